@@ -1,0 +1,1 @@
+"""The domain and the mathematics of signal design. Internal: import from `intergreen`."""

@@ -1,0 +1,118 @@
+"""A junction's rules as inequalities between the starts and ends of greens, for all optimisers."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from designer.model.junction import Junction
+from designer.model.signals import Permitted
+
+START, END = 0, 1
+_INSTANT = 0.001  # "strictly later", for real-valued times
+
+
+class Event(NamedTuple):
+    """The start or the end of a group's nth green."""
+
+    group: str
+    green: int
+    edge: int
+
+
+class Arc(NamedTuple):
+    """time(later) - time(earlier) + laps * cycle >= seconds."""
+
+    earlier: Event
+    later: Event
+    seconds: float
+    laps: int = 0
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Arcs between two greens that hold for some whole z: add z laps to `ahead`, take z from `behind`.
+
+    The z of all ties together are the order of the greens.
+    """
+
+    ahead: tuple[Arc, ...]
+    behind: tuple[Arc, ...]
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """The rules of a junction, for given numbers of greens. A group with 0 stays green throughout."""
+
+    junction: Junction
+    greens: Mapping[str, int]
+    whole_seconds: bool = True
+
+    def is_possible(self) -> bool:
+        """Whether the numbers of greens are allowed at all."""
+        junction, steady = self.junction, {name for name, count in self.greens.items() if count == 0}
+        for name, count in self.greens.items():
+            group = junction.groups[name]
+            if count and not group.min_greens <= count <= group.max_greens:
+                return False
+            if not count and (not group.may_stay_green or group.max_green is not None):
+                return False
+        if any(a in steady or b in steady for a, b in junction.conflicts):
+            return False
+        for pair in junction.permitted:
+            minor, major = pair.group in steady, pair.gives_way_to in steady
+            if (major and not minor and self._must_not_trap(pair)) or (minor and not major and pair.head_start is not None):
+                return False
+        return True
+
+    def arcs(self) -> Iterator[Arc]:
+        """min_green <= green <= max_green, and min_red <= red <= max_red, for each green."""
+        for name, count in self.greens.items():
+            group = self.junction.groups[name]
+            for k in range(count):
+                start, end = Event(name, k, START), Event(name, k, END)
+                next_start, laps = Event(name, (k + 1) % count, START), int(k + 1 == count)
+                yield self._arc(start, end, group.min_green)
+                yield self._arc(end, next_start, group.yellow + max(group.min_red, group.red_amber), laps)
+                if group.max_green is not None:
+                    yield self._arc(end, start, -group.max_green)
+                if group.max_red is not None:
+                    yield self._arc(next_start, end, -group.yellow - group.max_red, -laps)
+
+    def ties(self) -> Iterator[Tie]:
+        for a, b in self.junction.conflicts:
+            for i, j in self._pairs(a, b):
+                yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1))
+        for pair in self.junction.permitted:
+            for i, j in self._pairs(pair.group, pair.gives_way_to):
+                yield from self._permitted(pair, i, j)
+
+    def _pairs(self, a: str, b: str) -> Iterator[tuple[int, int]]:
+        return itertools.product(range(self.greens.get(a, 0)), range(self.greens.get(b, 0)))
+
+    def _arc(self, earlier: Event, later: Event, seconds: float, laps: int = 0) -> Arc:
+        return Arc(earlier, later, math.ceil(seconds - 1e-9) if self.whole_seconds else seconds, laps)
+
+    def _clearance(self, a: str, i: int, b: str, j: int, laps: int) -> tuple[Arc, ...]:
+        """start(b) - end(a) >= intergreen; however negative that is, b starts after a has started."""
+        intergreen, start = self.junction.intergreen(a, b), Event(b, j, START)
+        arcs = [self._arc(Event(a, i, END), start, intergreen, laps)]
+        if self.junction.groups[a].min_green + intergreen < 1:
+            arcs.append(self._arc(Event(a, i, START), start, _INSTANT, laps))
+        return tuple(arcs)
+
+    def _must_not_trap(self, pair: Permitted) -> bool:
+        return not pair.yellow_trap and self.junction.groups[pair.gives_way_to].mode != "pedestrian"
+
+    def _permitted(self, pair: Permitted, i: int, j: int) -> Iterator[Tie]:
+        """end(major) <= end(minor) <= next start(major) - intergreen; with a trap, start(major) < end(minor)."""
+        minor, major = pair.group, pair.gives_way_to
+        minor_end, major_start = Event(minor, i, END), Event(major, j, START)
+        cleared = (self._arc(minor_end, major_start, max(self.junction.intergreen(minor, major), 0), 1),)
+        if self._must_not_trap(pair):
+            yield Tie((self._arc(Event(major, j, END), minor_end, 0),), cleared)
+        elif pair.head_start is None:
+            yield Tie((self._arc(major_start, minor_end, _INSTANT),), cleared)
+        if pair.head_start is not None:
+            yield Tie((self._arc(major_start, Event(minor, i, START), pair.head_start),), cleared)

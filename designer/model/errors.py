@@ -1,0 +1,21 @@
+"""The errors that a user can cause."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and what to do."""
+
+
+class UnsafePlanError(ValueError):
+    """A plan failed the safety check, so it was not written."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message about an unknown name."""
+    names = list(known)
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    if close:
+        return f"; did you mean {close[0]!r}?"
+    return f"; expected one of {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else ""

@@ -1,0 +1,128 @@
+"""Our own two formats: networks in TOML and plans in JSON."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from designer.model.errors import InputError
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan, Timing
+from designer.model.safety import require_safe
+from designer.model.text import read_text, write_files
+
+FORMAT = 1
+
+PathLike = str | os.PathLike[str]
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def read_network(path: PathLike) -> Network:
+    """Reads a network file, or a junction file as a network of one."""
+    path = Path(path)
+    try:
+        data = _without_version(tomllib.loads(read_text(path)), path)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from error
+    if "junctions" not in data:
+        if not data:
+            raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
+        shared = {key: data.pop(key) for key in ("period", "dispersion") if key in data}
+        data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
+    elif "cycle" in data and isinstance(data["junctions"], dict):
+        default = {"cycle": data.pop("cycle")}
+        data["junctions"] = {k: default | j if isinstance(j, dict) else j for k, j in data["junctions"].items()}
+    return _validated(Network, data, path)
+
+
+def read_plan(path: PathLike, network: Network) -> Plan:
+    """Reads a plan for a network. A file with one bare timing belongs to the network's only signal."""
+    path = Path(path)
+    try:
+        data = json.loads(read_text(path), object_pairs_hook=lambda pairs: _without_repeats(pairs, path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid JSON: {error}") from error
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
+    data = _without_version(data, path)
+    if "status" in data:  # what a command printed with --json: a plan with its figures around it
+        data = {key: data[key] for key in ("junctions", *Timing.model_fields) if key in data}
+    if "junctions" in data:
+        return _validated(Plan, data, path)
+    if len(network.signals) > 1:
+        raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
+    return Plan(junctions={network.signal_id(None): _validated(Timing, data, path)})
+
+
+def network_text(network: Network, comments: Sequence[str] = ()) -> str:
+    data = {"format": FORMAT} | plain_numbers(network.model_dump(exclude_unset=True, exclude_none=True))
+    header = "".join(f"# {re.sub(r'[^ -~¡-ÿ]', '?', line)}".rstrip() + "\n" for line in comments)
+    return header + tomli_w.dumps(data)
+
+
+def plan_text(network: Network, plan: Plan) -> str:
+    """The plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
+    require_safe(network, plan)
+    data = plain_numbers(plan.model_dump())
+    if list(plan.junctions) == [LONE_JUNCTION] == list(network.signals):
+        data = data["junctions"][LONE_JUNCTION]
+    text = json.dumps({"format": FORMAT} | data, indent=2, ensure_ascii=False)
+    return re.sub(r"\[\n[\s\d.,e\[\]-]+\]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
+
+
+def write_network(path: PathLike, network: Network) -> None:
+    """Saves a network as TOML."""
+    write_files({Path(path): network_text(network)})
+
+
+def write_plan(path: PathLike, network: Network, plan: Plan) -> None:
+    """Saves a plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
+    write_files({Path(path): plan_text(network, plan)})
+
+
+def plain_numbers(data: Any) -> Any:
+    """The same data with 5 in place of 5.0, as people write it."""
+    if isinstance(data, dict):
+        return {key: plain_numbers(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [plain_numbers(value) for value in data]
+    return int(data) if isinstance(data, float) and data.is_integer() else data
+
+
+def _without_version(data: dict[str, Any], path: Path) -> dict[str, Any]:
+    version = data.pop("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(f"{path}: format is {version!r}, but this Intergreen reads format {FORMAT}; upgrade it")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]], path: Path) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"{path}: the key {key!r} stands twice; keep one")
+        data[key] = value
+    return data
+
+
+def _validated(model: type[_Model], data: dict[str, Any], path: Path) -> _Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        steps = list(first["loc"])
+        if steps[:2] == ["junctions", LONE_JUNCTION]:
+            steps = steps[2:]
+        place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+        message = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if first["type"] == "missing":
+            message = "this is missing"
+        elif first["type"] != "value_error":
+            message += f", but is {first['input']!r:.60}"
+        raise InputError(f"{path}: {place + ': ' if place else ''}{message}") from error

@@ -1,0 +1,188 @@
+"""A junction: its lights, their rules and its traffic."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import LONGEST_CYCLE, Frozen, Number, SignedSeconds
+from designer.model.errors import suggestion
+from designer.model.signals import Head, Permitted, SignalGroup
+from designer.model.traffic import Movement, Queue
+
+_SATURATION = {"cyclist": 5000, "pedestrian": 10_000}
+_QUEUE_KEYS = frozenset(Queue.model_fields)
+
+
+class CycleRange(Frozen):
+    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle."""
+
+    min: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 30
+    max: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 120
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, data: Any) -> Any:
+        return {"min": data, "max": data} if isinstance(data, int | float) else data
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.max < self.min:
+            raise ValueError(f"max is {self.max:g}, less than min of {self.min:g}")
+        return self
+
+
+class Junction(Frozen):
+    """All that one controller drives. Without groups it is a priority junction.
+
+    `intergreens[a][b]` is the least time from the end of a's green to the start of b's.
+    """
+
+    name: str = ""
+    cycle: CycleRange = CycleRange()
+    groups: Annotated[dict[str, SignalGroup], Field(max_length=200)] = {}
+    intergreens: dict[str, dict[str, SignedSeconds]] = {}
+    permitted: tuple[Permitted, ...] = ()
+    queues: dict[str, Queue] = {}
+    heads: tuple[Head, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_queues(cls, data: Any) -> Any:
+        """Moves the queues written inside groups to the junction, and fills in the movements."""
+        if not isinstance(data, dict):
+            return data
+        groups, queues = data.get("groups", {}), data.get("queues", {})
+        if not isinstance(groups, dict) or not isinstance(queues, dict):
+            return data
+        groups, queues = dict(groups), dict(queues)
+        for name, group in groups.items():
+            if isinstance(group, dict) and "queues" in group:
+                groups[name] = {key: value for key, value in group.items() if key != "queues"}
+                queues = queues | _queues_of_group(name, group["queues"], queues)
+        filled = {name: _with_movement_defaults(name, queue, groups) for name, queue in queues.items()}
+        return data | {"groups": groups, "queues": filled}
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for place, group in self._group_references():
+            if group not in self.groups:
+                raise ValueError(f"{place} names the unknown group {group!r}{suggestion(group, self.groups)}")
+        self._check_intergreens()
+        self._check_movements()
+        self._check_heads()
+        return self
+
+    @property
+    def movements(self) -> dict[str, Movement]:
+        return {movement.id: movement for queue in self.queues.values() for movement in queue.movements}
+
+    @property
+    def conflicts(self) -> list[tuple[str, str]]:
+        """The pairs of groups that are never green together, each pair once."""
+        order = {group: k for k, group in enumerate(self.groups)}
+        overlapping = {frozenset((pair.group, pair.gives_way_to)) for pair in self.permitted}
+        return [
+            (a, b)
+            for a, row in self.intergreens.items()
+            for b in row
+            if order[a] < order[b] and frozenset((a, b)) not in overlapping
+        ]
+
+    def intergreen(self, ending: str, starting: str) -> float:
+        """The intergreen of two foes. A permitted pair without one needs just the yellow."""
+        return self.intergreens.get(ending, {}).get(starting, self.groups[ending].yellow)
+
+    def priority_movements(self, movement: Movement) -> list[Movement]:
+        """The movements that this one gives way to."""
+        names = movement.gives_way_to
+        if names is None:
+            turning = movement.turn != "through"
+            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group == movement.group)
+        if not names:
+            return []
+        return [other for other in self.movements.values() if other.id in names or other.group in names]
+
+    def _group_references(self) -> Iterator[tuple[str, str]]:
+        for ending, row in self.intergreens.items():
+            yield from (("intergreens", group) for group in (ending, *row))
+        for pair in self.permitted:
+            yield from (("permitted", group) for group in (pair.group, pair.gives_way_to))
+        for name, queue in self.queues.items():
+            yield from ((f"queue {name!r}", m.group) for m in queue.movements if m.group is not None)
+        for index, head in enumerate(self.heads):
+            named = (head.group, *head.gives_way_to, *head.red_with)
+            yield from ((f"head {index}", group) for group in named if group is not None)
+
+    def _check_intergreens(self) -> None:
+        for a, row in self.intergreens.items():
+            for b in row:
+                if a == b:
+                    raise ValueError(f"group {a!r} has an intergreen to itself; remove it")
+                if a not in self.intergreens.get(b, {}):
+                    raise ValueError(
+                        f"the intergreen from group {a!r} to {b!r} is one-sided; "
+                        f"add the one from {b!r} to {a!r}"
+                    )
+        for pair in self.permitted:
+            if pair.group == pair.gives_way_to:
+                raise ValueError(f"permitted: group {pair.group!r} cannot give way to itself")
+
+    def _check_movements(self) -> None:
+        movements: dict[str, Movement] = {}
+        for queue in self.queues.values():
+            for movement in queue.movements:
+                if movement.id in movements:
+                    raise ValueError(f"two movements have the id {movement.id!r}")
+                movements[movement.id] = movement
+        for movement in movements.values():
+            for name in movement.gives_way_to or ():
+                if name not in movements and name not in self.groups:
+                    hint = suggestion(name, [*movements, *self.groups])
+                    raise ValueError(f"movement {movement.id!r} gives way to the unknown {name!r}{hint}")
+                if name in movements and name in self.groups and movements[name].group != name:
+                    raise ValueError(f"{name!r} names both a group and another group's movement; rename one")
+
+    def _check_heads(self) -> None:
+        if not self.heads:
+            return
+        shown = {(head.group, foe) for head in self.heads for foe in head.gives_way_to}
+        always = {head.group for head in self.heads if head.always_gives_way}
+        for pair in self.permitted:
+            if (pair.group, pair.gives_way_to) not in shown and pair.group not in always:
+                raise ValueError(
+                    f"group {pair.group!r} gives way to {pair.gives_way_to!r}, but none of its heads does; "
+                    f"add {pair.gives_way_to!r} to the gives_way_to of the heads that turn"
+                )
+
+
+def _queues_of_group(group: str, entries: Any, taken: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(entries, list | tuple) or not all(isinstance(entry, dict) for entry in entries):
+        raise ValueError(f"the queues of group {group!r} must be a list such as [{{ flow = 300 }}]")
+    queues = {}
+    for number, entry in enumerate(entries, 1):
+        name = f"{group}.{number}"
+        if name in taken:
+            raise ValueError(f"queue {name!r} is given both in group {group!r} and under queues")
+        movement = {key: value for key, value in entry.items() if key not in _QUEUE_KEYS}
+        own = {key: value for key, value in entry.items() if key in _QUEUE_KEYS}
+        queues[name] = {"movements": [{"group": group} | movement]} | own
+    return queues
+
+
+def _with_movement_defaults(name: str, queue: Any, groups: dict[str, Any]) -> Any:
+    if isinstance(queue, Queue):
+        queue = queue.model_dump(exclude_unset=True)
+    if not isinstance(queue, dict) or not isinstance(queue.get("movements"), list | tuple):
+        return queue
+    movements = []
+    for number, movement in enumerate(queue["movements"], 1):
+        if isinstance(movement, Movement):
+            movement = movement.model_dump(exclude_unset=True)
+        if isinstance(movement, dict):
+            group = groups.get(str(movement.get("group")))
+            mode = group.get("mode") if isinstance(group, dict) else getattr(group, "mode", None)
+            default_id = name if len(queue["movements"]) == 1 else f"{name}.{number}"
+            movement = {"id": default_id, "saturation": _SATURATION.get(str(mode), 1800)} | movement
+        movements.append(movement)
+    return queue | {"movements": movements}

@@ -1,0 +1,67 @@
+"""A network of junctions. A lone junction is a network of one."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import Frozen, NonNegative, Number
+from designer.model.errors import InputError, suggestion
+from designer.model.junction import Junction
+
+LONE_JUNCTION = "main"
+
+
+class Corridor(Frozen):
+    """Signals in order along a road. `weight` multiplies the cost of the traffic that follows it."""
+
+    junctions: Annotated[tuple[str, ...], Field(min_length=2)]
+    weight: NonNegative = 1
+
+
+class Network(Frozen):
+    """Junctions by id.
+
+    The flows last for `period` seconds. `dispersion` is Robertson's factor for the spreading of platoons.
+    """
+
+    name: str = ""
+    period: Annotated[Number, Field(ge=60)] = 3600
+    dispersion: Annotated[NonNegative, Field(le=2)] = 0.35
+    corridors: dict[str, Corridor] = {}
+    junctions: Annotated[dict[str, Junction], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _references_exist(self) -> Self:
+        for origin, junction in self.junctions.items():
+            for movement in junction.movements.values():
+                for link in movement.onward:
+                    place = f"movement {movement.id!r} of junction {origin!r} leads to the unknown"
+                    if link.junction not in self.junctions:
+                        hint = suggestion(link.junction, self.junctions)
+                        raise ValueError(f"{place} junction {link.junction!r}{hint}")
+                    queues = self.junctions[link.junction].queues
+                    if link.queue not in queues:
+                        raise ValueError(f"{place} queue {link.queue!r}{suggestion(link.queue, queues)}")
+        signals = self.signals
+        for name, corridor in self.corridors.items():
+            for signal in corridor.junctions:
+                if signal not in signals:
+                    hint = suggestion(signal, signals)
+                    raise ValueError(f"corridor {name!r} names the unknown signal {signal!r}{hint}")
+        return self
+
+    @property
+    def signals(self) -> dict[str, Junction]:
+        """The junctions that have signal groups."""
+        return {name: junction for name, junction in self.junctions.items() if junction.groups}
+
+    def signal_id(self, name: str | None) -> str:
+        """The id of the named signal, or of the only one."""
+        signals = self.signals
+        if not signals:
+            raise InputError("no junction has signal groups; add them under [groups]")
+        if name is None and len(signals) > 1:
+            raise InputError(f"the network has {len(signals)} signals; choose one{suggestion('', signals)}")
+        if name is not None and name not in signals:
+            raise InputError(f"there is no signal {name!r}{suggestion(name, signals)}")
+        return next(iter(signals)) if name is None else name

@@ -1,0 +1,76 @@
+"""Fixed-time plans, in displayed seconds."""
+
+from collections.abc import Iterable
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import LONGEST_CYCLE, Frozen, NonNegative, Number
+
+Green = tuple[NonNegative, NonNegative]
+
+
+class Timing(Frozen):
+    """One junction's part of a plan.
+
+    Each green is (start, end) within the cycle and may wrap round; (0, cycle) is green throughout.
+    Second 0 of the cycle falls at time `offset`.
+    """
+
+    cycle: Annotated[Number, Field(gt=0, le=LONGEST_CYCLE)]
+    offset: Number = 0
+    greens: dict[str, tuple[Green, ...]]
+
+    @model_validator(mode="after")
+    def _greens_lie_in_the_cycle(self) -> Self:
+        for group, greens in self.greens.items():
+            for start, end in greens:
+                if max(start, end) > self.cycle:
+                    raise ValueError(
+                        f"the green [{start:g}, {end:g}] of group {group!r} "
+                        f"lies outside the cycle of {self.cycle:g} s"
+                    )
+        return self
+
+    def spans(self, group: str) -> list[tuple[float, float]]:
+        """A group's greens as (start, length), in order of start."""
+        return sorted(
+            (start % self.cycle, end - start if end >= start else end - start + self.cycle)
+            for start, end in self.greens.get(group, ())
+        )
+
+    def stays_green(self, group: str) -> bool:
+        return any(length >= self.cycle for _, length in self.spans(group))
+
+    @property
+    def in_whole_seconds(self) -> bool:
+        times = [time for greens in self.greens.values() for green in greens for time in green]
+        return all(float(time).is_integer() for time in (self.cycle, self.offset, *times))
+
+    @classmethod
+    def from_spans(cls, cycle: float, spans: dict[str, list[tuple[float, float]]], offset: float = 0) -> Self:
+        """A timing from greens given as (start, length); a start may lie outside the cycle."""
+
+        def wrapped(time: float) -> float:
+            return round(round(time, 6) % cycle, 6)
+
+        cycle = round(cycle, 6)
+        greens = {
+            group: tuple(sorted((0, cycle) if n >= cycle else (wrapped(s), wrapped(s + n)) for s, n in runs))
+            for group, runs in spans.items()
+        }
+        return cls(cycle=cycle, offset=offset, greens=greens)
+
+
+class Plan(Frozen):
+    """A timing for each signal, by junction id."""
+
+    junctions: dict[str, Timing]
+
+    def in_step(self, signals: Iterable[str]) -> dict[int, list[str]]:
+        """These signals by common cycle, in whole seconds. One at half of another's cycle runs in step with it."""
+        own = {signal: max(round(self.junctions[signal].cycle), 1) for signal in signals}
+        sets: dict[int, list[str]] = {}
+        for signal in sorted(own, key=lambda signal: -own[signal]):
+            sets.setdefault(2 * own[signal] if 2 * own[signal] in sets else own[signal], []).append(signal)
+        return sets

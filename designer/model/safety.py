@@ -1,0 +1,146 @@
+"""The safety check. It shares no code with the optimisers, so that it can catch their faults."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from designer.model.errors import InputError, UnsafePlanError, suggestion
+from designer.model.junction import Junction
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan, Timing
+from designer.model.signals import Permitted, SignalGroup
+
+_TOLERANCE = 1e-4  # seconds; real-valued plans are saved to a microsecond
+
+_Finding = tuple[str, tuple[str, ...], float | None, str]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `second` is the place in the cycle, where there is one."""
+
+    junction: str
+    rule: str
+    groups: tuple[str, ...]
+    second: float | None
+    message: str
+
+    def __str__(self) -> str:
+        junction = "" if self.junction == LONE_JUNCTION else f"junction {self.junction}, "
+        second = "" if self.second is None else f"second {self.second:g}, "
+        return f"{junction}{second}{self.rule}: {self.message}"
+
+
+def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[Violation]:
+    """Every rule that the plan breaks, at all signals or at the one named. An empty list means safe."""
+    signals = network.signals
+    for name in plan.junctions:
+        if name not in signals:
+            raise InputError(f"the plan times the unknown signal {name!r}{suggestion(name, signals)}")
+    violations = []
+    for name in signals if junction is None else [network.signal_id(junction)]:
+        if name in plan.junctions:
+            violations += check_timing(signals[name], plan.junctions[name], name)
+        else:
+            violations.append(Violation(name, "service", (), None, "the plan has no timing for this signal"))
+    return violations
+
+
+def require_safe(network: Network, plan: Plan) -> None:
+    """Raises unless every timing in the plan is safe. All writers call this first."""
+    violations = [v for v in check(network, plan) if v.junction in plan.junctions]
+    if violations:
+        raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
+
+
+def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) -> list[Violation]:
+    """Every rule that one junction's timing breaks."""
+    for group in timing.greens:
+        if group not in junction.groups:
+            raise InputError(f"the plan times the unknown group {group!r}{suggestion(group, junction.groups)}")
+    return [Violation(name, *finding) for finding in dict.fromkeys(_findings(junction, timing))]
+
+
+def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    least, most = junction.cycle.min, junction.cycle.max
+    if _less(timing.cycle, least) or _less(most, timing.cycle):
+        yield "cycle", (), None, f"the cycle is {timing.cycle:g} s; allowed are {least:g} to {most:g} s"
+    for name, group in junction.groups.items():
+        yield from _group_findings(name, group, timing)
+    for a, b in junction.conflicts:
+        yield from _conflict_findings(a, b, junction.intergreen(a, b), timing)
+        yield from _conflict_findings(b, a, junction.intergreen(b, a), timing)
+    for pair in junction.permitted:
+        yield from _permitted_findings(pair, junction, timing)
+
+
+def _less(a: float, b: float) -> bool:
+    return a < b - _TOLERANCE
+
+
+def _ahead(since: float, until: float, cycle: float) -> float:
+    """Seconds from one moment in the cycle forward to another; 0 when they coincide."""
+    return round((until - since + _TOLERANCE) % cycle - _TOLERANCE, 6) + 0.0
+
+
+def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_Finding]:
+    spans, cycle, who = timing.spans(name), timing.cycle, (name,)
+    if not spans:
+        yield "service", who, None, f"group {name} never gets green"
+        return
+    if timing.stays_green(name):
+        if not group.may_stay_green or group.max_green is not None or len(spans) > 1:
+            yield "minimum red", who, 0, f"group {name} never gets red"
+        return
+    if not group.min_greens <= len(spans) <= group.max_greens:
+        allowed = f"{group.min_greens} to {group.max_greens}"
+        yield "greens", who, None, f"group {name} has {len(spans)} greens a cycle; allowed are {allowed}"
+    next_starts = [start for start, _ in spans[1:]] + [spans[0][0] + cycle]
+    for (start, green), next_start in zip(spans, next_starts, strict=True):
+        red, end = next_start - start - green - group.yellow, _ahead(0, start + green, cycle)
+        has, least_red = f"group {name} has", max(group.min_red, group.red_amber)
+        if _less(green, group.min_green):
+            yield "minimum green", who, start, f"{has} {green:g} s of green, needs {group.min_green:g}"
+        if group.max_green is not None and _less(group.max_green, green):
+            yield "maximum green", who, start, f"{has} {green:g} s of green, at most {group.max_green:g}"
+        if _less(red, 0):
+            yield "yellow", who, end, f"{has} no room for its {group.yellow:g} s of yellow"
+        elif _less(red, least_red):
+            yield "minimum red", who, end, f"{has} {red:g} s of red, needs {least_red:g}"
+        if group.max_red is not None and _less(group.max_red, red):
+            yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}"
+
+
+def _conflict_findings(ending: str, starting: str, needed: float, timing: Timing) -> Iterator[_Finding]:
+    who = (ending, starting)
+    for start, green in timing.spans(ending):
+        for foe_start, _ in timing.spans(starting):
+            later = _ahead(start, foe_start, timing.cycle)
+            gap = later - green
+            if later < _TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
+                yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
+            elif _less(gap, needed):
+                message = f"group {starting} starts {gap:g} s after group {ending} ends, needs {needed:g}"
+                yield "intergreen", who, foe_start, message
+
+
+def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    minor, major, cycle = pair.group, pair.gives_way_to, timing.cycle
+    who, needed = (minor, major), junction.intergreen(minor, major)
+    traps = not pair.yellow_trap and junction.groups[major].mode != "pedestrian"
+    for start, green in timing.spans(minor):
+        end = _ahead(0, start + green, cycle)
+        for major_start, major_green in timing.spans(major):
+            ends, starts = green < cycle, major_green < cycle
+            gap, into = _ahead(end, major_start, cycle), _ahead(major_start, end, cycle)
+            if ends and starts and _less(gap, needed):
+                message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
+                yield "intergreen", who, major_start, message
+            elif ends and traps and (not starts or (into > _TOLERANCE and _less(into, major_green))):
+                message = f"group {minor} ends while group {major}, which it gives way to, stays green"
+                yield "yellow trap", who, end, message
+            if pair.head_start is not None and starts:
+                late = _ahead(start, major_start, cycle)
+                lead = _ahead(major_start, start, cycle)
+                if not ends or (late > _TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
+                    message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
+                    yield "head start", who, major_start, message

@@ -1,0 +1,87 @@
+"""The lights of a junction: signal groups, permitted pairs and signal heads. Times are displayed seconds."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import Frozen, NonNegative, Seconds
+
+Mode = Literal["car", "bus", "tram", "cyclist", "pedestrian"]
+
+_MODE_DEFAULTS: dict[str, dict[str, float]] = {
+    "cyclist": {"yellow": 2, "start_lost": 1, "end_lost": 1},
+    "pedestrian": {"yellow": 0, "start_lost": 0, "end_lost": 0},
+}
+
+
+class SignalGroup(Frozen):
+    """Lights that always show the same colour. A red runs from the end of yellow to the start of green."""
+
+    mode: Mode = "car"
+    min_green: Annotated[Seconds, Field(gt=0)] = 5
+    max_green: Seconds | None = None
+    yellow: Seconds = 3
+    red_amber: Seconds = 0
+    min_red: Seconds = 2
+    max_red: Seconds | None = None
+    start_lost: Seconds = 2
+    end_lost: Seconds = 1
+    min_greens: Annotated[int, Field(ge=1, le=4)] = 1
+    max_greens: Annotated[int, Field(ge=1, le=4)] = 1
+    may_stay_green: bool = False
+    weight: NonNegative = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dependent_defaults(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        least = {"max_greens": data["min_greens"]} if "min_greens" in data else {}
+        return _MODE_DEFAULTS.get(str(data.get("mode")), {}) | least | data
+
+    @model_validator(mode="after")
+    def _ranges_are_not_empty(self) -> Self:
+        ranges = (
+            ("min_green", "max_green"),
+            ("min_red", "max_red"),
+            ("red_amber", "max_red"),
+            ("min_greens", "max_greens"),
+        )
+        for low, high in ranges:
+            least, most = getattr(self, low), getattr(self, high)
+            if most is not None and most < least:
+                raise ValueError(f"{high} is {most:g}, less than {low} of {least:g}")
+        return self
+
+    @property
+    def gain(self) -> float:
+        """Effective green minus displayed green."""
+        return self.yellow - self.start_lost - self.end_lost
+
+
+class Permitted(Frozen):
+    """Foes that may be green together because `group` gives way.
+
+    The priority group never starts during the other's intergreen. Unless `yellow_trap` allows it, the
+    group that gives way does not end while the priority group stays green. With a `head_start`, the
+    priority group starts at least that long before the other, and never joins a running green.
+    """
+
+    group: str
+    gives_way_to: str
+    yellow_trap: bool = False
+    head_start: Seconds | None = None
+
+
+class Head(Frozen):
+    """One output of the controller, in the controller's order.
+
+    It shows its group's colours, and `at_rest` in place of red except while a group in `red_with` runs.
+    Its green has no priority while a group in `gives_way_to` runs, or ever if `always_gives_way`.
+    """
+
+    group: str | None = None
+    gives_way_to: tuple[str, ...] = ()
+    always_gives_way: bool = False
+    at_rest: Literal["red", "stop-then-go", "blinking", "dark"] = "red"
+    red_with: tuple[str, ...] = ()

@@ -1,0 +1,65 @@
+"""Text files: read as people save them, written whole or not at all."""
+
+import codecs
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from designer.model.errors import InputError
+
+_LARGEST_FILE = 100_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, from UTF-8, marked UTF-16 or UTF-32, or else Windows-1252."""
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            raise InputError(f"{path}: the file is larger than {_LARGEST_FILE // 1_000_000} MB")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from error
+    for encoding in [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8-sig", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: this is not text in a known encoding; save it as UTF-8")
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
+    """Writes all files under other names first, so that a failure leaves the old ones as they were."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            require_writable(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
+            drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def require_writable(path: Path, *inputs: Path) -> None:
+    """Refuses an output path that cannot work or is one of the inputs, before any time is spent."""
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; give a file name")
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise InputError(f"{path}: writing here would overwrite an input; choose another output")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not folder.is_dir():
+        raise InputError(f"{folder}: this is a file, so it cannot hold the output; choose another")
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{folder}: this folder cannot be written to; choose another")

@@ -1,0 +1,1 @@
+"""The traffic model and the searches that coordinate a network."""

@@ -1,0 +1,115 @@
+"""The greens of a unit, in a form that can be moved without ever breaking a rule."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import networkx as nx
+import numpy as np
+
+from designer.junction.constraints import Constraints, Event
+from designer.model.junction import Junction
+from designer.model.plan import Timing
+from designer.network.annealing import Frame, push
+from designer.network.tables import Ints
+
+Spans = Mapping[str, Sequence[tuple[float, float]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """The groups of one signal that rules tie together. A controller of several nodes may have several."""
+
+    signal: str
+    junction: Junction
+    groups: tuple[str, ...]
+    rows: Ints
+
+
+def units_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[Unit]:
+    ties = nx.Graph()
+    ties.add_nodes_from(junction.groups)
+    ties.add_edges_from(junction.conflicts)
+    ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
+    for queue in junction.queues.values():
+        nx.add_path(ties, queue.groups)
+    parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
+    return [Unit(signal, junction, part, np.array([rows[signal, g] for g in part], dtype=np.int64)) for part in parts]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Times on the network's clock. Each row of `order` is (earlier, later, seconds, laps, binds)."""
+
+    unit: Unit
+    owners: tuple[str, ...]
+    order: Ints
+    cycle: int
+    times: Ints
+
+    @classmethod
+    def in_order_of(cls, unit: Unit, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
+        """The order in which a pattern of greens runs, still without times; see `at`.
+
+        A pattern need not keep the intergreens. If `strict`, it must keep the greens of foes apart.
+        """
+        spans = {g: [(s, n) for s, n in pattern[g] if n < pattern_cycle] for g in unit.groups}
+        constraints = Constraints(unit.junction, {group: len(found) for group, found in spans.items()})
+        if not all(pattern[group] for group in unit.groups) or not constraints.is_possible():
+            return None
+        moments = {
+            Event(group, k, edge): start + edge * length
+            for group, found in spans.items()
+            for k, (start, length) in enumerate(found)
+            for edge in (0, 1)
+        }
+        number = {event: k for k, event in enumerate(moments)}
+        rows = [(number[a], number[b], seconds, laps, 0) for a, b, seconds, laps in constraints.arcs()]
+        for tie in constraints.ties():
+            lead, back = tie.ahead[0], tie.behind[0]
+            gap = moments[lead.later] - moments[lead.earlier] - min(lead.seconds, 0)
+            z = -math.floor(gap / pattern_cycle + 1e-9)
+            left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
+            if strict and left < min(back.seconds, 0):
+                return None
+            for arcs, sign in ((tie.ahead, z), (tie.behind, -z)):
+                rows += [(number[a], number[b], seconds, laps + sign, 1) for a, b, seconds, laps in arcs]
+        owners = tuple(event.group for event in moments)[::2]
+        order = np.array(rows, dtype=np.int64).reshape(-1, 5)
+        return cls(unit, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))
+
+    @classmethod
+    def from_timing(cls, unit: Unit, timing: Timing) -> Self | None:
+        """A timing's order and times, which `at` then makes safe."""
+        spans = {g: [(start + timing.offset, n) for start, n in timing.spans(g)] for g in unit.groups}
+        return cls.in_order_of(unit, spans, timing.cycle, strict=False)
+
+    def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
+        """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""
+        times = np.round(self.times * (cycle / self.cycle) if wanted is None else list(wanted)).astype(np.int64)
+        moved = replace(self, cycle=cycle, times=times)
+        return moved if push(times, moved.frame().arcs, False) else None
+
+    def frame(self) -> Frame:
+        arcs = np.ascontiguousarray(self.order[:, [0, 1, 2, 4]])
+        arcs[:, 2] -= self.order[:, 3] * self.cycle
+        row = dict(zip(self.unit.groups, self.unit.rows, strict=True))
+        return Frame(arcs, np.array([row[g] for g in self.owners], dtype=np.int64), self.unit.rows, self.cycle)
+
+    def spans(self) -> dict[str, list[tuple[float, float]]]:
+        """Each group's greens as (start, length)."""
+        spans: dict[str, list[tuple[float, float]]] = {group: [] for group in self.unit.groups}
+        for group, (start, end) in zip(self.owners, self.times.reshape(-1, 2).tolist(), strict=True):
+            spans[group].append((start, end - start))
+        return {group: found or [(0, self.cycle)] for group, found in spans.items()}
+
+
+def timing_of(schedules: Sequence[Schedule], steady: Sequence[str] = ()) -> Timing:
+    """One signal's timing from its units, which share a cycle. Second 0 starts its first group's green."""
+    cycle = schedules[0].cycle
+    spans = {group: found for schedule in schedules for group, found in schedule.spans().items()}
+    spans |= {group: [(0, cycle)] for group in steady}
+    groups = schedules[0].unit.junction.groups
+    offset = next((start % cycle for g in groups for start, length in spans[g] if length < cycle), 0)
+    return Timing.from_spans(cycle, {g: [(start - offset, n) for start, n in spans[g]] for g in groups}, offset)

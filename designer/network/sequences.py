@@ -1,0 +1,118 @@
+"""Sequences of phases: where the search gets new orders from."""
+
+import itertools
+import random
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+
+from designer.network.schedule import Schedule, Unit
+
+Phase = frozenset[str]
+Sequence = list[tuple[Phase, float]]  # each phase with its seconds, the change to the next included
+
+_MOST_PHASES = 400
+_SLOT, _SLOT_GREEN = 1000, 500  # a phase in the pattern that fixes an order; far longer than any intergreen
+_NEW_PHASE = 9
+
+
+class Phases:
+    """The maximal compatible sets of a unit, with and without its permitted turns protected."""
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+        foes = nx.Graph()
+        foes.add_nodes_from(unit.groups)
+        foes.add_edges_from(pair for pair in unit.junction.conflicts if pair[0] in foes)
+        compatible = nx.complement(foes)
+        permitted = [(p.group, p.gives_way_to) for p in unit.junction.permitted if p.group in foes]
+        self.widest = _maximal_sets(compatible, unit.groups)
+        found = dict.fromkeys(self.widest)
+        for protected in [permitted, *([p for p in permitted if p[0] == minor] for minor in dict(permitted))]:
+            fewer = compatible.copy()
+            fewer.remove_edges_from(protected)
+            found |= dict.fromkeys(_maximal_sets(fewer, unit.groups))
+        self.all = list(found)
+
+    def fresh(self, cycle: int, rng: random.Random, wide: bool = True) -> Schedule | None:
+        """A random short sequence that serves every group."""
+        waiting, chosen = set(self.unit.groups), []
+        while waiting:
+            phase = max(self.widest if wide else self.all, key=lambda p: len(p & waiting) * rng.uniform(0.4, 1))
+            # With very many sets, the list is cut short and may miss a group.
+            chosen.append(phase if phase & waiting else frozenset([min(waiting)]))
+            waiting -= chosen[-1]
+        rng.shuffle(chosen)
+        return self.schedule([(phase, 1) for phase in chosen], 0, cycle)
+
+    def neighbour(self, schedule: Schedule, rng: random.Random) -> Schedule | None:
+        """The schedule with a phase added, dropped, replaced, widened or moved."""
+        sequence, start = _sequence_of(schedule)
+        for _ in range(rng.choice((1, 1, 1, 2))):
+            place, kind = rng.randrange(len(sequence)), rng.random()
+            phase, seconds = sequence[place]
+            if kind < 0.25:
+                sequence.insert(place, (rng.choice(self.all), _NEW_PHASE))
+            elif kind < 0.32:  # a long phase is cut in two, so that its groups get a second green
+                sequence[place : place + 1] = [(phase, seconds / 2), (rng.choice(self.all), _NEW_PHASE), (phase, seconds / 2)]
+            elif kind < 0.55 and len(sequence) > 1:
+                del sequence[place]
+            elif kind < 0.7:
+                sequence[place] = (rng.choice(self.all), seconds)
+            elif kind < 0.85:
+                sequence[place] = (rng.choice([p for p in self.all if p >= phase] or [phase]), seconds)
+            else:
+                sequence.insert(rng.randrange(len(sequence)), sequence.pop(place))
+        return self.schedule(sequence, start, schedule.cycle)
+
+    def schedule(self, sequence: Sequence, start: float, cycle: int) -> Schedule | None:
+        """Safe greens for a sequence that begins at `start`, or None if the rules or the cycle forbid it."""
+        count = len(sequence)
+        runs = {group: self._runs(group, [group in phase for phase, _ in sequence]) for group in self.unit.groups}
+        pattern = {
+            group: [(first * _SLOT, n * _SLOT - (_SLOT - _SLOT_GREEN) * (not steady)) for first, n, steady in found]
+            for group, found in runs.items()
+        }
+        order = Schedule.in_order_of(self.unit, pattern, count * _SLOT, strict=True)
+        if order is None:
+            return None
+        changes = np.cumsum([0, *(seconds for _, seconds in sequence * 2)])
+        changes = start + changes * cycle / changes[count]
+        events = [(changes[k], changes[k + n]) for found in runs.values() for k, n, steady in found if not steady]
+        return order.at(cycle, itertools.chain(*events))
+
+    def _runs(self, name: str, present: list[bool]) -> list[tuple[int, int, bool]]:
+        """A group's greens as (first phase, phases, stays green), dropping the shortest if it has too many."""
+        group, count = self.unit.junction.groups[name], len(present)
+        if all(present):
+            return [(0, count, group.may_stay_green and group.max_green is None)]
+        starts = [k for k in range(count) if present[k] and not present[k - 1]]
+        runs = [(k, next(n for n in range(count) if not present[(k + n) % count]), False) for k in starts]
+        return sorted(sorted(runs, key=lambda run: -run[1])[: group.max_greens])
+
+
+def _maximal_sets(compatible: nx.Graph, groups: tuple[str, ...]) -> list[Phase]:
+    # Numbers in place of names: the order of a set of strings changes from one process to the next.
+    numbered = nx.relabel_nodes(compatible, {group: k for k, group in enumerate(groups)})
+    cliques: Iterator[list[int]] = itertools.islice(nx.find_cliques(numbered), _MOST_PHASES)
+    return [frozenset(groups[k] for k in clique) for clique in sorted(map(sorted, cliques))]
+
+
+def _sequence_of(schedule: Schedule) -> tuple[Sequence, float]:
+    """The phases that a schedule shows, and the moment at which the first begins."""
+    cycle, spans = schedule.cycle, schedule.spans()
+    moments = sorted({int(time) % cycle for time in schedule.times}) or [0]
+    sets = [
+        frozenset(g for g, found in spans.items() if any((moment - start) % cycle < n for start, n in found))
+        for moment in moments
+    ]
+    longest_change = max((max(row.values()) for row in schedule.unit.junction.intergreens.values() if row), default=0)
+    kept = []
+    for k, phase in enumerate(sets):
+        following = (k + 1) % len(sets)
+        is_peak = not (phase < sets[k - 1] or phase < sets[following])
+        if phase and (is_peak or (moments[following] - moments[k]) % cycle > min(longest_change, 6) + 1):
+            kept.append((phase, moments[k]))
+    ends = [moment for _, moment in kept[1:]] + [kept[0][1] + cycle]
+    return [(phase, end - moment) for (phase, moment), end in zip(kept, ends, strict=True)], kept[0][1]

@@ -1,0 +1,149 @@
+"""Scheduled synchronisation: from each junction's own optimum to plans for the whole network."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from designer.model.plan import Plan
+from designer.network.chain import Chain, Moves, State
+from designer.network.decomposition import common_cycle_starts, scanned_cycles, solve_alone
+from designer.network.effort import Effort
+from designer.network.routes import tied_parts
+from designer.network.schedule import Schedule, Unit
+from designer.network.space import Space
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+_ALONE = 0.2  # of the effort
+_ROUNDS = ((6, 0.24, 0.02), (4, 0.26, 0.012), (2, 0.3, 0.006))  # states kept, share of the effort, heat
+_RELEASES_TRIED = 8
+
+
+class NoPlanError(Exception):
+    """No safe plan was found; the message says where."""
+
+
+class Synchroniser:
+    """`report` gets the share of the effort that each finished step took."""
+
+    def __init__(
+        self, space: Space, moves: Moves, seed: int, workers: int, report: Callable[[float], None] = lambda _: None
+    ) -> None:
+        self.space, self.moves, self.seed, self.workers, self.report = space, moves, seed, workers, report
+
+    def search(self, effort: Effort, known: Sequence[Plan] = ()) -> list[Plan]:
+        """Plans that differ in cycle or order, the best first. The first known plan holds locked signals."""
+        space, ranked = self.space, []
+        total = sum(len(units) for units in space.units.values())
+        for signals in self._parts(known):
+            units = [unit for signal in signals for unit in space.units[signal]]
+            share = len(units) / total
+            ranked.append(self._search_part(units, known, effort.share(1, share), share))
+        plans = []
+        for rank in range(max(map(len, ranked))):
+            states = [states[rank if rank < len(states) else 0] for states in ranked]
+            plans.append(space.plan(schedule for state in states for schedule in state.schedules.values()))
+        released = self._with_own_cycles(plans[0])
+        return plans if released is plans[0] else [released, *plans]
+
+    def improve(self, plan: Plan, effort: Effort, heat: float) -> Plan:
+        """The best plan near a safe one. Signals that share a cycle go on sharing one."""
+        states = self.states(plan)
+        total = sum(len(state.schedules) for state in states)
+        improved = []
+        for state in states:
+            tries = self._anneal([state] * 2, effort.share(1, len(state.schedules) / total), heat)
+            improved += tries[0].schedules.values()
+        return self.space.plan(improved)
+
+    def states(self, plan: Plan) -> list[State]:
+        """A safe plan as one state for each set of signals that run in step."""
+        states = []
+        for part in tied_parts(self.space.model.network):
+            for cycle, signals in plan.in_step(part).items():
+                found = self.space.schedules(plan, signals)
+                states.append(State(math.inf, cycle, {unit: s.at(s.cycle) or s for unit, s in found.items()}))
+        return states
+
+    def _parts(self, known: Sequence[Plan]) -> list[list[str]]:
+        """Tied signals share a part, except those locked at a cycle that the part does not run."""
+        parts = []
+        for part in tied_parts(self.space.model.network):
+            locked = [signal for signal in part if signal in self.space.locked]
+            sets = known[0].in_step(locked) if locked else {}
+            main = self.space.fixed_cycle or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
+            apart = [signals for cycle, signals in sets.items() if cycle != main]
+            parts += [[s for s in part if not any(s in signals for signals in apart)], *apart]
+        return [part for part in parts if part]
+
+    def _search_part(self, units: list[Unit], known: Sequence[Plan], effort: Effort, share: float) -> list[State]:
+        space, signals = self.space, list(dict.fromkeys(unit.signal for unit in units))
+        orders = [space.schedules(plan, signals) for plan in known]
+        free = [unit for unit in units if unit.signal not in space.locked]
+        for unit in (unit for unit in units if unit not in free):
+            space.alone[unit] = {orders[0][unit].cycle: (0.0, orders[0][unit])}
+        held = [orders[0][unit].cycle for unit in units if unit not in free]
+        cycles = [max(held)] if held else [space.fixed_cycle] if space.fixed_cycle else scanned_cycles(units)
+        halves = [cycles[0] // 2] if len(cycles) == 1 and cycles[0] % 2 == 0 else []
+        each = effort.share(_ALONE * len(units) / max(len(free), 1), _ALONE * min(self.workers / max(len(free), 1), 1))
+
+        def alone(unit: Unit) -> None:
+            starts = [found[unit] for found in orders if unit in found]
+            solve_alone(space, unit, halves + cycles, starts, self.moves, each, self.seed)
+
+        self._map(alone, free)
+        self.report(_ALONE * share)
+        states = common_cycle_starts(space, units, cycles)
+        if not states:
+            return self._without_common_cycle(signals, known, effort, share)
+        states = self._map(lambda state: Chain(space, state, self.moves, self.seed).align(), states[: _ROUNDS[0][0]])
+        dropped: list[State] = []
+        for kept, part, heat in _ROUNDS:
+            dropped = states[kept:] + dropped
+            states = self._anneal((states * kept)[:kept], effort.share(part), heat)
+            self.report(part * share)
+        return states + dropped
+
+    def _without_common_cycle(self, signals: list[str], known: Sequence[Plan], effort: Effort, share: float) -> list[State]:
+        if len(signals) == 1:
+            raise NoPlanError(signals[0])
+        parts = [self._search_part(self.space.units[s], known, effort.share(0.8, 0.8 / len(signals)), share / len(signals)) for s in signals]
+        schedules = {unit: schedule for states in parts for unit, schedule in states[0].schedules.items()}
+        return [State(sum(states[0].cost for states in parts), 0, schedules)]
+
+    def _anneal(self, states: Sequence[State], effort: Effort, heat: float) -> list[State]:
+        each = effort.share(1 / len(states), 1 / math.ceil(len(states) / self.workers))
+
+        def run(numbered: tuple[int, State]) -> State:
+            number, state = numbered
+            return Chain(self.space, state, self.moves, f"{self.seed} {number} {heat}").run(each, heat)
+
+        return sorted(self._map(run, enumerate(states)), key=lambda state: state.cost)
+
+    def _with_own_cycles(self, plan: Plan) -> Plan:
+        """Lets signals leave the common cycle where that costs less than it gains."""
+        space = self.space
+        if space.fixed_cycle or not self.moves.cycle or len(plan.junctions) == 1:
+            return plan
+        options: list[tuple[float, list[Schedule]]] = []
+        for signal, units in space.units.items():
+            own = common_cycle_starts(space, units, sorted(space.alone[units[0]]))
+            if own and signal not in space.locked:
+                now = min(own, key=lambda state: abs(state.cycle - plan.junctions[signal].cycle))
+                if now is not own[0]:
+                    options.append((own[0].cost - now.cost, list(own[0].schedules.values())))
+        cost = space.model.cost(plan) if options else 0
+        for _, schedules in sorted(options, key=lambda option: option[0])[:_RELEASES_TRIED]:
+            trial = Plan(junctions=plan.junctions | space.plan(schedules).junctions)
+            if (trial_cost := space.model.cost(trial)) < cost:
+                plan, cost = trial, trial_cost
+        return plan
+
+    def _map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        pool = ThreadPoolExecutor(self.workers)
+        try:
+            return list(pool.map(work, items))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,152 @@
+"""Delay, stops and queues of a plan, by the traffic model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.network import profiles as kernel
+from designer.network.profiles import Profiles, flat_profiles
+from designer.network.tables import Floats, Ints, tabulate
+
+_SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
+_BLOCKING_REACH = 25  # vehicles; a lane that holds more seldom blocks back within a cycle
+
+
+@dataclass(frozen=True)
+class QueueEstimate:
+    """Flow per hour, delay in seconds a vehicle, stops a vehicle, and the longest queue of a mean cycle."""
+
+    flow: float
+    saturation: float
+    delay: float
+    stops: float
+    queue: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`delay` is in vehicle-hours an hour and `stops` per hour; `queues` is by junction, then by queue."""
+
+    delay: float
+    stops: float
+    queues: dict[str, dict[str, QueueEstimate]]
+
+
+class TrafficModel:
+    """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.tables, self.index = tabulate(network)
+        self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
+
+    @cached_property
+    def graph(self) -> nx.DiGraph:
+        """Queues, with an edge wherever one feeds another."""
+        graph = nx.DiGraph()
+        graph.add_nodes_from(range(len(self.everything)))
+        graph.add_edges_from((int(a), int(b)) for a, b in zip(self.tables.queue, self.tables.target, strict=True) if b >= 0)
+        return graph
+
+    @cached_property
+    def owners(self) -> list[str | None]:
+        """For each queue, its own signal, or else the nearest one that it leads to or comes from."""
+        signals = self.network.signals
+        owners = {row: junction for (junction, _), row in self.index.queues.items() if junction in signals}
+        for graph in (self.graph.reverse(copy=False), self.graph):
+            front = list(owners)
+            for row in front:
+                for neighbour in graph[row]:
+                    if neighbour not in owners:
+                        owners[neighbour] = owners[row]
+                        front.append(neighbour)
+        return [owners.get(row) for row in range(len(self.everything))]
+
+    def queues_of(self, signals: Iterable[str]) -> Ints:
+        wanted = set(signals)
+        return np.array([row for row, owner in enumerate(self.owners) if owner in wanted], dtype=np.int64)
+
+    def served_by(self, junction: str, groups: tuple[str, ...]) -> set[int]:
+        rows = [self.index.groups[junction, group] for group in groups]
+        movements = np.flatnonzero(np.isin(self.tables.group, rows))
+        return set((np.searchsorted(self.tables.movements_from, movements, side="right") - 1).tolist())
+
+    def neighbourhood(self, own: set[int], *, downstream: bool) -> Ints:
+        """The queues whose cost changes with these: those that they block and, if asked, those they feed."""
+        tables, signalled = self.tables, self._signalled
+        found = set(own)
+        front = [(row, 0.0) for row in own]
+        for row, stored in front:
+            stored += tables.full_at[row]
+            if stored < _BLOCKING_REACH * 1.5 and (row in own or not signalled[row]):
+                new = set(self.graph.predecessors(row)) - found
+                new = {r for r in new if downstream or not signalled[r]}
+                found |= new
+                front += [(r, stored) for r in sorted(new)]
+        reached = sorted(own) if downstream else []
+        for row in reached:
+            if row in own or not signalled[row]:
+                reached += [r for r in self.graph.successors(row) if r not in reached]
+        return np.array(sorted(found | set(reached)), dtype=np.int64)
+
+    @cached_property
+    def _signalled(self) -> Ints:
+        has_light = self.tables.group < len(self.index.groups)
+        return np.add.reduceat(has_light.astype(np.int64), self.tables.movements_from[:-1])
+
+    def profiles(self, cycle: int, timings: Mapping[str, Timing]) -> Profiles:
+        """Flat flows under these timings' lights."""
+        profiles = flat_profiles(self.tables, self.index, cycle)
+        for junction, timing in timings.items():
+            own_cycle = round(timing.cycle)
+            stretch = own_cycle / timing.cycle
+            for group in timing.greens:
+                row = self.index.groups[junction, group]
+                if not timing.stays_green(group):
+                    profiles.green[:, row] = 0
+                    for start, length in timing.spans(group):
+                        first = timing.offset + start + self.tables.start_lost[row]
+                        last = timing.offset + start + length + self.tables.end_gain[row]
+                        kernel.paint(profiles.green, row, first * stretch, last * stretch, own_cycle)
+        return profiles
+
+    def settle(self, profiles: Profiles, queues: Ints) -> float:
+        """Runs these queues from flat flows to their cyclic pattern, and returns their cost."""
+        profiles.stream[:] = self.index.stream_flow
+        profiles.movement[:] = self.index.movement_flow
+        profiles.departed[:] = self.index.queue_flow
+        profiles.room[:] = 1
+        profiles.results[kernel.CHAOS] = self.tables.variance
+        return kernel.run(self.tables, profiles, queues, max(round(_SETTLING / len(profiles.green)), 2) + 1)
+
+    def results(self, plan: Plan) -> Floats:
+        """The rows of `Profiles.results`. Between signals that share no cycle, traffic arrives evenly."""
+        missing = self.network.signals.keys() - plan.junctions.keys()
+        if missing:
+            raise InputError(f"the plan has no timing for signal {min(missing)!r}")
+        results = np.zeros((5, len(self.everything)))
+        for cycle, signals in plan.in_step(plan.junctions).items():
+            timings = {signal: plan.junctions[signal] for signal in signals}
+            profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
+            self.settle(profiles, queues)
+            results[:, queues] = profiles.results[:, queues]
+        return results
+
+    def cost(self, plan: Plan) -> float:
+        results = self.results(plan)
+        return float(self.tables.delay_weight @ results[kernel.WAITING] + self.tables.stop_weight @ results[kernel.STOPS])
+
+    def estimate(self, plan: Plan) -> Estimate:
+        waiting, stops, saturation, longest, _ = self.results(plan).tolist()
+        queues: dict[str, dict[str, QueueEstimate]] = {}
+        for (junction, queue), row in self.index.queues.items():
+            flow = float(self.index.queue_flow[row])
+            figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
+            queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
+        return Estimate(sum(waiting), sum(stops) * 3600, queues)

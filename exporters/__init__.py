@@ -1,0 +1,1 @@
+"""Outside formats and drawings. Internal: import from `intergreen`."""

@@ -1,0 +1,85 @@
+"""The intergreens that a program shows, told apart from the time that other phases take."""
+
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_ANOTHER_PHASE = 5  # a green that runs this long before the foe starts is a phase of its own
+_LONGEST_INFERRED_ALL_RED = 5
+_SLOW_WALK = 0.8  # m/s
+_WALK = 1.2
+
+Spells = list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What a program shows to one group. `crossing` is the length walked, or 0 for vehicles."""
+
+    greens: Spells
+    priority: Spells
+    yellow: float
+    crossing: float
+
+
+def intergreens(
+    groups: dict[str, Shown], apart: Iterable[tuple[str, str]], permitted: Iterable[tuple[str, str]], cycle: float
+) -> dict[tuple[str, str], int]:
+    """Whole seconds for each ordered pair of foes, never less than the yellow.
+
+    Where the program changes straight from one group to the other, that gap is kept whole. Any other pair
+    gets the longest all-red that the program shows after the one or before the other, and a crossing at
+    least the time to walk it; but never more than the program's own shortest gap.
+    """
+    gaps = {(a, b): _gaps(groups[a].greens, groups[b].greens, cycle) for a, b in apart}
+    for a, b in permitted:
+        outside = [g for g in groups[b].greens + groups[b].priority if not _within(g[0], groups[a].greens, cycle)]
+        gaps[a, b] = _gaps(groups[a].greens, outside, cycle)
+    direct = {
+        (a, b): min(found)
+        for (a, b), seen in gaps.items()
+        if (found := [gap for end, gap in seen if _is_direct(groups[a], end, gap, groups.values(), cycle)])
+    }
+    all_red = {pair: max(gap - groups[pair[0]].yellow, 0) for pair, gap in direct.items()}
+    driven = {pair: red for pair, red in all_red.items() if not groups[pair[0]].crossing}
+    typical = statistics.median_high(driven.values()) if driven else _LONGEST_INFERRED_ALL_RED
+    needed = {}
+    for (a, b), seen in gaps.items():
+        group, shortest = groups[a], min((gap for _, gap in seen), default=math.inf)
+        if (a, b) in direct:
+            wanted = direct[a, b]
+        elif group.crossing:
+            own = [gap for (ending, _), gap in direct.items() if ending == a]
+            wanted = max(group.crossing / _WALK, min(own, default=0), _ANOTHER_PHASE)
+        else:
+            alike = [red for (ending, starting), red in driven.items() if ending == a or starting == b]
+            wanted = group.yellow + min(max(alike, default=typical), _LONGEST_INFERRED_ALL_RED)
+        needed[a, b] = math.ceil(max(min(wanted, shortest), group.yellow) - 1e-6)
+    return needed
+
+
+def _within(moment: float, spells: Spells, cycle: float) -> bool:
+    return any(round(moment - start, 3) % cycle < length - 1e-6 for start, length in spells)
+
+
+def _gaps(ending: Spells, starting: Spells, cycle: float) -> Spells:
+    """For each end of the one: its moment, and the time to the next start of the other."""
+    ends = [start + length for start, length in ending if length < cycle]
+    starts = [start for start, length in starting if length < cycle]
+    return [(end, min((start - end + 1e-6) % cycle for start in starts) - 1e-6) for end in ends if starts]
+
+
+def _is_direct(ending: Shown, end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:
+    """Whether the gap after a green's end holds nothing but clearance."""
+    others_go_on = False
+    for other in groups:
+        for start, length in other.greens + other.priority:
+            if length < cycle and (start - end + 1e-6) % cycle <= gap - _ANOTHER_PHASE + 1e-3:
+                return False
+        for start, length in other.greens:
+            later = (start + length - end + 1e-6) % cycle
+            others_go_on |= length < cycle and not other.crossing and max(ending.yellow, 1) <= later < gap
+    if ending.crossing:
+        return not others_go_on or gap <= ending.crossing / _SLOW_WALK + _ANOTHER_PHASE
+    return not others_go_on

@@ -1,0 +1,64 @@
+"""The letters that each signal head shows, second by second, under a timing."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.plan import Timing
+from designer.model.signals import Head
+
+AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
+
+
+def states_by_second(junction: Junction, timing: Timing) -> list[str]:
+    if not junction.heads:
+        raise InputError("the junction has no heads, so its groups cannot be matched to SUMO's links")
+    if not timing.in_whole_seconds:
+        raise InputError("only a plan in whole seconds can be written for SUMO")
+    columns = {head: _letters(head, junction, timing) for head in set(junction.heads)}
+    return ["".join(state) for state in zip(*(columns[head] for head in junction.heads), strict=True)]
+
+
+def _during(timing: Timing, group: str, before: float = 0, after: float = 0) -> NDArray[np.bool_]:
+    """The seconds of a group's greens, widened at both ends."""
+    mask = np.zeros(int(timing.cycle), dtype=np.bool_)
+    for start, length in timing.spans(group):
+        mask[np.arange(math.floor(start - before), math.ceil(start + length + after)) % len(mask)] = True
+    return mask
+
+
+def _running(own: str, foes: Iterable[str], junction: Junction, timing: Timing) -> NDArray[np.bool_]:
+    """The seconds in which a foe is green, or within an intergreen of being so."""
+    mask = np.zeros(int(timing.cycle), dtype=np.bool_)
+    for foe in foes:
+        clearing = max(junction.intergreen(foe, own), junction.groups[foe].yellow)
+        mask |= _during(timing, foe, max(junction.intergreen(own, foe), 0), clearing)
+    return mask
+
+
+def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
+    letters = np.full(int(timing.cycle), AT_REST[head.at_rest])
+    if head.group is None:
+        return list(letters)
+    group = junction.groups[head.group]
+    letters[_running(head.group, head.red_with, junction, timing)] = "r"
+    letters[_during(timing, head.group, before=group.red_amber)] = "u"
+    letters[_during(timing, head.group, after=group.yellow)] = "y"
+    green = _during(timing, head.group)
+    minor = green & (head.always_gives_way | _running(head.group, head.gives_way_to, junction, timing))
+    if minor.any():
+        # Priority does not return while traffic that gives way to this head is still clearing.
+        clearing = np.zeros_like(green)
+        for pair in junction.permitted:
+            if pair.gives_way_to == head.group:
+                yellow = junction.groups[pair.group].yellow
+                clearing |= _during(timing, pair.group, after=yellow) & ~_during(timing, pair.group)
+        for second in [*np.flatnonzero(green & clearing)] * 2:
+            minor[second] |= minor[second - 1]
+    letters[green] = "G"
+    letters[minor] = "g"
+    return list(letters)

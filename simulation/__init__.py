@@ -1,0 +1,1 @@
+"""All that runs SUMO. Internal: import from `intergreen`."""

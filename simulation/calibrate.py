@@ -1,0 +1,190 @@
+"""A network for the traffic model, from a scenario's signals and what a survey saw."""
+
+import itertools
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from designer.model.junction import Junction
+from designer.model.network import Network
+from exporters.sumo.net import Connection, Roads
+from simulation.discharge import Discharge
+from simulation.scenario import Scenario
+from simulation.stop_lines import Leg, StopLines, Way
+from simulation.survey import Survey
+
+_DISPERSION = 0.15  # SUMO's drivers keep together more than real ones
+_FREE_FLOW_BONUS = 1.15  # a line that nobody has to stop at must not hold back the signal behind it
+_SHORT_ENTRY = 150  # metres; on a shorter way in, the queue keeps new vehicles from entering
+_BURST_WINDOW = 300
+
+
+class Calibration:
+    """Builds networks from surveys. Discharge rates pool over all surveys; flows come from the latest."""
+
+    def __init__(self, scenario: Scenario, roads: Roads, signals: Mapping[str, Junction]) -> None:
+        self._scenario, self._roads, self._signals = scenario, roads, signals
+        self._discharge = Discharge()
+
+    def network(self, survey: Survey) -> Network:
+        lines = StopLines(self._roads, survey)
+        self._discharge.add(survey, lines)
+        return _Builder(self._scenario, self._signals, survey, lines, self._discharge).network()
+
+
+class _Builder:
+    def __init__(
+        self, scenario: Scenario, signals: Mapping[str, Junction], survey: Survey, lines: StopLines, discharge: Discharge
+    ) -> None:
+        self.scenario, self.signals, self.survey, self.lines, self.discharge = scenario, signals, survey, lines, discharge
+        # Demand may fill only a part of the scenario's window.
+        first, last = min(trip.due for trip in survey.trips), max(trip.due for trip in survey.trips)
+        whole = scenario.end - scenario.begin
+        self.begin, self.period = (scenario.begin, whole) if last - first > 0.9 * whole else (first, last - first)
+        self.period = max(self.period, 60)
+        self.arriving: dict[Way, list[Leg]] = defaultdict(list)
+        self.leaving: dict[Way, list[Leg]] = defaultdict(list)
+        self.entering: dict[str, list[Leg]] = defaultdict(list)
+        for leg in lines.legs:
+            self.arriving[leg.way].append(leg)
+            (self.leaving[leg.origin] if leg.origin else self.entering[leg.trip.depart_lane]).append(leg)
+        self.signal_at = {c.node: c.signal for c in lines.roads.connections if c.signal in signals}
+        self.crossings = {
+            (c.lane, c.to_edge)
+            for c in lines.roads.connections
+            if c.mode == "pedestrian" and c.signal in signals and self._group(c) is not None
+        }
+
+    def network(self) -> Network:
+        queues: dict[str, dict[str, Any]] = {signal: {} for signal in self.signals}
+        for lane, ways in itertools.groupby(sorted({*self.arriving, *self.crossings}), lambda way: way[0]):
+            own = list(ways)
+            queues.setdefault(self._junction(own[0]), {})[lane] = self._queue(own)
+        for lane, legs in sorted(self.entering.items()):
+            if statistics.fmean(leg.distance for leg in legs) < _SHORT_ENTRY and self._hourly(len(legs)) > 100:
+                queues.setdefault(f"entry {lane}", {})[lane] = self._entry(lane, legs)
+        junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
+        name = self.scenario.path.stem
+        return Network.model_validate(
+            {"name": name, "period": round(self.period), "dispersion": _DISPERSION, "junctions": junctions}
+        )
+
+    def _hourly(self, count: float) -> float:
+        return round(count * 3600 / self.period, 1)
+
+    def _junction(self, way: Way) -> str:
+        node = self.lines.ways[way][0].node
+        return self.signal_at.get(node) or f"node {node}"
+
+    def _group(self, connection: Connection) -> str | None:
+        if connection.signal not in self.signals:
+            return None
+        return self.signals[connection.signal].heads[connection.index].group
+
+    def _lights(self, name: str) -> dict[str, Any]:
+        if name not in self.signals:
+            return {}
+        lights = self.signals[name].model_dump(exclude_unset=True)
+        for group in lights["groups"].values():
+            if group["mode"] != "pedestrian":
+                group["start_lost"] = round(self.discharge.start_lost, 1)
+                group["end_lost"] = round(max(group["yellow"] - self.discharge.yellow_used, 0), 1)
+        return lights
+
+    def _queue(self, ways: list[Way]) -> dict[str, Any]:
+        queue: dict[str, Any] = {"movements": [self._movement(way) for way in ways]}
+        legs = [leg for way in ways for leg in self.arriving.get(way, [])]
+        if legs:
+            room = statistics.median([leg.room for leg in legs if leg.origin] or [leg.room for leg in legs])
+            queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1), "variance": self._variance(legs)}
+        return queue
+
+    def _variance(self, legs: list[Leg]) -> float:
+        """Variance over mean of the demand in windows of a few cycles, drawn towards 1 where they are few."""
+        windows = int(self.period // _BURST_WINDOW)
+        shift = statistics.median(leg.due - leg.trip.due for leg in legs)
+        edges = self.begin + shift + _BURST_WINDOW * np.arange(windows + 1)
+        counts = np.histogram([leg.due for leg in legs], edges)[0] if windows > 1 else np.zeros(1)
+        if not counts.any():
+            return 1
+        return round(min(float((counts.var(ddof=1) / counts.mean() * (windows - 1) + 4) / (windows + 3)), 20), 1)
+
+    def _movement(self, way: Way) -> dict[str, Any]:
+        connections = self.lines.ways[way]
+        first = connections[0]
+        movement: dict[str, Any] = {"id": _movement_id(way), "group": self._group(first)}
+        if first.mode == "pedestrian":
+            return movement | {"flow": self._hourly(self.survey.walkers.get(first.lane, 0)), "gives_way_to": []}
+        saturation = self.discharge.saturation(way, first.mode, first.turn)
+        foes = sorted({_movement_id(foe) for foe in self._priority_ways(connections)})
+        movement |= {
+            "flow": self._hourly(len(self.arriving[way])),
+            "saturation": round(saturation * (1 if first.signal else _FREE_FLOW_BONUS)),
+            "turn": first.turn,
+            "gives_way_to": foes,
+            "onward": self._links(self.leaving.get(way, []), len(self.arriving[way])),
+        }
+        if foes:
+            waiting = first.waiting_length
+            movement["waiting_places"] = round(min(max(waiting / self.lines.spacing, 1), 20), 1) if waiting else 0
+        return movement
+
+    def _priority_ways(self, connections: list[Connection]) -> set[Way]:
+        found = set()
+        for own in connections:
+            for foe in own.foes:
+                if self._group(own) is not None and self._group(foe) is not None and own.signal == foe.signal:
+                    head = self.signals[own.signal or ""].heads[own.index]
+                    gives_way = self._group(foe) in head.gives_way_to
+                else:
+                    gives_way = foe in own.gives_way_to and (own.signal is None or foe.signal is None)
+                if gives_way and foe.edge != own.edge:
+                    found.add((foe.lane, foe.to_edge))
+        return {way for way in found if way in self.arriving or way in self.crossings}
+
+    def _links(self, legs: list[Leg], total: int) -> list[dict[str, Any]]:
+        by_lane = defaultdict(list)
+        for leg in legs:
+            by_lane[leg.way[0]].append(leg)
+        return [
+            {
+                "junction": self._junction(same[0].way),
+                "queue": lane,
+                "share": max(int(len(same) / total * 1e4), 1) / 1e4,
+                "time": round(min(max(_unhindered_time(same), 0.1), 3600), 1),
+                "distance": round(max(statistics.median(leg.distance for leg in same), 1)),
+            }
+            for lane, same in sorted(by_lane.items())
+        ]
+
+    def _entry(self, lane: str, legs: list[Leg]) -> dict[str, Any]:
+        """The line in which vehicles wait to enter the network."""
+        trips = sorted((leg.trip for leg in legs), key=lambda trip: trip.depart)
+        gaps = Counter(b.depart - a.depart for a, b in itertools.pairwise(trips) if b.due <= a.depart)
+        headways = [gap for gap in gaps.elements() if gap <= 3] + [2.0] * 10
+        movement = {
+            "id": lane,
+            "flow": self._hourly(len(legs)),
+            "saturation": round(3600 / max(statistics.fmean(headways), 0.5)),
+            "onward": self._links(legs, len(legs)),
+        }
+        return {"movements": [movement], "variance": self._variance(legs)}
+
+
+def _movement_id(way: Way) -> str:
+    lane, edge = way
+    return lane if lane.startswith(":") else f"{lane} > {edge}"
+
+
+def _unhindered_time(legs: list[Leg]) -> float:
+    """The median time of those who did not have to stop, drawn towards the time at the speed limits."""
+    free_time = statistics.median(leg.free_time for leg in legs)
+    rolling = [
+        leg.time
+        for leg in legs
+        if leg.time is not None and leg.passage and leg.passage.speed > 4 and leg.time < 1.2 * free_time + 5
+    ]
+    return statistics.median([*rolling, *[free_time + 0.5] * 5])

@@ -1,0 +1,83 @@
+"""SUMO's processes: found, started and, whatever happens, ended."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from designer.model.errors import InputError
+
+
+class StoppedError(Exception):
+    """A run was ended because time ran out or the user said so."""
+
+
+def sumo_program(name: str = "sumo") -> tuple[str, dict[str, str]]:
+    """The path of one of SUMO's programs and its environment. INTERGREEN_SUMO_HOME picks another SUMO."""
+    home = os.environ.get("INTERGREEN_SUMO_HOME")
+    if not home:
+        import sumo
+
+        home = str(sumo.SUMO_HOME)
+    program = shutil.which(name, path=str(Path(home, "bin")))
+    if program is None:
+        raise InputError(f"{Path(home, 'bin')} holds no {name}; check INTERGREEN_SUMO_HOME")
+    return program, os.environ | {"SUMO_HOME": home}
+
+
+class SumoProcesses:
+    """Runs SUMO from any thread. After `stop`, nothing runs and nothing starts."""
+
+    def __init__(self) -> None:
+        self._program, self._environment = sumo_program()
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def run(self, arguments: Sequence[str], folder: Path, about: Path, deadline: float | None = None) -> None:
+        """Runs SUMO in a folder. `about` is the file to blame, and `deadline` a time.monotonic() value."""
+        with self._lock:
+            if self._stopped or (deadline is not None and time.monotonic() >= deadline):
+                raise StoppedError
+            # Out of the terminal's group: on Ctrl-C, SUMO would end early and pass for a finished run.
+            process = subprocess.Popen(
+                [self._program, *arguments],
+                cwd=folder,
+                env=self._environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                start_new_session=sys.platform != "win32",
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+            self._running.add(process)
+        try:
+            _, errors = process.communicate(timeout=None if deadline is None else deadline - time.monotonic())
+        except subprocess.TimeoutExpired:
+            raise StoppedError from None
+        finally:
+            if process.poll() is None:
+                process.kill()
+                process.communicate()
+            with self._lock:
+                self._running.discard(process)
+        if self._stopped:
+            raise StoppedError
+        if process.returncode:
+            raise InputError(f"{about}: SUMO failed: {_cause(errors.decode(errors='replace'), process.returncode)}")
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopped = True
+            for process in self._running:
+                process.kill()
+
+
+def _cause(log: str, code: int) -> str:
+    lines = log[max(log.find("Error:"), 0) :].replace("Error: ", "").splitlines()
+    useful = [line.strip() for line in lines if line.strip() and not line.startswith(("Quitting", "Warning"))]
+    return " ".join(useful[:3])[:400] or f"it ended with code {code} and no message"

@@ -1,0 +1,101 @@
+"""Runs of a scenario, on all cores."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from lxml import etree
+
+from exporters.safe_xml import to_text
+from simulation.outcome import Outcome, read_outcome
+from simulation.process import SumoProcesses
+from simulation.scenario import Scenario, open_scenario
+
+DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
+
+_Result = TypeVar("_Result")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Runner:
+    """Runs one scenario with other programs on top. `durations` lists the seconds that each run took."""
+
+    def __init__(self, scenario: Scenario, scratch: Path, sumo: SumoProcesses, workers: int) -> None:
+        self.scenario, self.scratch, self.workers = scenario, scratch, workers
+        self.durations: list[float] = []
+        self.pool = ThreadPoolExecutor(workers)
+        self._sumo = sumo
+
+    def submit(
+        self, programs: Sequence[str], seed: int, *, emissions: bool = False, deadline: float | None = None
+    ) -> Future[Outcome]:
+        """Starts a run with these additional files, given as XML text."""
+        options = {"device.emissions.probability": "1"} if emissions else {}
+        return self.pool.submit(self.run, programs, seed, options, lambda _, outcome: outcome, deadline)
+
+    def run(
+        self,
+        programs: Sequence[str],
+        seed: int,
+        options: dict[str, str],
+        read: Callable[[Path, Outcome], _Result],
+        deadline: float | None = None,
+    ) -> _Result:
+        """One run in a folder of its own, which `read` gets before it is removed."""
+        scenario, started = self.scenario, time.monotonic()
+        # A sibling of the scratch folder, so that paths saved relative to that one hold here too.
+        with tempfile.TemporaryDirectory(dir=self.scratch.parent) as name:
+            folder = Path(name)
+            added = [folder / f"added-{k}.add.xml" for k in range(len(programs))]
+            for path, text in zip(added, programs, strict=True):
+                path.write_text(text, encoding="utf-8")
+            settings = scenario.options | {
+                "net-file": _escaped([scenario.net]),
+                "route-files": _escaped(scenario.routes),
+                "additional-files": _escaped([*scenario.additional, *added]),
+                "begin": str(scenario.begin),
+                "end": str(scenario.end + DRAIN),
+                "seed": str(seed),
+                "tripinfo-output": "trips.xml",
+                "tripinfo-output.write-unfinished": "true",
+                "tripinfo-output.write-undeparted": "true",
+                "statistic-output": "statistics.xml",
+                "xml-validation": "never",
+                "no-step-log": "true",
+                "no-warnings": "true",
+            }
+            settings |= options
+            root = etree.Element("configuration")
+            root.extend(etree.Element(key, value=value) for key, value in settings.items() if value)
+            (folder / "run.sumocfg").write_text(to_text(root), encoding="utf-8")
+            self._sumo.run(["-c", "run.sumocfg"], folder, scenario.path, deadline)
+            result = read(folder, read_outcome(folder, scenario, float(settings["end"])))
+        self.durations.append(time.monotonic() - started)
+        return result
+
+
+def _escaped(paths: Sequence[Path]) -> str:
+    return ",".join(str(path).replace("%", "%25").replace(",", "%2c") for path in paths)
+
+
+@contextmanager
+def running(path: Path, workers: int | None = None) -> Iterator[Runner]:
+    """A runner for a scenario. On the way out, no SUMO is left running and no file is left behind."""
+    sumo = SumoProcesses()
+    with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
+        scratch = Path(name).resolve() / "scenario"
+        scratch.mkdir()
+        runner = Runner(open_scenario(path, scratch, sumo), scratch, sumo, workers or available_cores())
+        try:
+            yield runner
+        finally:
+            sumo.stop()
+            runner.pool.shutdown(cancel_futures=True)

@@ -1,0 +1,160 @@
+"""A SUMO run with a detector at every stop line near a signal: who crossed where, and when."""
+
+import bisect
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import networkx as nx
+from lxml import etree
+
+from exporters.safe_xml import stream, to_text
+from exporters.sumo.net import Connection, Roads
+from exporters.sumo.programs import seconds
+from simulation.outcome import Outcome
+from simulation.runner import DRAIN, Runner
+
+_REACH_UPSTREAM = 350  # metres from a signal within which other junctions shape its queues
+_REACH_DOWNSTREAM = 150
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A vehicle's front crossing the end of a lane."""
+
+    time: float
+    lane: str
+    speed: float
+    length: float
+
+
+@dataclass(frozen=True)
+class Trip:
+    """`passages` is by position in the route; `due` is when the vehicle wanted to start."""
+
+    due: float
+    depart: float
+    depart_lane: str
+    depart_position: float
+    route: tuple[str, ...]
+    passages: dict[int, Passage]
+    time_loss: float
+
+
+@dataclass(frozen=True)
+class Survey:
+    outcome: Outcome
+    trips: list[Trip]
+    walkers: dict[str, float]
+    switches: dict[str, tuple[list[float], list[str]]]
+
+    def light(self, connection: Connection, time: float) -> tuple[str, float]:
+        """The letter that a connection showed at a time, and since when it had shown that colour."""
+        times, states = self.switches.get(connection.signal or "", ([], []))
+        now = bisect.bisect_right(times, time) - 1
+        if now < 0:
+            return "O", 0
+        first, letter = now, states[now][connection.index]
+        while first > 0 and states[first - 1][connection.index].lower() == letter.lower() and now - first < 50:
+            first -= 1
+        return letter, times[first]
+
+
+def watched_nodes(roads: Roads) -> set[str]:
+    """The nodes of signals, and those near enough to affect them."""
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from((edge.start, edge.end, edge.length) for edge in roads.edges.values())
+    signals = {c.node for c in roads.connections if c.signal is not None}
+    upstream = nx.multi_source_dijkstra_path_length(graph.reverse(), signals, cutoff=_REACH_UPSTREAM)
+    return set(upstream) | set(nx.multi_source_dijkstra_path_length(graph, signals, cutoff=_REACH_DOWNSTREAM))
+
+
+def survey(
+    runner: Runner, roads: Roads, programs: Sequence[str], seed: int, deadline: float | None = None
+) -> Survey:
+    scenario, nodes = runner.scenario, watched_nodes(roads)
+    watched = {c.lane: c for c in roads.connections if c.node in nodes}
+    root = etree.Element("additional")
+    for lane, connection in watched.items():
+        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
+        if connection.mode != "pedestrian":
+            etree.SubElement(root, "instantInductionLoop", common, pos="-0.1", file="passages.xml")
+        elif connection.signal is not None:
+            middle = str(connection.length / 2)
+            etree.SubElement(root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60")
+    for signal in scenario.programs.keys() & {c.signal for c in watched.values()}:
+        etree.SubElement(root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest="switches.xml")
+    options = {
+        "vehroute-output": "routes.xml",
+        "vehroute-output.last-route": "true",
+        "vehroute-output.write-unfinished": "true",
+        "max-depart-delay": "-1",
+    }
+
+    step = seconds(scenario.options.get("step-length", "1"))
+
+    def read(folder: Path, outcome: Outcome) -> Survey:
+        return Survey(outcome, _trips(folder, scenario.end, step), _walkers(folder, scenario.end), _switches(folder))
+
+    found = runner.run([*programs, to_text(root)], seed, options, read, deadline)
+    if found.outcome.never_entered:  # their routes are unknown until they enter, so clear the jam and wait
+        options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
+        cleared = runner.run([*programs, to_text(root)], seed, options, read, deadline)
+        return Survey(found.outcome, cleared.trips, cleared.walkers, cleared.switches)
+    return found
+
+
+def _trips(folder: Path, end: float, step: float) -> list[Trip]:
+    passages: dict[str, list[Passage]] = defaultdict(list)
+    if (folder / "passages.xml").exists():
+        for event in stream(folder / "passages.xml", "instantOut"):
+            if event.get("state") == "enter":
+                at = event.attrib
+                lane = at["id"].removeprefix("intergreen.")
+                time = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
+                passages[at["vehID"]].append(Passage(time, lane, float(at["speed"]), float(at["length"])))
+    routes = {
+        vehicle.get("id"): tuple(route.get("edges", "").split())
+        for vehicle in stream(folder / "routes.xml", "vehicle")
+        for route in vehicle.iter("route")
+    }
+    trips = []
+    for trip in stream(folder / "trips.xml", "tripinfo"):
+        at = trip.attrib
+        depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
+        if route and depart >= 0 and depart - late < end:
+            crossed = _along(route, passages[at["id"]])
+            lost = float(at["timeLoss"]) + late
+            trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed, lost))
+    return trips
+
+
+def _along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage]:
+    """Matches passages to the route; after a lane change over the detectors, the last lane counts."""
+    matched, position = {}, 0
+    for passage in sorted(passages, key=lambda passage: passage.time):
+        edge = passage.lane.rpartition("_")[0]
+        if edge in route[position:]:
+            position = route.index(edge, position)
+            matched[position] = passage
+    return matched
+
+
+def _walkers(folder: Path, end: float) -> dict[str, float]:
+    counts: dict[str, float] = defaultdict(float)
+    if (folder / "walkers.xml").exists():
+        for interval in stream(folder / "walkers.xml", "interval"):
+            if float(interval.attrib["begin"]) < end:
+                counts[interval.attrib["id"].removeprefix("intergreen.")] += float(interval.attrib["nVehEntered"])
+    return dict(counts)
+
+
+def _switches(folder: Path) -> dict[str, tuple[list[float], list[str]]]:
+    switches: dict[str, tuple[list[float], list[str]]] = {}
+    if (folder / "switches.xml").exists():
+        for switch in stream(folder / "switches.xml", "tlsState"):
+            times, states = switches.setdefault(switch.attrib["id"], ([], []))
+            times.append(float(switch.attrib["time"]))
+            states.append(switch.attrib["state"])
+    return switches
