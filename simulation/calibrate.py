@@ -10,8 +10,11 @@ import numpy as np
 
 from designer.model.junction import Junction
 from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.network.traffic_model import TrafficModel
 from exporters.sumo.net import Connection, Roads
 from simulation.discharge import Discharge
+from simulation.fit import Observation, fitted
 from simulation.scenario import Scenario
 from simulation.stop_lines import Leg, StopLines, Way
 from simulation.survey import Survey
@@ -19,20 +22,38 @@ from simulation.survey import Survey
 _DISPERSION = 0.15  # SUMO's drivers keep together more than real ones
 _FREE_FLOW_BONUS = 1.15  # a line that nobody has to stop at must not hold back the signal behind it
 _SHORT_ENTRY = 150  # metres; on a shorter way in, the queue keeps new vehicles from entering
-_BURST_WINDOW = 300
+_SLICE = 180  # seconds
+_MOST_SLICES = 40
+_FITTED = 4  # surveys of each sort
 
 
 class Calibration:
-    """Builds networks from surveys. Discharge rates pool over all surveys; flows come from the latest."""
+    """Builds networks from surveys. Flows come from one survey; discharge rates and the fit pool over all."""
 
     def __init__(self, scenario: Scenario, roads: Roads, signals: Mapping[str, Junction]) -> None:
         self._scenario, self._roads, self._signals = scenario, roads, signals
         self._discharge = Discharge()
+        self._kept: list[tuple[float, Network, Observation | None]] = []
 
-    def network(self, survey: Survey) -> Network:
+    def add(self, survey: Survey, plan: Plan | None) -> None:
+        """Takes in a survey, with the plan that ran if the model can run it too."""
         lines = StopLines(self._roads, survey)
         self._discharge.add(survey, lines)
-        return _Builder(self._scenario, self._signals, survey, lines, self._discharge).network()
+        builder = _Builder(self._scenario, self._signals, survey, lines, self._discharge)
+        network = builder.network()
+        observation = Observation(plan, TrafficModel(network), builder.delays()) if plan else None
+        self._kept.append((survey.outcome.cost, network, observation))
+        # The best runs show where the optimum lies; the latest others, where the model was wrong.
+        best = sorted(range(len(self._kept)), key=lambda k: self._kept[k][0])[:_FITTED]
+        others = [k for k in range(len(self._kept)) if k not in best][-_FITTED:]
+        self._kept = [self._kept[k] for k in best + others]
+
+    def network(self) -> Network:
+        """The network with the flows of the run that had the least delay, which is nearest to those to come."""
+        return fitted(self._kept[0][1], self.observations())
+
+    def observations(self) -> list[Observation]:
+        return [observation for _, _, observation in self._kept if observation]
 
 
 class _Builder:
@@ -72,6 +93,15 @@ class _Builder:
             {"name": name, "period": round(self.period), "dispersion": _DISPERSION, "junctions": junctions}
         )
 
+    def delays(self) -> dict[tuple[str, str], float]:
+        """The mean delay that the survey saw in each queue."""
+        seen = defaultdict(list)
+        for way, legs in self.arriving.items():
+            seen[self._junction(way), way[0]] += [leg.delay for leg in legs if leg.delay is not None]
+        for lane, legs in self.entering.items():
+            seen[f"entry {lane}", lane] = [leg.trip.depart - leg.trip.due for leg in legs]
+        return {key: statistics.fmean(delays) for key, delays in seen.items() if delays}
+
     def _hourly(self, count: float) -> float:
         return round(count * 3600 / self.period, 1)
 
@@ -99,18 +129,22 @@ class _Builder:
         legs = [leg for way in ways for leg in self.arriving.get(way, [])]
         if legs:
             room = statistics.median([leg.room for leg in legs if leg.origin] or [leg.room for leg in legs])
-            queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1), "variance": self._variance(legs)}
+            queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1)} | self._pattern(legs)
         return queue
 
-    def _variance(self, legs: list[Leg]) -> float:
-        """Variance over mean of the demand in windows of a few cycles, drawn towards 1 where they are few."""
-        windows = int(self.period // _BURST_WINDOW)
+    def _pattern(self, legs: list[Leg]) -> dict[str, Any]:
+        """How demand varies over the period: its peaks where they are beyond chance, else its variance."""
+        slices = min(round(self.period / _SLICE), _MOST_SLICES)
+        if slices < 4:
+            return {}
         shift = statistics.median(leg.due - leg.trip.due for leg in legs)
-        edges = self.begin + shift + _BURST_WINDOW * np.arange(windows + 1)
-        counts = np.histogram([leg.due for leg in legs], edges)[0] if windows > 1 else np.zeros(1)
-        if not counts.any():
-            return 1
-        return round(min(float((counts.var(ddof=1) / counts.mean() * (windows - 1) + 4) / (windows + 3)), 20), 1)
+        moments = np.clip([leg.due - shift - self.begin for leg in legs], 0, self.period)
+        counts = np.histogram(moments, slices, (0, self.period))[0]
+        variance = float(counts.var(ddof=1) / counts.mean())
+        if variance < 1 + 2 * (2 / (slices - 1)) ** 0.5:
+            return {"variance": round(min((variance * slices + 4) / (slices + 4), 1), 2)}
+        factors = 1 + (counts / counts.mean() - 1) * (1 - 1 / variance) ** 0.5
+        return {"profile": factors.round(2).tolist()}
 
     def _movement(self, way: Way) -> dict[str, Any]:
         connections = self.lines.ways[way]
@@ -171,7 +205,7 @@ class _Builder:
             "saturation": round(3600 / max(statistics.fmean(headways), 0.5)),
             "onward": self._links(legs, len(legs)),
         }
-        return {"movements": [movement], "variance": self._variance(legs)}
+        return {"movements": [movement]} | self._pattern(legs)
 
 
 def _movement_id(way: Way) -> str:

@@ -37,9 +37,14 @@ class Runner:
     def submit(
         self, programs: Sequence[str], seed: int, *, emissions: bool = False, deadline: float | None = None
     ) -> Future[Outcome]:
-        """Starts a run with these additional files, given as XML text."""
+        return self.pool.submit(self.outcome, programs, seed, emissions=emissions, deadline=deadline)
+
+    def outcome(
+        self, programs: Sequence[str], seed: int, *, emissions: bool = False, deadline: float | None = None
+    ) -> Outcome:
+        """One run with these additional files, given as XML text."""
         options = {"device.emissions.probability": "1"} if emissions else {}
-        return self.pool.submit(self.run, programs, seed, options, lambda _, outcome: outcome, deadline)
+        return self.run(programs, seed, options, lambda _, outcome: outcome, deadline)
 
     def run(
         self,

@@ -9,6 +9,7 @@ from exporters.sumo.net import Connection, Roads
 from simulation.survey import Passage, Survey, Trip, watched_nodes
 
 _SPEED_SHARE = 0.9  # of the limit, for a vehicle that is not held up
+_CREEP = 5  # m/s into a junction
 
 Way = tuple[str, str]  # a lane, and the edge that it leads to
 
@@ -18,6 +19,7 @@ class Leg:
     """A trip's drive from its start or the last kept stop line to the next one.
 
     `room` is the part of `distance` on which vehicles may queue; `due` is the unhindered time of arrival.
+    `waited_before` and `waited_beyond` are seconds spent waiting for a gap inside the last and this node.
     """
 
     trip: Trip
@@ -29,10 +31,16 @@ class Leg:
     room: float
     free_time: float
     due: float
+    waited_before: float
+    waited_beyond: float
 
     @property
     def time(self) -> float | None:
         return None if self.passage is None or self.started is None else self.passage.time - self.started
+
+    @property
+    def delay(self) -> float | None:
+        return None if self.time is None else self.time - self.free_time - self.waited_before + self.waited_beyond
 
 
 class StopLines:
@@ -84,7 +92,9 @@ class StopLines:
                 due += free_time
                 way = (connection.lane, following)
                 last_seen = started if not legs or legs[-1].passage else None
-                legs.append(Leg(trip, origin, way, last_seen, passage, distance, room, free_time, due))
+                inside = passage.cleared - passage.time if passage and passage.cleared else 0
+                waits = (legs[-1].waited_beyond if legs else 0, max(inside - connection.waiting_length / _CREEP, 0))
+                legs.append(Leg(trip, origin, way, last_seen, passage, distance, room, free_time, due, *waits))
                 origin, started = way, passage.time if passage else started
                 distance = room = free_time = 0
             distance += connection.length

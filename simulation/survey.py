@@ -3,7 +3,7 @@
 import bisect
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import networkx as nx
@@ -17,16 +17,18 @@ from simulation.runner import DRAIN, Runner
 
 _REACH_UPSTREAM = 350  # metres from a signal within which other junctions shape its queues
 _REACH_DOWNSTREAM = 150
+_MAY_MISS = 0.02  # of the trips
 
 
 @dataclass(frozen=True)
 class Passage:
-    """A vehicle's front crossing the end of a lane."""
+    """A vehicle's front crossing the end of a lane; `cleared` is when it left a waiting place beyond."""
 
     time: float
     lane: str
     speed: float
     length: float
+    cleared: float | None = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def watched_nodes(roads: Roads) -> set[str]:
 
 
 def survey(
-    runner: Runner, roads: Roads, programs: Sequence[str], seed: int, deadline: float | None = None
+    runner: Runner, roads: Roads, programs: Sequence[str], seed: int, deadline: float | None = None, *, must_see_all: bool = False
 ) -> Survey:
     scenario, nodes = runner.scenario, watched_nodes(roads)
     watched = {c.lane: c for c in roads.connections if c.node in nodes}
@@ -83,6 +85,9 @@ def survey(
         elif connection.signal is not None:
             middle = str(connection.length / 2)
             etree.SubElement(root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60")
+    for lane in sorted({c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}):
+        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
+        etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
     for signal in scenario.programs.keys() & {c.signal for c in watched.values()}:
         etree.SubElement(root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest="switches.xml")
     options = {
@@ -98,7 +103,8 @@ def survey(
         return Survey(outcome, _trips(folder, scenario.end, step), _walkers(folder, scenario.end), _switches(folder))
 
     found = runner.run([*programs, to_text(root)], seed, options, read, deadline)
-    if found.outcome.never_entered:  # their routes are unknown until they enter, so clear the jam and wait
+    if must_see_all and found.outcome.never_entered > _MAY_MISS * found.outcome.trips:
+        # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
         cleared = runner.run([*programs, to_text(root)], seed, options, read, deadline)
         return Survey(found.outcome, cleared.trips, cleared.walkers, cleared.switches)
@@ -135,7 +141,9 @@ def _along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage
     matched, position = {}, 0
     for passage in sorted(passages, key=lambda passage: passage.time):
         edge = passage.lane.rpartition("_")[0]
-        if edge in route[position:]:
+        if edge.startswith(":") and position in matched:
+            matched[position] = replace(matched[position], cleared=passage.time)
+        elif edge in route[position:]:
             position = route.index(edge, position)
             matched[position] = passage
     return matched

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from designer.model.junction import Junction
+from designer.model.rules import Rule
 from designer.model.signals import Permitted
 
 START, END = 0, 1
@@ -27,18 +28,43 @@ class Arc(NamedTuple):
     earlier: Event
     later: Event
     seconds: float
-    laps: int = 0
+    laps: float = 0
 
 
 @dataclass(frozen=True)
 class Tie:
     """Arcs between two greens that hold for some whole z: add z laps to `ahead`, take z from `behind`.
 
-    The z of all ties together are the order of the greens.
+    The z of the conflicts are the order of the greens. A tie of kind "either" also holds if its two greens
+    start together; one of kind "window" holds two events at about a given distance.
     """
 
     ahead: tuple[Arc, ...]
     behind: tuple[Arc, ...]
+    kind: Literal["conflict", "permitted", "either", "window"] = "permitted"
+
+    @property
+    def groups(self) -> tuple[str, str]:
+        return self.ahead[0].earlier.group, self.ahead[0].later.group
+
+    @property
+    def starts(self) -> tuple[Event, Event]:
+        return self.ahead[0].earlier._replace(edge=START), self.ahead[0].later._replace(edge=START)
+
+    def z_at(self, moments: Mapping[Event, float], cycle: float) -> int:
+        """The z that these times have, or come nearest to having."""
+        lead = self.ahead[0]
+        gap = moments[lead.later] - moments[lead.earlier]
+        if self.kind == "window":
+            back = self.behind[0]
+            middle = (lead.seconds + gap + moments[back.later] - moments[back.earlier] - back.seconds) / 2
+            return round((middle - gap) / cycle)
+        return -math.floor((gap - min(lead.seconds, 0)) / cycle + 1e-7)
+
+    def held(self, low: int | None, high: int | None) -> list[Arc]:
+        """The arcs that follow from low <= z <= high."""
+        ahead = [arc._replace(laps=arc.laps + high) for arc in self.ahead] if high is not None else []
+        return ahead + ([arc._replace(laps=arc.laps - low) for arc in self.behind] if low is not None else [])
 
 
 @dataclass(frozen=True)
@@ -58,7 +84,9 @@ class Constraints:
                 return False
             if not count and (not group.may_stay_green or group.max_green is not None):
                 return False
-        if any(a in steady or b in steady for a, b in junction.conflicts):
+            if (count != 1 and name in junction.ruled_groups) or (count > 1 and group.max_saturation):
+                return False
+        if any(steady.intersection(pair) for pair in (*junction.conflicts, *(rule.groups for rule in junction.rules))):
             return False
         for pair in junction.permitted:
             minor, major = pair.group in steady, pair.gives_way_to in steady
@@ -67,7 +95,7 @@ class Constraints:
         return True
 
     def arcs(self) -> Iterator[Arc]:
-        """min_green <= green <= max_green, and min_red <= red <= max_red, for each green."""
+        """min_green <= green <= max_green, and min_red <= red <= max_red; the highest saturation; fixed orders."""
         for name, count in self.greens.items():
             group = self.junction.groups[name]
             for k in range(count):
@@ -79,14 +107,52 @@ class Constraints:
                     yield self._arc(end, start, -group.max_green)
                 if group.max_red is not None:
                     yield self._arc(next_start, end, -group.yellow - group.max_red, -laps)
+            if count == 1 and group.max_saturation is not None:
+                yield Arc(start, end, -group.gain, -self.junction.load(name) / group.max_saturation)
+        for rule in self.junction.rules:
+            if rule.kind == "order" and rule.groups[0] in self.greens:
+                # A group is in one order at most, so its laps may be counted from here
+                starts = [Event(group, 0, START) for group in rule.groups]
+                yield from (self._arc(a, b, _INSTANT) for a, b in itertools.pairwise(starts))
+                yield self._arc(starts[-1], starts[0], _INSTANT, 1)
+
+    def moments(self, spans: Mapping[str, Sequence[tuple[float, float]]], cycle: float) -> dict[Event, float]:
+        """The events of greens given as (start, length), on the laps that `arcs` expects."""
+        shift = dict.fromkeys(self.greens, 0.0)
+        for rule in self.junction.rules:
+            if rule.kind == "order" and rule.groups[0] in shift:
+                first = spans[rule.groups[0]][0][0]
+                shift |= {g: -cycle * math.floor((spans[g][0][0] - first) / cycle) for g in rule.groups}
+        return {
+            Event(group, k, edge): spans[group][k][0] + shift[group] + edge * spans[group][k][1]
+            for group, count in self.greens.items()
+            for k in range(count)
+            for edge in (START, END)
+        }
 
     def ties(self) -> Iterator[Tie]:
         for a, b in self.junction.conflicts:
             for i, j in self._pairs(a, b):
-                yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1))
+                yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1), "conflict")
+        for rule in self.junction.rules:
+            if rule.kind == "together-or-apart":
+                a, b = rule.groups
+                for i, j in self._pairs(a, b):
+                    yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1), "either")
+            elif rule.kind != "order" and rule.groups[0] in self.greens:
+                yield from self._windows(rule)
         for pair in self.junction.permitted:
             for i, j in self._pairs(pair.group, pair.gives_way_to):
                 yield from self._permitted(pair, i, j)
+
+    def _windows(self, rule: Rule) -> Iterator[Tie]:
+        """least <= edge(other) - edge(first) <= most, or else edge(other) <= end(first)."""
+        (first, *others), (least, most) = rule.groups, rule.window
+        edge = Event(first, 0, int(rule.edges[0] == "end"))
+        for group in others:
+            other = Event(group, 0, int(rule.edges[1] == "end"))
+            limit = self._arc(other, Event(first, 0, END), 0) if most is None else self._arc(other, edge, -most)
+            yield Tie((self._arc(edge, other, least),), (limit,), "window")
 
     def _pairs(self, a: str, b: str) -> Iterator[tuple[int, int]]:
         return itertools.product(range(self.greens.get(a, 0)), range(self.greens.get(b, 0)))

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from designer.model.base import LONGEST_CYCLE, Frozen, Number, SignedSeconds
 from designer.model.errors import suggestion
+from designer.model.rules import Rule
 from designer.model.signals import Head, Permitted, SignalGroup
 from designer.model.traffic import Movement, Queue
 
@@ -43,6 +44,7 @@ class Junction(Frozen):
     groups: Annotated[dict[str, SignalGroup], Field(max_length=200)] = {}
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
     permitted: tuple[Permitted, ...] = ()
+    rules: tuple[Rule, ...] = ()
     queues: dict[str, Queue] = {}
     heads: tuple[Head, ...] = ()
 
@@ -69,6 +71,7 @@ class Junction(Frozen):
             if group not in self.groups:
                 raise ValueError(f"{place} names the unknown group {group!r}{suggestion(group, self.groups)}")
         self._check_intergreens()
+        self._check_rules()
         self._check_movements()
         self._check_heads()
         return self
@@ -82,12 +85,22 @@ class Junction(Frozen):
         """The pairs of groups that are never green together, each pair once."""
         order = {group: k for k, group in enumerate(self.groups)}
         overlapping = {frozenset((pair.group, pair.gives_way_to)) for pair in self.permitted}
+        overlapping |= {frozenset(rule.groups) for rule in self.rules if rule.kind == "together-or-apart"}
         return [
             (a, b)
             for a, row in self.intergreens.items()
             for b in row
             if order[a] < order[b] and frozenset((a, b)) not in overlapping
         ]
+
+    @property
+    def ruled_groups(self) -> set[str]:
+        """The groups that a rule holds to one green a cycle."""
+        return {group for rule in self.rules if rule.kind != "together-or-apart" for group in rule.groups}
+
+    def load(self, group: str) -> float:
+        """The share of all time that the group's busiest queue needs at saturation flow."""
+        return max((queue.load for queue in self.queues.values() if group in queue.groups), default=0)
 
     def intergreen(self, ending: str, starting: str) -> float:
         """The intergreen of two foes. A permitted pair without one needs just the yellow."""
@@ -108,6 +121,8 @@ class Junction(Frozen):
             yield from (("intergreens", group) for group in (ending, *row))
         for pair in self.permitted:
             yield from (("permitted", group) for group in (pair.group, pair.gives_way_to))
+        for rule in self.rules:
+            yield from ((f"a rule of kind {rule.kind!r}", group) for group in rule.groups)
         for name, queue in self.queues.items():
             yield from ((f"queue {name!r}", m.group) for m in queue.movements if m.group is not None)
         for index, head in enumerate(self.heads):
@@ -127,6 +142,18 @@ class Junction(Frozen):
         for pair in self.permitted:
             if pair.group == pair.gives_way_to:
                 raise ValueError(f"permitted: group {pair.group!r} cannot give way to itself")
+
+    def _check_rules(self) -> None:
+        ordered = [group for rule in self.rules if rule.kind == "order" for group in rule.groups]
+        for group in ordered:
+            if ordered.count(group) > 1:
+                raise ValueError(f"group {group!r} stands in two orders; join them into one")
+        for group in sorted(self.ruled_groups):
+            if self.groups[group].min_greens > 1:
+                raise ValueError(f"group {group!r} stands in a rule, so it has one green; remove min_greens")
+        for rule in self.rules:
+            if rule.kind == "together-or-apart" and rule.groups[1] not in self.intergreens.get(rule.groups[0], {}):
+                raise ValueError(f"{rule}, but they have no intergreens; add them")
 
     def _check_movements(self) -> None:
         movements: dict[str, Movement] = {}

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from designer.model.base import Frozen, NonNegative, Number
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
+from designer.model.rules import Offset
 
 LONE_JUNCTION = "main"
 
@@ -28,6 +29,7 @@ class Network(Frozen):
     period: Annotated[Number, Field(ge=60)] = 3600
     dispersion: Annotated[NonNegative, Field(le=2)] = 0.35
     corridors: dict[str, Corridor] = {}
+    offsets: tuple[Offset, ...] = ()
     junctions: Annotated[dict[str, Junction], Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -48,6 +50,15 @@ class Network(Frozen):
                 if signal not in signals:
                     hint = suggestion(signal, signals)
                     raise ValueError(f"corridor {name!r} names the unknown signal {signal!r}{hint}")
+        for offset in self.offsets:
+            if offset.junctions[0] == offset.junctions[1]:
+                raise ValueError("an offset joins two signals; within one, use a rule of kind 'offset'")
+            for signal, group in zip(offset.junctions, offset.groups, strict=True):
+                if signal not in signals:
+                    raise ValueError(f"an offset names the unknown signal {signal!r}{suggestion(signal, signals)}")
+                if group not in signals[signal].groups:
+                    hint = suggestion(group, signals[signal].groups)
+                    raise ValueError(f"an offset names the unknown group {group!r} of {signal!r}{hint}")
         return self
 
     @property

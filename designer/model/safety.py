@@ -1,5 +1,6 @@
 """The safety check. It shares no code with the optimisers, so that it can catch their faults."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ from designer.model.errors import InputError, UnsafePlanError, suggestion
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
+from designer.model.rules import Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
 
 _TOLERANCE = 1e-4  # seconds; real-valued plans are saved to a microsecond
@@ -42,6 +44,9 @@ def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[
             violations += check_timing(signals[name], plan.junctions[name], name)
         else:
             violations.append(Violation(name, "service", (), None, "the plan has no timing for this signal"))
+    for offset in network.offsets if junction is None else ():
+        if plan.junctions.keys() >= set(offset.junctions) and not _keeps_offset(offset, plan):
+            violations.append(Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}"))
     return violations
 
 
@@ -71,6 +76,14 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
         yield from _conflict_findings(b, a, junction.intergreen(b, a), timing)
     for pair in junction.permitted:
         yield from _permitted_findings(pair, junction, timing)
+    for rule in junction.rules:
+        yield from _rule_findings(rule, junction, timing)
+    for name, group in junction.groups.items():
+        green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
+        needed = junction.load(name) * timing.cycle
+        if group.max_saturation is not None and green > 0 and _less(green, needed / group.max_saturation):
+            message = f"group {name} is saturated to {needed / green:.3f}, at most {group.max_saturation:g}"
+            yield "saturation", (name,), None, message
 
 
 def _less(a: float, b: float) -> bool:
@@ -110,12 +123,16 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
             yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}"
 
 
-def _conflict_findings(ending: str, starting: str, needed: float, timing: Timing) -> Iterator[_Finding]:
+def _conflict_findings(
+    ending: str, starting: str, needed: float, timing: Timing, may_start_together: bool = False
+) -> Iterator[_Finding]:
     who = (ending, starting)
     for start, green in timing.spans(ending):
         for foe_start, _ in timing.spans(starting):
             later = _ahead(start, foe_start, timing.cycle)
             gap = later - green
+            if may_start_together and later < _TOLERANCE:
+                continue
             if later < _TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
                 yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
             elif _less(gap, needed):
@@ -144,3 +161,33 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
                 if not ends or (late > _TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
                     message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
                     yield "head start", who, major_start, message
+
+
+def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    if rule.kind == "together-or-apart":
+        for a, b in (rule.groups, rule.groups[::-1]):
+            yield from _conflict_findings(a, b, junction.intergreen(a, b), timing, may_start_together=True)
+        return
+    if any(len(timing.spans(group)) != 1 or timing.stays_green(group) for group in rule.groups):
+        yield "rule", rule.groups, None, f"each needs exactly one green, so that {rule}"
+        return
+    (start, green), *others = (timing.spans(group)[0] for group in rule.groups)
+    if rule.kind == "order":
+        delays = [0, *(_ahead(start, other, timing.cycle) for other, _ in others)]
+        if any(not _less(a, b) for a, b in itertools.pairwise(delays)):
+            yield "rule", rule.groups, start, f"not kept: {rule}"
+        return
+    moment, (least, most) = start + green * (rule.edges[0] == "end"), rule.window
+    for other, other_green in others:
+        edge = _ahead(0, other + other_green * (rule.edges[1] == "end"), timing.cycle)
+        if _less(green if most is None else most, least + _ahead(moment + least, edge, timing.cycle)):
+            yield "rule", rule.groups, edge, f"not kept: {rule}"
+
+
+def _keeps_offset(offset: Offset, plan: Plan) -> bool:
+    first, second = (plan.junctions[junction] for junction in offset.junctions)
+    leading, following = first.spans(offset.groups[0]), second.spans(offset.groups[1])
+    if first.cycle != second.cycle or len(leading) != 1 or len(following) != 1:
+        return False
+    wanted = first.offset + leading[0][0] + offset.seconds
+    return _ahead(wanted, second.offset + following[0][0], first.cycle) < _TOLERANCE

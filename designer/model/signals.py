@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from designer.model.base import Frozen, NonNegative, Seconds
+from designer.model.base import Frozen, NonNegative, Number, Seconds
 
 Mode = Literal["car", "bus", "tram", "cyclist", "pedestrian"]
 
@@ -15,7 +15,10 @@ _MODE_DEFAULTS: dict[str, dict[str, float]] = {
 
 
 class SignalGroup(Frozen):
-    """Lights that always show the same colour. A red runs from the end of yellow to the start of green."""
+    """Lights that always show the same colour. A red runs from the end of yellow to the start of green.
+
+    When demand grows by 10%, this group's grows by `growth_share` times 10%.
+    """
 
     mode: Mode = "car"
     min_green: Annotated[Seconds, Field(gt=0)] = 5
@@ -30,6 +33,8 @@ class SignalGroup(Frozen):
     max_greens: Annotated[int, Field(ge=1, le=4)] = 1
     may_stay_green: bool = False
     weight: NonNegative = 1
+    max_saturation: Annotated[Number, Field(gt=0, le=2)] | None = None
+    growth_share: NonNegative = 1
 
     @model_validator(mode="before")
     @classmethod

@@ -1,13 +1,17 @@
 """The traffic at a junction: queues, the movements in them, and where those lead."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Positive
+from designer.model.errors import suggestion
 
 Turn = Literal["through", "left", "right", "u-turn"]
 Flow = Annotated[NonNegative, Field(le=100_000)]
+
+# Table 2.1 of Fleuren's thesis.
+_CAR_UNITS = {"car": 1, "truck": 1.5, "articulated": 2.3, "bus": 2, "motorcycle": 0.4, "bicycle": 0.2}
 
 
 class Link(Frozen):
@@ -24,8 +28,9 @@ class Movement(Frozen):
     """Traffic that leaves one queue in one direction. Flows are per hour.
 
     `gives_way_to` names movements or groups. Left out, it means every group that the movement's own group
-    gives way to, unless the movement goes straight on. `waiting_places` counts the vehicles that can wait
-    for a gap beyond the stop line, out of the way of those behind.
+    gives way to, unless the movement goes straight on. A driver accepts a gap of `critical_gap` seconds, and
+    those behind use it at headways of `follow_up`. `waiting_places` counts the vehicles that can wait for a
+    gap beyond the stop line, out of the way of those behind.
     """
 
     id: str = ""
@@ -35,8 +40,21 @@ class Movement(Frozen):
     turn: Turn | None = None
     gives_way_to: tuple[str, ...] | None = None
     critical_gap: Annotated[Positive, Field(le=30)] = 5.5
+    follow_up: Annotated[Positive, Field(le=30)] = 2.5
     waiting_places: Annotated[NonNegative, Field(le=20)] = 1
     onward: tuple[Link, ...] = ()
+
+    @field_validator("flow", mode="before")
+    @classmethod
+    def _in_passenger_car_units(cls, flow: Any) -> Any:
+        if not isinstance(flow, dict):
+            return flow
+        for kind, count in flow.items():
+            if kind not in _CAR_UNITS:
+                raise ValueError(f"unknown vehicle class {kind!r}{suggestion(kind, _CAR_UNITS)}")
+            if isinstance(count, bool) or not isinstance(count, int | float) or count < 0:
+                raise ValueError(f"the flow of class {kind!r} is {count!r}; give a number that is not negative")
+        return sum(_CAR_UNITS[kind] * count for kind, count in flow.items())
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
@@ -50,12 +68,25 @@ class Queue(Frozen):
     """A lane whose traffic leaves first in, first out.
 
     `storage` is the number of vehicles that fit before the lane blocks those that feed it. `variance` is
-    the variance of the arrivals over their mean: 1 when they are random, more when they come in bursts.
+    the variance of the arrivals over their mean, 1 when they are random. `profile` gives the demand in
+    equal slices of the period, on any scale; without it, demand is steady. `initial` vehicles
+    wait at the start, and have to leave within the period.
     """
 
     movements: Annotated[tuple[Movement, ...], Field(min_length=1)]
     storage: Positive | None = None
     variance: Annotated[NonNegative, Field(le=100)] = 1
+    profile: Annotated[tuple[NonNegative, ...], Field(max_length=200)] = ()
+    initial: Annotated[NonNegative, Field(le=10_000)] = 0
+
+    def over(self, period: float) -> Self:
+        """The same queue with its initial vehicles spread over a period, as extra flow."""
+        if not self.initial:
+            return self
+        extra = self.initial * 3600 / period
+        shares = [m.flow / self.flow if self.flow else 1 / len(self.movements) for m in self.movements]
+        movements = [m.model_copy(update={"flow": m.flow + extra * s}) for m, s in zip(self.movements, shares, strict=True)]
+        return self.model_copy(update={"movements": tuple(movements), "initial": 0})
 
     @property
     def flow(self) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.network.compiled import compiled
+from designer.junction.compiled import compiled
 from designer.network.profiles import Profiles, paint, run
 from designer.network.tables import Ints, Tables
 
@@ -67,7 +67,7 @@ def local_laps(profiles: Profiles) -> int:
 
 
 @compiled
-def perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float, only_shifts: bool) -> None:
+def perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float) -> None:
     """Writes a neighbour of `times` to `trial`. `shifts` is the chance that all events move as one."""
     count, arcs, cycle = len(times), frame.arcs, frame.cycle
     step = 1 + int(reach * np.random.random() ** 3)
@@ -75,7 +75,7 @@ def perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float, o
     chosen, kind = int(np.random.random() * count), np.random.random()
     for event in range(count):
         trial[event] = times[event]
-    if only_shifts or np.random.random() < shifts:
+    if np.random.random() < shifts:
         step = int(np.random.random() * cycle) if kind < 0.2 else step
         for event in range(count):
             trial[event] += step
@@ -93,6 +93,15 @@ def perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float, o
                 if arcs[k, 3] and times[b] - times[a] == arcs[k, 2] and (trial[a] != times[a] or trial[b] != times[b]):
                     trial[a], trial[b] = times[a] + step, times[b] + step
     push(trial, arcs, step > 0)
+
+
+@compiled
+def step_aside(frame: Frame, times: Ints, reach: int, shifts: float, seed: int) -> Ints:
+    """A neighbour of `times`, whatever it costs."""
+    np.random.seed(seed)
+    trial = times.copy()
+    perturb(frame, times, trial, reach, shifts)
+    return trial
 
 
 @compiled
@@ -121,7 +130,7 @@ def anneal(
             for event in range(len(times)):
                 trial[event] = origin[event] + move * frame.cycle // (scan + 1)
         elif 0 < move < last:
-            perturb(frame, times, trial, frame.cycle // 6, shifts, shifts >= 1)
+            perturb(frame, times, trial, frame.cycle // 6, shifts)
         else:
             for event in range(len(times)):
                 trial[event] = times[event]

@@ -29,7 +29,6 @@ class Moves:
     """What a chain may change. `surrogate` is the share of time moves made by the surrogate method."""
 
     order: bool = True
-    greens: bool = True
     cycle: bool = True
     surrogate: float = 0
 
@@ -38,20 +37,23 @@ class Chain:
     """If `linked`, platoons pass between the units; if not, there is one unit and traffic arrives evenly."""
 
     def __init__(self, space: Space, start: State, moves: Moves, seed: int | str, *, linked: bool = True) -> None:
+        if space.freedom.offsets_only:
+            moves = Moves(order=False, cycle=False)
         self.space, self.moves, self.rng = space, moves, random.Random(seed)
         self.model, self.schedules = space.model, dict(start.schedules)
-        self.free = [unit for unit in self.schedules if unit.signal not in space.locked]
+        self.free = [unit for unit in self.schedules if unit.signal not in space.freedom.locked]
         self.active = {unit: space.neighbourhood(unit, linked) for unit in self.free}
         signals = [unit.signal for unit in self.schedules]
         self.queues: Ints = self.model.queues_of(signals) if linked else self.active[self.free[0]]
-        self.shifts = 0.0 if len(self.schedules) == 1 else 0.25 if moves.greens else 1.0
+        self.shifts = 0.0 if len(self.schedules) == 1 else 1.0 if space.freedom.offsets_only else 0.25
         self._set_cycle(start.cycle)
         self.best = self._state()
 
     def run(self, effort: Effort, heat: float) -> State:
         """Cools from `heat`, and returns the best state seen."""
         meter = effort.start(len(self.free))
-        while self.free and meter.progress < 1:
+        is_stuck = not self.free or (self.space.freedom.offsets_only and not self.shifts)
+        while not is_stuck and meter.progress < 1:
             for unit in self.rng.sample(self.free, len(self.free)):
                 if meter.progress >= 1:
                     break
@@ -74,7 +76,7 @@ class Chain:
 
     def _set_cycle(self, cycle: int) -> None:
         self.cycle = cycle
-        self.profiles = flat_profiles(self.model.tables, self.model.index, cycle)
+        self.profiles = flat_profiles(self.model.index, cycle)
         for schedule in self.schedules.values():
             show(self.model.tables, self.profiles, schedule.frame(), schedule.times)
 
@@ -91,7 +93,7 @@ class Chain:
         schedule = self.schedules[unit] = replace(schedule, times=schedule.times.copy())
         place = (self.model.tables, self.profiles, self.active[unit], schedule.frame(), schedule.times)
         seed = self.rng.getrandbits(31)
-        if self.moves.greens and moves and self.rng.random() < self.moves.surrogate:
+        if self.shifts < 1 and moves and self.rng.random() < self.moves.surrogate:
             anneal(*place, 0, 0.0, self.shifts, scan, seed)
             return descend(*place, moves, seed)
         return anneal(*place, moves, float(temperature), self.shifts, scan, seed)
@@ -106,7 +108,8 @@ class Chain:
 
     def _change_order(self, unit: Unit, temperature: float, meter: Meter) -> None:
         current = self.schedules[unit]
-        proposal = self._first(lambda: self.space.proposal(current, self.cycle, self.rng))
+        may_double = any(s.cycle == self.cycle for other, s in self.schedules.items() if other is not unit)
+        proposal = self._first(lambda: self.space.proposal(current, self.cycle, self.rng, may_double))
         meter.moves += 3
         if proposal is None:
             return

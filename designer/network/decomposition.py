@@ -36,7 +36,7 @@ def solve_alone(
     middle = len(usable) // 2
     for cycle in usable[middle::-1] + usable[middle + 1 :]:
         starts = [space.nearest_alone(unit, cycle), *(schedule.at(cycle) for schedule in known)]
-        if moves.order:
+        if moves.order or not known:
             fresh = filter(None, (space.phases[unit].fresh(cycle, rng, wide=k % 4 > 0) for k in range(1, 40)))
             starts += itertools.islice(fresh, 1 if found else _FRESH_ORDERS)
         options = [State(math.inf, cycle, {unit: start}) for start in starts if start]
@@ -60,7 +60,11 @@ def common_cycle_starts(space: Space, units: Sequence[Unit], cycles: Sequence[in
     for cycle in cycles:
         chosen = {unit: _best_within(space, unit, cycle) for unit in units}
         found = {unit: choice for unit, choice in chosen.items() if choice}
-        if len(found) == len(units) and any(schedule.cycle == cycle for _, schedule in found.values()):
+        whole = [unit for unit in found if cycle in space.alone[unit]]
+        if len(found) == len(units) and whole:
+            # Were all to run double cycles, this would be another cycle.
+            keeper = min(whole, key=lambda unit: space.alone[unit][cycle][0] - found[unit][0])
+            found[keeper] = space.alone[keeper][cycle]
             schedules = {unit: schedule for unit, (_, schedule) in found.items()}
             states.append(State(sum(cost for cost, _ in found.values()), cycle, schedules))
     return sorted(states, key=lambda state: state.cost)
@@ -71,7 +75,7 @@ def _best_within(space: Space, unit: Unit, common: int) -> tuple[float, Schedule
     for cycle in space.cycles_within(unit, common):
         if cycle in known:
             options.append(known[cycle])
-        elif unit.signal not in space.locked and cycle < common and (half := space.nearest_alone(unit, cycle)):
+        elif not space.holds_greens(unit.signal) and cycle < common and (half := space.nearest_alone(unit, cycle)):
             scanned = sorted(known)
             options.append((float(np.interp(cycle, scanned, [known[c][0] for c in scanned])), half))
     return min(options, key=lambda option: option[0], default=None)

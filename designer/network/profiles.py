@@ -9,17 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.network.compiled import compiled
+from designer.junction.compiled import compiled
 from designer.network.tables import Floats, Index, Ints, Tables
 
-WAITING, STOPS, SATURATION, LONGEST, CHAOS = range(5)
+WAITING, STOPS, SATURATION, LONGEST, UNEVEN = range(5)
+_QUEUED, _BLOCKED, _OCCUPIED, _WAS_OPEN = range(4)
+_OPPOSING_HEADWAY = 2.0  # seconds of each gap that the opposing vehicle itself takes up
 
 
 class Profiles(NamedTuple):
     """Values for each second of the cycle, and in `results` five rows with a value for each queue.
 
     Those are: mean vehicles delayed, stops a second, degree of saturation, longest queue, and the
-    variance over mean of what leaves. Queues that a run leaves out keep their profiles, and so form its
+    share of the demand's variance that is passed on. Queues that a run leaves out keep their profiles, and so form its
     boundary.
     """
 
@@ -31,10 +33,10 @@ class Profiles(NamedTuple):
     results: Floats
 
 
-def flat_profiles(tables: Tables, index: Index, cycle: int) -> Profiles:
+def flat_profiles(index: Index, cycle: int) -> Profiles:
     """All lights green and all flows at their means."""
     results = np.zeros((5, len(index.queues)))
-    results[CHAOS] = tables.variance
+    results[UNEVEN] = 1
     return Profiles(
         green=np.ones((cycle, len(index.groups) + 1)),
         stream=np.tile(index.stream_flow, (cycle, 1)),
@@ -57,140 +59,194 @@ def paint(green: Floats, group: int, start: float, end: float, cycle: int) -> No
 @compiled
 def run(tables: Tables, profiles: Profiles, active: Ints, cycles: int) -> float:
     """Runs these queues from empty, measures the last cycle, and returns their weighted cost."""
-    green, stream, movement, departed, room, results = profiles
     movements_from, streams_from, feeds_from = tables.movements_from, tables.streams_from, tables.feeds_from
     feeds, foes, foes_from, share, target = tables.feeds, tables.foes, tables.foes_from, tables.share, tables.target
     group, places, scale, smoothing = tables.group, tables.places, tables.scale, tables.smoothing
-    cycle, count = len(green), len(active)
-    queued, occupied, blocked = np.zeros(count), np.zeros(count), np.zeros(count)
-    totals = np.zeros((count, 7))
-    held, arriving, lag = np.empty(len(share)), np.empty(len(share)), np.empty(len(share), np.int64)
-    inside = np.empty(len(group))
+    saturations, source, full_at, fills_from = tables.saturation, tables.source, tables.full_at, tables.fills_from
+    headway, follow_up, gap, walkers = tables.headway, tables.follow_up, tables.critical_gap, tables.walkers
+    stream, departed = profiles.stream, profiles.departed
+    cycle, count, one = len(stream), len(active), np.uint32(1)
+    lanes, totals = np.zeros((count, 4)), np.zeros((count, 8))
+    held, arriving, inside = np.empty(len(share)), np.empty(len(share)), np.empty(len(group))
+    service = np.empty((len(group), 3))
+    lag, wave = np.empty(len(share), np.int64), np.empty(count, np.int64)
     for k in range(count):
         q = active[k]
         for m in range(movements_from[q], movements_from[q + 1]):
-            inside[m] = 0.0
-            for s in range(streams_from[m], streams_from[m + 1]):
+            inside[m] = service[m, 0] = service[m, 1] = service[m, 2] = 0.0
+            for s in range(streams_from[m], streams_from[m + one]):
                 held[s] = 0.0
         for f in range(feeds_from[q], feeds_from[q + 1]):
             s = feeds[f]
             lag[s] = (tables.lag[s] - 1) % cycle + 1
             arriving[s] = scale[s] * stream[(-1 - lag[s]) % cycle, s]
-            occupied[k] += arriving[s] * (1 / smoothing[s] - 1)
-            for back in range(1, tables.lag[s] + 1):
-                occupied[k] += scale[s] * stream[-back % cycle, s]
-        for back in range(1, min(tables.wave[q], cycle) + 1):
-            occupied[k] += departed[cycle - back, q]
+            lanes[k, _OCCUPIED] += arriving[s] * (1 / smoothing[s] - 1)
+            for back in range(2, tables.lag[s] + 1):
+                lanes[k, _OCCUPIED] += scale[s] * stream[-back % cycle, s]
+        wave[k] = min(tables.wave[q], cycle)
+        for back in range(1, wave[k] + 1):
+            lanes[k, _OCCUPIED] += departed[cycle - back, q]
 
-    for lap in range(cycles):
-        for t in range(cycle):
-            for k in range(count):
-                q = active[k]
-                saturation = tables.saturation[q]
-                arrivals = entering = tables.source[q]
-                for f in range(feeds_from[q], feeds_from[q + 1]):
-                    s = feeds[f]
-                    arriving[s] += smoothing[s] * (scale[s] * stream[t - lag[s], s] - arriving[s])
-                    arrivals += arriving[s]
-                    entering += scale[s] * stream[t - 1, s]
+    for step in range(cycles * cycle):
+        t, measuring = step % cycle, step >= (cycles - 1) * cycle
+        green, flow, leaves, has_left = profiles.green[t], profiles.movement[t], stream[t], stream[t - 1]
+        room, had_room, departs = profiles.room[t], profiles.room[t - 1], departed[t]
+        for k in range(count):
+            q = np.uint32(active[k])
+            saturation = saturations[q]
+            arrivals = entering = source[q]
+            for f in range(feeds_from[q], feeds_from[q + one]):
+                s = feeds[f]
+                arriving[s] += smoothing[s] * (scale[s] * stream[t - lag[s], s] - arriving[s])
+                arrivals += arriving[s]
+                entering += scale[s] * has_left[s]
 
-                lane_open = 0.0
-                for m in range(movements_from[q], movements_from[q + 1]):
-                    lane_open = max(lane_open, green[t, group[m]])
-                was_blocked = blocked[k]
-                moving = (1 - was_blocked) * min(queued[k] + arrivals, saturation * lane_open)
-                queued[k] += arrivals - moving
+            lane_open = 0.0
+            for m in range(movements_from[q], movements_from[q + one]):
+                lane_open = max(lane_open, green[group[m]])
+            was_blocked = lanes[k, _BLOCKED]
+            moving = (1 - was_blocked) * min(lanes[k, _QUEUED] + arrivals, saturation * lane_open)
+            queued = lanes[k, _QUEUED] = lanes[k, _QUEUED] + arrivals - moving
 
-                now_blocked = beyond = left = halted = 0.0
-                for m in range(movements_from[q], movements_from[q + 1]):
-                    light = green[t, group[m]]
-                    free = 1.0
-                    if foes_from[m + 1] > foes_from[m] and (light > 0 or inside[m] > 1e-4):
-                        opposing = 0.0
-                        for f in range(foes_from[m], foes_from[m + 1]):
-                            flow = movement[t, foes[f]]
-                            opposing += flow
-                            free *= max(1 - flow / tables.movement_saturation[foes[f]], 0.0)
-                        z = opposing * tables.gap[m]
-                        free /= 1 + z * (1 + z * (0.5 + z / 6))  # close to exp(z), and cheaper
-                    gate = light * (min(max(places[m] - inside[m], 0.0), 1.0) if places[m] > 0 else free)
-                    at_once = gate / max(lane_open, 1e-9)
-                    gone = mix = 0.0
-                    for s in range(streams_from[m], streams_from[m + 1]):
-                        reached, ahead = moving * share[s], room[t - 1, target[s]]
-                        going = (reached * at_once + held[s] * min(saturation, 1.0) * gate) * ahead
-                        halted += reached * (1 - at_once * ahead)
-                        held[s] += reached - going
-                        now_blocked += held[s]
-                        stream[t, s] = going
-                        gone += going
-                        mix += share[s]
-                    left += gone
-                    if places[m] > 0:
-                        first = min(inside[m], 1.0)
-                        leaving = free * (gone * (1 - first) + first * min(saturation, 1.0))
-                        halted += gone * (1 - free * (1 - first))
-                        inside[m] += gone - leaving
-                        beyond += inside[m]
-                        gone = leaving
-                        for s in range(streams_from[m], streams_from[m + 1]):
-                            stream[t, s] = leaving * share[s] / mix
-                    movement[t, m] = tables.walkers[m] * light if tables.walkers[m] > 0 else gone
-                blocked[k] = min(now_blocked, 1.0)
+            blocked = beyond = left = halted = 0.0
+            restart = min(saturation, 1.0)
+            for m in range(movements_from[q], movements_from[q + one]):
+                light, free = green[group[m]], 1.0
+                if foes_from[m + one] > foes_from[m] and (light > 0 or inside[m] > 1e-4):
+                    opposing = wary = 0.0
+                    for f in range(foes_from[m], foes_from[m + one]):
+                        foe = foes[f]
+                        opposing += flow[foe]
+                        wary = max(wary, green[group[foe]])
+                        free *= max(1 - flow[foe] * headway[foe], 0.0)
+                    z = opposing * max(gap[m] - follow_up[m] / 2 - _OPPOSING_HEADWAY, 0.0)
+                    slowing = 1 + wary * max(follow_up[m] / headway[m] - 1, 0.0)
+                    free /= slowing * (1 + z * (1 + z * (0.5 + z / 6)))  # the series is close to exp(z)
+                gate = light * (min(max(places[m] - inside[m], 0.0), 1.0) if places[m] > 0 else free)
+                at_once = gate if lane_open == 1 or gate == 0 else gate / lane_open
+                gone = mix = 0.0
+                for s in range(streams_from[m], streams_from[m + one]):
+                    reached, ahead = moving * share[s], had_room[target[s]]
+                    going = (reached * at_once + held[s] * restart * gate) * ahead
+                    halted += reached * (1 - at_once * ahead)
+                    held[s] += reached - going
+                    blocked += held[s]
+                    leaves[s] = going
+                    gone += going
+                    mix += share[s]
+                left += gone
+                if places[m] > 0:
+                    first = min(inside[m], 1.0)
+                    leaving = free * (gone * (1 - first) + first * restart)
+                    halted += gone * (1 - free * (1 - first))
+                    inside[m] += gone - leaving
+                    beyond += inside[m]
+                    gone = leaving
+                    for s in range(streams_from[m], streams_from[m + one]):
+                        leaves[s] = leaving * share[s] / mix
+                if measuring:
+                    service[m, 0] += light
+                    service[m, 1] += light * free
+                    service[m, 2] += max(light - profiles.green[t - 1, group[m]], 0.0)
+                flow[m] = walkers[m] * light if walkers[m] > 0 else gone
+            lanes[k, _BLOCKED] = min(blocked, 1.0)
 
-                if feeds_from[q + 1] > feeds_from[q]:
-                    occupied[k] += entering - departed[t - min(tables.wave[q], cycle), q]
-                    spare = (tables.full_at[q] - occupied[k]) / (tables.full_at[q] - tables.fills_from[q])
-                    room[t, q] = min(max(spare, 0.0), 1.0)
-                departed[t, q] = left
+            if feeds_from[q + one] > feeds_from[q]:
+                lanes[k, _OCCUPIED] += entering - departed[t - wave[k], q]
+                spare, ramp = full_at[q] - lanes[k, _OCCUPIED], full_at[q] - fills_from[q]
+                room[q] = 1.0 if spare >= ramp else max(spare / ramp, 0.0)
+            departs[q] = left
 
-                if lap == cycles - 1:
-                    totals[k, 0] += queued[k] + now_blocked + beyond
-                    behind = min(1 - lane_open + was_blocked + queued[k] / saturation, 1.0)
-                    totals[k, 1] += arrivals * behind + halted * (1 - behind)
-                    totals[k, 2] += arrivals
-                    totals[k, 3] += left
-                    totals[k, 4] += lane_open * was_blocked + moving / saturation
-                    totals[k, 5] += lane_open
-                    totals[k, 6] = max(totals[k, 6], queued[k] + now_blocked)
+            if measuring:
+                behind = min(1 - lane_open + was_blocked + queued / saturation, 1.0)
+                totals[k, 0] += queued + blocked + beyond
+                totals[k, 1] += arrivals * behind + halted * (1 - behind)
+                totals[k, 2] += arrivals
+                totals[k, 3] += left
+                totals[k, 4] += lane_open * was_blocked + moving / saturation
+                totals[k, 5] += lane_open
+                totals[k, 6] = max(totals[k, 6], queued + blocked)
+                totals[k, 7] += max(lane_open - lanes[k, _WAS_OPEN], 0.0)
+            lanes[k, _WAS_OPEN] = lane_open
+    return _conclude(tables, profiles, active, totals, service)
 
-    cost = 0.0
-    for k in range(count):
+
+@compiled
+def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, service: Floats) -> float:
+    """Adds what chance, peaks and overload cost to the measured cycle."""
+    results, cycle, cost = profiles.results, len(profiles.stream), 0.0
+    for k in range(len(active)):
         q = active[k]
-        waiting, stops, arrived, left, busy, open_time, longest = totals[k]
-        variance = tables.variance[q]
-        for f in range(feeds_from[q], feeds_from[q + 1]):
-            s = feeds[f]
-            upstream = tables.queue[s]
+        waiting, stops, arrived, left = totals[k, 0], totals[k, 1], totals[k, 2], totals[k, 3]
+        busy, open_time, longest, greens = totals[k, 4], totals[k, 5], totals[k, 6], totals[k, 7]
+        uneven = 1.0
+        for f in range(tables.feeds_from[q], tables.feeds_from[q + 1]):
+            s, fed = tables.feeds[f], 0.0
+            for t in range(cycle):
+                fed += tables.scale[s] * profiles.stream[t, s]
             # A busy stop line evens out what it passes on, in so far as all of it comes here.
-            evened = 1 - results[CHAOS, upstream] / max(tables.variance[upstream], 1e-9)
-            part = scale[s] * stream[:, s].sum() / max(arrived, 1e-9)
-            variance -= tables.variance[q] * min(part, 1.0) * share[s] * min(max(evened, 0.0), 1.0)
-        variance = max(variance, 0.05)
-        capacity = left * open_time / busy if busy > 1e-9 else tables.saturation[q] * open_time
+            uneven -= min(fed / max(arrived, 1e-9), 1.0) * tables.share[s] * (1 - results[UNEVEN, tables.queue[s]])
+        unhindered = max(tables.saturation[q] * open_time, 1e-9)
+        capacity = min(left * open_time / busy, unhindered) if busy > 1e-9 else unhindered
+        capacity = min(capacity, tables.saturation[q] / _green_needed(tables, q, arrived, service))
         degree = arrived / max(capacity, 1e-9)
-        unhindered = capacity / max(tables.saturation[q] * open_time, 1e-9)
-        overflow = overflow_queue(arrived, capacity, variance, 1 - unhindered, tables.period / cycle)
-        results[WAITING, q] = waiting / cycle + overflow
-        results[STOPS, q] = (stops + min(overflow, capacity)) / cycle
-        results[SATURATION, q] = degree
+        # Service that depends on gaps adds a variance of its own.
+        variance = max(tables.variance[q] * uneven, 0.05) + 1 - capacity / unhindered
+        greens = greens if greens > 0.5 else cycle / 60  # without a red, a minute stands in for the cycle
+        slices = tables.slices[tables.slices_from[q] : tables.slices_from[q + 1]]
+        overflow = overflow_queue(arrived / greens, capacity / greens, variance, greens * tables.period / cycle, slices)
+        spilling = min((longest + 2 * overflow) / tables.full_at[q], 1.0) ** 2
+        results[WAITING, q] = waiting / cycle / tables.peak[q] + overflow * (1 + spilling * tables.bystanders[q])
+        results[STOPS, q] = (stops / tables.peak[q] + min(overflow * greens, capacity)) / cycle
+        results[SATURATION, q] = degree / tables.peak[q]
         results[LONGEST, q] = longest + overflow
-        results[CHAOS, q] = variance * (1 - 0.91 * min(degree, 1.0) ** 2.68)
+        results[UNEVEN, q] = max(uneven, 0.0) * (1 - 0.91 * min(degree, 1.0) ** 2.68)
         cost += tables.delay_weight[q] * results[WAITING, q] + tables.stop_weight[q] * results[STOPS, q]
     return cost
 
 
 @compiled
-def overflow_queue(arrived: float, capacity: float, variance: float, hindrance: float, cycles: float) -> float:
-    """The mean queue that chance and overload add, over this many cycles. Amounts are vehicles a cycle.
+def _green_needed(tables: Tables, q: int, arrived: float, service: Floats) -> float:
+    """One over the seconds of full discharge that a lane would get in a cycle if its queue never ran out.
 
-    Well below capacity this is Miller's overflow queue; it is sheared towards the deterministic queue of
-    an overload. Service that depends on gaps (`hindrance`, 0 to 1) adds a variance of its own.
+    `service` holds each movement's seconds of green, the same weighted by its gaps, and its greens.
+    """
+    lane = worst = 0.0
+    for m in range(tables.movements_from[q], tables.movements_from[q + 1]):
+        mix = 0.0
+        for s in range(tables.streams_from[m], tables.streams_from[m + 1]):
+            mix += tables.share[s]
+        green = max(service[m, 0], 1e-3)
+        late_turners = tables.places[m] * service[m, 2] / tables.saturation[q]
+        own = mix / max(min(service[m, 1] + late_turners, green), 1e-3)
+        # A turn that waits beyond the stop line holds up its lane only while all places there are taken.
+        in_the_way = min(own * arrived / tables.saturation[q], 1.0) ** tables.places[m] if tables.places[m] else 1.0
+        lane += mix / green + (own - mix / green) * in_the_way
+        worst = max(worst, own)
+    return max(lane, worst)
+
+
+@compiled
+def overflow_queue(arrived: float, capacity: float, variance: float, greens: float, slices: Floats) -> float:
+    """The mean queue that chance, peaks and overload add over this many greens. Amounts are vehicles a green.
+
+    Chance gives Miller's overflow queue, sheared so that it stays finite at capacity. Demand beyond
+    capacity piles up from slice to slice, and is counted until it has left.
     """
     if arrived < 1e-9:
         return 0.0
-    variance += min(max(hindrance, 0.0), 1.0)
-    reserve = max(capacity - arrived, 0.0) / arrived
-    chance = 0.5 * variance * math.exp(-1.33 * math.sqrt(capacity / variance) * reserve)
-    excess = (arrived - capacity) * cycles
-    return (excess + math.sqrt(excess * excess + 8 * chance * capacity * cycles)) / 4
+    capacity = max(capacity, 0.02 * arrived)
+    span, steepness = greens / len(slices), 1.33 * math.sqrt(capacity / variance)
+    horizon = greens if len(slices) == 1 else max(span, greens / 4)
+    pile = total = 0.0
+    for factor in slices:
+        demand = max(arrived * factor, 1e-9)
+        after = pile + (demand - capacity) * span
+        total += (pile + after) / 2 if after >= 0 else pile * pile / (2 * (pile - after))
+        pile = max(after, 0.0)
+        reserve = max(capacity - demand, 0.0)
+        if steepness * reserve < 7 * demand:
+            chance = 4 * variance * math.exp(-steepness * reserve / demand) * capacity * horizon
+            excess = abs(capacity - demand) * horizon
+            total += (math.sqrt(excess * excess + chance) - excess) / 4
+    return total / len(slices) + pile * pile / (2 * capacity * greens)

@@ -8,11 +8,11 @@ from typing import Self
 import networkx as nx
 import numpy as np
 
-from designer.junction.constraints import Constraints, Event
+from designer.junction.constraints import Arc, Constraints
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.network.annealing import Frame, push
-from designer.network.tables import Ints
+from designer.network.tables import Floats, Ints
 
 Spans = Mapping[str, Sequence[tuple[float, float]]]
 
@@ -32,8 +32,8 @@ def units_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int
     ties.add_nodes_from(junction.groups)
     ties.add_edges_from(junction.conflicts)
     ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
-    for queue in junction.queues.values():
-        nx.add_path(ties, queue.groups)
+    for joined in (*junction.queues.values(), *junction.rules):
+        nx.add_path(ties, joined.groups)
     parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
     return [Unit(signal, junction, part, np.array([rows[signal, g] for g in part], dtype=np.int64)) for part in parts]
 
@@ -44,7 +44,7 @@ class Schedule:
 
     unit: Unit
     owners: tuple[str, ...]
-    order: Ints
+    order: Floats
     cycle: int
     times: Ints
 
@@ -58,25 +58,23 @@ class Schedule:
         constraints = Constraints(unit.junction, {group: len(found) for group, found in spans.items()})
         if not all(pattern[group] for group in unit.groups) or not constraints.is_possible():
             return None
-        moments = {
-            Event(group, k, edge): start + edge * length
-            for group, found in spans.items()
-            for k, (start, length) in enumerate(found)
-            for edge in (0, 1)
-        }
-        number = {event: k for k, event in enumerate(moments)}
-        rows = [(number[a], number[b], seconds, laps, 0) for a, b, seconds, laps in constraints.arcs()]
+        moments = constraints.moments(spans, pattern_cycle)
+        arcs = list(constraints.arcs())
         for tie in constraints.ties():
-            lead, back = tie.ahead[0], tie.behind[0]
-            gap = moments[lead.later] - moments[lead.earlier] - min(lead.seconds, 0)
-            z = -math.floor(gap / pattern_cycle + 1e-9)
+            first, second = tie.starts
+            laps_apart = (moments[second] - moments[first]) / pattern_cycle
+            if tie.kind == "either" and laps_apart.is_integer():
+                arcs += [Arc(first, second, 0, -laps_apart), Arc(second, first, 0, laps_apart)]
+                continue
+            z, back = tie.z_at(moments, pattern_cycle), tie.behind[0]
             left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
-            if strict and left < min(back.seconds, 0):
+            if strict and tie.kind != "window" and left < min(back.seconds, 0):
                 return None
-            for arcs, sign in ((tie.ahead, z), (tie.behind, -z)):
-                rows += [(number[a], number[b], seconds, laps + sign, 1) for a, b, seconds, laps in arcs]
+            arcs += tie.held(z, z)
+        number = {event: k for k, event in enumerate(moments)}
+        rows = [(number[a], number[b], seconds, laps, a.group != b.group) for a, b, seconds, laps in arcs]
         owners = tuple(event.group for event in moments)[::2]
-        order = np.array(rows, dtype=np.int64).reshape(-1, 5)
+        order = np.array(rows, dtype=np.float64).reshape(-1, 5)
         return cls(unit, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))
 
     @classmethod
@@ -92,8 +90,8 @@ class Schedule:
         return moved if push(times, moved.frame().arcs, False) else None
 
     def frame(self) -> Frame:
-        arcs = np.ascontiguousarray(self.order[:, [0, 1, 2, 4]])
-        arcs[:, 2] -= self.order[:, 3] * self.cycle
+        arcs = np.ascontiguousarray(self.order[:, [0, 1, 2, 4]], dtype=np.int64)
+        arcs[:, 2] = np.ceil(self.order[:, 2] - self.order[:, 3] * self.cycle - 1e-9)
         row = dict(zip(self.unit.groups, self.unit.rows, strict=True))
         return Frame(arcs, np.array([row[g] for g in self.owners], dtype=np.int64), self.unit.rows, self.cycle)
 

@@ -27,6 +27,7 @@ class Phases:
         foes.add_edges_from(pair for pair in unit.junction.conflicts if pair[0] in foes)
         compatible = nx.complement(foes)
         permitted = [(p.group, p.gives_way_to) for p in unit.junction.permitted if p.group in foes]
+        permitted += [(r.groups[0], r.groups[1]) for r in unit.junction.rules if r.kind == "together-or-apart" and r.groups[0] in foes]
         self.widest = _maximal_sets(compatible, unit.groups)
         found = dict.fromkeys(self.widest)
         for protected in [permitted, *([p for p in permitted if p[0] == minor] for minor in dict(permitted))]:
@@ -85,11 +86,12 @@ class Phases:
     def _runs(self, name: str, present: list[bool]) -> list[tuple[int, int, bool]]:
         """A group's greens as (first phase, phases, stays green), dropping the shortest if it has too many."""
         group, count = self.unit.junction.groups[name], len(present)
+        is_ruled = name in self.unit.junction.ruled_groups
         if all(present):
-            return [(0, count, group.may_stay_green and group.max_green is None)]
+            return [(0, count, group.may_stay_green and group.max_green is None and not is_ruled)]
         starts = [k for k in range(count) if present[k] and not present[k - 1]]
         runs = [(k, next(n for n in range(count) if not present[(k + n) % count]), False) for k in starts]
-        return sorted(sorted(runs, key=lambda run: -run[1])[: group.max_greens])
+        return sorted(sorted(runs, key=lambda run: -run[1])[: 1 if is_ruled or group.max_saturation else group.max_greens])
 
 
 def _maximal_sets(compatible: nx.Graph, groups: tuple[str, ...]) -> list[Phase]:

@@ -7,7 +7,7 @@ simplex round the point. Arcs bound differences by whole numbers, so all those c
 import numpy as np
 
 from designer.network.annealing import Frame, local_laps, push, show
-from designer.network.compiled import compiled
+from designer.junction.compiled import compiled
 from designer.network.profiles import Profiles, run
 from designer.network.tables import Floats, Ints, Tables
 

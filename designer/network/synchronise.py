@@ -9,7 +9,6 @@ from designer.model.plan import Plan
 from designer.network.chain import Chain, Moves, State
 from designer.network.decomposition import common_cycle_starts, scanned_cycles, solve_alone
 from designer.network.effort import Effort
-from designer.network.routes import tied_parts
 from designer.network.schedule import Schedule, Unit
 from designer.network.space import Space
 
@@ -36,6 +35,7 @@ class Synchroniser:
     def search(self, effort: Effort, known: Sequence[Plan] = ()) -> list[Plan]:
         """Plans that differ in cycle or order, the best first. The first known plan holds locked signals."""
         space, ranked = self.space, []
+        space.alone.clear()
         total = sum(len(units) for units in space.units.values())
         for signals in self._parts(known):
             units = [unit for signal in signals for unit in space.units[signal]]
@@ -50,30 +50,18 @@ class Synchroniser:
 
     def improve(self, plan: Plan, effort: Effort, heat: float) -> Plan:
         """The best plan near a safe one. Signals that share a cycle go on sharing one."""
-        states = self.states(plan)
+        states = [State(math.inf, cycle, schedules) for cycle, schedules in self.space.in_step(plan)]
         total = sum(len(state.schedules) for state in states)
-        improved = []
-        for state in states:
-            tries = self._anneal([state] * 2, effort.share(1, len(state.schedules) / total), heat)
-            improved += tries[0].schedules.values()
-        return self.space.plan(improved)
-
-    def states(self, plan: Plan) -> list[State]:
-        """A safe plan as one state for each set of signals that run in step."""
-        states = []
-        for part in tied_parts(self.space.model.network):
-            for cycle, signals in plan.in_step(part).items():
-                found = self.space.schedules(plan, signals)
-                states.append(State(math.inf, cycle, {unit: s.at(s.cycle) or s for unit, s in found.items()}))
-        return states
+        improved = [self._anneal([state], effort.share(1, len(state.schedules) / total), heat)[0] for state in states]
+        return self.space.plan(schedule for state in improved for schedule in state.schedules.values())
 
     def _parts(self, known: Sequence[Plan]) -> list[list[str]]:
-        """Tied signals share a part, except those locked at a cycle that the part does not run."""
+        """Tied signals share a part, except those held at a cycle that the part does not run."""
         parts = []
-        for part in tied_parts(self.space.model.network):
-            locked = [signal for signal in part if signal in self.space.locked]
-            sets = known[0].in_step(locked) if locked else {}
-            main = self.space.fixed_cycle or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
+        for part in self.space.parts:
+            held = [signal for signal in part if self.space.holds_greens(signal)]
+            sets = known[0].in_step(held) if held else {}
+            main = self.space.freedom.cycle or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
             apart = [signals for cycle, signals in sets.items() if cycle != main]
             parts += [[s for s in part if not any(s in signals for signals in apart)], *apart]
         return [part for part in parts if part]
@@ -81,11 +69,12 @@ class Synchroniser:
     def _search_part(self, units: list[Unit], known: Sequence[Plan], effort: Effort, share: float) -> list[State]:
         space, signals = self.space, list(dict.fromkeys(unit.signal for unit in units))
         orders = [space.schedules(plan, signals) for plan in known]
-        free = [unit for unit in units if unit.signal not in space.locked]
-        for unit in (unit for unit in units if unit not in free):
-            space.alone[unit] = {orders[0][unit].cycle: (0.0, orders[0][unit])}
-        held = [orders[0][unit].cycle for unit in units if unit not in free]
-        cycles = [max(held)] if held else [space.fixed_cycle] if space.fixed_cycle else scanned_cycles(units)
+        free = [unit for unit in units if not space.holds_greens(unit.signal)]
+        held = {unit: orders[0][unit] for unit in units if unit not in free}
+        for unit, schedule in held.items():
+            space.alone[unit] = {schedule.cycle: (0.0, schedule)}
+        fixed = max((schedule.cycle for schedule in held.values()), default=space.freedom.cycle)
+        cycles = [fixed] if fixed else scanned_cycles(units)
         halves = [cycles[0] // 2] if len(cycles) == 1 and cycles[0] % 2 == 0 else []
         each = effort.share(_ALONE * len(units) / max(len(free), 1), _ALONE * min(self.workers / max(len(free), 1), 1))
 
@@ -125,12 +114,12 @@ class Synchroniser:
     def _with_own_cycles(self, plan: Plan) -> Plan:
         """Lets signals leave the common cycle where that costs less than it gains."""
         space = self.space
-        if space.fixed_cycle or not self.moves.cycle or len(plan.junctions) == 1:
+        if space.freedom.cycle or not self.moves.cycle or len(plan.junctions) == 1:
             return plan
         options: list[tuple[float, list[Schedule]]] = []
         for signal, units in space.units.items():
             own = common_cycle_starts(space, units, sorted(space.alone[units[0]]))
-            if own and signal not in space.locked:
+            if own and not space.holds_greens(signal):
                 now = min(own, key=lambda state: abs(state.cycle - plan.junctions[signal].cycle))
                 if now is not own[0]:
                     options.append((own[0].cost - now.cost, list(own[0].schedules.values())))

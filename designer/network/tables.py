@@ -13,22 +13,29 @@ from designer.model.traffic import Link, Movement
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Rows = NDArray[np.uint32]  # unsigned, so that compiled code needs no test for a negative index
 
 _LEAST_WALKERS = 20  # an hour: a crossing's waiting counts even where nobody was counted
 _WALKER_PRESENCE = 3  # a walker blocks a turn as this many vehicles would
 _START_WAVE = 1.0  # seconds for the start of a queue to travel back by one vehicle
+_HIGHEST_PEAK = 2.0
+_MOST_BYSTANDERS = 3.0
 _UNLIMITED = 1e9
 
 
 class Tables(NamedTuple):
     """Each `*_from` array holds the first index of an owner's items, and one entry beyond the last.
 
-    A stream is the part of a movement that goes to one queue, or that leaves the network.
+    A stream is the part of a movement that goes to one queue, or that leaves the network; the target of that
+    one is the row after the last queue.
     """
 
     # by queue
-    movements_from: Ints
-    feeds_from: Ints
+    movements_from: Rows
+    feeds_from: Rows
+    slices_from: Rows
+    peak: Floats
+    bystanders: Floats
     saturation: Floats
     source: Floats
     fills_from: Floats
@@ -38,17 +45,18 @@ class Tables(NamedTuple):
     delay_weight: Floats
     stop_weight: Floats
     # by movement
-    streams_from: Ints
-    foes_from: Ints
-    group: Ints
-    movement_saturation: Floats
-    gap: Floats
+    streams_from: Rows
+    foes_from: Rows
+    group: Rows
+    headway: Floats
+    follow_up: Floats
+    critical_gap: Floats
     places: Floats
     walkers: Floats
     # by stream
     queue: Ints
     share: Floats
-    target: Ints
+    target: Rows
     scale: Floats
     lag: Ints
     smoothing: Floats
@@ -56,8 +64,9 @@ class Tables(NamedTuple):
     start_lost: Floats
     end_gain: Floats
     # items
-    feeds: Ints
-    foes: Ints
+    feeds: Rows
+    foes: Rows
+    slices: Floats
     period: float
 
 
@@ -67,6 +76,7 @@ class Index:
 
     queues: dict[tuple[str, str], int]
     groups: dict[tuple[str, str], int]
+    demand: Floats
     queue_flow: Floats
     movement_flow: Floats
     stream_flow: Floats
@@ -76,7 +86,13 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
     """The tables, with all weights 1. Movements without traffic, and queues of only those, are left out."""
     signal_groups = {(j, g): group for j, junction in network.signals.items() for g, group in junction.groups.items()}
     groups = {key: row for row, key in enumerate(signal_groups)}
-    lanes = _used_lanes(network)
+    counted = _used_lanes(network)
+    slices = [found if any(found := network.junctions[j].queues[q].profile) else (1.0,) for j, q in counted]
+    peak = np.array([_peak(found) for found in slices])
+    lanes = {
+        key: [m.model_copy(update={"flow": m.flow * factor}) for m in found]
+        for (key, found), factor in zip(counted.items(), peak.tolist(), strict=True)
+    }
     queues = {key: row for row, key in enumerate(lanes)}
     movements = [(j, q, m) for (j, q), found in lanes.items() for m in found]
     movement_row = {(j, m.id): row for row, (j, _, m) in enumerate(movements)}
@@ -89,11 +105,12 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
     queue_flow = np.array([sum(m.flow for m in found) / 3600 for found in lanes.values()])
     stream_flow = np.array([flow for _, flow, _ in streams])
     owner = _ints([row for row, _, _ in streams])
-    target = _ints([queues[link.junction, link.queue] if link else -1 for _, _, link in streams])
+    target = _rows([queues[link.junction, link.queue] if link else len(queues) for _, _, link in streams])
     feeds: dict[int, list[int]] = defaultdict(list)
     for stream, row in enumerate(target):
         feeds[int(row)].append(stream)
-    fed = np.array([stream_flow[feeds[row]].sum() for row in queues.values()])
+    to_peak = np.append(peak, 1)[target] / peak[owner]
+    fed = np.array([(stream_flow * to_peak)[feeds[row]].sum() for row in queues.values()])
     time = np.array([max(link.time, 1) if link else 1.0 for _, _, link in streams])
     lag = np.maximum(np.floor(time / (1 + network.dispersion)), 1)
     saturation = queue_flow / np.array([sum(m.flow / m.saturation for m in found) for found in lanes.values()])
@@ -103,9 +120,16 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
     drive = np.array([np.average(time[feeds[r]], weights=stream_flow[feeds[r]]) if feeds[r] else 0 for r in queues.values()])
     # However short a lane is, traffic that keeps moving gets through it.
     fills_from = np.maximum(storage - 0.7 * np.sqrt(storage), saturation * (drive + wave))
+    # Traffic bound elsewhere is caught behind a full lane, the more surely the more of its own lane turns in.
+    share = stream_flow / queue_flow[owner]
+    caught = queue_flow[owner] * (1 - share) * np.minimum(5 * share, 1)
+    bystanders = np.bincount(target, caught, len(lanes) + 1)[:-1]
     tables = Tables(
         movements_from=_starts([len(found) for found in lanes.values()]),
         feeds_from=_starts([len(feeds[row]) for row in queues.values()]),
+        slices_from=_starts([len(found) for found in slices]),
+        peak=peak,
+        bystanders=np.minimum(bystanders / queue_flow, _MOST_BYSTANDERS),
         saturation=saturation,
         source=np.maximum(queue_flow - fed, 0),
         fills_from=fills_from,
@@ -116,25 +140,33 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         stop_weight=np.zeros(len(lanes)),
         streams_from=_starts([len(ways) for ways in ways_on]),
         foes_from=_starts([len(found) for found in foes]),
-        group=_ints([groups.get((j, m.group or ""), len(groups)) for j, _, m in movements]),
-        movement_saturation=_floats([m.saturation / 3600 for _, _, m in movements]),
-        gap=_floats([max(m.critical_gap - 1.5 * 3600 / m.saturation, 0) for _, _, m in movements]),
+        group=_rows([groups.get((j, m.group or ""), len(groups)) for j, _, m in movements]),
+        headway=_floats([3600 / m.saturation for _, _, m in movements]),
+        follow_up=_floats([m.follow_up for _, _, m in movements]),
+        critical_gap=_floats([m.critical_gap for _, _, m in movements]),
         places=_floats([m.waiting_places if found else 0 for (_, _, m), found in zip(movements, foes, strict=True)]),
         walkers=_floats([_WALKER_PRESENCE * m.flow / 3600 * _is_walking(network, j, m) for j, _, m in movements]),
         queue=owner,
-        share=stream_flow / queue_flow[owner],
+        share=share,
         target=target,
         # As in TRANSYT, a queue's own count wins where its feeds add up to more.
-        scale=np.minimum(queue_flow / np.maximum(fed, 1e-12), 1)[target],
+        scale=np.append(np.minimum(queue_flow / np.maximum(fed, 1e-12), 1), 1)[target] * to_peak,
         lag=lag.astype(np.int64),
         smoothing=1 / (1 + time - lag),
         start_lost=_floats([group.start_lost for group in signal_groups.values()]),
         end_gain=_floats([group.yellow - group.end_lost for group in signal_groups.values()]),
-        feeds=_ints([stream for row in queues.values() for stream in feeds[row]]),
-        foes=_ints([row for found in foes for row in found]),
+        feeds=_rows([stream for row in queues.values() for stream in feeds[row]]),
+        foes=_rows([row for found in foes for row in found]),
+        slices=_floats([part * len(found) / sum(found) / p for found, p in zip(slices, peak, strict=True) for part in found]),
         period=float(network.period),
     )
-    return tables, Index(queues, groups, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
+    return tables, Index(queues, groups, queue_flow / peak, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
+
+
+def _peak(profile: tuple[float, ...]) -> float:
+    """The flow that the mean vehicle meets, over the mean flow."""
+    felt = sum(part * part for part in profile) * len(profile) / sum(profile) ** 2
+    return min(felt, _HIGHEST_PEAK)
 
 
 def _used_lanes(network: Network) -> dict[tuple[str, str], list[Movement]]:
@@ -143,7 +175,7 @@ def _used_lanes(network: Network) -> dict[tuple[str, str], list[Movement]]:
         for lane, queue in junction.queues.items():
             movements = [
                 m.model_copy(update={"flow": max(m.flow, _LEAST_WALKERS)}) if _is_walking(network, name, m) else m
-                for m in queue.movements
+                for m in queue.over(network.period).movements
             ]
             if any(m.flow for m in movements):
                 lanes[name, lane] = [m for m in movements if m.flow]
@@ -162,8 +194,12 @@ def _ways_on(movement: Movement, queues: dict[tuple[str, str], int]) -> list[tup
     return [(share / total, link) for share, link in ways] if total > 0.995 else [*ways, (1 - total, None)]
 
 
-def _starts(counts: list[int]) -> Ints:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+def _starts(counts: list[int]) -> Rows:
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.uint32)
+
+
+def _rows(values: list[int]) -> Rows:
+    return np.array(values, dtype=np.uint32)
 
 
 def _ints(values: list[int]) -> Ints:

@@ -1,11 +1,14 @@
 """Delay, stops and queues of a plan, by the traffic model."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import networkx as nx
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -13,6 +16,7 @@ from designer.model.plan import Plan, Timing
 from designer.network import profiles as kernel
 from designer.network.profiles import Profiles, flat_profiles
 from designer.network.tables import Floats, Ints, tabulate
+from designer.network.weights import queue_weights
 
 _SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
 _BLOCKING_REACH = 25  # vehicles; a lane that holds more seldom blocks back within a cycle
@@ -41,17 +45,27 @@ class Estimate:
 class TrafficModel:
     """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, delay_weight: float = 1, stop_weight: float = 0) -> None:
         self.network = network
-        self.tables, self.index = tabulate(network)
+        tables, self.index = tabulate(network)
+        weights, walking = queue_weights(network, list(self.index.queues))
+        # Whatever is asked for vehicles, a pedestrian's waiting counts in full.
+        delay_weights = weights * np.where(walking, max(delay_weight, 1), delay_weight)
+        self.tables = tables._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * stop_weight)
         self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
+
+    def reweighted(self, factors: ArrayLike) -> Self:
+        """The same model with each queue's cost multiplied."""
+        other, tables, scale = copy.copy(self), self.tables, np.asarray(factors)
+        other.tables = tables._replace(delay_weight=tables.delay_weight * scale, stop_weight=tables.stop_weight * scale)
+        return other
 
     @cached_property
     def graph(self) -> nx.DiGraph:
         """Queues, with an edge wherever one feeds another."""
         graph = nx.DiGraph()
         graph.add_nodes_from(range(len(self.everything)))
-        graph.add_edges_from((int(a), int(b)) for a, b in zip(self.tables.queue, self.tables.target, strict=True) if b >= 0)
+        graph.add_edges_from((int(a), int(b)) for a, b in zip(self.tables.queue, self.tables.target, strict=True) if b in graph)
         return graph
 
     @cached_property
@@ -79,7 +93,7 @@ class TrafficModel:
 
     def neighbourhood(self, own: set[int], *, downstream: bool) -> Ints:
         """The queues whose cost changes with these: those that they block and, if asked, those they feed."""
-        tables, signalled = self.tables, self._signalled
+        tables, signalled = self.tables, self.has_lights
         found = set(own)
         front = [(row, 0.0) for row in own]
         for row, stored in front:
@@ -96,13 +110,13 @@ class TrafficModel:
         return np.array(sorted(found | set(reached)), dtype=np.int64)
 
     @cached_property
-    def _signalled(self) -> Ints:
+    def has_lights(self) -> NDArray[np.bool_]:
         has_light = self.tables.group < len(self.index.groups)
-        return np.add.reduceat(has_light.astype(np.int64), self.tables.movements_from[:-1])
+        return np.logical_or.reduceat(has_light, self.tables.movements_from[:-1].astype(np.int64))
 
     def profiles(self, cycle: int, timings: Mapping[str, Timing]) -> Profiles:
         """Flat flows under these timings' lights."""
-        profiles = flat_profiles(self.tables, self.index, cycle)
+        profiles = flat_profiles(self.index, cycle)
         for junction, timing in timings.items():
             own_cycle = round(timing.cycle)
             stretch = own_cycle / timing.cycle
@@ -122,7 +136,7 @@ class TrafficModel:
         profiles.movement[:] = self.index.movement_flow
         profiles.departed[:] = self.index.queue_flow
         profiles.room[:] = 1
-        profiles.results[kernel.CHAOS] = self.tables.variance
+        profiles.results[kernel.UNEVEN] = 1
         return kernel.run(self.tables, profiles, queues, max(round(_SETTLING / len(profiles.green)), 2) + 1)
 
     def results(self, plan: Plan) -> Floats:
@@ -146,7 +160,7 @@ class TrafficModel:
         waiting, stops, saturation, longest, _ = self.results(plan).tolist()
         queues: dict[str, dict[str, QueueEstimate]] = {}
         for (junction, queue), row in self.index.queues.items():
-            flow = float(self.index.queue_flow[row])
+            flow = float(self.index.demand[row])
             figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
             queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
         return Estimate(sum(waiting), sum(stops) * 3600, queues)

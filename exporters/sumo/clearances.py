@@ -33,6 +33,7 @@ def intergreens(
     least the time to walk it; but never more than the program's own shortest gap.
     """
     gaps = {(a, b): _gaps(groups[a].greens, groups[b].greens, cycle) for a, b in apart}
+    conflicts = set(gaps)
     for a, b in permitted:
         outside = [g for g in groups[b].greens + groups[b].priority if not _within(g[0], groups[a].greens, cycle)]
         gaps[a, b] = _gaps(groups[a].greens, outside, cycle)
@@ -42,7 +43,7 @@ def intergreens(
         if (found := [gap for end, gap in seen if _is_direct(groups[a], end, gap, groups.values(), cycle)])
     }
     all_red = {pair: max(gap - groups[pair[0]].yellow, 0) for pair, gap in direct.items()}
-    driven = {pair: red for pair, red in all_red.items() if not groups[pair[0]].crossing}
+    driven = {pair: red for pair, red in all_red.items() if pair in conflicts and not groups[pair[0]].crossing}
     typical = statistics.median_high(driven.values()) if driven else _LONGEST_INFERRED_ALL_RED
     needed = {}
     for (a, b), seen in gaps.items():
@@ -72,6 +73,8 @@ def _gaps(ending: Spells, starting: Spells, cycle: float) -> Spells:
 
 def _is_direct(ending: Shown, end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:
     """Whether the gap after a green's end holds nothing but clearance."""
+    if gap - ending.yellow < _ANOTHER_PHASE:
+        return True
     others_go_on = False
     for other in groups:
         for start, length in other.greens + other.priority:

@@ -26,7 +26,10 @@ class Edge:
 
 @dataclass(eq=False)
 class Connection:
-    """A way across a node, from a lane to an edge. For a crossing, `lane` is the crossing itself."""
+    """A way across a node, from a lane to an edge. For a crossing, `lane` is the crossing itself.
+
+    A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
+    """
 
     node: str
     edge: str
@@ -38,7 +41,8 @@ class Connection:
     index: int
     length: float
     speed: float
-    waiting_length: float
+    waiting_length: float = 0
+    beyond_waiting: str | None = None
     foes: list["Connection"] = field(default_factory=list, repr=False)
     gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
 
@@ -106,7 +110,7 @@ def _signal(connection: Any) -> tuple[str | None, int]:
 
 def _crossing(node: Any, lane: Any, end: Any) -> Connection:
     edge, length = lane.getEdge().getID(), lane.getLength()
-    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1, 0)
+    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1)
 
 
 def _road(net: Any, node: Any, connection: Any) -> Connection:
@@ -126,6 +130,7 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         length=sum(part.getLength() for part in inside),
         speed=min(part.getSpeed() for part in inside or [lane]),
         waiting_length=inside[0].getLength() if len(inside) > 1 else 0,
+        beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
     )
 
 

@@ -20,6 +20,7 @@ from exporters.sumo.net import Connection
 from exporters.sumo.programs import GREEN, YELLOW, Program
 from exporters.sumo.states import AT_REST
 
+_LONGEST = 150  # seconds of cycle, unless the old one was longer
 _MIN_GREEN = 5
 _DEFAULT_YELLOW = 3
 _UNKNOWN_CROSSING = 20.0  # metres assumed for a state position that the net does not use
@@ -83,7 +84,7 @@ class _Reader:
         names, cycle = list(self.members), self.program.cycle
         rows = {a: {b: float(needed[a, b]) for b in names if (a, b) in needed} for a in names}
         junction = Junction(
-            cycle=CycleRange(min=max(min(30, int(cycle)), 1), max=120 if cycle > 240 else max(120, math.ceil(cycle))),
+            cycle=CycleRange(min=max(min(30, int(cycle)), 1), max=_LONGEST if cycle > 2 * _LONGEST else max(_LONGEST, math.ceil(cycle))),
             groups={name: self._group(name) for name in names},
             intergreens={a: row for a, row in rows.items() if row},
             permitted=tuple(self._permitted(a, b) for a, b in pairs),

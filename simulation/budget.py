@@ -1,0 +1,64 @@
+"""What a retiming may spend: wall-clock seconds, or else a fixed number of SUMO runs."""
+
+import math
+import statistics
+import threading
+import time
+
+from designer.network.effort import Effort
+from simulation.runner import Runner
+
+_MOVES_A_RUN = 600  # of the model search, for each unit, in place of one SUMO run
+_ENOUGH_MOVES = 150_000  # for each unit over a whole retiming; more find next to nothing
+_CLOSING = 1.5  # seconds for writing the result
+_MARGIN = 1.35  # the final runs measure emissions too, and run times vary
+
+
+class Budget:
+    """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores."""
+
+    def __init__(self, runner: Runner, started: float, seconds: float, runs: int | None) -> None:
+        self._runner, self._started, self._seconds, self._runs = runner, started, seconds, runs
+        self._counted = 0
+        self.stop = threading.Event()
+        self.deadline = None if runs else started + seconds - min(_CLOSING + seconds / 200, seconds / 4)
+        self.batch = 4 if runs else max(4, runner.workers)
+
+    def count(self, runs: int) -> None:
+        self._counted += runs
+
+    @property
+    def spent(self) -> float:
+        """From 0 to 1."""
+        if self._runs:
+            return min(self._counted / self._runs, 1)
+        return min((time.monotonic() - self._started) / self._seconds, 1)
+
+    @property
+    def run_seconds(self) -> float:
+        """What a run has taken of late."""
+        return statistics.median(self._runner.durations[-2 * self.batch :] or [1])
+
+    def runs_left(self) -> int:
+        if self.deadline is None:
+            return (self._runs or 0) - self._counted
+        return max(math.floor((self.deadline - time.monotonic()) / self.run_seconds), 0) * self._runner.workers
+
+    def deadline_sparing(self, runs: int) -> float | None:
+        """The moment after which this many runs would no longer fit."""
+        if self.deadline is None:
+            return None
+        return self.deadline - _MARGIN * self.run_seconds * math.ceil(runs / self._runner.workers)
+
+    def effort(self, share: float) -> Effort:
+        """A share of the whole budget, for the model search."""
+        if self.deadline is None:
+            return Effort(min(_MOVES_A_RUN * (self._runs or 0), _ENOUGH_MOVES) * share, stop=self.stop)
+        seconds = min(self._seconds * share, (self.deadline - time.monotonic()) / 4)
+        return Effort(_ENOUGH_MOVES * share, seconds, self.stop)
+
+    def effort_of_runs(self, runs: float) -> Effort:
+        """As much model search as would take the time of this many SUMO runs."""
+        if self.deadline is None:
+            return Effort(_MOVES_A_RUN * runs, stop=self.stop)
+        return Effort(_ENOUGH_MOVES / 20, self.run_seconds * runs, self.stop)

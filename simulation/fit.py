@@ -1,0 +1,130 @@
+"""Bends each stop line's capacity until the traffic model's delays agree with those seen in SUMO.
+
+Headways show how a free queue leaves, but not what lane changes, slow turns and wary drivers take away.
+"""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.signals import SignalGroup
+from designer.model.traffic import Movement
+from designer.network import profiles
+from designer.network.tables import Floats
+from designer.network.traffic_model import TrafficModel
+
+STOP_PENALTY = 3.0  # seconds that a stop loses beyond the wait itself
+
+_STEPS = (1.25, 1.2, 1.12, 1.07, 1.03)
+_MOST_LOST = 2.5  # seconds that every green may lose beyond what its first vehicles show
+_NOISE = 0.2  # of the logarithm of a queue's delay, between seeds
+_FLOOR = 8  # seconds added to each delay, so that small ones cannot dominate
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A plan that SUMO ran, a model with the flows of that run, and each queue's mean delay in it."""
+
+    plan: Plan
+    model: TrafficModel
+    delays: Mapping[tuple[str, str], float]
+
+
+def fitted(network: Network, observations: Sequence[Observation]) -> Network:
+    """The network with slower or faster stop lines. Lanes that give way get other gaps, the rest other headways."""
+    model = TrafficModel(network)
+    keys, gives_way = list(model.index.queues), _gives_way(model)
+    doubt = np.where(gives_way, 0.35, 0.12)  # of the logarithm of a factor
+    low, high = np.where(gives_way, 0.7, 0.8), np.where(gives_way, 2.8, 1.6)
+    # Each run has its own lanes in use; a lane that the network lacks takes the last factor, which stays 1.
+    rows = [np.array([model.index.queues.get(key, -1) for key in seen.model.index.queues]) for seen in observations]
+
+    def misfits(factors: Floats, lost: float) -> Floats:
+        total = np.zeros(len(keys) + 1)
+        for seen, own in zip(observations, rows, strict=True):
+            errors = _log_ratios(_slowed_model(seen.model, np.append(factors, 1)[own], lost), seen) / _NOISE
+            # Few vehicles are weak evidence, and one wild run must not outvote the rest.
+            trust = np.minimum(seen.model.index.demand * network.period / 100, 1)
+            np.add.at(total, own, trust * 2 * (np.sqrt(1 + errors**2) - 1))
+        return total[:-1] + (np.log(factors) / doubt) ** 2
+
+    factors, lost = np.ones(len(keys)), 0.0
+    for step in _STEPS if observations else ():
+        choices = sorted({lost, min(lost + 3 * (step - 1), _MOST_LOST), max(lost - 3 * (step - 1), 0)})
+        lost = min(choices, key=lambda extra: misfits(factors, extra).sum() + extra**2)
+        options = np.array([np.clip(factors * change, low, high) for change in (1, step, 1 / step)])
+        factors = np.choose(np.argmin([misfits(option, lost) for option in options], axis=0), options)
+    return _slowed_network(network, dict(zip(keys, factors.tolist(), strict=True)), lost)
+
+
+def emphasis(model: TrafficModel, observations: Sequence[Observation]) -> Floats:
+    """For each queue, about how many times the model's delay SUMO still shows."""
+    ratios = [_log_ratios(model, observation) for observation in observations]
+    return np.exp(np.clip(np.sum(ratios, axis=0) / (len(ratios) + 1), -0.7, 1)) * np.ones(len(model.everything))
+
+
+def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:
+    """Seen over predicted delay at each stop line, with that of the lanes that lead to it."""
+    results, flows = model.results(observation.plan), model.index.demand
+    predicted = _charged(model, results[profiles.WAITING] + STOP_PENALTY * results[profiles.STOPS])
+    seen = _charged(model, flows * [max(observation.delays.get(key, 0), 0) for key in model.index.queues])
+    return np.log((seen / flows + _FLOOR) / (predicted / flows + _FLOOR))
+
+
+def _gives_way(model: TrafficModel) -> Floats:
+    return np.minimum(np.diff(model.tables.foes_from[model.tables.movements_from]), 1).astype(np.float64)
+
+
+def _charged(model: TrafficModel, waiting: Floats) -> Floats:
+    """Charges the delay on lanes where nothing makes traffic stop to the stop lines ahead of them."""
+    tables, is_cause = model.tables, np.maximum(_gives_way(model), model.has_lights)
+    total, passing = waiting * is_cause, waiting * (1 - is_cause)
+    for _ in range(8):
+        ahead = np.bincount(tables.target, passing[tables.queue] * tables.share, len(waiting) + 1)[:-1]
+        total, passing = total + ahead * is_cause, ahead * (1 - is_cause)
+    return np.asarray(total)
+
+
+def _slowed_model(model: TrafficModel, factors: Floats, lost: float) -> TrafficModel:
+    """What `_slowed_network` gives, without the cost of building the tables again."""
+    tables, slowed = model.tables, copy.copy(model)
+    headways, movements = np.where(_gives_way(model), 1, factors), np.diff(tables.movements_from)
+    slowed.tables = tables._replace(
+        saturation=tables.saturation / headways,
+        headway=tables.headway * np.repeat(headways, movements),
+        critical_gap=tables.critical_gap * np.repeat(factors, movements),
+        follow_up=tables.follow_up * np.repeat(factors, movements),
+        start_lost=tables.start_lost + lost * (tables.start_lost > 0),
+    )
+    return slowed
+
+
+def _slowed_network(network: Network, factors: Mapping[tuple[str, str], float], lost: float) -> Network:
+    junctions = {}
+    for name, junction in network.junctions.items():
+        queues = dict(junction.queues)
+        for lane, queue in queues.items():
+            if (factor := factors.get((name, lane), 1)) != 1:
+                gives_way = any(movement.gives_way_to for movement in queue.movements)
+                movements = tuple(_slower(movement, factor, gives_way) for movement in queue.movements)
+                queues[lane] = queue.model_copy(update={"movements": movements})
+        groups = {"groups": {key: _later(group, lost) for key, group in junction.groups.items()}}
+        junctions[name] = junction.model_copy(update={"queues": queues} | (groups if junction.groups else {}))
+    return network.model_copy(update={"junctions": junctions})
+
+
+def _later(group: SignalGroup, lost: float) -> SignalGroup:
+    return group.model_copy(update={"start_lost": round(group.start_lost + lost, 1)}) if group.start_lost else group
+
+
+def _slower(movement: Movement, factor: float, lane_gives_way: bool) -> Movement:
+    if movement.gives_way_to:
+        gaps = {"critical_gap": movement.critical_gap * factor, "follow_up": movement.follow_up * factor}
+        return movement.model_copy(update={key: round(min(value, 30), 1) for key, value in gaps.items()})
+    if lane_gives_way:
+        return movement
+    return movement.model_copy(update={"saturation": float(np.clip(round(movement.saturation / factor), 10, 1e5))})

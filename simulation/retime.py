@@ -1,0 +1,140 @@
+"""The main job: a scenario in, and out a plan that SUMO has shown to be better, or else the old programs."""
+
+import math
+import random
+import threading
+import time
+from collections.abc import Collection
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+
+from designer.model.errors import InputError
+from designer.model.files import PathLike
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.network.coordinate import prepare_compiled_code
+from designer.network.space import Freedom
+from exporters.sumo.net import read_roads
+from exporters.sumo.programs import copies_text
+from simulation.budget import Budget
+from simulation.calibrate import Calibration
+from simulation.closed_loop import ClosedLoop, Progress
+from simulation.comparison import Comparison
+from simulation.outcome import Outcome
+from simulation.process import StoppedError
+from simulation.race import Entry, Race
+from simulation.retiming import Retiming, Verdict
+from simulation.runner import Runner, running
+from simulation.signals import read_signals
+from simulation.survey import survey
+
+FEWEST_RUNS = 10
+
+_SEARCH_SEEDS = 12
+_MOST_FRESH_SEEDS = 20
+
+
+def retime(
+    scenario: PathLike,
+    *,
+    budget: float = 300,
+    runs: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    network: Network | None = None,
+    cycle: int | None = None,
+    lock: Collection[str] = (),
+    offsets_only: bool = False,
+    progress: Progress = lambda share, step: None,
+) -> Retiming:
+    """Retimes the signals of a SUMO configuration within `budget` seconds.
+
+    With `runs`, that many SUMO runs replace the budget, and the same seed gives the same plan. An edited
+    `network` replaces what would be read and measured. On Ctrl-C the best plan so far is returned.
+    """
+    started = time.monotonic()
+    if not 0 < budget < math.inf:
+        raise InputError(f"the budget is {budget:g} s; give a positive number of seconds")
+    if runs is not None and runs < FEWEST_RUNS:
+        raise InputError(f"{runs} runs are too few to search and compare; give at least {FEWEST_RUNS}")
+    progress(0, "reading the scenario")
+    with running(Path(scenario), workers) as runner:
+        allowance = Budget(runner, started, budget, runs)
+        try:
+            return _retime(runner, allowance, seed, network, Freedom(cycle, frozenset(lock), offsets_only), progress)
+        finally:
+            allowance.stop.set()
+
+
+def _retime(
+    runner: Runner, budget: Budget, seed: int, edited: Network | None, freedom: Freedom, progress: Progress
+) -> Retiming:
+    scenario, roads = runner.scenario, read_roads(runner.scenario.net)
+    signals = read_signals(scenario, roads, edited, freedom.locked)
+    freedom = freedom.within(signals.junctions, Plan(junctions=signals.unchanged))
+    seeds = random.Random(seed).sample(range(1000, 1_000_000), _SEARCH_SEEDS + _MOST_FRESH_SEEDS)
+    compiling = threading.Thread(target=prepare_compiled_code, daemon=True)
+    compiling.start()
+
+    progress(budget.spent, "measuring demand in SUMO")
+    try:
+        first = survey(runner, roads, [], seeds[0], budget.deadline, must_see_all=True)
+    except StoppedError:
+        raise InputError(f"{scenario.path}: the budget ran out during the first SUMO run; give more seconds") from None
+    budget.count(1)
+    calibration = Calibration(scenario, roads, signals.junctions)
+    is_modelled = signals.unchanged.keys() == signals.junctions.keys() and len(signals.old_plan.in_step(signals.old)) == 1
+    calibration.add(first, signals.old_plan if is_modelled else None)
+    race = Race(seeds[:_SEARCH_SEEDS], first.outcome.teleports)
+    loop = ClosedLoop(runner, roads, signals, calibration, race, budget, freedom, edited, progress)
+
+    fresh = seeds[_SEARCH_SEEDS:][: min(max(budget.runs_left() // 18, 4 if budget.runs_left() > 24 else 3), _MOST_FRESH_SEEDS)]
+    comparison, verdict = None, Verdict.UNPROVEN
+    try:
+        progress(budget.spent, "running the old programs")
+        before = _finished([runner.submit([], s, emissions=True, deadline=budget.deadline) for s in fresh])
+        budget.count(len(fresh))
+        while compiling.is_alive():
+            compiling.join(0.2)
+        loop.run(spared=len(fresh))
+        for winner in race.ranking()[:1]:
+            progress(budget.spent, "comparing on fresh seeds")
+            comparison = _compare(runner, budget, winner, fresh[: len(before)], before)
+        if comparison:
+            verdict = Verdict.BETTER if comparison.is_better else Verdict.NOT_BETTER
+    except KeyboardInterrupt:
+        verdict = Verdict.INTERRUPTED
+
+    leader = next(iter(race.ranking()), None)
+    leads = leader is not None and leader.mean < first.outcome.cost
+    winner = leader if verdict is Verdict.BETTER or (verdict is Verdict.INTERRUPTED and leads) else None
+    old = {name: scenario.programs[name] for name in signals.junctions}
+    return Retiming(
+        verdict=verdict,
+        is_new=winner is not None,
+        network=loop.network,
+        plan=winner.plan if winner else Plan(junctions=signals.unchanged),
+        programs=winner.programs if winner else copies_text(old, scenario.new_program_id),
+        comparison=comparison,
+        skipped=signals.skipped,
+        notes=tuple(signals.notes),
+        plans_tried=len(race.entries),
+        runs=len(runner.durations),
+        inputs=scenario.inputs,
+    )
+
+
+def _finished(tasks: list[Future[Outcome]]) -> list[Outcome]:
+    """The outcomes up to the first run that the deadline cut short."""
+    outcomes = []
+    with suppress(StoppedError):
+        for task in tasks:
+            outcomes.append(task.result())
+    return outcomes
+
+
+def _compare(runner: Runner, budget: Budget, winner: Entry, seeds: list[int], before: list[Outcome]) -> Comparison | None:
+    after = _finished([runner.submit([winner.programs], s, emissions=True, deadline=budget.deadline) for s in seeds])
+    count = len(after)
+    return Comparison(tuple(seeds[:count]), tuple(before[:count]), tuple(after)) if count > 1 else None
