@@ -21,7 +21,7 @@ from simulation.survey import Survey
 
 _DISPERSION = 0.15  # SUMO's drivers keep together more than real ones
 _FREE_FLOW_BONUS = 1.15  # a line that nobody has to stop at must not hold back the signal behind it
-_SHORT_ENTRY = 150  # metres; on a shorter way in, the queue keeps new vehicles from entering
+_BUSY_ENTRY = 100  # vehicles an hour; from here on, those waiting to enter get a queue of their own
 _SLICE = 180  # seconds
 _MOST_SLICES = 40
 _FITTED = 4  # surveys of each sort
@@ -85,7 +85,7 @@ class _Builder:
             own = list(ways)
             queues.setdefault(self._junction(own[0]), {})[lane] = self._queue(own)
         for lane, legs in sorted(self.entering.items()):
-            if statistics.fmean(leg.distance for leg in legs) < _SHORT_ENTRY and self._hourly(len(legs)) > 100:
+            if self._hourly(len(legs)) > _BUSY_ENTRY:
                 queues.setdefault(f"entry {lane}", {})[lane] = self._entry(lane, legs)
         junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
         name = self.scenario.path.stem

@@ -22,6 +22,9 @@ STOP_PENALTY = 3.0  # seconds that a stop loses beyond the wait itself
 _STEPS = (1.25, 1.2, 1.12, 1.07, 1.03)
 _MOST_LOST = 2.5  # seconds that every green may lose beyond what its first vehicles show
 _NOISE = 0.2  # of the logarithm of a queue's delay, between seeds
+_BAY = 4  # vehicles; a shorter lane is often full without any jam
+_LONGEST_JAM = 20  # lanes
+_JAMMED = 0.4  # mean share of a lane that is filled
 _FLOOR = 8  # seconds added to each delay, so that small ones cannot dominate
 
 
@@ -48,7 +51,7 @@ def fitted(network: Network, observations: Sequence[Observation]) -> Network:
         for seen, own in zip(observations, rows, strict=True):
             errors = _log_ratios(_slowed_model(seen.model, np.append(factors, 1)[own], lost), seen) / _NOISE
             # Few vehicles are weak evidence, and one wild run must not outvote the rest.
-            trust = np.minimum(seen.model.index.demand * network.period / 100, 1)
+            trust = np.minimum(seen.model.tables.demand * network.period / 100, 1)
             np.add.at(total, own, trust * 2 * (np.sqrt(1 + errors**2) - 1))
         return total[:-1] + (np.log(factors) / doubt) ** 2
 
@@ -68,25 +71,32 @@ def emphasis(model: TrafficModel, observations: Sequence[Observation]) -> Floats
 
 
 def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:
-    """Seen over predicted delay at each stop line, with that of the lanes that lead to it."""
-    results, flows = model.results(observation.plan), model.index.demand
-    predicted = _charged(model, results[profiles.WAITING] + STOP_PENALTY * results[profiles.STOPS])
-    seen = _charged(model, flows * [max(observation.delays.get(key, 0), 0) for key in model.index.queues])
-    return np.log((seen / flows + _FLOOR) / (predicted / flows + _FLOOR))
+    """Seen over predicted delay at each stop line, with the delay that it causes on the lanes behind it."""
+    tables, results, flows = model.tables, model.results(observation.plan), model.tables.demand
+    seen = flows * [max(observation.delays.get(key, 0), 0) for key in model.index.queues]
+    predicted = results[profiles.WAITING] + STOP_PENALTY * results[profiles.STOPS]
+    is_jammed = (tables.storage > _BAY) & (seen > _JAMMED * tables.storage)
+    in_jam = is_jammed
+    for _ in range(4):  # a jam reaches through lanes too short to show it
+        into_jam = np.append(in_jam, False)[tables.target] * tables.share
+        blocked_share = np.bincount(tables.queue, into_jam, len(flows))
+        is_blocked = blocked_share > 0.1
+        in_jam = is_jammed | (is_blocked & (tables.storage <= _BAY))
+    blame = np.where(is_blocked[tables.queue], into_jam / np.maximum(blocked_share[tables.queue], 0.1), tables.share)
+    is_cause = np.maximum(_gives_way(model), np.maximum(model.has_lights, is_jammed)) * ~is_blocked
+
+    def charged(waiting: Floats) -> Floats:
+        total, passing = waiting * is_cause, waiting * (1 - is_cause)
+        for _ in range(_LONGEST_JAM):
+            ahead = np.bincount(tables.target, passing[tables.queue] * blame, len(flows) + 1)[:-1]
+            total, passing = total + ahead * is_cause, ahead * (1 - is_cause)
+        return np.asarray(total / flows + _FLOOR)
+
+    return np.log(charged(seen) / charged(predicted))
 
 
 def _gives_way(model: TrafficModel) -> Floats:
     return np.minimum(np.diff(model.tables.foes_from[model.tables.movements_from]), 1).astype(np.float64)
-
-
-def _charged(model: TrafficModel, waiting: Floats) -> Floats:
-    """Charges the delay on lanes where nothing makes traffic stop to the stop lines ahead of them."""
-    tables, is_cause = model.tables, np.maximum(_gives_way(model), model.has_lights)
-    total, passing = waiting * is_cause, waiting * (1 - is_cause)
-    for _ in range(8):
-        ahead = np.bincount(tables.target, passing[tables.queue] * tables.share, len(waiting) + 1)[:-1]
-        total, passing = total + ahead * is_cause, ahead * (1 - is_cause)
-    return np.asarray(total)
 
 
 def _slowed_model(model: TrafficModel, factors: Floats, lost: float) -> TrafficModel:

@@ -3,19 +3,28 @@
 import itertools
 import math
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from designer.junction.constraints import Arc
+from designer.junction.delay import Floats
 from designer.junction.problem import IDLE_COST, Problem, Solution
 from designer.junction.tension import UNLIMITED, Case, search
 from designer.model.plan import Timing
 
 _FIRST_NODES = 300
-_MOST_NODES = 400_000  # between two looks at the clock
+_NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
+_SIDE_BY_SIDE = 4
 
 
 class OrderSolver:
+    @staticmethod
+    def can_solve(problem: Problem) -> bool:
+        is_plain = all(demand.is_plain for demand in problem.demands) and all(t.kind != "either" for t in problem.ties)
+        return problem.whole_seconds and is_plain and max(most for _, most in problem.counts.values()) == 1
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.groups = [name for name, (_, most) in problem.counts.items() if most]
@@ -31,48 +40,57 @@ class OrderSolver:
 
     def least_cost(self, cutoff: float = math.inf) -> Solution:
         """Short searches at every cycle find a good plan early; longer ones then prove or beat it."""
-        cases = {cycle: case for cycle in self.problem.whole_cycles if (case := self._case(cycle))}
+        cases = {cycle: case for cycle in self.problem.whole_cycles if (case := self._case(cycle, priced=True))}
         best, nodes = Solution(cost=cutoff), _FIRST_NODES
-        while cases and (self.problem.seconds_left > 0 or nodes == _FIRST_NODES):
-            for cycle in sorted(cases, key=lambda c: abs(c - best.timing.cycle) if best.timing else c):
-                found, finished = self._search(cases[cycle], best.cost - 1e-9, nodes, first_only=False)
-                best = found or best
-                if finished:
-                    del cases[cycle]
-                if self.problem.seconds_left <= 0 and (best.timing or nodes > _FIRST_NODES):
-                    break
-            nodes = self._more(nodes)
-        bound = min([best.cost, *(self._bound(case, best.cost) for case in cases.values())])
-        return Solution(best.timing, best.cost if best.timing else math.inf, bound if cases or best.timing else math.inf)
+        with ThreadPoolExecutor(_SIDE_BY_SIDE) as pool:
+            while cases and (self.problem.seconds_left > 0 or nodes == _FIRST_NODES):
+                waiting = set(cases)
+                while waiting and (self.problem.seconds_left > 0 or (nodes == _FIRST_NODES and not best.timing)):
+                    near = best.timing.cycle if best.timing else 0
+                    cycles = sorted(waiting, key=lambda cycle: (abs(cycle - near), cycle))[:_SIDE_BY_SIDE]
+                    # Each search learns on a copy, so that the result does not depend on which ends first.
+                    gains = [self._gains.copy() for _ in cycles]
+                    run = partial(self._search, cutoff=best.cost - 1e-9, nodes=nodes, first_only=False)
+                    results = list(pool.map(run, [cases[cycle] for cycle in cycles], gains))
+                    self._gains = np.sum(gains, axis=0) - (len(gains) - 1) * self._gains
+                    for cycle, (found, finished) in zip(cycles, results, strict=True):
+                        best = found if found and found.cost < best.cost - 1e-9 else best
+                        waiting.remove(cycle)
+                        if finished:
+                            del cases[cycle]
+                nodes = self._more(nodes)
+        bound = best.cost if best.timing else math.inf
+        for case in cases.values():
+            bound = self._bound(case, bound)
+        return Solution(best.timing, best.cost if best.timing else math.inf, bound)
 
     def first_feasible(self, cycles: Iterable[int]) -> Solution:
         """Any plan at the first of these cycles that has one. The cost is that cycle."""
         for cycle in cycles:
-            case, nodes, finished = self._case(cycle), _FIRST_NODES, False
+            case, nodes, finished = self._case(cycle, priced=False), _FIRST_NODES, False
             while case and not finished:
-                found, finished = self._search(case, math.inf, nodes, first_only=True)
+                found, finished = self._search(case, self._gains, math.inf, nodes, first_only=True)
                 if found:
                     return Solution(found.timing, cycle, cycle)
-                if not finished and self.problem.seconds_left <= 0:
+                if not finished and self.problem.seconds_left <= 0 and nodes > _FIRST_NODES:
                     return Solution(bound=cycle)
                 nodes = self._more(nodes)
         return Solution()
 
     def _more(self, nodes: int) -> int:
-        affordable = self.problem.seconds_left * _MOST_NODES / 10
-        return int(min(nodes * 8, max(affordable, _FIRST_NODES + 1), 1e12))
+        return int(min(nodes * 200, max(self.problem.seconds_left * _NODES_A_SECOND, _FIRST_NODES + 1), 1e12))
 
-    def _bound(self, case: Case, cost: float) -> float:
-        """A cost that a short search proves no plan at this cycle to be below."""
-        for share in (0.99, 0.97, 0.93, 0.85, 0.7, 0.5) if cost < math.inf else ():
-            found, finished = self._search(case, cost * share, _FIRST_NODES, first_only=True)
+    def _bound(self, case: Case, bound: float) -> float:
+        """The same bound, lowered until a short search proves it for this cycle too."""
+        for share in (1, 0.97, 0.93, 0.85, 0.7, 0.5) if 0 < bound < math.inf else ():
+            found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
             if finished and not found:
-                return cost * share
+                return bound * share
         return 0
 
-    def _search(self, case: Case, cutoff: float, nodes: int, *, first_only: bool) -> tuple[Solution | None, bool]:
+    def _search(self, case: Case, gains: Floats, cutoff: float, nodes: int, first_only: bool) -> tuple[Solution | None, bool]:
         times = np.zeros(2 * len(self.groups), dtype=np.int64)
-        cost, used = search(case, float(min(cutoff, UNLIMITED / 2)), self._gains, nodes, first_only, times)
+        cost, used = search(case, float(min(cutoff, UNLIMITED / 2)), gains, nodes, first_only, times)
         if cost >= UNLIMITED:
             return None, used < nodes
         spans = {name: [(0.0, float(case.cycle))] for name in self.problem.counts}
@@ -83,7 +101,7 @@ class OrderSolver:
     def _numbered(self, arc: Arc) -> tuple[float, ...]:
         return (*(2 * self._row[event.group] + event.edge for event in arc[:2]), arc.seconds, arc.laps)
 
-    def _case(self, cycle: int) -> Case | None:
+    def _case(self, cycle: int, *, priced: bool) -> Case | None:
         problem, count = self.problem, len(self.groups)
         least, most = np.zeros(count, dtype=np.int64), np.full(count, cycle - 1, dtype=np.int64)
         for arc in self._own:
@@ -102,8 +120,10 @@ class OrderSolver:
             if demand.groups[0] in self._row:
                 row, gain = self._row[demand.groups[0]], problem.junction.groups[demand.groups[0]].gain
                 least[row] = max(least[row], math.floor(needed - gain + 1e-9) + 1)
-                red = np.maximum(cycle - gain - np.arange(least[row], cycle + 1), 0)
-                costs[row, least[row] :] += problem.red_cost(demand) * red**2 / cycle + problem.random_cost(demand, red / cycle)
+                if priced and least[row] <= most[row]:
+                    red = np.maximum(cycle - gain - np.arange(least[row], cycle + 1), 0)
+                    costs[row, least[row] :] += problem.red_cost(demand) * red**2 / cycle
+                    costs[row, least[row] :] += problem.random_cost(demand, red / cycle)
         if (least > most).any():
             return None
         arcs = np.ascontiguousarray(self._arcs[:, :3], dtype=np.int64)

@@ -2,10 +2,13 @@
 
 import math
 import time
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
+import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,7 +16,9 @@ from designer.junction.assessment import Assessment, assess
 from designer.junction.constraints import Arc, Constraints, Tie
 from designer.junction.delay import Floats, Formula, overflow_delay, random_delay
 from designer.junction.demand import Demand, demands
+from designer.model.errors import InputError
 from designer.model.junction import Junction
+from designer.model.network import Network
 from designer.model.plan import Timing
 
 IDLE_COST = 1e-6  # for each second of green that nobody needs, so that such a group gets its minimum
@@ -34,10 +39,11 @@ class Solution:
 
 @dataclass(frozen=True)
 class Problem:
-    """`growth` is what every queue must cope with; with `traffic` "overloaded" or "none", nothing.
+    """With `traffic` "stable", every queue must cope with its demand and with `growth` times that.
 
+    With "growing", only with the latter; with "overloaded", with neither; "none" leaves the traffic out.
     `counts` holds each group's least and most greens, (0, 0) for one that stays green. `held` gives the
-    least and the most z of ties, by their place in `ties`; `extra_ties` come last there.
+    least and the most z of ties, by their place in `ties` and counted as in `order_of`; `extra_ties` come last there.
     """
 
     junction: Junction
@@ -46,7 +52,7 @@ class Problem:
     cycles: tuple[float, float]
     whole_seconds: bool = True
     formula: Formula = "van-den-broek"
-    traffic: Literal["stable", "overloaded", "none"] = "stable"
+    traffic: Literal["stable", "growing", "overloaded", "none"] = "stable"
     growth: float = 1
     extra_ties: tuple[Tie, ...] = ()
     held: dict[int, tuple[int | None, int | None]] = field(default_factory=dict)
@@ -83,7 +89,9 @@ class Problem:
 
     def least_green_share(self, demand: Demand) -> float:
         """The share of the cycle that a queue's effective green must exceed."""
-        return max(demand.load, demand.load_at(self.growth)) if self.traffic == "stable" else 0
+        if self.traffic == "overloaded":
+            return 0
+        return max(demand.load_at(self.growth), demand.load if self.traffic == "stable" else 0)
 
     def red_cost(self, demand: Demand) -> float:
         """The cost of a red is this, times its square, over the cycle."""
@@ -95,6 +103,37 @@ class Problem:
             return self._share(demand) * overflow_delay(red, demand.flow, demand.load, self.period)
         return self._share(demand) * random_delay(self.formula, red, demand.flow, demand.load)
 
+    def order_of(self, timing: Timing, firsts: Mapping[str, int] | None = None) -> tuple[dict[int, int], set[int]]:
+        """Each tie's z in a timing with the most greens, counted so that it is 0 on `forest`; and its ties.
+
+        `firsts` says which of a group's greens to call its first.
+        """
+        spans = {group: timing.spans(group) for group in self.counts}
+        for group, first in (firsts or {}).items():
+            spans[group] = spans[group][first:] + [(s + timing.cycle, n) for s, n in spans[group][:first]]
+        moments = self.constraints.moments(spans, timing.cycle)
+        z = [tie.z_at(moments, timing.cycle) for tie in self.ties]
+        forest, laps = self.forest(), dict.fromkeys(self.counts, 0)
+        for a, b in nx.dfs_edges(forest):
+            place = forest[a][b]["tie"]
+            laps[b] = laps[a] + (0 if place is None else z[place] if self.ties[place].groups == (a, b) else -z[place])
+        order = {place: z[place] + laps[tie.groups[0]] - laps[tie.groups[1]] for place, tie in enumerate(self.ties)}
+        return order, {place for _, _, place in forest.edges(data="tie") if place is not None}
+
+    def forest(self) -> nx.Graph:
+        """A spanning forest of the groups, shallow and of conflicts where it can be. Its ties may have any one z."""
+        degree = Counter(group for tie in self.ties for group in tie.groups)
+        graph = nx.Graph()
+        for place, tie in reversed(list(enumerate(self.ties))):
+            if tie.groups[0] == tie.groups[1]:
+                continue
+            weight = (tie.kind != "conflict") * 1e6 - max(degree[group] for group in tie.groups)
+            graph.add_edge(*tie.groups, tie=place, weight=weight)
+        for arc in self.arcs:
+            if arc.earlier.group != arc.later.group:
+                graph.add_edge(arc.earlier.group, arc.later.group, tie=None, weight=-1e6)
+        return nx.minimum_spanning_tree(graph)
+
     def assess(self, timing: Timing) -> Assessment:
         return assess(self.junction, timing, self.period, self.formula)
 
@@ -104,3 +143,30 @@ class Problem:
 
     def _share(self, demand: Demand) -> float:
         return demand.weight * demand.flow / self._total_flow
+
+
+def problem_of(
+    network: Network, name: str, formula: Formula, continuous: bool, max_greens: int | None, time_limit: float
+) -> Problem:
+    """The problem of one of a network's signals, as the user asked for it."""
+    if formula not in get_args(Formula):
+        raise InputError(f"the delay formula is {formula!r}; choose one of {', '.join(get_args(Formula))}")
+    if max_greens is not None and not 1 <= max_greens <= 4:
+        raise InputError(f"the most greens a cycle is {max_greens}; give 1 to 4")
+    if not time_limit > 0:
+        raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
+    junction = network.junctions[name]
+    entangled = [demand for demand in demands(junction, network.period) if not demand.is_plain]
+    single = junction.ruled_groups.union(*(d.groups for d in entangled), *(d.opposition.groups for d in entangled if d.opposition))
+    tied = {g for pair in junction.permitted for g in (pair.group, pair.gives_way_to)}.union(
+        *junction.conflicts, *(rule.groups for rule in junction.rules)
+    )
+    counts = {}
+    for key, group in junction.groups.items():
+        if key in single and group.min_greens > 1:
+            raise InputError(f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens")
+        most = 1 if key in single else max(max_greens or group.max_greens, group.min_greens)
+        is_steady = group.may_stay_green and group.max_green is None and key not in tied
+        counts[key] = (0, 0) if is_steady else (group.min_greens, most)
+    cycles = (junction.cycle.min, junction.cycle.max)
+    return Problem(junction, network.period, counts, cycles, not continuous, formula, deadline=time.monotonic() + time_limit)

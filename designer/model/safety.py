@@ -104,9 +104,6 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
         if not group.may_stay_green or group.max_green is not None or len(spans) > 1:
             yield "minimum red", who, 0, f"group {name} never gets red"
         return
-    if not group.min_greens <= len(spans) <= group.max_greens:
-        allowed = f"{group.min_greens} to {group.max_greens}"
-        yield "greens", who, None, f"group {name} has {len(spans)} greens a cycle; allowed are {allowed}"
     next_starts = [start for start, _ in spans[1:]] + [spans[0][0] + cycle]
     for (start, green), next_start in zip(spans, next_starts, strict=True):
         red, end = next_start - start - green - group.yellow, _ahead(0, start + green, cycle)

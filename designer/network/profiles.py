@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.junction.compiled import compiled
+from designer.network.spillback import bystanders
 from designer.network.tables import Floats, Index, Ints, Tables
 
 WAITING, STOPS, SATURATION, LONGEST, UNEVEN = range(5)
@@ -35,7 +36,7 @@ class Profiles(NamedTuple):
 
 def flat_profiles(index: Index, cycle: int) -> Profiles:
     """All lights green and all flows at their means."""
-    results = np.zeros((5, len(index.queues)))
+    results = np.zeros((UNEVEN + 1, len(index.queues)))
     results[UNEVEN] = 1
     return Profiles(
         green=np.ones((cycle, len(index.groups) + 1)),
@@ -195,8 +196,8 @@ def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, 
         greens = greens if greens > 0.5 else cycle / 60  # without a red, a minute stands in for the cycle
         slices = tables.slices[tables.slices_from[q] : tables.slices_from[q + 1]]
         overflow = overflow_queue(arrived / greens, capacity / greens, variance, greens * tables.period / cycle, slices)
-        spilling = min((longest + 2 * overflow) / tables.full_at[q], 1.0) ** 2
-        results[WAITING, q] = waiting / cycle / tables.peak[q] + overflow * (1 + spilling * tables.bystanders[q])
+        caught = bystanders(tables.bystanders, q, overflow, tables.storage[q] - longest, tables.demand[q])
+        results[WAITING, q] = waiting / cycle / tables.peak[q] + overflow + caught
         results[STOPS, q] = (stops / tables.peak[q] + min(overflow * greens, capacity)) / cycle
         results[SATURATION, q] = degree / tables.peak[q]
         results[LONGEST, q] = longest + overflow

@@ -51,7 +51,7 @@ class Space:
         self._steady: dict[str, list[Unit]] = defaultdict(list)
         for signal, junction in model.network.signals.items():
             self.units[signal] = []
-            for unit in units_of(signal, junction if self.holds_greens(signal) else _with_a_red(junction), model.index.groups):
+            for unit in units_of(signal, _as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups):
                 group = junction.groups[unit.groups[0]]
                 is_steady = len(unit.groups) == 1 and group.may_stay_green and group.max_green is None
                 (self._steady if is_steady and not self.holds_greens(signal) else self.units)[signal].append(unit)
@@ -132,4 +132,11 @@ def _with_a_red(junction: Junction) -> Junction:
         name: group.model_copy(update={"min_red": 2}) if group.min_red == 0 and group.max_greens > 1 else group
         for name, group in junction.groups.items()
     }
+    return junction.model_copy(update={"groups": groups})
+
+
+def _as_given(junction: Junction) -> Junction:
+    """Greens that are held have passed the safety check, so their number is not the search's to limit."""
+    unlimited = {"min_greens": 1, "max_greens": 1000, "max_saturation": None}
+    groups = {name: group.model_copy(update=unlimited) for name, group in junction.groups.items()}
     return junction.model_copy(update={"groups": groups})

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from designer.model.network import Network
 from designer.model.traffic import Link, Movement
+from designer.network.spillback import bystander_table
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,7 +20,6 @@ _LEAST_WALKERS = 20  # an hour: a crossing's waiting counts even where nobody wa
 _WALKER_PRESENCE = 3  # a walker blocks a turn as this many vehicles would
 _START_WAVE = 1.0  # seconds for the start of a queue to travel back by one vehicle
 _HIGHEST_PEAK = 2.0
-_MOST_BYSTANDERS = 3.0
 _UNLIMITED = 1e9
 
 
@@ -35,6 +35,8 @@ class Tables(NamedTuple):
     feeds_from: Rows
     slices_from: Rows
     peak: Floats
+    demand: Floats
+    storage: Floats
     bystanders: Floats
     saturation: Floats
     source: Floats
@@ -76,7 +78,6 @@ class Index:
 
     queues: dict[tuple[str, str], int]
     groups: dict[tuple[str, str], int]
-    demand: Floats
     queue_flow: Floats
     movement_flow: Floats
     stream_flow: Floats
@@ -120,18 +121,18 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
     drive = np.array([np.average(time[feeds[r]], weights=stream_flow[feeds[r]]) if feeds[r] else 0 for r in queues.values()])
     # However short a lane is, traffic that keeps moving gets through it.
     fills_from = np.maximum(storage - 0.7 * np.sqrt(storage), saturation * (drive + wave))
-    # Traffic bound elsewhere is caught behind a full lane, the more surely the more of its own lane turns in.
-    share = stream_flow / queue_flow[owner]
-    caught = queue_flow[owner] * (1 - share) * np.minimum(5 * share, 1)
-    bystanders = np.bincount(target, caught, len(lanes) + 1)[:-1]
+    share, source = stream_flow / queue_flow[owner], np.maximum(queue_flow - fed, 0)
+    feeders = {row: [(int(owner[s]), float(share[s])) for s in feeds[row]] for row in queues.values()}
     tables = Tables(
         movements_from=_starts([len(found) for found in lanes.values()]),
         feeds_from=_starts([len(feeds[row]) for row in queues.values()]),
         slices_from=_starts([len(found) for found in slices]),
         peak=peak,
-        bystanders=np.minimum(bystanders / queue_flow, _MOST_BYSTANDERS),
+        demand=queue_flow / peak,
+        storage=storage,
+        bystanders=bystander_table(feeders, queue_flow / peak, _flow_abreast(counted), source / peak, storage),
         saturation=saturation,
-        source=np.maximum(queue_flow - fed, 0),
+        source=source,
         fills_from=fills_from,
         full_at=np.maximum(storage + 0.7 * np.sqrt(storage), fills_from + 1),
         wave=wave.astype(np.int64),
@@ -160,13 +161,22 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         slices=_floats([part * len(found) / sum(found) / p for found, p in zip(slices, peak, strict=True) for part in found]),
         period=float(network.period),
     )
-    return tables, Index(queues, groups, queue_flow / peak, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
+    return tables, Index(queues, groups, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
 
 
 def _peak(profile: tuple[float, ...]) -> float:
     """The flow that the mean vehicle meets, over the mean flow."""
     felt = sum(part * part for part in profile) * len(profile) / sum(profile) ** 2
     return min(felt, _HIGHEST_PEAK)
+
+
+def _flow_abreast(lanes: dict[tuple[str, str], list[Movement]]) -> Floats:
+    """For each lane, its flow with that of all lanes whose main movement has the same group."""
+    keys = [(j, max(found, key=lambda m: m.flow).group or f"lane {q}") for (j, q), found in lanes.items()]
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    for key, found in zip(keys, lanes.values(), strict=True):
+        totals[key] += sum(m.flow for m in found) / 3600
+    return _floats([totals[key] for key in keys])
 
 
 def _used_lanes(network: Network) -> dict[tuple[str, str], list[Movement]]:

@@ -144,7 +144,7 @@ class TrafficModel:
         missing = self.network.signals.keys() - plan.junctions.keys()
         if missing:
             raise InputError(f"the plan has no timing for signal {min(missing)!r}")
-        results = np.zeros((5, len(self.everything)))
+        results = np.zeros((kernel.UNEVEN + 1, len(self.everything)))
         for cycle, signals in plan.in_step(plan.junctions).items():
             timings = {signal: plan.junctions[signal] for signal in signals}
             profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
@@ -157,10 +157,10 @@ class TrafficModel:
         return float(self.tables.delay_weight @ results[kernel.WAITING] + self.tables.stop_weight @ results[kernel.STOPS])
 
     def estimate(self, plan: Plan) -> Estimate:
-        waiting, stops, saturation, longest, _ = self.results(plan).tolist()
+        waiting, stops, saturation, longest, *_ = self.results(plan).tolist()
         queues: dict[str, dict[str, QueueEstimate]] = {}
         for (junction, queue), row in self.index.queues.items():
-            flow = float(self.index.demand[row])
+            flow = float(self.tables.demand[row])
             figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
             queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
         return Estimate(sum(waiting), sum(stops) * 3600, queues)

@@ -1,0 +1,121 @@
+"""Designing one junction's plan."""
+
+import math
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+from designer.junction.alternatives import next_best
+from designer.junction.assessment import Assessment
+from designer.junction.delay import Formula
+from designer.junction.explain import Clash, explain
+from designer.junction.keep import aligned, keeping
+from designer.junction.objectives import Objective
+from designer.junction.problem import Problem, Solution, problem_of
+from designer.junction.solve import any_timing, solve
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.safety import require_safe
+
+Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
+
+_EXPLAINING = 10  # seconds beyond the time limit
+
+
+@dataclass(frozen=True)
+class Design:
+    """The outcome of `design`.
+
+    optimal: proven best. feasible: the time limit came first; `gap` is the share by which a plan might be
+    better. overloaded: no plan serves the demand, and this is the least bad. infeasible: the rules allow
+    none. unknown: the time limit came before any plan. `message` explains the last three.
+    """
+
+    status: Status
+    junction: str
+    plan: Plan | None = None
+    assessment: Assessment | None = None
+    gap: float | None = None
+    message: str = ""
+    critical_groups: tuple[str, ...] = ()
+    alternatives: tuple["Design", ...] = ()
+    seconds: float = 0
+
+
+def design(
+    network: Network,
+    *,
+    junction: str | None = None,
+    objective: Objective = "delay",
+    formula: Formula = "van-den-broek",
+    continuous: bool = False,
+    max_greens: int | None = None,
+    alternatives: int = 1,
+    keep: Plan | None = None,
+    keep_groups: Collection[str] = (),
+    time_limit: float = 50,
+) -> Design:
+    """Chooses the order, the greens and the cycle of one junction, in whole seconds unless `continuous`.
+
+    `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
+    `keep_groups`, its cycle and those groups' greens.
+    """
+    started, name = time.monotonic(), network.signal_id(junction)
+    if objective not in get_args(Objective):
+        raise InputError(f"the objective is {objective!r}; choose one of {', '.join(get_args(Objective))}")
+    if alternatives < 1:
+        raise InputError(f"alternatives is {alternatives}; give 1 or more")
+    if keep_groups and keep is None:
+        raise InputError("to keep groups, give the plan that holds their greens")
+    if keep is not None and name not in keep.junctions:
+        raise InputError(f"the plan to keep has no timing for signal {name!r}")
+    problem = problem_of(network, name, formula, continuous, max_greens, time_limit)
+    if keep is not None:
+        problem = keeping(problem, keep.junctions[name], keep_groups)
+
+    clash, best = None, solve(problem, objective)
+    if best.bound == math.inf:
+        patient = replace(problem, deadline=max(problem.deadline, time.monotonic() + _EXPLAINING))
+        has_safe_plan = any_timing(replace(patient, traffic="none")).timing is not None
+        clash = _why_not(patient if has_safe_plan else replace(patient, traffic="none"))
+        if not has_safe_plan or objective == "cycle":
+            return Design("infeasible", name, message=clash.message, critical_groups=clash.groups, seconds=time.monotonic() - started)
+        problem = replace(patient, traffic="overloaded")
+        best = solve(problem, objective)
+    if best.timing is None:
+        return Design("unknown", name, message=f"no plan was found in {time_limit:g} s; raise the time limit")
+
+    def finished(solution: Solution, is_proven: bool) -> Design:
+        assert solution.timing is not None
+        timing = aligned(solution.timing, keep.junctions[name], keep_groups) if keep else solution.timing
+        plan = Plan(junctions={name: timing})
+        require_safe(network, plan)
+        status: Status = "overloaded" if clash else "optimal" if is_proven else "feasible"
+        gap = 0.0 if solution.is_proven else min((solution.cost - solution.bound) / max(abs(solution.cost), 1e-9), 1)
+        message, groups = (clash.message, clash.groups) if clash else ("", ())
+        return Design(status, name, plan, problem.assess(timing), gap, message, groups)
+
+    others, is_complete = next_best(problem, objective, best, alternatives - 1) if alternatives > 1 else ([], True)
+    rest = tuple(replace(finished(other, False), gap=0.0 if is_complete else None) for other in others)
+    result = finished(_with_least_delay(problem, objective, best), best.is_proven)
+    return replace(result, alternatives=rest, seconds=time.monotonic() - started)
+
+
+def _why_not(problem: Problem) -> Clash:
+    if problem.held or problem.extra_ties:
+        return Clash((), f"what is kept leaves no plan that {'keeps the rules' if problem.traffic == 'none' else 'serves the demand'}")
+    return explain(problem)
+
+
+def _with_least_delay(problem: Problem, objective: Objective, best: Solution) -> Solution:
+    """Of the plans at the same cycle that meet the objective as well, the one with the least delay."""
+    if objective == "delay" or best.timing is None:
+        return best
+    tied = replace(problem, cycles=(best.timing.cycle, best.timing.cycle))
+    if objective == "capacity":
+        if problem.traffic == "overloaded":
+            return best
+        tied = replace(tied, growth=min(-best.cost, 50) * (1 - 2e-4))
+    return replace(best, timing=solve(tied, "delay").timing or best.timing)

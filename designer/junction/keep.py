@@ -1,0 +1,57 @@
+"""Holding part of an earlier plan: its order, or some groups' greens."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from designer.junction.constraints import END, START, Arc, Event, Tie
+from designer.junction.problem import Problem
+from designer.model.errors import InputError, suggestion
+from designer.model.plan import Timing
+
+
+def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Problem:
+    """The problem with these groups' greens and the cycle held, or without groups, with the order held."""
+    for name in groups:
+        if name not in problem.counts:
+            raise InputError(f"there is no group {name!r} to keep{suggestion(name, problem.counts)}")
+    kept = [name for name in problem.counts if name in groups or not groups]
+    for name in kept:
+        if not timing.spans(name):
+            raise InputError(f"the plan to keep has no green for group {name!r}; name the groups to keep")
+    counts = {name: 0 if timing.stays_green(name) else len(timing.spans(name)) for name in kept}
+    problem = replace(problem, counts=problem.counts | {name: (count, count) for name, count in counts.items()})
+    if not groups:
+        order, _ = problem.order_of(timing)
+        return replace(problem, held={place: (z, z) for place, z in order.items()})
+    if problem.whole_seconds and not timing.in_whole_seconds:
+        raise InputError("the greens to keep are not in whole seconds; ask for a continuous plan")
+    low, high = problem.cycles
+    if not low <= timing.cycle <= high:
+        raise InputError(f"the plan to keep has a cycle of {timing.cycle:g} s; allowed are {low:g} to {high:g} s")
+    events = {
+        Event(name, k, edge): start + edge * length
+        for name in kept
+        for k, (start, length) in enumerate(timing.spans(name)[: counts[name]])
+        for edge in (START, END)
+    }
+    first = next(iter(events), None)
+    pins = [[(event, at - events[first]) for event, at in events.items() if event.group == name] for name in kept if first]
+    ties = [
+        Tie(tuple(Arc(first, e, later) for e, later in own), tuple(Arc(e, first, -later) for e, later in own), "window")
+        for own in pins
+        if own and first
+    ]
+    return replace(problem, cycles=(timing.cycle, timing.cycle), extra_ties=tuple(ties))
+
+
+def aligned(timing: Timing, kept: Timing, groups: Collection[str]) -> Timing:
+    """The timing turned so that the kept greens fall on the seconds that they had."""
+    changing = [name for name in timing.greens if name in groups and not timing.stays_green(name)]
+    for start, _ in timing.spans(changing[0]) if changing else ():
+        shift = kept.spans(changing[0])[0][0] - start
+        spans = {name: [(s + shift, n) for s, n in timing.spans(name)] for name in timing.greens}
+        turned = Timing.from_spans(timing.cycle, spans, kept.offset)
+        pairs = (pair for name in changing for pair in zip(turned.spans(name), kept.spans(name), strict=True))
+        if all(abs(s - t) + abs(n - m) < 1e-3 for (s, n), (t, m) in pairs):
+            return turned
+    return timing

@@ -1,0 +1,133 @@
+"""What limits a junction, and what easing that would buy."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from designer.junction.delay import Formula
+from designer.junction.explain import critical_groups
+from designer.junction.keep import keeping
+from designer.junction.objectives import Objective
+from designer.junction.problem import Problem, Solution, problem_of
+from designer.junction.solve import solve
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Timing
+
+_POINTS = 12
+_MORE_FLOW = 1.05
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The shortest cycle, the most growth and the least delay, each of its own best plan. None: no such plan."""
+
+    cycle: float | None
+    growth: float | None
+    delay: float | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """`critical_chain` is in running order. `what_if` names each change, with the standing after it.
+
+    Unless `is_proven`, the time limit cut some search short, and its figure is the best found.
+    """
+
+    junction: str
+    standing: Standing
+    cycle_by_growth: dict[float, float | None]
+    delay_by_cycle: dict[float, float | None]
+    critical_chain: tuple[str, ...]
+    what_if: dict[str, Standing]
+    is_proven: bool
+
+
+def sensitivity(
+    network: Network,
+    *,
+    junction: str | None = None,
+    formula: Formula = "van-den-broek",
+    continuous: bool = False,
+    max_greens: int | None = None,
+    time_limit: float = 120,
+) -> Sensitivity:
+    """Solves one junction again and again: for other demands, for each cycle, and with each bottleneck eased."""
+    name = network.signal_id(junction)
+    return _Study(problem_of(network, name, formula, continuous, max_greens, time_limit)).run(name)
+
+
+class _Study:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.is_proven = problem, True
+
+    def run(self, name: str) -> Sensitivity:
+        problem = self.problem
+        standing, shortest, best = self._standing(problem, None)
+        top = min(standing.growth or 1, 3)
+        step = 0.02 if top < 1.1 else 0.05 if top < 1.6 else 0.2
+        growths = sorted({round(step * k, 2) for k in range(math.ceil(min(top, 1) * 0.8 / step), int(top / step) + 1)})
+        cycles = {*np.linspace(standing.cycle or problem.cycles[0], problem.cycles[1], _POINTS).round().tolist()}
+        cycles |= {best.cycle} if best else set()
+        chain = self._chain(shortest)
+        return Sensitivity(
+            name,
+            standing,
+            {g: _cycle(self._solve(replace(problem, traffic="growing", growth=g), "cycle")) for g in growths},
+            {c: self._delay(replace(problem, cycles=(c, c)))[0] for c in sorted(cycles)},
+            chain,
+            {text: self._standing(replace(problem, junction=eased), best)[0] for text, eased in self._easings(chain).items()},
+            self.is_proven,
+        )
+
+    def _solve(self, problem: Problem, objective: Objective, share: float = 0.15) -> Solution:
+        solution = solve(replace(problem, deadline=time.monotonic() + share * problem.seconds_left), objective)
+        self.is_proven &= solution.is_proven
+        return solution
+
+    def _delay(self, problem: Problem, share: float = 0.15) -> tuple[float | None, Timing | None]:
+        timing = self._solve(problem, "delay", share).timing
+        return problem.assess(timing).delay if timing else None, timing
+
+    def _standing(self, problem: Problem, order: Timing | None) -> tuple[Standing, Timing | None, Timing | None]:
+        """With an `order`, the delay is that of its greens retuned."""
+        shortest = self._solve(problem, "cycle")
+        widest = self._solve(replace(problem, traffic="overloaded"), "capacity").timing
+        delay, best = self._delay(keeping(problem, order, ()) if order else problem, 0.15 if order else 0.4)
+        return Standing(_cycle(shortest), problem.assess(widest).growth if widest else None, delay), shortest.timing, best
+
+    def _chain(self, shortest: Timing | None) -> tuple[str, ...]:
+        """The groups that forbid a shorter cycle, were it allowed; or those that no cycle serves."""
+        problem = self.problem
+        if shortest is None:
+            return critical_groups(problem)
+        timing = self._solve(replace(problem, cycles=(1, shortest.cycle)), "cycle").timing or shortest
+        groups = critical_groups(replace(problem, cycles=(0.5, timing.cycle - (1 if problem.whole_seconds else 0.01))))
+        origin = timing.spans(groups[0])[0][0]
+        return tuple(sorted(groups, key=lambda group: (timing.spans(group)[0][0] - origin) % timing.cycle))
+
+    def _easings(self, chain: tuple[str, ...]) -> dict[str, Junction]:
+        junction, easings = self.problem.junction, {}
+        for k, a in enumerate(chain):
+            rows = junction.intergreens
+            b = next((group for group in chain[k + 1 :] + chain[:k] if group in rows.get(a, {})), None)
+            if b is not None:
+                shorter = rows | {a: rows[a] | {b: rows[a][b] - 1}}
+                easings[f"intergreen from {a} to {b}: 1 s less"] = junction.model_copy(update={"intergreens": shorter})
+        for name in filter(junction.load, chain):
+            queues = {
+                key: queue.model_copy(
+                    update={"movements": tuple(m.model_copy(update={"saturation": m.saturation * _MORE_FLOW}) for m in queue.movements)}
+                )
+                for key, queue in junction.queues.items()
+                if name in queue.groups
+            }
+            text = f"saturation flow of {name}: {_MORE_FLOW - 1:.0%} more"
+            easings[text] = junction.model_copy(update={"queues": junction.queues | queues})
+        return easings
+
+
+def _cycle(solution: Solution) -> float | None:
+    return solution.timing.cycle if solution.timing else None

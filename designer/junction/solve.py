@@ -1,0 +1,130 @@
+"""The best timing for a problem, by whichever solver suits it."""
+
+import heapq
+import math
+import time
+from dataclasses import replace
+
+from designer.junction.formulation import Formulation
+from designer.junction.objectives import MOST_GROWTH, Goal, Objective, Tangents
+from designer.junction.orders import OrderSolver
+from designer.junction.problem import Problem, Solution
+
+_PROVEN = 4e-6  # relative gap
+
+
+def solve(problem: Problem, objective: Objective, cutoff: float = math.inf) -> Solution:
+    """The cost is the weighted delay, the cycle, or minus the growth. Only costs below the cutoff count."""
+    if not OrderSolver.can_solve(problem):
+        return _by_milp(problem, objective, _one_green_start(problem, objective, cutoff))
+    if objective == "delay":
+        return OrderSolver(problem).least_cost(cutoff)
+    if objective == "cycle":
+        return OrderSolver(problem).first_feasible(cycle for cycle in problem.whole_cycles if cycle < cutoff)
+    return _most_growth(problem, cutoff)
+
+
+def any_timing(problem: Problem) -> Solution:
+    """Some timing, if there is one."""
+    if OrderSolver.can_solve(problem):
+        return OrderSolver(problem).first_feasible(reversed(problem.whole_cycles))
+    return solve(problem, "cycle")
+
+
+def _most_growth(problem: Problem, cutoff: float) -> Solution:
+    """Bisects on the growth that all queues must cope with, until no plan beats the best."""
+    best = Solution(cost=cutoff)
+    if cutoff == math.inf:
+        start = any_timing(problem)
+        if not start.timing:
+            return Solution(bound=-math.inf if start.bound < math.inf else math.inf)
+        best = Solution(start.timing, -min(problem.assess(start.timing).growth, MOST_GROWTH))
+    high = min([MOST_GROWTH, *(1 + (1 / d.load - 1) / d.growth_share for d in problem.demands if d.growth_share)])
+    while high > -best.cost + 1e-9:
+        asked = (high - best.cost) / 2 if high + best.cost > 0.01 else -best.cost + 1e-9
+        found = any_timing(replace(problem, traffic="growing", growth=asked))
+        if found.timing:
+            best = Solution(found.timing, -problem.assess(found.timing).growth)
+        elif found.bound < math.inf:
+            return replace(best, bound=-high) if best.timing else Solution(bound=-high)
+        else:
+            high = asked - 1e-9
+    return replace(best, bound=best.cost) if best.timing else Solution()
+
+
+def _one_green_start(problem: Problem, objective: Objective, cutoff: float) -> Solution:
+    """The best plan with the fewest greens, bettered by more greens within its order."""
+    fewest = replace(problem, counts={name: (least, least) for name, (least, _) in problem.counts.items()})
+    if fewest.counts == problem.counts or problem.held or problem.extra_ties:
+        return Solution(cost=cutoff)
+    best = solve(fewest, objective, cutoff)
+    if not best.timing:
+        return Solution(cost=cutoff)
+    # A green that is left out coincides with the one before it.
+    greens = {name: (found * 4)[: max(problem.counts[name][1], 1)] for name, found in best.timing.greens.items()}
+    order, _ = problem.order_of(best.timing.model_copy(update={"greens": greens}))
+    settled = {name for name, (least, most) in problem.counts.items() if least == most}
+    held = {place: z for place, z in order.items() if settled.issuperset(problem.ties[place].groups)}
+    if len(held) < 20:
+        return best
+    pinned = replace(problem, held={place: (z, z) for place, z in held.items()})
+    return _by_milp(replace(pinned, deadline=time.monotonic() + 0.7 * problem.seconds_left), objective, best)
+
+
+def _by_milp(problem: Problem, objective: Objective, best: Solution) -> Solution:
+    """In whole seconds, ranges of cycles are bounded by their real-valued optimum and split at its cycle."""
+    tangents, whole = Tangents(), problem.whole_cycles
+    ranges: list[tuple[float, float, float]] = [(-math.inf, *problem.cycles)]
+    if problem.whole_seconds:
+        ranges = [(-math.inf, whole[0], whole[-1])] if whole else []
+    unsettled = math.inf
+    while ranges and ranges[0][0] < _just_below(best.cost) and problem.seconds_left > 0:
+        known, low, high = heapq.heappop(ranges)
+        is_final = low == high or not problem.whole_seconds
+        limited = problem if is_final else replace(problem, deadline=time.monotonic() + problem.seconds_left / 3)
+        found = _optimum(Formulation(limited, (low, high)), objective, tangents, best.cost, exactly=is_final)
+        bound = max(found.bound, known)
+        if is_final:
+            best, unsettled = found if found.timing else best, min(unsettled, bound)
+        elif bound < math.inf:
+            near = found.timing or best.timing
+            cycle = min(max(round(near.cycle if near else (low + high) / 2), low), high)
+            # The single cycle comes first: it gives the plan that prunes the others.
+            for step, (a, b) in enumerate(((cycle, cycle), (low, cycle - 1), (cycle + 1, high))):
+                if a <= b:
+                    heapq.heappush(ranges, (bound - 1e-9 * (step == 0), a, b))
+    bound = min([unsettled, *(bound for bound, _, _ in ranges)])
+    if best.timing:
+        return replace(best, bound=min(bound, best.cost))
+    return Solution(bound=bound if bound < _just_below(best.cost) else math.inf)
+
+
+def _just_below(cost: float) -> float:
+    return cost - _PROVEN * max(abs(cost), 1) if cost < math.inf else cost
+
+
+def _optimum(form: Formulation, objective: Objective, tangents: Tangents, cutoff: float, *, exactly: bool) -> Solution:
+    """Solves, adds tangents at the answer, and solves again until the bound meets the true cost."""
+    goal, best, bound = Goal(form, objective, tangents), Solution(cost=cutoff), -math.inf
+    while bound < _just_below(best.cost) and form.problem.seconds_left > 0:
+        answer = form.milp.minimise(form.problem.seconds_left, goal.cutoff(_just_below(best.cost)))
+        bound = max(bound, goal.cost(answer.bound))
+        if answer.values is None:
+            break
+        values, cost = answer.values, goal.cost(answer.objective)
+        short = goal.shortfall(values)
+        if not exactly:
+            return Solution(form.timing(values), cost, bound)
+        integers = {variable: round(values[variable]) for variable in form.milp.integers}
+        for _ in range(60):  # with the order held, the rest is a cheap convex problem
+            polished = form.milp.minimise(fixed=integers)
+            if polished.values is None:
+                break
+            values, cost = polished.values, goal.cost(polished.objective)
+            if (short := goal.shortfall(values)) < _PROVEN / 2 * max(cost, 1):
+                break
+        if cost + short < best.cost:
+            best = Solution(form.timing(values), cost + short)
+        elif answer.objective > _just_below(cost + short):
+            break  # the solver's tolerance, not a missing tangent, made this answer look better
+    return Solution(best.timing, best.cost if best.timing else math.inf, bound)
