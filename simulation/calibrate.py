@@ -13,6 +13,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.network.traffic_model import TrafficModel
 from exporters.sumo.net import Connection, Roads
+from simulation.corridors import find_corridors, signals_passed
 from simulation.discharge import Discharge
 from simulation.fit import Observation, fitted
 from simulation.scenario import Scenario
@@ -20,6 +21,7 @@ from simulation.stop_lines import Leg, StopLines, Way
 from simulation.survey import Survey
 
 _DISPERSION = 0.15  # SUMO's drivers keep together more than real ones
+_CAPACITY_ERROR = 0.07  # about the spread of one lane's discharge from plan to plan
 _FREE_FLOW_BONUS = 1.15  # a line that nobody has to stop at must not hold back the signal behind it
 _BUSY_ENTRY = 100  # vehicles an hour; from here on, those waiting to enter get a queue of their own
 _SLICE = 180  # seconds
@@ -69,7 +71,9 @@ class _Builder:
         self.arriving: dict[Way, list[Leg]] = defaultdict(list)
         self.leaving: dict[Way, list[Leg]] = defaultdict(list)
         self.entering: dict[str, list[Leg]] = defaultdict(list)
+        self.turning: dict[tuple[str, str], list[Leg]] = defaultdict(list)
         for leg in lines.legs:
+            self.turning[lines.ways[leg.way][0].edge, leg.way[1]].append(leg)
             self.arriving[leg.way].append(leg)
             (self.leaving[leg.origin] if leg.origin else self.entering[leg.trip.depart_lane]).append(leg)
         self.signal_at = {c.node: c.signal for c in lines.roads.connections if c.signal in signals}
@@ -88,9 +92,11 @@ class _Builder:
             if self._hourly(len(legs)) > _BUSY_ENTRY:
                 queues.setdefault(f"entry {lane}", {})[lane] = self._entry(lane, legs)
         junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
-        name = self.scenario.path.stem
+        passed = signals_passed((trip.route for trip in self.survey.trips), self.lines.roads)
+        corridors = find_corridors([[s for s in signals if s in self.signals] for signals in passed], self.period / 3600)
         return Network.model_validate(
-            {"name": name, "period": round(self.period), "dispersion": _DISPERSION, "junctions": junctions}
+            {"name": self.scenario.path.stem, "period": round(self.period), "dispersion": _DISPERSION, "capacity_error": _CAPACITY_ERROR}
+            | {"corridors": {name: {"junctions": path} for name, path in corridors.items()}, "junctions": junctions}
         )
 
     def delays(self) -> dict[tuple[str, str], float]:
@@ -129,18 +135,26 @@ class _Builder:
         legs = [leg for way in ways for leg in self.arriving.get(way, [])]
         if legs:
             room = statistics.median([leg.room for leg in legs if leg.origin] or [leg.room for leg in legs])
-            queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1)} | self._pattern(legs)
+            # Drivers choose lanes by the plan in force, so a lane takes the pattern of the turns that it serves.
+            turns = [(self.turning[self.lines.ways[way][0].edge, way[1]], len(self.arriving[way])) for way in ways]
+            queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1)} | self._pattern(turns)
         return queue
 
-    def _pattern(self, legs: list[Leg]) -> dict[str, Any]:
-        """How demand varies over the period: its peaks where they are beyond chance, else its variance."""
+    def _pattern(self, parts: list[tuple[list[Leg], int]]) -> dict[str, Any]:
+        """How demand varies over the period: its peaks where they are beyond chance, else its variance.
+
+        Each part is some traffic, and how many of it use this lane.
+        """
         slices = min(round(self.period / _SLICE), _MOST_SLICES)
         if slices < 4:
             return {}
-        shift = statistics.median(leg.due - leg.trip.due for leg in legs)
-        moments = np.clip([leg.due - shift - self.begin for leg in legs], 0, self.period)
-        counts = np.histogram(moments, slices, (0, self.period))[0]
-        variance = float(counts.var(ddof=1) / counts.mean())
+        counts, by_chance = np.zeros(slices), 0.0
+        for legs, used in parts:
+            shift = statistics.median(leg.due - leg.trip.due for leg in legs)
+            moments = np.clip([leg.due - shift - self.begin for leg in legs], 0, self.period)
+            counts += np.histogram(moments, slices, (0, self.period))[0] * used / len(legs)
+            by_chance += used**2 / len(legs) / slices
+        variance = float(counts.var(ddof=1) / by_chance)
         if variance < 1 + 2 * (2 / (slices - 1)) ** 0.5:
             return {"variance": round(min((variance * slices + 4) / (slices + 4), 1), 2)}
         factors = 1 + (counts / counts.mean() - 1) * (1 - 1 / variance) ** 0.5
@@ -205,7 +219,7 @@ class _Builder:
             "saturation": round(3600 / max(statistics.fmean(headways), 0.5)),
             "onward": self._links(legs, len(legs)),
         }
-        return {"movements": [movement]} | self._pattern(legs)
+        return {"movements": [movement]} | self._pattern([(legs, len(legs))])
 
 
 def _movement_id(way: Way) -> str:

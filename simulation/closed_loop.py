@@ -3,11 +3,15 @@
 import random
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
+from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.network.chain import Moves
+from designer.network.coordinate import Progress, why_no_plan
+from designer.network.fusion import Fusion
 from designer.network.space import Freedom, Space
 from designer.network.synchronise import NoPlanError, Synchroniser
 from designer.network.traffic_model import TrafficModel
@@ -23,8 +27,6 @@ from simulation.race import Entry, Race
 from simulation.runner import Runner
 from simulation.signals import Signals
 from simulation.survey import Survey, survey
-
-Progress = Callable[[float, str], None]
 
 _WIDE_SEARCHES = (0.07, 0.07, 0.07)  # shares of the budget
 _LEARNING_ENDS = 0.7  # of the budget; after it, runs go without detectors
@@ -48,11 +50,13 @@ class ClosedLoop:
         progress: Progress,
     ) -> None:
         self.runner, self.roads, self.signals, self.calibration = runner, roads, signals, calibration
-        self.race, self.budget, self.freedom, self.edited, self.progress = race, budget, freedom, edited, progress
+        self.race, self.budget, self.edited, self.progress = race, budget, edited, progress
         self.network = edited or calibration.network()
         self._rng = random.Random(race.seeds[0])
         self._unfitted = self._spared = 0
-        self._space = Space(TrafficModel(self.network, stop_weight=STOP_PENALTY), freedom)
+        self._fusion = Fusion(self.network)  # only an edited network has fixed offsets, and it is never refitted
+        self.freedom = replace(freedom, locked=frozenset(self._fusion.host[name] for name in freedom.locked))
+        self._space = Space(TrafficModel(self._fusion.network, stop_weight=STOP_PENALTY), self.freedom)
 
     def run(self, spared: int) -> None:
         self._spared = spared
@@ -96,10 +100,13 @@ class ClosedLoop:
             self._refit()
         step = "searching in the traffic model"
         self._report(step)
-        known = [self.signals.old_plan, *(entry.plan for entry in self.race.ranking()[:2])]
+        known = [self._fusion.joined(p) for p in (self.signals.old_plan, *(e.plan for e in self.race.ranking()[:2]))]
         seed, workers = self._rng.getrandbits(31), self.runner.workers
         search = partial(Synchroniser, self._space, seed=seed, workers=workers, report=lambda _: self._report(step))
-        plans = search(Moves()).search(self.budget.effort(share), known)
+        try:
+            plans = search(Moves()).search(self.budget.effort(share), known)
+        except NoPlanError as error:
+            raise InputError(why_no_plan(self._fusion.network, str(error), self.freedom.cycle)) from error
         if first:
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
                 plans.insert(1, search(Moves(order=False)).search(self.budget.effort(share / 3), known)[0])
@@ -110,7 +117,7 @@ class ClosedLoop:
     def _variant(self, by_model: bool) -> Callable[[], Plan]:
         """Makes a plan near a leading one: the model's best under other weights, or a step at random."""
         space, rng, ranking = self._space, random.Random(self._rng.getrandbits(31)), self.race.ranking()
-        parent = ranking[min(int(rng.expovariate(1.2)), len(ranking) - 1)].plan
+        parent = self._fusion.joined(ranking[min(int(rng.expovariate(1.2)), len(ranking) - 1)].plan)
         if not by_model:
             return partial(nudged, space, parent, rng)
         doubt = _DOUBT * rng.uniform(0.3, 1.5)
@@ -130,7 +137,7 @@ class ClosedLoop:
             return entry, self.runner.outcome([entry.programs], seed, deadline=deadline)
 
         def make_and_run(make: Callable[[], Plan]) -> tuple[Entry, Outcome | Survey] | None:
-            plan = make()
+            plan = self._fusion.split(make())
             programs = programs_text(self.network, plan, self.runner.scenario.new_program_id)
             return None if programs in tried else run(Entry(plan, programs))
 

@@ -83,7 +83,7 @@ def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:
         is_blocked = blocked_share > 0.1
         in_jam = is_jammed | (is_blocked & (tables.storage <= _BAY))
     blame = np.where(is_blocked[tables.queue], into_jam / np.maximum(blocked_share[tables.queue], 0.1), tables.share)
-    is_cause = np.maximum(_gives_way(model), np.maximum(model.has_lights, is_jammed)) * ~is_blocked
+    is_cause = np.maximum(_gives_way(model), model.has_lights) * ~is_blocked
 
     def charged(waiting: Floats) -> Floats:
         total, passing = waiting * is_cause, waiting * (1 - is_cause)

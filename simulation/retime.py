@@ -13,13 +13,13 @@ from designer.model.errors import InputError
 from designer.model.files import PathLike
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.network.coordinate import prepare_compiled_code
+from designer.network.coordinate import Progress, prepare_compiled_code
 from designer.network.space import Freedom
 from exporters.sumo.net import read_roads
 from exporters.sumo.programs import copies_text
 from simulation.budget import Budget
 from simulation.calibrate import Calibration
-from simulation.closed_loop import ClosedLoop, Progress
+from simulation.closed_loop import ClosedLoop
 from simulation.comparison import Comparison
 from simulation.outcome import Outcome
 from simulation.process import StoppedError

@@ -1,6 +1,5 @@
 """Runs of a scenario, on all cores."""
 
-import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,18 +10,21 @@ from typing import TypeVar
 
 from lxml import etree
 
+from designer.network.coordinate import available_cores
 from exporters.safe_xml import to_text
 from simulation.outcome import Outcome, read_outcome
 from simulation.process import SumoProcesses
 from simulation.scenario import Scenario, open_scenario
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
+WITH_EMISSIONS = {"device.emissions.probability": "1"}
+WITH_ROUTES = {
+    "vehroute-output": "routes.xml",
+    "vehroute-output.last-route": "true",
+    "vehroute-output.write-unfinished": "true",
+}
 
 _Result = TypeVar("_Result")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Runner:
@@ -43,8 +45,7 @@ class Runner:
         self, programs: Sequence[str], seed: int, *, emissions: bool = False, deadline: float | None = None
     ) -> Outcome:
         """One run with these additional files, given as XML text."""
-        options = {"device.emissions.probability": "1"} if emissions else {}
-        return self.run(programs, seed, options, lambda _, outcome: outcome, deadline)
+        return self.run(programs, seed, WITH_EMISSIONS if emissions else {}, lambda _, outcome: outcome, deadline)
 
     def run(
         self,

@@ -54,7 +54,9 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
         raise InputError(f"{path}: the configuration names no net-file")
     if options.get("tls.all-off", "false").lower() in ("true", "1", "on", "yes"):
         raise InputError(f"{path}: tls.all-off switches every signal off; remove it from the configuration")
-    additional = [quiet_copy(file, scratch / f"scenario-{k}.add.xml") for k, file in enumerate(originals)]
+    additional = [scratch / f"scenario-{k}.add.xml" for k in range(len(originals))]
+    for original, target in zip(originals, additional, strict=True):
+        target.write_text(quiet_text(original), encoding="utf-8")
     try:
         begin, end = seconds(options.pop("begin", "0")), seconds(options.pop("end", "-1"))
     except ValueError as error:
@@ -66,7 +68,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
         end = max(departures, default=begin + 3600) + 1
     if end <= begin:
         raise InputError(f"{path}: no demand departs between begin ({begin:g}) and end ({end:g})")
-    programs, taken = read_programs([nets[0], *additional], begin)
+    programs, taken = read_programs([nets[0], *additional], begin, dict(zip(additional, originals, strict=True)))
     inputs = (path, *nets, *routes, *originals)
     return Scenario(
         path, nets[0], tuple(routes), tuple(additional), inputs, options, begin, end, programs,
@@ -74,10 +76,9 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     )  # fmt: skip
 
 
-def quiet_copy(original: Path, target: Path) -> Path:
-    """Copies an additional file without its outputs, which SUMO would write beside it."""
-    target.write_text(to_text(_quiet_tree(original, ())), encoding="utf-8")
-    return target
+def quiet_text(additional: Path) -> str:
+    """An additional file without its outputs, which SUMO would write beside it."""
+    return to_text(_quiet_tree(additional, ()))
 
 
 def _quiet_tree(path: Path, including: tuple[Path, ...]) -> Element:

@@ -1,8 +1,10 @@
 """A SUMO run with a detector at every stop line near a signal: who crossed where, and when."""
 
 import bisect
+import time
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +14,10 @@ from lxml import etree
 from exporters.safe_xml import stream, to_text
 from exporters.sumo.net import Connection, Roads
 from exporters.sumo.programs import seconds
+from simulation.corridors import read_routes
 from simulation.outcome import Outcome
-from simulation.runner import DRAIN, Runner
+from simulation.process import StoppedError
+from simulation.runner import DRAIN, WITH_ROUTES, Runner
 
 _REACH_UPSTREAM = 350  # metres from a signal within which other junctions shape its queues
 _REACH_DOWNSTREAM = 150
@@ -41,7 +45,6 @@ class Trip:
     depart_position: float
     route: tuple[str, ...]
     passages: dict[int, Passage]
-    time_loss: float
 
 
 @dataclass(frozen=True)
@@ -51,10 +54,10 @@ class Survey:
     walkers: dict[str, float]
     switches: dict[str, tuple[list[float], list[str]]]
 
-    def light(self, connection: Connection, time: float) -> tuple[str, float]:
+    def light(self, connection: Connection, moment: float) -> tuple[str, float]:
         """The letter that a connection showed at a time, and since when it had shown that colour."""
         times, states = self.switches.get(connection.signal or "", ([], []))
-        now = bisect.bisect_right(times, time) - 1
+        now = bisect.bisect_right(times, moment) - 1
         if now < 0:
             return "O", 0
         first, letter = now, states[now][connection.index]
@@ -90,13 +93,7 @@ def survey(
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
     for signal in scenario.programs.keys() & {c.signal for c in watched.values()}:
         etree.SubElement(root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest="switches.xml")
-    options = {
-        "vehroute-output": "routes.xml",
-        "vehroute-output.last-route": "true",
-        "vehroute-output.write-unfinished": "true",
-        "max-depart-delay": "-1",
-    }
-
+    options = WITH_ROUTES | {"max-depart-delay": "-1"}
     step = seconds(scenario.options.get("step-length", "1"))
 
     def read(folder: Path, outcome: Outcome) -> Survey:
@@ -106,8 +103,9 @@ def survey(
     if must_see_all and found.outcome.never_entered > _MAY_MISS * found.outcome.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
-        cleared = runner.run([*programs, to_text(root)], seed, options, read, deadline)
-        return Survey(found.outcome, cleared.trips, cleared.walkers, cleared.switches)
+        with suppress(StoppedError):
+            patience = None if deadline is None else (deadline + 2 * time.monotonic()) / 3
+            return replace(runner.run([*programs, to_text(root)], seed, options, read, patience), outcome=found.outcome)
     return found
 
 
@@ -118,21 +116,16 @@ def _trips(folder: Path, end: float, step: float) -> list[Trip]:
             if event.get("state") == "enter":
                 at = event.attrib
                 lane = at["id"].removeprefix("intergreen.")
-                time = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
-                passages[at["vehID"]].append(Passage(time, lane, float(at["speed"]), float(at["length"])))
-    routes = {
-        vehicle.get("id"): tuple(route.get("edges", "").split())
-        for vehicle in stream(folder / "routes.xml", "vehicle")
-        for route in vehicle.iter("route")
-    }
+                moment = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
+                passages[at["vehID"]].append(Passage(moment, lane, float(at["speed"]), float(at["length"])))
+    routes = read_routes(folder / "routes.xml")
     trips = []
     for trip in stream(folder / "trips.xml", "tripinfo"):
         at = trip.attrib
         depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
         if route and depart >= 0 and depart - late < end:
             crossed = _along(route, passages[at["id"]])
-            lost = float(at["timeLoss"]) + late
-            trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed, lost))
+            trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed))
     return trips
 
 

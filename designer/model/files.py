@@ -33,7 +33,7 @@ def read_network(path: PathLike) -> Network:
     if "junctions" not in data:
         if not data:
             raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
-        shared = {key: data.pop(key) for key in ("period", "dispersion") if key in data}
+        shared = {key: data.pop(key) for key in ("period", "dispersion", "capacity_error") if key in data}
         data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
     elif "cycle" in data and isinstance(data["junctions"], dict):
         default = {"cycle": data.pop("cycle")}

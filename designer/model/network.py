@@ -23,11 +23,13 @@ class Network(Frozen):
     """Junctions by id.
 
     The flows last for `period` seconds. `dispersion` is Robertson's factor for the spreading of platoons.
+    With a `capacity_error`, capacities may be that share higher or lower, so plans keep a margin.
     """
 
     name: str = ""
     period: Annotated[Number, Field(ge=60)] = 3600
     dispersion: Annotated[NonNegative, Field(le=2)] = 0.35
+    capacity_error: Annotated[NonNegative, Field(le=0.3)] = 0
     corridors: dict[str, Corridor] = {}
     offsets: tuple[Offset, ...] = ()
     junctions: Annotated[dict[str, Junction], Field(min_length=1)]

@@ -67,10 +67,12 @@ class Chain:
                 self._change_cycle(state, temperature, meter)
         return self.best
 
-    def align(self) -> State:
+    def align(self, effort: Effort) -> State:
         """Gives each unit in turn its best offset."""
+        meter = effort.start(len(self.free))
         for unit in self.free * 2 if self.shifts else ():
-            self._anneal(unit, self.schedules[unit], 0, 0, min(self.cycle // 4, 16))
+            if meter.progress < 1:
+                self._anneal(unit, self.schedules[unit], 0, 0, min(self.cycle // 4, 16))
         self._remember()
         return self.best
 

@@ -3,10 +3,14 @@
 import itertools
 import math
 import random
+import time
 from collections.abc import Sequence
 
 import numpy as np
 
+from designer.junction.explain import restricted
+from designer.junction.problem import Problem
+from designer.junction.solve import any_timing
 from designer.network.chain import Chain, Moves, State
 from designer.network.effort import Effort
 from designer.network.schedule import Schedule, Unit
@@ -15,6 +19,7 @@ from designer.network.space import Space
 _CYCLE_STEP = 1.17
 _FRESH_ORDERS = 4
 _HEAT = 0.02
+_SOLVER_SECONDS = 5
 
 
 def scanned_cycles(units: Sequence[Unit]) -> list[int]:
@@ -40,6 +45,8 @@ def solve_alone(
             fresh = filter(None, (space.phases[unit].fresh(cycle, rng, wide=k % 4 > 0) for k in range(1, 40)))
             starts += itertools.islice(fresh, 1 if found else _FRESH_ORDERS)
         options = [State(math.inf, cycle, {unit: start}) for start in starts if start]
+        if not options and moves.order and (exact := _by_solver(unit, cycle, cycle == usable[-1])):
+            options = [State(math.inf, cycle, {unit: exact})]
         if not options:
             continue
         share = effort.share(1 / len(usable))
@@ -52,6 +59,18 @@ def solve_alone(
         best = Chain(space, min(tuned, key=lambda state: state.cost), searching, rng.getrandbits(31), linked=False)
         state = best.run(share.share(0.75), _HEAT)
         found[cycle] = (state.cost, state.schedules[unit])
+
+
+def _by_solver(unit: Unit, cycle: int, is_longest: bool) -> Schedule | None:
+    """Where rules are so tight that random sequences miss every order, the junction solver finds one."""
+    junction = unit.junction
+    if not junction.rules and not is_longest and not any(g.max_red or g.max_green for g in junction.groups.values()):
+        return None  # most likely the cycle is just too short
+    counts = {name: (group.min_greens,) * 2 for name, group in junction.groups.items()}
+    problem = Problem(junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + _SOLVER_SECONDS)
+    timing = any_timing(restricted(problem, unit.groups)).timing
+    schedule = timing and Schedule.from_timing(unit, timing)
+    return schedule.at(cycle) if schedule else None
 
 
 def common_cycle_starts(space: Space, units: Sequence[Unit], cycles: Sequence[int]) -> list[State]:

@@ -6,6 +6,8 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+_LATE_START = 0.2
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -35,4 +37,6 @@ class Meter:
         """From 0 to 1."""
         if self.effort.stop.is_set() or self.effort.seconds <= 0:
             return 1
-        return min(max(self.moves / self.allowed, (time.monotonic() - self.started) / self.effort.seconds), 1)
+        # The clock gets a late start, so that it changes nothing in a search that it does not have to hurry.
+        by_clock = ((time.monotonic() - self.started) / self.effort.seconds - _LATE_START) / (1 - _LATE_START)
+        return min(max(self.moves / self.allowed, by_clock), 1)

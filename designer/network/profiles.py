@@ -195,8 +195,12 @@ def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, 
         variance = max(tables.variance[q] * uneven, 0.05) + 1 - capacity / unhindered
         greens = greens if greens > 0.5 else cycle / 60  # without a red, a minute stands in for the cycle
         slices = tables.slices[tables.slices_from[q] : tables.slices_from[q + 1]]
-        overflow = overflow_queue(arrived / greens, capacity / greens, variance, greens * tables.period / cycle, slices)
-        caught = bystanders(tables.bystanders, q, overflow, tables.storage[q] - longest, tables.demand[q])
+        overflow = caught = 0.0
+        for sign in (-1, 1):
+            served = capacity / greens * (1 + sign * tables.capacity_error)
+            queue = overflow_queue(arrived / greens, served, variance, greens * tables.period / cycle, slices)
+            overflow += queue / 2
+            caught += bystanders(tables.bystanders, q, queue, tables.storage[q] - longest, tables.demand[q]) / 2
         results[WAITING, q] = waiting / cycle / tables.peak[q] + overflow + caught
         results[STOPS, q] = (stops / tables.peak[q] + min(overflow * greens, capacity)) / cycle
         results[SATURATION, q] = degree / tables.peak[q]

@@ -13,6 +13,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Plan
 from designer.model.safety import check_timing
+from designer.network.bandwidth import Way, link_ways
 from designer.network.routes import tied_parts
 from designer.network.schedule import Schedule, Unit, timing_of, units_of
 from designer.network.sequences import Phases
@@ -74,6 +75,10 @@ class Space:
     @cached_property
     def parts(self) -> list[list[str]]:
         return tied_parts(self.model.network)
+
+    @cached_property
+    def links(self) -> list[Way]:
+        return link_ways(self.model.network)
 
     def in_step(self, plan: Plan) -> list[tuple[int, dict[Unit, Schedule]]]:
         """A safe plan's schedules, with their common cycle, for each set of signals that run in step."""

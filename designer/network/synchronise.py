@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TypeVar
 
 from designer.model.plan import Plan
+from designer.network.bandwidth import with_widest_bands
 from designer.network.chain import Chain, Moves, State
 from designer.network.decomposition import common_cycle_starts, scanned_cycles, solve_alone
 from designer.network.effort import Effort
@@ -18,6 +20,8 @@ _Result = TypeVar("_Result")
 _ALONE = 0.2  # of the effort
 _ROUNDS = ((6, 0.24, 0.02), (4, 0.26, 0.012), (2, 0.3, 0.006))  # states kept, share of the effort, heat
 _RELEASES_TRIED = 8
+_MOST_BANDED = 25  # signals; beyond this the MILP takes longer than it saves
+_BAND_NODES = 20
 
 
 class NoPlanError(Exception):
@@ -87,13 +91,25 @@ class Synchroniser:
         states = common_cycle_starts(space, units, cycles)
         if not states:
             return self._without_common_cycle(signals, known, effort, share)
-        states = self._map(lambda state: Chain(space, state, self.moves, self.seed).align(), states[: _ROUNDS[0][0]])
+        states = self._map(lambda state: self._aligned(state, effort), states[: _ROUNDS[0][0]])
+        states.sort(key=lambda state: state.cost)
         dropped: list[State] = []
         for kept, part, heat in _ROUNDS:
             dropped = states[kept:] + dropped
             states = self._anneal((states * kept)[:kept], effort.share(part), heat)
             self.report(part * share)
         return states + dropped
+
+    def _aligned(self, state: State, effort: Effort) -> State:
+        """The state with good offsets: those of the widest link bands, each then bettered in the model."""
+        space, plan = self.space, self.space.plan(state.schedules.values())
+        if 1 < len(plan.junctions) <= _MOST_BANDED:
+            links = [way for way in space.links if all(stop.signal in plan.junctions for stop in way.stops)]
+            banded, _ = with_widest_bands(plan, links, (), space.freedom.locked, effort.seconds / 100, _BAND_NODES)
+            shift = {name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()}
+            schedules = {unit: replace(s, times=s.times + shift[unit.signal]) for unit, s in state.schedules.items()}
+            state = replace(state, schedules=schedules)
+        return Chain(space, state, self.moves, self.seed).align(effort.share(1, 0.03))
 
     def _without_common_cycle(self, signals: list[str], known: Sequence[Plan], effort: Effort, share: float) -> list[State]:
         if len(signals) == 1:

@@ -70,6 +70,7 @@ class Tables(NamedTuple):
     foes: Rows
     slices: Floats
     period: float
+    capacity_error: float
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,7 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         foes=_rows([row for found in foes for row in found]),
         slices=_floats([part * len(found) / sum(found) / p for found, p in zip(slices, peak, strict=True) for part in found]),
         period=float(network.period),
+        capacity_error=float(network.capacity_error),
     )
     return tables, Index(queues, groups, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
 

@@ -19,6 +19,7 @@ from designer.network.tables import Floats, Ints, tabulate
 from designer.network.weights import queue_weights
 
 _SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
+_USUAL_WAIT = 30  # seconds of delay that go with a stop
 _BLOCKING_REACH = 25  # vehicles; a lane that holds more seldom blocks back within a cycle
 
 
@@ -45,12 +46,12 @@ class Estimate:
 class TrafficModel:
     """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second."""
 
-    def __init__(self, network: Network, *, delay_weight: float = 1, stop_weight: float = 0) -> None:
+    def __init__(self, network: Network, *, stop_weight: float = 0) -> None:
         self.network = network
         tables, self.index = tabulate(network)
         weights, walking = queue_weights(network, list(self.index.queues))
-        # Whatever is asked for vehicles, a pedestrian's waiting counts in full.
-        delay_weights = weights * np.where(walking, max(delay_weight, 1), delay_weight)
+        # A pedestrian's waiting counts in full, and the more, the more the vehicles' stops do.
+        delay_weights = np.where(walking, np.maximum(weights, 1) * (1 + stop_weight / _USUAL_WAIT), weights)
         self.tables = tables._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * stop_weight)
         self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
 

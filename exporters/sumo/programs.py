@@ -66,8 +66,11 @@ def seconds(text: str) -> float:
     return total
 
 
-def read_programs(paths: Iterable[Path], begin: float = 0) -> tuple[dict[str, Program], set[str]]:
-    """The program in force at each signal after these files are loaded in order, and all program ids."""
+def read_programs(paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None) -> tuple[dict[str, Program], set[str]]:
+    """The program in force at each signal after these files are loaded in order, and all program ids.
+
+    An error in a copy is reported under the name of its original, from `names`.
+    """
     loaded: dict[tuple[str, str], Program] = {}
     in_force: dict[str, str] = {}
     switched = set()
@@ -79,8 +82,8 @@ def read_programs(paths: Iterable[Path], begin: float = 0) -> tuple[dict[str, Pr
             signal, name = element.get("id", ""), element.get("programID", "")
             try:
                 program = _program(element, begin)
-            except (ValueError, KeyError, IndexError) as error:
-                raise InputError(f"{path}: the program of signal {signal!r} is malformed: {error}") from error
+            except ValueError as error:
+                raise InputError(f"{(names or {}).get(path, path)}: the program of signal {signal!r} is malformed: {error}") from error
             if element.find("phase") is None and (signal, name) in loaded:
                 if "offset" in element.attrib:
                     loaded[signal, name] = replace(loaded[signal, name], offset=program.offset)
@@ -128,6 +131,8 @@ def _program(logic: Element, begin: float) -> Program:
         return replace(program, obstacle="it is switched off")
     if program.kind not in _SEQUENTIAL_TYPES:
         return replace(program, obstacle=f"the phases of a {program.kind} program do not state its intergreens")
+    if any(key not in phase.attrib for phase in phases for key in ("duration", "state")):
+        raise ValueError("a phase lacks its duration or its state")
     timed = [(seconds(phase.attrib["duration"]), phase.attrib["state"]) for phase in phases]
     for duration, state in timed:
         if duration <= 0:
