@@ -113,6 +113,8 @@ def _with_least_delay(problem: Problem, objective: Objective, best: Solution) ->
     """Of the plans at the same cycle that meet the objective as well, the one with the least delay."""
     if objective == "delay" or best.timing is None:
         return best
+    if objective == "cycle" and not problem.whole_seconds and best.timing.cycle > problem.cycles[0] + 1e-6:
+        return best  # its critical queues are exactly full, so no delay is finite enough to compare
     tied = replace(problem, cycles=(best.timing.cycle, best.timing.cycle))
     if objective == "capacity":
         if problem.traffic == "overloaded":

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,12 +12,14 @@ import numpy as np
 from designer.junction.constraints import Arc
 from designer.junction.delay import Floats
 from designer.junction.problem import IDLE_COST, Problem, Solution
-from designer.junction.tension import UNLIMITED, Case, search
+from designer.junction.tension import UNLIMITED, Case, Ints, search
 from designer.model.plan import Timing
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
 _SIDE_BY_SIDE = 4
+_SCOUTS = 3
+_SCOUT_NODES = 4000
 
 
 class OrderSolver:
@@ -42,6 +45,8 @@ class OrderSolver:
         """Short searches at every cycle find a good plan early; longer ones then prove or beat it."""
         cases = {cycle: case for cycle in self.problem.whole_cycles if (case := self._case(cycle, priced=True))}
         best, nodes = Solution(cost=cutoff), _FIRST_NODES
+        if len(cases) > _SCOUTS and not self.problem.held:
+            best = self._scouted(cases, best)
         with ThreadPoolExecutor(_SIDE_BY_SIDE) as pool:
             while cases and (self.problem.seconds_left > 0 or nodes == _FIRST_NODES):
                 waiting = set(cases)
@@ -63,6 +68,27 @@ class OrderSolver:
         for case in cases.values():
             bound = self._bound(case, bound)
         return Solution(best.timing, best.cost if best.timing else math.inf, bound)
+
+    def _scouted(self, cases: dict[int, Case], best: Solution) -> Solution:
+        """A good plan, soon: an order that suits one cycle is retuned at all, and then challenged at its best."""
+        cycle = sorted(cases)[len(cases) // 3]
+        for scout in range(_SCOUTS):
+            found, _ = self._search(cases[cycle], self._gains, best.cost - 1e-9, _SCOUT_NODES * (scout + 1), first_only=False)
+            if not found or not found.timing or self.problem.seconds_left <= 0:
+                return found or best
+            order, _ = self.problem.order_of(found.timing)
+            held = OrderSolver(replace(self.problem, held={place: (z, z) for place, z in order.items()}))
+            best = found
+            for other, case in cases.items():
+                pinned = case._replace(arcs=held._arcs_at(other), tie_from=held._tie_from)
+                retuned, _ = self._search(pinned, self._gains, best.cost - 1e-9, _FIRST_NODES, first_only=False)
+                best, cycle = (retuned, other) if retuned else (best, cycle)
+        return best
+
+    def _arcs_at(self, cycle: int) -> Ints:
+        arcs = np.ascontiguousarray(self._arcs[:, :3], dtype=np.int64)
+        arcs[:, 2] = np.ceil(self._arcs[:, 2] - self._arcs[:, 3] * cycle - 1e-9)
+        return arcs
 
     def first_feasible(self, cycles: Iterable[int]) -> Solution:
         """Any plan at the first of these cycles that has one. The cost is that cycle."""
@@ -126,6 +152,4 @@ class OrderSolver:
                     costs[row, least[row] :] += problem.random_cost(demand, red / cycle)
         if (least > most).any():
             return None
-        arcs = np.ascontiguousarray(self._arcs[:, :3], dtype=np.int64)
-        arcs[:, 2] = np.ceil(self._arcs[:, 2] - self._arcs[:, 3] * cycle - 1e-9)
-        return Case(costs, least, most, arcs, self._tie_from, cycle)
+        return Case(costs, least, most, self._arcs_at(cycle), self._tie_from, cycle)

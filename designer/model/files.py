@@ -41,8 +41,8 @@ def read_network(path: PathLike) -> Network:
     return _validated(Network, data, path)
 
 
-def read_plan(path: PathLike, network: Network) -> Plan:
-    """Reads a plan for a network. A file with one bare timing belongs to the network's only signal."""
+def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
+    """Reads a plan for a network. A bare timing belongs to the signal named, or to the only one."""
     path = Path(path)
     try:
         data = json.loads(read_text(path), object_pairs_hook=lambda pairs: _without_repeats(pairs, path))
@@ -55,9 +55,9 @@ def read_plan(path: PathLike, network: Network) -> Plan:
         data = {key: data[key] for key in ("junctions", *Timing.model_fields) if key in data}
     if "junctions" in data:
         return _validated(Plan, data, path)
-    if len(network.signals) > 1:
+    if len(network.signals) > 1 and junction is None:
         raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
-    return Plan(junctions={network.signal_id(None): _validated(Timing, data, path)})
+    return Plan(junctions={network.signal_id(junction): _validated(Timing, data, path)})
 
 
 def network_text(network: Network, comments: Sequence[str] = ()) -> str:

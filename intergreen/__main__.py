@@ -1,0 +1,3 @@
+from intergreen.cli import main
+
+main()

@@ -1,0 +1,38 @@
+"""The `intergreen` command."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from intergreen.commands import check, coordinate, design, retime, sensitivity, validate
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (retime.retime, validate.validate, design.design, coordinate.coordinate, sensitivity.sensitivity, check.check):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"intergreen {version('intergreen')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Safe, whole-second traffic signal plans, proven in SUMO.
+
+    Exit codes: 0 done, 1 no plan or a failed check, 2 bad input, 130 interrupted.
+    """
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="replace")
+    app(prog_name="intergreen")

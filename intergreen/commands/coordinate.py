@@ -1,0 +1,99 @@
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import intergreen
+from designer.model.text import require_writable
+from intergreen.commands import options
+from intergreen.commands.terminal import FAILED, number, progress_bar, reporting_errors, say, say_json, table
+from intergreen.commands.views import plan_table
+
+
+class Objective(StrEnum):
+    DELAY = "delay"
+    STOPS = "stops"
+    BANDWIDTH = "bandwidth"
+
+
+class Search(StrEnum):
+    ANNEALING = "annealing"
+    SURROGATE = "surrogate"
+    BOTH = "both"
+
+
+def coordinate(
+    network_file: options.NetworkFile,
+    objective: Annotated[Objective, typer.Option(help="Least delay, fewest stops or widest bands.")] = Objective.DELAY,
+    output: options.PlanOutput = None,
+    stop_weight: Annotated[float | None, typer.Option(metavar="SECONDS", help="What a stop is worth; by default 60 for stops, else 0.")] = None,
+    corridor: Annotated[str | None, typer.Option(metavar="NAME", help="The corridor for the through band and the drawing.")] = None,
+    drawing: options.Drawing = None,
+    plan: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="The plan in force, to start from, hold and compare with.")] = None,
+    cycle: options.Cycle = None,
+    lock: options.Lock = None,
+    offsets_only: options.OffsetsOnly = False,
+    search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
+    budget: options.Budget = 240,
+    moves: Annotated[int | None, typer.Option(min=1, help="Moves for each signal, in place of the budget.")] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Coordinate a network's signals from its file alone, without SUMO.
+
+    Example: intergreen coordinate samples/corridor.toml -o plan.json --drawing wave.svg
+    """
+    with reporting_errors(as_json), progress_bar() as progress:
+        network = intergreen.read_network(network_file)
+        for path in filter(None, (output, drawing)):
+            require_writable(path, network_file)
+        drawn = corridor or next(iter(network.corridors), "")
+        if drawing:
+            from designer.network.bandwidth import corridor_ways
+            from exporters.drawings import picture_format, save_drawing
+
+            picture_format(drawing)
+            corridor_ways(network, drawn)
+        result = intergreen.coordinate(
+            network,
+            objective=objective.value,
+            stop_weight=stop_weight,
+            corridor=corridor,
+            plan=intergreen.read_plan(plan, network) if plan else None,
+            cycle=cycle,
+            lock=lock or (),
+            offsets_only=offsets_only,
+            search=search.value,
+            budget=budget,
+            moves=moves,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+        if result.plan and output:
+            intergreen.write_plan(output, network, result.plan)
+        if result.plan and drawing:
+            save_drawing(intergreen.time_space_diagram(network, result.plan, drawn), drawing)
+    if result.plan is None or result.estimate is None:
+        say_json({"status": result.status, "message": result.message}) if as_json else say(f"No plan: {result.message}.")
+        raise typer.Exit(FAILED)
+    queues = result.estimate.queues
+    overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]
+    if overloaded:
+        more = f" and {len(overloaded) - 8} more" * (len(overloaded) > 8)
+        say(f"warning: overloaded even under this plan: {', '.join(overloaded[:8])}{more}", stderr=True)
+    if as_json:
+        before = result.before and {"delay": result.before.delay, "stops": result.before.stops}
+        figures = {"before": before, "band_share": result.band_share, "bands": result.bands, "seconds": result.seconds}
+        say_json({"status": result.status, **result.plan.model_dump(), **asdict(result.estimate), **figures})
+        return
+    estimates = {"before": result.before, "this plan": result.estimate}
+    rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
+    say(plan_table(result.plan), table(("in the traffic model", "delay, hours an hour", "stops an hour"), rows))
+    if len(result.plan.junctions) > 1:
+        say(f"Link bands cover {result.band_share:.0%} of the cycle.")
+    for name, widths in (result.bands or {}).items():
+        say(f"Through band on {name}: {' and '.join(f'{width:.0f} s' for width in widths)}.")

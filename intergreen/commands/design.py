@@ -1,0 +1,98 @@
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import intergreen
+from designer.model.text import require_writable
+from intergreen.commands import options
+from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json, table
+from intergreen.commands.views import timing_diagram
+
+
+class Objective(StrEnum):
+    DELAY = "delay"
+    CYCLE = "cycle"
+    CAPACITY = "capacity"
+
+
+def design(
+    network_file: options.NetworkFile,
+    objective: Annotated[Objective, typer.Option(help="Least delay, shortest cycle or most growth.")] = Objective.DELAY,
+    output: options.PlanOutput = None,
+    junction: options.JunctionId = None,
+    max_greens: options.MaxGreens = None,
+    continuous: options.Continuous = False,
+    formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
+    alternatives: Annotated[int, typer.Option(min=1, max=50, help="How many plans in different orders; -o numbers the others.")] = 1,
+    keep: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="Hold this plan's order and retune its greens.")] = None,
+    keep_groups: Annotated[str, typer.Option(metavar="A,B", help="With --keep: hold these groups' greens instead.")] = "",
+    time_limit: options.TimeLimit = 50,
+    as_json: options.AsJson = False,
+) -> None:
+    """Design one junction's plan: the order, the greens and the cycle.
+
+    Example: intergreen design samples/junction.toml -o plan.json
+    """
+    with reporting_errors(as_json):
+        network = intergreen.read_network(network_file)
+        if output:
+            require_writable(output, network_file)
+        result = intergreen.design(
+            network,
+            junction=junction,
+            objective=objective.value,
+            formula=formula.value,
+            continuous=continuous,
+            max_greens=max_greens,
+            alternatives=alternatives,
+            keep=intergreen.read_plan(keep, network, junction=junction) if keep else None,
+            keep_groups=[name.strip() for name in keep_groups.split(",") if name.strip()],
+            time_limit=time_limit,
+        )
+        for rank, found in enumerate((result, *result.alternatives), 1):
+            if output and found.plan:
+                intergreen.write_plan(output if rank == 1 else output.with_stem(f"{output.stem}-{rank}"), network, found.plan)
+    if result.status == "overloaded":
+        say(f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.", stderr=True)
+    if as_json:
+        say_json(_as_json(result) | {"seconds": result.seconds, "alternatives": [_as_json(other) for other in result.alternatives]})
+    elif result.plan is None:
+        say(f"No plan: {result.message}.")
+    else:
+        _show(network, result, "")
+        for rank, other in enumerate(result.alternatives, 2):
+            _show(network, other, f"Alternative {rank}: ")
+        if len(result.alternatives) + 1 < alternatives:
+            say("No further order was found.")
+    raise typer.Exit(0 if result.plan else FAILED)
+
+
+def _as_json(result: "intergreen.Design") -> dict[str, Any]:
+    timing = result.plan.junctions[result.junction].model_dump() if result.plan else {"cycle": None, "greens": None}
+    figures = asdict(result.assessment) if result.assessment else {"delay": None, "growth": None}
+    notes = {"gap": result.gap, "message": result.message, "critical_groups": result.critical_groups}
+    return {"status": result.status, **timing, **figures, **notes}
+
+
+def _show(network: "intergreen.Network", result: "intergreen.Design", heading: str) -> None:
+    assert result.plan is not None and result.assessment is not None
+    junction, timing, figures = network.junctions[result.junction], result.plan.junctions[result.junction], result.assessment
+    status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
+    rows = [
+        (
+            ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
+            number(queue.delay), number(queue.queue), number(queue.control_delay), queue.level,
+        )
+        for name, queue in figures.queues.items()
+    ]  # fmt: skip
+    headings = ("group", "queue", "flow /h", "effective\ngreen s", "degree of\nsaturation", "delay s", "queue\nvehicles", "HCM\ndelay s", "level")
+    say(
+        f"{heading or (junction.name and junction.name + ': ')}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
+        f"growth {number(figures.growth, 3)}, level of service {figures.level} ({status})",
+        "",
+        timing_diagram(junction, timing),
+        table(headings, rows, text_columns=2),
+    )

@@ -1,0 +1,31 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Formula(StrEnum):
+    VAN_DEN_BROEK = "van-den-broek"
+    WEBSTER = "webster"
+    MILLER = "miller"
+
+
+NetworkFile = Annotated[Path, Argument(metavar="NETWORK.toml", help="A junction or network file.")]
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO.sumocfg", help="A SUMO configuration.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+PlanOutput = Annotated[Path | None, Option("--output", "-o", help="Save the plan in this JSON file.")]
+JunctionId = Annotated[str | None, Option("--junction", metavar="ID", help="One signal of a network.")]
+DelayFormula = Annotated[Formula, Option("--formula", help="The formula for delay.")]
+Continuous = Annotated[bool, Option("--continuous", help="Allow fractions of a second.")]
+MaxGreens = Annotated[int | None, Option("--max-greens", min=1, max=4, help="Greens a cycle that each group may have.")]
+TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Then return the best found.")]
+Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Wall-clock time for the whole command.")]
+Seed = Annotated[int, Option("--seed", help="Starts the random numbers.")]
+Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; by default all.")]
+Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
+Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
+OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]
+Drawing = Annotated[Path | None, Option("--drawing", help="Save the drawing in this .svg, .png or .pdf file.")]

@@ -1,0 +1,69 @@
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import intergreen
+from designer.model.text import require_writable
+from intergreen.commands import options
+from intergreen.commands.terminal import INTERRUPTED, progress_bar, reporting_errors, say, say_json
+from intergreen.commands.views import comparison_json, comparison_table, plan_table
+
+_STARTING = 0.5  # seconds that pass before the command gets to look at the clock
+_VERDICTS = {
+    "better": "The new plan is better, on seeds that the search never saw.",
+    "not-better": "The best plan found is not clearly better, so the old programs stay.",
+    "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
+}
+
+
+def retime(
+    scenario: options.ScenarioFile,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the three files.")] = Path("out"),
+    budget: options.Budget = 300,
+    runs: Annotated[int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")] = None,
+    seed: options.Seed = 0,
+    network: Annotated[Path | None, typer.Option(metavar="NETWORK.toml", help="Use this edited file's rules and traffic.")] = None,
+    cycle: options.Cycle = None,
+    lock: options.Lock = None,
+    offsets_only: options.OffsetsOnly = False,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Retime a SUMO scenario's signals, and prove the result in SUMO.
+
+    Example: intergreen retime samples/arterial/arterial.sumocfg -o out --budget 60
+    """
+    started = time.monotonic() - _STARTING
+    with reporting_errors(as_json), progress_bar() as progress:
+        from simulation.retiming import FILE_NAMES
+
+        for name in FILE_NAMES:
+            require_writable(output / name)
+        run = intergreen.retime
+        result = run(
+            scenario,
+            budget=max(budget - (time.monotonic() - started), budget / 2) if budget > 0 else budget,
+            runs=runs,
+            seed=seed,
+            workers=workers,
+            network=intergreen.read_network(network) if network else None,
+            cycle=cycle,
+            lock=lock or (),
+            offsets_only=offsets_only,
+            progress=progress,
+        )
+        files = result.save(output)
+    if as_json:
+        facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
+        comparison = result.comparison and comparison_json(result.comparison)
+        say_json({"status": result.verdict, **facts, **result.plan.model_dump(), "comparison": comparison, "files": list(map(str, files))})
+    else:
+        kept = "the best plan so far is saved. It is safe, but unproven: run validate" if result.is_new else "the old programs stay"
+        say(_VERDICTS.get(result.verdict, f"Interrupted: {kept}."))
+        say(*([comparison_table(result.comparison)] if result.comparison else []), *([plan_table(result.plan)] if result.is_new else []))
+        say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
+        say(*(f"Note: {note}." for note in result.notes))
+        say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs. Wrote {', '.join(map(str, files))}.")
+    raise typer.Exit(INTERRUPTED if result.verdict == "interrupted" else 0)

@@ -1,0 +1,50 @@
+from dataclasses import asdict
+
+import intergreen
+from designer.model.text import require_writable
+from intergreen.commands import options
+from intergreen.commands.terminal import number, reporting_errors, say, say_json, table
+
+
+def sensitivity(
+    network_file: options.NetworkFile,
+    junction: options.JunctionId = None,
+    drawing: options.Drawing = None,
+    max_greens: options.MaxGreens = None,
+    continuous: options.Continuous = False,
+    formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
+    time_limit: options.TimeLimit = 120,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show what limits a junction, and what easing that would buy.
+
+    Example: intergreen sensitivity samples/junction.toml --drawing limits.svg
+    """
+    with reporting_errors(as_json):
+        network = intergreen.read_network(network_file)
+        if drawing:
+            from exporters.drawings import picture_format, save_drawing
+
+            picture_format(drawing)
+            require_writable(drawing, network_file)
+        study = intergreen.sensitivity(
+            network, junction=junction, formula=formula.value, continuous=continuous, max_greens=max_greens, time_limit=time_limit
+        )
+        if drawing:
+            save_drawing(intergreen.sensitivity_plot(study), drawing)
+    if as_json:
+        say_json({"status": "optimal" if study.is_proven else "feasible"} | asdict(study))
+        return
+    digits = 2 * continuous
+    standings = [
+        (change, number(standing.cycle, digits), number(standing.growth, 3), number(standing.delay, 2))
+        for change, standing in ({"as it is": study.standing} | study.what_if).items()
+    ]
+    say(
+        table(("growth", "shortest cycle s"), [(f"{g:.2f}", number(c, digits)) for g, c in study.cycle_by_growth.items()], 0),
+        table(("cycle s", "least delay s"), [(number(c, digits), number(d, 2)) for c, d in study.delay_by_cycle.items()], 0),
+        f"Critical chain: {' -> '.join(study.critical_chain)}",
+        table(("what if", "shortest cycle s", "most growth", "delay s"), standings),
+    )
+    if not study.is_proven:
+        say("The time limit cut some searches short; their figures are the best found.")

@@ -1,0 +1,97 @@
+"""The terminal: results on standard output, progress and errors on standard error. Names stay plain text."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from designer.model.errors import InputError, UnsafePlanError
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_FILE_WIDTH = 120
+
+
+def console(*, stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = _FILE_WIDTH
+    return made
+
+
+def say(*lines: "RenderableType", stderr: bool = False) -> None:
+    for line in lines:
+        console(stderr=stderr).print(line, soft_wrap=isinstance(line, str))
+
+
+def say_json(data: dict[str, Any]) -> None:
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(plain(key)): plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        if isinstance(value, float):
+            return None if not math.isfinite(value) else int(value) if value.is_integer() else round(value, 6)
+        return value
+
+    print(json.dumps(plain(data)))
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> "RenderableType":
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for k, heading in enumerate(headings):
+        made.add_column(heading, justify="left" if k < text_columns else "right", overflow="fold")
+    for row in rows:
+        made.add_row(*map(Text, row))
+    return made
+
+
+def number(value: float | None, digits: int = 1) -> str:
+    return "-" if value is None or not math.isfinite(value) else f"{value:.{digits}f}"
+
+
+@contextmanager
+def reporting_errors(as_json: bool) -> Iterator[None]:
+    """Turns what a user can cause into one message and an exit code."""
+    try:
+        yield
+    except (InputError, UnsafePlanError) as error:
+        say(f"error: {error}", stderr=True)
+        if as_json:
+            say_json({"status": "error", "message": str(error)})
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+    except KeyboardInterrupt:
+        say("interrupted; nothing was written", stderr=True)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """A bar on a terminal; in a log, a line for each tenth of the way."""
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    errors = console(stderr=True)
+    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task, logged = bar.add_task("", total=1), 0
+
+        def update(share: float, step: str) -> None:
+            nonlocal logged
+            bar.update(task, completed=share, description=step)
+            if not errors.is_terminal and int(share * 10) > logged:
+                logged = int(share * 10)
+                errors.print(f"{share:4.0%} {step}")
+
+        yield update

@@ -1,0 +1,59 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import intergreen
+from intergreen.commands import options
+from intergreen.commands.terminal import progress_bar, reporting_errors, say, say_json
+from intergreen.commands.views import change_row, change_table, comparison_json, comparison_table
+
+_ALONG_CORRIDORS = {
+    "delay": ("delay (s a vehicle)", 1),
+    "stops": ("stops a vehicle", 2),
+    "stops_per_km": ("stops a km", 2),
+    "metres_between_stops": ("metres between stops", 0),
+}
+
+
+def validate(
+    scenario: options.ScenarioFile,
+    programs: Annotated[list[Path], typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together.")],
+    seeds: Annotated[int, typer.Option(help="Runs of each side.")] = 5,
+    seed: options.Seed = 0,
+    demand_change: Annotated[float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")] = 0.15,
+    network: Annotated[Path | None, typer.Option(metavar="NETWORK.toml", help="Take the corridors from this file.")] = None,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare anyone's programs with a scenario's own, in SUMO.
+
+    Example: intergreen validate samples/arterial/arterial.sumocfg out/signals.add.xml
+    """
+    with reporting_errors(as_json), progress_bar() as progress:
+        result = intergreen.validate(
+            scenario,
+            programs,
+            seeds=seeds,
+            seed=seed,
+            demand_change=demand_change,
+            network=intergreen.read_network(network) if network else None,
+            workers=workers,
+            progress=progress,
+        )
+    comparison = result.comparison
+    status = "better" if comparison.is_better else "worse" if comparison.change("cost").low > 0 else "not-better"
+    if as_json:
+        others = {scale: comparison_json(other, without="co2") for scale, other in result.other_demands.items()}
+        corridors = {name: asdict(corridor) for name, corridor in result.corridors.items()}
+        say_json({"status": status, "comparison": comparison_json(comparison), "corridors": corridors, "other_demands": others})
+        return
+    verdict = "not clearly better or worse" if status == "not-better" else status
+    say(f"These programs are {verdict} than the scenario's own.", comparison_table(comparison))
+    for name, corridor in result.corridors.items():
+        rows = [change_row(label, corridor.changes[measure], digits) for measure, (label, digits) in _ALONG_CORRIDORS.items()]
+        say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", rows))
+    if result.other_demands:
+        rows = [change_row(f"{scale - 1:+.0%} demand", other.change("delay"), 1) for scale, other in result.other_demands.items()]
+        say(change_table("delay (s a vehicle) with", rows))

@@ -1,0 +1,87 @@
+"""Plans and comparisons as text."""
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from intergreen.commands.terminal import console, number, table
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from designer.model.junction import Junction
+    from designer.model.plan import Plan, Timing
+    from simulation.comparison import Change, Comparison
+
+_MEASURES = {
+    "delay": ("delay (s a vehicle)", 1),
+    "stops": ("stops a vehicle", 2),
+    "queue": ("vehicles queued, mean", 1),
+    "teleports": ("teleports", 1),
+    "collisions": ("collisions", 1),
+    "unfinished": ("trips unfinished", 1),
+    "co2": ("CO2 (kg)", 1),
+    "walk_delay": ("delay (s a pedestrian)", 1),
+}
+_ONLY_IF_ANY = ("collisions", "unfinished", "walk_delay")
+_LIGHTS = {"green": ("█", "#", "green"), "yellow": ("▒", "=", "yellow"), "red-amber": ("░", "-", "yellow"), "red": ("·", ".", "red")}
+
+
+def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
+    from rich.text import Text
+
+    screen, cycle = console(), timing.cycle
+    greens = {name: ", ".join(f"{round(a, 2):g}-{round(b, 2):g}" for a, b in timing.greens[name]) for name in junction.groups}
+    label = max(map(len, greens))
+    step = math.ceil(cycle / max(screen.width - label - max(map(len, greens.values())) - 4, 20))
+    moments = [min(second + step / 2, cycle - 0.01) for second in range(0, math.ceil(cycle), step)]
+    is_plain = not screen.encoding.startswith("utf")
+    text = Text(" " * (label + 1) + "".join(f"{k * step:<10}" for k in range(0, len(moments) - 2, 10)).rstrip() + "\n")
+    for name, group in junction.groups.items():
+        text.append(f"{name:>{label}} ")
+        for moment in moments:
+            since = [((moment - start) % cycle, length) for start, length in timing.spans(name)]
+            lit = {
+                "green": any(t < length for t, length in since),
+                "yellow": any(t < length + group.yellow for t, length in since),
+                "red-amber": any(t >= cycle - group.red_amber for t, _ in since),
+                "red": True,
+            }
+            symbol, plain, colour = _LIGHTS[next(light for light, is_on in lit.items() if is_on)]
+            text.append(plain if is_plain else symbol, colour)
+        text.append(f"  {greens[name]}\n")
+    text.rstrip()
+    return text
+
+
+def plan_table(plan: "Plan") -> "RenderableType":
+    rows = [
+        (name, "  ".join(f"{g}: " + "+".join(f"{a:g}-{b:g}" for a, b in found) for g, found in t.greens.items()), f"{t.cycle:g}", f"{t.offset:g}")
+        for name, t in plan.junctions.items()
+    ]
+    return table(("signal", "greens by group", "cycle", "offset"), rows, text_columns=2)
+
+
+def change_row(label: str, change: "Change", digits: int) -> tuple[str, ...]:
+    relative = f"{change.after / change.before - 1:+.0%}" if change.before else "-"
+    interval = f"{change.low:+.{digits}f} to {change.high:+.{digits}f}"
+    return label, number(change.before, digits), number(change.after, digits), relative, interval
+
+
+def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":
+    return table((subject, "before", "after", "change", "95% interval"), rows)
+
+
+def comparison_table(comparison: "Comparison") -> "RenderableType":
+    changes = {measure: comparison.change(measure) for measure in _MEASURES}
+    rows = [
+        change_row(_MEASURES[measure][0], change, _MEASURES[measure][1])
+        for measure, change in changes.items()
+        if change.before or change.after or measure not in _ONLY_IF_ANY
+    ]
+    return change_table(f"means of {len(comparison.seeds)} seeds", rows)
+
+
+def comparison_json(comparison: "Comparison", *, without: str = "") -> dict[str, Any]:
+    changes = {measure: asdict(comparison.change(measure)) for measure in _MEASURES if measure != without}
+    return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes}
