@@ -9,7 +9,14 @@ import typer
 from intergreen.commands import check, coordinate, design, retime, sensitivity, validate
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (retime.retime, validate.validate, design.design, coordinate.coordinate, sensitivity.sensitivity, check.check):
+for command in (
+    retime.retime,
+    validate.validate,
+    design.design,
+    coordinate.coordinate,
+    sensitivity.sensitivity,
+    check.check,
+):
     app.command()(command)
 
 
@@ -23,7 +30,9 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Safe, whole-second traffic signal plans, proven in SUMO.
 

@@ -60,9 +60,20 @@ class Calibration:
 
 class _Builder:
     def __init__(
-        self, scenario: Scenario, signals: Mapping[str, Junction], survey: Survey, lines: StopLines, discharge: Discharge
+        self,
+        scenario: Scenario,
+        signals: Mapping[str, Junction],
+        survey: Survey,
+        lines: StopLines,
+        discharge: Discharge,
     ) -> None:
-        self.scenario, self.signals, self.survey, self.lines, self.discharge = scenario, signals, survey, lines, discharge
+        self.scenario, self.signals, self.survey, self.lines, self.discharge = (
+            scenario,
+            signals,
+            survey,
+            lines,
+            discharge,
+        )
         # Demand may fill only a part of the scenario's window.
         first, last = min(trip.due for trip in survey.trips), max(trip.due for trip in survey.trips)
         whole = scenario.end - scenario.begin
@@ -93,15 +104,22 @@ class _Builder:
                 queues.setdefault(f"entry {lane}", {})[lane] = self._entry(lane, legs)
         junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
         passed = signals_passed((trip.route for trip in self.survey.trips), self.lines.roads)
-        corridors = find_corridors([[s for s in signals if s in self.signals] for signals in passed], self.period / 3600)
+        corridors = find_corridors(
+            [[s for s in signals if s in self.signals] for signals in passed], self.period / 3600
+        )
         return Network.model_validate(
-            {"name": self.scenario.path.stem, "period": round(self.period), "dispersion": _DISPERSION, "capacity_error": _CAPACITY_ERROR}
+            {
+                "name": self.scenario.path.stem,
+                "period": round(self.period),
+                "dispersion": _DISPERSION,
+                "capacity_error": _CAPACITY_ERROR,
+            }
             | {"corridors": {name: {"junctions": path} for name, path in corridors.items()}, "junctions": junctions}
         )
 
     def delays(self) -> dict[tuple[str, str], float]:
         """The mean delay that the survey saw in each queue."""
-        seen = defaultdict(list)
+        seen: dict[tuple[str, str], list[float]] = defaultdict(list)
         for way, legs in self.arriving.items():
             seen[self._junction(way), way[0]] += [leg.delay for leg in legs if leg.delay is not None]
         for lane, legs in self.entering.items():
@@ -116,7 +134,7 @@ class _Builder:
         return self.signal_at.get(node) or f"node {node}"
 
     def _group(self, connection: Connection) -> str | None:
-        if connection.signal not in self.signals:
+        if connection.signal is None or connection.signal not in self.signals:
             return None
         return self.signals[connection.signal].heads[connection.index].group
 

@@ -121,7 +121,9 @@ class ClosedLoop:
         if not by_model:
             return partial(nudged, space, parent, rng)
         doubt = _DOUBT * rng.uniform(0.3, 1.5)
-        doubting = space.with_model(space.model.reweighted([rng.lognormvariate(0, doubt) for _ in space.model.everything]))
+        doubting = space.with_model(
+            space.model.reweighted([rng.lognormvariate(0, doubt) for _ in space.model.everything])
+        )
         effort = self.budget.effort_of_runs(0.5)
         moves = Moves(order=rng.random() < 0.5, cycle=rng.random() < 0.5)
         return partial(Synchroniser(doubting, moves, rng.getrandbits(31), 1).improve, parent, effort, 0.004)
@@ -130,7 +132,7 @@ class ClosedLoop:
         """Gives old entries their next seed and new plans their first. False if no run finished."""
         deadline, tried = self.budget.deadline_sparing(self._spared), set(self.race.entries)
 
-        def run(entry: Entry) -> tuple[Entry, Outcome | Survey]:
+        def run(entry: Entry) -> tuple[Entry, Outcome | Survey] | None:
             seed = self.race.next_seed(entry)
             if learning and not entry.costs:
                 return entry, survey(self.runner, self.roads, [entry.programs], seed, deadline)
@@ -166,7 +168,7 @@ def _given(plan: Plan) -> Plan:
 
 def _varied(plans: list[Plan], keep: int) -> list[Plan]:
     """The first few, then the others with those at a new cycle ahead of those at a cycle already there."""
-    chosen, similar = plans[:keep], []
+    chosen, similar = plans[:keep], list[Plan]()
     for plan in plans[keep:]:
         is_new = all(abs(_longest(plan) / _longest(other) - 1) > 0.08 for other in chosen)
         (chosen if is_new else similar).append(plan)

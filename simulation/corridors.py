@@ -35,7 +35,10 @@ def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, t
     """From the busiest link outwards, each corridor follows most of its traffic until that disperses."""
     links = Counter(pair for signals in passed for way in (signals, signals[::-1]) for pair in itertools.pairwise(way))
     triples = Counter(t for s in passed for way in (s, s[::-1]) for t in zip(way, way[1:], way[2:], strict=False))
-    unused, corridors = {pair for pair, count in links.items() if len(set(pair)) == 2 and count >= _LEAST_FLOW * hours}, []
+    unused, corridors = (
+        {pair for pair, count in links.items() if len(set(pair)) == 2 and count >= _LEAST_FLOW * hours},
+        [],
+    )
     while unused:
         path = list(max(sorted(unused), key=links.__getitem__))
         for _ in range(2):
@@ -59,19 +62,31 @@ def read_routes(path: Path) -> dict[str, tuple[str, ...]]:
     }
 
 
-def corridor_outcomes(folder: Path, roads: Roads, corridors: Mapping[str, Sequence[str]], end: float) -> dict[str, CorridorOutcome]:
+def corridor_outcomes(
+    folder: Path, roads: Roads, corridors: Mapping[str, Sequence[str]], end: float
+) -> dict[str, CorridorOutcome]:
     routes = read_routes(folder / "routes.xml")
-    driven = {name: set(itertools.pairwise(s)) for name, s in zip(routes, signals_passed(routes.values(), roads), strict=True)}
+    driven = {
+        name: set(itertools.pairwise(s)) for name, s in zip(routes, signals_passed(routes.values(), roads), strict=True)
+    }
     links = {name: {*itertools.pairwise(path), *itertools.pairwise(path[::-1])} for name, path in corridors.items()}
     rows: dict[str, list[tuple[float, float, float]]] = {name: [] for name in corridors}
     for trip in stream(folder / "trips.xml", "tripinfo"):
         at = trip.attrib
         for name in corridors if float(at["depart"]) - float(at["departDelay"]) < end else ():
             if not links[name].isdisjoint(driven.get(at["id"], ())):
-                rows[name].append((float(at["timeLoss"]) + float(at["departDelay"]), float(at["waitingCount"]), float(at["routeLength"])))
+                rows[name].append(
+                    (
+                        float(at["timeLoss"]) + float(at["departDelay"]),
+                        float(at["waitingCount"]),
+                        float(at["routeLength"]),
+                    )
+                )
     outcomes = {}
     for name, found in rows.items():
         delay, stops, metres = (math.fsum(row[k] for row in found) for k in range(3))
         count = max(len(found), 1)
-        outcomes[name] = CorridorOutcome(len(found), delay / count, stops / count, 1000 * stops / max(metres, 1), metres / max(stops, 1))
+        outcomes[name] = CorridorOutcome(
+            len(found), delay / count, stops / count, 1000 * stops / max(metres, 1), metres / max(stops, 1)
+        )
     return outcomes

@@ -67,7 +67,8 @@ def fitted(network: Network, observations: Sequence[Observation]) -> Network:
 def emphasis(model: TrafficModel, observations: Sequence[Observation]) -> Floats:
     """For each queue, about how many times the model's delay SUMO still shows."""
     ratios = [_log_ratios(model, observation) for observation in observations]
-    return np.exp(np.clip(np.sum(ratios, axis=0) / (len(ratios) + 1), -0.7, 1)) * np.ones(len(model.everything))
+    mean = sum(ratios, np.zeros(len(model.everything))) / (len(ratios) + 1)
+    return np.exp(np.clip(mean, -0.7, 1))
 
 
 def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:

@@ -84,12 +84,16 @@ def _retime(
         raise InputError(f"{scenario.path}: the budget ran out during the first SUMO run; give more seconds") from None
     budget.count(1)
     calibration = Calibration(scenario, roads, signals.junctions)
-    is_modelled = signals.unchanged.keys() == signals.junctions.keys() and len(signals.old_plan.in_step(signals.old)) == 1
+    is_modelled = (
+        signals.unchanged.keys() == signals.junctions.keys() and len(signals.old_plan.in_step(signals.old)) == 1
+    )
     calibration.add(first, signals.old_plan if is_modelled else None)
     race = Race(seeds[:_SEARCH_SEEDS], first.outcome.teleports)
     loop = ClosedLoop(runner, roads, signals, calibration, race, budget, freedom, edited, progress)
 
-    fresh = seeds[_SEARCH_SEEDS:][: min(max(budget.runs_left() // 18, 4 if budget.runs_left() > 24 else 3), _MOST_FRESH_SEEDS)]
+    fresh = seeds[_SEARCH_SEEDS:][
+        : min(max(budget.runs_left() // 18, 4 if budget.runs_left() > 24 else 3), _MOST_FRESH_SEEDS)
+    ]
     comparison, verdict = None, Verdict.UNPROVEN
     try:
         progress(budget.spent, "running the old programs")
@@ -98,9 +102,9 @@ def _retime(
         while compiling.is_alive():
             compiling.join(0.2)
         loop.run(spared=len(fresh))
-        for winner in race.ranking()[:1]:
+        for best in race.ranking()[:1]:
             progress(budget.spent, "comparing on fresh seeds")
-            comparison = _compare(runner, budget, winner, fresh[: len(before)], before)
+            comparison = _compare(runner, budget, best, fresh[: len(before)], before)
         if comparison:
             verdict = Verdict.BETTER if comparison.is_better else Verdict.NOT_BETTER
     except KeyboardInterrupt:
@@ -134,7 +138,9 @@ def _finished(tasks: list[Future[Outcome]]) -> list[Outcome]:
     return outcomes
 
 
-def _compare(runner: Runner, budget: Budget, winner: Entry, seeds: list[int], before: list[Outcome]) -> Comparison | None:
+def _compare(
+    runner: Runner, budget: Budget, winner: Entry, seeds: list[int], before: list[Outcome]
+) -> Comparison | None:
     after = _finished([runner.submit([winner.programs], s, emissions=True, deadline=budget.deadline) for s in seeds])
     count = len(after)
     return Comparison(tuple(seeds[:count]), tuple(before[:count]), tuple(after)) if count > 1 else None

@@ -53,7 +53,10 @@ class Retiming:
         programs, network, plan = (Path(folder, name) for name in FILE_NAMES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
         if not _holds(network, self.network):
-            comments = [*_INTRODUCTION, *(f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())]
+            comments = [
+                *_INTRODUCTION,
+                *(f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items()),
+            ]
             files[network] = _sealed(network_text(self.network, comments))
             if network.is_file() and not _is_sealed(network.read_bytes()):
                 names = (network.with_name(f"network.edited-{n}.toml") for n in itertools.count(1))

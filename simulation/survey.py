@@ -76,7 +76,13 @@ def watched_nodes(roads: Roads) -> set[str]:
 
 
 def survey(
-    runner: Runner, roads: Roads, programs: Sequence[str], seed: int, deadline: float | None = None, *, must_see_all: bool = False
+    runner: Runner,
+    roads: Roads,
+    programs: Sequence[str],
+    seed: int,
+    deadline: float | None = None,
+    *,
+    must_see_all: bool = False,
 ) -> Survey:
     scenario, nodes = runner.scenario, watched_nodes(roads)
     watched = {c.lane: c for c in roads.connections if c.node in nodes}
@@ -87,7 +93,9 @@ def survey(
             etree.SubElement(root, "instantInductionLoop", common, pos="-0.1", file="passages.xml")
         elif connection.signal is not None:
             middle = str(connection.length / 2)
-            etree.SubElement(root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60")
+            etree.SubElement(
+                root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60"
+            )
     for lane in sorted({c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}):
         common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
@@ -131,7 +139,8 @@ def _trips(folder: Path, end: float, step: float) -> list[Trip]:
 
 def _along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage]:
     """Matches passages to the route; after a lane change over the detectors, the last lane counts."""
-    matched, position = {}, 0
+    matched: dict[int, Passage] = {}
+    position = 0
     for passage in sorted(passages, key=lambda passage: passage.time):
         edge = passage.lane.rpartition("_")[0]
         if edge.startswith(":") and position in matched:

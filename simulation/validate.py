@@ -75,9 +75,13 @@ def validate(
 
         def run(added: list[str], seed: int, scale: float) -> tuple[Outcome, dict[str, CorridorOutcome]]:
             if scale != 1:
-                return runner.run(added, seed, {"scale": str(scale * float(loaded.options.get("scale", 1)))}, lambda _, o: (o, {}))
+                return runner.run(
+                    added, seed, {"scale": str(scale * float(loaded.options.get("scale", 1)))}, lambda _, o: (o, {})
+                )
             options = WITH_EMISSIONS | WITH_ROUTES
-            return runner.run(added, seed, options, lambda folder, o: (o, corridor_outcomes(folder, roads, corridors, loaded.end)))
+            return runner.run(
+                added, seed, options, lambda folder, o: (o, corridor_outcomes(folder, roads, corridors, loaded.end))
+            )
 
         tasks = {
             (scale, is_new, seed): runner.pool.submit(run, texts if is_new else [], seed, scale)
@@ -97,7 +101,10 @@ def validate(
         name: CorridorChange(
             tuple(signals),
             sides(1)[0][0][1][name].trips,
-            {m: Change.between(*([getattr(run[name], m) for _, run in side] for side in sides(1))) for m in CORRIDOR_MEASURES},
+            {
+                m: Change.between(*([getattr(run[name], m) for _, run in side] for side in sides(1)))
+                for m in CORRIDOR_MEASURES
+            },
         )
         for name, signals in corridors.items()
     }

@@ -31,7 +31,11 @@ def next_best(problem: Problem, objective: Objective, best: Solution, count: int
                 part = replace(parent, held=same | {free[k]: limits})
                 costs = heapq.nsmallest(count - len(found), (cost for cost, *_ in waiting))
                 is_enough = len(costs) == count - len(found) and max(greens.values()) == 1
-                solution = solve(part, objective, costs[-1] if is_enough else math.inf) if part.seconds_left > 0 else Solution(bound=0)
+                solution = (
+                    solve(part, objective, costs[-1] if is_enough else math.inf)
+                    if part.seconds_left > 0
+                    else Solution(bound=0)
+                )
                 is_complete &= solution.is_proven
                 if solution.timing:
                     heapq.heappush(waiting, (solution.cost, next(numbers), solution, part))

@@ -90,7 +90,9 @@ class Constraints:
             return False
         for pair in junction.permitted:
             minor, major = pair.group in steady, pair.gives_way_to in steady
-            if (major and not minor and self._must_not_trap(pair)) or (minor and not major and pair.head_start is not None):
+            if (major and not minor and self._must_not_trap(pair)) or (
+                minor and not major and pair.head_start is not None
+            ):
                 return False
         return True
 

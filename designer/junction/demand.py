@@ -53,7 +53,9 @@ def demands(junction: Junction, period: float) -> list[Demand]:
             total = sum(flow for flow, _ in lit)
             weight = sum(flow * group.weight for flow, group in lit) / total
             share = sum(flow * group.growth_share for flow, group in lit) / total
-            found.append(Demand(name, queue.groups, queue.flow / 3600, queue.load, weight, share, _opposition(junction, queue)))
+            found.append(
+                Demand(name, queue.groups, queue.flow / 3600, queue.load, weight, share, _opposition(junction, queue))
+            )
     return found
 
 

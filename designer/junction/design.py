@@ -81,7 +81,13 @@ def design(
         has_safe_plan = any_timing(replace(patient, traffic="none")).timing is not None
         clash = _why_not(patient if has_safe_plan else replace(patient, traffic="none"))
         if not has_safe_plan or objective == "cycle":
-            return Design("infeasible", name, message=clash.message, critical_groups=clash.groups, seconds=time.monotonic() - started)
+            return Design(
+                "infeasible",
+                name,
+                message=clash.message,
+                critical_groups=clash.groups,
+                seconds=time.monotonic() - started,
+            )
         problem = replace(patient, traffic="overloaded")
         best = solve(problem, objective)
     if best.timing is None:
@@ -105,7 +111,8 @@ def design(
 
 def _why_not(problem: Problem) -> Clash:
     if problem.held or problem.extra_ties:
-        return Clash((), f"what is kept leaves no plan that {'keeps the rules' if problem.traffic == 'none' else 'serves the demand'}")
+        need = "keeps the rules" if problem.traffic == "none" else "serves the demand"
+        return Clash((), f"what is kept leaves no plan that {need}")
     return explain(problem)
 
 

@@ -65,7 +65,9 @@ def restricted(problem: Problem, groups: Collection[str]) -> Problem:
         update={
             "groups": {name: group for name, group in junction.groups.items() if name in kept},
             "intergreens": {
-                a: {b: seconds for b, seconds in row.items() if b in kept} for a, row in junction.intergreens.items() if a in kept
+                a: {b: seconds for b, seconds in row.items() if b in kept}
+                for a, row in junction.intergreens.items()
+                if a in kept
             },
             "permitted": tuple(p for p in junction.permitted if {p.group, p.gives_way_to} <= kept),
             "rules": tuple(rules),
@@ -145,5 +147,7 @@ def _least_change(problem: Problem, text: str, loosen: _Loosen) -> tuple[float, 
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if helps(middle) else (middle, high)
-    raised = next(other for other, _ in _limits(loosen(problem.junction, high)) if other.startswith(text.rpartition(" is ")[0]))
+    raised = next(
+        other for other, _ in _limits(loosen(problem.junction, high)) if other.startswith(text.rpartition(" is ")[0])
+    )
     return high, "raise " + " to ".join(raised.rpartition(" is ")[::2])

@@ -72,7 +72,9 @@ class Formulation:
         milp, (least, most), size = self.milp, self.problem.counts[name], self.size
         gain, laps = self.problem.junction.groups[name].gain, self._laps.get(name, 0)
         for k in range(most):
-            start = milp.variable(*((-laps * size, laps * size) if k == 0 else (-math.inf, math.inf)), integer=self.is_whole)
+            start = milp.variable(
+                *((-laps * size, laps * size) if k == 0 else (-math.inf, math.inf)), integer=self.is_whole
+            )
             self.times[Event(name, k, START)] = start
             self.times[Event(name, k, END)] = milp.variable(-math.inf, math.inf, integer=self.is_whole)
         reds = self.reds[name] = [milp.variable(0, size) for _ in range(most)]
@@ -106,7 +108,9 @@ class Formulation:
         for arc in self.problem.arcs:
             is_red = arc.earlier.edge == END and arc.later.green == arc.earlier.green + 1
             active = self.active.get((arc.later.group, arc.later.green)) if is_red else None
-            self.milp.require([*self._slack(arc), *([] if active is None else [(self.one, self.far), (active, -self.far)])], low=0)
+            self.milp.require(
+                [*self._slack(arc), *([] if active is None else [(self.one, self.far), (active, -self.far)])], low=0
+            )
         junction = self.problem.junction
         for name, group in junction.groups.items():
             if group.max_saturation is not None:

@@ -35,7 +35,9 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
         for edge in (START, END)
     }
     first = next(iter(events), None)
-    pins = [[(event, at - events[first]) for event, at in events.items() if event.group == name] for name in kept if first]
+    pins = [
+        [(event, at - events[first]) for event, at in events.items() if event.group == name] for name in kept if first
+    ]
     ties = [
         Tie(tuple(Arc(first, e, later) for e, later in own), tuple(Arc(e, first, -later) for e, later in own), "window")
         for own in pins

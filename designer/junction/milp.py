@@ -57,9 +57,16 @@ class Milp:
         solver.passModel(self._model(fixed, free_integers))
         solver.run()
         status, info = solver.getModelStatus(), solver.getInfo()
-        is_found = info.primal_solution_status == highspy.kSolutionStatusFeasible and info.objective_function_value < cutoff
+        is_found = (
+            info.primal_solution_status == highspy.kSolutionStatusFeasible and info.objective_function_value < cutoff
+        )
         statuses = highspy.HighsModelStatus
-        is_finished = status in (statuses.kOptimal, statuses.kInfeasible, statuses.kObjectiveBound, statuses.kUnboundedOrInfeasible)
+        is_finished = status in (
+            statuses.kOptimal,
+            statuses.kInfeasible,
+            statuses.kObjectiveBound,
+            statuses.kUnboundedOrInfeasible,
+        )
         objective = info.objective_function_value if is_found else math.inf
         bound = objective if is_finished else info.mip_dual_bound if free_integers else -math.inf
         return Answer(list(solver.getSolution().col_value) if is_found else None, objective, bound)
@@ -77,5 +84,7 @@ class Milp:
         model.a_matrix_.value_ = [coefficient for row in self._rows for coefficient in row[0].values()]
         if integers:
             kinds = highspy.HighsVarType
-            model.integrality_ = [kinds.kInteger if v in integers else kinds.kContinuous for v in range(len(self.costs))]
+            model.integrality_ = [
+                kinds.kInteger if v in integers else kinds.kContinuous for v in range(len(self.costs))
+            ]
         return model

@@ -42,7 +42,9 @@ class Goal:
             total = [(red, 1.0) for red in reds]
             milp.require(total, high=size * self._most_red(demand))
             if growth is not None and demand.growth_share:
-                milp.require([*total, (growth, size * demand.load * demand.growth_share)], high=size * (1 - demand.load_at(0)))
+                milp.require(
+                    [*total, (growth, size * demand.load * demand.growth_share)], high=size * (1 - demand.load_at(0))
+                )
             if objective == "delay":
                 self._delay(demand, reds)
         for name in problem.idle_groups if objective == "delay" else ():
@@ -97,14 +99,20 @@ class Goal:
             green = [(form.times[Event(name, k, END)], 1), (form.times[Event(name, k, START)], -1), (form.second, gain)]
             milp.require([*((variable, (1 - load) * part) for variable, part in green), (red, -load)], low=0)
 
-    def _square_tangent(self, demand: Demand, squares: list[tuple[int, int]], seconds: float, remember: bool = True) -> None:
+    def _square_tangent(
+        self, demand: Demand, squares: list[tuple[int, int]], seconds: float, remember: bool = True
+    ) -> None:
         """square >= red * red / (second * size), which is the red's square in seconds over the cycle."""
         size = self._form.size
         self._tangents.seconds[demand.queue] |= {round(seconds)} if remember else set()
         for red, square in squares:
-            self._form.milp.require([(square, 1), (red, -2 * seconds / size), (self._form.second, seconds**2 / size)], low=0)
+            self._form.milp.require(
+                [(square, 1), (red, -2 * seconds / size), (self._form.second, seconds**2 / size)], low=0
+            )
 
-    def _random_tangent(self, demand: Demand, squares: list[tuple[int, int]], chance: int, share: float, remember: bool = True) -> None:
+    def _random_tangent(
+        self, demand: Demand, squares: list[tuple[int, int]], chance: int, share: float, remember: bool = True
+    ) -> None:
         share = min(max(share, 1e-6), self._most_red(demand))
         self._tangents.shares[demand.queue] |= {round(share, 2)} if remember else set()
         before, value = self._form.problem.random_cost(demand, [share - 1e-8, share]).tolist()

@@ -39,7 +39,9 @@ class OrderSolver:
         self._arcs = np.array([self._numbered(arc) for arc in itertools.chain(always, *sides)]).reshape(-1, 4)
         self._tie_from = np.cumsum([len(always), *map(len, sides)]).astype(np.int64)
         loads = {group: problem.junction.load(group) + 0.02 for group in self.groups}
-        self._gains = np.array([(loads[tie.groups[0]] + loads[tie.groups[1]], 1.0) for tie in problem.ties]).reshape(-1, 2)
+        self._gains = np.array([(loads[tie.groups[0]] + loads[tie.groups[1]], 1.0) for tie in problem.ties]).reshape(
+            -1, 2
+        )
 
     def least_cost(self, cutoff: float = math.inf) -> Solution:
         """Short searches at every cycle find a good plan early; longer ones then prove or beat it."""
@@ -73,7 +75,9 @@ class OrderSolver:
         """A good plan, soon: an order that suits one cycle is retuned at all, and then challenged at its best."""
         cycle = sorted(cases)[len(cases) // 3]
         for scout in range(_SCOUTS):
-            found, _ = self._search(cases[cycle], self._gains, best.cost - 1e-9, _SCOUT_NODES * (scout + 1), first_only=False)
+            found, _ = self._search(
+                cases[cycle], self._gains, best.cost - 1e-9, _SCOUT_NODES * (scout + 1), first_only=False
+            )
             if not found or not found.timing or self.problem.seconds_left <= 0:
                 return found or best
             order, _ = self.problem.order_of(found.timing)
@@ -114,7 +118,9 @@ class OrderSolver:
                 return bound * share
         return 0
 
-    def _search(self, case: Case, gains: Floats, cutoff: float, nodes: int, first_only: bool) -> tuple[Solution | None, bool]:
+    def _search(
+        self, case: Case, gains: Floats, cutoff: float, nodes: int, first_only: bool
+    ) -> tuple[Solution | None, bool]:
         times = np.zeros(2 * len(self.groups), dtype=np.int64)
         cost, used = search(case, float(min(cutoff, UNLIMITED / 2)), gains, nodes, first_only, times)
         if cost >= UNLIMITED:

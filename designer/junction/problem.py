@@ -157,16 +157,22 @@ def problem_of(
         raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
     junction = network.junctions[name]
     entangled = [demand for demand in demands(junction, network.period) if not demand.is_plain]
-    single = junction.ruled_groups.union(*(d.groups for d in entangled), *(d.opposition.groups for d in entangled if d.opposition))
+    single = junction.ruled_groups.union(
+        *(d.groups for d in entangled), *(d.opposition.groups for d in entangled if d.opposition)
+    )
     tied = {g for pair in junction.permitted for g in (pair.group, pair.gives_way_to)}.union(
         *junction.conflicts, *(rule.groups for rule in junction.rules)
     )
     counts = {}
     for key, group in junction.groups.items():
         if key in single and group.min_greens > 1:
-            raise InputError(f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens")
+            raise InputError(
+                f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens"
+            )
         most = 1 if key in single else max(max_greens or group.max_greens, group.min_greens)
         is_steady = group.may_stay_green and group.max_green is None and key not in tied
         counts[key] = (0, 0) if is_steady else (group.min_greens, most)
     cycles = (junction.cycle.min, junction.cycle.max)
-    return Problem(junction, network.period, counts, cycles, not continuous, formula, deadline=time.monotonic() + time_limit)
+    return Problem(
+        junction, network.period, counts, cycles, not continuous, formula, deadline=time.monotonic() + time_limit
+    )

@@ -78,7 +78,10 @@ class _Study:
             {g: _cycle(self._solve(replace(problem, traffic="growing", growth=g), "cycle")) for g in growths},
             {c: self._delay(replace(problem, cycles=(c, c)))[0] for c in sorted(cycles)},
             chain,
-            {text: self._standing(replace(problem, junction=eased), best)[0] for text, eased in self._easings(chain).items()},
+            {
+                text: self._standing(replace(problem, junction=eased), best)[0]
+                for text, eased in self._easings(chain).items()
+            },
             self.is_proven,
         )
 
@@ -96,7 +99,11 @@ class _Study:
         shortest = self._solve(problem, "cycle")
         widest = self._solve(replace(problem, traffic="overloaded"), "capacity").timing
         delay, best = self._delay(keeping(problem, order, ()) if order else problem, 0.15 if order else 0.4)
-        return Standing(_cycle(shortest), problem.assess(widest).growth if widest else None, delay), shortest.timing, best
+        return (
+            Standing(_cycle(shortest), problem.assess(widest).growth if widest else None, delay),
+            shortest.timing,
+            best,
+        )
 
     def _chain(self, shortest: Timing | None) -> tuple[str, ...]:
         """The groups that forbid a shorter cycle, were it allowed; or those that no cycle serves."""
@@ -119,7 +126,11 @@ class _Study:
         for name in filter(junction.load, chain):
             queues = {
                 key: queue.model_copy(
-                    update={"movements": tuple(m.model_copy(update={"saturation": m.saturation * _MORE_FLOW}) for m in queue.movements)}
+                    update={
+                        "movements": tuple(
+                            m.model_copy(update={"saturation": m.saturation * _MORE_FLOW}) for m in queue.movements
+                        )
+                    }
                 )
                 for key, queue in junction.queues.items()
                 if name in queue.groups

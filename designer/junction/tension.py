@@ -175,7 +175,9 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
 
 
 @compiled
-def search(case: Case, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints) -> tuple[float, int]:
+def search(
+    case: Case, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints
+) -> tuple[float, int]:
     """The least cost below the cutoff, with its times in `best`, and the nodes used; all, if it was cut short.
 
     `gains` learns, for each tie, the sum and count of what branching on it has added to the bound.
@@ -199,7 +201,8 @@ def search(case: Case, cutoff: float, gains: Floats, most_nodes: int, first_only
         stack.events[0, _TIME, 2 * i + 1], stack.live[i, _EARLIER], stack.live[i, _LATER] = green, 2 * i, 2 * i + 1
         for event in (2 * i, 2 * i + 1):
             stack.events[0, _LINK, event] = stack.events[0, _PART, event] = i
-    stack.used[0], found, nodes, depth = greens, UNLIMITED, np.int64(0), np.int64(0)
+    stack.used[0], found = greens, UNLIMITED
+    nodes = depth = int(stack.used[1])  # 0, but not a literal, for which Numba would compile each callee again
     for a in range(always):
         if stack.cost[0] < cutoff:
             _add(case, stack, depth, a, nodes, cutoff)

@@ -136,8 +136,7 @@ class Junction(Frozen):
                     raise ValueError(f"group {a!r} has an intergreen to itself; remove it")
                 if a not in self.intergreens.get(b, {}):
                     raise ValueError(
-                        f"the intergreen from group {a!r} to {b!r} is one-sided; "
-                        f"add the one from {b!r} to {a!r}"
+                        f"the intergreen from group {a!r} to {b!r} is one-sided; add the one from {b!r} to {a!r}"
                     )
         for pair in self.permitted:
             if pair.group == pair.gives_way_to:

@@ -74,7 +74,9 @@ class Network(Frozen):
         if not signals:
             raise InputError("no junction has signal groups; add them under [groups]")
         if name is None and len(signals) > 1:
-            raise InputError(f"the network has {len(signals)} signals; name one as the junction{suggestion('', signals)}")
+            raise InputError(
+                f"the network has {len(signals)} signals; name one as the junction{suggestion('', signals)}"
+            )
         if name is not None and name not in signals:
             raise InputError(f"there is no signal {name!r}{suggestion(name, signals)}")
         return next(iter(signals)) if name is None else name

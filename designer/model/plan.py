@@ -27,8 +27,7 @@ class Timing(Frozen):
             for start, end in greens:
                 if max(start, end) > self.cycle:
                     raise ValueError(
-                        f"the green [{start:g}, {end:g}] of group {group!r} "
-                        f"lies outside the cycle of {self.cycle:g} s"
+                        f"the green [{start:g}, {end:g}] of group {group!r} lies outside the cycle of {self.cycle:g} s"
                     )
         return self
 

@@ -85,7 +85,9 @@ class Queue(Frozen):
             return self
         extra = self.initial * 3600 / period
         shares = [m.flow / self.flow if self.flow else 1 / len(self.movements) for m in self.movements]
-        movements = [m.model_copy(update={"flow": m.flow + extra * s}) for m, s in zip(self.movements, shares, strict=True)]
+        movements = [
+            m.model_copy(update={"flow": m.flow + extra * s}) for m, s in zip(self.movements, shares, strict=True)
+        ]
         return self.model_copy(update={"movements": tuple(movements), "initial": 0})
 
     @property

@@ -64,7 +64,9 @@ def corridor_ways(network: Network, name: str) -> list[Way]:
 def _way(chain: Sequence[Route], weight: float) -> Way:
     stops = [Stop(chain[0].origin, chain[0].origin_group, 0, 0)]
     for route in chain:
-        stops.append(Stop(route.target, route.target_group, stops[-1].time + route.time, stops[-1].distance + route.distance))
+        stops.append(
+            Stop(route.target, route.target_group, stops[-1].time + route.time, stops[-1].distance + route.distance)
+        )
     return Way(tuple(stops), weight)
 
 
@@ -125,7 +127,10 @@ def with_widest_bands(
     answer = milp.minimise(seconds, nodes=nodes)
     if answer.values is None:
         return plan, False
-    moved = {name: t.model_copy(update={"offset": float(round(answer.values[offsets[name]]))}) for name, t in plan.junctions.items()}
+    moved = {
+        name: t.model_copy(update={"offset": float(round(answer.values[offsets[name]]))})
+        for name, t in plan.junctions.items()
+    }
     return Plan(junctions=moved), answer.bound >= answer.objective - 1e-6
 
 

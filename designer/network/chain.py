@@ -61,7 +61,9 @@ class Chain:
                 if self.moves.order and self.rng.random() < 0.45:
                     self._change_order(unit, temperature, meter)
                 else:
-                    self._tune(unit, self.schedules[unit], temperature, meter, self.rng.choice((0, 0, _OFFSETS_SCANNED)))
+                    self._tune(
+                        unit, self.schedules[unit], temperature, meter, self.rng.choice((0, 0, _OFFSETS_SCANNED))
+                    )
             state = self._remember()
             if self.moves.cycle and meter.progress < 0.95 and self.rng.random() < 0.08:
                 self._change_cycle(state, temperature, meter)

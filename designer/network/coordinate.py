@@ -100,7 +100,11 @@ def coordinate(
         done += share
         progress(min(done, 1), "searching")
 
-    seconds = math.inf if moves else max(budget - (time.monotonic() - started), 0) * (0.6 if objective == "bandwidth" else 0.9)
+    seconds = (
+        math.inf
+        if moves
+        else max(budget - (time.monotonic() - started), 0) * (0.6 if objective == "bandwidth" else 0.9)
+    )
     effort, allowed = Effort(moves or _MOVES, seconds), Moves(surrogate=_SURROGATE_SHARE[search])
     synchroniser = Synchroniser(Space(model, freedom), allowed, seed, workers or available_cores(), report)
     try:
@@ -124,7 +128,9 @@ def coordinate(
     is_whole = plan is not None and plan.junctions.keys() == network.signals.keys()
     bands = {name: [widest_band(way, best)[1] for way in corridor_ways(network, name)] for name in _followed(network)}
     before = judge.estimate(plan) if plan and is_whole else None
-    return Coordination("feasible", best, judge.estimate(best), before, band_share(links, best), bands, "", time.monotonic() - started)
+    return Coordination(
+        "feasible", best, judge.estimate(best), before, band_share(links, best), bands, "", time.monotonic() - started
+    )
 
 
 def _followed(network: Network) -> list[str]:
@@ -147,7 +153,13 @@ def _check_options(objective: str, search: str, stop_weight: float | None, budge
 
 def why_no_plan(network: Network, signal: str, cycle: int | None) -> str:
     outcome = design(network, junction=signal, objective="capacity", time_limit=10)
-    reason = outcome.message if outcome.plan is None else f"its rules allow no plan at a cycle of {cycle} s" if cycle else "no order was found"
+    reason = (
+        outcome.message
+        if outcome.plan is None
+        else f"its rules allow no plan at a cycle of {cycle} s"
+        if cycle
+        else "no order was found"
+    )
     return f"signal {signal}: {reason}"
 
 

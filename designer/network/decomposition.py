@@ -52,7 +52,9 @@ def solve_alone(
         share = effort.share(1 / len(usable))
         tuning = Moves(order=False, cycle=False, surrogate=moves.surrogate)
         tuned = [
-            Chain(space, option, tuning, rng.getrandbits(31), linked=False).run(share.share(0.25 / len(options)), _HEAT / 5)
+            Chain(space, option, tuning, rng.getrandbits(31), linked=False).run(
+                share.share(0.25 / len(options)), _HEAT / 5
+            )
             for option in options
         ]
         searching = Moves(order=moves.order, cycle=False, surrogate=moves.surrogate)
@@ -67,7 +69,9 @@ def _by_solver(unit: Unit, cycle: int, is_longest: bool) -> Schedule | None:
     if not junction.rules and not is_longest and not any(g.max_red or g.max_green for g in junction.groups.values()):
         return None  # most likely the cycle is just too short
     counts = {name: (group.min_greens,) * 2 for name, group in junction.groups.items()}
-    problem = Problem(junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + _SOLVER_SECONDS)
+    problem = Problem(
+        junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + _SOLVER_SECONDS
+    )
     timing = any_timing(restricted(problem, unit.groups)).timing
     schedule = timing and Schedule.from_timing(unit, timing)
     return schedule.at(cycle) if schedule else None

@@ -56,14 +56,23 @@ class Fusion:
         for name, junction in original.junctions.items():
             empty: dict[str, Any] = {"groups": {}, "intergreens": {}, "permitted": [], "rules": [], "queues": {}}
             target = fused.setdefault(self.host[name], empty | {"cycle": junction.cycle.model_dump()})
-            cycle = target["cycle"] = {"min": max(target["cycle"]["min"], junction.cycle.min), "max": min(target["cycle"]["max"], junction.cycle.max)}
+            cycle = target["cycle"] = {
+                "min": max(target["cycle"]["min"], junction.cycle.min),
+                "max": min(target["cycle"]["max"], junction.cycle.max),
+            }
             if cycle["max"] < cycle["min"]:
-                raise InputError(f"an offset ties signals {self.host[name]!r} and {name!r}, but they allow no common cycle")
+                raise InputError(
+                    f"an offset ties signals {self.host[name]!r} and {name!r}, but they allow no common cycle"
+                )
             self._add(name, target, weights)
         for offset in original.offsets:
             groups = [self._key(j, g) for j, g in zip(offset.junctions, offset.groups, strict=True)]
-            fused[self.host[offset.junctions[0]]]["rules"].append({"kind": "offset", "groups": groups, "seconds": offset.seconds})
-        return Network.model_validate(original.model_dump(include={"period", "dispersion", "capacity_error"}) | {"junctions": fused})
+            fused[self.host[offset.junctions[0]]]["rules"].append(
+                {"kind": "offset", "groups": groups, "seconds": offset.seconds}
+            )
+        return Network.model_validate(
+            original.model_dump(include={"period", "dispersion", "capacity_error"}) | {"junctions": fused}
+        )
 
     def _add(self, name: str, target: dict[str, Any], weights: dict[tuple[str, str], float]) -> None:
         junction = self._original.junctions[name]
@@ -71,9 +80,16 @@ class Fusion:
         def own(item: str) -> str:
             return self._key(name, item)
 
-        target["groups"] |= {own(g): group.model_copy(update={"weight": weights[name, g]}) for g, group in junction.groups.items()}
-        target["intergreens"] |= {own(a): {own(b): s for b, s in row.items()} for a, row in junction.intergreens.items()}
-        target["permitted"] += [p.model_copy(update={"group": own(p.group), "gives_way_to": own(p.gives_way_to)}) for p in junction.permitted]
+        target["groups"] |= {
+            own(g): group.model_copy(update={"weight": weights[name, g]}) for g, group in junction.groups.items()
+        }
+        target["intergreens"] |= {
+            own(a): {own(b): s for b, s in row.items()} for a, row in junction.intergreens.items()
+        }
+        target["permitted"] += [
+            p.model_copy(update={"group": own(p.group), "gives_way_to": own(p.gives_way_to)})
+            for p in junction.permitted
+        ]
         target["rules"] += [rule.model_copy(update={"groups": tuple(map(own, rule.groups))}) for rule in junction.rules]
         for lane, queue in junction.queues.items():
             movements = [
@@ -83,7 +99,8 @@ class Fusion:
                     "group": movement.group and own(movement.group),
                     "gives_way_to": [own(foe.id) for foe in junction.priority_movements(movement)],
                     "onward": [
-                        link.model_dump() | {"junction": self.host[link.junction], "queue": self._key(link.junction, link.queue)}
+                        link.model_dump()
+                        | {"junction": self.host[link.junction], "queue": self._key(link.junction, link.queue)}
                         for link in movement.onward
                     ],
                 }

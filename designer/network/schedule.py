@@ -1,6 +1,5 @@
 """The greens of a unit, in a form that can be moved without ever breaking a rule."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -32,8 +31,8 @@ def units_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int
     ties.add_nodes_from(junction.groups)
     ties.add_edges_from(junction.conflicts)
     ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
-    for joined in (*junction.queues.values(), *junction.rules):
-        nx.add_path(ties, joined.groups)
+    for joined in [queue.groups for queue in junction.queues.values()] + [rule.groups for rule in junction.rules]:
+        nx.add_path(ties, joined)
     parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
     return [Unit(signal, junction, part, np.array([rows[signal, g] for g in part], dtype=np.int64)) for part in parts]
 

@@ -27,7 +27,11 @@ class Phases:
         foes.add_edges_from(pair for pair in unit.junction.conflicts if pair[0] in foes)
         compatible = nx.complement(foes)
         permitted = [(p.group, p.gives_way_to) for p in unit.junction.permitted if p.group in foes]
-        permitted += [(r.groups[0], r.groups[1]) for r in unit.junction.rules if r.kind == "together-or-apart" and r.groups[0] in foes]
+        permitted += [
+            (r.groups[0], r.groups[1])
+            for r in unit.junction.rules
+            if r.kind == "together-or-apart" and r.groups[0] in foes
+        ]
         self.widest = _maximal_sets(compatible, unit.groups)
         found = dict.fromkeys(self.widest)
         for protected in [permitted, *([p for p in permitted if p[0] == minor] for minor in dict(permitted))]:
@@ -56,7 +60,11 @@ class Phases:
             if kind < 0.25:
                 sequence.insert(place, (rng.choice(self.all), _NEW_PHASE))
             elif kind < 0.32:  # a long phase is cut in two, so that its groups get a second green
-                sequence[place : place + 1] = [(phase, seconds / 2), (rng.choice(self.all), _NEW_PHASE), (phase, seconds / 2)]
+                sequence[place : place + 1] = [
+                    (phase, seconds / 2),
+                    (rng.choice(self.all), _NEW_PHASE),
+                    (phase, seconds / 2),
+                ]
             elif kind < 0.55 and len(sequence) > 1:
                 del sequence[place]
             elif kind < 0.7:
@@ -91,7 +99,9 @@ class Phases:
             return [(0, count, group.may_stay_green and group.max_green is None and not is_ruled)]
         starts = [k for k in range(count) if present[k] and not present[k - 1]]
         runs = [(k, next(n for n in range(count) if not present[(k + n) % count]), False) for k in starts]
-        return sorted(sorted(runs, key=lambda run: -run[1])[: 1 if is_ruled or group.max_saturation else group.max_greens])
+        return sorted(
+            sorted(runs, key=lambda run: -run[1])[: 1 if is_ruled or group.max_saturation else group.max_greens]
+        )
 
 
 def _maximal_sets(compatible: nx.Graph, groups: tuple[str, ...]) -> list[Phase]:

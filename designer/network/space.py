@@ -52,7 +52,9 @@ class Space:
         self._steady: dict[str, list[Unit]] = defaultdict(list)
         for signal, junction in model.network.signals.items():
             self.units[signal] = []
-            for unit in units_of(signal, _as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups):
+            for unit in units_of(
+                signal, _as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups
+            ):
                 group = junction.groups[unit.groups[0]]
                 is_steady = len(unit.groups) == 1 and group.may_stay_green and group.max_green is None
                 (self._steady if is_steady and not self.holds_greens(signal) else self.units)[signal].append(unit)
@@ -83,7 +85,9 @@ class Space:
     def in_step(self, plan: Plan) -> list[tuple[int, dict[Unit, Schedule]]]:
         """A safe plan's schedules, with their common cycle, for each set of signals that run in step."""
         return [
-            (cycle, self.schedules(plan, signals)) for part in self.parts for cycle, signals in plan.in_step(part).items()
+            (cycle, self.schedules(plan, signals))
+            for part in self.parts
+            for cycle, signals in plan.in_step(part).items()
         ]
 
     def neighbourhood(self, unit: Unit, linked: bool) -> Ints:

@@ -6,8 +6,8 @@ simplex round the point. Arcs bound differences by whole numbers, so all those c
 
 import numpy as np
 
-from designer.network.annealing import Frame, local_laps, push, show
 from designer.junction.compiled import compiled
+from designer.network.annealing import Frame, local_laps, push, show
 from designer.network.profiles import Profiles, run
 from designer.network.tables import Floats, Ints, Tables
 
@@ -15,7 +15,9 @@ _GRID = 1024  # the real-valued point lies on this fine a grid, so that `push` k
 
 
 @compiled
-def descend(tables: Tables, profiles: Profiles, active: Ints, frame: Frame, times: Ints, moves: int, seed: int) -> float:
+def descend(
+    tables: Tables, profiles: Profiles, active: Ints, frame: Frame, times: Ints, moves: int, seed: int
+) -> float:
     """Spends about `moves` evaluations. Leaves `times` and the profiles at the best plan, and returns its cost."""
     np.random.seed(seed)
     count, laps = len(times), local_laps(profiles)

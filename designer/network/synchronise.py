@@ -106,15 +106,22 @@ class Synchroniser:
         if 1 < len(plan.junctions) <= _MOST_BANDED:
             links = [way for way in space.links if all(stop.signal in plan.junctions for stop in way.stops)]
             banded, _ = with_widest_bands(plan, links, (), space.freedom.locked, effort.seconds / 100, _BAND_NODES)
-            shift = {name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()}
+            shift = {
+                name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()
+            }
             schedules = {unit: replace(s, times=s.times + shift[unit.signal]) for unit, s in state.schedules.items()}
             state = replace(state, schedules=schedules)
         return Chain(space, state, self.moves, self.seed).align(effort.share(1, 0.03))
 
-    def _without_common_cycle(self, signals: list[str], known: Sequence[Plan], effort: Effort, share: float) -> list[State]:
+    def _without_common_cycle(
+        self, signals: list[str], known: Sequence[Plan], effort: Effort, share: float
+    ) -> list[State]:
         if len(signals) == 1:
             raise NoPlanError(signals[0])
-        parts = [self._search_part(self.space.units[s], known, effort.share(0.8, 0.8 / len(signals)), share / len(signals)) for s in signals]
+        parts = [
+            self._search_part(self.space.units[s], known, effort.share(0.8, 0.8 / len(signals)), share / len(signals))
+            for s in signals
+        ]
         schedules = {unit: schedule for states in parts for unit, schedule in states[0].schedules.items()}
         return [State(sum(states[0].cost for states in parts), 0, schedules)]
 

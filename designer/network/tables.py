@@ -103,7 +103,11 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         for j, _, m in movements
     ]
     ways_on = [_ways_on(m, queues) for _, _, m in movements]
-    streams = [(queues[j, q], m.flow * share / 3600, link) for (j, q, m), ways in zip(movements, ways_on, strict=True) for share, link in ways]
+    streams = [
+        (queues[j, q], m.flow * share / 3600, link)
+        for (j, q, m), ways in zip(movements, ways_on, strict=True)
+        for share, link in ways
+    ]
     queue_flow = np.array([sum(m.flow for m in found) / 3600 for found in lanes.values()])
     stream_flow = np.array([flow for _, flow, _ in streams])
     owner = _ints([row for row, _, _ in streams])
@@ -119,7 +123,9 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
 
     storage = np.array([network.junctions[j].queues[q].storage or _UNLIMITED for j, q in lanes])
     wave = np.clip(np.round(storage * _START_WAVE), 1, 60)
-    drive = np.array([np.average(time[feeds[r]], weights=stream_flow[feeds[r]]) if feeds[r] else 0 for r in queues.values()])
+    drive = np.array(
+        [np.average(time[feeds[r]], weights=stream_flow[feeds[r]]) if feeds[r] else 0 for r in queues.values()]
+    )
     # However short a lane is, traffic that keeps moving gets through it.
     fills_from = np.maximum(storage - 0.7 * np.sqrt(storage), saturation * (drive + wave))
     share, source = stream_flow / queue_flow[owner], np.maximum(queue_flow - fed, 0)
@@ -159,7 +165,9 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         end_gain=_floats([group.yellow - group.end_lost for group in signal_groups.values()]),
         feeds=_rows([stream for row in queues.values() for stream in feeds[row]]),
         foes=_rows([row for found in foes for row in found]),
-        slices=_floats([part * len(found) / sum(found) / p for found, p in zip(slices, peak, strict=True) for part in found]),
+        slices=_floats(
+            [part * len(found) / sum(found) / p for found, p in zip(slices, peak, strict=True) for part in found]
+        ),
         period=float(network.period),
         capacity_error=float(network.capacity_error),
     )

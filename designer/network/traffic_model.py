@@ -66,7 +66,9 @@ class TrafficModel:
         """Queues, with an edge wherever one feeds another."""
         graph = nx.DiGraph()
         graph.add_nodes_from(range(len(self.everything)))
-        graph.add_edges_from((int(a), int(b)) for a, b in zip(self.tables.queue, self.tables.target, strict=True) if b in graph)
+        graph.add_edges_from(
+            (int(a), int(b)) for a, b in zip(self.tables.queue, self.tables.target, strict=True) if b in graph
+        )
         return graph
 
     @cached_property
@@ -155,7 +157,9 @@ class TrafficModel:
 
     def cost(self, plan: Plan) -> float:
         results = self.results(plan)
-        return float(self.tables.delay_weight @ results[kernel.WAITING] + self.tables.stop_weight @ results[kernel.STOPS])
+        return float(
+            self.tables.delay_weight @ results[kernel.WAITING] + self.tables.stop_weight @ results[kernel.STOPS]
+        )
 
     def estimate(self, plan: Plan) -> Estimate:
         waiting, stops, saturation, longest, *_ = self.results(plan).tolist()

@@ -22,7 +22,11 @@ def _step(space: Space, plan: Plan, rng: random.Random) -> Plan:
     parts = space.in_step(plan)
     cycle, chosen = rng.choice(parts)
     if rng.random() < 0.2:
-        scaled = [space.rescaled(s, cycle, new) for new in [2 * round(cycle * rng.choice(_CYCLE_STEPS) / 2)] for s in chosen.values()]
+        scaled = [
+            space.rescaled(s, cycle, new)
+            for new in [2 * round(cycle * rng.choice(_CYCLE_STEPS) / 2)]
+            for s in chosen.values()
+        ]
         chosen.update({schedule.unit: schedule for schedule in scaled if schedule} if all(scaled) else {})
     else:
         free = [unit for unit in chosen if unit.signal not in space.freedom.locked and chosen[unit].owners]

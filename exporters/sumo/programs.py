@@ -66,7 +66,9 @@ def seconds(text: str) -> float:
     return total
 
 
-def read_programs(paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None) -> tuple[dict[str, Program], set[str]]:
+def read_programs(
+    paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None
+) -> tuple[dict[str, Program], set[str]]:
     """The program in force at each signal after these files are loaded in order, and all program ids.
 
     An error in a copy is reported under the name of its original, from `names`.
@@ -83,7 +85,9 @@ def read_programs(paths: Iterable[Path], begin: float = 0, names: Mapping[Path, 
             try:
                 program = _program(element, begin)
             except ValueError as error:
-                raise InputError(f"{(names or {}).get(path, path)}: the program of signal {signal!r} is malformed: {error}") from error
+                raise InputError(
+                    f"{(names or {}).get(path, path)}: the program of signal {signal!r} is malformed: {error}"
+                ) from error
             if element.find("phase") is None and (signal, name) in loaded:
                 if "offset" in element.attrib:
                     loaded[signal, name] = replace(loaded[signal, name], offset=program.offset)

@@ -84,7 +84,10 @@ class _Reader:
         names, cycle = list(self.members), self.program.cycle
         rows = {a: {b: float(needed[a, b]) for b in names if (a, b) in needed} for a in names}
         junction = Junction(
-            cycle=CycleRange(min=max(min(30, int(cycle)), 1), max=_LONGEST if cycle > 2 * _LONGEST else max(_LONGEST, math.ceil(cycle))),
+            cycle=CycleRange(
+                min=max(min(30, int(cycle)), 1),
+                max=_LONGEST if cycle > 2 * _LONGEST else max(_LONGEST, math.ceil(cycle)),
+            ),
             groups={name: self._group(name) for name in names},
             intergreens={a: row for a, row in rows.items() if row},
             permitted=tuple(self._permitted(a, b) for a, b in pairs),
@@ -158,7 +161,7 @@ class _Reader:
         return foe.signal == own.signal and set(self.columns[foe.index]) <= set("ruR")
 
     def _keep_apart(self, i: int, j: int) -> None:
-        self.apart |= set(itertools.permutations((self.group_of[i], self.group_of[j])))
+        self.apart |= {(self.group_of[i], self.group_of[j]), (self.group_of[j], self.group_of[i])}
 
     def _sort_pair(self, own: Connection, foe: Connection) -> None:
         """Decides whether two foes stay apart or, if not, whether `own` is the one that gives way."""

@@ -28,10 +28,16 @@ def coordinate(
     network_file: options.NetworkFile,
     objective: Annotated[Objective, typer.Option(help="Least delay, fewest stops or widest bands.")] = Objective.DELAY,
     output: options.PlanOutput = None,
-    stop_weight: Annotated[float | None, typer.Option(metavar="SECONDS", help="What a stop is worth; by default 60 for stops, else 0.")] = None,
-    corridor: Annotated[str | None, typer.Option(metavar="NAME", help="The corridor for the through band and the drawing.")] = None,
+    stop_weight: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="What a stop is worth; by default 60 for stops, else 0.")
+    ] = None,
+    corridor: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The corridor for the through band and the drawing.")
+    ] = None,
     drawing: options.Drawing = None,
-    plan: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="The plan in force, to start from, hold and compare with.")] = None,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="PLAN.json", help="The plan in force, to start from, hold and compare with.")
+    ] = None,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
@@ -78,7 +84,9 @@ def coordinate(
         if result.plan and drawing:
             save_drawing(intergreen.time_space_diagram(network, result.plan, drawn), drawing)
     if result.plan is None or result.estimate is None:
-        say_json({"status": result.status, "message": result.message}) if as_json else say(f"No plan: {result.message}.")
+        say_json({"status": result.status, "message": result.message}) if as_json else say(
+            f"No plan: {result.message}."
+        )
         raise typer.Exit(FAILED)
     queues = result.estimate.queues
     overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]

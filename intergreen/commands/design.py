@@ -26,9 +26,15 @@ def design(
     max_greens: options.MaxGreens = None,
     continuous: options.Continuous = False,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
-    alternatives: Annotated[int, typer.Option(min=1, max=50, help="How many plans in different orders; -o numbers the others.")] = 1,
-    keep: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="Hold this plan's order and retune its greens.")] = None,
-    keep_groups: Annotated[str, typer.Option(metavar="A,B", help="With --keep: hold these groups' greens instead.")] = "",
+    alternatives: Annotated[
+        int, typer.Option(min=1, max=50, help="How many plans in different orders; -o numbers the others.")
+    ] = 1,
+    keep: Annotated[
+        Path | None, typer.Option(metavar="PLAN.json", help="Hold this plan's order and retune its greens.")
+    ] = None,
+    keep_groups: Annotated[
+        str, typer.Option(metavar="A,B", help="With --keep: hold these groups' greens instead.")
+    ] = "",
     time_limit: options.TimeLimit = 50,
     as_json: options.AsJson = False,
 ) -> None:
@@ -54,11 +60,19 @@ def design(
         )
         for rank, found in enumerate((result, *result.alternatives), 1):
             if output and found.plan:
-                intergreen.write_plan(output if rank == 1 else output.with_stem(f"{output.stem}-{rank}"), network, found.plan)
+                intergreen.write_plan(
+                    output if rank == 1 else output.with_stem(f"{output.stem}-{rank}"), network, found.plan
+                )
     if result.status == "overloaded":
-        say(f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.", stderr=True)
+        say(
+            f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.",
+            stderr=True,
+        )
     if as_json:
-        say_json(_as_json(result) | {"seconds": result.seconds, "alternatives": [_as_json(other) for other in result.alternatives]})
+        say_json(
+            _as_json(result)
+            | {"seconds": result.seconds, "alternatives": [_as_json(other) for other in result.alternatives]}
+        )
     elif result.plan is None:
         say(f"No plan: {result.message}.")
     else:
@@ -79,7 +93,12 @@ def _as_json(result: "intergreen.Design") -> dict[str, Any]:
 
 def _show(network: "intergreen.Network", result: "intergreen.Design", heading: str) -> None:
     assert result.plan is not None and result.assessment is not None
-    junction, timing, figures = network.junctions[result.junction], result.plan.junctions[result.junction], result.assessment
+    junction, timing, figures = (
+        network.junctions[result.junction],
+        result.plan.junctions[result.junction],
+        result.assessment,
+    )
+    heading = heading or (junction.name and f"{junction.name}: ")
     status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
     rows = [
         (
@@ -88,9 +107,19 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
         )
         for name, queue in figures.queues.items()
     ]  # fmt: skip
-    headings = ("group", "queue", "flow /h", "effective\ngreen s", "degree of\nsaturation", "delay s", "queue\nvehicles", "HCM\ndelay s", "level")
+    headings = (
+        "group",
+        "queue",
+        "flow /h",
+        "effective\ngreen s",
+        "degree of\nsaturation",
+        "delay s",
+        "queue\nvehicles",
+        "HCM\ndelay s",
+        "level",
+    )
     say(
-        f"{heading or (junction.name and junction.name + ': ')}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
+        f"{heading}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
         f"growth {number(figures.growth, 3)}, level of service {figures.level} ({status})",
         "",
         timing_diagram(junction, timing),

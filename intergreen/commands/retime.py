@@ -22,9 +22,13 @@ def retime(
     scenario: options.ScenarioFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the three files.")] = Path("out"),
     budget: options.Budget = 300,
-    runs: Annotated[int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")
+    ] = None,
     seed: options.Seed = 0,
-    network: Annotated[Path | None, typer.Option(metavar="NETWORK.toml", help="Use this edited file's rules and traffic.")] = None,
+    network: Annotated[
+        Path | None, typer.Option(metavar="NETWORK.toml", help="Use this edited file's rules and traffic.")
+    ] = None,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
@@ -58,11 +62,26 @@ def retime(
     if as_json:
         facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
         comparison = result.comparison and comparison_json(result.comparison)
-        say_json({"status": result.verdict, **facts, **result.plan.model_dump(), "comparison": comparison, "files": list(map(str, files))})
+        say_json(
+            {
+                "status": result.verdict,
+                **facts,
+                **result.plan.model_dump(),
+                "comparison": comparison,
+                "files": list(map(str, files)),
+            }
+        )
     else:
-        kept = "the best plan so far is saved. It is safe, but unproven: run validate" if result.is_new else "the old programs stay"
+        kept = (
+            "the best plan so far is saved. It is safe, but unproven: run validate"
+            if result.is_new
+            else "the old programs stay"
+        )
         say(_VERDICTS.get(result.verdict, f"Interrupted: {kept}."))
-        say(*([comparison_table(result.comparison)] if result.comparison else []), *([plan_table(result.plan)] if result.is_new else []))
+        say(
+            *([comparison_table(result.comparison)] if result.comparison else []),
+            *([plan_table(result.plan)] if result.is_new else []),
+        )
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in result.notes))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs. Wrote {', '.join(map(str, files))}.")

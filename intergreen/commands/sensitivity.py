@@ -28,7 +28,12 @@ def sensitivity(
             picture_format(drawing)
             require_writable(drawing, network_file)
         study = intergreen.sensitivity(
-            network, junction=junction, formula=formula.value, continuous=continuous, max_greens=max_greens, time_limit=time_limit
+            network,
+            junction=junction,
+            formula=formula.value,
+            continuous=continuous,
+            max_greens=max_greens,
+            time_limit=time_limit,
         )
         if drawing:
             save_drawing(intergreen.sensitivity_plot(study), drawing)
@@ -41,8 +46,16 @@ def sensitivity(
         for change, standing in ({"as it is": study.standing} | study.what_if).items()
     ]
     say(
-        table(("growth", "shortest cycle s"), [(f"{g:.2f}", number(c, digits)) for g, c in study.cycle_by_growth.items()], 0),
-        table(("cycle s", "least delay s"), [(number(c, digits), number(d, 2)) for c, d in study.delay_by_cycle.items()], 0),
+        table(
+            ("growth", "shortest cycle s"),
+            [(f"{g:.2f}", number(c, digits)) for g, c in study.cycle_by_growth.items()],
+            0,
+        ),
+        table(
+            ("cycle s", "least delay s"),
+            [(number(c, digits), number(d, 2)) for c, d in study.delay_by_cycle.items()],
+            0,
+        ),
         f"Critical chain: {' -> '.join(study.critical_chain)}",
         table(("what if", "shortest cycle s", "most growth", "delay s"), standings),
     )

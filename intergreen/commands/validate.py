@@ -19,11 +19,17 @@ _ALONG_CORRIDORS = {
 
 def validate(
     scenario: options.ScenarioFile,
-    programs: Annotated[list[Path], typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together.")],
+    programs: Annotated[
+        list[Path], typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together.")
+    ],
     seeds: Annotated[int, typer.Option(help="Runs of each side.")] = 5,
     seed: options.Seed = 0,
-    demand_change: Annotated[float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")] = 0.15,
-    network: Annotated[Path | None, typer.Option(metavar="NETWORK.toml", help="Take the corridors from this file.")] = None,
+    demand_change: Annotated[
+        float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")
+    ] = 0.15,
+    network: Annotated[
+        Path | None, typer.Option(metavar="NETWORK.toml", help="Take the corridors from this file.")
+    ] = None,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -47,13 +53,26 @@ def validate(
     if as_json:
         others = {scale: comparison_json(other, without="co2") for scale, other in result.other_demands.items()}
         corridors = {name: asdict(corridor) for name, corridor in result.corridors.items()}
-        say_json({"status": status, "comparison": comparison_json(comparison), "corridors": corridors, "other_demands": others})
+        say_json(
+            {
+                "status": status,
+                "comparison": comparison_json(comparison),
+                "corridors": corridors,
+                "other_demands": others,
+            }
+        )
         return
     verdict = "not clearly better or worse" if status == "not-better" else status
     say(f"These programs are {verdict} than the scenario's own.", comparison_table(comparison))
     for name, corridor in result.corridors.items():
-        rows = [change_row(label, corridor.changes[measure], digits) for measure, (label, digits) in _ALONG_CORRIDORS.items()]
+        rows = [
+            change_row(label, corridor.changes[measure], digits)
+            for measure, (label, digits) in _ALONG_CORRIDORS.items()
+        ]
         say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", rows))
     if result.other_demands:
-        rows = [change_row(f"{scale - 1:+.0%} demand", other.change("delay"), 1) for scale, other in result.other_demands.items()]
+        rows = [
+            change_row(f"{scale - 1:+.0%} demand", other.change("delay"), 1)
+            for scale, other in result.other_demands.items()
+        ]
         say(change_table("delay (s a vehicle) with", rows))

@@ -24,14 +24,21 @@ _MEASURES = {
     "walk_delay": ("delay (s a pedestrian)", 1),
 }
 _ONLY_IF_ANY = ("collisions", "unfinished", "walk_delay")
-_LIGHTS = {"green": ("█", "#", "green"), "yellow": ("▒", "=", "yellow"), "red-amber": ("░", "-", "yellow"), "red": ("·", ".", "red")}
+_LIGHTS = {
+    "green": ("█", "#", "green"),
+    "yellow": ("▒", "=", "yellow"),
+    "red-amber": ("░", "-", "yellow"),
+    "red": ("·", ".", "red"),
+}
 
 
 def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
     from rich.text import Text
 
     screen, cycle = console(), timing.cycle
-    greens = {name: ", ".join(f"{round(a, 2):g}-{round(b, 2):g}" for a, b in timing.greens[name]) for name in junction.groups}
+    greens = {
+        name: ", ".join(f"{round(a, 2):g}-{round(b, 2):g}" for a, b in timing.greens[name]) for name in junction.groups
+    }
     label = max(map(len, greens))
     step = math.ceil(cycle / max(screen.width - label - max(map(len, greens.values())) - 4, 20))
     moments = [min(second + step / 2, cycle - 0.01) for second in range(0, math.ceil(cycle), step)]
@@ -56,7 +63,12 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 
 def plan_table(plan: "Plan") -> "RenderableType":
     rows = [
-        (name, "  ".join(f"{g}: " + "+".join(f"{a:g}-{b:g}" for a, b in found) for g, found in t.greens.items()), f"{t.cycle:g}", f"{t.offset:g}")
+        (
+            name,
+            "  ".join(f"{g}: " + "+".join(f"{a:g}-{b:g}" for a, b in found) for g, found in t.greens.items()),
+            f"{t.cycle:g}",
+            f"{t.offset:g}",
+        )
         for name, t in plan.junctions.items()
     ]
     return table(("signal", "greens by group", "cycle", "offset"), rows, text_columns=2)

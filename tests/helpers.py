@@ -1,0 +1,65 @@
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.safety import check_timing
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "samples"
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of outside data is absent")
+
+
+def lone(**junction):
+    return Network.model_validate({"junctions": {"main": junction}})
+
+
+def edited(network, **changes):
+    return lone(**network.junctions["main"].model_dump(exclude_unset=True) | changes)
+
+
+def plan_of(cycle, offset=0, **greens):
+    wrapped = {name: found if isinstance(found, list) else [found] for name, found in greens.items()}
+    return Plan(junctions={"main": Timing(cycle=cycle, offset=offset, greens=wrapped)})
+
+
+def all_foes(groups, seconds):
+    return {a: {b: seconds for b in groups if b != a} for a in groups}
+
+
+def with_flow(flow, **group):
+    return {"queues": [{"flow": flow}], **group}
+
+
+def safe_timings(junction, cycles):
+    """Every safe whole-second timing with one green a group, the first starting at 0."""
+    names = list(junction.groups)
+    for cycle in cycles:
+        chosen = [{}]
+        for count, name in enumerate(names, 1):
+            known = names[:count]
+            part = junction.model_copy(
+                update={
+                    "groups": {g: junction.groups[g] for g in known},
+                    "intergreens": {
+                        a: {b: s for b, s in junction.intergreens.get(a, {}).items() if b in known} for a in known
+                    },
+                    "permitted": tuple(p for p in junction.permitted if {p.group, p.gives_way_to} <= set(known)),
+                    "rules": tuple(rule for rule in junction.rules if set(rule.groups) <= set(known)),
+                }
+            )
+            spans = list(itertools.product(range(cycle if count > 1 else 1), range(1, cycle)))
+            options = (found | {name: ((s, (s + n) % cycle),)} for found in chosen for s, n in spans)
+            chosen = [g for g in options if not check_timing(part, Timing.model_construct(cycle=cycle, greens=g))]
+        yield from (Timing(cycle=cycle, greens=greens) for greens in chosen)
+
+
+def command(*arguments, **options):
+    line = [sys.executable, "-m", "intergreen", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, cwd=ROOT, check=False, **options)

@@ -1,0 +1,75 @@
+"""Small SUMO scenarios, built with netconvert."""
+
+import subprocess
+
+from designer.model.plan import Plan
+from exporters.sumo.net import read_roads
+from exporters.sumo.rules import read_signal
+from simulation.calibrate import Calibration
+from simulation.process import sumo_program
+from simulation.runner import running
+from simulation.survey import survey
+
+FLOWS = """
+<flow id="we" from="wc" to="ce" end="600" period="exp(0.15)"/>
+<flow id="ew" from="ec" to="cw" end="600" period="exp(0.1)"/>
+<flow id="ns" from="nc" to="cs" end="600" period="exp(0.04)"/>
+"""
+
+# The links of `crossroads`: right, through and left from the north, east, south and west.
+NS, EW = "GGgrrrGGgrrr", "rrrGGgrrrGGg"
+
+
+def yellow(state):
+    return state.replace("G", "y").replace("g", "y")
+
+
+def program(*phases, signal="c", name="mine", attributes='type="static"'):
+    body = "".join(f'<phase duration="{p[0]}" state="{p[1]}" {"".join(p[2:])}/>' for p in phases)
+    return f'<tlLogic id="{signal}" programID="{name}" {attributes}>{body}</tlLogic>'
+
+
+def two_phases(north_south=20, east_west=20, amber=3, all_red=2, **options):
+    red = [(all_red, "r" * 12)] if all_red else []
+    return program((north_south, NS), (amber, yellow(NS)), *red, (east_west, EW), (amber, yellow(EW)), *red, **options)
+
+
+def build(folder, nodes, edges, routes, additional="", flags=(), settings='<end value="600"/>', more=None):
+    folder.mkdir(parents=True, exist_ok=True)
+    files = {"n.nod.xml": f"<nodes>{nodes}</nodes>", "n.edg.xml": f"<edges>{edges}</edges>"}
+    files |= {"r.rou.xml": f"<routes>{routes}</routes>", "a.add.xml": f"<additional>{additional}</additional>"}
+    files["s.sumocfg"] = (
+        '<configuration><net-file value="n.net.xml"/><route-files value="r.rou.xml"/>'
+        f'<additional-files value="a.add.xml"/>{settings}</configuration>'
+    )
+    for name, text in (files | (more or {})).items():
+        (folder / name).write_text(text, encoding="utf-8")
+    netconvert, environment = sumo_program("netconvert")
+    arguments = ["-n", "n.nod.xml", "-e", "n.edg.xml", "-o", "n.net.xml", "--no-turnarounds", *flags]
+    subprocess.run([netconvert, *arguments], cwd=folder, env=environment, check=True, capture_output=True)
+    return folder / "s.sumocfg"
+
+
+def crossroads(folder, additional="", routes=FLOWS, kind="traffic_light", **options):
+    arms = {"n": (0, 200), "e": (200, 0), "s": (0, -200), "w": (-200, 0)}
+    nodes = f'<node id="c" x="0" y="0" type="{kind}"/>' + "".join(
+        f'<node id="{arm}" x="{x}" y="{y}"/>' for arm, (x, y) in arms.items()
+    )
+    edges = "".join(f'<edge id="{a}{b}" from="{a}" to="{b}"/>' for arm in arms for a, b in ((arm, "c"), ("c", arm)))
+    return build(folder, nodes, edges, routes, additional, **options)
+
+
+def signal_of(config, name="c"):
+    with running(config) as runner:
+        scenario = runner.scenario
+        return read_signal(scenario.programs[name], read_roads(scenario.net).by_signal()[name])
+
+
+def measured(config):
+    """The network that one run of the old programs gives."""
+    with running(config) as runner:
+        roads = read_roads(runner.scenario.net)
+        signals = {name: read_signal(runner.scenario.programs[name], c) for name, c in roads.by_signal().items()}
+        calibration = Calibration(runner.scenario, roads, {name: s.junction for name, s in signals.items()})
+        calibration.add(survey(runner, roads, [], 1, must_see_all=True), None)
+        return calibration.network(), Plan(junctions={name: s.old_timing for name, s in signals.items()})
