@@ -28,7 +28,7 @@ from simulation.runner import Runner
 from simulation.signals import Signals
 from simulation.survey import Survey, survey
 
-_WIDE_SEARCHES = (0.07, 0.07, 0.07)  # shares of the budget
+_WIDE_SEARCHES = (0.06, 0.07, 0.05)  # shares of the budget
 _LEARNING_ENDS = 0.7  # of the budget; after it, runs go without detectors
 _SURVEYS_A_FIT = 6
 _DOUBT = 0.45  # spread of the logarithm of the weights under which the model proposes a variant
@@ -73,7 +73,7 @@ class ClosedLoop:
                 self._refit()
             places = min(batch, self._runs_left())
             again = self.race.undecided(min(max(affordable // 30, 2), 6), daring=0.3)[: max(places - 1, 1)]
-            makers = [self._variant(by_model=k % 2 == 0 or affordable < 100) for k in range(places - len(again))]
+            makers = [self._variant(by_model=k % 3 < 2) for k in range(places - len(again))]
             if not self._race(again, makers, learning):
                 break
         while again := self.race.undecided(len(self.race.seeds), daring=1.5)[: min(batch, self._runs_left())]:

@@ -23,6 +23,7 @@ _STEPS = (1.25, 1.2, 1.12, 1.07, 1.03)
 _MOST_LOST = 2.5  # seconds that every green may lose beyond what its first vehicles show
 _NOISE = 0.2  # of the logarithm of a queue's delay, between seeds
 _BAY = 4  # vehicles; a shorter lane is often full without any jam
+_NEARLY_FULL = 0.85  # degree of saturation
 _LONGEST_JAM = 20  # lanes
 _JAMMED = 0.4  # mean share of a lane that is filled
 _FLOOR = 8  # seconds added to each delay, so that small ones cannot dominate
@@ -93,7 +94,10 @@ def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:
             total, passing = total + ahead * is_cause, ahead * (1 - is_cause)
         return np.asarray(total / flows + _FLOOR)
 
-    return np.log(charged(seen) / charged(predicted))
+    ratios = np.log(charged(seen) / charged(predicted))
+    # The model overstates the cost of a jam on purpose. A run that got away with it must not undo that margin.
+    may_jam = (tables.bystanders[:, -1] > 0) & (results[profiles.SATURATION] > _NEARLY_FULL)
+    return np.where(may_jam, np.maximum(ratios, 0), ratios)
 
 
 def _gives_way(model: TrafficModel) -> Floats:

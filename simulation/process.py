@@ -38,8 +38,8 @@ class SumoProcesses:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(self, arguments: Sequence[str], folder: Path, about: Path, deadline: float | None = None) -> None:
-        """Runs SUMO in a folder. `about` is the file to blame, and `deadline` a time.monotonic() value."""
+    def run(self, arguments: Sequence[str], folder: Path, about: Path, deadline: float | None = None) -> bytes:
+        """Runs SUMO in a folder and returns what it printed. `about` is the file to blame for a failure."""
         with self._lock:
             if self._stopped or (deadline is not None and time.monotonic() >= deadline):
                 raise StoppedError
@@ -49,14 +49,14 @@ class SumoProcesses:
                 cwd=folder,
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 start_new_session=sys.platform != "win32",
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._running.add(process)
         try:
-            _, errors = process.communicate(timeout=None if deadline is None else deadline - time.monotonic())
+            printed, errors = process.communicate(timeout=None if deadline is None else deadline - time.monotonic())
         except subprocess.TimeoutExpired:
             raise StoppedError from None
         finally:
@@ -69,6 +69,7 @@ class SumoProcesses:
             raise StoppedError
         if process.returncode:
             raise InputError(f"{about}: SUMO failed: {_cause(errors.decode(errors='replace'), process.returncode)}")
+        return printed
 
     def stop(self) -> None:
         with self._lock:

@@ -14,7 +14,7 @@ from designer.network.coordinate import available_cores
 from exporters.safe_xml import to_text
 from simulation.outcome import Outcome, read_outcome
 from simulation.process import SumoProcesses
-from simulation.scenario import Scenario, open_scenario
+from simulation.scenario import Scenario, file_list, open_scenario
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 WITH_EMISSIONS = {"device.emissions.probability": "1"}
@@ -57,16 +57,13 @@ class Runner:
     ) -> _Result:
         """One run in a folder of its own, which `read` gets before it is removed."""
         scenario, started = self.scenario, time.monotonic()
-        # A sibling of the scratch folder, so that paths saved relative to that one hold here too.
-        with tempfile.TemporaryDirectory(dir=self.scratch.parent) as name:
+        with tempfile.TemporaryDirectory(dir=self.scratch) as name:
             folder = Path(name)
             added = [folder / f"added-{k}.add.xml" for k in range(len(programs))]
             for path, text in zip(added, programs, strict=True):
                 path.write_text(text, encoding="utf-8")
             settings = scenario.options | {
-                "net-file": _escaped([scenario.net]),
-                "route-files": _escaped(scenario.routes),
-                "additional-files": _escaped([*scenario.additional, *added]),
+                "additional-files": file_list([*scenario.additional, *added], folder),
                 "begin": str(scenario.begin),
                 "end": str(scenario.end + DRAIN),
                 "seed": str(seed),
@@ -88,17 +85,12 @@ class Runner:
         return result
 
 
-def _escaped(paths: Sequence[Path]) -> str:
-    return ",".join(str(path).replace("%", "%25").replace(",", "%2c") for path in paths)
-
-
 @contextmanager
 def running(path: Path, workers: int | None = None) -> Iterator[Runner]:
     """A runner for a scenario. On the way out, no SUMO is left running and no file is left behind."""
     sumo = SumoProcesses()
     with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
-        scratch = Path(name).resolve() / "scenario"
-        scratch.mkdir()
+        scratch = Path(name).resolve()
         runner = Runner(open_scenario(path, scratch, sumo), scratch, sumo, workers or available_cores())
         try:
             yield runner

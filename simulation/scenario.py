@@ -1,7 +1,9 @@
 """A user's SUMO scenario, set up so that our runs leave its folder as it was."""
 
 import copy
-from collections.abc import Iterator
+import hashlib
+import shutil
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
@@ -28,7 +30,6 @@ class Scenario:
 
     path: Path
     net: Path
-    routes: tuple[Path, ...]
     additional: tuple[Path, ...]
     inputs: tuple[Path, ...]
     options: dict[str, str]
@@ -42,14 +43,17 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     options = _options(path, scratch, sumo)
 
     def files(option: str) -> list[Path]:
-        names = [name.strip() for name in options.pop(option, "").split(",") if name.strip()]
-        paths = [scratch / name if (scratch / name).exists() else scratch / unquote(name) for name in names]
+        paths = _named_files(options.pop(option, ""), path)
         for file in paths:
             if not file.is_file():
-                raise InputError(f"{path}: {option} names {file.resolve()}, which does not exist")
-        return [file.resolve() for file in paths]
+                raise InputError(f"{path}: {option} names {file}, which does not exist")
+        return paths
 
     nets, routes, originals = files("net-file"), files("route-files"), files("additional-files")
+    for option, value in options.items():  # any other input, such as a saved state
+        if (named := _named_files(value, path)) and all(file.is_file() for file in named):
+            options[option] = file_list(named, scratch)
+    options |= {"net-file": file_list(nets, scratch), "route-files": file_list(routes, scratch)}
     if not nets:
         raise InputError(f"{path}: the configuration names no net-file")
     if options.get("tls.all-off", "false").lower() in ("true", "1", "on", "yes"):
@@ -71,9 +75,25 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     programs, taken = read_programs([nets[0], *additional], begin, dict(zip(additional, originals, strict=True)))
     inputs = (path, *nets, *routes, *originals)
     return Scenario(
-        path, nets[0], tuple(routes), tuple(additional), inputs, options, begin, end, programs,
+        path, nets[0], tuple(additional), inputs, options, begin, end, programs,
         unused_program_id(taken),
     )  # fmt: skip
+
+
+def file_list(paths: Iterable[Path], scratch: Path) -> str:
+    """Paths as the value of a SUMO option. SUMO splits at every comma, so a path with one is given as a copy."""
+    names = []
+    for path in paths:
+        if "," in str(path):
+            plain_name = hashlib.sha256(bytes(path)).hexdigest()[:12] + "".join(path.suffixes).replace(",", "")
+            path = shutil.copyfile(path, scratch / plain_name)
+        names.append(str(path).replace("%", "%25"))
+    return ",".join(names)
+
+
+def _named_files(value: str, configuration: Path) -> list[Path]:
+    names = [unquote(name.strip()) for name in value.split(",") if name.strip()]
+    return [(configuration.parent / name).resolve() for name in names]
 
 
 def quiet_text(additional: Path) -> str:
@@ -112,8 +132,8 @@ def _options(path: Path, scratch: Path, sumo: SumoProcesses) -> dict[str, str]:
     if read_tree(path).tag in ("net", "routes", "additional"):
         raise InputError(f"{path}: this is not a SUMO configuration; give the scenario's .sumocfg file")
     saved = scratch / "scenario.sumocfg"
-    # From its own folder, a configuration's relative paths survive any comma or space above it.
-    sumo.run(["-c", path.name, "--save-configuration", str(saved)], path.resolve().parent, about=path)
+    # Printed from its own folder, a configuration keeps its paths as the user wrote them.
+    saved.write_bytes(sumo.run(["-c", path.name, "--save-configuration", "stdout"], path.absolute().parent, about=path))
     return {
         str(option.tag): option.get("value", "")
         for section in read_tree(saved)

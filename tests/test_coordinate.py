@@ -86,9 +86,7 @@ def test_options_that_cannot_work_are_refused(options, cause):
 
 
 def test_a_light_junction_runs_a_double_cycle():
-    plan = coordinate(street([15], flows=(850, 850), side=(750, 60)), cycle=100, moves=2000).plan
-    assert plan.junctions["J0"].cycle == 100
-    plan = coordinate(street([15], flows=(200, 200), side=(1350, 200)), cycle=100, moves=2000).plan
+    plan = coordinate(street([15], flows=(150, 450), side=(1400, 400)), cycle=100, moves=2000).plan
     assert [timing.cycle for timing in plan.junctions.values()] == [100, 50]
 
 

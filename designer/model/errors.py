@@ -15,7 +15,8 @@ class UnsafePlanError(ValueError):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint to append to a message about an unknown name."""
     names = list(known)
-    close = difflib.get_close_matches(word.lower(), names, n=1)
+    by_lower_case = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
     if close:
-        return f"; did you mean {close[0]!r}?"
+        return f"; did you mean {by_lower_case[close[0]]!r}?"
     return f"; expected one of {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else ""

@@ -15,7 +15,7 @@ from designer.junction.compiled import compiled
 FIRST_WAIT, WAITS = 5.0, 10  # the table's waits are 0, 5, 10, 20 ... seconds
 _MOST_LANES = 60
 _LEAST_SHARE = 0.05  # drivers who seldom need the full lane find a way round it
-_STARVATION = 2.0  # a jam also starves the greens that it blocks, which adds to the wait
+_STARVATION = 5.0  # a jam starves the greens that it blocks and so feeds itself; plans should stay well clear
 
 
 def bystander_table(

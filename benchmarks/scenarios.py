@@ -1,0 +1,20 @@
+"""Retimes real scenarios within their budgets, and has the independent referee score and audit the result.
+
+Usage: python benchmarks/scenarios.py OUT_FOLDER [SCENARIO ...]
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from common import BUDGETS, config_of, json_from, referee, report
+
+for name in sys.argv[2:] or BUDGETS:
+    out, started = Path(sys.argv[1]).resolve() / name, time.monotonic()
+    result = json_from("-m", "intergreen", "retime", config_of(name), "-o", out, "--budget", BUDGETS[name], "--json")
+    seconds = time.monotonic() - started
+    score, audit = (referee(action, name, out / "signals.add.xml") for action in ("score", "audit"))
+    cycles = [timing["cycle"] for timing in result["junctions"].values()]
+    report(
+        scenario=name, seconds=seconds, status=result["status"], runs=result["runs"], cycles=cycles, **score, **audit
+    )
