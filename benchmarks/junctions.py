@@ -1,0 +1,70 @@
+"""The junction designer's speed, with start-up, and its lead over the plain MILP at one cycle."""
+
+import time
+
+import numpy as np
+from common import ROOT, SHARED, json_from, report
+
+import intergreen
+from designer.junction.delay import random_delay
+from designer.junction.milp import Milp
+
+CYCLE, PLAIN_LIMIT = 100, 20
+
+
+def timed_design(file, *options):
+    started = time.monotonic()
+    result = json_from("-m", "intergreen", "design", file, "--json", *options)
+    figures = {key: result[key] for key in ("status", "cycle", "delay", "gap")}
+    report(junction=file.stem, options=options, seconds=time.monotonic() - started, **figures)
+
+
+def plain_milp(junction):
+    """A binary for each conflict, and each group's delay by its chords between whole seconds."""
+    milp, total = Milp(), sum(queue.flow for queue in junction.queues.values())
+    starts, greens = {}, {}
+    for name, group in junction.groups.items():
+        least = max(group.min_green, int(junction.load(name) * CYCLE - group.gain) + 1)
+        seconds = np.arange(least, CYCLE - group.yellow - group.min_red + 1)
+        starts[name] = milp.variable(0, CYCLE if starts else 0)
+        greens[name] = milp.variable(seconds[0], seconds[-1], integer=True)
+        red, delay = CYCLE - seconds - group.gain, milp.variable(0, np.inf, cost=1)
+        costs = sum(
+            (red**2 / (2 * CYCLE * (1 - q.load)) + random_delay("van-den-broek", red / CYCLE, q.flow / 3600, q.load))
+            * q.flow
+            / total
+            for q in junction.queues.values()
+            if name in q.groups
+        )
+        for green, cost, slope in zip(seconds, costs, np.diff(costs), strict=False):
+            milp.require([(delay, 1), (greens[name], -slope)], low=cost - slope * green)
+    for a, b in junction.conflicts:
+        wraps = milp.variable(0, 1, integer=True)
+        milp.require([(starts[b], 1), (starts[a], -1), (greens[a], -1), (wraps, CYCLE)], low=junction.intergreen(a, b))
+        milp.require(
+            [(starts[a], 1), (starts[b], -1), (greens[b], -1), (wraps, -CYCLE)], low=junction.intergreen(b, a) - CYCLE
+        )
+    return milp
+
+
+intergreen.design(intergreen.read_network(ROOT / "samples/t-junction.toml"))  # fills the cache of compiled code
+timed_design(ROOT / "samples/t-junction.toml")
+for stem in ("large-a", "large-b"):
+    file = SHARED / f"data/junctions/{stem}.toml"
+    timed_design(file)
+    timed_design(file, "--time-limit", 1.5)
+    data = intergreen.read_network(file).junctions["main"].model_dump(exclude_unset=True)
+
+    network = intergreen.Network.model_validate({"junctions": {"main": data | {"cycle": CYCLE}}})
+    ours, started = intergreen.design(network), time.monotonic()
+    plain = plain_milp(network.junctions["main"]).minimise(PLAIN_LIMIT)
+    seconds = time.monotonic() - started
+    figures = {"delay": ours.assessment.delay, "plain_delay": plain.objective, "plain_bound": plain.bound}
+    report(
+        junction=stem, cycle=CYCLE, seconds=ours.seconds, plain_seconds=seconds, ratio=seconds / ours.seconds, **figures
+    )
+
+    for name in sorted(data["groups"], key=network.junctions["main"].load)[-4:]:
+        data["groups"][name]["max_greens"] = 2
+    several = intergreen.design(intergreen.Network.model_validate({"junctions": {"main": data}}))
+    report(junction=stem, two_greens=4, seconds=several.seconds, status=several.status, delay=several.assessment.delay)

@@ -1,0 +1,80 @@
+"""The traffic model against SUMO: how it ranks 30 varied plans, how fast it is, and what each step of the search adds.
+
+Usage: python benchmarks/model.py OUT_FOLDER [SCENARIO ...], after scenarios.py has filled that folder.
+"""
+
+import random
+import statistics
+import sys
+import timeit
+from pathlib import Path
+
+from common import config_of, report
+from scipy.stats import spearmanr
+
+import intergreen
+from designer.network.chain import Moves
+from designer.network.effort import Effort
+from designer.network.space import Freedom, Space
+from designer.network.synchronise import Synchroniser
+from designer.network.traffic_model import TrafficModel
+from exporters.sumo.programs import programs_text
+from simulation.fit import STOP_PENALTY
+from simulation.runner import running
+
+
+def varied_plan(model, rng):
+    """A short search at a random cycle under random weights, with the offsets then drawn at random."""
+    skewed = model.reweighted([rng.lognormvariate(0, 1) for _ in model.everything])
+    search = Synchroniser(Space(skewed, Freedom(rng.randint(36, 120))), Moves(), rng.getrandbits(31), 2)
+    timings = search.search(Effort(60))[0].junctions
+    return intergreen.Plan(
+        junctions={j: t.model_copy(update={"offset": rng.randrange(int(t.cycle))}) for j, t in timings.items()}
+    )
+
+
+def without_links(network):
+    data = network.model_dump(exclude_unset=True, exclude={"corridors"})
+    for name, junction in data["junctions"].items():
+        for queue in junction["queues"].values() if name in network.signals else ():
+            for movement in queue["movements"]:
+                movement["onward"] = ()
+    return intergreen.Network.model_validate(data)
+
+
+def steps(network):
+    """Each signal on its own; the same at the best common cycle, with offsets; and the full search."""
+    lone = without_links(network)
+    full = intergreen.coordinate(network, stop_weight=STOP_PENALTY, moves=4000).plan
+    alone = intergreen.coordinate(lone, stop_weight=STOP_PENALTY, moves=1500).plan
+    cycle = int(max(timing.cycle for timing in full.junctions.values()))
+    common = intergreen.coordinate(lone, stop_weight=STOP_PENALTY, cycle=cycle, moves=1500).plan
+    offsets = intergreen.coordinate(network, stop_weight=STOP_PENALTY, plan=common, offsets_only=True, moves=1500).plan
+    return {"alone": alone, "offsets": offsets, "order": full}
+
+
+def sumo_delays(runner, network, plans, seeds):
+    tasks = [[runner.submit([programs_text(network, plan)], seed) for seed in seeds] for plan in plans]
+    return [statistics.fmean(task.result().delay for task in row) for row in tasks]
+
+
+for name in sys.argv[2:] or ("cologne3", "ingolstadt7"):
+    network = intergreen.read_network(Path(sys.argv[1], name, "network.toml"))
+    model, rng = TrafficModel(network, stop_weight=STOP_PENALTY), random.Random(0)
+    plans, stages = [varied_plan(model, rng) for _ in range(30)], steps(network)
+    with running(config_of(name)) as runner:
+        delays = sumo_delays(runner, network, plans, [1])
+        correlation = float(spearmanr([model.cost(plan) for plan in plans], delays)[0])
+        report(scenario=name, rank_correlation=correlation, least=min(delays), most=max(delays))
+        report(
+            scenario=name,
+            **dict(zip(stages, sumo_delays(runner, network, stages.values(), [101, 102, 103]), strict=True)),
+        )
+
+        best = intergreen.read_plan(Path(sys.argv[1], name, "plan.json"), network)
+        runner.outcome([programs_text(network, best)], 1)
+        profiles = model.profiles(max(best.in_step(best.junctions)), best.junctions)
+        seconds = min(timeit.repeat(lambda m=model, p=profiles: m.settle(p, m.everything), number=1, repeat=200))
+        report(
+            scenario=name, model_ms=1000 * seconds, sumo_s=runner.durations[-1], ratio=runner.durations[-1] / seconds
+        )
