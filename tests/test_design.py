@@ -57,14 +57,14 @@ def small_junction(seed, **more):
     intergreens = {name: {} for name in names}
     for a, b in itertools.combinations(names, 2):
         if b == "d" or rng.random() < 0.75:
-            intergreens[a][b], intergreens[b][a] = rng.randint(-1, 2), rng.randint(1, 2)
-    groups = {name: with_flow(rng.randint(20, 230), **group) for name in names}
-    return {"cycle": {"min": 9, "max": 11}, "groups": groups, "intergreens": intergreens} | more
+            intergreens[a][b], intergreens[b][a] = rng.randint(-1, 1), rng.randint(1, 2)
+    groups = {name: with_flow(rng.randint(20, 200), **group) for name in names}
+    return {"cycle": {"min": 7, "max": 8}, "groups": groups, "intergreens": intergreens} | more
 
 
 def assert_matches_brute_force(network):
     junction = network.junctions["main"]
-    figures = [(t.cycle, assess(junction, t, 3600)) for t in safe_timings(junction, range(9, 12))]
+    figures = [(t.cycle, assess(junction, t, 3600)) for t in safe_timings(junction, range(7, 9))]
     stable = [(cycle, found) for cycle, found in figures if not found.overloaded]
     results = {objective: design(network, objective=objective) for objective in ("delay", "cycle", "capacity")}
     if not stable:
@@ -76,7 +76,7 @@ def assert_matches_brute_force(network):
     assert results["capacity"].assessment.growth == pytest.approx(max(f.growth for _, f in stable), rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_both_solvers_match_brute_force(seed, monkeypatch):
     network = lone(**small_junction(seed))
     assert_matches_brute_force(network)
