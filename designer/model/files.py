@@ -97,8 +97,9 @@ def plain_numbers(data: Any) -> Any:
 
 def _without_version(data: dict[str, Any], path: Path) -> dict[str, Any]:
     version = data.pop("format", FORMAT)
-    if version != FORMAT:
-        raise InputError(f"{path}: format is {version!r}, but this Intergreen reads format {FORMAT}; upgrade it")
+    if version not in (FORMAT, str(FORMAT)):
+        cure = "upgrade it" if isinstance(version, int) and version > FORMAT else "correct the number"
+        raise InputError(f"{path}: format is {version!r}, but this Intergreen reads format {FORMAT}; {cure}")
     return data
 
 
