@@ -44,6 +44,9 @@ class Comparison:
 
     @property
     def is_better(self) -> bool:
-        """Whether all road users together lose less time, beyond chance, and drivers lose no more."""
+        """Whether all road users together lose less time, beyond chance, and drivers lose no more.
+
+        Programs with clearly more collisions are never better.
+        """
         delay = self.change("delay")
-        return self.change("cost").high < 0 and delay.after <= delay.before
+        return self.change("cost").high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0

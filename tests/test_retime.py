@@ -9,7 +9,8 @@ from helpers import ROOT, SAMPLES, SHARED, command, needs_shared
 from scenarios import crossroads, two_phases
 
 from intergreen import InputError, check, read_network, read_plan, retime, validate
-from simulation.comparison import Change
+from simulation.comparison import Change, Comparison
+from simulation.outcome import Outcome
 
 POOR = two_phases(north_south=60, east_west=20)
 
@@ -122,3 +123,11 @@ def test_programs_for_another_scenario_are_refused(poorly_timed, tmp_path):
 def test_the_interval_is_students_for_paired_runs():
     change = Change.between([10, 20, 30], [9, 18, 27])
     assert (change.low, change.high) == pytest.approx((-2 - 4.303 / 3**0.5, -2 + 4.303 / 3**0.5), abs=1e-3)
+
+
+def test_less_delay_does_not_outweigh_more_collisions():
+    def runs(delay, collisions):
+        return tuple(Outcome(100, delay + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0) for k in range(3))
+
+    assert Comparison((1, 2, 3), runs(40, 0), runs(20, 0)).is_better
+    assert not Comparison((1, 2, 3), runs(40, 0), runs(20, 2)).is_better
