@@ -2,7 +2,7 @@
 
 import gzip
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from lxml import etree
@@ -30,9 +30,21 @@ def read_tree(path: Path) -> Element:
     return root
 
 
+def root_of(path: Path) -> Element:
+    """The root's tag and attributes, without reading the rest."""
+    return next(_parse(path)).getroottree().getroot()
+
+
 def to_text(root: Element) -> str:
     etree.indent(root, "    ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="unicode") + "\n"
+
+
+def configuration_text(options: Mapping[str, str]) -> str:
+    """Options for any of SUMO's programs."""
+    root = etree.Element("configuration")
+    root.extend(etree.Element(option, value=value) for option, value in options.items() if value)
+    return to_text(root)
 
 
 def _parse(path: Path) -> Iterator[Element]:

@@ -6,33 +6,59 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from designer.junction.design import Design, design
     from designer.junction.sensitivity import Sensitivity, sensitivity
+    from designer.layout.layout import Layout, layout
+    from designer.layout.site import Site
+    from designer.layout.surveyed import read_site
     from designer.model.errors import InputError, UnsafePlanError
     from designer.model.files import read_network, read_plan, write_network, write_plan
     from designer.model.network import Network
     from designer.model.plan import Plan
     from designer.model.safety import Violation, check
     from designer.network.coordinate import Coordination, coordinate
-    from exporters.drawings import sensitivity_plot, time_space_diagram
+    from designer.phases.diagram import PhaseDiagram, phases
+    from exporters.drawings.junction import junction_drawing
+    from exporters.drawings.layout import layout_drawing
+    from exporters.drawings.phases import phase_drawing
+    from exporters.drawings.saving import save_drawing
+    from exporters.drawings.sensitivity import sensitivity_plot
+    from exporters.drawings.time_space import time_space_diagram
+    from exporters.layout_files import write_layout
+    from simulation.build import build_scenario
+    from simulation.export import Export, export
     from simulation.retime import retime
     from simulation.retiming import Retiming
     from simulation.validate import Validation, validate
 
 __all__ = [
-    "Coordination", "Design", "InputError", "Network", "Plan", "Retiming", "Sensitivity", "UnsafePlanError",
-    "Validation", "Violation", "check", "coordinate", "design", "read_network", "read_plan", "retime",
-    "sensitivity", "sensitivity_plot", "time_space_diagram", "validate", "write_network", "write_plan",
+    "Coordination", "Design", "Export", "InputError", "Layout", "Network", "PhaseDiagram", "Plan", "Retiming",
+    "Sensitivity", "Site", "UnsafePlanError", "Validation", "Violation", "build_scenario", "check", "coordinate",
+    "design", "export", "junction_drawing", "layout", "layout_drawing", "phase_drawing", "phases", "read_network",
+    "read_plan", "read_site", "retime", "save_drawing", "sensitivity", "sensitivity_plot", "time_space_diagram",
+    "validate", "write_layout", "write_network", "write_plan",
 ]  # fmt: skip
 
 _MODULES = {
     "designer.junction.design": ("Design", "design"),
     "designer.junction.sensitivity": ("Sensitivity", "sensitivity"),
+    "designer.layout.layout": ("Layout", "layout"),
+    "designer.layout.site": ("Site",),
+    "designer.layout.surveyed": ("read_site",),
     "designer.model.errors": ("InputError", "UnsafePlanError"),
     "designer.model.files": ("read_network", "read_plan", "write_network", "write_plan"),
     "designer.model.network": ("Network",),
     "designer.model.plan": ("Plan",),
     "designer.model.safety": ("Violation", "check"),
     "designer.network.coordinate": ("Coordination", "coordinate"),
-    "exporters.drawings": ("sensitivity_plot", "time_space_diagram"),
+    "designer.phases.diagram": ("PhaseDiagram", "phases"),
+    "exporters.drawings.junction": ("junction_drawing",),
+    "exporters.drawings.layout": ("layout_drawing",),
+    "exporters.drawings.phases": ("phase_drawing",),
+    "exporters.drawings.saving": ("save_drawing",),
+    "exporters.drawings.sensitivity": ("sensitivity_plot",),
+    "exporters.drawings.time_space": ("time_space_diagram",),
+    "exporters.layout_files": ("write_layout",),
+    "simulation.build": ("build_scenario",),
+    "simulation.export": ("Export", "export"),
     "simulation.retime": ("retime",),
     "simulation.retiming": ("Retiming",),
     "simulation.validate": ("Validation", "validate"),

@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from intergreen.commands import check, coordinate, design, retime, sensitivity, validate
+from intergreen.commands import (
+    check,
+    coordinate,
+    design,
+    export,
+    layout,
+    phases,
+    retime,
+    scenario,
+    sensitivity,
+    validate,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -16,6 +27,10 @@ for command in (
     coordinate.coordinate,
     sensitivity.sensitivity,
     check.check,
+    layout.layout,
+    scenario.scenario,
+    phases.phases,
+    export.export,
 ):
     app.command()(command)
 

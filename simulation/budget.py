@@ -5,8 +5,11 @@ import statistics
 import threading
 import time
 
+from designer.model.errors import InputError
 from designer.network.effort import Effort
 from simulation.runner import Runner
+
+FEWEST_RUNS = 10
 
 _MOVES_A_RUN = 600  # of the model search, for each unit, in place of one SUMO run
 _ENOUGH_MOVES = 150_000  # for each unit over a whole retiming; more find next to nothing
@@ -14,24 +17,37 @@ _CLOSING = 1.5  # seconds for writing the result
 _MARGIN = 1.35  # the final runs measure emissions too, and run times vary
 
 
+def check_budget(seconds: float) -> None:
+    if not 0 < seconds < math.inf:
+        raise InputError(f"the budget is {seconds:g} s; give a positive number of seconds")
+
+
 class Budget:
     """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores."""
 
     def __init__(self, runner: Runner, started: float, seconds: float, runs: int | None) -> None:
         self._runner, self._started, self._seconds, self._runs = runner, started, seconds, runs
-        self._counted = 0
+        self.counted = 0
         self.stop = threading.Event()
         self.deadline = None if runs else started + seconds - min(_CLOSING + seconds / 200, seconds / 4)
         self.batch = 4 if runs else max(4, runner.workers)
 
+    def part(self, share: float, started: float) -> "Budget":
+        """A share of the whole, from a moment on."""
+        part = Budget(
+            self._runner, started, self._seconds * share, self._runs and max(int(self._runs * share), FEWEST_RUNS)
+        )
+        part.stop = self.stop
+        return part
+
     def count(self, runs: int) -> None:
-        self._counted += runs
+        self.counted += runs
 
     @property
     def spent(self) -> float:
         """From 0 to 1."""
         if self._runs:
-            return min(self._counted / self._runs, 1)
+            return min(self.counted / self._runs, 1)
         return min((time.monotonic() - self._started) / self._seconds, 1)
 
     @property
@@ -41,7 +57,7 @@ class Budget:
 
     def runs_left(self) -> int:
         if self.deadline is None:
-            return (self._runs or 0) - self._counted
+            return (self._runs or 0) - self.counted
         return max(math.floor((self.deadline - time.monotonic()) / self.run_seconds), 0) * self._runner.workers
 
     def deadline_sparing(self, runs: int) -> float | None:

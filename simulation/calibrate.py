@@ -16,6 +16,7 @@ from exporters.sumo.net import Connection, Roads
 from simulation.corridors import find_corridors, signals_passed
 from simulation.discharge import Discharge
 from simulation.fit import Observation, fitted
+from simulation.legs import movement_id, with_legs
 from simulation.scenario import Scenario
 from simulation.stop_lines import Leg, StopLines, Way
 from simulation.survey import Survey
@@ -50,9 +51,12 @@ class Calibration:
         others = [k for k in range(len(self._kept)) if k not in best][-_FITTED:]
         self._kept = [self._kept[k] for k in best + others]
 
-    def network(self) -> Network:
+    def measured(self) -> Network:
         """The network with the flows of the run that had the least delay, which is nearest to those to come."""
-        return fitted(self._kept[0][1], self.observations())
+        return self._kept[0][1]
+
+    def network(self) -> Network:
+        return fitted(self.measured(), self.observations())
 
     def observations(self) -> list[Observation]:
         return [observation for _, _, observation in self._kept if observation]
@@ -103,6 +107,9 @@ class _Builder:
             if self._hourly(len(legs)) > _BUSY_ENTRY:
                 queues.setdefault(f"entry {lane}", {})[lane] = self._entry(lane, legs)
         junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
+        for signal in self.signals:
+            nodes = {node for node, owner in self.signal_at.items() if owner == signal}
+            junctions[signal] |= with_legs(junctions[signal]["queues"], nodes, self.lines.roads, self._group)
         passed = signals_passed((trip.route for trip in self.survey.trips), self.lines.roads)
         corridors = find_corridors(
             [[s for s in signals if s in self.signals] for signals in passed], self.period / 3600
@@ -181,11 +188,11 @@ class _Builder:
     def _movement(self, way: Way) -> dict[str, Any]:
         connections = self.lines.ways[way]
         first = connections[0]
-        movement: dict[str, Any] = {"id": _movement_id(way), "group": self._group(first)}
+        movement: dict[str, Any] = {"id": movement_id(way), "group": self._group(first)}
         if first.mode == "pedestrian":
             return movement | {"flow": self._hourly(self.survey.walkers.get(first.lane, 0)), "gives_way_to": []}
         saturation = self.discharge.saturation(way, first.mode, first.turn)
-        foes = sorted({_movement_id(foe) for foe in self._priority_ways(connections)})
+        foes = sorted({movement_id(foe) for foe in self._priority_ways(connections)})
         movement |= {
             "flow": self._hourly(len(self.arriving[way])),
             "saturation": round(saturation * (1 if first.signal else _FREE_FLOW_BONUS)),
@@ -238,11 +245,6 @@ class _Builder:
             "onward": self._links(legs, len(legs)),
         }
         return {"movements": [movement]} | self._pattern([(legs, len(legs))])
-
-
-def _movement_id(way: Way) -> str:
-    lane, edge = way
-    return lane if lane.startswith(":") else f"{lane} > {edge}"
 
 
 def _unhindered_time(legs: list[Leg]) -> float:

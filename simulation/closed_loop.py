@@ -23,6 +23,7 @@ from simulation.calibrate import Calibration
 from simulation.fit import STOP_PENALTY, emphasis
 from simulation.outcome import Outcome
 from simulation.process import StoppedError
+from simulation.proposal import Belief, Proposal, Spaces
 from simulation.race import Entry, Race
 from simulation.runner import Runner
 from simulation.signals import Signals
@@ -31,7 +32,11 @@ from simulation.survey import Survey, survey
 _WIDE_SEARCHES = (0.06, 0.07, 0.05)  # shares of the budget
 _LEARNING_ENDS = 0.7  # of the budget; after it, runs go without detectors
 _SURVEYS_A_FIT = 6
-_DOUBT = 0.45  # spread of the logarithm of the weights under which the model proposes a variant
+_ENOUGH_RUNS = 80  # for a third wide search
+_HOPE_A_RUN = 0.002
+_BOLD = 0.2  # of the model's margins
+
+_Entry = Entry[Proposal]
 
 
 class ClosedLoop:
@@ -43,7 +48,7 @@ class ClosedLoop:
         roads: Roads,
         signals: Signals,
         calibration: Calibration,
-        race: Race,
+        race: Race[Proposal],
         budget: Budget,
         freedom: Freedom,
         edited: Network | None,
@@ -56,15 +61,16 @@ class ClosedLoop:
         self._unfitted = self._spared = 0
         self._fusion = Fusion(self.network)  # only an edited network has fixed offsets, and it is never refitted
         self.freedom = replace(freedom, locked=frozenset(self._fusion.host[name] for name in freedom.locked))
-        self._space = Space(TrafficModel(self._fusion.network, stop_weight=STOP_PENALTY), self.freedom)
+        space = Space(TrafficModel(self._fusion.network, stop_weight=STOP_PENALTY), self.freedom)
+        self._spaces = Spaces(space, space)
 
     def run(self, spared: int) -> None:
         self._spared = spared
         affordable = self._runs_left()
         batch = self.budget.batch
         for number, share in enumerate(_WIDE_SEARCHES):
-            if number == 0 or self._runs_left() >= 2 * batch:
-                self._search_widely(share, first=number == 0, count=min(max(affordable // 12, 2), 6))
+            if number == 0 or self._runs_left() >= (2 * batch if number == 1 else _ENOUGH_RUNS):
+                self._search_widely(share, number, count=min(max(affordable // 12, 2), 6))
         final_runs = affordable // 8
         while self._runs_left() > final_runs:
             self._report("refining in SUMO")
@@ -92,56 +98,66 @@ class ClosedLoop:
 
     def _refit(self) -> None:
         self.network, self._unfitted = self.calibration.network(), 0
-        model = TrafficModel(self.network, stop_weight=STOP_PENALTY)
-        self._space = Space(model.reweighted(emphasis(model, self.calibration.observations())), self.freedom)
+        measured, fitted = (
+            TrafficModel(n, stop_weight=STOP_PENALTY) for n in (self.calibration.measured(), self.network)
+        )
+        fitted = fitted.reweighted(emphasis(fitted, self.calibration.observations()))
+        self._spaces = Spaces(Space(measured, self.freedom), Space(fitted, self.freedom))
 
-    def _search_widely(self, share: float, first: bool, count: int) -> None:
+    def _search_widely(self, share: float, number: int, count: int) -> None:
+        """The first search keeps wide margins and the second narrow ones, and the last has the fitted model."""
         if self._unfitted:
             self._refit()
-        step = "searching in the traffic model"
+        step, leaders = "searching in the traffic model", [entry.choice for entry in self.race.ranking()[:2]]
         self._report(step)
-        known = [self._fusion.joined(p) for p in (self.signals.old_plan, *(e.plan for e in self.race.ranking()[:2]))]
+        belief = Belief(is_fitted=False, caution=_BOLD) if number == 1 else Belief()
+        known = [self._fusion.joined(plan) for plan in (self.signals.old_plan, *(leader.plan for leader in leaders))]
         seed, workers = self._rng.getrandbits(31), self.runner.workers
-        search = partial(Synchroniser, self._space, seed=seed, workers=workers, report=lambda _: self._report(step))
+        space = belief.applied(self._spaces)
+        search = partial(Synchroniser, space, seed=seed, workers=workers, report=lambda _: self._report(step))
         try:
             plans = search(Moves()).search(self.budget.effort(share), known)
         except NoPlanError as error:
             raise InputError(why_no_plan(self._fusion.network, str(error), self.freedom.cycle)) from error
-        if first:
+        plans.insert(1, search(Moves()).apart(plans[0]))
+        # The fewer the runs, the less can be spent on plans that the model thinks little of.
+        worst = space.model.cost(plans[0]) * (1 + self._runs_left() * _HOPE_A_RUN)
+        plans = [plan for k, plan in enumerate(plans) if plan not in plans[:k] and space.model.cost(plan) <= worst]
+        if not leaders:
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
                 plans.insert(1, search(Moves(order=False)).search(self.budget.effort(share / 3), known)[0])
         self._report("racing plans in SUMO")
-        count = max(min(count + count % 2, self._runs_left()), 2 * first)
-        self._race([], [partial(_given, plan) for plan in _varied(plans, keep=1 + first)[:count]], not self.edited)
+        chosen = _varied(plans, keep=1 + (not leaders))
+        count = max(min(count + count % 2, self._runs_left()), 0 if leaders else 2)
+        self._race([], [partial(Proposal, plan, belief) for plan in chosen[:count]], not self.edited)
 
-    def _variant(self, by_model: bool) -> Callable[[], Plan]:
-        """Makes a plan near a leading one: the model's best under other weights, or a step at random."""
-        space, rng, ranking = self._space, random.Random(self._rng.getrandbits(31)), self.race.ranking()
-        parent = self._fusion.joined(ranking[min(int(rng.expovariate(1.2)), len(ranking) - 1)].plan)
+    def _variant(self, by_model: bool) -> Callable[[], Proposal]:
+        """Makes a plan near a leading one: the model's best under a changed belief, or a step at random."""
+        spaces, rng, ranking = self._spaces, random.Random(self._rng.getrandbits(31)), self.race.ranking()
+        leader = ranking[min(int(rng.expovariate(1.2)), len(ranking) - 1)].choice
+        parent = self._fusion.joined(leader.plan)
         if not by_model:
-            return partial(nudged, space, parent, rng)
-        doubt = _DOUBT * rng.uniform(0.3, 1.5)
-        doubting = space.with_model(
-            space.model.reweighted([rng.lognormvariate(0, doubt) for _ in space.model.everything])
-        )
-        effort = self.budget.effort_of_runs(0.5)
+            return lambda: Proposal(nudged(leader.belief.applied(spaces), parent, rng), leader.belief)
+        belief, effort = leader.belief.varied(spaces, rng), self.budget.effort_of_runs(0.4)
         moves = Moves(order=rng.random() < 0.5, cycle=rng.random() < 0.5)
-        return partial(Synchroniser(doubting, moves, rng.getrandbits(31), 1).improve, parent, effort, 0.004)
+        search = Synchroniser(belief.applied(spaces), moves, rng.getrandbits(31), 1)
+        return lambda: Proposal(search.improve(parent, effort, 0.004), belief)
 
-    def _race(self, again: Sequence[Entry], makers: Sequence[Callable[[], Plan]], learning: bool) -> bool:
+    def _race(self, again: Sequence[_Entry], makers: Sequence[Callable[[], Proposal]], learning: bool) -> bool:
         """Gives old entries their next seed and new plans their first. False if no run finished."""
         deadline, tried = self.budget.deadline_sparing(self._spared), set(self.race.entries)
 
-        def run(entry: Entry) -> tuple[Entry, Outcome | Survey] | None:
+        def run(entry: _Entry) -> tuple[_Entry, Outcome | Survey] | None:
             seed = self.race.next_seed(entry)
             if learning and not entry.costs:
                 return entry, survey(self.runner, self.roads, [entry.programs], seed, deadline)
             return entry, self.runner.outcome([entry.programs], seed, deadline=deadline)
 
-        def make_and_run(make: Callable[[], Plan]) -> tuple[Entry, Outcome | Survey] | None:
-            plan = self._fusion.split(make())
+        def make_and_run(make: Callable[[], Proposal]) -> tuple[_Entry, Outcome | Survey] | None:
+            proposal = make()
+            plan = self._fusion.split(proposal.plan)
             programs = programs_text(self.network, plan, self.runner.scenario.new_program_id)
-            return None if programs in tried else run(Entry(plan, programs))
+            return None if programs in tried else run(Entry(Proposal(plan, proposal.belief), programs))
 
         pool = self.runner.pool
         tasks = [*(pool.submit(make_and_run, make) for make in makers), *(pool.submit(run, entry) for entry in again)]
@@ -154,16 +170,12 @@ class ClosedLoop:
                 finished += 1
         return finished > 0 and bool(self.race.entries)
 
-    def _record(self, entry: Entry, result: Outcome | Survey) -> None:
+    def _record(self, entry: _Entry, result: Outcome | Survey) -> None:
         if self.race.entries.get(entry.programs, entry) is entry:  # else its twin came first in the batch
             self.race.record(entry, result.outcome if isinstance(result, Survey) else result)
             if isinstance(result, Survey):
-                self.calibration.add(result, entry.plan)
+                self.calibration.add(result, entry.choice.plan)
                 self._unfitted += 1
-
-
-def _given(plan: Plan) -> Plan:
-    return plan
 
 
 def _varied(plans: list[Plan], keep: int) -> list[Plan]:

@@ -38,6 +38,12 @@ class Comparison:
     before: tuple[Outcome, ...]
     after: tuple[Outcome, ...]
 
+    @classmethod
+    def of_pairs(cls, seeds: Sequence[int], outcomes: Sequence[Outcome]) -> Self | None:
+        """From the old and the new outcome of each seed in turn, as far as they go. None for fewer than two seeds."""
+        count = len(outcomes) // 2
+        return cls(tuple(seeds[:count]), tuple(outcomes[: 2 * count : 2]), tuple(outcomes[1::2])) if count > 1 else None
+
     def change(self, measure: str) -> Change:
         """The change in a field of `Outcome`, such as "delay"."""
         return Change.between(*([getattr(run, measure) for run in runs] for runs in (self.before, self.after)))

@@ -32,8 +32,8 @@ def sumo_program(name: str = "sumo") -> tuple[str, dict[str, str]]:
 class SumoProcesses:
     """Runs SUMO from any thread. After `stop`, nothing runs and nothing starts."""
 
-    def __init__(self) -> None:
-        self._program, self._environment = sumo_program()
+    def __init__(self, program: str = "sumo") -> None:
+        self._program, self._environment = sumo_program(program)
         self._running: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
         self._stopped = False

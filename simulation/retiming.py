@@ -34,6 +34,7 @@ class Retiming:
 
     Unless `is_new`, it holds the old programs, and `plan` those of them that pass the safety check.
     `comparison` is between the old programs and the search's best plan, on seeds that the search never saw.
+    With several periods, `periods` has each by its first second, and `programs` switches between them.
     """
 
     verdict: Verdict
@@ -47,9 +48,18 @@ class Retiming:
     plans_tried: int
     runs: int
     inputs: tuple[Path, ...] = field(repr=False)
+    periods: dict[int, "Retiming"] = field(default_factory=dict, repr=False)
+    _kept: "Retiming | None" = field(default=None, repr=False)
+
+    def unchanged(self) -> "Retiming":
+        """The same, had the old programs stayed."""
+        return self._kept or self
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Writes the three files and returns their paths. A network.toml with edits is never lost."""
+        """Writes the three files and returns their paths. A network.toml with edits is never lost.
+
+        Each of several periods gets its own three too, in a folder within.
+        """
         programs, network, plan = (Path(folder, name) for name in FILE_NAMES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
         if not _holds(network, self.network):
@@ -64,7 +74,8 @@ class Retiming:
         for path in files:
             require_writable(path, *self.inputs)
         write_files(files)
-        return sorted({network, *files})
+        within = [own.save(Path(folder, f"period-{k}")) for k, own in enumerate(self.periods.values(), 1)]
+        return [*sorted({network, *files}), *itertools.chain(*within)]
 
 
 def _holds(path: Path, network: Network) -> bool:

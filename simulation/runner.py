@@ -4,16 +4,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from lxml import etree
-
 from designer.network.coordinate import available_cores
-from exporters.safe_xml import to_text
+from exporters.safe_xml import configuration_text
 from simulation.outcome import Outcome, read_outcome
-from simulation.process import SumoProcesses
+from simulation.process import StoppedError, SumoProcesses
 from simulation.scenario import Scenario, file_list, open_scenario
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
@@ -76,13 +74,20 @@ class Runner:
                 "no-warnings": "true",
             }
             settings |= options
-            root = etree.Element("configuration")
-            root.extend(etree.Element(key, value=value) for key, value in settings.items() if value)
-            (folder / "run.sumocfg").write_text(to_text(root), encoding="utf-8")
+            (folder / "run.sumocfg").write_text(configuration_text(settings), encoding="utf-8")
             self._sumo.run(["-c", "run.sumocfg"], folder, scenario.path, deadline)
             result = read(folder, read_outcome(folder, scenario, float(settings["end"])))
         self.durations.append(time.monotonic() - started)
         return result
+
+
+def finished(tasks: list[Future[Outcome]]) -> list[Outcome]:
+    """The outcomes up to the first run that the deadline cut short."""
+    outcomes = []
+    with suppress(StoppedError):
+        for task in tasks:
+            outcomes.append(task.result())
+    return outcomes
 
 
 @contextmanager

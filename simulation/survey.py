@@ -11,9 +11,11 @@ from pathlib import Path
 import networkx as nx
 from lxml import etree
 
+from designer.model.recording import Recording
 from exporters.safe_xml import stream, to_text
 from exporters.sumo.net import Connection, Roads
 from exporters.sumo.programs import seconds
+from simulation.audit import read_recordings, recorder_text
 from simulation.corridors import read_routes
 from simulation.outcome import Outcome
 from simulation.process import StoppedError
@@ -52,18 +54,18 @@ class Survey:
     outcome: Outcome
     trips: list[Trip]
     walkers: dict[str, float]
-    switches: dict[str, tuple[list[float], list[str]]]
+    switches: dict[str, Recording]
 
     def light(self, connection: Connection, moment: float) -> tuple[str, float]:
         """The letter that a connection showed at a time, and since when it had shown that colour."""
-        times, states = self.switches.get(connection.signal or "", ([], []))
-        now = bisect.bisect_right(times, moment) - 1
+        switches = self.switches.get(connection.signal or "", [])
+        now = bisect.bisect_right(switches, moment, key=lambda switch: switch[0]) - 1
         if now < 0:
             return "O", 0
-        first, letter = now, states[now][connection.index]
-        while first > 0 and states[first - 1][connection.index].lower() == letter.lower() and now - first < 50:
+        first, letter = now, switches[now][1][connection.index]
+        while first > 0 and switches[first - 1][1][connection.index].lower() == letter.lower() and now - first < 50:
             first -= 1
-        return letter, times[first]
+        return letter, switches[first][0]
 
 
 def watched_nodes(roads: Roads) -> set[str]:
@@ -99,21 +101,22 @@ def survey(
     for lane in sorted({c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}):
         common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
-    for signal in scenario.programs.keys() & {c.signal for c in watched.values()}:
-        etree.SubElement(root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest="switches.xml")
+    added = [*programs, to_text(root), recorder_text(scenario.programs.keys() & {c.signal for c in watched.values()})]
     options = WITH_ROUTES | {"max-depart-delay": "-1"}
     step = seconds(scenario.options.get("step-length", "1"))
 
     def read(folder: Path, outcome: Outcome) -> Survey:
-        return Survey(outcome, _trips(folder, scenario.end, step), _walkers(folder, scenario.end), _switches(folder))
+        return Survey(
+            outcome, _trips(folder, scenario.end, step), _walkers(folder, scenario.end), read_recordings(folder)
+        )
 
-    found = runner.run([*programs, to_text(root)], seed, options, read, deadline)
+    found = runner.run(added, seed, options, read, deadline)
     if must_see_all and found.outcome.never_entered > _MAY_MISS * found.outcome.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
         with suppress(StoppedError):
             patience = None if deadline is None else (deadline + 2 * time.monotonic()) / 3
-            return replace(runner.run([*programs, to_text(root)], seed, options, read, patience), outcome=found.outcome)
+            return replace(runner.run(added, seed, options, read, patience), outcome=found.outcome)
     return found
 
 
@@ -158,13 +161,3 @@ def _walkers(folder: Path, end: float) -> dict[str, float]:
             if float(interval.attrib["begin"]) < end:
                 counts[interval.attrib["id"].removeprefix("intergreen.")] += float(interval.attrib["nVehEntered"])
     return dict(counts)
-
-
-def _switches(folder: Path) -> dict[str, tuple[list[float], list[str]]]:
-    switches: dict[str, tuple[list[float], list[str]]] = {}
-    if (folder / "switches.xml").exists():
-        for switch in stream(folder / "switches.xml", "tlsState"):
-            times, states = switches.setdefault(switch.attrib["id"], ([], []))
-            times.append(float(switch.attrib["time"]))
-            states.append(switch.attrib["state"])
-    return switches

@@ -2,19 +2,24 @@
 
 import random
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from designer.model.errors import InputError, suggestion
 from designer.model.files import PathLike
 from designer.model.network import Network
+from designer.model.safety import Violation
 from designer.network.coordinate import Progress
-from exporters.sumo.net import read_roads
-from exporters.sumo.programs import read_programs
+from exporters.sumo.names import sumo_id
+from exporters.sumo.net import Roads, read_roads
+from exporters.sumo.programs import Program, read_programs
+from simulation.audit import Audit, Breaches, recorder_text
 from simulation.comparison import Change, Comparison
 from simulation.corridors import CorridorOutcome, corridor_outcomes, find_corridors, read_routes, signals_passed
 from simulation.outcome import Outcome
-from simulation.runner import WITH_EMISSIONS, WITH_ROUTES, running
+from simulation.runner import WITH_EMISSIONS, WITH_ROUTES, Runner, running
 from simulation.scenario import quiet_text
 
 CORRIDOR_MEASURES = ("delay", "stops", "stops_per_km", "metres_between_stops")
@@ -31,11 +36,28 @@ class CorridorChange:
 
 @dataclass(frozen=True)
 class Validation:
-    """`other_demands` holds the same comparison with the demand multiplied by each key."""
+    """`other_demands` holds the same comparison with the demand multiplied by each key.
+
+    `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
+    """
 
     comparison: Comparison
     corridors: dict[str, CorridorChange]
     other_demands: dict[float, Comparison]
+    violations: tuple[Violation, ...]
+    unchecked: dict[str, str]
+
+
+class _Side(NamedTuple):
+    runner: Runner
+    roads: Roads
+    added: list[str]
+
+
+class _Run(NamedTuple):
+    outcome: Outcome
+    corridors: dict[str, CorridorOutcome]
+    breaches: Breaches
 
 
 def validate(
@@ -51,61 +73,88 @@ def validate(
 ) -> Validation:
     """Runs a scenario without and with these additional files, loaded together, on the same seeds.
 
-    Corridors come from `network` if it names any, and else from the routes driven.
+    In their place, a second configuration compares two whole scenarios, such as two layouts.
+    The lights of every run go through the safety check. Its rules and the corridors come from `network`
+    where that has them, and else from the scenario's own programs and the routes driven.
     """
     if seeds < 2:
         raise InputError(f"a confidence interval needs at least 2 seeds, not {seeds}")
     if not 0 <= demand_change < 1:
         raise InputError(f"the demand change is {demand_change:g}; give a share from 0 to below 1, such as 0.15")
     paths = [Path(programs)] if isinstance(programs, str | Path) else [Path(path) for path in programs]
-    texts, (new, _) = [quiet_text(path) for path in paths], read_programs(paths)
-    if not new:
-        raise InputError(f"{', '.join(map(str, paths)) or 'the list of programs'}: there is no tlLogic in it")
     chosen = tuple(random.Random(f"validate {seed}").sample(range(1_000_000, 2_000_000), seeds))
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
-    with running(Path(scenario), workers) as runner:
-        loaded, roads = runner.scenario, read_roads(runner.scenario.net)
-        for signal in new.keys() - loaded.programs.keys() - roads.rail_signals:
-            raise InputError(f"{paths[-1]}: the scenario has no signal {signal!r}{suggestion(signal, loaded.programs)}")
+    with ExitStack() as stack:
+        runner = stack.enter_context(running(Path(scenario), workers))
+        old = _Side(runner, read_roads(runner.scenario.net), [])
+        if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
+            other = stack.enter_context(running(paths[0], workers))
+            new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
+        else:
+            new, programs_run = old._replace(added=[quiet_text(path) for path in paths]), _programs(paths, old)
+        audit = Audit(new.runner.scenario, new.roads, programs_run.keys() - new.roads.rail_signals, network)
+        if new.runner is not runner:
+            audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         progress(0, "finding corridors")
-        corridors = {name: corridor.junctions for name, corridor in network.corridors.items()} if network else {}
-        if not corridors and len(loaded.programs) > 1:
-            routes = runner.run([], chosen[0], WITH_ROUTES, lambda folder, _: read_routes(folder / "routes.xml"))
-            corridors = find_corridors(signals_passed(routes.values(), roads), (loaded.end - loaded.begin) / 3600)
+        corridors = _corridors(old, network, chosen[0])
 
-        def run(added: list[str], seed: int, scale: float) -> tuple[Outcome, dict[str, CorridorOutcome]]:
-            if scale != 1:
-                return runner.run(
-                    added, seed, {"scale": str(scale * float(loaded.options.get("scale", 1)))}, lambda _, o: (o, {})
-                )
-            options = WITH_EMISSIONS | WITH_ROUTES
-            return runner.run(
-                added, seed, options, lambda folder, o: (o, corridor_outcomes(folder, roads, corridors, loaded.end))
-            )
+        def run(side: _Side, seed: int, scale: float) -> _Run:
+            loaded, is_audited = side.runner.scenario, side.runner is new.runner
+
+            def read(folder: Path, outcome: Outcome) -> _Run:
+                along = corridor_outcomes(folder, side.roads, corridors, loaded.end) if scale == 1 else {}
+                return _Run(outcome, along, audit.breaches(folder))
+
+            scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
+            options = WITH_EMISSIONS | WITH_ROUTES if scale == 1 else scaled
+            return side.runner.run([*side.added, recorder_text(audit.rules if is_audited else ())], seed, options, read)
 
         tasks = {
-            (scale, is_new, seed): runner.pool.submit(run, texts if is_new else [], seed, scale)
+            (scale, side is new, seed): runner.pool.submit(run, side, seed, scale)
             for scale in scales
             for seed in chosen
-            for is_new in (True, False)
+            for side in (new, old)
         }
         for done, task in enumerate(tasks.values()):
             progress(done / len(tasks), "running SUMO")
             task.result()
 
-    def sides(scale: float) -> list[list[tuple[Outcome, dict[str, CorridorOutcome]]]]:
+    def sides(scale: float) -> list[list[_Run]]:
         return [[tasks[scale, is_new, seed].result() for seed in chosen] for is_new in (False, True)]
 
-    comparisons = {s: Comparison(chosen, *(tuple(outcome for outcome, _ in side) for side in sides(s))) for s in scales}
+    comparisons = {s: Comparison(chosen, *(tuple(run.outcome for run in side) for side in sides(s))) for s in scales}
     along = {
         name: CorridorChange(
             tuple(signals),
-            sides(1)[0][0][1][name].trips,
+            sides(1)[0][0].corridors[name].trips,
             {
-                m: Change.between(*([getattr(run[name], m) for _, run in side] for side in sides(1)))
+                m: Change.between(*([getattr(run.corridors[name], m) for run in side] for side in sides(1)))
                 for m in CORRIDOR_MEASURES
             },
         )
         for name, signals in corridors.items()
     }
-    return Validation(comparisons.pop(1), along, comparisons)
+    before, after = ([run.breaches for scale in scales for run in sides(scale)[side]] for side in (0, 1))
+    violations = audit.violations(
+        before, after, {name for name, program in programs_run.items() if program.kind == "static"}
+    )
+    return Validation(comparisons.pop(1), along, comparisons, tuple(violations), audit.unchecked)
+
+
+def _programs(paths: list[Path], side: _Side) -> dict[str, Program]:
+    programs, known = read_programs(paths)[0], side.runner.scenario.programs
+    if not programs:
+        raise InputError(f"{', '.join(map(str, paths)) or 'the list of programs'}: there is no tlLogic in it")
+    for signal in programs.keys() - known.keys() - side.roads.rail_signals:
+        raise InputError(f"{paths[-1]}: the scenario has no signal {signal!r}{suggestion(signal, known)}")
+    return programs
+
+
+def _corridors(side: _Side, network: Network | None, seed: int) -> dict[str, tuple[str, ...]]:
+    loaded = side.runner.scenario
+    if network and network.corridors:
+        return {name: tuple(map(sumo_id, corridor.junctions)) for name, corridor in network.corridors.items()}
+    if len(loaded.programs) < 2:
+        return {}
+    routes = side.runner.run([], seed, WITH_ROUTES, lambda folder, _: read_routes(folder / "routes.xml"))
+    return find_corridors(signals_passed(routes.values(), side.roads), (loaded.end - loaded.begin) / 3600)

@@ -63,3 +63,20 @@ def safe_timings(junction, cycles):
 def command(*arguments, **options):
     line = [sys.executable, "-m", "intergreen", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, cwd=ROOT, check=False, **options)
+
+
+def random_plan(rng):
+    """A random junction with a safe plan: greens are drawn first, and then conflicts among those that are apart."""
+    cycle, greens = rng.randrange(50, 90), {}
+    for name in "abcdefg"[: rng.randint(3, 7)]:
+        start, halves = rng.randrange(cycle), rng.choice((1, 1, 1, 2))
+        spans = [(start + k * cycle // 2, rng.randint(6, cycle // halves // 2 - 3)) for k in range(halves)]
+        greens[name] = [(s % cycle, (s + n) % cycle) for s, n in spans]
+    groups = {name: {"yellow": rng.choice((2, 3)), "red_amber": rng.choice((0, 0, 1))} for name in greens}
+    plan, intergreens = plan_of(cycle, rng.randrange(cycle), **greens), {name: {} for name in greens}
+    for a, b in itertools.combinations(greens, 2):
+        trial = {a: {b: rng.randint(3, 7)}, b: {a: rng.randint(3, 7)}}
+        if not check_timing(lone(groups=groups, intergreens=trial).junctions["main"], plan.junctions["main"]):
+            intergreens[a] |= trial[a]
+            intergreens[b] |= trial[b]
+    return lone(groups=groups, intergreens=intergreens), plan

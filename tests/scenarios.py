@@ -1,6 +1,10 @@
 """Small SUMO scenarios, built with netconvert."""
 
+import re
 import subprocess
+from pathlib import Path
+
+from lxml import etree
 
 from designer.model.plan import Plan
 from exporters.sumo.net import read_roads
@@ -73,3 +77,26 @@ def measured(config):
         calibration = Calibration(runner.scenario, roads, {name: s.junction for name, s in signals.items()})
         calibration.add(survey(runner, roads, [], 1, must_see_all=True), None)
         return calibration.network(), Plan(junctions={name: s.old_timing for name, s in signals.items()})
+
+
+def assert_valid(path, schema="additional_file.xsd"):
+    home = Path(sumo_program()[1]["SUMO_HOME"])
+    etree.XMLSchema(etree.parse(home / "data/xsd" / schema)).assertValid(etree.parse(path))
+
+
+def recorded(config, programs, signals, *flags):
+    """Each signal's state in every second of a run, by time. The programs must be valid and load without a warning."""
+    assert_valid(programs)
+    folder = programs.parent
+    events = "".join(f'<timedEvent type="SaveTLSStates" source="{s}" dest="states.xml"/>' for s in signals)
+    (folder / "record.add.xml").write_text(f"<additional>{events}</additional>")
+    own = [str(config.parent / e.get("value")) for e in etree.parse(config).iter("additional-files")]
+    sumo, environment = sumo_program()
+    line = [sumo, "-c", config, "-a", ",".join([*own, str(programs), str(folder / "record.add.xml")]), *map(str, flags)]
+    run = subprocess.run([*line, "--no-step-log"], env=environment, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stderr
+    assert not re.findall(r".*(?:tlLogic|traffic light|NEMA|WAUT|[dD]etector).*", run.stderr)
+    states = {signal: {} for signal in signals}
+    for event in etree.parse(folder / "states.xml").iter("tlsState"):
+        states[event.get("id")][round(float(event.get("time")))] = event.get("state")
+    return states

@@ -90,7 +90,7 @@ class Constraints:
             return False
         for pair in junction.permitted:
             minor, major = pair.group in steady, pair.gives_way_to in steady
-            if (major and not minor and self._must_not_trap(pair)) or (
+            if (major and not minor and self.junction.forbids_trap(pair)) or (
                 minor and not major and pair.head_start is not None
             ):
                 return False
@@ -104,7 +104,7 @@ class Constraints:
                 start, end = Event(name, k, START), Event(name, k, END)
                 next_start, laps = Event(name, (k + 1) % count, START), int(k + 1 == count)
                 yield self._arc(start, end, group.min_green)
-                yield self._arc(end, next_start, group.yellow + max(group.min_red, group.red_amber), laps)
+                yield self._arc(end, next_start, group.yellow + group.least_red, laps)
                 if group.max_green is not None:
                     yield self._arc(end, start, -group.max_green)
                 if group.max_red is not None:
@@ -170,15 +170,12 @@ class Constraints:
             arcs.append(self._arc(Event(a, i, START), start, _INSTANT, laps))
         return tuple(arcs)
 
-    def _must_not_trap(self, pair: Permitted) -> bool:
-        return not pair.yellow_trap and self.junction.groups[pair.gives_way_to].mode != "pedestrian"
-
     def _permitted(self, pair: Permitted, i: int, j: int) -> Iterator[Tie]:
         """end(major) <= end(minor) <= next start(major) - intergreen; with a trap, start(major) < end(minor)."""
         minor, major = pair.group, pair.gives_way_to
         minor_end, major_start = Event(minor, i, END), Event(major, j, START)
         cleared = (self._arc(minor_end, major_start, max(self.junction.intergreen(minor, major), 0), 1),)
-        if self._must_not_trap(pair):
+        if self.junction.forbids_trap(pair):
             yield Tie((self._arc(Event(major, j, END), minor_end, 0),), cleared)
         elif pair.head_start is None:
             yield Tie((self._arc(major_start, minor_end, _INSTANT),), cleared)

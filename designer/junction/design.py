@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from designer.junction.alternatives import next_best
 from designer.junction.assessment import Assessment
 from designer.junction.delay import Formula
+from designer.junction.dual_ring import within_nema
 from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, keeping
 from designer.junction.objectives import Objective
@@ -55,12 +56,13 @@ def design(
     alternatives: int = 1,
     keep: Plan | None = None,
     keep_groups: Collection[str] = (),
+    nema: bool = False,
     time_limit: float = 50,
 ) -> Design:
     """Chooses the order, the greens and the cycle of one junction, in whole seconds unless `continuous`.
 
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
-    `keep_groups`, its cycle and those groups' greens.
+    `keep_groups`, its cycle and those groups' greens. With `nema`, the plan fits a dual-ring controller.
     """
     started, name = time.monotonic(), network.signal_id(junction)
     if objective not in get_args(Objective):
@@ -71,7 +73,9 @@ def design(
         raise InputError("to keep groups, give the plan that holds their greens")
     if keep is not None and name not in keep.junctions:
         raise InputError(f"the plan to keep has no timing for signal {name!r}")
-    problem = problem_of(network, name, formula, continuous, max_greens, time_limit)
+    others_spared = network.signals.keys() - {name}
+    bound = within_nema(network, everywhere=nema, spared=others_spared, in_order=keep is None)
+    problem = problem_of(bound, name, formula, continuous, max_greens if bound is network else None, time_limit)
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
 
@@ -107,6 +111,13 @@ def design(
     rest = tuple(replace(finished(other, False), gap=0.0 if is_complete else None) for other in others)
     result = finished(_with_least_delay(problem, objective, best), best.is_proven)
     return replace(result, alternatives=rest, seconds=time.monotonic() - started)
+
+
+def most_growth(network: Network, time_limit: float) -> float | None:
+    """The most growth of a lone signal in whole seconds, also if that is below 1. None: it has no plan."""
+    problem = problem_of(network, network.signal_id(None), "van-den-broek", False, None, time_limit)
+    timing = solve(replace(problem, traffic="overloaded"), "capacity").timing
+    return problem.assess(timing).growth if timing else None
 
 
 def _why_not(problem: Problem) -> Clash:

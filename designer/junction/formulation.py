@@ -8,7 +8,7 @@ import math
 
 import networkx as nx
 
-from designer.junction.constraints import END, START, Arc, Event
+from designer.junction.constraints import END, START, Arc, Event, Tie
 from designer.junction.milp import Milp
 from designer.junction.problem import Problem
 from designer.model.plan import Timing
@@ -17,8 +17,10 @@ Sum = list[tuple[int, float]]
 
 
 class Formulation:
-    def __init__(self, problem: Problem, cycles: tuple[float, float]) -> None:
-        self.problem, self.milp, self.size = problem, Milp(), cycles[1]
+    """With a `host`, it is a part of that larger programme, which may tie groups that no rule here does."""
+
+    def __init__(self, problem: Problem, cycles: tuple[float, float], host: Milp | None = None) -> None:
+        self.problem, self.milp, self.size = problem, host or Milp(), cycles[1]
         self.is_whole = problem.whole_seconds and cycles[0] == cycles[1]
         self.second = self.milp.variable(1, cycles[1] / cycles[0])
         self.one = self.milp.variable(1, 1)
@@ -28,6 +30,9 @@ class Formulation:
         self.reds: dict[str, list[int]] = {}
         self._forest = problem.forest()
         self._laps = self._depths()
+        if host:  # only the first of the parts may then be held at time 0
+            held = nx.node_connected_component(self._forest, next(iter(self._laps))) if self._laps else set()
+            self._laps = {name: self._laps.get(name, 0) + (name not in held) for name in problem.counts}
         for name in problem.counts:
             self._greens(name)
         self._own_rules()
@@ -44,6 +49,10 @@ class Formulation:
         lights = self.problem.junction.groups[group]
         shift = lights.yellow - lights.end_lost if edge == END else lights.start_lost
         return [(self.times[Event(group, 0, edge)], 1), (self.second, shift)]
+
+    def require_unless(self, tie: Tie, waived: int) -> None:
+        """A further tie, which holds unless a binary variable is 1."""
+        self._hold(tie, self.lap_count(*tie.groups), [(waived, self.far)])
 
     def timing(self, values: list[float]) -> Timing:
         scale = 1 / values[self.second]
@@ -131,9 +140,12 @@ class Formulation:
                 for sign in (1, -1):
                     apart = [(self.times[second], sign), (self.times[first], -sign), (z, sign * self.size)]
                     self.milp.require([*apart, (together, self.far)], high=self.far)
-            for arcs, sign in ((tie.ahead, 1), (tie.behind, -1)):
-                for arc in arcs:
-                    self.milp.require([*self._slack(arc), (z, sign * self.size), *waived], low=0)
+            self._hold(tie, z, waived)
+
+    def _hold(self, tie: Tie, z: int, waived: Sum) -> None:
+        for arcs, sign in ((tie.ahead, 1), (tie.behind, -1)):
+            for arc in arcs:
+                self.milp.require([*self._slack(arc), (z, sign * self.size), *waived], low=0)
 
     def _clique_cuts(self) -> None:
         """Groups that all conflict share the cycle: their greens, each with its least clearance, fit in it."""

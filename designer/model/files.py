@@ -23,22 +23,33 @@ PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return without_version(tomllib.loads(read_text(path)), path)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from error
+
+
+def is_site(data: dict[str, Any]) -> bool:
+    """Whether a file describes a junction whose lanes are still to be chosen."""
+    return "legs" in data and not data.keys() & {"groups", "queues", "junctions"}
+
+
 def read_network(path: PathLike) -> Network:
     """Reads a network file, or a junction file as a network of one."""
     path = Path(path)
-    try:
-        data = _without_version(tomllib.loads(read_text(path)), path)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}") from error
+    data = read_toml(path)
+    if is_site(data):
+        raise InputError(f"{path}: this gives turning counts but no lanes or groups; run intergreen layout on it first")
     if "junctions" not in data:
         if not data:
             raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
         shared = {key: data.pop(key) for key in ("period", "dispersion", "capacity_error") if key in data}
         data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
-    elif "cycle" in data and isinstance(data["junctions"], dict):
-        default = {"cycle": data.pop("cycle")}
+    elif isinstance(data["junctions"], dict):
+        default = {key: data.pop(key) for key in ("cycle", "left_hand", "clearance") if key in data}
         data["junctions"] = {k: default | j if isinstance(j, dict) else j for k, j in data["junctions"].items()}
-    return _validated(Network, data, path)
+    return validated(Network, data, path)
 
 
 def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
@@ -50,14 +61,14 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
         raise InputError(f"{path}: this is not valid JSON: {error}") from error
     if not isinstance(data, dict):
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
-    data = _without_version(data, path)
+    data = without_version(data, path)
     if "status" in data:  # what a command printed with --json: a plan with its figures around it
         data = {key: data[key] for key in ("junctions", *Timing.model_fields) if key in data}
     if "junctions" in data:
-        return _validated(Plan, data, path)
+        return validated(Plan, data, path)
     if len(network.signals) > 1 and junction is None:
         raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
-    return Plan(junctions={network.signal_id(junction): _validated(Timing, data, path)})
+    return Plan(junctions={network.signal_id(junction): validated(Timing, data, path)})
 
 
 def network_text(network: Network, comments: Sequence[str] = ()) -> str:
@@ -95,7 +106,7 @@ def plain_numbers(data: Any) -> Any:
     return int(data) if isinstance(data, float) and data.is_integer() else data
 
 
-def _without_version(data: dict[str, Any], path: Path) -> dict[str, Any]:
+def without_version(data: dict[str, Any], path: Path) -> dict[str, Any]:
     version = data.pop("format", FORMAT)
     if version not in (FORMAT, str(FORMAT)):
         cure = "upgrade it" if isinstance(version, int) and version > FORMAT else "correct the number"
@@ -112,7 +123,7 @@ def _without_repeats(pairs: list[tuple[str, Any]], path: Path) -> dict[str, Any]
     return data
 
 
-def _validated(model: type[_Model], data: dict[str, Any], path: Path) -> _Model:
+def validated(model: type[_Model], data: dict[str, Any], path: Path) -> _Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:

@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 
 from designer.model.base import LONGEST_CYCLE, Frozen, Number, SignedSeconds
 from designer.model.errors import suggestion
+from designer.model.geometry import Clearance, Leg
 from designer.model.rules import Rule
-from designer.model.signals import Head, Permitted, SignalGroup
-from designer.model.traffic import Movement, Queue
+from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
+from designer.model.traffic import SATURATION, Movement, Queue
 
-_SATURATION = {"cyclist": 5000, "pedestrian": 10_000}
 _QUEUE_KEYS = frozenset(Queue.model_fields)
 
 
@@ -36,10 +36,16 @@ class CycleRange(Frozen):
 class Junction(Frozen):
     """All that one controller drives. Without groups it is a priority junction.
 
-    `intergreens[a][b]` is the least time from the end of a's green to the start of b's.
+    `intergreens[a][b]` is the least time from the end of a's green to the start of b's. `position` is in
+    metres east and north, and `nema` numbers the phases of a dual-ring controller. With a `clearance`, or
+    with legs but no intergreens at all, the geometry gives every intergreen that is not stated.
     """
 
     name: str = ""
+    position: tuple[Number, Number] | None = None
+    legs: Annotated[dict[str, Leg], Field(max_length=24)] = {}
+    left_hand: bool = False
+    clearance: Clearance | None = None
     cycle: CycleRange = CycleRange()
     groups: Annotated[dict[str, SignalGroup], Field(max_length=200)] = {}
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
@@ -47,6 +53,7 @@ class Junction(Frozen):
     rules: tuple[Rule, ...] = ()
     queues: dict[str, Queue] = {}
     heads: tuple[Head, ...] = ()
+    nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -74,6 +81,12 @@ class Junction(Frozen):
         self._check_rules()
         self._check_movements()
         self._check_heads()
+        if self.clearance or (self.legs and not self.intergreens and not self.heads):
+            from designer.model.clearance import with_derived  # it needs NumPy, which a plain check does not
+
+            # A validator of a frozen model has no other way to fill in a field.
+            object.__setattr__(self, "intergreens", with_derived(self))
+            self.model_fields_set.add("intergreens")
         return self
 
     @property
@@ -98,6 +111,16 @@ class Junction(Frozen):
         """The groups that a rule holds to one green a cycle."""
         return {group for rule in self.rules if rule.kind != "together-or-apart" for group in rule.groups}
 
+    @property
+    def longest_change(self) -> float:
+        """The longest intergreen, yellow or red-amber."""
+        own = (seconds for group in self.groups.values() for seconds in (group.yellow, group.red_amber))
+        return max([0, *own, *(seconds for row in self.intergreens.values() for seconds in row.values())])
+
+    def forbids_trap(self, pair: Permitted) -> bool:
+        """Whether the group that gives way may not end while the other stays green."""
+        return not pair.yellow_trap and self.groups[pair.gives_way_to].mode != "pedestrian"
+
     def load(self, group: str) -> float:
         """The share of all time that the group's busiest queue needs at saturation flow."""
         return max((queue.load for queue in self.queues.values() if group in queue.groups), default=0)
@@ -110,8 +133,8 @@ class Junction(Frozen):
         """The movements that this one gives way to."""
         names = movement.gives_way_to
         if names is None:
-            turning = movement.turn != "through"
-            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group == movement.group)
+            turning, own = movement.turn != "through", movement.permitted_group or movement.group
+            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group == own)
         if not names:
             return []
         return [other for other in self.movements.values() if other.id in names or other.group in names]
@@ -124,10 +147,12 @@ class Junction(Frozen):
         for rule in self.rules:
             yield from ((f"a rule of kind {rule.kind!r}", group) for group in rule.groups)
         for name, queue in self.queues.items():
-            yield from ((f"queue {name!r}", m.group) for m in queue.movements if m.group is not None)
+            yield from ((f"queue {name!r}", g) for m in queue.movements for g in (m.group, m.permitted_group) if g)
         for index, head in enumerate(self.heads):
-            named = (head.group, *head.gives_way_to, *head.red_with)
+            named = (head.group, head.permitted_group, *head.gives_way_to, *head.red_with)
             yield from ((f"head {index}", group) for group in named if group is not None)
+        for number, phase in self.nema.items():
+            yield from ((f"NEMA phase {number}", group) for group in phase.groups)
 
     def _check_intergreens(self) -> None:
         for a, row in self.intergreens.items():
@@ -156,7 +181,10 @@ class Junction(Frozen):
 
     def _check_movements(self) -> None:
         movements: dict[str, Movement] = {}
-        for queue in self.queues.values():
+        for name, queue in self.queues.items():
+            for leg in (queue.leg, *(movement.to for movement in queue.movements)):
+                if leg is not None and leg not in self.legs:
+                    raise ValueError(f"queue {name!r} names the unknown leg {leg!r}{suggestion(leg, self.legs)}")
             for movement in queue.movements:
                 if movement.id in movements:
                     raise ValueError(f"two movements have the id {movement.id!r}")
@@ -172,7 +200,7 @@ class Junction(Frozen):
     def _check_heads(self) -> None:
         if not self.heads:
             return
-        shown = {(head.group, foe) for head in self.heads for foe in head.gives_way_to}
+        shown = {(head.permitted_group or head.group, foe) for head in self.heads for foe in head.gives_way_to}
         always = {head.group for head in self.heads if head.always_gives_way}
         for pair in self.permitted:
             if (pair.group, pair.gives_way_to) not in shown and pair.group not in always:
@@ -209,6 +237,6 @@ def _with_movement_defaults(name: str, queue: Any, groups: dict[str, Any]) -> An
             group = groups.get(str(movement.get("group")))
             mode = group.get("mode") if isinstance(group, dict) else getattr(group, "mode", None)
             default_id = name if len(queue["movements"]) == 1 else f"{name}.{number}"
-            movement = {"id": default_id, "saturation": _SATURATION.get(str(mode), 1800)} | movement
+            movement = {"id": default_id, "saturation": SATURATION.get(str(mode), 1800)} | movement
         movements.append(movement)
     return queue | {"movements": movements}

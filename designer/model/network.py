@@ -46,6 +46,11 @@ class Network(Frozen):
                     queues = self.junctions[link.junction].queues
                     if link.queue not in queues:
                         raise ValueError(f"{place} queue {link.queue!r}{suggestion(link.queue, queues)}")
+            for name, leg in junction.legs.items():
+                if leg.to and leg.to[1] not in getattr(self.junctions.get(leg.to[0]), "legs", {}):
+                    raise ValueError(
+                        f"leg {name!r} of junction {origin!r} leads to the unknown leg {leg.to[1]!r} of {leg.to[0]!r}"
+                    )
         signals = self.signals
         for name, corridor in self.corridors.items():
             for signal in corridor.junctions:

@@ -107,7 +107,7 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
     next_starts = [start for start, _ in spans[1:]] + [spans[0][0] + cycle]
     for (start, green), next_start in zip(spans, next_starts, strict=True):
         red, end = next_start - start - green - group.yellow, _ahead(0, start + green, cycle)
-        has, least_red = f"group {name} has", max(group.min_red, group.red_amber)
+        has, least_red = f"group {name} has", group.least_red
         if _less(green, group.min_green):
             yield "minimum green", who, start, f"{has} {green:g} s of green, needs {group.min_green:g}"
         if group.max_green is not None and _less(group.max_green, green):
@@ -140,7 +140,7 @@ def _conflict_findings(
 def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> Iterator[_Finding]:
     minor, major, cycle = pair.group, pair.gives_way_to, timing.cycle
     who, needed = (minor, major), junction.intergreen(minor, major)
-    traps = not pair.yellow_trap and junction.groups[major].mode != "pedestrian"
+    traps = junction.forbids_trap(pair)
     for start, green in timing.spans(minor):
         end = _ahead(0, start + green, cycle)
         for major_start, major_green in timing.spans(major):

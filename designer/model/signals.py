@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Seconds
+from designer.model.geometry import Speed
 
 Mode = Literal["car", "bus", "tram", "cyclist", "pedestrian"]
 
@@ -59,6 +60,10 @@ class SignalGroup(Frozen):
         return self
 
     @property
+    def least_red(self) -> float:
+        return max(self.min_red, self.red_amber)
+
+    @property
     def gain(self) -> float:
         """Effective green minus displayed green."""
         return self.yellow - self.start_lost - self.end_lost
@@ -83,10 +88,27 @@ class Head(Frozen):
 
     It shows its group's colours, and `at_rest` in place of red except while a group in `red_with` runs.
     Its green has no priority while a group in `gives_way_to` runs, or ever if `always_gives_way`.
+    It also shows a green without priority with its `permitted_group`. `links` lists the SUMO lanes that it
+    joins, each as (from, to), and `speed` is that of the approach in km/h.
     """
 
     group: str | None = None
+    permitted_group: str | None = None
     gives_way_to: tuple[str, ...] = ()
     always_gives_way: bool = False
     at_rest: Literal["red", "stop-then-go", "blinking", "dark"] = "red"
     red_with: tuple[str, ...] = ()
+    links: tuple[tuple[str, str], ...] = ()
+    speed: Speed = 50
+
+
+class NemaPhase(Frozen):
+    """The groups of a phase of a dual-ring controller. Ring and barrier follow from the number unless given."""
+
+    groups: Annotated[tuple[str, ...], Field(min_length=1)]
+    ring: Annotated[int, Field(ge=1, le=4)] | None = None
+    barrier: Annotated[int, Field(ge=1, le=4)] | None = None
+
+    def place(self, number: int) -> tuple[int, int]:
+        """Its barrier and its ring, counted from 1."""
+        return self.barrier or (number - 1) // 2 % 2 + 1, self.ring or (number - 1) // 4 % 2 + 1

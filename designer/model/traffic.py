@@ -2,16 +2,31 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Positive
 from designer.model.errors import suggestion
 
 Turn = Literal["through", "left", "right", "u-turn"]
-Flow = Annotated[NonNegative, Field(le=100_000)]
 
 # Table 2.1 of Fleuren's thesis.
 _CAR_UNITS = {"car": 1, "truck": 1.5, "articulated": 2.3, "bus": 2, "motorcycle": 0.4, "bicycle": 0.2}
+SATURATION = {"cyclist": 5000, "pedestrian": 10_000}  # an hour; any other mode has 1800
+
+
+def _in_passenger_car_units(flow: Any) -> Any:
+    if not isinstance(flow, dict):
+        return flow
+    for kind, count in flow.items():
+        if kind not in _CAR_UNITS:
+            raise ValueError(f"unknown vehicle class {kind!r}{suggestion(kind, _CAR_UNITS)}")
+        if isinstance(count, bool) or not isinstance(count, int | float) or count < 0:
+            raise ValueError(f"the flow of class {kind!r} is {count!r}; give a number that is not negative")
+    return sum(_CAR_UNITS[kind] * count for kind, count in flow.items())
+
+
+Flow = Annotated[NonNegative, Field(le=100_000), BeforeValidator(_in_passenger_car_units)]
+Saturation = Annotated[Number, Field(ge=10, le=100_000)]
 
 
 class Link(Frozen):
@@ -27,34 +42,27 @@ class Link(Frozen):
 class Movement(Frozen):
     """Traffic that leaves one queue in one direction. Flows are per hour.
 
+    A turn that is protected in its `group` may also go, giving way, in its `permitted_group`.
     `gives_way_to` names movements or groups. Left out, it means every group that the movement's own group
     gives way to, unless the movement goes straight on. A driver accepts a gap of `critical_gap` seconds, and
     those behind use it at headways of `follow_up`. `waiting_places` counts the vehicles that can wait for a
-    gap beyond the stop line, out of the way of those behind.
+    gap beyond the stop line, out of the way of those behind. `to` names the leg by which it leaves,
+    and `to_lane` the lane there, counted from the kerb.
     """
 
     id: str = ""
     group: str | None = None
+    permitted_group: str | None = None
     flow: Flow = 0
-    saturation: Annotated[Number, Field(ge=10, le=100_000)] = 1800
+    saturation: Saturation = 1800
     turn: Turn | None = None
+    to: str | None = None
+    to_lane: Annotated[int, Field(ge=1, le=16)] | None = None
     gives_way_to: tuple[str, ...] | None = None
     critical_gap: Annotated[Positive, Field(le=30)] = 5.5
     follow_up: Annotated[Positive, Field(le=30)] = 2.5
     waiting_places: Annotated[NonNegative, Field(le=20)] = 1
     onward: tuple[Link, ...] = ()
-
-    @field_validator("flow", mode="before")
-    @classmethod
-    def _in_passenger_car_units(cls, flow: Any) -> Any:
-        if not isinstance(flow, dict):
-            return flow
-        for kind, count in flow.items():
-            if kind not in _CAR_UNITS:
-                raise ValueError(f"unknown vehicle class {kind!r}{suggestion(kind, _CAR_UNITS)}")
-            if isinstance(count, bool) or not isinstance(count, int | float) or count < 0:
-                raise ValueError(f"the flow of class {kind!r} is {count!r}; give a number that is not negative")
-        return sum(_CAR_UNITS[kind] * count for kind, count in flow.items())
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
@@ -70,9 +78,11 @@ class Queue(Frozen):
     `storage` is the number of vehicles that fit before the lane blocks those that feed it. `variance` is
     the variance of the arrivals over their mean, 1 when they are random. `profile` gives the demand in
     equal slices of the period, on any scale; without it, demand is steady. `initial` vehicles
-    wait at the start, and have to leave within the period.
+    wait at the start, and have to leave within the period. The lanes of a `leg` are listed from the kerb
+    inwards; a queue whose movements lead to no leg crosses it.
     """
 
+    leg: str | None = None
     movements: Annotated[tuple[Movement, ...], Field(min_length=1)]
     storage: Positive | None = None
     variance: Annotated[NonNegative, Field(le=100)] = 1

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from designer.junction.design import design
+from designer.junction.dual_ring import within_nema
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -64,6 +65,7 @@ def coordinate(
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
+    nema: bool = False,
     search: Search = "annealing",
     budget: float = 240,
     moves: int | None = None,
@@ -75,6 +77,7 @@ def coordinate(
 
     `plan` is the one in force: a start for the search, and what `lock` and `offsets_only` hold. The search
     ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
+    With `nema`, every timing that changes fits a dual-ring controller.
     """
     started = time.monotonic()
     _check_options(objective, search, stop_weight, budget, moves)
@@ -82,9 +85,10 @@ def coordinate(
         network.signal_id(None)
     names = [network.signal_id(name) for name in lock]
     through = corridor_ways(network, corridor) if corridor else []
-    is_safe = plan is not None and not check(network, plan) and all(t.in_whole_seconds for t in plan.junctions.values())
+    bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else names)
+    is_safe = plan is not None and not check(bound, plan) and all(t.in_whole_seconds for t in plan.junctions.values())
     Freedom(cycle, frozenset(names), offsets_only).within(network.signals, plan)
-    fusion = Fusion(network)
+    fusion = Fusion(bound)
     known = [fusion.joined(plan)] if plan else []
     freedom = Freedom(cycle, frozenset(fusion.host[name] for name in names), offsets_only)
     freedom = freedom.within(fusion.network.signals, known[0] if known else None)

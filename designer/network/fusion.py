@@ -96,6 +96,7 @@ class Fusion:
                 movement.model_dump()
                 | {
                     "id": own(movement.id),
+                    "to": None,
                     "group": movement.group and own(movement.group),
                     "gives_way_to": [own(foe.id) for foe in junction.priority_movements(movement)],
                     "onward": [
@@ -106,4 +107,4 @@ class Fusion:
                 }
                 for movement in queue.movements
             ]
-            target["queues"][own(lane)] = queue.model_dump() | {"movements": movements}
+            target["queues"][own(lane)] = queue.model_dump() | {"leg": None, "movements": movements}

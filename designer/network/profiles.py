@@ -15,6 +15,7 @@ from designer.network.tables import Floats, Index, Ints, Tables
 
 WAITING, STOPS, SATURATION, LONGEST, UNEVEN = range(5)
 _QUEUED, _BLOCKED, _OCCUPIED, _WAS_OPEN = range(4)
+_FULL = 0.9  # degree of saturation
 _OPPOSING_HEADWAY = 2.0  # seconds of each gap that the opposing vehicle itself takes up
 
 
@@ -67,7 +68,7 @@ def run(tables: Tables, profiles: Profiles, active: Ints, cycles: int) -> float:
     headway, follow_up, gap, walkers = tables.headway, tables.follow_up, tables.critical_gap, tables.walkers
     stream, departed = profiles.stream, profiles.departed
     cycle, count, one = len(stream), len(active), np.uint32(1)
-    lanes, totals = np.zeros((count, 4)), np.zeros((count, 8))
+    lanes, totals = np.zeros((count, 4)), np.zeros((count, 9))
     held, arriving, inside = np.empty(len(share)), np.empty(len(share)), np.empty(len(group))
     service = np.empty((len(group), 3))
     lag, wave = np.empty(len(share), np.int64), np.empty(count, np.int64)
@@ -168,6 +169,7 @@ def run(tables: Tables, profiles: Profiles, active: Ints, cycles: int) -> float:
                 totals[k, 5] += lane_open
                 totals[k, 6] = max(totals[k, 6], queued + blocked)
                 totals[k, 7] += max(lane_open - lanes[k, _WAS_OPEN], 0.0)
+                totals[k, 8] = max(totals[k, 8], 1 - room[q])
             lanes[k, _WAS_OPEN] = lane_open
     return _conclude(tables, profiles, active, totals, service)
 
@@ -190,6 +192,8 @@ def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, 
         unhindered = max(tables.saturation[q] * open_time, 1e-9)
         capacity = min(left * open_time / busy, unhindered) if busy > 1e-9 else unhindered
         capacity = min(capacity, tables.saturation[q] / _green_needed(tables, q, arrived, service))
+        if arrived > _FULL * capacity:  # a jam takes many cycles to reach those whom a full lane turns away
+            arrived += totals[k, 8] * max(tables.demand[q] * tables.peak[q] * cycle - arrived, 0.0)
         degree = arrived / max(capacity, 1e-9)
         # Service that depends on gaps adds a variance of its own.
         variance = max(tables.variance[q] * uneven, 0.05) + 1 - capacity / unhindered

@@ -28,6 +28,10 @@ class Route:
     time: float
     distance: float
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.origin, self.target
+
 
 def routes(network: Network) -> list[Route]:
     sums: dict[tuple[str, str, str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])

@@ -78,6 +78,8 @@ class Phases:
     def schedule(self, sequence: Sequence, start: float, cycle: int) -> Schedule | None:
         """Safe greens for a sequence that begins at `start`, or None if the rules or the cycle forbid it."""
         count = len(sequence)
+        if not self._keeps_barriers(sequence):
+            return None
         runs = {group: self._runs(group, [group in phase for phase, _ in sequence]) for group in self.unit.groups}
         pattern = {
             group: [(first * _SLOT, n * _SLOT - (_SLOT - _SLOT_GREEN) * (not steady)) for first, n, steady in found]
@@ -90,6 +92,13 @@ class Phases:
         changes = start + changes * cycle / changes[count]
         events = [(changes[k], changes[k + n]) for found in runs.values() for k, n, steady in found if not steady]
         return order.at(cycle, itertools.chain(*events))
+
+    def _keeps_barriers(self, sequence: Sequence) -> bool:
+        """Under NEMA, the phases between two barriers follow one another."""
+        sides = {g: phase.place(number)[0] for number, phase in self.unit.junction.nema.items() for g in phase.groups}
+        shown = [min(sides.get(group, 0) for group in phase) for phase, _ in sequence]
+        rises = [b - a for a, b in itertools.pairwise([*shown, shown[0]])]
+        return sum(rise < 0 for rise in rises) <= 1
 
     def _runs(self, name: str, present: list[bool]) -> list[tuple[int, int, bool]]:
         """A group's greens as (first phase, phases, stays green), dropping the shortest if it has too many."""

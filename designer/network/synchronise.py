@@ -59,6 +59,15 @@ class Synchroniser:
         improved = [self._anneal([state], effort.share(1, len(state.schedules) / total), heat)[0] for state in states]
         return self.space.plan(schedule for state in improved for schedule in state.schedules.values())
 
+    def apart(self, plan: Plan) -> Plan:
+        """After a search: the plan with each free signal at its own best cycle, as if no platoon ever came."""
+        schedules: list[Schedule] = []
+        for signal, units in self.space.units.items():
+            if self.space.freedom.cycle is None and not self.space.holds_greens(signal):
+                for best in common_cycle_starts(self.space, units, sorted(self.space.alone[units[0]]))[:1]:
+                    schedules += best.schedules.values()
+        return Plan(junctions=plan.junctions | self.space.plan(schedules).junctions)
+
     def _parts(self, known: Sequence[Plan]) -> list[list[str]]:
         """Tied signals share a part, except those held at a cycle that the part does not run."""
         parts = []

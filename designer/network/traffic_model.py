@@ -55,10 +55,15 @@ class TrafficModel:
         self.tables = tables._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * stop_weight)
         self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
 
-    def reweighted(self, factors: ArrayLike) -> Self:
-        """The same model with each queue's cost multiplied."""
+    def reweighted(self, factors: ArrayLike, caution: float = 1) -> Self:
+        """The same model with each queue's cost multiplied. `caution` multiplies its margins against a jam."""
         other, tables, scale = copy.copy(self), self.tables, np.asarray(factors)
-        other.tables = tables._replace(delay_weight=tables.delay_weight * scale, stop_weight=tables.stop_weight * scale)
+        other.tables = tables._replace(
+            delay_weight=tables.delay_weight * scale,
+            stop_weight=tables.stop_weight * scale,
+            bystanders=tables.bystanders * caution,
+            capacity_error=tables.capacity_error * caution,
+        )
         return other
 
     @cached_property

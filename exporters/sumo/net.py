@@ -1,5 +1,6 @@
 """The roads of a SUMO net, reduced to what signal design needs."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,18 +11,24 @@ import sumolib
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
+from exporters.safe_xml import root_of
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
+_SOME_WAY = 8  # metres
 _RAIL_NODES = ("rail_signal", "rail_crossing")
 
 
 @dataclass(frozen=True)
 class Edge:
+    """`bearings` point along the edge away from its start, and away from its end; clockwise from north."""
+
     start: str
     end: str
     length: float
     speed: float
     car_lanes: int
+    bearings: tuple[float, float]
+    lanes: dict[str, Mode]
 
 
 @dataclass(eq=False)
@@ -29,6 +36,7 @@ class Connection:
     """A way across a node, from a lane to an edge. For a crossing, `lane` is the crossing itself.
 
     A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
+    `link` holds the two lanes that SUMO's own connection joins.
     """
 
     node: str
@@ -41,6 +49,8 @@ class Connection:
     index: int
     length: float
     speed: float
+    link: tuple[str, str]
+    approach_speed: float = 0
     waiting_length: float = 0
     beyond_waiting: str | None = None
     foes: list["Connection"] = field(default_factory=list, repr=False)
@@ -52,6 +62,9 @@ class Roads:
     edges: dict[str, Edge]
     connections: list[Connection]
     rail_signals: set[str]
+    positions: dict[str, tuple[float, float]]
+    crossed: dict[str, list[str]]  # the edges of each crossing
+    left_hand: bool
 
     def by_signal(self) -> dict[str, list[Connection]]:
         controlled = defaultdict(list)
@@ -71,13 +84,32 @@ def read_roads(path: Path) -> Roads:
                 edge.getLength(),
                 max(lane.getSpeed() for lane in edge.getLanes()),
                 sum(_mode(lane) not in ("pedestrian", "cyclist") for lane in edge.getLanes()),
+                (_bearing(edge.getLanes()[0].getShape()), _bearing(edge.getLanes()[0].getShape()[::-1])),
+                {lane.getID(): _mode(lane) for lane in edge.getLanes() if lane.getPermissions()},
             )
             for edge in net.getEdges(withInternal=False)
         }
         connections = [c for node in net.getNodes() for c in _connections_at(net, node)]
     except (KeyError, IndexError, ValueError, AttributeError, TypeError) as error:
         raise InputError(f"{path}: this is not a complete SUMO net ({error!r}); build it with netconvert") from error
-    return Roads(edges, connections, {n.getID() for n in net.getNodes() if n.getType() in _RAIL_NODES})
+    return Roads(
+        edges,
+        connections,
+        {node.getID() for node in net.getNodes() if node.getType() in _RAIL_NODES},
+        {node.getID(): node.getCoord()[:2] for node in net.getNodes() if node.getCoord3D()},
+        {
+            e.getID(): [crossed.getID() for crossed in e.getCrossingEdges()]
+            for e in net.getEdges()
+            if e.getCrossingEdges()
+        },
+        root_of(path).get("lefthand") in ("true", "1"),
+    )
+
+
+def _bearing(shape: list[tuple[float, float]]) -> float:
+    """From the first point to one some way along."""
+    x, y = next((point for point in shape if math.dist(point, shape[0]) > _SOME_WAY), shape[-1])
+    return math.degrees(math.atan2(x - shape[0][0], y - shape[0][1])) % 360
 
 
 def _connections_at(net: Any, node: Any) -> list[Connection]:
@@ -110,7 +142,8 @@ def _signal(connection: Any) -> tuple[str | None, int]:
 
 def _crossing(node: Any, lane: Any, end: Any) -> Connection:
     edge, length = lane.getEdge().getID(), lane.getLength()
-    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1)
+    link = (end.getFromLane().getID(), end.getToLane().getID())
+    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1, link)
 
 
 def _road(net: Any, node: Any, connection: Any) -> Connection:
@@ -129,6 +162,8 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         *_signal(connection),
         length=sum(part.getLength() for part in inside),
         speed=min(part.getSpeed() for part in inside or [lane]),
+        link=(lane.getID(), connection.getToLane().getID()),
+        approach_speed=lane.getSpeed(),
         waiting_length=inside[0].getLength() if len(inside) > 1 else 0,
         beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
     )

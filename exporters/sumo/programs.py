@@ -12,11 +12,13 @@ import networkx as nx
 from lxml import etree
 
 from designer.model.errors import InputError
+from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.model.safety import require_safe
 from exporters.safe_xml import Element, stream, to_text
-from exporters.sumo.states import states_by_second
+from exporters.sumo.names import sumo_id
+from exporters.sumo.states import states_by_second, with_heads
 
 GREEN = "Gg"
 YELLOW = "yY"
@@ -104,16 +106,30 @@ def unused_program_id(taken: Collection[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-def programs_text(network: Network, plan: Plan, program_id: str = "intergreen") -> str:
+def programs_text(network: Network, plan: Plan, program_id: str = "intergreen", root_tag: str = "additional") -> str:
     """The plan as static programs. Raises UnsafePlanError unless it passes the safety check."""
     require_safe(network, plan)
-    root = etree.Element("additional")
-    for signal, timing in plan.junctions.items():
-        attributes = {"id": signal, "type": "static", "programID": program_id, "offset": f"{timing.offset:g}"}
-        logic = etree.SubElement(root, "tlLogic", attributes)
-        for state, spell in itertools.groupby(states_by_second(network.junctions[signal], timing)):
-            etree.SubElement(logic, "phase", duration=str(len(list(spell))), state=state)
+    root = etree.Element(root_tag)
+    root.extend(static_logic(with_heads(network, name), name, t, program_id) for name, t in plan.junctions.items())
     return to_text(root)
+
+
+def static_logic(junction: Junction, signal: str, timing: Timing, program_id: str) -> Element:
+    logic = new_logic(signal, "static", program_id, timing.offset)
+    add_phases(logic, states_by_second(junction, timing))
+    return logic
+
+
+def new_logic(signal: str, kind: str, program_id: str, offset: float) -> Element:
+    return etree.Element("tlLogic", id=sumo_id(signal), type=kind, programID=program_id, offset=f"{offset:.10g}")
+
+
+def add_phases(logic: Element, states: Iterable[str]) -> list[Element]:
+    """Appends the phases that show these states, a second each."""
+    return [
+        etree.SubElement(logic, "phase", duration=str(len(list(spell))), state=state)
+        for state, spell in itertools.groupby(states)
+    ]
 
 
 def copies_text(programs: Mapping[str, Program], program_id: str) -> str:

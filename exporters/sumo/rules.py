@@ -223,6 +223,7 @@ class _Reader:
         letter = "s" if "s" in resting else resting.pop() if len(resting) == 1 else "r"
         if name is not None and letter == "O":
             letter = "r"
+        speed = max((connection.approach_speed for connection in self.links.get(index, [])), default=0)
         fields = {
             "group": name,
             "gives_way_to": sorted(self.yields.get(index, ()), key=int),
@@ -234,6 +235,8 @@ class _Reader:
                 if letter == "s" and name not in (None, other)
                 if any(a in "rR" and b in GREEN for a, b in zip(column, self.columns[position], strict=True))
             ],
+            "links": [connection.link for connection in self.links.get(index, [])],
+            "speed": speed and min(max(round(3.6 * speed), 5), 200),
         }
         return Head.model_validate({key: value for key, value in fields.items() if value})
 

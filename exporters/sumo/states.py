@@ -8,15 +8,29 @@ from numpy.typing import NDArray
 
 from designer.model.errors import InputError
 from designer.model.junction import Junction
+from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.model.signals import Head
+from exporters.sumo.wiring import wired_heads
 
 AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
 
+def with_heads(network: Network, signal: str) -> Junction:
+    """The junction with its own heads, or those of its geometry, or else with one for each group."""
+    junction = network.junctions[signal]
+    heads = (
+        junction.heads
+        or wired_heads(signal, junction)
+        or tuple(
+            Head(group=name, gives_way_to=tuple(pair.gives_way_to for pair in junction.permitted if pair.group == name))
+            for name in junction.groups
+        )
+    )
+    return junction.model_copy(update={"heads": heads})
+
+
 def states_by_second(junction: Junction, timing: Timing) -> list[str]:
-    if not junction.heads:
-        raise InputError("the junction has no heads, so its groups cannot be matched to SUMO's links")
     if not timing.in_whole_seconds:
         raise InputError("only a plan in whole seconds can be written for SUMO")
     columns = {head: _letters(head, junction, timing) for head in set(junction.heads)}
@@ -49,6 +63,9 @@ def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
     letters[_during(timing, head.group, before=group.red_amber)] = "u"
     letters[_during(timing, head.group, after=group.yellow)] = "y"
     green = _during(timing, head.group)
+    if head.permitted_group is not None:
+        letters[_during(timing, head.permitted_group, after=junction.groups[head.permitted_group].yellow)] = "y"
+        letters[_during(timing, head.permitted_group)] = "g"
     minor = green & (head.always_gives_way | _running(head.group, head.gives_way_to, junction, timing))
     if minor.any():
         # Priority does not return while traffic that gives way to this head is still clearing.

@@ -41,6 +41,7 @@ def coordinate(
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
+    nema: options.Nema = False,
     search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
     budget: options.Budget = 240,
     moves: Annotated[int | None, typer.Option(min=1, help="Moves for each signal, in place of the budget.")] = None,
@@ -54,14 +55,13 @@ def coordinate(
     """
     with reporting_errors(as_json), progress_bar() as progress:
         network = intergreen.read_network(network_file)
-        for path in filter(None, (output, drawing)):
-            require_writable(path, network_file)
+        options.check_drawing(drawing, network_file)
+        if output:
+            require_writable(output, network_file)
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
             from designer.network.bandwidth import corridor_ways
-            from exporters.drawings import picture_format, save_drawing
 
-            picture_format(drawing)
             corridor_ways(network, drawn)
         result = intergreen.coordinate(
             network,
@@ -72,6 +72,7 @@ def coordinate(
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
+            nema=nema,
             search=search.value,
             budget=budget,
             moves=moves,
@@ -82,7 +83,7 @@ def coordinate(
         if result.plan and output:
             intergreen.write_plan(output, network, result.plan)
         if result.plan and drawing:
-            save_drawing(intergreen.time_space_diagram(network, result.plan, drawn), drawing)
+            intergreen.save_drawing(drawing, intergreen.time_space_diagram(network, result.plan, drawn))
     if result.plan is None or result.estimate is None:
         say_json({"status": result.status, "message": result.message}) if as_json else say(
             f"No plan: {result.message}."

@@ -35,6 +35,7 @@ def design(
     keep_groups: Annotated[
         str, typer.Option(metavar="A,B", help="With --keep: hold these groups' greens instead.")
     ] = "",
+    nema: options.Nema = False,
     time_limit: options.TimeLimit = 50,
     as_json: options.AsJson = False,
 ) -> None:
@@ -56,6 +57,7 @@ def design(
             alternatives=alternatives,
             keep=intergreen.read_plan(keep, network, junction=junction) if keep else None,
             keep_groups=[name.strip() for name in keep_groups.split(",") if name.strip()],
+            nema=nema,
             time_limit=time_limit,
         )
         for rank, found in enumerate((result, *result.alternatives), 1):

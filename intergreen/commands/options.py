@@ -6,6 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from designer.model.clock import clock_seconds
+from designer.model.text import require_writable
+
 
 class Formula(StrEnum):
     VAN_DEN_BROEK = "van-den-broek"
@@ -28,4 +31,20 @@ Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; b
 Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
 Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
 OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]
+Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers of a NEMA controller.")]
+PlanFile = Annotated[Path, Argument(metavar="PLAN.json", help="A plan for that network.")]
+Periods = Annotated[str, Option("--periods", metavar="6:00,9:30", help="The start of each period, also in seconds.")]
 Drawing = Annotated[Path | None, Option("--drawing", help="Save the drawing in this .svg, .png or .pdf file.")]
+
+
+def period_starts(periods: str) -> list[int]:
+    return [clock_seconds(text) for text in periods.split(",")] if periods else []
+
+
+def check_drawing(path: Path | None, *inputs: Path) -> None:
+    """Refuses a drawing that could not be saved, before any time is spent."""
+    if path:
+        from exporters.drawings.saving import picture_format
+
+        require_writable(path, *inputs)
+        picture_format(path)

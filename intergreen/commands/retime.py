@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.model.clock import clock_time
 from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import INTERRUPTED, progress_bar, reporting_errors, say, say_json
@@ -32,6 +33,7 @@ def retime(
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
+    periods: options.Periods = "",
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -56,6 +58,7 @@ def retime(
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
+            periods=options.period_starts(periods),
             progress=progress,
         )
         files = result.save(output)
@@ -67,6 +70,7 @@ def retime(
                 "status": result.verdict,
                 **facts,
                 **result.plan.model_dump(),
+                "periods": {start: period.plan.model_dump() for start, period in result.periods.items()},
                 "comparison": comparison,
                 "files": list(map(str, files)),
             }
@@ -80,8 +84,10 @@ def retime(
         say(_VERDICTS.get(result.verdict, f"Interrupted: {kept}."))
         say(
             *([comparison_table(result.comparison)] if result.comparison else []),
-            *([plan_table(result.plan)] if result.is_new else []),
+            *([plan_table(result.plan)] if result.is_new and not result.periods else []),
         )
+        for start, period in result.periods.items() if result.is_new else ():
+            say(f"From {clock_time(start)}:", plan_table(period.plan))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in result.notes))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs. Wrote {', '.join(map(str, files))}.")

@@ -1,7 +1,6 @@
 from dataclasses import asdict
 
 import intergreen
-from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import number, reporting_errors, say, say_json, table
 
@@ -22,11 +21,7 @@ def sensitivity(
     """
     with reporting_errors(as_json):
         network = intergreen.read_network(network_file)
-        if drawing:
-            from exporters.drawings import picture_format, save_drawing
-
-            picture_format(drawing)
-            require_writable(drawing, network_file)
+        options.check_drawing(drawing, network_file)
         study = intergreen.sensitivity(
             network,
             junction=junction,
@@ -36,7 +31,7 @@ def sensitivity(
             time_limit=time_limit,
         )
         if drawing:
-            save_drawing(intergreen.sensitivity_plot(study), drawing)
+            intergreen.save_drawing(drawing, intergreen.sensitivity_plot(study))
     if as_json:
         say_json({"status": "optimal" if study.is_proven else "feasible"} | asdict(study))
         return

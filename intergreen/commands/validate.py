@@ -6,7 +6,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import FAILED, progress_bar, reporting_errors, say, say_json
 from intergreen.commands.views import change_row, change_table, comparison_json, comparison_table
 
 _ALONG_CORRIDORS = {
@@ -20,7 +20,8 @@ _ALONG_CORRIDORS = {
 def validate(
     scenario: options.ScenarioFile,
     programs: Annotated[
-        list[Path], typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together.")
+        list[Path],
+        typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together; or a second .sumocfg."),
     ],
     seeds: Annotated[int, typer.Option(help="Runs of each side.")] = 5,
     seed: options.Seed = 0,
@@ -28,12 +29,12 @@ def validate(
         float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")
     ] = 0.15,
     network: Annotated[
-        Path | None, typer.Option(metavar="NETWORK.toml", help="Take the corridors from this file.")
+        Path | None, typer.Option(metavar="NETWORK.toml", help="Take the safety rules and corridors from this file.")
     ] = None,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Compare anyone's programs with a scenario's own, in SUMO.
+    """Compare anyone's programs with a scenario's own in SUMO, and check the lights that they show.
 
     Example: intergreen validate samples/arterial/arterial.sumocfg out/signals.add.xml
     """
@@ -55,13 +56,15 @@ def validate(
         corridors = {name: asdict(corridor) for name, corridor in result.corridors.items()}
         say_json(
             {
-                "status": status,
+                "status": "unsafe" if result.violations else status,
+                "violations": [asdict(violation) for violation in result.violations],
+                "unchecked": result.unchecked,
                 "comparison": comparison_json(comparison),
                 "corridors": corridors,
                 "other_demands": others,
             }
         )
-        return
+        raise typer.Exit(FAILED if result.violations else 0)
     verdict = "not clearly better or worse" if status == "not-better" else status
     say(f"These programs are {verdict} than the scenario's own.", comparison_table(comparison))
     for name, corridor in result.corridors.items():
@@ -76,3 +79,8 @@ def validate(
             for scale, other in result.other_demands.items()
         ]
         say(change_table("delay (s a vehicle) with", rows))
+    say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
+    if result.violations:
+        say(*map(str, result.violations), "Not safe: the lights broke these rules. Do not use these programs.")
+        raise typer.Exit(FAILED)
+    say("No recorded light broke a safety rule in any run.")

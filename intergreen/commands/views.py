@@ -23,7 +23,7 @@ _MEASURES = {
     "co2": ("CO2 (kg)", 1),
     "walk_delay": ("delay (s a pedestrian)", 1),
 }
-_ONLY_IF_ANY = ("collisions", "unfinished", "walk_delay")
+_ONLY_IF_ANY = ("co2", "collisions", "unfinished", "walk_delay")
 _LIGHTS = {
     "green": ("█", "#", "green"),
     "yellow": ("▒", "=", "yellow"),
@@ -35,6 +35,8 @@ _LIGHTS = {
 def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
     from rich.text import Text
 
+    from designer.model.lights import light_at
+
     screen, cycle = console(), timing.cycle
     greens = {
         name: ", ".join(f"{round(a, 2):g}-{round(b, 2):g}" for a, b in timing.greens[name]) for name in junction.groups
@@ -44,17 +46,10 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
     moments = [min(second + step / 2, cycle - 0.01) for second in range(0, math.ceil(cycle), step)]
     is_plain = not screen.encoding.startswith("utf")
     text = Text(" " * (label + 1) + "".join(f"{k * step:<10}" for k in range(0, len(moments) - 2, 10)).rstrip() + "\n")
-    for name, group in junction.groups.items():
+    for name in junction.groups:
         text.append(f"{name:>{label}} ")
         for moment in moments:
-            since = [((moment - start) % cycle, length) for start, length in timing.spans(name)]
-            lit = {
-                "green": any(t < length for t, length in since),
-                "yellow": any(t < length + group.yellow for t, length in since),
-                "red-amber": any(t >= cycle - group.red_amber for t, _ in since),
-                "red": True,
-            }
-            symbol, plain, colour = _LIGHTS[next(light for light, is_on in lit.items() if is_on)]
+            symbol, plain, colour = _LIGHTS[light_at(junction, timing, name, moment)]
             text.append(plain if is_plain else symbol, colour)
         text.append(f"  {greens[name]}\n")
     text.rstrip()

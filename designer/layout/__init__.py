@@ -1,0 +1,1 @@
+"""Lanes, arrows and the plan, designed together."""

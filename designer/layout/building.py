@@ -1,0 +1,203 @@
+"""A site with its lanes chosen, as an ordinary junction."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from designer.junction.demand import gap_capacity
+from designer.layout.markings import Marking
+from designer.layout.site import Site, Stream
+from designer.model.geometry import Leg, turn_between
+from designer.model.junction import Junction
+from designer.model.signals import Permitted, SignalGroup
+from designer.model.traffic import Movement
+
+_USUAL_GREEN = 0.45  # of the cycle; with the next two, a first guess at what giving way costs
+_GAPS = 0.6  # of the green, once the oncoming queue has gone
+_LATE_TURNS = 90  # an hour of green
+_LIMITS = ("max_green", "max_red", "max_greens", "max_saturation")
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """Each leg's marking and exits. `first_exits` has the exit lane, from 1, of streams that merge with none."""
+
+    markings: Mapping[str, Marking]
+    exits: Mapping[str, int]
+    first_exits: Mapping[str, int] = field(default_factory=dict)
+
+    def count(self, site: Site, leg: str) -> int:
+        return len(self.markings[leg].lanes) + len(site.legs[leg].bus_lanes) + self.exits[leg]
+
+    def total(self, site: Site) -> int:
+        return sum(self.count(site, leg) for leg in site.legs)
+
+
+def todays_marking(site: Site, leg: str) -> Marking | None:
+    order, lanes = site.turn_order(leg), site.legs[leg].lanes
+    if order and not lanes:
+        return None
+    return Marking(tuple((min(map(order.index, lane)), max(map(order.index, lane))) for lane in lanes))
+
+
+def with_exits(site: Site, markings: Mapping[str, Marking]) -> Lanes:
+    """These markings, with the exits that the site has, or else as many as they need."""
+    needed = dict.fromkeys(site.legs, 0)
+    for stream in site.streams:
+        if stream.to:
+            needed[stream.to] = max(needed[stream.to], lanes_used(site, stream, markings[stream.leg]))
+    return Lanes(markings, {name: leg.exits or needed[name] for name, leg in site.legs.items()})
+
+
+def lanes_used(site: Site, stream: Stream, marking: Marking) -> int:
+    return 1 if stream.bus_lane is not None else marking.lanes_of(site.turns_of(stream.leg).index(stream))
+
+
+class Builder:
+    """`permitted` holds the pairs of streams in which one gives way; they do not depend on the lanes."""
+
+    def __init__(self, site: Site, any_lanes: Lanes) -> None:
+        self.site = site
+        self.permitted: tuple[Permitted, ...] = ()
+        self.permitted = tuple(self._permitted(self.by_stream(any_lanes).intergreens))
+
+    def work(self, leg: str, period: int) -> list[float]:
+        """The share of all time that each turn needs in one lane."""
+        return [stream.flows[period] / self.saturation(stream, period) for stream in self.site.turns_of(leg)]
+
+    def saturation(self, stream: Stream, period: int) -> float:
+        priority = {pair.gives_way_to for pair in self.permitted if pair.group == stream.id}
+        opposing = sum(other.flows[period] for other in self.site.streams if other.id in priority)
+        if not opposing:
+            return stream.saturation
+        return min(gap_capacity(Movement(), opposing / _USUAL_GREEN) * _GAPS + _LATE_TURNS, stream.saturation)
+
+    def by_stream(self, lanes: Lanes) -> Junction:
+        """With a group for each stream, and intergreens for all that meet or could merge."""
+        own = {stream.id: stream.id for stream in self.site.streams}
+        merging = self._junction(replace(lanes, first_exits={}), 0, own, self.site.intergreens, self.permitted, True)
+        placed = self._junction(lanes, 0, own, self.site.intergreens, (), True).intergreens
+        rows = {a: row | placed.get(a, {}) for a, row in merging.intergreens.items()}
+        return merging.model_copy(update={"intergreens": rows, "queues": {}, "legs": {}, "clearance": None})
+
+    def junction(self, lanes: Lanes, period: int) -> Junction:
+        """With a group for each light. Its intergreens come from its own geometry, whatever was assumed."""
+        own = {stream.id: stream.id for stream in self.site.streams}
+        apart = self._junction(lanes, 0, own, self.site.intergreens, self.permitted, True)
+        names = {stream.id: _name(streams) for streams in self._lights(lanes) for stream in streams}
+        rows: dict[str, dict[str, float]] = {}
+        for a, b, seconds in ((a, b, s) for a, row in apart.intergreens.items() for b, s in row.items()):
+            if names[a] != names[b]:
+                row = rows.setdefault(names[a], {})
+                row[names[b]] = max(row.get(names[b], seconds), seconds)
+        foes = {frozenset((names[a], names[b])) for a, b in apart.conflicts}
+        pairs = {
+            (names[p.group], names[p.gives_way_to]): p
+            for p in sorted(apart.permitted, key=lambda p: (not p.yellow_trap, p.head_start or 0))
+            if len(ends := frozenset((names[p.group], names[p.gives_way_to]))) == 2 and ends not in foes
+        }
+        permitted = [pair.model_copy(update={"group": a, "gives_way_to": b}) for (a, b), pair in pairs.items()]
+        return self._junction(lanes, period, names, rows, permitted, False)
+
+    def _permitted(self, meeting: Mapping[str, Mapping[str, float]]) -> Iterator[Permitted]:
+        site = self.site
+        yield from (pair for pair in site.permitted if pair.gives_way_to in meeting.get(pair.group, {}))
+        for own, other in itertools.permutations(site.streams, 2):
+            if own.to is None or other.id not in meeting.get(own.id, {}):
+                continue
+            turn = turn_between(site.legs[own.leg].bearing, site.legs[own.to].bearing)
+            if other.to is None:
+                gives_way = other.gives_way and other.leg == own.to != own.leg and turn != "through"
+            else:
+                is_oncoming = turn_between(site.legs[own.leg].bearing, site.legs[other.leg].bearing) == "through"
+                is_far = site.from_kerb(own.leg, own.to) > 180 and turn != "through"
+                is_sharper = site.from_kerb(own.leg, own.to) > site.from_kerb(other.leg, other.to)
+                gives_way = own.gives_way and is_oncoming and is_far and is_sharper
+            if gives_way:
+                yield Permitted(group=own.id, gives_way_to=other.id)
+
+    def _lights(self, lanes: Lanes) -> Iterator[list[Stream]]:
+        for name, leg in self.site.legs.items():
+            turns = self.site.turns_of(name)
+            yield from (turns[block.start : block.stop] for block in lanes.markings[name].blocks)
+            own = [stream for stream in self.site.streams if stream.leg == name]
+            yield from ([stream for stream in own if stream.bus_lane == k] for k in range(len(leg.bus_lanes)))
+            yield from ([stream] for stream in own if stream.to is None)
+
+    def _queues(self, lanes: Lanes, period: int) -> Iterator[tuple[str, str, dict[Stream, float]]]:
+        """Each lane or crossing: its name, its leg, and the share of each stream that uses it."""
+        for name, leg in self.site.legs.items():
+            turns, marking = self.site.turns_of(name), lanes.markings[name]
+            spread = marking.spread(self.work(name, period))
+            placed = [
+                (first + 0.5, {turns[t]: share for t, share in shares.items()})
+                for (first, _), shares in zip(marking.lanes, spread, strict=True)
+            ]
+            for k, lane in enumerate(leg.bus_lanes):
+                placed.append((lane.position, {s: 1.0 for s in self.site.streams if (s.leg, s.bus_lane) == (name, k)}))
+            ids = leg.arrival_ids if len(leg.arrival_ids) == len(placed) else ()
+            for k, (_, shares) in enumerate(sorted(placed, key=lambda lane: lane[0])):
+                yield ids[k] if ids else f"{name} {k + 1}", name, shares
+            yield from ((s.id, name, {s: 1.0}) for s in self.site.streams if s.leg == name and s.to is None)
+
+    def _junction(
+        self,
+        lanes: Lanes,
+        period: int,
+        names: Mapping[str, str],
+        intergreens: Mapping[str, Any],
+        permitted: Sequence[Permitted],
+        derive: bool,
+    ) -> Junction:
+        site, queues = self.site, list(self._queues(lanes, period))
+        ids = {s.id: [f"{q} > {s.to}" if s.to else q for q, _, shares in queues if s in shares] for s in site.streams}
+        joined = {(pair.group, pair.gives_way_to) for pair in permitted}
+
+        def movement(queue: str, stream: Stream, share: float) -> dict[str, Any]:
+            own = f"{queue} > {stream.to}" if stream.to else queue
+            data: dict[str, Any] = {"id": own, "group": names[stream.id], "saturation": stream.saturation}
+            data["flow"] = round(stream.flows[period] * share, 2)
+            if stream.to:
+                data |= {
+                    "to": stream.to,
+                    "turn": turn_between(site.legs[stream.leg].bearing, site.legs[stream.to].bearing),
+                }
+            if stream.id in lanes.first_exits:
+                data["to_lane"] = lanes.first_exits[stream.id] + ids[stream.id].index(own)
+            if any(minor == names[stream.id] for minor, _ in joined):
+                foes = (p.gives_way_to for p in self.permitted if p.group == stream.id)
+                data["gives_way_to"] = [m for foe in foes if (names[stream.id], names[foe]) in joined for m in ids[foe]]
+            return data
+
+        legs = {n: leg.model_dump(include=set(Leg.model_fields), exclude_unset=True) for n, leg in site.legs.items()}
+        return Junction.model_validate(
+            {
+                "name": site.name,
+                "cycle": site.cycle,
+                "legs": {name: leg | {"exits": lanes.exits[name]} for name, leg in legs.items()},
+                "groups": {n: _strictest([s.signal for s in site.streams if names[s.id] == n]) for n in names.values()},
+                "intergreens": intergreens,
+                "permitted": permitted,
+                "queues": {
+                    queue: {"leg": leg, "movements": [movement(queue, s, share) for s, share in shares.items()]}
+                    for queue, leg, shares in queues
+                },
+            }
+            | ({"clearance": site.clearance} if derive else {})
+            | ({"left_hand": True} if site.left_hand else {})
+        )
+
+
+def _name(streams: list[Stream]) -> str:
+    """north>west and north>south make north>west+south."""
+    origin = streams[0].id.partition(">")[0] + ">"
+    return "+".join([streams[0].id, *(stream.id.removeprefix(origin) for stream in streams[1:])])
+
+
+def _strictest(signals: list[SignalGroup]) -> SignalGroup:
+    data = {}
+    for key in {key for signal in signals for key in signal.model_fields_set}:
+        values = [value for signal in signals if (value := getattr(signal, key)) is not None]
+        data[key] = (min if key in (*_LIMITS, "may_stay_green") else max)(values, default=None)
+    return SignalGroup.model_validate(dict(sorted(data.items())))

@@ -1,0 +1,249 @@
+"""Designing a junction's lanes, arrows and plans together."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal, get_args
+
+from designer.junction.design import design, most_growth
+from designer.layout.building import Builder, Lanes
+from designer.layout.formulation import Found, LayoutMilp, Scope
+from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
+from designer.layout.site import Site
+from designer.layout.surveyed import site_of
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan
+
+Goal = Literal["capacity", "lanes"]
+Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
+
+_ROUNDS = 5
+_FREE_ROUNDS = 2  # after these, intergreens only grow
+_SEARCH = 0.75  # of the time limit
+_PLAN_SECONDS = 8
+
+
+@dataclass(frozen=True)
+class LegLayout:
+    """`arrows` has, for each arrival lane from the kerb, the legs that it leads to. Bus lanes are among them."""
+
+    arrows: tuple[tuple[str, ...], ...]
+    exits: int
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One layout. `growth` is the most that whole-second plans allow, in the period where it is least."""
+
+    growth: float
+    legs: dict[str, LegLayout]
+    networks: dict[str, Network] = field(repr=False)
+
+    @property
+    def lanes(self) -> int:
+        return sum(len(leg.arrows) + leg.exits for leg in self.legs.values())
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The outcome of `layout`. `plans` has each period's plan of least delay, and `today` the lanes as they are.
+
+    optimal: proven best. feasible: the time limit came first, and `gap` is the share by which a layout might be
+    better. insufficient: none carries the demand, so this has the most growth, and `limiting_leg` holds it back.
+    infeasible: the rules allow no plan. unknown: the time limit came before any layout.
+    """
+
+    status: Status
+    best: Variant | None = None
+    plans: dict[str, Plan] = field(default_factory=dict)
+    today: Variant | None = None
+    gap: float | None = None
+    limiting_leg: str | None = None
+    growth_by_lanes: dict[int, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    seconds: float = 0
+
+
+def layout(
+    site: Site | Network,
+    *,
+    junction: str | None = None,
+    objective: Goal = "capacity",
+    growth: float = 1,
+    keep: Keep = "nothing",
+    max_greens: int | None = None,
+    curve: bool = False,
+    time_limit: float = 60,
+) -> Layout:
+    """Chooses the layout with the most growth, or the fewest lanes that allow `growth`.
+
+    `keep` holds today's numbers of lanes, or its arrows too. A network's junction must have legs. With `curve`,
+    the most growth is found for each smaller number of lanes too, in what is left of the time limit.
+    """
+    started, name = time.monotonic(), LONE_JUNCTION
+    for option, value, kind in (("objective", objective, Goal), ("keep", keep, Keep)):
+        if value not in get_args(kind):
+            raise InputError(f"{option} is {value!r}; choose one of {', '.join(get_args(kind))}")
+    if not 0 < growth <= 100 or not time_limit > 0 or not 1 <= (max_greens or 1) <= 4:
+        raise InputError("give a growth from 0 to 100, a positive time limit, and 1 to 4 greens")
+    if isinstance(site, Network):
+        name = site.signal_id(junction)
+        site = site_of(site.junctions[name], site.period)
+    study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, started + time_limit)
+    result = study.run(growth, objective, started + _SEARCH * time_limit)
+    if curve and result.best:
+        result = replace(result, growth_by_lanes=study.curve())
+    return replace(result, notes=tuple(study.notes), seconds=time.monotonic() - started)
+
+
+class _Study:
+    def __init__(self, site: Site, name: str, keep: Keep, deadline: float) -> None:
+        self.site, self.name, self.keep, self.deadline = site, name, keep, deadline
+        self.builder = Builder(site, first_lanes(site))
+        self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
+        self.notes: list[str] = []
+        self._variants: list[tuple[Lanes, Variant | None]] = []
+
+    def run(self, growth: float, objective: Goal, deadline: float) -> Layout:
+        found, best = self._smallest(growth, deadline) if objective == "lanes" else (Found(None, 0, 0), None)
+        if best is None and not found.gap:
+            found = self._agreed(None, deadline)
+            best = self._variant(found.lanes) if found.lanes else None
+        lanes = todays_lanes(self.site)
+        today = self._variant(lanes) if lanes else None
+        fits = lanes and all(lanes.count(self.site, leg) <= room for leg, room in self.scope.room.items())
+        is_small = objective == "lanes" and best is not None and best.growth >= growth
+        if today and fits and not is_small and (best is None or today.growth > best.growth + 1e-9):
+            self.notes += ["in whole seconds, today's layout beats the one found"] * (best is not None)
+            best = today
+        if best is None:
+            return Layout("unknown" if found.gap else "infeasible", today=today)
+        if self.builder.permitted:
+            self.notes.append("the search estimates what giving way costs, so another layout may be a little better")
+        plans = {
+            period: design(network, time_limit=self._plan_seconds()).plan for period, network in best.networks.items()
+        }
+        result = Layout(
+            "feasible" if found.gap else "optimal",
+            best,
+            {p: plan for p, plan in plans.items() if plan},
+            today,
+            found.gap,
+        )
+        if best.growth < growth and not found.gap:
+            return replace(result, status="insufficient", limiting_leg=self._limiting_leg(best))
+        return result
+
+    def _smallest(self, growth: float, deadline: float) -> tuple[Found, Variant | None]:
+        """Whole seconds cost a little growth, so a layout that only just fits may have to give way to the next."""
+        asked = growth
+        while (found := self._agreed(asked, deadline)).lanes:
+            variant = self._variant(found.lanes)
+            if variant and variant.growth >= growth:
+                return found, variant
+            asked = found.growth * 1.001
+        return found, None
+
+    def _agreed(self, least_growth: float | None, deadline: float) -> Found:
+        """Solves, works out the intergreens of that layout, and solves again until they agree."""
+        best, seen = Found(None, 0, 1), []
+        for number in range(_ROUNDS):
+            left = deadline - time.monotonic()
+            found = LayoutMilp(self.builder, self.rules, self.scope, least_growth).solve(
+                left * (0.6 if not number else 0.9)
+            )
+            if found.lanes is None:
+                return replace(best, gap=best.gap or found.gap) if best.lanes else found
+            if (
+                number
+                and found.gap
+                and best.lanes
+                and self._rank(best.lanes, least_growth) > self._rank(found.lanes, least_growth)
+            ):
+                return replace(best, gap=found.gap)
+            own = self.builder.by_stream(found.lanes)
+            if own.intergreens == self.rules.intergreens:
+                return found
+            seen.append(found)
+            best, safe = found, _longer(own, self.rules)
+            if number >= _FREE_ROUNDS and safe.intergreens == self.rules.intergreens:
+                break
+            self.rules = safe if number + 1 >= _FREE_ROUNDS else own
+        self.notes.append(
+            f"layout and intergreens did not agree in {len(seen)} rounds, so the search assumed the longest met; "
+            "the plan has the intergreens of the layout given"
+        )
+        return max(seen, key=lambda each: self._rank(each.lanes or first_lanes(self.site), least_growth))
+
+    def _rank(self, lanes: Lanes, least_growth: float | None) -> tuple[float, ...]:
+        variant = self._variant(lanes)
+        growth, fewer = variant.growth if variant else 0, -lanes.total(self.site)
+        return (growth, fewer) if least_growth is None else (growth >= least_growth, fewer, growth)
+
+    def _plan_seconds(self) -> float:
+        return min(max((self.deadline - time.monotonic()) / 2 / len(self.site.periods), 1), _PLAN_SECONDS)
+
+    def _variant(self, lanes: Lanes) -> Variant | None:
+        if all(known != lanes for known, _ in self._variants):
+            self._variants.append((lanes, self._assessed(lanes)))
+        return next(variant for known, variant in self._variants if known == lanes)
+
+    def _assessed(self, lanes: Lanes) -> Variant | None:
+        networks, growths = {}, []
+        for number, period in enumerate(self.site.periods):
+            junction = self.builder.junction(lanes, number)
+            networks[period] = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
+            if (most := most_growth(networks[period], self._plan_seconds())) is None:
+                return None
+            growths.append(most)
+        queues = [queue for queue in junction.queues.values() if queue.movements[0].to]
+        arrows = {
+            leg: tuple(tuple(m.to or "" for m in q.movements) for q in queues if q.leg == leg) for leg in self.site.legs
+        }
+        return Variant(min(growths), {leg: LegLayout(arrows[leg], lanes.exits[leg]) for leg in arrows}, networks)
+
+    def _limiting_leg(self, best: Variant) -> str:
+        """The leg at which two more lanes would give the most growth; of equals, the one with the fullest lane."""
+
+        def worth(leg: str) -> tuple[float, float]:
+            own = best.legs[leg]
+            room = max(self.site.legs[leg].room or 0, len(own.arrows) + own.exits) + 2
+            wider = self.site.with_leg(leg, room=min(room, 16))
+            scope = scope_of(Builder(wider, first_lanes(wider)), "nothing")
+            one = Scope(
+                *({**getattr(self.scope, k), leg: getattr(scope, k)[leg]} for k in ("markings", "exits", "room"))
+            )
+            seconds = max(self.deadline - time.monotonic(), 2) / len(best.legs)
+            loads = [
+                q.load for n in best.networks.values() for q in n.junctions[self.name].queues.values() if q.leg == leg
+            ]
+            return round(LayoutMilp(self.builder, self.rules, one, None).solve(seconds).growth, 3), max(
+                loads, default=0
+            )
+
+        return max(best.legs, key=worth)
+
+    def curve(self) -> dict[int, float]:
+        points, most = {}, math.inf
+        while (left := self.deadline - time.monotonic()) > 0:
+            found = LayoutMilp(self.builder, self.rules, self.scope, None, most).solve(left / 4)
+            if found.lanes is None:
+                break
+            if (
+                found.gap
+                and (note := "the time limit cut the curve's search short, so its points may be low") not in self.notes
+            ):
+                self.notes.append(note)
+            most = found.lanes.total(self.site) - 1
+            points[int(most) + 1] = variant.growth if (variant := self._variant(found.lanes)) else 0
+        return dict(sorted(points.items()))
+
+
+def _longer(first: Junction, second: Junction) -> Junction:
+    rows = {
+        a: {b: max(s, second.intergreens.get(a, {}).get(b, s)) for b, s in row.items()}
+        for a, row in first.intergreens.items()
+    }
+    return first.model_copy(update={"intergreens": rows})

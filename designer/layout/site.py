@@ -1,0 +1,177 @@
+"""A junction whose lanes are still to be chosen: its legs, their turning counts and their crossings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from designer.model.base import Frozen, Number, SignedSeconds
+from designer.model.errors import suggestion
+from designer.model.geometry import Clearance, Leg
+from designer.model.junction import CycleRange
+from designer.model.signals import Mode, Permitted, SignalGroup
+from designer.model.traffic import SATURATION, Flow, Saturation
+
+Flows = Annotated[
+    tuple[Flow, ...], Field(min_length=1), BeforeValidator(lambda f: f if isinstance(f, list | tuple) else [f])
+]
+
+
+class Count(Frozen):
+    """The traffic of one turn or crossing, per hour, for each period or for all. A bare number is its flow.
+
+    A turn that `gives_way` may run with the oncoming traffic; at a crossing, it is the turns that give way.
+    `signal` replaces the site's lights for it.
+    """
+
+    id: str = ""
+    flow: Flows = (0,)
+    saturation: Saturation | None = None
+    gives_way: bool = False
+    signal: SignalGroup | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, data: Any) -> Any:
+        return data if isinstance(data, dict | Count) else {"flow": data}
+
+
+class BusLane(Frozen):
+    """An arrival lane for buses alone, with the first `position` turns between it and the kerb."""
+
+    turns: Annotated[dict[str, Count], Field(min_length=1)]
+    position: Annotated[int, Field(ge=0)] = 0
+
+
+class SiteLeg(Leg):
+    """`turns` is by the leg that each leads to. `lanes` has today's arrows, from the kerb, bus lanes apart."""
+
+    turns: dict[str, Count] = {}
+    lanes: tuple[Annotated[tuple[str, ...], Field(min_length=1)], ...] = ()
+    bus_lanes: tuple[BusLane, ...] = ()
+    pedestrians: Count | None = None
+    cyclists: Count | None = None
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A turn, a turn from a bus lane, or without `to` a crossing. `flows` has one for each period."""
+
+    id: str
+    leg: str
+    to: str | None
+    flows: tuple[float, ...]
+    saturation: float
+    signal: SignalGroup
+    gives_way: bool
+    bus_lane: int | None = None
+
+
+class Site(Frozen):
+    """`lights` has the signal group of each mode. `intergreens` and `permitted` are by the ids of counts."""
+
+    name: str = ""
+    left_hand: bool = False
+    cycle: CycleRange = CycleRange()
+    period: Annotated[Number, Field(ge=60)] = 3600
+    periods: Annotated[tuple[str, ...], Field(min_length=1, max_length=6)] = ("main",)
+    clearance: Clearance = Clearance()
+    lights: dict[Mode, SignalGroup] = {}
+    legs: Annotated[dict[str, SiteLeg], Field(min_length=3, max_length=5)]
+    intergreens: dict[str, dict[str, SignedSeconds]] = {}
+    permitted: tuple[Permitted, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lights_know_their_mode(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(lights := data.get("lights"), dict):
+            return data | {"lights": {k: {"mode": k} | v if isinstance(v, dict) else v for k, v in lights.items()}}
+        return data
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if len({leg.bearing % 360 for leg in self.legs.values()}) < len(self.legs):
+            raise ValueError("two legs have the same bearing")
+        if len(set(self.periods)) < len(self.periods):
+            raise ValueError("two periods have the same name")
+        for name, leg in self.legs.items():
+            for to in (*leg.turns, *(to for lane in leg.bus_lanes for to in lane.turns)):
+                if to not in self.legs:
+                    raise ValueError(f"leg {name!r} has a turn to the unknown leg {to!r}{suggestion(to, self.legs)}")
+                if self.legs[to].exits == 0:
+                    raise ValueError(f"leg {name!r} has a turn to leg {to!r}, which has no exits")
+            if leg.room is None and leg.turns and not leg.lanes:
+                raise ValueError(f"leg {name!r} needs its room, or the lanes that it has today")
+            if leg.lanes:
+                self._check_lanes(name, leg)
+        ids = [stream.id for stream in self.streams]
+        for name in (name for name in ids if ids.count(name) > 1):
+            raise ValueError(f"two counts have the id {name!r}")
+        named = [n for a, row in self.intergreens.items() for n in (a, *row)]
+        for name in named + [n for pair in self.permitted for n in (pair.group, pair.gives_way_to)]:
+            if name not in ids:
+                raise ValueError(f"there is no turn or crossing with the id {name!r}{suggestion(name, ids)}")
+        if not any(flow for stream in self.streams if stream.to for flow in stream.flows):
+            raise ValueError("no leg has turning counts; add some, such as turns = { west = 300 }")
+        return self
+
+    def _check_lanes(self, name: str, leg: SiteLeg) -> None:
+        order = self.turn_order(name)
+        for to in (to for lane in leg.lanes for to in lane if to not in order):
+            raise ValueError(f"leg {name!r} has an arrow to {to!r}, but no count for it{suggestion(to, order)}")
+        places = [place for lane in leg.lanes for place in sorted(map(order.index, lane))]
+        if set(places) != set(range(len(order))):
+            raise ValueError(
+                f"leg {name!r} has no arrow for its turn to {order[min(set(range(len(order))) - set(places))]!r}"
+            )
+        if places != sorted(places):
+            raise ValueError(f"the arrows of leg {name!r} cross; from the kerb, its turns come as {', '.join(order)}")
+
+    def turn_order(self, leg: str) -> list[str]:
+        """The legs that a leg's turns lead to, from the kerb side on."""
+        return sorted(self.legs[leg].turns, key=lambda to: self.from_kerb(leg, to))
+
+    def from_kerb(self, leg: str, to: str) -> float:
+        """Degrees round the junction from one leg to another: few for the sharpest kerb-side turn, 360 for a U-turn."""
+        return (-1 if self.left_hand else 1) * (self.legs[leg].bearing - self.legs[to].bearing) % 360 or 360
+
+    @cached_property
+    def streams(self) -> tuple[Stream, ...]:
+        found = []
+        for name, leg in self.legs.items():
+            found += [self._stream(leg.turns[to], f"{name}>{to}", name, to, "car") for to in self.turn_order(name)]
+            for k, lane in enumerate(leg.bus_lanes):
+                label = f"{name} bus" + f" {k + 1}" * (k > 0)
+                found += [self._stream(count, f"{label}>{to}", name, to, "bus", k) for to, count in lane.turns.items()]
+            found += [self._stream(leg.cyclists, f"{name} cycle", name, None, "cyclist")] if leg.cyclists else []
+            found += (
+                [self._stream(leg.pedestrians, f"{name} walk", name, None, "pedestrian")] if leg.pedestrians else []
+            )
+        return tuple(found)
+
+    def _stream(
+        self, count: Count, label: str, leg: str, to: str | None, mode: Mode, lane: int | None = None
+    ) -> Stream:
+        if len(count.flow) not in (1, len(self.periods)):
+            raise ValueError(f"{label} has {len(count.flow)} flows; give one, or one for each name under periods")
+        signal = count.signal or self.lights.get(mode) or SignalGroup(mode=mode)
+        flows, saturation = count.flow * (len(self.periods) // len(count.flow)), SATURATION.get(mode, 1800)
+        return Stream(count.id or label, leg, to, flows, count.saturation or saturation, signal, count.gives_way, lane)
+
+    def with_leg(self, name: str, **changes: Any) -> "Site":
+        return Site.model_validate(
+            self._data() | {"legs": self.legs | {name: self.legs[name].model_copy(update=changes)}}
+        )
+
+    def with_greens(self, most: int) -> "Site":
+        """The same site, in which each turn with the site's own lights may have so many greens a cycle."""
+        modes: tuple[Mode, ...] = ("car", "bus")
+        lights = {m: self.lights.get(m, SignalGroup(mode=m)).model_copy(update={"max_greens": most}) for m in modes}
+        return Site.model_validate(self._data() | {"lights": self.lights | lights})
+
+    def _data(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Site.model_fields}
+
+    def turns_of(self, leg: str) -> list[Stream]:
+        return [stream for stream in self.streams if stream.leg == leg and stream.to and stream.bus_lane is None]

@@ -1,0 +1,97 @@
+"""The site of a junction that exists. Its intergreens, permitted turns and lights carry over to each new layout."""
+
+import itertools
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from designer.layout.site import Site
+from designer.model.errors import InputError
+from designer.model.files import PathLike, is_site, read_network, read_toml, validated
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.shape import FAR_TURN, Crossing, Shape, Way
+
+
+def read_site(path: PathLike) -> Site | Network:
+    """Reads the input of `layout`: a site file, or any junction or network file."""
+    data = read_toml(Path(path))
+    return validated(Site, data, Path(path)) if is_site(data) else read_network(path)
+
+
+def site_of(junction: Junction, period: float) -> Site:
+    shape = Shape(junction)
+    _check_can_change(junction, shape)
+    legs: dict[str, dict[str, Any]] = {
+        n: leg.model_dump(exclude_unset=True, exclude={"to"}) for n, leg in junction.legs.items()
+    }
+    users: dict[str, list[Way | Crossing]] = defaultdict(list)
+    for name, leg in legs.items():
+        leg |= {"exits": shape.exits[name], "turns": {}, "lanes": [], "bus_lanes": []}
+        for queue in shape.lanes[name]:
+            ways = [way for way in shape.ways if way.queue == queue]
+            is_bus = all(junction.groups[way.movement.group or ""].mode == "bus" for way in ways)
+            counts = {} if is_bus else leg["turns"]
+            for way in ways:
+                label = f"{name}{f' bus {way.lane + 1}' * is_bus}>{way.to}"
+                users[label].append(way)
+                counts[way.to] = _count(junction, label, users[label])
+            if is_bus:
+                leg["bus_lanes"].append({"turns": counts, "position": len(leg["turns"])})
+            else:
+                leg["lanes"].append([way.to for way in ways])
+    for crossing in shape.crossings:
+        is_walked = junction.groups[crossing.movement.group or ""].mode == "pedestrian"
+        users[label := f"{crossing.leg} {'walk' if is_walked else 'cycle'}"].append(crossing)
+        legs[crossing.leg]["pedestrians" if is_walked else "cyclists"] = _count(junction, label, users[label])
+    data = junction.model_dump(include={"name", "left_hand", "cycle"}) | _rules(junction, shape, users)
+    try:
+        return Site.model_validate(data | {"period": period, "legs": legs})
+    except ValidationError as error:
+        raise InputError(f"this junction's lanes cannot be laid out anew: {error.errors()[0]['msg']}") from error
+
+
+def _check_can_change(junction: Junction, shape: Shape) -> None:
+    placed = {user.movement.group for user in shape.users}
+    obstacles = {
+        "it has no legs; give each queue its leg, and each movement the leg that it leads to": not shape.ways,
+        f"it has {len(junction.legs)} legs, and layout takes three to five": not 3 <= len(junction.legs) <= 5,
+        "its controller drives several nodes": len({leg.at for leg in junction.legs.values()}) > 1,
+        "one of its turns has no light": None in placed,
+        "one of its groups has no place on its legs": bool(junction.groups.keys() - placed),
+        "it has rules between groups, which new groups could not keep": bool(junction.rules),
+        "it has lanes for cyclists or trams": any(
+            junction.groups[way.movement.group].mode not in ("car", "bus") for way in shape.ways if way.movement.group
+        ),
+    }
+    for obstacle in (obstacle for obstacle, applies in obstacles.items() if applies):
+        raise InputError(f"this junction's lanes cannot be laid out anew: {obstacle}")
+
+
+def _count(junction: Junction, label: str, users: list[Way | Crossing]) -> dict[str, Any]:
+    movements = [user.movement for user in users]
+    flow, load = sum(m.flow for m in movements), sum(m.flow / m.saturation for m in movements)
+    signal = max((junction.groups[m.group or ""] for m in movements), key=lambda group: (group.yellow, group.min_green))
+    single = signal.model_copy(update={"min_greens": 1, "max_greens": 1, "may_stay_green": False})
+    return {"id": label, "flow": flow, "saturation": flow / load if flow else movements[0].saturation, "signal": single}
+
+
+def _rules(junction: Junction, shape: Shape, users: dict[str, list[Way | Crossing]]) -> dict[str, Any]:
+    """A group's intergreens cover all its turns, so only those turns inherit them that can really meet."""
+    rows: dict[str, dict[str, float]] = defaultdict(dict)
+    permitted = {}
+    for (a, own), (b, other) in itertools.permutations(users.items(), 2):
+        for x, y in itertools.product(own, other):
+            pair = (x.movement.group or "", y.movement.group or "")
+            both_far = x.leg != y.leg and min(shape.rank(x), shape.rank(y)) >= FAR_TURN  # their paths may graze
+            if not shape.meet(x, y) and not (both_far and pair[1] in junction.intergreens.get(pair[0], {})):
+                continue
+            if pair[1] in junction.intergreens.get(pair[0], {}):
+                rows[a][b] = max(rows[a].get(b, -600), junction.intergreen(*pair))
+            for rule in (rule for rule in junction.permitted if (rule.group, rule.gives_way_to) == pair):
+                is_mutual = any((p.gives_way_to, p.group) == pair for p in junction.permitted)
+                if not is_mutual or shape.rank(x) >= shape.rank(y):
+                    permitted[a, b] = rule.model_copy(update={"group": a, "gives_way_to": b})
+    return {"intergreens": dict(rows), "permitted": list(permitted.values())}

@@ -1,0 +1,59 @@
+"""The roads that meet at a junction."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from designer.model.base import Frozen, Number, Positive
+from designer.model.traffic import Turn
+
+MOST_LANES = 16  # on one leg, both ways together
+
+Lanes = Annotated[int, Field(ge=0, le=MOST_LANES)]
+Speed = Annotated[Number, Field(ge=5, le=200)]  # km/h
+Pace = Annotated[Number, Field(ge=0.3, le=50)]  # m/s
+
+_STRAIGHT = 40  # degrees either way
+
+
+class Leg(Frozen):
+    """A road, at `bearing` degrees clockwise from north as seen from the junction.
+
+    `exits` counts its departure lanes; left out, it has as many as its arrows need. `room` is the most
+    lanes that it could have, both ways together. `to` names the junction and the leg at its far end. `at` is
+    the position of its node, if the controller has several. The ids are its lanes' in a SUMO net, from the kerb.
+    """
+
+    name: str = ""
+    bearing: Annotated[Number, Field(ge=-360, le=360)]
+    exits: Lanes | None = None
+    room: Lanes | None = None
+    speed: Speed = 50
+    length: Annotated[Positive, Field(le=100_000)] = 250
+    to: tuple[str, str] | None = None
+    at: tuple[Number, Number] | None = None
+    arrival_ids: tuple[str, ...] = ()
+    exit_ids: tuple[str, ...] = ()
+
+
+class Clearance(Frozen):
+    """The speeds, in m/s, and the lengths from which intergreens are worked out."""
+
+    clearing: Pace = 10
+    clearing_turn: Pace = 7
+    entering: Pace = 11.1
+    cycling: Pace = 4
+    cycling_entering: Pace = 5
+    walking: Pace = 1.2
+    vehicle_length: Annotated[Number, Field(ge=0, le=60)] = 6
+    lane_width: Annotated[Number, Field(ge=2, le=6)] = 3.25
+
+
+def swing(arrival: float, departure: float) -> float:
+    """The degrees that a driver turns between legs at these bearings: right is positive, and back is -180."""
+    return (departure - arrival) % 360 - 180
+
+
+def turn_between(arrival: float, departure: float) -> Turn:
+    angle = swing(arrival, departure)
+    return "u-turn" if angle == -180 else "through" if abs(angle) <= _STRAIGHT else "right" if angle > 0 else "left"

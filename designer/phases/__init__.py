@@ -1,0 +1,1 @@
+"""Plans as controllers run them: phases, transitions, rings and barriers."""

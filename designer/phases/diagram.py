@@ -1,0 +1,156 @@
+"""The single-ring phase diagram of a plan, by the two linear programmes of appendix A.1 of Fleuren's thesis."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from designer.junction.milp import Milp
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.safety import require_safe
+from designer.phases.transitions import Transition, transition
+
+_TOLERANCE = 1e-4
+_PROTECTED = 2  # seconds beyond its clearance, for a turn's protected spell to be a phase
+
+
+@dataclass(frozen=True)
+class PhaseDiagram:
+    """`transitions[k]` is the shortest safe change from phase k to the next; None if it needs a step between."""
+
+    phases: tuple[tuple[str, ...], ...]
+    transitions: tuple[Transition | None, ...]
+
+
+class _Green(NamedTuple):
+    group: str
+    start: float
+    end: float
+
+
+class _Step(NamedTuple):
+    """phase(later) + laps * phases - phase(earlier) >= least. Green k has the first phase 2k and the last 2k + 1."""
+
+    earlier: int
+    later: int
+    laps: int
+    least: int
+
+
+def phases(network: Network, plan: Plan, *, junction: str | None = None) -> dict[str, PhaseDiagram]:
+    """For each signal, or the one named: the fewest phases that keep the plan's order, with the widest greens."""
+    names = list(plan.junctions) if junction is None else [network.signal_id(junction)]
+    if not set(names) <= plan.junctions.keys():
+        raise InputError(f"the plan has no timing for signal {names[0]!r}")
+    require_safe(network, Plan(junctions={name: plan.junctions[name] for name in names}))
+    return {name: phase_diagram(network.junctions[name], plan.junctions[name]) for name in names}
+
+
+def phase_diagram(junction: Junction, timing: Timing) -> PhaseDiagram:
+    greens = [
+        _Green(group, start, start + length)
+        for group in junction.groups
+        for start, length in timing.spans(group)
+        if not timing.stays_green(group)
+    ]
+    needed = list(_order(junction, greens, timing.cycle))
+    # Negative intergreens can make the overlaps impossible to show; the order alone never is.
+    found = _solved(junction, greens, [*needed, *_overlaps(junction, greens, timing.cycle)])
+    count, places = found or _solved(junction, greens, needed) or (1, [])
+    members = [{group for group in junction.groups if timing.stays_green(group)} for _ in range(count)]
+    for green, first, last in zip(greens, places[::2], places[1::2], strict=True):
+        for phase in range(first, last + 1):
+            members[(phase - places[0]) % count].add(green.group)
+    ring = [tuple(group for group in junction.groups if group in phase) for phase in members]
+    changes = [transition(junction, now, then, {}) for now, then in itertools.pairwise([*ring, ring[0]])]
+    return PhaseDiagram(tuple(ring), tuple(changes))
+
+
+def _solved(junction: Junction, greens: list[_Green], steps: list[_Step]) -> tuple[int, list[int]] | None:
+    """The first programme minimises the phases; the second, with that number, widens the greens."""
+    milp = Milp()
+    count = milp.variable(1, math.inf, cost=1)
+    places = [milp.variable(-math.inf if k else 0, math.inf if k else 0) for k in range(2 * len(greens))]
+    for step in steps:
+        milp.require([(places[step.later], 1), (count, step.laps), (places[step.earlier], -1)], low=step.least)
+    fewest = milp.minimise()
+    if fewest.values is None:
+        return None
+    for k, green in enumerate(greens):  # of equally wide diagrams, the one that favours the longer greens
+        worth = junction.groups[green.group].weight + 1e-3 + 1e-6 * (green.end - green.start)
+        milp.costs[places[2 * k]], milp.costs[places[2 * k + 1]] = worth, -worth
+    milp.integers += places
+    phases = math.ceil(fewest.objective - 1e-6)
+    widest = milp.minimise(fixed={count: phases})
+    return None if widest.values is None else (phases, [round(widest.values[place]) for place in places])
+
+
+def _pairs(greens: list[_Green], a: str, b: str) -> Iterator[tuple[int, int]]:
+    first, second = ([k for k, green in enumerate(greens) if green.group == name] for name in (a, b))
+    return itertools.product(first, second)
+
+
+def _follows(greens: list[_Green], i: int, j: int, cycle: float, least: int) -> _Step:
+    """Green j's next start comes so many phases after green i's last."""
+    laps = math.floor((greens[i].start - greens[j].start + _TOLERANCE) / cycle) + 1
+    return _Step(2 * i + 1, 2 * j, laps, least)
+
+
+def _overlap_laps(first: _Green, second: _Green, cycle: float) -> list[int]:
+    """The laps by which the second green can be moved to run at the same time as the first."""
+    return [
+        laps
+        for laps in (-1, 0, 1)
+        if min(first.end, second.end + laps * cycle) - max(first.start, second.start + laps * cycle) > _TOLERANCE
+    ]
+
+
+def _order(junction: Junction, greens: list[_Green], cycle: float) -> Iterator[_Step]:
+    """Each green has a phase, a red phase follows it, and foes keep their order in different phases."""
+    for k in range(len(greens)):
+        yield _Step(2 * k, 2 * k + 1, 0, 0)
+    for group in junction.groups:
+        yield from (_follows(greens, i, j, cycle, 2) for i, j in _pairs(greens, group, group))
+    for a, b in junction.conflicts:
+        for i, j in _pairs(greens, a, b):
+            yield from (_follows(greens, i, j, cycle, 1), _follows(greens, j, i, cycle, 1))
+    optional = [(p.group, p.gives_way_to) for p in junction.permitted]
+    optional += [(r.groups[0], r.groups[1]) for r in junction.rules if r.kind == "together-or-apart"]
+    for a, b in optional:  # foes that the plan keeps apart stay apart
+        for i, j in _pairs(greens, a, b):
+            if not _overlap_laps(greens[i], greens[j], cycle):
+                yield from (_follows(greens, i, j, cycle, 1), _follows(greens, j, i, cycle, 1))
+
+
+def _overlaps(junction: Junction, greens: list[_Green], cycle: float) -> Iterator[_Step]:
+    """What runs together for a reason goes on doing so: shared lanes, ruled groups and permitted turns."""
+    joined = {pair for queue in junction.queues.values() for pair in itertools.combinations(queue.groups, 2)}
+    joined -= {*junction.conflicts, *(pair[::-1] for pair in junction.conflicts)}
+    for a, b in sorted(joined | {(p.group, p.gives_way_to) for p in junction.permitted}):
+        for i, j in _pairs(greens, a, b):
+            for laps in _overlap_laps(greens[i], greens[j], cycle):
+                yield from (_Step(2 * i, 2 * j + 1, laps, 0), _Step(2 * j, 2 * i + 1, -laps, 0))
+    for rule in (rule for rule in junction.rules if rule.kind in ("together", "together-or-apart")):
+        edge = int(rule.edges[0] == "end")
+        for other in rule.groups[1:] if rule.edges[0] == rule.edges[1] else ():
+            for i, j in _pairs(greens, rule.groups[0], other):
+                apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
+                if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
+                    yield from (_Step(2 * i + edge, 2 * j + edge, laps, 0), _Step(2 * j + edge, 2 * i + edge, -laps, 0))
+    for pair in junction.permitted:
+        minor, major = pair.group, pair.gives_way_to
+        for i, j in _pairs(greens, minor, major):
+            for laps in _overlap_laps(greens[i], greens[j], cycle):
+                lead = greens[j].start + laps * cycle - greens[i].start - junction.intergreen(minor, major)
+                lag = greens[i].end - greens[j].end - laps * cycle - junction.intergreen(major, minor)
+                is_driven = junction.groups[major].mode != "pedestrian"
+                if pair.head_start is not None:
+                    yield _Step(2 * j, 2 * i, -laps, 0)
+                elif is_driven and lead >= _PROTECTED:
+                    yield _Step(2 * i, 2 * j, laps, 1)
+                if junction.forbids_trap(pair) or (is_driven and lag >= _PROTECTED):
+                    yield _Step(2 * j + 1, 2 * i + 1, -laps, int(lag >= _PROTECTED))

@@ -1,0 +1,135 @@
+"""A plan as a ring of rests, whose lengths may vary, and of the fixed changes between them.
+
+A rest is a spell of the plan in which nothing changes. With every rest at its planned length, the ring is the plan.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from designer.junction.constraints import Constraints
+from designer.model.junction import Junction
+from designer.model.plan import Timing
+from designer.phases.diagram import phase_diagram
+from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
+
+_OWN_PHASE = 4  # seconds, for a spell that the phase diagram lacks to be worth varying
+
+
+@dataclass(frozen=True)
+class Rest:
+    """`start` is a second of the plan's cycle. `ages` hold at its end, if every rest takes its `least` seconds.
+
+    Unless `may_dwell`, some rule forbids it to outlast `most` even while nobody else waits.
+    """
+
+    groups: frozenset[str]
+    start: int
+    planned: int
+    least: int
+    most: int
+    may_dwell: bool
+    ages: Ages
+
+    @property
+    def end(self) -> int:
+        return self.start + self.planned
+
+
+def green_at(timing: Timing, second: float) -> frozenset[str]:
+    return frozenset(g for g in timing.greens if any((second - s) % timing.cycle < n for s, n in timing.spans(g)))
+
+
+def spells(timing: Timing, is_settled: Sequence[bool]) -> list[tuple[frozenset[str], int, int]]:
+    """Each run of settled seconds with one set of greens, as (groups, start, length)."""
+    shown = [green_at(timing, second) if settled else None for second, settled in enumerate(is_settled)]
+    starts = [second for second in range(len(shown)) if shown[second] != shown[second - 1]]
+    ends = [*starts[1:], starts[0] + len(shown)] if starts else []
+    return [(groups, a, b - a) for a, b in zip(starts, ends, strict=True) if (groups := shown[a]) is not None]
+
+
+def rests(junction: Junction, timing: Timing, is_settled: Sequence[bool], stretch: float) -> list[Rest]:
+    """The phases of the diagram where the plan shows them, with any other long spell. `stretch` sets `most`."""
+    wanted = [set(phase) for phase in phase_diagram(junction, timing).phases]
+    found, kept = spells(timing, is_settled), []
+    for groups, start, length in found:
+        is_widest = not any(groups < other for other, _, _ in found)
+        if groups and (groups in wanted or is_widest or length >= _OWN_PHASE):
+            kept.append((groups, start, length))
+    if not kept:
+        return []
+    crossings, slack = _limits(junction, timing, [start for _, start, _ in kept])
+    planned = np.array([length for _, _, length in kept])
+    cuts = _shared_out(np.maximum(crossings, 0), slack, planned - 1)
+    whole = (np.vstack([np.maximum(-crossings, 0), np.ones(len(kept))]), [*slack, junction.cycle.max - timing.cycle])
+    extras = _shared_out(whole[0], np.array(whole[1]), np.ceil((stretch - 1) * (planned + 10)).astype(int))
+    shortest = _shortened(timing, [(start, int(cut)) for (_, start, _), cut in zip(kept, cuts, strict=True)])
+    return [
+        Rest(
+            groups,
+            start,
+            length,
+            length - int(cuts[k]),
+            length + int(extras[k]),
+            not (crossings[:, k] < 0).any(),
+            ages_in(shortest, start + length - cuts[: k + 1].sum() - _wrapped(kept, cuts, timing.cycle)),
+        )
+        for k, (groups, start, length) in enumerate(kept)
+    ]
+
+
+def skip(junction: Junction, now: Rest, then: Rest) -> Transition | None:
+    """A direct change between two rests, long enough that the ring can go on safely from the second."""
+    has_limits = any(group.max_green is not None or group.max_red is not None for group in junction.groups.values())
+    if junction.ruled_groups or has_limits or now.groups == then.groups:
+        return None
+    direct = transition(junction, now.groups, then.groups, now.ages)
+    if direct is None:
+        return None
+    reached = direct.ages_after(now.ages, direct.seconds + then.least)
+    return Transition(direct.ends, direct.starts, direct.seconds + shortfall(junction, then.groups, reached, then.ages))
+
+
+def _limits(junction: Junction, timing: Timing, starts: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    """For each rule between two events: how often each rest lies between them, and the seconds to spare."""
+    cycle = timing.cycle
+    spans = {name: [] if timing.stays_green(name) else timing.spans(name) for name in junction.groups}
+    constraints = Constraints(junction, {name: len(found) for name, found in spans.items()})
+    moments = constraints.moments(spans, cycle)
+    arcs = [arc for arc in constraints.arcs() if float(arc.laps).is_integer()]  # the others limit saturation
+    for tie in constraints.ties():
+        if tie.kind != "either" or (moments[tie.starts[1]] - moments[tie.starts[0]]) % cycle:
+            arcs += tie.held(*[tie.z_at(moments, cycle)] * 2)
+    ends = np.array([(moments[arc.earlier], moments[arc.later] + arc.laps * cycle) for arc in arcs]).reshape(-1, 2)
+    passed = np.floor((ends[:, :, None] - np.array(starts) - 0.5) / cycle)
+    return passed[:, 1] - passed[:, 0], ends[:, 1] - ends[:, 0] - [arc.seconds for arc in arcs]
+
+
+def _shared_out(uses: np.ndarray, spare: np.ndarray, most: np.ndarray) -> np.ndarray:
+    """Gives the rests a second each in turn, for as long as every row has seconds to spare."""
+    given, spare = np.zeros(len(most), dtype=int), spare.astype(float)
+    for _, k in itertools.product(range(int(most.max())), range(len(most))):
+        if given[k] < most[k] and (spare >= uses[:, k] - 1e-9)[uses[:, k] > 0].all():
+            given[k] += 1
+            spare -= uses[:, k]
+    return given
+
+
+def _wrapped(kept: list[tuple[frozenset[str], int, int]], cuts: np.ndarray, cycle: float) -> int:
+    """The seconds that the last rest's cut takes from the start of the cycle."""
+    return max(kept[-1][1] + int(cuts[-1]) - int(cycle), 0)
+
+
+def _shortened(timing: Timing, cuts: list[tuple[int, int]]) -> Timing:
+    """The timing without these seconds, each given as (start, length)."""
+    cycle = int(timing.cycle)
+    gone = {(start + k) % cycle for start, length in cuts for k in range(length)}
+
+    def moved(time: float) -> float:
+        return time - math.floor(time / cycle) * len(gone) - sum(second < time % cycle for second in gone)
+
+    spans = {g: [(moved(s), moved(s + n) - moved(s)) for s, n in timing.spans(g)] for g in timing.greens}
+    return Timing.from_spans(cycle - len(gone), spans)

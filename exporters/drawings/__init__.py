@@ -1,0 +1,1 @@
+"""Drawings, as matplotlib figures. Each works in grey too."""

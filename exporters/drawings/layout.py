@@ -1,0 +1,43 @@
+"""A layout: the junction today and as proposed, and growth against the number of lanes."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from designer.layout.layout import Layout
+from designer.model.errors import InputError
+from designer.model.shape import Shape
+from exporters.drawings.junction import draw_lanes, extent
+from exporters.drawings.style import BLUE, INK, ORANGE
+
+
+def layout_drawing(result: Layout) -> Figure:
+    """Draws the junction before and after, at one scale, with the curve of growth if the result has one."""
+    if result.best is None:
+        raise InputError("there is no layout to draw")
+    variants = {label: v for label, v in (("Today", result.today), ("Proposed", result.best)) if v}
+    junctions = [next(iter(next(iter(v.networks.values())).junctions.values())) for v in variants.values()]
+    count, reach = len(variants) + bool(result.growth_by_lanes), max(extent(Shape(j), 26) for j in junctions)
+    figure = Figure(figsize=(5.2 * count, 5.5), layout="constrained")
+    axes = figure.subplots(1, count, squeeze=False)[0]
+    for ax, junction, (label, variant) in zip(axes, junctions, variants.items(), strict=False):
+        draw_lanes(ax, junction, reach)
+        ax.set_title(f"{label}: {variant.lanes} lanes, growth {variant.growth:.2f}")
+    if result.growth_by_lanes:
+        _curve(axes[-1], result)
+    return figure
+
+
+def _curve(ax: Axes, result: Layout) -> None:
+    points = result.growth_by_lanes
+    ax.plot(list(points), list(points.values()), "o-", color=BLUE, drawstyle="steps-post", label="most growth")
+    for label, variant, marker, colour in (("today", result.today, "s", INK), ("proposed", result.best, "D", ORANGE)):
+        if variant:
+            ax.plot(
+                variant.lanes, variant.growth, marker, color=colour, markersize=11, fillstyle="none", mew=2, label=label
+            )
+    ax.axhline(1, color="grey", linestyle=":")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="lanes, arrivals and exits together", ylabel="growth", ylim=(0, None), box_aspect=0.9)
+    ax.grid(alpha=0.3)
+    ax.legend(frameon=False, loc="lower right")

@@ -1,0 +1,73 @@
+"""Phase diagrams: each phase's movements as arrows, or its groups by name where the geometry is not known."""
+
+import math
+import textwrap
+from collections.abc import Collection, Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyBboxPatch
+
+from designer.model.junction import Junction
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.shape import Shape
+from designer.phases.diagram import PhaseDiagram
+from exporters.drawings.junction import draw_arrow, draw_roads, extent
+from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, short
+
+_COLUMNS = 5
+
+
+def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, titled: bool = True) -> Figure:
+    """Draws each signal's phases in running order. A dashed arrow gives way."""
+    columns = min(max(len(diagram.phases) for diagram in diagrams.values()), _COLUMNS)
+    rows = [math.ceil(len(diagram.phases) / columns) for diagram in diagrams.values()]
+    figure = Figure(figsize=(2.3 * max(columns, 2), 2.75 * sum(rows) + 0.3 * titled * len(rows)), layout="constrained")
+    parts = figure.subfigures(len(rows), 1, height_ratios=rows, squeeze=False)[:, 0]
+    for part, count, (name, diagram) in zip(parts, rows, diagrams.items(), strict=True):
+        junction, axes = network.junctions[name], part.subplots(count, columns, squeeze=False).ravel()
+        shape = Shape(junction)
+        if titled and (junction.name or name != LONE_JUNCTION):
+            part.suptitle(short(junction.name or name, 20 * columns), x=0.01, ha="left", fontweight="bold")
+        for ax in axes:
+            ax.set_axis_off()
+        for k, (ax, groups, change) in enumerate(zip(axes, diagram.phases, diagram.transitions, strict=False)):
+            ax.set_title(f"Phase {k + 1}", fontsize=10)
+            caption = f"then {change.seconds} s to phase {(k + 1) % len(diagram.phases) + 1}" if change else ""
+            if shape.ways:
+                _movements(ax, shape, groups)
+                caption = _listed(groups, 34, 3) + "\n" + caption
+            else:
+                _names(ax, junction, groups)
+            ax.text(0.5, -0.02, caption, transform=ax.transAxes, ha="center", va="top", fontsize=8, color=INK)
+    return figure
+
+
+def _listed(groups: Collection[str], width: int, lines: int) -> str:
+    return "\n".join(textwrap.wrap(", ".join(groups), width, max_lines=lines, placeholder=" …", break_on_hyphens=False))
+
+
+def _movements(ax: Axes, shape: Shape, groups: Collection[str]) -> None:
+    draw_roads(ax, shape, PALE_ROAD, 7, extent(shape, 7))
+    for way in shape.ways:
+        movement = way.movement
+        if movement.group in groups or movement.permitted_group in groups:
+            path, foes = shape.path(way), shape.junction.priority_movements(movement)
+            lead_in = path[0] + 5 * (path[0] - path[15]) / np.linalg.norm(path[0] - path[15])
+            points = np.vstack([lead_in, path[0], path[11:-12:3], path[-1]])
+            is_distinct = np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 0.01)
+            draw_arrow(ax, points[is_distinct], DARK_GREEN, 1.3, dashed=any(foe.group in groups for foe in foes))
+    for crossing in shape.crossings:
+        if crossing.movement.group in groups:
+            draw_arrow(ax, shape.span(crossing)[[0, -1]], BLUE, 1.1, both_ways=True)
+
+
+def _names(ax: Axes, junction: Junction, groups: Collection[str]) -> None:
+    minor = {pair.group for pair in junction.permitted if pair.gives_way_to in groups}
+    ax.add_patch(
+        FancyBboxPatch((0.08, 0.08), 0.84, 0.84, "round,pad=0.04", facecolor=(GREEN, 0.3), edgecolor=DARK_GREEN)
+    )
+    names = [short(group, 14) + " (gives way)" * (group in minor) for group in groups]
+    text = "\n".join(names) if len(names) <= 7 else _listed(names, 20, 9)
+    ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=10, linespacing=1.4, color=INK)

@@ -1,0 +1,39 @@
+"""Drawings as files."""
+
+import io
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from designer.model.errors import InputError
+from designer.model.files import PathLike
+from designer.model.text import write_files
+
+_FORMATS = ("svg", "png", "pdf")
+
+
+def picture_format(path: Path) -> str:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise InputError(f"{path}: a drawing's name must end in {', '.join('.' + f for f in _FORMATS)}")
+    return kind
+
+
+def picture(drawing: Axes | Figure, kind: str) -> bytes:
+    figure, content = drawing.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    with matplotlib.rc_context({"svg.fonttype": "none", "text.parse_math": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content, format=kind, dpi=130)
+    return content.getvalue()
+
+
+def save_drawing(path: PathLike, drawing: Axes | Figure) -> None:
+    """Saves a drawing as SVG, PNG or PDF, by the file's name. Names in it stay plain text."""
+    write_files({Path(path): picture(drawing, picture_format(Path(path)))})

@@ -1,0 +1,9 @@
+"""The colours of all drawings, which differ in lightness too, and names that fit."""
+
+RED, YELLOW, GREEN, DARK_GREEN = "#a50f15", "#ffd92f", "#74c476", "#006d2c"
+BLUE, ORANGE = "#2171b5", "#e08214"
+ROAD, PALE_ROAD, INK = "#636363", "#e3e3e3", "#252525"
+
+
+def short(name: str, most: int = 24) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"

@@ -1,0 +1,59 @@
+"""The time-space diagram of a corridor."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.network.bandwidth import corridor_ways, widest_band
+from exporters.drawings.style import BLUE, GREEN, ORANGE, RED, short
+
+_BANDS = ((BLUE, "//"), (ORANGE, "\\\\"))
+
+
+def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | None = None) -> Axes:
+    """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
+    ways, signals = corridor_ways(network, corridor), network.corridors[corridor].junctions
+    ax = ax or Figure(figsize=(10, 3.5 + 0.35 * len(signals)), layout="constrained").subplots()
+    places = {stop.signal: stop.distance for stop in ways[0].stops}
+    length = max(places.values())
+    places = places if places[signals[0]] == 0 else {signal: length - at for signal, at in places.items()}
+    cycle = max(plan.junctions[signal].cycle for signal in signals)
+    span, bar = max(3 * cycle, 1.5 * cycle + ways[0].stops[-1].time), length / 70
+    legend: list[Patch | Line2D] = [
+        Line2D([], [], color=GREEN, linewidth=5, label="green"),
+        Line2D([], [], color=RED, linewidth=5, label="not green"),
+    ]
+    for way in ways:
+        is_down = way.stops[0].signal != signals[0]
+        (colour, hatch), (start, width) = _BANDS[is_down], widest_band(way, plan)
+        style: dict[str, Any] = {
+            "facecolor": (colour, 0.18),
+            "edgecolor": (colour, 0.7),
+            "hatch": hatch,
+            "linewidth": 0.6,
+        }
+        for lap in range(-int(way.stops[-1].time // cycle) - 2, int(span // cycle) + 1) if width else ():
+            times = np.array([start + lap * cycle + stop.time for stop in way.stops])
+            ax.fill_betweenx([places[stop.signal] for stop in way.stops], times, times + width, **style)
+        legend.append(Patch(label=f"band {'down' if is_down else 'up'}: {width:.0f} s", **style))
+        for stop in way.stops:
+            timing, level = plan.junctions[stop.signal], (places[stop.signal] - bar * (not is_down), bar)
+            ax.broken_barh([(0, span)], level, facecolor=RED, zorder=3)
+            laps = range(-2, int(span // timing.cycle) + 1)
+            greens = [
+                (timing.offset % timing.cycle + s + lap * timing.cycle, n)
+                for s, n in timing.spans(stop.group)
+                for lap in laps
+            ]
+            ax.broken_barh(greens, level, facecolor=GREEN, zorder=4)
+    ax.set_yticks(list(places.values()), [f"{short(signal)}  {at:.0f} m" for signal, at in places.items()])
+    ax.set(xlim=(0, span), ylim=(-3 * bar, length + 3 * bar), xlabel="time (s)")
+    ax.set_title(f"{short(corridor, 70)}, cycle {cycle:g} s", loc="left")
+    ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=len(legend), frameon=False)
+    return ax

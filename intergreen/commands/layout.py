@@ -1,0 +1,115 @@
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import intergreen
+from designer.model.text import require_writable
+from intergreen.commands import options
+from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json, table
+from intergreen.commands.views import timing_diagram
+
+if TYPE_CHECKING:
+    from designer.layout.layout import Variant
+
+_FAILURES = {
+    "infeasible": "no layout has a plan that keeps the rules; allow a longer cycle or more room",
+    "unknown": "no layout was found in time; raise the time limit",
+}
+
+
+class Objective(StrEnum):
+    CAPACITY = "capacity"
+    LANES = "lanes"
+
+
+class Keep(StrEnum):
+    NOTHING = "nothing"
+    LANES = "lanes"
+    ARROWS = "arrows"
+
+
+def layout(
+    site_file: Annotated[Path, typer.Argument(metavar="JUNCTION.toml", help="A site, or a junction with legs.")],
+    objective: Annotated[Objective, typer.Option(help="Most growth, or fewest lanes.")] = Objective.CAPACITY,
+    growth: Annotated[float, typer.Option(help="The growth that the junction has to allow.")] = 1,
+    keep: Annotated[Keep, typer.Option(help="Hold today's lanes and only repaint, or its arrows too.")] = Keep.NOTHING,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The folder for the junction and its plan.")
+    ] = None,
+    drawing: options.Drawing = None,
+    junction: options.JunctionId = None,
+    max_greens: options.MaxGreens = None,
+    time_limit: options.TimeLimit = 60,
+    as_json: options.AsJson = False,
+) -> None:
+    """Design a junction's lanes, arrows and plan together.
+
+    Example: intergreen layout samples/t-junction-layout.toml -o out --drawing layout.svg
+    """
+    with reporting_errors(as_json):
+        site = intergreen.read_site(site_file)
+        options.check_drawing(drawing, site_file)
+        if output:
+            require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
+        result = intergreen.layout(
+            site,
+            junction=junction,
+            objective=objective.value,
+            growth=growth,
+            keep=keep.value,
+            max_greens=max_greens,
+            curve=drawing is not None,
+            time_limit=time_limit,
+        )
+        files = intergreen.write_layout(output, result, site) if output and result.best else []
+        if drawing and result.best:
+            intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
+    message = _FAILURES.get(result.status, "")
+    if result.best and result.limiting_leg:
+        message = f"no layout allows a growth of {growth:g}; the most is {result.best.growth:.3f}, "
+        message += f"and leg {result.limiting_leg} limits it"
+    if as_json:
+        facts = {key: getattr(result, key) for key in ("gap", "limiting_leg", "growth_by_lanes", "notes", "seconds")}
+        plans = {period: next(iter(plan.junctions.values())).model_dump() for period, plan in result.plans.items()}
+        rest = {"today": result.today and _figures(result.today), "plans": plans, "files": list(map(str, files))}
+        say_json({"status": result.status, "message": message, **_figures(result.best), **facts, **rest})
+    else:
+        _show(result, message, files)
+    raise typer.Exit(FAILED if message else 0)
+
+
+def _figures(variant: "Variant | None") -> dict[str, Any]:
+    if variant is None:
+        return {"growth": None, "lanes": None, "arrows": None, "legs": None}
+    legs = {name: asdict(leg) for name, leg in variant.legs.items()}
+    return {
+        "growth": variant.growth,
+        "lanes": variant.lanes,
+        "arrows": {n: leg["arrows"] for n, leg in legs.items()},
+        "legs": legs,
+    }
+
+
+def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
+    if result.best is None:
+        say(f"No layout: {message}.")
+        return
+    variants = {label: v for label, v in (("today", result.today), ("proposed", result.best)) if v}
+    status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
+    say(f"{result.best.lanes} lanes allow a growth of {result.best.growth:.3f} ({status}).")
+    say(*([f"Today {result.today.lanes} lanes allow {result.today.growth:.3f}."] if result.today else []))
+    rows = [
+        (name, label, " | ".join(" + ".join(lane) for lane in v.legs[name].arrows), str(v.legs[name].exits))
+        for name in result.best.legs
+        for label, v in variants.items()
+    ]
+    say(table(("leg", "layout", "arrival lanes from the kerb lead to", "exits"), rows, text_columns=3))
+    for period, plan in result.plans.items():
+        ((name, timing),) = plan.junctions.items()
+        say(f"Least delay{f' in period {period}' * (len(result.plans) > 1)}, cycle {timing.cycle:g} s:")
+        say(timing_diagram(result.best.networks[period].junctions[name], timing))
+    say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
+    say(*([f"Wrote {', '.join(map(str, files))}."] if files else []))

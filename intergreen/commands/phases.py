@@ -1,0 +1,43 @@
+from dataclasses import asdict
+from typing import Any
+
+import intergreen
+from intergreen.commands import options
+from intergreen.commands.terminal import reporting_errors, say, say_json, table
+
+
+def phases(
+    network_file: options.NetworkFile,
+    plan_file: options.PlanFile,
+    junction: options.JunctionId = None,
+    drawing: options.Drawing = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Give a plan's single-ring phase diagram, with the transitions between its phases.
+
+    Example: intergreen phases samples/junction.toml plan.json --drawing phases.svg
+    """
+    with reporting_errors(as_json):
+        network = intergreen.read_network(network_file)
+        plan = intergreen.read_plan(plan_file, network, junction=junction)
+        diagrams = intergreen.phases(network, plan, junction=junction)
+        if drawing:
+            options.check_drawing(drawing, network_file, plan_file)
+            intergreen.save_drawing(drawing, intergreen.phase_drawing(network, diagrams))
+    if as_json:
+        each: dict[str, dict[str, Any]] = {name: asdict(diagram) for name, diagram in diagrams.items()}
+        say_json({"status": "done", **(next(iter(each.values())) if len(each) == 1 else {}), "junctions": each})
+        return
+    for name, diagram in diagrams.items():
+        rows = [
+            (str(number), ", ".join(groups), *(_switches(c.ends) if c else "", _switches(c.starts) if c else ""),
+             f"{c.seconds}" if c else "not direct")
+            for number, (groups, c) in enumerate(zip(diagram.phases, diagram.transitions, strict=True), 1)
+        ]  # fmt: skip
+        title = network.junctions[name].name or f"Signal {name}"
+        headings = ("phase", "green", "then ends, at second", "and starts, at second", "change s")
+        say(f"{title}: {len(rows)} phase{'s' * (len(rows) > 1)}", table(headings, rows, text_columns=4))
+
+
+def _switches(times: dict[str, int]) -> str:
+    return ", ".join(f"{group} ({second})" for group, second in times.items())

@@ -1,0 +1,45 @@
+"""A complete SUMO scenario from a network with geometry."""
+
+import tempfile
+from pathlib import Path
+
+from designer.model.errors import InputError
+from designer.model.files import PathLike, network_text, plan_text
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.safety import require_safe
+from designer.model.text import write_files
+from exporters.safe_xml import configuration_text, read_tree, to_text
+from exporters.sumo.demand import demand_text
+from exporters.sumo.plain import PlainNet, rewired
+from simulation.process import SumoProcesses
+
+_INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
+
+
+def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: float = 1) -> Path:
+    """Writes a net that runs the plan, random demand at `growth` times the counts, and their configuration.
+
+    Returns the configuration. The folder also gets netconvert's inputs, and the network and plan for that net.
+    """
+    if not 0 < growth <= 100:
+        raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
+    if missing := network.signals.keys() - plan.junctions.keys():
+        raise InputError(f"the plan has no timing for signal {min(missing)!r}")
+    network = rewired(network)
+    require_safe(network, plan)
+    net = PlainNet(network, plan)
+    inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
+    files = {inputs[option]: text for option, text in net.texts().items()}
+    is_left = any(junction.left_hand for junction in network.junctions.values())
+    building = {"output-file": "scenario.net.xml", "no-turnarounds": "true", "lefthand": str(is_left).lower()}
+    files["scenario.netccfg"] = configuration_text(inputs | building | {"offset.disable-normalization": "true"})
+    with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
+        write_files({Path(name, file): text for file, text in files.items()})
+        SumoProcesses("netconvert").run(["-c", "scenario.netccfg"], Path(name), Path(folder))
+        files["scenario.net.xml"] = to_text(read_tree(Path(name, "scenario.net.xml")))
+    running = {"net-file": "scenario.net.xml", "route-files": "scenario.rou.xml", "end": f"{network.period:g}"}
+    files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}
+    files |= {"scenario.toml": network_text(network), "scenario.json": plan_text(network, plan)}
+    write_files({Path(folder, file): text for file, text in files.items()})
+    return Path(folder, "scenario.sumocfg")

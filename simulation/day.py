@@ -1,0 +1,88 @@
+"""Retiming by time of day: a plan for each period, then all of them under a WAUT against the old programs."""
+
+import itertools
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from designer.model.clock import clock_time
+from designer.model.errors import InputError, UnsafePlanError
+from designer.network.coordinate import Progress
+from exporters.sumo.day_plan import day_plan_text
+from exporters.sumo.net import Roads
+from simulation.audit import Audit, recorder_text
+from simulation.budget import Budget
+from simulation.comparison import Comparison
+from simulation.outcome import Outcome
+from simulation.retiming import Retiming, Verdict
+from simulation.runner import WITH_EMISSIONS, Runner, finished
+
+_SHORTEST_PERIOD = 600  # seconds
+_SEARCH = 0.8  # of the budget
+_FEWEST_SEEDS = 3
+
+
+def retime_day(
+    runner: Runner,
+    roads: Roads,
+    starts: Sequence[int],
+    budget: Budget,
+    seeds: Sequence[int],
+    retime_period: Callable[[Budget, Progress], Retiming],
+    progress: Progress,
+) -> Retiming:
+    """`retime_period` retimes the window that the runner's scenario has at the time."""
+    whole = runner.scenario
+    edges = [int(whole.begin), *(start for start in starts if start != whole.begin), whole.end]
+    if any(b - a < _SHORTEST_PERIOD for a, b in itertools.pairwise(edges)):
+        span = f"{clock_time(whole.begin)} to {clock_time(whole.end)}"
+        raise InputError(f"periods must start in rising order, within {span}, and last at least {_SHORTEST_PERIOD} s")
+    periods: dict[int, Retiming] = {}
+
+    def report(number: int, _: float, step: str) -> None:
+        progress(budget.spent, f"period {number}: {step}")
+
+    for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
+        runner.scenario = replace(whole, begin=begin, end=end)
+        part = budget.part(_SEARCH / (len(edges) - 1), time.monotonic())
+        found = retime_period(part, partial(report, number))
+        budget.count(part.counted)
+        if found.verdict is Verdict.INTERRUPTED:
+            raise KeyboardInterrupt
+        periods[int(begin)] = found
+    runner.scenario, first = whole, periods[int(edges[0])]
+    kept = replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, periods=periods)
+    kept = replace(kept, runs=len(runner.durations), plans_tried=sum(p.plans_tried for p in periods.values()))
+    # A period whose old programs are no fixed-time plan and that found no better, runs its neighbour's.
+    plans = {start: p.plan for start, p in periods.items() if p.plan.junctions.keys() == first.network.signals.keys()}
+    if not any(period.is_new for period in periods.values()):
+        return kept
+    programs = day_plan_text(first.network, plans, whole.new_program_id)
+    progress(budget.spent, "comparing the whole day on fresh seeds")
+    comparison = _compare(
+        runner, roads, first, programs, seeds[: max(budget.runs_left() // 4, _FEWEST_SEEDS)], budget.deadline
+    )
+    kept = replace(kept, comparison=comparison, runs=len(runner.durations))
+    if comparison is None or not comparison.is_better:
+        return replace(kept, verdict=Verdict.NOT_BETTER if comparison else Verdict.UNPROVEN)
+    return replace(kept, verdict=Verdict.BETTER, is_new=True, plan=next(iter(plans.values())), programs=programs)
+
+
+def _compare(
+    runner: Runner, roads: Roads, first: Retiming, programs: str, seeds: Sequence[int], deadline: float | None
+) -> Comparison | None:
+    """The new programs' lights are recorded and checked, since only a run shows how SUMO switches them."""
+    audit = Audit(runner.scenario, roads, first.network.signals, first.network)
+
+    def read(folder: Path, outcome: Outcome) -> Outcome:
+        for violation in audit.violations([], [audit.breaches(folder)], set()):
+            raise UnsafePlanError(f"the day plan is not safe in SUMO: {violation}")
+        return outcome
+
+    sides = [[], [programs, recorder_text(audit.rules)]]
+    done = finished(
+        [runner.pool.submit(runner.run, added, s, WITH_EMISSIONS, read, deadline) for s in seeds for added in sides]
+    )
+    return Comparison.of_pairs(seeds, done)

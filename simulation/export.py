@@ -1,0 +1,71 @@
+"""Exporting a plan, which for actuated programs may include tuning them in SUMO."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from designer.model.errors import InputError
+from designer.model.files import PathLike
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.text import require_writable, write_files
+from designer.network.coordinate import Progress
+from exporters.formats import Files, Format, check_request, files_of
+from simulation.comparison import Comparison
+from simulation.tuning import tune
+
+
+@dataclass(frozen=True)
+class Export:
+    """After tuning, `comparison` is of the default settings with the best found, on fresh seeds."""
+
+    files: tuple[Path, ...]
+    notes: tuple[str, ...]
+    comparison: Comparison | None = None
+
+
+def export(
+    network: Network,
+    plan: Plan | Mapping[int, Plan],
+    path: PathLike,
+    *,
+    to: Format,
+    junction: str | None = None,
+    coordinated: bool = False,
+    program_id: str = "intergreen",
+    scenario: PathLike | None = None,
+    budget: float = 120,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = lambda share, step: None,
+) -> Export:
+    """Writes a plan, or a day's plans by the second from which each runs, for a controller or a simulator.
+
+    With a `scenario`, actuated programs are tuned in it for `budget` seconds. Raises UnsafePlanError unless
+    all that would be written passes the safety check.
+    """
+    path, plans = Path(path), {0: plan} if isinstance(plan, Plan) else dict(sorted(plan.items()))
+    if not plans:
+        raise InputError("there is no plan to export")
+    if junction is not None:
+        name = network.signal_id(junction)
+        plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
+    require_writable(path)
+    comparison = None
+    if scenario is None:
+        files = files_of(network, plans, to, path, coordinated, program_id)
+    elif to != "sumo-actuated":
+        raise InputError(f"a scenario serves to tune sumo-actuated; {to} needs none")
+    else:
+        check_request(network, plans, to, coordinated)
+        tuning = tune(network, plans[min(plans)], Path(scenario), coordinated, budget, seed, workers, progress)
+        comparison, files = tuning.comparison, Files({path: tuning.programs})
+        if comparison and comparison.is_better:
+            files.notes += [
+                f"signal {name}: gap {own.gap:g} s, stretch {own.stretch:g} while fewer than {own.crowd:g} wait"
+                for name, own in tuning.settings.items()
+            ]
+        else:
+            files.notes.append("tuning found no settings clearly better than the defaults, so those are used")
+    write_files(files.contents)
+    return Export(tuple(files.contents), tuple(files.notes), comparison)
