@@ -95,7 +95,7 @@ def recorded(config, programs, signals, *flags):
     line = [sumo, "-c", config, "-a", ",".join([*own, str(programs), str(folder / "record.add.xml")]), *map(str, flags)]
     run = subprocess.run([*line, "--no-step-log"], env=environment, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stderr
-    assert not re.findall(r".*(?:tlLogic|traffic light|NEMA|WAUT|[dD]etector).*", run.stderr)
+    assert not (warnings := re.findall(r".*(?:tlLogic|traffic light|NEMA|WAUT|[dD]etector).*", run.stderr)), warnings
     states = {signal: {} for signal in signals}
     for event in etree.parse(folder / "states.xml").iter("tlsState"):
         states[event.get("id")][round(float(event.get("time")))] = event.get("state")

@@ -38,7 +38,7 @@ def test_left_free_the_t_junction_reaches_the_best_of_them_and_is_an_ordinary_ju
     )
     answer = json.loads(run.stdout)
     assert (answer["status"], answer["growth"] >= 1.58) == ("optimal", True)
-    assert answer["arrows"]["south"] == [["east", "north"], ["north"]]
+    assert answer["growth_by_lanes"]["10"] == pytest.approx(1.585, abs=0.005)
     assert list(answer["growth_by_lanes"].values()) == sorted(answer["growth_by_lanes"].values())
     network = intergreen.read_network(tmp_path / "network.toml")
     plan = intergreen.read_plan(tmp_path / "plan.json", network)

@@ -4,16 +4,21 @@ Times are in units of which `size` make a cycle, and `second` is the variable le
 units. So the cycle is free while every rule stays linear; at a fixed cycle, a unit is a second.
 """
 
+import itertools
 import math
+from collections.abc import Iterable, Sequence
 
 import networkx as nx
 
 from designer.junction.constraints import END, START, Arc, Event, Tie
 from designer.junction.milp import Milp
 from designer.junction.problem import Problem
+from designer.model.junction import Junction
 from designer.model.plan import Timing
 
 Sum = list[tuple[int, float]]
+
+_LONGEST_TOUR = 7  # groups
 
 
 class Formulation:
@@ -37,7 +42,8 @@ class Formulation:
             self._greens(name)
         self._own_rules()
         self._ties()
-        self._clique_cuts()
+        for clique in cliques(problem.junction):
+            self.cut_clique(problem.junction, clique)
 
     def lap_count(self, *groups: str) -> int:
         """A whole number of laps, wide enough to carry one of these groups' times to another's."""
@@ -147,20 +153,32 @@ class Formulation:
             for arc in arcs:
                 self.milp.require([*self._slack(arc), (z, sign * self.size), *waived], low=0)
 
-    def _clique_cuts(self) -> None:
-        """Groups that all conflict share the cycle: their greens, each with its least clearance, fit in it."""
-        junction = self.problem.junction
+    def cut_clique(self, junction: Junction, clique: Sequence[str], waived: Iterable[int] = ()) -> None:
+        """Groups that all conflict share the cycle: their greens, and the cheapest tour of their clearances, fit in it.
+
+        Each binary in `waived` that is 1 lets two of them overlap.
+        """
 
         def clearance(a: str, b: str) -> float:
             ending, starting = junction.groups[a], junction.groups[b]
             intergreen = ending.yellow + ending.min_red if a == b else junction.intergreen(a, b)
             return intergreen - ending.yellow + ending.end_lost + starting.start_lost
 
-        order = list(junction.groups)
-        graph = nx.Graph([(order.index(a), order.index(b)) for a, b in junction.conflicts])
-        for clique in ([order[k] for k in found] for found in nx.find_cliques(graph)):
-            if all(clearance(a, b) >= 0 for a in clique for b in clique):
-                terms: Sum = [(self.second, sum(min(clearance(a, b) for b in clique if b != a) for a in clique))]
-                terms += [(red, -1) for a in clique for red in self.reds[a]]
-                terms += [(v, min(clearance(a, b) for b in clique)) for (a, _), v in self.active.items() if a in clique]
-                self.milp.require(terms, high=self.size * (1 - len(clique)))
+        lost = {(a, b): clearance(a, b) for a in clique for b in clique}
+        further = [(v, min(lost[a, b] for b in clique)) for (a, _), v in self.active.items() if a in clique]
+        if min(lost.values()) < 0:
+            return
+        if len(clique) > _LONGEST_TOUR or any(len(self.reds[a]) > 1 for a in clique):
+            tour = sum(min(lost[a, b] for b in clique if b != a) for a in clique)
+        else:
+            orders = ((clique[0], *rest, clique[0]) for rest in itertools.permutations(clique[1:]))
+            tour = min(sum(lost[step] for step in itertools.pairwise(order)) for order in orders)
+        terms: Sum = [(self.second, tour), *((red, -1) for a in clique for red in self.reds[a]), *further]
+        self.milp.require([*terms, *((v, -self.far) for v in waived)], high=self.size * (1 - len(clique)))
+
+
+def cliques(junction: Junction) -> list[list[str]]:
+    """The largest sets of groups that all conflict."""
+    order = list(junction.groups)
+    graph = nx.Graph([(order.index(a), order.index(b)) for a, b in junction.conflicts])
+    return [[order[k] for k in found] for found in nx.find_cliques(graph)]

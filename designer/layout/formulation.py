@@ -1,7 +1,8 @@
 """One MILP for lanes, arrows and each period's plan, after chapter 6 and appendix F of Fleuren's thesis.
 
 The thesis has a binary for each arrow on each lane, and flows between lanes. Here a leg chooses one whole
-marking, whose loads are known beforehand. That is the same problem with a tighter bound and no large constants.
+marking, whose loads are known beforehand. At a given growth, its needs are then linear in that choice, and
+the bound is far tighter than with growth as a variable; so the most growth is found by bisection.
 """
 
 import itertools
@@ -10,16 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from designer.junction.constraints import END, START, Constraints, Event
-from designer.junction.formulation import Formulation, Sum
-from designer.junction.milp import Milp
+from designer.junction.formulation import Formulation, Sum, cliques
+from designer.junction.milp import Answer, Milp
 from designer.junction.problem import Problem
 from designer.layout.building import Builder, Lanes, lanes_used, todays_marking
 from designer.layout.markings import Marking
 from designer.layout.site import Stream
 from designer.model.junction import Junction
 
-_MOST_GROWTH = 100
-_COSTS = {"capacity": (1000, 0.2, 0.004), "lanes": (0.05, 1000, 10)}  # of growth, a lane and a change
+MOST_GROWTH = 100
+_LANE, _CHANGE = 50, 1  # costs
 
 
 @dataclass(frozen=True)
@@ -41,27 +42,34 @@ class Found:
 
 
 class LayoutMilp:
-    """`rules` has a group for each stream. With `least_growth`, the fewest lanes are sought; else the most growth."""
+    """The layouts that allow a `growth`. `rules` has a group for each stream."""
 
-    def __init__(
-        self, builder: Builder, rules: Junction, scope: Scope, least_growth: float | None, most_lanes: float = math.inf
-    ) -> None:
-        self.builder, self.site, self.scope, self.milp = builder, builder.site, scope, Milp()
-        self.costs = _COSTS["capacity" if least_growth is None else "lanes"]
-        self.growth = self.milp.variable(least_growth or 0, _MOST_GROWTH, cost=-self.costs[0])
+    def __init__(self, builder: Builder, rules: Junction, scope: Scope, growth: float, most_lanes: float) -> None:
+        self.builder, self.site, self.scope, self.growth, self.milp = builder, builder.site, scope, growth, Milp()
         self.chosen: dict[str, dict[Marking, int]] = {}
-        self.grown: dict[str, dict[Marking, int]] = {}
         self.exits: dict[str, int] = {}
-        self.milp.require(
-            [term for leg in self.site.legs for term in self._leg(leg)], high=most_lanes - self._bus_lanes()
-        )
+        self._needs: list[tuple[Sum, Sum, float]] = []
+        self._bus_lanes = sum(len(leg.bus_lanes) for leg in self.site.legs.values())
+        self._lanes = [term for leg in self.site.legs for term in self._leg(leg)]
+        self.milp.require(self._lanes, high=most_lanes - self._bus_lanes)
         self.first_exit = {stream.id: self._exit_lanes(stream) for stream in self.site.streams if stream.to}
         self.apart = dict(self._merges(rules))
         for period in range(len(self.site.periods)):
             self._plan(rules, period)
 
-    def solve(self, seconds: float) -> Found:
-        answer = self.milp.minimise(seconds)
+    def any(self, seconds: float) -> Found:
+        return self._found(self.milp.minimise(seconds))
+
+    def smallest(self, seconds: float) -> Found:
+        """The fewest lanes, and then the fewest changes."""
+        for variable, lanes in self._lanes:
+            self.milp.costs[variable] = _LANE * lanes
+        for leg, options in self.chosen.items():
+            for option, chosen in options.items() if (today := todays_marking(self.site, leg)) else ():
+                self.milp.costs[chosen] += _CHANGE * option.changes_from(today or option)
+        return self._found(self.milp.minimise(seconds))
+
+    def _found(self, answer: Answer) -> Found:
         if answer.values is None:
             return Found(None, 0, 0 if answer.bound == math.inf else 1)
         values = answer.values
@@ -72,26 +80,24 @@ class LayoutMilp:
             {leg: round(values[exits]) for leg, exits in self.exits.items()},
             {name: round(values[first]) for name, first in self.first_exit.items() if name in free},
         )
-        size = max(abs(self.costs[0] * values[self.growth]), self.costs[1] * lanes.total(self.site))
-        return Found(lanes, values[self.growth], min(round((answer.objective - answer.bound) / size, 4), 1))
+        gap = round(1 - max(answer.bound, 0) / answer.objective, 4) if answer.objective > 0 else 0
+        return Found(lanes, self._most_growth(values), gap)
 
-    def _bus_lanes(self) -> int:
-        return sum(len(leg.bus_lanes) for leg in self.site.legs.values())
+    def _most_growth(self, values: list[float]) -> float:
+        """With the layout and the order held, growth is a linear programme."""
+        milp = self.milp
+        milp.costs = [0] * len(milp.costs)
+        growth = milp.variable(0, MOST_GROWTH, cost=-1)
+        for reds, need, size in self._needs:
+            milp.require([*reds, (growth, size * sum(load * round(values[v]) for v, load in need))], high=size)
+        return max(-milp.minimise(fixed={v: round(values[v]) for v in milp.integers}).objective, self.growth)
 
     def _leg(self, leg: str) -> Sum:
-        """One marking, which carries all the growth; arrivals + exits <= room. Returns its lanes."""
-        milp, (_, lane_cost, change_cost), today = self.milp, self.costs, todays_marking(self.site, leg)
-        self.chosen[leg], self.grown[leg] = {}, {}
-        works = [self.builder.work(leg, period) for period in range(len(self.site.periods))]
-        for option in self.scope.markings[leg]:
-            cost = lane_cost * len(option.lanes) + change_cost * (option.changes_from(today) if today else 0)
-            chosen = self.chosen[leg][option] = milp.variable(0, 1, cost=cost, integer=True)
-            grown = self.grown[leg][option] = milp.variable(0, _MOST_GROWTH)
-            heaviest = max([1 / _MOST_GROWTH, *(load for work in works for load in option.loads(work))])
-            milp.require([(grown, 1), (chosen, -1 / heaviest)], high=0)
+        """One marking, and arrivals + exits <= room. Returns its lanes."""
+        milp = self.milp
+        self.chosen[leg] = {option: milp.variable(0, 1, integer=True) for option in self.scope.markings[leg]}
         milp.require([(chosen, 1) for chosen in self.chosen[leg].values()], low=1, high=1)
-        milp.require([(self.growth, -1), *((grown, 1) for grown in self.grown[leg].values())], low=0, high=0)
-        self.exits[leg] = milp.variable(*self.scope.exits[leg], cost=lane_cost, integer=True)
+        self.exits[leg] = milp.variable(*self.scope.exits[leg], integer=True)
         lanes: Sum = [(self.exits[leg], 1), *((v, len(option.lanes)) for option, v in self.chosen[leg].items())]
         milp.require(lanes, high=self.scope.room[leg] - len(self.site.legs[leg].bus_lanes))
         return lanes
@@ -118,7 +124,7 @@ class LayoutMilp:
             a, b = sorted(pair, key=lambda s: (site.from_kerb(s.leg, s.to or s.leg), self._place(s)))
             is_open = {(a.id, b.id), (b.id, a.id)} & set(rules.conflicts) and b.id not in site.intergreens.get(a.id, {})
             if a.to and a.to == b.to and is_open and (most := self.scope.exits[a.to][1]) > 1:
-                apart = self.milp.variable(0, 1, integer=True, cost=self.costs[2] / 50)
+                apart = self.milp.variable(0, 1, integer=True)
                 beside = [(self.first_exit[a.id], 1), *self._width(a), (self.first_exit[b.id], -1)]
                 self.milp.require([*beside, (apart, most)], high=most)
                 self.milp.require([*self._width(a), *self._width(b), (self.exits[a.to], -1), (apart, most)], high=most)
@@ -136,7 +142,7 @@ class LayoutMilp:
         optional = {*self.apart, *(pair[::-1] for pair in self.apart)}
         rows = {a: {b: s for b, s in row.items() if (a, b) not in optional} for a, row in rules.intergreens.items()}
         counts = {name: (group.min_greens, group.max_greens) for name, group in rules.groups.items()}
-        cycles = (site.cycle.min, site.cycle.max)
+        cycles = (site.cycle.max if _longest_is_best(rules) else site.cycle.min, site.cycle.max)
         certain = Problem(
             rules.model_copy(update={"intergreens": rows}), site.period, counts, cycles, False, traffic="none"
         )
@@ -144,16 +150,20 @@ class LayoutMilp:
         for tie in Constraints(rules, certain.constraints.greens, whole_seconds=False).ties():
             if tie.groups in optional:
                 form.require_unless(tie, self.apart.get(tie.groups) or self.apart[tie.groups[::-1]])
+        for clique in cliques(rules):
+            if waived := [apart for pair, apart in self.apart.items() if set(pair) <= set(clique)]:
+                form.cut_clique(rules, clique, waived)
 
         def serve(stream: Stream, need: Sum) -> None:
             reds = [(red, 1.0) for red in form.reds[stream.id]]
-            milp.require([*reds, *((variable, form.size * load) for variable, load in need)], high=form.size)
+            milp.require([*reds, *((v, form.size * self.growth * load) for v, load in need)], high=form.size)
+            self._needs.append((reds, need, form.size))
 
         for leg in site.legs:
             turns, work = site.turns_of(leg), self.builder.work(leg, period)
-            loads = {option: option.loads(work) for option in self.grown[leg]}
+            loads = {option: option.loads(work) for option in self.chosen[leg]}
             for k, stream in enumerate(turns):
-                serve(stream, [(grown, loads[option][k]) for option, grown in self.grown[leg].items()])
+                serve(stream, [(chosen, loads[option][k]) for option, chosen in self.chosen[leg].items()])
             for k, pair in enumerate(itertools.pairwise(turns)):
                 self._one_light(form, *pair, [(v, 1) for option, v in self.chosen[leg].items() if option.joins(k)])
         for stream in (s for s in site.streams if s.to is None or s.bus_lane is not None):
@@ -162,7 +172,7 @@ class LayoutMilp:
                 for s in site.streams
                 if s is stream or (s.to and (s.leg, s.bus_lane) == (stream.leg, stream.bus_lane) and stream.to)
             ]
-            serve(stream, [(self.growth, sum(s.flows[period] / s.saturation for s in lane))])
+            serve(stream, [(form.one, sum(s.flows[period] / s.saturation for s in lane))])
             self._one_light(form, lane[0], stream, [(form.one, 1)] * (stream is not lane[0]))
 
     def _one_light(self, form: Formulation, a: Stream, b: Stream, is_shared: Sum) -> None:
@@ -180,3 +190,15 @@ class LayoutMilp:
             lengths = [(own[1], sign), (own[0], -sign), (other[1], -sign), (other[0], sign)]
             for difference, most in ((starts, size * (1.5 if green else 0.5)), (lengths, size)):
                 self.milp.require([*difference, *((variable, most) for variable, _ in is_shared)], high=most)
+
+
+def _longest_is_best(rules: Junction) -> bool:
+    """Whether every plan, stretched to the longest cycle, keeps the rules and loses no capacity."""
+    groups = rules.groups
+    lost = (
+        seconds - groups[a].yellow + groups[a].end_lost + groups[b].start_lost
+        for a, row in rules.intergreens.items()
+        for b, seconds in row.items()
+    )
+    has_limits = any(group.max_green is not None or group.max_red is not None for group in groups.values())
+    return min(lost, default=0) >= 0 and not has_limits

@@ -7,8 +7,9 @@ from typing import Literal, get_args
 
 from designer.junction.design import design, most_growth
 from designer.layout.building import Builder, Lanes
-from designer.layout.formulation import Found, LayoutMilp, Scope
+from designer.layout.formulation import Found, Scope
 from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
+from designer.layout.search import Search
 from designer.layout.site import Site
 from designer.layout.surveyed import site_of
 from designer.model.errors import InputError
@@ -19,8 +20,8 @@ from designer.model.plan import Plan
 Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
 
-_ROUNDS = 5
-_FREE_ROUNDS = 2  # after these, intergreens only grow
+_ROUNDS = 3  # after the first, intergreens only grow
+_ROUGH = 0.15  # tolerance of the search that gives the first round its intergreens
 _SEARCH = 0.75  # of the time limit
 _PLAN_SECONDS = 8
 
@@ -148,34 +149,35 @@ class _Study:
 
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
-        best, seen = Found(None, 0, 1), []
+        seen: list[tuple[Found, Lanes]] = []
+        rough = (
+            Search(self.builder, self.rules, self.scope, deadline).most_growth(tolerance=_ROUGH)
+            if not least_growth
+            else None
+        )
+        guess = rough.growth if rough else 1
+        self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
         for number in range(_ROUNDS):
-            left = deadline - time.monotonic()
-            found = LayoutMilp(self.builder, self.rules, self.scope, least_growth).solve(
-                left * (0.6 if not number else 0.9)
-            )
+            search = Search(self.builder, self.rules, self.scope, deadline)
+            found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess)
+            if found.lanes is None and not seen:
+                return found
             if found.lanes is None:
-                return replace(best, gap=best.gap or found.gap) if best.lanes else found
-            if (
-                number
-                and found.gap
-                and best.lanes
-                and self._rank(best.lanes, least_growth) > self._rank(found.lanes, least_growth)
-            ):
-                return replace(best, gap=found.gap)
-            own = self.builder.by_stream(found.lanes)
+                break
+            own, guess = self.builder.by_stream(found.lanes), found.growth
             if own.intergreens == self.rules.intergreens:
                 return found
-            seen.append(found)
-            best, safe = found, _longer(own, self.rules)
-            if number >= _FREE_ROUNDS and safe.intergreens == self.rules.intergreens:
+            seen.append((found, found.lanes))
+            longest = _longer(own, self.rules)
+            if found.gap or (number and longest.intergreens == self.rules.intergreens):
                 break
-            self.rules = safe if number + 1 >= _FREE_ROUNDS else own
+            self.rules = longest if number else own
         self.notes.append(
-            f"layout and intergreens did not agree in {len(seen)} rounds, so the search assumed the longest met; "
-            "the plan has the intergreens of the layout given"
+            "the layout's own intergreens still differ from those that the search assumed, so another layout may be "
+            "slightly better; the plan keeps the layout's own"
         )
-        return max(seen, key=lambda each: self._rank(each.lanes or first_lanes(self.site), least_growth))
+        best, _ = max(seen, key=lambda each: self._rank(each[1], least_growth))
+        return replace(best, gap=min(each.gap for each, _ in seen))
 
     def _rank(self, lanes: Lanes, least_growth: float | None) -> tuple[float, ...]:
         variant = self._variant(lanes)
@@ -219,16 +221,16 @@ class _Study:
             loads = [
                 q.load for n in best.networks.values() for q in n.junctions[self.name].queues.values() if q.leg == leg
             ]
-            return round(LayoutMilp(self.builder, self.rules, one, None).solve(seconds).growth, 3), max(
-                loads, default=0
-            )
+            return round(
+                Search(self.builder, self.rules, one, time.monotonic() + seconds).most_growth(tolerance=0.005).growth, 2
+            ), max(loads, default=0)
 
         return max(best.legs, key=worth)
 
     def curve(self) -> dict[int, float]:
-        points, most = {}, math.inf
+        points, most, guess = {}, math.inf, 1.0
         while (left := self.deadline - time.monotonic()) > 0:
-            found = LayoutMilp(self.builder, self.rules, self.scope, None, most).solve(left / 4)
+            found = Search(self.builder, self.rules, self.scope, time.monotonic() + left / 4, most).most_growth(guess)
             if found.lanes is None:
                 break
             if (
@@ -236,7 +238,7 @@ class _Study:
                 and (note := "the time limit cut the curve's search short, so its points may be low") not in self.notes
             ):
                 self.notes.append(note)
-            most = found.lanes.total(self.site) - 1
+            most, guess = found.lanes.total(self.site) - 1, found.growth / 1.1
             points[int(most) + 1] = variant.growth if (variant := self._variant(found.lanes)) else 0
         return dict(sorted(points.items()))
 

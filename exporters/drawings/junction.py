@@ -55,7 +55,8 @@ def draw_lanes(ax: Axes, junction: Junction, reach: float = 0) -> None:
             ax.text(x, y, text, color="white", fontsize=7, ha="center", va="center", rotation=turned)
         x, y = shape.point(leg, line + _LEG + 4, shape.half_width(leg))
         ax.text(
-            *at,
+            x,
+            y,
             short(junction.legs[leg].name or leg, 20),
             color=INK,
             fontsize=9,

@@ -40,8 +40,9 @@ def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str =
             if start < settled:
                 raise InputError(f"the period before second {start} is too short for signal {signal} to settle in it")
             leaves, states = _bridge(junction, signal, old, new, start)
-            root.append(logic := new_logic(signal, "static", f"{names[start]}.bridge", leaves % len(states)))
-            add_phases(logic, states)
+            loop = states + _way_back(junction, signal, old, new, leaves, leaves + len(states))
+            root.append(logic := new_logic(signal, "static", f"{names[start]}.bridge", leaves % len(loop)))
+            add_phases(logic, loop)
             etree.SubElement(waut, "wautSwitch", time=str(leaves), to=f"{names[start]}.bridge")
             etree.SubElement(waut, "wautSwitch", time=str(leaves + len(states) - 1), to=names[start])
             settled = leaves + len(states) + int(new.cycle)
@@ -63,6 +64,14 @@ def _bridge(junction: Junction, signal: str, old: Timing, new: Timing, earliest:
             return bridge.leaves - 1, [before[-1], *states] if states else before[-1:] * 2
         reason = breaches[0].message if breaches else reason
     raise UnsafePlanError(f"signal {signal} has no safe way to its plan from second {earliest}: {reason}")
+
+
+def _way_back(junction: Junction, signal: str, old: Timing, new: Timing, left: int, joined: int) -> list[str]:
+    """What closes a bridge into a cycle. It never runs, but SUMO expects every program to be a safe cycle."""
+    leaves, states = _bridge(junction, signal, new, old, joined + int(new.cycle))
+    back = leaves + len(states)
+    rest = _shown(junction, old, back, back + (left - back) % int(old.cycle))
+    return _shown(junction, new, joined, leaves) + states + rest
 
 
 def _shown(junction: Junction, timing: Timing, begin: int, end: int) -> list[str]:

@@ -45,7 +45,7 @@ def _logic(junction: Junction, signal: str, timing: Timing, program_id: str, coo
     # A side with one ring runs the same phases in both.
     main, minor = ([*side.values(), *side.values()][:2] for side in sides.values())
     lead = min((ring[-1] for ring in main), key=lambda phase: (phase.start - phases[0].start) % timing.cycle)
-    logic = new_logic(signal, "NEMA", program_id, (timing.offset + lead.start) % timing.cycle)
+    logic = new_logic(signal, "NEMA", program_id, (timing.offset + lead.start) % timing.cycle * coordinated)
     least = _least_greens(junction, sides)
     settings = {
         "ring1": _slots(main[0], minor[0]),

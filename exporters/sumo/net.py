@@ -11,7 +11,7 @@ import sumolib
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
-from exporters.safe_xml import root_of
+from exporters.safe_xml import root_of, stream
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
@@ -97,11 +97,7 @@ def read_roads(path: Path) -> Roads:
         connections,
         {node.getID() for node in net.getNodes() if node.getType() in _RAIL_NODES},
         {node.getID(): node.getCoord()[:2] for node in net.getNodes() if node.getCoord3D()},
-        {
-            e.getID(): [crossed.getID() for crossed in e.getCrossingEdges()]
-            for e in net.getEdges()
-            if e.getCrossingEdges()
-        },
+        {e.get("id", ""): e.get("crossingEdges", "").split() for e in stream(path, "edge") if e.get("crossingEdges")},
         root_of(path).get("lefthand") in ("true", "1"),
     )
 

@@ -1,0 +1,65 @@
+"""The best layout under given intergreens."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from designer.layout.building import Builder
+from designer.layout.formulation import MOST_GROWTH, Found, LayoutMilp, Scope
+from designer.layout.scope import todays_lanes
+from designer.model.junction import Junction
+
+_EXACT = 0.001  # layouts whose growths differ by less than this share are a tie
+
+_STEP = 1.3
+_NEAR = 1.04
+
+
+@dataclass(frozen=True)
+class Search:
+    builder: Builder
+    rules: Junction
+    scope: Scope
+    deadline: float
+    most_lanes: float = math.inf
+
+    def most_growth(self, guess: float = 1, tolerance: float = _EXACT) -> Found:
+        """Bisects on the growth. A good `guess` leaves little but the proof to do."""
+        high, step = math.inf, _STEP if guess == 1 else _NEAR
+        for asked in (guess / _NEAR, guess / _STEP, 0):
+            if (best := self._probe(asked)).lanes:
+                break
+            high = high if best.gap else asked
+        while best.lanes and best.growth * (1 + tolerance) < min(high, MOST_GROWTH):
+            low = max(best.growth, 0.01)
+            asked = (
+                low * step if high == math.inf else (low + high) / 2 if high > low * _NEAR else low * (1 + tolerance)
+            )
+            found, step = self._probe(asked), min(step * _NEAR, _STEP)
+            if not found.lanes and found.gap:
+                return replace(best, gap=round(min(high / low - 1, 1), 4))
+            best, high = (found, high) if found.lanes else (best, asked)
+        if best.lanes is None or tolerance > _EXACT:
+            return best
+        tidy = self._milp(best.growth * (1 - 1e-5)).smallest(self._left() / 3)
+        return replace(tidy, gap=0) if tidy.lanes else best
+
+    def fewest_lanes(self, growth: float) -> Found:
+        """Ties go to fewer changes or, at a new junction, to more growth."""
+        found = self._milp(growth).smallest(self._left())
+        if found.lanes is None or found.gap or todays_lanes(self.builder.site):
+            return found
+        as_many = replace(
+            self, most_lanes=found.lanes.total(self.builder.site), deadline=self.deadline - 0.7 * self._left()
+        )
+        widest = as_many.most_growth(found.growth * _NEAR, tolerance=_NEAR - 1)
+        return replace(widest, gap=0) if widest.growth >= found.growth else found
+
+    def _left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def _milp(self, growth: float) -> LayoutMilp:
+        return LayoutMilp(self.builder, self.rules, self.scope, growth, self.most_lanes)
+
+    def _probe(self, growth: float) -> Found:
+        return self._milp(growth).any(self._left() if growth else max(self._left(), 3))
