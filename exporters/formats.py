@@ -18,9 +18,10 @@ from exporters.sumo.programs import programs_text
 from exporters.sumo.signal_groups import signal_groups_text
 from exporters.sumo.states import with_heads
 from exporters.timing_sheet import timing_sheet
+from exporters.utdf.writer import retimed_utdf
 from exporters.vissim import sig_text
 
-Format = Literal["sumo", "sumo-actuated", "sumo-nema", "controller-xml", "vissim", "csv", "xlsx"]
+Format = Literal["sumo", "sumo-actuated", "sumo-nema", "controller-xml", "vissim", "csv", "xlsx", "utdf"]
 
 _WITH_DAY_PLAN = ("sumo", "controller-xml", "vissim", "xlsx")
 
@@ -47,7 +48,13 @@ def check_request(network: Network, plans: Mapping[int, Plan], to: str, coordina
 
 
 def files_of(
-    network: Network, plans: Mapping[int, Plan], to: Format, path: Path, coordinated: bool, program_id: str
+    network: Network,
+    plans: Mapping[int, Plan],
+    to: Format,
+    path: Path,
+    coordinated: bool,
+    program_id: str,
+    source: Path | None,
 ) -> Files:
     """`plans` is by the second from which each runs. A format that holds one signal gets a file for each."""
     check_request(network, plans, to, coordinated)
@@ -61,6 +68,10 @@ def files_of(
             else:
                 files.contents[target] = sig_text(junction, signal, number, timings)
         files.notes += ["set the programs' times of day in Vissim"] * (len(plans) > 1)
+    elif to == "utdf":
+        if source is None:
+            raise InputError("utdf writes the timings into a copy of your own file; name that file as the source")
+        files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
         files.contents[path] = timing_sheet(network, plans)
     elif to == "controller-xml":

@@ -5,8 +5,9 @@ from pathlib import Path
 from designer.layout.layout import Layout
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from designer.model.files import PathLike, network_text, plan_text
+from designer.model.files import PathLike, plan_text
 from designer.model.network import Network
+from designer.model.sealed import network_files
 from designer.model.text import write_files
 from exporters.sumo.patch import can_patch, patch_texts, with_patched_heads
 
@@ -34,6 +35,7 @@ def write_layout(path: PathLike, result: Layout, site: Site | Network | None = N
             own = folder / f"period-{number}" if number > 1 else folder
             targets = (own / "network.toml", own / "plan.json")
         comments = [f"Period: {period}"] * (len(result.plans) > 1)
-        files |= {targets[0]: network_text(network, comments), targets[1]: plan_text(network, result.plans[period])}
+        files |= network_files(targets[0], network, comments)
+        files[targets[1]] = plan_text(network, result.plans[period])
     write_files(files)
     return sorted(files)

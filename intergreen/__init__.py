@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from designer.model.plan import Plan
     from designer.model.safety import Violation, check
     from designer.network.coordinate import Coordination, coordinate
+    from designer.network.evaluate import Evaluation, evaluate
     from designer.phases.diagram import PhaseDiagram, phases
     from exporters.drawings.junction import junction_drawing
     from exporters.drawings.layout import layout_drawing
@@ -22,7 +23,10 @@ if TYPE_CHECKING:
     from exporters.drawings.saving import save_drawing
     from exporters.drawings.sensitivity import sensitivity_plot
     from exporters.drawings.time_space import time_space_diagram
+    from exporters.imported import Imported
+    from exporters.importing import import_files
     from exporters.layout_files import write_layout
+    from exporters.starters import write_starter
     from simulation.build import build_scenario
     from simulation.export import Export, export
     from simulation.retime import retime
@@ -30,11 +34,12 @@ if TYPE_CHECKING:
     from simulation.validate import Validation, validate
 
 __all__ = [
-    "Coordination", "Design", "Export", "InputError", "Layout", "Network", "PhaseDiagram", "Plan", "Retiming",
-    "Sensitivity", "Site", "UnsafePlanError", "Validation", "Violation", "build_scenario", "check", "coordinate",
-    "design", "export", "junction_drawing", "layout", "layout_drawing", "phase_drawing", "phases", "read_network",
-    "read_plan", "read_site", "retime", "save_drawing", "sensitivity", "sensitivity_plot", "time_space_diagram",
-    "validate", "write_layout", "write_network", "write_plan",
+    "Coordination", "Design", "Evaluation", "Export", "Imported", "InputError", "Layout", "Network", "PhaseDiagram",
+    "Plan", "Retiming", "Sensitivity", "Site", "UnsafePlanError", "Validation", "Violation", "build_scenario",
+    "check", "coordinate", "design", "evaluate", "export", "import_files", "junction_drawing", "layout",
+    "layout_drawing", "phase_drawing", "phases", "read_network", "read_plan", "read_site", "retime", "save_drawing",
+    "sensitivity", "sensitivity_plot", "time_space_diagram", "validate", "write_layout", "write_network",
+    "write_plan", "write_starter",
 ]  # fmt: skip
 
 _MODULES = {
@@ -49,6 +54,7 @@ _MODULES = {
     "designer.model.plan": ("Plan",),
     "designer.model.safety": ("Violation", "check"),
     "designer.network.coordinate": ("Coordination", "coordinate"),
+    "designer.network.evaluate": ("Evaluation", "evaluate"),
     "designer.phases.diagram": ("PhaseDiagram", "phases"),
     "exporters.drawings.junction": ("junction_drawing",),
     "exporters.drawings.layout": ("layout_drawing",),
@@ -56,7 +62,10 @@ _MODULES = {
     "exporters.drawings.saving": ("save_drawing",),
     "exporters.drawings.sensitivity": ("sensitivity_plot",),
     "exporters.drawings.time_space": ("time_space_diagram",),
+    "exporters.imported": ("Imported",),
+    "exporters.importing": ("import_files",),
     "exporters.layout_files": ("write_layout",),
+    "exporters.starters": ("write_starter",),
     "simulation.build": ("build_scenario",),
     "simulation.export": ("Export", "export"),
     "simulation.retime": ("retime",),

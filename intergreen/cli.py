@@ -10,7 +10,10 @@ from intergreen.commands import (
     check,
     coordinate,
     design,
+    evaluate,
     export,
+    import_,
+    init,
     layout,
     phases,
     retime,
@@ -26,13 +29,16 @@ for command in (
     design.design,
     coordinate.coordinate,
     sensitivity.sensitivity,
+    evaluate.evaluate,
     check.check,
     layout.layout,
     scenario.scenario,
     phases.phases,
     export.export,
+    import_.import_,
+    init.init,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _show_version(wanted: bool) -> None:

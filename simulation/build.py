@@ -9,6 +9,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.safety import require_safe
 from designer.model.text import write_files
+from designer.network.rounding import in_whole_seconds
 from exporters.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.demand import demand_text
 from exporters.sumo.plain import PlainNet, rewired
@@ -21,6 +22,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     """Writes a net that runs the plan, random demand at `growth` times the counts, and their configuration.
 
     Returns the configuration. The folder also gets netconvert's inputs, and the network and plan for that net.
+    A plan with fractions of a second runs as the nearest safe one in whole seconds.
     """
     if not 0 < growth <= 100:
         raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
@@ -28,6 +30,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
     network = rewired(network)
     require_safe(network, plan)
+    plan = in_whole_seconds(network, plan)
     net = PlainNet(network, plan)
     inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
     files = {inputs[option]: text for option, text in net.texts().items()}

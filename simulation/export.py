@@ -33,6 +33,7 @@ def export(
     junction: str | None = None,
     coordinated: bool = False,
     program_id: str = "intergreen",
+    source: PathLike | None = None,
     scenario: PathLike | None = None,
     budget: float = 120,
     seed: int = 0,
@@ -41,6 +42,7 @@ def export(
 ) -> Export:
     """Writes a plan, or a day's plans by the second from which each runs, for a controller or a simulator.
 
+    UTDF is written as a copy of its `source` with new timings.
     With a `scenario`, actuated programs are tuned in it for `budget` seconds. Raises UnsafePlanError unless
     all that would be written passes the safety check.
     """
@@ -50,10 +52,10 @@ def export(
     if junction is not None:
         name = network.signal_id(junction)
         plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
-    require_writable(path)
+    require_writable(path, *(Path(given) for given in (source, scenario) if given))
     comparison = None
     if scenario is None:
-        files = files_of(network, plans, to, path, coordinated, program_id)
+        files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
     elif to != "sumo-actuated":
         raise InputError(f"a scenario serves to tune sumo-actuated; {to} needs none")
     else:

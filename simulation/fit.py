@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designer.junction.arrays import Floats
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.signals import SignalGroup
 from designer.model.traffic import Movement
 from designer.network import profiles
-from designer.network.tables import Floats
 from designer.network.traffic_model import TrafficModel
 
 STOP_PENALTY = 3.0  # seconds that a stop loses beyond the wait itself

@@ -1,15 +1,14 @@
 """The result of a retiming, and its files."""
 
-import hashlib
 import itertools
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
-from designer.model.errors import InputError
-from designer.model.files import PathLike, network_text, plan_text, read_network
+from designer.model.files import PathLike, plan_text
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.sealed import network_files
 from designer.model.text import require_writable, write_files
 from simulation.comparison import Comparison
 
@@ -62,37 +61,10 @@ class Retiming:
         """
         programs, network, plan = (Path(folder, name) for name in FILE_NAMES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
-        if not _holds(network, self.network):
-            comments = [
-                *_INTRODUCTION,
-                *(f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items()),
-            ]
-            files[network] = _sealed(network_text(self.network, comments))
-            if network.is_file() and not _is_sealed(network.read_bytes()):
-                names = (network.with_name(f"network.edited-{n}.toml") for n in itertools.count(1))
-                files[next(name for name in names if not name.exists())] = network.read_bytes()
+        kept = (f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())
+        files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
         for path in files:
             require_writable(path, *self.inputs)
         write_files(files)
         within = [own.save(Path(folder, f"period-{k}")) for k, own in enumerate(self.periods.values(), 1)]
         return [*sorted({network, *files}), *itertools.chain(*within)]
-
-
-def _holds(path: Path, network: Network) -> bool:
-    try:
-        return read_network(path) == network
-    except InputError:
-        return False
-
-
-def _seal(text: bytes) -> bytes:
-    return f"# checksum {hashlib.sha256(text).hexdigest()[:12]}, to notice edits\n".encode()
-
-
-def _sealed(text: str) -> bytes:
-    return text.encode() + _seal(text.encode())
-
-
-def _is_sealed(content: bytes) -> bool:
-    size = len(_seal(b""))
-    return content[-size:] == _seal(content[:-size])

@@ -3,10 +3,11 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from designer.junction.arrays import Floats
 
 Formula = Literal["van-den-broek", "webster", "miller"]
-Floats = NDArray[np.float64]
 
 _LEVELS = ((10, "A"), (20, "B"), (35, "C"), (55, "D"), (80, "E"))
 

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
+from designer.junction.arrays import Floats, Ints
 from designer.junction.constraints import Arc
-from designer.junction.delay import Floats
 from designer.junction.problem import IDLE_COST, Problem, Solution
-from designer.junction.tension import UNLIMITED, Case, Ints, search
+from designer.junction.tension import UNLIMITED, Case, search
 from designer.model.plan import Timing
 
 _FIRST_NODES = 300

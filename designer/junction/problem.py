@@ -12,9 +12,10 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from designer.junction.arrays import Floats
 from designer.junction.assessment import Assessment, assess
 from designer.junction.constraints import Arc, Constraints, Tie
-from designer.junction.delay import Floats, Formula, overflow_delay, random_delay
+from designer.junction.delay import Formula, overflow_delay, random_delay
 from designer.junction.demand import Demand, demands
 from designer.model.errors import InputError
 from designer.model.junction import Junction

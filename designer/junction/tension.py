@@ -8,17 +8,14 @@ found from the parent's flow. The result is whole by itself, and the bound is ex
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from designer.junction.arrays import Floats, Ints
 from designer.junction.compiled import compiled
-from designer.junction.delay import Floats
-
-Ints = NDArray[np.int64]
 
 UNLIMITED = 1e18
 _TINY = 1e-11
 _UNSEEN = -2
-_TIES_TRIED = 4
+_TIES_TRIED = 2
 _TIME, _LINK, _PART = range(3)
 _EARLIER, _LATER, _SECONDS, _NEXT_AT_EARLIER, _NEXT_AT_LATER = range(5)
 

@@ -19,15 +19,44 @@ from designer.model.text import read_text, write_files
 
 FORMAT = 1
 
+_NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
+    ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
+)
+_NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
+_CHOICES = ("mode", "turn", "kind", "edges", "at_rest")
+
 PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return without_version(tomllib.loads(read_text(path)), path)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return without_version(_in_lower_case(tomllib.loads(read_text(path)), path), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid TOML: {error}") from error
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return _in_lower_case(json.loads(read_text(path), object_pairs_hook=lambda p: _without_repeats(p, path)), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid JSON: {error}") from error
+
+
+def _in_lower_case(data: Any, path: Path, names: int = 0, is_choice: bool = False) -> Any:
+    """Our own words in any letter case. The next so many levels hold the user's `names`, which stay as they are."""
+    if isinstance(data, list):
+        return [_in_lower_case(item, path, 0, is_choice) for item in data]
+    if not isinstance(data, dict):
+        return data.strip().lower() if is_choice and isinstance(data, str) else data
+    if names:
+        return {key: _in_lower_case(value, path, names - 1) for key, value in data.items()}
+    pairs = _without_repeats([(key.strip().lower(), value) for key, value in data.items()], path)
+    return {key: _in_lower_case(value, path, _NAMED.get(key, 0), key in _CHOICES) for key, value in pairs.items()}
 
 
 def is_site(data: dict[str, Any]) -> bool:
@@ -55,10 +84,7 @@ def read_network(path: PathLike) -> Network:
 def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
     """Reads a plan for a network. A bare timing belongs to the signal named, or to the only one."""
     path = Path(path)
-    try:
-        data = json.loads(read_text(path), object_pairs_hook=lambda pairs: _without_repeats(pairs, path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid JSON: {error}") from error
+    data = read_json(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
     data = without_version(data, path)
@@ -100,7 +126,7 @@ def write_plan(path: PathLike, network: Network, plan: Plan) -> None:
 def plain_numbers(data: Any) -> Any:
     """The same data with 5 in place of 5.0, as people write it."""
     if isinstance(data, dict):
-        return {key: plain_numbers(value) for key, value in data.items()}
+        return {str(key): plain_numbers(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
         return [plain_numbers(value) for value in data]
     return int(data) if isinstance(data, float) and data.is_integer() else data

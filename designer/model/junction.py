@@ -1,5 +1,6 @@
 """A junction: its lights, their rules and its traffic."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
@@ -117,6 +118,10 @@ class Junction(Frozen):
         own = (seconds for group in self.groups.values() for seconds in (group.yellow, group.red_amber))
         return max([0, *own, *(seconds for row in self.intergreens.values() for seconds in row.values())])
 
+    def longest_bridge(self, groups: tuple[str, ...]) -> float:
+        """An overlap stays green from one of its groups to another that starts within so many seconds."""
+        return max(math.ceil(self.intergreens.get(a, {}).get(b, 0)) for a in groups for b in groups)
+
     def forbids_trap(self, pair: Permitted) -> bool:
         """Whether the group that gives way may not end while the other stays green."""
         return not pair.yellow_trap and self.groups[pair.gives_way_to].mode != "pedestrian"
@@ -133,8 +138,8 @@ class Junction(Frozen):
         """The movements that this one gives way to."""
         names = movement.gives_way_to
         if names is None:
-            turning, own = movement.turn != "through", movement.permitted_group or movement.group
-            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group == own)
+            turning = movement.turn != "through"
+            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group in movement.groups)
         if not names:
             return []
         return [other for other in self.movements.values() if other.id in names or other.group in names]
@@ -147,9 +152,9 @@ class Junction(Frozen):
         for rule in self.rules:
             yield from ((f"a rule of kind {rule.kind!r}", group) for group in rule.groups)
         for name, queue in self.queues.items():
-            yield from ((f"queue {name!r}", g) for m in queue.movements for g in (m.group, m.permitted_group) if g)
+            yield from ((f"queue {name!r}", g) for m in queue.movements for g in m.groups)
         for index, head in enumerate(self.heads):
-            named = (head.group, head.permitted_group, *head.gives_way_to, *head.red_with)
+            named = (head.group, *head.also, *head.gives_way_to, *head.red_with)
             yield from ((f"head {index}", group) for group in named if group is not None)
         for number, phase in self.nema.items():
             yield from ((f"NEMA phase {number}", group) for group in phase.groups)
@@ -200,7 +205,7 @@ class Junction(Frozen):
     def _check_heads(self) -> None:
         if not self.heads:
             return
-        shown = {(head.permitted_group or head.group, foe) for head in self.heads for foe in head.gives_way_to}
+        shown = {(own, foe) for head in self.heads for own in head.groups for foe in head.gives_way_to}
         always = {head.group for head in self.heads if head.always_gives_way}
         for pair in self.permitted:
             if (pair.group, pair.gives_way_to) not in shown and pair.group not in always:

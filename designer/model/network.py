@@ -10,6 +10,7 @@ from designer.model.junction import Junction
 from designer.model.rules import Offset
 
 LONE_JUNCTION = "main"
+MOST_JUNCTIONS = 20_000
 
 
 class Corridor(Frozen):
@@ -32,7 +33,7 @@ class Network(Frozen):
     capacity_error: Annotated[NonNegative, Field(le=0.3)] = 0
     corridors: dict[str, Corridor] = {}
     offsets: tuple[Offset, ...] = ()
-    junctions: Annotated[dict[str, Junction], Field(min_length=1)]
+    junctions: Annotated[dict[str, Junction], Field(min_length=1, max_length=MOST_JUNCTIONS)]
 
     @model_validator(mode="after")
     def _references_exist(self) -> Self:

@@ -51,28 +51,34 @@ class _Light:
 
 def check_recording(junction: Junction, recording: Recording) -> list[Breach]:
     """The worst breach of each rule. Whether every group is served is for the caller to judge."""
-    columns = ["".join(column) for column in zip(*(state for _, state in recording), strict=True)]
-    shown: dict[str, dict[str, None]] = {name: {} for name in junction.groups}
-    for head, column in zip(junction.heads, columns, strict=False):
-        if head.group is not None and head.permitted_group is None:
-            shown[head.group][column.translate(_COLOURS)] = None
-    for head, column in zip(junction.heads, columns, strict=False):
-        if head.group is not None and not shown[head.group]:  # its own green is the one with priority
-            shown[head.group][_own_colours(column)] = None
-    lights = {name: [_Light(recording, column) for column in found] for name, found in shown.items()}
+    junction = _with_overlaps(junction)
+    columns = ("".join(column).translate(_COLOURS) for column in zip(*(state for _, state in recording), strict=True))
+    lights: dict[str, list[_Light]] = {name: [] for name in junction.groups}
+    for group, column in dict.fromkeys(zip((head.group for head in junction.heads), columns, strict=False)):
+        if group is not None:
+            lights[group].append(_Light(recording, column))
     worst: dict[tuple[str, tuple[str, ...]], Breach] = {}
-    shared = {head.group for head in junction.heads if head.permitted_group}
     for breach in itertools.chain(_breaches(junction, lights), _priorities(junction, recording)):
-        if breach.groups[0] in shared and breach.rule in ("yellow", "red-amber"):
-            continue  # such a head may go from one green straight to the other
         known = worst.get(breach[:2])
         if breach.by > _TOLERANCE and (known is None or breach.by > known.by):
             worst[breach[:2]] = breach
     return list(worst.values())
 
 
-def _own_colours(column: str) -> str:
-    return column.replace("g", "r").translate(_COLOURS)
+def _with_overlaps(junction: Junction) -> Junction:
+    """A head of several groups cannot tell them apart, so it gets one of its own, with the rules that they all have."""
+    overlaps = {" or ".join(head.groups): head.groups for head in junction.heads if head.also}
+    members, foes = {name: (name,) for name in junction.groups} | overlaps, set(map(frozenset, junction.conflicts))
+    groups, rows = dict(junction.groups), {name: dict(junction.intergreens.get(name, {})) for name in members}
+    for name, own in overlaps.items():
+        least = {key: min(getattr(groups[g], key) for g in own) for key in ("min_green", "yellow", "red_amber")}
+        groups[name] = SignalGroup(min_red=0, **least)
+        for other, theirs in members.items():
+            if all(frozenset(pair) in foes for pair in itertools.product(own, theirs)):
+                rows[name][other] = min(junction.intergreen(a, b) for a in own for b in theirs)
+                rows[other][name] = min(junction.intergreen(b, a) for a in own for b in theirs)
+    heads = tuple(h.model_copy(update={"group": " or ".join(h.groups)}) if h.also else h for h in junction.heads)
+    return junction.model_copy(update={"groups": groups, "intergreens": rows, "heads": heads})
 
 
 def _breaches(junction: Junction, lights: dict[str, list[_Light]]) -> Iterator[Breach]:
@@ -184,7 +190,7 @@ def _priorities(junction: Junction, recording: Recording) -> Iterator[Breach]:
     first_seen = {state: time for time, state in reversed(recording)}
     for state, time in first_seen.items():
         heads = list(zip(junction.heads, state, strict=False))
-        green = {head.group for head, letter in heads if letter == "G" or (letter == "g" and not head.permitted_group)}
+        green = {head.group for head, letter in heads if letter in "Gg"}
         for head, letter in heads:
             for foe in head.gives_way_to if letter == "G" and head.group else ():
                 if foe in green:

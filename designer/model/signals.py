@@ -88,18 +88,22 @@ class Head(Frozen):
 
     It shows its group's colours, and `at_rest` in place of red except while a group in `red_with` runs.
     Its green has no priority while a group in `gives_way_to` runs, or ever if `always_gives_way`.
-    It also shows a green without priority with its `permitted_group`. `links` lists the SUMO lanes that it
+    It is green with each group under `also` too. `links` lists the SUMO lanes that it
     joins, each as (from, to), and `speed` is that of the approach in km/h.
     """
 
     group: str | None = None
-    permitted_group: str | None = None
+    also: tuple[str, ...] = ()
     gives_way_to: tuple[str, ...] = ()
     always_gives_way: bool = False
     at_rest: Literal["red", "stop-then-go", "blinking", "dark"] = "red"
     red_with: tuple[str, ...] = ()
     links: tuple[tuple[str, str], ...] = ()
     speed: Speed = 50
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return () if self.group is None else (self.group, *self.also)
 
 
 class NemaPhase(Frozen):

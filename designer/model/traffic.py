@@ -10,7 +10,7 @@ from designer.model.errors import suggestion
 Turn = Literal["through", "left", "right", "u-turn"]
 
 # Table 2.1 of Fleuren's thesis.
-_CAR_UNITS = {"car": 1, "truck": 1.5, "articulated": 2.3, "bus": 2, "motorcycle": 0.4, "bicycle": 0.2}
+CAR_UNITS: dict[str, float] = {"car": 1, "truck": 1.5, "articulated": 2.3, "bus": 2, "motorcycle": 0.4, "bicycle": 0.2}
 SATURATION = {"cyclist": 5000, "pedestrian": 10_000}  # an hour; any other mode has 1800
 
 
@@ -18,11 +18,11 @@ def _in_passenger_car_units(flow: Any) -> Any:
     if not isinstance(flow, dict):
         return flow
     for kind, count in flow.items():
-        if kind not in _CAR_UNITS:
-            raise ValueError(f"unknown vehicle class {kind!r}{suggestion(kind, _CAR_UNITS)}")
+        if kind not in CAR_UNITS:
+            raise ValueError(f"unknown vehicle class {kind!r}{suggestion(kind, CAR_UNITS)}")
         if isinstance(count, bool) or not isinstance(count, int | float) or count < 0:
             raise ValueError(f"the flow of class {kind!r} is {count!r}; give a number that is not negative")
-    return sum(_CAR_UNITS[kind] * count for kind, count in flow.items())
+    return sum(CAR_UNITS[kind] * count for kind, count in flow.items())
 
 
 Flow = Annotated[NonNegative, Field(le=100_000), BeforeValidator(_in_passenger_car_units)]
@@ -42,7 +42,7 @@ class Link(Frozen):
 class Movement(Frozen):
     """Traffic that leaves one queue in one direction. Flows are per hour.
 
-    A turn that is protected in its `group` may also go, giving way, in its `permitted_group`.
+    It goes in its `group` and in each under `also`; unless it gives way, through the changes between them too.
     `gives_way_to` names movements or groups. Left out, it means every group that the movement's own group
     gives way to, unless the movement goes straight on. A driver accepts a gap of `critical_gap` seconds, and
     those behind use it at headways of `follow_up`. `waiting_places` counts the vehicles that can wait for a
@@ -52,7 +52,7 @@ class Movement(Frozen):
 
     id: str = ""
     group: str | None = None
-    permitted_group: str | None = None
+    also: tuple[str, ...] = ()
     flow: Flow = 0
     saturation: Saturation = 1800
     turn: Turn | None = None
@@ -63,6 +63,10 @@ class Movement(Frozen):
     follow_up: Annotated[Positive, Field(le=30)] = 2.5
     waiting_places: Annotated[NonNegative, Field(le=20)] = 1
     onward: tuple[Link, ...] = ()
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return () if self.group is None else (self.group, *self.also)
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.junction.arrays import Ints
 from designer.junction.compiled import compiled
 from designer.network.profiles import Profiles, paint, run
-from designer.network.tables import Ints, Tables
+from designer.network.tables import Tables
 
 
 class Frame(NamedTuple):

@@ -5,13 +5,13 @@ import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
+from designer.junction.arrays import Ints
 from designer.network.annealing import anneal, show
 from designer.network.effort import Effort, Meter
 from designer.network.profiles import flat_profiles
 from designer.network.schedule import Schedule, Unit
 from designer.network.space import Space
 from designer.network.surrogate import descend
-from designer.network.tables import Ints
 
 _FINAL_HEAT = 0.0003  # temperatures are shares of a unit's own cost
 _OFFSETS_SCANNED = 7

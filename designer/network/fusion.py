@@ -97,6 +97,7 @@ class Fusion:
                 | {
                     "id": own(movement.id),
                     "to": None,
+                    "also": [own(group) for group in movement.also],
                     "group": movement.group and own(movement.group),
                     "gives_way_to": [own(foe.id) for foe in junction.priority_movements(movement)],
                     "onward": [

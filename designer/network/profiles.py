@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.junction.arrays import Floats, Ints
 from designer.junction.compiled import compiled
 from designer.network.spillback import bystanders
-from designer.network.tables import Floats, Index, Ints, Tables
+from designer.network.tables import Index, Rows, Tables
 
 WAITING, STOPS, SATURATION, LONGEST, UNEVEN = range(5)
 _QUEUED, _BLOCKED, _OCCUPIED, _WAS_OPEN = range(4)
@@ -40,7 +41,7 @@ def flat_profiles(index: Index, cycle: int) -> Profiles:
     results = np.zeros((UNEVEN + 1, len(index.queues)))
     results[UNEVEN] = 1
     return Profiles(
-        green=np.ones((cycle, len(index.groups) + 1)),
+        green=np.ones((cycle, index.lights)),
         stream=np.tile(index.stream_flow, (cycle, 1)),
         movement=np.tile(index.movement_flow, (cycle, 1)),
         departed=np.tile(index.queue_flow, (cycle, 1)),
@@ -56,6 +57,22 @@ def paint(green: Floats, group: int, start: float, end: float, cycle: int) -> No
         part = min(end, second + 1) - max(start, second)
         for row in range(second % cycle, len(green), cycle):
             green[row, group] = min(green[row, group] + max(part, 0.0), 1.0)
+
+
+@compiled
+def _paint_overlap(green: Floats, own: int, parents: Rows, bridge: int) -> None:
+    """Green with any of its parents, and through each gap of up to `bridge` seconds."""
+    cycle, last_green = len(green), -1 - bridge - 2
+    for step in range(2 * cycle):
+        light = 0.0
+        for parent in parents:
+            light += green[step % cycle, parent]
+        if step < cycle:
+            green[step, own] = min(light, 1.0)
+        if light >= 1:
+            for between in range(last_green + 1 if step - last_green <= bridge + 1 else step, step):
+                green[between % cycle, own] = 1.0
+            last_green = step
 
 
 @compiled
@@ -78,6 +95,9 @@ def run(tables: Tables, profiles: Profiles, active: Ints, cycles: int) -> float:
             inside[m] = service[m, 0] = service[m, 1] = service[m, 2] = 0.0
             for s in range(streams_from[m], streams_from[m + one]):
                 held[s] = 0.0
+            if tables.parents_from[m + one] > tables.parents_from[m]:
+                parents = tables.parents[tables.parents_from[m] : tables.parents_from[m + one]]
+                _paint_overlap(profiles.green, group[m], parents, tables.bridge[m])
         for f in range(feeds_from[q], feeds_from[q + 1]):
             s = feeds[f]
             lag[s] = (tables.lag[s] - 1) % cycle + 1

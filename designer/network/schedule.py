@@ -7,11 +7,11 @@ from typing import Self
 import networkx as nx
 import numpy as np
 
+from designer.junction.arrays import Floats, Ints
 from designer.junction.constraints import Arc, Constraints
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.network.annealing import Frame, push
-from designer.network.tables import Floats, Ints
 
 Spans = Mapping[str, Sequence[tuple[float, float]]]
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from designer.junction.arrays import Ints
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Plan
@@ -17,7 +18,6 @@ from designer.network.bandwidth import Way, link_ways
 from designer.network.routes import tied_parts
 from designer.network.schedule import Schedule, Unit, timing_of, units_of
 from designer.network.sequences import Phases
-from designer.network.tables import Ints
 from designer.network.traffic_model import TrafficModel
 
 
@@ -53,7 +53,7 @@ class Space:
         for signal, junction in model.network.signals.items():
             self.units[signal] = []
             for unit in units_of(
-                signal, _as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups
+                signal, as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups
             ):
                 group = junction.groups[unit.groups[0]]
                 is_steady = len(unit.groups) == 1 and group.may_stay_green and group.max_green is None
@@ -144,7 +144,7 @@ def _with_a_red(junction: Junction) -> Junction:
     return junction.model_copy(update={"groups": groups})
 
 
-def _as_given(junction: Junction) -> Junction:
+def as_given(junction: Junction) -> Junction:
     """Greens that are held have passed the safety check, so their number is not the search's to limit."""
     unlimited = {"min_greens": 1, "max_greens": 1000, "max_saturation": None}
     groups = {name: group.model_copy(update=unlimited) for name, group in junction.groups.items()}

@@ -15,7 +15,7 @@ from designer.junction.compiled import compiled
 FIRST_WAIT, WAITS = 5.0, 10  # the table's waits are 0, 5, 10, 20 ... seconds
 _MOST_LANES = 60
 _LEAST_SHARE = 0.05  # drivers who seldom need the full lane find a way round it
-_STARVATION = 5.0  # a jam starves the greens that it blocks and so feeds itself; plans should stay well clear
+STARVATION = 5.0  # a jam starves the greens that it blocks and so feeds itself; plans should stay well clear
 
 
 def bystander_table(
@@ -49,7 +49,7 @@ def bystander_table(
         wait = np.maximum(waits[:, None] - list(blocked_after.values()), 0)
         held = np.minimum(wait * (flow - source)[lanes], storage[lanes]) + wait * source[lanes]
         others = np.maximum(held.sum(axis=1) - waits * own_flow[queue], 0)
-        table[queue] = np.maximum.accumulate(others) * _STARVATION * flow[queue] / own_flow[queue]
+        table[queue] = np.maximum.accumulate(others) * STARVATION * flow[queue] / own_flow[queue]
     return table
 
 

@@ -6,10 +6,11 @@ simplex round the point. Arcs bound differences by whole numbers, so all those c
 
 import numpy as np
 
+from designer.junction.arrays import Floats, Ints
 from designer.junction.compiled import compiled
 from designer.network.annealing import Frame, local_laps, push, show
 from designer.network.profiles import Profiles, run
-from designer.network.tables import Floats, Ints, Tables
+from designer.network.tables import Tables
 
 _GRID = 1024  # the real-valued point lies on this fine a grid, so that `push` keeps it feasible exactly
 

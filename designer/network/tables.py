@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from designer.junction.arrays import Floats, Ints
+from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import Link, Movement
 from designer.network.spillback import bystander_table
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Rows = NDArray[np.uint32]  # unsigned, so that compiled code needs no test for a negative index
 
 _LEAST_WALKERS = 20  # an hour: a crossing's waiting counts even where nobody was counted
@@ -49,6 +49,8 @@ class Tables(NamedTuple):
     # by movement
     streams_from: Rows
     foes_from: Rows
+    parents_from: Rows
+    bridge: Ints
     group: Rows
     headway: Floats
     follow_up: Floats
@@ -62,12 +64,13 @@ class Tables(NamedTuple):
     scale: Floats
     lag: Ints
     smoothing: Floats
-    # by group; the last one is always green
+    # by group; after them come one that is always green, and one for each movement of several groups
     start_lost: Floats
     end_gain: Floats
     # items
     feeds: Rows
     foes: Rows
+    parents: Rows
     slices: Floats
     period: float
     capacity_error: float
@@ -79,6 +82,7 @@ class Index:
 
     queues: dict[tuple[str, str], int]
     groups: dict[tuple[str, str], int]
+    lights: int
     queue_flow: Floats
     movement_flow: Floats
     stream_flow: Floats
@@ -130,6 +134,8 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
     fills_from = np.maximum(storage - 0.7 * np.sqrt(storage), saturation * (drive + wave))
     share, source = stream_flow / queue_flow[owner], np.maximum(queue_flow - fed, 0)
     feeders = {row: [(int(owner[s]), float(share[s])) for s in feeds[row]] for row in queues.values()}
+    parents = [[groups[j, g] for g in m.groups] if m.also else [] for j, _, m in movements]
+    overlaps = {k: len(groups) + n for n, k in enumerate(np.flatnonzero(list(map(len, parents))).tolist(), 1)}
     tables = Tables(
         movements_from=_starts([len(found) for found in lanes.values()]),
         feeds_from=_starts([len(feeds[row]) for row in queues.values()]),
@@ -148,7 +154,12 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         stop_weight=np.zeros(len(lanes)),
         streams_from=_starts([len(ways) for ways in ways_on]),
         foes_from=_starts([len(found) for found in foes]),
-        group=_rows([groups.get((j, m.group or ""), len(groups)) for j, _, m in movements]),
+        parents_from=_starts([len(found) for found in parents]),
+        bridge=_ints([_bridge(network.junctions[j], m) for j, _, m in movements]),
+        parents=_rows([row for found in parents for row in found]),
+        group=_rows(
+            [overlaps.get(k, groups.get((j, m.group or ""), len(groups))) for k, (j, _, m) in enumerate(movements)]
+        ),
         headway=_floats([3600 / m.saturation for _, _, m in movements]),
         follow_up=_floats([m.follow_up for _, _, m in movements]),
         critical_gap=_floats([m.critical_gap for _, _, m in movements]),
@@ -171,7 +182,23 @@ def tabulate(network: Network) -> tuple[Tables, Index]:
         period=float(network.period),
         capacity_error=float(network.capacity_error),
     )
-    return tables, Index(queues, groups, queue_flow, _floats([m.flow / 3600 for _, _, m in movements]), stream_flow)
+    return tables, Index(
+        queues,
+        groups,
+        len(groups) + 1 + len(overlaps),
+        queue_flow,
+        _floats([m.flow / 3600 for _, _, m in movements]),
+        stream_flow,
+    )
+
+
+def _bridge(junction: Junction, movement: Movement) -> int:
+    """The longest effective red that an overlap stays green through."""
+    if not movement.also or junction.priority_movements(movement):
+        return 0
+    return (
+        math.ceil(junction.longest_bridge(movement.groups) - min(junction.groups[g].gain for g in movement.groups)) + 2
+    )
 
 
 def _peak(profile: tuple[float, ...]) -> float:

@@ -10,12 +10,14 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from designer.junction.arrays import Floats, Ints
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.network import profiles as kernel
 from designer.network.profiles import Profiles, flat_profiles
-from designer.network.tables import Floats, Ints, tabulate
+from designer.network.spillback import STARVATION
+from designer.network.tables import tabulate
 from designer.network.weights import queue_weights
 
 _SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
@@ -119,7 +121,7 @@ class TrafficModel:
 
     @cached_property
     def has_lights(self) -> NDArray[np.bool_]:
-        has_light = self.tables.group < len(self.index.groups)
+        has_light = self.tables.group != len(self.index.groups)
         return np.logical_or.reduceat(has_light, self.tables.movements_from[:-1].astype(np.int64))
 
     def profiles(self, cycle: int, timings: Mapping[str, Timing]) -> Profiles:
@@ -167,7 +169,10 @@ class TrafficModel:
         )
 
     def estimate(self, plan: Plan) -> Estimate:
-        waiting, stops, saturation, longest, *_ = self.results(plan).tolist()
+        """Without the margin against jams that the search keeps."""
+        plain = copy.copy(self)
+        plain.tables = self.tables._replace(bystanders=self.tables.bystanders / STARVATION)
+        waiting, stops, saturation, longest, *_ = plain.results(plan).tolist()
         queues: dict[str, dict[str, QueueEstimate]] = {}
         for (junction, queue), row in self.index.queues.items():
             flow = float(self.tables.demand[row])

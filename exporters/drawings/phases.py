@@ -52,7 +52,7 @@ def _movements(ax: Axes, shape: Shape, groups: Collection[str]) -> None:
     draw_roads(ax, shape, PALE_ROAD, 7, extent(shape, 7))
     for way in shape.ways:
         movement = way.movement
-        if movement.group in groups or movement.permitted_group in groups:
+        if any(group in groups for group in movement.groups):
             path, foes = shape.path(way), shape.junction.priority_movements(movement)
             lead_in = path[0] + 5 * (path[0] - path[15]) / np.linalg.norm(path[0] - path[15])
             points = np.vstack([lead_in, path[0], path[11:-12:3], path[-1]])

@@ -85,9 +85,8 @@ def _state(junction: Junction, phase: RingPhase, phases: Sequence[RingPhase]) ->
     running = {group for other in beside for group in other.groups}
     letters = []
     for head in junction.heads:
-        gives_way = head.always_gives_way or (head.permitted_group is None and running & set(head.gives_way_to))
-        own = "g" if gives_way else "G"
-        letters.append(own if head.group in phase.groups else "g" if head.permitted_group in phase.groups else "r")
+        gives_way = head.always_gives_way or running & set(head.gives_way_to)
+        letters.append("r" if set(head.groups).isdisjoint(phase.groups) else "g" if gives_way else "G")
     if "G" not in letters:
         raise MisfitError(
             f"all traffic of groups {', '.join(phase.groups)} gives way, and SUMO needs some with priority"

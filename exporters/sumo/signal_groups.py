@@ -39,8 +39,8 @@ def signal_groups_text(junction: Junction, signal: str, timing: Timing) -> tuple
         rows.append((_NEVER_GREEN, 0, cycle, "", "", 0, 0))
     for lane in (lane for _, *lanes in links for lane in lanes if lane.startswith(("=", "+", "@")) or "(" in lane):
         raise InputError(f"signal {signal}: a spreadsheet would read the lane {lane!r} as a formula; rename it")
-    if any(head.permitted_group for head in junction.heads):
-        notes.append(f"signal {signal}: a link has one group here, so its turns run in their protected phase alone")
+    if any(head.also for head in junction.heads):
+        notes.append(f"signal {signal}: a link has one group here, so a turn with several runs in its first alone")
     if not has_links:
         notes.append(f"signal {signal}: its lanes are not known, so fill in the [links] block for SUMO's script")
     text = io.StringIO()

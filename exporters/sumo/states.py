@@ -1,5 +1,6 @@
 """The letters that each signal head shows, second by second, under a timing."""
 
+import itertools
 import math
 from collections.abc import Iterable
 
@@ -58,14 +59,17 @@ def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
     letters = np.full(int(timing.cycle), AT_REST[head.at_rest])
     if head.group is None:
         return list(letters)
-    group = junction.groups[head.group]
     letters[_running(head.group, head.red_with, junction, timing)] = "r"
-    letters[_during(timing, head.group, before=group.red_amber)] = "u"
-    letters[_during(timing, head.group, after=group.yellow)] = "y"
-    green = _during(timing, head.group)
-    if head.permitted_group is not None:
-        letters[_during(timing, head.permitted_group, after=junction.groups[head.permitted_group].yellow)] = "y"
-        letters[_during(timing, head.permitted_group)] = "g"
+    for name in head.groups:
+        letters[_during(timing, name, before=junction.groups[name].red_amber)] = "u"
+    for name in head.groups:
+        letters[_during(timing, name, after=junction.groups[name].yellow)] = "y"
+    green = np.logical_or.reduce([_during(timing, name) for name in head.groups])
+    for a, b in itertools.permutations(() if head.gives_way_to else head.groups, 2):
+        bridge = junction.longest_bridge((a, b))
+        for (start, length), (following, _) in itertools.product(timing.spans(a), timing.spans(b)):
+            gap = (following - start - length) % timing.cycle
+            green[np.arange(int(start + length), int(start + length + gap * (gap <= bridge))) % len(green)] = True
     minor = green & (head.always_gives_way | _running(head.group, head.gives_way_to, junction, timing))
     if minor.any():
         # Priority does not return while traffic that gives way to this head is still clearing.

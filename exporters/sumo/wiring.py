@@ -34,12 +34,15 @@ class Wiring:
 
     def head(self, user: Way | Crossing) -> Head:
         movement, junction = user.movement, self.junction
-        own = movement.permitted_group or movement.group
-        allowed = [pair.gives_way_to for pair in junction.permitted if pair.group == own]
-        foes = {foe.group for foe in junction.priority_movements(movement)}
-        head = {"group": movement.group, "permitted_group": movement.permitted_group}
+        allowed = dict.fromkeys(pair.gives_way_to for pair in junction.permitted if pair.group in movement.groups)
+        foes = {group for foe in junction.priority_movements(movement) for group in foe.groups}
+        head = {"group": movement.group, "also": movement.also}
         if isinstance(user, Way):
-            rivals = [way for way in self.shape.ways if way.movement.group == own and self.shape.meet(user, way)]
+            rivals = [
+                way
+                for way in self.shape.ways
+                if set(way.movement.groups) & set(movement.groups) and self.shape.meet(user, way)
+            ]
             return Head.model_validate(
                 head
                 | {"gives_way_to": [foe for foe in allowed if foe in foes], "links": [self.link(user)]}
@@ -57,7 +60,7 @@ def wired_heads(name: str, junction: Junction) -> tuple[Head, ...]:
     """A head for each movement, then one for each crossing. None unless every vehicle group has a place on the legs."""
     wiring = Wiring(name, junction)
     users: list[Way | Crossing] = [*wiring.ways, *wiring.crossings]
-    placed = {group for user in users for group in (user.movement.group, user.movement.permitted_group)}
+    placed = {group for user in users for group in user.movement.groups}
     driven = {
         m.group for m in junction.movements.values() if m.group and junction.groups[m.group].mode in ("car", "bus")
     }

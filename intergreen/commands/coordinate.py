@@ -9,7 +9,7 @@ import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, number, progress_bar, reporting_errors, say, say_json, table
-from intergreen.commands.views import plan_table
+from intergreen.commands.views import overload_warning, plan_table
 
 
 class Objective(StrEnum):
@@ -89,11 +89,7 @@ def coordinate(
             f"No plan: {result.message}."
         )
         raise typer.Exit(FAILED)
-    queues = result.estimate.queues
-    overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]
-    if overloaded:
-        more = f" and {len(overloaded) - 8} more" * (len(overloaded) > 8)
-        say(f"warning: overloaded even under this plan: {', '.join(overloaded[:8])}{more}", stderr=True)
+    say(*overload_warning(result.estimate, "this plan"), stderr=True)
     if as_json:
         before = result.before and {"delay": result.before.delay, "stops": result.before.stops}
         figures = {"before": before, "band_share": result.band_share, "bands": result.bands, "seconds": result.seconds}

@@ -8,8 +8,8 @@ import typer
 import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json, table
-from intergreen.commands.views import timing_diagram
+from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json
+from intergreen.commands.views import queue_table, timing_diagram
 
 
 class Objective(StrEnum):
@@ -102,28 +102,10 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
     )
     heading = heading or (junction.name and f"{junction.name}: ")
     status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
-    rows = [
-        (
-            ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
-            number(queue.delay), number(queue.queue), number(queue.control_delay), queue.level,
-        )
-        for name, queue in figures.queues.items()
-    ]  # fmt: skip
-    headings = (
-        "group",
-        "queue",
-        "flow /h",
-        "effective\ngreen s",
-        "degree of\nsaturation",
-        "delay s",
-        "queue\nvehicles",
-        "HCM\ndelay s",
-        "level",
-    )
     say(
         f"{heading}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
         f"growth {number(figures.growth, 3)}, level of service {figures.level} ({status})",
         "",
         timing_diagram(junction, timing),
-        table(headings, rows, text_columns=2),
+        queue_table(figures),
     )

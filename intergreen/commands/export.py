@@ -20,6 +20,7 @@ class Format(StrEnum):
     VISSIM = "vissim"
     CSV = "csv"
     XLSX = "xlsx"
+    UTDF = "utdf"
 
 
 def export(
@@ -31,6 +32,9 @@ def export(
     junction: options.JunctionId = None,
     coordinated: Annotated[bool, typer.Option("--coordinated", help="Keep cycle and offset under actuation.")] = False,
     program_id: Annotated[str, typer.Option(metavar="NAME", help="SUMO's programID.")] = "intergreen",
+    source: Annotated[
+        Path | None, typer.Option(metavar="UTDF.csv", help="For utdf; by default the copy that import kept.")
+    ] = None,
     scenario: Annotated[
         Path | None, typer.Option(metavar="SCENARIO.sumocfg", help="Tune sumo-actuated in this scenario.")
     ] = None,
@@ -44,6 +48,8 @@ def export(
     Example: intergreen export out/network.toml out/plan.json --to sumo-actuated -o actuated.add.xml
     """
     with reporting_errors(as_json), progress_bar() as progress:
+        from exporters.imported import SOURCE
+
         require_writable(output, network_file, *plan_files, *filter(None, [scenario]))
         network = intergreen.read_network(network_file)
         starts = options.period_starts(periods) or [0]
@@ -58,6 +64,7 @@ def export(
             junction=junction,
             coordinated=coordinated,
             program_id=program_id,
+            source=source or (kept if (kept := network_file.with_name(SOURCE)).exists() else None),
             scenario=scenario,
             budget=budget,
             seed=seed,

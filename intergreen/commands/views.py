@@ -9,8 +9,10 @@ from intergreen.commands.terminal import console, number, table
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from designer.junction.assessment import Assessment
     from designer.model.junction import Junction
     from designer.model.plan import Plan, Timing
+    from designer.network.traffic_model import Estimate
     from simulation.comparison import Change, Comparison
 
 _MEASURES = {
@@ -67,6 +69,35 @@ def plan_table(plan: "Plan") -> "RenderableType":
         for name, t in plan.junctions.items()
     ]
     return table(("signal", "greens by group", "cycle", "offset"), rows, text_columns=2)
+
+
+def queue_table(figures: "Assessment") -> "RenderableType":
+    rows = [
+        (
+            ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
+            number(queue.delay), number(queue.queue), number(queue.control_delay), queue.level,
+        )
+        for name, queue in figures.queues.items()
+    ]  # fmt: skip
+    headings = (
+        "group",
+        "queue",
+        "flow /h",
+        "effective\ngreen s",
+        "degree of\nsaturation",
+        "delay s",
+        "queue\nvehicles",
+        "HCM\ndelay s",
+        "level",
+    )
+    return table(headings, rows, text_columns=2)
+
+
+def overload_warning(estimate: "Estimate | None", plan: str) -> list[str]:
+    queues = estimate.queues if estimate else {}
+    overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]
+    more = f" and {len(overloaded) - 8} more" * (len(overloaded) > 8)
+    return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] * bool(overloaded)
 
 
 def change_row(label: str, change: "Change", digits: int) -> tuple[str, ...]:

@@ -1,0 +1,41 @@
+"""Network files that we write, sealed so that a user's edits are noticed and never overwritten."""
+
+import hashlib
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+from designer.model.errors import InputError
+from designer.model.files import network_text, read_network
+from designer.model.network import Network
+
+
+def network_files(path: Path, network: Network, comments: Sequence[str] = ()) -> dict[Path, str | bytes]:
+    """What to write for a network: nothing if the file holds it already, and a copy of a file that was edited."""
+    if _holds(path, network):
+        return {}
+    files: dict[Path, str | bytes] = {path: _sealed(network_text(network, comments))}
+    if path.is_file() and not _is_sealed(path.read_bytes()):
+        names = (path.with_name(f"{path.stem}.edited-{n}.toml") for n in itertools.count(1))
+        files[next(name for name in names if not name.exists())] = path.read_bytes()
+    return files
+
+
+def _holds(path: Path, network: Network) -> bool:
+    try:
+        return read_network(path) == network
+    except InputError:
+        return False
+
+
+def _seal(text: bytes) -> bytes:
+    return f"# checksum {hashlib.sha256(text).hexdigest()[:12]}, to notice edits\n".encode()
+
+
+def _sealed(text: str) -> bytes:
+    return text.encode() + _seal(text.encode())
+
+
+def _is_sealed(content: bytes) -> bool:
+    size = len(_seal(b""))
+    return content[-size:] == _seal(content[:-size])

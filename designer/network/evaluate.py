@@ -1,0 +1,33 @@
+"""The score of a plan as it stands."""
+
+from dataclasses import dataclass
+
+from designer.junction.assessment import Assessment, assess
+from designer.junction.delay import Formula
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.safety import Violation, check
+from designer.network.traffic_model import Estimate, TrafficModel
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`junctions` scores each signal on its own, as `design` does; `estimate` scores the network, as `coordinate` does."""
+
+    violations: tuple[Violation, ...]
+    junctions: dict[str, Assessment]
+    estimate: Estimate | None
+
+
+def evaluate(
+    network: Network, plan: Plan, *, junction: str | None = None, formula: Formula = "van-den-broek"
+) -> Evaluation:
+    """Scores a plan, safe or not. One signal alone gets no estimate."""
+    violations = check(network, plan, junction=junction)
+    names = list(network.signals) if junction is None else [junction]
+    for name in names:
+        if name not in plan.junctions or not all(map(plan.junctions[name].spans, network.junctions[name].groups)):
+            raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
+    scores = {name: assess(network.junctions[name], plan.junctions[name], network.period, formula) for name in names}
+    return Evaluation(tuple(violations), scores, TrafficModel(network).estimate(plan) if len(names) > 1 else None)

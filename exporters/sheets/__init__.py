@@ -1,0 +1,1 @@
+"""Signal groups, intergreens and counts from spreadsheets."""

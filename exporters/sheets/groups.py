@@ -1,0 +1,95 @@
+"""A junction from a table of signal groups and an intergreen matrix."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from designer.model.errors import InputError, suggestion
+from designer.model.files import validated
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.signals import SignalGroup
+from exporters.imported import Imported
+from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical
+
+_NO_CONFLICT = ("", "-", "\u2013", "\u2014", ".")
+_MOST_LANES = 8
+
+
+def junction_of(tables: list[Table], path: Path) -> Imported:
+    kinds = {kind: [table for table in tables if table.kind == kind] for kind in ("groups", "intergreens")}
+    for kind, found in kinds.items():
+        if len(found) > 1:
+            raise found[1].sheet.error(
+                found[1].header, None, f"this is a second table of {kind}; import one junction at a time"
+            )
+    if not kinds["intergreens"]:
+        raise InputError(f"{path}: the intergreen matrix is missing; without it no conflict is known")
+    matrix = kinds["intergreens"][0]
+    headings = {
+        k: name
+        for k, name in matrix.columns.items()
+        if k > min(matrix.columns) or canonical(name) not in ("from", "group")
+    }
+    groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {} for name in headings.values()}
+    junction = {"name": path.stem, "groups": groups, "intergreens": _intergreens(matrix, headings, list(groups))}
+    notes = ["cycles of 30 to 120 s are assumed, and the usual times wherever a cell is empty"]
+    notes += ["there is no table of groups, so all are taken for cars"] * (not kinds["groups"])
+    return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
+
+
+def _groups(table: Table) -> dict[str, Any]:
+    sheet, places, groups = table.sheet, table.named(GROUP_COLUMNS), dict[str, Any]()
+    for row in table.rows:
+        name = sheet.text(row, places["group"])
+        if not name or name.lower() in map(str.lower, groups):
+            raise sheet.error(row, places["group"], f"group {name} stands twice" if name else "the group has no name")
+        given: dict[str, Any] = {
+            key: sheet.text(row, k).lower() if key in ("mode", "may_stay_green") else sheet.number(row, k)
+            for key, k in places.items()
+            if key != "group" and sheet.text(row, k)
+        }
+        lanes, lane = given.pop("lanes", 1), {key: given.pop(key) for key in ("flow", "saturation") if key in given}
+        if lanes not in range(1, _MOST_LANES + 1):
+            raise sheet.error(row, places["lanes"], f"a group has 1 to {_MOST_LANES} lanes, not {lanes:g}")
+        try:
+            SignalGroup.model_validate(given)
+        except ValidationError as error:
+            first = error.errors()[0]
+            column = places.get(str(first["loc"][0])) if first["loc"] else None
+            raise sheet.error(row, column, first["msg"].removeprefix("Value error, ").replace("Input", "it")) from error
+        groups[name] = given | {"queues": [lane | {"flow": lane.get("flow", 0) / lanes}] * int(lanes)}
+    return groups
+
+
+def _intergreens(table: Table, headings: dict[int, str], groups: list[str]) -> dict[str, dict[str, float]]:
+    """Rows end and columns start. An empty cell means no conflict, and so does 0 if its mirror is 0 too."""
+    sheet, known, first = table.sheet, {name.lower(): name for name in groups}, max(min(headings, default=1) - 1, 0)
+
+    def group(row: int, column: int) -> str:
+        text = sheet.text(row, column)
+        if text.lower() not in known:
+            raise sheet.error(row, column, f"there is no group {text!r}{suggestion(text, groups)}")
+        return known[text.lower()]
+
+    columns, rows = [(group(table.header, k), k) for k in headings], [(group(row, first), row) for row in table.rows]
+    for names in ([name for name, _ in columns], [name for name, _ in rows]):
+        for name in (name for name in groups if names.count(name) != 1):
+            raise sheet.error(table.header, None, f"the matrix needs group {name} in one row and in one column")
+    places = {
+        (a, b): (row, k) for a, row in rows for b, k in columns if a != b and sheet.text(row, k) not in _NO_CONFLICT
+    }
+    seconds = {pair: sheet.number(*place) or 0 for pair, place in places.items()}
+    matrix: dict[str, dict[str, float]] = {}
+    for (a, b), value in seconds.items():
+        if (b, a) not in seconds:
+            raise sheet.error(
+                *places[a, b], f"the intergreen from {a} to {b} is one-sided; add the one from {b} to {a}"
+            )
+        if value or seconds[b, a]:
+            matrix.setdefault(a, {})[b] = value
+        elif not table.notes:
+            table.notes.append(
+                f"{sheet.source}: a pair with 0 both ways, such as {a} and {b}, is taken not to conflict"
+            )
+    return matrix

@@ -1,0 +1,98 @@
+"""Files to start from."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from openpyxl import Workbook
+from openpyxl.styles import Font
+
+from designer.layout.site import Site
+from designer.model.errors import InputError
+from designer.model.files import PathLike
+from designer.model.schema import network_schema
+from designer.model.text import write_files
+from exporters.timing_sheet import Cell, add_row, workbook_bytes
+
+_SCHEMA = "network.schema.json"
+_SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
+    "groups": (
+        "# One row for each signal group. Times are seconds; an empty cell takes the usual value.",
+        [
+            ["group", "mode", "min green", "yellow", "lanes", "saturation flow"],
+            ["main", "car", 8, 3, 2, 1900],
+            ["left", "car", 5, 3, 1, 1700],
+            ["side", "car", 5, 3, 1, 1800],
+            ["walk", "pedestrian", 7],
+        ],
+    ),
+    "intergreens": (
+        "# Seconds from the end of green in a row to the start of green in a column. Empty: no conflict.",
+        [
+            ["from", "main", "left", "side", "walk"],
+            ["main", None, 4, 5, 6],
+            ["left", 5, None, 5],
+            ["side", 5, 5],
+            ["walk", 10],
+        ],
+    ),
+    "counts": (
+        "# Vehicles in each quarter; the peak hour is found. For hourly flows, use the columns group and flow.",
+        [
+            ["time", "main", "left", "side", "walk"],
+            *(
+                [time, 260 * rise, 30 * rise, 60 * rise, 20]
+                for time, rise in (
+                    ("07:00", 0.8),
+                    ("07:15", 1),
+                    ("07:30", 1.2),
+                    ("07:45", 1.3),
+                    ("08:00", 1.1),
+                    ("08:15", 0.9),
+                )
+            ),
+        ],
+    ),
+}
+
+
+def samples_folder() -> Path:
+    """In a wheel the samples lie within the package; in a clone, beside it."""
+    package = Path(str(files("intergreen")))
+    return package / "samples" if (package / "samples").is_dir() else package.parent / "samples"
+
+
+def write_starter(path: PathLike) -> list[Path]:
+    """Writes a commented junction (.toml) with its schema, a workbook (.xlsx), or else a folder of all samples.
+
+    No file is ever overwritten.
+    """
+    path, samples = Path(path), samples_folder()
+    contents: dict[Path, str | bytes]
+    if path.suffix.lower() == ".toml":
+        contents = {path: f"#:schema {_SCHEMA}\n" + (samples / "junction.toml").read_text(encoding="utf-8")}
+        contents |= {} if path.with_name(_SCHEMA).exists() else {path.with_name(_SCHEMA): network_schema(Site)}
+    elif path.suffix.lower() == ".xlsx":
+        contents = {path: _workbook()}
+    elif path.suffix:
+        raise InputError(f"{path}: give a name that ends in .toml or .xlsx, or a folder for the samples")
+    else:
+        contents = {
+            path / file.relative_to(samples): file.read_bytes() for file in sorted(samples.rglob("*")) if file.is_file()
+        }
+    for target in (target for target in contents if target.exists()):
+        raise InputError(f"{target}: this exists already; choose another name")
+    write_files(contents)
+    return list(contents)
+
+
+def _workbook() -> bytes:
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, (comment, rows) in _SHEETS.items():
+        sheet = book.create_sheet(title)
+        add_row(sheet, [comment], Font(italic=True))
+        for number, row in enumerate(rows):
+            add_row(sheet, row, Font(bold=not number))
+        for letter in "ABCDEF":
+            sheet.column_dimensions[letter].width = 16
+    return workbook_bytes(book)

@@ -1,0 +1,1 @@
+"""Synchro's UTDF 8 exchange file."""

@@ -1,0 +1,149 @@
+"""One controller of a UTDF file: its phases as signal groups, and its timing."""
+
+import itertools
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from designer.model.plan import Timing
+from designer.model.signals import NemaPhase
+from exporters.utdf.records import Utdf
+
+_START_LOST = 2
+_SHORTEST_CYCLE, _LONGEST_CYCLE = 40, 180  # unless the plan in force lies outside
+_TENTH = 0.051
+LAST_GREEN, FIRST_YELLOW, FIRST_RED, FIRST_GREEN, DONT_WALK = range(5)  # what an offset refers to
+
+
+class NoTimingError(Exception):
+    """The controller cannot be read; the message says why."""
+
+
+@dataclass(frozen=True)
+class Phase:
+    """`place` is its barrier, ring and position. `walking` is the walk and the flashing don't walk together."""
+
+    number: int
+    place: tuple[int, ...]
+    min_green: float
+    yellow: float
+    red: float
+    walking: float
+    dont_walk: float
+    split: float
+    start: float | None
+
+    @property
+    def green(self) -> float:
+        return round(self.split - self.yellow - self.red, 3)
+
+
+class Controller:
+    def __init__(self, utdf: Utdf, name: str) -> None:
+        self.utdf, self.name, self.notes = utdf, name, list[str]()
+        self.cycle = utdf.plans.number("Cycle Length", name) or 0
+        columns = [column for column in utdf.phases.columns if re.fullmatch(r"D\d\d?", column)]
+        self.phases = {phase.number: phase for column in columns if self.cycle and (phase := self._phase(column))}
+        if len(self.phases) < 2:
+            raise NoTimingError("it has no cycle with two phases or more")
+
+    def _phase(self, column: str) -> Phase | None:
+        def time(record: str) -> float | None:
+            return self.utdf.phases.number(record, self.name, column)
+
+        number, start, end, most = int(column[1:]), time("Start"), time("End"), time("MaxGreen")
+        yellow, red, walk, dont_walk = (time(record) for record in ("Yellow", "AllRed", "Walk", "DontWalk"))
+        if most is None and (start is None or end is None):
+            return None
+        if yellow is None or red is None:
+            raise NoTimingError(f"phase {number} has no Yellow or no AllRed, and safety times are never guessed")
+        split = (most or 0) + yellow + red if start is None or end is None else (end - start) % self.cycle or self.cycle
+        stated = self.utdf.phases.whole("BRP", self.name, column, 999)
+        place = (
+            tuple(map(int, str(stated))) if stated > 99 else (*NemaPhase(groups=("",)).place(number), 2 - number % 2)
+        )
+        walking = (walk or 0) + (dont_walk or 0)
+        return Phase(number, place, time("MinGreen") or 1, yellow, red, walking, dont_walk or 0, round(split, 3), start)
+
+    def rivals(self, number: int) -> list[int]:
+        """The phases of the same ring, and those beyond the barrier."""
+        own = self.phases[number].place
+        return [n for n, p in self.phases.items() if n != number and (p.place[0] != own[0] or p.place[1] == own[1])]
+
+    def lights(self, lost_more: dict[int, float]) -> dict[str, Any]:
+        """A junction's keys. `lost_more` has each phase's lost time beyond its yellow and red."""
+        groups = {}
+        for number, phase in self.phases.items():
+            if phase.walking > phase.green + _TENTH:
+                self.notes.append(
+                    f"phase {number} has {phase.green:g} s of green, but its pedestrians need {phase.walking:g}; new "
+                    "plans give no less than today, so keep its push button"
+                )
+            end_lost = round(max(phase.yellow + lost_more.get(number, 0) - _START_LOST, 0), 1)
+            least = max(phase.min_green, min(phase.walking, phase.green))
+            groups[str(number)] = {
+                "min_green": least,
+                "yellow": phase.yellow,
+                "min_red": phase.red,
+                "end_lost": end_lost,
+            }
+        return {
+            "cycle": {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.cycle))},
+            "groups": groups,
+            "intergreens": {
+                str(n): {str(rival): round(p.yellow + p.red, 3) for rival in self.rivals(n)}
+                for n, p in self.phases.items()
+            },
+            "nema": {
+                n: {"groups": [str(n)], "barrier": p.place[0], "ring": p.place[1]} for n, p in self.phases.items()
+            },
+        }
+
+    def rings(self) -> list[list[str]]:
+        """Each ring's phases in running order."""
+        ordered = sorted(self.phases.values(), key=lambda phase: (phase.place[1], phase.place))
+        return [[str(p.number) for p in ring] for _, ring in itertools.groupby(ordered, lambda p: p.place[1])]
+
+    def timing(self) -> Timing:
+        """Second 0 is the moment that the offset refers to."""
+        is_stated = all(phase.start is not None for phase in self.phases.values())
+        starts = {n: phase.start or 0 for n, phase in self.phases.items()} if is_stated else self._from_splits()
+        moment = self.reference(starts, {number: phase.split for number, phase in self.phases.items()})
+        offset = self.utdf.plans.number("Offset", self.name)
+        if offset is None or (is_stated and self.refers_to != LAST_GREEN):
+            offset = moment
+        elif is_stated and _TENTH < (offset - moment) % self.cycle < self.cycle - _TENTH:
+            self.notes.append(
+                f"its phases' Start times imply an offset of {moment:g} s; the Offset of {offset:g} s was taken"
+            )
+        spans = {str(n): [(starts[n] - moment, max(phase.green, 0))] for n, phase in self.phases.items()}
+        return Timing.from_spans(self.cycle, spans, round(offset, 3))
+
+    @property
+    def refers_to(self) -> int:
+        return self.utdf.plans.whole("Referenced To", self.name, "DATA", DONT_WALK)
+
+    def reference(self, starts: dict[int, float], splits: dict[int, float], cycle: float | None = None) -> float:
+        """The moment of the reference phases, such as 206 for 2 and 6, that the offset refers to."""
+        cycle, code = cycle or self.cycle, self.utdf.plans.whole("Reference Phase", self.name, "DATA", 3232)
+        phases = [self.phases[n] for n in divmod(code, 100) if n in self.phases] or [next(iter(self.phases.values()))]
+        moments = []
+        for phase in phases:
+            red = splits[phase.number] - phase.red
+            into = {FIRST_YELLOW: red - phase.yellow, FIRST_RED: red, DONT_WALK: red - phase.yellow - phase.dont_walk}
+            since = (starts[phase.number] - starts[phases[0].number]) % cycle
+            is_earlier = since > splits[phases[0].number] - _TENTH
+            moments.append(starts[phases[0].number] + since - cycle * is_earlier + into.get(self.refers_to, 0))
+        return round((max if self.refers_to == LAST_GREEN else min)(moments) % cycle, 3)
+
+    def _from_splits(self) -> dict[int, float]:
+        starts, clock = {}, 0.0
+        ordered = sorted(self.phases.values(), key=lambda phase: phase.place)
+        for _, side in itertools.groupby(ordered, lambda phase: phase.place[0]):
+            ends: dict[int, float] = {}
+            for phase in side:
+                starts[phase.number] = ends.get(phase.place[1], clock)
+                ends[phase.place[1]] = starts[phase.number] + phase.split
+            clock = max(ends.values())
+        return starts

@@ -1,0 +1,189 @@
+"""A UTDF file as a network and the plan in force. Each NEMA phase is a signal group."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from designer.model.base import LONGEST_CYCLE
+from designer.model.errors import InputError
+from designer.model.files import validated
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.safety import check_timing
+from designer.model.shape import Shape
+from exporters.imported import Imported
+from exporters.tables import Sheet
+from exporters.utdf.controller import Controller, NoTimingError
+from exporters.utdf.lanes import lane_groups, lanes_of
+from exporters.utdf.records import Utdf
+from exporters.utdf.roads import Roads
+
+_SIGNALISED, _BEND = 0, 2
+_CAR = 7.6  # metres in a queue
+_ASSUMED = (
+    "flows are the volumes times their growth, over the peak-hour factor",
+    "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
+    "a phase's minimum green covers its walk and flashing don't walk; crossings are not drawn or simulated",
+    "detectors, recalls, actuation and right turns on red are dropped: the plan is the splits, as fixed time",
+)
+
+
+def read_utdf(sheet: Sheet, path: Path) -> Imported:
+    return _Reader(Utdf(sheet), path).read()
+
+
+def leg_name(node: str, neighbour: str, is_joint: bool) -> str:
+    return f"{node} " * is_joint + f"to {neighbour}"
+
+
+class _Reader:
+    def __init__(self, utdf: Utdf, path: Path) -> None:
+        self.utdf, self.path, self.skipped, self.notes = utdf, path, dict[str, str](), list(_ASSUMED)
+        self.controllers: dict[str, Controller] = {}
+        for name in utdf.plans.nodes:
+            try:
+                if (cycle := utdf.plans.number("Cycle Length", name) or 0) > LONGEST_CYCLE:
+                    raise NoTimingError(f"its cycle of {cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
+                self.controllers[name] = Controller(utdf, name)
+            except NoTimingError as reason:
+                self.skipped[name] = str(reason)
+        self.owner = {node: name for name in self.controllers for node in utdf.controlled(name)}
+        for node in utdf.nodes.nodes:
+            if utdf.nodes.whole("", node, "TYPE", 9) == _SIGNALISED and node not in self.owner:
+                self.skipped.setdefault(node, "it is signalised, but has no timing plan")
+        if not self.controllers:
+            why = "; ".join(f"node {node}: {reason}" for node, reason in list(self.skipped.items())[:3])
+            raise InputError(f"{path}: the file has no signal that can be read ({why or 'none is timed'})")
+        self.roads = Roads(utdf, self.owner)
+        self.arriving: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)  # queues, by the link that they end
+        self.leaving: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(
+            list
+        )  # movements, by the link they enter
+
+    def read(self) -> Imported:
+        data = {name: self._junction(name, controller) for name, controller in self.controllers.items()}
+        corridors = self._join(data)
+        timings = {name: controller.timing() for name, controller in self.controllers.items()}
+        junctions = {name: self._giving_way(name, junction, timings[name]) for name, junction in data.items()}
+        network = validated(
+            Network, {"name": self.path.stem, "corridors": corridors, "junctions": junctions}, self.path
+        )
+        for name, controller in self.controllers.items():
+            self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(controller.notes)]
+        if passed := sorted(node for node in self.roads.passed if self.utdf.nodes.whole("", node, "TYPE", 9) != _BEND):
+            self.notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side roads are dropped")
+        self.notes += [f"the section [{title}] was not read" for title in self.utdf.unread]
+        return Imported(network, (Plan(junctions=timings),), self.skipped, tuple(self.notes), source=self.path)
+
+    def _leg(self, node: str, neighbour: str) -> str:
+        return leg_name(node, neighbour, len(self.utdf.controlled(self.owner[node])) > 1)
+
+    def _junction(self, name: str, controller: Controller) -> dict[str, Any]:
+        utdf, nodes, legs, queues, lost = self.utdf, self.utdf.controlled(name), {}, {}, dict[int, float]()
+        for node in nodes:
+            prefix, neighbours = f"{node} " * (len(nodes) > 1), []
+            for direction, origin in utdf.approaches(node):
+                groups, link = lane_groups(utdf, node, direction), self.roads.links[origin, node]
+                lost |= {phase: group.lost_more for group in groups if group.lanes for phase in group.protected}
+                for number, (host, movements) in enumerate(lanes_of(groups, controller.phases, controller.notes), 1):
+                    for movement in movements:
+                        neighbours += [origin, movement["to"]]
+                        self.leaving[node, movement["to"]].append(movement)
+                        movement |= {"id": f"{prefix}{movement['id']} {number}", "to": self._leg(node, movement["to"])}
+                    queue = {"leg": self._leg(node, origin), "movements": movements}
+                    queue |= {"storage": round(max((host.bay or link.distance) / _CAR, 1), 1)}
+                    queues[key := f"{prefix}{direction} {number}"] = self.arriving[origin, node][key] = queue
+            for other in dict.fromkeys(neighbours):
+                road = self.roads.links.get((other, node)) or self.roads.links.get((node, other))
+                leg = {"bearing": round(self.roads.bearing(node, other))} | (
+                    {"at": utdf.position(node)} if prefix else {}
+                )
+                if road:  # a short stub would keep traffic out of a simulation
+                    leg |= {
+                        "name": road.name,
+                        "speed": round(road.speed),
+                        "length": round(min(max(road.distance, 150), 600)),
+                    }
+                legs[self._leg(node, other)] = leg
+        streets = " / ".join(dict.fromkeys(leg["name"] for leg in legs.values() if leg.get("name")))
+        return {
+            "name": streets,
+            "position": utdf.position(nodes[0]),
+            "legs": legs,
+            "queues": queues,
+        } | controller.lights(lost)
+
+    def _join(self, junctions: dict[str, Any]) -> dict[str, Any]:
+        """Links each movement to the lanes ahead, in proportion to their flows. Returns a corridor for each street."""
+        streets: dict[str, nx.Graph] = defaultdict(nx.Graph)
+        spellings: dict[str, str] = {}
+        for (node, first), movements in self.leaving.items():
+            road = self.roads.to_signal(node, first)
+            if road is None or not (lanes := self.arriving.get((road.origin, road.node))):
+                continue
+            own, target = self.owner[node], self.owner[road.node]
+            junctions[own]["legs"][self._leg(node, first)]["to"] = (target, self._leg(road.node, road.origin))
+            flows = {key: sum(movement["flow"] for movement in queue["movements"]) for key, queue in lanes.items()}
+            total = max(sum(flows.values()), sum(movement["flow"] for movement in movements), 1e-9)
+            drive = {
+                "junction": target,
+                "time": round(min(max(road.time, 0.1), 3600), 1),
+                "distance": round(road.distance),
+            }
+            links = [
+                drive | {"queue": key, "share": share}
+                for key, flow in flows.items()
+                if (share := int(1e4 * flow / total) / 1e4)
+            ]
+            for movement in movements:
+                movement["onward"] = links
+            for queue in lanes.values():
+                if queue["storage"] == round(max(self.roads.links[road.origin, road.node].distance / _CAR, 1), 1):
+                    queue["storage"] = round(max(road.distance / _CAR, 1), 1)
+            if own != target:
+                streets[spellings.setdefault(road.name.lower(), road.name or "street")].add_edge(own, target)
+        paths = {street: _longest_path(graph) for street, graph in streets.items()}
+        return {
+            street: {"junctions": paths[street]} for street in sorted(paths, key=lambda street: -len(paths[street]))
+        }
+
+    def _giving_way(self, name: str, data: dict[str, Any], timing: Timing) -> Junction:
+        """A permitted turn gives way to all that it meets, that can run beside it, and that ranks above it."""
+        controller, place = self.controllers[name], Path(f"{self.path}: signal {name}")
+        shape, pairs = Shape(validated(Junction, data, place)), {}
+        movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
+        for way in (way for way in shape.ways if way.movement.gives_way_to is None):
+            foes = movements[way.movement.id]["gives_way_to"] = []
+            for other in shape.ways:
+                is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(way)
+                beside = [
+                    (a, b)
+                    for a in way.movement.groups
+                    for b in other.movement.groups
+                    if int(b) not in controller.rivals(int(a))
+                ]
+                if is_above and other.leg != way.leg and (beside or not way.movement.groups) and shape.meet(way, other):
+                    foes.append(other.movement.id)
+                    pairs |= {(a, b): {"group": a, "gives_way_to": b} for a, b in beside if a != b}
+        junction = validated(Junction, data | {"permitted": list(pairs.values())}, place)
+        traps = [v.groups for v in check_timing(junction, timing) if v.rule == "yellow trap"]
+        if not traps:
+            return junction
+        for minor, major in traps:
+            pairs[minor, major] |= {"yellow_trap": True}
+            controller.notes.append(
+                f"phase {minor} ends before phase {major}, which its turns give way to; so today's order is kept"
+            )
+        orders = [{"kind": "order", "groups": ring} for ring in controller.rings() if len(ring) > 2]
+        return validated(Junction, data | {"permitted": list(pairs.values()), "rules": orders}, place)
+
+
+def _longest_path(graph: nx.Graph) -> list[str]:
+    """From the signal farthest from the first of the largest part, to the one farthest from that."""
+    path = [next(iter(graph.subgraph(max(nx.connected_components(graph), key=len))))]
+    for _ in range(2):
+        path = max(nx.single_source_shortest_path(graph, path[-1]).values(), key=len)
+    return path

@@ -1,0 +1,107 @@
+"""The sections of a UTDF file, whose records are found by name and node, in any letter case."""
+
+import re
+from collections.abc import Iterator
+
+from designer.model.errors import InputError
+from designer.model.network import MOST_JUNCTIONS
+from exporters.tables import Sheet
+
+_NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
+_FOOT, _MILE = 0.3048, 1.609344
+
+
+def is_utdf(sheet: Sheet) -> bool:
+    return any(row and row[0].strip().lower() in ("[network]", "[nodes]", "[lanes]") for row in sheet.rows[:200])
+
+
+class Section:
+    """`columns` maps each heading, in capitals, to its place; `records` maps (name, node) to its row."""
+
+    def __init__(self, sheet: Sheet, rows: range, title: str) -> None:
+        self.sheet, self.records = sheet, dict[tuple[str, str], int]()
+        header = next((row for row in rows if sheet.text(row, 0).upper() in ("RECORDNAME", "INTID")), None)
+        if header is None:
+            raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
+        self.columns = {cell.strip().upper(): k for k, cell in enumerate(sheet.rows[header]) if cell.strip()}
+        names, nodes = self.columns.get("RECORDNAME"), self.columns.get("INTID")
+        for row in (row for row in range(header + 1, rows.stop) if sheet.text(row, 0)):
+            key = (
+                "" if names is None else sheet.text(row, names).lower(),
+                "" if nodes is None else self._id(row, nodes),
+            )
+            if key in self.records and sheet.rows[row] != sheet.rows[self.records[key]]:
+                raise sheet.error(row, None, f"this record stands in row {self.records[key] + 1} too; keep one")
+            self.records[key] = row
+        self.nodes = list(dict.fromkeys(node for _, node in self.records if node))
+
+    def _id(self, row: int, column: int) -> str:
+        value = self.sheet.number(row, column)
+        return "" if value is None else f"{value:.0f}"
+
+    def cell(self, name: str, node: str, column: str) -> tuple[int, int] | None:
+        row = self.records.get((name.lower(), node))
+        return None if row is None or column not in self.columns else (row, self.columns[column])
+
+    def text(self, name: str, node: str, column: str = "DATA") -> str:
+        return self.sheet.text(*cell) if (cell := self.cell(name, node, column)) else ""
+
+    def number(self, name: str, node: str, column: str = "DATA", least: float = 0) -> float | None:
+        cell = self.cell(name, node, column)
+        value = self.sheet.number(*cell) if cell else None
+        if cell and value is not None and value < least:
+            raise self.sheet.error(*cell, f"{name} is {value:g}; the least is {least:g}")
+        return value
+
+    def node(self, name: str, node: str, column: str = "DATA") -> str:
+        return self._id(*cell) if (cell := self.cell(name, node, column)) else ""
+
+    def whole(self, name: str, node: str, column: str, most: int) -> int:
+        """A count or a code. Synchro marks one that a user has set with a star."""
+        cell = self.cell(name, node, column)
+        text = self.text(name, node, column).lstrip("*")
+        found = re.fullmatch(r"(\d{0,9})([.,]0*)?", text)
+        if cell and (not found or int(found[1] or 0) > most):
+            raise self.sheet.error(*cell, f"{name} is {text[:40]!r}; expected a whole number up to {most}")
+        return int(found[1] or 0) if found else 0
+
+
+class Utdf:
+    """`metres` and `km_h` convert the file's lengths and speeds."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        titles = {
+            k: found[1].lower() for k in range(len(sheet.rows)) if (found := re.fullmatch(r"\[(.+)]", sheet.text(k, 0)))
+        }
+        ends = [*list(titles)[1:], len(sheet.rows)]
+        spans = {title: range(start + 1, end) for (start, title), end in zip(titles.items(), ends, strict=False)}
+        for name in (name for name in _NEEDED if name not in spans):
+            raise InputError(f"{sheet.source}: the section [{name.title()}] is missing; export the combined UTDF file")
+        self.unread = [title for title in spans if title not in _NEEDED]
+        self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
+            Section(sheet, spans[name], name.title()) for name in _NEEDED
+        )
+        if len(self.nodes.nodes) > MOST_JUNCTIONS:
+            raise InputError(f"{sheet.source}: the file has more than {MOST_JUNCTIONS:,} nodes")
+        if (version := self.network.number("UTDFVERSION", "")) not in (None, 8):
+            raise InputError(f"{sheet.source}: this is UTDF {version:g}; export it as version 8")
+        is_metric = self.network.whole("Metric", "", "DATA", 1)
+        self.metres, self.km_h = (1.0, 1.0) if is_metric else (_FOOT, _MILE)
+
+    def controlled(self, controller: str) -> list[str]:
+        """The nodes that a controller drives."""
+        listed = [self.plans.node(f"Node {k}", controller) for k in range(16)]
+        return list(dict.fromkeys(node for node in listed if node not in ("", "0"))) or [controller]
+
+    def position(self, node: str) -> tuple[float, float]:
+        x, y = (self.nodes.number("", node, axis, least=-1e9) for axis in "XY")
+        if x is None or y is None:
+            raise InputError(f"{self.sheet.source}: node {node} has no position under [Nodes]")
+        return round(x * self.metres, 1), round(y * self.metres, 1)
+
+    def approaches(self, node: str) -> Iterator[tuple[str, str]]:
+        """Each direction of travel into a node, with the node that it comes from."""
+        for column in list(self.links.columns)[2:]:
+            if origin := self.links.node("Up ID", node, column):
+                yield column, origin

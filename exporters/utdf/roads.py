@@ -1,0 +1,75 @@
+"""The roads between a UTDF file's signals, followed through bends and nodes without signals."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from designer.model.geometry import swing
+from exporters.utdf.records import Utdf
+
+_EXTERNAL = 1
+_AHEAD = 60  # degrees, for a road to go on through a node with side roads
+_USUAL_SPEED = 50  # km/h
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A drive that ends at `node`, coming from `origin`. Metres, seconds and km/h."""
+
+    origin: str
+    node: str
+    distance: float
+    time: float
+    speed: float
+    name: str
+
+
+class Roads:
+    def __init__(self, utdf: Utdf, signalled: Collection[str]) -> None:
+        self.utdf, self.signalled = utdf, signalled
+        self.passed: set[str] = set()
+        self.links = {
+            (up, node): self._link(up, node, column)
+            for node in utdf.links.nodes
+            for column, up in utdf.approaches(node)
+        }
+        self.onward: dict[str, list[str]] = defaultdict(list)
+        for origin, node in self.links:
+            self.onward[origin].append(node)
+
+    def _link(self, origin: str, node: str, column: str) -> Stretch:
+        utdf, links = self.utdf, self.utdf.links
+        distance = (links.number("Distance", node, column) or 0) * utdf.metres
+        distance = max(distance or math.dist(utdf.position(origin), utdf.position(node)), 1)
+        speed = min(max((links.number("Speed", node, column) or 0) * utdf.km_h or _USUAL_SPEED, 5), 200)
+        time = links.number("Time", node, column) or distance / speed * 3.6
+        return Stretch(origin, node, distance, time, speed, links.text("Name", node, column))
+
+    def bearing(self, node: str, other: str) -> float:
+        (x, y), (to_x, to_y) = self.utdf.position(node), self.utdf.position(other)
+        return math.degrees(math.atan2(to_x - x, to_y - y)) % 360
+
+    def to_signal(self, node: str, first: str) -> Stretch | None:
+        """The drive from a node, by its neighbour `first` and on straight ahead, to the next signal."""
+        steps, seen = [], set()
+        while (node, first) in self.links and (node, first) not in seen:
+            steps.append(last := self.links[node, first])
+            seen.add((node, first))
+            if first in self.signalled:
+                self.passed |= {step.node for step in steps[:-1]}
+                distance, time = sum(step.distance for step in steps), sum(step.time for step in steps)
+                return Stretch(node, first, distance, time, last.speed, last.name)
+            turns = {
+                n: abs(swing(self.bearing(first, node), self.bearing(first, n)))
+                for n in self.onward[first]
+                if n != node
+            }
+            if (
+                not turns
+                or self.utdf.nodes.whole("", first, "TYPE", 9) == _EXTERNAL
+                or (len(turns) > 1 and min(turns.values()) > _AHEAD)
+            ):
+                break
+            node, first = first, min(turns, key=turns.__getitem__)
+        return None

@@ -1,0 +1,90 @@
+"""New timings in a copy of the user's UTDF file. Every other cell stays as it was."""
+
+import csv
+import io
+from collections import Counter
+from pathlib import Path
+
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.text import decoded
+from designer.phases.barriers import MisfitError, ring_phases
+from exporters.tables import read_sheets
+from exporters.utdf.controller import Controller, NoTimingError
+from exporters.utdf.records import Section, Utdf, is_utdf
+
+_UNCOORDINATED = (1, 2)  # control types
+
+_Cells = dict[tuple[int, int], float]
+
+
+def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, list[str]]:
+    sheets = read_sheets(source)
+    if len(sheets) != 1 or sheets[0].source != str(source) or not is_utdf(sheets[0]):
+        raise InputError(f"{source}: this is not a UTDF file in CSV")
+    utdf, cells, notes = Utdf(sheets[0]), _Cells(), []
+    for signal, timing in plan.junctions.items():
+        try:
+            controller = Controller(utdf, signal)
+            if controller.timing().model_dump() == timing.model_dump():
+                continue
+            cells |= _cells(controller, network.junctions[signal], timing)
+        except (NoTimingError, MisfitError) as error:
+            raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
+        if len(plan.junctions) > 1 and utdf.plans.whole("Control Type", signal, "DATA", 9) in _UNCOORDINATED:
+            notes.append(
+                f"signal {signal} is not coordinated in the file; change its control type for the offset to count"
+            )
+    return _edited(source, utdf, cells), notes
+
+
+def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells:
+    utdf, name, cycle, cells = controller.utdf, controller.name, timing.cycle, _Cells()
+    if junction.nema.keys() != controller.phases.keys():
+        raise MisfitError("its NEMA phases are not those of the file")
+
+    def put(section: Section, record: str, column: str, value: float) -> None:
+        if cell := section.cell(record, name, column):
+            cells[cell] = round(value, 1) + 0.0
+
+    phases, positions = ring_phases(junction, timing), Counter[tuple[int, int]]()
+    starts = {phase.number: (phase.start + timing.offset) % cycle for phase in phases}
+    offset = controller.reference(starts, {phase.number: phase.split for phase in phases}, cycle)
+    put(utdf.plans, "Cycle Length", "DATA", cycle)
+    put(utdf.plans, "Offset", "DATA", offset)
+    for number, phase in ((phase.number, phase) for phase in phases):
+        old, column, side = controller.phases[number], f"D{number}", (phase.barrier, phase.ring)
+        green = phase.split - old.yellow - old.red
+        if green < max(phase.green, old.min_green) - 0.05:
+            raise MisfitError(f"phase {number} has less green, yellow or red than the file asks for")
+        taken = sorted(controller.phases[p.number].place[2] for p in phases if (p.barrier, p.ring) == side)
+        put(utdf.phases, "BRP", column, 100 * side[0] + 10 * side[1] + taken[positions[side]])
+        positions[side] += 1
+        put(utdf.phases, "MaxGreen", column, green)
+        has_lead = utdf.phases.text("Yield170", name, column) != utdf.phases.text("Yield", name, column)
+        moments = {"Start": 0, "End": phase.split, "Yield": green, "Yield170": green - old.dont_walk * has_lead}
+        for record, into in moments.items():
+            put(utdf.phases, record, column, round(starts[number] + into, 1) % cycle)
+            put(utdf.phases, f"Local{record}", column, round(starts[number] + into - offset, 1) % cycle)
+    return cells
+
+
+def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
+    """Only a row with a changed cell is written anew, so the others keep their quotes and padding."""
+    sheet, lines = utdf.sheet, io.StringIO(decoded(source)[0], newline="").readlines()
+    changed: dict[int, list[str]] = {}
+    for (row, column), value in cells.items():
+        if sheet.number(row, column) != value:
+            own = changed.setdefault(row, list(sheet.rows[row]))
+            own += [""] * (column + 1 - len(own))
+            own[column] = f"{value:g}".replace(".", sheet.decimal)
+    reader, text, taken = csv.reader(lines, delimiter=sheet.delimiter), io.StringIO(newline=""), 0
+    for row, _ in enumerate(reader):
+        if row in changed:
+            csv.writer(text, delimiter=sheet.delimiter, lineterminator=sheet.line_end).writerow(changed[row])
+        else:
+            text.writelines(lines[taken : reader.line_num])
+        taken = reader.line_num
+    return text.getvalue().encode(sheet.encoding)

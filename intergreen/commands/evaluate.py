@@ -1,0 +1,70 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import intergreen
+from intergreen.commands import options
+from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json, table
+from intergreen.commands.views import overload_warning, queue_table
+
+
+def evaluate(
+    network_file: options.NetworkFile,
+    plan_files: Annotated[list[Path], typer.Argument(metavar="PLAN.json...", help="One plan, or several to compare.")],
+    junction: options.JunctionId = None,
+    formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
+    as_json: options.AsJson = False,
+) -> None:
+    """Score a plan as it stands, or today's beside a proposed one.
+
+    Example: intergreen evaluate city/network.toml city/plan.json proposed.json
+    """
+    with reporting_errors(as_json):
+        network = intergreen.read_network(network_file)
+        plans = {str(path): intergreen.read_plan(path, network, junction=junction) for path in plan_files}
+        scores = {
+            name: intergreen.evaluate(network, plan, junction=junction, formula=formula.value)
+            for name, plan in plans.items()
+        }
+    first, *others = scores.values()
+    if as_json:
+        say_json(_as_json(first) | {"others": [_as_json(other) for other in others]})
+    else:
+        rows = [
+            (
+                signal,
+                name,
+                f"{plans[name].junctions[signal].cycle:g}",
+                number(own.delay),
+                number(own.growth, 2),
+                own.level,
+            )
+            for signal in first.junctions
+            for name, score in scores.items()
+            for own in [score.junctions[signal]]
+        ]
+        say(table(("signal on its own", "plan", "cycle s", "delay s", "growth", "level"), rows, text_columns=2))
+        say(*(queue_table(own) for own in first.junctions.values() if not first.estimate and not others))
+        totals = [
+            (name, number(s.estimate.delay, 2), number(s.estimate.stops, 0)) for name, s in scores.items() if s.estimate
+        ]
+        say(
+            *(
+                [table(("the network, in the traffic model", "delay, hours an hour", "stops an hour"), totals)]
+                if totals
+                else []
+            )
+        )
+        for name, score in scores.items():
+            say(*overload_warning(score.estimate, name), *(f"{name} is not safe: {v}" for v in score.violations))
+    raise typer.Exit(FAILED if any(score.violations for score in scores.values()) else 0)
+
+
+def _as_json(score: "intergreen.Evaluation") -> dict[str, Any]:
+    """A lone signal has the figures of design, and a network those of coordinate."""
+    each = {name: asdict(own) for name, own in score.junctions.items()}
+    figures = asdict(score.estimate) if score.estimate else next(iter(each.values()), {})
+    safety = {"status": "unsafe" if score.violations else "safe", "violations": [asdict(v) for v in score.violations]}
+    return safety | figures | {"signals": each}

@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import intergreen
+from intergreen.commands import options
+from intergreen.commands.terminal import reporting_errors, say, say_json
+
+
+def import_(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="UTDF, Swift JSON, .sig, XML, CSV or xlsx.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for network.toml and plan.json.")],
+    as_json: options.AsJson = False,
+) -> None:
+    """Read the files that you have, or put new counts into a network.
+
+    Example: intergreen import synchro.csv -o city
+    """
+    with reporting_errors(as_json):
+        result = intergreen.import_files(files)
+        written, count = list(map(str, result.save(output))), len(result.network.signals)
+    if as_json:
+        say_json(
+            {"status": "done", "junctions": count, "skipped": result.skipped, "notes": result.notes, "files": written}
+        )
+        return
+    say(
+        f"Read {count} signal{'s' * (count != 1)}.",
+        *(f"Skipped {name}: {why}." for name, why in result.skipped.items()),
+    )
+    say(*(f"Note: {note}." for note in result.notes), f"Wrote {', '.join(written)}.")

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import intergreen
+from intergreen.commands import options
+from intergreen.commands.terminal import reporting_errors, say, say_json
+
+
+def init(
+    path: Annotated[
+        Path, typer.Argument(help="A .toml junction, an .xlsx workbook, or a folder for all samples.")
+    ] = Path("junction.toml"),
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The same, as an option.")] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a commented junction or workbook to start from, or the samples.
+
+    Example: intergreen init samples
+    """
+    with reporting_errors(as_json):
+        files = list(map(str, intergreen.write_starter(output or path)))
+    say_json({"status": "done", "files": files}) if as_json else say(f"Wrote {', '.join(files)}.")
