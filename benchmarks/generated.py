@@ -62,3 +62,57 @@ def triangle(orders: dict[str, tuple[str, ...]] | None = None) -> Network:
         rules = [{"kind": "order", "groups": orders[name]}] if orders else []
         junctions[name] = {"groups": groups, "intergreens": intergreens, "rules": rules}
     return Network.model_validate({"junctions": junctions})
+
+
+def utdf_text(signals: int) -> str:
+    """A Synchro file of an east-west road. Its signals are 1,320 ft apart, with a bend between each two."""
+    nodes, links, lanes, plans, phases = [], [], [], [], []
+    for n in range(1, signals + 1):
+        west, east, south, north = 1000 + n - 1, 1000 + n, 2000 + n, 3000 + n
+        nodes += [f"{n},0,{1320 * n},0", f"{south},1,{1320 * n},-600", f"{north},1,{1320 * n},600"]
+        nodes += [f"{east},{1 if n == signals else 2},{1320 * n + 660},0", *[f"{west},1,660,0"] * (n == 1)]
+        for node, origins in ((n, f"{south},{north},{west},{east}"), (east, f",,{n},{n + 1 if n < signals else ''}")):
+            links += [f"Up ID,{node},{origins}", f"Name,{node},Rué,Rué,Allée,Allée", f"Distance,{node},600,600,660,660"]
+            links += [f"Speed,{node},30,30,40,40", f"Time,{node},13.6,13.6,11.2,11.2"]
+        records = {
+            "Dest Node": f"{west},{north},{east},{east},{south},{west},{north},{east},{south},{south},{west},{north}",
+            "Lanes": "0,1,0,0,1,0,1,2,0,1,2,0",
+            "Shared": ",3,,,3,,0,2,,0,2,",
+            "Storage": ",,,,,,200,,,200,,",
+            "Phase1": ",4,,,8,,5,2,,1,6,",
+            "PermPhase1": "4,,,8,,,2,,,,,",
+            "SatFlow": "0,1700,0,0,1700,0,1770,3500,0,1770,3500,0",
+            "Volume": "30,120,45,36,99,27,72,900,90,54,810,63",
+            "PHF": ",".join(["0.9"] * 12),
+            "Growth": ",".join(["110"] * 12),
+        }
+        lanes += [f"{name},{n},{values}" for name, values in records.items()]
+        offset = 20.5 * (n - 1) % 90
+        plans += [f"{name},{n},{value}" for name, value in (("Cycle Length", 90), ("Referenced To", 0))]
+        plans += [f"Reference Phase,{n},206", f"Offset,{n},{offset:g}"]
+        records = {
+            "BRP": "111,112,,212,121,122,,222",
+            "MinGreen": "5,15,,6,5,15,,6",
+            "MaxGreen": "9.5,39.7,,24.5,9.5,39.7,,24.5",
+        }
+        records |= {
+            "Yellow": "3,4.3,,3.5,3,4.3,,3.5",
+            "AllRed": "2,1.5,,2,2,1.5,,2",
+            "Walk": ",,,7,,,,",
+            "DontWalk": ",,,12,,,,",
+        }
+        for name, (first, second, third) in (("Start", (75.5, 0, 45.5)), ("End", (0, 45.5, 75.5))):
+            records[name] = ",".join(
+                ["{:g},{:g},,{:g}".format(*((offset + s) % 90 for s in (first, second, third)))] * 2
+            )
+        phases += [f"{name},{n},{values}" for name, values in records.items()]
+    turns = ",".join(way + turn for way in ("NB", "SB", "EB", "WB") for turn in "LTR")
+    sections = {
+        "Network": ["RECORDNAME,DATA", "UTDFVERSION,8", "Metric,0"],
+        "Nodes": ["INTID,TYPE,X,Y", *nodes],
+        "Links": ["RECORDNAME,INTID,NB,SB,EB,WB", *links],
+        "Lanes": [f"RECORDNAME,INTID,{turns}", *lanes],
+        "Timeplans": ["RECORDNAME,INTID,DATA", *plans],
+        "Phases": ["RECORDNAME,INTID," + ",".join(f"D{k}" for k in range(1, 9)), *phases],
+    }
+    return "".join(f"[{title}]\n" + "\n".join(rows) + "\n\n" for title, rows in sections.items())

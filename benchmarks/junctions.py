@@ -9,7 +9,8 @@ import intergreen
 from designer.junction.delay import random_delay
 from designer.junction.milp import Milp
 
-CYCLE, PLAIN_LIMIT = 100, 20
+CYCLE = 100
+PATIENCE = 10.5  # the plain MILP is stopped after this many times our own time
 
 
 def timed_design(file, *options):
@@ -57,7 +58,7 @@ for stem in ("large-a", "large-b"):
 
     network = intergreen.Network.model_validate({"junctions": {"main": data | {"cycle": CYCLE}}})
     ours, started = intergreen.design(network), time.monotonic()
-    plain = plain_milp(network.junctions["main"]).minimise(PLAIN_LIMIT)
+    plain = plain_milp(network.junctions["main"]).minimise(PATIENCE * ours.seconds)
     seconds = time.monotonic() - started
     figures = {"delay": ours.assessment.delay, "plain_delay": plain.objective, "plain_bound": plain.bound}
     report(

@@ -119,4 +119,4 @@ def _overloads(network: Network) -> Iterator[str]:
     for name, junction in network.signals.items():
         load, lane = max(((queue.load, lane) for lane, queue in junction.queues.items()), default=(0, ""))
         if load > 1:
-            yield f"signal {name}: the volumes are far above capacity: lane {lane} needs {load:.1f} times all of the time"
+            yield f"signal {name}: the volumes are far above capacity: lane {lane} needs {load:.1f} times its capacity"

@@ -40,7 +40,7 @@ _SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
         [
             ["time", "main", "left", "side", "walk"],
             *(
-                [time, 260 * rise, 30 * rise, 60 * rise, 20]
+                list[Cell]([time, 260 * rise, 30 * rise, 60 * rise, 20])
                 for time, rise in (
                     ("07:00", 0.8),
                     ("07:15", 1),

@@ -96,8 +96,8 @@ def _workbook(path: Path) -> list[Sheet]:
             sheets, cells = [], 0
             for own, typed in zip(values.worksheets, formulas.worksheets, strict=True):
                 sheets.append(sheet := Sheet(f"{path}, sheet {own.title}", []))
-                own.reset_dimensions()  # type: ignore[attr-defined]
-                typed.reset_dimensions()  # type: ignore[attr-defined]
+                own.reset_dimensions()
+                typed.reset_dimensions()
                 for row, entered in zip(own.values, typed.values, strict=True):
                     if (cells := cells + len(row) + 1) > _MOST_CELLS:
                         raise InputError(f"{path}: the workbook has more than {_MOST_CELLS:,} cells")

@@ -23,12 +23,14 @@ if TYPE_CHECKING:
     from exporters.drawings.saving import save_drawing
     from exporters.drawings.sensitivity import sensitivity_plot
     from exporters.drawings.time_space import time_space_diagram
+    from exporters.drawings.timing import timing_drawing
     from exporters.imported import Imported
     from exporters.importing import import_files
     from exporters.layout_files import write_layout
     from exporters.starters import write_starter
     from simulation.build import build_scenario
     from simulation.export import Export, export
+    from simulation.reporting import write_report
     from simulation.retime import retime
     from simulation.retiming import Retiming
     from simulation.validate import Validation, validate
@@ -38,8 +40,8 @@ __all__ = [
     "Plan", "Retiming", "Sensitivity", "Site", "UnsafePlanError", "Validation", "Violation", "build_scenario",
     "check", "coordinate", "design", "evaluate", "export", "import_files", "junction_drawing", "layout",
     "layout_drawing", "phase_drawing", "phases", "read_network", "read_plan", "read_site", "retime", "save_drawing",
-    "sensitivity", "sensitivity_plot", "time_space_diagram", "validate", "write_layout", "write_network",
-    "write_plan", "write_starter",
+    "sensitivity", "sensitivity_plot", "time_space_diagram", "timing_drawing", "validate", "write_layout",
+    "write_network", "write_plan", "write_report", "write_starter",
 ]  # fmt: skip
 
 _MODULES = {
@@ -62,12 +64,14 @@ _MODULES = {
     "exporters.drawings.saving": ("save_drawing",),
     "exporters.drawings.sensitivity": ("sensitivity_plot",),
     "exporters.drawings.time_space": ("time_space_diagram",),
+    "exporters.drawings.timing": ("timing_drawing",),
     "exporters.imported": ("Imported",),
     "exporters.importing": ("import_files",),
     "exporters.layout_files": ("write_layout",),
     "exporters.starters": ("write_starter",),
     "simulation.build": ("build_scenario",),
     "simulation.export": ("Export", "export"),
+    "simulation.reporting": ("write_report",),
     "simulation.retime": ("retime",),
     "simulation.retiming": ("Retiming",),
     "simulation.validate": ("Validation", "validate"),

@@ -6,6 +6,7 @@ import threading
 import time
 
 from designer.model.errors import InputError
+from designer.network.coordinate import Progress
 from designer.network.effort import Effort
 from simulation.runner import Runner
 
@@ -28,6 +29,7 @@ class Budget:
     def __init__(self, runner: Runner, started: float, seconds: float, runs: int | None) -> None:
         self._runner, self._started, self._seconds, self._runs = runner, started, seconds, runs
         self.counted = 0
+        self.is_timed = not runs
         self.stop = threading.Event()
         self.deadline = None if runs else started + seconds - min(_CLOSING + seconds / 200, seconds / 4)
         self.batch = 4 if runs else max(4, runner.workers)
@@ -39,6 +41,31 @@ class Budget:
         )
         part.stop = self.stop
         return part
+
+    def reporting(self, progress: Progress, label: str) -> Progress:
+        """For a part to report its steps as steps of the whole."""
+        return lambda _, step: progress(self.spent, f"{label}: {step}")
+
+    def first_deadline(self) -> float | None:
+        """If the first run lasts beyond this, not even one plan could be tried and compared."""
+        return None if self.deadline is None else time.monotonic() + self._seconds / self._least_turns()
+
+    def too_small(self, run_seconds: float | None) -> InputError:
+        path = self._runner.scenario.path
+        if run_seconds is None:
+            return InputError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
+        least = math.ceil(run_seconds * (self._least_turns() + 2) * _MARGIN + _CLOSING)
+        return InputError(
+            f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "
+            f"and comparing it needs a budget of about {least} s, and a search about {4 * least} s"
+        )
+
+    def _least_turns(self) -> int:
+        return 2 + 2 * math.ceil(2 / self._runner.workers)
+
+    def set_aside(self, seconds: float) -> None:
+        """For work that follows the search; at most a sixth of the budget."""
+        self.deadline = self.deadline and self.deadline - min(seconds, self._seconds / 6)
 
     def count(self, runs: int) -> None:
         self.counted += runs

@@ -9,6 +9,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.safety import require_safe
 from designer.model.text import write_files
+from designer.network.loading import with_flows
 from designer.network.rounding import in_whole_seconds
 from exporters.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.demand import demand_text
@@ -28,7 +29,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
         raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
     if missing := network.signals.keys() - plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
-    network = rewired(network)
+    network = rewired(with_flows(network, plan))
     require_safe(network, plan)
     plan = in_whole_seconds(network, plan)
     net = PlainNet(network, plan)
@@ -39,7 +40,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     files["scenario.netccfg"] = configuration_text(inputs | building | {"offset.disable-normalization": "true"})
     with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
         write_files({Path(name, file): text for file, text in files.items()})
-        SumoProcesses("netconvert").run(["-c", "scenario.netccfg"], Path(name), Path(folder))
+        SumoProcesses().run(["-c", "scenario.netccfg"], Path(name), Path(folder), name="netconvert")
         files["scenario.net.xml"] = to_text(read_tree(Path(name, "scenario.net.xml")))
     running = {"net-file": "scenario.net.xml", "route-files": "scenario.rou.xml", "end": f"{network.period:g}"}
     files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}

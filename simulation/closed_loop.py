@@ -7,10 +7,12 @@ from dataclasses import replace
 from functools import partial
 
 from designer.model.errors import InputError
+from designer.model.files import plan_text
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.network.chain import Moves
 from designer.network.coordinate import Progress, why_no_plan
+from designer.network.executor import WorkLostError
 from designer.network.fusion import Fusion
 from designer.network.space import Freedom, Space
 from designer.network.synchronise import NoPlanError, Synchroniser
@@ -21,6 +23,7 @@ from exporters.sumo.programs import programs_text
 from simulation.budget import Budget
 from simulation.calibrate import Calibration
 from simulation.fit import STOP_PENALTY, emphasis
+from simulation.job import digest
 from simulation.outcome import Outcome
 from simulation.process import StoppedError
 from simulation.proposal import Belief, Proposal, Spaces
@@ -37,6 +40,7 @@ _HOPE_A_RUN = 0.002
 _BOLD = 0.2  # of the model's margins
 
 _Entry = Entry[Proposal]
+_Raced = tuple[int, list[tuple[Proposal, int, bool]]]  # wide searches; each plan, its seeds, whether it was surveyed
 
 
 class ClosedLoop:
@@ -57,8 +61,9 @@ class ClosedLoop:
         self.runner, self.roads, self.signals, self.calibration = runner, roads, signals, calibration
         self.race, self.budget, self.edited, self.progress = race, budget, edited, progress
         self.network = edited or calibration.network()
+        self._surveyed: set[_Entry] = set()
         self._rng = random.Random(race.seeds[0])
-        self._unfitted = self._spared = 0
+        self._unfitted = self._spared = self._searched = 0
         self._fusion = Fusion(self.network)  # only an edited network has fixed offsets, and it is never refitted
         self.freedom = replace(freedom, locked=frozenset(self._fusion.host[name] for name in freedom.locked))
         space = Space(TrafficModel(self._fusion.network, stop_weight=STOP_PENALTY), self.freedom)
@@ -68,7 +73,9 @@ class ClosedLoop:
         self._spared = spared
         affordable = self._runs_left()
         batch = self.budget.batch
-        for number, share in enumerate(_WIDE_SEARCHES):
+        searched = self._resume() if self.budget.is_timed else 0
+        for number, share in list(enumerate(_WIDE_SEARCHES))[searched:]:
+            self._searched = number + 1
             if number == 0 or self._runs_left() >= (2 * batch if number == 1 else _ENOUGH_RUNS):
                 self._search_widely(share, number, count=min(max(affordable // 12, 2), 6))
         final_runs = affordable // 8
@@ -88,6 +95,28 @@ class ClosedLoop:
                 break
             if not self._race(again, [], learning=False):
                 break
+
+    def _resume(self) -> int:
+        """Puts back the race that was cut short, from the runs that were kept. Returns the wide searches done.
+
+        With a fixed number of runs there is no need: the same search meets the same runs again.
+        """
+        self._searched, raced = self.runner.journal.recall(self._race_key(), _Raced) or (0, [])
+        for proposal, seeds, is_surveyed in raced:
+            entry = Entry(proposal, programs_text(self.network, proposal.plan, self.runner.scenario.new_program_id))
+            for _ in range(seeds):
+                with suppress(StoppedError):
+                    self._record(*self._run(entry, is_surveyed, self.budget.deadline))
+        return self._searched if self.race.entries else 0
+
+    def _race_key(self) -> str:
+        return f"race-{digest([str(self.runner.scenario.begin).encode(), (self.runner.routes or '').encode()])}"
+
+    def _save(self) -> None:
+        raced = [(entry.choice, len(entry.costs), entry in self._surveyed) for entry in self.race.entries.values()]
+        self.runner.journal.keep(self._race_key(), _Raced, (self._searched, raced))
+        best = self.race.ranking()[0]
+        self.runner.journal.keep_best(best.programs, plan_text(self.network, best.choice.plan))
 
     def _runs_left(self) -> int:
         return max(self.budget.runs_left() - self._spared, 0)
@@ -137,7 +166,8 @@ class ClosedLoop:
         leader = ranking[min(int(rng.expovariate(1.2)), len(ranking) - 1)].choice
         parent = self._fusion.joined(leader.plan)
         if not by_model:
-            return lambda: Proposal(nudged(leader.belief.applied(spaces), parent, rng), leader.belief)
+            space = leader.belief.applied(spaces)
+            return lambda: Proposal(nudged(space, parent, rng), leader.belief)
         belief, effort = leader.belief.varied(spaces, rng), self.budget.effort_of_runs(0.4)
         moves = Moves(order=rng.random() < 0.5, cycle=rng.random() < 0.5)
         search = Synchroniser(belief.applied(spaces), moves, rng.getrandbits(31), 1)
@@ -147,28 +177,34 @@ class ClosedLoop:
         """Gives old entries their next seed and new plans their first. False if no run finished."""
         deadline, tried = self.budget.deadline_sparing(self._spared), set(self.race.entries)
 
-        def run(entry: _Entry) -> tuple[_Entry, Outcome | Survey] | None:
-            seed = self.race.next_seed(entry)
-            if learning and not entry.costs:
-                return entry, survey(self.runner, self.roads, [entry.programs], seed, deadline)
-            return entry, self.runner.outcome([entry.programs], seed, deadline=deadline)
-
         def make_and_run(make: Callable[[], Proposal]) -> tuple[_Entry, Outcome | Survey] | None:
-            proposal = make()
+            proposal = self.runner.executor.call(make)
             plan = self._fusion.split(proposal.plan)
             programs = programs_text(self.network, plan, self.runner.scenario.new_program_id)
-            return None if programs in tried else run(Entry(Proposal(plan, proposal.belief), programs))
+            return (
+                None
+                if programs in tried
+                else self._run(Entry(Proposal(plan, proposal.belief), programs), learning, deadline)
+            )
 
         pool = self.runner.pool
-        tasks = [*(pool.submit(make_and_run, make) for make in makers), *(pool.submit(run, entry) for entry in again)]
+        tasks = [pool.submit(make_and_run, make) for make in makers]
+        tasks += [pool.submit(self._run, entry, learning, deadline) for entry in again]
         self.budget.count(len(tasks))
         finished = 0
         for task in tasks:
-            with suppress(StoppedError):
+            with suppress(StoppedError, WorkLostError):
                 if done := task.result():
                     self._record(*done)
+                    self._save()
                 finished += 1
         return finished > 0 and bool(self.race.entries)
+
+    def _run(self, entry: _Entry, learning: bool, deadline: float | None) -> tuple[_Entry, Outcome | Survey]:
+        seed = self.race.next_seed(entry)
+        if learning and not entry.costs:
+            return entry, survey(self.runner, self.roads, [entry.programs], seed, deadline)
+        return entry, self.runner.outcome([entry.programs], seed, deadline=deadline)
 
     def _record(self, entry: _Entry, result: Outcome | Survey) -> None:
         if self.race.entries.get(entry.programs, entry) is entry:  # else its twin came first in the batch
@@ -176,6 +212,7 @@ class ClosedLoop:
             if isinstance(result, Survey):
                 self.calibration.add(result, entry.choice.plan)
                 self._unfitted += 1
+                self._surveyed.add(entry)
 
 
 def _varied(plans: list[Plan], keep: int) -> list[Plan]:

@@ -10,6 +10,19 @@ from scipy.special import stdtrit
 
 from simulation.outcome import Outcome
 
+_MEASURES = {
+    "delay": ("delay (s a vehicle)", 1),
+    "travel_time": ("travel time (s a vehicle)", 1),
+    "stops": ("stops a vehicle", 2),
+    "queue": ("vehicles queued, mean", 1),
+    "teleports": ("teleports", 1),
+    "collisions": ("collisions", 1),
+    "unfinished": ("trips unfinished", 1),
+    "co2": ("CO2 (kg)", 1),
+    "walk_delay": ("delay (s a pedestrian)", 1),
+}
+_ONLY_IF_ANY = ("co2", "collisions", "unfinished", "walk_delay")
+
 
 @dataclass(frozen=True)
 class Change:
@@ -29,24 +42,40 @@ class Change:
             margin = float(stdtrit(count - 1, 0.975)) * statistics.stdev(differences) / math.sqrt(count)
         return cls(statistics.fmean(before), statistics.fmean(after), mean - margin, mean + margin)
 
+    def row(self, label: str, digits: int) -> tuple[str, ...]:
+        relative = f"{self.after / self.before - 1:+.0%}" if self.before else "-"
+        interval = f"{self.low:+.{digits}f} to {self.high:+.{digits}f}"
+        return label, f"{self.before:.{digits}f}", f"{self.after:.{digits}f}", relative, interval
+
 
 @dataclass(frozen=True)
 class Comparison:
-    """One outcome for each seed, with the old programs and with the new."""
+    """One outcome for each seed, with the old programs and with the new. `by` is the measure that decides."""
 
     seeds: tuple[int, ...]
     before: tuple[Outcome, ...]
     after: tuple[Outcome, ...]
+    by: str = "cost"
 
     @classmethod
-    def of_pairs(cls, seeds: Sequence[int], outcomes: Sequence[Outcome]) -> Self | None:
-        """From the old and the new outcome of each seed in turn, as far as they go. None for fewer than two seeds."""
-        count = len(outcomes) // 2
-        return cls(tuple(seeds[:count]), tuple(outcomes[: 2 * count : 2]), tuple(outcomes[1::2])) if count > 1 else None
+    def of_pairs(cls, seeds: Sequence[int], outcomes: Sequence[Outcome | None], by: str = "cost") -> Self | None:
+        """From the old and the new outcome of each seed in turn. None unless two seeds have both."""
+        rows = [(s, old, new) for s, old, new in zip(seeds, outcomes[::2], outcomes[1::2], strict=False) if old and new]
+        if len(rows) < 2:
+            return None
+        return cls(tuple(row[0] for row in rows), tuple(row[1] for row in rows), tuple(row[2] for row in rows), by)
 
     def change(self, measure: str) -> Change:
         """The change in a field of `Outcome`, such as "delay"."""
         return Change.between(*([getattr(run, measure) for run in runs] for runs in (self.before, self.after)))
+
+    def changes(self) -> dict[str, Change]:
+        return {measure: self.change(measure) for measure in _MEASURES}
+
+    def rows(self) -> list[tuple[str, ...]]:
+        """For a table: label, before, after, change and interval."""
+        shown = {m: c for m, c in self.changes().items() if c.before or c.after or m not in _ONLY_IF_ANY}
+        return [change.row(*_MEASURES[measure]) for measure, change in shown.items()]
 
     @property
     def is_better(self) -> bool:
@@ -54,5 +83,5 @@ class Comparison:
 
         Programs with clearly more collisions are never better.
         """
-        delay = self.change("delay")
-        return self.change("cost").high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0
+        delay = self.change("delay" if self.by == "cost" else self.by)
+        return self.change(self.by).high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0

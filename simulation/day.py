@@ -4,7 +4,6 @@ import itertools
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from designer.model.clock import clock_time
@@ -17,7 +16,7 @@ from simulation.budget import Budget
 from simulation.comparison import Comparison
 from simulation.outcome import Outcome
 from simulation.retiming import Retiming, Verdict
-from simulation.runner import WITH_EMISSIONS, Runner, finished
+from simulation.runner import IN_DETAIL, Runner, finished
 
 _SHORTEST_PERIOD = 600  # seconds
 _SEARCH = 0.8  # of the budget
@@ -41,13 +40,10 @@ def retime_day(
         raise InputError(f"periods must start in rising order, within {span}, and last at least {_SHORTEST_PERIOD} s")
     periods: dict[int, Retiming] = {}
 
-    def report(number: int, _: float, step: str) -> None:
-        progress(budget.spent, f"period {number}: {step}")
-
     for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
         runner.scenario = replace(whole, begin=begin, end=end)
         part = budget.part(_SEARCH / (len(edges) - 1), time.monotonic())
-        found = retime_period(part, partial(report, number))
+        found = retime_period(part, budget.reporting(progress, f"period {number}"))
         budget.count(part.counted)
         if found.verdict is Verdict.INTERRUPTED:
             raise KeyboardInterrupt
@@ -83,6 +79,6 @@ def _compare(
 
     sides = [[], [programs, recorder_text(audit.rules)]]
     done = finished(
-        [runner.pool.submit(runner.run, added, s, WITH_EMISSIONS, read, deadline) for s in seeds for added in sides]
+        [runner.pool.submit(runner.run, added, s, IN_DETAIL, read, deadline) for s in seeds for added in sides]
     )
     return Comparison.of_pairs(seeds, done)

@@ -38,6 +38,7 @@ def export(
     budget: float = 120,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Export:
     """Writes a plan, or a day's plans by the second from which each runs, for a controller or a simulator.
@@ -60,7 +61,9 @@ def export(
         raise InputError(f"a scenario serves to tune sumo-actuated; {to} needs none")
     else:
         check_request(network, plans, to, coordinated)
-        tuning = tune(network, plans[min(plans)], Path(scenario), coordinated, budget, seed, workers, progress)
+        tuning = tune(
+            network, plans[min(plans)], Path(scenario), coordinated, budget, seed, workers, scheduler, progress
+        )
         comparison, files = tuning.comparison, Files({path: tuning.programs})
         if comparison and comparison.is_better:
             files.notes += [

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from designer.model.geometry import MOST_LANES
+from designer.model.geometry import MOST_LANES, compass_point
 from exporters.sumo.net import Connection, Roads
 from simulation.stop_lines import Way
 
 _SAME_ROAD = 35  # degrees between an edge in and an edge out
 _MOST_LEGS = 24
-_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def movement_id(way: Way) -> str:
@@ -26,7 +25,7 @@ def with_legs(
     arrives, leaves = dict[str, str](), dict[str, str]()
     for node in sorted(nodes):
         for edge_in, edge_out, bearing in _roads_at([c for c in connections if c.node == node], roads):
-            point = _POINTS[round(bearing / 45) % 8]
+            point = compass_point(bearing)
             name = next(name for k in range(1, 99) if (name := point + f" {k}" * (k > 1)) not in legs)
             legs[name] = _leg(edge_in, edge_out, bearing, roads) | (
                 {"at": roads.positions[node]} if len(nodes) > 1 else {}

@@ -32,16 +32,16 @@ class Belief:
 
     is_fitted: bool = True
     caution: float = 1
-    weights: dict[tuple[str, str], float] = field(default_factory=dict)
+    weights: dict[str, float] = field(default_factory=dict)
 
     def applied(self, spaces: Spaces) -> Space:
         space = spaces.fitted if self.is_fitted else spaces.measured
-        factors = [math.exp(self.weights.get(queue, 0)) for queue in space.model.index.queues]
+        factors = [math.exp(self.weights.get(str(queue), 0)) for queue in space.model.index.queues]
         return space.with_model(space.model.reweighted(factors, self.caution))
 
     def varied(self, spaces: Spaces, rng: random.Random) -> "Belief":
         doubt, caution = _DOUBT * rng.uniform(0.3, 1.5), self.caution * rng.lognormvariate(0, _CAUTION_STEP)
-        queues = spaces.measured.model.index.queues
+        queues = map(str, spaces.measured.model.index.queues)
         weights = {queue: _INHERITED * self.weights.get(queue, 0) + rng.gauss(0, doubt) for queue in queues}
         return Belief(
             self.is_fitted != (rng.random() < _OTHER_MODEL), min(max(caution, _LEAST_CAUTION), _MOST_CAUTION), weights

@@ -10,14 +10,25 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.sealed import network_files
 from designer.model.text import require_writable, write_files
+from designer.network.route_choice import RouteChoice
+from exporters.report.page import PictureFormat, report_files
 from simulation.comparison import Comparison
+from simulation.evidence import Evidence
+from simulation.simulated import retiming_findings
 
-FILE_NAMES = ("signals.add.xml", "network.toml", "plan.json")
+FILE_NAMES = ("signals.add.xml", "network.toml", "plan.json", "report.html")
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
     "Edit it, then run retime again with --network and this file.",
 )
+
+
+_SUMMARIES = {
+    "better": "The new plan is better, on seeds that the search never saw.",
+    "not-better": "The best plan found is not clearly better, so the old programs stay.",
+    "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
+}
 
 
 class Verdict(StrEnum):
@@ -34,6 +45,7 @@ class Retiming:
     Unless `is_new`, it holds the old programs, and `plan` those of them that pass the safety check.
     `comparison` is between the old programs and the search's best plan, on seeds that the search never saw.
     With several periods, `periods` has each by its first second, and `programs` switches between them.
+    With route choice, `routes` is a route file for the equilibrium under `programs`.
     """
 
     verdict: Verdict
@@ -48,21 +60,35 @@ class Retiming:
     runs: int
     inputs: tuple[Path, ...] = field(repr=False)
     periods: dict[int, "Retiming"] = field(default_factory=dict, repr=False)
+    route_choice: RouteChoice | None = None
+    routes: str | None = field(default=None, repr=False)
+    evidence: Evidence = field(default_factory=Evidence, repr=False)
     _kept: "Retiming | None" = field(default=None, repr=False)
+
+    @property
+    def summary(self) -> str:
+        kept = (
+            "the best plan so far is saved. It is safe, but unproven: run validate"
+            if self.is_new
+            else "the old programs stay"
+        )
+        return _SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")
 
     def unchanged(self) -> "Retiming":
         """The same, had the old programs stayed."""
         return self._kept or self
 
-    def save(self, folder: PathLike) -> list[Path]:
-        """Writes the three files and returns their paths. A network.toml with edits is never lost.
+    def save(self, folder: PathLike, *, drawings: PictureFormat | None = None) -> list[Path]:
+        """Writes the programs, network, plan and report, and returns their paths. An edited network is never lost.
 
-        Each of several periods gets its own three too, in a folder within.
+        Each of several periods gets its own too, in a folder within.
         """
-        programs, network, plan = (Path(folder, name) for name in FILE_NAMES)
+        programs, network, plan, report = (Path(folder, name) for name in FILE_NAMES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
         kept = (f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())
         files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
+        files |= {Path(folder, "routes.rou.xml"): self.routes} if self.routes else {}
+        files |= report_files(retiming_findings(self), report, drawings)
         for path in files:
             require_writable(path, *self.inputs)
         write_files(files)

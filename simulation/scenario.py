@@ -26,7 +26,10 @@ _ENDLESS_FLOW = 86_400
 
 @dataclass(frozen=True)
 class Scenario:
-    """`additional` holds copies of the user's files, without their outputs. Times are simulation seconds."""
+    """`additional` holds copies of the user's files, without their outputs. Times are simulation seconds.
+
+    `inputs` are the user's files, and `needed` all that a run reads.
+    """
 
     path: Path
     net: Path
@@ -37,6 +40,7 @@ class Scenario:
     end: float
     programs: dict[str, Program]
     new_program_id: str
+    needed: tuple[Path, ...]
 
 
 def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
@@ -50,9 +54,11 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
         return paths
 
     nets, routes, originals = files("net-file"), files("route-files"), files("additional-files")
+    others: list[Path] = []
     for option, value in options.items():  # any other input, such as a saved state
         if (named := _named_files(value, path)) and all(file.is_file() for file in named):
             options[option] = file_list(named, scratch)
+            others += named
     options |= {"net-file": file_list(nets, scratch), "route-files": file_list(routes, scratch)}
     if not nets:
         raise InputError(f"{path}: the configuration names no net-file")
@@ -73,10 +79,12 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     if end <= begin:
         raise InputError(f"{path}: no demand departs between begin ({begin:g}) and end ({end:g})")
     programs, taken = read_programs([nets[0], *additional], begin, dict(zip(additional, originals, strict=True)))
-    inputs = (path, *nets, *routes, *originals)
+    others += [file for source in (*routes, *additional) for file in _named_within(source)]
+    inputs, read = (path, *nets, *routes, *originals, *others), (*nets, *routes, *additional, *others)
+    needed = tuple(Path(unquote(file_list([file], scratch))) for file in read)
     return Scenario(
         path, nets[0], tuple(additional), inputs, options, begin, end, programs,
-        unused_program_id(taken),
+        unused_program_id(taken), needed,
     )  # fmt: skip
 
 
@@ -94,6 +102,12 @@ def file_list(paths: Iterable[Path], scratch: Path) -> str:
 def _named_files(value: str, configuration: Path) -> list[Path]:
     names = [unquote(name.strip()) for name in value.split(",") if name.strip()]
     return [(configuration.parent / name).resolve() for name in names]
+
+
+def _named_within(path: Path) -> Iterator[Path]:
+    for element in stream(path, "include", "rerouter", "variableSpeedSign", "calibrator"):
+        if (named := (path.parent / (element.get("href") or element.get("file", ""))).resolve()).is_file():
+            yield from (named, *(_named_within(named) if element.tag == "include" else ()))
 
 
 def quiet_text(additional: Path) -> str:

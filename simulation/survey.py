@@ -103,20 +103,19 @@ def survey(
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
     added = [*programs, to_text(root), recorder_text(scenario.programs.keys() & {c.signal for c in watched.values()})]
     options = WITH_ROUTES | {"max-depart-delay": "-1"}
-    step = seconds(scenario.options.get("step-length", "1"))
+    step, end = seconds(scenario.options.get("step-length", "1")), scenario.end
 
     def read(folder: Path, outcome: Outcome) -> Survey:
-        return Survey(
-            outcome, _trips(folder, scenario.end, step), _walkers(folder, scenario.end), read_recordings(folder)
-        )
+        return Survey(outcome, _trips(folder, end, step), _walkers(folder, end), read_recordings(folder))
 
-    found = runner.run(added, seed, options, read, deadline)
+    started = time.monotonic()
+    found = runner.run(added, seed, options, read, deadline, kept_as=Survey)
     if must_see_all and found.outcome.never_entered > _MAY_MISS * found.outcome.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
         with suppress(StoppedError):
-            patience = None if deadline is None else (deadline + 2 * time.monotonic()) / 3
-            return replace(runner.run(added, seed, options, read, patience), outcome=found.outcome)
+            patience = None if deadline is None else time.monotonic() + deadline - started
+            return replace(runner.run(added, seed, options, read, patience, kept_as=Survey), outcome=found.outcome)
     return found
 
 

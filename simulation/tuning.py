@@ -36,12 +36,12 @@ class Tuning:
 
 def tune(
     network: Network, plan: Plan, scenario: Path, coordinated: bool, budget: float, seed: int, workers: int | None,
-    progress: Progress,
+    scheduler: str | None, progress: Progress,
 ) -> Tuning:  # fmt: skip
     started, rng = time.monotonic(), random.Random(seed)
     check_budget(budget)
     seeds = rng.sample(range(1000, 1_000_000), _SEARCH_SEEDS + _MOST_FRESH_SEEDS)
-    with running(scenario, workers) as runner:
+    with running(scenario, workers, scheduler) as runner:
         known = runner.scenario.programs
         for signal in plan.junctions:
             if sumo_id(signal) not in known:
@@ -66,8 +66,9 @@ def tune(
                 new = [entry(_varied(leader.choice, rng)) for _ in range(allowance.batch - len(batch))]
                 batch += {e.programs: e for e in new if e.programs not in race.entries}.values()
                 runs = [runner.submit([e.programs], race.next_seed(e), deadline=allowance.deadline) for e in batch]
-                for raced, run in zip(batch, runs, strict=True):
-                    race.record(raced, run.result())
+                for raced, outcome in zip(batch, finished(runs), strict=True):
+                    if outcome:
+                        race.record(raced, outcome)
             best = race.ranking()[0]
             if best is not default:
                 progress(allowance.spent, "comparing on fresh seeds")

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,11 +18,17 @@ from exporters.sumo.programs import Program, read_programs
 from simulation.audit import Audit, Breaches, recorder_text
 from simulation.comparison import Change, Comparison
 from simulation.corridors import CorridorOutcome, corridor_outcomes, find_corridors, read_routes, signals_passed
+from simulation.evidence import Evidence, evidence_of
 from simulation.outcome import Outcome
-from simulation.runner import WITH_EMISSIONS, WITH_ROUTES, Runner, running
+from simulation.runner import IN_DETAIL, WITH_ROUTES, Runner, finished, running
 from simulation.scenario import quiet_text
 
-CORRIDOR_MEASURES = ("delay", "stops", "stops_per_km", "metres_between_stops")
+CORRIDOR_MEASURES = {
+    "delay": ("delay (s a vehicle)", 1),
+    "stops": ("stops a vehicle", 2),
+    "stops_per_km": ("stops a km", 2),
+    "metres_between_stops": ("metres between stops", 0),
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,9 @@ class CorridorChange:
     signals: tuple[str, ...]
     trips: int
     changes: dict[str, Change]
+
+    def rows(self, prefix: str = "") -> list[tuple[str, ...]]:
+        return [self.changes[key].row(prefix + label, digits) for key, (label, digits) in CORRIDOR_MEASURES.items()]
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,25 @@ class Validation:
     other_demands: dict[float, Comparison]
     violations: tuple[Violation, ...]
     unchecked: dict[str, str]
+    notes: tuple[str, ...]
+    name: str
+    evidence: Evidence = field(repr=False)
+
+    @property
+    def status(self) -> str:
+        """better, worse or not-better, whether or not the programs are safe."""
+        return (
+            "better"
+            if self.comparison.is_better
+            else "worse"
+            if self.comparison.change("cost").low > 0
+            else "not-better"
+        )
+
+    @property
+    def summary(self) -> str:
+        compared = self.status.replace("not-better", "not clearly better or worse")
+        return f"These programs are {compared} than the scenario's own."
 
 
 class _Side(NamedTuple):
@@ -69,6 +97,7 @@ def validate(
     demand_change: float = 0.15,
     network: Network | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Validation:
     """Runs a scenario without and with these additional files, loaded together, on the same seeds.
@@ -85,10 +114,10 @@ def validate(
     chosen = tuple(random.Random(f"validate {seed}").sample(range(1_000_000, 2_000_000), seeds))
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
     with ExitStack() as stack:
-        runner = stack.enter_context(running(Path(scenario), workers))
+        runner = stack.enter_context(running(Path(scenario), workers, scheduler))
         old = _Side(runner, read_roads(runner.scenario.net), [])
         if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
-            other = stack.enter_context(running(paths[0], workers))
+            other = stack.enter_context(running(paths[0], workers, scheduler))
             new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
         else:
             new, programs_run = old._replace(added=[quiet_text(path) for path in paths]), _programs(paths, old)
@@ -100,13 +129,14 @@ def validate(
 
         def run(side: _Side, seed: int, scale: float) -> _Run:
             loaded, is_audited = side.runner.scenario, side.runner is new.runner
+            roads, end = side.roads, loaded.end
 
             def read(folder: Path, outcome: Outcome) -> _Run:
-                along = corridor_outcomes(folder, side.roads, corridors, loaded.end) if scale == 1 else {}
+                along = corridor_outcomes(folder, roads, corridors, end) if scale == 1 else {}
                 return _Run(outcome, along, audit.breaches(folder))
 
             scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
-            options = WITH_EMISSIONS | WITH_ROUTES if scale == 1 else scaled
+            options = IN_DETAIL | WITH_ROUTES if scale == 1 else scaled
             return side.runner.run([*side.added, recorder_text(audit.rules if is_audited else ())], seed, options, read)
 
         tasks = {
@@ -117,12 +147,20 @@ def validate(
         }
         for done, task in enumerate(tasks.values()):
             progress(done / len(tasks), "running SUMO")
-            task.result()
+            finished([task])
+    # A seed counts only if all its runs did, so that every comparison is of pairs.
+    chosen = tuple(s for s in chosen if not any(task.exception() for key, task in tasks.items() if key[2] == s))
+    notes = (*runner.failure_notes(), *(new.runner.failure_notes() if new.runner is not runner else ()))
+    if len(chosen) < 2:
+        raise InputError(f"{scenario}: too few runs finished: {'; '.join(notes)}")
 
     def sides(scale: float) -> list[list[_Run]]:
         return [[tasks[scale, is_new, seed].result() for seed in chosen] for is_new in (False, True)]
 
-    comparisons = {s: Comparison(chosen, *(tuple(run.outcome for run in side) for side in sides(s))) for s in scales}
+    def outcomes(scale: float, side: int) -> tuple[Outcome, ...]:
+        return tuple(run.outcome for run in sides(scale)[side])
+
+    comparisons = {s: Comparison(chosen, outcomes(s, 0), outcomes(s, 1)) for s in scales}
     along = {
         name: CorridorChange(
             tuple(signals),
@@ -138,7 +176,11 @@ def validate(
     violations = audit.violations(
         before, after, {name for name, program in programs_run.items() if program.kind == "static"}
     )
-    return Validation(comparisons.pop(1), along, comparisons, tuple(violations), audit.unchecked)
+    main = comparisons.pop(1)
+    evidence = evidence_of(new.roads, main)
+    return Validation(
+        main, along, comparisons, tuple(violations), audit.unchecked, notes, Path(scenario).stem, evidence
+    )
 
 
 def _programs(paths: list[Path], side: _Side) -> dict[str, Program]:

@@ -127,7 +127,7 @@ def test_the_interval_is_students_for_paired_runs():
 
 def test_less_delay_does_not_outweigh_more_collisions():
     def runs(delay, collisions):
-        return tuple(Outcome(100, delay + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0) for k in range(3))
+        return tuple(Outcome(100, delay + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0, 60) for k in range(3))
 
     assert Comparison((1, 2, 3), runs(40, 0), runs(20, 0)).is_better
     assert not Comparison((1, 2, 3), runs(40, 0), runs(20, 2)).is_better

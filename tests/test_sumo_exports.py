@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,7 @@ TURNS = {"north": ("west", "south", "east"), "east": ("north", "west", "south")}
 TURNS |= {"south": ("east", "north", "west"), "west": ("south", "east", "north")}
 
 
+@cache
 def four_legs(scale=1.0, permitted=False, walkers=False):
     """A crossroads with a lane for each left turn, and one for ahead and right."""
     legs = {}

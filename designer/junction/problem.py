@@ -156,6 +156,8 @@ def problem_of(
         raise InputError(f"the most greens a cycle is {max_greens}; give 1 to 4")
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
+    if network.trips:
+        raise InputError("this network gives trips, so its turning flows depend on all its signals; use coordinate")
     junction = network.junctions[name]
     entangled = [demand for demand in demands(junction, network.period) if not demand.is_plain]
     single = junction.ruled_groups.union(

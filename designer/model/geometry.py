@@ -13,6 +13,7 @@ Lanes = Annotated[int, Field(ge=0, le=MOST_LANES)]
 Speed = Annotated[Number, Field(ge=5, le=200)]  # km/h
 Pace = Annotated[Number, Field(ge=0.3, le=50)]  # m/s
 
+_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _STRAIGHT = 40  # degrees either way
 
 
@@ -47,6 +48,10 @@ class Clearance(Frozen):
     walking: Pace = 1.2
     vehicle_length: Annotated[Number, Field(ge=0, le=60)] = 6
     lane_width: Annotated[Number, Field(ge=2, le=6)] = 3.25
+
+
+def compass_point(bearing: float) -> str:
+    return _POINTS[round(bearing / 45) % 8]
 
 
 def swing(arrival: float, departure: float) -> float:

@@ -8,6 +8,7 @@ from designer.model.base import Frozen, NonNegative, Number
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
 from designer.model.rules import Offset
+from designer.model.traffic import Flow
 
 LONE_JUNCTION = "main"
 MOST_JUNCTIONS = 20_000
@@ -20,11 +21,19 @@ class Corridor(Frozen):
     weight: NonNegative = 1
 
 
+class Zone(Frozen):
+    """Where trips start, as (junction, queue), and where they end, as (junction, movement)."""
+
+    enters: tuple[tuple[str, str], ...] = ()
+    leaves: tuple[tuple[str, str], ...] = ()
+
+
 class Network(Frozen):
     """Junctions by id.
 
     The flows last for `period` seconds. `dispersion` is Robertson's factor for the spreading of platoons.
     With a `capacity_error`, capacities may be that share higher or lower, so plans keep a margin.
+    `trips[a][b]` is the flow from zone a to zone b; trips replace the vehicles' turning counts.
     """
 
     name: str = ""
@@ -33,6 +42,8 @@ class Network(Frozen):
     capacity_error: Annotated[NonNegative, Field(le=0.3)] = 0
     corridors: dict[str, Corridor] = {}
     offsets: tuple[Offset, ...] = ()
+    zones: dict[str, Zone] = {}
+    trips: dict[str, dict[str, Flow]] = {}
     junctions: Annotated[dict[str, Junction], Field(min_length=1, max_length=MOST_JUNCTIONS)]
 
     @model_validator(mode="after")
@@ -67,6 +78,21 @@ class Network(Frozen):
                 if group not in signals[signal].groups:
                     hint = suggestion(group, signals[signal].groups)
                     raise ValueError(f"an offset names the unknown group {group!r} of {signal!r}{hint}")
+        return self
+
+    @model_validator(mode="after")
+    def _trips_have_places(self) -> Self:
+        for name in (name for origin, row in self.trips.items() for name in (origin, *row) if name not in self.zones):
+            raise ValueError(f"trips name the unknown zone {name!r}{suggestion(name, self.zones)}")
+        if self.trips and not any(flow for row in self.trips.values() for flow in row.values()):
+            raise ValueError("all trips are 0; give some a flow, or remove them")
+        for name, zone in self.zones.items():
+            for kind, places in (("queues", zone.enters), ("movements", zone.leaves)):
+                for junction, place in places:
+                    if place not in (known := getattr(self.junctions.get(junction), kind, {})):
+                        raise ValueError(
+                            f"zone {name!r} names the unknown {place!r} of {junction!r}{suggestion(place, known)}"
+                        )
         return self
 
     @property

@@ -21,7 +21,7 @@ def _definitions(*models: type[BaseModel]) -> dict[str, Any]:
         closed = {"additionalProperties": False} if "properties" in part else {}
         return {_LIMITS.get(key, key): tidy(value) for key, value in part.items() if key != "title"} | closed
 
-    found = {}
+    found: dict[str, Any] = {}
     for model in models:
         schema = tidy(model.model_json_schema())
         found |= schema.pop("$defs", {}) | {model.__name__: schema}

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Positive
 from designer.model.errors import suggestion
@@ -67,6 +67,13 @@ class Movement(Frozen):
     @property
     def groups(self) -> tuple[str, ...]:
         return () if self.group is None else (self.group, *self.also)
+
+    @field_validator("onward")
+    @classmethod
+    def _even_unless_given(cls, links: tuple[Link, ...]) -> tuple[Link, ...]:
+        if len(links) < 2 or any("share" in link.model_fields_set for link in links):
+            return links
+        return tuple(link.model_copy(update={"share": 1 / len(links)}) for link in links)
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,6 +60,15 @@ def corridor_ways(network: Network, name: str) -> list[Way]:
     if not ways:
         raise InputError(f"no traffic follows corridor {name!r} from end to end; check its junctions and links")
     return ways
+
+
+def followed(network: Network) -> list[str]:
+    """The corridors that traffic follows from end to end."""
+    names = []
+    for name in network.corridors:
+        with suppress(InputError):
+            names += [name] * bool(corridor_ways(network, name))
+    return names
 
 
 def _way(chain: Sequence[Route], weight: float) -> Way:

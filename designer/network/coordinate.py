@@ -1,11 +1,9 @@
 """Coordinating a network from its file alone."""
 
 import math
-import os
 import random
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -14,11 +12,23 @@ from designer.junction.dual_ring import within_nema
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.safety import check, require_safe
-from designer.network.bandwidth import band_share, corridor_ways, link_ways, widest_band, with_widest_bands
+from designer.model.safety import require_safe
+from designer.network.bandwidth import (
+    Way,
+    band_share,
+    corridor_ways,
+    followed,
+    link_ways,
+    widest_band,
+    with_widest_bands,
+)
 from designer.network.chain import Moves
 from designer.network.effort import Effort
+from designer.network.executor import executor_for
 from designer.network.fusion import Fusion
+from designer.network.loading import with_flows
+from designer.network.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
+from designer.network.searches import Searches, restarts
 from designer.network.space import Freedom, Space
 from designer.network.synchronise import NoPlanError, Synchroniser
 from designer.network.traffic_model import Estimate, TrafficModel
@@ -30,6 +40,7 @@ Progress = Callable[[float, str], None]
 
 _MOVES = 12_000  # for each signal
 _STOP_WEIGHT = 60  # seconds of delay that a stop is worth when stops are the objective
+_SEARCHING = {"delay": 0.9, "stops": 0.9, "bandwidth": 0.6}  # of the budget
 _SURROGATE_SHARE = {"annealing": 0.0, "surrogate": 1.0, "both": 0.5}
 
 
@@ -49,10 +60,7 @@ class Coordination:
     bands: dict[str, list[float]] | None = None
     message: str = ""
     seconds: float = 0
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    route_choice: RouteChoice | None = None
 
 
 def coordinate(
@@ -66,83 +74,77 @@ def coordinate(
     lock: Collection[str] = (),
     offsets_only: bool = False,
     nema: bool = False,
+    route_choice: bool = False,
     search: Search = "annealing",
     budget: float = 240,
     moves: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Coordination:
     """Chooses orders, greens, offsets and cycles for all signals, in the traffic model.
 
     `plan` is the one in force: a start for the search, and what `lock` and `offsets_only` hold. The search
     ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
-    With `nema`, every timing that changes fits a dual-ring controller.
+    With `nema`, every timing that changes fits a dual-ring controller. A network's trips take today's routes,
+    unless `route_choice` lets them follow the plan. `scheduler` is the address of a Dask cluster.
     """
     started = time.monotonic()
     _check_options(objective, search, stop_weight, budget, moves)
+    if route_choice and not network.trips:
+        raise InputError("route choice needs origins and destinations; give the network zones and trips")
     if not network.signals:
         network.signal_id(None)
-    names = [network.signal_id(name) for name in lock]
-    through = corridor_ways(network, corridor) if corridor else []
-    bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else names)
-    is_safe = plan is not None and not check(bound, plan) and all(t.in_whole_seconds for t in plan.junctions.values())
-    Freedom(cycle, frozenset(names), offsets_only).within(network.signals, plan)
-    fusion = Fusion(bound)
-    known = [fusion.joined(plan)] if plan else []
-    freedom = Freedom(cycle, frozenset(fusion.host[name] for name in names), offsets_only)
-    freedom = freedom.within(fusion.network.signals, known[0] if known else None)
+    freedom = Freedom(cycle, frozenset(map(network.signal_id, lock)), offsets_only).within(network.signals, plan)
+    bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else freedom.locked)
+    whole = plan if plan and plan.junctions.keys() == network.signals.keys() else None
+    today, choice = with_flows(bound, whole), None
+    through = corridor_ways(today, corridor) if corridor else []
     weight = _STOP_WEIGHT * (objective == "stops") if stop_weight is None else stop_weight
-    model = TrafficModel(fusion.network, stop_weight=weight)
     progress(0, "preparing the traffic model")
     prepare_compiled_code()
+    deadline, rounds = math.inf if moves else started + budget, MOST_ROUNDS if route_choice else 1
+    with executor_for(workers, scheduler) as executor:
+        allowed, tries = Moves(surrogate=_SURROGATE_SHARE[search]), 1 if moves or route_choice else restarts(network)
+        searches = Searches(freedom, weight, allowed, seed, tries, executor, _reporter(progress, 1 / rounds))
 
+        def optimised(flows: Network, known: Plan | None) -> Plan:
+            seconds = min(max(deadline - time.monotonic(), 0), budget / (rounds + route_choice * 2))
+            effort = Effort(moves or _MOVES / min(rounds, 2), math.inf if moves else seconds * _SEARCHING[objective])
+            found = searches.best(flows, known or plan, effort)
+            return found[0] if objective != "bandwidth" else _widest(flows, found, through, freedom, seconds / 3)
+
+        try:
+            if route_choice:
+                best, loaded, choice = with_route_choice(bound, whole, optimised, freedom, seed, deadline)
+            else:
+                best = optimised(today, plan)
+                loaded = with_flows(bound, best)
+        except NoPlanError as error:
+            return Coordination("infeasible", message=why_no_plan(Fusion(today).network, str(error), cycle))
+    require_safe(network, best)
+    bands = {name: [widest_band(way, best)[1] for way in corridor_ways(loaded, name)] for name in followed(loaded)}
+    after, before = TrafficModel(loaded).estimate(best), TrafficModel(today).estimate(whole) if whole else None
+    share = band_share(link_ways(loaded), best)
+    return Coordination("feasible", best, after, before, share, bands, "", time.monotonic() - started, choice)
+
+
+def _reporter(progress: Progress, worth: float) -> Callable[[float], None]:
     done = 0.0
 
     def report(share: float) -> None:
         nonlocal done
-        done += share
+        done += share * worth
         progress(min(done, 1), "searching")
 
-    seconds = (
-        math.inf
-        if moves
-        else max(budget - (time.monotonic() - started), 0) * (0.6 if objective == "bandwidth" else 0.9)
-    )
-    effort, allowed = Effort(moves or _MOVES, seconds), Moves(surrogate=_SURROGATE_SHARE[search])
-    synchroniser = Synchroniser(Space(model, freedom), allowed, seed, workers or available_cores(), report)
-    try:
-        found = synchroniser.search(effort, known)
-    except NoPlanError as error:
-        return Coordination("infeasible", message=why_no_plan(fusion.network, str(error), cycle))
-    finally:
-        effort.stop.set()
-    if is_safe and cycle is None:
-        found = sorted([*found, *known], key=model.cost)
-    best, links = fusion.split(found[0]), link_ways(network)
-    if objective == "bandwidth":
-        progress(done, "widening the bands")
-        held = {*names, *(name for offset in network.offsets for name in offset.junctions)}
-        options = [fusion.split(candidate) for candidate in found[:3]]
-        each = (budget - (time.monotonic() - started)) * 0.8 / len(options)
-        widened = [with_widest_bands(option, links, through, held, each)[0] for option in options]
-        best = max(widened, key=lambda candidate: band_share(through or links, candidate))
-    require_safe(network, best)
-    judge = model if fusion.network is network else TrafficModel(network)
-    is_whole = plan is not None and plan.junctions.keys() == network.signals.keys()
-    bands = {name: [widest_band(way, best)[1] for way in corridor_ways(network, name)] for name in _followed(network)}
-    before = judge.estimate(plan) if plan and is_whole else None
-    return Coordination(
-        "feasible", best, judge.estimate(best), before, band_share(links, best), bands, "", time.monotonic() - started
-    )
+    return report
 
 
-def _followed(network: Network) -> list[str]:
-    followed = []
-    for name in network.corridors:
-        with suppress(InputError):
-            followed += [name] * bool(corridor_ways(network, name))
-    return followed
+def _widest(network: Network, plans: list[Plan], through: list[Way], freedom: Freedom, seconds: float) -> Plan:
+    links, held = link_ways(network), {*freedom.locked, *(name for o in network.offsets for name in o.junctions)}
+    widened = [with_widest_bands(plan, links, through, held, seconds / 3)[0] for plan in plans[:3]]
+    return max(widened, key=lambda candidate: band_share(through or links, candidate))
 
 
 def _check_options(objective: str, search: str, stop_weight: float | None, budget: float, moves: int | None) -> None:

@@ -17,6 +17,9 @@ class Effort:
     seconds: float = math.inf
     stop: threading.Event = field(default_factory=threading.Event)
 
+    def __reduce__(self) -> tuple[type["Effort"], tuple[float, float]]:
+        return Effort, (self.moves, self.seconds)  # another machine cannot be told to stop
+
     def share(self, moves: float, seconds: float | None = None) -> Self:
         """A part of this effort; parts that run side by side may each have a larger share of the seconds."""
         return replace(self, moves=self.moves * moves, seconds=self.seconds * (moves if seconds is None else seconds))

@@ -8,13 +8,15 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.safety import Violation, check
+from designer.network.loading import with_flows
 from designer.network.traffic_model import Estimate, TrafficModel
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`junctions` scores each signal on its own, as `design` does; `estimate` scores the network, as `coordinate` does."""
+    """`junctions` scores each signal alone, as `design` does, and `estimate` the network, as `coordinate` does."""
 
+    plan: Plan
     violations: tuple[Violation, ...]
     junctions: dict[str, Assessment]
     estimate: Estimate | None
@@ -29,5 +31,6 @@ def evaluate(
     for name in names:
         if name not in plan.junctions or not all(map(plan.junctions[name].spans, network.junctions[name].groups)):
             raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
+    network = with_flows(network, plan)
     scores = {name: assess(network.junctions[name], plan.junctions[name], network.period, formula) for name in names}
-    return Evaluation(tuple(violations), scores, TrafficModel(network).estimate(plan) if len(names) > 1 else None)
+    return Evaluation(plan, tuple(violations), scores, TrafficModel(network).estimate(plan) if len(names) > 1 else None)

@@ -4,6 +4,9 @@ A real-valued point follows the gradient, which comes from whole-second plans al
 simplex round the point. Arcs bound differences by whole numbers, so all those corners are safe plans.
 """
 
+import random
+from collections.abc import Callable
+
 import numpy as np
 
 from designer.junction.arrays import Floats, Ints
@@ -26,36 +29,60 @@ def descend(
     fine_arcs[:, 2] *= _GRID
     show(tables, profiles, frame, times)
     best = run(tables, profiles, active, laps)
-    point, gradient = times * _GRID, np.zeros(count)
+    point = times * _GRID
     step = 0.5 + 4 * np.random.random() ** 2
     for _ in range(max(moves // (count + 1), 1) if count else 0):
-        for event in range(count):  # apart from its nearest corner, the point has a simplex of its own
-            point[event] += int((np.random.random() - 0.5) * _GRID / 2)
-        push(point, fine_arcs, np.random.random() < 0.5)
-        corner, fraction = point // _GRID, point % _GRID
-        order, previous, first = np.argsort(-fraction), 0.0, 0
-        for rank in range(count + 1):
-            if rank:
-                corner[order[rank - 1]] += 1
-                if rank < count and fraction[order[rank]] == fraction[order[rank - 1]]:
-                    continue  # events that a tight arc holds together move as one
-            show(tables, profiles, frame, corner)
-            cost = run(tables, profiles, active, laps)
-            for other in range(first, rank):
-                gradient[order[other]] = (cost - previous) / (rank - first)
-            previous, first = cost, rank
-            if cost < best:
-                best = cost
+        corners = _corners(point, fine_arcs, np.random.randint(1 << 30))
+        costs = np.empty(len(corners))
+        for k in range(len(corners)):
+            show(tables, profiles, frame, corners[k])
+            costs[k] = run(tables, profiles, active, laps)
+            if costs[k] < best:
+                best = costs[k]
                 for event in range(count):
-                    times[event] = corner[event]
-        _step(point, gradient, step, fine_arcs)
+                    times[event] = corners[k, event]
+        _step(point, corners, costs, step, fine_arcs)
     show(tables, profiles, frame, times)
     return run(tables, profiles, active, laps)
 
 
+def descend_by(cost: Callable[[Ints], float], frame: Frame, times: Ints, steps: int, rng: random.Random) -> Ints:
+    """The same method for any cost. Returns the best times seen."""
+    fine_arcs, point, seen = (
+        frame.arcs * np.array([1, 1, _GRID, 1], dtype=np.int64),
+        times * _GRID,
+        [(cost(times), times)],
+    )
+    for _ in range(steps if len(times) else 0):
+        corners = _corners(point, fine_arcs, rng.getrandbits(30))
+        seen += [(cost(corner), corner) for corner in corners]
+        _step(point, corners, np.array([value for value, _ in seen[-len(corners) :]]), rng.uniform(1, 4), fine_arcs)
+    return min(seen, key=lambda each: each[0])[1]
+
+
 @compiled
-def _step(point: Ints, gradient: Floats, seconds: float, arcs: Ints) -> None:
+def _corners(point: Ints, arcs: Ints, seed: int) -> Ints:
+    """Shakes the point off its nearest corner, and returns the corners of the simplex round it, each above the last."""
+    np.random.seed(seed)
+    count = len(point)
+    for event in range(count):
+        point[event] += int((np.random.random() - 0.5) * _GRID / 2)
+    push(point, arcs, np.random.random() < 0.5)
+    levels = np.unique(point % _GRID)  # events that a tight arc holds together have one fraction, and move as one
+    corners = np.empty((len(levels) + 1, count), np.int64)
+    for k in range(len(corners)):
+        for event in range(count):
+            corners[k, event] = point[event] // _GRID + (k > 0 and point[event] % _GRID >= levels[-k])
+    return corners
+
+
+@compiled
+def _step(point: Ints, corners: Ints, costs: Floats, seconds: float, arcs: Ints) -> None:
     """Moves against the gradient, then back towards the feasible set by projecting on each arc in turn."""
+    gradient = np.zeros(len(point))
+    for k in range(1, len(corners)):
+        raised = corners[k] - corners[k - 1]
+        gradient += raised * (costs[k] - costs[k - 1]) / raised.sum()
     steepest = max(np.abs(gradient).max(), 1e-12)
     for event in range(len(point)):
         point[event] -= int(seconds * _GRID * gradient[event] / steepest)

@@ -16,7 +16,7 @@ from designer.model.text import write_files
 _FORMATS = ("svg", "png", "pdf")
 
 
-def picture_format(path: Path) -> str:
+def format_of(path: Path) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise InputError(f"{path}: a drawing's name must end in {', '.join('.' + f for f in _FORMATS)}")
@@ -36,4 +36,4 @@ def picture(drawing: Axes | Figure, kind: str) -> bytes:
 
 def save_drawing(path: PathLike, drawing: Axes | Figure) -> None:
     """Saves a drawing as SVG, PNG or PDF, by the file's name. Names in it stay plain text."""
-    write_files({Path(path): picture(drawing, picture_format(Path(path)))})
+    write_files({Path(path): picture(drawing, format_of(Path(path)))})

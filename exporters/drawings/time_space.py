@@ -1,9 +1,12 @@
 """The time-space diagram of a corridor."""
 
-from typing import Any
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -11,15 +14,27 @@ from matplotlib.patches import Patch
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.network.bandwidth import corridor_ways, widest_band
-from exporters.drawings.style import BLUE, GREEN, ORANGE, RED, short
+from designer.network.loading import with_flows
+from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 
+_SETTLED = 90  # seconds into a recording, when those under way have been seen at two signals
 _BANDS = ((BLUE, "//"), (ORANGE, "\\\\"))
 
 
-def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | None = None) -> Axes:
+class Trajectory(NamedTuple):
+    """A vehicle's metres driven at some times, and at the stop line of each signal that it came to."""
+
+    times: list[float]
+    metres: list[float]
+    stop_lines: dict[str, float]
+
+
+def time_space_diagram(
+    network: Network, plan: Plan, corridor: str, ax: Axes | None = None, *, trajectories: Sequence[Trajectory] = ()
+) -> Axes:
     """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
-    ways, signals = corridor_ways(network, corridor), network.corridors[corridor].junctions
-    ax = ax or Figure(figsize=(10, 3.5 + 0.35 * len(signals)), layout="constrained").subplots()
+    ways, signals = corridor_ways(with_flows(network, plan), corridor), network.corridors[corridor].junctions
+    ax = ax or Figure(figsize=(10, min(3.5 + 0.35 * len(signals), 9)), layout="constrained").subplots()
     places = {stop.signal: stop.distance for stop in ways[0].stops}
     length = max(places.values())
     places = places if places[signals[0]] == 0 else {signal: length - at for signal, at in places.items()}
@@ -29,6 +44,11 @@ def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | N
         Line2D([], [], color=GREEN, linewidth=5, label="green"),
         Line2D([], [], color=RED, linewidth=5, label="not green"),
     ]
+    zero = min((path.times[0] for path in trajectories), default=0)
+    zero += min(_SETTLED, max(max((path.times[-1] for path in trajectories), default=0) - zero - span, 0))
+    if lines := [line for path in trajectories for line in _lines(path, places, zero)]:
+        ax.add_collection(LineCollection(lines, colors=INK, linewidths=0.45, alpha=0.6, zorder=2))
+        legend.append(Line2D([], [], color=INK, linewidth=0.8, label="simulated vehicle"))
     for way in ways:
         is_down = way.stops[0].signal != signals[0]
         (colour, hatch), (start, width) = _BANDS[is_down], widest_band(way, plan)
@@ -39,7 +59,7 @@ def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | N
             "linewidth": 0.6,
         }
         for lap in range(-int(way.stops[-1].time // cycle) - 2, int(span // cycle) + 1) if width else ():
-            times = np.array([start + lap * cycle + stop.time for stop in way.stops])
+            times = np.array([(start - zero) % cycle + lap * cycle + stop.time for stop in way.stops])
             ax.fill_betweenx([places[stop.signal] for stop in way.stops], times, times + width, **style)
         legend.append(Patch(label=f"band {'down' if is_down else 'up'}: {width:.0f} s", **style))
         for stop in way.stops:
@@ -47,7 +67,7 @@ def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | N
             ax.broken_barh([(0, span)], level, facecolor=RED, zorder=3)
             laps = range(-2, int(span // timing.cycle) + 1)
             greens = [
-                (timing.offset % timing.cycle + s + lap * timing.cycle, n)
+                ((timing.offset - zero) % timing.cycle + s + lap * timing.cycle, n)
                 for s, n in timing.spans(stop.group)
                 for lap in laps
             ]
@@ -57,3 +77,16 @@ def time_space_diagram(network: Network, plan: Plan, corridor: str, ax: Axes | N
     ax.set_title(f"{short(corridor, 70)}, cycle {cycle:g} s", loc="left")
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=len(legend), frameon=False)
     return ax
+
+
+def _lines(path: Trajectory, places: dict[str, float], zero: float) -> list[np.ndarray]:
+    """The parts of a trajectory from one of the corridor's stop lines to the next."""
+    order, times, metres, lines = list(places), np.array(path.times) - zero, np.array(path.metres), []
+    for (a, start), (b, end) in itertools.pairwise(path.stop_lines.items()):
+        if a in places and b in places and abs(order.index(a) - order.index(b)) == 1 and end > start:
+            inside = np.flatnonzero((metres >= start) & (metres <= end))
+            if len(inside):
+                near = slice(max(inside[0] - 1, 0), inside[-1] + 2)
+                share = (metres[near] - start) / (end - start)
+                lines.append(np.column_stack([times[near], places[a] + share * (places[b] - places[a])]))
+    return lines

@@ -61,7 +61,7 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
     """A row for each count; or a row for each time, with a column for each movement."""
     sheet, words = table.sheet, {canonical(heading): k for k, heading in table.columns.items()}
     is_wide = not words.keys() & {"movement", "group", "to"}
-    places = (
+    places: dict[str, int] = (
         {key: words[key] for key in ("time", "junction") if key in words} if is_wide else table.named(COUNT_COLUMNS)
     )
     units = {places[key]: worth for key, worth in ({"flow": 1} | CAR_UNITS).items() if key in places}

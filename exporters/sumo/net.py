@@ -9,6 +9,7 @@ from typing import Any
 import sumolib
 
 from designer.model.errors import InputError
+from designer.model.geometry import compass_point
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
 from exporters.safe_xml import root_of, stream
@@ -29,6 +30,11 @@ class Edge:
     car_lanes: int
     bearings: tuple[float, float]
     lanes: dict[str, Mode]
+
+    @property
+    def side(self) -> str:
+        """Where it comes from, as seen from its end."""
+        return compass_point(self.bearings[1])
 
 
 @dataclass(eq=False)

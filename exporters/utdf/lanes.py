@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from designer.layout.markings import Marking
@@ -88,7 +89,7 @@ def lanes_of(
         nearest = min(spans[:: 1 if k < hosts[-1] else -1], key=lambda span: min(abs(k - span[0]), abs(k - span[1])))
         nearest[:] = min(nearest[0], k), max(nearest[1], k)
         notes.append(f"{groups[k].column} has no lane, so it shares the nearest")
-    for before, after in zip(spans, spans[1:], strict=False):  # two groups that share each other's lane share one
+    for before, after in pairwise(spans):  # two groups that share each other's lane share one
         after[0] = max(after[0], before[1])
     home = [
         next(host for host, (a, b) in zip(hosts, spans, strict=True) if a <= k <= b) if not g.lanes else k

@@ -93,14 +93,14 @@ class _Reader:
                         neighbours += [origin, movement["to"]]
                         self.leaving[node, movement["to"]].append(movement)
                         movement |= {"id": f"{prefix}{movement['id']} {number}", "to": self._leg(node, movement["to"])}
-                    queue = {"leg": self._leg(node, origin), "movements": movements}
+                    queue: dict[str, Any] = {"leg": self._leg(node, origin), "movements": movements}
                     queue |= {"storage": round(max((host.bay or link.distance) / _CAR, 1), 1)}
-                    queues[key := f"{prefix}{direction} {number}"] = self.arriving[origin, node][key] = queue
+                    key = f"{prefix}{direction} {number}"
+                    queues[key] = self.arriving[origin, node][key] = queue
             for other in dict.fromkeys(neighbours):
                 road = self.roads.links.get((other, node)) or self.roads.links.get((node, other))
-                leg = {"bearing": round(self.roads.bearing(node, other))} | (
-                    {"at": utdf.position(node)} if prefix else {}
-                )
+                leg: dict[str, Any] = {"bearing": round(self.roads.bearing(node, other))}
+                leg |= {"at": utdf.position(node)} if prefix else {}
                 if road:  # a short stub would keep traffic out of a simulation
                     leg |= {
                         "name": road.name,
@@ -108,6 +108,14 @@ class _Reader:
                         "length": round(min(max(road.distance, 150), 600)),
                     }
                 legs[self._leg(node, other)] = leg
+        for key, queue in queues.items():
+            used = [{m["group"], *m.get("also", ())} for m in queue["movements"] if m["flow"] and "group" in m]
+            if any(
+                all(int(b) in controller.rivals(int(a)) for a in own for b in other) for own in used for other in used
+            ):
+                controller.notes.append(
+                    f"the turns of lane {key} never have green together and block each other; design cannot serve it"
+                )
         streets = " / ".join(dict.fromkeys(leg["name"] for leg in legs.values() if leg.get("name")))
         return {
             "name": streets,
@@ -153,7 +161,7 @@ class _Reader:
     def _giving_way(self, name: str, data: dict[str, Any], timing: Timing) -> Junction:
         """A permitted turn gives way to all that it meets, that can run beside it, and that ranks above it."""
         controller, place = self.controllers[name], Path(f"{self.path}: signal {name}")
-        shape, pairs = Shape(validated(Junction, data, place)), {}
+        shape, pairs = Shape(validated(Junction, data, place)), dict[tuple[str, str], dict[str, Any]]()
         movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
         for way in (way for way in shape.ways if way.movement.gives_way_to is None):
             foes = movements[way.movement.id]["gives_way_to"] = []

@@ -9,7 +9,7 @@ import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, number, progress_bar, reporting_errors, say, say_json, table
-from intergreen.commands.views import overload_warning, plan_table
+from intergreen.commands.views import overload_warning, plan_table, route_choice_view
 
 
 class Objective(StrEnum):
@@ -42,11 +42,15 @@ def coordinate(
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
     nema: options.Nema = False,
+    route_choice: options.RouteChoice = False,
     search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
     budget: options.Budget = 240,
     moves: Annotated[int | None, typer.Option(min=1, help="Moves for each signal, in place of the budget.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    report: options.Report = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Coordinate a network's signals from its file alone, without SUMO.
@@ -61,29 +65,42 @@ def coordinate(
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
             from designer.network.bandwidth import corridor_ways
+            from designer.network.loading import with_flows
 
-            corridor_ways(network, drawn)
+            corridor_ways(with_flows(network, None), drawn)
+        options.check_report(report, drawings, network_file)
+        today = intergreen.read_plan(plan, network) if plan else None
         result = intergreen.coordinate(
             network,
             objective=objective.value,
             stop_weight=stop_weight,
             corridor=corridor,
-            plan=intergreen.read_plan(plan, network) if plan else None,
+            plan=today,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
             nema=nema,
+            route_choice=route_choice,
             search=search.value,
             budget=budget,
             moves=moves,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
         if result.plan and output:
             intergreen.write_plan(output, network, result.plan)
         if result.plan and drawing:
             intergreen.save_drawing(drawing, intergreen.time_space_diagram(network, result.plan, drawn))
+        if report and result.plan:
+            intergreen.write_report(
+                report,
+                result,
+                network,
+                before=today if result.before else None,
+                drawings=options.picture_format(drawings),
+            )
     if result.plan is None or result.estimate is None:
         say_json({"status": result.status, "message": result.message}) if as_json else say(
             f"No plan: {result.message}."
@@ -92,12 +109,19 @@ def coordinate(
     say(*overload_warning(result.estimate, "this plan"), stderr=True)
     if as_json:
         before = result.before and {"delay": result.before.delay, "stops": result.before.stops}
-        figures = {"before": before, "band_share": result.band_share, "bands": result.bands, "seconds": result.seconds}
+        figures: dict[str, object] = {
+            "before": before,
+            "band_share": result.band_share,
+            "bands": result.bands,
+            "seconds": result.seconds,
+        }
+        figures["route_choice"] = result.route_choice and asdict(result.route_choice)
         say_json({"status": result.status, **result.plan.model_dump(), **asdict(result.estimate), **figures})
         return
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
     say(plan_table(result.plan), table(("in the traffic model", "delay, hours an hour", "stops an hour"), rows))
+    say(*route_choice_view(result.route_choice, "hours an hour"))
     if len(result.plan.junctions) > 1:
         say(f"Link bands cover {result.band_share:.0%} of the cycle.")
     for name, widths in (result.bands or {}).items():

@@ -37,6 +37,8 @@ def design(
     ] = "",
     nema: options.Nema = False,
     time_limit: options.TimeLimit = 50,
+    report: options.Report = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Design one junction's plan: the order, the greens and the cycle.
@@ -47,6 +49,7 @@ def design(
         network = intergreen.read_network(network_file)
         if output:
             require_writable(output, network_file)
+        options.check_report(report, drawings, network_file)
         result = intergreen.design(
             network,
             junction=junction,
@@ -65,6 +68,8 @@ def design(
                 intergreen.write_plan(
                     output if rank == 1 else output.with_stem(f"{output.stem}-{rank}"), network, found.plan
                 )
+        if report and result.plan:
+            intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
     if result.status == "overloaded":
         say(
             f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.",

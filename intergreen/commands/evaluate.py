@@ -15,6 +15,8 @@ def evaluate(
     plan_files: Annotated[list[Path], typer.Argument(metavar="PLAN.json...", help="One plan, or several to compare.")],
     junction: options.JunctionId = None,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
+    report: options.Report = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Score a plan as it stands, or today's beside a proposed one.
@@ -28,7 +30,11 @@ def evaluate(
             name: intergreen.evaluate(network, plan, junction=junction, formula=formula.value)
             for name, plan in plans.items()
         }
-    first, *others = scores.values()
+        options.check_report(report, drawings, network_file, *plan_files)
+        first, *others = scores.values()
+        if report:  # the last plan against the first
+            last, before = (others[-1], first.plan) if others else (first, None)
+            intergreen.write_report(report, last, network, before=before, drawings=options.picture_format(drawings))
     if as_json:
         say_json(_as_json(first) | {"others": [_as_json(other) for other in others]})
     else:

@@ -41,6 +41,7 @@ def export(
     budget: options.Budget = 120,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a plan for SUMO, a controller, Vissim or the field.
@@ -69,6 +70,7 @@ def export(
             budget=budget,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     files = list(map(str, result.files))

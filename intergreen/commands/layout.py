@@ -43,6 +43,8 @@ def layout(
     junction: options.JunctionId = None,
     max_greens: options.MaxGreens = None,
     time_limit: options.TimeLimit = 60,
+    report: options.Report = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Design a junction's lanes, arrows and plan together.
@@ -54,6 +56,7 @@ def layout(
         options.check_drawing(drawing, site_file)
         if output:
             require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
+        options.check_report(report, drawings, site_file)
         result = intergreen.layout(
             site,
             junction=junction,
@@ -61,12 +64,14 @@ def layout(
             growth=growth,
             keep=keep.value,
             max_greens=max_greens,
-            curve=drawing is not None,
+            curve=bool(drawing or report),
             time_limit=time_limit,
         )
         files = intergreen.write_layout(output, result, site) if output and result.best else []
         if drawing and result.best:
             intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
+        if report and result.plans:
+            intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     message = _FAILURES.get(result.status, "")
     if result.best and result.limiting_leg:
         message = f"no layout allows a growth of {growth:g}; the most is {result.best.growth:.3f}, "

@@ -2,11 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from designer.model.clock import clock_seconds
+from designer.model.errors import InputError
 from designer.model.text import require_writable
 
 
@@ -14,6 +15,11 @@ class Formula(StrEnum):
     VAN_DEN_BROEK = "van-den-broek"
     WEBSTER = "webster"
     MILLER = "miller"
+
+
+class Picture(StrEnum):
+    SVG = "svg"
+    PNG = "png"
 
 
 NetworkFile = Annotated[Path, Argument(metavar="NETWORK.toml", help="A junction or network file.")]
@@ -28,12 +34,16 @@ TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="The
 Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Wall-clock time for the whole command.")]
 Seed = Annotated[int, Option("--seed", help="Starts the random numbers.")]
 Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; by default all.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+RouteChoice = Annotated[bool, Option("--route-choice", help="Let drivers change routes in answer to the plan.")]
 Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
 Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
 OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]
 Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers of a NEMA controller.")]
 PlanFile = Annotated[Path, Argument(metavar="PLAN.json", help="A plan for that network.")]
 Periods = Annotated[str, Option("--periods", metavar="6:00,9:30", help="The start of each period, also in seconds.")]
+Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a report.")]
+Drawings = Annotated[Picture | None, Option("--drawings", help="Also save each drawing of the report, beside it.")]
 Drawing = Annotated[Path | None, Option("--drawing", help="Save the drawing in this .svg, .png or .pdf file.")]
 
 
@@ -41,10 +51,21 @@ def period_starts(periods: str) -> list[int]:
     return [clock_seconds(text) for text in periods.split(",")] if periods else []
 
 
+def picture_format(drawings: Picture | None) -> Literal["svg", "png"] | None:
+    return drawings.value if drawings else None
+
+
+def check_report(report: Path | None, drawings: Picture | None, *inputs: Path) -> None:
+    if drawings and not report:
+        raise InputError("--drawings saves the drawings of a report; add --report FILE.html")
+    if report:
+        require_writable(report, *inputs)
+
+
 def check_drawing(path: Path | None, *inputs: Path) -> None:
     """Refuses a drawing that could not be saved, before any time is spent."""
     if path:
-        from exporters.drawings.saving import picture_format
+        from exporters.drawings.saving import format_of
 
         require_writable(path, *inputs)
-        picture_format(path)
+        format_of(path)

@@ -1,4 +1,5 @@
 import time
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,19 +10,16 @@ from designer.model.clock import clock_time
 from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import INTERRUPTED, progress_bar, reporting_errors, say, say_json
-from intergreen.commands.views import comparison_json, comparison_table, plan_table
+from intergreen.commands.views import comparison_json, comparison_table, plan_table, route_choice_view
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
-_VERDICTS = {
-    "better": "The new plan is better, on seeds that the search never saw.",
-    "not-better": "The best plan found is not clearly better, so the old programs stay.",
-    "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
-}
 
 
 def retime(
     scenario: options.ScenarioFile,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the three files.")] = Path("out"),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The folder for the programs, the plan and the report.")
+    ] = Path("out"),
     budget: options.Budget = 300,
     runs: Annotated[
         int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")
@@ -33,8 +31,11 @@ def retime(
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
+    route_choice: options.RouteChoice = False,
     periods: options.Periods = "",
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Retime a SUMO scenario's signals, and prove the result in SUMO.
@@ -54,14 +55,17 @@ def retime(
             runs=runs,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             network=intergreen.read_network(network) if network else None,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
+            route_choice=route_choice,
+            checkpoints=output,
             periods=options.period_starts(periods),
             progress=progress,
         )
-        files = result.save(output)
+        files = result.save(output, drawings=options.picture_format(drawings))
     if as_json:
         facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
         comparison = result.comparison and comparison_json(result.comparison)
@@ -71,23 +75,20 @@ def retime(
                 **facts,
                 **result.plan.model_dump(),
                 "periods": {start: period.plan.model_dump() for start, period in result.periods.items()},
+                "route_choice": result.route_choice and asdict(result.route_choice),
                 "comparison": comparison,
                 "files": list(map(str, files)),
             }
         )
     else:
-        kept = (
-            "the best plan so far is saved. It is safe, but unproven: run validate"
-            if result.is_new
-            else "the old programs stay"
-        )
-        say(_VERDICTS.get(result.verdict, f"Interrupted: {kept}."))
+        say(result.summary)
         say(
             *([comparison_table(result.comparison)] if result.comparison else []),
             *([plan_table(result.plan)] if result.is_new and not result.periods else []),
         )
         for start, period in result.periods.items() if result.is_new else ():
             say(f"From {clock_time(start)}:", plan_table(period.plan))
+        say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in result.notes))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs. Wrote {', '.join(map(str, files))}.")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _FILE_WIDTH = 120
+_BEYOND_MEANING = 1e7  # such as the delay of a lane that never moves
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -59,7 +60,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
 
 
 def number(value: float | None, digits: int = 1) -> str:
-    return "-" if value is None or not math.isfinite(value) else f"{value:.{digits}f}"
+    return "-" if value is None or not abs(value) < _BEYOND_MEANING else f"{value:.{digits}f}"
 
 
 @contextmanager

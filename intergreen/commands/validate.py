@@ -7,14 +7,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, progress_bar, reporting_errors, say, say_json
-from intergreen.commands.views import change_row, change_table, comparison_json, comparison_table
-
-_ALONG_CORRIDORS = {
-    "delay": ("delay (s a vehicle)", 1),
-    "stops": ("stops a vehicle", 2),
-    "stops_per_km": ("stops a km", 2),
-    "metres_between_stops": ("metres between stops", 0),
-}
+from intergreen.commands.views import change_table, comparison_json, comparison_table
 
 
 def validate(
@@ -32,6 +25,9 @@ def validate(
         Path | None, typer.Option(metavar="NETWORK.toml", help="Take the safety rules and corridors from this file.")
     ] = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    report: options.Report = None,
+    drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare anyone's programs with a scenario's own in SUMO, and check the lights that they show.
@@ -39,6 +35,7 @@ def validate(
     Example: intergreen validate samples/arterial/arterial.sumocfg out/signals.add.xml
     """
     with reporting_errors(as_json), progress_bar() as progress:
+        options.check_report(report, drawings, scenario, *programs)
         result = intergreen.validate(
             scenario,
             programs,
@@ -47,39 +44,34 @@ def validate(
             demand_change=demand_change,
             network=intergreen.read_network(network) if network else None,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
+        if report:
+            intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     comparison = result.comparison
-    status = "better" if comparison.is_better else "worse" if comparison.change("cost").low > 0 else "not-better"
     if as_json:
         others = {scale: comparison_json(other, without="co2") for scale, other in result.other_demands.items()}
         corridors = {name: asdict(corridor) for name, corridor in result.corridors.items()}
         say_json(
             {
-                "status": "unsafe" if result.violations else status,
+                "status": "unsafe" if result.violations else result.status,
                 "violations": [asdict(violation) for violation in result.violations],
                 "unchecked": result.unchecked,
+                "notes": result.notes,
                 "comparison": comparison_json(comparison),
                 "corridors": corridors,
                 "other_demands": others,
             }
         )
         raise typer.Exit(FAILED if result.violations else 0)
-    verdict = "not clearly better or worse" if status == "not-better" else status
-    say(f"These programs are {verdict} than the scenario's own.", comparison_table(comparison))
+    say(result.summary, comparison_table(comparison))
     for name, corridor in result.corridors.items():
-        rows = [
-            change_row(label, corridor.changes[measure], digits)
-            for measure, (label, digits) in _ALONG_CORRIDORS.items()
-        ]
-        say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", rows))
-    if result.other_demands:
-        rows = [
-            change_row(f"{scale - 1:+.0%} demand", other.change("delay"), 1)
-            for scale, other in result.other_demands.items()
-        ]
-        say(change_table("delay (s a vehicle) with", rows))
+        say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", corridor.rows()))
+    rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]
+    say(*([change_table("delay (s a vehicle) with", rows)] if rows else []))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
+    say(*(f"Note: {note}." for note in result.notes))
     if result.violations:
         say(*map(str, result.violations), "Not safe: the lights broke these rules. Do not use these programs.")
         raise typer.Exit(FAILED)

@@ -12,20 +12,10 @@ if TYPE_CHECKING:
     from designer.junction.assessment import Assessment
     from designer.model.junction import Junction
     from designer.model.plan import Plan, Timing
+    from designer.network.route_choice import RouteChoice
     from designer.network.traffic_model import Estimate
-    from simulation.comparison import Change, Comparison
+    from simulation.comparison import Comparison
 
-_MEASURES = {
-    "delay": ("delay (s a vehicle)", 1),
-    "stops": ("stops a vehicle", 2),
-    "queue": ("vehicles queued, mean", 1),
-    "teleports": ("teleports", 1),
-    "collisions": ("collisions", 1),
-    "unfinished": ("trips unfinished", 1),
-    "co2": ("CO2 (kg)", 1),
-    "walk_delay": ("delay (s a pedestrian)", 1),
-}
-_ONLY_IF_ANY = ("co2", "collisions", "unfinished", "walk_delay")
 _LIGHTS = {
     "green": ("█", "#", "green"),
     "yellow": ("▒", "=", "yellow"),
@@ -100,10 +90,15 @@ def overload_warning(estimate: "Estimate | None", plan: str) -> list[str]:
     return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] * bool(overloaded)
 
 
-def change_row(label: str, change: "Change", digits: int) -> tuple[str, ...]:
-    relative = f"{change.after / change.before - 1:+.0%}" if change.before else "-"
-    interval = f"{change.low:+.{digits}f} to {change.high:+.{digits}f}"
-    return label, number(change.before, digits), number(change.after, digits), relative, interval
+def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["RenderableType"]:
+    if choice is None:
+        return []
+    rows = [(name, number(before, 0), number(after, 0)) for name, (before, after) in choice.moved.items()]
+    return [
+        f"Travel time by round, in {unit}: {', '.join(map(number, choice.totals))}.",
+        f"Drivers could save {choice.gap:.2%} more by changing routes.",
+        *([table(("the flows that moved most", "before", "after"), rows)] if rows else []),
+    ]
 
 
 def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":
@@ -111,15 +106,9 @@ def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":
 
 
 def comparison_table(comparison: "Comparison") -> "RenderableType":
-    changes = {measure: comparison.change(measure) for measure in _MEASURES}
-    rows = [
-        change_row(_MEASURES[measure][0], change, _MEASURES[measure][1])
-        for measure, change in changes.items()
-        if change.before or change.after or measure not in _ONLY_IF_ANY
-    ]
-    return change_table(f"means of {len(comparison.seeds)} seeds", rows)
+    return change_table(f"means of {len(comparison.seeds)} seeds", comparison.rows())
 
 
 def comparison_json(comparison: "Comparison", *, without: str = "") -> dict[str, Any]:
-    changes = {measure: asdict(comparison.change(measure)) for measure in _MEASURES if measure != without}
+    changes = {measure: asdict(change) for measure, change in comparison.changes().items() if measure != without}
     return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes}

@@ -1,0 +1,104 @@
+"""Signals and routes together, after Adacher and Gemma: first in turn, then with the routes inside the objective."""
+
+import random
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from designer.junction.arrays import Ints
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.safety import check
+from designer.network.loading import Loader, Loading
+from designer.network.schedule import Schedule, Unit
+from designer.network.space import Freedom, Space
+from designer.network.surrogate import descend_by
+from designer.network.traffic_model import TrafficModel
+
+MOST_ROUNDS = 6
+
+_FALLING = 0.998
+_SWEEPS, _STEPS = 3, 3  # of the global search: over all units, and at each
+_MOVES_LISTED = 10
+
+
+@dataclass(frozen=True)
+class RouteChoice:
+    """`gap` is the share of travel time that drivers could still save by changing routes.
+
+    `totals` has each round's travel time: hours an hour in the model, or seconds a vehicle in SUMO, where the first
+    is for the old programs. `moved` has the largest changes of flow, as (before, after).
+    """
+
+    gap: float
+    totals: tuple[float, ...]
+    moved: dict[str, tuple[float, float]]
+
+
+def largest_moves(before: Mapping[str, float], after: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    pairs = {key: (before.get(key, 0), after.get(key, 0)) for key in {**before, **after}}
+    ranked = sorted(pairs, key=lambda key: -abs(pairs[key][1] - pairs[key][0]))
+    return {key: pairs[key] for key in ranked[:_MOVES_LISTED] if abs(pairs[key][1] - pairs[key][0]) >= 1}
+
+
+def with_route_choice(
+    network: Network,
+    plan: Plan | None,
+    optimised: Callable[[Network, Plan | None], Plan],
+    freedom: Freedom,
+    seed: int,
+    deadline: float,
+) -> tuple[Plan, Network, RouteChoice]:
+    """The best pair of a plan and its equilibrium that was seen. `optimised` times the signals for given flows."""
+    loader, pairs = Loader(network), list[tuple[Plan, Loading]]()
+    first = loading = loader.load(plan)
+
+    def goes_on(step: Callable[[Plan | None, Loading], Plan], start: tuple[Plan | None, Loading]) -> bool:
+        found, least = step(*start), min((own.total for _, own in pairs), default=float("inf"))
+        pairs.append((found, loader.load(found, start[1])))
+        return pairs[-1][1].total < _FALLING * least and time.monotonic() < deadline
+
+    def alternate(known: Plan | None, flows: Loading) -> Plan:
+        return optimised(flows.network, known)
+
+    def globally(known: Plan | None, flows: Loading) -> Plan:
+        assert known is not None
+        return _anticipating(loader, known, flows, freedom, random.Random(f"{seed} {len(pairs)}"), deadline)
+
+    while goes_on(alternate, pairs[-1] if pairs else (plan, loading)) and len(pairs) < MOST_ROUNDS:
+        pass
+    for _ in range(0 if freedom.offsets_only or network.offsets else _SWEEPS):
+        if not goes_on(globally, min(pairs, key=lambda pair: pair[1].total)):
+            break
+    best, loading = min(pairs, key=lambda pair: pair[1].total)
+    flows = [
+        {f"{j}: {q}": queue.flow for j, own in each.network.junctions.items() for q, queue in own.queues.items()}
+        for each in (first, loading)
+    ]
+    return (
+        best,
+        loading.network,
+        RouteChoice(loading.assignment.gap, tuple(own.total for _, own in pairs), largest_moves(*flows)),
+    )
+
+
+def _anticipating(
+    loader: Loader, plan: Plan, loading: Loading, freedom: Freedom, rng: random.Random, deadline: float
+) -> Plan:
+    """The surrogate method on each signal's greens. Every plan that it tries is judged at its own equilibrium."""
+    space = Space(TrafficModel(loading.network), freedom)
+    schedules: dict[Unit, Schedule] = {unit: own for _, part in space.in_step(plan) for unit, own in part.items()}
+    latest = loading.assignment
+    for unit in rng.sample(list(schedules), len(schedules)):
+
+        def total(times: Ints, unit: Unit = unit) -> float:
+            nonlocal latest
+            trial = space.plan((schedules | {unit: replace(schedules[unit], times=times)}).values())
+            latest = loader.assigned(loading.network, trial, loading.progression, latest)
+            return float(latest.flows @ latest.times)
+
+        if time.monotonic() < deadline and not space.holds_greens(unit.signal):
+            own = schedules[unit]
+            schedules[unit] = replace(own, times=descend_by(total, own.frame(), own.times, _STEPS, rng))
+    found = space.plan(schedules.values())
+    return plan if check(loading.network, found) else found

@@ -1,0 +1,57 @@
+"""What a report says, whichever command found it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.safety import Violation
+from exporters.drawings.network_map import Point
+from exporters.drawings.time_space import Trajectory
+
+
+class Place(NamedTuple):
+    """Delay in seconds a vehicle on one approach to a signal. `is_worse` only where the rise is beyond chance."""
+
+    signal: str
+    approach: str
+    vehicles: float
+    before: float
+    after: float
+    is_worse: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`measures` has rows of label, before, after, change and interval. `checked` says what the safety check saw."""
+
+    title: str
+    verdict: str
+    method: str
+    checked: str
+    measures: Sequence[Sequence[str]] = ()
+    places: Sequence[Place] = ()
+    network: Network | None = None
+    plan: Plan | None = None
+    violations: Sequence[Violation] = ()
+    notes: Sequence[str] = ()
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    positions: Mapping[str, Point] = field(default_factory=dict)
+    roads: Sequence[Sequence[Point]] = ()
+    trajectories: Sequence[Trajectory] = ()
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+
+    def by_signal(self) -> dict[str, tuple[float, float]]:
+        """Each signal's delay before and after."""
+        found = {}
+        for signal in dict.fromkeys(place.signal for place in self.places):
+            own = [place for place in self.places if place.signal == signal]
+            total = sum(place.vehicles for place in own) or 1
+            found[signal] = (
+                sum(p.vehicles * p.before for p in own) / total,
+                sum(p.vehicles * p.after for p in own) / total,
+            )
+        return found

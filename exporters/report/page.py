@@ -1,0 +1,114 @@
+"""Findings as an HTML page, with its drawings inline."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Literal
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from designer.model.errors import InputError
+from designer.model.network import LONE_JUNCTION
+from designer.network.bandwidth import followed
+from designer.network.loading import with_flows
+from designer.network.traffic_model import TrafficModel
+from designer.phases.diagram import phase_diagram
+from exporters.drawings.junction import junction_drawing
+from exporters.drawings.network_map import delay_map
+from exporters.drawings.phases import phase_drawing
+from exporters.drawings.saving import picture
+from exporters.drawings.time_space import time_space_diagram
+from exporters.drawings.timing import timing_drawing
+from exporters.report.findings import Findings
+from exporters.report.signals import SignalPart, signal_part
+
+PictureFormat = Literal["svg", "png"]
+
+_MOST_DRAWN = 25  # signals, the most delayed first; the others get their timing diagram alone
+_MOST_CORRIDORS = 6
+_MOST_WORSE_OFF = 12
+
+
+def drawing_seconds(signals: int) -> float:
+    """About how long a report takes."""
+    return 1.5 + 0.2 * signals + 0.6 * min(signals, _MOST_DRAWN)
+
+
+def report_files(findings: Findings, path: Path, drawings: PictureFormat | None = None) -> dict[Path, str | bytes]:
+    """The page; with `drawings`, also each drawing in that format, in a folder beside it."""
+    if drawings not in (None, "svg", "png"):
+        raise InputError(f"drawings is {drawings!r}; choose svg or png")
+    files: dict[Path, str | bytes] = {}
+
+    def inline(name: str, drawing: Axes | Figure) -> str:
+        svg = picture(drawing, "svg")
+        if drawings:
+            file = f"{len(files) + 1:03}-{re.sub(r'[^0-9A-Za-z]+', '-', name)[:60]}.{drawings}"
+            files[path.with_name(f"{path.stem}-drawings") / file] = (
+                svg if drawings == "svg" else picture(drawing, "png")
+            )
+        return re.sub(r"(?s)^.*?(?=<svg)|<metadata>.*?</metadata>|<style.*?</style>", "", svg.decode())
+
+    figures, parts = {title: inline(title, figure) for title, figure in _overview(findings)}, _parts(findings)
+    drawn = {part.id for part in sorted(parts, key=lambda part: -part.flow * part.delay)[:_MOST_DRAWN]}
+    for part in parts:
+        part.drawings.update({k: inline(f"{part.id} {k}", f) for k, f in _drawings(findings, part, part.id in drawn)})
+    environment = Environment(loader=PackageLoader("exporters.report", "."), autoescape=True, undefined=StrictUndefined)
+    environment.filters["figure"] = lambda value, digits=1: f"{value:.{digits}f}" if abs(value) < 1e6 else "-"
+    environment.filters["plain"] = lambda value: f"{round(value, 2):g}"
+    worse = sorted((p for p in findings.places if p.is_worse), key=lambda p: p.vehicles * (p.before - p.after))
+    page = environment.get_template("report.html").render(
+        findings=findings,
+        figures=figures,
+        parts=parts,
+        by_signal=findings.by_signal(),
+        worse=worse[:_MOST_WORSE_OFF],
+        worse_count=len(worse),
+        worse_share=sum(p.vehicles for p in worse) / (sum(p.vehicles for p in findings.places) or math.inf),
+        most_drawn=_MOST_DRAWN,
+        lone=LONE_JUNCTION,
+        version=version("intergreen"),
+        today=datetime.date.today().isoformat(),
+    )
+    return {path: page} | files
+
+
+def _overview(findings: Findings) -> Iterator[tuple[str, Axes | Figure]]:
+    yield from findings.figures.items()
+    if len(changes := findings.by_signal()) > 1:
+        yield "Change in delay at each signal", delay_map(changes, findings.positions, findings.roads)
+    network, plan = findings.network, findings.plan
+    if network and plan and plan.junctions.keys() == network.signals.keys():
+        network = with_flows(network, plan)
+        for name in followed(network)[:_MOST_CORRIDORS]:
+            yield (
+                f"Time-space diagram: {name}",
+                time_space_diagram(network, plan, name, trajectories=findings.trajectories),
+            )
+
+
+def _parts(findings: Findings) -> list[SignalPart]:
+    network, plan = findings.network, findings.plan
+    if network is None or plan is None:
+        return []
+    is_whole = plan.junctions.keys() == network.signals.keys()
+    network = with_flows(network, plan if is_whole else None)
+    estimate = TrafficModel(network).estimate(plan) if is_whole and len(network.junctions) > 1 else None
+    return [signal_part(network, name, timing, estimate) for name, timing in plan.junctions.items()]
+
+
+def _drawings(findings: Findings, part: SignalPart, in_full: bool) -> Iterator[tuple[str, Axes | Figure]]:
+    assert findings.network is not None and findings.plan is not None
+    yield "timing", timing_drawing(findings.network, findings.plan, part.id)
+    if in_full and part.junction.legs:
+        yield "layout", junction_drawing(findings.network, part.id)
+    if in_full and not any(violation.junction == part.id for violation in findings.violations):
+        yield (
+            "phases",
+            phase_drawing(findings.network, {part.id: phase_diagram(part.junction, part.timing)}, titled=False),
+        )

@@ -1,0 +1,85 @@
+"""The tables of one signal's part of a report."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from designer.junction.assessment import assess
+from designer.junction.delay import level_of_service
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Timing
+from designer.network.traffic_model import Estimate
+
+
+class Lane(NamedTuple):
+    name: str
+    groups: str
+    flow: float
+    saturation: float
+    delay: float
+    queue: float
+    level: str
+
+
+class Intergreen(NamedTuple):
+    """`given` is None for foes whose greens overlap, as those of a permitted turn may."""
+
+    required: float
+    given: float | None
+    is_permitted: bool
+
+
+@dataclass(frozen=True)
+class SignalPart:
+    id: str
+    junction: Junction
+    timing: Timing
+    lanes: list[Lane]
+    intergreens: dict[tuple[str, str], Intergreen]
+    drawings: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def flow(self) -> float:
+        return sum(lane.flow for lane in self.lanes)
+
+    @property
+    def delay(self) -> float:
+        return sum(lane.flow * lane.delay for lane in self.lanes) / (self.flow or 1)
+
+    @property
+    def level(self) -> str:
+        return level_of_service(self.delay)
+
+    @property
+    def saturation(self) -> float:
+        return max((lane.saturation for lane in self.lanes), default=0)
+
+
+def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate | None) -> SignalPart:
+    """The lanes' figures are the traffic model's, or without its estimate those of the junction's formulas."""
+    junction, lanes = network.junctions[name], []
+    if estimate:
+        for key, own in estimate.queues.get(name, {}).items():
+            level = level_of_service(own.delay, own.saturation)
+            lanes.append(
+                Lane(key, ", ".join(junction.queues[key].groups), own.flow, own.saturation, own.delay, own.queue, level)
+            )
+    else:
+        for key, q in assess(junction, timing, network.period, "van-den-broek").queues.items():
+            lanes.append(Lane(key, ", ".join(q.groups), q.flow, q.saturation, q.delay, q.queue, q.level))
+    permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
+    pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
+    cells = {
+        (a, b): Intergreen(
+            junction.intergreen(a, b), _given(junction, timing, a, b), bool({(a, b), (b, a)} & permitted)
+        )
+        for a, b in pairs
+    }
+    return SignalPart(name, junction, timing, lanes, cells)
+
+
+def _given(junction: Junction, timing: Timing, ending: str, starting: str) -> float | None:
+    """The least time from an end of the one to the next start of the other."""
+    gaps = [(b - a) % timing.cycle - green for a, green in timing.spans(ending) for b, _ in timing.spans(starting)]
+    is_conflict = {(ending, starting), (starting, ending)} & set(junction.conflicts)
+    return min((round(gap, 2) for gap in gaps if gap >= 0 or is_conflict), default=None)

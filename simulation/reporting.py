@@ -1,0 +1,52 @@
+"""The report of each kind of result."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from designer.junction.design import Design
+from designer.layout.layout import Layout
+from designer.model.errors import InputError
+from designer.model.files import PathLike
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.text import write_files
+from designer.network.coordinate import Coordination
+from designer.network.evaluate import Evaluation
+from exporters.report.modelled import design_findings, layout_findings, plan_findings
+from exporters.report.page import PictureFormat, report_files
+from simulation.retiming import Retiming
+from simulation.simulated import retiming_findings, validation_findings
+from simulation.validate import Validation
+
+
+def write_report(
+    path: PathLike,
+    result: Retiming | Validation | Layout | Design | Coordination | Evaluation,
+    network: Network | None = None,
+    *,
+    before: Plan | None = None,
+    drawings: PictureFormat | None = None,
+) -> list[Path]:
+    """Writes one HTML file. With `drawings`, each drawing is saved in that format too, in a folder beside it.
+
+    A design, a coordination and an evaluation need their `network`, and the last two take a plan to compare with.
+    """
+    if isinstance(result, Retiming):
+        findings = retiming_findings(result)
+    elif isinstance(result, Validation):
+        findings = validation_findings(result)
+    elif isinstance(result, Layout):
+        findings = layout_findings(result)
+    elif network is None or result.plan is None:
+        raise InputError("a report needs a plan and its network")
+    elif isinstance(result, Design):
+        findings = design_findings(network, result)
+    else:
+        findings = plan_findings(network, result.plan, before)
+        if isinstance(result, Coordination):
+            findings = replace(
+                findings, notes=["the search is a heuristic, so the plan is not proven best", *findings.notes]
+            )
+    files = report_files(findings, Path(path), drawings)
+    write_files(files)
+    return list(files)
