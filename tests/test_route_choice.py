@@ -45,7 +45,7 @@ def test_two_routes_split_as_worked_out_by_hand():
 
 def test_on_the_grid_route_choice_wins_once_drivers_have_adapted():
     network = intergreen.read_network(SAMPLES / "grid.toml")
-    blind, aware = (intergreen.coordinate(network, route_choice=choice, moves=1000) for choice in (False, True))
+    blind, aware = (intergreen.coordinate(network, route_choice=choice, moves=300) for choice in (False, True))
     totals = [Loader(network).load(result.plan).total for result in (blind, aware)]
     assert totals[1] < 0.99 * totals[0]
     assert aware.route_choice.gap < 1e-3

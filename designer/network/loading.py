@@ -5,6 +5,7 @@ traffic model says how much of the wait at red remains.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from designer.network.assignment import Assignment, NoRouteError, assign
 from designer.network.routes import routes
 from designer.network.traffic_model import TrafficModel
 
-_PASSES = 3  # capacities and platoons depend on the flows, and the flows on them
+_MOST_PASSES = 16  # capacities and platoons depend on the flows, and the flows on them
+_SETTLED = 0.002  # of all flow still moves from pass to pass
 _UNPLANNED = (60.0, 0.45)  # the cycle and the green's share at a signal that has no plan yet
 _PROGRESSION = (0.15, 2.0)
 
@@ -67,15 +69,17 @@ class Loader:
     def _add(self, tail: tuple[str, ...], head: tuple[str, ...], time: float = 0) -> None:
         self.arcs[self._node(tail), self._node(head)] = time
 
-    def load(self, plan: Plan | None, start: Loading | None = None) -> Loading:
-        """Without a plan, every signal is taken to cost the same."""
-        loaded, found = (start.network, start.assignment) if start else (self.network, None)
+    def load(self, plan: Plan | None) -> Loading:
+        """Always from empty roads, as the equilibrium need not be unique. Without a plan, all signals cost alike."""
+        loaded, found = self.network, cast(Assignment | None, None)
         progression = np.ones(len(self.lanes))
-        for number in range(_PASSES if plan else 1):
+        for number in range(_MOST_PASSES if plan else 1):
             if plan and found:
                 progression += (self._progression(loaded, plan) - progression) / (1 + (number > 1))
-            found = self.assigned(loaded, plan, progression, found)
+            last, found = found, self.assigned(loaded, plan, progression, found)
             loaded = self._with_flows(found.flows)
+            if last and number > 2 and np.abs(found.flows - last.flows).sum() <= _SETTLED * found.flows.sum():
+                break
         assert found is not None
         waiting = TrafficModel(loaded).estimate(plan).delay if plan else 0
         return Loading(loaded, found, progression, float(found.flows @ self._driving) / 3600 + waiting)

@@ -55,7 +55,7 @@ def with_route_choice(
 
     def goes_on(step: Callable[[Plan | None, Loading], Plan], start: tuple[Plan | None, Loading]) -> bool:
         found, least = step(*start), min((own.total for _, own in pairs), default=float("inf"))
-        pairs.append((found, loader.load(found, start[1])))
+        pairs.append((found, loader.load(found)))
         return pairs[-1][1].total < _FALLING * least and time.monotonic() < deadline
 
     def alternate(known: Plan | None, flows: Loading) -> Plan:
