@@ -57,9 +57,8 @@ def retime_day(
         return kept
     programs = day_plan_text(first.network, plans, whole.new_program_id)
     progress(budget.spent, "comparing the whole day on fresh seeds")
-    comparison = _compare(
-        runner, roads, first, programs, seeds[: max(budget.runs_left() // 4, _FEWEST_SEEDS)], budget.deadline
-    )
+    pairs = budget.runs_left() // (2 * len(periods) if budget.is_timed else 2)  # a day takes longer than a period
+    comparison = _compare(runner, roads, first, programs, seeds[: max(pairs, _FEWEST_SEEDS)], budget.deadline)
     kept = replace(kept, comparison=comparison, runs=len(runner.durations))
     if comparison is None or not comparison.is_better:
         return replace(kept, verdict=Verdict.NOT_BETTER if comparison else Verdict.UNPROVEN)

@@ -80,7 +80,7 @@ def test_coordinate_and_sensitivity_write_their_drawings(tmp_path):
         (["retime", "gone.sumocfg"], "gone.sumocfg: cannot read"),
         (["retime", "gone.sumocfg", "-o", "kept"], "this is a file"),
         (["retime", "gone.sumocfg", "--budget", "0"], "positive"),
-        (["validate", "gone.sumocfg", "gone.xml"], "gone.xml: cannot read"),
+        (["validate", SAMPLES / "arterial/arterial.sumocfg", "gone.xml"], "gone.xml: cannot read"),
     ],
 )
 def test_bad_input_is_one_message_and_exit_2_and_overwrites_nothing(tmp_path, monkeypatch, arguments, cause):

@@ -238,8 +238,9 @@ def test_a_junction_from_a_sumo_net_gets_a_patch_that_netconvert_applies(tmp_pat
     )
     network, _ = measured(build(tmp_path, nodes, edges, flows, flags=flags))
     result = intergreen.layout(network, junction="c")
-    assert sum("east" in lane for lane in result.best.legs["north"].arrows) == 2
-    assert result.best.growth > 1.2 * result.today.growth
+    # A turn that gives way to a crossing never gets a second lane.
+    assert sum("east" in lane for lane in result.best.legs["north"].arrows) == (1 if flags else 2)
+    assert result.best.growth >= (1 if flags else 1.2) * result.today.growth
     intergreen.write_layout(tmp_path / "out", result, network)
     netconvert, environment = sumo_program("netconvert")
     line = [netconvert, "-s", "n.net.xml", "-x", "out/patch.con.xml", "-i", "out/patch.tll.xml", "-o", "n.net.xml"]

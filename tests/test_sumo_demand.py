@@ -17,7 +17,7 @@ EVERY_KIND = """
 
 
 def flows(network):
-    return {name: movement.flow for name, movement in network.junctions["c"].movements.items()}
+    return {name: movement.flow for name, movement in network.junctions["c"].movements.items() if movement.flow}
 
 
 def test_flows_trips_vehicles_and_distributions_count_within_the_window(tmp_path):

@@ -72,17 +72,20 @@ class Loader:
     def load(self, plan: Plan | None) -> Loading:
         """Always from empty roads, as the equilibrium need not be unique. Without a plan, all signals cost alike."""
         loaded, found = self.network, cast(Assignment | None, None)
-        progression = np.ones(len(self.lanes))
+        progression, flows = np.ones(len(self.lanes)), np.zeros(len(self.arcs))
         for number in range(_MOST_PASSES if plan else 1):
+            step = min(3 / (number + 1), 1)  # ever smaller, or drivers might swap routes for ever
             if plan and found:
-                progression += (self._progression(loaded, plan) - progression) / (1 + (number > 1))
-            last, found = found, self.assigned(loaded, plan, progression, found)
-            loaded = self._with_flows(found.flows)
-            if last and number > 2 and np.abs(found.flows - last.flows).sum() <= _SETTLED * found.flows.sum():
+                progression += (self._progression(loaded, plan) - progression) * step
+            found = self.assigned(loaded, plan, progression, found)
+            change = found.flows - flows
+            flows += change * step
+            loaded = self._with_flows(flows)
+            if number > 2 and np.abs(change).sum() <= _SETTLED * flows.sum():
                 break
         assert found is not None
         waiting = TrafficModel(loaded).estimate(plan).delay if plan else 0
-        return Loading(loaded, found, progression, float(found.flows @ self._driving) / 3600 + waiting)
+        return Loading(loaded, found, progression, float(flows @ self._driving) / 3600 + waiting)
 
     def assigned(self, loaded: Network, plan: Plan | None, progression: Floats, start: Assignment | None) -> Assignment:
         """The equilibrium with each lane's capacity and platoons held as they are in `loaded`."""
@@ -172,8 +175,12 @@ def _supply(junction: Junction, queue: Queue, timing: Timing | None) -> tuple[fl
         green = min(max(min(effective) / timing.cycle, 0.01), 1)
     needed = 0.0
     for movement in queue.movements:
-        opposing = sum(foe.flow for foe in junction.priority_movements(movement))
-        rate = min(gap_capacity(movement, opposing), movement.saturation) if opposing else movement.saturation
+        foes, rate = list(junction.priority_movements(movement)), movement.saturation
+        if opposing := sum(foe.flow for foe in foes):
+            load = min(max(foe.flow / foe.saturation for foe in foes), 0.99 * green)
+            after_their_queue = (green - load) / (green * (1 - load))
+            at_the_end = movement.waiting_places * 3600 / (cycle * green) if cycle else 0
+            rate = min(gap_capacity(movement, opposing) * after_their_queue + at_the_end, rate)
         needed += (movement.flow + 1) / max(rate, 100)
     return cycle, green, green * (queue.flow + len(queue.movements)) / needed
 

@@ -1,5 +1,6 @@
 """Signals and routes together, after Adacher and Gemma: first in turn, then with the routes inside the objective."""
 
+import math
 import random
 import time
 from collections.abc import Callable, Mapping
@@ -18,6 +19,7 @@ from designer.network.traffic_model import TrafficModel
 MOST_ROUNDS = 6
 
 _FALLING = 0.998
+_MISSES = 3  # rounds in a row; a plan cut to the old routes often does badly before the next one does well
 _SWEEPS, _STEPS = 3, 3  # of the global search: over all units, and at each
 _MOVES_LISTED = 10
 
@@ -51,34 +53,30 @@ def with_route_choice(
 ) -> tuple[Plan, Network, RouteChoice]:
     """The best pair of a plan and its equilibrium that was seen. `optimised` times the signals for given flows."""
     loader, pairs = Loader(network), list[tuple[Plan, Loading]]()
-    first = loading = loader.load(plan)
+    first = loader.load(plan)
 
-    def goes_on(step: Callable[[Plan | None, Loading], Plan], start: tuple[Plan | None, Loading]) -> bool:
-        found, least = step(*start), min((own.total for _, own in pairs), default=float("inf"))
+    def is_better(found: Plan) -> bool:
+        least = min((own.total for _, own in pairs), default=math.inf)
         pairs.append((found, loader.load(found)))
-        return pairs[-1][1].total < _FALLING * least and time.monotonic() < deadline
+        return pairs[-1][1].total < _FALLING * least
 
-    def alternate(known: Plan | None, flows: Loading) -> Plan:
-        return optimised(flows.network, known)
-
-    def globally(known: Plan | None, flows: Loading) -> Plan:
-        assert known is not None
-        return _anticipating(loader, known, flows, freedom, random.Random(f"{seed} {len(pairs)}"), deadline)
-
-    while goes_on(alternate, pairs[-1] if pairs else (plan, loading)) and len(pairs) < MOST_ROUNDS:
-        pass
+    known, flows, misses = plan, first, 0
+    while not pairs or (misses < _MISSES and len(pairs) < MOST_ROUNDS and time.monotonic() < deadline):
+        misses = 0 if is_better(optimised(flows.network, known)) else misses + 1
+        known, flows = pairs[-1]
     for _ in range(0 if freedom.offsets_only or network.offsets else _SWEEPS):
-        if not goes_on(globally, min(pairs, key=lambda pair: pair[1].total)):
+        leader, rng = min(pairs, key=lambda pair: pair[1].total), random.Random(f"{seed} {len(pairs)}")
+        if time.monotonic() >= deadline or not is_better(_anticipating(loader, *leader, freedom, rng, deadline)):
             break
     best, loading = min(pairs, key=lambda pair: pair[1].total)
-    flows = [
+    lanes = [
         {f"{j}: {q}": queue.flow for j, own in each.network.junctions.items() for q, queue in own.queues.items()}
         for each in (first, loading)
     ]
     return (
         best,
         loading.network,
-        RouteChoice(loading.assignment.gap, tuple(own.total for _, own in pairs), largest_moves(*flows)),
+        RouteChoice(loading.assignment.gap, tuple(own.total for _, own in pairs), largest_moves(*lanes)),
     )
 
 

@@ -24,7 +24,7 @@ def delay_map(
     changes = {signal: after - before for signal, (before, after) in delays.items()}
     if not changes.keys() <= positions.keys():
         return _bars(changes)
-    ax = Figure(figsize=(8, 5.2), layout="constrained").subplots()
+    ax = Figure(figsize=(8, 4.4), layout="constrained").subplots()
     reach = max(float(np.percentile(np.abs(list(changes.values())), 90)), 1)
     scale, is_named = Normalize(-reach, reach), len(changes) <= _MOST_NAMED
     ax.add_collection(LineCollection(list(roads), colors="#b5b5b5", linewidths=0.9, zorder=1))
@@ -50,7 +50,7 @@ def delay_map(
     points = np.array([positions[signal] for signal in changes])
     margin = 0.15 * float(np.ptp(points, axis=0).max()) + 50
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    width = max(high[0] - low[0] + margin * is_named, 1.3 * (high[1] - low[1]))
+    width = max(high[0] - low[0] + margin * is_named, 1.6 * (high[1] - low[1]))
     middle = (low[0] + high[0] + margin * is_named) / 2
     ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
     ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False, markerscale=0.6)

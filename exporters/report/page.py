@@ -102,11 +102,21 @@ def _parts(findings: Findings) -> list[SignalPart]:
     return [signal_part(network, name, timing, estimate) for name, timing in plan.junctions.items()]
 
 
+def _narrowed(ax: Axes, height: float | None = None) -> Axes:
+    """For half a page's width, where shrinking would leave the labels too small to read."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    figure.set_size_inches(4.2, height or figure.get_figheight())
+    return ax
+
+
 def _drawings(findings: Findings, part: SignalPart, in_full: bool) -> Iterator[tuple[str, Axes | Figure]]:
     assert findings.network is not None and findings.plan is not None
-    yield "timing", timing_drawing(findings.network, findings.plan, part.id)
+    timing = timing_drawing(findings.network, findings.plan, part.id)
     if in_full and part.junction.legs:
-        yield "layout", junction_drawing(findings.network, part.id)
+        yield "layout", _narrowed(junction_drawing(findings.network, part.id), 4.2)
+        timing = _narrowed(timing)
+    yield "timing", timing
     if in_full and not any(violation.junction == part.id for violation in findings.violations):
         yield (
             "phases",

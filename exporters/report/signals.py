@@ -14,6 +14,7 @@ from designer.network.traffic_model import Estimate
 class Lane(NamedTuple):
     name: str
     groups: str
+    turns: str
     flow: float
     saturation: float
     delay: float
@@ -61,12 +62,10 @@ def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate 
     if estimate:
         for key, own in estimate.queues.get(name, {}).items():
             level = level_of_service(own.delay, own.saturation)
-            lanes.append(
-                Lane(key, ", ".join(junction.queues[key].groups), own.flow, own.saturation, own.delay, own.queue, level)
-            )
+            lanes.append(Lane(*_described(junction, key), own.flow, own.saturation, own.delay, own.queue, level))
     else:
         for key, q in assess(junction, timing, network.period, "van-den-broek").queues.items():
-            lanes.append(Lane(key, ", ".join(q.groups), q.flow, q.saturation, q.delay, q.queue, q.level))
+            lanes.append(Lane(*_described(junction, key), q.flow, q.saturation, q.delay, q.queue, q.level))
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
     cells = {
@@ -76,6 +75,14 @@ def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate 
         for a, b in pairs
     }
     return SignalPart(name, junction, timing, lanes, cells)
+
+
+def _described(junction: Junction, lane: str) -> tuple[str, str, str]:
+    queue = junction.queues[lane]
+    turns = ", ".join(dict.fromkeys(movement.turn for movement in queue.movements if movement.turn))
+    if queue.leg:
+        turns = f"{junction.legs[queue.leg].name or queue.leg}: {turns or 'crossing'}"
+    return lane, ", ".join(queue.groups), turns
 
 
 def _given(junction: Junction, timing: Timing, ending: str, starting: str) -> float | None:

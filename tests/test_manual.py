@@ -1,0 +1,47 @@
+import json
+import re
+import shlex
+
+import pytest
+from helpers import ROOT
+from typer.main import get_command
+from typer.testing import CliRunner
+
+import intergreen
+from intergreen.cli import app
+
+DOCS = ROOT / "docs"
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("tutorials/*.md")), ids=lambda page: page.stem)
+def test_a_tutorial_runs_in_an_empty_folder(tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"(?m)^    intergreen (.*)", page.read_text(encoding="utf-8"))
+    assert len(lines) > 3
+    for words in map(shlex.split, lines):
+        result = CliRunner().invoke(app, [*words, "--json"], catch_exceptions=False)
+        assert result.exit_code == 0, (words, result.output)
+        assert isinstance(json.loads(result.stdout), dict)
+        written = [words[k + 1] for k, word in enumerate(words) if word in ("-o", "--report", "--drawing")]
+        assert all((tmp_path / name).exists() for name in written)
+
+
+def test_the_python_page_runs_and_lists_every_public_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (DOCS / "python.md").read_text(encoding="utf-8")
+    exec(re.search(r"(?s)```python\n(.*?)```", text)[1], {})
+    assert (tmp_path / "out/signals.add.xml").exists()
+    assert [name for name in intergreen.__all__ if f"`{name}`" not in text or not getattr(intergreen, name)] == []
+
+
+def test_every_command_has_an_example_and_a_section():
+    page = (DOCS / "commands.md").read_text(encoding="utf-8")
+    for name, command in get_command(app).commands.items():
+        assert f"Example: intergreen {name} " in command.help
+        assert f"    intergreen {name} " in page
+
+
+def test_links_lead_to_files():
+    for page in (ROOT / "README.md", *DOCS.rglob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
