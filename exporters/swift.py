@@ -110,6 +110,7 @@ def read_swift(data: Any, path: Path) -> Imported:
         rows.setdefault(c.id2, {})[c.id1] = c.setup21 + yellows[c.id2]
     cycles = [*_CYCLES, *([math.floor(schedule.period), math.ceil(schedule.period)] if schedule else [])]
     notes = [f"the file sets no limits on the cycle, so {min(cycles)} to {max(cycles)} s are assumed", *_unread(file)]
+    notes += ["a relation's same_start_phase was dropped" for r in junction.other_relations if r.same_start_phase]
     rules = [_rule(relation, yellows) for relation in junction.other_relations]
     rules += [{"kind": "order", "groups": each.order} for each in junction.periodic_orders if len(each.order) > 2]
     groups = {group.id: _group(group, file, path, notes) for group in junction.signalgroups}

@@ -1,6 +1,7 @@
 """Safe, whole-second traffic signal plans, proven in SUMO. The names here are the whole public API."""
 
-import importlib
+import importlib.util
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -82,8 +83,17 @@ def __getattr__(name: str) -> Any:
     """Loads a name on first use, so that nobody waits for Numba or matplotlib without needing them."""
     for module, names in _MODULES.items():
         if name in names:
+            _require_our_packages()
             return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'intergreen' has no attribute {name!r}")
+
+
+def _require_our_packages() -> None:
+    """Python prefers a user's own simulation.py, and would run it in place of our package."""
+    for package in ("designer", "exporters", "simulation"):
+        spec = importlib.util.find_spec(package)
+        if spec and spec.origin and Path(spec.origin).resolve().parent.parent != Path(__file__).resolve().parent.parent:
+            raise ImportError(f"{spec.origin} hides Intergreen's own package {package!r}; give it another name")
 
 
 def __dir__() -> list[str]:

@@ -182,14 +182,13 @@ def test_the_milp_finds_the_widest_bands_of_all_offsets():
         )
         for offsets in itertools.product(range(20), repeat=3)
     ]
-    best, is_proven = with_widest_bands(start, links)
-    assert is_proven
+    best = with_widest_bands(start, links)
     assert band_share(links, best) == pytest.approx(max(band_share(links, plan) for plan in plans))
 
     def fairest(plan):
         return min(widest_band(way, plan)[1] / way.weight for way in through)
 
-    assert fairest(with_widest_bands(start, links, through)[0]) == pytest.approx(max(map(fairest, plans)))
+    assert fairest(with_widest_bands(start, links, through)) == pytest.approx(max(map(fairest, plans)))
 
 
 def test_the_diagram_shows_each_signal_and_both_bands():

@@ -1,6 +1,9 @@
 import json
+import os
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from helpers import ROOT
@@ -45,3 +48,10 @@ def test_links_lead_to_files():
     for page in (ROOT / "README.md", *DOCS.rglob("*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_a_users_own_simulation_script_is_named_and_not_run(tmp_path):
+    (tmp_path / "simulation.py").write_text("raise SystemExit('ran')")
+    line, environment = [sys.executable, "-c", "from intergreen import retime"], os.environ | {"PYTHONPATH": str(ROOT)}
+    run = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+    assert "simulation.py hides" in run.stderr

@@ -112,8 +112,8 @@ def with_widest_bands(
     locked: Collection[str] = (),
     seconds: float = math.inf,
     nodes: int | None = None,
-) -> tuple[Plan, bool]:
-    """The same greens at the whole-second offsets that maximise the weighted bands, and whether that is proven.
+) -> Plan:
+    """The same greens at the whole-second offsets that maximise the weighted bands, within the limits.
 
     `through` ways come first, and share their width in proportion to their flows as far as they can.
     """
@@ -136,12 +136,12 @@ def with_widest_bands(
             milp.require([(width, 1), (fair, -way.weight / heaviest)], low=0)
     answer = milp.minimise(seconds, nodes=nodes)
     if answer.values is None:
-        return plan, False
+        return plan
     moved = {
         name: t.model_copy(update={"offset": float(round(answer.values[offsets[name]]))})
         for name, t in plan.junctions.items()
     }
-    return Plan(junctions=moved), answer.bound >= answer.objective - 1e-6
+    return Plan(junctions=moved)
 
 
 def _band(milp: Milp, way: Way, plan: Plan, offsets: dict[str, int], worth: float) -> int:

@@ -143,7 +143,7 @@ def _reporter(progress: Progress, worth: float) -> Callable[[float], None]:
 
 def _widest(network: Network, plans: list[Plan], through: list[Way], freedom: Freedom, seconds: float) -> Plan:
     links, held = link_ways(network), {*freedom.locked, *(name for o in network.offsets for name in o.junctions)}
-    widened = [with_widest_bands(plan, links, through, held, seconds / 3)[0] for plan in plans[:3]]
+    widened = [with_widest_bands(plan, links, through, held, seconds / 3) for plan in plans[:3]]
     return max(widened, key=lambda candidate: band_share(through or links, candidate))
 
 

@@ -114,7 +114,7 @@ class Synchroniser:
         space, plan = self.space, self.space.plan(state.schedules.values())
         if 1 < len(plan.junctions) <= _MOST_BANDED:
             links = [way for way in space.links if all(stop.signal in plan.junctions for stop in way.stops)]
-            banded, _ = with_widest_bands(plan, links, (), space.freedom.locked, effort.seconds / 100, _BAND_NODES)
+            banded = with_widest_bands(plan, links, (), space.freedom.locked, effort.seconds / 100, _BAND_NODES)
             shift = {
                 name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()
             }

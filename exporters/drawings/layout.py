@@ -17,14 +17,15 @@ def layout_drawing(result: Layout) -> Figure:
         raise InputError("there is no layout to draw")
     variants = {label: v for label, v in (("Today", result.today), ("Proposed", result.best)) if v}
     junctions = [next(iter(next(iter(v.networks.values())).junctions.values())) for v in variants.values()]
-    count, reach = len(variants) + bool(result.growth_by_lanes), max(extent(Shape(j), 26) for j in junctions)
-    figure = Figure(figsize=(5.2 * count, 5.5), layout="constrained")
-    axes = figure.subplots(1, count, squeeze=False)[0]
-    for ax, junction, (label, variant) in zip(axes, junctions, variants.items(), strict=False):
-        draw_lanes(ax, junction, reach)
-        ax.set_title(f"{label}: {variant.lanes} lanes, growth {variant.growth:.2f}")
+    reach, rows = max(extent(Shape(j), 26) for j in junctions), {tuple(variants): 5.0}
+    rows |= {("curve",) * len(variants): 2.4} if result.growth_by_lanes else {}
+    figure = Figure(figsize=(4.7 * len(variants), sum(rows.values())), layout="constrained")
+    axes = figure.subplot_mosaic([list(row) for row in rows], height_ratios=list(rows.values()))
+    for junction, (label, variant) in zip(junctions, variants.items(), strict=True):
+        draw_lanes(axes[label], junction, reach)
+        axes[label].set_title(f"{label}: {variant.lanes} lanes, growth {variant.growth:.2f}")
     if result.growth_by_lanes:
-        _curve(axes[-1], result)
+        _curve(axes["curve"], result)
     return figure
 
 
@@ -38,6 +39,6 @@ def _curve(ax: Axes, result: Layout) -> None:
             )
     ax.axhline(1, color="grey", linestyle=":")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="lanes, arrivals and exits together", ylabel="growth", ylim=(0, None), box_aspect=0.9)
+    ax.set(xlabel="lanes, arrivals and exits together", ylabel="growth", ylim=(0, 1.15 * ax.get_ylim()[1]))
     ax.grid(alpha=0.3)
-    ax.legend(frameon=False, loc="lower right")
+    ax.legend(frameon=False, loc="lower right", ncols=3)

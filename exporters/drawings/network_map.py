@@ -24,7 +24,8 @@ def delay_map(
     changes = {signal: after - before for signal, (before, after) in delays.items()}
     if not changes.keys() <= positions.keys():
         return _bars(changes)
-    ax = Figure(figsize=(8, 4.4), layout="constrained").subplots()
+    figure = Figure(figsize=(8, 4.4), layout="constrained")
+    ax = figure.subplots()
     reach = max(float(np.percentile(np.abs(list(changes.values())), 90)), 1)
     scale, is_named = Normalize(-reach, reach), len(changes) <= _MOST_NAMED
     ax.add_collection(LineCollection(list(roads), colors="#b5b5b5", linewidths=0.9, zorder=1))
@@ -45,7 +46,7 @@ def delay_map(
             )
     box = {"facecolor": (1, 1, 1, 0.8), "edgecolor": "none", "pad": 1}
     for signal, change in changes.items() if is_named else ():
-        text = f"{change:+.1f} s  {short(signal, 22)}"
+        text = f"{short(signal, 22)}: {change:+.1f} s"
         ax.annotate(text, positions[signal], (12, -3), textcoords="offset points", fontsize=8, bbox=box)
     points = np.array([positions[signal] for signal in changes])
     margin = 0.15 * float(np.ptp(points, axis=0).max()) + 50
@@ -53,10 +54,9 @@ def delay_map(
     width = max(high[0] - low[0] + margin * is_named, 1.6 * (high[1] - low[1]))
     middle = (low[0] + high[0] + margin * is_named) / 2
     ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
+    figure.set_figheight(min(max(6.8 * (high[1] - low[1]) / width + 0.5, 2.8), 4.4))
     ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False, markerscale=0.6)
-    ax.figure.colorbar(
-        ScalarMappable(scale, _COLOURS), ax=ax, shrink=0.6, extend="both", label="change in delay (s a vehicle)"
-    )
+    figure.colorbar(ScalarMappable(scale, _COLOURS), ax=ax, shrink=0.8, extend="both", label="change (s a vehicle)")
     return ax
 
 

@@ -72,7 +72,7 @@ def time_space_diagram(
                 for lap in laps
             ]
             ax.broken_barh(greens, level, facecolor=GREEN, zorder=4)
-    ax.set_yticks(list(places.values()), [f"{short(signal)}  {at:.0f} m" for signal, at in places.items()])
+    ax.set_yticks(list(places.values()), [f"{short(signal)} ({at:.0f} m)" for signal, at in places.items()])
     ax.set(xlim=(0, span), ylim=(-3 * bar, length + 3 * bar), xlabel="time (s)")
     ax.set_title(f"{short(corridor, 70)}, cycle {cycle:g} s", loc="left")
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=len(legend), frameon=False)

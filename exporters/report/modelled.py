@@ -25,7 +25,7 @@ _STATUS = {"optimal": "It is proven best.", "feasible": "The time limit came bef
 def plan_findings(network: Network, plan: Plan, before: Plan | None = None) -> Findings:
     only = next(iter(plan.junctions)) if len(plan.junctions) == 1 else None
     new, old = evaluate(network, plan, junction=only), evaluate(network, before, junction=only) if before else None
-    figures, unit = _figures(new), "hours an hour" if new.estimate else "s a vehicle"
+    figures, unit = _figures(new), "vehicle-hours an hour" if new.estimate else "s a vehicle"
     delay = next(iter(figures.values()))
     verdict, rows = (
         f"The calculated delay is {delay:.1f} {unit}.",
@@ -97,7 +97,7 @@ def layout_findings(result: Layout) -> Findings:
 
 def _figures(score: Evaluation) -> dict[str, float]:
     if score.estimate:
-        return {"delay (hours an hour)": score.estimate.delay, "stops an hour": score.estimate.stops}
+        return {"delay (vehicle-hours an hour)": score.estimate.delay, "stops an hour": score.estimate.stops}
     (own,) = score.junctions.values()
     return {"delay (s a vehicle)": own.delay, "growth that the plan allows": own.growth}
 

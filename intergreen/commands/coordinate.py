@@ -120,8 +120,8 @@ def coordinate(
         return
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
-    say(plan_table(result.plan), table(("in the traffic model", "delay, hours an hour", "stops an hour"), rows))
-    say(*route_choice_view(result.route_choice, "hours an hour"))
+    say(plan_table(result.plan), table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows))
+    say(*route_choice_view(result.route_choice, "vehicle-hours an hour"))
     if len(result.plan.junctions) > 1:
         say(f"Link bands cover {result.band_share:.0%} of the cycle.")
     for name, widths in (result.bands or {}).items():

@@ -58,7 +58,7 @@ def evaluate(
         ]
         say(
             *(
-                [table(("the network, in the traffic model", "delay, hours an hour", "stops an hour"), totals)]
+                [table(("the network, in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), totals)]
                 if totals
                 else []
             )
