@@ -10,6 +10,7 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.safety import require_safe
+from designer.network.rounding import in_whole_seconds
 from exporters.controller_xml import supply_text
 from exporters.sumo.actuated import actuated_text
 from exporters.sumo.day_plan import day_plan_text
@@ -58,7 +59,10 @@ def files_of(
 ) -> Files:
     """`plans` is by the second from which each runs. A format that holds one signal gets a file for each."""
     check_request(network, plans, to, coordinated)
-    plan, files = next(iter(plans.values())), Files()
+    files = Files()
+    if (to == "csv" or to.startswith("sumo")) and (whole := rounded(network, plans)) != plans:
+        plans, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
+    plan = next(iter(plans.values()))
     if to in ("csv", "vissim"):
         for number, (signal, target) in enumerate(_paths(path, list(plan.junctions)).items(), 1):
             junction, timings = with_heads(network, signal), [each.junctions[signal] for each in plans.values()]
@@ -70,7 +74,7 @@ def files_of(
         files.notes += ["set the programs' times of day in Vissim"] * (len(plans) > 1)
     elif to == "utdf":
         if source is None:
-            raise InputError("utdf writes the timings into a copy of your own file; name that file as the source")
+            raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
         files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
         files.contents[path] = timing_sheet(network, plans)
@@ -85,6 +89,10 @@ def files_of(
         if not any(head.links for head in with_heads(network, signal).heads):
             files.notes.append(f"signal {signal}: its links are not known, so each group has one position, in order")
     return files
+
+
+def rounded(network: Network, plans: Mapping[int, Plan]) -> dict[int, Plan]:
+    return {start: in_whole_seconds(network, plan) for start, plan in plans.items()}
 
 
 def _static(network: Network, plans: Mapping[int, Plan], path: Path, program_id: str) -> str:

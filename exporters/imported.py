@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from designer.model.files import PathLike, plan_text
+from designer.model.files import PathLike
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.sealed import network_files
+from designer.model.sealed import network_files, plan_files
 from designer.model.text import require_writable, write_files
 
 SOURCE = "source.utdf.csv"
@@ -27,11 +27,11 @@ class Imported:
     inputs: tuple[Path, ...] = ()
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Writes network.toml, and plan.json, plan-2.json and so on. A network.toml with edits is never lost."""
+        """Writes network.toml, and plan.json, plan-2.json and so on. A file with edits is kept as a copy."""
         network = Path(folder, "network.toml")
         files = network_files(network, self.network, [f"Imported from {path.name}." for path in self.inputs])
         for number, plan in enumerate(self.plans, 1):
-            files[Path(folder, "plan" + f"-{number}" * (number > 1) + ".json")] = plan_text(self.network, plan)
+            files |= plan_files(Path(folder, "plan" + f"-{number}" * (number > 1) + ".json"), self.network, plan)
         if self.source and not (Path(folder, SOURCE).exists() and self.source.samefile(Path(folder, SOURCE))):
             files[Path(folder, SOURCE)] = self.source.read_bytes()
         for path in files:

@@ -10,10 +10,10 @@ from designer.model.errors import InputError
 from designer.model.files import PathLike, read_json, read_network
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
-from designer.model.safety import check
+from designer.model.safety import check, doubts
 from designer.model.text import read_text
 from exporters.controller_xml import ROOT, read_supply
-from exporters.imported import Imported
+from exporters.imported import SOURCE, Imported
 from exporters.safe_xml import read_tree
 from exporters.sheets.counts import with_counts
 from exporters.sheets.groups import junction_of
@@ -46,7 +46,9 @@ def import_files(paths: PathLike | Sequence[PathLike]) -> Imported:
     notes = list(result.notes)
     network = with_counts(result.network, [table for table in tables if table.kind == "counts"], notes)
     notes += [note for table in tables for note in table.notes]
-    return _with_safe_plans(replace(result, network=network, notes=(*notes, *_overloads(network)), inputs=files))
+    return _with_safe_plans(
+        replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
+    )
 
 
 def _read(path: Path) -> Iterator[Imported | Table]:
@@ -56,7 +58,7 @@ def _read(path: Path) -> Iterator[Imported | Table]:
     elif text.startswith("{"):
         yield read_swift(read_json(path), path)
     elif path.suffix.lower() == ".toml" or re.search(r"(?mi)^format *= *\d", text[:5000]):
-        yield Imported(read_network(path))
+        yield Imported(read_network(path), source=kept if (kept := path.with_name(SOURCE)).is_file() else None)
     else:
         sheets = read_sheets(path)
         found: list[Imported | Table] = []
@@ -92,16 +94,18 @@ def _xml(path: Path) -> Imported:
 def _joined(parts: list[Imported], files: Sequence[Path]) -> Imported:
     """Lone signals side by side. Plan k has each signal's kth, or else its last."""
     names = [name for part in parts for name in part.network.junctions]
-    if len(names) > len(parts) or len(set(names)) < len(names) or LONE_JUNCTION in names:
+    if len(names) > len(parts) or LONE_JUNCTION in names:
         raise InputError(
             f"{', '.join(map(str, files))}: these hold several networks; import each into a folder of its own"
         )
+    named = {name + f" ({k + 1})" * (names.count(name) > 1): parts[k] for k, name in enumerate(names)}
     plans = [
-        Plan(junctions={n: t for part in parts for plan in part.plans[: k + 1] for n, t in plan.junctions.items()})
+        Plan(junctions={n: t for n, part in named.items() for p in part.plans[: k + 1] for t in p.junctions.values()})
         for k in range(max(len(part.plans) for part in parts))
     ]
-    network = Network(junctions={name: j for part in parts for name, j in part.network.junctions.items()})
-    notes = (f"signal {name}: {note}" for name, part in zip(names, parts, strict=True) for note in part.notes)
+    network = Network(junctions={n: j for n, part in named.items() for j in part.network.junctions.values()})
+    notes = [f"signal {name}: {note}" for name, part in named.items() for note in part.notes]
+    notes += ["files that share a controller's name are taken for different signals"] * (names != list(named))
     return Imported(network, tuple(plans), notes=tuple(notes))
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from designer.layout.layout import Layout
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from designer.model.files import PathLike, plan_text
+from designer.model.files import PathLike
 from designer.model.network import Network
-from designer.model.sealed import network_files
+from designer.model.sealed import network_files, plan_files
 from designer.model.text import write_files
 from exporters.sumo.patch import can_patch, patch_texts, with_patched_heads
 
@@ -36,6 +36,6 @@ def write_layout(path: PathLike, result: Layout, site: Site | Network | None = N
             targets = (own / "network.toml", own / "plan.json")
         comments = [f"Period: {period}"] * (len(result.plans) > 1)
         files |= network_files(targets[0], network, comments)
-        files[targets[1]] = plan_text(network, result.plans[period])
+        files |= plan_files(targets[1], network, result.plans[period])
     write_files(files)
     return sorted(files)

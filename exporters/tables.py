@@ -5,6 +5,7 @@ import datetime
 import io
 import math
 import re
+import unicodedata
 import warnings
 import zipfile
 from dataclasses import dataclass
@@ -32,7 +33,7 @@ class Sheet:
 
     def text(self, row: int, column: int) -> str:
         cells = self.rows[row]
-        return cells[column].strip() if column < len(cells) else ""
+        return unicodedata.normalize("NFC", cells[column].replace("\u00a0", " ").strip()) if column < len(cells) else ""
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
         place = f"row {row + 1}" + ("" if column is None else f", column {_letters(column)}")

@@ -10,7 +10,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.text import require_writable, write_files
 from designer.network.coordinate import Progress
-from exporters.formats import Files, Format, check_request, files_of
+from exporters.formats import Files, Format, check_request, files_of, rounded
 from simulation.comparison import Comparison
 from simulation.tuning import tune
 
@@ -62,7 +62,15 @@ def export(
     else:
         check_request(network, plans, to, coordinated)
         tuning = tune(
-            network, plans[min(plans)], Path(scenario), coordinated, budget, seed, workers, scheduler, progress
+            network,
+            rounded(network, plans)[min(plans)],
+            Path(scenario),
+            coordinated,
+            budget,
+            seed,
+            workers,
+            scheduler,
+            progress,
         )
         comparison, files = tuning.comparison, Files({path: tuning.programs})
         if comparison and comparison.is_better:

@@ -41,12 +41,14 @@ def write_report(
         raise InputError("a report needs a plan and its network")
     elif isinstance(result, Design):
         findings = design_findings(network, result)
+    elif isinstance(result, Evaluation):
+        scored = Plan(junctions={name: result.plan.junctions[name] for name in result.junctions})
+        findings = plan_findings(network, scored, before, next(iter(result.junctions.values())).formula)
     else:
         findings = plan_findings(network, result.plan, before)
-        if isinstance(result, Coordination):
-            findings = replace(
-                findings, notes=["the search is a heuristic, so the plan is not proven best", *findings.notes]
-            )
+        findings = replace(
+            findings, notes=["the search is a heuristic, so its plan is not proven best", *findings.notes]
+        )
     files = report_files(findings, Path(path), drawings)
     write_files(files)
     return list(files)

@@ -332,3 +332,35 @@ def test_the_synchro_samples_go_all_the_way(tmp_path, name, signals):
     intergreen.export(network, plan, tmp_path / "new.csv", to="utdf", source=result.source)
     back = intergreen.import_files(tmp_path / "new.csv")
     assert {n: t.cycle for n, t in back.plans[0].junctions.items()} == {n: t.cycle for n, t in plan.junctions.items()}
+
+
+def test_utdf_gets_the_longer_safety_times_of_an_edited_network(tmp_path):
+    data = imported(tmp_path, UTDF).network.model_dump(exclude_unset=True)
+    junction = data["junctions"]["1"]
+    junction["groups"]["2"] |= {"yellow": 5.5, "min_green": 31}
+    for group in "26":
+        junction["intergreens"][group] |= dict.fromkeys("48", 9)
+    network = intergreen.Network.model_validate(data)
+    plan = intergreen.design(network, junction="1", nema=True).plan
+    intergreen.export(network, plan, tmp_path / "new.csv", to="utdf", source=tmp_path / "file.csv")
+    back = intergreen.import_files(tmp_path / "new.csv")
+    own = back.network.junctions["1"]
+    assert (own.groups["2"].yellow, own.groups["2"].min_green, own.intergreen("6", "4")) == (5.5, 31, 9)
+    assert intergreen.check(network, back.plans[0]) == []
+
+
+def test_an_import_keeps_another_plan_and_carries_its_source_along(tmp_path):
+    (tmp_path / "plan.json").write_text("mine")
+    old = imported(tmp_path, UTDF.replace("Up ID", "Up\u00a0ID"))
+    old.save(tmp_path)
+    assert old.network.corridors
+    assert (tmp_path / "plan.replaced-1.json").read_text() == "mine"
+    intergreen.import_files(tmp_path / "network.toml").save(tmp_path / "next")
+    assert (tmp_path / "next/source.utdf.csv").read_bytes() == (tmp_path / "file.csv").read_bytes()
+
+
+def test_todays_plan_in_tenths_goes_to_sumo_and_comes_back_from_vissim(tmp_path):
+    old = imported(tmp_path, UTDF)
+    assert "whole seconds" in intergreen.export(old.network, old.plans[0], tmp_path / "a.xml", to="sumo").notes[0]
+    files = intergreen.export(old.network, old.plans[0], tmp_path / "a.sig", to="vissim").files
+    assert len(intergreen.import_files(files).plans[0].junctions) == 2

@@ -64,3 +64,14 @@ def test_in_a_browser_names_stay_text(tmp_path):
     assert not page.xpath("//script|//img")
     assert page.xpath("//section/h2")[0].text_content() == NASTY
     assert "<img src=x>" in [text.text_content() for text in page.xpath("//svg//text")]
+
+
+def test_the_report_keeps_the_formula_and_the_signal_that_were_asked_for(tmp_path):
+    network = intergreen.read_network(SAMPLES / "corridor.toml")
+    plan = intergreen.coordinate(network, moves=5).plan
+    result = intergreen.evaluate(network, plan, junction="Park", formula="webster")
+    intergreen.write_report(tmp_path / "r.html", result, network)
+    text = html.parse(tmp_path / "r.html").getroot().text_content()
+    assert f"delay is {result.junctions['Park'].delay:.1f} s a vehicle" in text
+    assert "Webster's formula" in text
+    assert "Market" not in text

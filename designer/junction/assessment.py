@@ -38,6 +38,7 @@ class Assessment:
     level: str
     growth: float
     overloaded: bool
+    formula: Formula
     queues: dict[str, QueueFigures]
 
 
@@ -63,7 +64,7 @@ def assess(junction: Junction, timing: Timing, period: float, formula: Formula =
     control = sum(d.flow * queues[d.queue].control_delay for d in found) / total
     delay = sum(d.flow * queues[d.queue].delay for d in found) / total
     weighted = sum(d.weight * d.flow * queues[d.queue].delay for d in found) / total
-    return Assessment(delay, weighted, control, level_of_service(control), growth, overloaded, queues)
+    return Assessment(delay, weighted, control, level_of_service(control), growth, overloaded, formula, queues)
 
 
 def _effective(group: str, junction: Junction, timing: Timing) -> _Spells:

@@ -243,5 +243,7 @@ def _with_movement_defaults(name: str, queue: Any, groups: dict[str, Any]) -> An
             mode = group.get("mode") if isinstance(group, dict) else getattr(group, "mode", None)
             default_id = name if len(queue["movements"]) == 1 else f"{name}.{number}"
             movement = {"id": default_id, "saturation": SATURATION.get(str(mode), 1800)} | movement
+            if mode == "cyclist" and isinstance(flow := movement.get("flow"), dict) and flow.keys() == {"bicycle"}:
+                movement["flow"] = flow["bicycle"]  # their saturation flow is in cyclists too
         movements.append(movement)
     return queue | {"movements": movements}

@@ -57,6 +57,22 @@ def require_safe(network: Network, plan: Plan) -> None:
         raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
 
 
+def doubts(network: Network) -> list[str]:
+    """Rules that are allowed, but that are more often a slip."""
+    found = []
+    for name, junction in network.signals.items():
+        pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)))
+        if short := [(a, b) for a, b in pairs if junction.intergreen(a, b) < junction.groups[a].yellow - 1e-9]:
+            (a, b), more = short[0], f", as with {len(short) - 1} more" * (len(short) > 1)
+            found.append(
+                f"signal {name}: "
+                * (name != LONE_JUNCTION)
+                + f"the intergreen from {a} to {b} is shorter than the yellow{more}, so a foe may get green during "
+                "it; an intergreen includes the yellow, and is not the all-red alone"
+            )
+    return found
+
+
 def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) -> list[Violation]:
     """Every rule that one junction's timing breaks."""
     for group in timing.greens:

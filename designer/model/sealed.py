@@ -1,4 +1,4 @@
-"""Network files that we write, sealed so that a user's edits are noticed and never overwritten."""
+"""Files that we write into a user's folder. A network is sealed, so that edits are noticed and never lost."""
 
 import hashlib
 import itertools
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from designer.model.errors import InputError
-from designer.model.files import network_text, read_network
+from designer.model.files import network_text, plan_text, read_network
 from designer.model.network import Network
+from designer.model.plan import Plan
 
 
 def network_files(path: Path, network: Network, comments: Sequence[str] = ()) -> dict[Path, str | bytes]:
@@ -16,9 +17,21 @@ def network_files(path: Path, network: Network, comments: Sequence[str] = ()) ->
         return {}
     files: dict[Path, str | bytes] = {path: _sealed(network_text(network, comments))}
     if path.is_file() and not _is_sealed(path.read_bytes()):
-        names = (path.with_name(f"{path.stem}.edited-{n}.toml") for n in itertools.count(1))
-        files[next(name for name in names if not name.exists())] = path.read_bytes()
+        files[_spare(path, "edited")] = path.read_bytes()
     return files
+
+
+def plan_files(path: Path, network: Network, plan: Plan) -> dict[Path, str | bytes]:
+    """What to write for a plan whose name the user did not choose: any other file of that name is kept as a copy."""
+    files: dict[Path, str | bytes] = {path: (text := plan_text(network, plan).encode())}
+    if path.is_file() and path.read_bytes() != text:
+        files[_spare(path, "replaced")] = path.read_bytes()
+    return files
+
+
+def _spare(path: Path, label: str) -> Path:
+    names = (path.with_stem(f"{path.stem}.{label}-{n}") for n in itertools.count(1))
+    return next(name for name in names if not name.exists())
 
 
 def _holds(path: Path, network: Network) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from designer.junction.delay import Formula
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.safety import Violation
@@ -43,6 +44,7 @@ class Findings:
     roads: Sequence[Sequence[Point]] = ()
     trajectories: Sequence[Trajectory] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
+    formula: Formula = "van-den-broek"
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

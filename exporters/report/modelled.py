@@ -1,13 +1,15 @@
 """The findings of results that rest on formulas and the traffic model alone."""
 
 from dataclasses import replace
+from functools import partial
 
+from designer.junction.delay import Formula
 from designer.junction.design import Design
 from designer.layout.layout import Layout
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.safety import check
+from designer.model.safety import check, doubts
 from designer.network.evaluate import Evaluation, evaluate
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import Findings, Place
@@ -18,13 +20,17 @@ PLAN_CHECKED = (
 )
 
 _UNSIMULATED = "Nothing was simulated, so there is no confidence interval; intergreen scenario and validate give one."
+_AUTHORS = {"van-den-broek": "Van den Broek", "webster": "Webster", "miller": "Miller"}
 _NOTICEABLE = 1  # second
 _STATUS = {"optimal": "It is proven best.", "feasible": "The time limit came before the proof that it is best."}
 
 
-def plan_findings(network: Network, plan: Plan, before: Plan | None = None) -> Findings:
+def plan_findings(
+    network: Network, plan: Plan, before: Plan | None = None, formula: Formula = "van-den-broek"
+) -> Findings:
     only = next(iter(plan.junctions)) if len(plan.junctions) == 1 else None
-    new, old = evaluate(network, plan, junction=only), evaluate(network, before, junction=only) if before else None
+    score = partial(evaluate, network, junction=only, formula=formula)
+    new, old = score(plan), score(before) if before else None
     figures, unit = _figures(new), "vehicle-hours an hour" if new.estimate else "s a vehicle"
     delay = next(iter(figures.values()))
     verdict, rows = (
@@ -42,11 +48,14 @@ def plan_findings(network: Network, plan: Plan, before: Plan | None = None) -> F
         title=network.name or "Signal plan",
         verdict=verdict,
         method=(
-            method if new.estimate else "Van den Broek's formula gave the delay, and the HCM the level of service. "
+            method
+            if new.estimate
+            else f"{_AUTHORS[formula]}'s formula gave the delay, and the HCM the level of service. "
         )
         + _UNSIMULATED,
         checked=PLAN_CHECKED,
         measures=rows,
+        formula=formula,
         places=_places(old, new) if old else (),
         network=network,
         plan=plan,
@@ -54,6 +63,7 @@ def plan_findings(network: Network, plan: Plan, before: Plan | None = None) -> F
         notes=[
             f"the flows hold for {network.period / 60:g} minutes, and vehicles enter at random",
             "conflicts, intergreens, saturation flows and lost times are those of the file, and were not measured",
+            *doubts(network),
         ],
         positions={name: junction.position for name, junction in network.signals.items() if junction.position},
         roads=[
@@ -66,8 +76,9 @@ def plan_findings(network: Network, plan: Plan, before: Plan | None = None) -> F
 
 
 def design_findings(network: Network, result: Design) -> Findings:
-    assert result.plan is not None
-    findings, cycle = plan_findings(network, result.plan), result.plan.junctions[result.junction].cycle
+    assert result.plan is not None and result.assessment is not None
+    findings = plan_findings(network, result.plan, formula=result.assessment.formula)
+    cycle = result.plan.junctions[result.junction].cycle
     status = _STATUS.get(result.status, f"The junction is overloaded: {result.message}.")
     return replace(findings, verdict=f"The plan has a cycle of {round(cycle, 2):g} s. {findings.verdict} {status}")
 

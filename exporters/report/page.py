@@ -99,7 +99,7 @@ def _parts(findings: Findings) -> list[SignalPart]:
     is_whole = plan.junctions.keys() == network.signals.keys()
     network = with_flows(network, plan if is_whole else None)
     estimate = TrafficModel(network).estimate(plan) if is_whole and len(network.junctions) > 1 else None
-    return [signal_part(network, name, timing, estimate) for name, timing in plan.junctions.items()]
+    return [signal_part(network, name, timing, estimate, findings.formula) for name, timing in plan.junctions.items()]
 
 
 def _narrowed(ax: Axes, height: float | None = None) -> Axes:

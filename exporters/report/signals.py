@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from designer.junction.assessment import assess
-from designer.junction.delay import level_of_service
+from designer.junction.delay import Formula, level_of_service
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
@@ -56,7 +56,7 @@ class SignalPart:
         return max((lane.saturation for lane in self.lanes), default=0)
 
 
-def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate | None) -> SignalPart:
+def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate | None, formula: Formula) -> SignalPart:
     """The lanes' figures are the traffic model's, or without its estimate those of the junction's formulas."""
     junction, lanes = network.junctions[name], []
     if estimate:
@@ -64,7 +64,7 @@ def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate 
             level = level_of_service(own.delay, own.saturation)
             lanes.append(Lane(*_described(junction, key), own.flow, own.saturation, own.delay, own.queue, level))
     else:
-        for key, q in assess(junction, timing, network.period, "van-den-broek").queues.items():
+        for key, q in assess(junction, timing, network.period, formula).queues.items():
             lanes.append(Lane(*_described(junction, key), q.flow, q.saturation, q.delay, q.queue, q.level))
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted

@@ -1,39 +1,29 @@
 """Turning counts, by the hour or in shorter intervals, in place of a network's flows."""
 
-import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from designer.model.clock import clock_time
 from designer.model.errors import suggestion
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
 from exporters.sheets.headings import COUNT_COLUMNS, Table, canonical, is_ignored
+from exporters.sheets.peak import Count, hourly, interval
 
-_TIME = re.compile(r"(?:\S+[ T])?(\d\d?)[:.h]?([0-5]\d)(?::[0-5]\d)? *([ap]m)?(?: *(?:-|\u2013|to).*)?", re.IGNORECASE)
-_HOUR, _DAY = 3600, 86_400
 _MOST_FLOW = 100_000
-
-_Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share a count
-
-
-@dataclass(frozen=True)
-class _Count:
-    target: _Target
-    time: int | None
-    vehicles: float
-    row: int
-    column: int
 
 
 def with_counts(network: Network, tables: list[Table], notes: list[str]) -> Network:
     """A count for several movements, such as a group's, keeps their proportions. Movements without one keep theirs."""
     flows: dict[tuple[str, str], float] = {}
     for table in tables:
-        for (name, ids), flow in _hourly(table, list(_counts(table, network)), notes).items():
+        if network.trips:
+            raise table.sheet.error(table.header, None, "the network has trips, which replace counts; edit those")
+        for (name, ids), flow in hourly(table, list(_counts(table, network)), notes).items():
+            for key in (key for key in ids if (name, key) in flows):
+                message = f"movement {key} has a second count here; import one count for it, of one period"
+                raise table.sheet.error(table.header, None, message)
             old = {key: movement.flow for key, movement in network.junctions[name].movements.items() if key in ids}
             flows |= {
                 (name, key): round(flow * (own / sum(old.values()) if any(old.values()) else 1 / len(old)), 2)
@@ -57,7 +47,7 @@ def with_counts(network: Network, tables: list[Table], notes: list[str]) -> Netw
     return network.model_copy(update={"junctions": junctions})
 
 
-def _counts(table: Table, network: Network) -> Iterator[_Count]:
+def _counts(table: Table, network: Network) -> Iterator[Count]:
     """A row for each count; or a row for each time, with a column for each movement."""
     sheet, words = table.sheet, {canonical(heading): k for k, heading in table.columns.items()}
     is_wide = not words.keys() & {"movement", "group", "to"}
@@ -79,12 +69,15 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
     for row in table.rows:
         if is_ignored(sheet.text(row, min(table.columns))):
             continue
-        junction, time = _junction(table, row, places.get("junction"), network), _time(table, row, places.get("time"))
+        junction, time = (
+            _junction(table, row, places.get("junction"), network),
+            interval(table, row, places.get("time")),
+        )
         if is_wide:
             for k, heading in table.columns.items():
-                if k not in places.values() and not is_ignored(heading):
+                if k not in places.values() and not is_ignored(heading) and sheet.text(row, k):
                     ids = _movements(table, (table.header, k), heading, network.junctions[junction])
-                    yield _Count((junction, ids), time, vehicles(row, k), row, k)
+                    yield Count((junction, ids), time, vehicles(row, k), row, k)
         else:
             named = [places[key] for key in ("movement", "group") if key in places][:1] or [
                 places.get("from", 0),
@@ -95,9 +88,10 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
             )
             if not any(sheet.text(row, k) for k in units):
                 raise sheet.error(row, min(units), "the count is missing; write 0 if there was no traffic")
-            yield _Count(
-                (junction, ids), time, sum(worth * vehicles(row, k) for k, worth in units.items()), row, named[0]
-            )
+            own = network.junctions[junction]
+            is_cycled = {own.groups[g].mode for key in ids for g in own.movements[key].groups} == {"cyclist"}
+            total = sum((1 if is_cycled else worth) * vehicles(row, k) for k, worth in units.items())
+            yield Count((junction, ids), time, total, row, named[0])
 
 
 def _junction(table: Table, row: int, column: int | None, network: Network) -> str:
@@ -114,16 +108,6 @@ def _junction(table: Table, row: int, column: int | None, network: Network) -> s
     if len(found) != 1:
         raise table.sheet.error(row, column, f"there is no junction {text!r}{suggestion(text, network.junctions)}")
     return found[0]
-
-
-def _time(table: Table, row: int, column: int | None) -> int | None:
-    if column is None:
-        return None
-    found = _TIME.fullmatch(text := table.sheet.text(row, column))
-    if not found or int(found[1]) > 24:
-        raise table.sheet.error(row, column, f"expected a time such as 16:45, but found {text[:40]!r}")
-    hour = int(found[1]) % 12 + 12 * (found[3].lower() == "pm") if found[3] else int(found[1])
-    return hour * _HOUR + int(found[2]) * 60
 
 
 def _movements(table: Table, cell: tuple[int, int], label: str, junction: Junction) -> tuple[str, ...]:
@@ -144,35 +128,3 @@ def _movements(table: Table, cell: tuple[int, int], label: str, junction: Juncti
                 return tuple(found[0])
     known = [name for names in kinds for name in names]
     raise table.sheet.error(*cell, f"there is no movement or group {label!r} with a queue{suggestion(label, known)}")
-
-
-def _hourly(table: Table, counts: list[_Count], notes: list[str]) -> dict[_Target, float]:
-    """The flows of the peak hour: the hour in a row, without a gap, in which all counts together are highest."""
-    by_time: dict[int | None, dict[_Target, float]] = defaultdict(dict)
-    for count in counts:
-        if count.target in by_time[count.time]:
-            raise table.sheet.error(count.row, count.column, "this count stands twice; keep one")
-        by_time[count.time][count.target] = count.vehicles
-    times = sorted(time for time in by_time if time is not None)
-    if len(times) < 2:
-        notes += [f"{table.sheet.source}: counts with one time are taken as per hour"] * len(times)
-        return next(iter(by_time.values()), {})
-    step = min(min(b - a for a, b in itertools.pairwise(times)), _HOUR)
-    hours = [[(start + k * step) % _DAY for k in range(_HOUR // step)] for start in times]
-    whole = [hour for hour in hours if _HOUR % step == 0 and all(time in by_time for time in hour)]
-    if not whole:
-        raise table.sheet.error(
-            table.header, None, f"the counts, in steps of {step // 60} minutes, cover no whole hour"
-        )
-    peak = max(whole, key=lambda hour: sum(sum(by_time[time].values()) for time in hour))
-    totals = [sum(by_time[time].values()) for time in peak]
-    factor = (
-        f", with a peak-hour factor of {sum(totals) / len(totals) / max(totals):.2f}"
-        if len(peak) > 1 and any(totals)
-        else ""
-    )
-    notes.append(f"{table.sheet.source}: the peak hour starts at {clock_time(peak[0])}{factor}")
-    targets = dict.fromkeys(count.target for count in counts)
-    for time in (time for time in peak if len(by_time[time]) < len(targets)):
-        notes.append(f"{table.sheet.source}: some counts are missing at {clock_time(time)}, and are taken as 0")
-    return {target: sum(by_time[time].get(target, 0) for time in peak) for target in targets}

@@ -14,6 +14,7 @@ from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical
 
 _NO_CONFLICT = ("", "-", "\u2013", "\u2014", ".")
 _MOST_LANES = 8
+_MOST_SATURATION = 2400  # of one lane, in practice
 
 
 def junction_of(tables: list[Table], path: Path) -> Imported:
@@ -31,10 +32,10 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
         for k, name in matrix.columns.items()
         if k > min(matrix.columns) or canonical(name) not in ("from", "group")
     }
-    groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {} for name in headings.values()}
+    groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {"queues": [{}]} for name in headings.values()}
     junction = {"name": path.stem, "groups": groups, "intergreens": _intergreens(matrix, headings, list(groups))}
     notes = ["cycles of 30 to 120 s are assumed, and the usual times wherever a cell is empty"]
-    notes += ["there is no table of groups, so all are taken for cars"] * (not kinds["groups"])
+    notes += ["there is no table of groups, so each is taken for one lane of cars"] * (not kinds["groups"])
     return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
 
 
@@ -58,6 +59,8 @@ def _groups(table: Table) -> dict[str, Any]:
             first = error.errors()[0]
             column = places.get(str(first["loc"][0])) if first["loc"] else None
             raise sheet.error(row, column, first["msg"].removeprefix("Value error, ").replace("Input", "it")) from error
+        if lane.get("saturation", 0) > _MOST_SATURATION and given.get("mode", "car") in ("car", "bus"):
+            table.notes.append(f"group {name}: its saturation flow is very high, and is taken for each of its lanes")
         groups[name] = given | {"queues": [lane | {"flow": lane.get("flow", 0) / lanes}] * int(lanes)}
     return groups
 

@@ -59,7 +59,7 @@ class Table:
 
 def canonical(heading: str) -> str:
     """'Minimum green (s)' is min_green."""
-    word = re.sub(r"[\W_]+", "_", re.sub(r"[(\[].*", "", heading.lower())).strip("_")
+    word = re.sub(r"[\W_]+", "_", re.sub(r"[(\[\uff08].*", "", heading.lower())).strip("_")
     word = word.replace("minimum", "min").replace("maximum", "max").replace("red_yellow", "red_amber")
     return _SYNONYMS.get(word, word)
 
@@ -77,7 +77,7 @@ def tables_in(sheet: Sheet) -> list[Table]:
     headers = list(_headers(sheet, filled))
     tables = []
     for (header, kind), end in zip(headers, [*(row for row, _ in headers[1:]), len(sheet.rows)], strict=False):
-        columns = {k: cell.strip() for k, cell in enumerate(sheet.rows[header]) if cell.strip()}
+        columns = {k: sheet.text(header, k) for k, cell in enumerate(sheet.rows[header]) if cell.strip()}
         rows = [row for row in filled if header < row < end]
         if (
             end < len(sheet.rows)

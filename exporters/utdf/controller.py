@@ -38,6 +38,11 @@ class Phase:
     def green(self) -> float:
         return round(self.split - self.yellow - self.red, 3)
 
+    @property
+    def least_green(self) -> float:
+        """Pedestrians get their time, or else no less than today."""
+        return max(self.min_green, min(self.walking, self.green))
+
 
 class Controller:
     def __init__(self, utdf: Utdf, name: str) -> None:
@@ -81,9 +86,8 @@ class Controller:
                     "plans give no less than today, so keep its push button"
                 )
             end_lost = round(max(phase.yellow + lost_more.get(number, 0) - _START_LOST, 0), 1)
-            least = max(phase.min_green, min(phase.walking, phase.green))
             groups[str(number)] = {
-                "min_green": least,
+                "min_green": phase.least_green,
                 "yellow": phase.yellow,
                 "min_red": phase.red,
                 "end_lost": end_lost,

@@ -82,6 +82,10 @@ class Utdf:
         self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
             Section(sheet, spans[name], name.title()) for name in _NEEDED
         )
+        for section, name in ((self.links, "Up ID"), (self.lanes, "Lanes"), (self.lanes, "Volume")):
+            known = {record for record, _ in section.records}
+            if name.lower() not in known:
+                raise InputError(f"{sheet.source}: no node has the record {name!r}; export the combined UTDF file")
         if len(self.nodes.nodes) > MOST_JUNCTIONS:
             raise InputError(f"{sheet.source}: the file has more than {MOST_JUNCTIONS:,} nodes")
         if (version := self.network.number("UTDFVERSION", "")) not in (None, 8):

@@ -2,13 +2,17 @@
 
 import csv
 import io
+import math
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.model.safety import require_safe
 from designer.model.text import decoded
 from designer.phases.barriers import MisfitError, ring_phases
 from exporters.tables import read_sheets
@@ -28,22 +32,57 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
     for signal, timing in plan.junctions.items():
         try:
             controller = Controller(utdf, signal)
-            if controller.timing().model_dump() == timing.model_dump():
+            is_todays = controller.timing().model_dump() == timing.model_dump()
+            longer = _lengthen_safety_times(controller, network.junctions[signal])
+            if is_todays and not longer:
                 continue
-            cells |= _cells(controller, network.junctions[signal], timing)
+            cells |= longer | _cells(controller, network.junctions[signal], timing)
         except (NoTimingError, MisfitError) as error:
             raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
+        notes += [f"signal {signal}: MinGreen, Yellow or AllRed were raised to the network's"] * bool(longer)
         if len(plan.junctions) > 1 and utdf.plans.whole("Control Type", signal, "DATA", 9) in _UNCOORDINATED:
             notes.append(
                 f"signal {signal} is not coordinated in the file; change its control type for the offset to count"
             )
+    require_safe(network, _as_written(utdf, cells, plan))
     return _edited(source, utdf, cells), notes
+
+
+def _lengthen_safety_times(controller: Controller, junction: Junction) -> _Cells:
+    """An actuated phase may end at any time, so its own times must cover all that the network asks of it."""
+    if junction.nema.keys() != controller.phases.keys():
+        raise MisfitError("its NEMA phases are not those of the file")
+    cells = _Cells()
+    for number, old in controller.phases.items():
+        names = junction.nema[number].groups
+        yellow = max(old.yellow, *(junction.groups[name].yellow for name in names))
+        pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)) if pair[0] in names)
+        red = max([old.red, *(junction.intergreen(*pair) - yellow for pair in pairs)])
+        least = max(junction.groups[name].min_green for name in names)
+        for record, key, asked, had in (
+            ("Yellow", "yellow", yellow, old.yellow),
+            ("AllRed", "red", red, old.red),
+            ("MinGreen", "min_green", least, old.least_green),
+        ):
+            if asked > had + 1e-6 and (cell := controller.utdf.phases.cell(record, controller.name, f"D{number}")):
+                cells[cell] = math.ceil(asked * 10 - 1e-6) / 10
+                changes: dict[str, Any] = {key: cells[cell]}
+                controller.phases[number] = replace(controller.phases[number], **changes)
+    return cells
+
+
+def _as_written(utdf: Utdf, cells: _Cells, plan: Plan) -> Plan:
+    """A phase is green for all of its split but its Yellow and AllRed, which can be longer than the plan's green."""
+    rows = [list(row) for row in utdf.sheet.rows]
+    for (row, column), value in cells.items():
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = f"{value:g}"
+    written = Utdf(replace(utdf.sheet, rows=rows))
+    return Plan(junctions={signal: Controller(written, signal).timing() for signal in plan.junctions})
 
 
 def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells:
     utdf, name, cycle, cells = controller.utdf, controller.name, timing.cycle, _Cells()
-    if junction.nema.keys() != controller.phases.keys():
-        raise MisfitError("its NEMA phases are not those of the file")
 
     def put(section: Section, record: str, column: str, value: float) -> None:
         if cell := section.cell(record, name, column):

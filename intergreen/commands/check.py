@@ -6,7 +6,7 @@ import typer
 
 import intergreen
 from intergreen.commands.options import AsJson, JunctionId, NetworkFile
-from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json
+from intergreen.commands.terminal import FAILED, network_from, reporting_errors, say, say_json
 
 
 def check(
@@ -20,7 +20,7 @@ def check(
     Example: intergreen check out/network.toml out/plan.json
     """
     with reporting_errors(as_json):
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         plan = intergreen.read_plan(plan_file, network, junction=junction)
         violations = intergreen.check(network, plan, junction=junction)
     if as_json:

@@ -6,9 +6,17 @@ from typing import Annotated
 import typer
 
 import intergreen
-from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, number, progress_bar, reporting_errors, say, say_json, table
+from intergreen.commands.terminal import (
+    FAILED,
+    network_from,
+    number,
+    progress_bar,
+    reporting_errors,
+    say,
+    say_json,
+    table,
+)
 from intergreen.commands.views import overload_warning, plan_table, route_choice_view
 
 
@@ -58,10 +66,9 @@ def coordinate(
     Example: intergreen coordinate samples/corridor.toml -o plan.json --drawing wave.svg
     """
     with reporting_errors(as_json), progress_bar() as progress:
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         options.check_drawing(drawing, network_file)
-        if output:
-            require_writable(output, network_file)
+        options.check_plan_output(output, network_file, plan)
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
             from designer.network.bandwidth import corridor_ways

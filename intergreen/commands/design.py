@@ -6,9 +6,8 @@ from typing import Annotated, Any
 import typer
 
 import intergreen
-from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json
+from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json
 from intergreen.commands.views import queue_table, timing_diagram
 
 
@@ -46,9 +45,12 @@ def design(
     Example: intergreen design samples/junction.toml -o plan.json
     """
     with reporting_errors(as_json):
-        network = intergreen.read_network(network_file)
-        if output:
-            require_writable(output, network_file)
+        network = network_from(network_file)
+        outputs = (
+            [output, *(output.with_stem(f"{output.stem}-{k}") for k in range(2, alternatives + 1))] if output else []
+        )
+        for path in outputs:
+            options.check_plan_output(path, network_file, keep)
         options.check_report(report, drawings, network_file)
         result = intergreen.design(
             network,
@@ -63,11 +65,9 @@ def design(
             nema=nema,
             time_limit=time_limit,
         )
-        for rank, found in enumerate((result, *result.alternatives), 1):
-            if output and found.plan:
-                intergreen.write_plan(
-                    output if rank == 1 else output.with_stem(f"{output.stem}-{rank}"), network, found.plan
-                )
+        for path, found in zip(outputs, (result, *result.alternatives), strict=False):
+            if found.plan:
+                intergreen.write_plan(path, network, found.plan)
         if report and result.plan:
             intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
     if result.status == "overloaded":

@@ -6,7 +6,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, number, reporting_errors, say, say_json, table
+from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json, table
 from intergreen.commands.views import overload_warning, queue_table
 
 
@@ -24,7 +24,7 @@ def evaluate(
     Example: intergreen evaluate city/network.toml city/plan.json proposed.json
     """
     with reporting_errors(as_json):
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         plans = {str(path): intergreen.read_plan(path, network, junction=junction) for path in plan_files}
         scores = {
             name: intergreen.evaluate(network, plan, junction=junction, formula=formula.value)

@@ -8,7 +8,7 @@ import intergreen
 from designer.model.errors import InputError
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json
 from intergreen.commands.views import comparison_json, comparison_table
 
 
@@ -52,7 +52,7 @@ def export(
         from exporters.imported import SOURCE
 
         require_writable(output, network_file, *plan_files, *filter(None, [scenario]))
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         starts = options.period_starts(periods) or [0]
         if len(starts) != len(plan_files) or starts != sorted(set(starts)):
             raise InputError(f"give --periods one start for each of the {len(plan_files)} plans, in rising order")

@@ -60,6 +60,15 @@ def check_report(report: Path | None, drawings: Picture | None, *inputs: Path) -
         raise InputError("--drawings saves the drawings of a report; add --report FILE.html")
     if report:
         require_writable(report, *inputs)
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{report}: a report's name must end in .html")
+
+
+def check_plan_output(path: Path | None, *inputs: Path | None) -> None:
+    if path:
+        require_writable(path, *filter(None, inputs))
+        if path.suffix.lower() in (".html", ".htm", ".svg", ".png", ".pdf"):
+            raise InputError(f"{path}: a plan is a JSON file; for a page or a picture, use --report or --drawing")
 
 
 def check_drawing(path: Path | None, *inputs: Path) -> None:

@@ -3,7 +3,7 @@ from typing import Any
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import reporting_errors, say, say_json, table
+from intergreen.commands.terminal import network_from, reporting_errors, say, say_json, table
 
 
 def phases(
@@ -18,7 +18,7 @@ def phases(
     Example: intergreen phases samples/junction.toml plan.json --drawing phases.svg
     """
     with reporting_errors(as_json):
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         plan = intergreen.read_plan(plan_file, network, junction=junction)
         diagrams = intergreen.phases(network, plan, junction=junction)
         if drawing:

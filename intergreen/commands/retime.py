@@ -9,7 +9,7 @@ import intergreen
 from designer.model.clock import clock_time
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import INTERRUPTED, progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import INTERRUPTED, network_from, progress_bar, reporting_errors, say, say_json
 from intergreen.commands.views import comparison_json, comparison_table, plan_table, route_choice_view
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
@@ -56,7 +56,7 @@ def retime(
             seed=seed,
             workers=workers,
             scheduler=scheduler,
-            network=intergreen.read_network(network) if network else None,
+            network=network_from(network) if network else None,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,

@@ -6,7 +6,7 @@ import typer
 import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import reporting_errors, say, say_json
+from intergreen.commands.terminal import network_from, reporting_errors, say, say_json
 
 
 def scenario(
@@ -23,6 +23,6 @@ def scenario(
     with reporting_errors(as_json):
         for name in ("scenario.toml", "scenario.json"):
             require_writable(output / name, network_file, plan_file)
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         made = intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
     say_json({"status": "done", "scenario": str(made)}) if as_json else say(f"Wrote {made}.")

@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import number, reporting_errors, say, say_json, table
+from intergreen.commands.terminal import network_from, number, reporting_errors, say, say_json, table
 
 
 def sensitivity(
@@ -20,7 +20,7 @@ def sensitivity(
     Example: intergreen sensitivity samples/junction.toml --drawing limits.svg
     """
     with reporting_errors(as_json):
-        network = intergreen.read_network(network_file)
+        network = network_from(network_file)
         options.check_drawing(drawing, network_file)
         study = intergreen.sensitivity(
             network,

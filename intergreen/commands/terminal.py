@@ -4,10 +4,12 @@ import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
+import intergreen
 from designer.model.errors import InputError, UnsafePlanError
 
 if TYPE_CHECKING:
@@ -31,6 +33,14 @@ def console(*, stderr: bool = False) -> "Console":
 def say(*lines: "RenderableType", stderr: bool = False) -> None:
     for line in lines:
         console(stderr=stderr).print(line, soft_wrap=isinstance(line, str))
+
+
+def network_from(path: Path) -> "intergreen.Network":
+    from designer.model.safety import doubts
+
+    network = intergreen.read_network(path)
+    say(*(f"warning: {doubt}." for doubt in doubts(network)), stderr=True)
+    return network
 
 
 def say_json(data: dict[str, Any]) -> None:

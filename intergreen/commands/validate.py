@@ -6,7 +6,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import FAILED, network_from, progress_bar, reporting_errors, say, say_json
 from intergreen.commands.views import change_table, comparison_json, comparison_table
 
 
@@ -42,7 +42,7 @@ def validate(
             seeds=seeds,
             seed=seed,
             demand_change=demand_change,
-            network=intergreen.read_network(network) if network else None,
+            network=network_from(network) if network else None,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
