@@ -13,12 +13,12 @@ from matplotlib.patches import Patch
 
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.network.bandwidth import corridor_ways, widest_band
+from designer.network.bandwidth import Way, corridor_ways, widest_band
 from designer.network.loading import with_flows
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 
 _SETTLED = 90  # seconds into a recording, when those under way have been seen at two signals
-_BANDS = ((BLUE, "//"), (ORANGE, "\\\\"))
+_MOST_CYCLES = 6
 
 
 class Trajectory(NamedTuple):
@@ -34,12 +34,13 @@ def time_space_diagram(
 ) -> Axes:
     """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
     ways, signals = corridor_ways(with_flows(network, plan), corridor), network.corridors[corridor].junctions
-    ax = ax or Figure(figsize=(10, min(3.5 + 0.35 * len(signals), 9)), layout="constrained").subplots()
+    ax = ax or Figure(figsize=(10, min(3.5 + 0.3 * len(signals), 8)), layout="constrained").subplots()
     places = {stop.signal: stop.distance for stop in ways[0].stops}
     length = max(places.values())
     places = places if places[signals[0]] == 0 else {signal: length - at for signal, at in places.items()}
     cycle = max(plan.junctions[signal].cycle for signal in signals)
-    span, bar = max(3 * cycle, 1.5 * cycle + ways[0].stops[-1].time), length / 70
+    span = min(max(3 * cycle, 1.5 * cycle + ways[0].stops[-1].time), _MOST_CYCLES * cycle)
+    bar = length / max(70, 9 * len(signals))
     legend: list[Patch | Line2D] = [
         Line2D([], [], color=GREEN, linewidth=5, label="green"),
         Line2D([], [], color=RED, linewidth=5, label="not green"),
@@ -51,17 +52,7 @@ def time_space_diagram(
         legend.append(Line2D([], [], color=INK, linewidth=0.8, label="simulated vehicle"))
     for way in ways:
         is_down = way.stops[0].signal != signals[0]
-        (colour, hatch), (start, width) = _BANDS[is_down], widest_band(way, plan)
-        style: dict[str, Any] = {
-            "facecolor": (colour, 0.18),
-            "edgecolor": (colour, 0.7),
-            "hatch": hatch,
-            "linewidth": 0.6,
-        }
-        for lap in range(-int(way.stops[-1].time // cycle) - 2, int(span // cycle) + 1) if width else ():
-            times = np.array([(start - zero) % cycle + lap * cycle + stop.time for stop in way.stops])
-            ax.fill_betweenx([places[stop.signal] for stop in way.stops], times, times + width, **style)
-        legend.append(Patch(label=f"band {'down' if is_down else 'up'}: {width:.0f} s", **style))
+        legend.append(_draw_bands(ax, way, plan, places, (zero, span), is_down))
         for stop in way.stops:
             timing, level = plan.junctions[stop.signal], (places[stop.signal] - bar * (not is_down), bar)
             ax.broken_barh([(0, span)], level, facecolor=RED, zorder=3)
@@ -77,6 +68,23 @@ def time_space_diagram(
     ax.set_title(f"{short(corridor, 70)}, cycle {cycle:g} s", loc="left")
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=len(legend), frameon=False)
     return ax
+
+
+def _draw_bands(
+    ax: Axes, way: Way, plan: Plan, places: dict[str, float], window: tuple[float, float], is_down: bool
+) -> Patch:
+    """The through band or, where there is none, each link's own. Returns the legend's entry."""
+    (zero, span), colour, through = window, ORANGE if is_down else BLUE, widest_band(way, plan)[1]
+    style: dict[str, Any] = {"facecolor": (colour, 0.25), "edgecolor": (colour, 0.8), "linewidth": 0.6}
+    for part in [way] if through else [Way(pair, way.weight) for pair in itertools.pairwise(way.stops)]:
+        (start, width), drive = widest_band(part, plan), np.array([stop.time for stop in part.stops])
+        cycle = max(plan.junctions[stop.signal].cycle for stop in part.stops)
+        first = (start + drive[0] - zero) % cycle + drive - drive[0]
+        for lap in range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1) if width else ():
+            times = first + lap * cycle
+            ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
+    heading = "down" if is_down else "up"
+    return Patch(label=f"band {heading}: {through:.0f} s" if through else f"link bands {heading}", **style)
 
 
 def _lines(path: Trajectory, places: dict[str, float], zero: float) -> list[np.ndarray]:
