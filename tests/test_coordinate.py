@@ -194,10 +194,10 @@ def test_the_milp_finds_the_widest_bands_of_all_offsets():
 def test_the_diagram_shows_each_signal_and_both_bands():
     ax = time_space_diagram(CORRIDOR, IN_FORCE, "high-street")
     assert [label.get_text() for label in ax.get_yticklabels()] == [
-        "Mill  0 m",
-        "Market  320 m",
-        "Church  560 m",
-        "Park  970 m",
+        "Mill (0 m)",
+        "Market (320 m)",
+        "Church (560 m)",
+        "Park (970 m)",
     ]
     assert [text.get_text().split(":")[0] for text in ax.get_legend().get_texts()][2:] == ["band up", "band down"]
 
