@@ -33,10 +33,12 @@ def timing_sheet(network: Network, plans: Mapping[int, Plan]) -> bytes:
             title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", signal)[:22] + f" plan {number}" * (len(plans) > 1)
             sheet, junction = book.create_sheet(title or "signal"), network.junctions[signal]
             add_row(sheet, [junction.name or f"Signal {signal}"], Font(bold=True, size=14))
+            sheet.row_dimensions[1].height = 22
             facts: list[tuple[Cell, Cell]] = [("signal", signal), ("cycle (s)", timing.cycle)]
             facts += [("offset (s)", timing.offset), *([("runs from", clock_time(start))] if len(plans) > 1 else [])]
             for fact in facts:
                 add_row(sheet, fact)
+                sheet.cell(sheet.max_row, 2).alignment = Alignment(horizontal="left")
             _greens(sheet, junction, timing)
             _phases(sheet, junction, timing)
             _intergreens(sheet, junction)
@@ -84,7 +86,7 @@ def _greens(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
     ]
     _table(sheet, "Greens, in seconds of the cycle", _HEADINGS, rows)
     for column in range(1, len(_HEADINGS) + 1):
-        sheet.column_dimensions[get_column_letter(column)].width = 15
+        sheet.column_dimensions[get_column_letter(column)].width = 18 if column in (2, len(_HEADINGS)) else 13
 
 
 def _phases(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
@@ -93,9 +95,16 @@ def _phases(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
 
 
 def _intergreens(sheet: Worksheet, junction: Junction) -> None:
-    rows = [(a, b, seconds) for a, row in junction.intergreens.items() for b, seconds in row.items()]
-    by_ending = {a: ",  ".join(f"{b}: {s:g}" for ending, b, s in rows if ending == a) for a, _, _ in rows}
-    _table(sheet, "Least intergreens (s)", ("from", "to group: seconds"), by_ending.items())
+    apart = {frozenset(pair) for pair in junction.conflicts}
+    marks = {(a, b): "*" * (frozenset((a, b)) not in apart) for a, row in junction.intergreens.items() for b in row}
+    rows = [
+        (a, ",  ".join(f"{b}: {seconds:g}{marks[a, b]}" for b, seconds in row.items()))
+        for a, row in junction.intergreens.items()
+        if row
+    ]
+    _table(sheet, "Least intergreens (s)", ("from", "to group: seconds"), rows)
+    if any(marks.values()):
+        add_row(sheet, ["* These groups may also be green together."])
 
 
 def _diagram(sheet: Worksheet, junction: Junction, timing: Timing) -> None:

@@ -91,6 +91,15 @@ def test_names_stay_text_in_spreadsheets(tmp_path):
     assert ["'" + ODD, "60", "10", "", "", "1", "3"] in rows
 
 
+def test_the_timing_sheet_tells_permitted_pairs_from_conflicts(tmp_path):
+    groups = {name: {"queues": [{"flow": 100}]} for name in "abc"}
+    intergreens = {a: {b: 4 for b in groups if b != a} for a in groups}
+    network = lone(groups=groups, intergreens=intergreens, permitted=[{"group": "a", "gives_way_to": "b"}])
+    intergreen.export(network, plan_of(60, a=(0, 30), b=(0, 30), c=(34, 56)), tmp_path / "t.xlsx", to="xlsx")
+    rows = [row[:2] for row in load_workbook(tmp_path / "t.xlsx").active.values]
+    assert rows[-4:-1] == [("a", "b: 4*,  c: 4"), ("b", "a: 4*,  c: 4"), ("c", "a: 4,  b: 4")]
+
+
 def test_the_command_never_overwrites_its_input(tmp_path):
     intergreen.write_network(tmp_path / "n.toml", NETWORK)
     intergreen.write_plan(tmp_path / "p.json", NETWORK, PLAN)
