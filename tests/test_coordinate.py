@@ -192,14 +192,16 @@ def test_the_milp_finds_the_widest_bands_of_all_offsets():
 
 
 def test_the_diagram_shows_each_signal_and_both_bands():
-    ax = time_space_diagram(CORRIDOR, IN_FORCE, "high-street")
+    offsets = {"Mill": 0, "Market": 26, "Church": 45, "Park": 18}  # the drive up; down, the wave breaks at Mill
+    wave = Plan(junctions={name: EVEN_SPLIT.model_copy(update={"offset": at}) for name, at in offsets.items()})
+    ax = time_space_diagram(CORRIDOR, wave, "high-street")
     assert [label.get_text() for label in ax.get_yticklabels()] == [
         "Mill (0 m)",
         "Market (320 m)",
         "Church (560 m)",
         "Park (970 m)",
     ]
-    assert [text.get_text().split(":")[0] for text in ax.get_legend().get_texts()][2:] == ["band up", "band down"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()][2:] == ["band up: 30 s", "link bands down"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is found by Linux's rules here")

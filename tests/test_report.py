@@ -42,9 +42,11 @@ def test_an_unsafe_plan_is_marked_first(tmp_path):
     assert cells(page, "//table[@class='matrix']")[1] == ["a", "", "5 / 3 ✗"]
 
 
-def test_a_retimed_corridor_has_every_part_and_loads_nothing(tmp_path):
-    result = intergreen.retime(SAMPLES / "arterial/arterial.sumocfg", runs=14)
+def test_the_sample_arterial_improves_and_its_report_has_every_part(tmp_path):
+    config = SAMPLES / "arterial/arterial.sumocfg"
+    result = intergreen.retime(config, runs=10, lock=["B"])
     result.save(tmp_path)
+    assert (result.verdict, result.plan.junctions["B"].cycle) == ("better", 90)
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     page, change = html.fromstring(text), result.comparison.change("delay")
     assert f"from {change.before:.1f} to {change.after:.1f} s" in page.get_element_by_id("verdict").text_content()
@@ -52,6 +54,14 @@ def test_a_retimed_corridor_has_every_part_and_loads_nothing(tmp_path):
         assert words in text
     assert [len(part.xpath(".//svg")) for part in page.xpath("//section[@id]")] == [3] * len(result.plan.junctions)
     assert not re.findall(r'(?:href|src)="(?!#|data:)', text)
+
+    (corridor,) = intergreen.validate(
+        config, [tmp_path / "signals.add.xml"], seeds=2, demand_change=0
+    ).corridors.values()
+    assert corridor.signals in (("A", "B", "C"), ("C", "B", "A"))
+    changes = corridor.changes
+    assert changes["delay"].after < changes["delay"].before
+    assert changes["stops_per_km"].after * changes["metres_between_stops"].after == pytest.approx(1000, rel=0.02)
 
 
 @pytest.mark.skipif(BROWSER is None, reason="there is no Chromium")

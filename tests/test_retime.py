@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, SAMPLES, SHARED, command, needs_shared
+from helpers import ROOT, SHARED, command, needs_shared
 from scenarios import crossroads, two_phases
 
 from intergreen import InputError, check, read_network, read_plan, retime, validate
@@ -58,19 +58,6 @@ def test_the_old_programs_stay_when_nothing_beats_them(tmp_path):
     assert (result.verdict, result.is_new) == ("not-better", False)
     same = validate(config, [tmp_path / "out/signals.add.xml"], seeds=2, demand_change=0).comparison
     assert same.before == same.after
-
-
-def test_the_sample_arterial_improves_along_its_corridor(tmp_path):
-    config = SAMPLES / "arterial/arterial.sumocfg"
-    result = retime(config, runs=12, lock=["B"])
-    result.save(tmp_path)
-    assert result.verdict == "better"
-    assert result.plan.junctions["B"].cycle == 90
-    (corridor,) = validate(config, [tmp_path / "signals.add.xml"], seeds=2, demand_change=0).corridors.values()
-    assert corridor.signals in (("A", "B", "C"), ("C", "B", "A"))
-    changes = corridor.changes
-    assert changes["delay"].after < changes["delay"].before
-    assert changes["stops_per_km"].after * changes["metres_between_stops"].after == pytest.approx(1000, rel=0.02)
 
 
 @needs_shared
