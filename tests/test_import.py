@@ -116,6 +116,15 @@ def test_utdf_gives_lanes_flows_phases_and_links(tmp_path):
     assert (timing.cycle, timing.offset, timing.greens["2"]) == (90, 20.5, ((0, 39.7),))
 
 
+@pytest.mark.parametrize(("record", "slip"), [("MinGreen", "MinGren"), ("Offset", "Ofset"), ("Distance", "Distanse")])
+def test_a_misspelt_utdf_record_gets_a_suggestion(tmp_path, record, slip):
+    row = 1 + next(k for k, line in enumerate(UTDF.splitlines()) if line.startswith(f"{record},"))
+    notes = imported(tmp_path, UTDF.replace(f"\n{record},", f"\n{slip},", 1)).notes
+    assert [note for note in notes if "did you mean" in note] == [
+        f"row {row}: {slip!r} was not read; did you mean {record!r}?"
+    ]
+
+
 def test_metric_utdf_keeps_its_metres(tmp_path):
     assert (
         imported(tmp_path, UTDF.replace("Metric,0", "Metric,1"))

@@ -75,7 +75,7 @@ class _Reader:
             self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(controller.notes)]
         if passed := sorted(node for node in self.roads.passed if self.utdf.nodes.whole("", node, "TYPE", 9) != _BEND):
             self.notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side roads are dropped")
-        self.notes += [f"the section [{title}] was not read" for title in self.utdf.unread]
+        self.notes += self.utdf.left_out()
         return Imported(network, (Plan(junctions=timings),), self.skipped, tuple(self.notes), source=self.path)
 
     def _leg(self, node: str, neighbour: str) -> str:

@@ -1,7 +1,10 @@
 """The sections of a UTDF file, whose records are found by name and node, in any letter case."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from difflib import get_close_matches
+from string import digits
 
 from designer.model.errors import InputError
 from designer.model.network import MOST_JUNCTIONS
@@ -9,6 +12,7 @@ from exporters.tables import Sheet
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _FOOT, _MILE = 0.3048, 1.609344
+_ALIKE = 0.8  # difflib's ratio, from which a name may be a slip for another
 
 
 def is_utdf(sheet: Sheet) -> bool:
@@ -20,6 +24,7 @@ class Section:
 
     def __init__(self, sheet: Sheet, rows: range, title: str) -> None:
         self.sheet, self.records = sheet, dict[tuple[str, str], int]()
+        self._sought: dict[str, str] = {}
         header = next((row for row in rows if sheet.text(row, 0).upper() in ("RECORDNAME", "INTID")), None)
         if header is None:
             raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
@@ -40,8 +45,21 @@ class Section:
         return "" if value is None else f"{value:.0f}"
 
     def cell(self, name: str, node: str, column: str) -> tuple[int, int] | None:
+        self._sought[name.lower()] = name
         row = self.records.get((name.lower(), node))
         return None if row is None or column not in self.columns else (row, self.columns[column])
+
+    def slips(self) -> Iterator[str]:
+        """Unread records that resemble one that was sought, and that their node lacks."""
+        unread: dict[str, list[str]] = defaultdict(list)
+        for name, node in (key for key in self.records if key[0] not in self._sought):
+            unread[name].append(node)
+        for name, nodes in unread.items():
+            for meant in get_close_matches(name, self._sought, n=1, cutoff=_ALIKE):
+                rows = [self.records[name, node] for node in nodes if (meant, node) not in self.records]
+                if rows and name.rstrip(digits) != meant.rstrip(digits):
+                    written = self.sheet.text(rows[0], self.columns["RECORDNAME"])
+                    yield f"row {rows[0] + 1}: {written!r} was not read; did you mean {self._sought[meant]!r}?"
 
     def text(self, name: str, node: str, column: str = "DATA") -> str:
         return self.sheet.text(*cell) if (cell := self.cell(name, node, column)) else ""
@@ -78,7 +96,7 @@ class Utdf:
         spans = {title: range(start + 1, end) for (start, title), end in zip(titles.items(), ends, strict=False)}
         for name in (name for name in _NEEDED if name not in spans):
             raise InputError(f"{sheet.source}: the section [{name.title()}] is missing; export the combined UTDF file")
-        self.unread = [title for title in spans if title not in _NEEDED]
+        self._unread = [title for title in spans if title not in _NEEDED]
         self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
             Section(sheet, spans[name], name.title()) for name in _NEEDED
         )
@@ -92,6 +110,12 @@ class Utdf:
             raise InputError(f"{sheet.source}: this is UTDF {version:g}; export it as version 8")
         is_metric = self.network.whole("Metric", "", "DATA", 1)
         self.metres, self.km_h = (1.0, 1.0) if is_metric else (_FOOT, _MILE)
+
+    def left_out(self) -> list[str]:
+        """Notes on what was not read; for after the reading."""
+        sections = (self.network, self.links, self.lanes, self.plans, self.phases)
+        slips = [slip for section in sections for slip in section.slips()]
+        return slips + [f"the section [{title}] was not read" for title in self._unread]
 
     def controlled(self, controller: str) -> list[str]:
         """The nodes that a controller drives."""
