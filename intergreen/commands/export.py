@@ -8,7 +8,7 @@ import intergreen
 from designer.model.errors import InputError
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json, say_written
 from intergreen.commands.views import comparison_json, comparison_table
 
 
@@ -80,4 +80,5 @@ def export(
         return
     if result.comparison:
         say("The default settings (before) against the best found (after):", comparison_table(result.comparison))
-    say(*(f"Note: {note}." for note in result.notes), f"Wrote {', '.join(files)}.")
+    say(*(f"Note: {note}." for note in result.notes))
+    say_written(files)

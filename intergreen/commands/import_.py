@@ -5,7 +5,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import reporting_errors, say, say_json
+from intergreen.commands.terminal import reporting_errors, say, say_json, say_written
 
 
 def import_(
@@ -29,4 +29,5 @@ def import_(
         f"Read {count} signal{'s' * (count != 1)}.",
         *(f"Skipped {name}: {why}." for name, why in result.skipped.items()),
     )
-    say(*(f"Note: {note}." for note in result.notes), f"Wrote {', '.join(written)}.")
+    say(*(f"Note: {note}." for note in result.notes))
+    say_written(written)

@@ -5,7 +5,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import reporting_errors, say, say_json
+from intergreen.commands.terminal import reporting_errors, say_json, say_written
 
 
 def init(
@@ -21,4 +21,4 @@ def init(
     """
     with reporting_errors(as_json):
         files = list(map(str, intergreen.write_starter(output or path)))
-    say_json({"status": "done", "files": files}) if as_json else say(f"Wrote {', '.join(files)}.")
+    say_json({"status": "done", "files": files}) if as_json else say_written(files)

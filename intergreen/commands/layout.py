@@ -8,7 +8,7 @@ import typer
 import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json, table
+from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json, say_written, table
 from intergreen.commands.views import timing_diagram
 
 if TYPE_CHECKING:
@@ -117,4 +117,4 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
         say(f"Least delay{f' in period {period}' * (len(result.plans) > 1)}, cycle {timing.cycle:g} s:")
         say(timing_diagram(result.best.networks[period].junctions[name], timing))
     say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
-    say(*([f"Wrote {', '.join(map(str, files))}."] if files else []))
+    say_written(files)

@@ -9,7 +9,15 @@ import intergreen
 from designer.model.clock import clock_time
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import INTERRUPTED, network_from, progress_bar, reporting_errors, say, say_json
+from intergreen.commands.terminal import (
+    INTERRUPTED,
+    network_from,
+    progress_bar,
+    reporting_errors,
+    say,
+    say_json,
+    say_written,
+)
 from intergreen.commands.views import comparison_json, comparison_table, plan_table, route_choice_view
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
@@ -91,5 +99,6 @@ def retime(
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in result.notes))
-        say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs. Wrote {', '.join(map(str, files))}.")
+        say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
+        say_written(files)
     raise typer.Exit(INTERRUPTED if result.verdict == "interrupted" else 0)

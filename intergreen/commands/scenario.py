@@ -6,7 +6,7 @@ import typer
 import intergreen
 from designer.model.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import network_from, reporting_errors, say, say_json
+from intergreen.commands.terminal import network_from, reporting_errors, say_json, say_written
 
 
 def scenario(
@@ -25,4 +25,4 @@ def scenario(
             require_writable(output / name, network_file, plan_file)
         network = network_from(network_file)
         made = intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
-    say_json({"status": "done", "scenario": str(made)}) if as_json else say(f"Wrote {made}.")
+    say_json({"status": "done", "scenario": str(made)}) if as_json else say_written([made])

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _FILE_WIDTH = 120
+_MOST_NAMED = 8  # files of one folder
 _BEYOND_MEANING = 1e7  # such as the delay of a lane that never moves
 
 
@@ -33,6 +34,19 @@ def console(*, stderr: bool = False) -> "Console":
 def say(*lines: "RenderableType", stderr: bool = False) -> None:
     for line in lines:
         console(stderr=stderr).print(line, soft_wrap=isinstance(line, str))
+
+
+def say_written(files: Iterable[Path | str]) -> None:
+    """A folder of many files is named once."""
+    by_folder: dict[Path, list[str]] = {}
+    for file in files:
+        by_folder.setdefault(Path(file).parent, []).append(str(file))
+    parts = [
+        ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} files in {folder}"
+        for folder, names in by_folder.items()
+    ]
+    if parts:
+        say(f"Wrote {', '.join(parts)}.")
 
 
 def network_from(path: Path) -> "intergreen.Network":
