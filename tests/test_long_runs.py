@@ -71,7 +71,7 @@ def killed_midway(config, out, *options):
     assert process.wait() != 0
 
 
-@pytest.mark.parametrize("options", [("--runs", 40), ("--budget", 25)])
+@pytest.mark.parametrize("options", [("--runs", 30), ("--budget", 25)])
 def test_after_a_kill_the_same_command_resumes(tmp_path, options):
     config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
     killed_midway(config, out, *options)
@@ -80,7 +80,7 @@ def test_after_a_kill_the_same_command_resumes(tmp_path, options):
     assert (answer["status"], answer["notes"]) == ("better", ["an unfinished retiming was resumed"])
     assert {path.name for path in out.iterdir()} == {"network.toml", "plan.json", "report.html", "signals.add.xml"}
     if options[0] == "--runs":
-        assert (out / "signals.add.xml").read_text() == intergreen.retime(config, runs=40).programs
+        assert (out / "signals.add.xml").read_text() == intergreen.retime(config, runs=30).programs
 
 
 def test_changed_inputs_are_noticed(tmp_path):

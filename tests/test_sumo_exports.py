@@ -25,14 +25,18 @@ TURNS = {"north": ("west", "south", "east"), "east": ("north", "west", "south")}
 TURNS |= {"south": ("east", "north", "west"), "west": ("south", "east", "north")}
 
 
-@cache
-def four_legs(scale=1.0, permitted=False, walkers=False):
+def four_legs(permitted=False, walkers=False):
     """A crossroads with a lane for each left turn, and one for ahead and right."""
+    return _four_legs(permitted, walkers)
+
+
+@cache
+def _four_legs(permitted, walkers):
     legs = {}
     for k, (name, (right, ahead, left)) in enumerate(TURNS.items()):
         flows = (50, 260 + 110 * (k % 2), 70 + 25 * k)
         legs[name] = {"bearing": 90 * k, "lanes": [[right, ahead], [left]]}
-        legs[name]["turns"] = {to: {"flow": scale * flow} for to, flow in zip((right, ahead, left), flows, strict=True)}
+        legs[name]["turns"] = {to: {"flow": flow} for to, flow in zip((right, ahead, left), flows, strict=True)}
         legs[name]["turns"][left]["gives_way"] = permitted
         legs[name] |= {"pedestrians": {"flow": 60, "gives_way": True}} if walkers else {}
     result = intergreen.layout(intergreen.Site.model_validate({"legs": legs, "period": 900}), keep="arrows")
@@ -83,7 +87,7 @@ def test_netconvert_takes_the_tllogic_file(tmp_path):
 @pytest.mark.parametrize(("permitted", "walkers"), [(False, False), (True, False), (True, True)])
 @pytest.mark.parametrize("coordinated", [False, True])
 def test_actuated_lights_are_safe_and_respond(tmp_path, permitted, walkers, coordinated):
-    network, plan = four_legs(1, permitted, walkers)
+    network, plan = four_legs(permitted, walkers)
     states = run_export(tmp_path, network, shifted(plan, 9), "sumo-actuated", growth=0.5, coordinated=coordinated)
     assert all("G" in column or "g" in column for column in zip(*states.values(), strict=True))
     fixed = planned(network, shifted(plan, 9).junctions["main"], states)
@@ -135,7 +139,7 @@ def test_any_safe_plan_gets_a_safe_actuated_program_and_a_safe_way_to_another(se
 
 @pytest.mark.parametrize(("permitted", "walkers"), [(False, False), (True, True)])
 def test_a_day_plan_switches_safely_and_keeps_each_offset(tmp_path, permitted, walkers):
-    network, first = four_legs(1, permitted, walkers)
+    network, first = four_legs(permitted, walkers)
     second = intergreen.design(network, objective="capacity").plan
     plans = {0: shifted(first, 7), 500: shifted(second, 31), 1200: shifted(first, 20)}
     states = run_export(tmp_path, network, plans, "sumo", "--begin", 50, "--end", 1800)
@@ -146,7 +150,7 @@ def test_a_day_plan_switches_safely_and_keeps_each_offset(tmp_path, permitted, w
 @pytest.mark.parametrize("permitted", [False, True])
 @pytest.mark.parametrize("coordinated", [False, True])
 def test_a_plan_within_nema_runs_safely_and_as_planned_when_saturated(tmp_path, permitted, coordinated):
-    network, _ = four_legs(1, permitted)
+    network, _ = four_legs(permitted)
     plan = shifted(intergreen.design(network, nema=True).plan, 11)
     light = run_export(tmp_path / "light", network, plan, "sumo-nema", growth=0.6, coordinated=coordinated)
     assert all("G" in column or "g" in column for column in zip(*light.values(), strict=True))
@@ -182,7 +186,7 @@ def test_a_plan_that_does_not_fit_nema_is_told_why(tmp_path, groups, greens, rea
 
 
 def test_sumos_script_turns_the_csv_into_the_same_lights(tmp_path):
-    network, plan = four_legs(1, permitted=True)
+    network, plan = four_legs(permitted=True)
     intergreen.build_scenario(network, shifted(plan, 5), tmp_path)
     intergreen.export(network, shifted(plan, 5), tmp_path / "groups.csv", to="csv")
     environment = sumo_program()[1]
