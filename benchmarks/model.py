@@ -4,11 +4,11 @@ Usage: python benchmarks/model.py OUT_FOLDER [SCENARIO ...], after scenarios.py 
 """
 
 import random
-import statistics
 import sys
 import timeit
 from pathlib import Path
 
+import numpy as np
 from common import config_of, report
 from scipy.stats import spearmanr
 
@@ -54,8 +54,16 @@ def steps(network):
 
 
 def sumo_delays(runner, network, plans, seeds):
+    """A row for each plan, and a column for each seed."""
     tasks = [[runner.submit([programs_text(network, plan)], seed) for seed in seeds] for plan in plans]
-    return [statistics.fmean(task.result().delay for task in row) for row in tasks]
+    return np.array([[task.result().delay for task in row] for row in tasks])
+
+
+def rank_correlations(costs, delays):
+    """A run in which a junction locks up is far out, so the mean and the median over the seeds can rank apart."""
+    by_seed = [round(float(spearmanr(costs, column)[0]), 3) for column in delays.T]
+    averages = {"median": np.median(delays, axis=1), "mean": delays.mean(axis=1)}
+    return {key: float(spearmanr(costs, values)[0]) for key, values in averages.items()} | {"by_seed": by_seed}
 
 
 for name in sys.argv[2:] or ("cologne3", "ingolstadt7"):
@@ -63,13 +71,10 @@ for name in sys.argv[2:] or ("cologne3", "ingolstadt7"):
     model, rng = TrafficModel(network, stop_weight=STOP_PENALTY), random.Random(0)
     plans, stages = [varied_plan(model, rng) for _ in range(30)], steps(network)
     with running(config_of(name)) as runner:
-        delays = sumo_delays(runner, network, plans, [1])
-        correlation = float(spearmanr([model.cost(plan) for plan in plans], delays)[0])
-        report(scenario=name, rank_correlation=correlation, least=min(delays), most=max(delays))
-        report(
-            scenario=name,
-            **dict(zip(stages, sumo_delays(runner, network, stages.values(), [101, 102, 103]), strict=True)),
-        )
+        delays = sumo_delays(runner, network, plans, range(1, 6))
+        report(scenario=name, **rank_correlations([model.cost(plan) for plan in plans], delays))
+        means = sumo_delays(runner, network, stages.values(), [101, 102, 103]).mean(axis=1)
+        report(scenario=name, **dict(zip(stages, means.tolist(), strict=True)))
 
         best = intergreen.read_plan(Path(sys.argv[1], name, "plan.json"), network)
         runner.outcome([programs_text(network, best)], 1)
