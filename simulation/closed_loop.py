@@ -17,7 +17,7 @@ from designer.network.fusion import Fusion
 from designer.network.space import Freedom, Space
 from designer.network.synchronise import NoPlanError, Synchroniser
 from designer.network.traffic_model import TrafficModel
-from designer.network.variation import around_bottlenecks, nudged
+from designer.network.variation import nudged
 from exporters.sumo.net import Roads
 from exporters.sumo.programs import programs_text
 from simulation.budget import Budget
@@ -37,9 +37,7 @@ _LEARNING_ENDS = 0.7  # of the budget; after it, runs go without detectors
 _SURVEYS_A_FIT = 6
 _ENOUGH_RUNS = 80  # for a third wide search
 _HOPE_A_RUN = 0.002
-_HEAT = 0.004  # of the search for a variant
-_BOLD, _BOLDEST = 0.2, 0.03  # of the model's margins
-_HOLDING = 0.6  # chance that a variant leaves the overloaded signals as they are
+_BOLD = 0.2  # of the model's margins
 
 _Entry = Entry[Proposal]
 _Raced = tuple[int, list[tuple[Proposal, int, bool]]]  # wide searches; each plan, its seeds, whether it was surveyed
@@ -170,16 +168,10 @@ class ClosedLoop:
         if not by_model:
             space = leader.belief.applied(spaces)
             return lambda: Proposal(nudged(space, parent, rng), leader.belief)
-        effort = self.budget.effort_of_runs(0.4)
-        # Where a jam cannot be avoided, the margin against it only distorts the signals around it.
-        rest = around_bottlenecks(Belief(caution=_BOLDEST).applied(spaces), parent)
-        if rest and rng.random() < _HOLDING:
-            around = Synchroniser(rest, Moves(cycle=False), rng.getrandbits(31), 1)
-            return lambda: Proposal(around.improve(parent, effort, _HEAT), leader.belief)
-        belief = leader.belief.varied(spaces, rng)
+        belief, effort = leader.belief.varied(spaces, rng), self.budget.effort_of_runs(0.4)
         moves = Moves(order=rng.random() < 0.5, cycle=rng.random() < 0.5)
         search = Synchroniser(belief.applied(spaces), moves, rng.getrandbits(31), 1)
-        return lambda: Proposal(search.improve(parent, effort, _HEAT), belief)
+        return lambda: Proposal(search.improve(parent, effort, 0.004), belief)
 
     def _race(self, again: Sequence[_Entry], makers: Sequence[Callable[[], Proposal]], learning: bool) -> bool:
         """Gives old entries their next seed and new plans their first. False if no run finished."""

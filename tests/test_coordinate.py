@@ -10,9 +10,7 @@ from helpers import ROOT, SAMPLES, all_foes, lone, with_flow
 
 from designer.model.plan import Timing
 from designer.network.bandwidth import Stop, Way, band_share, corridor_ways, link_ways, widest_band, with_widest_bands
-from designer.network.space import Freedom, Space
 from designer.network.traffic_model import TrafficModel
-from designer.network.variation import around_bottlenecks
 from intergreen import InputError, Network, Plan, check, coordinate, read_network, time_space_diagram
 
 CORRIDOR = read_network(SAMPLES / "corridor.toml")
@@ -191,23 +189,6 @@ def test_the_milp_finds_the_widest_bands_of_all_offsets():
         return min(widest_band(way, plan)[1] / way.weight for way in through)
 
     assert fairest(with_widest_bands(start, links, through)) == pytest.approx(max(map(fairest, plans)))
-
-
-@pytest.mark.parametrize(
-    ("sides", "by_user", "locked"),
-    [
-        ((300, 1100, 300), (), {"J1"}),
-        ((300, 1100, 300), ("J0",), {"J0", "J1"}),
-        ((300, 300, 300), (), None),
-        ((300, 1100, 1100), ("J0",), None),
-    ],
-)
-def test_overloaded_signals_are_locked_if_others_stay_free(sides, by_user, locked):
-    network = street([17, 17], flows=(400, 400, 400), side=sides)
-    timing = Timing(cycle=60, greens={"main": [(0, 25)], "side": [(30, 55)]})  # each serves about 750 an hour
-    space = Space(TrafficModel(network), Freedom(locked=frozenset(by_user)))
-    rest = around_bottlenecks(space, Plan(junctions=dict.fromkeys(network.junctions, timing)))
-    assert (rest and rest.freedom.locked) == locked
 
 
 def test_the_diagram_shows_each_signal_and_both_bands():

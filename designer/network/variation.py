@@ -1,4 +1,4 @@
-"""Ways to vary a plan, for a judge other than the model to try."""
+"""Small random steps from a plan, for a judge other than the model to try."""
 
 import random
 from dataclasses import replace
@@ -10,7 +10,6 @@ from designer.network.schedule import Schedule, Unit
 from designer.network.space import Space
 
 _STEPS_DRAWN = 6
-_OVERLOADED = 1.1  # degree of saturation
 _CYCLE_STEPS = (0.8, 0.88, 0.94, 1.06, 1.13, 1.25)
 
 
@@ -23,20 +22,6 @@ def nudged(space: Space, plan: Plan, rng: random.Random) -> Plan:
     }
     steps = [step for _ in range(_STEPS_DRAWN) if (step := _step(space, plan, urgency, rng)) != plan]
     return rng.choice(sorted(steps, key=space.model.cost)[: _STEPS_DRAWN // 2] or [plan])
-
-
-def around_bottlenecks(space: Space, plan: Plan) -> Space | None:
-    """The space with the plan's overloaded signals locked. None unless there are some, and others stay free."""
-    degrees = space.model.results(plan)[SATURATION]
-    overloaded = {
-        unit.signal
-        for unit in space.phases
-        if any(degrees[queue] > _OVERLOADED for queue in space.model.served_by(unit.signal, unit.groups))
-    }
-    locked = space.freedom.locked | overloaded
-    if not overloaded or locked >= space.units.keys():
-        return None
-    return Space(space.model, replace(space.freedom, locked=locked))
 
 
 def _step(space: Space, plan: Plan, urgency: dict[Unit, float], rng: random.Random) -> Plan:
