@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from designer.model.errors import InputError
@@ -41,10 +40,10 @@ class Executor:
 
 
 def _cluster(address: str, workers: int | None) -> Executor:
-    if find_spec("distributed") is None:
-        raise InputError("a scheduler needs Dask; install intergreen[cluster]")
-    from designer.network.cluster import Cluster
-
+    try:
+        from designer.network.cluster import Cluster
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask; install intergreen[cluster]") from error
     return Cluster(address, workers)
 
 

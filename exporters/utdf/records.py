@@ -57,7 +57,7 @@ class Section:
         for name, nodes in unread.items():
             for meant in get_close_matches(name, self._sought, n=1, cutoff=_ALIKE):
                 rows = [self.records[name, node] for node in nodes if (meant, node) not in self.records]
-                if rows and name.rstrip(digits) != meant.rstrip(digits):
+                if rows and name.rstrip(digits) != meant.rstrip(digits):  # Phase2 is no slip for Phase1
                     written = self.sheet.text(rows[0], self.columns["RECORDNAME"])
                     yield f"row {rows[0] + 1}: {written!r} was not read; did you mean {self._sought[meant]!r}?"
 
