@@ -1,5 +1,6 @@
 """The `intergreen` command."""
 
+import logging
 import signal
 import sys
 from typing import Annotated
@@ -61,7 +62,17 @@ def _options(
     """
 
 
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, as a progress bar replaces it to keep lines above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
 def main() -> None:
+    compiling = logging.getLogger("intergreen.compiling")
+    compiling.setLevel(logging.INFO)
+    compiling.addHandler(_ToStandardError())
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")

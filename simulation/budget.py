@@ -28,6 +28,7 @@ class Budget:
 
     def __init__(self, runner: Runner, started: float, seconds: float, runs: int | None) -> None:
         self._runner, self._started, self._seconds, self._runs = runner, started, seconds, runs
+        self._whole: Budget | None = None
         self.counted = 0
         self.is_timed = not runs
         self.stop = threading.Event()
@@ -39,8 +40,16 @@ class Budget:
         part = Budget(
             self._runner, started, self._seconds * share, self._runs and max(int(self._runs * share), FEWEST_RUNS)
         )
-        part.stop = self.stop
+        part.stop, part._whole = self.stop, self
         return part
+
+    def leave_out(self, seconds: float) -> None:
+        """So many of the seconds just past do not count, here or in the whole that this is a part of."""
+        own = min(seconds, time.monotonic() - self._started)
+        self._started += own
+        self.deadline = self.deadline and self.deadline + own
+        if self._whole:
+            self._whole.leave_out(seconds)
 
     def reporting(self, progress: Progress, label: str) -> Progress:
         """For a part to report its steps as steps of the whole."""
@@ -99,6 +108,13 @@ class Budget:
             return Effort(min(_MOVES_A_RUN * (self._runs or 0), _ENOUGH_MOVES) * share, stop=self.stop)
         seconds = min(self._seconds * share, (self.deadline - time.monotonic()) / 4)
         return Effort(_ENOUGH_MOVES * share, seconds, self.stop)
+
+    def reserve(self, share: float) -> Effort:
+        """A share of the whole budget, taken off its end for a model search that follows the comparison."""
+        if self.deadline is None:
+            return self.effort(share)
+        self.set_aside(self._seconds * share)
+        return Effort(_ENOUGH_MOVES * share, self._seconds * share, self.stop)
 
     def effort_of_runs(self, runs: float) -> Effort:
         """As much model search as would take the time of this many SUMO runs."""

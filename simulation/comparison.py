@@ -8,6 +8,7 @@ from typing import Self
 
 from scipy.special import stdtrit
 
+from designer.model.signals import Mode
 from simulation.outcome import Outcome
 
 _MEASURES = {
@@ -20,6 +21,13 @@ _MEASURES = {
     "unfinished": ("trips unfinished", 1),
     "co2": ("CO2 (kg)", 1),
     "walk_delay": ("delay (s a pedestrian)", 1),
+}
+_MODES: dict[Mode, str] = {
+    "car": "cars and lorries",
+    "bus": "buses",
+    "tram": "trams",
+    "cyclist": "cyclists",
+    "pedestrian": "people on foot",
 }
 _ONLY_IF_ANY = ("co2", "collisions", "unfinished", "walk_delay")
 
@@ -70,18 +78,48 @@ class Comparison:
         return Change.between(*([getattr(run, measure) for run in runs] for runs in (self.before, self.after)))
 
     def changes(self) -> dict[str, Change]:
-        return {measure: self.change(measure) for measure in _MEASURES}
+        weighted = {"weighted_delay": self.change("weighted_delay")} if self.is_weighted else {}
+        return {measure: self.change(measure) for measure in _MEASURES} | weighted
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.after[0].weighted_delay is not None
+
+    def by_mode(self) -> dict[Mode, Change]:
+        """The change in each mode's delay, over the seeds in which it was on the road."""
+        changes = {}
+        for mode in _MODES:
+            pairs = zip(self.before, self.after, strict=True)
+            if delays := [(a.modes[mode], b.modes[mode]) for a, b in pairs if mode in a.modes and mode in b.modes]:
+                changes[mode] = Change.between(*zip(*delays, strict=True))
+        return changes
+
+    def mode_summary(self) -> str:
+        """Names each mode that is clearly worse off, and gives each one's delay. Empty for a single mode."""
+        changes = self.by_mode()
+        if len(changes) < 2:
+            return ""
+        worse = " and ".join(_MODES[mode] for mode, change in changes.items() if change.low > 0)
+        delays = (f"{_MODES[mode]} {change.before:.1f} to {change.after:.1f} s" for mode, change in changes.items())
+        warning = f"{worse.capitalize()} are clearly worse off. " if worse else ""
+        return f"{warning}Delay by mode: {', '.join(delays)}."
 
     def rows(self) -> list[tuple[str, ...]]:
         """For a table: label, before, after, change and interval."""
         shown = {m: c for m, c in self.changes().items() if c.before or c.after or m not in _ONLY_IF_ANY}
-        return [change.row(*_MEASURES[measure]) for measure, change in shown.items()]
+        labels = _MEASURES | {"weighted_delay": ("delay with the groups' weights (s)", 1)}
+        rows = [change.row(*labels[measure]) for measure, change in shown.items()]
+        vehicles = {mode: change for mode, change in self.by_mode().items() if mode != "pedestrian"}
+        if len(vehicles) > 1:
+            rows[1:1] = [change.row(f"of that, {_MODES[mode]}", 1) for mode, change in vehicles.items()]
+        return rows
 
     @property
     def is_better(self) -> bool:
         """Whether all road users together lose less time, beyond chance, and drivers lose no more.
 
-        Programs with clearly more collisions are never better.
+        Where groups have weights, those say who may lose. Programs with clearly more collisions are never better.
         """
-        delay = self.change("delay" if self.by == "cost" else self.by)
-        return self.change(self.by).high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0
+        measure = "weighted_delay" if self.by == "cost" and self.is_weighted else self.by
+        delay = self.change("delay" if measure == "cost" else measure)
+        return self.change(measure).high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0

@@ -11,7 +11,7 @@ from designer.model.errors import InputError, UnsafePlanError
 from designer.network.coordinate import Progress
 from exporters.sumo.day_plan import day_plan_text
 from exporters.sumo.net import Roads
-from simulation.audit import Audit, recorder_text
+from simulation.audit import Audit, read_recordings, recorder_text
 from simulation.budget import Budget
 from simulation.comparison import Comparison
 from simulation.outcome import Outcome
@@ -55,14 +55,22 @@ def retime_day(
     plans = {start: p.plan for start, p in periods.items() if p.plan.junctions.keys() == first.network.signals.keys()}
     if not any(period.is_new for period in periods.values()):
         return kept
-    programs = day_plan_text(first.network, plans, whole.new_program_id)
+    try:
+        programs = day_plan_text(first.network, plans, whole.new_program_id)
+    except UnsafePlanError as error:
+        return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
     progress(budget.spent, "comparing the whole day on fresh seeds")
     pairs = budget.runs_left() // (2 * len(periods) if budget.is_timed else 2)  # a day takes longer than a period
     comparison = _compare(runner, roads, first, programs, seeds[: max(pairs, _FEWEST_SEEDS)], budget.deadline)
     kept = replace(kept, comparison=comparison, runs=len(runner.durations))
     if comparison is None or not comparison.is_better:
         return replace(kept, verdict=Verdict.NOT_BETTER if comparison else Verdict.UNPROVEN)
-    return replace(kept, verdict=Verdict.BETTER, is_new=True, plan=next(iter(plans.values())), programs=programs)
+    lost: dict[str, tuple[str, ...]] = {}
+    for start, period in periods.items():
+        for name, own in period.taken_away.items():
+            lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {what}" for what in own))
+    plan = next(iter(plans.values()))
+    return replace(kept, verdict=Verdict.BETTER, is_new=True, plan=plan, programs=programs, taken_away=lost)
 
 
 def _compare(
@@ -72,7 +80,7 @@ def _compare(
     audit = Audit(runner.scenario, roads, first.network.signals, first.network)
 
     def read(folder: Path, outcome: Outcome) -> Outcome:
-        for violation in audit.violations([], [audit.breaches(folder)], set()):
+        for violation in audit.violations([], [audit.breaches(read_recordings(folder))], {}):
             raise UnsafePlanError(f"the day plan is not safe in SUMO: {violation}")
         return outcome
 

@@ -34,7 +34,7 @@ class Race(Generic[Choice]):
 
     def record(self, entry: Entry[Choice], outcome: Outcome) -> None:
         extra_teleports = min(max(outcome.teleports - self._old_teleports, 0), 5)
-        entry.costs.append(outcome.cost * (1 + _TELEPORT_PENALTY * extra_teleports))
+        entry.costs.append(outcome.objective * (1 + _TELEPORT_PENALTY * extra_teleports))
         self.entries[entry.programs] = entry
 
     def next_seed(self, entry: Entry[Choice]) -> int:

@@ -10,6 +10,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.sealed import network_files
 from designer.model.text import require_writable, write_files
+from designer.network.protection_costs import ProtectionCost
 from designer.network.route_choice import RouteChoice
 from exporters.report.page import PictureFormat, report_files
 from simulation.comparison import Comparison
@@ -46,6 +47,8 @@ class Retiming:
     `comparison` is between the old programs and the search's best plan, on seeds that the search never saw.
     With several periods, `periods` has each by its first second, and `programs` switches between them.
     With route choice, `routes` is a route file for the equilibrium under `programs`.
+    By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
+    what those that are kept cost.
     """
 
     verdict: Verdict
@@ -63,6 +66,8 @@ class Retiming:
     route_choice: RouteChoice | None = None
     routes: str | None = field(default=None, repr=False)
     evidence: Evidence = field(default_factory=Evidence, repr=False)
+    taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
+    protection_costs: dict[str, ProtectionCost] = field(default_factory=dict, kw_only=True)
     _kept: "Retiming | None" = field(default=None, repr=False)
 
     @property
@@ -72,7 +77,14 @@ class Retiming:
             if self.is_new
             else "the old programs stay"
         )
-        return _SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")
+        if not self.network.signals:
+            return "No signal can be retimed, so the old programs stay."
+        sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
+        if count := sum(map(len, self.taken_away.values())):
+            sentences.append(f"It takes away {count} of the old programs' protections.")
+        if self.comparison:
+            sentences.append(self.comparison.mode_summary())
+        return " ".join(sentences).strip()
 
     def unchanged(self) -> "Retiming":
         """The same, had the old programs stayed."""

@@ -17,6 +17,7 @@ from simulation.journal import Journal
 from simulation.outcome import Outcome, Window, read_outcome
 from simulation.process import CrashError, StoppedError, SumoProcesses, TimeUpError
 from simulation.scenario import Scenario, file_list, open_scenario
+from simulation.weighting import Weights
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 IN_DETAIL = {"device.emissions.probability": "1", "edgedata-output": "edges.xml"}
@@ -35,7 +36,7 @@ class Runner:
     """Runs one scenario with other programs on top.
 
     `durations` lists the seconds that each run took, and `failures` the runs that crashed or hung. With `routes`,
-    that text replaces the scenario's route files.
+    that text replaces the scenario's route files. With `weights`, outcomes have a weighted delay.
     """
 
     def __init__(self, scenario: Scenario, scratch: Path, sumo: SumoProcesses, executor: Executor) -> None:
@@ -43,6 +44,7 @@ class Runner:
         self.durations: list[float] = []
         self.failures: list[str] = []
         self.routes: str | None = None
+        self.weights: Weights | None = None
         self.journal, self.pool, self._sumo = Journal(), ThreadPoolExecutor(executor.workers), sumo
         self._bundle = executor.shared(Bundle.of(scenario)) if executor.is_remote else None
 
@@ -85,11 +87,13 @@ class Runner:
             "no-warnings": "true",
             **options,
         }
+        if self.weights:
+            own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
         additional = ",".join(filter(None, [file_list(scenario.additional, self.scratch), *files]))
         settings = scenario.options | own | {"additional-files": additional}
         if routes:
             settings["route-files"], files["given.rou.xml"] = "given.rou.xml", routes
-        window = Window(scenario.path, scenario.begin, scenario.end, float(own["end"]))
+        window = Window(scenario.path, scenario.begin, scenario.end, float(own["end"]), scenario.modes, self.weights)
         job = Job(settings, files, partial(_read_with_outcome, read, window), scenario.path, None)
 
         def timed() -> tuple[float, Result]:
@@ -97,7 +101,7 @@ class Runner:
             result = self.perform(job, deadline)
             return time.monotonic() - started, result
 
-        key = digest(text.encode() for text in (str(own), str(window[1:]), *files.values()))
+        key = digest(text.encode() for text in (str(own), str(window[1:4]), *files.values()))
         kind: Any = tuple[float, kept_as]
         seconds, result = self.journal.remembered(key, kind, timed) if kept_as else timed()
         self.durations += [seconds] * is_whole

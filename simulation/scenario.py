@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from designer.model.errors import InputError
+from designer.model.signals import Mode
 from exporters.safe_xml import Element, read_tree, stream, to_text
 from exporters.sumo.programs import Program, read_programs, seconds, unused_program_id
 from simulation.process import SumoProcesses
@@ -22,13 +23,15 @@ _DETECTORS = (
 )
 _DEPARTING = ("vehicle", "trip", "flow", "person", "personFlow")
 _ENDLESS_FLOW = 86_400
+_MODES: dict[str, Mode] = {"bus": "bus", "coach": "bus", "bicycle": "cyclist", "scooter": "cyclist"}
+_MODES |= dict.fromkeys(("tram", "rail_urban", "rail", "rail_electric", "rail_fast", "subway"), "tram")
 
 
 @dataclass(frozen=True)
 class Scenario:
     """`additional` holds copies of the user's files, without their outputs. Times are simulation seconds.
 
-    `inputs` are the user's files, and `needed` all that a run reads.
+    `inputs` are the user's files, and `needed` all that a run reads. `modes` is by vehicle type, and leaves out cars.
     """
 
     path: Path
@@ -41,6 +44,7 @@ class Scenario:
     programs: dict[str, Program]
     new_program_id: str
     needed: tuple[Path, ...]
+    modes: dict[str, Mode]
 
 
 def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
@@ -84,7 +88,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     needed = tuple(Path(unquote(file_list([file], scratch))) for file in read)
     return Scenario(
         path, nets[0], tuple(additional), inputs, options, begin, end, programs,
-        unused_program_id(taken), needed,
+        unused_program_id(taken), needed, _modes([*additional, *routes]),
     )  # fmt: skip
 
 
@@ -155,6 +159,22 @@ def _options(path: Path, scratch: Path, sumo: SumoProcesses) -> dict[str, str]:
         for option in section
         if not str(option.tag).endswith(_OUTPUT_OPTIONS)
     }
+
+
+def _modes(paths: Iterable[Path]) -> dict[str, Mode]:
+    classes = {"DEFAULT_BIKETYPE": "bicycle", "DEFAULT_RAILTYPE": "rail"}
+
+    def read(path: Path) -> None:
+        for element in stream(path, "vType", "include"):
+            if element.tag == "include":
+                read(path.parent / element.get("href", ""))
+            else:
+                name = element.get("id", "")
+                classes[name] = element.get("vClass") or classes.get(element.get("refId", name), "")
+
+    for path in paths:
+        read(path)
+    return {name: _MODES[kind] for name, kind in classes.items() if kind in _MODES}
 
 
 def _last_departures(path: Path, begin: float, end: float) -> Iterator[float]:

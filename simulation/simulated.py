@@ -20,8 +20,8 @@ _ASSUMED = (
     "an approach's delay includes that on the 400 m of road before it",
 )
 _IMPLIED_RULES = (
-    "unless a network file gave them, conflicts, yellows, intergreens and minimum greens come from the net and the "
-    "old programs, which cannot protect a crossing that they lack"
+    "unless a network file gave them, the safety rules come from the net and the old programs; they keep what "
+    "those programs protect, and are not checked against a national standard"
 )
 
 
@@ -30,7 +30,7 @@ def _judged(title: str, verdict: str, comparison: Comparison | None, evidence: E
     if comparison:
         measure, noun = ("delay", "Delay") if comparison.by == "cost" else (comparison.by, "Travel time")
         change = comparison.change(measure)
-        verdict += f" {noun} goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
+        verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
         verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
         method = (
             f"SUMO ran the old and the new programs on the same {len(comparison.seeds)} random seeds, which no search "
@@ -59,6 +59,8 @@ def retiming_findings(result: "Retiming") -> Findings:
         notes=notes,
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,
+        taken_away=result.taken_away,
+        protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},
     )
 
 

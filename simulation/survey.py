@@ -11,7 +11,7 @@ from pathlib import Path
 import networkx as nx
 from lxml import etree
 
-from designer.model.recording import Recording
+from designer.model.recorded import Recording
 from exporters.safe_xml import stream, to_text
 from exporters.sumo.net import Connection, Roads
 from exporters.sumo.programs import seconds

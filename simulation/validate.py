@@ -12,10 +12,11 @@ from designer.model.files import PathLike
 from designer.model.network import Network
 from designer.model.safety import Violation
 from designer.network.coordinate import Progress
+from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
 from exporters.sumo.net import Roads, read_roads
 from exporters.sumo.programs import Program, read_programs
-from simulation.audit import Audit, Breaches, recorder_text
+from simulation.audit import Audit, Breaches, fixed_cycles, read_recordings, recorder_text
 from simulation.comparison import Change, Comparison
 from simulation.corridors import CorridorOutcome, corridor_outcomes, find_corridors, read_routes, signals_passed
 from simulation.evidence import Evidence, evidence_of
@@ -73,7 +74,7 @@ class Validation:
     @property
     def summary(self) -> str:
         compared = self.status.replace("not-better", "not clearly better or worse")
-        return f"These programs are {compared} than the scenario's own."
+        return f"These programs are {compared} than the scenario's own. {self.comparison.mode_summary()}".strip()
 
 
 class _Side(NamedTuple):
@@ -96,6 +97,7 @@ def validate(
     seed: int = 0,
     demand_change: float = 0.15,
     network: Network | None = None,
+    standard: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = lambda share, step: None,
@@ -104,12 +106,14 @@ def validate(
 
     In their place, a second configuration compares two whole scenarios, such as two layouts.
     The lights of every run go through the safety check. Its rules and the corridors come from `network`
-    where that has them, and else from the scenario's own programs and the routes driven.
+    where that has them, and else from the scenario's own programs and the routes driven. `standard` says which
+    of those programs' protections must be kept, as in `retime`.
     """
     if seeds < 2:
         raise InputError(f"a confidence interval needs at least 2 seeds, not {seeds}")
     if not 0 <= demand_change < 1:
         raise InputError(f"the demand change is {demand_change:g}; give a share from 0 to below 1, such as 0.15")
+    standard_named(standard)
     paths = [Path(programs)] if isinstance(programs, str | Path) else [Path(path) for path in programs]
     chosen = tuple(random.Random(f"validate {seed}").sample(range(1_000_000, 2_000_000), seeds))
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
@@ -121,7 +125,8 @@ def validate(
             new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
         else:
             new, programs_run = old._replace(added=[quiet_text(path) for path in paths]), _programs(paths, old)
-        audit = Audit(new.runner.scenario, new.roads, programs_run.keys() - new.roads.rail_signals, network)
+        audited = sorted(programs_run.keys() - new.roads.rail_signals)
+        audit = Audit(new.runner.scenario, new.roads, audited, network, standard if new.runner is runner else None)
         if new.runner is not runner:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         progress(0, "finding corridors")
@@ -133,7 +138,7 @@ def validate(
 
             def read(folder: Path, outcome: Outcome) -> _Run:
                 along = corridor_outcomes(folder, roads, corridors, end) if scale == 1 else {}
-                return _Run(outcome, along, audit.breaches(folder))
+                return _Run(outcome, along, audit.breaches(read_recordings(folder)))
 
             scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
             options = IN_DETAIL | WITH_ROUTES if scale == 1 else scaled
@@ -173,9 +178,7 @@ def validate(
         for name, signals in corridors.items()
     }
     before, after = ([run.breaches for scale in scales for run in sides(scale)[side]] for side in (0, 1))
-    violations = audit.violations(
-        before, after, {name for name, program in programs_run.items() if program.kind == "static"}
-    )
+    violations = audit.violations(before, after, fixed_cycles(programs_run))
     main = comparisons.pop(1)
     evidence = evidence_of(new.roads, main)
     return Validation(

@@ -7,6 +7,7 @@ from pathlib import Path
 from lxml import etree
 
 from designer.model.plan import Plan
+from designer.standards.standard import standard_named
 from exporters.sumo.net import read_roads
 from exporters.sumo.rules import read_signal
 from simulation.calibrate import Calibration
@@ -63,17 +64,18 @@ def crossroads(folder, additional="", routes=FLOWS, kind="traffic_light", **opti
     return build(folder, nodes, edges, routes, additional, **options)
 
 
-def signal_of(config, name="c"):
+def signal_of(config, name="c", standard=None):
     with running(config) as runner:
-        scenario = runner.scenario
-        return read_signal(scenario.programs[name], read_roads(scenario.net).by_signal()[name])
+        scenario, roads = runner.scenario, read_roads(runner.scenario.net)
+        return read_signal(scenario.programs[name], roads.by_signal()[name], roads, standard_named(standard))
 
 
-def measured(config):
+def measured(config, standard=None):
     """The network that one run of the old programs gives."""
     with running(config) as runner:
         roads = read_roads(runner.scenario.net)
-        signals = {name: read_signal(runner.scenario.programs[name], c) for name, c in roads.by_signal().items()}
+        programs, rules = runner.scenario.programs, standard_named(standard)
+        signals = {name: read_signal(programs[name], c, roads, rules) for name, c in roads.by_signal().items()}
         calibration = Calibration(runner.scenario, roads, {name: s.junction for name, s in signals.items()})
         calibration.add(survey(runner, roads, [], 1, must_see_all=True), None)
         return calibration.network(), Plan(junctions={name: s.old_timing for name, s in signals.items()})

@@ -158,7 +158,8 @@ def test_one_controller_for_two_nodes(tmp_path):
     )
     logic = program((20, "rGrG"), (3, "ryry"), (20, "GrGr"), (3, "yryr"))
     config = build(tmp_path, nodes, edges, '<trip id="t" depart="0" from="wa" to="be"/>', logic)
-    assert signal_of(config).junction.conflicts == [("1", "2"), ("3", "4")]
+    # 1 and 3 ran together, as did 2 and 4. The net says nothing of 1 and 4, or of 2 and 3, so they stay apart.
+    assert signal_of(config).junction.conflicts == [("1", "2"), ("1", "4"), ("2", "3"), ("3", "4")]
 
 
 WAUT = '<WAUT id="w" startProg="0"><wautSwitch time="99" to="mine"/></WAUT><wautJunction wautID="w" junctionID="c"/>'

@@ -16,6 +16,8 @@ def next_best(problem: Problem, objective: Objective, best: Solution, count: int
     assert best.timing is not None
     greens = {name: len(best.timing.spans(name)) * bool(most) for name, (_, most) in problem.counts.items()}
     problem = replace(problem, counts={name: (n, n) for name, n in greens.items()})
+    spans = {name: best.timing.spans(name) for name in greens}
+    problem = replace(problem, hosts=problem.constraints.fitted_to(spans, best.timing.cycle).hosts)
     conflicts = [place for place, tie in enumerate(problem.ties) if tie.kind == "conflict"]
     found: list[Solution] = []
     waiting: list[tuple[float, int, Solution, Problem]] = []

@@ -2,10 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
 
+from designer.junction.windows import Spans, Window, best_place, is_window, windows_of
 from designer.model.junction import Junction
 from designer.model.rules import Rule
 from designer.model.signals import Permitted
@@ -15,7 +17,7 @@ _INSTANT = 0.001  # "strictly later", for real-valued times
 
 
 class Event(NamedTuple):
-    """The start or the end of a group's nth green."""
+    """The start or the end of a group's nth green, or of a window."""
 
     group: str
     green: int
@@ -36,12 +38,13 @@ class Tie:
     """Arcs between two greens that hold for some whole z: add z laps to `ahead`, take z from `behind`.
 
     The z of the conflicts are the order of the greens. A tie of kind "either" also holds if its two greens
-    start together; one of kind "window" holds two events at about a given distance.
+    start together; one of kind "window" holds two events at about a given distance; one of kind "clear" keeps
+    a green out of a protected turn or a kept red.
     """
 
     ahead: tuple[Arc, ...]
     behind: tuple[Arc, ...]
-    kind: Literal["conflict", "permitted", "either", "window"] = "permitted"
+    kind: Literal["conflict", "permitted", "either", "window", "clear"] = "permitted"
 
     @property
     def groups(self) -> tuple[str, str]:
@@ -69,11 +72,27 @@ class Tie:
 
 @dataclass(frozen=True)
 class Constraints:
-    """The rules of a junction, for given numbers of greens. A group with 0 stays green throughout."""
+    """The rules of a junction, for given numbers of greens. A group with 0 stays green throughout.
+
+    `hosts` says, by window, which of its turn's greens holds the arrow, if not the first.
+    """
 
     junction: Junction
     greens: Mapping[str, int]
     whole_seconds: bool = True
+    hosts: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def windows(self) -> list[Window]:
+        """Those of these groups. A turn that stays green and has no foes needs none."""
+        own = (window for window in windows_of(self.junction) if window.groups[0] in self.greens)
+        return [window for window in own if window.clear_of or self.greens[window.groups[0]]]
+
+    def fitted_to(self, spans: Spans, cycle: float) -> Self:
+        """The same rules, with each arrow in the one of these greens that has the most room for it."""
+        several = [window for window in self.windows if self.greens.get(window.within or "", 0) > 1]
+        hosts = {window.name: best_place(window, self._changing(spans), cycle).green for window in several}
+        return replace(self, hosts=hosts) if hosts else self
 
     def is_possible(self) -> bool:
         """Whether the numbers of greens are allowed at all."""
@@ -87,6 +106,8 @@ class Constraints:
             if (count != 1 and name in junction.ruled_groups) or (count > 1 and group.max_saturation):
                 return False
         if any(steady.intersection(pair) for pair in (*junction.conflicts, *(rule.groups for rule in junction.rules))):
+            return False
+        if any(steady.intersection(w.clear_of) or (w.to_end and w.within in steady) for w in self.windows):
             return False
         for pair in junction.permitted:
             minor, major = pair.group in steady, pair.gives_way_to in steady
@@ -117,20 +138,31 @@ class Constraints:
                 starts = [Event(group, 0, START) for group in rule.groups]
                 yield from (self._arc(a, b, _INSTANT) for a, b in itertools.pairwise(starts))
                 yield self._arc(starts[-1], starts[0], _INSTANT, 1)
+        for window in self.windows:
+            length = self._arc(*_edges(window), window.seconds)
+            yield from (length, Arc(length.later, length.earlier, -length.seconds))
 
-    def moments(self, spans: Mapping[str, Sequence[tuple[float, float]]], cycle: float) -> dict[Event, float]:
-        """The events of greens given as (start, length), on the laps that `arcs` expects."""
+    def moments(self, spans: Spans, cycle: float) -> dict[Event, float]:
+        """The events of greens given as (start, length), on the laps that `arcs` expects; then those of the windows."""
         shift = dict.fromkeys(self.greens, 0.0)
         for rule in self.junction.rules:
             if rule.kind == "order" and rule.groups[0] in shift:
                 first = spans[rule.groups[0]][0][0]
                 shift |= {g: -cycle * math.floor((spans[g][0][0] - first) / cycle) for g in rule.groups}
-        return {
+        moments = {
             Event(group, k, edge): spans[group][k][0] + shift[group] + edge * spans[group][k][1]
             for group, count in self.greens.items()
             for k in range(count)
             for edge in (START, END)
         }
+        for window in self.windows:
+            place = best_place(window, self._changing(spans), cycle, self.hosts.get(window.name, 0))
+            end = place.end + shift.get(window.within or "", 0)
+            moments |= dict(zip(_edges(window), (end - window.seconds, end), strict=True))
+        return moments
+
+    def _changing(self, spans: Spans) -> Spans:
+        return {group: spans[group][:count] for group, count in self.greens.items()}
 
     def ties(self) -> Iterator[Tie]:
         for a, b in self.junction.conflicts:
@@ -142,12 +174,30 @@ class Constraints:
                 for i, j in self._pairs(a, b):
                     yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1), "either")
             elif rule.kind != "order" and rule.groups[0] in self.greens:
-                yield from self._windows(rule)
+                yield from self._distances(rule)
         for pair in self.junction.permitted:
             for i, j in self._pairs(pair.group, pair.gives_way_to):
                 yield from self._permitted(pair, i, j)
+        for window in self.windows:
+            yield from self._protection(window)
 
-    def _windows(self, rule: Rule) -> Iterator[Tie]:
+    def _protection(self, window: Window) -> Iterator[Tie]:
+        """end(foe) + after <= start(window), end(window) + before <= start(foe); an arrow lies within its green."""
+        start, end = _edges(window)
+        if window.within is not None and self.greens[window.within]:
+            opens, closes = (Event(window.within, self.hosts.get(window.name, 0), edge) for edge in (START, END))
+            lasts = [Arc(closes, end, 0)] if window.to_end else []
+            yield Tie((Arc(opens, start, 0), *lasts), (Arc(end, closes, 0),), "window")
+        for group, (before, after) in window.clear_of.items():
+            for k in range(self.greens[group]):
+                opens, closes = Event(group, k, START), Event(group, k, END)
+                yield Tie((self._arc(end, opens, before),), (self._arc(closes, start, after, 1),), "clear")
+        for group, yellow in window.not_ending.items():
+            for k in range(self.greens[group]):
+                closes = Event(group, k, END)
+                yield Tie((Arc(end, closes, 0),), (self._arc(closes, start, yellow, 1),), "clear")
+
+    def _distances(self, rule: Rule) -> Iterator[Tie]:
         """least <= edge(other) - edge(first) <= most, or else edge(other) <= end(first)."""
         (first, *others), (least, most) = rule.groups, rule.window
         edge = Event(first, 0, int(rule.edges[0] == "end"))
@@ -181,3 +231,27 @@ class Constraints:
             yield Tie((self._arc(major_start, minor_end, _INSTANT),), cleared)
         if pair.head_start is not None:
             yield Tie((self._arc(major_start, Event(minor, i, START), pair.head_start),), cleared)
+
+
+def _edges(window: Window) -> tuple[Event, Event]:
+    return Event(window.name, 0, START), Event(window.name, 0, END)
+
+
+def between_greens(arcs: Iterable[Arc]) -> list[Arc]:
+    """The same limits without the windows' events: each arc into one is joined to each arc out of it."""
+    kept: list[Arc] = []
+    by_window: dict[str, list[Arc]] = {}
+    for arc in arcs:
+        window = next((event.group for event in arc[:2] if is_window(event.group)), None)
+        (kept if window is None else by_window.setdefault(window, [])).append(arc)
+    tightest: dict[tuple[Event, Event, float], float] = {}
+    for name, own in by_window.items():
+        length = max(arc.seconds for arc in own if arc.earlier.group == arc.later.group)
+        incoming = [arc for arc in own if arc.earlier.group != name]
+        outgoing = [arc for arc in own if arc.later.group != name]
+        for into, out in itertools.product(incoming, outgoing):
+            key = (into.earlier, out.later, into.laps + out.laps)
+            seconds = into.seconds + length * (out.earlier.edge - into.later.edge) + out.seconds
+            tightest[key] = max(tightest.get(key, seconds), seconds)
+    joined = (Arc(earlier, later, seconds, laps) for (earlier, later, laps), seconds in tightest.items())
+    return kept + [arc for arc in joined if arc.earlier != arc.later or arc.seconds > 0 or arc.laps < 0]

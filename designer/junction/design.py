@@ -14,7 +14,7 @@ from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, keeping
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
-from designer.junction.solve import any_timing, solve
+from designer.junction.solve import any_timing, prepared, solve
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -76,6 +76,7 @@ def design(
     others_spared = network.signals.keys() - {name}
     bound = within_nema(network, everywhere=nema, spared=others_spared, in_order=keep is None)
     problem = problem_of(bound, name, formula, continuous, max_greens if bound is network else None, time_limit)
+    problem = prepared(problem)
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
 

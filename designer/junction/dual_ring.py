@@ -85,6 +85,7 @@ def _numbered(name: str, junction: Junction, period: float) -> dict[int, NemaPha
         for n in numbers:
             milp.require([(lengths[n], 1), (runs[key, n], -need)], low=0)
     never = junction.conflicts + [(p.group, p.gives_way_to) for p in junction.permitted if p.head_start]
+    never += [(turn.group, foe) for turn in junction.protected_turns for foe in turn.clear_of]
     joinable = [(p.group, p.gives_way_to) for p in junction.permitted]
     joinable += [(r.groups[0], r.groups[1]) for r in junction.rules if r.kind == "together-or-apart"]
     for (a, b), n in itertools.product(never + joinable, numbers):

@@ -9,6 +9,7 @@ from designer.junction.problem import Problem
 from designer.junction.solve import any_timing, solve
 from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
+from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
 
 _LIMITS = {"max_green": "maximum green", "max_red": "maximum red", "max_saturation": "highest saturation"}
@@ -71,11 +72,21 @@ def restricted(problem: Problem, groups: Collection[str]) -> Problem:
             },
             "permitted": tuple(p for p in junction.permitted if {p.group, p.gives_way_to} <= kept),
             "rules": tuple(rules),
+            "protected_turns": tuple(
+                turn.model_copy(update={"clear_of": tuple(g for g in turn.clear_of if g in kept)})
+                for turn in junction.protected_turns
+                if turn.group in kept
+            ),
+            "kept_reds": tuple(
+                red.model_copy(update={"groups": left})
+                for red in junction.kept_reds
+                if (left := tuple(g for g in red.groups if g in kept))
+            ),
             "queues": {name: queue for name, queue in junction.queues.items() if kept.issuperset(queue.groups)},
         }
     )
     counts = {name: count for name, count in problem.counts.items() if name in kept}
-    return replace(problem, junction=smaller, counts=counts, extra_ties=(), held={})
+    return replace(problem, junction=smaller, counts=counts, extra_ties=(), held={}, hosts={})
 
 
 def _is_impossible(problem: Problem) -> bool:
@@ -88,6 +99,10 @@ _Loosen = Callable[[Junction, float | None], Junction]  # by so much, or altoget
 def _limits(junction: Junction) -> Iterator[tuple[str, _Loosen]]:
     for rule in junction.rules:
         yield str(rule), partial(_without_rule, rule)
+    for turn in junction.protected_turns:
+        yield f"{turn} has a protected green of {turn.min_green:g} s", partial(_without, "protected_turns", turn)
+    for red in junction.kept_reds:
+        yield f"{red} has a red of {red.min_red:g} s", partial(_without, "kept_reds", red)
     for name, group in junction.groups.items():
         for key, words in _LIMITS.items():
             if (value := getattr(group, key)) is not None:
@@ -100,6 +115,10 @@ def _without_rule(rule: Rule, junction: Junction, _: float | None) -> Junction:
         return other.model_copy(update={"groups": rule.groups}) == rule and set(other.groups) >= set(rule.groups)
 
     return junction.model_copy(update={"rules": tuple(other for other in junction.rules if not is_same(other))})
+
+
+def _without(key: str, protection: ProtectedTurn | KeptRed, junction: Junction, _: float | None) -> Junction:
+    return junction.model_copy(update={key: tuple(other for other in getattr(junction, key) if other != protection)})
 
 
 def _with_higher_limit(name: str, key: str, junction: Junction, steps: float | None) -> Junction:

@@ -37,9 +37,12 @@ class Formulation:
         self._laps = self._depths()
         if host:  # only the first of the parts may then be held at time 0
             held = nx.node_connected_component(self._forest, next(iter(self._laps))) if self._laps else set()
-            self._laps = {name: self._laps.get(name, 0) + (name not in held) for name in problem.counts}
+            names = (*problem.counts, *problem.windows)
+            self._laps = {name: self._laps.get(name, 0) + (name not in held) for name in names}
         for name in problem.counts:
             self._greens(name)
+        for name in problem.windows:
+            self._events(name, 1)
         self._own_rules()
         self._ties()
         for clique in cliques(problem.junction):
@@ -82,16 +85,17 @@ class Formulation:
                 depths |= nx.single_source_shortest_path_length(self._forest, group)
         return {group: 2 * depth for group, depth in depths.items()}
 
+    def _events(self, name: str, count: int) -> None:
+        for k in range(count):
+            reach = self._laps.get(name, 0) * self.size if k == 0 else math.inf
+            self.times[Event(name, k, START)] = self.milp.variable(-reach, reach, integer=self.is_whole)
+            self.times[Event(name, k, END)] = self.milp.variable(-math.inf, math.inf, integer=self.is_whole)
+
     def _greens(self, name: str) -> None:
         """red[k] = start[k] - end[k - 1] - gain. A green that is left out coincides with the one before it."""
         milp, (least, most), size = self.milp, self.problem.counts[name], self.size
-        gain, laps = self.problem.junction.groups[name].gain, self._laps.get(name, 0)
-        for k in range(most):
-            start = milp.variable(
-                *((-laps * size, laps * size) if k == 0 else (-math.inf, math.inf)), integer=self.is_whole
-            )
-            self.times[Event(name, k, START)] = start
-            self.times[Event(name, k, END)] = milp.variable(-math.inf, math.inf, integer=self.is_whole)
+        gain = self.problem.junction.groups[name].gain
+        self._events(name, most)
         reds = self.reds[name] = [milp.variable(0, size) for _ in range(most)]
         for k, red in enumerate(reds):
             start, previous_end = self.times[Event(name, k, START)], self.times[Event(name, (k - 1) % most, END)]
@@ -109,7 +113,9 @@ class Formulation:
                 milp.require([*step, (active, -size)], high=0)
             if (name, k - 1) in self.active:
                 milp.require([(self.active[name, k - 1], 1), (active, -1)], low=0)
-        if not self.problem.extra_ties and not any(name in self.problem.ties[t].groups for t in self.problem.held):
+        has_arrow = any(window.within == name for window in self.problem.constraints.windows)
+        is_held = self.problem.extra_ties or any(name in self.problem.ties[t].groups for t in self.problem.held)
+        if not has_arrow and not is_held:
             for red in reds[1:]:  # any green may be called the first, so call the one after the longest red so
                 milp.require([(reds[0], 1), (red, -1)], low=0)
 

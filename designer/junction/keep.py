@@ -20,6 +20,9 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
             raise InputError(f"the plan to keep has no green for group {name!r}; name the groups to keep")
     counts = {name: 0 if timing.stays_green(name) else len(timing.spans(name)) for name in kept}
     problem = replace(problem, counts=problem.counts | {name: (count, count) for name, count in counts.items()})
+    spans = {name: timing.spans(name) for name in problem.counts}
+    if all(len(spans[name]) >= most for name, (_, most) in problem.counts.items()):
+        problem = replace(problem, hosts=problem.constraints.fitted_to(spans, timing.cycle).hosts)
     if not groups:
         order, _ = problem.order_of(timing)
         return replace(problem, held={place: (z, z) for place, z in order.items()})

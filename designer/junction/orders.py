@@ -13,13 +13,21 @@ from designer.junction.arrays import Floats, Ints
 from designer.junction.constraints import Arc
 from designer.junction.problem import IDLE_COST, Problem, Solution
 from designer.junction.tension import UNLIMITED, Case, search
+from designer.model.junction import Junction
 from designer.model.plan import Timing
+from designer.model.signals import SignalGroup
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
 _SIDE_BY_SIDE = 4
 _SCOUTS = 3
 _SCOUT_NODES = 4000
+
+
+def load_search() -> None:
+    """Compiles the search, or loads it from the cache, so that no timed search has to."""
+    lone = Junction(groups={"only": SignalGroup()})
+    OrderSolver(Problem(lone, 3600, {"only": (1, 1)}, (30, 30), traffic="none")).first_feasible([30])
 
 
 class OrderSolver:
@@ -30,7 +38,7 @@ class OrderSolver:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.groups = [name for name, (_, most) in problem.counts.items() if most]
+        self.groups = [name for name, (_, most) in problem.counts.items() if most] + problem.windows
         self._row = {name: row for row, name in enumerate(self.groups)}
         held = [arc for place, (low, high) in problem.held.items() for arc in problem.ties[place].held(low, high)]
         always = [arc for arc in problem.arcs if arc.earlier.group != arc.later.group] + held
@@ -127,7 +135,8 @@ class OrderSolver:
             return None, used < nodes
         spans = {name: [(0.0, float(case.cycle))] for name in self.problem.counts}
         for name, (start, end) in zip(self.groups, times.reshape(-1, 2).tolist(), strict=True):
-            spans[name] = [(start - int(times[0]), end - start)]
+            if name in spans:
+                spans[name] = [(start - int(times[0]), end - start)]
         return Solution(Timing.from_spans(case.cycle, spans), cost, 0), used < nodes
 
     def _numbered(self, arc: Arc) -> tuple[float, ...]:

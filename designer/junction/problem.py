@@ -45,6 +45,7 @@ class Problem:
     With "growing", only with the latter; with "overloaded", with neither; "none" leaves the traffic out.
     `counts` holds each group's least and most greens, (0, 0) for one that stays green. `held` gives the
     least and the most z of ties, by their place in `ties` and counted as in `order_of`; `extra_ties` come last there.
+    `hosts` is as in `Constraints`.
     """
 
     junction: Junction
@@ -57,11 +58,18 @@ class Problem:
     growth: float = 1
     extra_ties: tuple[Tie, ...] = ()
     held: dict[int, tuple[int | None, int | None]] = field(default_factory=dict)
+    hosts: Mapping[str, int] = field(default_factory=dict)
     deadline: float = math.inf
 
     @cached_property
     def constraints(self) -> Constraints:
-        return Constraints(self.junction, {name: most for name, (_, most) in self.counts.items()}, self.whole_seconds)
+        greens = {name: most for name, (_, most) in self.counts.items()}
+        return Constraints(self.junction, greens, self.whole_seconds, self.hosts)
+
+    @property
+    def windows(self) -> list[str]:
+        """The names under which protected turns and kept reds have events, as greens do."""
+        return [window.name for window in self.constraints.windows]
 
     @cached_property
     def arcs(self) -> list[Arc]:
@@ -114,7 +122,7 @@ class Problem:
             spans[group] = spans[group][first:] + [(s + timing.cycle, n) for s, n in spans[group][:first]]
         moments = self.constraints.moments(spans, timing.cycle)
         z = [tie.z_at(moments, timing.cycle) for tie in self.ties]
-        forest, laps = self.forest(), dict.fromkeys(self.counts, 0)
+        forest, laps = self.forest(), dict.fromkeys([*self.counts, *self.windows], 0)
         for a, b in nx.dfs_edges(forest):
             place = forest[a][b]["tie"]
             laps[b] = laps[a] + (0 if place is None else z[place] if self.ties[place].groups == (a, b) else -z[place])
@@ -164,7 +172,7 @@ def problem_of(
         *(d.groups for d in entangled), *(d.opposition.groups for d in entangled if d.opposition)
     )
     tied = {g for pair in junction.permitted for g in (pair.group, pair.gives_way_to)}.union(
-        *junction.conflicts, *(rule.groups for rule in junction.rules)
+        *junction.conflicts, *(rule.groups for rule in junction.rules), *(own.groups for own in junction.protections)
     )
     counts = {}
     for key, group in junction.groups.items():

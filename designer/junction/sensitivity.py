@@ -11,7 +11,7 @@ from designer.junction.explain import critical_groups
 from designer.junction.keep import keeping
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
-from designer.junction.solve import solve
+from designer.junction.solve import prepared, solve
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
@@ -56,7 +56,7 @@ def sensitivity(
 ) -> Sensitivity:
     """Solves one junction again and again: for other demands, for each cycle, and with each bottleneck eased."""
     name = network.signal_id(junction)
-    return _Study(problem_of(network, name, formula, continuous, max_greens, time_limit)).run(name)
+    return _Study(prepared(problem_of(network, name, formula, continuous, max_greens, time_limit))).run(name)
 
 
 class _Study:

@@ -5,12 +5,21 @@ import math
 import time
 from dataclasses import replace
 
+from designer.junction.compiled import Compilation
 from designer.junction.formulation import Formulation
 from designer.junction.objectives import MOST_GROWTH, Goal, Objective, Tangents
-from designer.junction.orders import OrderSolver
+from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
+from designer.model.plan import Timing
 
 _PROVEN = 4e-6  # relative gap
+
+
+def prepared(problem: Problem) -> Problem:
+    """The problem once its solver is compiled, with the deadline later by the time that this took."""
+    if not problem.whole_seconds or not all(demand.is_plain for demand in problem.demands):
+        return problem
+    return replace(problem, deadline=problem.deadline + Compilation(load_search).wait())
 
 
 def solve(problem: Problem, objective: Objective, cutoff: float = math.inf) -> Solution:
@@ -29,6 +38,13 @@ def any_timing(problem: Problem) -> Solution:
     if OrderSolver.can_solve(problem):
         return OrderSolver(problem).first_feasible(reversed(problem.whole_cycles))
     return solve(problem, "cycle")
+
+
+def timing_at(problem: Problem, cycle: int) -> Timing | None:
+    """Some timing that keeps the rules at one cycle, whatever its traffic. It needs no compiled code."""
+    form = Formulation(problem, (cycle, cycle))
+    values = form.milp.minimise(problem.seconds_left).values
+    return None if values is None else form.timing(values)
 
 
 def _most_growth(problem: Problem, cutoff: float) -> Solution:

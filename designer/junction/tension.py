@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.junction.arrays import Floats, Ints
-from designer.junction.compiled import compiled
+from designer.junction.compiled import compiled, inner
 
 UNLIMITED = 1e18
 _TINY = 1e-11
 _UNSEEN = -2
 _TIES_TRIED = 2
 _TIME, _LINK, _PART = range(3)
+_LOWEST, _NEARER = range(2)
 _EARLIER, _LATER, _SECONDS, _NEXT_AT_EARLIER, _NEXT_AT_LATER = range(5)
 
 
@@ -38,7 +39,7 @@ class Case(NamedTuple):
 class _Stack(NamedTuple):
     """For each depth: the events' times, first arcs and parts; the arcs' flows; the cost; the arcs in use.
 
-    `live` lists those arcs, the greens first, linked by event.
+    `live` lists those arcs, the greens first, linked by event. `promise` and `laps` are room for choosing a tie.
     """
 
     events: Ints
@@ -47,9 +48,11 @@ class _Stack(NamedTuple):
     used: Ints
     live: Ints
     work: Ints
+    promise: Floats
+    laps: Ints
 
 
-@compiled
+@inner
 def _add(case: Case, stack: _Stack, depth: int, arc: int, laps: int, cutoff: float) -> None:
     """Makes one more arc hold at the least extra cost, or sets the cost UNLIMITED once it must pass the cutoff."""
     costs, least, most, live, work = case.costs, case.least, case.most, stack.live, stack.work
@@ -109,7 +112,7 @@ def _add(case: Case, stack: _Stack, depth: int, arc: int, laps: int, cutoff: flo
     stack.cost[depth] = cost if short <= 0 and cost < cutoff else UNLIMITED
 
 
-@compiled
+@inner
 def _branch(case: Case, stack: _Stack, depth: int, tie: int, z: int, side: int, cutoff: float) -> float:
     """Builds a child one level down and returns its cost. Side 0 holds the tie at z or less, 1 at z or more, 2 at z."""
     events, flow, below = stack.events, stack.flow, depth + 1
@@ -125,38 +128,43 @@ def _branch(case: Case, stack: _Stack, depth: int, tie: int, z: int, side: int, 
     return float(stack.cost[below])
 
 
-@compiled
+@inner
 def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats, plan: Ints) -> int:
     """Writes the next branching to `plan[depth]` as (tie, z, side, branches left), and returns the children tried.
 
     The broken ties that raised the bound most before are tried on both sides; the tie is -1 if none is broken.
     """
     arcs, tie_from, cycle, events, cost = case.arcs, case.tie_from, case.cycle, stack.events, stack.cost[depth]
-    ties = len(tie_from) // 2
-    promise, lowest, nearer = np.full(ties, -1.0), np.empty(ties, np.int64), np.empty(ties, np.int64)
+    ties, promise, laps = len(tie_from) // 2, stack.promise, stack.laps
     for tie in range(ties):
+        promise[tie] = -1.0
         ahead, behind = -(1 << 30), 1 << 30  # z * cycle must lie between these
         for a in range(tie_from[2 * tie], tie_from[2 * tie + 2]):
             spare = events[depth, _TIME, arcs[a, 1]] - events[depth, _TIME, arcs[a, 0]] - arcs[a, 2]
             ahead, behind = (max(ahead, -spare), behind) if a < tie_from[2 * tie + 1] else (ahead, min(behind, spare))
-        z = lowest[tie] = -(-ahead // cycle)
+        z = laps[_LOWEST, tie] = -(-ahead // cycle)
         if z * cycle > behind:
-            nearer[tie] = z * cycle - behind < ahead - (z - 1) * cycle
+            laps[_NEARER, tie] = z * cycle - behind < ahead - (z - 1) * cycle
             promise[tie] = gains[tie, 0] / gains[tie, 1]
     plan[depth, 0], best, tried, room = -1, -1.0, 0, min(cutoff - cost, cost + 1)
     for _ in range(_TIES_TRIED):
-        tie = int(promise.argmax()) if ties else -1
+        tie = ties - 1
+        for other in range(ties - 1, -1, -1):
+            if promise[other] >= promise[tie]:
+                tie = other
         if tie < 0 or promise[tie] < 0:
             break
-        promise[tie], z, first = -1.0, lowest[tie], tie_from[2 * tie]
+        promise[tie], z, first = -1.0, laps[_LOWEST, tie], tie_from[2 * tie]
         if events[depth, _PART, arcs[first, 0]] != events[depth, _PART, arcs[first, 1]]:
             # A tie that joins two parts only says how their laps are counted, so any one z will do.
             if plan[depth, 0] < 0:
-                plan[depth, 0], plan[depth, 1], plan[depth, 2], plan[depth, 3] = tie, z - 1 + nearer[tie], 2, 1
+                nearest = z - 1 + laps[_NEARER, tie]
+                plan[depth, 0], plan[depth, 1], plan[depth, 2], plan[depth, 3] = tie, nearest, 2, 1
                 break
             continue
-        down = _branch(case, stack, depth, tie, z - 1, 0, cutoff)
-        up = _branch(case, stack, depth, tie, z, 1, cutoff)
+        down = up = 0.0
+        for side in range(2):  # for each literal side, Numba would compile the callee again
+            down, up = up, _branch(case, stack, depth, tie, z - 1 + side, side, cutoff)
         tried += 2
         left = int(down < cutoff) + int(up < cutoff)
         rise, other_rise = min((min(down, up) - cost) / room, 1.0), min((max(down, up) - cost) / room, 1.0)
@@ -171,7 +179,6 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
     return tried
 
 
-@compiled
 def search(
     case: Case, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints
 ) -> tuple[float, int]:
@@ -179,7 +186,8 @@ def search(
 
     `gains` learns, for each tie, the sum and count of what branching on it has added to the bound.
     """
-    greens, always = len(case.least), case.tie_from[0]
+    # The arrays are made here, since Numba takes longer to compile their making than the search.
+    greens, always, ties = len(case.least), case.tie_from[0], len(case.tie_from) // 2
     deepest, size = 2 * len(case.tie_from) + 16, 2 * greens + always + 4 * (len(case.arcs) - always) + 16
     stack = _Stack(
         np.zeros((deepest, 3, 2 * greens), np.int64),
@@ -188,8 +196,17 @@ def search(
         np.zeros(deepest, np.int64),
         np.full((size, 5), -1, np.int64),
         np.zeros((2, 2 * greens), np.int64),
+        np.zeros(ties),
+        np.zeros((2, ties), np.int64),
     )
-    plan = np.full((deepest, 4), -1, np.int64)
+    return _search(case, stack, np.full((deepest, 4), -1, np.int64), cutoff, gains, most_nodes, first_only, best)
+
+
+@compiled
+def _search(
+    case: Case, stack: _Stack, plan: Ints, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints
+) -> tuple[float, int]:
+    greens, always, deepest, size = len(case.least), case.tie_from[0], len(plan), len(stack.live)
     for i in range(greens):
         green = case.least[i]
         while green < case.most[i] and case.costs[i, green + 1] < case.costs[i, green]:

@@ -186,7 +186,26 @@ class Builder:
             }
             | ({"clearance": site.clearance} if derive else {})
             | ({"left_hand": True} if site.left_hand else {})
+            | _protections(site, names)
         )
+
+
+def _protections(site: Site, names: Mapping[str, str]) -> dict[str, Any]:
+    """The site's, for the groups that its streams now have."""
+
+    def renamed(streams: Sequence[str], without: str = "") -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names[stream] for stream in streams if names[stream] != without))
+
+    arrows = (
+        turn.model_copy(update={"group": names[turn.group], "clear_of": renamed(turn.clear_of, names[turn.group])})
+        for turn in site.protected_turns
+    )
+    rules = {
+        "min_arrow": site.min_arrow,
+        "protected_turns": tuple(dict.fromkeys(arrows)),
+        "kept_reds": tuple(red.model_copy(update={"groups": renamed(red.groups)}) for red in site.kept_reds),
+    }
+    return {key: rule for key, rule in rules.items() if rule}
 
 
 def _name(streams: list[Stream]) -> str:

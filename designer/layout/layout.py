@@ -5,7 +5,9 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
+from designer.junction.compiled import Compilation
 from designer.junction.design import design, most_growth
+from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope
 from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
@@ -92,6 +94,7 @@ def layout(
     if isinstance(site, Network):
         name = site.signal_id(junction)
         site = site_of(site.junctions[name], site.period)
+    started += Compilation(load_search).wait()
     study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, started + time_limit)
     result = study.run(growth, objective, started + _SEARCH * time_limit)
     if curve and result.best:

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from designer.model.base import Frozen, Number, SignedSeconds
+from designer.model.base import Frozen, Number, Seconds, SignedSeconds
 from designer.model.errors import suggestion
 from designer.model.geometry import Clearance, Leg
 from designer.model.junction import CycleRange
+from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Mode, Permitted, SignalGroup
 from designer.model.traffic import SATURATION, Flow, Saturation
 
@@ -69,7 +70,7 @@ class Stream:
 
 
 class Site(Frozen):
-    """`lights` has the signal group of each mode. `intergreens` and `permitted` are by the ids of counts."""
+    """`lights` has the signal group of each mode. The rules, as a junction's, are by the ids of counts."""
 
     name: str = ""
     left_hand: bool = False
@@ -81,6 +82,9 @@ class Site(Frozen):
     legs: Annotated[dict[str, SiteLeg], Field(min_length=3, max_length=5)]
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
     permitted: tuple[Permitted, ...] = ()
+    min_arrow: Seconds | None = None
+    protected_turns: tuple[ProtectedTurn, ...] = ()
+    kept_reds: tuple[KeptRed, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -109,6 +113,8 @@ class Site(Frozen):
         for name in (name for name in ids if ids.count(name) > 1):
             raise ValueError(f"two counts have the id {name!r}")
         named = [n for a, row in self.intergreens.items() for n in (a, *row)]
+        named += [n for turn in self.protected_turns for n in turn.groups]
+        named += [n for red in self.kept_reds for n in red.groups]
         for name in named + [n for pair in self.permitted for n in (pair.group, pair.gives_way_to)]:
             if name not in ids:
                 raise ValueError(f"there is no turn or crossing with the id {name!r}{suggestion(name, ids)}")

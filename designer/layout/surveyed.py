@@ -1,7 +1,8 @@
-"""The site of a junction that exists. Its intergreens, permitted turns and lights carry over to each new layout."""
+"""The site of a junction that exists. Its intergreens, protections and lights carry over to each new layout."""
 
 import itertools
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from designer.model.files import PathLike, is_site, read_network, read_toml, val
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.shape import FAR_TURN, Crossing, Shape, Way
+from designer.model.signals import Permitted
 
 
 def read_site(path: PathLike) -> Site | Network:
@@ -46,7 +48,8 @@ def site_of(junction: Junction, period: float) -> Site:
         is_walked = junction.groups[crossing.movement.group or ""].mode == "pedestrian"
         users[label := f"{crossing.leg} {'walk' if is_walked else 'cycle'}"].append(crossing)
         legs[crossing.leg]["pedestrians" if is_walked else "cyclists"] = _count(junction, label, users[label])
-    data = junction.model_dump(include={"name", "left_hand", "cycle"}) | _rules(junction, shape, users)
+    data = junction.model_dump(include={"name", "left_hand", "cycle", "min_arrow"}) | _rules(junction, shape, users)
+    data |= _protections(junction, users, data["permitted"])
     try:
         return Site.model_validate(data | {"period": period, "legs": legs})
     except ValidationError as error:
@@ -95,3 +98,21 @@ def _rules(junction: Junction, shape: Shape, users: dict[str, list[Way | Crossin
                 if not is_mutual or shape.rank(x) >= shape.rank(y):
                     permitted[a, b] = rule.model_copy(update={"group": a, "gives_way_to": b})
     return {"intergreens": dict(rows), "permitted": list(permitted.values())}
+
+
+def _protections(
+    junction: Junction, users: dict[str, list[Way | Crossing]], permitted: list[Permitted]
+) -> dict[str, Any]:
+    """A group's protections pass to its turns: a red to all of them, and an arrow to those that give way."""
+
+    def turns_of(groups: Collection[str]) -> tuple[str, ...]:
+        return tuple(label for label, own in users.items() if any(user.movement.group in groups for user in own))
+
+    arrows = []
+    for turn in junction.protected_turns:
+        for label in turns_of([turn.group]):
+            foes = [p.gives_way_to for p in permitted if p.group == label and p.gives_way_to in turns_of(turn.clear_of)]
+            if foes or not turn.clear_of:
+                arrows.append(turn.model_copy(update={"group": label, "clear_of": tuple(foes)}))
+    reds = [red.model_copy(update={"groups": turns_of(red.groups)}) for red in junction.kept_reds]
+    return {"protected_turns": arrows, "kept_reds": reds}

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from designer.model.base import LONGEST_CYCLE, Frozen, Number, SignedSeconds
+from designer.model.base import LONGEST_CYCLE, Frozen, Number, Seconds, SignedSeconds
 from designer.model.errors import suggestion
 from designer.model.geometry import Clearance, Leg
+from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
 from designer.model.traffic import SATURATION, Movement, Queue
@@ -40,6 +41,8 @@ class Junction(Frozen):
     `intergreens[a][b]` is the least time from the end of a's green to the start of b's. `position` is in
     metres east and north, and `nema` numbers the phases of a dual-ring controller. With a `clearance`, or
     with legs but no intergreens at all, the geometry gives every intergreen that is not stated.
+    With a `min_arrow`, a turn that gives way shows priority only for so long or longer, and up to its yellow.
+    Unless it is a protected turn, it also needs `arrow_all_red` between its yellow and a foe, and the other way round.
     """
 
     name: str = ""
@@ -52,6 +55,10 @@ class Junction(Frozen):
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
     permitted: tuple[Permitted, ...] = ()
     rules: tuple[Rule, ...] = ()
+    min_arrow: Seconds | None = None
+    arrow_all_red: Seconds = 0
+    protected_turns: tuple[ProtectedTurn, ...] = ()
+    kept_reds: tuple[KeptRed, ...] = ()
     queues: dict[str, Queue] = {}
     heads: tuple[Head, ...] = ()
     nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
@@ -113,6 +120,10 @@ class Junction(Frozen):
         return {group for rule in self.rules if rule.kind != "together-or-apart" for group in rule.groups}
 
     @property
+    def protections(self) -> list[ProtectedTurn | KeptRed]:
+        return [*self.protected_turns, *self.kept_reds]
+
+    @property
     def longest_change(self) -> float:
         """The longest intergreen, yellow or red-amber."""
         own = (seconds for group in self.groups.values() for seconds in (group.yellow, group.red_amber))
@@ -134,6 +145,25 @@ class Junction(Frozen):
         """The intergreen of two foes. A permitted pair without one needs just the yellow."""
         return self.intergreens.get(ending, {}).get(starting, self.groups[ending].yellow)
 
+    def arrow_clearances(self, group: str, foe: str, turn: ProtectedTurn | None) -> tuple[float, float]:
+        """The seconds before a foe's green, and after it, in which a group's turn has no priority."""
+        all_red = turn.all_red if turn else self.arrow_all_red
+        before = max(self.intergreen(group, foe), self.groups[group].yellow + all_red if all_red else 0)
+        after = max(self.intergreen(foe, group), self.groups[foe].yellow + all_red)
+        return (min(before, turn.drop_before) if turn and turn.drop_before is not None else before), after
+
+    def protection_of(self, head: Head) -> ProtectedTurn | None:
+        """The protected turn that a head shows, if any."""
+        for turn in () if head.always_gives_way else self.protected_turns:
+            if turn.group == head.group and set(turn.clear_of) == set(head.gives_way_to):
+                return turn
+        return None
+
+    def shortest_arrow(self, head: Head) -> float:
+        """The least time for which a head that gives way may show priority."""
+        turn = self.protection_of(head)
+        return min(self.min_arrow or 0, turn.min_green if turn else math.inf)
+
     def priority_movements(self, movement: Movement) -> list[Movement]:
         """The movements that this one gives way to."""
         names = movement.gives_way_to
@@ -151,6 +181,10 @@ class Junction(Frozen):
             yield from (("permitted", group) for group in (pair.group, pair.gives_way_to))
         for rule in self.rules:
             yield from ((f"a rule of kind {rule.kind!r}", group) for group in rule.groups)
+        for turn in self.protected_turns:
+            yield from (("a protected turn", group) for group in turn.groups)
+        for red in self.kept_reds:
+            yield from (("a kept red", group) for group in red.groups)
         for name, queue in self.queues.items():
             yield from ((f"queue {name!r}", g) for m in queue.movements for g in m.groups)
         for index, head in enumerate(self.heads):

@@ -1,66 +1,35 @@
 """The safety check for lights as they were shown, which is the only check that an actuated controller allows."""
 
-import bisect
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from designer.model.junction import Junction
-from designer.model.network import LONE_JUNCTION
+from designer.model.recorded import TOLERANCE, Breach, Light, Recording, rights_of
+from designer.model.recorded_protections import protection_breaches
 from designer.model.rules import Rule
-from designer.model.safety import Violation
-from designer.model.signals import Permitted, SignalGroup
-
-# Times, each with a letter for every head: G green, g green that gives way, y yellow, u red-amber, r red.
-Recording = Sequence[tuple[float, str]]
-
-_TOLERANCE = 1e-3
-_COLOURS = str.maketrans("gYRsoO", "Gyrrrr")
-
-
-class Breach(NamedTuple):
-    """A broken rule, and the seconds by which it is broken."""
-
-    rule: str
-    groups: tuple[str, ...]
-    second: float
-    by: float
-    message: str
-
-    def at(self, junction: str = LONE_JUNCTION) -> Violation:
-        return Violation(junction, self.rule, self.groups, self.second, self.message)
-
-
-class _Light:
-    """One head's spells as (colour, start, end). The first start and the last end are unknown, so endless."""
-
-    def __init__(self, recording: Recording, column: str) -> None:
-        changes = [k for k in range(1, len(column)) if column[k] != column[k - 1]]
-        times = [-math.inf, *(recording[k][0] for k in changes), math.inf]
-        self.spells = [(column[k], *span) for k, span in zip([0, *changes], itertools.pairwise(times), strict=True)]
-        self.greens = [(start, end) for colour, start, end in self.spells if colour == "G"]
-        self.starts = [start for start, _ in self.greens if start > -math.inf]
-        self.ends = [end for _, end in self.greens if end < math.inf]
-
-    def last_green(self, moment: float) -> tuple[float, float]:
-        """The last green that starts at or before a moment."""
-        place = bisect.bisect_right(self.greens, (moment + _TOLERANCE, math.inf))
-        return self.greens[place - 1] if place else (-math.inf, -math.inf)
+from designer.model.signals import Head, Permitted, SignalGroup
 
 
 def check_recording(junction: Junction, recording: Recording) -> list[Breach]:
     """The worst breach of each rule. Whether every group is served is for the caller to judge."""
     junction = _with_overlaps(junction)
-    columns = ("".join(column).translate(_COLOURS) for column in zip(*(state for _, state in recording), strict=True))
-    lights: dict[str, list[_Light]] = {name: [] for name in junction.groups}
-    for group, column in dict.fromkeys(zip((head.group for head in junction.heads), columns, strict=False)):
+    columns = ("".join(column) for column in zip(*(state for _, state in recording), strict=True))
+    rights = [(head, rights_of(head, column)) for head, column in zip(junction.heads, columns, strict=False)]
+    lights: dict[str, list[Light]] = {name: [] for name in junction.groups}
+    for group, column in dict.fromkeys((head.group, column.replace("g", "G")) for head, column in rights):
         if group is not None:
-            lights[group].append(_Light(recording, column))
+            lights[group].append(Light(recording, column))
+    found = itertools.chain(
+        _breaches(junction, lights),
+        _priorities(recording, rights),
+        _opened(recording, rights),
+        protection_breaches(junction, recording, rights, lights),
+    )
     worst: dict[tuple[str, tuple[str, ...]], Breach] = {}
-    for breach in itertools.chain(_breaches(junction, lights), _priorities(junction, recording)):
+    for breach in found:
         known = worst.get(breach[:2])
-        if breach.by > _TOLERANCE and (known is None or breach.by > known.by):
+        if breach.by > TOLERANCE and (known is None or breach.by > known.by):
             worst[breach[:2]] = breach
     return list(worst.values())
 
@@ -81,8 +50,8 @@ def _with_overlaps(junction: Junction) -> Junction:
     return junction.model_copy(update={"groups": groups, "intergreens": rows, "heads": heads})
 
 
-def _breaches(junction: Junction, lights: dict[str, list[_Light]]) -> Iterator[Breach]:
-    def pairs(a: str, b: str) -> Iterator[tuple[_Light, _Light]]:
+def _breaches(junction: Junction, lights: dict[str, list[Light]]) -> Iterator[Breach]:
+    def pairs(a: str, b: str) -> Iterator[tuple[Light, Light]]:
         return itertools.product(lights[a], lights[b])
 
     for name, group in junction.groups.items():
@@ -102,7 +71,7 @@ def _breaches(junction: Junction, lights: dict[str, list[_Light]]) -> Iterator[B
                 yield from _window(rule, first, second)
 
 
-def _own(name: str, group: SignalGroup, light: _Light) -> Iterator[Breach]:
+def _own(name: str, group: SignalGroup, light: Light) -> Iterator[Breach]:
     who, has, spells = (name,), f"group {name} has", light.spells
     for k, (colour, start, end) in enumerate(spells):
         if colour != "G":
@@ -135,22 +104,22 @@ def _own(name: str, group: SignalGroup, light: _Light) -> Iterator[Breach]:
             yield Breach("maximum red", who, end, red - group.max_red, message)
 
 
-def _apart(who: tuple[str, str], needed: float, ending: _Light, starting: _Light, may_join: bool) -> Iterator[Breach]:
+def _apart(who: tuple[str, str], needed: float, ending: Light, starting: Light, may_join: bool) -> Iterator[Breach]:
     a, b = who
     for moment, _ in starting.greens:
         start, end = ending.last_green(moment)
-        is_together = start == moment or abs(start - moment) < _TOLERANCE
+        is_together = start == moment or abs(start - moment) < TOLERANCE
         if end == -math.inf or (is_together and may_join):
             continue
         gap = moment - end
-        if is_together or gap < min(needed, 0) - _TOLERANCE:
+        if is_together or gap < min(needed, 0) - TOLERANCE:
             yield Breach("conflict", who, max(moment, 0), 1, f"group {b} starts while its foe {a} is green")
         else:
             message = f"group {b} starts {gap:g} s after group {a} ends, needs {needed:g}"
             yield Breach("intergreen", who, moment, needed - gap, message)
 
 
-def _giving_way(pair: Permitted, junction: Junction, minor: _Light, major: _Light) -> Iterator[Breach]:
+def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light) -> Iterator[Breach]:
     a, b = who = (pair.group, pair.gives_way_to)
     needed, early = (
         junction.intergreen(a, b),
@@ -158,22 +127,22 @@ def _giving_way(pair: Permitted, junction: Junction, minor: _Light, major: _Ligh
     )
     for moment in major.starts:
         start, end = minor.last_green(moment)
-        if end <= moment + _TOLERANCE:
+        if end <= moment + TOLERANCE:
             message = f"group {b} starts {moment - end:g} s after group {a} ends, needs {needed:g}"
             yield Breach("intergreen", who, moment, needed - moment + end, message)
-        elif pair.head_start is not None and start < moment - _TOLERANCE:
+        elif pair.head_start is not None and start < moment - TOLERANCE:
             yield Breach("head start", who, moment, 1, early)
     for moment in minor.starts if pair.head_start else ():
         yield Breach("head start", who, moment, (pair.head_start or 0) - moment + major.last_green(moment)[0], early)
     for moment in minor.ends if junction.forbids_trap(pair) else ():
         start, end = major.last_green(moment)
-        if start < moment - _TOLERANCE and end > moment + _TOLERANCE:
+        if start < moment - TOLERANCE and end > moment + TOLERANCE:
             yield Breach(
                 "yellow trap", who, moment, 1, f"group {a} ends while group {b}, which it gives way to, stays green"
             )
 
 
-def _window(rule: Rule, first: _Light, second: _Light) -> Iterator[Breach]:
+def _window(rule: Rule, first: Light, second: Light) -> Iterator[Breach]:
     least, most = rule.window
     spans = [
         (green[rule.edges[0] == "end"] + least, green[1] if most is None else green[rule.edges[0] == "end"] + most)
@@ -185,14 +154,21 @@ def _window(rule: Rule, first: _Light, second: _Light) -> Iterator[Breach]:
         yield Breach("rule", rule.groups, edge, miss, f"not kept: {rule}")
 
 
-def _priorities(junction: Junction, recording: Recording) -> Iterator[Breach]:
+def _priorities(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Iterator[Breach]:
     """A head that has to give way never shows priority while its foe is green."""
-    first_seen = {state: time for time, state in reversed(recording)}
-    for state, time in first_seen.items():
-        heads = list(zip(junction.heads, state, strict=False))
-        green = {head.group for head, letter in heads if letter in "Gg"}
-        for head, letter in heads:
-            for foe in head.gives_way_to if letter == "G" and head.group else ():
+    first_seen = {state: k for k, (_, state) in reversed(list(enumerate(recording)))}
+    for k in first_seen.values():
+        green = {head.group for head, column in rights if column[k] in "Gg"}
+        for head, column in rights:
+            for foe in head.gives_way_to if column[k] == "G" and head.group else ():
                 if foe in green:
                     message = f"group {head.group} has priority while group {foe}, which it gives way to, is green"
-                    yield Breach("priority", (head.group or "", foe), time, 1, message)
+                    yield Breach("priority", (head.group or "", foe), recording[k][0], 1, message)
+
+
+def _opened(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Iterator[Breach]:
+    """A link without a group has no intergreens, so nothing makes it safe to give it more than it has at rest."""
+    for index, (head, column) in enumerate(rights):
+        if head.group is None and head.links and head.at_rest != "dark":
+            for k in [k for k, letter in enumerate(column) if letter in "Gg"][:1]:
+                yield Breach("closed link", (), recording[k][0], 1, f"link {index} has no group, but gets green")

@@ -10,8 +10,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.rules import Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
-
-_TOLERANCE = 1e-4  # seconds; real-valued plans are saved to a microsecond
+from designer.model.spells import TOLERANCE, ahead, longest_arrow, longest_red
 
 _Finding = tuple[str, tuple[str, ...], float | None, str]
 
@@ -94,6 +93,12 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
         yield from _permitted_findings(pair, junction, timing)
     for rule in junction.rules:
         yield from _rule_findings(rule, junction, timing)
+    for turn in junction.protected_turns:
+        if _less(arrow := longest_arrow(junction, timing, turn), turn.min_green):
+            yield "protected turn", turn.groups, None, turn.shortfall(arrow)
+    for red in junction.kept_reds:
+        if _less(longest := longest_red(junction, timing, red), red.min_red):
+            yield "kept red", red.groups, None, red.shortfall(longest)
     for name, group in junction.groups.items():
         green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
         needed = junction.load(name) * timing.cycle
@@ -103,12 +108,7 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
 
 
 def _less(a: float, b: float) -> bool:
-    return a < b - _TOLERANCE
-
-
-def _ahead(since: float, until: float, cycle: float) -> float:
-    """Seconds from one moment in the cycle forward to another; 0 when they coincide."""
-    return round((until - since + _TOLERANCE) % cycle - _TOLERANCE, 6) + 0.0
+    return a < b - TOLERANCE
 
 
 def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_Finding]:
@@ -122,7 +122,7 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
         return
     next_starts = [start for start, _ in spans[1:]] + [spans[0][0] + cycle]
     for (start, green), next_start in zip(spans, next_starts, strict=True):
-        red, end = next_start - start - green - group.yellow, _ahead(0, start + green, cycle)
+        red, end = next_start - start - green - group.yellow, ahead(0, start + green, cycle)
         has, least_red = f"group {name} has", group.least_red
         if _less(green, group.min_green):
             yield "minimum green", who, start, f"{has} {green:g} s of green, needs {group.min_green:g}"
@@ -142,11 +142,11 @@ def _conflict_findings(
     who = (ending, starting)
     for start, green in timing.spans(ending):
         for foe_start, _ in timing.spans(starting):
-            later = _ahead(start, foe_start, timing.cycle)
+            later = ahead(start, foe_start, timing.cycle)
             gap = later - green
-            if may_start_together and later < _TOLERANCE:
+            if may_start_together and later < TOLERANCE:
                 continue
-            if later < _TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
+            if later < TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
                 yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
             elif _less(gap, needed):
                 message = f"group {starting} starts {gap:g} s after group {ending} ends, needs {needed:g}"
@@ -158,20 +158,20 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
     who, needed = (minor, major), junction.intergreen(minor, major)
     traps = junction.forbids_trap(pair)
     for start, green in timing.spans(minor):
-        end = _ahead(0, start + green, cycle)
+        end = ahead(0, start + green, cycle)
         for major_start, major_green in timing.spans(major):
             ends, starts = green < cycle, major_green < cycle
-            gap, into = _ahead(end, major_start, cycle), _ahead(major_start, end, cycle)
+            gap, into = ahead(end, major_start, cycle), ahead(major_start, end, cycle)
             if ends and starts and _less(gap, needed):
                 message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
                 yield "intergreen", who, major_start, message
-            elif ends and traps and (not starts or (into > _TOLERANCE and _less(into, major_green))):
+            elif ends and traps and (not starts or (into > TOLERANCE and _less(into, major_green))):
                 message = f"group {minor} ends while group {major}, which it gives way to, stays green"
                 yield "yellow trap", who, end, message
             if pair.head_start is not None and starts:
-                late = _ahead(start, major_start, cycle)
-                lead = _ahead(major_start, start, cycle)
-                if not ends or (late > _TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
+                late = ahead(start, major_start, cycle)
+                lead = ahead(major_start, start, cycle)
+                if not ends or (late > TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
                     message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
                     yield "head start", who, major_start, message
 
@@ -186,14 +186,14 @@ def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_
         return
     (start, green), *others = (timing.spans(group)[0] for group in rule.groups)
     if rule.kind == "order":
-        delays = [0, *(_ahead(start, other, timing.cycle) for other, _ in others)]
+        delays = [0, *(ahead(start, other, timing.cycle) for other, _ in others)]
         if any(not _less(a, b) for a, b in itertools.pairwise(delays)):
             yield "rule", rule.groups, start, f"not kept: {rule}"
         return
     moment, (least, most) = start + green * (rule.edges[0] == "end"), rule.window
     for other, other_green in others:
-        edge = _ahead(0, other + other_green * (rule.edges[1] == "end"), timing.cycle)
-        if _less(green if most is None else most, least + _ahead(moment + least, edge, timing.cycle)):
+        edge = ahead(0, other + other_green * (rule.edges[1] == "end"), timing.cycle)
+        if _less(green if most is None else most, least + ahead(moment + least, edge, timing.cycle)):
             yield "rule", rule.groups, edge, f"not kept: {rule}"
 
 
@@ -203,4 +203,4 @@ def _keeps_offset(offset: Offset, plan: Plan) -> bool:
     if first.cycle != second.cycle or len(leading) != 1 or len(following) != 1:
         return False
     wanted = first.offset + leading[0][0] + offset.seconds
-    return _ahead(wanted, second.offset + following[0][0], first.cycle) < _TOLERANCE
+    return ahead(wanted, second.offset + following[0][0], first.cycle) < TOLERANCE

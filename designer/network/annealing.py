@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.junction.arrays import Ints
-from designer.junction.compiled import compiled
+from designer.junction.compiled import compiled, inner
 from designer.network.profiles import Profiles, paint, run
 from designer.network.tables import Tables
 
@@ -67,8 +67,8 @@ def local_laps(profiles: Profiles) -> int:
     return 3 if len(profiles.green) >= 36 else 4
 
 
-@compiled
-def perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float) -> None:
+@inner
+def _perturb(frame: Frame, times: Ints, trial: Ints, reach: int, shifts: float) -> None:
     """Writes a neighbour of `times` to `trial`. `shifts` is the chance that all events move as one."""
     count, arcs, cycle = len(times), frame.arcs, frame.cycle
     step = 1 + int(reach * np.random.random() ** 3)
@@ -101,7 +101,7 @@ def step_aside(frame: Frame, times: Ints, reach: int, shifts: float, seed: int) 
     """A neighbour of `times`, whatever it costs."""
     np.random.seed(seed)
     trial = times.copy()
-    perturb(frame, times, trial, reach, shifts)
+    _perturb(frame, times, trial, reach, shifts)
     return trial
 
 
@@ -131,7 +131,7 @@ def anneal(
             for event in range(len(times)):
                 trial[event] = origin[event] + move * frame.cycle // (scan + 1)
         elif 0 < move < last:
-            perturb(frame, times, trial, frame.cycle // 6, shifts)
+            _perturb(frame, times, trial, frame.cycle // 6, shifts)
         else:
             for event in range(len(times)):
                 trial[event] = times[event]

@@ -5,8 +5,10 @@ import random
 import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, get_args
 
+from designer.junction.compiled import Compilation
 from designer.junction.design import design
 from designer.junction.dual_ring import within_nema
 from designer.model.errors import InputError
@@ -103,7 +105,7 @@ def coordinate(
     through = corridor_ways(today, corridor) if corridor else []
     weight = _STOP_WEIGHT * (objective == "stops") if stop_weight is None else stop_weight
     progress(0, "preparing the traffic model")
-    prepare_compiled_code()
+    started += Compilation(partial(prepare_compiled_code, search)).wait(partial(progress, 0))
     deadline, rounds = math.inf if moves else started + budget, MOST_ROUNDS if route_choice else 1
     with executor_for(workers, scheduler) as executor:
         allowed, tries = Moves(surrogate=_SURROGATE_SHARE[search]), 1 if moves or route_choice else restarts(network)
@@ -169,9 +171,10 @@ def why_no_plan(network: Network, signal: str, cycle: int | None) -> str:
     return f"signal {signal}: {reason}"
 
 
-def prepare_compiled_code() -> None:
+def prepare_compiled_code(search: Search = "annealing") -> None:
     """Compiles the kernels, or loads them from the cache, so that no timed search has to."""
     groups = {name: {"queues": [{"flow": 300}]} for name in "ab"}
     junction = {"cycle": 40, "groups": groups, "intergreens": {"a": {"b": 4}, "b": {"a": 4}}}
     space = Space(TrafficModel(Network.model_validate({"junctions": {"only": junction}})))
-    nudged(space, Synchroniser(space, Moves(), 0, 1).search(Effort(1))[0], random.Random(0))
+    moves = Moves(surrogate=float(search != "annealing"))
+    nudged(space, Synchroniser(space, moves, 0, 1).search(Effort(1))[0], random.Random(0))

@@ -10,7 +10,7 @@ import numpy as np
 
 from designer.junction.explain import restricted
 from designer.junction.problem import Problem
-from designer.junction.solve import any_timing
+from designer.junction.solve import timing_at
 from designer.network.chain import Chain, Moves, State
 from designer.network.effort import Effort
 from designer.network.schedule import Schedule, Unit
@@ -45,7 +45,8 @@ def solve_alone(
             fresh = filter(None, (space.phases[unit].fresh(cycle, rng, wide=k % 4 > 0) for k in range(1, 40)))
             starts += itertools.islice(fresh, 1 if found else _FRESH_ORDERS)
         options = [State(math.inf, cycle, {unit: start}) for start in starts if start]
-        if not options and moves.order and (exact := _by_solver(unit, cycle, cycle == usable[-1])):
+        needs_solver = not options and moves.order and _may_be_missed(unit, cycle, cycle == usable[-1], bool(found))
+        if needs_solver and (exact := _by_solver(unit, cycle)):
             options = [State(math.inf, cycle, {unit: exact})]
         if not options:
             continue
@@ -63,16 +64,22 @@ def solve_alone(
         found[cycle] = (state.cost, state.schedules[unit])
 
 
-def _by_solver(unit: Unit, cycle: int, is_longest: bool) -> Schedule | None:
+def _may_be_missed(unit: Unit, cycle: int, is_longest: bool, has_other_cycles: bool) -> bool:
+    """Whether to look harder at a cycle that no random sequence fits. Mostly it is just too short, or too long."""
+    groups = unit.junction.groups.values()
+    if unit.junction.rules or any(group.max_green for group in groups):
+        return True
+    return not has_other_cycles and (is_longest or any((group.max_red or math.inf) < cycle for group in groups))
+
+
+def _by_solver(unit: Unit, cycle: int) -> Schedule | None:
     """Where rules are so tight that random sequences miss every order, the junction solver finds one."""
     junction = unit.junction
-    if not junction.rules and not is_longest and not any(g.max_red or g.max_green for g in junction.groups.values()):
-        return None  # most likely the cycle is just too short
     counts = {name: (group.min_greens,) * 2 for name, group in junction.groups.items()}
     problem = Problem(
         junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + _SOLVER_SECONDS
     )
-    timing = any_timing(restricted(problem, unit.groups)).timing
+    timing = timing_at(restricted(problem, unit.groups), cycle)
     schedule = timing and Schedule.from_timing(unit, timing)
     return schedule.at(cycle) if schedule else None
 

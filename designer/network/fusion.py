@@ -54,7 +54,8 @@ class Fusion:
         original, weights = self._original, group_weights(self._original)
         fused: dict[str, dict[str, Any]] = {}
         for name, junction in original.junctions.items():
-            empty: dict[str, Any] = {"groups": {}, "intergreens": {}, "permitted": [], "rules": [], "queues": {}}
+            empty: dict[str, Any] = {"groups": {}, "intergreens": {}, "queues": {}}
+            empty |= {"permitted": [], "rules": [], "protected_turns": [], "kept_reds": []}
             target = fused.setdefault(self.host[name], empty | {"cycle": junction.cycle.model_dump()})
             cycle = target["cycle"] = {
                 "min": max(target["cycle"]["min"], junction.cycle.min),
@@ -91,6 +92,11 @@ class Fusion:
             for p in junction.permitted
         ]
         target["rules"] += [rule.model_copy(update={"groups": tuple(map(own, rule.groups))}) for rule in junction.rules]
+        target["protected_turns"] += [
+            turn.model_copy(update={"group": own(turn.group), "clear_of": tuple(map(own, turn.clear_of))})
+            for turn in junction.protected_turns
+        ]
+        target["kept_reds"] += [r.model_copy(update={"groups": tuple(map(own, r.groups))}) for r in junction.kept_reds]
         for lane, queue in junction.queues.items():
             movements = [
                 movement.model_dump()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.junction.arrays import Floats, Ints
-from designer.junction.compiled import compiled
+from designer.junction.compiled import compiled, inner
 from designer.network.spillback import bystanders
 from designer.network.tables import Index, Rows, Tables
 
@@ -59,7 +59,7 @@ def paint(green: Floats, group: int, start: float, end: float, cycle: int) -> No
             green[row, group] = min(green[row, group] + max(part, 0.0), 1.0)
 
 
-@compiled
+@inner
 def _paint_overlap(green: Floats, own: int, parents: Rows, bridge: int) -> None:
     """Green with any of its parents, and through each gap of up to `bridge` seconds."""
     cycle, last_green = len(green), -1 - bridge - 2
@@ -194,7 +194,7 @@ def run(tables: Tables, profiles: Profiles, active: Ints, cycles: int) -> float:
     return _conclude(tables, profiles, active, totals, service)
 
 
-@compiled
+@inner
 def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, service: Floats) -> float:
     """Adds what chance, peaks and overload cost to the measured cycle."""
     results, cycle, cost = profiles.results, len(profiles.stream), 0.0
@@ -234,7 +234,7 @@ def _conclude(tables: Tables, profiles: Profiles, active: Ints, totals: Floats, 
     return cost
 
 
-@compiled
+@inner
 def _green_needed(tables: Tables, q: int, arrived: float, service: Floats) -> float:
     """One over the seconds of full discharge that a lane would get in a cycle if its queue never ran out.
 

@@ -8,12 +8,11 @@ import networkx as nx
 import numpy as np
 
 from designer.junction.arrays import Floats, Ints
-from designer.junction.constraints import Arc, Constraints
+from designer.junction.constraints import Arc, Constraints, between_greens
+from designer.junction.windows import Spans, is_window
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.network.annealing import Frame, push
-
-Spans = Mapping[str, Sequence[tuple[float, float]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,8 @@ def units_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int
     ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
     for joined in [queue.groups for queue in junction.queues.values()] + [rule.groups for rule in junction.rules]:
         nx.add_path(ties, joined)
+    for protection in junction.protections:
+        nx.add_path(ties, protection.groups)
     parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
     return [Unit(signal, junction, part, np.array([rows[signal, g] for g in part], dtype=np.int64)) for part in parts]
 
@@ -57,6 +58,7 @@ class Schedule:
         constraints = Constraints(unit.junction, {group: len(found) for group, found in spans.items()})
         if not all(pattern[group] for group in unit.groups) or not constraints.is_possible():
             return None
+        constraints = constraints.fitted_to(spans, pattern_cycle)
         moments = constraints.moments(spans, pattern_cycle)
         arcs = list(constraints.arcs())
         for tie in constraints.ties():
@@ -67,11 +69,14 @@ class Schedule:
                 continue
             z, back = tie.z_at(moments, pattern_cycle), tie.behind[0]
             left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
-            if strict and tie.kind != "window" and left < min(back.seconds, 0):
+            if strict and tie.kind not in ("window", "clear") and left < min(back.seconds, 0):
                 return None
             arcs += tie.held(z, z)
+        moments = {event: moment for event, moment in moments.items() if not is_window(event.group)}
         number = {event: k for k, event in enumerate(moments)}
-        rows = [(number[a], number[b], seconds, laps, a.group != b.group) for a, b, seconds, laps in arcs]
+        rows = [
+            (number[a], number[b], seconds, laps, a.group != b.group) for a, b, seconds, laps in between_greens(arcs)
+        ]
         owners = tuple(event.group for event in moments)[::2]
         order = np.array(rows, dtype=np.float64).reshape(-1, 5)
         return cls(unit, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))

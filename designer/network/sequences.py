@@ -7,10 +7,12 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
+from designer.model.protections import ProtectedTurn
 from designer.network.schedule import Schedule, Unit
 
 Phase = frozenset[str]
 Sequence = list[tuple[Phase, float]]  # each phase with its seconds, the change to the next included
+_Run = tuple[int, int, bool]  # a green's first phase, its number of phases, and whether it stays green
 
 _MOST_PHASES = 400
 _SLOT, _SLOT_GREEN = 1000, 500  # a phase in the pattern that fixes an order; far longer than any intergreen
@@ -38,6 +40,8 @@ class Phases:
             fewer = compatible.copy()
             fewer.remove_edges_from(protected)
             found |= dict.fromkeys(_maximal_sets(fewer, unit.groups))
+        for red in unit.junction.kept_reds:
+            found |= dict.fromkeys(filter(None, (phase.difference(red.groups) for phase in self.widest)))
         self.all = list(found)
 
     def fresh(self, cycle: int, rng: random.Random, wide: bool = True) -> Schedule | None:
@@ -81,6 +85,9 @@ class Phases:
         if not self._keeps_barriers(sequence):
             return None
         runs = {group: self._runs(group, [group in phase for phase, _ in sequence]) for group in self.unit.groups}
+        for turn in self.unit.junction.protected_turns:
+            if turn.group in runs:
+                runs[turn.group] = self._with_leading_arrow(turn, runs[turn.group], sequence)
         pattern = {
             group: [(first * _SLOT, n * _SLOT - (_SLOT - _SLOT_GREEN) * (not steady)) for first, n, steady in found]
             for group, found in runs.items()
@@ -100,17 +107,35 @@ class Phases:
         rises = [b - a for a, b in itertools.pairwise([*shown, shown[0]])]
         return sum(rise < 0 for rise in rises) <= 1
 
-    def _runs(self, name: str, present: list[bool]) -> list[tuple[int, int, bool]]:
-        """A group's greens as (first phase, phases, stays green), dropping the shortest if it has too many."""
+    def _with_leading_arrow(self, turn: ProtectedTurn, runs: list[_Run], sequence: Sequence) -> list[_Run]:
+        """An arrow ends with a yellow. So where only an early phase protects the turn, that is a green of its own.
+
+        Where no phase does, the rules stretch the turn's green into a lagging arrow.
+        """
+        is_clear = [phase.isdisjoint(turn.clear_of) for phase, _ in sequence] * 2
+        lags = any(is_clear[first + length - 1] for first, length, _ in runs)
+        if lags or turn.drop_before is not None or len(runs) >= self._most_greens(turn.group):
+            return runs
+        for k, (first, length, _) in enumerate(runs):
+            leading = max((n for n in range(1, length) if is_clear[first + n - 1]), default=0)
+            if leading:
+                rest = ((first + leading) % len(sequence), length - leading, False)
+                return sorted([*runs[:k], (first, leading, False), rest, *runs[k + 1 :]])
+        return runs
+
+    def _most_greens(self, name: str) -> int:
+        group = self.unit.junction.groups[name]
+        return 1 if name in self.unit.junction.ruled_groups or group.max_saturation else group.max_greens
+
+    def _runs(self, name: str, present: list[bool]) -> list[_Run]:
+        """A group's greens, dropping the shortest if it has too many."""
         group, count = self.unit.junction.groups[name], len(present)
         is_ruled = name in self.unit.junction.ruled_groups
         if all(present):
             return [(0, count, group.may_stay_green and group.max_green is None and not is_ruled)]
         starts = [k for k in range(count) if present[k] and not present[k - 1]]
         runs = [(k, next(n for n in range(count) if not present[(k + n) % count]), False) for k in starts]
-        return sorted(
-            sorted(runs, key=lambda run: -run[1])[: 1 if is_ruled or group.max_saturation else group.max_greens]
-        )
+        return sorted(sorted(runs, key=lambda run: -run[1])[: self._most_greens(name)])
 
 
 def _maximal_sets(compatible: nx.Graph, groups: tuple[str, ...]) -> list[Phase]:

@@ -68,6 +68,12 @@ class TrafficModel:
         )
         return other
 
+    def with_rules(self, network: Network) -> Self:
+        """The same model for a network that differs only in its safety rules."""
+        other = copy.copy(self)
+        other.network = network
+        return other
+
     @cached_property
     def graph(self) -> nx.DiGraph:
         """Queues, with an edge wherever one feeds another."""

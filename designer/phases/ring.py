@@ -7,16 +7,25 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from designer.junction.constraints import Constraints
+from designer.junction.constraints import Constraints, between_greens
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.phases.diagram import phase_diagram
 from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
 
 _OWN_PHASE = 4  # seconds, for a spell that the phase diagram lacks to be worth varying
+
+
+class Arrow(NamedTuple):
+    """A spell of the plan in which a turn has priority, and the least that it may shrink to."""
+
+    start: float
+    end: float
+    least: float
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,9 @@ def spells(timing: Timing, is_settled: Sequence[bool]) -> list[tuple[frozenset[s
     return [(groups, a, b - a) for a, b in zip(starts, ends, strict=True) if (groups := shown[a]) is not None]
 
 
-def rests(junction: Junction, timing: Timing, is_settled: Sequence[bool], stretch: float) -> list[Rest]:
+def rests(
+    junction: Junction, timing: Timing, is_settled: Sequence[bool], stretch: float, arrows: Sequence[Arrow] = ()
+) -> list[Rest]:
     """The phases of the diagram where the plan shows them, with any other long spell. `stretch` sets `most`."""
     wanted = [set(phase) for phase in phase_diagram(junction, timing).phases]
     found, kept = spells(timing, is_settled), []
@@ -61,7 +72,7 @@ def rests(junction: Junction, timing: Timing, is_settled: Sequence[bool], stretc
             kept.append((groups, start, length))
     if not kept:
         return []
-    crossings, slack = _limits(junction, timing, [start for _, start, _ in kept])
+    crossings, slack = _limits(junction, timing, [start for _, start, _ in kept], arrows)
     planned = np.array([length for _, _, length in kept])
     cuts = _shared_out(np.maximum(crossings, 0), slack, planned - 1)
     whole = (np.vstack([np.maximum(-crossings, 0), np.ones(len(kept))]), [*slack, junction.cycle.max - timing.cycle])
@@ -84,7 +95,8 @@ def rests(junction: Junction, timing: Timing, is_settled: Sequence[bool], stretc
 def skip(junction: Junction, now: Rest, then: Rest) -> Transition | None:
     """A direct change between two rests, long enough that the ring can go on safely from the second."""
     has_limits = any(group.max_green is not None or group.max_red is not None for group in junction.groups.values())
-    if junction.ruled_groups or has_limits or now.groups == then.groups:
+    has_protections = junction.min_arrow or junction.protections
+    if junction.ruled_groups or has_limits or has_protections or now.groups == then.groups:
         return None
     direct = transition(junction, now.groups, then.groups, now.ages)
     if direct is None:
@@ -93,19 +105,22 @@ def skip(junction: Junction, now: Rest, then: Rest) -> Transition | None:
     return Transition(direct.ends, direct.starts, direct.seconds + shortfall(junction, then.groups, reached, then.ages))
 
 
-def _limits(junction: Junction, timing: Timing, starts: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def _limits(
+    junction: Junction, timing: Timing, starts: list[int], arrows: Sequence[Arrow]
+) -> tuple[np.ndarray, np.ndarray]:
     """For each rule between two events: how often each rest lies between them, and the seconds to spare."""
     cycle = timing.cycle
     spans = {name: [] if timing.stays_green(name) else timing.spans(name) for name in junction.groups}
-    constraints = Constraints(junction, {name: len(found) for name, found in spans.items()})
+    constraints = Constraints(junction, {name: len(found) for name, found in spans.items()}).fitted_to(spans, cycle)
     moments = constraints.moments(spans, cycle)
     arcs = [arc for arc in constraints.arcs() if float(arc.laps).is_integer()]  # the others limit saturation
     for tie in constraints.ties():
         if tie.kind != "either" or (moments[tie.starts[1]] - moments[tie.starts[0]]) % cycle:
             arcs += tie.held(*[tie.z_at(moments, cycle)] * 2)
-    ends = np.array([(moments[arc.earlier], moments[arc.later] + arc.laps * cycle) for arc in arcs]).reshape(-1, 2)
+    limits = [(moments[a], moments[b] + laps * cycle, seconds) for a, b, seconds, laps in between_greens(arcs)]
+    ends, least = np.hsplit(np.array([*limits, *arrows]).reshape(-1, 3), [2])
     passed = np.floor((ends[:, :, None] - np.array(starts) - 0.5) / cycle)
-    return passed[:, 1] - passed[:, 0], ends[:, 1] - ends[:, 0] - [arc.seconds for arc in arcs]
+    return passed[:, 1] - passed[:, 0], ends[:, 1] - ends[:, 0] - least[:, 0]
 
 
 def _shared_out(uses: np.ndarray, spare: np.ndarray, most: np.ndarray) -> np.ndarray:

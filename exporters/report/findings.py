@@ -45,6 +45,8 @@ class Findings:
     trajectories: Sequence[Trajectory] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
     formula: Formula = "van-den-broek"
+    taken_away: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    protection_costs: Mapping[str, str] = field(default_factory=dict)
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

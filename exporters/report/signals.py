@@ -8,6 +8,7 @@ from designer.junction.delay import Formula, level_of_service
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.model.spells import longest_arrow, longest_red
 from designer.network.traffic_model import Estimate
 
 
@@ -30,6 +31,13 @@ class Intergreen(NamedTuple):
     is_permitted: bool
 
 
+class Protection(NamedTuple):
+    kind: str
+    name: str
+    required: float
+    given: float
+
+
 @dataclass(frozen=True)
 class SignalPart:
     id: str
@@ -38,6 +46,19 @@ class SignalPart:
     lanes: list[Lane]
     intergreens: dict[tuple[str, str], Intergreen]
     drawings: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def protections(self) -> list[Protection]:
+        junction, timing = self.junction, self.timing
+        arrows = [
+            Protection("protected green", str(turn), turn.min_green, longest_arrow(junction, timing, turn))
+            for turn in junction.protected_turns
+        ]
+        reds = [
+            Protection("kept red", str(red), red.min_red, longest_red(junction, timing, red))
+            for red in junction.kept_reds
+        ]
+        return arrows + reds
 
     @property
     def flow(self) -> float:

@@ -22,7 +22,7 @@ from exporters.safe_xml import Element, to_text
 from exporters.sumo.detectors import ALWAYS, NEVER, Detectors, all_of, any_of, negated
 from exporters.sumo.programs import add_phases, new_logic, static_logic
 from exporters.sumo.states import states_by_second, with_heads
-from exporters.sumo.transitions import settled_seconds, transition_states
+from exporters.sumo.transitions import settled_seconds, shown_arrows, transition_states
 
 _MAIN_SHARE = 0.3  # of a lane's traffic, for it to earn overtime
 
@@ -51,7 +51,8 @@ def actuated_text(
         junction, own = with_heads(network, signal), (settings or {}).get(signal, Actuation())
         if not any(head.links for head in junction.heads):
             raise InputError(f"signal {signal}: detectors need lanes; give the junction legs, or its heads links")
-        ring = rests(junction, timing, settled_seconds(junction, timing), 1 if coordinated else own.stretch)
+        stretch = 1 if coordinated else own.stretch
+        ring = rests(junction, timing, settled_seconds(junction, timing), stretch, shown_arrows(junction, timing))
         if len(ring) < 2:
             root.append(static_logic(junction, signal, timing, program_id))
             continue
@@ -124,6 +125,8 @@ class _Controller:
         walk = [next(iter(self.changes))]
         for first, second in pairs.edges:
             walk += [*nx.shortest_path(pairs, walk[-1], first)[1:], second]
+        walk += nx.shortest_path(pairs, walk[-1], walk[0])[1:-1] if walk[-1] != walk[0] else []
+        walk += walk[1:] if walk[-1] == walk[0] else walk  # twice, so that no red or arrow is seen only in part
         shown = (
             s for now, then in walk for s in [*[self.states[now]] * self.ring[now].least, *self.changes[now, then]]
         )

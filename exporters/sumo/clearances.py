@@ -2,15 +2,16 @@
 
 import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 _ANOTHER_PHASE = 5  # a green that runs this long before the foe starts is a phase of its own
 _LONGEST_INFERRED_ALL_RED = 5
 _SLOW_WALK = 0.8  # m/s
-_WALK = 1.2
+WALKING_SPEED = 1.2
 
 Spells = list[tuple[float, float]]
+Pair = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -24,19 +25,23 @@ class Shown:
 
 
 def intergreens(
-    groups: dict[str, Shown], apart: Iterable[tuple[str, str]], permitted: Iterable[tuple[str, str]], cycle: float
-) -> dict[tuple[str, str], int]:
+    groups: dict[str, Shown], apart: Iterable[Pair], hidden: Collection[Pair], permitted: Iterable[Pair], cycle: float
+) -> dict[Pair, int]:
     """Whole seconds for each ordered pair of foes, never less than the yellow.
 
     Where the program changes straight from one group to the other, that gap is kept whole. Any other pair
     gets the longest all-red that the program shows after the one or before the other, and a crossing at
     least the time to walk it; but never more than the program's own shortest gap.
+
+    `hidden` pairs stay apart on the program's evidence alone. The way between them may be as long as a bridge, so
+    their all-red has no upper limit.
     """
     gaps = {(a, b): _gaps(groups[a].greens, groups[b].greens, cycle) for a, b in apart}
-    conflicts = set(gaps)
+    conflicts = set(gaps) or set(hidden)
+    gaps |= {(a, b): _gaps(groups[a].greens, groups[b].greens, cycle) for a, b in hidden}
     for a, b in permitted:
-        outside = [g for g in groups[b].greens + groups[b].priority if not _within(g[0], groups[a].greens, cycle)]
-        gaps[a, b] = _gaps(groups[a].greens, outside, cycle)
+        arrows = [spell for spell in groups[b].priority if not _within(spell[0], groups[a].greens, cycle)]
+        gaps[a, b] = _gaps(groups[a].greens, groups[b].greens + arrows, cycle)
     direct = {
         (a, b): min(found)
         for (a, b), seen in gaps.items()
@@ -52,10 +57,14 @@ def intergreens(
             wanted = direct[a, b]
         elif group.crossing:
             own = [gap for (ending, _), gap in direct.items() if ending == a]
-            wanted = max(group.crossing / _WALK, min(own, default=0), _ANOTHER_PHASE)
+            wanted = max(group.crossing / WALKING_SPEED, min(own, default=0), _ANOTHER_PHASE)
         else:
             alike = [red for (ending, starting), red in driven.items() if ending == a or starting == b]
             wanted = group.yellow + min(max(alike, default=typical), _LONGEST_INFERRED_ALL_RED)
+        if (a, b) in hidden:
+            alike = [red for pair, red in all_red.items() if pair in hidden and (pair[0] == a or pair[1] == b)]
+            wanted = max(wanted, group.yellow + max(alike, default=0)) if (a, b) not in direct else wanted
+            wanted = max([wanted, *(gap for end, gap in seen if _is_next(end, gap, groups.values(), cycle))])
         needed[a, b] = math.ceil(max(min(wanted, shortest), group.yellow) - 1e-6)
     return needed
 
@@ -69,6 +78,12 @@ def _gaps(ending: Spells, starting: Spells, cycle: float) -> Spells:
     ends = [start + length for start, length in ending if length < cycle]
     starts = [start for start, length in starting if length < cycle]
     return [(end, min((start - end + 1e-6) % cycle for start in starts) - 1e-6) for end in ends if starts]
+
+
+def _is_next(end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:
+    """Whether no vehicles start sooner after a green's end."""
+    starts = (start for other in groups if not other.crossing for start, length in other.greens if length < cycle)
+    return all((start - end + 1e-6) % cycle > gap - 1e-3 for start in starts)
 
 
 def _is_direct(ending: Shown, end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:

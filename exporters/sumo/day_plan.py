@@ -15,14 +15,16 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.recording import check_recording
 from designer.model.safety import require_safe
-from designer.phases.switching import bridges
+from designer.phases.ring import rests
+from designer.phases.switching import bridges, catching_up
 from exporters.safe_xml import to_text
 from exporters.sumo.names import sumo_id
 from exporters.sumo.programs import add_phases, new_logic, static_logic
 from exporters.sumo.states import states_by_second, with_heads
-from exporters.sumo.transitions import settled_seconds, transition_states
+from exporters.sumo.transitions import settled_seconds, shown_arrows, transition_states, without_new_arrows
 
 _CYCLES_CHECKED = 2  # on either side of a bridge
+_STRETCH = 1.3  # of a green, while an offset is caught up
 
 
 def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str = "intergreen") -> str:
@@ -51,18 +53,31 @@ def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str =
 
 
 def _bridge(junction: Junction, signal: str, old: Timing, new: Timing, earliest: int) -> tuple[int, list[str]]:
-    """The time of the first state, and the states. The first and the last are shown by two programs alike."""
-    reason = "one of the plans never rests"
+    """The time of the first state, and the states. The first and the last are shown by two programs alike.
+
+    Where waiting for the new offset would make a red too long, the offset is reached over several cycles.
+    """
+    reason = "one of the plans never rests, or every change makes somebody wait too long"
     settled = (settled_seconds(junction, old), settled_seconds(junction, new))
+    old_states, new_states = states_by_second(junction, old), states_by_second(junction, new)
+    ring = rests(junction, new, settled[1], _STRETCH, shown_arrows(junction, new))
     for bridge in bridges(junction, old, new, settled, earliest + 1):
-        before = _shown(junction, old, bridge.leaves - _CYCLES_CHECKED * int(old.cycle), bridge.leaves)
-        after = _shown(junction, new, bridge.joins - 1, bridge.joins + _CYCLES_CHECKED * int(new.cycle))
-        states = transition_states(junction, bridge.groups, bridge.steps)
+        cycles = catching_up(ring, len(new_states), bridge.late)
+        if cycles is None:
+            continue
+        before = _between(old_states, old, bridge.leaves - _CYCLES_CHECKED * len(old_states), bridge.leaves)
+        place = bridge.joins - bridge.late
+        after = _between(new_states, new, place - 1, place + _CYCLES_CHECKED * len(new_states))
+        states = without_new_arrows(junction, before[-1], transition_states(junction, bridge.groups, bridge.steps))
         states += after[:1] * (bridge.joins - bridge.leaves - len(states))
+        if states[-1:] not in ([], after[:1]) or len(states) > bridge.joins - bridge.leaves:
+            continue
+        seconds = [(place + k - int(new.offset)) % len(new_states) for k in range(len(new_states))]
+        states += [new_states[second] for shown in cycles for second in seconds for _ in range(shown[second])]
         breaches = check_recording(junction, list(enumerate(before + states + after[1:])))
-        if not breaches and states[-1:] in ([], after[:1]):
+        if not breaches:
             return bridge.leaves - 1, [before[-1], *states] if states else before[-1:] * 2
-        reason = breaches[0].message if breaches else reason
+        reason = breaches[0].message
     raise UnsafePlanError(f"signal {signal} has no safe way to its plan from second {earliest}: {reason}")
 
 
@@ -75,5 +90,8 @@ def _way_back(junction: Junction, signal: str, old: Timing, new: Timing, left: i
 
 
 def _shown(junction: Junction, timing: Timing, begin: int, end: int) -> list[str]:
-    states = states_by_second(junction, timing)
+    return _between(states_by_second(junction, timing), timing, begin, end)
+
+
+def _between(states: list[str], timing: Timing, begin: int, end: int) -> list[str]:
     return [states[(time - int(timing.offset)) % len(states)] for time in range(begin, end)]

@@ -72,6 +72,10 @@ def _logic(junction: Junction, signal: str, timing: Timing, program_id: str, coo
             name=str(phase.number),
             state=_state(junction, phase, phases),
         )
+    for index, head in enumerate(junction.heads):
+        turn = junction.protection_of(head)
+        if turn and all(_state(junction, phase, phases)[index] != "G" for phase in phases):
+            raise MisfitError(f"{turn} needs a protected green, but has no phase of its own")
     return logic
 
 

@@ -21,7 +21,10 @@ _RAIL_NODES = ("rail_signal", "rail_crossing")
 
 @dataclass(frozen=True)
 class Edge:
-    """`bearings` point along the edge away from its start, and away from its end; clockwise from north."""
+    """`bearings` point along the edge away from its start, and away from its end; clockwise from north.
+
+    `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres.
+    """
 
     start: str
     end: str
@@ -30,6 +33,8 @@ class Edge:
     car_lanes: int
     bearings: tuple[float, float]
     lanes: dict[str, Mode]
+    car_width: float
+    width: float
 
     @property
     def side(self) -> str:
@@ -42,7 +47,8 @@ class Connection:
     """A way across a node, from a lane to an edge. For a crossing, `lane` is the crossing itself.
 
     A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
-    `link` holds the two lanes that SUMO's own connection joins.
+    `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
+    `are_foes_known` is false.
     """
 
     node: str
@@ -59,6 +65,8 @@ class Connection:
     approach_speed: float = 0
     waiting_length: float = 0
     beyond_waiting: str | None = None
+    is_for_cars: bool = False
+    are_foes_known: bool = False
     foes: list["Connection"] = field(default_factory=list, repr=False)
     gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
 
@@ -92,6 +100,8 @@ def read_roads(path: Path) -> Roads:
                 sum(_mode(lane) not in ("pedestrian", "cyclist") for lane in edge.getLanes()),
                 (_bearing(edge.getLanes()[0].getShape()), _bearing(edge.getLanes()[0].getShape()[::-1])),
                 {lane.getID(): _mode(lane) for lane in edge.getLanes() if lane.getPermissions()},
+                sum(lane.getWidth() for lane in edge.getLanes() if lane.allows("passenger")),
+                sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
             )
             for edge in net.getEdges(withInternal=False)
         }
@@ -129,6 +139,7 @@ def _connections_at(net: Any, node: Any) -> list[Connection]:
     if node.hasFoes():
         indexed = [(node.getLinkIndex(original), ours) for original, ours in found]
         for i, a in indexed:
+            a.are_foes_known = i >= 0
             for j, b in indexed:
                 if min(i, j) >= 0 and i != j and (node.areFoes(i, j) or node.areFoes(j, i)):
                     a.foes.append(b)
@@ -168,6 +179,7 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         approach_speed=lane.getSpeed(),
         waiting_length=inside[0].getLength() if len(inside) > 1 else 0,
         beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
+        is_for_cars=lane.allows("passenger"),
     )
 
 

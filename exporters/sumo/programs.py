@@ -43,6 +43,11 @@ class Program:
     def cycle(self) -> float:
         return sum(seconds for seconds, _ in self.phases)
 
+    @property
+    def listed_seconds(self) -> float:
+        """The phases' durations, each counted once."""
+        return sum(seconds(phase.attrib["duration"]) for phase in self.source.iterfind("phase"))
+
     def runs(self, holds: Callable[[str], bool]) -> list[tuple[float, float]]:
         """The (start, length) of each spell in which the state passes a test, joined round the cycle's end."""
         spells, clock = [], 0.0

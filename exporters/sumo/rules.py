@@ -1,30 +1,31 @@
 """A signal's groups and safety rules, from its links and the program in force.
 
-A plan that keeps these rules is never less safe than that program.
+Under the default standard, a plan that keeps these rules takes away no protection that the program gives.
 """
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import networkx as nx
 
 from designer.model.base import LONGEST_CYCLE
-from designer.model.junction import CycleRange, Junction
+from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, Mode, Permitted, SignalGroup
-from exporters.sumo.clearances import Shown, intergreens
-from exporters.sumo.net import Connection
+from designer.standards.standard import Standard
+from exporters.sumo.clearances import WALKING_SPEED, Pair, Shown, intergreens
+from exporters.sumo.foes import Foes
+from exporters.sumo.net import Connection, Roads
 from exporters.sumo.programs import GREEN, YELLOW, Program
+from exporters.sumo.protections import Protections
 from exporters.sumo.states import AT_REST
 
-_LONGEST = 150  # seconds of cycle, unless the old one was longer
 _MIN_GREEN = 5
 _DEFAULT_YELLOW = 3
-_UNKNOWN_CROSSING = 20.0  # metres assumed for a state position that the net does not use
-_WALK = 1.2  # m/s; a pedestrian green lasts until walkers are half-way across
+_UNKNOWN_CROSSING = 20.0  # metres at the least, for a state position that the net does not use
 _LONGEST_HEAD_START = 5
 _REST_OF_LETTER = {letter: rest for rest, letter in AT_REST.items()}
 
@@ -35,13 +36,17 @@ class CannotRetimeError(Exception):
 
 @dataclass(frozen=True)
 class Signal:
-    """A junction without its traffic, the old program as greens, and what the user should know."""
+    """A junction without its traffic, the old program as greens, and what the user should know.
+
+    `mystery` says why the net does not explain the program, if it does not.
+    """
 
     junction: Junction
     old_cycle: float
     old_offset: float
     old_greens: dict[str, list[tuple[float, float]]]
     notes: tuple[str, ...]
+    mystery: str | None
 
     @property
     def old_timing(self) -> Timing | None:
@@ -50,17 +55,18 @@ class Signal:
         return Timing.from_spans(self.old_cycle, self.old_greens, self.old_offset % self.old_cycle)
 
 
-def read_signal(program: Program, connections: list[Connection]) -> Signal:
+def read_signal(program: Program, connections: list[Connection], roads: Roads, standard: Standard) -> Signal:
+    """The rules that a standard takes from a program. Raises CannotRetimeError if the program gives none."""
     if program.obstacle:
         raise CannotRetimeError(program.obstacle)
     if any(connection.index >= len(program.phases[0][1]) for connection in connections):
         raise CannotRetimeError("its program has fewer positions than it has links")
-    return _Reader(program, connections).signal()
+    return _Reader(program, connections, roads, standard).signal()
 
 
 class _Reader:
-    def __init__(self, program: Program, connections: list[Connection]) -> None:
-        self.program = program
+    def __init__(self, program: Program, connections: list[Connection], roads: Roads, standard: Standard) -> None:
+        self.program, self.roads, self.standard = program, roads, standard
         self.columns = ["".join(column) for column in zip(*(state for _, state in program.phases), strict=True)]
         self.links: dict[int, list[Connection]] = defaultdict(list)
         for connection in connections:
@@ -68,33 +74,27 @@ class _Reader:
         self.members = self._group_positions()
         self.group_of = {index: name for name, indices in self.members.items() for index in indices}
         self.shown = {name: self._shown(indices) for name, indices in self.members.items()}
-        self.apart: set[tuple[str, str]] = set()
-        self.yields: dict[int, set[str]] = defaultdict(set)
-        self.always_minor: set[int] = set()
+        self.foes = Foes(program, self.links, self.group_of, roads.left_hand, keeps_arrows=bool(standard.min_arrow))
 
     def signal(self) -> Signal:
         if all(length >= self.program.cycle for shown in self.shown.values() for _, length in shown.greens):
             raise CannotRetimeError("its program never changes between green and red")
-        self._sort_foes()
-        pairs = sorted({(self.group_of[index], foe) for index, foes in self.yields.items() for foe in foes})
-        both_ways = {*pairs, *((b, a) for a, b in pairs)}
-        needed = intergreens(self.shown, sorted(self.apart), sorted(both_ways), self.program.cycle)
+        foes, cycle, names = self.foes, self.program.cycle, list(self.members)
+        pairs = sorted({(self.group_of[index], foe) for index, groups in foes.yields.items() for foe in groups})
+        both_ways = sorted({*pairs, *((b, a) for a, b in pairs)})
+        needed = intergreens(self.shown, sorted(foes.apart), foes.hidden, both_ways, cycle)
         if max(needed.values(), default=0) > LONGEST_CYCLE / 4:
             raise CannotRetimeError("its program holds a clearance of several minutes")
-        names, cycle = list(self.members), self.program.cycle
         rows = {a: {b: float(needed[a, b]) for b in names if (a, b) in needed} for a in names}
         junction = Junction(
-            cycle=CycleRange(
-                min=max(min(30, int(cycle)), 1),
-                max=_LONGEST if cycle > 2 * _LONGEST else max(_LONGEST, math.ceil(cycle)),
-            ),
-            groups={name: self._group(name) for name in names},
+            groups={name: self._group(name, needed) for name in names},
             intergreens={a: row for a, row in rows.items() if row},
             permitted=tuple(self._permitted(a, b) for a, b in pairs),
             heads=tuple(self._head(index) for index in range(len(self.columns))),
         )
+        junction = Protections(junction, self.program, self.links, self.roads, self.standard).applied()
         greens = {name: shown.greens for name, shown in self.shown.items()}
-        return Signal(junction, cycle, self.program.offset, greens, tuple(self._notes(junction)))
+        return Signal(junction, cycle, self.program.offset, greens, tuple(self._notes(junction)), foes.mystery())
 
     def _group_positions(self) -> dict[str, list[int]]:
         """Positions belong together when they always show one colour and share a lane or a movement."""
@@ -127,70 +127,25 @@ class _Reader:
             greens=self.program.showing(indices[0], GREEN),
             priority=sorted({spell for index in indices for spell in self.program.showing(index, "G")}),
             yellow=math.ceil(max(yellows, default=0 if walking else _DEFAULT_YELLOW)),
-            crossing=max(lengths, default=_UNKNOWN_CROSSING) if walking else 0,
+            crossing=max(lengths or [self._widest_road()]) if walking else 0,
         )
 
-    def _together(self, i: int, j: int) -> Counter[str]:
-        """The seconds of each pair of green letters that two positions show at once."""
-        seconds: Counter[str] = Counter()
-        for duration, state in self.program.phases:
-            if state[i] in GREEN and state[j] in GREEN:
-                seconds[state[i] + state[j]] += math.ceil(duration)
-        return seconds
+    def _widest_road(self) -> float:
+        edges = {edge for links in self.links.values() for c in links for edge in (c.edge, c.to_edge)}
+        widths = sorted(self.roads.edges[edge].width for edge in edges if edge in self.roads.edges)
+        return max(sum(widths[-2:]), _UNKNOWN_CROSSING)
 
-    def _sort_foes(self) -> None:
-        for index in self.group_of:
-            for own in self.links.get(index, []):
-                for foe in own.foes:
-                    if foe.signal == own.signal and foe.index in self.group_of:
-                        self._sort_pair(own, foe)
-                    elif foe in own.gives_way_to and not self._is_always_red(own, foe):
-                        self.always_minor |= {index} if "g" in self.columns[index] else set()
-            if index not in self.links:  # its foes are unknown, so all that it never ran with count as foes
-                for other in self.group_of:
-                    if not self._together(index, other):
-                        self._keep_apart(index, other)
-                    elif "Gg" in self._together(index, other):
-                        self.yields[other].add(self.group_of[index])
-        for index, foes in self.yields.items():
-            if self.group_of[index] in foes:
-                foes.remove(self.group_of[index])
-                self.always_minor.add(index)
-
-    def _is_always_red(self, own: Connection, foe: Connection) -> bool:
-        return foe.signal == own.signal and set(self.columns[foe.index]) <= set("ruR")
-
-    def _keep_apart(self, i: int, j: int) -> None:
-        self.apart |= {(self.group_of[i], self.group_of[j]), (self.group_of[j], self.group_of[i])}
-
-    def _sort_pair(self, own: Connection, foe: Connection) -> None:
-        """Decides whether two foes stay apart or, if not, whether `own` is the one that gives way."""
-        together = self._together(own.index, foe.index)
-        if not together:
-            self._keep_apart(own.index, foe.index)
-            return
-        obliged, entitled = foe in own.gives_way_to, own in foe.gives_way_to
-        minor, major = together["gG"], together["Gg"]
-        if own.index == foe.index or (set(together) == {"GG"} and (own.edge == foe.edge or not obliged)):
-            gives_way = False
-        elif minor and major:
-            gives_way = obliged if obliged != entitled else minor >= major
-        elif minor or major:
-            gives_way = bool(minor)
-        elif "pedestrian" in (own.mode, foe.mode):
-            gives_way = own.mode != "pedestrian"
-        else:
-            gives_way = obliged or not entitled
-        if gives_way:
-            self.yields[own.index].add(self.group_of[foe.index])
-
-    def _group(self, name: str) -> SignalGroup:
+    def _group(self, name: str, needed: dict[Pair, int]) -> SignalGroup:
         indices, shown = self.members[name], self.shown[name]
         mode = self._mode(indices)
         always_green = shown.greens[0][1] >= self.program.cycle
         reds = self.program.runs(lambda state: state[indices[0]] not in GREEN + YELLOW)
         cut_short = any(a in YELLOW and b in GREEN for a, b in itertools.pairwise(self.columns[indices[0]] * 2))
-        wanted = max(_MIN_GREEN, math.ceil(shown.crossing / 2 / _WALK))
+        clearances = [needed[pair] for pair in self.foes.apart if pair[0] == name]
+        has_foes = any(a == name for a, _ in self.foes.apart | self.foes.hidden)
+        # Walkers get half-way across in the green, and all the way by the end of the clearance.
+        walk = shown.crossing / WALKING_SPEED
+        wanted = math.ceil(max(_MIN_GREEN, walk / 2, walk - min(clearances, default=0)) - 1e-6)
         return SignalGroup(
             mode=mode,
             min_green=math.ceil(min(wanted, *(length for _, length in shown.greens))),
@@ -198,7 +153,7 @@ class _Reader:
             red_amber=math.ceil(max((length for _, length in self.program.showing(indices[0], "u")), default=0)),
             min_red=0 if cut_short else int(min([2, *(length for _, length in reds)])),
             max_greens=min(max(2, len(shown.greens)), 4),
-            may_stay_green=always_green or (mode != "pedestrian" and all(a != name for a, _ in self.apart)),
+            may_stay_green=always_green or (mode != "pedestrian" and not has_foes),
         )
 
     def _permitted(self, minor: str, major: str) -> Permitted:
@@ -226,8 +181,8 @@ class _Reader:
         speed = max((connection.approach_speed for connection in self.links.get(index, [])), default=0)
         fields = {
             "group": name,
-            "gives_way_to": sorted(self.yields.get(index, ()), key=int),
-            "always_gives_way": index in self.always_minor,
+            "gives_way_to": sorted(self.foes.yields.get(index, ()), key=int),
+            "always_gives_way": index in self.foes.always_minor,
             "at_rest": letter != "r" and _REST_OF_LETTER.get(letter),
             "red_with": [
                 other

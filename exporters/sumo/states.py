@@ -11,6 +11,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.model.protections import ProtectedTurn
 from designer.model.signals import Head
 from exporters.sumo.wiring import wired_heads
 
@@ -38,6 +39,12 @@ def states_by_second(junction: Junction, timing: Timing) -> list[str]:
     return ["".join(state) for state in zip(*(columns[head] for head in junction.heads), strict=True)]
 
 
+def spells_of(holds: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """The (start, length) of each spell of the cycle's seconds, but none for one that never ends."""
+    starts = np.flatnonzero(holds & ~np.roll(holds, 1)).tolist()
+    return [(start, int(np.argmin(np.roll(holds, -start)))) for start in starts]
+
+
 def _during(timing: Timing, group: str, before: float = 0, after: float = 0) -> NDArray[np.bool_]:
     """The seconds of a group's greens, widened at both ends."""
     mask = np.zeros(int(timing.cycle), dtype=np.bool_)
@@ -46,19 +53,30 @@ def _during(timing: Timing, group: str, before: float = 0, after: float = 0) -> 
     return mask
 
 
-def _running(own: str, foes: Iterable[str], junction: Junction, timing: Timing) -> NDArray[np.bool_]:
+def _running(
+    own: str, foes: Iterable[str], junction: Junction, timing: Timing, turn: ProtectedTurn | None = None
+) -> NDArray[np.bool_]:
     """The seconds in which a foe is green, or within an intergreen of being so."""
     mask = np.zeros(int(timing.cycle), dtype=np.bool_)
     for foe in foes:
-        clearing = max(junction.intergreen(foe, own), junction.groups[foe].yellow)
-        mask |= _during(timing, foe, max(junction.intergreen(own, foe), 0), clearing)
+        mask |= _during(timing, foe, *junction.arrow_clearances(own, foe, turn))
     return mask
 
 
+def _false_arrows(green: NDArray[np.bool_], minor: NDArray[np.bool_], least: float, may_drop: bool) -> list[int]:
+    """The seconds of each spell of priority that is too short, or that would end without a yellow."""
+    cycle, seconds = len(green), list[int]()
+    for start, length in spells_of(green & ~minor):
+        if length < least or (minor[(start + length) % cycle] and not may_drop):
+            seconds += [(start + n) % cycle for n in range(length)]
+    return seconds
+
+
 def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
-    letters = np.full(int(timing.cycle), AT_REST[head.at_rest])
     if head.group is None:
-        return list(letters)
+        return [AT_REST[head.at_rest]] * int(timing.cycle)
+    # In SUMO a dark head has right of way, so it cannot stand in for a red.
+    letters = np.full(int(timing.cycle), "r" if head.at_rest == "dark" else AT_REST[head.at_rest])
     letters[_running(head.group, head.red_with, junction, timing)] = "r"
     for name in head.groups:
         letters[_during(timing, name, before=junction.groups[name].red_amber)] = "u"
@@ -70,7 +88,8 @@ def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
         for (start, length), (following, _) in itertools.product(timing.spans(a), timing.spans(b)):
             gap = (following - start - length) % timing.cycle
             green[np.arange(int(start + length), int(start + length + gap * (gap <= bridge))) % len(green)] = True
-    minor = green & (head.always_gives_way | _running(head.group, head.gives_way_to, junction, timing))
+    turn = junction.protection_of(head)
+    minor = green & (head.always_gives_way | _running(head.group, head.gives_way_to, junction, timing, turn))
     if minor.any():
         # Priority does not return while traffic that gives way to this head is still clearing.
         clearing = np.zeros_like(green)
@@ -80,6 +99,9 @@ def _letters(head: Head, junction: Junction, timing: Timing) -> list[str]:
                 clearing |= _during(timing, pair.group, after=yellow) & ~_during(timing, pair.group)
         for second in [*np.flatnonzero(green & clearing)] * 2:
             minor[second] |= minor[second - 1]
+    if junction.min_arrow and head.gives_way_to:
+        may_drop = turn is not None and turn.drop_before is not None
+        minor[_false_arrows(green, minor, junction.shortest_arrow(head), may_drop)] = True
     letters[green] = "G"
     letters[minor] = "g"
     return list(letters)

@@ -37,6 +37,15 @@ Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; b
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 RouteChoice = Annotated[bool, Option("--route-choice", help="Let drivers change routes in answer to the plan.")]
 Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
+Standard = Annotated[
+    str | None,
+    Option(
+        "--standard",
+        metavar="existing|simulation",
+        help="existing, the default, keeps all that the old programs protect; simulation only conflicts, clearances "
+        "and real crossings. With --network, the file's rules hold unless this is given.",
+    ),
+]
 Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
 OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]
 Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers of a NEMA controller.")]

@@ -18,7 +18,7 @@ from intergreen.commands.terminal import (
     say_json,
     say_written,
 )
-from intergreen.commands.views import comparison_json, comparison_table, plan_table, route_choice_view
+from intergreen.commands.views import comparison_json, comparison_table, plan_table, protections_view, route_choice_view
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
 
@@ -36,6 +36,7 @@ def retime(
     network: Annotated[
         Path | None, typer.Option(metavar="NETWORK.toml", help="Use this edited file's rules and traffic.")
     ] = None,
+    standard: options.Standard = None,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
@@ -65,6 +66,7 @@ def retime(
             workers=workers,
             scheduler=scheduler,
             network=network_from(network) if network else None,
+            standard=standard,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
@@ -76,6 +78,8 @@ def retime(
         files = result.save(output, drawings=options.picture_format(drawings))
     if as_json:
         facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
+        facts |= {"summary": result.summary, "taken_away": result.taken_away}
+        facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         comparison = result.comparison and comparison_json(result.comparison)
         say_json(
             {
@@ -97,6 +101,7 @@ def retime(
         for start, period in result.periods.items() if result.is_new else ():
             say(f"From {clock_time(start)}:", plan_table(period.plan))
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
+        say(*protections_view(result))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in result.notes))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")

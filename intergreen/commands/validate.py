@@ -24,6 +24,7 @@ def validate(
     network: Annotated[
         Path | None, typer.Option(metavar="NETWORK.toml", help="Take the safety rules and corridors from this file.")
     ] = None,
+    standard: options.Standard = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     report: options.Report = None,
@@ -43,6 +44,7 @@ def validate(
             seed=seed,
             demand_change=demand_change,
             network=network_from(network) if network else None,
+            standard=standard,
             workers=workers,
             scheduler=scheduler,
             progress=progress,

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from designer.network.route_choice import RouteChoice
     from designer.network.traffic_model import Estimate
     from simulation.comparison import Comparison
+    from simulation.retiming import Retiming
 
 _LIGHTS = {
     "green": ("█", "#", "green"),
@@ -101,6 +102,17 @@ def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["Renderab
     ]
 
 
+def protections_view(result: "Retiming") -> list[str]:
+    lines = []
+    if result.taken_away:
+        lines.append("Taken away: the programs in force give these protections, and the new plan does not.")
+        lines += [f"  Signal {name}: {what}." for name, lost in result.taken_away.items() for what in lost]
+    if result.protection_costs:
+        lines.append("What the kept protections cost, by the traffic model; network.toml is where to give one up:")
+        lines += [f"  Signal {name}: {cost}." for name, cost in result.protection_costs.items()]
+    return lines
+
+
 def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":
     return table((subject, "before", "after", "change", "95% interval"), rows)
 
@@ -111,4 +123,5 @@ def comparison_table(comparison: "Comparison") -> "RenderableType":
 
 def comparison_json(comparison: "Comparison", *, without: str = "") -> dict[str, Any]:
     changes = {measure: asdict(change) for measure, change in comparison.changes().items() if measure != without}
-    return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes}
+    modes = {mode: asdict(change) for mode, change in comparison.by_mode().items()}
+    return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes, "modes": modes}

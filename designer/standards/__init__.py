@@ -1,0 +1,1 @@
+"""Standards: what a new plan owes to the programs in force, as data."""
