@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from common import BUDGETS, config_of, json_from, referee, report
+from common import BUDGETS, SHARED, config_of, json_from, referee, report
 
 for name in sys.argv[3:] or BUDGETS:
     out, started = Path(sys.argv[1]).resolve() / name, time.monotonic()
