@@ -60,6 +60,7 @@ class Audit:
         self.unchecked: dict[str, str] = {}
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
+        self._limits_cycle = standard_named(standard).max_cycle is not None
         stated, controlled = {sumo_id(name): name for name in network.signals} if network else {}, roads.by_signal()
         for signal in signals:
             links, program = controlled.get(signal, []), scenario.programs.get(signal)
@@ -113,7 +114,7 @@ class Audit:
             if key[0] in fixed_cycles or not self._may_be_uncalled(key[0], breach)
         ]
         for signal, cycle in fixed_cycles.items():
-            if signal in self.rules and cycle >= (longest := self.rules[signal].cycle.max) + 1:
+            if signal in self.rules and self._limits_cycle and cycle >= (longest := self.rules[signal].cycle.max) + 1:
                 found.append(Violation(signal, "cycle", (), None, f"the cycle is {cycle:g} s, at most {longest:g}"))
         return found
 

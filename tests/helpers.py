@@ -52,6 +52,8 @@ def safe_timings(junction, cycles):
                     },
                     "permitted": tuple(p for p in junction.permitted if {p.group, p.gives_way_to} <= set(known)),
                     "rules": tuple(rule for rule in junction.rules if set(rule.groups) <= set(known)),
+                    "protected_turns": tuple(t for t in junction.protected_turns if set(t.groups) <= set(known)),
+                    "kept_reds": tuple(red for red in junction.kept_reds if set(red.groups) <= set(known)),
                 }
             )
             spans = list(itertools.product(range(cycle if count > 1 else 1), range(1, cycle)))

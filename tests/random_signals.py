@@ -49,7 +49,7 @@ def random_phases(links, rng):
     while waiting or len(stages) < 2 or (len(stages) < 4 and rng.random() < 0.5):
         green, permits = set(), rng.random() < 0.7
         for light in sorted(lights, key=lambda own: rng.random() - (own[0] in waiting)):
-            meeting = [(a, b) for a in light for b in a.foes if b in green and a.edge != b.edge]
+            meeting = [(a, b) for a in light for b in a.foes if b in green and a.edge != b.edge and not _graze(a, b)]
             may_meet = permits and all(_gives_way(a, b) or _gives_way(b, a) for a, b in meeting)
             if (may_meet or not meeting) and (not green or rng.random() < 0.85):
                 green |= set(light)
@@ -74,11 +74,16 @@ def random_phases(links, rng):
 
 def _gives_way(link, foe):
     is_turning = link.turn != "through" and link.mode != "pedestrian"
-    return is_turning and foe in link.gives_way_to and foe.edge != link.edge
+    return is_turning and foe in link.gives_way_to and foe.edge != link.edge and not _graze(link, foe)
+
+
+def _graze(link, foe):
+    """Opposite left turns are foes in the net, but programs give both an arrow at once."""
+    return link.turn == foe.turn == "left" and {link.edge, foe.edge} in ({"nc", "sc"}, {"ec", "wc"})
 
 
 def with_random_traffic(junction, links, rng):
-    """A network of this signal. Some streams are heavy and some empty, so that a search has protections to gain from."""
+    """A network of this signal. Some streams are heavy and some empty, so that protections cost delay."""
     queues = {}
     for link in links:
         head = junction.heads[link.index]

@@ -14,7 +14,7 @@ class Standard(Frozen):
     """Seconds; existing.toml explains each. A value that is left out is a protection that is not kept."""
 
     name: str
-    max_cycle: Seconds
+    max_cycle: Seconds | None = None
     min_arrow: Seconds | None = None
     min_red: Seconds | None = None
     assumed_walk: Seconds | None = None

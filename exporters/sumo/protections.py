@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from designer.model.base import LONGEST_CYCLE
@@ -16,9 +16,10 @@ from exporters.sumo.net import Connection, Roads
 from exporters.sumo.programs import GREEN, YELLOW, Program
 
 _SHORTEST_CYCLE = 30
+_LONGEST_SEARCHED = 150  # seconds of cycle, where a standard sets no limit
 _MOST_ARROW_ALL_RED = 3  # seconds; a longer one is for a longer way than a turn's
 _ALL_RED_STAGE = 10  # seconds; so long an all-red is time for somebody whom the net does not show
-_TURNS = {"through": "traffic going straight on", "left": "left turn", "right": "right turn", "u-turn": "U-turn"}
+_TURNS = {"through": "through traffic", "left": "left turn", "right": "right turn", "u-turn": "U-turn"}
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,6 @@ class Protections:
     def _positions(self, groups: Collection[str]) -> list[int]:
         return [k for k, head in enumerate(self.junction.heads) if head.group in groups]
 
-    def _longest(self, holds: Callable[[str], bool]) -> float:
-        return max((length for _, length in self.program.runs(holds)), default=0)
-
     def _reds(self, positions: Collection[int]) -> list[float]:
         """The spells in which all these positions stop their traffic."""
         closed = self.program.runs(lambda state: all(state[k] not in GREEN + YELLOW for k in positions))
@@ -60,7 +58,8 @@ class Protections:
     def _cycles(self) -> CycleRange:
         # Once round a program that branches is a walk over every branch, which no real cycle takes.
         old = min(self.program.cycle, self.program.listed_seconds, LONGEST_CYCLE)
-        return CycleRange(min=max(min(_SHORTEST_CYCLE, int(old)), 1), max=max(self.standard.max_cycle, math.floor(old)))
+        longest = max(self.standard.max_cycle or _LONGEST_SEARCHED, math.floor(old))
+        return CycleRange(min=max(min(_SHORTEST_CYCLE, int(old)), 1), max=longest)
 
     def _limited(self, name: str, may_lead: bool) -> SignalGroup:
         """A group that `may_lead` keeps its short red, to part a leading arrow from the green that follows it."""
@@ -121,8 +120,10 @@ class Protections:
         return max(math.floor(min(found)), 0)
 
     def _longest_arrow(self, index: int, foes: Collection[str]) -> float:
-        opposing = self._positions(foes)
-        return self._longest(lambda state: state[index] == "G" and all(state[k] not in GREEN for k in opposing))
+        """No plan can give an arrow against a foe that never stops."""
+        if not all(self._reds(self._positions([foe])) for foe in foes):
+            return 0
+        return max((length for _, length in self.program.showing(index, "G")), default=0)
 
     def _drop_before(self, index: int, foes: Collection[str]) -> float:
         """The least time from a drop to giving way until a foe starts. Infinite if the arrow never drops."""
@@ -134,9 +135,10 @@ class Protections:
         return min(math.ceil(min(gaps)), longest) if gaps else math.inf
 
     def _named(self, positions: Sequence[int]) -> str:
-        links = [link for index in positions for link in self.links.get(index, ())]
-        names = (f"{_TURNS[link.turn]} from the {self.roads.edges[link.edge].side}" for link in links)
-        return " and ".join(f"the {name}" for name in dict.fromkeys(names))
+        turns: dict[str, dict[str, None]] = {}
+        for link in (link for index in positions for link in self.links.get(index, ())):
+            turns.setdefault(self.roads.edges[link.edge].side, {})[_TURNS[link.turn]] = None
+        return " and ".join(f"the {' and '.join(own)} from the {side}" for side, own in turns.items())
 
     def _kept_reds(self) -> Iterator[KeptRed]:
         wanted = list(self._assumed_crossings()) if self.standard.assumed_walk else []
