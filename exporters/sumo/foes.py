@@ -99,9 +99,9 @@ class Foes:
         obliged, entitled = foe in own.gives_way_to, own in foe.gives_way_to
         minor, major = together["gG"], together["Gg"]
         has_arrow = self._keeps_arrows and (own.turn in self._far_turns or "g" in self._letters[own.index])
-        if own.index == foe.index or (set(together) == {"GG"} and (own.edge == foe.edge or not obliged)):
-            gives_way = False
-        elif has_arrow and together["GG"] and not minor:  # as with opposite left turns, whose paths only graze
+        shares_arrow = has_arrow and together["GG"] and not minor  # as opposite left turns do, whose paths only graze
+        are_equals = set(together) == {"GG"} and (own.edge == foe.edge or not obliged)
+        if own.index == foe.index or are_equals or shares_arrow:
             gives_way = False
         elif minor and major:
             gives_way = obliged if obliged != entitled else minor >= major
