@@ -149,6 +149,13 @@ def test_a_fixed_cycle_beyond_the_limit_gets_a_note(with_arrows):
     assert result.network.junctions["c"].cycle.max == 140
 
 
+def test_phases_that_last_for_ever_set_no_limits(tmp_path):
+    junction = signal_of(crossroads(tmp_path, two_phases(10_000, 10_000))).junction
+    assert (junction.cycle.max, {group.max_red for group in junction.groups.values()}) == (120, {120})
+    junction = signal_of(crossroads(tmp_path, two_phases(140, 20))).junction
+    assert (junction.cycle.max, [group.max_red for group in junction.groups.values()]) == (170, [120, 147, 120, 147])
+
+
 def shuttle(folder, ends):
     """Signals at the ends of one-lane roads that meet, with 20 s of all-red between any two."""
     places = {"a": (-60, 0), "b": (60, 0), "d": (0, 60)}

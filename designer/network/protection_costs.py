@@ -65,7 +65,7 @@ def protection_costs(
         if kept == float("inf"):
             return None
         seconds = (round(cost / flows[name], 1) for cost in (kept - no_arrows, no_arrows - free))
-        return ProtectionCost(tuple(map(str, turns)), *seconds)
+        return ProtectionCost(tuple(dict.fromkeys(map(str, turns))), *seconds)
 
     with ThreadPoolExecutor(workers) as pool:
         found = dict(zip(chosen, pool.map(cost_at, chosen), strict=True))

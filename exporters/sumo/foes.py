@@ -98,7 +98,8 @@ class Foes:
             return
         obliged, entitled = foe in own.gives_way_to, own in foe.gives_way_to
         minor, major = together["gG"], together["Gg"]
-        has_arrow = self._keeps_arrows and (own.turn in self._far_turns or "g" in self._letters[own.index])
+        turns_far = any(link.turn in self._far_turns for link in self._links[own.index])
+        has_arrow = self._keeps_arrows and (turns_far or "g" in self._letters[own.index])
         shares_arrow = has_arrow and together["GG"] and not minor  # as opposite left turns do, whose paths only graze
         are_equals = set(together) == {"GG"} and (own.edge == foe.edge or not obliged)
         if own.index == foe.index or are_equals or shares_arrow:

@@ -57,9 +57,17 @@ class Protections:
 
     def _cycles(self) -> CycleRange:
         # Once round a program that branches is a walk over every branch, which no real cycle takes.
-        old = min(self.program.cycle, self.program.listed_seconds, LONGEST_CYCLE)
-        longest = max(self.standard.max_cycle or _LONGEST_SEARCHED, math.floor(old))
+        old = min(self.program.cycle, self.program.listed_seconds)
+        longest = self._limit(self.standard.max_cycle or _LONGEST_SEARCHED, old)
         return CycleRange(min=max(min(_SHORTEST_CYCLE, int(old)), 1), max=longest)
+
+    @property
+    def _is_timed(self) -> bool:
+        """False where phases last for ever, as they do when something else is meant to switch them."""
+        return self.program.listed_seconds <= LONGEST_CYCLE
+
+    def _limit(self, usual: float, old: float) -> float:
+        return max(usual, math.floor(min(old, LONGEST_CYCLE))) if self._is_timed else usual
 
     def _limited(self, name: str, may_lead: bool) -> SignalGroup:
         """A group that `may_lead` keeps its short red, to part a leading arrow from the green that follows it."""
@@ -72,7 +80,7 @@ class Protections:
         is_for_people = any(not any(link.is_for_cars for link in self.links.get(k, ())) for k in positions)
         longest = standard.max_red_for_people if is_for_people else standard.max_red
         if reds and longest:
-            limits["max_red"] = min(max(longest, math.floor(max(reds))), LONGEST_CYCLE)
+            limits["max_red"] = self._limit(longest, max(reds))
         return group.model_copy(update=limits)
 
     def _protected_turns(self) -> Iterator[ProtectedTurn]:
@@ -82,7 +90,8 @@ class Protections:
             links = self.links.get(index, ())
             if head.group is None or head.always_gives_way or not self.standard.min_arrow:
                 continue
-            if self.program.showing(index, "g") if head.gives_way_to else any(c.turn != "through" for c in links):
+            is_turn = any(link.turn != "through" for link in links)
+            if is_turn or (head.gives_way_to and self.program.showing(index, "g")):
                 alike.setdefault((head.group, head.gives_way_to), []).append(index)
         for (group, foes), positions in alike.items():
             arrows = {index: self._longest_arrow(index, foes) for index in positions}
@@ -120,10 +129,12 @@ class Protections:
         return max(math.floor(min(found)), 0)
 
     def _longest_arrow(self, index: int, foes: Collection[str]) -> float:
-        """No plan can give an arrow against a foe that never stops."""
+        """A link that never gives way has priority only in name while its foes run too."""
         if not all(self._reds(self._positions([foe])) for foe in foes):
-            return 0
-        return max((length for _, length in self.program.showing(index, "G")), default=0)
+            return 0  # no plan can give an arrow against a foe that never stops
+        rivals = [] if self.program.showing(index, "g") else self._positions(foes)
+        arrows = self.program.runs(lambda state: state[index] == "G" and all(state[k] not in GREEN for k in rivals))
+        return max((length for _, length in arrows), default=0)
 
     def _drop_before(self, index: int, foes: Collection[str]) -> float:
         """The least time from a drop to giving way until a foe starts. Infinite if the arrow never drops."""
@@ -145,7 +156,8 @@ class Protections:
         if self.standard.min_red:
             wanted += [("", self._positions([name]), self.standard.min_red) for name in self.junction.groups]
             everything = self._positions(self.junction.groups)
-            if (all_red := max(self._reds(everything), default=0)) >= _ALL_RED_STAGE and self._is_a_stage(all_red):
+            all_red = max(self._reds(everything), default=0)
+            if self._is_timed and all_red >= _ALL_RED_STAGE and self._is_a_stage(all_red):
                 wanted.append(("the all-red stage", everything, all_red))
         for name, positions, seconds in wanted:
             groups = dict.fromkeys(group for k in positions if (group := self.junction.heads[k].group) is not None)
