@@ -6,8 +6,8 @@ import numpy as np
 from common import ROOT, SHARED, json_from, report
 
 import intergreen
-from designer.junction.delay import random_delay
-from designer.junction.milp import Milp
+from designer.analysis.delay import random_delay
+from designer.solvers.milp import Milp
 
 CYCLE = 100
 PATIENCE = 10.5  # the plain MILP is stopped after this many times our own time
@@ -38,11 +38,13 @@ def plain_milp(junction):
             if name in q.groups
         )
         for green, cost, slope in zip(seconds, costs, np.diff(costs), strict=False):
-            milp.require([(delay, 1), (greens[name], -slope)], low=cost - slope * green)
+            milp.add_constraint([(delay, 1), (greens[name], -slope)], low=cost - slope * green)
     for a, b in junction.conflicts:
         wraps = milp.variable(0, 1, integer=True)
-        milp.require([(starts[b], 1), (starts[a], -1), (greens[a], -1), (wraps, CYCLE)], low=junction.intergreen(a, b))
-        milp.require(
+        milp.add_constraint(
+            [(starts[b], 1), (starts[a], -1), (greens[a], -1), (wraps, CYCLE)], low=junction.intergreen(a, b)
+        )
+        milp.add_constraint(
             [(starts[a], 1), (starts[b], -1), (greens[b], -1), (wraps, -CYCLE)], low=junction.intergreen(b, a) - CYCLE
         )
     return milp

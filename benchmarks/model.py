@@ -13,21 +13,24 @@ from common import config_of, report
 from scipy.stats import spearmanr
 
 import intergreen
-from designer.network.chain import Moves
-from designer.network.effort import Effort
-from designer.network.space import Freedom, Space
-from designer.network.synchronise import Synchroniser
-from designer.network.traffic_model import TrafficModel
-from exporters.sumo.programs import programs_text
-from simulation.fit import STOP_PENALTY
-from simulation.runner import running
+from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.search import NetworkSearch
+from designer.coordination.space import Restrictions, SearchSpace
+from designer.solvers.limits import SearchLimit
+from designer.traffic.traffic_model import TrafficModel
+from exporters.sumo.write.static import programs_text
+from simulation.calibration.fit import STOP_PENALTY
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import running
 
 
 def varied_plan(model, rng):
     """A short search at a random cycle under random weights, with the offsets then drawn at random."""
     skewed = model.reweighted([rng.lognormvariate(0, 1) for _ in model.everything])
-    search = Synchroniser(Space(skewed, Freedom(rng.randint(36, 120))), Moves(), rng.getrandbits(31), 2)
-    timings = search.search(Effort(60))[0].junctions
+    search = NetworkSearch(
+        SearchSpace(skewed, Restrictions(rng.randint(36, 120))), Neighbourhoods(), rng.getrandbits(31), 2
+    )
+    timings = search.search(SearchLimit(60))[0].junctions
     return intergreen.Plan(
         junctions={j: t.model_copy(update={"offset": rng.randrange(int(t.cycle))}) for j, t in timings.items()}
     )
@@ -55,7 +58,13 @@ def steps(network):
 
 def sumo_delays(runner, network, plans, seeds):
     """A row for each plan, and a column for each seed."""
-    tasks = [[runner.submit([programs_text(network, plan)], seed) for seed in seeds] for plan in plans]
+    tasks = [
+        [
+            runner.pool.submit(runner.measure, [programs_text(network, plan)], seed, RunLabel("ranking"))
+            for seed in seeds
+        ]
+        for plan in plans
+    ]
     return np.array([[task.result().delay for task in row] for row in tasks])
 
 
@@ -77,9 +86,11 @@ for name in sys.argv[2:] or ("cologne3", "ingolstadt7"):
         report(scenario=name, **dict(zip(stages, means.tolist(), strict=True)))
 
         best = intergreen.read_plan(Path(sys.argv[1], name, "plan.json"), network)
-        runner.outcome([programs_text(network, best)], 1)
+        runner.measure([programs_text(network, best)], 1, RunLabel("check"))
         profiles = model.profiles(max(best.in_step(best.junctions)), best.junctions)
-        seconds = min(timeit.repeat(lambda m=model, p=profiles: m.settle(p, m.everything), number=1, repeat=200))
+        seconds = min(
+            timeit.repeat(lambda m=model, p=profiles: m.run_to_steady_state(p, m.everything), number=1, repeat=200)
+        )
         report(
             scenario=name, model_ms=1000 * seconds, sumo_s=runner.durations[-1], ratio=runner.durations[-1] / seconds
         )

@@ -11,8 +11,8 @@ from generated import grid
 
 import intergreen
 from designer.model.plan import Timing
-from designer.network.profiles import run
-from designer.network.traffic_model import TrafficModel
+from designer.traffic.profiles import run
+from designer.traffic.traffic_model import TrafficModel
 
 EVEN_SPLIT = Timing(cycle=60, greens={"ew": [(0, 25)], "ns": [(30, 55)]})
 
@@ -30,9 +30,9 @@ for size in ((5, 4), (10, 5), (10, 10), (20, 10)):
     )
     report(
         signals=len(plan.junctions),
-        evaluation_ms=milliseconds(model.settle, profiles, model.everything),
-        move_ms=milliseconds(run, model.tables, profiles, near, 3),
-        model_mb=sum(getattr(array, "nbytes", 0) for array in (*model.tables, *profiles)) / 1e6,
+        evaluation_ms=milliseconds(model.run_to_steady_state, profiles, model.everything),
+        move_ms=milliseconds(run, model.arrays, profiles, near, 3),
+        model_mb=sum(getattr(array, "nbytes", 0) for array in (*model.arrays, *profiles)) / 1e6,
     )
 
 with tempfile.TemporaryDirectory() as folder:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.network.assignment import Assignment, assign
+from designer.assignment.equilibrium import Assignment, assign
 
 
 def _table(path: Path, columns: int) -> np.ndarray:

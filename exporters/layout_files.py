@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from designer.files.formats import PathLike
+from designer.files.sealed import network_files, plan_files
+from designer.files.text import write_files
 from designer.layout.layout import Layout
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from designer.model.files import PathLike
 from designer.model.network import Network
-from designer.model.sealed import network_files, plan_files
-from designer.model.text import write_files
-from exporters.sumo.patch import can_patch, patch_texts, with_patched_heads
+from exporters.sumo.build.patch import can_patch, patch_texts, with_patched_heads
 
 
 def write_layout(path: PathLike, result: Layout, site: Site | Network | None = None) -> list[Path]:
@@ -29,12 +29,12 @@ def write_layout(path: PathLike, result: Layout, site: Site | Network | None = N
             network = network.model_copy(update={"junctions": {name: with_patched_heads(old, new)}})
             files |= {folder / file: text for file, text in patch_texts(old, network, result.plans[period]).items()}
         if is_file:
-            own = path.with_stem(path.stem + f"-{number}" * (number > 1))
+            own = path.with_stem(path.stem + (f"-{number}" if number > 1 else ""))
             targets = (own, own.with_suffix(".json"))
         else:
             own = folder / f"period-{number}" if number > 1 else folder
             targets = (own / "network.toml", own / "plan.json")
-        comments = [f"Period: {period}"] * (len(result.plans) > 1)
+        comments = [f"Period: {period}"] if len(result.plans) > 1 else []
         files |= network_files(targets[0], network, comments)
         files |= plan_files(targets[1], network, result.plans[period])
     write_files(files)

@@ -6,12 +6,12 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
+from designer.files.formats import PathLike
+from designer.files.schema import network_schema
+from designer.files.text import write_files
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from designer.model.files import PathLike
-from designer.model.schema import network_schema
-from designer.model.text import write_files
-from exporters.timing_sheet import Cell, add_row, workbook_bytes
+from exporters.sheets.timing_sheet import Cell, add_row, workbook_bytes
 
 _SCHEMA = "network.schema.json"
 _SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
@@ -79,8 +79,9 @@ def write_starter(path: PathLike) -> list[Path]:
         contents = {
             path / file.relative_to(samples): file.read_bytes() for file in sorted(samples.rglob("*")) if file.is_file()
         }
-    for target in (target for target in contents if target.exists()):
-        raise InputError(f"{target}: this exists already; choose another name")
+    for target in contents:
+        if target.exists():
+            raise InputError(f"{target}: this exists already; choose another name")
     write_files(contents)
     return list(contents)
 

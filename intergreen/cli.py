@@ -1,6 +1,5 @@
 """The `intergreen` command."""
 
-import logging
 import signal
 import sys
 from typing import Annotated
@@ -22,6 +21,7 @@ from intergreen.commands import (
     sensitivity,
     validate,
 )
+from intergreen.commands.terminal import show_log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -62,17 +62,9 @@ def _options(
     """
 
 
-class _ToStandardError(logging.Handler):
-    """Looks the stream up each time, as a progress bar replaces it to keep lines above itself."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr, flush=True)
-
-
 def main() -> None:
-    compiling = logging.getLogger("intergreen.compiling")
-    compiling.setLevel(logging.INFO)
-    compiling.addHandler(_ToStandardError())
+    """Runs the command line."""
+    show_log("intergreen.compiling")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")

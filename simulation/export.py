@@ -1,18 +1,22 @@
 """Exporting a plan, which for actuated programs may include tuning them in SUMO."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from designer.coordination.coordinate import Progress
+from designer.files.formats import PathLike
+from designer.files.text import require_writable, write_files
 from designer.model.errors import InputError
-from designer.model.files import PathLike
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.text import require_writable, write_files
-from designer.network.coordinate import Progress
-from exporters.formats import Files, Format, check_request, files_of, rounded
-from simulation.comparison import Comparison
-from simulation.tuning import tune
+from exporters.sumo.write.actuated import Actuation
+from exporters.write import Files, Format, check_request, files_of, rounded
+from simulation.optimisation.tuning import tune
+from simulation.runs.budget import Budget, check_budget
+from simulation.runs.comparison import Comparison
+from simulation.runs.runner import running
 
 
 @dataclass(frozen=True)
@@ -61,21 +65,16 @@ def export(
         raise InputError(f"a scenario serves to tune sumo-actuated; {to} needs none")
     else:
         check_request(network, plans, to, coordinated)
-        tuning = tune(
-            network,
-            rounded(network, plans)[min(plans)],
-            Path(scenario),
-            coordinated,
-            budget,
-            seed,
-            workers,
-            scheduler,
-            progress,
-        )
+        started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
+        check_budget(budget)
+        with running(Path(scenario), workers, scheduler) as runner:
+            allowance = Budget(runner, started, budget, None)
+            tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress)
         comparison, files = tuning.comparison, Files({path: tuning.programs})
         if comparison and comparison.is_better:
             files.notes += [
-                f"signal {name}: gap {own.gap:g} s, stretch {own.stretch:g} while fewer than {own.crowd:g} wait"
+                f"signal {name}: passage time {own.passage_time:g} s, and up to {own.max_green_factor:g} times the "
+                f"plan's green while fewer than {own.queue_threshold:g} wait"
                 for name, own in tuning.settings.items()
             ]
         else:

@@ -1,80 +1,31 @@
 """Anyone's programs against a scenario's own."""
 
+import itertools
 import random
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from designer.coordination.coordinate import Progress
+from designer.files.formats import PathLike
 from designer.model.errors import InputError, suggestion
-from designer.model.files import PathLike
 from designer.model.network import Network
-from designer.model.safety import Violation
-from designer.network.coordinate import Progress
 from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
-from exporters.sumo.net import Roads, read_roads
-from exporters.sumo.programs import Program, read_programs
-from simulation.audit import Audit, Breaches, fixed_cycles, read_recordings, recorder_text
-from simulation.comparison import Change, Comparison
-from simulation.corridors import CorridorOutcome, corridor_outcomes, find_corridors, read_routes, signals_passed
-from simulation.evidence import Evidence, evidence_of
-from simulation.outcome import Outcome
-from simulation.runner import IN_DETAIL, WITH_ROUTES, Runner, finished, running
-from simulation.scenario import quiet_text
-
-CORRIDOR_MEASURES = {
-    "delay": ("delay (s a vehicle)", 1),
-    "stops": ("stops a vehicle", 2),
-    "stops_per_km": ("stops a km", 2),
-    "metres_between_stops": ("metres between stops", 0),
-}
-
-
-@dataclass(frozen=True)
-class CorridorChange:
-    """`changes` is by the names in CORRIDOR_MEASURES."""
-
-    signals: tuple[str, ...]
-    trips: int
-    changes: dict[str, Change]
-
-    def rows(self, prefix: str = "") -> list[tuple[str, ...]]:
-        return [self.changes[key].row(prefix + label, digits) for key, (label, digits) in CORRIDOR_MEASURES.items()]
-
-
-@dataclass(frozen=True)
-class Validation:
-    """`other_demands` holds the same comparison with the demand multiplied by each key.
-
-    `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
-    """
-
-    comparison: Comparison
-    corridors: dict[str, CorridorChange]
-    other_demands: dict[float, Comparison]
-    violations: tuple[Violation, ...]
-    unchecked: dict[str, str]
-    notes: tuple[str, ...]
-    name: str
-    evidence: Evidence = field(repr=False)
-
-    @property
-    def status(self) -> str:
-        """better, worse or not-better, whether or not the programs are safe."""
-        return (
-            "better"
-            if self.comparison.is_better
-            else "worse"
-            if self.comparison.change("cost").low > 0
-            else "not-better"
-        )
-
-    @property
-    def summary(self) -> str:
-        compared = self.status.replace("not-better", "not clearly better or worse")
-        return f"These programs are {compared} than the scenario's own. {self.comparison.mode_summary()}".strip()
+from exporters.sumo.read.net import Roads, read_roads
+from exporters.sumo.read.programs import Program, read_programs
+from simulation.results.audit import Audit, Breaches, fixed_cycles
+from simulation.results.details import details_of
+from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
+from simulation.runs.comparison import Change, Comparison, run_pairs
+from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, read_routes, signals_passed
+from simulation.runs.lights import read_recordings, recorder_text
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
+from simulation.scenario.configuration import quiet_text
 
 
 class _Side(NamedTuple):
@@ -84,8 +35,8 @@ class _Side(NamedTuple):
 
 
 class _Run(NamedTuple):
-    outcome: Outcome
-    corridors: dict[str, CorridorOutcome]
+    measures: RunMeasures
+    corridors: dict[str, CorridorMeasures]
     breaches: Breaches
 
 
@@ -132,65 +83,55 @@ def validate(
         progress(0, "finding corridors")
         corridors = _corridors(old, network, chosen[0])
 
-        def run(side: _Side, seed: int, scale: float) -> _Run:
-            loaded, is_audited = side.runner.scenario, side.runner is new.runner
+        def run(side: _Side, case: tuple[float, int]) -> _Run:
+            (scale, seed), loaded = case, side.runner.scenario
             roads, end = side.roads, loaded.end
 
-            def read(folder: Path, outcome: Outcome) -> _Run:
-                along = corridor_outcomes(folder, roads, corridors, end) if scale == 1 else {}
-                return _Run(outcome, along, audit.breaches(read_recordings(folder)))
+            def read(folder: Path, measures: RunMeasures) -> _Run:
+                along = corridor_measures(folder, roads, corridors, end) if scale == 1 else {}
+                return _Run(measures, along, audit.breaches(read_recordings(folder)))
 
             scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
-            options = IN_DETAIL | WITH_ROUTES if scale == 1 else scaled
-            return side.runner.run([*side.added, recorder_text(audit.rules if is_audited else ())], seed, options, read)
+            label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
+            added = [*side.added, recorder_text(audit.rules if side.runner is new.runner else ())]
+            return side.runner.run(added, seed, label, IN_DETAIL | WITH_ROUTES if scale == 1 else scaled, read)
 
-        tasks = {
-            (scale, side is new, seed): runner.pool.submit(run, side, seed, scale)
-            for scale in scales
-            for seed in chosen
-            for side in (new, old)
-        }
-        for done, task in enumerate(tasks.values()):
-            progress(done / len(tasks), "running SUMO")
-            finished([task])
-    # A seed counts only if all its runs did, so that every comparison is of pairs.
-    chosen = tuple(s for s in chosen if not any(task.exception() for key, task in tasks.items() if key[2] == s))
+        cases = list(itertools.product(scales, chosen))
+        pairs = run_pairs(runner, cases, partial(run, old), partial(run, new), lambda s: progress(s, "running SUMO"))
+    # A seed counts only if all its runs did, so that all demands are compared on the same seeds.
+    chosen = tuple(s for s in chosen if all((scale, s) in pairs for scale in scales))
     notes = (*runner.failure_notes(), *(new.runner.failure_notes() if new.runner is not runner else ()))
     if len(chosen) < 2:
         raise InputError(f"{scenario}: too few runs finished: {'; '.join(notes)}")
-
-    def sides(scale: float) -> list[list[_Run]]:
-        return [[tasks[scale, is_new, seed].result() for seed in chosen] for is_new in (False, True)]
-
-    def outcomes(scale: float, side: int) -> tuple[Outcome, ...]:
-        return tuple(run.outcome for run in sides(scale)[side])
-
-    comparisons = {s: Comparison(chosen, outcomes(s, 0), outcomes(s, 1)) for s in scales}
-    along = {
-        name: CorridorChange(
-            tuple(signals),
-            sides(1)[0][0].corridors[name].trips,
-            {
-                m: Change.between(*([getattr(run.corridors[name], m) for run in side] for side in sides(1)))
-                for m in CORRIDOR_MEASURES
-            },
-        )
-        for name, signals in corridors.items()
+    comparisons = {
+        scale: Comparison.of({s: (pairs[scale, s][0].measures, pairs[scale, s][1].measures) for s in chosen})
+        for scale in scales
     }
-    before, after = ([run.breaches for scale in scales for run in sides(scale)[side]] for side in (0, 1))
-    violations = audit.violations(before, after, fixed_cycles(programs_run))
+    along = {
+        name: _corridor_change(name, signals, [pairs[1, s] for s in chosen]) for name, signals in corridors.items()
+    }
+    before, after = ([pair[side].breaches for pair in pairs.values()] for side in (0, 1))
+    violations = tuple(audit.violations(before, after, fixed_cycles(programs_run)))
     main = comparisons.pop(1)
-    evidence = evidence_of(new.roads, main)
-    return Validation(
-        main, along, comparisons, tuple(violations), audit.unchecked, notes, Path(scenario).stem, evidence
-    )
+    details = details_of(new.roads, main)
+    return Validation(main, along, comparisons, violations, audit.unchecked, notes, Path(scenario).stem, details)
+
+
+def _corridor_change(name: str, signals: Sequence[str], pairs: Sequence[tuple[_Run, _Run]]) -> CorridorChange:
+    before, after = ([pair[side].corridors[name] for pair in pairs] for side in (0, 1))
+    changes = {
+        measure: Change.between([getattr(run, measure) for run in before], [getattr(run, measure) for run in after])
+        for measure in CORRIDOR_MEASURES
+    }
+    return CorridorChange(tuple(signals), before[0].trips, changes)
 
 
 def _programs(paths: list[Path], side: _Side) -> dict[str, Program]:
     programs, known = read_programs(paths)[0], side.runner.scenario.programs
     if not programs:
         raise InputError(f"{', '.join(map(str, paths)) or 'the list of programs'}: there is no tlLogic in it")
-    for signal in programs.keys() - known.keys() - side.roads.rail_signals:
+    if unknown := programs.keys() - known.keys() - side.roads.rail_signals:
+        signal = min(unknown)
         raise InputError(f"{paths[-1]}: the scenario has no signal {signal!r}{suggestion(signal, known)}")
     return programs
 
@@ -201,5 +142,7 @@ def _corridors(side: _Side, network: Network | None, seed: int) -> dict[str, tup
         return {name: tuple(map(sumo_id, corridor.junctions)) for name, corridor in network.corridors.items()}
     if len(loaded.programs) < 2:
         return {}
-    routes = side.runner.run([], seed, WITH_ROUTES, lambda folder, _: read_routes(folder / "routes.xml"))
+    routes = side.runner.run(
+        [], seed, RunLabel("corridors"), WITH_ROUTES, lambda folder, _: read_routes(folder / "routes.xml")
+    )
     return find_corridors(signals_passed(routes.values(), side.roads), (loaded.end - loaded.begin) / 3600)

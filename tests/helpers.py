@@ -7,7 +7,7 @@ import pytest
 
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.safety import check_timing
+from designer.safety.plans import check_timing
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"

@@ -7,8 +7,8 @@ import re
 from scenarios import build, program
 
 from designer.model.network import Network
-from exporters.sumo.net import read_roads
-from exporters.sumo.programs import read_programs
+from exporters.sumo.read.net import read_roads
+from exporters.sumo.read.programs import read_programs
 
 ARMS = {"n": (0, 150), "e": (150, 0), "s": (0, -150), "w": (-150, 0)}
 

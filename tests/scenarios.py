@@ -8,12 +8,13 @@ from lxml import etree
 
 from designer.model.plan import Plan
 from designer.standards.standard import standard_named
-from exporters.sumo.net import read_roads
-from exporters.sumo.rules import read_signal
-from simulation.calibrate import Calibration
-from simulation.process import sumo_program
-from simulation.runner import running
-from simulation.survey import survey
+from exporters.sumo.read.net import read_roads
+from exporters.sumo.read.rules import read_signal
+from simulation.calibration.network import Calibration
+from simulation.calibration.survey import survey
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import running
+from simulation.scenario.process import sumo_program
 
 FLOWS = """
 <flow id="we" from="wc" to="ce" end="600" period="exp(0.15)"/>
@@ -77,7 +78,7 @@ def measured(config, standard=None):
         programs, rules = runner.scenario.programs, standard_named(standard)
         signals = {name: read_signal(programs[name], c, roads, rules) for name, c in roads.by_signal().items()}
         calibration = Calibration(runner.scenario, roads, {name: s.junction for name, s in signals.items()})
-        calibration.add(survey(runner, roads, [], 1, must_see_all=True), None)
+        calibration.add(survey(runner, roads, [], 1, RunLabel("survey"), must_see_all=True), None)
         return calibration.network(), Plan(junctions={name: s.old_timing for name, s in signals.items()})
 
 

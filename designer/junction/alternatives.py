@@ -29,7 +29,9 @@ def next_best(problem: Problem, objective: Objective, best: Solution, count: int
         for k in reversed(range(len(free))):  # with most of the order held, a part is quick and sets a tight cutoff
             same = parent.held | {p: (order[p], order[p]) for p in (*forest.intersection(conflicts), *free[:k])}
             z, (low, high) = order[free[k]], parent.held.get(free[k], (None, None))
-            for limits in [(low, z - 1)] * (low != z) + [(z + 1, high)] * (high != z):
+            for bound, limits in ((low, (low, z - 1)), (high, (z + 1, high))):
+                if bound == z:
+                    continue
                 part = replace(parent, held=same | {free[k]: limits})
                 costs = heapq.nsmallest(count - len(found), (cost for cost, *_ in waiting))
                 is_enough = len(costs) == count - len(found) and max(greens.values()) == 1

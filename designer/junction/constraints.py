@@ -165,6 +165,7 @@ class Constraints:
         return {group: spans[group][:count] for group, count in self.greens.items()}
 
     def ties(self) -> Iterator[Tie]:
+        """The rules between two greens: intergreens, giving way, relations and protections."""
         for a, b in self.junction.conflicts:
             for i, j in self._pairs(a, b):
                 yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1), "conflict")

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+from designer.analysis.assessment import Assessment
+from designer.analysis.delay import Formula
 from designer.junction.alternatives import next_best
-from designer.junction.assessment import Assessment
-from designer.junction.delay import Formula
 from designer.junction.dual_ring import within_nema
 from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, keeping
@@ -18,7 +18,7 @@ from designer.junction.solve import any_timing, prepared, solve
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.safety import require_safe
+from designer.safety.plans import require_safe
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
 

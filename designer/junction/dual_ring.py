@@ -7,12 +7,12 @@ from typing import Any
 
 import networkx as nx
 
-from designer.junction.demand import demands
-from designer.junction.milp import Milp
+from designer.analysis.demand import demands
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.signals import NemaPhase
+from designer.solvers.milp import Milp
 
 _USUAL_CYCLE = 90  # seconds; weighs the time that a further phase loses against the loads
 _SPLIT_LANE = 0.3  # of the cycle, for the groups of one lane in different phases
@@ -49,10 +49,13 @@ def _bound(junction: Junction, phases: dict[int, NemaPhase], in_order: bool) -> 
     for phase in phases.values():
         edges = (("start", "start"), ("end", "end")) if len(phase.groups) > 1 else ()
         rules += [{"kind": "together", "groups": phase.groups, "edges": pair} for pair in edges]
-    for ring in {ring for _, ring in places.values()} if in_order else ():
-        leaders = [phases[n].groups[0] for n in sorted(places, key=lambda n: (places[n], n)) if places[n][1] == ring]
-        if len(leaders) > 3 and not any(rule.kind == "order" for rule in junction.rules):
-            rules.append({"kind": "order", "groups": leaders})
+    if in_order:
+        for ring in {ring for _, ring in places.values()}:
+            leaders = [
+                phases[n].groups[0] for n in sorted(places, key=lambda n: (places[n], n)) if places[n][1] == ring
+            ]
+            if len(leaders) > 3 and not any(rule.kind == "order" for rule in junction.rules):
+                rules.append({"kind": "order", "groups": leaders})
     single = {"min_greens": 1, "max_greens": 1, "may_stay_green": False}
     changes = {
         "groups": {name: group.model_copy(update=single) for name, group in junction.groups.items()},
@@ -76,33 +79,35 @@ def _numbered(name: str, junction: Junction, period: float) -> dict[int, NemaPha
     for first in (1, 3):
         side = milp.variable(0, math.inf, cost=1 + 1e-3 * first)
         for leader in (first, first + 4):
-            milp.require([(side, 1), (lengths[leader], -1), (lengths[leader + 1], -1)], low=0)
-        milp.require([(runs[g, n], 1) for g in junction.groups for n in (first, first + 1)], low=1)
+            milp.add_constraint([(side, 1), (lengths[leader], -1), (lengths[leader + 1], -1)], low=0)
+        milp.add_constraint([(runs[g, n], 1) for g in junction.groups for n in (first, first + 1)], low=1)
     lost = {g: max([group.yellow, *junction.intergreens.get(g, {}).values()]) for g, group in junction.groups.items()}
     for key, group in junction.groups.items():
-        milp.require([(runs[key, n], 1) for n in numbers], low=1, high=1)
+        milp.add_constraint([(runs[key, n], 1) for n in numbers], low=1, high=1)
         need = max(junction.load(key), group.min_green / _USUAL_CYCLE) + lost[key] / _USUAL_CYCLE
         for n in numbers:
-            milp.require([(lengths[n], 1), (runs[key, n], -need)], low=0)
+            milp.add_constraint([(lengths[n], 1), (runs[key, n], -need)], low=0)
     never = junction.conflicts + [(p.group, p.gives_way_to) for p in junction.permitted if p.head_start]
     never += [(turn.group, foe) for turn in junction.protected_turns for foe in turn.clear_of]
     joinable = [(p.group, p.gives_way_to) for p in junction.permitted]
     joinable += [(r.groups[0], r.groups[1]) for r in junction.rules if r.kind == "together-or-apart"]
     for (a, b), n in itertools.product(never + joinable, numbers):
         across = [m for m in numbers if (m - 1) // 2 == ((n + 3) % 8) // 2]
-        milp.require([(runs[a, n], 1), *((runs[b, m], 1) for m in across + [n] * ((a, b) in never))], high=1)
+        milp.add_constraint(
+            [(runs[a, n], 1), *((runs[b, m], 1) for m in across + ([n] if (a, b) in never else []))], high=1
+        )
     for demand in demands(junction, period):
         for a, b in itertools.pairwise(demand.groups):
             split = milp.variable(0, 1, cost=_SPLIT_LANE)
             for n in numbers:
-                milp.require([(split, 1), (runs[a, n], -1), (runs[b, n], 1)], low=0)
-        for foe, load in demand.opposition.groups.items() if demand.opposition else ():
-            assert demand.opposition is not None
-            turning = demand.load * demand.opposition.turning / demand.opposition.turn_rate
-            need = min(load + turning + (lost[foe] - demand.opposition.late) / _USUAL_CYCLE, 3)
-            for own, n in itertools.product(demand.groups, numbers):
-                if (own, foe) in joinable:
-                    milp.require([(lengths[n], 1), (runs[own, n], -need), (runs[foe, n], -need)], low=-need)
+                milp.add_constraint([(split, 1), (runs[a, n], -1), (runs[b, n], 1)], low=0)
+        if demand.opposition:
+            for foe, load in demand.opposition.groups.items():
+                turning = demand.load * demand.opposition.turning / demand.opposition.turn_rate
+                need = min(load + turning + (lost[foe] - demand.opposition.late) / _USUAL_CYCLE, 3)
+                for own, n in itertools.product(demand.groups, numbers):
+                    if (own, foe) in joinable:
+                        milp.add_constraint([(lengths[n], 1), (runs[own, n], -need), (runs[foe, n], -need)], low=-need)
     values = milp.minimise(nodes=_NODES).values
     if values is None:
         raise InputError(f"signal {name} does not fit two rings and two barriers: {_obstacle(junction)}")

@@ -22,6 +22,7 @@ class Clash:
 
 
 def listed(groups: Sequence[str]) -> str:
+    """Groups as words, such as "groups 1, 2 and 5"."""
     return f"group {groups[0]}" if len(groups) == 1 else f"groups {', '.join(groups[:-1])} and {groups[-1]}"
 
 

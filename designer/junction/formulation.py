@@ -11,10 +11,10 @@ from collections.abc import Iterable, Sequence
 import networkx as nx
 
 from designer.junction.constraints import END, START, Arc, Event, Tie
-from designer.junction.milp import Milp
 from designer.junction.problem import Problem
 from designer.model.junction import Junction
 from designer.model.plan import Timing
+from designer.solvers.milp import Milp
 
 Sum = list[tuple[int, float]]
 
@@ -59,11 +59,12 @@ class Formulation:
         shift = lights.yellow - lights.end_lost if edge == END else lights.start_lost
         return [(self.times[Event(group, 0, edge)], 1), (self.second, shift)]
 
-    def require_unless(self, tie: Tie, waived: int) -> None:
+    def add_unless(self, tie: Tie, waived: int) -> None:
         """A further tie, which holds unless a binary variable is 1."""
         self._hold(tie, self.lap_count(*tie.groups), [(waived, self.far)])
 
     def timing(self, values: list[float]) -> Timing:
+        """The solver's values as a timing in seconds."""
         scale = 1 / values[self.second]
         clock = {event: round(values[v]) if self.is_whole else values[v] * scale for event, v in self.times.items()}
         origin, cycle = next(iter(clock.values()), 0), self.size if self.is_whole else self.size * scale
@@ -101,23 +102,23 @@ class Formulation:
             start, previous_end = self.times[Event(name, k, START)], self.times[Event(name, (k - 1) % most, END)]
             excess = [(red, 1), (start, -1), (previous_end, 1), (self.second, gain), (self.one, -size * (k == 0))]
             if k < least:
-                milp.require(excess, low=0, high=0)
+                milp.add_constraint(excess, low=0, high=0)
                 continue
             active = self.active[name, k] = milp.variable(0, 1, integer=True)
-            milp.require(excess, low=0)
-            milp.require([*excess, (active, self.far)], high=self.far)
-            milp.require([(red, 1), (active, -size)], high=0)
+            milp.add_constraint(excess, low=0)
+            milp.add_constraint([*excess, (active, self.far)], high=self.far)
+            milp.add_constraint([(red, 1), (active, -size)], high=0)
             for edge in (START, END):
                 step = [(self.times[Event(name, k, edge)], 1), (self.times[Event(name, k - 1, edge)], -1)]
-                milp.require(step, low=0)
-                milp.require([*step, (active, -size)], high=0)
+                milp.add_constraint(step, low=0)
+                milp.add_constraint([*step, (active, -size)], high=0)
             if (name, k - 1) in self.active:
-                milp.require([(self.active[name, k - 1], 1), (active, -1)], low=0)
+                milp.add_constraint([(self.active[name, k - 1], 1), (active, -1)], low=0)
         has_arrow = any(window.within == name for window in self.problem.constraints.windows)
         is_held = self.problem.extra_ties or any(name in self.problem.ties[t].groups for t in self.problem.held)
         if not has_arrow and not is_held:
             for red in reds[1:]:  # any green may be called the first, so call the one after the longest red so
-                milp.require([(reds[0], 1), (red, -1)], low=0)
+                milp.add_constraint([(reds[0], 1), (red, -1)], low=0)
 
     def _slack(self, arc: Arc) -> Sum:
         """What must not be negative."""
@@ -129,14 +130,14 @@ class Formulation:
         for arc in self.problem.arcs:
             is_red = arc.earlier.edge == END and arc.later.green == arc.earlier.green + 1
             active = self.active.get((arc.later.group, arc.later.green)) if is_red else None
-            self.milp.require(
+            self.milp.add_constraint(
                 [*self._slack(arc), *([] if active is None else [(self.one, self.far), (active, -self.far)])], low=0
             )
         junction = self.problem.junction
         for name, group in junction.groups.items():
             if group.max_saturation is not None:
                 spare = 1 - junction.load(name) / group.max_saturation
-                self.milp.require([(red, 1) for red in self.reds[name]], high=spare * self.size)
+                self.milp.add_constraint([(red, 1) for red in self.reds[name]], high=spare * self.size)
 
     def _ties(self) -> None:
         """Intergreens and relations, each with its whole number of laps; that is 0 on the spanning forest."""
@@ -144,20 +145,22 @@ class Formulation:
         for place, tie in enumerate(self.problem.ties):
             z = self.milp.variable(0, 0) if place in in_forest else self.lap_count(*tie.groups)
             low, high = self.problem.held.get(place, (None, None))
-            self.milp.require([(z, 1)], low=-math.inf if low is None else low, high=math.inf if high is None else high)
+            self.milp.add_constraint(
+                [(z, 1)], low=-math.inf if low is None else low, high=math.inf if high is None else high
+            )
             waived: Sum = []
             if tie.kind == "either":
                 together = self.milp.variable(0, 1, integer=True)
                 waived, (first, second) = [(together, self.far)], tie.starts
                 for sign in (1, -1):
                     apart = [(self.times[second], sign), (self.times[first], -sign), (z, sign * self.size)]
-                    self.milp.require([*apart, (together, self.far)], high=self.far)
+                    self.milp.add_constraint([*apart, (together, self.far)], high=self.far)
             self._hold(tie, z, waived)
 
     def _hold(self, tie: Tie, z: int, waived: Sum) -> None:
         for arcs, sign in ((tie.ahead, 1), (tie.behind, -1)):
             for arc in arcs:
-                self.milp.require([*self._slack(arc), (z, sign * self.size), *waived], low=0)
+                self.milp.add_constraint([*self._slack(arc), (z, sign * self.size), *waived], low=0)
 
     def cut_clique(self, junction: Junction, clique: Sequence[str], waived: Iterable[int] = ()) -> None:
         """Groups that all conflict share the cycle: their greens, and the cheapest tour of their clearances, fit in it.
@@ -180,7 +183,7 @@ class Formulation:
             orders = ((clique[0], *rest, clique[0]) for rest in itertools.permutations(clique[1:]))
             tour = min(sum(lost[step] for step in itertools.pairwise(order)) for order in orders)
         terms: Sum = [(self.second, tour), *((red, -1) for a in clique for red in self.reds[a]), *further]
-        self.milp.require([*terms, *((v, -self.far) for v in waived)], high=self.size * (1 - len(clique)))
+        self.milp.add_constraint([*terms, *((v, -self.far) for v in waived)], high=self.size * (1 - len(clique)))
 
 
 def cliques(junction: Junction) -> list[list[str]]:

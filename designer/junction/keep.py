@@ -52,11 +52,12 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
 def aligned(timing: Timing, kept: Timing, groups: Collection[str]) -> Timing:
     """The timing turned so that the kept greens fall on the seconds that they had."""
     changing = [name for name in timing.greens if name in groups and not timing.stays_green(name)]
-    for start, _ in timing.spans(changing[0]) if changing else ():
-        shift = kept.spans(changing[0])[0][0] - start
-        spans = {name: [(s + shift, n) for s, n in timing.spans(name)] for name in timing.greens}
-        turned = Timing.from_spans(timing.cycle, spans, kept.offset)
-        pairs = (pair for name in changing for pair in zip(turned.spans(name), kept.spans(name), strict=True))
-        if all(abs(s - t) + abs(n - m) < 1e-3 for (s, n), (t, m) in pairs):
-            return turned
+    if changing:
+        for start, _ in timing.spans(changing[0]):
+            shift = kept.spans(changing[0])[0][0] - start
+            spans = {name: [(s + shift, n) for s, n in timing.spans(name)] for name in timing.greens}
+            turned = Timing.from_spans(timing.cycle, spans, kept.offset)
+            pairs = (pair for name in changing for pair in zip(turned.spans(name), kept.spans(name), strict=True))
+            if all(abs(s - t) + abs(n - m) < 1e-3 for (s, n), (t, m) in pairs):
+                return turned
     return timing

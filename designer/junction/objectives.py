@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from designer.analysis.demand import Demand
 from designer.junction.constraints import END, START, Event
-from designer.junction.demand import Demand
 from designer.junction.formulation import Formulation
 from designer.junction.problem import IDLE_COST
 from designer.junction.service import reds_of
@@ -40,17 +40,18 @@ class Goal:
         for demand in problem.demands:
             reds = reds_of(form, demand)
             total = [(red, 1.0) for red in reds]
-            milp.require(total, high=size * self._most_red(demand))
+            milp.add_constraint(total, high=size * self._most_red(demand))
             if growth is not None and demand.growth_share:
-                milp.require(
+                milp.add_constraint(
                     [*total, (growth, size * demand.load * demand.growth_share)], high=size * (1 - demand.load_at(0))
                 )
             if objective == "delay":
                 self._delay(demand, reds)
-        for name in problem.idle_groups if objective == "delay" else ():
-            milp.costs[form.one] += IDLE_COST * size
-            for red in form.reds[name]:
-                milp.costs[red] -= IDLE_COST
+        if objective == "delay":
+            for name in problem.idle_groups:
+                milp.costs[form.one] += IDLE_COST * size
+                for red in form.reds[name]:
+                    milp.costs[red] -= IDLE_COST
 
     def cost(self, objective_value: float) -> float:
         """A value of the MILP's objective as a delay, a cycle, or minus the growth."""
@@ -59,6 +60,7 @@ class Goal:
         return -(self._form.size**2) / objective_value
 
     def cutoff(self, cost: float) -> float:
+        """A cost as a value of the MILP's objective; the reverse of `cost`."""
         return -(self._form.size**2) / cost if self._objective == "cycle" and cost < math.inf else cost
 
     def shortfall(self, values: list[float]) -> float:
@@ -70,13 +72,15 @@ class Goal:
             for red, square in squares:
                 short = form.problem.red_cost(demand) * (values[red] ** 2 / second / form.size - values[square])
                 total += max(short, 0)
-                for step in nearby if short > _CLOSE else ():
-                    self._square_tangent(demand, squares, values[red] / second + step)
+                if short > _CLOSE:
+                    for step in nearby:
+                        self._square_tangent(demand, squares, values[red] / second + step)
             share = sum(values[red] for red, _ in squares) / form.size
             short = float(form.problem.random_cost(demand, min(share, self._most_red(demand)))) - values[chance]
             total += max(short, 0)
-            for step in nearby if short > _CLOSE else ():
-                self._random_tangent(demand, squares, chance, share + step / form.size)
+            if short > _CLOSE:
+                for step in nearby:
+                    self._random_tangent(demand, squares, chance, share + step / form.size)
         return total
 
     def _most_red(self, demand: Demand) -> float:
@@ -97,7 +101,7 @@ class Goal:
         for k, red in enumerate(reds if len(reds) > 1 and form.problem.traffic == "stable" else ()):
             gain = form.problem.junction.groups[name].gain
             green = [(form.times[Event(name, k, END)], 1), (form.times[Event(name, k, START)], -1), (form.second, gain)]
-            milp.require([*((variable, (1 - load) * part) for variable, part in green), (red, -load)], low=0)
+            milp.add_constraint([*((variable, (1 - load) * part) for variable, part in green), (red, -load)], low=0)
 
     def _square_tangent(
         self, demand: Demand, squares: list[tuple[int, int]], seconds: float, remember: bool = True
@@ -106,7 +110,7 @@ class Goal:
         size = self._form.size
         self._tangents.seconds[demand.queue] |= {round(seconds)} if remember else set()
         for red, square in squares:
-            self._form.milp.require(
+            self._form.milp.add_constraint(
                 [(square, 1), (red, -2 * seconds / size), (self._form.second, seconds**2 / size)], low=0
             )
 
@@ -119,4 +123,4 @@ class Goal:
         slope = (value - before) / 1e-8
         scale = 1 / max(slope / self._form.size, 1)  # keeps the steep tangents near capacity well scaled
         terms = [(chance, scale), *((red, -scale * slope / self._form.size) for red, _ in squares)]
-        self._form.milp.require(terms, low=scale * (value - slope * share))
+        self._form.milp.add_constraint(terms, low=scale * (value - slope * share))

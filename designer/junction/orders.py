@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from designer.junction.arrays import Floats, Ints
 from designer.junction.constraints import Arc
 from designer.junction.problem import IDLE_COST, Problem, Solution
 from designer.junction.tension import UNLIMITED, Case, search
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import SignalGroup
+from designer.solvers.arrays import Floats, Ints
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
@@ -33,6 +33,7 @@ def load_search() -> None:
 class OrderSolver:
     @staticmethod
     def can_solve(problem: Problem) -> bool:
+        """Whether it has whole seconds, one green a group, and lanes that wait for one light alone."""
         is_plain = all(demand.is_plain for demand in problem.demands) and all(t.kind != "either" for t in problem.ties)
         return problem.whole_seconds and is_plain and max(most for _, most in problem.counts.values()) == 1
 
@@ -45,7 +46,7 @@ class OrderSolver:
         sides = [side for tie in problem.ties for side in (tie.ahead, tie.behind)]
         self._own = [arc for arc in problem.arcs if arc.earlier.group == arc.later.group]
         self._arcs = np.array([self._numbered(arc) for arc in itertools.chain(always, *sides)]).reshape(-1, 4)
-        self._tie_from = np.cumsum([len(always), *map(len, sides)]).astype(np.int64)
+        self._tie_start = np.cumsum([len(always), *map(len, sides)]).astype(np.int64)
         loads = {group: problem.junction.load(group) + 0.02 for group in self.groups}
         self._gains = np.array([(loads[tie.groups[0]] + loads[tie.groups[1]], 1.0) for tie in problem.ties]).reshape(
             -1, 2
@@ -92,7 +93,7 @@ class OrderSolver:
             held = OrderSolver(replace(self.problem, held={place: (z, z) for place, z in order.items()}))
             best = found
             for other, case in cases.items():
-                pinned = case._replace(arcs=held._arcs_at(other), tie_from=held._tie_from)
+                pinned = case._replace(arcs=held._arcs_at(other), tie_start=held._tie_start)
                 retuned, _ = self._search(pinned, self._gains, best.cost - 1e-9, _FIRST_NODES, first_only=False)
                 best, cycle = (retuned, other) if retuned else (best, cycle)
         return best
@@ -120,10 +121,11 @@ class OrderSolver:
 
     def _bound(self, case: Case, bound: float) -> float:
         """The same bound, lowered until a short search proves it for this cycle too."""
-        for share in (1, 0.97, 0.93, 0.85, 0.7, 0.5) if 0 < bound < math.inf else ():
-            found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
-            if finished and not found:
-                return bound * share
+        if 0 < bound < math.inf:
+            for share in (1, 0.97, 0.93, 0.85, 0.7, 0.5):
+                found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
+                if finished and not found:
+                    return bound * share
         return 0
 
     def _search(
@@ -167,4 +169,4 @@ class OrderSolver:
                     costs[row, least[row] :] += problem.random_cost(demand, red / cycle)
         if (least > most).any():
             return None
-        return Case(costs, least, most, self._arcs_at(cycle), self._tie_from, cycle)
+        return Case(costs, least, most, self._arcs_at(cycle), self._tie_start, cycle)

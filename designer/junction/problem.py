@@ -12,15 +12,15 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from designer.junction.arrays import Floats
-from designer.junction.assessment import Assessment, assess
+from designer.analysis.assessment import Assessment, assess
+from designer.analysis.delay import Formula, overflow_delay, random_delay
+from designer.analysis.demand import Demand, demands
 from designer.junction.constraints import Arc, Constraints, Tie
-from designer.junction.delay import Formula, overflow_delay, random_delay
-from designer.junction.demand import Demand, demands
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.solvers.arrays import Floats
 
 IDLE_COST = 1e-6  # for each second of green that nobody needs, so that such a group gets its minimum
 
@@ -144,6 +144,7 @@ class Problem:
         return nx.minimum_spanning_tree(graph)
 
     def assess(self, timing: Timing) -> Assessment:
+        """A timing's figures, by this problem's delay formula."""
         return assess(self.junction, timing, self.period, self.formula)
 
     @cached_property

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from designer.junction.delay import Formula
+from designer.analysis.delay import Formula
 from designer.junction.explain import critical_groups
 from designer.junction.keep import keeping
 from designer.junction.objectives import Objective

@@ -5,12 +5,12 @@ import math
 import time
 from dataclasses import replace
 
-from designer.junction.compiled import Compilation
 from designer.junction.formulation import Formulation
 from designer.junction.objectives import MOST_GROWTH, Goal, Objective, Tangents
 from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
 from designer.model.plan import Timing
+from designer.solvers.compiled import Compilation
 
 _PROVEN = 4e-6  # relative gap
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.junction.arrays import Floats, Ints
-from designer.junction.compiled import compiled, inner
+from designer.solvers.arrays import Floats, Ints
+from designer.solvers.compiled import compiled, inner
 
 UNLIMITED = 1e18
 _TINY = 1e-11
@@ -32,7 +32,7 @@ class Case(NamedTuple):
     least: Ints
     most: Ints
     arcs: Ints
-    tie_from: Ints
+    tie_start: Ints
     cycle: int
 
 
@@ -122,9 +122,9 @@ def _branch(case: Case, stack: _Stack, depth: int, tie: int, z: int, side: int, 
     for a in range(stack.used[depth]):
         flow[below, a] = flow[depth, a]
     stack.cost[below], stack.used[below] = stack.cost[depth], stack.used[depth]
-    for a in range(case.tie_from[2 * tie + (side == 1)], case.tie_from[2 * tie + 2 - (side == 0)]):
+    for a in range(case.tie_start[2 * tie + (side == 1)], case.tie_start[2 * tie + 2 - (side == 0)]):
         if stack.cost[below] < cutoff:
-            _add(case, stack, below, a, z if a < case.tie_from[2 * tie + 1] else -z, cutoff)
+            _add(case, stack, below, a, z if a < case.tie_start[2 * tie + 1] else -z, cutoff)
     return float(stack.cost[below])
 
 
@@ -134,14 +134,14 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
 
     The broken ties that raised the bound most before are tried on both sides; the tie is -1 if none is broken.
     """
-    arcs, tie_from, cycle, events, cost = case.arcs, case.tie_from, case.cycle, stack.events, stack.cost[depth]
-    ties, promise, laps = len(tie_from) // 2, stack.promise, stack.laps
+    arcs, tie_start, cycle, events, cost = case.arcs, case.tie_start, case.cycle, stack.events, stack.cost[depth]
+    ties, promise, laps = len(tie_start) // 2, stack.promise, stack.laps
     for tie in range(ties):
         promise[tie] = -1.0
         ahead, behind = -(1 << 30), 1 << 30  # z * cycle must lie between these
-        for a in range(tie_from[2 * tie], tie_from[2 * tie + 2]):
+        for a in range(tie_start[2 * tie], tie_start[2 * tie + 2]):
             spare = events[depth, _TIME, arcs[a, 1]] - events[depth, _TIME, arcs[a, 0]] - arcs[a, 2]
-            ahead, behind = (max(ahead, -spare), behind) if a < tie_from[2 * tie + 1] else (ahead, min(behind, spare))
+            ahead, behind = (max(ahead, -spare), behind) if a < tie_start[2 * tie + 1] else (ahead, min(behind, spare))
         z = laps[_LOWEST, tie] = -(-ahead // cycle)
         if z * cycle > behind:
             laps[_NEARER, tie] = z * cycle - behind < ahead - (z - 1) * cycle
@@ -154,7 +154,7 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
                 tie = other
         if tie < 0 or promise[tie] < 0:
             break
-        promise[tie], z, first = -1.0, laps[_LOWEST, tie], tie_from[2 * tie]
+        promise[tie], z, first = -1.0, laps[_LOWEST, tie], tie_start[2 * tie]
         if events[depth, _PART, arcs[first, 0]] != events[depth, _PART, arcs[first, 1]]:
             # A tie that joins two parts only says how their laps are counted, so any one z will do.
             if plan[depth, 0] < 0:
@@ -187,8 +187,8 @@ def search(
     `gains` learns, for each tie, the sum and count of what branching on it has added to the bound.
     """
     # The arrays are made here, since Numba takes longer to compile their making than the search.
-    greens, always, ties = len(case.least), case.tie_from[0], len(case.tie_from) // 2
-    deepest, size = 2 * len(case.tie_from) + 16, 2 * greens + always + 4 * (len(case.arcs) - always) + 16
+    greens, always, ties = len(case.least), case.tie_start[0], len(case.tie_start) // 2
+    deepest, size = 2 * len(case.tie_start) + 16, 2 * greens + always + 4 * (len(case.arcs) - always) + 16
     stack = _Stack(
         np.zeros((deepest, 3, 2 * greens), np.int64),
         np.zeros((deepest + 1, size)),
@@ -206,7 +206,7 @@ def search(
 def _search(
     case: Case, stack: _Stack, plan: Ints, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints
 ) -> tuple[float, int]:
-    greens, always, deepest, size = len(case.least), case.tie_from[0], len(plan), len(stack.live)
+    greens, always, deepest, size = len(case.least), case.tie_start[0], len(plan), len(stack.live)
     for i in range(greens):
         green = case.least[i]
         while green < case.most[i] and case.costs[i, green + 1] < case.costs[i, green]:

@@ -43,6 +43,7 @@ class Place(NamedTuple):
 
 
 def is_window(name: str) -> bool:
+    """Whether an event's group is a protected turn or a kept red, and no light."""
     return name.startswith(_PREFIX)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from designer.junction.demand import gap_capacity
+from designer.analysis.demand import gap_capacity
 from designer.layout.markings import Marking
 from designer.layout.site import Site, Stream
 from designer.model.geometry import Leg, turn_between
@@ -28,13 +28,16 @@ class Lanes:
     first_exits: Mapping[str, int] = field(default_factory=dict)
 
     def count(self, site: Site, leg: str) -> int:
+        """A leg's lanes, both ways together."""
         return len(self.markings[leg].lanes) + len(site.legs[leg].bus_lanes) + self.exits[leg]
 
     def total(self, site: Site) -> int:
+        """The lanes of all legs."""
         return sum(self.count(site, leg) for leg in site.legs)
 
 
 def todays_marking(site: Site, leg: str) -> Marking | None:
+    """The arrows that a leg has today, if the site gives them."""
     order, lanes = site.turn_order(leg), site.legs[leg].lanes
     if order and not lanes:
         return None
@@ -51,6 +54,7 @@ def with_exits(site: Site, markings: Mapping[str, Marking]) -> Lanes:
 
 
 def lanes_used(site: Site, stream: Stream, marking: Marking) -> int:
+    """The number of arrival lanes that have an arrow for this stream."""
     return 1 if stream.bus_lane is not None else marking.lanes_of(site.turns_of(stream.leg).index(stream))
 
 
@@ -67,6 +71,7 @@ class Builder:
         return [stream.flows[period] / self.saturation(stream, period) for stream in self.site.turns_of(leg)]
 
     def saturation(self, stream: Stream, period: int) -> float:
+        """A stream's flow an hour of green, with a first guess at what giving way costs."""
         priority = {pair.gives_way_to for pair in self.permitted if pair.group == stream.id}
         opposing = sum(other.flows[period] for other in self.site.streams if other.id in priority)
         if not opposing:

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 from designer.junction.constraints import END, START, Constraints, Event
 from designer.junction.formulation import Formulation, Sum, cliques
-from designer.junction.milp import Answer, Milp
 from designer.junction.problem import Problem
 from designer.layout.building import Builder, Lanes, lanes_used, todays_marking
 from designer.layout.markings import Marking
 from designer.layout.site import Stream
 from designer.model.junction import Junction
+from designer.solvers.milp import Milp, MilpResult
 
 MOST_GROWTH = 100
 _LANE, _CHANGE = 50, 1  # costs
@@ -51,13 +51,14 @@ class LayoutMilp:
         self._needs: list[tuple[Sum, Sum, float]] = []
         self._bus_lanes = sum(len(leg.bus_lanes) for leg in self.site.legs.values())
         self._lanes = [term for leg in self.site.legs for term in self._leg(leg)]
-        self.milp.require(self._lanes, high=most_lanes - self._bus_lanes)
+        self.milp.add_constraint(self._lanes, high=most_lanes - self._bus_lanes)
         self.first_exit = {stream.id: self._exit_lanes(stream) for stream in self.site.streams if stream.to}
         self.apart = dict(self._merges(rules))
         for period in range(len(self.site.periods)):
             self._plan(rules, period)
 
     def any(self, seconds: float) -> Found:
+        """Some layout that allows the growth, within so many seconds."""
         return self._found(self.milp.minimise(seconds))
 
     def smallest(self, seconds: float) -> Found:
@@ -65,11 +66,12 @@ class LayoutMilp:
         for variable, lanes in self._lanes:
             self.milp.costs[variable] = _LANE * lanes
         for leg, options in self.chosen.items():
-            for option, chosen in options.items() if (today := todays_marking(self.site, leg)) else ():
-                self.milp.costs[chosen] += _CHANGE * option.changes_from(today or option)
+            if today := todays_marking(self.site, leg):
+                for option, chosen in options.items():
+                    self.milp.costs[chosen] += _CHANGE * option.changes_from(today)
         return self._found(self.milp.minimise(seconds))
 
-    def _found(self, answer: Answer) -> Found:
+    def _found(self, answer: MilpResult) -> Found:
         if answer.values is None:
             return Found(None, 0, 0 if answer.bound == math.inf else 1)
         values = answer.values
@@ -89,17 +91,17 @@ class LayoutMilp:
         milp.costs = [0] * len(milp.costs)
         growth = milp.variable(0, MOST_GROWTH, cost=-1)
         for reds, need, size in self._needs:
-            milp.require([*reds, (growth, size * sum(load * round(values[v]) for v, load in need))], high=size)
+            milp.add_constraint([*reds, (growth, size * sum(load * round(values[v]) for v, load in need))], high=size)
         return max(-milp.minimise(fixed={v: round(values[v]) for v in milp.integers}).objective, self.growth)
 
     def _leg(self, leg: str) -> Sum:
         """One marking, and arrivals + exits <= room. Returns its lanes."""
         milp = self.milp
         self.chosen[leg] = {option: milp.variable(0, 1, integer=True) for option in self.scope.markings[leg]}
-        milp.require([(chosen, 1) for chosen in self.chosen[leg].values()], low=1, high=1)
+        milp.add_constraint([(chosen, 1) for chosen in self.chosen[leg].values()], low=1, high=1)
         self.exits[leg] = milp.variable(*self.scope.exits[leg], integer=True)
         lanes: Sum = [(self.exits[leg], 1), *((v, len(option.lanes)) for option, v in self.chosen[leg].items())]
-        milp.require(lanes, high=self.scope.room[leg] - len(self.site.legs[leg].bus_lanes))
+        milp.add_constraint(lanes, high=self.scope.room[leg] - len(self.site.legs[leg].bus_lanes))
         return lanes
 
     def _width(self, stream: Stream) -> Sum:
@@ -114,7 +116,7 @@ class LayoutMilp:
             (v, min(n, most) if self.chosen[stream.leg].get(today or Marking(())) == v else n)
             for v, n in self._width(stream)
         ]
-        self.milp.require([(first, 1), *widths, (self.exits[stream.to], -1)], high=1)
+        self.milp.add_constraint([(first, 1), *widths, (self.exits[stream.to], -1)], high=1)
         return first
 
     def _merges(self, rules: Junction) -> list[tuple[tuple[str, str], int]]:
@@ -126,8 +128,10 @@ class LayoutMilp:
             if a.to and a.to == b.to and is_open and (most := self.scope.exits[a.to][1]) > 1:
                 apart = self.milp.variable(0, 1, integer=True)
                 beside = [(self.first_exit[a.id], 1), *self._width(a), (self.first_exit[b.id], -1)]
-                self.milp.require([*beside, (apart, most)], high=most)
-                self.milp.require([*self._width(a), *self._width(b), (self.exits[a.to], -1), (apart, most)], high=most)
+                self.milp.add_constraint([*beside, (apart, most)], high=most)
+                self.milp.add_constraint(
+                    [*self._width(a), *self._width(b), (self.exits[a.to], -1), (apart, most)], high=most
+                )
                 found.append(((a.id, b.id), apart))
         return found
 
@@ -149,14 +153,14 @@ class LayoutMilp:
         form = Formulation(certain, cycles, milp)
         for tie in Constraints(rules, certain.constraints.greens, whole_seconds=False).ties():
             if tie.groups in optional:
-                form.require_unless(tie, self.apart.get(tie.groups) or self.apart[tie.groups[::-1]])
+                form.add_unless(tie, self.apart.get(tie.groups) or self.apart[tie.groups[::-1]])
         for clique in cliques(rules):
             if waived := [apart for pair, apart in self.apart.items() if set(pair) <= set(clique)]:
                 form.cut_clique(rules, clique, waived)
 
         def serve(stream: Stream, need: Sum) -> None:
             reds = [(red, 1.0) for red in form.reds[stream.id]]
-            milp.require([*reds, *((v, form.size * self.growth * load) for v, load in need)], high=form.size)
+            milp.add_constraint([*reds, *((v, form.size * self.growth * load) for v, load in need)], high=form.size)
             self._needs.append((reds, need, form.size))
 
         for leg in site.legs:
@@ -173,7 +177,8 @@ class LayoutMilp:
                 if s is stream or (s.to and (s.leg, s.bus_lane) == (stream.leg, stream.bus_lane) and stream.to)
             ]
             serve(stream, [(form.one, sum(s.flows[period] / s.saturation for s in lane))])
-            self._one_light(form, lane[0], stream, [(form.one, 1)] * (stream is not lane[0]))
+            if stream is not lane[0]:
+                self._one_light(form, lane[0], stream, [(form.one, 1)])
 
     def _one_light(self, form: Formulation, a: Stream, b: Stream, is_shared: Sum) -> None:
         """If the two share a lane, their greens are the same."""
@@ -189,7 +194,7 @@ class LayoutMilp:
             starts = [(own[0], sign), (other[0], -sign), (laps, sign * size)]
             lengths = [(own[1], sign), (own[0], -sign), (other[1], -sign), (other[0], sign)]
             for difference, most in ((starts, size * (1.5 if green else 0.5)), (lengths, size)):
-                self.milp.require([*difference, *((variable, most) for variable, _ in is_shared)], high=most)
+                self.milp.add_constraint([*difference, *((variable, most) for variable, _ in is_shared)], high=most)
 
 
 def _longest_is_best(rules: Junction) -> bool:

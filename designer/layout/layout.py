@@ -5,7 +5,6 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from designer.junction.compiled import Compilation
 from designer.junction.design import design, most_growth
 from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
@@ -18,6 +17,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
+from designer.solvers.compiled import Compilation
 
 Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
@@ -120,7 +120,8 @@ class _Study:
         fits = lanes and all(lanes.count(self.site, leg) <= room for leg, room in self.scope.room.items())
         is_small = objective == "lanes" and best is not None and best.growth >= growth
         if today and fits and not is_small and (best is None or today.growth > best.growth + 1e-9):
-            self.notes += ["in whole seconds, today's layout beats the one found"] * (best is not None)
+            if best is not None:
+                self.notes.append("in whole seconds, today's layout beats the one found")
             best = today
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)

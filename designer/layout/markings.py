@@ -23,6 +23,7 @@ class Marking:
         return range(self.lanes[-1][1] + 1 if self.lanes else 0)
 
     def lanes_of(self, turn: int) -> int:
+        """The number of lanes that have this turn's arrow."""
         return sum(first <= turn <= last for first, last in self.lanes)
 
     def joins(self, turn: int) -> bool:
@@ -76,11 +77,13 @@ def markings(
         reached = done[-1][1] if done else -1
         if reached == turns - 1 and len(done) in lanes:
             yield Marking(done)
-        for first in (reached, reached + 1) if len(done) < max(lanes, default=0) else ():
-            for last in range(first, turns) if first >= 0 and not (first == reached and first in single) else ():
-                yield from extended((*done, (first, last)))
-                if last in apart:
-                    break
+        if len(done) < max(lanes, default=0):
+            for first in (reached, reached + 1):
+                if first >= 0 and not (first == reached and first in single):
+                    for last in range(first, turns):
+                        yield from extended((*done, (first, last)))
+                        if last in apart:
+                            break
 
     return extended(())
 
@@ -99,7 +102,8 @@ def undominated(options: Sequence[Marking], works: Sequence[Sequence[float]], to
         ]
     ).round(9)
     kept: list[int] = []
-    for k in np.argsort(rows.sum(axis=1), kind="stable") if options else ():
-        if not kept or not (rows[kept] <= rows[k]).all(axis=1).any():
-            kept.append(k)
+    if options:
+        for k in np.argsort(rows.sum(axis=1), kind="stable"):
+            if not kept or not (rows[kept] <= rows[k]).all(axis=1).any():
+                kept.append(k)
     return [options[k] for k in sorted(kept)]

@@ -14,6 +14,7 @@ _MOST_ARRIVALS = 7
 
 
 def todays_lanes(site: Site) -> Lanes | None:
+    """The lanes as they are, if the site gives them for every leg."""
     found = {leg: marking for leg in site.legs if (marking := todays_marking(site, leg)) is not None}
     return with_exits(site, found) if len(found) == len(site.legs) else None
 

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from designer.model.base import Frozen, Number, Seconds, SignedSeconds
 from designer.model.errors import suggestion
 from designer.model.geometry import Clearance, Leg
-from designer.model.junction import CycleRange
+from designer.model.parts import CycleRange
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Mode, Permitted, SignalGroup
 from designer.model.traffic import SATURATION, Flow, Saturation
@@ -110,8 +110,9 @@ class Site(Frozen):
             if leg.lanes:
                 self._check_lanes(name, leg)
         ids = [stream.id for stream in self.streams]
-        for name in (name for name in ids if ids.count(name) > 1):
-            raise ValueError(f"two counts have the id {name!r}")
+        for name in ids:
+            if ids.count(name) > 1:
+                raise ValueError(f"two counts have the id {name!r}")
         named = [n for a, row in self.intergreens.items() for n in (a, *row)]
         named += [n for turn in self.protected_turns for n in turn.groups]
         named += [n for red in self.kept_reds for n in red.groups]
@@ -124,8 +125,10 @@ class Site(Frozen):
 
     def _check_lanes(self, name: str, leg: SiteLeg) -> None:
         order = self.turn_order(name)
-        for to in (to for lane in leg.lanes for to in lane if to not in order):
-            raise ValueError(f"leg {name!r} has an arrow to {to!r}, but no count for it{suggestion(to, order)}")
+        for lane in leg.lanes:
+            for to in lane:
+                if to not in order:
+                    raise ValueError(f"leg {name!r} has an arrow to {to!r}, but no count for it{suggestion(to, order)}")
         places = [place for lane in leg.lanes for place in sorted(map(order.index, lane))]
         if set(places) != set(range(len(order))):
             raise ValueError(
@@ -148,7 +151,7 @@ class Site(Frozen):
         for name, leg in self.legs.items():
             found += [self._stream(leg.turns[to], f"{name}>{to}", name, to, "car") for to in self.turn_order(name)]
             for k, lane in enumerate(leg.bus_lanes):
-                label = f"{name} bus" + f" {k + 1}" * (k > 0)
+                label = f"{name} bus" + (f" {k + 1}" if k > 0 else "")
                 found += [self._stream(count, f"{label}>{to}", name, to, "bus", k) for to, count in lane.turns.items()]
             found += [self._stream(leg.cyclists, f"{name} cycle", name, None, "cyclist")] if leg.cyclists else []
             found += (
@@ -166,6 +169,7 @@ class Site(Frozen):
         return Stream(count.id or label, leg, to, flows, count.saturation or saturation, signal, count.gives_way, lane)
 
     def with_leg(self, name: str, **changes: Any) -> "Site":
+        """The same site with some keys of one leg changed."""
         return Site.model_validate(
             self._data() | {"legs": self.legs | {name: self.legs[name].model_copy(update=changes)}}
         )
@@ -180,4 +184,5 @@ class Site(Frozen):
         return {name: getattr(self, name) for name in Site.model_fields}
 
     def turns_of(self, leg: str) -> list[Stream]:
+        """The turns from a leg, apart from those of its bus lanes."""
         return [stream for stream in self.streams if stream.leg == leg and stream.to and stream.bus_lane is None]

@@ -8,12 +8,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from designer.files.formats import PathLike, is_site, read_network, read_toml, validated
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from designer.model.files import PathLike, is_site, read_network, read_toml, validated
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.shape import FAR_TURN, Crossing, Shape, Way
+from designer.model.shape import FAR_TURN, Crossing, LaneConnection, Shape
 from designer.model.signals import Permitted
 
 
@@ -24,12 +24,13 @@ def read_site(path: PathLike) -> Site | Network:
 
 
 def site_of(junction: Junction, period: float) -> Site:
+    """A junction's legs, counts and rules, without its groups. Raises InputError if its lanes cannot change."""
     shape = Shape(junction)
     _check_can_change(junction, shape)
     legs: dict[str, dict[str, Any]] = {
         n: leg.model_dump(exclude_unset=True, exclude={"to"}) for n, leg in junction.legs.items()
     }
-    users: dict[str, list[Way | Crossing]] = defaultdict(list)
+    users: dict[str, list[LaneConnection | Crossing]] = defaultdict(list)
     for name, leg in legs.items():
         leg |= {"exits": shape.exits[name], "turns": {}, "lanes": [], "bus_lanes": []}
         for queue in shape.lanes[name]:
@@ -37,7 +38,7 @@ def site_of(junction: Junction, period: float) -> Site:
             is_bus = all(junction.groups[way.movement.group or ""].mode == "bus" for way in ways)
             counts = {} if is_bus else leg["turns"]
             for way in ways:
-                label = f"{name}{f' bus {way.lane + 1}' * is_bus}>{way.to}"
+                label = f"{name}{f' bus {way.lane + 1}' if is_bus else ''}>{way.to}"
                 users[label].append(way)
                 counts[way.to] = _count(junction, label, users[label])
             if is_bus:
@@ -69,11 +70,12 @@ def _check_can_change(junction: Junction, shape: Shape) -> None:
             junction.groups[way.movement.group].mode not in ("car", "bus") for way in shape.ways if way.movement.group
         ),
     }
-    for obstacle in (obstacle for obstacle, applies in obstacles.items() if applies):
-        raise InputError(f"this junction's lanes cannot be laid out anew: {obstacle}")
+    for obstacle, applies in obstacles.items():
+        if applies:
+            raise InputError(f"this junction's lanes cannot be laid out anew: {obstacle}")
 
 
-def _count(junction: Junction, label: str, users: list[Way | Crossing]) -> dict[str, Any]:
+def _count(junction: Junction, label: str, users: list[LaneConnection | Crossing]) -> dict[str, Any]:
     movements = [user.movement for user in users]
     flow, load = sum(m.flow for m in movements), sum(m.flow / m.saturation for m in movements)
     signal = max((junction.groups[m.group or ""] for m in movements), key=lambda group: (group.yellow, group.min_green))
@@ -81,7 +83,7 @@ def _count(junction: Junction, label: str, users: list[Way | Crossing]) -> dict[
     return {"id": label, "flow": flow, "saturation": flow / load if flow else movements[0].saturation, "signal": single}
 
 
-def _rules(junction: Junction, shape: Shape, users: dict[str, list[Way | Crossing]]) -> dict[str, Any]:
+def _rules(junction: Junction, shape: Shape, users: dict[str, list[LaneConnection | Crossing]]) -> dict[str, Any]:
     """A group's intergreens cover all its turns, so only those turns inherit them that can really meet."""
     rows: dict[str, dict[str, float]] = defaultdict(dict)
     permitted = {}
@@ -93,15 +95,16 @@ def _rules(junction: Junction, shape: Shape, users: dict[str, list[Way | Crossin
                 continue
             if pair[1] in junction.intergreens.get(pair[0], {}):
                 rows[a][b] = max(rows[a].get(b, -600), junction.intergreen(*pair))
-            for rule in (rule for rule in junction.permitted if (rule.group, rule.gives_way_to) == pair):
-                is_mutual = any((p.gives_way_to, p.group) == pair for p in junction.permitted)
-                if not is_mutual or shape.rank(x) >= shape.rank(y):
-                    permitted[a, b] = rule.model_copy(update={"group": a, "gives_way_to": b})
+            for rule in junction.permitted:
+                if (rule.group, rule.gives_way_to) == pair:
+                    is_mutual = any((p.gives_way_to, p.group) == pair for p in junction.permitted)
+                    if not is_mutual or shape.rank(x) >= shape.rank(y):
+                        permitted[a, b] = rule.model_copy(update={"group": a, "gives_way_to": b})
     return {"intergreens": dict(rows), "permitted": list(permitted.values())}
 
 
 def _protections(
-    junction: Junction, users: dict[str, list[Way | Crossing]], permitted: list[Permitted]
+    junction: Junction, users: dict[str, list[LaneConnection | Crossing]], permitted: list[Permitted]
 ) -> dict[str, Any]:
     """A group's protections pass to its turns: a red to all of them, and an arrow to those that give way."""
 

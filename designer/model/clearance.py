@@ -6,27 +6,24 @@ rounded up, and never less than the yellow. People on a crossing clear all of it
 
 import itertools
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from designer.model.geometry import Clearance
-from designer.model.shape import CROSSING_WIDTH, Crossing, Points, Shape, Way
-
-if TYPE_CHECKING:
-    from designer.model.junction import Junction
+from designer.model.parts import JunctionParts
+from designer.model.shape import CROSSING_WIDTH, Crossing, LaneConnection, Points, Shape
 
 _TOUCH = 1.0  # metres between two paths
 
 
-def with_derived(junction: "Junction") -> dict[str, dict[str, float]]:
+def with_derived(junction: JunctionParts) -> dict[str, dict[str, float]]:
     """The junction's intergreens, with one added for each pair of groups that meet and have none."""
     shape, derived = Shape(junction), dict[tuple[str, str], float]()
     users = [u for u in shape.users if u.movement.group is not None]
-    paths = [shape.path(user) if isinstance(user, Way) else shape.span(user) for user in users]
-    if not junction.intergreens and len(junction.groups) > 1:
-        for name in junction.groups.keys() - {user.movement.group for user in users}:
-            raise ValueError(f"group {name!r} has no place on the legs, so its intergreens cannot be worked out")
+    paths = [shape.path(user) if isinstance(user, LaneConnection) else shape.span(user) for user in users]
+    unplaced = junction.groups.keys() - {user.movement.group for user in users}
+    if unplaced and not junction.intergreens and len(junction.groups) > 1:
+        raise ValueError(f"group {min(unplaced)!r} has no place on the legs, so its intergreens cannot be worked out")
     for (a, clearing), (b, entering) in itertools.permutations(zip(users, paths, strict=True), 2):
         pair = (a.movement.group or "", b.movement.group or "")
         if pair[0] != pair[1] and shape.meet(a, b):
@@ -38,12 +35,18 @@ def with_derived(junction: "Junction") -> dict[str, dict[str, float]]:
     return {a: row for a, row in rows.items() if row}
 
 
-def _intergreen(junction: "Junction", a: Way | Crossing, clearing: Points, b: Way | Crossing, entering: Points) -> int:
+def _intergreen(
+    junction: JunctionParts,
+    a: LaneConnection | Crossing,
+    clearing: Points,
+    b: LaneConnection | Crossing,
+    entering: Points,
+) -> int:
     speeds = junction.clearance or Clearance()
     ending, starting = (junction.groups[user.movement.group or ""] for user in (a, b))
     apart = np.linalg.norm(clearing[:, None] - entering[None], axis=2)
     touches = np.argwhere(apart <= max(_TOUCH, apart.min() + 1e-9))
-    is_merge = isinstance(a, Way) and isinstance(b, Way) and a.to == b.to
+    is_merge = isinstance(a, LaneConnection) and isinstance(b, LaneConnection) and a.to == b.to
     to_clear = _along(clearing)[touches[:, 0].min() if is_merge else touches[:, 0].max()]
     to_enter = _along(entering)[touches[:, 1].min()]
     if isinstance(a, Crossing):
@@ -53,7 +56,7 @@ def _intergreen(junction: "Junction", a: Way | Crossing, clearing: Points, b: Wa
     if ending.mode in ("pedestrian", "cyclist"):
         leaving = to_clear / (speeds.walking if ending.mode == "pedestrian" else speeds.cycling)
     else:
-        is_straight = isinstance(a, Way) and a.turn == "through"
+        is_straight = isinstance(a, LaneConnection) and a.turn == "through"
         leaving = (to_clear + speeds.vehicle_length) / (speeds.clearing if is_straight else speeds.clearing_turn)
     arriving = to_enter / (speeds.cycling_entering if starting.mode == "cyclist" else speeds.entering)
     return math.ceil(ending.yellow + max(leaving - arriving, 0) - 1e-9)

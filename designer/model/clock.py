@@ -15,5 +15,6 @@ def clock_seconds(text: str) -> int:
 
 
 def clock_time(seconds: float) -> str:
+    """Seconds since midnight as HH:MM, with seconds if there are any."""
     whole = int(seconds)
-    return f"{whole // 3600:02}:{whole // 60 % 60:02}" + f":{whole % 60:02}" * bool(whole % 60)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}" + (f":{whole % 60:02}" if whole % 60 else "")

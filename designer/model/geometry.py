@@ -51,6 +51,7 @@ class Clearance(Frozen):
 
 
 def compass_point(bearing: float) -> str:
+    """The nearest of eight, such as "north-east"."""
     return _POINTS[round(bearing / 45) % 8]
 
 
@@ -60,5 +61,6 @@ def swing(arrival: float, departure: float) -> float:
 
 
 def turn_between(arrival: float, departure: float) -> Turn:
+    """The turn from the leg at one bearing to the leg at another."""
     angle = swing(arrival, departure)
     return "u-turn" if angle == -180 else "through" if abs(angle) <= _STRAIGHT else "right" if angle > 0 else "left"

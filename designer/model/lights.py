@@ -9,6 +9,7 @@ Light = Literal["green", "yellow", "red-amber", "red"]
 
 
 def light_at(junction: Junction, timing: Timing, name: str, moment: float) -> Light:
+    """The colour that a group shows at a second of the cycle."""
     group, since = junction.groups[name], [((moment - s) % timing.cycle, n) for s, n in timing.spans(name)]
     if any(age < length for age, length in since):
         return "green"

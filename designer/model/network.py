@@ -82,8 +82,10 @@ class Network(Frozen):
 
     @model_validator(mode="after")
     def _trips_have_places(self) -> Self:
-        for name in (name for origin, row in self.trips.items() for name in (origin, *row) if name not in self.zones):
-            raise ValueError(f"trips name the unknown zone {name!r}{suggestion(name, self.zones)}")
+        for origin, row in self.trips.items():
+            for name in (origin, *row):
+                if name not in self.zones:
+                    raise ValueError(f"trips name the unknown zone {name!r}{suggestion(name, self.zones)}")
         if self.trips and not any(flow for row in self.trips.values() for flow in row.values()):
             raise ValueError("all trips are 0; give some a flow, or remove them")
         for name, zone in self.zones.items():

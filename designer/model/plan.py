@@ -39,6 +39,7 @@ class Timing(Frozen):
         )
 
     def stays_green(self, group: str) -> bool:
+        """Whether a group is green for the whole cycle."""
         return any(length >= self.cycle for _, length in self.spans(group))
 
     @property

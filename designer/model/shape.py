@@ -3,16 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from designer.model.geometry import Clearance, swing, turn_between
+from designer.model.parts import JunctionParts
 from designer.model.traffic import Movement, Turn
-
-if TYPE_CHECKING:
-    from designer.model.junction import Junction
 
 Points = NDArray[np.float64]
 
@@ -23,7 +20,7 @@ _STEPS = np.linspace(0, 1, 61)[:, None]
 
 
 @dataclass(frozen=True)
-class Way:
+class LaneConnection:
     """A movement from a lane to a lane, each counted from 0 at the kerb."""
 
     queue: str
@@ -45,7 +42,7 @@ class Crossing:
 
 
 class Shape:
-    def __init__(self, junction: "Junction") -> None:
+    def __init__(self, junction: JunctionParts) -> None:
         self.junction, self.width = junction, (junction.clearance or Clearance()).lane_width
         self.side = -1 if junction.left_hand else 1
         self.lanes: dict[str, list[str]] = {leg: [] for leg in junction.legs}
@@ -67,16 +64,16 @@ class Shape:
         ways = [way for (leg, to), users in streams.items() for way in self._ways(leg, to, users)]
         order = {movement: k for k, movement in enumerate(junction.movements)}
         self.ways = sorted(ways, key=lambda way: order[way.movement.id])
-        self.users: list[Way | Crossing] = [*self.ways, *self.crossings]
+        self.users: list[LaneConnection | Crossing] = [*self.ways, *self.crossings]
 
-    def _ways(self, leg: str, to: str, users: list[tuple[str, Movement]]) -> list[Way]:
+    def _ways(self, leg: str, to: str, users: list[tuple[str, Movement]]) -> list[LaneConnection]:
         """Turns across the oncoming traffic keep to the inner exits, and all else to the kerb."""
         bearings = self.junction.legs[leg].bearing, self.junction.legs[to].bearing
         turn = turn_between(*bearings)
         is_far = turn == "u-turn" or (turn != "through" and self.side * swing(*bearings) < 0)
         first, last = max(self.exits[to] - len(users), 0) * is_far, self.exits[to] - 1
         return [
-            Way(
+            LaneConnection(
                 name,
                 m,
                 leg,
@@ -89,6 +86,7 @@ class Shape:
         ]
 
     def centre(self, leg: str) -> Points:
+        """The node at which a leg ends."""
         at = self.junction.legs[leg].at
         return np.zeros(2) if at is None else np.array(at, dtype=np.float64) - (self.junction.position or (0, 0))
 
@@ -99,6 +97,7 @@ class Shape:
         return sorted(same, key=lambda name: (legs[name].bearing - legs[leg].bearing) % 360)
 
     def half_width(self, leg: str) -> float:
+        """Metres from a leg's middle to its kerb."""
         return max(len(self.lanes[leg]) + self.exits[leg], 1) * self.width / 2
 
     def mouth(self, leg: str) -> float:
@@ -111,6 +110,7 @@ class Shape:
         return reach + _CORNER
 
     def stop_line(self, leg: str) -> float:
+        """Metres from the centre to a leg's stop line, behind its crossings."""
         ranks = [crossing.rank + 1 for crossing in self.crossings if crossing.leg == leg]
         return self.mouth(leg) + max(ranks, default=0) * CROSSING_WIDTH + bool(ranks)
 
@@ -120,7 +120,7 @@ class Shape:
         outward, clockwise = np.array([math.sin(angle), math.cos(angle)]), np.array([math.cos(angle), -math.sin(angle)])
         return np.asarray(self.centre(leg) + along * outward + self.side * (across - self.half_width(leg)) * clockwise)
 
-    def path(self, way: Way) -> Points:
+    def path(self, way: LaneConnection) -> Points:
         """From the stop line, over any crossings, to the same line on the leg that it leaves by."""
         inner, outer = (way.lane + 0.5) * self.width, 2 * self.half_width(way.to) - (way.to_lane + 0.5) * self.width
         start, end = self.point(way.leg, self.mouth(way.leg), inner), self.point(way.to, self.mouth(way.to), outer)
@@ -134,19 +134,22 @@ class Shape:
         return np.vstack([before[:-1], curve, after[1:]])
 
     def span(self, crossing: Crossing) -> Points:
+        """The way over a crossing, from kerb to kerb."""
         along = self.mouth(crossing.leg) + (crossing.rank + 0.5) * CROSSING_WIDTH
         start, end = (self.point(crossing.leg, along, across) for across in (0, 2 * self.half_width(crossing.leg)))
         return np.linspace(start, end, 41)
 
-    def rank(self, user: Way | Crossing) -> int:
+    def rank(self, user: LaneConnection | Crossing) -> int:
         """Of two that are green together, the one with the higher rank gives way."""
         turns = ("through", *("right", "left")[:: self.side], "u-turn")
         return 0 if isinstance(user, Crossing) else turns.index(user.turn) + 1
 
-    def meet(self, a: Way | Crossing, b: Way | Crossing) -> bool:
+    def meet(self, a: LaneConnection | Crossing, b: LaneConnection | Crossing) -> bool:
         """Whether two cross or merge. Ways into one leg merge unless each is given a lane of its own."""
         if isinstance(a, Crossing) or isinstance(b, Crossing):
-            return any(isinstance(way, Way) and other.leg in (way.leg, way.to) for way, other in ((a, b), (b, a)))
+            return any(
+                isinstance(way, LaneConnection) and other.leg in (way.leg, way.to) for way, other in ((a, b), (b, a))
+            )
         legs = self.junction.legs
         if legs[a.leg].at != legs[b.leg].at or a.queue == b.queue:
             return False

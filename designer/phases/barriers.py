@@ -9,7 +9,7 @@ import networkx as nx
 
 from designer.model.junction import Junction
 from designer.model.plan import Timing
-from designer.model.safety import check_timing
+from designer.safety.plans import check_timing
 
 _TOLERANCE = 1e-4
 _SIDES_TRIED = 8
@@ -59,6 +59,7 @@ def ring_phases(junction: Junction, timing: Timing) -> list[RingPhase]:
 
 
 def timing_of(phases: Sequence[RingPhase], cycle: float) -> Timing:
+    """The greens that these phases give their groups."""
     return Timing.from_spans(cycle, {group: [(p.start, p.green)] for p in phases for group in p.groups})
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from designer.junction.milp import Milp
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.safety import require_safe
 from designer.phases.transitions import Transition, transition
+from designer.safety.plans import require_safe
+from designer.solvers.milp import Milp
 
 _TOLERANCE = 1e-4
 _PROTECTED = 2  # seconds beyond its clearance, for a turn's protected spell to be a phase
@@ -51,6 +51,7 @@ def phases(network: Network, plan: Plan, *, junction: str | None = None) -> dict
 
 
 def phase_diagram(junction: Junction, timing: Timing) -> PhaseDiagram:
+    """The fewest phases that keep a timing's order, with each green in as many as it can be."""
     greens = [
         _Green(group, start, start + length)
         for group in junction.groups
@@ -76,7 +77,7 @@ def _solved(junction: Junction, greens: list[_Green], steps: list[_Step]) -> tup
     count = milp.variable(1, math.inf, cost=1)
     places = [milp.variable(-math.inf if k else 0, math.inf if k else 0) for k in range(2 * len(greens))]
     for step in steps:
-        milp.require([(places[step.later], 1), (count, step.laps), (places[step.earlier], -1)], low=step.least)
+        milp.add_constraint([(places[step.later], 1), (count, step.laps), (places[step.earlier], -1)], low=step.least)
     fewest = milp.minimise()
     if fewest.values is None:
         return None
@@ -134,13 +135,18 @@ def _overlaps(junction: Junction, greens: list[_Green], cycle: float) -> Iterato
         for i, j in _pairs(greens, a, b):
             for laps in _overlap_laps(greens[i], greens[j], cycle):
                 yield from (_Step(2 * i, 2 * j + 1, laps, 0), _Step(2 * j, 2 * i + 1, -laps, 0))
-    for rule in (rule for rule in junction.rules if rule.kind in ("together", "together-or-apart")):
-        edge = int(rule.edges[0] == "end")
-        for other in rule.groups[1:] if rule.edges[0] == rule.edges[1] else ():
-            for i, j in _pairs(greens, rule.groups[0], other):
-                apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
-                if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
-                    yield from (_Step(2 * i + edge, 2 * j + edge, laps, 0), _Step(2 * j + edge, 2 * i + edge, -laps, 0))
+    for rule in junction.rules:
+        if rule.kind in ("together", "together-or-apart"):
+            edge = int(rule.edges[0] == "end")
+            if rule.edges[0] == rule.edges[1]:
+                for other in rule.groups[1:]:
+                    for i, j in _pairs(greens, rule.groups[0], other):
+                        apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
+                        if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
+                            yield from (
+                                _Step(2 * i + edge, 2 * j + edge, laps, 0),
+                                _Step(2 * j + edge, 2 * i + edge, -laps, 0),
+                            )
     for pair in junction.permitted:
         minor, major = pair.group, pair.gives_way_to
         for i, j in _pairs(greens, minor, major):

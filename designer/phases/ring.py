@@ -1,6 +1,6 @@
-"""A plan as a ring of rests, whose lengths may vary, and of the fixed changes between them.
+"""A plan as a ring of stages, whose lengths may vary, and of the fixed changes between them.
 
-A rest is a spell of the plan in which nothing changes. With every rest at its planned length, the ring is the plan.
+A stage is a spell of the plan in which nothing changes. With every stage at its planned length, the ring is the plan.
 """
 
 import itertools
@@ -29,8 +29,8 @@ class Arrow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rest:
-    """`start` is a second of the plan's cycle. `ages` hold at its end, if every rest takes its `least` seconds.
+class Stage:
+    """`start` is a second of the plan's cycle. `ages` hold at its end, if every stage takes its `least` seconds.
 
     Unless `may_dwell`, some rule forbids it to outlast `most` even while nobody else waits.
     """
@@ -49,6 +49,7 @@ class Rest:
 
 
 def green_at(timing: Timing, second: float) -> frozenset[str]:
+    """The groups that are green at a second of the cycle."""
     return frozenset(g for g in timing.greens if any((second - s) % timing.cycle < n for s, n in timing.spans(g)))
 
 
@@ -60,10 +61,14 @@ def spells(timing: Timing, is_settled: Sequence[bool]) -> list[tuple[frozenset[s
     return [(groups, a, b - a) for a, b in zip(starts, ends, strict=True) if (groups := shown[a]) is not None]
 
 
-def rests(
-    junction: Junction, timing: Timing, is_settled: Sequence[bool], stretch: float, arrows: Sequence[Arrow] = ()
-) -> list[Rest]:
-    """The phases of the diagram where the plan shows them, with any other long spell. `stretch` sets `most`."""
+def stages(
+    junction: Junction,
+    timing: Timing,
+    is_settled: Sequence[bool],
+    max_green_factor: float,
+    arrows: Sequence[Arrow] = (),
+) -> list[Stage]:
+    """The phases of the diagram where the plan shows them, with any other long spell. The factor sets `most`."""
     wanted = [set(phase) for phase in phase_diagram(junction, timing).phases]
     found, kept = spells(timing, is_settled), []
     for groups, start, length in found:
@@ -76,10 +81,10 @@ def rests(
     planned = np.array([length for _, _, length in kept])
     cuts = _shared_out(np.maximum(crossings, 0), slack, planned - 1)
     whole = (np.vstack([np.maximum(-crossings, 0), np.ones(len(kept))]), [*slack, junction.cycle.max - timing.cycle])
-    extras = _shared_out(whole[0], np.array(whole[1]), np.ceil((stretch - 1) * (planned + 10)).astype(int))
+    extras = _shared_out(whole[0], np.array(whole[1]), np.ceil((max_green_factor - 1) * (planned + 10)).astype(int))
     shortest = _shortened(timing, [(start, int(cut)) for (_, start, _), cut in zip(kept, cuts, strict=True)])
     return [
-        Rest(
+        Stage(
             groups,
             start,
             length,
@@ -92,8 +97,8 @@ def rests(
     ]
 
 
-def skip(junction: Junction, now: Rest, then: Rest) -> Transition | None:
-    """A direct change between two rests, long enough that the ring can go on safely from the second."""
+def skip(junction: Junction, now: Stage, then: Stage) -> Transition | None:
+    """A direct change between two stages, long enough that the ring can go on safely from the second."""
     has_limits = any(group.max_green is not None or group.max_red is not None for group in junction.groups.values())
     has_protections = junction.min_arrow or junction.protections
     if junction.ruled_groups or has_limits or has_protections or now.groups == then.groups:
@@ -108,7 +113,7 @@ def skip(junction: Junction, now: Rest, then: Rest) -> Transition | None:
 def _limits(
     junction: Junction, timing: Timing, starts: list[int], arrows: Sequence[Arrow]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each rule between two events: how often each rest lies between them, and the seconds to spare."""
+    """For each rule between two events: how often each stage lies between them, and the seconds to spare."""
     cycle = timing.cycle
     spans = {name: [] if timing.stays_green(name) else timing.spans(name) for name in junction.groups}
     constraints = Constraints(junction, {name: len(found) for name, found in spans.items()}).fitted_to(spans, cycle)
@@ -124,7 +129,7 @@ def _limits(
 
 
 def _shared_out(uses: np.ndarray, spare: np.ndarray, most: np.ndarray) -> np.ndarray:
-    """Gives the rests a second each in turn, for as long as every row has seconds to spare."""
+    """Gives the stages a second each in turn, for as long as every row has seconds to spare."""
     given, spare = np.zeros(len(most), dtype=int), spare.astype(float)
     for _, k in itertools.product(range(int(most.max())), range(len(most))):
         if given[k] < most[k] and (spare >= uses[:, k] - 1e-9)[uses[:, k] > 0].all():
@@ -134,7 +139,7 @@ def _shared_out(uses: np.ndarray, spare: np.ndarray, most: np.ndarray) -> np.nda
 
 
 def _wrapped(kept: list[tuple[frozenset[str], int, int]], cuts: np.ndarray, cycle: float) -> int:
-    """The seconds that the last rest's cut takes from the start of the cycle."""
+    """The seconds that the last stage's cut takes from the start of the cycle."""
     return max(kept[-1][1] + int(cuts[-1]) - int(cycle), 0)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from designer.model.junction import Junction
 from designer.model.plan import Timing
-from designer.phases.ring import Rest, spells
+from designer.phases.ring import Stage, spells
 from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
 
 
@@ -49,12 +49,12 @@ def bridges(
     return sorted(found, key=lambda bridge: (bridge.late > 0, bridge.joins - bridge.leaves, bridge.leaves))
 
 
-def catching_up(ring: Sequence[Rest], cycle: int, late: int) -> list[list[int]] | None:
-    """Cycles that bring a timing back to its offset, as controllers do, with rests all shorter or all longer.
+def catching_up(ring: Sequence[Stage], cycle: int, late: int) -> list[list[int]] | None:
+    """Cycles that bring a timing back to its offset, as controllers do, with stages all shorter or all longer.
 
-    Each says how often to show each second of the plan. None if no rest can change.
+    Each says how often to show each second of the plan. None if no stage can change.
     """
-    shorter, longer = [rest.planned - rest.least for rest in ring], [rest.most - rest.planned for rest in ring]
+    shorter, longer = [stage.planned - stage.least for stage in ring], [stage.most - stage.planned for stage in ring]
     options = [
         (math.ceil(s / sum(room)), sign, s, room)
         for sign, s, room in ((-1, late, shorter), (1, cycle - late, longer))
@@ -64,10 +64,10 @@ def catching_up(ring: Sequence[Rest], cycle: int, late: int) -> list[list[int]] 
         return None if late else []
     count, sign, left, room = min(options)
     cycles = [[1] * cycle for _ in range(count)]
-    for shown, (rest, most) in itertools.product(cycles, list(zip(ring, room, strict=True))):
+    for shown, (stage, most) in itertools.product(cycles, list(zip(ring, room, strict=True))):
         seconds, left = min(most, left), max(left - most, 0)
         for k in range(seconds):
-            shown[(rest.start + k) % cycle if sign < 0 else rest.start] += sign
+            shown[(stage.start + k) % cycle if sign < 0 else stage.start] += sign
     return cycles
 
 

@@ -103,10 +103,11 @@ def _limits(junction: Junction, now: Collection[str], then: Collection[str], age
             yield (None, major, clearing) if minor in then else after(minor, major, clearing)
         if minor in starting and permitted.head_start is not None and major in then:
             yield after(major, minor, permitted.head_start)
-    for rule in (rule for rule in junction.rules if rule.kind in ("together", "lead", "offset")):
-        (first, *others), (least, most) = rule.groups, rule.window
-        firsts, seconds = (ending if edge == "end" else starting for edge in rule.edges)
-        for other in others:
-            if first in firsts and other in seconds:
-                yield first, other, least
-                yield other, first, -(math.inf if most is None else most)
+    for rule in junction.rules:
+        if rule.kind in ("together", "lead", "offset"):
+            (first, *others), (least, most) = rule.groups, rule.window
+            firsts, seconds = (ending if edge == "end" else starting for edge in rule.edges)
+            for other in others:
+                if first in firsts and other in seconds:
+                    yield first, other, least
+                    yield other, first, -(math.inf if most is None else most)

@@ -12,7 +12,7 @@ from designer.model.errors import InputError
 from designer.model.geometry import swing
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.shape import CROSSING_WIDTH, Points, Shape, Way
+from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from exporters.drawings.style import BLUE, INK, ROAD, short
 
 _LEG = 17  # metres drawn beyond the stop line
@@ -29,6 +29,7 @@ def junction_drawing(network: Network, junction: str | None = None, ax: Axes | N
 
 
 def draw_lanes(ax: Axes, junction: Junction, reach: float = 0) -> None:
+    """Draws the roads with their lanes, stop lines and flows."""
     shape = Shape(junction)
     draw_roads(ax, shape, ROAD, _LEG, max(reach, extent(shape, _LEG + 9)))
     for leg, lanes in shape.lanes.items():
@@ -50,7 +51,7 @@ def draw_lanes(ax: Axes, junction: Junction, reach: float = 0) -> None:
         turned = (90 - junction.legs[leg].bearing + 90) % 180 - 90
         for k, name in enumerate(lanes):
             is_bus = any(junction.groups[group].mode == "bus" for group in junction.queues[name].groups)
-            text = "bus" * is_bus or f"{junction.queues[name].flow:.0f}"
+            text = "bus" if is_bus else f"{junction.queues[name].flow:.0f}"
             x, y = shape.point(leg, line + _LEG - 4, (k + 0.5) * shape.width)
             ax.text(x, y, text, color="white", fontsize=7, ha="center", va="center", rotation=turned)
         x, y = shape.point(leg, line + _LEG + 4, shape.half_width(leg))
@@ -111,13 +112,14 @@ def draw_roads(ax: Axes, shape: Shape, colour: str, length: float, reach: float)
 def draw_arrow(
     ax: Axes, points: Points, colour: str, width: float, *, dashed: bool = False, both_ways: bool = False
 ) -> None:
+    """Draws an arrow along these points."""
     style = ("<|" if both_ways else "") + "-|>"
     arrow = FancyArrowPatch(path=Path(points), arrowstyle=style, mutation_scale=5 * width + 1, color=colour, zorder=4)
     arrow.set(linewidth=width, linestyle=(0, (2, 1.5)) if dashed else "-")
     ax.add_patch(arrow)
 
 
-def _paint_arrow(ax: Axes, shape: Shape, way: Way) -> None:
+def _paint_arrow(ax: Axes, shape: Shape, way: LaneConnection) -> None:
     legs, line, middle = shape.junction.legs, shape.stop_line(way.leg), (way.lane + 0.5) * shape.width
     angle = math.radians(min(max(swing(legs[way.leg].bearing, legs[way.to].bearing), -80), 80))
     angle = 0 if way.turn == "through" else -shape.side * math.radians(140) if way.turn == "u-turn" else angle

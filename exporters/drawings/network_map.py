@@ -45,9 +45,10 @@ def delay_map(
                 label=label,
             )
     box = {"facecolor": (1, 1, 1, 0.8), "edgecolor": "none", "pad": 1}
-    for signal, change in changes.items() if is_named else ():
-        text = f"{short(signal, 22)}: {change:+.1f} s"
-        ax.annotate(text, positions[signal], (12, -3), textcoords="offset points", fontsize=8, bbox=box)
+    if is_named:
+        for signal, change in changes.items():
+            text = f"{short(signal, 22)}: {change:+.1f} s"
+            ax.annotate(text, positions[signal], (12, -3), textcoords="offset points", fontsize=8, bbox=box)
     points = np.array([positions[signal] for signal in changes])
     margin = 0.15 * float(np.ptp(points, axis=0).max()) + 50
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin

@@ -68,6 +68,6 @@ def _names(ax: Axes, junction: Junction, groups: Collection[str]) -> None:
     ax.add_patch(
         FancyBboxPatch((0.08, 0.08), 0.84, 0.84, "round,pad=0.04", facecolor=(GREEN, 0.3), edgecolor=DARK_GREEN)
     )
-    names = [short(group, 14) + " (gives way)" * (group in minor) for group in groups]
+    names = [short(group, 14) + (" (gives way)" if group in minor else "") for group in groups]
     text = "\n".join(names) if len(names) <= 7 else _listed(names, 20, 9)
     ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=10, linespacing=1.4, color=INK)

@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from designer.files.formats import PathLike
+from designer.files.text import write_files
 from designer.model.errors import InputError
-from designer.model.files import PathLike
-from designer.model.text import write_files
 
 _FORMATS = ("svg", "png", "pdf")
 
 
 def format_of(path: Path) -> str:
+    """The picture format that a file's name asks for. Raises InputError for any other."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise InputError(f"{path}: a drawing's name must end in {', '.join('.' + f for f in _FORMATS)}")
@@ -24,6 +25,7 @@ def format_of(path: Path) -> str:
 
 
 def picture(drawing: Axes | Figure, kind: str) -> bytes:
+    """A drawing as the content of a file of this kind. Names in it stay plain text."""
     figure, content = drawing.get_figure(root=True), io.BytesIO()
     assert figure is not None
     for text in figure.findobj(Text):

@@ -6,4 +6,5 @@ ROAD, PALE_ROAD, INK = "#636363", "#e3e3e3", "#252525"
 
 
 def short(name: str, most: int = 24) -> str:
+    """A name cut to fit a label."""
     return name if len(name) <= most else name[: most - 1] + "…"

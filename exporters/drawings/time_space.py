@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from designer.assignment.loading import with_flows
+from designer.coordination.bandwidth import BandPath, corridor_paths, widest_band
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.network.bandwidth import Way, corridor_ways, widest_band
-from designer.network.loading import with_flows
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 
 _SETTLED = 90  # seconds into a recording, when those under way have been seen at two signals
@@ -33,7 +33,7 @@ def time_space_diagram(
     network: Network, plan: Plan, corridor: str, ax: Axes | None = None, *, trajectories: Sequence[Trajectory] = ()
 ) -> Axes:
     """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
-    ways, signals = corridor_ways(with_flows(network, plan), corridor), network.corridors[corridor].junctions
+    ways, signals = corridor_paths(with_flows(network, plan), corridor), network.corridors[corridor].junctions
     ax = ax or Figure(figsize=(10, min(3.5 + 0.3 * len(signals), 8)), layout="constrained").subplots()
     places = {stop.signal: stop.distance for stop in ways[0].stops}
     length = max(places.values())
@@ -71,18 +71,19 @@ def time_space_diagram(
 
 
 def _draw_bands(
-    ax: Axes, way: Way, plan: Plan, places: dict[str, float], window: tuple[float, float], is_down: bool
+    ax: Axes, way: BandPath, plan: Plan, places: dict[str, float], window: tuple[float, float], is_down: bool
 ) -> Patch:
     """The through band or, where there is none, each link's own. Returns the legend's entry."""
     (zero, span), colour, through = window, ORANGE if is_down else BLUE, widest_band(way, plan)[1]
     style: dict[str, Any] = {"facecolor": (colour, 0.25), "edgecolor": (colour, 0.8), "linewidth": 0.6}
-    for part in [way] if through else [Way(pair, way.weight) for pair in itertools.pairwise(way.stops)]:
+    for part in [way] if through else [BandPath(pair, way.weight) for pair in itertools.pairwise(way.stops)]:
         (start, width), drive = widest_band(part, plan), np.array([stop.time for stop in part.stops])
         cycle = max(plan.junctions[stop.signal].cycle for stop in part.stops)
         first = (start + drive[0] - zero) % cycle + drive - drive[0]
-        for lap in range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1) if width else ():
-            times = first + lap * cycle
-            ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
+        if width:
+            for lap in range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1):
+                times = first + lap * cycle
+                ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
     heading = "down" if is_down else "up"
     return Patch(label=f"band {heading}: {through:.0f} s" if through else f"link bands {heading}", **style)
 

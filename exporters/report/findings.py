@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from designer.junction.delay import Formula
+from designer.analysis.delay import Formula
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.safety import Violation
+from designer.safety.plans import Violation
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
 
 
-class Place(NamedTuple):
+class ApproachDelay(NamedTuple):
     """Delay in seconds a vehicle on one approach to a signal. `is_worse` only where the rise is beyond chance."""
 
     signal: str
@@ -34,7 +34,7 @@ class Findings:
     method: str
     checked: str
     measures: Sequence[Sequence[str]] = ()
-    places: Sequence[Place] = ()
+    places: Sequence[ApproachDelay] = ()
     network: Network | None = None
     plan: Plan | None = None
     violations: Sequence[Violation] = ()

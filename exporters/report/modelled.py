@@ -3,16 +3,16 @@
 from dataclasses import replace
 from functools import partial
 
-from designer.junction.delay import Formula
+from designer.analysis.delay import Formula
+from designer.coordination.evaluate import Evaluation, evaluate
 from designer.junction.design import Design
 from designer.layout.layout import Layout
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.safety import check, doubts
-from designer.network.evaluate import Evaluation, evaluate
+from designer.safety.plans import check, doubts
 from exporters.drawings.layout import layout_drawing
-from exporters.report.findings import Findings, Place
+from exporters.report.findings import ApproachDelay, Findings
 
 PLAN_CHECKED = (
     "Each timing was checked, by code apart from the optimisers, for conflicts, intergreens, yellows, least and most "
@@ -28,6 +28,7 @@ _STATUS = {"optimal": "It is proven best.", "feasible": "The time limit came bef
 def plan_findings(
     network: Network, plan: Plan, before: Plan | None = None, formula: Formula = "van-den-broek"
 ) -> Findings:
+    """What the report says of a plan, by the models alone; against the one `before`, if given."""
     only = next(iter(plan.junctions)) if len(plan.junctions) == 1 else None
     score = partial(evaluate, network, junction=only, formula=formula)
     new, old = score(plan), score(before) if before else None
@@ -76,6 +77,7 @@ def plan_findings(
 
 
 def design_findings(network: Network, result: Design) -> Findings:
+    """What the report says of a junction's design."""
     assert result.plan is not None and result.assessment is not None
     findings = plan_findings(network, result.plan, formula=result.assessment.formula)
     cycle = result.plan.junctions[result.junction].cycle
@@ -84,6 +86,7 @@ def design_findings(network: Network, result: Design) -> Findings:
 
 
 def layout_findings(result: Layout) -> Findings:
+    """What the report says of a layout."""
     best, today = result.best, result.today
     if best is None or not result.plans:
         raise InputError("there is no layout to report")
@@ -100,7 +103,7 @@ def layout_findings(result: Layout) -> Findings:
     notes = [
         findings.notes[0],
         "intergreens that the file does not state follow from a schematic geometry; check them against the drawings",
-        *([f"the plan shown is that of period {period}"] * (len(result.plans) > 1)),
+        *([f"the plan shown is that of period {period}"] if len(result.plans) > 1 else []),
         *result.notes,
     ]
     return replace(findings, verdict=verdict, measures=rows, notes=notes, figures={"Layout": layout_drawing(result)})
@@ -121,11 +124,14 @@ def _row(label: str, before: float, after: float) -> list[str]:
     return [label, _text(before), _text(after), f"{after / before - 1:+.0%}" if before else "-"]
 
 
-def _places(old: Evaluation, new: Evaluation) -> list[Place]:
+def _places(old: Evaluation, new: Evaluation) -> list[ApproachDelay]:
     places = []
     for signal in new.junctions:
         was, now = (s.estimate.queues.get(signal, {}) if s.estimate else s.junctions[signal].queues for s in (old, new))
-        for lane in (lane for lane in now if lane in was):
-            before, after = was[lane].delay, now[lane].delay
-            places.append(Place(signal, f"lane {lane}", now[lane].flow, before, after, after - before >= _NOTICEABLE))
+        for lane in now:
+            if lane in was:
+                before, after = was[lane].delay, now[lane].delay
+                places.append(
+                    ApproachDelay(signal, f"lane {lane}", now[lane].flow, before, after, after - before >= _NOTICEABLE)
+                )
     return places

@@ -12,12 +12,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from designer.assignment.loading import with_flows
+from designer.coordination.bandwidth import followed
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION
-from designer.network.bandwidth import followed
-from designer.network.loading import with_flows
-from designer.network.traffic_model import TrafficModel
 from designer.phases.diagram import phase_diagram
+from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.junction import junction_drawing
 from exporters.drawings.network_map import delay_map
 from exporters.drawings.phases import phase_drawing

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from designer.junction.assessment import assess
-from designer.junction.delay import Formula, level_of_service
+from designer.analysis.assessment import assess
+from designer.analysis.delay import Formula, level_of_service
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
-from designer.model.spells import longest_arrow, longest_red
-from designer.network.traffic_model import Estimate
+from designer.safety.spells import longest_arrow, longest_red
+from designer.traffic.traffic_model import Estimate
 
 
 class Lane(NamedTuple):

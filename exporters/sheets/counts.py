@@ -21,9 +21,10 @@ def with_counts(network: Network, tables: list[Table], notes: list[str]) -> Netw
         if network.trips:
             raise table.sheet.error(table.header, None, "the network has trips, which replace counts; edit those")
         for (name, ids), flow in hourly(table, list(_counts(table, network)), notes).items():
-            for key in (key for key in ids if (name, key) in flows):
-                message = f"movement {key} has a second count here; import one count for it, of one period"
-                raise table.sheet.error(table.header, None, message)
+            for key in ids:
+                if (name, key) in flows:
+                    message = f"movement {key} has a second count here; import one count for it, of one period"
+                    raise table.sheet.error(table.header, None, message)
             old = {key: movement.flow for key, movement in network.junctions[name].movements.items() if key in ids}
             flows |= {
                 (name, key): round(flow * (own / sum(old.values()) if any(old.values()) else 1 / len(old)), 2)

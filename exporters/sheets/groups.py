@@ -5,11 +5,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from designer.files.formats import validated
 from designer.model.errors import InputError, suggestion
-from designer.model.files import validated
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.signals import SignalGroup
-from exporters.imported import Imported
+from exporters.common.imported import Imported
 from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical
 
 _NO_CONFLICT = ("", "-", "\u2013", "\u2014", ".")
@@ -18,6 +18,7 @@ _MOST_SATURATION = 2400  # of one lane, in practice
 
 
 def junction_of(tables: list[Table], path: Path) -> Imported:
+    """The junction that a table of groups and a matrix of intergreens describe."""
     kinds = {kind: [table for table in tables if table.kind == kind] for kind in ("groups", "intergreens")}
     for kind, found in kinds.items():
         if len(found) > 1:
@@ -35,7 +36,8 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
     groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {"queues": [{}]} for name in headings.values()}
     junction = {"name": path.stem, "groups": groups, "intergreens": _intergreens(matrix, headings, list(groups))}
     notes = ["cycles of 30 to 120 s are assumed, and the usual times wherever a cell is empty"]
-    notes += ["there is no table of groups, so each is taken for one lane of cars"] * (not kinds["groups"])
+    if not kinds["groups"]:
+        notes.append("there is no table of groups, so each is taken for one lane of cars")
     return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
 
 
@@ -77,8 +79,9 @@ def _intergreens(table: Table, headings: dict[int, str], groups: list[str]) -> d
 
     columns, rows = [(group(table.header, k), k) for k in headings], [(group(row, first), row) for row in table.rows]
     for names in ([name for name, _ in columns], [name for name, _ in rows]):
-        for name in (name for name in groups if names.count(name) != 1):
-            raise sheet.error(table.header, None, f"the matrix needs group {name} in one row and in one column")
+        for name in groups:
+            if names.count(name) != 1:
+                raise sheet.error(table.header, None, f"the matrix needs group {name} in one row and in one column")
     places = {
         (a, b): (row, k) for a, row in rows for b, k in columns if a != b and sheet.text(row, k) not in _NO_CONFLICT
     }

@@ -8,7 +8,7 @@ from typing import Literal
 from designer.model.errors import suggestion
 from designer.model.signals import SignalGroup
 from designer.model.traffic import CAR_UNITS
-from exporters.tables import Sheet
+from exporters.common.tables import Sheet
 
 Kind = Literal["groups", "intergreens", "counts"]
 
@@ -65,10 +65,12 @@ def canonical(heading: str) -> str:
 
 
 def is_ignored(heading: str) -> bool:
+    """Whether a column is one that people add for themselves."""
     return canonical(heading) in _IGNORED
 
 
 def tables_in(sheet: Sheet) -> list[Table]:
+    """The tables of a sheet, found by their headings."""
     filled = [
         row
         for row in range(len(sheet.rows))

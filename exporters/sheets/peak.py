@@ -56,8 +56,11 @@ def _seconds(hours: str, minutes: str, half: str | None) -> int:
 def hourly(table: Table, counts: list[Count], notes: list[str]) -> dict[_Target, float]:
     """The flows of the peak hour: the hour in a row, without a gap, in which all counts together are highest."""
     length = counts[0].interval.length if counts else None
-    for count in (count for count in counts if count.interval.length != length):
-        raise table.sheet.error(count.row, None, "this count lasts longer or shorter than the first; make all alike")
+    for count in counts:
+        if count.interval.length != length:
+            raise table.sheet.error(
+                count.row, None, "this count lasts longer or shorter than the first; make all alike"
+            )
     by_time: dict[int | None, dict[_Target, float]] = defaultdict(dict)
     for count in counts:
         if count.target in by_time[count.interval.start]:
@@ -87,6 +90,7 @@ def hourly(table: Table, counts: list[Count], notes: list[str]) -> dict[_Target,
     )
     notes.append(f"{table.sheet.source}: the peak hour starts at {clock_time(peak[0])}{factor}")
     targets = dict.fromkeys(count.target for count in counts)
-    for time in (time for time in peak if len(by_time[time]) < len(targets)):
-        notes.append(f"{table.sheet.source}: some counts are missing at {clock_time(time)}, and are taken as 0")
+    for time in peak:
+        if len(by_time[time]) < len(targets):
+            notes.append(f"{table.sheet.source}: some counts are missing at {clock_time(time)}, and are taken as 0")
     return {target: sum(by_time[time].get(target, 0) for time in peak) for target in targets}

@@ -1,6 +1,9 @@
-"""Our names as ids that SUMO accepts."""
+"""Our names as SUMO's: its ids and its letters."""
 
 import re
+
+# The letter of a head that is not green or yellow.
+AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
 
 def sumo_id(name: str) -> str:

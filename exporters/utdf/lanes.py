@@ -85,10 +85,13 @@ def lanes_of(
             spans[hosts.index(k)][0] = k - 1
         if group.lanes and group.shared & _SHARES_LEFT and k + 1 < len(groups):
             spans[hosts.index(k) + group.lanes - 1][1] = k + 1
-    for k in (k for k in range(len(groups)) if not any(first <= k <= last for first, last in spans)):
-        nearest = min(spans[:: 1 if k < hosts[-1] else -1], key=lambda span: min(abs(k - span[0]), abs(k - span[1])))
-        nearest[:] = min(nearest[0], k), max(nearest[1], k)
-        notes.append(f"{groups[k].column} has no lane, so it shares the nearest")
+    for k in range(len(groups)):
+        if not any(first <= k <= last for first, last in spans):
+            nearest = min(
+                spans[:: 1 if k < hosts[-1] else -1], key=lambda span: min(abs(k - span[0]), abs(k - span[1]))
+            )
+            nearest[:] = min(nearest[0], k), max(nearest[1], k)
+            notes.append(f"{groups[k].column} has no lane, so it shares the nearest")
     for before, after in pairwise(spans):  # two groups that share each other's lane share one
         after[0] = max(after[0], before[1])
     home = [

@@ -6,16 +6,16 @@ from typing import Any
 
 import networkx as nx
 
+from designer.files.formats import validated
 from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
-from designer.model.files import validated
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.safety import check_timing
 from designer.model.shape import Shape
-from exporters.imported import Imported
-from exporters.tables import Sheet
+from designer.safety.plans import check_timing
+from exporters.common.imported import Imported
+from exporters.common.tables import Sheet
 from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.lanes import lane_groups, lanes_of
 from exporters.utdf.records import Utdf
@@ -32,11 +32,12 @@ _ASSUMED = (
 
 
 def read_utdf(sheet: Sheet, path: Path) -> Imported:
+    """The network of a UTDF file, with today's timings."""
     return _Reader(Utdf(sheet), path).read()
 
 
 def leg_name(node: str, neighbour: str, is_joint: bool) -> str:
-    return f"{node} " * is_joint + f"to {neighbour}"
+    return (f"{node} " if is_joint else "") + f"to {neighbour}"
 
 
 class _Reader:
@@ -84,7 +85,7 @@ class _Reader:
     def _junction(self, name: str, controller: Controller) -> dict[str, Any]:
         utdf, nodes, legs, queues, lost = self.utdf, self.utdf.controlled(name), {}, {}, dict[int, float]()
         for node in nodes:
-            prefix, neighbours = f"{node} " * (len(nodes) > 1), []
+            prefix, neighbours = (f"{node} " if len(nodes) > 1 else ""), []
             for direction, origin in utdf.approaches(node):
                 groups, link = lane_groups(utdf, node, direction), self.roads.links[origin, node]
                 lost |= {phase: group.lost_more for group in groups if group.lanes for phase in group.protected}
@@ -163,19 +164,25 @@ class _Reader:
         controller, place = self.controllers[name], Path(f"{self.path}: signal {name}")
         shape, pairs = Shape(validated(Junction, data, place)), dict[tuple[str, str], dict[str, Any]]()
         movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
-        for way in (way for way in shape.ways if way.movement.gives_way_to is None):
-            foes = movements[way.movement.id]["gives_way_to"] = []
-            for other in shape.ways:
-                is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(way)
-                beside = [
-                    (a, b)
-                    for a in way.movement.groups
-                    for b in other.movement.groups
-                    if int(b) not in controller.rivals(int(a))
-                ]
-                if is_above and other.leg != way.leg and (beside or not way.movement.groups) and shape.meet(way, other):
-                    foes.append(other.movement.id)
-                    pairs |= {(a, b): {"group": a, "gives_way_to": b} for a, b in beside if a != b}
+        for way in shape.ways:
+            if way.movement.gives_way_to is None:
+                foes = movements[way.movement.id]["gives_way_to"] = []
+                for other in shape.ways:
+                    is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(way)
+                    beside = [
+                        (a, b)
+                        for a in way.movement.groups
+                        for b in other.movement.groups
+                        if int(b) not in controller.rivals(int(a))
+                    ]
+                    if (
+                        is_above
+                        and other.leg != way.leg
+                        and (beside or not way.movement.groups)
+                        and shape.meet(way, other)
+                    ):
+                        foes.append(other.movement.id)
+                        pairs |= {(a, b): {"group": a, "gives_way_to": b} for a, b in beside if a != b}
         junction = validated(Junction, data | {"permitted": list(pairs.values())}, place)
         traps = [v.groups for v in check_timing(junction, timing) if v.rule == "yellow trap"]
         if not traps:

@@ -8,7 +8,7 @@ from string import digits
 
 from designer.model.errors import InputError
 from designer.model.network import MOST_JUNCTIONS
-from exporters.tables import Sheet
+from exporters.common.tables import Sheet
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _FOOT, _MILE = 0.3048, 1.609344
@@ -16,6 +16,7 @@ _ALIKE = 0.8  # difflib's ratio, from which a name may be a slip for another
 
 
 def is_utdf(sheet: Sheet) -> bool:
+    """Whether a table has UTDF's sections."""
     return any(row and row[0].strip().lower() in ("[network]", "[nodes]", "[lanes]") for row in sheet.rows[:200])
 
 
@@ -30,14 +31,15 @@ class Section:
             raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
         self.columns = {cell.strip().upper(): k for k, cell in enumerate(sheet.rows[header]) if cell.strip()}
         names, nodes = self.columns.get("RECORDNAME"), self.columns.get("INTID")
-        for row in (row for row in range(header + 1, rows.stop) if sheet.text(row, 0)):
-            key = (
-                "" if names is None else sheet.text(row, names).lower(),
-                "" if nodes is None else self._id(row, nodes),
-            )
-            if key in self.records and sheet.rows[row] != sheet.rows[self.records[key]]:
-                raise sheet.error(row, None, f"this record stands in row {self.records[key] + 1} too; keep one")
-            self.records[key] = row
+        for row in range(header + 1, rows.stop):
+            if sheet.text(row, 0):
+                key = (
+                    "" if names is None else sheet.text(row, names).lower(),
+                    "" if nodes is None else self._id(row, nodes),
+                )
+                if key in self.records and sheet.rows[row] != sheet.rows[self.records[key]]:
+                    raise sheet.error(row, None, f"this record stands in row {self.records[key] + 1} too; keep one")
+                self.records[key] = row
         self.nodes = list(dict.fromkeys(node for _, node in self.records if node))
 
     def _id(self, row: int, column: int) -> str:
@@ -45,6 +47,7 @@ class Section:
         return "" if value is None else f"{value:.0f}"
 
     def cell(self, name: str, node: str, column: str) -> tuple[int, int] | None:
+        """The row and column of a node's record, if the file has it."""
         self._sought[name.lower()] = name
         row = self.records.get((name.lower(), node))
         return None if row is None or column not in self.columns else (row, self.columns[column])
@@ -62,9 +65,11 @@ class Section:
                     yield f"row {rows[0] + 1}: {written!r} was not read; did you mean {self._sought[meant]!r}?"
 
     def text(self, name: str, node: str, column: str = "DATA") -> str:
+        """A cell's text; empty if the file lacks it."""
         return self.sheet.text(*cell) if (cell := self.cell(name, node, column)) else ""
 
     def number(self, name: str, node: str, column: str = "DATA", least: float = 0) -> float | None:
+        """A cell's number, if it has one. Raises InputError below `least`."""
         cell = self.cell(name, node, column)
         value = self.sheet.number(*cell) if cell else None
         if cell and value is not None and value < least:
@@ -72,6 +77,7 @@ class Section:
         return value
 
     def node(self, name: str, node: str, column: str = "DATA") -> str:
+        """The id of the node that a cell names."""
         return self._id(*cell) if (cell := self.cell(name, node, column)) else ""
 
     def whole(self, name: str, node: str, column: str, most: int) -> int:
@@ -94,8 +100,11 @@ class Utdf:
         }
         ends = [*list(titles)[1:], len(sheet.rows)]
         spans = {title: range(start + 1, end) for (start, title), end in zip(titles.items(), ends, strict=False)}
-        for name in (name for name in _NEEDED if name not in spans):
-            raise InputError(f"{sheet.source}: the section [{name.title()}] is missing; export the combined UTDF file")
+        for name in _NEEDED:
+            if name not in spans:
+                raise InputError(
+                    f"{sheet.source}: the section [{name.title()}] is missing; export the combined UTDF file"
+                )
         self._unread = [title for title in spans if title not in _NEEDED]
         self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
             Section(sheet, spans[name], name.title()) for name in _NEEDED
@@ -123,6 +132,7 @@ class Utdf:
         return list(dict.fromkeys(node for node in listed if node not in ("", "0"))) or [controller]
 
     def position(self, node: str) -> tuple[float, float]:
+        """Metres east and north."""
         x, y = (self.nodes.number("", node, axis, least=-1e9) for axis in "XY")
         if x is None or y is None:
             raise InputError(f"{self.sheet.source}: node {node} has no position under [Nodes]")

@@ -47,6 +47,7 @@ class Roads:
         return Stretch(origin, node, distance, time, speed, links.text("Name", node, column))
 
     def bearing(self, node: str, other: str) -> float:
+        """Degrees clockwise from north, from one node to another."""
         (x, y), (to_x, to_y) = self.utdf.position(node), self.utdf.position(other)
         return math.degrees(math.atan2(to_x - x, to_y - y)) % 360
 

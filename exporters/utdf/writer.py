@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from designer.files.text import decoded
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.safety import require_safe
-from designer.model.text import decoded
 from designer.phases.barriers import MisfitError, ring_phases
-from exporters.tables import read_sheets
+from designer.safety.plans import require_safe
+from exporters.common.tables import read_sheets
 from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.records import Section, Utdf, is_utdf
 
@@ -25,6 +25,7 @@ _Cells = dict[tuple[int, int], float]
 
 
 def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, list[str]]:
+    """A copy of a UTDF file with the plan's timings, and what the user should know about it."""
     sheets = read_sheets(source)
     if len(sheets) != 1 or sheets[0].source != str(source) or not is_utdf(sheets[0]):
         raise InputError(f"{source}: this is not a UTDF file in CSV")
@@ -39,7 +40,8 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
             cells |= longer | _cells(controller, network.junctions[signal], timing)
         except (NoTimingError, MisfitError) as error:
             raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
-        notes += [f"signal {signal}: MinGreen, Yellow or AllRed were raised to the network's"] * bool(longer)
+        if longer:
+            notes.append(f"signal {signal}: MinGreen, Yellow or AllRed were raised to the network's")
         if len(plan.junctions) > 1 and utdf.plans.whole("Control Type", signal, "DATA", 9) in _UNCOORDINATED:
             notes.append(
                 f"signal {signal} is not coordinated in the file; change its control type for the offset to count"

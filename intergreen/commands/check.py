@@ -26,7 +26,7 @@ def check(
     if as_json:
         say_json({"status": "unsafe" if violations else "safe", "violations": [asdict(v) for v in violations]})
     elif violations:
-        say(*map(str, violations), f"Not safe: {len(violations)} broken rule{'s' * (len(violations) > 1)}.")
+        say(*map(str, violations), f"Not safe: {len(violations)} broken rule{'s' if len(violations) > 1 else ''}.")
     else:
         say("Safe: the plan keeps every rule.")
     raise typer.Exit(FAILED if violations else 0)

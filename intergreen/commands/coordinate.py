@@ -71,10 +71,10 @@ def coordinate(
         options.check_plan_output(output, network_file, plan)
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
-            from designer.network.bandwidth import corridor_ways
-            from designer.network.loading import with_flows
+            from designer.assignment.loading import with_flows
+            from designer.coordination.bandwidth import corridor_paths
 
-            corridor_ways(with_flows(network, None), drawn)
+            corridor_paths(with_flows(network, None), drawn)
         options.check_report(report, drawings, network_file)
         today = intergreen.read_plan(plan, network) if plan else None
         result = intergreen.coordinate(

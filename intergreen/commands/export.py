@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.text import require_writable
 from designer.model.errors import InputError
-from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json, say_written
 from intergreen.commands.views import comparison_json, comparison_table
@@ -42,6 +42,7 @@ def export(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    verbose: options.Verbose = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a plan for SUMO, a controller, Vissim or the field.
@@ -49,7 +50,7 @@ def export(
     Example: intergreen export out/network.toml out/plan.json --to sumo-actuated -o actuated.add.xml
     """
     with reporting_errors(as_json), progress_bar() as progress:
-        from exporters.imported import SOURCE
+        from exporters.common.imported import SOURCE
 
         require_writable(output, network_file, *plan_files, *filter(None, [scenario]))
         network = network_from(network_file)

@@ -26,7 +26,7 @@ def import_(
         )
         return
     say(
-        f"Read {count} signal{'s' * (count != 1)}.",
+        f"Read {count} signal{'s' if count != 1 else ''}.",
         *(f"Skipped {name}: {why}." for name, why in result.skipped.items()),
     )
     say(*(f"Note: {note}." for note in result.notes))

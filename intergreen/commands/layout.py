@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import intergreen
-from designer.model.text import require_writable
+from designer.files.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json, say_written, table
 from intergreen.commands.views import timing_diagram
@@ -114,7 +114,7 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
     say(table(("leg", "layout", "arrival lanes from the kerb lead to", "exits"), rows, text_columns=3))
     for period, plan in result.plans.items():
         ((name, timing),) = plan.junctions.items()
-        say(f"Least delay{f' in period {period}' * (len(result.plans) > 1)}, cycle {timing.cycle:g} s:")
+        say(f"Least delay{f' in period {period}' if len(result.plans) > 1 else ''}, cycle {timing.cycle:g} s:")
         say(timing_diagram(result.best.networks[period].junctions[name], timing))
     say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
     say_written(files)

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from designer.files.text import require_writable
 from designer.model.clock import clock_seconds
 from designer.model.errors import InputError
-from designer.model.text import require_writable
+from intergreen.commands.terminal import show_log
 
 
 class Formula(StrEnum):
@@ -22,6 +23,12 @@ class Picture(StrEnum):
     PNG = "png"
 
 
+def _show_all_logs(wanted: bool) -> None:
+    if wanted:
+        show_log("intergreen")
+
+
+Verbose = Annotated[bool, Option("--verbose", callback=_show_all_logs, help="Say what each SUMO run shows.")]
 NetworkFile = Annotated[Path, Argument(metavar="NETWORK.toml", help="A junction or network file.")]
 ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO.sumocfg", help="A SUMO configuration.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -57,14 +64,17 @@ Drawing = Annotated[Path | None, Option("--drawing", help="Save the drawing in t
 
 
 def period_starts(periods: str) -> list[int]:
+    """The seconds at which the periods of --periods start."""
     return [clock_seconds(text) for text in periods.split(",")] if periods else []
 
 
 def picture_format(drawings: Picture | None) -> Literal["svg", "png"] | None:
+    """The value of --drawings, as the functions take it."""
     return drawings.value if drawings else None
 
 
 def check_report(report: Path | None, drawings: Picture | None, *inputs: Path) -> None:
+    """Refuses a report that could not be saved, before any time is spent."""
     if drawings and not report:
         raise InputError("--drawings saves the drawings of a report; add --report FILE.html")
     if report:
@@ -74,6 +84,7 @@ def check_report(report: Path | None, drawings: Picture | None, *inputs: Path) -
 
 
 def check_plan_output(path: Path | None, *inputs: Path | None) -> None:
+    """Refuses a plan file that could not be saved, before any time is spent."""
     if path:
         require_writable(path, *filter(None, inputs))
         if path.suffix.lower() in (".html", ".htm", ".svg", ".png", ".pdf"):

@@ -36,7 +36,7 @@ def phases(
         ]  # fmt: skip
         title = network.junctions[name].name or f"Signal {name}"
         headings = ("phase", "green", "then ends, at second", "and starts, at second", "change s")
-        say(f"{title}: {len(rows)} phase{'s' * (len(rows) > 1)}", table(headings, rows, text_columns=4))
+        say(f"{title}: {len(rows)} phase{'s' if len(rows) > 1 else ''}", table(headings, rows, text_columns=4))
 
 
 def _switches(times: dict[str, int]) -> str:

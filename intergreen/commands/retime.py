@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.text import require_writable
 from designer.model.clock import clock_time
-from designer.model.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import (
     INTERRUPTED,
@@ -45,6 +45,7 @@ def retime(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     drawings: options.Drawings = None,
+    verbose: options.Verbose = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Retime a SUMO scenario's signals, and prove the result in SUMO.
@@ -53,7 +54,7 @@ def retime(
     """
     started = time.monotonic() - _STARTING
     with reporting_errors(as_json), progress_bar() as progress:
-        from simulation.retiming import FILE_NAMES
+        from simulation.results.retiming import FILE_NAMES
 
         for name in FILE_NAMES:
             require_writable(output / name)
@@ -98,8 +99,9 @@ def retime(
             *([comparison_table(result.comparison)] if result.comparison else []),
             *([plan_table(result.plan)] if result.is_new and not result.periods else []),
         )
-        for start, period in result.periods.items() if result.is_new else ():
-            say(f"From {clock_time(start)}:", plan_table(period.plan))
+        if result.is_new:
+            for start, period in result.periods.items():
+                say(f"From {clock_time(start)}:", plan_table(period.plan))
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*protections_view(result))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 import intergreen
-from designer.model.text import require_writable
+from designer.files.text import require_writable
 from intergreen.commands import options
 from intergreen.commands.terminal import network_from, reporting_errors, say_json, say_written
 

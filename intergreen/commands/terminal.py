@@ -1,7 +1,9 @@
 """The terminal: results on standard output, progress and errors on standard error. Names stay plain text."""
 
 import json
+import logging
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +25,7 @@ _BEYOND_MEANING = 1e7  # such as the delay of a lane that never moves
 
 
 def console(*, stderr: bool = False) -> "Console":
+    """A console that reads no markup into names."""
     from rich.console import Console
 
     made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
@@ -32,8 +35,25 @@ def console(*, stderr: bool = False) -> "Console":
 
 
 def say(*lines: "RenderableType", stderr: bool = False) -> None:
+    """Prints lines of text, or tables."""
     for line in lines:
         console(stderr=stderr).print(line, soft_wrap=isinstance(line, str))
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, as a progress bar replaces it to keep lines above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+_HANDLER = _ToStandardError()
+
+
+def show_log(name: str) -> None:
+    """Prints what the logger of this name says, and those below it."""
+    logging.getLogger("intergreen").addHandler(_HANDLER)
+    logging.getLogger(name).setLevel(logging.INFO)
 
 
 def say_written(files: Iterable[Path | str]) -> None:
@@ -50,7 +70,8 @@ def say_written(files: Iterable[Path | str]) -> None:
 
 
 def network_from(path: Path) -> "intergreen.Network":
-    from designer.model.safety import doubts
+    """Reads a network, and warns of rules that look like slips."""
+    from designer.safety.plans import doubts
 
     network = intergreen.read_network(path)
     say(*(f"warning: {doubt}." for doubt in doubts(network)), stderr=True)
@@ -58,6 +79,8 @@ def network_from(path: Path) -> "intergreen.Network":
 
 
 def say_json(data: dict[str, Any]) -> None:
+    """Prints one object. Numbers that are not finite become null."""
+
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
             return {str(plain(key)): plain(item) for key, item in value.items()}
@@ -71,6 +94,7 @@ def say_json(data: dict[str, Any]) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> "RenderableType":
+    """A table with its first columns as text, and the others aligned as numbers."""
     from rich import box
     from rich.table import Table
     from rich.text import Text
@@ -84,6 +108,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
 
 
 def number(value: float | None, digits: int = 1) -> str:
+    """A figure for a table; a dash for none, or for one too large to mean anything."""
     return "-" if value is None or not abs(value) < _BEYOND_MEANING else f"{value:.{digits}f}"
 
 

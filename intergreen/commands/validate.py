@@ -29,6 +29,7 @@ def validate(
     scheduler: options.Scheduler = None,
     report: options.Report = None,
     drawings: options.Drawings = None,
+    verbose: options.Verbose = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare anyone's programs with a scenario's own in SUMO, and check the lights that they show.

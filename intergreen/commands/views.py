@@ -9,13 +9,13 @@ from intergreen.commands.terminal import console, number, table
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from designer.junction.assessment import Assessment
+    from designer.analysis.assessment import Assessment
+    from designer.coordination.route_choice import RouteChoice
     from designer.model.junction import Junction
     from designer.model.plan import Plan, Timing
-    from designer.network.route_choice import RouteChoice
-    from designer.network.traffic_model import Estimate
-    from simulation.comparison import Comparison
-    from simulation.retiming import Retiming
+    from designer.traffic.traffic_model import Estimate
+    from simulation.results.retiming import Retiming
+    from simulation.runs.comparison import Comparison
 
 _LIGHTS = {
     "green": ("█", "#", "green"),
@@ -26,6 +26,7 @@ _LIGHTS = {
 
 
 def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
+    """A bar of colours for each group, as wide as the terminal allows."""
     from rich.text import Text
 
     from designer.model.lights import light_at
@@ -50,6 +51,7 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 
 
 def plan_table(plan: "Plan") -> "RenderableType":
+    """Each signal's greens, cycle and offset."""
     rows = [
         (
             name,
@@ -63,6 +65,7 @@ def plan_table(plan: "Plan") -> "RenderableType":
 
 
 def queue_table(figures: "Assessment") -> "RenderableType":
+    """Each lane's capacity, delay and level of service."""
     rows = [
         (
             ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
@@ -85,13 +88,15 @@ def queue_table(figures: "Assessment") -> "RenderableType":
 
 
 def overload_warning(estimate: "Estimate | None", plan: str) -> list[str]:
+    """A line that names the lanes beyond capacity under a plan, if any are."""
     queues = estimate.queues if estimate else {}
     overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]
-    more = f" and {len(overloaded) - 8} more" * (len(overloaded) > 8)
-    return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] * bool(overloaded)
+    more = f" and {len(overloaded) - 8} more" if len(overloaded) > 8 else ""
+    return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] if overloaded else []
 
 
 def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["RenderableType"]:
+    """Each round's travel time, in this unit, and the flows that moved most."""
     if choice is None:
         return []
     rows = [(name, number(before, 0), number(after, 0)) for name, (before, after) in choice.moved.items()]
@@ -103,6 +108,7 @@ def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["Renderab
 
 
 def protections_view(result: "Retiming") -> list[str]:
+    """What a retiming takes away, and what the protections that it keeps cost."""
     lines = []
     if result.taken_away:
         lines.append("Taken away: the programs in force give these protections, and the new plan does not.")
@@ -114,14 +120,17 @@ def protections_view(result: "Retiming") -> list[str]:
 
 
 def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":
+    """Rows of before, after, change and interval."""
     return table((subject, "before", "after", "change", "95% interval"), rows)
 
 
 def comparison_table(comparison: "Comparison") -> "RenderableType":
+    """Every measure of a comparison, before and after."""
     return change_table(f"means of {len(comparison.seeds)} seeds", comparison.rows())
 
 
 def comparison_json(comparison: "Comparison", *, without: str = "") -> dict[str, Any]:
+    """A comparison for --json, `without` a measure that was not taken."""
     changes = {measure: asdict(change) for measure, change in comparison.changes().items() if measure != without}
     modes = {mode: asdict(change) for mode, change in comparison.by_mode().items()}
     return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes, "modes": modes}

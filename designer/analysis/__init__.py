@@ -1,0 +1,1 @@
+"""One junction and its plan in; capacity, delay and queues out."""

@@ -1,0 +1,1 @@
+"""Trips and a plan in; the flows that drivers settle on out."""

@@ -1,0 +1,1 @@
+"""A network in; a plan for all its signals out."""

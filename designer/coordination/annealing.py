@@ -1,0 +1,163 @@
+"""One run of simulated annealing over the orders, greens, offsets and cycle of some clusters of groups."""
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from designer.coordination.kernels import anneal, apply_timing
+from designer.coordination.parameters import ANNEALING
+from designer.coordination.schedule import GroupCluster, Schedule
+from designer.coordination.space import SearchSpace
+from designer.coordination.surrogate import descend
+from designer.solvers.arrays import Ints
+from designer.solvers.limits import SearchLimit, SearchProgress
+from designer.traffic.profiles import flat_profiles
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Schedules that run in step at a common cycle, and their cost in the traffic model."""
+
+    cost: float
+    cycle: int
+    schedules: Mapping[GroupCluster, Schedule] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Neighbourhoods:
+    """What a search may change. `surrogate` is the share of time moves made by the surrogate method."""
+
+    order: bool = True
+    cycle: bool = True
+    surrogate: float = 0
+
+
+class SimulatedAnnealing:
+    """If `linked`, platoons pass between the clusters; if not, there is one cluster and traffic arrives evenly."""
+
+    def __init__(
+        self, space: SearchSpace, start: Solution, moves: Neighbourhoods, seed: int | str, *, linked: bool = True
+    ) -> None:
+        restrictions = space.restrictions
+        if restrictions.offsets_only:
+            moves = Neighbourhoods(order=False, cycle=False)
+        self.space, self.moves, self.rng = space, moves, random.Random(seed)
+        self.model, self.schedules = space.model, dict(start.schedules)
+        self.free = [cluster for cluster in self.schedules if cluster.signal not in restrictions.locked]
+        self.active = {cluster: space.neighbourhood(cluster, linked) for cluster in self.free}
+        signals = [cluster.signal for cluster in self.schedules]
+        self.queues: Ints = self.model.queues_of(signals) if linked else self.active[self.free[0]]
+        self.shift_chance = 1.0 if restrictions.offsets_only else ANNEALING.shift_chance
+        if len(self.schedules) == 1:
+            self.shift_chance = 0.0
+        self._set_cycle(start.cycle)
+        self.best = self._evaluate()
+
+    def run(self, limit: SearchLimit, start_temperature: float) -> Solution:
+        """Cools from the start temperature until the limit is reached, and returns the best solution seen."""
+        progress = limit.start(len(self.free))
+        if not self.free or (self.space.restrictions.offsets_only and not self.shift_chance):
+            return self.best
+        cooling, temperature = ANNEALING.final_temperature / start_temperature, 0.0
+        while progress.done < 1:
+            for cluster in self.rng.sample(self.free, len(self.free)):
+                if progress.done >= 1:
+                    break
+                temperature = start_temperature * cooling**progress.done * self.best.cost / len(self.schedules)
+                if self.moves.order and self.rng.random() < ANNEALING.order_chance:
+                    self._change_order(cluster, temperature, progress)
+                else:
+                    scan = self.rng.choice((0, 0, ANNEALING.offsets_scanned))
+                    self._tune(cluster, self.schedules[cluster], temperature, progress, scan)
+            solution = self._remember()
+            may_change_cycle = self.moves.cycle and progress.done < ANNEALING.last_cycle_change
+            if may_change_cycle and self.rng.random() < ANNEALING.cycle_chance:
+                self._change_cycle(solution, temperature, progress)
+        return self.best
+
+    def align(self, limit: SearchLimit) -> Solution:
+        """Gives each cluster in turn its best offset, twice round."""
+        progress = limit.start(len(self.free))
+        scan = min(self.cycle // 4, ANNEALING.most_offsets_aligned)
+        for cluster in self.free * 2:
+            if self.shift_chance and progress.done < 1:
+                self._anneal(cluster, self.schedules[cluster], scan=scan)
+        self._remember()
+        return self.best
+
+    def _set_cycle(self, cycle: int) -> None:
+        self.cycle = cycle
+        self.profiles = flat_profiles(self.model.index, cycle)
+        for schedule in self.schedules.values():
+            apply_timing(self.model.arrays, self.profiles, schedule.graph(), schedule.times)
+
+    def _evaluate(self) -> Solution:
+        return Solution(self.model.run_to_steady_state(self.profiles, self.queues), self.cycle, dict(self.schedules))
+
+    def _remember(self) -> Solution:
+        solution = self._evaluate()
+        self.best = min(self.best, solution, key=lambda found: found.cost)
+        return solution
+
+    def _anneal(
+        self, cluster: GroupCluster, schedule: Schedule, moves: int = 0, temperature: float = 0, scan: int = 0
+    ) -> float:
+        """Puts a schedule in place, improves it, and returns the cost of the queues near it."""
+        schedule = self.schedules[cluster] = replace(schedule, times=schedule.times.copy())
+        place = (self.model.arrays, self.profiles, self.active[cluster], schedule.graph(), schedule.times)
+        seed = self.rng.getrandbits(31)
+        if self.shift_chance < 1 and moves and self.rng.random() < self.moves.surrogate:
+            anneal(*place, 0, 0.0, self.shift_chance, scan, seed)
+            return descend(*place, moves, seed)
+        return anneal(*place, moves, float(temperature), self.shift_chance, scan, seed)
+
+    def _tune(
+        self, cluster: GroupCluster, schedule: Schedule, temperature: float, progress: SearchProgress, scan: int = 0
+    ) -> float:
+        moves = ANNEALING.least_moves + ANNEALING.moves_per_event * len(schedule.times)
+        scan = scan if self.shift_chance else 0
+        progress.moves += moves + scan
+        return self._anneal(cluster, schedule, moves, temperature, scan)
+
+    def _accepts(self, rise: float, temperature: float) -> bool:
+        """The Metropolis rule."""
+        return rise < -temperature * math.log(1 - self.rng.random())
+
+    def _change_order(self, cluster: GroupCluster, temperature: float, progress: SearchProgress) -> None:
+        current = self.schedules[cluster]
+        may_double = any(own.cycle == self.cycle for other, own in self.schedules.items() if other is not cluster)
+        tries = (
+            self.space.other_order(current, self.cycle, self.rng, may_double) for _ in range(ANNEALING.order_tries)
+        )
+        proposal = next(filter(None, tries), None)
+        progress.moves += ANNEALING.order_moves
+        if proposal is None:
+            return
+        before = self._anneal(cluster, current)
+        after = self._tune(cluster, proposal, 0, progress, self.rng.choice((0, ANNEALING.offsets_scanned)))
+        # The new order competes with times that are well tuned, so a near miss earns more tuning.
+        for margin in ANNEALING.near_misses:
+            if 0 < after - before < margin * self.best.cost / len(self.schedules):
+                after = self._tune(cluster, self.schedules[cluster], 0, progress)
+        # Of two equal orders, the one with fewer greens is the one to put on the street.
+        extra_greens = len(proposal.owners) - len(current.owners)
+        if not self._accepts(after - before + extra_greens * ANNEALING.final_temperature * before, temperature):
+            self._anneal(cluster, current)
+
+    def _change_cycle(self, before: Solution, temperature: float, progress: SearchProgress) -> None:
+        cycle = self.cycle + self.rng.choice(ANNEALING.cycle_steps)
+        scaled = {cluster: self.space.rescaled(own, self.cycle, cycle) for cluster, own in self.schedules.items()}
+        schedules = {cluster: schedule for cluster, schedule in scaled.items() if schedule}
+        if len(schedules) < len(scaled):
+            return
+        self.schedules = schedules
+        self._set_cycle(cycle)
+        self._evaluate()
+        for cluster in self.free:
+            if progress.done < 1:
+                self._tune(cluster, self.schedules[cluster], 0, progress)
+        if not self._accepts(self._remember().cost - before.cost, temperature):
+            self.schedules = dict(before.schedules)
+            self._set_cycle(before.cycle)
+            self._evaluate()

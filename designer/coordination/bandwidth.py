@@ -1,0 +1,168 @@
+"""Green waves: the bands that a plan gives, and the offsets that make them widest."""
+
+import itertools
+import math
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from designer.model.errors import InputError, suggestion
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.solvers.milp import Milp
+from designer.traffic.routes import LinkFlow, routes
+from designer.traffic.weights import group_weights
+
+_LEAST_FLOW = 0.1  # of the heaviest link's, for a link to get a band
+
+
+class Stop(NamedTuple):
+    """A stop line on a path, with the seconds and metres from the path's first."""
+
+    signal: str
+    group: str
+    time: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class BandPath:
+    """Stop lines that traffic passes in turn; `weight` is its weighted flow."""
+
+    stops: tuple[Stop, ...]
+    weight: float
+
+
+def link_paths(network: Network) -> list[BandPath]:
+    """A path for each sizeable stream between two signals."""
+    found, weights = [route for route in routes(network) if route.origin != route.target], group_weights(network)
+    heaviest = max((route.flow for route in found), default=0)
+    return [_path([r], r.flow * weights[r.target, r.target_group]) for r in found if r.flow >= _LEAST_FLOW * heaviest]
+
+
+def corridor_paths(network: Network, name: str) -> list[BandPath]:
+    """The heaviest path along a corridor in each direction that has one."""
+    if name not in network.corridors:
+        hint = suggestion(name, network.corridors) or "; add one under [corridors]"
+        raise InputError(f"there is no corridor {name!r}{hint}")
+    signals, found, paths = network.corridors[name].junctions, routes(network), []
+    for order in (signals, signals[::-1]):
+        chains: list[list[LinkFlow]] = [[]]
+        for hop in itertools.pairwise(order):
+            onward = [route for route in found if (route.origin, route.target) == hop]
+            longer = [[*c, r] for c in chains for r in onward if not c or c[-1].target_group == r.origin_group]
+            longer.sort(key=lambda chain: math.prod(route.flow for route in chain))
+            chains = list({chain[-1].target_group: chain for chain in longer}.values())
+        if chains:
+            best = max(chains, key=lambda chain: math.prod(route.flow for route in chain))
+            paths.append(_path(best, sum(route.flow for route in best) / len(best)))
+    if not paths:
+        raise InputError(f"no traffic follows corridor {name!r} from end to end; check its junctions and links")
+    return paths
+
+
+def followed(network: Network) -> list[str]:
+    """The corridors that traffic follows from end to end."""
+    names = []
+    for name in network.corridors:
+        with suppress(InputError):
+            if corridor_paths(network, name):
+                names.append(name)
+    return names
+
+
+def _path(chain: Sequence[LinkFlow], weight: float) -> BandPath:
+    stops = [Stop(chain[0].origin, chain[0].origin_group, 0, 0)]
+    for route in chain:
+        stops.append(
+            Stop(route.target, route.target_group, stops[-1].time + route.time, stops[-1].distance + route.distance)
+        )
+    return BandPath(tuple(stops), weight)
+
+
+def widest_band(path: BandPath, plan: Plan) -> tuple[float, float]:
+    """The longest spell, as (start, length) at the first stop line, in which a vehicle meets only green.
+
+    Signals that do not run in step have no steady band.
+    """
+    timings = [plan.junctions[stop.signal] for stop in path.stops]
+    cycle = max(timing.cycle for timing in timings)
+    if any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
+        return 0, 0
+    spells = [(0.0, 2 * cycle)]  # two cycles, so that a band across the cycle's end shows whole
+    for stop, timing in zip(path.stops, timings, strict=True):
+        if not timing.stays_green(stop.group):
+            greens = [((start + timing.offset - stop.time) % timing.cycle, n) for start, n in timing.spans(stop.group)]
+            repeated = [(s + lap * timing.cycle, s + lap * timing.cycle + n) for s, n in greens for lap in range(-1, 4)]
+            spells = [(max(a, c), min(b, d)) for a, b in spells for c, d in repeated if min(b, d) > max(a, c)]
+    start, end = max(spells, key=lambda spell: spell[1] - spell[0], default=(0, 0))
+    return start % cycle, min(end - start, cycle)
+
+
+def band_share(paths: Sequence[BandPath], plan: Plan) -> float:
+    """The weighted mean of the bands' widths, as a share of the cycle."""
+    shares = [widest_band(path, plan)[1] / max(plan.junctions[s.signal].cycle for s in path.stops) for path in paths]
+    return sum(path.weight * share for path, share in zip(paths, shares, strict=True)) / (
+        sum(w.weight for w in paths) or 1
+    )
+
+
+def with_widest_bands(
+    plan: Plan,
+    links: Sequence[BandPath],
+    through: Sequence[BandPath] = (),
+    locked: Collection[str] = (),
+    seconds: float = math.inf,
+    nodes: int | None = None,
+) -> Plan:
+    """The same greens at the whole-second offsets that maximise the weighted bands, within the limits.
+
+    `through` paths come first, and share their width in proportion to their flows as far as they can.
+    """
+    milp = Milp()
+    offsets = {
+        name: milp.variable(*((t.offset, t.offset) if name in locked else (0, t.cycle - 1)), integer=True)
+        for name, t in plan.junctions.items()
+    }
+    for signals in plan.in_step(plan.junctions).values():
+        if not set(signals) & set(locked):  # turning all by the same seconds changes nothing
+            milp.add_constraint([(offsets[signals[0]], 1)], high=0)
+    total = sum(path.weight for path in links) or 1
+    for path in links:
+        _band(milp, path, plan, offsets, path.weight / total * (0.01 if through else 1))
+    if through:
+        heaviest = max(path.weight for path in through)
+        fair = milp.variable(0, math.inf, cost=-10)
+        for path in through:
+            width = _band(milp, path, plan, offsets, path.weight / heaviest)
+            milp.add_constraint([(width, 1), (fair, -path.weight / heaviest)], low=0)
+    answer = milp.minimise(seconds, nodes=nodes)
+    if answer.values is None:
+        return plan
+    moved = {
+        name: t.model_copy(update={"offset": float(round(answer.values[offsets[name]]))})
+        for name, t in plan.junctions.items()
+    }
+    return Plan(junctions=moved)
+
+
+def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, int], worth: float) -> int:
+    """green start <= band start + drive, and band end + drive <= green end, at each stop; if the band exists."""
+    timings: list[Timing] = [plan.junctions[stop.signal] for stop in path.stops if stop.signal in plan.junctions]
+    cycle = max((timing.cycle for timing in timings), default=0)
+    if len(timings) < len(path.stops) or any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
+        return milp.variable(0, 0)
+    stops = [(s, t) for s, t in zip(path.stops, timings, strict=True) if not t.stays_green(s.group)]
+    start, width = milp.variable(-math.inf, math.inf), milp.variable(0, cycle, cost=-worth)
+    exists = milp.variable(0, 1, integer=True)
+    narrowest = min((max(n for _, n in timing.spans(stop.group)) for stop, timing in stops), default=cycle)
+    milp.add_constraint([(width, 1), (exists, -narrowest)], high=0)
+    for k, (stop, timing) in enumerate(stops):
+        green, length = max(timing.spans(stop.group), key=lambda span: span[1])
+        opens = (green - stop.time) % timing.cycle
+        laps = milp.variable(-5 * bool(k), 5 * bool(k), integer=True)
+        arrival = [(start, 1.0), (offsets[stop.signal], -1), (laps, -timing.cycle)]
+        milp.add_constraint(arrival, low=opens)
+        milp.add_constraint([*arrival, (width, 1), (exists, timing.cycle - length)], high=opens + timing.cycle)
+    return width

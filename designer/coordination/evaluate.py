@@ -1,0 +1,36 @@
+"""The score of a plan as it stands."""
+
+from dataclasses import dataclass
+
+from designer.analysis.assessment import Assessment, assess
+from designer.analysis.delay import Formula
+from designer.assignment.loading import with_flows
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.safety.plans import Violation, check
+from designer.traffic.traffic_model import Estimate, TrafficModel
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`junctions` scores each signal alone, as `design` does, and `estimate` the network, as `coordinate` does."""
+
+    plan: Plan
+    violations: tuple[Violation, ...]
+    junctions: dict[str, Assessment]
+    estimate: Estimate | None
+
+
+def evaluate(
+    network: Network, plan: Plan, *, junction: str | None = None, formula: Formula = "van-den-broek"
+) -> Evaluation:
+    """Scores a plan, safe or not. One signal alone gets no estimate."""
+    violations = check(network, plan, junction=junction)
+    names = list(network.signals) if junction is None else [junction]
+    for name in names:
+        if name not in plan.junctions or not all(map(plan.junctions[name].spans, network.junctions[name].groups)):
+            raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
+    network = with_flows(network, plan)
+    scores = {name: assess(network.junctions[name], plan.junctions[name], network.period, formula) for name in names}
+    return Evaluation(plan, tuple(violations), scores, TrafficModel(network).estimate(plan) if len(names) > 1 else None)

@@ -1,0 +1,145 @@
+"""The compiled inner loop of the search: the times of one set of greens, with their order held.
+
+Every move ends by pushing other events along until all arcs hold again, so each plan tried is safe.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from designer.solvers.arrays import Ints
+from designer.solvers.compiled import compiled, inner
+from designer.traffic.model_arrays import ModelArrays
+from designer.traffic.profiles import Profiles, run, set_green
+
+
+class PrecedenceGraph(NamedTuple):
+    """Greens in a fixed order at one cycle. Green k starts at event 2k and ends at event 2k + 1.
+
+    Each row of `arcs` is (earlier, later, seconds, binds), for time[later] - time[earlier] >= seconds.
+    An arc binds when it joins two groups.
+    """
+
+    arcs: Ints
+    green_groups: Ints
+    groups: Ints
+    cycle: int
+
+
+@compiled
+def repair(times: Ints, arcs: Ints, forward: bool) -> bool:
+    """Moves events the least, all in one direction, until every arc holds. False if that cannot be done."""
+    for _ in range(len(times) + 1):
+        moved = False
+        for k in range(len(arcs)):
+            short = arcs[k, 2] - times[arcs[k, 1]] + times[arcs[k, 0]]
+            if short > 0:
+                moved = True
+                if forward:
+                    times[arcs[k, 1]] += short
+                else:
+                    times[arcs[k, 0]] -= short
+        if not moved:
+            return True
+    return False
+
+
+@compiled
+def apply_timing(arrays: ModelArrays, profiles: Profiles, graph: PrecedenceGraph, times: Ints) -> None:
+    """Paints the greens into the profiles."""
+    for group in graph.groups:
+        level = 1.0
+        for other in graph.green_groups:
+            if other == group:
+                level = 0.0
+        for second in range(len(profiles.green)):
+            profiles.green[second, group] = level
+    for k in range(len(graph.green_groups)):
+        group = graph.green_groups[k]
+        start, end = times[2 * k] + arrays.start_lost[group], times[2 * k + 1] + arrays.end_gain[group]
+        set_green(profiles.green, group, start, end, graph.cycle)
+
+
+@compiled
+def local_cycles(profiles: Profiles) -> int:
+    """One cycle for a signal's own queues to settle, one for those that it feeds, and one to measure."""
+    return 3 if len(profiles.green) >= 36 else 4
+
+
+@inner
+def _perturb(graph: PrecedenceGraph, times: Ints, trial: Ints, reach: int, shift_chance: float) -> None:
+    """Writes a neighbour of `times` to `trial`. `shift_chance` is the chance that all events move as one."""
+    count, arcs, cycle = len(times), graph.arcs, graph.cycle
+    step = 1 + int(reach * np.random.random() ** 3)
+    step = step if np.random.random() < 0.5 else -step
+    chosen, kind = int(np.random.random() * count), np.random.random()
+    for event in range(count):
+        trial[event] = times[event]
+    if np.random.random() < shift_chance:
+        step = int(np.random.random() * cycle) if kind < 0.2 else step
+        for event in range(count):
+            trial[event] += step
+        return
+    trial[chosen] += step
+    if kind < 0.3:  # a stretch of the cycle
+        width = 6 + np.random.random() * cycle * 0.6
+        for event in range(count):
+            if (times[event] - times[chosen]) % cycle < width:
+                trial[event] = times[event] + step
+    elif kind < 0.8:  # a change of phase: the events that tight intergreens hold together
+        for _ in range(3):
+            for k in range(len(arcs)):
+                a, b = arcs[k, 0], arcs[k, 1]
+                if arcs[k, 3] and times[b] - times[a] == arcs[k, 2] and (trial[a] != times[a] or trial[b] != times[b]):
+                    trial[a], trial[b] = times[a] + step, times[b] + step
+    repair(trial, arcs, step > 0)
+
+
+@compiled
+def random_neighbour(graph: PrecedenceGraph, times: Ints, reach: int, shift_chance: float, seed: int) -> Ints:
+    """A neighbour of `times`, whatever it costs."""
+    np.random.seed(seed)
+    trial = times.copy()
+    _perturb(graph, times, trial, reach, shift_chance)
+    return trial
+
+
+@compiled
+def anneal(
+    arrays: ModelArrays,
+    profiles: Profiles,
+    active: Ints,
+    graph: PrecedenceGraph,
+    times: Ints,
+    moves: int,
+    temperature: float,
+    shift_chance: float,
+    scan: int,
+    seed: int,
+) -> float:
+    """Tries `scan` evenly spread offsets, then Metropolis moves, and returns the cost reached.
+
+    `times` and the profiles are left at the result. With `shift_chance` of 1, only the offset changes.
+    """
+    np.random.seed(seed)
+    trial, origin = times.copy(), times.copy()
+    cost = 0.0
+    last = 1 + scan + moves if len(times) else 1
+    for move in range(last + 1 if last > 1 else 1):
+        if 0 < move <= scan and move < last:
+            for event in range(len(times)):
+                trial[event] = origin[event] + move * graph.cycle // (scan + 1)
+        elif 0 < move < last:
+            _perturb(graph, times, trial, graph.cycle // 6, shift_chance)
+        else:
+            for event in range(len(times)):
+                trial[event] = times[event]
+        apply_timing(arrays, profiles, graph, trial)
+        tried = run(arrays, profiles, active, local_cycles(profiles))
+        allowance = -temperature * math.log(1 - np.random.random()) if move > scan else 0.0
+        if move == 0 or move == last or tried < cost + allowance:
+            cost = tried
+            for event in range(len(times)):
+                times[event] = trial[event]
+    return cost

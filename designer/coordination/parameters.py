@@ -1,0 +1,104 @@
+"""The tuning numbers of the network search. Temperatures are shares of a cluster's own cost."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Round(NamedTuple):
+    """So many solutions are annealed, in this share of the search, from this temperature."""
+
+    solutions: int
+    share: float
+    temperature: float
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """How a search divides its moves and seconds."""
+
+    isolated_share: float = 0.2  # for each junction on its own; good starts are cheap, and matter most
+    # Many solutions briefly and hot, then the best few for longer: the best cycle shows early, the best times late.
+    rounds: tuple[Round, ...] = (Round(6, 0.24, 0.02), Round(4, 0.26, 0.012), Round(2, 0.3, 0.006))
+    alignment_share: float = 0.03  # of the seconds, to give each start its offsets
+    banding_share: float = 0.01  # of the seconds, for the widest bands before that
+    most_banded: int = 25  # signals; beyond this the bands' MILP takes longer than it saves
+    band_nodes: int = 20  # a start need not be proven, and a limit on nodes is repeatable
+    releases_tried: int = 8  # signals that may leave the common cycle; each try costs a whole evaluation
+    lone_share: float = 0.8  # of the search, for signals that turn out to have no cycle in common
+    restart_signals: int = 18  # a network is searched until so many signals have been, as it may end at a wrong cycle
+    most_restarts: int = 6
+
+
+@dataclass(frozen=True)
+class IsolatedParameters:
+    """The search of one junction on its own, at each cycle of a scan."""
+
+    cycle_step: float = 1.17  # delay is flat near the best cycle, so a coarse scan misses little
+    fresh_orders: int = 4  # at the first cycle; later ones start from its best, and one fresh order
+    fresh_tries: int = 39  # at a short cycle, most random sequences do not fit
+    narrow_every: int = 4  # one sequence in so many may protect its turns
+    tuning_share: float = 0.25  # of the moves, to tune each start before the best one is searched from
+    temperature: float = 0.02
+    tuning_temperature: float = 0.004
+    solver_seconds: float = 5  # for an order that no random sequence finds
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """One run of simulated annealing."""
+
+    final_temperature: float = 0.0003  # well below the cost of a second's change
+    order_chance: float = 0.45  # that a cluster's turn is spent on a new order, not on its times
+    cycle_chance: float = 0.08  # after each sweep; a change retunes every cluster, so it is dear
+    last_cycle_change: float = 0.95  # of the run; a later one could not be tuned
+    cycle_steps: tuple[int, ...] = (-4, -2, -2, -1, 1, 2, 2, 4)  # mostly even, which keeps double cycles possible
+    shift_chance: float = 0.25  # that a move of times turns the whole cluster, where it has neighbours
+    offsets_scanned: int = 7  # a green wave is often half a cycle away, where no small move leads
+    most_offsets_aligned: int = 16
+    least_moves: int = 12  # to tune a cluster, and for each of its events...
+    moves_per_event: int = 2
+    order_tries: int = 6  # for a new order that the rules allow
+    order_moves: int = 3  # what making an order takes, in moves
+    near_misses: tuple[float, ...] = (0.25, 0.1, 0.04)  # of a cluster's cost: a new order this close is tuned again
+
+
+@dataclass(frozen=True)
+class OrderParameters:
+    """New orders. Each kind of change is drawn where a random number falls below its value, and above the last."""
+
+    add_phase: float = 0.25
+    split_phase: float = 0.32  # rare, as a second green seldom pays
+    drop_phase: float = 0.55
+    replace_phase: float = 0.7
+    widen_phase: float = 0.85  # in the rest of the cases, a phase moves
+    changes: tuple[int, ...] = (1, 1, 1, 2)  # at once; a swap of lead and lag needs two
+    new_phase_seconds: float = 9  # a least green and its intergreen
+    neighbour: float = 0.85  # else the cluster starts afresh, to leave a poor family of orders...
+    isolated_best: float = 0.93  # ...from its best order on its own, or in the rest of the cases from a random one
+    least_preference: float = 0.4  # a random sequence prefers wide phases, but by a factor from this to 1
+    most_phases: int = 400  # a large junction has thousands of compatible sets
+    longest_change: float = 6  # seconds; a spell that lasts longer is a phase, not a part of a change
+
+
+@dataclass(frozen=True)
+class PerturbationParameters:
+    """Small random steps, for SUMO to judge."""
+
+    steps_drawn: int = 6  # the model discards the worse half
+    cycle_chance: float = 0.2
+    cycle_factors: tuple[float, ...] = (0.8, 0.88, 0.94, 1.06, 1.13, 1.25)
+    shift_chance: float = 0.3
+    clusters_moved: tuple[int, ...] = (1, 2, 3)
+    # Clusters are drawn by their lanes' degree of saturation to a high power: the model errs most near capacity.
+    urgency_power: int = 8
+    highest_saturation: float = 1.2
+    least_urgency: float = 0.1
+    least_reach: int = 3  # seconds, and one more for each...
+    cycle_per_reach: int = 12  # ...so many seconds of the cycle
+
+
+SEARCH = SearchParameters()
+ISOLATED = IsolatedParameters()
+ANNEALING = AnnealingParameters()
+ORDERS = OrderParameters()
+PERTURBATION = PerturbationParameters()

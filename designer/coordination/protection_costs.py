@@ -1,0 +1,97 @@
+"""What a signal's protections cost in delay: its best plan with them, less its best plan without them."""
+
+import time
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.decomposition import common_cycle_starts, optimise_isolated
+from designer.coordination.space import SearchSpace
+from designer.model.junction import Junction
+from designer.model.plan import Plan
+from designer.solvers.limits import SearchLimit
+from designer.traffic.spillback import SPILLBACK_PENALTY
+from designer.traffic.traffic_model import TrafficModel
+
+_CYCLES = (0.5, 0.65, 0.8, 1, 1.2)  # times the plan's; without an arrow's phase, the best cycle is much shorter
+_MOST_SIGNALS = 25  # the busiest
+_NOTICEABLE = 0.5  # seconds a vehicle
+
+
+@dataclass(frozen=True)
+class ProtectionCost:
+    """Seconds for each vehicle at a signal, by the traffic model with the signal on its own.
+
+    `arrows` is what the protected `turns` cost, and `reds` what the kept reds and the limits on waits cost besides.
+    """
+
+    turns: tuple[str, ...]
+    arrows: float
+    reds: float
+
+    def __str__(self) -> str:
+        reds = f"the kept reds and longest waits cost {_roughly(self.reds)}"
+        return f"protecting {', '.join(self.turns)} costs {_roughly(self.arrows)}; {reds}" if self.turns else reds
+
+
+def _roughly(seconds: float) -> str:
+    return f"about {seconds:.0f} s a vehicle" if seconds > _NOTICEABLE else "next to nothing"
+
+
+def protection_costs(
+    model: TrafficModel, plan: Plan, signals: Collection[str], cycle: int | None, limit: SearchLimit, workers: int
+) -> dict[str, ProtectionCost]:
+    """For those of these signals that have protections, as far as the time goes. `cycle` is one that is fixed."""
+    model, junctions = model.reweighted(1, spillback_margin=1 / SPILLBACK_PENALTY), model.network.junctions
+    flows = {name: sum(queue.flow for queue in junctions[name].queues.values()) / 3600 for name in signals}
+    chosen = [name for name in signals if flows[name] and _without_reds(junctions[name]) != junctions[name]]
+    chosen = sorted(chosen, key=lambda name: -flows[name])[:_MOST_SIGNALS]
+    if not chosen:
+        return {}
+    spaces = [_relaxed(model, relax) for relax in (lambda junction: junction, _without_arrows, _without_reds)]
+    each = limit.share(1 / len(spaces), min(workers / len(chosen), 1) / len(spaces))
+    deadline = time.monotonic() + limit.seconds
+
+    def cost_at(name: str) -> ProtectionCost | None:
+        if time.monotonic() > deadline or limit.stop.is_set():
+            return None
+        own = round(plan.junctions[name].cycle)
+        cycles = [own] if cycle else sorted({round(own * factor) for factor in _CYCLES})
+        turns = [turn for turn in junctions[name].protected_turns if turn.clear_of]
+        kept = _least_cost(spaces[0], name, plan, cycles, each)
+        no_arrows = min(_least_cost(spaces[1], name, plan, cycles, each), kept) if turns else kept
+        free = min(_least_cost(spaces[2], name, plan, cycles, each), no_arrows)
+        if kept == float("inf"):
+            return None
+        seconds = (round(cost / flows[name], 1) for cost in (kept - no_arrows, no_arrows - free))
+        return ProtectionCost(tuple(dict.fromkeys(map(str, turns))), *seconds)
+
+    with ThreadPoolExecutor(workers) as pool:
+        found = dict(zip(chosen, pool.map(cost_at, chosen), strict=True))
+    return {name: cost for name in signals if (cost := found.get(name))}
+
+
+def _relaxed(model: TrafficModel, relax: Callable[[Junction], Junction]) -> SearchSpace:
+    junctions = {name: relax(junction) for name, junction in model.network.junctions.items()}
+    return SearchSpace(model.with_rules(model.network.model_copy(update={"junctions": junctions})))
+
+
+def _without_arrows(junction: Junction) -> Junction:
+    return junction.model_copy(update={"protected_turns": ()})
+
+
+def _without_reds(junction: Junction) -> Junction:
+    """Without its arrows too."""
+    if not junction.protections:
+        return junction
+    groups = {name: group.model_copy(update={"max_red": None}) for name, group in junction.groups.items()}
+    return junction.model_copy(update={"protected_turns": (), "kept_reds": (), "groups": groups})
+
+
+def _least_cost(space: SearchSpace, signal: str, plan: Plan, cycles: list[int], limit: SearchLimit) -> float:
+    clusters, known = space.clusters[signal], space.schedules(plan, [signal])
+    for cluster in clusters:
+        starts = [known[cluster]] if cluster in known else []
+        optimise_isolated(space, cluster, cycles, starts, Neighbourhoods(), limit.share(1, 1 / len(clusters)), 0)
+    return min((state.cost for state in common_cycle_starts(space, clusters, cycles)), default=float("inf"))

@@ -1,0 +1,82 @@
+"""Independent searches of one network, of which the best counts."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.parameters import SEARCH
+from designer.coordination.search import NetworkSearch
+from designer.coordination.space import Restrictions, SearchSpace
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.safety.plans import check
+from designer.solvers.limits import SearchLimit
+from designer.solvers.workers import Workers
+
+_SEEDS_APART = 1000
+
+
+def usual_restarts(network: Network) -> int:
+    """How often to search a network. One search of a small one is quick, but may end at the wrong cycle."""
+    return min(max(SEARCH.restart_signals // len(network.signals), 1), SEARCH.most_restarts)
+
+
+@dataclass(frozen=True)
+class Restarts:
+    """`count` searches with seeds of their own. `report` gets the share of all that each finished step took."""
+
+    restrictions: Restrictions
+    stop_weight: float
+    moves: Neighbourhoods
+    seed: int
+    count: int
+    workers: Workers
+    report: Callable[[float], None]
+
+    def best(self, network: Network, plan: Plan | None, limit: SearchLimit) -> list[Plan]:
+        """Plans, the best first. A safe `plan` is among them, unless a cycle is asked for."""
+        space = SearchSpace.of(network, self.stop_weight, self.restrictions)
+        space.restrictions.within(space.model.network.signals, plan and space.linked.merge(plan))
+        abreast = min(self.count, self.workers.count)
+        each = limit.share(1, 1 / math.ceil(self.count / abreast))
+        threads = self.workers.count // abreast
+        task = _Task(network, self.stop_weight, self.restrictions, self.moves, [plan] if plan else [], each, threads)
+
+        def search(number: int) -> list[tuple[float, Plan]]:
+            seed = self.seed + _SEEDS_APART * number
+            if self.workers.cluster is None:
+                return task.run(seed, lambda share: self.report(share / self.count))
+            found = self.workers.cluster.submit(task.run, seed).result()
+            self.report(1 / self.count)
+            return found
+
+        pool = ThreadPoolExecutor(abreast)
+        try:
+            found = [pair for pairs in pool.map(search, range(self.count)) for pair in pairs]
+        finally:
+            limit.stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+        is_whole = plan is not None and all(timing.in_whole_seconds for timing in plan.junctions.values())
+        if plan and is_whole and self.restrictions.cycle is None and not check(network, plan):
+            found.append((space.cost(plan), space.linked.split(space.linked.merge(plan))))
+        return [each for _, each in sorted(found, key=lambda pair: pair[0])]
+
+
+@dataclass(frozen=True)
+class _Task:
+    """One search, complete in itself, so that any machine can do it."""
+
+    network: Network
+    stop_weight: float
+    restrictions: Restrictions
+    moves: Neighbourhoods
+    known: list[Plan]
+    limit: SearchLimit
+    threads: int
+
+    def run(self, seed: int, report: Callable[[float], None] = lambda _: None) -> list[tuple[float, Plan]]:
+        space = SearchSpace.of(self.network, self.stop_weight, self.restrictions)
+        search = NetworkSearch(space, self.moves, seed, self.threads, report)
+        return [(space.cost(plan), plan) for plan in search.search(self.limit, self.known)]

@@ -1,0 +1,30 @@
+"""The nearest safe plan in whole seconds."""
+
+import math
+from collections import defaultdict
+
+from designer.coordination.schedule import Schedule, clusters_of, timing_of
+from designer.coordination.space import as_given
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.safety.plans import check_timing
+
+
+def in_whole_seconds(network: Network, plan: Plan) -> Plan:
+    """Each order is kept. Safety times round up, so a tight cycle may have to grow."""
+    return Plan(junctions={name: _rounded(name, network.junctions[name], t) for name, t in plan.junctions.items()})
+
+
+def _rounded(name: str, junction: Junction, timing: Timing) -> Timing:
+    if timing.in_whole_seconds:
+        return timing
+    orders = [
+        Schedule.from_timing(cluster, timing) for cluster in clusters_of(name, as_given(junction), defaultdict(int))
+    ]
+    for cycle in range(round(timing.cycle), math.floor(junction.cycle.max) + 1):
+        moved = [found for order in orders if order and (found := order.at(cycle))]
+        if len(moved) == len(orders) and not check_timing(junction, rounded := timing_of(moved)):
+            return rounded
+    raise InputError(f"signal {name}: its order has no safe plan in whole seconds; make one with design")

@@ -1,0 +1,124 @@
+"""The greens of a cluster, in a form that can be moved without ever breaking a rule."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import networkx as nx
+import numpy as np
+
+from designer.coordination.kernels import PrecedenceGraph, repair
+from designer.junction.constraints import Arc, Constraints, between_greens
+from designer.junction.windows import Spans, is_window
+from designer.model.junction import Junction
+from designer.model.plan import Timing
+from designer.solvers.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class GroupCluster:
+    """The groups of one signal that rules tie together. A controller of several nodes may have several."""
+
+    signal: str
+    junction: Junction
+    groups: tuple[str, ...]
+    rows: Ints
+
+
+def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[GroupCluster]:
+    """A signal's groups, in sets that no rule or lane ties to one another. `rows` has their places in the model."""
+    ties = nx.Graph()
+    ties.add_nodes_from(junction.groups)
+    ties.add_edges_from(junction.conflicts)
+    ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
+    for joined in [queue.groups for queue in junction.queues.values()] + [rule.groups for rule in junction.rules]:
+        nx.add_path(ties, joined)
+    for protection in junction.protections:
+        nx.add_path(ties, protection.groups)
+    parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
+    return [
+        GroupCluster(signal, junction, part, np.array([rows[signal, g] for g in part], dtype=np.int64))
+        for part in parts
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Times on the network's clock. Each row of `order` is (earlier, later, seconds, laps, binds)."""
+
+    cluster: GroupCluster
+    owners: tuple[str, ...]
+    order: Floats
+    cycle: int
+    times: Ints
+
+    @classmethod
+    def in_order_of(cls, cluster: GroupCluster, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
+        """The order in which a pattern of greens runs, still without times; see `at`.
+
+        A pattern need not keep the intergreens. If `strict`, it must keep the greens of foes apart.
+        """
+        spans = {g: [(s, n) for s, n in pattern[g] if n < pattern_cycle] for g in cluster.groups}
+        constraints = Constraints(cluster.junction, {group: len(found) for group, found in spans.items()})
+        if not all(pattern[group] for group in cluster.groups) or not constraints.is_possible():
+            return None
+        constraints = constraints.fitted_to(spans, pattern_cycle)
+        moments = constraints.moments(spans, pattern_cycle)
+        arcs = list(constraints.arcs())
+        for tie in constraints.ties():
+            first, second = tie.starts
+            laps_apart = (moments[second] - moments[first]) / pattern_cycle
+            if tie.kind == "either" and laps_apart.is_integer():
+                arcs += [Arc(first, second, 0, -laps_apart), Arc(second, first, 0, laps_apart)]
+                continue
+            z, back = tie.z_at(moments, pattern_cycle), tie.behind[0]
+            left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
+            if strict and tie.kind not in ("window", "clear") and left < min(back.seconds, 0):
+                return None
+            arcs += tie.held(z, z)
+        moments = {event: moment for event, moment in moments.items() if not is_window(event.group)}
+        number = {event: k for k, event in enumerate(moments)}
+        rows = [
+            (number[a], number[b], seconds, laps, a.group != b.group) for a, b, seconds, laps in between_greens(arcs)
+        ]
+        owners = tuple(event.group for event in moments)[::2]
+        order = np.array(rows, dtype=np.float64).reshape(-1, 5)
+        return cls(cluster, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))
+
+    @classmethod
+    def from_timing(cls, cluster: GroupCluster, timing: Timing) -> Self | None:
+        """A timing's order and times, which `at` then makes safe."""
+        spans = {g: [(start + timing.offset, n) for start, n in timing.spans(g)] for g in cluster.groups}
+        return cls.in_order_of(cluster, spans, timing.cycle, strict=False)
+
+    def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
+        """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""
+        times = np.round(self.times * (cycle / self.cycle) if wanted is None else list(wanted)).astype(np.int64)
+        moved = replace(self, cycle=cycle, times=times)
+        return moved if repair(times, moved.graph().arcs, False) else None
+
+    def graph(self) -> PrecedenceGraph:
+        """The order as whole seconds between events at this cycle, for the compiled search."""
+        arcs = np.ascontiguousarray(self.order[:, [0, 1, 2, 4]], dtype=np.int64)
+        arcs[:, 2] = np.ceil(self.order[:, 2] - self.order[:, 3] * self.cycle - 1e-9)
+        row = dict(zip(self.cluster.groups, self.cluster.rows, strict=True))
+        return PrecedenceGraph(
+            arcs, np.array([row[g] for g in self.owners], dtype=np.int64), self.cluster.rows, self.cycle
+        )
+
+    def spans(self) -> dict[str, list[tuple[float, float]]]:
+        """Each group's greens as (start, length)."""
+        spans: dict[str, list[tuple[float, float]]] = {group: [] for group in self.cluster.groups}
+        for group, (start, end) in zip(self.owners, self.times.reshape(-1, 2).tolist(), strict=True):
+            spans[group].append((start, end - start))
+        return {group: found or [(0, self.cycle)] for group, found in spans.items()}
+
+
+def timing_of(schedules: Sequence[Schedule], steady: Sequence[str] = ()) -> Timing:
+    """One signal's timing from its clusters, which share a cycle. Second 0 starts its first group's green."""
+    cycle = schedules[0].cycle
+    spans = {group: found for schedule in schedules for group, found in schedule.spans().items()}
+    spans |= {group: [(0, cycle)] for group in steady}
+    groups = schedules[0].cluster.junction.groups
+    offset = next((start % cycle for g in groups for start, length in spans[g] if length < cycle), 0)
+    return Timing.from_spans(cycle, {g: [(start - offset, n) for start, n in spans[g]] for g in groups}, offset)

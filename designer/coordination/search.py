@@ -1,0 +1,191 @@
+"""Scheduled synchronisation: from each junction's own optimum to plans for the whole network."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import TypeVar
+
+from designer.coordination.annealing import Neighbourhoods, SimulatedAnnealing, Solution
+from designer.coordination.bandwidth import with_widest_bands
+from designer.coordination.decomposition import common_cycle_starts, optimise_isolated, scanned_cycles
+from designer.coordination.parameters import SEARCH
+from designer.coordination.schedule import GroupCluster, Schedule
+from designer.coordination.space import SearchSpace
+from designer.model.plan import Plan
+from designer.solvers.limits import SearchLimit
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class NoPlanError(Exception):
+    """No safe plan was found; the message says where."""
+
+
+class NetworkSearch:
+    """The one driver of the model search. Its plans are the network's own, also where offsets link signals.
+
+    `report` gets the share of the limit that each finished step took.
+    """
+
+    def __init__(
+        self,
+        space: SearchSpace,
+        moves: Neighbourhoods,
+        seed: int,
+        workers: int,
+        report: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        self.space, self.moves, self.seed, self.workers, self.report = space, moves, seed, workers, report
+
+    def search(self, limit: SearchLimit, known: Sequence[Plan] = ()) -> list[Plan]:
+        """Plans that differ in cycle or order, the best first. The first known plan holds locked signals."""
+        space, ranked = self.space, []
+        space.isolated_optima.clear()
+        known = [space.linked.merge(plan) for plan in known]
+        total = sum(len(clusters) for clusters in space.clusters.values())
+        for signals in self._parts(known):
+            clusters = [cluster for signal in signals for cluster in space.clusters[signal]]
+            share = len(clusters) / total
+            ranked.append(self._search_part(clusters, known, limit.share(1, share), share))
+        plans = []
+        for rank in range(max(map(len, ranked))):
+            solutions = [part[rank if rank < len(part) else 0] for part in ranked]
+            plans.append(space.plan(schedule for solution in solutions for schedule in solution.schedules.values()))
+        released = self._with_own_cycles(plans[0])
+        return [space.linked.split(plan) for plan in (plans if released is plans[0] else [released, *plans])]
+
+    def improve(self, plan: Plan, limit: SearchLimit, start_temperature: float) -> Plan:
+        """The best plan near a safe one. Signals that share a cycle go on sharing one."""
+        in_step = self.space.in_step(self.space.linked.merge(plan))
+        solutions = [Solution(math.inf, cycle, schedules) for cycle, schedules in in_step]
+        total = sum(len(solution.schedules) for solution in solutions)
+        improved = [
+            self._anneal([solution], limit.share(1, len(solution.schedules) / total), start_temperature)[0]
+            for solution in solutions
+        ]
+        best = self.space.plan(schedule for solution in improved for schedule in solution.schedules.values())
+        return self.space.linked.split(best)
+
+    def uncoordinated_plan(self, plan: Plan) -> Plan:
+        """After a search: the plan with each free signal at its own best cycle, as if no platoon ever came."""
+        schedules: list[Schedule] = []
+        for signal, clusters in self.space.clusters.items():
+            if self.space.restrictions.cycle is None and not self.space.holds_greens(signal):
+                for best in common_cycle_starts(self.space, clusters, sorted(self.space.isolated_optima[clusters[0]]))[
+                    :1
+                ]:
+                    schedules += best.schedules.values()
+        timings = self.space.linked.merge(plan).junctions | self.space.plan(schedules).junctions
+        return self.space.linked.split(Plan(junctions=timings))
+
+    def _parts(self, known: Sequence[Plan]) -> list[list[str]]:
+        """Tied signals share a part, except those held at a cycle that the part does not run."""
+        parts = []
+        for part in self.space.parts:
+            held = [signal for signal in part if self.space.holds_greens(signal)]
+            sets = known[0].in_step(held) if held else {}
+            main = self.space.restrictions.cycle or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
+            apart = [signals for cycle, signals in sets.items() if cycle != main]
+            parts += [[s for s in part if not any(s in signals for signals in apart)], *apart]
+        return [part for part in parts if part]
+
+    def _search_part(
+        self, clusters: list[GroupCluster], known: Sequence[Plan], limit: SearchLimit, share: float
+    ) -> list[Solution]:
+        space, signals = self.space, list(dict.fromkeys(cluster.signal for cluster in clusters))
+        orders = [space.schedules(plan, signals) for plan in known]
+        free = [cluster for cluster in clusters if not space.holds_greens(cluster.signal)]
+        held = {cluster: orders[0][cluster] for cluster in clusters if cluster not in free}
+        for cluster, schedule in held.items():
+            space.isolated_optima[cluster] = {schedule.cycle: (0.0, schedule)}
+        fixed = max((schedule.cycle for schedule in held.values()), default=space.restrictions.cycle)
+        cycles = [fixed] if fixed else scanned_cycles(clusters)
+        halves = [cycles[0] // 2] if len(cycles) == 1 and cycles[0] % 2 == 0 else []
+        each = limit.share(
+            SEARCH.isolated_share * len(clusters) / max(len(free), 1),
+            SEARCH.isolated_share * min(self.workers / max(len(free), 1), 1),
+        )
+
+        def isolated(cluster: GroupCluster) -> None:
+            starts = [found[cluster] for found in orders if cluster in found]
+            optimise_isolated(space, cluster, halves + cycles, starts, self.moves, each, self.seed)
+
+        self._map(isolated, free)
+        self.report(SEARCH.isolated_share * share)
+        solutions = common_cycle_starts(space, clusters, cycles)
+        if not solutions:
+            return self._without_common_cycle(signals, known, limit, share)
+        solutions = self._map(lambda solution: self._aligned(solution, limit), solutions[: SEARCH.rounds[0].solutions])
+        solutions.sort(key=lambda solution: solution.cost)
+        dropped: list[Solution] = []
+        for kept, part, start_temperature in SEARCH.rounds:
+            dropped = solutions[kept:] + dropped
+            solutions = self._anneal((solutions * kept)[:kept], limit.share(part), start_temperature)
+            self.report(part * share)
+        return solutions + dropped
+
+    def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:
+        """The solution with good offsets: those of the widest link bands, each then bettered in the model."""
+        space, plan = self.space, self.space.plan(solution.schedules.values())
+        if 1 < len(plan.junctions) <= SEARCH.most_banded:
+            links = [path for path in space.links if all(stop.signal in plan.junctions for stop in path.stops)]
+            banded = with_widest_bands(
+                plan, links, (), space.restrictions.locked, limit.seconds * SEARCH.banding_share, SEARCH.band_nodes
+            )
+            shift = {
+                name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()
+            }
+            schedules = {
+                cluster: replace(s, times=s.times + shift[cluster.signal]) for cluster, s in solution.schedules.items()
+            }
+            solution = replace(solution, schedules=schedules)
+        return SimulatedAnnealing(space, solution, self.moves, self.seed).align(limit.share(1, SEARCH.alignment_share))
+
+    def _without_common_cycle(
+        self, signals: list[str], known: Sequence[Plan], limit: SearchLimit, share: float
+    ) -> list[Solution]:
+        if len(signals) == 1:
+            raise NoPlanError(signals[0])
+        each = limit.share(SEARCH.lone_share, SEARCH.lone_share / len(signals))
+        parts = [self._search_part(self.space.clusters[s], known, each, share / len(signals)) for s in signals]
+        schedules = {cluster: schedule for solutions in parts for cluster, schedule in solutions[0].schedules.items()}
+        return [Solution(sum(solutions[0].cost for solutions in parts), 0, schedules)]
+
+    def _anneal(self, solutions: Sequence[Solution], limit: SearchLimit, start_temperature: float) -> list[Solution]:
+        each = limit.share(1 / len(solutions), 1 / math.ceil(len(solutions) / self.workers))
+
+        def run(numbered: tuple[int, Solution]) -> Solution:
+            number, solution = numbered
+            return SimulatedAnnealing(
+                self.space, solution, self.moves, f"{self.seed} {number} {start_temperature}"
+            ).run(each, start_temperature)
+
+        return sorted(self._map(run, enumerate(solutions)), key=lambda solution: solution.cost)
+
+    def _with_own_cycles(self, plan: Plan) -> Plan:
+        """Lets signals leave the common cycle where that costs less than it gains."""
+        space = self.space
+        if space.restrictions.cycle or not self.moves.cycle or len(plan.junctions) == 1:
+            return plan
+        options: list[tuple[float, list[Schedule]]] = []
+        for signal, clusters in space.clusters.items():
+            own = common_cycle_starts(space, clusters, sorted(space.isolated_optima[clusters[0]]))
+            if own and not space.holds_greens(signal):
+                now = min(own, key=lambda solution: abs(solution.cycle - plan.junctions[signal].cycle))
+                if now is not own[0]:
+                    options.append((own[0].cost - now.cost, list(own[0].schedules.values())))
+        cost = space.model.cost(plan) if options else 0
+        for _, schedules in sorted(options, key=lambda option: option[0])[: SEARCH.releases_tried]:
+            trial = Plan(junctions=plan.junctions | space.plan(schedules).junctions)
+            if (trial_cost := space.model.cost(trial)) < cost:
+                plan, cost = trial, trial_cost
+        return plan
+
+    def _map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        pool = ThreadPoolExecutor(self.workers)
+        try:
+            return list(pool.map(work, items))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)

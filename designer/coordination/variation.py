@@ -1,0 +1,51 @@
+"""Small random steps from a plan, for a judge other than the model to try."""
+
+import random
+from dataclasses import replace
+
+from designer.coordination.kernels import random_neighbour
+from designer.coordination.parameters import PERTURBATION
+from designer.coordination.schedule import GroupCluster, Schedule
+from designer.coordination.space import SearchSpace
+from designer.model.plan import Plan
+from designer.traffic.profiles import SATURATION
+
+
+def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
+    """A safe plan a few seconds away. Of several steps, the model discards those that it finds worst."""
+    plan = space.linked.merge(plan)
+    degrees = space.model.results(plan)[SATURATION]
+
+    def urgency_of(cluster: GroupCluster) -> float:
+        own = (degrees[queue] for queue in space.model.served_by(cluster.signal, cluster.groups))
+        worst = PERTURBATION.highest_saturation
+        return PERTURBATION.least_urgency + float(sum(min(d, worst) ** PERTURBATION.urgency_power for d in own))
+
+    urgency = {cluster: urgency_of(cluster) for cluster in space.phases}
+    steps = [step for _ in range(PERTURBATION.steps_drawn) if (step := _step(space, plan, urgency, rng)) != plan]
+    better = sorted(steps, key=space.model.cost)[: PERTURBATION.steps_drawn // 2]
+    return space.linked.split(rng.choice(better or [plan]))
+
+
+def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
+    """Changes the cycle of signals that run in step, or the times of a few of their clusters."""
+    parts, restrictions = space.in_step(plan), space.restrictions
+    cycle, chosen = rng.choice(parts)
+    free = [cluster for cluster in chosen if cluster.signal not in restrictions.locked and chosen[cluster].owners]
+    if rng.random() < PERTURBATION.cycle_chance:
+        new_cycle = 2 * round(cycle * rng.choice(PERTURBATION.cycle_factors) / 2)
+        scaled = [space.rescaled(schedule, cycle, new_cycle) for schedule in chosen.values()]
+        if all(scaled):
+            chosen.update({schedule.cluster: schedule for schedule in scaled if schedule})
+    elif free:
+        shift_chance = PERTURBATION.shift_chance if len(chosen) > 1 else 0.0
+        count = rng.choice(PERTURBATION.clusters_moved)
+        for cluster in rng.choices(free, [urgency[cluster] for cluster in free], k=count):
+            chosen[cluster] = _stepped(chosen[cluster], 1.0 if restrictions.offsets_only else shift_chance, rng)
+    return space.plan(schedule for _, schedules in parts for schedule in schedules.values())
+
+
+def _stepped(schedule: Schedule, shift_chance: float, rng: random.Random) -> Schedule:
+    reach = PERTURBATION.least_reach + schedule.cycle // PERTURBATION.cycle_per_reach
+    times = random_neighbour(schedule.graph(), schedule.times, reach, shift_chance, rng.getrandbits(31))
+    return replace(schedule, times=times)

@@ -1,0 +1,171 @@
+"""Our own two formats: networks in TOML and plans in JSON."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from designer.files.text import read_text, write_files
+from designer.model.errors import InputError
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan, Timing
+from designer.safety.plans import require_safe
+
+FORMAT = 1
+
+_NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
+    ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
+)
+_NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
+_CHOICES = ("mode", "turn", "kind", "edges", "at_rest")
+
+PathLike = str | os.PathLike[str]
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file of ours, with its keys in lower case and its format checked."""
+    try:
+        return without_version(_in_lower_case(tomllib.loads(read_text(path)), path), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from error
+
+
+def read_json(path: Path) -> Any:
+    """A JSON file, with our keys in lower case. A key that stands twice is an error."""
+    try:
+        return _in_lower_case(json.loads(read_text(path), object_pairs_hook=lambda p: _without_repeats(p, path)), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid JSON: {error}") from error
+
+
+def _in_lower_case(data: Any, path: Path, names: int = 0, is_choice: bool = False) -> Any:
+    """Our own words in any letter case. The next so many levels hold the user's `names`, which stay as they are."""
+    if isinstance(data, list):
+        return [_in_lower_case(item, path, 0, is_choice) for item in data]
+    if not isinstance(data, dict):
+        return data.strip().lower() if is_choice and isinstance(data, str) else data
+    if names:
+        return {key: _in_lower_case(value, path, names - 1) for key, value in data.items()}
+    pairs = _without_repeats([(key.strip().lower(), value) for key, value in data.items()], path)
+    return {key: _in_lower_case(value, path, _NAMED.get(key, 0), key in _CHOICES) for key, value in pairs.items()}
+
+
+def is_site(data: dict[str, Any]) -> bool:
+    """Whether a file describes a junction whose lanes are still to be chosen."""
+    return "legs" in data and not data.keys() & {"groups", "queues", "junctions"}
+
+
+def read_network(path: PathLike) -> Network:
+    """Reads a network file, or a junction file as a network of one."""
+    path = Path(path)
+    data = read_toml(path)
+    if is_site(data):
+        raise InputError(f"{path}: this gives turning counts but no lanes or groups; run intergreen layout on it first")
+    if "junctions" not in data:
+        if not data:
+            raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
+        shared = {key: data.pop(key) for key in ("period", "dispersion", "capacity_error") if key in data}
+        data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
+    elif isinstance(data["junctions"], dict):
+        default = {key: data.pop(key) for key in ("cycle", "left_hand", "clearance") if key in data}
+        data["junctions"] = {k: default | j if isinstance(j, dict) else j for k, j in data["junctions"].items()}
+    return validated(Network, data, path)
+
+
+def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
+    """Reads a plan for a network. A bare timing belongs to the signal named, or to the only one."""
+    path = Path(path)
+    data = read_json(path)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
+    data = without_version(data, path)
+    if "status" in data:  # what a command printed with --json: a plan with its figures around it
+        data = {key: data[key] for key in ("junctions", *Timing.model_fields) if key in data}
+    if "junctions" in data:
+        return validated(Plan, data, path)
+    if len(network.signals) > 1 and junction is None:
+        raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
+    return Plan(junctions={network.signal_id(junction): validated(Timing, data, path)})
+
+
+def network_text(network: Network, comments: Sequence[str] = ()) -> str:
+    """A network as TOML, under these comments. Values that were never given stay out."""
+    data = {"format": FORMAT} | plain_numbers(network.model_dump(exclude_unset=True, exclude_none=True))
+    header = "".join(f"# {re.sub(r'[^ -~¡-ÿ]', '?', line)}".rstrip() + "\n" for line in comments)
+    return header + tomli_w.dumps(data)
+
+
+def plan_text(network: Network, plan: Plan) -> str:
+    """The plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
+    require_safe(network, plan)
+    data = plain_numbers(plan.model_dump())
+    if list(plan.junctions) == [LONE_JUNCTION] == list(network.signals):
+        data = data["junctions"][LONE_JUNCTION]
+    text = json.dumps({"format": FORMAT} | data, indent=2, ensure_ascii=False)
+    return re.sub(r"\[\n[\s\d.,e\[\]-]+\]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
+
+
+def write_network(path: PathLike, network: Network) -> None:
+    """Saves a network as TOML."""
+    write_files({Path(path): network_text(network)})
+
+
+def write_plan(path: PathLike, network: Network, plan: Plan) -> None:
+    """Saves a plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
+    write_files({Path(path): plan_text(network, plan)})
+
+
+def plain_numbers(data: Any) -> Any:
+    """The same data with 5 in place of 5.0, as people write it."""
+    if isinstance(data, dict):
+        return {str(key): plain_numbers(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [plain_numbers(value) for value in data]
+    return int(data) if isinstance(data, float) and data.is_integer() else data
+
+
+def without_version(data: dict[str, Any], path: Path) -> dict[str, Any]:
+    """A file's data without its `format`. Raises InputError unless this version reads that format."""
+    version = data.pop("format", FORMAT)
+    if version not in (FORMAT, str(FORMAT)):
+        cure = "upgrade it" if isinstance(version, int) and version > FORMAT else "correct the number"
+        raise InputError(f"{path}: format is {version!r}, but this Intergreen reads format {FORMAT}; {cure}")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]], path: Path) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"{path}: the key {key!r} stands twice; keep one")
+        data[key] = value
+    return data
+
+
+def validated(model: type[_Model], data: dict[str, Any], path: Path) -> _Model:
+    """A file's data as a record. Raises InputError with the place of the first fault."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        steps = list(first["loc"])
+        if steps[:2] == ["junctions", LONE_JUNCTION]:
+            steps = steps[2:]
+        place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+        message = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if first["type"] == "missing":
+            message = "this is missing"
+        elif first["type"] != "value_error":
+            message += f", but is {first['input']!r:.60}"
+        raise InputError(f"{path}: {place + ': ' if place else ''}{message}") from error

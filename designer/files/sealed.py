@@ -1,0 +1,54 @@
+"""Files that we write into a user's folder. A network is sealed, so that edits are noticed and never lost."""
+
+import hashlib
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+from designer.files.formats import network_text, plan_text, read_network
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+
+
+def network_files(path: Path, network: Network, comments: Sequence[str] = ()) -> dict[Path, str | bytes]:
+    """What to write for a network: nothing if the file holds it already, and a copy of a file that was edited."""
+    if _holds(path, network):
+        return {}
+    files: dict[Path, str | bytes] = {path: _sealed(network_text(network, comments))}
+    if path.is_file() and not _is_sealed(path.read_bytes()):
+        files[_spare(path, "edited")] = path.read_bytes()
+    return files
+
+
+def plan_files(path: Path, network: Network, plan: Plan) -> dict[Path, str | bytes]:
+    """What to write for a plan whose name the user did not choose: any other file of that name is kept as a copy."""
+    files: dict[Path, str | bytes] = {path: (text := plan_text(network, plan).encode())}
+    if path.is_file() and path.read_bytes() != text:
+        files[_spare(path, "replaced")] = path.read_bytes()
+    return files
+
+
+def _spare(path: Path, label: str) -> Path:
+    names = (path.with_stem(f"{path.stem}.{label}-{n}") for n in itertools.count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _holds(path: Path, network: Network) -> bool:
+    try:
+        return read_network(path) == network
+    except InputError:
+        return False
+
+
+def _seal(text: bytes) -> bytes:
+    return f"# checksum {hashlib.sha256(text).hexdigest()[:12]}, to notice edits\n".encode()
+
+
+def _sealed(text: str) -> bytes:
+    return text.encode() + _seal(text.encode())
+
+
+def _is_sealed(content: bytes) -> bool:
+    size = len(_seal(b""))
+    return content[-size:] == _seal(content[:-size])

@@ -1,0 +1,130 @@
+"""The parts of a junction, and what follows from them. `Junction` adds their validation."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import LONGEST_CYCLE, Frozen, Number, Seconds, SignedSeconds
+from designer.model.geometry import Clearance, Leg
+from designer.model.protections import KeptRed, ProtectedTurn
+from designer.model.rules import Rule
+from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
+from designer.model.traffic import Movement, Queue
+
+
+class CycleRange(Frozen):
+    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle."""
+
+    min: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 30
+    max: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 120
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, data: Any) -> Any:
+        return {"min": data, "max": data} if isinstance(data, int | float) else data
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.max < self.min:
+            raise ValueError(f"max is {self.max:g}, less than min of {self.min:g}")
+        return self
+
+
+class JunctionParts(Frozen):
+    """The fields of a `Junction`, which describes them. Geometry works on these, as validating needs geometry."""
+
+    name: str = ""
+    position: tuple[Number, Number] | None = None
+    legs: Annotated[dict[str, Leg], Field(max_length=24)] = {}
+    left_hand: bool = False
+    clearance: Clearance | None = None
+    cycle: CycleRange = CycleRange()
+    groups: Annotated[dict[str, SignalGroup], Field(max_length=200)] = {}
+    intergreens: dict[str, dict[str, SignedSeconds]] = {}
+    permitted: tuple[Permitted, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    min_arrow: Seconds | None = None
+    arrow_all_red: Seconds = 0
+    protected_turns: tuple[ProtectedTurn, ...] = ()
+    kept_reds: tuple[KeptRed, ...] = ()
+    queues: dict[str, Queue] = {}
+    heads: tuple[Head, ...] = ()
+    nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
+
+    @property
+    def movements(self) -> dict[str, Movement]:
+        return {movement.id: movement for queue in self.queues.values() for movement in queue.movements}
+
+    @property
+    def conflicts(self) -> list[tuple[str, str]]:
+        """The pairs of groups that are never green together, each pair once."""
+        order = {group: k for k, group in enumerate(self.groups)}
+        overlapping = {frozenset((pair.group, pair.gives_way_to)) for pair in self.permitted}
+        overlapping |= {frozenset(rule.groups) for rule in self.rules if rule.kind == "together-or-apart"}
+        return [
+            (a, b)
+            for a, row in self.intergreens.items()
+            for b in row
+            if order[a] < order[b] and frozenset((a, b)) not in overlapping
+        ]
+
+    @property
+    def ruled_groups(self) -> set[str]:
+        """The groups that a rule holds to one green a cycle."""
+        return {group for rule in self.rules if rule.kind != "together-or-apart" for group in rule.groups}
+
+    @property
+    def protections(self) -> list[ProtectedTurn | KeptRed]:
+        return [*self.protected_turns, *self.kept_reds]
+
+    @property
+    def longest_change(self) -> float:
+        """The longest intergreen, yellow or red-amber."""
+        own = (seconds for group in self.groups.values() for seconds in (group.yellow, group.red_amber))
+        return max([0, *own, *(seconds for row in self.intergreens.values() for seconds in row.values())])
+
+    def longest_bridge(self, groups: tuple[str, ...]) -> float:
+        """An overlap stays green from one of its groups to another that starts within so many seconds."""
+        return max(math.ceil(self.intergreens.get(a, {}).get(b, 0)) for a in groups for b in groups)
+
+    def forbids_trap(self, pair: Permitted) -> bool:
+        """Whether the group that gives way may not end while the other stays green."""
+        return not pair.yellow_trap and self.groups[pair.gives_way_to].mode != "pedestrian"
+
+    def load(self, group: str) -> float:
+        """The share of all time that the group's busiest queue needs at saturation flow."""
+        return max((queue.load for queue in self.queues.values() if group in queue.groups), default=0)
+
+    def intergreen(self, ending: str, starting: str) -> float:
+        """The intergreen of two foes. A permitted pair without one needs just the yellow."""
+        return self.intergreens.get(ending, {}).get(starting, self.groups[ending].yellow)
+
+    def arrow_clearances(self, group: str, foe: str, turn: ProtectedTurn | None) -> tuple[float, float]:
+        """The seconds before a foe's green, and after it, in which a group's turn has no priority."""
+        all_red = turn.all_red if turn else self.arrow_all_red
+        before = max(self.intergreen(group, foe), self.groups[group].yellow + all_red if all_red else 0)
+        after = max(self.intergreen(foe, group), self.groups[foe].yellow + all_red)
+        return (min(before, turn.drop_before) if turn and turn.drop_before is not None else before), after
+
+    def protection_of(self, head: Head) -> ProtectedTurn | None:
+        """The protected turn that a head shows, if any."""
+        for turn in self.protected_turns:
+            if turn.group == head.group and set(turn.clear_of) == set(head.gives_way_to):
+                return None if head.always_gives_way else turn
+        return None
+
+    def shortest_arrow(self, head: Head) -> float:
+        """The least time for which a head that gives way may show priority."""
+        turn = self.protection_of(head)
+        return min(self.min_arrow or 0, turn.min_green if turn else math.inf)
+
+    def priority_movements(self, movement: Movement) -> list[Movement]:
+        """The movements that this one gives way to."""
+        names = movement.gives_way_to
+        if names is None:
+            turning = movement.turn != "through"
+            names = tuple(p.gives_way_to for p in self.permitted if turning and p.group in movement.groups)
+        if not names:
+            return []
+        return [other for other in self.movements.values() if other.id in names or other.group in names]

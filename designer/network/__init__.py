@@ -1,1 +1,0 @@
-"""The traffic model and the searches that coordinate a network."""

@@ -1,0 +1,58 @@
+"""Lights as they were shown, and the rules that they broke."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from designer.model.network import LONE_JUNCTION
+from designer.model.signals import Head
+from designer.safety.plans import Violation
+
+# Times, each with one of SUMO's letters for every head.
+Recording = Sequence[tuple[float, str]]
+
+TOLERANCE = 1e-3
+
+# Traffic stops at "s". A dark head, "O", has right of way; a blinking one, "o", lets traffic go that gives way.
+_RIGHTS = str.maketrans("YRsOo", "yrrGg")
+
+
+class Breach(NamedTuple):
+    """A broken rule, and the seconds by which it is broken."""
+
+    rule: str
+    groups: tuple[str, ...]
+    second: float
+    by: float
+    message: str
+
+    def at(self, junction: str = LONE_JUNCTION) -> Violation:
+        """As a violation at a junction."""
+        return Violation(junction, self.rule, self.groups, self.second, self.message)
+
+
+def rights_of(head: Head, letters: str) -> str:
+    """What a head's letters mean: G priority, g gives way, y yellow, u red-amber, r red."""
+    return (letters.replace("o", "r") if head.at_rest == "blinking" else letters).translate(_RIGHTS)
+
+
+class Light:
+    """One head's spells as (letter, start, end). The first start and the last end are unknown, so endless.
+
+    `greens` are the spells of "G".
+    """
+
+    def __init__(self, recording: Recording, column: str) -> None:
+        changes = [k for k in range(1, len(column)) if column[k] != column[k - 1]]
+        times = [-math.inf, *(recording[k][0] for k in changes), math.inf]
+        self.spells = [(column[k], *span) for k, span in zip([0, *changes], itertools.pairwise(times), strict=True)]
+        self.greens = [(start, end) for colour, start, end in self.spells if colour == "G"]
+        self.starts = [start for start, _ in self.greens if start > -math.inf]
+        self.ends = [end for _, end in self.greens if end < math.inf]
+
+    def last_green(self, moment: float) -> tuple[float, float]:
+        """The last green that starts at or before a moment."""
+        place = bisect.bisect_right(self.greens, (moment + TOLERANCE, math.inf))
+        return self.greens[place - 1] if place else (-math.inf, -math.inf)

@@ -1,0 +1,206 @@
+"""The safety check. It shares no code with the optimisers, so that it can catch their faults."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from designer.model.errors import InputError, UnsafePlanError, suggestion
+from designer.model.junction import Junction
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan, Timing
+from designer.model.rules import Offset, Rule
+from designer.model.signals import Permitted, SignalGroup
+from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red
+
+_Finding = tuple[str, tuple[str, ...], float | None, str]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `second` is the place in the cycle, where there is one."""
+
+    junction: str
+    rule: str
+    groups: tuple[str, ...]
+    second: float | None
+    message: str
+
+    def __str__(self) -> str:
+        junction = "" if self.junction == LONE_JUNCTION else f"junction {self.junction}, "
+        second = "" if self.second is None else f"second {self.second:g}, "
+        return f"{junction}{second}{self.rule}: {self.message}"
+
+
+def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[Violation]:
+    """Every rule that the plan breaks, at all signals or at the one named. An empty list means safe."""
+    signals = network.signals
+    for name in plan.junctions:
+        if name not in signals:
+            raise InputError(f"the plan times the unknown signal {name!r}{suggestion(name, signals)}")
+    violations = []
+    for name in signals if junction is None else [network.signal_id(junction)]:
+        if name in plan.junctions:
+            violations += check_timing(signals[name], plan.junctions[name], name)
+        else:
+            violations.append(Violation(name, "service", (), None, "the plan has no timing for this signal"))
+    if junction is None:
+        for offset in network.offsets:
+            if plan.junctions.keys() >= set(offset.junctions) and not _keeps_offset(offset, plan):
+                violations.append(Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}"))
+    return violations
+
+
+def require_safe(network: Network, plan: Plan) -> None:
+    """Raises unless every timing in the plan is safe. All writers call this first."""
+    violations = [v for v in check(network, plan) if v.junction in plan.junctions]
+    if violations:
+        raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
+
+
+def doubts(network: Network) -> list[str]:
+    """Rules that are allowed, but that are more often a slip."""
+    found = []
+    for name, junction in network.signals.items():
+        pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)))
+        if short := [(a, b) for a, b in pairs if junction.intergreen(a, b) < junction.groups[a].yellow - 1e-9]:
+            (a, b), more = short[0], (f", as with {len(short) - 1} more" if len(short) > 1 else "")
+            found.append(
+                (f"signal {name}: " if name != LONE_JUNCTION else "")
+                + f"the intergreen from {a} to {b} is shorter than the yellow{more}, so a foe may get green during "
+                "it; an intergreen includes the yellow, and is not the all-red alone"
+            )
+    return found
+
+
+def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) -> list[Violation]:
+    """Every rule that one junction's timing breaks."""
+    for group in timing.greens:
+        if group not in junction.groups:
+            raise InputError(f"the plan times the unknown group {group!r}{suggestion(group, junction.groups)}")
+    return [Violation(name, *finding) for finding in dict.fromkeys(_findings(junction, timing))]
+
+
+def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    least, most = junction.cycle.min, junction.cycle.max
+    if _less(timing.cycle, least) or _less(most, timing.cycle):
+        yield "cycle", (), None, f"the cycle is {timing.cycle:g} s; allowed are {least:g} to {most:g} s"
+    for name, group in junction.groups.items():
+        yield from _group_findings(name, group, timing)
+    for a, b in junction.conflicts:
+        yield from _conflict_findings(a, b, junction.intergreen(a, b), timing)
+        yield from _conflict_findings(b, a, junction.intergreen(b, a), timing)
+    for pair in junction.permitted:
+        yield from _permitted_findings(pair, junction, timing)
+    for rule in junction.rules:
+        yield from _rule_findings(rule, junction, timing)
+    for turn in junction.protected_turns:
+        if _less(arrow := longest_arrow(junction, timing, turn), turn.min_green):
+            yield "protected turn", turn.groups, None, turn.shortfall(arrow)
+    for red in junction.kept_reds:
+        if _less(longest := longest_red(junction, timing, red), red.min_red):
+            yield "kept red", red.groups, None, red.shortfall(longest)
+    for name, group in junction.groups.items():
+        green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
+        needed = junction.load(name) * timing.cycle
+        if group.max_saturation is not None and green > 0 and _less(green, needed / group.max_saturation):
+            message = f"group {name} is saturated to {needed / green:.3f}, at most {group.max_saturation:g}"
+            yield "saturation", (name,), None, message
+
+
+def _less(a: float, b: float) -> bool:
+    return a < b - TOLERANCE
+
+
+def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_Finding]:
+    spans, cycle, who = timing.spans(name), timing.cycle, (name,)
+    if not spans:
+        yield "service", who, None, f"group {name} never gets green"
+        return
+    if timing.stays_green(name):
+        if not group.may_stay_green or group.max_green is not None or len(spans) > 1:
+            yield "minimum red", who, 0, f"group {name} never gets red"
+        return
+    next_starts = [start for start, _ in spans[1:]] + [spans[0][0] + cycle]
+    for (start, green), next_start in zip(spans, next_starts, strict=True):
+        red, end = next_start - start - green - group.yellow, ahead(0, start + green, cycle)
+        has, least_red = f"group {name} has", group.least_red
+        if _less(green, group.min_green):
+            yield "minimum green", who, start, f"{has} {green:g} s of green, needs {group.min_green:g}"
+        if group.max_green is not None and _less(group.max_green, green):
+            yield "maximum green", who, start, f"{has} {green:g} s of green, at most {group.max_green:g}"
+        if _less(red, 0):
+            yield "yellow", who, end, f"{has} no room for its {group.yellow:g} s of yellow"
+        elif _less(red, least_red):
+            yield "minimum red", who, end, f"{has} {red:g} s of red, needs {least_red:g}"
+        if group.max_red is not None and _less(group.max_red, red):
+            yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}"
+
+
+def _conflict_findings(
+    ending: str, starting: str, needed: float, timing: Timing, may_start_together: bool = False
+) -> Iterator[_Finding]:
+    who = (ending, starting)
+    for start, green in timing.spans(ending):
+        for foe_start, _ in timing.spans(starting):
+            later = ahead(start, foe_start, timing.cycle)
+            gap = later - green
+            if may_start_together and later < TOLERANCE:
+                continue
+            if later < TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
+                yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
+            elif _less(gap, needed):
+                message = f"group {starting} starts {gap:g} s after group {ending} ends, needs {needed:g}"
+                yield "intergreen", who, foe_start, message
+
+
+def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    minor, major, cycle = pair.group, pair.gives_way_to, timing.cycle
+    who, needed = (minor, major), junction.intergreen(minor, major)
+    traps = junction.forbids_trap(pair)
+    for start, green in timing.spans(minor):
+        end = ahead(0, start + green, cycle)
+        for major_start, major_green in timing.spans(major):
+            ends, starts = green < cycle, major_green < cycle
+            gap, into = ahead(end, major_start, cycle), ahead(major_start, end, cycle)
+            if ends and starts and _less(gap, needed):
+                message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
+                yield "intergreen", who, major_start, message
+            elif ends and traps and (not starts or (into > TOLERANCE and _less(into, major_green))):
+                message = f"group {minor} ends while group {major}, which it gives way to, stays green"
+                yield "yellow trap", who, end, message
+            if pair.head_start is not None and starts:
+                late = ahead(start, major_start, cycle)
+                lead = ahead(major_start, start, cycle)
+                if not ends or (late > TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
+                    message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
+                    yield "head start", who, major_start, message
+
+
+def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_Finding]:
+    if rule.kind == "together-or-apart":
+        for a, b in (rule.groups, rule.groups[::-1]):
+            yield from _conflict_findings(a, b, junction.intergreen(a, b), timing, may_start_together=True)
+        return
+    if any(len(timing.spans(group)) != 1 or timing.stays_green(group) for group in rule.groups):
+        yield "rule", rule.groups, None, f"each needs exactly one green, so that {rule}"
+        return
+    (start, green), *others = (timing.spans(group)[0] for group in rule.groups)
+    if rule.kind == "order":
+        delays = [0, *(ahead(start, other, timing.cycle) for other, _ in others)]
+        if any(not _less(a, b) for a, b in itertools.pairwise(delays)):
+            yield "rule", rule.groups, start, f"not kept: {rule}"
+        return
+    moment, (least, most) = start + green * (rule.edges[0] == "end"), rule.window
+    for other, other_green in others:
+        edge = ahead(0, other + other_green * (rule.edges[1] == "end"), timing.cycle)
+        if _less(green if most is None else most, least + ahead(moment + least, edge, timing.cycle)):
+            yield "rule", rule.groups, edge, f"not kept: {rule}"
+
+
+def _keeps_offset(offset: Offset, plan: Plan) -> bool:
+    first, second = (plan.junctions[junction] for junction in offset.junctions)
+    leading, following = first.spans(offset.groups[0]), second.spans(offset.groups[1])
+    if first.cycle != second.cycle or len(leading) != 1 or len(following) != 1:
+        return False
+    wanted = first.offset + leading[0][0] + offset.seconds
+    return ahead(wanted, second.offset + following[0][0], first.cycle) < TOLERANCE

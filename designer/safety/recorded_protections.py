@@ -1,0 +1,71 @@
+"""The check of arrows, protected turns and kept reds in lights as they were shown."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from designer.model.junction import Junction
+from designer.model.protections import KeptRed
+from designer.model.signals import Head
+from designer.safety.lights import TOLERANCE, Breach, Light, Recording
+
+
+def protection_breaches(
+    junction: Junction, recording: Recording, rights: Sequence[tuple[Head, str]], lights: Mapping[str, list[Light]]
+) -> Iterator[Breach]:
+    """`rights` has each head's letters by `rights_of`, and `lights` each group's colours."""
+    for head, column in rights:
+        turn = junction.protection_of(head)
+        if turn:
+            longest = _longest(Light(recording, column), "G", recording)
+            yield Breach(
+                "protected turn", turn.groups, recording[0][0], turn.min_green - longest, turn.shortfall(longest)
+            )
+        if junction.min_arrow and head.group is not None and head.gives_way_to:
+            yield from _arrows(junction, head, head.group, Light(recording, column), lights)
+    for red in junction.kept_reds:
+        if columns := [column for head, column in rights if head.group in red.groups]:
+            is_closed = ("r" if set(letters) <= set("ru") else "G" for letters in zip(*columns, strict=True))
+            yield from _kept_red(red, Light(recording, "".join(is_closed)), recording, junction.cycle.max)
+
+
+def _longest(light: Light, letter: str, recording: Recording) -> float:
+    """Of the first and the last spell, only what was seen counts."""
+    if len(light.spells) == 1:
+        return math.inf if light.spells[0][0] == letter else 0
+    first, last = recording[0][0], recording[-1][0]
+    seen = (min(end, last) - max(start, first) for shown, start, end in light.spells if shown == letter)
+    return max(seen, default=0)
+
+
+def _kept_red(red: KeptRed, light: Light, recording: Recording, longest_cycle: float) -> Iterator[Breach]:
+    longest = _longest(light, "r", recording)
+    yield Breach("kept red", red.groups, recording[0][0], red.min_red - longest, red.shortfall(longest))
+    enough = [(a, b) for letter, a, b in light.spells if letter == "r" and b - a > red.min_red - TOLERANCE]
+    for (_, end), (start, _) in itertools.pairwise(enough):
+        message = f"{red} goes {start - end:g} s without a red of {red.min_red:g} s, at most {longest_cycle:g}"
+        yield Breach("wait for a kept red", red.groups, end, start - end - longest_cycle, message)
+
+
+def _arrows(
+    junction: Junction, head: Head, group: str, own: Light, lights: Mapping[str, list[Light]]
+) -> Iterator[Breach]:
+    turn, least = junction.protection_of(head), junction.shortest_arrow(head)
+    drop_before = turn.drop_before if turn else None
+    for (letter, start, end), (following, _, _) in itertools.pairwise(own.spells):
+        if letter == "G":
+            message = f"group {group} has priority for only {end - start:g} s, needs {least:g}"
+            yield Breach("short arrow", (group,), start, least - end + start, message)
+        if letter == "G" and following == "g" and drop_before is None:
+            message = f"group {group} goes from priority to giving way without a yellow"
+            yield Breach("arrow without yellow", (group,), end, 1, message)
+    for foe in head.gives_way_to:
+        before, after = junction.arrow_clearances(group, foe, turn)
+        for light in lights[foe]:
+            for a, b, ending, starting, needed in ((foe, group, light, own, after), (group, foe, own, light, before)):
+                for moment in starting.starts:
+                    gap = moment - ending.last_green(moment)[1]
+                    if gap > -TOLERANCE:  # an overlap is a breach of priority
+                        what = "gains priority" if b == group else "starts"
+                        message = f"group {b} {what} {gap:g} s after group {a} ends, needs {needed:g}"
+                        yield Breach("arrow not cleared", (a, b), moment, needed - gap, message)

@@ -1,0 +1,1 @@
+"""Solvers, compiled code and where work runs. There is no traffic in here."""

@@ -1,0 +1,75 @@
+"""Where platoons go: from a signal's movement, through any priority junctions, to the next signal's."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import networkx as nx
+
+from designer.model.network import Network
+from designer.model.traffic import Movement
+
+_SMALLEST_FLOW = 1.0  # an hour; ends the walk round a loop of priority junctions
+_LONGEST_WALK = 40
+_URBAN_SPEED = 12.5  # m/s, for a link without a distance
+_PLATOON_LIFE = 90  # seconds of driving over which a platoon loses half its shape
+_TIED = 60  # vehicles an hour, in platoons, that make two signals worth coordinating
+
+
+@dataclass(frozen=True)
+class LinkFlow:
+    """Traffic that passes two signal groups in turn: vehicles an hour, and the mean seconds and metres."""
+
+    origin: str
+    origin_group: str
+    target: str
+    target_group: str
+    flow: float
+    time: float
+    distance: float
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.origin, self.target
+
+
+def routes(network: Network) -> list[LinkFlow]:
+    """The flows from each signal group to the groups that its traffic meets next."""
+    sums: dict[tuple[str, str, str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
+    for origin, junction in network.signals.items():
+        for movement in junction.movements.values():
+            if movement.group is None:
+                continue
+            for target, group, flow, time, distance in _follow(network, movement, movement.flow, 0, 0, 0):
+                total = sums[origin, movement.group, target, group]
+                total[:] = total[0] + flow, total[1] + flow * time, total[2] + flow * distance
+    return [LinkFlow(*ends, flow, time / flow, distance / flow) for ends, (flow, time, distance) in sums.items()]
+
+
+def _follow(
+    network: Network, movement: Movement, flow: float, time: float, distance: float, depth: int
+) -> Iterator[tuple[str, str, float, float, float]]:
+    for link in movement.onward:
+        queue = network.junctions[link.junction].queues[link.queue]
+        reached = (time + link.time, distance + (link.distance or link.time * _URBAN_SPEED))
+        for following in queue.movements:
+            part = flow * link.share * following.flow / queue.flow if queue.flow else 0
+            if part < _SMALLEST_FLOW:
+                continue
+            if following.group is not None:
+                yield link.junction, following.group, part, *reached
+            elif depth < _LONGEST_WALK:
+                yield from _follow(network, following, part, *reached, depth + 1)
+
+
+def tied_parts(network: Network) -> list[list[str]]:
+    """The signals, in sets that exchange enough platoons to share a cycle."""
+    exchanged: dict[frozenset[str], float] = defaultdict(float)
+    for route in routes(network):
+        exchanged[frozenset((route.origin, route.target))] += route.flow * 0.5 ** (route.time / _PLATOON_LIFE)
+    graph = nx.Graph()
+    graph.add_nodes_from(network.signals)
+    graph.add_edges_from(tuple(pair) for pair, flow in exchanged.items() if len(pair) == 2 and flow >= _TIED)
+    for corridor in network.corridors.values():
+        nx.add_path(graph, corridor.junctions)
+    return [[signal for signal in network.signals if signal in part] for part in nx.connected_components(graph)]

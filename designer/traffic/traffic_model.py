@@ -1,0 +1,190 @@
+"""Delay, stops and queues of a plan, by the traffic model."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.solvers.arrays import Floats, Ints
+from designer.traffic import profiles as kernel
+from designer.traffic.model_arrays import model_arrays
+from designer.traffic.profiles import Profiles, flat_profiles
+from designer.traffic.spillback import SPILLBACK_PENALTY
+from designer.traffic.weights import queue_weights
+
+_SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
+_USUAL_WAIT = 30  # seconds of delay that go with a stop
+_BLOCKING_REACH = 25  # vehicles; a lane that holds more seldom blocks back within a cycle
+
+
+@dataclass(frozen=True)
+class QueueEstimate:
+    """Flow per hour, delay in seconds a vehicle, stops a vehicle, and the longest queue of a mean cycle."""
+
+    flow: float
+    saturation: float
+    delay: float
+    stops: float
+    queue: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`delay` is in vehicle-hours an hour and `stops` per hour; `queues` is by junction, then by queue."""
+
+    delay: float
+    stops: float
+    queues: dict[str, dict[str, QueueEstimate]]
+
+
+class TrafficModel:
+    """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second."""
+
+    def __init__(self, network: Network, *, stop_weight: float = 0) -> None:
+        self.network = network
+        arrays, self.index = model_arrays(network)
+        weights, walking = queue_weights(network, list(self.index.queues))
+        # A pedestrian's waiting counts in full, and the more, the more the vehicles' stops do.
+        delay_weights = np.where(walking, np.maximum(weights, 1) * (1 + stop_weight / _USUAL_WAIT), weights)
+        self.arrays = arrays._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * stop_weight)
+        self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
+
+    def reweighted(self, factors: ArrayLike, spillback_margin: float = 1) -> Self:
+        """The same model with each queue's cost multiplied. `spillback_margin` multiplies its margins against a jam."""
+        other, arrays, scale = copy.copy(self), self.arrays, np.asarray(factors)
+        other.arrays = arrays._replace(
+            delay_weight=arrays.delay_weight * scale,
+            stop_weight=arrays.stop_weight * scale,
+            spillback_delay=arrays.spillback_delay * spillback_margin,
+            capacity_error=arrays.capacity_error * spillback_margin,
+        )
+        return other
+
+    def with_rules(self, network: Network) -> Self:
+        """The same model for a network that differs only in its safety rules."""
+        other = copy.copy(self)
+        other.network = network
+        return other
+
+    @cached_property
+    def graph(self) -> nx.DiGraph:
+        """Queues, with an edge wherever one feeds another."""
+        graph = nx.DiGraph()
+        graph.add_nodes_from(range(len(self.everything)))
+        graph.add_edges_from(
+            (int(a), int(b)) for a, b in zip(self.arrays.queue, self.arrays.target, strict=True) if b in graph
+        )
+        return graph
+
+    @cached_property
+    def owners(self) -> list[str | None]:
+        """For each queue, its own signal, or else the nearest one that it leads to or comes from."""
+        signals = self.network.signals
+        owners = {row: junction for (junction, _), row in self.index.queues.items() if junction in signals}
+        for graph in (self.graph.reverse(copy=False), self.graph):
+            front = list(owners)
+            for row in front:
+                for neighbour in graph[row]:
+                    if neighbour not in owners:
+                        owners[neighbour] = owners[row]
+                        front.append(neighbour)
+        return [owners.get(row) for row in range(len(self.everything))]
+
+    def queues_of(self, signals: Iterable[str]) -> Ints:
+        """The queues at these signals, with those at the priority junctions nearest to them."""
+        wanted = set(signals)
+        return np.array([row for row, owner in enumerate(self.owners) if owner in wanted], dtype=np.int64)
+
+    def served_by(self, junction: str, groups: tuple[str, ...]) -> set[int]:
+        """The queues that have a movement in one of these groups."""
+        rows = [self.index.groups[junction, group] for group in groups]
+        movements = np.flatnonzero(np.isin(self.arrays.group, rows))
+        return set((np.searchsorted(self.arrays.movements_start, movements, side="right") - 1).tolist())
+
+    def neighbourhood(self, own: set[int], *, downstream: bool) -> Ints:
+        """The queues whose cost changes with these: those that they block and, if asked, those they feed."""
+        arrays, signalled = self.arrays, self.has_lights
+        found = set(own)
+        front = [(row, 0.0) for row in own]
+        for row, stored in front:
+            stored += arrays.full_at[row]
+            if stored < _BLOCKING_REACH * 1.5 and (row in own or not signalled[row]):
+                new = set(self.graph.predecessors(row)) - found
+                new = {r for r in new if downstream or not signalled[r]}
+                found |= new
+                front += [(r, stored) for r in sorted(new)]
+        reached = sorted(own) if downstream else []
+        for row in reached:
+            if row in own or not signalled[row]:
+                reached += [r for r in self.graph.successors(row) if r not in reached]
+        return np.array(sorted(found | set(reached)), dtype=np.int64)
+
+    @cached_property
+    def has_lights(self) -> NDArray[np.bool_]:
+        has_light = self.arrays.group != len(self.index.groups)
+        return np.logical_or.reduceat(has_light, self.arrays.movements_start[:-1].astype(np.int64))
+
+    def profiles(self, cycle: int, timings: Mapping[str, Timing]) -> Profiles:
+        """Flat flows under these timings' lights."""
+        profiles = flat_profiles(self.index, cycle)
+        for junction, timing in timings.items():
+            own_cycle = round(timing.cycle)
+            stretch = own_cycle / timing.cycle
+            for group in timing.greens:
+                row = self.index.groups[junction, group]
+                if not timing.stays_green(group):
+                    profiles.green[:, row] = 0
+                    for start, length in timing.spans(group):
+                        first = timing.offset + start + self.arrays.start_lost[row]
+                        last = timing.offset + start + length + self.arrays.end_gain[row]
+                        kernel.set_green(profiles.green, row, first * stretch, last * stretch, own_cycle)
+        return profiles
+
+    def run_to_steady_state(self, profiles: Profiles, queues: Ints) -> float:
+        """Runs these queues from flat flows to their cyclic pattern, and returns their cost."""
+        profiles.stream[:] = self.index.stream_flow
+        profiles.movement[:] = self.index.movement_flow
+        profiles.departed[:] = self.index.queue_flow
+        profiles.room[:] = 1
+        profiles.results[kernel.FILTERING_FACTOR] = 1
+        return kernel.run(self.arrays, profiles, queues, max(round(_SETTLING / len(profiles.green)), 2) + 1)
+
+    def results(self, plan: Plan) -> Floats:
+        """The rows of `Profiles.results`. Between signals that share no cycle, traffic arrives evenly."""
+        missing = self.network.signals.keys() - plan.junctions.keys()
+        if missing:
+            raise InputError(f"the plan has no timing for signal {min(missing)!r}")
+        results = np.zeros((kernel.FILTERING_FACTOR + 1, len(self.everything)))
+        for cycle, signals in plan.in_step(plan.junctions).items():
+            timings = {signal: plan.junctions[signal] for signal in signals}
+            profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
+            self.run_to_steady_state(profiles, queues)
+            results[:, queues] = profiles.results[:, queues]
+        return results
+
+    def cost(self, plan: Plan) -> float:
+        """The weighted sum of vehicles delayed and stops a second, with the margins against a jam."""
+        results = self.results(plan)
+        return float(
+            self.arrays.delay_weight @ results[kernel.WAITING] + self.arrays.stop_weight @ results[kernel.STOPS]
+        )
+
+    def estimate(self, plan: Plan) -> Estimate:
+        """Without the margin against jams that the search keeps."""
+        plain = copy.copy(self)
+        plain.arrays = self.arrays._replace(spillback_delay=self.arrays.spillback_delay / SPILLBACK_PENALTY)
+        waiting, stops, saturation, longest, *_ = plain.results(plan).tolist()
+        queues: dict[str, dict[str, QueueEstimate]] = {}
+        for (junction, queue), row in self.index.queues.items():
+            flow = float(self.arrays.demand[row])
+            figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
+            queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
+        return Estimate(sum(waiting), sum(stops) * 3600, queues)

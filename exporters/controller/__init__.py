@@ -1,0 +1,1 @@
+"""The formats of controllers and of other design tools."""

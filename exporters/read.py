@@ -1,0 +1,127 @@
+"""Importing: each file's format is told from its content."""
+
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from designer.files.formats import PathLike, read_json, read_network
+from designer.files.text import read_text
+from designer.model.errors import InputError
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan
+from designer.safety.plans import check, doubts
+from exporters.common.imported import SOURCE, Imported
+from exporters.common.safe_xml import read_tree
+from exporters.common.tables import read_sheets
+from exporters.controller.supply import ROOT, read_supply
+from exporters.controller.swift import read_swift
+from exporters.controller.vissim import read_sig
+from exporters.sheets.counts import with_counts
+from exporters.sheets.groups import junction_of
+from exporters.sheets.headings import Table, tables_in
+from exporters.utdf.reader import read_utdf
+from exporters.utdf.records import is_utdf
+
+
+def import_files(paths: PathLike | Sequence[PathLike]) -> Imported:
+    """Reads UTDF, Swift JSON, Vissim .sig, controller XML, or spreadsheets of groups, intergreens and counts.
+
+    Counts replace those of the network that comes with them, which may be one of our own. Several .sig files
+    make one network. A plan that fails the safety check is left out, with the reason.
+    """
+    files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
+    if not files:
+        raise InputError("there is no file to import")
+    parts, tables = [], []
+    for found in (found for path in files for found in _read(path)):
+        tables.append(found) if isinstance(found, Table) else parts.append(found)
+    lights = [table for table in tables if table.kind != "counts"]
+    if lights:
+        parts.append(junction_of(lights, files[0]))
+    if not parts:
+        raise InputError(f"{files[0]}: counts need a network; give its file too, or tables of groups and intergreens")
+    result = parts[0] if len(parts) == 1 else _joined(parts, files)
+    notes = list(result.notes)
+    network = with_counts(result.network, [table for table in tables if table.kind == "counts"], notes)
+    notes += [note for table in tables for note in table.notes]
+    return _with_safe_plans(
+        replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
+    )
+
+
+def _read(path: Path) -> Iterator[Imported | Table]:
+    text = "" if zipfile.is_zipfile(path) else read_text(path).lstrip()
+    if text.startswith("<"):
+        yield _xml(path)
+    elif text.startswith("{"):
+        yield read_swift(read_json(path), path)
+    elif path.suffix.lower() == ".toml" or re.search(r"(?mi)^format *= *\d", text[:5000]):
+        yield Imported(read_network(path), source=kept if (kept := path.with_name(SOURCE)).is_file() else None)
+    else:
+        sheets = read_sheets(path)
+        found: list[Imported | Table] = []
+        for sheet in sheets:
+            found += [read_utdf(sheet, path)] if is_utdf(sheet) else tables_in(sheet)
+        if not found:
+            raise InputError(
+                f"{path}: this is no format that import knows. It reads UTDF, Swift JSON, Vissim .sig, controller XML, "
+                "and tables with a heading such as group, from, movement or time; intergreen init writes an example"
+            )
+        yield from found
+
+
+def _xml(path: Path) -> Imported:
+    root = read_tree(path)
+    if root.tag == ROOT:
+        network, day = read_supply(root, path)
+        notes = [
+            f"plan {k} runs from second {start}"
+            for k, (start, _) in enumerate(day, 1)
+            if start is not None and len(day) > 1
+        ]
+        return Imported(network, tuple(plan for _, plan in day), notes=tuple(notes))
+    if root.tag != "sc":
+        hint = "; retime reads SUMO scenarios" if root.tag in ("net", "configuration", "sumoConfiguration") else ""
+        raise InputError(f"{path}: this XML is neither a Vissim .sig file nor controller XML{hint}")
+    name, junction, timings, notes = read_sig(root, path)
+    return Imported(
+        Network(junctions={name: junction}), tuple(Plan(junctions={name: t}) for t in timings), notes=tuple(notes)
+    )
+
+
+def _joined(parts: list[Imported], files: Sequence[Path]) -> Imported:
+    """Lone signals side by side. Plan k has each signal's kth, or else its last."""
+    names = [name for part in parts for name in part.network.junctions]
+    if len(names) > len(parts) or LONE_JUNCTION in names:
+        raise InputError(
+            f"{', '.join(map(str, files))}: these hold several networks; import each into a folder of its own"
+        )
+    named = {name + (f" ({k + 1})" if names.count(name) > 1 else ""): parts[k] for k, name in enumerate(names)}
+    plans = [
+        Plan(junctions={n: t for n, part in named.items() for p in part.plans[: k + 1] for t in p.junctions.values()})
+        for k in range(max(len(part.plans) for part in parts))
+    ]
+    network = Network(junctions={n: j for n, part in named.items() for j in part.network.junctions.values()})
+    notes = [f"signal {name}: {note}" for name, part in named.items() for note in part.notes]
+    if names != list(named):
+        notes.append("files that share a controller's name are taken for different signals")
+    return Imported(network, tuple(plans), notes=tuple(notes))
+
+
+def _with_safe_plans(result: Imported) -> Imported:
+    plans, skipped = [], dict(result.skipped)
+    for number, plan in enumerate(result.plans, 1):
+        unsafe = {v.junction: v for v in reversed(check(result.network, plan)) if v.junction in plan.junctions}
+        skipped |= {f"plan {number} of {name}": f"it is not safe: {v.message}" for name, v in unsafe.items()}
+        if safe := {name: timing for name, timing in plan.junctions.items() if name not in unsafe}:
+            plans.append(Plan(junctions=safe))
+    return replace(result, plans=tuple(plans), skipped=skipped)
+
+
+def _overloads(network: Network) -> Iterator[str]:
+    for name, junction in network.signals.items():
+        load, lane = max(((queue.load, lane) for lane, queue in junction.queues.items()), default=(0, ""))
+        if load > 1:
+            yield f"signal {name}: the volumes are far above capacity: lane {lane} needs {load:.1f} times its capacity"

@@ -1,0 +1,127 @@
+"""A workbook to hand to the field: for each signal and plan, its greens, its phases and its intergreens."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from designer.model.clock import clock_time
+from designer.model.junction import Junction
+from designer.model.lights import light_at
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.phases.diagram import phase_diagram
+
+_FILLS = {"green": "74C476", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
+_HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
+_LINE = Border(bottom=Side(style="thin"))
+
+Cell = str | float | None
+
+
+def timing_sheet(network: Network, plans: Mapping[int, Plan]) -> bytes:
+    """The workbook, with a sheet for each signal and plan."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for number, (start, plan) in enumerate(plans.items(), 1):
+        for signal, timing in plan.junctions.items():
+            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", signal)[:22] + (f" plan {number}" if len(plans) > 1 else "")
+            sheet, junction = book.create_sheet(title or "signal"), network.junctions[signal]
+            add_row(sheet, [junction.name or f"Signal {signal}"], Font(bold=True, size=14))
+            sheet.row_dimensions[1].height = 22
+            facts: list[tuple[Cell, Cell]] = [("signal", signal), ("cycle (s)", timing.cycle)]
+            facts += [("offset (s)", timing.offset), *([("runs from", clock_time(start))] if len(plans) > 1 else [])]
+            for fact in facts:
+                add_row(sheet, fact)
+                sheet.cell(sheet.max_row, 2).alignment = Alignment(horizontal="left")
+            _greens(sheet, junction, timing)
+            _phases(sheet, junction, timing)
+            _intergreens(sheet, junction)
+            _diagram(sheet, junction, timing)
+            sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+            assert sheet.sheet_properties.pageSetUpPr is not None
+            sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    return workbook_bytes(book)
+
+
+def workbook_bytes(book: Workbook) -> bytes:
+    """The content of a workbook's file."""
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def add_row(sheet: Worksheet, values: Iterable[Cell], font: Font | None = None) -> None:
+    """Appends a row in which text stays text, whatever it starts with."""
+    sheet.append([ILLEGAL_CHARACTERS_RE.sub("?", v) if isinstance(v, str) else v for v in values] or [None])
+    for cell in sheet[sheet.max_row]:
+        if isinstance(cell.value, str):
+            cell.data_type, cell.quotePrefix = "s", cell.value.startswith(("=", "+", "-", "@"))
+        if font and cell.value is not None:
+            cell.font = font
+
+
+def _table(sheet: Worksheet, title: str, headings: Iterable[str], rows: Iterable[Iterable[Cell]]) -> None:
+    add_row(sheet, [])
+    add_row(sheet, [title], Font(bold=True, size=12))
+    add_row(sheet, headings, Font(bold=True))
+    for cell in sheet[sheet.max_row]:
+        if cell.value is not None:
+            cell.border, cell.alignment = _LINE, Alignment(horizontal="left")
+    for row in rows:
+        add_row(sheet, row)
+        for cell in sheet[sheet.max_row]:
+            cell.alignment = Alignment(horizontal="left")
+
+
+def _greens(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
+    rows = [
+        (name, group.mode, start, end, length, group.yellow, group.red_amber, group.min_green)
+        for name, group in junction.groups.items()
+        for (start, end), (_, length) in zip(sorted(timing.greens[name]), timing.spans(name), strict=True)
+    ]
+    _table(sheet, "Greens, in seconds of the cycle", _HEADINGS, rows)
+    for column in range(1, len(_HEADINGS) + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = 18 if column in (2, len(_HEADINGS)) else 13
+
+
+def _phases(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
+    phases = phase_diagram(junction, timing).phases
+    _table(sheet, "Phases", ("phase", "green groups"), ((n, ", ".join(groups)) for n, groups in enumerate(phases, 1)))
+
+
+def _intergreens(sheet: Worksheet, junction: Junction) -> None:
+    apart = {frozenset(pair) for pair in junction.conflicts}
+    marks = {
+        (a, b): ("*" if frozenset((a, b)) not in apart else "") for a, row in junction.intergreens.items() for b in row
+    }
+    rows = [
+        (a, ",  ".join(f"{b}: {seconds:g}{marks[a, b]}" for b, seconds in row.items()))
+        for a, row in junction.intergreens.items()
+        if row
+    ]
+    _table(sheet, "Least intergreens (s)", ("from", "to group: seconds"), rows)
+    if any(marks.values()):
+        add_row(sheet, ["* These groups may also be green together."])
+
+
+def _diagram(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
+    """A narrow column for each second, to the right of the greens. Letters make it readable in grey."""
+    left, top, row = len(_HEADINGS) + 2, next(c.row for c in sheet["A"] if c.value == _HEADINGS[0]), 1
+    for second in range(math.ceil(timing.cycle)):
+        sheet.column_dimensions[get_column_letter(left + second)].width = 1.6
+        if second % 10 == 0:
+            sheet.cell(top, left + second, str(second)).font = Font(size=8)
+    for name in junction.groups:
+        for second in range(math.ceil(timing.cycle)):
+            light = light_at(junction, timing, name, min(second + 0.5, timing.cycle - 0.01))
+            cell = sheet.cell(top + row, left + second, {"green": "G", "yellow": "y", "red-amber": "u"}.get(light))
+            cell.fill, cell.font = PatternFill("solid", fgColor=_FILLS[light]), Font(size=6)
+            cell.border = Border(bottom=Side(style="medium", color="FFFFFF"))
+        row += len(timing.greens[name])

@@ -1,0 +1,198 @@
+"""The roads of a SUMO net, reduced to what signal design needs."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import sumolib
+
+from designer.model.errors import InputError
+from designer.model.geometry import compass_point
+from designer.model.signals import Mode
+from designer.model.traffic import Turn
+from exporters.common.safe_xml import root_of, stream
+
+_TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
+_SOME_WAY = 8  # metres
+_RAIL_NODES = ("rail_signal", "rail_crossing")
+
+
+@dataclass(frozen=True)
+class Edge:
+    """`bearings` point along the edge away from its start, and away from its end; clockwise from north.
+
+    `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres.
+    """
+
+    start: str
+    end: str
+    length: float
+    speed: float
+    car_lanes: int
+    bearings: tuple[float, float]
+    lanes: dict[str, Mode]
+    car_width: float
+    width: float
+
+    @property
+    def side(self) -> str:
+        """Where it comes from, as seen from its end."""
+        return compass_point(self.bearings[1])
+
+
+@dataclass(eq=False)
+class Connection:
+    """A way across a node, from a lane to an edge. For a crossing, `lane` is the crossing itself.
+
+    A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
+    `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
+    `are_foes_known` is false.
+    """
+
+    node: str
+    edge: str
+    lane: str
+    to_edge: str
+    turn: Turn
+    mode: Mode
+    signal: str | None
+    index: int
+    length: float
+    speed: float
+    link: tuple[str, str]
+    approach_speed: float = 0
+    waiting_length: float = 0
+    beyond_waiting: str | None = None
+    is_for_cars: bool = False
+    are_foes_known: bool = False
+    foes: list["Connection"] = field(default_factory=list, repr=False)
+    gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
+
+
+@dataclass(frozen=True)
+class Roads:
+    edges: dict[str, Edge]
+    connections: list[Connection]
+    rail_signals: set[str]
+    positions: dict[str, tuple[float, float]]
+    crossed: dict[str, list[str]]  # the edges of each crossing
+    left_hand: bool
+
+    def by_signal(self) -> dict[str, list[Connection]]:
+        """The connections that each signal controls."""
+        controlled = defaultdict(list)
+        for connection in self.connections:
+            if connection.signal is not None:
+                controlled[connection.signal].append(connection)
+        return dict(controlled)
+
+
+def read_roads(path: Path) -> Roads:
+    """The edges and connections of a net, with who gives way to whom."""
+    try:
+        net = sumolib.net.readNet(str(path), withInternal=True, withPedestrianConnections=True)
+        edges = {
+            edge.getID(): Edge(
+                edge.getFromNode().getID(),
+                edge.getToNode().getID(),
+                edge.getLength(),
+                max(lane.getSpeed() for lane in edge.getLanes()),
+                sum(_mode(lane) not in ("pedestrian", "cyclist") for lane in edge.getLanes()),
+                (_bearing(edge.getLanes()[0].getShape()), _bearing(edge.getLanes()[0].getShape()[::-1])),
+                {lane.getID(): _mode(lane) for lane in edge.getLanes() if lane.getPermissions()},
+                sum(lane.getWidth() for lane in edge.getLanes() if lane.allows("passenger")),
+                sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
+            )
+            for edge in net.getEdges(withInternal=False)
+        }
+        connections = [c for node in net.getNodes() for c in _connections_at(net, node)]
+    except (KeyError, IndexError, ValueError, AttributeError, TypeError) as error:
+        raise InputError(f"{path}: this is not a complete SUMO net ({error!r}); build it with netconvert") from error
+    return Roads(
+        edges,
+        connections,
+        {node.getID() for node in net.getNodes() if node.getType() in _RAIL_NODES},
+        {node.getID(): node.getCoord()[:2] for node in net.getNodes() if node.getCoord3D()},
+        {e.get("id", ""): e.get("crossingEdges", "").split() for e in stream(path, "edge") if e.get("crossingEdges")},
+        root_of(path).get("lefthand") in ("true", "1"),
+    )
+
+
+def _bearing(shape: list[tuple[float, float]]) -> float:
+    """From the first point to one some way along."""
+    x, y = next((point for point in shape if math.dist(point, shape[0]) > _SOME_WAY), shape[-1])
+    return math.degrees(math.atan2(x - shape[0][0], y - shape[0][1])) % 360
+
+
+def _connections_at(net: Any, node: Any) -> list[Connection]:
+    found: list[tuple[Any, Connection]] = []
+    for edge in node.getIncoming():
+        for outgoing in (c for lane in edge.getLanes() for c in lane.getOutgoing()):
+            target = outgoing.getTo().getFunction()
+            if edge.getFunction() == "walkingarea" and target == "crossing":
+                crossing = outgoing.getToLane()
+                # The far end of a crossing may have a signal index of its own (linkIndex2).
+                ends = [outgoing, *(c for c in crossing.getOutgoing() if c.getTLSID())]
+                found += [(outgoing, _crossing(node, crossing, end)) for end in ends]
+            elif not edge.getFunction() and not target:
+                found.append((outgoing, _road(net, node, outgoing)))
+    if node.hasFoes():
+        indexed = [(node.getLinkIndex(original), ours) for original, ours in found]
+        for i, a in indexed:
+            a.are_foes_known = i >= 0
+            for j, b in indexed:
+                if min(i, j) >= 0 and i != j and (node.areFoes(i, j) or node.areFoes(j, i)):
+                    a.foes.append(b)
+                    if node._prohibits[i][-j - 1] == "1":  # forbids() would search for both indices again
+                        a.gives_way_to.append(b)
+    return [ours for _, ours in found]
+
+
+def _signal(connection: Any) -> tuple[str | None, int]:
+    index = connection.getTLLinkIndex()
+    return (connection.getTLSID(), index) if connection.getTLSID() and index >= 0 else (None, -1)
+
+
+def _crossing(node: Any, lane: Any, end: Any) -> Connection:
+    edge, length = lane.getEdge().getID(), lane.getLength()
+    link = (end.getFromLane().getID(), end.getToLane().getID())
+    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1, link)
+
+
+def _road(net: Any, node: Any, connection: Any) -> Connection:
+    inside, step = [], connection
+    while step.getViaLaneID():
+        inside.append(net.getLane(step.getViaLaneID()))
+        step = inside[-1].getOutgoing()[0]
+    lane = connection.getFromLane()
+    return Connection(
+        node.getID(),
+        connection.getFrom().getID(),
+        lane.getID(),
+        connection.getTo().getID(),
+        _TURNS.get(connection.getDirection(), "through"),
+        _mode(lane),
+        *_signal(connection),
+        length=sum(part.getLength() for part in inside),
+        speed=min(part.getSpeed() for part in inside or [lane]),
+        link=(lane.getID(), connection.getToLane().getID()),
+        approach_speed=lane.getSpeed(),
+        waiting_length=inside[0].getLength() if len(inside) > 1 else 0,
+        beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
+        is_for_cars=lane.allows("passenger"),
+    )
+
+
+def _mode(lane: Any) -> Mode:
+    allowed = set(lane.getPermissions())
+    if allowed & {"passenger", "truck", "delivery"}:
+        return "car"
+    if "bus" in allowed:
+        return "bus"
+    if allowed & {"tram", "rail_urban", "rail", "rail_electric"}:
+        return "tram"
+    if "bicycle" in allowed:
+        return "cyclist"
+    return "pedestrian" if allowed == {"pedestrian"} else "car"

@@ -1,0 +1,70 @@
+"""The lanes and signal heads that a junction's geometry has in SUMO."""
+
+from designer.model.junction import Junction
+from designer.model.shape import Crossing, LaneConnection, Shape
+from designer.model.signals import Head
+from exporters.sumo.names import sumo_id
+
+
+class Wiring:
+    """Lanes have the ids that their legs give, or else those of a generated scenario, where lane 0 may be a footway."""
+
+    def __init__(self, name: str, junction: Junction) -> None:
+        self.name, self.junction, self.shape = name, junction, Shape(junction)
+        self.ways = [way for way in self.shape.ways if way.movement.group is not None]
+        walked = [
+            c
+            for c in self.shape.crossings
+            if c.movement.group and junction.groups[c.movement.group].mode == "pedestrian"
+        ]
+        self.crossings = list({crossing.leg: crossing for crossing in walked}.values())  # SUMO has one on a leg
+        self.footways = int(bool(self.crossings))
+
+    def edge(self, leg: str, part: str) -> str:
+        """The id of an edge or node of a leg, in a generated net."""
+        return sumo_id(f"{self.name}.{leg}.{part}")
+
+    def link(self, way: LaneConnection) -> tuple[str, str]:
+        """The two lanes that a movement joins."""
+        arrivals, exits = self.junction.legs[way.leg].arrival_ids, self.junction.legs[way.to].exit_ids
+        if way.lane < len(arrivals) and way.to_lane < len(exits):
+            return way.queue if way.queue in arrivals else arrivals[way.lane], exits[way.to_lane]
+        return (
+            f"{self.edge(way.leg, 'in')}_{way.lane + self.footways}",
+            f"{self.edge(way.to, 'out')}_{way.to_lane + self.footways}",
+        )
+
+    def head(self, user: LaneConnection | Crossing) -> Head:
+        """The signal head of a movement or a crossing."""
+        movement, junction = user.movement, self.junction
+        allowed = dict.fromkeys(pair.gives_way_to for pair in junction.permitted if pair.group in movement.groups)
+        foes = {group for foe in junction.priority_movements(movement) for group in foe.groups}
+        head = {"group": movement.group, "also": movement.also}
+        if isinstance(user, LaneConnection):
+            rivals = [
+                way
+                for way in self.shape.ways
+                if set(way.movement.groups) & set(movement.groups) and self.shape.meet(user, way)
+            ]
+            return Head.model_validate(
+                head
+                | {"gives_way_to": [foe for foe in allowed if foe in foes], "links": [self.link(user)]}
+                | {"speed": junction.legs[user.leg].speed}
+                | {
+                    "always_gives_way": any(
+                        (self.shape.rank(user), user.leg) > (self.shape.rank(w), w.leg) for w in rivals
+                    )
+                }
+            )
+        return Head.model_validate(head)
+
+
+def wired_heads(name: str, junction: Junction) -> tuple[Head, ...]:
+    """A head for each movement, then one for each crossing. None unless every vehicle group has a place on the legs."""
+    wiring = Wiring(name, junction)
+    users: list[LaneConnection | Crossing] = [*wiring.ways, *wiring.crossings]
+    placed = {group for user in users for group in user.movement.groups}
+    driven = {
+        m.group for m in junction.movements.values() if m.group and junction.groups[m.group].mode in ("car", "bus")
+    }
+    return tuple(map(wiring.head, users)) if driven <= placed else ()

@@ -1,0 +1,164 @@
+"""A SUMO run with a detector at every stop line near a signal: who crossed where, and when."""
+
+import bisect
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import networkx as nx
+from lxml import etree
+
+from designer.safety.lights import Recording
+from exporters.common.safe_xml import stream, to_text
+from exporters.sumo.read.net import Connection, Roads
+from exporters.sumo.read.programs import seconds
+from simulation.calibration.parameters import SURVEY
+from simulation.runs.corridors import read_routes
+from simulation.runs.lights import read_recordings, recorder_text
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import DRAIN, WITH_ROUTES, Runner
+from simulation.scenario.process import StoppedError
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A vehicle's front crossing the end of a lane; `cleared` is when it left a waiting place beyond."""
+
+    time: float
+    lane: str
+    speed: float
+    length: float
+    cleared: float | None = None
+
+
+@dataclass(frozen=True)
+class Trip:
+    """`passages` is by position in the route; `due` is when the vehicle wanted to start."""
+
+    due: float
+    depart: float
+    depart_lane: str
+    depart_position: float
+    route: tuple[str, ...]
+    passages: dict[int, Passage]
+
+
+@dataclass(frozen=True)
+class Survey:
+    measures: RunMeasures
+    trips: list[Trip]
+    walkers: dict[str, float]
+    switches: dict[str, Recording]
+
+    def light(self, connection: Connection, moment: float) -> tuple[str, float]:
+        """The letter that a connection showed at a time, and since when it had shown that colour."""
+        switches = self.switches.get(connection.signal or "", [])
+        now = bisect.bisect_right(switches, moment, key=lambda switch: switch[0]) - 1
+        if now < 0:
+            return "O", 0
+        first, letter = now, switches[now][1][connection.index]
+        while first > 0 and switches[first - 1][1][connection.index].lower() == letter.lower() and now - first < 50:
+            first -= 1
+        return letter, switches[first][0]
+
+
+def watched_nodes(roads: Roads) -> set[str]:
+    """The nodes of signals, and those near enough to affect them."""
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from((edge.start, edge.end, edge.length) for edge in roads.edges.values())
+    signals = {c.node for c in roads.connections if c.signal is not None}
+    upstream = nx.multi_source_dijkstra_path_length(graph.reverse(), signals, cutoff=SURVEY.reach_upstream)
+    return set(upstream) | set(nx.multi_source_dijkstra_path_length(graph, signals, cutoff=SURVEY.reach_downstream))
+
+
+def survey(
+    runner: Runner,
+    roads: Roads,
+    programs: Sequence[str],
+    seed: int,
+    label: RunLabel,
+    deadline: float | None = None,
+    *,
+    must_see_all: bool = False,
+) -> Survey:
+    """Runs these programs with detectors. With `must_see_all`, a jam that hides trips is cleared in a second run."""
+    scenario, nodes = runner.scenario, watched_nodes(roads)
+    watched = {c.lane: c for c in roads.connections if c.node in nodes}
+    root = etree.Element("additional")
+    for lane, connection in watched.items():
+        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
+        if connection.mode != "pedestrian":
+            etree.SubElement(root, "instantInductionLoop", common, pos="-0.1", file="passages.xml")
+        elif connection.signal is not None:
+            middle = str(connection.length / 2)
+            etree.SubElement(
+                root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60"
+            )
+    for lane in sorted({c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}):
+        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
+        etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
+    added = [*programs, to_text(root), recorder_text(scenario.programs.keys() & {c.signal for c in watched.values()})]
+    options = WITH_ROUTES | {"max-depart-delay": "-1"}
+    step, end = seconds(scenario.options.get("step-length", "1")), scenario.end
+
+    def read(folder: Path, measures: RunMeasures) -> Survey:
+        return Survey(measures, _trips(folder, end, step), _walkers(folder, end), read_recordings(folder))
+
+    started = time.monotonic()
+    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey)
+    if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
+        # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
+        options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
+        with suppress(StoppedError):
+            patience = None if deadline is None else time.monotonic() + deadline - started
+            return replace(
+                runner.run(added, seed, label, options, read, patience, kept_as=Survey), measures=found.measures
+            )
+    return found
+
+
+def _trips(folder: Path, end: float, step: float) -> list[Trip]:
+    passages: dict[str, list[Passage]] = defaultdict(list)
+    if (folder / "passages.xml").exists():
+        for event in stream(folder / "passages.xml", "instantOut"):
+            if event.get("state") == "enter":
+                at = event.attrib
+                lane = at["id"].removeprefix("intergreen.")
+                moment = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
+                passages[at["vehID"]].append(Passage(moment, lane, float(at["speed"]), float(at["length"])))
+    routes = read_routes(folder / "routes.xml")
+    trips = []
+    for trip in stream(folder / "trips.xml", "tripinfo"):
+        at = trip.attrib
+        depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
+        if route and depart >= 0 and depart - late < end:
+            crossed = _along(route, passages[at["id"]])
+            trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed))
+    return trips
+
+
+def _along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage]:
+    """Matches passages to the route; after a lane change over the detectors, the last lane counts."""
+    matched: dict[int, Passage] = {}
+    position = 0
+    for passage in sorted(passages, key=lambda passage: passage.time):
+        edge = passage.lane.rpartition("_")[0]
+        if edge.startswith(":") and position in matched:
+            matched[position] = replace(matched[position], cleared=passage.time)
+        elif edge in route[position:]:
+            position = route.index(edge, position)
+            matched[position] = passage
+    return matched
+
+
+def _walkers(folder: Path, end: float) -> dict[str, float]:
+    counts: dict[str, float] = defaultdict(float)
+    if (folder / "walkers.xml").exists():
+        for interval in stream(folder / "walkers.xml", "interval"):
+            if float(interval.attrib["begin"]) < end:
+                counts[interval.attrib["id"].removeprefix("intergreen.")] += float(interval.attrib["nVehEntered"])
+    return dict(counts)

@@ -1,0 +1,1 @@
+"""Retiming in several rounds: by time of day, and with drivers who change routes."""

@@ -1,0 +1,45 @@
+"""What a retiming returns once its runs are over, or where there is nothing to retime."""
+
+from dataclasses import replace
+
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan
+from exporters.sumo.write.static import copies_text
+from simulation.modes.setup import Setup
+from simulation.results.details import details_of
+from simulation.results.retiming import Retiming, Verdict
+
+
+def left_alone(setup: Setup) -> Retiming:
+    """The result for a scenario in which every signal keeps its program."""
+    scenario, skipped = setup.runner.scenario, setup.signals.skipped
+    old = {name: program for name, program in scenario.programs.items() if name in skipped and program.phases}
+    return Retiming(
+        verdict=Verdict.NOT_BETTER,
+        is_new=False,
+        network=Network(name=scenario.path.stem, junctions=dict.fromkeys(skipped, Junction())),
+        plan=Plan(junctions={}),
+        programs=copies_text(old, scenario.new_program_id),
+        comparison=None,
+        skipped=skipped,
+        notes=(),
+        plans_tried=0,
+        runs=0,
+        inputs=scenario.inputs,
+    )
+
+
+def closed(setup: Setup, result: Retiming) -> Retiming:
+    """The result with the record and the notes of its runs. Unless it was interrupted, the checkpoint goes."""
+    runner = setup.runner
+    notes = [*result.notes, *runner.failure_notes()]
+    if runner.checkpoint.earlier_seconds:
+        notes.append("an unfinished retiming was resumed")
+    if runner.checkpoint.is_outdated:
+        notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
+    if result.verdict is not Verdict.INTERRUPTED:
+        runner.checkpoint.discard()
+    trajectories = result.evidence.trajectories if result.is_new and setup.is_one_window else ()
+    details = details_of(setup.roads, result.comparison, trajectories)
+    return replace(result, notes=tuple(notes), evidence=details, _record=tuple(runner.record))

@@ -1,0 +1,99 @@
+"""What comes before the first run of a retiming: its options, its checkpoint, its signals and its budget."""
+
+import random
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from designer.coordination.space import Restrictions
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.solvers.compiled import Compilation
+from designer.standards.standard import standard_named
+from exporters.report.page import drawing_seconds
+from exporters.sumo.read.net import Roads, read_roads
+from simulation.optimisation.parameters import COMPARISON
+from simulation.runs.budget import Budget, check_budget
+from simulation.runs.checkpoint import Checkpoint
+from simulation.runs.job import digest
+from simulation.runs.runner import Runner
+from simulation.runs.weighting import Weights
+from simulation.scenario.signals import Signals, read_signals
+
+_RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `retime` that decide its result. Raises InputError for those that make no sense."""
+
+    seconds: float
+    runs: int | None
+    seed: int
+    network: Network | None
+    standard: str | None
+    restrictions: Restrictions
+    periods: tuple[int, ...]
+    route_choice: bool
+
+    def __post_init__(self) -> None:
+        check_budget(self.seconds, self.runs)
+        standard_named(self.standard)
+        if self.route_choice and self.periods:
+            raise InputError("route choice takes one period at a time; leave out the periods")
+
+    def fingerprint(self, inputs: tuple[Path, ...]) -> str:
+        """Differs when a retiming could not go on from another's runs. More seconds make no difference."""
+        held = self.restrictions
+        asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
+        rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
+        return digest([repr((asked, rules)).encode(), *(path.read_bytes() for path in inputs)])
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that the stages of a retiming share. `edited` is the user's network, under the rules that apply."""
+
+    request: Request
+    runner: Runner
+    roads: Roads
+    signals: Signals
+    edited: Network | None
+    compilation: Compilation
+
+    @property
+    def has_periods(self) -> bool:
+        """Whether there is more than one."""
+        return any(start != self.runner.scenario.begin for start in self.request.periods)
+
+    @property
+    def is_one_window(self) -> bool:
+        """Whether one search does it all."""
+        return not self.has_periods and not self.request.route_choice
+
+    @property
+    def holdout_seeds(self) -> list[int]:
+        """For a comparison that follows several searches. None of those has seen them."""
+        return random.Random(f"whole {self.request.seed}").sample(range(1_000_000, 2_000_000), COMPARISON.most_seeds)
+
+    def budget(self, started: float) -> Budget:
+        """The budget from that moment, less what an unfinished retiming has used and what the report will take."""
+        request = self.request
+        if self.is_one_window:
+            started -= min(self.runner.checkpoint.earlier_seconds, _RESUMED_AT_MOST * request.seconds)
+        budget = Budget(self.runner, started, request.seconds, request.runs)
+        budget.set_aside(drawing_seconds(len(self.roads.by_signal())) * (1 + len(request.periods)))
+        return budget
+
+
+def set_up(request: Request, runner: Runner, checkpoints: Path | None, compilation: Compilation) -> Setup:
+    """Reads the net and its signals' rules, and gives the runner its checkpoint and the groups' weights."""
+    scenario, held, edited = runner.scenario, request.restrictions, None
+    if checkpoints is not None:
+        runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario.inputs))
+    roads = read_roads(scenario.net)
+    signals = read_signals(scenario, roads, request.network, held.locked, request.standard, held.cycle)
+    if request.network and signals.junctions:
+        edited = signals.applied_to(request.network)
+        runner.weights = Weights.of(edited, roads)
+    return Setup(request, runner, roads, signals, edited, compilation)

@@ -1,0 +1,1 @@
+"""A network in; the plan that does best in SUMO out. Plans are raced here."""

@@ -1,0 +1,209 @@
+"""The search of a retiming: the model proposes, SUMO judges, and what SUMO saw calibrates the model."""
+
+import logging
+import random
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.coordinate import Progress, why_no_plan
+from designer.coordination.search import NetworkSearch, NoPlanError
+from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.variation import perturb_plan
+from designer.files.formats import plan_text
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from exporters.sumo.read.net import Roads
+from exporters.sumo.write.static import programs_text
+from simulation.calibration.fit import STOP_PENALTY, residual_weights
+from simulation.calibration.network import Calibration
+from simulation.calibration.survey import Survey, survey
+from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
+from simulation.optimisation.parameters import OPTIMISER
+from simulation.optimisation.race import Race, RaceEntry
+from simulation.optimisation.racing import RacingSearch
+from simulation.runs.budget import Budget
+from simulation.runs.job import digest
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import Runner
+from simulation.scenario.process import StoppedError
+
+_log = logging.getLogger("intergreen.search")
+
+_Entry = RaceEntry[Candidate]
+_Raced = tuple[int, list[tuple[Candidate, int, bool]]]  # wide searches; each plan, its seeds, whether it was surveyed
+
+
+class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
+    """`network` is the one calibrated so far. An `edited` network is used as it stands."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        roads: Roads,
+        old_plan: Plan,
+        calibration: Calibration,
+        race: Race[Candidate],
+        budget: Budget,
+        restrictions: Restrictions,
+        edited: Network | None,
+        progress: Progress,
+    ) -> None:
+        super().__init__(runner, race, budget, progress)
+        self.network = edited or calibration.network()
+        self._roads, self._old_plan, self._calibration, self._restrictions = roads, old_plan, calibration, restrictions
+        self._may_calibrate = self._is_surveying = edited is None
+        self._surveyed: set[_Entry] = set()
+        self._rng = random.Random(race.seeds[0])
+        self._new_surveys = self._searches_done = self._total_runs = 0
+        space = SearchSpace.of(self.network, STOP_PENALTY, restrictions)
+        self._models = ModelPair(space, space)
+
+    def run(self, reserved_runs: int) -> None:
+        """Leaves the best plan at the head of the race."""
+        self.reserved_runs = reserved_runs
+        self._total_runs = self.runs_left()
+        if self.budget.is_timed:  # with a fixed number of runs, the same search meets the kept runs by itself
+            self._resume()
+        for number in range(self._searches_done, len(OPTIMISER.wide_searches)):
+            self._searches_done = number + 1
+            if self.runs_left() >= (0, 2 * self.budget.batch, OPTIMISER.runs_for_third_search)[number]:
+                self._search_widely(number)
+        self.refine(self._total_runs)
+        self.choose_winner()
+
+    def variants(self, count: int) -> list[Callable[[], Candidate]]:
+        """The model's best plans under mutated objectives, and some random steps."""
+        self._is_surveying = self._may_calibrate and self.budget.spent < OPTIMISER.calibration_ends
+        if self._new_surveys >= (1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit):
+            self._calibrate()
+        by_model, out_of = OPTIMISER.model_variants
+        return [self._variant(by_model=k % out_of < by_model) for k in range(count)]
+
+    def entry(self, candidate: Candidate, number: int) -> _Entry:
+        """A candidate with its programs, and with what the record says of it."""
+        weights = candidate.weights
+        label = RunLabel(
+            "race",
+            number,
+            candidate.origin,
+            candidate.parent,
+            model_cost=self._models.calibrated.cost(candidate.plan),
+            capacities="calibrated" if weights.is_calibrated and self._may_calibrate else "measured",
+            spillback_margin=weights.spillback_margin,
+            changed_weights=bool(weights.queues),
+        )
+        programs = programs_text(self.network, candidate.plan, self.runner.scenario.new_program_id)
+        return RaceEntry(candidate, programs, label)
+
+    def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
+        """While the model is still being calibrated, a plan's first run has detectors."""
+        seed = self.race.next_seed(entry)
+        if self._is_surveying and not entry.costs:
+            return survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline)
+        return self.runner.measure([entry.programs], seed, entry.label, deadline)
+
+    def record(self, entry: _Entry, observation: RunMeasures | Survey) -> None:
+        """Takes a run into the race and the calibration, and checkpoints the race."""
+        if isinstance(observation, Survey):
+            self._calibration.add(observation, entry.candidate.plan)
+            self._new_surveys += 1
+            self._surveyed.add(entry)
+            observation = observation.measures
+        self.race.record(entry, observation)
+        raced = [(own.candidate, len(own.costs), own in self._surveyed) for own in self.race.entries.values()]
+        self.runner.checkpoint.keep(self._race_key(), _Raced, (self._searches_done, raced))
+        best = self.race.leader or entry
+        self.runner.checkpoint.keep_best(best.programs, plan_text(self.network, best.candidate.plan))
+
+    def _resume(self) -> None:
+        """Puts back the race that was cut short, from the runs that were kept."""
+        self._searches_done, raced = self.runner.checkpoint.recall(self._race_key(), _Raced) or (0, [])
+        for candidate, seeds, is_surveyed in raced:
+            entry, self._is_surveying = self.entry(candidate, self.next_number()), is_surveyed
+            for _ in range(seeds):
+                with suppress(StoppedError):
+                    self.record(entry, self.observe(entry, self.budget.deadline))
+        self._is_surveying = self._may_calibrate
+        if not self.race.entries:
+            self._searches_done = 0
+
+    def _race_key(self) -> str:
+        return f"race-{digest([str(self.runner.scenario.begin).encode(), (self.runner.routes or '').encode()])}"
+
+    def _calibrate(self) -> None:
+        _log.info("calibrating the traffic model to %d more surveys", self._new_surveys)
+        self.network, self._new_surveys = self._calibration.network(), 0
+        measured, calibrated = (
+            SearchSpace.of(network, STOP_PENALTY, self._restrictions)
+            for network in (self._calibration.measured(), self.network)
+        )
+        residuals = residual_weights(calibrated.model, self._calibration.observations())
+        self._models = ModelPair(measured, calibrated.with_model(calibrated.model.reweighted(residuals)))
+
+    def _search_widely(self, number: int) -> None:
+        """The first search keeps wide margins and the second narrow ones, and the last has the calibrated model."""
+        if self._new_surveys:
+            self._calibrate()
+        step, share = "searching in the traffic model", OPTIMISER.wide_searches[number]
+        self.report(step)
+        _log.info("%s, round %d", step, number + 1)
+        weights = ObjectiveWeights(False, OPTIMISER.low_margin) if number == 1 else ObjectiveWeights()
+        space, leaders = weights.apply(self._models), self.race.ranking()[:2]
+        known, seed = [self._old_plan, *(entry.candidate.plan for entry in leaders)], self._rng.getrandbits(31)
+        search = partial(
+            NetworkSearch, space, seed=seed, workers=self.runner.workers, report=lambda _: self.report(step)
+        )
+        try:
+            plans = search(Neighbourhoods()).search(self.budget.search_limit(share), known)
+        except NoPlanError as error:
+            raise InputError(why_no_plan(space.model.network, str(error), self._restrictions.cycle)) from error
+        origin = f"wide search {number + 1}"
+        found = [Candidate(plan, weights, origin) for plan in plans]
+        uncoordinated = search(Neighbourhoods()).uncoordinated_plan(plans[0])
+        found.insert(1, Candidate(uncoordinated, weights, f"{origin}, uncoordinated"))
+        worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
+        found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
+        if not leaders:
+            with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
+                limit = self.budget.search_limit(share * OPTIMISER.old_order_share)
+                in_old_order = search(Neighbourhoods(order=False)).search(limit, known)[0]
+                found.insert(1, Candidate(in_old_order, weights, f"{origin}, old order"))
+        self.report("racing plans in SUMO")
+        count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
+        chosen = _new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
+        self.run_batch([], [partial(Candidate, own.plan, weights, own.origin) for own in chosen])
+
+    def _variant(self, by_model: bool) -> Callable[[], Candidate]:
+        """Makes a plan near a leading one: the model's best under a mutated objective, or a step at random."""
+        models, rng, ranking = self._models, random.Random(self._rng.getrandbits(31)), self.race.ranking()
+        parent = ranking[min(int(rng.expovariate(OPTIMISER.parent_rate)), len(ranking) - 1)]
+        plan, weights, number = parent.candidate.plan, parent.candidate.weights, parent.label.plan
+        if not by_model:
+            space = weights.apply(models)
+            return lambda: Candidate(perturb_plan(space, plan, rng), weights, "random step", number)
+        mutated, limit = weights.mutate(models, rng), self.budget.search_limit_in_runs(OPTIMISER.variant_runs)
+        moves = Neighbourhoods(rng.random() < OPTIMISER.variant_freedom, rng.random() < OPTIMISER.variant_freedom)
+        search = NetworkSearch(mutated.apply(models), moves, rng.getrandbits(31), 1)
+        temperature = OPTIMISER.variant_temperature
+        return lambda: Candidate(search.improve(plan, limit, temperature), mutated, "model variant", number)
+
+
+def _without_repeats(candidates: list[Candidate]) -> list[Candidate]:
+    return [own for k, own in enumerate(candidates) if all(own.plan != other.plan for other in candidates[:k])]
+
+
+def _new_cycles_first(candidates: list[Candidate], keep: int) -> list[Candidate]:
+    """The first few, then the others with those at a new cycle ahead of those at a cycle already there."""
+    chosen, similar = candidates[:keep], list[Candidate]()
+    for own in candidates[keep:]:
+        is_new = all(abs(_longest(own.plan) / _longest(other.plan) - 1) > OPTIMISER.new_cycle for other in chosen)
+        (chosen if is_new else similar).append(own)
+    return chosen + similar
+
+
+def _longest(plan: Plan) -> float:
+    return max(timing.cycle for timing in plan.junctions.values())

@@ -1,0 +1,109 @@
+"""The tuning numbers of the search in SUMO."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RaceParameters:
+    """How runs are shared between new candidates and more seeds for old ones. A z is in standard errors."""
+
+    search_seeds: int = 12  # the most that any candidate gets; the comparison has seeds of its own
+    usual_noise: float = 0.04  # of the delay, between seeds; it stands in until candidates have several
+    teleport_penalty: float = 0.03  # of the delay, for each teleport beyond the old programs': those hide a jam
+    most_teleports: int = 5  # beyond this, the delay itself shows the jam
+    screening_z: float = 0.3  # while new candidates are still made, only close rivals get another seed
+    final_z: float = 1.5  # at the end, all do that may well be the best
+    runs_per_screening_seed: int = 30  # a larger budget screens with more seeds...
+    screening_seeds: tuple[int, int] = (2, 6)  # ...within these
+    final_part: int = 8  # one run in so many is kept for choosing the winner
+
+    def screening_seeds_for(self, runs: int) -> int:
+        """The most seeds that a candidate gets before the final stage, in a race of so many runs."""
+        return min(max(runs // self.runs_per_screening_seed, self.screening_seeds[0]), self.screening_seeds[1])
+
+
+@dataclass(frozen=True)
+class OptimiserParameters:
+    """How the traffic model makes candidates for the race."""
+
+    wide_searches: tuple[float, ...] = (0.06, 0.07, 0.05)  # shares of the budget, each on a better calibrated model
+    low_margin: float = 0.2  # of the model's margins against a jam, in the second: SUMO often gets away with it
+    runs_for_third_search: int = 80  # with fewer left, refining pays more
+    old_order_share: float = 1 / 3  # of the first search again, for a plan that keeps the old phases
+    runs_per_first_candidate: int = 12  # a larger budget races more plans of each wide search...
+    first_candidates: tuple[int, int] = (2, 6)  # ...within these
+    screening_tolerance_per_run: float = 0.002  # of the best model cost: few runs are not spent on poor plans
+    new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
+    calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
+    surveys_per_fit: int = 6  # a fit takes about as long as a run...
+    few_runs: int = 100  # ...but with fewer runs than this, each survey is worth using at once
+    model_variants: tuple[int, int] = (2, 3)  # so many in so many variants are the model's; the rest are random
+    parent_rate: float = 1.2  # the parent's rank is drawn from an exponential law: 70% are the leader
+    variant_runs: float = 0.4  # the model search for a variant, in SUMO runs' worth of time
+    variant_temperature: float = 0.004  # low, to stay near the parent
+    variant_freedom: float = 0.5  # the chance that a variant may change its order, and likewise its cycle
+
+    def first_candidates_for(self, runs: int) -> int:
+        """How many plans of a wide search to race, in a race of so many runs. Even, to keep two cores busy."""
+        count = min(max(runs // self.runs_per_first_candidate, self.first_candidates[0]), self.first_candidates[1])
+        return count + count % 2
+
+
+@dataclass(frozen=True)
+class MutationParameters:
+    """How a variant's objective differs from its parent's. Spreads are of logarithms."""
+
+    mutation_sd: float = 0.4  # of a queue's weight: about the model's error in one queue's delay
+    sd_factors: tuple[float, float] = (0.3, 1.5)  # some variants stay near, and some go far
+    inherited: float = 0.7  # of the parent's weights, so that luck fades
+    margin_sd: float = 0.8
+    margins: tuple[float, float] = (0.02, 1.5)
+    other_model_chance: float = 0.2  # of swapping measured and calibrated capacities
+
+
+@dataclass(frozen=True)
+class ComparisonParameters:
+    """The seeds on which the winner meets the old programs. No search sees them."""
+
+    most_seeds: int = 20
+    runs_per_seed: int = 18  # so about a ninth of all runs go to the comparison
+    fewest_seeds: int = 3  # with two, Student's t is 12.7, and hardly any gain is clear
+    runs_for_another_seed: int = 24  # a fourth seed narrows the interval by a third
+
+    def seeds_for(self, runs: int) -> int:
+        """How many seeds to compare on, where so many runs are left."""
+        least = self.fewest_seeds + 1 if runs > self.runs_for_another_seed else self.fewest_seeds
+        return min(max(runs // self.runs_per_seed, least), self.most_seeds)
+
+
+@dataclass(frozen=True)
+class TuningParameters:
+    """Random steps in the settings of actuated programs, and the range of each."""
+
+    passage_time: tuple[float, float] = (1.0, 5.0)  # seconds; a shorter one cuts a moving queue
+    max_green_factor: tuple[float, float] = (1.0, 4.0)
+    queue_threshold: tuple[float, float] = (2.0, 30.0)
+    step_sd: float = 0.3  # of a setting's logarithm; a smaller step is lost in the noise between seeds
+    step_chance: float = 0.6  # for each setting
+    all_signals_chance: float = 0.5  # else one signal alone changes
+
+
+@dataclass(frozen=True)
+class RoundParameters:
+    """Retimings that search several times: for each period, or for each round of route choice."""
+
+    shortest_period: int = 600  # seconds, for the offsets to settle and a few cycles to follow
+    periods_share: float = 0.8  # of the budget; the rest compares the whole day
+    most_rounds: int = 3  # of route choice; later ones seldom gain
+    round_share: float = 0.17  # of the budget, for each round's plan
+    assignment_share: float = 0.06  # of the runs, for each equilibrium; these run one at a time
+    assignment_steps: tuple[int, int] = (3, 20)
+    runs_per_seed: int = 3  # in the comparison after route choice: two sides, and a margin
+
+
+RACE = RaceParameters()
+OPTIMISER = OptimiserParameters()
+MUTATION = MutationParameters()
+COMPARISON = ComparisonParameters()
+TUNING = TuningParameters()
+ROUNDS = RoundParameters()

@@ -1,0 +1,76 @@
+"""The standings of a race in SUMO on common seeds: a candidate gets another seed while it might be the best."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from simulation.optimisation.parameters import RACE
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+
+CandidateType = TypeVar("CandidateType")
+
+
+@dataclass(eq=False)
+class RaceEntry(Generic[CandidateType]):
+    """A candidate, its SUMO programs, and how its runs are labelled. `costs[k]` is from the kth seed."""
+
+    candidate: CandidateType
+    programs: str
+    label: RunLabel
+    costs: list[float] = field(default_factory=list)
+
+    @property
+    def mean(self) -> float:
+        """Its mean cost so far."""
+        return statistics.fmean(self.costs)
+
+
+class Race(Generic[CandidateType]):
+    """`entries` is by their programs. Teleports count against an entry beyond the `old_teleports` of a run."""
+
+    def __init__(self, seeds: Sequence[int], old_teleports: int) -> None:
+        self.seeds, self._old_teleports = seeds, old_teleports
+        self.entries: dict[str, RaceEntry[CandidateType]] = {}
+
+    def record(self, entry: RaceEntry[CandidateType], run: RunMeasures) -> None:
+        """Takes in an entry's run on its next seed."""
+        extra_teleports = min(max(run.teleports - self._old_teleports, 0), RACE.most_teleports)
+        entry.costs.append(run.objective * (1 + RACE.teleport_penalty * extra_teleports))
+        self.entries[entry.programs] = entry
+
+    def next_seed(self, entry: RaceEntry[CandidateType]) -> int:
+        """All entries meet the seeds in the same order, so that they meet the same traffic."""
+        return self.seeds[len(entry.costs)]
+
+    def ranking(self) -> list[RaceEntry[CandidateType]]:
+        """The best first, with a standard error counted against each: one lucky seed does not take the lead."""
+        noise = self._noise()
+        return sorted(self.entries.values(), key=lambda entry: entry.mean * (1 + noise / math.sqrt(len(entry.costs))))
+
+    @property
+    def leader(self) -> RaceEntry[CandidateType] | None:
+        """The first of the ranking, once there is one."""
+        return next(iter(self.ranking()), None)
+
+    def contenders(self, most_seeds: int, z: float) -> list[RaceEntry[CandidateType]]:
+        """The leader and those within z standard errors of it, the most promising first, if they may have a seed."""
+        ranking, noise = self.ranking(), self._noise()
+        if not ranking:
+            return []
+
+        def lower_confidence_bound(entry: RaceEntry[CandidateType]) -> float:
+            return entry.mean * (1 - z * noise / math.sqrt(len(entry.costs)))
+
+        rivals = [entry for entry in ranking[1:] if lower_confidence_bound(entry) < ranking[0].mean]
+        limit = min(most_seeds, len(self.seeds))
+        return [
+            entry for entry in [ranking[0], *sorted(rivals, key=lower_confidence_bound)] if len(entry.costs) < limit
+        ]
+
+    def _noise(self) -> float:
+        """The spread between seeds, as a share of the mean."""
+        spreads = [statistics.stdev(e.costs) / e.mean for e in self.entries.values() if len(e.costs) > 1 and e.mean]
+        return statistics.median([*spreads, RACE.usual_noise])

@@ -1,0 +1,53 @@
+"""The report of each kind of result."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from designer.coordination.coordinate import Coordination
+from designer.coordination.evaluate import Evaluation
+from designer.files.formats import PathLike
+from designer.files.text import write_files
+from designer.junction.design import Design
+from designer.layout.layout import Layout
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from exporters.report.modelled import design_findings, layout_findings, plan_findings
+from exporters.report.page import PictureFormat, report_files
+from simulation.results.retiming import Retiming, retiming_findings
+from simulation.results.validation import Validation, validation_findings
+
+
+def write_report(
+    path: PathLike,
+    result: Retiming | Validation | Layout | Design | Coordination | Evaluation,
+    network: Network | None = None,
+    *,
+    before: Plan | None = None,
+    drawings: PictureFormat | None = None,
+) -> list[Path]:
+    """Writes one HTML file. With `drawings`, each drawing is saved in that format too, in a folder beside it.
+
+    A design, a coordination and an evaluation need their `network`, and the last two take a plan to compare with.
+    """
+    if isinstance(result, Retiming):
+        findings = retiming_findings(result)
+    elif isinstance(result, Validation):
+        findings = validation_findings(result)
+    elif isinstance(result, Layout):
+        findings = layout_findings(result)
+    elif network is None or result.plan is None:
+        raise InputError("a report needs a plan and its network")
+    elif isinstance(result, Design):
+        findings = design_findings(network, result)
+    elif isinstance(result, Evaluation):
+        scored = Plan(junctions={name: result.plan.junctions[name] for name in result.junctions})
+        findings = plan_findings(network, scored, before, next(iter(result.junctions.values())).formula)
+    else:
+        findings = plan_findings(network, result.plan, before)
+        findings = replace(
+            findings, notes=["the search is a heuristic, so its plan is not proven best", *findings.notes]
+        )
+    files = report_files(findings, Path(path), drawings)
+    write_files(files)
+    return list(files)

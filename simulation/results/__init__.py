@@ -1,0 +1,1 @@
+"""The old and the new programs compared, and the files that say so."""

@@ -1,0 +1,151 @@
+"""The lights that SUMO really showed, put through the safety check."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.safety.lights import Breach, Recording, rights_of
+from designer.safety.plans import Violation
+from designer.safety.recordings import check_recording
+from designer.standards.standard import standard_named
+from exporters.sumo.names import sumo_id
+from exporters.sumo.read.net import Roads
+from exporters.sumo.read.programs import Program
+from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.write.states import states_by_second, with_heads
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.signals import stated_rules
+
+Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
+
+_CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
+
+
+class Audit:
+    """Holds programs to a network's rules, or else to those that a standard takes from the scenario's own programs.
+
+    A standard that is named applies to the network's rules too.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        roads: Roads,
+        signals: Iterable[str],
+        network: Network | None = None,
+        standard: str | None = None,
+    ) -> None:
+        self.unchecked: dict[str, str] = {}
+        self.rules: dict[str, Junction] = {}
+        self._implied: set[str] = set()
+        self._limits_cycle = standard_named(standard).max_cycle is not None
+        stated, controlled = {sumo_id(name): name for name in network.signals} if network else {}, roads.by_signal()
+        for signal in signals:
+            links, program = controlled.get(signal, []), scenario.programs.get(signal)
+            junction = with_heads(network, stated[signal]) if network and signal in stated else None
+            if junction and len(junction.heads) > max((link.index for link in links), default=0):
+                self.rules[signal] = junction
+                if standard is None:
+                    continue
+            try:
+                if program is None:
+                    raise CannotRetimeError("it has no program")
+                implied = read_signal(program, links, roads, standard_named(standard))
+            except CannotRetimeError as reason:
+                if signal not in self.rules:
+                    self.unchecked[signal] = (
+                        f"the old program gives no rules, as {reason}; give them with a network file"
+                    )
+                continue
+            if signal in self.rules:
+                self.rules[signal] = stated_rules(signal, self.rules[signal], program, links, roads, standard)
+            else:
+                self.rules[signal] = implied.junction
+                self._implied.add(signal)
+            if implied.mystery:
+                self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
+
+    def drop_implied(self, reason: str) -> None:
+        """Checks only the signals whose rules a network states, and lists the others with this reason."""
+        self.unchecked |= dict.fromkeys(sorted(self._implied), reason)
+        self.rules = {signal: rules for signal, rules in self.rules.items() if signal not in self._implied}
+
+    def breaches(self, recordings: Mapping[str, Recording]) -> Breaches:
+        """The worst breach of each rule in one run's recordings."""
+        return {
+            (signal, *breach[:2]): breach
+            for signal, recording in recordings.items()
+            for breach in check_recording(self.rules[signal], recording) + _unserved(self.rules[signal], recording)
+        }
+
+    def violations(
+        self, old: Iterable[Breaches], new: Iterable[Breaches], fixed_cycles: Mapping[str, float]
+    ) -> list[Violation]:
+        """Implied rules can be stricter than the old program itself, so only what is worse than it counts.
+
+        `fixed_cycles` has the cycle of each new program that is fixed-time.
+        """
+        before, after = _worst(old), _worst(new)
+        found = [
+            breach.at(key[0])
+            for key, breach in after.items()
+            if key[0] not in self._implied or key not in before or breach.by > before[key].by + 1e-3
+            if key[0] in fixed_cycles or not self._may_be_uncalled(key[0], breach)
+        ]
+        for signal, cycle in fixed_cycles.items():
+            if signal in self.rules and self._limits_cycle and cycle >= (longest := self.rules[signal].cycle.max) + 1:
+                found.append(Violation(signal, "cycle", (), None, f"the cycle is {cycle:g} s, at most {longest:g}"))
+        return found
+
+    def _may_be_uncalled(self, signal: str, breach: Breach) -> bool:
+        """An actuated program need not serve a light at which nobody waits, and the lights do not show who waits."""
+        if breach.rule == "maximum red":
+            return signal in self._implied and self.rules[signal].groups[breach.groups[0]].mode != "pedestrian"
+        return breach.rule in ("service", "always green")
+
+
+def taken_away(scenario: Scenario, roads: Roads, network: Network, plan: Plan) -> dict[str, tuple[str, ...]]:
+    """By signal, each protection of the program in force that the plan's lights do not give."""
+    audit = Audit(scenario, roads, plan.junctions)
+    timings = {name: timing for name, timing in plan.junctions.items() if name in audit.rules}
+    old = {name: _repeated(scenario.programs[name].phases) for name in timings}
+    new = {
+        name: _repeated([(1, state) for state in states_by_second(network.junctions[name], timing)])
+        for name, timing in timings.items()
+    }
+    cycles = {name: timing.cycle for name, timing in timings.items()}
+    lost = audit.violations([audit.breaches(old)], [audit.breaches(new)], cycles)
+    lost.sort(key=lambda violation: (violation.junction, violation.rule, violation.groups))
+    return {
+        name: tuple(violation.message for violation in own)
+        for name, own in itertools.groupby(lost, lambda violation: violation.junction)
+    }
+
+
+def fixed_cycles(programs: Mapping[str, Program]) -> dict[str, float]:
+    """The cycle of each program that is fixed-time."""
+    return {name: program.cycle for name, program in programs.items() if program.kind == "static"}
+
+
+def _repeated(phases: Sequence[tuple[float, str]]) -> Recording:
+    cycles = list(phases) * _CYCLES_CHECKED
+    starts = itertools.accumulate((seconds for seconds, _ in cycles), initial=0.0)
+    return [(start, state) for start, (_, state) in zip(starts, cycles, strict=False)]
+
+
+def _unserved(junction: Junction, recording: Recording) -> list[Breach]:
+    """The links that never get green, or never lose it."""
+    found = []
+    for head, letters in zip(junction.heads, zip(*{state for _, state in recording}, strict=True), strict=False):
+        shown, name = set(rights_of(head, "".join(letters))), head.group
+        if name is not None and not shown & set("Gg"):
+            found.append(Breach("service", (name,), 0, 1, f"a link of group {name} never gets green"))
+        elif name is not None and shown <= set("Gg") and not junction.groups[name].may_stay_green and not head.also:
+            found.append(Breach("always green", (name,), 0, 1, f"a link of group {name} never gets red"))
+    return found
+
+
+def _worst(runs: Iterable[Mapping[tuple[str, str, tuple[str, ...]], Breach]]) -> Breaches:
+    return dict(sorted((item for run in runs for item in run.items()), key=lambda item: item[1].by))

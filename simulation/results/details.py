@@ -1,0 +1,102 @@
+"""What SUMO saw, place by place: the delay on each approach, and vehicles' paths along the corridors."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+
+from exporters.common.safe_xml import stream
+from exporters.drawings.network_map import Point
+from exporters.drawings.time_space import Trajectory
+from exporters.report.findings import ApproachDelay
+from exporters.sumo.read.net import Roads
+from simulation.runs.comparison import Change, Comparison
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import Runner
+
+_REACH = 400  # metres before a signal whose delay counts as its own
+_NOTICEABLE = 1  # second
+_WARM_UP, _WATCHED = 420, 480  # seconds
+
+
+@dataclass(frozen=True)
+class ComparisonDetails:
+    places: tuple[ApproachDelay, ...] = ()
+    positions: dict[str, Point] | None = None
+    roads: tuple[tuple[Point, Point], ...] = ()
+    trajectories: tuple[Trajectory, ...] = ()
+
+
+def details_of(
+    roads: Roads, comparison: Comparison | None, trajectories: Collection[Trajectory] = ()
+) -> ComparisonDetails:
+    """The delay on each approach before and after, with the map to draw it on."""
+    by_signal = {s: [roads.positions[c.node] for c in links] for s, links in roads.by_signal().items()}
+    positions = {
+        s: (sum(x for x, _ in own) / len(own), sum(y for _, y in own) / len(own)) for s, own in by_signal.items()
+    }
+    lines = {tuple(sorted((edge.start, edge.end))) for edge in roads.edges.values()}
+    drawn = tuple((roads.positions[a], roads.positions[b]) for a, b in sorted(lines))
+    return ComparisonDetails(
+        tuple(_places(roads, comparison)) if comparison else (), positions, drawn, tuple(trajectories)
+    )
+
+
+def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
+    """Each edge's lost time goes to the nearest approach ahead of it."""
+    approaches = {
+        c.edge: c.signal for c in roads.connections if c.signal and c.edge in roads.edges and c.mode != "pedestrian"
+    }
+    upstream = nx.DiGraph()
+    upstream.add_nodes_from(approaches)
+    turns = (c for c in roads.connections if c.edge in roads.edges and c.edge not in approaches and c.turn != "u-turn")
+    upstream.add_weighted_edges_from((c.to_edge, c.edge, roads.edges[c.to_edge].length) for c in turns)
+    feeding = defaultdict(list)
+    if approaches:
+        for edge, path in nx.multi_source_dijkstra_path(upstream, approaches, cutoff=_REACH).items():
+            feeding[path[0]].append(edge)
+
+    def delay(run: RunMeasures, approach: str) -> float:
+        lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in feeding[approach])
+        return lost / max(run.edges.get(approach, (0, 0))[1], 1)
+
+    places = []
+    for edge, signal in approaches.items():
+        vehicles = sum(run.edges.get(edge, (0, 0))[1] for run in comparison.after) / len(comparison.after)
+        change = Change.between(*([delay(run, edge) for run in runs] for runs in (comparison.before, comparison.after)))
+        is_worse = change.low > 0 and change.after - change.before >= _NOTICEABLE
+        if vehicles >= 1:
+            label = f"from the {roads.edges[edge].side} (edge {edge})"
+            places.append(ApproachDelay(signal or "", label, vehicles, change.before, change.after, is_worse))
+    return places
+
+
+def trajectories(runner: Runner, roads: Roads, programs: str, seed: int, deadline: float | None) -> list[Trajectory]:
+    """From a short run of its own: those of the vehicles that pass two signals or more."""
+    scenario = runner.scenario
+    begin = scenario.begin + min(_WARM_UP, (scenario.end - scenario.begin) / 3)
+    options = {"end": str(begin + _WATCHED), "device.fcd.begin": str(begin), "device.fcd.period": "2"}
+    options |= {"fcd-output": "paths.xml", "fcd-output.attributes": "odometer,lane,pos"}
+    stop_lines = {
+        c.lane: (c.signal, roads.edges[c.edge].length) for c in roads.connections if c.signal and c.edge in roads.edges
+    }
+    return runner.run(
+        [programs], seed, RunLabel("trajectories"), options, partial(_read_paths, stop_lines), deadline, is_whole=False
+    )
+
+
+def _read_paths(stop_lines: dict[str, tuple[str, float]], folder: Path, _: RunMeasures) -> list[Trajectory]:
+    found: dict[str, Trajectory] = defaultdict(lambda: Trajectory([], [], {}))
+    for step in stream(folder / "paths.xml", "timestep"):
+        for vehicle in step.iter("vehicle"):
+            own, metres = found[vehicle.attrib["id"]], float(vehicle.attrib["odometer"])
+            own.times.append(float(step.attrib["time"]))
+            own.metres.append(metres)
+            if line := stop_lines.get(vehicle.get("lane", "")):
+                own.stop_lines.setdefault(line[0], metres + line[1] - float(vehicle.attrib["pos"]))
+    return [own for own in found.values() if len(own.stop_lines) > 1]

@@ -1,0 +1,151 @@
+"""The result of a retiming, and its files."""
+
+import itertools
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+
+from designer.coordination.protection_costs import ProtectionCost
+from designer.coordination.route_choice import RouteChoice
+from designer.files.formats import PathLike, plan_text
+from designer.files.sealed import network_files
+from designer.files.text import require_writable, write_files
+from designer.model.clock import clock_time
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.safety.plans import check
+from exporters.report.findings import Findings
+from exporters.report.modelled import PLAN_CHECKED
+from exporters.report.page import PictureFormat, report_files
+from simulation.results.details import ComparisonDetails
+from simulation.results.findings import judged_findings
+from simulation.runs.comparison import Comparison
+from simulation.runs.record import Run, record_text
+
+FILE_NAMES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
+
+_INTRODUCTION = (
+    "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
+    "Edit it, then run retime again with --network and this file.",
+)
+
+
+_SUMMARIES = {
+    "better": "The new plan is better, on seeds that the search never saw.",
+    "not-better": "The best plan found is not clearly better, so the old programs stay.",
+    "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
+}
+
+
+class Verdict(StrEnum):
+    """How a retiming ended."""
+
+    BETTER = "better"
+    NOT_BETTER = "not-better"
+    UNPROVEN = "unproven"  # the budget ran out before the comparison
+    INTERRUPTED = "interrupted"
+
+    @classmethod
+    def of(cls, comparison: Comparison | None) -> "Verdict":
+        """What a comparison shows, or the lack of one."""
+        if comparison is None:
+            return cls.UNPROVEN
+        return cls.BETTER if comparison.is_better else cls.NOT_BETTER
+
+
+@dataclass(frozen=True)
+class Retiming:
+    """`programs` is a SUMO additional file.
+
+    Unless `is_new`, it holds the old programs, and `plan` those of them that pass the safety check.
+    `comparison` is between the old programs and the search's best plan, on seeds that the search never saw.
+    With several periods, `periods` has each by its first second, and `programs` switches between them.
+    With route choice, `routes` is a route file for the equilibrium under `programs`.
+    By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
+    what those that are kept cost.
+    """
+
+    verdict: Verdict
+    is_new: bool
+    network: Network = field(repr=False)
+    plan: Plan
+    programs: str = field(repr=False)
+    comparison: Comparison | None = field(repr=False)
+    skipped: dict[str, str]
+    notes: tuple[str, ...]
+    plans_tried: int
+    runs: int
+    inputs: tuple[Path, ...] = field(repr=False)
+    periods: dict[int, "Retiming"] = field(default_factory=dict, repr=False)
+    route_choice: RouteChoice | None = None
+    routes: str | None = field(default=None, repr=False)
+    evidence: ComparisonDetails = field(default_factory=ComparisonDetails, repr=False)
+    taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
+    protection_costs: dict[str, ProtectionCost] = field(default_factory=dict, kw_only=True)
+    _kept: "Retiming | None" = field(default=None, repr=False)
+    _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+
+    @property
+    def summary(self) -> str:
+        """The verdict in a few sentences, with each mode that is clearly worse off."""
+        kept = (
+            "the best plan so far is saved. It is safe, but unproven: run validate"
+            if self.is_new
+            else "the old programs stay"
+        )
+        if not self.network.signals:
+            return "No signal can be retimed, so the old programs stay."
+        sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
+        if count := sum(map(len, self.taken_away.values())):
+            sentences.append(f"It takes away {count} of the old programs' protections.")
+        if self.comparison:
+            sentences.append(self.comparison.mode_summary())
+        return " ".join(sentences).strip()
+
+    def unchanged(self) -> "Retiming":
+        """The same, had the old programs stayed."""
+        return self._kept or self
+
+    def save(self, folder: PathLike, *, drawings: PictureFormat | None = None) -> list[Path]:
+        """Writes the programs, network, plan, report and record of runs, and returns their paths.
+
+        An edited network is never lost. Each of several periods gets its own too, in a folder within.
+        """
+        programs, network, plan, report, record = (Path(folder, name) for name in FILE_NAMES)
+        files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
+        kept = (f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())
+        files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
+        if self.routes:
+            files[Path(folder, "routes.rou.xml")] = self.routes
+        if self._record:
+            files[record] = record_text(self._record)
+        files |= report_files(retiming_findings(self), report, drawings)
+        for path in files:
+            require_writable(path, *self.inputs)
+        write_files(files)
+        within = [own.save(Path(folder, f"period-{k}")) for k, own in enumerate(self.periods.values(), 1)]
+        return [*sorted({network, *files}), *itertools.chain(*within)]
+
+
+def retiming_findings(result: Retiming) -> Findings:
+    """What the report of a retiming says."""
+    findings = judged_findings(result.network.name, result.summary, result.comparison, result.evidence, PLAN_CHECKED)
+    notes = [*findings.notes, *result.notes]
+    if result.periods:
+        starts = ", ".join(map(clock_time, result.periods))
+        notes.append(f"there are plans from {starts}; this page draws the first, and each period's folder has its own")
+    if result.route_choice:
+        notes.append("each plan is judged on the routes that drivers settle on under it")
+    if not result.is_new:
+        notes.append("the drawings show the old programs, which stay")
+    return replace(
+        findings,
+        network=result.network,
+        plan=result.plan,
+        violations=[v for v in check(result.network, result.plan) if v.junction in result.plan.junctions],
+        notes=notes,
+        skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
+        trajectories=result.evidence.trajectories,
+        taken_away=result.taken_away,
+        protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},
+    )

@@ -1,0 +1,76 @@
+"""The result of a validation."""
+
+from dataclasses import dataclass, field, replace
+
+from designer.safety.plans import Violation
+from exporters.report.findings import Findings
+from simulation.results.details import ComparisonDetails
+from simulation.results.findings import judged_findings
+from simulation.runs.comparison import Change, Comparison
+
+CORRIDOR_MEASURES = {
+    "delay": ("delay (s a vehicle)", 1),
+    "stops": ("stops a vehicle", 2),
+    "stops_per_km": ("stops a km", 2),
+    "metres_between_stops": ("metres between stops", 0),
+}
+
+
+@dataclass(frozen=True)
+class CorridorChange:
+    """`changes` is by the names in CORRIDOR_MEASURES."""
+
+    signals: tuple[str, ...]
+    trips: int
+    changes: dict[str, Change]
+
+    def rows(self, prefix: str = "") -> list[tuple[str, ...]]:
+        """For a table: label, before, after, change and interval."""
+        return [self.changes[key].row(prefix + label, digits) for key, (label, digits) in CORRIDOR_MEASURES.items()]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """`other_demands` holds the same comparison with the demand multiplied by each key.
+
+    `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
+    """
+
+    comparison: Comparison
+    corridors: dict[str, CorridorChange]
+    other_demands: dict[float, Comparison]
+    violations: tuple[Violation, ...]
+    unchecked: dict[str, str]
+    notes: tuple[str, ...]
+    name: str
+    evidence: ComparisonDetails = field(repr=False)
+
+    @property
+    def status(self) -> str:
+        """better, worse or not-better, whether or not the programs are safe."""
+        if self.comparison.is_better:
+            return "better"
+        return "worse" if self.comparison.change("cost").low > 0 else "not-better"
+
+    @property
+    def summary(self) -> str:
+        compared = self.status.replace("not-better", "not clearly better or worse")
+        return f"These programs are {compared} than the scenario's own. {self.comparison.mode_summary()}".strip()
+
+
+def validation_findings(result: Validation) -> Findings:
+    """What the report of a validation says."""
+    checked = "The lights that SUMO showed in every run were checked for conflicts, intergreens, yellows and greens."
+    findings = judged_findings(result.name, result.summary, result.comparison, result.evidence, checked)
+    rows = [
+        other.change("delay").row(f"delay with {scale - 1:+.0%} demand (s)", 1)
+        for scale, other in result.other_demands.items()
+    ]
+    rows += [row for name, corridor in result.corridors.items() for row in corridor.rows(f"{name}: ")]
+    return replace(
+        findings,
+        measures=[*findings.measures, *rows],
+        violations=result.violations,
+        notes=[*findings.notes, *result.notes],
+        skipped={name: f"its safety was not checked: {why}" for name, why in result.unchecked.items()},
+    )

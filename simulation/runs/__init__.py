@@ -1,0 +1,1 @@
+"""Programs and a seed in; what SUMO measured out."""

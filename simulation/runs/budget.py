@@ -1,0 +1,156 @@
+"""What a retiming may spend: wall-clock seconds, or else a fixed number of SUMO runs."""
+
+import math
+import statistics
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from designer.coordination.coordinate import Progress
+from designer.model.errors import InputError
+from designer.solvers.limits import SearchLimit
+from simulation.runs.runner import Runner
+
+
+@dataclass(frozen=True)
+class BudgetParameters:
+    """How seconds, SUMO runs and moves of the model search are traded."""
+
+    fewest_runs: int = 10  # a survey, two plans, and three pairs to compare, with one to spare
+    least_batch: int = 4  # runs between two decisions; with `runs`, always this, so that the cores change nothing
+    moves_per_run: int = 600  # for each cluster, in place of one SUMO run
+    enough_moves: int = 150_000  # for each cluster over a whole retiming; more find next to nothing
+    variant_share: float = 0.05  # of those, at the most, for one variant of a plan
+    search_share_of_rest: float = 0.25  # so that a late model search leaves time to race its plans
+    closing_seconds: float = 1.5  # for writing the result...
+    closing_share: float = 0.005  # ...and this share of the budget, as larger scenarios get larger budgets
+    most_closing_share: float = 0.25
+    most_aside_share: float = 1 / 6  # for any one piece of work that follows the search
+    margin: float = 1.35  # the final runs measure emissions too, and run times vary
+    search_factor: int = 4  # times the least budget that works, for one that is worth it
+
+
+BUDGET = BudgetParameters()
+
+
+def check_budget(seconds: float, runs: int | None = None) -> None:
+    """Raises InputError for a budget that is no budget."""
+    if not 0 < seconds < math.inf:
+        raise InputError(f"the budget is {seconds:g} s; give a positive number of seconds")
+    if runs is not None and runs < BUDGET.fewest_runs:
+        raise InputError(f"{runs} runs are too few to search and compare; give at least {BUDGET.fewest_runs}")
+
+
+class Budget:
+    """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        started: float,
+        seconds: float,
+        runs: int | None,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._runner, self._started, self._seconds, self._runs, self._clock = runner, started, seconds, runs, clock
+        self._whole: Budget | None = None
+        self.counted = 0
+        self.is_timed = not runs
+        self.stop = threading.Event()
+        closing = min(BUDGET.closing_seconds + seconds * BUDGET.closing_share, seconds * BUDGET.most_closing_share)
+        self.deadline = None if runs else started + seconds - closing
+        self.batch = BUDGET.least_batch if runs else max(BUDGET.least_batch, runner.workers)
+
+    def part(self, share: float) -> "Budget":
+        """A share of the whole, from now on."""
+        runs = self._runs and max(int(self._runs * share), BUDGET.fewest_runs)
+        part = Budget(self._runner, self._clock(), self._seconds * share, runs, self._clock)
+        part.stop, part._whole = self.stop, self
+        return part
+
+    def leave_out(self, seconds: float) -> None:
+        """So many of the seconds just past do not count, here or in the whole that this is a part of."""
+        own = min(seconds, self._clock() - self._started)
+        self._started += own
+        if self.deadline is not None:
+            self.deadline += own
+        if self._whole:
+            self._whole.leave_out(seconds)
+
+    def reporting(self, progress: Progress, label: str) -> Progress:
+        """For a part to report its steps as steps of the whole."""
+        return lambda _, step: progress(self.spent, f"{label}: {step}")
+
+    def first_deadline(self) -> float | None:
+        """If the first run lasts beyond this, not even one plan could be tried and compared."""
+        return None if self.deadline is None else self._clock() + self._seconds / self._least_turns()
+
+    def too_small(self, run_seconds: float | None) -> InputError:
+        """The error that names the budget needed, where one run would take so long."""
+        path = self._runner.scenario.path
+        if run_seconds is None:
+            return InputError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
+        least = math.ceil(run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds)
+        return InputError(
+            f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "
+            f"and comparing it needs a budget of about {least} s, and a search about {BUDGET.search_factor * least} s"
+        )
+
+    def _least_turns(self) -> int:
+        """A survey and a plan, one after the other, and then two seeds of each side."""
+        return 2 + 2 * math.ceil(2 / self._runner.workers)
+
+    def set_aside(self, seconds: float) -> None:
+        """Brings the deadline forward, for work that follows the search."""
+        if self.deadline is not None:
+            self.deadline -= min(seconds, self._seconds * BUDGET.most_aside_share)
+
+    def count(self, runs: int) -> None:
+        """Notes that so many runs were started."""
+        self.counted += runs
+
+    @property
+    def spent(self) -> float:
+        """From 0 to 1."""
+        if self._runs:
+            return min(self.counted / self._runs, 1)
+        return min((self._clock() - self._started) / self._seconds, 1)
+
+    @property
+    def run_seconds(self) -> float:
+        """What a run has taken of late."""
+        return statistics.median(self._runner.durations[-2 * self.batch :] or [1])
+
+    def runs_left(self) -> int:
+        """Those that can still finish before the deadline, on all workers."""
+        if self.deadline is None:
+            return (self._runs or 0) - self.counted
+        return max(math.floor((self.deadline - self._clock()) / self.run_seconds), 0) * self._runner.workers
+
+    def deadline_reserving(self, runs: int) -> float | None:
+        """The moment after which this many runs would no longer fit."""
+        if self.deadline is None:
+            return None
+        return self.deadline - BUDGET.margin * self.run_seconds * math.ceil(runs / self._runner.workers)
+
+    def search_limit(self, share: float) -> SearchLimit:
+        """A share of the whole budget, for the model search."""
+        if self.deadline is None:
+            moves = min(BUDGET.moves_per_run * (self._runs or 0), BUDGET.enough_moves)
+            return SearchLimit(moves * share, stop=self.stop)
+        seconds = min(self._seconds * share, (self.deadline - self._clock()) * BUDGET.search_share_of_rest)
+        return SearchLimit(BUDGET.enough_moves * share, seconds, self.stop)
+
+    def reserve(self, share: float) -> SearchLimit:
+        """A share of the whole budget, taken off its end for a model search that follows the comparison."""
+        if self.deadline is None:
+            return self.search_limit(share)
+        self.set_aside(self._seconds * share)
+        return SearchLimit(BUDGET.enough_moves * share, self._seconds * share, self.stop)
+
+    def search_limit_in_runs(self, runs: float) -> SearchLimit:
+        """As much model search as would take the time of this many SUMO runs."""
+        if self.deadline is None:
+            return SearchLimit(BUDGET.moves_per_run * runs, stop=self.stop)
+        return SearchLimit(BUDGET.enough_moves * BUDGET.variant_share, self.run_seconds * runs, self.stop)

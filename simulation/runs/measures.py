@@ -1,0 +1,125 @@
+"""What one SUMO run says about a set of programs."""
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from designer.model.errors import InputError
+from designer.model.signals import Mode
+from exporters.common.safe_xml import read_tree, stream
+from simulation.runs.weighting import Weights, read_journeys
+
+
+class Window(NamedTuple):
+    """A scenario's begin and end, the end of a run of it, each vehicle type's mode, and what each trip counts."""
+
+    path: Path
+    begin: float
+    end: float
+    run_end: float
+    modes: Mapping[str, Mode]
+    weights: Weights | None
+
+
+@dataclass(frozen=True)
+class RunMeasures:
+    """Means over the trips that wanted to start in the scenario's window, finished or not.
+
+    `delay` is SUMO's time loss plus the wait to enter, in seconds a vehicle, and `travel_time` has that
+    wait too. `queue` is the mean number of
+    vehicles standing or waiting to enter. `co2` is in kilograms, and 0 unless the run was in detail; then `edges` has
+    the seconds lost on each edge or in waiting to enter it, and the vehicles that left it. `modes` has the delay of
+    each mode that was on the road. Where groups have weights, `weighted_delay` is `cost` with those.
+    """
+
+    trips: int
+    delay: float
+    stops: float
+    queue: float
+    co2: float
+    unfinished: int
+    never_entered: int
+    teleports: int
+    collisions: int
+    walks: int
+    walk_delay: float
+    travel_time: float
+    edges: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    modes: dict[Mode, float] = field(default_factory=dict)
+    weighted_delay: float | None = None
+
+    @property
+    def cost(self) -> float:
+        """Mean delay over drivers and pedestrians alike."""
+        return (self.delay * self.trips + self.walk_delay * self.walks) / (self.trips + self.walks)
+
+    @property
+    def objective(self) -> float:
+        """What a search makes least."""
+        return self.cost if self.weighted_delay is None else self.weighted_delay
+
+
+def read_measures(folder: Path, window: Window) -> RunMeasures:
+    """What a run's outputs say of the trips that were due in the window."""
+    trips = unfinished = never_entered = walks = 0
+    delay = stops = standing = co2 = walk_delay = travel_time = 0.0
+    waits: Counter[str] = Counter()
+    by_mode: dict[Mode, list[float]] = defaultdict(list)
+    weights, weighted = window.weights, 0.0
+    journeys, footways = read_journeys(folder / "routes.xml") if weights else ({}, {})
+    for trip in stream(folder / "trips.xml", "tripinfo", "personinfo"):
+        fields = trip.attrib
+        depart = float(fields["depart"])
+        if trip.tag == "personinfo":
+            if 0 <= depart < window.end and trip.find("walk") is not None:
+                walks += 1
+                lost = sum(max(float(walk.get("timeLoss", 0)), 0) for walk in trip.iter("walk"))
+                walk_delay += lost
+                by_mode["pedestrian"].append(lost)
+                weighted += lost * weights.of_walk(footways.get(fields["id"], ())) if weights else 0
+            continue
+        late = float(fields["departDelay"])
+        due = (window.run_end if depart < 0 else depart) - late
+        if due >= window.end:
+            continue
+        trips += 1
+        lost = float(fields["timeLoss"]) + late
+        delay += lost
+        mode = window.modes.get(fields["vType"].partition("@")[0], "car")  # SUMO names a vehicle's own copy type@id
+        by_mode[mode].append(lost)
+        journey = journeys.get(fields["id"])
+        weighted += lost * weights.of_trip(journey, mode, due, window.run_end) if weights and journey else lost
+        travel_time += float(fields["duration"]) + late
+        waits[fields["departLane"].rpartition("_")[0]] += round(late)
+        stops += float(fields["waitingCount"])
+        standing += float(fields["waitingTime"]) + late
+        co2 += sum(float(emissions.attrib["CO2_abs"]) for emissions in trip.iter("emissions"))
+        unfinished += float(fields["arrival"]) < 0
+        never_entered += depart < 0
+    if not trips:
+        span = f"{window.begin:g} and {window.end:g}"
+        raise InputError(f"{window.path}: the scenario has no demand: no vehicle departs between {span}")
+    totals = {element.tag: element.attrib for element in read_tree(folder / "statistics.xml")}
+    return RunMeasures(
+        trips=trips,
+        delay=delay / trips,
+        stops=stops / trips,
+        queue=standing / (window.end - window.begin),
+        co2=co2 / 1e6,
+        unfinished=unfinished,
+        never_entered=never_entered,
+        teleports=int(totals["teleports"]["total"]),
+        collisions=int(totals["safety"]["collisions"]),
+        walks=walks,
+        walk_delay=walk_delay / max(walks, 1),
+        travel_time=travel_time / trips,
+        edges={
+            edge.attrib["id"]: (float(edge.get("timeLoss", 0)) + waits[edge.attrib["id"]], float(edge.get("left", 0)))
+            for edge in (stream(folder / "edges.xml", "edge") if (folder / "edges.xml").exists() else ())
+        },
+        modes={mode: statistics.fmean(delays) for mode, delays in by_mode.items()},
+        weighted_delay=weighted / (trips + walks) if weights else None,
+    )

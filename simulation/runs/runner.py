@@ -1,0 +1,180 @@
+"""Runs of a scenario, on all cores or on a cluster."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+from designer.solvers.workers import Workers, workers_for
+from simulation.runs.checkpoint import Checkpoint
+from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
+from simulation.runs.measures import RunMeasures, Window, read_measures
+from simulation.runs.record import Run, RunLabel, RunResult
+from simulation.runs.weighting import Weights
+from simulation.scenario.configuration import Scenario, file_list, open_scenario
+from simulation.scenario.process import CrashError, StoppedError, SumoProcesses, TimeUpError
+
+DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
+IN_DETAIL = {"device.emissions.probability": "1", "edgedata-output": "edges.xml"}
+WITH_ROUTES = {
+    "vehroute-output": "routes.xml",
+    "vehroute-output.last-route": "true",
+    "vehroute-output.write-unfinished": "true",
+}
+
+_HUNG = 25  # times the usual run; a plan that jams the network makes a run several times as long
+_LEAST_PATIENCE = 60  # seconds
+_TRIES = 2
+
+
+class Runner:
+    """Runs one scenario with other programs on top.
+
+    `record` lists the runs that finished, `durations` the seconds of those of the whole window, and `failures` the
+    runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With `weights`, runs have
+    a weighted delay.
+    """
+
+    def __init__(self, scenario: Scenario, scratch: Path, sumo: SumoProcesses, workers: Workers) -> None:
+        self.scenario, self.scratch, self.workers = scenario, scratch, workers.count
+        self.record: list[Run] = []
+        self.durations: list[float] = []
+        self.failures: list[str] = []
+        self.routes: str | None = None
+        self.weights: Weights | None = None
+        self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
+        self._sumo, self._cluster = sumo, workers.cluster
+        self._files = self._cluster.shared(ScenarioFiles.of(scenario)) if self._cluster else None
+
+    def measure(
+        self,
+        programs: Sequence[str],
+        seed: int,
+        label: RunLabel,
+        deadline: float | None = None,
+        *,
+        in_detail: bool = False,
+        routes: str | None = None,
+    ) -> RunMeasures:
+        """One run with these additional files, given as XML text. `in_detail` adds emissions and each edge's delay."""
+        options = IN_DETAIL if in_detail else {}
+        return self.run(programs, seed, label, options, _measures_alone, deadline, kept_as=RunMeasures, routes=routes)
+
+    def run(
+        self,
+        programs: Sequence[str],
+        seed: int,
+        label: RunLabel,
+        options: Mapping[str, str],
+        read: Callable[[Path, RunMeasures], Result],
+        deadline: float | None = None,
+        *,
+        kept_as: Any = None,
+        routes: str | None = None,
+        is_whole: bool = True,
+    ) -> Result:
+        """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed."""
+        scenario, routes = self.scenario, routes or self.routes
+        files = {f"added-{k}.add.xml": text for k, text in enumerate(programs)}
+        own = {
+            "begin": str(scenario.begin),
+            "end": str(scenario.end + DRAIN),
+            "seed": str(seed),
+            "tripinfo-output": "trips.xml",
+            "tripinfo-output.write-unfinished": "true",
+            "tripinfo-output.write-undeparted": "true",
+            "statistic-output": "statistics.xml",
+            "xml-validation": "never",
+            "no-warnings": "true",
+            **options,
+        }
+        if self.weights:
+            own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
+        additional = ",".join(filter(None, [file_list(scenario.additional, self.scratch), *files]))
+        settings = scenario.options | own | {"additional-files": additional}
+        if routes:
+            settings["route-files"], files["given.rou.xml"] = "given.rou.xml", routes
+        window = Window(scenario.path, scenario.begin, scenario.end, float(own["end"]), scenario.modes, self.weights)
+        job = Job(settings, files, partial(_read_with_measures, read, window), scenario.path, None)
+
+        def timed() -> tuple[float, RunResult, Result]:
+            started = time.monotonic()
+            summary, result = self.perform(job, deadline)
+            return time.monotonic() - started, summary, result
+
+        key = digest(text.encode() for text in (str(own), str((window.begin, window.end)), *files.values()))
+        kind: Any = tuple[float, RunResult, kept_as]
+        seconds, summary, result = self.checkpoint.remembered(key, kind, timed) if kept_as else timed()
+        if is_whole:
+            self.durations.append(seconds)
+        self.record.append(run := Run(label, summary, seed, seconds))
+        run.log()
+        return result
+
+    def call(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        """Does a piece of work in this thread, or on the cluster if there is one."""
+        return self._cluster.submit(work, *arguments).result() if self._cluster else work(*arguments)
+
+    def perform(self, job: Job[Result], deadline: float | None) -> Result:
+        """A run that crashes or hangs gets a second try. Raises StoppedError if time or tries run out."""
+        for _ in range(_TRIES):
+            patience = max(_HUNG * statistics.median(self.durations), _LEAST_PATIENCE) if self.durations else None
+            left = None if deadline is None else deadline - time.monotonic()
+            if left is not None and left <= 0:
+                raise StoppedError
+            limited = replace(job, seconds=min(filter(None, (patience, left)), default=None))
+            try:
+                if self._files is None:
+                    return limited.perform(self._sumo, self.scratch)
+                return cast(Result, self.call(perform_on_worker, limited, self._files))
+            except TimeUpError:
+                if limited.seconds == left:
+                    raise
+                self.failures.append(f"it hung for {patience:.0f} s")
+            except (CrashError, BrokenExecutor) as error:
+                self.failures.append(str(error))
+        raise StoppedError(self.failures[-1])
+
+    def failure_notes(self) -> list[str]:
+        """What to tell the user, if any run failed."""
+        if not self.failures:
+            return []
+        return [f"SUMO failed {len(self.failures)} times, last as {self.failures[-1]}; each run got a second try"]
+
+
+def _measures_alone(_: Path, measures: RunMeasures) -> RunMeasures:
+    return measures
+
+
+def _read_with_measures(
+    read: Callable[[Path, RunMeasures], Result], window: Window, folder: Path
+) -> tuple[RunResult, Result]:
+    run = read_measures(folder, window)
+    return RunResult(run.objective, run.delay, run.stops, run.teleports, run.collisions), read(folder, run)
+
+
+def finished(tasks: Sequence[Future[Result]]) -> list[Result | None]:
+    """None for each run that failed, or that the deadline cut short."""
+    return [None if isinstance(task.exception(), StoppedError) else task.result() for task in tasks]
+
+
+@contextmanager
+def running(path: Path, workers: int | None = None, scheduler: str | None = None) -> Iterator[Runner]:
+    """A runner for a scenario. On the way out, no SUMO is left running here and no file is left behind."""
+    sumo = SumoProcesses()
+    with tempfile.TemporaryDirectory(prefix="intergreen-") as name, workers_for(workers, scheduler) as where:
+        scratch = Path(name).resolve()
+        runner = Runner(open_scenario(path, scratch, sumo), scratch, sumo, where)
+        try:
+            yield runner
+        finally:
+            sumo.stop()
+            if where.cluster:
+                where.cluster.shutdown()
+            runner.pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""A user's SUMO configuration in; its signals and their rules out."""

@@ -1,0 +1,49 @@
+"""A complete SUMO scenario from a network with geometry."""
+
+import tempfile
+from pathlib import Path
+
+from designer.assignment.loading import with_flows
+from designer.coordination.rounding import in_whole_seconds
+from designer.files.formats import PathLike, network_text, plan_text
+from designer.files.text import write_files
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.safety.plans import require_safe
+from exporters.common.safe_xml import configuration_text, read_tree, to_text
+from exporters.sumo.build.demand import demand_text
+from exporters.sumo.build.plain import PlainNet, rewired
+from simulation.scenario.process import SumoProcesses
+
+_INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
+
+
+def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: float = 1) -> Path:
+    """Writes a net that runs the plan, random demand at `growth` times the counts, and their configuration.
+
+    Returns the configuration. The folder also gets netconvert's inputs, and the network and plan for that net.
+    A plan with fractions of a second runs as the nearest safe one in whole seconds.
+    """
+    if not 0 < growth <= 100:
+        raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
+    if missing := network.signals.keys() - plan.junctions.keys():
+        raise InputError(f"the plan has no timing for signal {min(missing)!r}")
+    network = rewired(with_flows(network, plan))
+    require_safe(network, plan)
+    plan = in_whole_seconds(network, plan)
+    net = PlainNet(network, plan)
+    inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
+    files = {inputs[option]: text for option, text in net.texts().items()}
+    is_left = any(junction.left_hand for junction in network.junctions.values())
+    building = {"output-file": "scenario.net.xml", "no-turnarounds": "true", "lefthand": str(is_left).lower()}
+    files["scenario.netccfg"] = configuration_text(inputs | building | {"offset.disable-normalization": "true"})
+    with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
+        write_files({Path(name, file): text for file, text in files.items()})
+        SumoProcesses().run(["-c", "scenario.netccfg"], Path(name), Path(folder), name="netconvert")
+        files["scenario.net.xml"] = to_text(read_tree(Path(name, "scenario.net.xml")))
+    running = {"net-file": "scenario.net.xml", "route-files": "scenario.rou.xml", "end": f"{network.period:g}"}
+    files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}
+    files |= {"scenario.toml": network_text(network), "scenario.json": plan_text(network, plan)}
+    write_files({Path(folder, file): text for file, text in files.items()})
+    return Path(folder, "scenario.sumocfg")

@@ -1,0 +1,100 @@
+"""SUMO's processes: found, started and, whatever happens, ended."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from designer.model.errors import InputError
+
+
+class StoppedError(Exception):
+    """A run was ended because time ran out or the user said so."""
+
+
+class TimeUpError(StoppedError):
+    """A run was ended at its time limit. Its argument is the simulation time that it had reached, or None."""
+
+
+class CrashError(Exception):
+    """SUMO died without finding fault with its input."""
+
+
+def sumo_program(name: str = "sumo") -> tuple[str, dict[str, str]]:
+    """The path of one of SUMO's programs and its environment. INTERGREEN_SUMO_HOME picks another SUMO."""
+    home = os.environ.get("INTERGREEN_SUMO_HOME")
+    if not home:
+        import sumo
+
+        home = str(sumo.SUMO_HOME)
+    program = shutil.which(name, path=str(Path(home, "bin")))
+    if program is None:
+        raise InputError(f"{Path(home, 'bin')} holds no {name}; check INTERGREEN_SUMO_HOME")
+    return program, os.environ | {"SUMO_HOME": home}
+
+
+class SumoProcesses:
+    """Runs SUMO from any thread. After `stop`, nothing runs and nothing starts."""
+
+    def __init__(self) -> None:
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def run(
+        self, arguments: Sequence[str], folder: Path, about: Path, deadline: float | None = None, name: str = "sumo"
+    ) -> bytes:
+        """Runs SUMO in a folder and returns what it printed. `about` is the file to blame for a failure."""
+        program, environment = sumo_program(name)
+        with self._lock:
+            if self._stopped or (deadline is not None and time.monotonic() >= deadline):
+                raise StoppedError
+            # Out of the terminal's group: on Ctrl-C, SUMO would end early and pass for a finished run.
+            process = subprocess.Popen(
+                [program, *arguments],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                start_new_session=sys.platform != "win32",
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+            self._running.add(process)
+        try:
+            printed, errors = process.communicate(timeout=None if deadline is None else deadline - time.monotonic())
+        except subprocess.TimeoutExpired:
+            process.kill()
+            steps = re.findall(rb"Step #(\d+)", process.communicate()[0])
+            raise TimeUpError(float(steps[-1]) if steps else None) from None
+        finally:
+            if process.poll() is None:
+                process.kill()
+                process.communicate()
+            with self._lock:
+                self._running.discard(process)
+        if self._stopped:
+            raise StoppedError
+        if process.returncode and b"Error" not in errors:
+            raise CrashError(f"it ended with code {process.returncode} and no message")
+        if process.returncode:
+            raise InputError(f"{about}: SUMO failed: {_cause(errors.decode(errors='replace'))}")
+        return printed
+
+    def stop(self) -> None:
+        """Kills what is running, and refuses all that follows."""
+        with self._lock:
+            self._stopped = True
+            for process in self._running:
+                process.kill()
+
+
+def _cause(log: str) -> str:
+    lines = log[max(log.find("Error:"), 0) :].replace("Error: ", "").splitlines()
+    useful = [line.strip() for line in lines if line.strip() and not line.startswith(("Quitting", "Warning"))]
+    return " ".join(useful[:3])[:400]

@@ -1,0 +1,156 @@
+"""The signals of a scenario, sorted into those that can be retimed and those that keep their programs."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from designer.junction.fixed_cycle import allowing_cycle
+from designer.model.errors import InputError, suggestion
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.safety.plans import check_timing
+from designer.standards.standard import BUILT_IN, standard_named
+from designer.standards.tightening import under_standard
+from exporters.sumo.read.net import Connection, Roads
+from exporters.sumo.read.programs import Program
+from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from simulation.scenario.configuration import Scenario
+
+
+@dataclass
+class Signals:
+    """`old` has each program's order and times, and `unchanged` those that are safe plans as they stand."""
+
+    junctions: dict[str, Junction] = field(default_factory=dict)
+    old: dict[str, Timing] = field(default_factory=dict)
+    unchanged: dict[str, Timing] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def old_plan(self) -> Plan:
+        return Plan(junctions=self.old)
+
+    def applied_to(self, edited: Network) -> Network:
+        """An edited network with these rules. A signal that keeps its program is in it without its lights."""
+        junctions = edited.junctions | self.junctions
+        unlit = self.skipped.keys() & edited.signals.keys()
+        junctions |= {name: _without_lights(junctions[name]) for name in unlit}
+        corridors = {name: own for name, own in edited.corridors.items() if unlit.isdisjoint(own.junctions)}
+        offsets = tuple(offset for offset in edited.offsets if unlit.isdisjoint(offset.junctions))
+        return edited.model_copy(
+            update={"junctions": junctions} | ({"corridors": corridors, "offsets": offsets} if unlit else {})
+        )
+
+
+def read_signals(
+    scenario: Scenario,
+    roads: Roads,
+    edited: Network | None = None,
+    locked: Collection[str] = (),
+    standard: str | None = None,
+    cycle: int | None = None,
+) -> Signals:
+    """The rules are those that the standard takes from the old programs, with room for a fixed `cycle`.
+
+    An edited network's rules replace them, unless a standard is named too. There may be no junction left, if the net
+    does not show what the others are for.
+    """
+    signals, controlled, unexplained = Signals(), roads.by_signal(), False
+    if not controlled and not roads.rail_signals:
+        raise InputError(f"{scenario.net}: the net has no traffic signals")
+    for name in [*locked, *(edited.signals if edited else ())]:
+        if name not in controlled:
+            raise InputError(f"{scenario.path}: there is no signal {name!r}{suggestion(name, controlled)}")
+    signals.skipped = dict.fromkeys(sorted(roads.rail_signals), "it is a rail signal or a rail crossing")
+    by_standard = edited is None or standard is not None
+    for name, connections in sorted(controlled.items()):
+        try:
+            if name in signals.skipped:
+                continue
+            if name not in scenario.programs:
+                raise CannotRetimeError("it has no program")
+            if edited and name not in edited.signals:
+                raise CannotRetimeError("the network file does not list it")
+            program = scenario.programs[name]
+            signal = read_signal(program, connections, roads, standard_named(standard))
+            if signal.mystery and by_standard and name not in locked:
+                unexplained = True
+                raise CannotRetimeError(signal.mystery)
+            junction = signal.junction
+            if edited:
+                junction = stated_rules(name, edited.signals[name], program, connections, roads, standard)
+            if cycle is not None and by_standard and name not in locked:
+                junction, usual = allowing_cycle(junction, cycle), junction
+                signals.notes += _raised_limits(name, usual, junction, cycle)
+            old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
+            if old and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
+                signals.unchanged[name] = old
+            elif name in locked:
+                raise CannotRetimeError("it is locked")
+        except CannotRetimeError as reason:
+            signals.skipped[name] = str(reason)
+            continue
+        signals.junctions[name] = junction
+        signals.old |= {name: old} if old else {}
+        signals.notes += [] if edited else [f"signal {name}: {note}" for note in signal.notes]
+    if not signals.junctions.keys() - set(locked):
+        reasons = signals.skipped | dict.fromkeys(locked, "it is locked")
+        if unexplained:
+            return Signals(skipped=reasons)
+        listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:5])
+        raise InputError(f"{scenario.path}: no signal can be retimed ({listed})")
+    return signals
+
+
+def stated_rules(
+    name: str, stated: Junction, program: Program, connections: list[Connection], roads: Roads, standard: str | None
+) -> Junction:
+    """A network file's rules for a signal, under a standard if one is named."""
+    width = len(program.phases[0][1])
+    if len(stated.heads) != width:
+        raise InputError(
+            f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links"
+        )
+    if standard is None:
+        return stated
+    implied = {own: read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN}
+    wanted = implied[standard_named(standard).name]
+    if not _have_same_groups(stated, wanted):
+        raise InputError(
+            f"junction {name!r} of the network file has other groups than the signal's program, so a standard cannot "
+            "be added to its rules; leave out the standard, or the file"
+        )
+    try:
+        return under_standard(stated, wanted, list(implied.values()))
+    except ValueError as error:
+        raise InputError(
+            f"junction {name!r} of the network file has rules that the standard rules out: {error}"
+        ) from error
+
+
+def _without_lights(junction: Junction) -> Junction:
+    free = {"group": None, "also": (), "gives_way_to": ()}
+    queues = {
+        name: queue.model_copy(
+            update={"leg": None, "movements": tuple(m.model_copy(update=free | {"to": None}) for m in queue.movements)}
+        )
+        for name, queue in junction.queues.items()
+    }
+    return Junction(queues=queues)
+
+
+def _have_same_groups(first: Junction, second: Junction) -> bool:
+    same_heads = [head.group for head in first.heads] == [head.group for head in second.heads]
+    return same_heads and first.groups.keys() == second.groups.keys()
+
+
+def _raised_limits(name: str, usual: Junction, raised: Junction, cycle: int) -> list[str]:
+    changes = [
+        f"the longest red of group {key} from {usual.groups[key].max_red:g} to {group.max_red:g} s"
+        for key, group in raised.groups.items()
+        if group != usual.groups[key]
+    ]
+    if raised.cycle != usual.cycle:
+        changes.insert(0, f"the longest cycle from {usual.cycle.max:g} s")
+    return [f"signal {name}: the cycle of {cycle} s raises {', and '.join(changes)}"] if changes else []

@@ -1,0 +1,222 @@
+import itertools
+import random
+
+import pytest
+from helpers import SAMPLES, SHARED, all_foes, edited, lone, needs_shared, plan_of, safe_timings, with_flow
+
+from designer.analysis.assessment import assess
+from designer.junction.orders import OrderSolver
+from intergreen import check, design, read_network, sensitivity
+
+T_JUNCTION = read_network(SAMPLES / "t-junction.toml")
+
+
+def timing(result):
+    return result.plan.junctions["main"]
+
+
+@pytest.mark.parametrize(
+    ("options", "delay", "cycle"),
+    [
+        ({}, 26.4576, 97),
+        ({"continuous": True}, 26.416, 94.87),
+        ({"continuous": True, "max_greens": 2}, 25.106, 119.58),
+        ({"max_greens": 2}, 25.133, None),
+    ],
+)
+def test_the_thesis_figures_for_least_delay(options, delay, cycle):
+    result = design(T_JUNCTION, time_limit=500, **options)
+    assert result.status == "optimal"
+    assert result.assessment.delay == pytest.approx(delay, abs=6e-4)
+    assert cycle is None or timing(result).cycle == pytest.approx(cycle, abs=0.1)
+    assert timing(result).in_whole_seconds != options.get("continuous", False)
+
+
+def test_the_shortest_cycle_and_the_most_growth():
+    assert timing(design(T_JUNCTION, objective="cycle")).cycle == 58
+    assert design(T_JUNCTION, objective="capacity").assessment.growth == pytest.approx(1.179, abs=5e-4)
+    # Groups 3, 5 and 12 lose 13 s a cycle, and need the sum of their loads.
+    shortest = 13 / (1 - 280 / 1805 - 980 / 1900 - 150 / 1805)
+    assert timing(design(T_JUNCTION, objective="cycle", continuous=True)).cycle > shortest
+
+
+@needs_shared
+def test_a_large_junction_is_solved_to_its_known_optimum():
+    network = read_network(SHARED / "data/junctions/large-b.toml")
+    result = design(network, time_limit=500)
+    assert (result.status, timing(result).cycle) == ("optimal", 72)
+    assert result.assessment.delay == pytest.approx(28.3284, abs=1e-4)
+    hurried = design(network, time_limit=0.01)
+    assert hurried.status == "feasible"
+    assert hurried.assessment.delay * (1 - hurried.gap) <= 28.3285
+
+
+def small_junction(seed, **more):
+    rng, names = random.Random(seed), "abc" if more else "abcd"
+    group = {"min_green": 1, "yellow": 1, "min_red": 1, "start_lost": 1, "end_lost": rng.choice((0, 0.5))}
+    intergreens = {name: {} for name in names}
+    for a, b in itertools.combinations(names, 2):
+        if b == "d" or rng.random() < 0.75:
+            intergreens[a][b], intergreens[b][a] = rng.randint(-1, 1), rng.randint(1, 2)
+    groups = {name: with_flow(rng.randint(20, 200), **group) for name in names}
+    return {"cycle": {"min": 7, "max": 8}, "groups": groups, "intergreens": intergreens} | more
+
+
+def assert_matches_brute_force(network):
+    junction = network.junctions["main"]
+    figures = [(t.cycle, assess(junction, t, 3600)) for t in safe_timings(junction, range(7, 9))]
+    stable = [(cycle, found) for cycle, found in figures if not found.overloaded]
+    results = {objective: design(network, objective=objective) for objective in ("delay", "cycle", "capacity")}
+    if not stable:
+        assert results["delay"].status == ("overloaded" if figures else "infeasible")
+        return
+    assert {result.status for result in results.values()} == {"optimal"}
+    assert results["delay"].assessment.delay == pytest.approx(min(found.delay for _, found in stable), rel=1e-4)
+    assert timing(results["cycle"]).cycle == min(cycle for cycle, _ in stable)
+    assert results["capacity"].assessment.growth == pytest.approx(max(f.growth for _, f in stable), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_both_solvers_match_brute_force(seed, monkeypatch):
+    network = lone(**small_junction(seed))
+    assert_matches_brute_force(network)
+    by_orders = design(network)
+    monkeypatch.setattr(OrderSolver, "can_solve", lambda problem: False)
+    by_milp = design(network)
+    assert by_milp.status == by_orders.status
+    assert by_orders.plan is None or by_milp.assessment.delay == pytest.approx(by_orders.assessment.delay, rel=1e-4)
+
+
+SHARED_LANE = {"both": {"movements": [{"group": "a", "flow": 100}, {"group": "b", "flow": 60, "saturation": 1500}]}}
+APART_FROM_C = {"a": {"c": 1}, "b": {"c": 2}, "c": {"a": 1, "b": 1}}
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"queues": SHARED_LANE},
+        {"permitted": [{"group": "a", "gives_way_to": "b"}]},
+        {"permitted": [{"group": "a", "gives_way_to": "b", "yellow_trap": True}]},
+        {"permitted": [{"group": "a", "gives_way_to": "b", "head_start": 2}]},
+        {"rules": [{"kind": "together", "groups": ["a", "b"]}]},
+        {"rules": [{"kind": "lead", "groups": ["a", "b"], "min": 2}]},
+        {"rules": [{"kind": "offset", "groups": ["a", "b"], "seconds": 1, "edges": ["end", "end"]}]},
+        {"rules": [{"kind": "order", "groups": ["a", "c", "b"]}]},
+        {"rules": [{"kind": "together-or-apart", "groups": ["a", "c"]}]},
+    ],
+    ids=str,
+)
+def test_lanes_turns_and_rules_match_brute_force(more):
+    assert_matches_brute_force(lone(**small_junction(1, intergreens=APART_FROM_C, **more)))
+
+
+@pytest.mark.parametrize(
+    ("formula", "random_term"),
+    [
+        ("webster", 0.5**2 / (2 * 0.125 * 0.5)),  # x² / 2q(1 - x)
+        ("miller", 0.5 / (2 * 0.125 * 0.75) * (0.25 / 0.75)),
+        ("van-den-broek", 0.5 / (2 * 0.125 * 0.75) * (0.25 / 0.75 + 0.5 * 0.25**3 / (0.75 * 0.25 * 0.25))),
+    ],
+)
+def test_delay_formulas_by_hand(formula, random_term):
+    junction = lone(groups={"a": with_flow(450)}).junctions["main"]
+    queue = assess(junction, plan_of(60, a=(0, 30)).junctions["main"], 900, formula).queues["a.1"]
+    uniform = 30**2 / (2 * 60 * 0.75)
+    assert queue.delay == pytest.approx(uniform + random_term)
+    assert queue.control_delay == pytest.approx(uniform + 225 * (-0.5 + (0.25 + 4 * 0.5 / 225) ** 0.5))
+    assert (queue.saturation, queue.level) == (0.5, "B")
+
+
+def test_an_overloaded_junction_gets_a_plan_and_its_critical_groups():
+    groups = {"a": with_flow(1100), "b": with_flow(900), "c": with_flow(100)}
+    result = design(lone(groups=groups, intergreens=all_foes("ab", 5)))
+    assert (result.status, result.critical_groups) == ("overloaded", ("a", "b"))
+    assert result.assessment.growth < 1
+    assert 100 < result.assessment.delay < 1000
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_group_without_traffic_gets_its_minimum(continuous):
+    network = lone(
+        groups={"a": with_flow(500), "b": with_flow(500), "c": {"min_green": 6}}, intergreens=all_foes("ab", 5)
+    )
+    assert timing(design(network, continuous=continuous)).spans("c")[0][1] == pytest.approx(6)
+
+
+def green_of_b(**b):
+    groups = {"a": with_flow(700), "b": with_flow(300) | b}
+    return timing(design(lone(cycle=60, groups=groups, intergreens=all_foes("ab", 5)))).spans("b")[0][1]
+
+
+def test_weights_saturation_limits_and_initial_queues_win_green():
+    assert green_of_b(weight=3) > green_of_b()
+    assert green_of_b(max_saturation=0.4) == 25  # 300 / 1800 * 60 / 0.4
+    assert green_of_b(queues=[{"flow": 300, "initial": 200}]) == green_of_b(queues=[{"flow": 500}])
+
+
+def test_growth_may_differ_by_group():
+    groups = {"a": with_flow(600), "b": with_flow(290, growth_share=0)}
+    result = design(lone(cycle=60, groups=groups, intergreens=all_foes("ab", 5)), objective="capacity")
+    assert result.assessment.growth == pytest.approx(40 / 20)  # b keeps 10 s, and a needs 20 of the other 40
+
+
+def test_alternatives_are_the_best_of_each_order():
+    groups = {name: with_flow(flow) for name, flow in zip("abcd", (300, 250, 200, 100), strict=True)}
+    rng = random.Random(3)
+    junction = {"groups": groups, "intergreens": {a: {b: rng.randint(3, 8) for b in "abcd" if b != a} for a in "abcd"}}
+    orders = [[{"kind": "order", "groups": ["a", *rest]}] for rest in itertools.permutations("bcd")]
+    expected = sorted(design(lone(**junction, rules=rules)).assessment.delay for rules in orders)
+    result = design(lone(**junction), alternatives=9)
+    assert [found.assessment.delay for found in (result, *result.alternatives)] == pytest.approx(expected)
+
+
+def test_keeping_greens_or_the_order():
+    network = lone(groups={g: with_flow(300) for g in "abc"}, intergreens=all_foes("abc", 4) | {"a": {"b": 9, "c": 4}})
+    old = plan_of(70, offset=5, a=(10, 25), b=(35, 47), c=(52, 5))
+    filled = timing(design(network, keep=old, keep_groups=["a", "b"]))
+    assert (filled.cycle, filled.offset, filled.greens) == (
+        70,
+        5,
+        {"a": ((10, 25),), "b": ((35, 47),), "c": ((51, 6),)},
+    )
+    retuned = design(network, keep=old)
+    in_that_order = design(edited(network, rules=[{"kind": "order", "groups": ["a", "b", "c"]}]))
+    assert retuned.assessment.delay == pytest.approx(in_that_order.assessment.delay)
+    assert retuned.assessment.delay > design(network).assessment.delay
+
+
+def test_no_plan_names_the_clash_and_the_cure():
+    result = design(edited(T_JUNCTION, cycle={"min": 30, "max": 50}), objective="cycle")
+    assert (result.status, result.message) == (
+        "infeasible",
+        "groups 3, 5 and 12 need a cycle of 58 s; the maximum is 50",
+    )
+    groups = {"a": {"max_red": 20}, "b": {"min_green": 18, "max_green": 40}, "c": {}}
+    message = design(lone(groups=groups, intergreens=all_foes("ab", 5))).message
+    assert message.endswith("group a's maximum red is 20 s. The least change: raise group a's maximum red to 25 s")
+    rules = [{"kind": "together", "groups": ["a", "b"]}]
+    message = design(lone(groups={"a": {}, "b": {}}, intergreens=all_foes("ab", 5), rules=rules)).message
+    assert message.endswith("drop the rule that groups a and b start together")
+
+
+def test_whole_seconds_never_come_from_rounding():
+    """As in appendix E.3 of the thesis, two greens a cycle fit only at half seconds."""
+    group = {"min_green": 2, "yellow": 0, "min_red": 2.5, "start_lost": 0, "end_lost": 0, "min_greens": 2}
+    network = lone(cycle=9, groups={"a": group})
+    assert check(network, design(network, continuous=True).plan) == []
+    result = design(network)
+    assert result.status == "infeasible"
+    assert "no plan in whole seconds" in result.message
+
+
+def test_sensitivity_of_two_phases_by_hand():
+    groups = {"a": with_flow(700), "b": with_flow(640), "c": with_flow(50)}
+    study = sensitivity(
+        lone(cycle={"min": 20, "max": 100}, groups=groups, intergreens=all_foes("ab", 5)), continuous=True
+    )
+    load = 1340 / 1800
+    assert study.critical_chain == ("a", "b")
+    assert study.cycle_by_growth[1.1] == pytest.approx(10 / (1 - 1.1 * load), rel=2e-3)
+    assert study.standing.growth == pytest.approx(0.9 / load, rel=1e-3)
+    assert study.what_if["intergreen from a to b: 1 s less"].cycle == pytest.approx(9 / (1 - load), rel=2e-3)
+    assert min(filter(None, study.delay_by_cycle.values())) == pytest.approx(study.standing.delay, rel=1e-3)

@@ -1,0 +1,101 @@
+import math
+
+import pytest
+from helpers import lone, plan_of
+
+from designer.model.plan import Timing
+from designer.traffic.traffic_model import TrafficModel
+from intergreen import Network, Plan
+
+EVEN = {"variance": 0}
+
+
+def queue(network, plan, name, junction="main"):
+    return TrafficModel(network).estimate(plan).queues[junction][name]
+
+
+def one_lane(flow, **lane):
+    return lone(groups={"a": {"queues": [{"flow": flow, **lane}]}})
+
+
+def test_even_arrivals_give_the_uniform_delay_stops_and_queue():
+    found = queue(one_lane(600, **EVEN), plan_of(60, a=(0, 30)), "a.1")
+    assert found.delay == pytest.approx(30**2 / (2 * 60 * (1 - 1 / 3)), rel=0.01)
+    assert found.stops == pytest.approx(0.5 / (1 - 1 / 3), rel=0.05)
+    assert (found.saturation, found.queue) == pytest.approx((2 / 3, 5), rel=0.01)
+
+
+def test_random_arrivals_add_millers_overflow_queue():
+    overflow = math.exp(-1.33 * math.sqrt(15) * 0.2 / 0.8) / (2 * 0.2)
+    found = queue(one_lane(720), plan_of(60, a=(0, 30)), "a.1")
+    assert found.delay == pytest.approx(30**2 / (2 * 60 * 0.6) + overflow / 0.2, rel=0.01)
+
+
+def test_overload_gives_the_deterministic_wait():
+    found = queue(one_lane(1170, **EVEN), plan_of(60, a=(0, 30)), "a.1")
+    assert found.delay == pytest.approx(15 + 0.3 * 1800, rel=0.08)
+
+
+def test_a_peak_beyond_capacity_piles_up_and_clears():
+    plan = plan_of(60, a=(0, 30))
+    peaked, flat = (queue(one_lane(600, profile=shape, **EVEN), plan, "a.1") for shape in ([2, 1, 0.5, 0.5], []))
+    # 300 too many an hour for 15 minutes, then 300 to spare: a triangle of 75 vehicles by half an hour.
+    assert peaked.delay - flat.delay == pytest.approx(75 * 1800 / 2 / 600, rel=0.06)
+
+
+def two_signals(dispersion=0.0, storage=None, share=1):
+    onward = [{"junction": "B", "queue": "a.1", "time": 20, "share": share}]
+    first = {"groups": {"a": {"queues": [{"flow": 600, "onward": onward, **EVEN}]}}}
+    second = {"groups": {"a": {"queues": [{"flow": 600 * share, "storage": storage, **EVEN}]}}}
+    return Network.model_validate({"dispersion": dispersion, "junctions": {"A": first, "B": second}})
+
+
+def offset_by(seconds, cycle=60):
+    green = {"a": [(0, 30)]}
+    return Plan(junctions={"A": Timing(cycle=60, greens=green), "B": Timing(cycle=cycle, offset=seconds, greens=green)})
+
+
+def test_a_platoon_meets_green_or_red_as_the_offset_says():
+    assert queue(two_signals(), offset_by(20), "a.1", "B").delay == pytest.approx(0, abs=0.05)
+    # 7.5 vehicles come in 15 s, then 2.5 in 15 s, all on red; the 10 leave in 20 s.
+    assert queue(two_signals(), offset_by(50), "a.1", "B").delay == pytest.approx((56.25 + 131.25 + 100) / 10, rel=0.01)
+    assert queue(two_signals(dispersion=0.5), offset_by(20), "a.1", "B").delay > 1
+
+
+def test_between_different_cycles_traffic_arrives_evenly():
+    found = queue(two_signals(), offset_by(20, cycle=50), "a.1", "B")
+    assert found.delay == pytest.approx(20**2 / (2 * 50 * (1 - 1 / 3)), rel=0.01)
+
+
+def test_a_short_link_blocks_back():
+    network = two_signals(storage=3).model_dump(exclude_unset=True)
+    network["junctions"]["A"]["queues"]["a.1"]["movements"][0]["onward"][0]["time"] = 2
+    network = Network.model_validate(network)
+    assert queue(network, offset_by(2), "a.1", "A").saturation < 0.7
+    assert queue(network, offset_by(32), "a.1", "A").saturation > 1.5  # some 4 of each cycle's 10 get in
+
+
+def test_a_shared_lane_needs_both_arrows():
+    network = lone(groups={"a": {}, "b": {}}, queues={"q": {"movements": [{"group": g, "flow": 200} for g in "ab"]}})
+    assert queue(network, plan_of(60, a=(0, 25), b=(0, 25)), "q").saturation == pytest.approx(400 / 750, rel=0.01)
+    assert queue(network, plan_of(60, a=(0, 25), b=(30, 55)), "q").saturation > 1.5
+
+
+@pytest.mark.parametrize("opposing", [200, 600])
+def test_giving_way_leaves_tanners_capacity(opposing):
+    minor = {"flow": 900, "gives_way_to": ["major"], "waiting_places": 0}
+    major = {"flow": opposing}
+    network = lone(groups={"a": {}}, queues={"minor": {"movements": [minor]}, "major": {"movements": [major]}})
+    rate = opposing / 3600
+    tanner = opposing * (1 - 2 * rate) * math.exp(-rate * 3.5) / (1 - math.exp(-rate * 2.5))
+    assert 900 / queue(network, plan_of(60, a=(0, 30)), "minor").saturation == pytest.approx(tanner, rel=0.04)
+
+
+def test_a_loop_settles_with_all_its_traffic():
+    def stop(following):
+        onward = [{"junction": following, "queue": "a.1", "time": 30, "share": 0.5}]
+        return {"groups": {"a": {"queues": [{"flow": 600, "onward": onward}]}}}
+
+    network = Network.model_validate({"junctions": {"A": stop("B"), "B": stop("A")}})
+    first, second = (queue(network, offset_by(30), "a.1", name) for name in "AB")
+    assert (first.saturation, first.delay) == pytest.approx((2 / 3, second.delay), rel=0.02)

@@ -1,0 +1,43 @@
+"""Files that the first release wrote, for the sample arterial, still open whole and mean the same."""
+
+import tomllib
+
+from helpers import ROOT, SAMPLES
+
+import intergreen
+from designer.files.formats import network_text
+from exporters.sumo.write.static import programs_text
+
+FILES = ROOT / "tests/data/format-1"
+NETWORK = intergreen.read_network(FILES / "network.toml")
+PLAN = intergreen.read_plan(FILES / "plan.json", NETWORK)
+
+
+def test_a_network_and_its_plan_give_the_same_programs():
+    assert tomllib.loads(network_text(NETWORK)) == tomllib.loads((FILES / "network.toml").read_text(encoding="utf-8"))
+    assert programs_text(NETWORK, PLAN) == (FILES / "signals.add.xml").read_text(encoding="utf-8")
+
+
+def test_controller_xml_holds_that_network_and_plan(tmp_path):
+    intergreen.import_files([FILES / "controller.xml"]).save(tmp_path)
+    network = intergreen.read_network(tmp_path / "network.toml")
+    assert network.model_dump() == NETWORK.model_dump()
+    assert intergreen.read_plan(tmp_path / "plan.json", network) == PLAN
+
+
+def test_a_site_has_all_its_counts():
+    legs = tomllib.loads((FILES / "site.toml").read_text(encoding="utf-8"))["legs"]
+    site = intergreen.read_site(FILES / "site.toml")
+    assert {name: set(leg.turns) for name, leg in site.legs.items()} == {
+        n: set(leg["turns"]) for n, leg in legs.items()
+    }
+
+
+def test_a_network_keeps_its_own_rules_unless_a_standard_is_named():
+    def broken(**options):
+        config, programs = SAMPLES / "arterial/arterial.sumocfg", [FILES / "signals.add.xml"]
+        result = intergreen.validate(config, programs, seeds=2, demand_change=0, network=NETWORK, **options)
+        return {violation.rule for violation in result.violations}
+
+    assert broken() == set()
+    assert "protected turn" in broken(standard="existing")  # that release dropped the arterial's arrows

@@ -1,0 +1,73 @@
+"""Budgeting, against a clock that the tests turn."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from intergreen import InputError
+from simulation.runs.budget import Budget, check_budget
+
+
+def budget_of(seconds=100, runs=None, durations=(4,), workers=2):
+    clock = SimpleNamespace(now=0)
+    runner = SimpleNamespace(workers=workers, durations=list(durations), scenario=SimpleNamespace(path=Path("s")))
+    return Budget(runner, 0, seconds, runs, lambda: clock.now), clock
+
+
+def test_the_runs_left_are_those_that_end_before_the_deadline():
+    budget, clock = budget_of()
+    assert (budget.deadline, budget.runs_left()) == (98, 48)  # 2 s are for writing; 24 turns of 4 s on 2 workers
+    clock.now = 91
+    assert (budget.runs_left(), budget.spent) == (2, 0.91)
+    clock.now = 120
+    assert (budget.runs_left(), budget.spent) == (0, 1)
+
+
+def test_recent_runs_set_the_pace_and_one_slow_run_does_not():
+    assert budget_of(durations=[30] * 20 + [2] * 7 + [50])[0].run_seconds == 2
+
+
+def test_the_comparison_and_the_report_get_their_time():
+    budget, _ = budget_of()
+    assert budget.deadline_reserving(5) == pytest.approx(98 - 3 * 4 * 1.35)
+    budget.set_aside(6)
+    assert (budget.reserve(0.05).seconds, budget.deadline) == (5, 87)
+    budget.set_aside(1000)
+    assert budget.deadline == pytest.approx(87 - 100 / 6)
+
+
+def test_a_late_model_search_leaves_time_to_race_its_plans():
+    budget, clock = budget_of()
+    assert budget.search_limit(0.06).seconds == 6
+    clock.now = 90
+    assert budget.search_limit(0.06).seconds == 2
+
+
+@pytest.mark.parametrize("workers", [1, 16])
+def test_with_a_number_of_runs_neither_the_clock_nor_the_cores_count(workers):
+    budget, clock = budget_of(runs=40, workers=workers)
+    budget.count(10)
+    clock.now = 10_000
+    assert (budget.runs_left(), budget.spent, budget.batch, budget.deadline_reserving(4)) == (30, 0.25, 4, None)
+    assert (budget.search_limit(0.1).moves, budget.search_limit(0.1).seconds) == (2400, float("inf"))
+    assert (budget.part(0.5).runs_left(), budget.part(0.1).runs_left()) == (20, 10)
+
+
+def test_time_that_is_left_out_is_given_back_to_a_part_and_to_the_whole():
+    whole, clock = budget_of()
+    clock.now = 22
+    part = whole.part(0.5)
+    clock.now, deadlines = 30, (whole.deadline, part.deadline)
+    part.leave_out(25)
+    assert (whole.deadline - deadlines[0], part.deadline - deadlines[1]) == (25, 8)
+    assert (whole.spent, part.spent) == (0.05, 0)
+
+
+def test_a_budget_that_cannot_work_is_named():
+    budget, _ = budget_of(seconds=20)
+    assert budget.first_deadline() == 5  # a survey, a plan, and two turns for two seeds of each side
+    assert "a budget of about 83 s" in str(budget.too_small(10))  # six turns with their margin, and 1.5 s
+    for seconds, runs in ((0, None), (float("inf"), None), (60, 9)):
+        with pytest.raises(InputError):
+            check_budget(seconds, runs)

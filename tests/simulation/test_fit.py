@@ -1,0 +1,49 @@
+"""Fitting capacities, to delays worked out by hand in place of SUMO's."""
+
+import math
+
+import pytest
+from helpers import all_foes, lone, plan_of
+
+from designer.traffic.traffic_model import TrafficModel
+from simulation.calibration.fit import STOP_PENALTY, Observation, fitted, residual_weights
+
+NETWORK = lone(groups={name: {"queues": [{"flow": 600}]} for name in "ab"}, intergreens=all_foes("ab", 5))
+
+
+def delay(green, saturation):
+    """Webster's uniform delay and Miller's overflow queue at 600 vehicles an hour and a cycle of 60 s, with stops."""
+    flow, load, capacity = 1 / 6, 600 / saturation, saturation / 3600 * green
+    degree = flow * 60 / capacity
+    overflow = math.exp(-1.33 * math.sqrt(capacity) * (1 - degree) / degree) / (2 * (1 - degree))
+    stops = (1 - green / 60) / (1 - load) + overflow / (flow * 60)
+    return (60 - green) ** 2 / (2 * 60 * (1 - load)) + overflow / flow + STOP_PENALTY * stops
+
+
+def observed(saturation_of_a):
+    return [
+        Observation(
+            plan_of(60, a=(0, green), b=(green + 5, 55)),
+            TrafficModel(NETWORK),
+            {("main", "a.1"): delay(green, saturation_of_a), ("main", "b.1"): delay(50 - green, 1800)},
+        )
+        for green in (26, 27, 26, 27)
+    ]
+
+
+def saturations(network):
+    return [queue.saturation for queue in network.junctions["main"].queues.values()]
+
+
+def test_the_fit_finds_the_lane_that_is_slower_than_measured_and_leaves_the_other():
+    assert saturations(fitted(NETWORK, observed(1500))) == pytest.approx([1500, 1800], rel=0.04)
+
+
+def test_a_model_that_is_right_stays_as_it_is():
+    assert saturations(fitted(NETWORK, observed(1800))) == saturations(fitted(NETWORK, [])) == [1800, 1800]
+
+
+def test_a_delay_that_the_model_misses_raises_that_queues_weight():
+    slow, right = residual_weights(TrafficModel(NETWORK), observed(1500))
+    ratio = math.sqrt(math.prod((delay(green, 1500) + 8) / (delay(green, 1800) + 8) for green in (26, 27)))
+    assert (slow, right) == pytest.approx((ratio ** (4 / 5), 1), rel=0.06)  # four runs, against one of no error

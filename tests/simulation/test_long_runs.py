@@ -1,0 +1,126 @@
+"""Clusters, kills and crashes. The scheduler and its workers listen on loopback alone."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+from helpers import ROOT, SAMPLES, command
+from scenarios import crossroads, two_phases
+
+import intergreen
+from simulation.scenario.process import sumo_program
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for a failing SUMO is a shell script")
+
+
+def started(stack, folder, *arguments):
+    folder.mkdir(exist_ok=True)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)], cwd=folder, env=os.environ | {"PYTHONPATH": str(ROOT)}, **quiet
+    )
+    stack.callback(lambda: (process.kill(), process.wait()))
+    return process
+
+
+def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
+    config = crossroads(tmp_path / "scenario", two_phases(40, 12))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
+    with ExitStack() as stack:
+        started(stack, tmp_path / "scheduler", "distributed.cli.dask_scheduler", "--port", port, *local)
+        options = ("--nthreads", 1, "--no-nanny", "--local-directory", ".", *local)
+        workers = [started(stack, tmp_path / name, "distributed.cli.dask_worker", address, *options) for name in "ab"]
+        here = intergreen.retime(config, runs=24, seed=3)
+
+        def progress(share, _):
+            if share > 0.4 and workers[0].poll() is None:
+                for file in config.parent.glob("*.xml"):  # the workers have their own copies by now
+                    file.rename(file.with_suffix(".gone"))
+                workers[0].kill()
+
+        there = intergreen.retime(config, runs=24, seed=3, scheduler=address, progress=progress)
+        corridor = intergreen.read_network(SAMPLES / "corridor.toml")
+        plans = [intergreen.coordinate(corridor, moves=50, scheduler=where).plan for where in (None, address)]
+    assert workers[0].returncode is not None
+    assert all(list((tmp_path / name).rglob("n.net.xml")) for name in "ab")
+    assert (there.verdict, there.programs, there.comparison) == ("better", here.programs, here.comparison)
+    assert plans[0] == plans[1]
+
+
+def killed_midway(config, out, *options):
+    line = [sys.executable, "-m", "intergreen", "retime", config, "-o", out, *map(str, options)]
+    process = psutil.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None and (
+        len(list(out.glob(".unfinished/*"))) < 14 or not (out / "best-so-far.json").exists()
+    ):
+        time.sleep(0.02)
+    process.kill()
+    assert process.wait() != 0
+
+
+@pytest.mark.parametrize("options", [("--runs", 30), ("--budget", 25)])
+def test_after_a_kill_the_same_command_resumes(tmp_path, options):
+    config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
+    killed_midway(config, out, *options)
+    assert "<tlLogic" in (out / "best-so-far.add.xml").read_text()
+    answer = json.loads(command("retime", config, "-o", out, "--json", *options).stdout)
+    assert (answer["status"], answer["notes"]) == ("better", ["an unfinished retiming was resumed"])
+    assert {path.name for path in out.iterdir()} == {
+        "network.toml",
+        "plan.json",
+        "report.html",
+        "runs.csv",
+        "signals.add.xml",
+    }
+    if options[0] == "--runs":
+        assert (out / "signals.add.xml").read_text() == intergreen.retime(config, runs=30).programs
+
+
+def test_changed_inputs_are_noticed(tmp_path):
+    config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
+    killed_midway(config, out, "--runs", 30)
+    (tmp_path / "r.rou.xml").write_text((tmp_path / "r.rou.xml").read_text().replace("0.15", "0.2"))
+    assert "had changed" in intergreen.retime(config, runs=30, checkpoints=out).notes[0]
+
+
+def flaky_sumo(folder, monkeypatch, fault):
+    """The real SUMO, behind a script that fails instead on its sixth call."""
+    real, _ = sumo_program()
+    (folder / "bin").mkdir(parents=True)
+    script = f'#!/bin/sh\necho >> "{folder}/calls"\n'
+    script += f'if [ $(wc -l < "{folder}/calls") -eq 6 ]; then {fault}; fi\nexec "{real}" "$@"\n'
+    (folder / "bin/sumo").write_text(script)
+    (folder / "bin/sumo").chmod(0o755)
+    (folder / "data").symlink_to(Path(real).parent.parent / "data")
+    monkeypatch.setenv("INTERGREEN_SUMO_HOME", str(folder))
+
+
+@posix_only
+@pytest.mark.parametrize(("fault", "said"), [("kill -9 $$", "code -9"), ("exec sleep 100", "hung")])
+def test_one_crashed_or_hung_run_is_tried_again(tmp_path, monkeypatch, fault, said):
+    config = crossroads(tmp_path, two_phases(40, 12))
+    expected = intergreen.retime(config, runs=12, workers=1).programs
+    flaky_sumo(tmp_path / "sumo", monkeypatch, fault)
+    monkeypatch.setattr("simulation.runs.runner._LEAST_PATIENCE", 1)
+    result = intergreen.retime(config, runs=12, workers=1)
+    assert result.programs == expected
+    assert said in result.notes[0]
+
+
+def test_a_hopeless_budget_is_refused_with_the_one_needed(tmp_path):
+    flow = '<flow id="f" from="wc" to="ce" end="400000" period="5"/>'
+    with pytest.raises(intergreen.InputError, match=r"needs a budget of about \d+ s"):
+        intergreen.retime(crossroads(tmp_path, two_phases(), flow, settings='<end value="400000"/>'), budget=6)

@@ -1,0 +1,114 @@
+"""The race and its loop, with scripted results in place of SUMO's."""
+
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import pytest
+
+from simulation.optimisation.race import Race, RaceEntry
+from simulation.optimisation.racing import RacingSearch
+from simulation.runs.budget import Budget
+from simulation.runs.comparison import compare
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.scenario.process import StoppedError
+
+
+def run_with(delay, teleports=0, **more):
+    return RunMeasures(100, delay, 1, 1, 0, 0, 0, teleports, 0, 0, 0, 60, **more)
+
+
+def race_of(**delays):
+    race = Race(range(4), old_teleports=1)
+    for name, own in delays.items():
+        entry = RaceEntry(name, name, RunLabel("race"))
+        for delay in own:
+            race.record(entry, delay if isinstance(delay, RunMeasures) else run_with(delay))
+    return race
+
+
+def names(entries):
+    return [entry.candidate for entry in entries]
+
+
+def test_one_lucky_seed_does_not_take_the_lead():
+    # The noise is the median of 4% and no spread, so 2%: 99.5 * 1.02 is more than 100 * 1.01.
+    assert names(race_of(lucky=[99.5], steady=[100] * 4).ranking()) == ["steady", "lucky"]
+    assert names(race_of(better=[98.5], steady=[100] * 4).ranking()) == ["better", "steady"]
+
+
+def test_contenders_lie_within_so_many_standard_errors_of_the_leader():
+    race = race_of(far=[110], near=[103], nearest=[101], leader=[100])  # a standard error is 4% here
+    assert names(race.contenders(4, z=0.3)) == ["leader", "nearest"]
+    assert names(race.contenders(4, z=1.5)) == ["leader", "nearest", "near"]
+    assert names(race_of(leader=[100, 100], rival=[100.5]).contenders(2, z=1)) == ["rival"]
+
+
+def test_teleports_beyond_the_old_programs_count_against_an_entry_and_weights_decide():
+    race = race_of(same=[run_with(100, 1)], more=[run_with(100, 3)], many=[run_with(100, 50)])
+    assert [entry.mean for entry in race.ranking()] == pytest.approx([100, 106, 115])
+    assert race_of(a=[run_with(10, weighted_delay=50)], b=[run_with(20, weighted_delay=40)]).leader.candidate == "b"
+
+
+class Scripted(RacingSearch):
+    """Makes the candidates in the order given, and then the last again and again. Each has a delay for each seed."""
+
+    def __init__(self, runs, **delays):
+        runner = SimpleNamespace(workers=1, durations=[], pool=ThreadPoolExecutor(1), call=lambda work: work())
+        super().__init__(runner, Race(range(4), 0), Budget(runner, 0, 60, runs), lambda share, step: None)
+        self.delays, self.waiting, self.ran = delays, list(delays), []
+
+    def variants(self, count):
+        made = [self.waiting.pop(0) if len(self.waiting) > 1 else self.waiting[0] for _ in range(count)]
+        return [lambda name=name: name for name in made]
+
+    def entry(self, candidate, number):
+        return RaceEntry(candidate, candidate, RunLabel("race", number))
+
+    def observe(self, entry, deadline):
+        delay = self.delays[entry.candidate][self.race.next_seed(entry)]
+        if delay is None:
+            raise StoppedError
+        self.ran.append(entry.candidate)
+        return run_with(delay)
+
+    def record(self, entry, observation):
+        self.race.record(entry, observation)
+
+
+def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor_one():
+    search = Scripted(24, lucky=[95, 106, 107, 108], best=[96, 99, 98, 97], poor=[150] * 4, worse=[170] * 4)
+    search.reserved_runs = 4
+    search.refine(search.runs_left() * 4)  # so half the runs are kept for choosing the winner
+    search.choose_winner()
+    assert search.race.leader.candidate == "best"
+    assert (search.ran.count("poor"), search.ran.count("worse")) == (1, 1)
+    assert search.budget.runs_left() >= 4
+
+
+def test_the_same_programs_are_run_once_and_a_run_that_fails_is_left_out():
+    search = Scripted(12, a=[100] * 4, failing=[None] * 4)
+    assert search.run_batch([], search.variants(2))
+    assert search.run_batch([], [lambda: "a"])
+    assert (search.ran, list(search.race.entries), search.budget.counted) == (["a"], ["a"], 3)
+    assert not search.run_batch([], search.variants(1))
+
+
+def test_a_leader_that_stands_alone_needs_only_a_second_seed():
+    search = Scripted(40, good=[100] * 4, poor=[150] * 4)
+    search.run_batch([], search.variants(2))
+    search.choose_winner()
+    assert search.ran == ["good", "poor", "good"]
+
+
+def test_a_comparison_counts_only_whole_pairs_and_needs_two():
+    def new(seed):
+        if seed == 2:
+            raise StoppedError
+        return run_with(10 + seed)
+
+    runner = SimpleNamespace(pool=ThreadPoolExecutor(2))
+    old = {1: run_with(21), 2: run_with(22), 3: run_with(23), 4: None}.get
+    comparison = compare(runner, [1, 2, 3, 4], old, new)
+    assert (comparison.seeds, comparison.change("delay").high) == ((1, 3), -10)
+    assert compare(runner, [1, 2, 4], old, new) is None
