@@ -57,6 +57,7 @@ def retimed(config: Path, *options: object) -> dict:
     """Memory is the peak of the command and its SUMO processes together."""
     started, peak, answer = time.monotonic(), 0, config.with_name("answer.json")
     line = [sys.executable, "-m", "intergreen", "retime", config, "-o", config.with_name("out"), "--json", *options]
+    line += ["--standard", "simulation"]  # netconvert made the old programs up
     with answer.open("w") as file:
         process = psutil.Popen(list(map(str, line)), stdout=file, cwd=ROOT)
         while process.poll() is None:

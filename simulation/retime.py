@@ -5,11 +5,10 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from pathlib import Path
 
-from designer.coordination.coordinate import Progress, prepare_compiled_code
+from designer.coordination.coordinate import Progress
 from designer.coordination.space import Restrictions
 from designer.files.formats import PathLike
 from designer.model.network import Network
-from designer.solvers.compiled import Compilation
 from simulation.modes.closing import closed, left_alone
 from simulation.modes.day import retime_day
 from simulation.modes.rerouting import retime_with_route_choice
@@ -51,9 +50,8 @@ def retime(
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only)
     request = Request(budget, runs, seed, network, standard, restrictions, tuple(periods), route_choice)
     progress(0, "reading the scenario")
-    compilation = Compilation(prepare_compiled_code)
     with running(Path(scenario), workers, scheduler) as runner:
-        setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints), compilation)
+        setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
         if not setup.signals.junctions:
             return left_alone(setup)
         allowance, retime_window = setup.budget(started), partial(_retime_window, setup)

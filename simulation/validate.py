@@ -72,12 +72,16 @@ def validate(
         runner = stack.enter_context(running(Path(scenario), workers, scheduler))
         old = _Side(runner, read_roads(runner.scenario.net), [])
         if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
+            if standard is not None:
+                raise InputError(
+                    "a standard holds programs to those of the same scenario; leave it out for two scenarios"
+                )
             other = stack.enter_context(running(paths[0], workers, scheduler))
             new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
         else:
             new, programs_run = old._replace(added=[quiet_text(path) for path in paths]), _programs(paths, old)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
-        audit = Audit(new.runner.scenario, new.roads, audited, network, standard if new.runner is runner else None)
+        audit = Audit(new.runner.scenario, new.roads, audited, network, standard)
         if new.runner is not runner:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         progress(0, "finding corridors")

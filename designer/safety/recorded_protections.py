@@ -23,6 +23,9 @@ def protection_breaches(
             )
         if junction.min_arrow and head.group is not None and head.gives_way_to:
             yield from _arrows(junction, head, head.group, Light(recording, column), lights)
+        if junction.min_arrow and head.group is not None and head.always_gives_way and "G" in column:
+            message = f"a link of group {head.group} has priority, but must always give way"
+            yield Breach("priority", (head.group,), recording[column.index("G")][0], 1, message)
     for red in junction.kept_reds:
         if columns := [column for head, column in rights if head.group in red.groups]:
             is_closed = ("r" if set(letters) <= set("ru") else "G" for letters in zip(*columns, strict=True))

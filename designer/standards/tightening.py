@@ -1,60 +1,65 @@
 """A junction from a file, put under a standard."""
 
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from designer.model.junction import Junction
+from designer.model.protections import ProtectedTurn
 from designer.model.signals import Head, Permitted, SignalGroup
 
-_Limit = TypeVar("_Limit", float, float | None)
 
-
-def under_standard(stated: Junction, wanted: Junction, others: Sequence[Junction]) -> Junction:
+def under_standard(stated: Junction, wanted: Junction, unedited: Junction) -> Junction:
     """The stated junction with all rules of the `wanted` one, and with every stricter rule that its user added.
 
-    `others` is the same signal under each built-in standard. A value found there is not the user's, so it gives way.
-    All have the same groups and heads.
+    `unedited` is the signal under the standard that the file was written for. A value found there is not the user's,
+    so it gives way. All three have the same groups and heads.
     """
-    rows = {a: dict(stated.intergreens.get(a, {})) for a in stated.groups}
+    dropped = (_pairs(stated) & _pairs(unedited)) - _pairs(wanted)  # foes that only the file's standard knows
+    rows = {
+        a: {b: s for b, s in stated.intergreens.get(a, {}).items() if frozenset((a, b)) not in dropped}
+        for a in stated.groups
+    }
     for a, row in wanted.intergreens.items():
         rows[a] |= {b: max(seconds, rows[a].get(b, seconds)) for b, seconds in row.items()}
-    permitted = _permitted(stated, wanted)
-    longest = _lower(stated.cycle.max, wanted.cycle.max, [other.cycle.max for other in others])
+    permitted = [
+        pair for pair in _permitted(stated, wanted) if frozenset((pair.group, pair.gives_way_to)) not in dropped
+    ]
+    heads = [_head(*alike, permitted) for alike in zip(stated.heads, wanted.heads, unedited.heads, strict=True)]
+    longest = _stricter(min, stated.cycle, wanted.cycle, unedited.cycle, "max")
     rules: dict[str, Any] = {
         "cycle": {"min": min(stated.cycle.min, longest), "max": longest},
         "groups": {
-            name: _group(group, wanted.groups[name], [other.groups[name] for other in others])
-            for name, group in stated.groups.items()
+            name: _group(own, wanted.groups[name], unedited.groups[name]) for name, own in stated.groups.items()
         },
         "intergreens": {a: row for a, row in rows.items() if row},
         "permitted": permitted,
         "rules": [r for r in stated.rules if r.kind != "together-or-apart" or not _are_foes(wanted, *r.groups)],
-        "heads": [_head(own, head, permitted) for own, head in zip(stated.heads, wanted.heads, strict=True)],
-        "min_arrow": wanted.min_arrow,
-        "arrow_all_red": wanted.arrow_all_red,
+        "heads": heads,
+        "protected_turns": list(_protected_turns(stated, wanted, unedited, heads)),
+        "kept_reds": [*wanted.kept_reds, *(red for red in stated.kept_reds if red not in unedited.kept_reds)],
     }
-    if stated.min_arrow not in (None, *(other.min_arrow for other in others)):
-        rules["min_arrow"] = max(stated.min_arrow or 0, wanted.min_arrow or 0)
-    for key in ("protected_turns", "kept_reds"):
-        added = [rule for rule in getattr(stated, key) if all(rule not in getattr(other, key) for other in others)]
-        rules[key] = [*getattr(wanted, key), *added]
+    rules |= {key: _stricter(max, stated, wanted, unedited, key) for key in ("min_arrow", "arrow_all_red")}
     fields = {key: getattr(stated, key) for key in stated.model_fields_set} | rules
     return Junction.model_validate({key: value for key, value in fields.items() if key not in rules or value})
 
 
-def _lower(stated: _Limit, wanted: _Limit, usual: Sequence[_Limit]) -> _Limit:
-    if stated is None or stated in usual:
-        return wanted
-    return stated if wanted is None else min(stated, wanted)
+def _stricter(choose: Any, stated: object, wanted: object, unedited: object, key: str) -> Any:
+    """The wanted value of a key, or else the user's if `choose` prefers that. None sets no limit."""
+    own, value = getattr(stated, key), getattr(wanted, key)
+    if own is None or own == getattr(unedited, key):
+        return value
+    return own if value is None else choose(own, value)
 
 
-def _group(stated: SignalGroup, wanted: SignalGroup, others: Sequence[SignalGroup]) -> SignalGroup:
+def _group(stated: SignalGroup, wanted: SignalGroup, unedited: SignalGroup) -> SignalGroup:
     rules = {key: max(getattr(stated, key), getattr(wanted, key)) for key in ("min_green", "yellow", "red_amber")}
-    is_usual = any(stated.min_red == other.min_red for other in others)
-    rules["min_red"] = wanted.min_red if is_usual else max(stated.min_red, wanted.min_red)
-    rules["max_red"] = _lower(stated.max_red, wanted.max_red, [other.max_red for other in others])
-    rules["may_stay_green"] = wanted.may_stay_green
+    for key, choose in (("min_red", max), ("max_red", min), ("may_stay_green", min)):
+        rules[key] = _stricter(choose, stated, wanted, unedited, key)
     return SignalGroup.model_validate(stated.model_dump(exclude_unset=True) | rules)
+
+
+def _pairs(junction: Junction) -> set[frozenset[str]]:
+    return {frozenset((pair.group, pair.gives_way_to)) for pair in junction.permitted}
 
 
 def _are_foes(junction: Junction, a: str, b: str) -> bool:
@@ -73,9 +78,29 @@ def _permitted(stated: Junction, wanted: Junction) -> list[Permitted]:
     return [pair for ends, pair in pairs.items() if not _are_foes(stated, *ends) and not _are_foes(wanted, *ends)]
 
 
-def _head(stated: Head, wanted: Head, permitted: Sequence[Permitted]) -> Head:
-    """It gives way as the standard has it, and to the further groups that its user permits."""
+def _head(stated: Head, wanted: Head, unedited: Head, permitted: Sequence[Permitted]) -> Head:
+    """It gives way as the standard has it, and to the further groups that are still permitted with it."""
     foes = {pair.gives_way_to for pair in permitted if pair.group in stated.groups}
-    gives_way_to = dict.fromkeys([*wanted.gives_way_to, *(foe for foe in stated.gives_way_to if foe in foes)])
-    rules = {"gives_way_to": tuple(gives_way_to), "always_gives_way": wanted.always_gives_way}
+    rules = {
+        "gives_way_to": tuple(dict.fromkeys([*wanted.gives_way_to, *(f for f in stated.gives_way_to if f in foes)])),
+        "always_gives_way": _stricter(max, stated, wanted, unedited, "always_gives_way"),
+    }
     return stated.model_copy(update={key: value for key, value in rules.items() if value != getattr(stated, key)})
+
+
+def _protected_turns(
+    stated: Junction, wanted: Junction, unedited: Junction, heads: Sequence[Head]
+) -> Iterator[ProtectedTurn]:
+    """The standard's, clear of all that their heads now give way to, and the user's; the strictest of any two alike."""
+    turns = [turn for turn in stated.protected_turns if turn not in unedited.protected_turns]
+    for usual, head in zip(wanted.heads, heads, strict=True):
+        if turn := wanted.protection_of(usual):
+            turns.append(turn.model_copy(update={"clear_of": head.gives_way_to}))
+    alike: dict[tuple[str, frozenset[str]], list[ProtectedTurn]] = {}
+    for turn in turns:
+        alike.setdefault((turn.group, frozenset(turn.clear_of)), []).append(turn)
+    for own in alike.values():
+        drops = [turn.drop_before for turn in own if turn.drop_before is not None]
+        rules = {key: max(getattr(turn, key) for turn in own) for key in ("min_green", "all_red")}
+        rules["drop_before"] = max(drops) if len(drops) == len(own) else None
+        yield own[0].model_copy(update={key: value for key, value in rules.items() if value != getattr(own[0], key)})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+from designer.coordination.coordinate import prepare_compiled_code
 from designer.coordination.space import Restrictions
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -86,14 +87,20 @@ class Setup:
         return budget
 
 
-def set_up(request: Request, runner: Runner, checkpoints: Path | None, compilation: Compilation) -> Setup:
-    """Reads the net and its signals' rules, and gives the runner its checkpoint and the groups' weights."""
+def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
+    """Reads the net and its signals' rules, and gives the runner its checkpoint and the groups' weights.
+
+    If there is a signal to retime, compiling starts, to go on beside the first run of SUMO.
+    """
     scenario, held, edited = runner.scenario, request.restrictions, None
     if checkpoints is not None:
         runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario.inputs))
     roads = read_roads(scenario.net)
-    signals = read_signals(scenario, roads, request.network, held.locked, request.standard, held.cycle)
+    signals = read_signals(
+        scenario, roads, request.network, held.locked, request.standard, held.cycle, held.offsets_only
+    )
     if request.network and signals.junctions:
         edited = signals.applied_to(request.network)
         runner.weights = Weights.of(edited, roads)
+    compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
     return Setup(request, runner, roads, signals, edited, compilation)

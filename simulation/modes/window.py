@@ -149,7 +149,9 @@ class Window:
             plan=winner.candidate.plan,
             programs=winner.programs,
             evidence=details_of(self._setup.roads, self._comparison, self._trajectories),
-            taken_away=taken_away(scenario, self._setup.roads, optimiser.network, winner.candidate.plan),
+            taken_away=taken_away(
+                scenario, self._setup.roads, optimiser.network, winner.candidate.plan, signals.raised
+            ),
             _kept=kept,
         )
 

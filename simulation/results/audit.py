@@ -1,7 +1,7 @@
 """The lights that SUMO really showed, put through the safety check."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -20,6 +20,7 @@ from simulation.scenario.signals import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 
+_WAITS = ("cycle", "maximum red", "wait for a kept red")
 _CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
 
@@ -106,8 +107,13 @@ class Audit:
         return breach.rule in ("service", "always green")
 
 
-def taken_away(scenario: Scenario, roads: Roads, network: Network, plan: Plan) -> dict[str, tuple[str, ...]]:
-    """By signal, each protection of the program in force that the plan's lights do not give."""
+def taken_away(
+    scenario: Scenario, roads: Roads, network: Network, plan: Plan, raised: Collection[str] = ()
+) -> dict[str, tuple[str, ...]]:
+    """By signal, each protection of the program in force that the plan's lights do not give.
+
+    At the signals under `raised`, the user's cycle has raised the limits on waits, and a note says so already.
+    """
     audit = Audit(scenario, roads, plan.junctions)
     timings = {name: timing for name, timing in plan.junctions.items() if name in audit.rules}
     old = {name: _repeated(scenario.programs[name].phases) for name in timings}
@@ -117,6 +123,7 @@ def taken_away(scenario: Scenario, roads: Roads, network: Network, plan: Plan) -
     }
     cycles = {name: timing.cycle for name, timing in timings.items()}
     lost = audit.violations([audit.breaches(old)], [audit.breaches(new)], cycles)
+    lost = [violation for violation in lost if violation.junction not in raised or violation.rule not in _WAITS]
     lost.sort(key=lambda violation: (violation.junction, violation.rule, violation.groups))
     return {
         name: tuple(violation.message for violation in own)

@@ -9,6 +9,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check_timing
+from designer.safety.spells import longest_arrow, longest_red
 from designer.standards.standard import BUILT_IN, standard_named
 from designer.standards.tightening import under_standard
 from exporters.sumo.read.net import Connection, Roads
@@ -19,13 +20,17 @@ from simulation.scenario.configuration import Scenario
 
 @dataclass
 class Signals:
-    """`old` has each program's order and times, and `unchanged` those that are safe plans as they stand."""
+    """`old` has each program's order and times, and `unchanged` those that are safe plans as they stand.
+
+    `raised` are those whose standard limits waits, and whose limits a fixed cycle has raised.
+    """
 
     junctions: dict[str, Junction] = field(default_factory=dict)
     old: dict[str, Timing] = field(default_factory=dict)
     unchanged: dict[str, Timing] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    raised: set[str] = field(default_factory=set)
 
     @property
     def old_plan(self) -> Plan:
@@ -50,6 +55,7 @@ def read_signals(
     locked: Collection[str] = (),
     standard: str | None = None,
     cycle: int | None = None,
+    offsets_only: bool = False,
 ) -> Signals:
     """The rules are those that the standard takes from the old programs, with room for a fixed `cycle`.
 
@@ -74,7 +80,7 @@ def read_signals(
                 raise CannotRetimeError("the network file does not list it")
             program = scenario.programs[name]
             signal = read_signal(program, connections, roads, standard_named(standard))
-            if signal.mystery and by_standard and name not in locked:
+            if signal.mystery and by_standard:
                 unexplained = True
                 raise CannotRetimeError(signal.mystery)
             junction = signal.junction
@@ -83,7 +89,11 @@ def read_signals(
             if cycle is not None and by_standard and name not in locked:
                 junction, usual = allowing_cycle(junction, cycle), junction
                 signals.notes += _raised_limits(name, usual, junction, cycle)
+                if junction != usual and standard_named(standard).max_red:
+                    signals.raised.add(name)
             old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
+            if old and offsets_only and by_standard:
+                junction = _as_far_as_given(junction, old)
             if old and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
                 signals.unchanged[name] = old
             elif name in locked:
@@ -122,11 +132,25 @@ def stated_rules(
             "be added to its rules; leave out the standard, or the file"
         )
     try:
-        return under_standard(stated, wanted, list(implied.values()))
+        return under_standard(stated, wanted, implied["existing" if stated.min_arrow else "simulation"])
     except ValueError as error:
         raise InputError(
             f"junction {name!r} of the network file has rules that the standard rules out: {error}"
         ) from error
+
+
+def _as_far_as_given(junction: Junction, held: Timing) -> Junction:
+    """Greens that are held cannot grow, so no protection is longer than they make it.
+
+    That is less than the old program shows where its arrow starts during a foe's yellow, or its yellows differ.
+    """
+    arrows = ((turn, longest_arrow(junction, held, turn)) for turn in junction.protected_turns)
+    reds = ((red, longest_red(junction, held, red)) for red in junction.kept_reds)
+    rules = {
+        "protected_turns": tuple(t.model_copy(update={"min_green": min(t.min_green, s)}) for t, s in arrows if s > 0),
+        "kept_reds": tuple(r.model_copy(update={"min_red": min(r.min_red, s)}) for r, s in reds if s > 0),
+    }
+    return junction.model_copy(update={key: own for key, own in rules.items() if own != getattr(junction, key)})
 
 
 def _without_lights(junction: Junction) -> Junction:

@@ -148,7 +148,7 @@ def test_a_network_file_keeps_its_rules_unless_a_standard_is_named(with_arrows):
 def test_a_fixed_cycle_beyond_the_limit_gets_a_note(with_arrows):
     result = retime(with_arrows, runs=10, cycle=140)
     assert "signal c: the cycle of 140 s raises the longest cycle from 120 s" in result.notes
-    assert result.network.junctions["c"].cycle.max == 140
+    assert (result.network.junctions["c"].cycle.max, result.taken_away) == (140, {})
 
 
 def test_phases_that_last_for_ever_set_no_limits(tmp_path):
@@ -187,6 +187,40 @@ def test_the_ends_of_a_one_lane_bridge_stay_apart(tmp_path, standard):
 def test_another_order_of_three_ends_has_the_same_clearance(tmp_path):
     rows = signal_of(shuttle(tmp_path, "abd")).junction.intergreens
     assert [seconds for row in rows.values() for seconds in row.values()] == [23] * 6
+
+
+def test_a_bridge_keeps_its_clearance_though_another_stream_starts_sooner(tmp_path):
+    places = {"w": (-200, 0), "e": (200, 0), "s": (60, -150), "z": (150, -150)}
+    nodes = "".join(f'<node id="{n}" x="{x}" y="{y}"/>' for n, (x, y) in places.items())
+    nodes += "".join(f'<node id="{n}" x="{x}" y="0" type="traffic_light" tl="c"/>' for n, x in (("a", -60), ("b", 60)))
+    edges = "".join(f'<edge id="{a}{b}" from="{a}" to="{b}"/>' for a, b in ("wa", "ab", "be", "eb", "ba", "aw", "sb"))
+    links = {("wa", "ab"): 0, ("eb", "ba"): 1, ("sb", "be"): 2, ("ab", "be"): None, ("ba", "aw"): None}
+    ways = "".join(
+        f'<connection from="{a}" to="{b}" fromLane="0" toLane="0" uncontrolled="{k is None}"/>'
+        for (a, b), k in links.items()
+    )
+    more, trip = {"n.con.xml": f"<connections>{ways}</connections>"}, '<trip id="t" depart="0" from="wa" to="be"/>'
+    build(tmp_path, nodes, edges, trip, flags=["-x", "n.con.xml"], more=more)
+    order = [link.edge for link in sorted(read_roads(tmp_path / "n.net.xml").by_signal()["c"], key=lambda c: c.index)]
+    phases = [(20, "Grr"), (3, "yrr"), (4, "rrr"), (23, "rrG"), (20, "rGG"), (3, "ryy"), (27, "rrr")]
+    ordered = [(n, "".join(state[["wa", "eb", "sb"].index(edge)] for edge in order)) for n, state in phases]
+    junction = signal_of(
+        build(tmp_path, nodes, edges, trip, program(*ordered), ["-x", "n.con.xml"], more=more)
+    ).junction
+    west, east = (junction.heads[order.index(edge)].group for edge in ("wa", "eb"))
+    assert (junction.intergreen(west, east), junction.intergreen(east, west)) == (30, 30)
+
+
+def test_offsets_can_be_tuned_where_an_arrow_starts_during_the_oncoming_yellow(tmp_path):
+    phases = [(20, "rrrGGgrrrGGg"), (3, "rrryyGrrryyG"), (3, ARROWS), (3, yellow(ARROWS)), (20, NS), (3, yellow(NS))]
+    result = retime(crossroads(tmp_path, program(*phases)), runs=10, offsets_only=True)
+    assert [turn.min_green for turn in result.network.junctions["c"].protected_turns] == [3, 3]
+
+
+def test_a_turn_that_gave_way_to_somebody_unseen_may_not_get_priority(tmp_path):
+    careful = NS.replace("G", "g", 1)  # the right turn from the north has no foe in this phase
+    old = program((20, careful), (3, yellow(NS)), (2, RED), (20, EW), (3, yellow(EW)), (2, RED))
+    assert broken(crossroads(tmp_path, old), two_phases(name="new"), tmp_path) == {"priority"}
 
 
 def test_an_unregulated_node_keeps_apart_what_never_ran_together(tmp_path):

@@ -25,7 +25,12 @@ class Shown:
 
 
 def intergreens(
-    groups: dict[str, Shown], apart: Iterable[Pair], hidden: Collection[Pair], permitted: Iterable[Pair], cycle: float
+    groups: dict[str, Shown],
+    apart: Iterable[Pair],
+    hidden: Collection[Pair],
+    head_on: Collection[Pair],
+    permitted: Iterable[Pair],
+    cycle: float,
 ) -> dict[Pair, int]:
     """Whole seconds for each ordered pair of foes, never less than the yellow.
 
@@ -34,7 +39,7 @@ def intergreens(
     least the time to walk it; but never more than the program's own shortest gap.
 
     `hidden` pairs stay apart on the program's evidence alone. The way between them may be as long as a bridge, so
-    their all-red has no upper limit.
+    their all-red has no upper limit. Those that drive `head_on` keep their gap unless a whole green lies within it.
     """
     gaps = {(a, b): _gaps(groups[a].greens, groups[b].greens, cycle) for a, b in apart}
     conflicts = set(gaps) or set(hidden)
@@ -65,6 +70,8 @@ def intergreens(
             alike = [red for pair, red in all_red.items() if pair in hidden and (pair[0] == a or pair[1] == b)]
             wanted = max(wanted, group.yellow + max(alike, default=0)) if (a, b) not in direct else wanted
             wanted = max([wanted, *(gap for end, gap in seen if _is_next(end, gap, groups.values(), cycle))])
+        if (a, b) in head_on:
+            wanted = max([wanted, *(gap for end, gap in seen if not _holds_a_green(end, gap, groups.values(), cycle))])
         needed[a, b] = math.ceil(max(min(wanted, shortest), group.yellow) - 1e-6)
     return needed
 
@@ -84,6 +91,12 @@ def _is_next(end: float, gap: float, groups: Iterable[Shown], cycle: float) -> b
     """Whether no vehicles start sooner after a green's end."""
     starts = (start for other in groups if not other.crossing for start, length in other.greens if length < cycle)
     return all((start - end + 1e-6) % cycle > gap - 1e-3 for start in starts)
+
+
+def _holds_a_green(end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:
+    """Whether some vehicles both start and stop in the gap after a green's end."""
+    greens = (green for other in groups if not other.crossing for green in other.greens)
+    return any((start - end + 1e-6) % cycle + length < gap for start, length in greens)
 
 
 def _is_direct(ending: Shown, end: float, gap: float, groups: Iterable[Shown], cycle: float) -> bool:

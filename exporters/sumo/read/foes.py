@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from exporters.sumo.read.clearances import Pair
-from exporters.sumo.read.net import Connection
+from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, Program
 
 _LONGEST_CHANGE = 5  # seconds of giving way that may be no more than a foe's clearance
@@ -16,7 +16,8 @@ class Foes:
     """`links` and `group_of` are by position in the state; the latter has the positions that ever get green.
 
     The pairs of groups under `apart` are foes in the net. The net cannot show whether those under `hidden` are, and
-    the program never ran them together. `yields` has the groups that each position gives way to, and `always_minor`
+    the program never ran them together; those under `head_on` also drive towards each other, as over a bridge.
+    `yields` has the groups that each position gives way to, and `always_minor`
     the positions that never have priority. With `keeps_arrows`, a turn's letters count as evidence too.
     """
 
@@ -25,15 +26,19 @@ class Foes:
         program: Program,
         links: Mapping[int, Sequence[Connection]],
         group_of: Mapping[int, str],
-        left_hand: bool,
+        roads: Roads,
         keeps_arrows: bool,
     ) -> None:
         self._program, self._links, self._group_of = program, links, group_of
         self._letters = [set(column) for column in zip(*(state for _, state in program.phases), strict=True)]
-        self._far_turns = ("left", "u-turn", "right") if left_hand else ("left", "u-turn")
+        self._far_turns = ("left", "u-turn", "right") if roads.left_hand else ("left", "u-turn")
         self._keeps_arrows = keeps_arrows
         self.apart: set[Pair] = set()
         self.hidden: set[Pair] = set()
+        self.head_on: set[Pair] = set()
+        driven = [link for own in links.values() for link in own if link.mode != "pedestrian"]
+        nodes = {link.node for link in driven}
+        self._bound_for = {link: roads.next_of(nodes, link.to_edge) for link in driven if len(nodes) > 1}
         self.yields: dict[int, set[str]] = defaultdict(set)
         self.always_minor: set[int] = set()
         self._rivals: set[tuple[int, int]] = set()  # positions that meet, from different roads
@@ -137,6 +142,8 @@ class Foes:
         from_two_roads = [(a, b) for a, b in unknown if a.edge != b.edge]
         if unknown and not together:
             self.hidden |= self._both_ways(i, j)
+            if any(self._bound_for.get(a) == b.node != a.node == self._bound_for.get(b) for a, b in unknown):
+                self.head_on |= self._both_ways(i, j)
             if from_two_roads:
                 self._rivals.add((i, j))
         elif together and together["gG"] and "GG" not in together and any(a.node == b.node for a, b in from_two_roads):

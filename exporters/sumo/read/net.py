@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from exporters.common.safe_xml import root_of, stream
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
+_MOST_EDGES = 20  # between two nodes of one controller
 _RAIL_NODES = ("rail_signal", "rail_crossing")
 
 
@@ -87,6 +90,20 @@ class Roads:
             if connection.signal is not None:
                 controlled[connection.signal].append(connection)
         return dict(controlled)
+
+    def next_of(self, nodes: Collection[str], edge: str) -> str | None:
+        """The first of these nodes that an edge leads to, straight on."""
+        for _ in range(_MOST_EDGES):
+            if self.edges[edge].end in nodes:
+                return self.edges[edge].end
+            if edge not in self._straight_on:
+                break
+            edge = self._straight_on[edge]
+        return None
+
+    @cached_property
+    def _straight_on(self) -> dict[str, str]:
+        return {c.edge: c.to_edge for c in self.connections if c.turn == "through" and c.mode != "pedestrian"}
 
 
 def read_roads(path: Path) -> Roads:

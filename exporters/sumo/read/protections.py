@@ -91,6 +91,8 @@ class Protections:
             links = self.links.get(index, ())
             if head.group is None or head.always_gives_way or not self.standard.min_arrow:
                 continue
+            if self.junction.groups[head.group].mode == "pedestrian":
+                continue
             is_turn = any(link.turn != "through" for link in links)
             if is_turn or (head.gives_way_to and self.program.showing(index, "g")):
                 alike.setdefault((head.group, head.gives_way_to), []).append(index)
@@ -149,7 +151,8 @@ class Protections:
     def _named(self, positions: Sequence[int]) -> str:
         turns: dict[str, dict[str, None]] = {}
         for link in (link for index in positions for link in self.links.get(index, ())):
-            turns.setdefault(self.roads.edges[link.edge].side, {})[_TURNS[link.turn]] = None
+            if link.edge in self.roads.edges:  # a crossing may share the position
+                turns.setdefault(self.roads.edges[link.edge].side, {})[_TURNS[link.turn]] = None
         return " and ".join(f"the {' and '.join(own)} from the {side}" for side, own in turns.items())
 
     def _kept_reds(self) -> Iterator[KeptRed]:

@@ -74,7 +74,7 @@ class _Reader:
         self.members = self._group_positions()
         self.group_of = {index: name for name, indices in self.members.items() for index in indices}
         self.shown = {name: self._shown(indices) for name, indices in self.members.items()}
-        self.foes = Foes(program, self.links, self.group_of, roads.left_hand, keeps_arrows=bool(standard.min_arrow))
+        self.foes = Foes(program, self.links, self.group_of, roads, keeps_arrows=bool(standard.min_arrow))
 
     def signal(self) -> Signal:
         if all(length >= self.program.cycle for shown in self.shown.values() for _, length in shown.greens):
@@ -82,7 +82,7 @@ class _Reader:
         foes, cycle, names = self.foes, self.program.cycle, list(self.members)
         pairs = sorted({(self.group_of[index], foe) for index, groups in foes.yields.items() for foe in groups})
         both_ways = sorted({*pairs, *((b, a) for a, b in pairs)})
-        needed = intergreens(self.shown, sorted(foes.apart), foes.hidden, both_ways, cycle)
+        needed = intergreens(self.shown, sorted(foes.apart), foes.hidden, foes.head_on, both_ways, cycle)
         if max(needed.values(), default=0) > LONGEST_CYCLE / 4:
             raise CannotRetimeError("its program holds a clearance of several minutes")
         rows = {a: {b: float(needed[a, b]) for b in names if (a, b) in needed} for a in names}
