@@ -68,9 +68,9 @@ def _are_foes(junction: Junction, a: str, b: str) -> bool:
 
 def _permitted(stated: Junction, wanted: Junction) -> list[Permitted]:
     """Foes that either junction keeps apart stay apart."""
-    pairs = {(pair.group, pair.gives_way_to): pair for pair in stated.permitted}
+    pairs = {(pair.group, pair.gives_way_to): pair for pair in (*wanted.permitted, *stated.permitted)}
     for pair in wanted.permitted:
-        own = pairs.setdefault((pair.group, pair.gives_way_to), pair)
+        own = pairs[pair.group, pair.gives_way_to]
         starts = [seconds for seconds in (own.head_start, pair.head_start) if seconds is not None]
         stricter = {"yellow_trap": own.yellow_trap and pair.yellow_trap, "head_start": max(starts, default=None)}
         if any(getattr(own, key) != value for key, value in stricter.items()):

@@ -43,6 +43,7 @@ def street(times, flows=(600, 600, 600), side=300, cycle=None):
     return Network.model_validate({"junctions": junctions})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["annealing", "surrogate", "both"])
 def test_the_search_finds_the_enumerated_optimum(search):
     network = street([17], flows=(600, 600), cycle=36)
@@ -120,6 +121,7 @@ def test_rules_and_fixed_offsets_are_kept():
     assert [v.rule for v in check(network, IN_FORCE) if v.junction == "Church"] == ["rule"]
 
 
+@pytest.mark.slow
 def test_no_plan_is_a_status_with_a_reason():
     result = coordinate(
         lone(cycle=30, groups={g: with_flow(100, min_green=12) for g in "ab"}, intergreens=all_foes("ab", 5))
@@ -130,6 +132,7 @@ def test_no_plan_is_a_status_with_a_reason():
     )
 
 
+@pytest.mark.slow
 def test_objectives_and_weights_pull_their_way():
     plain, fewest_stops = (coordinate(CORRIDOR, objective=aim, moves=1500) for aim in ("delay", "stops"))
     assert fewest_stops.estimate.stops < plain.estimate.stops
@@ -173,6 +176,7 @@ def test_a_band_is_the_longest_run_of_seconds_that_get_through(seed):
     assert widest_band(way, plan)[1] == max(map(len, passes.split()), default=0)
 
 
+@pytest.mark.slow
 def test_the_milp_finds_the_widest_bands_of_all_offsets():
     short = Timing(cycle=20, greens={"main": [(0, 8)], "side": [(10, 18)], "walk": [(10, 18)]})
     start, links, through = (
@@ -214,7 +218,7 @@ def test_the_diagram_shows_each_signal_and_both_bands():
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is found by Linux's rules here")
 def test_compiled_code_is_cached_when_the_package_cannot_be_written_to(tmp_path):
     shutil.copytree(ROOT / "designer", tmp_path / "designer", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "designer/network/__pycache__").write_text("")  # unlike a permission, this stops root too
+    (tmp_path / "designer/traffic/__pycache__").write_text("")  # unlike a permission, this stops root too
     script = (
         "from designer.traffic.profiles import paint, np; paint(np.zeros((9, 1)), 0, 1.0, 2.0, 9); "
         "print(len(paint.stats.cache_hits))"

@@ -15,6 +15,7 @@ def timing(result):
     return result.plan.junctions["main"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "delay", "cycle"),
     [
@@ -40,6 +41,7 @@ def test_the_shortest_cycle_and_the_most_growth():
     assert timing(design(T_JUNCTION, objective="cycle", continuous=True)).cycle > shortest
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_large_junction_is_solved_to_its_known_optimum():
     network = read_network(SHARED / "data/junctions/large-b.toml")
@@ -76,6 +78,7 @@ def assert_matches_brute_force(network):
     assert results["capacity"].assessment.growth == pytest.approx(max(f.growth for _, f in stable), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_both_solvers_match_brute_force(seed, monkeypatch):
     network = lone(**small_junction(seed))
@@ -91,6 +94,7 @@ SHARED_LANE = {"both": {"movements": [{"group": "a", "flow": 100}, {"group": "b"
 APART_FROM_C = {"a": {"c": 1}, "b": {"c": 2}, "c": {"a": 1, "b": 1}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more",
     [

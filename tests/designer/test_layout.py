@@ -33,6 +33,7 @@ def test_fixed_arrows_give_the_growths_of_the_thesis(variant, growth):
     assert intergreen.layout(variant, keep="arrows").best.growth == pytest.approx(growth, abs=0.005)
 
 
+@pytest.mark.slow
 def test_left_free_the_t_junction_reaches_the_best_of_them_and_is_an_ordinary_junction(tmp_path):
     run = command(
         "layout", SAMPLES / "t-junction-layout.toml", "--json", "-o", tmp_path, "--drawing", tmp_path / "l.png"
@@ -98,6 +99,7 @@ def every_layout(original):
             yield variant
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_brute_force_over_all_layouts_agrees(seed):
     rng, data = random.Random(seed), T.model_dump(exclude_unset=True)
@@ -160,10 +162,13 @@ def test_a_kerbside_bus_lane_conflicts_with_the_right_turn_across_it():
     assert any(name.startswith("4") for name in junction.intergreens["south bus>north"])
 
 
+@pytest.mark.slow
 def test_several_greens_get_round_a_maximum_red():
-    limited = changed(T, lights={"car": T.lights["car"].model_dump() | {"max_red": 70}})
-    one, two = (intergreen.layout(limited, max_greens=most, keep="arrows").best.growth for most in (1, 2))
-    assert two > one + 0.005
+    # Group 11 waits only for group 3, so its short red caps each green of group 3. A second one gives that back.
+    data = T.model_dump(exclude_unset=True)
+    data["legs"]["north"]["turns"]["south"]["signal"] = data["lights"]["car"] | {"max_red": 17, "max_greens": 2}
+    one, two = (intergreen.layout(site(**data), max_greens=most, keep="arrows").best.growth for most in (1, 2))
+    assert two > one + 0.02
 
 
 def test_five_legs_with_a_one_way_street_are_built_and_driven(tmp_path):
@@ -196,6 +201,7 @@ def test_intergreens_follow_from_the_geometry_and_typed_ones_win():
     assert two_roads(clearance={}, intergreens={"n": {"e": 9}, "e": {"n": 2}}).intergreens["n"] == {"e": 9, "w": 5}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("left_hand", [False, True])
 def test_our_conflicts_cover_those_that_netconvert_finds(tmp_path, left_hand):
     data = intergreen.read_site(SAMPLES / "crossroads-layout.toml").model_dump(exclude_unset=True)
@@ -210,6 +216,7 @@ def test_our_conflicts_cover_those_that_netconvert_finds(tmp_path, left_hand):
     assert {pair for pair in foes if len(pair) == 2} <= set(map(frozenset, junction.conflicts))
 
 
+@pytest.mark.slow
 def test_between_the_two_capacities_only_the_chosen_layout_keeps_up(tmp_path):
     result, configs = intergreen.layout(T), []
     for name, variant in (("today", result.today), ("best", result.best)):
@@ -222,6 +229,7 @@ def test_between_the_two_capacities_only_the_chosen_layout_keeps_up(tmp_path):
     assert (validation.violations, validation.unchecked) == ((), {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), ("--sidewalks.guess", "--crossings.guess")])
 def test_a_junction_from_a_sumo_net_gets_a_patch_that_netconvert_applies(tmp_path, flags):
     arms = {"n": (0, 200), "e": (200, 0), "w": (-200, 0)}

@@ -112,6 +112,7 @@ def test_recorded_turns_that_give_way_are_checked(left, ahead, rule):
     assert {breach.rule for breach in breaches} == ({rule} if rule else set())
 
 
+@pytest.mark.slow
 def test_the_command_gives_text_json_and_a_drawing(tmp_path):
     network = lone(groups={name: with_flow(300) for name in ("$a$", "b")}, intergreens=all_foes(("$a$", "b"), 5))
     intergreen.write_network(tmp_path / "n.toml", network)

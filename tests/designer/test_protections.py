@@ -113,6 +113,7 @@ PROTECTIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", PROTECTIONS, ids=str)
 def test_both_junction_solvers_match_brute_force(more, monkeypatch):
     network = lone(**small_junction(1, intergreens=APART_FROM_C, **more))
@@ -124,6 +125,7 @@ def test_both_junction_solvers_match_brute_force(more, monkeypatch):
     assert intergreen.design(network).assessment.delay == pytest.approx(by_orders, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", PROTECTIONS, ids=str)
 def test_the_network_search_keeps_safe_times_and_mends_all_others(more):
     network = lone(**small_junction(1, intergreens=APART_FROM_C, **more))

@@ -43,6 +43,7 @@ def test_two_routes_split_as_worked_out_by_hand():
     assert (queues["short"].flow, queues["long"].flow) == pytest.approx((short, 1000 - short), abs=1)
 
 
+@pytest.mark.slow
 def test_on_the_grid_route_choice_wins_once_drivers_have_adapted():
     network = intergreen.read_network(SAMPLES / "grid.toml")
     blind, aware = (intergreen.coordinate(network, route_choice=choice, moves=300) for choice in (False, True))
@@ -66,6 +67,7 @@ def test_bad_trips_name_the_cause(tmp_path):
         intergreen.coordinate(intergreen.read_network(SAMPLES / "corridor.toml"), route_choice=True)
 
 
+@pytest.mark.slow
 def test_retime_judges_each_plan_on_its_own_routes(tmp_path):
     places = {"o": (-300, 0), "f": (0, 0), "n": (250, 120), "s": (250, -150), "m": (500, 0), "d": (800, 0)}
     nodes = "".join(

@@ -104,6 +104,7 @@ def test_an_unknown_group_is_bad_input():
 GREENS = st.lists(st.tuples(st.integers(0, 29), st.integers(1, 14)), min_size=1, max_size=2)
 
 
+@pytest.mark.slow
 @settings(max_examples=1500, deadline=None, derandomize=True)
 @given(GREENS, GREENS, st.integers(0, 6), st.integers(0, 6))
 def test_the_check_agrees_with_watching_every_second(a, b, a_to_b, b_to_a):

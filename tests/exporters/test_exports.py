@@ -104,6 +104,7 @@ def test_the_timing_sheet_tells_permitted_pairs_from_conflicts(tmp_path):
     assert rows[-4:-1] == [("a", "b: 4*,  c: 4"), ("b", "a: 4*,  c: 4"), ("c", "a: 4,  b: 4")]
 
 
+@pytest.mark.slow
 def test_the_command_never_overwrites_its_input(tmp_path):
     intergreen.write_network(tmp_path / "n.toml", NETWORK)
     intergreen.write_plan(tmp_path / "p.json", NETWORK, PLAN)

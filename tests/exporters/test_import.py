@@ -143,6 +143,7 @@ def test_without_start_times_the_offsets_reference_places_the_greens(tmp_path, c
     assert (timing.offset + timing.greens["2"][0][0]) % 90 == pytest.approx(start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["marked", "windows", "semicolons", "utf-16"])
 def test_utdf_export_changes_the_timings_and_nothing_else(tmp_path, form):
     old = imported(tmp_path, SPREADSHEET[form](UTDF))
@@ -282,6 +283,7 @@ def damaged(content, rng):
     return content[:start] + rng.choice([b"", rng.randbytes(3) + content[start:], content[start + 20 :]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["utdf.csv", "tables.csv", "swift.json", "c.sig", "c.xml", "junction.toml", "two-routes.toml", "t.xlsx"]
 )
@@ -326,6 +328,7 @@ def test_the_swift_sample_matches_its_independent_figures():
     assert shortest.plan.junctions["main"].cycle == 143
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(("name", "signals"), [("bullhead", 8), ("utdf8", 19)])
 def test_the_synchro_samples_go_all_the_way(tmp_path, name, signals):
@@ -343,6 +346,7 @@ def test_the_synchro_samples_go_all_the_way(tmp_path, name, signals):
     assert {n: t.cycle for n, t in back.plans[0].junctions.items()} == {n: t.cycle for n, t in plan.junctions.items()}
 
 
+@pytest.mark.slow
 def test_utdf_gets_the_longer_safety_times_of_an_edited_network(tmp_path):
     data = imported(tmp_path, UTDF).network.model_dump(exclude_unset=True)
     junction = data["junctions"]["1"]

@@ -42,6 +42,7 @@ def test_an_unsafe_plan_is_marked_first(tmp_path):
     assert cells(page, "//table[@class='matrix']")[1] == ["a", "", "5 / 3 ✗"]
 
 
+@pytest.mark.slow
 def test_the_sample_arterial_improves_and_its_report_has_every_part(tmp_path):
     config = SAMPLES / "arterial/arterial.sumocfg"
     result = intergreen.retime(config, runs=10, lock=["B"])

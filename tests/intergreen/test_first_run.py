@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT, SAMPLES, command
 from scenarios import crossroads, two_phases
 
@@ -13,6 +14,7 @@ from designer.solvers.compiled import Compilation
 from simulation.runs.budget import Budget
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_only_on_the_first_run(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (command("design", SAMPLES / "t-junction.toml", "--json", env=environment) for _ in range(2))
@@ -20,6 +22,7 @@ def test_compiling_is_announced_once_and_only_on_the_first_run(tmp_path):
     assert json.loads(first.stdout)["greens"] == json.loads(second.stdout)["greens"]
 
 
+@pytest.mark.slow
 def test_the_kernels_run_where_no_folder_can_hold_a_cache(tmp_path):
     (tmp_path / "file").touch()
     nowhere = {
@@ -38,6 +41,7 @@ def test_a_retiming_leaves_the_compiling_out_of_its_budget(tmp_path, monkeypatch
     assert left_out == [12.5]
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_kernel_in_another_file_is_noticed(tmp_path):
     def answer(number):
         kernel = "from designer.solvers.compiled import compiled\n{}@compiled\ndef {}():\n    return {}\n"

@@ -16,6 +16,7 @@ from intergreen.cli import app
 DOCS = ROOT / "docs"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(DOCS.glob("tutorials/*.md")), ids=lambda page: page.stem)
 def test_a_tutorial_runs_in_an_empty_folder(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
@@ -29,6 +30,7 @@ def test_a_tutorial_runs_in_an_empty_folder(tmp_path, monkeypatch, page):
         assert all((tmp_path / name).exists() for name in written)
 
 
+@pytest.mark.slow
 def test_the_python_page_runs_and_lists_every_public_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (DOCS / "python.md").read_text(encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import tomllib
 
+import pytest
 from helpers import ROOT, SAMPLES
 
 import intergreen
@@ -33,6 +34,7 @@ def test_a_site_has_all_its_counts():
     }
 
 
+@pytest.mark.slow
 def test_a_network_keeps_its_own_rules_unless_a_standard_is_named():
     def broken(**options):
         config, programs = SAMPLES / "arterial/arterial.sumocfg", [FILES / "signals.add.xml"]

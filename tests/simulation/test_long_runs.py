@@ -30,6 +30,7 @@ def started(stack, folder, *arguments):
     return process
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
     config = crossroads(tmp_path / "scenario", two_phases(40, 12))
     with socket.socket() as probe:
@@ -71,6 +72,7 @@ def killed_midway(config, out, *options):
     assert process.wait() != 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [("--runs", 30), ("--budget", 25)])
 def test_after_a_kill_the_same_command_resumes(tmp_path, options):
     config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
@@ -89,6 +91,7 @@ def test_after_a_kill_the_same_command_resumes(tmp_path, options):
         assert (out / "signals.add.xml").read_text() == intergreen.retime(config, runs=30).programs
 
 
+@pytest.mark.slow
 def test_changed_inputs_are_noticed(tmp_path):
     config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
     killed_midway(config, out, "--runs", 30)
@@ -108,6 +111,7 @@ def flaky_sumo(folder, monkeypatch, fault):
     monkeypatch.setenv("INTERGREEN_SUMO_HOME", str(folder))
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("fault", "said"), [("kill -9 $$", "code -9"), ("exec sleep 100", "hung")])
 def test_one_crashed_or_hung_run_is_tried_again(tmp_path, monkeypatch, fault, said):

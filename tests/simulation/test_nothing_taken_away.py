@@ -67,12 +67,14 @@ def searched(folder, seed, standard):
     return roads, seconds_of(old), [states_by_second(signal.junction, plan.junctions["c"]) for plan in plans]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_nothing_is_taken_from_a_random_signal(tmp_path, seed):
     roads, old, programs = searched(tmp_path, seed, "existing")
     assert [loss for new in programs for loss in losses(roads, old, new)] == []
 
 
+@pytest.mark.slow
 def test_the_simulation_standard_takes_much_but_keeps_conflicts_and_crossings(tmp_path):
     found = set()
     for seed in range(8):
@@ -93,6 +95,7 @@ def with_arrows(tmp_path_factory):
     return crossroads(tmp_path_factory.mktemp("arrows"), LEADING_ARROWS, lefts + straight)
 
 
+@pytest.mark.slow
 def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--json")
     printed, states = json.loads(done.stdout), seconds_of(read_programs([tmp_path / "signals.add.xml"])[0]["c"])
@@ -116,6 +119,7 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
     assert check_timing(junction, repainted.plans["main"].junctions["c"]) == []
 
 
+@pytest.mark.slow
 def test_the_simulation_standard_lists_what_it_takes_and_validate_agrees(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--standard", "simulation")
     lost = "the left turn from the east (group 3) has no protected green, needs 5 s"
@@ -175,6 +179,7 @@ def shuttle(folder, ends):
     return build(folder, nodes, edges + '<edge id="mz" from="m" to="z"/>', routes, program(*phases))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard", ["existing", "simulation"])
 def test_the_ends_of_a_one_lane_bridge_stay_apart(tmp_path, standard):
     result = retime(shuttle(tmp_path, "ab"), runs=12, standard=standard)
@@ -223,6 +228,7 @@ def test_a_turn_that_gave_way_to_somebody_unseen_may_not_get_priority(tmp_path):
     assert broken(crossroads(tmp_path, old), two_phases(name="new"), tmp_path) == {"priority"}
 
 
+@pytest.mark.slow
 def test_an_unregulated_node_keeps_apart_what_never_ran_together(tmp_path):
     config = crossroads(tmp_path, two_phases(north_south=50), kind="traffic_light_unregulated")
     result = retime(config, runs=12)
@@ -232,12 +238,14 @@ def test_an_unregulated_node_keeps_apart_what_never_ran_together(tmp_path):
     assert "conflict" in broken(config, program((60, "G" * 12), name="new"), tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("letter", "Oo")
 def test_a_dark_or_blinking_light_is_no_red(tmp_path, letter):
     phases = [(20, NS), (3, yellow(NS)), (2, RED), (20, EW.replace("r", letter)), (3, yellow(EW)), (2, RED)]
     assert "conflict" in broken(crossroads(tmp_path, two_phases()), program(*phases, name="new"), tmp_path)
 
 
+@pytest.mark.slow
 def test_validate_finds_long_waits_and_no_time_to_cross(tmp_path):
     config = crossroads(tmp_path, two_phases())
     slow = two_phases(north_south=130, name="new")
@@ -249,6 +257,7 @@ def test_validate_finds_long_waits_and_no_time_to_cross(tmp_path):
     assert reds == {"1": 8, "2": 7, "3": 8, "4": 7}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phases", [[(2, "GG"), (5, "rr")], [(2, "Gr"), (3, "rr"), (2, "rG"), (3, "rr")]])
 @pytest.mark.parametrize("standard", ["existing", "simulation"])
 def test_a_ramp_meter_is_left_alone(tmp_path, phases, standard):
@@ -280,6 +289,7 @@ def mid_block(folder, crossing, walkers):
     return build(folder, nodes, edges, routes, program(*phases), ["-x", "n.con.xml"], more=more)
 
 
+@pytest.mark.slow
 def test_people_keep_time_to_cross_and_the_verdict_says_how_they_fare(tmp_path):
     result = retime(mid_block(tmp_path, 40, 23), runs=14)
     states = written(result, tmp_path / "out")
@@ -314,6 +324,7 @@ def tramway(tmp_path_factory):
     return build(tmp_path_factory.mktemp("tram"), nodes, edges, routes, program(*phases))
 
 
+@pytest.mark.slow
 def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
     first = retime(tramway, runs=14)
     junction = first.network.junctions["c"]
@@ -331,6 +342,7 @@ def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
     assert 0.5 * most < run.weighted_delay <= most
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", ["arrow-dropped", "arrow-sliver", "one-lane-bridge", "tram-waits", "wide-crossing"])
 def test_the_independent_check_finds_nothing_taken(tmp_path, case):

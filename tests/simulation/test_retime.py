@@ -35,6 +35,7 @@ def assert_every_run_is_on_record(path, printed, log):
     assert mean == pytest.approx(printed["comparison"]["delay"]["after"], abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_poor_program_is_beaten_and_a_seed_always_gives_the_same_plan(poorly_timed, tmp_path):
     done = command("retime", poorly_timed, "-o", tmp_path, "--runs", 24, "--seed", 3, "--json", "--verbose")
     printed = json.loads(done.stdout)
@@ -53,6 +54,7 @@ def test_a_poor_program_is_beaten_and_a_seed_always_gives_the_same_plan(poorly_t
     assert trips[1.15] / trips[0.85] == pytest.approx(1.15 / 0.85, rel=0.1)
 
 
+@pytest.mark.slow
 def test_an_edited_network_rules_the_next_run_and_is_never_lost(poorly_timed, tmp_path):
     retime(poorly_timed, runs=12).save(tmp_path)
     file = tmp_path / "network.toml"
@@ -67,6 +69,7 @@ def test_an_edited_network_rules_the_next_run_and_is_never_lost(poorly_timed, tm
     assert (tmp_path / "network.edited-1.toml").read_text(encoding="utf-8") == edits
 
 
+@pytest.mark.slow
 def test_the_old_programs_stay_when_nothing_beats_them(tmp_path):
     config = crossroads(tmp_path, two_phases(north_south=8, east_west=28))
     result = retime(config, runs=12, offsets_only=True)  # a lone signal has nothing to gain from its offset
@@ -76,6 +79,7 @@ def test_the_old_programs_stay_when_nothing_beats_them(tmp_path):
     assert same.before == same.after
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_real_junction_passes_the_independent_audit(tmp_path):
     config = SHARED / "data/scenarios/ingolstadt1/ingolstadt1.sumocfg"
@@ -89,6 +93,7 @@ def test_a_real_junction_passes_the_independent_audit(tmp_path):
     assert (result.verdict, json.loads(audit.stdout)["faults"]) == ("better", [])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
 def test_ctrl_c_keeps_the_best_so_far_and_leaves_no_sumo(poorly_timed, tmp_path):
     scratch = tmp_path / "scratch"
