@@ -220,8 +220,8 @@ def test_compiled_code_is_cached_when_the_package_cannot_be_written_to(tmp_path)
     shutil.copytree(ROOT / "designer", tmp_path / "designer", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "designer/traffic/__pycache__").write_text("")  # unlike a permission, this stops root too
     script = (
-        "from designer.traffic.profiles import paint, np; paint(np.zeros((9, 1)), 0, 1.0, 2.0, 9); "
-        "print(len(paint.stats.cache_hits))"
+        "from designer.traffic.profiles import set_green, np; set_green(np.zeros((9, 1)), 0, 1.0, 2.0, 9); "
+        "print(len(set_green.stats.cache_hits))"
     )
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment["XDG_CACHE_HOME"] = str(tmp_path / "cache")

@@ -1,0 +1,157 @@
+"""A network with geometry as the plain files from which netconvert builds a net."""
+
+import math
+from collections.abc import Iterator
+
+from lxml import etree
+
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.shape import LaneConnection
+from exporters.common.safe_xml import Element, to_text
+from exporters.sumo.names import sumo_id
+from exporters.sumo.write.static import static_logic
+from exporters.sumo.write.wiring import Wiring, wired_heads
+
+_SPACING = 7.5  # metres that a standing car takes
+_SHORTEST_BAY = 30
+_LONGEST_BAY = 0.6  # of a link
+_LEGS_APART = 2000  # metres between junctions that have no position
+
+Point = tuple[float, float]
+
+
+def rewired(network: Network) -> Network:
+    """The network with the heads and lanes of the net that is built from it."""
+    junctions = {}
+    for name, junction in network.junctions.items():
+        if junction.groups or junction.legs:
+            legs = {
+                key: leg.model_copy(update={"arrival_ids": (), "exit_ids": ()}) for key, leg in junction.legs.items()
+            }
+            bare = junction.model_copy(update={"legs": legs})
+            heads = wired_heads(name, bare)
+            if junction.groups and not heads:
+                raise InputError(
+                    f"signal {name} has no geometry; give it legs, each queue its leg, and each movement its to"
+                )
+            junction = bare.model_copy(update={"heads": heads})
+        junctions[name] = junction
+    return network.model_copy(update={"junctions": junctions})
+
+
+class PlainNet:
+    """Each leg is an edge out and an edge in. Between two junctions, both change their lanes at a node in between."""
+
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self.network, self.plan = network, plan
+        self.wirings = {name: Wiring(name, junction) for name, junction in network.junctions.items() if junction.legs}
+        if len({wiring.junction.left_hand for wiring in self.wirings.values()}) > 1:
+            raise InputError("some junctions have left-hand traffic and some have not; set left_hand at the top")
+        self.nodes, self.edges, self.links = (etree.Element(tag) for tag in ("nodes", "edges", "connections"))
+        self.lights = etree.Element("tlLogics")
+        self.lights.extend(static_logic(network.junctions[s], s, t, "0") for s, t in plan.junctions.items())
+        for name, wiring in self.wirings.items():
+            self._add_junction(name, wiring)
+
+    def texts(self) -> dict[str, str]:
+        """By the option of netconvert that reads each."""
+        parts = {"node-files": self.nodes, "edge-files": self.edges, "connection-files": self.links}
+        return {option: to_text(root) for option, root in (parts | {"tllogic-files": self.lights}).items()}
+
+    def centre(self, name: str, leg: str) -> tuple[str, Point]:
+        """The id and the position of the node at which a leg ends."""
+        junction = self.network.junctions[name]
+        position = junction.position or (_LEGS_APART * list(self.wirings).index(name), 0)
+        places = list(dict.fromkeys(each.at for each in junction.legs.values()))
+        at = junction.legs[leg].at
+        return sumo_id(name + (f".{places.index(at) + 1}" if len(places) > 1 else "")), at or position
+
+    def neighbour(self, name: str, leg: str) -> tuple[str, str] | None:
+        """The junction and leg at the far end, if both lie where the file says."""
+        junctions = self.network.junctions
+        ends = [(j, k) for j in self.wirings for k, other in junctions[j].legs.items() if other.to == (name, leg)]
+        far = junctions[name].legs[leg].to or next(iter(ends), None)
+        if far and None in (junctions[name].position, junctions[far[0]].position):
+            raise InputError(f"junctions {name} and {far[0]} are joined by a leg, so both need a position")
+        return far
+
+    def _add_junction(self, name: str, wiring: Wiring) -> None:
+        junction, shape = wiring.junction, wiring.shape
+        for node, (x, y) in dict(self.centre(name, leg) for leg in junction.legs).items():
+            is_lit = any(self.centre(name, way.leg)[0] == node for way in wiring.ways)
+            kind = {"type": "traffic_light", "tl": sumo_id(name)} if is_lit else {"type": "priority"}
+            etree.SubElement(self.nodes, "node", kind, id=node, x=f"{x:.2f}", y=f"{y:.2f}")
+        for leg in junction.legs:
+            self._add_leg(name, wiring, leg)
+        for way in shape.ways:
+            link = etree.SubElement(self.links, "connection", _link(wiring, way))
+            if way.movement.group is None and junction.groups:
+                link.set("uncontrolled", "true")
+            elif way.movement.group is not None:
+                lit = {"tl": sumo_id(name), "linkIndex": str(wiring.ways.index(way))}
+                etree.SubElement(self.lights, "connection", _link(wiring, way) | lit)
+        for k, crossing in enumerate(wiring.crossings, len(wiring.ways)):
+            edges = " ".join(edge for edge, _ in self._edges(wiring, crossing.leg))
+            node = self.centre(name, crossing.leg)[0]
+            etree.SubElement(self.links, "crossing", node=node, edges=edges, linkIndex=str(k))
+
+    def _edges(self, wiring: Wiring, leg: str) -> Iterator[tuple[str, int]]:
+        counts = {"in": len(wiring.shape.lanes[leg]), "out": wiring.shape.exits[leg]}
+        return ((wiring.edge(leg, part), count) for part, count in counts.items() if count)
+
+    def _add_leg(self, name: str, wiring: Wiring, key: str) -> None:
+        leg, (node, (x, y)), far = wiring.junction.legs[key], self.centre(name, key), self.neighbour(name, key)
+        arrivals, exits, angle = len(wiring.shape.lanes[key]), wiring.shape.exits[key], math.radians(leg.bearing)
+        end: Point = (x + leg.length * math.sin(angle), y + leg.length * math.cos(angle))
+        start, out_end, fed = end, wiring.edge(key, "end"), 0
+        if far:
+            other, end = self.wirings[far[0]], self.centre(*far)[1]
+            fed = other.shape.exits[far[1]]
+            share = self._bay_share(wiring, key, math.dist((x, y), end))
+            start = (x + (end[0] - x) * share, y + (end[1] - y) * share)
+            out_end = other.edge(far[1], "end")
+        if arrivals or not far or fed:
+            etree.SubElement(self.nodes, "node", id=wiring.edge(key, "end"), x=f"{start[0]:.2f}", y=f"{start[1]:.2f}")
+        if arrivals:
+            edge = self._add_edge(wiring, key, "in", (wiring.edge(key, "end"), node), arrivals)
+            for way in wiring.shape.ways:
+                mode = way.movement.group and wiring.junction.groups[way.movement.group].mode
+                if (
+                    way.leg == key
+                    and mode == "bus"
+                    and edge.find(f"lane[@index='{way.lane + wiring.footways}']") is None
+                ):
+                    etree.SubElement(edge, "lane", index=str(way.lane + wiring.footways), allow="bus")
+        if exits:
+            self._add_edge(wiring, key, "out", (node, out_end), exits)
+
+    def _bay_share(self, wiring: Wiring, leg: str, distance: float) -> float:
+        """How much of a link has the lanes of its stop line: the longest turning bay, or else most of it."""
+        stored = [wiring.junction.queues[queue].storage for queue in wiring.shape.lanes[leg]]
+        bays = [
+            _SPACING * n + wiring.shape.stop_line(leg) for n in stored if n and n < max(s or math.inf for s in stored)
+        ]
+        return min(max(*bays, _SHORTEST_BAY) / max(distance, 1) if bays else 1, _LONGEST_BAY)
+
+    def _add_edge(self, wiring: Wiring, leg: str, part: str, nodes: tuple[str, str], lanes: int) -> Element:
+        # In a priority junction, the legs whose traffic gives way are the minor roads.
+        ways = [way for way in wiring.shape.ways if way.leg == leg]
+        is_minor = bool(ways) and all(way.movement.gives_way_to for way in ways)
+        edge = etree.SubElement(self.edges, "edge", {"id": wiring.edge(leg, part), "from": nodes[0], "to": nodes[1]})
+        edge.attrib.update({"numLanes": str(lanes + wiring.footways), "priority": "1" if is_minor else "2"})
+        edge.attrib.update({"speed": f"{wiring.junction.legs[leg].speed / 3.6:.2f}", "disallow": "pedestrian"})
+        if wiring.footways:
+            etree.SubElement(edge, "lane", index="0", allow="pedestrian", width="2")
+        return edge
+
+
+def link_attributes(link: tuple[str, str]) -> dict[str, str]:
+    """A connection between two lanes, as netconvert names it."""
+    (edge, _, lane), (to, _, to_lane) = (name.rpartition("_") for name in link)
+    return {"from": edge, "to": to, "fromLane": lane, "toLane": to_lane}
+
+
+def _link(wiring: Wiring, way: LaneConnection) -> dict[str, str]:
+    return link_attributes(wiring.link(way))
