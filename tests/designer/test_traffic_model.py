@@ -4,6 +4,7 @@ import pytest
 from helpers import lone, plan_of
 
 from designer.model.plan import Timing
+from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel
 from intergreen import Network, Plan
 
@@ -65,6 +66,20 @@ def test_a_platoon_meets_green_or_red_as_the_offset_says():
 def test_between_different_cycles_traffic_arrives_evenly():
     found = queue(two_signals(), offset_by(20, cycle=50), "a.1", "B")
     assert found.delay == pytest.approx(20**2 / (2 * 50 * (1 - 1 / 3)), rel=0.01)
+
+
+def test_a_full_lane_is_charged_for_the_other_traffic_behind_it():
+    model = TrafficModel(two_signals(storage=8, share=0.5))
+    held = model.arrays.spillback_delay[model.index.queues["B", "a.1"]] / SPILLBACK_PENALTY
+    # A vehicle comes to A every 6 s, and every other one is for B. So A's lane is blocked after 6 s, and a wait of
+    # 20 s holds 14 / 6 vehicles there. B's own 20 / 12 are in its queue already.
+    assert held[:5] == pytest.approx([0, 0, 0, 14 / 6 - 20 / 12, 34 / 6 - 40 / 12])
+
+    starved = Plan(junctions=offset_by(20).junctions | {"B": Timing(cycle=60, greens={"a": [(0, 9)]})})
+    unaware = TrafficModel(two_signals(storage=8, share=0.5))
+    unaware.arrays.spillback_delay[:] = 0
+    assert model.cost(starved) > unaware.cost(starved)
+    assert model.cost(offset_by(20)) == pytest.approx(unaware.cost(offset_by(20)))
 
 
 def test_a_short_link_blocks_back():

@@ -149,6 +149,14 @@ def test_a_network_file_keeps_its_rules_unless_a_standard_is_named(with_arrows):
         retime(with_arrows, standard="simulaton")
 
 
+def test_each_approach_keeps_a_red_in_which_to_cross_it(tmp_path):
+    config = crossroads(tmp_path, two_phases())
+    kept = {red.name: red.min_red for red in signal_of(config).junction.kept_reds}
+    # 5 s, and one lane of 3.2 m at 1.2 m/s, in whole seconds.
+    assert {kept[f"the {side} approach"] for side in ("north", "east", "south", "west")} == {8}
+    assert signal_of(config, standard="simulation").junction.kept_reds == ()
+
+
 def test_a_fixed_cycle_beyond_the_limit_gets_a_note(with_arrows):
     result = retime(with_arrows, runs=10, cycle=140)
     assert "signal c: the cycle of 140 s raises the longest cycle from 120 s" in result.notes

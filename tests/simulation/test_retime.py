@@ -133,6 +133,15 @@ def test_the_interval_is_students_for_paired_runs():
     assert (change.low, change.high) == pytest.approx((-2 - 4.303 / 3**0.5, -2 + 4.303 / 3**0.5), abs=1e-3)
 
 
+def test_a_gain_within_chance_is_not_better():
+    def runs(*delays):
+        return tuple(RunMeasures(100, delay, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60) for delay in delays)
+
+    # Both gain 2 s on average. The intervals are 2 +- 2.5 s and 2 +- 1.2 s.
+    assert not Comparison((1, 2, 3), runs(10, 20, 30), runs(9, 18, 27)).is_better
+    assert Comparison((1, 2, 3), runs(10, 20, 30), runs(8.5, 18, 27.5)).is_better
+
+
 def test_less_delay_does_not_outweigh_more_collisions():
     def runs(delay, collisions):
         return tuple(RunMeasures(100, delay + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0, 60) for k in range(3))
