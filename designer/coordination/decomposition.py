@@ -3,7 +3,6 @@
 import itertools
 import math
 import random
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +12,7 @@ from designer.coordination.parameters import ISOLATED
 from designer.coordination.schedule import GroupCluster, Schedule
 from designer.coordination.space import SearchSpace
 from designer.junction.explain import restricted
-from designer.junction.problem import Problem
+from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
 from designer.solvers.limits import SearchLimit
 
@@ -79,11 +78,7 @@ def _may_be_missed(cluster: GroupCluster, cycle: int, is_longest: bool, has_othe
 
 def _by_solver(cluster: GroupCluster, cycle: int) -> Schedule | None:
     """Where rules are so tight that random sequences miss every order, the junction solver finds one."""
-    junction = cluster.junction
-    counts = {name: (group.min_greens,) * 2 for name, group in junction.groups.items()}
-    problem = Problem(
-        junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + ISOLATED.solver_seconds
-    )
+    problem = rules_alone(cluster.junction, cycle, ISOLATED.solver_seconds)
     timing = timing_at(restricted(problem, cluster.groups), cycle)
     schedule = timing and Schedule.from_timing(cluster, timing)
     return schedule.at(cycle) if schedule else None

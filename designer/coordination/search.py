@@ -73,10 +73,9 @@ class NetworkSearch:
         schedules: list[Schedule] = []
         for signal, clusters in self.space.clusters.items():
             if self.space.restrictions.cycle is None and not self.space.holds_greens(signal):
-                for best in common_cycle_starts(self.space, clusters, sorted(self.space.isolated_optima[clusters[0]]))[
-                    :1
-                ]:
-                    schedules += best.schedules.values()
+                starts = common_cycle_starts(self.space, clusters, sorted(self.space.isolated_optima[clusters[0]]))
+                if starts:
+                    schedules += starts[0].schedules.values()
         timings = self.space.linked.merge(plan).junctions | self.space.plan(schedules).junctions
         return self.space.linked.split(Plan(junctions=timings))
 

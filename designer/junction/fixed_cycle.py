@@ -1,10 +1,9 @@
 """The limits on waits, raised as far as a cycle that the user has fixed needs."""
 
 import math
-import time
 from collections.abc import Mapping
 
-from designer.junction.problem import Problem
+from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
 from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
@@ -26,12 +25,7 @@ def allowing_cycle(junction: Junction, cycle: int) -> Junction:
     ]
 
     def has_plan(extra: Mapping[str, int]) -> bool:
-        counts = {name: (group.min_greens, group.min_greens) for name, group in junction.groups.items()}
-        raised, deadline = _raised(junction, extra), time.monotonic() + _SOLVER_SECONDS
-        return (
-            timing_at(Problem(raised, 3600, counts, (cycle, cycle), traffic="none", deadline=deadline), cycle)
-            is not None
-        )
+        return timing_at(rules_alone(_raised(junction, extra), cycle, _SOLVER_SECONDS), cycle) is not None
 
     if not binding or has_plan({}) or not has_plan(dict.fromkeys(binding, cycle)):
         return junction

@@ -188,3 +188,9 @@ def problem_of(
     return Problem(
         junction, network.period, counts, cycles, not continuous, formula, deadline=time.monotonic() + time_limit
     )
+
+
+def rules_alone(junction: Junction, cycle: int, seconds: float) -> Problem:
+    """The problem of keeping a junction's rules at one cycle with the fewest greens, to be solved within `seconds`."""
+    counts = {name: (group.min_greens, group.min_greens) for name, group in junction.groups.items()}
+    return Problem(junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + seconds)

@@ -136,17 +136,15 @@ def _overlaps(junction: Junction, greens: list[_Green], cycle: float) -> Iterato
             for laps in _overlap_laps(greens[i], greens[j], cycle):
                 yield from (_Step(2 * i, 2 * j + 1, laps, 0), _Step(2 * j, 2 * i + 1, -laps, 0))
     for rule in junction.rules:
-        if rule.kind in ("together", "together-or-apart"):
-            edge = int(rule.edges[0] == "end")
-            if rule.edges[0] == rule.edges[1]:
-                for other in rule.groups[1:]:
-                    for i, j in _pairs(greens, rule.groups[0], other):
-                        apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
-                        if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
-                            yield from (
-                                _Step(2 * i + edge, 2 * j + edge, laps, 0),
-                                _Step(2 * j + edge, 2 * i + edge, -laps, 0),
-                            )
+        if rule.kind not in ("together", "together-or-apart") or rule.edges[0] != rule.edges[1]:
+            continue
+        edge = int(rule.edges[0] == "end")
+        for other in rule.groups[1:]:
+            for i, j in _pairs(greens, rule.groups[0], other):
+                apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
+                if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
+                    yield _Step(2 * i + edge, 2 * j + edge, laps, 0)
+                    yield _Step(2 * j + edge, 2 * i + edge, -laps, 0)
     for pair in junction.permitted:
         minor, major = pair.group, pair.gives_way_to
         for i, j in _pairs(greens, minor, major):

@@ -167,7 +167,7 @@ def _priorities(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Ite
                 for foe in head.gives_way_to:
                     if foe in green:
                         message = f"group {head.group} has priority while group {foe}, which it gives way to, is green"
-                        yield Breach("priority", (head.group or "", foe), recording[k][0], 1, message)
+                        yield Breach("priority", (head.group, foe), recording[k][0], 1, message)
 
 
 def _opened(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Iterator[Breach]:

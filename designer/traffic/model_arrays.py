@@ -24,7 +24,7 @@ _UNLIMITED = 1e9
 
 
 class ModelArrays(NamedTuple):
-    """Each `*_from` array holds the first index of an owner's items, and one entry beyond the last.
+    """Each `*_start` array holds the first index of an owner's items, and one entry beyond the last.
 
     A stream is the part of a movement that goes to one queue, or that leaves the network; the target of that
     one is the row after the last queue.

@@ -40,6 +40,6 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
     if result.verdict is not Verdict.INTERRUPTED:
         runner.checkpoint.discard()
-    trajectories = result.evidence.trajectories if result.is_new and setup.is_one_window else ()
-    details = details_of(setup.roads, result.comparison, trajectories)
+    has_details = result.is_new and setup.is_one_window  # the window has worked them out, with its trajectories
+    details = result.evidence if has_details else details_of(setup.roads, result.comparison)
     return replace(result, notes=tuple(notes), evidence=details, _record=tuple(runner.record))

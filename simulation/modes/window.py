@@ -19,8 +19,8 @@ from simulation.calibration.survey import Survey, survey
 from simulation.modes.setup import Setup
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.optimiser import SimulationOptimiser
-from simulation.optimisation.parameters import COMPARISON, RACE
-from simulation.optimisation.race import Race
+from simulation.optimisation.parameters import COMPARISON
+from simulation.optimisation.race import Race, draw_seeds
 from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict
@@ -42,10 +42,7 @@ class Window:
         self._setup, self._runner, self._budget, self._progress = setup, setup.runner, budget, progress
         signals = setup.signals
         self._restrictions = setup.request.restrictions.within(signals.junctions, Plan(junctions=signals.unchanged))
-        seeds = random.Random(setup.request.seed).sample(
-            range(1000, 1_000_000), RACE.search_seeds + COMPARISON.most_seeds
-        )
-        self._search_seeds, self._holdout_seeds = seeds[: RACE.search_seeds], seeds[RACE.search_seeds :]
+        self._search_seeds, self._holdout_seeds = draw_seeds(random.Random(setup.request.seed))
         self._old_runs: dict[int, RunMeasures | None] = {}
         self._comparison: Comparison | None = None
         self._trajectories: list[Trajectory] = []

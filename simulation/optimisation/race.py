@@ -1,16 +1,23 @@
 """The standings of a race in SUMO on common seeds: a candidate gets another seed while it might be the best."""
 
 import math
+import random
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from simulation.optimisation.parameters import RACE
+from simulation.optimisation.parameters import COMPARISON, RACE
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 
 CandidateType = TypeVar("CandidateType")
+
+
+def draw_seeds(rng: random.Random) -> tuple[list[int], list[int]]:
+    """The seeds of a race, and others for the comparison that follows it."""
+    seeds = rng.sample(range(1000, 1_000_000), RACE.search_seeds + COMPARISON.most_seeds)
+    return seeds[: RACE.search_seeds], seeds[RACE.search_seeds :]
 
 
 @dataclass(eq=False)

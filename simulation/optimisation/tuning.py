@@ -12,8 +12,8 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.sumo.names import sumo_id
 from exporters.sumo.write.actuated import Actuation, actuated_text
-from simulation.optimisation.parameters import COMPARISON, RACE, TUNING
-from simulation.optimisation.race import Race, RaceEntry
+from simulation.optimisation.parameters import COMPARISON, TUNING
+from simulation.optimisation.race import Race, RaceEntry, draw_seeds
 from simulation.optimisation.racing import RacingSearch
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison, compare
@@ -50,7 +50,7 @@ def tune(
         if sumo_id(signal) not in scenario.programs:
             hint = suggestion(signal, scenario.programs)
             raise InputError(f"{scenario.path}: the scenario has no signal {signal!r}{hint}")
-    seeds = rng.sample(range(1000, 1_000_000), RACE.search_seeds + COMPARISON.most_seeds)
+    seeds, fresh_seeds = draw_seeds(rng)
 
     def entry_of(settings: Settings, number: int) -> RaceEntry[Settings]:
         programs = actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
@@ -60,9 +60,9 @@ def tune(
     with suppress(StoppedError):
         run = runner.measure([first.programs], seeds[0], first.label, budget.deadline)
         budget.count(1)
-        search = _Tuner(runner, Race(seeds[: RACE.search_seeds], run.teleports), budget, progress, entry_of, rng)
+        search = _Tuner(runner, Race(seeds, run.teleports), budget, progress, entry_of, rng)
         search.record(first, run)
-        holdout_seeds = seeds[RACE.search_seeds :][: COMPARISON.seeds_for(budget.runs_left())]
+        holdout_seeds = fresh_seeds[: COMPARISON.seeds_for(budget.runs_left())]
         search.reserved_runs = 2 * len(holdout_seeds)
         search.refine(search.runs_left())
         search.choose_winner()
