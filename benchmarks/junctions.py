@@ -8,6 +8,7 @@ from common import ROOT, SHARED, json_from, report
 import intergreen
 from designer.analysis.delay import random_delay
 from designer.solvers.milp import Milp
+from designer.solvers.solving import minimise
 
 CYCLE = 100
 PATIENCE = 10.5  # the plain MILP is stopped after this many times our own time
@@ -22,14 +23,15 @@ def timed_design(file, *options):
 
 def plain_milp(junction):
     """A binary for each conflict, and each group's delay by its chords between whole seconds."""
-    milp, total = Milp(), sum(queue.flow for queue in junction.queues.values())
+    milp, total = Milp("plain"), sum(queue.flow for queue in junction.queues.values())
     starts, greens = {}, {}
     for name, group in junction.groups.items():
         least = max(group.min_green, int(junction.load(name) * CYCLE - group.gain) + 1)
         seconds = np.arange(least, CYCLE - group.yellow - group.min_red + 1)
-        starts[name] = milp.variable(0, CYCLE if starts else 0)
-        greens[name] = milp.variable(seconds[0], seconds[-1], integer=True)
-        red, delay = CYCLE - seconds - group.gain, milp.variable(0, np.inf, cost=1)
+        starts[name] = milp.variable("start", 0, CYCLE if starts else 0)
+        greens[name] = milp.variable("green", seconds[0], seconds[-1], integer=True)
+        red, delay = CYCLE - seconds - group.gain, milp.variable("delay", 0)
+        milp.objective += delay
         costs = sum(
             (red**2 / (2 * CYCLE * (1 - q.load)) + random_delay("van-den-broek", red / CYCLE, q.flow / 3600, q.load))
             * q.flow
@@ -38,15 +40,11 @@ def plain_milp(junction):
             if name in q.groups
         )
         for green, cost, slope in zip(seconds, costs, np.diff(costs), strict=False):
-            milp.add_constraint([(delay, 1), (greens[name], -slope)], low=cost - slope * green)
+            milp.add_constraint("chord", delay >= cost + slope * (greens[name] - green))
     for a, b in junction.conflicts:
-        wraps = milp.variable(0, 1, integer=True)
-        milp.add_constraint(
-            [(starts[b], 1), (starts[a], -1), (greens[a], -1), (wraps, CYCLE)], low=junction.intergreen(a, b)
-        )
-        milp.add_constraint(
-            [(starts[a], 1), (starts[b], -1), (greens[b], -1), (wraps, -CYCLE)], low=junction.intergreen(b, a) - CYCLE
-        )
+        apart = starts[b] - starts[a] + CYCLE * milp.binary("wraps")
+        milp.add_constraint("intergreen", apart >= greens[a] + junction.intergreen(a, b))
+        milp.add_constraint("intergreen", CYCLE - apart >= greens[b] + junction.intergreen(b, a))
     return milp
 
 
@@ -60,7 +58,7 @@ for stem in ("large-a", "large-b"):
 
     network = intergreen.Network.model_validate({"junctions": {"main": data | {"cycle": CYCLE}}})
     ours, started = intergreen.design(network), time.monotonic()
-    plain = plain_milp(network.junctions["main"]).minimise(PATIENCE * ours.seconds)
+    plain = minimise(plain_milp(network.junctions["main"]), seconds=PATIENCE * ours.seconds)
     seconds = time.monotonic() - started
     figures = {"delay": ours.assessment.delay, "plain_delay": plain.objective, "plain_bound": plain.bound}
     report(

@@ -15,6 +15,7 @@ Costs = Callable[
 ]  # the flows on some arcs to their times, and the slopes of those
 
 _SWEEPS = 3  # over the known routes, between two searches for new ones
+_HALVINGS = 8  # of a step; near capacity, times rise so steeply that a full one overshoots
 
 
 class NoRouteError(Exception):
@@ -78,7 +79,7 @@ def _level(routes: dict[tuple[int, ...], float], flows: Floats, times: Floats, s
         left, joined = sorted(set(route) - set(best)), sorted(set(best) - set(route))
         arcs, saving = np.array(left + joined, dtype=np.int64), times[left].sum() - times[joined].sum()
         moved = min(routes[route], max(saving, 0) / max(slopes[arcs].sum(), 1e-12))
-        for _ in range(8):  # near capacity, times rise so steeply that a full step overshoots
+        for _ in range(_HALVINGS):
             trial = np.maximum(flows[arcs] + moved * np.repeat([-1, 1], [len(left), len(joined)]), 0)
             new_times, new_slopes = costs(trial, arcs)
             if new_times[len(left) :].sum() - new_times[: len(left)].sum() <= max(saving, 0) / 2 or not moved:

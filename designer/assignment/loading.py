@@ -24,6 +24,8 @@ _MOST_PASSES = 16  # capacities and platoons depend on the flows, and the flows 
 _SETTLED = 0.002  # of all flow still moves from pass to pass
 _UNPLANNED = (60.0, 0.45)  # the cycle and the green's share at a signal that has no plan yet
 _PROGRESSION = (0.15, 2.0)
+_SLOPE_STEP = 0.01  # vehicles an hour
+_GAP, _MOST_STEPS = 1e-4, 60  # of an equilibrium; the plan changes again before more would count
 
 
 @dataclass(frozen=True)
@@ -99,11 +101,11 @@ class Loader:
 
         def costs(flows: Floats, arcs: Ints) -> tuple[Floats, Floats]:
             now = times(flows, arcs)
-            return now, (times(flows + 0.01, arcs) - now) / 0.01
+            return now, (times(flows + _SLOPE_STEP, arcs) - now) / _SLOPE_STEP
 
         tails, heads = np.array(list(self.arcs), dtype=np.int64).T
         try:
-            return assign(tails, heads, costs, self.trips, gap=1e-4, most_steps=60, start=start)
+            return assign(tails, heads, costs, self.trips, gap=_GAP, most_steps=_MOST_STEPS, start=start)
         except NoRouteError as error:
             a, b = (list(self._nodes)[node][1] for node in error.args[0])
             raise InputError(f"no route leads from zone {a!r} to zone {b!r}; check their lanes and the links") from None

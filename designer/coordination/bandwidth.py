@@ -7,14 +7,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulp import lpSum
+
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.solvers.milp import Milp
+from designer.solvers.milp import Milp, Variable
+from designer.solvers.solving import minimise
 from designer.traffic.routes import LinkFlow, routes
 from designer.traffic.weights import group_weights
 
 _LEAST_FLOW = 0.1  # of the heaviest link's, for a link to get a band
+_BESIDE_THROUGH = 0.01  # the worth of the links' bands, where a corridor's come first
+_FAIRNESS = 10  # the worth of widths in proportion to the flows, against their sum
+_MOST_LAPS = 5  # all times are taken within a cycle, so a few laps bridge any two
 
 
 class Stop(NamedTuple):
@@ -120,49 +126,45 @@ def with_widest_bands(
 
     `through` paths come first, and share their width in proportion to their flows as far as they can.
     """
-    milp = Milp()
-    offsets = {
-        name: milp.variable(*((t.offset, t.offset) if name in locked else (0, t.cycle - 1)), integer=True)
-        for name, t in plan.junctions.items()
-    }
+    milp, offsets = Milp("bands"), {}
+    for name, timing in plan.junctions.items():
+        low, high = (timing.offset, timing.offset) if name in locked else (0, timing.cycle - 1)
+        offsets[name] = milp.variable(f"offset {name}", low, high, integer=True)
     for signals in plan.in_step(plan.junctions).values():
         if not set(signals) & set(locked):  # turning all by the same seconds changes nothing
-            milp.add_constraint([(offsets[signals[0]], 1)], high=0)
+            milp.add_constraint("first offset", offsets[signals[0]] <= 0)
     total = sum(path.weight for path in links) or 1
-    for path in links:
-        _band(milp, path, plan, offsets, path.weight / total * (0.01 if through else 1))
+    worth = lpSum(path.weight / total * _band(milp, path, plan, offsets) for path in links)
     if through:
-        heaviest = max(path.weight for path in through)
-        fair = milp.variable(0, math.inf, cost=-10)
+        heaviest, fair = max(path.weight for path in through), milp.variable("fair width", 0)
+        worth = _BESIDE_THROUGH * worth + _FAIRNESS * fair
         for path in through:
-            width = _band(milp, path, plan, offsets, path.weight / heaviest)
-            milp.add_constraint([(width, 1), (fair, -path.weight / heaviest)], low=0)
-    answer = milp.minimise(seconds, nodes=nodes)
-    if answer.values is None:
+            width = _band(milp, path, plan, offsets)
+            worth += path.weight / heaviest * width
+            milp.add_constraint("fair share", width >= path.weight / heaviest * fair)
+    milp.objective = -worth
+    found = minimise(milp, seconds=seconds, nodes=nodes)
+    if not found.values:
         return plan
-    moved = {
-        name: t.model_copy(update={"offset": float(round(answer.values[offsets[name]]))})
-        for name, t in plan.junctions.items()
-    }
-    return Plan(junctions=moved)
+    moved = {name: float(round(found[offset])) for name, offset in offsets.items()}
+    return Plan(junctions={name: t.model_copy(update={"offset": moved[name]}) for name, t in plan.junctions.items()})
 
 
-def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, int], worth: float) -> int:
-    """green start <= band start + drive, and band end + drive <= green end, at each stop; if the band exists."""
+def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, Variable]) -> Variable:
+    """The width of a path's band. If there is one, it arrives at each stop line within a green."""
     timings: list[Timing] = [plan.junctions[stop.signal] for stop in path.stops if stop.signal in plan.junctions]
     cycle = max((timing.cycle for timing in timings), default=0)
     if len(timings) < len(path.stops) or any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
-        return milp.variable(0, 0)
+        return milp.variable("no band", 0, 0)
     stops = [(s, t) for s, t in zip(path.stops, timings, strict=True) if not t.stays_green(s.group)]
-    start, width = milp.variable(-math.inf, math.inf), milp.variable(0, cycle, cost=-worth)
-    exists = milp.variable(0, 1, integer=True)
+    start, width, exists = milp.variable("band start"), milp.variable("width", 0, cycle), milp.binary("has band")
     narrowest = min((max(n for _, n in timing.spans(stop.group)) for stop, timing in stops), default=cycle)
-    milp.add_constraint([(width, 1), (exists, -narrowest)], high=0)
+    milp.add_constraint("narrowest green", width <= narrowest * exists)
     for k, (stop, timing) in enumerate(stops):
         green, length = max(timing.spans(stop.group), key=lambda span: span[1])
-        opens = (green - stop.time) % timing.cycle
-        laps = milp.variable(-5 * bool(k), 5 * bool(k), integer=True)
-        arrival = [(start, 1.0), (offsets[stop.signal], -1), (laps, -timing.cycle)]
-        milp.add_constraint(arrival, low=opens)
-        milp.add_constraint([*arrival, (width, 1), (exists, timing.cycle - length)], high=opens + timing.cycle)
+        laps = milp.variable(f"laps {stop.signal}", -_MOST_LAPS, _MOST_LAPS, integer=True) if k else 0
+        opens = (green - stop.time) % timing.cycle + offsets[stop.signal] + laps * timing.cycle
+        closes = opens + length * exists + timing.cycle * (1 - exists)
+        milp.add_constraint(f"after green starts {stop.signal}", start >= opens)
+        milp.add_constraint(f"before green ends {stop.signal}", start + width <= closes)
     return width

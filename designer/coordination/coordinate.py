@@ -44,6 +44,7 @@ _MOVES = 12_000  # for each signal
 _STOP_WEIGHT = 60  # seconds of delay that a stop is worth when stops are the objective
 _SEARCHING = {"delay": 0.9, "stops": 0.9, "bandwidth": 0.6}  # of the budget
 _SURROGATE_SHARE = {"annealing": 0.0, "surrogate": 1.0, "both": 0.5}
+_EXPLAINING = 10  # seconds, to find out why a signal has no plan
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,7 @@ def _check_options(objective: str, search: str, stop_weight: float | None, budge
 
 def why_no_plan(network: Network, signal: str, cycle: int | None) -> str:
     """Names the rules that leave a signal without a plan, by the exact solver."""
-    outcome = design(network, junction=signal, objective="capacity", time_limit=10)
+    outcome = design(network, junction=signal, objective="capacity", time_limit=_EXPLAINING)
     reason = (
         outcome.message
         if outcome.plan is None

@@ -13,6 +13,14 @@ from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import ModelArrays
 from designer.traffic.profiles import Profiles, run, set_green
 
+_SHORT_CYCLE = 36  # seconds; a platoon may then take more than a cycle to reach the next signal
+_SMALL_STEPS = 3  # the power of a uniform draw, so that most steps are a second or two
+_REACH_PART = 6  # the longest step is a sixth of the cycle
+_JUMP_CHANCE = 0.2  # of an offset that is drawn afresh
+_STRETCH_CHANCE, _PHASE_CHANCE = 0.3, 0.5  # the other moves are of one event alone
+_LEAST_STRETCH, _MOST_STRETCH = 6, 0.6  # seconds, and on top of those a share of the cycle
+_PHASE_DEPTH = 3  # tight intergreens in a row that a change of phase follows
+
 
 class PrecedenceGraph(NamedTuple):
     """Greens in a fixed order at one cycle. Green k starts at event 2k and ends at event 2k + 1.
@@ -64,31 +72,31 @@ def apply_timing(arrays: ModelArrays, profiles: Profiles, graph: PrecedenceGraph
 @compiled
 def local_cycles(profiles: Profiles) -> int:
     """One cycle for a signal's own queues to settle, one for those that it feeds, and one to measure."""
-    return 3 if len(profiles.green) >= 36 else 4
+    return 3 if len(profiles.green) >= _SHORT_CYCLE else 4
 
 
 @inner
 def _perturb(graph: PrecedenceGraph, times: Ints, trial: Ints, reach: int, shift_chance: float) -> None:
     """Writes a neighbour of `times` to `trial`. `shift_chance` is the chance that all events move as one."""
     count, arcs, cycle = len(times), graph.arcs, graph.cycle
-    step = 1 + int(reach * np.random.random() ** 3)
+    step = 1 + int(reach * np.random.random() ** _SMALL_STEPS)
     step = step if np.random.random() < 0.5 else -step
     chosen, kind = int(np.random.random() * count), np.random.random()
     for event in range(count):
         trial[event] = times[event]
     if np.random.random() < shift_chance:
-        step = int(np.random.random() * cycle) if kind < 0.2 else step
+        step = int(np.random.random() * cycle) if kind < _JUMP_CHANCE else step
         for event in range(count):
             trial[event] += step
         return
     trial[chosen] += step
-    if kind < 0.3:  # a stretch of the cycle
-        width = 6 + np.random.random() * cycle * 0.6
+    if kind < _STRETCH_CHANCE:  # a stretch of the cycle
+        width = _LEAST_STRETCH + np.random.random() * cycle * _MOST_STRETCH
         for event in range(count):
             if (times[event] - times[chosen]) % cycle < width:
                 trial[event] = times[event] + step
-    elif kind < 0.8:  # a change of phase: the events that tight intergreens hold together
-        for _ in range(3):
+    elif kind < _STRETCH_CHANCE + _PHASE_CHANCE:  # a change of phase: the events that tight intergreens hold together
+        for _ in range(_PHASE_DEPTH):
             for k in range(len(arcs)):
                 a, b = arcs[k, 0], arcs[k, 1]
                 if arcs[k, 3] and times[b] - times[a] == arcs[k, 2] and (trial[a] != times[a] or trial[b] != times[b]):
@@ -131,7 +139,7 @@ def anneal(
             for event in range(len(times)):
                 trial[event] = origin[event] + move * graph.cycle // (scan + 1)
         elif 0 < move < last:
-            _perturb(graph, times, trial, graph.cycle // 6, shift_chance)
+            _perturb(graph, times, trial, graph.cycle // _REACH_PART, shift_chance)
         else:
             for event in range(len(times)):
                 trial[event] = times[event]

@@ -20,7 +20,7 @@ class LinkedSignals:
         parts = [[name for name in original.junctions if name in part] for part in nx.connected_components(graph)]
         self.master = {name: name for name in original.junctions} | {name: part[0] for part in parts for name in part}
         self._numbers = {name: k for part in parts for k, name in enumerate(part)}
-        self.network = self._fused() if parts else original
+        self.network = self._merged_network() if parts else original
 
     def split(self, plan: Plan) -> Plan:
         """A plan of the merged network, as one for each of the original signals."""
@@ -51,13 +51,13 @@ class LinkedSignals:
     def _key(self, junction: str, name: str) -> str:
         return f"{self._numbers[junction]}/{name}" if junction in self._numbers else name
 
-    def _fused(self) -> Network:
+    def _merged_network(self) -> Network:
         original, weights = self._original, group_weights(self._original)
-        fused: dict[str, dict[str, Any]] = {}
+        merged: dict[str, dict[str, Any]] = {}
         for name, junction in original.junctions.items():
             empty: dict[str, Any] = {"groups": {}, "intergreens": {}, "queues": {}}
             empty |= {"permitted": [], "rules": [], "protected_turns": [], "kept_reds": []}
-            target = fused.setdefault(self.master[name], empty | {"cycle": junction.cycle.model_dump()})
+            target = merged.setdefault(self.master[name], empty | {"cycle": junction.cycle.model_dump()})
             cycle = target["cycle"] = {
                 "min": max(target["cycle"]["min"], junction.cycle.min),
                 "max": min(target["cycle"]["max"], junction.cycle.max),
@@ -69,11 +69,11 @@ class LinkedSignals:
             self._add(name, target, weights)
         for offset in original.offsets:
             groups = [self._key(j, g) for j, g in zip(offset.junctions, offset.groups, strict=True)]
-            fused[self.master[offset.junctions[0]]]["rules"].append(
+            merged[self.master[offset.junctions[0]]]["rules"].append(
                 {"kind": "offset", "groups": groups, "seconds": offset.seconds}
             )
         return Network.model_validate(
-            original.model_dump(include={"period", "dispersion", "capacity_error"}) | {"junctions": fused}
+            original.model_dump(include={"period", "dispersion", "capacity_error"}) | {"junctions": merged}
         )
 
     def _add(self, name: str, target: dict[str, Any], weights: dict[tuple[str, str], float]) -> None:

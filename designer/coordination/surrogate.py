@@ -16,6 +16,7 @@ from designer.traffic.model_arrays import ModelArrays
 from designer.traffic.profiles import Profiles, run
 
 _GRID = 1024  # the real-valued point lies on this fine a grid, so that `repair` keeps it feasible exactly
+_PROJECTIONS = 20  # sweeps over the arcs; what is still broken then is repaired
 
 
 @compiled
@@ -88,7 +89,7 @@ def _step(point: Ints, corners: Ints, costs: Floats, seconds: float, arcs: Ints)
     steepest = max(np.abs(gradient).max(), 1e-12)
     for event in range(len(point)):
         point[event] -= int(seconds * _GRID * gradient[event] / steepest)
-    for _ in range(20):
+    for _ in range(_PROJECTIONS):
         for k in range(len(arcs)):
             short = arcs[k, 2] - point[arcs[k, 1]] + point[arcs[k, 0]]
             if short > 0:

@@ -14,6 +14,13 @@ from designer.model.signals import Permitted
 
 START, END = 0, 1
 _INSTANT = 0.001  # "strictly later", for real-valued times
+_RULE_NAMES = {
+    "conflict": "intergreen",
+    "permitted": "gives way",
+    "either": "intergreen unless together",
+    "window": "distance",
+    "clear": "protection",
+}
 
 
 class Event(NamedTuple):
@@ -49,6 +56,10 @@ class Tie:
     @property
     def groups(self) -> tuple[str, str]:
         return self.ahead[0].earlier.group, self.ahead[0].later.group
+
+    @property
+    def rule(self) -> str:
+        return _RULE_NAMES[self.kind]
 
     @property
     def starts(self) -> tuple[Event, Event]:
@@ -118,29 +129,34 @@ class Constraints:
         return True
 
     def arcs(self) -> Iterator[Arc]:
+        """The rules that hold whatever the order of the greens."""
+        return (arc for _, arc in self.named_arcs())
+
+    def named_arcs(self) -> Iterator[tuple[str, Arc]]:
         """min_green <= green <= max_green, and min_red <= red <= max_red; the highest saturation; fixed orders."""
         for name, count in self.greens.items():
             group = self.junction.groups[name]
             for k in range(count):
                 start, end = Event(name, k, START), Event(name, k, END)
                 next_start, laps = Event(name, (k + 1) % count, START), int(k + 1 == count)
-                yield self._arc(start, end, group.min_green)
-                yield self._arc(end, next_start, group.yellow + group.least_red, laps)
+                yield "min green", self._arc(start, end, group.min_green)
+                yield "min red", self._arc(end, next_start, group.yellow + group.least_red, laps)
                 if group.max_green is not None:
-                    yield self._arc(end, start, -group.max_green)
+                    yield "max green", self._arc(end, start, -group.max_green)
                 if group.max_red is not None:
-                    yield self._arc(next_start, end, -group.yellow - group.max_red, -laps)
+                    yield "max red", self._arc(next_start, end, -group.yellow - group.max_red, -laps)
             if count == 1 and group.max_saturation is not None:
-                yield Arc(start, end, -group.gain, -self.junction.load(name) / group.max_saturation)
+                yield "max saturation", Arc(start, end, -group.gain, -self.junction.load(name) / group.max_saturation)
         for rule in self.junction.rules:
             if rule.kind == "order" and rule.groups[0] in self.greens:
                 # A group is in one order at most, so its laps may be counted from here
                 starts = [Event(group, 0, START) for group in rule.groups]
-                yield from (self._arc(a, b, _INSTANT) for a, b in itertools.pairwise(starts))
-                yield self._arc(starts[-1], starts[0], _INSTANT, 1)
+                yield from (("order", self._arc(a, b, _INSTANT)) for a, b in itertools.pairwise(starts))
+                yield "order", self._arc(starts[-1], starts[0], _INSTANT, 1)
         for window in self.windows:
             length = self._arc(*_edges(window), window.seconds)
-            yield from (length, Arc(length.later, length.earlier, -length.seconds))
+            yield "length", length
+            yield "length", Arc(length.later, length.earlier, -length.seconds)
 
     def moments(self, spans: Spans, cycle: float) -> dict[Event, float]:
         """The events of greens given as (start, length), on the laps that `arcs` expects; then those of the windows."""

@@ -4,25 +4,31 @@ import math
 import time
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal, get_args
 
 from designer.analysis.assessment import Assessment
 from designer.analysis.delay import Formula
+from designer.files.formats import PathLike
 from designer.junction.alternatives import next_best
 from designer.junction.dual_ring import within_nema
 from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, keeping
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
-from designer.junction.solve import any_timing, prepared, solve
+from designer.junction.solve import any_timing, prepared, programme, solve
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import require_safe
+from designer.solvers.milp import check_model_file
+from designer.solvers.solving import HIGHS, check_solver
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
 
 _EXPLAINING = 10  # seconds beyond the time limit
+_MOST_TIED_GROWTH = 50  # beyond this, capacity is no concern and delay may choose
+_GROWTH_SLACK = 2e-4  # so that the plan of most growth is itself among those tied
 
 
 @dataclass(frozen=True)
@@ -58,11 +64,14 @@ def design(
     keep_groups: Collection[str] = (),
     nema: bool = False,
     time_limit: float = 50,
+    solver: str = HIGHS,
+    write_model: PathLike | None = None,
 ) -> Design:
     """Chooses the order, the greens and the cycle of one junction, in whole seconds unless `continuous`.
 
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
     `keep_groups`, its cycle and those groups' greens. With `nema`, the plan fits a dual-ring controller.
+    `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
     """
     started, name = time.monotonic(), network.signal_id(junction)
     if objective not in get_args(Objective):
@@ -73,14 +82,19 @@ def design(
         raise InputError("to keep groups, give the plan that holds their greens")
     if keep is not None and name not in keep.junctions:
         raise InputError(f"the plan to keep has no timing for signal {name!r}")
+    check_solver(solver)
+    if write_model is not None:
+        check_model_file(Path(write_model))
     others_spared = network.signals.keys() - {name}
     bound = within_nema(network, everywhere=nema, spared=others_spared, in_order=keep is None)
     problem = problem_of(bound, name, formula, continuous, max_greens if bound is network else None, time_limit)
-    problem = prepared(problem)
+    problem = prepared(replace(problem, solver=solver))
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
 
     clash, best = None, solve(problem, objective)
+    if write_model is not None:
+        programme(problem, objective, best.timing).write(Path(write_model))
     if best.bound == math.inf:
         patient = replace(problem, deadline=max(problem.deadline, time.monotonic() + _EXPLAINING))
         has_safe_plan = any_timing(replace(patient, traffic="none")).timing is not None
@@ -138,5 +152,5 @@ def _with_least_delay(problem: Problem, objective: Objective, best: Solution) ->
     if objective == "capacity":
         if problem.traffic == "overloaded":
             return best
-        tied = replace(tied, growth=min(-best.cost, 50) * (1 - 2e-4))
+        tied = replace(tied, growth=min(-best.cost, _MOST_TIED_GROWTH) * (1 - _GROWTH_SLACK))
     return replace(best, timing=solve(tied, "delay").timing or best.timing)

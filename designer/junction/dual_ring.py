@@ -1,11 +1,11 @@
 """Tighter rules for a junction, under which every plan fits a NEMA controller."""
 
 import itertools
-import math
 from collections.abc import Collection
 from typing import Any
 
 import networkx as nx
+from pulp import lpSum
 
 from designer.analysis.demand import demands
 from designer.model.errors import InputError
@@ -13,10 +13,15 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.signals import NemaPhase
 from designer.solvers.milp import Milp
+from designer.solvers.solving import minimise
 
 _USUAL_CYCLE = 90  # seconds; weighs the time that a further phase loses against the loads
 _SPLIT_LANE = 0.3  # of the cycle, for the groups of one lane in different phases
+_MOST_NEED = 3  # cycles; a turn that finds no gaps must not upset the scaling
+_TIE_BREAK = 1e-4  # by custom, through traffic has even numbers, and the first ring fills first
+_MAIN_SIDE_FIRST = 1e-3  # and the busier street has phases 2 and 6
 _NODES = 2000
+_PHASES = range(1, 9)
 
 
 def within_nema(network: Network, *, everywhere: bool, spared: Collection[str] = (), in_order: bool = False) -> Network:
@@ -69,50 +74,49 @@ def _bound(junction: Junction, phases: dict[int, NemaPhase], in_order: bool) -> 
 
 def _numbered(name: str, junction: Junction, period: float) -> dict[int, NemaPhase]:
     """The places in two rings and two barriers with the least critical load. Foes on one side share a ring."""
-    milp, numbers = Milp(), range(1, 9)
-    runs = {
-        (g, n): milp.variable(0, 1, integer=True, cost=1e-4 * (n % 2 + n // 5))
-        for g in junction.groups
-        for n in numbers
-    }
-    lengths = {n: milp.variable(0, math.inf) for n in numbers}
+    milp, groups = Milp("nema"), junction.groups
+    runs = {(g, n): milp.binary(f"runs in {g} {n}") for g in groups for n in _PHASES}
+    lengths = {n: milp.variable(f"length {n}", 0) for n in _PHASES}  # as shares of the cycle
+    milp.objective = _TIE_BREAK * lpSum((n % 2 + n // 5) * own for (_, n), own in runs.items())
     for first in (1, 3):
-        side = milp.variable(0, math.inf, cost=1 + 1e-3 * first)
+        side = milp.variable(f"side {first}", 0)
+        milp.objective += (1 + _MAIN_SIDE_FIRST * first) * side
         for leader in (first, first + 4):
-            milp.add_constraint([(side, 1), (lengths[leader], -1), (lengths[leader + 1], -1)], low=0)
-        milp.add_constraint([(runs[g, n], 1) for g in junction.groups for n in (first, first + 1)], low=1)
-    lost = {g: max([group.yellow, *junction.intergreens.get(g, {}).values()]) for g, group in junction.groups.items()}
-    for key, group in junction.groups.items():
-        milp.add_constraint([(runs[key, n], 1) for n in numbers], low=1, high=1)
+            milp.add_constraint("ring fits side", side >= lengths[leader] + lengths[leader + 1])
+        milp.add_constraint("side is used", lpSum(runs[g, first] + runs[g, first + 1] for g in groups) >= 1)
+    lost = {g: max([group.yellow, *junction.intergreens.get(g, {}).values()]) for g, group in groups.items()}
+    for key, group in groups.items():
+        milp.add_constraint(f"one phase {key}", lpSum(runs[key, n] for n in _PHASES) == 1)
         need = max(junction.load(key), group.min_green / _USUAL_CYCLE) + lost[key] / _USUAL_CYCLE
-        for n in numbers:
-            milp.add_constraint([(lengths[n], 1), (runs[key, n], -need)], low=0)
+        for n in _PHASES:
+            milp.add_constraint(f"phase serves {key}", lengths[n] >= need * runs[key, n])
     never = junction.conflicts + [(p.group, p.gives_way_to) for p in junction.permitted if p.head_start]
     never += [(turn.group, foe) for turn in junction.protected_turns for foe in turn.clear_of]
     joinable = [(p.group, p.gives_way_to) for p in junction.permitted]
     joinable += [(r.groups[0], r.groups[1]) for r in junction.rules if r.kind == "together-or-apart"]
-    for (a, b), n in itertools.product(never + joinable, numbers):
-        across = [m for m in numbers if (m - 1) // 2 == ((n + 3) % 8) // 2]
-        milp.add_constraint(
-            [(runs[a, n], 1), *((runs[b, m], 1) for m in across + ([n] if (a, b) in never else []))], high=1
-        )
+    for (a, b), n in itertools.product(never + joinable, _PHASES):
+        barred = [m for m in _PHASES if (m - 1) // 2 == ((n + 3) % 8) // 2]  # the other ring, on the same side
+        if (a, b) in never:
+            barred.append(n)
+        milp.add_constraint(f"foes apart {a} {b}", runs[a, n] + lpSum(runs[b, m] for m in barred) <= 1)
     for demand in demands(junction, period):
         for a, b in itertools.pairwise(demand.groups):
-            split = milp.variable(0, 1, cost=_SPLIT_LANE)
-            for n in numbers:
-                milp.add_constraint([(split, 1), (runs[a, n], -1), (runs[b, n], 1)], low=0)
+            is_split = milp.variable(f"is split {demand.queue}", 0, 1)
+            milp.objective += _SPLIT_LANE * is_split
+            for n in _PHASES:
+                milp.add_constraint(f"split lane {demand.queue}", is_split >= runs[a, n] - runs[b, n])
         if demand.opposition:
             for foe, load in demand.opposition.groups.items():
                 turning = demand.load * demand.opposition.turning / demand.opposition.turn_rate
-                need = min(load + turning + (lost[foe] - demand.opposition.late) / _USUAL_CYCLE, 3)
-                for own, n in itertools.product(demand.groups, numbers):
+                need = min(load + turning + (lost[foe] - demand.opposition.late) / _USUAL_CYCLE, _MOST_NEED)
+                for own, n in itertools.product(demand.groups, _PHASES):
                     if (own, foe) in joinable:
-                        milp.add_constraint([(lengths[n], 1), (runs[own, n], -need), (runs[foe, n], -need)], low=-need)
-    values = milp.minimise(nodes=_NODES).values
-    if values is None:
+                        milp.add_constraint(f"gaps serve {own}", lengths[n] >= need * (runs[own, n] + runs[foe, n] - 1))
+    found = minimise(milp, nodes=_NODES)
+    if not found.values:
         raise InputError(f"signal {name} does not fit two rings and two barriers: {_obstacle(junction)}")
-    members = {n: tuple(g for g in junction.groups if values[runs[g, n]] > 0.5) for n in numbers}
-    return {n: NemaPhase(groups=groups) for n, groups in members.items() if groups}
+    members = {n: tuple(g for g in groups if round(found[runs[g, n]])) for n in _PHASES}
+    return {n: NemaPhase(groups=own) for n, own in members.items() if own}
 
 
 def _obstacle(junction: Junction) -> str:

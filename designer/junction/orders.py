@@ -16,12 +16,16 @@ from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import SignalGroup
 from designer.solvers.arrays import Floats, Ints
+from designer.solvers.solving import HIGHS
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
 _SIDE_BY_SIDE = 4
 _SCOUTS = 3
 _SCOUT_NODES = 4000
+_NODE_GROWTH = 200  # from one round to the next; a search starts afresh, so few rounds waste least
+_LEAST_LOAD = 0.02  # so that the ties of idle groups are branched on too
+_BOUND_SHARES = (1, 0.97, 0.93, 0.85, 0.7, 0.5)
 
 
 def load_search() -> None:
@@ -35,7 +39,8 @@ class OrderSolver:
     def can_solve(problem: Problem) -> bool:
         """Whether it has whole seconds, one green a group, and lanes that wait for one light alone."""
         is_plain = all(demand.is_plain for demand in problem.demands) and all(t.kind != "either" for t in problem.ties)
-        return problem.whole_seconds and is_plain and max(most for _, most in problem.counts.values()) == 1
+        has_one_green = max(most for _, most in problem.counts.values()) == 1
+        return problem.solver == HIGHS and problem.whole_seconds and is_plain and has_one_green
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -47,7 +52,7 @@ class OrderSolver:
         self._own = [arc for arc in problem.arcs if arc.earlier.group == arc.later.group]
         self._arcs = np.array([self._numbered(arc) for arc in itertools.chain(always, *sides)]).reshape(-1, 4)
         self._tie_start = np.cumsum([len(always), *map(len, sides)]).astype(np.int64)
-        loads = {group: problem.junction.load(group) + 0.02 for group in self.groups}
+        loads = {group: problem.junction.load(group) + _LEAST_LOAD for group in self.groups}
         self._gains = np.array([(loads[tie.groups[0]] + loads[tie.groups[1]], 1.0) for tie in problem.ties]).reshape(
             -1, 2
         )
@@ -117,12 +122,12 @@ class OrderSolver:
         return Solution()
 
     def _more(self, nodes: int) -> int:
-        return int(min(nodes * 200, max(self.problem.seconds_left * _NODES_A_SECOND, _FIRST_NODES + 1), 1e12))
+        return int(min(nodes * _NODE_GROWTH, max(self.problem.seconds_left * _NODES_A_SECOND, _FIRST_NODES + 1), 1e12))
 
     def _bound(self, case: Case, bound: float) -> float:
         """The same bound, lowered until a short search proves it for this cycle too."""
         if 0 < bound < math.inf:
-            for share in (1, 0.97, 0.93, 0.85, 0.7, 0.5):
+            for share in _BOUND_SHARES:
                 found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
                 if finished and not found:
                     return bound * share

@@ -21,8 +21,12 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.solvers.arrays import Floats
+from designer.solvers.solving import HIGHS
 
 IDLE_COST = 1e-6  # for each second of green that nobody needs, so that such a group gets its minimum
+_PROVEN = 1e-5  # relative gap
+_MOST_LOAD = 0.9  # under overload, a red's cost must stay finite; the overflow term has the rest
+_PREFERENCE = 1e6  # outweighs any group's number of ties
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Solution:
 
     @property
     def is_proven(self) -> bool:
-        return self.bound >= self.cost - 1e-5 * max(abs(self.cost), 1) if self.timing else self.bound == math.inf
+        return self.bound >= self.cost - _PROVEN * max(abs(self.cost), 1) if self.timing else self.bound == math.inf
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Problem:
     With "growing", only with the latter; with "overloaded", with neither; "none" leaves the traffic out.
     `counts` holds each group's least and most greens, (0, 0) for one that stays green. `held` gives the
     least and the most z of ties, by their place in `ties` and counted as in `order_of`; `extra_ties` come last there.
-    `hosts` is as in `Constraints`.
+    `hosts` is as in `Constraints`. Any `solver` but the default also replaces the search of orders.
     """
 
     junction: Junction
@@ -60,6 +64,7 @@ class Problem:
     held: dict[int, tuple[int | None, int | None]] = field(default_factory=dict)
     hosts: Mapping[str, int] = field(default_factory=dict)
     deadline: float = math.inf
+    solver: str = HIGHS
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -104,7 +109,8 @@ class Problem:
 
     def red_cost(self, demand: Demand) -> float:
         """The cost of a red is this, times its square, over the cycle."""
-        return self._share(demand) / (2 * (1 - min(demand.load, 0.9 if self.traffic == "overloaded" else 1 - 1e-9)))
+        load = min(demand.load, _MOST_LOAD if self.traffic == "overloaded" else 1 - 1e-9)
+        return self._share(demand) / (2 * (1 - load))
 
     def random_cost(self, demand: Demand, red: ArrayLike) -> Floats:
         """The cost that depends on the red's share of the cycle alone."""
@@ -136,11 +142,11 @@ class Problem:
         for place, tie in reversed(list(enumerate(self.ties))):
             if tie.groups[0] == tie.groups[1]:
                 continue
-            weight = (tie.kind != "conflict") * 1e6 - max(degree[group] for group in tie.groups)
+            weight = (tie.kind != "conflict") * _PREFERENCE - max(degree[group] for group in tie.groups)
             graph.add_edge(*tie.groups, tie=place, weight=weight)
         for arc in self.arcs:
             if arc.earlier.group != arc.later.group:
-                graph.add_edge(arc.earlier.group, arc.later.group, tie=None, weight=-1e6)
+                graph.add_edge(arc.earlier.group, arc.later.group, tie=None, weight=-_PREFERENCE)
         return nx.minimum_spanning_tree(graph)
 
     def assess(self, timing: Timing) -> Assessment:

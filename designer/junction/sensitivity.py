@@ -18,6 +18,9 @@ from designer.model.plan import Timing
 
 _POINTS = 12
 _MORE_FLOW = 1.05
+_MOST_GROWTH, _LEAST_GROWTH = 3, 0.8  # of the curve
+_GROWTH_STEPS = ((1.1, 0.02), (1.6, 0.05), (math.inf, 0.2))  # up to which most growth, which step: about ten points
+_RETUNING_SHARE, _OPTIMUM_SHARE = 0.15, 0.4  # of the time left
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,10 @@ class _Study:
     def run(self, name: str) -> Sensitivity:
         problem = self.problem
         standing, shortest, best = self._standing(problem, None)
-        top = min(standing.growth or 1, 3)
-        step = 0.02 if top < 1.1 else 0.05 if top < 1.6 else 0.2
-        growths = sorted({round(step * k, 2) for k in range(math.ceil(min(top, 1) * 0.8 / step), int(top / step) + 1)})
+        top = min(standing.growth or 1, _MOST_GROWTH)
+        step = next(step for most, step in _GROWTH_STEPS if top < most)
+        first = math.ceil(min(top, 1) * _LEAST_GROWTH / step)
+        growths = sorted({round(step * k, 2) for k in range(first, int(top / step) + 1)})
         cycles = {*np.linspace(standing.cycle or problem.cycles[0], problem.cycles[1], _POINTS).round().tolist()}
         cycles |= {best.cycle} if best else set()
         chain = self._chain(shortest)
@@ -98,7 +102,10 @@ class _Study:
         """With an `order`, the delay is that of its greens retuned."""
         shortest = self._solve(problem, "cycle")
         widest = self._solve(replace(problem, traffic="overloaded"), "capacity").timing
-        delay, best = self._delay(keeping(problem, order, ()) if order else problem, 0.15 if order else 0.4)
+        if order:
+            delay, best = self._delay(keeping(problem, order, ()), _RETUNING_SHARE)
+        else:
+            delay, best = self._delay(problem, _OPTIMUM_SHARE)
         return (
             Standing(_cycle(shortest), problem.assess(widest).growth if widest else None, delay),
             shortest.timing,

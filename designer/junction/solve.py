@@ -11,13 +11,22 @@ from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
 from designer.model.plan import Timing
 from designer.solvers.compiled import Compilation
+from designer.solvers.milp import Milp
+from designer.solvers.solving import HIGHS, integers_of, minimise, minimise_with
 
 _PROVEN = 4e-6  # relative gap
+_TINY = 1e-9
+_LAST_STEP = 0.01  # of growth; nearer than this to the bound, ask for any gain at all rather than for half
+_MANY_TIES = 20  # with fewer, the whole MILP is as quick as one within a held order
+_HELD_SHARE = 0.7  # of the time left, for more greens within the held order
+_RANGE_SHARE = 1 / 3  # of the time left, for the bound of a range of cycles
+_POLISHING_ROUNDS = 60
 
 
 def prepared(problem: Problem) -> Problem:
     """The problem once its solver is compiled, with the deadline later by the time that this took."""
-    if not problem.whole_seconds or not all(demand.is_plain for demand in problem.demands):
+    is_plain = all(demand.is_plain for demand in problem.demands)
+    if problem.solver != HIGHS or not problem.whole_seconds or not is_plain:
         return problem
     return replace(problem, deadline=problem.deadline + Compilation(load_search).wait())
 
@@ -43,8 +52,16 @@ def any_timing(problem: Problem) -> Solution:
 def timing_at(problem: Problem, cycle: int) -> Timing | None:
     """Some timing that keeps the rules at one cycle, whatever its traffic. It needs no compiled code."""
     form = Formulation(problem, (cycle, cycle))
-    values = form.milp.minimise(problem.seconds_left).values
-    return None if values is None else form.timing(values)
+    found = minimise(form.milp, problem.solver, problem.seconds_left)
+    return form.timing(found) if found.values else None
+
+
+def programme(problem: Problem, objective: Objective, best: Timing | None) -> Milp:
+    """The MILP by itself. Whole seconds need one cycle: that of the best timing, or else the longest."""
+    cycle = best.cycle if best else math.floor(problem.cycles[1])
+    form = Formulation(problem, (cycle, cycle) if problem.whole_seconds else problem.cycles)
+    Goal(form, objective, Tangents()).add_tangent_for_each_second()
+    return form.milp
 
 
 def _most_growth(problem: Problem, cutoff: float) -> Solution:
@@ -56,15 +73,15 @@ def _most_growth(problem: Problem, cutoff: float) -> Solution:
             return Solution(bound=-math.inf if start.bound < math.inf else math.inf)
         best = Solution(start.timing, -min(problem.assess(start.timing).growth, MOST_GROWTH))
     high = min([MOST_GROWTH, *(1 + (1 / d.load - 1) / d.growth_share for d in problem.demands if d.growth_share)])
-    while high > -best.cost + 1e-9:
-        asked = (high - best.cost) / 2 if high + best.cost > 0.01 else -best.cost + 1e-9
+    while high > -best.cost + _TINY:
+        asked = (high - best.cost) / 2 if high + best.cost > _LAST_STEP else -best.cost + _TINY
         found = any_timing(replace(problem, traffic="growing", growth=asked))
         if found.timing:
             best = Solution(found.timing, -problem.assess(found.timing).growth)
         elif found.bound < math.inf:
             return replace(best, bound=-high) if best.timing else Solution(bound=-high)
         else:
-            high = asked - 1e-9
+            high = asked - _TINY
     return replace(best, bound=best.cost) if best.timing else Solution()
 
 
@@ -81,10 +98,10 @@ def _one_green_start(problem: Problem, objective: Objective, cutoff: float) -> S
     order, _ = problem.order_of(best.timing.model_copy(update={"greens": greens}))
     settled = {name for name, (least, most) in problem.counts.items() if least == most}
     held = {place: z for place, z in order.items() if settled.issuperset(problem.ties[place].groups)}
-    if len(held) < 20:
+    if len(held) < _MANY_TIES:
         return best
     pinned = replace(problem, held={place: (z, z) for place, z in held.items()})
-    return _by_milp(replace(pinned, deadline=time.monotonic() + 0.7 * problem.seconds_left), objective, best)
+    return _by_milp(replace(pinned, deadline=time.monotonic() + _HELD_SHARE * problem.seconds_left), objective, best)
 
 
 def _by_milp(problem: Problem, objective: Objective, best: Solution) -> Solution:
@@ -97,7 +114,8 @@ def _by_milp(problem: Problem, objective: Objective, best: Solution) -> Solution
     while ranges and ranges[0][0] < _just_below(best.cost) and problem.seconds_left > 0:
         known, low, high = heapq.heappop(ranges)
         is_final = low == high or not problem.whole_seconds
-        limited = problem if is_final else replace(problem, deadline=time.monotonic() + problem.seconds_left / 3)
+        sooner = time.monotonic() + _RANGE_SHARE * problem.seconds_left
+        limited = problem if is_final else replace(problem, deadline=sooner)
         found = _optimum(Formulation(limited, (low, high)), objective, tangents, best.cost, exactly=is_final)
         bound = max(found.bound, known)
         if is_final:
@@ -106,9 +124,10 @@ def _by_milp(problem: Problem, objective: Objective, best: Solution) -> Solution
             near = found.timing or best.timing
             cycle = min(max(round(near.cycle if near else (low + high) / 2), low), high)
             # The single cycle comes first: it gives the plan that prunes the others.
-            for step, (a, b) in enumerate(((cycle, cycle), (low, cycle - 1), (cycle + 1, high))):
+            heapq.heappush(ranges, (bound - _TINY, cycle, cycle))
+            for a, b in ((low, cycle - 1), (cycle + 1, high)):
                 if a <= b:
-                    heapq.heappush(ranges, (bound - 1e-9 * (step == 0), a, b))
+                    heapq.heappush(ranges, (bound, a, b))
     bound = min([unsettled, *(bound for bound, _, _ in ranges)])
     if best.timing:
         return replace(best, bound=min(bound, best.cost))
@@ -123,24 +142,25 @@ def _optimum(form: Formulation, objective: Objective, tangents: Tangents, cutoff
     """Solves, adds tangents at the answer, and solves again until the bound meets the true cost."""
     goal, best, bound = Goal(form, objective, tangents), Solution(cost=cutoff), -math.inf
     while bound < _just_below(best.cost) and form.problem.seconds_left > 0:
-        answer = form.milp.minimise(form.problem.seconds_left, goal.cutoff(_just_below(best.cost)))
+        answer = minimise(
+            form.milp, form.problem.solver, form.problem.seconds_left, goal.cutoff(_just_below(best.cost))
+        )
         bound = max(bound, goal.cost(answer.bound))
-        if answer.values is None:
+        if not answer.values:
             break
-        values, cost = answer.values, goal.cost(answer.objective)
-        short = goal.shortfall(values)
+        found, cost, short = answer, goal.cost(answer.objective), goal.shortfall(answer)
         if not exactly:
-            return Solution(form.timing(values), cost, bound)
-        integers = {variable: round(values[variable]) for variable in form.milp.integers}
-        for _ in range(60):  # with the order held, the rest is a cheap convex problem
-            polished = form.milp.minimise(fixed=integers)
-            if polished.values is None:
+            return Solution(form.timing(found), cost, bound)
+        integers = integers_of(form.milp, answer)
+        for _ in range(_POLISHING_ROUNDS):  # with the order held, the rest is a cheap convex problem
+            polished = minimise_with(form.milp, integers)
+            if not polished.values:
                 break
-            values, cost = polished.values, goal.cost(polished.objective)
-            if (short := goal.shortfall(values)) < _PROVEN / 2 * max(cost, 1):
+            found, cost = polished, goal.cost(polished.objective)
+            if (short := goal.shortfall(found)) < _PROVEN / 2 * max(cost, 1):
                 break
         if cost + short < best.cost:
-            best = Solution(form.timing(values), cost + short)
+            best = Solution(form.timing(found), cost + short)
         elif answer.objective > _just_below(cost + short):
             break  # the solver's tolerance, not a missing tangent, made this answer look better
     return Solution(best.timing, best.cost if best.timing else math.inf, bound)

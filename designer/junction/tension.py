@@ -19,6 +19,10 @@ _TIES_TRIED = 2
 _TIME, _LINK, _PART = range(3)
 _LOWEST, _NEARER = range(2)
 _EARLIER, _LATER, _SECONDS, _NEXT_AT_EARLIER, _NEXT_AT_LATER = range(5)
+_LEAST_RISE = 0.01  # a branch is scored by the product of its two rises, which one zero would wipe out
+_PRUNING_SCORE = 10  # more than any product, for each side that the cutoff prunes
+_SPARE = 16  # more arcs than any one tie adds
+_ANY_LAPS = 1 << 30
 
 
 class Case(NamedTuple):
@@ -138,7 +142,7 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
     ties, promise, laps = len(tie_start) // 2, stack.promise, stack.laps
     for tie in range(ties):
         promise[tie] = -1.0
-        ahead, behind = -(1 << 30), 1 << 30  # z * cycle must lie between these
+        ahead, behind = -_ANY_LAPS, _ANY_LAPS  # z * cycle must lie between these
         for a in range(tie_start[2 * tie], tie_start[2 * tie + 2]):
             spare = events[depth, _TIME, arcs[a, 1]] - events[depth, _TIME, arcs[a, 0]] - arcs[a, 2]
             ahead, behind = (max(ahead, -spare), behind) if a < tie_start[2 * tie + 1] else (ahead, min(behind, spare))
@@ -168,7 +172,7 @@ def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats,
         tried += 2
         left = int(down < cutoff) + int(up < cutoff)
         rise, other_rise = min((min(down, up) - cost) / room, 1.0), min((max(down, up) - cost) / room, 1.0)
-        score = (rise + 0.01) * (other_rise + 0.01) + 10 * (2 - left)
+        score = (rise + _LEAST_RISE) * (other_rise + _LEAST_RISE) + _PRUNING_SCORE * (2 - left)
         gains[tie, 0] += (rise + other_rise) / 2
         gains[tie, 1] += 1
         if score > best:
@@ -188,13 +192,13 @@ def search(
     """
     # The arrays are made here, since Numba takes longer to compile their making than the search.
     greens, always, ties = len(case.least), case.tie_start[0], len(case.tie_start) // 2
-    deepest, size = 2 * len(case.tie_start) + 16, 2 * greens + always + 4 * (len(case.arcs) - always) + 16
+    deepest, size = 2 * len(case.tie_start) + _SPARE, 2 * greens + always + 4 * (len(case.arcs) - always) + _SPARE
     stack = _Stack(
         np.zeros((deepest, 3, 2 * greens), np.int64),
         np.zeros((deepest + 1, size)),
         np.zeros(deepest),
         np.zeros(deepest, np.int64),
-        np.full((size, 5), -1, np.int64),
+        np.full((size, _NEXT_AT_LATER + 1), -1, np.int64),
         np.zeros((2, 2 * greens), np.int64),
         np.zeros(ties),
         np.zeros((2, ties), np.int64),
@@ -223,7 +227,7 @@ def _search(
     while depth >= 0 and nodes < most_nodes:
         if plan[depth, 3] == 0 or stack.cost[depth] >= cutoff:
             depth -= 1
-        elif depth + 2 >= deepest or stack.used[depth] + 16 > size:
+        elif depth + 2 >= deepest or stack.used[depth] + _SPARE > size:
             return found, most_nodes
         elif plan[depth, 3] < 0:
             nodes += 1 + _choose(case, stack, depth, cutoff, gains, plan)

@@ -8,19 +8,23 @@ the bound is far tighter than with growth as a variable; so the most growth is f
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from pulp import lpSum
 
 from designer.junction.constraints import END, START, Constraints, Event
-from designer.junction.formulation import Formulation, Sum, cliques
+from designer.junction.formulation import Formulation, cliques
 from designer.junction.problem import Problem
 from designer.layout.building import Builder, Lanes, lanes_used, todays_marking
 from designer.layout.markings import Marking
 from designer.layout.site import Stream
 from designer.model.junction import Junction
-from designer.solvers.milp import Milp, MilpResult
+from designer.solvers.milp import Expression, Milp, Variable
+from designer.solvers.solving import MilpResult, integers_of, minimise, minimise_with
 
 MOST_GROWTH = 100
-_LANE, _CHANGE = 50, 1  # costs
+_CHANGES_A_LANE = 50  # a lane costs more than repainting all the others
 
 
 @dataclass(frozen=True)
@@ -41,98 +45,102 @@ class Found:
     gap: float
 
 
+class _Need(NamedTuple):
+    """A stream's effective green and its load, both as parts of a cycle of the formulation's size."""
+
+    green: Expression
+    load: Expression
+
+
 class LayoutMilp:
     """The layouts that allow a `growth`. `rules` has a group for each stream."""
 
     def __init__(self, builder: Builder, rules: Junction, scope: Scope, growth: float, most_lanes: float) -> None:
-        self.builder, self.site, self.scope, self.growth, self.milp = builder, builder.site, scope, growth, Milp()
-        self.chosen: dict[str, dict[Marking, int]] = {}
-        self.exits: dict[str, int] = {}
-        self._needs: list[tuple[Sum, Sum, float]] = []
-        self._bus_lanes = sum(len(leg.bus_lanes) for leg in self.site.legs.values())
-        self._lanes = [term for leg in self.site.legs for term in self._leg(leg)]
-        self.milp.add_constraint(self._lanes, high=most_lanes - self._bus_lanes)
+        self.builder, self.site, self.scope, self.growth = builder, builder.site, scope, growth
+        self.milp = Milp("layout")
+        self.chosen: dict[str, dict[Marking, Variable]] = {}
+        self.exits: dict[str, Variable] = {}
+        self._needs: list[_Need] = []
+        self._lanes = lpSum(self._leg(leg) for leg in self.site.legs)
+        if most_lanes < math.inf:
+            bus_lanes = sum(len(leg.bus_lanes) for leg in self.site.legs.values())
+            self.milp.add_constraint("most lanes", self._lanes + bus_lanes <= most_lanes)
         self.first_exit = {stream.id: self._exit_lanes(stream) for stream in self.site.streams if stream.to}
         self.apart = dict(self._merges(rules))
         for period in range(len(self.site.periods)):
             self._plan(rules, period)
 
-    def any(self, seconds: float) -> Found:
-        """Some layout that allows the growth, within so many seconds."""
-        return self._found(self.milp.minimise(seconds))
-
-    def smallest(self, seconds: float) -> Found:
-        """The fewest lanes, and then the fewest changes."""
-        for variable, lanes in self._lanes:
-            self.milp.costs[variable] = _LANE * lanes
+    def for_fewest_lanes(self) -> Self:
+        """Asks for the fewest lanes, and then the fewest changes. Without this, any layout will do."""
+        changes = []
         for leg, options in self.chosen.items():
             if today := todays_marking(self.site, leg):
-                for option, chosen in options.items():
-                    self.milp.costs[chosen] += _CHANGE * option.changes_from(today)
-        return self._found(self.milp.minimise(seconds))
+                changes += [option.changes_from(today) * chosen for option, chosen in options.items()]
+        self.milp.objective = _CHANGES_A_LANE * self._lanes + lpSum(changes)
+        return self
 
-    def _found(self, answer: MilpResult) -> Found:
-        if answer.values is None:
-            return Found(None, 0, 0 if answer.bound == math.inf else 1)
-        values = answer.values
-        markings = {leg: max(found, key=lambda option: values[found[option]]) for leg, found in self.chosen.items()}
-        free = {name for pair, apart in self.apart.items() if values[apart] > 0.5 for name in pair}
+    def solve(self, solver: str, seconds: float) -> Found:
+        """The best layout that is found within so many seconds."""
+        found = minimise(self.milp, solver, seconds)
+        if not found.values:
+            return Found(None, 0, 0 if found.bound == math.inf else 1)
+        markings = {leg: max(own, key=lambda option: found[own[option]]) for leg, own in self.chosen.items()}
+        free = {name for pair, apart in self.apart.items() if round(found[apart]) for name in pair}
         lanes = Lanes(
             markings,
-            {leg: round(values[exits]) for leg, exits in self.exits.items()},
-            {name: round(values[first]) for name, first in self.first_exit.items() if name in free},
+            {leg: round(found[exits]) for leg, exits in self.exits.items()},
+            {name: round(found[first]) for name, first in self.first_exit.items() if name in free},
         )
-        gap = round(1 - max(answer.bound, 0) / answer.objective, 4) if answer.objective > 0 else 0
-        return Found(lanes, self._most_growth(values), gap)
+        gap = round(1 - max(found.bound, 0) / found.objective, 4) if found.objective > 0 else 0
+        return Found(lanes, self._most_growth(found), gap)
 
-    def _most_growth(self, values: list[float]) -> float:
+    def _most_growth(self, found: MilpResult) -> float:
         """With the layout and the order held, growth is a linear programme."""
-        milp = self.milp
-        milp.costs = [0] * len(milp.costs)
-        growth = milp.variable(0, MOST_GROWTH, cost=-1)
-        for reds, need, size in self._needs:
-            milp.add_constraint([*reds, (growth, size * sum(load * round(values[v]) for v, load in need))], high=size)
-        return max(-milp.minimise(fixed={v: round(values[v]) for v in milp.integers}).objective, self.growth)
+        integers, growth = integers_of(self.milp, found), self.milp.variable("growth", 0, MOST_GROWTH)
+        whole = replace(found, values={variable.name: value for variable, value in integers})
+        self.milp.objective = -growth
+        for need in self._needs:
+            self.milp.add_constraint("stable when grown", need.green >= whole.value(need.load) * growth)
+        return max(-minimise_with(self.milp, integers).objective, self.growth)
 
-    def _leg(self, leg: str) -> Sum:
-        """One marking, and arrivals + exits <= room. Returns its lanes."""
+    def _leg(self, leg: str) -> Expression:
+        """A leg has one marking, and its lanes fit its room. Returns their number, without bus lanes."""
         milp = self.milp
-        self.chosen[leg] = {option: milp.variable(0, 1, integer=True) for option in self.scope.markings[leg]}
-        milp.add_constraint([(chosen, 1) for chosen in self.chosen[leg].values()], low=1, high=1)
-        self.exits[leg] = milp.variable(*self.scope.exits[leg], integer=True)
-        lanes: Sum = [(self.exits[leg], 1), *((v, len(option.lanes)) for option, v in self.chosen[leg].items())]
-        milp.add_constraint(lanes, high=self.scope.room[leg] - len(self.site.legs[leg].bus_lanes))
+        chosen = self.chosen[leg] = {
+            option: milp.binary(f"marking {leg} {option.label}") for option in self.scope.markings[leg]
+        }
+        milp.add_constraint(f"one marking {leg}", lpSum(chosen.values()) == 1)
+        self.exits[leg] = milp.variable(f"lanes out {leg}", *self.scope.exits[leg], integer=True)
+        lanes = self.exits[leg] + lpSum(len(option.lanes) * own for option, own in chosen.items())
+        milp.add_constraint(f"room {leg}", lanes + len(self.site.legs[leg].bus_lanes) <= self.scope.room[leg])
         return lanes
 
-    def _width(self, stream: Stream) -> Sum:
-        return [(chosen, lanes_used(self.site, stream, option)) for option, chosen in self.chosen[stream.leg].items()]
+    def _width(self, stream: Stream) -> Expression:
+        return lpSum(lanes_used(self.site, stream, option) * own for option, own in self.chosen[stream.leg].items())
 
-    def _exit_lanes(self, stream: Stream) -> int:
-        """first exit lane + the stream's lanes - 1 <= exits; but today's arrows may go on as they are."""
+    def _exit_lanes(self, stream: Stream) -> Variable:
+        """A stream's first exit lane. All its lanes have an exit; but today's arrows may go on as they are."""
         assert stream.to is not None
         most, today = self.scope.exits[stream.to][1], todays_marking(self.site, stream.leg)
-        first = self.milp.variable(1, max(most, 1), integer=True)
-        widths = [
-            (v, min(n, most) if self.chosen[stream.leg].get(today or Marking(())) == v else n)
-            for v, n in self._width(stream)
-        ]
-        self.milp.add_constraint([(first, 1), *widths, (self.exits[stream.to], -1)], high=1)
+        first, width = self.milp.variable(f"first exit {stream.id}", 1, max(most, 1), integer=True), self._width(stream)
+        if today in self.chosen[stream.leg]:
+            width -= max(lanes_used(self.site, stream, today) - most, 0) * self.chosen[stream.leg][today]
+        self.milp.add_constraint(f"has exits {stream.id}", first + width - 1 <= self.exits[stream.to])
         return first
 
-    def _merges(self, rules: Junction) -> list[tuple[tuple[str, str], int]]:
+    def _merges(self, rules: Junction) -> list[tuple[tuple[str, str], Variable]]:
         """Two streams into one leg are no foes if the one on the kerb side ends before the other's first lane."""
-        site, found = self.site, []
+        site, milp, found = self.site, self.milp, []
         for pair in itertools.combinations(site.streams, 2):
             a, b = sorted(pair, key=lambda s: (site.from_kerb(s.leg, s.to or s.leg), self._place(s)))
             is_open = {(a.id, b.id), (b.id, a.id)} & set(rules.conflicts) and b.id not in site.intergreens.get(a.id, {})
             if a.to and a.to == b.to and is_open and (most := self.scope.exits[a.to][1]) > 1:
-                apart = self.milp.variable(0, 1, integer=True)
-                beside = [(self.first_exit[a.id], 1), *self._width(a), (self.first_exit[b.id], -1)]
-                self.milp.add_constraint([*beside, (apart, most)], high=most)
-                self.milp.add_constraint(
-                    [*self._width(a), *self._width(b), (self.exits[a.to], -1), (apart, most)], high=most
-                )
-                found.append(((a.id, b.id), apart))
+                is_apart = milp.binary(f"is apart {a.id} {b.id}")
+                slack, beyond_a = most * (1 - is_apart), self.first_exit[a.id] + self._width(a)
+                milp.add_constraint(f"side by side {a.id} {b.id}", beyond_a <= self.first_exit[b.id] + slack)
+                both = self._width(a) + self._width(b)
+                milp.add_constraint(f"both have exits {a.id} {b.id}", both <= self.exits[a.to] + slack)
+                found.append(((a.id, b.id), is_apart))
         return found
 
     def _place(self, stream: Stream) -> float:
@@ -142,59 +150,63 @@ class LayoutMilp:
 
     def _plan(self, rules: Junction, period: int) -> None:
         """The junction's own rules, and green >= growth * load for each stream."""
-        site, milp = self.site, self.milp
-        optional = {*self.apart, *(pair[::-1] for pair in self.apart)}
+        site, form = self.site, self._timing_rules(rules)
+
+        def serve(stream: Stream, load: Expression) -> None:
+            need = _Need(form.size - lpSum(form.reds[stream.id]), lpSum([form.size * load]))
+            self.milp.add_constraint(f"stable {stream.id}", need.green >= self.growth * need.load)
+            self._needs.append(need)
+
+        for leg, chosen in self.chosen.items():
+            turns, work = site.turns_of(leg), self.builder.work(leg, period)
+            loads = {option: option.loads(work) for option in chosen}
+            for k, stream in enumerate(turns):
+                serve(stream, lpSum(loads[option][k] * own for option, own in chosen.items()))
+            for k, pair in enumerate(itertools.pairwise(turns)):
+                if joining := [own for option, own in chosen.items() if option.joins(k)]:
+                    self._one_light(form, *pair, lpSum(joining))
+        for stream in site.streams:
+            if stream.to is None:
+                serve(stream, stream.flows[period] / stream.saturation)
+            elif stream.bus_lane is not None:
+                lane = [s for s in site.streams if s.to and (s.leg, s.bus_lane) == (stream.leg, stream.bus_lane)]
+                serve(stream, sum(s.flows[period] / s.saturation for s in lane))
+                if stream is not lane[0]:
+                    self._one_light(form, lane[0], stream, 1)
+
+    def _timing_rules(self, rules: Junction) -> Formulation:
+        """One period's greens. The intergreens of two streams that merge hold unless they have lanes of their own."""
+        site, optional = self.site, self.apart | {(b, a): is_apart for (a, b), is_apart in self.apart.items()}
         rows = {a: {b: s for b, s in row.items() if (a, b) not in optional} for a, row in rules.intergreens.items()}
         counts = {name: (group.min_greens, group.max_greens) for name, group in rules.groups.items()}
         cycles = (site.cycle.max if _longest_is_best(rules) else site.cycle.min, site.cycle.max)
         certain = Problem(
             rules.model_copy(update={"intergreens": rows}), site.period, counts, cycles, False, traffic="none"
         )
-        form = Formulation(certain, cycles, milp)
+        form = Formulation(certain, cycles, self.milp)
         for tie in Constraints(rules, certain.constraints.greens, whole_seconds=False).ties():
             if tie.groups in optional:
-                form.add_unless(tie, self.apart.get(tie.groups) or self.apart[tie.groups[::-1]])
+                form.add_unless(tie, optional[tie.groups])
         for clique in cliques(rules):
-            if waived := [apart for pair, apart in self.apart.items() if set(pair) <= set(clique)]:
+            if waived := [is_apart for pair, is_apart in self.apart.items() if set(pair) <= set(clique)]:
                 form.cut_clique(rules, clique, waived)
+        return form
 
-        def serve(stream: Stream, need: Sum) -> None:
-            reds = [(red, 1.0) for red in form.reds[stream.id]]
-            milp.add_constraint([*reds, *((v, form.size * self.growth * load) for v, load in need)], high=form.size)
-            self._needs.append((reds, need, form.size))
-
-        for leg in site.legs:
-            turns, work = site.turns_of(leg), self.builder.work(leg, period)
-            loads = {option: option.loads(work) for option in self.chosen[leg]}
-            for k, stream in enumerate(turns):
-                serve(stream, [(chosen, loads[option][k]) for option, chosen in self.chosen[leg].items()])
-            for k, pair in enumerate(itertools.pairwise(turns)):
-                self._one_light(form, *pair, [(v, 1) for option, v in self.chosen[leg].items() if option.joins(k)])
-        for stream in (s for s in site.streams if s.to is None or s.bus_lane is not None):
-            lane = [
-                s
-                for s in site.streams
-                if s is stream or (s.to and (s.leg, s.bus_lane) == (stream.leg, stream.bus_lane) and stream.to)
-            ]
-            serve(stream, [(form.one, sum(s.flows[period] / s.saturation for s in lane))])
-            if stream is not lane[0]:
-                self._one_light(form, lane[0], stream, [(form.one, 1)])
-
-    def _one_light(self, form: Formulation, a: Stream, b: Stream, is_shared: Sum) -> None:
+    def _one_light(self, form: Formulation, a: Stream, b: Stream, is_shared: Expression) -> None:
         """If the two share a lane, their greens are the same."""
-        if not is_shared:
-            return
+
+        def edges(stream: Stream, green: int) -> list[Variable]:
+            own = min(green, stream.signal.max_greens - 1)  # one that is left out coincides with the one before it
+            return [form.times[Event(stream.id, own, edge)] for edge in (START, END)]
+
         laps, size = form.lap_count(a.id, b.id), form.size
-        greens = range(max(a.signal.max_greens, b.signal.max_greens))
-        for green, sign in itertools.product(greens, (1, -1)):
-            # A green that is left out coincides with the one before it.
-            own, other = (
-                [form.times[Event(s.id, min(green, s.signal.max_greens - 1), e)] for e in (START, END)] for s in (a, b)
-            )
-            starts = [(own[0], sign), (other[0], -sign), (laps, sign * size)]
-            lengths = [(own[1], sign), (own[0], -sign), (other[1], -sign), (other[0], sign)]
-            for difference, most in ((starts, size * (1.5 if green else 0.5)), (lengths, size)):
-                self.milp.add_constraint([*difference, *((variable, most) for variable, _ in is_shared)], high=most)
+        for green in range(max(a.signal.max_greens, b.signal.max_greens)):
+            (a_start, a_end), (b_start, b_end) = edges(a, green), edges(b, green)
+            later, longer = a_start - b_start + laps * size, (a_end - a_start) - (b_end - b_start)
+            furthest = size / 2 + (size if green else 0)  # the laps bring the first starts within half a cycle
+            for sign in (1, -1):
+                self.milp.add_constraint(f"same start {a.id} {b.id}", sign * later <= furthest * (1 - is_shared))
+                self.milp.add_constraint(f"same length {a.id} {b.id}", sign * longer <= size * (1 - is_shared))
 
 
 def _longest_is_best(rules: Junction) -> bool:

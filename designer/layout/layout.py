@@ -3,8 +3,10 @@
 import math
 import time
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal, get_args
 
+from designer.files.formats import PathLike
 from designer.junction.design import design, most_growth
 from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
@@ -18,6 +20,8 @@ from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.solvers.compiled import Compilation
+from designer.solvers.milp import check_model_file
+from designer.solvers.solving import HIGHS, check_solver
 
 Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
@@ -25,7 +29,12 @@ Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
 _ROUNDS = 3  # after the first, intergreens only grow
 _ROUGH = 0.15  # tolerance of the search that gives the first round its intergreens
 _SEARCH = 0.75  # of the time limit
-_PLAN_SECONDS = 8
+_PLAN_SECONDS = 8  # the most for one period's plan
+_JUST_MORE = 1.001  # times the growth of a layout that failed in whole seconds, to rule it out
+_MORE_LANES, _MOST_ROOM = 2, 16  # a leg's trial of more room: one lane in and one out, within a site's limit
+_LEG_TOLERANCE = 0.005  # those trials are compared to two decimals
+_POINT_SHARE = 0.25  # of the time left, for each point of the curve
+_GROWTH_A_LANE = 1.1  # about what one lane adds; a first guess for the next point
 
 
 @dataclass(frozen=True)
@@ -79,11 +88,14 @@ def layout(
     max_greens: int | None = None,
     curve: bool = False,
     time_limit: float = 60,
+    solver: str = HIGHS,
+    write_model: PathLike | None = None,
 ) -> Layout:
     """Chooses the layout with the most growth, or the fewest lanes that allow `growth`.
 
     `keep` holds today's numbers of lanes, or its arrows too. A network's junction must have legs. With `curve`,
     the most growth is found for each smaller number of lanes too, in what is left of the time limit.
+    `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
     """
     started, name = time.monotonic(), LONE_JUNCTION
     for option, value, kind in (("objective", objective, Goal), ("keep", keep, Keep)):
@@ -91,24 +103,33 @@ def layout(
             raise InputError(f"{option} is {value!r}; choose one of {', '.join(get_args(kind))}")
     if not 0 < growth <= 100 or not time_limit > 0 or not 1 <= (max_greens or 1) <= 4:
         raise InputError("give a growth from 0 to 100, a positive time limit, and 1 to 4 greens")
+    check_solver(solver)
+    if write_model is not None:
+        check_model_file(Path(write_model))
     if isinstance(site, Network):
         name = site.signal_id(junction)
         site = site_of(site.junctions[name], site.period)
     started += Compilation(load_search).wait()
-    study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, started + time_limit)
+    study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, solver, started + time_limit)
     result = study.run(growth, objective, started + _SEARCH * time_limit)
+    if write_model is not None:
+        reached = result.best.growth if result.best and objective == "capacity" else growth
+        study.search(study.deadline).smallest_at(reached).milp.write(Path(write_model))
     if curve and result.best:
         result = replace(result, growth_by_lanes=study.curve())
     return replace(result, notes=tuple(study.notes), seconds=time.monotonic() - started)
 
 
 class _Study:
-    def __init__(self, site: Site, name: str, keep: Keep, deadline: float) -> None:
-        self.site, self.name, self.keep, self.deadline = site, name, keep, deadline
+    def __init__(self, site: Site, name: str, keep: Keep, solver: str, deadline: float) -> None:
+        self.site, self.name, self.keep, self.solver, self.deadline = site, name, keep, solver, deadline
         self.builder = Builder(site, first_lanes(site))
         self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
         self.notes: list[str] = []
         self._variants: list[tuple[Lanes, Variant | None]] = []
+
+    def search(self, deadline: float) -> Search:
+        return Search(self.builder, self.rules, self.scope, self.solver, deadline)
 
     def run(self, growth: float, objective: Goal, deadline: float) -> Layout:
         found, best = self._smallest(growth, deadline) if objective == "lanes" else (Found(None, 0, 0), None)
@@ -148,21 +169,17 @@ class _Study:
             variant = self._variant(found.lanes)
             if variant and variant.growth >= growth:
                 return found, variant
-            asked = found.growth * 1.001
+            asked = found.growth * _JUST_MORE
         return found, None
 
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
         seen: list[tuple[Found, Lanes]] = []
-        rough = (
-            Search(self.builder, self.rules, self.scope, deadline).most_growth(tolerance=_ROUGH)
-            if not least_growth
-            else None
-        )
+        rough = None if least_growth else self.search(deadline).most_growth(tolerance=_ROUGH)
         guess = rough.growth if rough else 1
         self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
         for number in range(_ROUNDS):
-            search = Search(self.builder, self.rules, self.scope, deadline)
+            search = self.search(deadline)
             found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess)
             if found.lanes is None and not seen:
                 return found
@@ -215,8 +232,8 @@ class _Study:
 
         def worth(leg: str) -> tuple[float, float]:
             own = best.legs[leg]
-            room = max(self.site.legs[leg].room or 0, len(own.arrows) + own.exits) + 2
-            wider = self.site.with_leg(leg, room=min(room, 16))
+            room = max(self.site.legs[leg].room or 0, len(own.arrows) + own.exits) + _MORE_LANES
+            wider = self.site.with_leg(leg, room=min(room, _MOST_ROOM))
             scope = scope_of(Builder(wider, first_lanes(wider)), "nothing")
             one = Scope(
                 *({**getattr(self.scope, k), leg: getattr(scope, k)[leg]} for k in ("markings", "exits", "room"))
@@ -225,24 +242,21 @@ class _Study:
             loads = [
                 q.load for n in best.networks.values() for q in n.junctions[self.name].queues.values() if q.leg == leg
             ]
-            return round(
-                Search(self.builder, self.rules, one, time.monotonic() + seconds).most_growth(tolerance=0.005).growth, 2
-            ), max(loads, default=0)
+            search = replace(self.search(time.monotonic() + seconds), scope=one)
+            return round(search.most_growth(tolerance=_LEG_TOLERANCE).growth, 2), max(loads, default=0)
 
         return max(best.legs, key=worth)
 
     def curve(self) -> dict[int, float]:
         points, most, guess = {}, math.inf, 1.0
         while (left := self.deadline - time.monotonic()) > 0:
-            found = Search(self.builder, self.rules, self.scope, time.monotonic() + left / 4, most).most_growth(guess)
+            found = replace(self.search(time.monotonic() + _POINT_SHARE * left), most_lanes=most).most_growth(guess)
             if found.lanes is None:
                 break
-            if (
-                found.gap
-                and (note := "the time limit cut the curve's search short, so its points may be low") not in self.notes
-            ):
+            note = "the time limit cut the curve's search short, so its points may be low"
+            if found.gap and note not in self.notes:
                 self.notes.append(note)
-            most, guess = found.lanes.total(self.site) - 1, found.growth / 1.1
+            most, guess = found.lanes.total(self.site) - 1, found.growth / _GROWTH_A_LANE
             points[int(most) + 1] = variant.growth if (variant := self._variant(found.lanes)) else 0
         return dict(sorted(points.items()))
 

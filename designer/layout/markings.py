@@ -22,6 +22,11 @@ class Marking:
     def turns(self) -> range:
         return range(self.lanes[-1][1] + 1 if self.lanes else 0)
 
+    @property
+    def label(self) -> str:
+        """Each lane's turns by their numbers, such as "01 1 2"."""
+        return " ".join("".join(map(str, range(first, last + 1))) for first, last in self.lanes)
+
     def lanes_of(self, turn: int) -> int:
         """The number of lanes that have this turn's arrow."""
         return sum(first <= turn <= last for first, last in self.lanes)
@@ -73,17 +78,21 @@ def markings(
 ) -> Iterator[Marking]:
     """All with one of these numbers of lanes. Turns in `apart` share no lane with the next; `single` ones get one."""
 
+    def next_lanes(reached: int) -> Iterator[tuple[int, int]]:
+        may_repeat = reached >= 0 and reached not in single
+        for first in (reached, reached + 1) if may_repeat else (reached + 1,):
+            for last in range(first, turns):
+                yield first, last
+                if last in apart:
+                    break
+
     def extended(done: tuple[tuple[int, int], ...]) -> Iterator[Marking]:
         reached = done[-1][1] if done else -1
         if reached == turns - 1 and len(done) in lanes:
             yield Marking(done)
         if len(done) < max(lanes, default=0):
-            for first in (reached, reached + 1):
-                if first >= 0 and not (first == reached and first in single):
-                    for last in range(first, turns):
-                        yield from extended((*done, (first, last)))
-                        if last in apart:
-                            break
+            for lane in next_lanes(reached):
+                yield from extended((*done, lane))
 
     return extended(())
 

@@ -10,9 +10,12 @@ from designer.layout.scope import todays_lanes
 from designer.model.junction import Junction
 
 _EXACT = 0.001  # layouts whose growths differ by less than this share are a tie
-
-_STEP = 1.3
-_NEAR = 1.04
+_STEP = 1.3  # the largest factor by which the growth asked for rises, until one is too much
+_NEAR = 1.04  # the first such factor after a guess; within it, the proof is tried at once
+_LEAST_GROWTH = 0.01  # so that steps by a factor get anywhere
+_SLACK = 1e-5  # so that the layout found is itself among those that allow its growth
+_TIE_SHARE = 0.3  # of the time left, for choosing among equally good layouts
+_ANY_LAYOUT_SECONDS = 3  # even past the deadline
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Search:
     builder: Builder
     rules: Junction
     scope: Scope
+    solver: str
     deadline: float
     most_lanes: float = math.inf
 
@@ -31,29 +35,33 @@ class Search:
                 break
             high = high if best.gap else asked
         while best.lanes and best.growth * (1 + tolerance) < min(high, MOST_GROWTH):
-            low = max(best.growth, 0.01)
-            asked = (
-                low * step if high == math.inf else (low + high) / 2 if high > low * _NEAR else low * (1 + tolerance)
-            )
+            low = max(best.growth, _LEAST_GROWTH)
+            if high == math.inf:
+                asked = low * step
+            else:
+                asked = (low + high) / 2 if high > low * _NEAR else low * (1 + tolerance)
             found, step = self._probe(asked), min(step * _NEAR, _STEP)
             if not found.lanes and found.gap:
                 return replace(best, gap=round(min(high / low - 1, 1), 4))
             best, high = (found, high) if found.lanes else (best, asked)
         if best.lanes is None or tolerance > _EXACT:
             return best
-        tidy = self._milp(best.growth * (1 - 1e-5)).smallest(self._left() / 3)
+        tidy = self.smallest_at(best.growth).solve(self.solver, _TIE_SHARE * self._left())
         return replace(tidy, gap=0) if tidy.lanes else best
 
     def fewest_lanes(self, growth: float) -> Found:
         """Ties go to fewer changes or, at a new junction, to more growth."""
-        found = self._milp(growth).smallest(self._left())
+        found = self._milp(growth).for_fewest_lanes().solve(self.solver, self._left())
         if found.lanes is None or found.gap or todays_lanes(self.builder.site):
             return found
-        as_many = replace(
-            self, most_lanes=found.lanes.total(self.builder.site), deadline=self.deadline - 0.7 * self._left()
-        )
+        deadline = time.monotonic() + _TIE_SHARE * self._left()
+        as_many = replace(self, most_lanes=found.lanes.total(self.builder.site), deadline=deadline)
         widest = as_many.most_growth(found.growth * _NEAR, tolerance=_NEAR - 1)
         return replace(widest, gap=0) if widest.growth >= found.growth else found
+
+    def smallest_at(self, growth: float) -> LayoutMilp:
+        """The programme for the fewest lanes that reach a growth, even one that is reached only just."""
+        return self._milp(growth * (1 - _SLACK)).for_fewest_lanes()
 
     def _left(self) -> float:
         return self.deadline - time.monotonic()
@@ -62,4 +70,4 @@ class Search:
         return LayoutMilp(self.builder, self.rules, self.scope, growth, self.most_lanes)
 
     def _probe(self, growth: float) -> Found:
-        return self._milp(growth).any(self._left() if growth else max(self._left(), 3))
+        return self._milp(growth).solve(self.solver, self._left() if growth else max(self._left(), _ANY_LAYOUT_SECONDS))

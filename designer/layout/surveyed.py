@@ -1,6 +1,7 @@
 """The site of a junction that exists. Its intergreens, protections and lights carry over to each new layout."""
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
@@ -86,20 +87,19 @@ def _count(junction: Junction, label: str, users: list[LaneConnection | Crossing
 def _rules(junction: Junction, shape: Shape, users: dict[str, list[LaneConnection | Crossing]]) -> dict[str, Any]:
     """A group's intergreens cover all its turns, so only those turns inherit them that can really meet."""
     rows: dict[str, dict[str, float]] = defaultdict(dict)
-    permitted = {}
+    permitted, giving_way = {}, {(rule.group, rule.gives_way_to): rule for rule in junction.permitted}
     for (a, own), (b, other) in itertools.permutations(users.items(), 2):
         for x, y in itertools.product(own, other):
             pair = (x.movement.group or "", y.movement.group or "")
+            has_intergreen = pair[1] in junction.intergreens.get(pair[0], {})
             both_far = x.leg != y.leg and min(shape.rank(x), shape.rank(y)) >= FAR_TURN  # their paths may graze
-            if not shape.meet(x, y) and not (both_far and pair[1] in junction.intergreens.get(pair[0], {})):
+            if not shape.meet(x, y) and not (both_far and has_intergreen):
                 continue
-            if pair[1] in junction.intergreens.get(pair[0], {}):
-                rows[a][b] = max(rows[a].get(b, -600), junction.intergreen(*pair))
-            for rule in junction.permitted:
-                if (rule.group, rule.gives_way_to) == pair:
-                    is_mutual = any((p.gives_way_to, p.group) == pair for p in junction.permitted)
-                    if not is_mutual or shape.rank(x) >= shape.rank(y):
-                        permitted[a, b] = rule.model_copy(update={"group": a, "gives_way_to": b})
+            if has_intergreen:
+                rows[a][b] = max(rows[a].get(b, -math.inf), junction.intergreen(*pair))
+            is_mutual = (pair[1], pair[0]) in giving_way
+            if pair in giving_way and (not is_mutual or shape.rank(x) >= shape.rank(y)):
+                permitted[a, b] = giving_way[pair].model_copy(update={"group": a, "gives_way_to": b})
     return {"intergreens": dict(rows), "permitted": list(permitted.values())}
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulp import LpInteger, lpSum
+
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -13,9 +15,12 @@ from designer.model.plan import Plan, Timing
 from designer.phases.transitions import Transition, transition
 from designer.safety.plans import require_safe
 from designer.solvers.milp import Milp
+from designer.solvers.solving import minimise, minimise_with
 
 _TOLERANCE = 1e-4
 _PROTECTED = 2  # seconds beyond its clearance, for a turn's protected spell to be a phase
+_ANY_GREEN = 1e-3  # a further phase is worth this even to a group without weight
+_LONGER_GREEN = 1e-6  # a second; of equally wide diagrams, the one that favours the longer greens
 
 
 @dataclass(frozen=True)
@@ -73,21 +78,22 @@ def phase_diagram(junction: Junction, timing: Timing) -> PhaseDiagram:
 
 def _solved(junction: Junction, greens: list[_Green], steps: list[_Step]) -> tuple[int, list[int]] | None:
     """The first programme minimises the phases; the second, with that number, widens the greens."""
-    milp = Milp()
-    count = milp.variable(1, math.inf, cost=1)
-    places = [milp.variable(-math.inf if k else 0, math.inf if k else 0) for k in range(2 * len(greens))]
+    milp = Milp("phases")
+    count = milp.objective = milp.variable("phases", 1)
+    edges = [f"{edge} phase {green.group}" for green in greens for edge in ("first", "last")]
+    places = [milp.variable(name) if k else milp.variable(name, 0, 0) for k, name in enumerate(edges)]
     for step in steps:
-        milp.add_constraint([(places[step.later], 1), (count, step.laps), (places[step.earlier], -1)], low=step.least)
-    fewest = milp.minimise()
-    if fewest.values is None:
+        milp.add_constraint("in order", places[step.later] + step.laps * count - places[step.earlier] >= step.least)
+    fewest = minimise(milp)
+    if not fewest.values:
         return None
-    for k, green in enumerate(greens):  # of equally wide diagrams, the one that favours the longer greens
-        worth = junction.groups[green.group].weight + 1e-3 + 1e-6 * (green.end - green.start)
-        milp.costs[places[2 * k]], milp.costs[places[2 * k + 1]] = worth, -worth
-    milp.integers += places
-    phases = math.ceil(fewest.objective - 1e-6)
-    widest = milp.minimise(fixed={count: phases})
-    return None if widest.values is None else (phases, [round(widest.values[place]) for place in places])
+    worths = [junction.groups[g.group].weight + _ANY_GREEN + _LONGER_GREEN * (g.end - g.start) for g in greens]
+    milp.objective = -lpSum(worth * (places[2 * k + 1] - places[2 * k]) for k, worth in enumerate(worths))
+    for place in places:
+        place.cat = LpInteger
+    phases = math.ceil(fewest.objective - _TOLERANCE)
+    widest = minimise_with(milp, [(count, phases)])
+    return (phases, [round(widest[place]) for place in places]) if widest.values else None
 
 
 def _pairs(greens: list[_Green], a: str, b: str) -> Iterator[tuple[int, int]]:

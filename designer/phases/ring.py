@@ -18,6 +18,7 @@ from designer.phases.diagram import phase_diagram
 from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
 
 _OWN_PHASE = 4  # seconds, for a spell that the phase diagram lacks to be worth varying
+_SHORT_STAGE_BONUS = 10  # seconds; a short stage needs room to grow by more than its own share
 
 
 class Arrow(NamedTuple):
@@ -81,7 +82,8 @@ def stages(
     planned = np.array([length for _, _, length in kept])
     cuts = _shared_out(np.maximum(crossings, 0), slack, planned - 1)
     whole = (np.vstack([np.maximum(-crossings, 0), np.ones(len(kept))]), [*slack, junction.cycle.max - timing.cycle])
-    extras = _shared_out(whole[0], np.array(whole[1]), np.ceil((max_green_factor - 1) * (planned + 10)).astype(int))
+    wanted = np.ceil((max_green_factor - 1) * (planned + _SHORT_STAGE_BONUS)).astype(int)
+    extras = _shared_out(whole[0], np.array(whole[1]), wanted)
     shortest = _shortened(timing, [(start, int(cut)) for (_, start, _), cut in zip(kept, cuts, strict=True)])
     return [
         Stage(

@@ -21,6 +21,8 @@ _WALKER_PRESENCE = 3  # a walker blocks a turn as this many vehicles would
 _START_WAVE = 1.0  # seconds for the start of a queue to travel back by one vehicle
 _HIGHEST_PEAK = 2.0
 _UNLIMITED = 1e9
+_STORAGE_SPREAD = 0.7  # times its root: a queue varies by cycle, so a lane fills by degrees
+_ALL_GO_ON = 0.995  # shares that add up to more than this only miss 1 by rounding
 
 
 class ModelArrays(NamedTuple):
@@ -131,7 +133,7 @@ def model_arrays(network: Network) -> tuple[ModelArrays, Index]:
         [np.average(time[feeds[r]], weights=stream_flow[feeds[r]]) if feeds[r] else 0 for r in queues.values()]
     )
     # However short a lane is, traffic that keeps moving gets through it.
-    fills_from = np.maximum(storage - 0.7 * np.sqrt(storage), saturation * (drive + wave))
+    fills_from = np.maximum(storage - _STORAGE_SPREAD * np.sqrt(storage), saturation * (drive + wave))
     share, source = stream_flow / queue_flow[owner], np.maximum(queue_flow - fed, 0)
     feeders = {row: [(int(owner[s]), float(share[s])) for s in feeds[row]] for row in queues.values()}
     parents = [[groups[j, g] for g in m.groups] if m.also else [] for j, _, m in movements]
@@ -147,7 +149,7 @@ def model_arrays(network: Network) -> tuple[ModelArrays, Index]:
         saturation=saturation,
         source=source,
         fills_from=fills_from,
-        full_at=np.maximum(storage + 0.7 * np.sqrt(storage), fills_from + 1),
+        full_at=np.maximum(storage + _STORAGE_SPREAD * np.sqrt(storage), fills_from + 1),
         wave=wave.astype(np.int64),
         variance=_floats([network.junctions[j].queues[q].variance for j, q in lanes]),
         delay_weight=np.ones(len(lanes)),
@@ -238,7 +240,7 @@ def _ways_on(movement: Movement, queues: dict[tuple[str, str], int]) -> list[tup
         (link.share, link) for link in movement.onward if (link.junction, link.queue) in queues
     ]
     total = math.fsum(share for share, _ in ways)
-    return [(share / total, link) for share, link in ways] if total > 0.995 else [*ways, (1 - total, None)]
+    return [(share / total, link) for share, link in ways] if total > _ALL_GO_ON else [*ways, (1 - total, None)]
 
 
 def _starts(counts: list[int]) -> Rows:

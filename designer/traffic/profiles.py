@@ -25,6 +25,9 @@ _FULL = 0.9  # degree of saturation
 _OPPOSING_HEADWAY = 2.0  # seconds of each gap that the opposing vehicle itself takes up
 _MILLER = 1.33  # Miller's overflow queue is exp(-1.33 * sqrt(capacity) * (1 - x) / x) / (2 * (1 - x))
 _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor is 1 - 0.91 * x ** 2.68
+_LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
+_LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
+_NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
 
 
 class Profiles(NamedTuple):
@@ -234,7 +237,7 @@ def _performance_index(arrays: ModelArrays, profiles: Profiles, active: Ints, to
             arrived += totals[k, _MOST_FULL] * max(arrays.demand[q] * arrays.peak[q] * cycle - arrived, 0.0)
         degree_of_saturation = arrived / max(capacity, 1e-9)
         # Service that depends on gaps adds a variance of its own.
-        variance = max(arrays.variance[q] * filtering, 0.05) + 1 - capacity / unhindered
+        variance = max(arrays.variance[q] * filtering, _LEAST_VARIANCE) + 1 - capacity / unhindered
         greens = greens if greens > 0.5 else cycle / 60  # without a red, a minute stands in for the cycle
         slices = arrays.slices[arrays.slices_start[q] : arrays.slices_start[q + 1]]
         overflow = caught = 0.0
@@ -286,7 +289,7 @@ def overflow_queue(arrived: float, capacity: float, variance: float, greens: flo
     """
     if arrived < 1e-9:
         return 0.0
-    capacity = max(capacity, 0.02 * arrived)
+    capacity = max(capacity, _LEAST_CAPACITY * arrived)
     span, steepness = greens / len(slices), _MILLER * math.sqrt(capacity / variance)
     horizon = greens if len(slices) == 1 else max(span, greens / 4)
     residual_queue = total = 0.0
@@ -300,7 +303,7 @@ def overflow_queue(arrived: float, capacity: float, variance: float, greens: flo
         )
         residual_queue = max(after, 0.0)
         reserve = max(capacity - demand, 0.0)
-        if steepness * reserve < 7 * demand:
+        if steepness * reserve < _NEGLIGIBLE * demand:
             random_queue = 4 * variance * math.exp(-steepness * reserve / demand) * capacity * horizon
             excess = abs(capacity - demand) * horizon
             total += (math.sqrt(excess * excess + random_queue) - excess) / 4

@@ -16,6 +16,7 @@ FIRST_WAIT, WAITS = 5.0, 10  # the table's waits are 0, 5, 10, 20 ... seconds
 _MOST_LANES = 60
 _LEAST_SHARE = 0.05  # drivers who seldom need the full lane find a way round it
 SPILLBACK_PENALTY = 5.0  # a jam starves the greens that it blocks and so feeds itself; plans should stay well clear
+_QUEUE_SIZES = ((0.3, 0.45), (1.0, 0.35), (2.5, 0.2))  # times the mean, with its chance: about an exponential law
 
 
 def spillback_table(
@@ -57,7 +58,7 @@ def spillback_table(
 def spillback_delay(table: NDArray[np.float64], queue: int, overflow: float, spare: float, flow: float) -> float:
     """The mean vehicles caught behind an overflow queue of this mean, where `spare` more fit in the lane."""
     total = 0.0
-    for size, chance in ((0.3, 0.45), (1.0, 0.35), (2.5, 0.2)):  # the queue varies about its mean
+    for size, chance in _QUEUE_SIZES:
         wait = (size * overflow - max(spare, 0.0)) / flow
         low, high, k = 0.0, FIRST_WAIT, 0
         while wait > high and k < WAITS - 2:

@@ -22,7 +22,7 @@ from designer.traffic.weights import queue_weights
 
 _SETTLING = 150  # seconds for platoons and queues to settle before the cycle that is measured
 _USUAL_WAIT = 30  # seconds of delay that go with a stop
-_BLOCKING_REACH = 25  # vehicles; a lane that holds more seldom blocks back within a cycle
+_BLOCKING_REACH = 37.5  # vehicles; a lane that holds more seldom blocks back within a cycle
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class TrafficModel:
         front = [(row, 0.0) for row in own]
         for row, stored in front:
             stored += arrays.full_at[row]
-            if stored < _BLOCKING_REACH * 1.5 and (row in own or not signalled[row]):
+            if stored < _BLOCKING_REACH and (row in own or not signalled[row]):
                 new = set(self.graph.predecessors(row)) - found
                 new = {r for r in new if downstream or not signalled[r]}
                 found |= new

@@ -1,6 +1,8 @@
 """A UTDF file as a network and the plan in force. Each NEMA phase is a signal group."""
 
+import itertools
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.shape import Shape
+from designer.model.shape import LaneConnection, Shape
 from designer.safety.plans import check_timing
 from exporters.common.imported import Imported
 from exporters.common.tables import Sheet
@@ -60,9 +62,7 @@ class _Reader:
             raise InputError(f"{path}: the file has no signal that can be read ({why or 'none is timed'})")
         self.roads = Roads(utdf, self.owner)
         self.arriving: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)  # queues, by the link that they end
-        self.leaving: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(
-            list
-        )  # movements, by the link they enter
+        self.leaving = defaultdict[tuple[str, str], list[dict[str, Any]]](list)  # movements, by the link they enter
 
     def read(self) -> Imported:
         data = {name: self._junction(name, controller) for name, controller in self.controllers.items()}
@@ -166,23 +166,9 @@ class _Reader:
         movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
         for way in shape.ways:
             if way.movement.gives_way_to is None:
-                foes = movements[way.movement.id]["gives_way_to"] = []
-                for other in shape.ways:
-                    is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(way)
-                    beside = [
-                        (a, b)
-                        for a in way.movement.groups
-                        for b in other.movement.groups
-                        if int(b) not in controller.rivals(int(a))
-                    ]
-                    if (
-                        is_above
-                        and other.leg != way.leg
-                        and (beside or not way.movement.groups)
-                        and shape.meet(way, other)
-                    ):
-                        foes.append(other.movement.id)
-                        pairs |= {(a, b): {"group": a, "gives_way_to": b} for a, b in beside if a != b}
+                foes = list(_priority_foes(shape, controller, way))
+                movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
+                pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
         junction = validated(Junction, data | {"permitted": list(pairs.values())}, place)
         traps = [v.groups for v in check_timing(junction, timing) if v.rule == "yellow trap"]
         if not traps:
@@ -194,6 +180,18 @@ class _Reader:
             )
         orders = [{"kind": "order", "groups": ring} for ring in controller.rings() if len(ring) > 2]
         return validated(Junction, data | {"permitted": list(pairs.values()), "rules": orders}, place)
+
+
+def _priority_foes(
+    shape: Shape, controller: Controller, turn: LaneConnection
+) -> Iterator[tuple[LaneConnection, list[tuple[str, str]]]]:
+    """Each connection that a turn gives way to, with the pairs of their phases that can run together."""
+    for other in shape.ways:
+        is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(turn)
+        pairs = itertools.product(turn.movement.groups, other.movement.groups)
+        beside = [(a, b) for a, b in pairs if int(b) not in controller.rivals(int(a))]
+        if is_above and other.leg != turn.leg and (beside or not turn.movement.groups) and shape.meet(turn, other):
+            yield other, beside
 
 
 def _longest_path(graph: nx.Graph) -> list[str]:

@@ -36,6 +36,8 @@ def design(
     ] = "",
     nema: options.Nema = False,
     time_limit: options.TimeLimit = 50,
+    solver: options.Solver = "highs",
+    write_model: options.ModelFile = None,
     report: options.Report = None,
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
@@ -52,6 +54,7 @@ def design(
         for path in outputs:
             options.check_plan_output(path, network_file, keep)
         options.check_report(report, drawings, network_file)
+        options.check_model(write_model, network_file, keep)
         result = intergreen.design(
             network,
             junction=junction,
@@ -64,6 +67,8 @@ def design(
             keep_groups=[name.strip() for name in keep_groups.split(",") if name.strip()],
             nema=nema,
             time_limit=time_limit,
+            solver=solver.lower(),
+            write_model=write_model,
         )
         for path, found in zip(outputs, (result, *result.alternatives), strict=False):
             if found.plan:

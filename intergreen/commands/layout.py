@@ -43,6 +43,8 @@ def layout(
     junction: options.JunctionId = None,
     max_greens: options.MaxGreens = None,
     time_limit: options.TimeLimit = 60,
+    solver: options.Solver = "highs",
+    write_model: options.ModelFile = None,
     report: options.Report = None,
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
@@ -57,6 +59,7 @@ def layout(
         if output:
             require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
         options.check_report(report, drawings, site_file)
+        options.check_model(write_model, site_file)
         result = intergreen.layout(
             site,
             junction=junction,
@@ -66,6 +69,8 @@ def layout(
             max_greens=max_greens,
             curve=bool(drawing or report),
             time_limit=time_limit,
+            solver=solver.lower(),
+            write_model=write_model,
         )
         files = intergreen.write_layout(output, result, site) if output and result.best else []
         if drawing and result.best:

@@ -38,6 +38,11 @@ DelayFormula = Annotated[Formula, Option("--formula", help="The formula for dela
 Continuous = Annotated[bool, Option("--continuous", help="Allow fractions of a second.")]
 MaxGreens = Annotated[int | None, Option("--max-greens", min=1, max=4, help="Greens a cycle that each group may have.")]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Then return the best found.")]
+Solver = Annotated[
+    str,
+    Option("--solver", metavar="NAME", help="highs, cbc, scip, gurobi, cplex, xpress, copt or mosek."),
+]
+ModelFile = Annotated[Path | None, Option("--write-model", metavar="FILE.lp|.mps", help="Save the MILP.")]
 Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Wall-clock time for the whole command.")]
 Seed = Annotated[int, Option("--seed", help="Starts the random numbers.")]
 Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; by default all.")]
@@ -89,6 +94,12 @@ def check_plan_output(path: Path | None, *inputs: Path | None) -> None:
         require_writable(path, *filter(None, inputs))
         if path.suffix.lower() in (".html", ".htm", ".svg", ".png", ".pdf"):
             raise InputError(f"{path}: a plan is a JSON file; for a page or a picture, use --report or --drawing")
+
+
+def check_model(path: Path | None, *inputs: Path | None) -> None:
+    """Refuses a model file that could not be saved, before any time is spent."""
+    if path:
+        require_writable(path, *filter(None, inputs))
 
 
 def check_drawing(path: Path | None, *inputs: Path) -> None:

@@ -25,13 +25,13 @@ class Discharge:
         """Takes in the headways of vehicles that left a standing queue on green."""
         by_lane = defaultdict(list)
         for segment in lines.segments:
-            if segment.passage and lines.ways[segment.way][0].signal is not None:
-                by_lane[segment.way[0]].append((segment.passage.time, segment))
+            if segment.passage and lines.connections[segment.movement][0].signal is not None:
+                by_lane[segment.movement[0]].append((segment.passage.time, segment))
         for crossings in by_lane.values():
             crossings.sort(key=lambda crossing: crossing[0])
             place, green_since = 0, -1.0
             for (before, _), (time, segment) in itertools.pairwise(crossings):
-                connection = lines.ways[segment.way][0]
+                connection = lines.connections[segment.movement][0]
                 letter, since = survey.light(connection, time)
                 if letter in "yY":
                     self._into_yellow.append(time - since)
@@ -43,15 +43,15 @@ class Discharge:
                     if place == 3 and connection.mode == "car":
                         self._third_crossings.append(time - since)
                     if place >= 3:
-                        self._headways[segment.way].append(time - before)
+                        self._headways[segment.movement].append(time - before)
                         self._kinds[connection.mode, connection.turn].append(time - before)
                 else:
                     place = 0
 
-    def saturation(self, way: MovementKey, mode: str, turn: str) -> float:
+    def saturation(self, key: MovementKey, mode: str, turn: str) -> float:
         """Vehicles per hour of unhindered green."""
         of_kind = _blend(self._kinds.get((mode, turn), []), self._mode_headway(mode))
-        return 3600 / _blend(self._headways.get(way, []), of_kind)
+        return 3600 / _blend(self._headways.get(key, []), of_kind)
 
     @property
     def start_lost(self) -> float:

@@ -11,9 +11,9 @@ _SAME_ROAD = 35  # degrees between an edge in and an edge out
 _MOST_LEGS = 24
 
 
-def movement_id(way: MovementKey) -> str:
+def movement_id(key: MovementKey) -> str:
     """A movement's name in the network file: its lane, and the edge that it leads to."""
-    lane, edge = way
+    lane, edge = key
     return lane if lane.startswith(":") else f"{lane} > {edge}"
 
 

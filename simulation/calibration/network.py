@@ -76,15 +76,16 @@ class _Builder:
         # Demand may fill only a part of the scenario's window.
         first, last = min(trip.due for trip in survey.trips), max(trip.due for trip in survey.trips)
         whole = scenario.end - scenario.begin
-        self.begin, self.period = (scenario.begin, whole) if last - first > 0.9 * whole else (first, last - first)
+        is_filled = last - first > NETWORK.whole_window * whole
+        self.begin, self.period = (scenario.begin, whole) if is_filled else (first, last - first)
         self.period = max(self.period, 60)
         self.arriving: dict[MovementKey, list[TripSegment]] = defaultdict(list)
         self.leaving: dict[MovementKey, list[TripSegment]] = defaultdict(list)
         self.entering: dict[str, list[TripSegment]] = defaultdict(list)
         self.turning: dict[tuple[str, str], list[TripSegment]] = defaultdict(list)
         for segment in lines.segments:
-            self.turning[lines.ways[segment.way][0].edge, segment.way[1]].append(segment)
-            self.arriving[segment.way].append(segment)
+            self.turning[lines.connections[segment.movement][0].edge, segment.movement[1]].append(segment)
+            self.arriving[segment.movement].append(segment)
             (self.leaving[segment.origin] if segment.origin else self.entering[segment.trip.depart_lane]).append(
                 segment
             )
@@ -97,8 +98,8 @@ class _Builder:
 
     def network(self) -> Network:
         queues: dict[str, dict[str, Any]] = {signal: {} for signal in self.signals}
-        for lane, ways in itertools.groupby(sorted({*self.arriving, *self.crossings}), lambda way: way[0]):
-            own = list(ways)
+        for lane, keys in itertools.groupby(sorted({*self.arriving, *self.crossings}), lambda key: key[0]):
+            own = list(keys)
             queues.setdefault(self._junction(own[0]), {})[lane] = self._queue(own)
         for lane, segments in sorted(self.entering.items()):
             if self._hourly(len(segments)) > NETWORK.busy_entry:
@@ -124,8 +125,8 @@ class _Builder:
     def delays(self) -> dict[tuple[str, str], float]:
         """The mean delay that the survey saw in each queue."""
         seen: dict[tuple[str, str], list[float]] = defaultdict(list)
-        for way, segments in self.arriving.items():
-            seen[self._junction(way), way[0]] += [segment.delay for segment in segments if segment.delay is not None]
+        for key, segments in self.arriving.items():
+            seen[self._junction(key), key[0]] += [segment.delay for segment in segments if segment.delay is not None]
         for lane, segments in self.entering.items():
             seen[f"entry {lane}", lane] = [segment.trip.depart - segment.trip.due for segment in segments]
         return {key: statistics.fmean(delays) for key, delays in seen.items() if delays}
@@ -133,8 +134,8 @@ class _Builder:
     def _hourly(self, count: float) -> float:
         return round(count * 3600 / self.period, 1)
 
-    def _junction(self, way: MovementKey) -> str:
-        node = self.lines.ways[way][0].node
+    def _junction(self, key: MovementKey) -> str:
+        node = self.lines.connections[key][0].node
         return self.signal_at.get(node) or f"node {node}"
 
     def _group(self, connection: Connection) -> str | None:
@@ -152,15 +153,17 @@ class _Builder:
                 group["end_lost"] = round(max(group["yellow"] - self.discharge.yellow_used, 0), 1)
         return lights
 
-    def _queue(self, ways: list[MovementKey]) -> dict[str, Any]:
-        queue: dict[str, Any] = {"movements": [self._movement(way) for way in ways]}
-        segments = [segment for way in ways for segment in self.arriving.get(way, [])]
+    def _queue(self, keys: list[MovementKey]) -> dict[str, Any]:
+        queue: dict[str, Any] = {"movements": [self._movement(key) for key in keys]}
+        segments = [segment for key in keys for segment in self.arriving.get(key, [])]
         if segments:
             room = statistics.median(
                 [segment.room for segment in segments if segment.origin] or [segment.room for segment in segments]
             )
             # Drivers choose lanes by the plan in force, so a lane takes the pattern of the turns that it serves.
-            turns = [(self.turning[self.lines.ways[way][0].edge, way[1]], len(self.arriving[way])) for way in ways]
+            turns = [
+                (self.turning[self.lines.connections[key][0].edge, key[1]], len(self.arriving[key])) for key in keys
+            ]
             queue |= {"storage": round(max(room / self.lines.spacing, 0.5), 1)} | self._pattern(turns)
         return queue
 
@@ -184,27 +187,28 @@ class _Builder:
         factors = 1 + (counts / counts.mean() - 1) * (1 - 1 / variance) ** 0.5
         return {"profile": factors.round(2).tolist()}
 
-    def _movement(self, way: MovementKey) -> dict[str, Any]:
-        connections = self.lines.ways[way]
+    def _movement(self, key: MovementKey) -> dict[str, Any]:
+        connections = self.lines.connections[key]
         first = connections[0]
-        movement: dict[str, Any] = {"id": movement_id(way), "group": self._group(first)}
+        movement: dict[str, Any] = {"id": movement_id(key), "group": self._group(first)}
         if first.mode == "pedestrian":
             return movement | {"flow": self._hourly(self.survey.walkers.get(first.lane, 0)), "gives_way_to": []}
-        saturation = self.discharge.saturation(way, first.mode, first.turn)
-        foes = sorted({movement_id(foe) for foe in self._priority_ways(connections)})
+        saturation = self.discharge.saturation(key, first.mode, first.turn)
+        foes = sorted({movement_id(foe) for foe in self._priority_movements(connections)})
         movement |= {
-            "flow": self._hourly(len(self.arriving[way])),
+            "flow": self._hourly(len(self.arriving[key])),
             "saturation": round(saturation * (1 if first.signal else NETWORK.free_flow_bonus)),
             "turn": first.turn,
             "gives_way_to": foes,
-            "onward": self._links(self.leaving.get(way, []), len(self.arriving[way])),
+            "onward": self._links(self.leaving.get(key, []), len(self.arriving[key])),
         }
         if foes:
             waiting = first.waiting_length
-            movement["waiting_places"] = round(min(max(waiting / self.lines.spacing, 1), 20), 1) if waiting else 0
+            places = min(max(waiting / self.lines.spacing, 1), NETWORK.most_waiting_places)
+            movement["waiting_places"] = round(places, 1) if waiting else 0
         return movement
 
-    def _priority_ways(self, connections: list[Connection]) -> set[MovementKey]:
+    def _priority_movements(self, connections: list[Connection]) -> set[MovementKey]:
         found = set()
         for own in connections:
             for foe in own.foes:
@@ -215,15 +219,15 @@ class _Builder:
                     gives_way = foe in own.gives_way_to and (own.signal is None or foe.signal is None)
                 if gives_way and foe.edge != own.edge:
                     found.add((foe.lane, foe.to_edge))
-        return {way for way in found if way in self.arriving or way in self.crossings}
+        return {key for key in found if key in self.arriving or key in self.crossings}
 
     def _links(self, segments: list[TripSegment], total: int) -> list[dict[str, Any]]:
         by_lane = defaultdict(list)
         for segment in segments:
-            by_lane[segment.way[0]].append(segment)
+            by_lane[segment.movement[0]].append(segment)
         return [
             {
-                "junction": self._junction(same[0].way),
+                "junction": self._junction(same[0].movement),
                 "queue": lane,
                 "share": max(int(len(same) / total * 1e4), 1) / 1e4,
                 "time": round(min(max(_unhindered_time(same), 0.1), 3600), 1),
@@ -236,11 +240,13 @@ class _Builder:
         """The line in which vehicles wait to enter the network."""
         trips = sorted((segment.trip for segment in segments), key=lambda trip: trip.depart)
         gaps = Counter(b.depart - a.depart for a, b in itertools.pairwise(trips) if b.due <= a.depart)
-        headways = [gap for gap in gaps.elements() if gap <= 3] + [2.0] * 10
+        shortest, longest = NETWORK.entry_headways
+        headways = [gap for gap in gaps.elements() if gap <= longest]
+        headways += [NETWORK.usual_entry_headway] * NETWORK.entry_prior
         movement = {
             "id": lane,
             "flow": self._hourly(len(segments)),
-            "saturation": round(3600 / max(statistics.fmean(headways), 0.5)),
+            "saturation": round(3600 / max(statistics.fmean(headways), shortest)),
             "onward": self._links(segments, len(segments)),
         }
         return {"movements": [movement]} | self._pattern([(segments, len(segments))])
@@ -249,12 +255,13 @@ class _Builder:
 def _unhindered_time(segments: list[TripSegment]) -> float:
     """The median time of those who did not have to stop, drawn towards the time at the speed limits."""
     free_time = statistics.median(segment.free_time for segment in segments)
+    factor, more = NETWORK.rolling_time
     rolling = [
         segment.time
         for segment in segments
         if segment.time is not None
         and segment.passage
-        and segment.passage.speed > 4
-        and segment.time < 1.2 * free_time + 5
+        and segment.passage.speed > NETWORK.rolling_speed
+        and segment.time < factor * free_time + more
     ]
-    return statistics.median([*rolling, *[free_time + 0.5] * 5])
+    return statistics.median([*rolling, *[free_time + 0.5] * NETWORK.free_time_prior])

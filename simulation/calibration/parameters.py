@@ -15,6 +15,9 @@ class SurveyParameters:
     held_up: float = 4  # seconds of delay that show that a vehicle stood in the queue
     longest_headway: float = 4.5  # seconds; a longer one means that something ahead blocked the lane
     prior_weight: int = 25  # headways' worth of trust in the wider average, where a lane has few of its own
+    standing_gap: float = 2  # metres between vehicles in a queue
+    clearing_teleport: int = 30  # seconds; in that second run, a vehicle that stands so long jumps ahead...
+    clearing_drains: int = 8  # ...and the run may go on for so many times the usual wait after the end
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class NetworkParameters:
     slice_seconds: float = 180  # a few cycles: shorter peaks do not build a queue
     most_slices: int = 40
     surveys_fitted: int = 4  # of the best, and again of the latest; each costs an evaluation in every step of a fit
+    whole_window: float = 0.9  # demand that spans this share of the window is taken to fill it
+    most_waiting_places: int = 20
+    entry_headways: tuple[float, float] = (0.5, 3)  # seconds; a longer one was held up by the road ahead
+    usual_entry_headway: float = 2
+    entry_prior: int = 10  # headways' worth of trust in that
+    rolling_speed: float = 4  # m/s over the stop line, for a vehicle that did not have to stop...
+    rolling_time: tuple[float, float] = (1.2, 5)  # ...if it took under so many times the free time, and seconds more
+    free_time_prior: int = 5  # vehicles' worth of trust in the time at the speed limits
 
 
 @dataclass(frozen=True)

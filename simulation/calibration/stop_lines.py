@@ -10,6 +10,7 @@ from simulation.calibration.parameters import SURVEY
 from simulation.calibration.survey import Passage, Survey, Trip, watched_nodes
 
 MovementKey = tuple[str, str]  # a lane, and the edge that it leads to
+_CAR_LENGTH = 5  # metres; SUMO's default
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class TripSegment:
 
     trip: Trip
     origin: MovementKey | None
-    way: MovementKey
+    movement: MovementKey
     started: float | None
     passage: Passage | None
     distance: float
@@ -46,16 +47,16 @@ class StopLines:
 
     def __init__(self, roads: Roads, survey: Survey) -> None:
         self.roads = roads
-        self.ways: dict[MovementKey, list[Connection]] = defaultdict(list)
+        self.connections: dict[MovementKey, list[Connection]] = defaultdict(list)
         self._between: dict[tuple[str, str], list[Connection]] = defaultdict(list)
         for connection in roads.connections:
-            self.ways[connection.lane, connection.to_edge].append(connection)
+            self.connections[connection.lane, connection.to_edge].append(connection)
             self._between[connection.edge, connection.to_edge].append(connection)
         self._kept = self._kept_edges(survey)
         self._turn_taken: Counter[tuple[str, str]] = Counter()
         self.segments = [segment for trip in survey.trips for segment in self._segments(trip)]
         lengths = [segment.passage.length for segment in self.segments if segment.passage]
-        self.spacing = (statistics.fmean(lengths) if lengths else 5) + 2
+        self.spacing = (statistics.fmean(lengths) if lengths else _CAR_LENGTH) + SURVEY.standing_gap
 
     def _kept_edges(self, survey: Survey) -> set[str]:
         nodes, edges = watched_nodes(self.roads), self.roads.edges
@@ -88,7 +89,7 @@ class StopLines:
                 connection = choices[self._turn_taken[name, following] % len(choices)]
             if name in self._kept:
                 due += free_time
-                way = (connection.lane, following)
+                key = (connection.lane, following)
                 last_seen = started if not segments or segments[-1].passage else None
                 inside = passage.cleared - passage.time if passage and passage.cleared else 0
                 waits = (
@@ -96,9 +97,9 @@ class StopLines:
                     max(inside - connection.waiting_length / SURVEY.creep, 0),
                 )
                 segments.append(
-                    TripSegment(trip, origin, way, last_seen, passage, distance, room, free_time, due, *waits)
+                    TripSegment(trip, origin, key, last_seen, passage, distance, room, free_time, due, *waits)
                 )
-                origin, started = way, passage.time if passage else started
+                origin, started = key, passage.time if passage else started
                 distance = room = free_time = 0
             distance += connection.length
             room += 0 if connection.foes else connection.length

@@ -112,7 +112,10 @@ def survey(
     found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey)
     if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
-        options |= {"end": str(scenario.end + 8 * DRAIN), "time-to-teleport": "30"}
+        options |= {
+            "end": str(scenario.end + SURVEY.clearing_drains * DRAIN),
+            "time-to-teleport": str(SURVEY.clearing_teleport),
+        }
         with suppress(StoppedError):
             patience = None if deadline is None else time.monotonic() + deadline - started
             return replace(

@@ -92,13 +92,11 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
 
     If there is a signal to retime, compiling starts, to go on beside the first run of SUMO.
     """
-    scenario, held, edited = runner.scenario, request.restrictions, None
+    scenario, edited = runner.scenario, None
     if checkpoints is not None:
         runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario.inputs))
     roads = read_roads(scenario.net)
-    signals = read_signals(
-        scenario, roads, request.network, held.locked, request.standard, held.cycle, held.offsets_only
-    )
+    signals = read_signals(scenario, roads, request.network, request.standard, request.restrictions)
     if request.network and signals.junctions:
         edited = signals.applied_to(request.network)
         runner.weights = Weights.of(edited, roads)

@@ -20,7 +20,7 @@ from simulation.modes.setup import Setup
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.optimiser import SimulationOptimiser
 from simulation.optimisation.parameters import COMPARISON
-from simulation.optimisation.race import Race, draw_seeds
+from simulation.optimisation.standings import Race, draw_seeds
 from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict

@@ -22,8 +22,8 @@ from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
 from simulation.optimisation.parameters import OPTIMISER
-from simulation.optimisation.race import Race, RaceEntry
 from simulation.optimisation.racing import RacingSearch
+from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
 from simulation.runs.measures import RunMeasures

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from designer.coordination.coordinate import Progress
 from simulation.optimisation.parameters import RACE
-from simulation.optimisation.race import CandidateType, Race, RaceEntry
+from simulation.optimisation.standings import CandidateType, Race, RaceEntry
 from simulation.runs.budget import Budget
 from simulation.runs.runner import Runner
 from simulation.scenario.process import StoppedError

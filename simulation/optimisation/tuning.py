@@ -13,8 +13,8 @@ from designer.model.plan import Plan
 from exporters.sumo.names import sumo_id
 from exporters.sumo.write.actuated import Actuation, actuated_text
 from simulation.optimisation.parameters import COMPARISON, TUNING
-from simulation.optimisation.race import Race, RaceEntry, draw_seeds
 from simulation.optimisation.racing import RacingSearch
+from simulation.optimisation.standings import Race, RaceEntry, draw_seeds
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison, compare
 from simulation.runs.measures import RunMeasures

@@ -11,7 +11,7 @@ from designer.safety.plans import Violation
 from designer.safety.recordings import check_recording
 from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
-from exporters.sumo.read.net import Roads
+from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
@@ -48,25 +48,28 @@ class Audit:
             junction = with_heads(network, stated[signal]) if network and signal in stated else None
             if junction and len(junction.heads) > max((link.index for link in links), default=0):
                 self.rules[signal] = junction
-                if standard is None:
-                    continue
+            if signal in self.rules and standard is None:
+                continue
             try:
-                if program is None:
-                    raise CannotRetimeError("it has no program")
-                implied = read_signal(program, links, roads, standard_named(standard))
+                self._add_standard(signal, program, links, roads, standard)
             except CannotRetimeError as reason:
                 if signal not in self.rules:
-                    self.unchecked[signal] = (
-                        f"the old program gives no rules, as {reason}; give them with a network file"
-                    )
-                continue
-            if signal in self.rules:
-                self.rules[signal] = stated_rules(signal, self.rules[signal], program, links, roads, standard)
-            else:
-                self.rules[signal] = implied.junction
-                self._implied.add(signal)
-            if implied.mystery:
-                self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
+                    remedy = "give them with a network file"
+                    self.unchecked[signal] = f"the old program gives no rules, as {reason}; {remedy}"
+
+    def _add_standard(
+        self, signal: str, program: Program | None, links: list[Connection], roads: Roads, standard: str | None
+    ) -> None:
+        if program is None:
+            raise CannotRetimeError("it has no program")
+        implied = read_signal(program, links, roads, standard_named(standard))
+        if signal in self.rules:
+            self.rules[signal] = stated_rules(signal, self.rules[signal], program, links, roads, standard)
+        else:
+            self.rules[signal] = implied.junction
+            self._implied.add(signal)
+        if implied.mystery:
+            self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
 
     def drop_implied(self, reason: str) -> None:
         """Checks only the signals whose rules a network states, and lists the others with this reason."""

@@ -74,17 +74,13 @@ def corridor_measures(
     links = {name: {*itertools.pairwise(path), *itertools.pairwise(path[::-1])} for name, path in corridors.items()}
     rows: dict[str, list[tuple[float, float, float]]] = {name: [] for name in corridors}
     for trip in stream(folder / "trips.xml", "tripinfo"):
-        at = trip.attrib
-        if float(at["depart"]) - float(at["departDelay"]) < end:
-            for name in corridors:
-                if not links[name].isdisjoint(driven.get(at["id"], ())):
-                    rows[name].append(
-                        (
-                            float(at["timeLoss"]) + float(at["departDelay"]),
-                            float(at["waitingCount"]),
-                            float(at["routeLength"]),
-                        )
-                    )
+        at, late = trip.attrib, float(trip.attrib["departDelay"])
+        if float(at["depart"]) - late >= end:
+            continue
+        row = (float(at["timeLoss"]) + late, float(at["waitingCount"]), float(at["routeLength"]))
+        for name in corridors:
+            if not links[name].isdisjoint(driven.get(at["id"], ())):
+                rows[name].append(row)
     outcomes = {}
     for name, found in rows.items():
         delay, stops, metres = (math.fsum(row[k] for row in found) for k in range(3))

@@ -1,8 +1,8 @@
 """The signals of a scenario, sorted into those that can be retimed and those that keep their programs."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from designer.coordination.space import Restrictions
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
@@ -16,6 +16,8 @@ from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
+
+_MOST_LISTED = 5  # signals in one message
 
 
 @dataclass
@@ -49,15 +51,9 @@ class Signals:
 
 
 def read_signals(
-    scenario: Scenario,
-    roads: Roads,
-    edited: Network | None = None,
-    locked: Collection[str] = (),
-    standard: str | None = None,
-    cycle: int | None = None,
-    offsets_only: bool = False,
+    scenario: Scenario, roads: Roads, edited: Network | None, standard: str | None, held: Restrictions
 ) -> Signals:
-    """The rules are those that the standard takes from the old programs, with room for a fixed `cycle`.
+    """The rules are those that the standard takes from the old programs, with room for a fixed cycle.
 
     An edited network's rules replace them, unless a standard is named too. There may be no junction left, if the net
     does not show what the others are for.
@@ -65,52 +61,66 @@ def read_signals(
     signals, controlled, unexplained = Signals(), roads.by_signal(), False
     if not controlled and not roads.rail_signals:
         raise InputError(f"{scenario.net}: the net has no traffic signals")
-    for name in [*locked, *(edited.signals if edited else ())]:
+    for name in [*held.locked, *(edited.signals if edited else ())]:
         if name not in controlled:
             raise InputError(f"{scenario.path}: there is no signal {name!r}{suggestion(name, controlled)}")
     signals.skipped = dict.fromkeys(sorted(roads.rail_signals), "it is a rail signal or a rail crossing")
-    by_standard = edited is None or standard is not None
-    for name, connections in sorted(controlled.items()):
+    for name in sorted(controlled.keys() - signals.skipped.keys()):
         try:
-            if name in signals.skipped:
-                continue
             if name not in scenario.programs:
                 raise CannotRetimeError("it has no program")
             if edited and name not in edited.signals:
                 raise CannotRetimeError("the network file does not list it")
-            program = scenario.programs[name]
-            signal = read_signal(program, connections, roads, standard_named(standard))
-            if signal.mystery and by_standard:
-                unexplained = True
-                raise CannotRetimeError(signal.mystery)
-            junction = signal.junction
-            if edited:
-                junction = stated_rules(name, edited.signals[name], program, connections, roads, standard)
-            if cycle is not None and by_standard and name not in locked:
-                junction, usual = allowing_cycle(junction, cycle), junction
-                signals.notes += _raised_limits(name, usual, junction, cycle)
-                if junction != usual and standard_named(standard).max_red:
-                    signals.raised.add(name)
-            old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
-            if old and offsets_only and by_standard:
-                junction = _as_far_as_given(junction, old)
-            if old and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
-                signals.unchanged[name] = old
-            elif name in locked:
-                raise CannotRetimeError("it is locked")
+            stated = edited.signals[name] if edited else None
+            _add_signal(signals, name, scenario.programs[name], controlled[name], roads, stated, standard, held)
         except CannotRetimeError as reason:
             signals.skipped[name] = str(reason)
-            continue
-        signals.junctions[name] = junction
-        signals.old |= {name: old} if old else {}
-        signals.notes += [] if edited else [f"signal {name}: {note}" for note in signal.notes]
-    if not signals.junctions.keys() - set(locked):
-        reasons = signals.skipped | dict.fromkeys(locked, "it is locked")
+            unexplained |= isinstance(reason, _UnexplainedError)
+    if not signals.junctions.keys() - held.locked:
+        reasons = signals.skipped | dict.fromkeys(sorted(held.locked), "it is locked")
         if unexplained:
             return Signals(skipped=reasons)
-        listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:5])
+        listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:_MOST_LISTED])
         raise InputError(f"{scenario.path}: no signal can be retimed ({listed})")
     return signals
+
+
+class _UnexplainedError(CannotRetimeError):
+    """The net does not show what a signal is for."""
+
+
+def _add_signal(
+    signals: Signals,
+    name: str,
+    program: Program,
+    connections: list[Connection],
+    roads: Roads,
+    stated: Junction | None,
+    standard: str | None,
+    held: Restrictions,
+) -> None:
+    signal = read_signal(program, connections, roads, standard_named(standard))
+    by_standard = stated is None or standard is not None
+    if signal.mystery and by_standard:
+        raise _UnexplainedError(signal.mystery)
+    junction = signal.junction if stated is None else stated_rules(name, stated, program, connections, roads, standard)
+    if held.cycle is not None and by_standard and name not in held.locked:
+        junction, usual = allowing_cycle(junction, held.cycle), junction
+        signals.notes += _raised_limits(name, usual, junction, held.cycle)
+        if junction != usual and standard_named(standard).max_red:
+            signals.raised.add(name)
+    old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
+    if old and held.offsets_only and by_standard:
+        junction = _as_far_as_given(junction, old)
+    if old and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
+        signals.unchanged[name] = old
+    elif name in held.locked:
+        raise CannotRetimeError("it is locked")
+    signals.junctions[name] = junction
+    if old:
+        signals.old[name] = old
+    if stated is None:
+        signals.notes += [f"signal {name}: {note}" for note in signal.notes]
 
 
 def stated_rules(

@@ -2,10 +2,13 @@
 
 import json
 import random
+import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from helpers import SAMPLES, all_foes, command, lone, plan_of, random_plan
@@ -21,7 +24,7 @@ from exporters.sumo.write.day_plan import day_plan_text
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.optimisation.tuning import tune
 from simulation.runs.budget import Budget
-from simulation.runs.runner import running
+from simulation.runs.measures import RunMeasures
 from simulation.scenario.process import sumo_program
 
 TURNS = {"north": ("west", "south", "east"), "east": ("north", "west", "south")}
@@ -229,15 +232,21 @@ def test_validate_checks_the_lights_that_were_shown(tmp_path, programs, rules):
     assert ({v["rule"] for v in answer["violations"]}, run.returncode) == (rules, int(bool(rules)))
 
 
-@pytest.mark.slow
-def test_tuning_mends_poor_settings(tmp_path):
-    network, plan = four_legs()
-    poor = Actuation(passage_time=5, max_green_factor=4, queue_threshold=30)
-    with running(intergreen.build_scenario(network, plan, tmp_path)) as runner:
-        tuning = tune(runner, network, plan, poor, False, Budget(runner, 0, 60, 64), 0, lambda share, step: None)
+def test_tuning_moves_towards_the_settings_that_runs_reward(monkeypatch):
+    monkeypatch.setattr("simulation.optimisation.tuning.actuated_text", lambda *_, settings, **__: repr(settings))
+
+    def measure(programs, seed, label, deadline):
+        passage_time = float(re.search(r"passage_time=([\d.]+)", programs[0])[1])
+        return RunMeasures(100, 30 + 10 * abs(passage_time - 2) + seed % 3, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60)
+
+    scenario = SimpleNamespace(programs={"main": None}, new_program_id="intergreen")
+    runner = SimpleNamespace(scenario=scenario, workers=1, durations=[], measure=measure, call=lambda work: work())
+    runner.pool, (network, plan) = ThreadPoolExecutor(1), four_legs()
+    budget = Budget(runner, 0, 60, 160)
+    tuning = tune(runner, network, plan, Actuation(passage_time=5), False, budget, 0, lambda share, step: None)
     assert tuning.comparison.is_better
-    assert tuning.settings["main"] != poor
-    assert tuning.programs == actuated_text(network, plan, settings=tuning.settings)
+    assert tuning.settings["main"].passage_time == pytest.approx(2, abs=0.5)
+    assert tuning.programs == repr(tuning.settings)
 
 
 @pytest.mark.slow

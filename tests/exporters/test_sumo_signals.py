@@ -4,6 +4,7 @@ import pytest
 from helpers import SAMPLES
 from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases, yellow
 
+from designer.coordination.space import Restrictions
 from designer.safety.plans import check_timing
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.write.states import states_by_second
@@ -21,7 +22,7 @@ def shown(signal):
 
 def skipped(config):
     with running(config) as runner, pytest.raises(InputError) as error:
-        read_signals(runner.scenario, read_roads(runner.scenario.net), None, ())
+        read_signals(runner.scenario, read_roads(runner.scenario.net), None, None, Restrictions())
     return str(error.value)
 
 

@@ -13,7 +13,7 @@ from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases,
 import intergreen
 from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.search import NetworkSearch
-from designer.coordination.space import SearchSpace
+from designer.coordination.space import Restrictions, SearchSpace
 from designer.coordination.variation import perturb_plan
 from designer.safety.plans import check_timing
 from designer.solvers.limits import SearchLimit
@@ -135,7 +135,8 @@ def test_a_network_file_keeps_its_rules_unless_a_standard_is_named(with_arrows):
     def rules(stated, standard):
         with running(with_arrows) as runner:
             network = intergreen.Network(junctions={"c": stated})
-            return read_signals(runner.scenario, read_roads(runner.scenario.net), network, (), standard).junctions["c"]
+            roads = read_roads(runner.scenario.net)
+            return read_signals(runner.scenario, roads, network, standard, Restrictions()).junctions["c"]
 
     def with_own_limits(junction):
         group = junction.groups["1"].model_copy(update={"min_green": 12.0, "max_red": 60.0})

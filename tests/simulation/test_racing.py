@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from simulation.optimisation.race import Race, RaceEntry
 from simulation.optimisation.racing import RacingSearch
+from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import compare
 from simulation.runs.measures import RunMeasures
