@@ -57,7 +57,7 @@ class LayoutMilp:
 
     def __init__(self, builder: Builder, rules: Junction, scope: Scope, growth: float, most_lanes: float) -> None:
         self.builder, self.site, self.scope, self.growth = builder, builder.site, scope, growth
-        self.milp = Milp("layout")
+        self.milp = Milp("layout", is_for_branching=True)
         self.chosen: dict[str, dict[Marking, Variable]] = {}
         self.exits: dict[str, Variable] = {}
         self._needs: list[_Need] = []

@@ -29,11 +29,15 @@ class Search:
 
     def most_growth(self, guess: float = 1, tolerance: float = _EXACT) -> Found:
         """Bisects on the growth. A good `guess` leaves little but the proof to do."""
-        high, step = math.inf, _STEP if guess == 1 else _NEAR
+        high = math.inf
         for asked in (guess / _NEAR, guess / _STEP, 0):
             if (best := self._probe(asked)).lanes:
                 break
             high = high if best.gap else asked
+        return self._beyond(best, high, _STEP if guess == 1 else _NEAR, tolerance)
+
+    def _beyond(self, best: Found, high: float, step: float, tolerance: float) -> Found:
+        """The most growth from that of `best` up to `high`, which is too much."""
         while best.lanes and best.growth * (1 + tolerance) < min(high, MOST_GROWTH):
             low = max(best.growth, _LEAST_GROWTH)
             if high == math.inf:
@@ -56,8 +60,7 @@ class Search:
             return found
         deadline = time.monotonic() + _TIE_SHARE * self._left()
         as_many = replace(self, most_lanes=found.lanes.total(self.builder.site), deadline=deadline)
-        widest = as_many.most_growth(found.growth * _NEAR, tolerance=_NEAR - 1)
-        return replace(widest, gap=0) if widest.growth >= found.growth else found
+        return replace(as_many._beyond(found, math.inf, _NEAR, tolerance=_NEAR - 1), gap=0)
 
     def smallest_at(self, growth: float) -> LayoutMilp:
         """The programme for the fewest lanes that reach a growth, even one that is reached only just."""

@@ -21,9 +21,13 @@ _LONGEST_NAME = 80  # characters; the LP format allows 100
 
 
 class Milp:
-    """Its `objective` is minimised, by `designer.solvers.solving.minimise`."""
+    """Its `objective` is minimised, by `designer.solvers.solving.minimise`.
 
-    def __init__(self, name: str) -> None:
+    `is_for_branching` says that nodes are cheap, so that cuts at them and sub-MIP heuristics cost more than they save.
+    """
+
+    def __init__(self, name: str, *, is_for_branching: bool = False) -> None:
+        self.is_for_branching = is_for_branching
         self.problem = pulp.LpProblem(name, pulp.LpMinimize)
         self.objective: Expression = pulp.lpSum([])
         self.variables: list[Variable] = []

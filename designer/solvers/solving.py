@@ -22,6 +22,12 @@ _RELATIVE_GAP, _ABSOLUTE_GAP = 1e-7, 1e-8
 _LEAST_SECONDS = 0.05
 _ZERO = 1e-9  # a smaller coefficient is what is left when terms cancel
 _IN_TIME = 0.9  # of its limit; PuLP 3 says "optimal" or "infeasible" of some solvers that only ran out of time
+_EXTRAS = (
+    "mip_allow_cut_separation_at_nodes",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+)
 _PULP_NAMES = {
     "cbc": ("COIN_CMD", "PULP_CBC_CMD"),
     "gurobi": ("GUROBI", "GUROBI_CMD"),
@@ -94,6 +100,9 @@ def _by_highs(milp: Milp, fixed: Mapping[str, float], seconds: float, cutoff: fl
         highs.setOptionValue("objective_bound", cutoff)
     if nodes:
         highs.setOptionValue("mip_max_nodes", nodes)
+    if milp.is_for_branching:
+        for option in _EXTRAS:
+            highs.setOptionValue(option, False)
     highs.passModel(model)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
