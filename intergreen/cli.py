@@ -1,11 +1,13 @@
 """The `intergreen` command."""
 
+import os
 import signal
 import sys
 from typing import Annotated
 
 import typer
 
+from designer.solvers.interrupts import interrupt_at_once
 from intergreen.commands import (
     check,
     coordinate,
@@ -21,7 +23,7 @@ from intergreen.commands import (
     sensitivity,
     validate,
 )
-from intergreen.commands.terminal import show_log
+from intergreen.commands.terminal import INTERRUPTED, show_log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -65,7 +67,17 @@ def _options(
 def main() -> None:
     """Runs the command line."""
     show_log("intergreen.compiling")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
+    signal.signal(signal.SIGTERM, interrupt_at_once)  # end as tidily as on Ctrl-C
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt_at_once)
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")
-    app(prog_name="intergreen")
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # the loss of a cluster is said once, by us
+    try:
+        app(prog_name="intergreen")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:  # all is saved and tidied; unloading the solvers would take another second
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)
+        raise

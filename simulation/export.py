@@ -26,6 +26,7 @@ class Export:
     files: tuple[Path, ...]
     notes: tuple[str, ...]
     comparison: Comparison | None = None
+    is_interrupted: bool = False
 
 
 def export(
@@ -58,7 +59,7 @@ def export(
         name = network.signal_id(junction)
         plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
     require_writable(path, *(Path(given) for given in (source, scenario) if given))
-    comparison = None
+    comparison, is_interrupted = None, False
     if scenario is None:
         files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
     elif to != "sumo-actuated":
@@ -68,10 +69,14 @@ def export(
         started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
         check_budget(budget)
         with running(Path(scenario), workers, scheduler) as runner:
+            require_writable(path, *runner.scenario.inputs)
             allowance = Budget(runner, started, budget, None)
             tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress)
         comparison, files = tuning.comparison, Files({path: tuning.programs})
-        if comparison and comparison.is_better:
+        files.notes += runner.notes()
+        if is_interrupted := tuning.is_interrupted:
+            files.notes.append("tuning was interrupted; the best settings so far are used, but they are unproven")
+        elif comparison and comparison.is_better:
             files.notes += [
                 f"signal {name}: passage time {own.passage_time:g} s, and up to {own.max_green_factor:g} times the "
                 f"plan's green while fewer than {own.queue_threshold:g} wait"
@@ -80,4 +85,4 @@ def export(
         else:
             files.notes.append("tuning found no settings clearly better than the defaults, so those are used")
     write_files(files.contents)
-    return Export(tuple(files.contents), tuple(files.notes), comparison)
+    return Export(tuple(files.contents), tuple(files.notes), comparison, is_interrupted)

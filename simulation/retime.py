@@ -8,13 +8,14 @@ from pathlib import Path
 from designer.coordination.coordinate import Progress
 from designer.coordination.space import Restrictions
 from designer.files.formats import PathLike
+from designer.model.errors import ClusterLostError
 from designer.model.network import Network
 from simulation.modes.closing import closed, left_alone
 from simulation.modes.day import retime_day
 from simulation.modes.rerouting import retime_with_route_choice
 from simulation.modes.setup import Request, Setup, set_up
 from simulation.modes.window import Window
-from simulation.results.retiming import Retiming
+from simulation.results.retiming import Retiming, require_savable
 from simulation.runs.budget import Budget
 from simulation.runs.runner import running
 
@@ -35,6 +36,7 @@ def retime(
     route_choice: bool = False,
     scheduler: str | None = None,
     checkpoints: PathLike | None = None,
+    output: PathLike | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Retiming:
     """Retimes the signals of a SUMO configuration within `budget` seconds.
@@ -45,12 +47,15 @@ def retime(
     only conflicts, clearances and real crossings. An edited network keeps its own rules unless one is named.
     With `periods`, given by the seconds at which they start, each gets a plan of its own. With `route_choice`,
     drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are kept in the folder
-    `checkpoints`, so that the same call can resume after a kill.
+    `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder that you will save
+    to, a clash with the scenario's own files is refused before the first run.
     """
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only)
     request = Request(budget, runs, seed, network, standard, restrictions, tuple(periods), route_choice)
     progress(0, "reading the scenario")
     with running(Path(scenario), workers, scheduler) as runner:
+        if output is not None:
+            require_savable(Path(output), runner.scenario.inputs, len(periods) + 1 if periods else 0, route_choice)
         setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
         if not setup.signals.junctions:
             return left_alone(setup)
@@ -72,10 +77,10 @@ def _retime_window(setup: Setup, budget: Budget, progress: Progress) -> Retiming
     survey = window.survey()
     optimiser = window.calibrate(survey)
     try:
-        window.run_old_programs()
+        window.run_old_programs(optimiser)
         window.optimise(optimiser)
         window.compare(optimiser)
         window.cost_protections(optimiser)
-    except KeyboardInterrupt:
-        return window.result(survey, optimiser, is_interrupted=True)
+    except (KeyboardInterrupt, ClusterLostError) as cause:
+        return window.result(survey, optimiser, is_interrupted=True).interrupted(cause)
     return window.result(survey, optimiser, is_interrupted=False)

@@ -4,6 +4,7 @@ import itertools
 import random
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -19,9 +20,10 @@ from exporters.sumo.read.programs import Program, read_programs
 from simulation.results.audit import Audit, Breaches, fixed_cycles
 from simulation.results.details import details_of
 from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
+from simulation.results.vetoes import veto_of
 from simulation.runs.comparison import Change, Comparison, run_pairs
 from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, read_routes, signals_passed
-from simulation.runs.lights import read_recordings, recorder_text
+from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
@@ -79,7 +81,8 @@ def validate(
             other = stack.enter_context(running(paths[0], workers, scheduler))
             new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
         else:
-            new, programs_run = old._replace(added=[quiet_text(path) for path in paths]), _programs(paths, old)
+            new = old._replace(added=[quiet_text(path) for path in paths])
+            programs_run = _programs(paths, new)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
         audit = Audit(new.runner.scenario, new.roads, audited, network, standard)
         if new.runner is not runner:
@@ -89,24 +92,25 @@ def validate(
 
         def run(side: _Side, case: tuple[float, int]) -> _Run:
             (scale, seed), loaded = case, side.runner.scenario
-            roads, end = side.roads, loaded.end
+            roads, end, is_audited = side.roads, loaded.end, side.runner is new.runner
 
             def read(folder: Path, measures: RunMeasures) -> _Run:
                 along = corridor_measures(folder, roads, corridors, end) if scale == 1 else {}
-                return _Run(measures, along, audit.breaches(read_recordings(folder)))
+                return _Run(measures, along, audit.breaches(read_recordings(folder)) if is_audited else {})
 
             scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
             label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
-            added = [*side.added, recorder_text(audit.rules if side.runner is new.runner else ())]
-            return side.runner.run(added, seed, label, IN_DETAIL | WITH_ROUTES if scale == 1 else scaled, read)
+            return side.runner.run(side.added, seed, label, IN_DETAIL | WITH_ROUTES if scale == 1 else scaled, read)
 
         cases = list(itertools.product(scales, chosen))
         pairs = run_pairs(runner, cases, partial(run, old), partial(run, new), lambda s: progress(s, "running SUMO"))
     # A seed counts only if all its runs did, so that all demands are compared on the same seeds.
     chosen = tuple(s for s in chosen if all((scale, s) in pairs for scale in scales))
-    notes = (*runner.failure_notes(), *(new.runner.failure_notes() if new.runner is not runner else ()))
+    notes = tuple(dict.fromkeys([*runner.notes(), *new.runner.notes()]))
     if len(chosen) < 2:
         raise InputError(f"{scenario}: too few runs finished: {'; '.join(notes)}")
+    if new.runner is not runner:  # two scenarios may well differ in their demand
+        pairs = {case: (_as_own_demand(old), _as_own_demand(new)) for case, (old, new) in pairs.items()}
     comparisons = {
         scale: Comparison.of({s: (pairs[scale, s][0].measures, pairs[scale, s][1].measures) for s in chosen})
         for scale in scales
@@ -118,7 +122,14 @@ def validate(
     violations = tuple(audit.violations(before, after, fixed_cycles(programs_run)))
     main = comparisons.pop(1)
     details = details_of(new.roads, main)
-    return Validation(main, along, comparisons, violations, audit.unchecked, notes, Path(scenario).stem, details)
+    name, veto = Path(scenario).stem, veto_of(main, new.roads)
+    if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
+        notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
+    return Validation(main, along, comparisons, violations, audit.unchecked, notes, name, details, veto)
+
+
+def _as_own_demand(run: _Run) -> _Run:
+    return run._replace(measures=replace(run.measures, fixed_trips=0))
 
 
 def _corridor_change(name: str, signals: Sequence[str], pairs: Sequence[tuple[_Run, _Run]]) -> CorridorChange:
@@ -131,7 +142,12 @@ def _corridor_change(name: str, signals: Sequence[str], pairs: Sequence[tuple[_R
 
 
 def _programs(paths: list[Path], side: _Side) -> dict[str, Program]:
-    programs, known = read_programs(paths)[0], side.runner.scenario.programs
+    known, copies = side.runner.scenario.programs, {}
+    for k, (path, text) in enumerate(zip(paths, side.added, strict=True)):
+        copy = side.runner.scenario.folder.with_name(f"given-{k}.add.xml")
+        copy.write_text(text, encoding="utf-8")
+        copies[copy] = path
+    programs = read_programs(copies, names=copies)[0]
     if not programs:
         raise InputError(f"{', '.join(map(str, paths)) or 'the list of programs'}: there is no tlLogic in it")
     if unknown := programs.keys() - known.keys() - side.roads.rail_signals:

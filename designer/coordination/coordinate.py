@@ -52,7 +52,8 @@ class Coordination:
     """The outcome of `coordinate`. The search proves nothing, so a plan's status is "feasible".
 
     `before` is for the plan given. `band_share` is the mean link band as a share of the cycle, and `bands`
-    has each corridor's through band in seconds, for each direction that traffic takes.
+    has each corridor's through band in seconds, for each direction that traffic takes. With a plan, `message`
+    is empty unless the cluster was lost.
     """
 
     status: Literal["feasible", "infeasible"]
@@ -137,7 +138,8 @@ def coordinate(
     bands = {name: [widest_band(path, best)[1] for path in corridor_paths(loaded, name)] for name in followed(loaded)}
     after, before = TrafficModel(loaded).estimate(best), TrafficModel(today).estimate(whole) if whole else None
     share = band_share(link_paths(loaded), best)
-    return Coordination("feasible", best, after, before, share, bands, "", time.monotonic() - started, choice)
+    message = f"{searches.losses[0]}; the search ended on this machine" if searches.losses else ""
+    return Coordination("feasible", best, after, before, share, bands, message, time.monotonic() - started, choice)
 
 
 def _reporter(progress: Progress, worth: float) -> Callable[[float], None]:

@@ -14,6 +14,7 @@ from designer.coordination.space import SearchSpace
 from designer.junction.explain import restricted
 from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
+from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 
 
@@ -41,6 +42,8 @@ def optimise_isolated(
     # From the middle outwards: every order fits a long cycle, and the best one is seldom at either end.
     middle = len(usable) // 2
     for cycle in usable[middle::-1] + usable[middle + 1 :]:
+        if found and is_interrupted():
+            return
         starts = [space.nearest_isolated(cluster, cycle), *(schedule.at(cycle) for schedule in known)]
         if moves.order or not known:
             widths = (k % ISOLATED.narrow_every > 0 for k in range(1, ISOLATED.fresh_tries + 1))

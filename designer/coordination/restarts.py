@@ -1,21 +1,26 @@
 """Independent searches of one network, of which the best counts."""
 
 import math
+import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 
 from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.parameters import SEARCH
 from designer.coordination.search import NetworkSearch
 from designer.coordination.space import Restrictions, SearchSpace
+from designer.model.errors import ClusterLostError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import Workers
 
 _SEEDS_APART = 1000
+_OVERRUN, _COMPILING = 1.2, 30  # a worker's search may take so many times its seconds, and seconds more when it is new
+_LEAST_LEFT = 0.1  # of a search's seconds, for doing it again here
 
 
 def usual_restarts(network: Network) -> int:
@@ -25,7 +30,10 @@ def usual_restarts(network: Network) -> int:
 
 @dataclass(frozen=True)
 class Restarts:
-    """`count` searches with seeds of their own. `report` gets the share of all that each finished step took."""
+    """`count` searches with seeds of their own. `report` gets the share of all that each finished step took.
+
+    Once the cluster fails, the searches run on this machine, and `losses` says why.
+    """
 
     restrictions: Restrictions
     stop_weight: float
@@ -34,6 +42,7 @@ class Restarts:
     count: int
     workers: Workers
     report: Callable[[float], None]
+    losses: list[str] = field(default_factory=list)
 
     def best(self, network: Network, plan: Plan | None, limit: SearchLimit) -> list[Plan]:
         """Plans, the best first. A safe `plan` is among them, unless a cycle is asked for."""
@@ -45,12 +54,20 @@ class Restarts:
         task = _Task(network, self.stop_weight, self.restrictions, self.moves, [plan] if plan else [], each, threads)
 
         def search(number: int) -> list[tuple[float, Plan]]:
-            seed = self.seed + _SEEDS_APART * number
-            if self.workers.cluster is None:
-                return task.run(seed, lambda share: self.report(share / self.count))
-            found = self.workers.cluster.submit(task.run, seed).result()
-            self.report(1 / self.count)
-            return found
+            seed, started, own = self.seed + _SEEDS_APART * number, time.monotonic(), task
+            if number >= abreast and is_interrupted():
+                return []
+            if self.workers.cluster is not None and not self.losses:
+                try:
+                    found = self.workers.cluster.call(task.run, seed, seconds=each.seconds * _OVERRUN + _COMPILING)
+                except (ClusterLostError, BrokenExecutor) as error:
+                    self.losses.extend([] if is_interrupted() else [str(error)])
+                    left = max(each.seconds - (time.monotonic() - started), each.seconds * _LEAST_LEFT)
+                    own = replace(task, limit=replace(each, seconds=left))
+                else:
+                    self.report(1 / self.count)
+                    return found
+            return own.run(seed, lambda share: self.report(share / self.count))
 
         pool = ThreadPoolExecutor(abreast)
         try:

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
@@ -14,6 +13,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
 from designer.solvers.arrays import Ints
+from designer.solvers.interrupts import seconds_until
 from designer.traffic.traffic_model import TrafficModel
 
 MOST_ROUNDS = 6
@@ -62,12 +62,12 @@ def with_route_choice(
         return pairs[-1][1].total < _FALLING * least
 
     known, flows, misses = plan, first, 0
-    while not pairs or (misses < _MISSES and len(pairs) < MOST_ROUNDS and time.monotonic() < deadline):
+    while not pairs or (misses < _MISSES and len(pairs) < MOST_ROUNDS and seconds_until(deadline) > 0):
         misses = 0 if is_better(optimised(flows.network, known)) else misses + 1
         known, flows = pairs[-1]
     for _ in range(0 if restrictions.offsets_only or network.offsets else _SWEEPS):
         leader, rng = min(pairs, key=lambda pair: pair[1].total), random.Random(f"{seed} {len(pairs)}")
-        if time.monotonic() >= deadline or not is_better(_anticipating(loader, *leader, restrictions, rng, deadline)):
+        if seconds_until(deadline) <= 0 or not is_better(_anticipating(loader, *leader, restrictions, rng, deadline)):
             break
     best, loading = min(pairs, key=lambda pair: pair[1].total)
     lanes = [
@@ -98,7 +98,7 @@ def _anticipating(
             latest = loader.assigned(loading.network, trial, loading.progression, latest)
             return float(latest.flows @ latest.times)
 
-        if time.monotonic() < deadline and not space.holds_greens(cluster.signal):
+        if seconds_until(deadline) > 0 and not space.holds_greens(cluster.signal):
             own = schedules[cluster]
             schedules[cluster] = replace(own, times=descend_by(total, own.graph(), own.times, _STEPS, rng))
     found = space.plan(schedules.values())

@@ -13,6 +13,7 @@ from designer.coordination.parameters import SEARCH
 from designer.coordination.schedule import GroupCluster, Schedule
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
+from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 
 _Item = TypeVar("_Item")
@@ -116,10 +117,14 @@ class NetworkSearch:
         solutions = common_cycle_starts(space, clusters, cycles)
         if not solutions:
             return self._without_common_cycle(signals, known, limit, share)
+        if is_interrupted():
+            return solutions[:1]
         solutions = self._map(lambda solution: self._aligned(solution, limit), solutions[: SEARCH.rounds[0].solutions])
         solutions.sort(key=lambda solution: solution.cost)
         dropped: list[Solution] = []
         for kept, part, start_temperature in SEARCH.rounds:
+            if is_interrupted():
+                break
             dropped = solutions[kept:] + dropped
             solutions = self._anneal((solutions * kept)[:kept], limit.share(part), start_temperature)
             self.report(part * share)
@@ -128,7 +133,7 @@ class NetworkSearch:
     def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:
         """The solution with good offsets: those of the widest link bands, each then bettered in the model."""
         space, plan = self.space, self.space.plan(solution.schedules.values())
-        if 1 < len(plan.junctions) <= SEARCH.most_banded:
+        if 1 < len(plan.junctions) <= SEARCH.most_banded and not is_interrupted():
             links = [path for path in space.links if all(stop.signal in plan.junctions for stop in path.stops)]
             banded = with_widest_bands(
                 plan, links, (), space.restrictions.locked, limit.seconds * SEARCH.banding_share, SEARCH.band_nodes
@@ -166,7 +171,7 @@ class NetworkSearch:
     def _with_own_cycles(self, plan: Plan) -> Plan:
         """Lets signals leave the common cycle where that costs less than it gains."""
         space = self.space
-        if space.restrictions.cycle or not self.moves.cycle or len(plan.junctions) == 1:
+        if space.restrictions.cycle or not self.moves.cycle or len(plan.junctions) == 1 or is_interrupted():
             return plan
         options: list[tuple[float, list[Schedule]]] = []
         for signal, clusters in space.clusters.items():

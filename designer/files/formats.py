@@ -23,6 +23,8 @@ _NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
     ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
 )
 _NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
+_MOST_KEY_PARTS = 50  # tomllib's memory grows with the square of their number
+_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MOST_KEY_PARTS}}}""")
 _CHOICES = ("mode", "turn", "kind", "edges", "at_rest")
 
 PathLike = str | os.PathLike[str]
@@ -31,8 +33,11 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file of ours, with its keys in lower case and its format checked."""
+    text = read_text(path)
+    if _DEEP_KEY.search(text):
+        raise InputError(f"{path}: a key has more than {_MOST_KEY_PARTS} parts")
     try:
-        return without_version(_in_lower_case(tomllib.loads(read_text(path)), path), path)
+        return without_version(_in_lower_case(tomllib.loads(text), path), path)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

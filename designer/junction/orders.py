@@ -15,8 +15,10 @@ from designer.junction.tension import UNLIMITED, Case, search
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import SignalGroup
+from designer.solvers import interrupts
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.solving import HIGHS
+from designer.solvers.threads import in_background
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
@@ -57,11 +59,12 @@ class OrderSolver:
             -1, 2
         )
 
+    @interrupts.deferred()
     def least_cost(self, cutoff: float = math.inf) -> Solution:
         """Short searches at every cycle find a good plan early; longer ones then prove or beat it."""
         cases = {cycle: case for cycle in self.problem.whole_cycles if (case := self._case(cycle, priced=True))}
         best, nodes = Solution(cost=cutoff), _FIRST_NODES
-        if len(cases) > _SCOUTS and not self.problem.held:
+        if len(cases) > _SCOUTS and not self.problem.held and not interrupts.is_interrupted():
             best = self._scouted(cases, best)
         with ThreadPoolExecutor(_SIDE_BY_SIDE) as pool:
             while cases and (self.problem.seconds_left > 0 or nodes == _FIRST_NODES):
@@ -108,12 +111,15 @@ class OrderSolver:
         arcs[:, 2] = np.ceil(self._arcs[:, 2] - self._arcs[:, 3] * cycle - 1e-9)
         return arcs
 
+    @interrupts.deferred()
     def first_feasible(self, cycles: Iterable[int]) -> Solution:
         """Any plan at the first of these cycles that has one. The cost is that cycle."""
         for cycle in cycles:
             case, nodes, finished = self._case(cycle, priced=False), _FIRST_NODES, False
             while case and not finished:
-                found, finished = self._search(case, self._gains, math.inf, nodes, first_only=True)
+                run = partial(self._search, case, self._gains, math.inf, nodes, first_only=True)
+                # Only a main thread that waits can hear Ctrl-C.
+                found, finished = run() if nodes == _FIRST_NODES else in_background(run).result()
                 if found:
                     return Solution(found.timing, cycle, cycle)
                 if not finished and self.problem.seconds_left <= 0 and nodes > _FIRST_NODES:
@@ -126,7 +132,7 @@ class OrderSolver:
 
     def _bound(self, case: Case, bound: float) -> float:
         """The same bound, lowered until a short search proves it for this cycle too."""
-        if 0 < bound < math.inf:
+        if 0 < bound < math.inf and not interrupts.is_interrupted():
             for share in _BOUND_SHARES:
                 found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
                 if finished and not found:

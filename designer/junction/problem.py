@@ -21,6 +21,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.solvers.arrays import Floats
+from designer.solvers.interrupts import seconds_until
 from designer.solvers.solving import HIGHS
 
 IDLE_COST = 1e-6  # for each second of green that nobody needs, so that such a group gets its minimum
@@ -99,7 +100,7 @@ class Problem:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return seconds_until(self.deadline)
 
     def least_green_share(self, demand: Demand) -> float:
         """The share of the cycle that a queue's effective green must exceed."""

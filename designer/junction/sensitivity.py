@@ -1,8 +1,11 @@
 """What limits a junction, and what easing that would buy."""
 
+import itertools
 import math
 import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,12 +18,15 @@ from designer.junction.solve import prepared, solve
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.solvers.interrupts import is_interrupted
 
 _POINTS = 12
 _MORE_FLOW = 1.05
 _MOST_GROWTH, _LEAST_GROWTH = 3, 0.8  # of the curve
 _GROWTH_STEPS = ((1.1, 0.02), (1.6, 0.05), (math.inf, 0.2))  # up to which most growth, which step: about ten points
-_RETUNING_SHARE, _OPTIMUM_SHARE = 0.15, 0.4  # of the time left
+_USUAL_SHARE, _OPTIMUM_SHARE = 0.15, 0.4  # of the time left
+_Case = TypeVar("_Case")
+_Figure = TypeVar("_Figure")
 
 
 @dataclass(frozen=True)
@@ -76,25 +82,25 @@ class _Study:
         cycles = {*np.linspace(standing.cycle or problem.cycles[0], problem.cycles[1], _POINTS).round().tolist()}
         cycles |= {best.cycle} if best else set()
         chain = self._chain(shortest)
+        easings = self._easings(chain)
         return Sensitivity(
             name,
             standing,
-            {g: _cycle(self._solve(replace(problem, traffic="growing", growth=g), "cycle")) for g in growths},
-            {c: self._delay(replace(problem, cycles=(c, c)))[0] for c in sorted(cycles)},
+            _each(growths, lambda g: _cycle(self._solve(replace(problem, traffic="growing", growth=g), "cycle"))),
+            _each(sorted(cycles), lambda cycle: self._delay(replace(problem, cycles=(cycle, cycle)))[0]),
             chain,
-            {
-                text: self._standing(replace(problem, junction=eased), best)[0]
-                for text, eased in self._easings(chain).items()
-            },
-            self.is_proven,
+            _each(easings, lambda text: self._standing(replace(problem, junction=easings[text]), best)[0]),
+            self.is_proven and not is_interrupted(),
         )
 
-    def _solve(self, problem: Problem, objective: Objective, share: float = 0.15) -> Solution:
+    def _solve(self, problem: Problem, objective: Objective, share: float = _USUAL_SHARE) -> Solution:
+        if is_interrupted():
+            return Solution(bound=-math.inf)
         solution = solve(replace(problem, deadline=time.monotonic() + share * problem.seconds_left), objective)
         self.is_proven &= solution.is_proven
         return solution
 
-    def _delay(self, problem: Problem, share: float = 0.15) -> tuple[float | None, Timing | None]:
+    def _delay(self, problem: Problem, share: float = _USUAL_SHARE) -> tuple[float | None, Timing | None]:
         timing = self._solve(problem, "delay", share).timing
         return problem.assess(timing).delay if timing else None, timing
 
@@ -103,7 +109,7 @@ class _Study:
         shortest = self._solve(problem, "cycle")
         widest = self._solve(replace(problem, traffic="overloaded"), "capacity").timing
         if order:
-            delay, best = self._delay(keeping(problem, order, ()), _RETUNING_SHARE)
+            delay, best = self._delay(keeping(problem, order, ()))
         else:
             delay, best = self._delay(problem, _OPTIMUM_SHARE)
         return (
@@ -115,10 +121,14 @@ class _Study:
     def _chain(self, shortest: Timing | None) -> tuple[str, ...]:
         """The groups that forbid a shorter cycle, were it allowed; or those that no cycle serves."""
         problem = self.problem
+        if is_interrupted():
+            return ()
         if shortest is None:
             return critical_groups(problem)
         timing = self._solve(replace(problem, cycles=(1, shortest.cycle)), "cycle").timing or shortest
         groups = critical_groups(replace(problem, cycles=(0.5, timing.cycle - (1 if problem.whole_seconds else 0.01))))
+        if is_interrupted():  # a search that was cut short would blame the wrong groups
+            return ()
         origin = timing.spans(groups[0])[0][0]
         return tuple(sorted(groups, key=lambda group: (timing.spans(group)[0][0] - origin) % timing.cycle))
 
@@ -145,6 +155,12 @@ class _Study:
             text = f"saturation flow of {name}: {_MORE_FLOW - 1:.0%} more"
             easings[text] = junction.model_copy(update={"queues": junction.queues | queues})
         return easings
+
+
+def _each(cases: Iterable[_Case], work: Callable[[_Case], _Figure]) -> dict[_Case, _Figure]:
+    """Leaves out the cases that an interrupt has cut short."""
+    figures = ((case, work(case)) for case in cases)
+    return dict(itertools.takewhile(lambda _: not is_interrupted(), figures))
 
 
 def _cycle(solution: Solution) -> float | None:

@@ -11,6 +11,7 @@ from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
 from designer.model.plan import Timing
 from designer.solvers.compiled import Compilation
+from designer.solvers.interrupts import is_interrupted
 from designer.solvers.milp import Milp
 from designer.solvers.solving import HIGHS, integers_of, minimise, minimise_with
 
@@ -157,7 +158,7 @@ def _optimum(form: Formulation, objective: Objective, tangents: Tangents, cutoff
             if not polished.values:
                 break
             found, cost = polished, goal.cost(polished.objective)
-            if (short := goal.shortfall(found)) < _PROVEN / 2 * max(cost, 1):
+            if (short := goal.shortfall(found)) < _PROVEN / 2 * max(cost, 1) or is_interrupted():
                 break
         if cost + short < best.cost:
             best = Solution(form.timing(found), cost + short)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.solvers import interrupts
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled, inner
 
@@ -203,13 +204,23 @@ def search(
         np.zeros(ties),
         np.zeros((2, ties), np.int64),
     )
-    return _search(case, stack, np.full((deepest, 4), -1, np.int64), cutoff, gains, most_nodes, first_only, best)
+    plan, stop = np.full((deepest, 4), -1, np.int64), np.frombuffer(interrupts.count, np.int64)
+    return _search(case, stack, plan, cutoff, gains, most_nodes, first_only, best, stop)
 
 
 @compiled
 def _search(
-    case: Case, stack: _Stack, plan: Ints, cutoff: float, gains: Floats, most_nodes: int, first_only: bool, best: Ints
+    case: Case,
+    stack: _Stack,
+    plan: Ints,
+    cutoff: float,
+    gains: Floats,
+    most_nodes: int,
+    first_only: bool,
+    best: Ints,
+    stop: Ints,
 ) -> tuple[float, int]:
+    known_stops = stop[0]
     greens, always, deepest, size = len(case.least), case.tie_start[0], len(plan), len(stack.live)
     for i in range(greens):
         green = case.least[i]
@@ -227,7 +238,7 @@ def _search(
     while depth >= 0 and nodes < most_nodes:
         if plan[depth, 3] == 0 or stack.cost[depth] >= cutoff:
             depth -= 1
-        elif depth + 2 >= deepest or stack.used[depth] + _SPARE > size:
+        elif depth + 2 >= deepest or stack.used[depth] + _SPARE > size or stop[0] != known_stops:
             return found, most_nodes
         elif plan[depth, 3] < 0:
             nodes += 1 + _choose(case, stack, depth, cutoff, gains, plan)

@@ -181,8 +181,8 @@ class _Study:
         for number in range(_ROUNDS):
             search = self.search(deadline)
             found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess)
-            if found.lanes is None and not seen:
-                return found
+            if found.lanes is None and not seen:  # where time ran out, the rough search's layout is the best so far
+                return replace(rough, gap=found.gap) if rough and found.gap else found
             if found.lanes is None:
                 break
             own, guess = self.builder.by_stream(found.lanes), found.growth

@@ -8,6 +8,7 @@ from designer.layout.building import Builder
 from designer.layout.formulation import MOST_GROWTH, Found, LayoutMilp, Scope
 from designer.layout.scope import todays_lanes
 from designer.model.junction import Junction
+from designer.solvers.interrupts import is_interrupted
 
 _EXACT = 0.001  # layouts whose growths differ by less than this share are a tie
 _STEP = 1.3  # the largest factor by which the growth asked for rises, until one is too much
@@ -73,4 +74,6 @@ class Search:
         return LayoutMilp(self.builder, self.rules, self.scope, growth, self.most_lanes)
 
     def _probe(self, growth: float) -> Found:
+        if is_interrupted():  # what time is left goes to the plan of the best layout
+            return Found(None, 0, 1)
         return self._milp(growth).solve(self.solver, self._left() if growth else max(self._left(), _ANY_LAYOUT_SECONDS))

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the file, the place and what to do."""
 
 
+class ClusterLostError(InputError):
+    """The Dask cluster has lost its scheduler or its last worker."""
+
+
 class UnsafePlanError(ValueError):
     """A plan failed the safety check, so it was not written."""
 

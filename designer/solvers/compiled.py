@@ -14,6 +14,8 @@ import numba
 import numba.extending
 from numba.core import event
 
+from designer.solvers.interrupts import is_interrupted
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 COMPILING = "compiling machine code, on the first run only; this is not counted against any time limit"
@@ -96,6 +98,8 @@ class Compilation:
     def wait(self, report: Callable[[str], None] = lambda step: None) -> float:
         """Returns the seconds that compiling took: none if all was cached, and none again on a second call."""
         while self._thread.is_alive():
+            if is_interrupted():  # nothing has been found that could be kept
+                raise KeyboardInterrupt
             if _compilations.count > self._known:
                 report(COMPILING)
             self._thread.join(0.2)

@@ -6,6 +6,8 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from designer.solvers.interrupts import is_interrupted
+
 _LATE_START = 0.2  # of the seconds; so the clock changes nothing in a search that it does not have to hurry
 
 
@@ -41,7 +43,7 @@ class SearchProgress:
     @property
     def done(self) -> float:
         """From 0 to 1, by the moves or by the clock, whichever is further."""
-        if self.limit.stop.is_set() or self.limit.seconds <= 0:
+        if self.limit.stop.is_set() or is_interrupted() or self.limit.seconds <= 0:
             return 1
         by_clock = ((time.monotonic() - self.started) / self.limit.seconds - _LATE_START) / (1 - _LATE_START)
         return min(max(self.moves / self.allowed, by_clock), 1)

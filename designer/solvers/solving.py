@@ -7,6 +7,7 @@ import math
 import time
 import warnings
 from collections.abc import Iterable, Mapping
+from concurrent.futures import wait
 from dataclasses import dataclass
 
 import pulp  # isort: skip  # PuLP 4 must load before highspy, or HiGHS crashes
@@ -14,12 +15,15 @@ import highspy
 import numpy as np
 
 from designer.model.errors import InputError, suggestion
+from designer.solvers import interrupts
 from designer.solvers.milp import Expression, Milp, Variable
+from designer.solvers.threads import in_background
 
 HIGHS = "highs"
 
 _RELATIVE_GAP, _ABSOLUTE_GAP = 1e-7, 1e-8
 _LEAST_SECONDS = 0.05
+_POLL = 0.1  # seconds
 _ZERO = 1e-9  # a smaller coefficient is what is left when terms cancel
 _IN_TIME = 0.9  # of its limit; PuLP 3 says "optimal" or "infeasible" of some solvers that only ran out of time
 _EXTRAS = (
@@ -72,7 +76,7 @@ def minimise(
     milp: Milp, solver: str = HIGHS, seconds: float = math.inf, cutoff: float = math.inf, nodes: int | None = None
 ) -> MilpResult:
     """The best solution below the cutoff. A limit on HiGHS's `nodes`, unlike one on seconds, is repeatable."""
-    seconds = max(seconds, _LEAST_SECONDS)
+    seconds = max(interrupts.seconds_until(time.monotonic() + seconds), _LEAST_SECONDS)
     found = _by_highs(milp, {}, seconds, cutoff, nodes) if solver == HIGHS else _by_pulp(milp, solver, seconds)
     if found.objective < cutoff:
         return found
@@ -104,7 +108,11 @@ def _by_highs(milp: Milp, fixed: Mapping[str, float], seconds: float, cutoff: fl
         for option in _EXTRAS:
             highs.setOptionValue(option, False)
     highs.passModel(model)
-    highs.run()
+    if has_integers:
+        is_stopped = interrupts.watch()
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_stopped()))
+    with interrupts.deferred():
+        highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in _FINISHED + _STOPPED:  # after an error, its figures mean nothing
         return MilpResult({}, math.inf, -math.inf)
@@ -151,8 +159,13 @@ def _by_pulp(milp: Milp, name: str, seconds: float) -> MilpResult:
     """PuLP 3 reports no bound, so a solution is either proven or without one."""
     problem, started = milp.complete(), time.monotonic()
     limit = math.ceil(seconds) if seconds < math.inf else None  # some solvers take whole seconds only
+    solver, is_stopped = _pulp_solver(name, limit), interrupts.watch()
+    solving = in_background(lambda: problem.solve(solver))
+    while not wait([solving], _POLL).done:
+        if is_stopped() or interrupts.seconds_until(math.inf) < 0:  # PuLP cannot stop it; its own limit will
+            return MilpResult({}, math.inf, -math.inf)
     try:
-        outcome = problem.solve(_pulp_solver(name, limit))
+        outcome = solving.result()
     except Exception as error:  # each maker has its own class for a missing or limited licence
         raise InputError(f"the solver {name} failed: {error}") from error
     if hasattr(outcome, "has_solution"):  # PuLP 4

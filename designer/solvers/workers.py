@@ -5,7 +5,7 @@ SUMO runs in processes, and compiled searches release the GIL, so threads use al
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -36,5 +36,5 @@ def workers_for(count: int | None, scheduler: str | None) -> Iterator[Workers]:
         from designer.solvers.cluster import Cluster
     except ImportError as error:
         raise InputError("a scheduler needs Dask; install intergreen[cluster]") from error
-    with Cluster(scheduler) as cluster:
+    with closing(Cluster(scheduler)) as cluster:
         yield Workers(count or cluster.threads, cluster)

@@ -12,7 +12,7 @@ from lxml import etree
 from pydantic import BaseModel
 
 from designer.model.errors import InputError, suggestion
-from exporters.common.safe_xml import Element
+from exporters.common.safe_xml import Element, xml_safe
 
 _XS = "http://www.w3.org/2001/XMLSchema"
 _XS_TYPES = {str: "xs:string", float: "xs:double", int: "xs:integer", bool: "xs:boolean"}
@@ -64,9 +64,11 @@ def _element(tag: str, shape: _Shape, value: Any, key: dict[str, str]) -> Elemen
             continue
         if field.kind == "plain":
             text = repr(content).removesuffix(".0").lower() if isinstance(content, float | bool) else str(content)
-            element.set(_tag(name, field), text)
+            element.set(_tag(name, field), xml_safe(text))
         elif field.kind == "table":
-            element.extend(_element(_tag(name, field), _item(field), v, {"id": str(k)}) for k, v in content.items())
+            element.extend(
+                _element(_tag(name, field), _item(field), v, {"id": xml_safe(str(k))}) for k, v in content.items()
+            )
         else:
             items = content if field.kind == "list" else [content]
             element.extend(_element(_tag(name, field), _item(field), item, {}) for item in items)

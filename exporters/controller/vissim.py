@@ -11,7 +11,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import SignalGroup
-from exporters.common.safe_xml import Element, to_text
+from exporters.common.safe_xml import Element, to_text, xml_safe
 
 _RED, _RED_AMBER, _GREEN, _AMBER = "1234"
 _DISPLAYS = {
@@ -32,14 +32,16 @@ _SEQUENCES = {
 
 def sig_text(junction: Junction, signal: str, number: int, timings: Sequence[Timing]) -> str:
     """One signal's timings as a Vissim controller of this number."""
-    root = etree.Element("sc", version="201602", id=str(number), name=junction.name or signal, frequency="1")
+    root = etree.Element("sc", version="201602", id=str(number), name=xml_safe(junction.name or signal), frequency="1")
     root.attrib.update({"steps": "0", "defaultIntergreenMatrix": "1", "interstagesUsingMinDurations": "true"})
     _add_catalogue(root)
     is_numbered = all(name.isascii() and name.isdigit() and name[0] != "0" for name in junction.groups)
     ids = {name: name if is_numbered else str(k) for k, name in enumerate(junction.groups, 1)}
     groups = etree.SubElement(root, "sgs")
     for name, group in junction.groups.items():
-        element = etree.SubElement(groups, "sg", id=ids[name], name=name, defaultSignalSequence=_sequence(group))
+        element = etree.SubElement(
+            groups, "sg", id=ids[name], name=xml_safe(name), defaultSignalSequence=_sequence(group)
+        )
         durations = etree.SubElement(element, "defaultDurations")
         for display, seconds in _durations(group).items():
             etree.SubElement(durations, "defaultDuration", display=display, duration=_ms(seconds))
@@ -142,6 +144,11 @@ class _Reader:
             raise InputError(f"{self.path}: line {element.sourceline}: there is no signal group {element.get(key)!r}")
         return self.names[element.attrib[key]]
 
+    def state(self, command: Element) -> str:
+        if (display := command.get("display")) not in self.states:
+            raise InputError(f"{self.path}: line {command.sourceline}: there is no signal display {display!r}")
+        return self.states[display]
+
     def durations(self, elements: list[Element]) -> dict[str | None, float]:
         return {self.states.get(element.get("display")): self.seconds(element, "duration") for element in elements}
 
@@ -152,9 +159,7 @@ class _Reader:
         for group in program.iterfind("sgs/sg"):
             fixed = self.durations(group.findall("fixedstates/*"))
             closing = sum(seconds for state, seconds in fixed.items() if state not in ("REDAMBER", "FLASHING_GREEN"))
-            switches = sorted(
-                (self.seconds(c, "begin"), self.states.get(c.get("display"))) for c in group.iterfind("cmds/*")
-            )
+            switches = sorted((self.seconds(c, "begin"), self.state(c)) for c in group.iterfind("cmds/*"))
             ends = [*switches[1:], *switches[:1]]
             greens = [
                 (a, (b - closing - a) % cycle) for (a, s), (b, _) in zip(switches, ends, strict=True) if s == "GREEN"

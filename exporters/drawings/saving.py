@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from designer.files.formats import PathLike
 from designer.files.text import write_files
 from designer.model.errors import InputError
+from exporters.common.safe_xml import xml_safe
 
 _FORMATS = ("svg", "png", "pdf")
 
@@ -33,7 +34,7 @@ def picture(drawing: Axes | Figure, kind: str) -> bytes:
     with matplotlib.rc_context({"svg.fonttype": "none", "text.parse_math": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(content, format=kind, dpi=130)
-    return content.getvalue()
+    return xml_safe(content.getvalue().decode()).encode() if kind == "svg" else content.getvalue()
 
 
 def save_drawing(path: PathLike, drawing: Axes | Figure) -> None:

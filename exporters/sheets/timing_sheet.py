@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Mapping
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
@@ -17,6 +16,7 @@ from designer.model.lights import light_at
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.phases.diagram import phase_diagram
+from exporters.common.safe_xml import xml_safe
 
 _FILLS = {"green": "74C476", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
 _HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
@@ -59,7 +59,7 @@ def workbook_bytes(book: Workbook) -> bytes:
 
 def add_row(sheet: Worksheet, values: Iterable[Cell], font: Font | None = None) -> None:
     """Appends a row in which text stays text, whatever it starts with."""
-    sheet.append([ILLEGAL_CHARACTERS_RE.sub("?", v) if isinstance(v, str) else v for v in values] or [None])
+    sheet.append([xml_safe(v) if isinstance(v, str) else v for v in values] or [None])
     for cell in sheet[sheet.max_row]:
         if isinstance(cell.value, str):
             cell.data_type, cell.quotePrefix = "s", cell.value.startswith(("=", "+", "-", "@"))

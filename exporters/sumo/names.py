@@ -8,4 +8,4 @@ AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
 def sumo_id(name: str) -> str:
     """The name itself if SUMO allows it; else with each forbidden character spelt as a code, so that none collide."""
-    return re.sub(r"""[\s|\\'";,<>&]|^:""", lambda found: f"~{ord(found[0]):x}~", name) or "~"
+    return re.sub(r"""[\s|\\'";,<>&\x00-\x1f\ufffe\uffff]|^:""", lambda found: f"~{ord(found[0]):x}~", name) or "~"

@@ -55,7 +55,8 @@ def lane_groups(utdf: Utdf, node: str, direction: str) -> list[LaneGroup]:
                 tuple(round(n) for k in range(1, 5) if (n := value(f"{kind}{k}", _FREE)))
                 for kind in ("Phase", "PermPhase")
             ]
-            saturation = max((value("SatFlow") or 0) / max(lanes, 1), 0) or _USUAL_SATURATION
+            stated = value("SatFlow") and value("SatFlow", 1)  # Synchro writes 0 for a turn without a lane
+            saturation = stated / max(lanes, 1) if stated else _USUAL_SATURATION
             bay = (value("Storage") or 0) * utdf.metres or None
             shared, lost = utdf.lanes.whole("Shared", node, column, 3), value("Lost Time Adjust", -20) or 0
             found.append(

@@ -1,5 +1,6 @@
 from dataclasses import asdict
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import (
     FAILED,
+    best_so_far,
     network_from,
     number,
     progress_bar,
@@ -77,7 +79,8 @@ def coordinate(
             corridor_paths(with_flows(network, None), drawn)
         options.check_report(report, drawings, network_file)
         today = intergreen.read_plan(plan, network) if plan else None
-        result = intergreen.coordinate(
+        searching = partial(
+            intergreen.coordinate,
             network,
             objective=objective.value,
             stop_weight=stop_weight,
@@ -96,11 +99,12 @@ def coordinate(
             scheduler=scheduler,
             progress=progress,
         )
+        result, interruption = best_so_far(searching, lambda found: found.plan)
         if result.plan and output:
             intergreen.write_plan(output, network, result.plan)
-        if result.plan and drawing:
+        if result.plan and drawing and not interruption.has_happened:
             intergreen.save_drawing(drawing, intergreen.time_space_diagram(network, result.plan, drawn))
-        if report and result.plan:
+        if report and result.plan and not interruption.has_happened:
             intergreen.write_report(
                 report,
                 result,
@@ -114,6 +118,8 @@ def coordinate(
         )
         raise typer.Exit(FAILED)
     say(*overload_warning(result.estimate, "this plan"), stderr=True)
+    if result.message:
+        say(f"warning: {result.message}. To search on from this plan, give it as --plan.", stderr=True)
     if as_json:
         before = result.before and {"delay": result.before.delay, "stops": result.before.stops}
         figures: dict[str, object] = {
@@ -121,10 +127,11 @@ def coordinate(
             "band_share": result.band_share,
             "bands": result.bands,
             "seconds": result.seconds,
+            "message": result.message,
         }
         figures["route_choice"] = result.route_choice and asdict(result.route_choice)
         say_json({"status": result.status, **result.plan.model_dump(), **asdict(result.estimate), **figures})
-        return
+        raise interruption.exit()
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
     say(plan_table(result.plan), table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows))
@@ -133,3 +140,4 @@ def coordinate(
         say(f"Link bands cover {result.band_share:.0%} of the cycle.")
     for name, widths in (result.bands or {}).items():
         say(f"Through band on {name}: {' and '.join(f'{width:.0f} s' for width in widths)}.")
+    raise interruption.exit()

@@ -1,5 +1,6 @@
 from dataclasses import asdict
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,7 @@ import typer
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json
+from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
 from intergreen.commands.views import queue_table, timing_diagram
 
 
@@ -55,7 +56,8 @@ def design(
             options.check_plan_output(path, network_file, keep)
         options.check_report(report, drawings, network_file)
         options.check_model(write_model, network_file, keep)
-        result = intergreen.design(
+        search = partial(
+            intergreen.design,
             network,
             junction=junction,
             objective=objective.value,
@@ -70,10 +72,11 @@ def design(
             solver=solver.lower(),
             write_model=write_model,
         )
+        result, interruption = best_so_far(search, lambda found: found.plan)
         for path, found in zip(outputs, (result, *result.alternatives), strict=False):
             if found.plan:
                 intergreen.write_plan(path, network, found.plan)
-        if report and result.plan:
+        if report and result.plan and not interruption.has_happened:
             intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
     if result.status == "overloaded":
         say(
@@ -93,7 +96,7 @@ def design(
             _show(network, other, f"Alternative {rank}: ")
         if len(result.alternatives) + 1 < alternatives:
             say("No further order was found.")
-    raise typer.Exit(0 if result.plan else FAILED)
+    raise interruption.exit(0 if result.plan else FAILED)
 
 
 def _as_json(result: "intergreen.Design") -> dict[str, Any]:

@@ -8,7 +8,15 @@ import intergreen
 from designer.files.text import require_writable
 from designer.model.errors import InputError
 from intergreen.commands import options
-from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json, say_written
+from intergreen.commands.terminal import (
+    INTERRUPTED,
+    network_from,
+    progress_bar,
+    reporting_errors,
+    say,
+    say_json,
+    say_written,
+)
 from intergreen.commands.views import comparison_json, comparison_table
 
 
@@ -74,12 +82,14 @@ def export(
             scheduler=scheduler,
             progress=progress,
         )
-    files = list(map(str, result.files))
+    files, code = list(map(str, result.files)), INTERRUPTED if result.is_interrupted else 0
     if as_json:
         comparison = result.comparison and comparison_json(result.comparison, without="co2")
-        say_json({"status": "done", "files": files, "notes": result.notes, "comparison": comparison})
-        return
+        status = "interrupted" if result.is_interrupted else "done"
+        say_json({"status": status, "files": files, "notes": result.notes, "comparison": comparison})
+        raise typer.Exit(code)
     if result.comparison:
         say("The default settings (before) against the best found (after):", comparison_table(result.comparison))
     say(*(f"Note: {note}." for note in result.notes))
     say_written(files)
+    raise typer.Exit(code)

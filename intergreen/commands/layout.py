@@ -1,5 +1,6 @@
 from dataclasses import asdict
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +9,7 @@ import typer
 import intergreen
 from designer.files.text import require_writable
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, reporting_errors, say, say_json, say_written, table
+from intergreen.commands.terminal import FAILED, best_so_far, reporting_errors, say, say_json, say_written, table
 from intergreen.commands.views import timing_diagram
 
 if TYPE_CHECKING:
@@ -60,7 +61,8 @@ def layout(
             require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
         options.check_report(report, drawings, site_file)
         options.check_model(write_model, site_file)
-        result = intergreen.layout(
+        search = partial(
+            intergreen.layout,
             site,
             junction=junction,
             objective=objective.value,
@@ -72,10 +74,11 @@ def layout(
             solver=solver.lower(),
             write_model=write_model,
         )
+        result, interruption = best_so_far(search, lambda found: found.plans)
         files = intergreen.write_layout(output, result, site) if output and result.best else []
-        if drawing and result.best:
+        if drawing and result.best and not interruption.has_happened:
             intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
-        if report and result.plans:
+        if report and result.plans and not interruption.has_happened:
             intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     message = _FAILURES.get(result.status, "")
     if result.best and result.limiting_leg:
@@ -88,7 +91,7 @@ def layout(
         say_json({"status": result.status, "message": message, **_figures(result.best), **facts, **rest})
     else:
         _show(result, message, files)
-    raise typer.Exit(FAILED if message else 0)
+    raise interruption.exit(FAILED if message else 0)
 
 
 def _figures(variant: "Variant | None") -> dict[str, Any]:

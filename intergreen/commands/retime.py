@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import intergreen
-from designer.files.text import require_writable
 from designer.model.clock import clock_time
 from intergreen.commands import options
 from intergreen.commands.terminal import (
+    FAILED,
     INTERRUPTED,
     network_from,
     progress_bar,
@@ -54,10 +54,6 @@ def retime(
     """
     started = time.monotonic() - _STARTING
     with reporting_errors(as_json), progress_bar() as progress:
-        from simulation.results.retiming import FILE_NAMES
-
-        for name in FILE_NAMES:
-            require_writable(output / name)
         run = intergreen.retime
         result = run(
             scenario,
@@ -73,13 +69,14 @@ def retime(
             offsets_only=offsets_only,
             route_choice=route_choice,
             checkpoints=output,
+            output=output,
             periods=options.period_starts(periods),
             progress=progress,
         )
         files = result.save(output, drawings=options.picture_format(drawings))
     if as_json:
         facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
-        facts |= {"summary": result.summary, "taken_away": result.taken_away}
+        facts |= {"summary": result.summary, "veto": result.veto, "taken_away": result.taken_away}
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         comparison = result.comparison and comparison_json(result.comparison)
         say_json(
@@ -108,4 +105,6 @@ def retime(
         say(*(f"Note: {note}." for note in result.notes))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
         say_written(files)
+    if result.has_lost_cluster:
+        raise typer.Exit(FAILED)
     raise typer.Exit(INTERRUPTED if result.verdict == "interrupted" else 0)

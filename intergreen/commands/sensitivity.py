@@ -1,8 +1,9 @@
 from dataclasses import asdict
+from functools import partial
 
 import intergreen
 from intergreen.commands import options
-from intergreen.commands.terminal import network_from, number, reporting_errors, say, say_json, table
+from intergreen.commands.terminal import best_so_far, network_from, number, reporting_errors, say, say_json, table
 
 
 def sensitivity(
@@ -22,7 +23,8 @@ def sensitivity(
     with reporting_errors(as_json):
         network = network_from(network_file)
         options.check_drawing(drawing, network_file)
-        study = intergreen.sensitivity(
+        search = partial(
+            intergreen.sensitivity,
             network,
             junction=junction,
             formula=formula.value,
@@ -30,11 +32,12 @@ def sensitivity(
             max_greens=max_greens,
             time_limit=time_limit,
         )
-        if drawing:
+        study, interruption = best_so_far(search, lambda found: found.standing.cycle)
+        if drawing and not interruption.has_happened:
             intergreen.save_drawing(drawing, intergreen.sensitivity_plot(study))
     if as_json:
         say_json({"status": "optimal" if study.is_proven else "feasible"} | asdict(study))
-        return
+        raise interruption.exit()
     digits = 2 * continuous
     standings = [
         (change, number(standing.cycle, digits), number(standing.growth, 3), number(standing.delay, 2))
@@ -56,3 +59,4 @@ def sensitivity(
     )
     if not study.is_proven:
         say("The time limit cut some searches short; their figures are the best found.")
+    raise interruption.exit()

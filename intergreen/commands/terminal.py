@@ -6,18 +6,22 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
 import intergreen
 from designer.model.errors import InputError, UnsafePlanError
+from designer.solvers import interrupts
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_Result = TypeVar("_Result")
 
 _FILE_WIDTH = 120
 _MOST_NAMED = 8  # files of one folder
@@ -117,14 +121,39 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
     """Turns what a user can cause into one message and an exit code."""
     try:
         yield
-    except (InputError, UnsafePlanError) as error:
-        say(f"error: {error}", stderr=True)
+    except (InputError, UnsafePlanError, OSError, MemoryError) as error:
+        message = "the input needs more memory than there is" if isinstance(error, MemoryError) else str(error)
+        say(f"error: {message}", stderr=True)
         if as_json:
-            say_json({"status": "error", "message": str(error)})
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+            say_json({"status": "error", "message": message})
+        raise typer.Exit(FAILED if isinstance(error, UnsafePlanError) else BAD_INPUT) from None
     except KeyboardInterrupt:
         say("interrupted; nothing was written", stderr=True)
         raise typer.Exit(INTERRUPTED) from None
+
+
+@dataclass
+class Interruption:
+    has_happened: bool = False
+
+    def exit(self, code: int = 0) -> typer.Exit:
+        """What to raise at the end of a command that would otherwise end with this code."""
+        if self.has_happened:
+            say("interrupted; this is the best found so far, and nothing was drawn", stderr=True)
+        return typer.Exit(INTERRUPTED if self.has_happened else code)
+
+
+def best_so_far(search: Callable[[], _Result], is_usable: Callable[[_Result], object]) -> tuple[_Result, Interruption]:
+    """On Ctrl-C the search ends with what it has. If that is of no use, the command is simply interrupted."""
+    results = []
+    try:
+        with interrupts.deferred():
+            results.append(search())
+    except KeyboardInterrupt:
+        if not results or not is_usable(results[0]):
+            raise
+        return results[0], Interruption(True)
+    return results[0], Interruption()
 
 
 @contextmanager

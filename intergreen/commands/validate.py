@@ -59,6 +59,7 @@ def validate(
         say_json(
             {
                 "status": "unsafe" if result.violations else result.status,
+                "veto": result.veto,
                 "violations": [asdict(violation) for violation in result.violations],
                 "unchecked": result.unchecked,
                 "notes": result.notes,

@@ -17,10 +17,11 @@ from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import seconds
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.corridors import read_routes
-from simulation.runs.lights import read_recordings, recorder_text
+from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import DRAIN, WITH_ROUTES, Runner
+from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
 
 
@@ -88,25 +89,25 @@ def survey(
     """Runs these programs with detectors. With `must_see_all`, a jam that hides trips is cleared in a second run."""
     scenario, nodes = runner.scenario, watched_nodes(roads)
     watched = {c.lane: c for c in roads.connections if c.node in nodes}
-    root = etree.Element("additional")
+    root, has_internal_lanes = etree.Element("additional"), not is_on(scenario.options, "no-internal-links")
     for lane, connection in watched.items():
         common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
         if connection.mode != "pedestrian":
             etree.SubElement(root, "instantInductionLoop", common, pos="-0.1", file="passages.xml")
-        elif connection.signal is not None:
+        elif connection.signal is not None and has_internal_lanes:
             middle = str(connection.length / 2)
             etree.SubElement(
                 root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60"
             )
-    for lane in sorted({c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}):
+    waiting_places = {c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}
+    for lane in sorted(waiting_places) if has_internal_lanes else ():
         common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
-    added = [*programs, to_text(root), recorder_text(scenario.programs.keys() & {c.signal for c in watched.values()})]
-    options = WITH_ROUTES | {"max-depart-delay": "-1"}
-    step, end = seconds(scenario.options.get("step-length", "1")), scenario.end
+    added, options = [*programs, to_text(root)], dict(WITH_ROUTES)
+    step, begin, end = seconds(scenario.options.get("step-length", "1")), scenario.begin, scenario.end
 
     def read(folder: Path, measures: RunMeasures) -> Survey:
-        return Survey(measures, _trips(folder, end, step), _walkers(folder, end), read_recordings(folder))
+        return Survey(measures, _trips(folder, begin, end, step), _walkers(folder, end), read_recordings(folder))
 
     started = time.monotonic()
     found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey)
@@ -124,7 +125,7 @@ def survey(
     return found
 
 
-def _trips(folder: Path, end: float, step: float) -> list[Trip]:
+def _trips(folder: Path, begin: float, end: float, step: float) -> list[Trip]:
     passages: dict[str, list[Passage]] = defaultdict(list)
     if (folder / "passages.xml").exists():
         for event in stream(folder / "passages.xml", "instantOut"):
@@ -138,7 +139,8 @@ def _trips(folder: Path, end: float, step: float) -> list[Trip]:
     for trip in stream(folder / "trips.xml", "tripinfo"):
         at = trip.attrib
         depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
-        if route and depart >= 0 and depart - late < end:
+        # Those of a saved state have passed some of their stop lines already, and have no lane of departure.
+        if route and at["departLane"] and depart >= begin and depart - late < end:
             crossed = _along(route, passages[at["id"]])
             trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed))
     return trips

@@ -9,6 +9,7 @@ from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
 from simulation.results.details import details_of
 from simulation.results.retiming import Retiming, Verdict
+from simulation.results.vetoes import veto_of
 
 
 def left_alone(setup: Setup) -> Retiming:
@@ -33,7 +34,7 @@ def left_alone(setup: Setup) -> Retiming:
 def closed(setup: Setup, result: Retiming) -> Retiming:
     """The result with the record and the notes of its runs. Unless it was interrupted, the checkpoint goes."""
     runner = setup.runner
-    notes = [*result.notes, *runner.failure_notes()]
+    notes = [*result.notes, *runner.notes()]
     if runner.checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if runner.checkpoint.is_outdated:
@@ -42,4 +43,6 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         runner.checkpoint.discard()
     has_details = result.is_new and setup.is_one_window  # the window has worked them out, with its trajectories
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
-    return replace(result, notes=tuple(notes), evidence=details, _record=tuple(runner.record))
+    veto = veto_of(result.comparison, setup.roads) if result.verdict is Verdict.NOT_BETTER else ""
+    record = tuple(runner.record)
+    return replace(result, notes=tuple(notes), evidence=details, veto=veto, runs=len(record), _record=record)

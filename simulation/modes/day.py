@@ -8,19 +8,19 @@ from pathlib import Path
 
 from designer.coordination.coordinate import Progress
 from designer.model.clock import clock_time
-from designer.model.errors import InputError, UnsafePlanError
-from designer.model.network import Network
+from designer.model.errors import ClusterLostError, InputError, UnsafePlanError
+from designer.model.plan import Plan
 from exporters.sumo.write.day_plan import day_plan_text
 from simulation.modes.setup import Setup
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
 from simulation.results.audit import Audit
 from simulation.results.retiming import Retiming, Verdict
 from simulation.runs.budget import Budget
-from simulation.runs.comparison import Comparison, compare
-from simulation.runs.lights import read_recordings, recorder_text
+from simulation.runs.comparison import FinalComparison
+from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import IN_DETAIL
+from simulation.runs.runner import IN_DETAIL, Runner
 
 
 def retime_day(
@@ -34,56 +34,78 @@ def retime_day(
         raise InputError(
             f"periods must start in rising order, within {span}, and last at least {ROUNDS.shortest_period} s"
         )
-    periods: dict[int, Retiming] = {}
-
-    for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
-        runner.scenario = replace(whole, begin=begin, end=end)
-        part = budget.part(ROUNDS.periods_share / (len(edges) - 1))
-        found = retime_period(part, budget.reporting(progress, f"period {number}"))
-        budget.count(part.counted)
-        if found.verdict is Verdict.INTERRUPTED:
-            raise KeyboardInterrupt
-        periods[int(begin)] = found
-    runner.scenario, first = whole, periods[int(edges[0])]
-    kept = replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, periods=periods)
-    kept = replace(kept, runs=len(runner.durations), plans_tried=sum(p.plans_tried for p in periods.values()))
-    # A period whose old programs are no fixed-time plan and that found no better, runs its neighbour's.
-    plans = {start: p.plan for start, p in periods.items() if p.plan.junctions.keys() == first.network.signals.keys()}
-    if not any(period.is_new for period in periods.values()):
-        return kept
+    final, periods = FinalComparison(runner, budget, setup.holdout_seeds), dict[int, Retiming]()
+    progress(0, "running the old programs all day")
+    final.run_old(partial(_run_old, runner), lambda runs: max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds))
+    runner.durations.clear()  # a period's runs are shorter
     try:
-        programs = day_plan_text(first.network, plans, whole.new_program_id)
+        for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
+            is_open_ended = whole.is_open_ended and end == whole.end
+            runner.scenario = replace(whole, begin=begin, end=end, is_open_ended=is_open_ended)
+            part = budget.part(len(edges) - number, final.reserve)
+            found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {number}"))
+            budget.count(part.counted)
+            if found.verdict is Verdict.INTERRUPTED:
+                return _unchanged(periods).interrupted_like(found)
+        runner.scenario = whole
+        progress(budget.spent, "comparing the whole day on fresh seeds")
+        return _as_day_plan(setup, periods, final)
+    except (KeyboardInterrupt, ClusterLostError) as cause:
+        if not periods:
+            raise
+        return _unchanged(periods).interrupted(cause)
+    finally:
+        runner.scenario = whole
+
+
+def _unchanged(periods: dict[int, Retiming]) -> Retiming:
+    """The old programs stay for the day as a whole. Each period's folder still gets its own result."""
+    first, tried = next(iter(periods.values())), sum(period.plans_tried for period in periods.values())
+    return replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, periods=periods, plans_tried=tried)
+
+
+def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalComparison) -> Retiming:
+    kept = _unchanged(periods)
+    if not any(period.is_new for period in periods.values()):
+        is_unproven = all(period.verdict is Verdict.UNPROVEN for period in periods.values())
+        return replace(kept, verdict=Verdict.UNPROVEN) if is_unproven else kept
+    # A signal that had to keep its program in one period keeps it all day.
+    skipped = {name: reason for period in periods.values() for name, reason in period.skipped.items()}
+    retimed = kept.network.signals.keys() - skipped.keys()
+    # A period whose old programs are no fixed-time plan and that found no better, runs its neighbour's.
+    plans = {
+        start: Plan(junctions={name: timing for name, timing in period.plan.junctions.items() if name in retimed})
+        for start, period in periods.items()
+        if retimed <= period.plan.junctions.keys()
+    }
+    try:
+        programs = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
     except UnsafePlanError as error:
         return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
-    progress(budget.spent, "comparing the whole day on fresh seeds")
-    pairs = budget.runs_left() // (2 * len(periods) if budget.is_timed else 2)  # a day takes longer than a period
-    seeds = setup.holdout_seeds[: max(pairs, COMPARISON.fewest_seeds)]
-    comparison = _compare(setup, first.network, programs, seeds, budget.deadline)
-    kept = replace(kept, comparison=comparison, runs=len(runner.durations))
-    if comparison is None or not comparison.is_better:
-        return replace(kept, verdict=Verdict.of(comparison))
+    audit = Audit(setup.runner.scenario, setup.roads, retimed, kept.network)
+    kept = replace(kept, comparison=final.with_new(partial(_run_new, setup.runner, programs, audit)))
+    if kept.comparison is None or not kept.comparison.is_better:
+        return replace(kept, verdict=Verdict.of(kept.comparison))
     lost: dict[str, tuple[str, ...]] = {}
     for start, period in periods.items():
-        for name, own in period.taken_away.items():
-            lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {what}" for what in own))
-    plan = next(iter(plans.values()))
-    return replace(kept, verdict=Verdict.BETTER, is_new=True, plan=plan, programs=programs, taken_away=lost)
+        for name in period.taken_away.keys() & retimed:
+            lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
+    lost, plan = dict(sorted(lost.items())), next(iter(plans.values()))
+    return replace(
+        kept, verdict=Verdict.BETTER, is_new=True, plan=plan, programs=programs, skipped=skipped, taken_away=lost
+    )
 
 
-def _compare(
-    setup: Setup, network: Network, programs: str, seeds: list[int], deadline: float | None
-) -> Comparison | None:
-    """The new programs' lights are recorded and checked, since only a run shows how SUMO switches them."""
-    runner = setup.runner
-    audit = Audit(runner.scenario, setup.roads, network.signals, network)
+def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:
+    return runner.measure([], seed, RunLabel("comparison", origin="old programs"), deadline, in_detail=True)
+
+
+def _run_new(runner: Runner, programs: str, audit: Audit, seed: int, deadline: float | None) -> RunMeasures:
+    """The lights are checked, since only a run shows how SUMO switches the programs."""
 
     def read(folder: Path, measures: RunMeasures) -> RunMeasures:
         if violations := audit.violations([], [audit.breaches(read_recordings(folder))], {}):
             raise UnsafePlanError(f"the day plan is not safe in SUMO: {violations[0]}")
         return measures
 
-    def run(added: list[str], origin: str, seed: int) -> RunMeasures:
-        return runner.run(added, seed, RunLabel("comparison", origin=origin), IN_DETAIL, read, deadline)
-
-    new = partial(run, [programs, recorder_text(audit.rules)], "day plan")
-    return compare(runner, seeds, partial(run, [], "old programs"), new)
+    return runner.run([programs], seed, RunLabel("comparison", origin="day plan"), IN_DETAIL, read, deadline)

@@ -3,22 +3,25 @@
 Runs of SUMO measure each edge's travel time, and duarouter shifts drivers between routes by Gawron's rule.
 """
 
+import copy
+import statistics
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from lxml import etree
 
-from exporters.common.safe_xml import read_tree, stream, to_text
+from exporters.common.safe_xml import stream, to_text
+from simulation.modes.choosers import Choosers
 from simulation.runs.job import Job
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
-from simulation.scenario.configuration import file_list
+from simulation.scenario.process import StoppedError
 
 _INTERVAL = "900"  # seconds over which travel times are averaged
-_TYPES = ("vType", "vTypeDistribution")
+_SHARED_OPTIONS = ("net-file", "junction-taz", "no-internal-links")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Equilibrium:
     routes: Routes
     travel_time: float
     gap: float
+    steps: int
 
     def flows(self) -> dict[str, int]:
         """The vehicles on each edge."""
@@ -47,44 +51,50 @@ class Equilibrium:
 
 
 def iterate_assignment(
-    runner: Runner, programs: Sequence[str], start: Routes | None, steps: int, seed: int, deadline: float | None
-) -> Equilibrium:
-    """Takes so many steps from these routes, or from the scenario's own."""
+    runner: Runner,
+    choosers: Choosers,
+    programs: Sequence[str],
+    start: Routes | None,
+    steps: int,
+    seed: int,
+    deadline: float | None,
+) -> Equilibrium | None:
+    """Takes so many steps from these routes, or from the scenario's own. None if the deadline allows not even one."""
     meter = etree.Element("additional")
     etree.SubElement(
         meter, "edgeData", id="intergreen.times", file="times.xml", period=_INTERVAL, excludeEmpty="defaults"
     )
-    routes, travel_times = start or _rerouted(runner, None, None, seed, deadline), []
-    for step in range(steps):
-        times, travel_time = runner.run(
-            [*programs, to_text(meter)],
-            seed + step,
-            RunLabel("route choice", origin="new programs" if programs else "old programs"),
-            {},
-            _read_times,
-            deadline,
-            kept_as=tuple[str, float],
-            routes=routes.chosen,
-        )
-        routes = _rerouted(runner, routes, times, seed + step, deadline)
-        travel_times.append(travel_time)
-    last = travel_times[-2:]
-    return Equilibrium(routes, sum(last) / len(last), _gap(routes.alternatives))
+    label, travel_times = RunLabel("route choice", origin="new programs" if programs else "old programs"), []
+    added, routes = [*programs, to_text(meter)], start
+    with suppress(StoppedError):
+        routes = routes or _rerouted(runner, choosers, None, None, seed, deadline)
+        for own_seed in range(seed, seed + steps):
+            times, travel_time = runner.run(
+                added, own_seed, label, {}, _read_times, deadline, kept_as=tuple[str, float], routes=routes.chosen
+            )
+            routes = _rerouted(runner, choosers, routes, times, own_seed, deadline)
+            travel_times.append(travel_time)
+    if routes is None or not travel_times:
+        return None
+    return Equilibrium(routes, statistics.fmean(travel_times[-2:]), _gap(routes.alternatives), len(travel_times))
 
 
 def _read_times(folder: Path, measures: RunMeasures) -> tuple[str, float]:
-    return to_text(read_tree(folder / "times.xml")), measures.travel_time
+    return _text_of(folder / "times.xml", "meandata", "interval"), measures.travel_time
 
 
-def _rerouted(runner: Runner, routes: Routes | None, times: str | None, seed: int, deadline: float | None) -> Routes:
-    scenario = runner.scenario
-    settings = {
-        "net-file": scenario.options["net-file"],
-        "route-files": "known.alt.xml" if routes else scenario.options["route-files"],
-        "additional-files": file_list(scenario.additional, runner.scratch),
+def _rerouted(
+    runner: Runner, choosers: Choosers, routes: Routes | None, times: str | None, seed: int, deadline: float | None
+) -> Routes:
+    scenario, known = runner.scenario, routes.alternatives if routes else choosers.trips
+    if "<vehicle" not in known and (routes or not choosers.count):  # duarouter refuses to route nobody
+        return Routes(choosers.with_routes(known), known)
+    settings = {name: scenario.options[name] for name in _SHARED_OPTIONS if name in scenario.options} | {
+        "route-files": "known.alt.xml",
+        "additional-files": "definitions.xml",
         "weight-files": "times.xml" if times else "",
         "begin": str(scenario.begin),
-        "end": str(scenario.end),
+        "end": "" if scenario.is_open_ended else str(scenario.end),
         "seed": str(seed),
         "output-file": "new.rou.xml",
         "alternatives-output": "new.alt.xml",
@@ -93,21 +103,20 @@ def _rerouted(runner: Runner, routes: Routes | None, times: str | None, seed: in
         **dict.fromkeys(("weights.expand", "no-warnings", "no-step-log", "ignore-errors"), "true"),
         "xml-validation": "never",
     }
-    files = {"known.alt.xml": routes.alternatives if routes else "", "times.xml": times or ""}
-    known = {element.get("id", "") for path in scenario.additional for element in stream(path, *_TYPES)}
-    return runner.perform(
-        Job(settings, files, partial(_read_routes, known), scenario.path, None, "duarouter"), deadline
-    )
+    files = {"known.alt.xml": known, "definitions.xml": choosers.definitions, "times.xml": times or ""}
+    chosen, alternatives = runner.perform(Job(settings, files, _read_routes, program="duarouter"), deadline)
+    return Routes(choosers.with_routes(chosen), alternatives)
 
 
-def _read_routes(known_types: set[str], folder: Path) -> Routes:
-    """duarouter repeats the vehicle types of the additional files, which SUMO would refuse to load twice."""
-    texts = []
-    for name in ("new.rou.xml", "new.alt.xml"):
-        root = read_tree(folder / name)
-        root[:] = [element for element in root if element.tag not in _TYPES or element.get("id") not in known_types]
-        texts.append(to_text(root))
-    return Routes(*texts)
+def _read_routes(folder: Path) -> tuple[str, str]:
+    """Only the vehicles: duarouter also repeats their types, which SUMO would refuse to load twice."""
+    return _text_of(folder / "new.rou.xml", "routes", "vehicle"), _text_of(folder / "new.alt.xml", "routes", "vehicle")
+
+
+def _text_of(path: Path, root_tag: str, tag: str) -> str:
+    root = etree.Element(root_tag)
+    root.extend(map(copy.deepcopy, stream(path, tag)))
+    return to_text(root)
 
 
 def _gap(alternatives: str) -> float:

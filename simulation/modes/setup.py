@@ -7,6 +7,7 @@ from pathlib import Path
 
 from designer.coordination.coordinate import prepare_compiled_code
 from designer.coordination.space import Restrictions
+from designer.files.text import require_writable
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.solvers.compiled import Compilation
@@ -15,10 +16,12 @@ from exporters.report.page import drawing_seconds
 from exporters.sumo.read.net import Roads, read_roads
 from simulation.optimisation.parameters import COMPARISON
 from simulation.runs.budget import Budget, check_budget
-from simulation.runs.checkpoint import Checkpoint
-from simulation.runs.job import digest
+from simulation.runs.checkpoint import BEST_SO_FAR, Checkpoint
+from simulation.runs.job import digest, digest_of_folder
 from simulation.runs.runner import Runner
 from simulation.runs.weighting import Weights
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.options import is_on
 from simulation.scenario.signals import Signals, read_signals
 
 _RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
@@ -43,12 +46,13 @@ class Request:
         if self.route_choice and self.periods:
             raise InputError("route choice takes one period at a time; leave out the periods")
 
-    def fingerprint(self, inputs: tuple[Path, ...]) -> str:
+    def fingerprint(self, scenario: Scenario) -> str:
         """Differs when a retiming could not go on from another's runs. More seconds make no difference."""
         held = self.restrictions
         asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
-        return digest([repr((asked, rules)).encode(), *(path.read_bytes() for path in inputs)])
+        given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
+        return digest([repr((asked, rules, given)).encode()])
 
 
 @dataclass(frozen=True)
@@ -93,8 +97,11 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     If there is a signal to retime, compiling starts, to go on beside the first run of SUMO.
     """
     scenario, edited = runner.scenario, None
+    _check_can_retime(request, scenario)
     if checkpoints is not None:
-        runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario.inputs))
+        for name in BEST_SO_FAR:
+            require_writable(checkpoints / name, *scenario.inputs)
+        runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario))
     roads = read_roads(scenario.net)
     signals = read_signals(scenario, roads, request.network, request.standard, request.restrictions)
     if request.network and signals.junctions:
@@ -102,3 +109,14 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
         runner.weights = Weights.of(edited, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
     return Setup(request, runner, roads, signals, edited, compilation)
+
+
+def _check_can_retime(request: Request, scenario: Scenario) -> None:
+    if is_on(scenario.options, "mesosim"):
+        raise InputError(f"{scenario.path}: with mesosim no stop line can be measured; remove it to retime")
+    has_periods = any(start != scenario.begin for start in request.periods)
+    if "load-state" in scenario.options and (has_periods or request.route_choice):
+        raise InputError(
+            f"{scenario.path}: a saved state fits only one start and one set of routes; remove load-state to retime "
+            "with periods or route choice"
+        )

@@ -25,10 +25,9 @@ from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict
 from simulation.runs.budget import Budget
-from simulation.runs.comparison import Comparison, compare
+from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import finished
 from simulation.scenario.process import StoppedError, TimeUpError
 
 _COSTING = 0.025  # of the budget, for working out what protections cost
@@ -42,8 +41,8 @@ class Window:
         self._setup, self._runner, self._budget, self._progress = setup, setup.runner, budget, progress
         signals = setup.signals
         self._restrictions = setup.request.restrictions.within(signals.junctions, Plan(junctions=signals.unchanged))
-        self._search_seeds, self._holdout_seeds = draw_seeds(random.Random(setup.request.seed))
-        self._old_runs: dict[int, RunMeasures | None] = {}
+        self._search_seeds, holdout_seeds = draw_seeds(random.Random(setup.request.seed))
+        self._final = FinalComparison(setup.runner, budget, holdout_seeds)
         self._comparison: Comparison | None = None
         self._trajectories: list[Trajectory] = []
         self._costs: dict[str, ProtectionCost] = {}
@@ -75,41 +74,36 @@ class Window:
         are_plans = signals.unchanged.keys() == signals.junctions.keys()
         is_modelled = are_plans and len(signals.old_plan.in_step(signals.old)) == 1
         calibration.add(first, signals.old_plan if is_modelled else None)
-        race = Race[Candidate](self._search_seeds, first.measures.teleports)
+        race = Race[Candidate](self._search_seeds, first.measures)
         given = (self._budget, self._restrictions, setup.edited, self._progress)
         return SimulationOptimiser(self._runner, setup.roads, signals.old_plan, calibration, race, *given)
 
-    def run_old_programs(self) -> None:
-        """Their side of the comparison. The first few runs say how many seeds are affordable.
-
-        The survey cannot, as its detectors and compiling slow it down.
-        """
+    def run_old_programs(self, optimiser: SimulationOptimiser) -> None:
+        """Their side of the comparison. The survey cannot say what a run takes, as its detectors slow it down."""
         self._report("running the old programs")
-        self._run_old(2 if self._runner.workers <= 2 else COMPARISON.fewest_seeds)
-        self._run_old(COMPARISON.seeds_for(self._budget.runs_left()))
-        self._budget.count(len(self._old_runs))
+        label = RunLabel("comparison", origin="old programs")
+        self._final.run_old(partial(self._measure, [], label), COMPARISON.seeds_for)
+        optimiser.collisions.allow(run.collided for run in self._final.old.values() if run)
 
-    def _run_old(self, count: int) -> None:
-        seeds, label = self._holdout_seeds[len(self._old_runs) : count], RunLabel("comparison", origin="old programs")
-        run = partial(self._runner.measure, [], label=label, deadline=self._budget.deadline, in_detail=True)
-        self._old_runs.update(zip(seeds, finished([self._runner.pool.submit(run, s) for s in seeds]), strict=True))
+    def _measure(self, programs: list[str], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
+        return self._runner.measure(programs, seed, label, deadline, in_detail=True)
 
     def optimise(self, optimiser: SimulationOptimiser) -> None:
         """Races plans, leaving runs for the comparison and for the corridors' trajectories."""
-        optimiser.run(reserved_runs=len(self._old_runs) + (1 if optimiser.network.corridors else 0))
+        optimiser.run(reserved_runs=len(self._final.old) + (1 if optimiser.network.corridors else 0))
 
     def compare(self, optimiser: SimulationOptimiser) -> None:
         """The winner against the old programs, on seeds that the search never saw."""
-        winner, deadline = optimiser.race.leader, self._budget.deadline
+        winner = optimiser.race.leader
         if winner is None:
             return
         self._report("comparing on fresh seeds")
-        label, seeds = replace(winner.label, purpose="comparison"), list(self._old_runs)
-        new = partial(self._runner.measure, [winner.programs], label=label, deadline=deadline, in_detail=True)
-        self._comparison = compare(self._runner, seeds, self._old_runs.get, new)
+        label = replace(winner.label, purpose="comparison")
+        self._comparison = self._final.with_new(partial(self._measure, [winner.programs], label))
         if optimiser.network.corridors and self._comparison and self._comparison.is_better:
+            seed, deadline = self._comparison.seeds[0], self._budget.deadline
             with suppress(StoppedError):
-                self._trajectories = trajectories(self._runner, self._setup.roads, winner.programs, seeds[0], deadline)
+                self._trajectories = trajectories(self._runner, self._setup.roads, winner.programs, seed, deadline)
 
     def cost_protections(self, optimiser: SimulationOptimiser) -> None:
         """What the protections that were kept cost, by the traffic model."""
@@ -117,7 +111,8 @@ class Window:
             self._report("working out what the kept protections cost")
             model, plan = TrafficModel(optimiser.network, stop_weight=STOP_PENALTY), winner.candidate.plan
             cycle, workers = self._restrictions.cycle, self._runner.workers
-            self._costs = protection_costs(model, plan, self._costed, cycle, self._costing, workers)
+            costed = [name for name in self._costed if name not in optimiser.held]
+            self._costs = protection_costs(model, plan, costed, cycle, self._costing, workers)
 
     def result(self, first: Survey, optimiser: SimulationOptimiser, *, is_interrupted: bool) -> Retiming:
         """The winner if it is better, or after an interruption if it leads the old programs; else those stay."""
@@ -133,22 +128,23 @@ class Window:
             skipped=signals.skipped,
             notes=tuple(signals.notes),
             plans_tried=len(optimiser.race.entries),
-            runs=len(self._runner.durations),
+            runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,
         )
         leads = winner is not None and is_interrupted and winner.mean < first.measures.objective
         if winner is None or not (verdict is Verdict.BETTER or leads):
             return kept
+        retimed = optimiser.without_held(winner.candidate.plan)
+        timings = signals.unchanged | retimed.junctions
         return replace(
             kept,
             is_new=True,
-            plan=winner.candidate.plan,
+            plan=Plan(junctions={name: timings[name] for name in winner.candidate.plan.junctions if name in timings}),
+            skipped=signals.skipped | optimiser.held,
             programs=winner.programs,
             evidence=details_of(self._setup.roads, self._comparison, self._trajectories),
-            taken_away=taken_away(
-                scenario, self._setup.roads, optimiser.network, winner.candidate.plan, signals.raised
-            ),
+            taken_away=taken_away(scenario, self._setup.roads, optimiser.network, retimed, signals.raised),
             _kept=kept,
         )
 

@@ -4,6 +4,7 @@ import logging
 import random
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from designer.coordination.annealing import Neighbourhoods
@@ -15,13 +16,15 @@ from designer.files.formats import plan_text
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.safety.plans import check
 from exporters.sumo.read.net import Roads
 from exporters.sumo.write.static import programs_text
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
-from simulation.optimisation.parameters import OPTIMISER
+from simulation.optimisation.collisions import CollisionWatch
+from simulation.optimisation.parameters import OPTIMISER, RACE
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.budget import Budget
@@ -34,11 +37,15 @@ from simulation.scenario.process import StoppedError
 _log = logging.getLogger("intergreen.search")
 
 _Entry = RaceEntry[Candidate]
-_Raced = tuple[int, list[tuple[Candidate, int, bool]]]  # wide searches; each plan, its seeds, whether it was surveyed
+# The wide searches done; the signals held; and each plan with its seeds, and whether it was surveyed.
+_Raced = tuple[int, dict[str, str], list[tuple[Candidate, int, bool]]]
 
 
 class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
-    """`network` is the one calibrated so far. An `edited` network is used as it stands."""
+    """`network` is the one calibrated so far. An `edited` network is used as it stands.
+
+    `held` has the signals that keep their programs because new timings gave collisions there, with the reason.
+    """
 
     def __init__(
         self,
@@ -61,6 +68,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._new_surveys = self._searches_done = self._total_runs = 0
         space = SearchSpace.of(self.network, STOP_PENALTY, restrictions)
         self._models = ModelPair(space, space)
+        self.collisions, self.held = CollisionWatch(roads), dict[str, str]()
 
     def run(self, reserved_runs: int) -> None:
         """Leaves the best plan at the head of the race."""
@@ -96,8 +104,52 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             spillback_margin=weights.spillback_margin,
             changed_weights=bool(weights.queues),
         )
-        programs = programs_text(self.network, candidate.plan, self.runner.scenario.new_program_id)
+        programs = programs_text(self.network, self.without_held(candidate.plan), self.runner.scenario.new_program_id)
         return RaceEntry(candidate, programs, label)
+
+    def without_held(self, plan: Plan) -> Plan:
+        """The timings that SUMO gets."""
+        return Plan(junctions={name: timing for name, timing in plan.junctions.items() if name not in self.held})
+
+    def review(self) -> None:
+        """Where the leader's timings give collisions, the signal keeps its program, and the race starts anew."""
+        ranking = self.race.ranking()
+        runs = ranking[0].collided if ranking else []
+        if len(runs) < RACE.colliding_runs:  # too few to tell, so the other plans' runs speak for it
+            runs = [run for entry in ranking for run in entry.collided] if any(runs) else []
+        masters, free = self._models.measured.linked.master, self.network.signals.keys() - self.held.keys()
+        held = {
+            name: reason if name == culprit else f"a fixed offset ties it to signal {culprit}, which keeps its own"
+            for culprit, reason in self.collisions.culprits(runs).items()
+            for name in sorted(free)
+            if culprit in free and masters[name] == masters[culprit]
+        }
+        if not held or free - self._restrictions.locked <= held.keys():  # the verdict then names the collisions
+            return
+        _log.info("holding signals %s, because of collisions", ", ".join(held))
+        self._hold(held)
+        leaders = [self._with_old_timings(entry.candidate) for entry in ranking[: max(min(self.runs_left(), 2), 1)]]
+        self.race.entries.clear()
+        if self.runs_left():
+            self.run_batch([], [partial(replace, candidate) for candidate in leaders])
+        if not self.race.entries:  # with no run left, the comparison is its first
+            entry = replace(self.entry(leaders[0], self.next_number()), costs=ranking[0].costs)
+            self.race.entries[entry.programs] = entry
+
+    def _hold(self, held: dict[str, str]) -> None:
+        """The model can follow only an old program that is a safe fixed plan. For any other, SUMO alone corrects it."""
+        self.held |= held
+        old = {name: timing for name, timing in self._old_plan.junctions.items() if name in held}
+        is_whole = old.keys() == held.keys() and all(timing.in_whole_seconds for timing in old.values())
+        faults = [fault for fault in check(self.network, Plan(junctions=old)) if fault.junction in held]
+        if held and is_whole and not faults:
+            self._restrictions = replace(self._restrictions, locked=self._restrictions.locked.union(held))
+            self._calibrate()
+
+    def _with_old_timings(self, candidate: Candidate) -> Candidate:
+        old = {name: self._old_plan.junctions[name] for name in self._restrictions.locked & self.held.keys()}
+        plan = Plan(junctions=candidate.plan.junctions | old)
+        return Candidate(plan, candidate.weights, f"{candidate.origin}, signals held")
 
     def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
         """While the model is still being calibrated, a plan's first run has detectors."""
@@ -115,13 +167,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             observation = observation.measures
         self.race.record(entry, observation)
         raced = [(own.candidate, len(own.costs), own in self._surveyed) for own in self.race.entries.values()]
-        self.runner.checkpoint.keep(self._race_key(), _Raced, (self._searches_done, raced))
+        self.runner.checkpoint.keep(self._race_key(), _Raced, (self._searches_done, self.held, raced))
         best = self.race.leader or entry
-        self.runner.checkpoint.keep_best(best.programs, plan_text(self.network, best.candidate.plan))
+        self.runner.checkpoint.keep_best(best.programs, plan_text(self.network, self.without_held(best.candidate.plan)))
 
     def _resume(self) -> None:
         """Puts back the race that was cut short, from the runs that were kept."""
-        self._searches_done, raced = self.runner.checkpoint.recall(self._race_key(), _Raced) or (0, [])
+        self._searches_done, held, raced = self.runner.checkpoint.recall(self._race_key(), _Raced) or (0, {}, [])
+        self._hold(held)
         for candidate, seeds, is_surveyed in raced:
             entry, self._is_surveying = self.entry(candidate, self.next_number()), is_surveyed
             for _ in range(seeds):
@@ -136,6 +189,10 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def _calibrate(self) -> None:
         _log.info("calibrating the traffic model to %d more surveys", self._new_surveys)
+        if not self._may_calibrate:
+            space = SearchSpace.of(self.network, STOP_PENALTY, self._restrictions)
+            self._models = ModelPair(space, space)
+            return
         self.network, self._new_surveys = self._calibration.network(), 0
         measured, calibrated = (
             SearchSpace.of(network, STOP_PENALTY, self._restrictions)

@@ -9,8 +9,10 @@ class RaceParameters:
 
     search_seeds: int = 12  # the most that any candidate gets; the comparison has seeds of its own
     usual_noise: float = 0.04  # of the delay, between seeds; it stands in until candidates have several
-    teleport_penalty: float = 0.03  # of the delay, for each teleport beyond the old programs': those hide a jam
-    most_teleports: int = 5  # beyond this, the delay itself shows the jam
+    mishap_penalty: float = 0.03  # of the delay, for each teleport, collision or removal beyond the old programs'
+    most_mishaps: int = 5  # beyond this, the delay itself shows a jam, and collisions get their signal held
+    colliding_runs: int = 2  # a signal is held if so many of the leader's runs have more collisions there...
+    colliding_share: float = 1 / 3  # ...and this share of them; one now and then is chance
     screening_z: float = 0.3  # while new candidates are still made, only close rivals get another seed
     final_z: float = 1.5  # at the end, all do that may well be the best
     runs_per_screening_seed: int = 30  # a larger budget screens with more seeds...
@@ -93,12 +95,12 @@ class RoundParameters:
     """Retimings that search several times: for each period, or for each round of route choice."""
 
     shortest_period: int = 600  # seconds, for the offsets to settle and a few cycles to follow
-    periods_share: float = 0.8  # of the budget; the rest compares the whole day
+    day_share: float = 0.1  # of the budget, for each side of the comparison of the whole day
     most_rounds: int = 3  # of route choice; later ones seldom gain
-    round_share: float = 0.17  # of the budget, for each round's plan
+    least_round_runs: int = 40  # a round with fewer finds no better plan, so there are fewer rounds instead
+    first_assignment_share: float = 0.25  # of the budget at the most, for the equilibrium under the old programs
     assignment_share: float = 0.06  # of the runs, for each equilibrium; these run one at a time
     assignment_steps: tuple[int, int] = (3, 20)
-    runs_per_seed: int = 3  # in the comparison after route choice: two sides, and a margin
 
 
 RACE = RaceParameters()

@@ -96,7 +96,11 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
                 if done and self.race.entries.get(done[0].programs, done[0]) is done[0]:
                     self.record(*done)
                 finished += 1
+        self.review()
         return finished > 0 and bool(self.race.entries)
+
+    def review(self) -> None:
+        """Is called after each batch, for a subclass to change course."""
 
     def next_number(self) -> int:
         """Numbers the candidates as they are made, from 1."""

@@ -28,6 +28,7 @@ class RaceEntry(Generic[CandidateType]):
     programs: str
     label: RunLabel
     costs: list[float] = field(default_factory=list)
+    collided: list[tuple[str, ...]] = field(default_factory=list)
 
     @property
     def mean(self) -> float:
@@ -36,16 +37,21 @@ class RaceEntry(Generic[CandidateType]):
 
 
 class Race(Generic[CandidateType]):
-    """`entries` is by their programs. Teleports count against an entry beyond the `old_teleports` of a run."""
+    """`entries` is by their programs. What would veto an entry counts against it, beyond the `old` run's."""
 
-    def __init__(self, seeds: Sequence[int], old_teleports: int) -> None:
-        self.seeds, self._old_teleports = seeds, old_teleports
+    def __init__(self, seeds: Sequence[int], old: RunMeasures) -> None:
+        self.seeds, self._old = seeds, old
         self.entries: dict[str, RaceEntry[CandidateType]] = {}
 
     def record(self, entry: RaceEntry[CandidateType], run: RunMeasures) -> None:
         """Takes in an entry's run on its next seed."""
-        extra_teleports = min(max(run.teleports - self._old_teleports, 0), RACE.most_teleports)
-        entry.costs.append(run.objective * (1 + RACE.teleport_penalty * extra_teleports))
+        old, cost = self._old, run.objective
+        if run.walks and run.weighted_delay is None and run.delay > old.delay > 0:  # drivers must not lose
+            cost = max(cost, old.objective * run.delay / old.delay)
+        extra = (run.teleports - old.teleports, run.collisions - old.collisions, run.removed - old.removed)
+        mishaps = sum(max(count, 0) for count in extra)
+        entry.costs.append(cost * (1 + RACE.mishap_penalty * min(mishaps, RACE.most_mishaps)))
+        entry.collided.append(run.collided)
         self.entries[entry.programs] = entry
 
     def next_seed(self, entry: RaceEntry[CandidateType]) -> int:

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,7 +15,7 @@ from simulation.optimisation.parameters import COMPARISON, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry, draw_seeds
 from simulation.runs.budget import Budget
-from simulation.runs.comparison import Comparison, compare
+from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
@@ -32,6 +31,7 @@ class Tuning:
     programs: str
     settings: Settings
     comparison: Comparison | None
+    is_interrupted: bool = False  # the settings are then the best so far
 
 
 def tune(
@@ -57,28 +57,32 @@ def tune(
         return RaceEntry(settings, programs, RunLabel("tuning", number, "random step" if number else "first settings"))
 
     first = entry_of(dict.fromkeys(plan.junctions, start), 0)
-    with suppress(StoppedError):
+    try:
         run = runner.measure([first.programs], seeds[0], first.label, budget.deadline)
-        budget.count(1)
-        search = _Tuner(runner, Race(seeds, run.teleports), budget, progress, entry_of, rng)
-        search.record(first, run)
-        holdout_seeds = fresh_seeds[: COMPARISON.seeds_for(budget.runs_left())]
-        search.reserved_runs = 2 * len(holdout_seeds)
+    except StoppedError:
+        return Tuning(first.programs, first.candidate, None)
+    budget.count(1)
+    search = _Tuner(runner, Race(seeds, run), budget, progress, entry_of, rng)
+    search.record(first, run)
+
+    def side(entry: RaceEntry[Settings]) -> Callable[[int, float | None], RunMeasures]:
+        label = replace(entry.label, purpose="comparison")
+        return lambda seed, deadline: runner.measure([entry.programs], seed, label, deadline)
+
+    final = FinalComparison(runner, budget, fresh_seeds)
+    try:
+        final.run_old(side(first), COMPARISON.seeds_for)
+        search.reserved_runs = len(final.old)
         search.refine(search.runs_left())
         search.choose_winner()
         best = search.race.leader or first
-        if best is not first:
-            progress(budget.spent, "comparing on fresh seeds")
-            old, new = (
-                partial(
-                    runner.measure, [e.programs], label=replace(e.label, purpose="comparison"), deadline=budget.deadline
-                )
-                for e in (first, best)
-            )
-            if comparison := compare(runner, holdout_seeds, old, new):
-                chosen = best if comparison.is_better else first
-                return Tuning(chosen.programs, chosen.candidate, comparison)
-    return Tuning(first.programs, first.candidate, None)
+        progress(budget.spent, "comparing on fresh seeds")
+        comparison = None if best is first else final.with_new(side(best))
+    except KeyboardInterrupt:
+        best = search.race.leader or first
+        return Tuning(best.programs, best.candidate, None, is_interrupted=True)
+    chosen = best if comparison and comparison.is_better else first
+    return Tuning(chosen.programs, chosen.candidate, comparison)
 
 
 class _Tuner(RacingSearch[Settings, RunMeasures]):

@@ -81,6 +81,7 @@ class Audit:
         return {
             (signal, *breach[:2]): breach
             for signal, recording in recordings.items()
+            if signal in self.rules
             for breach in check_recording(self.rules[signal], recording) + _unserved(self.rules[signal], recording)
         }
 

@@ -22,7 +22,8 @@ from simulation.results.findings import judged_findings
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
 
-FILE_NAMES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
+_FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
+_ROUTES = "routes.rou.xml"
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
@@ -62,7 +63,7 @@ class Retiming:
     With several periods, `periods` has each by its first second, and `programs` switches between them.
     With route choice, `routes` is a route file for the equilibrium under `programs`.
     By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
-    what those that are kept cost.
+    what those that are kept cost. `veto` says what stands against a plan that has less delay.
     """
 
     verdict: Verdict
@@ -82,8 +83,10 @@ class Retiming:
     evidence: ComparisonDetails = field(default_factory=ComparisonDetails, repr=False)
     taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
     protection_costs: dict[str, ProtectionCost] = field(default_factory=dict, kw_only=True)
+    veto: str = field(default="", kw_only=True)
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    _cluster_loss: str = field(default="", repr=False, kw_only=True)
 
     @property
     def summary(self) -> str:
@@ -96,6 +99,10 @@ class Retiming:
         if not self.network.signals:
             return "No signal can be retimed, so the old programs stay."
         sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
+        if self.veto:
+            sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
+        if self._cluster_loss:
+            sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
@@ -106,25 +113,53 @@ class Retiming:
         """The same, had the old programs stayed."""
         return self._kept or self
 
+    def interrupted(self, cause: BaseException) -> "Retiming":
+        """The same, as all that there is after Ctrl-C or the loss of the cluster."""
+        return replace(self, verdict=Verdict.INTERRUPTED, _cluster_loss=str(cause))
+
+    def interrupted_like(self, part: "Retiming") -> "Retiming":
+        """The same, ended by what interrupted a part of it."""
+        return replace(self, verdict=Verdict.INTERRUPTED, _cluster_loss=part._cluster_loss)
+
+    @property
+    def has_lost_cluster(self) -> bool:
+        """Whether that, and not the user, interrupted it."""
+        return bool(self._cluster_loss)
+
     def save(self, folder: PathLike, *, drawings: PictureFormat | None = None) -> list[Path]:
         """Writes the programs, network, plan, report and record of runs, and returns their paths.
 
         An edited network is never lost. Each of several periods gets its own too, in a folder within.
         """
-        programs, network, plan, report, record = (Path(folder, name) for name in FILE_NAMES)
+        return self._save(Path(folder), drawings, is_hurried=self.verdict is Verdict.INTERRUPTED)
+
+    def _save(self, folder: Path, drawings: PictureFormat | None, *, is_hurried: bool) -> list[Path]:
+        programs, network, plan, report, record = (Path(folder, name) for name in _FILES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
         kept = (f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())
         files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
         if self.routes:
-            files[Path(folder, "routes.rou.xml")] = self.routes
+            files[Path(folder, _ROUTES)] = self.routes
         if self._record:
             files[record] = record_text(self._record)
-        files |= report_files(retiming_findings(self), report, drawings)
+        findings = retiming_findings(self)
+        if is_hurried:
+            note = "after an interruption nothing is drawn; evaluate --report draws the plan"
+            findings = replace(findings, plan=None, places=(), notes=[*findings.notes, note])
+        files |= report_files(findings, report, drawings)
         for path in files:
             require_writable(path, *self.inputs)
         write_files(files)
-        within = [own.save(Path(folder, f"period-{k}")) for k, own in enumerate(self.periods.values(), 1)]
+        periods = enumerate(self.periods.values(), 1)
+        within = [own._save(folder / f"period-{k}", None, is_hurried=is_hurried) for k, own in periods]
         return [*sorted({network, *files}), *itertools.chain(*within)]
+
+
+def require_savable(folder: Path, inputs: tuple[Path, ...], periods: int, has_routes: bool) -> None:
+    """Refuses a folder in which a result could not be saved, or would overwrite one of these inputs."""
+    for own in (folder, *(folder / f"period-{k + 1}" for k in range(periods))):
+        for name in (*_FILES, _ROUTES) if has_routes else _FILES:
+            require_writable(own / name, *inputs)
 
 
 def retiming_findings(result: Retiming) -> Findings:

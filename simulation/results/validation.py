@@ -34,6 +34,7 @@ class Validation:
     """`other_demands` holds the same comparison with the demand multiplied by each key.
 
     `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
+    `veto` says what stands against programs that have less delay, or against the comparison itself.
     """
 
     comparison: Comparison
@@ -44,16 +45,19 @@ class Validation:
     notes: tuple[str, ...]
     name: str
     evidence: ComparisonDetails = field(repr=False)
+    veto: str = ""
 
     @property
     def status(self) -> str:
         """better, worse or not-better, whether or not the programs are safe."""
         if self.comparison.is_better:
             return "better"
-        return "worse" if self.comparison.change("cost").low > 0 else "not-better"
+        return "worse" if self.comparison.has_same_trips and self.comparison.change("cost").low > 0 else "not-better"
 
     @property
     def summary(self) -> str:
+        if self.veto:
+            return f"These programs do not count as better: {self.veto}. {self.comparison.mode_summary()}".strip()
         compared = self.status.replace("not-better", "not clearly better or worse")
         return f"These programs are {compared} than the scenario's own. {self.comparison.mode_summary()}".strip()
 

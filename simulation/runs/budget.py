@@ -28,10 +28,30 @@ class BudgetParameters:
     most_closing_share: float = 0.25
     most_aside_share: float = 1 / 6  # for any one piece of work that follows the search
     margin: float = 1.35  # the final runs measure emissions too, and run times vary
+    needed_pairs: int = 3  # of a comparison; if the machine has slowed down, these may overrun...
+    overrun_share: float = 0.1  # ...by this share of the budget
     search_factor: int = 4  # times the least budget that works, for one that is worth it
 
 
 BUDGET = BudgetParameters()
+
+
+class BudgetError(InputError):
+    """The budget cannot pay for even one plan and its comparison."""
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """Work that is still to come, in runs and in the seconds that the like has taken."""
+
+    runs: int
+    seconds: float
+
+    def __add__(self, other: "Reserve") -> "Reserve":
+        return Reserve(self.runs + other.runs, self.seconds + other.seconds)
+
+    def __mul__(self, count: int) -> "Reserve":
+        return Reserve(self.runs * count, self.seconds * count)
 
 
 def check_budget(seconds: float, runs: int | None = None) -> None:
@@ -62,12 +82,34 @@ class Budget:
         self.deadline = None if runs else started + seconds - closing
         self.batch = BUDGET.least_batch if runs else max(BUDGET.least_batch, runner.workers)
 
-    def part(self, share: float) -> "Budget":
-        """A share of the whole, from now on."""
-        runs = self._runs and max(int(self._runs * share), BUDGET.fewest_runs)
-        part = Budget(self._runner, self._clock(), self._seconds * share, runs, self._clock)
+    def part(self, count: int, reserve: Reserve) -> "Budget":
+        """One of so many equal parts of what is left beside a reserve, from now on."""
+        runs = self._runs and max(self.runs_left_beside(reserve) // count, BUDGET.fewest_runs)
+        deadline = self.deadline_before(reserve)
+        seconds = self._seconds if deadline is None else max(deadline - self._clock(), 0) / count
+        part = Budget(self._runner, self._clock(), max(seconds, BUDGET.closing_seconds), runs, self._clock)
         part.stop, part._whole = self.stop, self
         return part
+
+    def deadline_before(self, reserve: Reserve) -> float | None:
+        """The moment after which the reserved work would no longer fit."""
+        return None if self.deadline is None else self.deadline - BUDGET.margin * reserve.seconds
+
+    def runs_left_beside(self, reserve: Reserve) -> int:
+        """Those that can still finish and leave the reserve."""
+        deadline = self.deadline_before(reserve)
+        if deadline is None:
+            return max(self.runs_left() - reserve.runs, 0)
+        return max(math.floor((deadline - self._clock()) / self.run_seconds), 0) * self._runner.workers
+
+    def deadline_after(self, share: float) -> float | None:
+        """The moment at which this share of the budget is spent."""
+        return None if self.deadline is None else self._started + share * self._seconds
+
+    def deadline_of_pair(self, place: int) -> float | None:
+        """For the nth seed of a comparison. The first few may overrun, since without them all else was in vain."""
+        is_needed = place < BUDGET.needed_pairs and self.deadline is not None
+        return (self.deadline or 0) + BUDGET.overrun_share * self._seconds if is_needed else self.deadline
 
     def leave_out(self, seconds: float) -> None:
         """So many of the seconds just past do not count, here or in the whole that this is a part of."""
@@ -86,13 +128,13 @@ class Budget:
         """If the first run lasts beyond this, not even one plan could be tried and compared."""
         return None if self.deadline is None else self._clock() + self._seconds / self._least_turns()
 
-    def too_small(self, run_seconds: float | None) -> InputError:
+    def too_small(self, run_seconds: float | None) -> BudgetError:
         """The error that names the budget needed, where one run would take so long."""
         path = self._runner.scenario.path
         if run_seconds is None:
-            return InputError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
+            return BudgetError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
         least = math.ceil(run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds)
-        return InputError(
+        return BudgetError(
             f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "
             f"and comparing it needs a budget of about {least} s, and a search about {BUDGET.search_factor * least} s"
         )
@@ -126,13 +168,11 @@ class Budget:
         """Those that can still finish before the deadline, on all workers."""
         if self.deadline is None:
             return (self._runs or 0) - self.counted
-        return max(math.floor((self.deadline - self._clock()) / self.run_seconds), 0) * self._runner.workers
+        return self.runs_left_beside(Reserve(0, 0))
 
     def deadline_reserving(self, runs: int) -> float | None:
         """The moment after which this many runs would no longer fit."""
-        if self.deadline is None:
-            return None
-        return self.deadline - BUDGET.margin * self.run_seconds * math.ceil(runs / self._runner.workers)
+        return self.deadline_before(Reserve(runs, self.run_seconds * math.ceil(runs / self._runner.workers)))
 
     def search_limit(self, share: float) -> SearchLimit:
         """A share of the whole budget, for the model search."""

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeVar
@@ -9,11 +10,15 @@ from typing import Self, TypeVar
 from scipy.special import stdtrit
 
 from designer.model.signals import Mode
+from simulation.runs.budget import BUDGET, Budget, Reserve
 from simulation.runs.measures import RunMeasures
 from simulation.runs.runner import Runner, finished
 
 _Case = TypeVar("_Case")
 _Run = TypeVar("_Run")
+_Side = Callable[[int, float | None], RunMeasures]
+
+_FEWEST_PAIRS = 2
 
 _MEASURES = {
     "delay": ("delay (s a vehicle)", 1),
@@ -119,14 +124,26 @@ class Comparison:
         return rows
 
     @property
-    def is_better(self) -> bool:
-        """Whether all road users together lose less time, beyond chance, and drivers lose no more.
+    def has_same_trips(self) -> bool:
+        """Whether each seed's two runs judged the same number of trips."""
+        return all(old.fixed_trips == new.fixed_trips for old, new in zip(self.before, self.after, strict=True))
 
-        Where groups have weights, those say who may lose. Programs with clearly more collisions are never better.
-        """
-        measure = "weighted_delay" if self.by == "cost" and self.is_weighted else self.by
-        delay = self.change("delay" if measure == "cost" else measure)
-        return self.change(measure).high < 0 and delay.after <= delay.before and self.change("collisions").low <= 0
+    @property
+    def has_less_delay(self) -> bool:
+        """Whether all road users together lose less time, beyond chance. Where groups have weights, those count."""
+        return self.change("weighted_delay" if self.by == "cost" and self.is_weighted else self.by).high < 0
+
+    @property
+    def drivers_lose(self) -> bool:
+        """Whether they pay for what people on foot gain. Where groups have weights, those say who may lose."""
+        delay = self.change("delay")
+        return self.by == "cost" and not self.is_weighted and delay.after > delay.before
+
+    @property
+    def is_better(self) -> bool:
+        """Whether there is less delay on the same trips, and not for more collisions or vehicles taken off the road."""
+        has_more_mishaps = self.change("collisions").low > 0 or self.change("removed").low > 0
+        return self.has_same_trips and self.has_less_delay and not self.drivers_lose and not has_more_mishaps
 
 
 def run_pairs(
@@ -147,13 +164,35 @@ def run_pairs(
     return pairs
 
 
-def compare(
-    runner: Runner,
-    seeds: Sequence[int],
-    old: Callable[[int], RunMeasures | None],
-    new: Callable[[int], RunMeasures | None],
-    by: str = "cost",
-) -> Comparison | None:
-    """Old and new programs on the same seeds. None unless two seeds have both, as an interval needs."""
-    pairs = run_pairs(runner, seeds, old, new)
-    return Comparison.of(pairs, by) if len(pairs) > 1 else None
+class FinalComparison:
+    """The old programs' side runs before a search. So the time that the new side will take is known, and set aside.
+
+    A side is a function of a seed and a deadline.
+    """
+
+    def __init__(self, runner: Runner, budget: Budget, seeds: Sequence[int], by: str = "cost") -> None:
+        self._runner, self._budget, self._seeds, self._by = runner, budget, seeds, by
+        self.old: dict[int, RunMeasures | None] = {}
+        self.reserve = Reserve(0, 0)
+
+    def run_old(self, side: _Side, seeds_for: Callable[[int], int]) -> None:
+        """The first few runs say how many runs are left, and `seeds_for` then how many seeds are affordable."""
+        self._run_old(side, min(max(self._runner.workers, _FEWEST_PAIRS), BUDGET.needed_pairs))
+        self._run_old(side, seeds_for(self._budget.runs_left()))
+        self._budget.count(len(self.old))
+
+    def _run_old(self, side: _Side, count: int) -> None:
+        seeds, started = self._seeds[len(self.old) : count], time.monotonic()
+        self.old.update(zip(seeds, self._run(side, seeds), strict=True))
+        self.reserve += Reserve(len(seeds), time.monotonic() - started)
+
+    def with_new(self, side: _Side) -> Comparison | None:
+        """Runs the new side on the same seeds. None unless enough seeds have both for an interval."""
+        before = {seed: run for seed, run in self.old.items() if run is not None}
+        after = zip(before, self._run(side, list(before)), strict=True)
+        pairs = {seed: (before[seed], run) for seed, run in after if run is not None}
+        return Comparison.of(pairs, self._by) if len(pairs) >= _FEWEST_PAIRS else None
+
+    def _run(self, side: _Side, seeds: Sequence[int]) -> list[RunMeasures | None]:
+        deadlines = (self._budget.deadline_of_pair(self._seeds.index(seed)) for seed in seeds)
+        return finished([self._runner.pool.submit(side, *case) for case in zip(seeds, deadlines, strict=True)])

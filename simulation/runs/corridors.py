@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exporters.common.safe_xml import stream
+from exporters.common.safe_xml import Element, stream
 from exporters.sumo.read.net import Roads
 
 _LEAST_FLOW = 100  # vehicles an hour between two signals, both ways together
@@ -55,12 +55,18 @@ def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, t
 
 
 def read_routes(path: Path) -> dict[str, tuple[str, ...]]:
-    """Each vehicle's edges, from SUMO's route output."""
+    """The edges that each vehicle drove, from SUMO's route output."""
     return {
-        vehicle.attrib["id"]: tuple(route.get("edges", "").split())
+        vehicle.attrib["id"]: edges_driven(vehicle, route)
         for vehicle in stream(path, "vehicle")
         for route in vehicle.iter("route")
     }
+
+
+def edges_driven(vehicle: Element, route: Element) -> tuple[str, ...]:
+    """A vehicle may join and leave its route part of the way along."""
+    edges = route.get("edges", "").split()
+    return tuple(edges[int(vehicle.get("departEdge", 0)) : int(vehicle.get("arrivalEdge", len(edges))) + 1])
 
 
 def corridor_measures(

@@ -1,20 +1,24 @@
-"""One run of one of SUMO's programs, complete in itself, so that any machine can do it."""
+"""One run of one of SUMO's programs, complete in itself, so that any machine can do it. It holds no path."""
 
 import hashlib
+import os
 import tempfile
 import threading
 import time
+import zlib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 from designer.files.text import write_files
 from exporters.common.safe_xml import configuration_text
-from simulation.scenario.configuration import Scenario, file_list
+from simulation.scenario.copies import FOLDER
 from simulation.scenario.process import SumoProcesses
 
 Result = TypeVar("Result")
+
+_TO_THE_ROOT = "../" * 64
 
 _unpacking = threading.Lock()
 
@@ -26,60 +30,54 @@ class Job(Generic[Result]):
     settings: Mapping[str, str]
     files: Mapping[str, str]
     read: Callable[[Path], Result]
-    about: Path
-    seconds: float | None
+    seconds: float | None = None
     program: str = "sumo"
 
-    def perform(self, sumo: SumoProcesses, scratch: Path) -> Result:
-        """Runs the program in a folder of its own, and returns what `read` makes of it."""
-        with tempfile.TemporaryDirectory(dir=scratch) as name:
+    def perform(self, sumo: SumoProcesses, home: Path) -> Result:
+        """Runs the program in a folder beside the scenario's copies, and returns what `read` makes of it."""
+        with tempfile.TemporaryDirectory(dir=home) as name:
             folder, deadline = Path(name), None if self.seconds is None else time.monotonic() + self.seconds
-            for file, text in {**self.files, "run.cfg": configuration_text(self.settings)}.items():
+            settings = {**self.settings, "output-prefix": _prefix_into(folder)}
+            for file, text in {**self.files, "run.cfg": configuration_text(settings)}.items():
                 (folder / file).write_text(text, encoding="utf-8")
-            sumo.run(["-c", "run.cfg"], folder, self.about, deadline, self.program)
+            sumo.run(["-c", "run.cfg"], folder, deadline, self.program)
             return self.read(folder)
+
+
+def _prefix_into(folder: Path) -> str:
+    """SUMO puts this before the last part of every output's name. So even one that we do not know ends up here."""
+    place = folder.resolve().as_posix()
+    is_literal = "TIME" not in place and "$" not in place  # SUMO would fill those in
+    return f"{_TO_THE_ROOT}{place[1:]}/" if os.name == "posix" and is_literal else ""
 
 
 @dataclass(frozen=True)
 class ScenarioFiles:
-    """A scenario's files, by the paths that its settings name. `naming` are those that name others in turn."""
+    """The copies of a scenario's files, compressed, by their names within their folder."""
 
     id: str
     contents: Mapping[str, bytes]
-    naming: frozenset[str]
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "ScenarioFiles":
-        """All that a run of this scenario reads."""
-        contents = {str(path): path.read_bytes() for path in scenario.needed}
-        return cls(
-            digest([*map(str.encode, contents), *contents.values()]), contents, frozenset(map(str, scenario.additional))
-        )
+    def of(cls, folder: Path) -> Self:
+        """All that a run of a scenario reads."""
+        return cls(digest_of_folder(folder), {name: zlib.compress(data, 1) for name, data in _files_in(folder)})
 
-    def unpacked(self, home: Path) -> dict[str, Path]:
-        """Each file's place on this machine. Folders keep their shape, for the files that include one another."""
-        places = {name: home / self.id / name.replace(":", "").replace("\\", "/").lstrip("/") for name in self.contents}
+    def unpack(self, parent: Path) -> Path:
+        """Writes them once on this machine, and returns the home for their runs."""
+        home = parent / self.id
         with _unpacking:
-            for name, place in places.items():
-                if not place.exists():
-                    content = self.contents[name]
-                    if name in self.naming:
-                        for old, new in places.items():
-                            content = content.replace(f'"{old}"'.encode(), f'"{new}"'.encode())
-                    write_files({place: content})
-        return places
+            for name, content in self.contents.items():
+                if not (place := home / FOLDER / name).exists():
+                    write_files({place: zlib.decompress(content)})
+        return home
 
 
-def perform_on_worker(job: Job[Result], bundle: ScenarioFiles) -> Result:
+def perform_on_worker(job: Job[Result], files: ScenarioFiles) -> Result:
     """Does a job on a Dask worker, with its own copies of the scenario's files."""
     from distributed import get_worker
 
-    home = Path(get_worker().local_directory)
-    places = {old.replace("%", "%25"): file_list([new], home) for old, new in bundle.unpacked(home).items()}
-    settings = {
-        key: ",".join(places.get(part, part) for part in value.split(",")) for key, value in job.settings.items()
-    }
-    return replace(job, settings=settings).perform(SumoProcesses(), home)
+    return job.perform(SumoProcesses(), files.unpack(Path(get_worker().local_directory)))
 
 
 def digest(parts: Iterable[bytes]) -> str:
@@ -88,3 +86,14 @@ def digest(parts: Iterable[bytes]) -> str:
     for part in parts:
         total.update(hashlib.sha256(part).digest())
     return total.hexdigest()[:24]
+
+
+def digest_of_folder(folder: Path) -> str:
+    """A short name for all files in a folder."""
+    return digest(part for name, data in _files_in(folder) for part in (name.encode(), data))
+
+
+def _files_in(folder: Path) -> Iterable[tuple[str, bytes]]:
+    for path in sorted(folder.rglob("*")):
+        if path.is_file():
+            yield path.relative_to(folder).as_posix(), path.read_bytes()

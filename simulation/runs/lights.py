@@ -1,12 +1,16 @@
-"""Recording the lights that a run shows."""
+"""Recording the lights that a run shows, and making sure that they come from the programs that were loaded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from designer.safety.lights import Recording
 from exporters.common.safe_xml import stream, to_text
+from exporters.sumo.read.programs import Program
+from simulation.scenario.process import SumoError
+
+ProgramIds = Mapping[str, frozenset[str]]  # by signal
 
 _FILE = "switches.xml"
 
@@ -20,7 +24,7 @@ def recorder_text(signals: Iterable[str]) -> str:
 
 
 def read_recordings(folder: Path) -> dict[str, Recording]:
-    """Each signal's changes of state in a run that had the recorder."""
+    """Each signal's changes of state in a run."""
     recordings: dict[str, list[tuple[float, str]]] = {}
     if (folder / _FILE).exists():
         for switch in stream(folder / _FILE, "tlsState"):
@@ -28,3 +32,31 @@ def read_recordings(folder: Path) -> dict[str, Recording]:
                 (float(switch.attrib["time"]), switch.attrib["state"])
             )
     return dict(recordings)
+
+
+def programs_to_run(own: Mapping[str, Program], added: Sequence[str]) -> ProgramIds:
+    """The programs that should run once these additional files are loaded. A scenario's own WAUT may run any."""
+    expected = {signal: frozenset([program.id]) for signal, program in own.items() if not program.is_switched}
+    roots = [etree.fromstring(text.encode()) for text in added]
+    for logic in (logic for root in roots for logic in root.iter("tlLogic")):
+        expected[logic.get("id", "")] = frozenset([logic.get("programID", "")])
+    switched_to = {
+        waut.get("id"): frozenset([waut.get("startProg", ""), *(s.get("to", "") for s in waut.iter("wautSwitch"))])
+        for root in roots
+        for waut in root.iter("WAUT")
+    }
+    for member in (member for root in roots for member in root.iter("wautJunction")):
+        expected[member.get("junctionID", "")] = switched_to.get(member.get("wautID"), frozenset([""]))
+    return {signal: ids for signal, ids in expected.items() if "" not in ids}
+
+
+def check_programs_ran(folder: Path, expected: ProgramIds) -> None:
+    """Raises SumoError if any other program ran, as the run would then say nothing of those that were loaded."""
+    for switch in stream(folder / _FILE, "tlsState") if (folder / _FILE).exists() else ():
+        signal, ran = switch.attrib["id"], switch.attrib["programID"]
+        if signal in expected and ran not in expected[signal]:
+            loaded = " or ".join(map(repr, sorted(expected[signal])))
+            raise SumoError(
+                f"from second {float(switch.attrib['time']):g}, signal {signal!r} ran program {ran!r} in place of "
+                f"{loaded}; a WAUT may be switching it, or the program loaded last may have no phases"
+            )

@@ -7,21 +7,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from designer.model.errors import InputError
 from designer.model.signals import Mode
 from exporters.common.safe_xml import read_tree, stream
 from simulation.runs.weighting import Weights, read_journeys
+from simulation.scenario.process import SumoError
 
 
 class Window(NamedTuple):
-    """A scenario's begin and end, the end of a run of it, each vehicle type's mode, and what each trip counts."""
+    """A scenario's begin and end, the end of a run of it, and the time before which a trip must be due to count.
 
-    path: Path
+    `weights` say what each trip counts. The rest is as in `Scenario`.
+    """
+
     begin: float
     end: float
     run_end: float
-    modes: Mapping[str, Mode]
+    due_before: float
     weights: Weights | None
+    modes: Mapping[str, Mode]
+    reactive: frozenset[str]
+    arrived_before: int
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class RunMeasures:
     vehicles standing or waiting to enter. `co2` is in kilograms, and 0 unless the run was in detail; then `edges` has
     the seconds lost on each edge or in waiting to enter it, and the vehicles that left it. `modes` has the delay of
     each mode that was on the road. Where groups have weights, `weighted_delay` is `cost` with those.
+    `removed` trips were taken off the road before they arrived. `fixed_trips` leaves out those that calibrators and
+    triggers make, so no signal can change it. `collided` has the lane of each collision.
     """
 
     trips: int
@@ -50,6 +57,9 @@ class RunMeasures:
     edges: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     modes: dict[Mode, float] = field(default_factory=dict)
     weighted_delay: float | None = None
+    removed: int = 0
+    fixed_trips: int = 0
+    collided: tuple[str, ...] = ()
 
     @property
     def cost(self) -> float:
@@ -64,7 +74,8 @@ class RunMeasures:
 
 def read_measures(folder: Path, window: Window) -> RunMeasures:
     """What a run's outputs say of the trips that were due in the window."""
-    trips = unfinished = never_entered = walks = 0
+    trips = unfinished = never_entered = walks = removed = fixed_trips = 0
+    reported: Counter[bool] = Counter()  # by whether they entered
     delay = stops = standing = co2 = walk_delay = travel_time = 0.0
     waits: Counter[str] = Counter()
     by_mode: dict[Mode, list[float]] = defaultdict(list)
@@ -74,7 +85,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         fields = trip.attrib
         depart = float(fields["depart"])
         if trip.tag == "personinfo":
-            if 0 <= depart < window.end and trip.find("walk") is not None:
+            if 0 <= depart < window.due_before and trip.find("walk") is not None:
                 walks += 1
                 lost = sum(max(float(walk.get("timeLoss", 0)), 0) for walk in trip.iter("walk"))
                 walk_delay += lost
@@ -82,10 +93,13 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
                 weighted += lost * weights.of_walk(footways.get(fields["id"], ())) if weights else 0
             continue
         late = float(fields["departDelay"])
-        due = (window.run_end if depart < 0 else depart) - late
-        if due >= window.end:
+        due = round((window.run_end if depart < 0 else depart) - late, 2)
+        reported[depart >= 0] += 1
+        if due >= window.due_before:
             continue
         trips += 1
+        fixed_trips += not _is_reactive(fields["id"], window.reactive)
+        removed += fields.get("vaporized", "") not in ("", "end")
         lost = float(fields["timeLoss"]) + late
         delay += lost
         mode = window.modes.get(fields["vType"].partition("@")[0], "car")  # SUMO names a vehicle's own copy type@id
@@ -99,10 +113,16 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         co2 += sum(float(emissions.attrib["CO2_abs"]) for emissions in trip.iter("emissions"))
         unfinished += float(fields["arrival"]) < 0
         never_entered += depart < 0
+    totals = {element.tag: element.attrib for element in read_tree(folder / "statistics.xml")}
+    entered, waiting = int(totals["vehicles"]["inserted"]) - window.arrived_before, int(totals["vehicles"]["waiting"])
+    if reported[True] < entered or reported[False] < waiting:
+        raise SumoError(
+            f"SUMO ran {entered + waiting} vehicles but reported on {reported.total()}, so their delay is unknown; "
+            "something in the scenario keeps vehicles out of the tripinfo output"
+        )
     if not trips:
         span = f"{window.begin:g} and {window.end:g}"
-        raise InputError(f"{window.path}: the scenario has no demand: no vehicle departs between {span}")
-    totals = {element.tag: element.attrib for element in read_tree(folder / "statistics.xml")}
+        raise SumoError(f"the scenario has no demand: no vehicle departs between {span}")
     return RunMeasures(
         trips=trips,
         delay=delay / trips,
@@ -122,4 +142,13 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         },
         modes={mode: statistics.fmean(delays) for mode, delays in by_mode.items()},
         weighted_delay=weighted / (trips + walks) if weights else None,
+        removed=removed,
+        fixed_trips=fixed_trips,
+        collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
     )
+
+
+def _is_reactive(vehicle: str, reactive: frozenset[str]) -> bool:
+    """SUMO names a flow's or a calibrator's vehicles after it, with numbers behind dots."""
+    parts = vehicle.split(".")
+    return bool(reactive) and any(".".join(parts[: k + 1]) in reactive for k in range(len(parts)))

@@ -1,5 +1,6 @@
 """Runs of a scenario, on all cores or on a cluster."""
 
+import math
 import statistics
 import tempfile
 import time
@@ -11,14 +12,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
+from designer.model.errors import InputError
 from designer.solvers.workers import Workers, workers_for
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
+from simulation.runs.lights import ProgramIds, check_programs_ran, programs_to_run, recorder_text
 from simulation.runs.measures import RunMeasures, Window, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
 from simulation.runs.weighting import Weights
-from simulation.scenario.configuration import Scenario, file_list, open_scenario
-from simulation.scenario.process import CrashError, StoppedError, SumoProcesses, TimeUpError
+from simulation.scenario.configuration import Scenario, open_scenario
+from simulation.scenario.copies import from_a_run
+from simulation.scenario.process import CrashError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 IN_DETAIL = {"device.emissions.probability": "1", "edgedata-output": "edges.xml"}
@@ -26,6 +30,16 @@ WITH_ROUTES = {
     "vehroute-output": "routes.xml",
     "vehroute-output.last-route": "true",
     "vehroute-output.write-unfinished": "true",
+}
+
+_ALWAYS = {
+    "tripinfo-output": "trips.xml",
+    "tripinfo-output.write-unfinished": "true",
+    "tripinfo-output.write-undeparted": "true",
+    "statistic-output": "statistics.xml",
+    "collision-output": "collisions.xml",
+    "xml-validation": "never",
+    "no-warnings": "true",
 }
 
 _HUNG = 25  # times the usual run; a plan that jams the network makes a run several times as long
@@ -41,8 +55,8 @@ class Runner:
     a weighted delay.
     """
 
-    def __init__(self, scenario: Scenario, scratch: Path, sumo: SumoProcesses, workers: Workers) -> None:
-        self.scenario, self.scratch, self.workers = scenario, scratch, workers.count
+    def __init__(self, scenario: Scenario, sumo: SumoProcesses, workers: Workers) -> None:
+        self.scenario, self.workers = scenario, workers.count
         self.record: list[Run] = []
         self.durations: list[float] = []
         self.failures: list[str] = []
@@ -50,7 +64,7 @@ class Runner:
         self.weights: Weights | None = None
         self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
         self._sumo, self._cluster = sumo, workers.cluster
-        self._files = self._cluster.shared(ScenarioFiles.of(scenario)) if self._cluster else None
+        self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
 
     def measure(
         self,
@@ -81,27 +95,26 @@ class Runner:
     ) -> Result:
         """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed."""
         scenario, routes = self.scenario, routes or self.routes
-        files = {f"added-{k}.add.xml": text for k, text in enumerate(programs)}
-        own = {
-            "begin": str(scenario.begin),
-            "end": str(scenario.end + DRAIN),
-            "seed": str(seed),
-            "tripinfo-output": "trips.xml",
-            "tripinfo-output.write-unfinished": "true",
-            "tripinfo-output.write-undeparted": "true",
-            "statistic-output": "statistics.xml",
-            "xml-validation": "never",
-            "no-warnings": "true",
-            **options,
-        }
+        lit = [signal for signal, program in scenario.programs.items() if program.source.find("phase") is not None]
+        files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
+        own = {"begin": str(scenario.begin), "end": str(scenario.end + DRAIN), "seed": str(seed), **_ALWAYS, **options}
         if self.weights:
             own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
-        additional = ",".join(filter(None, [file_list(scenario.additional, self.scratch), *files]))
+        additional = ",".join(filter(None, [from_a_run(*scenario.additional), *files]))
         settings = scenario.options | own | {"additional-files": additional}
         if routes:
             settings["route-files"], files["given.rou.xml"] = "given.rou.xml", routes
-        window = Window(scenario.path, scenario.begin, scenario.end, float(own["end"]), scenario.modes, self.weights)
-        job = Job(settings, files, partial(_read_with_measures, read, window), scenario.path, None)
+        window = Window(
+            begin=scenario.begin,
+            end=scenario.end,
+            run_end=float(own["end"]),
+            due_before=math.inf if scenario.is_open_ended else scenario.end,
+            weights=self.weights,
+            modes=scenario.modes,
+            reactive=scenario.reactive,
+            arrived_before=scenario.arrived_before,
+        )
+        job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs)))
 
         def timed() -> tuple[float, RunResult, Result]:
             started = time.monotonic()
@@ -117,22 +130,24 @@ class Runner:
         run.log()
         return result
 
-    def call(self, work: Callable[..., Result], *arguments: Any) -> Result:
-        """Does a piece of work in this thread, or on the cluster if there is one."""
-        return self._cluster.submit(work, *arguments).result() if self._cluster else work(*arguments)
+    def call(self, work: Callable[[], Result]) -> Result:
+        """Does a piece of work that is shorter than a run, in this thread or on the cluster if there is one."""
+        return self._cluster.call(work, seconds=self._patience() or math.inf) if self._cluster else work()
 
     def perform(self, job: Job[Result], deadline: float | None) -> Result:
         """A run that crashes or hangs gets a second try. Raises StoppedError if time or tries run out."""
         for _ in range(_TRIES):
-            patience = max(_HUNG * statistics.median(self.durations), _LEAST_PATIENCE) if self.durations else None
-            left = None if deadline is None else deadline - time.monotonic()
+            patience, left = self._patience(), None if deadline is None else deadline - time.monotonic()
             if left is not None and left <= 0:
                 raise StoppedError
             limited = replace(job, seconds=min(filter(None, (patience, left)), default=None))
             try:
-                if self._files is None:
-                    return limited.perform(self._sumo, self.scratch)
-                return cast(Result, self.call(perform_on_worker, limited, self._files))
+                if self._cluster is None:
+                    return limited.perform(self._sumo, self.scenario.folder.parent)
+                seconds = limited.seconds or math.inf
+                return cast(Result, self._cluster.call(perform_on_worker, limited, self._files, seconds=seconds))
+            except SumoError as error:
+                raise InputError(self.scenario.in_users_words(str(error))) from None
             except TimeUpError:
                 if limited.seconds == left:
                     raise
@@ -141,20 +156,30 @@ class Runner:
                 self.failures.append(str(error))
         raise StoppedError(self.failures[-1])
 
-    def failure_notes(self) -> list[str]:
-        """What to tell the user, if any run failed."""
-        if not self.failures:
-            return []
-        return [f"SUMO failed {len(self.failures)} times, last as {self.failures[-1]}; each run got a second try"]
+    def _patience(self) -> float | None:
+        if not self.durations:
+            return None
+        longest = max(run.seconds for run in self.record) if self.record else 0
+        return max(_HUNG * statistics.median(self.durations), _TRIES * longest, _LEAST_PATIENCE)
+
+    def notes(self) -> list[str]:
+        """What to tell the user: how the runs differ from their own, and whether any failed."""
+        notes = list(self.scenario.notes)
+        if self.failures:
+            notes.append(
+                f"SUMO failed {len(self.failures)} times, last as {self.failures[-1]}; each run got a second try"
+            )
+        return notes
 
 
 def _measures_alone(_: Path, measures: RunMeasures) -> RunMeasures:
     return measures
 
 
-def _read_with_measures(
-    read: Callable[[Path, RunMeasures], Result], window: Window, folder: Path
+def _checked(
+    read: Callable[[Path, RunMeasures], Result], window: Window, programs: ProgramIds, folder: Path
 ) -> tuple[RunResult, Result]:
+    check_programs_ran(folder, programs)
     run = read_measures(folder, window)
     return RunResult(run.objective, run.delay, run.stops, run.teleports, run.collisions), read(folder, run)
 
@@ -169,12 +194,11 @@ def running(path: Path, workers: int | None = None, scheduler: str | None = None
     """A runner for a scenario. On the way out, no SUMO is left running here and no file is left behind."""
     sumo = SumoProcesses()
     with tempfile.TemporaryDirectory(prefix="intergreen-") as name, workers_for(workers, scheduler) as where:
-        scratch = Path(name).resolve()
-        runner = Runner(open_scenario(path, scratch, sumo), scratch, sumo, where)
+        runner = Runner(open_scenario(path, Path(name).resolve(), sumo), sumo, where)
         try:
             yield runner
         finally:
             sumo.stop()
             if where.cluster:
-                where.cluster.shutdown()
+                where.cluster.close()
             runner.pool.shutdown(cancel_futures=True)

@@ -13,6 +13,7 @@ from designer.model.signals import Mode
 from designer.traffic.weights import group_weights
 from exporters.common.safe_xml import stream
 from exporters.sumo.read.net import Roads
+from simulation.runs.corridors import edges_driven
 
 
 @dataclass(frozen=True)
@@ -96,5 +97,5 @@ def read_journeys(path: Path) -> tuple[dict[str, Journey], dict[str, list[str]]]
             walks[element.attrib["id"]] = [e for walk in element.iter("walk") for e in walk.get("edges", "").split()]
         for route in element.iter("route"):
             exits = [float(time) for time in route.get("exitTimes", "").split()]
-            journeys[element.attrib["id"]] = Journey(route.get("edges", "").split(), exits)
+            journeys[element.attrib["id"]] = Journey(edges_driven(element, route), exits)
     return journeys, walks

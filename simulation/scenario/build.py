@@ -14,7 +14,7 @@ from designer.safety.plans import require_safe
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text
 from exporters.sumo.build.plain import PlainNet, rewired
-from simulation.scenario.process import SumoProcesses
+from simulation.scenario.process import SumoError, SumoProcesses
 
 _INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
 
@@ -40,7 +40,10 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     files["scenario.netccfg"] = configuration_text(inputs | building | {"offset.disable-normalization": "true"})
     with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
         write_files({Path(name, file): text for file, text in files.items()})
-        SumoProcesses().run(["-c", "scenario.netccfg"], Path(name), Path(folder), name="netconvert")
+        try:
+            SumoProcesses().run(["-c", "scenario.netccfg"], Path(name), name="netconvert")
+        except SumoError as error:
+            raise InputError(f"{folder}: {error}") from None
         files["scenario.net.xml"] = to_text(read_tree(Path(name, "scenario.net.xml")))
     running = {"net-file": "scenario.net.xml", "route-files": "scenario.rou.xml", "end": f"{network.period:g}"}
     files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}

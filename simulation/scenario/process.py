@@ -21,6 +21,10 @@ class TimeUpError(StoppedError):
     """A run was ended at its time limit. Its argument is the simulation time that it had reached, or None."""
 
 
+class SumoError(InputError):
+    """SUMO found fault with its input, or did not run it as asked. The caller names the file."""
+
+
 class CrashError(Exception):
     """SUMO died without finding fault with its input."""
 
@@ -46,10 +50,8 @@ class SumoProcesses:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(
-        self, arguments: Sequence[str], folder: Path, about: Path, deadline: float | None = None, name: str = "sumo"
-    ) -> bytes:
-        """Runs SUMO in a folder and returns what it printed. `about` is the file to blame for a failure."""
+    def run(self, arguments: Sequence[str], folder: Path, deadline: float | None = None, name: str = "sumo") -> bytes:
+        """Runs SUMO in a folder and returns what it printed."""
         program, environment = sumo_program(name)
         with self._lock:
             if self._stopped or (deadline is not None and time.monotonic() >= deadline):
@@ -83,7 +85,7 @@ class SumoProcesses:
         if process.returncode and b"Error" not in errors:
             raise CrashError(f"it ended with code {process.returncode} and no message")
         if process.returncode:
-            raise InputError(f"{about}: SUMO failed: {_cause(errors.decode(errors='replace'))}")
+            raise SumoError(f"SUMO failed: {_cause(errors.decode(errors='replace'))}")
         return printed
 
     def stop(self) -> None:
@@ -96,5 +98,6 @@ class SumoProcesses:
 
 def _cause(log: str) -> str:
     lines = log[max(log.find("Error:"), 0) :].replace("Error: ", "").splitlines()
-    useful = [line.strip() for line in lines if line.strip() and not line.startswith(("Quitting", "Warning"))]
+    noise = ("Quitting", "Warning", "At line/column")  # the lines are those of our copy
+    useful = [line for line in map(str.strip, lines) if line and not line.startswith(noise)]
     return " ".join(useful[:3])[:400]

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from intergreen import InputError
-from simulation.runs.budget import Budget, check_budget
+from simulation.runs.budget import Budget, Reserve, check_budget
 
 
 def budget_of(seconds=100, runs=None, durations=(4,), workers=2):
@@ -37,6 +37,14 @@ def test_the_comparison_and_the_report_get_their_time():
     assert budget.deadline == pytest.approx(87 - 100 / 6)
 
 
+def test_parts_share_only_what_the_final_comparison_leaves():
+    budget, clock = budget_of()
+    clock.now, final = 11, Reserve(runs=4, seconds=20)  # 27 s with the margin, so the parts end at 71 s
+    assert budget.runs_left_beside(final) == 30
+    assert budget.part(2, final).deadline == pytest.approx(11 + 30 - 1.65)
+    assert [budget.deadline_of_pair(place) for place in (2, 3)] == [108, 98]
+
+
 def test_a_late_model_search_leaves_time_to_race_its_plans():
     budget, clock = budget_of()
     assert budget.search_limit(0.06).seconds == 6
@@ -51,13 +59,13 @@ def test_with_a_number_of_runs_neither_the_clock_nor_the_cores_count(workers):
     clock.now = 10_000
     assert (budget.runs_left(), budget.spent, budget.batch, budget.deadline_reserving(4)) == (30, 0.25, 4, None)
     assert (budget.search_limit(0.1).moves, budget.search_limit(0.1).seconds) == (2400, float("inf"))
-    assert (budget.part(0.5).runs_left(), budget.part(0.1).runs_left()) == (20, 10)
+    assert (budget.part(2, Reserve(4, 99)).runs_left(), budget.part(9, Reserve(4, 99)).runs_left()) == (13, 10)
 
 
 def test_time_that_is_left_out_is_given_back_to_a_part_and_to_the_whole():
     whole, clock = budget_of()
     clock.now = 22
-    part = whole.part(0.5)
+    part = whole.part(2, Reserve(0, 0))
     clock.now, deadlines = 30, (whole.deadline, part.deadline)
     part.leave_out(25)
     assert (whole.deadline - deadlines[0], part.deadline - deadlines[1]) == (25, 8)

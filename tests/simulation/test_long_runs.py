@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -30,20 +31,58 @@ def started(stack, folder, *arguments):
     return process
 
 
-@pytest.mark.slow
-def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
-    config = crossroads(tmp_path / "scenario", two_phases(40, 12))
+def cluster(stack, folder, names):
+    """Its address, its scheduler and its workers."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
-    )
+    address = f"tcp://127.0.0.1:{port}"
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    scheduler = started(stack, folder / "scheduler", "distributed.cli.dask_scheduler", "--port", port, *local)
+    options = ("--nthreads", 1, "--no-nanny", "--local-directory", ".", *local)
+    workers = [started(stack, folder / name, "distributed.cli.dask_worker", address, *options) for name in names]
+    return address, scheduler, workers
+
+
+@pytest.mark.slow
+@posix_only
+@pytest.mark.parametrize(
+    ("lost", "how", "said"), [("worker", "SIGKILL", "no worker"), ("scheduler", "SIGSTOP", "answer")]
+)
+def test_a_lost_cluster_ends_a_retiming_that_can_then_resume(tmp_path, monkeypatch, lost, how, said):
+    config, out = crossroads(tmp_path / "scenario", two_phases(40, 12)), tmp_path / "out"
+    monkeypatch.setattr("designer.solvers.cluster._SILENCE", 4)
     with ExitStack() as stack:
-        started(stack, tmp_path / "scheduler", "distributed.cli.dask_scheduler", "--port", port, *local)
-        options = ("--nthreads", 1, "--no-nanny", "--local-directory", ".", *local)
-        workers = [started(stack, tmp_path / name, "distributed.cli.dask_worker", address, *options) for name in "ab"]
+        address, scheduler, (worker,) = cluster(stack, tmp_path, "a")
+
+        def progress(_, step):
+            if "best so far" in step:
+                (worker if lost == "worker" else scheduler).send_signal(getattr(signal, how))
+
+        result = intergreen.retime(config, runs=16, scheduler=address, checkpoints=out, progress=progress)
+    assert (result.verdict, result.is_new, result.has_lost_cluster) == ("interrupted", True, True)
+    assert "was lost" in result.summary and said in result.summary
+    assert intergreen.retime(config, runs=16, checkpoints=out).notes == ("an unfinished retiming was resumed",)
+
+
+@pytest.mark.slow
+def test_coordinate_ends_on_this_machine_once_its_scheduler_is_gone(tmp_path, monkeypatch):
+    from designer.solvers.cluster import Cluster
+
+    corridor, call = intergreen.read_network(SAMPLES / "corridor.toml"), Cluster.call
+    with ExitStack() as stack:
+        address, scheduler, _ = cluster(stack, tmp_path, "a")
+        monkeypatch.setattr(Cluster, "call", lambda *given, **more: scheduler.kill() or call(*given, **more))
+        result = intergreen.coordinate(corridor, moves=50, scheduler=address)
+    assert result.plan == intergreen.coordinate(corridor, moves=50).plan
+    assert "the search ended on this machine" in result.message
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
+    config = crossroads(tmp_path / "scenario", two_phases(40, 12))
+    with ExitStack() as stack:
+        address, _, workers = cluster(stack, tmp_path, "ab")
         here = intergreen.retime(config, runs=24, seed=3)
 
         def progress(share, _):
@@ -56,7 +95,7 @@ def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
         corridor = intergreen.read_network(SAMPLES / "corridor.toml")
         plans = [intergreen.coordinate(corridor, moves=50, scheduler=where).plan for where in (None, address)]
     assert workers[0].returncode is not None
-    assert all(list((tmp_path / name).rglob("n.net.xml")) for name in "ab")
+    assert all(list((tmp_path / name).rglob("*n.net.xml")) for name in "ab")
     assert (there.verdict, there.programs, there.comparison) == ("better", here.programs, here.comparison)
     assert plans[0] == plans[1]
 
@@ -106,10 +145,11 @@ def test_with_a_budget_the_race_is_put_back_before_any_search(tmp_path):
 
 
 @pytest.mark.slow
-def test_changed_inputs_are_noticed(tmp_path):
-    config, out = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out"
+def test_a_change_even_to_an_included_file_is_noticed(tmp_path):
+    config = crossroads(tmp_path, '<include href="tls.xml"/>', more={"tls.xml": two_phases(40, 12)})
+    out = tmp_path / "out"
     killed_midway(config, out, "--runs", 30)
-    (tmp_path / "r.rou.xml").write_text((tmp_path / "r.rou.xml").read_text().replace("0.15", "0.2"))
+    (tmp_path / "tls.xml").write_text(two_phases(41, 12))
     assert "had changed" in intergreen.retime(config, runs=30, checkpoints=out).notes[0]
 
 

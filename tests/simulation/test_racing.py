@@ -1,6 +1,7 @@
 """The race and its loop, with scripted results in place of SUMO's."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.budget import Budget
-from simulation.runs.comparison import compare
+from simulation.runs.comparison import FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.scenario.process import StoppedError
@@ -19,7 +20,7 @@ def run_with(delay, teleports=0, **more):
 
 
 def race_of(**delays):
-    race = Race(range(4), old_teleports=1)
+    race = Race(range(4), run_with(200, 1))
     for name, own in delays.items():
         entry = RaceEntry(name, name, RunLabel("race"))
         for delay in own:
@@ -55,7 +56,7 @@ class Scripted(RacingSearch):
 
     def __init__(self, runs, **delays):
         runner = SimpleNamespace(workers=1, durations=[], pool=ThreadPoolExecutor(1), call=lambda work: work())
-        super().__init__(runner, Race(range(4), 0), Budget(runner, 0, 60, runs), lambda share, step: None)
+        super().__init__(runner, Race(range(4), run_with(200)), Budget(runner, 0, 60, runs), lambda share, step: None)
         self.delays, self.waiting, self.ran = delays, list(delays), []
 
     def variants(self, count):
@@ -101,14 +102,32 @@ def test_a_leader_that_stands_alone_needs_only_a_second_seed():
     assert search.ran == ["good", "poor", "good"]
 
 
-def test_a_comparison_counts_only_whole_pairs_and_needs_two():
-    def new(seed):
-        if seed == 2:
-            raise StoppedError
-        return run_with(10 + seed)
+def test_collisions_and_losing_drivers_count_against_an_entry():
+    walkers = {"walks": 100, "walk_delay": 0}
+    race = race_of(
+        colliding=[replace(run_with(100), collisions=2)],
+        fair=[replace(run_with(150), **walkers)],
+        unfair=[replace(run_with(220), **walkers)],  # 110 s over all, but the old run's drivers lost only 200 s
+    )
+    assert [entry.mean for entry in race.ranking()] == pytest.approx([75, 106, 220])
 
-    runner = SimpleNamespace(pool=ThreadPoolExecutor(2))
-    old = {1: run_with(21), 2: run_with(22), 3: run_with(23), 4: None}.get
-    comparison = compare(runner, [1, 2, 3, 4], old, new)
+
+def test_a_comparison_counts_only_whole_pairs_and_needs_two():
+    def side(base, failing):
+        def run(seed, deadline):
+            if seed == failing:
+                raise StoppedError
+            return run_with(base + seed)
+
+        return run
+
+    def compared(seeds):
+        runner = SimpleNamespace(pool=ThreadPoolExecutor(2), workers=2)
+        final = FinalComparison(runner, Budget(runner, 0, 60, 40), seeds)
+        final.run_old(side(20, failing=4), lambda runs_left: len(seeds))
+        assert final.reserve.runs == len(seeds)
+        return final.with_new(side(10, failing=2))
+
+    comparison = compared([1, 2, 3, 4])
     assert (comparison.seeds, comparison.change("delay").high) == ((1, 3), -10)
-    assert compare(runner, [1, 2, 4], old, new) is None
+    assert compared([1, 2, 4]) is None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from xml.sax import SAXException
 
 import sumolib
 
@@ -19,6 +20,7 @@ from exporters.common.safe_xml import root_of, stream
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
 _MOST_EDGES = 20  # between two nodes of one controller
+_NEAR = 150  # metres, about as far as a queue reaches
 _RAIL_NODES = ("rail_signal", "rail_crossing")
 
 
@@ -101,6 +103,23 @@ class Roads:
             edge = self._straight_on[edge]
         return None
 
+    def signal_near(self, lane: str) -> str | None:
+        """The signal whose junction a lane lies in, leads to or leaves; or else the nearest, if that is close."""
+        edge = lane.rpartition("_")[0]
+        nodes = [self.edges[edge].end, self.edges[edge].start] if edge in self.edges else [edge[1:].rpartition("_")[0]]
+        distances = [
+            (math.dist(self.positions[node], self.positions[other]), rank, signal)
+            for rank, node in enumerate(nodes)
+            for other, signal in self._signal_at.items()
+            if node in self.positions
+        ]
+        metres, _, signal = min(distances, default=(math.inf, 0, None))
+        return signal if metres <= _NEAR else None
+
+    @cached_property
+    def _signal_at(self) -> dict[str, str]:
+        return {c.node: c.signal for c in self.connections if c.signal is not None}
+
     @cached_property
     def _straight_on(self) -> dict[str, str]:
         return {c.edge: c.to_edge for c in self.connections if c.turn == "through" and c.mode != "pedestrian"}
@@ -125,7 +144,7 @@ def read_roads(path: Path) -> Roads:
             for edge in net.getEdges(withInternal=False)
         }
         connections = [c for node in net.getNodes() for c in _connections_at(net, node)]
-    except (KeyError, IndexError, ValueError, AttributeError, TypeError) as error:
+    except (KeyError, IndexError, ValueError, AttributeError, TypeError, SyntaxError, SAXException) as error:
         raise InputError(f"{path}: this is not a complete SUMO net ({error!r}); build it with netconvert") from error
     return Roads(
         edges,

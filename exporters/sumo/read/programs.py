@@ -16,6 +16,7 @@ from exporters.common.safe_xml import Element, stream
 GREEN = "Gg"
 YELLOW = "yY"
 _LETTERS = frozenset("rRyYGgsuoO")
+_MILLISECOND = 0.001  # SUMO's unit of time
 _SEQUENTIAL_TYPES = ("static", "actuated", "delay_based")
 
 
@@ -27,6 +28,11 @@ class Program:
     offset: float
     phases: tuple[tuple[float, str], ...]
     obstacle: str | None = None
+    is_switched: bool = False  # by a WAUT
+
+    @property
+    def id(self) -> str:
+        return self.source.get("programID", "")
 
     @property
     def kind(self) -> str:
@@ -96,7 +102,9 @@ def read_programs(
                 loaded[signal, name], in_force[signal] = program, name
     programs = {signal: loaded[signal, name] for signal, name in in_force.items()}
     for signal in programs.keys() & switched:
-        programs[signal] = replace(programs[signal], obstacle="a WAUT switches its programs by time of day")
+        programs[signal] = replace(
+            programs[signal], obstacle="a WAUT switches its programs by time of day", is_switched=True
+        )
     return programs, {name for _, name in loaded}
 
 
@@ -118,7 +126,7 @@ def _program(logic: Element, begin: float) -> Program:
         raise ValueError("a phase lacks its duration or its state")
     timed = [(seconds(phase.attrib["duration"]), phase.attrib["state"]) for phase in phases]
     for duration, state in timed:
-        if duration <= 0:
+        if duration < _MILLISECOND:
             raise ValueError(f"a phase lasts {duration:g} s")
         if not _LETTERS.issuperset(state) or len(state) != len(timed[0][1]):
             raise ValueError(f"the state {state!r} has an unknown letter or another length than the first")

@@ -18,7 +18,7 @@ from designer.phases.ring import Stage, skip, stages
 from designer.safety.plans import require_safe
 from designer.safety.recordings import check_recording
 from designer.traffic.routes import routes
-from exporters.common.safe_xml import Element, to_text
+from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.write.detectors import ALWAYS, NEVER, Detectors, all_of, any_of, negated
 from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.static import add_phases, new_logic, static_logic
@@ -170,7 +170,7 @@ class _Controller:
 
     def _phase(self, logic: Element, now: int, usual: int, least: int, most: int, name: str) -> Element:
         times = {"duration": str(usual), "minDur": str(least), "maxDur": str(most)}
-        return etree.SubElement(logic, "phase", times, state=self.states[now], name=name)
+        return etree.SubElement(logic, "phase", times, state=self.states[now], name=xml_safe(name))
 
     def _overtime(
         self, logic: Element, now: int, leaving: list[Element | int], targets: list[tuple[Element, list[Element | int]]]

@@ -1,0 +1,91 @@
+"""Which of a scenario's vehicles may choose their routes. All other demand passes through unchanged."""
+
+import copy
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from lxml import etree
+
+from exporters.common.safe_xml import Element, to_text, top_level
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.demand import FLOWS, SINGLES, VEHICLES, departure
+
+_FOR_THE_ROUTER = ("vType", "vTypeDistribution", "route", "routeDistribution", "taz")
+_WRAPPERS = ("interval", "routes", "flows", "trips")
+_BOUND_TO_A_ROUTE = ("line", "departEdge", "arrivalEdge")
+
+
+class Choosers:
+    """`trips` and `definitions` are the router's input. Buses, trams, and whatever has stops keep their routes."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        elements = [element for path in scenario.routes for element in _loaded(path)]
+        self._declared = [element for element in elements if element.tag not in (*SINGLES, *FLOWS)]
+        self._demand = [element for element in elements if element.tag in (*SINGLES, *FLOWS)]
+        known = [e for path in scenario.additional for e in _unwrapped(path) if e.tag in _FOR_THE_ROUTER]
+        known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
+        self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
+        self._free = [element for element in self._demand if self._may_choose(element)]
+        self.trips = _text("routes", sorted(self._free, key=_start))
+        self.definitions = _text("additional", map(_without_stops, known))
+
+    @property
+    def count(self) -> int:
+        """The vehicles and flows that may choose."""
+        return len(self._free)
+
+    def with_routes(self, routed: str) -> str:
+        """The scenario's route files as one, with the router's vehicles in place of those that it could take."""
+        vehicles = list(etree.fromstring(routed.encode()).iter("vehicle"))
+        singles = {element.get("id") for element in self._demand if element.tag in VEHICLES}
+        names = {vehicle.attrib["id"] for vehicle in vehicles}
+        flows = {name.rpartition(".")[0] for name in names - singles}
+        taken = {element for element in self._free if element.get("id") in (flows if element.tag == "flow" else names)}
+        others = [element for element in self._demand if element not in taken]
+        return _text("routes", [*self._declared, *sorted([*others, *vehicles], key=_start)])
+
+    def _may_choose(self, element: Element) -> bool:
+        is_driver = element.tag in (*VEHICLES, "flow") and departure(element) is not None
+        is_public = self._scenario.modes.get(element.get("type", "")) in ("bus", "tram")
+        is_bound = any(key in element.attrib for key in _BOUND_TO_A_ROUTE) or _has_stops(element)
+        return is_driver and not is_public and not is_bound and element.get("route", "") not in self._fixed_routes
+
+
+def _has_stops(element: Element) -> bool:
+    return any(own.tag == "stop" or "repeat" in own.attrib for own in element.iter("stop", "route"))
+
+
+def _without_stops(element: Element) -> Element:
+    """The router is not told of bus stops, and no vehicle that it sees has any."""
+    element = copy.deepcopy(element)
+    etree.strip_elements(element, "stop")
+    return element
+
+
+def _unwrapped(path: Path) -> Iterator[Element]:
+    for element in top_level(path):
+        yield from map(copy.deepcopy, element.iterchildren("*") if element.tag in _WRAPPERS else [element])
+
+
+def _loaded(path: Path) -> Iterator[Element]:
+    """SUMO skips what is out of order in a route file, so sorting must not bring that back."""
+    latest = -math.inf
+    for element in _unwrapped(path):
+        start = departure(element)
+        if start is None or start >= latest:
+            yield element
+            latest = latest if start is None or "line" in element.attrib else start
+
+
+def _start(element: Element) -> float:
+    """A vehicle that waits for its rider must be known before the rider."""
+    start = departure(element)
+    return -math.inf if start is None else start
+
+
+def _text(tag: str, elements: Iterable[Element]) -> str:
+    root = etree.Element(tag)
+    root.extend(map(copy.deepcopy, elements))
+    return to_text(root)

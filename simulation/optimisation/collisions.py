@@ -1,0 +1,34 @@
+"""The signals at which new timings make vehicles collide, noticed while the race is still on."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from exporters.sumo.read.net import Roads
+from simulation.optimisation.parameters import RACE
+
+Collided = Sequence[str]  # the lane of each collision in a run
+
+
+class CollisionWatch:
+    """Compares runs with the worst that the old programs showed at each signal."""
+
+    def __init__(self, roads: Roads) -> None:
+        self._roads, self._usual = roads, Counter[str | None]()
+
+    def allow(self, old_runs: Iterable[Collided]) -> None:
+        """Takes in runs of the old programs."""
+        for run in old_runs:
+            self._usual |= Counter(map(self._roads.signal_near, run))
+
+    def culprits(self, runs: Sequence[Collided]) -> dict[str, str]:
+        """The signals that have more collisions than that in several of these runs, each with the facts in words."""
+        excesses = [Counter(map(self._roads.signal_near, run)) - self._usual for run in runs]
+        found = {}
+        for signal, count in Counter(signal for excess in excesses for signal in excess).items():
+            if signal is not None and count >= max(RACE.colliding_runs, RACE.colliding_share * len(runs)):
+                lanes = Counter(lane for run in runs for lane in run if self._roads.signal_near(lane) == signal)
+                found[signal] = (
+                    f"new timings gave more collisions than it did in {count} of {len(runs)} runs, "
+                    f"most on lane {lanes.most_common(1)[0][0]}"
+                )
+        return found

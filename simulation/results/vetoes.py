@@ -1,0 +1,44 @@
+"""Why programs with less delay are still not better, in words."""
+
+from collections import Counter
+
+from exporters.sumo.read.net import Roads
+from simulation.runs.comparison import Comparison
+
+_MOST_PLACES = 3
+
+
+def veto_of(comparison: Comparison | None, roads: Roads) -> str:
+    """The cause and the place. Empty unless something other than chance stands in the programs' way."""
+    if comparison is None:
+        return ""
+    if not comparison.has_same_trips:
+        trips = comparison.change("fixed_trips")
+        return (
+            f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips a run with the old programs "
+            f"and on {trips.after:g} with the new; something in the scenario discards or adds vehicles"
+        )
+    if not comparison.has_less_delay:
+        return ""
+    if (collisions := comparison.change("collisions")).low > 0:
+        return (
+            f"collisions rise from {collisions.before:.1f} to {collisions.after:.1f} a run{_places(comparison, roads)}"
+        )
+    if (removed := comparison.change("removed")).low > 0:
+        return (
+            f"SUMO takes {removed.after:.1f} vehicles a run off the road before they arrive, against "
+            f"{removed.before:.1f}, and the rest of their delay is unseen; look at the calibrators and teleports"
+        )
+    if comparison.drivers_lose:
+        delay = comparison.change("delay")
+        return f"people on foot gain, but the delay of vehicles rises from {delay.before:.1f} to {delay.after:.1f} s"
+    return ""
+
+
+def _places(comparison: Comparison, roads: Roads) -> str:
+    before, after = (Counter(e for run in runs for e in run.collided) for runs in (comparison.before, comparison.after))
+    places = []
+    for lane, _ in (after - before).most_common(_MOST_PLACES):
+        signal = roads.signal_near(lane)
+        places.append(f"on lane {lane}" + (f" at signal {signal}" if signal else ""))
+    return f", {' and '.join(places)}" if places else ""

@@ -1,0 +1,98 @@
+"""A scenario's demand, as SUMO reads it. Our runs have other begins and ends, so its defaults are written out."""
+
+import math
+from contextlib import suppress
+
+from designer.model.signals import Mode
+from exporters.common.safe_xml import Element
+from exporters.sumo.read.programs import seconds
+
+VEHICLES = ("vehicle", "trip")
+FLOWS = ("flow", "personFlow", "containerFlow")
+SINGLES = (*VEHICLES, "person", "container")
+
+_DAY = 86_400  # seconds that a flow lasts if neither it nor the configuration has an end
+_PER_HOUR = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
+_MODES: dict[str, Mode] = {"bus": "bus", "coach": "bus", "bicycle": "cyclist", "scooter": "cyclist"}
+_MODES |= dict.fromkeys(("tram", "rail_urban", "rail", "rail_electric", "rail_fast", "subway"), "tram")
+
+
+class Demand:
+    """Is shown each element of the route and additional files. `end` is None if the configuration has none.
+
+    `reactive` has the ids of calibrators, and of vehicles and flows that wait for a trigger. How many trips those
+    make depends on the traffic.
+    """
+
+    def __init__(self, begin: float, end: float | None) -> None:
+        self._begin, self._end = begin, end
+        self._classes = {"DEFAULT_BIKETYPE": "bicycle", "DEFAULT_RAILTYPE": "rail"}
+        self.last_departure = -math.inf
+        self.reactive: set[str] = set()
+
+    @property
+    def modes(self) -> dict[str, Mode]:
+        """By vehicle type, without cars."""
+        return {name: _MODES[kind] for name, kind in self._classes.items() if kind in _MODES}
+
+    def take(self, element: Element) -> bool:
+        """Writes out the times of its trips and flows. False for a flow that would start after the end."""
+        for own in element.iter("vType", "calibrator", *SINGLES, *FLOWS):
+            name = own.get("id", "")
+            if own.tag == "vType":
+                self._classes[name] = own.get("vClass") or self._classes.get(own.get("refId", name), "")
+            elif own.tag == "calibrator":
+                self.reactive.add(name)
+            elif own.tag in SINGLES:
+                self._departs(own, "depart")
+            elif next(own.iterancestors("calibrator"), None) is not None:
+                with suppress(ValueError):
+                    self.last_departure = max(self.last_departure, seconds(own.get("end", "")))
+            elif not self._flow(own) and own is element:
+                return False
+        return True
+
+    def _departs(self, element: Element, key: str) -> float | None:
+        if element.get(key) == "begin":
+            element.set(key, str(self._begin))
+        time = departure(element)
+        if time is None:  # "triggered" and the like; SUMO reports what is really wrong
+            self.reactive.add(element.get("id", ""))
+        self.last_departure = max(self.last_departure, self._begin if time is None else time)
+        return time
+
+    def _flow(self, flow: Element) -> bool:
+        interval = next(flow.iterancestors("interval"), None)
+        defaults = {} if interval is None else dict(interval.attrib)
+        flow.set("begin", flow.get("begin") or defaults.get("begin") or str(self._begin))
+        begin = self._departs(flow, "begin")
+        if begin is None:
+            return True
+        with suppress(ValueError, ZeroDivisionError):
+            if "number" in flow.attrib and (headway := _headway(flow)) is not None:
+                last = begin + headway * float(flow.attrib["number"])
+            else:
+                usual = begin + _DAY if self._end is None else self._end
+                if "end" not in flow.attrib and "end" not in defaults and usual < begin:
+                    return False
+                flow.set("end", flow.get("end") or defaults.get("end") or str(usual))
+                last = seconds(flow.attrib["end"])
+            self.last_departure = max(self.last_departure, last)
+        return True
+
+
+def departure(element: Element) -> float | None:
+    """When a trip or a flow starts. None if it waits for a trigger, or is neither."""
+    try:
+        return seconds(element.get("begin" if element.tag in FLOWS else "depart", ""))
+    except ValueError:
+        return None
+
+
+def _headway(flow: Element) -> float | None:
+    """The mean seconds between a flow's departures, if it states a rate."""
+    if period := flow.get("period"):
+        return 1 / float(period[4:-1]) if period.startswith("exp(") else seconds(period)
+    if probability := flow.get("probability"):
+        return 1 / float(probability)
+    return next((3600 / float(flow.attrib[key]) for key in _PER_HOUR if key in flow.attrib), None)
