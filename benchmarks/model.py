@@ -14,8 +14,9 @@ from scipy.stats import spearmanr
 
 import intergreen
 from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.search import NetworkSearch
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from exporters.sumo.write.static import programs_text

@@ -45,9 +45,9 @@ def write_report(
         findings = plan_findings(network, scored, before, next(iter(result.junctions.values())).formula)
     else:
         findings = plan_findings(network, result.plan, before)
-        findings = replace(
-            findings, notes=["the search is a heuristic, so its plan is not proven best", *findings.notes]
-        )
+        verdict = " ".join([findings.verdict, *(f"On {name}, {cap}." for name, cap in result.caps.items())])
+        notes = ["the search is a heuristic, so its plan is not proven best", *result.notes, *findings.notes]
+        findings = replace(findings, verdict=verdict, notes=notes, cycle_scan=result.cycle_scan)
     files = report_files(findings, Path(path), drawings)
     write_files(files)
     return list(files)

@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from designer.coordination.coordinate import Progress
-from designer.coordination.space import Restrictions
+from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
 from designer.model.errors import ClusterLostError
 from designer.model.network import Network
+from designer.traffic.aims import Aim, Objective
 from simulation.modes.closing import closed, left_alone
 from simulation.modes.day import retime_day
 from simulation.modes.rerouting import retime_with_route_choice
@@ -32,6 +33,10 @@ def retime(
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
+    keep_order: bool = False,
+    max_change: float | None = None,
+    objective: Objective = "delay",
+    stop_weight: float | None = None,
     periods: Sequence[int] = (),
     route_choice: bool = False,
     scheduler: str | None = None,
@@ -45,17 +50,20 @@ def retime(
     `network` replaces what would be read and measured. On Ctrl-C the best plan so far is returned.
     The `standard` "existing", which is the default, keeps every protection of the old programs; "simulation" keeps
     only conflicts, clearances and real crossings. An edited network keeps its own rules unless one is named.
+    `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
+    many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
     With `periods`, given by the seconds at which they start, each gets a plan of its own. With `route_choice`,
     drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are kept in the folder
     `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder that you will save
     to, a clash with the scenario's own files is refused before the first run.
     """
-    started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only)
-    request = Request(budget, runs, seed, network, standard, restrictions, tuple(periods), route_choice)
+    started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
+    aim = Aim.of(objective, stop_weight)
+    request = Request(budget, runs, seed, network, standard, restrictions, aim, tuple(periods), route_choice)
     progress(0, "reading the scenario")
+    require_savable(output, (), periods, route_choice)
     with running(Path(scenario), workers, scheduler) as runner:
-        if output is not None:
-            require_savable(Path(output), runner.scenario.inputs, len(periods) + 1 if periods else 0, route_choice)
+        require_savable(output, runner.scenario.inputs, periods, route_choice)
         setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
         if not setup.signals.junctions:
             return left_alone(setup)

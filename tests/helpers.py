@@ -82,3 +82,24 @@ def random_plan(rng):
             intergreens[a] |= trial[a]
             intergreens[b] |= trial[b]
     return lone(groups=groups, intergreens=intergreens), plan
+
+
+def phases_of(timing):
+    """The sets of groups that are green together, in turn from the one that sorts first."""
+    seconds = [
+        "+".join(g for g in timing.greens if any((second - start) % timing.cycle < n for start, n in timing.spans(g)))
+        for second in range(round(timing.cycle))
+    ]
+    phases = [now for now, before in zip(seconds, seconds[-1:] + seconds, strict=False) if now != before] or seconds[:1]
+    return min(phases[k:] + phases[:k] for k in range(len(phases)))
+
+
+def assert_within(today, plan, most):
+    for name, old in today.junctions.items():
+        new = plan.junctions[name]
+        assert phases_of(new) == phases_of(old)
+        if most is not None:
+            assert max(abs(new.cycle - old.cycle), abs(new.offset - old.offset)) <= most
+            for group in old.greens:
+                lengths = (sorted(length for _, length in timing.spans(group)) for timing in (old, new))
+                assert all(abs(a - b) <= most for a, b in zip(*lengths, strict=True))

@@ -12,8 +12,11 @@ Formula = Literal["van-den-broek", "webster", "miller"]
 _LEVELS = ((10, "A"), (20, "B"), (35, "C"), (55, "D"), (80, "E"))
 
 
-def random_delay(formula: Formula, red: ArrayLike, flow: float, load: float) -> Floats:
-    """The steady-state term for Poisson arrivals, as in section 2.2.2 of Fleuren's thesis; needs red < 1 - load."""
+def random_delay(formula: Formula, red: ArrayLike, flow: float, load: float, variance: float = 1) -> Floats:
+    """The steady-state term of section 2.2.2 of Fleuren's thesis; needs red < 1 - load.
+
+    `variance` is the thesis's sigma squared over its Poisson value, the load. Webster's formula has no place for it.
+    """
     red = np.asarray(red, dtype=np.float64)
     spare = 1 - load - red
     if formula == "webster":
@@ -22,7 +25,7 @@ def random_delay(formula: Formula, red: ArrayLike, flow: float, load: float) -> 
         extra = np.maximum(2 * load - 1 + red, 0) / spare
     else:
         extra = red * load**3 / ((1 - load) * (1 - red) ** 2 * spare)
-    return np.asarray(red / (2 * flow * (1 - load)) * (load / (1 - load) + extra))
+    return np.asarray(variance * red / (2 * flow * (1 - load)) * (load / (1 - load) + extra))
 
 
 def overflow_delay(red: ArrayLike, flow: float, load: float, period: float) -> Floats:

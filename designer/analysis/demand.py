@@ -34,6 +34,7 @@ class Demand:
     weight: float
     growth_share: float
     opposition: Opposition | None
+    variance: float
 
     @property
     def is_plain(self) -> bool:
@@ -55,9 +56,8 @@ def demands(junction: Junction, period: float) -> list[Demand]:
             total = sum(flow for flow, _ in lit)
             weight = sum(flow * group.weight for flow, group in lit) / total
             share = sum(flow * group.growth_share for flow, group in lit) / total
-            found.append(
-                Demand(name, queue.groups, queue.flow / 3600, queue.load, weight, share, _opposition(junction, queue))
-            )
+            flow, opposition = queue.flow / 3600, _opposition(junction, queue)
+            found.append(Demand(name, queue.groups, flow, queue.load, weight, share, opposition, queue.variance))
     return found
 
 

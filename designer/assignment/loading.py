@@ -1,7 +1,7 @@
 """A network's trips, loaded onto its lanes at the equilibrium that a plan leads to.
 
-A route costs its driving time, and at each lane the HCM's delay for the plan's green. Where platoons arrive, the
-traffic model says how much of the wait at red remains.
+A route costs its driving time, which a BPR curve may raise, and at each lane the HCM's delay for the plan's green.
+Where platoons arrive, the traffic model says how much of the wait at red remains.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.traffic import Movement, Queue
+from designer.model.traffic import Link, Movement, Queue
 from designer.solvers.arrays import Floats, Ints
 from designer.traffic.routes import routes
 from designer.traffic.traffic_model import TrafficModel
@@ -45,13 +45,19 @@ class Loader:
         self.network, self._nodes = network, dict[tuple[str, ...], int]()
         self.lanes = [(j, q) for j, junction in network.junctions.items() for q in junction.queues]
         self.arcs: dict[tuple[int, int], float] = {}
+        self._roads: dict[tuple[str, str], Link] = {}  # the quickest link with a BPR curve, by the lane that it ends in
         for lane in self.lanes:
             self._add(("tail", *lane), ("head", *lane))
         for j, q in self.lanes:
             for movement in network.junctions[j].queues[q].movements:
                 self._add(("head", j, q), ("turn", j, movement.id))
                 for link in movement.onward:
-                    self._add(("turn", j, movement.id), ("tail", link.junction, link.queue), link.time)
+                    self._add(("turn", j, movement.id), _end_of(link), link.time)
+                    known = self._roads.get((link.junction, link.queue))
+                    if link.bpr and (known is None or link.time < known.time):
+                        self._roads[link.junction, link.queue] = link
+        for lane in self._roads:
+            self._add(("road", *lane), ("tail", *lane))
         for name, zone in network.zones.items():
             for lane in zone.enters:
                 self._add(("from", name), ("tail", *lane))
@@ -64,6 +70,22 @@ class Loader:
             if flow
         }
         self._driving, self._place = np.array(list(self.arcs.values())), {arc: k for k, arc in enumerate(self.arcs)}
+        self._bpr = np.tile([[0.0], [1], [1]], len(self.arcs))  # rows: seconds more at capacity, capacity, power
+        for lane, link in self._roads.items():
+            assert link.bpr is not None
+            self._bpr[:, self._arc(("road", *lane), ("tail", *lane))] = (
+                link.time * link.bpr.factor,
+                link.bpr.capacity,
+                link.bpr.power,
+            )
+
+    def _arc(self, tail: tuple[str, ...], head: tuple[str, ...]) -> int:
+        return self._place[self._nodes[tail], self._nodes[head]]
+
+    def _drives(self, flows: Floats, arcs: Ints) -> Floats:
+        """The seconds of driving on some arcs, at their flows."""
+        at_capacity, capacity, power = self._bpr[:, arcs]
+        return np.asarray(self._driving[arcs] + at_capacity * (np.maximum(flows, 0) / capacity) ** power)
 
     def _node(self, key: tuple[str, ...]) -> int:
         return self._nodes.setdefault(key, len(self._nodes))
@@ -87,7 +109,9 @@ class Loader:
                 break
         assert found is not None
         waiting = TrafficModel(loaded).estimate(plan).delay if plan else 0
-        return Loading(loaded, found, progression, float(flows @ self._driving) / 3600 + waiting)
+        return Loading(
+            loaded, found, progression, float(flows @ self._drives(flows, np.arange(len(flows)))) / 3600 + waiting
+        )
 
     def assigned(self, loaded: Network, plan: Plan | None, progression: Floats, start: Assignment | None) -> Assignment:
         """The equilibrium with each lane's capacity and platoons held as they are in `loaded`."""
@@ -97,7 +121,7 @@ class Loader:
 
         def times(flows: Floats, arcs: Ints) -> Floats:
             at_red, in_excess = self._delays(flows / capacity[arcs], cycle[arcs], green[arcs], capacity[arcs])
-            return np.asarray(self._driving[arcs] + is_lane[arcs] * (factor[arcs] * at_red + in_excess))
+            return np.asarray(self._drives(flows, arcs) + is_lane[arcs] * (factor[arcs] * at_red + in_excess))
 
         def costs(flows: Floats, arcs: Ints) -> tuple[Floats, Floats]:
             now = times(flows, arcs)
@@ -140,18 +164,24 @@ class Loader:
 
     def _with_flows(self, flows: Floats) -> Network:
         def flow(tail: tuple[str, ...], head: tuple[str, ...]) -> float:
-            return float(flows[self._place[self._nodes[tail], self._nodes[head]]])
+            return float(flows[self._arc(tail, head)])
+
+        drives = self._drives(flows, np.arange(len(flows)))
+
+        def slowed(link: Link) -> float:
+            lane = link.junction, link.queue
+            return link.time + float(drives[self._arc(("road", *lane), ("tail", *lane))]) if link.bpr else link.time
 
         def loaded(j: str, q: str, movement: Movement) -> Movement:
             turn = ("turn", j, movement.id)
             own = round(flow(("head", j, q), turn), 2)
             if movement.group and self.network.junctions[j].groups[movement.group].mode in ("pedestrian", "cyclist"):
                 own = own or movement.flow
-            shares = [
-                (link, flow(turn, ("tail", link.junction, link.queue)) / max(own, 1e-9)) for link in movement.onward
-            ]
+            shares = [(link, flow(turn, _end_of(link)) / max(own, 1e-9)) for link in movement.onward]
             onward = [
-                link.model_copy(update={"share": min(int(s * 1e4) / 1e4, 1)}) for link, s in shares if own and s >= 1e-4
+                link.model_copy(update={"share": min(int(s * 1e4) / 1e4, 1), "time": min(slowed(link), 3600)})
+                for link, s in shares
+                if own and s >= 1e-4
             ]
             return movement.model_copy(update={"flow": own, "onward": tuple(onward)})
 
@@ -167,6 +197,11 @@ class Loader:
             for j, junction in self.network.junctions.items()
         }
         return self.network.model_copy(update={"junctions": junctions, "trips": {}, "zones": {}})
+
+
+def _end_of(link: Link) -> tuple[str, ...]:
+    """Links with a curve pass through one arc for their road, so that it sees all their traffic."""
+    return "road" if link.bpr else "tail", link.junction, link.queue
 
 
 def _supply(junction: Junction, queue: Queue, timing: Timing | None) -> tuple[float, float, float]:

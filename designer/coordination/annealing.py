@@ -5,14 +5,16 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from designer.coordination.kernels import anneal, apply_timing
+import numpy as np
+
+from designer.coordination.kernels import anneal, apply_timing, local_cycles
 from designer.coordination.parameters import ANNEALING
-from designer.coordination.schedule import GroupCluster, Schedule
+from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
 from designer.coordination.space import SearchSpace
-from designer.coordination.surrogate import descend
+from designer.coordination.surrogate import descend, descend_by
 from designer.solvers.arrays import Ints
 from designer.solvers.limits import SearchLimit, SearchProgress
-from designer.traffic.profiles import flat_profiles
+from designer.traffic.profiles import flat_profiles, run
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Solution:
 
 @dataclass(frozen=True)
 class Neighbourhoods:
-    """What a search may change. `surrogate` is the share of time moves made by the surrogate method."""
+    """What a search may change. `surrogate` is the share of moves of times and offsets made by the surrogate method."""
 
     order: bool = True
     cycle: bool = True
@@ -41,7 +43,7 @@ class SimulatedAnnealing:
     ) -> None:
         restrictions = space.restrictions
         if restrictions.offsets_only:
-            moves = Neighbourhoods(order=False, cycle=False)
+            moves = replace(moves, order=False, cycle=False)
         self.space, self.moves, self.rng = space, moves, random.Random(seed)
         self.model, self.schedules = space.model, dict(start.schedules)
         self.free = [cluster for cluster in self.schedules if cluster.signal not in restrictions.locked]
@@ -49,7 +51,7 @@ class SimulatedAnnealing:
         signals = [cluster.signal for cluster in self.schedules]
         self.queues: Ints = self.model.queues_of(signals) if linked else self.active[self.free[0]]
         self.shift_chance = 1.0 if restrictions.offsets_only else ANNEALING.shift_chance
-        if len(self.schedules) == 1:
+        if not linked or not has_offsets(self.schedules):
             self.shift_chance = 0.0
         self._set_cycle(start.cycle)
         self.best = self._evaluate()
@@ -65,11 +67,13 @@ class SimulatedAnnealing:
                 if progress.done >= 1:
                     break
                 temperature = start_temperature * cooling**progress.done * self.best.cost / len(self.schedules)
-                if self.moves.order and self.rng.random() < ANNEALING.order_chance:
+                if self.moves.order and not cluster.orders and self.rng.random() < ANNEALING.order_chance:
                     self._change_order(cluster, temperature, progress)
                 else:
                     scan = self.rng.choice((0, 0, ANNEALING.offsets_scanned))
                     self._tune(cluster, self.schedules[cluster], temperature, progress, scan)
+            if self.shift_chance and self.moves.surrogate and self.rng.random() < self.moves.surrogate:
+                self._descend_offsets(progress)
             solution = self._remember()
             may_change_cycle = self.moves.cycle and progress.done < ANNEALING.last_cycle_change
             if may_change_cycle and self.rng.random() < ANNEALING.cycle_chance:
@@ -107,9 +111,9 @@ class SimulatedAnnealing:
         schedule = self.schedules[cluster] = replace(schedule, times=schedule.times.copy())
         place = (self.model.arrays, self.profiles, self.active[cluster], schedule.graph(), schedule.times)
         seed = self.rng.getrandbits(31)
-        if self.shift_chance < 1 and moves and self.rng.random() < self.moves.surrogate:
-            anneal(*place, 0, 0.0, self.shift_chance, scan, seed)
-            return descend(*place, moves, seed)
+        if moves and self.rng.random() < self.moves.surrogate:
+            cost = anneal(*place, 0, 0.0, self.shift_chance, scan, seed)
+            return descend(*place, moves, seed) if self.shift_chance < 1 else cost
         return anneal(*place, moves, float(temperature), self.shift_chance, scan, seed)
 
     def _tune(
@@ -119,6 +123,25 @@ class SimulatedAnnealing:
         scan = scan if self.shift_chance else 0
         progress.moves += moves + scan
         return self._anneal(cluster, schedule, moves, temperature, scan)
+
+    def _descend_offsets(self, progress: SearchProgress) -> None:
+        """The surrogate method on the offsets of a few signals at once."""
+        signals = [(cluster, member) for cluster in self.free for member in sorted(set(cluster.members.values()))]
+        chosen = self.rng.sample(signals, min(len(signals), ANNEALING.offsets_descended))
+        start, arrays = {cluster: self.schedules[cluster] for cluster, _ in chosen}, self.model.arrays
+        queues = np.unique(np.concatenate([self.active[cluster] for cluster in start]))
+
+        def cost(seconds: Ints) -> float:
+            self.schedules |= start
+            for (cluster, member), own in zip(chosen, seconds.tolist(), strict=True):
+                self.schedules[cluster] = self.schedules[cluster].shifted(own, member)
+            for cluster in start:
+                apply_timing(arrays, self.profiles, self.schedules[cluster].graph(), self.schedules[cluster].times)
+            progress.moves += len(start)
+            return run(arrays, self.profiles, queues, local_cycles(self.profiles))
+
+        no_arcs, no_change = np.empty((0, 4), dtype=np.int64), np.zeros(len(chosen), dtype=np.int64)
+        cost(descend_by(cost, no_arcs, no_change, ANNEALING.offset_steps, self.rng))
 
     def _accepts(self, rise: float, temperature: float) -> bool:
         """The Metropolis rule."""

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from pulp import lpSum
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.solvers.milp import Milp, Variable
+from designer.solvers.milp import Expression, Milp, Variable
 from designer.solvers.solving import minimise
 from designer.traffic.routes import LinkFlow, routes
 from designer.traffic.weights import group_weights
@@ -52,8 +52,9 @@ def corridor_paths(network: Network, name: str) -> list[BandPath]:
     if name not in network.corridors:
         hint = suggestion(name, network.corridors) or "; add one under [corridors]"
         raise InputError(f"there is no corridor {name!r}{hint}")
-    signals, found, paths = network.corridors[name].junctions, routes(network), []
-    for order in (signals, signals[::-1]):
+    corridor, found, paths = network.corridors[name], routes(network), []
+    signals, heaviest = corridor.junctions, max(corridor.weights)
+    for order, weight in zip((signals, signals[::-1]), corridor.weights, strict=True):
         chains: list[list[LinkFlow]] = [[]]
         for hop in itertools.pairwise(order):
             onward = [route for route in found if (route.origin, route.target) == hop]
@@ -62,7 +63,8 @@ def corridor_paths(network: Network, name: str) -> list[BandPath]:
             chains = list({chain[-1].target_group: chain for chain in longer}.values())
         if chains:
             best = max(chains, key=lambda chain: math.prod(route.flow for route in chain))
-            paths.append(_path(best, sum(route.flow for route in best) / len(best)))
+            flow = sum(route.flow for route in best) / len(best)
+            paths.append(_path(best, flow * weight / heaviest if heaviest else flow))
     if not paths:
         raise InputError(f"no traffic follows corridor {name!r} from end to end; check its junctions and links")
     return paths
@@ -87,31 +89,41 @@ def _path(chain: Sequence[LinkFlow], weight: float) -> BandPath:
     return BandPath(tuple(stops), weight)
 
 
-def widest_band(path: BandPath, plan: Plan) -> tuple[float, float]:
-    """The longest spell, as (start, length) at the first stop line, in which a vehicle meets only green.
+def band_parts(path: BandPath, plan: Plan) -> list[tuple[float, float]]:
+    """The spells in a cycle, as (start, length) at the first stop line, in which a vehicle meets only green.
 
     Signals that do not run in step have no steady band.
     """
     timings = [plan.junctions[stop.signal] for stop in path.stops]
     cycle = max(timing.cycle for timing in timings)
     if any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
-        return 0, 0
-    spells = [(0.0, 2 * cycle)]  # two cycles, so that a band across the cycle's end shows whole
+        return []
+    if all(timing.stays_green(stop.group) for stop, timing in zip(path.stops, timings, strict=True)):
+        return [(0, cycle)]
+    spells = [(-cycle, 2 * cycle)]  # with the cycles on either side, so that a band across the cycle's end shows whole
     for stop, timing in zip(path.stops, timings, strict=True):
         if not timing.stays_green(stop.group):
             greens = [((start + timing.offset - stop.time) % timing.cycle, n) for start, n in timing.spans(stop.group)]
-            repeated = [(s + lap * timing.cycle, s + lap * timing.cycle + n) for s, n in greens for lap in range(-1, 4)]
+            repeated = [(s + lap * timing.cycle, s + lap * timing.cycle + n) for s, n in greens for lap in range(-3, 4)]
             spells = [(max(a, c), min(b, d)) for a, b in spells for c, d in repeated if min(b, d) > max(a, c)]
-    start, end = max(spells, key=lambda spell: spell[1] - spell[0], default=(0, 0))
-    return start % cycle, min(end - start, cycle)
+    return sorted((start, end - start) for start, end in spells if 0 <= start < cycle)
+
+
+def widest_band(path: BandPath, plan: Plan) -> tuple[float, float]:
+    """The longest unbroken part of a band, which is what a platoon can use."""
+    return max(band_parts(path, plan), key=lambda part: part[1], default=(0, 0))
+
+
+def bandwidth(path: BandPath, plan: Plan) -> float:
+    """All parts of a band together. For a link, this is equation 12 of Burdett, Casey and Becker."""
+    return sum(length for _, length in band_parts(path, plan))
 
 
 def band_share(paths: Sequence[BandPath], plan: Plan) -> float:
-    """The weighted mean of the bands' widths, as a share of the cycle."""
-    shares = [widest_band(path, plan)[1] / max(plan.junctions[s.signal].cycle for s in path.stops) for path in paths]
-    return sum(path.weight * share for path, share in zip(paths, shares, strict=True)) / (
-        sum(w.weight for w in paths) or 1
-    )
+    """The weighted mean of the bandwidths, as a share of the cycle."""
+    shares = [bandwidth(path, plan) / max(plan.junctions[s.signal].cycle for s in path.stops) for path in paths]
+    total = sum(path.weight for path in paths) or 1
+    return sum(path.weight * share for path, share in zip(paths, shares, strict=True)) / total
 
 
 def with_widest_bands(
@@ -121,25 +133,28 @@ def with_widest_bands(
     locked: Collection[str] = (),
     seconds: float = math.inf,
     nodes: int | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> Plan:
     """The same greens at the whole-second offsets that maximise the weighted bands, within the limits.
 
-    `through` paths come first, and share their width in proportion to their flows as far as they can.
+    `through` paths come first, and share their width in proportion to their flows as far as they can. `ranges`
+    has the earliest and the latest offset of some signals.
     """
     milp, offsets = Milp("bands"), {}
+    ranges = {**(ranges or {}), **{name: (t.offset, t.offset) for name, t in plan.junctions.items() if name in locked}}
     for name, timing in plan.junctions.items():
-        low, high = (timing.offset, timing.offset) if name in locked else (0, timing.cycle - 1)
+        low, high = ranges.get(name, (0, timing.cycle - 1))
         offsets[name] = milp.variable(f"offset {name}", low, high, integer=True)
     for signals in plan.in_step(plan.junctions).values():
-        if not set(signals) & set(locked):  # turning all by the same seconds changes nothing
+        if ranges.keys().isdisjoint(signals):  # turning all by the same seconds changes nothing
             milp.add_constraint("first offset", offsets[signals[0]] <= 0)
     total = sum(path.weight for path in links) or 1
-    worth = lpSum(path.weight / total * _band(milp, path, plan, offsets) for path in links)
+    worth = lpSum(path.weight / total * _band(milp, path, plan, offsets, in_parts=True) for path in links)
     if through:
-        heaviest, fair = max(path.weight for path in through), milp.variable("fair width", 0)
+        heaviest, fair = max(path.weight for path in through) or 1, milp.variable("fair width", 0)
         worth = _BESIDE_THROUGH * worth + _FAIRNESS * fair
         for path in through:
-            width = _band(milp, path, plan, offsets)
+            width = _band(milp, path, plan, offsets, in_parts=False)
             worth += path.weight / heaviest * width
             milp.add_constraint("fair share", width >= path.weight / heaviest * fair)
     milp.objective = -worth
@@ -150,7 +165,7 @@ def with_widest_bands(
     return Plan(junctions={name: t.model_copy(update={"offset": moved[name]}) for name, t in plan.junctions.items()})
 
 
-def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, Variable]) -> Variable:
+def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, Variable], *, in_parts: bool) -> Expression:
     """The width of a path's band. If there is one, it arrives at each stop line within a green."""
     timings: list[Timing] = [plan.junctions[stop.signal] for stop in path.stops if stop.signal in plan.junctions]
     cycle = max((timing.cycle for timing in timings), default=0)
@@ -167,4 +182,8 @@ def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, Variable]) 
         closes = opens + length * exists + timing.cycle * (1 - exists)
         milp.add_constraint(f"after green starts {stop.signal}", start >= opens)
         milp.add_constraint(f"before green ends {stop.signal}", start + width <= closes)
+    if in_parts and len(stops) == 2 and stops[0][1].cycle == stops[1][1].cycle:
+        # Greens that add up to more than the cycle overlap by the excess at any offset, in two parts (equation 5).
+        excess = sum(n for stop, timing in stops for _, n in timing.spans(stop.group)) - cycle
+        return width + max(excess, 0) * (1 - exists)
     return width

@@ -4,7 +4,7 @@ import math
 import random
 import time
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, get_args
 
@@ -19,30 +19,32 @@ from designer.coordination.bandwidth import (
     widest_band,
     with_widest_bands,
 )
-from designer.coordination.linked_signals import LinkedSignals
-from designer.coordination.restarts import Restarts, usual_restarts
+from designer.coordination.cycle_scan import CycleScan
+from designer.coordination.parameters import SEARCH
+from designer.coordination.restarts import Found, Restarts, usual_restarts
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
 from designer.coordination.search import NetworkSearch, NoPlanError
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.coordination.variation import perturb_plan
 from designer.junction.design import design
 from designer.junction.dual_ring import within_nema
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.safety.plans import require_safe
+from designer.safety.plans import check_timing, require_safe
 from designer.solvers.compiled import Compilation
+from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import workers_for
+from designer.traffic.aims import Aim, Cap, Objective, caps_under, stop_measures
 from designer.traffic.traffic_model import Estimate, TrafficModel
 
-Aim = Literal["delay", "stops", "bandwidth"]
 Search = Literal["annealing", "surrogate", "both"]
 Progress = Callable[[float, str], None]
 
 _MOVES = 12_000  # for each signal
-_STOP_WEIGHT = 60  # seconds of delay that a stop is worth when stops are the objective
-_SEARCHING = {"delay": 0.9, "stops": 0.9, "bandwidth": 0.6}  # of the budget
+_SEARCHING, _BEFORE_BANDS = 0.9, 0.6  # of the budget; the second where the widest bands follow
 _SURROGATE_SHARE = {"annealing": 0.0, "surrogate": 1.0, "both": 0.5}
 _EXPLAINING = 10  # seconds, to find out why a signal has no plan
 
@@ -53,7 +55,7 @@ class Coordination:
 
     `before` is for the plan given. `band_share` is the mean link band as a share of the cycle, and `bands`
     has each corridor's through band in seconds, for each direction that traffic takes. With a plan, `message`
-    is empty unless the cluster was lost.
+    is empty unless the cluster was lost. `stop_measures` and `caps` are the traffic model's.
     """
 
     status: Literal["feasible", "infeasible"]
@@ -65,18 +67,24 @@ class Coordination:
     message: str = ""
     seconds: float = 0
     route_choice: RouteChoice | None = None
+    stop_measures: dict[str, float] = field(default_factory=dict)
+    caps: dict[str, Cap] = field(default_factory=dict)
+    cycle_scan: CycleScan | None = None
+    notes: tuple[str, ...] = ()
 
 
 def coordinate(
     network: Network,
     *,
-    objective: Aim = "delay",
+    objective: Objective = "delay",
     stop_weight: float | None = None,
     corridor: str | None = None,
     plan: Plan | None = None,
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
+    keep_order: bool = False,
+    max_change: float | None = None,
     nema: bool = False,
     route_choice: bool = False,
     search: Search = "annealing",
@@ -89,42 +97,39 @@ def coordinate(
 ) -> Coordination:
     """Chooses orders, greens, offsets and cycles for all signals, in the traffic model.
 
-    `plan` is the one in force: a start for the search, and what `lock` and `offsets_only` hold. The search
+    `plan` is the one in force: a start for the search, what `lock` and `offsets_only` hold, and what
+    `keep_order` and `max_change` (seconds) keep to. The search
     ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
     With `nema`, every timing that changes fits a dual-ring controller. A network's trips take today's routes,
     unless `route_choice` lets them follow the plan. `scheduler` is the address of a Dask cluster.
     """
-    started = time.monotonic()
-    _check_options(objective, search, stop_weight, budget, moves)
+    started, aim = time.monotonic(), Aim.of(objective, stop_weight)
+    _check_options(search, budget, moves)
     if route_choice and not network.trips:
         raise InputError("route choice needs origins and destinations; give the network zones and trips")
     if not network.signals:
         network.signal_id(None)
-    restrictions = Restrictions(cycle, frozenset(map(network.signal_id, lock)), offsets_only).within(
-        network.signals, plan
-    )
+    locked = frozenset(map(network.signal_id, lock))
+    restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(network.signals, plan)
     bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else restrictions.locked)
     whole = plan if plan and plan.junctions.keys() == network.signals.keys() else None
-    today, choice = with_flows(bound, whole), None
+    today, choice, scans = with_flows(bound, whole), None, []
     through = corridor_paths(today, corridor) if corridor else []
-    weight = _STOP_WEIGHT * (objective == "stops") if stop_weight is None else stop_weight
     progress(0, "preparing the traffic model")
     started += Compilation(partial(prepare_compiled_code, search)).wait(partial(progress, 0))
     deadline, rounds = math.inf if moves else started + budget, MOST_ROUNDS if route_choice else 1
     with workers_for(workers, scheduler) as where:
-        allowed, tries = (
-            Neighbourhoods(surrogate=_SURROGATE_SHARE[search]),
-            1 if moves or route_choice else usual_restarts(network),
-        )
-        searches = Restarts(restrictions, weight, allowed, seed, tries, where, _reporter(progress, 1 / rounds))
+        allowed = Neighbourhoods(surrogate=_SURROGATE_SHARE[search])
+        tries = 1 if moves or route_choice else usual_restarts(network)
+        searches = Restarts(restrictions, allowed, seed, tries, where, _reporter(progress, 1 / rounds))
 
         def optimised(flows: Network, known: Plan | None) -> Plan:
             seconds = min(max(deadline - time.monotonic(), 0), budget / (rounds + route_choice * 2))
-            limit = SearchLimit(
-                moves or _MOVES / min(rounds, 2), math.inf if moves else seconds * _SEARCHING[objective]
-            )
-            found = searches.best(flows, known or plan, limit)
-            return found[0] if objective != "bandwidth" else _widest(flows, found, through, restrictions, seconds / 3)
+            searching = seconds * (_BEFORE_BANDS if objective == "bandwidth" else _SEARCHING)
+            limit = SearchLimit(moves or _MOVES / min(rounds, 2), math.inf if moves else searching)
+            plans, scan = _within_caps(searches, flows, known or plan, limit, aim)
+            scans.append(scan)
+            return plans[0] if objective != "bandwidth" else _widest(flows, plans, through, restrictions, seconds / 3)
 
         try:
             if route_choice:
@@ -133,13 +138,56 @@ def coordinate(
                 best = optimised(today, plan)
                 loaded = with_flows(bound, best)
         except NoPlanError as error:
-            return Coordination("infeasible", message=why_no_plan(LinkedSignals(today).network, str(error), cycle))
+            return Coordination("infeasible", message=why_no_plan(SearchSpace.of(today, 0, restrictions), str(error)))
     require_safe(network, best)
-    bands = {name: [widest_band(path, best)[1] for path in corridor_paths(loaded, name)] for name in followed(loaded)}
-    after, before = TrafficModel(loaded).estimate(best), TrafficModel(today).estimate(whole) if whole else None
-    share = band_share(link_paths(loaded), best)
-    message = f"{searches.losses[0]}; the search ended on this machine" if searches.losses else ""
-    return Coordination("feasible", best, after, before, share, bands, message, time.monotonic() - started, choice)
+    estimate = TrafficModel(loaded).estimate(best)
+    return Coordination(
+        "feasible",
+        best,
+        estimate,
+        before=TrafficModel(today).estimate(whole) if whole else None,
+        band_share=band_share(link_paths(loaded), best),
+        bands={
+            name: [widest_band(path, best)[1] for path in corridor_paths(loaded, name)] for name in followed(loaded)
+        },
+        message=f"{searches.losses[0]}; the search ended on this machine" if searches.losses else "",
+        seconds=time.monotonic() - started,
+        route_choice=choice,
+        stop_measures=stop_measures(loaded, estimate),
+        caps=caps_under(loaded, estimate),
+        cycle_scan=scans[-1],
+        notes=_left_to_annealing(search, restrictions, network),
+    )
+
+
+def _within_caps(searches: Restarts, network: Network, plan: Plan | None, limit: SearchLimit, aim: Aim) -> Found:
+    """While a corridor is beyond its cap, its stops get dearer. The first plan is the nearest to keeping all caps."""
+    if all(corridor.max_stops is None for corridor in network.corridors.values()):
+        return searches.best(network, plan, limit, aim)
+    model, plain, tried = TrafficModel(network), SearchSpace.of(network, 0, None, aim), list[Found]()
+
+    def excess(found: Plan) -> dict[str, float]:
+        caps = caps_under(network, model.estimate(found))
+        return {name: cap.stops - cap.limit for name, cap in caps.items() if not cap.holds}
+
+    for _ in range(SEARCH.cap_rounds):
+        tried.append(searches.best(network, plan, SearchLimit(limit.moves, limit.seconds / SEARCH.cap_rounds), aim))
+        if not (beyond := excess(tried[-1].plans[0])) or is_interrupted():
+            break
+        aim = aim.stricter_on(list(beyond))
+    plans = [own for found in tried for own in found.plans]
+    return Found(sorted(plans, key=lambda own: (sum(excess(own).values()), plain.cost(own))), tried[0].scan)
+
+
+def _left_to_annealing(search: Search, restrictions: Restrictions, network: Network) -> tuple[str, ...]:
+    """The surrogate method needs a gradient. An order has none, and a new cycle changes every rule's seconds."""
+    has_free_order = bool(network.signals.keys() - restrictions.locked - restrictions.orders.keys())
+    left = [
+        what for what, is_free in (("phase orders", has_free_order), ("cycles", restrictions.cycle is None)) if is_free
+    ]
+    if search != "surrogate" or restrictions.offsets_only or not left:
+        return ()
+    return (f"the surrogate method moved greens and offsets, and annealing chose the {' and '.join(left)}",)
 
 
 def _reporter(progress: Progress, worth: float) -> Callable[[float], None]:
@@ -157,31 +205,38 @@ def _widest(
     network: Network, plans: list[Plan], through: list[BandPath], restrictions: Restrictions, seconds: float
 ) -> Plan:
     links, held = link_paths(network), {*restrictions.locked, *(name for o in network.offsets for name in o.junctions)}
-    widened = [with_widest_bands(plan, links, through, held, seconds / 3) for plan in plans[:3]]
+    ranges = {
+        name: (math.ceil(order.today.offset - order.max_change), math.floor(order.today.offset + order.max_change))
+        for name, (order, *_) in restrictions.orders.items()
+        if order.max_change is not None
+    }
+    widened = [with_widest_bands(plan, links, through, held, seconds / 3, ranges=ranges) for plan in plans[:3]]
     return max(widened, key=lambda candidate: band_share(through or links, candidate))
 
 
-def _check_options(objective: str, search: str, stop_weight: float | None, budget: float, moves: int | None) -> None:
-    for name, value, kind in (("objective", objective, Aim), ("search", search, Search)):
-        if value not in get_args(kind):
-            raise InputError(f"the {name} is {value!r}; choose one of {', '.join(get_args(kind))}")
-    if stop_weight is not None and not 0 <= stop_weight < math.inf:
-        raise InputError(f"the stop weight is {stop_weight:g}; give seconds, 0 or more")
+def _check_options(search: str, budget: float, moves: int | None) -> None:
+    if search not in get_args(Search):
+        raise InputError(f"the search is {search!r}; choose one of {', '.join(get_args(Search))}")
     if not budget > 0 or (moves is not None and moves < 1):
         raise InputError("the budget and the number of moves must be positive")
 
 
-def why_no_plan(network: Network, signal: str, cycle: int | None) -> str:
-    """Names the rules that leave a signal without a plan, by the exact solver."""
+def why_no_plan(space: SearchSpace, signal: str) -> str:
+    """Names the rules that leave a signal without a plan, by the exact solver; or else the limits that do."""
+    network, cycle, orders = space.model.network, space.restrictions.cycle, space.restrictions.orders.get(signal)
     outcome = design(network, junction=signal, objective="capacity", time_limit=_EXPLAINING)
-    reason = (
-        outcome.message
-        if outcome.plan is None
-        else f"its rules allow no plan at a cycle of {cycle} s"
-        if cycle
-        else "no order was found"
-    )
-    return f"signal {signal}: {reason}"
+    if outcome.plan is None:
+        return f"signal {signal}: {outcome.message}"
+    if not orders:
+        reason = f"its rules allow no plan at a cycle of {cycle} s" if cycle else "no order was found"
+        return f"signal {signal}: {reason}"
+    limits = ["its rules", "today's order", *([f"a cycle of {cycle} s"] if cycle else [])]
+    limits += dict.fromkeys(f"a change of at most {o.max_change:g} s" for o in orders if o.max_change is not None)
+    limits += map(str, space.linked.offsets_at(signal))
+    is_alone = orders[0].today.greens.keys() == network.junctions[signal].groups.keys()
+    faults = check_timing(network.junctions[signal], orders[0].today) if is_alone else []
+    today = f"; in today's plan, {faults[0].message}" if faults else ""
+    return f"signal {signal}: no plan keeps all of these: {'; '.join(limits)}{today}"
 
 
 def prepare_compiled_code(search: Search = "annealing") -> None:
@@ -190,4 +245,7 @@ def prepare_compiled_code(search: Search = "annealing") -> None:
     junction = {"cycle": 40, "groups": groups, "intergreens": {"a": {"b": 4}, "b": {"a": 4}}}
     space = SearchSpace(TrafficModel(Network.model_validate({"junctions": {"only": junction}})))
     moves = Neighbourhoods(surrogate=float(search != "annealing"))
-    perturb_plan(space, NetworkSearch(space, moves, 0, 1).search(SearchLimit(1))[0], random.Random(0))
+    plan = NetworkSearch(space, moves, 0, 1).search(SearchLimit(1))[0]
+    perturb_plan(space, plan, random.Random(0))
+    for schedule in space.schedules(plan, plan.junctions).values():
+        schedule.shifted(0)

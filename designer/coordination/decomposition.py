@@ -24,7 +24,8 @@ def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
     low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
     steps = np.geomspace(low, high, round(math.log(max(high / low, 1)) / math.log(ISOLATED.cycle_step)) + 1)
     shared_ends = (max(low for low, _ in ranges), min(high for _, high in ranges))
-    return sorted({*(2 * round(step / 2) for step in steps[1:-1]), low, high, *shared_ends})
+    todays = (round(order.today.cycle) for cluster in clusters for order in cluster.orders)
+    return sorted({*(2 * round(step / 2) for step in steps[1:-1]), low, high, *shared_ends, *todays})
 
 
 def optimise_isolated(
@@ -45,12 +46,13 @@ def optimise_isolated(
         if found and is_interrupted():
             return
         starts = [space.nearest_isolated(cluster, cycle), *(schedule.at(cycle) for schedule in known)]
-        if moves.order or not known:
+        if not cluster.orders and (moves.order or not known):
             widths = (k % ISOLATED.narrow_every > 0 for k in range(1, ISOLATED.fresh_tries + 1))
             fresh = filter(None, (space.phases[cluster].fresh(cycle, rng, wide) for wide in widths))
             starts += itertools.islice(fresh, 1 if found else ISOLATED.fresh_orders)
         options = [Solution(math.inf, cycle, {cluster: start}) for start in starts if start]
-        needs_solver = not options and moves.order and _may_be_missed(cluster, cycle, cycle == usable[-1], bool(found))
+        is_free = moves.order and not cluster.orders
+        needs_solver = not options and is_free and _may_be_missed(cluster, cycle, cycle == usable[-1], bool(found))
         if needs_solver and (exact := _by_solver(cluster, cycle)):
             options = [Solution(math.inf, cycle, {cluster: exact})]
         if not options:

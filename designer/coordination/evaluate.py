@@ -1,6 +1,6 @@
 """The score of a plan as it stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from designer.analysis.assessment import Assessment, assess
 from designer.analysis.delay import Formula
@@ -14,12 +14,16 @@ from designer.traffic.traffic_model import Estimate, TrafficModel
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`junctions` scores each signal alone, as `design` does, and `estimate` the network, as `coordinate` does."""
+    """`junctions` scores each signal alone, as `design` does, and `estimate` the network, as `coordinate` does.
+
+    `flows` has each queue's flow by junction: the counts, or for trips the equilibrium under the plan.
+    """
 
     plan: Plan
     violations: tuple[Violation, ...]
     junctions: dict[str, Assessment]
     estimate: Estimate | None
+    flows: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 def evaluate(
@@ -33,4 +37,6 @@ def evaluate(
             raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
     network = with_flows(network, plan)
     scores = {name: assess(network.junctions[name], plan.junctions[name], network.period, formula) for name in names}
-    return Evaluation(plan, tuple(violations), scores, TrafficModel(network).estimate(plan) if len(names) > 1 else None)
+    flows = {name: {lane: queue.flow for lane, queue in own.queues.items()} for name, own in network.junctions.items()}
+    estimate = TrafficModel(network).estimate(plan) if len(names) > 1 else None
+    return Evaluation(plan, tuple(violations), scores, estimate, flows)

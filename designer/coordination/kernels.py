@@ -13,6 +13,8 @@ from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import ModelArrays
 from designer.traffic.profiles import Profiles, run, set_green
 
+ALL = -1  # members
+
 _SHORT_CYCLE = 36  # seconds; a platoon may then take more than a cycle to reach the next signal
 _SMALL_STEPS = 3  # the power of a uniform draw, so that most steps are a second or two
 _REACH_PART = 6  # the longest step is a sixth of the cycle
@@ -26,12 +28,14 @@ class PrecedenceGraph(NamedTuple):
     """Greens in a fixed order at one cycle. Green k starts at event 2k and ends at event 2k + 1.
 
     Each row of `arcs` is (earlier, later, seconds, binds), for time[later] - time[earlier] >= seconds.
-    An arc binds when it joins two groups.
+    An arc binds when it joins two groups. `members` numbers each event's signal, where offsets link several.
+    Where an offset is limited, a last event stands for second 0 of the network's clock; its member is -1.
     """
 
     arcs: Ints
     green_groups: Ints
     groups: Ints
+    members: Ints
     cycle: int
 
 
@@ -63,9 +67,10 @@ def apply_timing(arrays: ModelArrays, profiles: Profiles, graph: PrecedenceGraph
                 level = 0.0
         for second in range(len(profiles.green)):
             profiles.green[second, group] = level
+    zero = times[len(times) - 1] if len(times) % 2 else 0
     for k in range(len(graph.green_groups)):
         group = graph.green_groups[k]
-        start, end = times[2 * k] + arrays.start_lost[group], times[2 * k + 1] + arrays.end_gain[group]
+        start, end = times[2 * k] - zero + arrays.start_lost[group], times[2 * k + 1] - zero + arrays.end_gain[group]
         set_green(profiles.green, group, start, end, graph.cycle)
 
 
@@ -73,6 +78,24 @@ def apply_timing(arrays: ModelArrays, profiles: Profiles, graph: PrecedenceGraph
 def local_cycles(profiles: Profiles) -> int:
     """One cycle for a signal's own queues to settle, one for those that it feeds, and one to measure."""
     return 3 if len(profiles.green) >= _SHORT_CYCLE else 4
+
+
+@compiled
+def shift(graph: PrecedenceGraph, times: Ints, seconds: int, member: int) -> None:
+    """Turns one member's greens, or those of ALL, the shorter way round and as far as their limits allow."""
+    seconds = (seconds + graph.cycle // 2) % graph.cycle - graph.cycle // 2
+    for k in range(len(graph.arcs)):
+        a, b = graph.arcs[k, 0], graph.arcs[k, 1]
+        moves_a = graph.members[a] >= 0 and member in (ALL, graph.members[a])
+        moves_b = graph.members[b] >= 0 and member in (ALL, graph.members[b])
+        slack = times[b] - times[a] - graph.arcs[k, 2]
+        if moves_a and not moves_b:
+            seconds = min(seconds, slack)
+        elif moves_b and not moves_a:
+            seconds = max(seconds, -slack)
+    for event in range(len(times)):
+        if graph.members[event] >= 0 and member in (ALL, graph.members[event]):
+            times[event] += seconds
 
 
 @inner
@@ -86,8 +109,8 @@ def _perturb(graph: PrecedenceGraph, times: Ints, trial: Ints, reach: int, shift
         trial[event] = times[event]
     if np.random.random() < shift_chance:
         step = int(np.random.random() * cycle) if kind < _JUMP_CHANCE else step
-        for event in range(count):
-            trial[event] += step
+        is_alone = graph.members[0] != graph.members[count - 1 - count % 2] and np.random.random() < 0.5
+        shift(graph, trial, step, graph.members[chosen] if is_alone else ALL)
         return
     trial[chosen] += step
     if kind < _STRETCH_CHANCE:  # a stretch of the cycle
@@ -137,7 +160,8 @@ def anneal(
     for move in range(last + 1 if last > 1 else 1):
         if 0 < move <= scan and move < last:
             for event in range(len(times)):
-                trial[event] = origin[event] + move * graph.cycle // (scan + 1)
+                trial[event] = origin[event]
+            shift(graph, trial, move * graph.cycle // (scan + 1), ALL)
         elif 0 < move < last:
             _perturb(graph, times, trial, graph.cycle // _REACH_PART, shift_chance)
         else:

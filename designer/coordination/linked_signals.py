@@ -5,9 +5,11 @@ from typing import Any
 
 import networkx as nx
 
+from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.model.rules import Offset
 from designer.traffic.weights import group_weights
 
 
@@ -27,7 +29,7 @@ class LinkedSignals:
         timings = {}
         for name, junction in self._original.signals.items():
             if timing := plan.junctions.get(self.master[name]):
-                greens = {group: timing.greens[self._key(name, group)] for group in junction.groups}
+                greens = {group: timing.greens[self.key(name, group)] for group in junction.groups}
                 timings[name] = timing.model_copy(update={"greens": greens})
         return Plan(junctions=timings)
 
@@ -41,14 +43,23 @@ class LinkedSignals:
             own = [plan.junctions[name] for name in names if name in plan.junctions]
             if len(own) == len(names) and len({timing.cycle for timing in own}) == 1:
                 spans = {
-                    self._key(name, group): [(s + timing.offset - own[0].offset, n) for s, n in timing.spans(group)]
+                    self.key(name, group): [(s + timing.offset - own[0].offset, n) for s, n in timing.spans(group)]
                     for name, timing in zip(names, own, strict=True)
                     for group in timing.greens
                 }
                 timings[master] = Timing.from_spans(own[0].cycle, spans, own[0].offset)
         return Plan(junctions=timings)
 
-    def _key(self, junction: str, name: str) -> str:
+    def offsets_at(self, signal: str) -> list[Offset]:
+        """Those that a signal of the merged network holds."""
+        return [offset for offset in self._original.offsets if self.master[offset.junctions[0]] == signal]
+
+    def member(self, signal: str, group: str) -> int:
+        """Which of the linked signals a group of the merged network belongs to."""
+        return int(group.partition("/")[0]) if signal in self._numbers else 0
+
+    def key(self, junction: str, name: str) -> str:
+        """The name in the merged network of a junction's group, lane or movement."""
         return f"{self._numbers[junction]}/{name}" if junction in self._numbers else name
 
     def _merged_network(self) -> Network:
@@ -68,10 +79,13 @@ class LinkedSignals:
                 )
             self._add(name, target, weights)
         for offset in original.offsets:
-            groups = [self._key(j, g) for j, g in zip(offset.junctions, offset.groups, strict=True)]
-            merged[self.master[offset.junctions[0]]]["rules"].append(
-                {"kind": "offset", "groups": groups, "seconds": offset.seconds}
-            )
+            groups = [self.key(j, g) for j, g in zip(offset.junctions, offset.groups, strict=True)]
+            seconds, slack = original.seconds_of(offset), offset.tolerance
+            rule: dict[str, Any] = {"kind": "offset", "seconds": seconds}
+            if slack:
+                least, most = max(seconds - slack, -LONGEST_CYCLE), min(seconds + slack, LONGEST_CYCLE)
+                rule = {"kind": "lead", "min": least, "max": most}
+            merged[self.master[offset.junctions[0]]]["rules"].append(rule | {"groups": groups})
         return Network.model_validate(
             original.model_dump(include={"period", "dispersion", "capacity_error"}) | {"junctions": merged}
         )
@@ -80,7 +94,7 @@ class LinkedSignals:
         junction = self._original.junctions[name]
 
         def own(item: str) -> str:
-            return self._key(name, item)
+            return self.key(name, item)
 
         target["groups"] |= {
             own(g): group.model_copy(update={"weight": weights[name, g]}) for g, group in junction.groups.items()
@@ -109,7 +123,7 @@ class LinkedSignals:
                     "gives_way_to": [own(foe.id) for foe in junction.priority_movements(movement)],
                     "onward": [
                         link.model_dump()
-                        | {"junction": self.master[link.junction], "queue": self._key(link.junction, link.queue)}
+                        | {"junction": self.master[link.junction], "queue": self.key(link.junction, link.queue)}
                         for link in movement.onward
                     ],
                 }

@@ -24,6 +24,7 @@ class SearchParameters:
     most_banded: int = 25  # signals; beyond this the bands' MILP takes longer than it saves
     band_nodes: int = 20  # a start need not be proven, and a limit on nodes is repeatable
     releases_tried: int = 8  # signals that may leave the common cycle; each try costs a whole evaluation
+    cap_rounds: int = 4  # searches with ever dearer stops, while a corridor is beyond its cap
     lone_share: float = 0.8  # of the search, for signals that turn out to have no cycle in common
     restart_signals: int = 18  # a network is searched until so many signals have been, as it may end at a wrong cycle
     most_restarts: int = 6
@@ -55,6 +56,8 @@ class AnnealingParameters:
     shift_chance: float = 0.25  # that a move of times turns the whole cluster, where it has neighbours
     offsets_scanned: int = 7  # a green wave is often half a cycle away, where no small move leads
     most_offsets_aligned: int = 16
+    offsets_descended: int = 8  # at once by the surrogate method; a step costs an evaluation for each
+    offset_steps: int = 3
     least_moves: int = 12  # to tune a cluster, and for each of its events...
     moves_per_event: int = 2
     order_tries: int = 6  # for a new order that the rules allow

@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.parameters import SEARCH
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.search import NetworkSearch
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.model.errors import ClusterLostError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -17,10 +20,21 @@ from designer.safety.plans import check
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import Workers
+from designer.traffic.aims import Aim
 
 _SEEDS_APART = 1000
 _OVERRUN, _COMPILING = 1.2, 30  # a worker's search may take so many times its seconds, and seconds more when it is new
 _LEAST_LEFT = 0.1  # of a search's seconds, for doing it again here
+
+
+_Outcome = tuple[list[tuple[float, Plan]], CycleScan]  # of one search
+
+
+class Found(NamedTuple):
+    """Plans, the best first, and the scan of cycles that they came from."""
+
+    plans: list[Plan]
+    scan: CycleScan
 
 
 def usual_restarts(network: Network) -> int:
@@ -36,7 +50,6 @@ class Restarts:
     """
 
     restrictions: Restrictions
-    stop_weight: float
     moves: Neighbourhoods
     seed: int
     count: int
@@ -44,19 +57,19 @@ class Restarts:
     report: Callable[[float], None]
     losses: list[str] = field(default_factory=list)
 
-    def best(self, network: Network, plan: Plan | None, limit: SearchLimit) -> list[Plan]:
-        """Plans, the best first. A safe `plan` is among them, unless a cycle is asked for."""
-        space = SearchSpace.of(network, self.stop_weight, self.restrictions)
-        space.restrictions.within(space.model.network.signals, plan and space.linked.merge(plan))
+    def best(self, network: Network, plan: Plan | None, limit: SearchLimit, aim: Aim) -> Found:
+        """A safe `plan` is among those found, unless a cycle is asked for."""
+        space = SearchSpace.of(network, 0, self.restrictions, aim)
+        space.restrictions.check(space.model.network.signals, plan and space.linked.merge(plan))
         abreast = min(self.count, self.workers.count)
         each = limit.share(1, 1 / math.ceil(self.count / abreast))
         threads = self.workers.count // abreast
-        task = _Task(network, self.stop_weight, self.restrictions, self.moves, [plan] if plan else [], each, threads)
+        task = _Task(network, aim, self.restrictions, self.moves, [plan] if plan else [], each, threads)
 
-        def search(number: int) -> list[tuple[float, Plan]]:
+        def search(number: int) -> _Outcome | None:
             seed, started, own = self.seed + _SEEDS_APART * number, time.monotonic(), task
             if number >= abreast and is_interrupted():
-                return []
+                return None
             if self.workers.cluster is not None and not self.losses:
                 try:
                     found = self.workers.cluster.call(task.run, seed, seconds=each.seconds * _OVERRUN + _COMPILING)
@@ -71,14 +84,16 @@ class Restarts:
 
         pool = ThreadPoolExecutor(abreast)
         try:
-            found = [pair for pairs in pool.map(search, range(self.count)) for pair in pairs]
+            outcomes = list(filter(None, pool.map(search, range(self.count))))
         finally:
             limit.stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
+        found = [pair for pairs, _ in outcomes for pair in pairs]
         is_whole = plan is not None and all(timing.in_whole_seconds for timing in plan.junctions.values())
         if plan and is_whole and self.restrictions.cycle is None and not check(network, plan):
-            found.append((space.cost(plan), space.linked.split(space.linked.merge(plan))))
-        return [each for _, each in sorted(found, key=lambda pair: pair[0])]
+            found.append((space.cost(plan), space.for_each_signal(space.linked.merge(plan))))
+        plans = [each for _, each in sorted(found, key=lambda pair: pair[0])]
+        return Found(plans, CycleScan.least_of(scan for _, scan in outcomes))
 
 
 @dataclass(frozen=True)
@@ -86,14 +101,14 @@ class _Task:
     """One search, complete in itself, so that any machine can do it."""
 
     network: Network
-    stop_weight: float
+    aim: Aim
     restrictions: Restrictions
     moves: Neighbourhoods
     known: list[Plan]
     limit: SearchLimit
     threads: int
 
-    def run(self, seed: int, report: Callable[[float], None] = lambda _: None) -> list[tuple[float, Plan]]:
-        space = SearchSpace.of(self.network, self.stop_weight, self.restrictions)
+    def run(self, seed: int, report: Callable[[float], None] = lambda _: None) -> _Outcome:
+        space = SearchSpace.of(self.network, 0, self.restrictions, self.aim)
         search = NetworkSearch(space, self.moves, seed, self.threads, report)
-        return [(space.cost(plan), plan) for plan in search.search(self.limit, self.known)]
+        return [(space.cost(plan), plan) for plan in search.search(self.limit, self.known)], CycleScan.of(space)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from designer.assignment.loading import Loader, Loading
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.schedule import GroupCluster, Schedule
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.coordination.surrogate import descend_by
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -100,6 +101,6 @@ def _anticipating(
 
         if seconds_until(deadline) > 0 and not space.holds_greens(cluster.signal):
             own = schedules[cluster]
-            schedules[cluster] = replace(own, times=descend_by(total, own.graph(), own.times, _STEPS, rng))
-    found = space.plan(schedules.values())
+            schedules[cluster] = replace(own, times=descend_by(total, own.graph().arcs, own.times, _STEPS, rng))
+    found = space.for_each_signal(space.plan(schedules.values()))
     return plan if check(loading.network, found) else found

@@ -1,14 +1,15 @@
 """The greens of a cluster, in a form that can be moved without ever breaking a rule."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import networkx as nx
 import numpy as np
 
-from designer.coordination.kernels import PrecedenceGraph, repair
-from designer.junction.constraints import Arc, Constraints, between_greens
+from designer.coordination.held_order import CLOCK, HeldOrder
+from designer.coordination.kernels import ALL, PrecedenceGraph, repair, shift
+from designer.junction.constraints import END, START, Arc, Constraints, Event, between_greens
 from designer.junction.windows import Spans, is_window
 from designer.model.junction import Junction
 from designer.model.plan import Timing
@@ -17,12 +18,17 @@ from designer.solvers.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class GroupCluster:
-    """The groups of one signal that rules tie together. A controller of several nodes may have several."""
+    """The groups of one signal that rules tie together. A controller of several nodes may have several.
+
+    With `orders`, it keeps today's phases. `members` numbers each group's own signal, where offsets link several.
+    """
 
     signal: str
     junction: Junction
     groups: tuple[str, ...]
     rows: Ints
+    orders: tuple[HeldOrder, ...] = ()
+    members: Mapping[str, int] = field(default_factory=dict)
 
 
 def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[GroupCluster]:
@@ -44,7 +50,7 @@ def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Times on the network's clock. Each row of `order` is (earlier, later, seconds, laps, binds)."""
+    """Times as in `PrecedenceGraph`. Each row of `order` is (earlier, later, seconds, laps, binds)."""
 
     cluster: GroupCluster
     owners: tuple[str, ...]
@@ -53,10 +59,19 @@ class Schedule:
     times: Ints
 
     @classmethod
-    def in_order_of(cls, cluster: GroupCluster, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
+    def in_order_of(
+        cls,
+        cluster: GroupCluster,
+        pattern: Spans,
+        pattern_cycle: float,
+        *,
+        strict: bool,
+        held: Mapping[Event, float] | None = None,
+    ) -> Self | None:
         """The order in which a pattern of greens runs, still without times; see `at`.
 
         A pattern need not keep the intergreens. If `strict`, it must keep the greens of foes apart.
+        `held` has the moments in it of the switches that the cluster's held orders name.
         """
         spans = {g: [(s, n) for s, n in pattern[g] if n < pattern_cycle] for g in cluster.groups}
         constraints = Constraints(cluster.junction, {group: len(found) for group, found in spans.items()})
@@ -77,19 +92,35 @@ class Schedule:
                 return None
             arcs += tie.held(z, z)
         moments = {event: moment for event, moment in moments.items() if not is_window(event.group)}
+        owners, arcs = tuple(event.group for event in moments)[::2], between_greens(arcs)
+        if held:
+            if any(order.max_change is not None for order in cluster.orders):
+                moments[CLOCK] = 0
+            lap = {event: round((held.get(event, 0) - moment) / pattern_cycle) for event, moment in moments.items()}
+            limits = (arc for order in cluster.orders for arc in order.arcs())
+            arcs += [arc._replace(laps=arc.laps + lap[arc.later] - lap[arc.earlier]) for arc in limits]
         number = {event: k for k, event in enumerate(moments)}
         rows = [
-            (number[a], number[b], seconds, laps, a.group != b.group) for a, b, seconds, laps in between_greens(arcs)
+            (number[a], number[b], seconds, laps, a.group != b.group and CLOCK not in (a, b))
+            for a, b, seconds, laps in arcs
         ]
-        owners = tuple(event.group for event in moments)[::2]
         order = np.array(rows, dtype=np.float64).reshape(-1, 5)
         return cls(cluster, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))
 
     @classmethod
     def from_timing(cls, cluster: GroupCluster, timing: Timing) -> Self | None:
-        """A timing's order and times, which `at` then makes safe."""
+        """A timing's order and times, which `at` then makes safe. None if it lacks the phases that are held."""
         spans = {g: [(start + timing.offset, n) for start, n in timing.spans(g)] for g in cluster.groups}
-        return cls.in_order_of(cluster, spans, timing.cycle, strict=False)
+        held: dict[Event, float] = {}
+        for order in cluster.orders:
+            if (moments := order.moments(timing)) is None:
+                return None
+            held |= moments
+        for group in dict.fromkeys(event.group for event in held):  # its greens, numbered as today
+            first = held[Event(group, 0, START)]
+            edges = [[held[Event(group, k, edge)] for edge in (START, END)] for k in range(len(spans[group]))]
+            spans[group] = [(first + (a - first) % timing.cycle, (b - a) % timing.cycle) for a, b in edges]
+        return cls.in_order_of(cluster, spans, timing.cycle, strict=False, held=held)
 
     def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
         """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""
@@ -97,19 +128,27 @@ class Schedule:
         moved = replace(self, cycle=cycle, times=times)
         return moved if repair(times, moved.graph().arcs, False) else None
 
+    def shifted(self, seconds: int, member: int = ALL) -> Self:
+        """The same greens so much later, as far as a limit on their offset allows."""
+        times = self.times.copy()
+        shift(self.graph(), times, seconds, member)
+        return replace(self, times=times)
+
     def graph(self) -> PrecedenceGraph:
         """The order as whole seconds between events at this cycle, for the compiled search."""
         arcs = np.ascontiguousarray(self.order[:, [0, 1, 2, 4]], dtype=np.int64)
         arcs[:, 2] = np.ceil(self.order[:, 2] - self.order[:, 3] * self.cycle - 1e-9)
         row = dict(zip(self.cluster.groups, self.cluster.rows, strict=True))
-        return PrecedenceGraph(
-            arcs, np.array([row[g] for g in self.owners], dtype=np.int64), self.cluster.rows, self.cycle
-        )
+        members = np.full(len(self.times), -1, dtype=np.int64)
+        members[: 2 * len(self.owners)] = np.repeat([self.cluster.members.get(g, 0) for g in self.owners], 2)
+        groups = np.array([row[g] for g in self.owners], dtype=np.int64)
+        return PrecedenceGraph(arcs, groups, self.cluster.rows, members, self.cycle)
 
     def spans(self) -> dict[str, list[tuple[float, float]]]:
         """Each group's greens as (start, length)."""
         spans: dict[str, list[tuple[float, float]]] = {group: [] for group in self.cluster.groups}
-        for group, (start, end) in zip(self.owners, self.times.reshape(-1, 2).tolist(), strict=True):
+        times = self.times[:-1] - self.times[-1] if len(self.times) % 2 else self.times
+        for group, (start, end) in zip(self.owners, times.reshape(-1, 2).tolist(), strict=True):
             spans[group].append((start, end - start))
         return {group: found or [(0, self.cycle)] for group, found in spans.items()}
 
@@ -122,3 +161,8 @@ def timing_of(schedules: Sequence[Schedule], steady: Sequence[str] = ()) -> Timi
     groups = schedules[0].cluster.junction.groups
     offset = next((start % cycle for g in groups for start, length in spans[g] if length < cycle), 0)
     return Timing.from_spans(cycle, {g: [(start - offset, n) for start, n in spans[g]] for g in groups}, offset)
+
+
+def has_offsets(clusters: Collection[GroupCluster]) -> bool:
+    """Whether these clusters have any offset between them, or within one that links several signals."""
+    return len(clusters) > 1 or any(len(set(cluster.members.values())) > 1 for cluster in clusters)

@@ -55,7 +55,7 @@ class NetworkSearch:
             solutions = [part[rank if rank < len(part) else 0] for part in ranked]
             plans.append(space.plan(schedule for solution in solutions for schedule in solution.schedules.values()))
         released = self._with_own_cycles(plans[0])
-        return [space.linked.split(plan) for plan in (plans if released is plans[0] else [released, *plans])]
+        return [space.for_each_signal(plan) for plan in (plans if released is plans[0] else [released, *plans])]
 
     def improve(self, plan: Plan, limit: SearchLimit, start_temperature: float) -> Plan:
         """The best plan near a safe one. Signals that share a cycle go on sharing one."""
@@ -67,7 +67,7 @@ class NetworkSearch:
             for solution in solutions
         ]
         best = self.space.plan(schedule for solution in improved for schedule in solution.schedules.values())
-        return self.space.linked.split(best)
+        return self.space.for_each_signal(best)
 
     def uncoordinated_plan(self, plan: Plan) -> Plan:
         """After a search: the plan with each free signal at its own best cycle, as if no platoon ever came."""
@@ -78,7 +78,7 @@ class NetworkSearch:
                 if starts:
                     schedules += starts[0].schedules.values()
         timings = self.space.linked.merge(plan).junctions | self.space.plan(schedules).junctions
-        return self.space.linked.split(Plan(junctions=timings))
+        return self.space.for_each_signal(Plan(junctions=timings))
 
     def _parts(self, known: Sequence[Plan]) -> list[list[str]]:
         """Tied signals share a part, except those held at a cycle that the part does not run."""
@@ -135,15 +135,19 @@ class NetworkSearch:
         space, plan = self.space, self.space.plan(solution.schedules.values())
         if 1 < len(plan.junctions) <= SEARCH.most_banded and not is_interrupted():
             links = [path for path in space.links if all(stop.signal in plan.junctions for stop in path.stops)]
+            near_today = (name for name, own in space.restrictions.orders.items() if own[0].max_change is not None)
             banded = with_widest_bands(
-                plan, links, (), space.restrictions.locked, limit.seconds * SEARCH.banding_share, SEARCH.band_nodes
+                plan,
+                links,
+                (),
+                {*space.restrictions.locked, *near_today},
+                limit.seconds * SEARCH.banding_share,
+                SEARCH.band_nodes,
             )
             shift = {
                 name: round(banded.junctions[name].offset - timing.offset) for name, timing in plan.junctions.items()
             }
-            schedules = {
-                cluster: replace(s, times=s.times + shift[cluster.signal]) for cluster, s in solution.schedules.items()
-            }
+            schedules = {cluster: s.shifted(shift[cluster.signal]) for cluster, s in solution.schedules.items()}
             solution = replace(solution, schedules=schedules)
         return SimulatedAnnealing(space, solution, self.moves, self.seed).align(limit.share(1, SEARCH.alignment_share))
 
@@ -153,9 +157,27 @@ class NetworkSearch:
         if len(signals) == 1:
             raise NoPlanError(signals[0])
         each = limit.share(SEARCH.lone_share, SEARCH.lone_share / len(signals))
-        parts = [self._search_part(self.space.clusters[s], known, each, share / len(signals)) for s in signals]
+        parts = [
+            self._search_part(
+                [c for s in own for c in self.space.clusters[s]],
+                known,
+                each.share(1, len(own)),
+                share * len(own) / len(signals),
+            )
+            for own in self._by_cycle(signals)
+        ]
         schedules = {cluster: schedule for solutions in parts for cluster, schedule in solutions[0].schedules.items()}
         return [Solution(sum(solutions[0].cost for solutions in parts), 0, schedules)]
+
+    def _by_cycle(self, signals: list[str]) -> list[list[str]]:
+        """The most signals that have a cycle in common, then the most of the rest, and so on."""
+        space, sets, rest = self.space, [], signals
+        cycles = {s: set.intersection(*(set(space.isolated_optima[c]) for c in space.clusters[s])) for s in signals}
+        while rest:
+            sharing = ([s for s in rest if cycle in cycles[s]] for cycle in sorted(set().union(*cycles.values())))
+            sets.append(max(sharing, key=len, default=[]) or rest[:1])
+            rest = [s for s in rest if s not in sets[-1]]
+        return sets if len(sets) > 1 else [[signal] for signal in signals]
 
     def _anneal(self, solutions: Sequence[Solution], limit: SearchLimit, start_temperature: float) -> list[Solution]:
         each = limit.share(1 / len(solutions), 1 / math.ceil(len(solutions) / self.workers))

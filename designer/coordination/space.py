@@ -4,48 +4,29 @@ import copy
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Self
 
+import numpy as np
+
 from designer.coordination.bandwidth import BandPath, link_paths
+from designer.coordination.held_order import HeldOrder
 from designer.coordination.linked_signals import LinkedSignals
 from designer.coordination.parameters import ORDERS
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.schedule import GroupCluster, Schedule, clusters_of, timing_of
 from designer.coordination.sequences import Phases
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
+from designer.model.parts import CycleRange
 from designer.model.plan import Plan
-from designer.safety.plans import check_timing
 from designer.solvers.arrays import Ints
+from designer.traffic.aims import Aim, stop_costs
 from designer.traffic.routes import tied_parts
 from designer.traffic.traffic_model import TrafficModel
-
-
-@dataclass(frozen=True)
-class Restrictions:
-    """What the user holds: a common cycle, signals as they are, or everything but the offsets."""
-
-    cycle: int | None = None
-    locked: frozenset[str] = frozenset()
-    offsets_only: bool = False
-
-    def within(self, signals: Mapping[str, Junction], current: Plan | None) -> Self:
-        """The same, for these signals. Raises InputError unless `current` has all that is to be held."""
-        if self.cycle is not None and self.offsets_only:
-            raise InputError("with only the offsets free, the cycle cannot be set; choose one of the two")
-        for name, junction in signals.items():
-            if self.offsets_only or name in self.locked:
-                timing = current.junctions.get(name) if current else None
-                if timing is None or not timing.in_whole_seconds or check_timing(junction, timing):
-                    raise InputError(f"to hold signal {name!r}, it needs a safe fixed-time plan in whole seconds")
-            elif self.cycle is not None:
-                least, most = junction.cycle.min, junction.cycle.max
-                if not (least <= self.cycle <= most or (self.cycle % 2 == 0 and least <= self.cycle / 2 <= most)):
-                    raise InputError(f"signal {name!r} allows cycles of {least:g} to {most:g} s, not {self.cycle}")
-        return replace(self, locked=self.locked & signals.keys())
 
 
 class SearchSpace:
@@ -55,33 +36,74 @@ class SearchSpace:
     """
 
     @classmethod
-    def of(cls, network: Network, stop_weight: float = 0, restrictions: Restrictions | None = None) -> Self:
-        """The space of a network, with a traffic model in which a stop counts as so many seconds."""
-        linked, restrictions = LinkedSignals(network), restrictions or Restrictions()
-        restrictions = replace(restrictions, locked=frozenset(linked.master[name] for name in restrictions.locked))
-        return cls(TrafficModel(linked.network, stop_weight=stop_weight), restrictions, linked)
+    def of(
+        cls, network: Network, stop_weight: float = 0, restrictions: Restrictions | None = None, aim: Aim | None = None
+    ) -> Self:
+        """The space of a network. In its model, a stop counts as so many seconds beyond what the aim says."""
+        linked, costs = LinkedSignals(network), stop_costs(network, aim) if aim and aim != Aim() else {}
+        costs = {(linked.master[name], linked.key(name, lane)): seconds for (name, lane), seconds in costs.items()}
+        return cls(TrafficModel(linked.network, stop_weight=stop_weight, stop_costs=costs), restrictions, linked)
 
     def __init__(
         self, model: TrafficModel, restrictions: Restrictions | None = None, linked: LinkedSignals | None = None
     ) -> None:
-        self.model, self.restrictions = model, restrictions or Restrictions()
+        self.model, given = model, restrictions or Restrictions()
         self.linked = linked or LinkedSignals(model.network.model_copy(update={"offsets": ()}))
+        self._orders, orders = given.orders, defaultdict[str, tuple[HeldOrder, ...]](tuple)
+        for name, own in given.orders.items():
+            orders[self.linked.master[name]] += tuple(order.renamed(partial(self.linked.key, name)) for order in own)
+        locked = frozenset(self.linked.master[name] for name in given.locked)
+        self.restrictions = replace(given, locked=locked, orders={s: o for s, o in orders.items() if s not in locked})
         self.clusters: dict[str, list[GroupCluster]] = {}
         self._steady: dict[str, list[GroupCluster]] = defaultdict(list)
         for signal, junction in model.network.signals.items():
-            self.clusters[signal] = []
-            for cluster in clusters_of(
-                signal, as_given(junction) if self.holds_greens(signal) else _with_a_red(junction), model.index.groups
-            ):
-                group = junction.groups[cluster.groups[0]]
-                is_steady = len(cluster.groups) == 1 and group.may_stay_green and group.max_green is None
-                (self._steady if is_steady and not self.holds_greens(signal) else self.clusters)[signal].append(cluster)
-            if not self.clusters[signal]:
-                self.clusters[signal] = [self._steady[signal].pop()]
-        self.phases = {cluster: Phases(cluster) for clusters in self.clusters.values() for cluster in clusters}
+            self.clusters[signal] = [
+                replace(cluster, members={group: self.linked.member(signal, group) for group in cluster.groups})
+                for cluster in self._clusters(signal, junction)
+            ]
+        self.phases = {
+            cluster: Phases(cluster) for own in self.clusters.values() for cluster in own if not cluster.orders
+        }
         # A good schedule for each cluster on its own, by cycle; the decomposition fills this in.
         self.isolated_optima: dict[GroupCluster, dict[int, tuple[float, Schedule]]] = defaultdict(dict)
         self._neighbourhoods: dict[tuple[GroupCluster, bool], Ints] = {}
+
+    def _clusters(self, signal: str, junction: Junction) -> list[GroupCluster]:
+        """A held order ties all groups. Elsewhere, those that nothing ties and that may stay green simply do."""
+        rows = self.model.index.groups
+        if orders := self.restrictions.orders.get(signal):
+            least = max(junction.cycle.min, *(order.cycles[0] for order in orders))
+            most = min(junction.cycle.max, *(order.cycles[1] for order in orders))
+            if math.ceil(least) > most:
+                raise InputError(
+                    f"the signals that offsets tie to {signal!r} have no common cycle near enough to today's"
+                )
+            limited = _in_any_number(junction).model_copy(update={"cycle": CycleRange(min=least, max=most)})
+            own = np.array([rows[signal, group] for group in junction.groups], dtype=np.int64)
+            return [
+                GroupCluster(
+                    signal,
+                    as_given(limited) if self.holds_greens(signal) else limited,
+                    tuple(junction.groups),
+                    own,
+                    orders,
+                )
+            ]
+        if self.holds_greens(signal):
+            return clusters_of(signal, as_given(junction), rows)
+        changing: list[GroupCluster] = []
+        for cluster in clusters_of(signal, _with_a_red(junction), rows):
+            group = junction.groups[cluster.groups[0]]
+            is_steady = len(cluster.groups) == 1 and group.may_stay_green and group.max_green is None
+            (self._steady[signal] if is_steady else changing).append(cluster)
+        return changing or [self._steady[signal].pop()]
+
+    def for_each_signal(self, plan: Plan) -> Plan:
+        """A plan of the model's network, for the user's. A held order counts its seconds as today's plan does."""
+        timings = dict(self.linked.split(plan).junctions)
+        for name in self._orders.keys() & timings.keys():
+            timings[name] = self._orders[name][0].counted_as_today(timings[name])
+        return Plan(junctions=timings)
 
     def with_model(self, model: TrafficModel) -> Self:
         """The same choices, judged by the same model under other weights."""
@@ -177,8 +199,13 @@ def _with_a_red(junction: Junction) -> Junction:
     return junction.model_copy(update={"groups": groups})
 
 
+def _in_any_number(junction: Junction) -> Junction:
+    """Today's number of greens is held, whatever the optimisers would be allowed."""
+    counts = {"min_greens": 1, "max_greens": 1000}
+    return junction.model_copy(update={"groups": {n: g.model_copy(update=counts) for n, g in junction.groups.items()}})
+
+
 def as_given(junction: Junction) -> Junction:
     """Greens that are held have passed the safety check, so their number is not the search's to limit."""
-    unlimited = {"min_greens": 1, "max_greens": 1000, "max_saturation": None}
-    groups = {name: group.model_copy(update=unlimited) for name, group in junction.groups.items()}
-    return junction.model_copy(update={"groups": groups})
+    groups = {name: group.model_copy(update={"max_saturation": None}) for name, group in junction.groups.items()}
+    return _in_any_number(junction.model_copy(update={"groups": groups}))

@@ -47,15 +47,10 @@ def descend(
     return run(arrays, profiles, active, cycles)
 
 
-def descend_by(
-    cost: Callable[[Ints], float], graph: PrecedenceGraph, times: Ints, steps: int, rng: random.Random
-) -> Ints:
-    """The same method for any cost. Returns the best times seen."""
-    fine_arcs, point, seen = (
-        graph.arcs * np.array([1, 1, _GRID, 1], dtype=np.int64),
-        times * _GRID,
-        [(cost(times), times)],
-    )
+def descend_by(cost: Callable[[Ints], float], arcs: Ints, times: Ints, steps: int, rng: random.Random) -> Ints:
+    """The same method for any cost, within the arcs of a `PrecedenceGraph`. Returns the best times seen."""
+    fine_arcs, point = arcs * np.array([1, 1, _GRID, 1], dtype=np.int64), times * _GRID
+    seen = [(cost(times), times)]
     for _ in range(steps if len(times) else 0):
         corners = _corners(point, fine_arcs, rng.getrandbits(30))
         seen += [(cost(corner), corner) for corner in corners]

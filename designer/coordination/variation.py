@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from designer.coordination.kernels import random_neighbour
 from designer.coordination.parameters import PERTURBATION
-from designer.coordination.schedule import GroupCluster, Schedule
+from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
 from designer.traffic.profiles import SATURATION
@@ -21,10 +21,10 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
         worst = PERTURBATION.highest_saturation
         return PERTURBATION.least_urgency + float(sum(min(d, worst) ** PERTURBATION.urgency_power for d in own))
 
-    urgency = {cluster: urgency_of(cluster) for cluster in space.phases}
+    urgency = {cluster: urgency_of(cluster) for clusters in space.clusters.values() for cluster in clusters}
     steps = [step for _ in range(PERTURBATION.steps_drawn) if (step := _step(space, plan, urgency, rng)) != plan]
     better = sorted(steps, key=space.model.cost)[: PERTURBATION.steps_drawn // 2]
-    return space.linked.split(rng.choice(better or [plan]))
+    return space.for_each_signal(rng.choice(better or [plan]))
 
 
 def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
@@ -38,7 +38,7 @@ def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rn
         if all(scaled):
             chosen.update({schedule.cluster: schedule for schedule in scaled if schedule})
     elif free:
-        shift_chance = PERTURBATION.shift_chance if len(chosen) > 1 else 0.0
+        shift_chance = PERTURBATION.shift_chance if has_offsets(chosen) else 0.0
         count = rng.choice(PERTURBATION.clusters_moved)
         for cluster in rng.choices(free, [urgency[cluster] for cluster in free], k=count):
             chosen[cluster] = _stepped(chosen[cluster], 1.0 if restrictions.offsets_only else shift_chance, rng)

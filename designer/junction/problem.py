@@ -117,7 +117,7 @@ class Problem:
         """The cost that depends on the red's share of the cycle alone."""
         if self.traffic == "overloaded":
             return self._share(demand) * overflow_delay(red, demand.flow, demand.load, self.period)
-        return self._share(demand) * random_delay(self.formula, red, demand.flow, demand.load)
+        return self._share(demand) * random_delay(self.formula, red, demand.flow, demand.load, demand.variance)
 
     def order_of(self, timing: Timing, firsts: Mapping[str, int] | None = None) -> tuple[dict[int, int], set[int]]:
         """Each tie's z in a timing with the most greens, counted so that it is 0 on `forest`; and its ties.

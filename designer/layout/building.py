@@ -29,7 +29,7 @@ class Lanes:
 
     def count(self, site: Site, leg: str) -> int:
         """A leg's lanes, both ways together."""
-        return len(self.markings[leg].lanes) + len(site.legs[leg].bus_lanes) + self.exits[leg]
+        return len(self.markings[leg].lanes) + site.legs[leg].for_buses + self.exits[leg]
 
     def total(self, site: Site) -> int:
         """The lanes of all legs."""
@@ -48,8 +48,8 @@ def with_exits(site: Site, markings: Mapping[str, Marking]) -> Lanes:
     """These markings, with the exits that the site has, or else as many as they need."""
     needed = dict.fromkeys(site.legs, 0)
     for stream in site.streams:
-        if stream.to:
-            needed[stream.to] = max(needed[stream.to], lanes_used(site, stream, markings[stream.leg]))
+        if to := site.general_exit(stream):
+            needed[to] = max(needed[to], lanes_used(site, stream, markings[stream.leg]))
     return Lanes(markings, {name: leg.exits or needed[name] for name, leg in site.legs.items()})
 
 
@@ -134,7 +134,7 @@ class Builder:
         """Each lane or crossing: its name, its leg, and the share of each stream that uses it."""
         for name, leg in self.site.legs.items():
             turns, marking = self.site.turns_of(name), lanes.markings[name]
-            spread = marking.spread(self.work(name, period))
+            spread = marking.spread(self.work(name, period), leg.lane_factors)
             placed = [
                 (first + 0.5, {turns[t]: share for t, share in shares.items()})
                 for (first, _), shares in zip(marking.lanes, spread, strict=True)
@@ -145,6 +145,14 @@ class Builder:
             for k, (_, shares) in enumerate(sorted(placed, key=lambda lane: lane[0])):
                 yield ids[k] if ids else f"{name} {k + 1}", name, shares
             yield from ((s.id, name, {s: 1.0}) for s in self.site.streams if s.leg == name and s.to is None)
+
+    def _lane_factor(self, lanes: Lanes, stream: Stream, place: int) -> float:
+        """That of the nth lane that has a stream's arrow."""
+        if stream.to is None or stream.bus_lane is not None:
+            return 1
+        marking, turn = lanes.markings[stream.leg], self.site.turns_of(stream.leg).index(stream)
+        first = next(k for k, (_, last) in enumerate(marking.lanes) if last >= turn)
+        return float(marking.rates(self.site.legs[stream.leg].lane_factors)[first + place])
 
     def _junction(
         self,
@@ -161,7 +169,8 @@ class Builder:
 
         def movement(queue: str, stream: Stream, share: float) -> dict[str, Any]:
             own = f"{queue} > {stream.to}" if stream.to else queue
-            data: dict[str, Any] = {"id": own, "group": names[stream.id], "saturation": stream.saturation}
+            saturation = stream.saturation * self._lane_factor(lanes, stream, ids[stream.id].index(own))
+            data: dict[str, Any] = {"id": own, "group": names[stream.id], "saturation": min(max(saturation, 10), 1e5)}
             data["flow"] = round(stream.flows[period] * share, 2)
             if stream.to:
                 data |= {

@@ -63,9 +63,11 @@ class LayoutMilp:
         self._needs: list[_Need] = []
         self._lanes = lpSum(self._leg(leg) for leg in self.site.legs)
         if most_lanes < math.inf:
-            bus_lanes = sum(len(leg.bus_lanes) for leg in self.site.legs.values())
+            bus_lanes = sum(leg.for_buses for leg in self.site.legs.values())
             self.milp.add_constraint("most lanes", self._lanes + bus_lanes <= most_lanes)
-        self.first_exit = {stream.id: self._exit_lanes(stream) for stream in self.site.streams if stream.to}
+        self.first_exit = {
+            stream.id: self._exit_lanes(stream) for stream in self.site.streams if self.site.general_exit(stream)
+        }
         self.apart = dict(self._merges(rules))
         for period in range(len(self.site.periods)):
             self._plan(rules, period)
@@ -112,7 +114,7 @@ class LayoutMilp:
         milp.add_constraint(f"one marking {leg}", lpSum(chosen.values()) == 1)
         self.exits[leg] = milp.variable(f"lanes out {leg}", *self.scope.exits[leg], integer=True)
         lanes = self.exits[leg] + lpSum(len(option.lanes) * own for option, own in chosen.items())
-        milp.add_constraint(f"room {leg}", lanes + len(self.site.legs[leg].bus_lanes) <= self.scope.room[leg])
+        milp.add_constraint(f"room {leg}", lanes + self.site.legs[leg].for_buses <= self.scope.room[leg])
         return lanes
 
     def _width(self, stream: Stream) -> Expression:
@@ -134,7 +136,8 @@ class LayoutMilp:
         for pair in itertools.combinations(site.streams, 2):
             a, b = sorted(pair, key=lambda s: (site.from_kerb(s.leg, s.to or s.leg), self._place(s)))
             is_open = {(a.id, b.id), (b.id, a.id)} & set(rules.conflicts) and b.id not in site.intergreens.get(a.id, {})
-            if a.to and a.to == b.to and is_open and (most := self.scope.exits[a.to][1]) > 1:
+            share_exits = a.id in self.first_exit and b.id in self.first_exit and a.to == b.to
+            if a.to and share_exits and is_open and (most := self.scope.exits[a.to][1]) > 1:
                 is_apart = milp.binary(f"is apart {a.id} {b.id}")
                 slack, beyond_a = most * (1 - is_apart), self.first_exit[a.id] + self._width(a)
                 milp.add_constraint(f"side by side {a.id} {b.id}", beyond_a <= self.first_exit[b.id] + slack)
@@ -159,7 +162,7 @@ class LayoutMilp:
 
         for leg, chosen in self.chosen.items():
             turns, work = site.turns_of(leg), self.builder.work(leg, period)
-            loads = {option: option.loads(work) for option in chosen}
+            loads = {option: option.loads(work, site.legs[leg].lane_factors) for option in chosen}
             for k, stream in enumerate(turns):
                 serve(stream, lpSum(loads[option][k] * own for option, own in chosen.items()))
             for k, pair in enumerate(itertools.pairwise(turns)):

@@ -39,7 +39,7 @@ _GROWTH_A_LANE = 1.1  # about what one lane adds; a first guess for the next poi
 
 @dataclass(frozen=True)
 class LegLayout:
-    """`arrows` has, for each arrival lane from the kerb, the legs that it leads to. Bus lanes are among them."""
+    """`arrows` has, for each arrival lane from the kerb, the legs that it leads to. Bus lanes count, both ways."""
 
     arrows: tuple[tuple[str, ...], ...]
     exits: int
@@ -225,7 +225,10 @@ class _Study:
         arrows = {
             leg: tuple(tuple(m.to or "" for m in q.movements) for q in queues if q.leg == leg) for leg in self.site.legs
         }
-        return Variant(min(growths), {leg: LegLayout(arrows[leg], lanes.exits[leg]) for leg in arrows}, networks)
+        legs = {
+            leg: LegLayout(arrows[leg], lanes.exits[leg] + (own.bus_exits or 0)) for leg, own in self.site.legs.items()
+        }
+        return Variant(min(growths), legs, networks)
 
     def _limiting_leg(self, best: Variant) -> str:
         """The leg at which two more lanes would give the most growth; of equals, the one with the fullest lane."""

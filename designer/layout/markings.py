@@ -11,6 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
+from designer.solvers.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Marking:
@@ -41,29 +43,40 @@ class Marking:
         cuts = [0, *(turn + 1 for turn in self.turns if not self.joins(turn))]
         return [range(a, b) for a, b in itertools.pairwise(cuts)]
 
-    def loads(self, work: Sequence[float]) -> list[float]:
-        """For each turn, the load of the busiest lane under its light. `work` is each turn's flow over saturation."""
-        loads = []
+    def loads(self, work: Sequence[float], factors: Sequence[float] = ()) -> list[float]:
+        """For each turn, the load of the busiest lane under its light. `work` is each turn's flow over saturation.
+
+        `factors` multiply the saturation flows of the first lanes.
+        """
+        loads, rates = [], self.rates(factors)
         for block in self.blocks:
             runs = itertools.combinations(range(block.start, block.stop + 1), 2)
-            loads += [max(sum(work[a:b]) / len(self._open_to(range(a, b))) for a, b in runs)] * len(block)
+            loads += [max(sum(work[a:b]) / rates[self._open_to(range(a, b))].sum() for a, b in runs)] * len(block)
         return loads
 
-    def spread(self, work: Sequence[float]) -> list[dict[int, float]]:
+    def spread(self, work: Sequence[float], factors: Sequence[float] = ()) -> list[dict[int, float]]:
         """For each lane, the share of each of its turns' traffic that uses it."""
+        rates = self.rates(factors)
         shares = [dict.fromkeys(range(first, last + 1), 0.0) for first, last in self.lanes]
         waiting, free = [turn for turn in self.turns if work[turn] > 0], set(range(len(self.lanes)))
         while waiting:  # the densest run of turns fills its lanes evenly, and leaves the others to the rest
             runs = (waiting[a:b] for a, b in itertools.combinations(range(len(waiting) + 1), 2))
             options = [(run, [k for k in self._open_to(run) if k in free]) for run in runs]
-            run, lanes = max(options, key=lambda o: (round(sum(work[t] for t in o[0]) / len(o[1]), 12), len(o[0])))
-            level, edges = sum(work[turn] for turn in run) / len(lanes), np.cumsum([0, *(work[turn] for turn in run)])
+            run, lanes = max(
+                options, key=lambda o: (round(sum(work[t] for t in o[0]) / rates[o[1]].sum(), 12), len(o[0]))
+            )
+            edges, room = np.cumsum([0, *(work[turn] for turn in run)]), np.cumsum([0, *rates[lanes]])
+            room = room * (edges[-1] / room[-1])
             for (place, lane), (k, turn) in itertools.product(enumerate(lanes), enumerate(run)):
-                part = min(edges[k + 1], (place + 1) * level) - max(edges[k], place * level)
+                part = min(edges[k + 1], room[place + 1]) - max(edges[k], room[place])
                 if part > 1e-9:
                     shares[lane][turn] = float(part / work[turn])
             waiting, free = [turn for turn in waiting if turn not in run], free - set(lanes)
         return shares
+
+    def rates(self, factors: Sequence[float]) -> Floats:
+        """Each lane's factor on its saturation flows; 1 beyond those given."""
+        return np.array([*factors, *[1.0] * len(self.lanes)][: len(self.lanes)])
 
     def changes_from(self, other: "Marking") -> int:
         """The lanes to repaint, add or remove."""
@@ -97,14 +110,16 @@ def markings(
     return extended(())
 
 
-def undominated(options: Sequence[Marking], works: Sequence[Sequence[float]], today: Marking | None) -> list[Marking]:
+def undominated(
+    options: Sequence[Marking], works: Sequence[Sequence[float]], today: Marking | None, factors: Sequence[float] = ()
+) -> list[Marking]:
     """Drops each marking that another matches in lanes, exits needed, shared lights, loads and changes."""
     rows = np.array(
         [
             [
                 len(option.lanes),
                 *(value for turn in option.turns for value in (option.lanes_of(turn), option.joins(turn))),
-                *(load for work in works for load in option.loads(work)),
+                *(load for work in works for load in option.loads(work, factors)),
                 option.changes_from(today) if today else 0,
             ]
             for option in options

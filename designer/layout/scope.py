@@ -32,12 +32,15 @@ def scope_of(builder: Builder, keep: Keep) -> Scope:
         raise InputError(f"to keep the {keep}, give each leg the lanes that it has today")
     options, exits, room = {}, {}, {}
     for name, leg in site.legs.items():
-        marking, is_entered = todays_marking(site, name), any(stream.to == name for stream in site.streams)
+        marking, is_entered = (
+            todays_marking(site, name),
+            any(site.general_exit(stream) == name for stream in site.streams),
+        )
         if leg.room is None or keep != "nothing":
             room[name], exits[name] = today.count(site, name), (today.exits[name],) * 2
             counts = [len(today.markings[name].lanes)]
         else:
-            room[name], spare = leg.room, leg.room - len(leg.bus_lanes)
+            room[name], spare = leg.room, leg.room - leg.for_buses
             exits[name] = (int(is_entered), max(spare - bool(leg.turns), 0) * is_entered)
             counts = list(range(bool(leg.turns), min(spare - is_entered, _MOST_ARRIVALS * bool(leg.turns)) + 1))
         turns, minor = site.turns_of(name), {pair.group for pair in builder.permitted}
@@ -59,5 +62,5 @@ def scope_of(builder: Builder, keep: Keep) -> Scope:
                 f"leg {name!r} has room for {room[name]} lanes, too few for its turns, bus lanes and exits"
             )
         works = [builder.work(name, period) for period in range(len(site.periods))]
-        options[name] = undominated(found, works, marking)
+        options[name] = undominated(found, works, marking, leg.lane_factors)
     return Scope(options, exits, room)

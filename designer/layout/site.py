@@ -46,13 +46,22 @@ class BusLane(Frozen):
 
 
 class SiteLeg(Leg):
-    """`turns` is by the leg that each leads to. `lanes` has today's arrows, from the kerb, bus lanes apart."""
+    """`turns` is by the leg that each leads to. `lanes` has today's arrows, from the kerb, bus lanes apart.
+
+    `lane_factors` multiply the saturation flows of those lanes, from the kerb, whichever arrows they get.
+    """
 
     turns: dict[str, Count] = {}
     lanes: tuple[Annotated[tuple[str, ...], Field(min_length=1)], ...] = ()
+    lane_factors: tuple[Annotated[Number, Field(ge=0.1, le=2)], ...] = ()
     bus_lanes: tuple[BusLane, ...] = ()
     pedestrians: Count | None = None
     cyclists: Count | None = None
+
+    @property
+    def for_buses(self) -> int:
+        """Its lanes that are for buses alone, both ways together."""
+        return len(self.bus_lanes) + (self.bus_exits or 0)
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,7 @@ class Site(Frozen):
             for to in (*leg.turns, *(to for lane in leg.bus_lanes for to in lane.turns)):
                 if to not in self.legs:
                     raise ValueError(f"leg {name!r} has a turn to the unknown leg {to!r}{suggestion(to, self.legs)}")
-                if self.legs[to].exits == 0:
+                if self.legs[to].exits == 0 and (to in leg.turns or not self.legs[to].bus_exits):
                     raise ValueError(f"leg {name!r} has a turn to leg {to!r}, which has no exits")
             if leg.room is None and leg.turns and not leg.lanes:
                 raise ValueError(f"leg {name!r} needs its room, or the lanes that it has today")
@@ -182,6 +191,11 @@ class Site(Frozen):
 
     def _data(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Site.model_fields}
+
+    def general_exit(self, stream: Stream) -> str | None:
+        """The leg whose exits for all traffic a stream takes. None for a crossing, and for buses with their own."""
+        has_own = stream.to is not None and stream.signal.mode == "bus" and bool(self.legs[stream.to].bus_exits)
+        return None if has_own else stream.to
 
     def turns_of(self, leg: str) -> list[Stream]:
         """The turns from a leg, apart from those of its bus lanes."""

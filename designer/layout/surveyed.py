@@ -33,7 +33,12 @@ def site_of(junction: Junction, period: float) -> Site:
     }
     users: dict[str, list[LaneConnection | Crossing]] = defaultdict(list)
     for name, leg in legs.items():
-        leg |= {"exits": shape.exits[name], "turns": {}, "lanes": [], "bus_lanes": []}
+        leg |= {
+            "exits": shape.exits[name] - (junction.legs[name].bus_exits or 0),
+            "turns": {},
+            "lanes": [],
+            "bus_lanes": [],
+        }
         for queue in shape.lanes[name]:
             ways = [way for way in shape.ways if way.queue == queue]
             is_bus = all(junction.groups[way.movement.group or ""].mode == "bus" for way in ways)

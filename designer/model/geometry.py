@@ -20,7 +20,8 @@ _STRAIGHT = 40  # degrees either way
 class Leg(Frozen):
     """A road, at `bearing` degrees clockwise from north as seen from the junction.
 
-    `exits` counts its departure lanes; left out, it has as many as its arrows need. `room` is the most
+    `exits` counts its departure lanes; left out, it has as many as its arrows need. `bus_exits` are
+    further ones at the kerb, which buses with a light of their own take, and nobody else. `room` is the most
     lanes that it could have, both ways together. `to` names the junction and the leg at its far end. `at` is
     the position of its node, if the controller has several. The ids are its lanes' in a SUMO net, from the kerb.
     """
@@ -28,6 +29,7 @@ class Leg(Frozen):
     name: str = ""
     bearing: Annotated[Number, Field(ge=-360, le=360)]
     exits: Lanes | None = None
+    bus_exits: Lanes | None = None
     room: Lanes | None = None
     speed: Speed = 50
     length: Annotated[Positive, Field(le=100_000)] = 250

@@ -21,6 +21,7 @@ class Junction(JunctionParts):
     with legs but no intergreens at all, the geometry gives every intergreen that is not stated.
     With a `min_arrow`, a turn that gives way shows priority only for so long or longer, and up to its yellow.
     Unless it is a protected turn, it also needs `arrow_all_red` between its yellow and a foe, and the other way round.
+    `keep_order` and `max_change` limit how far `retime` and `coordinate` may move from today's plan.
     """
 
     @model_validator(mode="before")

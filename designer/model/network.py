@@ -1,5 +1,6 @@
 """A network of junctions. A lone junction is a network of one."""
 
+import heapq
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -8,17 +9,27 @@ from designer.model.base import Frozen, NonNegative, Number
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
 from designer.model.rules import Offset
-from designer.model.traffic import Flow
+from designer.model.traffic import Bpr, Flow
 
 LONE_JUNCTION = "main"
 MOST_JUNCTIONS = 20_000
 
 
 class Corridor(Frozen):
-    """Signals in order along a road. `weight` multiplies the cost of the traffic that follows it."""
+    """Signals in order along a road. `weight` multiplies the cost of the traffic that follows it.
+
+    `reverse_weight` replaces it against that order. `max_stops` caps the mean stops of the vehicles that follow it.
+    """
 
     junctions: Annotated[tuple[str, ...], Field(min_length=2)]
     weight: NonNegative = 1
+    reverse_weight: NonNegative | None = None
+    max_stops: NonNegative | None = None
+
+    @property
+    def weights(self) -> tuple[float, float]:
+        """In the order of its signals, and against it."""
+        return self.weight, self.weight if self.reverse_weight is None else self.reverse_weight
 
 
 class Zone(Frozen):
@@ -78,7 +89,37 @@ class Network(Frozen):
                 if group not in signals[signal].groups:
                     hint = suggestion(group, signals[signal].groups)
                     raise ValueError(f"an offset names the unknown group {group!r} of {signal!r}{hint}")
+            self.seconds_of(offset)
         return self
+
+    @model_validator(mode="after")
+    def _roads_have_one_curve(self) -> Self:
+        curves: dict[tuple[str, str], Bpr | None] = {}
+        for junction in self.junctions.values():
+            for link in (link for movement in junction.movements.values() for link in movement.onward if link.bpr):
+                if curves.setdefault((link.junction, link.queue), link.bpr) != link.bpr:
+                    raise ValueError(f"the links into queue {link.queue!r} of {link.junction!r} differ in their bpr")
+        return self
+
+    def seconds_of(self, offset: Offset) -> float:
+        """An offset's own seconds, or else the quickest drive between its groups that passes no other signal."""
+        if offset.seconds is not None:
+            return offset.seconds
+        (origin, target), (leaving, arriving) = offset.junctions, offset.groups
+        starts = [movement for movement in self.junctions[origin].movements.values() if leaving in movement.groups]
+        front, seen = sorted((link.time, link.junction, link.queue) for m in starts for link in m.onward), set()
+        while front:
+            seconds, name, lane = heapq.heappop(front)
+            if (name, lane) not in seen:
+                seen.add((name, lane))
+                for movement in self.junctions[name].queues[lane].movements:
+                    if name == target and arriving in movement.groups:
+                        return round(seconds)
+                    for link in () if movement.group else movement.onward:
+                        heapq.heappush(front, (seconds + link.time, link.junction, link.queue))
+        raise ValueError(
+            f"no link leads from group {leaving!r} of {origin!r} to {arriving!r} of {target!r}; give seconds"
+        )
 
     @model_validator(mode="after")
     def _trips_have_places(self) -> Self:

@@ -44,6 +44,8 @@ class JunctionParts(Frozen):
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
     permitted: tuple[Permitted, ...] = ()
     rules: tuple[Rule, ...] = ()
+    keep_order: bool | None = None
+    max_change: Seconds | None = None
     min_arrow: Seconds | None = None
     arrow_all_red: Seconds = 0
     protected_turns: tuple[ProtectedTurn, ...] = ()

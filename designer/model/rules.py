@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from designer.model.base import Frozen, SignedSeconds
+from designer.model.base import Frozen, Seconds, SignedSeconds
 
 Edge = Literal["start", "end"]
 
@@ -67,12 +67,17 @@ class Rule(Frozen):
 
 
 class Offset(Frozen):
-    """A fixed time from the start of a group's green at one signal to that of a group at another."""
+    """The time from the start of a group's green at one signal to that of a group at another, within a `tolerance`.
+
+    Without `seconds`, it is the link's ideal offset: the drive from the one stop line to the other.
+    """
 
     junctions: tuple[str, str]
     groups: tuple[str, str]
-    seconds: SignedSeconds
+    seconds: SignedSeconds | None = None
+    tolerance: Seconds | None = None
 
     def __str__(self) -> str:
         first, second = (f"group {g} of {j}" for j, g in zip(self.junctions, self.groups, strict=True))
-        return f"{second} starts {self.seconds:g} s after {first}"
+        span = "the link's drive" if self.seconds is None else f"{self.seconds:g} s"
+        return f"{second} starts {span} after {first}" + (f", within {self.tolerance:g} s" if self.tolerance else "")

@@ -59,19 +59,31 @@ class Shape:
                 self.crossings += [Crossing(movement, queue.leg, rank) for movement in queue.movements]
         needed: Counter[str] = Counter()
         for (_, to), users in streams.items():
-            needed[to] = max(needed[to], len(users), *(movement.to_lane or 0 for _, movement in users))
-        self.exits = {name: leg.exits or needed[name] for name, leg in junction.legs.items()}
-        ways = [way for (leg, to), users in streams.items() for way in self._ways(leg, to, users)]
+            general = [movement for _, movement in users if not self._has_bus_exit(movement)]
+            needed[to] = max(needed[to], len(general), *(movement.to_lane or 0 for movement in general))
+        self.exits = {name: (leg.exits or needed[name]) + (leg.bus_exits or 0) for name, leg in junction.legs.items()}
+        ways = [
+            way
+            for (leg, to), users in streams.items()
+            for by_bus in (False, True)
+            for way in self._ways(leg, to, [user for user in users if self._has_bus_exit(user[1]) == by_bus], by_bus)
+        ]
         order = {movement: k for k, movement in enumerate(junction.movements)}
         self.ways = sorted(ways, key=lambda way: order[way.movement.id])
         self.users: list[LaneConnection | Crossing] = [*self.ways, *self.crossings]
 
-    def _ways(self, leg: str, to: str, users: list[tuple[str, Movement]]) -> list[LaneConnection]:
+    def _has_bus_exit(self, movement: Movement) -> bool:
+        group = self.junction.groups.get(movement.group or "")
+        return group is not None and group.mode == "bus" and bool(self.junction.legs[movement.to or ""].bus_exits)
+
+    def _ways(self, leg: str, to: str, users: list[tuple[str, Movement]], by_bus: bool) -> list[LaneConnection]:
         """Turns across the oncoming traffic keep to the inner exits, and all else to the kerb."""
+        bus_exits = self.junction.legs[to].bus_exits or 0
+        skipped, count = (0, bus_exits) if by_bus else (bus_exits, self.exits[to] - bus_exits)
         bearings = self.junction.legs[leg].bearing, self.junction.legs[to].bearing
         turn = turn_between(*bearings)
         is_far = turn == "u-turn" or (turn != "through" and self.side * swing(*bearings) < 0)
-        first, last = max(self.exits[to] - len(users), 0) * is_far, self.exits[to] - 1
+        first, last = max(count - len(users), 0) * is_far, count - 1
         return [
             LaneConnection(
                 name,
@@ -79,7 +91,7 @@ class Shape:
                 leg,
                 self.lanes[leg].index(name),
                 to,
-                min((m.to_lane or first + k + 1) - 1, last),
+                skipped + min((m.to_lane or first + k + 1) - 1, last),
                 m.turn or turn,
             )
             for k, (name, m) in enumerate(users)
@@ -155,7 +167,8 @@ class Shape:
             return False
         if a.to == b.to and a.leg == b.leg and a.movement.group == b.movement.group:
             return False
-        if a.to == b.to and (a.to_lane == b.to_lane or None in (a.movement.to_lane, b.movement.to_lane)):
+        may_merge = a.to == b.to and self._has_bus_exit(a.movement) == self._has_bus_exit(b.movement)
+        if may_merge and (a.to_lane == b.to_lane or None in (a.movement.to_lane, b.movement.to_lane)):
             return True
         ends = [
             (self.side * legs[leg].bearing % 360, leg, place, way is a)

@@ -29,14 +29,26 @@ Flow = Annotated[NonNegative, Field(le=100_000), BeforeValidator(_in_passenger_c
 Saturation = Annotated[Number, Field(ge=10, le=100_000)]
 
 
+class Bpr(Frozen):
+    """How a road slows as it fills: the drive takes 1 + factor * (flow / capacity) ** power times as long."""
+
+    capacity: Annotated[Number, Field(ge=1, le=1_000_000)]
+    factor: Annotated[NonNegative, Field(le=100)] = 0.15
+    power: Annotated[Number, Field(ge=1, le=12)] = 4
+
+
 class Link(Frozen):
-    """A share of a movement that goes on to join a queue. Seconds and metres, stop line to stop line."""
+    """A share of a movement that goes on to join a queue. Seconds and metres, stop line to stop line.
+
+    With a `bpr` curve, the drive slows with the trips that all such links bring into that queue.
+    """
 
     junction: str
     queue: str
     time: Annotated[Positive, Field(le=3600)]
     share: Annotated[Number, Field(gt=0, le=1)] = 1
     distance: Positive | None = None
+    bpr: Bpr | None = None
 
 
 class Movement(Frozen):

@@ -45,7 +45,9 @@ def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[
             violations.append(Violation(name, "service", (), None, "the plan has no timing for this signal"))
     if junction is None:
         for offset in network.offsets:
-            if plan.junctions.keys() >= set(offset.junctions) and not _keeps_offset(offset, plan):
+            if plan.junctions.keys() >= set(offset.junctions) and not _keeps_offset(
+                offset, network.seconds_of(offset), plan
+            ):
                 violations.append(Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}"))
     return violations
 
@@ -197,10 +199,11 @@ def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_
             yield "rule", rule.groups, edge, f"not kept: {rule}"
 
 
-def _keeps_offset(offset: Offset, plan: Plan) -> bool:
+def _keeps_offset(offset: Offset, seconds: float, plan: Plan) -> bool:
     first, second = (plan.junctions[junction] for junction in offset.junctions)
     leading, following = first.spans(offset.groups[0]), second.spans(offset.groups[1])
     if first.cycle != second.cycle or len(leading) != 1 or len(following) != 1:
         return False
-    wanted = first.offset + leading[0][0] + offset.seconds
-    return ahead(wanted, second.offset + following[0][0], first.cycle) < TOLERANCE
+    slack = offset.tolerance or 0
+    earliest = first.offset + leading[0][0] + seconds - slack
+    return ahead(earliest, second.offset + following[0][0], first.cycle) < 2 * slack + TOLERANCE

@@ -98,9 +98,9 @@ class Compilation:
     def wait(self, report: Callable[[str], None] = lambda step: None) -> float:
         """Returns the seconds that compiling took: none if all was cached, and none again on a second call."""
         while self._thread.is_alive():
-            if is_interrupted():  # nothing has been found that could be kept
-                raise KeyboardInterrupt
             if _compilations.count > self._known:
+                if is_interrupted():  # nothing has been found that could be kept
+                    raise KeyboardInterrupt
                 report(COMPILING)
             self._thread.join(0.2)
         seconds = max(self._ended - self._started, 0) if _compilations.count > self._known else 0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import networkx as nx
 
 from designer.model.network import Network
-from designer.model.traffic import Movement
+from designer.model.traffic import Link, Movement
 
 _SMALLEST_FLOW = 1.0  # an hour; ends the walk round a loop of priority junctions
 _LONGEST_WALK = 40
@@ -46,12 +46,17 @@ def routes(network: Network) -> list[LinkFlow]:
     return [LinkFlow(*ends, flow, time / flow, distance / flow) for ends, (flow, time, distance) in sums.items()]
 
 
+def link_metres(link: Link) -> float:
+    """Its own distance, or else that of its time at a usual speed."""
+    return link.distance or link.time * _URBAN_SPEED
+
+
 def _follow(
     network: Network, movement: Movement, flow: float, time: float, distance: float, depth: int
 ) -> Iterator[tuple[str, str, float, float, float]]:
     for link in movement.onward:
         queue = network.junctions[link.junction].queues[link.queue]
-        reached = (time + link.time, distance + (link.distance or link.time * _URBAN_SPEED))
+        reached = (time + link.time, distance + link_metres(link))
         for following in queue.movements:
             part = flow * link.share * following.flow / queue.flow if queue.flow else 0
             if part < _SMALLEST_FLOW:

@@ -45,16 +45,28 @@ class Estimate:
     queues: dict[str, dict[str, QueueEstimate]]
 
 
-class TrafficModel:
-    """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second."""
+def walking_weight(stop_weight: float) -> float:
+    """A pedestrian's waiting counts in full, and the more, the more the vehicles' stops do."""
+    return 1 + stop_weight / _USUAL_WAIT
 
-    def __init__(self, network: Network, *, stop_weight: float = 0) -> None:
+
+class TrafficModel:
+    """A network, ready to be run. The cost is the weighted sum of vehicles delayed and stops a second.
+
+    A stop is worth `stop_weight` seconds, and in the lanes under `stop_costs` so many more.
+    """
+
+    def __init__(
+        self, network: Network, *, stop_weight: float = 0, stop_costs: Mapping[tuple[str, str], float] | None = None
+    ) -> None:
         self.network = network
         arrays, self.index = model_arrays(network)
         weights, walking = queue_weights(network, list(self.index.queues))
-        # A pedestrian's waiting counts in full, and the more, the more the vehicles' stops do.
-        delay_weights = np.where(walking, np.maximum(weights, 1) * (1 + stop_weight / _USUAL_WAIT), weights)
-        self.arrays = arrays._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * stop_weight)
+        costs = stop_weight + np.array([(stop_costs or {}).get(lane, 0) for lane in self.index.queues])
+        driving = arrays.demand * ~walking
+        usual = float(costs @ driving / driving.sum()) if stop_costs and driving.any() else stop_weight
+        delay_weights = np.where(walking, np.maximum(weights, 1) * walking_weight(usual), weights)
+        self.arrays = arrays._replace(delay_weight=delay_weights, stop_weight=weights * ~walking * costs)
         self.everything: Ints = np.arange(len(self.index.queues), dtype=np.int64)
 
     def reweighted(self, factors: ArrayLike, spillback_margin: float = 1) -> Self:

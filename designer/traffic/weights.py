@@ -7,25 +7,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designer.model.network import Network
-from designer.traffic.routes import routes
+from designer.traffic.routes import LinkFlow, routes
+
+_Group = tuple[str, str]  # a signal and one of its groups
 
 
 def group_weights(network: Network) -> dict[tuple[str, str], float]:
     """The weight of each group's traffic. A corridor's weight holds for the share that follows it."""
     weights = {(j, g): group.weight for j, junction in network.signals.items() for g, group in junction.groups.items()}
-    weighted = [corridor for corridor in network.corridors.values() if corridor.weight != 1]
+    weighted = [corridor for corridor in network.corridors.values() if corridor.weights != (1, 1)]
     found = routes(network) if weighted else []
     for corridor in weighted:
-        hops = {frozenset(pair) for pair in itertools.pairwise(corridor.junctions)}
-        leaving, arriving = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
+        onward, back = corridor.weights
+        hops = dict.fromkeys(itertools.pairwise(corridor.junctions[::-1]), back)
+        hops |= dict.fromkeys(itertools.pairwise(corridor.junctions), onward)
+        leaving, arriving = defaultdict[_Group, list[LinkFlow]](list), defaultdict[_Group, list[LinkFlow]](list)
         for route in found:
-            if frozenset((route.origin, route.target)) in hops:
-                leaving[route.origin, route.origin_group] += route.flow
-                arriving[route.target, route.target_group] += route.flow
-        for junction, group in {*leaving, *arriving}:
-            flow = sum(m.flow for m in network.junctions[junction].movements.values() if m.group == group)
-            share = min(max(leaving[junction, group], arriving[junction, group]) / flow, 1)
-            weights[junction, group] *= 1 + (corridor.weight - 1) * share
+            if route.ends in hops:
+                leaving[route.origin, route.origin_group].append(route)
+                arriving[route.target, route.target_group].append(route)
+        for key in {*leaving, *arriving}:
+            flow = sum(m.flow for m in network.junctions[key[0]].movements.values() if m.group == key[1])
+            own = max(leaving[key], arriving[key], key=lambda links: sum(link.flow for link in links))
+            following = max(sum(link.flow for link in own), flow)
+            weights[key] *= 1 + sum((hops[link.ends] - 1) * link.flow for link in own) / following
     return weights
 
 

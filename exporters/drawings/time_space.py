@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from designer.assignment.loading import with_flows
-from designer.coordination.bandwidth import BandPath, corridor_paths, widest_band
+from designer.coordination.bandwidth import BandPath, band_parts, corridor_paths, widest_band
 from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
@@ -77,13 +77,12 @@ def _draw_bands(
     (zero, span), colour, through = window, ORANGE if is_down else BLUE, widest_band(way, plan)[1]
     style: dict[str, Any] = {"facecolor": (colour, 0.25), "edgecolor": (colour, 0.8), "linewidth": 0.6}
     for part in [way] if through else [BandPath(pair, way.weight) for pair in itertools.pairwise(way.stops)]:
-        (start, width), drive = widest_band(part, plan), np.array([stop.time for stop in part.stops])
+        drive = np.array([stop.time for stop in part.stops])
         cycle = max(plan.junctions[stop.signal].cycle for stop in part.stops)
-        first = (start + drive[0] - zero) % cycle + drive - drive[0]
-        if width:
-            for lap in range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1):
-                times = first + lap * cycle
-                ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
+        laps = range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1)
+        for (start, width), lap in itertools.product(band_parts(part, plan), laps):
+            times = (start + drive[0] - zero) % cycle + drive - drive[0] + lap * cycle
+            ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
     heading = "down" if is_down else "up"
     return Patch(label=f"band {heading}: {through:.0f} s" if through else f"link bands {heading}", **style)
 

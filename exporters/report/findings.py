@@ -7,6 +7,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from designer.analysis.delay import Formula
+from designer.coordination.cycle_scan import CycleScan
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import Violation
@@ -47,6 +48,7 @@ class Findings:
     formula: Formula = "van-den-broek"
     taken_away: Mapping[str, Sequence[str]] = field(default_factory=dict)
     protection_costs: Mapping[str, str] = field(default_factory=dict)
+    cycle_scan: CycleScan | None = None
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

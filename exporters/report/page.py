@@ -18,6 +18,7 @@ from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION
 from designer.phases.diagram import phase_diagram
 from designer.traffic.traffic_model import TrafficModel
+from exporters.drawings.cycle_scan import cycle_scan_plot
 from exporters.drawings.junction import junction_drawing
 from exporters.drawings.network_map import delay_map
 from exporters.drawings.phases import phase_drawing
@@ -90,6 +91,9 @@ def _overview(findings: Findings) -> Iterator[tuple[str, Axes | Figure]]:
                 f"Time-space diagram: {name}",
                 time_space_diagram(network, plan, name, trajectories=findings.trajectories),
             )
+    if findings.cycle_scan and findings.cycle_scan.signals:
+        cycles = {timing.cycle for timing in plan.junctions.values()} if plan else set()
+        yield "Cost against cycle, in the traffic model", cycle_scan_plot(findings.cycle_scan, cycles)
 
 
 def _parts(findings: Findings) -> list[SignalPart]:

@@ -36,7 +36,10 @@ def timing_sheet(network: Network, plans: Mapping[int, Plan]) -> bytes:
             add_row(sheet, [junction.name or f"Signal {signal}"], Font(bold=True, size=14))
             sheet.row_dimensions[1].height = 22
             facts: list[tuple[Cell, Cell]] = [("signal", signal), ("cycle (s)", timing.cycle)]
-            facts += [("offset (s)", timing.offset), *([("runs from", clock_time(start))] if len(plans) > 1 else [])]
+            facts += [
+                ("offset (s)", timing.offset % timing.cycle),
+                *([("runs from", clock_time(start))] if len(plans) > 1 else []),
+            ]
             for fact in facts:
                 add_row(sheet, fact)
                 sheet.cell(sheet.max_row, 2).alignment = Alignment(horizontal="left")

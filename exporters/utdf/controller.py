@@ -49,7 +49,7 @@ class Controller:
         self.utdf, self.name, self.notes = utdf, name, list[str]()
         self.cycle = utdf.plans.number("Cycle Length", name) or 0
         columns = [column for column in utdf.phases.columns if re.fullmatch(r"D\d\d?", column)]
-        self.phases = {phase.number: phase for column in columns if self.cycle and (phase := self._phase(column))}
+        self.phases = {phase.number: phase for column in columns if self.cycle >= 1 and (phase := self._phase(column))}
         if len(self.phases) < 2:
             raise NoTimingError("it has no cycle with two phases or more")
 

@@ -22,12 +22,6 @@ from intergreen.commands.terminal import (
 from intergreen.commands.views import overload_warning, plan_table, route_choice_view
 
 
-class Objective(StrEnum):
-    DELAY = "delay"
-    STOPS = "stops"
-    BANDWIDTH = "bandwidth"
-
-
 class Search(StrEnum):
     ANNEALING = "annealing"
     SURROGATE = "surrogate"
@@ -36,11 +30,11 @@ class Search(StrEnum):
 
 def coordinate(
     network_file: options.NetworkFile,
-    objective: Annotated[Objective, typer.Option(help="Least delay, fewest stops or widest bands.")] = Objective.DELAY,
+    objective: Annotated[
+        options.NetworkObjective, typer.Option(help="Least delay, the best by a measure of stops, or widest bands.")
+    ] = options.NetworkObjective.DELAY,
     output: options.PlanOutput = None,
-    stop_weight: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="What a stop is worth; by default 60 for stops, else 0.")
-    ] = None,
+    stop_weight: options.StopWeight = None,
     corridor: Annotated[
         str | None, typer.Option(metavar="NAME", help="The corridor for the through band and the drawing.")
     ] = None,
@@ -51,6 +45,8 @@ def coordinate(
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
+    keep_order: options.KeepOrder = False,
+    max_change: options.MaxChange = None,
     nema: options.Nema = False,
     route_choice: options.RouteChoice = False,
     search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
@@ -89,6 +85,8 @@ def coordinate(
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
+            keep_order=keep_order,
+            max_change=max_change,
             nema=nema,
             route_choice=route_choice,
             search=search.value,
@@ -128,6 +126,10 @@ def coordinate(
             "bands": result.bands,
             "seconds": result.seconds,
             "message": result.message,
+            "notes": result.notes,
+            "stop_measures": result.stop_measures,
+            "caps": {name: asdict(cap) for name, cap in result.caps.items()},
+            "cycle_scan": result.cycle_scan and asdict(result.cycle_scan),
         }
         figures["route_choice"] = result.route_choice and asdict(result.route_choice)
         say_json({"status": result.status, **result.plan.model_dump(), **asdict(result.estimate), **figures})
@@ -135,9 +137,14 @@ def coordinate(
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
     say(plan_table(result.plan), table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows))
+    if objective not in (options.NetworkObjective.DELAY, options.NetworkObjective.BANDWIDTH):
+        share, per_km, apart = result.stop_measures.values()
+        say(f"A trip stops at {share:.0%} of its signals, {per_km:.2f} times a km, and {apart:.0f} m apart.")
+    say(*(f"On {name}, {cap}." for name, cap in result.caps.items()))
     say(*route_choice_view(result.route_choice, "vehicle-hours an hour"))
     if len(result.plan.junctions) > 1:
         say(f"Link bands cover {result.band_share:.0%} of the cycle.")
     for name, widths in (result.bands or {}).items():
         say(f"Through band on {name}: {' and '.join(f'{width:.0f} s' for width in widths)}.")
+    say(*(f"Note: {note}." for note in result.notes))
     raise interruption.exit()

@@ -73,4 +73,4 @@ def _as_json(score: "intergreen.Evaluation") -> dict[str, Any]:
     each = {name: asdict(own) for name, own in score.junctions.items()}
     figures = asdict(score.estimate) if score.estimate else next(iter(each.values()), {})
     safety = {"status": "unsafe" if score.violations else "safe", "violations": [asdict(v) for v in score.violations]}
-    return safety | figures | {"signals": each}
+    return safety | figures | {"signals": each, "flows": score.flows}

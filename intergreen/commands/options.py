@@ -18,6 +18,15 @@ class Formula(StrEnum):
     MILLER = "miller"
 
 
+class NetworkObjective(StrEnum):
+    DELAY = "delay"
+    STOPS = "stops"
+    STOPPED_SHARE = "stopped-share"
+    STOPS_PER_KM = "stops-per-km"
+    DISTANCE_BETWEEN_STOPS = "distance-between-stops"
+    BANDWIDTH = "bandwidth"
+
+
 class Picture(StrEnum):
     SVG = "svg"
     PNG = "png"
@@ -60,6 +69,17 @@ Standard = Annotated[
 ]
 Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
 OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]
+KeepOrder = Annotated[bool, Option("--keep-order", help="Keep each signal's phases and their order.")]
+MaxChange = Annotated[
+    float | None,
+    Option("--max-change", metavar="SECONDS", help="Keep the order, and greens, offsets and cycle this near today's."),
+]
+StopWeight = Annotated[
+    float | None,
+    Option(
+        "--stop-weight", metavar="SECONDS", help="What a stop is worth; by default 60 for a measure of stops, else 0."
+    ),
+]
 Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers of a NEMA controller.")]
 PlanFile = Annotated[Path, Argument(metavar="PLAN.json", help="A plan for that network.")]
 Periods = Annotated[str, Option("--periods", metavar="6:00,9:30", help="The start of each period, also in seconds.")]

@@ -40,6 +40,12 @@ def retime(
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
+    keep_order: options.KeepOrder = False,
+    max_change: options.MaxChange = None,
+    objective: Annotated[
+        options.NetworkObjective, typer.Option(help="Least delay, or the best by a measure of stops; not bandwidth.")
+    ] = options.NetworkObjective.DELAY,
+    stop_weight: options.StopWeight = None,
     route_choice: options.RouteChoice = False,
     periods: options.Periods = "",
     workers: options.Workers = None,
@@ -67,6 +73,10 @@ def retime(
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
+            keep_order=keep_order,
+            max_change=max_change,
+            objective=objective.value,
+            stop_weight=stop_weight,
             route_choice=route_choice,
             checkpoints=output,
             output=output,
@@ -78,6 +88,8 @@ def retime(
         facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
         facts |= {"summary": result.summary, "veto": result.veto, "taken_away": result.taken_away}
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
+        facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
+        facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         comparison = result.comparison and comparison_json(result.comparison)
         say_json(
             {

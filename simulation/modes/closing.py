@@ -1,10 +1,12 @@
 """What a retiming returns once its runs are over, or where there is nothing to retime."""
 
+import statistics
 from dataclasses import replace
 
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.traffic.aims import Cap
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
 from simulation.results.details import details_of
@@ -45,4 +47,22 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
     veto = veto_of(result.comparison, setup.roads) if result.verdict is Verdict.NOT_BETTER else ""
     record = tuple(runner.record)
-    return replace(result, notes=tuple(notes), evidence=details, veto=veto, runs=len(record), _record=record)
+    return replace(
+        result,
+        notes=tuple(notes),
+        evidence=details,
+        veto=veto,
+        caps=_caps(setup, result),
+        runs=len(record),
+        _record=record,
+    )
+
+
+def _caps(setup: Setup, result: Retiming) -> dict[str, Cap]:
+    if result.comparison is None or setup.runner.stops is None:
+        return {}
+    runs = result.comparison.after if result.is_new else result.comparison.before
+    return {
+        name: Cap.of(corridor.max_stops or 0, statistics.fmean(run.corridor_stops[name] for run in runs))
+        for name, corridor in setup.runner.stops.capped.items()
+    }

@@ -6,12 +6,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from designer.coordination.coordinate import prepare_compiled_code
-from designer.coordination.space import Restrictions
+from designer.coordination.restrictions import Restrictions
 from designer.files.text import require_writable
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.solvers.compiled import Compilation
 from designer.standards.standard import standard_named
+from designer.traffic.aims import Aim
 from exporters.report.page import drawing_seconds
 from exporters.sumo.read.net import Roads, read_roads
 from simulation.optimisation.parameters import COMPARISON
@@ -19,6 +20,7 @@ from simulation.runs.budget import Budget, check_budget
 from simulation.runs.checkpoint import BEST_SO_FAR, Checkpoint
 from simulation.runs.job import digest, digest_of_folder
 from simulation.runs.runner import Runner
+from simulation.runs.stops import StopCounter
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.options import is_on
@@ -37,12 +39,15 @@ class Request:
     network: Network | None
     standard: str | None
     restrictions: Restrictions
+    aim: Aim
     periods: tuple[int, ...]
     route_choice: bool
 
     def __post_init__(self) -> None:
         check_budget(self.seconds, self.runs)
         standard_named(self.standard)
+        if self.aim.objective == "bandwidth":
+            raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
         if self.route_choice and self.periods:
             raise InputError("route choice takes one period at a time; leave out the periods")
 
@@ -52,7 +57,7 @@ class Request:
         asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
         given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
-        return digest([repr((asked, rules, given)).encode()])
+        return digest([repr((asked, rules, given, held.keep_order, held.max_change, self.aim)).encode()])
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,7 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     if request.network and signals.junctions:
         edited = signals.applied_to(request.network)
         runner.weights = Weights.of(edited, roads)
+    runner.stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
     return Setup(request, runner, roads, signals, edited, compilation)
 

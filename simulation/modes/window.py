@@ -40,13 +40,15 @@ class Window:
     def __init__(self, setup: Setup, budget: Budget, progress: Progress) -> None:
         self._setup, self._runner, self._budget, self._progress = setup, setup.runner, budget, progress
         signals = setup.signals
-        self._restrictions = setup.request.restrictions.within(signals.junctions, Plan(junctions=signals.unchanged))
+        safe = Plan(junctions=signals.unchanged)
+        self._restrictions = setup.request.restrictions.within(signals.junctions, safe, signals.old_plan)
         self._search_seeds, holdout_seeds = draw_seeds(random.Random(setup.request.seed))
         self._final = FinalComparison(setup.runner, budget, holdout_seeds)
         self._comparison: Comparison | None = None
         self._trajectories: list[Trajectory] = []
         self._costs: dict[str, ProtectionCost] = {}
-        free = [] if self._restrictions.offsets_only else signals.junctions.keys() - self._restrictions.locked
+        held = self._restrictions
+        free = [] if held.offsets_only else signals.junctions.keys() - held.locked - held.orders.keys()
         self._costed = [name for name, own in signals.junctions.items() if own.protections and name in free]
         self._costing = budget.reserve(_COSTING if self._costed else 0)
 
@@ -75,7 +77,7 @@ class Window:
         is_modelled = are_plans and len(signals.old_plan.in_step(signals.old)) == 1
         calibration.add(first, signals.old_plan if is_modelled else None)
         race = Race[Candidate](self._search_seeds, first.measures)
-        given = (self._budget, self._restrictions, setup.edited, self._progress)
+        given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress)
         return SimulationOptimiser(self._runner, setup.roads, signals.old_plan, calibration, race, *given)
 
     def run_old_programs(self, optimiser: SimulationOptimiser) -> None:
@@ -131,6 +133,7 @@ class Window:
             runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,
+            cycle_scan=optimiser.cycle_scan,
         )
         leads = winner is not None and is_interrupted and winner.mean < first.measures.objective
         if winner is None or not (verdict is Verdict.BETTER or leads):

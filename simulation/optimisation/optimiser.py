@@ -6,17 +6,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.coordinate import Progress, why_no_plan
+from designer.coordination.cycle_scan import CycleScan
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.search import NetworkSearch, NoPlanError
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.coordination.variation import perturb_plan
 from designer.files.formats import plan_text
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.traffic.aims import Aim
 from exporters.sumo.read.net import Roads
 from exporters.sumo.write.static import programs_text
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
@@ -56,6 +60,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         race: Race[Candidate],
         budget: Budget,
         restrictions: Restrictions,
+        aim: Aim,
         edited: Network | None,
         progress: Progress,
     ) -> None:
@@ -66,7 +71,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._surveyed: set[_Entry] = set()
         self._rng = random.Random(race.seeds[0])
         self._new_surveys = self._searches_done = self._total_runs = 0
-        space = SearchSpace.of(self.network, STOP_PENALTY, restrictions)
+        self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
+        space = SearchSpace.of(self.network, STOP_PENALTY, restrictions, aim)
         self._models = ModelPair(space, space)
         self.collisions, self.held = CollisionWatch(roads), dict[str, str]()
 
@@ -86,7 +92,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def variants(self, count: int) -> list[Callable[[], Candidate]]:
         """The model's best plans under mutated objectives, and some random steps."""
         self._is_surveying = self._may_calibrate and self.budget.spent < OPTIMISER.calibration_ends
-        if self._new_surveys >= (1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit):
+        if self._follow_caps() or self._new_surveys >= (
+            1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
+        ):
             self._calibrate()
         by_model, out_of = OPTIMISER.model_variants
         return [self._variant(by_model=k % out_of < by_model) for k in range(count)]
@@ -190,12 +198,12 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _calibrate(self) -> None:
         _log.info("calibrating the traffic model to %d more surveys", self._new_surveys)
         if not self._may_calibrate:
-            space = SearchSpace.of(self.network, STOP_PENALTY, self._restrictions)
+            space = SearchSpace.of(self.network, STOP_PENALTY, self._restrictions, self._aim)
             self._models = ModelPair(space, space)
             return
         self.network, self._new_surveys = self._calibration.network(), 0
         measured, calibrated = (
-            SearchSpace.of(network, STOP_PENALTY, self._restrictions)
+            SearchSpace.of(network, STOP_PENALTY, self._restrictions, self._aim)
             for network in (self._calibration.measured(), self.network)
         )
         residuals = residual_weights(calibrated.model, self._calibration.observations())
@@ -203,7 +211,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def _search_widely(self, number: int) -> None:
         """The first search keeps wide margins and the second narrow ones, and the last has the calibrated model."""
-        if self._new_surveys:
+        if self._follow_caps() or self._new_surveys:
             self._calibrate()
         step, share = "searching in the traffic model", OPTIMISER.wide_searches[number]
         self.report(step)
@@ -217,14 +225,16 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         try:
             plans = search(Neighbourhoods()).search(self.budget.search_limit(share), known)
         except NoPlanError as error:
-            raise InputError(why_no_plan(space.model.network, str(error), self._restrictions.cycle)) from error
+            raise InputError(why_no_plan(space, str(error))) from error
+        if number != 1:  # that one keeps narrow margins
+            self.cycle_scan = CycleScan.of(space)
         origin = f"wide search {number + 1}"
         found = [Candidate(plan, weights, origin) for plan in plans]
         uncoordinated = search(Neighbourhoods()).uncoordinated_plan(plans[0])
         found.insert(1, Candidate(uncoordinated, weights, f"{origin}, uncoordinated"))
         worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
         found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
-        if not leaders:
+        if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
                 limit = self.budget.search_limit(share * OPTIMISER.old_order_share)
                 in_old_order = search(Neighbourhoods(order=False)).search(limit, known)[0]
@@ -233,6 +243,13 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
         chosen = _new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
         self.run_batch([], [partial(Candidate, own.plan, weights, own.origin) for own in chosen])
+
+    def _follow_caps(self) -> bool:
+        """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""
+        stops = self.race.leader.corridor_stops if self.race.leader else {}
+        beyond = [name for name, own in stops.items() if own > (self.network.corridors[name].max_stops or 0)]
+        self._aim = self._aim.stricter_on(beyond)
+        return bool(beyond)
 
     def _variant(self, by_model: bool) -> Callable[[], Candidate]:
         """Makes a plan near a leading one: the model's best under a mutated objective, or a step at random."""

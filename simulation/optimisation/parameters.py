@@ -11,6 +11,7 @@ class RaceParameters:
     usual_noise: float = 0.04  # of the delay, between seeds; it stands in until candidates have several
     mishap_penalty: float = 0.03  # of the delay, for each teleport, collision or removal beyond the old programs'
     most_mishaps: int = 5  # beyond this, the delay itself shows a jam, and collisions get their signal held
+    cap_penalty: float = 4  # of the delay, for a stop a vehicle beyond a cap: more than a cap can save, in proportion
     colliding_runs: int = 2  # a signal is held if so many of the leader's runs have more collisions there...
     colliding_share: float = 1 / 3  # ...and this share of them; one now and then is chance
     screening_z: float = 0.3  # while new candidates are still made, only close rivals get another seed

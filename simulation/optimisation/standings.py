@@ -29,6 +29,7 @@ class RaceEntry(Generic[CandidateType]):
     label: RunLabel
     costs: list[float] = field(default_factory=list)
     collided: list[tuple[str, ...]] = field(default_factory=list)
+    corridor_stops: dict[str, float] = field(default_factory=dict)  # in its latest run
 
     @property
     def mean(self) -> float:
@@ -46,12 +47,14 @@ class Race(Generic[CandidateType]):
     def record(self, entry: RaceEntry[CandidateType], run: RunMeasures) -> None:
         """Takes in an entry's run on its next seed."""
         old, cost = self._old, run.objective
-        if run.walks and run.weighted_delay is None and run.delay > old.delay > 0:  # drivers must not lose
+        if run.walks and run.objective == run.cost and run.delay > old.delay > 0:  # drivers must not lose
             cost = max(cost, old.objective * run.delay / old.delay)
         extra = (run.teleports - old.teleports, run.collisions - old.collisions, run.removed - old.removed)
         mishaps = sum(max(count, 0) for count in extra)
-        entry.costs.append(cost * (1 + RACE.mishap_penalty * min(mishaps, RACE.most_mishaps)))
+        penalty = RACE.mishap_penalty * min(mishaps, RACE.most_mishaps) + RACE.cap_penalty * run.cap_excess
+        entry.costs.append(cost * (1 + penalty))
         entry.collided.append(run.collided)
+        entry.corridor_stops = run.corridor_stops
         self.entries[entry.programs] = entry
 
     def next_seed(self, entry: RaceEntry[CandidateType]) -> int:

@@ -23,8 +23,9 @@ def judged_findings(
     if comparison:
         measure, noun = ("delay", "Delay") if comparison.by == "cost" else (comparison.by, "Travel time")
         change = comparison.change(measure)
-        verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
-        verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
+        if comparison.by != "cost" or not comparison.stops_summary():  # that has given the delay already
+            verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
+            verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
         method = (
             f"SUMO ran the old and the new programs on the same {len(comparison.seeds)} random seeds, which no search "
             f"had seen, with about {comparison.after[0].trips:,} trips a run. Figures are means, and each "

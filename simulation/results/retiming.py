@@ -1,10 +1,12 @@
 """The result of a retiming, and its files."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
+from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.protection_costs import ProtectionCost
 from designer.coordination.route_choice import RouteChoice
 from designer.files.formats import PathLike, plan_text
@@ -14,6 +16,7 @@ from designer.model.clock import clock_time
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.traffic.aims import Cap
 from exporters.report.findings import Findings
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
@@ -64,6 +67,7 @@ class Retiming:
     With route choice, `routes` is a route file for the equilibrium under `programs`.
     By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
     what those that are kept cost. `veto` says what stands against a plan that has less delay.
+    `caps` says for each corridor that has one whether it holds under `programs`, in SUMO.
     """
 
     verdict: Verdict
@@ -84,6 +88,8 @@ class Retiming:
     taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
     protection_costs: dict[str, ProtectionCost] = field(default_factory=dict, kw_only=True)
     veto: str = field(default="", kw_only=True)
+    caps: dict[str, Cap] = field(default_factory=dict, kw_only=True)
+    cycle_scan: CycleScan | None = field(default=None, repr=False, kw_only=True)
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -106,8 +112,9 @@ class Retiming:
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
-            sentences.append(self.comparison.mode_summary())
-        return " ".join(sentences).strip()
+            sentences += [self.comparison.stops_summary(), self.comparison.mode_summary()]
+        sentences += [f"On {name}, {cap}." for name, cap in self.caps.items()]
+        return " ".join(filter(None, sentences))
 
     def unchanged(self) -> "Retiming":
         """The same, had the old programs stayed."""
@@ -145,7 +152,7 @@ class Retiming:
         findings = retiming_findings(self)
         if is_hurried:
             note = "after an interruption nothing is drawn; evaluate --report draws the plan"
-            findings = replace(findings, plan=None, places=(), notes=[*findings.notes, note])
+            findings = replace(findings, plan=None, places=(), cycle_scan=None, notes=[*findings.notes, note])
         files |= report_files(findings, report, drawings)
         for path in files:
             require_writable(path, *self.inputs)
@@ -155,9 +162,14 @@ class Retiming:
         return [*sorted({network, *files}), *itertools.chain(*within)]
 
 
-def require_savable(folder: Path, inputs: tuple[Path, ...], periods: int, has_routes: bool) -> None:
+def require_savable(
+    folder: PathLike | None, inputs: tuple[Path, ...], periods: Sequence[int], has_routes: bool
+) -> None:
     """Refuses a folder in which a result could not be saved, or would overwrite one of these inputs."""
-    for own in (folder, *(folder / f"period-{k + 1}" for k in range(periods))):
+    if folder is None:
+        return
+    within = [f"period-{k + 1}" for k in range(len(periods) + 1)] if periods else []  # the first start is optional
+    for own in (Path(folder, name) for name in ("", *within)):
         for name in (*_FILES, _ROUTES) if has_routes else _FILES:
             require_writable(own / name, *inputs)
 
@@ -182,5 +194,6 @@ def retiming_findings(result: Retiming) -> Findings:
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,
+        cycle_scan=result.cycle_scan,
         protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},
     )

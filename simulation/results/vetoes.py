@@ -18,7 +18,7 @@ def veto_of(comparison: Comparison | None, roads: Roads) -> str:
             f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips a run with the old programs "
             f"and on {trips.after:g} with the new; something in the scenario discards or adds vehicles"
         )
-    if not comparison.has_less_delay:
+    if not comparison.has_gain:
         return ""
     if (collisions := comparison.change("collisions")).low > 0:
         return (
@@ -29,6 +29,8 @@ def veto_of(comparison: Comparison | None, roads: Roads) -> str:
             f"SUMO takes {removed.after:.1f} vehicles a run off the road before they arrive, against "
             f"{removed.before:.1f}, and the rest of their delay is unseen; look at the calibrators and teleports"
         )
+    if comparison.stops_get_worse:
+        return "its gain is in delay alone, and the measure of stops that was asked for gets worse"
     if comparison.drivers_lose:
         delay = comparison.change("delay")
         return f"people on foot gain, but the delay of vehicles rises from {delay.before:.1f} to {delay.after:.1f} s"

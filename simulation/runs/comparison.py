@@ -31,6 +31,13 @@ _MEASURES = {
     "co2": ("CO2 (kg)", 1),
     "walk_delay": ("delay (s a pedestrian)", 1),
 }
+_IF_MEASURED = {
+    "weighted_delay": ("delay with the groups' weights (s)", 1),
+    "stopped_share": ("share of signals stopped at", 3),
+    "stops_per_km": ("stops a km", 2),
+    "metres_between_stops": ("metres between stops", 0),
+    "cost_with_stops": ("objective: delay and stops (s)", 1),
+}
 _MODES: dict[Mode, str] = {
     "car": "cars and lorries",
     "bus": "buses",
@@ -87,8 +94,8 @@ class Comparison:
 
     def changes(self) -> dict[str, Change]:
         """The change in every measure."""
-        weighted = {"weighted_delay": self.change("weighted_delay")} if self.is_weighted else {}
-        return {measure: self.change(measure) for measure in _MEASURES} | weighted
+        measured = [measure for measure in _IF_MEASURED if getattr(self.after[0], measure) is not None]
+        return {measure: self.change(measure) for measure in (*_MEASURES, *measured)}
 
     @property
     def is_weighted(self) -> bool:
@@ -116,7 +123,7 @@ class Comparison:
     def rows(self) -> list[tuple[str, ...]]:
         """For a table: label, before, after, change and interval."""
         shown = {m: c for m, c in self.changes().items() if c.before or c.after or m not in _ONLY_IF_ANY}
-        labels = _MEASURES | {"weighted_delay": ("delay with the groups' weights (s)", 1)}
+        labels = _MEASURES | _IF_MEASURED
         rows = [change.row(*labels[measure]) for measure, change in shown.items()]
         vehicles = {mode: change for mode, change in self.by_mode().items() if mode != "pedestrian"}
         if len(vehicles) > 1:
@@ -129,21 +136,48 @@ class Comparison:
         return all(old.fixed_trips == new.fixed_trips for old, new in zip(self.before, self.after, strict=True))
 
     @property
-    def has_less_delay(self) -> bool:
-        """Whether all road users together lose less time, beyond chance. Where groups have weights, those count."""
-        return self.change("weighted_delay" if self.by == "cost" and self.is_weighted else self.by).high < 0
+    def has_gain(self) -> bool:
+        """Whether the objective falls for all road users together, beyond chance."""
+
+        def objective(run: RunMeasures) -> float:
+            if self.by == "cost":
+                return run.objective
+            for_stops = 0 if run.cost_with_stops is None else run.cost_with_stops - run.cost
+            return float(getattr(run, self.by)) + for_stops
+
+        return Change.between(*(list(map(objective, runs)) for runs in (self.before, self.after))).high < 0
+
+    @property
+    def stops_get_worse(self) -> bool:
+        """Whether the measure of stops that was asked for is worse, so that the gain is in delay alone."""
+        if not (measure := self.after[0].stop_measure):
+            return False
+        change = self.change(measure)
+        return change.after < change.before if measure == "metres_between_stops" else change.after > change.before
+
+    def stops_summary(self) -> str:
+        """The measure of stops that was asked for, with delay beside it. Empty where stops do not count."""
+        run = self.after[0]
+        if run.cost_with_stops is None and not run.stop_measure:
+            return ""
+        label, before, after, *_ = self.change(measure := run.stop_measure or "stops").row(
+            *(_MEASURES | _IF_MEASURED)[measure]
+        )
+        delay = self.change("delay")
+        return f"{label.capitalize()}: {before} to {after}. Delay: {delay.before:.1f} to {delay.after:.1f} s a vehicle."
 
     @property
     def drivers_lose(self) -> bool:
-        """Whether they pay for what people on foot gain. Where groups have weights, those say who may lose."""
-        delay = self.change("delay")
-        return self.by == "cost" and not self.is_weighted and delay.after > delay.before
+        """Whether they pay for what people on foot gain. Where groups or stops have weights, those say who may lose."""
+        delay, is_plain = self.change("delay"), not self.is_weighted and self.after[0].cost_with_stops is None
+        return self.by == "cost" and is_plain and delay.after > delay.before
 
     @property
     def is_better(self) -> bool:
-        """Whether there is less delay on the same trips, and not for more collisions or vehicles taken off the road."""
+        """Whether the objective falls on the same trips, and not for more collisions or vehicles taken off the road."""
         has_more_mishaps = self.change("collisions").low > 0 or self.change("removed").low > 0
-        return self.has_same_trips and self.has_less_delay and not self.drivers_lose and not has_more_mishaps
+        is_vetoed = self.drivers_lose or self.stops_get_worse or has_more_mishaps
+        return self.has_same_trips and self.has_gain and not is_vetoed
 
 
 def run_pairs(

@@ -27,9 +27,18 @@ class CorridorMeasures:
 
 def signals_passed(routes: Iterable[Sequence[str]], roads: Roads) -> list[list[str]]:
     """For each route, the signals that it passes in turn."""
-    signal_of = {(c.edge, c.to_edge): c.signal for c in roads.connections if c.signal}
-    passed = ((signal_of.get(turn) for turn in itertools.pairwise(route)) for route in routes)
-    return [[signal for signal, _ in itertools.groupby(filter(None, signals))] for signals in passed]
+    signal_at = signals_by_turn(roads)
+    return [signals_along(route, signal_at) for route in routes]
+
+
+def signals_by_turn(roads: Roads) -> dict[tuple[str, str], str]:
+    """The signal that controls each turn from one edge to another."""
+    return {(c.edge, c.to_edge): c.signal for c in roads.connections if c.signal}
+
+
+def signals_along(route: Sequence[str], signal_at: Mapping[tuple[str, str], str]) -> list[str]:
+    """The signals that a route passes in turn. The nodes of one controller count once."""
+    return [signal for signal, _ in itertools.groupby(filter(None, map(signal_at.get, itertools.pairwise(route))))]
 
 
 def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, tuple[str, ...]]:

@@ -3,12 +3,14 @@
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from designer.model.signals import Mode
+from designer.traffic.traffic_model import walking_weight
 from exporters.common.safe_xml import read_tree, stream
+from simulation.runs.stops import STOP_MEASURES, StopCounter, TripStops
 from simulation.runs.weighting import Weights, read_journeys
 from simulation.scenario.process import SumoError
 
@@ -16,7 +18,7 @@ from simulation.scenario.process import SumoError
 class Window(NamedTuple):
     """A scenario's begin and end, the end of a run of it, and the time before which a trip must be due to count.
 
-    `weights` say what each trip counts. The rest is as in `Scenario`.
+    `weights` say what each trip counts, and `stops` what its stops do. The rest is as in `Scenario`.
     """
 
     begin: float
@@ -24,6 +26,7 @@ class Window(NamedTuple):
     run_end: float
     due_before: float
     weights: Weights | None
+    stops: StopCounter | None
     modes: Mapping[str, Mode]
     reactive: frozenset[str]
     arrived_before: int
@@ -40,6 +43,9 @@ class RunMeasures:
     each mode that was on the road. Where groups have weights, `weighted_delay` is `cost` with those.
     `removed` trips were taken off the road before they arrived. `fixed_trips` leaves out those that calibrators and
     triggers make, so no signal can change it. `collided` has the lane of each collision.
+
+    The last fields are measured only where stops count. `stop_measure` names the one that the objective is about, and
+    `cost_with_stops` is that objective in seconds. `cap_excess` sums the stops a vehicle beyond the corridors' caps.
     """
 
     trips: int
@@ -60,6 +66,13 @@ class RunMeasures:
     removed: int = 0
     fixed_trips: int = 0
     collided: tuple[str, ...] = ()
+    stop_measure: str = ""
+    cost_with_stops: float | None = None
+    stopped_share: float | None = None
+    stops_per_km: float | None = None
+    metres_between_stops: float | None = None
+    corridor_stops: dict[str, float] = field(default_factory=dict)
+    cap_excess: float = 0
 
     @property
     def cost(self) -> float:
@@ -69,6 +82,8 @@ class RunMeasures:
     @property
     def objective(self) -> float:
         """What a search makes least."""
+        if self.cost_with_stops is not None:
+            return self.cost_with_stops
         return self.cost if self.weighted_delay is None else self.weighted_delay
 
 
@@ -79,7 +94,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
     delay = stops = standing = co2 = walk_delay = travel_time = 0.0
     waits: Counter[str] = Counter()
     by_mode: dict[Mode, list[float]] = defaultdict(list)
-    weights, weighted = window.weights, 0.0
+    weights, weighted, weighted_walks, stopping = window.weights, 0.0, 0.0, list[TripStops]()
     journeys, footways = read_journeys(folder / "routes.xml") if weights else ({}, {})
     for trip in stream(folder / "trips.xml", "tripinfo", "personinfo"):
         fields = trip.attrib
@@ -90,7 +105,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
                 lost = sum(max(float(walk.get("timeLoss", 0)), 0) for walk in trip.iter("walk"))
                 walk_delay += lost
                 by_mode["pedestrian"].append(lost)
-                weighted += lost * weights.of_walk(footways.get(fields["id"], ())) if weights else 0
+                weighted_walks += lost * (weights.of_walk(footways.get(fields["id"], ())) if weights else 1)
             continue
         late = float(fields["departDelay"])
         due = round((window.run_end if depart < 0 else depart) - late, 2)
@@ -105,7 +120,9 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         mode = window.modes.get(fields["vType"].partition("@")[0], "car")  # SUMO names a vehicle's own copy type@id
         by_mode[mode].append(lost)
         journey = journeys.get(fields["id"])
-        weighted += lost * weights.of_trip(journey, mode, due, window.run_end) if weights and journey else lost
+        weight = weights.of_trip(journey, mode, due, window.run_end) if weights and journey else 1
+        weighted += lost * weight
+        stopping.append(TripStops(fields["id"], float(fields["waitingCount"]), float(fields["routeLength"]), weight))
         travel_time += float(fields["duration"]) + late
         waits[fields["departLane"].rpartition("_")[0]] += round(late)
         stops += float(fields["waitingCount"])
@@ -123,7 +140,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
     if not trips:
         span = f"{window.begin:g} and {window.end:g}"
         raise SumoError(f"the scenario has no demand: no vehicle departs between {span}")
-    return RunMeasures(
+    measures = RunMeasures(
         trips=trips,
         delay=delay / trips,
         stops=stops / trips,
@@ -141,10 +158,24 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
             for edge in (stream(folder / "edges.xml", "edge") if (folder / "edges.xml").exists() else ())
         },
         modes={mode: statistics.fmean(delays) for mode, delays in by_mode.items()},
-        weighted_delay=weighted / (trips + walks) if weights else None,
+        weighted_delay=(weighted + weighted_walks) / (trips + walks) if weights else None,
         removed=removed,
         fixed_trips=fixed_trips,
         collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
+    )
+    if window.stops is None:
+        return measures
+    aim, figures = window.stops.aim, window.stops.figures(stopping, folder / "routes.xml")
+    total = weighted + figures.seconds + weighted_walks * walking_weight(aim.stop_weight)
+    return replace(
+        measures,
+        stop_measure=STOP_MEASURES.get(aim.objective, ""),
+        cost_with_stops=total / (trips + walks) if aim.stop_weight else None,
+        stopped_share=figures.stopped_share,
+        stops_per_km=figures.stops_per_km,
+        metres_between_stops=figures.metres_between_stops,
+        corridor_stops=figures.corridors,
+        cap_excess=figures.cap_excess,
     )
 
 

@@ -19,6 +19,7 @@ from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_w
 from simulation.runs.lights import ProgramIds, check_programs_ran, programs_to_run, recorder_text
 from simulation.runs.measures import RunMeasures, Window, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
+from simulation.runs.stops import StopCounter
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario, open_scenario
 from simulation.scenario.copies import from_a_run
@@ -52,7 +53,7 @@ class Runner:
 
     `record` lists the runs that finished, `durations` the seconds of those of the whole window, and `failures` the
     runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With `weights`, runs have
-    a weighted delay.
+    a weighted delay, and with `stops` the measures of those.
     """
 
     def __init__(self, scenario: Scenario, sumo: SumoProcesses, workers: Workers) -> None:
@@ -62,6 +63,7 @@ class Runner:
         self.failures: list[str] = []
         self.routes: str | None = None
         self.weights: Weights | None = None
+        self.stops: StopCounter | None = None
         self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
         self._sumo, self._cluster = sumo, workers.cluster
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
@@ -98,7 +100,7 @@ class Runner:
         lit = [signal for signal, program in scenario.programs.items() if program.source.find("phase") is not None]
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
         own = {"begin": str(scenario.begin), "end": str(scenario.end + DRAIN), "seed": str(seed), **_ALWAYS, **options}
-        if self.weights:
+        if self.weights or self.stops:
             own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
         additional = ",".join(filter(None, [from_a_run(*scenario.additional), *files]))
         settings = scenario.options | own | {"additional-files": additional}
@@ -110,6 +112,7 @@ class Runner:
             run_end=float(own["end"]),
             due_before=math.inf if scenario.is_open_ended else scenario.end,
             weights=self.weights,
+            stops=self.stops,
             modes=scenario.modes,
             reactive=scenario.reactive,
             arrived_before=scenario.arrived_before,

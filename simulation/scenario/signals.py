@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from designer.coordination.space import Restrictions
+from designer.coordination.restrictions import Restrictions
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction

@@ -33,6 +33,43 @@ def test_the_thesis_figures_for_least_delay(options, delay, cycle):
     assert timing(result).in_whole_seconds != options.get("continuous", False)
 
 
+@pytest.mark.parametrize(
+    ("most", "table"),
+    [
+        (1, {"1": [(93.87, 30.35)], "3": [(93.87, 15.43)], "4": [(37.35, 16.43)], "5": [(35.35, 88.87)],
+             "11": [(21.43, 89.87)], "12": [(21.43, 30.35)]}),
+        pytest.param(
+            2, {"1": [(118.58, 20.14), (63.49, 75.23)], "3": [(118.58, 20.14)], "4": [(82.23, 58.49)],
+                "5": [(25.14, 58.49), (80.23, 113.58)], "11": [(26.14, 114.58)], "12": [(63.49, 75.23)]},
+            marks=pytest.mark.slow,
+        ),
+    ],
+)  # fmt: skip
+def test_the_switching_times_of_tables_3_1_and_4_1(most, table):
+    # With one green, groups 3 and 12 may swap at no cost, so the table's order is held.
+    order = plan_of(94.87, **table) if most == 1 else None
+    found = timing(design(T_JUNCTION, continuous=True, max_greens=most, keep=order, time_limit=500))
+    later = table["3"][0][0] - found.spans("3")[0][0]
+    for group, greens in table.items():
+        own = sorted([(time + later) % found.cycle for time in green] for green in found.greens[group])
+        assert own == [pytest.approx(green, abs=0.15) for green in sorted(greens)]
+
+
+@pytest.mark.parametrize(("formula", "random_term"), [("van-den-broek", 2.625), ("miller", 3.375)])
+def test_the_random_delay_grows_with_the_variance(formula, random_term):
+    # Half the cycle is red, and the load is 1/3 at 1/6 a second: the term is 2.25 * (1/2 + 2/3) or 2.25 * (1/2 + 1).
+    def junction(variance):
+        queue = {"flow": 600, "variance": variance}
+        groups = {"a": {"queues": [queue], "start_lost": 2}, "b": {"queues": [{"flow": 300}]}}
+        return lone(groups=groups, intergreens=all_foes("ab", 5))
+
+    half = plan_of(60, a=(0, 30), b=(35, 55)).junctions["main"]
+    once, twice = (assess(junction(v).junctions["main"], half, 3600, formula).queues["a.1"].delay for v in (1, 2))
+    assert twice - once == pytest.approx(random_term)
+    even, bunched = (timing(design(junction(variance), formula=formula)) for variance in (1, 4))
+    assert bunched.spans("a")[0][1] > even.spans("a")[0][1]
+
+
 def test_the_shortest_cycle_and_the_most_growth():
     assert timing(design(T_JUNCTION, objective="cycle")).cycle == 58
     assert design(T_JUNCTION, objective="capacity").assessment.growth == pytest.approx(1.179, abs=5e-4)

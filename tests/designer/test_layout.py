@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from helpers import SAMPLES, command, lone
+from lxml import etree
 from scenarios import build, measured
 from scipy.optimize import linprog
 
@@ -71,15 +72,17 @@ def test_left_hand_traffic_is_the_mirror_image():
 def test_traffic_spreads_as_a_linear_programme_spreads_it(seed):
     rng = random.Random(seed)
     work, marking = [rng.random() for _ in range(3)], rng.choice(list(markings(3, [3, 4])))
+    rates = [rng.uniform(0.5, 1.2) if seed % 2 else 1 for _ in marking.lanes]
     uses = [(k, turn) for k, (first, last) in enumerate(marking.lanes) for turn in range(first, last + 1)]
     fullest = linprog(
         [0] * len(uses) + [1],
-        [[k == lane for k, _ in uses] + [-1] for lane in range(len(marking.lanes))], [0] * len(marking.lanes),
+        [[k == lane for k, _ in uses] + [-rates[lane]] for lane in range(len(marking.lanes))], [0] * len(marking.lanes),
         [[t == turn for _, t in uses] + [0] for turn in range(3)], work,
     ).fun  # fmt: skip
-    spread = marking.spread(work)
-    assert max(marking.loads(work)) == pytest.approx(fullest)
-    assert max(sum(work[turn] * share for turn, share in lane.items()) for lane in spread) == pytest.approx(fullest)
+    spread = marking.spread(work, rates)
+    assert max(marking.loads(work, rates)) == pytest.approx(fullest)
+    carried = [sum(work[turn] * share for turn, share in lane.items()) for lane in spread]
+    assert max(own / rate for own, rate in zip(carried, rates, strict=True)) == pytest.approx(fullest)
     assert [sum(lane.get(turn, 0) for lane in spread) for turn in range(3)] == pytest.approx([1, 1, 1])
 
 
@@ -160,6 +163,37 @@ def test_a_kerbside_bus_lane_conflicts_with_the_right_turn_across_it():
     assert result.best.legs["south"].arrows[0] == ("north",)
     assert junction.groups["south bus>north"].mode == "bus"
     assert any(name.startswith("4") for name in junction.intergreens["south bus>north"])
+
+
+def test_a_slow_kerb_lane_carries_less_and_costs_growth():
+    # The south's 980 through vehicles share two lanes with its 180 right turns, which have the kerb lane alone.
+    slow = THIRD.with_leg("south", lane_factors=(0.5,))
+    usual, best = (intergreen.layout(own, keep="arrows").best for own in (THIRD, slow))
+    kerb, inner = (best.networks["main"].junctions["main"].queues[f"south {k}"] for k in (1, 2))
+    assert [m.saturation for m in (*kerb.movements, *inner.movements)] == [807.5, 950, 1900]
+    assert kerb.load == pytest.approx((180 / 1615 + 980 / 1900) / 1.5, rel=1e-3) == pytest.approx(inner.load, rel=1e-3)
+    assert best.growth < 0.9 * usual.growth
+    no_kerb_lane = intergreen.layout(T.with_leg("south", room=5, lane_factors=(0.1,))).best
+    assert len(no_kerb_lane.legs["south"].arrows) >= 3
+
+
+def test_buses_with_an_exit_of_their_own_merge_with_nobody_and_it_takes_room(tmp_path):
+    north = T.legs["north"].model_dump(exclude_unset=True) | {"room": 5, "bus_lanes": [{"turns": {"south": 20}}]}
+    with_buses = changed(T, legs=T.legs | {"north": north})
+
+    def laid_out(**south):
+        result = intergreen.layout(with_buses.with_leg("south", **south), keep="arrows")
+        junction = result.best.networks["main"].junctions["main"]
+        return result, set(junction.intergreens.get("north bus>south", {}))
+
+    (shared, foes), (own, fewer_foes) = laid_out(), laid_out(bus_exits=1, room=5)
+    assert ("3" in foes, fewer_foes) == (True, set())
+    assert (own.best.lanes, own.best.legs["south"].exits) == (shared.best.lanes + 1, 2)
+    assert len(intergreen.layout(with_buses.with_leg("south", bus_exits=1)).best.legs["south"].arrows) <= 2
+    config = intergreen.build_scenario(own.best.networks["main"], own.plans["main"], tmp_path)
+    net = etree.parse(config.with_name("scenario.net.xml"))
+    assert net.find(".//lane[@id='main.south.out_0']").get("allow") == "bus"
+    assert {c.get("fromLane") for c in net.iterfind("connection[@to='main.south.out'][@toLane='0'][@tl]")} == {"0"}
 
 
 @pytest.mark.slow

@@ -24,10 +24,27 @@ def test_braess_paradox_has_its_known_equilibrium():
 
 
 @needs_shared
-def test_sioux_falls_reaches_the_published_flows():
-    found, published = sioux_falls.solved(SHARED / "data/sioux-falls")
-    assert found.gap < 1e-4
-    assert found.flows == pytest.approx(published, rel=0.01)
+def test_sioux_falls_reaches_the_published_flows(tmp_path):
+    found, published = sioux_falls.solved(SHARED / "data/sioux-falls", tmp_path)
+    assert found == pytest.approx(published, rel=0.01)
+
+
+def test_a_road_that_slows_as_it_fills_sheds_traffic():
+    def road(lane, **link):
+        return {"id": lane, "saturation": 100_000, "onward": [{"junction": "end", "queue": lane, **link}]}
+
+    roads = [road("near", time=60, bpr={"capacity": 500, "factor": 0.5, "power": 2}), road("far", time=90)]
+    ends = {lane: {"movements": [{"saturation": 100_000}]} for lane in ("near", "far")}
+    network = intergreen.Network.model_validate(
+        {
+            "junctions": {"fork": {"queues": {"in": {"movements": roads}}}, "end": {"queues": ends}},
+            "zones": {"home": {"enters": [("fork", "in")]}, "work": {"leaves": [("end", "near"), ("end", "far")]}},
+            "trips": {"home": {"work": 1200}},
+        }
+    )
+    # 60 * (1 + 0.5 * (flow / 500) ** 2) = 90 at a flow of 500.
+    flows = intergreen.evaluate(network, intergreen.Plan(junctions={})).flows
+    assert flows["end"] == pytest.approx({"near": 500, "far": 700}, abs=1)
 
 
 def test_two_routes_split_as_worked_out_by_hand():

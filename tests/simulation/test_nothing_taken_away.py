@@ -12,8 +12,9 @@ from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases,
 
 import intergreen
 from designer.coordination.annealing import Neighbourhoods
+from designer.coordination.restrictions import Restrictions
 from designer.coordination.search import NetworkSearch
-from designer.coordination.space import Restrictions, SearchSpace
+from designer.coordination.space import SearchSpace
 from designer.coordination.variation import perturb_plan
 from designer.safety.plans import check_timing
 from designer.solvers.limits import SearchLimit

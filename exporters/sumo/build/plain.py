@@ -125,7 +125,9 @@ class PlainNet:
                 ):
                     etree.SubElement(edge, "lane", index=str(way.lane + wiring.footways), allow="bus")
         if exits:
-            self._add_edge(wiring, key, "out", (node, out_end), exits)
+            edge = self._add_edge(wiring, key, "out", (node, out_end), exits)
+            for lane in range(leg.bus_exits or 0):
+                etree.SubElement(edge, "lane", index=str(lane + wiring.footways), allow="bus")
 
     def _bay_share(self, wiring: Wiring, leg: str, distance: float) -> float:
         """How much of a link has the lanes of its stop line: the longest turning bay, or else most of it."""

@@ -21,7 +21,7 @@ def signal_groups_text(junction: Junction, signal: str, timing: Timing) -> tuple
     if key.startswith(_FORMULA_STARTS):
         key = f" {key}"  # the script strips the space
     general = [("cycle time", cycle), ("key", key)]
-    general += [("subkey", "intergreen"), ("offset", int(timing.offset))]
+    general += [("subkey", "intergreen"), ("offset", int(timing.offset % timing.cycle))]
     links, rows, notes = [], [], []
     has_links = any(head.links for head in junction.heads)
     for name, group in junction.groups.items():

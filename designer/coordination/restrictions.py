@@ -1,0 +1,82 @@
+"""What the user holds, or lets change only so far."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from designer.coordination.held_order import HeldOrder
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.plan import Plan
+from designer.safety.plans import check_timing
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """A common cycle, signals as they are, everything but the offsets, today's order, or times near today's.
+
+    `within` fills in `orders`, from the last two and from the signals' own keys.
+    """
+
+    cycle: int | None = None
+    locked: frozenset[str] = frozenset()
+    offsets_only: bool = False
+    keep_order: bool = False
+    max_change: float | None = None
+    orders: Mapping[str, tuple[HeldOrder, ...]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.max_change is not None and not 0 <= self.max_change < math.inf:
+            raise InputError(f"the most change is {self.max_change:g} s; give seconds, 0 or more")
+
+    def within(self, signals: Mapping[str, Junction], current: Plan | None, today: Plan | None = None) -> Self:
+        """The same, for these signals. Raises InputError unless `current` has all that is to be held.
+
+        An order is taken from `today`, which need not be safe; by default, from `current`.
+        """
+        self.check(signals, current)
+        orders, today = {}, today or current
+        for name, junction in signals.items():
+            changes = [limit for limit in (self.max_change, junction.max_change) if limit is not None]
+            if name in self.locked or not (changes or self.keep_order or junction.keep_order):
+                continue
+            timing = today.junctions.get(name) if today else None
+            if timing is None or not all(map(timing.spans, junction.groups)):
+                raise InputError(
+                    f"to keep the order of signal {name!r}, give today's plan, with a green for each group"
+                )
+            order = HeldOrder(timing, min(changes, default=None), junction.longest_change)
+            self._check_cycle(name, junction, order)
+            orders[name] = (order,)
+        return replace(self, locked=self.locked & signals.keys(), orders=orders)
+
+    def check(self, signals: Mapping[str, Junction], current: Plan | None) -> None:
+        """Raises InputError unless the cycle suits these signals, and `current` has all that is to be held."""
+        if self.cycle is not None and self.offsets_only:
+            raise InputError("with only the offsets free, the cycle cannot be set; choose one of the two")
+        for name, junction in signals.items():
+            if self.offsets_only or name in self.locked:
+                timing = current.junctions.get(name) if current else None
+                if timing is None or not timing.in_whole_seconds or check_timing(junction, timing):
+                    raise InputError(f"to hold signal {name!r}, it needs a safe fixed-time plan in whole seconds")
+            elif not self._fits(junction.cycle.min, junction.cycle.max):
+                allowed = f"{junction.cycle.min:g} to {junction.cycle.max:g} s"
+                raise InputError(f"signal {name!r} allows cycles of {allowed}, not {self.cycle}")
+
+    def _check_cycle(self, name: str, junction: Junction, order: HeldOrder) -> None:
+        least, most = max(order.cycles[0], junction.cycle.min), min(order.cycles[1], junction.cycle.max)
+        if math.ceil(least) > most:
+            other = f"its own range of {junction.cycle.min:g} to {junction.cycle.max:g} s, in whole seconds"
+        elif not self._fits(least, most):
+            other = f"the cycle of {self.cycle} s"
+        else:
+            return
+        raise InputError(
+            f"signal {name!r} cannot keep both {other} and a change of at most {order.max_change or 0:g} s from "
+            f"today's cycle of {order.today.cycle:g} s"
+        )
+
+    def _fits(self, least: float, most: float) -> bool:
+        cycle = self.cycle
+        return cycle is None or least <= cycle <= most or (cycle % 2 == 0 and least <= cycle / 2 <= most)
