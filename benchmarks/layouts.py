@@ -1,16 +1,24 @@
 """The time that `layout` takes on the samples, with start-up."""
 
+import tempfile
 import time
+from pathlib import Path
 
 from common import ROOT, json_from, report
 
-for stem, *options in (
-    ("t-junction-layout", "--keep", "arrows"),
-    ("t-junction-layout",),
-    ("crossroads-layout",),
-    ("crossroads-layout", "--objective", "lanes"),
+SAMPLE = (ROOT / "samples/crossroads-layout.toml").read_text(encoding="utf-8")
+folder = tempfile.TemporaryDirectory()
+protected = Path(folder.name, "crossroads, all protected.toml")
+protected.write_text(SAMPLE.replace("gives_way = true", "gives_way = false"), encoding="utf-8")
+
+for site, *options in (
+    (ROOT / "samples/t-junction-layout.toml", "--keep", "arrows"),
+    (ROOT / "samples/t-junction-layout.toml",),
+    (ROOT / "samples/crossroads-layout.toml",),
+    (protected,),
+    (protected, "--objective", "lanes"),
 ):
     started = time.monotonic()
-    result = json_from("-m", "intergreen", "layout", ROOT / f"samples/{stem}.toml", "--json", *options)
+    result = json_from("-m", "intergreen", "layout", site, "--json", *options)
     figures = {key: result[key] for key in ("status", "growth", "lanes")}
-    report(site=stem, options=options, seconds=time.monotonic() - started, **figures)
+    report(site=site.stem, options=options, seconds=time.monotonic() - started, **figures)

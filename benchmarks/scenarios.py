@@ -9,6 +9,18 @@ from pathlib import Path
 
 from common import BUDGETS, SHARED, config_of, json_from, referee, report
 
+from designer.coordination.restrictions import Restrictions
+from designer.traffic.aims import Aim
+from simulation.modes.setup import Request, set_up
+from simulation.runs.runner import running
+
+
+def mended_programs(scenario):
+    request = Request(BUDGETS[scenario], None, 0, None, sys.argv[2], Restrictions(), Aim(), (), False)
+    with running(config_of(scenario)) as runner:
+        return set_up(request, runner, None).mended_programs
+
+
 for name in sys.argv[3:] or BUDGETS:
     out, started = Path(sys.argv[1]).resolve() / name, time.monotonic()
     result = json_from(
@@ -27,7 +39,13 @@ for name in sys.argv[3:] or BUDGETS:
     seconds = time.monotonic() - started
     score, audit = (referee(action, name, out / "signals.add.xml") for action in ("score", "audit"))
     cycles = [timing["cycle"] for timing in result["junctions"].values()]
-    street = json_from(SHARED / "tools/street.py", config_of(name), out / "signals.add.xml", "--standard", "existing")
+    rules = (
+        ("--standard", sys.argv[2], "--assume-crossings") if sys.argv[2] in ("de", "us") else ("--standard", "existing")
+    )
+    street = json_from(SHARED / "tools/street.py", config_of(name), out / "signals.add.xml", *rules)
     facts = {"status": result["status"], "runs": result["runs"], "cycles": cycles, "street_faults": street["counts"]}
     facts |= {"taken_away": sum(map(len, result["taken_away"].values())), "costs": result["protection_costs"]}
+    if result["mended"]:
+        (out / "mended.add.xml").write_text(mended_programs(name), encoding="utf-8")
+        facts["mended"] = referee("score", name, out / "mended.add.xml")["delay"]
     report(scenario=name, seconds=seconds, **facts, **score, **audit)

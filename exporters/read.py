@@ -2,16 +2,21 @@
 
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from designer.files.formats import PathLike, read_json, read_network
+from designer.files.formats import PathLike, read_json, read_network, read_standard
 from designer.files.text import read_text
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
+from designer.model.standard import NationalStandard
 from designer.safety.plans import check, doubts
+from designer.standards.audit import fitness_of
+from designer.standards.national import under_standard
+from designer.standards.remarks import remarks_on
 from exporters.common.imported import SOURCE, Imported
 from exporters.common.safe_xml import read_tree
 from exporters.common.tables import read_sheets
@@ -25,16 +30,17 @@ from exporters.utdf.reader import read_utdf
 from exporters.utdf.records import is_utdf
 
 
-def import_files(paths: PathLike | Sequence[PathLike]) -> Imported:
+def import_files(paths: PathLike | Sequence[PathLike], *, standard: PathLike | None = None) -> Imported:
     """Reads UTDF, Swift JSON, Vissim .sig, controller XML, or spreadsheets of groups, intergreens and counts.
 
     Counts replace those of the network that comes with them, which may be one of our own. Several .sig files
-    make one network. A plan that fails the safety check is left out, with the reason.
+    make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
+    "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
     """
     files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
     if not files:
         raise InputError("there is no file to import")
-    parts, tables = [], []
+    parts, tables, national = [], [], read_standard(standard)
     for found in (found for path in files for found in _read(path)):
         tables.append(found) if isinstance(found, Table) else parts.append(found)
     lights = [table for table in tables if table.kind != "counts"]
@@ -46,9 +52,31 @@ def import_files(paths: PathLike | Sequence[PathLike]) -> Imported:
     notes = list(result.notes)
     network = with_counts(result.network, [table for table in tables if table.kind == "counts"], notes)
     notes += [note for table in tables for note in table.notes]
-    return _with_safe_plans(
-        replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
-    )
+    result = replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
+    result, national = _with_safe_plans(result), national or network.standard
+    return _under_standard(result, national) if national else result
+
+
+def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
+    # The solver takes long to load, and only this needs it.
+    from designer.junction.dual_ring import within_nema
+    from designer.junction.mending import mended_plan
+
+    network = under_standard(result.network, standard)
+    notes, skipped, plans = [*result.notes, *remarks_on(network)], dict(result.skipped), []
+    for number, plan in enumerate(result.plans, 1):
+        faults = Counter(v.junction for v in fitness_of(result.network, plan, standard).violations)
+        plans.append(mended_plan(within_nema(network, everywhere=False), plan))
+        for name in plan.junctions.keys() - plans[-1].junctions.keys():
+            skipped[f"plan {number} of {name}"] = "it is unfit, and no mending of it was found"
+        if changed := [name for name, timing in plans[-1].junctions.items() if timing != plan.junctions[name]]:
+            notes.append(
+                f"plan {number} broke {sum(faults[name] for name in changed)} rules of the standard {standard.name}, "
+                f"so {len(changed)} of its timings were mended, in whole seconds; to keep it as it was, import without "
+                "the standard, and check --standard then lists its faults"
+            )
+    safe = tuple(plan for plan in plans if plan.junctions)
+    return replace(result, network=network, plans=safe, skipped=dict(sorted(skipped.items())), notes=tuple(notes))
 
 
 def _read(path: Path) -> Iterator[Imported | Table]:

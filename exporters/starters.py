@@ -11,7 +11,9 @@ from designer.files.schema import network_schema
 from designer.files.text import write_files
 from designer.layout.site import Site
 from designer.model.errors import InputError
-from exporters.sheets.timing_sheet import Cell, add_row, workbook_bytes
+from designer.model.standard import NATIONAL, built_in_text
+from exporters.sheets.timing_sheet import add_row, workbook_bytes
+from exporters.sheets.working import Cell
 
 _SCHEMA = "network.schema.json"
 _SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
@@ -61,14 +63,18 @@ def samples_folder() -> Path:
     return package / "samples" if (package / "samples").is_dir() else package.parent / "samples"
 
 
-def write_starter(path: PathLike) -> list[Path]:
+def write_starter(path: PathLike, *, standard: str | None = None) -> list[Path]:
     """Writes a commented junction (.toml) with its schema, a workbook (.xlsx), or else a folder of all samples.
 
-    No file is ever overwritten.
+    With a `standard` ("us", "de" or "uk"), the .toml file is a copy of that, to edit. No file is ever overwritten.
     """
     path, samples = Path(path), samples_folder()
     contents: dict[Path, str | bytes]
-    if path.suffix.lower() == ".toml":
+    if standard is not None:
+        if standard.lower() not in NATIONAL or path.suffix.lower() != ".toml":
+            raise InputError(f"to copy a standard, choose one of {', '.join(NATIONAL)}, and a name that ends in .toml")
+        contents = {path: built_in_text(standard.lower())}
+    elif path.suffix.lower() == ".toml":
         contents = {path: f"#:schema {_SCHEMA}\n" + (samples / "junction.toml").read_text(encoding="utf-8")}
         contents |= {} if path.with_name(_SCHEMA).exists() else {path.with_name(_SCHEMA): network_schema(Site)}
     elif path.suffix.lower() == ".xlsx":

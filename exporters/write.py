@@ -11,6 +11,7 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import require_safe
+from designer.standards.requirements import Requirements
 from exporters.controller.supply import supply_text
 from exporters.controller.vissim import sig_text
 from exporters.sheets.timing_sheet import timing_sheet
@@ -79,7 +80,7 @@ def files_of(
             raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
         files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
-        files.contents[path] = timing_sheet(network, plans)
+        files.contents[path] = timing_sheet(network, plans, _conflict_picture)
     elif to == "controller-xml":
         files.contents[path] = supply_text(network, plans)
     elif to == "sumo":
@@ -94,6 +95,14 @@ def files_of(
                     f"signal {signal}: its links are not known, so each group has one position, in order"
                 )
     return files
+
+
+def _conflict_picture(needs: Requirements) -> bytes:
+    # Only this format needs matplotlib, which takes long to load.
+    from exporters.drawings.conflicts import conflict_drawing
+    from exporters.drawings.saving import picture
+
+    return picture(conflict_drawing(needs), "png")
 
 
 def rounded(network: Network, plans: Mapping[int, Plan]) -> dict[int, Plan]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 # The one list of public names. Type checkers read it as it stands, and `__getattr__` loads from it.
 if TYPE_CHECKING:
+    from designer.analysis.checking import check as check
     from designer.coordination.coordinate import Coordination as Coordination
     from designer.coordination.coordinate import coordinate as coordinate
     from designer.coordination.evaluate import Evaluation as Evaluation
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from designer.phases.diagram import PhaseDiagram as PhaseDiagram
     from designer.phases.diagram import phases as phases
     from designer.safety.plans import Violation as Violation
-    from designer.safety.plans import check as check
+    from designer.standards.audit import Fitness as Fitness
     from exporters.common.imported import Imported as Imported
     from exporters.drawings.junction import junction_drawing as junction_drawing
     from exporters.drawings.layout import layout_drawing as layout_drawing
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from exporters.layout_files import write_layout as write_layout
     from exporters.read import import_files as import_files
     from exporters.starters import write_starter as write_starter
+    from simulation.audit import audit as audit
     from simulation.export import Export as Export
     from simulation.export import export as export
     from simulation.report import write_report as write_report

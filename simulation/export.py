@@ -11,6 +11,7 @@ from designer.files.text import require_writable, write_files
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.standards.national import as_run
 from exporters.sumo.write.actuated import Actuation
 from exporters.write import Files, Format, check_request, files_of, rounded
 from simulation.optimisation.tuning import tune
@@ -55,6 +56,7 @@ def export(
     path, plans = Path(path), {0: plan} if isinstance(plan, Plan) else dict(sorted(plan.items()))
     if not plans:
         raise InputError("there is no plan to export")
+    network = as_run(network, *plans.values())
     if junction is not None:
         name = network.signal_id(junction)
         plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}

@@ -41,12 +41,14 @@ def write_report(
     elif isinstance(result, Design):
         findings = design_findings(network, result)
     elif isinstance(result, Evaluation):
-        scored = Plan(junctions={name: result.plan.junctions[name] for name in result.junctions})
+        timings = {name: result.plan.junctions[name] for name in result.junctions}
+        scored = result.plan.model_copy(update={"junctions": timings})
         findings = plan_findings(network, scored, before, next(iter(result.junctions.values())).formula)
     else:
         findings = plan_findings(network, result.plan, before)
         verdict = " ".join([findings.verdict, *(f"On {name}, {cap}." for name, cap in result.caps.items())])
-        notes = ["the search is a heuristic, so its plan is not proven best", *result.notes, *findings.notes]
+        own = (note for note in result.notes if note not in findings.notes and not note.startswith("unchecked"))
+        notes = ["the search is a heuristic, so its plan is not proven best", *own, *findings.notes]
         findings = replace(findings, verdict=verdict, notes=notes, cycle_scan=result.cycle_scan)
     files = report_files(findings, Path(path), drawings)
     write_files(files)

@@ -1,5 +1,6 @@
 """The main job: a scenario in, and out a plan that SUMO has shown to be better, or else the old programs."""
 
+import os
 import time
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -29,7 +30,7 @@ def retime(
     seed: int = 0,
     workers: int | None = None,
     network: Network | None = None,
-    standard: str | None = None,
+    standard: PathLike | None = None,
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
@@ -49,7 +50,8 @@ def retime(
     With `runs`, that many SUMO runs replace the budget, and the same seed gives the same plan. An edited
     `network` replaces what would be read and measured. On Ctrl-C the best plan so far is returned.
     The `standard` "existing", which is the default, keeps every protection of the old programs; "simulation" keeps
-    only conflicts, clearances and real crossings. An edited network keeps its own rules unless one is named.
+    only conflicts, clearances and real crossings. "us", "de", "uk" or a file adds a national standard to "existing".
+    An edited network keeps its own rules unless one is named. Old programs that break the rules never stay.
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
     With `periods`, given by the seconds at which they start, each gets a plan of its own. With `route_choice`,
@@ -59,7 +61,8 @@ def retime(
     """
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
     aim = Aim.of(objective, stop_weight)
-    request = Request(budget, runs, seed, network, standard, restrictions, aim, tuple(periods), route_choice)
+    named = None if standard is None else os.fspath(standard)
+    request = Request(budget, runs, seed, network, named, restrictions, aim, tuple(periods), route_choice)
     progress(0, "reading the scenario")
     require_savable(output, (), periods, route_choice)
     with running(Path(scenario), workers, scheduler) as runner:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from designer.coordination.coordinate import Progress
-from designer.files.formats import PathLike
+from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
-from designer.standards.standard import standard_named
+from designer.standards.remarks import said_once
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.read.programs import Program, read_programs
@@ -27,6 +27,7 @@ from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
+from simulation.runs.volumes import design_volumes
 from simulation.scenario.configuration import quiet_text
 
 
@@ -66,7 +67,7 @@ def validate(
         raise InputError(f"a confidence interval needs at least 2 seeds, not {seeds}")
     if not 0 <= demand_change < 1:
         raise InputError(f"the demand change is {demand_change:g}; give a share from 0 to below 1, such as 0.15")
-    standard_named(standard)
+    national = read_standard(standard)
     paths = [Path(programs)] if isinstance(programs, str | Path) else [Path(path) for path in programs]
     chosen = tuple(random.Random(f"validate {seed}").sample(range(1_000_000, 2_000_000), seeds))
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
@@ -84,7 +85,8 @@ def validate(
             new = old._replace(added=[quiet_text(path) for path in paths])
             programs_run = _programs(paths, new)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
-        audit = Audit(new.runner.scenario, new.roads, audited, network, standard)
+        flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
+        audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows)
         if new.runner is not runner:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         progress(0, "finding corridors")
@@ -123,6 +125,7 @@ def validate(
     main = comparisons.pop(1)
     details = details_of(new.roads, main)
     name, veto = Path(scenario).stem, veto_of(main, new.roads)
+    notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
     return Validation(main, along, comparisons, violations, audit.unchecked, notes, name, details, veto)

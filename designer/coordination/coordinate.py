@@ -27,8 +27,10 @@ from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_ro
 from designer.coordination.search import NetworkSearch, NoPlanError
 from designer.coordination.space import SearchSpace
 from designer.coordination.variation import perturb_plan
+from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design
 from designer.junction.dual_ring import within_nema
+from designer.junction.mending import mended_plan
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -37,6 +39,8 @@ from designer.solvers.compiled import Compilation
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import workers_for
+from designer.standards.national import as_run, under_standard
+from designer.standards.remarks import remarks_on
 from designer.traffic.aims import Aim, Cap, Objective, caps_under, stop_measures
 from designer.traffic.traffic_model import Estimate, TrafficModel
 
@@ -76,6 +80,7 @@ class Coordination:
 def coordinate(
     network: Network,
     *,
+    standard: PathLike | None = None,
     objective: Objective = "delay",
     stop_weight: float | None = None,
     corridor: str | None = None,
@@ -102,6 +107,7 @@ def coordinate(
     ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
     With `nema`, every timing that changes fits a dual-ring controller. A network's trips take today's routes,
     unless `route_choice` lets them follow the plan. `scheduler` is the address of a Dask cluster.
+    `standard` is as in `design`. If it finds `plan` unfit, `offsets_only` mends its greens first.
     """
     started, aim = time.monotonic(), Aim.of(objective, stop_weight)
     _check_options(search, budget, moves)
@@ -109,8 +115,14 @@ def coordinate(
         raise InputError("route choice needs origins and destinations; give the network zones and trips")
     if not network.signals:
         network.signal_id(None)
-    locked = frozenset(map(network.signal_id, lock))
-    restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(network.signals, plan)
+    national = read_standard(standard) or (plan.standard if plan else None)
+    as_given, network = as_run(network, plan) if plan else network, under_standard(network, national)
+    locked, given = frozenset(map(network.signal_id, lock)), plan
+    if plan and network.standard and offsets_only:
+        plan = mended_plan(within_nema(network, everywhere=False), plan)
+    restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(
+        network.signals, plan, given
+    )
     bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else restrictions.locked)
     whole = plan if plan and plan.junctions.keys() == network.signals.keys() else None
     today, choice, scans = with_flows(bound, whole), None, []
@@ -139,13 +151,14 @@ def coordinate(
                 loaded = with_flows(bound, best)
         except NoPlanError as error:
             return Coordination("infeasible", message=why_no_plan(SearchSpace.of(today, 0, restrictions), str(error)))
+    best = best.model_copy(update={"standard": national})
     require_safe(network, best)
     estimate = TrafficModel(loaded).estimate(best)
     return Coordination(
         "feasible",
         best,
         estimate,
-        before=TrafficModel(today).estimate(whole) if whole else None,
+        before=TrafficModel(with_flows(as_given, given)).estimate(given) if whole and given else None,
         band_share=band_share(link_paths(loaded), best),
         bands={
             name: [widest_band(path, best)[1] for path in corridor_paths(loaded, name)] for name in followed(loaded)
@@ -156,7 +169,7 @@ def coordinate(
         stop_measures=stop_measures(loaded, estimate),
         caps=caps_under(loaded, estimate),
         cycle_scan=scans[-1],
-        notes=_left_to_annealing(search, restrictions, network),
+        notes=(*remarks_on(network), *_left_to_annealing(search, restrictions, network)),
     )
 
 

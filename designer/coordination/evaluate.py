@@ -9,6 +9,7 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import Violation, check
+from designer.standards.national import as_run
 from designer.traffic.traffic_model import Estimate, TrafficModel
 
 
@@ -30,6 +31,7 @@ def evaluate(
     network: Network, plan: Plan, *, junction: str | None = None, formula: Formula = "van-den-broek"
 ) -> Evaluation:
     """Scores a plan, safe or not. One signal alone gets no estimate."""
+    network = as_run(network, plan)
     violations = check(network, plan, junction=junction)
     names = list(network.signals) if junction is None else [junction]
     for name in names:

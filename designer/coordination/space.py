@@ -18,10 +18,10 @@ from designer.coordination.parameters import ORDERS
 from designer.coordination.restrictions import Restrictions
 from designer.coordination.schedule import GroupCluster, Schedule, clusters_of, timing_of
 from designer.coordination.sequences import Phases
+from designer.model.base import CycleRange
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.parts import CycleRange
 from designer.model.plan import Plan
 from designer.solvers.arrays import Ints
 from designer.traffic.aims import Aim, stop_costs

@@ -12,10 +12,13 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from designer.files.text import read_text, write_files
-from designer.model.errors import InputError
+from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
+from designer.model.standard import NATIONAL, NationalStandard, built_in
 from designer.safety.plans import require_safe
+from designer.standards.national import as_run, under_standard
+from designer.standards.standard import BUILT_IN
 
 FORMAT = 1
 
@@ -23,9 +26,10 @@ _NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
     ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
 )
 _NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
+_NAMED |= dict.fromkeys(("assumed_crossings", "protected_only"), 1)
 _MOST_KEY_PARTS = 50  # tomllib's memory grows with the square of their number
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MOST_KEY_PARTS}}}""")
-_CHOICES = ("mode", "turn", "kind", "edges", "at_rest")
+_CHOICES = ("mode", "turn", "kind", "edges", "at_rest", "units")
 
 PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -71,21 +75,54 @@ def is_site(data: dict[str, Any]) -> bool:
     return "legs" in data and not data.keys() & {"groups", "queues", "junctions"}
 
 
+def read_standard(name: PathLike | None, folder: Path = Path()) -> NationalStandard | None:
+    """A national standard by its name, or from a file in or below a folder. None for "existing" and "simulation"."""
+    text = os.fspath(name or "existing").strip()
+    if text.lower() in BUILT_IN:
+        return None
+    if text.lower() in NATIONAL:
+        return built_in(text.lower())
+    if not text.lower().endswith(".toml"):
+        hint = suggestion(text, (*NATIONAL, *BUILT_IN))
+        raise InputError(f"there is no standard {text!r}{hint}; a file's name must end in .toml")
+    standard = validated(NationalStandard, {"name": Path(text).stem} | read_toml(folder / text), folder / text)
+    if standard.name in NATIONAL and standard != built_in(standard.name):  # no report may pass it off as that one
+        return standard.model_copy(update={"name": f"{standard.name}, as changed in {Path(text).name}"[:100]})
+    return standard
+
+
+def with_standard_read(data: dict[str, Any], path: Path) -> dict[str, Any]:
+    """A file's data, with the standard that it names in place of the name."""
+    if not isinstance(name := data.get("standard"), str):
+        return data
+    try:
+        standard = read_standard(name, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: standard: {error}") from error
+    return {key: value for key, value in data.items() if key != "standard"} | (
+        {"standard": standard} if standard else {}
+    )
+
+
 def read_network(path: PathLike) -> Network:
-    """Reads a network file, or a junction file as a network of one."""
+    """Reads a network file, or a junction file as a network of one. A standard that it names is applied."""
     path = Path(path)
-    data = read_toml(path)
+    data = with_standard_read(read_toml(path), path)
     if is_site(data):
         raise InputError(f"{path}: this gives turning counts but no lanes or groups; run intergreen layout on it first")
     if "junctions" not in data:
         if not data:
             raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
-        shared = {key: data.pop(key) for key in ("period", "dispersion", "capacity_error") if key in data}
+        shared = {key: data.pop(key) for key in ("standard", "period", "dispersion", "capacity_error") if key in data}
         data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
     elif isinstance(data["junctions"], dict):
         default = {key: data.pop(key) for key in ("cycle", "left_hand", "clearance") if key in data}
         data["junctions"] = {k: default | j if isinstance(j, dict) else j for k, j in data["junctions"].items()}
-    return validated(Network, data, path)
+    network = validated(Network, data, path)
+    try:
+        return under_standard(network)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
 def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
@@ -96,12 +133,15 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
     data = without_version(data, path)
     if "status" in data:  # what a command printed with --json: a plan with its figures around it
-        data = {key: data[key] for key in ("junctions", *Timing.model_fields) if key in data}
+        data = {key: data[key] for key in (*Plan.model_fields, *Timing.model_fields) if key in data}
+    data = with_standard_read(data, path)
     if "junctions" in data:
         return validated(Plan, data, path)
     if len(network.signals) > 1 and junction is None:
         raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
-    return Plan(junctions={network.signal_id(junction): validated(Timing, data, path)})
+    standard = {"standard": data.pop("standard")} if "standard" in data else {}
+    timing = validated(Timing, data, path)
+    return validated(Plan, {"junctions": {network.signal_id(junction): timing}} | standard, path)
 
 
 def network_text(network: Network, comments: Sequence[str] = ()) -> str:
@@ -113,10 +153,10 @@ def network_text(network: Network, comments: Sequence[str] = ()) -> str:
 
 def plan_text(network: Network, plan: Plan) -> str:
     """The plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
-    require_safe(network, plan)
+    require_safe(as_run(network, plan), plan)
     data = plain_numbers(plan.model_dump())
     if list(plan.junctions) == [LONE_JUNCTION] == list(network.signals):
-        data = data["junctions"][LONE_JUNCTION]
+        data = data.pop("junctions")[LONE_JUNCTION] | data
     text = json.dumps({"format": FORMAT} | data, indent=2, ensure_ascii=False)
     return re.sub(r"\[\n[\s\d.,e\[\]-]+\]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
 

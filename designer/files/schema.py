@@ -11,6 +11,7 @@ from designer.model.plan import Plan
 
 _NUMBER = {"type": "number"}
 _VERSION = {"format": {"const": FORMAT}}
+_OF_A_LONE_JUNCTION = ("standard", "period", "dispersion", "capacity_error")
 _LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
 
 
@@ -25,6 +26,7 @@ def _definitions(*models: type[BaseModel]) -> dict[str, Any]:
     for model in models:
         schema = tidy(model.model_json_schema())
         found |= schema.pop("$defs", {}) | {model.__name__: schema}
+    found["NationalStandard"] = {"anyOf": [{"type": "string"}, found["NationalStandard"]]}
     return found
 
 
@@ -50,7 +52,7 @@ def network_schema(site: type[BaseModel]) -> str:
     known["Count"] = {"anyOf": [flows, _with(known["Count"], {"flow": flows})]}
     forms = [
         _with(known["Network"], _VERSION | {key: junction[key] for key in ("cycle", "left_hand", "clearance")}),
-        _with(known["Junction"], _VERSION | {key: network[key] for key in ("period", "dispersion", "capacity_error")}),
+        _with(known["Junction"], _VERSION | {key: network[key] for key in _OF_A_LONE_JUNCTION}),
         _with(known[site.__name__], _VERSION),
     ]
     return _text("Intergreen network, junction or site", forms, known)
@@ -58,4 +60,5 @@ def network_schema(site: type[BaseModel]) -> str:
 
 def plan_schema() -> str:
     known = _definitions(Plan)
-    return _text("Intergreen plan", [_with(known[name], _VERSION) for name in ("Plan", "Timing")], known)
+    keys = _VERSION | {"standard": known["Plan"]["properties"]["standard"]}
+    return _text("Intergreen plan", [_with(known[name], keys) for name in ("Plan", "Timing")], known)

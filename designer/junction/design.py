@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 from designer.analysis.assessment import Assessment
 from designer.analysis.delay import Formula
-from designer.files.formats import PathLike
+from designer.files.formats import PathLike, read_standard
 from designer.junction.alternatives import next_best
 from designer.junction.dual_ring import within_nema
 from designer.junction.explain import Clash, explain
@@ -23,6 +23,8 @@ from designer.model.plan import Plan
 from designer.safety.plans import require_safe
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
+from designer.standards.national import under_standard
+from designer.standards.remarks import remarks_on
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
 
@@ -49,12 +51,14 @@ class Design:
     critical_groups: tuple[str, ...] = ()
     alternatives: tuple["Design", ...] = ()
     seconds: float = 0
+    notes: tuple[str, ...] = ()
 
 
 def design(
     network: Network,
     *,
     junction: str | None = None,
+    standard: PathLike | None = None,
     objective: Objective = "delay",
     formula: Formula = "van-den-broek",
     continuous: bool = False,
@@ -72,6 +76,7 @@ def design(
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
     `keep_groups`, its cycle and those groups' greens. With `nema`, the plan fits a dual-ring controller.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
+    `standard` is "us", "de", "uk" or a file. The plan names it, and so is checked, drawn and exported under it.
     """
     started, name = time.monotonic(), network.signal_id(junction)
     if objective not in get_args(Objective):
@@ -85,6 +90,8 @@ def design(
     check_solver(solver)
     if write_model is not None:
         check_model_file(Path(write_model))
+    national = read_standard(standard) or (keep.standard if keep else None)
+    network = under_standard(network, national, only=name)
     others_spared = network.signals.keys() - {name}
     bound = within_nema(network, everywhere=nema, spared=others_spared, in_order=keep is None)
     problem = problem_of(bound, name, formula, continuous, max_greens if bound is network else None, time_limit)
@@ -115,7 +122,7 @@ def design(
     def finished(solution: Solution, is_proven: bool) -> Design:
         assert solution.timing is not None
         timing = aligned(solution.timing, keep.junctions[name], keep_groups) if keep else solution.timing
-        plan = Plan(junctions={name: timing})
+        plan = Plan(junctions={name: timing}, standard=national)
         require_safe(network, plan)
         status: Status = "overloaded" if clash else "optimal" if is_proven else "feasible"
         gap = 0.0 if solution.is_proven else min((solution.cost - solution.bound) / max(abs(solution.cost), 1e-9), 1)
@@ -125,7 +132,7 @@ def design(
     others, is_complete = next_best(problem, objective, best, alternatives - 1) if alternatives > 1 else ([], True)
     rest = tuple(replace(finished(other, False), gap=0.0 if is_complete else None) for other in others)
     result = finished(_with_least_delay(problem, objective, best), best.is_proven)
-    return replace(result, alternatives=rest, seconds=time.monotonic() - started)
+    return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=remarks_on(network, [name]))
 
 
 def most_growth(network: Network, time_limit: float) -> float | None:

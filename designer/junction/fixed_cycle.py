@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
-from designer.model.base import LONGEST_CYCLE
+from designer.model.base import LONGEST_CYCLE, CycleRange
 from designer.model.junction import Junction
-from designer.model.parts import CycleRange
 
 _SOLVER_SECONDS = 5
 

@@ -19,6 +19,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.solvers.interrupts import is_interrupted
+from designer.standards.national import under_standard
 
 _POINTS = 12
 _MORE_FLOW = 1.05
@@ -65,6 +66,7 @@ def sensitivity(
 ) -> Sensitivity:
     """Solves one junction again and again: for other demands, for each cycle, and with each bottleneck eased."""
     name = network.signal_id(junction)
+    network = under_standard(network, only=name)
     return _Study(prepared(problem_of(network, name, formula, continuous, max_greens, time_limit))).run(name)
 
 

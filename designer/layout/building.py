@@ -12,6 +12,7 @@ from designer.model.geometry import Leg, turn_between
 from designer.model.junction import Junction
 from designer.model.signals import Permitted, SignalGroup
 from designer.model.traffic import Movement
+from designer.standards.national import junction_under
 
 _USUAL_GREEN = 0.45  # of the cycle; with the next two, a first guess at what giving way costs
 _GAPS = 0.6  # of the green, once the oncoming queue has gone
@@ -59,12 +60,28 @@ def lanes_used(site: Site, stream: Stream, marking: Marking) -> int:
 
 
 class Builder:
-    """`permitted` holds the pairs of streams in which one gives way; they do not depend on the lanes."""
+    """`permitted` holds the pairs of streams in which one gives way; they do not depend on the lanes.
+
+    A turn that may give way to oncoming traffic only by the site's default is under `optional`. Lanes are chosen as if
+    it were protected, so that a lack of gaps does not limit them. It gives way if it gets a single lane.
+    """
 
     def __init__(self, site: Site, any_lanes: Lanes) -> None:
         self.site = site
         self.permitted: tuple[Permitted, ...] = ()
+        self.optional: list[Permitted] = []
         self.permitted = tuple(self._permitted(self.by_stream(any_lanes).intergreens))
+        if site.standard:  # it bars some, whatever the lanes
+            self.permitted = self.by_stream(any_lanes).permitted
+        usual = {stream.id for stream in site.streams if stream.to and not stream.is_stated}
+        driven = {stream.id for stream in site.streams if stream.to}
+        self.optional = [
+            pair
+            for pair in self.permitted
+            if pair.group in usual and pair.gives_way_to in driven
+            if pair not in site.permitted
+        ]
+        self.permitted = tuple(pair for pair in self.permitted if pair not in self.optional)
 
     def work(self, leg: str, period: int) -> list[float]:
         """The share of all time that each turn needs in one lane."""
@@ -82,14 +99,17 @@ class Builder:
         """With a group for each stream, and intergreens for all that meet or could merge."""
         own = {stream.id: stream.id for stream in self.site.streams}
         merging = self._junction(replace(lanes, first_exits={}), 0, own, self.site.intergreens, self.permitted, True)
-        placed = self._junction(lanes, 0, own, self.site.intergreens, (), True).intergreens
+        merging = self._under_standard(merging)
+        placed = self._under_standard(self._junction(lanes, 0, own, self.site.intergreens, (), True)).intergreens
         rows = {a: row | placed.get(a, {}) for a, row in merging.intergreens.items()}
         return merging.model_copy(update={"intergreens": rows, "queues": {}, "legs": {}, "clearance": None})
 
     def junction(self, lanes: Lanes, period: int) -> Junction:
         """With a group for each light. Its intergreens come from its own geometry, whatever was assumed."""
         own = {stream.id: stream.id for stream in self.site.streams}
-        apart = self._junction(lanes, 0, own, self.site.intergreens, self.permitted, True)
+        single = {s.id for s in self.site.streams if s.to and lanes_used(self.site, s, lanes.markings[s.leg]) == 1}
+        allowed = [*self.permitted, *(pair for pair in self.optional if pair.group in single)]
+        apart = self._junction(lanes, 0, own, self.site.intergreens, allowed, True)
         names = {stream.id: _name(streams) for streams in self._lights(lanes) for stream in streams}
         rows: dict[str, dict[str, float]] = {}
         for a, b, seconds in ((a, b, s) for a, row in apart.intergreens.items() for b, s in row.items()):
@@ -103,7 +123,10 @@ class Builder:
             if len(ends := frozenset((names[p.group], names[p.gives_way_to]))) == 2 and ends not in foes
         }
         permitted = [pair.model_copy(update={"group": a, "gives_way_to": b}) for (a, b), pair in pairs.items()]
-        return self._junction(lanes, period, names, rows, permitted, False)
+        return self._under_standard(self._junction(lanes, period, names, rows, permitted, False))
+
+    def _under_standard(self, junction: Junction) -> Junction:
+        return junction_under(self.site.standard, junction) if self.site.standard else junction
 
     def _permitted(self, meeting: Mapping[str, Mapping[str, float]]) -> Iterator[Permitted]:
         site = self.site
@@ -119,7 +142,9 @@ class Builder:
                 is_far = site.from_kerb(own.leg, own.to) > 180 and turn != "through"
                 is_sharper = site.from_kerb(own.leg, own.to) > site.from_kerb(other.leg, other.to)
                 gives_way = own.gives_way and is_oncoming and is_far and is_sharper
-            if gives_way:
+            if gives_way and site.leading_interval and other.signal.mode == "pedestrian":
+                yield Permitted(group=own.id, gives_way_to=other.id, head_start=site.leading_interval)
+            elif gives_way:
                 yield Permitted(group=own.id, gives_way_to=other.id)
 
     def _lights(self, lanes: Lanes) -> Iterator[list[Stream]]:
@@ -180,7 +205,7 @@ class Builder:
             if stream.id in lanes.first_exits:
                 data["to_lane"] = lanes.first_exits[stream.id] + ids[stream.id].index(own)
             if any(minor == names[stream.id] for minor, _ in joined):
-                foes = (p.gives_way_to for p in self.permitted if p.group == stream.id)
+                foes = (p.gives_way_to for p in (*self.permitted, *self.optional) if p.group == stream.id)
                 data["gives_way_to"] = [m for foe in foes if (names[stream.id], names[foe]) in joined for m in ids[foe]]
             return data
 
@@ -215,6 +240,7 @@ def _protections(site: Site, names: Mapping[str, str]) -> dict[str, Any]:
         for turn in site.protected_turns
     )
     rules = {
+        "assumed_crossings": site.assumed_crossings,
         "min_arrow": site.min_arrow,
         "protected_turns": tuple(dict.fromkeys(arrows)),
         "kept_reds": tuple(red.model_copy(update={"groups": renamed(red.groups)}) for red in site.kept_reds),

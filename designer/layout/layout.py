@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, get_args
 
-from designer.files.formats import PathLike
+from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design, most_growth
 from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
@@ -22,6 +22,8 @@ from designer.model.plan import Plan
 from designer.solvers.compiled import Compilation
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
+from designer.standards.national import under_standard
+from designer.standards.remarks import remarks_on
 
 Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
@@ -82,6 +84,7 @@ def layout(
     site: Site | Network,
     *,
     junction: str | None = None,
+    standard: PathLike | None = None,
     objective: Goal = "capacity",
     growth: float = 1,
     keep: Keep = "nothing",
@@ -96,6 +99,7 @@ def layout(
     `keep` holds today's numbers of lanes, or its arrows too. A network's junction must have legs. With `curve`,
     the most growth is found for each smaller number of lanes too, in what is left of the time limit.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
+    `standard` is "us", "de", "uk" or a file; under it, turns give way where they may, unless the site says otherwise.
     """
     started, name = time.monotonic(), LONE_JUNCTION
     for option, value, kind in (("objective", objective, Goal), ("keep", keep, Keep)):
@@ -106,9 +110,12 @@ def layout(
     check_solver(solver)
     if write_model is not None:
         check_model_file(Path(write_model))
+    national = read_standard(standard) or site.standard
+    assumed = site.assumptions() if isinstance(site, Site) and national is None else ""
     if isinstance(site, Network):
         name = site.signal_id(junction)
-        site = site_of(site.junctions[name], site.period)
+        site = site_of(under_standard(site, national, only=name).junctions[name], site.period)
+    site = site.with_standard(national) if national else site
     started += Compilation(load_search).wait()
     study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, solver, started + time_limit)
     result = study.run(growth, objective, started + _SEARCH * time_limit)
@@ -117,7 +124,9 @@ def layout(
         study.search(study.deadline).smallest_at(reached).milp.write(Path(write_model))
     if curve and result.best:
         result = replace(result, growth_by_lanes=study.curve())
-    return replace(result, notes=tuple(study.notes), seconds=time.monotonic() - started)
+    networks = result.best.networks.values() if result.best else ()
+    notes = dict.fromkeys([assumed, *study.notes, *(note for network in networks for note in remarks_on(network))])
+    return replace(result, notes=tuple(filter(None, notes)), seconds=time.monotonic() - started)
 
 
 class _Study:
@@ -146,7 +155,7 @@ class _Study:
             best = today
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)
-        if self.builder.permitted:
+        if self.builder.permitted or self.builder.optional:
             self.notes.append("the search estimates what giving way costs, so another layout may be a little better")
         plans = {
             period: design(network, time_limit=self._plan_seconds()).plan for period, network in best.networks.items()
@@ -217,7 +226,8 @@ class _Study:
         networks, growths = {}, []
         for number, period in enumerate(self.site.periods):
             junction = self.builder.junction(lanes, number)
-            networks[period] = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
+            network = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
+            networks[period] = under_standard(network, self.site.standard)
             if (most := most_growth(networks[period], self._plan_seconds())) is None:
                 return None
             growths.append(most)

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from designer.model.base import Frozen, Number, Seconds, SignedSeconds
+from designer.model.base import CycleRange, Frozen, Number, Seconds, SignedSeconds
 from designer.model.errors import suggestion
 from designer.model.geometry import Clearance, Leg
-from designer.model.parts import CycleRange
+from designer.model.paths import AssumedCrossing
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Mode, Permitted, SignalGroup
+from designer.model.standard import NamedStandard, NationalStandard
 from designer.model.traffic import SATURATION, Flow, Saturation
 
 Flows = Annotated[
@@ -23,7 +24,7 @@ class Count(Frozen):
     """The traffic of one turn or crossing, per hour, for each period or for all. A bare number is its flow.
 
     A turn that `gives_way` may run with the oncoming traffic; at a crossing, it is the turns that give way.
-    `signal` replaces the site's lights for it.
+    Left out, that is as the site has it. `signal` replaces the site's lights for it.
     """
 
     id: str = ""
@@ -76,12 +77,21 @@ class Stream:
     signal: SignalGroup
     gives_way: bool
     bus_lane: int | None = None
+    is_stated: bool = True  # whether its own count says if it gives way
 
 
 class Site(Frozen):
-    """`lights` has the signal group of each mode. The rules, as a junction's, are by the ids of counts."""
+    """`lights` has the signal group of each mode. The rules, as a junction's, are by the ids of counts.
+
+    `gives_way` is for every count that does not say. It is true under a national `standard` unless given.
+    With a `leading_interval`, people start so long before the turns that give way to them.
+    """
 
     name: str = ""
+    standard: NamedStandard | None = None
+    gives_way: bool | None = None
+    leading_interval: Seconds = 0
+    assumed_crossings: dict[str, AssumedCrossing] = {}
     left_hand: bool = False
     cycle: CycleRange = CycleRange()
     period: Annotated[Number, Field(ge=60)] = 3600
@@ -118,6 +128,8 @@ class Site(Frozen):
                 raise ValueError(f"leg {name!r} needs its room, or the lanes that it has today")
             if leg.lanes:
                 self._check_lanes(name, leg)
+        for name in self.assumed_crossings.keys() - self.legs.keys():
+            raise ValueError(f"assumed_crossings names the unknown leg {name!r}{suggestion(name, self.legs)}")
         ids = [stream.id for stream in self.streams]
         for name in ids:
             if ids.count(name) > 1:
@@ -174,8 +186,11 @@ class Site(Frozen):
         if len(count.flow) not in (1, len(self.periods)):
             raise ValueError(f"{label} has {len(count.flow)} flows; give one, or one for each name under periods")
         signal = count.signal or self.lights.get(mode) or SignalGroup(mode=mode)
-        flows, saturation = count.flow * (len(self.periods) // len(count.flow)), SATURATION.get(mode, 1800)
-        return Stream(count.id or label, leg, to, flows, count.saturation or saturation, signal, count.gives_way, lane)
+        flows = count.flow * (len(self.periods) // len(count.flow))
+        usual = self.standard is not None if self.gives_way is None else self.gives_way
+        is_stated = "gives_way" in count.model_fields_set
+        gives_way, saturation = count.gives_way if is_stated else usual, count.saturation or SATURATION.get(mode, 1800)
+        return Stream(count.id or label, leg, to, flows, saturation, signal, gives_way, lane, is_stated)
 
     def with_leg(self, name: str, **changes: Any) -> "Site":
         """The same site with some keys of one leg changed."""
@@ -188,6 +203,27 @@ class Site(Frozen):
         modes: tuple[Mode, ...] = ("car", "bus")
         lights = {m: self.lights.get(m, SignalGroup(mode=m)).model_copy(update={"max_greens": most}) for m in modes}
         return Site.model_validate(self._data() | {"lights": self.lights | lights})
+
+    def with_standard(self, standard: NationalStandard) -> "Site":
+        """The same site under a national standard."""
+        return Site.model_validate(self._data() | {"standard": standard})
+
+    def assumptions(self) -> str:
+        """The safety times and the kinds of phase that the site leaves to the defaults; empty if none."""
+        walked = [stream for stream in self.streams if stream.signal.mode == "pedestrian"]
+        driven = [stream for stream in self.streams if stream.to]
+        assumed = []
+        if any("yellow" not in stream.signal.model_fields_set for stream in driven):
+            assumed.append(f"a yellow lasts {SignalGroup().yellow:g} s whatever the speed")
+        if any("min_green" not in stream.signal.model_fields_set for stream in walked):
+            assumed.append(f"a walk may last only {SignalGroup().min_green:g} s")
+        if self.gives_way is None and not self.permitted:
+            if not any(stream.gives_way for stream in driven):
+                assumed.append("every turn across oncoming traffic is protected")
+            if walked and not any(stream.gives_way for stream in walked):
+                assumed.append("no turn runs with a crossing, so people often get a phase of their own")
+        cure = "a national standard sets such things, and gives_way = true gives crossings beside the parallel traffic"
+        return f"the site does not say otherwise, so {', and '.join(assumed)}; {cure}" if assumed else ""
 
     def _data(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Site.model_fields}

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from designer.files.formats import PathLike, is_site, read_network, read_toml, validated
+from designer.files.formats import PathLike, is_site, read_network, read_toml, validated, with_standard_read
 from designer.layout.site import Site
 from designer.model.errors import InputError
 from designer.model.junction import Junction
@@ -21,7 +21,7 @@ from designer.model.signals import Permitted
 def read_site(path: PathLike) -> Site | Network:
     """Reads the input of `layout`: a site file, or any junction or network file."""
     data = read_toml(Path(path))
-    return validated(Site, data, Path(path)) if is_site(data) else read_network(path)
+    return validated(Site, with_standard_read(data, Path(path)), Path(path)) if is_site(data) else read_network(path)
 
 
 def site_of(junction: Junction, period: float) -> Site:
@@ -57,8 +57,13 @@ def site_of(junction: Junction, period: float) -> Site:
         legs[crossing.leg]["pedestrians" if is_walked else "cyclists"] = _count(junction, label, users[label])
     data = junction.model_dump(include={"name", "left_hand", "cycle", "min_arrow"}) | _rules(junction, shape, users)
     data |= _protections(junction, users, data["permitted"])
+    data["assumed_crossings"] = {
+        name: own.model_dump(include={"exists", "length", "is_closed"}, exclude_unset=True)
+        for name, own in junction.assumed_crossings.items()
+        if name in legs
+    }
     try:
-        return Site.model_validate(data | {"period": period, "legs": legs})
+        return Site.model_validate(data | {"period": period, "legs": legs, "gives_way": False})
     except ValidationError as error:
         raise InputError(f"this junction's lanes cannot be laid out anew: {error.errors()[0]['msg']}") from error
 

@@ -1,6 +1,6 @@
 """What all parts of the model have in common."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -35,3 +35,21 @@ class Frozen(BaseModel):
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key {key!r}{suggestion(str(key), cls.model_fields)}")
         return data
+
+
+class CycleRange(Frozen):
+    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle."""
+
+    min: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 30
+    max: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 120
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, data: Any) -> Any:
+        return {"min": data, "max": data} if isinstance(data, int | float) else data
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.max < self.min:
+            raise ValueError(f"max is {self.max:g}, less than min of {self.min:g}")
+        return self

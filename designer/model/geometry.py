@@ -11,6 +11,7 @@ MOST_LANES = 16  # on one leg, both ways together
 
 Lanes = Annotated[int, Field(ge=0, le=MOST_LANES)]
 Speed = Annotated[Number, Field(ge=5, le=200)]  # km/h
+Grade = Annotated[Number, Field(ge=-30, le=30)]  # percent; negative where the road falls towards the junction
 Pace = Annotated[Number, Field(ge=0.3, le=50)]  # m/s
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -24,6 +25,7 @@ class Leg(Frozen):
     further ones at the kerb, which buses with a light of their own take, and nobody else. `room` is the most
     lanes that it could have, both ways together. `to` names the junction and the leg at its far end. `at` is
     the position of its node, if the controller has several. The ids are its lanes' in a SUMO net, from the kerb.
+    `width` is from kerb to kerb, where a median or wide lanes make it more than the lanes' usual widths.
     """
 
     name: str = ""
@@ -32,6 +34,8 @@ class Leg(Frozen):
     bus_exits: Lanes | None = None
     room: Lanes | None = None
     speed: Speed = 50
+    grade: Grade | None = None
+    width: Annotated[Positive, Field(le=200)] | None = None
     length: Annotated[Positive, Field(le=100_000)] = 250
     to: tuple[str, str] | None = None
     at: tuple[Number, Number] | None = None

@@ -21,6 +21,8 @@ class Junction(JunctionParts):
     with legs but no intergreens at all, the geometry gives every intergreen that is not stated.
     With a `min_arrow`, a turn that gives way shows priority only for so long or longer, and up to its yellow.
     Unless it is a protected turn, it also needs `arrow_all_red` between its yellow and a foe, and the other way round.
+    `paths` and `assumed_crossings` serve a national standard; without them, it goes by the legs.
+    `protected_only` records why a standard has barred a turn from giving way.
     `keep_order` and `max_change` limit how far `retime` and `coordinate` may move from today's plan.
     """
 
@@ -50,6 +52,7 @@ class Junction(JunctionParts):
         self._check_rules()
         self._check_movements()
         self._check_heads()
+        self._check_ground()
         if self.clearance or (self.legs and not self.intergreens and not self.heads):
             # A validator of a frozen model has no other way to fill in a field.
             object.__setattr__(self, "intergreens", with_derived(self))
@@ -72,6 +75,10 @@ class Junction(JunctionParts):
         for index, head in enumerate(self.heads):
             named = (head.group, *head.also, *head.gives_way_to, *head.red_with)
             yield from ((f"head {index}", group) for group in named if group is not None)
+        for path in self.paths:
+            yield "a path", path.group
+        for name, crossing in self.assumed_crossings.items():
+            yield from ((f"crossing {name!r}", g) for g in (*crossing.approach, *crossing.exit, *crossing.turning))
         for number, phase in self.nema.items():
             yield from ((f"NEMA phase {number}", group) for group in phase.groups)
 
@@ -117,6 +124,15 @@ class Junction(JunctionParts):
                     raise ValueError(f"movement {movement.id!r} gives way to the unknown {name!r}{hint}")
                 if name in movements and name in self.groups and movements[name].group != name:
                     raise ValueError(f"{name!r} names both a group and another group's movement; rename one")
+
+    def _check_ground(self) -> None:
+        for name, crossing in self.assumed_crossings.items():
+            if name not in self.legs and not (crossing.approach_width or crossing.exit_width or crossing.approach):
+                known = [*self.legs, *(other for other in self.assumed_crossings if other != name)]
+                raise ValueError(f"assumed_crossings names the unknown leg {name!r}{suggestion(name, known)}")
+        for a, b in (pair for foes in self.conflicts for pair in (foes, foes[::-1])):
+            if self.groups[a].mode == "pedestrian" and self.groups[a].walk_clearance > max(self.intergreen(a, b), 0):
+                raise ValueError(f"the walk_clearance of group {a!r} is longer than its intergreen to {b!r}")
 
     def _check_heads(self) -> None:
         if not self.heads:

@@ -9,6 +9,7 @@ from designer.model.base import Frozen, NonNegative, Number
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
 from designer.model.rules import Offset
+from designer.model.standard import NamedStandard
 from designer.model.traffic import Bpr, Flow
 
 LONE_JUNCTION = "main"
@@ -42,12 +43,14 @@ class Zone(Frozen):
 class Network(Frozen):
     """Junctions by id.
 
+    A `standard` adds its rules to every signal's.
     The flows last for `period` seconds. `dispersion` is Robertson's factor for the spreading of platoons.
     With a `capacity_error`, capacities may be that share higher or lower, so plans keep a margin.
     `trips[a][b]` is the flow from zone a to zone b; trips replace the vehicles' turning counts.
     """
 
     name: str = ""
+    standard: NamedStandard | None = None
     period: Annotated[Number, Field(ge=60)] = 3600
     dispersion: Annotated[NonNegative, Field(le=2)] = 0.35
     capacity_error: Annotated[NonNegative, Field(le=0.3)] = 0

@@ -1,34 +1,17 @@
 """The parts of a junction, and what follows from them. `Junction` adds their validation."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from designer.model.base import LONGEST_CYCLE, Frozen, Number, Seconds, SignedSeconds
+from designer.model.base import CycleRange, Frozen, Number, Seconds, SignedSeconds
 from designer.model.geometry import Clearance, Leg
+from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
 from designer.model.traffic import Movement, Queue
-
-
-class CycleRange(Frozen):
-    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle."""
-
-    min: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 30
-    max: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 120
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_number(cls, data: Any) -> Any:
-        return {"min": data, "max": data} if isinstance(data, int | float) else data
-
-    @model_validator(mode="after")
-    def _is_not_empty(self) -> Self:
-        if self.max < self.min:
-            raise ValueError(f"max is {self.max:g}, less than min of {self.min:g}")
-        return self
 
 
 class JunctionParts(Frozen):
@@ -50,8 +33,11 @@ class JunctionParts(Frozen):
     arrow_all_red: Seconds = 0
     protected_turns: tuple[ProtectedTurn, ...] = ()
     kept_reds: tuple[KeptRed, ...] = ()
+    protected_only: dict[str, str] = {}
+    assumed_crossings: dict[str, AssumedCrossing] = {}
     queues: dict[str, Queue] = {}
     heads: tuple[Head, ...] = ()
+    paths: Annotated[tuple[MovementPath, ...], Field(max_length=1000)] = ()
     nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
 
     @property

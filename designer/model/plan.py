@@ -1,11 +1,12 @@
 """Fixed-time plans, in displayed seconds."""
 
 from collections.abc import Iterable
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from designer.model.base import LONGEST_CYCLE, Frozen, NonNegative, Number
+from designer.model.standard import NamedStandard
 
 Green = tuple[NonNegative, NonNegative]
 
@@ -63,9 +64,17 @@ class Timing(Frozen):
 
 
 class Plan(Frozen):
-    """A timing for each signal, by junction id."""
+    """A timing for each signal, by junction id.
+
+    A plan has only greens. With a `standard`, it runs with that one's yellows and other rules, whatever its network's.
+    """
 
     junctions: dict[str, Timing]
+    standard: NamedStandard | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_an_empty_standard(self, handler: SerializerFunctionWrapHandler) -> Any:
+        return {key: value for key, value in handler(self).items() if value is not None}
 
     def in_step(self, signals: Iterable[str]) -> dict[int, list[str]]:
         """These signals by common cycle, in whole seconds. One at half of another's cycle runs in step with it."""

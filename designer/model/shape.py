@@ -110,7 +110,8 @@ class Shape:
 
     def half_width(self, leg: str) -> float:
         """Metres from a leg's middle to its kerb."""
-        return max(len(self.lanes[leg]) + self.exits[leg], 1) * self.width / 2
+        lanes = max(len(self.lanes[leg]) + self.exits[leg], 1)
+        return max(lanes * self.width, self.junction.legs[leg].width or 0) / 2
 
     def mouth(self, leg: str) -> float:
         """How far from the centre the leg is clear of the others."""

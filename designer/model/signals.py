@@ -18,6 +18,8 @@ _MODE_DEFAULTS: dict[str, dict[str, float]] = {
 class SignalGroup(Frozen):
     """Lights that always show the same colour. A red runs from the end of yellow to the start of green.
 
+    A pedestrian group's `walk_clearance` follows its green, within its intergreens. In a vehicles' group, people on the
+    crossing beside it have a `walk` and then that clearance, both within its green.
     When demand grows by 10%, this group's grows by `growth_share` times 10%.
     """
 
@@ -26,6 +28,8 @@ class SignalGroup(Frozen):
     max_green: Seconds | None = None
     yellow: Seconds = 3
     red_amber: Seconds = 0
+    walk: Seconds = 0
+    walk_clearance: Seconds = 0
     min_red: Seconds = 2
     max_red: Seconds | None = None
     start_lost: Seconds = 2

@@ -16,6 +16,7 @@ from designer.phases.transitions import Transition, transition
 from designer.safety.plans import require_safe
 from designer.solvers.milp import Milp
 from designer.solvers.solving import minimise, minimise_with
+from designer.standards.national import as_run
 
 _TOLERANCE = 1e-4
 _PROTECTED = 2  # seconds beyond its clearance, for a turn's protected spell to be a phase
@@ -48,6 +49,7 @@ class _Step(NamedTuple):
 
 def phases(network: Network, plan: Plan, *, junction: str | None = None) -> dict[str, PhaseDiagram]:
     """For each signal, or the one named: the fewest phases that keep the plan's order, with the widest greens."""
+    network = as_run(network, plan)
     names = list(plan.junctions) if junction is None else [network.signal_id(junction)]
     if not set(names) <= plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {names[0]!r}")

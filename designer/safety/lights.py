@@ -4,7 +4,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from designer.model.network import LONE_JUNCTION
 from designer.model.signals import Head
@@ -20,17 +20,28 @@ _RIGHTS = str.maketrans("YRsOo", "yrrGg")
 
 
 class Breach(NamedTuple):
-    """A broken rule, and the seconds by which it is broken."""
+    """A broken rule, and the seconds by which it is broken. `values` has the one found and the one needed."""
 
     rule: str
     groups: tuple[str, ...]
     second: float
     by: float
     message: str
+    values: tuple[float, float] | tuple[None, None] = (None, None)
+
+    @classmethod
+    def below(cls, rule: str, groups: tuple[str, ...], second: float, text: str, found: float, least: float) -> Self:
+        """For a time that has a minimum. `text` says what was found."""
+        return cls(rule, groups, second, least - found, f"{text}, needs {least:g}", (found, least))
+
+    @classmethod
+    def above(cls, rule: str, groups: tuple[str, ...], second: float, text: str, found: float, most: float) -> Self:
+        """The same for one that has a maximum."""
+        return cls(rule, groups, second, found - most, f"{text}, at most {most:g}", (found, most))
 
     def at(self, junction: str = LONE_JUNCTION) -> Violation:
         """As a violation at a junction."""
-        return Violation(junction, self.rule, self.groups, self.second, self.message)
+        return Violation(junction, self.rule, self.groups, self.second, self.message, *self.values)
 
 
 def rights_of(head: Head, letters: str) -> str:

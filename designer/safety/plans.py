@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from designer.model.errors import InputError, UnsafePlanError, suggestion
 from designer.model.junction import Junction
@@ -12,18 +12,21 @@ from designer.model.rules import Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red
 
-_Finding = tuple[str, tuple[str, ...], float | None, str]
+# The fields of a Violation, after its junction.
+_Finding = tuple[str, tuple[str, ...], float | None, str] | tuple[str, tuple[str, ...], float | None, str, float, float]
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `second` is the place in the cycle, where there is one."""
+    """One broken rule. Where they apply, `second` is its place in the cycle, and `found` and `needed` its values."""
 
     junction: str
     rule: str
     groups: tuple[str, ...]
     second: float | None
     message: str
+    found: float | None = field(default=None, compare=False)
+    needed: float | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         junction = "" if self.junction == LONE_JUNCTION else f"junction {self.junction}, "
@@ -85,7 +88,8 @@ def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) 
 def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
     least, most = junction.cycle.min, junction.cycle.max
     if _less(timing.cycle, least) or _less(most, timing.cycle):
-        yield "cycle", (), None, f"the cycle is {timing.cycle:g} s; allowed are {least:g} to {most:g} s"
+        message = f"the cycle is {timing.cycle:g} s; allowed are {least:g} to {most:g} s"
+        yield "cycle", (), None, message, timing.cycle, min(max(timing.cycle, least), most)
     for name, group in junction.groups.items():
         yield from _group_findings(name, group, timing)
     for a, b in junction.conflicts:
@@ -97,16 +101,16 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
         yield from _rule_findings(rule, junction, timing)
     for turn in junction.protected_turns:
         if _less(arrow := longest_arrow(junction, timing, turn), turn.min_green):
-            yield "protected turn", turn.groups, None, turn.shortfall(arrow)
+            yield "protected turn", turn.groups, None, turn.shortfall(arrow), arrow, turn.min_green
     for red in junction.kept_reds:
         if _less(longest := longest_red(junction, timing, red), red.min_red):
-            yield "kept red", red.groups, None, red.shortfall(longest)
+            yield "kept red", red.groups, None, red.shortfall(longest), longest, red.min_red
     for name, group in junction.groups.items():
         green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
         needed = junction.load(name) * timing.cycle
         if group.max_saturation is not None and green > 0 and _less(green, needed / group.max_saturation):
             message = f"group {name} is saturated to {needed / green:.3f}, at most {group.max_saturation:g}"
-            yield "saturation", (name,), None, message
+            yield "saturation", (name,), None, message, needed / green, group.max_saturation
 
 
 def _less(a: float, b: float) -> bool:
@@ -127,15 +131,24 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
         red, end = next_start - start - green - group.yellow, ahead(0, start + green, cycle)
         has, least_red = f"group {name} has", group.least_red
         if _less(green, group.min_green):
-            yield "minimum green", who, start, f"{has} {green:g} s of green, needs {group.min_green:g}"
+            message = f"{has} {green:g} s of green, needs {group.min_green:g}"
+            yield "minimum green", who, start, message, green, group.min_green
         if group.max_green is not None and _less(group.max_green, green):
-            yield "maximum green", who, start, f"{has} {green:g} s of green, at most {group.max_green:g}"
+            message = f"{has} {green:g} s of green, at most {group.max_green:g}"
+            yield "maximum green", who, start, message, green, group.max_green
         if _less(red, 0):
-            yield "yellow", who, end, f"{has} no room for its {group.yellow:g} s of yellow"
+            yield (
+                "yellow",
+                who,
+                end,
+                f"{has} no room for its {group.yellow:g} s of yellow",
+                red + group.yellow,
+                group.yellow,
+            )
         elif _less(red, least_red):
-            yield "minimum red", who, end, f"{has} {red:g} s of red, needs {least_red:g}"
+            yield "minimum red", who, end, f"{has} {red:g} s of red, needs {least_red:g}", red, least_red
         if group.max_red is not None and _less(group.max_red, red):
-            yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}"
+            yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}", red, group.max_red
 
 
 def _conflict_findings(
@@ -152,7 +165,7 @@ def _conflict_findings(
                 yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
             elif _less(gap, needed):
                 message = f"group {starting} starts {gap:g} s after group {ending} ends, needs {needed:g}"
-                yield "intergreen", who, foe_start, message
+                yield "intergreen", who, foe_start, message, gap, needed
 
 
 def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> Iterator[_Finding]:
@@ -166,7 +179,7 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
             gap, into = ahead(end, major_start, cycle), ahead(major_start, end, cycle)
             if ends and starts and _less(gap, needed):
                 message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
-                yield "intergreen", who, major_start, message
+                yield "intergreen", who, major_start, message, gap, needed
             elif ends and traps and (not starts or (into > TOLERANCE and _less(into, major_green))):
                 message = f"group {minor} ends while group {major}, which it gives way to, stays green"
                 yield "yellow trap", who, end, message

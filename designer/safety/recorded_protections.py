@@ -18,9 +18,8 @@ def protection_breaches(
         turn = junction.protection_of(head)
         if turn:
             longest = _longest(Light(recording, column), "G", recording)
-            yield Breach(
-                "protected turn", turn.groups, recording[0][0], turn.min_green - longest, turn.shortfall(longest)
-            )
+            breach = Breach.below("protected turn", turn.groups, recording[0][0], "", longest, turn.min_green)
+            yield breach._replace(message=turn.shortfall(longest))
         if junction.min_arrow and head.group is not None and head.gives_way_to:
             yield from _arrows(junction, head, head.group, Light(recording, column), lights)
         if junction.min_arrow and head.group is not None and head.always_gives_way and "G" in column:
@@ -43,7 +42,8 @@ def _longest(light: Light, letter: str, recording: Recording) -> float:
 
 def _kept_red(red: KeptRed, light: Light, recording: Recording, longest_cycle: float) -> Iterator[Breach]:
     longest = _longest(light, "r", recording)
-    yield Breach("kept red", red.groups, recording[0][0], red.min_red - longest, red.shortfall(longest))
+    breach = Breach.below("kept red", red.groups, recording[0][0], "", longest, red.min_red)
+    yield breach._replace(message=red.shortfall(longest))
     enough = [(a, b) for letter, a, b in light.spells if letter == "r" and b - a > red.min_red - TOLERANCE]
     for (_, end), (start, _) in itertools.pairwise(enough):
         message = f"{red} goes {start - end:g} s without a red of {red.min_red:g} s, at most {longest_cycle:g}"
@@ -57,8 +57,8 @@ def _arrows(
     drop_before = turn.drop_before if turn else None
     for (letter, start, end), (following, _, _) in itertools.pairwise(own.spells):
         if letter == "G":
-            message = f"group {group} has priority for only {end - start:g} s, needs {least:g}"
-            yield Breach("short arrow", (group,), start, least - end + start, message)
+            text = f"group {group} has priority for only {end - start:g} s"
+            yield Breach.below("short arrow", (group,), start, text, end - start, least)
         if letter == "G" and following == "g" and drop_before is None:
             message = f"group {group} goes from priority to giving way without a yellow"
             yield Breach("arrow without yellow", (group,), end, 1, message)
@@ -70,5 +70,5 @@ def _arrows(
                     gap = moment - ending.last_green(moment)[1]
                     if gap > -TOLERANCE:  # an overlap is a breach of priority
                         what = "gains priority" if b == group else "starts"
-                        message = f"group {b} {what} {gap:g} s after group {a} ends, needs {needed:g}"
-                        yield Breach("arrow not cleared", (a, b), moment, needed - gap, message)
+                        text = f"group {b} {what} {gap:g} s after group {a} ends"
+                        yield Breach.below("arrow not cleared", (a, b), moment, text, gap, needed)

@@ -78,31 +78,20 @@ def _own(name: str, group: SignalGroup, light: Light) -> Iterator[Breach]:
         if colour != "G":
             continue
         green = end - start
-        yield Breach(
-            "minimum green",
-            who,
-            start,
-            group.min_green - green,
-            f"{has} {green:g} s of green, needs {group.min_green:g}",
-        )
+        yield Breach.below("minimum green", who, start, f"{has} {green:g} s of green", green, group.min_green)
         if group.max_green is not None and green < math.inf:
-            message = f"{has} {green:g} s of green, at most {group.max_green:g}"
-            yield Breach("maximum green", who, start, green - group.max_green, message)
+            yield Breach.above("maximum green", who, start, f"{has} {green:g} s of green", green, group.max_green)
         if k + 1 < len(spells):
             yellow = spells[k + 1][2] - end if spells[k + 1][0] == "y" else 0
-            yield Breach(
-                "yellow", who, end, group.yellow - yellow, f"{has} {yellow:g} s of yellow, needs {group.yellow:g}"
-            )
+            yield Breach.below("yellow", who, end, f"{has} {yellow:g} s of yellow", yellow, group.yellow)
         if k:
             warning = start - spells[k - 1][1] if spells[k - 1][0] == "u" else 0
-            message = f"{has} {warning:g} s of red-amber, needs {group.red_amber:g}"
-            yield Breach("red-amber", who, start, group.red_amber - warning, message)
+            yield Breach.below("red-amber", who, start, f"{has} {warning:g} s of red-amber", warning, group.red_amber)
     for (_, end), (start, _) in itertools.pairwise(light.greens):
         red = start - end - group.yellow
-        yield Breach("minimum red", who, end, group.min_red - red, f"{has} {red:g} s of red, needs {group.min_red:g}")
+        yield Breach.below("minimum red", who, end, f"{has} {red:g} s of red", red, group.min_red)
         if group.max_red is not None:
-            message = f"{has} {red:g} s of red, at most {group.max_red:g}"
-            yield Breach("maximum red", who, end, red - group.max_red, message)
+            yield Breach.above("maximum red", who, end, f"{has} {red:g} s of red", red, group.max_red)
 
 
 def _apart(who: tuple[str, str], needed: float, ending: Light, starting: Light, may_join: bool) -> Iterator[Breach]:
@@ -116,8 +105,8 @@ def _apart(who: tuple[str, str], needed: float, ending: Light, starting: Light, 
         if is_together or gap < min(needed, 0) - TOLERANCE:
             yield Breach("conflict", who, max(moment, 0), 1, f"group {b} starts while its foe {a} is green")
         else:
-            message = f"group {b} starts {gap:g} s after group {a} ends, needs {needed:g}"
-            yield Breach("intergreen", who, moment, needed - gap, message)
+            text = f"group {b} starts {gap:g} s after group {a} ends"
+            yield Breach.below("intergreen", who, moment, text, gap, needed)
 
 
 def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light) -> Iterator[Breach]:
@@ -129,8 +118,8 @@ def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light)
     for moment in major.starts:
         start, end = minor.last_green(moment)
         if end <= moment + TOLERANCE:
-            message = f"group {b} starts {moment - end:g} s after group {a} ends, needs {needed:g}"
-            yield Breach("intergreen", who, moment, needed - moment + end, message)
+            text = f"group {b} starts {moment - end:g} s after group {a} ends"
+            yield Breach.below("intergreen", who, moment, text, moment - end, needed)
         elif pair.head_start is not None and start < moment - TOLERANCE:
             yield Breach("head start", who, moment, 1, early)
     if pair.head_start:

@@ -1,1 +1,1 @@
-"""Standards: what a new plan owes to the programs in force, as data."""
+"""Standards: what a new plan owes to the programs in force and to national rules, as data."""

@@ -1,11 +1,10 @@
-"""A standard's values, and the built-in ones."""
+"""What a plan keeps of the programs in force: the standards "existing" and "simulation"."""
 
 import tomllib
 from functools import cache
-from importlib.resources import files
 
 from designer.model.base import Frozen, Seconds
-from designer.model.errors import InputError, suggestion
+from designer.model.standard import built_in_text
 
 BUILT_IN = ("existing", "simulation")
 
@@ -24,9 +23,6 @@ class Standard(Frozen):
 
 @cache
 def standard_named(name: str | None = None) -> Standard:
-    """A built-in standard. The default keeps all that the programs in force give."""
-    name = "existing" if name is None else name.strip().lower()
-    if name not in BUILT_IN:
-        raise InputError(f"there is no standard {name!r}{suggestion(name, BUILT_IN)}")
-    text = files("designer.standards").joinpath(f"{name}.toml").read_text(encoding="utf-8")
-    return Standard(name=name, **tomllib.loads(text))
+    """The default keeps all that the programs in force give, and so does every national standard."""
+    name = "simulation" if name is not None and name.strip().lower() == "simulation" else "existing"
+    return Standard(name=name, **tomllib.loads(built_in_text(name)))

@@ -1,4 +1,4 @@
-"""A junction from a file, put under a standard."""
+"""A junction from a file, with the rules that a standard takes from the program in force."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,7 +8,7 @@ from designer.model.protections import ProtectedTurn
 from designer.model.signals import Head, Permitted, SignalGroup
 
 
-def under_standard(stated: Junction, wanted: Junction, unedited: Junction) -> Junction:
+def with_stated_rules(stated: Junction, wanted: Junction, unedited: Junction) -> Junction:
     """The stated junction with all rules of the `wanted` one, and with every stricter rule that its user added.
 
     `unedited` is the signal under the standard that the file was written for. A value found there is not the user's,

@@ -9,6 +9,7 @@ from pydantic import Field
 from designer.files.formats import FORMAT, validated, without_version
 from designer.model.base import Frozen, NonNegative, Number
 from designer.model.errors import InputError
+from designer.model.lights import walk_intervals
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.phases.diagram import phase_diagram
@@ -22,6 +23,13 @@ class _Green(Frozen):
     group: str
     start: NonNegative
     end: NonNegative
+
+
+class _Walk(Frozen):
+    group: str
+    start: NonNegative
+    walk: NonNegative
+    clearance: NonNegative
 
 
 class _Switch(Frozen):
@@ -43,11 +51,12 @@ class _Phase(Frozen):
 
 
 class _Timing(Frozen):
-    """The phases follow from the greens, so a reader needs only those."""
+    """The walks and the phases follow from the greens, so a reader needs only those."""
 
     cycle: Number
     offset: Number = 0
     greens: tuple[_Green, ...] = ()
+    walks: tuple[_Walk, ...] = ()
     phases: tuple[_Phase, ...] = ()
 
 
@@ -90,6 +99,11 @@ def _timing(network: Network, signal: str, timing: Timing) -> _Timing:
         cycle=timing.cycle,
         offset=timing.offset,
         greens=tuple(_Green(group=g, start=a, end=b) for g, greens in timing.greens.items() for a, b in greens),
+        walks=tuple(
+            _Walk(group=group, start=start, walk=walk, clearance=clearance)
+            for group in network.junctions[signal].groups
+            for start, walk, clearance in walk_intervals(network.junctions[signal], timing, group)
+        ),
         phases=tuple(_Phase(groups=g, transition=t) for g, t in zip(diagram.phases, changes, strict=True)),
     )
 

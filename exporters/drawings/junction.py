@@ -13,7 +13,7 @@ from designer.model.geometry import swing
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
-from exporters.drawings.style import BLUE, INK, ROAD, short
+from exporters.drawings.style import BLUE, INK, PALE_ROAD, ROAD, short
 
 _LEG = 17  # metres drawn beyond the stop line
 
@@ -34,8 +34,13 @@ def draw_lanes(ax: Axes, junction: Junction, reach: float = 0) -> None:
     draw_roads(ax, shape, ROAD, _LEG, max(reach, extent(shape, _LEG + 9)))
     for leg, lanes in shape.lanes.items():
         line, edge = shape.stop_line(leg), len(lanes) * shape.width
+        median = 2 * shape.half_width(leg) - (len(lanes) + shape.exits[leg]) * shape.width
+        if median > 1 and lanes and shape.exits[leg]:
+            strip = ((line, edge), (line + _LEG, edge), (line + _LEG, edge + median), (line, edge + median))
+            ax.add_patch(Polygon([shape.point(leg, *at) for at in strip], facecolor=PALE_ROAD, linewidth=0))
         for k in range(1, len(lanes) + shape.exits[leg]):
-            ends = np.array([shape.point(leg, along, k * shape.width) for along in (line, line + _LEG)])
+            across = k * shape.width + (median if k > len(lanes) else 0)
+            ends = np.array([shape.point(leg, along, across) for along in (line, line + _LEG)])
             ax.plot(
                 *ends.T,
                 color="white",

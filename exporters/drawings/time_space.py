@@ -15,6 +15,7 @@ from designer.assignment.loading import with_flows
 from designer.coordination.bandwidth import BandPath, band_parts, corridor_paths, widest_band
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.standards.national import as_run
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 
 _SETTLED = 90  # seconds into a recording, when those under way have been seen at two signals
@@ -33,6 +34,7 @@ def time_space_diagram(
     network: Network, plan: Plan, corridor: str, ax: Axes | None = None, *, trajectories: Sequence[Trajectory] = ()
 ) -> Axes:
     """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
+    network = as_run(network, plan)
     ways, signals = corridor_paths(with_flows(network, plan), corridor), network.corridors[corridor].junctions
     ax = ax or Figure(figsize=(10, min(3.5 + 0.3 * len(signals), 8)), layout="constrained").subplots()
     places = {stop.signal: stop.distance for stop in ways[0].stops}

@@ -11,6 +11,7 @@ from designer.coordination.cycle_scan import CycleScan
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import Violation
+from designer.standards.audit import Fitness
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
 
@@ -49,6 +50,9 @@ class Findings:
     taken_away: Mapping[str, Sequence[str]] = field(default_factory=dict)
     protection_costs: Mapping[str, str] = field(default_factory=dict)
     cycle_scan: CycleScan | None = None
+    fitness: Fitness | None = None
+    old_fitness: Fitness | None = None
+    delays: Mapping[str, float] = field(default_factory=dict)  # of the old programs, the same mended, and the new
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

@@ -10,7 +10,9 @@ from designer.layout.layout import Layout
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.safety.plans import check, doubts
+from designer.safety.plans import doubts
+from designer.standards.audit import fitness_of
+from designer.standards.national import as_run
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import ApproachDelay, Findings
 
@@ -30,8 +32,10 @@ def plan_findings(
 ) -> Findings:
     """What the report says of a plan, by the models alone; against the one `before`, if given."""
     only = next(iter(plan.junctions)) if len(plan.junctions) == 1 else None
-    score = partial(evaluate, network, junction=only, formula=formula)
+    given, score = network, partial(evaluate, network, junction=only, formula=formula)
     new, old = score(plan), score(before) if before else None
+    network = as_run(network, plan)
+    fitness = fitness_of(network, plan, junction=only)
     figures, unit = _figures(new), "vehicle-hours an hour" if new.estimate else "s a vehicle"
     delay = next(iter(figures.values()))
     verdict, rows = (
@@ -60,10 +64,13 @@ def plan_findings(
         places=_places(old, new) if old else (),
         network=network,
         plan=plan,
-        violations=check(network, plan, junction=only),
+        violations=fitness.violations,
+        fitness=fitness,
+        old_fitness=fitness_of(given, before, network.standard, only) if before and network.standard else None,
         notes=[
             f"the flows hold for {network.period / 60:g} minutes, and vehicles enter at random",
-            "conflicts, intergreens, saturation flows and lost times are those of the file, and were not measured",
+            "conflicts, saturation flows and lost times are those of the file, and were not measured",
+            *fitness.notes,
             *doubts(network),
         ],
         positions={name: junction.position for name, junction in network.signals.items() if junction.position},
@@ -104,7 +111,7 @@ def layout_findings(result: Layout) -> Findings:
         findings.notes[0],
         "intergreens that the file does not state follow from a schematic geometry; check them against the drawings",
         *([f"the plan shown is that of period {period}"] if len(result.plans) > 1 else []),
-        *result.notes,
+        *(note for note in result.notes if not note.startswith("unchecked")),
     ]
     return replace(findings, verdict=verdict, measures=rows, notes=notes, figures={"Layout": layout_drawing(result)})
 

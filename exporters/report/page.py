@@ -17,7 +17,9 @@ from designer.coordination.bandwidth import followed
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION
 from designer.phases.diagram import phase_diagram
+from designer.standards.remarks import said_once
 from designer.traffic.traffic_model import TrafficModel
+from exporters.drawings.conflicts import conflict_drawing
 from exporters.drawings.cycle_scan import cycle_scan_plot
 from exporters.drawings.junction import junction_drawing
 from exporters.drawings.network_map import delay_map
@@ -35,9 +37,9 @@ _MOST_CORRIDORS = 6
 _MOST_WORSE_OFF = 12
 
 
-def drawing_seconds(signals: int) -> float:
-    """About how long a report takes."""
-    return 1.5 + 0.2 * signals + 0.6 * min(signals, _MOST_DRAWN)
+def drawing_seconds(signals: int, has_working: bool = False) -> float:
+    """About how long a report takes, without or with a standard's working."""
+    return 1.5 + (0.6 if has_working else 0.2) * signals + 0.6 * min(signals, _MOST_DRAWN)
 
 
 def report_files(findings: Findings, path: Path, drawings: PictureFormat | None = None) -> dict[Path, str | bytes]:
@@ -72,6 +74,7 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         worse_count=len(worse),
         worse_share=sum(p.vehicles for p in worse) / (sum(p.vehicles for p in findings.places) or math.inf),
         most_drawn=_MOST_DRAWN,
+        unchecked=said_once(findings.fitness.unchecked) if findings.fitness else [],
         lone=LONE_JUNCTION,
         version=version("intergreen"),
         today=datetime.date.today().isoformat(),
@@ -121,6 +124,8 @@ def _drawings(findings: Findings, part: SignalPart, in_full: bool) -> Iterator[t
         yield "layout", _narrowed(junction_drawing(findings.network, part.id), 4.2)
         timing = _narrowed(timing)
     yield "timing", timing
+    if part.needs and part.needs.paths:
+        yield "conflicts", conflict_drawing(part.needs)
     if in_full and not any(violation.junction == part.id for violation in findings.violations):
         yield (
             "phases",

@@ -9,7 +9,10 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.safety.spells import longest_arrow, longest_red
+from designer.standards.audit import requirements_for
+from designer.standards.requirements import Requirements
 from designer.traffic.traffic_model import Estimate
+from exporters.sheets.working import Table, conflict_table, group_table
 
 
 class Lane(NamedTuple):
@@ -45,7 +48,16 @@ class SignalPart:
     timing: Timing
     lanes: list[Lane]
     intergreens: dict[tuple[str, str], Intergreen]
+    needs: Requirements | None = None
     drawings: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def working(self) -> dict[str, Table]:
+        """The standard's calculations, by their titles."""
+        if self.needs is None:
+            return {}
+        tables = {"Least times": group_table(self.needs), "Intergreens": conflict_table(self.needs, is_complete=False)}
+        return {title: table for title, table in tables.items() if table.rows}
 
     @property
     def protections(self) -> list[Protection]:
@@ -95,7 +107,8 @@ def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate 
         )
         for a, b in pairs
     }
-    return SignalPart(name, junction, timing, lanes, cells)
+    needs = requirements_for(network.standard, junction, timing) if network.standard else None
+    return SignalPart(name, junction, timing, lanes, cells, needs)
 
 
 def _described(junction: Junction, lane: str) -> tuple[str, str, str]:

@@ -3,35 +3,40 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from openpyxl import Workbook
+from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from designer.model.clock import clock_time
 from designer.model.junction import Junction
-from designer.model.lights import light_at
-from designer.model.network import Network
+from designer.model.lights import light_at, walk_intervals
+from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.phases.diagram import phase_diagram
+from designer.standards.remarks import notes_of, unchecked_rules
+from designer.standards.requirements import Requirements
 from exporters.common.safe_xml import xml_safe
+from exporters.sheets.working import Cell, conflict_table, group_table
 
-_FILLS = {"green": "74C476", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
+_FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
 _HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
 _LINE = Border(bottom=Side(style="thin"))
 
-Cell = str | float | None
 
+def timing_sheet(network: Network, plans: Mapping[int, Plan], draw: Callable[[Requirements], bytes]) -> bytes:
+    """The workbook, with a sheet for each signal and plan.
 
-def timing_sheet(network: Network, plans: Mapping[int, Plan]) -> bytes:
-    """The workbook, with a sheet for each signal and plan."""
+    Under a standard, each signal also gets a sheet of working, for which `draw` gives the conflict points as a PNG.
+    """
     book = Workbook()
     book.remove(book.worksheets[0])
     for number, (start, plan) in enumerate(plans.items(), 1):
         for signal, timing in plan.junctions.items():
-            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", signal)[:22] + (f" plan {number}" if len(plans) > 1 else "")
+            title = _title(signal) + (f" plan {number}" if len(plans) > 1 else "")
             sheet, junction = book.create_sheet(title or "signal"), network.junctions[signal]
             add_row(sheet, [junction.name or f"Signal {signal}"], Font(bold=True, size=14))
             sheet.row_dimensions[1].height = 22
@@ -44,13 +49,42 @@ def timing_sheet(network: Network, plans: Mapping[int, Plan]) -> bytes:
                 add_row(sheet, fact)
                 sheet.cell(sheet.max_row, 2).alignment = Alignment(horizontal="left")
             _greens(sheet, junction, timing)
+            _walks(sheet, junction, timing)
             _phases(sheet, junction, timing)
             _intergreens(sheet, junction)
             _diagram(sheet, junction, timing)
-            sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-            assert sheet.sheet_properties.pageSetUpPr is not None
-            sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    if network.standard:
+        for signal in next(iter(plans.values())).junctions:
+            needs = Requirements(network.standard, network.junctions[signal])
+            _working(book.create_sheet(f"{_title(signal)} working"), signal, needs, draw)
+    for sheet in book.worksheets:
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        assert sheet.sheet_properties.pageSetUpPr is not None
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
     return workbook_bytes(book)
+
+
+def _title(signal: str) -> str:
+    return re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", signal)[:22]
+
+
+def _working(sheet: Worksheet, signal: str, needs: Requirements, draw: Callable[[Requirements], bytes]) -> None:
+    title = f"{needs.junction.name or f'Signal {signal}'}, by the standard {needs.standard.name}"
+    add_row(sheet, [title], Font(bold=True, size=14))
+    sheet.row_dimensions[1].height = 22
+    for line in (*notes_of({LONE_JUNCTION: needs}), *(f"unchecked: {rule}" for rule in unchecked_rules(needs))):
+        add_row(sheet, [f"{line[0].upper()}{line[1:]}."])
+    tables = {"Least times": group_table(needs), "Intergreens": conflict_table(needs, is_complete=True)}
+    for name, table in tables.items():
+        if table.rows:
+            _table(sheet, name, table.headings, table.rows)
+            add_row(sheet, [table.method], Font(italic=True))
+    for column in range(1, sheet.max_column + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = 24 if column in (2, 3, 5) else 15
+    if needs.paths:
+        add_row(sheet, [])
+        add_row(sheet, ["Conflict points"], Font(bold=True, size=12))
+        sheet.add_image(Image(io.BytesIO(draw(needs))), f"A{sheet.max_row + 1}")
 
 
 def workbook_bytes(book: Workbook) -> bytes:
@@ -94,6 +128,16 @@ def _greens(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = 18 if column in (2, len(_HEADINGS)) else 13
 
 
+def _walks(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
+    rows = [
+        (name, start, round((start + walk) % timing.cycle, 3), walk, round(clearance, 3))
+        for name in junction.groups
+        for start, walk, clearance in walk_intervals(junction, timing, name)
+    ]
+    if rows:
+        _table(sheet, "People on foot", ("group", "walk from", "walk to", "walk", "clearance"), rows)
+
+
 def _phases(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
     phases = phase_diagram(junction, timing).phases
     _table(sheet, "Phases", ("phase", "green groups"), ((n, ", ".join(groups)) for n, groups in enumerate(phases, 1)))
@@ -124,7 +168,9 @@ def _diagram(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
     for name in junction.groups:
         for second in range(math.ceil(timing.cycle)):
             light = light_at(junction, timing, name, min(second + 0.5, timing.cycle - 0.01))
-            cell = sheet.cell(top + row, left + second, {"green": "G", "yellow": "y", "red-amber": "u"}.get(light))
+            cell = sheet.cell(
+                top + row, left + second, {"green": "G", "clearance": "c", "yellow": "y", "red-amber": "u"}.get(light)
+            )
             cell.fill, cell.font = PatternFill("solid", fgColor=_FILLS[light]), Font(size=6)
             cell.border = Border(bottom=Side(style="medium", color="FFFFFF"))
         row += len(timing.greens[name])

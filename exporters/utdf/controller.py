@@ -39,6 +39,10 @@ class Phase:
         return round(self.split - self.yellow - self.red, 3)
 
     @property
+    def walk(self) -> float:
+        return round(self.walking - self.dont_walk, 3)
+
+    @property
     def least_green(self) -> float:
         """Pedestrians get their time, or else no less than today."""
         return max(self.min_green, min(self.walking, self.green))
@@ -92,6 +96,8 @@ class Controller:
                 "min_red": phase.red,
                 "end_lost": end_lost,
             }
+            if phase.walk:
+                groups[str(number)] |= {"walk": phase.walk, "walk_clearance": phase.dont_walk}
         return {
             "cycle": {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.cycle))},
             "groups": groups,

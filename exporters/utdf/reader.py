@@ -19,16 +19,17 @@ from designer.safety.plans import check_timing
 from exporters.common.imported import Imported
 from exporters.common.tables import Sheet
 from exporters.utdf.controller import Controller, NoTimingError
-from exporters.utdf.lanes import lane_groups, lanes_of
+from exporters.utdf.lanes import LaneGroup, lane_groups, lanes_of
 from exporters.utdf.records import Utdf
 from exporters.utdf.roads import Roads
 
 _SIGNALISED, _BEND = 0, 2
+_STEEPEST, _WIDEST = 30, 200  # percent, and metres
 _CAR = 7.6  # metres in a queue
 _ASSUMED = (
     "flows are the volumes times their growth, over the peak-hour factor",
     "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
-    "a phase's minimum green covers its walk and flashing don't walk; crossings are not drawn or simulated",
+    "a phase's minimum green covers its walk and flashing don't walk; crossings are not simulated",
     "detectors, recalls, actuation and right turns on red are dropped: the plan is the splits, as fixed time",
 )
 
@@ -83,7 +84,8 @@ class _Reader:
         return leg_name(node, neighbour, len(self.utdf.controlled(self.owner[node])) > 1)
 
     def _junction(self, name: str, controller: Controller) -> dict[str, Any]:
-        utdf, nodes, legs, queues, lost = self.utdf, self.utdf.controlled(name), {}, {}, dict[int, float]()
+        utdf, nodes, queues, lost = self.utdf, self.utdf.controlled(name), {}, dict[int, float]()
+        legs: dict[str, dict[str, Any]] = {}
         for node in nodes:
             prefix, neighbours = (f"{node} " if len(nodes) > 1 else ""), []
             for direction, origin in utdf.approaches(node):
@@ -108,7 +110,7 @@ class _Reader:
                         "speed": round(road.speed),
                         "length": round(min(max(road.distance, 150), 600)),
                     }
-                legs[self._leg(node, other)] = leg
+                legs[self._leg(node, other)] = leg | self._ground(node, other)
         for key, queue in queues.items():
             used = [{m["group"], *m.get("also", ())} for m in queue["movements"] if m["flow"] and "group" in m]
             if any(
@@ -124,6 +126,28 @@ class _Reader:
             "legs": legs,
             "queues": queues,
         } | controller.lights(lost)
+
+    def _ground(self, node: str, neighbour: str) -> dict[str, float]:
+        """A leg's grade and its width from kerb to kerb, as far as the file has them."""
+        utdf, found = self.utdf, dict[str, float]()
+        approaches = {origin: lane_groups(utdf, node, direction) for direction, origin in utdf.approaches(node)}
+        direction = next((direction for direction, origin in utdf.approaches(node) if origin == neighbour), "")
+        if (grade := utdf.links.number("Grade", node, direction, -_STEEPEST)) is not None:
+            found["grade"] = min(grade, _STEEPEST)
+
+        def width(group: LaneGroup) -> float:
+            return utdf.lanes.number("Width", node, group.column) or utdf.network.number("DefWidth", "") or 0
+
+        own = approaches.get(neighbour, [])
+        entering = [group for groups in approaches.values() for group in groups if group.destination == neighbour]
+        exits = max((max(group.lanes, 1) * width(group) for group in entering), default=0)
+        # Synchro counts the left-turn lanes as part of the median.
+        lefts = sum(group.lanes * width(group) for group in own if group.column[2:] in ("L", "L2", "U"))
+        others = sum(group.lanes * width(group) for group in own) - lefts
+        if lanes := exits + lefts + others:
+            median = max((utdf.links.number("Median", node, direction) or 0) - lefts, 0) if exits else 0
+            found["width"] = min(max(round((lanes + median) * utdf.metres, 1), 1), _WIDEST)
+        return found
 
     def _join(self, junctions: dict[str, Any]) -> dict[str, Any]:
         """Links each movement to the lanes ahead, in proportion to their flows. Returns a corridor for each street."""

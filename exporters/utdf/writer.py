@@ -2,26 +2,28 @@
 
 import csv
 import io
+import itertools
 import math
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from designer.files.text import decoded
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.model.standard import NationalStandard
 from designer.phases.barriers import MisfitError, ring_phases
 from designer.safety.plans import require_safe
+from designer.standards.requirements import Requirements
 from exporters.common.tables import read_sheets
 from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.records import Section, Utdf, is_utdf
 
 _UNCOORDINATED = (1, 2)  # control types
 
-_Cells = dict[tuple[int, int], float]
+_Cells = dict[tuple[int, int], float | None]  # None empties a cell
 
 
 def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, list[str]]:
@@ -34,14 +36,17 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
         try:
             controller = Controller(utdf, signal)
             is_todays = controller.timing().model_dump() == timing.model_dump()
-            longer = _lengthen_safety_times(controller, network.junctions[signal])
-            if is_todays and not longer:
+            longer = _lengthen_safety_times(controller, network.junctions[signal], network.standard)
+            barred = _barred_turns(controller, network.junctions[signal])
+            if is_todays and not longer and not barred:
                 continue
-            cells |= longer | _cells(controller, network.junctions[signal], timing)
+            cells |= longer | barred | _cells(controller, network.junctions[signal], timing)
         except (NoTimingError, MisfitError) as error:
             raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
         if longer:
-            notes.append(f"signal {signal}: MinGreen, Yellow or AllRed were raised to the network's")
+            notes.append(f"signal {signal}: MinGreen, Yellow, AllRed, Walk or DontWalk were raised to the network's")
+        if barred:
+            notes.append(f"signal {signal}: turns that may no longer give way have lost their permitted phases")
         if len(plan.junctions) > 1 and utdf.plans.whole("Control Type", signal, "DATA", 9) in _UNCOORDINATED:
             notes.append(
                 f"signal {signal} is not coordinated in the file; change its control type for the offset to count"
@@ -50,27 +55,50 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
     return _edited(source, utdf, cells), notes
 
 
-def _lengthen_safety_times(controller: Controller, junction: Junction) -> _Cells:
+def _lengthen_safety_times(controller: Controller, junction: Junction, standard: NationalStandard | None) -> _Cells:
     """An actuated phase may end at any time, so its own times must cover all that the network asks of it."""
     if junction.nema.keys() != controller.phases.keys():
         raise MisfitError("its NEMA phases are not those of the file")
-    cells = _Cells()
+    cells, needs = _Cells(), standard and Requirements(standard, junction)
     for number, old in controller.phases.items():
         names = junction.nema[number].groups
         yellow = max(old.yellow, *(junction.groups[name].yellow for name in names))
         pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)) if pair[0] in names)
         red = max([old.red, *(junction.intergreen(*pair) - yellow for pair in pairs)])
-        least = max(junction.groups[name].min_green for name in names)
-        for record, key, asked, had in (
-            ("Yellow", "yellow", yellow, old.yellow),
-            ("AllRed", "red", red, old.red),
-            ("MinGreen", "min_green", least, old.least_green),
-        ):
-            if asked > had + 1e-6 and (cell := controller.utdf.phases.cell(record, controller.name, f"D{number}")):
-                cells[cell] = math.ceil(asked * 10 - 1e-6) / 10
-                changes: dict[str, Any] = {key: cells[cell]}
-                controller.phases[number] = replace(controller.phases[number], **changes)
+        least, walk, dont_walk = (
+            max(getattr(junction.groups[name], key) for name in names)
+            for key in ("min_green", "walk", "walk_clearance")
+        )
+        if least <= max(old.least_green, walk + dont_walk):  # it is the pedestrians' time, which has its own cells
+            least = max(needs.groups[name].green_without_walk for name in names) if needs else 0
+        asked = {"Yellow": yellow, "AllRed": red, "MinGreen": least, "Walk": walk, "DontWalk": dont_walk}
+        times = {"Yellow": old.yellow, "AllRed": old.red, "MinGreen": old.min_green}
+        times |= {"Walk": old.walk, "DontWalk": old.dont_walk}
+        for record, seconds in asked.items():
+            cell = controller.utdf.phases.cell(record, controller.name, f"D{number}")
+            if cell and seconds > times[record] + 1e-6:
+                cells[cell] = times[record] = math.ceil(seconds * 10 - 1e-6) / 10
+        new = replace(old, yellow=times["Yellow"], red=times["AllRed"], min_green=times["MinGreen"])
+        controller.phases[number] = replace(new, walking=times["Walk"] + times["DontWalk"], dont_walk=times["DontWalk"])
     return cells
+
+
+def _barred_turns(controller: Controller, junction: Junction) -> _Cells:
+    """The permitted phases in which a movement no longer goes."""
+    utdf, cells, nodes = controller.utdf, _Cells(), controller.utdf.controlled(controller.name)
+    for node, column, k in itertools.product(nodes, utdf.lanes.columns, range(1, 5)):
+        name = f"{node} {column}" if len(nodes) > 1 else column
+        own = [movement for movement in junction.movements.values() if movement.id.rpartition(" ")[0] == name]
+        phase = utdf.lanes.number(f"PermPhase{k}", node, column, -1) if own else None
+        groups = {group for movement in own for group in movement.groups}
+        is_gone = phase in junction.nema and groups and groups.isdisjoint(junction.nema[round(phase or 0)].groups)
+        if is_gone and (cell := utdf.lanes.cell(f"PermPhase{k}", node, column)):
+            cells[cell] = None
+    return cells
+
+
+def _text(value: float | None) -> str:
+    return "" if value is None else f"{value:g}"
 
 
 def _as_written(utdf: Utdf, cells: _Cells, plan: Plan) -> Plan:
@@ -78,7 +106,7 @@ def _as_written(utdf: Utdf, cells: _Cells, plan: Plan) -> Plan:
     rows = [list(row) for row in utdf.sheet.rows]
     for (row, column), value in cells.items():
         rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = f"{value:g}"
+        rows[row][column] = _text(value)
     written = Utdf(replace(utdf.sheet, rows=rows))
     return Plan(junctions={signal: Controller(written, signal).timing() for signal in plan.junctions})
 
@@ -120,7 +148,7 @@ def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
         if sheet.number(row, column) != value:
             own = changed.setdefault(row, list(sheet.rows[row]))
             own += [""] * (column + 1 - len(own))
-            own[column] = f"{value:g}".replace(".", sheet.decimal)
+            own[column] = _text(value).replace(".", sheet.decimal)
     reader, text, taken = csv.reader(lines, delimiter=sheet.delimiter), io.StringIO(newline=""), 0
     for row, _ in enumerate(reader):
         if row in changed:

@@ -1,32 +1,56 @@
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import intergreen
-from intergreen.commands.options import AsJson, JunctionId, NetworkFile
+from designer.model.errors import InputError
+from intergreen.commands.options import AsJson, JunctionId, NationalStandard
 from intergreen.commands.terminal import FAILED, network_from, reporting_errors, say, say_json
+from intergreen.commands.views import fitness_json, fitness_view
+
+if TYPE_CHECKING:
+    from designer.standards.audit import Fitness
 
 
 def check(
-    network_file: NetworkFile,
-    plan_file: Annotated[Path, typer.Argument(metavar="PLAN.json", help="The plan to check.")],
+    network_file: Annotated[
+        Path, typer.Argument(metavar="NETWORK.toml|SCENARIO.sumocfg", help="A junction, a network or a scenario.")
+    ],
+    plan_file: Annotated[Path | None, typer.Argument(metavar="[PLAN.json]", help="The network's plan.")] = None,
     junction: JunctionId = None,
+    standard: NationalStandard = None,
     as_json: AsJson = False,
 ) -> None:
-    """List every safety rule that a plan breaks.
+    """List every safety rule that a plan breaks, or audit today's signals against a national standard.
 
-    Example: intergreen check out/network.toml out/plan.json
+    Example: intergreen check samples/arterial/arterial.sumocfg --standard de
     """
     with reporting_errors(as_json):
-        network = network_from(network_file)
-        plan = intergreen.read_plan(plan_file, network, junction=junction)
-        violations = intergreen.check(network, plan, junction=junction)
+        fitness = _fitness(network_file, plan_file, junction, standard)
+    count = len(fitness.violations)
     if as_json:
-        say_json({"status": "unsafe" if violations else "safe", "violations": [asdict(v) for v in violations]})
-    elif violations:
-        say(*map(str, violations), f"Not safe: {len(violations)} broken rule{'s' if len(violations) > 1 else ''}.")
+        status = "unsafe" if count else "safe" if fitness.signals else "unchecked"
+        say_json({"status": status, **fitness_json(fitness), "notes": fitness.notes})
+    elif fitness.standard:
+        say(*map(str, fitness.violations), *(f"Note: {note}." for note in fitness.notes), *fitness_view(fitness))
+    elif count:
+        say(*map(str, fitness.violations), f"Not safe: {count} broken rule{'s' if count > 1 else ''}.")
     else:
         say("Safe: the plan keeps every rule.")
-    raise typer.Exit(FAILED if violations else 0)
+    raise typer.Exit(FAILED if count or (fitness.unchecked and not fitness.signals) else 0)
+
+
+def _fitness(source: Path, plan_file: Path | None, junction: str | None, standard: str | None) -> "Fitness":
+    from designer.files.formats import read_standard
+    from designer.standards.audit import fitness_of
+
+    if source.suffix.lower() in (".sumocfg", ".xml"):
+        if plan_file:
+            raise InputError("a scenario's own programs are checked, so give no plan; validate checks other programs")
+        return intergreen.audit(source, standard=standard, junction=junction)
+    if plan_file is None:
+        raise InputError("give the plan to check after the network, or else a .sumocfg alone")
+    network = network_from(source)
+    plan = intergreen.read_plan(plan_file, network, junction=junction)
+    return fitness_of(network, plan, read_standard(standard), junction)

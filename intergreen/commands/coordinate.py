@@ -35,6 +35,7 @@ def coordinate(
     ] = options.NetworkObjective.DELAY,
     output: options.PlanOutput = None,
     stop_weight: options.StopWeight = None,
+    standard: options.NationalStandard = None,
     corridor: Annotated[
         str | None, typer.Option(metavar="NAME", help="The corridor for the through band and the drawing.")
     ] = None,
@@ -78,6 +79,7 @@ def coordinate(
         searching = partial(
             intergreen.coordinate,
             network,
+            standard=standard,
             objective=objective.value,
             stop_weight=stop_weight,
             corridor=corridor,

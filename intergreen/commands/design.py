@@ -23,6 +23,7 @@ def design(
     objective: Annotated[Objective, typer.Option(help="Least delay, shortest cycle or most growth.")] = Objective.DELAY,
     output: options.PlanOutput = None,
     junction: options.JunctionId = None,
+    standard: options.NationalStandard = None,
     max_greens: options.MaxGreens = None,
     continuous: options.Continuous = False,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
@@ -60,6 +61,7 @@ def design(
             intergreen.design,
             network,
             junction=junction,
+            standard=standard,
             objective=objective.value,
             formula=formula.value,
             continuous=continuous,
@@ -91,11 +93,15 @@ def design(
     elif result.plan is None:
         say(f"No plan: {result.message}.")
     else:
+        from designer.standards.national import as_run
+
+        network = as_run(network, result.plan)
         _show(network, result, "")
         for rank, other in enumerate(result.alternatives, 2):
             _show(network, other, f"Alternative {rank}: ")
         if len(result.alternatives) + 1 < alternatives:
             say("No further order was found.")
+        say(*(f"Note: {note}." for note in result.notes))
     raise interruption.exit(0 if result.plan else FAILED)
 
 
@@ -103,7 +109,8 @@ def _as_json(result: "intergreen.Design") -> dict[str, Any]:
     timing = result.plan.junctions[result.junction].model_dump() if result.plan else {"cycle": None, "greens": None}
     figures = asdict(result.assessment) if result.assessment else {"delay": None, "growth": None}
     notes = {"gap": result.gap, "message": result.message, "critical_groups": result.critical_groups}
-    return {"status": result.status, **timing, **figures, **notes}
+    named = result.plan.model_dump(include={"standard"}) if result.plan else {}
+    return {"status": result.status, **timing, **named, **figures, **notes, "notes": result.notes}
 
 
 def _show(network: "intergreen.Network", result: "intergreen.Design", heading: str) -> None:

@@ -62,10 +62,14 @@ Standard = Annotated[
     str | None,
     Option(
         "--standard",
-        metavar="existing|simulation",
-        help="existing, the default, keeps all that the old programs protect; simulation only conflicts, clearances "
-        "and real crossings. With --network, the file's rules hold unless this is given.",
+        metavar="NAME|FILE.toml",
+        help="existing, the default, keeps all that the old programs protect; us, de, uk or a file add national rules; "
+        "simulation keeps only conflicts, clearances and real crossings. With --network, the file's rules hold unless "
+        "this is given.",
     ),
+]
+NationalStandard = Annotated[
+    str | None, Option("--standard", metavar="us|de|uk|FILE.toml", help="Add a national standard to the file's rules.")
 ]
 Lock = Annotated[list[str] | None, Option("--lock", metavar="ID", help="Leave this signal as it is; may be repeated.")]
 OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but the offsets.")]

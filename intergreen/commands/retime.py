@@ -18,7 +18,15 @@ from intergreen.commands.terminal import (
     say_json,
     say_written,
 )
-from intergreen.commands.views import comparison_json, comparison_table, plan_table, protections_view, route_choice_view
+from intergreen.commands.views import (
+    comparison_json,
+    comparison_table,
+    fitness_json,
+    fitness_view,
+    plan_table,
+    protections_view,
+    route_choice_view,
+)
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
 
@@ -90,6 +98,9 @@ def retime(
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
+        facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
+        facts |= {"is_mended": result.is_mended, "mended": result.mended and comparison_json(result.mended)}
+        facts["notes"] = (*result.notes, *result.old_fitness.notes)
         comparison = result.comparison and comparison_json(result.comparison)
         say_json(
             {
@@ -114,7 +125,8 @@ def retime(
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*protections_view(result))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
-        say(*(f"Note: {note}." for note in result.notes))
+        say(*(f"Note: {note}." for note in (*result.notes, *result.old_fitness.notes)))
+        say(*(fitness_view(result.fitness) if result.old_fitness.standard else []))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
         say_written(files)
     if result.has_lost_cluster:

@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from designer.coordination.route_choice import RouteChoice
     from designer.model.junction import Junction
     from designer.model.plan import Plan, Timing
+    from designer.standards.audit import Fitness
     from designer.traffic.traffic_model import Estimate
     from simulation.results.retiming import Retiming
     from simulation.runs.comparison import Comparison
 
 _LIGHTS = {
     "green": ("█", "#", "green"),
+    "clearance": ("▚", "+", "green"),
     "yellow": ("▒", "=", "yellow"),
     "red-amber": ("░", "-", "yellow"),
     "red": ("·", ".", "red"),
@@ -117,6 +119,20 @@ def protections_view(result: "Retiming") -> list[str]:
         lines.append("What the kept protections cost, by the traffic model; network.toml is where to give one up:")
         lines += [f"  Signal {name}: {cost}." for name, cost in result.protection_costs.items()]
     return lines
+
+
+def fitness_view(fitness: "Fitness") -> list[str]:
+    """The rules that could not be checked, and how many signals are fit."""
+    from designer.standards.remarks import said_once
+
+    return [*(f"Unchecked: {line}." for line in said_once(fitness.unchecked)), fitness.summary]
+
+
+def fitness_json(fitness: "Fitness") -> dict[str, Any]:
+    """Each signal's status, the rules that are broken, and those that could not be checked."""
+    violations = [asdict(violation) for violation in fitness.violations]
+    facts = {"standard": fitness.standard, "signals": fitness.statuses}
+    return facts | {"violations": violations, "unchecked": fitness.unchecked}
 
 
 def change_table(subject: str, rows: list[tuple[str, ...]]) -> "RenderableType":

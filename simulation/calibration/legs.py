@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from designer.model.geometry import MOST_LANES, compass_point
+from designer.model.geometry import MOST_LANES
+from exporters.sumo.read.ground import driven_at, named_roads
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.stop_lines import MovementKey
 
-_SAME_ROAD = 35  # degrees between an edge in and an edge out
 _MOST_LEGS = 24
 
 
@@ -21,17 +21,12 @@ def with_legs(
     queues: dict[str, Any], nodes: Collection[str], roads: Roads, group_of: Callable[[Connection], str | None]
 ) -> dict[str, Any]:
     """The keys to add to a junction that has these queues."""
-    connections = [c for c in roads.connections if c.node in nodes and c.lane[0] != ":" and c.mode != "pedestrian"]
+    connections = driven_at(nodes, roads)
     legs: dict[str, Any] = {}
     arrives, leaves = dict[str, str](), dict[str, str]()
-    for node in sorted(nodes):
-        for edge_in, edge_out, bearing in _roads_at([c for c in connections if c.node == node], roads):
-            point = compass_point(bearing)
-            name = next(name for k in range(1, 99) if (name := point + (f" {k}" if k > 1 else "")) not in legs)
-            legs[name] = _leg(edge_in, edge_out, bearing, roads) | (
-                {"at": roads.positions[node]} if len(nodes) > 1 else {}
-            )
-            arrives[edge_in], leaves[edge_out] = name, name
+    for name, (node, edge_in, edge_out, bearing) in named_roads(connections, roads).items():
+        legs[name] = _leg(edge_in, edge_out, bearing, roads) | ({"at": roads.positions[node]} if len(nodes) > 1 else {})
+        arrives[edge_in], leaves[edge_out] = name, name
     x, y = (round(sum(roads.positions[node][k] for node in nodes) / len(nodes), 1) for k in (0, 1))
     if len(legs) > _MOST_LEGS:
         return {"position": (x, y)}
@@ -50,20 +45,6 @@ def with_legs(
         queues[crossing.lane]["leg"] = next(filter(None, sides), None)
     ordered = dict(sorted(queues.items(), key=lambda item: (item[0].rpartition("_")[0], len(item[0]), item[0])))
     return {"position": (x, y), "legs": legs, "queues": ordered} | ({"left_hand": True} if roads.left_hand else {})
-
-
-def _roads_at(connections: list[Connection], roads: Roads) -> list[tuple[str, str, float]]:
-    """Each edge in with the edge out that lies beside it; "" where a road is one-way."""
-    inward = {c.edge: roads.edges[c.edge].bearings[1] for c in connections}
-    outward = {c.to_edge: roads.edges[c.to_edge].bearings[0] for c in connections}
-    turns = {(a, b): (outward[b] - inward[a] + 180) % 360 - 180 for a in inward for b in outward}
-    found = []
-    for a, b in sorted(turns, key=lambda pair: abs(turns[pair])):
-        if a in inward and b in outward and abs(turns[a, b]) < _SAME_ROAD:
-            found.append((a, b, (inward.pop(a) + turns[a, b] / 2) % 360))
-            del outward[b]
-    found += [(a, "", bearing) for a, bearing in inward.items()] + [("", b, at) for b, at in outward.items()]
-    return sorted(found, key=lambda road: road[2])
 
 
 def _leg(edge_in: str, edge_out: str, bearing: float, roads: Roads) -> dict[str, Any]:

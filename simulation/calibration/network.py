@@ -11,6 +11,7 @@ import numpy as np
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.standard import NationalStandard
 from designer.traffic.traffic_model import TrafficModel
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.discharge import Discharge
@@ -26,8 +27,15 @@ from simulation.scenario.configuration import Scenario
 class Calibration:
     """Builds networks from surveys. Flows come from one survey; discharge rates and the fit pool over all."""
 
-    def __init__(self, scenario: Scenario, roads: Roads, signals: Mapping[str, Junction]) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        roads: Roads,
+        signals: Mapping[str, Junction],
+        standard: NationalStandard | None = None,
+    ) -> None:
         self._scenario, self._roads, self._signals = scenario, roads, signals
+        self._named = {"standard": standard} if standard else {}
         self._discharge = Discharge()
         self._kept: list[tuple[float, Network, Observation | None]] = []
 
@@ -36,7 +44,7 @@ class Calibration:
         lines = StopLines(self._roads, survey)
         self._discharge.add(survey, lines)
         builder = _Builder(self._scenario, self._signals, survey, lines, self._discharge)
-        network = builder.network()
+        network = builder.network().model_copy(update=self._named)
         observation = Observation(plan, TrafficModel(network), builder.delays()) if plan else None
         self._kept.append((survey.measures.cost, network, observation))
         # The best runs show where the optimum lies; the latest others, where the model was wrong.

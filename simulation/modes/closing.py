@@ -30,6 +30,7 @@ def left_alone(setup: Setup) -> Retiming:
         plans_tried=0,
         runs=0,
         inputs=scenario.inputs,
+        old_fitness=setup.signals.fitness,
     )
 
 
@@ -43,7 +44,9 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
     if result.verdict is not Verdict.INTERRUPTED:
         runner.checkpoint.discard()
-    has_details = result.is_new and setup.is_one_window  # the window has worked them out, with its trajectories
+    has_details = (
+        result.is_new and not result.is_mended and setup.is_one_window
+    )  # the window has worked them out, with its trajectories
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
     veto = veto_of(result.comparison, setup.roads) if result.verdict is Verdict.NOT_BETTER else ""
     record = tuple(runner.record)

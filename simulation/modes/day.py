@@ -37,6 +37,7 @@ def retime_day(
     final, periods = FinalComparison(runner, budget, setup.holdout_seeds), dict[int, Retiming]()
     progress(0, "running the old programs all day")
     final.run_old(partial(_run_old, runner), lambda runs: max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds))
+    setup.run_mended(final, partial(_run_mended, runner))
     runner.durations.clear()  # a period's runs are shorter
     try:
         for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
@@ -65,7 +66,8 @@ def _unchanged(periods: dict[int, Retiming]) -> Retiming:
 
 
 def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalComparison) -> Retiming:
-    kept = _unchanged(periods)
+    kept = replace(_unchanged(periods), mended=final.mended)
+    kept = kept.judged(final.mended) if kept.is_mended else kept
     if not any(period.is_new for period in periods.values()):
         is_unproven = all(period.verdict is Verdict.UNPROVEN for period in periods.values())
         return replace(kept, verdict=Verdict.UNPROVEN) if is_unproven else kept
@@ -78,26 +80,32 @@ def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalCompari
         for start, period in periods.items()
         if retimed <= period.plan.junctions.keys()
     }
+    if not plans:
+        return kept
     try:
         programs = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
     except UnsafePlanError as error:
         return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
     audit = Audit(setup.runner.scenario, setup.roads, retimed, kept.network)
-    kept = replace(kept, comparison=final.with_new(partial(_run_new, setup.runner, programs, audit)))
-    if kept.comparison is None or not kept.comparison.is_better:
-        return replace(kept, verdict=Verdict.of(kept.comparison))
+    comparison = final.with_new(partial(_run_new, setup.runner, programs, audit))
+    if not final.takes(comparison):
+        return kept if kept.is_mended else kept.judged(comparison)
     lost: dict[str, tuple[str, ...]] = {}
     for start, period in periods.items():
         for name in period.taken_away.keys() & retimed:
             lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
     lost, plan = dict(sorted(lost.items())), next(iter(plans.values()))
-    return replace(
-        kept, verdict=Verdict.BETTER, is_new=True, plan=plan, programs=programs, skipped=skipped, taken_away=lost
-    )
+    new = replace(kept, is_new=True, is_mended=False, plan=plan, programs=programs, skipped=skipped, taken_away=lost)
+    return new.judged(comparison)
 
 
 def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:
     return runner.measure([], seed, RunLabel("comparison", origin="old programs"), deadline, in_detail=True)
+
+
+def _run_mended(runner: Runner, programs: list[str], seed: int, deadline: float | None) -> RunMeasures:
+    label = RunLabel("comparison", origin="old programs, mended")
+    return runner.measure(programs, seed, label, deadline, in_detail=True)
 
 
 def _run_new(runner: Runner, programs: str, audit: Audit, seed: int, deadline: float | None) -> RunMeasures:

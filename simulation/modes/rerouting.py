@@ -29,6 +29,7 @@ def retime_with_route_choice(
     final = FinalComparison(setup.runner, budget, setup.holdout_seeds[1:], by="travel_time")
     progress(budget.spent, "running the old programs on their own routes")
     final.run_old(partial(rounds.measure, [], rounds.old, "old programs"), COMPARISON.seeds_for)
+    setup.run_mended(final, lambda programs, *case: rounds.measure(programs, rounds.old, "old programs, mended", *case))
     try:
         rounds.run(retime_window, final.reserve)
         best, new = rounds.best()
@@ -41,9 +42,12 @@ def retime_with_route_choice(
             raise
         best, new = rounds.best()
         return rounds.result(best.interrupted(cause), new)
-    if comparison is None or not comparison.is_better:
-        best = best.unchanged()
-    return rounds.result(replace(best, verdict=Verdict.of(comparison), comparison=comparison), new)
+    if final.takes(comparison):
+        return rounds.result(replace(best, mended=final.mended).judged(comparison), new)
+    kept = replace(best.unchanged(), mended=final.mended)
+    if kept.is_mended:  # it was run on the old routes
+        return rounds.result(kept.judged(final.mended), rounds.old)
+    return rounds.result(kept.judged(comparison), new)
 
 
 class _Rounds:

@@ -1,30 +1,39 @@
 """What comes before the first run of a retiming: its options, its checkpoint, its signals and its budget."""
 
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 
 from designer.coordination.coordinate import prepare_compiled_code
 from designer.coordination.restrictions import Restrictions
+from designer.files.formats import read_standard
 from designer.files.text import require_writable
 from designer.model.errors import InputError
 from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.standard import NationalStandard
 from designer.solvers.compiled import Compilation
-from designer.standards.standard import standard_named
+from designer.standards.national import under_standard
 from designer.traffic.aims import Aim
 from exporters.report.page import drawing_seconds
 from exporters.sumo.read.net import Roads, read_roads
+from exporters.sumo.write.static import programs_text
 from simulation.optimisation.parameters import COMPARISON
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.checkpoint import BEST_SO_FAR, Checkpoint
+from simulation.runs.comparison import FinalComparison
 from simulation.runs.job import digest, digest_of_folder
+from simulation.runs.measures import RunMeasures
 from simulation.runs.runner import Runner
 from simulation.runs.stops import StopCounter
+from simulation.runs.volumes import design_volumes
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.options import is_on
-from simulation.scenario.signals import Signals, read_signals
+from simulation.scenario.signals import Rules, Signals, read_signals
 
 _RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
 
@@ -45,11 +54,16 @@ class Request:
 
     def __post_init__(self) -> None:
         check_budget(self.seconds, self.runs)
-        standard_named(self.standard)
+        read_standard(self.standard)
         if self.aim.objective == "bandwidth":
             raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
         if self.route_choice and self.periods:
             raise InputError("route choice takes one period at a time; leave out the periods")
+
+    @cached_property
+    def national(self) -> NationalStandard | None:
+        """The national standard that is named, or else the network's."""
+        return read_standard(self.standard) or (self.network.standard if self.network else None)
 
     def fingerprint(self, scenario: Scenario) -> str:
         """Differs when a retiming could not go on from another's runs. More seconds make no difference."""
@@ -57,7 +71,7 @@ class Request:
         asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
         given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
-        return digest([repr((asked, rules, given, held.keep_order, held.max_change, self.aim)).encode()])
+        return digest([repr((asked, rules, given, held.keep_order, held.max_change, self.aim, self.national)).encode()])
 
 
 @dataclass(frozen=True)
@@ -86,13 +100,27 @@ class Setup:
         """For a comparison that follows several searches. None of those has seen them."""
         return random.Random(f"whole {self.request.seed}").sample(range(1_000_000, 2_000_000), COMPARISON.most_seeds)
 
+    @cached_property
+    def mended_programs(self) -> str:
+        """Those of the unfit signals, mended; empty if there are none. The other signals keep theirs."""
+        if not self.signals.mended:
+            return ""
+        network, plan = self.edited or Network(junctions=self.signals.junctions), Plan(junctions=self.signals.mended)
+        return programs_text(network, plan, self.runner.scenario.new_program_id)
+
+    def run_mended(self, final: FinalComparison, measure: Callable[..., RunMeasures]) -> None:
+        """Tells a comparison if the old programs are unfit. `measure` takes programs, a seed and a deadline."""
+        if self.signals.unfit:
+            final.run_mended(partial(measure, [self.mended_programs]) if self.signals.mended else None)
+
     def budget(self, started: float) -> Budget:
         """The budget from that moment, less what an unfinished retiming has used and what the report will take."""
         request = self.request
         if self.is_one_window:
             started -= min(self.runner.checkpoint.earlier_seconds, _RESUMED_AT_MOST * request.seconds)
         budget = Budget(self.runner, started, request.seconds, request.runs)
-        budget.set_aside(drawing_seconds(len(self.roads.by_signal())) * (1 + len(request.periods)))
+        drawing = drawing_seconds(len(self.roads.by_signal()), has_working=request.national is not None)
+        budget.set_aside(drawing * (1 + len(request.periods)))
         return budget
 
 
@@ -108,9 +136,11 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
             require_writable(checkpoints / name, *scenario.inputs)
         runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario))
     roads = read_roads(scenario.net)
-    signals = read_signals(scenario, roads, request.network, request.standard, request.restrictions)
-    if request.network and signals.junctions:
-        edited = signals.applied_to(request.network)
+    network, national = request.network and under_standard(request.network), request.national
+    flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
+    signals = read_signals(scenario, roads, Rules(network, request.standard, national, flows), request.restrictions)
+    if network and signals.junctions:
+        edited = signals.applied_to(network).model_copy(update={"standard": national} if national else {})
         runner.weights = Weights.of(edited, roads)
     runner.stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)

@@ -40,7 +40,7 @@ class Window:
     def __init__(self, setup: Setup, budget: Budget, progress: Progress) -> None:
         self._setup, self._runner, self._budget, self._progress = setup, setup.runner, budget, progress
         signals = setup.signals
-        safe = Plan(junctions=signals.unchanged)
+        safe = Plan(junctions=signals.unchanged | signals.mended)
         self._restrictions = setup.request.restrictions.within(signals.junctions, safe, signals.old_plan)
         self._search_seeds, holdout_seeds = draw_seeds(random.Random(setup.request.seed))
         self._final = FinalComparison(setup.runner, budget, holdout_seeds)
@@ -72,12 +72,12 @@ class Window:
     def calibrate(self, first: Survey) -> SimulationOptimiser:
         """Builds the traffic model from the survey, and returns the optimiser that uses it."""
         setup, signals = self._setup, self._setup.signals
-        calibration = Calibration(self._runner.scenario, setup.roads, signals.junctions)
+        calibration = Calibration(self._runner.scenario, setup.roads, signals.junctions, setup.request.national)
         are_plans = signals.unchanged.keys() == signals.junctions.keys()
         is_modelled = are_plans and len(signals.old_plan.in_step(signals.old)) == 1
         calibration.add(first, signals.old_plan if is_modelled else None)
         race = Race[Candidate](self._search_seeds, first.measures)
-        given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress)
+        given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress, signals.mended)
         return SimulationOptimiser(self._runner, setup.roads, signals.old_plan, calibration, race, *given)
 
     def run_old_programs(self, optimiser: SimulationOptimiser) -> None:
@@ -86,6 +86,8 @@ class Window:
         label = RunLabel("comparison", origin="old programs")
         self._final.run_old(partial(self._measure, [], label), COMPARISON.seeds_for)
         optimiser.collisions.allow(run.collided for run in self._final.old.values() if run)
+        mended = RunLabel("comparison", origin="old programs, mended")
+        self._setup.run_mended(self._final, lambda programs, *case: self._measure(programs, mended, *case))
 
     def _measure(self, programs: list[str], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
         return self._runner.measure(programs, seed, label, deadline, in_detail=True)
@@ -102,7 +104,7 @@ class Window:
         self._report("comparing on fresh seeds")
         label = replace(winner.label, purpose="comparison")
         self._comparison = self._final.with_new(partial(self._measure, [winner.programs], label))
-        if optimiser.network.corridors and self._comparison and self._comparison.is_better:
+        if optimiser.network.corridors and self._comparison and self._final.takes(self._comparison):
             seed, deadline = self._comparison.seeds[0], self._budget.deadline
             with suppress(StoppedError):
                 self._trajectories = trajectories(self._runner, self._setup.roads, winner.programs, seed, deadline)
@@ -117,7 +119,10 @@ class Window:
             self._costs = protection_costs(model, plan, costed, cycle, self._costing, workers)
 
     def result(self, first: Survey, optimiser: SimulationOptimiser, *, is_interrupted: bool) -> Retiming:
-        """The winner if it is better, or after an interruption if it leads the old programs; else those stay."""
+        """The winner if it is better, or after an interruption if it leads the old programs; else those stay.
+
+        Unfit programs never stay: their mending takes their place.
+        """
         scenario, signals, winner = self._runner.scenario, self._setup.signals, optimiser.race.leader
         verdict = Verdict.INTERRUPTED if is_interrupted else Verdict.of(self._comparison)
         kept = Retiming(
@@ -134,22 +139,37 @@ class Window:
             inputs=scenario.inputs,
             protection_costs=self._costs,
             cycle_scan=optimiser.cycle_scan,
+            old_fitness=signals.fitness,
+            mended=self._final.mended,
         )
+        if signals.mended:
+            plan, mended = Plan(junctions=signals.unchanged | signals.mended), self._final.mended
+            kept = replace(kept, is_new=True, is_mended=True, plan=plan, programs=self._setup.mended_programs)
+            kept = kept.judged(mended) if not is_interrupted else replace(kept, comparison=mended)
         leads = winner is not None and is_interrupted and winner.mean < first.measures.objective
-        if winner is None or not (verdict is Verdict.BETTER or leads):
+        if signals.unfit and winner and self._comparison is None:
+            leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
+        if winner is None or not (leads or (self._final.takes(self._comparison) and not is_interrupted)):
             return kept
         retimed = optimiser.without_held(winner.candidate.plan)
         timings = signals.unchanged | retimed.junctions
-        return replace(
+        held = {name: why for name, why in optimiser.held.items() if name not in signals.mended}
+        mended_notes = [f"signal {n} is only mended, as {why}" for n, why in optimiser.held.items() if n not in held]
+        new = replace(
             kept,
+            verdict=verdict,
+            comparison=self._comparison,
+            notes=(*kept.notes, *mended_notes),
             is_new=True,
+            is_mended=False,
             plan=Plan(junctions={name: timings[name] for name in winner.candidate.plan.junctions if name in timings}),
-            skipped=signals.skipped | optimiser.held,
+            skipped=signals.skipped | held,
             programs=winner.programs,
             evidence=details_of(self._setup.roads, self._comparison, self._trajectories),
             taken_away=taken_away(scenario, self._setup.roads, optimiser.network, retimed, signals.raised),
             _kept=kept,
         )
+        return new if is_interrupted else new.judged(self._comparison)
 
     def _report(self, step: str) -> None:
         self._progress(self._budget.spent, step)

@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -18,7 +18,7 @@ from designer.coordination.variation import perturb_plan
 from designer.files.formats import plan_text
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
 from designer.traffic.aims import Aim
 from exporters.sumo.read.net import Roads
@@ -49,6 +49,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     """`network` is the one calibrated so far. An `edited` network is used as it stands.
 
     `held` has the signals that keep their programs because new timings gave collisions there, with the reason.
+    A signal under `mended` is unfit as it stands, so it is held to that timing instead.
     """
 
     def __init__(
@@ -63,10 +64,13 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         aim: Aim,
         edited: Network | None,
         progress: Progress,
+        mended: Mapping[str, Timing],
     ) -> None:
         super().__init__(runner, race, budget, progress)
         self.network = edited or calibration.network()
-        self._roads, self._old_plan, self._calibration, self._restrictions = roads, old_plan, calibration, restrictions
+        self._roads, self._calibration, self._restrictions = roads, calibration, restrictions
+        self._mended, self._old_plan = mended, Plan(junctions=old_plan.junctions | dict(mended))
+        self._starts = [self._old_plan, old_plan] if mended else [old_plan]  # a kept order is the unmended one's
         self._may_calibrate = self._is_surveying = edited is None
         self._surveyed: set[_Entry] = set()
         self._rng = random.Random(race.seeds[0])
@@ -117,7 +121,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def without_held(self, plan: Plan) -> Plan:
         """The timings that SUMO gets."""
-        return Plan(junctions={name: timing for name, timing in plan.junctions.items() if name not in self.held})
+        held = {name: timing for name, timing in self._mended.items() if name in self.held}
+        return Plan(junctions={name: own for name, own in plan.junctions.items() if name not in self.held} | held)
 
     def review(self) -> None:
         """Where the leader's timings give collisions, the signal keeps its program, and the race starts anew."""
@@ -218,7 +223,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         _log.info("%s, round %d", step, number + 1)
         weights = ObjectiveWeights(False, OPTIMISER.low_margin) if number == 1 else ObjectiveWeights()
         space, leaders = weights.apply(self._models), self.race.ranking()[:2]
-        known, seed = [self._old_plan, *(entry.candidate.plan for entry in leaders)], self._rng.getrandbits(31)
+        known, seed = [*self._starts, *(entry.candidate.plan for entry in leaders)], self._rng.getrandbits(31)
         search = partial(
             NetworkSearch, space, seed=seed, workers=self.runner.workers, report=lambda _: self.report(step)
         )

@@ -1,27 +1,33 @@
 """The lights that SUMO really showed, put through the safety check."""
 
 import itertools
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 
+from designer.files.formats import read_standard
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.standard import NationalStandard
 from designer.safety.lights import Breach, Recording, rights_of
 from designer.safety.plans import Violation
 from designer.safety.recordings import check_recording
+from designer.standards.national import junction_under, under_standard
+from designer.standards.remarks import unchecked_rules
+from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
+from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.faults import on_the_ground, repeated
 from simulation.scenario.signals import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 
 _WAITS = ("cycle", "maximum red", "wait for a kept red")
-_CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
 
 class Audit:
@@ -37,10 +43,14 @@ class Audit:
         signals: Iterable[str],
         network: Network | None = None,
         standard: str | None = None,
+        flows: Flows | None = None,
     ) -> None:
         self.unchecked: dict[str, str] = {}
+        self.unchecked_rules: dict[str, tuple[str, ...]] = {}
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
+        national = read_standard(standard)
+        network = network and under_standard(network)
         self._limits_cycle = standard_named(standard).max_cycle is not None
         stated, controlled = {sumo_id(name): name for name in network.signals} if network else {}, roads.by_signal()
         for signal in signals:
@@ -52,6 +62,8 @@ class Audit:
                 continue
             try:
                 self._add_standard(signal, program, links, roads, standard)
+                if national:
+                    self._add_national(signal, national, on_the_ground(self.rules[signal], links, roads, flows))
             except CannotRetimeError as reason:
                 if signal not in self.rules:
                     remedy = "give them with a network file"
@@ -70,6 +82,12 @@ class Audit:
             self._implied.add(signal)
         if implied.mystery:
             self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
+
+    def _add_national(self, signal: str, standard: NationalStandard, junction: Junction) -> None:
+        """The old program is no excuse under a national standard."""
+        self.rules[signal] = junction_under(standard, junction, signal)
+        self._implied.discard(signal)
+        self.unchecked_rules[signal] = unchecked_rules(Requirements(standard, self.rules[signal]))
 
     def drop_implied(self, reason: str) -> None:
         """Checks only the signals whose rules a network states, and lists the others with this reason."""
@@ -120,9 +138,9 @@ def taken_away(
     """
     audit = Audit(scenario, roads, plan.junctions)
     timings = {name: timing for name, timing in plan.junctions.items() if name in audit.rules}
-    old = {name: _repeated(scenario.programs[name].phases) for name in timings}
+    old = {name: repeated(scenario.programs[name].phases) for name in timings}
     new = {
-        name: _repeated([(1, state) for state in states_by_second(network.junctions[name], timing)])
+        name: repeated([(1, state) for state in states_by_second(network.junctions[name], timing)])
         for name, timing in timings.items()
     }
     cycles = {name: timing.cycle for name, timing in timings.items()}
@@ -138,12 +156,6 @@ def taken_away(
 def fixed_cycles(programs: Mapping[str, Program]) -> dict[str, float]:
     """The cycle of each program that is fixed-time."""
     return {name: program.cycle for name, program in programs.items() if program.kind == "static"}
-
-
-def _repeated(phases: Sequence[tuple[float, str]]) -> Recording:
-    cycles = list(phases) * _CYCLES_CHECKED
-    starts = itertools.accumulate((seconds for seconds, _ in cycles), initial=0.0)
-    return [(start, state) for start, (_, state) in zip(starts, cycles, strict=False)]
 
 
 def _unserved(junction: Junction, recording: Recording) -> list[Breach]:

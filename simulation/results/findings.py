@@ -11,7 +11,7 @@ _ASSUMED = (
 )
 _IMPLIED_RULES = (
     "unless a network file gave them, the safety rules come from the net and the old programs; they keep what "
-    "those programs protect, and are not checked against a national standard"
+    "those programs protect"
 )
 
 

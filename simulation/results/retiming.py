@@ -16,6 +16,7 @@ from designer.model.clock import clock_time
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
 from exporters.report.findings import Findings
 from exporters.report.modelled import PLAN_CHECKED
@@ -38,6 +39,7 @@ _SUMMARIES = {
     "better": "The new plan is better, on seeds that the search never saw.",
     "not-better": "The best plan found is not clearly better, so the old programs stay.",
     "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
+    "made-fit": "A fit plan replaces the old programs, although it is not shown to have less delay.",
 }
 
 
@@ -47,6 +49,7 @@ class Verdict(StrEnum):
     BETTER = "better"
     NOT_BETTER = "not-better"
     UNPROVEN = "unproven"  # the budget ran out before the comparison
+    MADE_FIT = "made-fit"  # the old programs were unfit, and the fit ones are not shown to have less delay
     INTERRUPTED = "interrupted"
 
     @classmethod
@@ -68,6 +71,8 @@ class Retiming:
     By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
     what those that are kept cost. `veto` says what stands against a plan that has less delay.
     `caps` says for each corridor that has one whether it holds under `programs`, in SUMO.
+    `old_fitness` has the rules that the old programs break. If there are any, `mended` compares those programs with
+    their least mending, and `is_mended` says that this, being the best fit plan found, is what `programs` holds.
     """
 
     verdict: Verdict
@@ -90,6 +95,9 @@ class Retiming:
     veto: str = field(default="", kw_only=True)
     caps: dict[str, Cap] = field(default_factory=dict, kw_only=True)
     cycle_scan: CycleScan | None = field(default=None, repr=False, kw_only=True)
+    old_fitness: Fitness = field(default_factory=lambda: Fitness(None, ()), repr=False, kw_only=True)
+    mended: Comparison | None = field(default=None, repr=False, kw_only=True)
+    is_mended: bool = field(default=False, kw_only=True)
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -109,12 +117,50 @@ class Retiming:
             sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
         if self._cluster_loss:
             sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]
+        if self.is_mended:
+            sentences.append("It is the old programs, mended, as the search found no better.")
+        if self.is_new and self.old_fitness.violations:
+            sentences.append(self._faults_summary())
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
             sentences += [self.comparison.stops_summary(), self.comparison.mode_summary()]
         sentences += [f"On {name}, {cap}." for name, cap in self.caps.items()]
         return " ".join(filter(None, sentences))
+
+    def _faults_summary(self) -> str:
+        faults = self.old_fitness.violations
+        rules = f"{len(faults)} rule{'s' if len(faults) > 1 else ''}"
+        signals = len({fault.junction for fault in faults})
+        text = f"The old programs break {rules}, at {signals} signal{'s' if signals > 1 else ''}."
+        delays = ", ".join(f"{label} {seconds:.1f}" for label, seconds in self.delays.items())
+        return f"{text} Delay in seconds a vehicle: {delays}." if delays else text
+
+    @property
+    def delays(self) -> dict[str, float]:
+        """Where the old programs are unfit: SUMO's mean delay with them, with their mending, and with a new plan."""
+        found = {}
+        if self.mended:
+            change = self.mended.change("delay")
+            found = {"old programs": change.before, "the same mended": change.after}
+        if self.mended and self.comparison and not self.is_mended:
+            found["new plan"] = self.comparison.change("delay").after
+        return found
+
+    @property
+    def fitness(self) -> Fitness:
+        """That of the signals as `programs` leaves them."""
+        timed = self.plan.junctions if self.is_new else {}
+        faults = [fault for fault in self.old_fitness.violations if fault.junction not in timed]
+        if timed:
+            faults += [fault for fault in fitness_of(self.network, self.plan).violations if fault.junction in timed]
+        return replace(self.old_fitness, violations=tuple(faults))
+
+    def judged(self, comparison: Comparison | None) -> "Retiming":
+        """The same with the comparison of its programs, and the verdict that follows."""
+        verdict = Verdict.of(comparison)
+        is_forced = self.is_new and verdict is not Verdict.BETTER
+        return replace(self, comparison=comparison, verdict=Verdict.MADE_FIT if is_forced else verdict)
 
     def unchanged(self) -> "Retiming":
         """The same, had the old programs stayed."""
@@ -177,7 +223,7 @@ def require_savable(
 def retiming_findings(result: Retiming) -> Findings:
     """What the report of a retiming says."""
     findings = judged_findings(result.network.name, result.summary, result.comparison, result.evidence, PLAN_CHECKED)
-    notes = [*findings.notes, *result.notes]
+    notes = [*findings.notes, *result.notes, *result.old_fitness.notes]
     if result.periods:
         starts = ", ".join(map(clock_time, result.periods))
         notes.append(f"there are plans from {starts}; this page draws the first, and each period's folder has its own")
@@ -191,6 +237,9 @@ def retiming_findings(result: Retiming) -> Findings:
         plan=result.plan,
         violations=[v for v in check(result.network, result.plan) if v.junction in result.plan.junctions],
         notes=notes,
+        fitness=result.fitness,
+        old_fitness=result.old_fitness if result.is_new else None,
+        delays=result.delays,
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,

@@ -138,6 +138,11 @@ class Comparison:
     @property
     def has_gain(self) -> bool:
         """Whether the objective falls for all road users together, beyond chance."""
+        return self.objective.high < 0
+
+    @property
+    def objective(self) -> Change:
+        """The change in what decides."""
 
         def objective(run: RunMeasures) -> float:
             if self.by == "cost":
@@ -145,7 +150,7 @@ class Comparison:
             for_stops = 0 if run.cost_with_stops is None else run.cost_with_stops - run.cost
             return float(getattr(run, self.by)) + for_stops
 
-        return Change.between(*(list(map(objective, runs)) for runs in (self.before, self.after))).high < 0
+        return Change.between(*(list(map(objective, runs)) for runs in (self.before, self.after)))
 
     @property
     def stops_get_worse(self) -> bool:
@@ -173,10 +178,14 @@ class Comparison:
         return self.by == "cost" and is_plain and delay.after > delay.before
 
     @property
+    def has_more_mishaps(self) -> bool:
+        """Whether there are clearly more collisions, or vehicles taken off the road."""
+        return self.change("collisions").low > 0 or self.change("removed").low > 0
+
+    @property
     def is_better(self) -> bool:
         """Whether the objective falls on the same trips, and not for more collisions or vehicles taken off the road."""
-        has_more_mishaps = self.change("collisions").low > 0 or self.change("removed").low > 0
-        is_vetoed = self.drivers_lose or self.stops_get_worse or has_more_mishaps
+        is_vetoed = self.drivers_lose or self.stops_get_worse or self.has_more_mishaps
         return self.has_same_trips and self.has_gain and not is_vetoed
 
 
@@ -201,13 +210,16 @@ def run_pairs(
 class FinalComparison:
     """The old programs' side runs before a search. So the time that the new side will take is known, and set aside.
 
-    A side is a function of a seed and a deadline.
+    A side is a function of a seed and a deadline. If the old programs are unfit, `mended` compares them with their
+    mending.
     """
 
     def __init__(self, runner: Runner, budget: Budget, seeds: Sequence[int], by: str = "cost") -> None:
         self._runner, self._budget, self._seeds, self._by = runner, budget, seeds, by
         self.old: dict[int, RunMeasures | None] = {}
         self.reserve = Reserve(0, 0)
+        self.mended: Comparison | None = None
+        self._are_unfit = False
 
     def run_old(self, side: _Side, seeds_for: Callable[[int], int]) -> None:
         """The first few runs say how many runs are left, and `seeds_for` then how many seeds are affordable."""
@@ -226,6 +238,27 @@ class FinalComparison:
         after = zip(before, self._run(side, list(before)), strict=True)
         pairs = {seed: (before[seed], run) for seed, run in after if run is not None}
         return Comparison.of(pairs, self._by) if len(pairs) >= _FEWEST_PAIRS else None
+
+    def run_mended(self, side: _Side | None) -> None:
+        """The old programs are unfit. Their mending, if there is one, runs on the same seeds."""
+        self._are_unfit = True
+        if side:
+            self.mended = self.with_new(side)
+            self._budget.count(len(self.old))
+
+    def takes(self, new: Comparison | None) -> bool:
+        """Whether new programs are written: they beat the old, or if those are unfit, are no worse than mended."""
+        if not self._are_unfit:
+            return new is not None and new.is_better
+        if new is None or self.mended is None:
+            return self.mended is None
+        mended = dict(zip(self.mended.seeds, self.mended.after, strict=True))
+        pairs = {seed: (mended[seed], run) for seed, run in zip(new.seeds, new.after, strict=True) if seed in mended}
+        if not pairs:
+            return False
+        rivals = Comparison.of(pairs, self._by)
+        is_sound = rivals.has_same_trips and not rivals.has_more_mishaps
+        return is_sound and rivals.objective.after <= rivals.objective.before
 
     def _run(self, side: _Side, seeds: Sequence[int]) -> list[RunMeasures | None]:
         deadlines = (self._budget.deadline_of_pair(self._seeds.index(seed)) for seed in seeds)

@@ -11,6 +11,7 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import require_safe
+from designer.standards.national import as_run
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text
 from exporters.sumo.build.plain import PlainNet, rewired
@@ -29,7 +30,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
         raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
     if missing := network.signals.keys() - plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
-    network = rewired(with_flows(network, plan))
+    network = rewired(with_flows(as_run(network, plan), plan))
     require_safe(network, plan)
     plan = in_whole_seconds(network, plan)
     net = PlainNet(network, plan)

@@ -1,21 +1,35 @@
 """The signals of a scenario, sorted into those that can be retimed and those that keep their programs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from designer.coordination.restrictions import Restrictions
 from designer.junction.fixed_cycle import allowing_cycle
+from designer.junction.mending import mended
 from designer.model.errors import InputError, suggestion
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.safety.plans import check_timing
+from designer.model.standard import NationalStandard
+from designer.safety.plans import check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
+from designer.standards.audit import Fitness, with_remarks, worst_of
+from designer.standards.national import junction_under
+from designer.standards.requirements import Requirements
 from designer.standards.standard import BUILT_IN, standard_named
-from designer.standards.tightening import under_standard
+from designer.standards.tightening import with_stated_rules
+from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.faults import (
+    audit_programs,
+    faults_by_standard,
+    faults_by_stated_rules,
+    needs_of,
+    on_the_ground,
+    timing_shown,
+)
 
 _MOST_LISTED = 5  # signals in one message
 
@@ -24,7 +38,8 @@ _MOST_LISTED = 5  # signals in one message
 class Signals:
     """`old` has each program's order and times, and `unchanged` those that are safe plans as they stand.
 
-    `raised` are those whose standard limits waits, and whose limits a fixed cycle has raised.
+    `raised` are those whose standard limits waits, and whose limits a fixed cycle has raised. `fitness` is that of the
+    old programs, and `mended` has the nearest fit timing of each that is unfit and may change.
     """
 
     junctions: dict[str, Junction] = field(default_factory=dict)
@@ -33,6 +48,13 @@ class Signals:
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     raised: set[str] = field(default_factory=set)
+    fitness: Fitness = field(default_factory=lambda: Fitness(None, ()))
+    mended: dict[str, Timing] = field(default_factory=dict)
+
+    @property
+    def unfit(self) -> set[str]:
+        """Those that may change, and whose old programs may not stay."""
+        return {fault.junction for fault in self.fitness.violations} & self.junctions.keys()
 
     @property
     def old_plan(self) -> Plan:
@@ -50,15 +72,26 @@ class Signals:
         )
 
 
-def read_signals(
-    scenario: Scenario, roads: Roads, edited: Network | None, standard: str | None, held: Restrictions
-) -> Signals:
+@dataclass(frozen=True)
+class Rules:
+    """Where a signal's rules come from: the user's network, the `standard` named, and any `national` one.
+
+    `flows` are the design volumes, if that needs them.
+    """
+
+    edited: Network | None
+    standard: str | None
+    national: NationalStandard | None
+    flows: Flows | None = None
+
+
+def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restrictions) -> Signals:
     """The rules are those that the standard takes from the old programs, with room for a fixed cycle.
 
     An edited network's rules replace them, unless a standard is named too. There may be no junction left, if the net
     does not show what the others are for.
     """
-    signals, controlled, unexplained = Signals(), roads.by_signal(), False
+    signals, controlled, unexplained, edited = Signals(), roads.by_signal(), False, rules.edited
     if not controlled and not roads.rail_signals:
         raise InputError(f"{scenario.net}: the net has no traffic signals")
     for name in [*held.locked, *(edited.signals if edited else ())]:
@@ -72,16 +105,18 @@ def read_signals(
             if edited and name not in edited.signals:
                 raise CannotRetimeError("the network file does not list it")
             stated = edited.signals[name] if edited else None
-            _add_signal(signals, name, scenario.programs[name], controlled[name], roads, stated, standard, held)
+            _add_signal(signals, name, scenario.programs[name], controlled[name], roads, stated, rules, held)
         except CannotRetimeError as reason:
             signals.skipped[name] = str(reason)
             unexplained |= isinstance(reason, _UnexplainedError)
+    signals.fitness = _old_fitness(signals, scenario, roads, rules)
     if not signals.junctions.keys() - held.locked:
         reasons = signals.skipped | dict.fromkeys(sorted(held.locked), "it is locked")
         if unexplained:
-            return Signals(skipped=reasons)
+            return Signals(skipped=reasons, fitness=signals.fitness)
         listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:_MOST_LISTED])
         raise InputError(f"{scenario.path}: no signal can be retimed ({listed})")
+    _mend(signals, scenario, edited)
     return signals
 
 
@@ -96,9 +131,10 @@ def _add_signal(
     connections: list[Connection],
     roads: Roads,
     stated: Junction | None,
-    standard: str | None,
+    rules: Rules,
     held: Restrictions,
 ) -> None:
+    standard = rules.standard
     signal = read_signal(program, connections, roads, standard_named(standard))
     by_standard = stated is None or standard is not None
     if signal.mystery and by_standard:
@@ -112,7 +148,16 @@ def _add_signal(
     old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
     if old and held.offsets_only and by_standard:
         junction = _as_far_as_given(junction, old)
-    if old and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
+    faults = []
+    if stated is not None:
+        implied = [read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN]
+        faults += faults_by_stated_rules(junction, implied, program, name)
+    if rules.national:
+        junction = on_the_ground(junction, connections, roads, rules.flows)
+        faults += faults_by_standard(needs_of(rules.national, junction, program), program, name)
+        junction = junction_under(rules.national, junction, name)
+    signals.fitness = replace(signals.fitness, violations=worst_of([*signals.fitness.violations, *faults]))
+    if old and not faults and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
         signals.unchanged[name] = old
     elif name in held.locked:
         raise CannotRetimeError("it is locked")
@@ -121,6 +166,32 @@ def _add_signal(
         signals.old[name] = old
     if stated is None:
         signals.notes += [f"signal {name}: {note}" for note in signal.notes]
+
+
+def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rules) -> Fitness:
+    """The faults found so far, with those of the signals that keep their programs, and all that went unchecked."""
+    standard, faults = rules.national, list(signals.fitness.violations)
+    if rules.edited and rules.edited.offsets:
+        timed = Plan(junctions={name: timing for name, timing in signals.old.items() if name in rules.edited.signals})
+        unkept = [f"not kept: {offset}" for offset in rules.edited.offsets]
+        faults += [fault for fault in check(rules.edited, timed) if fault.message in unkept]
+    if standard is None:
+        return Fitness(None, tuple(signals.junctions), tuple(faults))
+    kept = audit_programs(scenario, roads, signals.skipped, standard, rules.flows)
+    names, faults = (*signals.junctions, *kept.signals), [*faults, *kept.violations]
+    needs = {name: Requirements(standard, junction) for name, junction in signals.junctions.items()}
+    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked), needs)
+
+
+def _mend(signals: Signals, scenario: Scenario, edited: Network | None) -> None:
+    """Only a mending of all that is unfit is of any use."""
+    unfit = {name: signals.junctions[name] for name in sorted(signals.unfit)}
+    found = {name: mended(own, timing_shown(own, scenario.programs[name])) for name, own in unfit.items()}
+    timings = {name: timing for name, timing in found.items() if timing}
+    signals.unchanged = {name: timing for name, timing in signals.unchanged.items() if name not in unfit}
+    plan = Plan(junctions=signals.unchanged | timings)
+    faults = [v for v in check(signals.applied_to(edited), plan) if v.junction in plan.junctions] if edited else []
+    signals.mended = timings if len(timings) == len(found) and not faults else {}
 
 
 def stated_rules(
@@ -142,7 +213,7 @@ def stated_rules(
             "be added to its rules; leave out the standard, or the file"
         )
     try:
-        return under_standard(stated, wanted, implied["existing" if stated.min_arrow else "simulation"])
+        return with_stated_rules(stated, wanted, implied["existing" if stated.min_arrow else "simulation"])
     except ValueError as error:
         raise InputError(
             f"junction {name!r} of the network file has rules that the standard rules out: {error}"

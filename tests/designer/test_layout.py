@@ -239,6 +239,7 @@ def test_intergreens_follow_from_the_geometry_and_typed_ones_win():
 @pytest.mark.parametrize("left_hand", [False, True])
 def test_our_conflicts_cover_those_that_netconvert_finds(tmp_path, left_hand):
     data = intergreen.read_site(SAMPLES / "crossroads-layout.toml").model_dump(exclude_unset=True)
+    data["gives_way"] = False
     for leg in data["legs"].values():
         leg["lanes"] = [[to] for to in list(leg["turns"])[:: -1 if left_hand else 1]]
     result = intergreen.layout(site(**data, left_hand=left_hand), keep="arrows", time_limit=6)

@@ -80,6 +80,12 @@ def test_a_vanishing_saturation_flow_is_an_error(tmp_path):
         intergreen.import_files(tmp_path / "u.csv")
 
 
+def test_a_vanishing_cycle_leaves_its_signal_out(tmp_path):
+    text = (SAMPLES / "synchro.csv").read_text().replace("Cycle Length,1,90", "Cycle Length,1,1e-320")
+    (tmp_path / "u.csv").write_text(text)
+    assert "no cycle" in intergreen.import_files(tmp_path / "u.csv").skipped["1"]
+
+
 @pytest.mark.parametrize("place", ["configuration", "output"])
 def test_a_name_too_long_for_the_file_system_is_exit_2(tmp_path, place):
     (tmp_path / "s.sumocfg").write_text(f'<configuration><net-file value="{"9" * 400}"/></configuration>')

@@ -13,7 +13,7 @@ from intergreen import InputError, Network, Plan, UnsafePlanError
 from simulation.calibration.survey import survey
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
-from simulation.scenario.signals import read_signals
+from simulation.scenario.signals import Rules, read_signals
 
 
 def shown(signal):
@@ -22,7 +22,7 @@ def shown(signal):
 
 def skipped(config):
     with running(config) as runner, pytest.raises(InputError) as error:
-        read_signals(runner.scenario, read_roads(runner.scenario.net), None, None, Restrictions())
+        read_signals(runner.scenario, read_roads(runner.scenario.net), Rules(None, None, None), Restrictions())
     return str(error.value)
 
 

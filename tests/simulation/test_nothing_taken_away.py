@@ -27,7 +27,7 @@ from exporters.sumo.write.actuated import actuated_text
 from exporters.sumo.write.states import states_by_second
 from intergreen import InputError, Plan, retime, validate
 from simulation.runs.runner import running
-from simulation.scenario.signals import read_signals
+from simulation.scenario.signals import Rules, read_signals
 
 RED, ARROWS = "r" * 12, "rrrrrGrrrrrG"
 LEADING_ARROWS = program(
@@ -137,7 +137,7 @@ def test_a_network_file_keeps_its_rules_unless_a_standard_is_named(with_arrows):
         with running(with_arrows) as runner:
             network = intergreen.Network(junctions={"c": stated})
             roads = read_roads(runner.scenario.net)
-            return read_signals(runner.scenario, roads, network, standard, Restrictions()).junctions["c"]
+            return read_signals(runner.scenario, roads, Rules(network, standard, None), Restrictions()).junctions["c"]
 
     def with_own_limits(junction):
         group = junction.groups["1"].model_copy(update={"min_green": 12.0, "max_red": 60.0})

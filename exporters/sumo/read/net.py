@@ -19,6 +19,7 @@ from exporters.common.safe_xml import root_of, stream
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
+_BRAKING = 50  # metres
 _MOST_EDGES = 20  # between two nodes of one controller
 _NEAR = 150  # metres, about as far as a queue reaches
 _RAIL_NODES = ("rail_signal", "rail_crossing")
@@ -28,7 +29,8 @@ _RAIL_NODES = ("rail_signal", "rail_crossing")
 class Edge:
     """`bearings` point along the edge away from its start, and away from its end; clockwise from north.
 
-    `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres.
+    `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres. It `is_closed`
+    if cars may use it, but neither people on foot nor cyclists, as with a motorway.
     """
 
     start: str
@@ -40,6 +42,7 @@ class Edge:
     lanes: dict[str, Mode]
     car_width: float
     width: float
+    is_closed: bool = False
 
     @property
     def side(self) -> str:
@@ -53,7 +56,7 @@ class Connection:
 
     A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
     `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
-    `are_foes_known` is false.
+    `are_foes_known` is false. `shape` is its path. `grade` is that of the approach in percent, if the net has heights.
     """
 
     node: str
@@ -72,6 +75,10 @@ class Connection:
     beyond_waiting: str | None = None
     is_for_cars: bool = False
     are_foes_known: bool = False
+    shape: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    grade: float | None = None
+    width: float = 0
+    bars_cyclists: bool = False
     foes: list["Connection"] = field(default_factory=list, repr=False)
     gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
 
@@ -117,6 +124,13 @@ class Roads:
         return signal if metres <= _NEAR else None
 
     @cached_property
+    def by_node(self) -> dict[str, list[Connection]]:
+        found = defaultdict(list)
+        for connection in self.connections:
+            found[connection.node].append(connection)
+        return found
+
+    @cached_property
     def _signal_at(self) -> dict[str, str]:
         return {c.node: c.signal for c in self.connections if c.signal is not None}
 
@@ -140,10 +154,14 @@ def read_roads(path: Path) -> Roads:
                 {lane.getID(): _mode(lane) for lane in edge.getLanes() if lane.getPermissions()},
                 sum(lane.getWidth() for lane in edge.getLanes() if lane.allows("passenger")),
                 sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
+                edge.allows("passenger") and not edge.allows("pedestrian") and not edge.allows("bicycle"),
             )
             for edge in net.getEdges(withInternal=False)
         }
         connections = [c for node in net.getNodes() for c in _connections_at(net, node)]
+        if any(point[2] for edge in net.getEdges() for lane in edge.getLanes() for point in lane.getShape3D()):
+            for connection in (c for c in connections if c.signal is not None):
+                connection.grade = _grade(net.getLane(connection.lane).getShape3D())
     except (KeyError, IndexError, ValueError, AttributeError, TypeError, SyntaxError, SAXException) as error:
         raise InputError(f"{path}: this is not a complete SUMO net ({error!r}); build it with netconvert") from error
     return Roads(
@@ -160,6 +178,13 @@ def _bearing(shape: list[tuple[float, float]]) -> float:
     """From the first point to one some way along."""
     x, y = next((point for point in shape if math.dist(point, shape[0]) > _SOME_WAY), shape[-1])
     return math.degrees(math.atan2(x - shape[0][0], y - shape[0][1])) % 360
+
+
+def _grade(shape: list[tuple[float, float, float]]) -> float:
+    """Over the last part of a lane, on which drivers brake."""
+    end = shape[-1]
+    start = next((point for point in shape[::-1] if math.dist(point[:2], end[:2]) >= _BRAKING), shape[0])
+    return 100 * (end[2] - start[2]) / max(math.dist(start[:2], end[:2]), 1)
 
 
 def _connections_at(net: Any, node: Any) -> list[Connection]:
@@ -194,7 +219,9 @@ def _signal(connection: Any) -> tuple[str | None, int]:
 def _crossing(node: Any, lane: Any, end: Any) -> Connection:
     edge, length = lane.getEdge().getID(), lane.getLength()
     link = (end.getFromLane().getID(), end.getToLane().getID())
-    return Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1, link)
+    found = Connection(node.getID(), edge, lane.getID(), edge, "through", "pedestrian", *_signal(end), length, 1, link)
+    found.shape, found.width = tuple(lane.getShape()), lane.getWidth()
+    return found
 
 
 def _road(net: Any, node: Any, connection: Any) -> Connection:
@@ -203,6 +230,7 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         inside.append(net.getLane(step.getViaLaneID()))
         step = inside[-1].getOutgoing()[0]
     lane = connection.getFromLane()
+    ends = (lane.getShape()[-1], connection.getToLane().getShape()[0])
     return Connection(
         node.getID(),
         connection.getFrom().getID(),
@@ -218,6 +246,8 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         waiting_length=inside[0].getLength() if len(inside) > 1 else 0,
         beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
         is_for_cars=lane.allows("passenger"),
+        shape=tuple(point for part in inside for point in part.getShape()) or ends,
+        bars_cyclists=not all(part.allows("bicycle") for part in (lane, *inside, connection.getToLane())),
     )
 
 

@@ -4,15 +4,15 @@ import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from designer.model.base import LONGEST_CYCLE
-from designer.model.geometry import compass_point
+from designer.model.base import LONGEST_CYCLE, CycleRange
 from designer.model.junction import Junction
-from designer.model.parts import CycleRange
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import SignalGroup
 from designer.standards.standard import Standard
 from exporters.sumo.read.clearances import WALKING_SPEED
+from exporters.sumo.read.ground import driven_at, named_roads
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, YELLOW, Program
 
@@ -148,11 +148,18 @@ class Protections:
         longest = max((self.junction.intergreen(self.junction.heads[index].group or "", f) for f in foes), default=0)
         return min(math.ceil(min(gaps)), longest) if gaps else math.inf
 
+    @cached_property
+    def _sides(self) -> dict[str, dict[str, str]]:
+        """The name of each approach's road and each exit's, as its leg has it."""
+        nodes = {link.node for links in self.links.values() for link in links}
+        named = named_roads(driven_at(nodes, self.roads), self.roads).items()
+        return {"approach": {r.edge_in: side for side, r in named}, "exit": {r.edge_out: side for side, r in named}}
+
     def _named(self, positions: Sequence[int]) -> str:
         turns: dict[str, dict[str, None]] = {}
         for link in (link for index in positions for link in self.links.get(index, ())):
-            if link.edge in self.roads.edges:  # a crossing may share the position
-                turns.setdefault(self.roads.edges[link.edge].side, {})[_TURNS[link.turn]] = None
+            if link.edge in self._sides["approach"]:  # a crossing may share the position
+                turns.setdefault(self._sides["approach"][link.edge], {})[_TURNS[link.turn]] = None
         return " and ".join(f"the {' and '.join(own)} from the {side}" for side, own in turns.items())
 
     def _kept_reds(self) -> Iterator[KeptRed]:
@@ -187,7 +194,7 @@ class Protections:
                         roads.setdefault(("exit", link.to_edge), []).append(index)
             for (kind, name), positions in roads.items():
                 edge = self.roads.edges[name]
-                side = edge.side if kind == "approach" else compass_point(edge.bearings[0])
+                side = self._sides[kind].get(name, name)
                 crossing = (edge.car_width if is_cars_only else edge.width) / WALKING_SPEED
                 yield f"the {side} {kind}", positions, (self.standard.assumed_walk or 0) + crossing
 

@@ -19,6 +19,7 @@ from designer.standards.standard import Standard
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED, Pair, Shown, intergreens
 from exporters.sumo.read.foes import Foes
+from exporters.sumo.read.ground import with_ground
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, YELLOW, Program
 from exporters.sumo.read.protections import Protections
@@ -93,6 +94,7 @@ class _Reader:
             heads=tuple(self._head(index) for index in range(len(self.columns))),
         )
         junction = Protections(junction, self.program, self.links, self.roads, self.standard).applied()
+        junction = with_ground(junction, self._connections(sorted(self.links)), self.roads)
         greens = {name: shown.greens for name, shown in self.shown.items()}
         return Signal(junction, cycle, self.program.offset, greens, tuple(self._notes(junction)), foes.mystery())
 

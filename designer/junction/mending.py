@@ -1,0 +1,113 @@
+"""The safe timing that lies nearest to one that breaks some rules."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from pulp import lpSum
+
+from designer.junction.constraints import END, START, Arc, Constraints, Event
+from designer.junction.windows import Spans, is_window
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.safety.plans import check_timing
+from designer.solvers.milp import Expression, Milp
+from designer.solvers.solving import minimise
+
+_NODES = 2000  # not seconds, so that the result repeats
+_LOSS = 30  # seconds of shifting that are as bad as a green's losing all its length
+_LONGER_BY = (0, 5, 10, 20, 30, 45, 60, 90, 120, 600)  # seconds of cycle
+
+
+def mended_plan(network: Network, plan: Plan) -> Plan:
+    """Each timing mended. One that cannot be is left out."""
+    timings = {name: mended(network.junctions[network.signal_id(name)], own) for name, own in plan.junctions.items()}
+    return Plan(junctions={name: timing for name, timing in timings.items() if timing})
+
+
+def mended(junction: Junction, timing: Timing) -> Timing | None:
+    """A safe timing in whole seconds, with starts and ends as near as they can be to these. None if none was found.
+
+    The offset stays. So does the cycle, unless the rules do not fit into it.
+    """
+    if timing.in_whole_seconds and not check_timing(junction, timing):
+        return timing
+    least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
+    cycles = (min(max(round(timing.cycle) + more, least), most) for more in _LONGER_BY)
+    for cycle in dict.fromkeys(cycles):
+        for spans in _patterns(junction, timing, cycle):
+            found = _nearest(junction, spans, cycle, round(timing.offset))
+            if found and not check_timing(junction, found):
+                return found
+    return None
+
+
+def _patterns(junction: Junction, timing: Timing, cycle: int) -> Iterator[Spans]:
+    """The greens to scale: as many as today, and then only each group's longest."""
+    scale, patterns = cycle / timing.cycle, []
+    for are_all_kept in (True, False):
+        pattern = {}
+        for name, group in junction.groups.items():
+            spans = [(start * scale, length * scale) for start, length in timing.spans(name)] or [(0, group.min_green)]
+            count = 1 if name in junction.ruled_groups else group.max_greens if are_all_kept else group.min_greens
+            pattern[name] = sorted(sorted(spans, key=lambda span: -span[1])[:count])
+            if timing.stays_green(name):
+                pattern[name] = [] if group.may_stay_green and are_all_kept else [(0, cycle - 1)]
+        if pattern not in patterns:
+            patterns.append(pattern)
+            yield pattern
+
+
+def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int) -> Timing | None:
+    constraints = Constraints(junction, {name: len(own) for name, own in spans.items()})
+    if not constraints.is_possible():
+        return None
+    constraints = constraints.fitted_to(spans, cycle)
+    milp, wanted = Milp("mending"), constraints.moments(spans, cycle)
+    times = {
+        event: milp.variable(f"time {event.group}", math.floor(moment - cycle), math.ceil(moment + cycle), integer=True)
+        for event, moment in wanted.items()
+    }
+
+    def hold(rule: str, arc: Arc, laps: Expression = 0) -> None:
+        milp.add_constraint(rule, times[arc.later] - times[arc.earlier] + (arc.laps + laps) * cycle >= arc.seconds)
+
+    for rule, arc in constraints.named_arcs():
+        hold(rule, arc)
+    for tie in constraints.ties():
+        first, second = tie.starts
+        if tie.kind == "either" and ((wanted[second] - wanted[first]) / cycle).is_integer():
+            milp.add_constraint("together", times[second] - times[first] == round(wanted[second] - wanted[first]))
+            continue
+        usual = tie.z_at(wanted, cycle)
+        laps = milp.variable("laps", usual - 1, usual + 1, integer=True)
+        for arc in tie.ahead:
+            hold(tie.rule, arc, laps)
+        for arc in tie.behind:
+            hold(tie.rule, arc, -laps)
+    milp.objective = lpSum(_changes(milp, times, wanted))
+    found = minimise(milp, nodes=_NODES)
+    if not found.values:
+        return None
+    clock = {event: round(found[time]) for event, time in times.items()}
+    edges = {name: [(Event(name, k, START), Event(name, k, END)) for k in range(len(spans[name]))] for name in spans}
+    greens: dict[str, list[tuple[float, float]]] = {
+        name: [(clock[a], clock[b] - clock[a]) for a, b in own] or [(0, cycle)] for name, own in edges.items()
+    }
+    return Timing.from_spans(cycle, greens, offset)
+
+
+def _changes(milp: Milp, times: Mapping[Event, Expression], wanted: Mapping[Event, float]) -> Iterator[Expression]:
+    """The seconds by which each start and end moves, and the share of its length that each green loses."""
+    for event, moment in wanted.items():
+        if is_window(event.group):
+            continue
+        shift = milp.variable(f"shift {event.group}", 0)
+        milp.add_constraint("later", shift >= times[event] - moment)
+        milp.add_constraint("earlier", shift >= moment - times[event])
+        yield shift
+        if event.edge == END:
+            start, loss = event._replace(edge=START), milp.variable(f"loss {event.group}", 0)
+            length = moment - wanted[start]
+            milp.add_constraint("shorter", loss >= length - (times[event] - times[start]))
+            yield _LOSS / max(length, 1) * loss

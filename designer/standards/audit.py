@@ -1,0 +1,175 @@
+"""The audit of a plan, or of lights as they were shown, against a national standard alone."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.signals import SignalGroup
+from designer.model.standard import NationalStandard
+from designer.safety.lights import Recording
+from designer.safety.plans import Violation, check, check_timing
+from designer.safety.recordings import check_recording
+from designer.safety.spells import TOLERANCE, ahead, longest_arrow
+from designer.standards.national import arrow_under, as_run, permitted_under, with_arrow
+from designer.standards.remarks import notes_of, unchecked_rules
+from designer.standards.requirements import Requirements
+from designer.standards.times import tenths, whole_seconds
+
+_ANY_ARROW = {"min_green": TOLERANCE, "all_red": 0}  # so that only its clearances count
+_NOT_NATIONAL = ("minimum red", "protected turn", "wait for a kept red")
+
+
+@dataclass(frozen=True)
+class Fitness:
+    """Whether signals are fit by the `standard` of this name; with None, by their own rules.
+
+    By signal, `unchecked` has the rules for which something is lacking. These have not been passed.
+    """
+
+    standard: str | None
+    signals: tuple[str, ...]
+    violations: tuple[Violation, ...] = ()
+    unchecked: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def faults(self, signal: str) -> list[Violation]:
+        """The rules that one signal breaks."""
+        return [violation for violation in self.violations if violation.junction == signal]
+
+    def status(self, signal: str) -> str:
+        """unfit, fit, or "fit as far as checked"; "unchecked" for a signal that could not be read."""
+        if self.faults(signal):
+            return "unfit"
+        if signal not in self.signals:
+            return "unchecked"
+        return "fit as far as checked" if self.unchecked.get(signal) else "fit"
+
+    @property
+    def statuses(self) -> dict[str, str]:
+        """That of every signal."""
+        return {name: self.status(name) for name in (*self.signals, *self.unchecked)}
+
+    @property
+    def summary(self) -> str:
+        """How many signals have each status, and by which standard."""
+        counts, rules = Counter(self.statuses.values()), f"the standard {self.standard}"
+        if counts.total() == 1:
+            return f"By {rules if self.standard else 'its own rules'}, the signal is {next(iter(counts))}."
+        parts = [f"{count} {'is' if count == 1 else 'are'} {status}" for status, count in counts.most_common()]
+        return f"By {rules if self.standard else 'their own rules'}, of {counts.total()} signals {', '.join(parts)}."
+
+
+def fitness_of(
+    network: Network, plan: Plan, standard: NationalStandard | None = None, junction: str | None = None
+) -> Fitness:
+    """A plan against the network's rules, and against the standard given, or else the plan's or the network's."""
+    network = as_run(network, plan)
+    names = list(network.signals) if junction is None else [network.signal_id(junction)]
+    violations, standard = check(network, plan, junction=junction), standard or network.standard
+    if standard is None:
+        return Fitness(None, tuple(names), tuple(violations))
+    timed = {name: plan.junctions[name] for name in names if name in plan.junctions}
+    needs = {name: requirements_for(standard, network.junctions[name], timing) for name, timing in timed.items()}
+    for name, timing in timed.items():
+        violations += [*_shown_too_short(needs[name], name), *_turn_faults(needs[name], timing, name)]
+        violations += [v for v in check_timing(_alone(needs[name]), timing, name) if v.rule not in _NOT_NATIONAL]
+    return with_remarks(Fitness(standard.name, tuple(names), worst_of(violations)), needs)
+
+
+def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness:
+    """The same, with the rules that could not be checked at these signals, and what was assumed."""
+    unchecked = {name: (*fitness.unchecked.get(name, ()), *unchecked_rules(own)) for name, own in needs.items()}
+    unchecked = {name: rules for name, rules in (fitness.unchecked | unchecked).items() if rules}
+    notes = (*fitness.notes, *notes_of(needs))
+    return Fitness(fitness.standard, fitness.signals, fitness.violations, unchecked, notes)
+
+
+def requirements_for(standard: NationalStandard, junction: Junction, timing: Timing) -> Requirements:
+    """A controller that counts in tenths is held to tenths, and not to the next whole second."""
+    is_whole = timing.in_whole_seconds and all(float(group.yellow).is_integer() for group in junction.groups.values())
+    return Requirements(standard, junction, whole_seconds if is_whole else tenths)
+
+
+def recorded_faults(needs: Requirements, recording: Recording, timing: Timing, name: str) -> list[Violation]:
+    """For a program whose yellows may differ from one green to the next. `timing` has its greens."""
+    alone = _alone(needs, with_own_yellows=False)
+    found = [breach.at(name) for breach in check_recording(alone, recording) if breach.rule not in _NOT_NATIONAL]
+    found += [fault for fault in check_timing(alone, timing, name) if fault.rule == "cycle"]
+    return found + list(_turn_faults(needs, timing, name))
+
+
+def worst_of(violations: list[Violation]) -> tuple[Violation, ...]:
+    """Of two violations of one rule at one place, the one that misses by more."""
+    worst: dict[object, Violation] = {}
+    for own in violations:
+        key = (own.junction, own.rule, own.groups, own.second, own.found)
+        miss = abs((own.needed or 0) - (own.found or 0))
+        if key not in worst or miss > abs((worst[key].needed or 0) - (own.found or 0)):
+            worst[key] = own
+    return tuple(worst.values())
+
+
+def _alone(needs: Requirements, *, with_own_yellows: bool = True) -> Junction:
+    """The junction with the standard's times and no others."""
+    junction = needs.junction
+    groups = {
+        name: SignalGroup(
+            mode=own.mode,
+            min_green=times.min_green,
+            yellow=own.yellow if with_own_yellows else times.yellow,
+            red_amber=0 if with_own_yellows else times.red_amber,
+            min_red=0,
+            max_red=times.max_red,
+            may_stay_green=True,
+        )
+        for name, own in junction.groups.items()
+        for times in [needs.groups[name]]
+    }
+    rows: dict[str, dict[str, float]] = {}
+    for (a, b), seconds in needs.intergreens.items():
+        rows.setdefault(a, {})[b] = seconds
+    rules = {
+        "cycle": needs.standard.cycle,
+        "groups": groups,
+        "intergreens": rows,
+        "permitted": tuple(permitted_under(pair, needs) for pair in junction.permitted),
+        "rules": tuple(rule for rule in junction.rules if rule.kind == "together-or-apart"),
+        "kept_reds": tuple(needs.kept_reds),
+        "protected_turns": tuple(arrow_under(t, needs).model_copy(update=_ANY_ARROW) for t in junction.protected_turns),
+        "min_arrow": junction.min_arrow and TOLERANCE,
+        "arrow_all_red": 0,
+    }
+    return junction.model_copy(update=rules)
+
+
+def _shown_too_short(needs: Requirements, signal: str) -> Iterator[Violation]:
+    """A plan has only greens; the times that follow from them stand in the network."""
+    labels = {"yellow": "yellow", "red_amber": "red-amber", "walk": "walk", "walk_clearance": "pedestrian clearance"}
+    for name, group in needs.junction.groups.items():
+        for key, label in labels.items():
+            found, needed = getattr(group, key), getattr(needs.groups[name], key)
+            if found < needed - TOLERANCE and (group.mode != "pedestrian" or key != "walk_clearance"):
+                message = f"group {name} has {found:g} s of {label}, needs {needed:g}"
+                yield Violation(signal, label, (name,), None, message, found, needed)
+
+
+def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[Violation]:
+    for turn in needs.turns:
+        foes = [foe for foe in turn.foes if _overlap(timing, turn.group, foe)]
+        if turn.barred and foes:
+            message = f"the {turn} (group {turn.group}) gives way, but may not, as {turn.barred.reason}"
+            yield Violation(signal, "giving way", (turn.group, *foes), None, message, *turn.barred[1:])
+        elif turn.arrow and foes and not needs.has_other_group(turn):
+            least = needs.standard.green.least
+            arrow = with_arrow(needs.junction, turn, least).protected_turns[-1]
+            if (found := longest_arrow(needs.junction, timing, arrow)) < least - TOLERANCE:
+                message = f"{arrow.shortfall(found)}, as {turn.arrow.reason}"
+                yield Violation(signal, "protected turn", arrow.groups, None, message, found, least)
+
+
+def _overlap(timing: Timing, a: str, b: str) -> bool:
+    pairs = ((own, other) for x, y in ((a, b), (b, a)) for own in timing.spans(x) for other in timing.spans(y))
+    return any(ahead(start, other, timing.cycle) < length - TOLERANCE for (start, length), (other, _) in pairs)

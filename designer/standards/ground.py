@@ -1,0 +1,111 @@
+"""A junction's paths and crossings: those that its file states, or else those of its legs' schematic geometry."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from designer.model.geometry import Leg, swing
+from designer.model.junction import Junction
+from designer.model.paths import AssumedCrossing, MovementPath, shape_text
+from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
+
+_WIDEST_LANE = 3.7  # metres; a road that is wider than its lanes need has a median
+_BESIDE = 50  # degrees from a right angle, for a leg to be the one beside an approach
+
+
+def paths_of(junction: Junction) -> tuple[MovementPath, ...]:
+    """A movement that goes in several groups has a path in each."""
+    if junction.paths or not junction.legs:
+        return junction.paths
+    shape = Shape(junction)
+    driven = [_driven(shape, way, group) for way in shape.ways for group in way.movement.groups]
+    crossings = [
+        MovementPath(
+            name=f"{crossing.leg} crossing",
+            group=group,
+            mode=junction.groups[group].mode,
+            road=crossing.leg,
+            node=_node(junction.legs[crossing.leg]),
+            width=CROSSING_WIDTH,
+            shape=_text(shape.span(crossing)[[0, -1]]),
+        )
+        for crossing in shape.crossings
+        for group in crossing.movement.groups
+    ]
+    return (*driven, *crossings)
+
+
+def _driven(shape: Shape, way: LaneConnection, group: str) -> MovementPath:
+    leg, points = shape.junction.legs[way.leg], shape.path(way)
+    return MovementPath(
+        name=f"{way.leg} {way.turn}" + (f", lane {way.lane + 1}" if len(shape.lanes[way.leg]) > 1 else ""),
+        group=group,
+        mode=shape.junction.groups[group].mode,
+        turn=way.turn,
+        road=way.leg,
+        lane=way.queue,
+        exit=way.to,
+        node=_node(leg),
+        bearing=leg.bearing,
+        speed=leg.speed if "speed" in leg.model_fields_set else None,
+        grade=leg.grade,
+        flow=sum(other.movement.flow for other in shape.ways if (other.leg, other.to) == (way.leg, way.to)),
+        shape=_text(points[[0, *range(11, len(points) - 11, 4), -1]]),  # the straight ends need no more points
+    )
+
+
+def _node(leg: Leg) -> str:
+    return "" if leg.at is None else shape_text([leg.at])
+
+
+def _text(points: Points) -> str:
+    return shape_text([(float(x), float(y)) for x, y in points])
+
+
+def crossing_beside(junction: Junction, paths: Collection[MovementPath]) -> float | None:
+    """The metres that people walk beside this traffic: across the leg on its kerb side. None if there is none."""
+    shape, lengths = Shape(junction), []
+    for path in [path for path in paths if path.turn == "through"] or paths:
+        for name, leg in junction.legs.items():
+            if _node(leg) == path.node and abs(swing(path.bearing, leg.bearing) - 90 * shape.side) <= _BESIDE:
+                lengths.append(2 * shape.half_width(name))
+    return max(lengths, default=None)
+
+
+def assumed_crossings_of(junction: Junction) -> dict[str, AssumedCrossing]:
+    """One for each road. At a signal that has real crossings, only those that the user says exist."""
+    found = with_own_keys({} if junction.paths else dict(_of_legs(junction)), junction.assumed_crossings)
+    has_real = any(group.mode == "pedestrian" or group.walk for group in junction.groups.values())
+    return {name: crossing for name, crossing in found.items() if crossing.exists or not has_real}
+
+
+def with_own_keys(
+    usual: Mapping[str, AssumedCrossing], own: Mapping[str, AssumedCrossing]
+) -> dict[str, AssumedCrossing]:
+    """Crossings that the geometry gives, with whatever the user has stated of each."""
+    merged = dict(usual)
+    for name, stated in own.items():
+        keys = {key: getattr(stated, key) for key in stated.model_fields_set}
+        merged[name] = usual.get(name, stated).model_copy(update=keys)
+    return merged
+
+
+def _of_legs(junction: Junction) -> Iterator[tuple[str, AssumedCrossing]]:
+    shape = Shape(junction)
+    for name, leg in junction.legs.items():
+        arrivals, exits = len(shape.lanes[name]), shape.exits[name]
+        width = min(2 * shape.half_width(name) / max(arrivals + exits, 1), max(_WIDEST_LANE, shape.width))
+        entering = [way for way in shape.ways if way.to == name]
+        yield (
+            name,
+            AssumedCrossing(
+                approach=_groups([way for way in shape.ways if way.leg == name]),
+                approach_width=arrivals * width or None,
+                exit=_groups([way for way in entering if way.turn == "through"]),
+                turning=_groups([way for way in entering if way.turn != "through"]),
+                exit_width=exits * width or None,
+                speed=leg.speed,
+            ),
+        )
+
+
+def _groups(ways: list[LaneConnection]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(group for way in ways for group in way.movement.groups))

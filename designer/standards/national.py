@@ -1,0 +1,232 @@
+"""A network put under a national standard. Rules only get stricter, so doing it twice changes nothing more."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+from pydantic import ValidationError
+
+from designer.model.base import CycleRange
+from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.plan import Plan
+from designer.model.protections import KeptRed, ProtectedTurn
+from designer.model.signals import Permitted, SignalGroup
+from designer.model.standard import NationalStandard
+from designer.standards.requirements import GroupTimes, Requirements
+from designer.standards.turns import GivingWayTurn
+
+_LEAST_PLAIN_RED = 1  # second before a red-amber
+
+
+def under_standard(network: Network, *standards: NationalStandard | None, only: str | None = None) -> Network:
+    """The network, or `only` one signal, under its own standard and then under these; it names the last.
+
+    Raises InputError where a signal's own limits leave no room for that.
+    """
+    for standard in filter(None, dict.fromkeys((network.standard, *standards))):
+        names = network.signals if only is None else [network.signal_id(only)]
+        signals = {name: junction_under(standard, network.junctions[name], name) for name in names}
+        network = network.model_copy(update={"junctions": network.junctions | signals, "standard": standard})
+    return network
+
+
+def as_run(network: Network, *plans: Plan) -> Network:
+    """The network with the rules and the yellows under which these plans run."""
+    timed = {name for plan in plans for name in plan.junctions}
+    only = timed.pop() if len(timed) == 1 and timed <= network.signals.keys() else None
+    return under_standard(network, *(plan.standard for plan in plans), only=only)
+
+
+def junction_under(standard: NationalStandard, junction: Junction, name: str = LONE_JUNCTION) -> Junction:
+    """One signal with the standard's rules added to its own."""
+    where, own, cycle = "the junction" if name == LONE_JUNCTION else f"signal {name}", junction.cycle, standard.cycle
+    if own.min > cycle.max or own.max < cycle.min:
+        raise InputError(
+            f"{where} allows cycles of {own.min:g} to {own.max:g} s, and the standard {standard.name} only "
+            f"{cycle.min:g} to {cycle.max:g} s"
+        )
+    try:
+        needs = Requirements(standard, _with_turns(Requirements(standard, junction)))
+        partners = _ending_together(needs)
+        junction = _with_times(Requirements(standard, _with_equal_yellows(needs, partners)))
+        return _with_equal_changes(junction, partners)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"{where} has limits that the standard {standard.name} rules out: {reason}") from error
+
+
+def _with_times(needs: Requirements) -> Junction:
+    """The junction with the standard's times, and without its yellow traps. Which turns give way stays as it is."""
+    junction, cycle = needs.junction, needs.standard.cycle
+    rows = {name: dict(junction.intergreens.get(name, {})) for name in junction.groups}
+    for (a, b), seconds in needs.intergreens.items():
+        # Where nothing can be worked out, the all-red must not shrink as the yellow grows.
+        more = 0 if needs.is_calculated(a, b) else needs.yellow_shown(a) - junction.groups[a].yellow
+        rows[a][b] = needs.rounded(max(junction.intergreen(a, b) + more, seconds))
+    changes = {
+        "cycle": CycleRange(min=max(junction.cycle.min, cycle.min), max=min(junction.cycle.max, cycle.max)),
+        "groups": {name: _group(own, needs.groups[name], needs) for name, own in junction.groups.items()},
+        "intergreens": {name: row for name, row in rows.items() if row},
+        "permitted": [permitted_under(pair, needs) for pair in junction.permitted],
+        "protected_turns": [arrow_under(turn, needs) for turn in junction.protected_turns],
+        "kept_reds": _kept_reds(needs),
+    }
+    return _changed(junction, changes)
+
+
+def _ending_together(needs: Requirements) -> list[set[str]]:
+    """NEMA phases that meet the barrier together. With unequal changes, one green would end early: a yellow trap."""
+    pairs = nx.Graph([(turn.group, foe) for turn in needs.turns for foe in turn.oncoming if needs.junction.nema])
+    return list(nx.connected_components(pairs))
+
+
+def _with_equal_yellows(needs: Requirements, partners: list[set[str]]) -> Junction:
+    groups = dict(needs.junction.groups)
+    for names in partners:
+        yellow = max(map(needs.yellow_shown, names))
+        groups |= {name: _group(groups[name], replace(needs.groups[name], yellow=yellow), needs) for name in names}
+    return needs.junction.model_copy(update={"groups": groups})
+
+
+def _with_equal_changes(junction: Junction, partners: list[set[str]]) -> Junction:
+    rows = {name: dict(row) for name, row in junction.intergreens.items()}
+    apart = [pair for a, b in junction.conflicts for pair in ((a, b), (b, a))]
+    for names in partners:
+        own = [(a, b) for a, b in apart if a in names]
+        longest = max((rows[a][b] for a, b in own), default=0)
+        for a, b in own:
+            rows[a][b] = longest
+    return junction.model_copy(update={"intergreens": rows}) if partners else junction
+
+
+def _changed(junction: Junction, changes: dict[str, Any]) -> Junction:
+    """Keys that were never given stay out of the file."""
+    fields = {key: getattr(junction, key) for key in junction.model_fields_set}
+    return Junction.model_validate(fields | {key: new for key, new in changes.items() if new or key in fields})
+
+
+def _group(own: SignalGroup, needed: GroupTimes, needs: Requirements) -> SignalGroup:
+    keys = ("min_green", "yellow", "red_amber", "walk", "walk_clearance")
+    times = {key: needs.rounded(max(getattr(own, key), getattr(needed, key))) for key in keys}
+    times["max_red"] = min(needed.max_red, needed.max_red if own.max_red is None else own.max_red)
+    if times["red_amber"]:
+        times["min_red"] = max(own.min_red, times["red_amber"] + _LEAST_PLAIN_RED)
+    # Drivers use no more of a longer yellow, so it is lost time.
+    times["end_lost"] = round(own.end_lost + times["yellow"] - own.yellow, 3)
+    changes = {key: seconds for key, seconds in times.items() if seconds != getattr(own, key)}
+    return SignalGroup.model_validate(own.model_dump(exclude_unset=True) | changes)
+
+
+def permitted_under(pair: Permitted, needs: Requirements) -> Permitted:
+    """A permitted pair without a yellow trap, and with any leading pedestrian interval."""
+    changes: dict[str, Any] = {}
+    is_oncoming = any(turn.group == pair.group and pair.gives_way_to in turn.oncoming for turn in needs.turns)
+    is_unknown = not needs.is_calculated(pair.group, pair.gives_way_to)
+    if pair.yellow_trap and (is_oncoming or is_unknown) and not needs.standard.giving_way.yellow_trap:
+        changes["yellow_trap"] = False
+    if lead := needs.leading_intervals.get((pair.group, pair.gives_way_to)):
+        changes["head_start"] = lead
+    return pair.model_copy(update=changes)
+
+
+def arrow_under(turn: ProtectedTurn, needs: Requirements) -> ProtectedTurn:
+    """An arrow that drops to giving way does so a whole intergreen before its foes start."""
+    if turn.drop_before is None:
+        return turn
+    needed = (needs.intergreens.get((turn.group, foe), 0) for foe in turn.clear_of)
+    return turn.model_copy(update={"drop_before": max([turn.drop_before, *needed])})
+
+
+def _kept_reds(needs: Requirements) -> list[KeptRed]:
+    """The file's own stay, unless they are for a crossing that the user has struck out, or a new one covers them."""
+    struck_out = [name for name, own in needs.junction.assumed_crossings.items() if own.exists is False]
+    gone = {f"the {name} {part}" for name in struck_out for part in ("approach", "exit", "road")}
+    kept = [red for red in needs.junction.kept_reds if red.name not in gone]
+    for red in needs.kept_reds:
+        if not any(_covers(other, red) for other in kept):
+            kept = [*(other for other in kept if not _covers(red, other)), red]
+    return kept
+
+
+def _covers(red: KeptRed, other: KeptRed) -> bool:
+    return set(red.groups) >= set(other.groups) and red.min_red >= other.min_red
+
+
+def _with_turns(needs: Requirements) -> Junction:
+    """Turns that may not give way are kept apart from their foes, and those that need an arrow get one."""
+    junction, reasons = needs.junction, dict(needs.junction.protected_only)
+    for turn in needs.turns:
+        if turn.barred is None:
+            continue
+        reason = turn.barred.reason
+        if needs.has_other_group(turn):
+            junction = _without_green(junction, turn)
+        else:
+            junction = _kept_apart(junction, turn.group, turn.foes)
+            if any(path.turn == "through" for path in needs.paths_by_group[turn.group]):
+                reason += "; it has no light of its own, so the traffic beside it waits too"
+        reasons.setdefault(str(turn), reason)
+    junction = _changed(junction, {"protected_only": reasons})
+    remaining = Requirements(needs.standard, junction)
+    for turn in remaining.turns:
+        if turn.arrow and remaining.lacks_arrow(turn):
+            junction = with_arrow(junction, turn, needs.standard.green.least)
+    return junction
+
+
+def _without_green(junction: Junction, turn: GivingWayTurn) -> Junction:
+    """A protected-permitted turn keeps its protected green alone."""
+    queues, lanes = dict(junction.queues), {path.lane for path in turn.paths}
+    for name in lanes & queues.keys():
+        movements = []
+        for movement in queues[name].movements:
+            if movement.to == turn.paths[0].exit and (rest := [g for g in movement.groups if g != turn.group]):
+                changes = {"group": rest[0], "also": tuple(rest[1:])} | ({} if rest[1:] else {"gives_way_to": ()})
+                movement = movement.model_copy(update=changes)
+            movements.append(movement)
+        queues[name] = queues[name].model_copy(update={"movements": tuple(movements)})
+    junction = junction.model_copy(update={"queues": queues})
+    own = [movement for movement in junction.movements.values() if turn.group in movement.groups]
+    needed = {group for movement in own for foe in junction.priority_movements(movement) for group in foe.groups}
+    idle = [p for p in junction.permitted if p.group == turn.group and p.gives_way_to in set(turn.foes) - needed]
+    # A pair with intergreens of its own would turn into a conflict.
+    idle = [pair for pair in idle if pair.gives_way_to not in junction.intergreens.get(pair.group, {})]
+    return _changed(junction, {"permitted": [pair for pair in junction.permitted if pair not in idle]})
+
+
+def _kept_apart(junction: Junction, group: str, foes: Collection[str]) -> Junction:
+    apart = {(group, foe) for foe in foes} | {(foe, group) for foe in foes}
+
+    def still(own: str | None, others: Collection[str]) -> tuple[str, ...]:
+        return tuple(other for other in others if (own, other) not in apart)
+
+    rows = {name: dict(row) for name, row in junction.intergreens.items()}
+    for a, b in sorted(apart):
+        rows.setdefault(a, {})[b] = junction.intergreen(a, b)
+    turns = [t.model_copy(update={"clear_of": still(t.group, t.clear_of)}) for t in junction.protected_turns]
+    heads = [
+        head.model_copy(update={"gives_way_to": still(head.group, head.gives_way_to)}) if head.gives_way_to else head
+        for head in junction.heads
+    ]
+    changes = {
+        "intergreens": rows,
+        "permitted": [pair for pair in junction.permitted if (pair.group, pair.gives_way_to) not in apart],
+        "protected_turns": list(dict.fromkeys(turns)),
+        "heads": heads,
+    }
+    return _changed(junction, changes)
+
+
+def with_arrow(junction: Junction, turn: GivingWayTurn, seconds: float) -> Junction:
+    """A head shows an arrow only when all that it gives way to is clear."""
+    heads = [head for head in junction.heads if head.group == turn.group]
+    minor = {pair.gives_way_to for pair in junction.permitted if pair.group == turn.group}
+    foes = next((head.gives_way_to for head in heads if set(head.gives_way_to) >= set(turn.oncoming)), None)
+    foes = foes or tuple(foe for foe in turn.foes if foe in minor or foe in turn.oncoming)
+    same = [own for own in junction.protected_turns if own.group == turn.group and set(own.clear_of) == set(foes)]
+    arrow = same[0] if same else ProtectedTurn(name=f"the {turn}", group=turn.group, clear_of=foes)
+    others = [own for own in junction.protected_turns if own not in same[:1]]
+    return _changed(junction, {"protected_turns": [*others, arrow.model_copy(update={"min_green": seconds})]})

@@ -1,0 +1,137 @@
+"""What the user must be told: the rules that could not be checked, and what a standard assumes or changes."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.paths import MovementPath
+from designer.standards.conflict_points import do_cross
+from designer.standards.ground import crossing_beside
+from designer.standards.requirements import Requirements
+from designer.standards.times import USUAL_SPEED
+
+_MOST_NAMED = 6
+
+_Gap = tuple[str, str, list[str], str]  # the rule, a noun, what it concerns, and what is lacking
+
+
+def unchecked_rules(needs: Requirements) -> tuple[str, ...]:
+    """Each rule for which the file lacks something, and what that is."""
+    gaps = itertools.chain(_of_yellows(needs), _of_intergreens(needs), _of_crossings(needs), _of_turns(needs))
+    return tuple(f"{rule} of {_listed(noun, names)}: {why}" for rule, noun, names, why in gaps if names)
+
+
+def said_once(by_signal: Mapping[str, Iterable[str]]) -> list[str]:
+    """The signals' unchecked rules as a line for each kind, however many signals share it."""
+    kinds: dict[tuple[str, str], dict[str, str]] = {}
+    for signal, lines in by_signal.items():
+        for line in lines:
+            kinds.setdefault((line.partition(" of ")[0], line.rpartition(": ")[2]), {})[signal] = line
+    return [
+        f"{rule} at {_listed('signal', list(own))}: {why}" if len(own) > 1 else _at(*own.popitem())
+        for (rule, why), own in kinds.items()
+    ]
+
+
+def notes_of(by_signal: Mapping[str, Requirements]) -> list[str]:
+    """The crossings that are assumed and those that are not, and each turn that loses or gains a right."""
+    notes = []
+    if assumed := [name for name, own in by_signal.items() if any(c.exists for c in own.crossings.values())]:
+        where = "the junction" if assumed == [LONE_JUNCTION] else _listed("signal", assumed)
+        notes.append(
+            f"no crossings are given at {where}, so one is assumed over each approach and exit, with an island "
+            "between them; under assumed_crossings, exists = false strikes one out, and a length removes its island"
+        )
+    for signal, needs in by_signal.items():
+        struck_out = {name for name, own in needs.junction.assumed_crossings.items() if own.exists is False}
+        if left_out := [name for name, own in needs.crossings.items() if not own.exists and name not in struck_out]:
+            notes.append(_at(signal, f"no crossing is assumed on {_listed('road', left_out)}, as too fast or closed"))
+        for name, reason in needs.junction.protected_only.items():
+            notes.append(_at(signal, f"the {name} may not give way, as {reason}"))
+        for turn in needs.turns:
+            if turn.arrow and not needs.has_other_group(turn) and not needs.lacks_arrow(turn):
+                notes.append(_at(signal, f"the {turn} has an arrow, as {turn.arrow.reason}"))
+    return list(dict.fromkeys(notes))
+
+
+def remarks_on(network: Network, signals: Iterable[str] | None = None) -> tuple[str, ...]:
+    """All that is to be said of a network that is under its standard; of all its signals, or of these."""
+    if network.standard is None:
+        return ()
+    names = network.signals if signals is None else signals
+    needs = {name: Requirements(network.standard, network.junctions[name]) for name in names}
+    unchecked = said_once({name: unchecked_rules(own) for name, own in needs.items()})
+    return (*notes_of(needs), *(f"unchecked: {line}" for line in unchecked))
+
+
+def _at(signal: str, text: str) -> str:
+    return text if signal == LONE_JUNCTION else f"signal {signal}: {text}"
+
+
+def _listed(noun: str, names: list[str]) -> str:
+    """Such as "groups 1, 2 and 4 more"."""
+    names = list(dict.fromkeys(names))
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return f"{noun}{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
+
+
+def _groups_where(needs: Requirements, holds: Callable[[MovementPath], object]) -> list[str]:
+    return [name for name in needs.junction.groups if any(map(holds, needs.driven(name)))]
+
+
+def _of_yellows(needs: Requirements) -> Iterator[_Gap]:
+    standard, junction = needs.standard, needs.junction
+    vehicles = [name for name, group in junction.groups.items() if group.mode not in ("pedestrian", "cyclist")]
+    unplaced = [name for name in vehicles if not needs.paths_by_group[name]]
+    if standard.yellow.by_speed or standard.yellow.braking or standard.green.ahead:
+        with_speed = {name for head in junction.heads if "speed" in head.model_fields_set for name in head.groups}
+        unknown = [name for name in unplaced if name not in with_speed]
+        unknown += _groups_where(needs, lambda path: path.speed is None)
+        yield "yellow and minimum green", "group", unknown, f"no speed is given, so {USUAL_SPEED} km/h was taken"
+    if standard.yellow.braking:
+        unknown = unplaced + _groups_where(needs, lambda path: path.grade is None)
+        yield "yellow", "group", unknown, "no grade is given, so the road was taken as level"
+    if table := standard.yellow.by_speed:
+        too_fast = _groups_where(needs, lambda path: standard.road_speed(path.speed or 0) > table[-1].up_to)
+        yield "yellow", "group", too_fast, f"the standard has none above {table[-1].up_to:g} {standard.speed_unit}"
+
+
+def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
+    groups = needs.junction.groups
+    pairs = list(itertools.combinations(groups, 2))
+    blind = [f"{a}/{b}" for a, b in pairs if (a, b) in needs.conflicts and not needs.is_calculated(a, b)]
+    yield "intergreens", "pair", blind, "the paths are not given, or lie at different nodes"
+    ahead = {name: [p for p in own if p.turn in (None, "through")] for name, own in needs.paths_by_group.items()}
+    unruled = [
+        f"{a}/{b}"
+        for a, b in pairs
+        if (a, b) not in needs.conflicts and any(do_cross(*both) for both in itertools.product(ahead[a], ahead[b]))
+    ]
+    yield "intergreens", "pair", unruled, "their paths cross, but the file does not make them foes"
+    trams = [name for name, group in groups.items() if group.mode == "tram"]
+    trams += _groups_where(needs, lambda path: path.mode == "tram")
+    yield "trams' intergreens", "group", trams, "they were worked out as for cars"
+    if needs.standard.distance_table:
+        cyclists = [name for name, group in groups.items() if group.mode == "cyclist"]
+        yield "cyclists' intergreens", "group", cyclists, "the table gives them no more time than cars"
+    elif not needs.standard.cyclists_in_every_lane:
+        mixed = _groups_where(needs, lambda path: path.cyclists is None and path.mode != "tram")
+        yield "cyclists' intergreens", "group", mixed, "the file does not say whether they ride among the cars"
+
+
+def _of_crossings(needs: Requirements) -> Iterator[_Gap]:
+    junction = needs.junction
+    walked = [name for name, group in junction.groups.items() if group.mode == "pedestrian"]
+    beside = [name for name, group in junction.groups.items() if group.walk]
+    unknown = [name for name in walked if not needs.paths_by_group[name]]
+    unknown += [name for name in beside if not crossing_beside(junction, needs.driven(name))]
+    yield "walk and pedestrian clearance", "group", unknown, "the crossing's length is not given"
+    if not (walked or beside or needs.crossings):
+        yield "time to cross", "group", list(junction.groups), "there are no crossings, and no legs to assume them on"
+
+
+def _of_turns(needs: Requirements) -> Iterator[_Gap]:
+    blind = [pair.group for pair in needs.junction.permitted if not needs.is_calculated(pair.group, pair.gives_way_to)]
+    yield "giving way", "group", blind, "the lanes are not given"
+    if needs.standard.giving_way.needs_flows:
+        yield "giving way", "group", [turn.group for turn in needs.turns if turn.lacks_flows], "the flows are not given"

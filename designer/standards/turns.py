@@ -1,0 +1,119 @@
+"""Which turns may give way, and which of those need an arrow too."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from designer.model.junction import Junction
+from designer.model.paths import MovementPath
+from designer.model.standard import NationalStandard
+from designer.standards.conflict_points import conflict_points
+
+Pair = tuple[str, str]
+
+_ONCOMING = 127  # degrees between two roads, from which their traffic faces each other
+
+
+class Limit(NamedTuple):
+    """A limit that a turn is beyond."""
+
+    reason: str
+    found: float | None
+    most: float | None
+
+
+@dataclass(frozen=True)
+class GivingWayTurn:
+    """The `paths` of one turn in one group, which gives way to the groups under `foes`.
+
+    Those under `oncoming` face it. It is `barred` from giving way to any, or needs an `arrow` as well.
+    """
+
+    paths: tuple[MovementPath, ...]
+    foes: tuple[str, ...]
+    oncoming: tuple[str, ...] = ()
+    barred: Limit | None = None
+    arrow: Limit | None = None
+    lacks_flows: bool = False
+
+    @property
+    def group(self) -> str:
+        return self.paths[0].group
+
+    def __str__(self) -> str:
+        return str(self.paths[0]).partition(", lane")[0]
+
+
+def giving_way_turns(
+    standard: NationalStandard, junction: Junction, paths: Sequence[MovementPath]
+) -> Iterator[GivingWayTurn]:
+    """Each turn across oncoming traffic that it may be green with; and where that is barred, across a crossing."""
+    turns: dict[tuple[str, str, str], list[MovementPath]] = {}
+    for path in paths:
+        if path.turn not in (None, "through"):
+            turns.setdefault((path.group, path.road, path.exit), []).append(path)
+    far = ("u-turn", "right" if junction.left_hand else "left")
+    for own in turns.values():
+        met = [path for path in paths if path.road != own[0].road or path.turn is None]
+        met = [path for path in met if _may_run_with(junction, own[0].group, path.group)]
+        ahead = [path for path in met if path.turn == "through" and _faces(own[0], path)]
+        met = [path for path in met if any(conflict_points(turn, path) for turn in own)]
+        walked = _groups([path for path in met if path.mode == "pedestrian"])
+        if own[0].turn in far and ahead and own[0].mode != "cyclist":
+            others = [path for path in met if path.turn not in far]
+            yield _judged(standard, own, paths, ahead[0].road, _groups(ahead + others), _groups(ahead))
+        if walked and not standard.walking.turns_give_way:
+            yield GivingWayTurn(tuple(own), walked, barred=Limit("it crosses people who have green", None, None))
+
+
+def _groups(paths: Sequence[MovementPath]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(path.group for path in paths))
+
+
+def _may_run_with(junction: Junction, group: str, foe: str) -> bool:
+    return any({pair.group, pair.gives_way_to} == {group, foe} for pair in junction.permitted)
+
+
+def _faces(turn: MovementPath, other: MovementPath) -> bool:
+    return turn.node == other.node and abs((turn.bearing - other.bearing + 180) % 360 - 180) >= _ONCOMING
+
+
+def _judged(
+    standard: NationalStandard,
+    own: list[MovementPath],
+    paths: Sequence[MovementPath],
+    road: str,
+    foes: tuple[str, ...],
+    oncoming: tuple[str, ...],
+) -> GivingWayTurn:
+    rules, turn = standard.giving_way, own[0]
+    opposing = [path for path in paths if path.road == road and path.turn and path.mode in ("car", "bus")]
+    lanes = len({path.lane for path in opposing if path.turn == "through"})
+    speed = max((standard.road_speed(path.speed) for path in opposing if path.speed), default=0)
+    turning = len({path.lane for path in paths if (path.road, path.exit, path.mode) == (turn.road, turn.exit, "car")})
+    flows = {path.exit: path.flow for path in opposing if path.turn == "through" or path.exit == turn.exit}
+    lacks_flows = turn.flow is None or None in flows.values()
+    product = round((turn.flow or 0) * sum(flow or 0 for flow in flows.values()))
+
+    def by_lanes(limits: Sequence[float]) -> float | None:
+        return limits[min(max(lanes, 1), len(limits)) - 1] if limits else None
+
+    by_product = f"its flow times the oncoming one is {product:,}"
+    barred = _first_broken(
+        Limit(f"it crosses {lanes} lanes", lanes, rules.most_opposing_lanes),
+        Limit(f"the oncoming traffic has {speed:g} {standard.speed_unit}", speed, rules.most_opposing_speed),
+        Limit(f"it has {turning} lanes", turning, rules.most_turning_lanes),
+        Limit(by_product, product, by_lanes(rules.most_product)),
+    )
+    arrow = _first_broken(
+        Limit(by_product, product, by_lanes(rules.arrow_above_product)),
+        Limit(f"it has {turn.flow or 0:.0f} vehicles an hour", round(turn.flow or 0), rules.arrow_above_flow),
+    )
+    return GivingWayTurn(tuple(own), foes, oncoming, barred, None if barred else arrow, lacks_flows)
+
+
+def _first_broken(*limits: Limit) -> Limit | None:
+    for reason, found, most in limits:
+        if found is not None and most is not None and found > most:
+            return Limit(f"{reason}, and the most is {most:,g}", found, most)
+    return None

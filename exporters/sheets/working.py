@@ -1,0 +1,77 @@
+"""A standard's calculations as tables, for the report and the workbook alike."""
+
+from typing import NamedTuple
+
+from designer.standards.intergreens import Conflict
+from designer.standards.requirements import Requirements
+
+Cell = str | float | None
+Point = tuple[float, float]
+
+
+class Table(NamedTuple):
+    """`method` says in a sentence how the figures were worked out."""
+
+    headings: list[str]
+    rows: list[list[Cell]]
+    method: str = ""
+
+
+def numbered_points(needs: Requirements) -> dict[Point, int]:
+    """The conflict points that decide an intergreen."""
+    points = dict.fromkeys(_point(rows[0]) for rows in needs.conflicts.values() if rows)
+    return {point: number for number, point in enumerate(filter(None, points), 1)}
+
+
+def _point(row: Conflict) -> Point | None:
+    """To half a metre, as the two orders of a merge find nearly the same point."""
+    return row.at and (round(2 * row.at[0]) / 2, round(2 * row.at[1]) / 2)
+
+
+def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
+    """A row for each two paths that meet; unless `is_complete`, only for those that decide an intergreen."""
+    standard, numbers, unit = needs.standard, numbered_points(needs), needs.standard.length_unit
+    headings = ["point", "ends", "clearing", "starts", "entering"]
+    headings += ["yellow s" if standard.red_clearance else "crossing time s", f"clearing way {unit}", f"length {unit}"]
+    headings += [f"clearing {unit}/s", f"entering way {unit}", f"entering {unit}/s", "exact s", "needed s", "set s"]
+    rows: list[list[Cell]] = []
+    for (a, b), conflicts in needs.conflicts.items():
+        for k, own in enumerate(conflicts if is_complete else conflicts[:1]):
+            terms = (own.before, own.clearing_way, own.length, own.clearing_speed, own.entering_way, own.entering_speed)
+            results = (needs.intergreens[a, b], needs.junction.intergreen(a, b)) if k == 0 else (None, None)
+            figures = [None if term is None else round(term, 1) for term in terms]
+            names = [a, str(own.clearing), b, str(own.entering) if own.at else "any"]
+            point = _point(own)
+            rows.append([point and numbers.get(point), *names, *figures, round(own.exact, 2), *results, own.remark])
+    return _without_empty_columns(Table([*headings, "remark"], rows, _method(needs)))
+
+
+def group_table(needs: Requirements) -> Table:
+    """What the standard asks of each group."""
+    headings = ["group", "from", "yellow s", "red-amber s", "minimum green or walk s", "walk beside it s"]
+    rows: list[list[Cell]] = []
+    for name, own in needs.groups.items():
+        times = (own.yellow, own.red_amber, own.min_green, own.walk, own.walk_clearance, own.max_red)
+        rows.append([name, own.basis, *(seconds or None for seconds in times)])
+    table = Table([*headings, "pedestrian clearance s", "longest red s"], rows, "Times that were longer before stay.")
+    return _without_empty_columns(table)
+
+
+def _method(needs: Requirements) -> str:
+    standard = needs.standard
+    if points := standard.conflict_points:
+        formula = "crossing time + (clearing way + length) / clearing speed - entering way / entering speed"
+        formula += f", where a car's first two terms are at least its yellow + {points.beyond_yellow:g} s"
+    elif rules := standard.red_clearance:
+        formula = f"yellow + (clearing way + length) / clearing speed - {rules.start_up:g} s to start"
+    else:
+        formula = "the table's time for the clearing way less the entering way"
+    return (
+        f"Intergreen = {formula}, rounded up. People on foot clear the whole crossing. Ways run from the stop line. "
+        "The time that is set is longer where the file or the old program had more."
+    )
+
+
+def _without_empty_columns(table: Table) -> Table:
+    used = [k for k in range(len(table.headings)) if any(row[k] not in (None, "") for row in table.rows)]
+    return Table([table.headings[k] for k in used], [[row[k] for k in used] for row in table.rows], table.method)

@@ -1,0 +1,39 @@
+"""Each turn's design volume, for the rules of a standard that depend on flows."""
+
+import itertools
+import math
+from collections import Counter
+from pathlib import Path
+
+from exporters.common.safe_xml import stream
+from exporters.sumo.read.ground import Flows
+from exporters.sumo.read.programs import seconds
+from simulation.runs.measures import RunMeasures
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import WITH_ROUTES, Runner
+
+_QUARTER = 900  # seconds
+_SEED = 1  # the same for every search, so that the rules are too
+
+
+def design_volumes(runner: Runner) -> Flows:
+    """The flow from each edge to the next in its busiest hour, from one run of the scenario as it stands."""
+    begin, end = runner.scenario.begin, runner.scenario.end
+
+    def read(folder: Path, _: RunMeasures) -> Flows:
+        quarters: dict[int, Counter[tuple[str, str]]] = {}
+        latest = begin
+        for vehicle in stream(folder / "routes.xml", "vehicle"):
+            route, depart = vehicle.find(".//route"), vehicle.get("depart", "")
+            if route is not None and depart[:1].isdigit():
+                moment = min(seconds(depart), end - 1)  # a jam holds some back beyond the end
+                latest = max(latest, moment)
+                counts = quarters.setdefault(int((moment - begin) // _QUARTER), Counter())
+                counts.update(itertools.pairwise(route.get("edges", "").split()))
+        most = Counter[tuple[str, str]]()
+        for first in quarters:
+            most |= sum((quarters.get(first + k, Counter()) for k in range(4)), Counter())
+        scale = max(3600 / (60 * math.ceil((latest - begin + 1) / 60)), 1)  # for demand that lasts less than an hour
+        return {turn: round(count * scale) for turn, count in most.items()}
+
+    return runner.run([], _SEED, RunLabel("volumes", origin="old programs"), WITH_ROUTES, read)

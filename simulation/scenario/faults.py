@@ -1,0 +1,109 @@
+"""The rules that a program in force breaks: those of a national standard, and those that the user has added."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from designer.model.base import LONGEST_CYCLE
+from designer.model.junction import Junction
+from designer.model.plan import Timing
+from designer.model.standard import NationalStandard
+from designer.safety.lights import TOLERANCE, Recording
+from designer.safety.plans import Violation, check_timing
+from designer.safety.recordings import check_recording
+from designer.standards.audit import Fitness, recorded_faults, requirements_for, with_remarks
+from designer.standards.ground import with_own_keys
+from designer.standards.requirements import Requirements
+from designer.standards.standard import standard_named
+from exporters.sumo.read.ground import Flows, with_ground
+from exporters.sumo.read.net import Connection, Roads
+from exporters.sumo.read.programs import GREEN, Program
+from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from simulation.scenario.configuration import Scenario
+
+_CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
+
+
+def repeated(phases: Sequence[tuple[float, str]]) -> Recording:
+    """The lights of a program over a few cycles."""
+    cycles = list(phases) * _CYCLES_CHECKED
+    starts = itertools.accumulate((seconds for seconds, _ in cycles), initial=0.0)
+    return [(start, state) for start, (_, state) in zip(starts, cycles, strict=False)]
+
+
+def timing_shown(junction: Junction, program: Program) -> Timing:
+    """Each group's greens, as its first head shows them. A cycle beyond any that a plan can have is scaled down."""
+    scale = min(LONGEST_CYCLE / program.cycle, 1)
+    first = {head.group: k for k, head in reversed(list(enumerate(junction.heads)))}
+    spans = {
+        name: [(start * scale, length * scale) for start, length in program.showing(first[name], GREEN)]
+        for name in junction.groups
+        if name in first
+    }
+    return Timing.from_spans(program.cycle * scale, spans, program.offset % program.cycle)
+
+
+def faults_by_standard(needs: Requirements, program: Program, name: str) -> list[Violation]:
+    """Each with its second within the cycle."""
+    faults = recorded_faults(needs, repeated(program.phases), timing_shown(needs.junction, program), name)
+    return _within_cycle(faults, program.cycle)
+
+
+def faults_by_stated_rules(
+    stated: Junction, implied: Iterable[Junction], program: Program, name: str
+) -> list[Violation]:
+    """Rules taken from a program can be stricter than that program. So only what is worse than under those counts."""
+    recording, timing, usual = repeated(program.phases), timing_shown(stated, program), dict[object, float]()
+    for junction in implied:
+        for breach in check_recording(junction, recording):
+            usual[breach[:2]] = max(usual.get(breach[:2], 0), breach.by)
+    breaches = check_recording(stated, recording)
+    faults = [breach.at(name) for breach in breaches if breach.by > usual.get(breach[:2], 0) + TOLERANCE]
+    if all(junction.cycle != stated.cycle for junction in implied):
+        faults += [fault for fault in check_timing(stated, timing, name) if fault.rule == "cycle"]
+    return _within_cycle(faults, program.cycle)
+
+
+def _within_cycle(faults: list[Violation], cycle: float) -> list[Violation]:
+    return [v if v.second is None else replace(v, second=round(v.second % cycle, 3)) for v in faults]
+
+
+def on_the_ground(junction: Junction, links: list[Connection], roads: Roads, flows: Flows | None) -> Junction:
+    """The junction with the net's paths, roads and flows, wherever its file does not state them."""
+    real = with_ground(junction, links, roads, flows)
+    paths = [
+        path if path.flow is not None or flows is None else path.model_copy(update={"flow": flows.get(turn, 0)})
+        for path in junction.paths or real.paths
+        for turn in [(path.road, path.exit)]
+    ]
+    crossings = with_own_keys(real.assumed_crossings, junction.assumed_crossings)
+    return real.model_copy(update={"paths": tuple(paths)} | ({"assumed_crossings": crossings} if crossings else {}))
+
+
+def needs_of(standard: NationalStandard, junction: Junction, program: Program) -> Requirements:
+    """What a standard asks of a program, to the second or the tenth as that counts."""
+    return requirements_for(standard, junction, timing_shown(junction, program))
+
+
+def audit_programs(
+    scenario: Scenario, roads: Roads, names: Iterable[str], standard: NationalStandard, flows: Flows | None
+) -> Fitness:
+    """The fitness of these signals' programs as they stand."""
+    controlled, needs, faults, unchecked = roads.by_signal(), {}, [], dict[str, tuple[str, ...]]()
+    for name in names:
+        try:
+            if name in roads.rail_signals or name not in scenario.programs:
+                raise CannotRetimeError("it is a rail signal, or has no program")
+            program, links = scenario.programs[name], controlled[name]
+            signal = read_signal(program, links, roads, standard_named())
+        except CannotRetimeError as reason:
+            unchecked[name] = (f"all rules of this signal: {reason}",)
+            continue
+        needs[name] = needs_of(standard, on_the_ground(signal.junction, links, roads, flows), program)
+        faults += faults_by_standard(needs[name], program, name)
+        if signal.mystery:
+            unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
+        if program.kind != "static":
+            actuated = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
+            unchecked[name] = (*unchecked.get(name, ()), actuated)
+    return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked), needs)
