@@ -67,7 +67,7 @@ def validate(
         raise InputError(f"a confidence interval needs at least 2 seeds, not {seeds}")
     if not 0 <= demand_change < 1:
         raise InputError(f"the demand change is {demand_change:g}; give a share from 0 to below 1, such as 0.15")
-    national = read_standard(standard)
+    national = read_standard(standard) or (network.standard if network else None)
     paths = [Path(programs)] if isinstance(programs, str | Path) else [Path(path) for path in programs]
     chosen = tuple(random.Random(f"validate {seed}").sample(range(1_000_000, 2_000_000), seeds))
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
@@ -128,7 +128,9 @@ def validate(
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
-    return Validation(main, along, comparisons, violations, audit.unchecked, notes, name, details, veto)
+    return Validation(
+        main, along, comparisons, violations, audit.unchecked, notes, name, details, veto, audit.fitness(violations)
+    )
 
 
 def _as_own_demand(run: _Run) -> _Run:

@@ -14,7 +14,8 @@ from designer.safety.plans import check_timing
 
 def in_whole_seconds(network: Network, plan: Plan) -> Plan:
     """Each order is kept. Safety times round up, so a tight cycle may have to grow."""
-    return Plan(junctions={name: _rounded(name, network.junctions[name], t) for name, t in plan.junctions.items()})
+    timings = {name: _rounded(name, network.junctions[name], timing) for name, timing in plan.junctions.items()}
+    return plan.model_copy(update={"junctions": timings})
 
 
 def _rounded(name: str, junction: Junction, timing: Timing) -> Timing:

@@ -248,6 +248,10 @@ class Constraints:
             yield Tie((self._arc(major_start, minor_end, _INSTANT),), cleared)
         if pair.head_start is not None:
             yield Tie((self._arc(major_start, Event(minor, i, START), pair.head_start),), cleared)
+        if pair.overlap is not None:
+            major_end, minor_start = Event(major, j, END), Event(minor, i, START)
+            after = self._arc(major_end, minor_start, max(self.junction.intergreen(major, minor), 0))
+            yield Tie((after,), (self._arc(minor_start, major_end, pair.overlap, 1),))
 
 
 def _edges(window: Window) -> tuple[Event, Event]:

@@ -25,18 +25,19 @@ def mended_plan(network: Network, plan: Plan) -> Plan:
     return Plan(junctions={name: timing for name, timing in timings.items() if timing})
 
 
-def mended(junction: Junction, timing: Timing) -> Timing | None:
+def mended(junction: Junction, timing: Timing, cycle: int | None = None) -> Timing | None:
     """A safe timing in whole seconds, with starts and ends as near as they can be to these. None if none was found.
 
-    The offset stays. So does the cycle, unless the rules do not fit into it.
+    The offset stays. So does the cycle, unless another is given, or the rules do not fit into it.
     """
-    if timing.in_whole_seconds and not check_timing(junction, timing):
+    wanted = cycle or round(timing.cycle)
+    if timing.in_whole_seconds and timing.cycle == wanted and not check_timing(junction, timing):
         return timing
     least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
-    cycles = (min(max(round(timing.cycle) + more, least), most) for more in _LONGER_BY)
-    for cycle in dict.fromkeys(cycles):
-        for spans in _patterns(junction, timing, cycle):
-            found = _nearest(junction, spans, cycle, round(timing.offset))
+    cycles = (min(max(wanted + more, least), most) for more in _LONGER_BY)
+    for tried in dict.fromkeys(cycles):
+        for spans in _patterns(junction, timing, tried):
+            found = _nearest(junction, spans, tried, round(timing.offset))
             if found and not check_timing(junction, found):
                 return found
     return None

@@ -74,12 +74,13 @@ class Builder:
         if site.standard:  # it bars some, whatever the lanes
             self.permitted = self.by_stream(any_lanes).permitted
         usual = {stream.id for stream in site.streams if stream.to and not stream.is_stated}
+        stated = {(pair.group, pair.gives_way_to) for pair in site.permitted}
         driven = {stream.id for stream in site.streams if stream.to}
         self.optional = [
             pair
             for pair in self.permitted
             if pair.group in usual and pair.gives_way_to in driven
-            if pair not in site.permitted
+            if (pair.group, pair.gives_way_to) not in stated
         ]
         self.permitted = tuple(pair for pair in self.permitted if pair not in self.optional)
 

@@ -130,9 +130,10 @@ class Junction(JunctionParts):
             if name not in self.legs and not (crossing.approach_width or crossing.exit_width or crossing.approach):
                 known = [*self.legs, *(other for other in self.assumed_crossings if other != name)]
                 raise ValueError(f"assumed_crossings names the unknown leg {name!r}{suggestion(name, known)}")
-        for a, b in (pair for foes in self.conflicts for pair in (foes, foes[::-1])):
-            if self.groups[a].mode == "pedestrian" and self.groups[a].walk_clearance > max(self.intergreen(a, b), 0):
-                raise ValueError(f"the walk_clearance of group {a!r} is longer than its intergreen to {b!r}")
+        for name, group in self.groups.items():
+            longest = max(self.intergreens.get(name, {}).values(), default=group.walk_clearance)
+            if group.mode == "pedestrian" and group.walk_clearance > max(longest, 0):
+                raise ValueError(f"the walk_clearance of group {name!r} is longer than all of its intergreens")
 
     def _check_heads(self) -> None:
         if not self.heads:

@@ -78,13 +78,15 @@ class Permitted(Frozen):
 
     The priority group never starts during the other's intergreen. Unless `yellow_trap` allows it, the
     group that gives way does not end while the priority group stays green. With a `head_start`, the
-    priority group starts at least that long before the other, and never joins a running green.
+    priority group starts at least that long before the other, and never joins a running green. With an `overlap`,
+    the other starts at least that long before the priority group ends, or else only after its intergreen.
     """
 
     group: str
     gives_way_to: str
     yellow_trap: bool = False
     head_start: Seconds | None = None
+    overlap: Annotated[Seconds, Field(gt=0)] | None = None
 
 
 class Head(Frozen):

@@ -101,6 +101,8 @@ def _limits(junction: Junction, now: Collection[str], then: Collection[str], age
         if major in starting and minor not in starting:
             clearing = junction.intergreen(minor, major)  # a turn that stays green loses its priority this early
             yield (None, major, clearing) if minor in then else after(minor, major, clearing)
+        if minor in starting and permitted.overlap is not None and major not in then:
+            yield after(major, minor, junction.intergreen(major, minor))
         if minor in starting and permitted.head_start is not None and major in then:
             yield after(major, minor, permitted.head_start)
     for rule in junction.rules:

@@ -183,12 +183,25 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
             elif ends and traps and (not starts or (into > TOLERANCE and _less(into, major_green))):
                 message = f"group {minor} ends while group {major}, which it gives way to, stays green"
                 yield "yellow trap", who, end, message
+            if pair.overlap is not None and starts and ends:
+                yield from _start_findings(pair, junction, start, ahead(major_start + major_green, start, cycle), cycle)
             if pair.head_start is not None and starts:
                 late = ahead(start, major_start, cycle)
                 lead = ahead(major_start, start, cycle)
                 if not ends or (late > TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
                     message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
                     yield "head start", who, major_start, message
+
+
+def _start_findings(pair: Permitted, junction: Junction, start: float, gap: float, cycle: float) -> Iterator[_Finding]:
+    """`gap` runs from the end of the priority group's green to a `start` of the one that gives way."""
+    minor, major = pair.group, pair.gives_way_to
+    if _less(gap, needed := junction.intergreen(major, minor)):
+        message = f"group {minor} starts {gap:g} s after group {major} ends, needs {needed:g}"
+        yield "intergreen", (major, minor), start, message, gap, needed
+    elif pair.overlap and _less(cycle - gap, pair.overlap):
+        message = f"group {minor} starts only {cycle - gap:g} s before group {major} ends, needs {pair.overlap:g}"
+        yield "overlap", (minor, major), start, message, cycle - gap, pair.overlap
 
 
 def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_Finding]:

@@ -122,6 +122,11 @@ def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light)
             yield Breach.below("intergreen", who, moment, text, moment - end, needed)
         elif pair.head_start is not None and start < moment - TOLERANCE:
             yield Breach("head start", who, moment, 1, early)
+    if pair.overlap is not None:
+        for moment in minor.starts:
+            if (gap := moment - major.last_green(moment)[1]) > -TOLERANCE:
+                text = f"group {a} starts {gap:g} s after group {b} ends"
+                yield Breach.below("intergreen", (b, a), moment, text, gap, junction.intergreen(b, a))
     if pair.head_start:
         for moment in minor.starts:
             yield Breach("head start", who, moment, pair.head_start - moment + major.last_green(moment)[0], early)

@@ -50,7 +50,9 @@ class Fitness:
     @property
     def statuses(self) -> dict[str, str]:
         """That of every signal."""
-        return {name: self.status(name) for name in (*self.signals, *self.unchecked)}
+        return {
+            name: self.status(name) for name in (*self.signals, *self.unchecked, *(v.junction for v in self.violations))
+        }
 
     @property
     def summary(self) -> str:
@@ -163,11 +165,13 @@ def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[V
             message = f"the {turn} (group {turn.group}) gives way, but may not, as {turn.barred.reason}"
             yield Violation(signal, "giving way", (turn.group, *foes), None, message, *turn.barred[1:])
         elif turn.arrow and foes and not needs.has_other_group(turn):
-            least = needs.standard.green.least
-            arrow = with_arrow(needs.junction, turn, least).protected_turns[-1]
-            if (found := longest_arrow(needs.junction, timing, arrow)) < least - TOLERANCE:
-                message = f"{arrow.shortfall(found)}, as {turn.arrow.reason}"
-                yield Violation(signal, "protected turn", arrow.groups, None, message, found, least)
+            least, found = needs.standard.green.least, 0.0
+            if turn.group not in turn.foes:
+                arrow = with_arrow(needs.junction, turn, least).protected_turns[-1]
+                found = longest_arrow(needs.junction, timing, arrow)
+            if found < least - TOLERANCE:
+                message = f"the {turn} has an arrow of {found:g} s, needs {least:g}, as {turn.arrow.reason}"
+                yield Violation(signal, "protected turn", (turn.group, *foes), None, message, found, least)
 
 
 def _overlap(timing: Timing, a: str, b: str) -> bool:

@@ -45,9 +45,9 @@ def conflict_points(clearing: MovementPath, entering: MovementPath) -> list[Conf
 
 
 def do_cross(one: MovementPath, other: MovementPath) -> bool:
-    """Whether two paths of different roads really cross, and do not just merge or graze."""
-    is_apart = one.node == other.node and one.road != other.road and one.exit != other.exit
-    return is_apart and bool(_crossings(_line(one.shape), _line(other.shape)))
+    """Whether two paths really cross, and do not just merge or graze."""
+    is_apart = None in (one.turn, other.turn) or (one.road != other.road and one.exit != other.exit)
+    return one.node == other.node and is_apart and bool(_crossings(_line(one.shape), _line(other.shape)))
 
 
 @lru_cache(maxsize=4096)

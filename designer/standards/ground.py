@@ -1,8 +1,9 @@
 """A junction's paths and crossings: those that its file states, or else those of its legs' schematic geometry."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 
-from designer.model.geometry import Leg, swing
+from designer.model.geometry import Leg, compass_point, swing
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, shape_text
 from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
@@ -14,7 +15,7 @@ _BESIDE = 50  # degrees from a right angle, for a leg to be the one beside an ap
 def paths_of(junction: Junction) -> tuple[MovementPath, ...]:
     """A movement that goes in several groups has a path in each."""
     if junction.paths or not junction.legs:
-        return junction.paths
+        return tuple(map(_completed, junction.paths))
     shape = Shape(junction)
     driven = [_driven(shape, way, group) for way in shape.ways for group in way.movement.groups]
     crossings = [
@@ -33,8 +34,21 @@ def paths_of(junction: Junction) -> tuple[MovementPath, ...]:
     return (*driven, *crossings)
 
 
+def _completed(path: MovementPath) -> MovementPath:
+    """A path that was typed in may leave its road, lane and exit to its shape."""
+    if path.turn is None or (path.road and path.lane and path.exit and "bearing" in path.model_fields_set):
+        return path
+    (x, y), (to_x, to_y), *_ = points = path.points
+    bearing = path.bearing if "bearing" in path.model_fields_set else math.degrees(math.atan2(x - to_x, y - to_y))
+    places = {"road": compass_point(bearing), "lane": shape_text(points[:1]), "exit": shape_text(points[-1:])}
+    return path.model_copy(
+        update={key: getattr(path, key) or own for key, own in places.items()} | {"bearing": bearing}
+    )
+
+
 def _driven(shape: Shape, way: LaneConnection, group: str) -> MovementPath:
     leg, points = shape.junction.legs[way.leg], shape.path(way)
+    flow = sum(other.movement.flow for other in shape.ways if (other.leg, other.to) == (way.leg, way.to))
     return MovementPath(
         name=f"{way.leg} {way.turn}" + (f", lane {way.lane + 1}" if len(shape.lanes[way.leg]) > 1 else ""),
         group=group,
@@ -47,7 +61,7 @@ def _driven(shape: Shape, way: LaneConnection, group: str) -> MovementPath:
         bearing=leg.bearing,
         speed=leg.speed if "speed" in leg.model_fields_set else None,
         grade=leg.grade,
-        flow=sum(other.movement.flow for other in shape.ways if (other.leg, other.to) == (way.leg, way.to)),
+        flow=flow if any(other.movement.flow for other in shape.ways) else None,  # trips leave the counts at 0
         shape=_text(points[[0, *range(11, len(points) - 11, 4), -1]]),  # the straight ends need no more points
     )
 
@@ -73,7 +87,9 @@ def crossing_beside(junction: Junction, paths: Collection[MovementPath]) -> floa
 def assumed_crossings_of(junction: Junction) -> dict[str, AssumedCrossing]:
     """One for each road. At a signal that has real crossings, only those that the user says exist."""
     found = with_own_keys({} if junction.paths else dict(_of_legs(junction)), junction.assumed_crossings)
-    has_real = any(group.mode == "pedestrian" or group.walk for group in junction.groups.values())
+    # A net's unused position is served as a crossing, but is none that is known.
+    real = {path.group for path in junction.paths} if junction.paths and junction.heads else junction.groups.keys()
+    has_real = any(junction.groups[name].mode == "pedestrian" or junction.groups[name].walk for name in real)
     return {name: crossing for name, crossing in found.items() if crossing.exists or not has_real}
 
 

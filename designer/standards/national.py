@@ -1,7 +1,6 @@
 """A network put under a national standard. Rules only get stricter, so doing it twice changes nothing more."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -18,7 +17,12 @@ from designer.model.standard import NationalStandard
 from designer.standards.requirements import GroupTimes, Requirements
 from designer.standards.turns import GivingWayTurn
 
+_LEAST_OVERLAP = 1  # second with a walk, which a leading interval may have nearly used up
 _LEAST_PLAIN_RED = 1  # second before a red-amber
+
+
+class SharedGroupError(InputError):
+    """No timing can protect a turn, as it shares a group with those that it must be kept from."""
 
 
 def under_standard(network: Network, *standards: NationalStandard | None, only: str | None = None) -> Network:
@@ -53,6 +57,8 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
         partners = _ending_together(needs)
         junction = _with_times(Requirements(standard, _with_equal_yellows(needs, partners)))
         return _with_equal_changes(junction, partners)
+    except SharedGroupError as error:
+        raise SharedGroupError(f"{where}: {error}") from error
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"{where} has limits that the standard {standard.name} rules out: {reason}") from error
@@ -63,8 +69,9 @@ def _with_times(needs: Requirements) -> Junction:
     junction, cycle = needs.junction, needs.standard.cycle
     rows = {name: dict(junction.intergreens.get(name, {})) for name in junction.groups}
     for (a, b), seconds in needs.intergreens.items():
-        # Where nothing can be worked out, the all-red must not shrink as the yellow grows.
-        more = 0 if needs.is_calculated(a, b) else needs.yellow_shown(a) - junction.groups[a].yellow
+        # The all-red must not shrink as the yellow grows: not unless it is worked out, and never where it is a setting.
+        keeps_all_red = junction.nema or not needs.is_calculated(a, b)
+        more = needs.yellow_shown(a) - junction.groups[a].yellow if keeps_all_red else 0
         rows[a][b] = needs.rounded(max(junction.intergreen(a, b) + more, seconds))
     changes = {
         "cycle": CycleRange(min=max(junction.cycle.min, cycle.min), max=min(junction.cycle.max, cycle.max)),
@@ -84,11 +91,14 @@ def _ending_together(needs: Requirements) -> list[set[str]]:
 
 
 def _with_equal_yellows(needs: Requirements, partners: list[set[str]]) -> Junction:
-    groups = dict(needs.junction.groups)
+    groups, rows = dict(needs.junction.groups), dict(needs.junction.intergreens)
     for names in partners:
         yellow = max(map(needs.yellow_shown, names))
-        groups |= {name: _group(groups[name], replace(needs.groups[name], yellow=yellow), needs) for name in names}
-    return needs.junction.model_copy(update={"groups": groups})
+        for name in names:
+            more = yellow - groups[name].yellow
+            rows[name] = {foe: round(seconds + more, 3) for foe, seconds in rows.get(name, {}).items()}
+            groups[name] = _group(groups[name], GroupTimes(0, needs.groups[name].max_red, yellow), needs)
+    return needs.junction.model_copy(update={"groups": groups, "intergreens": rows})
 
 
 def _with_equal_changes(junction: Junction, partners: list[set[str]]) -> Junction:
@@ -121,8 +131,13 @@ def _group(own: SignalGroup, needed: GroupTimes, needs: Requirements) -> SignalG
 
 
 def permitted_under(pair: Permitted, needs: Requirements) -> Permitted:
-    """A permitted pair without a yellow trap, and with any leading pedestrian interval."""
-    changes: dict[str, Any] = {}
+    """A permitted pair without a yellow trap, and with any leading pedestrian interval.
+
+    A turn that starts as the traffic before it turns yellow looks protected. So it joins that green, or waits.
+    """
+    is_walked = needs.junction.groups[pair.gives_way_to].mode == "pedestrian"
+    overlap = _LEAST_OVERLAP if is_walked else needs.standard.green.least
+    changes: dict[str, Any] = {"overlap": max(pair.overlap or 0, overlap)}
     is_oncoming = any(turn.group == pair.group and pair.gives_way_to in turn.oncoming for turn in needs.turns)
     is_unknown = not needs.is_calculated(pair.group, pair.gives_way_to)
     if pair.yellow_trap and (is_oncoming or is_unknown) and not needs.standard.giving_way.yellow_trap:
@@ -159,6 +174,11 @@ def _with_turns(needs: Requirements) -> Junction:
     """Turns that may not give way are kept apart from their foes, and those that need an arrow get one."""
     junction, reasons = needs.junction, dict(needs.junction.protected_only)
     for turn in needs.turns:
+        if (limit := turn.barred or turn.arrow) and turn.group in turn.foes:
+            raise SharedGroupError(
+                f"the {turn} needs protection, as {limit.reason}; but it shares group {turn.group!r} with those whom "
+                "it crosses, so give it a group of its own"
+            )
         if turn.barred is None:
             continue
         reason = turn.barred.reason
@@ -168,6 +188,8 @@ def _with_turns(needs: Requirements) -> Junction:
             junction = _kept_apart(junction, turn.group, turn.foes)
             if any(path.turn == "through" for path in needs.paths_by_group[turn.group]):
                 reason += "; it has no light of its own, so the traffic beside it waits too"
+                if junction.nema:
+                    reason += ", and the plan fits its controller only once you add a phase for the turn"
         reasons.setdefault(str(turn), reason)
     junction = _changed(junction, {"protected_only": reasons})
     remaining = Requirements(needs.standard, junction)

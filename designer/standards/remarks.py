@@ -39,8 +39,12 @@ def notes_of(by_signal: Mapping[str, Requirements]) -> list[str]:
     if assumed := [name for name, own in by_signal.items() if any(c.exists for c in own.crossings.values())]:
         where = "the junction" if assumed == [LONE_JUNCTION] else _listed("signal", assumed)
         notes.append(
-            f"no crossings are given at {where}, so one is assumed over each approach and exit, with an island "
+            f"crossings are assumed at {where}: one over each approach and each exit, with an island "
             "between them; under assumed_crossings, exists = false strikes one out, and a length removes its island"
+        )
+    if any(own.paths and not own.junction.paths for own in by_signal.values()):
+        notes.append(
+            "paths and crossings are those of a schematic geometry, with usual lane widths where none is given"
         )
     for signal, needs in by_signal.items():
         struck_out = {name for name, own in needs.junction.assumed_crossings.items() if own.exists is False}
@@ -101,12 +105,7 @@ def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
     pairs = list(itertools.combinations(groups, 2))
     blind = [f"{a}/{b}" for a, b in pairs if (a, b) in needs.conflicts and not needs.is_calculated(a, b)]
     yield "intergreens", "pair", blind, "the paths are not given, or lie at different nodes"
-    ahead = {name: [p for p in own if p.turn in (None, "through")] for name, own in needs.paths_by_group.items()}
-    unruled = [
-        f"{a}/{b}"
-        for a, b in pairs
-        if (a, b) not in needs.conflicts and any(do_cross(*both) for both in itertools.product(ahead[a], ahead[b]))
-    ]
+    unruled = [f"{a}/{b}" for a, b in pairs if (a, b) not in needs.conflicts and _cross(needs, a, b)]
     yield "intergreens", "pair", unruled, "their paths cross, but the file does not make them foes"
     trams = [name for name, group in groups.items() if group.mode == "tram"]
     trams += _groups_where(needs, lambda path: path.mode == "tram")
@@ -119,12 +118,21 @@ def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
         yield "cyclists' intergreens", "group", mixed, "the file does not say whether they ride among the cars"
 
 
+def _cross(needs: Requirements, a: str, b: str) -> bool:
+    """Opposite turns may graze, and a turn across oncoming traffic has rules of its own."""
+    if any({a, b} <= {turn.group, *turn.foes} for turn in needs.turns if turn.group in (a, b)):
+        return False
+    pairs = itertools.product(needs.paths_by_group[a], needs.paths_by_group[b])
+    return any(do_cross(*both) for both in pairs if {path.turn for path in both} & {None, "through"})
+
+
 def _of_crossings(needs: Requirements) -> Iterator[_Gap]:
     junction = needs.junction
     walked = [name for name, group in junction.groups.items() if group.mode == "pedestrian"]
     beside = [name for name, group in junction.groups.items() if group.walk]
     unknown = [name for name in walked if not needs.paths_by_group[name]]
-    unknown += [name for name in beside if not crossing_beside(junction, needs.driven(name))]
+    has_widths = all(leg.width for leg in junction.legs.values())
+    unknown += [name for name in beside if not (has_widths and crossing_beside(junction, needs.driven(name)))]
     yield "walk and pedestrian clearance", "group", unknown, "the crossing's length is not given"
     if not (walked or beside or needs.crossings):
         yield "time to cross", "group", list(junction.groups), "there are no crossings, and no legs to assume them on"
@@ -133,5 +141,7 @@ def _of_crossings(needs: Requirements) -> Iterator[_Gap]:
 def _of_turns(needs: Requirements) -> Iterator[_Gap]:
     blind = [pair.group for pair in needs.junction.permitted if not needs.is_calculated(pair.group, pair.gives_way_to)]
     yield "giving way", "group", blind, "the lanes are not given"
+    if needs.standard.giving_way.most_opposing_speed:
+        yield "giving way", "group", [t.group for t in needs.turns if t.lacks_speed], "no oncoming speed is given"
     if needs.standard.giving_way.needs_flows:
         yield "giving way", "group", [turn.group for turn in needs.turns if turn.lacks_flows], "the flows are not given"

@@ -1,6 +1,7 @@
 """All that a national standard asks of one junction, with the working."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -183,8 +184,14 @@ class Requirements:
             walks.append(walk_time(standard, length, clearances[-1], button))
         if leads := [seconds for (_, walked), seconds in self.leading_intervals.items() if walked == name]:
             walks.append(max(leads) + rules.walk_after_leading_interval)
-        until_foes = min((s for (a, _), s in self._apart().items() if a == name), default=max(clearances))
-        shown = max(min(max(clearances), until_foes) - rules.buffer, 0)
+        own = {b: seconds for (a, b), seconds in self.intergreens.items() if a == name}
+        until_foes = min((own[b] for b in own if self.conflicts[name, b]), default=max(own.values(), default=math.inf))
+        # The buffer begins no later than the red clearance of the traffic beside it.
+        apart, groups = self._apart(), self.junction.groups
+        beside = [a for a in groups if (a, name) not in apart and groups[a].mode != "pedestrian"]
+        all_reds = [seconds - self.yellow_shown(a) for (a, _), seconds in apart.items() if a in beside]
+        buffer = max([rules.buffer, *all_reds]) if rules.buffer else 0
+        shown = max(min(max(clearances), until_foes) - buffer, 0)
         longest = max((standard.length(path.length) for path in self.paths_by_group[name]), default=0)
         basis = f"a crossing of {longest:.1f} {standard.length_unit}" if longest else ""
         return GroupTimes(self.rounded(max(walks)), standard.longest_wait_for_people, walk_clearance=shown, basis=basis)
@@ -219,7 +226,8 @@ class Requirements:
             for part, groups, metres in [("road", own.approach + entering, own.length)] if own.length else parts:
                 if own.exists and groups and metres:
                     clearance = clearance_time(standard, standard.length(metres))
-                    seconds = self.rounded(walk_time(standard, standard.length(metres), clearance) + clearance)
+                    walk = walk_time(standard, standard.length(metres), clearance)
+                    seconds = self.rounded(walk + clearance + standard.walking.all_red)
                     groups = tuple(dict.fromkeys(groups))
                     reds.append(KeptRed(name=f"the {name} {part}", groups=groups, min_red=seconds))
         return reds

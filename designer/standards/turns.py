@@ -1,13 +1,13 @@
 """Which turns may give way, and which of those need an arrow too."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from designer.model.junction import Junction
 from designer.model.paths import MovementPath
 from designer.model.standard import NationalStandard
-from designer.standards.conflict_points import conflict_points
+from designer.standards.conflict_points import conflict_points, do_cross
 
 Pair = tuple[str, str]
 
@@ -35,6 +35,7 @@ class GivingWayTurn:
     barred: Limit | None = None
     arrow: Limit | None = None
     lacks_flows: bool = False
+    lacks_speed: bool = False
 
     @property
     def group(self) -> str:
@@ -53,24 +54,40 @@ def giving_way_turns(
         if path.turn not in (None, "through"):
             turns.setdefault((path.group, path.road, path.exit), []).append(path)
     far = ("u-turn", "right" if junction.left_hand else "left")
+    apart = set(map(frozenset, junction.conflicts))
     for own in turns.values():
-        met = [path for path in paths if path.road != own[0].road or path.turn is None]
-        met = [path for path in met if _may_run_with(junction, own[0].group, path.group)]
-        ahead = [path for path in met if path.turn == "through" and _faces(own[0], path)]
-        met = [path for path in met if any(conflict_points(turn, path) for turn in own)]
-        walked = _groups([path for path in met if path.mode == "pedestrian"])
-        if own[0].turn in far and ahead and own[0].mode != "cyclist":
-            others = [path for path in met if path.turn not in far]
-            yield _judged(standard, own, paths, ahead[0].road, _groups(ahead + others), _groups(ahead))
+        turn = own[0]
+        beside = [path for path in paths if frozenset((turn.group, path.group)) not in apart]
+        met = [path for path in beside if path.road != turn.road or path.turn is None]
+        met = [path for path in met if any(conflict_points(lane, path) for lane in own)]
+        facing = [path for path in beside if path.turn == "through" and _faces(turn, path)]
+        ahead = [path for path in facing if _are_permitted(junction, turn.group, path.group)]
+        unruled = [path for path in facing if path not in ahead and any(do_cross(lane, path) for lane in own)]
+        if turn.turn in far and turn.mode != "cyclist" and (ahead or unruled):
+            others = [p for p in met if p.turn not in far and _are_permitted(junction, turn.group, p.group)]
+            roads = {path.road for path in facing}
+            yield _judged(standard, own, paths, roads, _groups(ahead + unruled + others), _groups(ahead + unruled))
+        walked = [path for path in met if path.mode == "pedestrian"]
+        unruled += [p for p in walked if not _are_permitted(junction, turn.group, p.group) and do_cross(turn, p)]
+        if unruled and _has_priority(junction, turn):
+            limit = Limit("it has priority, although others whose way it crosses have green", None, None)
+            yield GivingWayTurn(tuple(own), _groups(unruled), barred=limit)
         if walked and not standard.walking.turns_give_way:
-            yield GivingWayTurn(tuple(own), walked, barred=Limit("it crosses people who have green", None, None))
+            limit = Limit("it crosses people who have green", None, None)
+            yield GivingWayTurn(tuple(own), _groups(walked), barred=limit)
+
+
+def _has_priority(junction: Junction, turn: MovementPath) -> bool:
+    """Whether a head shows the turn a plain green beside traffic for which it has no rule."""
+    heads = (head for head in junction.heads if head.group == turn.group and not head.always_gives_way)
+    return any(lane == turn.lane and to.rpartition("_")[0] == turn.exit for head in heads for lane, to in head.links)
 
 
 def _groups(paths: Sequence[MovementPath]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(path.group for path in paths))
 
 
-def _may_run_with(junction: Junction, group: str, foe: str) -> bool:
+def _are_permitted(junction: Junction, group: str, foe: str) -> bool:
     return any({pair.group, pair.gives_way_to} == {group, foe} for pair in junction.permitted)
 
 
@@ -82,17 +99,18 @@ def _judged(
     standard: NationalStandard,
     own: list[MovementPath],
     paths: Sequence[MovementPath],
-    road: str,
+    roads: Collection[str],
     foes: tuple[str, ...],
     oncoming: tuple[str, ...],
 ) -> GivingWayTurn:
     rules, turn = standard.giving_way, own[0]
-    opposing = [path for path in paths if path.road == road and path.turn and path.mode in ("car", "bus")]
+    opposing = [path for path in paths if path.road in roads and path.turn and path.mode in ("car", "bus")]
     lanes = len({path.lane for path in opposing if path.turn == "through"})
     speed = max((standard.road_speed(path.speed) for path in opposing if path.speed), default=0)
     turning = len({path.lane for path in paths if (path.road, path.exit, path.mode) == (turn.road, turn.exit, "car")})
-    flows = {path.exit: path.flow for path in opposing if path.turn == "through" or path.exit == turn.exit}
+    flows = {(path.road, path.exit): path.flow for path in opposing if path.turn == "through" or path.exit == turn.exit}
     lacks_flows = turn.flow is None or None in flows.values()
+    lacks_speed = any(path.speed is None for path in opposing)
     product = round((turn.flow or 0) * sum(flow or 0 for flow in flows.values()))
 
     def by_lanes(limits: Sequence[float]) -> float | None:
@@ -109,7 +127,7 @@ def _judged(
         Limit(by_product, product, by_lanes(rules.arrow_above_product)),
         Limit(f"it has {turn.flow or 0:.0f} vehicles an hour", round(turn.flow or 0), rules.arrow_above_flow),
     )
-    return GivingWayTurn(tuple(own), foes, oncoming, barred, None if barred else arrow, lacks_flows)
+    return GivingWayTurn(tuple(own), foes, oncoming, barred, None if barred else arrow, lacks_flows, lacks_speed)
 
 
 def _first_broken(*limits: Limit) -> Limit | None:

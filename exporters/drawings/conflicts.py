@@ -1,5 +1,8 @@
 """The paths across a junction, and the conflict points that decide its intergreens."""
 
+import math
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +12,7 @@ from exporters.drawings.junction import draw_arrow
 from exporters.drawings.style import BLUE, INK, RED, ROAD, short
 from exporters.sheets.working import numbered_points
 
-_LEAD_IN = 3  # metres from a stop line to its group's name
+_GAP, _LETTER = 0.6, 0.6  # metres from a stop line to its group's name, and about those of a letter
 _SCALE_BAR = 10  # metres, or for feet the nearest round length
 _SCALE_BAR_FEET = 30
 
@@ -17,26 +20,37 @@ _SCALE_BAR_FEET = 30
 def conflict_drawing(needs: Requirements) -> Axes:
     """Draws each path with its group, north up, and numbers the points as the calculation does."""
     ax = Figure(figsize=(7, 7), layout="constrained").subplots()
-    labels: dict[tuple[float, float], dict[str, None]] = {}
+    labels: dict[tuple[float, float, float], dict[str, None]] = {}
     for path in needs.paths:
         points, is_crossing = np.array(path.points), path.turn is None
         draw_arrow(ax, points, BLUE if is_crossing else ROAD, 0.9, dashed=is_crossing, both_ways=is_crossing)
         ax.update_datalim(points)
-        angle = np.radians(path.bearing)
-        beyond = points[0] + 0.12 * (points[0] - points[-1])
-        x, y = beyond if is_crossing else points[0] + _LEAD_IN * np.array([np.sin(angle), np.cos(angle)])
-        labels.setdefault((round(x, 1), round(y, 1)), {})[path.group] = None
-    for (x, y), groups in labels.items():
-        ax.annotate(short(", ".join(groups), 14), (x, y), color=INK, fontsize=8, fontweight="bold", ha="center")
-        ax.update_datalim([(x, y)])
+        east, north = points[0] - points[-1]
+        bearing = math.degrees(math.atan2(east, north)) if is_crossing else path.bearing
+        labels.setdefault((round(points[0, 0], 1), round(points[0, 1], 1), round(bearing)), {})[path.group] = None
+    for (x, y, bearing), groups in labels.items():
+        _write_beyond(ax, (x, y), bearing, short(", ".join(groups), 18))
+    written = set()
     for (x, y), number in numbered_points(needs).items():
         ax.plot(x, y, "o", color=RED, markersize=3.5, zorder=5)
-        ax.annotate(str(number), (x, y), (2, 2), textcoords="offset points", color=RED, fontsize=7, zorder=6)
+        if number not in written:
+            written.add(number)
+            ax.annotate(str(number), (x, y), (2, 2), textcoords="offset points", color=RED, fontsize=7, zorder=6)
     _draw_scale(ax, needs)
     ax.margins(0.06)
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
+
+
+def _write_beyond(ax: Axes, start: tuple[float, float], bearing: float, text: str) -> None:
+    """Along a road, away from where its path starts, and never upside down."""
+    east, north = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
+    x, y = start[0] + _GAP * east, start[1] + _GAP * north
+    side, angle = ("left", 90 - bearing) if east >= 0 else ("right", 270 - bearing)
+    style: dict[str, Any] = {"color": INK, "fontsize": 8, "fontweight": "bold", "va": "center"}
+    ax.text(x, y, text, ha=side, rotation=angle, rotation_mode="anchor", **style)
+    ax.update_datalim([(x + _LETTER * len(text) * east, y + _LETTER * len(text) * north)])
 
 
 def _draw_scale(ax: Axes, needs: Requirements) -> None:

@@ -23,7 +23,11 @@ def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, tit
     """Draws each signal's phases in running order. A dashed arrow gives way."""
     columns = min(max(len(diagram.phases) for diagram in diagrams.values()), _COLUMNS)
     rows = [math.ceil(len(diagram.phases) / columns) for diagram in diagrams.values()]
-    figure = Figure(figsize=(2.3 * max(columns, 2), 2.75 * sum(rows) + 0.3 * titled * len(rows)), layout="constrained")
+    lines = max(_listed(groups, 34, 3).count("\n") for diagram in diagrams.values() for groups in diagram.phases)
+    height = 2.75 + 0.3 * lines  # inches; long captions need more
+    figure = Figure(
+        figsize=(2.3 * max(columns, 2), height * sum(rows) + 0.3 * titled * len(rows)), layout="constrained"
+    )
     parts = figure.subfigures(len(rows), 1, height_ratios=rows, squeeze=False)[:, 0]
     for part, count, (name, diagram) in zip(parts, rows, diagrams.items(), strict=True):
         junction, axes = network.junctions[name], part.subplots(count, columns, squeeze=False).ravel()

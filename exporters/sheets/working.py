@@ -1,12 +1,14 @@
 """A standard's calculations as tables, for the report and the workbook alike."""
 
+import math
 from typing import NamedTuple
 
-from designer.standards.intergreens import Conflict
 from designer.standards.requirements import Requirements
 
 Cell = str | float | None
 Point = tuple[float, float]
+
+_SAME_POINT = 1.3  # metres
 
 
 class Table(NamedTuple):
@@ -18,14 +20,14 @@ class Table(NamedTuple):
 
 
 def numbered_points(needs: Requirements) -> dict[Point, int]:
-    """The conflict points that decide an intergreen."""
-    points = dict.fromkeys(_point(rows[0]) for rows in needs.conflicts.values() if rows)
-    return {point: number for number, point in enumerate(filter(None, points), 1)}
-
-
-def _point(row: Conflict) -> Point | None:
-    """To half a metre, as the two orders of a merge find nearly the same point."""
-    return row.at and (round(2 * row.at[0]) / 2, round(2 * row.at[1]) / 2)
+    """The conflict points that decide an intergreen. Those that lie close together share a number."""
+    numbers: dict[Point, int] = {}
+    first: list[Point] = []
+    for point in filter(None, (rows[0].at for rows in needs.conflicts.values() if rows)):
+        if all(math.dist(point, other) > _SAME_POINT for other in first):
+            first.append(point)
+        numbers[point] = next(k for k, other in enumerate(first, 1) if math.dist(point, other) <= _SAME_POINT)
+    return numbers
 
 
 def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
@@ -41,8 +43,7 @@ def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
             results = (needs.intergreens[a, b], needs.junction.intergreen(a, b)) if k == 0 else (None, None)
             figures = [None if term is None else round(term, 1) for term in terms]
             names = [a, str(own.clearing), b, str(own.entering) if own.at else "any"]
-            point = _point(own)
-            rows.append([point and numbers.get(point), *names, *figures, round(own.exact, 2), *results, own.remark])
+            rows.append([own.at and numbers.get(own.at), *names, *figures, round(own.exact, 2), *results, own.remark])
     return _without_empty_columns(Table([*headings, "remark"], rows, _method(needs)))
 
 

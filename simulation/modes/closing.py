@@ -38,15 +38,21 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
     """The result with the record and the notes of its runs. Unless it was interrupted, the checkpoint goes."""
     runner = setup.runner
     notes = [*result.notes, *runner.notes()]
+    held = setup.request.restrictions
+    is_limited = held.keep_order or held.max_change is not None
+    is_limited |= any(own.keep_order or own.max_change is not None for own in setup.signals.junctions.values())
+    if result.is_mended and is_limited:
+        notes.append("the mending changes as little as it can, but is not held to the limits on order and change")
+    if setup.signals.mended and held.offsets_only:
+        notes.append("the old greens were unfit, so they were mended before the offsets were searched")
     if runner.checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if runner.checkpoint.is_outdated:
         notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
     if result.verdict is not Verdict.INTERRUPTED:
         runner.checkpoint.discard()
-    has_details = (
-        result.is_new and not result.is_mended and setup.is_one_window
-    )  # the window has worked them out, with its trajectories
+    # One window has worked out the details of its new plan, with its trajectories.
+    has_details = result.is_new and not result.is_mended and setup.is_one_window
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
     veto = veto_of(result.comparison, setup.roads) if result.verdict is Verdict.NOT_BETTER else ""
     record = tuple(runner.record)

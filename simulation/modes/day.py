@@ -66,7 +66,7 @@ def _unchanged(periods: dict[int, Retiming]) -> Retiming:
 
 
 def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalComparison) -> Retiming:
-    kept = replace(_unchanged(periods), mended=final.mended)
+    kept = replace(_unchanged(periods), mended=final.mended, _of_new_plan=None)
     kept = kept.judged(final.mended) if kept.is_mended else kept
     if not any(period.is_new for period in periods.values()):
         is_unproven = all(period.verdict is Verdict.UNPROVEN for period in periods.values())
@@ -89,7 +89,7 @@ def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalCompari
     audit = Audit(setup.runner.scenario, setup.roads, retimed, kept.network)
     comparison = final.with_new(partial(_run_new, setup.runner, programs, audit))
     if not final.takes(comparison):
-        return kept if kept.is_mended else kept.judged(comparison)
+        return replace(kept, _of_new_plan=comparison) if kept.is_mended else kept.judged(comparison)
     lost: dict[str, tuple[str, ...]] = {}
     for start, period in periods.items():
         for name in period.taken_away.keys() & retimed:

@@ -44,7 +44,7 @@ def retime_with_route_choice(
         return rounds.result(best.interrupted(cause), new)
     if final.takes(comparison):
         return rounds.result(replace(best, mended=final.mended).judged(comparison), new)
-    kept = replace(best.unchanged(), mended=final.mended)
+    kept = replace(best.unchanged(), mended=final.mended, _of_new_plan=comparison)
     if kept.is_mended:  # it was run on the old routes
         return rounds.result(kept.judged(final.mended), rounds.old)
     return rounds.result(kept.judged(comparison), new)

@@ -145,9 +145,11 @@ class Window:
         if signals.mended:
             plan, mended = Plan(junctions=signals.unchanged | signals.mended), self._final.mended
             kept = replace(kept, is_new=True, is_mended=True, plan=plan, programs=self._setup.mended_programs)
+            lost = taken_away(scenario, self._setup.roads, kept.network, Plan(junctions=signals.mended), signals.raised)
+            kept = replace(kept, taken_away=lost, _of_new_plan=self._comparison)
             kept = kept.judged(mended) if not is_interrupted else replace(kept, comparison=mended)
         leads = winner is not None and is_interrupted and winner.mean < first.measures.objective
-        if signals.unfit and winner and self._comparison is None:
+        if signals.unfit and winner and (self._comparison is None or is_interrupted):
             leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
         if winner is None or not (leads or (self._final.takes(self._comparison) and not is_interrupted)):
             return kept

@@ -11,7 +11,8 @@ from designer.model.standard import NationalStandard
 from designer.safety.lights import Breach, Recording, rights_of
 from designer.safety.plans import Violation
 from designer.safety.recordings import check_recording
-from designer.standards.national import junction_under, under_standard
+from designer.standards.audit import Fitness
+from designer.standards.national import SharedGroupError, junction_under, under_standard
 from designer.standards.remarks import unchecked_rules
 from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
@@ -49,7 +50,7 @@ class Audit:
         self.unchecked_rules: dict[str, tuple[str, ...]] = {}
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
-        national = read_standard(standard)
+        self._national = national = read_standard(standard) or (network.standard if network else None)
         network = network and under_standard(network)
         self._limits_cycle = standard_named(standard).max_cycle is not None
         stated, controlled = {sumo_id(name): name for name in network.signals} if network else {}, roads.by_signal()
@@ -58,12 +59,13 @@ class Audit:
             junction = with_heads(network, stated[signal]) if network and signal in stated else None
             if junction and len(junction.heads) > max((link.index for link in links), default=0):
                 self.rules[signal] = junction
-            if signal in self.rules and standard is None:
-                continue
             try:
-                self._add_standard(signal, program, links, roads, standard)
+                if signal not in self.rules or standard is not None:
+                    self._add_standard(signal, program, links, roads, standard)
                 if national:
                     self._add_national(signal, national, on_the_ground(self.rules[signal], links, roads, flows))
+            except SharedGroupError as reason:
+                self.unchecked[signal] = str(reason)
             except CannotRetimeError as reason:
                 if signal not in self.rules:
                     remedy = "give them with a network file"
@@ -88,6 +90,15 @@ class Audit:
         self.rules[signal] = junction_under(standard, junction, signal)
         self._implied.discard(signal)
         self.unchecked_rules[signal] = unchecked_rules(Requirements(standard, self.rules[signal]))
+
+    def fitness(self, violations: tuple[Violation, ...]) -> Fitness | None:
+        """What these violations say of each signal. None without a national standard."""
+        if self._national is None:
+            return None
+        unread = {signal: (f"all rules of this signal: {why}",) for signal, why in self.unchecked.items()}
+        every = {s: (*unread.get(s, ()), *self.unchecked_rules.get(s, ())) for s in (*unread, *self.unchecked_rules)}
+        unchecked = {signal: rules for signal, rules in every.items() if rules}
+        return Fitness(self._national.name, tuple(self.unchecked_rules), violations, unchecked)
 
     def drop_implied(self, reason: str) -> None:
         """Checks only the signals whose rules a network states, and lists the others with this reason."""
@@ -120,6 +131,10 @@ class Audit:
         for signal, cycle in fixed_cycles.items():
             if signal in self.rules and self._limits_cycle and cycle >= (longest := self.rules[signal].cycle.max) + 1:
                 found.append(Violation(signal, "cycle", (), None, f"the cycle is {cycle:g} s, at most {longest:g}"))
+            if signal in self.unchecked_rules and cycle < (least := self.rules[signal].cycle.min):
+                found.append(
+                    Violation(signal, "cycle", (), None, f"the cycle is {cycle:g} s, needs {least:g}", cycle, least)
+                )
         return found
 
     def _may_be_uncalled(self, signal: str, breach: Breach) -> bool:

@@ -25,6 +25,7 @@ from simulation.results.details import ComparisonDetails
 from simulation.results.findings import judged_findings
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
+from simulation.scenario.faults import ACTUATED
 
 _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
 _ROUTES = "routes.rou.xml"
@@ -98,6 +99,7 @@ class Retiming:
     old_fitness: Fitness = field(default_factory=lambda: Fitness(None, ()), repr=False, kw_only=True)
     mended: Comparison | None = field(default=None, repr=False, kw_only=True)
     is_mended: bool = field(default=False, kw_only=True)
+    _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -119,7 +121,9 @@ class Retiming:
             sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]
         if self.is_mended:
             sentences.append("It is the old programs, mended, as the search found no better.")
-        if self.is_new and self.old_fitness.violations:
+        if self.verdict is Verdict.MADE_FIT and self.comparison and self.comparison.has_more_mishaps:
+            sentences.append("SUMO has clearly more collisions with it, or takes more vehicles off the road.")
+        if self.old_fitness.violations:
             sentences.append(self._faults_summary())
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
@@ -143,8 +147,8 @@ class Retiming:
         if self.mended:
             change = self.mended.change("delay")
             found = {"old programs": change.before, "the same mended": change.after}
-        if self.mended and self.comparison and not self.is_mended:
-            found["new plan"] = self.comparison.change("delay").after
+        if self.mended and (new := self._of_new_plan if self.is_mended else self.comparison):
+            found["new plan"] = new.change("delay").after
         return found
 
     @property
@@ -154,7 +158,11 @@ class Retiming:
         faults = [fault for fault in self.old_fitness.violations if fault.junction not in timed]
         if timed:
             faults += [fault for fault in fitness_of(self.network, self.plan).violations if fault.junction in timed]
-        return replace(self.old_fitness, violations=tuple(faults))
+        unchecked = {
+            name: tuple(rule for rule in rules if name not in timed or rule != ACTUATED)
+            for name, rules in self.old_fitness.unchecked.items()
+        }
+        return replace(self.old_fitness, violations=tuple(faults), unchecked={n: r for n, r in unchecked.items() if r})
 
     def judged(self, comparison: Comparison | None) -> "Retiming":
         """The same with the comparison of its programs, and the verdict that follows."""
@@ -229,6 +237,7 @@ def retiming_findings(result: Retiming) -> Findings:
         notes.append(f"there are plans from {starts}; this page draws the first, and each period's folder has its own")
     if result.route_choice:
         notes.append("each plan is judged on the routes that drivers settle on under it")
+        notes += ["but the mended programs are judged on the old programs' routes"] if result.mended else []
     if not result.is_new:
         notes.append("the drawings show the old programs, which stay")
     return replace(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from designer.safety.plans import Violation
+from designer.standards.audit import Fitness
 from exporters.report.findings import Findings
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import judged_findings
@@ -35,6 +36,7 @@ class Validation:
 
     `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
     `veto` says what stands against programs that have less delay, or against the comparison itself.
+    Under a national standard, `fitness` has each signal's.
     """
 
     comparison: Comparison
@@ -46,6 +48,7 @@ class Validation:
     name: str
     evidence: ComparisonDetails = field(repr=False)
     veto: str = ""
+    fitness: Fitness | None = None
 
     @property
     def status(self) -> str:
@@ -75,6 +78,7 @@ def validation_findings(result: Validation) -> Findings:
         findings,
         measures=[*findings.measures, *rows],
         violations=result.violations,
-        notes=[*findings.notes, *result.notes],
+        fitness=result.fitness,
+        notes=[*findings.notes, *(note for note in result.notes if not note.startswith("unchecked"))],
         skipped={name: f"its safety was not checked: {why}" for name, why in result.unchecked.items()},
     )

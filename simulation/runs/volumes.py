@@ -13,6 +13,7 @@ from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
 
 _QUARTER = 900  # seconds
+_SHORTEST = 5  # minutes; a few vehicles that start together are no flow
 _SEED = 1  # the same for every search, so that the rules are too
 
 
@@ -22,18 +23,20 @@ def design_volumes(runner: Runner) -> Flows:
 
     def read(folder: Path, _: RunMeasures) -> Flows:
         quarters: dict[int, Counter[tuple[str, str]]] = {}
-        latest = begin
+        earliest, latest = end, begin
         for vehicle in stream(folder / "routes.xml", "vehicle"):
             route, depart = vehicle.find(".//route"), vehicle.get("depart", "")
             if route is not None and depart[:1].isdigit():
-                moment = min(seconds(depart), end - 1)  # a jam holds some back beyond the end
-                latest = max(latest, moment)
+                moment = min(seconds(depart), end - 1)
+                earliest, latest = min(earliest, moment), max(latest, moment)
                 counts = quarters.setdefault(int((moment - begin) // _QUARTER), Counter())
                 counts.update(itertools.pairwise(route.get("edges", "").split()))
         most = Counter[tuple[str, str]]()
         for first in quarters:
             most |= sum((quarters.get(first + k, Counter()) for k in range(4)), Counter())
-        scale = max(3600 / (60 * math.ceil((latest - begin + 1) / 60)), 1)  # for demand that lasts less than an hour
+        minutes = max(math.ceil((latest - earliest) / 60), _SHORTEST)
+        scale = max(60 / minutes, 1)  # for demand that lasts less than an hour
         return {turn: round(count * scale) for turn, count in most.items()}
 
-    return runner.run([], _SEED, RunLabel("volumes", origin="old programs"), WITH_ROUTES, read)
+    options = WITH_ROUTES | {"vehroute-output.intended-depart": "true"}  # demand, not what a jam lets in
+    return runner.run([], _SEED, RunLabel("volumes", origin="old programs"), options, read)

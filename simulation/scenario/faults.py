@@ -1,6 +1,7 @@
 """The rules that a program in force breaks: those of a national standard, and those that the user has added."""
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -17,9 +18,11 @@ from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
 from exporters.sumo.read.ground import Flows, with_ground
 from exporters.sumo.read.net import Connection, Roads
-from exporters.sumo.read.programs import GREEN, Program
+from exporters.sumo.read.programs import GREEN, YELLOW, Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
+
+ACTUATED = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
 
 _CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
@@ -46,11 +49,13 @@ def timing_shown(junction: Junction, program: Program) -> Timing:
 def faults_by_standard(needs: Requirements, program: Program, name: str) -> list[Violation]:
     """Each with its second within the cycle."""
     faults = recorded_faults(needs, repeated(program.phases), timing_shown(needs.junction, program), name)
+    if program.cycle > program.listed_seconds + TOLERANCE:  # once round is then a walk over every branch
+        faults = [fault for fault in faults if fault.rule not in ("cycle", "maximum red")]
     return _within_cycle(faults, program.cycle)
 
 
 def faults_by_stated_rules(
-    stated: Junction, implied: Iterable[Junction], program: Program, name: str
+    stated: Junction, implied: Sequence[Junction], program: Program, name: str
 ) -> list[Violation]:
     """Rules taken from a program can be stricter than that program. So only what is worse than under those counts."""
     recording, timing, usual = repeated(program.phases), timing_shown(stated, program), dict[object, float]()
@@ -59,8 +64,12 @@ def faults_by_stated_rules(
             usual[breach[:2]] = max(usual.get(breach[:2], 0), breach.by)
     breaches = check_recording(stated, recording)
     faults = [breach.at(name) for breach in breaches if breach.by > usual.get(breach[:2], 0) + TOLERANCE]
-    if all(junction.cycle != stated.cycle for junction in implied):
-        faults += [fault for fault in check_timing(stated, timing, name) if fault.rule == "cycle"]
+    # The lights alone do not show these.
+    unseen = ["rule", "saturation", *(["cycle"] if all(own.cycle != stated.cycle for own in implied) else [])]
+    for fault in check_timing(stated, timing, name):
+        is_never_red = fault.rule == "minimum red" and timing.stays_green(fault.groups[0])
+        if (fault.rule in unseen or is_never_red) and all(fault.message != own.message for own in faults):
+            faults.append(fault)
     return _within_cycle(faults, program.cycle)
 
 
@@ -82,7 +91,12 @@ def on_the_ground(junction: Junction, links: list[Connection], roads: Roads, flo
 
 def needs_of(standard: NationalStandard, junction: Junction, program: Program) -> Requirements:
     """What a standard asks of a program, to the second or the tenth as that counts."""
-    return requirements_for(standard, junction, timing_shown(junction, program))
+    groups = dict(junction.groups)
+    for index, head in enumerate(junction.heads):
+        longest = max((length for _, length in program.showing(index, YELLOW)), default=0)
+        if head.group is not None and math.ceil(longest) == groups[head.group].yellow:  # it was rounded up
+            groups[head.group] = groups[head.group].model_copy(update={"yellow": longest})
+    return requirements_for(standard, junction.model_copy(update={"groups": groups}), timing_shown(junction, program))
 
 
 def audit_programs(
@@ -104,6 +118,5 @@ def audit_programs(
         if signal.mystery:
             unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
         if program.kind != "static":
-            actuated = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
-            unchecked[name] = (*unchecked.get(name, ()), actuated)
+            unchecked[name] = (*unchecked.get(name, ()), ACTUATED)
     return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked), needs)

@@ -13,7 +13,7 @@ from designer.model.standard import NationalStandard
 from designer.safety.plans import check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.standards.audit import Fitness, with_remarks, worst_of
-from designer.standards.national import junction_under
+from designer.standards.national import SharedGroupError, junction_under
 from designer.standards.requirements import Requirements
 from designer.standards.standard import BUILT_IN, standard_named
 from designer.standards.tightening import with_stated_rules
@@ -23,6 +23,7 @@ from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.faults import (
+    ACTUATED,
     audit_programs,
     faults_by_standard,
     faults_by_stated_rules,
@@ -116,7 +117,7 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
             return Signals(skipped=reasons, fitness=signals.fitness)
         listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:_MOST_LISTED])
         raise InputError(f"{scenario.path}: no signal can be retimed ({listed})")
-    _mend(signals, scenario, edited)
+    _mend(signals, scenario, edited, held.cycle)
     return signals
 
 
@@ -155,7 +156,10 @@ def _add_signal(
     if rules.national:
         junction = on_the_ground(junction, connections, roads, rules.flows)
         faults += faults_by_standard(needs_of(rules.national, junction, program), program, name)
-        junction = junction_under(rules.national, junction, name)
+        try:
+            junction = junction_under(rules.national, junction, name)
+        except SharedGroupError as error:
+            raise CannotRetimeError(str(error).partition(": ")[2]) from error
     signals.fitness = replace(signals.fitness, violations=worst_of([*signals.fitness.violations, *faults]))
     if old and not faults and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
         signals.unchanged[name] = old
@@ -180,13 +184,14 @@ def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rule
     kept = audit_programs(scenario, roads, signals.skipped, standard, rules.flows)
     names, faults = (*signals.junctions, *kept.signals), [*faults, *kept.violations]
     needs = {name: Requirements(standard, junction) for name, junction in signals.junctions.items()}
-    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked), needs)
+    actuated = {name: (ACTUATED,) for name in signals.junctions if scenario.programs[name].kind != "static"}
+    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | actuated), needs)
 
 
-def _mend(signals: Signals, scenario: Scenario, edited: Network | None) -> None:
-    """Only a mending of all that is unfit is of any use."""
+def _mend(signals: Signals, scenario: Scenario, edited: Network | None, cycle: int | None) -> None:
+    """At the user's cycle, if the rules allow that. Only a mending of all that is unfit is of any use."""
     unfit = {name: signals.junctions[name] for name in sorted(signals.unfit)}
-    found = {name: mended(own, timing_shown(own, scenario.programs[name])) for name, own in unfit.items()}
+    found = {name: mended(own, timing_shown(own, scenario.programs[name]), cycle) for name, own in unfit.items()}
     timings = {name: timing for name, timing in found.items() if timing}
     signals.unchanged = {name: timing for name, timing in signals.unchanged.items() if name not in unfit}
     plan = Plan(junctions=signals.unchanged | timings)

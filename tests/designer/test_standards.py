@@ -9,6 +9,7 @@ from helpers import ROOT, SAMPLES, all_foes, lone, plan_of, safe_timings, with_f
 from lxml import etree
 
 import intergreen
+from designer.analysis.assessment import assess
 from designer.analysis.demand import gap_capacity
 from designer.files.formats import read_standard
 from designer.junction.mending import mended
@@ -235,6 +236,85 @@ def test_only_a_protected_turn_has_the_shorter_yellow():
     assert (turns_yellow(2), turns_yellow(3)) == (5, 3)
 
 
+def test_a_turn_that_shares_the_oncoming_traffics_group_is_judged_too():
+    data = opposed(lanes=3).junctions["main"].model_dump(exclude_unset=True, exclude={"permitted", "intergreens"})
+    data["queues"]["n0"]["movements"][0]["group"] = "ahead"
+    del data["groups"]["turn"]
+    faults = intergreen.check(lone(**data), plan_of(90, ahead=(0, 40), side=(55, 75)), standard="de")
+    assert "giving way" in [fault.rule for fault in faults]
+    with pytest.raises(intergreen.InputError, match="give it a group of its own"):
+        under("de", lone(**data))
+
+
+def test_the_steady_hand_covers_the_red_clearance_beside_it():
+    intergreens = {"a": {"b": 3, "p": 3}, "b": {"a": 4 + 5}, "p": {"a": 3}}
+    assert under("us", crossroads(intergreens=intergreens)).groups["p"].walk_clearance == 15 - 5
+
+
+def test_a_foe_that_never_meets_a_crossing_does_not_cut_its_clearance():
+    intergreens = {"a": {"b": 3, "p": 3}, "b": {"a": 3, "p": 3}, "p": {"a": 3, "b": 3}}
+    assert under("us", crossroads(intergreens=intergreens)).groups["p"].walk_clearance == 13
+
+
+def test_every_facing_road_counts_and_typed_paths_need_only_their_shapes():
+    paths = [{"group": "turn", "turn": "left", "shape": "-2,15 -2,5 20,-2"}]
+    paths += [{"group": "cycle", "mode": "cyclist", "turn": "through", "road": "track", "shape": "14,-15 14,15"}]
+    paths += [{"group": "ahead", "turn": "through", "shape": f"{x},-15 {x},15"} for x in (2, 5, 8)]
+    permitted = [{"group": "turn", "gives_way_to": foe} for foe in ("cycle", "ahead")]
+    network = lone(groups={"turn": {}, "cycle": {"mode": "cyclist"}, "ahead": {}}, permitted=permitted, paths=paths)
+    assert under("de", network).protected_only == {"group turn": "it crosses 3 lanes, and the most is 2"}
+
+
+def test_giving_way_is_unchecked_without_flows_or_speeds():
+    def lacking(name, network):
+        lines = intergreen.audit(network, plan_of(90, turn=(0, 40), ahead=(0, 40), side=(55, 75)), standard=name)
+        return [line.rpartition(": ")[2] for line in lines.unchecked.get("main", ()) if line.startswith("giving way")]
+
+    data = opposed().junctions["main"].model_dump(exclude_unset=True)
+    assert lacking("us", lone(**data)) == []
+    del data["legs"]["s"]["speed"]
+    for queue in data["queues"].values():
+        queue["movements"][0]["flow"] = 0
+    assert lacking("us", lone(**data)) == ["no oncoming speed is given", "the flows are not given"]
+
+
+def test_a_turn_that_crosses_a_group_which_is_no_foe_is_unchecked():
+    network = crossroads({"turn": "left"}, intergreens={"a": {"b": 3}, "b": {"a": 3}})
+    lines = intergreen.audit(network, plan_of(60, a=(0, 20), b=(30, 50), p=(0, 20)), standard="de").unchecked["main"]
+    assert any(line.startswith("intergreens of pair a/p: their paths cross") for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("start", "rule"), [(35, None), (36, "overlap"), (40, "intergreen"), (43, "intergreen"), (47, None)]
+)
+def test_a_turn_joins_the_oncoming_green_or_waits_for_its_intergreen(start, rule):
+    network = opposed()
+    plan = plan_of(110, ahead=(0, 40), turn=(start, 60), side=(75, 95))
+    assert intergreen.check(network, plan) == []
+    found = [v.rule for v in intergreen.check(network, plan, standard="de") if set(v.groups) == {"turn", "ahead"}]
+    assert found == ([rule] if rule else [])
+
+
+def test_the_optimisers_keep_an_overlap_and_lose_no_plan_that_does():
+    groups = {
+        name: with_flow(flow, min_green=2, yellow=1, min_red=1)
+        for name, flow in zip("abc", (500, 100, 450), strict=True)
+    }
+    intergreens = {"a": {"b": 3}, "b": {"a": 1, "c": 1}, "c": {"b": 1}}
+    rules = [{"kind": "offset", "groups": ["a", "c"], "edges": ["end", "end"], "seconds": -1}]
+
+    def best(**pair):
+        permitted = [{"group": "b", "gives_way_to": "a"} | pair]
+        network = lone(cycle=14, groups=groups, intergreens=intergreens, permitted=permitted, rules=rules)
+        timings = safe_timings(network.junctions["main"], [14])
+        delays = [assess(network.junctions["main"], timing, 3600, "van-den-broek").delay for timing in timings]
+        assert intergreen.coordinate(network, moves=100).plan
+        assert intergreen.design(network).assessment.delay == pytest.approx(min(delays), rel=1e-4)
+        return min(delays)
+
+    assert best(overlap=2) > best()
+
+
 def test_a_yellow_trap_that_the_file_allows_is_barred():
     network, trap = opposed(yellow_trap=True), plan_of(90, turn=(0, 20), ahead=(0, 40), side=(55, 75))
     assert intergreen.check(network, trap) == []
@@ -257,7 +337,7 @@ def test_crossings_are_assumed_and_can_be_struck_out_or_given_their_length():
         "the w approach": (("side",), 8),
     }
     assert reds("us")["the s approach"][1] == math.ceil(7 + 6.5 / FOOT / 3.5)
-    assert set(reds("uk")["the e exit"][0]) == {"side", "turn"}
+    assert reds("uk")["the e exit"] == (("side", "turn"), math.ceil(6 + 3.25 / 1.2 + 2))
     assert not [name for name in reds("de", n={"exists": False}) if name.startswith("the n ")]
     assert reds("de", n={"length": 18})["the n road"] == (("turn", "ahead"), 7.5 + 15 + 0.5)
     assert "the s approach" not in reds("de", opposed(speed=80))
@@ -295,7 +375,7 @@ def test_a_plan_carries_its_standard_to_every_file_made_from_it(tmp_path):
     file.unlink()
     plan = intergreen.read_plan(tmp_path / "plan.json", network)
     assert intergreen.check(network, plan, standard="de") == []
-    intergreen.export(network, plan, tmp_path / "p.add.xml", to="sumo")
+    assert not any("nearest" in n for n in intergreen.export(network, plan, tmp_path / "p.add.xml", to="sumo").notes)
     phases = [(int(p.get("duration")), p.get("state")[0]) for p in etree.parse(tmp_path / "p.add.xml").iter("phase")]
     assert [sum(seconds for seconds, letter in phases if letter == own) for own in "yu"] == [5, 2]
     intergreen.write_plan(tmp_path / "plan.json", network, intergreen.coordinate(network, standard="de", moves=50).plan)

@@ -108,6 +108,15 @@ def test_a_left_turn_that_may_not_give_way_loses_its_permitted_phase(tmp_path):
     assert cells(tmp_path / "new.csv", "PermPhase1")[0] == "4"
 
 
+@pytest.mark.slow
+def test_a_nema_all_red_stays_when_its_yellow_grows(tmp_path):
+    source = synchro(tmp_path)
+    source.write_text(source.read_text().replace("AllRed,1,2,1.5,,2,2,1.5", "AllRed,1,2,5,,2,2,5"))
+    fit = intergreen.import_files(source, standard="us")
+    intergreen.export(fit.network, fit.plans[0], tmp_path / "new.csv", to="utdf", source=source)
+    assert (cells(tmp_path / "new.csv", "Yellow")[1], cells(tmp_path / "new.csv", "AllRed")[1]) == ("5", "5")
+
+
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["bullhead", "utdf8"])

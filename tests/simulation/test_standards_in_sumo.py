@@ -11,6 +11,7 @@ from scenarios import EW, FLOWS, NS, build, crossroads, measured, program, signa
 
 import intergreen
 from designer.model.standard import built_in
+from designer.standards.national import junction_under
 from designer.standards.requirements import Requirements
 from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
@@ -20,11 +21,14 @@ EVEN = "".join(
 )
 
 
+WITH_CROSSINGS = ("--sidewalks.guess", "--crossings.guess")
+
+
 def faults(fitness, rule):
     return {(fault.found, fault.needed) for fault in fitness.violations if fault.rule == rule}
 
 
-def arms(folder, programs="", routes=FLOWS, height=0, **edges):
+def arms(folder, programs="", routes=FLOWS, height=0, end=600, **edges):
     """A crossroads whose roads take these attributes, by their side. The western road starts so much higher."""
     places = {"n": (0, 200), "e": (200, 0), "s": (0, -200), "w": (-200, 0)}
     nodes = '<node id="c" x="0" y="0" z="0" type="traffic_light"/>' + "".join(
@@ -35,7 +39,7 @@ def arms(folder, programs="", routes=FLOWS, height=0, **edges):
         for arm in places
         for a, b in (arm + "c", "c" + arm)
     )
-    return build(folder, nodes, "".join(roads), routes, programs)
+    return build(folder, nodes, "".join(roads), routes, programs, settings=f'<end value="{end}"/>')
 
 
 def test_the_paths_are_the_nets_own(tmp_path):
@@ -57,14 +61,43 @@ def test_the_audit_reads_the_lights_and_the_nets_speeds(tmp_path):
 
 @pytest.mark.slow
 def test_the_audit_takes_grades_from_heights_and_volumes_from_a_run(tmp_path):
-    routes = (
-        '<flow id="l" from="wc" to="cn" end="600" number="40"/><flow id="t" from="ec" to="cw" end="600" number="120"/>'
-    )
-    fitness = intergreen.audit(arms(tmp_path, two_phases(amber=4), routes, height=20), standard="us")
+    routes = '<flow id="l" from="wc" to="cn" begin="4000" end="4600" number="40"/>'
+    routes += '<flow id="t" from="ec" to="cw" begin="4000" end="4600" number="120"/>'
+    fitness = intergreen.audit(arms(tmp_path, two_phases(amber=4), routes, height=20, end=7200), standard="us")
     # 38 mph down about 10%: 1 + 55.9 / (20 - 6.4) = 5.1 s. The volumes are 240 and 720 an hour.
     assert faults(fitness, "yellow") == {(4, 6)}
     assert faults(fitness, "giving way") == {(240 * 720, 150_000)}
     assert not any("grade" in line for line in fitness.unchecked["c"])
+
+
+def test_an_arrow_across_oncoming_green_is_a_fault_and_is_mended(tmp_path):
+    both = NS.replace("g", "G")
+    config = crossroads(tmp_path, program((20, both), (3, yellow(NS)), (20, EW), (3, yellow(EW))))
+    found = [fault for fault in intergreen.audit(config, standard="de").violations if fault.rule == "giving way"]
+    assert len(found) == 2 and all("has priority" in fault.message for fault in found)
+    junction = junction_under(built_in("de"), signal_of(config).junction)
+    assert (junction.heads[0].group, junction.heads[6].group) in junction.conflicts
+
+
+def test_an_arrow_across_a_green_crossing_is_a_fault(tmp_path):
+    def barred(letter):
+        # The left turn from the north runs alone, with the crossing of the east road.
+        first, rest = f"GG{letter}rrrrrrrrrrGrr", ("rrrrrrGGGrrrrrrr", "rrrGGgrrrGGgGrGr", "rrrrrrrrrrrrrrrG")
+        phases = [phase for state in (first, *rest) for phase in ((20, state), (4, yellow(state[:12]) + "rrrr"))]
+        config = crossroads(tmp_path / str(ord(letter)), program(*phases), flags=WITH_CROSSINGS)
+        return [v.message for v in intergreen.audit(config, standard="de").violations if v.rule == "giving way"]
+
+    assert not any("north left" in message for message in barred("g"))
+    assert any("north left" in message for message in barred("G"))
+
+
+def test_a_program_in_tenths_is_held_to_tenths(tmp_path):
+    # 31 + 7 mph: 3.8 s of yellow. The longest path is a left turn's, of 14.2 m: (46.6 + 20) / 29.4 - 1 = 1.3 s of red.
+    def short(all_red):
+        config = crossroads(tmp_path / str(all_red), two_phases(amber=3.8, all_red=all_red), EVEN)
+        return {fault.rule for fault in intergreen.audit(config, standard="us").violations}
+
+    assert (short(1.3), short(1.1)) == (set(), {"intergreen"})
 
 
 def test_no_crossing_is_assumed_on_a_fast_road_or_a_motorway(tmp_path):
@@ -110,6 +143,7 @@ def test_unfit_programs_give_way_to_a_fit_plan_with_more_delay(tmp_path):
         for own in ("old.add.xml", "out/signals.add.xml")
     }
     assert [bool(own.violations) for own in checked.values()] == [True, False]
+    assert [own.fitness.status("c") == "unfit" for own in checked.values()] == [True, False]
 
 
 @pytest.mark.slow
@@ -126,6 +160,7 @@ def test_stricter_rules_in_a_network_file_never_get_the_old_programs_back(tmp_pa
     result = intergreen.retime(config, runs=14, network=stricter)
     assert (result.verdict, result.is_new, faults(result.old_fitness, "intergreen")) == ("made-fit", True, {(3, 9)})
     assert intergreen.check(stricter, result.plan) == []
+    assert list(result.delays) == ["old programs", "the same mended", "new plan"]
 
 
 @pytest.mark.slow

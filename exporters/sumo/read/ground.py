@@ -57,14 +57,13 @@ def _roads_at(connections: list[Connection], roads: Roads) -> list[tuple[str, st
 
 
 def with_ground(junction: Junction, links: Sequence[Connection], roads: Roads, flows: Flows | None = None) -> Junction:
-    """The junction with the path of each link that has a group; and if it has no crossings, with its roads' widths."""
+    """The junction with the path of each link that has a group, and with its roads' widths."""
     nodes = {link.node for link in links}
     named = named_roads(driven_at(nodes, roads), roads)
     lit = {link: group for link in links if (group := junction.heads[link.index].group) is not None}
     paths = [_path(link, group, named, roads, flows, len(nodes) > 1) for link, group in lit.items()]
     changes: dict[str, Any] = {"paths": tuple(filter(None, paths))}
-    if all(group.mode != "pedestrian" for group in junction.groups.values()):
-        changes["assumed_crossings"] = dict(_crossings(lit, named, roads))
+    changes["assumed_crossings"] = dict(_crossings(lit, named, roads))
     return junction.model_copy(update=changes | ({"left_hand": True} if roads.left_hand else {}))
 
 
