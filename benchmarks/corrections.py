@@ -1,6 +1,6 @@
 """What each correction for the traffic model's error is worth: a retiming with that one switched off.
 
-Usage: python benchmarks/corrections.py OUT_FOLDER SCENARIO RUNS SEED
+Usage: python benchmarks/corrections.py OUT_FOLDER SCENARIO RUNS SEED [CORRECTION ...]
 
 The figure is the winner's mean delay on the comparison's seeds, from runs.csv. All retimings with one SEED share those.
 """
@@ -31,9 +31,9 @@ WITHOUT = {
 }
 
 out, scenario, runs, seed = Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]), int(sys.argv[4])
-for name, switched_off in WITHOUT.items():
+for name in sys.argv[5:] or WITHOUT:
     folder = out / f"{scenario}-{seed}-without-{name.replace(' ', '-')}"
-    with switched_off:
+    with WITHOUT[name]:
         retime(config_of(scenario), runs=runs, seed=seed, workers=1).save(folder)
     with (folder / "runs.csv").open() as file:
         compared = [row for row in csv.DictReader(file) if row["purpose"] == "comparison" and row["plan"]]

@@ -69,7 +69,8 @@ def giving_way_turns(
             yield _judged(standard, own, paths, roads, _groups(ahead + unruled + others), _groups(ahead + unruled))
         walked = [path for path in met if path.mode == "pedestrian"]
         unruled += [p for p in walked if not _are_permitted(junction, turn.group, p.group) and do_cross(turn, p)]
-        if unruled and _has_priority(junction, turn):
+        is_two_stage = turn.mode == "cyclist" and turn.turn in far  # it may wait at a second light on its way
+        if unruled and not is_two_stage and _has_priority(junction, turn):
             limit = Limit("it has priority, although others whose way it crosses have green", None, None)
             yield GivingWayTurn(tuple(own), _groups(unruled), barred=limit)
         if walked and not standard.walking.turns_give_way:

@@ -295,6 +295,7 @@ def test_a_turn_joins_the_oncoming_green_or_waits_for_its_intergreen(start, rule
     assert found == ([rule] if rule else [])
 
 
+@pytest.mark.slow
 def test_the_optimisers_keep_an_overlap_and_lose_no_plan_that_does():
     groups = {
         name: with_flow(flow, min_green=2, yellow=1, min_red=1)
@@ -506,3 +507,16 @@ def test_lanes_are_not_starved_by_a_left_turn_that_finds_no_gaps():
     protected, usual = (intergreen.layout(intergreen.Site(legs=legs, gives_way=own)) for own in (False, True))
     assert usual.best.growth >= protected.best.growth > 1
     assert usual.best.networks["main"].junctions["main"].permitted
+
+
+def test_a_cyclists_turn_in_two_stages_is_unchecked_and_a_cars_is_barred():
+    def fitness(mode):
+        turn = {"group": "a", "mode": mode, "turn": "left", "road": "n", "lane": "n_0", "exit": "e"}
+        paths = [turn | {"shape": "-2,15 -2,5 20,-2"}, {"group": "b", "mode": "pedestrian", "shape": "12,-8 12,8"}]
+        groups, heads = {"a": {}, "b": {"mode": "pedestrian"}}, [{"group": "a", "links": [["n_0", "e_0"]]}]
+        network = lone(groups=groups, paths=paths, heads=[*heads, {"group": "b"}])
+        return intergreen.audit(network, plan_of(60, a=(0, 30), b=(0, 30)), standard="de")
+
+    assert "giving way" in [fault.rule for fault in fitness("car").violations]
+    assert "giving way" not in [fault.rule for fault in fitness("cyclist").violations]
+    assert any("their paths cross" in line for line in fitness("cyclist").unchecked["main"])
