@@ -1,6 +1,6 @@
 """What each limit on change costs, and what stops as the objective give. The limits are checked on SUMO's own files.
 
-Usage: python benchmarks/limits.py OUT_FOLDER BUDGET_SECONDS SCENARIO...
+Usage: python benchmarks/limits.py OUT_FOLDER --budget=SECONDS|--runs=N SCENARIO...
 """
 
 import itertools
@@ -45,7 +45,7 @@ def changes(old, new):
 
 for scenario, (case, options) in itertools.product(sys.argv[3:], CASES.items()):
     out, config = Path(sys.argv[1]).resolve() / f"{scenario}-{case}", config_of(scenario)
-    result = json_from("-m", "intergreen", "retime", config, "-o", out, "--budget", sys.argv[2], "--json", *options)
+    result = json_from("-m", "intergreen", "retime", config, "-o", out, sys.argv[2], "--json", *options)
     old = {logic.get("id"): logic for logic in etree.parse(next(config.parent.glob("*.net.xml"))).iter("tlLogic")}
     found = [changes(old[logic.get("id")], logic) for logic in etree.parse(out / "signals.add.xml").iter("tlLogic")]
     facts = {"status": result["status"], "same_phases": all(s for s, _ in found), "change": max(c for _, c in found)}
