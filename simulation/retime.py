@@ -16,10 +16,12 @@ from simulation.modes.closing import closed, left_alone
 from simulation.modes.day import retime_day
 from simulation.modes.rerouting import retime_with_route_choice
 from simulation.modes.setup import Request, Setup, set_up
+from simulation.modes.switched import retime_switched
 from simulation.modes.window import Window
 from simulation.results.retiming import Retiming, require_savable
 from simulation.runs.budget import Budget
 from simulation.runs.runner import running
+from simulation.scenario.controllers import Control
 
 
 def retime(
@@ -31,6 +33,7 @@ def retime(
     workers: int | None = None,
     network: Network | None = None,
     standard: PathLike | None = None,
+    control: Control | None = None,
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
@@ -52,6 +55,8 @@ def retime(
     The `standard` "existing", which is the default, keeps every protection of the old programs; "simulation" keeps
     only conflicts, clearances and real crossings. "us", "de", "uk" or a file adds a national standard to "existing".
     An edited network keeps its own rules unless one is named. Old programs that break the rules never stay.
+    `control` is "same", by which each signal keeps its kind of control, "fixed" or "actuated". Without it, programs are
+    static, unless the scenario has only NEMA or switched ones: those are retimed as with "same".
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
     With `periods`, given by the seconds at which they start, each gets a plan of its own. With `route_choice`,
@@ -62,7 +67,7 @@ def retime(
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
     aim = Aim.of(objective, stop_weight)
     named = None if standard is None else os.fspath(standard)
-    request = Request(budget, runs, seed, network, named, restrictions, aim, tuple(periods), route_choice)
+    request = Request(budget, runs, seed, network, named, restrictions, aim, tuple(periods), route_choice, control)
     progress(0, "reading the scenario")
     require_savable(output, (), periods, route_choice)
     with running(Path(scenario), workers, scheduler) as runner:
@@ -74,6 +79,8 @@ def retime(
         try:
             if route_choice:
                 result = retime_with_route_choice(setup, allowance, retime_window, progress)
+            elif setup.signals.controllers.switched:
+                result = retime_switched(setup, allowance, _retime_window, progress)
             elif setup.has_periods:
                 result = retime_day(setup, allowance, retime_window, progress)
             else:
@@ -85,13 +92,12 @@ def retime(
 
 def _retime_window(setup: Setup, budget: Budget, progress: Progress) -> Retiming:
     window = Window(setup, budget, progress)
-    survey = window.survey()
-    optimiser = window.calibrate(survey)
+    optimiser = window.calibrate(window.survey())
     try:
         window.run_old_programs(optimiser)
         window.optimise(optimiser)
         window.compare(optimiser)
         window.cost_protections(optimiser)
     except (KeyboardInterrupt, ClusterLostError) as cause:
-        return window.result(survey, optimiser, is_interrupted=True).interrupted(cause)
-    return window.result(survey, optimiser, is_interrupted=False)
+        return window.result(optimiser, is_interrupted=True).interrupted(cause)
+    return window.result(optimiser, is_interrupted=False)

@@ -86,7 +86,9 @@ def validate(
             programs_run = _programs(paths, new)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
         flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
-        audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows)
+        own = new.runner.scenario.programs
+        as_rings = [name for name in audited if programs_run[name].rings and name in own and own[name].rings]
+        audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows, as_rings)
         if new.runner is not runner:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         progress(0, "finding corridors")

@@ -113,11 +113,20 @@ class Head(Frozen):
 
 
 class NemaPhase(Frozen):
-    """The groups of a phase of a dual-ring controller. Ring and barrier follow from the number unless given."""
+    """The groups of a phase of a dual-ring controller. Ring and barrier follow from the number unless given.
+
+    Where the phases have a `recall`, the controller is actuated, and runs free unless some are `coordinated`. A green
+    then ends after a gap of `passage` seconds, once it has lasted `min_green`; the group's may cover a crossing too.
+    """
 
     groups: Annotated[tuple[str, ...], Field(min_length=1)]
     ring: Annotated[int, Field(ge=1, le=4)] | None = None
     barrier: Annotated[int, Field(ge=1, le=4)] | None = None
+    recall: Literal["none", "minimum", "maximum"] | None = None
+    passage: Seconds | None = None
+    min_green: Seconds | None = None
+    coordinated: bool | None = None
+    force_off: Literal["fixed", "floating"] | None = None
 
     def place(self, number: int) -> tuple[int, int]:
         """Its barrier and its ring, counted from 1."""

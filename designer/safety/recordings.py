@@ -87,10 +87,12 @@ def _own(name: str, group: SignalGroup, light: Light) -> Iterator[Breach]:
         if k:
             warning = start - spells[k - 1][1] if spells[k - 1][0] == "u" else 0
             yield Breach.below("red-amber", who, start, f"{has} {warning:g} s of red-amber", warning, group.red_amber)
+    yellow_ends = {start: end for colour, start, end in spells if colour == "y"}
     for (_, end), (start, _) in itertools.pairwise(light.greens):
         red = start - end - group.yellow
         yield Breach.below("minimum red", who, end, f"{has} {red:g} s of red", red, group.min_red)
         if group.max_red is not None:
+            red = min(red, start - yellow_ends.get(end, end))  # a longer yellow is no longer red
             yield Breach.above("maximum red", who, end, f"{has} {red:g} s of red", red, group.max_red)
 
 

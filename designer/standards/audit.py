@@ -76,9 +76,14 @@ def fitness_of(
     timed = {name: plan.junctions[name] for name in names if name in plan.junctions}
     needs = {name: requirements_for(standard, network.junctions[name], timing) for name, timing in timed.items()}
     for name, timing in timed.items():
-        violations += [*_shown_too_short(needs[name], name), *_turn_faults(needs[name], timing, name)]
-        violations += [v for v in check_timing(_alone(needs[name]), timing, name) if v.rule not in _NOT_NATIONAL]
+        violations += timing_faults(needs[name], timing, name)
     return with_remarks(Fitness(standard.name, tuple(names), worst_of(violations)), needs)
+
+
+def timing_faults(needs: Requirements, timing: Timing, name: str) -> list[Violation]:
+    """The standard's rules that one signal's timing breaks."""
+    alone = [fault for fault in check_timing(_alone(needs), timing, name) if fault.rule not in _NOT_NATIONAL]
+    return [*_shown_too_short(needs, name), *_turn_faults(needs, timing, name), *alone]
 
 
 def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness:

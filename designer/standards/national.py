@@ -12,7 +12,7 @@ from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
-from designer.model.signals import Permitted, SignalGroup
+from designer.model.signals import Head, Permitted, SignalGroup
 from designer.model.standard import NationalStandard
 from designer.standards.requirements import GroupTimes, Requirements
 from designer.standards.turns import GivingWayTurn
@@ -210,13 +210,27 @@ def _without_green(junction: Junction, turn: GivingWayTurn) -> Junction:
                 movement = movement.model_copy(update=changes)
             movements.append(movement)
         queues[name] = queues[name].model_copy(update={"movements": tuple(movements)})
-    junction = junction.model_copy(update={"queues": queues})
+    heads = tuple(_head_without(head, turn) for head in junction.heads)
+    paths = tuple(path for path in junction.paths if path not in turn.paths)
+    junction = _changed(junction, {"queues": queues, "paths": paths}).model_copy(
+        update={"heads": heads} if heads else {}
+    )
     own = [movement for movement in junction.movements.values() if turn.group in movement.groups]
     needed = {group for movement in own for foe in junction.priority_movements(movement) for group in foe.groups}
+    needed |= {foe for head in heads if turn.group in head.groups for foe in head.gives_way_to}
     idle = [p for p in junction.permitted if p.group == turn.group and p.gives_way_to in set(turn.foes) - needed]
     # A pair with intergreens of its own would turn into a conflict.
     idle = [pair for pair in idle if pair.gives_way_to not in junction.intergreens.get(pair.group, {})]
     return _changed(junction, {"permitted": [pair for pair in junction.permitted if pair not in idle]})
+
+
+def _head_without(head: Head, turn: GivingWayTurn) -> Head:
+    ways = {(path.lane, path.exit) for path in turn.paths}
+    rest = [group for group in head.groups if group != turn.group]
+    if not rest or not any((lane, to.rpartition("_")[0]) in ways for lane, to in head.links):
+        return head
+    alone = {} if rest[1:] else {"gives_way_to": (), "always_gives_way": False}
+    return head.model_copy(update={"group": rest[0], "also": tuple(rest[1:])} | alone)
 
 
 def _kept_apart(junction: Junction, group: str, foes: Collection[str]) -> Junction:

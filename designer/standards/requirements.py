@@ -47,9 +47,9 @@ class Requirements:
     def has_other_group(self, turn: GivingWayTurn) -> bool:
         """Whether a turn also goes in a group in which it meets no oncoming traffic."""
         own, giving_way = turn.paths[0], {(t.group, t.paths[0].road, t.paths[0].exit) for t in self.turns if t.oncoming}
-        same = (
-            path for path in self.paths if (path.lane, path.exit) == (own.lane, own.exit) and not self.junction.heads
-        )
+        # Elsewhere, heads of two groups for one turn are two lights, and not one that goes in both.
+        has_overlaps = self.junction.nema or not self.junction.heads
+        same = (path for path in self.paths if (path.lane, path.exit) == (own.lane, own.exit) and has_overlaps)
         return any(path.group != own.group and (path.group, own.road, own.exit) not in giving_way for path in same)
 
     def lacks_arrow(self, turn: GivingWayTurn) -> bool:

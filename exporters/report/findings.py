@@ -14,6 +14,7 @@ from designer.safety.plans import Violation
 from designer.standards.audit import Fitness
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
+from exporters.sheets.nema_settings import NemaChange
 
 
 class ApproachDelay(NamedTuple):
@@ -53,6 +54,7 @@ class Findings:
     fitness: Fitness | None = None
     old_fitness: Fitness | None = None
     delays: Mapping[str, float] = field(default_factory=dict)  # of the old programs, the same mended, and the new
+    nema: Mapping[str, NemaChange] = field(default_factory=dict)
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

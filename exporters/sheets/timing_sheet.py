@@ -20,6 +20,7 @@ from designer.phases.diagram import phase_diagram
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 from exporters.common.safe_xml import xml_safe
+from exporters.sheets.nema_settings import NemaChange
 from exporters.sheets.working import Cell, conflict_table, group_table
 
 _FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
@@ -57,6 +58,33 @@ def timing_sheet(network: Network, plans: Mapping[int, Plan], draw: Callable[[Re
         for signal in next(iter(plans.values())).junctions:
             needs = Requirements(network.standard, network.junctions[signal])
             _working(book.create_sheet(f"{_title(signal)} working"), signal, needs, draw)
+    return _for_printing(book)
+
+
+def nema_sheet(changes: Mapping[str, NemaChange]) -> bytes:
+    """A workbook with the settings of each NEMA controller, old beside new."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for signal, change in changes.items():
+        sheet = book.create_sheet(_title(signal) or "signal")
+        add_row(sheet, [f"Signal {signal}"], Font(bold=True, size=14))
+        sheet.row_dimensions[1].height = 22
+        for title, (headings, *rows) in {
+            "Coordination": change.coordination_rows(),
+            "Phases": change.phase_rows(),
+        }.items():
+            _table(sheet, title, headings, rows)
+        for column in range(1, sheet.max_column + 1):
+            sheet.column_dimensions[get_column_letter(column)].width = 27 if column == 1 else 14
+        for cell in (*sheet["B"], *sheet["C"]):
+            cell.alignment = Alignment(horizontal="left", wrap_text=True)
+        if change.note:
+            add_row(sheet, [])
+            add_row(sheet, [change.note], Font(italic=True))
+    return _for_printing(book)
+
+
+def _for_printing(book: Workbook) -> bytes:
     for sheet in book.worksheets:
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         assert sheet.sheet_properties.pageSetUpPr is not None
@@ -104,7 +132,7 @@ def add_row(sheet: Worksheet, values: Iterable[Cell], font: Font | None = None) 
             cell.font = font
 
 
-def _table(sheet: Worksheet, title: str, headings: Iterable[str], rows: Iterable[Iterable[Cell]]) -> None:
+def _table(sheet: Worksheet, title: str, headings: Iterable[Cell], rows: Iterable[Iterable[Cell]]) -> None:
     add_row(sheet, [])
     add_row(sheet, [title], Font(bold=True, size=12))
     add_row(sheet, headings, Font(bold=True))

@@ -5,6 +5,9 @@ import re
 # The letter of a head that is not green or yellow.
 AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
+# With a phase's number, a param of ours in a NEMA program: the green that the phase's split must hold for pedestrians.
+LEAST_GREEN = "pedestrian-green:"
+
 
 def sumo_id(name: str) -> str:
     """The name itself if SUMO allows it; else with each forbidden character spelt as a code, so that none collide."""

@@ -14,6 +14,8 @@ _START_LOST = 2
 _SHORTEST_CYCLE, _LONGEST_CYCLE = 40, 180  # unless the plan in force lies outside
 _TENTH = 0.051
 LAST_GREEN, FIRST_YELLOW, FIRST_RED, FIRST_GREEN, DONT_WALK = range(5)  # what an offset refers to
+PRETIMED, COORDINATED = 0, 3  # control types; those between them are actuated, and run free
+_NO_RECALL, _PEDESTRIAN_RECALL, _MAXIMUM_RECALL = 0, 2, 3
 
 
 class NoTimingError(Exception):
@@ -63,7 +65,7 @@ class Controller:
 
         number, start, end, most = int(column[1:]), time("Start"), time("End"), time("MaxGreen")
         yellow, red, walk, dont_walk = (time(record) for record in ("Yellow", "AllRed", "Walk", "DontWalk"))
-        if most is None and (start is None or end is None):
+        if not most and (start is None or end is None):
             return None
         if yellow is None or red is None:
             raise NoTimingError(f"phase {number} has no Yellow or no AllRed, and safety times are never guessed")
@@ -106,9 +108,34 @@ class Controller:
                 for n, p in self.phases.items()
             },
             "nema": {
-                n: {"groups": [str(n)], "barrier": p.place[0], "ring": p.place[1]} for n, p in self.phases.items()
+                n: {"groups": [str(n)], "barrier": p.place[0], "ring": p.place[1]} | self._actuation(p)
+                for n, p in self.phases.items()
             },
         }
+
+    @property
+    def control_type(self) -> int:
+        return self.utdf.plans.whole("Control Type", self.name, "DATA", 9)
+
+    def _actuation(self, phase: Phase) -> dict[str, Any]:
+        if self.control_type == PRETIMED:
+            return {}
+        records, column = self.utdf.phases, f"D{phase.number}"
+        recall = records.whole("Recall", self.name, column, 9)
+        keys: dict[str, Any] = {
+            "recall": {_NO_RECALL: "none", _MAXIMUM_RECALL: "maximum"}.get(recall, "minimum"),
+            "min_green": phase.least_green if recall == _PEDESTRIAN_RECALL else phase.min_green,
+        }
+        if (passage := records.number("VehExt", self.name, column)) is not None:
+            keys["passage"] = passage
+        if self.control_type == COORDINATED:
+            keys["force_off"] = "fixed" if records.whole("InhibitMax", self.name, column, 1) else "floating"
+            keys |= {"coordinated": True} if phase.number in {own.number for own in self._reference_phases()} else {}
+        return keys
+
+    def _reference_phases(self) -> list[Phase]:
+        code = self.utdf.plans.whole("Reference Phase", self.name, "DATA", 3232)
+        return [self.phases[n] for n in divmod(code, 100) if n in self.phases] or [next(iter(self.phases.values()))]
 
     def rings(self) -> list[list[str]]:
         """Each ring's phases in running order."""
@@ -136,8 +163,7 @@ class Controller:
 
     def reference(self, starts: dict[int, float], splits: dict[int, float], cycle: float | None = None) -> float:
         """The moment of the reference phases, such as 206 for 2 and 6, that the offset refers to."""
-        cycle, code = cycle or self.cycle, self.utdf.plans.whole("Reference Phase", self.name, "DATA", 3232)
-        phases = [self.phases[n] for n in divmod(code, 100) if n in self.phases] or [next(iter(self.phases.values()))]
+        cycle, phases = cycle or self.cycle, self._reference_phases()
         moments = []
         for phase in phases:
             red = splits[phase.number] - phase.red

@@ -46,7 +46,7 @@ def lane_groups(utdf: Utdf, node: str, direction: str) -> list[LaneGroup]:
             value("Volume") or 0,
             value("Growth"),
         )
-        destination = utdf.lanes.node("Dest Node", node, column)
+        destination = utdf.destination(node, column)
         if not destination and (lanes or volume) and (cell := utdf.lanes.cell("Lanes", node, column)):
             raise utdf.sheet.error(*cell, f"{column} of node {node} has lanes or traffic, but no Dest Node")
         if destination:

@@ -21,7 +21,7 @@ from exporters.common.tables import Sheet
 from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.lanes import LaneGroup, lane_groups, lanes_of
 from exporters.utdf.records import Utdf
-from exporters.utdf.roads import Roads
+from exporters.utdf.roads import Roads, RoadsWithoutMap
 
 _SIGNALISED, _BEND = 0, 2
 _STEEPEST, _WIDEST = 30, 200  # percent, and metres
@@ -30,7 +30,12 @@ _ASSUMED = (
     "flows are the volumes times their growth, over the peak-hour factor",
     "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
     "a phase's minimum green covers its walk and flashing don't walk; crossings are not simulated",
-    "detectors, recalls, actuation and right turns on red are dropped: the plan is the splits, as fixed time",
+    "the plan is the splits, as fixed time; recalls and passage times serve only the controllers that scenario builds",
+    "detectors and right turns on red are dropped",
+)
+_NO_MAP = (
+    "the file has no [Nodes] and [Links], so its signals are separate junctions, with their legs at the compass "
+    "points; lengths are taken as {}"
 )
 
 
@@ -51,6 +56,8 @@ class _Reader:
             try:
                 if (cycle := utdf.plans.number("Cycle Length", name) or 0) > LONGEST_CYCLE:
                     raise NoTimingError(f"its cycle of {cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
+                if not utdf.has_map and len(utdf.controlled(name)) > 1:
+                    raise NoTimingError("it controls several nodes, and the file does not say where they lie")
                 self.controllers[name] = Controller(utdf, name)
             except NoTimingError as reason:
                 self.skipped[name] = str(reason)
@@ -61,7 +68,9 @@ class _Reader:
         if not self.controllers:
             why = "; ".join(f"node {node}: {reason}" for node, reason in list(self.skipped.items())[:3])
             raise InputError(f"{path}: the file has no signal that can be read ({why or 'none is timed'})")
-        self.roads = Roads(utdf, self.owner)
+        self.roads = (Roads if utdf.has_map else RoadsWithoutMap)(utdf, self.owner)
+        if not utdf.has_map:
+            self.notes.append(_NO_MAP.format("feet" if utdf.metres < 1 else "metres"))
         self.arriving: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)  # queues, by the link that they end
         self.leaving = defaultdict[tuple[str, str], list[dict[str, Any]]](list)  # movements, by the link they enter
 
@@ -122,7 +131,7 @@ class _Reader:
         streets = " / ".join(dict.fromkeys(leg["name"] for leg in legs.values() if leg.get("name")))
         return {
             "name": streets,
-            "position": utdf.position(nodes[0]),
+            "position": utdf.position(nodes[0]) if utdf.has_map else None,
             "legs": legs,
             "queues": queues,
         } | controller.lights(lost)

@@ -7,10 +7,15 @@ from difflib import get_close_matches
 from string import digits
 
 from designer.model.errors import InputError
+from designer.model.geometry import MOST_LANES
 from designer.model.network import MOST_JUNCTIONS
 from exporters.common.tables import Sheet
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
+_NEEDED_WITHOUT_MAP = _NEEDED[3:]
+DIRECTIONS = {"NB": 0, "NE": 45, "EB": 90, "SE": 135, "SB": 180, "SW": 225, "WB": 270, "NW": 315}  # of travel
+SWINGS = {"T": 0, "L": -90, "R": 90, "L2": -135, "R2": 135, "U": 180}  # degrees
+_NARROWEST_IN_FEET = 7  # of a lane; the widest in metres is less
 _FOOT, _MILE = 0.3048, 1.609344
 _ALIKE = 0.8  # difflib's ratio, from which a name may be a slip for another
 
@@ -20,12 +25,20 @@ def is_utdf(sheet: Sheet) -> bool:
     return any(row and row[0].strip().lower() in ("[network]", "[nodes]", "[lanes]") for row in sheet.rows[:200])
 
 
+def heading(column: str) -> float:
+    """The direction in which a lane group such as NBL leaves, in degrees from north."""
+    return (DIRECTIONS[column[:2]] + SWINGS[column[2:]]) % 360
+
+
 class Section:
     """`columns` maps each heading, in capitals, to its place; `records` maps (name, node) to its row."""
 
-    def __init__(self, sheet: Sheet, rows: range, title: str) -> None:
+    def __init__(self, sheet: Sheet, rows: range | None, title: str) -> None:
         self.sheet, self.records = sheet, dict[tuple[str, str], int]()
         self._sought: dict[str, str] = {}
+        self.columns, self.nodes = dict[str, int](), list[str]()
+        if rows is None:
+            return
         header = next((row for row in rows if sheet.text(row, 0).upper() in ("RECORDNAME", "INTID")), None)
         if header is None:
             raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
@@ -91,7 +104,7 @@ class Section:
 
 
 class Utdf:
-    """`metres` and `km_h` convert the file's lengths and speeds."""
+    """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -100,25 +113,34 @@ class Utdf:
         }
         ends = [*list(titles)[1:], len(sheet.rows)]
         spans = {title: range(start + 1, end) for (start, title), end in zip(titles.items(), ends, strict=False)}
-        for name in _NEEDED:
+        self.has_map = "nodes" in spans or "links" in spans
+        for name in _NEEDED if self.has_map else _NEEDED_WITHOUT_MAP:
             if name not in spans:
                 raise InputError(
                     f"{sheet.source}: the section [{name.title()}] is missing; export the combined UTDF file"
                 )
         self._unread = [title for title in spans if title not in _NEEDED]
         self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
-            Section(sheet, spans[name], name.title()) for name in _NEEDED
+            Section(sheet, spans.get(name), name.title()) for name in _NEEDED
         )
-        for section, name in ((self.links, "Up ID"), (self.lanes, "Lanes"), (self.lanes, "Volume")):
+        origins = (self.links, "Up ID") if self.has_map else (self.lanes, "Up Node")
+        for section, name in (origins, (self.lanes, "Lanes"), (self.lanes, "Volume")):
             known = {record for record, _ in section.records}
             if name.lower() not in known:
                 raise InputError(f"{sheet.source}: no node has the record {name!r}; export the combined UTDF file")
-        if len(self.nodes.nodes) > MOST_JUNCTIONS:
+        if len((self.nodes if self.has_map else self.plans).nodes) > MOST_JUNCTIONS:
             raise InputError(f"{sheet.source}: the file has more than {MOST_JUNCTIONS:,} nodes")
         if (version := self.network.number("UTDFVERSION", "")) not in (None, 8):
             raise InputError(f"{sheet.source}: this is UTDF {version:g}; export it as version 8")
         is_metric = self.network.whole("Metric", "", "DATA", 1)
+        if "network" not in spans:
+            widths = (self.lanes.number("Width", node, own) for node in self.lanes.nodes for own in self._lane_groups)
+            is_metric = 0 < max(filter(None, widths), default=0) < _NARROWEST_IN_FEET
         self.metres, self.km_h = (1.0, 1.0) if is_metric else (_FOOT, _MILE)
+
+    @property
+    def _lane_groups(self) -> list[str]:
+        return [column for column in self.lanes.columns if column[:2] in DIRECTIONS and column[2:] in SWINGS]
 
     def left_out(self) -> list[str]:
         """Notes on what was not read; for after the reading."""
@@ -138,8 +160,21 @@ class Utdf:
             raise InputError(f"{self.sheet.source}: node {node} has no position under [Nodes]")
         return round(x * self.metres, 1), round(y * self.metres, 1)
 
+    def destination(self, node: str, column: str) -> str:
+        """The node to which a lane group leads. Without a map, a blank one is that of another with its heading."""
+        named = self.lanes.node("Dest Node", node, column)
+        if named or self.has_map or not self.lanes.whole("Lanes", node, column, MOST_LANES):
+            return named
+        alike = (own for own in self._lane_groups if heading(own) == heading(column))
+        return next(filter(None, (self.lanes.node("Dest Node", node, own) for own in alike)), "")
+
     def approaches(self, node: str) -> Iterator[tuple[str, str]]:
         """Each direction of travel into a node, with the node that it comes from."""
+        if not self.has_map:
+            origins = {
+                column[:2]: up for column in self._lane_groups if (up := self.lanes.node("Up Node", node, column))
+            }
+            yield from origins.items()
         for column in list(self.links.columns)[2:]:
             if origin := self.links.node("Up ID", node, column):
                 yield column, origin

@@ -6,11 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from designer.model.geometry import swing
-from exporters.utdf.records import Utdf
+from exporters.utdf.records import DIRECTIONS, SWINGS, Utdf, heading
 
 _EXTERNAL = 1
 _AHEAD = 60  # degrees, for a road to go on through a node with side roads
 _USUAL_SPEED = 50  # km/h
+_USUAL_LENGTH = 200  # metres
 
 
 @dataclass(frozen=True)
@@ -73,4 +74,34 @@ class Roads:
             ):
                 break
             node, first = first, min(turns, key=turns.__getitem__)
+        return None
+
+
+class RoadsWithoutMap(Roads):
+    """Each signal's own roads, as its lane groups tell of them. They lead to no other signal."""
+
+    def __init__(self, utdf: Utdf, signalled: Collection[str]) -> None:
+        super().__init__(utdf, signalled)
+        self._bearings: dict[tuple[str, str], float] = {}
+        for node in signalled:
+            approaches = dict(utdf.approaches(node))
+            for direction, origin in approaches.items():
+                self._bearings[node, origin] = (DIRECTIONS[direction] + 180) % 360
+                self.links[origin, node] = self._approach(origin, node, direction)
+            for column in (direction + turn for direction in approaches for turn in SWINGS):
+                if to := utdf.destination(node, column):
+                    self._bearings.setdefault((node, to), heading(column))
+
+    def _approach(self, origin: str, node: str, direction: str) -> Stretch:
+        def stated(record: str) -> float:
+            return max(self.utdf.lanes.number(record, node, direction + turn) or 0 for turn in SWINGS)
+
+        distance = max(stated("Distance") * self.utdf.metres or _USUAL_LENGTH, 1)
+        speed = min(max(stated("Speed") * self.utdf.km_h or _USUAL_SPEED, 5), 200)
+        return Stretch(origin, node, distance, distance / speed * 3.6, speed, "")
+
+    def bearing(self, node: str, other: str) -> float:
+        return self._bearings[node, other]
+
+    def to_signal(self, node: str, first: str) -> None:
         return None

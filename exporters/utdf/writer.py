@@ -15,13 +15,11 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.standard import NationalStandard
 from designer.phases.barriers import MisfitError, ring_phases
-from designer.safety.plans import require_safe
+from designer.safety.plans import check_timing, require_safe
 from designer.standards.requirements import Requirements
 from exporters.common.tables import read_sheets
-from exporters.utdf.controller import Controller, NoTimingError
+from exporters.utdf.controller import COORDINATED, PRETIMED, Controller, NoTimingError
 from exporters.utdf.records import Section, Utdf, is_utdf
-
-_UNCOORDINATED = (1, 2)  # control types
 
 _Cells = dict[tuple[int, int], float | None]  # None empties a cell
 
@@ -36,6 +34,7 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
         try:
             controller = Controller(utdf, signal)
             is_todays = controller.timing().model_dump() == timing.model_dump()
+            network = _with_todays_barriers(network, signal, controller, timing)
             longer = _lengthen_safety_times(controller, network.junctions[signal], network.standard)
             barred = _barred_turns(controller, network.junctions[signal])
             if is_todays and not longer and not barred:
@@ -47,12 +46,34 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
             notes.append(f"signal {signal}: MinGreen, Yellow, AllRed, Walk or DontWalk were raised to the network's")
         if barred:
             notes.append(f"signal {signal}: turns that may no longer give way have lost their permitted phases")
-        if len(plan.junctions) > 1 and utdf.plans.whole("Control Type", signal, "DATA", 9) in _UNCOORDINATED:
+        if len(plan.junctions) > 1 and PRETIMED < controller.control_type < COORDINATED:
             notes.append(
                 f"signal {signal} is not coordinated in the file; change its control type for the offset to count"
             )
     require_safe(network, _as_written(utdf, cells, plan))
     return _edited(source, utdf, cells), notes
+
+
+def _with_todays_barriers(network: Network, signal: str, controller: Controller, timing: Timing) -> Network:
+    """Two phases that end at a barrier may differ by their Yellow and AllRed, as they do today."""
+    junction, today = network.junctions[signal], controller.timing()
+    if junction.groups.keys() != today.greens.keys():
+        return network
+    trapped = {fault.groups for fault in check_timing(junction, today) if fault.rule == "yellow trap"}
+    starts = {name: timing.spans(name)[0][0] for name in junction.groups}
+
+    def is_last(name: str) -> bool:
+        following = min(controller.rivals(int(name)), key=lambda n: (starts[str(n)] - starts[name]) % timing.cycle)
+        return controller.phases[following].place[0] != controller.phases[int(name)].place[0]
+
+    permitted = tuple(
+        pair.model_copy(update={"yellow_trap": True})
+        if (pair.group, pair.gives_way_to) in trapped and is_last(pair.group) and not network.standard
+        else pair
+        for pair in junction.permitted
+    )
+    junctions = network.junctions | {signal: junction.model_copy(update={"permitted": permitted})}
+    return network.model_copy(update={"junctions": junctions})
 
 
 def _lengthen_safety_times(controller: Controller, junction: Junction, standard: NationalStandard | None) -> _Cells:
@@ -128,8 +149,10 @@ def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells
         green = phase.split - old.yellow - old.red
         if green < max(phase.green, old.min_green) - 0.05:
             raise MisfitError(f"phase {number} has less green, yellow or red than the file asks for")
+        if green < old.least_green - 0.05:
+            raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {old.least_green:g}")
         taken = sorted(controller.phases[p.number].place[2] for p in phases if (p.barrier, p.ring) == side)
-        put(utdf.phases, "BRP", column, 100 * side[0] + 10 * side[1] + taken[positions[side]])
+        put(utdf.phases, "BRP", column, 100 * old.place[0] + 10 * old.place[1] + taken[positions[side]])
         positions[side] += 1
         put(utdf.phases, "MaxGreen", column, green)
         has_lead = utdf.phases.text("Yield170", name, column) != utdf.phases.text("Yield", name, column)

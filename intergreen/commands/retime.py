@@ -1,5 +1,6 @@
 import time
 from dataclasses import asdict
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -23,12 +24,19 @@ from intergreen.commands.views import (
     comparison_table,
     fitness_json,
     fitness_view,
+    new_plan_view,
     plan_table,
     protections_view,
     route_choice_view,
 )
 
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
+
+
+class Control(StrEnum):
+    SAME = "same"
+    FIXED = "fixed"
+    ACTUATED = "actuated"
 
 
 def retime(
@@ -45,6 +53,9 @@ def retime(
         Path | None, typer.Option(metavar="NETWORK.toml", help="Use this edited file's rules and traffic.")
     ] = None,
     standard: options.Standard = None,
+    control: Annotated[
+        Control | None, typer.Option(help="The kind of programs to write; with same, each signal keeps its own kind.")
+    ] = None,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
@@ -78,6 +89,7 @@ def retime(
             scheduler=scheduler,
             network=network_from(network) if network else None,
             standard=standard,
+            control=control.value if control else None,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
@@ -97,6 +109,7 @@ def retime(
         facts |= {"summary": result.summary, "veto": result.veto, "taken_away": result.taken_away}
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
+        facts["nema"] = {name: asdict(change) for name, change in result.nema.items()}
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
         facts |= {"is_mended": result.is_mended, "mended": result.mended and comparison_json(result.mended)}
@@ -117,7 +130,7 @@ def retime(
         say(result.summary)
         say(
             *([comparison_table(result.comparison)] if result.comparison else []),
-            *([plan_table(result.plan)] if result.is_new and not result.periods else []),
+            *(new_plan_view(result) if result.is_new and not result.periods else []),
         )
         if result.is_new:
             for start, period in result.periods.items():

@@ -66,6 +66,19 @@ def plan_table(plan: "Plan") -> "RenderableType":
     return table(("signal", "greens by group", "cycle", "offset"), rows, text_columns=2)
 
 
+def new_plan_view(result: "Retiming") -> list["RenderableType"]:
+    """A retiming's greens; for a NEMA controller, its settings in their place."""
+    timings = {name: timing for name, timing in result.plan.junctions.items() if name not in result.nema}
+    views = [plan_table(result.plan.model_copy(update={"junctions": timings}))] if timings else []
+    for name, change in result.nema.items():
+        views.append(f"Signal {name}:")
+        for rows in (change.coordination_rows(), change.phase_rows()):
+            headings, *cells = ([cell if isinstance(cell, str) else f"{cell:g}" for cell in row] for row in rows)
+            views.append(table(headings, cells))
+        views += [change.note] if change.note else []
+    return views
+
+
 def queue_table(figures: "Assessment") -> "RenderableType":
     """Each lane's capacity, delay and level of service."""
     rows = [

@@ -39,7 +39,9 @@ def fitted(network: Network, observations: Sequence[Observation]) -> Network:
     prior_sd = np.where(gives_way, *FIT.prior_sd)
     low, high = np.where(gives_way, *FIT.lowest), np.where(gives_way, *FIT.highest)
     # Each run has its own lanes in use; a lane that the network lacks takes the last factor, which stays 1.
-    rows = [np.array([model.index.queues.get(key, -1) for key in seen.model.index.queues]) for seen in observations]
+    rows = [
+        np.array([model.index.queues.get(key, -1) for key in seen.model.index.queues], int) for seen in observations
+    ]
 
     def loss(factors: Floats, lost: float) -> Floats:
         total = np.zeros(len(keys) + 1)

@@ -18,9 +18,9 @@ def movement_id(key: MovementKey) -> str:
 
 
 def with_legs(
-    queues: dict[str, Any], nodes: Collection[str], roads: Roads, group_of: Callable[[Connection], str | None]
+    queues: dict[str, Any], nodes: Collection[str], roads: Roads, lit_by: Callable[[Connection], dict[str, Any]]
 ) -> dict[str, Any]:
-    """The keys to add to a junction that has these queues."""
+    """The keys to add to a junction that has these queues. `lit_by` gives a movement's keys for its groups."""
     connections = driven_at(nodes, roads)
     legs: dict[str, Any] = {}
     arrives, leaves = dict[str, str](), dict[str, str]()
@@ -34,7 +34,7 @@ def with_legs(
         queue = queues.setdefault(connection.lane, {"movements": []})
         name = movement_id((connection.lane, connection.to_edge))
         if all(movement["id"] != name for movement in queue["movements"]):
-            queue["movements"].append({"id": name, "group": group_of(connection), "turn": connection.turn})
+            queue["movements"].append({"id": name, **lit_by(connection), "turn": connection.turn})
         queue["leg"] = arrives[connection.edge]
         next(m for m in queue["movements"] if m["id"] == name)["to"] = leaves[connection.to_edge]
     for crossing in (c for c in roads.connections if c.node in nodes and c.lane in queues and c.edge in roads.crossed):

@@ -101,7 +101,7 @@ class _Builder:
         self.crossings = {
             (c.lane, c.to_edge)
             for c in lines.roads.connections
-            if c.mode == "pedestrian" and c.signal in signals and self._group(c) is not None
+            if c.mode == "pedestrian" and c.signal in signals and self._groups(c)
         }
 
     def network(self) -> Network:
@@ -115,7 +115,7 @@ class _Builder:
         junctions = {name: self._lights(name) | {"queues": found} for name, found in queues.items()}
         for signal in self.signals:
             nodes = {node for node, owner in self.signal_at.items() if owner == signal}
-            junctions[signal] |= with_legs(junctions[signal]["queues"], nodes, self.lines.roads, self._group)
+            junctions[signal] |= with_legs(junctions[signal]["queues"], nodes, self.lines.roads, self._lit_by)
         passed = signals_passed((trip.route for trip in self.survey.trips), self.lines.roads)
         corridors = find_corridors(
             [[s for s in signals if s in self.signals] for signals in passed], self.period / 3600
@@ -146,10 +146,15 @@ class _Builder:
         node = self.lines.connections[key][0].node
         return self.signal_at.get(node) or f"node {node}"
 
-    def _group(self, connection: Connection) -> str | None:
+    def _groups(self, connection: Connection) -> tuple[str, ...]:
         if connection.signal is None or connection.signal not in self.signals:
-            return None
-        return self.signals[connection.signal].heads[connection.index].group
+            return ()
+        return self.signals[connection.signal].heads[connection.index].groups
+
+    def _lit_by(self, connection: Connection) -> dict[str, Any]:
+        """A movement's keys for its groups."""
+        group, *also = self._groups(connection) or (None,)
+        return {"group": group} | ({"also": also} if also else {})
 
     def _lights(self, name: str) -> dict[str, Any]:
         if name not in self.signals:
@@ -198,7 +203,7 @@ class _Builder:
     def _movement(self, key: MovementKey) -> dict[str, Any]:
         connections = self.lines.connections[key]
         first = connections[0]
-        movement: dict[str, Any] = {"id": movement_id(key), "group": self._group(first)}
+        movement: dict[str, Any] = {"id": movement_id(key)} | self._lit_by(first)
         if first.mode == "pedestrian":
             return movement | {"flow": self._hourly(self.survey.walkers.get(first.lane, 0)), "gives_way_to": []}
         saturation = self.discharge.saturation(key, first.mode, first.turn)
@@ -220,9 +225,12 @@ class _Builder:
         found = set()
         for own in connections:
             for foe in own.foes:
-                if self._group(own) is not None and self._group(foe) is not None and own.signal == foe.signal:
+                if self._groups(own) and (theirs := set(self._groups(foe))) and own.signal == foe.signal:
                     head = self.signals[own.signal or ""].heads[own.index]
-                    gives_way = self._group(foe) in head.gives_way_to
+                    shares_green = (
+                        head.always_gives_way and theirs.intersection(head.groups) and foe in own.gives_way_to
+                    )
+                    gives_way = bool(shares_green or theirs.intersection(head.gives_way_to))
                 else:
                     gives_way = foe in own.gives_way_to and (own.signal is None or foe.signal is None)
                 if gives_way and foe.edge != own.edge:

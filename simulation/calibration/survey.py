@@ -14,7 +14,6 @@ from lxml import etree
 from designer.safety.lights import Recording
 from exporters.common.safe_xml import stream, to_text
 from exporters.sumo.read.net import Connection, Roads
-from exporters.sumo.read.programs import seconds
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.corridors import read_routes
 from simulation.runs.lights import read_recordings
@@ -104,7 +103,7 @@ def survey(
         common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
         etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
     added, options = [*programs, to_text(root)], dict(WITH_ROUTES)
-    step, begin, end = seconds(scenario.options.get("step-length", "1")), scenario.begin, scenario.end
+    step, begin, end = scenario.step, scenario.begin, scenario.end
 
     def read(folder: Path, measures: RunMeasures) -> Survey:
         return Survey(measures, _trips(folder, begin, end, step), _walkers(folder, end), read_recordings(folder))

@@ -3,10 +3,15 @@
 import statistics
 from dataclasses import replace
 
+from lxml import etree
+
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.aims import Cap
+from exporters.sheets.nema_settings import NemaChange
+from exporters.sumo.read.dual_ring import DualRing
+from exporters.sumo.write.dual_ring import change_between
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
 from simulation.results.details import details_of
@@ -54,7 +59,9 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
     # One window has worked out the details of its new plan, with its trajectories.
     has_details = result.is_new and not result.is_mended and setup.is_one_window
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
-    veto = veto_of(result.comparison, setup.roads) if result.verdict is Verdict.NOT_BETTER else ""
+    veto = (result.veto or veto_of(result.comparison, setup.roads)) if result.verdict is Verdict.NOT_BETTER else ""
+    if result.veto and not veto:
+        notes.append(f"the best plan found is refused, as {result.veto}")
     record = tuple(runner.record)
     return replace(
         result,
@@ -62,9 +69,19 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         evidence=details,
         veto=veto,
         caps=_caps(setup, result),
+        nema=_nema_changes(setup, result),
         runs=len(record),
         _record=record,
     )
+
+
+def _nema_changes(setup: Setup, result: Retiming) -> dict[str, NemaChange]:
+    """From the programs as they are written."""
+    changes = {}
+    for logic in etree.fromstring(result.programs.encode()).iter("tlLogic") if result.is_new else ():
+        if logic.get("type") == "NEMA" and (old := setup.runner.scenario.programs[logic.attrib["id"]].rings):
+            changes[logic.attrib["id"]] = change_between(old, DualRing.read(logic, float(logic.attrib["offset"])))
+    return changes
 
 
 def _caps(setup: Setup, result: Retiming) -> dict[str, Cap]:

@@ -1,10 +1,10 @@
 """Retiming by time of day: a plan for each period, then all of them under a WAUT against the old programs."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from typing import NamedTuple
 
 from designer.coordination.coordinate import Progress
 from designer.model.clock import clock_time
@@ -13,64 +13,134 @@ from designer.model.plan import Plan
 from exporters.sumo.write.day_plan import day_plan_text
 from simulation.modes.setup import Setup
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
-from simulation.results.audit import Audit
+from simulation.results.light_check import LightCheck
 from simulation.results.retiming import Retiming, Verdict
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import FinalComparison
-from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import IN_DETAIL, Runner
+from simulation.runs.runner import Runner
+
+RetimePeriod = Callable[[Budget, Progress], Retiming]  # for the window that the runner's scenario has at the time
+Periods = dict[int, Retiming]  # by their first seconds
 
 
-def retime_day(
-    setup: Setup, budget: Budget, retime_period: Callable[[Budget, Progress], Retiming], progress: Progress
-) -> Retiming:
-    """`retime_period` retimes the window that the runner's scenario has at the time."""
-    runner, whole, starts = setup.runner, setup.runner.scenario, setup.request.periods
+class DayPrograms(NamedTuple):
+    """All periods' programs in one file, with the first one's plan, and the check for their lights."""
+
+    text: str
+    plan: Plan
+    skipped: dict[str, str]
+    lights: LightCheck
+
+
+def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progress: Progress) -> Retiming:
+    """For the periods that the user has named."""
+    whole, starts = setup.runner.scenario, setup.request.periods
     edges = [int(whole.begin), *(start for start in starts if start != whole.begin), whole.end]
     if any(b - a < ROUNDS.shortest_period for a, b in itertools.pairwise(edges)):
         span = f"{clock_time(whole.begin)} to {clock_time(whole.end)}"
         raise InputError(
             f"periods must start in rising order, within {span}, and last at least {ROUNDS.shortest_period} s"
         )
-    final, periods = FinalComparison(runner, budget, setup.holdout_seeds), dict[int, Retiming]()
+    final = old_programs_all_day(setup, budget, progress)
+    setup.run_mended(final, partial(_run_mended, setup.runner))
+    periods = each_period(setup.runner, budget, list(itertools.pairwise(edges)), retime_period, final, progress)
+    kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None)
+    return judged_day(kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
+
+
+def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> FinalComparison:
+    """The comparison of the whole day, with its old side run."""
+    final = FinalComparison(setup.runner, budget, setup.holdout_seeds)
     progress(0, "running the old programs all day")
-    final.run_old(partial(_run_old, runner), lambda runs: max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds))
-    setup.run_mended(final, partial(_run_mended, runner))
+    final.run_old(
+        partial(_run_old, setup.runner), lambda runs: max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
+    )
+    return final
+
+
+class Retimed(NamedTuple):
+    """The periods that were retimed, in the order of the day. `stopped` is a result that says what interrupted them."""
+
+    found: Periods
+    stopped: Retiming | None
+
+
+def each_period(
+    runner: Runner,
+    budget: Budget,
+    spans: Sequence[tuple[float, float]],
+    retime_period: RetimePeriod,
+    final: FinalComparison,
+    progress: Progress,
+) -> Retimed:
+    """Retimes these spans in turn, each on an equal part of the budget."""
+    whole, periods, stopped = runner.scenario, Periods(), None
     runner.durations.clear()  # a period's runs are shorter
     try:
-        for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):
+        for done, (begin, end) in enumerate(spans):
             is_open_ended = whole.is_open_ended and end == whole.end
             runner.scenario = replace(whole, begin=begin, end=end, is_open_ended=is_open_ended)
-            part = budget.part(len(edges) - number, final.reserve)
-            found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {number}"))
+            part = budget.part(len(spans) - done, final.reserve)
+            found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {done + 1}"))
             budget.count(part.counted)
             if found.verdict is Verdict.INTERRUPTED:
-                return _unchanged(periods).interrupted_like(found)
-        runner.scenario = whole
-        progress(budget.spent, "comparing the whole day on fresh seeds")
-        return _as_day_plan(setup, periods, final)
+                stopped = found
+                break
     except (KeyboardInterrupt, ClusterLostError) as cause:
         if not periods:
             raise
-        return _unchanged(periods).interrupted(cause)
+        stopped = next(iter(periods.values())).interrupted(cause)
     finally:
         runner.scenario = whole
+    return Retimed(dict(sorted(periods.items())), stopped)
 
 
-def _unchanged(periods: dict[int, Retiming]) -> Retiming:
+def unchanged(periods: Periods) -> Retiming:
     """The old programs stay for the day as a whole. Each period's folder still gets its own result."""
     first, tried = next(iter(periods.values())), sum(period.plans_tried for period in periods.values())
     return replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, periods=periods, plans_tried=tried)
 
 
-def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalComparison) -> Retiming:
-    kept = replace(_unchanged(periods), mended=final.mended, _of_new_plan=None)
+def judged_day(
+    kept: Retiming,
+    retimed: Retimed,
+    final: FinalComparison,
+    joined: Callable[[Periods], DayPrograms | None],
+    report: Callable[[str], None],
+) -> Retiming:
+    """The periods' programs, `joined`, if they are better over the whole day; else what is `kept`."""
+    periods = retimed.found
+    if retimed.stopped:
+        return kept.interrupted_like(retimed.stopped)
     kept = kept.judged(final.mended) if kept.is_mended else kept
     if not any(period.is_new for period in periods.values()):
         is_unproven = all(period.verdict is Verdict.UNPROVEN for period in periods.values())
         return replace(kept, verdict=Verdict.UNPROVEN) if is_unproven else kept
+    try:
+        day = joined(periods)
+        if day is None:
+            return kept
+        report("comparing the whole day on fresh seeds")
+        comparison = final.with_new(partial(day.lights.measure, [day.text], RunLabel("comparison", origin="day plan")))
+    except UnsafePlanError as error:
+        return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
+    except (KeyboardInterrupt, ClusterLostError) as cause:
+        return kept.interrupted(cause)
+    if day.lights.veto:
+        return replace(kept, veto=day.lights.veto)
+    if not final.takes(comparison):
+        return replace(kept, _of_new_plan=comparison) if kept.is_mended else kept.judged(comparison)
+    lost: dict[str, tuple[str, ...]] = {}
+    for start, period in periods.items():
+        for name in period.taken_away.keys() - day.skipped.keys():
+            lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
+    new = replace(kept, is_new=True, is_mended=False, plan=day.plan, programs=day.text, skipped=day.skipped, veto="")
+    return replace(new, taken_away=dict(sorted(lost.items()))).judged(comparison)
+
+
+def _day_plan(setup: Setup, kept: Retiming, periods: Periods) -> DayPrograms | None:
     # A signal that had to keep its program in one period keeps it all day.
     skipped = {name: reason for period in periods.values() for name, reason in period.skipped.items()}
     retimed = kept.network.signals.keys() - skipped.keys()
@@ -81,22 +151,10 @@ def _as_day_plan(setup: Setup, periods: dict[int, Retiming], final: FinalCompari
         if retimed <= period.plan.junctions.keys()
     }
     if not plans:
-        return kept
-    try:
-        programs = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
-    except UnsafePlanError as error:
-        return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
-    audit = Audit(setup.runner.scenario, setup.roads, retimed, kept.network)
-    comparison = final.with_new(partial(_run_new, setup.runner, programs, audit))
-    if not final.takes(comparison):
-        return replace(kept, _of_new_plan=comparison) if kept.is_mended else kept.judged(comparison)
-    lost: dict[str, tuple[str, ...]] = {}
-    for start, period in periods.items():
-        for name in period.taken_away.keys() & retimed:
-            lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
-    lost, plan = dict(sorted(lost.items())), next(iter(plans.values()))
-    new = replace(kept, is_new=True, is_mended=False, plan=plan, programs=programs, skipped=skipped, taken_away=lost)
-    return new.judged(comparison)
+        return None
+    text = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
+    lights = LightCheck(setup.runner, setup.roads, {name: kept.network.junctions[name] for name in retimed})
+    return DayPrograms(text, next(iter(plans.values())), skipped, lights)
 
 
 def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:
@@ -106,14 +164,3 @@ def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:
 def _run_mended(runner: Runner, programs: list[str], seed: int, deadline: float | None) -> RunMeasures:
     label = RunLabel("comparison", origin="old programs, mended")
     return runner.measure(programs, seed, label, deadline, in_detail=True)
-
-
-def _run_new(runner: Runner, programs: str, audit: Audit, seed: int, deadline: float | None) -> RunMeasures:
-    """The lights are checked, since only a run shows how SUMO switches the programs."""
-
-    def read(folder: Path, measures: RunMeasures) -> RunMeasures:
-        if violations := audit.violations([], [audit.breaches(read_recordings(folder))], {}):
-            raise UnsafePlanError(f"the day plan is not safe in SUMO: {violations[0]}")
-        return measures
-
-    return runner.run([programs], seed, RunLabel("comparison", origin="day plan"), IN_DETAIL, read, deadline)

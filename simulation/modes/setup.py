@@ -1,17 +1,19 @@
 """What comes before the first run of a retiming: its options, its checkpoint, its signals and its budget."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import get_args
 
 from designer.coordination.coordinate import prepare_compiled_code
 from designer.coordination.restrictions import Restrictions
 from designer.files.formats import read_standard
 from designer.files.text import require_writable
 from designer.model.errors import InputError
+from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
@@ -20,8 +22,8 @@ from designer.standards.national import under_standard
 from designer.traffic.aims import Aim
 from exporters.report.page import drawing_seconds
 from exporters.sumo.read.net import Roads, read_roads
-from exporters.sumo.write.static import programs_text
 from simulation.optimisation.parameters import COMPARISON
+from simulation.results.light_check import LightCheck
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.checkpoint import BEST_SO_FAR, Checkpoint
 from simulation.runs.comparison import FinalComparison
@@ -32,6 +34,8 @@ from simulation.runs.stops import StopCounter
 from simulation.runs.volumes import design_volumes
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.controllers import Control
+from simulation.scenario.nema import running_rules
 from simulation.scenario.options import is_on
 from simulation.scenario.signals import Rules, Signals, read_signals
 
@@ -51,12 +55,15 @@ class Request:
     aim: Aim
     periods: tuple[int, ...]
     route_choice: bool
+    control: Control | None = None
 
     def __post_init__(self) -> None:
         check_budget(self.seconds, self.runs)
         read_standard(self.standard)
         if self.aim.objective == "bandwidth":
             raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
+        if self.control not in (None, *get_args(Control)):
+            raise InputError(f"the control is {self.control!r}; choose same, fixed or actuated")
         if self.route_choice and self.periods:
             raise InputError("route choice takes one period at a time; leave out the periods")
 
@@ -71,7 +78,8 @@ class Request:
         asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
         given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
-        return digest([repr((asked, rules, given, held.keep_order, held.max_change, self.aim, self.national)).encode()])
+        more = (held.keep_order, held.max_change, self.aim, self.national, self.control)
+        return digest([repr((asked, rules, given, more)).encode()])
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,7 @@ class Setup:
     signals: Signals
     edited: Network | None
     compilation: Compilation
+    rules: Rules
 
     @property
     def has_periods(self) -> bool:
@@ -93,7 +102,7 @@ class Setup:
     @property
     def is_one_window(self) -> bool:
         """Whether one search does it all."""
-        return not self.has_periods and not self.request.route_choice
+        return not self.has_periods and not self.request.route_choice and not self.signals.controllers.switched
 
     @property
     def holdout_seeds(self) -> list[int]:
@@ -106,7 +115,19 @@ class Setup:
         if not self.signals.mended:
             return ""
         network, plan = self.edited or Network(junctions=self.signals.junctions), Plan(junctions=self.signals.mended)
-        return programs_text(network, plan, self.runner.scenario.new_program_id)
+        return self.signals.controllers.text(network, plan)
+
+    def running_rules(self, junctions: Mapping[str, Junction]) -> dict[str, Junction]:
+        """The rules for the lights of those of these signals that depend on the traffic."""
+        nema, actuated = self.signals.controllers.nema, self.signals.controllers.actuated
+        rules = {name: junction for name, junction in junctions.items() if name in actuated}
+        return rules | {name: running_rules(own, nema[name].rings) for name, own in junctions.items() if name in nema}
+
+    def light_check(self, network: Network, signals: Iterable[str]) -> LightCheck:
+        """For new programs at these signals."""
+        return LightCheck(
+            self.runner, self.roads, self.running_rules({name: network.junctions[name] for name in signals})
+        )
 
     def run_mended(self, final: FinalComparison, measure: Callable[..., RunMeasures]) -> None:
         """Tells a comparison if the old programs are unfit. `measure` takes programs, a seed and a deadline."""
@@ -138,13 +159,15 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     roads = read_roads(scenario.net)
     network, national = request.network and under_standard(request.network), request.national
     flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
-    signals = read_signals(scenario, roads, Rules(network, request.standard, national, flows), request.restrictions)
+    rules = Rules(network, request.standard, national, flows, request.control)
+    signals = read_signals(scenario, roads, rules, request.restrictions)
+    _check_can_control(request, signals, scenario)
     if network and signals.junctions:
         edited = signals.applied_to(network).model_copy(update={"standard": national} if national else {})
         runner.weights = Weights.of(edited, roads)
     runner.stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
-    return Setup(request, runner, roads, signals, edited, compilation)
+    return Setup(request, runner, roads, signals, edited, compilation, rules)
 
 
 def _check_can_retime(request: Request, scenario: Scenario) -> None:
@@ -156,3 +179,14 @@ def _check_can_retime(request: Request, scenario: Scenario) -> None:
             f"{scenario.path}: a saved state fits only one start and one set of routes; remove load-state to retime "
             "with periods or route choice"
         )
+
+
+def _check_can_control(request: Request, signals: Signals, scenario: Scenario) -> None:
+    controllers, has_periods = signals.controllers, any(start != scenario.begin for start in request.periods)
+    if controllers.switched and (has_periods or request.route_choice):
+        raise InputError(
+            f"{scenario.path}: a WAUT gives signal {min(controllers.switched)!r} its periods; leave out the periods "
+            "and route choice"
+        )
+    if controllers.reactive and has_periods:
+        raise InputError("only fixed-time programs can be switched safely; with periods, give --control fixed")

@@ -1,5 +1,6 @@
 """The stages of retiming one window of time. `simulation.retime` calls them in order."""
 
+import math
 import random
 import time
 from contextlib import suppress
@@ -8,7 +9,8 @@ from functools import partial
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.protection_costs import ProtectionCost, protection_costs
-from designer.model.errors import InputError
+from designer.model.errors import InputError, UnsafePlanError
+from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.time_space import Trajectory
@@ -19,16 +21,18 @@ from simulation.calibration.survey import Survey, survey
 from simulation.modes.setup import Setup
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.optimiser import SimulationOptimiser
-from simulation.optimisation.parameters import COMPARISON
+from simulation.optimisation.parameters import COMPARISON, OPTIMISER, RACE
 from simulation.optimisation.standings import Race, draw_seeds
 from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict
-from simulation.runs.budget import Budget
+from simulation.runs.budget import Budget, Reserve
 from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
+from simulation.runs.runner import finished
 from simulation.scenario.process import StoppedError, TimeUpError
+from simulation.scenario.splits import COARSE_STEP
 
 _COSTING = 0.025  # of the budget, for working out what protections cost
 _USUAL_DRAIN = 300  # simulated seconds
@@ -45,10 +49,12 @@ class Window:
         self._search_seeds, holdout_seeds = draw_seeds(random.Random(setup.request.seed))
         self._final = FinalComparison(setup.runner, budget, holdout_seeds)
         self._comparison: Comparison | None = None
+        self._veto, self._notes = "", list(signals.notes)
         self._trajectories: list[Trajectory] = []
         self._costs: dict[str, ProtectionCost] = {}
         held = self._restrictions
         free = [] if held.offsets_only else signals.junctions.keys() - held.locked - held.orders.keys()
+        free = [name for name in free if name not in signals.controllers.reactive]  # the model has only fixed times
         self._costed = [name for name, own in signals.junctions.items() if own.protections and name in free]
         self._costing = budget.reserve(_COSTING if self._costed else 0)
 
@@ -78,7 +84,9 @@ class Window:
         calibration.add(first, signals.old_plan if is_modelled else None)
         race = Race[Candidate](self._search_seeds, first.measures)
         given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress, signals.mended)
-        return SimulationOptimiser(self._runner, setup.roads, signals.old_plan, calibration, race, *given)
+        return SimulationOptimiser(
+            self._runner, setup.roads, signals.old_plan, calibration, race, *given, signals.controllers
+        )
 
     def run_old_programs(self, optimiser: SimulationOptimiser) -> None:
         """Their side of the comparison. The survey cannot say what a run takes, as its detectors slow it down."""
@@ -87,14 +95,38 @@ class Window:
         self._final.run_old(partial(self._measure, [], label), COMPARISON.seeds_for)
         optimiser.collisions.allow(run.collided for run in self._final.old.values() if run)
         mended = RunLabel("comparison", origin="old programs, mended")
-        self._setup.run_mended(self._final, lambda programs, *case: self._measure(programs, mended, *case))
+        lights = self._setup.light_check(optimiser.network, self._setup.signals.mended)
+        self._setup.run_mended(self._final, lambda programs, *case: lights.measure(programs, mended, *case))
+        if lights.veto:
+            raise UnsafePlanError(f"the old programs cannot be mended: {lights.veto}; give --control fixed")
 
     def _measure(self, programs: list[str], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
         return self._runner.measure(programs, seed, label, deadline, in_detail=True)
 
     def optimise(self, optimiser: SimulationOptimiser) -> None:
         """Races plans, leaving runs for the comparison and for the corridors' trajectories."""
-        optimiser.run(reserved_runs=len(self._final.old) + (1 if optimiser.network.corridors else 0))
+        reserved, runner, budget = len(self._final.old) + bool(optimiser.network.corridors), self._runner, self._budget
+        is_dear = budget.is_timed and budget.runs_left() < OPTIMISER.runs_at_own_step
+        if not is_dear or runner.scenario.step > COARSE_STEP / 2 or "load-state" in runner.scenario.options:
+            optimiser.run(reserved)
+            return
+        optimiser.budget = budget.part(1, Reserve(reserved, budget.run_seconds * math.ceil(reserved / runner.workers)))
+        optimiser.progress = lambda _, step: self._report(step)
+        self._notes.append(
+            f"to save time, the search ran SUMO in steps of {COARSE_STEP:g} s; the comparison has the "
+            f"scenario's own {runner.scenario.step:g} s"
+        )
+        with runner.at_step(COARSE_STEP):
+            self._run_old_for_race(optimiser)
+            optimiser.run(0)
+
+    def _run_old_for_race(self, optimiser: SimulationOptimiser) -> None:
+        """Teleports and collisions depend on the step, so the race needs the old programs' at its own."""
+        label, deadline = RunLabel("race", origin="old programs"), optimiser.budget.deadline
+        seeds = self._search_seeds[: RACE.colliding_runs]
+        runs = finished([self._runner.pool.submit(self._runner.measure, [], seed, label, deadline) for seed in seeds])
+        optimiser.race.old = runs[0] or optimiser.race.old
+        optimiser.collisions.allow(run.collided for run in runs if run)
 
     def compare(self, optimiser: SimulationOptimiser) -> None:
         """The winner against the old programs, on seeds that the search never saw."""
@@ -103,8 +135,10 @@ class Window:
             return
         self._report("comparing on fresh seeds")
         label = replace(winner.label, purpose="comparison")
-        self._comparison = self._final.with_new(partial(self._measure, [winner.programs], label))
-        if optimiser.network.corridors and self._comparison and self._final.takes(self._comparison):
+        lights = self._setup.light_check(optimiser.network, optimiser.without_held(winner.candidate.plan).junctions)
+        self._comparison = self._final.with_new(partial(lights.measure, [winner.programs], label))
+        self._veto = lights.veto
+        if not self._veto and optimiser.network.corridors and self._comparison and self._final.takes(self._comparison):
             seed, deadline = self._comparison.seeds[0], self._budget.deadline
             with suppress(StoppedError):
                 self._trajectories = trajectories(self._runner, self._setup.roads, winner.programs, seed, deadline)
@@ -118,13 +152,15 @@ class Window:
             costed = [name for name in self._costed if name not in optimiser.held]
             self._costs = protection_costs(model, plan, costed, cycle, self._costing, workers)
 
-    def result(self, first: Survey, optimiser: SimulationOptimiser, *, is_interrupted: bool) -> Retiming:
+    def result(self, optimiser: SimulationOptimiser, *, is_interrupted: bool) -> Retiming:
         """The winner if it is better, or after an interruption if it leads the old programs; else those stay.
 
         Unfit programs never stay: their mending takes their place.
         """
         scenario, signals, winner = self._runner.scenario, self._setup.signals, optimiser.race.leader
         verdict = Verdict.INTERRUPTED if is_interrupted else Verdict.of(self._comparison)
+        if self._veto and not is_interrupted:
+            verdict = Verdict.NOT_BETTER
         kept = Retiming(
             verdict=verdict,
             is_new=False,
@@ -133,11 +169,12 @@ class Window:
             programs=copies_text({n: scenario.programs[n] for n in signals.junctions}, scenario.new_program_id),
             comparison=self._comparison,
             skipped=signals.skipped,
-            notes=tuple(signals.notes),
+            notes=tuple(self._notes),
             plans_tried=len(optimiser.race.entries),
             runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,
+            veto=self._veto,
             cycle_scan=optimiser.cycle_scan,
             old_fitness=signals.fitness,
             mended=self._final.mended,
@@ -145,13 +182,13 @@ class Window:
         if signals.mended:
             plan, mended = Plan(junctions=signals.unchanged | signals.mended), self._final.mended
             kept = replace(kept, is_new=True, is_mended=True, plan=plan, programs=self._setup.mended_programs)
-            lost = taken_away(scenario, self._setup.roads, kept.network, Plan(junctions=signals.mended), signals.raised)
+            lost = self._taken_away(kept.network, Plan(junctions=signals.mended))
             kept = replace(kept, taken_away=lost, _of_new_plan=self._comparison)
             kept = kept.judged(mended) if not is_interrupted else replace(kept, comparison=mended)
-        leads = winner is not None and is_interrupted and winner.mean < first.measures.objective
+        leads = winner is not None and is_interrupted and winner.mean < optimiser.race.old.objective
         if signals.unfit and winner and (self._comparison is None or is_interrupted):
             leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
-        if winner is None or not (leads or (self._final.takes(self._comparison) and not is_interrupted)):
+        if winner is None or self._veto or not (leads or (self._final.takes(self._comparison) and not is_interrupted)):
             return kept
         retimed = optimiser.without_held(winner.candidate.plan)
         timings = signals.unchanged | retimed.junctions
@@ -168,10 +205,16 @@ class Window:
             skipped=signals.skipped | held,
             programs=winner.programs,
             evidence=details_of(self._setup.roads, self._comparison, self._trajectories),
-            taken_away=taken_away(scenario, self._setup.roads, optimiser.network, retimed, signals.raised),
+            taken_away=self._taken_away(optimiser.network, retimed),
             _kept=kept,
         )
         return new if is_interrupted else new.judged(self._comparison)
+
+    def _taken_away(self, network: Network, plan: Plan) -> dict[str, tuple[str, ...]]:
+        signals = self._setup.signals
+        return taken_away(
+            self._runner.scenario, self._setup.roads, network, plan, signals.raised, signals.controllers.nema
+        )
 
     def _report(self, step: str) -> None:
         self._progress(self._budget.spent, step)

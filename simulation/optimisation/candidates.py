@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
+from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.parameters import MUTATION
 
 
@@ -50,9 +51,13 @@ class ObjectiveWeights:
 
 @dataclass(frozen=True)
 class Candidate:
-    """`origin` says how the plan was made, and `parent` is the number of the plan that it was made from."""
+    """`origin` says how the plan was made, and `parent` is the number of the plan that it was made from.
+
+    `actuation` has the settings of the signals whose greens vary, where they are not the usual ones.
+    """
 
     plan: Plan
     weights: ObjectiveWeights
     origin: str
     parent: int | None = None
+    actuation: dict[str, Actuation] = field(default_factory=dict)

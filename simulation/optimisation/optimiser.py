@@ -22,20 +22,22 @@ from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
 from designer.traffic.aims import Aim
 from exporters.sumo.read.net import Roads
-from exporters.sumo.write.static import programs_text
+from exporters.sumo.write.actuated import Actuation
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
 from simulation.optimisation.collisions import CollisionWatch
-from simulation.optimisation.parameters import OPTIMISER, RACE
+from simulation.optimisation.parameters import OPTIMISER, RACE, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
+from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
+from simulation.scenario.controllers import Controllers
 from simulation.scenario.process import StoppedError
 
 _log = logging.getLogger("intergreen.search")
@@ -65,6 +67,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         edited: Network | None,
         progress: Progress,
         mended: Mapping[str, Timing],
+        controllers: Controllers,
     ) -> None:
         super().__init__(runner, race, budget, progress)
         self.network = edited or calibration.network()
@@ -72,11 +75,12 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._mended, self._old_plan = mended, Plan(junctions=old_plan.junctions | dict(mended))
         self._starts = [self._old_plan, old_plan] if mended else [old_plan]  # a kept order is the unmended one's
         self._may_calibrate = self._is_surveying = edited is None
+        self._controllers = controllers
         self._surveyed: set[_Entry] = set()
         self._rng = random.Random(race.seeds[0])
         self._new_surveys = self._searches_done = self._total_runs = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
-        space = SearchSpace.of(self.network, STOP_PENALTY, restrictions, aim)
+        space = self._space(self.network)
         self._models = ModelPair(space, space)
         self.collisions, self.held = CollisionWatch(roads), dict[str, str]()
 
@@ -104,8 +108,11 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return [self._variant(by_model=k % out_of < by_model) for k in range(count)]
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
-        """A candidate with its programs, and with what the record says of it."""
-        weights = candidate.weights
+        """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
+        plan = self._controllers.as_run(self._searched(self.network), candidate.plan)
+        if plan is None:
+            raise StoppedError
+        candidate, weights = replace(candidate, plan=plan), candidate.weights
         label = RunLabel(
             "race",
             number,
@@ -116,7 +123,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             spillback_margin=weights.spillback_margin,
             changed_weights=bool(weights.queues),
         )
-        programs = programs_text(self.network, self.without_held(candidate.plan), self.runner.scenario.new_program_id)
+        programs = self._controllers.text(self.network, self.without_held(candidate.plan), candidate.actuation)
         return RaceEntry(candidate, programs, label)
 
     def without_held(self, plan: Plan) -> Plan:
@@ -162,7 +169,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _with_old_timings(self, candidate: Candidate) -> Candidate:
         old = {name: self._old_plan.junctions[name] for name in self._restrictions.locked & self.held.keys()}
         plan = Plan(junctions=candidate.plan.junctions | old)
-        return Candidate(plan, candidate.weights, f"{candidate.origin}, signals held")
+        return replace(candidate, plan=plan, origin=f"{candidate.origin}, signals held", parent=None)
 
     def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
         """While the model is still being calibrated, a plan's first run has detectors."""
@@ -174,7 +181,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def record(self, entry: _Entry, observation: RunMeasures | Survey) -> None:
         """Takes a run into the race and the calibration, and checkpoints the race."""
         if isinstance(observation, Survey):
-            self._calibration.add(observation, entry.candidate.plan)
+            # Delays under greens that vary freely say nothing of the fixed plan's capacities.
+            self._calibration.add(observation, None if self._controllers.tunable else entry.candidate.plan)
             self._new_surveys += 1
             self._surveyed.add(entry)
             observation = observation.measures
@@ -203,16 +211,20 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _calibrate(self) -> None:
         _log.info("calibrating the traffic model to %d more surveys", self._new_surveys)
         if not self._may_calibrate:
-            space = SearchSpace.of(self.network, STOP_PENALTY, self._restrictions, self._aim)
+            space = self._space(self.network)
             self._models = ModelPair(space, space)
             return
         self.network, self._new_surveys = self._calibration.network(), 0
-        measured, calibrated = (
-            SearchSpace.of(network, STOP_PENALTY, self._restrictions, self._aim)
-            for network in (self._calibration.measured(), self.network)
-        )
+        measured, calibrated = self._space(self._calibration.measured()), self._space(self.network)
         residuals = residual_weights(calibrated.model, self._calibration.observations())
         self._models = ModelPair(measured, calibrated.with_model(calibrated.model.reweighted(residuals)))
+
+    def _space(self, network: Network) -> SearchSpace:
+        return SearchSpace.of(self._searched(network), STOP_PENALTY, self._restrictions, self._aim)
+
+    def _searched(self, network: Network) -> Network:
+        held = self._restrictions
+        return self._controllers.searched(network, network.signals if held.offsets_only else held.locked)
 
     def _search_widely(self, number: int) -> None:
         """The first search keeps wide margins and the second narrow ones, and the last has the calibrated model."""
@@ -247,7 +259,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
         chosen = _new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
-        self.run_batch([], [partial(Candidate, own.plan, weights, own.origin) for own in chosen])
+        actuation = leaders[0].candidate.actuation if leaders else {}
+        self.run_batch([], [partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
 
     def _follow_caps(self) -> bool:
         """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""
@@ -261,14 +274,18 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         models, rng, ranking = self._models, random.Random(self._rng.getrandbits(31)), self.race.ranking()
         parent = ranking[min(int(rng.expovariate(OPTIMISER.parent_rate)), len(ranking) - 1)]
         plan, weights, number = parent.candidate.plan, parent.candidate.weights, parent.label.plan
+        actuation = parent.candidate.actuation
+        if self._controllers.tunable and rng.random() < TUNING.variant_chance:
+            settings = mutated_settings(dict.fromkeys(self._controllers.tunable, Actuation()) | actuation, rng)
+            return lambda: Candidate(plan, weights, "other gaps and maxima", number, settings)
         if not by_model:
             space = weights.apply(models)
-            return lambda: Candidate(perturb_plan(space, plan, rng), weights, "random step", number)
+            return lambda: Candidate(perturb_plan(space, plan, rng), weights, "random step", number, actuation)
         mutated, limit = weights.mutate(models, rng), self.budget.search_limit_in_runs(OPTIMISER.variant_runs)
         moves = Neighbourhoods(rng.random() < OPTIMISER.variant_freedom, rng.random() < OPTIMISER.variant_freedom)
         search = NetworkSearch(mutated.apply(models), moves, rng.getrandbits(31), 1)
         temperature = OPTIMISER.variant_temperature
-        return lambda: Candidate(search.improve(plan, limit, temperature), mutated, "model variant", number)
+        return lambda: Candidate(search.improve(plan, limit, temperature), mutated, "model variant", number, actuation)
 
 
 def _without_repeats(candidates: list[Candidate]) -> list[Candidate]:

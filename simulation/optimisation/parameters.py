@@ -37,6 +37,7 @@ class OptimiserParameters:
     first_candidates: tuple[int, int] = (2, 6)  # ...within these
     screening_tolerance_per_run: float = 0.002  # of the best model cost: few runs are not spent on poor plans
     new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
+    runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
     calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
     surveys_per_fit: int = 6  # a fit takes about as long as a run...
     few_runs: int = 100  # ...but with fewer runs than this, each survey is worth using at once
@@ -89,6 +90,7 @@ class TuningParameters:
     step_sd: float = 0.3  # of a setting's logarithm; a smaller step is lost in the noise between seeds
     step_chance: float = 0.6  # for each setting
     all_signals_chance: float = 0.5  # else one signal alone changes
+    variant_chance: float = 0.3  # that a retiming's variant changes these settings, and not the plan
 
 
 @dataclass(frozen=True)

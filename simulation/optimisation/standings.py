@@ -41,12 +41,12 @@ class Race(Generic[CandidateType]):
     """`entries` is by their programs. What would veto an entry counts against it, beyond the `old` run's."""
 
     def __init__(self, seeds: Sequence[int], old: RunMeasures) -> None:
-        self.seeds, self._old = seeds, old
+        self.seeds, self.old = seeds, old
         self.entries: dict[str, RaceEntry[CandidateType]] = {}
 
     def record(self, entry: RaceEntry[CandidateType], run: RunMeasures) -> None:
         """Takes in an entry's run on its next seed."""
-        old, cost = self._old, run.objective
+        old, cost = self.old, run.objective
         if run.walks and run.objective == run.cost and run.delay > old.delay > 0:  # drivers must not lose
             cost = max(cost, old.objective * run.delay / old.delay)
         extra = (run.teleports - old.teleports, run.collisions - old.collisions, run.removed - old.removed)

@@ -1,7 +1,7 @@
 """The passage times and maximum greens of actuated programs, tuned in SUMO."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,9 +19,8 @@ from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
+from simulation.scenario.controllers import Settings
 from simulation.scenario.process import StoppedError
-
-Settings = Mapping[str, Actuation]
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
 
     def variants(self, count: int) -> list[Callable[[], Settings]]:
         leader = self.race.ranking()[0].candidate
-        return [partial(_mutated, leader, random.Random(self._rng.getrandbits(31))) for _ in range(count)]
+        return [partial(mutated_settings, leader, random.Random(self._rng.getrandbits(31))) for _ in range(count)]
 
     def entry(self, candidate: Settings, number: int) -> RaceEntry[Settings]:
         return self._entry_of(candidate, number)
@@ -112,7 +111,7 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
         self.race.record(entry, observation)
 
 
-def _mutated(settings: Settings, rng: random.Random) -> Settings:
+def mutated_settings(settings: Settings, rng: random.Random) -> dict[str, Actuation]:
     """One step for all signals, or for one."""
     ranges = {name: getattr(TUNING, name) for name in ("passage_time", "max_green_factor", "queue_threshold")}
     factors = {name: rng.lognormvariate(0, TUNING.step_sd) for name in ranges if rng.random() < TUNING.step_chance}

@@ -9,7 +9,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
 from designer.safety.lights import Breach, Recording, rights_of
-from designer.safety.plans import Violation
+from designer.safety.plans import Violation, check_timing
 from designer.safety.recordings import check_recording
 from designer.standards.audit import Fitness
 from designer.standards.national import SharedGroupError, junction_under, under_standard
@@ -18,12 +18,14 @@ from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.ground import Flows
+from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
-from simulation.scenario.faults import on_the_ground, repeated
+from simulation.scenario.faults import AT_FULL_SPLITS, on_the_ground, repeated
+from simulation.scenario.nema import once_in_step, rings_under, running_rules
 from simulation.scenario.signals import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
@@ -34,7 +36,8 @@ _WAITS = ("cycle", "maximum red", "wait for a kept red")
 class Audit:
     """Holds programs to a network's rules, or else to those that a standard takes from the scenario's own programs.
 
-    A standard that is named applies to the network's rules too.
+    A standard that is named applies to the network's rules too. The signals under `as_rings` had NEMA programs and
+    have them still, so they are held to the rules of their phases.
     """
 
     def __init__(
@@ -45,11 +48,13 @@ class Audit:
         network: Network | None = None,
         standard: str | None = None,
         flows: Flows | None = None,
+        as_rings: Collection[str] = (),
     ) -> None:
         self.unchecked: dict[str, str] = {}
         self.unchecked_rules: dict[str, tuple[str, ...]] = {}
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
+        self._as_rings = set(as_rings)
         self._national = national = read_standard(standard) or (network.standard if network else None)
         network = network and under_standard(network)
         self._limits_cycle = standard_named(standard).max_cycle is not None
@@ -60,6 +65,8 @@ class Audit:
             if junction and len(junction.heads) > max((link.index for link in links), default=0):
                 self.rules[signal] = junction
             try:
+                if signal in as_rings and program and self._add_rings(signal, program, links, roads, flows):
+                    continue
                 if signal not in self.rules or standard is not None:
                     self._add_standard(signal, program, links, roads, standard)
                 if national:
@@ -80,10 +87,32 @@ class Audit:
         if signal in self.rules:
             self.rules[signal] = stated_rules(signal, self.rules[signal], program, links, roads, standard)
         else:
-            self.rules[signal] = implied.junction
-            self._implied.add(signal)
+            self.hold_to(signal, implied.junction, is_implied=True)
         if implied.mystery:
             self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
+
+    def _add_rings(
+        self, signal: str, program: Program, links: list[Connection], roads: Roads, flows: Flows | None
+    ) -> bool:
+        """False if the network states rules for other groups than the phases."""
+        usual = read_nema_signal(program, links, roads, standard_named()).junction
+        if signal not in self.rules:
+            self.hold_to(signal, usual, is_implied=True)
+        elif self.rules[signal].groups.keys() != usual.groups.keys() or not self.rules[signal].nema:
+            return False
+        if self._national:
+            self._add_national(signal, self._national, on_the_ground(self.rules[signal], links, roads, flows))
+            self.unchecked_rules[signal] += (AT_FULL_SPLITS,)
+        self.rules[signal] = running_rules(
+            self.rules[signal], rings_under(self.rules[signal], usual, program, self._national)
+        )
+        return True
+
+    def hold_to(self, signal: str, rules: Junction, *, is_implied: bool) -> None:
+        """Adds a signal. Under rules that are implied, the new lights may do what the old ones do."""
+        self.rules[signal] = rules
+        if is_implied:
+            self._implied.add(signal)
 
     def _add_national(self, signal: str, standard: NationalStandard, junction: Junction) -> None:
         """The old program is no excuse under a national standard."""
@@ -107,10 +136,14 @@ class Audit:
 
     def breaches(self, recordings: Mapping[str, Recording]) -> Breaches:
         """The worst breach of each rule in one run's recordings."""
+        recordings = {
+            signal: once_in_step(own, self.rules[signal].cycle.max) if signal in self._as_rings else own
+            for signal, own in recordings.items()
+            if signal in self.rules
+        }
         return {
             (signal, *breach[:2]): breach
             for signal, recording in recordings.items()
-            if signal in self.rules
             for breach in check_recording(self.rules[signal], recording) + _unserved(self.rules[signal], recording)
         }
 
@@ -145,13 +178,19 @@ class Audit:
 
 
 def taken_away(
-    scenario: Scenario, roads: Roads, network: Network, plan: Plan, raised: Collection[str] = ()
+    scenario: Scenario,
+    roads: Roads,
+    network: Network,
+    plan: Plan,
+    raised: Collection[str] = (),
+    as_rings: Collection[str] = (),
 ) -> dict[str, tuple[str, ...]]:
     """By signal, each protection of the program in force that the plan's lights do not give.
 
     At the signals under `raised`, the user's cycle has raised the limits on waits, and a note says so already.
+    Those under `as_rings` keep their NEMA phases, whose full splits count.
     """
-    audit = Audit(scenario, roads, plan.junctions)
+    audit = Audit(scenario, roads, [name for name in plan.junctions if name not in as_rings])
     timings = {name: timing for name, timing in plan.junctions.items() if name in audit.rules}
     old = {name: repeated(scenario.programs[name].phases) for name in timings}
     new = {
@@ -160,6 +199,9 @@ def taken_away(
     }
     cycles = {name: timing.cycle for name, timing in timings.items()}
     lost = audit.violations([audit.breaches(old)], [audit.breaches(new)], cycles)
+    for name in plan.junctions.keys() & as_rings:
+        old_rules = read_nema_signal(scenario.programs[name], roads.by_signal()[name], roads, standard_named()).junction
+        lost += check_timing(old_rules, plan.junctions[name], name)
     lost = [violation for violation in lost if violation.junction not in raised or violation.rule not in _WAITS]
     lost.sort(key=lambda violation: (violation.junction, violation.rule, violation.groups))
     return {

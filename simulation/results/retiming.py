@@ -21,6 +21,8 @@ from designer.traffic.aims import Cap
 from exporters.report.findings import Findings
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
+from exporters.sheets.nema_settings import NemaChange
+from exporters.sheets.timing_sheet import nema_sheet
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import judged_findings
 from simulation.runs.comparison import Comparison
@@ -29,6 +31,7 @@ from simulation.scenario.faults import ACTUATED
 
 _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
 _ROUTES = "routes.rou.xml"
+_SETTINGS = "controllers.xlsx"
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
@@ -74,6 +77,8 @@ class Retiming:
     `caps` says for each corridor that has one whether it holds under `programs`, in SUMO.
     `old_fitness` has the rules that the old programs break. If there are any, `mended` compares those programs with
     their least mending, and `is_mended` says that this, being the best fit plan found, is what `programs` holds.
+    `nema` has the settings of each NEMA controller that changes. For a signal that is not fixed-time, `plan` is the
+    fixed plan behind its program.
     """
 
     verdict: Verdict
@@ -99,6 +104,7 @@ class Retiming:
     old_fitness: Fitness = field(default_factory=lambda: Fitness(None, ()), repr=False, kw_only=True)
     mended: Comparison | None = field(default=None, repr=False, kw_only=True)
     is_mended: bool = field(default=False, kw_only=True)
+    nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
@@ -201,6 +207,8 @@ class Retiming:
         files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
         if self.routes:
             files[Path(folder, _ROUTES)] = self.routes
+        if self.nema:
+            files[Path(folder, _SETTINGS)] = nema_sheet(self.nema)
         if self._record:
             files[record] = record_text(self._record)
         findings = retiming_findings(self)
@@ -224,7 +232,7 @@ def require_savable(
         return
     within = [f"period-{k + 1}" for k in range(len(periods) + 1)] if periods else []  # the first start is optional
     for own in (Path(folder, name) for name in ("", *within)):
-        for name in (*_FILES, _ROUTES) if has_routes else _FILES:
+        for name in (*_FILES, _SETTINGS, *([_ROUTES] if has_routes else [])):
             require_writable(own / name, *inputs)
 
 
@@ -249,6 +257,7 @@ def retiming_findings(result: Retiming) -> Findings:
         fitness=result.fitness,
         old_fitness=result.old_fitness if result.is_new else None,
         delays=result.delays,
+        nema=result.nema,
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,

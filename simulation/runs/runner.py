@@ -124,7 +124,8 @@ class Runner:
             summary, result = self.perform(job, deadline)
             return time.monotonic() - started, summary, result
 
-        key = digest(text.encode() for text in (str(own), str((window.begin, window.end)), *files.values()))
+        span = (window.begin, window.end, scenario.step)
+        key = digest(text.encode() for text in (str(own), str(span), *files.values()))
         kind: Any = tuple[float, RunResult, kept_as]
         seconds, summary, result = self.checkpoint.remembered(key, kind, timed) if kept_as else timed()
         if is_whole:
@@ -132,6 +133,17 @@ class Runner:
         self.record.append(run := Run(label, summary, seed, seconds))
         run.log()
         return result
+
+    @contextmanager
+    def at_step(self, seconds: float) -> Iterator[None]:
+        """Meanwhile, runs have this step length in place of the scenario's."""
+        scenario, durations = self.scenario, self.durations
+        self.scenario = replace(scenario, options=scenario.options | {"step-length": f"{seconds:g}"})
+        self.durations = []
+        try:
+            yield
+        finally:
+            self.scenario, self.durations = scenario, durations
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does a piece of work that is shorter than a run, in this thread or on the cluster if there is one."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from exporters.common.safe_xml import stream
 from exporters.sumo.read.ground import Flows
-from exporters.sumo.read.programs import seconds
+from exporters.sumo.read.times import seconds
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner

@@ -1,7 +1,10 @@
 """A complete SUMO scenario from a network with geometry."""
 
+import logging
 import tempfile
 from pathlib import Path
+
+from lxml import etree
 
 from designer.assignment.loading import with_flows
 from designer.coordination.rounding import in_whole_seconds
@@ -10,13 +13,21 @@ from designer.files.text import write_files
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.phases.barriers import MisfitError
 from designer.safety.plans import require_safe
 from designer.standards.national import as_run
-from exporters.common.safe_xml import configuration_text, read_tree, to_text
+from exporters.common.safe_xml import Element, configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text
 from exporters.sumo.build.plain import PlainNet, rewired
+from exporters.sumo.read.dual_ring import DualRing
+from exporters.sumo.write.dual_ring import dual_ring_logic, with_time_to_spare
+from exporters.sumo.write.nema import street_logic
 from simulation.scenario.process import SumoError, SumoProcesses
+from simulation.scenario.splits import COARSE_STEP
 
+_log = logging.getLogger("intergreen.scenario")
+
+_NEMA_ID = "NEMA"
 _INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
 
 
@@ -24,7 +35,8 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     """Writes a net that runs the plan, random demand at `growth` times the counts, and their configuration.
 
     Returns the configuration. The folder also gets netconvert's inputs, and the network and plan for that net.
-    A plan with fractions of a second runs as the nearest safe one in whole seconds.
+    A signal whose NEMA phases have recalls gets such a controller. At any other, a plan with fractions of a second runs
+    as the nearest safe one in whole seconds.
     """
     if not 0 < growth <= 100:
         raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
@@ -32,7 +44,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
     network = rewired(with_flows(as_run(network, plan), plan))
     require_safe(network, plan)
-    plan = in_whole_seconds(network, plan)
+    controllers, plan = _controllers(network, plan), in_whole_seconds(network, plan)
     net = PlainNet(network, plan)
     inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
     files = {inputs[option]: text for option, text in net.texts().items()}
@@ -47,7 +59,33 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
             raise InputError(f"{folder}: {error}") from None
         files["scenario.net.xml"] = to_text(read_tree(Path(name, "scenario.net.xml")))
     running = {"net-file": "scenario.net.xml", "route-files": "scenario.rou.xml", "end": f"{network.period:g}"}
+    if len(controllers):
+        running |= {"additional-files": "scenario.add.xml", "step-length": f"{COARSE_STEP:g}"}
+        files["scenario.add.xml"] = to_text(controllers)
     files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}
     files |= {"scenario.toml": network_text(network), "scenario.json": plan_text(network, plan)}
     write_files({Path(folder, file): text for file, text in files.items()})
     return Path(folder, "scenario.sumocfg")
+
+
+def _controllers(network: Network, plan: Plan) -> Element:
+    root, eased = etree.Element("additional"), []
+    for name, junction in network.signals.items():
+        if not any(phase.recall for phase in junction.nema.values()):
+            continue
+        try:
+            logic = street_logic(junction, name, plan.junctions[name], _NEMA_ID)
+        except MisfitError as error:
+            _log.warning("warning: signal %s runs as fixed time, although it is actuated: %s.", name, error)
+            continue
+        given = DualRing.read(logic, float(logic.attrib["offset"]))
+        rings = with_time_to_spare(given, COARSE_STEP) if given.is_coordinated else given
+        eased += [name] if rings.phases != given.phases else []
+        root.append(dual_ring_logic(logic, rings, _NEMA_ID))
+    if eased:
+        _log.warning(
+            "warning: SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two "
+            "from their neighbours, at signals %s.",
+            ", ".join(eased),
+        )
+    return root

@@ -12,7 +12,8 @@ from lxml import etree
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, root_of, to_text
-from exporters.sumo.read.programs import Program, read_programs, seconds, unused_program_id
+from exporters.sumo.read.programs import Program, read_programs, unused_program_id
+from exporters.sumo.read.times import seconds
 from simulation.scenario.copies import Copies, from_a_run, quiet_elements
 from simulation.scenario.demand import Demand
 from simulation.scenario.options import read_options
@@ -51,6 +52,11 @@ class Scenario:
     reactive: frozenset[str]
     arrived_before: int
     notes: tuple[str, ...]
+
+    @property
+    def step(self) -> float:
+        """The seconds of one step of the simulation."""
+        return seconds(self.options.get("step-length", "1"))
 
     def in_users_words(self, message: str) -> str:
         """A message about a run, with the user's files in place of the copies."""

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from designer.model.signals import Mode
 from exporters.common.safe_xml import Element
-from exporters.sumo.read.programs import seconds
+from exporters.sumo.read.times import seconds
 
 VEHICLES = ("vehicle", "trip")
 FLOWS = ("flow", "personFlow", "containerFlow")

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from designer.model.base import LONGEST_CYCLE
@@ -17,12 +18,15 @@ from designer.standards.ground import with_own_keys
 from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
 from exporters.sumo.read.ground import Flows, with_ground
+from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, YELLOW, Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.nema import faults_of_rings
 
 ACTUATED = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
+AT_FULL_SPLITS = "time to cross and longest reds of this signal: it is actuated, and was read at its full splits"
 
 _CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
@@ -99,6 +103,12 @@ def needs_of(standard: NationalStandard, junction: Junction, program: Program) -
     return requirements_for(standard, junction.model_copy(update={"groups": groups}), timing_shown(junction, program))
 
 
+def other_programs(program: Program) -> list[Program]:
+    """Those that its WAUT runs at other times."""
+    spells = program.timetable.spells if program.timetable else ()
+    return list({own.id: own for _, own in spells if own.id != program.id}.values())
+
+
 def audit_programs(
     scenario: Scenario, roads: Roads, names: Iterable[str], standard: NationalStandard, flows: Flows | None
 ) -> Fitness:
@@ -109,12 +119,22 @@ def audit_programs(
             if name in roads.rail_signals or name not in scenario.programs:
                 raise CannotRetimeError("it is a rail signal, or has no program")
             program, links = scenario.programs[name], controlled[name]
-            signal = read_signal(program, links, roads, standard_named())
+            signal = (read_nema_signal if program.rings else read_signal)(program, links, roads, standard_named())
         except CannotRetimeError as reason:
             unchecked[name] = (f"all rules of this signal: {reason}",)
             continue
-        needs[name] = needs_of(standard, on_the_ground(signal.junction, links, roads, flows), program)
+        junction = on_the_ground(signal.junction, links, roads, flows)
+        if program.rings:
+            needs[name], unchecked[name] = Requirements(standard, junction), (AT_FULL_SPLITS,)
+            faults += faults_of_rings(standard, junction, program.rings, name)
+            continue
+        needs[name] = needs_of(standard, junction, program)
         faults += faults_by_standard(needs[name], program, name)
+        for other in other_programs(program):
+            with suppress(CannotRetimeError):
+                own = on_the_ground(read_signal(other, links, roads, standard_named()).junction, links, roads, flows)
+                found = faults_by_standard(needs_of(standard, own, other), other, name)
+                faults += [replace(fault, message=f"in program {other.id}, {fault.message}") for fault in found]
         if signal.mystery:
             unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
         if program.kind != "static":

@@ -18,12 +18,15 @@ from designer.standards.requirements import Requirements
 from designer.standards.standard import BUILT_IN, standard_named
 from designer.standards.tightening import with_stated_rules
 from exporters.sumo.read.ground import Flows
+from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.controllers import Control, Controllers, NemaController
 from simulation.scenario.faults import (
     ACTUATED,
+    AT_FULL_SPLITS,
     audit_programs,
     faults_by_standard,
     faults_by_stated_rules,
@@ -31,6 +34,15 @@ from simulation.scenario.faults import (
     on_the_ground,
     timing_shown,
 )
+from simulation.scenario.nema import (
+    backup_traps,
+    check_phases_are_groups,
+    faults_by_file,
+    faults_of_rings,
+    rings_under,
+)
+from simulation.scenario.options import is_on
+from simulation.scenario.splits import for_search, in_whole_phases
 
 _MOST_LISTED = 5  # signals in one message
 
@@ -51,6 +63,7 @@ class Signals:
     raised: set[str] = field(default_factory=set)
     fitness: Fitness = field(default_factory=lambda: Fitness(None, ()))
     mended: dict[str, Timing] = field(default_factory=dict)
+    controllers: Controllers = field(default_factory=Controllers)
 
     @property
     def unfit(self) -> set[str]:
@@ -77,13 +90,15 @@ class Signals:
 class Rules:
     """Where a signal's rules come from: the user's network, the `standard` named, and any `national` one.
 
-    `flows` are the design volumes, if that needs them.
+    `flows` are the design volumes, if that needs them. Without a `control`, only static programs are made, unless
+    that leaves nothing to retime.
     """
 
     edited: Network | None
     standard: str | None
     national: NationalStandard | None
     flows: Flows | None = None
+    control: Control | None = None
 
 
 def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restrictions) -> Signals:
@@ -92,7 +107,8 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
     An edited network's rules replace them, unless a standard is named too. There may be no junction left, if the net
     does not show what the others are for.
     """
-    signals, controlled, unexplained, edited = Signals(), roads.by_signal(), False, rules.edited
+    signals = Signals(controllers=Controllers(scenario.new_program_id, scenario.step))
+    controlled, unexplained, awaits_control, edited = roads.by_signal(), False, False, rules.edited
     if not controlled and not roads.rail_signals:
         raise InputError(f"{scenario.net}: the net has no traffic signals")
     for name in [*held.locked, *(edited.signals if edited else ())]:
@@ -110,6 +126,10 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
         except CannotRetimeError as reason:
             signals.skipped[name] = str(reason)
             unexplained |= isinstance(reason, _UnexplainedError)
+            awaits_control |= isinstance(reason, _NoControlError)
+    if awaits_control and not signals.junctions.keys() - held.locked:
+        return read_signals(scenario, roads, replace(rules, control="same"), held)
+    signals.notes += _control_notes(signals, scenario, rules)
     signals.fitness = _old_fitness(signals, scenario, roads, rules)
     if not signals.junctions.keys() - held.locked:
         reasons = signals.skipped | dict.fromkeys(sorted(held.locked), "it is locked")
@@ -125,6 +145,10 @@ class _UnexplainedError(CannotRetimeError):
     """The net does not show what a signal is for."""
 
 
+class _NoControlError(CannotRetimeError):
+    """A signal is retimed only if a kind of control is asked for."""
+
+
 def _add_signal(
     signals: Signals,
     name: str,
@@ -135,41 +159,89 @@ def _add_signal(
     rules: Rules,
     held: Restrictions,
 ) -> None:
-    standard = rules.standard
-    signal = read_signal(program, connections, roads, standard_named(standard))
+    _check_control(program, connections, rules.control)
+    standard, rings = rules.standard, program.rings if rules.control != "fixed" else None
+    signal = (read_nema_signal if rings else read_signal)(program, connections, roads, standard_named(standard))
     by_standard = stated is None or standard is not None
     if signal.mystery and by_standard:
         raise _UnexplainedError(signal.mystery)
-    junction = signal.junction if stated is None else stated_rules(name, stated, program, connections, roads, standard)
+    junction = signal.junction
+    if stated is not None:
+        junction = stated_rules(name, stated, program, connections, roads, standard, as_rings=rings is not None)
+    notes = [f"signal {name}: {note}" for note in signal.notes if stated is None]
+    is_raised = False
     if held.cycle is not None and by_standard and name not in held.locked:
         junction, usual = allowing_cycle(junction, held.cycle), junction
-        signals.notes += _raised_limits(name, usual, junction, held.cycle)
-        if junction != usual and standard_named(standard).max_red:
-            signals.raised.add(name)
-    old = signal.old_timing if _have_same_groups(junction, signal.junction) else None
+        notes[:0] = _raised_limits(name, usual, junction, held.cycle)
+        is_raised = junction != usual and bool(standard_named(standard).max_red)
+    old = signal.old_timing if rings or _have_same_groups(junction, signal.junction) else None
     if old and held.offsets_only and by_standard:
         junction = _as_far_as_given(junction, old)
     faults = []
-    if stated is not None:
+    if stated is not None and rings:
+        faults += faults_by_file(junction, signal.junction, program, name)
+    elif stated is not None:
         implied = [read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN]
         faults += faults_by_stated_rules(junction, implied, program, name)
     if rules.national:
         junction = on_the_ground(junction, connections, roads, rules.flows)
-        faults += faults_by_standard(needs_of(rules.national, junction, program), program, name)
+        if rings:
+            faults += faults_of_rings(rules.national, junction, rings, name)
+        else:
+            faults += faults_by_standard(needs_of(rules.national, junction, program), program, name)
         try:
             junction = junction_under(rules.national, junction, name)
         except SharedGroupError as error:
             raise CannotRetimeError(str(error).partition(": ")[2]) from error
+    if rings:
+        check_phases_are_groups(junction, rings)
     signals.fitness = replace(signals.fitness, violations=worst_of([*signals.fitness.violations, *faults]))
-    if old and not faults and program.kind == "static" and old.in_whole_seconds and not check_timing(junction, old):
+    is_plan = program.kind == "static" or (rings is not None and rings.is_coordinated)
+    if old and not faults and is_plan and old.in_whole_seconds and not check_timing(junction, old):
         signals.unchanged[name] = old
     elif name in held.locked:
         raise CannotRetimeError("it is locked")
     signals.junctions[name] = junction
+    signals.notes += notes
+    signals.raised |= {name} if is_raised else set()
     if old:
         signals.old[name] = old
-    if stated is None:
-        signals.notes += [f"signal {name}: {note}" for note in signal.notes]
+    if rings:
+        needed = rings_under(junction, signal.junction, program, rules.national)
+        signals.controllers.nema[name] = NemaController(program.source, needed)
+    elif program.timetable:
+        signals.controllers.switched[name] = program.timetable
+    elif name not in held.locked and (rules.control == "actuated" or (rules.control == "same" and not is_plan)):
+        signals.controllers.actuated[name] = is_on(program.settings, "coordinated")
+
+
+def _check_control(program: Program, connections: list[Connection], control: Control | None) -> None:
+    if control is None and not program.obstacle and (program.rings or program.timetable):
+        kind = "it is a NEMA controller" if program.rings else "a WAUT switches its programs"
+        raise _NoControlError(f"{kind}; give --control same to retime it too")
+    is_actuated = program.kind != "static" and not program.rings
+    if control == "same" and is_actuated and (logic := program.own_logic({link.lane for link in connections})):
+        raise CannotRetimeError(
+            f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
+        )
+
+
+def _control_notes(signals: Signals, scenario: Scenario, rules: Rules) -> list[str]:
+    controllers, notes = signals.controllers, []
+    if rules.control is None and any(scenario.programs[name].kind != "static" for name in signals.junctions):
+        notes.append("actuated programs compete with a fixed plan here; --control same keeps them actuated")
+    if rules.control == "actuated" and controllers.switched:
+        notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
+    old = {name: rings for name in controllers.nema if (rings := scenario.programs[name].rings)}
+    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
+        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
+    if trapped := [name for name, own in old.items() if backup_traps(signals.junctions[name], own)]:
+        notes.append(
+            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
+            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
+            "minimum recall on the phases before the barriers"
+        )
+    return notes
 
 
 def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rules) -> Fitness:
@@ -185,13 +257,20 @@ def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rule
     names, faults = (*signals.junctions, *kept.signals), [*faults, *kept.violations]
     needs = {name: Requirements(standard, junction) for name, junction in signals.junctions.items()}
     actuated = {name: (ACTUATED,) for name in signals.junctions if scenario.programs[name].kind != "static"}
+    actuated |= dict.fromkeys(signals.controllers.nema, (AT_FULL_SPLITS,))
     return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | actuated), needs)
 
 
 def _mend(signals: Signals, scenario: Scenario, edited: Network | None, cycle: int | None) -> None:
     """At the user's cycle, if the rules allow that. Only a mending of all that is unfit is of any use."""
     unfit = {name: signals.junctions[name] for name in sorted(signals.unfit)}
-    found = {name: mended(own, timing_shown(own, scenario.programs[name]), cycle) for name, own in unfit.items()}
+    found = {}
+    for name, junction in unfit.items():
+        if controller := signals.controllers.nema.get(name):
+            near = mended(rules := for_search(junction, controller.rings, scenario.step), signals.old[name], cycle)
+            found[name] = near and in_whole_phases(rules, controller.rings, near)
+        else:
+            found[name] = mended(junction, timing_shown(junction, scenario.programs[name]), cycle)
     timings = {name: timing for name, timing in found.items() if timing}
     signals.unchanged = {name: timing for name, timing in signals.unchanged.items() if name not in unfit}
     plan = Plan(junctions=signals.unchanged | timings)
@@ -200,16 +279,29 @@ def _mend(signals: Signals, scenario: Scenario, edited: Network | None, cycle: i
 
 
 def stated_rules(
-    name: str, stated: Junction, program: Program, connections: list[Connection], roads: Roads, standard: str | None
+    name: str,
+    stated: Junction,
+    program: Program,
+    connections: list[Connection],
+    roads: Roads,
+    standard: str | None,
+    *,
+    as_rings: bool = False,
 ) -> Junction:
-    """A network file's rules for a signal, under a standard if one is named."""
+    """A network file's rules for a signal, under a standard if one is named. `as_rings` keeps NEMA phases as groups."""
     width = len(program.phases[0][1])
     if len(stated.heads) != width:
         raise InputError(
             f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links"
         )
+    if as_rings and program.rings:
+        check_phases_are_groups(stated, program.rings)
     if standard is None:
         return stated
+    if as_rings:
+        read = (read_nema_signal(program, connections, roads, standard_named(own)) for own in (standard, None))
+        asked, usual = (signal.junction.kept_reds for signal in read)
+        return stated.model_copy(update={"kept_reds": (*asked, *(red for red in stated.kept_reds if red not in usual))})
     implied = {own: read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN}
     wanted = implied[standard_named(standard).name]
     if not _have_same_groups(stated, wanted):

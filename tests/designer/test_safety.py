@@ -3,6 +3,7 @@ from helpers import lone, plan_of, with_flow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from designer.safety.recordings import check_recording
 from intergreen import InputError, check
 
 FOES = {"a": {"b": 4}, "b": {"a": 6}}
@@ -122,3 +123,13 @@ def test_the_check_agrees_with_watching_every_second(a, b, a_to_b, b_to_a):
     )
     plan = plan_of(30, a=[(s, (s + n) % 30) for s, n in a], b=[(s, (s + n) % 30) for s, n in b])
     assert (check(network, plan) == []) == is_safe
+
+
+def test_a_recorded_red_is_counted_from_the_end_of_the_yellow_that_was_shown():
+    junction = lone(groups={"a": {"yellow": 3, "max_red": 40}}, heads=[{"group": "a"}]).junctions["main"]
+
+    def rules(yellow_ends):
+        lights = [(0, "r"), (5, "G"), (20, "y"), (yellow_ends, "r"), (65, "G"), (80, "y"), (85, "r")]
+        return [breach.rule for breach in check_recording(junction, lights)]
+
+    assert (rules(25), rules(24)) == ([], ["maximum red"])

@@ -304,11 +304,18 @@ def test_the_optimisers_keep_an_overlap_and_lose_no_plan_that_does():
     intergreens = {"a": {"b": 3}, "b": {"a": 1, "c": 1}, "c": {"b": 1}}
     rules = [{"kind": "offset", "groups": ["a", "c"], "edges": ["end", "end"], "seconds": -1}]
 
-    def best(**pair):
+    def network_with(**pair):
         permitted = [{"group": "b", "gives_way_to": "a"} | pair]
-        network = lone(cycle=14, groups=groups, intergreens=intergreens, permitted=permitted, rules=rules)
-        timings = safe_timings(network.junctions["main"], [14])
-        delays = [assess(network.junctions["main"], timing, 3600, "van-den-broek").delay for timing in timings]
+        return lone(cycle=14, groups=groups, intergreens=intergreens, permitted=permitted, rules=rules)
+
+    every = list(safe_timings(network_with().junctions["main"], [14]))
+
+    def best(**pair):
+        network = network_with(**pair)
+        junction = network.junctions["main"]
+        delays = [
+            assess(junction, own, 3600, "van-den-broek").delay for own in every if not check_timing(junction, own)
+        ]
         assert intergreen.coordinate(network, moves=100).plan
         assert intergreen.design(network).assessment.delay == pytest.approx(min(delays), rel=1e-4)
         return min(delays)

@@ -60,8 +60,8 @@ def with_ground(junction: Junction, links: Sequence[Connection], roads: Roads, f
     """The junction with the path of each link that has a group, and with its roads' widths."""
     nodes = {link.node for link in links}
     named = named_roads(driven_at(nodes, roads), roads)
-    lit = {link: group for link in links if (group := junction.heads[link.index].group) is not None}
-    paths = [_path(link, group, named, roads, flows, len(nodes) > 1) for link, group in lit.items()]
+    lit = [(link, group) for link in links for group in junction.heads[link.index].groups]
+    paths = [_path(link, group, named, roads, flows, len(nodes) > 1) for link, group in lit]
     changes: dict[str, Any] = {"paths": tuple(filter(None, paths))}
     changes["assumed_crossings"] = dict(_crossings(lit, named, roads))
     return junction.model_copy(update=changes | ({"left_hand": True} if roads.left_hand else {}))
@@ -107,16 +107,16 @@ def _km_h(speed: float) -> float:
 
 
 def _crossings(
-    lit: Mapping[Connection, str], named: Mapping[str, Road], roads: Roads
+    lit: Sequence[tuple[Connection, str]], named: Mapping[str, Road], roads: Roads
 ) -> Iterator[tuple[str, AssumedCrossing]]:
     for name, road in named.items():
         edges = [roads.edges[edge] for edge in (road.edge_in, road.edge_out) if edge]
-        entering = {link: group for link, group in lit.items() if link.to_edge == road.edge_out}
+        entering = [(link, group) for link, group in lit if link.to_edge == road.edge_out]
         keys = {
-            "approach": list(dict.fromkeys(group for link, group in lit.items() if link.edge == road.edge_in)),
+            "approach": list(dict.fromkeys(group for link, group in lit if link.edge == road.edge_in)),
             "approach_width": road.edge_in and round(min(edges[0].width, _WIDEST), 2),
-            "exit": list(dict.fromkeys(group for link, group in entering.items() if link.turn == "through")),
-            "turning": list(dict.fromkeys(group for link, group in entering.items() if link.turn != "through")),
+            "exit": list(dict.fromkeys(group for link, group in entering if link.turn == "through")),
+            "turning": list(dict.fromkeys(group for link, group in entering if link.turn != "through")),
             "exit_width": road.edge_out and round(min(edges[-1].width, _WIDEST), 2),
             "speed": _km_h(min(edge.speed for edge in edges)),
             "is_closed": all(edge.is_closed for edge in edges),

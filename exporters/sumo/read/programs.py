@@ -10,25 +10,34 @@ from pathlib import Path
 
 import networkx as nx
 
+from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, stream
+from exporters.sumo.read.dual_ring import DualRing, UnreadableRingsError
+from exporters.sumo.read.times import seconds
 
 GREEN = "Gg"
 YELLOW = "yY"
 _LETTERS = frozenset("rRyYGgsuoO")
 _MILLISECOND = 0.001  # SUMO's unit of time
 _SEQUENTIAL_TYPES = ("static", "actuated", "delay_based")
+_BY_LANE_OR_LINK = ("max-gap:", "jam-threshold:", "detector-length:", "linkMaxDur:", "linkMinDur:")
 
 
 @dataclass(frozen=True)
 class Program:
-    """A tlLogic. `phases` holds (seconds, state) once round the cycle; `obstacle` says why it cannot."""
+    """A tlLogic. `phases` holds (seconds, state) once round the cycle; `obstacle` says why it cannot.
+
+    A NEMA program has its `rings`, and as `phases` its lights at full splits.
+    """
 
     source: Element
     offset: float
     phases: tuple[tuple[float, str], ...]
     obstacle: str | None = None
     is_switched: bool = False  # by a WAUT
+    timetable: "Timetable | None" = None
+    rings: DualRing | None = None
 
     @property
     def id(self) -> str:
@@ -45,7 +54,31 @@ class Program:
     @property
     def listed_seconds(self) -> float:
         """The phases' durations, each counted once."""
+        if self.rings:
+            return self.cycle
         return sum(seconds(phase.attrib["duration"]) for phase in self.source.iterfind("phase"))
+
+    @property
+    def is_fixed_in_whole_seconds(self) -> bool:
+        times = [self.offset, *(length for length, _ in self.phases)]
+        is_whole = all(float(time).is_integer() for time in times) and 0 < self.cycle <= LONGEST_CYCLE
+        return self.kind == "static" and is_whole
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Its params."""
+        return {param.get("key", ""): param.get("value", "") for param in self.source.iterfind("param")}
+
+    def own_logic(self, lanes: Collection[str]) -> str | None:
+        """What an actuated program does that one of ours would not. `lanes` are those at its stop lines."""
+        has_targets = any({"earlyTarget", "finalTarget"} & set(phase.keys()) for phase in self.source.iter("phase"))
+        if has_targets or next(self.source.iter("condition", "assignment", "function"), None) is not None:
+            return "switching conditions"
+        if self.settings.get("vTypes"):
+            return "detectors for some vehicle types alone, as for tram priority"
+        if any(key in lanes or key.startswith(_BY_LANE_OR_LINK) for key in self.settings):
+            return "detectors or settings for single lanes"
+        return None
 
     def runs(self, holds: Callable[[str], bool]) -> list[tuple[float, float]]:
         """The (start, length) of each spell in which the state passes a test, joined round the cycle's end."""
@@ -64,48 +97,100 @@ class Program:
         return self.runs(lambda state: state[index] in letters)
 
 
-def seconds(text: str) -> float:
-    """A SUMO time: seconds, H:M:S or D:H:M:S."""
-    parts = [float(part) for part in text.split(":")]
-    total = sum(part * unit for part, unit in zip(reversed(parts), (1, 60, 3600, 86400), strict=False))
-    if not math.isfinite(total):
-        raise ValueError(f"{text!r} is not a time")
-    return total
+@dataclass(frozen=True)
+class Timetable:
+    """The programs that a WAUT runs at one signal, each with its first second. That of the first is minus infinity."""
+
+    spells: tuple[tuple[float, Program], ...]
+
+    def at(self, moment: float) -> Program:
+        """The program that runs then."""
+        return next(program for start, program in reversed(self.spells) if start <= moment)
+
+    @property
+    def switches(self) -> list[int]:
+        """The seconds at which the WAUT acts."""
+        return [int(start) for start, _ in self.spells[1:]]
 
 
 def read_programs(
     paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None
 ) -> tuple[dict[str, Program], set[str]]:
-    """The program in force at each signal after these files are loaded in order, and all program ids.
+    """The program in force at each signal at second `begin`, after these files are loaded in order; and all ids.
 
     An error in a copy is reported under the name of its original, from `names`.
     """
-    loaded: dict[tuple[str, str], Program] = {}
-    in_force: dict[str, str] = {}
-    switched = set()
+    loading = _Loading(begin)
     for path in paths:
-        for element in stream(path, "tlLogic", "wautJunction"):
-            if element.tag == "wautJunction":
-                switched.add(element.get("junctionID"))
-                continue
-            signal, name = element.get("id", ""), element.get("programID", "")
+        for element in stream(path, "tlLogic", "WAUT", "wautJunction"):
             try:
-                program = _program(element, begin)
+                loading.take(element)
             except ValueError as error:
-                raise InputError(
-                    f"{(names or {}).get(path, path)}: the program of signal {signal!r} is malformed: {error}"
-                ) from error
-            if element.find("phase") is None and (signal, name) in loaded:
-                if "offset" in element.attrib:
-                    loaded[signal, name] = replace(loaded[signal, name], offset=program.offset)
-            else:
-                loaded[signal, name], in_force[signal] = program, name
-    programs = {signal: loaded[signal, name] for signal, name in in_force.items()}
-    for signal in programs.keys() & switched:
-        programs[signal] = replace(
-            programs[signal], obstacle="a WAUT switches its programs by time of day", is_switched=True
-        )
-    return programs, {name for _, name in loaded}
+                what = "the program of signal" if element.tag == "tlLogic" else "the WAUT"
+                name = element.get("id", "")
+                raise InputError(f"{(names or {}).get(path, path)}: {what} {name!r} is malformed: {error}") from error
+    return loading.in_force(), {name for _, name in loading.programs}
+
+
+class _Loading:
+    def __init__(self, begin: float) -> None:
+        self.begin = begin
+        self.programs: dict[tuple[str, str], Program] = {}
+        self._last: dict[str, str] = {}
+        self._wauts: dict[str, list[tuple[float, str]]] = {}
+        self._repeating: set[str] = set()
+        self._members: dict[str, list[dict[str, str]]] = {}
+        self._overruled: set[str] = set()  # signals with a program that is loaded after their WAUT
+
+    def take(self, element: Element) -> None:
+        name = element.get("id", "")
+        if element.tag == "tlLogic":
+            self._take_program(name, element)
+        elif element.tag == "WAUT":
+            origin = seconds(element.get("refTime", "0"))
+            switches = [(origin + seconds(s.get("time", "0")), s.get("to", "")) for s in element.iter("wautSwitch")]
+            self._wauts[name] = [(-math.inf, element.get("startProg", "")), *switches]
+            if seconds(element.get("period", "0")) > 0:
+                self._repeating.add(name)
+        else:
+            self._members.setdefault(element.get("junctionID", ""), []).append(dict(element.items()))
+
+    def _take_program(self, signal: str, logic: Element) -> None:
+        key, program = (signal, logic.get("programID", "")), _program(logic, self.begin)
+        if logic.find("phase") is not None or key not in self.programs:
+            self.programs[key], self._last[signal] = program, key[1]
+            if signal in self._members:
+                self._overruled.add(signal)
+        elif "offset" in logic.attrib:
+            known = self.programs[key]
+            rings = known.rings and replace(known.rings, offset=program.offset)
+            self.programs[key] = replace(known, offset=program.offset, rings=rings)
+
+    def in_force(self) -> dict[str, Program]:
+        programs = {signal: self.programs[signal, name] for signal, name in self._last.items()}
+        for signal in programs.keys() & self._members.keys():
+            if obstacle := self._obstacle(signal):
+                programs[signal] = replace(programs[signal], obstacle=obstacle, is_switched=True)
+                continue
+            spells = self._wauts[self._members[signal][0]["wautID"]]
+            timetable = Timetable(tuple((start, self.programs[signal, name]) for start, name in spells))
+            programs[signal] = replace(timetable.at(self.begin), is_switched=True, timetable=timetable)
+        return programs
+
+    def _obstacle(self, signal: str) -> str | None:
+        """Why the lights under a WAUT do not follow from the clock alone, in whole seconds."""
+        member, *others = self._members[signal]
+        spells = self._wauts.get(member.get("wautID", ""), [])
+        if others or signal in self._overruled or not spells:
+            return "a WAUT switches its programs, and so does something else"
+        if member.get("procedure") or member["wautID"] in self._repeating:
+            return "its WAUT repeats, or switches by a procedure; only plain switches can be made safe"
+        if any(b <= a or not b.is_integer() for (a, _), (b, _) in itertools.pairwise(spells)):
+            return "its WAUT does not switch at whole seconds in rising order"
+        for _, name in spells:
+            if (signal, name) not in self.programs or not self.programs[signal, name].is_fixed_in_whole_seconds:
+                return f"its WAUT also runs program {name!r}, which is not fixed-time in whole seconds"
+        return None
 
 
 def unused_program_id(taken: Collection[str]) -> str:
@@ -120,6 +205,12 @@ def _program(logic: Element, begin: float) -> Program:
     phases = logic.findall("phase")
     if not phases or logic.get("programID") == "off":
         return replace(program, obstacle="it is switched off")
+    if program.kind == "NEMA":
+        try:
+            rings = DualRing.read(logic, program.offset)
+        except UnreadableRingsError as reason:
+            return replace(program, obstacle=f"it is a NEMA program, and {reason}")
+        return replace(program, rings=rings, phases=rings.at_full_splits())
     if program.kind not in _SEQUENTIAL_TYPES:
         return replace(program, obstacle=f"the phases of a {program.kind} program do not state its intergreens")
     if any(key not in phase.attrib for phase in phases for key in ("duration", "state")):

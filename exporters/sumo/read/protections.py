@@ -48,8 +48,15 @@ class Protections:
         }
         return self.junction.model_copy(update={key: rule for key, rule in rules.items() if rule})
 
+    def for_phases(self) -> Junction:
+        """The same for a junction whose groups are NEMA phases. These keep their turns protected by themselves."""
+        groups = {name: self._limited(name, may_lead=True) for name in self.junction.groups}
+        reds = _without_implied(list(self._kept_reds()), groups)
+        rules = {"cycle": self._cycles(), "groups": groups, "kept_reds": reds}
+        return self.junction.model_copy(update={key: rule for key, rule in rules.items() if rule})
+
     def _positions(self, groups: Collection[str]) -> list[int]:
-        return [k for k, head in enumerate(self.junction.heads) if head.group in groups]
+        return [k for k, head in enumerate(self.junction.heads) if any(own in groups for own in head.groups)]
 
     def _reds(self, positions: Collection[int]) -> list[float]:
         """The spells in which all these positions stop their traffic."""
@@ -171,7 +178,7 @@ class Protections:
             if self._is_timed and all_red >= _ALL_RED_STAGE and self._is_a_stage(all_red):
                 wanted.append(("the all-red stage", everything, all_red))
         for name, positions, seconds in wanted:
-            groups = dict.fromkeys(group for k in positions if (group := self.junction.heads[k].group) is not None)
+            groups = dict.fromkeys(group for k in positions for group in self.junction.heads[k].groups)
             if groups and (reds := self._reds(self._positions(groups))):
                 yield KeptRed(name=name, groups=tuple(groups), min_red=math.ceil(min(seconds, max(reds)) - 1e-6))
 

@@ -6,7 +6,7 @@ Under the default standard, a plan that keeps these rules takes away no protecti
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import networkx as nx
@@ -58,11 +58,29 @@ class Signal:
 
 def read_signal(program: Program, connections: list[Connection], roads: Roads, standard: Standard) -> Signal:
     """The rules that a standard takes from a program. Raises CannotRetimeError if the program gives none."""
+    check_readable(program, connections)
+    return _Reader(program, connections, roads, standard).signal()
+
+
+def check_readable(program: Program, connections: list[Connection]) -> None:
+    """Raises CannotRetimeError unless the program has lights for these connections."""
     if program.obstacle:
         raise CannotRetimeError(program.obstacle)
     if any(connection.index >= len(program.phases[0][1]) for connection in connections):
         raise CannotRetimeError("its program has fewer positions than it has links")
-    return _Reader(program, connections, roads, standard).signal()
+
+
+def mode_of(connections: Iterable[Connection]) -> Mode:
+    """The mode of a group with these connections."""
+    modes = {connection.mode for connection in connections}
+    order: tuple[Mode, ...] = ("car", "bus", "tram", "cyclist")
+    return next((mode for mode in order if mode in modes), "pedestrian")
+
+
+def head_speed(connections: Iterable[Connection]) -> int:
+    """The fastest approach in km/h, or 0 if there is none."""
+    speed = max((connection.approach_speed for connection in connections), default=0)
+    return min(max(round(3.6 * speed), 5), 200) if speed else 0
 
 
 class _Reader:
@@ -117,9 +135,7 @@ class _Reader:
         return [connection for index in indices for connection in self.links.get(index, [])]
 
     def _mode(self, indices: list[int]) -> Mode:
-        modes = {connection.mode for connection in self._connections(indices)}
-        order: tuple[Mode, ...] = ("car", "bus", "tram", "cyclist")
-        return next((mode for mode in order if mode in modes), "pedestrian")
+        return mode_of(self._connections(indices))
 
     def _shown(self, indices: list[int]) -> Shown:
         walking = self._mode(indices) == "pedestrian"
@@ -148,6 +164,9 @@ class _Reader:
         # Walkers get half-way across in the green, and all the way by the end of the clearance.
         walk = shown.crossing / WALKING_SPEED
         wanted = math.ceil(max(_MIN_GREEN, walk / 2, walk - min(clearances, default=0)) - 1e-6)
+        if self.program.rings:
+            phases = self.program.rings.phases.values()
+            wanted = max(wanted, math.ceil(min(p.min_green for p in phases if p.state[indices[0]] in GREEN)))
         return SignalGroup(
             mode=mode,
             min_green=math.ceil(min(wanted, *(length for _, length in shown.greens))),
@@ -180,7 +199,6 @@ class _Reader:
         letter = "s" if "s" in resting else resting.pop() if len(resting) == 1 else "r"
         if name is not None and letter == "O":
             letter = "r"
-        speed = max((connection.approach_speed for connection in self.links.get(index, [])), default=0)
         fields = {
             "group": name,
             "gives_way_to": sorted(self.foes.yields.get(index, ()), key=int),
@@ -193,7 +211,7 @@ class _Reader:
                 if any(a in "rR" and b in GREEN for a, b in zip(column, self.columns[position], strict=True))
             ],
             "links": [connection.link for connection in self.links.get(index, [])],
-            "speed": speed and min(max(round(3.6 * speed), 5), 200),
+            "speed": head_speed(self.links.get(index, ())),
         }
         return Head.model_validate({key: value for key, value in fields.items() if value})
 

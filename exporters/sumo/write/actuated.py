@@ -49,27 +49,34 @@ def actuated_text(
 ) -> str:
     """Raises UnsafePlanError unless the plan, and each sequence of phases at its shortest, pass the check."""
     require_safe(network, plan)
-    root, platoons = etree.Element("additional"), routes(network) if coordinated else []
+    root = etree.Element("additional")
     for signal, timing in plan.junctions.items():
-        junction, own = with_heads(network, signal), (settings or {}).get(signal, Actuation())
-        if not any(head.links for head in junction.heads):
-            raise InputError(f"signal {signal}: detectors need lanes; give the junction legs, or its heads links")
-        max_green_factor = 1 if coordinated else own.max_green_factor
-        ring = stages(
-            junction, timing, settled_seconds(junction, timing), max_green_factor, shown_arrows(junction, timing)
-        )
-        if len(ring) < 2:
-            root.append(static_logic(junction, signal, timing, program_id))
-            continue
-        flows = [
-            (r.target_group if r.target == signal else r.origin_group, r.flow) for r in platoons if signal in r.ends
-        ]
-        held = _platoon_rests(ring, flows) if coordinated else []
-        detectors = Detectors(junction, f"{program_id}.{list(network.signals).index(signal) + 1}", own.passage_time)
-        controller = _Controller(junction, timing, ring, detectors, own, held)
-        controller.require_safe(signal)
-        root.extend([*(detector.element() for detector in detectors.all), controller.logic(signal, program_id)])
+        own = (settings or {}).get(signal, Actuation())
+        root.extend(actuated_elements(network, signal, timing, program_id, own, coordinated=coordinated))
     return to_text(root)
+
+
+def actuated_elements(
+    network: Network, signal: str, timing: Timing, program_id: str, settings: Actuation, *, coordinated: bool
+) -> list[Element]:
+    """One signal's detectors and program, for a safe timing. Raises UnsafePlanError as `actuated_text` does."""
+    junction = with_heads(network, signal)
+    if not any(head.links for head in junction.heads):
+        raise InputError(f"signal {signal}: detectors need lanes; give the junction legs, or its heads links")
+    max_green_factor = 1 if coordinated else settings.max_green_factor
+    ring = stages(junction, timing, settled_seconds(junction, timing), max_green_factor, shown_arrows(junction, timing))
+    if len(ring) < 2:
+        return [static_logic(junction, signal, timing, program_id)]
+    held = []
+    if coordinated:
+        platoons = [route for route in routes(network) if signal in route.ends]
+        held = _platoon_rests(
+            ring, [(r.target_group if r.target == signal else r.origin_group, r.flow) for r in platoons]
+        )
+    detectors = Detectors(junction, f"{program_id}.{list(network.signals).index(signal) + 1}", settings.passage_time)
+    controller = _Controller(junction, timing, ring, detectors, settings, held)
+    controller.require_safe(signal)
+    return [*(detector.element() for detector in detectors.all), controller.logic(signal, program_id)]
 
 
 def _platoon_rests(ring: list[Stage], flows: list[tuple[str, float]]) -> list[Stage]:

@@ -1,6 +1,6 @@
-"""A plan as a SUMO NEMA controller: two rings and two barriers, with every phase on minimum recall."""
+"""A plan as a SUMO NEMA controller: two rings and two barriers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from lxml import etree
@@ -12,17 +12,19 @@ from designer.model.plan import Plan, Timing
 from designer.phases.barriers import MisfitError, RingPhase, ring_phases, timing_of
 from designer.safety.plans import check_timing, require_safe
 from exporters.common.safe_xml import Element, to_text
+from exporters.sumo.names import LEAST_GREEN
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import new_logic
 
 _EXTENSION = "1"  # seconds, on top of the time that a vehicle spends on the detector
 _DETECTOR = "25"  # metres
+_HIGHEST_PHASE = 8
 
 _Sides = dict[int, dict[int, list[RingPhase]]]  # by barrier, then by ring
 
 
 def nema_text(network: Network, plan: Plan, program_id: str = "intergreen", *, coordinated: bool = False) -> str:
-    """Raises UnsafePlanError unless the plan passes the check, and InputError where it does not fit."""
+    """Every phase is on recall. Raises UnsafePlanError for an unsafe plan, and InputError where it does not fit."""
     require_safe(network, plan)
     root = etree.Element("additional")
     for signal, timing in plan.junctions.items():
@@ -35,18 +37,80 @@ def nema_text(network: Network, plan: Plan, program_id: str = "intergreen", *, c
     return to_text(root)
 
 
-def _logic(junction: Junction, signal: str, timing: Timing, program_id: str, coordinated: bool) -> Element:
-    phases = ring_phases(junction, timing)
+def street_logic(junction: Junction, signal: str, timing: Timing, program_id: str) -> Element:
+    """The controller that the junction's `nema` describes. Raises MisfitError if SUMO cannot run it."""
+    own = junction.nema
+    if max(own) > _HIGHEST_PHASE:
+        raise MisfitError(f"SUMO has no phase {max(own)}")
+    phases, coordinated = ring_phases(junction, timing), {number for number in own if own[number].coordinated}
+    sides = _sides(phases)
+    first, second = sides
+    if any(phase.number in coordinated for phase in phases if phase.barrier == second):
+        sides = {second: sides[second], first: sides[first]}
+        phases = sorted(phases, key=lambda phase: phase.barrier != second)
+    main = next(iter(sides.values())).values()
+    leading = coordinated - {ring[-1].number for ring in main}  # SUMO coordinates the phases before the barrier
+    least = {p.number: max(junction.groups[group].min_green for group in p.groups) for p in phases}
+    settings = {
+        "minRecall": _listed(n for n in own if own[n].recall == "minimum" or n in coordinated),
+        "maxRecall": _listed(n for n in own if (own[n].recall == "maximum" and n not in coordinated) or n in leading),
+        "fixForceOff": str(all(phase.force_off != "floating" for phase in own.values())).lower(),
+    }
+    settings |= {f"{LEAST_GREEN}{n}": f"{least[n]:g}" for n in least if least[n] > (own[n].min_green or least[n])}
+    least = {number: min(own[number].min_green or seconds, seconds) for number, seconds in least.items()}
+    logic = _written(
+        new_logic(signal, "NEMA", program_id, 0), junction, timing, phases, sides, least, settings, bool(coordinated)
+    )
+    for phase, element in zip(phases, logic.iterfind("phase"), strict=True):
+        if (passage := own[phase.number].passage) is not None:
+            element.set("vehext", f"{passage:g}")
+    return logic
+
+
+def _listed(numbers: Iterable[int]) -> str:
+    return ",".join(map(str, numbers))
+
+
+def _sides(phases: Sequence[RingPhase]) -> _Sides:
     sides: _Sides = {}
     for phase in phases:
         sides.setdefault(phase.barrier, {}).setdefault(phase.ring, []).append(phase)
     if len(sides) != 2 or any(len(side) > 2 or max(map(len, side.values())) > 2 for side in sides.values()):
         raise MisfitError("SUMO runs exactly two barriers and two rings, with up to two phases between barriers")
+    return sides
+
+
+def _logic(junction: Junction, signal: str, timing: Timing, program_id: str, coordinated: bool) -> Element:
+    phases = ring_phases(junction, timing)
+    least = _least_greens(junction, sides := _sides(phases))
+    for phase in phases:
+        if "G" not in _state(junction, phase, phases):
+            raise MisfitError(
+                f"all traffic of groups {', '.join(phase.groups)} gives way, and SUMO needs some with priority"
+            )
+    settings = {"fixForceOff": "true", "minRecall": _listed(phase.number for phase in phases)}
+    if fixed := [phase.number for phase in phases if least[phase.number] == phase.green]:
+        settings["maxRecall"] = _listed(fixed)
+    return _written(
+        new_logic(signal, "NEMA", program_id, 0), junction, timing, phases, sides, least, settings, coordinated
+    )
+
+
+def _written(
+    logic: Element,
+    junction: Junction,
+    timing: Timing,
+    phases: Sequence[RingPhase],
+    sides: _Sides,
+    least: Mapping[int, float],
+    recalls: Mapping[str, str],
+    coordinated: bool,
+) -> Element:
+    """Fills a program in. The first of the `sides`, and of the `phases`, are those that are coordinated."""
     # A side with one ring runs the same phases in both.
     main, minor = ([*side.values(), *side.values()][:2] for side in sides.values())
     lead = min((ring[-1] for ring in main), key=lambda phase: (phase.start - phases[0].start) % timing.cycle)
-    logic = new_logic(signal, "NEMA", program_id, (timing.offset + lead.start) % timing.cycle * coordinated)
-    least = _least_greens(junction, sides)
+    logic.set("offset", f"{(timing.offset + lead.start) % timing.cycle * coordinated:.10g}")
     settings = {
         "ring1": _slots(main[0], minor[0]),
         "ring2": _slots(main[1], minor[1]),
@@ -55,13 +119,11 @@ def _logic(junction: Junction, signal: str, timing: Timing, program_id: str, coo
         "total-cycle-length": f"{timing.cycle:g}",
         "coordinate-mode": str(coordinated).lower(),
         "controllerType": "TS2",
-        "fixForceOff": "true",
-        "minRecall": ",".join(str(phase.number) for phase in phases),
-        "maxRecall": ",".join(str(phase.number) for phase in phases if least[phase.number] == phase.green),
+        **recalls,
         "detector-length": _DETECTOR,
         "detector-length-leftTurnLane": _DETECTOR,
     }
-    logic.extend(etree.Element("param", key=key, value=value) for key, value in settings.items() if value)
+    logic.extend(etree.Element("param", key=key, value=value) for key, value in settings.items())
     for phase in phases:
         times = {"minDur": least[phase.number], "maxDur": phase.green, "yellow": phase.yellow, "red": phase.red}
         etree.SubElement(
@@ -91,10 +153,6 @@ def _state(junction: Junction, phase: RingPhase, phases: Sequence[RingPhase]) ->
     for head in junction.heads:
         gives_way = head.always_gives_way or running & set(head.gives_way_to)
         letters.append("r" if set(head.groups).isdisjoint(phase.groups) else "g" if gives_way else "G")
-    if "G" not in letters:
-        raise MisfitError(
-            f"all traffic of groups {', '.join(phase.groups)} gives way, and SUMO needs some with priority"
-        )
     return "".join(letters)
 
 

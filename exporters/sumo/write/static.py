@@ -45,9 +45,9 @@ def add_phases(logic: Element, states: Iterable[str]) -> list[Element]:
 
 
 def copies_text(programs: Mapping[str, Program], program_id: str) -> str:
-    """The same programs under another id, so that loading them changes nothing."""
+    """The same programs under another id, so that loading them changes nothing. A copy would overrule a WAUT."""
     root = etree.Element("additional")
-    for program in programs.values():
+    for program in (program for program in programs.values() if not program.is_switched):
         logic = copy.deepcopy(program.source)
         logic.attrib.update({"programID": program_id, "offset": f"{program.offset:.10g}"})
         root.append(logic)

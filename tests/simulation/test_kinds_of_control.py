@@ -1,0 +1,246 @@
+"""Retiming that keeps or changes a signal's kind of control."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, turning_lanes
+from helpers import command
+from lxml import etree
+from openpyxl import load_workbook
+from scenarios import EW, NS, assert_valid, crossroads, program, two_phases, yellow
+
+import intergreen
+from designer.coordination.restrictions import Restrictions
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.protections import KeptRed
+from designer.model.standard import built_in
+from designer.safety.plans import check_timing
+from designer.safety.recordings import check_recording
+from exporters.sumo.read.nema_rules import timing_of_rings
+from exporters.sumo.read.net import read_roads
+from exporters.sumo.write.dual_ring import with_timing
+from simulation.optimisation.parameters import TUNING
+from simulation.runs.lights import read_recordings
+from simulation.runs.record import RunLabel
+from simulation.runs.runner import running
+from simulation.scenario.controllers import Controllers
+from simulation.scenario.signals import Rules, read_signals
+from simulation.scenario.splits import for_search, in_whole_phases
+
+ACTUATED = two_phases(8, 40, attributes='type="actuated"')
+MAIN_STREET = [("w", "e", 6), ("e", "w", 5), ("w", "n", 9)]
+
+
+def signals_of(config, control=None, standard=None):
+    with running(config) as runner:
+        rules = Rules(None, standard, standard and built_in(standard), None, control)
+        return read_signals(runner.scenario, read_roads(runner.scenario.net), rules, Restrictions())
+
+
+def logic_of(result):
+    return etree.fromstring(result.programs.encode()).find("tlLogic")
+
+
+@pytest.mark.slow
+def test_nema_comes_out_as_nema_with_its_safety_times_and_its_table(tmp_path):
+    config, out = turning_lanes(tmp_path, nema(maxRecall="4,8")), tmp_path / "out"
+    facts = json.loads(command("retime", config, "-o", out, "--runs", 14, "--json").stdout)
+    assert facts["status"] == "better" and facts["taken_away"] == {}
+    assert_valid(out / "signals.add.xml")
+    [logic] = etree.parse(out / "signals.add.xml").iter("tlLogic")
+    times = {
+        int(p.get("name")): [float(p.get(k)) for k in ("minDur", "maxDur", "yellow", "red")]
+        for p in logic.iter("phase")
+    }
+    assert logic.get("type") == "NEMA"
+    assert {n: (own[0], *own[2:]) for n, own in times.items()} == {n: (own[0], *own[2:]) for n, own in TIMES.items()}
+    splits, table = [round(sum(own[1:]), 3) for own in times.values()], facts["nema"]["c"]
+    assert splits == [phase["split"] for phase in table["after"]["phases"].values()]
+    assert sum(splits) == 2 * table["after"]["cycle"] == 2 * facts["junctions"]["c"]["cycle"]
+    assert (table["before"]["cycle"], table["before"]["offset"], table["after"]["rings"]) == (
+        90,
+        13,
+        ["1 2 | 4", "5 6 | 8"],
+    )
+    rows = [[cell for cell in row if cell is not None] for row in load_workbook(out / "controllers.xlsx")["c"].values]
+    assert ["split (s), before", 15, 35, 40, 15, 35, 40] in rows and ["split (s), after", *splits] in rows
+    assert "first start of green of phases 2 and 6" in (out / "report.html").read_text(encoding="utf-8")
+    assert command("check", out / "network.toml", out / "plan.json").returncode == 0
+    checked = intergreen.validate(config, [out / "signals.add.xml"], seeds=2, demand_change=0)
+    assert (checked.violations, checked.unchecked) == ((), {})
+
+
+@pytest.mark.slow
+def test_validate_sees_a_nema_yellow_that_is_cut_by_tenths(tmp_path):
+    config = turning_lanes(tmp_path, nema(), step=0.1, end=200)
+    shorter = nema(times=TIMES | {4: (7, 34.7, 3.2, 2.1)}).replace("mine", "new")
+    (tmp_path / "new.xml").write_text(f"<additional>{shorter}</additional>")
+    found = intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0).violations
+    assert [(own.rule, own.groups, round(own.found, 1), own.needed) for own in found] == [("yellow", ("4",), 3.2, 3.5)]
+
+
+@pytest.mark.slow
+def test_a_controller_that_runs_free_stays_free(tmp_path):
+    starved = TIMES | {number: (4, 4, *TIMES[number][2:]) for number in (2, 6)}
+    result = intergreen.retime(turning_lanes(tmp_path, nema(times=starved, **{"coordinate-mode": "false"})), runs=14)
+    assert result.verdict == "better" and result.nema["c"].after.cycle is None
+    assert logic_of(result).find("param[@key='coordinate-mode']").get("value") == "false"
+    assert result.nema["c"].after.phases[2].max_green > 10
+
+
+@pytest.mark.slow
+def test_control_fixed_makes_a_static_program_of_nema_and_keeps_its_arrows_and_minimum_greens(tmp_path):
+    result = intergreen.retime(turning_lanes(tmp_path, nema(maxRecall="1,4,5,8")), runs=12, control="fixed")
+    junction = result.network.junctions["c"]
+    assert (result.verdict, logic_of(result).get("type"), result.taken_away) == ("better", "static", {})
+    assert junction.groups[junction.heads[4].group].min_green == 10
+    assert junction.protection_of(junction.heads[5])
+
+
+def test_a_turn_may_lag_only_where_nobody_is_trapped_by_it(tmp_path):
+    lagging = {"2": (0, 20), "1": (26, 8), "6": (0, 20), "5": (26, 8), "4": (39, 15), "8": (39, 15)}
+    timing = Timing.from_spans(60, {number: [span] for number, span in lagging.items()})
+    for states, is_free in ((STATES, False), (PROTECTED_ONLY, True)):
+        signals = signals_of(turning_lanes(tmp_path / str(is_free), nema(states)))
+        junction = signals.junctions["c"]
+        assert check_timing(junction, timing) == []  # as fixed times, both through phases end together
+        assert (check_timing(for_search(junction, signals.controllers.nema["c"].rings, 0.5), timing) == []) == is_free
+
+
+def test_time_to_cross_is_not_taken_from_idle_time_that_a_controller_would_fill(tmp_path):
+    signals = signals_of(turning_lanes(tmp_path, nema(PROTECTED_ONLY)))
+    red = KeptRed(groups=("2", "5"), min_red=25)
+    junction, rings = (
+        signals.junctions["c"].model_copy(update={"kept_reds": (red,)}),
+        signals.controllers.nema["c"].rings,
+    )
+    idle = {"1": (0, 8), "5": (0, 8), "2": (13, 15), "6": (13, 27), "4": (46, 8), "8": (46, 8)}
+    timing = Timing.from_spans(60, {number: [span] for number, span in idle.items()})
+    assert check_timing(junction, timing) == []
+    fitted = in_whole_phases(for_search(junction, rings, 0.5), rings, timing)
+    # That red is phase 2's 1.5 s and the side street's split. Rounding to whole seconds adds a little.
+    assert 25 <= 1.5 + with_timing(rings, fitted).phases[4].split < 28
+    assert check_timing(junction, timing_of_rings(with_timing(rings, fitted))) == []
+
+
+@pytest.mark.slow
+def test_a_ring_that_backs_up_into_a_yellow_trap_gets_a_recall(tmp_path):
+    main_street = "".join(
+        f'<flow id="{a}{b}" from="{a}c" to="c{b}" end="900" period="{s}"/>' for a, b, s in MAIN_STREET
+    )
+    config = turning_lanes(tmp_path, nema(minRecall=""), main_street)
+    signals = signals_of(config)
+    junction, network = signals.junctions["c"], Network(junctions=signals.junctions)
+    assert signals.controllers.nema["c"].rings.min_recall == {2, 4, 6, 8}
+    assert sum("back up" in note for note in signals.notes) == 1
+    assert "yellow trap" in {fault.rule for fault in intergreen.audit(config, standard="de").violations}
+
+    def traps(*programs):
+        with running(config) as runner:
+            shown = runner.run(programs, 1, RunLabel("test"), {}, lambda folder, _: read_recordings(folder)["c"])
+        return [breach for breach in check_recording(junction, shown) if breach.rule == "yellow trap"]
+
+    assert traps() and not traps(signals.controllers.text(network, Plan(junctions=signals.unchanged)))
+    protected = signals_of(turning_lanes(tmp_path / "protected", nema(PROTECTED_ONLY, minRecall="")))
+    assert protected.controllers.nema["c"].rings.min_recall == {2, 6}
+
+
+@pytest.mark.slow
+def test_a_standard_raises_nema_times_and_takes_a_barred_green_away(tmp_path):
+    # 50 + 7 mph: 1 + 83.8 / 20 = 5.2 s of yellow, and too fast to turn across.
+    config = turning_lanes(tmp_path, nema(), speed=22.3)
+    faults = {
+        (own.rule, own.groups, own.found, own.needed) for own in intergreen.audit(config, standard="us").violations
+    }
+    assert ("yellow", ("2",), 4.1, 5.2) in faults and "giving way" in {own[0] for own in faults}
+    result = intergreen.retime(config, runs=14, standard="us")
+    phases = {int(phase.get("name")): phase for phase in logic_of(result).iter("phase")}
+    assert result.is_new and result.fitness.violations == ()
+    assert (phases[2].get("yellow"), phases[2].get("state")) == ("6", PROTECTED_ONLY[2])
+    assert phases[4].get("state") == STATES[4]
+    result.save(tmp_path / "out")
+    assert (
+        intergreen.validate(
+            config, [tmp_path / "out/signals.add.xml"], seeds=2, demand_change=0, standard="us"
+        ).violations
+        == ()
+    )
+
+
+def test_a_barred_turn_without_a_phase_of_its_own_leaves_the_controller_alone(tmp_path):
+    states, times = {n: STATES[n] for n in (2, 4, 6, 8)}, TIMES | {2: (10, 44.4, 4.1, 1.5), 6: (10, 44.4, 4.3, 1.3)}
+    config = turning_lanes(tmp_path, nema(states, times, ring1="0,2,0,4", ring2="0,6,0,8"), speed=22.3)
+    with pytest.raises(intergreen.InputError, match=r"may not give way.*add a phase"):
+        signals_of(config, standard="us")
+
+
+@pytest.mark.slow
+def test_actuated_programs_become_static_unless_the_same_is_asked_for(tmp_path):
+    config = crossroads(tmp_path, two_phases(40, 8, attributes='type="actuated"'))
+    usual, same = (intergreen.retime(config, runs=14, control=control) for control in (None, "same"))
+    assert [(own.verdict, logic_of(own).get("type")) for own in (usual, same)] == [
+        ("better", "static"),
+        ("better", "actuated"),
+    ]
+    assert [any("--control same" in note for note in own.notes) for own in (usual, same)] == [True, False]
+    assert intergreen.check(same.network, same.plan) == []
+
+
+@pytest.mark.slow
+def test_gaps_and_maxima_are_raced_with_the_plans(tmp_path, monkeypatch):
+    monkeypatch.setattr("simulation.optimisation.optimiser.TUNING", replace(TUNING, variant_chance=1))
+    config = crossroads(tmp_path, two_phases())
+    result = intergreen.retime(config, runs=22, control="actuated")
+    result.save(tmp_path / "out")
+    assert (result.verdict, logic_of(result).get("type")) == ("better", "actuated")
+    assert "other gaps and maxima" in (tmp_path / "out/runs.csv").read_text()
+    assert intergreen.validate(config, [tmp_path / "out/signals.add.xml"], seeds=2, demand_change=0).violations == ()
+
+
+@pytest.mark.parametrize(
+    ("inside", "reason"),
+    [
+        ('<condition id="x" value="1"/>', "switching conditions"),
+        ('<param key="vTypes" value="tram"/>', "tram priority"),
+        ('<param key="nc_0" value="NO_DETECTOR"/>', "single lanes"),
+        ('<param key="max-gap:nc_0" value="2"/>', "single lanes"),
+    ],
+)
+def test_logic_of_its_own_is_left_alone_by_same_and_only_by_that(tmp_path, inside, reason):
+    config = crossroads(tmp_path, ACTUATED.replace("</tlLogic>", f"{inside}</tlLogic>"))
+    with pytest.raises(intergreen.InputError, match=f"logic of its own.*{reason}"):
+        signals_of(config, "same")
+    assert signals_of(config, "actuated").controllers.actuated == {"c": False}
+
+
+def test_each_control_gives_each_kind_its_own(tmp_path):
+    coordinated = ACTUATED.replace("</tlLogic>", '<param key="coordinated" value="true"/></tlLogic>')
+    kinds = {"static": two_phases(), "actuated": ACTUATED, "coordinated": coordinated}
+    configs = {kind: crossroads(tmp_path / kind, text) for kind, text in kinds.items()}
+
+    def actuated(control):
+        return [signals_of(config, control).controllers.actuated.get("c") for config in configs.values()]
+
+    assert actuated("same") == [None, False, True]
+    assert actuated("actuated") == [False, False, True]
+    assert actuated("fixed") == actuated(None) == [None] * 3
+
+
+def test_a_wrong_control_and_periods_of_actuated_programs_are_refused(tmp_path):
+    config = crossroads(tmp_path, ACTUATED, settings='<end value="1200"/>')
+    with pytest.raises(intergreen.InputError, match="choose same, fixed or actuated"):
+        intergreen.retime(config, control="nema")
+    with pytest.raises(intergreen.InputError, match="give --control fixed"):
+        intergreen.retime(config, control="same", periods=[600])
+
+
+@pytest.mark.slow
+def test_lights_that_break_a_rule_in_sumo_are_never_called_better(tmp_path, monkeypatch):
+    hasty = program((5, NS), (1, yellow(NS)), (25, EW), (1, yellow(EW)), name="intergreen")
+    monkeypatch.setattr(Controllers, "text", lambda *_: f"<additional>{hasty}</additional>")
+    result = intergreen.retime(crossroads(tmp_path, two_phases(40, 8)), runs=10, control="actuated")
+    assert result.comparison.is_better
+    assert (result.verdict, result.is_new) == ("not-better", False)
+    assert "its lights broke a safety rule in SUMO" in result.summary

@@ -1,0 +1,111 @@
+"""A Synchro file's actuated controllers, into SUMO and back."""
+
+import re
+
+import pytest
+from helpers import SAMPLES, SHARED, needs_shared
+from lxml import etree
+
+import intergreen
+from exporters.sumo.read.programs import read_programs
+
+CELLS = {"Recall": "0,3,,1,0,3,,0", "VehExt": "2,3,,2.5,2,3,,2.5", "InhibitMax": "1,1,,1,1,1,,1"}
+
+
+def synchro(tmp_path, types=(3, 3, 3), *edits):
+    text = (SAMPLES / "synchro.csv").read_text()
+    for node, kind in enumerate(types, 1):
+        text = text.replace(f"Cycle Length,{node},", f"Control Type,{node},{kind}\nCycle Length,{node},")
+        text = text.replace(f"BRP,{node},", "".join(f"{k},{node},{v}\n" for k, v in CELLS.items()) + f"BRP,{node},")
+    for old, new in edits:
+        text = text.replace(old, new)
+    (tmp_path / "street.csv").write_text(text)
+    return tmp_path / "street.csv"
+
+
+def built(source, growth=1):
+    imported = intergreen.import_files(source)
+    config = intergreen.build_scenario(imported.network, imported.plans[0], source.parent / "sumo", growth=growth)
+    return config, read_programs([config.with_name("scenario.net.xml"), config.with_name("scenario.add.xml")])[0]
+
+
+def test_each_control_type_gets_its_controller_with_the_files_times(tmp_path):
+    _, programs = built(synchro(tmp_path, (0, 3, 2)))
+    rings = programs["2"].rings
+    assert (programs["1"].kind, rings.is_coordinated, programs["3"].rings.is_coordinated) == ("static", True, False)
+    assert (rings.cycle, rings.offset, rings.coordinated, rings.has_fixed_force_offs) == (90, 20.5, (2, 6), True)
+    times = {n: (p.min_green, p.max_green, p.yellow, p.red) for n, p in rings.phases.items()}
+    assert (times[1], times[2], times[4]) == ((5, 9.5, 3, 2), (15, 39.7, 4.3, 1.5), (6, 24.5, 3.5, 2))
+    assert (rings.min_recall, rings.phases[4].for_pedestrians) == ({2, 4, 6}, 19)
+    assert programs["2"].source.find("phase[@name='4']").get("vehext") == "2.5"
+    assert programs["3"].rings.max_recall == {2, 6}
+
+
+def test_a_split_without_time_to_spare_gets_some_so_that_sumo_serves_it(tmp_path, caplog):
+    _, programs = built(synchro(tmp_path, (3, 3, 3), ("MinGreen,2,5,", "MinGreen,2,9.5,")))
+    rings = programs["2"].rings
+    # Phase 2 starts a second later, but phase 6, to which the offset refers now, does not.
+    assert (rings.phases[1].max_green, rings.phases[2].max_green, rings.offset) == (10.5, 38.7, 20.5)
+    assert "at signals 2." in caplog.text
+
+
+@pytest.mark.slow
+def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
+    unequal = ("Yellow,1,3,4.3,,3.5,3,4.3", "Yellow,1,3,4.3,,3.5,3,4")
+    source = synchro(tmp_path, (3, 3, 3), unequal, (CELLS["Recall"], "3,3,,3,3,3,,3"), ("Offset,2,20.5", "Offset,2,70"))
+    config, _ = built(source, growth=0.5)
+    config.write_text(config.read_text().replace('"3600"', '"900"'))
+    result = intergreen.retime(config, runs=12)
+    assert result.verdict == "better" and list(result.nema) == ["1", "2", "3"]
+    intergreen.export(result.network, result.plan, tmp_path / "new.csv", to="utdf", source=source)
+    rows = {
+        tuple(row[:2]): row[2:] for line in (tmp_path / "new.csv").read_text().splitlines() for row in [line.split(",")]
+    }
+    for node, change in result.nema.items():
+        assert float(rows["Cycle Length", node][0]) == change.after.cycle
+        assert [float(cell) for cell in rows["MaxGreen", node] if cell] == [
+            p.max_green for p in change.after.phases.values()
+        ]
+        assert change.after.phases[4].max_green >= 7 + 12
+    assert rows["Yellow", "1"] == ["3", "4.3", "", "3.5", "3", "4", "", "3.5"]
+    assert [logic.get("type") for logic in etree.fromstring(result.programs.encode())] == ["NEMA"] * 3
+
+
+def test_a_file_without_a_map_is_read_as_separate_junctions(tmp_path):
+    whole = intergreen.import_files(SAMPLES / "synchro.csv").network
+    text = (SAMPLES / "synchro.csv").read_text()
+    links = text[text.index("[Links]") : text.index("[Lanes]")]
+    origins = {node: cells.split(",") for node, cells in re.findall(r"Up ID,(\d+),(.*)", links)}
+    lanes = text[text.index("[Lanes]") :]
+    heading = next(line for line in lanes.splitlines() if line.startswith("RECORDNAME"))
+    directions = re.search(r"RECORDNAME,INTID,(.*)", links)[1].split(",")
+    rows = [
+        ",".join(["Up Node", node, *(origins[node][directions.index(own[:2])] for own in heading.split(",")[2:])])
+        for node in "123"
+    ]
+    (tmp_path / "part.csv").write_text(
+        re.sub(r"Up Node.*\n", "", lanes).replace(heading, "\n".join([heading, *rows]), 1)
+    )
+    part = intergreen.import_files(tmp_path / "part.csv")
+    assert sum("separate junctions" in note for note in part.notes) == 1
+    for name, junction in part.network.junctions.items():
+        other = whole.junctions[name]
+        assert (junction.groups, junction.permitted) == (other.groups, other.permitted)
+        assert {key: leg.bearing for key, leg in junction.legs.items()} == {k: v.bearing for k, v in other.legs.items()}
+        assert [(m.flow, m.onward) for m in junction.movements.values()] == [
+            (m.flow, ()) for m in other.movements.values()
+        ]
+
+
+@needs_shared
+def test_chattanoogas_synchro_file_gives_the_controllers_of_its_scenario(tmp_path):
+    imported = intergreen.import_files(SHARED / "data/counts/chattanooga/synchro.csv")
+    config = intergreen.build_scenario(imported.network, imported.plans[0], tmp_path)
+    ours = read_programs([config.with_name("scenario.add.xml")])[0]
+    theirs = read_programs([SHARED / "data/scenarios/chattanooga/chattanooga.net.xml"])[0]
+    for own, other in {"4": "12", "8": "9", "11": "8", "22": "10", "16": "2", "19": "3"}.items():
+        a, b = ours[own].rings, theirs[other].rings
+        assert (a.cycle, a.has_fixed_force_offs) == (b.cycle, b.has_fixed_force_offs)
+        assert sorted((p.yellow, p.red) for p in a.phases.values()) == sorted(
+            (p.yellow, p.red) for p in b.phases.values()
+        )
