@@ -202,10 +202,12 @@ def _with_turns(needs: Requirements) -> Junction:
 def _without_green(junction: Junction, turn: GivingWayTurn) -> Junction:
     """A protected-permitted turn keeps its protected green alone."""
     queues, lanes = dict(junction.queues), {path.lane for path in turn.paths}
+    way_out = turn.paths[0].exit  # a leg, or in a SUMO net an edge
+    exits = {way_out, *(name for name, leg in junction.legs.items() if way_out in map(_edge_of, leg.exit_ids))}
     for name in lanes & queues.keys():
         movements = []
         for movement in queues[name].movements:
-            if movement.to == turn.paths[0].exit and (rest := [g for g in movement.groups if g != turn.group]):
+            if movement.to in exits and (rest := [g for g in movement.groups if g != turn.group]):
                 changes = {"group": rest[0], "also": tuple(rest[1:])} | ({} if rest[1:] else {"gives_way_to": ()})
                 movement = movement.model_copy(update=changes)
             movements.append(movement)
@@ -217,17 +219,22 @@ def _without_green(junction: Junction, turn: GivingWayTurn) -> Junction:
     )
     own = [movement for movement in junction.movements.values() if turn.group in movement.groups]
     needed = {group for movement in own for foe in junction.priority_movements(movement) for group in foe.groups}
-    needed |= {foe for head in heads if turn.group in head.groups for foe in head.gives_way_to}
+    if heads:  # these say it exactly
+        needed = {foe for head in heads if turn.group in head.groups for foe in head.gives_way_to}
     idle = [p for p in junction.permitted if p.group == turn.group and p.gives_way_to in set(turn.foes) - needed]
     # A pair with intergreens of its own would turn into a conflict.
     idle = [pair for pair in idle if pair.gives_way_to not in junction.intergreens.get(pair.group, {})]
     return _changed(junction, {"permitted": [pair for pair in junction.permitted if pair not in idle]})
 
 
+def _edge_of(lane: str) -> str:
+    return lane.rpartition("_")[0]
+
+
 def _head_without(head: Head, turn: GivingWayTurn) -> Head:
     ways = {(path.lane, path.exit) for path in turn.paths}
     rest = [group for group in head.groups if group != turn.group]
-    if not rest or not any((lane, to.rpartition("_")[0]) in ways for lane, to in head.links):
+    if not rest or not any((lane, _edge_of(to)) in ways for lane, to in head.links):
         return head
     alone = {} if rest[1:] else {"gives_way_to": (), "always_gives_way": False}
     return head.model_copy(update={"group": rest[0], "also": tuple(rest[1:])} | alone)

@@ -26,6 +26,8 @@ def check_phases_are_groups(junction: Junction, rings: DualRing) -> None:
     numbers = {str(number) for number in rings.phases}
     if junction.groups.keys() != numbers or junction.nema.keys() != rings.phases.keys():
         raise CannotRetimeError("the network file's groups are not its NEMA phases; give --control fixed, or no file")
+    if any(group.red_amber for group in junction.groups.values()):
+        raise CannotRetimeError("its rules ask for red-amber, which a NEMA controller lacks; give --control fixed")
     apart = {frozenset(map(int, pair)) for pair in junction.conflicts}
     if junction.protected_turns or any({a, b} in apart for a in rings.phases for b in rings.beside(a)):
         turns = [

@@ -1,6 +1,8 @@
 """Retiming that keeps or changes a signal's kind of control."""
 
 import json
+import math
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -21,10 +23,11 @@ from designer.safety.recordings import check_recording
 from exporters.sumo.read.nema_rules import timing_of_rings
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.write.dual_ring import with_timing
-from simulation.optimisation.parameters import TUNING
+from simulation.optimisation.parameters import OPTIMISER, TUNING, ComparisonParameters
+from simulation.optimisation.racing import RacingSearch
 from simulation.runs.lights import read_recordings
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import running
+from simulation.runs.runner import Runner, running
 from simulation.scenario.controllers import Controllers
 from simulation.scenario.signals import Rules, read_signals
 from simulation.scenario.splits import for_search, in_whole_phases
@@ -174,6 +177,40 @@ def test_a_barred_turn_without_a_phase_of_its_own_leaves_the_controller_alone(tm
     config = turning_lanes(tmp_path, nema(states, times, ring1="0,2,0,4", ring2="0,6,0,8"), speed=22.3)
     with pytest.raises(intergreen.InputError, match=r"may not give way.*add a phase"):
         signals_of(config, standard="us")
+
+
+def test_a_standard_with_red_amber_needs_another_controller(tmp_path):
+    config = turning_lanes(tmp_path, nema())
+    with pytest.raises(intergreen.InputError, match=r"red-amber.*--control fixed"):
+        signals_of(config, standard="de")
+    assert signals_of(config, "fixed", "de").mended
+
+
+@pytest.mark.slow
+def test_a_nema_network_file_can_be_edited_and_put_under_a_standard(tmp_path):
+    config = turning_lanes(tmp_path, nema(maxRecall="4,8"), speed=22.3, end=300)
+    data = intergreen.retime(config, runs=10).network.model_dump(exclude_unset=True)
+    data["junctions"]["c"]["groups"]["4"]["min_green"] = 12
+    result = intergreen.retime(config, runs=10, network=Network.model_validate(data), standard="us")
+    assert result.is_new and result.nema["c"].after.phases[4].min_green == 12
+    assert logic_of(result).find("phase[@name='2']").get("state") == PROTECTED_ONLY[2]
+
+
+@pytest.mark.slow
+def test_a_search_with_few_runs_takes_a_coarser_step_and_its_comparison_does_not(tmp_path, monkeypatch):
+    steps, run = defaultdict(set), Runner.run
+
+    def noting(runner, programs, seed, label, *rest, **options):
+        steps[label.purpose].add(runner.scenario.step)
+        return run(runner, programs, seed, label, *rest, **options)
+
+    monkeypatch.setattr(Runner, "run", noting)
+    monkeypatch.setattr("simulation.modes.window.OPTIMISER", replace(OPTIMISER, runs_at_own_step=math.inf))
+    monkeypatch.setattr(RacingSearch, "runs_left", lambda search: 0 if search.race.entries else 2)  # ends it at once
+    monkeypatch.setattr(ComparisonParameters, "seeds_for", lambda *_: 2)
+    result = intergreen.retime(turning_lanes(tmp_path, nema(), step=0.1, end=120), budget=600)
+    assert (steps["survey"], steps["race"], steps["comparison"]) == ({0.1}, {0.5}, {0.1})
+    assert sum("steps of 0.5 s" in note for note in result.notes) == 1
 
 
 @pytest.mark.slow
