@@ -25,6 +25,7 @@ from exporters.sheets.working import Cell, conflict_table, group_table
 
 _FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
 _HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
+_NARROW = 14  # characters in a column
 _LINE = Border(bottom=Side(style="thin"))
 
 
@@ -75,9 +76,11 @@ def nema_sheet(changes: Mapping[str, NemaChange]) -> bytes:
         }.items():
             _table(sheet, title, headings, rows)
         for column in range(1, sheet.max_column + 1):
-            sheet.column_dimensions[get_column_letter(column)].width = 27 if column == 1 else 14
+            sheet.column_dimensions[get_column_letter(column)].width = 2 * _NARROW if column == 1 else _NARROW
         for cell in (*sheet["B"], *sheet["C"]):
-            cell.alignment = Alignment(horizontal="left", wrap_text=True)
+            if len(str(cell.value)) > _NARROW:
+                cell.alignment = Alignment(horizontal="left", wrap_text=True)
+                sheet.row_dimensions[cell.row].height = 48
         if change.note:
             add_row(sheet, [])
             add_row(sheet, [change.note], Font(italic=True))

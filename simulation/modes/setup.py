@@ -188,5 +188,5 @@ def _check_can_control(request: Request, signals: Signals, scenario: Scenario) -
             f"{scenario.path}: a WAUT gives signal {min(controllers.switched)!r} its periods; leave out the periods "
             "and route choice"
         )
-    if controllers.reactive and has_periods:
+    if (controllers.reactive or controllers.untouched) and has_periods:
         raise InputError("only fixed-time programs can be switched safely; with periods, give --control fixed")

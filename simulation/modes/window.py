@@ -212,6 +212,7 @@ class Window:
 
     def _taken_away(self, network: Network, plan: Plan) -> dict[str, tuple[str, ...]]:
         signals = self._setup.signals
+        plan = Plan(junctions={n: own for n, own in plan.junctions.items() if n not in signals.controllers.untouched})
         return taken_away(
             self._runner.scenario, self._setup.roads, network, plan, signals.raised, signals.controllers.nema
         )

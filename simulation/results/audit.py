@@ -26,7 +26,7 @@ from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.faults import AT_FULL_SPLITS, on_the_ground, repeated
 from simulation.scenario.nema import once_in_step, rings_under, running_rules
-from simulation.scenario.signals import stated_rules
+from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 

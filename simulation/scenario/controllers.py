@@ -8,17 +8,21 @@ from typing import Literal, NamedTuple
 from lxml import etree
 
 from designer.model.errors import UnsafePlanError
+from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check, require_safe
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.read.programs import Timetable
+from exporters.sumo.read.net import Connection
+from exporters.sumo.read.programs import Program, Timetable
+from exporters.sumo.read.rules import CannotRetimeError
 from exporters.sumo.write.actuated import Actuation, actuated_elements
 from exporters.sumo.write.day_plan import Switching
 from exporters.sumo.write.dual_ring import dual_ring_logic, with_timing
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
+from simulation.scenario.nema import backup_traps
 from simulation.scenario.splits import for_search, in_whole_phases
 
 Control = Literal["same", "fixed", "actuated"]
@@ -34,13 +38,16 @@ class NemaController(NamedTuple):
 
 @dataclass
 class Controllers:
-    """By signal. `actuated` says of each whether it is coordinated. A signal in none of these gets a static program."""
+    """By signal. `actuated` says of each whether it is coordinated. Those that are `untouched` are in a plan only
+    for the traffic model to know of them. Any other signal gets a static program.
+    """
 
     program_id: str = "intergreen"
     step: float = 1
     nema: dict[str, NemaController] = field(default_factory=dict)
     actuated: dict[str, bool] = field(default_factory=dict)
     switched: dict[str, Timetable] = field(default_factory=dict)
+    untouched: set[str] = field(default_factory=set)
 
     @property
     def reactive(self) -> list[str]:
@@ -83,6 +90,8 @@ class Controllers:
         return to_text(root)
 
     def _elements(self, network: Network, name: str, timing: Timing, settings: Actuation) -> list[Element]:
+        if name in self.untouched:
+            return []
         if name in self.nema:
             source, rings = self.nema[name]
             stretch = max(min(settings.max_green_factor, network.junctions[name].cycle.max / timing.cycle), 1)
@@ -99,3 +108,43 @@ class Controllers:
         for second in self.switched[name].switches:
             switching.switch(second, self.program_id)
         return [logic, *switching.elements()]
+
+
+class NoControlError(CannotRetimeError):
+    """A signal is retimed only if a kind of control is asked for."""
+
+
+def check_control(program: Program, connections: list[Connection], control: Control | None) -> None:
+    """Raises CannotRetimeError if this kind of control leaves the program alone."""
+    if control is None and not program.obstacle and (program.rings or program.timetable):
+        kind = "it is a NEMA controller" if program.rings else "a WAUT switches its programs"
+        raise NoControlError(f"{kind}; give --control same to retime it too")
+    is_actuated = program.kind != "static" and not program.rings
+    if control == "same" and is_actuated and (logic := program.own_logic({link.lane for link in connections})):
+        raise CannotRetimeError(
+            f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
+        )
+
+
+def control_notes(
+    controllers: Controllers,
+    junctions: Mapping[str, Junction],
+    programs: Mapping[str, Program],
+    control: Control | None,
+) -> list[str]:
+    """What the user should know of the kinds of control that these junctions get."""
+    notes = []
+    if control is None and any(programs[name].kind != "static" for name in junctions):
+        notes.append("actuated programs compete with a fixed plan here; --control same keeps them actuated")
+    if control == "actuated" and controllers.switched:
+        notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
+    old = {name: rings for name in controllers.nema if (rings := programs[name].rings)}
+    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
+        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
+    if trapped := [name for name, own in old.items() if backup_traps(junctions[name], own)]:
+        notes.append(
+            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
+            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
+            "minimum recall on the phases before the barriers"
+        )
+    return notes

@@ -16,14 +16,20 @@ from designer.standards.audit import Fitness, with_remarks, worst_of
 from designer.standards.national import SharedGroupError, junction_under
 from designer.standards.requirements import Requirements
 from designer.standards.standard import BUILT_IN, standard_named
-from designer.standards.tightening import with_stated_rules
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
-from simulation.scenario.controllers import Control, Controllers, NemaController
+from simulation.scenario.controllers import (
+    Control,
+    Controllers,
+    NemaController,
+    NoControlError,
+    check_control,
+    control_notes,
+)
 from simulation.scenario.faults import (
     ACTUATED,
     AT_FULL_SPLITS,
@@ -35,7 +41,6 @@ from simulation.scenario.faults import (
     timing_shown,
 )
 from simulation.scenario.nema import (
-    backup_traps,
     check_phases_are_groups,
     faults_by_file,
     faults_of_rings,
@@ -43,6 +48,7 @@ from simulation.scenario.nema import (
 )
 from simulation.scenario.options import is_on
 from simulation.scenario.splits import for_search, in_whole_phases
+from simulation.scenario.stated import have_same_groups, stated_rules
 
 _MOST_LISTED = 5  # signals in one message
 
@@ -126,10 +132,10 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
         except CannotRetimeError as reason:
             signals.skipped[name] = str(reason)
             unexplained |= isinstance(reason, _UnexplainedError)
-            awaits_control |= isinstance(reason, _NoControlError)
+            awaits_control |= isinstance(reason, NoControlError)
     if awaits_control and not signals.junctions.keys() - held.locked:
         return read_signals(scenario, roads, replace(rules, control="same"), held)
-    signals.notes += _control_notes(signals, scenario, rules)
+    signals.notes += control_notes(signals.controllers, signals.junctions, scenario.programs, rules.control)
     signals.fitness = _old_fitness(signals, scenario, roads, rules)
     if not signals.junctions.keys() - held.locked:
         reasons = signals.skipped | dict.fromkeys(sorted(held.locked), "it is locked")
@@ -145,10 +151,6 @@ class _UnexplainedError(CannotRetimeError):
     """The net does not show what a signal is for."""
 
 
-class _NoControlError(CannotRetimeError):
-    """A signal is retimed only if a kind of control is asked for."""
-
-
 def _add_signal(
     signals: Signals,
     name: str,
@@ -159,7 +161,7 @@ def _add_signal(
     rules: Rules,
     held: Restrictions,
 ) -> None:
-    _check_control(program, connections, rules.control)
+    check_control(program, connections, rules.control)
     standard, rings = rules.standard, program.rings if rules.control != "fixed" else None
     signal = (read_nema_signal if rings else read_signal)(program, connections, roads, standard_named(standard))
     by_standard = stated is None or standard is not None
@@ -174,7 +176,7 @@ def _add_signal(
         junction, usual = allowing_cycle(junction, held.cycle), junction
         notes[:0] = _raised_limits(name, usual, junction, held.cycle)
         is_raised = junction != usual and bool(standard_named(standard).max_red)
-    old = signal.old_timing if rings or _have_same_groups(junction, signal.junction) else None
+    old = signal.old_timing if rings or have_same_groups(junction, signal.junction) else None
     if old and held.offsets_only and by_standard:
         junction = _as_far_as_given(junction, old)
     faults = []
@@ -206,42 +208,15 @@ def _add_signal(
     signals.raised |= {name} if is_raised else set()
     if old:
         signals.old[name] = old
-    if rings:
+    if name in held.locked and (rings or program.timetable):
+        signals.controllers.untouched.add(name)
+    elif rings:
         needed = rings_under(junction, signal.junction, program, rules.national)
         signals.controllers.nema[name] = NemaController(program.source, needed)
     elif program.timetable:
         signals.controllers.switched[name] = program.timetable
     elif name not in held.locked and (rules.control == "actuated" or (rules.control == "same" and not is_plan)):
         signals.controllers.actuated[name] = is_on(program.settings, "coordinated")
-
-
-def _check_control(program: Program, connections: list[Connection], control: Control | None) -> None:
-    if control is None and not program.obstacle and (program.rings or program.timetable):
-        kind = "it is a NEMA controller" if program.rings else "a WAUT switches its programs"
-        raise _NoControlError(f"{kind}; give --control same to retime it too")
-    is_actuated = program.kind != "static" and not program.rings
-    if control == "same" and is_actuated and (logic := program.own_logic({link.lane for link in connections})):
-        raise CannotRetimeError(
-            f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
-        )
-
-
-def _control_notes(signals: Signals, scenario: Scenario, rules: Rules) -> list[str]:
-    controllers, notes = signals.controllers, []
-    if rules.control is None and any(scenario.programs[name].kind != "static" for name in signals.junctions):
-        notes.append("actuated programs compete with a fixed plan here; --control same keeps them actuated")
-    if rules.control == "actuated" and controllers.switched:
-        notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
-    old = {name: rings for name in controllers.nema if (rings := scenario.programs[name].rings)}
-    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
-        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
-    if trapped := [name for name, own in old.items() if backup_traps(signals.junctions[name], own)]:
-        notes.append(
-            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
-            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
-            "minimum recall on the phases before the barriers"
-        )
-    return notes
 
 
 def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rules) -> Fitness:
@@ -278,45 +253,6 @@ def _mend(signals: Signals, scenario: Scenario, edited: Network | None, cycle: i
     signals.mended = timings if len(timings) == len(found) and not faults else {}
 
 
-def stated_rules(
-    name: str,
-    stated: Junction,
-    program: Program,
-    connections: list[Connection],
-    roads: Roads,
-    standard: str | None,
-    *,
-    as_rings: bool = False,
-) -> Junction:
-    """A network file's rules for a signal, under a standard if one is named. `as_rings` keeps NEMA phases as groups."""
-    width = len(program.phases[0][1])
-    if len(stated.heads) != width:
-        raise InputError(
-            f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links"
-        )
-    if as_rings and program.rings:
-        check_phases_are_groups(stated, program.rings)
-    if standard is None:
-        return stated
-    if as_rings:
-        read = (read_nema_signal(program, connections, roads, standard_named(own)) for own in (standard, None))
-        asked, usual = (signal.junction.kept_reds for signal in read)
-        return stated.model_copy(update={"kept_reds": (*asked, *(red for red in stated.kept_reds if red not in usual))})
-    implied = {own: read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN}
-    wanted = implied[standard_named(standard).name]
-    if not _have_same_groups(stated, wanted):
-        raise InputError(
-            f"junction {name!r} of the network file has other groups than the signal's program, so a standard cannot "
-            "be added to its rules; leave out the standard, or the file"
-        )
-    try:
-        return with_stated_rules(stated, wanted, implied["existing" if stated.min_arrow else "simulation"])
-    except ValueError as error:
-        raise InputError(
-            f"junction {name!r} of the network file has rules that the standard rules out: {error}"
-        ) from error
-
-
 def _as_far_as_given(junction: Junction, held: Timing) -> Junction:
     """Greens that are held cannot grow, so no protection is longer than they make it.
 
@@ -340,11 +276,6 @@ def _without_lights(junction: Junction) -> Junction:
         for name, queue in junction.queues.items()
     }
     return Junction(queues=queues)
-
-
-def _have_same_groups(first: Junction, second: Junction) -> bool:
-    same_heads = [head.group for head in first.heads] == [head.group for head in second.heads]
-    return same_heads and first.groups.keys() == second.groups.keys()
 
 
 def _raised_limits(name: str, usual: Junction, raised: Junction, cycle: int) -> list[str]:

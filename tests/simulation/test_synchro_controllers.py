@@ -71,6 +71,22 @@ def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
     assert [logic.get("type") for logic in etree.fromstring(result.programs.encode())] == ["NEMA"] * 3
 
 
+@pytest.mark.slow
+def test_a_locked_controller_is_in_the_plan_but_gets_no_new_program(tmp_path):
+    whole = (
+        "Start,1,75.5,0,,45.5,75.5,0,,45.5\nEnd,1,0,45.5,,75.5,0,45.5,,75.5",
+        "Start,1,75,0,,45,75,0,,45\nEnd,1,0,45,,75,0,45,,75",
+    )
+    config, _ = built(synchro(tmp_path, (3, 3, 0), whole, (CELLS["Recall"], "3,3,,3,3,3,,3")), growth=0.5)
+    config.write_text(config.read_text().replace('"3600"', '"600"'))
+    result = intergreen.retime(config, runs=12, lock=["1"], control="same")
+    locked = result.plan.junctions["1"]
+    assert result.is_new and [((start + locked.offset) % 90, green) for start, green in locked.spans("1")] == [(75, 10)]
+    written = {logic.get("id"): logic.get("type") for logic in etree.fromstring(result.programs.encode())}
+    assert (written, result.taken_away) == ({"2": "NEMA", "3": "static"}, {})
+    assert "--control same" in intergreen.retime(config, runs=10).skipped["2"]
+
+
 def test_a_file_without_a_map_is_read_as_separate_junctions(tmp_path):
     whole = intergreen.import_files(SAMPLES / "synchro.csv").network
     text = (SAMPLES / "synchro.csv").read_text()
