@@ -123,7 +123,7 @@ def validate(
         name: _corridor_change(name, signals, [pairs[1, s] for s in chosen]) for name, signals in corridors.items()
     }
     before, after = ([pair[side].breaches for pair in pairs.values()] for side in (0, 1))
-    violations = tuple(audit.violations(before, after, fixed_cycles(programs_run)))
+    violations = (*audit.violations(before, after, fixed_cycles(programs_run)), *audit.split_violations(programs_run))
     main = comparisons.pop(1)
     details = details_of(new.roads, main)
     name, veto = Path(scenario).stem, veto_of(main, new.roads)

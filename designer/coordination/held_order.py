@@ -74,6 +74,11 @@ class HeldOrder:
         options = filter(None, (self._walk(timing, start) for start in starts))
         return min(options, key=lambda found: self._misfit(found, cycle), default=None)
 
+    def allows(self, timing: Timing) -> bool:
+        """Whether a timing keeps the order and the most change."""
+        moments = self.moments(timing)
+        return moments is not None and (not moments or self._misfit(moments, timing.cycle)[0] == 0)
+
     def _walk(self, timing: Timing, start: float) -> dict[Event, float] | None:
         moments, now = {}, start
         for switch in self._switches:

@@ -44,7 +44,7 @@ class NemaSettings:
 
 @dataclass(frozen=True)
 class NemaChange:
-    """`note` says where SUMO's file has to differ from a real controller."""
+    """`note` names any green that goes, and says where SUMO's file differs from a real controller."""
 
     before: NemaSettings
     after: NemaSettings

@@ -7,6 +7,8 @@ AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
 # With a phase's number, a param of ours in a NEMA program: the green that the phase's split must hold for pedestrians.
 LEAST_GREEN = "pedestrian-green:"
+# Another: the phases that the real controller coordinates, where SUMO has to take others.
+ON_STREET = "coordinated-on-street"
 
 
 def sumo_id(name: str) -> str:

@@ -79,7 +79,9 @@ def _with_todays_barriers(network: Network, signal: str, controller: Controller,
 def _lengthen_safety_times(controller: Controller, junction: Junction, standard: NationalStandard | None) -> _Cells:
     """An actuated phase may end at any time, so its own times must cover all that the network asks of it."""
     if junction.nema.keys() != controller.phases.keys():
-        raise MisfitError("its NEMA phases are not those of the file")
+        raise MisfitError(
+            "its NEMA phases are not those of the file; if it is from retime, give that the scenario's own --network"
+        )
     cells, needs = _Cells(), standard and Requirements(standard, junction)
     for number, old in controller.phases.items():
         names = junction.nema[number].groups
@@ -113,6 +115,10 @@ def _barred_turns(controller: Controller, junction: Junction) -> _Cells:
         phase = utdf.lanes.number(f"PermPhase{k}", node, column, -1) if own else None
         groups = {group for movement in own for group in movement.groups}
         is_gone = phase in junction.nema and groups and groups.isdisjoint(junction.nema[round(phase or 0)].groups)
+        if junction.heads and junction.protected_only and column[2:3] in ("L", "U"):  # its movements may be SUMO's
+            both = [utdf.lanes.number(record, node, column, -1) for record in ("Phase1", f"PermPhase{k}")]
+            names = {f"{number:g}" for number in both if number}
+            is_gone = len(names) == 2 and not any(names <= set(head.groups) for head in junction.heads)
         if is_gone and (cell := utdf.lanes.cell(f"PermPhase{k}", node, column)):
             cells[cell] = None
     return cells

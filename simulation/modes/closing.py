@@ -50,6 +50,8 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("the mending changes as little as it can, but is not held to the limits on order and change")
     if setup.signals.mended and held.offsets_only:
         notes.append("the old greens were unfit, so they were mended before the offsets were searched")
+    if fixed := [name for name in setup.signals.controllers.actuated if _kind_written(result, name) == "static"]:
+        notes.append(f"no green can vary safely at signal {', '.join(fixed)}, so its program is static")
     if runner.checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if runner.checkpoint.is_outdated:
@@ -73,6 +75,11 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         runs=len(record),
         _record=record,
     )
+
+
+def _kind_written(result: Retiming, signal: str) -> str | None:
+    logics = etree.fromstring(result.programs.encode()).iter("tlLogic") if result.is_new else ()
+    return next((logic.get("type") for logic in logics if logic.get("id") == signal), None)
 
 
 def _nema_changes(setup: Setup, result: Retiming) -> dict[str, NemaChange]:

@@ -36,18 +36,23 @@ def retime_with_route_choice(
         if best.verdict is Verdict.INTERRUPTED or new is rounds.old:
             return rounds.result(best, new)
         progress(budget.spent, "comparing on fresh seeds, each plan on its own routes")
-        comparison = final.with_new(partial(rounds.measure, [best.programs], new, "best round"))
+        lights, label = (
+            setup.light_check(best.network, best.plan.junctions),
+            RunLabel("comparison", origin="best round"),
+        )
+        comparison = final.with_new(partial(lights.measure, [best.programs], label, routes=new.routes.chosen))
     except (KeyboardInterrupt, ClusterLostError) as cause:
         if not rounds.done:
             raise
         best, new = rounds.best()
         return rounds.result(best.interrupted(cause), new)
-    if final.takes(comparison):
+    if final.takes(comparison) and not lights.veto:
         return rounds.result(replace(best, mended=final.mended).judged(comparison), new)
-    kept = replace(best.unchanged(), mended=final.mended, _of_new_plan=comparison)
+    kept = replace(best.unchanged(), mended=final.mended, _of_new_plan=comparison, veto=lights.veto)
     if kept.is_mended:  # it was run on the old routes
         return rounds.result(kept.judged(final.mended), rounds.old)
-    return rounds.result(kept.judged(comparison), new)
+    kept = kept.judged(comparison)
+    return rounds.result(replace(kept, verdict=Verdict.NOT_BETTER) if lights.veto else kept, new)
 
 
 class _Rounds:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +13,11 @@ from designer.model.clock import clock_time
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.plan import Plan, Timing
+from designer.safety.plans import Violation
+from designer.standards.standard import standard_named
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.read.programs import Program, Timetable
+from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.day_plan import Shown, Switching
 from exporters.sumo.write.states import states_by_second
 from exporters.sumo.write.static import copies_text, static_logic
@@ -23,7 +27,7 @@ from simulation.optimisation.parameters import ROUNDS
 from simulation.results.light_check import LightCheck
 from simulation.results.retiming import Retiming
 from simulation.runs.budget import Budget
-from simulation.scenario.faults import repeated, timing_shown
+from simulation.scenario.faults import faults_of_other, other_programs, repeated, timing_shown
 from simulation.scenario.signals import read_signals
 
 _Key = tuple[str, str]  # a signal, and the id of one of its programs
@@ -38,27 +42,13 @@ def retime_switched(
     periods = each_period(setup.runner, budget, day.spans, day.retime_period, final, progress)
     if any(period.old_fitness.violations and period.is_new for period in periods.found.values()):
         final.run_mended(None)  # each period has compared its own mending
-    scenario, first = setup.runner.scenario, unchanged(periods.found)
-    kept = replace(
-        first,
-        is_new=False,
-        is_mended=False,
-        programs=copies_text(
-            {name: scenario.programs[name] for name in setup.signals.junctions}, scenario.new_program_id
-        ),
-        notes=(*first.notes, *day.notes()),
-        taken_away={},
-        mended=None,
-        _of_new_plan=None,
-    )
-    result = judged_day(kept, periods, final, day.joined, partial(progress, budget.spent))
-    if len(periods.found) > 1:
-        return result
-    [only] = periods.found.values()
-    verdict = result.verdict if result.comparison or only.is_new else only.verdict
-    return replace(
-        result, periods={}, verdict=verdict, comparison=result.comparison or only.comparison, network=only.network
-    )
+    result = judged_day(day.kept(periods.found), periods, final, day.joined, partial(progress, budget.spent))
+    first, *others = periods.found.values()
+    if others or (first.is_new and not result.is_new and result.comparison is None):
+        return result  # a plan that was never judged for the day is in its period's folder
+    if result.comparison is None and not first.is_new:
+        result = replace(result, verdict=first.verdict, comparison=first.comparison)
+    return replace(result, periods={})
 
 
 class _Day:
@@ -67,7 +57,7 @@ class _Day:
         self._timetables = setup.signals.controllers.switched
         self._new: dict[_Key, tuple[Junction, Timing]] = {}
         self._unswitched: list[Element] = []  # the new programs and detectors of signals without a WAUT
-        self.spans = list(self._spans())
+        self.spans = list(self._spans()) or self._periods()[:1]
 
     def _programs_at(self, moment: float) -> dict[str, Program]:
         """By signal, as a scenario has them."""
@@ -86,16 +76,55 @@ class _Day:
         return list(itertools.pairwise([begin, *sorted(switches), end]))
 
     def _running(self, moment: float) -> set[_Key]:
-        return {(name, timetable.at(moment).id) for name, timetable in self._timetables.items()}
+        """The programs that run then, and that can be retimed."""
+        roads, found = self._setup.roads, set()
+        for name, timetable in self._timetables.items():
+            program = timetable.at(moment)
+            with suppress(CannotRetimeError):
+                if not read_signal(program, roads.by_signal()[name], roads, standard_named()).mystery:
+                    found.add((name, program.id))
+        return found
 
     def _spans(self) -> Iterator[tuple[float, float]]:
         seen: set[_Key] = set()
         for begin, end in sorted(self._periods(), key=lambda span: span[0] - span[1]):
-            if not seen or (end - begin >= ROUNDS.shortest_period and not self._running(begin) <= seen):
+            if not self._running(begin) <= seen and (not seen or end - begin >= ROUNDS.shortest_period):
                 seen |= self._running(begin)
                 yield begin, end
 
-    def notes(self) -> list[str]:
+    def kept(self, periods: Periods) -> Retiming:
+        """The result if all programs stay. One plan's mending is of no use by itself, as it would run all day."""
+        first, whole = unchanged(periods), self._whole
+        faults = self._faults_of_others(next(iter(periods)))
+        fitness = replace(
+            first.old_fitness, violations=(*first.old_fitness.violations, *itertools.chain(*faults.values()))
+        )
+        return replace(
+            first,
+            is_new=False,
+            is_mended=False,
+            plan=_fit_timings(first),
+            programs=copies_text({n: whole.programs[n] for n in self._setup.signals.junctions}, whole.new_program_id),
+            notes=(*first.notes, *self._notes()),
+            taken_away={},
+            mended=None,
+            old_fitness=fitness,
+            _of_new_plan=None,
+            _lasting_faults=tuple(fault for key, own in faults.items() if key not in self._new for fault in own),
+        )
+
+    def _faults_of_others(self, moment: float) -> dict[_Key, list[Violation]]:
+        """Those of the programs that do not run at this moment, by a national standard."""
+        rules, roads, programs = self._setup.rules, self._setup.roads, self._programs_at(moment)
+        links = roads.by_signal()
+        return {
+            (name, other.id): faults_of_other(rules.national, other, links[name], roads, rules.flows, name)
+            for name in self._timetables
+            for other in other_programs(programs[name])
+            if rules.national
+        }
+
+    def _notes(self) -> list[str]:
         """Which programs ran in the window, but too briefly to be retimed."""
         retimed = set[_Key]().union(*(self._running(begin) for begin, _ in self.spans))
         return [
@@ -159,7 +188,7 @@ class _Day:
         start, first = next(iter(periods.items()))
         programs = self._programs_at(start)
         timings = {name: self._new[key][1] for name in rules if (key := (name, programs[name].id)) in self._new}
-        plan = Plan(junctions=first.unchanged().plan.junctions | timings)
+        plan = Plan(junctions=_fit_timings(first.unchanged()).junctions | timings)
         checked = self._setup.running_rules(rules) | {name: rules[name] for name in usual}
         return DayPrograms(
             to_text(root), plan, skipped, LightCheck(self._setup.runner, self._setup.roads, checked, usual)
@@ -203,3 +232,8 @@ class _Day:
             old, new = (self._shown(signal, program, junctions[0]) for program in (before, after))
             switching.bridge(junctions[0], old, new, int(start), f"{program_id}.{after.id}.bridge-{number}")
         return [*logics, *switching.elements()]
+
+
+def _fit_timings(kept: Retiming) -> Plan:
+    """The old programs that are fit plans as they stand."""
+    return Plan(junctions={n: own for n, own in kept.plan.junctions.items() if not kept.old_fitness.faults(n)})

@@ -109,7 +109,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
-        plan = self._controllers.as_run(self._searched(self.network), candidate.plan)
+        plan = self._controllers.as_run(self._searched(self.network), candidate.plan, self._restrictions.orders)
         if plan is None:
             raise StoppedError
         candidate, weights = replace(candidate, plan=plan), candidate.weights
@@ -153,8 +153,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if self.runs_left():
             self.run_batch([], [partial(replace, candidate) for candidate in leaders])
         if not self.race.entries:  # with no run left, the comparison is its first
-            entry = replace(self.entry(leaders[0], self.next_number()), costs=ranking[0].costs)
-            self.race.entries[entry.programs] = entry
+            with suppress(StoppedError):
+                entry = replace(self.entry(leaders[0], self.next_number()), costs=ranking[0].costs)
+                self.race.entries[entry.programs] = entry
 
     def _hold(self, held: dict[str, str]) -> None:
         """The model can follow only an old program that is a safe fixed plan. For any other, SUMO alone corrects it."""
@@ -181,8 +182,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def record(self, entry: _Entry, observation: RunMeasures | Survey) -> None:
         """Takes a run into the race and the calibration, and checkpoints the race."""
         if isinstance(observation, Survey):
-            # Delays under greens that vary freely say nothing of the fixed plan's capacities.
-            self._calibration.add(observation, None if self._controllers.tunable else entry.candidate.plan)
+            self._calibration.add(observation, None if self._controllers.has_free_greens else entry.candidate.plan)
             self._new_surveys += 1
             self._surveyed.add(entry)
             observation = observation.measures
@@ -275,8 +275,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         parent = ranking[min(int(rng.expovariate(OPTIMISER.parent_rate)), len(ranking) - 1)]
         plan, weights, number = parent.candidate.plan, parent.candidate.weights, parent.label.plan
         actuation = parent.candidate.actuation
-        if self._controllers.tunable and rng.random() < TUNING.variant_chance:
-            settings = mutated_settings(dict.fromkeys(self._controllers.tunable, Actuation()) | actuation, rng)
+        if self._controllers.actuated and rng.random() < TUNING.variant_chance:
+            settings = mutated_settings(dict.fromkeys(self._controllers.actuated, Actuation()) | actuation, rng)
             return lambda: Candidate(plan, weights, "other gaps and maxima", number, settings)
         if not by_model:
             space = weights.apply(models)

@@ -17,6 +17,7 @@ from designer.standards.remarks import unchecked_rules
 from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
 from exporters.sumo.names import sumo_id
+from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
@@ -25,7 +26,7 @@ from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.faults import AT_FULL_SPLITS, on_the_ground, repeated
-from simulation.scenario.nema import once_in_step, rings_under, running_rules
+from simulation.scenario.nema import faults_at_full_splits, once_in_step, rings_under, running_rules
 from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
@@ -55,6 +56,7 @@ class Audit:
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
         self._as_rings = set(as_rings)
+        self._at_full_splits: dict[str, tuple[Junction, DualRing]] = {}  # the rules, and the old rings
         self._national = national = read_standard(standard) or (network.standard if network else None)
         network = network and under_standard(network)
         self._limits_cycle = standard_named(standard).max_cycle is not None
@@ -103,10 +105,26 @@ class Audit:
         if self._national:
             self._add_national(signal, self._national, on_the_ground(self.rules[signal], links, roads, flows))
             self.unchecked_rules[signal] += (AT_FULL_SPLITS,)
+        assert program.rings is not None
+        self._at_full_splits[signal] = (self.rules[signal], program.rings)
         self.rules[signal] = running_rules(
             self.rules[signal], rings_under(self.rules[signal], usual, program, self._national)
         )
         return True
+
+    def split_violations(self, new: Mapping[str, Program]) -> list[Violation]:
+        """What the full splits of new NEMA programs break. Unless a national standard applies, old faults may stay."""
+        found = []
+        for signal, (junction, old) in self._at_full_splits.items():
+            rings = new[signal].rings
+            if rings is None or rings.phases.keys() != old.phases.keys():
+                self.unchecked[signal] = "its phases are not the old program's, so its splits were not checked"
+                continue
+            usual = [] if self._national else faults_at_full_splits(junction, old, signal)
+            missed = {(fault.rule, fault.groups): _missed_by(fault) for fault in usual}
+            faults = faults_at_full_splits(junction, rings, signal)
+            found += [own for own in faults if _missed_by(own) > missed.get((own.rule, own.groups), -1)]
+        return found
 
     def hold_to(self, signal: str, rules: Junction, *, is_implied: bool) -> None:
         """Adds a signal. Under rules that are implied, the new lights may do what the old ones do."""
@@ -212,7 +230,9 @@ def taken_away(
 
 def fixed_cycles(programs: Mapping[str, Program]) -> dict[str, float]:
     """The cycle of each program that is fixed-time."""
-    return {name: program.cycle for name, program in programs.items() if program.kind == "static"}
+    return {
+        name: program.cycle for name, program in programs.items() if program.kind == "static" and not program.obstacle
+    }
 
 
 def _unserved(junction: Junction, recording: Recording) -> list[Breach]:
@@ -229,3 +249,7 @@ def _unserved(junction: Junction, recording: Recording) -> list[Breach]:
 
 def _worst(runs: Iterable[Mapping[tuple[str, str, tuple[str, ...]], Breach]]) -> Breaches:
     return dict(sorted((item for run in runs for item in run.items()), key=lambda item: item[1].by))
+
+
+def _missed_by(fault: Violation) -> float:
+    return abs((fault.needed or 0) - (fault.found or 0))

@@ -33,17 +33,21 @@ class LightCheck:
         ]
         self.violations: list[Violation] = []
 
-    def measure(self, programs: Sequence[str], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
+    def measure(
+        self, programs: Sequence[str], label: RunLabel, seed: int, deadline: float | None, routes: str | None = None
+    ) -> RunMeasures:
         """One run of a comparison."""
         audit, usual = self._audit, self._usual
         if not audit.rules:
-            return self._runner.measure(programs, seed, label, deadline, in_detail=True)
+            return self._runner.measure(programs, seed, label, deadline, in_detail=True, routes=routes)
 
         def read(folder: Path, measures: RunMeasures) -> tuple[RunMeasures, list[Violation]]:
             return measures, audit.violations(usual, [audit.breaches(read_recordings(folder))], {})
 
         kind = tuple[RunMeasures, list[Violation]]
-        measures, violations = self._runner.run(programs, seed, label, IN_DETAIL, read, deadline, kept_as=kind)
+        measures, violations = self._runner.run(
+            programs, seed, label, IN_DETAIL, read, deadline, kept_as=kind, routes=routes
+        )
         self.violations += violations
         return measures
 

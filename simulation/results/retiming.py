@@ -15,7 +15,7 @@ from designer.files.text import require_writable, write_files
 from designer.model.clock import clock_time
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.safety.plans import check
+from designer.safety.plans import Violation, check
 from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
 from exporters.report.findings import Findings
@@ -106,6 +106,7 @@ class Retiming:
     is_mended: bool = field(default=False, kw_only=True)
     nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
+    _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -163,6 +164,7 @@ class Retiming:
         timed = self.plan.junctions if self.is_new else {}
         faults = [fault for fault in self.old_fitness.violations if fault.junction not in timed]
         if timed:
+            faults += [fault for fault in self._lasting_faults if fault.junction in timed]
             faults += [fault for fault in fitness_of(self.network, self.plan).violations if fault.junction in timed]
         unchecked = {
             name: tuple(rule for rule in rules if name not in timed or rule != ACTUATED)

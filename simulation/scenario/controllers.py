@@ -1,12 +1,13 @@
 """The kind of control that each signal gets, and a plan as programs of those kinds."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from lxml import etree
 
+from designer.coordination.held_order import HeldOrder
 from designer.model.errors import UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -22,7 +23,7 @@ from exporters.sumo.write.day_plan import Switching
 from exporters.sumo.write.dual_ring import dual_ring_logic, with_timing
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
-from simulation.scenario.nema import backup_traps
+from simulation.scenario.nema import backup_traps, lagging_traps
 from simulation.scenario.splits import for_search, in_whole_phases
 
 Control = Literal["same", "fixed", "actuated"]
@@ -55,9 +56,9 @@ class Controllers:
         return [*self.nema, *self.actuated]
 
     @property
-    def tunable(self) -> list[str]:
-        """The signals that have settings beside their plan."""
-        return [*(name for name, own in self.nema.items() if not own.rings.is_coordinated), *self.actuated]
+    def has_free_greens(self) -> bool:
+        """Whether some greens keep to no cycle, so that the delays seen say little of the fixed plan."""
+        return bool(self.actuated) or any(not own.rings.is_coordinated for own in self.nema.values())
 
     def searched(self, network: Network, held: Collection[str]) -> Network:
         """The network with the further rules that its controllers need, but for those whose greens are `held`."""
@@ -66,13 +67,15 @@ class Controllers:
         }
         return network.model_copy(update={"junctions": network.junctions | bound}) if bound else network
 
-    def as_run(self, searched: Network, plan: Plan) -> Plan | None:
-        """The plan as the NEMA controllers would run it at full splits. None if no such plan near it is safe."""
+    def as_run(self, searched: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan | None:
+        """The plan as the NEMA controllers would run it at full splits. None if none near it keeps all limits."""
         if not self.nema:
             return plan
         timings = dict(plan.junctions)
         for name in self.nema.keys() & timings.keys():
             if (whole := in_whole_phases(searched.junctions[name], self.nema[name].rings, timings[name])) is None:
+                return None
+            if whole.cycle != timings[name].cycle or not all(order.allows(whole) for order in orders.get(name, ())):
                 return None
             timings[name] = whole
         return None if check(searched, Plan(junctions=timings)) else Plan(junctions=timings)
@@ -94,8 +97,7 @@ class Controllers:
             return []
         if name in self.nema:
             source, rings = self.nema[name]
-            stretch = max(min(settings.max_green_factor, network.junctions[name].cycle.max / timing.cycle), 1)
-            return [dual_ring_logic(source, with_timing(rings, timing, stretch), self.program_id)]
+            return [dual_ring_logic(source, with_timing(rings, timing), self.program_id)]
         if name in self.actuated:
             with suppress(UnsafePlanError):  # the fixed plan is safe where its phases cannot vary
                 return actuated_elements(
@@ -146,5 +148,10 @@ def control_notes(
             f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
             "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
             "minimum recall on the phases before the barriers"
+        )
+    if kept := [name for name, own in controllers.nema.items() if lagging_traps(junctions[name], own.rings)]:
+        notes.append(
+            f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
+            "give way; that is a yellow trap, and it stays as it is today, unless a national standard is named"
         )
     return notes

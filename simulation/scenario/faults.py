@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from designer.model.base import LONGEST_CYCLE
@@ -109,6 +108,18 @@ def other_programs(program: Program) -> list[Program]:
     return list({own.id: own for _, own in spells if own.id != program.id}.values())
 
 
+def faults_of_other(
+    standard: NationalStandard, program: Program, links: list[Connection], roads: Roads, flows: Flows | None, name: str
+) -> list[Violation]:
+    """The faults of one of a WAUT's programs, each with that program's id."""
+    try:
+        junction = on_the_ground(read_signal(program, links, roads, standard_named()).junction, links, roads, flows)
+    except CannotRetimeError as reason:
+        return [Violation(name, "service", (), None, f"program {program.id} cannot be checked, as {reason}")]
+    faults = faults_by_standard(needs_of(standard, junction, program), program, name)
+    return [replace(fault, message=f"in program {program.id}, {fault.message}") for fault in faults]
+
+
 def audit_programs(
     scenario: Scenario, roads: Roads, names: Iterable[str], standard: NationalStandard, flows: Flows | None
 ) -> Fitness:
@@ -131,10 +142,7 @@ def audit_programs(
         needs[name] = needs_of(standard, junction, program)
         faults += faults_by_standard(needs[name], program, name)
         for other in other_programs(program):
-            with suppress(CannotRetimeError):
-                own = on_the_ground(read_signal(other, links, roads, standard_named()).junction, links, roads, flows)
-                found = faults_by_standard(needs_of(standard, own, other), other, name)
-                faults += [replace(fault, message=f"in program {other.id}, {fault.message}") for fault in found]
+            faults += faults_of_other(standard, other, links, roads, flows, name)
         if signal.mystery:
             unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
         if program.kind != "static":

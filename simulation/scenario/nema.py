@@ -16,6 +16,7 @@ from exporters.sumo.read.dual_ring import DualRing, Phase
 from exporters.sumo.read.nema_rules import timing_of_rings
 from exporters.sumo.read.programs import GREEN, Program
 from exporters.sumo.read.rules import CannotRetimeError
+from exporters.sumo.write.dual_ring import with_sequence
 
 _STARTING = 2  # cycles, in which SUMO's controller finds its place in the cycle and may break any rule
 _SHORTEST_DETECTOR = 2  # metres; a car stops short of a shorter one
@@ -61,6 +62,8 @@ def rings_under(junction: Junction, usual: Junction, program: Program, standard:
         state = "".join("r" if letter in GREEN and name not in head.groups else letter for letter, head in letters)
         red = round(max(phase.red, _change(junction, name) - yellow), 3)
         phases[number] = replace(phase, state=state, min_green=max(phase.min_green, least), yellow=yellow, red=red)
+    if standard and not standard.giving_way.yellow_trap:
+        old = _with_leading_turns(junction, old)
     # A real controller always calls its coordinated phases. SUMO does not, and then cuts their minimum green.
     recalled = set(old.min_recall).union(old.coordinated if old.is_coordinated else ())
     if float(program.settings.get("detector-length-leftTurnLane", "inf")) < _SHORTEST_DETECTOR:
@@ -69,6 +72,17 @@ def rings_under(junction: Junction, usual: Junction, program: Program, standard:
     if backup_traps(junction, replace(old, min_recall=frozenset(recalled))):
         recalled |= {*old.coordinated, *old.barrier}
     return replace(old, phases=phases, min_recall=frozenset(recalled))
+
+
+def _with_leading_turns(junction: Junction, rings: DualRing) -> DualRing:
+    early = {int(pair.group) for pair in lagging_traps(junction, rings)}
+    first, second = ([ring[::-1] if ring[0] in early else ring for ring in side] for side in rings.sides)
+    return with_sequence(rings, ((first[0], first[1]), (second[0], second[1])))
+
+
+def lagging_traps(junction: Junction, rings: DualRing) -> list[Permitted]:
+    """The pairs with a yellow trap whenever a lagging phase is called, while the other ring stays green."""
+    return [pair for pair in junction.permitted if not rings.is_last(int(pair.group))]
 
 
 def _change(junction: Junction, name: str) -> float:
@@ -113,10 +127,10 @@ def faults_of_rings(standard: NationalStandard, junction: Junction, rings: DualR
         faults += _too_short(
             name, number, {"intergreen": (phase.change, change), "minimum green": (phase.min_green, least)}
         )
-    for pair in [] if standard.giving_way.yellow_trap else backup_traps(junction, rings):
-        message = (
-            f"phase {pair.group} can end for a call on the phase before it, while phase {pair.gives_way_to} stays green"
-        )
+    for pair in (
+        [] if standard.giving_way.yellow_trap else backup_traps(junction, rings) + lagging_traps(junction, rings)
+    ):
+        message = f"phase {pair.group} can end for a call in its own ring, while phase {pair.gives_way_to} stays green"
         faults.append(Violation(name, "yellow trap", (pair.group, pair.gives_way_to), None, message))
     return faults
 
@@ -131,14 +145,15 @@ def faults_by_file(stated: Junction, usual: Junction, program: Program, name: st
         faults += _too_short(name, number, times | {"minimum green": (phase.min_green, needed.min_green)})
         if needed.state != phase.state:
             faults.append(Violation(name, "giving way", (str(number),), None, f"phase {number} has a barred green"))
-    spans = {str(number): [(start, old.phases[number].max_green)] for number, (start, _) in old.greens.items()}
-    timing = Timing.from_spans(old.cycle, spans)
-    # The settings have shown the first two, and SUMO ends both rings together at a barrier.
-    known = {"yellow", "intergreen", "yellow trap"}
-    by_itself = {fault.message for fault in check_timing(usual, timing)}
-    return faults + [
-        v for v in check_timing(stated, timing, name) if v.rule not in known and v.message not in by_itself
-    ]
+    by_itself = {fault.message for fault in faults_at_full_splits(usual, old, name)}
+    return faults + [fault for fault in faults_at_full_splits(stated, old, name) if fault.message not in by_itself]
+
+
+def faults_at_full_splits(junction: Junction, rings: DualRing, name: str) -> list[Violation]:
+    """The rules that the splits break. Yellows, intergreens and traps are a matter of the settings and the lights."""
+    spans = {str(number): [(start, rings.phases[number].max_green)] for number, (start, _) in rings.greens.items()}
+    faults = check_timing(junction, Timing.from_spans(rings.cycle, spans), name)
+    return [fault for fault in faults if fault.rule not in ("yellow", "intergreen", "yellow trap", "minimum red")]
 
 
 def _too_short(signal: str, number: int, times: dict[str, tuple[float, float]]) -> Iterator[Violation]:

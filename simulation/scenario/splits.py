@@ -18,12 +18,12 @@ COARSE_STEP = 0.5  # seconds; a longer one changes how queues leave, and misses 
 def for_search(junction: Junction, rings: DualRing, step: float) -> Junction:
     """The junction with the further rules that a controller needs, in a simulation with this `step`.
 
-    A phase in which turns give way keeps its place at the barrier. Anywhere else, it could end while the oncoming
-    traffic stays green, whatever the splits say.
+    A phase in which turns give way keeps its place. Away from the barrier, it could end while the oncoming traffic
+    stays green, whatever the splits say.
     """
     giving_way, rules = {int(pair.group) for pair in junction.permitted}, list(junction.rules)
     for ring in dict.fromkeys(ring for side in rings.sides for ring in side if len(ring) > 1):
-        if ring[1] in giving_way or ring[1] not in (*rings.coordinated, *rings.barrier):
+        if giving_way.intersection(ring) or ring[1] not in (*rings.coordinated, *rings.barrier):
             rules.append(_follows(ring[0], ring[1], math.ceil(rings.phases[ring[0]].change - TOLERANCE)))
     groups = {}
     for name, group in junction.groups.items():

@@ -129,7 +129,7 @@ def test_only_the_timing_changes_and_the_table_keeps_the_coordinated_phases(tmp_
     logic = dual_ring_logic(old.source, with_timing(old.rings, timing), "new")
     params = {param.get("key"): param.get("value") for param in logic.iter("param")}
     changed = {key: value for key, value in params.items() if old.settings.get(key) != value}
-    assert changed == LAGGING | {"maxRecall": "2", "total-cycle-length": "60"}
+    assert changed == LAGGING | {"maxRecall": "2", "total-cycle-length": "60", "coordinated-on-street": "2,6"}
     for before, after in zip(old.source.iter("phase"), logic.iter("phase"), strict=True):
         assert dict(after.attrib) == dict(before.attrib) | {"maxDur": after.get("maxDur")}
     # Phase 6 is the first that SUMO coordinates, at 7 + 31 s; on the street, phase 2 starts at 7 + 20 s.

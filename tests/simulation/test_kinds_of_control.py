@@ -85,6 +85,30 @@ def test_validate_sees_a_nema_yellow_that_is_cut_by_tenths(tmp_path):
 
 
 @pytest.mark.slow
+def test_validate_sees_splits_that_leave_no_time_to_cross(tmp_path):
+    config = turning_lanes(tmp_path, nema(**{"pedestrian-green:4": 20}), end=100)
+    times = TIMES | {2: (10, 49.4, 4.1, 1.5), 6: (10, 49.4, 4.3, 1.3), 4: (7, 14.7, 3.5, 1.8), 8: (7, 14.7, 3.5, 1.8)}
+    (tmp_path / "new.xml").write_text(f"<additional>{nema(times=times).replace('mine', 'new')}</additional>")
+    found = intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0).violations
+    assert [(own.rule, own.groups, round(own.found, 1), own.needed) for own in found] == [
+        ("minimum green", ("4",), 14.7, 20)
+    ]
+    fixed = signals_of(config, "fixed").junctions["c"]
+    assert fixed.groups[fixed.heads[1].group].min_green == 20
+
+
+def test_a_lagging_turn_with_a_trap_is_named_and_leads_under_a_standard(tmp_path):
+    lagging = {"ring1": "2,1,0,4", "ring2": "6,5,0,8", "barrier2Phases": "1,5", "minRecall": "2,6"}
+    config = turning_lanes(tmp_path, nema(**lagging))
+    today, fit = signals_of(config), signals_of(config, standard="us")
+    assert [sum("a turn lags" in note for note in own.notes) for own in (today, fit)] == [1, 0]
+    assert {fault.groups for fault in fit.fitness.violations if fault.rule == "yellow trap"} == {("2", "6"), ("6", "2")}
+    rings = fit.controllers.nema["c"].rings
+    assert (rings.sides[0], rings.min_recall) == (((1, 2), (5, 6)), {2, 4, 6, 8})
+    assert with_timing(rings, fit.mended["c"]).sides == rings.sides
+
+
+@pytest.mark.slow
 def test_a_controller_that_runs_free_stays_free(tmp_path):
     starved = TIMES | {number: (4, 4, *TIMES[number][2:]) for number in (2, 6)}
     result = intergreen.retime(turning_lanes(tmp_path, nema(times=starved, **{"coordinate-mode": "false"})), runs=14)

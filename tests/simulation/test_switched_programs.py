@@ -47,6 +47,7 @@ def test_the_program_in_force_follows_the_clock(tmp_path):
         (waut((700, "pm"), attributes='period="1400"'), "repeats"),
         (waut((700.5, "pm")), "whole seconds"),
         (waut((700, "off")), "program 'off'"),
+        (program((9, "o" * 12), name="dark") + waut((700, "dark")), "no phases to switch between"),
         (waut((700, "pm")) + two_phases(name="late"), "something else"),
     ],
 )
@@ -76,6 +77,7 @@ def test_each_program_is_retimed_for_its_period_and_the_rest_stays(tmp_path):
     assert shows(states, night, 2000, 2400)
     rules = signal_of(config, standard="simulation").junction
     assert check_recording(rules, sorted(states.items())) == []
+    assert intergreen.validate(config, [out / "signals.add.xml"], seeds=2, demand_change=0).violations == ()
     (out / "none.add.xml").write_text("<additional/>")
     assert check_recording(rules, sorted(recorded(config, out / "none.add.xml", ["c"], "--end", 2400)["c"].items()))
 
@@ -102,6 +104,14 @@ def test_programs_that_stay_are_not_overruled_by_copies(tmp_path):
     config = crossroads(tmp_path, PROGRAMS + waut((300, "pm")), empty, settings='<end value="200"/>')
     result = intergreen.retime(config, runs=14)
     assert not result.is_new and "tlLogic" not in result.programs
+
+
+@pytest.mark.slow
+def test_an_unfit_program_outside_the_window_leaves_its_signal_unfit(tmp_path):
+    day = two_phases(40, 15, name="am") + two_phases(amber=2, name="night") + waut((5000, "night"))
+    result = intergreen.retime(crossroads(tmp_path, day, FLOWS), runs=24, standard="de")
+    assert result.is_new and result.fitness.status("c") == "unfit"
+    assert all(fault.message.startswith("in program night") for fault in result.fitness.violations)
 
 
 @needs_shared

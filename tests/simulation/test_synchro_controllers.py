@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import SAMPLES, SHARED, needs_shared
+from helpers import ROOT, SAMPLES, SHARED, needs_shared
 from lxml import etree
 
 import intergreen
@@ -69,6 +69,32 @@ def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
         assert change.after.phases[4].max_green >= 7 + 12
     assert rows["Yellow", "1"] == ["3", "4.3", "", "3.5", "3", "4", "", "3.5"]
     assert [logic.get("type") for logic in etree.fromstring(result.programs.encode())] == ["NEMA"] * 3
+
+
+@pytest.mark.slow
+def test_with_the_scenarios_own_network_pretimed_signals_go_back_too(tmp_path):
+    source = synchro(tmp_path, (0, 3, 3), (CELLS["Recall"], "3,3,,3,3,3,,3"))
+    config, _ = built(source, growth=0.4)
+    config.write_text(config.read_text().replace('"3600"', '"600"'))
+    network = intergreen.read_network(config.with_name("scenario.toml"))
+    result = intergreen.retime(config, runs=12, network=network, control="same")
+    intergreen.export(result.network, result.plan, tmp_path / "new.csv", to="utdf", source=source)
+    assert list(result.nema) == ["2", "3"] and not result.old_fitness.violations
+    assert f"Cycle Length,1,{result.plan.junctions['1'].cycle:g}\n" in (tmp_path / "new.csv").read_text()
+    assert result.plan.junctions["1"].cycle != 90
+
+
+@pytest.mark.slow
+def test_a_turn_that_retime_bars_loses_its_permitted_phase_in_the_file(tmp_path):
+    usual, source = (ROOT / "designer/standards/us.toml").read_text(), synchro(tmp_path)
+    (tmp_path / "strict.toml").write_text(re.sub(r"most_opposing_lanes = \d", "most_opposing_lanes = 1", usual))
+    config, _ = built(source, growth=0.4)
+    config.write_text(config.read_text().replace('"3600"', '"300"'))
+    result = intergreen.retime(config, runs=14, standard=tmp_path / "strict.toml")
+    intergreen.export(result.network, result.plan, tmp_path / "new.csv", to="utdf", source=source)
+    assert "loses a permitted green" in result.nema["2"].note
+    assert "PermPhase1,2,4,,,8,,,2,,,,,\n" in source.read_text()
+    assert "PermPhase1,2,4,,,8,,,,,,,,\n" in (tmp_path / "new.csv").read_text()
 
 
 @pytest.mark.slow

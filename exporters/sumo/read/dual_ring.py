@@ -9,7 +9,7 @@ from typing import Self
 
 from designer.model.base import LONGEST_CYCLE
 from exporters.common.safe_xml import Element
-from exporters.sumo.names import LEAST_GREEN
+from exporters.sumo.names import LEAST_GREEN, ON_STREET
 from exporters.sumo.read.times import seconds
 
 Ring = tuple[int, ...]  # the phases of one ring between two barriers, in running order
@@ -50,11 +50,13 @@ class DualRing:
     """`sides` are the two spans between the barriers. A side with one ring has the same phases in both.
 
     SUMO waits for the other ring after each of the `coordinated` phases, and after each of those under `barrier`.
+    The real controller coordinates those under `on_street`, which differ where a turn lags.
     """
 
     phases: Mapping[int, Phase]
     sides: tuple[Side, Side]
     coordinated: tuple[int, ...]
+    on_street: tuple[int, ...]
     barrier: tuple[int, ...]
     min_recall: frozenset[int]
     max_recall: frozenset[int]
@@ -72,10 +74,12 @@ class DualRing:
             raise UnreadableRingsError("one of its rings has more than four places")
         first, second = ([tuple(filter(None, ring[k : k + _SLOTS])) for ring in slots] for k in (0, _SLOTS))
         used = sorted(set(itertools.chain(*first, *second)))
+        coordinated = _numbers(given.get("coordinatePhases", given.get("barrier2Phases", "")))
         rings = cls(
             phases={number: _phase(logic, number, given) for number in used},
             sides=((first[0], first[1]), (second[0], second[1])),
-            coordinated=_numbers(given.get("coordinatePhases", given.get("barrier2Phases", ""))),
+            coordinated=coordinated,
+            on_street=tuple(number for number in _numbers(given.get(ON_STREET, "")) if number in used) or coordinated,
             barrier=_numbers(given.get("barrierPhases", "")),
             min_recall=frozenset(_numbers(given.get("minRecall", "12345678"))).intersection(used),
             max_recall=frozenset(_numbers(given.get("maxRecall", ""))).intersection(used),
@@ -216,5 +220,5 @@ def _phase(logic: Element, number: int, given: Mapping[str, str]) -> Phase:
         raise UnreadableRingsError(f"its phase {number} has no {missing[0]}, and safety times are never guessed")
     times = [seconds(element.attrib[key]) for key in keys] + [seconds(given.get(f"{LEAST_GREEN}{number}", "0"))]
     if min(times) < 0 or times[1] <= 0:
-        raise ValueError(f"phase {number} has a time of {min(times):g} s")
+        raise UnreadableRingsError(f"its phase {number} has no green, or a time below zero")
     return Phase(element.attrib["state"], *times)

@@ -190,6 +190,13 @@ class _Loading:
         for _, name in spells:
             if (signal, name) not in self.programs or not self.programs[signal, name].is_fixed_in_whole_seconds:
                 return f"its WAUT also runs program {name!r}, which is not fixed-time in whole seconds"
+            if (
+                len(
+                    {frozenset(k for k, c in enumerate(s) if c in GREEN) for _, s in self.programs[signal, name].phases}
+                )
+                < 2
+            ):
+                return f"its WAUT also runs program {name!r}, which has no phases to switch between"
         return None
 
 

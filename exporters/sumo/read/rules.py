@@ -165,8 +165,8 @@ class _Reader:
         walk = shown.crossing / WALKING_SPEED
         wanted = math.ceil(max(_MIN_GREEN, walk / 2, walk - min(clearances, default=0)) - 1e-6)
         if self.program.rings:
-            phases = self.program.rings.phases.values()
-            wanted = max(wanted, math.ceil(min(p.min_green for p in phases if p.state[indices[0]] in GREEN)))
+            phases = [phase for phase in self.program.rings.phases.values() if phase.state[indices[0]] in GREEN]
+            wanted = max(wanted, math.ceil(min(max(own.min_green, own.for_pedestrians) for own in phases)))
         return SignalGroup(
             mode=mode,
             min_green=math.ceil(min(wanted, *(length for _, length in shown.greens))),

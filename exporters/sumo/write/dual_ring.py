@@ -9,26 +9,23 @@ from lxml import etree
 from designer.model.plan import Timing
 from exporters.common.safe_xml import Element
 from exporters.sheets.nema_settings import NemaChange, NemaSettings, PhaseSettings
+from exporters.sumo.names import ON_STREET
 from exporters.sumo.read.dual_ring import DualRing, Side, phase_element
 
 
-def with_timing(old: DualRing, timing: Timing, stretch: float = 1) -> DualRing:
-    """A split runs from its phase's start to the next one's. The timing's groups are the phases' numbers.
-
-    A controller that runs free has no cycle to keep, so its splits are `stretch` times as long.
-    """
+def with_timing(old: DualRing, timing: Timing) -> DualRing:
+    """A split runs from its phase's start to the next one's. The timing's groups are the phases' numbers."""
     starts = _from_first_barrier(old, timing)
-    scale = 1 if old.is_coordinated else stretch
     barriers = [0, min(starts[number] for ring in old.sides[1] for number in ring), timing.cycle]
     phases, sides = dict(old.phases), list[Side]()
     for side, (opens, closes) in zip(old.sides, itertools.pairwise(barriers), strict=True):
         first, second = (tuple(sorted(ring, key=starts.__getitem__)) for ring in side)
         sides.append((first, second))
         for ring in sides[-1]:
-            edges = [round(moment * scale) for moment in (opens, *(starts[number] for number in ring[1:]), closes)]
+            edges = [opens, *(starts[number] for number in ring[1:]), closes]
             for number, (start, end) in zip(ring, itertools.pairwise(edges), strict=True):
                 phases[number] = replace(phases[number], max_green=round(end - start - phases[number].change, 3))
-    new = _with_sequence(replace(old, phases=phases), (sides[0], sides[1]))
+    new = with_sequence(replace(old, phases=phases), (sides[0], sides[1]))
     first_start = min(starts, key=starts.__getitem__)
     offset = timing.offset + timing.spans(str(first_start))[0][0] + new.reference(new.coordinated)
     return replace(new, offset=round(offset % timing.cycle, 3) if old.is_coordinated else 0)
@@ -43,7 +40,7 @@ def _from_first_barrier(rings: DualRing, timing: Timing) -> dict[int, float]:
     return {number: (start - origin) % timing.cycle for number, start in starts.items()}
 
 
-def _with_sequence(old: DualRing, sides: tuple[Side, Side]) -> DualRing:
+def with_sequence(old: DualRing, sides: tuple[Side, Side]) -> DualRing:
     """SUMO needs the phases before the barriers named, and coordinates those.
 
     A coordinated phase that now leads gets a maximum recall, so that it still runs up to its force-off.
@@ -100,6 +97,7 @@ def _params(rings: DualRing) -> dict[str, str]:
     }
     listed |= {key: list(rings.coordinated) for key in ("barrier2Phases", "coordinatePhases")}
     listed |= {"barrierPhases": list(rings.barrier)}
+    listed |= {ON_STREET: list(rings.on_street) if rings.on_street != rings.coordinated else []}
     listed |= {"minRecall": sorted(rings.min_recall), "maxRecall": sorted(rings.max_recall)}
     params = {key: ",".join(map(str, numbers)) for key, numbers in listed.items()}
     return params | dict.fromkeys(("total-cycle-length", "cycle-length", "cycleTime"), f"{rings.cycle:.10g}")
@@ -107,13 +105,17 @@ def _params(rings: DualRing) -> dict[str, str]:
 
 def change_between(old: DualRing, new: DualRing) -> NemaChange:
     """What a technician types in. A real controller keeps its coordinated phases, whether they lead or lag."""
-    note = ""
-    if new.is_coordinated and new.coordinated != old.coordinated:
-        note = (
+    notes = [
+        f"Phase {number} loses a permitted green, whose turn may no longer give way."
+        for number, phase in new.phases.items()
+        if phase.state != old.phases[number].state
+    ]
+    if new.is_coordinated and set(new.coordinated) != set(old.on_street):
+        notes.append(
             f"SUMO coordinates the phases before the barrier. So its file names {_phases(new.coordinated)}, with an "
-            f"offset of {new.offset:g} s, and has the others on maximum recall."
+            f"offset of {new.offset:g} s."
         )
-    return NemaChange(_settings(old, old.coordinated), _settings(new, old.coordinated), note)
+    return NemaChange(_settings(old, old.on_street), _settings(new, old.on_street), " ".join(notes))
 
 
 def _settings(rings: DualRing, coordinated: tuple[int, ...]) -> NemaSettings:

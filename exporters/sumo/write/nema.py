@@ -12,7 +12,7 @@ from designer.model.plan import Plan, Timing
 from designer.phases.barriers import MisfitError, RingPhase, ring_phases, timing_of
 from designer.safety.plans import check_timing, require_safe
 from exporters.common.safe_xml import Element, to_text
-from exporters.sumo.names import LEAST_GREEN
+from exporters.sumo.names import LEAST_GREEN, ON_STREET
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import new_logic
 
@@ -51,11 +51,13 @@ def street_logic(junction: Junction, signal: str, timing: Timing, program_id: st
     main = next(iter(sides.values())).values()
     leading = coordinated - {ring[-1].number for ring in main}  # SUMO coordinates the phases before the barrier
     least = {p.number: max(junction.groups[group].min_green for group in p.groups) for p in phases}
+    unseen = {phase.number for phase in phases if "G" not in _state(junction, phase, phases)}  # it gets no detector
     settings = {
-        "minRecall": _listed(n for n in own if own[n].recall == "minimum" or n in coordinated),
+        "minRecall": _listed(n for n in own if own[n].recall == "minimum" or n in coordinated | unseen),
         "maxRecall": _listed(n for n in own if (own[n].recall == "maximum" and n not in coordinated) or n in leading),
         "fixForceOff": str(all(phase.force_off != "floating" for phase in own.values())).lower(),
     }
+    settings |= {ON_STREET: _listed(sorted(coordinated))} if leading else {}
     settings |= {f"{LEAST_GREEN}{n}": f"{least[n]:g}" for n in least if least[n] > (own[n].min_green or least[n])}
     least = {number: min(own[number].min_green or seconds, seconds) for number, seconds in least.items()}
     logic = _written(
