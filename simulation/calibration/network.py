@@ -160,10 +160,10 @@ class _Builder:
         if name not in self.signals:
             return {}
         lights = self.signals[name].model_dump(exclude_unset=True)
-        for group in lights["groups"].values():
-            if group["mode"] != "pedestrian":
-                group["start_lost"] = round(self.discharge.start_lost, 1)
-                group["end_lost"] = round(max(group["yellow"] - self.discharge.yellow_used, 0), 1)
+        for key, group in self.signals[name].groups.items():
+            if group.mode != "pedestrian":
+                lights["groups"][key]["start_lost"] = round(self.discharge.start_lost, 1)
+                lights["groups"][key]["end_lost"] = round(max(group.yellow - self.discharge.yellow_used, 0), 1)
         return lights
 
     def _queue(self, keys: list[MovementKey]) -> dict[str, Any]:

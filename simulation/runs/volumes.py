@@ -26,8 +26,7 @@ def design_volumes(runner: Runner) -> Flows:
         earliest, latest = end, begin
         for vehicle in stream(folder / "routes.xml", "vehicle"):
             route, depart = vehicle.find(".//route"), vehicle.get("depart", "")
-            if route is not None and depart[:1].isdigit():
-                moment = min(seconds(depart), end - 1)
+            if route is not None and depart[:1].isdigit() and (moment := seconds(depart)) < end:
                 earliest, latest = min(earliest, moment), max(latest, moment)
                 counts = quarters.setdefault(int((moment - begin) // _QUARTER), Counter())
                 counts.update(itertools.pairwise(route.get("edges", "").split()))

@@ -31,8 +31,9 @@ def check_phases_are_groups(junction: Junction, rings: DualRing) -> None:
         raise CannotRetimeError("its rules ask for red-amber, which a NEMA controller lacks; give --control fixed")
     apart = {frozenset(map(int, pair)) for pair in junction.conflicts}
     if junction.protected_turns or any({a, b} in apart for a in rings.phases for b in rings.beside(a)):
+        barred = {turn: why.partition(";") for turn, why in junction.protected_only.items()}
         turns = [
-            f"the {turn} may not give way, as {why.partition(';')[0]}" for turn, why in junction.protected_only.items()
+            f"the {turn} may not give way, as {why}" for turn, (why, _, shares_light) in barred.items() if shares_light
         ]
         turns += [f"{turn} needs an arrow" for turn in junction.protected_turns]
         why = next(iter(turns), "its rules keep apart two phases that its rings run together")

@@ -63,6 +63,7 @@ def test_the_audit_reads_the_lights_and_the_nets_speeds(tmp_path):
 def test_the_audit_takes_grades_from_heights_and_volumes_from_a_run(tmp_path):
     routes = '<flow id="l" from="wc" to="cn" begin="4000" end="4600" number="40"/>'
     routes += '<flow id="t" from="ec" to="cw" begin="4000" end="4600" number="120"/>'
+    routes += '<flow id="after" from="wc" to="cn" begin="7200" end="7500" number="50"/>'
     fitness = intergreen.audit(arms(tmp_path, two_phases(amber=4), routes, height=20, end=7200), standard="us")
     # 38 mph down about 10%: 1 + 55.9 / (20 - 6.4) = 5.1 s. The volumes are 240 and 720 an hour.
     assert faults(fitness, "yellow") == {(4, 6)}
