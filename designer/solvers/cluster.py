@@ -9,6 +9,7 @@ from concurrent.futures import BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import cloudpickle
 import distributed
 
 from designer.model.errors import ClusterLostError, InputError
@@ -38,7 +39,8 @@ class _Kept:
     name: str
 
 
-def _on_worker(work: Callable[..., _Result], *arguments: Any) -> _Result:
+def _on_worker(packed: bytes) -> Any:
+    work, arguments = cloudpickle.loads(packed)
     keepers = distributed.get_worker().plugins
     return work(*(keepers[each.name].value if isinstance(each, _Kept) else each for each in arguments))
 
@@ -66,9 +68,9 @@ class Cluster:
         Raises BrokenExecutor if this piece was given up, and ClusterLostError if no other can be done either.
         """
         self._require_alive()
-        task: Future[_Result] = in_background(
-            lambda: self._client.submit(_on_worker, work, *arguments, pure=False).result()
-        )
+        # The scheduler unpickles what it is sent, and would fall silent while it imports all that the work needs.
+        packed = cloudpickle.dumps((work, arguments))
+        task: Future[_Result] = in_background(lambda: self._client.submit(_on_worker, packed, pure=False).result())
         return self._outcome(task, time.monotonic() + seconds + _SILENCE)
 
     def shared(self, value: Any) -> Any:

@@ -94,8 +94,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self._searches_done = number + 1
             if self.runs_left() >= (0, 2 * self.budget.batch, OPTIMISER.runs_for_third_search)[number]:
                 self._search_widely(number)
-        self.refine(self._total_runs)
-        self.choose_winner()
+        if self.race.entries:
+            self.refine(self._total_runs)
+            self.choose_winner()
 
     def variants(self, count: int) -> list[Callable[[], Candidate]]:
         """The model's best plans under mutated objectives, and some random steps."""

@@ -53,7 +53,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def refine(self, total_runs: int) -> None:
         """Races variants of the leaders, until only the part of `total_runs` for choosing the winner is left."""
-        while self.race.entries and self.runs_left() > total_runs // RACE.final_part:
+        while self.runs_left() > total_runs // RACE.final_part:
             self.report("refining in SUMO")
             places = min(self.budget.batch, self.runs_left())
             contenders = self.race.contenders(RACE.screening_seeds_for(total_runs), RACE.screening_z)

@@ -51,7 +51,7 @@ def with_sequence(old: DualRing, sides: tuple[Side, Side]) -> DualRing:
         return tuple(number if before == after else after[-1] for number, before, after in rings)
 
     coordinated, barrier = ends(old.main_side, old.coordinated), ends(1 - old.main_side, old.barrier)
-    leading = set(old.coordinated) - set(coordinated) if old.is_coordinated else set()
+    leading = set(old.on_street) - set(coordinated) if old.is_coordinated else set()
     return replace(old, sides=sides, coordinated=coordinated, barrier=barrier, max_recall=old.max_recall | leading)
 
 
