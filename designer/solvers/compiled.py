@@ -20,6 +20,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 COMPILING = "compiling machine code, on the first run only; this is not counted against any time limit"
 
+# With reordering, fresh code rounds otherwise than the same from the cache, and one seed gives two plans.
+_EXACT_MATH = {"nnan", "ninf", "nsz"}
+
 _log = logging.getLogger("intergreen.compiling")
 
 
@@ -34,7 +37,7 @@ def inner(function: _Function) -> _Function:
 
 
 def _kernel(function: _Function, **more: bool) -> _Function:
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    options = {"nogil": True, "fastmath": _EXACT_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         kernel = numba.njit(cache=True, **options)(function)
         _drop_stale_code(function.__module__, Path(kernel.stats.cache_path))
@@ -61,7 +64,7 @@ def _digest_of_sources(name: str) -> str:
     kernels = (value.py_func for value in vars(module).values() if numba.extending.is_jitted(value))
     others = sorted({value.__module__ for value in (*tuples, *kernels)} - {name, "builtins"})
     parts = [Path(module.__file__ or "").read_bytes(), *(_digest_of_sources(other).encode() for other in others)]
-    return hashlib.sha256(b"".join(parts)).hexdigest()
+    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *parts])).hexdigest()
 
 
 class _Counter(event.Listener):  # type: ignore[misc]

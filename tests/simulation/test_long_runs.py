@@ -129,6 +129,14 @@ def test_after_a_kill_the_same_command_resumes(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_seed_gives_the_same_plan_on_the_first_run_as_from_the_cache(tmp_path):
+    config, fresh = crossroads(tmp_path, two_phases(40, 12)), os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for out in ("first", "second"):
+        assert command("retime", config, "-o", tmp_path / out, "--runs", 30, env=fresh).returncode == 0
+    assert (tmp_path / "first/plan.json").read_text() == (tmp_path / "second/plan.json").read_text()
+
+
+@pytest.mark.slow
 def test_with_a_budget_the_race_is_put_back_before_any_search(tmp_path):
     config = crossroads(tmp_path, two_phases(40, 12))
 
