@@ -269,7 +269,7 @@ def test_retime_makes_a_plan_for_each_period(tmp_path):
         f'<flow id="{n}" from="{a}" to="{b}" begin="{t}" end="{t + 900}" period="exp({r})"/>' for n, a, b, t, r in peaks
     )
     config = crossroads(tmp_path, two_phases(30, 30), routes, settings='<end value="1800"/>')
-    run = command("retime", config, "--periods", "0,0:15", "--runs", 40, "-o", tmp_path / "out", "--json")
+    run = command("retime", config, "--periods", "0,0:15", "--runs", 60, "-o", tmp_path / "out", "--json")
     answer = json.loads(run.stdout)
     assert answer["status"] == "better"
     states = recorded(config, tmp_path / "out/signals.add.xml", ["c"])["c"]
