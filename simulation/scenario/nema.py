@@ -67,7 +67,7 @@ def rings_under(junction: Junction, usual: Junction, program: Program, standard:
         old = _with_leading_turns(junction, old)
     # A real controller always calls its coordinated phases. SUMO does not, and then cuts their minimum green.
     recalled = set(old.min_recall).union(old.coordinated if old.is_coordinated else ())
-    if float(program.settings.get("detector-length-leftTurnLane", "inf")) < _SHORTEST_DETECTOR:
+    if old.turn_detector < _SHORTEST_DETECTOR:
         heads = zip(junction.heads, usual.heads, strict=True)
         recalled |= {int(head.groups[0]) for head, before in heads if len(head.groups) < len(before.groups)}
     if backup_traps(junction, replace(old, min_recall=frozenset(recalled))):

@@ -7,6 +7,7 @@ import pytest
 from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, turning_lanes
 from lxml import etree
 
+from designer.model.errors import InputError
 from designer.model.plan import Timing
 from designer.standards.standard import standard_named
 from exporters.sumo.read.dual_ring import DualRing
@@ -98,10 +99,16 @@ def test_phases_are_groups_and_a_protected_permitted_turn_is_an_overlap(tmp_path
         ({"barrierPhases": "2,8"}, "do not name one phase of each ring"),
         ({"total-cycle-length": 100}, "add up to 90 s, but its cycle is 100 s"),
         ({"ring1": "1,2,0,4,0"}, "more than four"),
+        ({"pedestrian-green:4": 601}, "outside 0 to 600 s"),
     ],
 )
 def test_rings_that_make_no_sense_give_their_reason(tmp_path, options, reason):
     assert reason in program_of(tmp_path, nema(**options)).obstacle
+
+
+def test_a_length_that_is_no_number_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="signal 'c' is malformed"):
+        program_of(tmp_path, nema(**{"detector-length-leftTurnLane": "0,0"}))
 
 
 def test_a_missing_yellow_is_not_guessed(tmp_path):

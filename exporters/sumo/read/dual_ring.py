@@ -64,6 +64,7 @@ class DualRing:
     is_coordinated: bool
     is_type_170: bool
     has_fixed_force_offs: bool
+    turn_detector: float  # metres
 
     @classmethod
     def read(cls, logic: Element, offset: float) -> Self:
@@ -87,6 +88,7 @@ class DualRing:
             is_coordinated=given.get("coordinate-mode", "").lower() in _TRUE,
             is_type_170="170" in given.get("controllerType", ""),
             has_fixed_force_offs=given.get("fixForceOff", "").lower() in _TRUE,
+            turn_detector=float(given.get("detector-length-leftTurnLane", "20")),
         )
         rings._check()
         stated = next((given[k] for k in ("total-cycle-length", "cycle-length", "cycleTime") if k in given), "60")
@@ -219,6 +221,6 @@ def _phase(logic: Element, number: int, given: Mapping[str, str]) -> Phase:
     if missing := [key for key in ("state", *keys) if key not in element.attrib]:
         raise UnreadableRingsError(f"its phase {number} has no {missing[0]}, and safety times are never guessed")
     times = [seconds(element.attrib[key]) for key in keys] + [seconds(given.get(f"{LEAST_GREEN}{number}", "0"))]
-    if min(times) < 0 or times[1] <= 0:
-        raise UnreadableRingsError(f"its phase {number} has no green, or a time below zero")
+    if min(times) < 0 or max(times) > LONGEST_CYCLE or times[1] <= 0:
+        raise UnreadableRingsError(f"its phase {number} has no green, or a time outside 0 to {LONGEST_CYCLE} s")
     return Phase(element.attrib["state"], *times)
