@@ -51,7 +51,7 @@ def import_files(paths: PathLike | Sequence[PathLike], *, standard: PathLike | N
     result = parts[0] if len(parts) == 1 else _joined(parts, files)
     notes = list(result.notes)
     network = with_counts(result.network, [table for table in tables if table.kind == "counts"], notes)
-    notes += [note for table in tables for note in table.notes]
+    notes += dict.fromkeys(note for table in tables for note in table.notes)
     result = replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
     result, national = _with_safe_plans(result), national or network.standard
     return _under_standard(result, national) if national else result

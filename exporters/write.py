@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, get_args
 
+from designer.analysis.table import CapacityTable
+from designer.assignment.loading import with_flows
+from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -80,7 +83,9 @@ def files_of(
             raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
         files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
-        files.contents[path] = timing_sheet(network, plans, _conflict_picture)
+        files.contents[path] = timing_sheet(
+            network, plans, _conflict_picture, {start: _capacity(network, own) for start, own in plans.items()}
+        )
     elif to == "controller-xml":
         files.contents[path] = supply_text(network, plans)
     elif to == "sumo":
@@ -95,6 +100,13 @@ def files_of(
                     f"signal {signal}: its links are not known, so each group has one position, in order"
                 )
     return files
+
+
+def _capacity(network: Network, plan: Plan) -> dict[str, CapacityTable]:
+    """Of the signals that have traffic."""
+    loaded = with_flows(network, plan if plan.junctions.keys() == network.signals.keys() else None)
+    scores, _ = assessments(loaded, plan, plan.junctions)
+    return {name: own.capacity for name, own in scores.items() if own.capacity and own.capacity.junction}
 
 
 def _conflict_picture(needs: Requirements) -> bytes:

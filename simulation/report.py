@@ -5,7 +5,7 @@ from pathlib import Path
 
 from designer.coordination.coordinate import Coordination
 from designer.coordination.evaluate import Evaluation
-from designer.files.formats import PathLike
+from designer.files.formats import PathLike, read_standard
 from designer.files.text import write_files
 from designer.junction.design import Design
 from designer.layout.layout import Layout
@@ -14,6 +14,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.report.modelled import design_findings, layout_findings, plan_findings
 from exporters.report.page import PictureFormat, report_files
+from exporters.sheets.capacity import Practice
 from simulation.results.retiming import Retiming, retiming_findings
 from simulation.results.validation import Validation, validation_findings
 
@@ -25,10 +26,12 @@ def write_report(
     *,
     before: Plan | None = None,
     drawings: PictureFormat | None = None,
+    standard: PathLike | None = None,
 ) -> list[Path]:
     """Writes one HTML file. With `drawings`, each drawing is saved in that format too, in a folder beside it.
 
     A design, a coordination and an evaluation need their `network`, and the last two take a plan to compare with.
+    `standard` chooses the measures and units of the capacity tables, where they are not to be the result's own.
     """
     if isinstance(result, Retiming):
         findings = retiming_findings(result)
@@ -41,15 +44,16 @@ def write_report(
     elif isinstance(result, Design):
         findings = design_findings(network, result)
     elif isinstance(result, Evaluation):
-        timings = {name: result.plan.junctions[name] for name in result.junctions}
-        scored = result.plan.model_copy(update={"junctions": timings})
-        findings = plan_findings(network, scored, before, next(iter(result.junctions.values())).formula)
+        (first, score), *others = result.junctions.items()
+        findings = plan_findings(network, result.plan, before, score.formula, None if others else first)
     else:
         findings = plan_findings(network, result.plan, before)
         verdict = " ".join([findings.verdict, *(f"On {name}, {cap}." for name, cap in result.caps.items())])
         own = (note for note in result.notes if note not in findings.notes and not note.startswith("unchecked"))
         notes = ["the search is a heuristic, so its plan is not proven best", *own, *findings.notes]
         findings = replace(findings, verdict=verdict, notes=notes, cycle_scan=result.cycle_scan)
+    if national := read_standard(standard):
+        findings = replace(findings, practice=Practice.of(national))
     files = report_files(findings, Path(path), drawings)
     write_files(files)
     return list(files)

@@ -14,6 +14,7 @@ from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.standards.remarks import said_once
+from exporters.sheets.capacity import Practice
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.read.programs import Program, read_programs
@@ -84,6 +85,8 @@ def validate(
         else:
             new = old._replace(added=[quiet_text(path) for path in paths])
             programs_run = _programs(paths, new)
+        for side in (old, new):
+            side.runner.measure_signals(side.roads)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
         flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
         own = new.runner.scenario.programs
@@ -125,13 +128,24 @@ def validate(
     before, after = ([pair[side].breaches for pair in pairs.values()] for side in (0, 1))
     violations = (*audit.violations(before, after, fixed_cycles(programs_run)), *audit.split_violations(programs_run))
     main = comparisons.pop(1)
-    details = details_of(new.roads, main)
+    details = details_of(new.roads, main, old_roads=old.roads)
     name, veto = Path(scenario).stem, veto_of(main, new.roads)
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
+    practice = Practice.of(national, network.units if network else None)
     return Validation(
-        main, along, comparisons, violations, audit.unchecked, notes, name, details, veto, audit.fitness(violations)
+        main,
+        along,
+        comparisons,
+        violations,
+        audit.unchecked,
+        notes,
+        name,
+        details,
+        veto,
+        audit.fitness(violations),
+        practice,
     )
 
 

@@ -1,21 +1,28 @@
-"""Delay, saturation and queues of a timing at a junction on its own."""
+"""Delay, saturation and queues of a timing at one junction: by the optimisers' formulas, and by the HCM."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from designer.analysis.delay import Formula, level_of_service, overflow_delay, random_delay, uniform_delay
-from designer.analysis.demand import Demand, demands
+from designer.analysis.capacity import capacity_table
+from designer.analysis.delay import Formula, overflow_delay, random_delay, uniform_delay
+from designer.analysis.demand import Demand, demand_of, demands
+from designer.analysis.discharge import Platoon
+from designer.analysis.levels import level_of_service
+from designer.analysis.service import equivalent_green, reds_and_greens
+from designer.analysis.table import CapacityTable
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 
-_Spells = list[tuple[float, float]]  # (start, length)
+_MOST_GROWTH = 1000
+_HALVINGS = 45
 
 
 @dataclass(frozen=True)
 class QueueFigures:
     """Flow per hour; seconds of effective green and of delay; the mean queue as green starts, in vehicles.
 
-    `control_delay` and `level` follow the HCM, whatever formula `delay` uses.
+    `control_delay` and `level` are the HCM's for its lane group, whatever formula `delay` uses.
     """
 
     groups: tuple[str, ...]
@@ -30,7 +37,10 @@ class QueueFigures:
 
 @dataclass(frozen=True)
 class Assessment:
-    """Means over all road users. If any queue is `overloaded`, `delay` is the HCM's time-dependent one."""
+    """`delay` is the mean over all road users by `formula`; if any queue is `overloaded`, by a time-dependent one.
+
+    `control_delay` and `level` are the HCM's, for vehicles, and `capacity` has that analysis in full.
+    """
 
     delay: float
     weighted_delay: float
@@ -40,71 +50,59 @@ class Assessment:
     overloaded: bool
     formula: Formula
     queues: dict[str, QueueFigures]
+    capacity: CapacityTable | None = field(default=None, repr=False)
 
 
-def assess(junction: Junction, timing: Timing, period: float, formula: Formula = "van-den-broek") -> Assessment:
-    """Each lane's capacity, delay and queue under a timing, for demand that lasts `period` seconds."""
+def assess(
+    junction: Junction,
+    timing: Timing,
+    period: float,
+    formula: Formula = "van-den-broek",
+    platoons: Mapping[str, Platoon] | None = None,
+) -> Assessment:
+    """Each lane's figures under a timing, for demand that lasts `period` seconds. Only the HCM's know of `platoons`."""
     cycle, found = timing.cycle, demands(junction, period)
-    services = [_service(demand, junction, timing) for demand in found]
+    services = [reds_and_greens(demand, junction, timing) for demand in found]
     greens = [max(sum(green for _, green in service), 1e-6) for service in services]
     overloaded = any(green <= demand.load * cycle for demand, green in zip(found, greens, strict=True))
-    queues, growth = {}, math.inf
+    table = capacity_table(junction, timing, period, platoons)
+    by_hcm = {lane: (group.delay, group.level) for group in table.lane_groups for lane in group.lanes}
+    queues = {}
     for demand, service, green in zip(found, services, greens, strict=True):
         red, degree = 1 - green / cycle, demand.load * cycle / green
         uniform = uniform_delay(service, demand.load)
-        overflow = float(overflow_delay(red, demand.flow, demand.load, period))
-        extra = overflow if overloaded else float(random_delay(formula, red, demand.flow, demand.load, demand.variance))
+        if overloaded:
+            extra = float(overflow_delay(red, demand.flow, demand.load, period))
+        else:
+            extra = float(random_delay(formula, red, demand.flow, demand.load, demand.variance))
         waiting = demand.flow * (max(red for red, _ in service) + extra)
-        level = level_of_service(uniform + overflow, degree)
+        control, level = by_hcm.get(demand.queue, (uniform, level_of_service(uniform, degree)))
         queues[demand.queue] = QueueFigures(
-            demand.groups, demand.flow * 3600, green, degree, uniform + extra, waiting, uniform + overflow, level
+            demand.groups, demand.flow * 3600, green, degree, uniform + extra, waiting, control, level
         )
-        if demand.growth_share:
-            growth = min(growth, 1 + (1 / degree - 1) / demand.growth_share)
     total = sum(demand.flow for demand in found) or 1
-    control = sum(d.flow * queues[d.queue].control_delay for d in found) / total
     delay = sum(d.flow * queues[d.queue].delay for d in found) / total
     weighted = sum(d.weight * d.flow * queues[d.queue].delay for d in found) / total
-    return Assessment(delay, weighted, control, level_of_service(control), growth, overloaded, formula, queues)
+    control = sum(d.flow * queues[d.queue].control_delay for d in found) / total
+    if table.junction:
+        control = table.junction.delay or 0
+    growth = _growth(junction, timing, period, [(d, queues[d.queue].saturation) for d in found if d.growth_share])
+    return Assessment(delay, weighted, control, level_of_service(control), growth, overloaded, formula, queues, table)
 
 
-def _effective(group: str, junction: Junction, timing: Timing) -> _Spells:
-    if timing.stays_green(group):
-        return [(0, timing.cycle)]
-    lights = junction.groups[group]
-    return [(s + lights.start_lost, min(max(n + lights.gain, 0), timing.cycle)) for s, n in timing.spans(group)]
+def _growth(junction: Junction, timing: Timing, period: float, degrees: list[tuple[Demand, float]]) -> float:
+    """A lane that gives way loses capacity as demand grows, so its limit is found by bisection."""
+    growth = min((1 + (1 / degree - 1) / d.growth_share for d, degree in degrees if not d.foes), default=math.inf)
 
+    def copes(demand: Demand, factor: float) -> bool:
+        grown = demand_of(junction, demand.queue, period, factor) or demand
+        return equivalent_green(grown, junction, timing) >= demand.load_at(factor) * timing.cycle
 
-def _reds(greens: _Spells, cycle: float) -> _Spells:
-    ends = [greens[-1][0] + greens[-1][1] - cycle, *(start + length for start, length in greens[:-1])]
-    return [(end, max(start - end, 0)) for end, (start, _) in zip(ends, greens, strict=True)]
-
-
-def _common(a: _Spells, b: _Spells, cycle: float) -> _Spells:
-    if any(length >= cycle for _, length in a + b):
-        return b if any(length >= cycle for _, length in a) else a
-    shifted = [(s, n, s + (t - s) % cycle + lap, m) for s, n in a for t, m in b for lap in (-cycle, 0)]
-    return [(max(s, t), min(s + n, t + m) - max(s, t)) for s, n, t, m in shifted if min(s + n, t + m) > max(s, t)]
-
-
-def _service(demand: Demand, junction: Junction, timing: Timing) -> list[tuple[float, float]]:
-    """Each effective red with the green after it. A lane that is not plain gets one equivalent green."""
-    cycle = timing.cycle
-    shared = _effective(demand.groups[0], junction, timing)
-    if demand.is_plain and shared:
-        return [(red, green) for (_, red), (_, green) in zip(_reds(shared, cycle), shared, strict=True)]
-    for group in demand.groups[1:]:
-        shared = _common(shared, _effective(group, junction, timing), cycle)
-    shared = sorted(shared, key=lambda spell: -spell[1])[: max(len(timing.spans(g)) for g in demand.groups)]
-    green = sum(length for _, length in shared)
-    if (opposition := demand.opposition) and green:
-        unopposed, gaps = shared, math.inf
-        for group, load in opposition.groups.items():
-            opposing = _effective(group, junction, timing)
-            unopposed = _common(unopposed, _reds(opposing, cycle), cycle) if opposing else unopposed
-            gaps = min(gaps, max(sum(n for _, n in opposing) - load * cycle, 0) / max(1 - load, 1e-6))
-        protected = sum(sorted((length for _, length in unopposed), reverse=True)[: len(shared)])
-        lane = protected + opposition.lane_rate * (green - protected) + opposition.late
-        turners = (protected + opposition.turn_rate * gaps + opposition.late) / opposition.turning
-        green = min(green, lane, turners)
-    return [(cycle - green, green)]
+    for demand in (demand for demand, _ in degrees if demand.foes):
+        low, high = 1 - 1 / demand.growth_share, min(growth, _MOST_GROWTH)
+        if high > low and not copes(demand, high):
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                low, high = (middle, high) if copes(demand, middle) else (low, middle)
+            growth = low
+    return growth

@@ -9,8 +9,6 @@ from designer.solvers.arrays import Floats
 
 Formula = Literal["van-den-broek", "webster", "miller"]
 
-_LEVELS = ((10, "A"), (20, "B"), (35, "C"), (55, "D"), (80, "E"))
-
 
 def random_delay(formula: Formula, red: ArrayLike, flow: float, load: float, variance: float = 1) -> Floats:
     """The steady-state term of section 2.2.2 of Fleuren's thesis; needs red < 1 - load.
@@ -30,8 +28,13 @@ def random_delay(formula: Formula, red: ArrayLike, flow: float, load: float, var
 
 def overflow_delay(red: ArrayLike, flow: float, load: float, period: float) -> Floats:
     """The HCM's incremental delay for a fixed-time, isolated signal; it holds beyond capacity too."""
-    degree = load / (1 - np.asarray(red, dtype=np.float64))
-    return np.asarray(period / 4 * (degree - 1 + np.sqrt((degree - 1) ** 2 + 4 * degree**2 / (flow * period))))
+    return incremental_delay(load / (1 - np.asarray(red, dtype=np.float64)), flow, period)
+
+
+def incremental_delay(degree: Floats | float, flow: float, period: float, variance: float = 1) -> Floats:
+    """The HCM's equation 19-26. `variance` is its 2kI, which is 1 for fixed time and random arrivals."""
+    chance = 4 * variance * degree**2 / (flow * period)
+    return np.asarray(period / 4 * (degree - 1 + np.sqrt((degree - 1) ** 2 + chance)))
 
 
 def uniform_delay(reds_and_greens: list[tuple[float, float]], load: float) -> float:
@@ -47,8 +50,3 @@ def uniform_delay(reds_and_greens: list[tuple[float, float]], load: float) -> fl
             area += (queue + peak) / 2 * red + (peak - fall * busy / 2) * busy
             queue = peak - fall * busy
     return area / cycle
-
-
-def level_of_service(delay: float, degree: float = 0) -> str:
-    """The HCM's letter for a control delay; any overloaded queue gets F."""
-    return "F" if degree > 1 else next((letter for limit, letter in _LEVELS if delay <= limit), "F")

@@ -9,13 +9,15 @@ from typing import cast
 
 import numpy as np
 
-from designer.analysis.demand import gap_capacity
+from designer.analysis.demand import demand_of
+from designer.analysis.service import equivalent_green
 from designer.assignment.equilibrium import Assignment, NoRouteError, assign
 from designer.model.errors import InputError
+from designer.model.giving_way import gap_capacity
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.traffic import Link, Movement, Queue
+from designer.model.traffic import Link, Movement
 from designer.solvers.arrays import Floats, Ints
 from designer.traffic.routes import routes
 from designer.traffic.traffic_model import TrafficModel
@@ -141,10 +143,7 @@ class Loader:
 
     def _supply(self, loaded: Network, plan: Plan | None) -> Floats:
         """Three rows: each lane's cycle, its effective green's share of that, and its capacity an hour."""
-        rows = [
-            _supply(loaded.junctions[j], loaded.junctions[j].queues[q], plan.junctions.get(j) if plan else None)
-            for j, q in self.lanes
-        ]
+        rows = [_supply(loaded.junctions[j], q, plan.junctions.get(j) if plan else None) for j, q in self.lanes]
         return np.array(rows).T
 
     def _progression(self, loaded: Network, plan: Plan) -> Floats:
@@ -204,8 +203,12 @@ def _end_of(link: Link) -> tuple[str, ...]:
     return "road" if link.bpr else "tail", link.junction, link.queue
 
 
-def _supply(junction: Junction, queue: Queue, timing: Timing | None) -> tuple[float, float, float]:
+def _supply(junction: Junction, lane: str, timing: Timing | None) -> tuple[float, float, float]:
+    queue = junction.queues[lane]
     cycle, green = _UNPLANNED if queue.groups else (0, 1)
+    if timing and any(m.also or m.turns_on_red for m in queue.used) and (demand := demand_of(junction, lane, 3600)):
+        green = max(equivalent_green(demand, junction, timing) / timing.cycle, 0.01)
+        return timing.cycle, green, green * queue.saturation
     if timing and queue.groups:
         effective = [sum(n + junction.groups[g].gain for _, n in timing.spans(g)) for g in queue.groups]
         cycle = timing.cycle / min(len(timing.spans(g)) for g in queue.groups)

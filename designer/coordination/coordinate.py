@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, get_args
 
+from designer.analysis.sequence import sequence_notes
 from designer.assignment.loading import with_flows
 from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.bandwidth import (
@@ -169,7 +170,11 @@ def coordinate(
         stop_measures=stop_measures(loaded, estimate),
         caps=caps_under(loaded, estimate),
         cycle_scan=scans[-1],
-        notes=(*remarks_on(network), *_left_to_annealing(search, restrictions, network)),
+        notes=(
+            *sequence_notes(network, best, "--keep-order with --plan"),
+            *remarks_on(network),
+            *_left_to_annealing(search, restrictions, network),
+        ),
     )
 
 

@@ -1,10 +1,12 @@
 """The score of a plan as it stands."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from designer.analysis.assessment import Assessment, assess
 from designer.analysis.delay import Formula
 from designer.assignment.loading import with_flows
+from designer.coordination.platoons import platoons_of
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -17,6 +19,7 @@ from designer.traffic.traffic_model import Estimate, TrafficModel
 class Evaluation:
     """`junctions` scores each signal alone, as `design` does, and `estimate` the network, as `coordinate` does.
 
+    The HCM's figures in `junctions` take the platoons from the traffic model, where the plan times every signal.
     `flows` has each queue's flow by junction: the counts, or for trips the equilibrium under the plan.
     """
 
@@ -35,10 +38,30 @@ def evaluate(
     violations = check(network, plan, junction=junction)
     names = list(network.signals) if junction is None else [junction]
     for name in names:
-        if name not in plan.junctions or not all(map(plan.junctions[name].spans, network.junctions[name].groups)):
+        if not _is_timed(network, plan, name):
             raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
     network = with_flows(network, plan)
-    scores = {name: assess(network.junctions[name], plan.junctions[name], network.period, formula) for name in names}
+    scores, estimate = assessments(network, plan, names, formula)
     flows = {name: {lane: queue.flow for lane, queue in own.queues.items()} for name, own in network.junctions.items()}
-    estimate = TrafficModel(network).estimate(plan) if len(names) > 1 else None
-    return Evaluation(plan, tuple(violations), scores, estimate, flows)
+    return Evaluation(plan, tuple(violations), scores, estimate if len(names) > 1 else None, flows)
+
+
+def assessments(
+    network: Network, plan: Plan, names: Iterable[str], formula: Formula = "van-den-broek"
+) -> tuple[dict[str, Assessment], Estimate | None]:
+    """Those of some signals. If the plan times several and all, the traffic model gives its estimate and platoons."""
+    estimate, platoons = None, {}
+    has_traffic = any(queue.flow for junction in network.junctions.values() for queue in junction.queues.values())
+    if has_traffic and len(network.signals) > 1 and all(_is_timed(network, plan, name) for name in network.signals):
+        model, whole = TrafficModel(network), Plan(junctions={name: plan.junctions[name] for name in network.signals})
+        estimate = model.estimate(whole)
+        platoons = platoons_of(model, whole, estimate)
+    scores = {
+        name: assess(network.junctions[name], plan.junctions[name], network.period, formula, platoons.get(name))
+        for name in names
+    }
+    return scores, estimate
+
+
+def _is_timed(network: Network, plan: Plan, name: str) -> bool:
+    return name in plan.junctions and all(map(plan.junctions[name].spans, network.junctions[name].groups))

@@ -21,6 +21,7 @@ from designer.standards.national import as_run, under_standard
 from designer.standards.standard import BUILT_IN
 
 FORMAT = 1
+OF_A_LONE_JUNCTION = ("standard", "units", "period", "dispersion", "capacity_error")  # a network's keys in its file
 
 _NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
     ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
@@ -29,7 +30,7 @@ _NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_interval
 _NAMED |= dict.fromkeys(("assumed_crossings", "protected_only"), 1)
 _MOST_KEY_PARTS = 50  # tomllib's memory grows with the square of their number
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MOST_KEY_PARTS}}}""")
-_CHOICES = ("mode", "turn", "kind", "edges", "at_rest", "units")
+_CHOICES = ("mode", "turn", "kind", "edges", "at_rest", "units", "analysis")
 
 PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -113,7 +114,7 @@ def read_network(path: PathLike) -> Network:
     if "junctions" not in data:
         if not data:
             raise InputError(f"{path}: the file holds no junction; add signal groups under [groups]")
-        shared = {key: data.pop(key) for key in ("standard", "period", "dispersion", "capacity_error") if key in data}
+        shared = {key: data.pop(key) for key in OF_A_LONE_JUNCTION if key in data}
         data = shared | {"name": data.get("name", ""), "junctions": {LONE_JUNCTION: data}}
     elif isinstance(data["junctions"], dict):
         default = {key: data.pop(key) for key in ("cycle", "left_hand", "clearance") if key in data}

@@ -5,13 +5,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from designer.files.formats import FORMAT
+from designer.files.formats import FORMAT, OF_A_LONE_JUNCTION
 from designer.model.network import Network
 from designer.model.plan import Plan
 
 _NUMBER = {"type": "number"}
 _VERSION = {"format": {"const": FORMAT}}
-_OF_A_LONE_JUNCTION = ("standard", "period", "dispersion", "capacity_error")
 _LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
 
 
@@ -52,7 +51,7 @@ def network_schema(site: type[BaseModel]) -> str:
     known["Count"] = {"anyOf": [flows, _with(known["Count"], {"flow": flows})]}
     forms = [
         _with(known["Network"], _VERSION | {key: junction[key] for key in ("cycle", "left_hand", "clearance")}),
-        _with(known["Junction"], _VERSION | {key: network[key] for key in _OF_A_LONE_JUNCTION}),
+        _with(known["Junction"], _VERSION | {key: network[key] for key in OF_A_LONE_JUNCTION}),
         _with(known[site.__name__], _VERSION),
     ]
     return _text("Intergreen network, junction or site", forms, known)

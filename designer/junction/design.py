@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 from designer.analysis.assessment import Assessment
 from designer.analysis.delay import Formula
+from designer.analysis.sequence import sequence_notes
 from designer.files.formats import PathLike, read_standard
 from designer.junction.alternatives import next_best
 from designer.junction.dual_ring import within_nema
@@ -132,7 +133,9 @@ def design(
     others, is_complete = next_best(problem, objective, best, alternatives - 1) if alternatives > 1 else ([], True)
     rest = tuple(replace(finished(other, False), gap=0.0 if is_complete else None) for other in others)
     result = finished(_with_least_delay(problem, objective, best), best.is_proven)
-    return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=remarks_on(network, [name]))
+    assert result.plan is not None
+    notes = (*sequence_notes(network, result.plan, "--keep with today's plan"), *remarks_on(network, [name]))
+    return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
 
 
 def most_growth(network: Network, time_limit: float) -> float | None:

@@ -25,7 +25,7 @@ _PHASES = range(1, 9)
 
 
 def within_nema(network: Network, *, everywhere: bool, spared: Collection[str] = (), in_order: bool = False) -> Network:
-    """Binds the signals that have NEMA phases, or all. `in_order` runs each ring's phases by their numbers."""
+    """Binds the signals that have NEMA phases, or all. `in_order` runs each ring's phases as today, or by number."""
     bound = {
         name: _bound(junction, junction.nema or _numbered(name, junction, network.period), in_order)
         for name, junction in network.signals.items()
@@ -56,9 +56,8 @@ def _bound(junction: Junction, phases: dict[int, NemaPhase], in_order: bool) -> 
         rules += [{"kind": "together", "groups": phase.groups, "edges": pair} for pair in edges]
     if in_order:
         for ring in {ring for _, ring in places.values()}:
-            leaders = [
-                phases[n].groups[0] for n in sorted(places, key=lambda n: (places[n], n)) if places[n][1] == ring
-            ]
+            numbers = sorted(places, key=lambda n: (places[n], phases[n].position or 0, n))
+            leaders = [phases[n].groups[0] for n in numbers if places[n][1] == ring]
             if len(leaders) > 3 and not any(rule.kind == "order" for rule in junction.rules):
                 rules.append({"kind": "order", "groups": leaders})
     single = {"min_greens": 1, "max_greens": 1, "may_stay_green": False}
@@ -100,16 +99,17 @@ def _numbered(name: str, junction: Junction, period: float) -> dict[int, NemaPha
             barred.append(n)
         milp.add_constraint(f"foes apart {a} {b}", runs[a, n] + lpSum(runs[b, m] for m in barred) <= 1)
     for demand in demands(junction, period):
-        for a, b in itertools.pairwise(demand.groups):
+        service = demand.services[0]  # any further one only eases what this asks
+        for a, b in itertools.pairwise(service.groups):
             is_split = milp.variable(f"is split {demand.queue}", 0, 1)
             milp.objective += _SPLIT_LANE * is_split
             for n in _PHASES:
                 milp.add_constraint(f"split lane {demand.queue}", is_split >= runs[a, n] - runs[b, n])
-        if demand.opposition:
-            for foe, load in demand.opposition.groups.items():
-                turning = demand.load * demand.opposition.turning / demand.opposition.turn_rate
-                need = min(load + turning + (lost[foe] - demand.opposition.late) / _USUAL_CYCLE, _MOST_NEED)
-                for own, n in itertools.product(demand.groups, _PHASES):
+        if opposition := service.opposition:
+            for foe, load in opposition.groups.items():
+                turning = demand.load * opposition.turning / opposition.turn_rate
+                need = min(load + turning + (lost[foe] - opposition.late) / _USUAL_CYCLE, _MOST_NEED)
+                for own, n in itertools.product(service.groups, _PHASES):
                     if (own, foe) in joinable:
                         milp.add_constraint(f"gaps serve {own}", lengths[n] >= need * (runs[own, n] + runs[foe, n] - 1))
     found = minimise(milp, nodes=_NODES)

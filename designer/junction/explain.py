@@ -83,7 +83,7 @@ def restricted(problem: Problem, groups: Collection[str]) -> Problem:
                 for red in junction.kept_reds
                 if (left := tuple(g for g in red.groups if g in kept))
             ),
-            "queues": {name: queue for name, queue in junction.queues.items() if kept.issuperset(queue.groups)},
+            "queues": {name: queue for name, queue in junction.queues.items() if kept.issuperset(queue.all_groups)},
         }
     )
     counts = {name: count for name, count in problem.counts.items() if name in kept}

@@ -34,7 +34,8 @@ class Formulation:
         self.reds: dict[str, list[Variable]] = {}
         self._forest = problem.forest()
         self._laps = self._depths()
-        if host:  # only the first of the parts may then be held at time 0
+        if host or not all(demand.is_plain for demand in problem.demands):
+            # Lanes tie such groups too, so only the first of the parts may be held at time 0.
             held = nx.node_connected_component(self._forest, next(iter(self._laps))) if self._laps else set()
             names = (*problem.counts, *problem.windows)
             self._laps = {name: self._laps.get(name, 0) + (name not in held) for name in names}

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pulp import lpSum
 
-from designer.analysis.demand import Demand
+from designer.analysis.demand import Demand, demand_of
 from designer.junction.constraints import END, START, Event
 from designer.junction.formulation import Formulation
 from designer.junction.problem import IDLE_COST
-from designer.junction.service import reds_of
+from designer.junction.service import LaneService
 from designer.solvers.milp import Variable
 from designer.solvers.solving import MilpResult
 
@@ -55,11 +55,17 @@ class Goal:
         milp, problem, size = form.milp, form.problem, form.size
         growth = milp.variable("growth", -MOST_GROWTH, MOST_GROWTH) if objective == "capacity" else None
         for demand in problem.demands:
-            reds = reds_of(form, demand)
+            service = LaneService(form, demand)
+            # The traffic that a lane gives way to grows too.
+            grown = demand_of(problem.junction, demand.queue, problem.period, problem.growth) or demand
+            reds = reds_when_grown = service.reds(grown)
             milp.add_constraint(f"stable {demand.queue}", lpSum(reds) <= size * self._most_red(demand))
+            if grown != demand and problem.traffic == "stable":
+                reds = service.reds(demand)
+                milp.add_constraint(f"stable today {demand.queue}", lpSum(reds) <= size * self._most_red(demand))
             if growth is not None and demand.growth_share:
                 load = demand.load_at(0) + demand.load * demand.growth_share * growth
-                milp.add_constraint(f"stable when grown {demand.queue}", size - lpSum(reds) >= size * load)
+                milp.add_constraint(f"stable when grown {demand.queue}", size - lpSum(reds_when_grown) >= size * load)
             if objective == "delay":
                 self._add_delay(demand, reds)
         if growth is not None:

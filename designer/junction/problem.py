@@ -175,10 +175,9 @@ def problem_of(
     if network.trips:
         raise InputError("this network gives trips, so its turning flows depend on all its signals; use coordinate")
     junction = network.junctions[name]
-    entangled = [demand for demand in demands(junction, network.period) if not demand.is_plain]
-    single = junction.ruled_groups.union(
-        *(d.groups for d in entangled), *(d.opposition.groups for d in entangled if d.opposition)
-    )
+    lanes = demands(junction, network.period)
+    entangled = [d for d in lanes if d.foes or any(len(service.groups) > 1 for service in d.services)]
+    single = junction.ruled_groups.union(*(d.groups for d in entangled), *(d.foes for d in entangled))
     tied = {g for pair in junction.permitted for g in (pair.group, pair.gives_way_to)}.union(
         *junction.conflicts, *(rule.groups for rule in junction.rules), *(own.groups for own in junction.protections)
     )

@@ -142,7 +142,7 @@ class _Study:
             if b is not None:
                 shorter = rows | {a: rows[a] | {b: rows[a][b] - 1}}
                 easings[f"intergreen from {a} to {b}: 1 s less"] = junction.model_copy(update={"intergreens": shorter})
-        for name in filter(junction.load, chain):
+        for name in (name for name in chain if any(name in demand.groups for demand in self.problem.demands)):
             queues = {
                 key: queue.model_copy(
                     update={
@@ -152,7 +152,7 @@ class _Study:
                     }
                 )
                 for key, queue in junction.queues.items()
-                if name in queue.groups
+                if name in queue.all_groups
             }
             text = f"saturation flow of {name}: {_MORE_FLOW - 1:.0%} more"
             easings[text] = junction.model_copy(update={"queues": junction.queues | queues})

@@ -1,59 +1,131 @@
-"""The MILP's view of each queue: the red that it suffers, on a shared lane or giving way too."""
+"""The MILP's view of each queue: the red that it suffers on a shared lane, giving way, or with several groups."""
+
+import itertools
+from typing import NamedTuple
 
 from pulp import lpSum
 
-from designer.analysis.demand import Demand, Opposition
-from designer.junction.constraints import END, START
+from designer.analysis.demand import Demand, Opposition, Service
+from designer.junction.constraints import END, START, Event
 from designer.junction.formulation import Formulation
-from designer.solvers.milp import Variable
+from designer.solvers.milp import Expression, Variable
 
 
-def reds_of(form: Formulation, demand: Demand) -> list[Variable]:
-    """The variables for a queue's effective reds. A lane that is not plain has one equivalent red."""
-    if demand.is_plain:
-        return form.reds[demand.groups[0]]
-    first, last = _shared_spell(form, demand)
-    red = form.milp.variable(f"lane red {demand.queue}", 0, form.size)
-    form.milp.add_constraint(f"red outside spell {demand.queue}", red >= form.size - (last - first))
-    if demand.opposition:
-        _give_way(form, demand.queue, demand.opposition, red, first, last)
-    return [red]
+class _Spell(NamedTuple):
+    """The time in which one service moves a lane, and the part of it in which no foe is green."""
+
+    first: Expression
+    last: Expression
+    protected: Expression = 0
 
 
-def _shared_spell(form: Formulation, demand: Demand) -> tuple[Variable, Variable]:
-    """The first and the last moment at which all groups of a lane are green."""
-    milp, lane, reach = form.milp, demand.queue, form.size * (2 * len(form.problem.counts) + 2)
-    first, last = (milp.variable(f"spell {edge} {lane}", -reach, reach) for edge in ("start", "end"))
-    milp.add_constraint(f"spell length {lane}", last - first >= 0)
-    milp.add_constraint(f"spell length {lane}", last - first <= form.size)
-    for k, group in enumerate(group for group in demand.groups if form.reds[group]):
-        laps = form.lap_count(group, *demand.groups) * form.size if k else 0
-        milp.add_constraint(f"spell within {lane} {group}", first >= form.effective(group, START) + laps)
-        milp.add_constraint(f"spell within {lane} {group}", last <= form.effective(group, END) + laps)
-    return first, last
+class LaneService:
+    """A lane's spells of green. They do not depend on the opposing flows, so they serve at any growth."""
 
+    def __init__(self, form: Formulation, demand: Demand) -> None:
+        self._form, self._lane, self._spells = form, demand.queue, list[_Spell]()
+        if demand.is_plain:
+            return
+        for service in demand.services:
+            spell = self._spell(demand, service)
+            for place in service.overlaps:
+                self._keep_apart(self._spells[place], spell, demand)
+            if service.opposition and not demand.has_arrow_in(service):
+                spell = spell._replace(protected=self._protected(spell, service.opposition))
+            self._spells.append(spell)
+        pairs = itertools.permutations(demand.groups, 2) if demand.is_bridged else ()
+        self._bridges = lpSum(self._bridge(a, b) for a, b in pairs)
 
-def _give_way(
-    form: Formulation, lane: str, opposition: Opposition, red: Variable, first: Variable, last: Variable
-) -> None:
-    """The lane leaves freely while it is protected, and more slowly in the rest of its spell; so do its turners."""
-    milp, size = form.milp, form.size
-    protected, begin = milp.variable(f"protected {lane}", 0, size), milp.variable(f"protected from {lane}")
-    can_be_protected = all(form.reds[group] for group in opposition.groups)
-    is_protected = milp.variable(f"is protected {lane}", 0, int(can_be_protected), integer=True)
-    milp.add_constraint(f"protected at all {lane}", protected <= size * is_protected)
-    milp.add_constraint(f"protected within spell {lane}", begin >= first)
-    milp.add_constraint(f"protected within spell {lane}", begin + protected <= last)
-    green, late = size - red, opposition.late * form.second
-    opposed = opposition.lane_rate * (last - first - protected)
-    milp.add_constraint(f"lane gives way {lane}", green <= protected + opposed + late)
-    for group, load in opposition.groups.items():
-        if form.reds[group]:
+    def reds(self, demand: Demand) -> list[Variable]:
+        """The variables for the lane's effective reds. A lane that is not plain has one equivalent red."""
+        form = self._form
+        if demand.is_plain:
+            return form.reds[demand.groups[0]]
+        green = self._bridges + lpSum(
+            self._giving_way(spell, service.opposition) if service.opposition else spell.last - spell.first
+            for spell, service in zip(self._spells, demand.services, strict=True)
+        )
+        red = form.milp.variable(f"lane red {self._lane}", 0, form.size)
+        form.milp.add_constraint(f"red outside spell {self._lane}", red >= (1 - demand.on_red) * (form.size - green))
+        return [red]
+
+    def _spell(self, demand: Demand, service: Service) -> _Spell:
+        """The first and the last moment at which all groups of a service are green, if the lane uses it at all."""
+        form, milp, lane = self._form, self._form.milp, self._lane
+        place = demand.services.index(service)
+        is_overlapped = bool(service.overlaps) or any(place in other.overlaps for other in demand.services)
+        if len(service.groups) == 1 and not service.opposition and not is_overlapped:
+            return _Spell(0, form.size - lpSum(form.reds[service.groups[0]]))  # all its greens, wherever they lie
+        reach = form.size * (2 * len(form.problem.counts) + 2)
+        first, last = (milp.variable(f"spell {edge} {lane}", -reach, reach) for edge in ("start", "end"))
+        may_go_unused = len(demand.services) > 1 and (is_overlapped or len(service.groups) > 1)
+        unused = form.size * milp.binary(f"spell is unused {lane}") if may_go_unused else 0
+        milp.add_constraint(f"spell length {lane}", last - first >= 0)
+        milp.add_constraint(f"spell length {lane}", last - first <= form.size - unused)
+        for k, group in enumerate(group for group in service.groups if form.reds[group]):
+            laps = form.lap_count(group, *service.groups) * form.size if k else 0
+            milp.add_constraint(f"spell within {lane} {group}", first >= form.effective(group, START) + laps - unused)
+            milp.add_constraint(f"spell within {lane} {group}", last <= form.effective(group, END) + laps + unused)
+        return _Spell(first, last)
+
+    def _keep_apart(self, a: _Spell, b: _Spell, demand: Demand) -> None:
+        """No second counts twice."""
+        form = self._form
+        laps = form.lap_count(*demand.groups, *demand.groups) * form.size
+        form.milp.add_constraint(f"spells in turn {self._lane}", b.first + laps >= a.last)
+        form.milp.add_constraint(f"spells in turn {self._lane}", b.last + laps <= a.first + form.size)
+
+    def _protected(self, spell: _Spell, opposition: Opposition) -> Variable:
+        """The length of a part of the spell that lies in the red of every foe."""
+        form, milp, lane, size = self._form, self._form.milp, self._lane, self._form.size
+        protected, begin = milp.variable(f"protected {lane}", 0, size), milp.variable(f"protected from {lane}")
+        can_be_protected = all(form.reds[group] for group in opposition.groups)
+        is_protected = milp.variable(f"is protected {lane}", 0, int(can_be_protected), integer=True)
+        milp.add_constraint(f"protected at all {lane}", protected <= size * is_protected)
+        milp.add_constraint(f"protected within spell {lane}", begin >= spell.first)
+        milp.add_constraint(f"protected within spell {lane}", begin + protected <= spell.last)
+        for group in filter(form.reds.get, opposition.groups):
             laps = form.lap_count(group, *form.problem.counts) * size
             ended, starts_again = form.effective(group, END) + laps, form.effective(group, START) + laps + size
             milp.add_constraint(f"protected after {lane} {group}", begin >= ended - size * (1 - is_protected))
             milp.add_constraint(f"protected before {lane} {group}", begin + protected <= starts_again)
-        gaps = 0
-        if form.problem.traffic == "stable" and load < 1:  # they come once the opposing queue has gone
-            gaps = opposition.turn_rate * (size - lpSum(form.reds[group]) * (1 / (1 - load)))
-        milp.add_constraint(f"turners give way {lane} {group}", opposition.turning * green <= protected + gaps + late)
+        return protected
+
+    def _giving_way(self, spell: _Spell, opposition: Opposition) -> Variable:
+        """The lane leaves freely while it is protected, and more slowly in the rest of its spell; so do its turners."""
+        form, milp, lane = self._form, self._form.milp, self._lane
+        green, late = milp.variable(f"green giving way {lane}", 0, form.size), opposition.late * form.second
+        opposed = opposition.lane_rate * (spell.last - spell.first - spell.protected)
+        milp.add_constraint(f"green within spell {lane}", green <= spell.last - spell.first)
+        milp.add_constraint(f"lane gives way {lane}", green <= spell.protected + opposed + late)
+        for group, load in opposition.groups.items():
+            turners = spell.protected + opposition.turn_rate * self._gaps(group, load) + late
+            milp.add_constraint(f"turners give way {lane} {group}", opposition.turning * green <= turners)
+        return green
+
+    def _gaps(self, group: str, load: float) -> Expression:
+        """The part of a foe's green in which its queue has gone. Where that is overloaded, there is none."""
+        form, milp, lane = self._form, self._form.milp, self._lane
+        if load >= 1:
+            return 0
+        gaps, has_gaps = milp.variable(f"gaps {lane} {group}", 0, form.size), milp.binary(f"has gaps {lane} {group}")
+        spare = form.size - lpSum(form.reds[group]) * (1 / (1 - load))
+        milp.add_constraint(f"gaps at all {lane} {group}", gaps <= form.size * has_gaps)
+        waived = form.size * load / (1 - load) * (1 - has_gaps)
+        milp.add_constraint(f"gaps after queue {lane} {group}", gaps <= spare + waived)
+        return gaps
+
+    def _bridge(self, a: str, b: str) -> Variable:
+        """The lost time that an overlap saves, if b follows a closely enough for it to stay green."""
+        form, milp, lane, size = self._form, self._form.milp, self._lane, self._form.size
+        saved, is_bridged = milp.variable(f"bridge {lane}", 0, size), milp.binary(f"is bridged {lane}")
+        laps, waived = form.lap_count(a, b) * size, form.big_m * (1 - is_bridged)
+        gap = form.times[Event(b, 0, START)] + laps - form.times[Event(a, 0, END)]
+        milp.add_constraint(f"bridge at all {lane}", saved <= size * is_bridged)
+        milp.add_constraint(f"bridge ahead {lane}", gap >= 0)
+        milp.add_constraint(
+            f"bridge is short {lane}", gap <= form.problem.junction.longest_bridge((a, b)) * form.second + waived
+        )
+        lost = form.effective(b, START) + laps - form.effective(a, END)
+        milp.add_constraint(f"bridge saves lost time {lane}", saved <= lost + waived)
+        return saved

@@ -34,6 +34,8 @@ def prepared(problem: Problem) -> Problem:
 
 def solve(problem: Problem, objective: Objective, cutoff: float = math.inf) -> Solution:
     """The cost is the weighted delay, the cycle, or minus the growth. Only costs below the cutoff count."""
+    if objective == "capacity" and any(demand.foes for demand in problem.demands):
+        return _most_growth_giving_way(problem, _one_green_start(problem, objective, cutoff))
     if not OrderSolver.can_solve(problem):
         return _by_milp(problem, objective, _one_green_start(problem, objective, cutoff))
     if objective == "delay":
@@ -84,6 +86,21 @@ def _most_growth(problem: Problem, cutoff: float) -> Solution:
         else:
             high = asked - _TINY
     return replace(best, bound=best.cost) if best.timing else Solution()
+
+
+def _most_growth_giving_way(problem: Problem, best: Solution) -> Solution:
+    """Gaps shrink as demand grows. So each round asks for a plan that beats the best among the gaps at its growth."""
+    while True:
+        growth = -best.cost if best.cost < math.inf else problem.growth
+        found = _by_milp(replace(problem, growth=growth), "capacity", Solution(cost=best.cost))
+        cost = -min(problem.assess(found.timing).growth, MOST_GROWTH) if found.timing else math.inf
+        if cost >= _just_below(best.cost):
+            if not best.timing:
+                return Solution(bound=math.inf if found.is_proven else found.bound)
+            return replace(best, bound=best.cost if found.is_proven else min(found.bound, best.cost))
+        best = Solution(found.timing, cost, min(found.bound, -growth, cost))
+        if not found.is_proven:
+            return best
 
 
 def _one_green_start(problem: Problem, objective: Objective, cutoff: float) -> Solution:

@@ -5,18 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from designer.analysis.demand import gap_capacity
 from designer.layout.markings import Marking
 from designer.layout.site import Site, Stream
 from designer.model.geometry import Leg, turn_between
+from designer.model.giving_way import usual_gap_flow
 from designer.model.junction import Junction
 from designer.model.signals import Permitted, SignalGroup
 from designer.model.traffic import Movement
 from designer.standards.national import junction_under
 
-_USUAL_GREEN = 0.45  # of the cycle; with the next two, a first guess at what giving way costs
-_GAPS = 0.6  # of the green, once the oncoming queue has gone
-_LATE_TURNS = 90  # an hour of green
 _LIMITS = ("max_green", "max_red", "max_greens", "max_saturation")
 
 
@@ -63,7 +60,8 @@ class Builder:
     """`permitted` holds the pairs of streams in which one gives way; they do not depend on the lanes.
 
     A turn that may give way to oncoming traffic only by the site's default is under `optional`. Lanes are chosen as if
-    it were protected, so that a lack of gaps does not limit them. It gives way if it gets a single lane.
+    it were protected, so that a lack of gaps does not limit them. It gives way if it gets a single lane. So it is
+    with a turn that has an arrow too.
     """
 
     def __init__(self, site: Site, any_lanes: Lanes) -> None:
@@ -76,11 +74,12 @@ class Builder:
         usual = {stream.id for stream in site.streams if stream.to and not stream.is_stated}
         stated = {(pair.group, pair.gives_way_to) for pair in site.permitted}
         driven = {stream.id for stream in site.streams if stream.to}
+        with_arrow = {(turn.group, foe) for turn in site.protected_turns for foe in turn.clear_of}
         self.optional = [
             pair
             for pair in self.permitted
-            if pair.group in usual and pair.gives_way_to in driven
-            if (pair.group, pair.gives_way_to) not in stated
+            if pair.gives_way_to in driven
+            if (ends := (pair.group, pair.gives_way_to)) in with_arrow or (pair.group in usual and ends not in stated)
         ]
         self.permitted = tuple(pair for pair in self.permitted if pair not in self.optional)
 
@@ -94,7 +93,7 @@ class Builder:
         opposing = sum(other.flows[period] for other in self.site.streams if other.id in priority)
         if not opposing:
             return stream.saturation
-        return min(gap_capacity(Movement(), opposing / _USUAL_GREEN) * _GAPS + _LATE_TURNS, stream.saturation)
+        return min(usual_gap_flow(Movement.model_validate(dict(stream.gap_keys)), opposing), stream.saturation)
 
     def by_stream(self, lanes: Lanes) -> Junction:
         """With a group for each stream, and intergreens for all that meet or could merge."""
@@ -197,7 +196,7 @@ class Builder:
             own = f"{queue} > {stream.to}" if stream.to else queue
             saturation = stream.saturation * self._lane_factor(lanes, stream, ids[stream.id].index(own))
             data: dict[str, Any] = {"id": own, "group": names[stream.id], "saturation": min(max(saturation, 10), 1e5)}
-            data["flow"] = round(stream.flows[period] * share, 2)
+            data |= {"flow": round(stream.flows[period] * share, 2)} | dict(stream.gap_keys)
             if stream.to:
                 data |= {
                     "to": stream.to,

@@ -13,7 +13,9 @@ from designer.model.paths import AssumedCrossing
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Mode, Permitted, SignalGroup
 from designer.model.standard import NamedStandard, NationalStandard
-from designer.model.traffic import SATURATION, Flow, Saturation
+from designer.model.traffic import SATURATION, Flow, Gap, Places, Saturation
+
+GAP_KEYS = ("critical_gap", "follow_up", "waiting_places", "turns_on_red")
 
 Flows = Annotated[
     tuple[Flow, ...], Field(min_length=1), BeforeValidator(lambda f: f if isinstance(f, list | tuple) else [f])
@@ -24,7 +26,7 @@ class Count(Frozen):
     """The traffic of one turn or crossing, per hour, for each period or for all. A bare number is its flow.
 
     A turn that `gives_way` may run with the oncoming traffic; at a crossing, it is the turns that give way.
-    Left out, that is as the site has it. `signal` replaces the site's lights for it.
+    Left out, that is as the site has it. `signal` replaces the site's lights for it. The last keys are a movement's.
     """
 
     id: str = ""
@@ -32,6 +34,10 @@ class Count(Frozen):
     saturation: Saturation | None = None
     gives_way: bool = False
     signal: SignalGroup | None = None
+    critical_gap: Gap | None = None
+    follow_up: Gap | None = None
+    waiting_places: Places | None = None
+    turns_on_red: bool | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -78,6 +84,7 @@ class Stream:
     gives_way: bool
     bus_lane: int | None = None
     is_stated: bool = True  # whether its own count says if it gives way
+    gap_keys: tuple[tuple[str, float], ...] = ()  # those of GAP_KEYS that its count gives
 
 
 class Site(Frozen):
@@ -190,7 +197,8 @@ class Site(Frozen):
         usual = self.standard is not None if self.gives_way is None else self.gives_way
         is_stated = "gives_way" in count.model_fields_set
         gives_way, saturation = count.gives_way if is_stated else usual, count.saturation or SATURATION.get(mode, 1800)
-        return Stream(count.id or label, leg, to, flows, saturation, signal, gives_way, lane, is_stated)
+        keys = tuple(count.model_dump(include=set(GAP_KEYS), exclude_none=True).items())
+        return Stream(count.id or label, leg, to, flows, saturation, signal, gives_way, lane, is_stated, keys)
 
     def with_leg(self, name: str, **changes: Any) -> "Site":
         """The same site with some keys of one leg changed."""

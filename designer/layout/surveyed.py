@@ -10,10 +10,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from designer.files.formats import PathLike, is_site, read_network, read_toml, validated, with_standard_read
-from designer.layout.site import Site
+from designer.layout.site import GAP_KEYS, Site
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
+from designer.model.protections import ProtectedTurn
 from designer.model.shape import FAR_TURN, Crossing, LaneConnection, Shape
 from designer.model.signals import Permitted
 
@@ -69,7 +70,7 @@ def site_of(junction: Junction, period: float) -> Site:
 
 
 def _check_can_change(junction: Junction, shape: Shape) -> None:
-    placed = {user.movement.group for user in shape.users}
+    placed = {group for user in shape.users for group in user.movement.groups or [None]}
     obstacles = {
         "it has no legs; give each queue its leg, and each movement the leg that it leads to": not shape.ways,
         f"it has {len(junction.legs)} legs, and layout takes three to five": not 3 <= len(junction.legs) <= 5,
@@ -90,8 +91,16 @@ def _count(junction: Junction, label: str, users: list[LaneConnection | Crossing
     movements = [user.movement for user in users]
     flow, load = sum(m.flow for m in movements), sum(m.flow / m.saturation for m in movements)
     signal = max((junction.groups[m.group or ""] for m in movements), key=lambda group: (group.yellow, group.min_green))
-    single = signal.model_copy(update={"min_greens": 1, "max_greens": 1, "may_stay_green": False})
-    return {"id": label, "flow": flow, "saturation": flow / load if flow else movements[0].saturation, "signal": single}
+    yellow = max(junction.groups[group].yellow for movement in movements for group in movement.groups)
+    longer = {"yellow": yellow, "end_lost": signal.end_lost + yellow - signal.yellow} if yellow > signal.yellow else {}
+    single = signal.model_copy(update={"min_greens": 1, "max_greens": 1, "may_stay_green": False} | longer)
+    count = {
+        "id": label,
+        "flow": flow,
+        "saturation": flow / load if flow else movements[0].saturation,
+        "signal": single,
+    }
+    return count | movements[0].model_dump(include=set(GAP_KEYS), exclude_unset=True)
 
 
 def _rules(junction: Junction, shape: Shape, users: dict[str, list[LaneConnection | Crossing]]) -> dict[str, Any]:
@@ -100,16 +109,16 @@ def _rules(junction: Junction, shape: Shape, users: dict[str, list[LaneConnectio
     permitted, giving_way = {}, {(rule.group, rule.gives_way_to): rule for rule in junction.permitted}
     for (a, own), (b, other) in itertools.permutations(users.items(), 2):
         for x, y in itertools.product(own, other):
-            pair = (x.movement.group or "", y.movement.group or "")
-            has_intergreen = pair[1] in junction.intergreens.get(pair[0], {})
             both_far = x.leg != y.leg and min(shape.rank(x), shape.rank(y)) >= FAR_TURN  # their paths may graze
-            if not shape.meet(x, y) and not (both_far and has_intergreen):
+            pairs = list(itertools.product(x.movement.groups, y.movement.groups))
+            timed = [pair for pair in pairs if pair[1] in junction.intergreens.get(pair[0], {})]
+            if not shape.meet(x, y) and not (both_far and len(timed) == len(pairs)):
                 continue
-            if has_intergreen:
+            for pair in timed:
                 rows[a][b] = max(rows[a].get(b, -math.inf), junction.intergreen(*pair))
-            is_mutual = (pair[1], pair[0]) in giving_way
-            if pair in giving_way and (not is_mutual or shape.rank(x) >= shape.rank(y)):
-                permitted[a, b] = giving_way[pair].model_copy(update={"group": a, "gives_way_to": b})
+            for pair in filter(giving_way.__contains__, pairs):
+                if (pair[1], pair[0]) not in giving_way or shape.rank(x) >= shape.rank(y):
+                    permitted[a, b] = giving_way[pair].model_copy(update={"group": a, "gives_way_to": b})
     return {"intergreens": dict(rows), "permitted": list(permitted.values())}
 
 
@@ -127,5 +136,12 @@ def _protections(
             foes = [p.gives_way_to for p in permitted if p.group == label and p.gives_way_to in turns_of(turn.clear_of)]
             if foes or not turn.clear_of:
                 arrows.append(turn.model_copy(update={"group": label, "clear_of": tuple(foes)}))
+    for label, own in users.items():  # a protected-permitted turn becomes one group, which keeps an arrow
+        movement, opposing = own[0].movement, tuple(p.gives_way_to for p in permitted if p.group == label)
+        theirs = {group for foe in opposing for user in users[foe] for group in user.movement.groups}
+        arrow = next((g for g in movement.groups if all(junction.are_apart(g, foe) for foe in theirs)), None)
+        if movement.also and opposing and arrow is not None:
+            seconds = junction.groups[arrow].min_green
+            arrows.append(ProtectedTurn(name=f"the turn {label}", group=label, clear_of=opposing, min_green=seconds))
     reds = [red.model_copy(update={"groups": turns_of(red.groups)}) for red in junction.kept_reds]
     return {"protected_turns": arrows, "kept_reds": reds}

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from designer.model.clearance import with_derived
 from designer.model.errors import suggestion
 from designer.model.parts import JunctionParts
+from designer.model.saturation import with_saturation_flows
 from designer.model.traffic import SATURATION, Movement, Queue
 
 _QUEUE_KEYS = frozenset(Queue.model_fields)
@@ -24,6 +25,7 @@ class Junction(JunctionParts):
     `paths` and `assumed_crossings` serve a national standard; without them, it goes by the legs.
     `protected_only` records why a standard has barred a turn from giving way.
     `keep_order` and `max_change` limit how far `retime` and `coordinate` may move from today's plan.
+    `conditions` hold for all its lanes. With a `peak_hour_factor`, the capacity analysis divides the flows by it.
     """
 
     @model_validator(mode="before")
@@ -53,8 +55,9 @@ class Junction(JunctionParts):
         self._check_movements()
         self._check_heads()
         self._check_ground()
+        # A validator of a frozen model has no other way to fill in a field.
+        object.__setattr__(self, "queues", with_saturation_flows(self))
         if self.clearance or (self.legs and not self.intergreens and not self.heads):
-            # A validator of a frozen model has no other way to fill in a field.
             object.__setattr__(self, "intergreens", with_derived(self))
             self.model_fields_set.add("intergreens")
         return self
@@ -175,7 +178,8 @@ def _with_movement_defaults(name: str, queue: Any, groups: dict[str, Any]) -> An
             group = groups.get(str(movement.get("group")))
             mode = group.get("mode") if isinstance(group, dict) else getattr(group, "mode", None)
             default_id = name if len(queue["movements"]) == 1 else f"{name}.{number}"
-            movement = {"id": default_id, "saturation": SATURATION.get(str(mode), 1800)} | movement
+            usual = {"saturation": SATURATION[str(mode)]} if str(mode) in SATURATION else {}
+            movement = {"id": default_id} | usual | movement
             if mode == "cyclist" and isinstance(flow := movement.get("flow"), dict) and flow.keys() == {"bicycle"}:
                 movement["flow"] = flow["bicycle"]  # their saturation flow is in cyclists too
         movements.append(movement)

@@ -1,7 +1,7 @@
 """A network of junctions. A lone junction is a network of one."""
 
 import heapq
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -47,10 +47,12 @@ class Network(Frozen):
     The flows last for `period` seconds. `dispersion` is Robertson's factor for the spreading of platoons.
     With a `capacity_error`, capacities may be that share higher or lower, so plans keep a margin.
     `trips[a][b]` is the flow from zone a to zone b; trips replace the vehicles' turning counts.
+    With `units` "us", tables give lengths in feet; the file's own are always metres.
     """
 
     name: str = ""
     standard: NamedStandard | None = None
+    units: Literal["metric", "us"] | None = None
     period: Annotated[Number, Field(ge=60)] = 3600
     dispersion: Annotated[NonNegative, Field(le=2)] = 0.35
     capacity_error: Annotated[NonNegative, Field(le=0.3)] = 0

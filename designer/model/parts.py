@@ -10,8 +10,8 @@ from designer.model.geometry import Clearance, Leg
 from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
-from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
-from designer.model.traffic import Movement, Queue
+from designer.model.signals import Head, Mode, NemaPhase, Permitted, SignalGroup
+from designer.model.traffic import Conditions, Movement, Queue
 
 
 class JunctionParts(Frozen):
@@ -36,6 +36,8 @@ class JunctionParts(Frozen):
     protected_only: dict[str, str] = {}
     assumed_crossings: dict[str, AssumedCrossing] = {}
     queues: dict[str, Queue] = {}
+    conditions: Conditions | None = None
+    peak_hour_factor: Annotated[Number, Field(ge=0.25, le=1)] | None = None
     heads: tuple[Head, ...] = ()
     paths: Annotated[tuple[MovementPath, ...], Field(max_length=1000)] = ()
     nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
@@ -56,6 +58,18 @@ class JunctionParts(Frozen):
             for b in row
             if order[a] < order[b] and frozenset((a, b)) not in overlapping
         ]
+
+    def are_apart(self, a: str, b: str) -> bool:
+        """Whether two groups are among the `conflicts`."""
+        if b not in self.intergreens.get(a, {}):
+            return False
+        together = [(pair.group, pair.gives_way_to) for pair in self.permitted]
+        together += [(rule.groups[0], rule.groups[1]) for rule in self.rules if rule.kind == "together-or-apart"]
+        return (a, b) not in together and (b, a) not in together
+
+    def mode_of(self, movement: Movement) -> Mode:
+        """That of its group; cars, if it has none."""
+        return "car" if movement.group is None else self.groups[movement.group].mode
 
     @property
     def ruled_groups(self) -> set[str]:

@@ -115,6 +115,7 @@ class Head(Frozen):
 class NemaPhase(Frozen):
     """The groups of a phase of a dual-ring controller. Ring and barrier follow from the number unless given.
 
+    `position` is its place today among those of its ring and barrier, so 1 leads.
     Where the phases have a `recall`, the controller is actuated, and runs free unless some are `coordinated`. A green
     then ends after a gap of `passage` seconds, once it has lasted `min_green`; the group's may cover a crossing too.
     """
@@ -122,6 +123,7 @@ class NemaPhase(Frozen):
     groups: Annotated[tuple[str, ...], Field(min_length=1)]
     ring: Annotated[int, Field(ge=1, le=4)] | None = None
     barrier: Annotated[int, Field(ge=1, le=4)] | None = None
+    position: Annotated[int, Field(ge=1, le=9)] | None = None
     recall: Literal["none", "minimum", "maximum"] | None = None
     passage: Seconds | None = None
     min_green: Seconds | None = None

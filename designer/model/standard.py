@@ -137,10 +137,14 @@ class GivingWay(Frozen):
 
 
 class NationalStandard(Frozen):
-    """Times are seconds. With `units` "us", lengths are feet and road speeds mph; else metres and km/h."""
+    """Times are seconds. With `units` "us", lengths are feet and road speeds mph; else metres and km/h.
+
+    `analysis` chooses the measures of the capacity table.
+    """
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     units: Literal["metric", "us"] = "metric"
+    analysis: Literal["hcm", "uk", "hbs"] | None = None
     cycle: CycleRange
     longest_wait: Seconds
     longest_wait_for_people: Seconds

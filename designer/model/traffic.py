@@ -12,6 +12,8 @@ Turn = Literal["through", "left", "right", "u-turn"]
 # Table 2.1 of Fleuren's thesis.
 CAR_UNITS: dict[str, float] = {"car": 1, "truck": 1.5, "articulated": 2.3, "bus": 2, "motorcycle": 0.4, "bicycle": 0.2}
 SATURATION = {"cyclist": 5000, "pedestrian": 10_000}  # an hour; any other mode has 1800
+CAR_SPACING = 7.62  # metres that a car takes in a queue: the HCM's 25 ft
+HCM_GAPS = {"critical_gap": 4.5, "follow_up": 2.5, "waiting_places": 2}  # of a permitted turn, with its two sneakers
 
 
 def _in_passenger_car_units(flow: Any) -> Any:
@@ -27,6 +29,8 @@ def _in_passenger_car_units(flow: Any) -> Any:
 
 Flow = Annotated[NonNegative, Field(le=100_000), BeforeValidator(_in_passenger_car_units)]
 Saturation = Annotated[Number, Field(ge=10, le=100_000)]
+Gap = Annotated[Positive, Field(le=30)]
+Places = Annotated[NonNegative, Field(le=20)]
 
 
 class Bpr(Frozen):
@@ -35,6 +39,26 @@ class Bpr(Frozen):
     capacity: Annotated[Number, Field(ge=1, le=1_000_000)]
     factor: Annotated[NonNegative, Field(le=100)] = 0.15
     power: Annotated[Number, Field(ge=1, le=12)] = 4
+
+
+class Conditions(Frozen):
+    """What a lane's saturation flow is worked out from, where none is given.
+
+    `base` is that of an ideal lane, and `width` is in metres. `heavy` and `grade` are percent. `parking` counts the
+    manoeuvres an hour beside the lane, 0 for parked cars alone, and `bus_stops` the buses that stop in it.
+    `pedestrians` and `cyclists` cross its turns, where their crossing is no group. `lane_use` replaces the HCM's.
+    """
+
+    base: Annotated[Number, Field(ge=500, le=3000)] = 1900
+    width: Annotated[Number, Field(ge=2, le=10)] | None = None
+    heavy: Annotated[NonNegative, Field(le=100)] = 0
+    grade: Annotated[Number, Field(ge=-30, le=30)] | None = None
+    parking: Annotated[NonNegative, Field(le=1000)] | None = None
+    bus_stops: Annotated[NonNegative, Field(le=1000)] = 0
+    downtown: bool = False
+    lane_use: Annotated[Number, Field(ge=0.2, le=1)] | None = None
+    pedestrians: Flow = 0
+    cyclists: Flow = 0
 
 
 class Link(Frozen):
@@ -59,7 +83,8 @@ class Movement(Frozen):
     gives way to, unless the movement goes straight on. A driver accepts a gap of `critical_gap` seconds, and
     those behind use it at headways of `follow_up`. `waiting_places` counts the vehicles that can wait for a
     gap beyond the stop line, out of the way of those behind. `to` names the leg by which it leaves,
-    and `to_lane` the lane there, counted from the kerb.
+    and `to_lane` the lane there, counted from the kerb. If it `turns_on_red`, its lane passes `saturation_on_red`
+    of it in an hour of red; left out, that follows from the traffic that it joins.
     """
 
     id: str = ""
@@ -71,9 +96,11 @@ class Movement(Frozen):
     to: str | None = None
     to_lane: Annotated[int, Field(ge=1, le=16)] | None = None
     gives_way_to: tuple[str, ...] | None = None
-    critical_gap: Annotated[Positive, Field(le=30)] = 5.5
-    follow_up: Annotated[Positive, Field(le=30)] = 2.5
-    waiting_places: Annotated[NonNegative, Field(le=20)] = 1
+    critical_gap: Gap = 5.5
+    follow_up: Gap = 2.5
+    waiting_places: Places = 1
+    turns_on_red: bool | None = None
+    saturation_on_red: Annotated[NonNegative, Field(le=3000)] | None = None
     onward: tuple[Link, ...] = ()
 
     @property
@@ -92,6 +119,8 @@ class Movement(Frozen):
         total = sum(link.share for link in self.onward)
         if total > 1.001:
             raise ValueError(f"the onward shares add up to {total:g}; the most is 1")
+        if self.saturation_on_red and not self.turns_on_red:
+            raise ValueError("saturation_on_red needs turns_on_red = true")
         return self
 
 
@@ -102,7 +131,8 @@ class Queue(Frozen):
     the variance of the arrivals over their mean, 1 when they are random. `profile` gives the demand in
     equal slices of the period, on any scale; without it, demand is steady. `initial` vehicles
     wait at the start, and have to leave within the period. The lanes of a `leg` are listed from the kerb
-    inwards; a queue whose movements lead to no leg crosses it.
+    inwards; a queue whose movements lead to no leg crosses it. `arrival_type` is the HCM's, from 1 for a platoon
+    that meets the red to 6 for one that meets the green; 3 is random.
     """
 
     leg: str | None = None
@@ -111,6 +141,8 @@ class Queue(Frozen):
     variance: Annotated[NonNegative, Field(le=100)] = 1
     profile: Annotated[tuple[NonNegative, ...], Field(max_length=200)] = ()
     initial: Annotated[NonNegative, Field(le=10_000)] = 0
+    conditions: Conditions | None = None
+    arrival_type: Annotated[int, Field(ge=1, le=6)] | None = None
 
     def over(self, period: float) -> Self:
         """The same queue with its initial vehicles spread over a period, as extra flow."""
@@ -138,7 +170,16 @@ class Queue(Frozen):
         return self.flow / self.load if self.flow else self.movements[0].saturation
 
     @property
+    def used(self) -> list[Movement]:
+        """The movements that count: one that nobody makes holds nobody up."""
+        return [movement for movement in self.movements if movement.flow] or [self.movements[0]]
+
+    @property
     def groups(self) -> tuple[str, ...]:
-        """The groups that the queue waits for; a movement that nobody makes holds nobody up."""
-        used = [movement for movement in self.movements if movement.flow] or self.movements[:1]
-        return tuple(dict.fromkeys(m.group for m in used if m.group is not None))
+        """The groups that the queue waits for, without those under `also`."""
+        return tuple(dict.fromkeys(m.group for m in self.used if m.group is not None))
+
+    @property
+    def all_groups(self) -> tuple[str, ...]:
+        """Every group that serves some of it."""
+        return tuple(dict.fromkeys(group for movement in self.used for group in movement.groups))

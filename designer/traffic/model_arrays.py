@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from designer.model.giving_way import flow_on_red
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import Link, Movement
@@ -53,6 +54,7 @@ class ModelArrays(NamedTuple):
     foes_start: Rows
     parents_start: Rows
     bridge: Ints
+    on_red: Floats
     group: Rows
     headway: Floats
     follow_up: Floats
@@ -66,7 +68,7 @@ class ModelArrays(NamedTuple):
     scale: Floats
     lag: Ints
     smoothing: Floats
-    # by group; after them come one that is always green, and one for each movement of several groups
+    # by group; then one that is always green, and one for each movement that has several or turns on red
     start_lost: Floats
     end_gain: Floats
     # items
@@ -136,7 +138,7 @@ def model_arrays(network: Network) -> tuple[ModelArrays, Index]:
     fills_from = np.maximum(storage - _STORAGE_SPREAD * np.sqrt(storage), saturation * (drive + wave))
     share, source = stream_flow / queue_flow[owner], np.maximum(queue_flow - fed, 0)
     feeders = {row: [(int(owner[s]), float(share[s])) for s in feeds[row]] for row in queues.values()}
-    parents = [[groups[j, g] for g in m.groups] if m.also else [] for j, _, m in movements]
+    parents = [[groups[j, g] for g in m.groups] if m.also or m.turns_on_red else [] for j, _, m in movements]
     overlaps = {k: len(groups) + n for n, k in enumerate(np.flatnonzero(list(map(len, parents))).tolist(), 1)}
     arrays = ModelArrays(
         movements_start=_starts([len(found) for found in lanes.values()]),
@@ -158,6 +160,7 @@ def model_arrays(network: Network) -> tuple[ModelArrays, Index]:
         foes_start=_starts([len(found) for found in foes]),
         parents_start=_starts([len(found) for found in parents]),
         bridge=_ints([_bridge(network.junctions[j], m) for j, _, m in movements]),
+        on_red=_floats([_on_red(network.junctions[j], q, m) for j, q, m in movements]),
         parents=_rows([row for found in parents for row in found]),
         group=_rows(
             [overlaps.get(k, groups.get((j, m.group or ""), len(groups))) for k, (j, _, m) in enumerate(movements)]
@@ -201,6 +204,11 @@ def _bridge(junction: Junction, movement: Movement) -> int:
     return (
         math.ceil(junction.longest_bridge(movement.groups) - min(junction.groups[g].gain for g in movement.groups)) + 2
     )
+
+
+def _on_red(junction: Junction, lane: str, movement: Movement) -> float:
+    """The share of its saturation flow at which a turn leaves on red."""
+    return flow_on_red(junction, junction.queues[lane], movement) / movement.saturation
 
 
 def _peak(profile: tuple[float, ...]) -> float:

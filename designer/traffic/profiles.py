@@ -70,15 +70,15 @@ def set_green(green: Floats, group: int, start: float, end: float, cycle: int) -
 
 
 @inner
-def _set_overlap(green: Floats, own: int, parents: Rows, bridge: int) -> None:
-    """Green with any of its parents, and through each gap of up to `bridge` seconds."""
+def _set_overlap(green: Floats, own: int, parents: Rows, bridge: int, on_red: float) -> None:
+    """Green with any of its parents, and through each gap of up to `bridge` seconds. A turn on red is partly green."""
     cycle, last_green = len(green), -1 - bridge - 2
     for step in range(2 * cycle):
         light = 0.0
         for parent in parents:
             light += green[step % cycle, parent]
         if step < cycle:
-            green[step, own] = min(light, 1.0)
+            green[step, own] = min(light + max(1 - light, 0.0) * on_red, 1.0)
         if light >= 1:
             for between in range(last_green + 1 if step - last_green <= bridge + 1 else step, step):
                 green[between % cycle, own] = 1.0
@@ -111,7 +111,7 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 held[s] = 0.0
             if arrays.parents_start[m + one] > arrays.parents_start[m]:
                 parents = arrays.parents[arrays.parents_start[m] : arrays.parents_start[m + one]]
-                _set_overlap(profiles.green, group[m], parents, arrays.bridge[m])
+                _set_overlap(profiles.green, group[m], parents, arrays.bridge[m], arrays.on_red[m])
         for f in range(feeds_start[q], feeds_start[q + 1]):
             s = feeds[f]
             lag[s] = (arrays.lag[s] - 1) % cycle + 1

@@ -118,7 +118,9 @@ class TrafficModel:
     def served_by(self, junction: str, groups: tuple[str, ...]) -> set[int]:
         """The queues that have a movement in one of these groups."""
         rows = [self.index.groups[junction, group] for group in groups]
-        movements = np.flatnonzero(np.isin(self.arrays.group, rows))
+        children = np.flatnonzero(np.isin(self.arrays.parents, rows))
+        of_several = np.searchsorted(self.arrays.parents_start, children, side="right") - 1
+        movements = np.concatenate([np.flatnonzero(np.isin(self.arrays.group, rows)), of_several])
         return set((np.searchsorted(self.arrays.movements_start, movements, side="right") - 1).tolist())
 
     def neighbourhood(self, own: set[int], *, downstream: bool) -> Ints:
@@ -182,6 +184,20 @@ class TrafficModel:
             results[:, queues] = profiles.results[:, queues]
         return results
 
+    def arrivals(self, plan: Plan) -> dict[tuple[str, str], Floats]:
+        """For each lane that others feed, the vehicles that reach it in each second of the cycle from time 0."""
+        arrays, lanes, found = self.arrays, list(self.index.queues), {}
+        for cycle, signals in plan.in_step(plan.junctions).items():
+            timings = {signal: plan.junctions[signal] for signal in signals}
+            profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
+            self.run_to_steady_state(profiles, queues)
+            for row in queues[arrays.feeds_start[queues + 1] > arrays.feeds_start[queues]]:
+                found[lanes[row]] = np.full(cycle, arrays.source[row])
+                for stream in arrays.feeds[arrays.feeds_start[row] : arrays.feeds_start[row + 1]]:
+                    left = arrays.scale[stream] * np.roll(profiles.stream[:, stream], arrays.lag[stream])
+                    found[lanes[row]] += _dispersed(left, arrays.smoothing[stream])
+        return found
+
     def cost(self, plan: Plan) -> float:
         """The weighted sum of vehicles delayed and stops a second, with the margins against a jam."""
         results = self.results(plan)
@@ -200,3 +216,9 @@ class TrafficModel:
             figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
             queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
         return Estimate(sum(waiting), sum(stops) * 3600, queues)
+
+
+def _dispersed(left: Floats, smoothing: float) -> Floats:
+    """The steady state of Robertson's recurrence, round the cycle."""
+    fading = (1 - smoothing) ** np.arange(len(left))
+    return np.fft.irfft(np.fft.rfft(left) * np.fft.rfft(fading / fading.sum()), len(left))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from designer.analysis.delay import Formula
+from designer.analysis.table import CapacityTable
 from designer.coordination.cycle_scan import CycleScan
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -14,6 +14,7 @@ from designer.safety.plans import Violation
 from designer.standards.audit import Fitness
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
+from exporters.sheets.capacity import Practice
 from exporters.sheets.nema_settings import NemaChange
 
 
@@ -47,7 +48,6 @@ class Findings:
     roads: Sequence[Sequence[Point]] = ()
     trajectories: Sequence[Trajectory] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
-    formula: Formula = "van-den-broek"
     taken_away: Mapping[str, Sequence[str]] = field(default_factory=dict)
     protection_costs: Mapping[str, str] = field(default_factory=dict)
     cycle_scan: CycleScan | None = None
@@ -55,6 +55,11 @@ class Findings:
     old_fitness: Fitness | None = None
     delays: Mapping[str, float] = field(default_factory=dict)  # of the old programs, the same mended, and the new
     nema: Mapping[str, NemaChange] = field(default_factory=dict)
+    calculated: Mapping[str, CapacityTable | None] = field(
+        default_factory=dict
+    )  # by signal; the page works out any other
+    measured: Mapping[str, Mapping[str, CapacityTable]] = field(default_factory=dict)  # by programs, then by signal
+    practice: Practice = field(default_factory=Practice)
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""

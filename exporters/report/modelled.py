@@ -15,6 +15,7 @@ from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import ApproachDelay, Findings
+from exporters.sheets.capacity import Practice
 
 PLAN_CHECKED = (
     "Each timing was checked, by code apart from the optimisers, for conflicts, intergreens, yellows, least and most "
@@ -28,10 +29,17 @@ _STATUS = {"optimal": "It is proven best.", "feasible": "The time limit came bef
 
 
 def plan_findings(
-    network: Network, plan: Plan, before: Plan | None = None, formula: Formula = "van-den-broek"
+    network: Network,
+    plan: Plan,
+    before: Plan | None = None,
+    formula: Formula = "van-den-broek",
+    only: str | None = None,
 ) -> Findings:
-    """What the report says of a plan, by the models alone; against the one `before`, if given."""
-    only = next(iter(plan.junctions)) if len(plan.junctions) == 1 else None
+    """What the report says of a plan, by the models alone; against the one `before`, if given.
+
+    With `only`, it is about that signal, and the plan's others just send it their platoons.
+    """
+    only = only or (next(iter(plan.junctions)) if len(plan.junctions) == 1 else None)
     given, score = network, partial(evaluate, network, junction=only, formula=formula)
     new, old = score(plan), score(before) if before else None
     network = as_run(network, plan)
@@ -55,15 +63,16 @@ def plan_findings(
         method=(
             method
             if new.estimate
-            else f"{_AUTHORS[formula]}'s formula gave the delay, and the HCM the level of service. "
+            else f"{_AUTHORS[formula]}'s formula gave this delay; the capacity table has the HCM's. "
         )
         + _UNSIMULATED,
         checked=PLAN_CHECKED,
         measures=rows,
-        formula=formula,
         places=_places(old, new) if old else (),
         network=network,
-        plan=plan,
+        plan=plan.model_copy(update={"junctions": {name: plan.junctions[name] for name in new.junctions}}),
+        calculated={name: own.capacity for name, own in new.junctions.items()},
+        practice=Practice.of(network.standard, network.units),
         violations=fitness.violations,
         fitness=fitness,
         old_fitness=fitness_of(given, before, network.standard, only) if before and network.standard else None,

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
@@ -12,13 +13,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.bandwidth import followed
+from designer.coordination.evaluate import assessments
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION
 from designer.phases.diagram import phase_diagram
 from designer.standards.remarks import said_once
-from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.conflicts import conflict_drawing
 from exporters.drawings.cycle_scan import cycle_scan_plot
 from exporters.drawings.junction import junction_drawing
@@ -29,6 +31,7 @@ from exporters.drawings.time_space import time_space_diagram
 from exporters.drawings.timing import timing_drawing
 from exporters.report.findings import Findings
 from exporters.report.signals import SignalPart, signal_part
+from exporters.sheets.capacity import Figures, results, saturation_factors, working
 
 PictureFormat = Literal["svg", "png"]
 
@@ -58,17 +61,21 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         return re.sub(r"(?s)^.*?(?=<svg)|<metadata>.*?</metadata>|<style.*?</style>", "", svg.decode())
 
     figures, parts = {title: inline(title, figure) for title, figure in _overview(findings)}, _parts(findings)
-    drawn = {part.id for part in sorted(parts, key=lambda part: -part.flow * part.delay)[:_MOST_DRAWN]}
+    drawn = {part.id for part in sorted(parts, key=lambda part: -part.total_delay)[:_MOST_DRAWN]}
     for part in parts:
         part.drawings.update({k: inline(f"{part.id} {k}", f) for k, f in _drawings(findings, part, part.id in drawn)})
     environment = Environment(loader=PackageLoader("exporters.report", "."), autoescape=True, undefined=StrictUndefined)
     environment.filters["figure"] = lambda value, digits=1: f"{value:.{digits}f}" if abs(value) < 1e6 else "-"
     environment.filters["plain"] = lambda value: f"{round(value, 2):g}"
     worse = sorted((p for p in findings.places if p.is_worse), key=lambda p: p.vehicles * (p.before - p.after))
+    calculated = dict.fromkeys(signal for tables in findings.measured.values() for signal in tables)
+    calculated |= {part.id: part.capacity for part in parts}
     page = environment.get_template("report.html").render(
         findings=findings,
         figures=figures,
         parts=parts,
+        capacity={signal: list(_capacity(findings, signal, own)) for signal, own in calculated.items()},
+        undrawn=[signal for signal in calculated if all(part.id != signal for part in parts)],
         by_signal=findings.by_signal(),
         worse=worse[:_MOST_WORSE_OFF],
         worse_count=len(worse),
@@ -105,8 +112,23 @@ def _parts(findings: Findings) -> list[SignalPart]:
         return []
     is_whole = plan.junctions.keys() == network.signals.keys()
     network = with_flows(network, plan if is_whole else None)
-    estimate = TrafficModel(network).estimate(plan) if is_whole and len(network.junctions) > 1 else None
-    return [signal_part(network, name, timing, estimate, findings.formula) for name, timing in plan.junctions.items()]
+    tables = findings.calculated or {
+        n: own.capacity for n, own in assessments(network, plan, plan.junctions)[0].items()
+    }
+    return [signal_part(network, name, timing, tables.get(name)) for name, timing in plan.junctions.items()]
+
+
+def _capacity(findings: Findings, signal: str, calculated: CapacityTable | None) -> Iterator[Figures]:
+    """What SUMO measured, where it ran; and then what the HCM gives."""
+    for programs, tables in findings.measured.items():
+        if signal in tables:
+            yield from (
+                replace(own, title=f"{own.title} in SUMO, with {programs}")
+                for own in results(tables[signal], findings.practice)
+            )
+    if calculated:
+        yield from (replace(own, title=f"{own.title}, calculated") for own in results(calculated, findings.practice))
+        yield from (*saturation_factors(calculated), *working(calculated))
 
 
 def _narrowed(ax: Axes, height: float | None = None) -> Axes:

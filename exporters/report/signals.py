@@ -3,27 +3,14 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from designer.analysis.assessment import assess
-from designer.analysis.delay import Formula, level_of_service
+from designer.analysis.table import CapacityTable
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements
-from designer.traffic.traffic_model import Estimate
 from exporters.sheets.working import Table, conflict_table, group_table
-
-
-class Lane(NamedTuple):
-    name: str
-    groups: str
-    turns: str
-    flow: float
-    saturation: float
-    delay: float
-    queue: float
-    level: str
 
 
 class Intergreen(NamedTuple):
@@ -46,7 +33,7 @@ class SignalPart:
     id: str
     junction: Junction
     timing: Timing
-    lanes: list[Lane]
+    capacity: CapacityTable | None
     intergreens: dict[tuple[str, str], Intergreen]
     needs: Requirements | None = None
     drawings: dict[str, str] = field(default_factory=dict)
@@ -73,32 +60,14 @@ class SignalPart:
         return arrows + reds
 
     @property
-    def flow(self) -> float:
-        return sum(lane.flow for lane in self.lanes)
-
-    @property
-    def delay(self) -> float:
-        return sum(lane.flow * lane.delay for lane in self.lanes) / (self.flow or 1)
-
-    @property
-    def level(self) -> str:
-        return level_of_service(self.delay)
-
-    @property
-    def saturation(self) -> float:
-        return max((lane.saturation for lane in self.lanes), default=0)
+    def total_delay(self) -> float:
+        """By the HCM, in seconds an hour."""
+        row = self.capacity and self.capacity.junction
+        return (row.volume or 0) * (row.delay or 0) if row else 0
 
 
-def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate | None, formula: Formula) -> SignalPart:
-    """The lanes' figures are the traffic model's, or without its estimate those of the junction's formulas."""
-    junction, lanes = network.junctions[name], []
-    if estimate:
-        for key, own in estimate.queues.get(name, {}).items():
-            level = level_of_service(own.delay, own.saturation)
-            lanes.append(Lane(*_described(junction, key), own.flow, own.saturation, own.delay, own.queue, level))
-    else:
-        for key, q in assess(junction, timing, network.period, formula).queues.items():
-            lanes.append(Lane(*_described(junction, key), q.flow, q.saturation, q.delay, q.queue, q.level))
+def signal_part(network: Network, name: str, timing: Timing, capacity: CapacityTable | None) -> SignalPart:
+    junction = network.junctions[name]
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
     cells = {
@@ -108,15 +77,7 @@ def signal_part(network: Network, name: str, timing: Timing, estimate: Estimate 
         for a, b in pairs
     }
     needs = requirements_for(network.standard, junction, timing) if network.standard else None
-    return SignalPart(name, junction, timing, lanes, cells, needs)
-
-
-def _described(junction: Junction, lane: str) -> tuple[str, str, str]:
-    queue = junction.queues[lane]
-    turns = ", ".join(dict.fromkeys(movement.turn for movement in queue.movements if movement.turn))
-    if queue.leg:
-        turns = f"{junction.legs[queue.leg].name or queue.leg}: {turns or 'crossing'}"
-    return lane, ", ".join(queue.groups), turns
+    return SignalPart(name, junction, timing, capacity, cells, needs)
 
 
 def _given(junction: Junction, timing: Timing, ending: str, starting: str) -> float | None:

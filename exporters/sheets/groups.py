@@ -3,18 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from designer.files.formats import validated
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.signals import SignalGroup
 from exporters.common.imported import Imported
 from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical
+from exporters.sheets.lanes import Traffic, keys_of
 
 _NO_CONFLICT = ("", "-", "\u2013", "\u2014", ".")
-_MOST_LANES = 8
-_MOST_SATURATION = 2400  # of one lane, in practice
 
 
 def junction_of(tables: list[Table], path: Path) -> Imported:
@@ -33,37 +30,31 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
         for k, name in matrix.columns.items()
         if k > min(matrix.columns) or canonical(name) not in ("from", "group")
     }
-    groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {"queues": [{}]} for name in headings.values()}
-    junction = {"name": path.stem, "groups": groups, "intergreens": _intergreens(matrix, headings, list(groups))}
+    groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {} for name in headings.values()}
+    intergreens = _intergreens(matrix, headings, list(groups))
     notes = ["cycles of 30 to 120 s are assumed, and the usual times wherever a cell is empty"]
-    if not kinds["groups"]:
-        notes.append("there is no table of groups, so each is taken for one lane of cars")
+    junction: dict[str, Any]
+    if kinds["groups"]:
+        traffic = Traffic(kinds["groups"][0], groups, intergreens)
+        junction = {"groups": groups, "queues": traffic.queues} | (
+            {"permitted": traffic.permitted} if traffic.permitted else {}
+        )
+        notes += traffic.notes
+    else:
+        junction = {"groups": {name: {"queues": [{}]} for name in groups}}
+        notes.append("there is no table of groups, so each is taken for one lane of cars, with 1800 an hour of green")
+    junction |= {"name": path.stem, "intergreens": intergreens}
     return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
 
 
-def _groups(table: Table) -> dict[str, Any]:
-    sheet, places, groups = table.sheet, table.named(GROUP_COLUMNS), dict[str, Any]()
+def _groups(table: Table) -> dict[str, dict[str, Any]]:
+    """Each row's lights."""
+    sheet, places, groups = table.sheet, table.named(GROUP_COLUMNS), dict[str, dict[str, Any]]()
     for row in table.rows:
         name = sheet.text(row, places["group"])
         if not name or name.lower() in map(str.lower, groups):
             raise sheet.error(row, places["group"], f"group {name} stands twice" if name else "the group has no name")
-        given: dict[str, Any] = {
-            key: sheet.text(row, k).lower() if key in ("mode", "may_stay_green") else sheet.number(row, k)
-            for key, k in places.items()
-            if key != "group" and sheet.text(row, k)
-        }
-        lanes, lane = given.pop("lanes", 1), {key: given.pop(key) for key in ("flow", "saturation") if key in given}
-        if lanes not in range(1, _MOST_LANES + 1):
-            raise sheet.error(row, places["lanes"], f"a group has 1 to {_MOST_LANES} lanes, not {lanes:g}")
-        try:
-            SignalGroup.model_validate(given)
-        except ValidationError as error:
-            first = error.errors()[0]
-            column = places.get(str(first["loc"][0])) if first["loc"] else None
-            raise sheet.error(row, column, first["msg"].removeprefix("Value error, ").replace("Input", "it")) from error
-        if lane.get("saturation", 0) > _MOST_SATURATION and given.get("mode", "car") in ("car", "bus"):
-            table.notes.append(f"group {name}: its saturation flow is very high, and is taken for each of its lanes")
-        groups[name] = given | {"queues": [lane | {"flow": lane.get("flow", 0) / lanes}] * int(lanes)}
+        groups[name] = keys_of(SignalGroup, table, row, places)
     return groups
 
 

@@ -7,12 +7,13 @@ from typing import Literal
 
 from designer.model.errors import suggestion
 from designer.model.signals import SignalGroup
-from designer.model.traffic import CAR_UNITS
+from designer.model.traffic import CAR_UNITS, Conditions
 from exporters.common.tables import Sheet
 
 Kind = Literal["groups", "intergreens", "counts"]
 
-GROUP_COLUMNS = ("group", *SignalGroup.model_fields, "flow", "saturation", "lanes")
+LANE_COLUMNS = ("flow", "saturation", "lanes", "movement", "gives_way_to", "also", "turns_on_red", "storage", "phf")
+GROUP_COLUMNS = ("group", *SignalGroup.model_fields, *LANE_COLUMNS, *Conditions.model_fields)
 COUNT_COLUMNS = ("junction", "movement", "group", "from", "to", "time", "flow", *CAR_UNITS)
 
 _IGNORED = ("note", "notes", "comment", "comments", "remarks", "description", "total", "sum", "date", "end")
@@ -23,6 +24,14 @@ _SYNONYMS = {
     **dict.fromkeys(("start", "start_time", "interval", "period", "quarter", "hour"), "time"),
     **dict.fromkeys(("from_to", "intergreen", "intergreens", "clearing", "clearing_entering", "ending"), "from"),
     **dict.fromkeys(("signal", "intersection", "node", "intid"), "junction"),
+    **dict.fromkeys(("gives_way", "give_way", "give_way_to", "yields", "yields_to", "opposed_by"), "gives_way_to"),
+    **dict.fromkeys(("also_goes_in", "also_in", "also_goes", "overlap"), "also"),
+    **dict.fromkeys(("turn_on_red", "on_red", "rtor", "right_turn_on_red"), "turns_on_red"),
+    **dict.fromkeys(("heavy_vehicles", "hv", "hgv"), "heavy"),
+    "peak_hour_factor": "phf",
+    "lane_width": "width",
+    "peds": "pedestrians",
+    "cbd": "downtown",
     "type": "mode",
     "amber": "yellow",
     "turn": "movement",
@@ -119,6 +128,8 @@ def _headers(sheet: Sheet, filled: list[int]) -> Iterator[tuple[int, Kind]]:
             and names >= {c.lower() for c in cells[words[0] in ("from", "group") :]}
         ):
             yield row, "intergreens"
+        elif "group" in words and set(words) & set(GROUP_COLUMNS) - set(COUNT_COLUMNS) and "time" not in words:
+            yield row, "groups"
         elif "time" in words or "movement" in words or {"from", "to"} <= set(words):
             yield row, "counts"
         elif "group" in words:

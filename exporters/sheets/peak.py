@@ -11,7 +11,7 @@ from exporters.sheets.headings import Table
 _CLOCK = r"(\d\d?)[:.h]?([0-5]\d)(?::[0-5]\d)? *([ap]m)?"
 _TIME = re.compile(rf"(?:\S*\d[-/.]\S+\d[ T])?{_CLOCK}(?: *(?:-|\u2013|to) *{_CLOCK})?", re.IGNORECASE)
 _STATED = re.compile(r"[(\[]\D*(\d{1,3})[ -]*(min|h)", re.IGNORECASE)
-_HOUR, _DAY = 3600, 86_400
+_QUARTER, _HOUR, _DAY = 900, 3600, 86_400
 
 _Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share a count
 
@@ -29,6 +29,13 @@ class Count(NamedTuple):
     vehicles: float
     row: int
     column: int
+
+
+class PeakHour(NamedTuple):
+    """Vehicles in the peak hour, and the peak-hour factor of each junction whose counts show one."""
+
+    volumes: dict[_Target, float]
+    factors: dict[str, float] = {}
 
 
 def interval(table: Table, row: int, column: int | None) -> Interval:
@@ -53,8 +60,8 @@ def _seconds(hours: str, minutes: str, half: str | None) -> int:
     return hour * _HOUR + int(minutes) * 60
 
 
-def hourly(table: Table, counts: list[Count], notes: list[str]) -> dict[_Target, float]:
-    """The flows of the peak hour: the hour in a row, without a gap, in which all counts together are highest."""
+def peak_hour(table: Table, counts: list[Count], notes: list[str]) -> PeakHour:
+    """The hour in a row, without a gap, in which all counts together are highest."""
     length = counts[0].interval.length if counts else None
     for count in counts:
         if count.interval.length != length:
@@ -70,10 +77,11 @@ def hourly(table: Table, counts: list[Count], notes: list[str]) -> dict[_Target,
     if length and (len(times) < 2 or length > _HOUR):
         notes.append(f"{table.sheet.source}: the busiest count of {length // 60} minutes was scaled to an hour")
         busiest = max(by_time.values(), key=lambda own: sum(own.values()))
-        return {target: vehicles * _HOUR / length for target, vehicles in busiest.items()}
+        volumes = {target: vehicles * _HOUR / length for target, vehicles in busiest.items()}
+        return PeakHour(volumes, {junction: 1 for junction, _ in volumes} if length <= _QUARTER else {})
     if len(times) < 2:
         notes += [f"{table.sheet.source}: counts with one time are taken as per hour"] * len(times)
-        return next(iter(by_time.values()), {})
+        return PeakHour(next(iter(by_time.values()), {}))
     step = length or min(min(b - a for a, b in itertools.pairwise(times)), _HOUR)
     hours = [[(start + k * step) % _DAY for k in range(_HOUR // step)] for start in times]
     whole = [hour for hour in hours if _HOUR % step == 0 and all(time in by_time for time in hour)]
@@ -82,15 +90,16 @@ def hourly(table: Table, counts: list[Count], notes: list[str]) -> dict[_Target,
             table.header, None, f"the counts, in steps of {step // 60} minutes, cover no whole hour"
         )
     peak = max(whole, key=lambda hour: sum(sum(by_time[time].values()) for time in hour))
-    totals = [sum(by_time[time].values()) for time in peak]
-    factor = (
-        f", with a peak-hour factor of {sum(totals) / len(totals) / max(totals):.2f}"
-        if len(peak) > 1 and any(totals)
-        else ""
-    )
+    targets, factors = dict.fromkeys(count.target for count in counts), {}
+    for junction in dict.fromkeys(junction for junction, _ in targets) if _QUARTER % step == 0 else ():
+        totals = [sum(count for target, count in by_time[time].items() if target[0] == junction) for time in peak]
+        span = _QUARTER // step
+        if busiest_quarter := max(sum(totals[k : k + span]) for k in range(len(totals) - span + 1)):
+            factors[junction] = sum(totals) / (4 * busiest_quarter)
+    span_of_factors = " to ".join(dict.fromkeys(f"{pick(factors.values(), default=1):.2f}" for pick in (min, max)))
+    factor = f", with a peak-hour factor of {span_of_factors}, which is applied" if factors else ""
     notes.append(f"{table.sheet.source}: the peak hour starts at {clock_time(peak[0])}{factor}")
-    targets = dict.fromkeys(count.target for count in counts)
     for time in peak:
         if len(by_time[time]) < len(targets):
             notes.append(f"{table.sheet.source}: some counts are missing at {clock_time(time)}, and are taken as 0")
-    return {target: sum(by_time[time].get(target, 0) for time in peak) for target in targets}
+    return PeakHour({target: sum(by_time[time].get(target, 0) for time in peak) for target in targets}, factors)

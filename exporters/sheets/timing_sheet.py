@@ -3,7 +3,9 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from openpyxl import Workbook
 from openpyxl.drawing.image import Image
@@ -11,6 +13,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from designer.analysis.table import CapacityTable
 from designer.model.clock import clock_time
 from designer.model.junction import Junction
 from designer.model.lights import light_at, walk_intervals
@@ -20,17 +23,24 @@ from designer.phases.diagram import phase_diagram
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 from exporters.common.safe_xml import xml_safe
+from exporters.sheets.capacity import Figures, Practice, results, saturation_factors, working
 from exporters.sheets.nema_settings import NemaChange
 from exporters.sheets.working import Cell, conflict_table, group_table
 
 _FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
 _HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
 _NARROW = 14  # characters in a column
+_REMARK = 130  # characters in a line
 _LINE = Border(bottom=Side(style="thin"))
 
 
-def timing_sheet(network: Network, plans: Mapping[int, Plan], draw: Callable[[Requirements], bytes]) -> bytes:
-    """The workbook, with a sheet for each signal and plan.
+def timing_sheet(
+    network: Network,
+    plans: Mapping[int, Plan],
+    draw: Callable[[Requirements], bytes],
+    capacity: Mapping[int, Mapping[str, CapacityTable]],
+) -> bytes:
+    """The workbook, with a sheet for each signal and plan, and one for each of their `capacity` tables.
 
     Under a standard, each signal also gets a sheet of working, for which `draw` gives the conflict points as a PNG.
     """
@@ -59,7 +69,57 @@ def timing_sheet(network: Network, plans: Mapping[int, Plan], draw: Callable[[Re
         for signal in next(iter(plans.values())).junctions:
             needs = Requirements(network.standard, network.junctions[signal])
             _working(book.create_sheet(f"{_title(signal)} working"), signal, needs, draw)
+    for number, (start, tables) in enumerate(capacity.items(), 1):
+        for signal, table in tables.items():
+            figures = [
+                *results(table, Practice.of(network.standard, network.units)),
+                *saturation_factors(table),
+                *working(table),
+            ]
+            title = (network.junctions[signal].name or f"Signal {signal}") + (
+                f", from {clock_time(start)}" if len(plans) > 1 else ""
+            )
+            _capacity(
+                book.create_sheet(f"{_title(signal)[:19]} capacity{f' {number}' if len(plans) > 1 else ''}"),
+                title,
+                figures,
+            )
     return _for_printing(book)
+
+
+def measured_sheet(tables: Mapping[str, Mapping[str, CapacityTable]], practice: Practice) -> bytes:
+    """A workbook with each signal's table as measured in SUMO. `tables` is by the programs' name, then by signal."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for signal in dict.fromkeys(signal for own in tables.values() for signal in own):
+        figures = [
+            replace(each, title=f"{each.title}, with {programs}")
+            for programs, own in tables.items()
+            if signal in own
+            for each in results(own[signal], practice)
+        ]
+        _capacity(book.create_sheet(_title(signal) or "signal"), f"Signal {signal}", figures)
+    return _for_printing(book)
+
+
+def _capacity(sheet: Worksheet, title: str, tables: Iterable[Figures]) -> None:
+    add_row(sheet, [title], Font(bold=True, size=14))
+    sheet.row_dimensions[1].height = 22
+    for table in tables:
+        _table(sheet, table.title, table.headings, table.rows)
+        top = sheet.max_row - len(table.rows)
+        sheet.row_dimensions[top].height = 32
+        for place, row in enumerate(sheet.iter_rows(min_row=top, max_col=len(table.headings)), -1):
+            for column, (cell, digits) in enumerate(zip(row, table.digits, strict=True)):
+                side = "left" if column < table.text_columns else "right"
+                cell.alignment = Alignment(horizontal=side, wrap_text=place < 0)
+                cell.number_format = "General" if digits is None else f"{0:.{digits}f}"
+                if place in table.totals | table.marked:
+                    cell.font = Font(bold=True, color="A50F15" if place in table.marked else None)
+        for line in textwrap.wrap(table.remark, _REMARK):
+            add_row(sheet, [line], Font(italic=True))
+    for column in range(1, sheet.max_column + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = {1: 30, 2: 16}.get(column, 11)
 
 
 def nema_sheet(changes: Mapping[str, NemaChange]) -> bytes:

@@ -35,6 +35,7 @@ class Phase:
     dont_walk: float
     split: float
     start: float | None
+    min_split: float = 0
 
     @property
     def green(self) -> float:
@@ -48,6 +49,16 @@ class Phase:
     def least_green(self) -> float:
         """Pedestrians get their time, or else no less than today."""
         return max(self.min_green, min(self.walking, self.green))
+
+    @property
+    def least_split(self) -> float:
+        """MinSplit holds, or else no less than today."""
+        return min(self.min_split, self.split)
+
+    @property
+    def least_planned_green(self) -> float:
+        """The least that a plan may give; an actuated green may still end sooner."""
+        return max(self.least_green, round(self.least_split - self.yellow - self.red, 3))
 
 
 class Controller:
@@ -75,7 +86,10 @@ class Controller:
             tuple(map(int, str(stated))) if stated > 99 else (*NemaPhase(groups=("",)).place(number), 2 - number % 2)
         )
         walking = (walk or 0) + (dont_walk or 0)
-        return Phase(number, place, time("MinGreen") or 1, yellow, red, walking, dont_walk or 0, round(split, 3), start)
+        if not time("MinGreen"):
+            self.notes.append(f"phase {number} has no MinGreen, so 1 s is assumed")
+        times = (time("MinGreen") or 1, yellow, red, walking, dont_walk or 0, round(split, 3))
+        return Phase(number, place, *times, start, time("MinSplit") or 0)
 
     def rivals(self, number: int) -> list[int]:
         """The phases of the same ring, and those beyond the barrier."""
@@ -91,9 +105,14 @@ class Controller:
                     f"phase {number} has {phase.green:g} s of green, but its pedestrians need {phase.walking:g}; new "
                     "plans give no less than today, so keep its push button"
                 )
+            elif phase.min_split > phase.split + _TENTH:
+                self.notes.append(
+                    f"phase {number} has a split of {phase.split:g} s, below its MinSplit of {phase.min_split:g}; new "
+                    "plans give no less than today"
+                )
             end_lost = round(max(phase.yellow + lost_more.get(number, 0) - _START_LOST, 0), 1)
             groups[str(number)] = {
-                "min_green": phase.least_green,
+                "min_green": phase.least_planned_green,
                 "yellow": phase.yellow,
                 "min_red": phase.red,
                 "end_lost": end_lost,
@@ -108,10 +127,16 @@ class Controller:
                 for n, p in self.phases.items()
             },
             "nema": {
-                n: {"groups": [str(n)], "barrier": p.place[0], "ring": p.place[1]} | self._actuation(p)
+                n: {"groups": [str(n)], "barrier": p.place[0], "ring": p.place[1], "position": p.place[2] or 1}
+                | self._actuation(p)
                 for n, p in self.phases.items()
             },
         }
+
+    @property
+    def is_locked(self) -> bool:
+        """Whether Synchro's own optimisers leave its timings alone."""
+        return self.utdf.plans.text("Lock Timings", self.name).lower() in ("1", "true")
 
     @property
     def control_type(self) -> int:

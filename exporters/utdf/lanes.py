@@ -1,6 +1,5 @@
 """One node's lane groups, as lanes with their movements."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,29 +7,40 @@ from typing import Any
 
 from designer.layout.markings import Marking
 from designer.model.geometry import MOST_LANES
-from designer.model.traffic import Turn
+from designer.model.saturation import lane_use
+from designer.model.traffic import Conditions, Turn
 from exporters.utdf.records import Utdf
 
 _FROM_KERB: dict[str, Turn] = {"R2": "right", "R": "right", "T": "through", "L": "left", "L2": "left", "U": "u-turn"}
 _SHARES_LEFT, _SHARES_RIGHT = 1, 2
 _FREE = -1
-_USUAL_SATURATION = 1800
+_USUAL_SATURATION = 1800  # for a first spread over the lanes
 
 
 @dataclass(frozen=True)
 class LaneGroup:
-    """A column of [Lanes]. `saturation` is for one lane, and `bay` is in metres."""
+    """A column of [Lanes]. `saturation` is for one lane, if given, and `bay` is in metres.
+
+    `on_red` is the saturation flow on red of all its lanes, if given.
+    """
 
     column: str
     destination: str
     lanes: int
     shared: int
     flow: float
-    saturation: float
+    saturation: float | None
     bay: float | None
     protected: tuple[int, ...]
     permitted: tuple[int, ...]
     lost_more: float
+    conditions: dict[str, Any]
+    turns_on_red: bool
+    on_red: float | None
+
+    @property
+    def turn(self) -> Turn:
+        return _FROM_KERB[self.column[2:]]
 
 
 def lane_groups(utdf: Utdf, node: str, direction: str) -> list[LaneGroup]:
@@ -50,19 +60,61 @@ def lane_groups(utdf: Utdf, node: str, direction: str) -> list[LaneGroup]:
         if not destination and (lanes or volume) and (cell := utdf.lanes.cell("Lanes", node, column)):
             raise utdf.sheet.error(*cell, f"{column} of node {node} has lanes or traffic, but no Dest Node")
         if destination:
-            flow = volume / (value("PHF", 0.1) or 1) * (100 if growth is None else growth) / 100
+            flow = (
+                volume / (value("PHF", 0.1) or utdf.usual_peak_hour_factor) * (100 if growth is None else growth) / 100
+            )
             phases = [
                 tuple(round(n) for k in range(1, 5) if (n := value(f"{kind}{k}", _FREE)))
                 for kind in ("Phase", "PermPhase")
             ]
             stated = value("SatFlow") and value("SatFlow", 1)  # Synchro writes 0 for a turn without a lane
-            saturation = stated / max(lanes, 1) if stated else _USUAL_SATURATION
+            saturation = stated / max(lanes, 1) if stated else None
             bay = (value("Storage") or 0) * utdf.metres or None
             shared, lost = utdf.lanes.whole("Shared", node, column, 3), value("Lost Time Adjust", -20) or 0
+            conditions, on_red = (
+                _conditions(utdf, node, column, lanes),
+                (bool(value("Allow RTOR")), value("SatFlowRTOR")),
+            )
             found.append(
-                LaneGroup(column, destination, lanes, shared, flow, saturation, bay, phases[0], phases[1], lost)
+                LaneGroup(
+                    column,
+                    destination,
+                    lanes,
+                    shared,
+                    flow,
+                    saturation,
+                    bay,
+                    phases[0],
+                    phases[1],
+                    lost,
+                    conditions,
+                    *on_red,
+                )
             )
     return [group for k, group in enumerate(found) if group.lanes or group.flow or _is_shared(found, k)]
+
+
+def _conditions(utdf: Utdf, node: str, column: str, lanes: int) -> dict[str, Any]:
+    """What a saturation flow is worked out from. Synchro counts a shared lane in its group's lane use."""
+
+    def value(record: str, usual: str = "", least: float = 0) -> float | None:
+        own = utdf.lanes.number(record, node, column, least)
+        return utdf.network.number(usual, "") if own is None and usual else own
+
+    heavy, width, turn = value("HeavyVehicles"), value("Width", "DefWidth"), _FROM_KERB[column[2:]]
+    found = {
+        "base": value("IdealFlow", "DefFlow") or None,
+        "width": round(width * utdf.metres, 2) if width else None,
+        "heavy": 100 * (utdf.network.number("HV", "") or 0) if heavy is None else heavy,
+        "grade": value("Grade", least=-100),
+        "parking": value("ParkingManeuvers"),
+        "bus_stops": value("BusStops"),
+        "downtown": any(utdf.lanes.number("CBD", node, own) for own in utdf.lane_columns),
+        "lane_use": lane_use(lanes, None if turn == "through" else turn == "right"),
+        "pedestrians": value("Peds") if turn != "through" else None,
+        "cyclists": value("Bicycles") if turn == "right" else None,
+    }
+    return {key: own for key, own in found.items() if own is not None and own != Conditions.model_fields[key].default}
 
 
 def _is_shared(groups: list[LaneGroup], place: int) -> bool:
@@ -74,8 +126,8 @@ def _is_shared(groups: list[LaneGroup], place: int) -> bool:
 
 def lanes_of(
     groups: list[LaneGroup], phases: Collection[int], notes: list[str]
-) -> list[tuple[LaneGroup, list[dict[str, Any]]]]:
-    """Each lane's own group and its movements, which still lack ids and legs."""
+) -> list[tuple[LaneGroup, dict[str, Any]]]:
+    """Each lane's own group, and its keys as a queue. Its movements still lack ids and legs."""
     hosts = [k for k, group in enumerate(groups) for _ in range(group.lanes)]
     if not hosts:
         notes += [f"{g.column} has traffic but no lane, so it was dropped" for g in groups if g.flow]
@@ -99,14 +151,24 @@ def lanes_of(
         next(host for host, (a, b) in zip(hosts, spans, strict=True) if a <= k <= b) if not g.lanes else k
         for k, g in enumerate(groups)
     ]
-    rates = [groups[host].saturation for host in home]
+    rates = [groups[host].saturation or _USUAL_SATURATION for host in home]
     spread = Marking(tuple((a, b) for a, b in spans)).spread(
         [g.flow / rate for g, rate in zip(groups, rates, strict=True)]
     )
-    return [
-        (groups[host], [_movement(groups[k], groups[home[k]], share, phases, notes) for k, share in shares.items()])
-        for host, shares in zip(hosts, spread, strict=True)
-    ]
+    lanes = []
+    for host, shares in zip(hosts, spread, strict=True):
+        own, conditions, movements = groups[host], dict(groups[host].conditions), []
+        for k, share in shares.items():
+            movements.append(_movement(groups[k], groups[home[k]], share, phases, notes))
+            conditions |= {
+                key: flow for key, flow in groups[k].conditions.items() if key in ("pedestrians", "cyclists")
+            }
+            if groups[k].turn == "right" and groups[k].turns_on_red and own.on_red != 0 and "group" in movements[-1]:
+                abreast = sum(k in other for other, of in zip(spread, hosts, strict=True) if of == host)
+                given = {} if own.on_red is None else {"saturation_on_red": round(own.on_red / abreast, 1)}
+                movements[-1] |= {"turns_on_red": True} | given
+        lanes.append((own, {"movements": movements, "conditions": conditions}))
+    return lanes
 
 
 def _movement(
@@ -118,16 +180,11 @@ def _movement(
     timed = [str(n) for n in dict.fromkeys(named) if n in phases and _FREE not in named]
     if _FREE not in named and (not timed or len(timed) < len(set(named))):
         notes.append(f"{own.column} lacks a timed phase" + ("; the others stay" if timed else ", so it has no light"))
-    turn = _FROM_KERB[re.sub("^[NSEW][BEW]", "", own.column)]
-    movement = {
-        "id": own.column,
-        "flow": round(own.flow * share, 2),
-        "saturation": round(host.saturation),
-        "turn": turn,
-    }
+    movement: dict[str, Any] = {"id": own.column, "flow": round(own.flow * share, 2), "turn": own.turn}
+    movement |= {"saturation": round(host.saturation)} if host.saturation else {}
     movement |= (
         {"to": own.destination} | ({"group": timed[0]} if timed else {}) | ({"also": timed[1:]} if timed[1:] else {})
     )
     # A left turn gives way unless it is in a protected phase alone; one that shares a lane has no such phase.
     is_permitted = bool(source.permitted) or not timed or (source is host and not own.lanes)
-    return movement | {"gives_way_to": None if is_permitted and turn != "through" else []}
+    return movement | {"gives_way_to": None if is_permitted and own.turn != "through" else []}

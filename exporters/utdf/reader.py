@@ -9,15 +9,18 @@ from typing import Any
 import networkx as nx
 
 from designer.files.formats import validated
+from designer.layout.spreading import spread_afresh, with_links_to_lanes
 from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.shape import LaneConnection, Shape
+from designer.model.traffic import CAR_SPACING, HCM_GAPS
 from designer.safety.plans import check_timing
 from exporters.common.imported import Imported
 from exporters.common.tables import Sheet
+from exporters.utdf.assumed import assumptions
 from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.lanes import LaneGroup, lane_groups, lanes_of
 from exporters.utdf.records import Utdf
@@ -25,13 +28,12 @@ from exporters.utdf.roads import Roads, RoadsWithoutMap
 
 _SIGNALISED, _BEND = 0, 2
 _STEEPEST, _WIDEST = 30, 200  # percent, and metres
-_CAR = 7.6  # metres in a queue
 _ASSUMED = (
     "flows are the volumes times their growth, over the peak-hour factor",
     "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
-    "a phase's minimum green covers its walk and flashing don't walk; crossings are not simulated",
+    "a phase's minimum green covers its MinSplit, and its walk and flashing don't walk; crossings are not simulated",
     "the plan is the splits, as fixed time; recalls and passage times serve only the controllers that scenario builds",
-    "detectors and right turns on red are dropped",
+    "a permitted turn's flow follows from the gaps under each plan, so SatFlowPerm is not read; detectors are dropped",
 )
 _NO_MAP = (
     "the file has no [Nodes] and [Links], so its signals are separate junctions, with their legs at the compass "
@@ -79,9 +81,11 @@ class _Reader:
         corridors = self._join(data)
         timings = {name: controller.timing() for name, controller in self.controllers.items()}
         junctions = {name: self._giving_way(name, junction, timings[name]) for name, junction in data.items()}
-        network = validated(
-            Network, {"name": self.path.stem, "corridors": corridors, "junctions": junctions}, self.path
-        )
+        whole = {"name": self.path.stem, "corridors": corridors, "junctions": junctions}
+        network = validated(Network, whole | ({"units": "us"} if self.utdf.metres < 1 else {}), self.path)
+        # Only now is it known which turns give way, and so which lanes through traffic avoids.
+        network = with_links_to_lanes(spread_afresh(network, {n: own.legs for n, own in junctions.items()}), network)
+        self.notes += assumptions(self.utdf, self.controllers)
         for name, controller in self.controllers.items():
             self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(controller.notes)]
         if passed := sorted(node for node in self.roads.passed if self.utdf.nodes.whole("", node, "TYPE", 9) != _BEND):
@@ -100,13 +104,13 @@ class _Reader:
             for direction, origin in utdf.approaches(node):
                 groups, link = lane_groups(utdf, node, direction), self.roads.links[origin, node]
                 lost |= {phase: group.lost_more for group in groups if group.lanes for phase in group.protected}
-                for number, (host, movements) in enumerate(lanes_of(groups, controller.phases, controller.notes), 1):
-                    for movement in movements:
+                for number, (host, lane) in enumerate(lanes_of(groups, controller.phases, controller.notes), 1):
+                    for movement in lane["movements"]:
                         neighbours += [origin, movement["to"]]
                         self.leaving[node, movement["to"]].append(movement)
                         movement |= {"id": f"{prefix}{movement['id']} {number}", "to": self._leg(node, movement["to"])}
-                    queue: dict[str, Any] = {"leg": self._leg(node, origin), "movements": movements}
-                    queue |= {"storage": round(max((host.bay or link.distance) / _CAR, 1), 1)}
+                    queue: dict[str, Any] = {"leg": self._leg(node, origin)} | lane
+                    queue |= {"storage": round(max((host.bay or link.distance) / CAR_SPACING, 1), 1)}
                     key = f"{prefix}{direction} {number}"
                     queues[key] = self.arriving[origin, node][key] = queue
             for other in dict.fromkeys(neighbours):
@@ -183,8 +187,10 @@ class _Reader:
             for movement in movements:
                 movement["onward"] = links
             for queue in lanes.values():
-                if queue["storage"] == round(max(self.roads.links[road.origin, road.node].distance / _CAR, 1), 1):
-                    queue["storage"] = round(max(road.distance / _CAR, 1), 1)
+                if queue["storage"] == round(
+                    max(self.roads.links[road.origin, road.node].distance / CAR_SPACING, 1), 1
+                ):
+                    queue["storage"] = round(max(road.distance / CAR_SPACING, 1), 1)
             if own != target:
                 streets[spellings.setdefault(road.name.lower(), road.name or "street")].add_edge(own, target)
         paths = {street: _longest_path(graph) for street, graph in streets.items()}
@@ -197,10 +203,13 @@ class _Reader:
         controller, place = self.controllers[name], Path(f"{self.path}: signal {name}")
         shape, pairs = Shape(validated(Junction, data, place)), dict[tuple[str, str], dict[str, Any]]()
         movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
+        stated = {"critical_gap": "criticalgap", "follow_up": "followuptime"}
+        gaps = HCM_GAPS | {key: own for key, record in stated.items() if (own := self.utdf.network.number(record, ""))}
         for way in shape.ways:
             if way.movement.gives_way_to is None:
                 foes = list(_priority_foes(shape, controller, way))
                 movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
+                movements[way.movement.id] |= gaps if foes else {}
                 pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
         junction = validated(Junction, data | {"permitted": list(pairs.values())}, place)
         traps = [v.groups for v in check_timing(junction, timing) if v.rule == "yellow trap"]

@@ -8,12 +8,12 @@ from string import digits
 
 from designer.model.errors import InputError
 from designer.model.geometry import MOST_LANES
+from designer.model.names import HEADINGS
 from designer.model.network import MOST_JUNCTIONS
 from exporters.common.tables import Sheet
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _NEEDED_WITHOUT_MAP = _NEEDED[3:]
-DIRECTIONS = {"NB": 0, "NE": 45, "EB": 90, "SE": 135, "SB": 180, "SW": 225, "WB": 270, "NW": 315}  # of travel
 SWINGS = {"T": 0, "L": -90, "R": 90, "L2": -135, "R2": 135, "U": 180}  # degrees
 _NARROWEST_IN_FEET = 7  # of a lane; the widest in metres is less
 _FOOT, _MILE = 0.3048, 1.609344
@@ -27,7 +27,7 @@ def is_utdf(sheet: Sheet) -> bool:
 
 def heading(column: str) -> float:
     """The direction in which a lane group such as NBL leaves, in degrees from north."""
-    return (DIRECTIONS[column[:2]] + SWINGS[column[2:]]) % 360
+    return (HEADINGS[column[:2]] + SWINGS[column[2:]]) % 360
 
 
 class Section:
@@ -134,13 +134,18 @@ class Utdf:
             raise InputError(f"{sheet.source}: this is UTDF {version:g}; export it as version 8")
         is_metric = self.network.whole("Metric", "", "DATA", 1)
         if "network" not in spans:
-            widths = (self.lanes.number("Width", node, own) for node in self.lanes.nodes for own in self._lane_groups)
+            widths = (self.lanes.number("Width", node, own) for node in self.lanes.nodes for own in self.lane_columns)
             is_metric = 0 < max(filter(None, widths), default=0) < _NARROWEST_IN_FEET
         self.metres, self.km_h = (1.0, 1.0) if is_metric else (_FOOT, _MILE)
 
     @property
-    def _lane_groups(self) -> list[str]:
-        return [column for column in self.lanes.columns if column[:2] in DIRECTIONS and column[2:] in SWINGS]
+    def lane_columns(self) -> list[str]:
+        return [column for column in self.lanes.columns if column[:2] in HEADINGS and column[2:] in SWINGS]
+
+    @property
+    def usual_peak_hour_factor(self) -> float:
+        """The file's own default, or else none."""
+        return self.network.number("PHF", "", least=0.1) or 1
 
     def left_out(self) -> list[str]:
         """Notes on what was not read; for after the reading."""
@@ -165,14 +170,14 @@ class Utdf:
         named = self.lanes.node("Dest Node", node, column)
         if named or self.has_map or not self.lanes.whole("Lanes", node, column, MOST_LANES):
             return named
-        alike = (own for own in self._lane_groups if heading(own) == heading(column))
+        alike = (own for own in self.lane_columns if heading(own) == heading(column))
         return next(filter(None, (self.lanes.node("Dest Node", node, own) for own in alike)), "")
 
     def approaches(self, node: str) -> Iterator[tuple[str, str]]:
         """Each direction of travel into a node, with the node that it comes from."""
         if not self.has_map:
             origins = {
-                column[:2]: up for column in self._lane_groups if (up := self.lanes.node("Up Node", node, column))
+                column[:2]: up for column in self.lane_columns if (up := self.lanes.node("Up Node", node, column))
             }
             yield from origins.items()
         for column in list(self.links.columns)[2:]:

@@ -6,11 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from designer.model.geometry import swing
-from exporters.utdf.records import DIRECTIONS, SWINGS, Utdf, heading
+from designer.model.names import HEADINGS
+from exporters.utdf.records import SWINGS, Utdf, heading
 
 _EXTERNAL = 1
 _AHEAD = 60  # degrees, for a road to go on through a node with side roads
-_USUAL_SPEED = 50  # km/h
+USUAL_SPEED = 50  # km/h
 _USUAL_LENGTH = 200  # metres
 
 
@@ -43,7 +44,7 @@ class Roads:
         utdf, links = self.utdf, self.utdf.links
         distance = (links.number("Distance", node, column) or 0) * utdf.metres
         distance = max(distance or math.dist(utdf.position(origin), utdf.position(node)), 1)
-        speed = min(max((links.number("Speed", node, column) or 0) * utdf.km_h or _USUAL_SPEED, 5), 200)
+        speed = min(max((links.number("Speed", node, column) or 0) * utdf.km_h or USUAL_SPEED, 5), 200)
         time = links.number("Time", node, column) or distance / speed * 3.6
         return Stretch(origin, node, distance, time, speed, links.text("Name", node, column))
 
@@ -86,7 +87,7 @@ class RoadsWithoutMap(Roads):
         for node in signalled:
             approaches = dict(utdf.approaches(node))
             for direction, origin in approaches.items():
-                self._bearings[node, origin] = (DIRECTIONS[direction] + 180) % 360
+                self._bearings[node, origin] = (HEADINGS[direction] + 180) % 360
                 self.links[origin, node] = self._approach(origin, node, direction)
             for column in (direction + turn for direction in approaches for turn in SWINGS):
                 if to := utdf.destination(node, column):
@@ -97,7 +98,7 @@ class RoadsWithoutMap(Roads):
             return max(self.utdf.lanes.number(record, node, direction + turn) or 0 for turn in SWINGS)
 
         distance = max(stated("Distance") * self.utdf.metres or _USUAL_LENGTH, 1)
-        speed = min(max(stated("Speed") * self.utdf.km_h or _USUAL_SPEED, 5), 200)
+        speed = min(max(stated("Speed") * self.utdf.km_h or USUAL_SPEED, 5), 200)
         return Stretch(origin, node, distance, distance / speed * 3.6, speed, "")
 
     def bearing(self, node: str, other: str) -> float:

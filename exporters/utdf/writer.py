@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from designer.analysis.sequence import sequence_changes
 from designer.files.text import decoded
 from designer.model.errors import InputError
 from designer.model.junction import Junction
@@ -42,6 +43,14 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
             cells |= longer | barred | _cells(controller, network.junctions[signal], timing)
         except (NoTimingError, MisfitError) as error:
             raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
+        today = {
+            number: own.model_copy(update={"position": controller.phases[number].place[2] or 1})
+            for number, own in network.junctions[signal].nema.items()
+        }
+        if changes := sequence_changes(today, timing):
+            notes.append(f"signal {signal}: {changes}")
+        if controller.is_locked:
+            notes.append(f"signal {signal} has Lock Timings in the file, but its timings were changed")
         if longer:
             notes.append(f"signal {signal}: MinGreen, Yellow, AllRed, Walk or DontWalk were raised to the network's")
         if barred:
@@ -92,7 +101,7 @@ def _lengthen_safety_times(controller: Controller, junction: Junction, standard:
             max(getattr(junction.groups[name], key) for name in names)
             for key in ("min_green", "walk", "walk_clearance")
         )
-        if least <= max(old.least_green, walk + dont_walk):  # it is the pedestrians' time, which has its own cells
+        if least <= max(old.least_planned_green, walk + dont_walk):  # pedestrians and MinSplit have their own cells
             least = max(needs.groups[name].green_without_walk for name in names) if needs else 0
         asked = {"Yellow": yellow, "AllRed": red, "MinGreen": least, "Walk": walk, "DontWalk": dont_walk}
         times = {"Yellow": old.yellow, "AllRed": old.red, "MinGreen": old.min_green}
@@ -101,6 +110,14 @@ def _lengthen_safety_times(controller: Controller, junction: Junction, standard:
             cell = controller.utdf.phases.cell(record, controller.name, f"D{number}")
             if cell and seconds > times[record] + 1e-6:
                 cells[cell] = times[record] = math.ceil(seconds * 10 - 1e-6) / 10
+        shortest = round(times["MinGreen"] + times["Yellow"] + times["AllRed"], 1)
+        is_longer = shortest > old.min_green + old.yellow + old.red + 1e-6
+        if (
+            is_longer
+            and 0 < old.min_split < shortest
+            and (cell := controller.utdf.phases.cell("MinSplit", controller.name, f"D{number}"))
+        ):
+            cells[cell] = shortest
         new = replace(old, yellow=times["Yellow"], red=times["AllRed"], min_green=times["MinGreen"])
         controller.phases[number] = replace(new, walking=times["Walk"] + times["DontWalk"], dont_walk=times["DontWalk"])
     return cells
@@ -157,6 +174,11 @@ def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells
             raise MisfitError(f"phase {number} has less green, yellow or red than the file asks for")
         if green < old.least_green - 0.05:
             raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {old.least_green:g}")
+        if phase.split < old.least_split - 0.05:
+            raise MisfitError(
+                f"phase {number} has a split of {phase.split:g} s, below its MinSplit of {old.min_split:g}; import the "
+                "file again, so that the network has that rule"
+            )
         taken = sorted(controller.phases[p.number].place[2] for p in phases if (p.barrier, p.ring) == side)
         put(utdf.phases, "BRP", column, 100 * old.place[0] + 10 * old.place[1] + taken[positions[side]])
         positions[side] += 1

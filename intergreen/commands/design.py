@@ -9,7 +9,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
-from intergreen.commands.views import queue_table, timing_diagram
+from intergreen.commands.views import capacity_view, queue_table, timing_diagram
 
 
 class Objective(StrEnum):
@@ -94,9 +94,12 @@ def design(
         say(f"No plan: {result.message}.")
     else:
         from designer.standards.national import as_run
+        from exporters.sheets.capacity import Practice
 
         network = as_run(network, result.plan)
         _show(network, result, "")
+        assert result.assessment is not None
+        say(*capacity_view({"": result.assessment.capacity}, Practice.of(network.standard, network.units)))
         for rank, other in enumerate(result.alternatives, 2):
             _show(network, other, f"Alternative {rank}: ")
         if len(result.alternatives) + 1 < alternatives:
@@ -124,7 +127,7 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
     status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
     say(
         f"{heading}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
-        f"growth {number(figures.growth, 3)}, level of service {figures.level} ({status})",
+        f"growth {number(figures.growth, 3)}, HCM level of service {figures.level} ({status})",
         "",
         timing_diagram(junction, timing),
         queue_table(figures),

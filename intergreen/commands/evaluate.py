@@ -7,7 +7,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json, table
-from intergreen.commands.views import overload_warning, queue_table
+from intergreen.commands.views import MOST_TABLES, capacity_view, overload_warning, queue_table
 
 
 def evaluate(
@@ -15,6 +15,12 @@ def evaluate(
     plan_files: Annotated[list[Path], typer.Argument(metavar="PLAN.json...", help="One plan, or several to compare.")],
     junction: options.JunctionId = None,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
+    standard: Annotated[
+        str | None,
+        typer.Option(
+            metavar="us|de|uk|FILE.toml", help="Give that country's measures and units; check applies its rules."
+        ),
+    ] = None,
     report: options.Report = None,
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
@@ -23,8 +29,11 @@ def evaluate(
 
     Example: intergreen evaluate city/network.toml city/plan.json proposed.json
     """
+    from designer.files.formats import read_standard
+    from exporters.sheets.capacity import Practice
+
     with reporting_errors(as_json):
-        network = network_from(network_file)
+        network, national = network_from(network_file), read_standard(standard)
         plans = {str(path): intergreen.read_plan(path, network, junction=junction) for path in plan_files}
         scores = {
             name: intergreen.evaluate(network, plan, junction=junction, formula=formula.value)
@@ -34,25 +43,35 @@ def evaluate(
         first, *others = scores.values()
         if report:  # the last plan against the first
             last, before = (others[-1], first.plan) if others else (first, None)
-            intergreen.write_report(report, last, network, before=before, drawings=options.picture_format(drawings))
+            intergreen.write_report(
+                report, last, network, before=before, drawings=options.picture_format(drawings), standard=standard
+            )
     if as_json:
         say_json(_as_json(first) | {"others": [_as_json(other) for other in others]})
     else:
         rows = [
-            (
-                signal,
-                name,
-                f"{plans[name].junctions[signal].cycle:g}",
-                number(own.delay),
-                number(own.growth, 2),
-                own.level,
-            )
+            (signal, name, f"{plans[name].junctions[signal].cycle:g}", number(own.delay), number(own.growth, 2),
+             number(own.control_delay), own.level)
             for signal in first.junctions
             for name, score in scores.items()
             for own in [score.junctions[signal]]
-        ]
-        say(table(("signal on its own", "plan", "cycle s", "delay s", "growth", "level"), rows, text_columns=2))
+        ]  # fmt: skip
+        headings = (
+            "signal",
+            "plan",
+            "cycle s",
+            f"delay s on its own\n({formula.value})",
+            "growth",
+            "HCM\ndelay s",
+            "HCM\nlevel",
+        )
+        say(table(headings, rows, text_columns=2))
         say(*(queue_table(own) for own in first.junctions.values() if not first.estimate and not others))
+        for name, score in scores.items():
+            practice = Practice.of(national or score.plan.standard or network.standard, network.units)
+            is_few = len(score.junctions) <= MOST_TABLES
+            tables = {_label(network, signal, is_few): own.capacity for signal, own in score.junctions.items()}
+            say(*capacity_view(tables, practice, name if others else ""))
         totals = [
             (name, number(s.estimate.delay, 2), number(s.estimate.stops, 0)) for name, s in scores.items() if s.estimate
         ]
@@ -66,6 +85,11 @@ def evaluate(
         for name, score in scores.items():
             say(*overload_warning(score.estimate, name), *(f"{name} is not safe: {v}" for v in score.violations))
     raise typer.Exit(FAILED if any(score.violations for score in scores.values()) else 0)
+
+
+def _label(network: "intergreen.Network", signal: str, is_named: bool) -> str:
+    name = network.junctions[signal].name
+    return "" if len(network.junctions) == 1 else f"Signal {signal}" + (f" ({name})" if name and is_named else "")
 
 
 def _as_json(score: "intergreen.Evaluation") -> dict[str, Any]:

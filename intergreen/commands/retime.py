@@ -20,6 +20,8 @@ from intergreen.commands.terminal import (
     say_written,
 )
 from intergreen.commands.views import (
+    capacity_json,
+    capacity_view,
     comparison_json,
     comparison_table,
     fitness_json,
@@ -110,6 +112,7 @@ def retime(
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
         facts["nema"] = {name: asdict(change) for name, change in result.nema.items()}
+        facts["capacity"] = capacity_json(result.capacity)
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
         facts |= {"is_mended": result.is_mended, "mended": result.mended and comparison_json(result.mended)}
@@ -127,6 +130,8 @@ def retime(
             }
         )
     else:
+        from exporters.sheets.capacity import Practice
+
         say(result.summary)
         say(
             *([comparison_table(result.comparison)] if result.comparison else []),
@@ -135,6 +140,9 @@ def retime(
         if result.is_new:
             for start, period in result.periods.items():
                 say(f"From {clock_time(start)}:", plan_table(period.plan))
+        side, title = ("after", "with the new programs") if result.is_new else ("before", "with the old programs")
+        tables = {f"Signal {name}": own for name, own in result.capacity[side].items()}
+        say(*capacity_view(tables, Practice.of(result.network.standard, result.network.units), title))
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*protections_view(result))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))

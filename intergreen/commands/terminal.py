@@ -97,13 +97,15 @@ def say_json(data: dict[str, Any]) -> None:
     print(json.dumps(plain(data)))
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> "RenderableType":
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1, *, is_tight: bool = False
+) -> "RenderableType":
     """A table with its first columns as text, and the others aligned as numbers."""
     from rich import box
     from rich.table import Table
     from rich.text import Text
 
-    made = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0 if is_tight else 1))
     for k, heading in enumerate(headings):
         made.add_column(heading, justify="left" if k < text_columns else "right", overflow="fold")
     for row in rows:

@@ -7,7 +7,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, progress_bar, reporting_errors, say, say_json
-from intergreen.commands.views import change_table, comparison_json, comparison_table
+from intergreen.commands.views import capacity_json, capacity_view, change_table, comparison_json, comparison_table
 
 
 def validate(
@@ -65,6 +65,7 @@ def validate(
                 "notes": result.notes,
                 "comparison": comparison_json(comparison),
                 "corridors": corridors,
+                "capacity": capacity_json(result.capacity),
                 "other_demands": others,
             }
         )
@@ -74,6 +75,8 @@ def validate(
         say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", corridor.rows()))
     rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]
     say(*([change_table("delay (s a vehicle) with", rows)] if rows else []))
+    tables = {f"Signal {name}": own for name, own in result.capacity["after"].items()}
+    say(*capacity_view(tables, result.practice, "with these programs"))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
     say(*(f"Note: {note}." for note in result.notes))
     if result.violations:

@@ -1,6 +1,8 @@
 """Plans and comparisons as text."""
 
 import math
+import textwrap
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +12,17 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from designer.analysis.assessment import Assessment
+    from designer.analysis.table import CapacityTable
     from designer.coordination.route_choice import RouteChoice
     from designer.model.junction import Junction
     from designer.model.plan import Plan, Timing
     from designer.standards.audit import Fitness
     from designer.traffic.traffic_model import Estimate
+    from exporters.sheets.capacity import Figures, Practice
     from simulation.results.retiming import Retiming
     from simulation.runs.comparison import Comparison
 
+MOST_TABLES = 10  # signals
 _LIGHTS = {
     "green": ("█", "#", "green"),
     "clearance": ("▚", "+", "green"),
@@ -80,26 +85,53 @@ def new_plan_view(result: "Retiming") -> list["RenderableType"]:
 
 
 def queue_table(figures: "Assessment") -> "RenderableType":
-    """Each lane's capacity, delay and level of service."""
+    """Each lane's figures as the optimiser counts them."""
     rows = [
         (
             ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
-            number(queue.delay), number(queue.queue), number(queue.control_delay), queue.level,
+            number(queue.delay), number(queue.queue),
         )
         for name, queue in figures.queues.items()
     ]  # fmt: skip
-    headings = (
-        "group",
-        "queue",
-        "flow /h",
-        "effective\ngreen s",
-        "degree of\nsaturation",
-        "delay s",
-        "queue\nvehicles",
-        "HCM\ndelay s",
-        "level",
-    )
+    delay = f"delay s\n({'overload' if figures.overloaded else figures.formula})"
+    headings = ("group", "queue", "flow /h", "effective\ngreen s", "degree of\nsaturation", delay, "queue\nvehicles")
     return table(headings, rows, text_columns=2)
+
+
+def capacity_view(
+    tables: Mapping[str, "CapacityTable | None"], practice: "Practice", title: str = ""
+) -> list["RenderableType"]:
+    """Each signal's table under its name; of many signals, a row for each. What they all say is said once."""
+    from exporters.sheets.capacity import overview, results, saturation_factors
+
+    known = {name: own for name, own in tables.items() if own and own.junction}
+    if len(known) > MOST_TABLES:
+        summary = overview(known, practice)
+        more = "The report and --json have every movement."
+        return [*filter(None, [title]), _figures(summary), f"{summary.remark} {more}"]
+    views, said = list["RenderableType"](), set[str]()
+    for name, own in known.items():
+        views += filter(None, [", ".join(filter(None, (name, title)))])
+        for figures in (*results(own, practice), *saturation_factors(own)):
+            remarks = [line for line in figures.remarks if line not in said]
+            said.update(figures.method)
+            views += [_figures(figures), *([" ".join(remarks), ""] if remarks else [])]
+    return views
+
+
+def _figures(figures: "Figures") -> "RenderableType":
+    """To fit a terminal, a movement stands below its approach, and headings have a word a line."""
+    headings, rows, names = figures.headings, figures.texts(), figures.text_columns
+    if headings[:2] == ["approach", "movement"]:
+        rows = [[f"{approach} {turn}" if approach else f"  {turn}", *rest] for approach, turn, *rest in rows]
+        headings, names = ["", *headings[2:]], 1
+    headings = ["\n".join(textwrap.wrap(heading, 6, break_long_words=False)) for heading in headings]
+    return table(headings, rows, names, is_tight=True)
+
+
+def capacity_json(sides: Mapping[str, Mapping[str, "CapacityTable"]]) -> dict[str, Any]:
+    """The measured tables for --json."""
+    return {side: {signal: asdict(own) for signal, own in tables.items()} for side, tables in sides.items()}
 
 
 def overload_warning(estimate: "Estimate | None", plan: str) -> list[str]:

@@ -154,7 +154,13 @@ class _Builder:
     def _lit_by(self, connection: Connection) -> dict[str, Any]:
         """A movement's keys for its groups."""
         group, *also = self._groups(connection) or (None,)
-        return {"group": group} | ({"also": also} if also else {})
+        keys: dict[str, Any] = {"group": group} | ({"also": also} if also else {})
+        if (
+            group is not None
+            and self.signals[connection.signal or ""].heads[connection.index].at_rest == "stop-then-go"
+        ):
+            keys["turns_on_red"] = True
+        return keys
 
     def _lights(self, name: str) -> dict[str, Any]:
         if name not in self.signals:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
-from simulation.calibration.survey import Passage, Survey, Trip, watched_nodes
+from simulation.calibration.survey import Survey, Trip, watched_nodes
+from simulation.runs.passages import Passage
 
 MovementKey = tuple[str, str]  # a lane, and the edge that it leads to
 _CAR_LENGTH = 5  # metres; SUMO's default

@@ -18,21 +18,11 @@ from simulation.calibration.parameters import SURVEY
 from simulation.runs.corridors import read_routes
 from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
+from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import DRAIN, WITH_ROUTES, Runner
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
-
-
-@dataclass(frozen=True)
-class Passage:
-    """A vehicle's front crossing the end of a lane; `cleared` is when it left a waiting place beyond."""
-
-    time: float
-    lane: str
-    speed: float
-    length: float
-    cleared: float | None = None
 
 
 @dataclass(frozen=True)
@@ -87,21 +77,13 @@ def survey(
 ) -> Survey:
     """Runs these programs with detectors. With `must_see_all`, a jam that hides trips is cleared in a second run."""
     scenario, nodes = runner.scenario, watched_nodes(roads)
-    watched = {c.lane: c for c in roads.connections if c.node in nodes}
-    root, has_internal_lanes = etree.Element("additional"), not is_on(scenario.options, "no-internal-links")
-    for lane, connection in watched.items():
-        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
-        if connection.mode != "pedestrian":
-            etree.SubElement(root, "instantInductionLoop", common, pos="-0.1", file="passages.xml")
-        elif connection.signal is not None and has_internal_lanes:
-            middle = str(connection.length / 2)
-            etree.SubElement(
-                root, "inductionLoop", common, pos=middle, file="walkers.xml", detectPersons="walk", period="60"
-            )
-    waiting_places = {c.beyond_waiting for c in roads.connections if c.beyond_waiting and c.node in nodes}
-    for lane in sorted(waiting_places) if has_internal_lanes else ():
-        common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true"}
-        etree.SubElement(root, "instantInductionLoop", common, pos="0.1", file="passages.xml")
+    has_internal_lanes = not is_on(scenario.options, "no-internal-links")
+    watched = [c for c in roads.connections if c.node in nodes]
+    root = loops(watched, has_internal_lanes)
+    for lane, crossing in {c.lane: c for c in watched if c.mode == "pedestrian" and c.signal is not None}.items():
+        if has_internal_lanes:
+            common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true", "pos": str(crossing.length / 2)}
+            etree.SubElement(root, "inductionLoop", common, file="walkers.xml", detectPersons="walk", period="60")
     added, options = [*programs, to_text(root)], dict(WITH_ROUTES)
     step, begin, end = scenario.step, scenario.begin, scenario.end
 
@@ -125,14 +107,7 @@ def survey(
 
 
 def _trips(folder: Path, begin: float, end: float, step: float) -> list[Trip]:
-    passages: dict[str, list[Passage]] = defaultdict(list)
-    if (folder / "passages.xml").exists():
-        for event in stream(folder / "passages.xml", "instantOut"):
-            if event.get("state") == "enter":
-                at = event.attrib
-                lane = at["id"].removeprefix("intergreen.")
-                moment = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
-                passages[at["vehID"]].append(Passage(moment, lane, float(at["speed"]), float(at["length"])))
+    passages = read_passages(folder, step)
     routes = read_routes(folder / "routes.xml")
     trips = []
     for trip in stream(folder / "trips.xml", "tripinfo"):
@@ -140,23 +115,9 @@ def _trips(folder: Path, begin: float, end: float, step: float) -> list[Trip]:
         depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
         # Those of a saved state have passed some of their stop lines already, and have no lane of departure.
         if route and at["departLane"] and depart >= begin and depart - late < end:
-            crossed = _along(route, passages[at["id"]])
+            crossed = along(route, passages.get(at["id"], []))
             trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed))
     return trips
-
-
-def _along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage]:
-    """Matches passages to the route; after a lane change over the detectors, the last lane counts."""
-    matched: dict[int, Passage] = {}
-    position = 0
-    for passage in sorted(passages, key=lambda passage: passage.time):
-        edge = passage.lane.rpartition("_")[0]
-        if edge.startswith(":") and position in matched:
-            matched[position] = replace(matched[position], cleared=passage.time)
-        elif edge in route[position:]:
-            position = route.index(edge, position)
-            matched[position] = passage
-    return matched
 
 
 def _walkers(folder: Path, end: float) -> dict[str, float]:

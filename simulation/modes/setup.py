@@ -165,6 +165,7 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     if network and signals.junctions:
         edited = signals.applied_to(network).model_copy(update={"standard": national} if national else {})
         runner.weights = Weights.of(edited, roads)
+    runner.measure_signals(roads)
     runner.stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
     return Setup(request, runner, roads, signals, edited, compilation, rules)

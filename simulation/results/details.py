@@ -3,48 +3,56 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-import networkx as nx
-
+from designer.analysis.table import CapacityTable
 from exporters.common.safe_xml import stream
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
 from exporters.report.findings import ApproachDelay
 from exporters.sumo.read.net import Roads
+from simulation.results.capacity import measured_tables
+from simulation.runs.arrivals import nearest_approaches
 from simulation.runs.comparison import Change, Comparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
 
-_REACH = 400  # metres before a signal whose delay counts as its own
 _NOTICEABLE = 1  # second
 _WARM_UP, _WATCHED = 420, 480  # seconds
 
 
 @dataclass(frozen=True)
 class ComparisonDetails:
+    """`before` and `after` have each signal's table, as measured under the two sets of programs."""
+
     places: tuple[ApproachDelay, ...] = ()
     positions: dict[str, Point] | None = None
     roads: tuple[tuple[Point, Point], ...] = ()
     trajectories: tuple[Trajectory, ...] = ()
+    before: dict[str, CapacityTable] = field(default_factory=dict)
+    after: dict[str, CapacityTable] = field(default_factory=dict)
 
 
 def details_of(
-    roads: Roads, comparison: Comparison | None, trajectories: Collection[Trajectory] = ()
+    roads: Roads,
+    comparison: Comparison | None,
+    trajectories: Collection[Trajectory] = (),
+    old_roads: Roads | None = None,
 ) -> ComparisonDetails:
-    """The delay on each approach before and after, with the map to draw it on."""
+    """The delay on each approach before and after, with the map to draw it on. `old_roads` are another net's."""
     by_signal = {s: [roads.positions[c.node] for c in links] for s, links in roads.by_signal().items()}
     positions = {
         s: (sum(x for x, _ in own) / len(own), sum(y for _, y in own) / len(own)) for s, own in by_signal.items()
     }
     lines = {tuple(sorted((edge.start, edge.end))) for edge in roads.edges.values()}
     drawn = tuple((roads.positions[a], roads.positions[b]) for a, b in sorted(lines))
-    return ComparisonDetails(
-        tuple(_places(roads, comparison)) if comparison else (), positions, drawn, tuple(trajectories)
-    )
+    if comparison is None:
+        return ComparisonDetails((), positions, drawn, tuple(trajectories))
+    tables = measured_tables(old_roads or roads, comparison.before), measured_tables(roads, comparison.after)
+    return ComparisonDetails(tuple(_places(roads, comparison)), positions, drawn, tuple(trajectories), *tables)
 
 
 def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
@@ -52,14 +60,9 @@ def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
     approaches = {
         c.edge: c.signal for c in roads.connections if c.signal and c.edge in roads.edges and c.mode != "pedestrian"
     }
-    upstream = nx.DiGraph()
-    upstream.add_nodes_from(approaches)
-    turns = (c for c in roads.connections if c.edge in roads.edges and c.edge not in approaches and c.turn != "u-turn")
-    upstream.add_weighted_edges_from((c.to_edge, c.edge, roads.edges[c.to_edge].length) for c in turns)
     feeding = defaultdict(list)
-    if approaches:
-        for edge, path in nx.multi_source_dijkstra_path(upstream, approaches, cutoff=_REACH).items():
-            feeding[path[0]].append(edge)
+    for edge, approach in nearest_approaches(roads).items():
+        feeding[approach].append(edge)
 
     def delay(run: RunMeasures, approach: str) -> float:
         lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in feeding[approach])

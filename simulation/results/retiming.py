@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
+from designer.analysis.table import CapacityTable
 from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.protection_costs import ProtectionCost
 from designer.coordination.route_choice import RouteChoice
@@ -21,8 +22,9 @@ from designer.traffic.aims import Cap
 from exporters.report.findings import Findings
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
+from exporters.sheets.capacity import Practice
 from exporters.sheets.nema_settings import NemaChange
-from exporters.sheets.timing_sheet import nema_sheet
+from exporters.sheets.timing_sheet import measured_sheet, nema_sheet
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import judged_findings
 from simulation.runs.comparison import Comparison
@@ -32,6 +34,7 @@ from simulation.scenario.faults import ACTUATED
 _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
 _ROUTES = "routes.rou.xml"
 _SETTINGS = "controllers.xlsx"
+_CAPACITY = "capacity.xlsx"
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
@@ -159,6 +162,11 @@ class Retiming:
         return found
 
     @property
+    def capacity(self) -> dict[str, dict[str, CapacityTable]]:
+        """Each signal's table as measured in SUMO, under "before" and, if `programs` are new, "after"."""
+        return {"before": self.evidence.before, "after": self.evidence.after if self.is_new else {}}
+
+    @property
     def fitness(self) -> Fitness:
         """That of the signals as `programs` leaves them."""
         timed = self.plan.junctions if self.is_new else {}
@@ -214,6 +222,8 @@ class Retiming:
         if self._record:
             files[record] = record_text(self._record)
         findings = retiming_findings(self)
+        if any(findings.measured.values()):
+            files[Path(folder, _CAPACITY)] = measured_sheet(findings.measured, findings.practice)
         if is_hurried:
             note = "after an interruption nothing is drawn; evaluate --report draws the plan"
             findings = replace(findings, plan=None, places=(), cycle_scan=None, notes=[*findings.notes, note])
@@ -234,7 +244,7 @@ def require_savable(
         return
     within = [f"period-{k + 1}" for k in range(len(periods) + 1)] if periods else []  # the first start is optional
     for own in (Path(folder, name) for name in ("", *within)):
-        for name in (*_FILES, _SETTINGS, *([_ROUTES] if has_routes else [])):
+        for name in (*_FILES, _SETTINGS, _CAPACITY, *([_ROUTES] if has_routes else [])):
             require_writable(own / name, *inputs)
 
 
@@ -260,6 +270,8 @@ def retiming_findings(result: Retiming) -> Findings:
         old_fitness=result.old_fitness if result.is_new else None,
         delays=result.delays,
         nema=result.nema,
+        measured={"the old programs": result.capacity["before"], "the new programs": result.capacity["after"]},
+        practice=Practice.of(result.network.standard, result.network.units),
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
+from designer.analysis.table import CapacityTable
 from designer.safety.plans import Violation
 from designer.standards.audit import Fitness
 from exporters.report.findings import Findings
+from exporters.sheets.capacity import Practice
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import judged_findings
 from simulation.runs.comparison import Change, Comparison
@@ -36,7 +38,7 @@ class Validation:
 
     `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
     `veto` says what stands against programs that have less delay, or against the comparison itself.
-    Under a national standard, `fitness` has each signal's.
+    Under a national standard, `fitness` has each signal's, and `practice` says which measures its tables give.
     """
 
     comparison: Comparison
@@ -49,6 +51,12 @@ class Validation:
     evidence: ComparisonDetails = field(repr=False)
     veto: str = ""
     fitness: Fitness | None = None
+    practice: Practice = field(default_factory=Practice, repr=False)
+
+    @property
+    def capacity(self) -> dict[str, dict[str, CapacityTable]]:
+        """Each signal's table as measured in SUMO, under "before" and "after"."""
+        return {"before": self.evidence.before, "after": self.evidence.after}
 
     @property
     def status(self) -> str:
@@ -79,6 +87,8 @@ def validation_findings(result: Validation) -> Findings:
         measures=[*findings.measures, *rows],
         violations=result.violations,
         fitness=result.fitness,
+        measured={"the scenario's own programs": result.evidence.before, "these programs": result.evidence.after},
+        practice=result.practice,
         notes=[*findings.notes, *(note for note in result.notes if not note.startswith("unchecked"))],
         skipped={name: f"its safety was not checked: {why}" for name, why in result.unchecked.items()},
     )

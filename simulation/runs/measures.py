@@ -10,6 +10,9 @@ from typing import NamedTuple
 from designer.model.signals import Mode
 from designer.traffic.traffic_model import walking_weight
 from exporters.common.safe_xml import read_tree, stream
+from simulation.runs.arrivals import StopLineMeter
+from simulation.runs.lanes import SignalMeasures, signal_measures
+from simulation.runs.lights import read_recordings
 from simulation.runs.stops import STOP_MEASURES, StopCounter, TripStops
 from simulation.runs.weighting import Weights, read_journeys
 from simulation.scenario.process import SumoError
@@ -18,7 +21,8 @@ from simulation.scenario.process import SumoError
 class Window(NamedTuple):
     """A scenario's begin and end, the end of a run of it, and the time before which a trip must be due to count.
 
-    `weights` say what each trip counts, and `stops` what its stops do. The rest is as in `Scenario`.
+    `weights` say what each trip counts, and `stops` what its stops do. With a `meter`, the signals are measured too.
+    The rest is as in `Scenario`.
     """
 
     begin: float
@@ -30,6 +34,8 @@ class Window(NamedTuple):
     modes: Mapping[str, Mode]
     reactive: frozenset[str]
     arrived_before: int
+    step: float = 1
+    meter: StopLineMeter | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,8 @@ class RunMeasures:
     the seconds lost on each edge or in waiting to enter it, and the vehicles that left it. `modes` has the delay of
     each mode that was on the road. Where groups have weights, `weighted_delay` is `cost` with those.
     `removed` trips were taken off the road before they arrived. `fixed_trips` leaves out those that calibrators and
-    triggers make, so no signal can change it. `collided` has the lane of each collision.
+    triggers make, so no signal can change it. `collided` has the lane of each collision. A run in detail has the
+    `signals` lane by lane.
 
     The last fields are measured only where stops count. `stop_measure` names the one that the objective is about, and
     `cost_with_stops` is that objective in seconds. `cap_excess` sums the stops a vehicle beyond the corridors' caps.
@@ -66,6 +73,7 @@ class RunMeasures:
     removed: int = 0
     fixed_trips: int = 0
     collided: tuple[str, ...] = ()
+    signals: SignalMeasures = field(default_factory=SignalMeasures, repr=False, kw_only=True)
     stop_measure: str = ""
     cost_with_stops: float | None = None
     stopped_share: float | None = None
@@ -163,6 +171,9 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         fixed_trips=fixed_trips,
         collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
     )
+    if window.meter:
+        traffic = window.meter.traffic(folder, window.step, (window.begin, window.due_before), window.modes)
+        measures = replace(measures, signals=signal_measures(window.meter, traffic, read_recordings(folder)))
     if window.stops is None:
         return measures
     aim, figures = window.stops.aim, window.stops.figures(stopping, folder / "routes.xml")

@@ -14,6 +14,8 @@ from typing import Any, cast
 
 from designer.model.errors import InputError
 from designer.solvers.workers import Workers, workers_for
+from exporters.sumo.read.net import Roads
+from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
 from simulation.runs.lights import ProgramIds, check_programs_ran, programs_to_run, recorder_text
@@ -23,6 +25,7 @@ from simulation.runs.stops import StopCounter
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario, open_scenario
 from simulation.scenario.copies import from_a_run
+from simulation.scenario.options import is_on
 from simulation.scenario.process import CrashError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
@@ -53,7 +56,7 @@ class Runner:
 
     `record` lists the runs that finished, `durations` the seconds of those of the whole window, and `failures` the
     runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With `weights`, runs have
-    a weighted delay, and with `stops` the measures of those.
+    a weighted delay, and with `stops` the measures of those. With a `meter`, runs in detail measure each signal.
     """
 
     def __init__(self, scenario: Scenario, sumo: SumoProcesses, workers: Workers) -> None:
@@ -64,9 +67,15 @@ class Runner:
         self.routes: str | None = None
         self.weights: Weights | None = None
         self.stops: StopCounter | None = None
+        self.meter: StopLineMeter | None = None
         self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
         self._sumo, self._cluster = sumo, workers.cluster
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
+
+    def measure_signals(self, roads: Roads) -> None:
+        """From now on, runs in detail have detectors at the stop lines. The mesoscopic model has no lanes for them."""
+        if not is_on(self.scenario.options, "mesosim"):
+            self.meter = StopLineMeter.of(roads, not is_on(self.scenario.options, "no-internal-links"))
 
     def measure(
         self,
@@ -100,7 +109,10 @@ class Runner:
         lit = [signal for signal, program in scenario.programs.items() if program.source.find("phase") is not None]
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
         own = {"begin": str(scenario.begin), "end": str(scenario.end + DRAIN), "seed": str(seed), **_ALWAYS, **options}
-        if self.weights or self.stops:
+        meter = self.meter if IN_DETAIL.keys() <= options.keys() else None
+        if meter:
+            files["stop-lines.add.xml"] = meter.detectors
+        if self.weights or self.stops or meter:
             own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
         additional = ",".join(filter(None, [from_a_run(*scenario.additional), *files]))
         settings = scenario.options | own | {"additional-files": additional}
@@ -116,6 +128,8 @@ class Runner:
             modes=scenario.modes,
             reactive=scenario.reactive,
             arrived_before=scenario.arrived_before,
+            step=scenario.step,
+            meter=meter,
         )
         job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs)))
 

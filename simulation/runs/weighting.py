@@ -18,10 +18,14 @@ from simulation.runs.corridors import edges_driven
 
 @dataclass(frozen=True)
 class Journey:
-    """A vehicle's edges, and the time at which it left each; -1 for those that it never left."""
+    """A vehicle's edges, and the time at which it left each; -1 for those that it never left.
+
+    `stops` has the start and the end of each stop that it was scheduled to make.
+    """
 
     edges: Sequence[str]
     exits: Sequence[float]
+    stops: Sequence[tuple[float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,8 @@ def read_journeys(path: Path) -> tuple[dict[str, Journey], dict[str, list[str]]]
         if element.tag == "person":
             walks[element.attrib["id"]] = [e for walk in element.iter("walk") for e in walk.get("edges", "").split()]
         for route in element.iter("route"):
+            times = ((stop.get("started", "-1"), stop.get("ended", "-1")) for stop in element.iter("stop"))
+            stops = [(float(started), float(ended)) for started, ended in times if float(ended) >= 0]
             exits = [float(time) for time in route.get("exitTimes", "").split()]
-            journeys[element.attrib["id"]] = Journey(edges_driven(element, route), exits)
+            journeys[element.attrib["id"]] = Journey(edges_driven(element, route), exits, stops)
     return journeys, walks

@@ -46,6 +46,8 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     require_safe(network, plan)
     controllers, plan = _controllers(network, plan), in_whole_seconds(network, plan)
     net = PlainNet(network, plan)
+    if any(m.turns_on_red for junction in network.signals.values() for m in junction.movements.values()):
+        _log.warning("warning: nobody turns on red in the scenario, although the network lets some.")
     inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
     files = {inputs[option]: text for option, text in net.texts().items()}
     is_left = any(junction.left_hand for junction in network.junctions.values())

@@ -200,7 +200,10 @@ def test_our_own_files_as_people_save_them_give_the_same(tmp_path, form):
 def test_tables_give_a_junction_and_the_peak_hour(tmp_path):
     result = imported(tmp_path, TABLES)
     junction = result.network.junctions["main"]
-    assert {name: queue.flow for name, queue in junction.queues.items()} == {"Rué.1": 420, "side.1": 90, "walk.1": 0}
+    assert {name: queue.flow for name, queue in junction.queues.items()} == pytest.approx(
+        {"Rué.1": 420 / 0.85, "side.1": 90 / 0.85, "walk.1": 0},
+        abs=0.01,  # 510 in the hour, and 150 in its peak quarter
+    )
     assert (junction.groups["Rué"].yellow, junction.intergreens["Rué"]) == (3.5, {"side": 4.5, "walk": 6})
     assert any("07:15" in note for note in result.notes)
 
@@ -212,7 +215,7 @@ def test_new_counts_replace_those_of_a_network(tmp_path):
     movements = intergreen.read_network(tmp_path / "new/network.toml").junctions["1"].movements
     assert (json.loads(run.stdout)["junctions"], [movements[key].flow for key in ("EBT 1", "EBT 2", "EBR 1")]) == (
         2,
-        [990, 1210, 110],
+        [1045, 1155, 110],  # 2310 in all, and half in each lane
     )
 
 

@@ -42,7 +42,7 @@ def test_the_report_opens_with_fitness_and_shows_the_working(tmp_path, designed)
 def test_the_workbook_has_the_working_its_drawing_and_the_walks(tmp_path, designed):
     intergreen.export(*designed, tmp_path / "sheet.xlsx", to="xlsx")
     book = load_workbook(tmp_path / "sheet.xlsx")
-    timing, working = ([[cell for cell in row if cell is not None] for row in sheet.values] for sheet in book)
+    timing, working, _ = ([[cell for cell in row if cell is not None] for row in sheet.values] for sheet in book)
     assert ["p", 30, 48, 18, 12] in timing
     assert next(row for row in timing if row[:2] == ["p", "pedestrian"]).count("c") == 12
     assert [1, "a", "=north", "b", "<east>", 3, 20, 6, 10, 10, 11.1, 4.7, 5, 5] in working

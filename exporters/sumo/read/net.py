@@ -43,6 +43,7 @@ class Edge:
     car_width: float
     width: float
     is_closed: bool = False
+    name: str = ""
 
     @property
     def side(self) -> str:
@@ -155,6 +156,7 @@ def read_roads(path: Path) -> Roads:
                 sum(lane.getWidth() for lane in edge.getLanes() if lane.allows("passenger")),
                 sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
                 edge.allows("passenger") and not edge.allows("pedestrian") and not edge.allows("bicycle"),
+                edge.getName() or "",
             )
             for edge in net.getEdges(withInternal=False)
         }

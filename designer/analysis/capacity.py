@@ -1,0 +1,185 @@
+"""A signal's capacity analysis by the HCM: its demand in the peak quarter-hour, and the table that results."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from designer.analysis.delay import uniform_delay
+from designer.analysis.discharge import Platoon, green_of
+from designer.analysis.greens import reds_before, total
+from designer.analysis.lane_groups import QUARTER, LaneGroup, analysed, is_driven
+from designer.analysis.table import CapacityTable, LaneFigures, Row, TurnFigures, crossing_row, table_of
+from designer.model.giving_way import flow_on_red
+from designer.model.junction import Junction
+from designer.model.lights import walk_intervals
+from designer.model.names import TURN_ORDER, bound, coded, directions
+from designer.model.plan import Timing
+from designer.model.saturation import conditions_of, turn_of
+from designer.model.signals import Mode
+from designer.model.traffic import CAR_SPACING, Movement, Queue
+
+_HEAVY_SPACING = 13.72  # metres: 45 ft
+_TRICKLE = 1e-3  # an hour, for a lane that has only an initial queue
+_MINUTE = 60
+
+
+def capacity_table(
+    junction: Junction, timing: Timing, period: float, platoons: Mapping[str, Platoon] | None = None
+) -> CapacityTable:
+    """`platoons` has the lanes whose arrivals are known; at the others they are random."""
+    factor = junction.peak_hour_factor or _factor_of_profiles(junction, period)
+    on_red = {
+        movement.id: min(movement.flow / factor, rate)
+        * max(1 - total(green_of(junction, timing, movement)) / timing.cycle, 0)
+        for queue in junction.queues.values()
+        for movement in queue.movements
+        if (rate := flow_on_red(junction, queue, movement))
+    }
+    peak = _at_peak(junction, factor, on_red)
+    groups, names = analysed(peak, timing, platoons or {}, factor), _Names(peak)
+    lanes = sorted(
+        (_figures(peak, group, names, on_red) for group in groups), key=lambda own: names.place(own.approach)
+    )
+    table = table_of("hcm", lanes, _crossings(junction, timing))
+    movements = sorted(table.movements, key=lambda row: (names.place(row.approach), turn_place(row.movement)))
+    groups.sort(key=lambda group: names.place(names.approach(peak.queues[group.lanes[0]])))
+    return replace(
+        table, movements=tuple(movements), lane_groups=tuple(groups), notes=tuple(_notes(junction, factor, groups))
+    )
+
+
+def turn_place(name: str) -> int:
+    """Left before through before right, as engineers list them."""
+    return next((k for k, turn in enumerate(TURN_ORDER) if name.startswith(turn)), len(TURN_ORDER))
+
+
+def _factor_of_profiles(junction: Junction, period: float) -> float:
+    """The vehicles' mean flow over that of their busiest quarter-hour."""
+    queues = [queue for name, queue in junction.queues.items() if is_driven(junction, name)]
+    if period <= QUARTER or not any(any(queue.profile) for queue in queues):
+        return 1
+    minutes, flows = min(round(period / _MINUTE), 1440), []
+    for minute in range(minutes):
+        shares = [
+            q.profile[minute * len(q.profile) // minutes] / statistics.fmean(q.profile) if any(q.profile) else 1
+            for q in queues
+        ]
+        flows.append(sum(queue.flow * share for queue, share in zip(queues, shares, strict=True)))
+    span = max(round(QUARTER * minutes / period), 1)
+    return min(statistics.fmean(flows) / max(sum(flows[k : k + span]) / span for k in range(minutes - span + 1)), 1)
+
+
+def _at_peak(junction: Junction, factor: float, on_red: Mapping[str, float]) -> Junction:
+    """The HCM takes those who turn on red out of the demand."""
+    queues = dict(junction.queues)
+    for name, queue in junction.queues.items():
+        if factor < 1 or any(m.id in on_red for m in queue.movements) or (queue.initial and not queue.flow):
+            flows = [m.flow / factor - on_red.get(m.id, 0) for m in queue.movements]
+            flows[0] += _TRICKLE if (queue.initial or queue.flow) and sum(flows) < _TRICKLE else 0
+            movements = (m.model_copy(update={"flow": flow}) for m, flow in zip(queue.movements, flows, strict=True))
+            queues[name] = queue.model_copy(update={"movements": tuple(movements)})
+    return junction.model_copy(update={"queues": queues})
+
+
+class _Names:
+    """Names such as NBL in the file tell the direction before the legs' bearings do."""
+
+    def __init__(self, junction: Junction) -> None:
+        self._junction, headings = junction, dict[str, float]()
+        for queue in junction.queues.values():
+            if queue.leg and queue.movements[0].to:
+                code = coded(queue.movements[0].id)
+                headings[queue.leg] = code[0] if code else junction.legs[queue.leg].bearing + 180
+        labels = {leg: leg for leg in headings}
+        self._legs = {
+            leg: f"{junction.legs[leg].name} {own}".strip() for leg, own in directions(headings, labels).items()
+        }
+        self._order = list(dict.fromkeys(self.approach(q) for q in junction.queues.values() if q.groups))
+
+    def approach(self, queue: Queue) -> str:
+        if queue.leg in self._legs:
+            return self._legs[queue.leg or ""]
+        code = coded(queue.groups[0])
+        return bound(code[0]) if code else f"group {', '.join(queue.groups)}"
+
+    def place(self, approach: str) -> int:
+        return self._order.index(approach)
+
+    def turn(self, queue: Queue, movement: Movement) -> str:
+        junction, code = self._junction, coded(movement.group or "")
+        turn = turn_of(junction, queue, movement) or (code and code[1])
+        if turn is None:
+            return movement.id if len(queue.movements) > 1 else "all"
+        alike = (
+            m
+            for q in junction.queues.values()
+            if q.leg == queue.leg
+            for m in q.movements
+            if turn_of(junction, q, m) == turn
+        )
+        name = f"{turn} to {movement.to}" if queue.leg and len({m.to for m in alike}) > 1 else turn
+        mode = junction.mode_of(movement)
+        return name if mode == "car" else f"{name}, {mode}"
+
+
+def _figures(junction: Junction, group: LaneGroup, names: _Names, on_red: Mapping[str, float]) -> LaneFigures:
+    queues, volumes, on_reds = [junction.queues[lane] for lane in group.lanes], Counter[str](), Counter[str]()
+    for queue in queues:
+        for movement in queue.used:
+            volumes.update({names.turn(queue, movement): movement.flow})
+            on_reds.update({names.turn(queue, movement): on_red.get(movement.id, 0)})
+    conditions = conditions_of(junction, queues[0])
+    spacing = CAR_SPACING + (_HEAVY_SPACING - CAR_SPACING) * (conditions.heavy / 100 if conditions else 0)
+    return LaneFigures(
+        approach=names.approach(queues[0]),
+        mode=junction.groups[queues[0].groups[0]].mode,
+        turns={turn: TurnFigures(volume, group.delay, group.wait, on_reds[turn]) for turn, volume in volumes.items()},
+        capacity=group.capacity,
+        saturation=group.saturation,
+        queue_50=group.queue_50 * spacing,
+        queue_95=group.queue_95 * spacing,
+        storage=min((queue.storage * CAR_SPACING for queue in queues if queue.storage), default=None),
+        mean_max_queue=group.mean_max_queue,
+    )
+
+
+def _crossings(junction: Junction, timing: Timing) -> Iterator[Row]:
+    """Groups of people on foot and of cyclists, and the walks that run within a vehicles' group."""
+    for name, group in junction.groups.items():
+        spans = [(0.0, timing.cycle)] if timing.stays_green(name) else timing.spans(name)
+        if group.mode in ("pedestrian", "cyclist") and spans:
+            volume = sum(movement.flow for movement in junction.movements.values() if movement.group == name)
+            yield _crossing(f"group {name}", group.mode, volume or None, reds_before(spans, timing.cycle))
+        elif group.walk and (walks := walk_intervals(junction, timing, name)):
+            spells = reds_before([(start, walk) for start, walk, _ in walks], timing.cycle)
+            yield _crossing(f"beside group {name}", "pedestrian", None, spells)
+
+
+def _crossing(name: str, mode: Mode, volume: float | None, reds_and_greens: list[tuple[float, float]]) -> Row:
+    return crossing_row(name, mode, volume, uniform_delay(reds_and_greens, 0), max(red for red, _ in reds_and_greens))
+
+
+def _notes(junction: Junction, factor: float, groups: list[LaneGroup]) -> Iterator[str]:
+    if factor < 1:
+        source = "" if junction.peak_hour_factor else ", which the lanes' profiles give"
+        yield f"volumes are the flows over a peak-hour factor of {factor:.2f}{source}"
+    usual = [
+        group.lanes[0]
+        for group in groups
+        if not group.factors
+        and any("saturation" not in m.model_fields_set for m in junction.queues[group.lanes[0]].used)
+    ]
+    if usual:
+        yield (
+            "where a lane gives neither a saturation flow nor its conditions, 1800 an hour is assumed; "
+            "conditions = {} has the HCM's worked out"
+        )
+    for group in groups:
+        if group.is_in_runs:
+            yield (
+                f"the turns of lane {group.lanes[0]} block each other, as they have little or no green together; the "
+                "HCM has no method for that, so each green passes one run of like vehicles"
+            )
+    if any(phase.recall for phase in junction.nema.values()):
+        yield "an actuated phase is taken to run for its whole split"
