@@ -36,7 +36,7 @@ from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import Control
 from simulation.scenario.nema import running_rules
-from simulation.scenario.options import is_on
+from simulation.scenario.options import mesoscopic_option
 from simulation.scenario.signals import Rules, Signals, read_signals
 
 _RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
@@ -172,8 +172,8 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
 
 
 def _check_can_retime(request: Request, scenario: Scenario) -> None:
-    if is_on(scenario.options, "mesosim"):
-        raise InputError(f"{scenario.path}: with mesosim no stop line can be measured; remove it to retime")
+    if meso := mesoscopic_option(scenario.options):
+        raise InputError(f"{scenario.path}: with {meso} no stop line can be measured; remove it to retime")
     has_periods = any(start != scenario.begin for start in request.periods)
     if "load-state" in scenario.options and (has_periods or request.route_choice):
         raise InputError(

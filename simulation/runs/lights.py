@@ -15,6 +15,13 @@ ProgramIds = Mapping[str, frozenset[str]]  # by signal
 _FILE = "switches.xml"
 
 
+def lit_signals(own: Mapping[str, Program], added: Sequence[str]) -> frozenset[str]:
+    """Those that have a program with phases, in the scenario or in these additional files."""
+    logics = [program.source for program in own.values()]
+    logics += [logic for text in added for logic in etree.fromstring(text.encode()).iter("tlLogic")]
+    return frozenset(logic.get("id", "") for logic in logics if logic.find("phase") is not None)
+
+
 def recorder_text(signals: Iterable[str]) -> str:
     """An additional file that records every change of these signals' states."""
     root = etree.Element("additional")
@@ -50,13 +57,17 @@ def programs_to_run(own: Mapping[str, Program], added: Sequence[str]) -> Program
     return {signal: ids for signal, ids in expected.items() if "" not in ids}
 
 
-def check_programs_ran(folder: Path, expected: ProgramIds) -> None:
-    """Raises SumoError if any other program ran, as the run would then say nothing of those that were loaded."""
+def check_programs_ran(folder: Path, expected: ProgramIds, lit: Iterable[str]) -> None:
+    """Raises SumoError if any other program ran, or none, as the run then says nothing of those that were loaded."""
+    unseen = set(lit)
     for switch in stream(folder / _FILE, "tlsState") if (folder / _FILE).exists() else ():
         signal, ran = switch.attrib["id"], switch.attrib["programID"]
+        unseen.discard(signal)
         if signal in expected and ran not in expected[signal]:
             loaded = " or ".join(map(repr, sorted(expected[signal])))
             raise SumoError(
                 f"from second {float(switch.attrib['time']):g}, signal {signal!r} ran program {ran!r} in place of "
                 f"{loaded}; a WAUT may be switching it, or the program loaded last may have no phases"
             )
+    if unseen:
+        raise SumoError(f"SUMO recorded no lights of signal {min(unseen)!r}, so it is unknown which program ran there")

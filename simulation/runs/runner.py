@@ -18,7 +18,7 @@ from exporters.sumo.read.net import Roads
 from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
-from simulation.runs.lights import ProgramIds, check_programs_ran, programs_to_run, recorder_text
+from simulation.runs.lights import ProgramIds, check_programs_ran, lit_signals, programs_to_run, recorder_text
 from simulation.runs.measures import RunMeasures, Window, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
 from simulation.runs.stops import StopCounter
@@ -106,7 +106,7 @@ class Runner:
     ) -> Result:
         """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed."""
         scenario, routes = self.scenario, routes or self.routes
-        lit = [signal for signal, program in scenario.programs.items() if program.source.find("phase") is not None]
+        lit = lit_signals(scenario.programs, programs)
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
         own = {"begin": str(scenario.begin), "end": str(scenario.end + DRAIN), "seed": str(seed), **_ALWAYS, **options}
         meter = self.meter if IN_DETAIL.keys() <= options.keys() else None
@@ -131,7 +131,7 @@ class Runner:
             step=scenario.step,
             meter=meter,
         )
-        job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs)))
+        job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs), lit))
 
         def timed() -> tuple[float, RunResult, Result]:
             started = time.monotonic()
@@ -206,9 +206,9 @@ def _measures_alone(_: Path, measures: RunMeasures) -> RunMeasures:
 
 
 def _checked(
-    read: Callable[[Path, RunMeasures], Result], window: Window, programs: ProgramIds, folder: Path
+    read: Callable[[Path, RunMeasures], Result], window: Window, programs: ProgramIds, lit: frozenset[str], folder: Path
 ) -> tuple[RunResult, Result]:
-    check_programs_ran(folder, programs)
+    check_programs_ran(folder, programs, lit)
     run = read_measures(folder, window)
     return RunResult(run.objective, run.delay, run.stops, run.teleports, run.collisions), read(folder, run)
 

@@ -15,7 +15,7 @@ from exporters.common.safe_xml import Element, root_of, to_text
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
 from exporters.sumo.read.times import seconds
 from simulation.scenario.copies import Copies, from_a_run, quiet_elements
-from simulation.scenario.demand import Demand
+from simulation.scenario.demand import Demand, departure
 from simulation.scenario.options import read_options
 from simulation.scenario.process import SumoProcesses
 
@@ -80,15 +80,23 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
             raise InputError(f"{path}: {option} names {file}, which does not exist")
         return files
 
+    def time_of(option: str, usual: str) -> float:
+        try:
+            return seconds(options.get(option, usual))
+        except ValueError as error:
+            raise InputError(f"{path}: {option} is not a time: {error}") from error
+
     nets, states = named("net-file"), named("load-state")
     if len(nets) != 1:
         fault = "several nets; join them with netconvert" if nets else "no net-file"
         raise InputError(f"{path}: the configuration names {fault}")
-    try:
-        begin = seconds(options.pop("begin", root_of(states[0]).get("time", "0") if states else "0"))
-        stated_end = seconds(options.pop("end", "-1"))
-    except ValueError as error:
-        raise InputError(f"{path}: begin or end is not a time: {error}") from error
+    begin = time_of("begin", root_of(states[0]).get("time", "0") if states else "0")
+    stated_end, shift, step = time_of("end", "-1"), time_of("load-state.offset", "0"), time_of("step-length", "1")
+    if step <= 0:
+        raise InputError(f"{path}: step-length is {step:g}; give a positive number of seconds")
+    if step > 1:
+        notes.append(f"with a step-length of {step:g} s, SUMO cannot switch the lights at every second of a plan")
+    options = {name: value for name, value in options.items() if name not in ("begin", "end")}
     demand = Demand(begin, stated_end if stated_end >= 0 else None)
     net = copies.of_xml(nets[0])
     additional = [copies.of_xml(file, demand.take) for file in named("additional-files")]
@@ -102,6 +110,11 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     if states:
         options["load-state"] = from_a_run(*(copies.of_xml(file, state.keeps) for file in states))
         state.check_programs(states[0], programs)
+        if state.first_departure < shift:
+            raise InputError(
+                f"{path}: load-state.offset moves departures to before second 0, where SUMO's report does not tell "
+                "them from trips that never started; shift the scenario's begin instead"
+            )
         notes.append(_STATE_NOTE)
     elif demand.last_departure == -math.inf:
         raise InputError(f"{path}: the scenario has no demand; name route files with trips, flows or vehicles")
@@ -142,12 +155,14 @@ class _SavedState:
     """Its lights would put the old programs back, and its random numbers would make all seeds alike."""
 
     def __init__(self) -> None:
-        self.arrived = 0
+        self.arrived, self.first_departure = 0, math.inf
         self._active: dict[str, str] = {}
 
     def keeps(self, element: Element) -> bool:
         if element.tag == "delay" and element.get("end", "").isdigit():
             self.arrived += int(element.attrib["end"])
+        if element.tag == "vehicle" and (time := departure(element)) is not None:
+            self.first_departure = min(self.first_departure, time)
         if element.tag == "tlLogic" and element.get("active") in ("1", "true"):
             self._active[element.get("id", "")] = element.get("programID", "")
         return element.tag not in ("tlLogic", "rngState")

@@ -10,6 +10,7 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, read_tree, root_of, top_level
+from simulation.scenario.demand import FLOWS, SINGLES
 from simulation.scenario.options import OBSERVING_DEVICES
 
 FOLDER = "scenario"  # beside the folder of each run, on whichever machine
@@ -40,6 +41,8 @@ class Copies:
         """A copy with all that the file includes, and without its outputs. `keeps` may also change an element."""
         target, root = self._name_for(path, ".xml"), root_of(path)
         wrapper = etree.Element(etree.QName(root).localname, _own_attributes(root))
+        if _is_demand(root):
+            wrapper = etree.Element("routes")
         with etree.xmlfile(str(target), encoding="UTF-8") as file, file.element(wrapper.tag, dict(wrapper.attrib)):
             for element in quiet_elements(path, self.inputs):
                 if keeps(element):
@@ -79,17 +82,25 @@ def quiet_elements(path: Path, inputs: list[Path], including: tuple[Path, ...] =
     inputs.append(path)
     root = root_of(path)
     # SUMO reads an included file's root like any element. One without attributes only holds the others.
-    is_content = bool(including) and bool(_own_attributes(root))
+    is_content = bool(_own_attributes(root)) if including else _is_demand(root)
     for element in [read_tree(path)] if is_content else top_level(path):
         holder = etree.Element("holder")
         holder.append(copy.deepcopy(element))
         holder[0].tail = None
-        if element.tag == "include":  # as a stream, since it may be large
+        if None in element.nsmap:  # SUMO knows no namespaces
+            for own in holder.iter("*"):
+                own.tag = etree.QName(own).localname
+            etree.cleanup_namespaces(holder)
+        if holder[0].tag == "include":  # as a stream, since it may be large
             yield from quiet_elements(path.parent / element.get("href", ""), inputs, (*including, path.resolve()))
             continue
         _silence(holder)
         _include(holder, path, inputs, (*including, path.resolve()))
         yield from list(holder)
+
+
+def _is_demand(root: Element) -> bool:
+    return root.tag in ("interval", *SINGLES, *FLOWS)
 
 
 def _own_attributes(root: Element) -> dict[str, str]:

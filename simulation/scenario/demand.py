@@ -1,6 +1,7 @@
 """A scenario's demand, as SUMO reads it. Our runs have other begins and ends, so its defaults are written out."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 
 from designer.model.signals import Mode
@@ -20,8 +21,8 @@ _MODES |= dict.fromkeys(("tram", "rail_urban", "rail", "rail_electric", "rail_fa
 class Demand:
     """Is shown each element of the route and additional files. `end` is None if the configuration has none.
 
-    `reactive` has the ids of calibrators, and of vehicles and flows that wait for a trigger. How many trips those
-    make depends on the traffic.
+    `reactive` has the ids of calibrators, and of vehicles and flows that wait for a trigger or for their drivers. How
+    many trips those make depends on the traffic.
     """
 
     def __init__(self, begin: float, end: float | None) -> None:
@@ -39,6 +40,7 @@ class Demand:
         """Writes out the times of its trips and flows. False for a flow that would start after the end."""
         for own in element.iter("vType", "calibrator", *SINGLES, *FLOWS):
             name = own.get("id", "")
+            self.reactive.update(_own_vehicles(own))
             if own.tag == "vType":
                 self._classes[name] = own.get("vClass") or self._classes.get(own.get("refId", name), "")
             elif own.tag == "calibrator":
@@ -87,6 +89,15 @@ def departure(element: Element) -> float | None:
         return seconds(element.get("begin" if element.tag in FLOWS else "depart", ""))
     except ValueError:
         return None
+
+
+def _own_vehicles(person: Element) -> Iterator[str]:
+    """The names that SUMO may give the cars and bicycles which start once this person has walked to them."""
+    for trip in person.iterfind("personTrip"):
+        types, name = trip.get("vTypes", "").split(), person.get("id", "")
+        if types or {"car", "bicycle"} & set(trip.get("modes", "").split()):
+            yield name  # those of a flow, or of a person that `scale` copies, follow it after a dot
+            yield from (f"{name}_{kind}{k}" for kind in ("", "b") for k in range(len(types) + 2))
 
 
 def _headway(flow: Element) -> float | None:

@@ -27,8 +27,10 @@ _HIDES_DELAY = "as the delay of the trips that it removes would not count"
 _OVERRIDDEN = {
     "max-depart-delay": _HIDES_DELAY,
     "time-to-teleport.remove": _HIDES_DELAY,
+    "max-num-persons": "as the delay of the people that it holds back would not count",
     "max-num-teleports": "as it would end a run early",
 }
+_IGNORING_FILES = {"ignore.routeelements": "route-files", "ignore.additionalelements": "additional-files"}
 _ACTIONS = ("collision.action", "intermodal-collision.action")
 
 
@@ -42,6 +44,9 @@ def read_options(path: Path, scratch: Path, sumo: SumoProcesses) -> tuple[dict[s
                 notes.append("no TraCI client takes part in the runs, so whatever yours controls is missing from them")
             if section.tag not in _LEFT_OUT_SECTIONS and not _only_observes(name):
                 options[name] = value
+    for name, files in _IGNORING_FILES.items():  # it would make SUMO ignore our files too
+        if _is_on(options.pop(name, "")):
+            options.pop(files, None)
     _refuse_what_ignores_lights(path, options)
     for name, reason in _OVERRIDDEN.items():
         value = options.pop(name, "-1")
@@ -61,6 +66,11 @@ def read_options(path: Path, scratch: Path, sumo: SumoProcesses) -> tuple[dict[s
 def is_on(options: Mapping[str, str], name: str) -> bool:
     """Whether an option is given, and neither false nor zero."""
     return _is_on(options.get(name, ""))
+
+
+def mesoscopic_option(options: Mapping[str, str]) -> str | None:
+    """The option by which SUMO simulates queues on edges in place of single vehicles, if any."""
+    return next((name for name in ("mesosim", "meso-ltm") if is_on(options, name)), None)
 
 
 def _as_sumo_reads(path: Path, scratch: Path, sumo: SumoProcesses) -> etree._Element:
@@ -98,9 +108,9 @@ def _refuse_what_ignores_lights(path: Path, options: Mapping[str, str]) -> None:
     for name, effect in _REFUSED.items():
         if is_on(options, name):
             raise InputError(f"{path}: {name} {effect}; remove it from the configuration")
-    if is_on(options, "mesosim"):
+    if meso := mesoscopic_option(options):
         if not is_on(options, "meso-junction-control"):
-            raise InputError(f"{path}: mesosim ignores the lights; remove it from the configuration")
+            raise InputError(f"{path}: {meso} ignores the lights; remove it from the configuration")
         for name in _IGNORING_LIGHTS:
             if is_on(options, name):
-                raise InputError(f"{path}: mesosim with {name} does not stop traffic at the lights; remove them")
+                raise InputError(f"{path}: {meso} with {name} does not stop traffic at the lights; remove them")

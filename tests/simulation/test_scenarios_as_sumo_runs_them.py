@@ -67,6 +67,53 @@ def test_the_trips_judged_are_those_of_plain_sumo(tmp_path, routes, settings):
     assert one_run(config).trips == trips_of(config)
 
 
+@pytest.mark.parametrize(
+    "routes",
+    [
+        '<routes xmlns="urn:old"><flow id="f" from="wc" to="ce" number="25"/></routes>',
+        '<interval begin="0" end="600"><flow id="f" from="wc" to="ce" number="50"/></interval>',
+        '<flow id="f" from="wc" to="ce" number="25"/>',
+    ],
+)
+def test_a_root_may_have_a_namespace_or_be_demand_itself(tmp_path, routes):
+    config = crossroads(tmp_path, two_phases(), settings=END, more={"r.rou.xml": routes})
+    assert one_run(config).trips == trips_of(config) == 25
+
+
+def test_files_that_sumo_is_told_to_ignore_are_ignored_but_ours_are_not(tmp_path):
+    settings = END + '<ignore.additionalelements value="true"/>'
+    config = crossroads(tmp_path, two_phases(), STEADY, settings=settings)
+    loss = float(re.search(r"TimeLoss: (\S+)", plain_sumo(config))[1])
+    assert one_run(config).delay < 2 * loss < one_run(config, STARVING).delay
+
+
+def test_a_run_that_shows_nothing_of_a_signal_gets_no_verdict(tmp_path):
+    with running(crossroads(tmp_path, two_phases())) as runner, pytest.raises(InputError, match="no lights of signal"):
+        runner.run([], 1, RunLabel("test"), {"ignore.additionalelements": "true"}, lambda *_: None)
+
+
+def test_new_lights_are_checked_at_a_signal_that_was_switched_off(tmp_path):
+    network = measured(crossroads(tmp_path / "on", two_phases(), STEADY, settings=END))[0]
+    config = crossroads(tmp_path / "s", '<tlLogic id="c" programID="off" type="static"/>', STEADY, settings=END)
+    assert validated(config, two_phases(amber=1, all_red=0, name="new"), network=network).violations
+
+
+WALKWAYS = ("--sidewalks.guess", "--crossings.guess")
+
+
+def test_a_limit_on_persons_hides_nobody(tmp_path):
+    routes = STEADY + '<personFlow id="p" number="20"><walk from="wc" to="ce"/></personFlow>'
+    config = crossroads(tmp_path, "", routes, settings=END + '<max-num-persons value="2"/>', flags=WALKWAYS)
+    assert one_run(config).walks == 20
+
+
+def test_cars_that_wait_for_their_drivers_to_walk_there_do_not_spoil_a_comparison(tmp_path):
+    plan = '<walk from="wc" to="sc" arrivalPos="180"/><personTrip from="sc" to="cn" modes="car"/>'
+    routes = STEADY + f'<personFlow id="p" number="30">{plan}</personFlow><person id="bob" depart="0">{plan}</person>'
+    run = one_run(crossroads(tmp_path, "", routes, settings=END, flags=WALKWAYS))
+    assert run.trips > run.fixed_trips == 135
+
+
 def test_a_flow_without_times_keeps_its_rate_in_a_later_period(tmp_path):
     config = crossroads(tmp_path, two_phases(), '<flow id="f" from="wc" to="ce" number="30"/>', settings=END)
     assert one_run(config, begin=200).trips == 10
@@ -181,6 +228,13 @@ def test_a_saved_state_gives_its_traffic_but_not_its_lights_or_its_luck(tmp_path
         one_run(config)
 
 
+def test_a_state_that_is_shifted_to_before_second_0_is_refused(tmp_path):
+    config = with_saved_state(tmp_path)
+    config.write_text(config.read_text().replace("<end ", '<load-state.offset value="60"/><begin value="0"/><end '))
+    with pytest.raises(InputError, match=r"load-state\.offset"):
+        one_run(config)
+
+
 def test_a_program_that_does_not_run_gets_no_verdict(tmp_path):
     waut = '<WAUT id="w" refTime="0" startProg="0"><wautSwitch time="100" to="mine"/></WAUT>'
     config = crossroads(tmp_path / "s", two_phases() + waut + '<wautJunction wautID="w" junctionID="c"/>')
@@ -192,9 +246,12 @@ def test_a_program_that_does_not_run_gets_no_verdict(tmp_path):
     ("settings", "said"),
     [
         ('<mesosim value="true"/>', "mesosim ignores the lights"),
+        ('<meso-ltm value="true"/>', "meso-ltm ignores the lights"),
         ('<mesosim value="1"/><meso-junction-control value="1"/><meso-tls-penalty value="1"/>', "meso-tls-penalty"),
         ('<tls.all-off value="yes"/>', "switches every signal off"),
         ('<device.fcd-replay.files value="r.rou.xml"/>', "recorded paths"),
+        ('<step-length value="-inf"/>', "step-length is not a time"),
+        ('<step-length value="0"/>', "step-length is 0"),
         ('<weight-files value="gone.xml"/>', "gone.xml, which does not exist"),
     ],
 )
