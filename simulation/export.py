@@ -8,16 +8,22 @@ from pathlib import Path
 from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
 from designer.files.text import require_writable, write_files
-from designer.model.errors import InputError
+from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.standards.national import as_run
+from exporters.sumo.names import sumo_id
+from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.actuated import Actuation
+from exporters.sumo.write.states import with_heads
 from exporters.write import Files, Format, check_request, files_of, rounded
-from simulation.optimisation.tuning import tune
+from simulation.optimisation.collisions import CollisionWatch
+from simulation.optimisation.tuning import Tuning, tune
+from simulation.results.light_check import LightCheck
+from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.comparison import Comparison
-from simulation.runs.runner import running
+from simulation.runs.runner import Runner, running
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Export:
     notes: tuple[str, ...]
     comparison: Comparison | None = None
     is_interrupted: bool = False
+    has_lost_cluster: bool = False
 
 
 def export(
@@ -61,7 +68,7 @@ def export(
         name = network.signal_id(junction)
         plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
     require_writable(path, *(Path(given) for given in (source, scenario) if given))
-    comparison, is_interrupted = None, False
+    comparison, is_interrupted, is_lost = None, False, False
     if scenario is None:
         files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
     elif to != "sumo-actuated":
@@ -72,19 +79,39 @@ def export(
         check_budget(budget)
         with running(Path(scenario), workers, scheduler) as runner:
             require_writable(path, *runner.scenario.inputs)
-            allowance = Budget(runner, started, budget, None)
-            tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress)
+            allowance, roads = Budget(runner, started, budget, None), read_roads(runner.scenario.net)
+            guards = CollisionWatch(roads), _light_check(runner, roads, network, whole).faults_in
+            tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress, *guards)
         comparison, files = tuning.comparison, Files({path: tuning.programs})
         files.notes += runner.notes()
-        if is_interrupted := tuning.is_interrupted:
-            files.notes.append("tuning was interrupted; the best settings so far are used, but they are unproven")
-        elif comparison and comparison.is_better:
-            files.notes += [
-                f"signal {name}: passage time {own.passage_time:g} s, and up to {own.max_green_factor:g} times the "
-                f"plan's green while fewer than {own.queue_threshold:g} wait"
-                for name, own in tuning.settings.items()
-            ]
-        else:
-            files.notes.append("tuning found no settings clearly better than the defaults, so those are used")
+        files.notes += _notes_on(tuning, roads)
+        is_interrupted, is_lost = tuning.is_interrupted, bool(tuning.cluster_loss)
     write_files(files.contents)
-    return Export(tuple(files.contents), tuple(files.notes), comparison, is_interrupted)
+    return Export(tuple(files.contents), tuple(files.notes), comparison, is_interrupted, is_lost)
+
+
+def _light_check(runner: Runner, roads: Roads, network: Network, plan: Plan) -> LightCheck:
+    scenario = runner.scenario
+    for signal in plan.junctions:
+        if sumo_id(signal) not in scenario.programs:
+            hint = suggestion(signal, scenario.programs)
+            raise InputError(f"{scenario.path}: the scenario has no signal {signal!r}{hint}")
+    return LightCheck(runner, roads, {sumo_id(signal): with_heads(network, signal) for signal in plan.junctions})
+
+
+def _notes_on(tuning: Tuning, roads: Roads) -> list[str]:
+    notes = [f"signal {name} keeps the default settings, as {why}" for name, why in tuning.held.items()]
+    if tuning.is_interrupted:
+        ended = f"stopped, as {tuning.cluster_loss}" if tuning.cluster_loss else "was interrupted"
+        return [*notes, f"tuning {ended}; the best settings so far are used, but they are unproven"]
+    if veto := tuning.veto or veto_of(tuning.comparison, roads):
+        return [*notes, f"the best settings found are refused, so the defaults are used: {veto}"]
+    if tuning.is_out_of_time:
+        return [*notes, "the budget ran out before other settings could be compared, so the defaults are used"]
+    if not tuning.comparison or not tuning.comparison.is_better:
+        return [*notes, "tuning found no settings clearly better than the defaults, so those are used"]
+    return notes + [
+        f"signal {name}: passage time {own.passage_time:g} s, and up to {own.max_green_factor:g} times the "
+        f"plan's green while fewer than {own.queue_threshold:g} wait"
+        for name, own in tuning.settings.items()
+    ]

@@ -9,6 +9,7 @@ from designer.files.text import require_writable
 from designer.model.errors import InputError
 from intergreen.commands import options
 from intergreen.commands.terminal import (
+    FAILED,
     INTERRUPTED,
     network_from,
     progress_bar,
@@ -83,6 +84,7 @@ def export(
             progress=progress,
         )
     files, code = list(map(str, result.files)), INTERRUPTED if result.is_interrupted else 0
+    code = FAILED if result.has_lost_cluster else code
     if as_json:
         comparison = result.comparison and comparison_json(result.comparison, without="co2")
         status = "interrupted" if result.is_interrupted else "done"

@@ -12,6 +12,7 @@ from designer.model.errors import ClusterLostError, InputError, UnsafePlanError
 from designer.model.plan import Plan
 from exporters.sumo.write.day_plan import day_plan_text
 from simulation.modes.setup import Setup
+from simulation.modes.sparing import tried
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
 from simulation.results.light_check import LightCheck
 from simulation.results.retiming import Retiming, Verdict
@@ -47,7 +48,7 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
     setup.run_mended(final, partial(_run_mended, setup.runner))
     periods = each_period(setup.runner, budget, list(itertools.pairwise(edges)), retime_period, final, progress)
     kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None)
-    return judged_day(kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
+    return judged_day(setup, kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
 
 
 def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> FinalComparison:
@@ -99,11 +100,13 @@ def each_period(
 
 def unchanged(periods: Periods) -> Retiming:
     """The old programs stay for the day as a whole. Each period's folder still gets its own result."""
-    first, tried = next(iter(periods.values())), sum(period.plans_tried for period in periods.values())
-    return replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, periods=periods, plans_tried=tried)
+    first, count = next(iter(periods.values())), sum(period.plans_tried for period in periods.values())
+    kept = replace(first.unchanged(), comparison=None, verdict=Verdict.NOT_BETTER, veto="")
+    return replace(kept, periods=periods, plans_tried=count)
 
 
 def judged_day(
+    setup: Setup,
     kept: Retiming,
     retimed: Retimed,
     final: FinalComparison,
@@ -115,29 +118,33 @@ def judged_day(
     if retimed.stopped:
         return kept.interrupted_like(retimed.stopped)
     kept = kept.judged(final.mended) if kept.is_mended else kept
+    vetoes = [f"from {clock_time(start)}, {period.veto}" for start, period in periods.items() if period.veto]
     if not any(period.is_new for period in periods.values()):
         is_unproven = all(period.verdict is Verdict.UNPROVEN for period in periods.values())
-        return replace(kept, verdict=Verdict.UNPROVEN) if is_unproven else kept
+        return replace(kept, verdict=Verdict.UNPROVEN) if is_unproven else replace(kept, veto="; ".join(vetoes))
+    kept = replace(kept, notes=(*kept.notes, *(f"a period's best plan is refused: {veto}" for veto in vetoes)))
+    unfit = {fault.junction for own in (kept, *periods.values()) for fault in own.old_fitness.violations}
     try:
         day = joined(periods)
         if day is None:
             return kept
         report("comparing the whole day on fresh seeds")
-        comparison = final.with_new(partial(day.lights.measure, [day.text], RunLabel("comparison", origin="day plan")))
+        trial = tried(setup, final, day.lights, day.text, RunLabel("comparison", origin="day plan"), unfit=unfit)
     except UnsafePlanError as error:
         return replace(kept, notes=(*kept.notes, f"each period's folder has its plan, but {error}"))
     except (KeyboardInterrupt, ClusterLostError) as cause:
         return kept.interrupted(cause)
-    if day.lights.veto:
-        return replace(kept, veto=day.lights.veto)
+    comparison = trial.comparison
+    if trial.veto:
+        return replace(kept, veto=trial.veto)
     if not final.takes(comparison):
         return replace(kept, _of_new_plan=comparison) if kept.is_mended else kept.judged(comparison)
     lost: dict[str, tuple[str, ...]] = {}
     for start, period in periods.items():
         for name in period.taken_away.keys() - day.skipped.keys():
             lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
-    new = replace(kept, is_new=True, is_mended=False, plan=day.plan, programs=day.text, skipped=day.skipped, veto="")
-    return replace(new, taken_away=dict(sorted(lost.items()))).judged(comparison)
+    new = replace(kept, is_new=True, is_mended=False, plan=day.plan, skipped=day.skipped)
+    return trial.applied_to(replace(new, taken_away=dict(sorted(lost.items())))).judged(comparison)
 
 
 def _day_plan(setup: Setup, kept: Retiming, periods: Periods) -> DayPrograms | None:

@@ -7,10 +7,11 @@ from functools import partial
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.route_choice import RouteChoice, largest_moves
-from designer.model.errors import ClusterLostError
+from designer.model.errors import ClusterLostError, InputError
 from simulation.modes.choosers import Choosers
 from simulation.modes.equilibrium import Equilibrium, iterate_assignment
 from simulation.modes.setup import Setup
+from simulation.modes.sparing import tried
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
 from simulation.results.retiming import Retiming, Verdict
 from simulation.runs.budget import Budget, BudgetError, Reserve
@@ -36,23 +37,24 @@ def retime_with_route_choice(
         if best.verdict is Verdict.INTERRUPTED or new is rounds.old:
             return rounds.result(best, new)
         progress(budget.spent, "comparing on fresh seeds, each plan on its own routes")
-        lights, label = (
-            setup.light_check(best.network, best.plan.junctions),
-            RunLabel("comparison", origin="best round"),
-        )
-        comparison = final.with_new(partial(lights.measure, [best.programs], label, routes=new.routes.chosen))
+        lights = setup.light_check(best.network, best.plan.junctions.keys() - best.skipped.keys())
+        label = RunLabel("comparison", origin="best round")
+        trial = tried(setup, final, lights, best.programs, label, routes=new.routes.chosen)
     except (KeyboardInterrupt, ClusterLostError) as cause:
         if not rounds.done:
             raise
         best, new = rounds.best()
         return rounds.result(best.interrupted(cause), new)
-    if final.takes(comparison) and not lights.veto:
-        return rounds.result(replace(best, mended=final.mended).judged(comparison), new)
-    kept = replace(best.unchanged(), mended=final.mended, _of_new_plan=comparison, veto=lights.veto)
+    comparison = trial.comparison
+    if final.takes(comparison) and not trial.veto:
+        notes = [f"the routes were settled before signal {name} got its old program back" for name in trial.held]
+        best = replace(trial.applied_to(best), mended=final.mended, notes=(*best.notes, *notes))
+        return rounds.result(best.judged(comparison), new)
+    kept = replace(best.unchanged(), mended=final.mended, _of_new_plan=comparison, veto=trial.veto)
     if kept.is_mended:  # it was run on the old routes
         return rounds.result(kept.judged(final.mended), rounds.old)
     kept = kept.judged(comparison)
-    return rounds.result(replace(kept, verdict=Verdict.NOT_BETTER) if lights.veto else kept, new)
+    return rounds.result(replace(kept, verdict=Verdict.NOT_BETTER) if trial.veto else kept, new)
 
 
 class _Rounds:
@@ -137,7 +139,11 @@ class _Rounds:
             self._step_seconds = (time.monotonic() - started) / found.steps
         return found
 
-    def _too_small(self) -> BudgetError:
+    def _too_small(self) -> InputError:
+        if self._runner.failures and not self._runner.record:
+            return InputError(
+                f"{self._runner.scenario.path}: SUMO could not run the scenario: {self._runner.failures[-1]}"
+            )
         return BudgetError(
             f"{self._runner.scenario.path}: the budget is too small to let routes settle, find a plan and compare it; "
             "give more seconds"

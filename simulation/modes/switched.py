@@ -42,7 +42,7 @@ def retime_switched(
     periods = each_period(setup.runner, budget, day.spans, day.retime_period, final, progress)
     if any(period.old_fitness.violations and period.is_new for period in periods.found.values()):
         final.run_mended(None)  # each period has compared its own mending
-    result = judged_day(day.kept(periods.found), periods, final, day.joined, partial(progress, budget.spent))
+    result = judged_day(setup, day.kept(periods.found), periods, final, day.joined, partial(progress, budget.spent))
     first, *others = periods.found.values()
     if others or (first.is_new and not result.is_new and result.comparison is None):
         return result  # a plan that was never judged for the day is in its period's folder

@@ -19,6 +19,7 @@ from simulation.calibration.fit import STOP_PENALTY
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.modes.setup import Setup
+from simulation.modes.sparing import tried
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.optimiser import SimulationOptimiser
 from simulation.optimisation.parameters import COMPARISON, OPTIMISER, RACE
@@ -26,6 +27,7 @@ from simulation.optimisation.standings import Race, draw_seeds
 from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict
+from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget, Reserve
 from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
@@ -107,7 +109,11 @@ class Window:
         """Races plans, leaving runs for the comparison and for the corridors' trajectories."""
         reserved, runner, budget = len(self._final.old) + bool(optimiser.network.corridors), self._runner, self._budget
         is_dear = budget.is_timed and budget.runs_left() < OPTIMISER.runs_at_own_step
-        if not is_dear or runner.scenario.step > COARSE_STEP / 2 or "load-state" in runner.scenario.options:
+        is_coarse = is_dear and runner.scenario.step <= COARSE_STEP / 2 and "load-state" not in runner.scenario.options
+        signals = self._setup.signals  # at another step, SUMO cannot keep a NEMA controller's tenths of a second
+        checked = [name for name in signals.junctions if not (is_coarse and name in signals.controllers.nema)]
+        optimiser.faults_in = self._setup.light_check(optimiser.network, checked).faults_in
+        if not is_coarse:
             optimiser.run(reserved)
             return
         optimiser.budget = budget.part(1, Reserve(reserved, budget.run_seconds * math.ceil(reserved / runner.workers)))
@@ -136,8 +142,11 @@ class Window:
         self._report("comparing on fresh seeds")
         label = replace(winner.label, purpose="comparison")
         lights = self._setup.light_check(optimiser.network, optimiser.without_held(winner.candidate.plan).junctions)
-        self._comparison = self._final.with_new(partial(lights.measure, [winner.programs], label))
-        self._veto = lights.veto
+        lights.violations += winner.faults  # fresh seeds may not show them again
+        trial = tried(self._setup, self._final, lights, winner.programs, label)
+        winner.programs, self._comparison, self._veto = trial.programs, trial.comparison, trial.veto
+        optimiser.held |= trial.held
+        winner.faults = [fault for fault in winner.faults if fault.junction not in trial.held]
         if not self._veto and optimiser.network.corridors and self._comparison and self._final.takes(self._comparison):
             seed, deadline = self._comparison.seeds[0], self._budget.deadline
             with suppress(StoppedError):
@@ -174,7 +183,7 @@ class Window:
             runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,
-            veto=self._veto,
+            veto=self._veto or ("" if is_interrupted else veto_of(self._comparison, self._setup.roads)),
             cycle_scan=optimiser.cycle_scan,
             old_fitness=signals.fitness,
             mended=self._final.mended,
@@ -188,7 +197,8 @@ class Window:
         leads = winner is not None and is_interrupted and winner.mean < optimiser.race.old.objective
         if signals.unfit and winner and (self._comparison is None or is_interrupted):
             leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
-        if winner is None or self._veto or not (leads or (self._final.takes(self._comparison) and not is_interrupted)):
+        is_taken = leads or (self._final.takes(self._comparison) and not is_interrupted)
+        if winner is None or winner.faults or self._veto or not is_taken:
             return kept
         retimed = optimiser.without_held(winner.candidate.plan)
         timings = signals.unchanged | retimed.junctions
@@ -201,6 +211,7 @@ class Window:
             notes=(*kept.notes, *mended_notes),
             is_new=True,
             is_mended=False,
+            veto="",
             plan=Plan(junctions={name: timings[name] for name in winner.candidate.plan.junctions if name in timings}),
             skipped=signals.skipped | held,
             programs=winner.programs,

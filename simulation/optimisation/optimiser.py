@@ -27,13 +27,14 @@ from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
-from simulation.optimisation.collisions import CollisionWatch
-from simulation.optimisation.parameters import OPTIMISER, RACE, TUNING
+from simulation.optimisation.collisions import CollisionWatch, culprits_in
+from simulation.optimisation.parameters import OPTIMISER, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
+from simulation.runs.lights import FaultFinder
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
@@ -50,8 +51,9 @@ _Raced = tuple[int, dict[str, str], list[tuple[Candidate, int, bool]]]
 class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     """`network` is the one calibrated so far. An `edited` network is used as it stands.
 
-    `held` has the signals that keep their programs because new timings gave collisions there, with the reason.
-    A signal under `mended` is unfit as it stands, so it is held to that timing instead.
+    `held` has the signals that keep their programs because new timings gave collisions or faulty lights there, with
+    the reason. A signal under `mended` is unfit as it stands, so it is held to that timing instead.
+    `faults_in` checks the lights of each run.
     """
 
     def __init__(
@@ -83,6 +85,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         space = self._space(self.network)
         self._models = ModelPair(space, space)
         self.collisions, self.held = CollisionWatch(roads), dict[str, str]()
+        self.faults_in: FaultFinder | None = None
 
     def run(self, reserved_runs: int) -> None:
         """Leaves the best plan at the head of the race."""
@@ -133,21 +136,18 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return Plan(junctions={name: own for name, own in plan.junctions.items() if name not in self.held} | held)
 
     def review(self) -> None:
-        """Where the leader's timings give collisions, the signal keeps its program, and the race starts anew."""
+        """Where new timings would be vetoed, the signal keeps its program, and the race starts anew."""
         ranking = self.race.ranking()
-        runs = ranking[0].collided if ranking else []
-        if len(runs) < RACE.colliding_runs:  # too few to tell, so the other plans' runs speak for it
-            runs = [run for entry in ranking for run in entry.collided] if any(runs) else []
         masters, free = self._models.measured.linked.master, self.network.signals.keys() - self.held.keys()
         held = {
             name: reason if name == culprit else f"a fixed offset ties it to signal {culprit}, which keeps its own"
-            for culprit, reason in self.collisions.culprits(runs).items()
+            for culprit, reason in culprits_in(ranking, self.collisions).items()
             for name in sorted(free)
             if culprit in free and masters[name] == masters[culprit]
         }
-        if not held or free - self._restrictions.locked <= held.keys():  # the verdict then names the collisions
+        if not held or free - self._restrictions.locked <= held.keys():  # the verdict then names the cause
             return
-        _log.info("holding signals %s, because of collisions", ", ".join(held))
+        _log.info("holding signals %s, which would get the plan vetoed", ", ".join(held))
         self._hold(held)
         leaders = [self._with_old_timings(entry.candidate) for entry in ranking[: max(min(self.runs_left(), 2), 1)]]
         self.race.entries.clear()
@@ -176,9 +176,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
         """While the model is still being calibrated, a plan's first run has detectors."""
         seed = self.race.next_seed(entry)
+        seen: RunMeasures | Survey
         if self._is_surveying and not entry.costs:
-            return survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline)
-        return self.runner.measure([entry.programs], seed, entry.label, deadline)
+            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline)
+            faults = self.faults_in(seen.switches) if self.faults_in else []
+        else:
+            seen, faults = self.runner.measure_and_check([entry.programs], seed, entry.label, self.faults_in, deadline)
+        entry.faults += [own for own in faults if own.junction not in self.held or own.junction in self._mended]
+        return seen
 
     def record(self, entry: _Entry, observation: RunMeasures | Survey) -> None:
         """Takes a run into the race and the calibration, and checkpoints the race."""
@@ -191,7 +196,11 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         raced = [(own.candidate, len(own.costs), own in self._surveyed) for own in self.race.entries.values()]
         self.runner.checkpoint.keep(self._race_key(), _Raced, (self._searches_done, self.held, raced))
         best = self.race.leader or entry
-        self.runner.checkpoint.keep_best(best.programs, plan_text(self.network, self.without_held(best.candidate.plan)))
+        if best.faults:
+            self.runner.checkpoint.drop_best()
+        else:
+            plan = plan_text(self.network, self.without_held(best.candidate.plan))
+            self.runner.checkpoint.keep_best(best.programs, plan)
 
     def _resume(self) -> None:
         """Puts back the race that was cut short, from the runs that were kept."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from designer.safety.plans import Violation
 from simulation.optimisation.parameters import COMPARISON, RACE
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -30,6 +31,7 @@ class RaceEntry(Generic[CandidateType]):
     costs: list[float] = field(default_factory=list)
     collided: list[tuple[str, ...]] = field(default_factory=list)
     corridor_stops: dict[str, float] = field(default_factory=dict)  # in its latest run
+    faults: list[Violation] = field(default_factory=list)  # of its lights; with any, it can never be written
 
     @property
     def mean(self) -> float:
@@ -62,9 +64,15 @@ class Race(Generic[CandidateType]):
         return self.seeds[len(entry.costs)]
 
     def ranking(self) -> list[RaceEntry[CandidateType]]:
-        """The best first, with a standard error counted against each: one lucky seed does not take the lead."""
+        """The best first, with a standard error counted against each: one lucky seed does not take the lead.
+
+        Those whose lights broke a rule come last.
+        """
         noise = self._noise()
-        return sorted(self.entries.values(), key=lambda entry: entry.mean * (1 + noise / math.sqrt(len(entry.costs))))
+        return sorted(
+            self.entries.values(),
+            key=lambda own: (bool(own.faults), own.mean * (1 + noise / math.sqrt(len(own.costs)))),
+        )
 
     @property
     def leader(self) -> RaceEntry[CandidateType] | None:
@@ -80,7 +88,7 @@ class Race(Generic[CandidateType]):
         def lower_confidence_bound(entry: RaceEntry[CandidateType]) -> float:
             return entry.mean * (1 - z * noise / math.sqrt(len(entry.costs)))
 
-        rivals = [entry for entry in ranking[1:] if lower_confidence_bound(entry) < ranking[0].mean]
+        rivals = [own for own in ranking[1:] if lower_confidence_bound(own) < ranking[0].mean and not own.faults]
         limit = min(most_seeds, len(self.seeds))
         return [
             entry for entry in [ranking[0], *sorted(rivals, key=lower_confidence_bound)] if len(entry.costs) < limit

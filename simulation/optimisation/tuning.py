@@ -2,20 +2,22 @@
 
 import random
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from designer.coordination.coordinate import Progress
-from designer.model.errors import InputError, suggestion
+from designer.model.errors import ClusterLostError, UnsafePlanError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.sumo.names import sumo_id
 from exporters.sumo.write.actuated import Actuation, actuated_text
+from simulation.optimisation.collisions import CollisionWatch, blamed_for, culprits_in
 from simulation.optimisation.parameters import COMPARISON, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry, draw_seeds
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison, FinalComparison
+from simulation.runs.lights import FaultFinder
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
@@ -25,12 +27,19 @@ from simulation.scenario.process import StoppedError
 
 @dataclass(frozen=True)
 class Tuning:
-    """`comparison` is of the first settings with the search's best, on fresh seeds. The better ones are used."""
+    """`comparison` is of the first settings with the search's best, on fresh seeds. The better ones are used.
+
+    The signals under `held` keep the first settings, each for its reason. `veto` is a fault of the best's lights.
+    """
 
     programs: str
     settings: Settings
     comparison: Comparison | None
     is_interrupted: bool = False  # the settings are then the best so far
+    held: dict[str, str] = field(default_factory=dict)
+    veto: str = ""
+    cluster_loss: str = ""
+    is_out_of_time: bool = False
 
 
 def tune(
@@ -42,46 +51,56 @@ def tune(
     budget: Budget,
     seed: int,
     progress: Progress,
+    collisions: CollisionWatch,
+    faults_in: FaultFinder | None,
 ) -> Tuning:
-    """Races actuated programs of a plan in the runner's scenario, from the same `start` at every signal."""
+    """Races actuated programs of a plan in the runner's scenario, from the same `start` at every signal.
+
+    Raises UnsafePlanError if the lights break a rule even with those settings.
+    """
     scenario, rng = runner.scenario, random.Random(seed)
-    for signal in plan.junctions:
-        if sumo_id(signal) not in scenario.programs:
-            hint = suggestion(signal, scenario.programs)
-            raise InputError(f"{scenario.path}: the scenario has no signal {signal!r}{hint}")
     seeds, fresh_seeds = draw_seeds(rng)
 
     def entry_of(settings: Settings, number: int) -> RaceEntry[Settings]:
         programs = actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
         return RaceEntry(settings, programs, RunLabel("tuning", number, "random step" if number else "first settings"))
 
+    def measured(entry: RaceEntry[Settings], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
+        run, faults = runner.measure_and_check([entry.programs], seed, label, faults_in, deadline)
+        entry.faults += faults
+        if entry is first and faults:
+            raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
+        return run
+
     first = entry_of(dict.fromkeys(plan.junctions, start), 0)
     try:
-        run = runner.measure([first.programs], seeds[0], first.label, budget.deadline)
+        run = measured(first, first.label, seeds[0], budget.deadline)
     except StoppedError:
-        return Tuning(first.programs, first.candidate, None)
+        return Tuning(first.programs, first.candidate, None, is_out_of_time=True)
     budget.count(1)
-    search = _Tuner(runner, Race(seeds, run), budget, progress, entry_of, rng)
+    search = _Tuner(runner, Race(seeds, run), budget, progress, entry_of, measured, collisions, rng)
     search.record(first, run)
 
     def side(entry: RaceEntry[Settings]) -> Callable[[int, float | None], RunMeasures]:
-        label = replace(entry.label, purpose="comparison")
-        return lambda seed, deadline: runner.measure([entry.programs], seed, label, deadline)
+        return partial(measured, entry, replace(entry.label, purpose="comparison"))
 
     final = FinalComparison(runner, budget, fresh_seeds)
     try:
         final.run_old(side(first), COMPARISON.seeds_for)
+        collisions.allow(own.collided for own in (run, *final.old.values()) if own)
         search.reserved_runs = len(final.old)
         search.refine(search.runs_left())
         search.choose_winner()
         best = search.race.leader or first
         progress(budget.spent, "comparing on fresh seeds")
         comparison = None if best is first else final.with_new(side(best))
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, ClusterLostError) as cause:
         best = search.race.leader or first
-        return Tuning(best.programs, best.candidate, None, is_interrupted=True)
-    chosen = best if comparison and comparison.is_better else first
-    return Tuning(chosen.programs, chosen.candidate, comparison)
+        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=str(cause))
+    veto = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
+    chosen = best if comparison and comparison.is_better and not veto else first
+    is_late = comparison is None and (best is not first or not (search.held or len(search.race.entries) > 1))
+    return Tuning(chosen.programs, chosen.candidate, comparison, held=search.held, veto=veto, is_out_of_time=is_late)
 
 
 class _Tuner(RacingSearch[Settings, RunMeasures]):
@@ -92,20 +111,37 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
         budget: Budget,
         progress: Progress,
         entry_of: Callable[[Settings, int], RaceEntry[Settings]],
+        measured: Callable[[RaceEntry[Settings], RunLabel, int, float | None], RunMeasures],
+        collisions: CollisionWatch,
         rng: random.Random,
     ) -> None:
         super().__init__(runner, race, budget, progress)
-        self._entry_of, self._rng = entry_of, rng
+        self._entry_of, self._measured, self._collisions, self._rng = entry_of, measured, collisions, rng
+        self.held, self._held_settings = dict[str, str](), dict[str, Actuation]()
+
+    def review(self) -> None:
+        """A signal at which other settings would be vetoed keeps the first ones, and the race goes on."""
+        ranking = self.race.ranking()
+        culprits, leader = culprits_in(ranking, self._collisions), ranking[0].candidate
+        found = {name: culprits[sumo_id(name)] for name in leader if sumo_id(name) in culprits}
+        if found.keys() <= self.held.keys():
+            return
+        self.held |= found
+        first = next(iter(self.race.entries.values())).candidate
+        held = self._held_settings = {name: first[name] for name in self.held}
+        self.race.entries = {k: own for k, own in self.race.entries.items() if held.items() <= own.candidate.items()}
+        if self.runs_left():
+            self.run_batch([], [partial(dict, leader)])
 
     def variants(self, count: int) -> list[Callable[[], Settings]]:
         leader = self.race.ranking()[0].candidate
         return [partial(mutated_settings, leader, random.Random(self._rng.getrandbits(31))) for _ in range(count)]
 
     def entry(self, candidate: Settings, number: int) -> RaceEntry[Settings]:
-        return self._entry_of(candidate, number)
+        return self._entry_of({**candidate, **self._held_settings}, number)
 
     def observe(self, entry: RaceEntry[Settings], deadline: float | None) -> RunMeasures:
-        return self.runner.measure([entry.programs], self.race.next_seed(entry), entry.label, deadline)
+        return self._measured(entry, entry.label, self.race.next_seed(entry), deadline)
 
     def record(self, entry: RaceEntry[Settings], observation: RunMeasures) -> None:
         self.race.record(entry, observation)

@@ -1,17 +1,16 @@
-"""The safety check of the lights in the runs of a comparison, for programs whose lights only a run shows."""
+"""The safety check of the lights in runs, for programs whose lights only a run shows."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from designer.model.junction import Junction
 from designer.safety.lights import Recording
 from designer.safety.plans import Violation
 from exporters.sumo.read.net import Roads
 from simulation.results.audit import Audit
-from simulation.runs.lights import read_recordings
+from simulation.runs.lights import FaultFinder
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import IN_DETAIL, Runner
+from simulation.runs.runner import Runner
 
 
 class LightCheck:
@@ -33,20 +32,18 @@ class LightCheck:
         ]
         self.violations: list[Violation] = []
 
+    @property
+    def faults_in(self) -> FaultFinder | None:
+        """The check of one run, which can be sent to another machine. None if no signal needs it."""
+        audit, usual = self._audit, self._usual
+        return (lambda lights: audit.violations(usual, [audit.breaches(lights)], {})) if audit.rules else None
+
     def measure(
         self, programs: Sequence[str], label: RunLabel, seed: int, deadline: float | None, routes: str | None = None
     ) -> RunMeasures:
         """One run of a comparison."""
-        audit, usual = self._audit, self._usual
-        if not audit.rules:
-            return self._runner.measure(programs, seed, label, deadline, in_detail=True, routes=routes)
-
-        def read(folder: Path, measures: RunMeasures) -> tuple[RunMeasures, list[Violation]]:
-            return measures, audit.violations(usual, [audit.breaches(read_recordings(folder))], {})
-
-        kind = tuple[RunMeasures, list[Violation]]
-        measures, violations = self._runner.run(
-            programs, seed, label, IN_DETAIL, read, deadline, kept_as=kind, routes=routes
+        measures, violations = self._runner.measure_and_check(
+            programs, seed, label, self.faults_in, deadline, in_detail=True, routes=routes
         )
         self.violations += violations
         return measures

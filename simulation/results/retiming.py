@@ -125,7 +125,7 @@ class Retiming:
         if not self.network.signals:
             return "No signal can be retimed, so the old programs stay."
         sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
-        if self.veto:
+        if self.veto and not self.is_new:
             sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
         if self._cluster_loss:
             sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]

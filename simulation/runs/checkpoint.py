@@ -70,9 +70,14 @@ class Checkpoint:
         if self._output:
             write_files({self._output / name: text for name, text in zip(BEST_SO_FAR, (programs, plan), strict=True)})
 
-    def discard(self) -> None:
-        """Removes all that was kept."""
-        if self._output and self._folder and self._folder.is_dir():
-            shutil.rmtree(self._folder, ignore_errors=True)
+    def drop_best(self) -> None:
+        """Takes it away again."""
+        if self._output:
             for name in BEST_SO_FAR:
                 (self._output / name).unlink(missing_ok=True)
+
+    def discard(self) -> None:
+        """Removes all that was kept."""
+        if self._folder and self._folder.is_dir():
+            shutil.rmtree(self._folder, ignore_errors=True)
+            self.drop_best()

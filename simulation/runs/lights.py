@@ -1,16 +1,18 @@
 """Recording the lights that a run shows, and making sure that they come from the programs that were loaded."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from designer.safety.lights import Recording
+from designer.safety.plans import Violation
 from exporters.common.safe_xml import stream, to_text
 from exporters.sumo.read.programs import Program
 from simulation.scenario.process import SumoError
 
 ProgramIds = Mapping[str, frozenset[str]]  # by signal
+FaultFinder = Callable[[Mapping[str, Recording]], list[Violation]]  # in the lights of one run
 
 _FILE = "switches.xml"
 

@@ -13,12 +13,21 @@ from pathlib import Path
 from typing import Any, cast
 
 from designer.model.errors import InputError
+from designer.safety.plans import Violation
 from designer.solvers.workers import Workers, workers_for
 from exporters.sumo.read.net import Roads
 from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
-from simulation.runs.lights import ProgramIds, check_programs_ran, lit_signals, programs_to_run, recorder_text
+from simulation.runs.lights import (
+    FaultFinder,
+    ProgramIds,
+    check_programs_ran,
+    lit_signals,
+    programs_to_run,
+    read_recordings,
+    recorder_text,
+)
 from simulation.runs.measures import RunMeasures, Window, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
 from simulation.runs.stops import StopCounter
@@ -90,6 +99,27 @@ class Runner:
         """One run with these additional files, given as XML text. `in_detail` adds emissions and each edge's delay."""
         options = IN_DETAIL if in_detail else {}
         return self.run(programs, seed, label, options, _measures_alone, deadline, kept_as=RunMeasures, routes=routes)
+
+    def measure_and_check(
+        self,
+        programs: Sequence[str],
+        seed: int,
+        label: RunLabel,
+        faults_in: FaultFinder | None,
+        deadline: float | None,
+        *,
+        in_detail: bool = False,
+        routes: str | None = None,
+    ) -> tuple[RunMeasures, list[Violation]]:
+        """As `measure`, with the rules that the run's lights broke, if there is anything to check."""
+        if faults_in is None:
+            return self.measure(programs, seed, label, deadline, in_detail=in_detail, routes=routes), []
+
+        def read(folder: Path, measures: RunMeasures) -> tuple[RunMeasures, list[Violation]]:
+            return measures, faults_in(read_recordings(folder))
+
+        kind, options = tuple[RunMeasures, list[Violation]], IN_DETAIL if in_detail else {}
+        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes)
 
     def run(
         self,

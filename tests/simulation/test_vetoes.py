@@ -1,23 +1,31 @@
-"""Collisions that new timings cause: caught in the race, held at their signal, and named."""
+"""Collisions and faulty lights that new timings cause: caught in the race, held at their signal, and named."""
 
 from dataclasses import replace
 
 import pytest
-from scenarios import build, measured, program, two_phases, yellow
+from lxml import etree
+from scenarios import build, crossroads, measured, program, two_phases, yellow
 
 import intergreen
+from exporters.common.safe_xml import to_text
 from exporters.sumo.read.net import read_roads
+from exporters.sumo.write import actuated
+from simulation import export
+from simulation.modes import day
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.optimiser import SimulationOptimiser
 from simulation.results.vetoes import veto_of
+from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison
 from simulation.runs.measures import RunMeasures
+from simulation.scenario import controllers
 
 # Opposing approaches that take turns, so that no left turn ever gives way.
 SPLIT = ("GGgrrrGGgrrr", "rrrGGGrrrrrr", "rrrrrrrrrGGG")
+ALL_DAY = '<flow id="we" from="wc" to="ce" period="20"/><flow id="ns" from="nc" to="cs" period="30"/>'
 
 
-def two_signals(folder, at_a=None):
+def two_signals(folder, at_a=None, driver="rash"):
     """At signal a, left-turners ignore oncoming traffic. Signal b has only a poor split."""
     nodes, edges = "", ""
     for centre, east in (("a", 0), ("b", 1000)):
@@ -36,7 +44,7 @@ def two_signals(folder, at_a=None):
         ("bw", "be", 0.15),
         ("bn", "bs", 0.03),
     ):
-        routes += f'<flow id="{a}" type="rash" from="{a}-in" to="{b}-out" end="600" period="exp({rate})"/>'
+        routes += f'<flow id="{a}" type="{driver}" from="{a}-in" to="{b}-out" end="600" period="exp({rate})"/>'
     apart = program(*(p for state in SPLIT for p in ((25, state), (3, yellow(state)), (3, "r" * 12))), signal="a")
     settings = '<end value="600"/><collision.check-junctions value="true"/>'
     return build(
@@ -59,9 +67,79 @@ def test_a_signal_whose_new_timings_give_collisions_keeps_its_program_and_the_ot
     assert "most on lane :a_" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
     monkeypatch.setattr(SimulationOptimiser, "review", lambda self: None)  # as if the race had seen none
-    alone = intergreen.retime(config, runs=12, network=network)
+    late = intergreen.retime(config, runs=10, network=network)
+    assert (late.verdict, late.comparison.change("collisions").after) == ("better", 0)
+    assert "more collisions" in late.skipped["a"] and 'id="a"' not in late.programs
+
+    monkeypatch.setattr(CollisionWatch, "culprits", lambda *_: {})  # as if no one signal were to blame
+    alone = intergreen.retime(config, runs=10, network=network)
     assert (alone.verdict, alone.is_new) == ("not-better", False)
     assert "collisions rise from 0.0" in alone.summary and "at signal a" in alone.summary
+
+
+def with_short_yellows(programs, signal="a", applies=lambda logic: True):
+    for logic in (own for own in programs if own.tag == "tlLogic" and own.get("id") == signal and applies(own)):
+        for phase in (phase for phase in logic.iter("phase") if "y" in phase.get("state")):
+            phase.attrib.update({key: "1" for key in ("duration", "minDur", "maxDur") if key in phase.attrib})
+    return programs
+
+
+@pytest.fixture
+def _short_periods(monkeypatch):
+    monkeypatch.setattr(day, "ROUNDS", replace(day.ROUNDS, shortest_period=300))
+
+
+def orderly(folder):
+    return two_signals(folder, two_phases(40, 20, all_red=3, signal="a"), "DEFAULT_VEHTYPE")
+
+
+@pytest.mark.slow
+def test_faulty_lights_are_caught_in_the_race_and_cost_only_their_signal(tmp_path, monkeypatch):
+    real = controllers.actuated_elements
+    monkeypatch.setattr(controllers, "actuated_elements", lambda *a, **k: with_short_yellows(real(*a, **k)))
+    result = intergreen.retime(orderly(tmp_path), runs=14, control="actuated")
+    assert result.verdict == "better" and result.runs <= 14  # a second comparison would take more
+    assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
+    assert ('id="a"' in result.programs, 'id="b"' in result.programs) == (False, True)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("_short_periods")
+def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, monkeypatch):
+    real = day.day_plan_text
+    monkeypatch.setattr(day, "day_plan_text", lambda *a: to_text(with_short_yellows(etree.XML(real(*a).encode()))))
+    result = intergreen.retime(orderly(tmp_path), runs=10, periods=[0, 300])
+    assert (result.verdict, list(result.plan.junctions)) == ("better", ["b"])
+    assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
+    assert '"a"' not in result.programs and '"intergreen.a"' not in result.programs
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("_short_periods")
+def test_a_periods_veto_is_named_in_its_own_result_and_in_the_days(tmp_path, monkeypatch):
+    monkeypatch.setattr(Comparison, "has_same_trips", False)
+    result = intergreen.retime(crossroads(tmp_path, two_phases(), routes=ALL_DAY), runs=10, periods=[0, 300])
+    assert "cannot be compared" in result.periods[300].summary
+    assert "from 00:05, the two sides cannot be compared" in result.summary
+
+
+@pytest.mark.slow
+def test_tuning_keeps_the_default_settings_where_others_give_faulty_lights(tmp_path, monkeypatch):
+    config, real = orderly(tmp_path / "s"), actuated.actuated_elements
+    network, plan = measured(config)
+    spoilt = [lambda settings: settings != actuated.Actuation()]
+
+    def elements(*given, **more):
+        return with_short_yellows(real(*given, **more), applies=lambda _: spoilt[0](given[4]))
+
+    monkeypatch.setattr(actuated, "actuated_elements", elements)
+    monkeypatch.setattr(export, "Budget", lambda runner, started, *_: Budget(runner, started, 60, 16))
+    result = intergreen.export(network, plan, tmp_path / "x.add.xml", to="sumo-actuated", scenario=config)
+    assert "signal a keeps the default settings, as with new timings its lights broke" in result.notes[0]
+    spoilt[0] = lambda settings: True
+    with pytest.raises(intergreen.UnsafePlanError, match=r"junction a, .*yellow"):
+        intergreen.export(network, plan, tmp_path / "y.add.xml", to="sumo-actuated", scenario=config)
+    assert not (tmp_path / "y.add.xml").exists()
 
 
 @pytest.fixture(scope="module")
