@@ -16,7 +16,7 @@ from simulation.modes.sparing import tried
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
 from simulation.results.light_check import LightCheck
 from simulation.results.retiming import Retiming, Verdict
-from simulation.runs.budget import Budget
+from simulation.runs.budget import Budget, BudgetError
 from simulation.runs.comparison import FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -47,6 +47,13 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
     final = old_programs_all_day(setup, budget, progress)
     setup.run_mended(final, partial(_run_mended, setup.runner))
     periods = each_period(setup.runner, budget, list(itertools.pairwise(edges)), retime_period, final, progress)
+    unproven = replace(next(iter(periods.found.values())).unchanged(), mended=None, plans_tried=0, veto="")
+    unproven = replace(
+        unproven.judged(None),
+        notes=("the budget ran out before this period was measured, so its flows are the first period's",),
+        _of_new_plan=None,
+    )
+    periods = periods._replace(found=dict(sorted((dict.fromkeys(periods.missed, unproven) | periods.found).items())))
     kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None)
     return judged_day(setup, kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
 
@@ -62,10 +69,14 @@ def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> Fi
 
 
 class Retimed(NamedTuple):
-    """The periods that were retimed, in the order of the day. `stopped` is a result that says what interrupted them."""
+    """The periods that were retimed, in the order of the day. `stopped` is a result that says what interrupted them.
+
+    `missed` has the starts of those for which the time did not suffice.
+    """
 
     found: Periods
     stopped: Retiming | None
+    missed: list[int]
 
 
 def each_period(
@@ -76,15 +87,21 @@ def each_period(
     final: FinalComparison,
     progress: Progress,
 ) -> Retimed:
-    """Retimes these spans in turn, each on an equal part of the budget."""
-    whole, periods, stopped = runner.scenario, Periods(), None
+    """Retimes these spans in turn, each on an equal part of the budget. Later ones yield to the final comparison."""
+    whole, periods, stopped, missed = runner.scenario, Periods(), None, []
     runner.durations.clear()  # a period's runs are shorter
     try:
         for done, (begin, end) in enumerate(spans):
             is_open_ended = whole.is_open_ended and end == whole.end
             runner.scenario = replace(whole, begin=begin, end=end, is_open_ended=is_open_ended)
             part = budget.part(len(spans) - done, final.reserve)
-            found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {done + 1}"))
+            try:
+                found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {done + 1}"))
+            except BudgetError:
+                if not periods:
+                    raise
+                missed.append(int(begin))
+                continue
             budget.count(part.counted)
             if found.verdict is Verdict.INTERRUPTED:
                 stopped = found
@@ -95,7 +112,7 @@ def each_period(
         stopped = next(iter(periods.values())).interrupted(cause)
     finally:
         runner.scenario = whole
-    return Retimed(dict(sorted(periods.items())), stopped)
+    return Retimed(dict(sorted(periods.items())), stopped, missed)
 
 
 def unchanged(periods: Periods) -> Retiming:
@@ -115,6 +132,8 @@ def judged_day(
 ) -> Retiming:
     """The periods' programs, `joined`, if they are better over the whole day; else what is `kept`."""
     periods = retimed.found
+    missed = (f"the budget ran out before the period from {clock_time(s)} was retimed" for s in retimed.missed)
+    kept = replace(kept, notes=(*kept.notes, *missed))
     if retimed.stopped:
         return kept.interrupted_like(retimed.stopped)
     kept = kept.judged(final.mended) if kept.is_mended else kept

@@ -75,6 +75,7 @@ class Budget:
     ) -> None:
         self._runner, self._started, self._seconds, self._runs, self._clock = runner, started, seconds, runs, clock
         self._whole: Budget | None = None
+        self._parts, self._beside = 1, 0.0  # the whole pays for so many like this one, and for these seconds
         self.counted = 0
         self.is_timed = not runs
         self.stop = threading.Event()
@@ -89,6 +90,7 @@ class Budget:
         seconds = self._seconds if deadline is None else max(deadline - self._clock(), 0) / count
         part = Budget(self._runner, self._clock(), max(seconds, BUDGET.closing_seconds), runs, self._clock)
         part.stop, part._whole = self.stop, self
+        part._parts, part._beside = count, self._clock() - self._started + BUDGET.margin * reserve.seconds
         return part
 
     def deadline_before(self, reserve: Reserve) -> float | None:
@@ -133,7 +135,8 @@ class Budget:
         path = self._runner.scenario.path
         if run_seconds is None:
             return BudgetError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
-        least = math.ceil(run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds)
+        own = run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds
+        least = math.ceil(own * self._parts + self._beside)
         return BudgetError(
             f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "
             f"and comparing it needs a budget of about {least} s, and a search about {BUDGET.search_factor * least} s"

@@ -79,3 +79,9 @@ def test_a_budget_that_cannot_work_is_named():
     for seconds, runs in ((0, None), (float("inf"), None), (60, 9)):
         with pytest.raises(InputError):
             check_budget(seconds, runs)
+
+
+def test_a_part_that_cannot_work_names_the_budget_that_the_whole_needs():
+    whole, clock = budget_of(seconds=60)
+    clock.now = 10
+    assert "a budget of about 189 s" in str(whole.part(2, Reserve(3, 10)).too_small(10))  # 10 + 2 x 82.5 + 13.5
