@@ -23,6 +23,7 @@ _EARLIER, _LATER, _SECONDS, _NEXT_AT_EARLIER, _NEXT_AT_LATER = range(5)
 _LEAST_RISE = 0.01  # a branch is scored by the product of its two rises, which one zero would wipe out
 _PRUNING_SCORE = 10  # more than any product, for each side that the cutoff prunes
 _SPARE = 16  # more arcs than any one tie adds
+_LAST_NODES = 2000  # for a search that starts after Ctrl-C; about a tenth of a second
 _ANY_LAPS = 1 << 30
 
 
@@ -205,7 +206,10 @@ def search(
         np.zeros((2, ties), np.int64),
     )
     plan, stop = np.full((deepest, 4), -1, np.int64), np.frombuffer(interrupts.count, np.int64)
-    return _search(case, stack, plan, cutoff, gains, most_nodes, first_only, best, stop)
+    known_stops = interrupts.count[0]  # read first, so that an interrupt is seen either here or by the kernel
+    allowed = min(most_nodes, _LAST_NODES) if interrupts.is_interrupted() else most_nodes
+    cost, used = _search(case, stack, plan, cutoff, gains, allowed, first_only, best, stop, known_stops)
+    return cost, used if used < allowed else max(used, most_nodes)
 
 
 @compiled
@@ -219,8 +223,8 @@ def _search(
     first_only: bool,
     best: Ints,
     stop: Ints,
+    known_stops: int,
 ) -> tuple[float, int]:
-    known_stops = stop[0]
     greens, always, deepest, size = len(case.least), case.tie_start[0], len(plan), len(stack.live)
     for i in range(greens):
         green = case.least[i]

@@ -120,6 +120,8 @@ def _by_highs(milp: Milp, fixed: Mapping[str, float], seconds: float, cutoff: fl
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         values = dict(zip((variable.name for variable in milp.variables), highs.getSolution().col_value, strict=True))
         objective = info.objective_function_value
+    elif status == _Status.kOptimal:  # its solution breaks a constraint, which is no proof that all do
+        return MilpResult({}, math.inf, -math.inf)
     if status in _FINISHED:
         return MilpResult(values, objective, objective)
     return MilpResult(values, objective, info.mip_dual_bound if has_integers else -math.inf)

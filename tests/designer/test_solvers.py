@@ -67,8 +67,10 @@ def test_a_search_that_is_stopped_has_a_bound_below_its_solution():
     assert -math.inf < found.bound < found.objective < 0
 
 
-def test_a_solvers_error_is_no_bound(monkeypatch):
-    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda self: highspy.HighsModelStatus.kSolveError)
+@pytest.mark.parametrize("status", ["kSolveError", "kOptimal"])
+def test_a_solvers_error_is_no_bound(monkeypatch, status):
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: None)  # so even "optimal" comes without a solution
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda self: getattr(highspy.HighsModelStatus, status))
     found = minimise(small_programme()[0])
     assert (found.values, found.bound) == ({}, -math.inf)
     assert intergreen.design(T_JUNCTION, continuous=True).status == "unknown"

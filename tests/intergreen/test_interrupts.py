@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import intergreen
 from designer.coordination.annealing import SimulatedAnnealing
-from designer.junction import orders
+from designer.junction import orders, tension
 from designer.layout.formulation import LayoutMilp
 from designer.solvers import interrupts
 from intergreen.cli import app
@@ -112,6 +112,22 @@ def test_the_compiled_search_is_stopped_and_a_library_call_raises(hard, monkeypa
             intergreen.design(intergreen.read_network(hard), time_limit=9999)
     assert not interrupts.is_interrupted()
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_search_that_starts_just_after_ctrl_c_is_short(monkeypatch):
+    asked, used, real = [], [], orders.search
+    monkeypatch.setattr(tension, "_search", lambda *given: asked.append(given[5]) or (tension.UNLIMITED, given[5]))
+
+    def search(case, cutoff, gains, nodes, *rest):
+        signal.raise_signal(signal.SIGINT)
+        used.append(real(case, cutoff, gains, 10**9, *rest)[1])
+        return tension.UNLIMITED, 0
+
+    monkeypatch.setattr(orders, "search", search)
+    with pytest.raises(KeyboardInterrupt):
+        orders.load_search()
+    assert asked[0] < 10_000
+    assert used == [10**9]  # which says that it proved nothing
 
 
 def test_layout_keeps_its_first_layout(tmp_path, monkeypatch):
