@@ -81,7 +81,8 @@ class _Rounds:
             if self.done and not fitting:
                 return
             count = min(max(fitting, 1), ROUNDS.most_rounds - len(self.done))
-            self._runner.routes, part = last.routes.chosen, self._budget.part(count, final + settling * count)
+            part = self._budget.part(count, final + settling * count, at_least=None if self.done else final)
+            self._runner.routes = last.routes.chosen
             try:
                 found = retime_window(part, self._budget.reporting(self._progress, f"round {number}"))
             except BudgetError:

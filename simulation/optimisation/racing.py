@@ -74,7 +74,8 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def run_batch(self, again: Sequence[RaceEntry[CandidateType]], new: Sequence[Callable[[], CandidateType]]) -> bool:
         """Gives old entries their next seed and new candidates their first. False if no run finished."""
-        deadline, tried = self.budget.deadline_reserving(self.reserved_runs), set(self.race.entries)
+        tried = set(self.race.entries)
+        deadline = self.budget.deadline_reserving(self.reserved_runs, is_needed=not tried)
 
         def run(entry: RaceEntry[CandidateType]) -> tuple[RaceEntry[CandidateType], Observation] | None:
             return entry, self.observe(entry, deadline)

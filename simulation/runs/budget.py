@@ -76,6 +76,7 @@ class Budget:
         self._runner, self._started, self._seconds, self._runs, self._clock = runner, started, seconds, runs, clock
         self._whole: Budget | None = None
         self._parts, self._beside = 1, 0.0  # the whole pays for so many like this one, and for these seconds
+        self._spare = 0.0  # seconds beyond the deadline that the whole would lend
         self.counted = 0
         self.is_timed = not runs
         self.stop = threading.Event()
@@ -83,14 +84,19 @@ class Budget:
         self.deadline = None if runs else started + seconds - closing
         self.batch = BUDGET.least_batch if runs else max(BUDGET.least_batch, runner.workers)
 
-    def part(self, count: int, reserve: Reserve) -> "Budget":
-        """One of so many equal parts of what is left beside a reserve, from now on."""
+    def part(self, count: int, reserve: Reserve, at_least: Reserve | None = None) -> "Budget":
+        """One of so many equal parts of what is left beside a reserve, from now on.
+
+        To end with a plan at all, it may leave only `at_least`.
+        """
         runs = self._runs and max(self.runs_left_beside(reserve) // count, BUDGET.fewest_runs)
         deadline = self.deadline_before(reserve)
         seconds = self._seconds if deadline is None else max(deadline - self._clock(), 0) / count
         part = Budget(self._runner, self._clock(), max(seconds, BUDGET.closing_seconds), runs, self._clock)
         part.stop, part._whole = self.stop, self
         part._parts, part._beside = count, self._clock() - self._started + BUDGET.margin * reserve.seconds
+        if at_least and part.deadline is not None:
+            part._spare = (self.deadline_before(at_least) or 0) - part.deadline
         return part
 
     def deadline_before(self, reserve: Reserve) -> float | None:
@@ -111,7 +117,11 @@ class Budget:
     def deadline_of_pair(self, place: int) -> float | None:
         """For the nth seed of a comparison. The first few may overrun, since without them all else was in vain."""
         is_needed = place < BUDGET.needed_pairs and self.deadline is not None
-        return (self.deadline or 0) + BUDGET.overrun_share * self._seconds if is_needed else self.deadline
+        return (self.deadline or 0) + self._overrun if is_needed else self.deadline
+
+    @property
+    def _overrun(self) -> float:
+        return max(BUDGET.overrun_share * self._seconds, self._spare)
 
     def leave_out(self, seconds: float) -> None:
         """So many of the seconds just past do not count, here or in the whole that this is a part of."""
@@ -134,7 +144,7 @@ class Budget:
         """The error that names the budget needed, where one run would take so long."""
         path = self._runner.scenario.path
         if run_seconds is None:
-            return BudgetError(f"{path}: the budget ran out before SUMO had loaded the scenario; give more seconds")
+            return BudgetError(f"{path}: the budget ran out before SUMO had got under way; give more seconds")
         own = run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds
         least = math.ceil(own * self._parts + self._beside)
         return BudgetError(
@@ -173,9 +183,10 @@ class Budget:
             return (self._runs or 0) - self.counted
         return self.runs_left_beside(Reserve(0, 0))
 
-    def deadline_reserving(self, runs: int) -> float | None:
-        """The moment after which this many runs would no longer fit."""
-        return self.deadline_before(Reserve(runs, self.run_seconds * math.ceil(runs / self._runner.workers)))
+    def deadline_reserving(self, runs: int, *, is_needed: bool = False) -> float | None:
+        """The moment after which this many runs would no longer fit. Work that is needed may overrun, as pairs may."""
+        deadline = self.deadline_before(Reserve(runs, self.run_seconds * math.ceil(runs / self._runner.workers)))
+        return deadline + self._overrun if is_needed and deadline is not None else deadline
 
     def search_limit(self, share: float) -> SearchLimit:
         """A share of the whole budget, for the model search."""

@@ -85,3 +85,14 @@ def test_a_part_that_cannot_work_names_the_budget_that_the_whole_needs():
     whole, clock = budget_of(seconds=60)
     clock.now = 10
     assert "a budget of about 189 s" in str(whole.part(2, Reserve(3, 10)).too_small(10))  # 10 + 2 x 82.5 + 13.5
+
+
+def test_a_first_plan_and_its_pairs_may_use_all_but_the_final_comparisons_time():
+    (whole, clock), final, settling = budget_of(), Reserve(3, 10), Reserve(3, 30)
+    part = whole.part(1, final + settling, at_least=final)
+    assert part.deadline < 44
+    assert (part.deadline_of_pair(2), part.deadline_of_pair(3)) == (84.5, part.deadline)
+    assert part.deadline_reserving(2, is_needed=True) == pytest.approx(84.5 - 4 * 1.35)
+    clock.now = 9
+    part.leave_out(5)
+    assert part.deadline_of_pair(0) == 89.5
