@@ -194,6 +194,8 @@ class Window:
             lost = self._taken_away(kept.network, Plan(junctions=signals.mended))
             kept = replace(kept, taken_away=lost, _of_new_plan=self._comparison)
             kept = kept.judged(mended) if not is_interrupted else replace(kept, comparison=mended)
+        spared = (f"the search gave up signal {name}, as {why}" for name, why in optimiser.held.items())
+        notes, kept = kept.notes, replace(kept, notes=(*kept.notes, *spared))
         leads = winner is not None and is_interrupted and winner.mean < optimiser.race.old.objective
         if signals.unfit and winner and (self._comparison is None or is_interrupted):
             leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
@@ -208,7 +210,7 @@ class Window:
             kept,
             verdict=verdict,
             comparison=self._comparison,
-            notes=(*kept.notes, *mended_notes),
+            notes=(*notes, *mended_notes),
             is_new=True,
             is_mended=False,
             veto="",

@@ -101,6 +101,7 @@ def test_faulty_lights_are_caught_in_the_race_and_cost_only_their_signal(tmp_pat
     assert result.verdict == "better" and result.runs <= 14  # a second comparison would take more
     assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
     assert ('id="a"' in result.programs, 'id="b"' in result.programs) == (False, True)
+    assert "the search gave up signal a" in result.unchanged().notes[-1]  # had the rest not been better
 
 
 @pytest.mark.slow
