@@ -1,7 +1,6 @@
 """Importing: each file's format is told from its content."""
 
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,42 +18,77 @@ from designer.standards.national import under_standard
 from designer.standards.remarks import remarks_on
 from exporters.common.imported import SOURCE, Imported
 from exporters.common.safe_xml import read_tree
-from exporters.common.tables import read_sheets
+from exporters.common.tables import is_workbook, read_sheets
 from exporters.controller.supply import ROOT, read_supply
 from exporters.controller.swift import read_swift
 from exporters.controller.vissim import read_sig
+from exporters.counts.match_table import read_table
+from exporters.counts.study import Study
+from exporters.sheets.contents import contents_of, unread
 from exporters.sheets.counts import with_counts
 from exporters.sheets.groups import junction_of
-from exporters.sheets.headings import Table, tables_in
+from exporters.sheets.headings import Table
+from exporters.sheets.named_counts import peak_of_table
+from exporters.sheets.peak import PeakHour
+from exporters.sheets.turning_counts import peaks_of_studies
 from exporters.utdf.reader import read_utdf
 from exporters.utdf.records import is_utdf
 
 
-def import_files(paths: PathLike | Sequence[PathLike], *, standard: PathLike | None = None) -> Imported:
+def import_files(
+    paths: PathLike | Sequence[PathLike],
+    *,
+    standard: PathLike | None = None,
+    match: PathLike | None = None,
+    date: str | None = None,
+) -> Imported:
     """Reads UTDF, Swift JSON, Vissim .sig, controller XML, or spreadsheets of groups, intergreens and counts.
 
     Counts replace those of the network that comes with them, which may be one of our own. Several .sig files
     make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
     "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
+    `match` is a table that says which signal and way each count belongs to, and `date` picks one of several days.
     """
     files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
     if not files:
         raise InputError("there is no file to import")
-    parts, tables, national = [], [], read_standard(standard)
-    for found in (found for path in files for found in _read(path)):
-        tables.append(found) if isinstance(found, Table) else parts.append(found)
+    said, national = list[str](), read_standard(standard)
+    found = [own for path in files for own in _read(path, said)]
+    parts, tables = (
+        [own for own in found if isinstance(own, Imported)],
+        [own for own in found if isinstance(own, Table)],
+    )
+    studies, counts = [own for own in found if isinstance(own, Study)], [own for own in tables if own.kind == "counts"]
+    if (match or date) and not studies:
+        raise InputError(f"{files[0]}: --match and --date are for counts by approach and turn, and there are none")
     lights = [table for table in tables if table.kind != "counts"]
     if lights:
         parts.append(junction_of(lights, files[0]))
     if not parts:
         raise InputError(f"{files[0]}: counts need a network; give its file too, or tables of groups and intergreens")
     result = parts[0] if len(parts) == 1 else _joined(parts, files)
-    notes = list(result.notes)
-    network = with_counts(result.network, [table for table in tables if table.kind == "counts"], notes)
+    notes, network = [*result.notes, *dict.fromkeys(said)], result.network
+    if network.trips and (studies or counts):
+        source = studies[0].source if studies else counts[0].sheet.source
+        raise InputError(f"{source}: the network has trips, which replace counts; edit those")
+    given = read_table(Path(match)) if match else []
+    peaks = list(peaks_of_studies(studies, network, given, date, notes)) if studies else []
+    network = with_counts(network, [*peaks, *_peaks_of(counts, network, notes)], notes)
+    files += (Path(match),) if match else ()
     notes += dict.fromkeys(note for table in tables for note in table.notes)
     result = replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
     result, national = _with_safe_plans(result), national or network.standard
     return _under_standard(result, national) if national else result
+
+
+def _peaks_of(tables: list[Table], network: Network, notes: list[str]) -> Iterator[PeakHour]:
+    for table in tables:
+        try:
+            yield peak_of_table(table, network, notes)
+        except InputError:
+            if not table.is_optional:
+                raise
+            table.notes[:] = [unread(table.sheet)]
 
 
 def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
@@ -79,8 +113,8 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     return replace(result, network=network, plans=safe, skipped=dict(sorted(skipped.items())), notes=tuple(notes))
 
 
-def _read(path: Path) -> Iterator[Imported | Table]:
-    text = "" if zipfile.is_zipfile(path) else read_text(path).lstrip()
+def _read(path: Path, notes: list[str]) -> Iterator[Imported | Table | Study]:
+    text = "" if is_workbook(path) else read_text(path).lstrip()
     if text.startswith("<"):
         yield _xml(path)
     elif text.startswith("{"):
@@ -89,9 +123,8 @@ def _read(path: Path) -> Iterator[Imported | Table]:
         yield Imported(read_network(path), source=kept if (kept := path.with_name(SOURCE)).is_file() else None)
     else:
         sheets = read_sheets(path)
-        found: list[Imported | Table] = []
-        for sheet in sheets:
-            found += [read_utdf(sheet, path)] if is_utdf(sheet) else tables_in(sheet)
+        found: list[Imported | Table | Study] = [read_utdf(sheet, path) for sheet in sheets if is_utdf(sheet)]
+        found += contents_of([sheet for sheet in sheets if not is_utdf(sheet)], path, notes)
         if not found:
             raise InputError(
                 f"{path}: this is no format that import knows. It reads UTDF, Swift JSON, Vissim .sig, controller XML, "

@@ -83,9 +83,8 @@ def files_of(
             raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
         files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
-        files.contents[path] = timing_sheet(
-            network, plans, _conflict_picture, {start: _capacity(network, own) for start, own in plans.items()}
-        )
+        tables = {start: _capacity(network, own) for start, own in plans.items()}
+        files.contents[path] = timing_workbook(network, plans, tables)
     elif to == "controller-xml":
         files.contents[path] = supply_text(network, plans)
     elif to == "sumo":
@@ -107,6 +106,13 @@ def _capacity(network: Network, plan: Plan) -> dict[str, CapacityTable]:
     loaded = with_flows(network, plan if plan.junctions.keys() == network.signals.keys() else None)
     scores, _ = assessments(loaded, plan, plan.junctions)
     return {name: own.capacity for name, own in scores.items() if own.capacity and own.capacity.junction}
+
+
+def timing_workbook(
+    network: Network, plans: Mapping[int, Plan], capacity: Mapping[int, Mapping[str, CapacityTable]]
+) -> bytes:
+    """The timing sheets of a day's plans, by the second from which each runs."""
+    return timing_sheet(network, plans, _conflict_picture, capacity)
 
 
 def _conflict_picture(needs: Requirements) -> bytes:

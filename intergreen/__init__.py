@@ -46,7 +46,9 @@ if TYPE_CHECKING:
     from simulation.audit import audit as audit
     from simulation.export import Export as Export
     from simulation.export import export as export
+    from simulation.from_counts import scenario_from_counts as scenario_from_counts
     from simulation.report import write_report as write_report
+    from simulation.results.counted import CountedScenario as CountedScenario
     from simulation.results.retiming import Retiming as Retiming
     from simulation.results.validation import Validation as Validation
     from simulation.retime import retime as retime

@@ -5,13 +5,15 @@ import time
 from collections.abc import Collection, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
-from designer.model.errors import ClusterLostError
+from designer.model.errors import ClusterLostError, InputError
 from designer.model.network import Network
 from designer.traffic.aims import Aim, Objective
+from designer.traffic.periods import MOST_PERIODS
 from simulation.modes.closing import closed, left_alone
 from simulation.modes.day import retime_day
 from simulation.modes.rerouting import retime_with_route_choice
@@ -23,11 +25,13 @@ from simulation.runs.budget import Budget
 from simulation.runs.runner import running
 from simulation.scenario.controllers import Control
 
+_USUAL_BUDGET = 300  # seconds
+
 
 def retime(
     scenario: PathLike,
     *,
-    budget: float = 300,
+    budget: float | None = None,
     runs: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -41,14 +45,14 @@ def retime(
     max_change: float | None = None,
     objective: Objective = "delay",
     stop_weight: float | None = None,
-    periods: Sequence[int] = (),
+    periods: Sequence[int] | Literal["auto"] = (),
     route_choice: bool = False,
     scheduler: str | None = None,
     checkpoints: PathLike | None = None,
     output: PathLike | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Retiming:
-    """Retimes the signals of a SUMO configuration within `budget` seconds.
+    """Retimes the signals of a SUMO configuration within `budget` seconds, which are 300 unless given.
 
     With `runs`, that many SUMO runs replace the budget, and the same seed gives the same plan. An edited
     `network` replaces what would be read and measured. On Ctrl-C the best plan so far is returned.
@@ -59,7 +63,8 @@ def retime(
     static, unless the scenario has only NEMA or switched ones: those are retimed as with "same".
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
-    With `periods`, given by the seconds at which they start, each gets a plan of its own. With `route_choice`,
+    With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
+    demand; without a budget, each then gets 150 s, beside the runs of the whole day. With `route_choice`,
     drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are kept in the folder
     `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder that you will save
     to, a clash with the scenario's own files is refused before the first run.
@@ -67,11 +72,16 @@ def retime(
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
     aim = Aim.of(objective, stop_weight)
     named = None if standard is None else os.fspath(standard)
-    request = Request(budget, runs, seed, network, named, restrictions, aim, tuple(periods), route_choice, control)
+    if isinstance(periods, str) and periods not in ("", "auto"):
+        raise InputError(f"the periods are {periods!r}; give their first seconds, or 'auto'")
+    is_auto, starts = isinstance(periods, str) and periods == "auto", () if isinstance(periods, str) else tuple(periods)
+    asked = (runs, seed, network, named, restrictions, aim, starts, route_choice, control, is_auto)
+    request = Request(_USUAL_BUDGET if budget is None else budget, *asked, is_auto and budget is None)
+    folders = range(MOST_PERIODS) if is_auto else starts
     progress(0, "reading the scenario")
-    require_savable(output, (), periods, route_choice)
+    require_savable(output, (), folders, route_choice)
     with running(Path(scenario), workers, scheduler) as runner:
-        require_savable(output, runner.scenario.inputs, periods, route_choice)
+        require_savable(output, runner.scenario.inputs, folders, route_choice)
         setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
         if not setup.signals.junctions:
             return left_alone(setup)

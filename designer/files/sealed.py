@@ -22,9 +22,14 @@ def network_files(path: Path, network: Network, comments: Sequence[str] = ()) ->
 
 
 def plan_files(path: Path, network: Network, plan: Plan) -> dict[Path, str | bytes]:
-    """What to write for a plan whose name the user did not choose: any other file of that name is kept as a copy."""
-    files: dict[Path, str | bytes] = {path: (text := plan_text(network, plan).encode())}
-    if path.is_file() and path.read_bytes() != text:
+    """What to write for a plan whose name the user did not choose."""
+    return replacing(path, plan_text(network, plan).encode())
+
+
+def replacing(path: Path, content: bytes) -> dict[Path, str | bytes]:
+    """What to write so that any other file of that name is kept as a copy."""
+    files: dict[Path, str | bytes] = {path: content}
+    if path.is_file() and path.read_bytes() != content:
         files[_spare(path, "replaced")] = path.read_bytes()
     return files
 

@@ -1,4 +1,4 @@
-"""Spreadsheets, CSV or xlsx, as rows of text that know where they stand."""
+"""Spreadsheets, CSV, xlsx or xls, as rows of text that know where they stand."""
 
 import csv
 import datetime
@@ -8,13 +8,18 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from designer.files.text import LARGEST_FILE, decoded
 from designer.model.errors import InputError
 
 _MOST_CELLS = 5_000_000
+_XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_LAST_EPOCH = 1904  # a time without a date is stored as one on a workbook's first day
 _DELIMITERS = ",;\t|"
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _BOTH_MARKS = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
@@ -30,11 +35,19 @@ class Sheet:
     decimal: str = "."
     encoding: str = "utf-8"
     line_end: str = "\n"
+    name: str = ""  # of a workbook's sheet
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def texts(self, row: int) -> list[str]:
+        """The text of each cell of a row."""
+        if row not in self._texts:
+            self._texts[row] = [cell if cell.isdecimal() else _plain(cell) for cell in self.rows[row]]
+        return self._texts[row]
 
     def text(self, row: int, column: int) -> str:
         """A cell's text without the spaces round it; empty beyond the row's end."""
         cells = self.rows[row]
-        return unicodedata.normalize("NFC", cells[column].replace("\u00a0", " ").strip()) if column < len(cells) else ""
+        return _plain(cells[column]) if column < len(cells) else ""
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
         """An error that names the cell as a spreadsheet does."""
@@ -61,13 +74,33 @@ class Sheet:
         return value
 
 
+def _plain(cell: str) -> str:
+    """Exports write ="0015" so that a spreadsheet keeps the zeros."""
+    text = unicodedata.normalize("NFC", cell.replace("\u00a0", " ").strip())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
 def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def read_sheets(path: Path) -> list[Sheet]:
     """A workbook's sheets, or a text table as one."""
-    return _workbook(path) if zipfile.is_zipfile(path) else [_text_table(path)]
+    if not is_workbook(path):
+        return [_text_table(path)]
+    try:
+        return _xlsx(path) if zipfile.is_zipfile(path) else _xls(path)
+    except InputError:
+        raise
+    except Exception as error:  # both libraries let the errors of what they parse with through, of many kinds
+        raise InputError(f"{path}: this is not a workbook that can be read: {error!r:.100}") from error
+
+
+def is_workbook(path: Path) -> bool:
+    """By its content."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_XLS)) == _XLS or zipfile.is_zipfile(file)
+    return False
 
 
 def _text_table(path: Path) -> Sheet:
@@ -87,39 +120,66 @@ def _text_table(path: Path) -> Sheet:
     return Sheet(str(path), rows, delimiter, decimal, encoding, "\r\n" if "\r\n" in text else "\n")
 
 
-def _workbook(path: Path) -> list[Sheet]:
+def _xlsx(path: Path) -> list[Sheet]:
+    with zipfile.ZipFile(path) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
+            raise InputError(f"{path}: unzipped, the workbook is larger than {LARGEST_FILE // 1_000_000} MB")
+        has_formulas = any(_FORMULA.search(archive.read(name)) for name in archive.namelist() if "sheet" in name)
+    stored = list(_xlsx_cells(path, as_typed=False))
+    sheets = [_sheet(path, name, rows) for name, rows in stored]
+    typed = _xlsx_cells(path, as_typed=True) if has_formulas else ()
+    for sheet, (_, values), (_, entries) in zip(sheets, stored, typed, strict=False):
+        for row, cells in enumerate(values):
+            for column in (k for k, value in enumerate(cells) if value is None and entries[row][k]):
+                raise sheet.error(row, column, "this formula has no value; open and save the workbook")
+    return sheets
+
+
+def _xlsx_cells(path: Path, *, as_typed: bool) -> Iterator[tuple[str, list[Sequence[object]]]]:
     from openpyxl import load_workbook
 
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
-                raise InputError(f"{path}: unzipped, the workbook is larger than {LARGEST_FILE // 1_000_000} MB")
-        with warnings.catch_warnings(action="ignore"):
-            content = path.read_bytes()
-            values, formulas = (load_workbook(io.BytesIO(content), read_only=True, data_only=v) for v in (True, False))
-            sheets, cells = [], 0
-            for own, typed in zip(values.worksheets, formulas.worksheets, strict=True):
-                sheets.append(sheet := Sheet(f"{path}, sheet {own.title}", []))
-                own.reset_dimensions()
-                typed.reset_dimensions()
-                for row, entered in zip(own.values, typed.values, strict=True):
-                    if (cells := cells + len(row) + 1) > _MOST_CELLS:
-                        raise InputError(f"{path}: the workbook has more than {_MOST_CELLS:,} cells")
-                    for column in (k for k, value in enumerate(row) if value is None and entered[k]):
-                        raise sheet.error(
-                            len(sheet.rows), column, "this formula has no value; open and save the workbook"
-                        )
-                    sheet.rows.append([_cell_text(value) for value in row])
-            return sheets
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of its zip and XML readers through, of many kinds
-        raise InputError(f"{path}: this is not a workbook that can be read: {error!r:.100}") from error
+    with warnings.catch_warnings(action="ignore"):
+        book, cells = load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=not as_typed), 0
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            rows: list[Sequence[object]] = []
+            for row in sheet.values:
+                _check_cells(path, cells := cells + len(row) + 1)
+                rows.append(row)
+            yield sheet.title, rows
+
+
+def _xls(path: Path) -> list[Sheet]:
+    import xlrd
+
+    if path.stat().st_size > LARGEST_FILE:
+        raise InputError(f"{path}: the file is larger than {LARGEST_FILE // 1_000_000} MB")
+    book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO(), ragged_rows=True)
+    _check_cells(path, sum(sheet.row_len(row) + 1 for sheet in book.sheets() for row in range(sheet.nrows)))
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    return [_sheet(path, own.name, [list(map(value, row)) for row in own.get_rows()]) for own in book.sheets()]
+
+
+def _check_cells(path: Path, count: int) -> None:
+    if count > _MOST_CELLS:
+        raise InputError(f"{path}: the workbook has more than {_MOST_CELLS:,} cells")
+
+
+def _sheet(path: Path, name: str, rows: Sequence[Sequence[object]]) -> Sheet:
+    return Sheet(f"{path}, sheet {name}", [[_cell_text(value) for value in row] for row in rows], name=name)
 
 
 def _cell_text(value: object) -> str:
-    if isinstance(value, datetime.datetime | datetime.time):
-        return f"{value:%H:%M}"
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date(1900, 1, 1), value)
+    if isinstance(value, datetime.datetime):
+        nearest = value + datetime.timedelta(seconds=30)  # sums of quarter-hours come out as 16:44:59.99
+        return f"{nearest:%Y-%m-%d %H:%M}" if value.year > _LAST_EPOCH else f"{nearest:%H:%M}"
     if isinstance(value, datetime.timedelta):
         return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

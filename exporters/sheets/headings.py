@@ -16,6 +16,7 @@ LANE_COLUMNS = ("flow", "saturation", "lanes", "movement", "gives_way_to", "also
 GROUP_COLUMNS = ("group", *SignalGroup.model_fields, *LANE_COLUMNS, *Conditions.model_fields)
 COUNT_COLUMNS = ("junction", "movement", "group", "from", "to", "time", "flow", *CAR_UNITS)
 
+_MOST_ROWS_OF_LIGHTS = 1000  # no junction has more, and a week of counts takes long to search
 _IGNORED = ("note", "notes", "comment", "comments", "remarks", "description", "total", "sum", "date", "end")
 _SYNONYMS = {
     **dict.fromkeys(("signal_group", "group_id", "sg", "id"), "group"),
@@ -50,6 +51,7 @@ class Table:
     columns: dict[int, str]
     rows: list[int]
     notes: list[str] = field(default_factory=list)
+    is_optional: bool = False
 
     def named(self, known: Collection[str]) -> dict[str, int]:
         """The place of each known heading. Any other is an error, but for remarks."""
@@ -80,11 +82,7 @@ def is_ignored(heading: str) -> bool:
 
 def tables_in(sheet: Sheet) -> list[Table]:
     """The tables of a sheet, found by their headings."""
-    filled = [
-        row
-        for row in range(len(sheet.rows))
-        if any(map(str.strip, sheet.rows[row])) and not sheet.text(row, 0).startswith("#")
-    ]
+    filled = _filled(sheet)
     headers = list(_headers(sheet, filled))
     tables = []
     for (header, kind), end in zip(headers, [*(row for row, _ in headers[1:]), len(sheet.rows)], strict=False):
@@ -104,6 +102,16 @@ def tables_in(sheet: Sheet) -> list[Table]:
                 raise sheet.error(row, column, f"{sheet.text(row, column)[:40]!r} stands under no heading")
         tables.append(Table(kind, sheet, header, columns, rows))
     return tables
+
+
+def has_lights(sheet: Sheet) -> bool:
+    """Whether a sheet has a table of groups or of intergreens."""
+    return any(kind != "counts" for _, kind in _headers(sheet, _filled(sheet)[:_MOST_ROWS_OF_LIGHTS]))
+
+
+def _filled(sheet: Sheet) -> list[int]:
+    rows = range(len(sheet.rows))
+    return [row for row in rows if any(map(str.strip, sheet.rows[row])) and not sheet.text(row, 0).startswith("#")]
 
 
 def _size(sheet: Sheet, row: int) -> int:

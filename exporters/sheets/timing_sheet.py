@@ -84,7 +84,36 @@ def timing_sheet(
                 title,
                 figures,
             )
+    if len(plans) > 1:
+        _schedule(book.create_sheet("Schedule"), plans)
     return _for_printing(book)
+
+
+def _schedule(sheet: Worksheet, plans: Mapping[int, Plan]) -> None:
+    add_row(sheet, ["The day's schedule"], Font(bold=True, size=14))
+    sheet.row_dimensions[1].height = 22
+    starts = [clock_time(start) for start in plans]
+    _table(
+        sheet,
+        "Plans",
+        ("plan", "from", "until"),
+        zip(range(1, len(plans) + 1), starts, [*starts[1:], "the end"], strict=True),
+    )
+    rows = (
+        (
+            signal,
+            number,
+            clock_time(start),
+            plan.junctions[signal].cycle,
+            plan.junctions[signal].offset % plan.junctions[signal].cycle,
+        )
+        for signal in next(iter(plans.values())).junctions
+        for number, (start, plan) in enumerate(plans.items(), 1)
+    )
+    _table(sheet, "Signals", ("signal", "plan", "from", "cycle (s)", "offset (s)"), rows)
+    add_row(sheet, [])
+    add_row(sheet, ["Offsets count from midnight. Each plan takes over at the first safe moment from its time on."])
+    sheet.column_dimensions["A"].width = 42
 
 
 def measured_sheet(tables: Mapping[str, Mapping[str, CapacityTable]], practice: Practice) -> bytes:

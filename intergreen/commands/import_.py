@@ -9,9 +9,11 @@ from intergreen.commands.terminal import reporting_errors, say, say_json, say_wr
 
 
 def import_(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="UTDF, Swift JSON, .sig, XML, CSV or xlsx.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="UTDF, Swift JSON, .sig, XML, CSV or Excel.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for network.toml and plan.json.")],
     standard: options.NationalStandard = None,
+    match: options.Match = None,
+    date: options.Date = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Read the files that you have, or put new counts into a network.
@@ -19,7 +21,7 @@ def import_(
     Example: intergreen import synchro.csv -o city
     """
     with reporting_errors(as_json):
-        result = intergreen.import_files(files, standard=standard)
+        result = intergreen.import_files(files, standard=standard, match=match, date=date)
         written, count = list(map(str, result.save(output))), len(result.network.signals)
     if as_json:
         say_json(

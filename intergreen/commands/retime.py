@@ -32,6 +32,7 @@ from intergreen.commands.views import (
     route_choice_view,
 )
 
+_USUAL_BUDGET = 300  # seconds
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
 
 
@@ -46,7 +47,14 @@ def retime(
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The folder for the programs, the plan and the report.")
     ] = Path("out"),
-    budget: options.Budget = 300,
+    budget: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Wall-clock time for the whole command. By default 300; with --periods auto, 150 for each period "
+            "beside the runs of the whole day.",
+        ),
+    ] = None,
     runs: Annotated[
         int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")
     ] = None,
@@ -68,7 +76,9 @@ def retime(
     ] = options.NetworkObjective.DELAY,
     stop_weight: options.StopWeight = None,
     route_choice: options.RouteChoice = False,
-    periods: options.Periods = "",
+    periods: Annotated[
+        str, typer.Option(metavar="auto|6:00,9:30", help="The start of each period, or auto to find them.")
+    ] = "",
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     drawings: options.Drawings = None,
@@ -81,10 +91,11 @@ def retime(
     """
     started = time.monotonic() - _STARTING
     with reporting_errors(as_json), progress_bar() as progress:
-        run = intergreen.retime
+        run, is_auto = intergreen.retime, periods.strip().lower() == "auto"
+        budget = _USUAL_BUDGET if budget is None and not is_auto else budget
         result = run(
             scenario,
-            budget=max(budget - (time.monotonic() - started), budget / 2) if budget > 0 else budget,
+            budget=max(budget - (time.monotonic() - started), budget / 2) if budget and budget > 0 else budget,
             runs=runs,
             seed=seed,
             workers=workers,
@@ -102,7 +113,7 @@ def retime(
             route_choice=route_choice,
             checkpoints=output,
             output=output,
-            periods=options.period_starts(periods),
+            periods="auto" if is_auto else options.period_starts(periods),
             progress=progress,
         )
         files = result.save(output, drawings=options.picture_format(drawings))
@@ -112,6 +123,7 @@ def retime(
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
         facts["nema"] = {name: asdict(change) for name, change in result.nema.items()}
+        facts |= {"day": result.day and asdict(result.day), "made_up": result.made_up}
         facts["capacity"] = capacity_json(result.capacity)
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
@@ -139,7 +151,8 @@ def retime(
         )
         if result.is_new:
             for start, period in result.periods.items():
-                say(f"From {clock_time(start)}:", plan_table(period.plan))
+                hour = f", made for the hour from {clock_time(result.day.design_hours[start][0])}" if result.day else ""
+                say(f"From {clock_time(start)}{hour}:", plan_table(period.plan))
         side, title = ("after", "with the new programs") if result.is_new else ("before", "with the old programs")
         tables = {f"Signal {name}": own for name, own in result.capacity[side].items()}
         say(*capacity_view(tables, Practice.of(result.network.standard, result.network.units), title))

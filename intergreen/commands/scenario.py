@@ -1,28 +1,109 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import intergreen
 from designer.files.text import require_writable
+from designer.model.clock import clock_seconds, clock_time
+from designer.model.errors import InputError
 from intergreen.commands import options
-from intergreen.commands.terminal import network_from, reporting_errors, say_json, say_written
+from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json, say_written, table
+
+if TYPE_CHECKING:
+    from simulation.results.counted import CountedScenario
+
+_MOST_ROWS = 12
+_MAP_STARTS = (b"<", b"\x1f\x8b")  # XML, or gzip
 
 
 def scenario(
-    network_file: options.NetworkFile,
-    plan_file: options.PlanFile,
+    source: Annotated[
+        Path, typer.Argument(metavar="MAP|NETWORK.toml", help="OpenStreetMap XML, a SUMO net, or a network.")
+    ],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="COUNTS...|PLAN.json", help="Counts and UTDF timings, or the network's plan."),
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the scenario.")],
+    match: options.Match = None,
+    date: options.Date = None,
+    begin: Annotated[str | None, typer.Option(metavar="7:00", help="Leave out the counts before this.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="19:00", help="Leave out the counts from this time on.")] = None,
+    left_hand: Annotated[bool, typer.Option("--left-hand", help="Traffic keeps to the left on this map.")] = False,
     growth: Annotated[float, typer.Option(help="Multiplies the demand.")] = 1,
     as_json: options.AsJson = False,
 ) -> None:
-    """Build a complete SUMO scenario from a junction or network with legs.
+    """Build a complete SUMO scenario from a map and counts, or from a network with legs and its plan.
 
-    Example: intergreen scenario out/network.toml out/plan.json -o sumo
+    Example: intergreen scenario samples/main-street/map.osm samples/main-street/counts.csv -o site
     """
     with reporting_errors(as_json):
-        for name in ("scenario.toml", "scenario.json"):
-            require_writable(output / name, network_file, plan_file)
-        network = network_from(network_file)
-        made = intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
-    say_json({"status": "done", "scenario": str(made)}) if as_json else say_written([made])
+        if not _is_map(source):
+            if len(files) > 1 or any((match, date, begin, end, left_hand)):
+                raise InputError(
+                    f"{source}: a network takes one plan; counts and their options need a map or a SUMO net"
+                )
+            made = _from_network(source, files[0], output, growth)
+            say_json({"status": "done", "scenario": str(made)}) if as_json else say_written([made])
+            return
+        first, last = (None if text is None else clock_seconds(text) for text in (begin, end))
+        with progress_bar() as progress:
+            result = intergreen.scenario_from_counts(
+                source,
+                files,
+                output,
+                match=match,
+                date=date,
+                begin=first,
+                end=last,
+                growth=growth,
+                left_hand=left_hand,
+                progress=progress,
+            )
+    _say_json(result) if as_json else _say(result)
+
+
+def _is_map(path: Path) -> bool:
+    """By its content, where that tells."""
+    if path.suffix.lower() in (".osm", ".pbf", ".bz2") or not path.is_file():
+        return path.suffix.lower() in (".osm", ".pbf", ".bz2", ".xml", ".gz")
+    with path.open("rb") as file:
+        return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(_MAP_STARTS)
+
+
+def _from_network(network_file: Path, plan_file: Path, output: Path, growth: float) -> Path:
+    for name in ("scenario.toml", "scenario.json"):
+        require_writable(output / name, network_file, plan_file)
+    network = network_from(network_file)
+    return intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
+
+
+def _say_json(result: "CountedScenario") -> None:
+    facts = {key: getattr(result, key) for key in ("begin", "end", "signals", "good_share", "summary", "notes")}
+    facts["hours"] = [own._asdict() | {"geh": round(own.geh, 2)} for own in result.hours]
+    facts["imbalances"] = [own._asdict() for own in result.imbalances]
+    say_json({"status": "done", "scenario": str(result.path), **facts, "files": list(map(str, result.files))})
+
+
+def _say(result: "CountedScenario") -> None:
+    from simulation.results.counted import GOOD_GEH
+
+    say(result.summary, table(("counts", "signal"), result.signals.items(), 2))
+    if worst := sorted((own for own in result.hours if own.geh >= GOOD_GEH), key=lambda own: -own.geh)[:_MOST_ROWS]:
+        rows = [
+            (h.signal, h.movement, clock_time(h.start), f"{h.counted:.0f}", f"{h.simulated:.0f}", f"{h.geh:.1f}")
+            for h in worst
+        ]
+        say("The worst fits:", table(("signal", "movement", "hour from", "counted", "simulated", "GEH"), rows, 3))
+    if pairs := sorted(result.imbalances, key=lambda own: -abs(own.arriving - own.leaving))[:_MOST_ROWS]:
+        say(
+            "Between neighbours, this many vehicles start or end on the road:",
+            table(
+                ("from", "to", "leaving", "arriving", "difference"),
+                [(start, end, f"{a:,}", f"{b:,}", f"{b - a:+,}") for start, end, a, b in pairs],
+                2,
+            ),
+        )
+    say(*(f"Note: {note}." for note in result.notes))
+    say_written(result.files)

@@ -11,6 +11,7 @@ from designer.model.plan import Plan
 from designer.traffic.aims import Cap
 from exporters.sheets.nema_settings import NemaChange
 from exporters.sumo.read.dual_ring import DualRing
+from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.write.dual_ring import change_between
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
@@ -72,6 +73,7 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         veto=veto,
         caps=_caps(setup, result),
         nema=_nema_changes(setup, result),
+        made_up=made_up_signals(runner.scenario.programs),
         runs=len(record),
         _record=record,
     )

@@ -33,10 +33,11 @@ class DayPrograms(NamedTuple):
     plan: Plan
     skipped: dict[str, str]
     lights: LightCheck
+    plans: dict[int, Plan] = {}  # by their first seconds, if all signals switch together
 
 
 def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progress: Progress) -> Retiming:
-    """For the periods that the user has named."""
+    """For the periods that the user has named; or for those found from the demand, each on its design hour."""
     whole, starts = setup.runner.scenario, setup.request.periods
     edges = [int(whole.begin), *(start for start in starts if start != whole.begin), whole.end]
     if any(b - a < ROUNDS.shortest_period for a, b in itertools.pairwise(edges)):
@@ -46,7 +47,13 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
         )
     final = old_programs_all_day(setup, budget, progress)
     setup.run_mended(final, partial(_run_mended, setup.runner))
-    periods = each_period(setup.runner, budget, list(itertools.pairwise(edges)), retime_period, final, progress)
+    if setup.request.is_per_period:
+        budget.end_in(ROUNDS.period_seconds * (len(edges) - 1), final.reserve)
+    spans = list(setup.day.design_hours.values() if setup.day else itertools.pairwise(edges))
+    periods = each_period(setup.runner, budget, spans, retime_period, final, progress)
+    start_of = {int(begin): int(start) for (begin, _), start in zip(spans, edges, strict=False)}
+    found = {start_of[begin]: own for begin, own in periods.found.items()}
+    periods = Retimed(found, periods.stopped, [start_of[begin] for begin in periods.missed])
     unproven = replace(next(iter(periods.found.values())).unchanged(), mended=None, plans_tried=0, veto="")
     unproven = replace(
         unproven.judged(None),
@@ -54,7 +61,7 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
         _of_new_plan=None,
     )
     periods = periods._replace(found=dict(sorted((dict.fromkeys(periods.missed, unproven) | periods.found).items())))
-    kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None)
+    kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None, day=setup.day)
     return judged_day(setup, kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
 
 
@@ -62,9 +69,8 @@ def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> Fi
     """The comparison of the whole day, with its old side run."""
     final = FinalComparison(setup.runner, budget, setup.holdout_seeds)
     progress(0, "running the old programs all day")
-    final.run_old(
-        partial(_run_old, setup.runner), lambda runs: max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
-    )
+    share = 0 if setup.request.is_per_period else ROUNDS.day_share
+    final.run_old(partial(_run_old, setup.runner), lambda runs: max(int(share * runs), COMPARISON.fewest_seeds))
     return final
 
 
@@ -162,7 +168,7 @@ def judged_day(
     for start, period in periods.items():
         for name in period.taken_away.keys() - day.skipped.keys():
             lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
-    new = replace(kept, is_new=True, is_mended=False, plan=day.plan, skipped=day.skipped)
+    new = replace(kept, is_new=True, is_mended=False, plan=day.plan, skipped=day.skipped, _day_plans=day.plans)
     return trial.applied_to(replace(new, taken_away=dict(sorted(lost.items())))).judged(comparison)
 
 
@@ -180,7 +186,7 @@ def _day_plan(setup: Setup, kept: Retiming, periods: Periods) -> DayPrograms | N
         return None
     text = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
     lights = LightCheck(setup.runner, setup.roads, {name: kept.network.junctions[name] for name in retimed})
-    return DayPrograms(text, next(iter(plans.values())), skipped, lights)
+    return DayPrograms(text, next(iter(plans.values())), skipped, lights, plans)
 
 
 def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +20,7 @@ from designer.model.standard import NationalStandard
 from designer.solvers.compiled import Compilation
 from designer.standards.national import under_standard
 from designer.traffic.aims import Aim
+from designer.traffic.periods import DayProfile
 from exporters.report.page import drawing_seconds
 from exporters.sumo.read.net import Roads, read_roads
 from simulation.optimisation.parameters import COMPARISON
@@ -31,7 +32,7 @@ from simulation.runs.job import digest, digest_of_folder
 from simulation.runs.measures import RunMeasures
 from simulation.runs.runner import Runner
 from simulation.runs.stops import StopCounter
-from simulation.runs.volumes import design_volumes
+from simulation.runs.volumes import quarter_counts
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import Control
@@ -39,6 +40,8 @@ from simulation.scenario.nema import running_rules
 from simulation.scenario.options import mesoscopic_option
 from simulation.scenario.signals import Rules, Signals, read_signals
 
+_UNLIMITED = 1e6  # seconds, until the runs of the whole day have shown what they take
+_ONE_WINDOW = 5400  # seconds; a scenario of one period that is no longer is searched whole
 _RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
 
 
@@ -56,6 +59,8 @@ class Request:
     periods: tuple[int, ...]
     route_choice: bool
     control: Control | None = None
+    finds_periods: bool = False
+    is_per_period: bool = False  # the seconds are for each period, beside the runs of the whole day
 
     def __post_init__(self) -> None:
         check_budget(self.seconds, self.runs)
@@ -64,7 +69,7 @@ class Request:
             raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
         if self.control not in (None, *get_args(Control)):
             raise InputError(f"the control is {self.control!r}; choose same, fixed or actuated")
-        if self.route_choice and self.periods:
+        if self.route_choice and (self.periods or self.finds_periods):
             raise InputError("route choice takes one period at a time; leave out the periods")
 
     @cached_property
@@ -78,13 +83,16 @@ class Request:
         asked = (self.runs, self.seed, self.standard, self.periods, self.route_choice, version("intergreen"))
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
         given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
-        more = (held.keep_order, held.max_change, self.aim, self.national, self.control)
+        more = (held.keep_order, held.max_change, self.aim, self.national, self.control, self.finds_periods)
         return digest([repr((asked, rules, given, more)).encode()])
 
 
 @dataclass(frozen=True)
 class Setup:
-    """All that the stages of a retiming share. `edited` is the user's network, under the rules that apply."""
+    """All that the stages of a retiming share. `edited` is the user's network, under the rules that apply.
+
+    `day` has the periods that were found from the demand.
+    """
 
     request: Request
     runner: Runner
@@ -93,11 +101,12 @@ class Setup:
     edited: Network | None
     compilation: Compilation
     rules: Rules
+    day: DayProfile | None = None
 
     @property
     def has_periods(self) -> bool:
-        """Whether there is more than one."""
-        return any(start != self.runner.scenario.begin for start in self.request.periods)
+        """Whether there is more than one, or one that is searched on its design hour."""
+        return self.day is not None or any(start != self.runner.scenario.begin for start in self.request.periods)
 
     @property
     def is_one_window(self) -> bool:
@@ -139,10 +148,16 @@ class Setup:
         request = self.request
         if self.is_one_window:
             started -= min(self.runner.checkpoint.earlier_seconds, _RESUMED_AT_MOST * request.seconds)
-        budget = Budget(self.runner, started, request.seconds, request.runs)
-        drawing = drawing_seconds(len(self.roads.by_signal()), has_working=request.national is not None)
-        budget.set_aside(drawing * (1 + len(request.periods)))
+        seconds = _UNLIMITED if request.is_per_period and self.day else request.seconds
+        budget = Budget(self.runner, started, seconds, request.runs)
+        budget.set_aside(self.drawing_seconds)
         return budget
+
+    @property
+    def drawing_seconds(self) -> float:
+        """What the reports will take."""
+        each = drawing_seconds(len(self.roads.by_signal()), has_working=self.request.national is not None)
+        return each * (1 + len(self.request.periods))
 
 
 def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
@@ -158,23 +173,33 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
         runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario))
     roads = read_roads(scenario.net)
     network, national = request.network and under_standard(request.network), request.national
-    flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
-    rules = Rules(network, request.standard, national, flows, request.control)
+    needs_flows = national is not None and national.giving_way.needs_flows
+    counts, day = quarter_counts(runner) if needs_flows or request.finds_periods else None, None
+    if counts and request.finds_periods and scenario.end - scenario.begin > _ONE_WINDOW:
+        day = counts.profile(roads, scenario.begin, scenario.end)
+        request = replace(request, periods=tuple(day.design_hours))
+    is_nema = day is not None and request.control is None and any(own.rings for own in scenario.programs.values())
+    flows = counts.design_volumes() if counts and needs_flows else None
+    rules = Rules(network, request.standard, national, flows, "fixed" if is_nema else request.control)
     signals = read_signals(scenario, roads, rules, request.restrictions)
-    _check_can_control(request, signals, scenario)
+    if is_nema:
+        signals.notes.append("SUMO cannot switch NEMA programs safely, so the day's plans are fixed-time")
+    if request.finds_periods and not day:
+        signals.notes.append("the scenario is too short for several periods, so it gets one plan")
+    _check_can_control(request, signals, scenario, day is not None)
     if network and signals.junctions:
         edited = signals.applied_to(network).model_copy(update={"standard": national} if national else {})
         runner.weights = Weights.of(edited, roads)
     runner.measure_signals(roads)
     runner.stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
     compilation = Compilation(prepare_compiled_code if signals.junctions else lambda: None)
-    return Setup(request, runner, roads, signals, edited, compilation, rules)
+    return Setup(request, runner, roads, signals, edited, compilation, rules, day)
 
 
 def _check_can_retime(request: Request, scenario: Scenario) -> None:
     if meso := mesoscopic_option(scenario.options):
         raise InputError(f"{scenario.path}: with {meso} no stop line can be measured; remove it to retime")
-    has_periods = any(start != scenario.begin for start in request.periods)
+    has_periods = request.finds_periods or any(start != scenario.begin for start in request.periods)
     if "load-state" in scenario.options and (has_periods or request.route_choice):
         raise InputError(
             f"{scenario.path}: a saved state fits only one start and one set of routes; remove load-state to retime "
@@ -182,8 +207,8 @@ def _check_can_retime(request: Request, scenario: Scenario) -> None:
         )
 
 
-def _check_can_control(request: Request, signals: Signals, scenario: Scenario) -> None:
-    controllers, has_periods = signals.controllers, any(start != scenario.begin for start in request.periods)
+def _check_can_control(request: Request, signals: Signals, scenario: Scenario, has_day: bool) -> None:
+    controllers, has_periods = signals.controllers, has_day or any(start != scenario.begin for start in request.periods)
     if controllers.switched and (has_periods or request.route_choice):
         raise InputError(
             f"{scenario.path}: a WAUT gives signal {min(controllers.switched)!r} its periods; leave out the periods "

@@ -98,6 +98,7 @@ class RoundParameters:
     """Retimings that search several times: for each period, or for each round of route choice."""
 
     shortest_period: int = 600  # seconds, for the offsets to settle and a few cycles to follow
+    period_seconds: float = 150  # of search for each period that is found, unless a budget is given
     day_share: float = 0.1  # of the budget, for each side of the comparison of the whole day
     most_rounds: int = 3  # of route choice; later ones seldom gain
     least_round_runs: int = 40  # a round with fewer finds no better plan, so there are fewer rounds instead

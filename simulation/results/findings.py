@@ -4,6 +4,8 @@ from exporters.report.findings import Findings
 from simulation.results.details import ComparisonDetails
 from simulation.runs.comparison import Comparison
 
+MADE_UP = "The old programs were made up with the net, so a gain over them is no gain on the street."
+
 _ASSUMED = (
     "the scenario's demand and drivers stand for the street; SUMO's result is no better than they are",
     "delay is SUMO's time loss plus the wait to enter, over every trip that was due in the scenario's window",

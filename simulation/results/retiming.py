@@ -19,14 +19,17 @@ from designer.model.plan import Plan
 from designer.safety.plans import Violation, check
 from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
+from designer.traffic.periods import DayProfile
+from exporters.drawings.day import day_drawing
 from exporters.report.findings import Findings
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
 from exporters.sheets.capacity import Practice
 from exporters.sheets.nema_settings import NemaChange
 from exporters.sheets.timing_sheet import measured_sheet, nema_sheet
+from exporters.write import timing_workbook
 from simulation.results.details import ComparisonDetails
-from simulation.results.findings import judged_findings
+from simulation.results.findings import MADE_UP, judged_findings
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
 from simulation.scenario.faults import ACTUATED
@@ -35,6 +38,7 @@ _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.c
 _ROUTES = "routes.rou.xml"
 _SETTINGS = "controllers.xlsx"
 _CAPACITY = "capacity.xlsx"
+_TIMING = "timing.xlsx"
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
@@ -81,7 +85,8 @@ class Retiming:
     `old_fitness` has the rules that the old programs break. If there are any, `mended` compares those programs with
     their least mending, and `is_mended` says that this, being the best fit plan found, is what `programs` holds.
     `nema` has the settings of each NEMA controller that changes. For a signal that is not fixed-time, `plan` is the
-    fixed plan behind its program.
+    fixed plan behind its program. `day` has the periods that were found from the demand, with their design hours.
+    `made_up` names the signals whose old programs netconvert made up.
     """
 
     verdict: Verdict
@@ -108,8 +113,11 @@ class Retiming:
     mended: Comparison | None = field(default=None, repr=False, kw_only=True)
     is_mended: bool = field(default=False, kw_only=True)
     nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
+    day: DayProfile | None = field(default=None, repr=False, kw_only=True)
+    made_up: tuple[str, ...] = field(default=(), kw_only=True)
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
+    _day_plans: dict[int, Plan] = field(default_factory=dict, repr=False, kw_only=True)  # those that a WAUT switches
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -129,6 +137,8 @@ class Retiming:
             sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
         if self._cluster_loss:
             sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]
+        if self.made_up:
+            sentences.append(MADE_UP)
         if self.is_mended:
             sentences.append("It is the old programs, mended, as the search found no better.")
         if self.verdict is Verdict.MADE_FIT and self.comparison and self.comparison.has_more_mishaps:
@@ -219,6 +229,9 @@ class Retiming:
             files[Path(folder, _ROUTES)] = self.routes
         if self.nema:
             files[Path(folder, _SETTINGS)] = nema_sheet(self.nema)
+        if self._day_plans and self.is_new and not is_hurried:
+            tables = {start: self.periods[start].capacity["after"] for start in self._day_plans}
+            files[Path(folder, _TIMING)] = timing_workbook(self.network, self._day_plans, tables)
         if self._record:
             files[record] = record_text(self._record)
         findings = retiming_findings(self)
@@ -244,7 +257,13 @@ def require_savable(
         return
     within = [f"period-{k + 1}" for k in range(len(periods) + 1)] if periods else []  # the first start is optional
     for own in (Path(folder, name) for name in ("", *within)):
-        for name in (*_FILES, _SETTINGS, _CAPACITY, *([_ROUTES] if has_routes else [])):
+        for name in (
+            *_FILES,
+            _SETTINGS,
+            _CAPACITY,
+            *([_TIMING] if periods else []),
+            *([_ROUTES] if has_routes else []),
+        ):
             require_writable(own / name, *inputs)
 
 
@@ -276,5 +295,6 @@ def retiming_findings(result: Retiming) -> Findings:
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,
         cycle_scan=result.cycle_scan,
+        figures={"The day's traffic and its periods": day_drawing(result.day)} if result.day else {},
         protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},
     )

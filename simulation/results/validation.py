@@ -8,7 +8,7 @@ from designer.standards.audit import Fitness
 from exporters.report.findings import Findings
 from exporters.sheets.capacity import Practice
 from simulation.results.details import ComparisonDetails
-from simulation.results.findings import judged_findings
+from simulation.results.findings import MADE_UP, judged_findings
 from simulation.runs.comparison import Change, Comparison
 
 CORRIDOR_MEASURES = {
@@ -39,6 +39,7 @@ class Validation:
     `violations` are the safety rules that the lights broke in any run; `unchecked` says why a signal has no rules.
     `veto` says what stands against programs that have less delay, or against the comparison itself.
     Under a national standard, `fitness` has each signal's, and `practice` says which measures its tables give.
+    `made_up` names the signals whose old programs netconvert made up.
     """
 
     comparison: Comparison
@@ -52,6 +53,7 @@ class Validation:
     veto: str = ""
     fitness: Fitness | None = None
     practice: Practice = field(default_factory=Practice, repr=False)
+    made_up: tuple[str, ...] = ()
 
     @property
     def capacity(self) -> dict[str, dict[str, CapacityTable]]:
@@ -70,7 +72,8 @@ class Validation:
         if self.veto:
             return f"These programs do not count as better: {self.veto}. {self.comparison.mode_summary()}".strip()
         compared = self.status.replace("not-better", "not clearly better or worse")
-        return f"These programs are {compared} than the scenario's own. {self.comparison.mode_summary()}".strip()
+        verdict = f"These programs are {compared} than the scenario's own."
+        return " ".join(filter(None, (verdict, MADE_UP if self.made_up else "", self.comparison.mode_summary())))
 
 
 def validation_findings(result: Validation) -> Findings:

@@ -156,6 +156,12 @@ class Budget:
         """A survey and a plan, one after the other, and then two seeds of each side."""
         return 2 + 2 * math.ceil(2 / self._runner.workers)
 
+    def end_in(self, seconds: float, reserve: Reserve) -> None:
+        """Moves the deadline, so that these seconds are left beside the reserved work."""
+        if self.deadline is not None:
+            self.deadline = self._clock() + seconds + BUDGET.margin * reserve.seconds
+            self._seconds = self.deadline - self._started
+
     def set_aside(self, seconds: float) -> None:
         """Brings the deadline forward, for work that follows the search."""
         if self.deadline is not None:

@@ -34,7 +34,7 @@ from simulation.runs.stops import StopCounter
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario, open_scenario
 from simulation.scenario.copies import from_a_run
-from simulation.scenario.options import is_on
+from simulation.scenario.options import is_on, mesoscopic_option
 from simulation.scenario.process import CrashError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
@@ -83,7 +83,7 @@ class Runner:
 
     def measure_signals(self, roads: Roads) -> None:
         """From now on, runs in detail have detectors at the stop lines. The mesoscopic model has no lanes for them."""
-        if not is_on(self.scenario.options, "mesosim"):
+        if not mesoscopic_option(self.scenario.options):
             self.meter = StopLineMeter.of(roads, not is_on(self.scenario.options, "no-internal-links"))
 
     def measure(

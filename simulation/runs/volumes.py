@@ -1,41 +1,66 @@
-"""Each turn's design volume, for the rules of a standard that depend on flows."""
+"""Each turn's traffic by the quarter-hour: for the rules that depend on flows, and for the periods of a day."""
 
 import itertools
 import math
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
+
+from designer.traffic.periods import QUARTER, DayProfile, day_profile
 from exporters.common.safe_xml import stream
 from exporters.sumo.read.ground import Flows
+from exporters.sumo.read.net import Roads
 from exporters.sumo.read.times import seconds
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
 
-_QUARTER = 900  # seconds
 _SHORTEST = 5  # minutes; a few vehicles that start together are no flow
 _SEED = 1  # the same for every search, so that the rules are too
 
 
-def design_volumes(runner: Runner) -> Flows:
-    """The flow from each edge to the next in its busiest hour, from one run of the scenario as it stands."""
+class QuarterCounts(NamedTuple):
+    """The trips from each edge to the next, by the quarter-hour in which they start; and the seconds that all span."""
+
+    quarters: dict[int, Counter[tuple[str, str]]]
+    seconds: float
+
+    def design_volumes(self) -> Flows:
+        """The flow of each turn in its busiest hour."""
+        most = Counter[tuple[str, str]]()
+        for first in self.quarters:
+            most |= sum((self.quarters.get(first + k, Counter()) for k in range(4)), Counter())
+        scale = max(60 / max(math.ceil(self.seconds / 60), _SHORTEST), 1)  # for demand that lasts less than an hour
+        return {turn: round(count * scale) for turn, count in most.items()}
+
+    def profile(self, roads: Roads, begin: float, end: float) -> DayProfile:
+        """The periods of the traffic at the signals."""
+        turns = sorted({(own.edge, own.to_edge) for own in roads.connections if own.signal})
+        rows = (self.quarters.get(k, Counter()) for k in range(math.ceil((end - begin) / QUARTER)))
+        return day_profile(np.array([[row[turn] for turn in turns] for row in rows], dtype=float), int(begin), end)
+
+
+def quarter_counts(runner: Runner) -> QuarterCounts:
+    """From one run of the scenario as it stands."""
     begin, end = runner.scenario.begin, runner.scenario.end
 
-    def read(folder: Path, _: RunMeasures) -> Flows:
+    def read(folder: Path, _: RunMeasures) -> QuarterCounts:
         quarters: dict[int, Counter[tuple[str, str]]] = {}
         earliest, latest = end, begin
         for vehicle in stream(folder / "routes.xml", "vehicle"):
             route, depart = vehicle.find(".//route"), vehicle.get("depart", "")
             if route is not None and depart[:1].isdigit() and (moment := seconds(depart)) < end:
                 earliest, latest = min(earliest, moment), max(latest, moment)
-                counts = quarters.setdefault(int((moment - begin) // _QUARTER), Counter())
+                counts = quarters.setdefault(int((moment - begin) // QUARTER), Counter())
                 counts.update(itertools.pairwise(route.get("edges", "").split()))
-        most = Counter[tuple[str, str]]()
-        for first in quarters:
-            most |= sum((quarters.get(first + k, Counter()) for k in range(4)), Counter())
-        minutes = max(math.ceil((latest - earliest) / 60), _SHORTEST)
-        scale = max(60 / minutes, 1)  # for demand that lasts less than an hour
-        return {turn: round(count * scale) for turn, count in most.items()}
+        return QuarterCounts(quarters, latest - earliest)
 
     options = WITH_ROUTES | {"vehroute-output.intended-depart": "true"}  # demand, not what a jam lets in
     return runner.run([], _SEED, RunLabel("volumes", origin="old programs"), options, read)
+
+
+def design_volumes(runner: Runner) -> Flows:
+    """The flow from each edge to the next in its busiest hour."""
+    return quarter_counts(runner).design_volumes()

@@ -4,8 +4,6 @@ import logging
 import tempfile
 from pathlib import Path
 
-from lxml import etree
-
 from designer.assignment.loading import with_flows
 from designer.coordination.rounding import in_whole_seconds
 from designer.files.formats import PathLike, network_text, plan_text
@@ -13,21 +11,17 @@ from designer.files.text import write_files
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.phases.barriers import MisfitError
 from designer.safety.plans import require_safe
 from designer.standards.national import as_run
-from exporters.common.safe_xml import Element, configuration_text, read_tree, to_text
+from exporters.common.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text
 from exporters.sumo.build.plain import PlainNet, rewired
-from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.write.dual_ring import dual_ring_logic, with_time_to_spare
-from exporters.sumo.write.nema import street_logic
 from simulation.scenario.process import SumoError, SumoProcesses
 from simulation.scenario.splits import COARSE_STEP
+from simulation.scenario.street_programs import nema_controllers
 
 _log = logging.getLogger("intergreen.scenario")
 
-_NEMA_ID = "NEMA"
 _INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
 
 
@@ -38,13 +32,15 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     A signal whose NEMA phases have recalls gets such a controller. At any other, a plan with fractions of a second runs
     as the nearest safe one in whole seconds.
     """
-    if not 0 < growth <= 100:
-        raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")
+    check_growth(growth)
     if missing := network.signals.keys() - plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
     network = rewired(with_flows(as_run(network, plan), plan))
     require_safe(network, plan)
-    controllers, plan = _controllers(network, plan), in_whole_seconds(network, plan)
+    warnings: list[str] = []
+    controllers, plan = nema_controllers(network, plan, warnings), in_whole_seconds(network, plan)
+    for warning in warnings:
+        _log.warning("warning: %s.", warning)
     net = PlainNet(network, plan)
     if any(m.turns_on_red for junction in network.signals.values() for m in junction.movements.values()):
         _log.warning("warning: nobody turns on red in the scenario, although the network lets some.")
@@ -70,24 +66,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     return Path(folder, "scenario.sumocfg")
 
 
-def _controllers(network: Network, plan: Plan) -> Element:
-    root, eased = etree.Element("additional"), []
-    for name, junction in network.signals.items():
-        if not any(phase.recall for phase in junction.nema.values()):
-            continue
-        try:
-            logic = street_logic(junction, name, plan.junctions[name], _NEMA_ID)
-        except MisfitError as error:
-            _log.warning("warning: signal %s runs as fixed time, although it is actuated: %s.", name, error)
-            continue
-        given = DualRing.read(logic, float(logic.attrib["offset"]))
-        rings = with_time_to_spare(given, COARSE_STEP) if given.is_coordinated else given
-        eased += [name] if rings.phases != given.phases else []
-        root.append(dual_ring_logic(logic, rings, _NEMA_ID))
-    if eased:
-        _log.warning(
-            "warning: SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two "
-            "from their neighbours, at signals %s.",
-            ", ".join(eased),
-        )
-    return root
+def check_growth(growth: float) -> None:
+    """Raises InputError for a factor that makes no sense."""
+    if not 0 < growth <= 100:
+        raise InputError(f"the growth is {growth:g}; give a factor above 0, such as 1.2")

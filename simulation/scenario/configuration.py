@@ -12,6 +12,8 @@ from lxml import etree
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, root_of, to_text
+from exporters.counts.day import listed
+from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
 from exporters.sumo.read.times import seconds
 from simulation.scenario.copies import Copies, from_a_run, quiet_elements
@@ -107,6 +109,8 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     programs, taken = read_programs(
         [net, *additional], begin, {copies.folder / n: p for n, p in copies.originals.items()}
     )
+    if made_up := made_up_signals(programs):
+        notes.append(f"netconvert made up the program of signal {listed(made_up)}; it is not what runs on the street")
     if states:
         options["load-state"] = from_a_run(*(copies.of_xml(file, state.keeps) for file in states))
         state.check_programs(states[0], programs)

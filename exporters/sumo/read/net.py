@@ -22,6 +22,7 @@ _SOME_WAY = 8  # metres
 _BRAKING = 50  # metres
 _MOST_EDGES = 20  # between two nodes of one controller
 _NEAR = 150  # metres, about as far as a queue reaches
+_CLASSES = ("passenger", "truck", "trailer", "bus", "motorcycle")
 _RAIL_NODES = ("rail_signal", "rail_crossing")
 
 
@@ -44,6 +45,7 @@ class Edge:
     width: float
     is_closed: bool = False
     name: str = ""
+    shape: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def side(self) -> str:
@@ -58,6 +60,7 @@ class Connection:
     A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
     `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
     `are_foes_known` is false. `shape` is its path. `grade` is that of the approach in percent, if the net has heights.
+    `classes` has those of cars, trucks, buses and motorcycles that may take it, by SUMO's names.
     """
 
     node: str
@@ -80,6 +83,7 @@ class Connection:
     grade: float | None = None
     width: float = 0
     bars_cyclists: bool = False
+    classes: tuple[str, ...] = ()
     foes: list["Connection"] = field(default_factory=list, repr=False)
     gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
 
@@ -157,6 +161,7 @@ def read_roads(path: Path) -> Roads:
                 sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
                 edge.allows("passenger") and not edge.allows("pedestrian") and not edge.allows("bicycle"),
                 edge.getName() or "",
+                tuple(edge.getLanes()[-1].getShape()),
             )
             for edge in net.getEdges(withInternal=False)
         }
@@ -232,6 +237,7 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         inside.append(net.getLane(step.getViaLaneID()))
         step = inside[-1].getOutgoing()[0]
     lane = connection.getFromLane()
+    parts = (lane, *inside, connection.getToLane())
     ends = (lane.getShape()[-1], connection.getToLane().getShape()[0])
     return Connection(
         node.getID(),
@@ -249,7 +255,8 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         beyond_waiting=inside[1].getID() if len(inside) > 1 else None,
         is_for_cars=lane.allows("passenger"),
         shape=tuple(point for part in inside for point in part.getShape()) or ends,
-        bars_cyclists=not all(part.allows("bicycle") for part in (lane, *inside, connection.getToLane())),
+        bars_cyclists=not all(part.allows("bicycle") for part in parts),
+        classes=tuple(own for own in _CLASSES if all(part.allows(own) for part in parts)),
     )
 
 

@@ -1,0 +1,68 @@
+"""The signals of a map or a network, reduced to what a count can be matched to."""
+
+from dataclasses import dataclass
+
+from designer.model.geometry import swing
+from designer.model.junction import Junction
+from designer.model.names import HEADINGS, coded
+from designer.model.traffic import Turn
+
+SWINGS: dict[Turn, float] = {"left": -90, "through": 0, "right": 90, "u-turn": -180}
+
+_CODES = {heading: code for code, heading in HEADINGS.items()}
+
+
+@dataclass(frozen=True)
+class Turning:
+    """A way through a signal, between two edges or legs. It arrives on a `heading`, and turns right by `swing` degrees.
+
+    `path` has the edges that it uses, or the network's movements that make it up.
+    """
+
+    start: str
+    end: str
+    heading: float
+    swing: float
+    path: tuple[str, ...]
+    street: str = ""
+    is_u_turn: bool = False
+
+
+@dataclass(frozen=True)
+class Place:
+    """`position` is latitude and longitude."""
+
+    id: str
+    streets: tuple[str, ...]
+    turnings: tuple[Turning, ...]
+    position: tuple[float, float] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.id} ({' & '.join(self.streets)})" if self.streets else self.id
+
+
+def code_of(heading: int, turn: Turn) -> str:
+    """Such as NBL."""
+    return _CODES[heading] + turn[0].upper()
+
+
+def place_of(name: str, junction: Junction) -> Place:
+    """A network's junction, by its legs. Without those, names such as NBL tell its movements."""
+    found: dict[tuple[str, str, float, float], list[str]] = {}
+    for queue in junction.queues.values():
+        for movement in (own for own in queue.movements if junction.mode_of(own) == "car"):
+            code = coded(movement.id) or coded(movement.group or "")
+            if queue.leg and movement.to:
+                start, end = (junction.legs[leg].bearing for leg in (queue.leg, movement.to))
+                key = (queue.leg, movement.to, (start + 180) % 360, swing(start, end))
+            elif code and (turn := movement.turn or code[1]):
+                key = (_CODES[code[0]], turn, code[0], SWINGS[turn])
+            else:
+                continue
+            found.setdefault(key, []).append(movement.id)
+    turnings = [
+        Turning(*key, tuple(ids), junction.legs[key[0]].name if key[0] in junction.legs else "", key[3] == -180)
+        for key, ids in found.items()
+    ]
+    streets = [leg.name for leg in junction.legs.values() if leg.name] or [junction.name] * bool(junction.name)
+    return Place(name, tuple(dict.fromkeys(streets)), tuple(turnings))

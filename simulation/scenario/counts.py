@@ -1,0 +1,62 @@
+"""The counts and timings that a scenario is built from, matched to the signals of its net."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from designer.model.errors import InputError
+from exporters.common.imported import Imported
+from exporters.common.tables import read_sheets
+from exporters.counts.match_table import GivenRow, read_table
+from exporters.counts.matching import Matching, matched, unused_rows
+from exporters.counts.places import Place
+from exporters.counts.reader import studies_in
+from exporters.counts.study import Study, joined
+from exporters.read import import_files
+from exporters.utdf.records import is_utdf
+from simulation.scenario.street_programs import studies_of
+
+
+@dataclass
+class Sources:
+    """`timed` has a study for each signal of the `synchro` file. `given` is the user's match table."""
+
+    counts: list[Study] = field(default_factory=list)
+    synchro: Imported | None = None
+    timed: list[Study] = field(default_factory=list)
+    given: list[GivenRow] = field(default_factory=list)
+
+    def matched(self, places: Sequence[Place], date: str | None, notes: list[str]) -> tuple[Matching, Matching]:
+        """The counts, and the timings."""
+        counts = matched(self.counts, places, self.given, date, notes) if self.counts else None
+        wanted = [own for own in places if not counts or any(match.place is own for match in counts.matches)]
+        timings = matched(self.timed, places, self.given, None, notes if counts is None else [])
+        if counts and {own.id for own in wanted} <= {match.place.id for match in timings.matches}:
+            timings.others = [(study, found._replace(candidates=())) for study, found in timings.others]
+        return counts or timings, timings
+
+
+def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str]) -> Sources:
+    """Without counts, a Synchro file's volumes serve."""
+    sources = Sources(given=read_table(match) if match else [])
+    for path in paths:
+        sheets = read_sheets(path)
+        if any(map(is_utdf, sheets)):
+            if sources.synchro:
+                raise InputError(f"{path}: this is a second Synchro file; give the one that has today's timings")
+            sources.synchro = import_files(path)
+            sources.timed = studies_of(sources.synchro, path, label="timing ")
+        elif found := studies_in(sheets, path, notes):
+            sources.counts += [study for own in found.values() for study in own]
+        else:
+            raise InputError(
+                f"{path}: no turning counts were found; their headings must give an approach and a turn, such as NBL, "
+                "or 'From North' above 'Left'"
+            )
+    sources.counts = joined(sources.counts)
+    if not sources.counts:
+        notes.append(
+            "without counts, the demand is an hour of the Synchro file's volumes, over their peak-hour factors"
+        )
+    notes += unused_rows(sources.given, [*sources.counts, *sources.timed])
+    return sources

@@ -1,0 +1,175 @@
+"""The timings of a Synchro file as the programs that a SUMO net runs today."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from lxml import etree
+
+from designer.coordination.rounding import in_whole_seconds
+from designer.model.junction import Junction
+from designer.model.names import coded
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.signals import Head
+from designer.model.traffic import Movement
+from designer.phases.barriers import MisfitError
+from exporters.common.imported import Imported
+from exporters.common.safe_xml import Element
+from exporters.counts.day import listed
+from exporters.counts.matching import Match
+from exporters.counts.places import code_of
+from exporters.counts.study import Moment, Study, Subject
+from exporters.sumo.read.dual_ring import DualRing
+from exporters.sumo.read.net import Connection, Roads
+from exporters.sumo.write.dual_ring import dual_ring_logic, with_time_to_spare
+from exporters.sumo.write.nema import street_logic
+from exporters.sumo.write.static import static_logic
+from simulation.scenario.splits import COARSE_STEP
+
+_NEMA_ID, _STATIC_ID = "NEMA", "Synchro"
+
+
+def nema_controllers(network: Network, plan: Plan, notes: list[str]) -> Element:
+    """An additional file with the controller of each signal whose phases have recalls."""
+    root, eased = etree.Element("additional"), []
+    for name, junction in network.signals.items():
+        if not any(phase.recall for phase in junction.nema.values()):
+            continue
+        try:
+            logic = street_logic(junction, name, plan.junctions[name], _NEMA_ID)
+        except MisfitError as error:
+            notes.append(f"signal {name} runs as fixed time, although it is actuated: {error}")
+            continue
+        given = DualRing.read(logic, float(logic.attrib["offset"]))
+        rings = with_time_to_spare(given, COARSE_STEP) if given.is_coordinated else given
+        eased += [name] if rings.phases != given.phases else []
+        root.append(dual_ring_logic(logic, rings, _NEMA_ID))
+    if eased:
+        notes.append(
+            "SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two from "
+            f"their neighbours, at signals {', '.join(eased)}"
+        )
+    return root
+
+
+def _by_subject(junction: Junction) -> dict[Subject, list[Movement]]:
+    """Those movements that have names such as NBL."""
+    found: dict[Subject, list[Movement]] = {}
+    for movement in junction.movements.values():
+        if (code := coded(movement.id)) and code[1]:
+            found.setdefault(Subject(code_of(code[0], code[1]), *code), []).append(movement)
+    return found
+
+
+def studies_of(synchro: Imported, path: Path, *, label: str) -> list[Study]:
+    """Each signal's flows as an hour's counts, named by the `label` and its id. They are matched as counts are."""
+    studies = []
+    for name, junction in synchro.network.signals.items():
+        streets = " & ".join(dict.fromkeys(leg.name for leg in junction.legs.values() if leg.name)) or junction.name
+        counts = {subject: sum(own.flow for own in movements) for subject, movements in _by_subject(junction).items()}
+        names = tuple(filter(None, (name, streets)))
+        studies.append(Study(f"{label}{name}", str(path), path, names, None, None, {Moment("", None, None): counts}))
+    return studies
+
+
+def street_programs(synchro: Imported, matches: Sequence[Match], roads: Roads, notes: list[str]) -> Element:
+    """An additional file for those of the matched signals whose links all have a phase."""
+    timings, links = synchro.plans[0].junctions if synchro.plans else {}, roads.by_signal()
+    junctions, plan = {}, {}
+    for match in matches:
+        name, signal = match.day.study.names[0], match.place.id
+        try:
+            if name not in timings:
+                raise MisfitError("the file has no safe timing for it")
+            heads = _heads(synchro.network.junctions[name], match, links[signal])
+        except MisfitError as error:
+            notes.append(f"signal {signal} keeps the net's program in place of Synchro's {name}, as {error}")
+            continue
+        junctions[signal], plan[signal] = (
+            synchro.network.junctions[name].model_copy(update={"heads": heads}),
+            timings[name],
+        )
+    if not junctions:
+        return etree.Element("additional")
+    network = Network.model_construct(junctions=junctions)
+    root = nema_controllers(network, Plan(junctions=plan), notes)
+    fixed = {name: own for name, own in plan.items() if name not in {logic.get("id") for logic in root}}
+    whole = in_whole_seconds(network, Plan(junctions=fixed)).junctions if fixed else {}
+    root.extend(static_logic(junctions[name], name, timing, _STATIC_ID) for name, timing in whole.items())
+    notes.append(f"Synchro's timings are today's programs, all day, at signal {listed(junctions)}; nobody turns on red")
+    if any(link.mode == "pedestrian" for name in junctions for link in links[name]):
+        notes.append("in those programs a crossing is green for as long as the phase beside it, without a clearance")
+    return root
+
+
+def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[Head, ...]:
+    """Raises MisfitError unless each link has a phase, and one of any two that can be green together gives way."""
+    movements = {
+        (turning.start, turning.end): own[0]
+        for subject, own in _by_subject(junction).items()
+        if (turning := match.turning_of(subject)) and (subject.turn != "u-turn" or turning.is_u_turn)
+    }
+    groups: dict[Connection, tuple[str, ...]] = {}
+    for link in (own for own in links if own.mode != "pedestrian"):
+        groups[link] = _groups(link, movements)
+    for link in (own for own in links if own.mode == "pedestrian"):
+        groups[link] = _beside(link, groups, junction)
+    heads: dict[int, Head] = {}
+    for link, own in groups.items():
+        foes = list(_foes_together(link, groups, junction))
+        if clash := next(
+            (foe for foe, _ in foes if foe not in link.gives_way_to and link not in foe.gives_way_to), None
+        ):
+            raise MisfitError(f"its phases let lanes {link.lane} and {clash.lane} go together, and neither gives way")
+        above = dict.fromkeys(group for foe, group in foes if foe in link.gives_way_to)
+        head = Head(
+            group=own[0],
+            also=own[1:],
+            gives_way_to=tuple(group for group in above if len(own) > 1 or group not in own),
+            always_gives_way=above.keys() >= set(own),
+        )
+        if heads.setdefault(link.index, head).groups != head.groups:
+            raise MisfitError(f"the net's link {link.index} serves movements of different phases")
+        heads[link.index] = max(heads[link.index], head, key=lambda h: (h.always_gives_way, len(h.gives_way_to)))
+    return tuple(heads.get(index, Head()) for index in range(max(heads) + 1))
+
+
+def _groups(link: Connection, movements: Mapping[tuple[str, str], Movement]) -> tuple[str, ...]:
+    """A turn that the file lacks goes with its approach: a U-turn with the left turn, any other with the through."""
+    own = {
+        movement.turn: movement for (start, _), movement in movements.items() if start == link.edge and movement.groups
+    }
+    order = ("left", "through") if link.turn in ("u-turn", "left") else ("through", "right", "left")
+    found = movements.get((link.edge, link.to_edge))
+    if not found or not found.groups:
+        found = next((own[turn] for turn in order if turn in own), None)
+    if found is None:
+        raise MisfitError(f"no phase serves the way from {link.edge} to {link.to_edge}")
+    return found.groups
+
+
+def _beside(crossing: Connection, groups: Mapping[Connection, tuple[str, ...]], junction: Junction) -> tuple[str, ...]:
+    """A phase that never runs with traffic that goes straight over the crossing, best one that turns across it."""
+    straight = {group for foe in crossing.foes if foe.turn == "through" for group in groups.get(foe, ())}
+    apart = [
+        (
+            link.turn != "through",
+            not any(foe.edge == link.edge and foe.turn == "right" for foe in crossing.foes),
+            own[-1],
+        )
+        for link, own in groups.items()
+        if link.mode != "pedestrian" and all(other in junction.intergreens.get(own[-1], {}) for other in straight)
+    ]
+    if not apart:
+        raise MisfitError(f"no phase can serve the crossing {crossing.edge}")
+    return (min(apart)[2],)
+
+
+def _foes_together(
+    link: Connection, groups: Mapping[Connection, tuple[str, ...]], junction: Junction
+) -> Iterator[tuple[Connection, str]]:
+    """Each foe with each of its phases that can run beside one of this link's."""
+    for foe in (own for own in link.foes if own in groups and own.edge != link.edge):
+        for group in groups[foe]:
+            if any(group not in junction.intergreens.get(own, {}) for own in groups[link]):
+                yield foe, group
