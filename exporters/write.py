@@ -83,8 +83,7 @@ def files_of(
             raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
         files.contents[path], files.notes = retimed_utdf(source, network, plan)
     elif to == "xlsx":
-        tables = {start: _capacity(network, own) for start, own in plans.items()}
-        files.contents[path] = timing_workbook(network, plans, tables)
+        files.contents[path] = timing_workbook(network, plans, dict.fromkeys(plans, network))
     elif to == "controller-xml":
         files.contents[path] = supply_text(network, plans)
     elif to == "sumo":
@@ -108,11 +107,10 @@ def _capacity(network: Network, plan: Plan) -> dict[str, CapacityTable]:
     return {name: own.capacity for name, own in scores.items() if own.capacity and own.capacity.junction}
 
 
-def timing_workbook(
-    network: Network, plans: Mapping[int, Plan], capacity: Mapping[int, Mapping[str, CapacityTable]]
-) -> bytes:
-    """The timing sheets of a day's plans, by the second from which each runs."""
-    return timing_sheet(network, plans, _conflict_picture, capacity)
+def timing_workbook(network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, Network]) -> bytes:
+    """The timing sheets of a day's plans, by the second from which each runs. `traffic` has each one's flows."""
+    tables = {start: _capacity(traffic[start], plan) for start, plan in plans.items()}
+    return timing_sheet(network, plans, _conflict_picture, tables)
 
 
 def _conflict_picture(needs: Requirements) -> bytes:

@@ -82,7 +82,8 @@ def scenario_from_counts(
         if from_osm:
             notes += assumptions(net, graph, {own.turning.start for own in volumes.vehicles})
             notes += [] if left_hand else ["traffic keeps to the right; where it does not, give --left-hand"]
-            net = finished_net(net, graph, {*signals.values(), *links.passed_signals}, road_map)
+            used = [own.turning for own in volumes.vehicles]
+            net = finished_net(net, graph, {*signals.values(), *links.passed_signals}, used, road_map)
             graph = RoadGraph(read_roads(net))
         progress(0.2, "making the demand")
         made = {_NET: net.read_bytes(), _ROUTES: counted_demand_text(graph, links, volumes, growth, notes).encode()}

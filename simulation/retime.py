@@ -91,6 +91,8 @@ def retime(
                 result = retime_with_route_choice(setup, allowance, retime_window, progress)
             elif setup.signals.controllers.switched:
                 result = retime_switched(setup, allowance, _retime_window, progress)
+            elif setup.day:
+                result = retime_day(setup, allowance, partial(_search_design_hour, setup), progress)
             elif setup.has_periods:
                 result = retime_day(setup, allowance, retime_window, progress)
             else:
@@ -111,3 +113,15 @@ def _retime_window(setup: Setup, budget: Budget, progress: Progress) -> Retiming
     except (KeyboardInterrupt, ClusterLostError) as cause:
         return window.result(optimiser, is_interrupted=True).interrupted(cause)
     return window.result(optimiser, is_interrupted=False)
+
+
+def _search_design_hour(setup: Setup, budget: Budget, progress: Progress) -> Retiming:
+    window = Window(setup, budget, progress)
+    optimiser = window.calibrate(window.survey())
+    try:
+        window.run_old_for_race(optimiser)
+        window.optimise(optimiser)
+        window.cost_protections(optimiser)
+    except (KeyboardInterrupt, ClusterLostError) as cause:
+        return window.result(optimiser, is_interrupted=True).interrupted(cause)
+    return window.leading_plan(optimiser)

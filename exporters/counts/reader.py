@@ -17,6 +17,7 @@ from exporters.counts.words import PEDESTRIAN, Parts, parts_of, street_in, words
 _MISSING = frozenset(("*", "-", "--", "\u2013", "\u2014", "?", "x", "n/a", "na", "#n/a", "nan", "null", "none", "-1"))
 _LABELS: tuple[Role, ...] = ("towards", "from", "to", "turn", "kind")
 _SUMMARY = re.compile(r"total|sum|gesamt|peak|phf|%|average|mean|hour|factor|break|^#", re.IGNORECASE)
+_MOST_IN_SUMMARY = 5_000_000  # a table without times may sum up days
 _REMARKS = {"note", "notes", "comment", "comments", "remarks", "description", "weather"}
 
 
@@ -216,8 +217,9 @@ class _Table:
         if text.lower() in _MISSING:
             return math.nan
         value = self._sheet.number(row, column) or 0
-        if not 0 <= value <= MOST_COUNT:
-            raise self._sheet.error(row, column, f"a count lies between 0 and {MOST_COUNT:,}, but this is {value:g}")
+        most = MOST_COUNT if self._time is not None else _MOST_IN_SUMMARY
+        if not 0 <= value <= most:
+            raise self._sheet.error(row, column, f"a count lies between 0 and {most:,}, but this is {value:g}")
         return value
 
     def _subject(self, column: ValueColumn, labels: tuple[str, ...], row: int) -> Subject | None:

@@ -17,7 +17,7 @@ from exporters.drawings.network_map import Point
 from exporters.drawings.style import BLUE, DARK_GREEN, INK, ORANGE, RED, ROAD, short
 
 _COLOURS = {"left": BLUE, "through": INK, "right": DARK_GREEN, "u-turn": ORANGE}
-_LANES = {"u-turn": 0.04, "left": 0.12, "through": 0.26, "right": 0.4}  # from the middle of the road
+_LANES = {"u-turn": 0.02, "left": 0.15, "through": 0.28, "right": 0.41}  # from the middle of the road
 _COLUMNS, _MOST_DRAWN = 3, 60
 
 

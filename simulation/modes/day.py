@@ -20,7 +20,7 @@ from simulation.runs.budget import Budget, BudgetError
 from simulation.runs.comparison import FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import Runner
+from simulation.runs.runner import DRAIN, Runner
 
 RetimePeriod = Callable[[Budget, Progress], Retiming]  # for the window that the runner's scenario has at the time
 Periods = dict[int, Retiming]  # by their first seconds
@@ -46,11 +46,18 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
             f"periods must start in rising order, within {span}, and last at least {ROUNDS.shortest_period} s"
         )
     final = old_programs_all_day(setup, budget, progress)
+    if setup.day and budget.is_timed and not budget.runs_left_beside(final.reserve * (1 + bool(setup.signals.mended))):
+        raise BudgetError(
+            f"{whole.path}: the budget is too small, as each side of the whole day's comparison takes about "
+            f"{final.reserve.seconds:.0f} s; give about {5 * final.reserve.seconds + 20 * len(starts):.0f} s, or no budget"
+        )
     setup.run_mended(final, partial(_run_mended, setup.runner))
     if setup.request.is_per_period:
-        budget.end_in(ROUNDS.period_seconds * (len(edges) - 1), final.reserve)
+        searching = max(ROUNDS.period_seconds * (len(edges) - 1), ROUNDS.search_per_day_run * final.reserve.seconds)
+        budget.end_in(searching, final.reserve)
     spans = list(setup.day.design_hours.values() if setup.day else itertools.pairwise(edges))
-    periods = each_period(setup.runner, budget, spans, retime_period, final, progress)
+    with setup.runner.draining_for(ROUNDS.design_hour_drain if setup.day else DRAIN):
+        periods = each_period(setup.runner, budget, spans, retime_period, final, progress)
     start_of = {int(begin): int(start) for (begin, _), start in zip(spans, edges, strict=False)}
     found = {start_of[begin]: own for begin, own in periods.found.items()}
     periods = Retimed(found, periods.stopped, [start_of[begin] for begin in periods.missed])
@@ -59,9 +66,10 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
         unproven.judged(None),
         notes=("the budget ran out before this period was measured, so its flows are the first period's",),
         _of_new_plan=None,
+        _is_part=False,
     )
     periods = periods._replace(found=dict(sorted((dict.fromkeys(periods.missed, unproven) | periods.found).items())))
-    kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None, day=setup.day)
+    kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None, day=setup.day, _is_part=False)
     return judged_day(setup, kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
 
 
@@ -69,8 +77,16 @@ def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> Fi
     """The comparison of the whole day, with its old side run."""
     final = FinalComparison(setup.runner, budget, setup.holdout_seeds)
     progress(0, "running the old programs all day")
-    share = 0 if setup.request.is_per_period else ROUNDS.day_share
-    final.run_old(partial(_run_old, setup.runner), lambda runs: max(int(share * runs), COMPARISON.fewest_seeds))
+
+    def seeds_for(runs: int) -> int:
+        if not setup.day:
+            return max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
+        is_steady = all(run and run.trips >= ROUNDS.steady_trips for run in final.old.values())
+        return (
+            0 if is_steady else min(max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds), ROUNDS.most_day_seeds)
+        )
+
+    final.run_old(partial(_run_old, setup.runner), seeds_for)
     return final
 
 
@@ -176,7 +192,7 @@ def _day_plan(setup: Setup, kept: Retiming, periods: Periods) -> DayPrograms | N
     # A signal that had to keep its program in one period keeps it all day.
     skipped = {name: reason for period in periods.values() for name, reason in period.skipped.items()}
     retimed = kept.network.signals.keys() - skipped.keys()
-    # A period whose old programs are no fixed-time plan and that found no better, runs its neighbour's.
+    # A period that has no plan at all runs its neighbour's.
     plans = {
         start: Plan(junctions={name: timing for name, timing in period.plan.junctions.items() if name in retimed})
         for start, period in periods.items()

@@ -174,8 +174,9 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     roads = read_roads(scenario.net)
     network, national = request.network and under_standard(request.network), request.national
     needs_flows = national is not None and national.giving_way.needs_flows
-    counts, day = quarter_counts(runner) if needs_flows or request.finds_periods else None, None
-    if counts and request.finds_periods and scenario.end - scenario.begin > _ONE_WINDOW:
+    is_day, day = request.finds_periods and scenario.end - scenario.begin > _ONE_WINDOW, None
+    counts = quarter_counts(runner, is_quick=is_day) if needs_flows or is_day else None
+    if counts and is_day:
         day = counts.profile(roads, scenario.begin, scenario.end)
         request = replace(request, periods=tuple(day.design_hours))
     is_nema = day is not None and request.control is None and any(own.rings for own in scenario.programs.values())

@@ -123,10 +123,10 @@ class Window:
             f"scenario's own {runner.scenario.step:g} s"
         )
         with runner.at_step(COARSE_STEP):
-            self._run_old_for_race(optimiser)
+            self.run_old_for_race(optimiser)
             optimiser.run(0)
 
-    def _run_old_for_race(self, optimiser: SimulationOptimiser) -> None:
+    def run_old_for_race(self, optimiser: SimulationOptimiser) -> None:
         """Teleports and collisions depend on the step, so the race needs the old programs' at its own."""
         label, deadline = RunLabel("race", origin="old programs"), optimiser.budget.deadline
         seeds = self._search_seeds[: RACE.colliding_runs]
@@ -161,10 +161,10 @@ class Window:
             costed = [name for name in self._costed if name not in optimiser.held]
             self._costs = protection_costs(model, plan, costed, cycle, self._costing, workers)
 
-    def result(self, optimiser: SimulationOptimiser, *, is_interrupted: bool) -> Retiming:
+    def result(self, optimiser: SimulationOptimiser, *, is_interrupted: bool, is_needed: bool = False) -> Retiming:
         """The winner if it is better, or after an interruption if it leads the old programs; else those stay.
 
-        Unfit programs never stay: their mending takes their place.
+        Unfit programs never stay: their mending takes their place. A winner that `is_needed` is taken anyway.
         """
         scenario, signals, winner = self._runner.scenario, self._setup.signals, optimiser.race.leader
         verdict = Verdict.INTERRUPTED if is_interrupted else Verdict.of(self._comparison)
@@ -199,7 +199,7 @@ class Window:
         leads = winner is not None and is_interrupted and winner.mean < optimiser.race.old.objective
         if signals.unfit and winner and (self._comparison is None or is_interrupted):
             leads = self._final.mended is None or winner.mean < self._final.mended.objective.after
-        is_taken = leads or (self._final.takes(self._comparison) and not is_interrupted)
+        is_taken = leads or is_needed or (self._final.takes(self._comparison) and not is_interrupted)
         if winner is None or winner.faults or self._veto or not is_taken:
             return kept
         retimed = optimiser.without_held(winner.candidate.plan)
@@ -222,6 +222,18 @@ class Window:
             _kept=kept,
         )
         return new if is_interrupted else new.judged(self._comparison)
+
+    def leading_plan(self, optimiser: SimulationOptimiser) -> Retiming:
+        """The race's leader without a comparison, for a period that is judged with the whole day.
+
+        Old programs stay if they lead, unless they are no fixed-time plan, and so cannot be switched to.
+        """
+        signals = self._setup.signals
+        found = self.result(
+            optimiser, is_interrupted=True, is_needed=signals.junctions.keys() != signals.unchanged.keys()
+        )
+        is_beaten = optimiser.race.leader is not None and not found.is_new
+        return replace(found, verdict=Verdict.NOT_BETTER if is_beaten else Verdict.UNPROVEN, _is_part=found.is_new)
 
     def _taken_away(self, network: Network, plan: Plan) -> dict[str, tuple[str, ...]]:
         signals = self._setup.signals

@@ -118,6 +118,7 @@ class Retiming:
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
     _day_plans: dict[int, Plan] = field(default_factory=dict, repr=False, kw_only=True)  # those that a WAUT switches
+    _is_part: bool = field(default=False, repr=False, kw_only=True)  # a period that is judged with the whole day
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
@@ -133,6 +134,8 @@ class Retiming:
         if not self.network.signals:
             return "No signal can be retimed, so the old programs stay."
         sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
+        if self._is_part:
+            sentences = ["This is the best plan found for the period's design hour. The whole day's report judges it."]
         if self.veto and not self.is_new:
             sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
         if self._cluster_loss:
@@ -230,8 +233,8 @@ class Retiming:
         if self.nema:
             files[Path(folder, _SETTINGS)] = nema_sheet(self.nema)
         if self._day_plans and self.is_new and not is_hurried:
-            tables = {start: self.periods[start].capacity["after"] for start in self._day_plans}
-            files[Path(folder, _TIMING)] = timing_workbook(self.network, self._day_plans, tables)
+            traffic = {start: self.periods[start].network for start in self._day_plans}
+            files[Path(folder, _TIMING)] = timing_workbook(self.network, self._day_plans, traffic)
         if self._record:
             files[record] = record_text(self._record)
         findings = retiming_findings(self)

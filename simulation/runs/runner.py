@@ -78,7 +78,7 @@ class Runner:
         self.stops: StopCounter | None = None
         self.meter: StopLineMeter | None = None
         self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
-        self._sumo, self._cluster = sumo, workers.cluster
+        self._sumo, self._cluster, self._drain = sumo, workers.cluster, DRAIN
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
 
     def measure_signals(self, roads: Roads) -> None:
@@ -138,7 +138,13 @@ class Runner:
         scenario, routes = self.scenario, routes or self.routes
         lit = lit_signals(scenario.programs, programs)
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
-        own = {"begin": str(scenario.begin), "end": str(scenario.end + DRAIN), "seed": str(seed), **_ALWAYS, **options}
+        own = {
+            "begin": str(scenario.begin),
+            "end": str(scenario.end + self._drain),
+            "seed": str(seed),
+            **_ALWAYS,
+            **options,
+        }
         meter = self.meter if IN_DETAIL.keys() <= options.keys() else None
         if meter:
             files["stop-lines.add.xml"] = meter.detectors
@@ -188,6 +194,15 @@ class Runner:
             yield
         finally:
             self.scenario, self.durations = scenario, durations
+
+    @contextmanager
+    def draining_for(self, seconds: int) -> Iterator[None]:
+        """Meanwhile, runs go on for so long after the scenario's end."""
+        usual, self._drain = self._drain, seconds
+        try:
+            yield
+        finally:
+            self._drain = usual
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does a piece of work that is shorter than a run, in this thread or on the cluster if there is one."""

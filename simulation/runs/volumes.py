@@ -3,11 +3,13 @@
 import itertools
 import math
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from designer.model.errors import InputError
 from designer.traffic.periods import QUARTER, DayProfile, day_profile
 from exporters.common.safe_xml import stream
 from exporters.sumo.read.ground import Flows
@@ -16,6 +18,7 @@ from exporters.sumo.read.times import seconds
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
+from simulation.scenario.process import StoppedError
 
 _SHORTEST = 5  # minutes; a few vehicles that start together are no flow
 _SEED = 1  # the same for every search, so that the rules are too
@@ -42,8 +45,8 @@ class QuarterCounts(NamedTuple):
         return day_profile(np.array([[row[turn] for turn in turns] for row in rows], dtype=float), int(begin), end)
 
 
-def quarter_counts(runner: Runner) -> QuarterCounts:
-    """From one run of the scenario as it stands."""
+def quarter_counts(runner: Runner, *, is_quick: bool = False) -> QuarterCounts:
+    """From one run of the scenario. A quick one is mesoscopic: it has the same trips, in a fraction of the time."""
     begin, end = runner.scenario.begin, runner.scenario.end
 
     def read(folder: Path, _: RunMeasures) -> QuarterCounts:
@@ -58,7 +61,11 @@ def quarter_counts(runner: Runner) -> QuarterCounts:
         return QuarterCounts(quarters, latest - earliest)
 
     options = WITH_ROUTES | {"vehroute-output.intended-depart": "true"}  # demand, not what a jam lets in
-    return runner.run([], _SEED, RunLabel("volumes", origin="old programs"), options, read)
+    label = RunLabel("volumes", origin="old programs")
+    if is_quick:
+        with suppress(InputError, StoppedError):  # that model lacks some of what a scenario may use
+            return runner.run([], _SEED, label, options | {"mesosim": "true"}, read, is_whole=False)
+    return runner.run([], _SEED, label, options, read)
 
 
 def design_volumes(runner: Runner) -> Flows:

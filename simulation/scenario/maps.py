@@ -1,5 +1,6 @@
 """A SUMO net from OpenStreetMap, with one controller for each junction, its turn lanes and its crossings."""
 
+import itertools
 import shutil
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -9,7 +10,9 @@ from lxml import etree
 from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text
 from exporters.counts.day import listed
+from exporters.counts.places import Turning
 from exporters.sumo.read.made_up import mark_as_made_up
+from exporters.sumo.read.net import Connection, read_roads
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses, sumo_program
 
@@ -56,21 +59,62 @@ def net_from_osm(path: Path, scratch: Path, *, left_hand: bool) -> Path:
     return _netconvert(_FROM_OSM | options, scratch / "roads.net.xml", path)
 
 
-def finished_net(first: Path, graph: RoadGraph, signals: Collection[str], source: Path) -> Path:
+def finished_net(
+    first: Path, graph: RoadGraph, signals: Collection[str], used: Collection[Turning], source: Path
+) -> Path:
     """With only these signals, which get a crossing over each road that has footways, and marked programs."""
     crossings = etree.Element("connections")
     for node, signal in graph.signal_at.items():
         crossings.extend(_crossings(graph, node) if signal in signals else ())
+    driven = {pair for own in used for pair in itertools.pairwise(own.path)}
+    for start, end in (pair for pair in graph.graph.edges if pair not in driven):
+        # On a divided road, netconvert takes a U-turn for a left turn, and gives it a lane's arrow.
+        if (
+            graph.signal_at.get(graph.edges[start].end) in signals
+            and abs(graph.swing(start, end)) > 180 - _SAME_LEG / 2
+        ):
+            etree.SubElement(crossings, "delete", {"from": start, "to": end})
     (first.parent / "crossings.con.xml").write_text(to_text(crossings), encoding="utf-8")
     options = {"sumo-net-file": first.name, "connection-files": "crossings.con.xml", "tls.rebuild": "true"}
     options |= {"no-turnarounds": "true", "output.street-names": "true", "offset.disable-normalization": "true"}
     if idle := [node for node, signal in graph.signal_at.items() if signal not in signals]:
         options["tls.unset"] = ",".join(idle)
     root = read_tree(net := _netconvert(options, first.with_name("finished.net.xml"), source))
+    links = read_roads(net).by_signal()
     for logic in root.iter("tlLogic"):
+        _without_scramble(logic, links.get(logic.attrib["id"], []))
         mark_as_made_up(logic)
     net.write_text(to_text(root), encoding="utf-8")
     return net
+
+
+def _without_scramble(logic: Element, links: list[Connection]) -> None:
+    """Beside a divided road, netconvert may find no phase for a crossing, and stops all traffic for it.
+
+    A retiming would keep that as a protection. So the crossing goes with its parallel traffic, as the others do.
+    """
+    walks = {own.index: own for own in links if own.mode == "pedestrian"}
+    phases = {phase: list(phase.attrib["state"]) for phase in logic.iterfind("phase")}
+    driven = {p: state for p, state in phases.items() if any(c != "r" for k, c in enumerate(state) if k not in walks)}
+    longest = sorted(driven, key=lambda phase: -float(phase.attrib["duration"]))
+    for index, walk in walks.items():
+        if any(state[index] == "G" for state in driven.values()):
+            continue
+        foes = [own for own in walk.foes if own.signal]
+        barred = [own for own in foes if own.turn == "through" or walk not in own.gives_way_to]
+        beside = next((p for p in longest[:2] if all(driven[p][own.index] == "r" for own in barred)), None)
+        if beside is None:
+            return
+        driven[beside][index], following = "G", beside.getnext()
+        for state in (driven[own] for own in (beside, following) if own in driven):
+            for own in foes:
+                state[own.index] = state[own.index].replace("G", "g")
+    scramble = [phase for phase, state in phases.items() if phase not in driven and "G" in state]
+    for phase in (*scramble, *(own.getnext() for own in scramble if own.getnext() not in driven)):
+        if phase is not None:
+            logic.remove(phase)
+    for phase, state in driven.items():
+        phase.set("state", "".join(state))
 
 
 def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:

@@ -58,7 +58,7 @@ TWO_ROWS = [
 FORMS = {
     "codes": wide(["Time", *CODES]),
     "two header rows under titles": wide(["Traffic survey"], ["Location", "Elm St & Oak Ave"], [], *TWO_ROWS),
-    "a summary above": [["Peak hour", *CODES], ["Total", *range(12)], [], *wide(["Time", *CODES])],
+    "a summary above": [["Peak hour", *CODES], ["Total", *[120_000] * 12], [], *wide(["Time", *CODES])],
     "totals": [*wide(["Time", *CODES, "Int. Total"], more=lambda k: [999]), ["Total", *[5000] * 13]],
     "joined headings": wide(["interval", *(f"{TURNS[c[2]]}_cars_{c[:2].lower()}" for c in CODES)]),
     "ends of intervals": wide(["Period ending", *CODES], times=[*TIMES[1:], "8:15"]),

@@ -88,7 +88,7 @@ def test_a_skewed_road_is_told_by_its_neighbours(tmp_path):
 def test_an_unsure_way_is_a_question_and_its_answer_holds(tmp_path):
     net, site = star(tmp_path, 45, 135, 225, 315), tmp_path / "site"
     counts = counts_file(tmp_path, {"Signal: c": {"NBT": 9, "SBT": 4}})
-    with pytest.raises(intergreen.InputError, match="NBT.*Candidates: from b(135|225)_c.*; from b(135|225)_c"):
+    with pytest.raises(intergreen.InputError, match=r"NBT.*Candidates: from b(135|225)_c.*; from b(135|225)_c"):
         intergreen.scenario_from_counts(net, counts, site)
     assert {path.name for path in site.iterdir()} == {"match.csv", "match.svg"}
     answered = (
@@ -233,3 +233,5 @@ def test_a_real_map_gives_one_signal_with_four_legs_and_their_crossings(tmp_path
         12,
         1,
     )
+    states = [phase.get("state") for phase in etree.fromstring(net.encode()).iter("phase")]
+    assert all(any(state[k] == "G" and "G" in state[:-4] for state in states) for k in range(-4, 0))

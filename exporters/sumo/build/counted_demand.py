@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from lxml import etree
 
+from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, to_text
 from exporters.counts.day import listed
 from exporters.counts.volumes import Counts, Stream, Volumes
@@ -21,6 +22,7 @@ _CLASSES = {"car": "passenger", "truck": "truck", "articulated": "trailer", "bus
 _RUN_UP, _RUN_OUT = 400, 150  # metres before the first stop line, which hold its queue, and after the last
 _KERB = 5  # metres from a crossing at which people start and stop
 _SAME_LEG = 45  # degrees
+_MOST_COUNTED = 3_000_000
 _SEED = 1  # the same counts give the same scenario
 
 
@@ -36,6 +38,12 @@ class _Passage:
 
 def counted_demand_text(graph: RoadGraph, links: Links, volumes: Volumes, growth: float, notes: list[str]) -> str:
     """A route file with `growth` times the counts."""
+    count = growth * sum(own.sum() for own in (*map(volumes.total, volumes.vehicles), *volumes.people.values()))
+    if not 1 <= count <= _MOST_COUNTED:
+        raise InputError(
+            f"the counts come to {count:,.0f} in this window, and a scenario takes 1 to {_MOST_COUNTED:,}; choose "
+            "another with --begin and --end"
+        )
     demand = _Demand(graph, links, volumes, growth)
     trips = sorted([*demand.vehicles(), *demand.people(notes)], key=lambda own: float(own.attrib["depart"]))
     root = etree.Element("routes")
