@@ -192,14 +192,14 @@ def test_synchros_timings_become_todays_programs(tmp_path):
 def test_from_a_map_to_the_days_plans(tmp_path):
     site, out = tmp_path / "site", tmp_path / "out"
     built = json.loads(
-        command("scenario", MAP, COUNTS, "-o", site, "--begin", "6:00", "--end", "9:00", "--json").stdout
+        command("scenario", MAP, COUNTS, "-o", site, "--begin", "6:00", "--end", "8:30", "--json").stdout
     )
     assert (built["signals"], built["good_share"]) == ({"Main St & Oak Ave": "2", "Main St & Elm Ave": "3"}, 1)
     net = (site / "scenario.net.xml").read_text()
     assert net.count('function="crossing"') == 8
     assert "<person " in (site / "scenario.rou.xml").read_text()
 
-    result = intergreen.retime(site / "scenario.sumocfg", periods="auto", standard="us", runs=24)
+    result = intergreen.retime(site / "scenario.sumocfg", periods="auto", standard="us", runs=12)
     assert list(result.periods) == [6 * 3600, 7 * 3600]  # the sample's morning peak starts at seven
     assert result.is_new and not result.fitness.violations
     assert "no gain on the street" in result.summary

@@ -1,0 +1,33 @@
+"""Chattanooga's day from its counts: the fit of the scenario, and the day's plans against each of them run all day.
+
+Usage: python benchmarks/day.py OUT_FOLDER
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from common import SHARED, json_from, report
+
+SIGNALS = {"Amin": 12, "I75S": 9, "I75N": 8, "Napier": 10, "Gunbarrel": 2, "Lifestyle": 3}
+
+out = Path(sys.argv[1]).resolve()
+config, plans = out / "site" / "scenario.sumocfg", out / "plans"
+if not config.exists():
+    out.mkdir(parents=True, exist_ok=True)
+    (out / "match.csv").write_text("counts,signal\n" + "".join(f"{name},{own}\n" for name, own in SIGNALS.items()))
+    given = [SHARED / "data/scenarios/chattanooga/chattanooga.net.xml", *SHARED.glob("data/counts/chattanooga/*.xls")]
+    started = time.monotonic()
+    built = json_from(
+        "-m", "intergreen", "scenario", *given, "--match", out / "match.csv", "-o", config.parent, "--json"
+    )
+    report(seconds=time.monotonic() - started, movement_hours=len(built["hours"]), good_share=built["good_share"])
+if not (plans / "signals.add.xml").exists():
+    started = time.monotonic()
+    day = json_from(
+        "-m", "intergreen", "retime", config, "--periods", "auto", "--standard", "us", "-o", plans, "--json"
+    )
+    report(seconds=time.monotonic() - started, periods=day["day"]["design_hours"], summary=day["summary"])
+for programs in (plans / "signals.add.xml", *sorted(plans.glob("period-*/signals.add.xml"))):
+    scored = json_from(SHARED / "tools/referee.py", "score", config, programs, "--seeds", 101)
+    report(programs=str(programs.relative_to(out)), **scored)
