@@ -86,13 +86,27 @@ def _day(study: Study, dates: list[str], notes: list[str]) -> CountedDay:
     starts = sorted(moments)
     if odd := [start for start in starts if (start - starts[0]) % step]:
         raise InputError(f"{study.source}: the count at {clock_time(odd[0])} is out of step; make all intervals alike")
-    rows = {start: study.counts[moments[start]] for start in starts}
+    rows = _spelt_alike({start: study.counts[moments[start]] for start in starts})
     writes_zeros = any(count == 0 for counts in study.counts.values() for count in counts.values())
     subjects = sorted(dict.fromkeys(subject for counts in rows.values() for subject in counts), key=_order)
     series = {subject: _series({s: own.get(subject) for s, own in rows.items()}, writes_zeros) for subject in subjects}
     if len(starts) == 1 and study.is_timed and not (moments[starts[0]].length or study.length):
         notes.append(f"{study.source}: counts with one time are taken as per hour")
     return CountedDay(study, step, tuple(starts), _without_sums(series))
+
+
+def _spelt_alike(rows: dict[int, dict[Subject, float]]) -> dict[int, dict[Subject, float]]:
+    """Two series of one movement and class that never share an interval are one, under two spellings."""
+    starts: dict[Subject, set[int]] = defaultdict(set)
+    for start, counts in rows.items():
+        for subject in counts:
+            starts[subject].add(start)
+    first: dict[Subject, Subject] = {}
+    for subject, own in starts.items():
+        alike = (other for other in first.values() if other[1:4] == subject[1:4] and subject.heading is not None)
+        first[subject] = next((other for other in alike if starts[other].isdisjoint(own)), subject)
+        starts[first[subject]] |= own
+    return {start: {first[subject]: count for subject, count in counts.items()} for start, counts in rows.items()}
 
 
 def _order(subject: Subject) -> tuple[float, int]:

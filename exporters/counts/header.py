@@ -26,6 +26,7 @@ _ROLES: dict[Role, set[str]] = {  # the first that fits wins
     "to": {"to", "destination"},
     "junction": {"intersection", "junction", "intid", "signal", "node", "site", "location", "int", "knoten"},
 }
+_APPROACHES = ("turn", "towards", "from")  # the roles of columns that may give them
 _MOST_ROWS = 4  # of one header
 _SAMPLE = 8  # rows that show what a column holds
 _NUMBER = re.compile(r"[+-]?\d[\d.,' ]*")
@@ -55,19 +56,18 @@ def header_at(sheet: Sheet, filled: list[int], place: int, floor: int) -> Header
     """The header whose turns, or labels of rows, stand in the row `filled[place]`. It starts after row `floor`."""
     if not _is_main_row(sheet.texts(filled[place])):
         return None
-    first = last = place
-    while (
-        first and place - first < _MOST_ROWS - 1 and filled[first - 1] > floor and _is_upper(sheet, filled[first - 1])
-    ):
-        first -= 1
+    uppers, last = _uppers(sheet, [row for row in filled[max(place - _MOST_ROWS, 0) : place + 1] if row > floor]), place
     while last + 1 < len(filled) and last - place < _MOST_ROWS - 1 and _is_lower(sheet, filled[last + 1]):
         last += 1
-    rows, below = [sheet.texts(row) for row in filled[first : last + 1]], filled[last + 1 : last + 1 + _SAMPLE]
+    rows, below = (
+        [sheet.texts(row) for row in (*uppers, *filled[place : last + 1])],
+        filled[last + 1 : last + 1 + _SAMPLE],
+    )
     below = list(itertools.takewhile(lambda row: not _is_main_row(sheet.texts(row)), below))
     below = [row for row in below if _has_numbers(sheet.texts(row))]
     width = max(len(cells) for cells in (*rows, *map(sheet.texts, below)))
     rows = [[*cells, *[""] * (width - len(cells))] for cells in rows]
-    header, counted = Header(filled[first], filled[last]), []
+    header, counted = Header(min(uppers, default=filled[place]), filled[last]), []
     for k in range(width):
         own = next((cells[k] for cells in reversed(rows) if cells[k]), "")
         if role := _role(own, [text for row in below if (text := sheet.text(row, k))]):
@@ -77,6 +77,19 @@ def header_at(sheet: Sheet, filled: list[int], place: int, floor: int) -> Header
     spread = [_spread(cells, rows[-1], counted) for cells in rows[:-1]]
     header.values = [_value_column(k, [*(cells[k] for cells in spread), rows[-1][k]]) for k in counted]
     return header if header.values else None
+
+
+def _uppers(sheet: Sheet, rows: list[int]) -> list[int]:
+    """The header's rows above the last of these. Streets or a remark may stand between the approaches and the turns."""
+    found = rows[-1:]
+    for row in reversed(rows[:-1]):
+        cells = [cell for own in found for cell in sheet.texts(own)]
+        has_approach = any(parts_of(cell).heading is not None or _named_role(cell) in _APPROACHES for cell in cells)
+        if _is_upper(sheet, row):
+            found.insert(0, row)
+        elif has_approach or _has_numbers(sheet.texts(row)):
+            break
+    return found[:-1]
 
 
 def _has_numbers(cells: list[str]) -> bool:

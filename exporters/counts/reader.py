@@ -2,8 +2,10 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from designer.model.geometry import turn_between
@@ -132,7 +134,7 @@ class _Table:
                 continue  # a total without a label
             for k in dittoed:  # a merged cell, or one left empty to mean the same again
                 cells[k] = above[k] = cells[k] or above[k]
-            interval, names = self._interval(row, cells), tuple(cells[k] for k in junctions)
+            interval, names = self._interval(row, cells), tuple(_junction_name(cells[k]) for k in junctions)
             if interval is None or any(name.lower() in ("total", "sum") for name in names):
                 continue
             self._require_headings(row, cells, headed)
@@ -211,7 +213,9 @@ class _Table:
                 count = int(text) if text.isdecimal() and len(text) < 6 else self._count(row, column.place, text)
                 own = Moment(date_in(column.label) or moment.date, *column.interval) if column.interval else moment
                 if not study.add(own, subject, count):
-                    raise self._sheet.error(row, column.place, "this count stands twice; keep one")
+                    raise self._sheet.error(
+                        row, column.place, "this count stands twice; keep one, or give each its approach, turn and time"
+                    )
 
     def _count(self, row: int, column: int, text: str) -> float:
         if text.lower() in _MISSING:
@@ -261,6 +265,14 @@ class _Table:
             if is_whole
             else Subject(label, kind=kind, variant=remark)
         )
+
+
+@lru_cache(maxsize=4096)
+def _junction_name(text: str) -> str:
+    """A spreadsheet may write the id 12 as 12.0 or 1.2E+01."""
+    plain = unicodedata.normalize("NFKC", text)
+    is_number = re.fullmatch(r"\d{1,9}([.,]0{1,2}|(\.\d+)?[eE]\+?0?\d)", plain)
+    return f"{float(plain.replace(',', '.')):.12g}" if is_number else plain if plain.isdecimal() else text
 
 
 def _past_noon(interval: Interval, latest: int, text: str) -> Interval:

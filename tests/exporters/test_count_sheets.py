@@ -58,6 +58,15 @@ TWO_ROWS = [
 FORMS = {
     "codes": wide(["Time", *CODES]),
     "two header rows under titles": wide(["Traffic survey"], ["Location", "Elm St & Oak Ave"], [], *TWO_ROWS),
+    "streets between the header rows": wide(TWO_ROWS[0], ["", *["Elm St", "", ""] * 4], TWO_ROWS[1]),
+    "spellings that change": [
+        ["Time", "Signal", "Movement", "Volume"],
+        *(
+            [time, "7.0" if k else "7", c.lower() if k % 2 else c, count(c, k)]
+            for k, time in enumerate(TIMES)
+            for c in CODES
+        ),
+    ],
     "a summary above": [["Peak hour", *CODES], ["Total", *[120_000] * 12], [], *wide(["Time", *CODES])],
     "totals": [*wide(["Time", *CODES, "Int. Total"], more=lambda k: [999]), ["Total", *[5000] * 13]],
     "joined headings": wide(["interval", *(f"{TURNS[c[2]]}_cars_{c[:2].lower()}" for c in CODES)]),
@@ -213,3 +222,8 @@ def test_ordinary_sheets_give_their_hand_values(name):
     hourly = dict(zip(CODES, (45 + u_turns, 225, 54, 90, 900, 99, 40, 202, 36, 67, 810, 72), strict=True))
     factor = (2640 + u_turns) / (4 * 879 + u_turns)
     assert flows(junction) == pytest.approx({code: n / factor for code, n in hourly.items()}, abs=0.1)
+
+
+def test_two_spellings_of_a_movement_are_one_series(tmp_path):
+    (tmp_path / "a.csv").write_text(text(FORMS["spellings that change"]))
+    assert len(days(tmp_path / "a.csv")[0].series) == 12
