@@ -20,6 +20,7 @@ from exporters.sumo.build.counted_demand import counted_demand_text
 from exporters.sumo.build.linking import Links
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.places import places_in
+from exporters.sumo.read.programs import read_programs, unused_program_id
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.results.counted import CountedScenario, hours_text, imbalances_text
 from simulation.runs.runner import running
@@ -90,12 +91,15 @@ def scenario_from_counts(
         options = {"net-file": _NET, "route-files": _ROUTES, "begin": str(volumes.begin), "end": str(volumes.end)}
         if sources.synchro:
             present = [own for own in timed.matches if own.place.id in graph.signal_at.values()]
-            made[_PROGRAMS] = to_text(street_programs(sources.synchro, present, graph.roads, notes)).encode()
+            name = unused_program_id(read_programs([net])[1], "Synchro")
+            made[_PROGRAMS] = to_text(street_programs(sources.synchro, present, graph.roads, name, notes)).encode()
             options["additional-files"] = _PROGRAMS
-        if any(b'type="NEMA"' in made.get(name, b"") for name in (_NET, _PROGRAMS)):
+        write_files({Path(scratch, name): content for name, content in made.items()})
+        programs, _ = read_programs(Path(scratch, name) for name in (_NET, _PROGRAMS) if name in made)
+        if any(own.kind == "NEMA" for own in programs.values()):
             options["step-length"] = f"{COARSE_STEP:g}"
         made[_CONFIGURATION] = configuration_text(options).encode()
-        write_files({Path(scratch, name): content for name, content in made.items()})
+        Path(scratch, _CONFIGURATION).write_bytes(made[_CONFIGURATION])
         progress(0.3, "running it in SUMO")
         with running(Path(scratch, _CONFIGURATION), 1) as runner:
             try:

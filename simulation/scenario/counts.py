@@ -46,6 +46,8 @@ def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str]) ->
                 raise InputError(f"{path}: this is a second Synchro file; give the one that has today's timings")
             sources.synchro = import_files(path)
             sources.timed = studies_of(sources.synchro, path, label="timing ")
+            notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
+            notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")
         elif found := studies_in(sheets, path, notes):
             sources.counts += [study for own in found.values() for study in own]
         else:

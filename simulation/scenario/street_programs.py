@@ -26,24 +26,22 @@ from exporters.sumo.write.nema import street_logic
 from exporters.sumo.write.static import static_logic
 from simulation.scenario.splits import COARSE_STEP
 
-_NEMA_ID, _STATIC_ID = "NEMA", "Synchro"
 
-
-def nema_controllers(network: Network, plan: Plan, notes: list[str]) -> Element:
+def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id: str = "NEMA") -> Element:
     """An additional file with the controller of each signal whose phases have recalls."""
     root, eased = etree.Element("additional"), []
     for name, junction in network.signals.items():
         if not any(phase.recall for phase in junction.nema.values()):
             continue
         try:
-            logic = street_logic(junction, name, plan.junctions[name], _NEMA_ID)
+            logic = street_logic(junction, name, plan.junctions[name], program_id)
         except MisfitError as error:
             notes.append(f"signal {name} runs as fixed time, although it is actuated: {error}")
             continue
         given = DualRing.read(logic, float(logic.attrib["offset"]))
         rings = with_time_to_spare(given, COARSE_STEP) if given.is_coordinated else given
         eased += [name] if rings.phases != given.phases else []
-        root.append(dual_ring_logic(logic, rings, _NEMA_ID))
+        root.append(dual_ring_logic(logic, rings, program_id))
     if eased:
         notes.append(
             "SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two from "
@@ -72,7 +70,9 @@ def studies_of(synchro: Imported, path: Path, *, label: str) -> list[Study]:
     return studies
 
 
-def street_programs(synchro: Imported, matches: Sequence[Match], roads: Roads, notes: list[str]) -> Element:
+def street_programs(
+    synchro: Imported, matches: Sequence[Match], roads: Roads, program_id: str, notes: list[str]
+) -> Element:
     """An additional file for those of the matched signals whose links all have a phase."""
     timings, links = synchro.plans[0].junctions if synchro.plans else {}, roads.by_signal()
     junctions, plan = {}, {}
@@ -92,10 +92,10 @@ def street_programs(synchro: Imported, matches: Sequence[Match], roads: Roads, n
     if not junctions:
         return etree.Element("additional")
     network = Network.model_construct(junctions=junctions)
-    root = nema_controllers(network, Plan(junctions=plan), notes)
+    root = nema_controllers(network, Plan(junctions=plan), notes, program_id)
     fixed = {name: own for name, own in plan.items() if name not in {logic.get("id") for logic in root}}
     whole = in_whole_seconds(network, Plan(junctions=fixed)).junctions if fixed else {}
-    root.extend(static_logic(junctions[name], name, timing, _STATIC_ID) for name, timing in whole.items())
+    root.extend(static_logic(junctions[name], name, timing, program_id) for name, timing in whole.items())
     notes.append(f"Synchro's timings are today's programs, all day, at signal {listed(junctions)}; nobody turns on red")
     if any(link.mode == "pedestrian" for name in junctions for link in links[name]):
         notes.append("in those programs a crossing is green for as long as the phase beside it, without a clearance")

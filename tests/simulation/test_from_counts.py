@@ -176,6 +176,7 @@ def test_synchros_timings_become_todays_programs(tmp_path):
         f"counts,signal\ntiming {name},c\n" + "".join(f"timing {n},none\n" for n in others)
     )
     net, site = star(tmp_path, 0, 90, 180, 270), tmp_path / "site"
+    net.write_text(net.read_text().replace('programID="0"', 'programID="Synchro"'))  # a name that must not clash
     counts = counts_file(tmp_path, {"Signal: c": dict.fromkeys(CODES, 3)})
     intergreen.scenario_from_counts(net, [counts, SAMPLES / "synchro.csv"], site, match=tmp_path / "match.csv")
     (logic,) = etree.parse(site / "scenario.add.xml").getroot().iter("tlLogic")

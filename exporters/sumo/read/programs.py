@@ -200,9 +200,9 @@ class _Loading:
         return None
 
 
-def unused_program_id(taken: Collection[str]) -> str:
+def unused_program_id(taken: Collection[str], stem: str = "intergreen") -> str:
     """An id for new programs. SUMO refuses one that is taken."""
-    names = ("intergreen" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
+    names = (stem + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
     return next(name for name in names if name not in taken)
 
 
