@@ -51,7 +51,7 @@ def retime(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="Wall-clock time for the whole command. By default 300; with --periods auto, 150 for each period "
+            help="Wall-clock time for the whole command. By default 300; with --periods auto, 150 or more a period "
             "beside the runs of the whole day.",
         ),
     ] = None,

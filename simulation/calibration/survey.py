@@ -20,7 +20,7 @@ from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import DRAIN, WITH_ROUTES, Runner
+from simulation.runs.runner import WITH_ROUTES, Runner
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
 
@@ -95,7 +95,7 @@ def survey(
     if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {
-            "end": str(scenario.end + SURVEY.clearing_drains * DRAIN),
+            "end": str(scenario.end + SURVEY.clearing_drains * runner.drain),
             "time-to-teleport": str(SURVEY.clearing_teleport),
         }
         with suppress(StoppedError):

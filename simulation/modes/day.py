@@ -10,6 +10,7 @@ from designer.coordination.coordinate import Progress
 from designer.model.clock import clock_time
 from designer.model.errors import ClusterLostError, InputError, UnsafePlanError
 from designer.model.plan import Plan
+from designer.traffic.periods import QUARTER, DayProfile
 from exporters.sumo.write.day_plan import day_plan_text
 from simulation.modes.setup import Setup
 from simulation.modes.sparing import tried
@@ -56,8 +57,9 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
         searching = max(ROUNDS.period_seconds * (len(edges) - 1), ROUNDS.search_per_day_run * final.reserve.seconds)
         budget.end_in(searching, final.reserve)
     spans = list(setup.day.design_hours.values() if setup.day else itertools.pairwise(edges))
+    weights = _weights(setup.day) if setup.day and budget.is_timed else []
     with setup.runner.draining_for(ROUNDS.design_hour_drain if setup.day else DRAIN):
-        periods = each_period(setup.runner, budget, spans, retime_period, final, progress)
+        periods = each_period(setup.runner, budget, spans, retime_period, final, progress, weights)
     start_of = {int(begin): int(start) for (begin, _), start in zip(spans, edges, strict=False)}
     found = {start_of[begin]: own for begin, own in periods.found.items()}
     periods = Retimed(found, periods.stopped, [start_of[begin] for begin in periods.missed])
@@ -71,6 +73,12 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
     periods = periods._replace(found=dict(sorted((dict.fromkeys(periods.missed, unproven) | periods.found).items())))
     kept = replace(unchanged(periods.found), mended=final.mended, _of_new_plan=None, day=setup.day, _is_part=False)
     return judged_day(setup, kept, periods, final, partial(_day_plan, setup, kept), partial(progress, budget.spent))
+
+
+def _weights(day: DayProfile) -> list[float]:
+    """A busy hour takes longer to run, and has more to gain. Even an empty one needs some time."""
+    flows = [day.flows[(begin - day.begin) // QUARTER :][:4] for begin, _ in day.design_hours.values()]
+    return [sum(own) + max(day.flows) + 1 for own in flows]
 
 
 def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> FinalComparison:
@@ -108,15 +116,20 @@ def each_period(
     retime_period: RetimePeriod,
     final: FinalComparison,
     progress: Progress,
+    weights: Sequence[float] = (),
 ) -> Retimed:
-    """Retimes these spans in turn, each on an equal part of the budget. Later ones yield to the final comparison."""
+    """Retimes these spans in turn, on equal parts of the budget unless they have `weights`.
+
+    Later ones yield to the final comparison.
+    """
+    weights = weights or [1] * len(spans)
     whole, periods, stopped, missed = runner.scenario, Periods(), None, []
     runner.durations.clear()  # a period's runs are shorter
     try:
         for done, (begin, end) in enumerate(spans):
             is_open_ended = whole.is_open_ended and end == whole.end
             runner.scenario = replace(whole, begin=begin, end=end, is_open_ended=is_open_ended)
-            part = budget.part(len(spans) - done, final.reserve)
+            part = budget.part(sum(weights[done:]) / weights[done], final.reserve)
             try:
                 found = periods[int(begin)] = retime_period(part, budget.reporting(progress, f"period {done + 1}"))
             except BudgetError:

@@ -99,7 +99,7 @@ class RoundParameters:
 
     shortest_period: int = 600  # seconds, for the offsets to settle and a few cycles to follow
     period_seconds: float = 150  # of search for each period that is found, unless a budget is given...
-    search_per_day_run: float = 1.5  # ...and for all together, at least so many times a side of the day's comparison
+    search_per_day_run: float = 3  # ...and for all together, at least so many times a side of the day's comparison
     design_hour_drain: int = 600  # seconds run after a design hour; the day's comparison counts every trip in full
     most_day_seeds: int = 4  # where the periods are found from the demand
     steady_trips: int = 30_000  # a day with so many varies so little between seeds that the first two will do

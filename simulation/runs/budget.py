@@ -75,7 +75,7 @@ class Budget:
     ) -> None:
         self._runner, self._started, self._seconds, self._runs, self._clock = runner, started, seconds, runs, clock
         self._whole: Budget | None = None
-        self._parts, self._beside = 1, 0.0  # the whole pays for so many like this one, and for these seconds
+        self._parts, self._beside = 1.0, 0.0  # the whole pays for so many like this one, and for these seconds
         self._spare = 0.0  # seconds beyond the deadline that the whole would lend
         self.counted = 0
         self.is_timed = not runs
@@ -84,12 +84,12 @@ class Budget:
         self.deadline = None if runs else started + seconds - closing
         self.batch = BUDGET.least_batch if runs else max(BUDGET.least_batch, runner.workers)
 
-    def part(self, count: int, reserve: Reserve, at_least: Reserve | None = None) -> "Budget":
+    def part(self, count: float, reserve: Reserve, at_least: Reserve | None = None) -> "Budget":
         """One of so many equal parts of what is left beside a reserve, from now on.
 
         To end with a plan at all, it may leave only `at_least`.
         """
-        runs = self._runs and max(self.runs_left_beside(reserve) // count, BUDGET.fewest_runs)
+        runs = self._runs and max(int(self.runs_left_beside(reserve) // count), BUDGET.fewest_runs)
         deadline = self.deadline_before(reserve)
         seconds = self._seconds if deadline is None else max(deadline - self._clock(), 0) / count
         part = Budget(self._runner, self._clock(), max(seconds, BUDGET.closing_seconds), runs, self._clock)

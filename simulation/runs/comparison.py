@@ -228,9 +228,11 @@ class FinalComparison:
         self._budget.count(len(self.old))
 
     def _run_old(self, side: _Side, count: int) -> None:
-        seeds, started = self._seeds[len(self.old) : count], time.monotonic()
+        seeds, started, known = self._seeds[len(self.old) : count], time.monotonic(), len(self._runner.durations)
         self.old.update(zip(seeds, self._run(side, seeds), strict=True))
-        self.reserve += Reserve(len(seeds), time.monotonic() - started)
+        # Runs that come from a checkpoint take no time now, but the new side's will.
+        recorded = sum(self._runner.durations[known:]) / self._runner.workers
+        self.reserve += Reserve(len(seeds), max(time.monotonic() - started, recorded))
 
     def with_new(self, side: _Side) -> Comparison | None:
         """Runs the new side on the same seeds. None unless enough seeds have both for an interval."""

@@ -78,7 +78,7 @@ class Runner:
         self.stops: StopCounter | None = None
         self.meter: StopLineMeter | None = None
         self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
-        self._sumo, self._cluster, self._drain = sumo, workers.cluster, DRAIN
+        self._sumo, self._cluster, self.drain = sumo, workers.cluster, DRAIN
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
 
     def measure_signals(self, roads: Roads) -> None:
@@ -140,7 +140,7 @@ class Runner:
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
         own = {
             "begin": str(scenario.begin),
-            "end": str(scenario.end + self._drain),
+            "end": str(scenario.end + self.drain),
             "seed": str(seed),
             **_ALWAYS,
             **options,
@@ -198,11 +198,11 @@ class Runner:
     @contextmanager
     def draining_for(self, seconds: int) -> Iterator[None]:
         """Meanwhile, runs go on for so long after the scenario's end."""
-        usual, self._drain = self._drain, seconds
+        usual, self.drain = self.drain, seconds
         try:
             yield
         finally:
-            self._drain = usual
+            self.drain = usual
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does a piece of work that is shorter than a run, in this thread or on the cluster if there is one."""
