@@ -24,10 +24,10 @@ from exporters.sumo.read.programs import read_programs, unused_program_id
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.results.counted import CountedScenario, hours_text, imbalances_text
 from simulation.runs.runner import running
-from simulation.runs.turn_counts import movement_hours
+from simulation.runs.turn_counts import MovementHour, movement_hours
 from simulation.scenario.build import check_growth
 from simulation.scenario.counts import read_sources
-from simulation.scenario.maps import assumptions, finished_net, is_osm, net_from_osm
+from simulation.scenario.maps import assumptions, finished_net, is_built_from_osm, is_osm, net_from_osm
 from simulation.scenario.process import StoppedError
 from simulation.scenario.splits import COARSE_STEP
 from simulation.scenario.street_programs import street_programs
@@ -86,33 +86,20 @@ def scenario_from_counts(
             used = [own.turning for own in volumes.vehicles]
             net = finished_net(net, graph, {*signals.values(), *links.passed_signals}, used, road_map)
             graph = RoadGraph(read_roads(net))
+        elif is_built_from_osm(net):
+            notes.append(
+                "the net is from OpenStreetMap, so its programs are made up, unless you have entered real ones"
+            )
         progress(0.2, "making the demand")
         made = {_NET: net.read_bytes(), _ROUTES: counted_demand_text(graph, links, volumes, growth, notes).encode()}
-        options = {"net-file": _NET, "route-files": _ROUTES, "begin": str(volumes.begin), "end": str(volumes.end)}
         if sources.synchro:
             present = [own for own in timed.matches if own.place.id in graph.signal_at.values()]
             name = unused_program_id(read_programs([net])[1], "Synchro")
             made[_PROGRAMS] = to_text(street_programs(sources.synchro, present, graph.roads, name, notes)).encode()
-            options["additional-files"] = _PROGRAMS
         write_files({Path(scratch, name): content for name, content in made.items()})
-        programs, _ = read_programs(Path(scratch, name) for name in (_NET, _PROGRAMS) if name in made)
-        if any(own.kind == "NEMA" for own in programs.values()):
-            options["step-length"] = f"{COARSE_STEP:g}"
-        made[_CONFIGURATION] = configuration_text(options).encode()
-        Path(scratch, _CONFIGURATION).write_bytes(made[_CONFIGURATION])
+        made[_CONFIGURATION] = _configure(Path(scratch), volumes)
         progress(0.3, "running it in SUMO")
-        with running(Path(scratch, _CONFIGURATION), 1) as runner:
-            try:
-                hours, run = movement_hours(runner, volumes, growth)
-            except (InputError, StoppedError) as error:
-                cause = str(error).removeprefix(f"{runner.scenario.path}: ")
-                raise InputError(f"{road_map}: the scenario cannot be run: {cause}") from None
-            notes += runner.notes()
-    if run.teleports or run.never_entered:
-        notes.append(
-            f"the old programs jam in SUMO: it took {run.teleports:,} vehicles off the road, and {run.never_entered:,} "
-            "never got on it"
-        )
+        hours = _compared(Path(scratch, _CONFIGURATION), volumes, growth, road_map, notes)
     imbalances = links.imbalances(volumes)
     files |= replacing(folder / _NET, made.pop(_NET))  # the user may have corrected its lanes
     files |= {folder / name: content for name, content in made.items()}
@@ -120,6 +107,33 @@ def scenario_from_counts(
     write_files(files)
     found = (tuple(hours), tuple(imbalances), tuple(dict.fromkeys(notes)), tuple(sorted(files)))
     return CountedScenario(folder / _CONFIGURATION, volumes.begin, volumes.end, signals, *found)
+
+
+def _configure(scratch: Path, volumes: Volumes) -> bytes:
+    """Writes the configuration for the files in this folder, and returns it."""
+    options = {"net-file": _NET, "route-files": _ROUTES, "begin": str(volumes.begin), "end": str(volumes.end)}
+    lit = [path for name in (_NET, _PROGRAMS) if (path := scratch / name).exists()]
+    if scratch / _PROGRAMS in lit:
+        options["additional-files"] = _PROGRAMS
+    if any(own.kind == "NEMA" for own in read_programs(lit)[0].values()):
+        options["step-length"] = f"{COARSE_STEP:g}"
+    (scratch / _CONFIGURATION).write_bytes(text := configuration_text(options).encode())
+    return text
+
+
+def _compared(scenario: Path, volumes: Volumes, growth: float, road_map: Path, notes: list[str]) -> list[MovementHour]:
+    try:
+        with running(scenario, 1) as runner:
+            hours, run = movement_hours(runner, volumes, growth)
+            notes += runner.notes()
+    except (InputError, StoppedError) as error:
+        cause = str(error).removeprefix(f"{scenario}: ")
+        raise InputError(f"{road_map}: the scenario cannot be run: {cause}") from None
+    if run.teleports:
+        notes.append(f"under the old programs, {run.teleports:,} vehicles were stuck until SUMO moved them on")
+    if run.never_entered:
+        notes.append(f"under the old programs, {run.never_entered:,} vehicles never got onto the road")
+    return hours
 
 
 def _match_files(

@@ -64,10 +64,10 @@ def retime(
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
     With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
-    demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day. With `route_choice`,
-    drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are kept in the folder
-    `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder that you will save
-    to, a clash with the scenario's own files is refused before the first run.
+    demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day.
+    With `route_choice`, drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are
+    kept in the folder `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder
+    that you will save to, a clash with the scenario's own files is refused before the first run.
     """
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
     aim = Aim.of(objective, stop_weight)

@@ -26,6 +26,9 @@ from simulation.runs.runner import DRAIN, Runner
 RetimePeriod = Callable[[Budget, Progress], Retiming]  # for the window that the runner's scenario has at the time
 Periods = dict[int, Retiming]  # by their first seconds
 
+_DAY_SIDES = 5  # the old programs, their mending and the new ones, with a margin
+_LEAST_SEARCH = 20  # seconds a period
+
 
 class DayPrograms(NamedTuple):
     """All periods' programs in one file, with the first one's plan, and the check for their lights."""
@@ -48,9 +51,10 @@ def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progre
         )
     final = old_programs_all_day(setup, budget, progress)
     if setup.day and budget.is_timed and not budget.runs_left_beside(final.reserve * (1 + bool(setup.signals.mended))):
+        side = final.reserve.seconds
         raise BudgetError(
             f"{whole.path}: the budget is too small, as each side of the whole day's comparison takes about "
-            f"{final.reserve.seconds:.0f} s; give about {5 * final.reserve.seconds + 20 * len(starts):.0f} s, or no budget"
+            f"{side:.0f} s; give about {_DAY_SIDES * side + _LEAST_SEARCH * len(starts):.0f} s, or no budget"
         )
     setup.run_mended(final, partial(_run_mended, setup.runner))
     if setup.request.is_per_period:

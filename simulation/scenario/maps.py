@@ -48,6 +48,12 @@ def is_osm(path: Path) -> bool:
     return tag == "osm"
 
 
+def is_built_from_osm(net: Path) -> bool:
+    """netconvert lists its options in a comment at the top."""
+    with net.open("rb") as file:
+        return b"<osm-files " in file.read(5000)
+
+
 def net_from_osm(path: Path, scratch: Path, *, left_hand: bool) -> Path:
     """A first net, without crossings."""
     if not any(way.find("tag[@k='highway']") is not None for way in stream(path, "way")):

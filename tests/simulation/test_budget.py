@@ -1,5 +1,6 @@
 """Budgeting, against a clock that the tests turn."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -7,6 +8,7 @@ import pytest
 
 from intergreen import InputError
 from simulation.runs.budget import Budget, Reserve, check_budget
+from simulation.runs.comparison import FinalComparison
 
 
 def budget_of(seconds=100, runs=None, durations=(4,), workers=2):
@@ -96,3 +98,18 @@ def test_a_first_plan_and_its_pairs_may_use_all_but_the_final_comparisons_time()
     clock.now = 9
     part.leave_out(5)
     assert part.deadline_of_pair(0) == 89.5
+
+
+def test_runs_from_a_checkpoint_still_set_their_time_aside():
+    with ThreadPoolExecutor(2) as pool:
+        runner = SimpleNamespace(workers=2, durations=[], pool=pool)
+        final = FinalComparison(runner, Budget(runner, 0, 1000, None, lambda: 0), (1, 2, 3, 4))
+        final.run_old(lambda seed, deadline: runner.durations.append(50), lambda runs: 4)
+    assert final.reserve == Reserve(4, 100)
+
+
+def test_a_new_deadline_leaves_the_seconds_asked_for_beside_the_reserve():
+    budget, clock = budget_of(seconds=1e6)
+    clock.now = 40
+    budget.end_in(300, reserve := Reserve(2, 20))
+    assert budget.deadline_before(reserve) == pytest.approx(340)

@@ -236,3 +236,12 @@ def test_a_real_map_gives_one_signal_with_four_legs_and_their_crossings(tmp_path
     )
     states = [phase.get("state") for phase in etree.fromstring(net.encode()).iter("phase")]
     assert all(any(state[k] == "G" and "G" in state[:-4] for state in states) for k in range(-4, 0))
+
+
+def test_a_users_own_net_from_a_map_is_said_to_have_made_up_programs(tmp_path):
+    SumoProcesses().run(
+        ["--osm-files", str(MAP), "--output.street-names", "-o", "n.net.xml"], tmp_path, name="netconvert"
+    )
+    result = intergreen.scenario_from_counts(tmp_path / "n.net.xml", COUNTS, tmp_path / "site", end=22_500)
+    assert "made up" in " ".join(result.notes)
+    assert "people on foot are left out" in " ".join(result.notes)

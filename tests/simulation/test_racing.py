@@ -122,7 +122,7 @@ def test_a_comparison_counts_only_whole_pairs_and_needs_two():
         return run
 
     def compared(seeds):
-        runner = SimpleNamespace(pool=ThreadPoolExecutor(2), workers=2)
+        runner = SimpleNamespace(durations=[], pool=ThreadPoolExecutor(2), workers=2)
         final = FinalComparison(runner, Budget(runner, 0, 60, 40), seeds)
         final.run_old(side(20, failing=4), lambda runs_left: len(seeds))
         assert final.reserve.runs == len(seeds)
