@@ -41,7 +41,7 @@ def keys_of(model: type[BaseModel], table: Table, row: int, places: Mapping[str,
 
 
 def _metres(table: Table, row: int, column: int) -> float:
-    is_in_feet = re.search(r"[(\[]\s*(ft|feet)", table.columns[column], re.IGNORECASE)
+    is_in_feet = re.search(r"[(\[\uff08\uff3b]\s*(ft|feet)", table.columns[column], re.IGNORECASE)
     return round((table.sheet.number(row, column) or 0) * (_FOOT if is_in_feet else 1), 2)
 
 

@@ -78,9 +78,8 @@ def peak_of_table(table: Table, network: Network, notes: list[str]) -> PeakHour:
 
 def _interval(table: Table, row: int, column: int | None) -> Interval:
     """From a time such as 16:45 or 4:45-5:00 PM, and from a heading such as 'count (per 15 min)'."""
-    length = next(
-        filter(None, (stated_length(own) for own in table.columns.values() if "(" in own or "[" in own)), None
-    )
+    remarks = (own for own in table.columns.values() if re.search(r"[(\[\uff08\uff3b]", own))
+    length = next(filter(None, map(stated_length, remarks)), None)
     if column is None:
         return Interval(None, length)
     if (found := interval_in(text := table.sheet.text(row, column))) is None:

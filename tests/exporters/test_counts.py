@@ -28,6 +28,7 @@ NOON = ("11:45-12:00 PM", "12:00-12:15 PM", "12:15-12:30 PM", "12:30-12:45 PM", 
     [
         ("group,flow\nA,300\n", 300),
         ("group,count (per 15 min)\nA,150\n", 600),
+        ("group,count\uff08per 15 min\uff09\nA,150\n", 600),
         ("time,group,flow\n16:00-18:00,A,1200\n", 600),
         ("time,group,flow\n7:00-7:14,A,120\n", 480),
         ("time,group,flow\n2026-03-02 07:00,A,120\n2026-03-02 08:00,A,90\n", 120),
@@ -68,3 +69,11 @@ def test_on_their_own_lights_cyclists_count_whole(tmp_path):
     assert flow_of_a(imported(tmp_path, "group,mode\nA,cyclist\nB,car\n", MATRIX, "group,bicycle\nA,400\n")) == 400
     groups = {name: {"mode": name, "queues": [{"flow": {"bicycle": 400}}]} for name in ("cyclist", "car")}
     assert [queue.flow for queue in lone(groups=groups).junctions["main"].queues.values()] == [400, 80]
+
+
+def test_feet_are_feet_in_any_brackets(tmp_path):
+    def storage(heading, length):
+        network = imported(tmp_path, f"group,flow,{heading}\nA,9,{length}\nB,9,{length}\n", MATRIX).network
+        return network.junctions["main"].queues["A.1"].storage
+
+    assert storage("storage\uff08ft\uff09", 250) == storage("storage (ft)", 250) == storage("storage", 76.2)
