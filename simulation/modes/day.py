@@ -11,7 +11,7 @@ from designer.model.clock import clock_time
 from designer.model.errors import ClusterLostError, InputError, UnsafePlanError
 from designer.model.plan import Plan
 from designer.traffic.periods import QUARTER, DayProfile
-from exporters.sumo.write.day_plan import day_plan_text
+from exporters.sumo.write.day_plan import day_plan_text, switchable
 from simulation.modes.setup import Setup
 from simulation.modes.sparing import tried
 from simulation.optimisation.parameters import COMPARISON, ROUNDS
@@ -38,6 +38,7 @@ class DayPrograms(NamedTuple):
     skipped: dict[str, str]
     lights: LightCheck
     plans: dict[int, Plan] = {}  # by their first seconds, if all signals switch together
+    notes: tuple[str, ...] = ()
 
 
 def retime_day(setup: Setup, budget: Budget, retime_period: RetimePeriod, progress: Progress) -> Retiming:
@@ -202,6 +203,7 @@ def judged_day(
         for name in period.taken_away.keys() - day.skipped.keys():
             lost[name] = (*lost.get(name, ()), *(f"from {clock_time(start)}, {s}" for s in period.taken_away[name]))
     new = replace(kept, is_new=True, is_mended=False, plan=day.plan, skipped=day.skipped, _day_plans=day.plans)
+    new = replace(new, notes=(*new.notes, *day.notes))
     return trial.applied_to(replace(new, taken_away=dict(sorted(lost.items())))).judged(comparison)
 
 
@@ -217,9 +219,12 @@ def _day_plan(setup: Setup, kept: Retiming, periods: Periods) -> DayPrograms | N
     }
     if not plans:
         return None
+    traffic = {s: sum(q.flow for j in periods[s].network.signals.values() for q in j.queues.values()) for s in plans}
+    notes: list[str] = []
+    plans = switchable(kept.network, plans, traffic, notes)
     text = day_plan_text(kept.network, plans, setup.runner.scenario.new_program_id)
     lights = LightCheck(setup.runner, setup.roads, {name: kept.network.junctions[name] for name in retimed})
-    return DayPrograms(text, next(iter(plans.values())), skipped, lights, plans)
+    return DayPrograms(text, next(iter(plans.values())), skipped, lights, plans, tuple(notes))
 
 
 def _run_old(runner: Runner, seed: int, deadline: float | None) -> RunMeasures:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from designer.model.clock import clock_time
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -59,6 +60,28 @@ def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str =
             switching.bridge(junction, old, new, start, f"{new.id}.bridge")
         root.extend(switching.elements())
     return to_text(root)
+
+
+def switchable(
+    network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, float], notes: list[str]
+) -> dict[int, Plan]:
+    """Where two plans have no safe switch between them, the one for more `traffic` runs in both periods."""
+    for plan in plans.values():
+        require_safe(network, plan)
+    owners, k = [(start, start) for start in plans], 1  # from when, and whose plan
+    while k < len(owners):
+        (first, earlier), (start, later) = owners[k - 1 : k + 1]
+        try:
+            day_plan_text(network, {first: plans[earlier], start: plans[later]})
+            k += 1
+        except UnsafePlanError as error:
+            busier = max(earlier, later, key=traffic.__getitem__)
+            notes.append(
+                f"the plan of the period from {clock_time(busier)} also runs in that from "
+                f"{clock_time(earlier + later - busier)}, as {error}"
+            )
+            owners[k - 1 : k + 1], k = [(first, busier)], max(k - 1, 1)
+    return {start: plans[owner] for start, owner in owners}
 
 
 class Switching:
@@ -133,7 +156,15 @@ def _bridge(junction: Junction, signal: str, old: Shown, new: Shown, earliest: i
 
 
 def _way_back(junction: Junction, signal: str, old: Shown, new: Shown, left: int, joined: int) -> list[str]:
-    """What closes a bridge into a cycle. It never runs, but SUMO expects every program to be a safe cycle."""
-    leaves, states = _bridge(junction, signal, new, old, joined + len(new.states))
+    """What closes a bridge into a cycle. It never runs, but SUMO expects every program to be a safe cycle.
+
+    As nobody waits in it, it need not keep the longest reds.
+    """
+    groups = {name: group.model_copy(update={"max_red": None}) for name, group in junction.groups.items()}
+    unlimited = junction.model_copy(update={"groups": groups})
+    try:
+        leaves, states = _bridge(junction, signal, new, old, joined + len(new.states))
+    except UnsafePlanError:
+        leaves, states = _bridge(unlimited, signal, new, old, joined + len(new.states))
     back = leaves + len(states)
     return new.between(joined, leaves) + states + old.between(back, back + (left - back) % len(old.states))
