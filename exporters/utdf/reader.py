@@ -75,6 +75,7 @@ class _Reader:
             self.notes.append(_NO_MAP.format("feet" if utdf.metres < 1 else "metres"))
         self.arriving: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)  # queues, by the link that they end
         self.leaving = defaultdict[tuple[str, str], list[dict[str, Any]]](list)  # movements, by the link they enter
+        self._approaches: dict[str, dict[str, list[LaneGroup]]] = {}  # by node, then by origin
 
     def read(self) -> Imported:
         data = {name: self._junction(name, controller) for name, controller in self.controllers.items()}
@@ -143,7 +144,9 @@ class _Reader:
     def _ground(self, node: str, neighbour: str) -> dict[str, float]:
         """A leg's grade and its width from kerb to kerb, as far as the file has them."""
         utdf, found = self.utdf, dict[str, float]()
-        approaches = {origin: lane_groups(utdf, node, direction) for direction, origin in utdf.approaches(node)}
+        if node not in self._approaches:
+            self._approaches[node] = {origin: lane_groups(utdf, node, own) for own, origin in utdf.approaches(node)}
+        approaches = self._approaches[node]
         direction = next((direction for direction, origin in utdf.approaches(node) if origin == neighbour), "")
         if (grade := utdf.links.number("Grade", node, direction, -_STEEPEST)) is not None:
             found["grade"] = min(grade, _STEEPEST)

@@ -53,6 +53,11 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("the old greens were unfit, so they were mended before the offsets were searched")
     if fixed := [name for name in setup.signals.controllers.actuated if _kind_written(result, name) == "static"]:
         notes.append(f"no green can vary safely at signal {', '.join(fixed)}, so its program is static")
+    if made_up_signals(runner.scenario.programs) and setup.rules.edited is None:
+        notes.append(
+            "the made-up programs also set which turns stay protected, and how long people may wait, which limits the "
+            "cycle; enter the street's own in network.toml, as protected_turns and max_red"
+        )
     if runner.checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if runner.checkpoint.is_outdated:

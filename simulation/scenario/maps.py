@@ -11,8 +11,9 @@ from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text
 from exporters.counts.day import listed
 from exporters.counts.places import Turning
+from exporters.sumo.build.crossing_phases import mend_crossings
 from exporters.sumo.read.made_up import mark_as_made_up
-from exporters.sumo.read.net import Connection, read_roads
+from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses, sumo_program
 
@@ -88,39 +89,10 @@ def finished_net(
     root = read_tree(net := _netconvert(options, first.with_name("finished.net.xml"), source))
     links = read_roads(net).by_signal()
     for logic in root.iter("tlLogic"):
-        _without_scramble(logic, links.get(logic.attrib["id"], []))
+        mend_crossings(logic, links.get(logic.attrib["id"], []))
         mark_as_made_up(logic)
     net.write_text(to_text(root), encoding="utf-8")
     return net
-
-
-def _without_scramble(logic: Element, links: list[Connection]) -> None:
-    """Beside a divided road, netconvert may find no phase for a crossing, and stops all traffic for it.
-
-    A retiming would keep that as a protection. So the crossing goes with its parallel traffic, as the others do.
-    """
-    walks = {own.index: own for own in links if own.mode == "pedestrian"}
-    phases = {phase: list(phase.attrib["state"]) for phase in logic.iterfind("phase")}
-    driven = {p: state for p, state in phases.items() if any(c != "r" for k, c in enumerate(state) if k not in walks)}
-    longest = sorted(driven, key=lambda phase: -float(phase.attrib["duration"]))
-    for index, walk in walks.items():
-        if any(state[index] == "G" for state in driven.values()):
-            continue
-        foes = [own for own in walk.foes if own.signal]
-        barred = [own for own in foes if own.turn == "through" or walk not in own.gives_way_to]
-        beside = next((p for p in longest[:2] if all(driven[p][own.index] == "r" for own in barred)), None)
-        if beside is None:
-            return
-        driven[beside][index], following = "G", beside.getnext()
-        for state in (driven[own] for own in (beside, following) if own in driven):
-            for own in foes:
-                state[own.index] = state[own.index].replace("G", "g")
-    scramble = [phase for phase, state in phases.items() if phase not in driven and "G" in state]
-    for phase in (*scramble, *(own.getnext() for own in scramble if own.getnext() not in driven)):
-        if phase is not None:
-            logic.remove(phase)
-    for phase, state in driven.items():
-        phase.set("state", "".join(state))
 
 
 def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:

@@ -198,6 +198,8 @@ def test_from_a_map_to_the_days_plans(tmp_path):
     assert (built["signals"], built["good_share"]) == ({"Main St & Oak Ave": "2", "Main St & Elm Ave": "3"}, 1)
     net = (site / "scenario.net.xml").read_text()
     assert net.count('function="crossing"') == 8
+    # Main Street is four lanes of 3.2 m, or 11 s on foot, and the yellow gives 3 of those.
+    assert 'duration="8"' in net
     assert "<person " in (site / "scenario.rou.xml").read_text()
 
     result = intergreen.retime(site / "scenario.sumocfg", periods="auto", standard="us", runs=12)
@@ -212,7 +214,7 @@ def test_from_a_map_to_the_days_plans(tmp_path):
         assert sum(row["origin"] == "day plan" for row in csv.DictReader(file)) >= 2
 
     # Once the real timings are typed in, the programs are no longer made up.
-    (site / "scenario.net.xml").write_text(net.replace('duration="5"', 'duration="6"'))
+    (site / "scenario.net.xml").write_text(net.replace('duration="3"', 'duration="4"'))
     assert not any("made up" in note for note in scenario_notes(site))
 
 
