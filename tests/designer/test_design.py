@@ -80,6 +80,7 @@ def test_the_shortest_cycle_and_the_most_growth():
 
 @pytest.mark.slow
 @needs_shared
+@pytest.mark.thorough
 def test_a_large_junction_is_solved_to_its_known_optimum():
     network = read_network(SHARED / "data/junctions/large-b.toml")
     result = design(network, time_limit=500)

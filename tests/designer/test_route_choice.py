@@ -61,6 +61,7 @@ def test_two_routes_split_as_worked_out_by_hand():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_on_the_grid_route_choice_wins_once_drivers_have_adapted():
     network = intergreen.read_network(SAMPLES / "grid.toml")
     blind, aware = (intergreen.coordinate(network, route_choice=choice, moves=300) for choice in (False, True))

@@ -296,6 +296,7 @@ def test_a_turn_joins_the_oncoming_green_or_waits_for_its_intergreen(start, rule
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_optimisers_keep_an_overlap_and_lose_no_plan_that_does():
     groups = {
         name: with_flow(flow, min_green=2, yellow=1, min_red=1)
@@ -467,6 +468,7 @@ def test_a_saved_site_keeps_its_plan_and_gets_a_note():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_under_a_standard_a_site_gets_the_ordinary_plan(tmp_path):
     result = intergreen.layout(intergreen.read_site(SITE), keep="arrows", standard="us")
     intergreen.write_layout(tmp_path, result)

@@ -334,6 +334,7 @@ def test_the_swift_sample_matches_its_independent_figures():
 @pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(("name", "signals"), [("bullhead", 8), ("utdf8", 19)])
+@pytest.mark.thorough
 def test_the_synchro_samples_go_all_the_way(tmp_path, name, signals):
     result = intergreen.import_files(SHARED / f"data/utdf/{name}.csv")
     network = result.network.model_copy(update={"period": 120})

@@ -14,10 +14,14 @@ import intergreen
 from intergreen.cli import app
 
 DOCS = ROOT / "docs"
+TUTORIALS = [
+    pytest.param(page, id=page.stem, marks=[pytest.mark.thorough] * (page.stem in ("counts", "sumo")))
+    for page in sorted(DOCS.glob("tutorials/*.md"))
+]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", sorted(DOCS.glob("tutorials/*.md")), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", TUTORIALS)
 def test_a_tutorial_runs_in_an_empty_folder(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
     lines = re.findall(r"(?m)^    intergreen (.*)", page.read_text(encoding="utf-8"))

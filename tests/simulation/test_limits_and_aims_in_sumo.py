@@ -49,6 +49,7 @@ def test_stops_as_the_objective_give_fewer_in_sumo_for_more_delay(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_cap_is_judged_in_sumo_and_the_order_of_several_signals_kept():
     config = SAMPLES / "arterial/arterial.sumocfg"
     network, today = measured(config)

@@ -131,6 +131,7 @@ def test_after_a_kill_the_same_command_resumes(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_seed_gives_the_same_plan_on_the_first_run_as_from_the_cache(tmp_path):
     config, fresh = crossroads(tmp_path, two_phases(40, 12)), os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     for out in ("first", "second"):

@@ -355,6 +355,7 @@ def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
 @pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", ["arrow-dropped", "arrow-sliver", "one-lane-bridge", "tram-waits", "wide-crossing"])
+@pytest.mark.thorough
 def test_the_independent_check_finds_nothing_taken(tmp_path, case):
     config = SHARED / "cases/safety" / case / "a.sumocfg"
     result = retime(config, runs=12)

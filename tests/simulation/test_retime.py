@@ -81,6 +81,7 @@ def test_the_old_programs_stay_when_nothing_beats_them(tmp_path):
 
 @pytest.mark.slow
 @needs_shared
+@pytest.mark.thorough
 def test_a_real_junction_passes_the_independent_audit(tmp_path):
     config = SHARED / "data/scenarios/ingolstadt1/ingolstadt1.sumocfg"
     result = retime(config, runs=14)

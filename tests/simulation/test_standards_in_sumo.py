@@ -208,6 +208,7 @@ def test_a_struck_out_crossing_stays_out_and_fit_programs_may_stay(tmp_path):
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize("standard", ["de", "us"])
+@pytest.mark.thorough
 def test_an_independent_judge_finds_the_samples_plan_fit(tmp_path, standard):
     config = SAMPLES / "arterial/arterial.sumocfg"
     (tmp_path / "new.add.xml").write_text(intergreen.retime(config, runs=12, standard=standard).programs)

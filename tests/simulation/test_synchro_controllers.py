@@ -72,6 +72,7 @@ def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_with_the_scenarios_own_network_pretimed_signals_go_back_too(tmp_path):
     source = synchro(tmp_path, (0, 3, 3), (CELLS["Recall"], "3,3,,3,3,3,,3"))
     config, _ = built(source, growth=0.4)
@@ -85,6 +86,7 @@ def test_with_the_scenarios_own_network_pretimed_signals_go_back_too(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_turn_that_retime_bars_loses_its_permitted_phase_in_the_file(tmp_path):
     usual, source = (ROOT / "designer/standards/us.toml").read_text(), synchro(tmp_path)
     (tmp_path / "strict.toml").write_text(re.sub(r"most_opposing_lanes = \d", "most_opposing_lanes = 1", usual))
@@ -98,6 +100,7 @@ def test_a_turn_that_retime_bars_loses_its_permitted_phase_in_the_file(tmp_path)
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_locked_controller_is_in_the_plan_but_gets_no_new_program(tmp_path):
     whole = (
         "Start,1,75.5,0,,45.5,75.5,0,,45.5\nEnd,1,0,45.5,,75.5,0,45.5,,75.5",
