@@ -86,6 +86,7 @@ def test_bad_trips_name_the_cause(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_retime_judges_each_plan_on_its_own_routes(tmp_path):
     places = {"o": (-300, 0), "f": (0, 0), "n": (250, 120), "s": (250, -150), "m": (500, 0), "d": (800, 0)}
     nodes = "".join(

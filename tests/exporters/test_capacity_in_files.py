@@ -46,6 +46,7 @@ def test_a_protected_permitted_left_has_its_arrow_its_gaps_and_its_sneakers(tmp_
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_design_sensitivity_and_layout_use_the_permitted_green(tmp_path):
     (tmp_path / "only").mkdir()
     both, only = synchro(tmp_path, PROTECTED_PERMITTED).network, synchro(tmp_path / "only").network

@@ -23,6 +23,7 @@ def test_compiling_is_announced_once_and_only_on_the_first_run(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_kernels_run_where_no_folder_can_hold_a_cache(tmp_path):
     (tmp_path / "file").touch()
     nowhere = {
@@ -42,6 +43,7 @@ def test_a_retiming_leaves_the_compiling_out_of_its_budget(tmp_path, monkeypatch
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_an_edit_to_a_kernel_in_another_file_is_noticed(tmp_path):
     def answer(number):
         kernel = "from designer.solvers.compiled import compiled\n{}@compiled\ndef {}():\n    return {}\n"

@@ -15,7 +15,7 @@ from intergreen.cli import app
 
 DOCS = ROOT / "docs"
 TUTORIALS = [
-    pytest.param(page, id=page.stem, marks=[pytest.mark.thorough] * (page.stem in ("counts", "sumo")))
+    pytest.param(page, id=page.stem, marks=[pytest.mark.thorough] * (page.stem != "junction"))
     for page in sorted(DOCS.glob("tutorials/*.md"))
 ]
 
@@ -35,6 +35,7 @@ def test_a_tutorial_runs_in_an_empty_folder(tmp_path, monkeypatch, page):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_python_page_runs_and_lists_every_public_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (DOCS / "python.md").read_text(encoding="utf-8")

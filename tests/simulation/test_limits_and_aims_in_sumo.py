@@ -23,6 +23,7 @@ def greens_of(logic):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_written_program_stays_within_the_most_change(tmp_path):
     old = two_phases(north_south=60, east_west=20, attributes='type="static" offset="7"')
     config = crossroads(tmp_path, old)

@@ -80,6 +80,7 @@ def test_coordinate_ends_on_this_machine_once_its_scheduler_is_gone(tmp_path, mo
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_cluster_gives_the_same_plan_though_a_worker_dies(tmp_path):
     config = crossroads(tmp_path / "scenario", two_phases(40, 12))
     with ExitStack() as stack:

@@ -121,6 +121,7 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_simulation_standard_lists_what_it_takes_and_validate_agrees(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--standard", "simulation")
     lost = "the left turn from the east (group 3) has no protected green, needs 5 s"
