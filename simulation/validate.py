@@ -16,7 +16,6 @@ from designer.model.network import Network
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
 from exporters.sumo.names import sumo_id
-from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.read.programs import Program, read_programs
 from simulation.results.audit import Audit, Breaches, fixed_cycles
@@ -147,7 +146,7 @@ def validate(
         veto,
         audit.fitness(violations),
         practice,
-        made_up_signals(runner.scenario.programs),
+        runner.scenario.made_up,
     )
 
 

@@ -61,6 +61,11 @@ def compass_point(bearing: float) -> str:
     return _POINTS[round(bearing / 45) % 8]
 
 
+def angle_between(one: float, other: float) -> float:
+    """The degrees between two bearings, from 0 to 180."""
+    return abs((one - other + 180) % 360 - 180)
+
+
 def swing(arrival: float, departure: float) -> float:
     """The degrees that a driver turns between legs at these bearings: right is positive, and back is -180."""
     return (departure - arrival) % 360 - 180

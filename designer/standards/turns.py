@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from designer.model.geometry import angle_between
 from designer.model.junction import Junction
 from designer.model.paths import MovementPath
 from designer.model.standard import NationalStandard
@@ -93,7 +94,7 @@ def _are_permitted(junction: Junction, group: str, foe: str) -> bool:
 
 
 def _faces(turn: MovementPath, other: MovementPath) -> bool:
-    return turn.node == other.node and abs((turn.bearing - other.bearing + 180) % 360 - 180) >= _ONCOMING
+    return turn.node == other.node and angle_between(turn.bearing, other.bearing) >= _ONCOMING
 
 
 def _judged(

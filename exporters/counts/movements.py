@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
+from designer.model.geometry import angle_between
 from designer.model.traffic import Turn
 from exporters.counts.places import SWINGS, Place, Turning
 from exporters.counts.streets import is_same_street
@@ -46,7 +47,7 @@ def ways_of(volumes: Mapping[Movement, float], streets: Mapping[int, str], place
     def misfit(heading: int, start: str) -> float:
         first, turns = roads[start][0], [turn for own, turn in busy if own == heading and turn != "u-turn"]
         lacking = sum(all(_turn_misfit(turn, own) >= _UNMATCHED for own in roads[start]) for turn in turns)
-        angle = abs((first.heading - heading + 180) % 360 - 180)
+        angle = angle_between(first.heading, heading)
         is_named = is_same_street(streets.get(heading, ""), first.street)
         return angle if angle >= _UNMATCHED else angle + _MISSING_TURN * lacking - _SAME_STREET * is_named
 

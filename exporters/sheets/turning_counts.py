@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from designer.model.errors import InputError
+from designer.model.geometry import angle_between
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
@@ -104,11 +105,7 @@ def _is_mistaken(subject: Subject, *, has_ways: bool) -> bool:
 
 def _crossings(junction: Junction, heading: int | None) -> list[str]:
     """Those over the leg that traffic with this heading comes from."""
-    off = {
-        name: abs((leg.bearing - heading + 180) % 360 - 180)
-        for name, leg in junction.legs.items()
-        if heading is not None
-    }
+    off = {name: angle_between(leg.bearing, heading) for name, leg in junction.legs.items() if heading is not None}
     legs = [name for name, degrees in off.items() if degrees > _OPPOSITE]
     queues = [queue for queue in junction.queues.values() if [queue.leg] == legs]
     return [own.id for queue in queues for own in queue.movements if junction.mode_of(own) == "pedestrian"]

@@ -11,7 +11,6 @@ from designer.model.plan import Plan
 from designer.traffic.aims import Cap
 from exporters.sheets.nema_settings import NemaChange
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.write.dual_ring import change_between
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
@@ -53,7 +52,7 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("the old greens were unfit, so they were mended before the offsets were searched")
     if fixed := [name for name in setup.signals.controllers.actuated if _kind_written(result, name) == "static"]:
         notes.append(f"no green can vary safely at signal {', '.join(fixed)}, so its program is static")
-    if made_up_signals(runner.scenario.programs) and setup.rules.edited is None:
+    if runner.scenario.made_up and setup.rules.edited is None:
         notes.append(
             "the made-up programs also set which turns stay protected, and how long people may wait, which limits the "
             "cycle; enter the street's own in network.toml, as protected_turns and max_red"
@@ -78,7 +77,7 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         veto=veto,
         caps=_caps(setup, result),
         nema=_nema_changes(setup, result),
-        made_up=made_up_signals(runner.scenario.programs),
+        made_up=runner.scenario.made_up,
         runs=len(record),
         _record=record,
     )

@@ -92,12 +92,11 @@ def old_programs_all_day(setup: Setup, budget: Budget, progress: Progress) -> Fi
     progress(0, "running the old programs all day")
 
     def seeds_for(runs: int) -> int:
+        affordable = max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
         if not setup.day:
-            return max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
+            return affordable
         is_steady = all(run and run.trips >= ROUNDS.steady_trips for run in final.old.values())
-        return (
-            0 if is_steady else min(max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds), ROUNDS.most_day_seeds)
-        )
+        return 0 if is_steady else min(affordable, ROUNDS.most_day_seeds)
 
     final.run_old(partial(_run_old, setup.runner), seeds_for)
     return final

@@ -150,14 +150,9 @@ class Setup:
             started -= min(self.runner.checkpoint.earlier_seconds, _RESUMED_AT_MOST * request.seconds)
         seconds = _UNLIMITED if request.is_per_period and self.day else request.seconds
         budget = Budget(self.runner, started, seconds, request.runs)
-        budget.set_aside(self.drawing_seconds)
+        drawing = drawing_seconds(len(self.roads.by_signal()), has_working=request.national is not None)
+        budget.set_aside(drawing * (1 + len(request.periods)))
         return budget
-
-    @property
-    def drawing_seconds(self) -> float:
-        """What the reports will take."""
-        each = drawing_seconds(len(self.roads.by_signal()), has_working=self.request.national is not None)
-        return each * (1 + len(self.request.periods))
 
 
 def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:

@@ -54,6 +54,7 @@ class Scenario:
     reactive: frozenset[str]
     arrived_before: int
     notes: tuple[str, ...]
+    made_up: tuple[str, ...] = ()  # the signals whose programs netconvert made up
 
     @property
     def step(self) -> float:
@@ -145,6 +146,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
         reactive=frozenset(demand.reactive),
         arrived_before=state.arrived,
         notes=tuple(notes),
+        made_up=made_up,
     )
 
 

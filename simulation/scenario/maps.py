@@ -8,6 +8,7 @@ from pathlib import Path
 from lxml import etree
 
 from designer.model.errors import InputError
+from designer.model.geometry import angle_between
 from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text
 from exporters.counts.day import listed
 from exporters.counts.places import Turning
@@ -104,7 +105,7 @@ def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:
             bearings[name] = edge.bearings[edge.end == node]
     while bearings:
         first = next(iter(bearings.values()))
-        leg = [name for name, own in bearings.items() if abs((own - first + 180) % 360 - 180) <= _SAME_LEG]
+        leg = [name for name, own in bearings.items() if angle_between(own, first) <= _SAME_LEG]
         bearings = {name: own for name, own in bearings.items() if name not in leg}
         if any("pedestrian" in graph.edges[name].lanes.values() for name in leg):
             yield etree.Element("crossing", node=node, edges=" ".join(leg))

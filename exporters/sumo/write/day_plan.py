@@ -160,11 +160,11 @@ def _way_back(junction: Junction, signal: str, old: Shown, new: Shown, left: int
 
     As nobody waits in it, it need not keep the longest reds.
     """
-    groups = {name: group.model_copy(update={"max_red": None}) for name, group in junction.groups.items()}
-    unlimited = junction.model_copy(update={"groups": groups})
     try:
         leaves, states = _bridge(junction, signal, new, old, joined + len(new.states))
     except UnsafePlanError:
+        groups = {name: group.model_copy(update={"max_red": None}) for name, group in junction.groups.items()}
+        unlimited = junction.model_copy(update={"groups": groups})
         leaves, states = _bridge(unlimited, signal, new, old, joined + len(new.states))
     back = leaves + len(states)
     return new.between(joined, leaves) + states + old.between(back, back + (left - back) % len(old.states))
