@@ -54,8 +54,22 @@ def ring_phases(junction: Junction, timing: Timing) -> list[RingPhase]:
         broken = check_timing(junction, timing_of(phases, timing.cycle))
         if not broken:
             return phases
+        if not check_timing(junction, timing_of(level := _ending_together(phases, timing), timing.cycle)):
+            return level
         reasons.insert(0, f"with whole phases, {broken[0].message}")
     raise MisfitError(reasons[0] if reasons else "no two moments are free of greens, so it has no barriers")
+
+
+def _ending_together(phases: Sequence[RingPhase], timing: Timing) -> list[RingPhase]:
+    """At a barrier, a ring with less to clear would stay green and could trap a turn. It gets more red instead."""
+    last = {(phase.barrier, phase.ring): phase for phase in phases}.values()
+    level = {}
+    for phase in last:
+        longest = max(other.yellow + other.red for other in last if other.barrier == phase.barrier)
+        cut = round(longest - phase.yellow - phase.red, 6)
+        if phase.green - cut >= max(timing.spans(group)[0][1] for group in phase.groups) - _TOLERANCE:
+            level[phase.number] = replace(phase, green=round(phase.green - cut, 6), red=phase.red + cut)
+    return [level.get(phase.number, phase) for phase in phases]
 
 
 def timing_of(phases: Sequence[RingPhase], cycle: float) -> Timing:

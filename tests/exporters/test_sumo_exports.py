@@ -282,3 +282,13 @@ def test_retime_makes_a_plan_for_each_period(tmp_path):
     shares = [sum(states[t][1] == "G" for t in range(a, a + 600)) / 600 for a in (200, 1200)]
     assert shares[0] < 0.4 < 0.5 < shares[1]
     assert list(answer["periods"]) == ["0", "900"]
+
+
+def test_a_ring_with_less_to_clear_waits_at_the_barrier():
+    # Left green for 1 s more, phase 2 would trap the turns that give way to it in phase 6.
+    intergreens = {"2": {"4": 5}, "6": {"4": 6}, "4": {"2": 5, "6": 5}}
+    groups, rings = {name: {} for name in "264"}, {int(name): {"groups": [name]} for name in "264"}
+    network = lone(groups=groups, intergreens=intergreens, nema=rings, permitted=[{"group": "6", "gives_way_to": "2"}])
+    timing = plan_of(60, **{"2": (0, 30), "6": (0, 30), "4": (36, 55)}).junctions["main"]
+    phases = ring_phases(network.junctions["main"], timing)
+    assert {own.number: (own.green, own.red) for own in phases} == {2: (30, 3), 6: (30, 3), 4: (19, 2)}
