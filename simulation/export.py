@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from designer.coordination.coordinate import Progress
+from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
 from designer.files.text import require_writable, write_files
 from designer.model.errors import InputError, suggestion
+from designer.model.names import listed
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
+from designer.model.unlit import without_lights
 from designer.standards.national import as_run
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
@@ -24,6 +27,8 @@ from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.comparison import Comparison
 from simulation.runs.runner import Runner, running
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.signals import Rules, read_signals
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,8 @@ def export(
     """Writes a plan, or a day's plans by the second from which each runs, for a controller or a simulator.
 
     UTDF is written as a copy of its `source` with new timings.
-    With a `scenario`, actuated programs are tuned in it for `budget` seconds. Raises UnsafePlanError unless
-    all that would be written passes the safety check.
+    With a `scenario`, actuated programs are tuned in it for `budget` seconds, and NEMA timings go into copies of its
+    own controllers. Raises UnsafePlanError unless all that would be written passes the safety check.
     """
     path, plans = Path(path), {0: plan} if isinstance(plan, Plan) else dict(sorted(plan.items()))
     if not plans:
@@ -71,8 +76,13 @@ def export(
     comparison, is_interrupted, is_lost = None, False, False
     if scenario is None:
         files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
+    elif to == "sumo-nema":
+        check_request(network, plans, to, coordinated)
+        with running(Path(scenario)) as runner:
+            require_writable(path, *runner.scenario.inputs)
+            files = _in_own_controllers(runner.scenario, network, rounded(network, plans)[min(plans)], path, program_id)
     elif to != "sumo-actuated":
-        raise InputError(f"a scenario serves to tune sumo-actuated; {to} needs none")
+        raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
     else:
         check_request(network, plans, to, coordinated)
         started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
@@ -88,6 +98,38 @@ def export(
         is_interrupted, is_lost = tuning.is_interrupted, bool(tuning.cluster_loss)
     write_files(files.contents)
     return Export(tuple(files.contents), tuple(files.notes), comparison, is_interrupted, is_lost)
+
+
+def _in_own_controllers(scenario: Scenario, network: Network, plan: Plan, path: Path, program_id: str) -> Files:
+    """As `retime` writes them: detectors, recalls and gaps stay, and every other signal keeps its kind of control."""
+    timed = without_lights(network, network.signals.keys() - plan.junctions.keys())
+    rules = Rules(timed, None, network.standard, control="same")
+    signals = read_signals(scenario, read_roads(scenario.net), rules, Restrictions())
+    if left_out := plan.junctions.keys() & signals.skipped.keys():
+        raise InputError(
+            f"{scenario.path}: signal {min(left_out)} cannot take a plan: {signals.skipped[min(left_out)]}"
+        )
+    controllers, ruled = signals.controllers, signals.applied_to(timed)
+    if not controllers.nema:
+        raise InputError(f"{scenario.path}: none of the plan's signals has a NEMA controller; leave the scenario out")
+    if program_id != "intergreen":  # else one that the scenario does not use yet
+        controllers.program_id = program_id
+    whole = controllers.as_run(controllers.searched(ruled, ()), plan, {})
+    if whole is None:
+        raise InputError(f"{scenario.path}: its NEMA controllers cannot run these splits and this sequence safely")
+    notes = ["the scenario's controllers keep their detectors, recalls and coordination"]
+    if moved := [name for name, timing in plan.junctions.items() if not _shows(whole.junctions[name], timing)]:
+        notes.append(f"greens were moved to fill whole phases, at signal {listed(moved)}")
+    return Files({path: controllers.text(ruled, whole)}, notes)
+
+
+def _shows(one: Timing, other: Timing) -> bool:
+    """Whether two timings have the same greens, from wherever they count their seconds."""
+    first, second = (
+        {group: sorted(((start + own.offset) % own.cycle, n) for start, n in own.spans(group)) for group in own.greens}
+        for own in (one, other)
+    )
+    return first == second
 
 
 def _light_check(runner: Runner, roads: Roads, network: Network, plan: Plan) -> LightCheck:

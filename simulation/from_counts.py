@@ -9,8 +9,8 @@ from designer.files.formats import PathLike
 from designer.files.sealed import replacing
 from designer.files.text import require_writable, write_files
 from designer.model.errors import InputError
+from designer.model.names import listed
 from exporters.common.safe_xml import configuration_text, to_text
-from exporters.counts.day import listed
 from exporters.counts.match_table import table_text
 from exporters.counts.matching import Matching, require_one_count_each
 from exporters.counts.volumes import Volumes, volumes_of

@@ -48,10 +48,10 @@ def write_report(
         findings = plan_findings(network, result.plan, before, score.formula, None if others else first)
     else:
         findings = plan_findings(network, result.plan, before)
-        verdict = " ".join([findings.verdict, *(f"On {name}, {cap}." for name, cap in result.caps.items())])
+        points = [f"On {name}, {cap}." for name, cap in result.caps.items()]
         own = (note for note in result.notes if note not in findings.notes and not note.startswith("unchecked"))
         notes = ["the search is a heuristic, so its plan is not proven best", *own, *findings.notes]
-        findings = replace(findings, verdict=verdict, notes=notes, cycle_scan=result.cycle_scan)
+        findings = replace(findings, points=points, notes=notes, cycle_scan=result.cycle_scan)
     if national := read_standard(standard):
         findings = replace(findings, practice=Practice.of(national))
     files = report_files(findings, Path(path), drawings)

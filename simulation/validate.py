@@ -129,7 +129,7 @@ def validate(
     violations = (*audit.violations(before, after, fixed_cycles(programs_run)), *audit.split_violations(programs_run))
     main = comparisons.pop(1)
     details = details_of(new.roads, main, old_roads=old.roads)
-    name, veto = Path(scenario).stem, veto_of(main, new.roads)
+    name, veto = runner.scenario.title, veto_of(main, new.roads)
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)

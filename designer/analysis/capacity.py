@@ -12,12 +12,13 @@ from designer.analysis.lane_groups import QUARTER, LaneGroup, analysed, is_drive
 from designer.analysis.table import CapacityTable, LaneFigures, Row, TurnFigures, crossing_row, table_of
 from designer.model.giving_way import flow_on_red
 from designer.model.junction import Junction
+from designer.model.key import Key
 from designer.model.lights import walk_intervals
-from designer.model.names import TURN_ORDER, bound, coded, directions
+from designer.model.names import turn_place
 from designer.model.plan import Timing
-from designer.model.saturation import conditions_of, turn_of
+from designer.model.saturation import conditions_of
 from designer.model.signals import Mode
-from designer.model.traffic import CAR_SPACING, Movement, Queue
+from designer.model.traffic import CAR_SPACING
 
 _HEAVY_SPACING = 13.72  # metres: 45 ft
 _TRICKLE = 1e-3  # an hour, for a lane that has only an initial queue
@@ -37,21 +38,16 @@ def capacity_table(
         if (rate := flow_on_red(junction, queue, movement))
     }
     peak = _at_peak(junction, factor, on_red)
-    groups, names = analysed(peak, timing, platoons or {}, factor), _Names(peak)
+    groups, names = analysed(peak, timing, platoons or {}, factor), Key(peak)
     lanes = sorted(
         (_figures(peak, group, names, on_red) for group in groups), key=lambda own: names.place(own.approach)
     )
-    table = table_of("hcm", lanes, _crossings(junction, timing))
+    table = table_of("hcm", lanes, _crossings(junction, timing, names))
     movements = sorted(table.movements, key=lambda row: (names.place(row.approach), turn_place(row.movement)))
     groups.sort(key=lambda group: names.place(names.approach(peak.queues[group.lanes[0]])))
     return replace(
         table, movements=tuple(movements), lane_groups=tuple(groups), notes=tuple(_notes(junction, factor, groups))
     )
-
-
-def turn_place(name: str) -> int:
-    """Left before through before right, as engineers list them."""
-    return next((k for k, turn in enumerate(TURN_ORDER) if name.startswith(turn)), len(TURN_ORDER))
 
 
 def _factor_of_profiles(junction: Junction, period: float) -> float:
@@ -82,48 +78,7 @@ def _at_peak(junction: Junction, factor: float, on_red: Mapping[str, float]) -> 
     return junction.model_copy(update={"queues": queues})
 
 
-class _Names:
-    """Names such as NBL in the file tell the direction before the legs' bearings do."""
-
-    def __init__(self, junction: Junction) -> None:
-        self._junction, headings = junction, dict[str, float]()
-        for queue in junction.queues.values():
-            if queue.leg and queue.movements[0].to:
-                code = coded(queue.movements[0].id)
-                headings[queue.leg] = code[0] if code else junction.legs[queue.leg].bearing + 180
-        labels = {leg: leg for leg in headings}
-        self._legs = {
-            leg: f"{junction.legs[leg].name} {own}".strip() for leg, own in directions(headings, labels).items()
-        }
-        self._order = list(dict.fromkeys(self.approach(q) for q in junction.queues.values() if q.groups))
-
-    def approach(self, queue: Queue) -> str:
-        if queue.leg in self._legs:
-            return self._legs[queue.leg or ""]
-        code = coded(queue.groups[0])
-        return bound(code[0]) if code else f"group {', '.join(queue.groups)}"
-
-    def place(self, approach: str) -> int:
-        return self._order.index(approach)
-
-    def turn(self, queue: Queue, movement: Movement) -> str:
-        junction, code = self._junction, coded(movement.group or "")
-        turn = turn_of(junction, queue, movement) or (code and code[1])
-        if turn is None:
-            return movement.id if len(queue.movements) > 1 else "all"
-        alike = (
-            m
-            for q in junction.queues.values()
-            if q.leg == queue.leg
-            for m in q.movements
-            if turn_of(junction, q, m) == turn
-        )
-        name = f"{turn} to {movement.to}" if queue.leg and len({m.to for m in alike}) > 1 else turn
-        mode = junction.mode_of(movement)
-        return name if mode == "car" else f"{name}, {mode}"
-
-
-def _figures(junction: Junction, group: LaneGroup, names: _Names, on_red: Mapping[str, float]) -> LaneFigures:
+def _figures(junction: Junction, group: LaneGroup, names: Key, on_red: Mapping[str, float]) -> LaneFigures:
     queues, volumes, on_reds = [junction.queues[lane] for lane in group.lanes], Counter[str](), Counter[str]()
     for queue in queues:
         for movement in queue.used:
@@ -144,16 +99,16 @@ def _figures(junction: Junction, group: LaneGroup, names: _Names, on_red: Mappin
     )
 
 
-def _crossings(junction: Junction, timing: Timing) -> Iterator[Row]:
+def _crossings(junction: Junction, timing: Timing, names: Key) -> Iterator[Row]:
     """Groups of people on foot and of cyclists, and the walks that run within a vehicles' group."""
     for name, group in junction.groups.items():
         spans = [(0.0, timing.cycle)] if timing.stays_green(name) else timing.spans(name)
         if group.mode in ("pedestrian", "cyclist") and spans:
             volume = sum(movement.flow for movement in junction.movements.values() if movement.group == name)
-            yield _crossing(f"group {name}", group.mode, volume or None, reds_before(spans, timing.cycle))
+            yield _crossing(names.titled(name), group.mode, volume or None, reds_before(spans, timing.cycle))
         elif group.walk and (walks := walk_intervals(junction, timing, name)):
             spells = reds_before([(start, walk) for start, walk, _ in walks], timing.cycle)
-            yield _crossing(f"beside group {name}", "pedestrian", None, spells)
+            yield _crossing(f"beside {names.titled(name)}", "pedestrian", None, spells)
 
 
 def _crossing(name: str, mode: Mode, volume: float | None, reds_and_greens: list[tuple[float, float]]) -> Row:
@@ -161,7 +116,7 @@ def _crossing(name: str, mode: Mode, volume: float | None, reds_and_greens: list
 
 
 def _notes(junction: Junction, factor: float, groups: list[LaneGroup]) -> Iterator[str]:
-    if factor < 1:
+    if round(factor, 2) < 1:
         source = "" if junction.peak_hour_factor else ", which the lanes' profiles give"
         yield f"volumes are the flows over a peak-hour factor of {factor:.2f}{source}"
     usual = [

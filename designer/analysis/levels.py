@@ -4,7 +4,7 @@ import math
 
 from designer.model.signals import Mode
 
-_HCM = (10, 20, 35, 55, 80)  # the most seconds of levels A to E
+HCM_LIMITS = (10, 20, 35, 55, 80)  # the most seconds of levels A to E
 _HBS: dict[Mode, tuple[float, ...]] = {
     "car": (20, 35, 50, 70, math.inf),
     "bus": (5, 15, 25, 40, 60),
@@ -16,7 +16,7 @@ _HBS: dict[Mode, tuple[float, ...]] = {
 
 def level_of_service(delay: float, degree: float = 0) -> str:
     """The HCM's letter for a control delay; any overloaded lane gets F."""
-    return _letter(_HCM, delay, degree)
+    return _letter(HCM_LIMITS, delay, degree)
 
 
 def hbs_level(mode: Mode, wait: float, degree: float = 0) -> str:

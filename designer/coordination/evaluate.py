@@ -12,6 +12,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import Violation, check
 from designer.standards.national import as_run
+from designer.traffic.routes import routes
 from designer.traffic.traffic_model import Estimate, TrafficModel
 
 
@@ -55,7 +56,7 @@ def assessments(
     if has_traffic and len(network.signals) > 1 and all(_is_timed(network, plan, name) for name in network.signals):
         model, whole = TrafficModel(network), Plan(junctions={name: plan.junctions[name] for name in network.signals})
         estimate = model.estimate(whole)
-        platoons = platoons_of(model, whole, estimate)
+        platoons = platoons_of(network, routes(network), model.lane_profiles(whole), estimate)
     scores = {
         name: assess(network.junctions[name], plan.junctions[name], network.period, formula, platoons.get(name))
         for name in names

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import networkx as nx
 import numpy as np
@@ -48,6 +48,76 @@ def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], 
     ]
 
 
+class Order(NamedTuple):
+    """When each green starts and ends on the network's clock, and the limits between those while their order stays."""
+
+    moments: dict[Event, float]
+    arcs: list[Arc]
+
+    def rows(self) -> Floats:
+        """Each arc as (earlier, later, seconds, laps, binds), with the events by their places in `moments`."""
+        number = {event: k for k, event in enumerate(self.moments)}
+        rows = [
+            (number[a], number[b], seconds, laps, a.group != b.group and CLOCK not in (a, b))
+            for a, b, seconds, laps in self.arcs
+        ]
+        return np.array(rows, dtype=np.float64).reshape(-1, 5)
+
+
+def order_of(cluster: GroupCluster, timing: Timing, *, whole_seconds: bool = True) -> Order | None:
+    """That of a timing, which need not be safe. None if it lacks the phases that are held."""
+    spans = {g: [(start + timing.offset, n) for start, n in timing.spans(g)] for g in cluster.groups}
+    held: dict[Event, float] = {}
+    for order in cluster.orders:
+        if (moments := order.moments(timing)) is None:
+            return None
+        held |= moments
+    for group in dict.fromkeys(event.group for event in held):  # its greens, numbered as today
+        first = held[Event(group, 0, START)]
+        edges = [[held[Event(group, k, edge)] for edge in (START, END)] for k in range(len(spans[group]))]
+        spans[group] = [(first + (a - first) % timing.cycle, (b - a) % timing.cycle) for a, b in edges]
+    return _order_in(cluster, spans, timing.cycle, strict=False, held=held, whole_seconds=whole_seconds)
+
+
+def _order_in(
+    cluster: GroupCluster,
+    pattern: Spans,
+    pattern_cycle: float,
+    *,
+    strict: bool,
+    held: Mapping[Event, float] | None = None,
+    whole_seconds: bool = True,
+) -> Order | None:
+    """`held` has the moments in the pattern of the switches that the cluster's held orders name."""
+    spans = {g: [(s, n) for s, n in pattern[g] if n < pattern_cycle] for g in cluster.groups}
+    constraints = Constraints(cluster.junction, {group: len(found) for group, found in spans.items()}, whole_seconds)
+    if not all(pattern[group] for group in cluster.groups) or not constraints.is_possible():
+        return None
+    constraints = constraints.fitted_to(spans, pattern_cycle)
+    moments = constraints.moments(spans, pattern_cycle)
+    arcs = list(constraints.arcs())
+    for tie in constraints.ties():
+        first, second = tie.starts
+        laps_apart = (moments[second] - moments[first]) / pattern_cycle
+        if tie.kind == "either" and laps_apart.is_integer():
+            arcs += [Arc(first, second, 0, -laps_apart), Arc(second, first, 0, laps_apart)]
+            continue
+        z, back = tie.z_at(moments, pattern_cycle), tie.behind[0]
+        left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
+        if strict and tie.kind not in ("window", "clear") and left < min(back.seconds, 0):
+            return None
+        arcs += tie.held(z, z)
+    moments = {event: moment for event, moment in moments.items() if not is_window(event.group)}
+    arcs = between_greens(arcs)
+    if held:
+        if any(order.max_change is not None for order in cluster.orders):
+            moments[CLOCK] = 0
+        lap = {event: round((held.get(event, 0) - moment) / pattern_cycle) for event, moment in moments.items()}
+        limits = (arc for order in cluster.orders for arc in order.arcs())
+        arcs += [arc._replace(laps=arc.laps + lap[arc.later] - lap[arc.earlier]) for arc in limits]
+    return Order(moments, arcs)
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """Times as in `PrecedenceGraph`. Each row of `order` is (earlier, later, seconds, laps, binds)."""
@@ -59,68 +129,24 @@ class Schedule:
     times: Ints
 
     @classmethod
-    def in_order_of(
-        cls,
-        cluster: GroupCluster,
-        pattern: Spans,
-        pattern_cycle: float,
-        *,
-        strict: bool,
-        held: Mapping[Event, float] | None = None,
-    ) -> Self | None:
+    def in_order_of(cls, cluster: GroupCluster, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
         """The order in which a pattern of greens runs, still without times; see `at`.
 
         A pattern need not keep the intergreens. If `strict`, it must keep the greens of foes apart.
-        `held` has the moments in it of the switches that the cluster's held orders name.
         """
-        spans = {g: [(s, n) for s, n in pattern[g] if n < pattern_cycle] for g in cluster.groups}
-        constraints = Constraints(cluster.junction, {group: len(found) for group, found in spans.items()})
-        if not all(pattern[group] for group in cluster.groups) or not constraints.is_possible():
-            return None
-        constraints = constraints.fitted_to(spans, pattern_cycle)
-        moments = constraints.moments(spans, pattern_cycle)
-        arcs = list(constraints.arcs())
-        for tie in constraints.ties():
-            first, second = tie.starts
-            laps_apart = (moments[second] - moments[first]) / pattern_cycle
-            if tie.kind == "either" and laps_apart.is_integer():
-                arcs += [Arc(first, second, 0, -laps_apart), Arc(second, first, 0, laps_apart)]
-                continue
-            z, back = tie.z_at(moments, pattern_cycle), tie.behind[0]
-            left = moments[back.later] - moments[back.earlier] + (back.laps - z) * pattern_cycle
-            if strict and tie.kind not in ("window", "clear") and left < min(back.seconds, 0):
-                return None
-            arcs += tie.held(z, z)
-        moments = {event: moment for event, moment in moments.items() if not is_window(event.group)}
-        owners, arcs = tuple(event.group for event in moments)[::2], between_greens(arcs)
-        if held:
-            if any(order.max_change is not None for order in cluster.orders):
-                moments[CLOCK] = 0
-            lap = {event: round((held.get(event, 0) - moment) / pattern_cycle) for event, moment in moments.items()}
-            limits = (arc for order in cluster.orders for arc in order.arcs())
-            arcs += [arc._replace(laps=arc.laps + lap[arc.later] - lap[arc.earlier]) for arc in limits]
-        number = {event: k for k, event in enumerate(moments)}
-        rows = [
-            (number[a], number[b], seconds, laps, a.group != b.group and CLOCK not in (a, b))
-            for a, b, seconds, laps in arcs
-        ]
-        order = np.array(rows, dtype=np.float64).reshape(-1, 5)
-        return cls(cluster, owners, order, round(pattern_cycle), np.round(list(moments.values())).astype(np.int64))
+        order = _order_in(cluster, pattern, pattern_cycle, strict=strict)
+        return cls._of(cluster, order, pattern_cycle) if order else None
 
     @classmethod
     def from_timing(cls, cluster: GroupCluster, timing: Timing) -> Self | None:
         """A timing's order and times, which `at` then makes safe. None if it lacks the phases that are held."""
-        spans = {g: [(start + timing.offset, n) for start, n in timing.spans(g)] for g in cluster.groups}
-        held: dict[Event, float] = {}
-        for order in cluster.orders:
-            if (moments := order.moments(timing)) is None:
-                return None
-            held |= moments
-        for group in dict.fromkeys(event.group for event in held):  # its greens, numbered as today
-            first = held[Event(group, 0, START)]
-            edges = [[held[Event(group, k, edge)] for edge in (START, END)] for k in range(len(spans[group]))]
-            spans[group] = [(first + (a - first) % timing.cycle, (b - a) % timing.cycle) for a, b in edges]
-        return cls.in_order_of(cluster, spans, timing.cycle, strict=False, held=held)
+        order = order_of(cluster, timing)
+        return cls._of(cluster, order, timing.cycle) if order else None
+
+    @classmethod
+    def _of(cls, cluster: GroupCluster, order: Order, cycle: float) -> Self:
+        owners = tuple(event.group for event in order.moments if event != CLOCK)[::2]
+        return cls(cluster, owners, order.rows(), round(cycle), np.round(list(order.moments.values())).astype(np.int64))
 
     def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
         """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""

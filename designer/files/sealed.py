@@ -17,7 +17,7 @@ def network_files(path: Path, network: Network, comments: Sequence[str] = ()) ->
         return {}
     files: dict[Path, str | bytes] = {path: _sealed(network_text(network, comments))}
     if path.is_file() and not _is_sealed(path.read_bytes()):
-        files[_spare(path, "edited")] = path.read_bytes()
+        files[spare_name(path, "edited")] = path.read_bytes()
     return files
 
 
@@ -30,11 +30,12 @@ def replacing(path: Path, content: bytes) -> dict[Path, str | bytes]:
     """What to write so that any other file of that name is kept as a copy."""
     files: dict[Path, str | bytes] = {path: content}
     if path.is_file() and path.read_bytes() != content:
-        files[_spare(path, "replaced")] = path.read_bytes()
+        files[spare_name(path, "replaced")] = path.read_bytes()
     return files
 
 
-def _spare(path: Path, label: str) -> Path:
+def spare_name(path: Path, label: str) -> Path:
+    """A name beside a file that nothing has yet."""
     names = (path.with_stem(f"{path.stem}.{label}-{n}") for n in itertools.count(1))
     return next(name for name in names if not name.exists())
 

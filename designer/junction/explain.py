@@ -9,6 +9,7 @@ from designer.junction.problem import Problem
 from designer.junction.solve import any_timing, solve
 from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
+from designer.model.names import joined
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
 
@@ -23,7 +24,7 @@ class Clash:
 
 def listed(groups: Sequence[str]) -> str:
     """Groups as words, such as "groups 1, 2 and 5"."""
-    return f"group {groups[0]}" if len(groups) == 1 else f"groups {', '.join(groups[:-1])} and {groups[-1]}"
+    return f"{'group' if len(groups) == 1 else 'groups'} {joined(groups)}"
 
 
 def explain(problem: Problem) -> Clash:

@@ -25,22 +25,29 @@ def mended_plan(network: Network, plan: Plan) -> Plan:
     return Plan(junctions={name: timing for name, timing in timings.items() if timing})
 
 
-def mended(junction: Junction, timing: Timing, cycle: int | None = None) -> Timing | None:
+def mended(junction: Junction, timing: Timing, cycle: int | None = None, *, may_lengthen: bool = True) -> Timing | None:
     """A safe timing in whole seconds, with starts and ends as near as they can be to these. None if none was found.
 
-    The offset stays. So does the cycle, unless another is given, or the rules do not fit into it.
+    The offset stays. So does the cycle, unless another is given, or the rules do not fit and it `may_lengthen`.
     """
     wanted = cycle or round(timing.cycle)
     if timing.in_whole_seconds and timing.cycle == wanted and not check_timing(junction, timing):
         return timing
     least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
-    cycles = (min(max(wanted + more, least), most) for more in _LONGER_BY)
+    cycles = (min(max(wanted + more, least), most) for more in (_LONGER_BY if may_lengthen else [0]))
     for tried in dict.fromkeys(cycles):
         for spans in _patterns(junction, timing, tried):
             found = _nearest(junction, spans, tried, round(timing.offset))
             if found and not check_timing(junction, found):
                 return found
     return None
+
+
+def mended_in_order(junction: Junction, timing: Timing) -> Timing | None:
+    """The same at its own cycle, with every green in the order that it has. That takes far less search."""
+    cycle = round(timing.cycle)
+    found = _nearest(junction, next(_patterns(junction, timing, cycle)), cycle, round(timing.offset), leeway=0)
+    return found if found and not check_timing(junction, found) else None
 
 
 def _patterns(junction: Junction, timing: Timing, cycle: int) -> Iterator[Spans]:
@@ -59,7 +66,8 @@ def _patterns(junction: Junction, timing: Timing, cycle: int) -> Iterator[Spans]
             yield pattern
 
 
-def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int) -> Timing | None:
+def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int, leeway: int = 1) -> Timing | None:
+    """With a `leeway` of a lap, two greens may trade places."""
     constraints = Constraints(junction, {name: len(own) for name, own in spans.items()})
     if not constraints.is_possible():
         return None
@@ -81,7 +89,7 @@ def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int) -> Timin
             milp.add_constraint("together", times[second] - times[first] == round(wanted[second] - wanted[first]))
             continue
         usual = tie.z_at(wanted, cycle)
-        laps = milp.variable("laps", usual - 1, usual + 1, integer=True)
+        laps = milp.variable("laps", usual - leeway, usual + leeway, integer=True)
         for arc in tie.ahead:
             hold(tie.rule, arc, laps)
         for arc in tie.behind:

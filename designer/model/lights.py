@@ -1,6 +1,6 @@
 """What a timing shows."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from designer.model.junction import Junction
 from designer.model.plan import Timing
@@ -40,3 +40,63 @@ def walk_intervals(junction: Junction, timing: Timing, name: str) -> list[tuple[
         return [(start, round(length - clearance, 6), clearance) for start, length in fitting]
     following = [start for start, _ in spans[1:]] + [start + timing.cycle for start, _ in spans[:1]]
     return [(s, n, min(clearance, later - s - n)) for (s, n), later in zip(spans, following, strict=True)]
+
+
+class Bars(NamedTuple):
+    """A row of a timing diagram: each colour's spells as (start, length). `is_walk` is for people beside vehicles."""
+
+    group: str
+    is_walk: bool
+    spells: dict[Light, list[tuple[float, float]]]
+
+    def within(self, cycle: float) -> list[tuple[Light, float, float]]:
+        """Each spell as (colour, start, end), cut in two where it wraps round. Later ones are drawn on top."""
+        return [
+            (light, max(start + lap, 0), min(start + lap + length, cycle))
+            for light in ("clearance", "yellow", "red-amber", "green")
+            for start, length in self.spells.get(light, ())
+            for lap in (-cycle, 0, cycle)
+            if length and -length < start + lap < cycle
+        ]
+
+    def seconds(self, cycle: float) -> str:
+        """Its greens from start to end, and then any pedestrian clearance."""
+        ends = ((s, s + length - cycle * (s + length > cycle + 1e-6)) for s, length in self.spells["green"])
+        clearance = max((length for _, length in self.spells.get("clearance", ())), default=0)
+        greens = ", ".join(f"{round(a, 1):g}\u2013{round(b, 1):g}" for a, b in ends)
+        return f"{greens} +{round(clearance, 1):g}" if clearance else greens
+
+    @property
+    def green(self) -> float:
+        """Its seconds of green in a cycle."""
+        return round(sum(length for _, length in self.spells["green"]), 6)
+
+
+def bars_of(junction: Junction, timing: Timing) -> list[Bars]:
+    """The rows of a timing diagram."""
+    rows = []
+    for name, group in junction.groups.items():
+        spans, walks = timing.spans(name), walk_intervals(junction, timing, name)
+        changes = [] if timing.stays_green(name) else spans
+        clearances = [(start + walk, clearance) for start, walk, clearance in walks if clearance]
+        spells: dict[Light, list[tuple[float, float]]] = {
+            "green": spans,
+            "yellow": [(start + length, group.yellow) for start, length in changes],
+            "red-amber": [(start - group.red_amber, group.red_amber) for start, _ in changes],
+            "clearance": clearances if group.mode == "pedestrian" else [],
+        }
+        rows.append(Bars(name, False, spells))
+        if walks and group.mode != "pedestrian":
+            rows.append(Bars(name, True, {"green": [own[:2] for own in walks], "clearance": clearances}))
+    return rows
+
+
+def longest_wait_on_foot(junction: Junction, timing: Timing) -> float | None:
+    """From the end of a walk to the next at the same crossing. None where no light is for people on foot."""
+    walks = filter(None, (walk_intervals(junction, timing, name) for name in junction.groups))
+    waits = [
+        round((later - start - walk) % timing.cycle, 6)
+        for own in walks
+        for (start, walk, _), (later, _, _) in zip(own, [*own[1:], own[0]], strict=True)
+    ]
+    return max(waits, default=None)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from designer.model.geometry import compass_point
@@ -13,6 +13,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 HEADINGS = {"NB": 0, "NE": 45, "EB": 90, "SE": 135, "SB": 180, "SW": 225, "WB": 270, "NW": 315}  # of travel
 TURN_ORDER = ("u-turn", "left", "through", "right")
 
+_MOST_LISTED = 6
 _TURNS: dict[str, Turn] = {"l": "left", "t": "through", "r": "right", "u": "u-turn"}
 _CODE = re.compile(
     rf"(?:\d+ )?({'|'.join(HEADINGS)})[ _-]?(L|T|R|U|LT|RT|TH|left|through|thru|right)?2?(?: \d+)?", re.I
@@ -40,3 +41,31 @@ def directions(headings: Mapping[_Key, float], labels: Mapping[_Key, str]) -> di
         uses = Counter(names.values())
         names = {key: name if uses[name] == 1 else finer[key] for key, name in names.items()}
     return names
+
+
+def turn_place(name: str) -> int:
+    """Left before through before right, as engineers list them."""
+    return next((k for k, turn in enumerate(TURN_ORDER) if name.startswith(turn)), len(TURN_ORDER))
+
+
+def joined(words: Sequence[str]) -> str:
+    """Such as "left, through and right"."""
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few, for a note."""
+    own = list(dict.fromkeys(names))
+    return ", ".join(own[:_MOST_LISTED]) + (f" and {len(own) - _MOST_LISTED} more" if len(own) > _MOST_LISTED else "")
+
+
+def merged(notes: Iterable[str]) -> list[str]:
+    """Each note once. One that several signals share, as "signal A: ...", names them together."""
+    signals_by_text: dict[tuple[str, bool], list[str]] = {}
+    for note in dict.fromkeys(notes):
+        found = re.fullmatch(r"signal ([^\s:]+): (.*)", note, re.DOTALL)
+        signals_by_text.setdefault((found[2] if found else note, bool(found)), []).extend([found[1]] if found else [])
+    return [
+        f"signal{'s' if len(signals) > 1 else ''} {joined(signals)}: {text}" if signals else text
+        for (text, _), signals in signals_by_text.items()
+    ]

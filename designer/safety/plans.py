@@ -46,13 +46,17 @@ def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[
             violations += check_timing(signals[name], plan.junctions[name], name)
         else:
             violations.append(Violation(name, "service", (), None, "the plan has no timing for this signal"))
-    if junction is None:
-        for offset in network.offsets:
-            if plan.junctions.keys() >= set(offset.junctions) and not _keeps_offset(
-                offset, network.seconds_of(offset), plan
-            ):
-                violations.append(Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}"))
-    return violations
+    return violations + (check_offsets(network, plan) if junction is None else [])
+
+
+def check_offsets(network: Network, plan: Plan) -> list[Violation]:
+    """The fixed offsets between signals that the plan does not keep."""
+    return [
+        Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}")
+        for offset in network.offsets
+        if plan.junctions.keys() >= set(offset.junctions)
+        and not _keeps_offset(offset, network.seconds_of(offset), plan)
+    ]
 
 
 def require_safe(network: Network, plan: Plan) -> None:

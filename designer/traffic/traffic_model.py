@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import networkx as nx
 import numpy as np
@@ -43,6 +43,14 @@ class Estimate:
     delay: float
     stops: float
     queues: dict[str, dict[str, QueueEstimate]]
+
+
+class LaneProfile(NamedTuple):
+    """The vehicles that reach a lane's stop line, and those that cross it, in each second of the cycle from time 0."""
+
+    arriving: Floats
+    leaving: Floats
+    is_fed: bool  # by other lanes
 
 
 def walking_weight(stop_weight: float) -> float:
@@ -184,18 +192,20 @@ class TrafficModel:
             results[:, queues] = profiles.results[:, queues]
         return results
 
-    def arrivals(self, plan: Plan) -> dict[tuple[str, str], Floats]:
-        """For each lane that others feed, the vehicles that reach it in each second of the cycle from time 0."""
+    def lane_profiles(self, plan: Plan) -> dict[tuple[str, str], LaneProfile]:
+        """Each lane's steady pattern."""
         arrays, lanes, found = self.arrays, list(self.index.queues), {}
         for cycle, signals in plan.in_step(plan.junctions).items():
             timings = {signal: plan.junctions[signal] for signal in signals}
             profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
             self.run_to_steady_state(profiles, queues)
-            for row in queues[arrays.feeds_start[queues + 1] > arrays.feeds_start[queues]]:
-                found[lanes[row]] = np.full(cycle, arrays.source[row])
-                for stream in arrays.feeds[arrays.feeds_start[row] : arrays.feeds_start[row + 1]]:
-                    left = arrays.scale[stream] * np.roll(profiles.stream[:, stream], arrays.lag[stream])
-                    found[lanes[row]] += _dispersed(left, arrays.smoothing[stream])
+            seconds = (np.arange(cycle)[:, None] - arrays.lag) % cycle
+            left = arrays.scale * np.take_along_axis(profiles.stream, seconds, axis=0)
+            arriving = np.tile(np.append(arrays.source, 0)[:, None], cycle)
+            np.add.at(arriving, arrays.target, _dispersed(left, arrays.smoothing).T)
+            for row in queues:
+                is_fed = bool(arrays.feeds_start[row + 1] > arrays.feeds_start[row])
+                found[lanes[row]] = LaneProfile(arriving[row], profiles.departed[:, row], is_fed)
         return found
 
     def cost(self, plan: Plan) -> float:
@@ -218,7 +228,7 @@ class TrafficModel:
         return Estimate(sum(waiting), sum(stops) * 3600, queues)
 
 
-def _dispersed(left: Floats, smoothing: float) -> Floats:
-    """The steady state of Robertson's recurrence, round the cycle."""
-    fading = (1 - smoothing) ** np.arange(len(left))
-    return np.fft.irfft(np.fft.rfft(left) * np.fft.rfft(fading / fading.sum()), len(left))
+def _dispersed(left: Floats, smoothing: Floats) -> Floats:
+    """The steady state of Robertson's recurrence round the cycle, for a stream in each column."""
+    fading = (1 - smoothing) ** np.arange(len(left))[:, None]
+    return np.fft.irfft(np.fft.rfft(left, axis=0) * np.fft.rfft(fading / fading.sum(axis=0), axis=0), len(left), axis=0)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from designer.model.clock import clock_time
 from designer.model.errors import InputError
-from designer.model.names import TURN_ORDER
+from designer.model.names import TURN_ORDER, listed
 from exporters.counts.study import Moment, Study, Subject
 from exporters.counts.times import DAY, HOUR, date_key
 from exporters.counts.words import PEDESTRIAN
@@ -16,7 +16,6 @@ from exporters.counts.words import PEDESTRIAN
 Series = dict[int, float]  # by the start of each interval that has a count
 
 _FEW = 12  # vehicles in an interval; next to more, an interval without any is not to be believed
-_MOST_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,6 @@ def days_of(studies: Sequence[Study], date: str | None, notes: list[str]) -> lis
         why = "" if date else ", as the busiest; --date picks another"
         notes.append(f"the counts cover {len(ranked)} days; those of {uses} are used{why}")
     return days
-
-
-def listed(names: Iterable[str]) -> str:
-    """The first few, for a note."""
-    own = list(dict.fromkeys(names))
-    return ", ".join(own[:_MOST_LISTED]) + (f" and {len(own) - _MOST_LISTED} more" if len(own) > _MOST_LISTED else "")
 
 
 def _dates_meant(date: str, dates: list[str], source: str) -> list[str]:

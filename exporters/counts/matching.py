@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from designer.model.errors import InputError, suggestion
 from designer.model.geometry import compass_point
-from exporters.counts.day import CountedDay, days_of, listed
+from designer.model.names import listed
+from exporters.counts.day import CountedDay, days_of
 from exporters.counts.junctions import Found, signals_of
 from exporters.counts.match_table import NONE, GivenRow, Row
 from exporters.counts.movements import Movement, Way, ways_of

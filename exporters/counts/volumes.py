@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from designer.model.clock import clock_time
 from designer.model.errors import InputError
-from exporters.counts.day import CountedDay, listed
+from designer.model.names import listed
+from exporters.counts.day import CountedDay
 from exporters.counts.gaps import estimates
 from exporters.counts.matching import Match
 from exporters.counts.places import Turning, code_of

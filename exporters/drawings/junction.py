@@ -1,6 +1,7 @@
 """A junction from above."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,6 +27,27 @@ def junction_drawing(network: Network, junction: str | None = None, ax: Axes | N
     ax = ax or Figure(figsize=(6, 6), layout="constrained").subplots()
     draw_lanes(ax, network.junctions[name])
     return ax
+
+
+def plain_drawing(junction: Junction) -> Axes:
+    """The same without margins, so that its metres can be found in the picture."""
+    ax = Figure(figsize=(4.4, 4.4)).add_axes((0, 0, 1, 1))
+    draw_lanes(ax, junction)
+    return ax
+
+
+class GroupArrow(NamedTuple):
+    groups: tuple[str, ...]
+    points: Points
+    is_crossing: bool
+
+
+def group_arrows(junction: Junction) -> list[GroupArrow]:
+    """An arrow for each way and each crossing that has a light."""
+    shape = Shape(junction)
+    arrows = [GroupArrow(way.movement.groups, arrow_along(shape, way), False) for way in shape.ways]
+    arrows += [GroupArrow(own.movement.groups, shape.span(own)[[0, -1]], True) for own in shape.crossings]
+    return [arrow for arrow in arrows if arrow.groups]
 
 
 def draw_lanes(ax: Axes, junction: Junction, reach: float = 0) -> None:
@@ -122,6 +144,15 @@ def draw_arrow(
     arrow = FancyArrowPatch(path=Path(points), arrowstyle=style, mutation_scale=5 * width + 1, color=colour, zorder=4)
     arrow.set(linewidth=width, linestyle=(0, (2, 1.5)) if dashed else "-")
     ax.add_patch(arrow)
+
+
+def arrow_along(shape: Shape, way: LaneConnection) -> Points:
+    """The points of an arrow from before a stop line to the far side of the junction."""
+    path = shape.path(way)
+    lead_in = path[0] + 5 * (path[0] - path[15]) / np.linalg.norm(path[0] - path[15])
+    points = np.vstack([lead_in, path[0], path[11:-12:3], path[-1]])
+    is_distinct = np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 0.01)
+    return np.asarray(points[is_distinct])
 
 
 def _paint_arrow(ax: Axes, shape: Shape, way: LaneConnection) -> None:

@@ -8,22 +8,27 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from exporters.drawings.style import BLUE, INK, ORANGE, short
 
 Point = tuple[float, float]
 
 _MOST_NAMED = 25
+_PLOT_WIDTH, _LETTER = 480, 4.6  # points, about
 _COLOURS = LinearSegmentedColormap.from_list("change", [BLUE, "white", ORANGE])
 
 
 def delay_map(
-    delays: Mapping[str, tuple[float, float]], positions: Mapping[str, Point], roads: Sequence[Sequence[Point]]
+    delays: Mapping[str, tuple[float, float]],
+    positions: Mapping[str, Point],
+    roads: Sequence[Sequence[Point]],
+    names: Mapping[str, str],
 ) -> Axes:
     """`delays` has each signal's before and after. A triangle points down where the delay falls."""
     changes = {signal: after - before for signal, (before, after) in delays.items()}
     if not changes.keys() <= positions.keys():
-        return _bars(changes)
+        return _bars(changes, names)
     figure = Figure(figsize=(8, 4.4), layout="constrained")
     ax = figure.subplots()
     reach = max(float(np.percentile(np.abs(list(changes.values())), 90)), 1)
@@ -44,30 +49,55 @@ def delay_map(
                 zorder=3,
                 label=label,
             )
-    box = {"facecolor": (1, 1, 1, 0.8), "edgecolor": "none", "pad": 1}
-    if is_named:
-        for signal, change in changes.items():
-            text = f"{short(signal, 22)}: {change:+.1f} s"
-            ax.annotate(text, positions[signal], (12, -3), textcoords="offset points", fontsize=8, bbox=box)
     points = np.array([positions[signal] for signal in changes])
     margin = 0.15 * float(np.ptp(points, axis=0).max()) + 50
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    width = max(high[0] - low[0] + margin * is_named, 1.6 * (high[1] - low[1]))
-    middle = (low[0] + high[0] + margin * is_named) / 2
+    width, middle = max(high[0] - low[0], 2.1 * (high[1] - low[1])), (low[0] + high[0]) / 2
     ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
-    figure.set_figheight(min(max(6.8 * (high[1] - low[1]) / width + 0.5, 2.8), 4.4))
+    figure.set_figheight(min(max(6.8 * (high[1] - low[1]) / width + 0.5, 2.4), 3.8))
     ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False, markerscale=0.6)
     figure.colorbar(ScalarMappable(scale, _COLOURS), ax=ax, shrink=0.8, extend="both", label="change (s a vehicle)")
+    if is_named:
+        texts = {signal: f"{short(names.get(signal, signal), 32)}: {own:+.1f} s" for signal, own in changes.items()}
+        _label(ax, [(positions[signal], text) for signal, text in texts.items()], _PLOT_WIDTH / width)
     return ax
 
 
-def _bars(changes: Mapping[str, float]) -> Axes:
+def _label(ax: Axes, labels: Sequence[tuple[Point, str]], scale: float) -> None:
+    """Each on the first side of its mark that is free. `scale` is in points a metre."""
+    taken = [Bbox.from_bounds(scale * x - 8, scale * y - 8, 16, 16) for (x, y), _ in labels]
+    frame = Bbox(scale * ax.viewLim.get_points())
+    box = {"facecolor": (1, 1, 1, 0.8), "edgecolor": "none", "pad": 1}
+    for (x, y), text in labels:
+        wide = _LETTER * len(text)
+        sides = [
+            (12, -5),
+            (-12 - wide, -5),
+            (-wide / 2, 11),
+            (-wide / 2, -21),
+            (6, 9),
+            (-6 - wide, -19),
+            (-6 - wide, 9),
+        ]
+        boxes = {side: Bbox.from_bounds(scale * x + side[0], scale * y + side[1], wide, 10) for side in sides}
+        side = min(
+            sides, key=lambda own: boxes[own].count_overlaps(taken) + (4 - frame.count_contains(boxes[own].corners()))
+        )
+        taken.append(boxes[side])
+        middle = (side[0] + wide / 2, side[1] + 5)
+        label = ax.annotate(
+            text, (x, y), middle, textcoords="offset points", fontsize=8, bbox=box, ha="center", va="center"
+        )
+        label.set_in_layout(False)
+
+
+def _bars(changes: Mapping[str, float], names: Mapping[str, str]) -> Axes:
     largest = sorted(changes, key=lambda signal: -abs(changes[signal]))[:_MOST_NAMED]
     shown = {signal: change for signal, change in changes.items() if signal in largest}
     ax = Figure(figsize=(8, 1 + 0.25 * len(shown)), layout="constrained").subplots()
     bars = ax.barh(range(len(shown)), list(shown.values()), color=[ORANGE if c > 0 else BLUE for c in shown.values()])
     ax.bar_label(bars, fmt="%+.1f", padding=3, fontsize=8)
-    ax.set_yticks(range(len(shown)), [short(signal) for signal in shown])
+    ax.set_yticks(range(len(shown)), [short(names.get(signal, signal), 32) for signal in shown])
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.set(xlabel="change in delay (s a vehicle)", xmargin=0.12, ylim=(len(shown) - 0.4, -0.6))
     return ax

@@ -4,7 +4,6 @@ import math
 import textwrap
 from collections.abc import Collection, Mapping
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
@@ -13,7 +12,7 @@ from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.shape import Shape
 from designer.phases.diagram import PhaseDiagram
-from exporters.drawings.junction import draw_arrow, draw_roads, extent
+from exporters.drawings.junction import arrow_along, draw_arrow, draw_roads, extent
 from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, short
 
 _COLUMNS = 5
@@ -57,11 +56,8 @@ def _movements(ax: Axes, shape: Shape, groups: Collection[str]) -> None:
     for way in shape.ways:
         movement = way.movement
         if any(group in groups for group in movement.groups):
-            path, foes = shape.path(way), shape.junction.priority_movements(movement)
-            lead_in = path[0] + 5 * (path[0] - path[15]) / np.linalg.norm(path[0] - path[15])
-            points = np.vstack([lead_in, path[0], path[11:-12:3], path[-1]])
-            is_distinct = np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 0.01)
-            draw_arrow(ax, points[is_distinct], DARK_GREEN, 1.3, dashed=any(foe.group in groups for foe in foes))
+            gives_way = any(foe.group in groups for foe in shape.junction.priority_movements(movement))
+            draw_arrow(ax, arrow_along(shape, way), DARK_GREEN, 1.3, dashed=gives_way)
     for crossing in shape.crossings:
         if crossing.movement.group in groups:
             draw_arrow(ax, shape.span(crossing)[[0, -1]], BLUE, 1.1, both_ways=True)

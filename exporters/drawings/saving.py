@@ -3,6 +3,7 @@
 import io
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -15,6 +16,9 @@ from designer.model.errors import InputError
 from exporters.common.safe_xml import xml_safe
 
 _FORMATS = ("svg", "png", "pdf")
+# With a fixed salt for its ids and no date, the same drawing is the same file.
+_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "text.parse_math": False, "svg.hashsalt": "intergreen"}
+_UNDATED = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
 
 
 def format_of(path: Path) -> str:
@@ -31,9 +35,9 @@ def picture(drawing: Axes | Figure, kind: str) -> bytes:
     assert figure is not None
     for text in figure.findobj(Text):
         text.set_parse_math(False)
-    with matplotlib.rc_context({"svg.fonttype": "none", "text.parse_math": False}), warnings.catch_warnings():
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content, format=kind, dpi=130)
+        figure.savefig(content, format=kind, dpi=130, metadata=_UNDATED[kind])
     return xml_safe(content.getvalue().decode()).encode() if kind == "svg" else content.getvalue()
 
 

@@ -1,25 +1,27 @@
 """The time-space diagram of a corridor."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from designer.assignment.loading import with_flows
-from designer.coordination.bandwidth import BandPath, band_parts, corridor_paths, widest_band
+from designer.coordination.bandwidth import BandPath, widest_band
+from designer.coordination.time_space import TimeSpace
+from designer.model.key import signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.standards.national import as_run
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 
 _SETTLED = 90  # seconds into a recording, when those under way have been seen at two signals
-_MOST_CYCLES = 6
 
 
 class Trajectory(NamedTuple):
@@ -35,13 +37,10 @@ def time_space_diagram(
 ) -> Axes:
     """Draws a corridor's greens and through bands; each signal shows the way up below the way down."""
     network = as_run(network, plan)
-    ways, signals = corridor_paths(with_flows(network, plan), corridor), network.corridors[corridor].junctions
+    diagram = TimeSpace(with_flows(network, plan), corridor)
+    signals, places, length = diagram.signals, diagram.places, diagram.length
     ax = ax or Figure(figsize=(10, min(3.5 + 0.3 * len(signals), 8)), layout="constrained").subplots()
-    places = {stop.signal: stop.distance for stop in ways[0].stops}
-    length = max(places.values())
-    places = places if places[signals[0]] == 0 else {signal: length - at for signal, at in places.items()}
-    cycle = max(plan.junctions[signal].cycle for signal in signals)
-    span = min(max(3 * cycle, 1.5 * cycle + ways[0].stops[-1].time), _MOST_CYCLES * cycle)
+    cycle, span = diagram.cycle(plan), diagram.span(plan)
     bar = length / max(70, 9 * len(signals))
     legend: list[Patch | Line2D] = [
         Line2D([], [], color=GREEN, linewidth=5, label="green"),
@@ -52,9 +51,9 @@ def time_space_diagram(
     if lines := [line for path in trajectories for line in _lines(path, places, zero)]:
         ax.add_collection(LineCollection(lines, colors=INK, linewidths=0.45, alpha=0.6, zorder=2))
         legend.append(Line2D([], [], color=INK, linewidth=0.8, label="simulated vehicle"))
-    for way in ways:
-        is_down = way.stops[0].signal != signals[0]
-        legend.append(_draw_bands(ax, way, plan, places, (zero, span), is_down))
+    for way in diagram.ways:
+        is_down = diagram.is_down(way)
+        legend.append(_draw_bands(ax, diagram, way, plan, zero))
         for stop in way.stops:
             timing, level = plan.junctions[stop.signal], (places[stop.signal] - bar * (not is_down), bar)
             ax.broken_barh([(0, span)], level, facecolor=RED, zorder=3)
@@ -65,26 +64,25 @@ def time_space_diagram(
                 for lap in laps
             ]
             ax.broken_barh(greens, level, facecolor=GREEN, zorder=4)
-    ax.set_yticks(list(places.values()), [f"{short(signal)} ({at:.0f} m)" for signal, at in places.items()])
+    names = signal_names(network)
+    ax.set_yticks(list(places.values()), [f"{short(names[signal], 32)}, {at:.0f} m" for signal, at in places.items()])
     ax.set(xlim=(0, span), ylim=(-3 * bar, length + 3 * bar), xlabel="time (s)")
     ax.set_title(f"{short(corridor, 70)}, cycle {cycle:g} s", loc="left")
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=len(legend), frameon=False)
     return ax
 
 
-def _draw_bands(
-    ax: Axes, way: BandPath, plan: Plan, places: dict[str, float], window: tuple[float, float], is_down: bool
-) -> Patch:
-    """The through band or, where there is none, each link's own. Returns the legend's entry."""
-    (zero, span), colour, through = window, ORANGE if is_down else BLUE, widest_band(way, plan)[1]
+def _draw_bands(ax: Axes, diagram: TimeSpace, way: BandPath, plan: Plan, zero: float) -> Patch:
+    """Returns the legend's entry."""
+    is_down, through = diagram.is_down(way), widest_band(way, plan)[1]
+    colour = ORANGE if is_down else BLUE
     style: dict[str, Any] = {"facecolor": (colour, 0.25), "edgecolor": (colour, 0.8), "linewidth": 0.6}
-    for part in [way] if through else [BandPath(pair, way.weight) for pair in itertools.pairwise(way.stops)]:
-        drive = np.array([stop.time for stop in part.stops])
-        cycle = max(plan.junctions[stop.signal].cycle for stop in part.stops)
-        laps = range(-int(np.ptp(drive) // cycle) - 2, int(span // cycle) + 1)
-        for (start, width), lap in itertools.product(band_parts(part, plan), laps):
-            times = (start + drive[0] - zero) % cycle + drive - drive[0] + lap * cycle
-            ax.fill_betweenx([places[stop.signal] for stop in part.stops], times, times + width, **style)
+    outlines = []
+    for cycle, points in diagram.bands(way, plan):
+        first, last = points[:, 0].min() - zero, points[:, 0].max() - zero
+        laps = range(math.ceil(-last / cycle), math.floor((diagram.span(plan) - first) / cycle) + 1)
+        outlines += [np.add(points, (lap * cycle - zero, 0)) for lap in laps]
+    ax.add_collection(PolyCollection(outlines, **style))
     heading = "down" if is_down else "up"
     return Patch(label=f"band {heading}: {through:.0f} s" if through else f"link bands {heading}", **style)
 

@@ -8,18 +8,20 @@ from matplotlib.figure import Figure
 
 from designer.analysis.table import CapacityTable
 from designer.coordination.cycle_scan import CycleScan
+from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.safety.plans import Violation
 from designer.standards.audit import Fitness
 from exporters.drawings.network_map import Point
+from exporters.drawings.search import SearchRun
 from exporters.drawings.time_space import Trajectory
 from exporters.sheets.capacity import Practice
 from exporters.sheets.nema_settings import NemaChange
 
 
 class ApproachDelay(NamedTuple):
-    """Delay in seconds a vehicle on one approach to a signal. `is_worse` only where the rise is beyond chance."""
+    """Delay in seconds a vehicle on one approach to a signal. The last two hold only beyond chance."""
 
     signal: str
     approach: str
@@ -27,11 +29,33 @@ class ApproachDelay(NamedTuple):
     before: float
     after: float
     is_worse: bool
+    is_better: bool = False
+
+
+class Outcome(NamedTuple):
+    """What a change does to some road users, in seconds. The last two hold only beyond chance."""
+
+    who: str
+    before: float
+    after: float
+    is_worse: bool
+    is_better: bool
+
+
+class OldProgram(NamedTuple):
+    """A signal before the change. Its `junction` has the yellows that it showed."""
+
+    junction: Junction
+    timing: Timing
+    is_fixed: bool = True
 
 
 @dataclass(frozen=True)
 class Findings:
-    """`measures` has rows of label, before, after, change and interval. `checked` says what the safety check saw."""
+    """`points` follow the verdict. `measures` has rows of label, before, after, change and interval.
+
+    `checked` says what the safety check saw. `names` are for signals that the network does not have.
+    """
 
     title: str
     verdict: str
@@ -39,6 +63,13 @@ class Findings:
     checked: str
     measures: Sequence[Sequence[str]] = ()
     places: Sequence[ApproachDelay] = ()
+    are_places_lanes: bool = False
+    points: Sequence[str] = ()
+    modes: Sequence[Outcome] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    old: Mapping[str, OldProgram] = field(default_factory=dict)
+    search: Sequence[SearchRun] = ()
+    is_one_search: bool = True
     network: Network | None = None
     plan: Plan | None = None
     violations: Sequence[Violation] = ()
@@ -61,11 +92,16 @@ class Findings:
     measured: Mapping[str, Mapping[str, CapacityTable]] = field(default_factory=dict)  # by programs, then by signal
     practice: Practice = field(default_factory=Practice)
 
+    def places_by_signal(self) -> dict[str, list[ApproachDelay]]:
+        found: dict[str, list[ApproachDelay]] = {}
+        for place in self.places:
+            found.setdefault(place.signal, []).append(place)
+        return found
+
     def by_signal(self) -> dict[str, tuple[float, float]]:
         """Each signal's delay before and after."""
         found = {}
-        for signal in dict.fromkeys(place.signal for place in self.places):
-            own = [place for place in self.places if place.signal == signal]
+        for signal, own in self.places_by_signal().items():
             total = sum(place.vehicles for place in own) or 1
             found[signal] = (
                 sum(p.vehicles * p.before for p in own) / total,

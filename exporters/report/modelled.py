@@ -8,13 +8,14 @@ from designer.coordination.evaluate import Evaluation, evaluate
 from designer.junction.design import Design
 from designer.layout.layout import Layout
 from designer.model.errors import InputError
+from designer.model.key import Key
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import doubts
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from exporters.drawings.layout import layout_drawing
-from exporters.report.findings import ApproachDelay, Findings
+from exporters.report.findings import ApproachDelay, Findings, OldProgram
 from exporters.sheets.capacity import Practice
 
 PLAN_CHECKED = (
@@ -68,7 +69,9 @@ def plan_findings(
         + _UNSIMULATED,
         checked=PLAN_CHECKED,
         measures=rows,
-        places=_places(old, new) if old else (),
+        places=_places(network, old, new) if old else (),
+        are_places_lanes=True,
+        old=_old_programs(given, before) if before else {},
         network=network,
         plan=plan.model_copy(update={"junctions": {name: plan.junctions[name] for name in new.junctions}}),
         calculated={name: own.capacity for name, own in new.junctions.items()},
@@ -140,14 +143,18 @@ def _row(label: str, before: float, after: float) -> list[str]:
     return [label, _text(before), _text(after), f"{after / before - 1:+.0%}" if before else "-"]
 
 
-def _places(old: Evaluation, new: Evaluation) -> list[ApproachDelay]:
+def _old_programs(network: Network, plan: Plan) -> dict[str, OldProgram]:
+    junctions = as_run(network, plan).junctions
+    return {name: OldProgram(junctions[name], timing) for name, timing in plan.junctions.items()}
+
+
+def _places(network: Network, old: Evaluation, new: Evaluation) -> list[ApproachDelay]:
     places = []
     for signal in new.junctions:
+        key = Key(network.junctions[signal])
         was, now = (s.estimate.queues.get(signal, {}) if s.estimate else s.junctions[signal].queues for s in (old, new))
-        for lane in now:
-            if lane in was:
-                before, after = was[lane].delay, now[lane].delay
-                places.append(
-                    ApproachDelay(signal, f"lane {lane}", now[lane].flow, before, after, after - before >= _NOTICEABLE)
-                )
+        for lane in (lane for lane in now if lane in was):
+            before, after = was[lane].delay, now[lane].delay
+            is_worse, is_better = after - before >= _NOTICEABLE, before - after >= _NOTICEABLE
+            places.append(ApproachDelay(signal, key.lane(lane), now[lane].flow, before, after, is_worse, is_better))
     return places

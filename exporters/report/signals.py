@@ -1,15 +1,20 @@
 """The tables of one signal's part of a report."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from designer.analysis.table import CapacityTable
 from designer.model.junction import Junction
+from designer.model.key import Key
+from designer.model.lights import Bars, bars_of
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements
+from exporters.report.changes import what_changes
+from exporters.report.findings import OldProgram
 from exporters.sheets.working import Table, conflict_table, group_table
 
 
@@ -28,6 +33,14 @@ class Protection(NamedTuple):
     given: float
 
 
+class TimingRow(NamedTuple):
+    """A group, what it serves, and its bars in each of the timings."""
+
+    group: str
+    traffic: str
+    bars: list[Bars | None]
+
+
 @dataclass(frozen=True)
 class SignalPart:
     id: str
@@ -36,7 +49,26 @@ class SignalPart:
     capacity: CapacityTable | None
     intergreens: dict[tuple[str, str], Intergreen]
     needs: Requirements | None = None
+    old: OldProgram | None = None
     drawings: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def changes(self) -> list[str]:
+        return what_changes(self.old, self.junction, self.timing) if self.old else []
+
+    @property
+    def timings(self) -> dict[str, Timing]:
+        """By the headings of their columns."""
+        return {"Before": self.old.timing, "After": self.timing} if self.old else {"This plan": self.timing}
+
+    @property
+    def rows(self) -> list[TimingRow]:
+        key, rows = Key(self.junction), []
+        old = {(own.group, own.is_walk): own for own in bars_of(self.old.junction, self.old.timing)} if self.old else {}
+        for new in bars_of(self.junction, self.timing):
+            traffic = "people on foot beside it" if new.is_walk else key.group(new.group)
+            rows.append(TimingRow(new.group, traffic, [old.get((new.group, new.is_walk)), new] if self.old else [new]))
+        return rows
 
     @property
     def working(self) -> dict[str, Table]:
@@ -66,7 +98,9 @@ class SignalPart:
         return (row.volume or 0) * (row.delay or 0) if row else 0
 
 
-def signal_part(network: Network, name: str, timing: Timing, capacity: CapacityTable | None) -> SignalPart:
+def signal_part(
+    network: Network, name: str, timing: Timing, capacity: CapacityTable | None, old: OldProgram | None
+) -> SignalPart:
     junction = network.junctions[name]
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
@@ -77,7 +111,7 @@ def signal_part(network: Network, name: str, timing: Timing, capacity: CapacityT
         for a, b in pairs
     }
     needs = requirements_for(network.standard, junction, timing) if network.standard else None
-    return SignalPart(name, junction, timing, capacity, cells, needs)
+    return SignalPart(name, junction, timing, capacity, cells, needs, old)
 
 
 def _given(junction: Junction, timing: Timing, ending: str, starting: str) -> float | None:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from designer.model.clock import clock_time
 from designer.model.errors import InputError
-from exporters.counts.day import Series, listed
+from designer.model.names import listed
+from exporters.counts.day import Series
 from exporters.counts.gaps import estimates
 from exporters.counts.times import DAY, HOUR, QUARTER
 

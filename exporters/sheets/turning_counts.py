@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from designer.model.errors import InputError
 from designer.model.geometry import angle_between
 from designer.model.junction import Junction
+from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
-from exporters.counts.day import Series, listed
+from exporters.counts.day import Series
 from exporters.counts.gaps import estimates
 from exporters.counts.match_table import GivenRow
 from exporters.counts.matching import Match, matched, unused_rows

@@ -26,31 +26,35 @@ def check(
 
     Example: intergreen check samples/arterial/arterial.sumocfg --standard de
     """
+    from designer.safety.wording import violation_lines
+
     with reporting_errors(as_json):
-        fitness = _fitness(network_file, plan_file, junction, standard)
-    count = len(fitness.violations)
+        fitness, network = _fitness(network_file, plan_file, junction, standard)
+    count, lines = len(fitness.violations), violation_lines(network, fitness.violations)
     if as_json:
         status = "unsafe" if count else "safe" if fitness.signals else "unchecked"
         say_json({"status": status, **fitness_json(fitness), "notes": fitness.notes})
     elif fitness.standard:
-        say(*map(str, fitness.violations), *(f"Note: {note}." for note in fitness.notes), *fitness_view(fitness))
+        say(*lines, *(f"Note: {note}." for note in fitness.notes), *fitness_view(fitness))
     elif count:
-        say(*map(str, fitness.violations), f"Not safe: {count} broken rule{'s' if count > 1 else ''}.")
+        say(*lines, f"Not safe: {count} broken rule{'s' if count > 1 else ''}.")
     else:
         say("Safe: the plan keeps every rule.")
     raise typer.Exit(FAILED if count or (fitness.unchecked and not fitness.signals) else 0)
 
 
-def _fitness(source: Path, plan_file: Path | None, junction: str | None, standard: str | None) -> "Fitness":
+def _fitness(
+    source: Path, plan_file: Path | None, junction: str | None, standard: str | None
+) -> tuple["Fitness", "intergreen.Network | None"]:
     from designer.files.formats import read_standard
     from designer.standards.audit import fitness_of
 
     if source.suffix.lower() in (".sumocfg", ".xml"):
         if plan_file:
             raise InputError("a scenario's own programs are checked, so give no plan; validate checks other programs")
-        return intergreen.audit(source, standard=standard, junction=junction)
+        return intergreen.audit(source, standard=standard, junction=junction), None
     if plan_file is None:
         raise InputError("give the plan to check after the network, or else a .sumocfg alone")
     network = network_from(source)
     plan = intergreen.read_plan(plan_file, network, junction=junction)
-    return fitness_of(network, plan, read_standard(standard), junction)
+    return fitness_of(network, plan, read_standard(standard), junction), network

@@ -117,7 +117,7 @@ def coordinate(
             f"No plan: {result.message}."
         )
         raise typer.Exit(FAILED)
-    say(*overload_warning(result.estimate, "this plan"), stderr=True)
+    say(*overload_warning(network, result.estimate, "this plan"), stderr=True)
     if result.message:
         say(f"warning: {result.message}. To search on from this plan, give it as --plan.", stderr=True)
     if as_json:
@@ -138,7 +138,10 @@ def coordinate(
         raise interruption.exit()
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
-    say(plan_table(result.plan), table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows))
+    say(
+        plan_table(network, result.plan),
+        table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows),
+    )
     if objective not in (options.NetworkObjective.DELAY, options.NetworkObjective.BANDWIDTH):
         share, per_km, apart = result.stop_measures.values()
         say(f"A trip stops at {share:.0%} of its signals, {per_km:.2f} times a km, and {apart:.0f} m apart.")

@@ -9,7 +9,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
-from intergreen.commands.views import capacity_view, queue_table, timing_diagram
+from intergreen.commands.views import capacity_view, key_view, queue_table, timing_diagram
 
 
 class Objective(StrEnum):
@@ -123,6 +123,7 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
         result.plan.junctions[result.junction],
         result.assessment,
     )
+    is_first = not heading
     heading = heading or (junction.name and f"{junction.name}: ")
     status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
     say(
@@ -130,5 +131,6 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
         f"growth {number(figures.growth, 3)}, HCM level of service {figures.level} ({status})",
         "",
         timing_diagram(junction, timing),
+        *(key_view(junction) if is_first else []),
         queue_table(figures),
     )

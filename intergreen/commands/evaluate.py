@@ -7,7 +7,7 @@ import typer
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json, table
-from intergreen.commands.views import MOST_TABLES, capacity_view, overload_warning, queue_table
+from intergreen.commands.views import capacity_view, overload_warning, queue_table
 
 
 def evaluate(
@@ -30,6 +30,8 @@ def evaluate(
     Example: intergreen evaluate city/network.toml city/plan.json proposed.json
     """
     from designer.files.formats import read_standard
+    from designer.model.key import signal_names
+    from designer.safety.wording import violation_lines
     from exporters.sheets.capacity import Practice
 
     with reporting_errors(as_json):
@@ -69,8 +71,8 @@ def evaluate(
         say(*(queue_table(own) for own in first.junctions.values() if not first.estimate and not others))
         for name, score in scores.items():
             practice = Practice.of(national or score.plan.standard or network.standard, network.units)
-            is_few = len(score.junctions) <= MOST_TABLES
-            tables = {_label(network, signal, is_few): own.capacity for signal, own in score.junctions.items()}
+            names = signal_names(network) if len(network.junctions) > 1 else {}
+            tables = {names.get(signal, ""): own.capacity for signal, own in score.junctions.items()}
             say(*capacity_view(tables, practice, name if others else ""))
         totals = [
             (name, number(s.estimate.delay, 2), number(s.estimate.stops, 0)) for name, s in scores.items() if s.estimate
@@ -83,13 +85,9 @@ def evaluate(
             )
         )
         for name, score in scores.items():
-            say(*overload_warning(score.estimate, name), *(f"{name} is not safe: {v}" for v in score.violations))
+            say(*overload_warning(network, score.estimate, name))
+            say(*(f"{name} is not safe: {line}" for line in violation_lines(network, score.violations)))
     raise typer.Exit(FAILED if any(score.violations for score in scores.values()) else 0)
-
-
-def _label(network: "intergreen.Network", signal: str, is_named: bool) -> str:
-    name = network.junctions[signal].name
-    return "" if len(network.junctions) == 1 else f"Signal {signal}" + (f" ({name})" if name and is_named else "")
 
 
 def _as_json(score: "intergreen.Evaluation") -> dict[str, Any]:

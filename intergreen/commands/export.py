@@ -45,7 +45,10 @@ def export(
         Path | None, typer.Option(metavar="UTDF.csv", help="For utdf; by default the copy that import kept.")
     ] = None,
     scenario: Annotated[
-        Path | None, typer.Option(metavar="SCENARIO.sumocfg", help="Tune sumo-actuated in this scenario.")
+        Path | None,
+        typer.Option(
+            metavar="SCENARIO.sumocfg", help="Tune sumo-actuated in it; for sumo-nema, use its own controllers."
+        ),
     ] = None,
     budget: options.Budget = 120,
     seed: options.Seed = 0,

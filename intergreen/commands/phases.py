@@ -4,6 +4,7 @@ from typing import Any
 import intergreen
 from intergreen.commands import options
 from intergreen.commands.terminal import network_from, reporting_errors, say, say_json, table
+from intergreen.commands.views import key_view
 
 
 def phases(
@@ -17,6 +18,8 @@ def phases(
 
     Example: intergreen phases samples/junction.toml plan.json --drawing phases.svg
     """
+    from designer.model.key import signal_names
+
     with reporting_errors(as_json):
         network = network_from(network_file)
         plan = intergreen.read_plan(plan_file, network, junction=junction)
@@ -34,9 +37,10 @@ def phases(
              f"{c.seconds}" if c else "not direct")
             for number, (groups, c) in enumerate(zip(diagram.phases, diagram.transitions, strict=True), 1)
         ]  # fmt: skip
-        title = network.junctions[name].name or f"Signal {name}"
+        title = signal_names(network)[name]
         headings = ("phase", "green", "then ends, at second", "and starts, at second", "change s")
         say(f"{title}: {len(rows)} phase{'s' if len(rows) > 1 else ''}", table(headings, rows, text_columns=4))
+        say(*key_view(network.junctions[name]))
 
 
 def _switches(times: dict[str, int]) -> str:

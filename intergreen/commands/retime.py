@@ -142,6 +142,7 @@ def retime(
             }
         )
     else:
+        from designer.model.names import merged
         from exporters.sheets.capacity import Practice
 
         say(result.summary)
@@ -152,14 +153,14 @@ def retime(
         if result.is_new:
             for start, period in result.periods.items():
                 hour = f", made for the hour from {clock_time(result.day.design_hours[start][0])}" if result.day else ""
-                say(f"From {clock_time(start)}{hour}:", plan_table(period.plan))
+                say(f"From {clock_time(start)}{hour}:", plan_table(result.network, period.plan))
         side, title = ("after", "with the new programs") if result.is_new else ("before", "with the old programs")
-        tables = {f"Signal {name}": own for name, own in result.capacity[side].items()}
+        tables = {result.evidence.names[name]: own for name, own in result.capacity[side].items()}
         say(*capacity_view(tables, Practice.of(result.network.standard, result.network.units), title))
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*protections_view(result))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
-        say(*(f"Note: {note}." for note in (*result.notes, *result.old_fitness.notes)))
+        say(*(f"Note: {note}." for note in merged((*result.notes, *result.old_fitness.notes))))
         say(*(fitness_view(result.fitness) if result.old_fitness.standard else []))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
         say_written(files)

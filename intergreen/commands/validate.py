@@ -75,7 +75,7 @@ def validate(
         say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", corridor.rows()))
     rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]
     say(*([change_table("delay (s a vehicle) with", rows)] if rows else []))
-    tables = {f"Signal {name}": own for name, own in result.capacity["after"].items()}
+    tables = {result.evidence.names[name]: own for name, own in result.capacity["after"].items()}
     say(*capacity_view(tables, result.practice, "with these programs"))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
     say(*(f"Note: {note}." for note in result.notes))

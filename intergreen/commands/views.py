@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from designer.analysis.table import CapacityTable
     from designer.coordination.route_choice import RouteChoice
     from designer.model.junction import Junction
+    from designer.model.network import Network
     from designer.model.plan import Plan, Timing
     from designer.standards.audit import Fitness
     from designer.traffic.traffic_model import Estimate
@@ -57,11 +58,33 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
     return text
 
 
-def plan_table(plan: "Plan") -> "RenderableType":
-    """Each signal's greens, cycle and offset."""
+def key_view(junction: "Junction") -> list["RenderableType"]:
+    """What each group serves, where that says more than its name."""
+    from designer.model.key import Key
+    from designer.model.names import coded
+
+    key = Key(junction)
+    rows = [(name, key.group(name)) for name in junction.groups if not coded(name)]
+    return [table(("group", "serves"), rows, text_columns=2)] if rows and junction.legs else []
+
+
+def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
+    """Each signal's greens, cycle and offset. Few signals get a row for each group, with what it serves."""
+    from designer.model.key import Key, signal_names
+
+    names = signal_names(network)
+    if len(plan.junctions) <= MOST_TABLES and any(network.junctions[name].legs for name in plan.junctions):
+        groups = []
+        for name, timing in plan.junctions.items():
+            key, first = Key(network.junctions[name]), (names[name], f"{timing.cycle:g}", f"{timing.offset:g}")
+            for k, (group, greens) in enumerate(timing.greens.items()):
+                title, cycle, offset = ("", "", "") if k else first
+                seconds = ", ".join(f"{a:g}-{b:g}" for a, b in greens)
+                groups.append((title, group, key.group(group), seconds, cycle, offset))
+        return table(("signal", "group", "serves", "green", "cycle", "offset"), groups, text_columns=4)
     rows = [
         (
-            name,
+            names[name].removeprefix("Signal "),
             "  ".join(f"{g}: " + "+".join(f"{a:g}-{b:g}" for a, b in found) for g, found in t.greens.items()),
             f"{t.cycle:g}",
             f"{t.offset:g}",
@@ -73,10 +96,12 @@ def plan_table(plan: "Plan") -> "RenderableType":
 
 def new_plan_view(result: "Retiming") -> list["RenderableType"]:
     """A retiming's greens; for a NEMA controller, its settings in their place."""
+    from designer.model.key import signal_names
+
     timings = {name: timing for name, timing in result.plan.junctions.items() if name not in result.nema}
-    views = [plan_table(result.plan.model_copy(update={"junctions": timings}))] if timings else []
+    views = [plan_table(result.network, result.plan.model_copy(update={"junctions": timings}))] if timings else []
     for name, change in result.nema.items():
-        views.append(f"Signal {name}:")
+        views += [f"{signal_names(result.network)[name]}:", *key_view(result.network.junctions[name])]
         for rows in (change.coordination_rows(), change.phase_rows()):
             headings, *cells = ([cell if isinstance(cell, str) else f"{cell:g}" for cell in row] for row in rows)
             views.append(table(headings, cells))
@@ -134,10 +159,17 @@ def capacity_json(sides: Mapping[str, Mapping[str, "CapacityTable"]]) -> dict[st
     return {side: {signal: asdict(own) for signal, own in tables.items()} for side, tables in sides.items()}
 
 
-def overload_warning(estimate: "Estimate | None", plan: str) -> list[str]:
+def overload_warning(network: "Network", estimate: "Estimate | None", plan: str) -> list[str]:
     """A line that names the lanes beyond capacity under a plan, if any are."""
-    queues = estimate.queues if estimate else {}
-    overloaded = [f"{j} ({q})" for j, found in queues.items() for q, queue in found.items() if queue.saturation > 1]
+    from designer.model.key import Key, short_ids
+
+    queues, ids = estimate.queues if estimate else {}, short_ids(network.junctions)
+    overloaded = [
+        f"{ids[name]} ({Key(network.junctions[name]).lane(lane).removeprefix('lane ')})"
+        for name, lanes in queues.items()
+        for lane, queue in lanes.items()
+        if queue.saturation > 1
+    ]
     more = f" and {len(overloaded) - 8} more" if len(overloaded) > 8 else ""
     return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] if overloaded else []
 
@@ -156,13 +188,15 @@ def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["Renderab
 
 def protections_view(result: "Retiming") -> list[str]:
     """What a retiming takes away, and what the protections that it keeps cost."""
-    lines = []
+    from designer.model.key import signal_names
+
+    lines, names = [], signal_names(result.network)
     if result.taken_away:
         lines.append("Taken away: the programs in force give these protections, and the new plan does not.")
-        lines += [f"  Signal {name}: {what}." for name, lost in result.taken_away.items() for what in lost]
+        lines += [f"  {names[name]}: {what}." for name, lost in result.taken_away.items() for what in lost]
     if result.protection_costs:
         lines.append("What the kept protections cost, by the traffic model; network.toml is where to give one up:")
-        lines += [f"  Signal {name}: {cost}." for name, cost in result.protection_costs.items()]
+        lines += [f"  {names[name]}: {cost}." for name, cost in result.protection_costs.items()]
     return lines
 
 

@@ -323,112 +323,112 @@
         <lane id=":west_A_w0_0" index="0" allow="pedestrian" speed="2.78" length="8.62" width="2.00" shape="244.00,193.60 244.00,191.60 236.00,194.80 236.00,196.80 237.79,196.56 239.03,195.97 240.00,195.20 240.97,194.43 242.21,193.84"/>
     </edge>
 
-    <edge id="A-north_A" from="A-north" to="A" priority="1">
+    <edge id="A-north_A" from="A-north" to="A" name="Ash Rd" priority="1">
         <lane id="A-north_A_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="295.80,400.00 295.80,210.40"/>
         <lane id="A-north_A_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="298.40,400.00 298.40,210.40"/>
     </edge>
-    <edge id="A-south_A" from="A-south" to="A" priority="1">
+    <edge id="A-south_A" from="A-south" to="A" name="Ash Rd" priority="1">
         <lane id="A-south_A_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="304.20,0.00 304.20,189.60"/>
         <lane id="A-south_A_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="301.60,0.00 301.60,189.60"/>
     </edge>
-    <edge id="A_A-north" from="A" to="A-north" priority="1">
+    <edge id="A_A-north" from="A" to="A-north" name="Ash Rd" priority="1">
         <lane id="A_A-north_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="304.20,210.40 304.20,400.00"/>
         <lane id="A_A-north_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="301.60,210.40 301.60,400.00"/>
     </edge>
-    <edge id="A_A-south" from="A" to="A-south" priority="1">
+    <edge id="A_A-south" from="A" to="A-south" name="Ash Rd" priority="1">
         <lane id="A_A-south_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="295.80,189.60 295.80,0.00"/>
         <lane id="A_A-south_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="298.40,189.60 298.40,0.00"/>
     </edge>
-    <edge id="A_B" from="A" to="A_B" priority="2">
+    <edge id="A_B" from="A" to="A_B" name="Main St" priority="2">
         <lane id="A_B_0" index="0" allow="pedestrian" speed="13.89" length="208.80" width="2.00" shape="307.20,195.80 516.00,195.80"/>
         <lane id="A_B_1" index="1" disallow="pedestrian" speed="13.89" length="208.80" shape="307.20,198.40 516.00,198.40"/>
     </edge>
-    <edge id="A_B.bay" from="A_B" to="B" priority="2">
+    <edge id="A_B.bay" from="A_B" to="B" name="Main St" priority="2">
         <lane id="A_B.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="524.00,192.60 572.80,192.60"/>
         <lane id="A_B.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="524.00,195.20 572.80,195.20"/>
         <lane id="A_B.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="524.00,198.40 572.80,198.40"/>
     </edge>
-    <edge id="A_west" from="A" to="west" priority="2">
+    <edge id="A_west" from="A" to="west" name="Main St" priority="2">
         <lane id="A_west_0" index="0" allow="pedestrian" speed="13.89" length="292.80" width="2.00" shape="292.80,204.20 0.00,204.20"/>
         <lane id="A_west_1" index="1" disallow="pedestrian" speed="13.89" length="292.80" shape="292.80,201.60 0.00,201.60"/>
     </edge>
-    <edge id="B-north_B" from="B-north" to="B" priority="1">
+    <edge id="B-north_B" from="B-north" to="B" name="Birch Rd" priority="1">
         <lane id="B-north_B_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="575.80,400.00 575.80,210.40"/>
         <lane id="B-north_B_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="578.40,400.00 578.40,210.40"/>
     </edge>
-    <edge id="B-south_B" from="B-south" to="B" priority="1">
+    <edge id="B-south_B" from="B-south" to="B" name="Birch Rd" priority="1">
         <lane id="B-south_B_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="584.20,0.00 584.20,189.60"/>
         <lane id="B-south_B_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="581.60,0.00 581.60,189.60"/>
     </edge>
-    <edge id="B_A" from="B" to="B_A" priority="2">
+    <edge id="B_A" from="B" to="B_A" name="Main St" priority="2">
         <lane id="B_A_0" index="0" allow="pedestrian" speed="13.89" length="208.80" width="2.00" shape="572.80,204.20 364.00,204.20"/>
         <lane id="B_A_1" index="1" disallow="pedestrian" speed="13.89" length="208.80" shape="572.80,201.60 364.00,201.60"/>
     </edge>
-    <edge id="B_A.bay" from="B_A" to="A" priority="2">
+    <edge id="B_A.bay" from="B_A" to="A" name="Main St" priority="2">
         <lane id="B_A.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="356.00,207.40 307.20,207.40"/>
         <lane id="B_A.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="356.00,204.80 307.20,204.80"/>
         <lane id="B_A.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="356.00,201.60 307.20,201.60"/>
     </edge>
-    <edge id="B_B-north" from="B" to="B-north" priority="1">
+    <edge id="B_B-north" from="B" to="B-north" name="Birch Rd" priority="1">
         <lane id="B_B-north_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="584.20,210.40 584.20,400.00"/>
         <lane id="B_B-north_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="581.60,210.40 581.60,400.00"/>
     </edge>
-    <edge id="B_B-south" from="B" to="B-south" priority="1">
+    <edge id="B_B-south" from="B" to="B-south" name="Birch Rd" priority="1">
         <lane id="B_B-south_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="575.80,189.60 575.80,0.00"/>
         <lane id="B_B-south_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="578.40,189.60 578.40,0.00"/>
     </edge>
-    <edge id="B_C" from="B" to="B_C" priority="2">
+    <edge id="B_C" from="B" to="B_C" name="Main St" priority="2">
         <lane id="B_C_0" index="0" allow="pedestrian" speed="13.89" length="288.80" width="2.00" shape="587.20,195.80 876.00,195.80"/>
         <lane id="B_C_1" index="1" disallow="pedestrian" speed="13.89" length="288.80" shape="587.20,198.40 876.00,198.40"/>
     </edge>
-    <edge id="B_C.bay" from="B_C" to="C" priority="2">
+    <edge id="B_C.bay" from="B_C" to="C" name="Main St" priority="2">
         <lane id="B_C.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="884.00,192.60 932.80,192.60"/>
         <lane id="B_C.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="884.00,195.20 932.80,195.20"/>
         <lane id="B_C.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="884.00,198.40 932.80,198.40"/>
     </edge>
-    <edge id="C-north_C" from="C-north" to="C" priority="1">
+    <edge id="C-north_C" from="C-north" to="C" name="Cedar Rd" priority="1">
         <lane id="C-north_C_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="935.80,400.00 935.80,210.40"/>
         <lane id="C-north_C_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="938.40,400.00 938.40,210.40"/>
     </edge>
-    <edge id="C-south_C" from="C-south" to="C" priority="1">
+    <edge id="C-south_C" from="C-south" to="C" name="Cedar Rd" priority="1">
         <lane id="C-south_C_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="944.20,0.00 944.20,189.60"/>
         <lane id="C-south_C_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="941.60,0.00 941.60,189.60"/>
     </edge>
-    <edge id="C_B" from="C" to="C_B" priority="2">
+    <edge id="C_B" from="C" to="C_B" name="Main St" priority="2">
         <lane id="C_B_0" index="0" allow="pedestrian" speed="13.89" length="288.80" width="2.00" shape="932.80,204.20 644.00,204.20"/>
         <lane id="C_B_1" index="1" disallow="pedestrian" speed="13.89" length="288.80" shape="932.80,201.60 644.00,201.60"/>
     </edge>
-    <edge id="C_B.bay" from="C_B" to="B" priority="2">
+    <edge id="C_B.bay" from="C_B" to="B" name="Main St" priority="2">
         <lane id="C_B.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="636.00,207.40 587.20,207.40"/>
         <lane id="C_B.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="636.00,204.80 587.20,204.80"/>
         <lane id="C_B.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="636.00,201.60 587.20,201.60"/>
     </edge>
-    <edge id="C_C-north" from="C" to="C-north" priority="1">
+    <edge id="C_C-north" from="C" to="C-north" name="Cedar Rd" priority="1">
         <lane id="C_C-north_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="944.20,210.40 944.20,400.00"/>
         <lane id="C_C-north_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="941.60,210.40 941.60,400.00"/>
     </edge>
-    <edge id="C_C-south" from="C" to="C-south" priority="1">
+    <edge id="C_C-south" from="C" to="C-south" name="Cedar Rd" priority="1">
         <lane id="C_C-south_0" index="0" allow="pedestrian" speed="11.11" length="189.60" width="2.00" shape="935.80,189.60 935.80,0.00"/>
         <lane id="C_C-south_1" index="1" disallow="pedestrian" speed="11.11" length="189.60" shape="938.40,189.60 938.40,0.00"/>
     </edge>
-    <edge id="C_east" from="C" to="east" priority="2">
+    <edge id="C_east" from="C" to="east" name="Main St" priority="2">
         <lane id="C_east_0" index="0" allow="pedestrian" speed="13.89" length="292.80" width="2.00" shape="947.20,195.80 1240.00,195.80"/>
         <lane id="C_east_1" index="1" disallow="pedestrian" speed="13.89" length="292.80" shape="947.20,198.40 1240.00,198.40"/>
     </edge>
-    <edge id="east_C" from="east" to="east_C" priority="2">
+    <edge id="east_C" from="east" to="east_C" name="Main St" priority="2">
         <lane id="east_C_0" index="0" allow="pedestrian" speed="13.89" length="236.00" width="2.00" shape="1240.00,204.20 1004.00,204.20"/>
         <lane id="east_C_1" index="1" disallow="pedestrian" speed="13.89" length="236.00" shape="1240.00,201.60 1004.00,201.60"/>
     </edge>
-    <edge id="east_C.bay" from="east_C" to="C" priority="2">
+    <edge id="east_C.bay" from="east_C" to="C" name="Main St" priority="2">
         <lane id="east_C.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="996.00,207.40 947.20,207.40"/>
         <lane id="east_C.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="996.00,204.80 947.20,204.80"/>
         <lane id="east_C.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="996.00,201.60 947.20,201.60"/>
     </edge>
-    <edge id="west_A" from="west" to="west_A" priority="2">
+    <edge id="west_A" from="west" to="west_A" name="Main St" priority="2">
         <lane id="west_A_0" index="0" allow="pedestrian" speed="13.89" length="236.00" width="2.00" shape="0.00,195.80 236.00,195.80"/>
         <lane id="west_A_1" index="1" disallow="pedestrian" speed="13.89" length="236.00" shape="0.00,198.40 236.00,198.40"/>
     </edge>
-    <edge id="west_A.bay" from="west_A" to="A" priority="2">
+    <edge id="west_A.bay" from="west_A" to="A" name="Main St" priority="2">
         <lane id="west_A.bay_0" index="0" allow="pedestrian" speed="13.89" length="48.80" width="2.00" shape="244.00,192.60 292.80,192.60"/>
         <lane id="west_A.bay_1" index="1" disallow="pedestrian" speed="13.89" length="48.80" shape="244.00,195.20 292.80,195.20"/>
         <lane id="west_A.bay_2" index="2" disallow="pedestrian" speed="13.89" length="48.80" shape="244.00,198.40 292.80,198.40"/>

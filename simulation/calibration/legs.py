@@ -52,7 +52,7 @@ def _leg(edge_in: str, edge_out: str, bearing: float, roads: Roads) -> dict[str,
     arriving, leaving = (roads.edges[name].lanes if name else {} for name in (edge_in, edge_out))
     exits = [lane for lane, mode in leaving.items() if mode == "car"]
     exits = (exits or [lane for lane, mode in leaving.items() if mode != "pedestrian"])[:MOST_LANES]
-    return {
+    return ({"name": edge.name} if edge.name else {}) | {
         "bearing": round(bearing),
         "exits": len(exits),
         "speed": min(max(round(3.6 * edge.speed), 5), 200),

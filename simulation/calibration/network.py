@@ -122,7 +122,7 @@ class _Builder:
         )
         return Network.model_validate(
             {
-                "name": self.scenario.path.stem,
+                "name": self.scenario.title,
                 "period": round(self.period),
                 "dispersion": NETWORK.dispersion,
                 "capacity_error": NETWORK.capacity_error,

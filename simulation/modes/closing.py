@@ -26,7 +26,7 @@ def left_alone(setup: Setup) -> Retiming:
     return Retiming(
         verdict=Verdict.NOT_BETTER,
         is_new=False,
-        network=Network(name=scenario.path.stem, junctions=dict.fromkeys(skipped, Junction())),
+        network=Network(name=scenario.title, junctions=dict.fromkeys(skipped, Junction())),
         plan=Plan(junctions={}),
         programs=copies_text(old, scenario.new_program_id),
         comparison=None,

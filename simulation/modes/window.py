@@ -14,6 +14,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.time_space import Trajectory
+from exporters.report.findings import OldProgram
 from exporters.sumo.write.static import copies_text
 from simulation.calibration.fit import STOP_PENALTY
 from simulation.calibration.network import Calibration
@@ -187,6 +188,10 @@ class Window:
             cycle_scan=optimiser.cycle_scan,
             old_fitness=signals.fitness,
             mended=self._final.mended,
+            _old={
+                name: OldProgram(signals.old_groups[name], timing, scenario.programs[name].kind == "static")
+                for name, timing in signals.old.items()
+            },
         )
         if signals.mended:
             plan, mended = Plan(junctions=signals.unchanged | signals.mended), self._final.mended

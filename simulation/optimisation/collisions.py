@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from designer.safety.plans import Violation
+from exporters.sumo.read.key import lane_name
 from exporters.sumo.read.net import Roads
 from simulation.optimisation.parameters import RACE
 from simulation.optimisation.standings import RaceEntry
@@ -32,7 +33,7 @@ class CollisionWatch:
                 lanes = Counter(lane for run in runs for lane in run if self._roads.signal_near(lane) == signal)
                 found[signal] = (
                     f"new timings gave more collisions than it did in {count} of {len(runs)} runs, "
-                    f"most on lane {lanes.most_common(1)[0][0]}"
+                    f"most on {lane_name(self._roads, lanes.most_common(1)[0][0])}"
                 )
         return found
 

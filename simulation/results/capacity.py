@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from designer.analysis.capacity import turn_place
 from designer.analysis.table import CapacityTable, LaneFigures, TurnFigures, crossing_row, table_of
 from designer.model.geometry import compass_point
-from designer.model.names import directions
+from designer.model.names import turn_place
+from exporters.sumo.read.key import approach_names
 from exporters.sumo.read.net import Connection, Roads
 from simulation.runs.measures import RunMeasures
 
@@ -30,18 +30,16 @@ def measured_tables(roads: Roads, runs: Sequence[RunMeasures]) -> dict[str, Capa
         if missed >= 0.5
         else ()
     )
+    approaches = approach_names(roads)
     for signal, links in roads.by_signal().items():
         driven = [c for c in links if any(c.lane in run.signals.lanes for run in runs)]
-        edges = {c.edge: roads.edges[c.edge] for c in sorted(driven, key=lambda c: roads.edges[c.edge].bearings[1])}
-        bounds = directions(
-            {name: edge.bearings[1] + 180 for name, edge in edges.items()}, {name: name for name in edges}
-        )
+        edges = dict.fromkeys(c.edge for c in sorted(driven, key=lambda c: roads.edges[c.edge].bearings[1]))
         lanes = [
-            _lane(f"{edge.name} {bounds[name]}".strip(), lane, [c for c in driven if c.edge == name], runs)._replace(
+            _lane(approaches[edge], lane, [c for c in driven if c.edge == edge], runs)._replace(
                 storage=_storage(roads, lane, feeding, fed)
             )
-            for name, edge in edges.items()
-            for lane in dict.fromkeys(c.lane for c in driven if c.edge == name)
+            for edge in edges
+            for lane in dict.fromkeys(c.lane for c in driven if c.edge == edge)
         ]
         waits = {c.lane: c for c in links if any(c.lane in run.signals.longest_waits for run in runs)}
         crossings = [
@@ -106,4 +104,4 @@ def _crossing_name(roads: Roads, link: Connection) -> str:
     if not crossed:
         return link.lane
     side = compass_point(crossed[0].bearings[1 if crossed[0].end == link.node else 0])
-    return f"{side} ({link.lane})"
+    return f"{crossed[0].name} {side} ({link.lane})".strip()

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from exporters.common.safe_xml import stream
 from exporters.drawings.network_map import Point
 from exporters.drawings.time_space import Trajectory
 from exporters.report.findings import ApproachDelay
+from exporters.sumo.read.key import approach_names, signal_names_in
 from exporters.sumo.read.net import Roads
 from simulation.results.capacity import measured_tables
 from simulation.runs.arrivals import nearest_approaches
@@ -34,6 +35,7 @@ class ComparisonDetails:
     trajectories: tuple[Trajectory, ...] = ()
     before: dict[str, CapacityTable] = field(default_factory=dict)
     after: dict[str, CapacityTable] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)  # of the signals
 
 
 def details_of(
@@ -49,10 +51,11 @@ def details_of(
     }
     lines = {tuple(sorted((edge.start, edge.end))) for edge in roads.edges.values()}
     drawn = tuple((roads.positions[a], roads.positions[b]) for a, b in sorted(lines))
+    details = ComparisonDetails((), positions, drawn, tuple(trajectories), names=signal_names_in(roads))
     if comparison is None:
-        return ComparisonDetails((), positions, drawn, tuple(trajectories))
-    tables = measured_tables(old_roads or roads, comparison.before), measured_tables(roads, comparison.after)
-    return ComparisonDetails(tuple(_places(roads, comparison)), positions, drawn, tuple(trajectories), *tables)
+        return details
+    before, after = measured_tables(old_roads or roads, comparison.before), measured_tables(roads, comparison.after)
+    return replace(details, places=tuple(_places(roads, comparison)), before=before, after=after)
 
 
 def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
@@ -68,14 +71,15 @@ def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
         lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in feeding[approach])
         return lost / max(run.edges.get(approach, (0, 0))[1], 1)
 
-    places = []
+    places, names = [], approach_names(roads)
     for edge, signal in approaches.items():
         vehicles = sum(run.edges.get(edge, (0, 0))[1] for run in comparison.after) / len(comparison.after)
         change = Change.between(*([delay(run, edge) for run in runs] for runs in (comparison.before, comparison.after)))
         is_worse = change.low > 0 and change.after - change.before >= _NOTICEABLE
+        is_better = change.high < 0 and change.before - change.after >= _NOTICEABLE
         if vehicles >= 1:
-            label = f"from the {roads.edges[edge].side} (edge {edge})"
-            places.append(ApproachDelay(signal or "", label, vehicles, change.before, change.after, is_worse))
+            delays = change.before, change.after
+            places.append(ApproachDelay(signal or "", names[edge], vehicles, *delays, is_worse, is_better))
     return places
 
 

@@ -1,8 +1,12 @@
 """The findings of the results that SUMO has judged."""
 
-from exporters.report.findings import Findings
+from collections.abc import Iterable, Sequence
+
+from exporters.drawings.search import SearchRun
+from exporters.report.findings import Findings, Outcome
 from simulation.results.details import ComparisonDetails
-from simulation.runs.comparison import Comparison
+from simulation.runs.comparison import MODES, Comparison
+from simulation.runs.record import Run
 
 MADE_UP = "The old programs were made up with the net, so a gain over them is no gain on the street."
 
@@ -18,16 +22,16 @@ _IMPLIED_RULES = (
 
 
 def judged_findings(
-    title: str, verdict: str, comparison: Comparison | None, evidence: ComparisonDetails, checked: str
+    title: str, sentences: Sequence[str], comparison: Comparison | None, evidence: ComparisonDetails, checked: str
 ) -> Findings:
-    """What every report of SUMO runs says. `checked` says what the safety check saw."""
+    """What every report of SUMO runs says. The first sentence is the verdict. `checked` says what the check saw."""
+    verdict, *points = filter(None, sentences)
     method = "No comparison was finished."
     if comparison:
         measure, noun = ("delay", "Delay") if comparison.by == "cost" else (comparison.by, "Travel time")
         change = comparison.change(measure)
-        if comparison.by != "cost" or not comparison.stops_summary():  # that has given the delay already
-            verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
-            verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
+        verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
+        verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
         method = (
             f"SUMO ran the old and the new programs on the same {len(comparison.seeds)} random seeds, which no search "
             f"had seen, with about {comparison.after[0].trips:,} trips a run. Figures are means, and each "
@@ -41,7 +45,30 @@ def judged_findings(
         checked,
         rows,
         places,
+        points=points,
+        modes=_modes(comparison) if comparison else (),
+        names=evidence.names,
         positions=evidence.positions or {},
         roads=evidence.roads,
         notes=[*_ASSUMED, _IMPLIED_RULES],
     )
+
+
+def _modes(comparison: Comparison) -> list[Outcome]:
+    changes = comparison.by_mode()
+    outcomes = [
+        Outcome(f"{MODES[mode].capitalize()}: mean delay", own.before, own.after, own.low > 0, own.high < 0)
+        for mode, own in changes.items()
+    ]
+    return outcomes if len(outcomes) > 1 else []
+
+
+def search_runs(runs: Iterable[Run]) -> list[SearchRun]:
+    """The runs that judged programs, without those that only measured traffic or found its routes."""
+    found = []
+    for number, run in enumerate(runs, 1):
+        if run.label.origin == "old programs" and run.label.purpose in ("survey", "race", "comparison"):
+            found.append(SearchRun(number, "old", run.result.delay))
+        elif run.label.purpose in ("race", "comparison") and run.label.origin != "old programs, mended":
+            found.append(SearchRun(number, "search" if run.label.purpose == "race" else "comparison", run.result.delay))
+    return found

@@ -21,7 +21,7 @@ from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
 from designer.traffic.periods import DayProfile
 from exporters.drawings.day import day_drawing
-from exporters.report.findings import Findings
+from exporters.report.findings import Findings, OldProgram
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
 from exporters.sheets.capacity import Practice
@@ -29,7 +29,7 @@ from exporters.sheets.nema_settings import NemaChange
 from exporters.sheets.timing_sheet import measured_sheet, nema_sheet
 from exporters.write import timing_workbook
 from simulation.results.details import ComparisonDetails
-from simulation.results.findings import MADE_UP, judged_findings
+from simulation.results.findings import MADE_UP, judged_findings, search_runs
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
 from simulation.scenario.faults import ACTUATED
@@ -115,6 +115,7 @@ class Retiming:
     nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
     day: DayProfile | None = field(default=None, repr=False, kw_only=True)
     made_up: tuple[str, ...] = field(default=(), kw_only=True)
+    _old: dict[str, OldProgram] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
     _day_plans: dict[int, Plan] = field(default_factory=dict, repr=False, kw_only=True)  # those that a WAUT switches
@@ -126,13 +127,17 @@ class Retiming:
     @property
     def summary(self) -> str:
         """The verdict in a few sentences, with each mode that is clearly worse off."""
+        return " ".join(filter(None, self._sentences(with_tables=True)))
+
+    def _sentences(self, *, with_tables: bool) -> list[str]:
+        """Without `with_tables`, the figures that a report has in its tables are left out."""
         kept = (
             "the best plan so far is saved. It is safe, but unproven: run validate"
             if self.is_new
             else "the old programs stay"
         )
         if not self.network.signals:
-            return "No signal can be retimed, so the old programs stay."
+            return ["No signal can be retimed, so the old programs stay."]
         sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
         if self._is_part:
             sentences = ["This is the best plan found for the period's design hour. The whole day's report judges it."]
@@ -146,22 +151,18 @@ class Retiming:
             sentences.append("It is the old programs, mended, as the search found no better.")
         if self.verdict is Verdict.MADE_FIT and self.comparison and self.comparison.has_more_mishaps:
             sentences.append("SUMO has clearly more collisions with it, or takes more vehicles off the road.")
-        if self.old_fitness.violations:
-            sentences.append(self._faults_summary())
+        if faults := self.old_fitness.violations:
+            rules = f"{len(faults)} rule{'s' if len(faults) > 1 else ''}"
+            signals = len({fault.junction for fault in faults})
+            sentences.append(f"The old programs break {rules}, at {signals} signal{'s' if signals > 1 else ''}.")
+            if with_tables and (delays := ", ".join(f"{label} {own:.1f}" for label, own in self.delays.items())):
+                sentences.append(f"Delay in seconds a vehicle: {delays}.")
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
-            sentences += [self.comparison.stops_summary(), self.comparison.mode_summary()]
-        sentences += [f"On {name}, {cap}." for name, cap in self.caps.items()]
-        return " ".join(filter(None, sentences))
-
-    def _faults_summary(self) -> str:
-        faults = self.old_fitness.violations
-        rules = f"{len(faults)} rule{'s' if len(faults) > 1 else ''}"
-        signals = len({fault.junction for fault in faults})
-        text = f"The old programs break {rules}, at {signals} signal{'s' if signals > 1 else ''}."
-        delays = ", ".join(f"{label} {seconds:.1f}" for label, seconds in self.delays.items())
-        return f"{text} Delay in seconds a vehicle: {delays}." if delays else text
+            sentences += [self.comparison.stops_summary(), self.comparison.mode_warning()]
+            sentences += [self.comparison.mode_summary()] if with_tables else []
+        return sentences + [f"On {name}, {cap}." for name, cap in self.caps.items()]
 
     @property
     def delays(self) -> dict[str, float]:
@@ -242,7 +243,9 @@ class Retiming:
             files[Path(folder, _CAPACITY)] = measured_sheet(findings.measured, findings.practice)
         if is_hurried:
             note = "after an interruption nothing is drawn; evaluate --report draws the plan"
-            findings = replace(findings, plan=None, places=(), cycle_scan=None, notes=[*findings.notes, note])
+            findings = replace(
+                findings, plan=None, places=(), search=(), cycle_scan=None, notes=[*findings.notes, note]
+            )
         files |= report_files(findings, report, drawings)
         for path in files:
             require_writable(path, *self.inputs)
@@ -272,7 +275,8 @@ def require_savable(
 
 def retiming_findings(result: Retiming) -> Findings:
     """What the report of a retiming says."""
-    findings = judged_findings(result.network.name, result.summary, result.comparison, result.evidence, PLAN_CHECKED)
+    sentences = result._sentences(with_tables=False)
+    findings = judged_findings(result.network.name, sentences, result.comparison, result.evidence, PLAN_CHECKED)
     notes = [*findings.notes, *result.notes, *result.old_fitness.notes]
     if result.periods:
         starts = ", ".join(map(clock_time, result.periods))
@@ -298,6 +302,9 @@ def retiming_findings(result: Retiming) -> Findings:
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,
         cycle_scan=result.cycle_scan,
+        old=result._old if result.is_new else {},
+        search=search_runs(result._record),
+        is_one_search=not result.periods,
         figures={"The day's traffic and its periods": day_drawing(result.day)} if result.day else {},
         protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},
     )

@@ -69,17 +69,20 @@ class Validation:
 
     @property
     def summary(self) -> str:
+        return " ".join(filter(None, (*self._sentences(), self.comparison.mode_summary())))
+
+    def _sentences(self) -> list[str]:
         if self.veto:
-            return f"These programs do not count as better: {self.veto}. {self.comparison.mode_summary()}".strip()
+            return [f"These programs do not count as better: {self.veto}.", self.comparison.mode_warning()]
         compared = self.status.replace("not-better", "not clearly better or worse")
         verdict = f"These programs are {compared} than the scenario's own."
-        return " ".join(filter(None, (verdict, MADE_UP if self.made_up else "", self.comparison.mode_summary())))
+        return [verdict, MADE_UP if self.made_up else "", self.comparison.mode_warning()]
 
 
 def validation_findings(result: Validation) -> Findings:
     """What the report of a validation says."""
     checked = "The lights that SUMO showed in every run were checked for conflicts, intergreens, yellows and greens."
-    findings = judged_findings(result.name, result.summary, result.comparison, result.evidence, checked)
+    findings = judged_findings(result.name, result._sentences(), result.comparison, result.evidence, checked)
     rows = [
         other.change("delay").row(f"delay with {scale - 1:+.0%} demand (s)", 1)
         for scale, other in result.other_demands.items()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from exporters.sumo.read.key import lane_name
 from exporters.sumo.read.net import Roads
 from simulation.runs.comparison import Comparison
 
@@ -42,5 +43,5 @@ def _places(comparison: Comparison, roads: Roads) -> str:
     places = []
     for lane, _ in (after - before).most_common(_MOST_PLACES):
         signal = roads.signal_near(lane)
-        places.append(f"on lane {lane}" + (f" at signal {signal}" if signal else ""))
+        places.append(f"on {lane_name(roads, lane)}" + (f" at signal {signal}" if signal else ""))
     return f", {' and '.join(places)}" if places else ""

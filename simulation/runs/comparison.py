@@ -38,7 +38,7 @@ _IF_MEASURED = {
     "metres_between_stops": ("metres between stops", 0),
     "cost_with_stops": ("objective: delay and stops (s)", 1),
 }
-_MODES: dict[Mode, str] = {
+MODES: dict[Mode, str] = {
     "car": "cars and lorries",
     "bus": "buses",
     "tram": "trams",
@@ -104,21 +104,23 @@ class Comparison:
     def by_mode(self) -> dict[Mode, Change]:
         """The change in each mode's delay, over the seeds in which it was on the road."""
         changes = {}
-        for mode in _MODES:
+        for mode in MODES:
             pairs = zip(self.before, self.after, strict=True)
             if delays := [(a.modes[mode], b.modes[mode]) for a, b in pairs if mode in a.modes and mode in b.modes]:
                 changes[mode] = Change.between(*zip(*delays, strict=True))
         return changes
 
-    def mode_summary(self) -> str:
-        """Names each mode that is clearly worse off, and gives each one's delay. Empty for a single mode."""
+    def mode_warning(self) -> str:
+        """Names each of several modes that is clearly worse off."""
         changes = self.by_mode()
-        if len(changes) < 2:
-            return ""
-        worse = " and ".join(_MODES[mode] for mode, change in changes.items() if change.low > 0)
-        delays = (f"{_MODES[mode]} {change.before:.1f} to {change.after:.1f} s" for mode, change in changes.items())
-        warning = f"{worse.capitalize()} are clearly worse off. " if worse else ""
-        return f"{warning}Delay by mode: {', '.join(delays)}."
+        worse = " and ".join(MODES[mode] for mode, change in changes.items() if change.low > 0)
+        return f"{worse.capitalize()} are clearly worse off." if worse and len(changes) > 1 else ""
+
+    def mode_summary(self) -> str:
+        """Each mode's delay. Empty for a single mode."""
+        changes = self.by_mode()
+        delays = (f"{MODES[mode]} {change.before:.1f} to {change.after:.1f} s" for mode, change in changes.items())
+        return f"Delay by mode: {', '.join(delays)}." if len(changes) > 1 else ""
 
     def rows(self) -> list[tuple[str, ...]]:
         """For a table: label, before, after, change and interval."""
@@ -127,7 +129,7 @@ class Comparison:
         rows = [change.row(*labels[measure]) for measure, change in shown.items()]
         vehicles = {mode: change for mode, change in self.by_mode().items() if mode != "pedestrian"}
         if len(vehicles) > 1:
-            rows[1:1] = [change.row(f"of that, {_MODES[mode]}", 1) for mode, change in vehicles.items()]
+            rows[1:1] = [change.row(f"of that, {MODES[mode]}", 1) for mode, change in vehicles.items()]
         return rows
 
     @property

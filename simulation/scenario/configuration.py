@@ -10,9 +10,9 @@ from urllib.parse import unquote
 from lxml import etree
 
 from designer.model.errors import InputError
+from designer.model.names import listed
 from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, root_of, to_text
-from exporters.counts.day import listed
 from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
 from exporters.sumo.read.times import seconds
@@ -55,6 +55,11 @@ class Scenario:
     arrived_before: int
     notes: tuple[str, ...]
     made_up: tuple[str, ...] = ()  # the signals whose programs netconvert made up
+
+    @property
+    def title(self) -> str:
+        """Its file's name; or its folder's, where a tool gives every file the same."""
+        return (self.path.stem in ("scenario", "osm") and self.path.resolve().parent.name) or self.path.stem
 
     @property
     def step(self) -> float:

@@ -9,8 +9,8 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from designer.model.geometry import angle_between
+from designer.model.names import listed
 from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text
-from exporters.counts.day import listed
 from exporters.counts.places import Turning
 from exporters.sumo.build.crossing_phases import mend_crossings
 from exporters.sumo.read.made_up import mark_as_made_up

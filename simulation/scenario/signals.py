@@ -10,6 +10,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.standard import NationalStandard
+from designer.model.unlit import without_lights
 from designer.safety.plans import check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.standards.audit import Fitness, with_remarks, worst_of
@@ -64,6 +65,7 @@ class Signals:
     junctions: dict[str, Junction] = field(default_factory=dict)
     old: dict[str, Timing] = field(default_factory=dict)
     unchanged: dict[str, Timing] = field(default_factory=dict)
+    old_groups: dict[str, Junction] = field(default_factory=dict)  # with the yellows that `old` shows
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     raised: set[str] = field(default_factory=set)
@@ -82,14 +84,8 @@ class Signals:
 
     def applied_to(self, edited: Network) -> Network:
         """An edited network with these rules. A signal that keeps its program is in it without its lights."""
-        junctions = edited.junctions | self.junctions
-        unlit = self.skipped.keys() & edited.signals.keys()
-        junctions |= {name: _without_lights(junctions[name]) for name in unlit}
-        corridors = {name: own for name, own in edited.corridors.items() if unlit.isdisjoint(own.junctions)}
-        offsets = tuple(offset for offset in edited.offsets if unlit.isdisjoint(offset.junctions))
-        return edited.model_copy(
-            update={"junctions": junctions} | ({"corridors": corridors, "offsets": offsets} if unlit else {})
-        )
+        ruled = edited.model_copy(update={"junctions": edited.junctions | self.junctions})
+        return without_lights(ruled, self.skipped.keys() & edited.signals.keys())
 
 
 @dataclass(frozen=True)
@@ -207,7 +203,7 @@ def _add_signal(
     signals.notes += notes
     signals.raised |= {name} if is_raised else set()
     if old:
-        signals.old[name] = old
+        signals.old[name], signals.old_groups[name] = old, signal.junction
     if name in held.locked and (rings or program.timetable):
         signals.controllers.untouched.add(name)
     elif rings:
@@ -265,17 +261,6 @@ def _as_far_as_given(junction: Junction, held: Timing) -> Junction:
         "kept_reds": tuple(r.model_copy(update={"min_red": min(r.min_red, s)}) for r, s in reds if s > 0),
     }
     return junction.model_copy(update={key: own for key, own in rules.items() if own != getattr(junction, key)})
-
-
-def _without_lights(junction: Junction) -> Junction:
-    free = {"group": None, "also": (), "gives_way_to": ()}
-    queues = {
-        name: queue.model_copy(
-            update={"leg": None, "movements": tuple(m.model_copy(update=free | {"to": None}) for m in queue.movements)}
-        )
-        for name, queue in junction.queues.items()
-    }
-    return Junction(queues=queues)
 
 
 def _raised_limits(name: str, usual: Junction, raised: Junction, cycle: int) -> list[str]:

@@ -7,7 +7,7 @@ from lxml import etree
 
 from designer.coordination.rounding import in_whole_seconds
 from designer.model.junction import Junction
-from designer.model.names import coded
+from designer.model.names import coded, listed
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.signals import Head
@@ -15,7 +15,6 @@ from designer.model.traffic import Movement
 from designer.phases.barriers import MisfitError
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
-from exporters.counts.day import listed
 from exporters.counts.matching import Match
 from exporters.counts.places import code_of
 from exporters.counts.study import Moment, Study, Subject

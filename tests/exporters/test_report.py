@@ -1,14 +1,12 @@
 import re
-import shutil
-import subprocess
 
 import pytest
 from helpers import SAMPLES, all_foes, lone, plan_of, with_flow
 from lxml import html
 
 import intergreen
+from designer.model.names import merged
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 NASTY = "<script>document.title='run'</script> & $x^$"
 
 
@@ -27,8 +25,8 @@ def test_the_matrix_has_required_and_given_and_the_losers_are_named(tmp_path):
     files = intergreen.write_report(tmp_path / "r.html", result, network, before=before, drawings="png")
     page = html.parse(tmp_path / "r.html")
     assert cells(page, "//table[@class='matrix']")[1:] == [["a", "", "5 / 7"], ["b", "5 / 5", ""]]
-    assert [row[1] for row in cells(page, "//h3[.='Who is worse off']/following::table[1]")[1:]] == ["lane b.1"]
-    assert len(files) - 1 == len(page.xpath("//svg")) == 2
+    assert [cells(page, f"//table[@id='{side}']")[1][0] for side in ("gaining", "losing")] == ["lane a.1", "lane b.1"]
+    assert [file.name for file in files[1:]] == ["001-main-timing.png", "002-main-phases.png"]
     assert all(file.read_bytes().startswith(b"\x89PNG") for file in files[1:])
 
 
@@ -51,9 +49,21 @@ def test_the_sample_arterial_improves_and_its_report_has_every_part(tmp_path):
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     page, change = html.fromstring(text), result.comparison.change("delay")
     assert f"from {change.before:.1f} to {change.after:.1f} s" in page.get_element_by_id("verdict").text_content()
-    for words in ("95% interval", "Who is worse off", "Change in delay at each", "simulated vehicle", "Assumptions"):
+    for words in (
+        "95% interval",
+        "Who gains and who loses",
+        "lowest so far",
+        "Change in delay at each",
+        "simulated vehicle",
+        "Assumptions",
+    ):
         assert words in text
-    assert [len(part.xpath(".//svg")) for part in page.xpath("//section[@id]")] == [3] * len(result.plan.junctions)
+    assert [len(part.xpath(".//figure")) for part in page.xpath("//section[@id]")] == [2] * len(result.plan.junctions)
+    assert page.xpath("//section[@id='signal-2']/h2/text()") == ["Birch Rd & Main St (B)"]
+    key = [row[0] for row in cells(page, "//section[@id='signal-1']/table[1]")]
+    assert {"3 Main St westbound left", "7 crossing Ash Rd (north)"} <= set(key)
+    assert all(re.fullmatch(r"\w+ (St|Rd) \w+bound", row[1]) for row in cells(page, "//table[@id='gaining']")[1:])
+    assert text.count("Measured in SUMO over the whole period") == 1
     assert not re.findall(r'(?:href|src)="(?!#|data:)', text)
 
     (corridor,) = intergreen.validate(
@@ -67,16 +77,50 @@ def test_the_sample_arterial_improves_and_its_report_has_every_part(tmp_path):
     assert 600 < changes["stops"].after * changes["metres_between_stops"].after < 1300
 
 
-@pytest.mark.skipif(BROWSER is None, reason="there is no Chromium")
-def test_in_a_browser_names_stay_text(tmp_path):
+@pytest.mark.slow
+def test_in_a_browser_names_stay_text(page, tmp_path):
     network = two_groups(NASTY, "<img src=x>")
     intergreen.write_report(tmp_path / "r.html", intergreen.design(network), network)
-    options = ["--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={tmp_path / 'b'}"]
-    line = [BROWSER, *options, "--dump-dom", (tmp_path / "r.html").as_uri()]
-    page = html.fromstring(subprocess.run(line, capture_output=True, check=True, encoding="utf-8", timeout=120).stdout)
-    assert not page.xpath("//script|//img")
-    assert page.xpath("//section/h2")[0].text_content() == NASTY
-    assert "<img src=x>" in [text.text_content() for text in page.xpath("//svg//text")]
+    page.goto((tmp_path / "r.html").as_uri())
+    assert page.locator("script, img").count() == 0
+    assert page.locator("#signal-1 h2").inner_text() == NASTY
+    assert "<img src=x>" in page.locator("svg text").all_text_contents()
+    assert "<img src=x>" in page.locator(".timing b").all_text_contents()
+
+
+def test_old_stands_beside_new_with_what_changed(tmp_path):
+    groups = {"NBT": with_flow(360), "people": {"mode": "pedestrian"}}
+    network = lone(groups=groups, intergreens=all_foes(groups, 5))
+    result = intergreen.evaluate(network, plan_of(80, 7, NBT=(0, 60), people=(65, 75)))
+    intergreen.write_report(tmp_path / "r.html", result, network, before=plan_of(60, NBT=(0, 30), people=(35, 55)))
+    page = html.parse(tmp_path / "r.html")
+    assert page.xpath("//ul[@class='changes']/li/text()") == [
+        "The cycle goes from 60 to 80 s; the offset goes from 0 to 7 s; the phases keep their order.",
+        "More green for group NBT: from 50% to 75% of the cycle.",
+        "Less green for people on foot (group people): from 33% to 12% of the cycle.",
+        "The longest wait on foot goes from 40 to 70 s.",
+    ]
+    assert cells(page, "//table[contains(@class, 'timing')]")[2][::2] == [
+        "NBT northbound through",
+        "0\u201330",
+        "0\u201360",
+    ]
+    assert cells(page, "//table[@id='road-users']")[1] == ["People on foot: longest wait", "40.0", "70.0", "worse"]
+
+
+def test_the_same_result_is_the_same_file(tmp_path):
+    network = intergreen.read_network(SAMPLES / "junction.toml")
+    result = intergreen.design(network)
+    first, second = (
+        intergreen.write_report(tmp_path / own / "r.html", result, network, drawings="svg") for own in "ab"
+    )
+    assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
+    assert "clipPath" in first[0].read_text(encoding="utf-8")
+
+
+def test_notes_that_signals_share_are_said_once():
+    notes = ["signal A: it is dark", "other", "signal B: it is dark", "signal C: it is not", "other"]
+    assert merged(notes) == ["signals A and B: it is dark", "other", "signal C: it is not"]
 
 
 def test_the_report_keeps_the_formula_and_the_signal_that_were_asked_for(tmp_path):

@@ -30,9 +30,13 @@ def test_the_report_opens_with_fitness_and_shows_the_working(tmp_path, designed)
     before = plan_of(60, a=(0, 27), b=(30, 57), p=(30, 50))
     intergreen.write_report(tmp_path / "r.html", intergreen.evaluate(network, plan), network, before=before)
     page = html.parse(tmp_path / "r.html")
-    first = page.xpath("//p[contains(@class, 'verdict')]")[0]
+    (first,) = page.xpath("//section[@class='first']//p[@id='fitness']")
     assert first.text_content() == "By the standard de, the signal is fit as far as checked."
-    assert first.xpath("following::td")[1].text_content().startswith("unfit: red-amber, intergreen")
+    assert (
+        page.xpath("//h3[@id='fitness-by-signal']/following::td")[1]
+        .text_content()
+        .startswith("unfit: red-amber, intergreen")
+    )
     rows = [[cell.text_content() for cell in row] for row in page.xpath("//table[@class='working'][2]//tr")]
     assert rows[1][:14] == ["1", "a", "=north", "b", "<east>", "3", "20", "6", "10", "10", "11.1", "4.7", "5", "5"]
     assert len(rows) == 1 + 4

@@ -73,6 +73,10 @@ def test_nema_comes_out_as_nema_with_its_safety_times_and_its_table(tmp_path):
     assert command("check", out / "network.toml", out / "plan.json").returncode == 0
     checked = intergreen.validate(config, [out / "signals.add.xml"], seeds=2, demand_change=0)
     assert (checked.violations, checked.unchecked) == ((), {})
+    network = intergreen.read_network(out / "network.toml")
+    plan = intergreen.read_plan(out / "plan.json", network)
+    intergreen.export(network, plan, tmp_path / "again.add.xml", to="sumo-nema", scenario=config)
+    assert (tmp_path / "again.add.xml").read_bytes() == (out / "signals.add.xml").read_bytes()
 
 
 @pytest.mark.slow

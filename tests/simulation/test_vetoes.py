@@ -155,7 +155,9 @@ def test_a_signal_is_blamed_for_collisions_that_recur_beyond_the_old_programs(ro
     assert watch.culprits([(":b_5_0",), ("be-out_0",)]) == {}
     assert watch.culprits([(":a_5_0",)] * 2 + [()] * 7) == {}
     found = watch.culprits([(":a_5_0", "bw-in_0"), (":a_5_0", "ae-in_0"), ()])
-    assert found == {"a": "new timings gave more collisions than it did in 2 of 3 runs, most on lane :a_5_0"}
+    assert found == {
+        "a": "new timings gave more collisions than it did in 2 of 3 runs, most on lane :a_5_0 (westbound left)"
+    }
 
 
 @pytest.mark.parametrize(
@@ -163,7 +165,7 @@ def test_a_signal_is_blamed_for_collisions_that_recur_beyond_the_old_programs(ro
     [
         (
             {"collisions": 1, "collided": (":a_5_0",)},
-            "collisions rise from 0.0 to 1.0 a run, on lane :a_5_0 at signal a",
+            "collisions rise from 0.0 to 1.0 a run, on lane :a_5_0 (westbound left) at signal a",
         ),
         ({"removed": 3}, "takes 3.0 vehicles a run off the road"),
         ({"fixed_trips": 95}, "100 trips a run with the old programs and on 95 with the new"),

@@ -12,8 +12,8 @@ import numpy as np
 from lxml import etree
 
 from designer.model.errors import InputError
+from designer.model.names import listed
 from exporters.common.safe_xml import Element, to_text
-from exporters.counts.day import listed
 from exporters.counts.volumes import Counts, Stream, Volumes
 from exporters.sumo.build.linking import Links
 from exporters.sumo.read.road_graph import RoadGraph

@@ -61,6 +61,7 @@ class Connection:
     `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
     `are_foes_known` is false. `shape` is its path. `grade` is that of the approach in percent, if the net has heights.
     `classes` has those of cars, trucks, buses and motorcycles that may take it, by SUMO's names.
+    `via` has its lanes inside the node.
     """
 
     node: str
@@ -84,6 +85,7 @@ class Connection:
     width: float = 0
     bars_cyclists: bool = False
     classes: tuple[str, ...] = ()
+    via: tuple[str, ...] = ()
     foes: list["Connection"] = field(default_factory=list, repr=False)
     gives_way_to: list["Connection"] = field(default_factory=list, repr=False)
 
@@ -257,6 +259,7 @@ def _road(net: Any, node: Any, connection: Any) -> Connection:
         shape=tuple(point for part in inside for point in part.getShape()) or ends,
         bars_cyclists=not all(part.allows("bicycle") for part in parts),
         classes=tuple(own for own in _CLASSES if all(part.allows(own) for part in parts)),
+        via=tuple(part.getID() for part in inside),
     )
 
 

@@ -1,0 +1,89 @@
+"""What a corridor's time-space diagram shows, in seconds of the network's clock and metres from its first signal."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from designer.coordination.bandwidth import BandPath, Stop, band_parts, corridor_paths, widest_band
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.traffic import CAR_SPACING
+from designer.solvers.arrays import Floats
+from designer.traffic.routes import routes
+from designer.traffic.traffic_model import Estimate, LaneProfile
+
+_MOST_CYCLES = 6
+
+Lanes = Mapping[tuple[str, str], LaneProfile]
+
+
+class Outline(NamedTuple):
+    """Rows of (seconds, metres), which come again every `period` seconds."""
+
+    period: float
+    points: Floats
+
+
+class TimeSpace:
+    """`ways` has the directions that traffic takes, and `places` each signal's metres. The network needs its flows."""
+
+    def __init__(self, network: Network, corridor: str) -> None:
+        self.ways, self._network = corridor_paths(network, corridor), network
+        self.signals = network.corridors[corridor].junctions
+        places = {stop.signal: stop.distance for stop in self.ways[0].stops}
+        self.length = max(places.values())
+        self.places = {signal: self.length - at if self.is_down(self.ways[0]) else at for signal, at in places.items()}
+        self._flows = {(r.origin, r.origin_group, r.target, r.target_group): r.flow for r in routes(network)}
+
+    def is_down(self, way: BandPath) -> bool:
+        """Whether it runs against the order of the corridor's signals."""
+        return way.stops[0].signal != self.signals[0]
+
+    def cycle(self, plan: Plan) -> float:
+        return max(plan.junctions[signal].cycle for signal in self.signals)
+
+    def span(self, plan: Plan) -> float:
+        """Enough seconds to follow a band from end to end."""
+        cycle = self.cycle(plan)
+        return min(max(3 * cycle, 1.5 * cycle + self.ways[0].stops[-1].time), _MOST_CYCLES * cycle)
+
+    def bands(self, way: BandPath, plan: Plan) -> Iterator[Outline]:
+        """The through band or, where there is none, each link's own."""
+        links = [BandPath(pair, way.weight) for pair in itertools.pairwise(way.stops)]
+        for part in [way] if widest_band(way, plan)[1] else links:
+            cycle = max(plan.junctions[stop.signal].cycle for stop in part.stops)
+            for start, width in band_parts(part, plan):
+                front = [(start + stop.time, self.places[stop.signal]) for stop in part.stops]
+                yield Outline(cycle, np.array([*front, *((time + width, at) for time, at in reversed(front))]))
+
+    def platoons(self, way: BandPath, lanes: Lanes) -> Iterator[Outline]:
+        """By link, two points for each vehicle of a mean cycle: where the model lets it go, and where it arrives."""
+        for here, there in itertools.pairwise(way.stops):
+            if not (profiles := [lanes[lane].leaving for lane in self._lanes(here, lanes)]):
+                continue
+            gone = np.concatenate([[0], np.cumsum(np.sum(profiles, axis=0))])
+            cycle, drive = len(gone) - 1, there.time - here.time
+            count = round(self._flows[here.signal, here.group, there.signal, there.group] * cycle / 3600)
+            seconds = np.interp((np.arange(count) + 0.5) * gone[-1] / max(count, 1), gone, np.arange(cycle + 1))
+            metres = np.tile([self.places[here.signal], self.places[there.signal]], count)
+            yield Outline(cycle, np.column_stack([np.add.outer(seconds, [0, drive]).ravel(), metres]))
+
+    def queues(self, way: BandPath, lanes: Lanes, estimate: Estimate) -> Iterator[Outline]:
+        """At each stop line, the longest lane's vehicles in each second, with what chance and overload add."""
+        backwards = CAR_SPACING if self.is_down(way) else -CAR_SPACING
+        for stop in way.stops:
+            queues = []
+            for signal, lane in self._lanes(stop, lanes):
+                arriving, leaving, _ = lanes[signal, lane]
+                queued = np.concatenate([[0], np.cumsum(arriving - leaving)])
+                queues.append(queued - min(queued.min(), queued.max() - estimate.queues[signal][lane].queue))
+            if queues:
+                longest, cycle = np.max(queues, axis=0), len(queues[0]) - 1
+                back = np.column_stack([np.arange(cycle + 1), backwards * longest])
+                yield Outline(cycle, np.vstack([(0, 0), back, (cycle, 0)]) + np.array([0, self.places[stop.signal]]))
+
+    def _lanes(self, stop: Stop, lanes: Lanes) -> Sequence[tuple[str, str]]:
+        own = self._network.junctions[stop.signal].queues
+        return [(stop.signal, lane) for lane in own if stop.group in own[lane].groups and (stop.signal, lane) in lanes]

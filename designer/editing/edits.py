@@ -1,0 +1,206 @@
+"""The edits. Each goes as far towards what was asked as the rules allow, and names the rule that it met."""
+
+import bisect
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+from designer.editing.pushing import Greens, Wish
+from designer.editing.rules import Rules
+from designer.editing.sequence import Edge, Phase, Ring, rings_of
+from designer.editing.swapping import Swap, swapped_in_ring
+from designer.editing.ties import turned, with_ties_kept
+from designer.junction.mending import mended, mended_in_order
+from designer.model.errors import InputError
+from designer.model.plan import Plan, Timing
+from designer.safety.plans import Violation
+
+Scope = Literal["in-step", "signal", "all"]
+_Timings = Mapping[str, Timing | None]
+
+
+@dataclass(frozen=True)
+class Edited:
+    """`reached` is the seconds moved, or the new cycle. `pushed_by` is a rule that made other greens move too."""
+
+    plan: Plan
+    reached: float = 0
+    stopped_by: Violation | None = None
+    pushed_by: Violation | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Edits:
+    """What can be done to a plan. No edit changes a `locked` signal, or breaks a rule that the plan keeps."""
+
+    rules: Rules
+    plan: Plan
+    locked: Collection[str] = ()
+
+    def rings(self, signal: str) -> list[Ring]:
+        """The signal's phases, by which `move_change` and `swap` count."""
+        timing = self.plan.junctions[signal]
+        return rings_of(self.rules.network.junctions[signal], timing, self.rules.rings(signal, timing))
+
+    def move_offset(self, signal: str, seconds: float) -> Edited:
+        """Turns a signal's whole cycle, the shorter way round."""
+        timing = self._timing(signal)
+        seconds = round((seconds + timing.cycle / 2) % timing.cycle - timing.cycle / 2, 6)
+        return self._furthest(_steps(seconds), lambda by, _: {signal: turned(self.rules.network, signal, timing, by)})
+
+    def move_edge(self, signal: str, edge: Edge, seconds: int) -> Edited:
+        """Moves the start or the end of one green."""
+        return self._move(signal, [edge], seconds, [])
+
+    def move_change(self, signal: str, ring: int, phase: int, seconds: int) -> Edited:
+        """Moves the boundary after a phase, with all its ends and starts."""
+        return self._move(signal, self._phase(signal, ring, phase).change, seconds, self._changes(signal))
+
+    def _move(self, signal: str, edges: Sequence[Edge], seconds: int, rigid: list[tuple[Edge, ...]]) -> Edited:
+        greens = self._greens(signal)
+
+        def wish(by: float) -> Wish:
+            return greens.moving(edges, by, rigid)
+
+        def moved(by: float, is_forced: bool) -> _Timings:
+            return {signal: greens.pushed(wish(by)) or (greens.forced(wish(by), 1) if is_forced else None)}
+
+        edited = self._furthest(_steps(seconds), moved)
+        steps = _steps(edited.reached)
+        first = bisect.bisect_left(steps, True, key=lambda by: greens.pushed(wish(by)) != greens.unpushed(wish(by)))
+        if first == len(steps):
+            return edited
+        unpushed = self._with({signal: greens.unpushed(wish(steps[first]))})
+        return replace(edited, pushed_by=self.rules.objection(self.plan, unpushed) or _out_of_order(signal))
+
+    def set_cycle(self, signal: str, cycle: int, scope: Scope = "in-step") -> Edited:
+        """Gives a signal this cycle, and those in the scope with it. One at half of the common cycle stays so."""
+        own = self._timing(signal).cycle
+        in_step = next(names for names in self.plan.in_step(self.plan.junctions).values() if signal in names)
+        names = {"signal": [], "in-step": in_step, "all": list(self.plan.junctions)}[scope]
+        shares = {
+            name: round(2 * self.plan.junctions[name].cycle / own) / 2 if name in in_step else 1
+            for name in (signal, *names)
+            if name not in self.locked
+        }
+        step = 2 if (half := next((name for name, share in shares.items() if share < 1), None)) else 1
+        if cycle % step:
+            raise InputError(f"signal {half} runs at half the cycle, so give an even one")
+        greens = {name: self._greens(name) for name in shares}
+        changes = {name: self._changes(name) for name in shares}
+
+        def stretched(name: str, wanted: float, is_forced: bool) -> Timing | None:
+            own, loose = greens[name], greens[name].stretching(wanted)
+            found = own.pushed(own.stretching(wanted, changes[name])) or own.pushed(loose)
+            found = found or (own.forced(loose, step) if is_forced else None)
+            return found and turned(self.rules.network, name, found, 0)
+
+        def all_stretched(wanted: float, is_forced: bool) -> _Timings:
+            return {name: stretched(name, wanted * share, is_forced) for name, share in shares.items()}
+
+        towards = step if cycle < own else -step
+        cycles = [cycle, *range(cycle + towards, math.ceil(own) if cycle < own else math.floor(own), towards)]
+        edited = self._furthest(cycles[::-1], all_stretched)
+        left = [name for name in names if name in self.locked and edited.plan != self.plan]
+        notes = (*edited.notes, *(f"signal {name} is locked, and keeps its cycle" for name in left))
+        return replace(edited, reached=edited.reached or own, notes=notes)
+
+    def swap(self, signal: str, ring: int, phase: int) -> Edited:
+        """Lets a phase and the next one trade places."""
+        timing, first = self._timing(signal), self._phase(signal, ring, phase)
+        if not first.can_swap:
+            raise InputError(f"phase {first.number} has no next phase to trade places with")
+        junction, phases = self.rules.network.junctions[signal], self.rings(signal)[ring].phases
+        if in_rings := {own.number: own for own in self.rules.rings(signal, timing)}:
+            second = phases[phase + 1]
+            # An actuated phase can end early, so the full splits do not show this trap.
+            traps = [p for p in junction.permitted if p.group in second.groups and junction.forbids_trap(p)]
+            if traps and second.is_last:
+                minor, major = traps[0].group, traps[0].gives_way_to
+                message = f"group {minor} could end while group {major}, which it gives way to, stays green"
+                return Edited(self.plan, stopped_by=Violation(signal, "yellow trap", (minor, major), None, message))
+            return self._once({signal: swapped_in_ring(timing, in_rings[first.number], in_rings[second.number])})
+        swap = Swap(junction, timing, phases, phase)
+        for mend in (mended_in_order, partial(mended, may_lengthen=False)):
+            safe = mend(junction, swap.rough) if self.rules.faults(signal, swap.rough) else swap.rough
+            if safe and swap.is_shown_by(safe):
+                return self._once({signal: safe.model_copy(update={"offset": timing.offset})})
+        # Mending can make room for an intergreen or a minimum, so any other rule is the likelier cause.
+        faults = sorted(self.rules.faults(signal, swap.rough), key=lambda f: f.rule in ("intergreen", "minimum green"))
+        split = Violation(signal, "order", (), None, "a green would have to be split")
+        return Edited(self.plan, stopped_by=faults[0] if faults else split)
+
+    def mend(self) -> Edited:
+        """Gives each unsafe signal that is not locked the nearest safe timing."""
+        unsafe = dict.fromkeys(fault.junction for fault in self.rules.violations(self.plan))
+        timings, notes = {}, []
+        for name in unsafe:
+            timing = self.plan.junctions[name]
+            if name in self.locked:
+                notes.append(f"signal {name} is locked")
+            elif not self.rules.faults(name, timing):  # only a fixed offset is broken
+                timings[name] = timing
+            elif safe := mended(self.rules.in_rings[name], timing):
+                timings[name] = safe
+                notes += [f"signal {name} needs a cycle of {safe.cycle:g} s"] if safe.cycle != timing.cycle else []
+            else:
+                notes.append(f"no safe timing was found near that of signal {name}; try Optimise")
+        return Edited(self._with(timings), notes=tuple(notes))
+
+    def _timing(self, signal: str) -> Timing:
+        if self.rules.network.signal_id(signal) in self.locked:
+            raise InputError(f"signal {signal} is locked; unlock it to change it")
+        return self.plan.junctions[signal]
+
+    def _greens(self, signal: str) -> Greens:
+        return Greens(self.rules.cluster(signal, self._timing(signal)), self.plan.junctions[signal])
+
+    def _changes(self, signal: str) -> list[tuple[Edge, ...]]:
+        return list(dict.fromkeys(phase.change for ring in self.rings(signal) for phase in ring.phases))
+
+    def _phase(self, signal: str, ring: int, phase: int) -> Phase:
+        rings = self.rings(self.rules.network.signal_id(signal))
+        if not (0 <= ring < len(rings) and 0 <= phase < len(rings[ring].phases)):
+            raise InputError(f"signal {signal} has no phase {phase + 1} in ring {ring + 1}")
+        return rings[ring].phases[phase]
+
+    def _with(self, timings: Mapping[str, Timing]) -> Plan:
+        return with_ties_kept(self.rules.network, self.plan, timings, self.locked)
+
+    def _once(self, timings: _Timings) -> Edited:
+        found = {name: timing for name, timing in timings.items() if timing}
+        if stuck := [name for name in timings if name not in found]:
+            return Edited(self.plan, stopped_by=_out_of_order(stuck[0]))
+        plan = self._with(found)
+        if rule := self.rules.objection(self.plan, plan):
+            return Edited(self.plan, stopped_by=rule)
+        tied = [name for name, timing in plan.junctions.items() if timing != found.get(name, self.plan.junctions[name])]
+        return Edited(plan, notes=tuple(f"a fixed offset has moved signal {name} too" for name in tied))
+
+    def _furthest(self, steps: Sequence[float], timings: Callable[[float, bool], _Timings]) -> Edited:
+        """The last step that keeps the rules. The one after it is forced through, to see which rule it breaks."""
+        best, good, bad = Edited(self.plan), -1, len(steps)
+        tried = bad - 1
+        while bad - good > 1:
+            edited = self._once(timings(steps[tried], False))
+            if edited.stopped_by:
+                bad = tried
+            else:
+                best, good = replace(edited, reached=steps[tried]), tried
+            tried = (good + bad) // 2
+        if bad == len(steps):
+            return best
+        forced = timings(steps[bad], True)
+        return replace(best, stopped_by=self._once(forced).stopped_by or _out_of_order(next(iter(forced))))
+
+
+def _out_of_order(signal: str) -> Violation:
+    return Violation(signal, "order", (), None, "greens would change their order, which only a swap does")
+
+
+def _steps(seconds: float) -> list[float]:
+    """Each whole second on the way, and then the whole way."""
+    return [math.copysign(min(step, abs(seconds)), seconds) for step in range(1, math.ceil(abs(seconds)) + 1)]

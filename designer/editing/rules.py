@@ -1,0 +1,132 @@
+"""All that an edit must keep: the safety check, a national standard, a controller's rings, and limits on change."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from designer.coordination.held_order import HeldOrder
+from designer.coordination.schedule import GroupCluster
+from designer.coordination.space import as_given
+from designer.junction.dual_ring import within_nema
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.phases.barriers import MisfitError, RingPhase, ring_phases
+from designer.safety.plans import Violation, check_offsets, check_timing
+from designer.standards.audit import requirements_for, timing_faults, worst_of
+from designer.standards.national import as_run
+from designer.standards.requirements import Requirements
+
+_Greens = tuple[tuple[str, tuple[tuple[float, float], ...]], ...]
+
+_RINGS = "rings and barriers"
+_REMEMBERED = 200  # timings, beyond one for each signal
+
+
+class Rules:
+    """A signal's `keep_order` and `max_change` count from the plan that was `opened`."""
+
+    def __init__(self, network: Network, opened: Plan) -> None:
+        self.network = as_run(network, opened)
+        self.limits = {
+            name: HeldOrder(opened.junctions[name], junction.max_change, junction.longest_change)
+            for name, junction in self.network.signals.items()
+            if junction.keep_order or junction.max_change is not None
+        }
+        self.in_rings = within_nema(self.network, everywhere=False).junctions
+        self._needs: dict[tuple[str, bool], Requirements] = {}
+        # An edit changes few signals, so the others need not be checked again.
+        self._faults = lru_cache(len(opened.junctions) + _REMEMBERED)(self._check)
+        self._rings = lru_cache(_REMEMBERED)(self._fitted)
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """What `check` lists."""
+        own = [fault for name in self.network.signals for fault in self.faults(name, plan.junctions[name])]
+        return own + check_offsets(self.network, plan)
+
+    def faults(self, signal: str, timing: Timing) -> tuple[Violation, ...]:
+        """The same for one signal on its own."""
+        return self._faults(signal, timing.cycle, tuple(timing.greens.items()))
+
+    def _check(self, signal: str, cycle: float, greens: _Greens) -> tuple[Violation, ...]:
+        junction, timing = self.network.junctions[signal], Timing(cycle=cycle, greens=dict(greens))
+        found = check_timing(junction, timing, signal)
+        if (standard := self.network.standard) is None:
+            return tuple(found)
+        if (key := (signal, timing.in_whole_seconds)) not in self._needs:
+            self._needs[key] = requirements_for(standard, junction, timing)
+        return worst_of(found + timing_faults(self._needs[key], timing, signal))
+
+    def rings(self, signal: str, timing: Timing) -> list[RingPhase]:
+        """The phases of a NEMA controller; none if the signal has none, or the timing does not fit it."""
+        return self._rings(signal, timing.cycle, tuple(timing.greens.items()))
+
+    def _fitted(self, signal: str, cycle: float, greens: _Greens) -> list[RingPhase]:
+        junction = self.network.junctions[signal]
+        try:
+            return ring_phases(junction, Timing(cycle=cycle, greens=dict(greens))) if junction.nema else []
+        except MisfitError:
+            return []
+
+    def junction(self, signal: str, timing: Timing) -> Junction:
+        """The signal's rules, with those of its rings where the timing runs in them."""
+        return (self.in_rings if self.rings(signal, timing) else self.network.junctions)[signal]
+
+    def cluster(self, signal: str, timing: Timing) -> GroupCluster:
+        """All of a signal's groups, with as many greens as the timing gives them."""
+        junction, limit = as_given(self.junction(signal, timing)), self.limits.get(signal)
+        orders = (limit,) if limit and limit.allows(timing) else ()
+        return GroupCluster(signal, junction, tuple(junction.groups), np.empty(0, dtype=np.int64), orders)
+
+    def objection(self, before: Plan, after: Plan) -> Violation | None:
+        """The first rule that an edit would break, or break by more than before."""
+        for name, new in after.junctions.items():
+            old = before.junctions[name]
+            if new != old and (fault := self._objection_at(name, old, new)):
+                return fault
+        return _first_worse(check_offsets(self.network, before), check_offsets(self.network, after))
+
+    def _objection_at(self, signal: str, old: Timing, new: Timing) -> Violation | None:
+        if fault := _first_worse(self.faults(signal, old), self.faults(signal, new)):
+            return fault
+        if new.greens != old.greens and self.rings(signal, old):
+            try:
+                if not self.rings(signal, new):
+                    ring_phases(self.network.junctions[signal], new)  # for the reason
+            except MisfitError as error:
+                return Violation(signal, _RINGS, (), None, str(error))
+            bound = self.in_rings[signal]
+            if fault := _first_worse(check_timing(bound, old, signal), check_timing(bound, new, signal)):
+                return replace(fault, rule=_RINGS)
+        limit = self.limits.get(signal)
+        if limit is None or _is_within(limit, new) or not _is_within(limit, old):
+            return None
+        kept = "the phases or their order would differ from the opened plan's"
+        if limit.max_change is None:
+            return Violation(signal, "keep_order", (), None, kept)
+        return Violation(signal, "max_change", (), None, f"{kept}, or a time by more than {limit.max_change:g} s")
+
+
+def _is_within(limit: HeldOrder, timing: Timing) -> bool:
+    return limit.cycles[0] <= timing.cycle <= limit.cycles[1] and limit.allows(timing)
+
+
+def _first_worse(old: Iterable[Violation], new: Iterable[Violation]) -> Violation | None:
+    """A plan that was opened unsafe can still be edited, towards safety."""
+    known: dict[object, float] = defaultdict(lambda: -1)
+    for fault in old:
+        known[_subject(fault)] = max(known[_subject(fault)], _miss(fault))
+    return next((fault for fault in new if _miss(fault) > known[_subject(fault)]), None)
+
+
+def _subject(fault: Violation) -> object:
+    # Two greens that are drawn out of a conflict have too short an intergreen on the way.
+    return fault.junction, "intergreen" if fault.rule == "conflict" else fault.rule, fault.groups
+
+
+def _miss(fault: Violation) -> float:
+    return math.inf if fault.found is None or fault.needed is None else round(abs(fault.needed - fault.found), 6)

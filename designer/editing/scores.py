@@ -1,0 +1,93 @@
+"""The figures of a plan that is being edited. They are those of `evaluate`, with all that no edit changes kept."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from designer.analysis.assessment import assess
+from designer.analysis.capacity import capacity_table
+from designer.analysis.table import CapacityTable
+from designer.assignment.loading import with_flows
+from designer.coordination.platoons import platoons_of
+from designer.coordination.time_space import Lanes
+from designer.model.lights import longest_wait_on_foot
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.traffic.routes import LinkFlow, routes
+from designer.traffic.traffic_model import Estimate, QueueEstimate, TrafficModel
+
+
+class Scorer:
+    """A network's trips keep the routes that they take under the plan that was `opened`."""
+
+    def __init__(self, network: Network, opened: Plan) -> None:
+        self.network = with_flows(network, opened)
+        self.links_into: dict[str, list[LinkFlow]] = defaultdict(list)
+        for link in routes(self.network):
+            self.links_into[link.target].append(link)
+        has_traffic = any(queue.flow for own in self.network.junctions.values() for queue in own.queues.values())
+        self.model = TrafficModel(self.network) if has_traffic and len(self.network.signals) > 1 else None
+
+
+@dataclass(frozen=True)
+class Scores:
+    """By the traffic model; for a lone junction, by the formula that `design` uses."""
+
+    scorer: Scorer
+    plan: Plan
+
+    @cached_property
+    def estimate(self) -> Estimate | None:
+        return self.scorer.model.estimate(self.plan) if self.scorer.model else None
+
+    @cached_property
+    def profiles(self) -> Lanes:
+        return self.scorer.model.lane_profiles(self.plan) if self.scorer.model else {}
+
+    @cached_property
+    def lanes(self) -> dict[str, dict[str, QueueEstimate]]:
+        """By signal."""
+        network = self.scorer.network
+        if self.estimate:
+            return {signal: self.estimate.queues.get(signal, {}) for signal in self.plan.junctions}
+        return {
+            signal: {
+                lane: QueueEstimate(own.flow, own.saturation, own.delay, 0, own.queue)
+                for lane, own in assess(network.junctions[signal], timing, network.period).queues.items()
+            }
+            for signal, timing in self.plan.junctions.items()
+        }
+
+    def delay(self, signal: str, leg: str | None = None) -> float | None:
+        """Seconds a road user, at a signal or on one of its legs. None where there is nobody."""
+        queues = self.scorer.network.junctions[signal].queues
+        lanes = [own for lane, own in self.lanes[signal].items() if leg in (None, queues[lane].leg)]
+        flow = sum(own.flow for own in lanes)
+        return sum(own.flow * own.delay for own in lanes) / flow if flow else None
+
+    @property
+    def cost(self) -> float:
+        """Delay with the weights of groups and corridors, as the optimisers count it."""
+        if self.scorer.model:
+            return self.scorer.model.cost(self.plan)
+        network, timings = self.scorer.network, self.plan.junctions.items()
+        return sum(assess(network.junctions[name], own, network.period).weighted_delay for name, own in timings)
+
+    @property
+    def highest_saturation(self) -> float:
+        return max((lane.saturation for own in self.lanes.values() for lane in own.values()), default=0)
+
+    @property
+    def longest_wait_on_foot(self) -> float | None:
+        """None where no group is for people on foot."""
+        junctions = self.scorer.network.junctions
+        waits = (longest_wait_on_foot(junctions[name], timing) for name, timing in self.plan.junctions.items())
+        return max((wait for wait in waits if wait is not None), default=None)
+
+    def capacity(self, signal: str) -> CapacityTable:
+        """The reviewer's table."""
+        network, links = self.scorer.network, self.scorer.links_into[signal]
+        platoons = platoons_of(network, links, self.profiles, self.estimate) if self.estimate else {}
+        return capacity_table(
+            network.junctions[signal], self.plan.junctions[signal], network.period, platoons.get(signal)
+        )

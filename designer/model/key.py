@@ -1,0 +1,135 @@
+"""The key to a network: its signals, groups and lanes as engineers name them, such as "Main St northbound left"."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from designer.model.junction import Junction
+from designer.model.names import bound, coded, directions, joined, turn_place
+from designer.model.network import LONE_JUNCTION, Network
+from designer.model.saturation import turn_of
+from designer.model.traffic import Movement, Queue
+
+_LONGEST_ID = 20  # letters; netconvert joins the ids of all the nodes that it merges
+_MOST_STREETS = 3
+
+
+class Key:
+    """That of one junction. Names such as NBL in the file tell the direction before the legs' bearings do."""
+
+    def __init__(self, junction: Junction) -> None:
+        self._junction, headings = junction, dict[str, float]()
+        for queue in junction.queues.values():
+            if queue.leg and queue.movements[0].to:
+                code = coded(queue.movements[0].id)
+                headings[queue.leg] = code[0] if code else junction.legs[queue.leg].bearing + 180
+        labels = {leg: leg for leg in headings}
+        self._legs = {
+            leg: f"{junction.legs[leg].name} {own}".strip() for leg, own in directions(headings, labels).items()
+        }
+        self._order = list(dict.fromkeys(self.approach(q) for q in junction.queues.values() if q.groups))
+
+    def approach(self, queue: Queue) -> str:
+        """Such as "Main St northbound"; its groups, where nothing tells the direction."""
+        return self._direction(queue) or f"group {', '.join(queue.groups)}"
+
+    def _direction(self, queue: Queue) -> str:
+        if queue.leg in self._legs:
+            return self._legs[queue.leg or ""]
+        code = coded(queue.groups[0]) if queue.groups else None
+        return bound(code[0]) if code else ""
+
+    def place(self, approach: str) -> int:
+        return self._order.index(approach)
+
+    def turn(self, queue: Queue, movement: Movement) -> str:
+        """Such as "left", and with its exit where the approach has two of those."""
+        junction, turn = self._junction, self._plain_turn(queue, movement)
+        if turn is None:
+            return movement.id if len(queue.movements) > 1 else "all"
+        alike = (
+            m
+            for q in junction.queues.values()
+            if q.leg == queue.leg
+            for m in q.movements
+            if turn_of(junction, q, m) == turn
+        )
+        name = f"{turn} to {movement.to}" if queue.leg and len({m.to for m in alike}) > 1 else turn
+        mode = junction.mode_of(movement)
+        return name if mode == "car" else f"{name}, {mode}"
+
+    def _plain_turn(self, queue: Queue, movement: Movement) -> str | None:
+        code = coded(movement.group or "")
+        return turn_of(self._junction, queue, movement) or (code[1] if code else None)
+
+    def group(self, name: str) -> str:
+        """The traffic that a group serves. Empty where the file says no more than the group's name does."""
+        traffic, mode = self._served_by(name), self._junction.groups[name].mode
+        if mode == "pedestrian":
+            return traffic or "people on foot"
+        return traffic if mode == "car" else ", ".join(filter(None, (traffic, mode)))
+
+    def titled(self, group: str) -> str:
+        """Such as "group 3, Main St northbound left"."""
+        return ", ".join(filter(None, (f"group {group}", "" if coded(group) else self._served_by(group))))
+
+    def _served_by(self, group: str) -> str:
+        queues = self._junction.queues.values()
+        return self._traffic((queue, m) for queue in queues for m in queue.movements if group in m.groups)
+
+    def lane(self, name: str) -> str:
+        """Its traffic, and its place from the kerb where another lane has the same."""
+        queues = self._junction.queues
+        beside = [lane for lane, queue in queues.items() if queue.leg == queues[name].leg]
+        traffic = {lane: self._traffic((queues[lane], m) for m in queues[lane].movements) for lane in beside}
+        if not traffic[name]:
+            return f"lane {name}"
+        if list(traffic.values()).count(traffic[name]) == 1:
+            return traffic[name]
+        return f"{traffic[name]}, lane {beside.index(name) + 1 if queues[name].leg else name}"
+
+    def _traffic(self, movements: Iterable[tuple[Queue, Movement]]) -> str:
+        turns: dict[str, set[str | None]] = {}
+        crossed: dict[str, None] = {}
+        for queue, movement in movements:
+            if queue.leg and not any(own.to for own in queue.movements):
+                street = self._junction.legs[queue.leg].name
+                crossed[f"{street} ({queue.leg})" if street and street != queue.leg else f"the {queue.leg} leg"] = None
+            elif direction := self._direction(queue):
+                turns.setdefault(direction, set()).add(self._plain_turn(queue, movement))
+        parts = [f"{way} {joined(sorted(filter(None, own), key=turn_place))}".strip() for way, own in turns.items()]
+        return "; ".join([*parts, *([f"crossing {joined(list(crossed))}"] if crossed else [])])
+
+    def explained(self, text: str, groups: Iterable[str]) -> str:
+        """A message about some groups, with what each of them is."""
+        known = ((name, self.group(name)) for name in dict.fromkeys(groups) if name in self._junction.groups)
+        said = [f"{name}: {traffic}" for name, traffic in known if traffic and not coded(name)]
+        return f"{text} [{' | '.join(said)}]" if said else text
+
+
+def signal_names(network: Network) -> dict[str, str]:
+    """Each signal by its own name, or else by its streets, or else by its id alone."""
+    return titled(
+        {
+            signal: [junction.name] if junction.name else [leg.name for leg in junction.legs.values()]
+            for signal, junction in network.signals.items()
+        }
+    )
+
+
+def titled(streets: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Signals by the names of their streets, each with its id."""
+    ids, names = short_ids(streets), {}
+    for signal, own in streets.items():
+        name = " & ".join(list(dict.fromkeys(filter(None, own)))[:_MOST_STREETS])
+        if signal == LONE_JUNCTION:
+            names[signal] = name or "The junction"
+        else:
+            names[signal] = f"{name} ({ids[signal]})" if name and name != signal else f"Signal {ids[signal]}"
+    return names
+
+
+def short_ids(signals: Iterable[str]) -> dict[str, str]:
+    """A long id loses its middle, unless that is what tells it apart."""
+    ids = {own: own if len(own) <= _LONGEST_ID else f"{own[: _LONGEST_ID - 7]}…{own[-4:]}" for own in signals}
+    uses = Counter(ids.values())
+    return {signal: own if uses[own] == 1 else signal for signal, own in ids.items()}

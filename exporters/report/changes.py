@@ -1,0 +1,71 @@
+"""What a new timing changes at a signal, in a few sentences."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from designer.coordination.held_order import HeldOrder
+from designer.model.junction import Junction
+from designer.model.key import Key
+from designer.model.lights import longest_wait_on_foot
+from designer.model.names import coded
+from designer.model.plan import Timing
+from designer.phases.barriers import MisfitError, ring_phases
+from exporters.report.findings import OldProgram
+
+_NOTICEABLE = 0.03  # of the cycle
+
+
+def what_changes(old: OldProgram, junction: Junction, new: Timing) -> list[str]:
+    """The first sentence is on the cycle, the offset and the order."""
+    was = old.timing
+    times = [
+        f"the {label} goes from {round(before, 1):g} to {round(after, 1):g} s"
+        for label, before, after in (("cycle", was.cycle, new.cycle), ("offset", was.offset, new.offset))
+        if before != after
+    ]
+    if not _has_same_order(old, junction, new):
+        times.append("the phases or their order change")
+    elif any(was.spans(group) != new.spans(group) for group in junction.groups):
+        times.append("the phases keep their order")
+    first = "; ".join(times) or "the timing stays as it is"
+    return [f"{first[0].upper()}{first[1:]}.", *_greens(was, junction, new), *_for_people(old, junction, new)]
+
+
+def _has_same_order(old: OldProgram, junction: Junction, new: Timing) -> bool:
+    """In two rings, a new split can pair other phases while each ring keeps its sequence."""
+    if junction.nema and old.junction.nema:
+        with suppress(MisfitError):
+            return _sequence(old.junction, old.timing) == _sequence(junction, new)
+    return HeldOrder(old.timing, None, junction.longest_change).moments(new) is not None
+
+
+def _sequence(junction: Junction, timing: Timing) -> list[int]:
+    return [phase.number for phase in sorted(ring_phases(junction, timing), key=lambda own: (own.barrier, own.ring))]
+
+
+def _greens(old: Timing, junction: Junction, new: Timing) -> Iterator[str]:
+    key = Key(junction)
+    shares = {
+        group: [sum(length for _, length in own.spans(group)) / own.cycle for own in (old, new)]
+        for group in junction.groups
+    }
+    for word, sign in (("More", 1), ("Less", -1)):
+        gains = {group: sign * (after - before) for group, (before, after) in shares.items()}
+        if groups := [group for group in gains if gains[group] >= _NOTICEABLE]:
+            most = max(groups, key=gains.__getitem__)
+            who = f"{len(groups)} groups, most of all {_named(key, most)}" if len(groups) > 1 else _named(key, most)
+            yield f"{word} green for {who}: from {shares[most][0]:.0%} to {shares[most][1]:.0%} of the cycle."
+
+
+def _named(key: Key, group: str) -> str:
+    traffic = "" if coded(group) else key.group(group)
+    return f"{traffic} (group {group})" if traffic else f"group {group}"
+
+
+def _for_people(old: OldProgram, junction: Junction, new: Timing) -> Iterator[str]:
+    before, after = longest_wait_on_foot(old.junction, old.timing), longest_wait_on_foot(junction, new)
+    if before is not None and after is not None and before != after:
+        yield f"The longest wait on foot goes from {before:.0f} to {after:.0f} s."
+    groups = {name: own for name, own in old.junction.groups.items() if name in junction.groups}
+    if longer := [name for name, own in groups.items() if junction.groups[name].yellow > own.yellow]:
+        yield f"The yellow is longer for group{'s' if len(longer) > 1 else ''} {', '.join(longer)}."

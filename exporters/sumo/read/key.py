@@ -1,0 +1,35 @@
+"""The places of a SUMO net as engineers name them: by street names where it has them, and by compass points."""
+
+from designer.model.key import titled
+from designer.model.names import directions
+from exporters.sumo.read.net import Roads
+
+
+def approach_names(roads: Roads) -> dict[str, str]:
+    """Each edge that ends at a signal, such as "Main St northbound"."""
+    names: dict[str, str] = {}
+    for links in roads.by_signal().values():
+        edges = {c.edge: roads.edges[c.edge] for c in links if c.edge in roads.edges and c.mode != "pedestrian"}
+        headings = {name: edge.bearings[1] + 180 for name, edge in edges.items()}
+        bounds = directions(headings, {name: name for name in edges})
+        names |= {name: f"{edge.name} {bounds[name]}".strip() for name, edge in edges.items()}
+    return names
+
+
+def signal_names_in(roads: Roads) -> dict[str, str]:
+    """Each signal by its streets."""
+    return titled(
+        {
+            signal: [edge.name for edge in sorted(edges, key=lambda edge: edge.bearings[1])]
+            for signal, links in roads.by_signal().items()
+            for edges in [[roads.edges[c.edge] for c in links if c.edge in roads.edges]]
+        }
+    )
+
+
+def lane_name(roads: Roads, lane: str) -> str:
+    """A lane's id, which SUMO's tools find, with what it is where it leads to a signal or through one."""
+    approaches = approach_names(roads)
+    turn = next((c for c in roads.connections if lane in c.via and c.edge in approaches), None)
+    what = f"{approaches[turn.edge]} {turn.turn}" if turn else approaches.get(lane.rpartition("_")[0])
+    return f"lane {lane} ({what})" if what else f"lane {lane}"

@@ -1,0 +1,1 @@
+"""The plan editor: a local web page, and the server behind it."""

@@ -1,0 +1,102 @@
+"""The editor's time-space diagram: of a corridor in the file, or of the way between any two signals."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import networkx as nx
+
+from designer.coordination.bandwidth import BandPath, followed, widest_band
+from designer.coordination.time_space import Outline, TimeSpace
+from designer.editing.scores import Scores
+from designer.model.errors import InputError
+from designer.model.names import bound
+from designer.model.network import Corridor, Network
+from designer.model.plan import Plan
+from designer.traffic.routes import routes
+from intergreen.editor.requests import Shown
+
+_CYCLES = 3  # in the diagram; with more, a second is too narrow to drag
+
+
+class CorridorViews:
+    """`names` has the file's corridors that traffic follows."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self.names = network, followed(network)
+        self._roads = nx.Graph()
+        self._roads.add_nodes_from(network.signals)
+        self._roads.add_weighted_edges_from((*link.ends, link.time) for link in routes(network))
+        self._diagram = lru_cache(16)(self._along)
+
+    def _along(self, signals: tuple[str, ...]) -> TimeSpace | None:
+        try:
+            return TimeSpace(self._network.model_copy(update={"corridors": {"": Corridor(junctions=signals)}}), "")
+        except InputError:  # no traffic follows it from end to end
+            return None
+
+    def _chosen(self, shown: Shown) -> tuple[str | None, tuple[str, ...]]:
+        if shown.ends and shown.corridor is None:
+            first, last = map(self._network.signal_id, shown.ends)
+            is_joined = nx.has_path(self._roads, first, last)
+            return None, tuple(nx.shortest_path(self._roads, first, last, "weight") if is_joined else ())
+        if self.names:
+            name = shown.corridor if shown.corridor in self.names else self.names[0]
+            return name, self._network.corridors[name or ""].junctions
+        return None, self._longest_way()
+
+    def _longest_way(self) -> tuple[str, ...]:
+        """From the signal that is furthest from one, to that which is furthest from it in turn."""
+        path = [max(self._roads, key=self._roads.degree)]
+        for _ in range(2):
+            path = max(nx.single_source_dijkstra_path(self._roads, path[-1]).values(), key=len)
+        return tuple(path)
+
+    def view(self, shown: Shown, scores: Scores, opened: Plan) -> dict[str, Any]:
+        """Without `ways`, there is nothing to draw."""
+        name, signals = self._chosen(shown)
+        view: dict[str, Any] = {"name": name, "ends": shown.ends or (*signals[:1], *signals[-1:]), "ways": []}
+        if len(signals) < 2 or not (diagram := self._diagram(signals)):
+            return view
+        return view | {
+            "ends": (signals[0], signals[-1]),
+            "span": _CYCLES * diagram.cycle(scores.plan),
+            "places": list(diagram.places.items()),
+            "ways": [self._way(diagram, way, scores, opened) for way in diagram.ways],
+        }
+
+    def _way(self, diagram: TimeSpace, way: BandPath, scores: Scores, opened: Plan) -> dict[str, Any]:
+        plan = scores.plan
+        band, was = (round(widest_band(way, own)[1]) for own in (plan, opened))
+        greens = [
+            {"signal": stop.signal, "group": stop.group, "period": timing.cycle}
+            | {"greens": [(timing.offset + start, length) for start, length in timing.spans(stop.group)]}
+            for stop in way.stops
+            for timing in [plan.junctions[stop.signal]]
+        ]
+        return {
+            "is_down": diagram.is_down(way),
+            "heading": self._heading(way),
+            "band": f"band {band} s" if band else "no through band, only those of links",
+            "change": f"{band - was:+d}" if band != was else "",
+            "stops": greens,
+            "bands": _rounded(diagram.bands(way, plan)),
+            "platoons": _rounded(diagram.platoons(way, scores.profiles)) if scores.estimate else [],
+            "queues": _rounded(diagram.queues(way, scores.profiles, scores.estimate)) if scores.estimate else [],
+        }
+
+    def _heading(self, way: BandPath) -> str:
+        first, last = (self._network.junctions[stop.signal].position for stop in (way.stops[0], way.stops[-1]))
+        if not first or not last:
+            return ""
+        return bound(90 * round(math.degrees(math.atan2(last[0] - first[0], last[1] - first[1])) / 90))
+
+
+def _rounded(outlines: Iterable[Outline]) -> list[dict[str, Any]]:
+    return [
+        {"period": period, "seconds": seconds, "metres": metres}
+        for period, points in outlines
+        for seconds, metres in [points.T.round(1).tolist()]
+        if seconds
+    ]

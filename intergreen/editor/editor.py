@@ -1,0 +1,222 @@
+"""The editor's state, and the answer to each of the page's requests."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+from designer.editing.edits import Edited
+from designer.model.errors import InputError
+from designer.model.key import Key
+from designer.model.plan import Plan
+from designer.safety.plans import Violation
+from intergreen.editor import actions, requests
+from intergreen.editor.document import Document, Step
+from intergreen.editor.jobs import Job, Work
+from intergreen.editor.views import Json, Views
+
+
+class OutOfDateError(Exception):
+    """The page shows an older revision."""
+
+
+@dataclass(frozen=True)
+class Message:
+    """The line under the figures. `groups` are those of a rule that was met, at `signal`."""
+
+    text: str = ""
+    tone: Literal["plain", "pushed", "stopped", "error"] = "plain"
+    signal: str | None = None
+    groups: Sequence[str] = ()
+
+
+class Editor:
+    """Requests come from several threads, and are answered one at a time."""
+
+    def __init__(self, document: Document, scenario: Path | None) -> None:
+        self.document, self._scenario, self._views = document, scenario, Views(document)
+        self._lock = threading.RLock()
+        self._job: Job | None = None
+        self._tests: list[tuple[Step, str, actions.SumoTest]] = []
+        self._outcome = Message()
+
+    def network(self) -> Json:
+        """All that no edit changes."""
+        formats = [{"id": name, **kind._asdict()} for name, kind in actions.FORMATS.items()]
+        is_nema = actions.has_controllers(self.document.network)
+        sumo = self._scenario and {"scenario": self._scenario.name, "programs": "sumo-nema" if is_nema else "sumo"}
+        with self._lock:
+            return self._views.network() | {"formats": formats, "sumo": sumo}
+
+    def drawing(self, signal: str) -> Json:
+        with self._lock:
+            return self._views.drawing(signal)
+
+    def capacity(self, signal: str) -> Json:
+        with self._lock:
+            return self._views.capacity(signal)
+
+    def view(self, request: requests.ViewRequest, message: Message | None = None, trial: Step | None = None) -> Json:
+        with self._lock:
+            document = self.document
+            tests = [
+                asdict(test) | {"label": label, "is_current": step.plan == document.step.plan}
+                for step, label, test in self._tests
+            ]
+            return self._views.of(trial or document.step, request.shown) | {
+                "revision": document.revision,
+                "to_undo": document.to_undo,
+                "to_redo": document.to_redo,
+                "is_saved": document.is_saved,
+                "message": asdict(message or Message()),
+                "job": self.job() if self._job else None,
+                "tests": tests,
+            }
+
+    @contextmanager
+    def _changing(self, request: requests.ChangeRequest, *, changes_plan: bool = True) -> Iterator[Document]:
+        with self._lock:
+            if request.revision != self.document.revision:
+                raise OutOfDateError
+            if changes_plan and self._job and self._job.holds_plan:
+                raise InputError("the plan is being optimised; wait for that, or cancel it")
+            yield self.document
+
+    def edit(self, request: requests.EditRequest) -> Json:
+        with self._changing(request) as document:
+            edited, label = request.edit.done(document.edits)
+            if request.edit.signal is not None and len(document.network.signals) > 1:
+                label += f" at {self._views.names[request.edit.signal]}"
+            step = replace(document.step, label=label, plan=edited.plan)
+            message = self._said(edited, request.edit.signal, label if edited.plan != document.step.plan else "")
+            if not request.is_trial:
+                document.take(step)
+            return self.view(request, message, step if request.is_trial else None)
+
+    def _said(self, edited: Edited, signal: str | None, label: str) -> Message:
+        rule, sentences = edited.stopped_by or edited.pushed_by, [_sentence(own) for own in (label, *edited.notes)]
+        if rule is None:
+            return Message(" ".join(filter(None, sentences)) or "Nothing changed.")
+        effect = "Stopped" if edited.stopped_by else "Other greens are pushed along"
+        text = f"{effect} by the rule {self._rule(rule, signal)}"
+        return Message(
+            " ".join(filter(None, (sentences[0], f"{text}.", *sentences[1:]))),
+            "stopped" if edited.stopped_by else "pushed",
+            rule.junction,
+            rule.groups,
+        )
+
+    def _rule(self, rule: Violation, edited: str | None = None) -> str:
+        where = "" if rule.junction == edited else f" at {self._views.names[rule.junction]}"
+        text = f"“{rule.rule}”{where}; otherwise, {rule.message}"
+        return Key(self.document.network.junctions[rule.junction]).explained(text, rule.groups)
+
+    def lock(self, request: requests.LockRequest) -> Json:
+        with self._changing(request) as document:
+            signal, locked = document.network.signal_id(request.signal), document.step.locked
+            label = f"{'locking' if request.is_locked else 'unlocking'} {self._views.names[signal]}"
+            document.take(
+                Step(label, document.step.plan, locked | {signal} if request.is_locked else locked - {signal})
+            )
+            return self.view(request)
+
+    def undo(self, request: requests.ChangeRequest) -> Json:
+        with self._changing(request) as document:
+            label = document.to_undo
+            document.undo()
+            return self.view(request, Message(f"Undone: {label}." if label else "There is nothing to undo."))
+
+    def redo(self, request: requests.ChangeRequest) -> Json:
+        with self._changing(request) as document:
+            label = document.to_redo
+            document.redo()
+            return self.view(request, Message(f"Redone: {label}." if label else "There is nothing to redo."))
+
+    def save(self, request: requests.SaveRequest) -> Json:
+        with self._changing(request, changes_plan=False) as document:
+            earlier = document.save(overwrite=request.overwrite)
+            kept = (
+                f" The earlier file is kept as {earlier.name}. Files exported from it are unchanged." if earlier else ""
+            )
+            return self.view(request, Message(f"Saved {document.plan_file.name}.{kept}"))
+
+    def reopen(self, request: requests.ChangeRequest) -> Json:
+        with self._changing(request) as document:
+            document.reopen()
+            return self.view(request, Message(f"Opened {document.plan_file.name} again. Undo brings your edits back."))
+
+    def export(self, request: requests.ExportRequest) -> Json:
+        with self._changing(request, changes_plan=False) as document:
+            result = actions.exported(document, request.to, request.coordinated, self._scenario)
+            first, *others = result.files
+            wrote = f"Wrote {len(result.files)} files in {first.parent}." if others else f"Wrote {first}."
+            return self.view(request, Message(" ".join([wrote, *map(_sentence, result.notes)])))
+
+    def optimise(self, request: requests.OptimiseRequest) -> Json:
+        with self._changing(request) as document:
+            step, network = document.step, document.rules.network
+            if step.locked >= network.signals.keys():
+                raise InputError("every signal is locked; unlock those that may change")
+            work = partial(actions.optimised, network, step.plan, step.locked, request.freedom, request.budget)
+            self._start("Optimising", work, self._take_optimised, holds_plan=True)
+            return self.view(request)
+
+    def _take_optimised(self, plan: Plan) -> Message:
+        document = self.document
+        if rule := document.rules.objection(document.step.plan, plan):
+            return Message(f"The plan found is not taken, because of the rule {self._rule(rule)}.", "stopped")
+        if not document.rules.violations(document.step.plan) and not self._views.is_better(plan, document.step.plan):
+            return Message("No plan with less delay was found, so yours stays.")
+        document.take(replace(document.step, label="optimising", plan=plan))
+        return Message("Optimised. Only SUMO can show whether it is better on the road.")
+
+    def test(self, request: requests.SumoRequest) -> Json:
+        with self._changing(request, changes_plan=False) as document:
+            if self._scenario is None:
+                raise InputError("to test in SUMO, start the editor with --scenario")
+            document.require_safe()
+            step, kind = document.step, actions.FORMATS[request.programs].label
+            which = "the opened plan" if step.plan == document.opened else f"the plan after {document.edits_done}"
+
+            def take(test: actions.SumoTest) -> Message:
+                self._tests.append((step, f"{kind}, {request.seeds} seeds: {which}", test))
+                return Message(test.summary, "error" if test.status == "unsafe" else "plain")
+
+            given = (self._scenario, document.whole_network, step.plan, request.programs, request.seeds)
+            self._start("Testing in SUMO", partial(actions.run_in_sumo, *given), take, holds_plan=False)
+            return self.view(request)
+
+    def _start(self, title: str, work: Work, take: Callable[[Any], Message], *, holds_plan: bool) -> None:
+        if self._job:
+            raise InputError(f"{self._job.title} is still running; wait for that, or cancel it")
+
+        def on_end(job: Job) -> None:
+            with self._lock:
+                self._job = None
+                if job.is_cancelled:
+                    self._outcome = Message(f"{title} was cancelled.")
+                elif job.error:
+                    self._outcome = Message(f"{title} failed: {job.error}.", "error")
+                else:
+                    self._outcome = take(job.result)
+
+        self._job = Job(title, work, on_end, holds_plan=holds_plan)
+
+    def job(self) -> Json:
+        """The progress of the job that is running, or else what came of the last."""
+        with self._lock:
+            if job := self._job:
+                return {"title": job.title, "share": job.share, "step": job.step}
+            return {"outcome": asdict(self._outcome)}
+
+    def cancel(self) -> Json:
+        if job := self._job:  # without the lock, which the job needs as it ends
+            job.cancel()
+        return self.job()
+
+
+def _sentence(text: str) -> str:
+    return text and f"{text[0].upper()}{text[1:]}."

@@ -1,0 +1,134 @@
+// The buttons, fields, dialogs and keys.
+
+import { byId, html, refill } from "./elements.js";
+import { ask, change, show, signalOf, store } from "./store.js";
+
+const POLLING = 300; // milliseconds
+
+let isWatching = false;
+
+const on = (id, name, listener) => byId(id).addEventListener(name, listener);
+const options = (pairs) => pairs.map(([value, label]) => html("option", { value }, label));
+
+/** Resolves to the button that closed a dialog, with the values of its form. */
+function answerTo(id) {
+  const dialog = byId(id);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => {
+    const values = () => Object.fromEntries(new FormData(dialog.querySelector("form")));
+    dialog.addEventListener("close", () => resolve([dialog.returnValue, values()]), { once: true });
+  });
+}
+
+async function save() {
+  if ((await change("save")).conflict !== "file") return;
+  const [choice] = await answerTo("conflict-dialog");
+  if (choice === "overwrite") change("save", { overwrite: true });
+  if (choice === "reopen") change("reopen");
+}
+
+function onKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
+  const key = event.key.toLowerCase();
+  const action = {
+    s: save,
+    z: () => change(event.shiftKey ? "redo" : "undo"),
+    y: () => change("redo"),
+  }[key];
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
+
+function onTyped(id, editOf) {
+  on(`${id}-form`, "submit", (event) => event.preventDefault());
+  on(id, "change", () => {
+    const [value, signal] = [byId(id).valueAsNumber, store.view.signal.id];
+    if (byId(id).reportValidity())
+      change("edit", () => ({
+        edit: { kind: id, signal, ...editOf(value, signal) },
+      }));
+  });
+}
+
+export function connectControls() {
+  const { names, corridors, formats, sumo } = store.network;
+  for (const id of ["signal", "from", "to"]) refill(byId(id), options(names));
+  refill(byId("corridor"), options([...corridors.map((name) => [name, name]), ["", "any two signals"]]));
+  on("signal", "change", () => show({ signal: byId("signal").value }));
+  const ends = () => [byId("from").value, byId("to").value];
+  on("corridor", "change", () => show({ corridor: byId("corridor").value || null, ends: ends() }));
+  for (const id of ["from", "to"]) on(id, "change", () => show({ corridor: null, ends: ends() }));
+
+  onTyped("offset", (offset, signal) => ({
+    seconds: offset - signalOf(signal).offset,
+  }));
+  onTyped("cycle", (cycle) => ({ cycle, scope: byId("scope").value }));
+  on("locked", "change", () =>
+    change("lock", {
+      signal: store.view.signal.id,
+      is_locked: byId("locked").checked,
+    }),
+  );
+  on("mend", "click", () => change("edit", { edit: { kind: "mend" } }));
+  on("undo", "click", () => change("undo"));
+  on("redo", "click", () => change("redo"));
+  on("save", "click", save);
+  on("cancel", "click", () => ask("cancel", {}));
+  on("help", "click", () => answerTo("help-dialog"));
+  addEventListener("keydown", onKey);
+
+  for (const route of ["optimise", "test", "export"]) {
+    on(route, "click", async () => {
+      const [choice, values] = await answerTo(`${route}-dialog`);
+      if (choice === "go") change(route, values);
+    });
+  }
+  const format = byId("export-dialog").querySelector("select");
+  refill(format, options(formats.map(({ id, label }) => [id, label])));
+  const showChoice = () => {
+    byId("coordinated").hidden = !formats[format.selectedIndex].may_run_free;
+  };
+  format.addEventListener("change", showChoice);
+  showChoice();
+  if (sumo) {
+    byId("scenario").textContent = sumo.scenario;
+    byId("test-dialog").querySelector("select").value = sumo.programs;
+  } else {
+    byId("test").title = "Start the editor with --scenario to test in SUMO";
+  }
+}
+
+export function updateControls() {
+  const { signal, to_undo, to_redo, is_saved, violations, job } = store.view;
+  const { cycle, offset, is_locked } = signalOf(signal.id);
+  byId("file").textContent = `${store.network.file}${is_saved ? "" : ", not saved"}`;
+  byId("signal").value = signal.id;
+  byId("locked").checked = is_locked;
+  for (const [id, value] of Object.entries({ cycle, offset })) Object.assign(byId(id), { value, disabled: is_locked });
+  Object.assign(byId("undo"), { disabled: !to_undo, title: to_undo });
+  Object.assign(byId("redo"), { disabled: !to_redo, title: to_redo });
+  byId("save").disabled = is_saved || violations.length > 0;
+  byId("export").disabled = violations.length > 0;
+  byId("optimise").disabled = Boolean(job);
+  byId("test").disabled = Boolean(job) || violations.length > 0 || !store.network.sumo;
+  if (job && !isWatching) watch(job);
+}
+
+async function watch(first) {
+  isWatching = true;
+  const tests = store.view.tests.length;
+  let job = first;
+  for (; job.title; job = await ask("job")) {
+    byId("job").hidden = false;
+    byId("job-step").textContent = `${job.title}: ${job.step}`;
+    byId("job-share").value = job.share;
+    await new Promise((resolve) => setTimeout(resolve, POLLING));
+  }
+  await show();
+  byId("job").hidden = true;
+  isWatching = false;
+  store.onMessage(job.outcome ?? { text: `${job.error}.`, tone: "error" });
+  if (store.view.tests.length > tests) byId("tests").scrollIntoView({ block: "nearest" });
+}

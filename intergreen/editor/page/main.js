@@ -1,0 +1,67 @@
+import { connectControls, updateControls } from "./controls.js";
+import { drawSignal } from "./drawing.js";
+import { byId, html, refill, sentence } from "./elements.js";
+import { drawMap, drawMapKey } from "./map.js";
+import { ask, show, store } from "./store.js";
+import { drawCapacity, drawFigures, drawSignals, drawTests } from "./tables.js";
+import { drawTimeSpace } from "./time-space.js";
+import { drawTiming } from "./timing.js";
+
+const listOf = (lines) => lines.map((line) => html("li", {}, `${sentence(line)}.`));
+
+const PAUSE = 120; // milliseconds
+
+let later = null;
+
+/** What the hand is on comes at once. The map and the tables follow when it pauses. */
+function draw() {
+  const { violations } = store.view;
+  const { width } = byId("timing").getBoundingClientRect(); // before any change, which would need a new layout
+  byId("unsafe").hidden = !violations.length;
+  refill(byId("violations"), listOf(violations));
+  updateControls();
+  drawFigures();
+  drawTests();
+  drawTiming(width);
+  if (store.names.size > 1) drawTimeSpace(width);
+  clearTimeout(later);
+  later = setTimeout(drawRest, later === null ? 0 : PAUSE);
+}
+
+function drawRest() {
+  if (store.names.size > 1) {
+    drawMap(byId("map").getBoundingClientRect());
+    drawSignals();
+  }
+  drawSignal();
+  drawCapacity();
+}
+
+store.onView = draw;
+store.onMessage = ({ text, tone }) =>
+  Object.assign(byId("message"), {
+    textContent: sentence(text),
+    className: tone,
+  });
+
+store.network = await ask("network");
+if (store.network.error) {
+  store.onMessage({ text: `${store.network.error}.`, tone: "error" });
+} else {
+  const { title, names, notes } = store.network;
+  store.names = new Map(names);
+  document.title = `${title}: Intergreen`;
+  byId("title").textContent = title;
+  document.body.classList.toggle("lone", names.length === 1);
+  refill(byId("notes"), listOf(notes));
+  drawMapKey();
+  connectControls();
+  const hint = names.length > 1 ? "a signal's bar in the time-space diagram, " : "";
+  store.onMessage({
+    text: `Drag ${hint}the end of a phase, or an edge of a green. ? lists the keys.`,
+    tone: "plain",
+  });
+  await show();
+  const resizing = new ResizeObserver(() => store.view && requestAnimationFrame(draw));
+  for (const id of ["map", "timing"]) resizing.observe(byId(id));
+}

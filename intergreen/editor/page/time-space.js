@@ -1,0 +1,158 @@
+// The time-space diagram: greens, bands, and the model's platoons and queues. A signal's bar drags its offset.
+
+import { byId, classes, fitted, html, refill, svg, timeAxis } from "./elements.js";
+import { handle } from "./handles.js";
+import { show, signalOf, store } from "./store.js";
+
+const [LEFT, RIGHT, MARGIN, AXIS, BAR, LINE] = [200, 14, 20, 16, 5, 13];
+const LEAST_STEP = 4; // pixels
+
+export function drawTimeSpace(width) {
+  const { corridor } = store.view;
+  const drawing = byId("time-space");
+  byId("corridor").value = corridor.name ?? "";
+  [byId("from").value, byId("to").value] = corridor.ends;
+  const height = Math.max(20 * (corridor.places?.length ?? 0) + 70, 250);
+  drawing.setAttribute("height", height);
+  refill(byId("corridor-key"), keyOf(corridor.ways));
+  if (!corridor.ways.length) {
+    return refill(drawing, svg("text", { x: 10, y: 40 }, "No traffic drives from the one signal to the other."));
+  }
+  const bottom = height - AXIS;
+  const length = Math.max(...corridor.places.map(([, metres]) => metres));
+  const x = (seconds) => LEFT + (seconds / corridor.span) * (width - LEFT - RIGHT);
+  const y = (metres) => bottom - MARGIN - (metres / length) * (bottom - 2 * MARGIN);
+  const layer = (kind, style, pathOf) =>
+    corridor.ways.map((way) => {
+      const parts = way[kind].flatMap(({ period, seconds, metres }) =>
+        repeats(Math.min(...seconds), Math.max(...seconds), period, corridor.span).map((shift) =>
+          pathOf(seconds.map((second, k) => [x(second + shift), y(metres[k])])),
+        ),
+      );
+      return svg("path", {
+        class: classes(way.is_down ? "down" : "up", style),
+        d: parts.join(""),
+      });
+    });
+  const labels = apart(corridor.places.map(([, metres]) => y(metres)));
+  refill(
+    drawing,
+    svg(
+      "clipPath",
+      { id: "plot" },
+      svg("rect", {
+        x: LEFT,
+        y: 0,
+        width: x(corridor.span) - LEFT,
+        height: bottom,
+      }),
+    ),
+    timeAxis(x, corridor.span, 0, bottom),
+    svg(
+      "g",
+      { "clip-path": "url(#plot)" },
+      layer("bands", "band", polygon),
+      layer("platoons", "platoon", lines),
+      layer("queues", "queue", outline),
+    ),
+    corridor.places.map(([id, metres], k) => [nameShape(id, metres, labels[k]), signalBar(id, corridor, x, y(metres))]),
+  );
+}
+
+/** The shifts by which something that comes again every `period` seconds falls into the diagram. */
+function repeats(first, last, period, span) {
+  const from = Math.ceil(-last / period);
+  return Array.from({ length: Math.floor((span - first) / period) - from + 1 }, (_, k) => (from + k) * period);
+}
+
+const written = ([x, y]) => `${Math.round(10 * x) / 10} ${Math.round(10 * y) / 10}`;
+const polygon = (points) => `M${points.map(written).join("L")}Z`;
+const lines = (points) => points.map((point, k) => `${k % 2 ? "L" : "M"}${written(point)}`).join("");
+
+/** A queue has a point for each second, of which most add nothing that could be seen. */
+function outline(points) {
+  const kept = points.slice(0, 2);
+  for (const [k, point] of points.entries()) {
+    if (k >= points.length - 2 || (k > 1 && point[0] - kept.at(-1)[0] >= LEAST_STEP)) kept.push(point);
+  }
+  return polygon(kept);
+}
+
+/** Heights for labels, from the bottom up, moved as far as they need to stay clear of each other. */
+function apart(heights) {
+  const rising = heights[0] > heights.at(-1) ? heights : heights.toReversed();
+  const moved = [];
+  for (const height of rising) moved.push(Math.min(height, (moved.at(-1) ?? Infinity) - LINE));
+  for (let k = moved.length - 1; k >= 0; k -= 1) moved[k] = Math.max(moved[k], (moved[k + 1] ?? -4) + LINE);
+  return rising === heights ? moved : moved.toReversed();
+}
+
+function nameShape(id, metres, y) {
+  const name = `${signalOf(id).is_locked ? "[locked] " : ""}${store.names.get(id)}`;
+  const style = classes("name", id === store.view.signal.id && "strong");
+  return svg(
+    "text",
+    {
+      class: style,
+      x: LEFT - 6,
+      y: y + 4,
+      "text-anchor": "end",
+      click: () => show({ signal: id }),
+    },
+    svg("title", {}, `${store.names.get(id)}, at ${Math.round(metres)} m`),
+    fitted(name, LEFT - 26),
+  );
+}
+
+/** Each direction's light lies on the side from which its traffic comes. */
+function signalBar(id, corridor, x, y) {
+  const width = x(corridor.span) - x(0);
+  const lights = corridor.ways.map((way) => {
+    const { period, greens } = way.stops.find((stop) => stop.signal === id);
+    const top = way.is_down ? y - BAR : y;
+    const spells = greens.flatMap(([start, length]) =>
+      repeats(start, start + length, period, corridor.span).map((shift) => {
+        const [from, to] = [x(Math.max(start + shift, 0)), x(Math.min(start + length + shift, corridor.span))];
+        return `M${from} ${top}H${to}v${BAR}H${from}Z`;
+      }),
+    );
+    return [
+      svg("rect", { class: "red", x: x(0), y: top, width, height: BAR }),
+      svg("path", { class: "green", d: spells.join("") }),
+    ];
+  });
+  return handle(
+    {
+      key: `offset ${id}`,
+      label: `Offset of ${store.names.get(id)}`,
+      second: signalOf(id).offset,
+      edit: { kind: "offset", signal: id },
+      pixelsPerSecond: width / corridor.span,
+    },
+    lights,
+    svg("rect", {
+      class: "reach",
+      x: x(0),
+      y: y - BAR - 2,
+      width,
+      height: 2 * BAR + 4,
+    }),
+  );
+}
+
+function keyOf(ways) {
+  const bands = ways.map((way) =>
+    html(
+      "span",
+      {},
+      html("i", { class: `swatch ${way.is_down ? "down" : "up"}` }),
+      `${way.is_down ? "↓" : "↑"} ${way.heading}${way.heading && ":"} ${way.band} `,
+      html("b", { class: way.change.startsWith("-") ? "worse" : "better" }, way.change),
+    ),
+  );
+  const model = [
+    html("span", {}, html("i", { class: "swatch queue" }), "queue"),
+    html("span", {}, "a line is a vehicle"),
+  ];
+  return ways.length ? [bands, model] : [];
+}

@@ -1,0 +1,179 @@
+// The chosen signal's phases and greens, with a handle on each boundary and on each edge.
+
+import { asButton, byId, classes, fitted, refill, svg, timeAxis, widthOf } from "./elements.js";
+import { handle } from "./handles.js";
+import { ofGroups } from "./pointing.js";
+import { change, signalOf, store } from "./store.js";
+
+const [RIGHT, RING, ROW, AXIS, WIDEST_LABEL] = [72, 40, 22, 16, 290];
+const THICKNESS = { green: 14, yellow: 14, clearance: 10, "red-amber": 8 };
+
+export function drawTiming(width) {
+  const { signal, message } = store.view;
+  const drawing = byId("timing");
+  const labelWidths = signal.rows.map((row) => widthOf(`${row.group} ${row.traffic}`) * 1.05 + 24);
+  const left = Math.min(Math.max(70, ...labelWidths), WIDEST_LABEL);
+  const x = (seconds) => left + (seconds / signal.cycle) * (width - left - RIGHT);
+  const top = RING * signal.rings.length + 4;
+  const bottom = top + ROW * signal.rows.length;
+  const ruled = message.signal === signal.id ? message.groups : [];
+  drawing.setAttribute("height", bottom + AXIS);
+  refill(
+    drawing,
+    timeAxis(x, signal.cycle, top, bottom),
+    signal.rings.map((ring, k) => ringShapes(signal, ring, k, x)),
+    signal.rows.map((row, k) => rowShape(signal, row, x, top + ROW * (k + 0.5), width, ruled.includes(row.group))),
+  );
+}
+
+function grip(x, y, height) {
+  return [
+    svg("rect", {
+      class: "reach",
+      x: x - 6,
+      y: y - height / 2 - 1,
+      width: 12,
+      height: height + 2,
+    }),
+    svg("rect", {
+      class: "grip",
+      x: x - 2,
+      y: y - height / 2,
+      width: 4,
+      height,
+      rx: 1.5,
+    }),
+  ];
+}
+
+/** A second at the very end of the cycle is drawn there, and not at its start. */
+const asEnd = (second, cycle) => second % cycle || cycle;
+
+function rowShape(signal, row, x, y, width, isRuled) {
+  const bars = row.bars.map(([light, start, end]) =>
+    svg("rect", {
+      class: light,
+      x: x(start),
+      y: y - THICKNESS[light] / 2,
+      width: x(end) - x(start),
+      height: THICKNESS[light],
+    }),
+  );
+  const handles = row.edges.map(({ is_end, second, number }) =>
+    handle(
+      {
+        key: `${is_end ? "end" : "start"} ${number} ${row.group}`,
+        label: `${is_end ? "End" : "Start"} of the green of group ${row.group}`,
+        second,
+        edit: {
+          kind: "edge",
+          signal: signal.id,
+          group: row.group,
+          is_end,
+          second,
+        },
+        pixelsPerSecond: x(1) - x(0),
+      },
+      grip(x(is_end ? asEnd(second, signal.cycle) : second), y, 16),
+    ),
+  );
+  const name = fitted(row.group, x(0) - 30);
+  const shape = svg(
+    "g",
+    { class: classes("row", isRuled && "ruled") },
+    svg("rect", {
+      class: "backdrop",
+      x: 0,
+      y: y - ROW / 2,
+      width,
+      height: ROW,
+    }),
+    svg(
+      "text",
+      { x: 2, y: y + 4 },
+      svg("title", {}, `${row.group} ${row.traffic}`),
+      svg("tspan", { class: "strong" }, name),
+      svg("tspan", { dx: 6 }, row.traffic && fitted(row.traffic, x(0) - 1.15 * widthOf(name) - 16)),
+    ),
+    svg("rect", {
+      class: "red",
+      x: x(0),
+      y: y - 1,
+      width: x(signal.cycle) - x(0),
+      height: 2,
+    }),
+    bars,
+    handles,
+    svg("text", { x: width - 30, y: y + 4, "text-anchor": "end" }, row.green),
+    svg("text", { class: "strong", x: width - 26, y: y + 4 }, row.change),
+  );
+  return ofGroups([row.group], shape);
+}
+
+function ringShapes(signal, ring, ringPlace, x) {
+  const y = RING * ringPlace + 29;
+  const { cycle } = signal;
+  const shapes = ring.phases.map((phase, place) => {
+    const end = asEnd(phase.start + phase.green, cycle);
+    const parts =
+      end < phase.start
+        ? [
+            [phase.start, cycle],
+            [0, end],
+          ]
+        : [[phase.start, end]];
+    const [from, to] = parts.toSorted((a, b) => b[1] - b[0] - (a[1] - a[0]))[0];
+    const texts = [`${phase.number}: ${Math.round(10 * phase.green) / 10} s`, String(phase.number)];
+    const box = svg(
+      "g",
+      {},
+      svg("title", {}, `Phase ${texts[0]} for groups ${phase.groups.join(", ")}`),
+      parts.map(([a, b]) =>
+        svg("rect", {
+          class: "phase",
+          x: x(a),
+          y: y - 9,
+          width: x(b) - x(a),
+          height: 18,
+        }),
+      ),
+      svg(
+        "text",
+        { x: x((from + to) / 2), y: y + 4, "text-anchor": "middle" },
+        texts.find((own) => widthOf(own) + 6 < x(to) - x(from)),
+      ),
+    );
+    // Phases are numbered from second 0, so only its groups find a phase again after a move.
+    const alike = ring.phases.slice(0, place).filter((other) => `${other.groups}` === `${phase.groups}`).length;
+    const which = { signal: signal.id, ring: ringPlace, phase: place };
+    const boundary = handle(
+      {
+        key: `boundary ${ringPlace} ${alike} ${phase.groups}`,
+        label: `End of phase ${phase.number}${phase.is_barrier ? ", at the barrier" : ""}`,
+        second: end,
+        edit: { kind: "boundary", ...which },
+        pixelsPerSecond: x(1) - x(0),
+        style: phase.is_barrier && "barrier",
+      },
+      grip(x(end), y, 20),
+    );
+    const next = ring.phases[(place + 1) % ring.phases.length];
+    const label = `Swap phases ${phase.number} and ${next.number}`;
+    const swap =
+      phase.can_swap &&
+      !signalOf(signal.id).is_locked &&
+      svg(
+        "g",
+        {
+          class: "swap",
+          ...asButton(`swap ${ringPlace} ${place}`, label, () => change("edit", { edit: { kind: "swap", ...which } })),
+        },
+        svg("title", {}, label),
+        svg("circle", { cx: x(end), cy: y - 19, r: 8 }),
+        svg("text", { x: x(end), y: y - 19 }, "⇄"),
+      );
+    return [ofGroups(phase.groups, box, { points: true }), ofGroups(phase.groups, boundary, { points: true }), swap];
+  });
+  const [boxes, controls] = [shapes.map(([box]) => box), shapes.map((own) => own.slice(1))];
+  return [svg("text", { class: "faint", x: 2, y: y + 4 }, ring.name), boxes, controls];
+}

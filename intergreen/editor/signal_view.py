@@ -1,0 +1,80 @@
+"""One signal in the editor: its drawing, its bars and phases with their handles, and the reviewer's table."""
+
+import base64
+from collections import Counter
+from typing import Any
+
+from designer.editing.rules import Rules
+from designer.editing.scores import Scores
+from designer.editing.sequence import edges_of, rings_of
+from designer.model.junction import Junction
+from designer.model.key import Key
+from designer.model.lights import bars_of
+from designer.model.plan import Plan
+from exporters.sheets.capacity import Practice, results
+
+
+def drawing_of(junction: Junction) -> dict[str, Any]:
+    """A picture that reaches so many metres from the centre each way, and the groups' arrows to lay over it."""
+    if not junction.legs:
+        return {"picture": None}
+    # Only this needs matplotlib, which takes long to load.
+    from exporters.drawings.junction import group_arrows, plain_drawing
+    from exporters.drawings.saving import picture
+
+    ax = plain_drawing(junction)
+    return {
+        "picture": f"data:image/svg+xml;base64,{base64.b64encode(picture(ax, 'svg')).decode()}",
+        "reach": ax.get_xlim()[1],
+        "arrows": [arrow._replace(points=arrow.points.round(2).tolist())._asdict() for arrow in group_arrows(junction)],
+    }
+
+
+def signal_view(signal: str, rules: Rules, plan: Plan, opened: Plan) -> dict[str, Any]:
+    """Times are seconds of its own cycle."""
+    junction, timing = rules.network.junctions[signal], plan.junctions[signal]
+    cycle = timing.cycle
+    key, was = (
+        Key(junction),
+        {(row.group, row.is_walk): row.green for row in bars_of(junction, opened.junctions[signal])},
+    )
+    rows = []
+    for row in bars_of(junction, timing):
+        change, seen = round(row.green - was.get((row.group, row.is_walk), 0), 1), Counter[bool]()
+        edges = []
+        for edge in [] if row.is_walk else edges_of(timing, [row.group]):
+            edges.append({"is_end": edge.is_end, "second": edge.second, "number": seen[edge.is_end]})
+            seen[edge.is_end] += 1
+        rows.append(
+            {
+                "group": row.group,
+                "traffic": "people on foot beside it" if row.is_walk else key.group(row.group),
+                "bars": row.within(cycle),
+                "edges": edges,
+                "green": f"{round(row.green, 1):g} s",
+                "change": f"{change:+g}" if change else "",
+            }
+        )
+    rings = [
+        {
+            "name": f"Ring {ring.number}" if ring.number else "Phases",
+            "phases": [
+                {"number": own.number, "groups": own.groups, "start": own.start, "green": own.green}
+                | {"can_swap": own.can_swap, "is_barrier": own.is_last}
+                for own in ring.phases
+            ],
+        }
+        for ring in rings_of(junction, timing, rules.rings(signal, timing))
+    ]
+    return {"id": signal, "cycle": cycle, "offset": timing.offset, "rows": rows, "rings": rings}
+
+
+def capacity_view(signal: str, scores: Scores) -> dict[str, Any]:
+    """The reviewer's table, and that of the crossings."""
+    network = scores.scorer.network
+    tables = [
+        {"title": own.title, "headings": own.headings, "rows": own.texts(), "text_columns": own.text_columns}
+        | {"totals": sorted(own.totals), "marked": sorted(own.marked), "remark": own.remark}
+        for own in results(scores.capacity(signal), Practice.of(network.standard, network.units))
+    ]
+    return {"id": signal, "tables": tables}

@@ -1,0 +1,130 @@
+"""What the page shows of a plan, as JSON. The page only scales it and draws it."""
+
+from typing import Any, NamedTuple
+
+from designer.analysis.levels import level_of_service
+from designer.editing.scores import Scorer, Scores
+from designer.model.key import signal_names
+from designer.model.plan import Plan
+from designer.safety.plans import doubts
+from designer.safety.wording import violation_lines
+from designer.standards.audit import fitness_of
+from designer.standards.remarks import said_once
+from intergreen.editor.corridor_view import CorridorViews
+from intergreen.editor.document import Document, Step
+from intergreen.editor.map_view import map_of
+from intergreen.editor.requests import Shown
+from intergreen.editor.signal_view import capacity_view, drawing_of, signal_view
+
+Json = dict[str, Any]
+
+
+class _Figure(NamedTuple):
+    """Less is better in each."""
+
+    label: str
+    digits: int
+    value: float
+
+
+class Views:
+    def __init__(self, document: Document) -> None:
+        self._document, self._scorer = document, Scorer(document.rules.network, document.opened)
+        self._latest = self._opened = Scores(self._scorer, document.opened)
+        self._at_first = _figures(self._opened)
+        self._corridors = CorridorViews(self._scorer.network)
+        self.names = signal_names(document.network)
+        self._drawings: dict[str, Json] = {}
+
+    def network(self) -> Json:
+        """All that no edit changes."""
+        document, network = self._document, self._scorer.network
+        fitness = fitness_of(network, document.opened)
+        model = "the traffic model's" if self._scorer.model else "calculated as design does"
+        notes = [
+            f"delays, stops and queues are {model}; the capacity table is by the HCM, and SUMO may differ from both",
+            f"the rules are those of the file, with the standard {fitness.standard}"
+            if fitness.standard
+            else "the rules are those of the file; no national standard is checked",
+            *(["trips keep the routes that they take under the opened plan"] if document.network.trips else []),
+            *(
+                f"signal {name} has no timing in the plan, so traffic passes it freely here"
+                for name in document.untimed
+            ),
+            *(f"unchecked: {line}" for line in said_once(fitness.unchecked)),
+            *doubts(network),
+        ]
+        return {
+            "title": document.network.name or document.network_file.name,
+            "file": document.plan_file.name,
+            "names": list(self.names.items()),
+            "map": map_of(network),
+            "corridors": self._corridors.names,
+            "notes": notes,
+        }
+
+    def drawing(self, signal: str) -> Json:
+        if signal not in self._drawings:
+            self._drawings[signal] = drawing_of(self._scorer.network.junctions[self._scorer.network.signal_id(signal)])
+        return self._drawings[signal]
+
+    def capacity(self, signal: str) -> Json:
+        """Under the plan that was shown last. It takes longer than the rest, so the page asks once a move pauses."""
+        return capacity_view(self._scorer.network.signal_id(signal), self._latest)
+
+    def of(self, step: Step, shown: Shown) -> Json:
+        """Each figure comes with its change from the opened plan."""
+        self._latest = scores = Scores(self._scorer, step.plan)
+        rules = self._document.rules
+        signal = shown.signal if shown.signal in self.names else next(iter(self.names))
+        violations = rules.violations(step.plan)
+        unsafe = {fault.junction for fault in violations}
+        return {
+            "figures": [
+                {"label": now.label} | _with_change(now.value, was.value, now.digits)
+                for now, was in zip(_figures(scores), self._at_first, strict=False)
+            ],
+            "signals": [
+                self._signal(name, scores) | {"is_locked": name in step.locked, "is_unsafe": name in unsafe}
+                for name in self.names
+            ],
+            "violations": violation_lines(rules.network, violations),
+            "signal": signal_view(signal, rules, step.plan, self._document.opened),
+            "corridor": self._corridors.view(shown, scores, self._document.opened),
+        }
+
+    def _signal(self, name: str, scores: Scores) -> Json:
+        timing, delay = scores.plan.junctions[name], scores.delay(name)
+        legs = ((leg, scores.delay(name, leg)) for leg in self._scorer.network.junctions[name].legs)
+        return {
+            "id": name,
+            "cycle": round(timing.cycle, 2),
+            "offset": round(timing.offset, 2),
+            "is_changed": timing != self._document.opened.junctions[name],
+            "delay": None if delay is None else _with_change(delay, self._opened.delay(name) or 0, 1),
+            "level": "" if delay is None else level_of_service(delay),
+            "legs": {leg: (round(own), level_of_service(own)) for leg, own in legs if own is not None},
+        }
+
+    def is_better(self, plan: Plan, other: Plan) -> bool:
+        """Whether the optimisers would prefer it."""
+        return Scores(self._scorer, plan).cost < Scores(self._scorer, other).cost
+
+
+def _figures(scores: Scores) -> list[_Figure]:
+    if estimate := scores.estimate:
+        figures = [_Figure("Delay, vehicle-hours/h", 2, estimate.delay), _Figure("Stops an hour", 0, estimate.stops)]
+    else:
+        delays = [scores.delay(signal) for signal in scores.plan.junctions]
+        figures = [_Figure("Delay, s a road user", 1, delay) for delay in delays if delay is not None]
+    figures.append(_Figure("Highest saturation", 2, scores.highest_saturation))
+    if (wait := scores.longest_wait_on_foot) is not None:
+        figures.append(_Figure("Longest wait on foot, s", 0, wait))
+    return figures
+
+
+def _with_change(value: float, was: float, digits: int) -> Json:
+    change = round(round(value, digits) - round(was, digits), digits)
+    trend = "worse" if change > 0 else "better" if change < 0 else "same"
+    shown = {"value": f"{value:,.{digits}f}", "whole": f"{value:.0f}"}
+    return shown | {"change": f"{change:+,.{digits}f}" if change else "", "trend": trend}
