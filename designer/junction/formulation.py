@@ -4,21 +4,19 @@ Times are in units of which `size` make a cycle, and `second` is the variable le
 units. So the cycle is free while every rule stays linear; at a fixed cycle, a unit is a second.
 """
 
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 
 import networkx as nx
 from pulp import lpSum
 
+from designer.junction.clique_bound import least_tour
 from designer.junction.constraints import END, START, Arc, Event, Tie
 from designer.junction.problem import Problem
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.solvers.milp import Expression, Milp, Variable
 from designer.solvers.solving import MilpResult
-
-_LONGEST_TOUR = 7  # groups; beyond that, trying every order takes too long
 
 
 class Formulation:
@@ -183,11 +181,7 @@ class Formulation:
         lost = {(a, b): clearance(a, b) for a in clique for b in clique}
         if min(lost.values()) < 0:
             return
-        if len(clique) > _LONGEST_TOUR or any(len(self.reds[a]) > 1 for a in clique):
-            tour = sum(min(lost[a, b] for b in clique if b != a) for a in clique)
-        else:
-            orders = ((clique[0], *rest, clique[0]) for rest in itertools.permutations(clique[1:]))
-            tour = min(sum(lost[step] for step in itertools.pairwise(order)) for order in orders)
+        tour = least_tour(lost, list(clique), is_exact=all(len(self.reds[a]) == 1 for a in clique))
         greens = lpSum(self.size - lpSum(self.reds[a]) for a in clique)
         further = lpSum(min(lost[a, b] for b in clique) * v for (a, _), v in self.is_used.items() if a in clique)
         fits = greens + tour * self.second + further <= self.size + self.big_m * lpSum(waived)

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from designer.junction.clique_bound import Cliques
 from designer.junction.constraints import Arc
 from designer.junction.problem import IDLE_COST, Problem, Solution
 from designer.junction.tension import UNLIMITED, Case, search
@@ -24,16 +25,16 @@ _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
 _SIDE_BY_SIDE = 4
 _SCOUTS = 3
+_BEYOND_LEAST_BOUND = 4  # seconds; real orders lose more time than the cliques show, so their best cycle is longer
 _SCOUT_NODES = 4000
 _NODE_GROWTH = 200  # from one round to the next; a search starts afresh, so few rounds waste least
 _LEAST_LOAD = 0.02  # so that the ties of idle groups are branched on too
-_BOUND_SHARES = (1, 0.97, 0.93, 0.85, 0.7, 0.5)
 
 
 def load_search() -> None:
     """Compiles the search, or loads it from the cache, so that no timed search has to."""
     lone = Junction(groups={"only": SignalGroup()})
-    OrderSolver(Problem(lone, 3600, {"only": (1, 1)}, (30, 30), traffic="none")).first_feasible([30])
+    OrderSolver(Problem(lone, 3600, {"only": (1, 1)}, (30, 30), traffic="none")).least_cost()
 
 
 class OrderSolver:
@@ -54,6 +55,7 @@ class OrderSolver:
         self._own = [arc for arc in problem.arcs if arc.earlier.group == arc.later.group]
         self._arcs = np.array([self._numbered(arc) for arc in itertools.chain(always, *sides)]).reshape(-1, 4)
         self._tie_start = np.cumsum([len(always), *map(len, sides)]).astype(np.int64)
+        self._cliques = Cliques.of(problem.ties, self._row)
         loads = {group: problem.junction.load(group) + _LEAST_LOAD for group in self.groups}
         self._gains = np.array([(loads[tie.groups[0]] + loads[tie.groups[1]], 1.0) for tie in problem.ties]).reshape(
             -1, 2
@@ -83,14 +85,13 @@ class OrderSolver:
                         if finished:
                             del cases[cycle]
                 nodes = self._more(nodes)
-        bound = best.cost if best.timing else math.inf
-        for case in cases.values():
-            bound = self._bound(case, bound)
+        bound = min([best.cost if best.timing else math.inf, *(max(case.bound, 0) for case in cases.values())])
         return Solution(best.timing, best.cost if best.timing else math.inf, bound)
 
     def _scouted(self, cases: dict[int, Case], best: Solution) -> Solution:
         """A good plan, soon: an order that suits one cycle is retuned at all, and then challenged at its best."""
-        cycle = sorted(cases)[len(cases) // 3]
+        cycle = min(cases, key=lambda own: cases[own].bound) + _BEYOND_LEAST_BOUND
+        cycle = min(cases, key=lambda own: abs(own - cycle))
         for scout in range(_SCOUTS):
             found, _ = self._search(
                 cases[cycle], self._gains, best.cost - 1e-9, _SCOUT_NODES * (scout + 1), first_only=False
@@ -130,18 +131,11 @@ class OrderSolver:
     def _more(self, nodes: int) -> int:
         return int(min(nodes * _NODE_GROWTH, max(self.problem.seconds_left * _NODES_A_SECOND, _FIRST_NODES + 1), 1e12))
 
-    def _bound(self, case: Case, bound: float) -> float:
-        """The same bound, lowered until a short search proves it for this cycle too."""
-        if 0 < bound < math.inf and not interrupts.is_interrupted():
-            for share in _BOUND_SHARES:
-                found, finished = self._search(case, self._gains, bound * share, _FIRST_NODES, first_only=True)
-                if finished and not found:
-                    return bound * share
-        return 0
-
     def _search(
         self, case: Case, gains: Floats, cutoff: float, nodes: int, first_only: bool
     ) -> tuple[Solution | None, bool]:
+        if case.bound >= cutoff:
+            return None, True
         times = np.zeros(2 * len(self.groups), dtype=np.int64)
         cost, used = search(case, float(min(cutoff, UNLIMITED / 2)), gains, nodes, first_only, times)
         if cost >= UNLIMITED:
@@ -180,4 +174,7 @@ class OrderSolver:
                     costs[row, least[row] :] += problem.random_cost(demand, red / cycle)
         if (least > most).any():
             return None
-        return Case(costs, least, most, self._arcs_at(cycle), self._tie_start, cycle)
+        if (np.append(least, 0)[self._cliques.members].sum(axis=1) + self._cliques.lost > cycle).any():
+            return None
+        prices = self._cliques.priced(costs, least, most, cycle) if priced else (np.zeros(count), 0.0, 0.0)
+        return Case(costs, least, most, self._arcs_at(cycle), self._tie_start, cycle, *prices)

@@ -3,12 +3,14 @@
 With some ties' z held and the rest left out, the least cost is a convex tension problem, the dual of a
 minimum-cost flow. A branch adds one broken arc and mends it a second at a time, each step a minimum cut
 found from the parent's flow. The result is whole by itself, and the bound is exact once no tie is broken.
+Near the root it is weak, so it is blended with that of the cliques.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from designer.junction.clique_bound import best_green
 from designer.solvers import interrupts
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled, inner
@@ -16,14 +18,12 @@ from designer.solvers.compiled import compiled, inner
 UNLIMITED = 1e18
 _TINY = 1e-11
 _UNSEEN = -2
-_TIES_TRIED = 2
 _TIME, _LINK, _PART = range(3)
-_LOWEST, _NEARER = range(2)
 _EARLIER, _LATER, _SECONDS, _NEXT_AT_EARLIER, _NEXT_AT_LATER = range(5)
-_LEAST_RISE = 0.01  # a branch is scored by the product of its two rises, which one zero would wipe out
-_PRUNING_SCORE = 10  # more than any product, for each side that the cutoff prunes
 _SPARE = 16  # more arcs than any one tie adds
 _LAST_NODES = 2000  # for a search that starts after Ctrl-C; about a tenth of a second
+_NODE_SHARE, _CLIQUES_SHARE = 0.5, 0.55
+_ROUNDING = 1e-8
 _ANY_LAPS = 1 << 30
 
 
@@ -32,6 +32,7 @@ class Case(NamedTuple):
 
     Rows of `arcs` are (earlier, later, seconds). Those before `tie_from[0]` must hold. Tie t has its arcs
     ahead from `tie_from[2t]` and its arcs behind from `tie_from[2t + 1]`, both at z = 0.
+    The last three are those of `Cliques.priced`.
     """
 
     costs: Floats
@@ -40,12 +41,15 @@ class Case(NamedTuple):
     arcs: Ints
     tie_start: Ints
     cycle: int
+    prices: Floats
+    worth: float
+    bound: float
 
 
 class _Stack(NamedTuple):
-    """For each depth: the events' times, first arcs and parts; the arcs' flows; the cost; the arcs in use.
+    """By depth: the events' times, first arcs and parts; the arcs' flows; the cost and the bound; the arcs in use.
 
-    `live` lists those arcs, the greens first, linked by event. `promise` and `laps` are room for choosing a tie.
+    `live` lists those arcs, the greens first, linked by event.
     """
 
     events: Ints
@@ -54,8 +58,7 @@ class _Stack(NamedTuple):
     used: Ints
     live: Ints
     work: Ints
-    promise: Floats
-    laps: Ints
+    bound: Floats
 
 
 @inner
@@ -120,7 +123,7 @@ def _add(case: Case, stack: _Stack, depth: int, arc: int, laps: int, cutoff: flo
 
 @inner
 def _branch(case: Case, stack: _Stack, depth: int, tie: int, z: int, side: int, cutoff: float) -> float:
-    """Builds a child one level down and returns its cost. Side 0 holds the tie at z or less, 1 at z or more, 2 at z."""
+    """Builds a child one level down, and returns its bound. Side 0 holds the tie to z or less, 1 or more, 2 at z."""
     events, flow, below = stack.events, stack.flow, depth + 1
     for row in range(3):
         for event in range(events.shape[2]):
@@ -131,58 +134,68 @@ def _branch(case: Case, stack: _Stack, depth: int, tie: int, z: int, side: int, 
     for a in range(case.tie_start[2 * tie + (side == 1)], case.tie_start[2 * tie + 2 - (side == 0)]):
         if stack.cost[below] < cutoff:
             _add(case, stack, below, a, z if a < case.tie_start[2 * tie + 1] else -z, cutoff)
-    return float(stack.cost[below])
+    if stack.cost[below] < cutoff:
+        stack.bound[below] = max(_blended(case, stack, below), stack.cost[below], stack.bound[depth])
+    return float(stack.bound[below]) if stack.cost[below] < cutoff else UNLIMITED
+
+
+@inner
+def _blended(case: Case, stack: _Stack, depth: int) -> float:
+    """A node's flows price the greens, as the cliques do. Any blend of the two gives a bound, often a better one."""
+    costs, events = case.costs, stack.events
+    bound = -_CLIQUES_SHARE * case.worth - _ROUNDING
+    for i in range(len(case.least) if case.worth else 0):
+        own, green = -_NODE_SHARE * stack.flow[depth, i], events[depth, _TIME, 2 * i + 1] - events[depth, _TIME, 2 * i]
+        price = own + _CLIQUES_SHARE * case.prices[i]
+        bound -= own * green
+        green = best_green(costs, i, case.least[i], case.most[i], price)
+        bound += costs[i, green] + price * green
+    return bound
 
 
 @inner
 def _choose(case: Case, stack: _Stack, depth: int, cutoff: float, gains: Floats, plan: Ints) -> int:
-    """Writes the next branching to `plan[depth]` as (tie, z, side, branches left), and returns the children tried.
+    """Writes the next branching to `plan[depth]`, and returns the children tried.
 
-    The broken ties that raised the bound most before are tried on both sides; the tie is -1 if none is broken.
+    That is (tie, z, side, branches left, whether that child is built). The tie is the broken one that raised the bound
+    most before, or -1 if none is broken.
     """
-    arcs, tie_start, cycle, events, cost = case.arcs, case.tie_start, case.cycle, stack.events, stack.cost[depth]
-    ties, promise, laps = len(tie_start) // 2, stack.promise, stack.laps
-    for tie in range(ties):
-        promise[tie] = -1.0
-        ahead, behind = -_ANY_LAPS, _ANY_LAPS  # z * cycle must lie between these
-        for a in range(tie_start[2 * tie], tie_start[2 * tie + 2]):
-            spare = events[depth, _TIME, arcs[a, 1]] - events[depth, _TIME, arcs[a, 0]] - arcs[a, 2]
-            ahead, behind = (max(ahead, -spare), behind) if a < tie_start[2 * tie + 1] else (ahead, min(behind, spare))
-        z = laps[_LOWEST, tie] = -(-ahead // cycle)
-        if z * cycle > behind:
-            laps[_NEARER, tie] = z * cycle - behind < ahead - (z - 1) * cycle
-            promise[tie] = gains[tie, 0] / gains[tie, 1]
-    plan[depth, 0], best, tried, room = -1, -1.0, 0, min(cutoff - cost, cost + 1)
-    for _ in range(_TIES_TRIED):
-        tie = ties - 1
-        for other in range(ties - 1, -1, -1):
-            if promise[other] >= promise[tie]:
-                tie = other
-        if tie < 0 or promise[tie] < 0:
-            break
-        promise[tie], z, first = -1.0, laps[_LOWEST, tie], tie_start[2 * tie]
-        if events[depth, _PART, arcs[first, 0]] != events[depth, _PART, arcs[first, 1]]:
-            # A tie that joins two parts only says how their laps are counted, so any one z will do.
-            if plan[depth, 0] < 0:
-                nearest = z - 1 + laps[_NEARER, tie]
-                plan[depth, 0], plan[depth, 1], plan[depth, 2], plan[depth, 3] = tie, nearest, 2, 1
-                break
+    arcs, tie_start, cycle, events = case.arcs, case.tie_start, case.cycle, stack.events
+    tie, z, nearer, best = -1, 0, 0, -UNLIMITED
+    for other in range(len(tie_start) // 2):
+        promise = gains[other, 0] / gains[other, 1]
+        if promise <= best:
             continue
-        down = up = 0.0
-        for side in range(2):  # for each literal side, Numba would compile the callee again
-            down, up = up, _branch(case, stack, depth, tie, z - 1 + side, side, cutoff)
-        tried += 2
-        left = int(down < cutoff) + int(up < cutoff)
-        rise, other_rise = min((min(down, up) - cost) / room, 1.0), min((max(down, up) - cost) / room, 1.0)
-        score = (rise + _LEAST_RISE) * (other_rise + _LEAST_RISE) + _PRUNING_SCORE * (2 - left)
-        gains[tie, 0] += (rise + other_rise) / 2
-        gains[tie, 1] += 1
-        if score > best:
-            side = int(up < down)
-            best, plan[depth, 0], plan[depth, 1], plan[depth, 2], plan[depth, 3] = score, tie, z - 1 + side, side, left
-        if left == 0:
-            break
-    return tried
+        ahead, behind = -_ANY_LAPS, _ANY_LAPS  # z * cycle must lie between these
+        for a in range(tie_start[2 * other], tie_start[2 * other + 2]):
+            spare = events[depth, _TIME, arcs[a, 1]] - events[depth, _TIME, arcs[a, 0]] - arcs[a, 2]
+            ahead, behind = (
+                (max(ahead, -spare), behind) if a < tie_start[2 * other + 1] else (ahead, min(behind, spare))
+            )
+        lowest = -(-ahead // cycle)
+        if lowest * cycle > behind:
+            tie, z, best = other, lowest, promise
+            nearer = int(lowest * cycle - behind < ahead - (lowest - 1) * cycle)
+    plan[depth, 0], plan[depth, 4] = tie, 0
+    if tie < 0:
+        return 0
+    first = tie_start[2 * tie]
+    if events[depth, _PART, arcs[first, 0]] != events[depth, _PART, arcs[first, 1]]:
+        # A tie that joins two parts only says how their laps are counted, so any one z will do.
+        plan[depth, 1], plan[depth, 2], plan[depth, 3] = z - 1 + nearer, 2, 1
+        return 0
+    far = near = 0.0
+    for k in range(2):  # the nearer side last, as it is mostly the one to follow
+        side = nearer if k else 1 - nearer
+        far, near = near, _branch(case, stack, depth, tie, z - 1 + side, side, cutoff)
+    bound = stack.bound[depth]
+    room = min(cutoff - bound, bound + 1)
+    gains[tie, 0] += (min((far - bound) / room, 1.0) + min((near - bound) / room, 1.0)) / 2
+    gains[tie, 1] += 1
+    side = nearer if near <= far else 1 - nearer
+    plan[depth, 1], plan[depth, 2], plan[depth, 3] = z - 1 + side, side, int(far < cutoff) + int(near < cutoff)
+    plan[depth, 4] = side == nearer
+    return 2
 
 
 def search(
@@ -193,7 +206,7 @@ def search(
     `gains` learns, for each tie, the sum and count of what branching on it has added to the bound.
     """
     # The arrays are made here, since Numba takes longer to compile their making than the search.
-    greens, always, ties = len(case.least), case.tie_start[0], len(case.tie_start) // 2
+    greens, always = len(case.least), case.tie_start[0]
     deepest, size = 2 * len(case.tie_start) + _SPARE, 2 * greens + always + 4 * (len(case.arcs) - always) + _SPARE
     stack = _Stack(
         np.zeros((deepest, 3, 2 * greens), np.int64),
@@ -202,10 +215,9 @@ def search(
         np.zeros(deepest, np.int64),
         np.full((size, _NEXT_AT_LATER + 1), -1, np.int64),
         np.zeros((2, 2 * greens), np.int64),
-        np.zeros(ties),
-        np.zeros((2, ties), np.int64),
+        np.zeros(deepest),
     )
-    plan, stop = np.full((deepest, 4), -1, np.int64), np.frombuffer(interrupts.count, np.int64)
+    plan, stop = np.full((deepest, 5), -1, np.int64), np.frombuffer(interrupts.count, np.int64)
     known_stops = interrupts.count[0]  # read first, so that an interrupt is seen either here or by the kernel
     allowed = min(most_nodes, _LAST_NODES) if interrupts.is_interrupted() else most_nodes
     cost, used = _search(case, stack, plan, cutoff, gains, allowed, first_only, best, stop, known_stops)
@@ -239,8 +251,9 @@ def _search(
     for a in range(always):
         if stack.cost[0] < cutoff:
             _add(case, stack, depth, a, nodes, cutoff)
+    stack.bound[0] = stack.cost[0]
     while depth >= 0 and nodes < most_nodes:
-        if plan[depth, 3] == 0 or stack.cost[depth] >= cutoff:
+        if plan[depth, 3] == 0 or stack.bound[depth] >= cutoff:
             depth -= 1
         elif depth + 2 >= deepest or stack.used[depth] + _SPARE > size or stop[0] != known_stops:
             return found, most_nodes
@@ -255,7 +268,8 @@ def _search(
         else:
             tie, z, side = plan[depth, 0], plan[depth, 1], plan[depth, 2]
             plan[depth, 1], plan[depth, 2], plan[depth, 3] = z + 1 - 2 * side, 1 - side, plan[depth, 3] - 1
-            if _branch(case, stack, depth, tie, z, side, cutoff) < cutoff:
+            is_built, plan[depth, 4] = plan[depth, 4], 0
+            if is_built or _branch(case, stack, depth, tie, z, side, cutoff) < cutoff:
                 depth += 1
                 plan[depth, 3] = -1
     return found, nodes

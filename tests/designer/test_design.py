@@ -6,6 +6,7 @@ from helpers import SAMPLES, SHARED, all_foes, edited, lone, needs_shared, plan_
 
 from designer.analysis.assessment import assess
 from designer.junction.orders import OrderSolver
+from designer.junction.problem import problem_of
 from intergreen import check, design, read_network, sensitivity
 
 T_JUNCTION = read_network(SAMPLES / "t-junction.toml")
@@ -262,3 +263,14 @@ def test_sensitivity_of_two_phases_by_hand():
     assert study.standing.growth == pytest.approx(0.9 / load, rel=1e-3)
     assert study.what_if["intergreen from a to b: 1 s less"].cycle == pytest.approx(9 / (1 - load), rel=2e-3)
     assert min(filter(None, study.delay_by_cycle.values())) == pytest.approx(study.standing.delay, rel=1e-3)
+
+
+def test_the_bound_of_the_cliques_is_exact_for_one_clique_and_never_above_the_optimum():
+    groups = {name: with_flow(flow) for name, flow in zip("abc", (500, 350, 200), strict=True)}
+    cases = [lone(groups=groups, intergreens=all_foes(groups, 5), cycle=70)]
+    cases.append(edited(read_network(SAMPLES / "t-junction.toml"), cycle=100))
+    bounds = [OrderSolver(problem_of(own, "main", "van-den-broek", False, None, 50)) for own in cases]
+    optima = [design(own).assessment.delay for own in cases]
+    one, several = (solver._case(cycle, priced=True).bound for solver, cycle in zip(bounds, (70, 100), strict=True))
+    assert one == pytest.approx(optima[0], rel=1e-4)
+    assert 0.9 * optima[1] < several <= optima[1] + 1e-6
