@@ -104,12 +104,13 @@ def retime(
 
 def _retime_window(setup: Setup, budget: Budget, progress: Progress) -> Retiming:
     window = Window(setup, budget, progress)
-    optimiser = window.calibrate(window.survey())
+    optimiser = window.calibrate(window.survey(with_comparison=True))
     try:
         window.run_old_programs(optimiser)
         window.optimise(optimiser)
         window.compare(optimiser)
         window.cost_protections(optimiser)
+        window.explain_overloads(optimiser)
     except (KeyboardInterrupt, ClusterLostError) as cause:
         return window.result(optimiser, is_interrupted=True).interrupted(cause)
     return window.result(optimiser, is_interrupted=False)
@@ -122,6 +123,7 @@ def _search_design_hour(setup: Setup, budget: Budget, progress: Progress) -> Ret
         window.run_old_for_race(optimiser)
         window.optimise(optimiser)
         window.cost_protections(optimiser)
+        window.explain_overloads(optimiser)
     except (KeyboardInterrupt, ClusterLostError) as cause:
         return window.result(optimiser, is_interrupted=True).interrupted(cause)
     return window.leading_plan(optimiser)

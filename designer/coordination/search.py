@@ -39,10 +39,14 @@ class NetworkSearch:
         report: Callable[[float], None] = lambda _: None,
     ) -> None:
         self.space, self.moves, self.seed, self.workers, self.report = space, moves, seed, workers, report
+        self._near: float | None = None
 
-    def search(self, limit: SearchLimit, known: Sequence[Plan] = ()) -> list[Plan]:
-        """Plans that differ in cycle or order, the best first. The first known plan holds locked signals."""
-        space, ranked = self.space, []
+    def search(self, limit: SearchLimit, known: Sequence[Plan] = (), near: float | None = None) -> list[Plan]:
+        """Plans that differ in cycle or order, the best first. The first known plan holds locked signals.
+
+        With `near`, only cycles about that long are started from.
+        """
+        space, ranked, self._near = self.space, [], near
         space.isolated_optima.clear()
         known = [space.linked.merge(plan) for plan in known]
         total = sum(len(clusters) for clusters in space.clusters.values())
@@ -102,6 +106,9 @@ class NetworkSearch:
             space.isolated_optima[cluster] = {schedule.cycle: (0.0, schedule)}
         fixed = max((schedule.cycle for schedule in held.values()), default=space.restrictions.cycle)
         cycles = [fixed] if fixed else scanned_cycles(clusters)
+        if self._near:
+            low, high = (self._near * factor for factor in SEARCH.near_cycles)
+            cycles = [cycle for cycle in cycles if low <= cycle <= high] or cycles
         halves = [cycles[0] // 2] if len(cycles) == 1 and cycles[0] % 2 == 0 else []
         each = limit.share(
             SEARCH.isolated_share * len(clusters) / max(len(free), 1),

@@ -9,10 +9,11 @@ from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
 from designer.traffic.profiles import SATURATION
+from designer.traffic.whole_period import WholePeriod
 
 
-def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
-    """A safe plan a few seconds away. Of several steps, the model discards those that it finds worst."""
+def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: WholePeriod | None = None) -> Plan:
+    """A safe plan a few seconds away. Of several steps, the model or else the `judge` discards the worst."""
     plan = space.linked.merge(plan)
     degrees = space.model.results(plan)[SATURATION]
 
@@ -23,7 +24,7 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
 
     urgency = {cluster: urgency_of(cluster) for clusters in space.clusters.values() for cluster in clusters}
     steps = [step for _ in range(PERTURBATION.steps_drawn) if (step := _step(space, plan, urgency, rng)) != plan]
-    better = sorted(steps, key=space.model.cost)[: PERTURBATION.steps_drawn // 2]
+    better = sorted(steps, key=(judge or space.model).cost)[: PERTURBATION.steps_drawn // 2]
     return space.for_each_signal(rng.choice(better or [plan]))
 
 

@@ -15,6 +15,7 @@ from designer.traffic.model_arrays import Index, ModelArrays, Rows
 from designer.traffic.spillback import spillback_delay
 
 WAITING, STOPS, SATURATION, LONGEST, FILTERING_FACTOR = range(5)
+SLICE = 30  # seconds
 # A lane's state: vehicles queued, the chance that the first is held, vehicles that take up room, its last light.
 _QUEUED, _BLOCKED, _OCCUPIED, _WAS_OPEN = range(4)
 # A lane's sums over the measured cycle: vehicle-seconds; vehicles; seconds in use and of green; peaks and greens.
@@ -27,6 +28,7 @@ _MILLER = 1.33  # Miller's overflow queue is exp(-1.33 * sqrt(capacity) * (1 - x
 _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor is 1 - 0.91 * x ** 2.68
 _LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
 _LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
+_NO_QUEUE = 1e-6  # vehicles
 _NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
 
 
@@ -35,7 +37,7 @@ class Profiles(NamedTuple):
 
     Those are: mean vehicles delayed, stops a second, degree of saturation, longest queue, and the
     share of the demand's variance that is passed on. Queues that a run leaves out keep their profiles, and so form its
-    boundary.
+    boundary. `demand` is one row of ones; or, to run a whole period, each queue's factor for every `SLICE` seconds.
     """
 
     green: Floats
@@ -44,6 +46,7 @@ class Profiles(NamedTuple):
     departed: Floats
     room: Floats
     results: Floats
+    demand: Floats
 
 
 def flat_profiles(index: Index, cycle: int) -> Profiles:
@@ -57,6 +60,7 @@ def flat_profiles(index: Index, cycle: int) -> Profiles:
         departed=np.tile(index.queue_flow, (cycle, 1)),
         room=np.ones((cycle, len(index.queues) + 1)),
         results=results,
+        demand=np.ones((1, len(index.queues))),
     )
 
 
@@ -89,6 +93,7 @@ def _set_overlap(green: Floats, own: int, parents: Rows, bridge: int, on_red: fl
 def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> float:
     """Runs these queues from empty, measures the last cycle, and returns their weighted cost.
 
+    For a whole period, all cycles are measured until the roads are empty, and the cost is that of the queues alone.
     Platoons disperse by Robertson's recurrence, arriving += smoothing * (what left a lag ago - arriving). A turn that
     gives way goes with the chance of a gap in bunched traffic, which leads to Tanner's capacity.
     """
@@ -102,6 +107,7 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
     lanes, totals = np.zeros((count, _WAS_OPEN + 1)), np.zeros((count, _MOST_FULL + 1))
     held, arriving, inside = np.empty(len(share)), np.empty(len(share)), np.empty(len(group))
     service = np.empty((len(group), _STARTS + 1))
+    history = np.empty((count, cycle + 1, 2))  # as each measured second ends: the queue, and the arrivals so far
     lag, wave = np.empty(len(share), np.int64), np.empty(count, np.int64)
     for k in range(count):
         q = active[k]
@@ -123,14 +129,18 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
         for back in range(1, wave[k] + 1):
             lanes[k, _OCCUPIED] += departed[cycle - back, q]
 
+    is_whole = len(profiles.demand) > 1
     for step in range(cycles * cycle):
-        t, measuring = step % cycle, step >= (cycles - 1) * cycle
+        t, measuring = step % cycle, is_whole or step >= (cycles - 1) * cycle
+        if is_whole and t == 0 and step > arrays.period and _is_empty(lanes, departed):
+            break
+        demand = profiles.demand[min(step // SLICE, len(profiles.demand) - 1)]
         green, flow, leaves, has_left = profiles.green[t], profiles.movement[t], stream[t], stream[t - 1]
         room, had_room, departs = profiles.room[t], profiles.room[t - 1], departed[t]
         for k in range(count):
             q = np.uint32(active[k])
             saturation = saturations[q]
-            arrivals = entering = source[q]
+            arrivals = entering = source[q] * demand[q]
             for f in range(feeds_start[q], feeds_start[q + one]):
                 s = feeds[f]
                 arriving[s] += smoothing[s] * (scale[s] * stream[t - lag[s], s] - arriving[s])
@@ -142,6 +152,8 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 lane_open = max(lane_open, green[group[m]])
             was_blocked = lanes[k, _BLOCKED]
             moving = (1 - was_blocked) * min(lanes[k, _QUEUED] + arrivals, saturation * lane_open)
+            if measuring and t == 0:
+                history[k, 0, 0] = lanes[k, _QUEUED]
             queued = lanes[k, _QUEUED] = lanes[k, _QUEUED] + arrivals - moving
 
             blocked = beyond = left = halted = 0.0
@@ -198,6 +210,7 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 totals[k, _DELAYED] += queued + blocked + beyond
                 totals[k, _STOPPED] += arrivals * behind + halted * (1 - behind)
                 totals[k, _ARRIVED] += arrivals
+                history[k, t + 1, 0], history[k, t + 1, 1] = queued, totals[k, _ARRIVED]
                 totals[k, _LEFT] += left
                 totals[k, _BUSY] += lane_open * was_blocked + moving / saturation
                 totals[k, _OPEN] += lane_open
@@ -205,7 +218,44 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 totals[k, _GREENS] += max(lane_open - lanes[k, _WAS_OPEN], 0.0)
                 totals[k, _MOST_FULL] = max(totals[k, _MOST_FULL], 1 - room[q])
             lanes[k, _WAS_OPEN] = lane_open
-    return _performance_index(arrays, profiles, active, totals, service)
+    cost = 0.0
+    for k in range(count):
+        cost += (
+            arrays.delay_weight[active[k]] * totals[k, _DELAYED] + arrays.stop_weight[active[k]] * totals[k, _STOPPED]
+        )
+        _drop_excess(history[k], totals[k])
+    return cost / arrays.period if is_whole else _performance_index(arrays, profiles, active, totals, service)
+
+
+@inner
+def _is_empty(lanes: Floats, departed: Floats) -> bool:
+    """Whether next to nobody waits, or has moved in the last cycle."""
+    vehicles = 0.0
+    for k in range(len(lanes)):
+        vehicles += lanes[k, _QUEUED]
+        for t in range(len(departed)):
+            vehicles += departed[t, k]
+    return vehicles < 1
+
+
+@inner
+def _drop_excess(history: Floats, totals: Floats) -> None:
+    """Leaves only the queue of the traffic that the lane can pass, as the overflow queue has the rest.
+
+    So neither what piled up while settling nor the second at which measuring began makes a difference.
+    """
+    cycle = len(history) - 1
+    growth = (history[cycle, 0] - history[0, 0]) / max(history[cycle, 1], 1e-9)  # for each arrival
+    if history[cycle, 0] < _NO_QUEUE:
+        return
+    least, most, peak, total, passing = math.inf, 0.0, 0.0, 0.0, 0.0
+    for t in range(1, cycle + 1):
+        passable = history[t, 0] - growth * history[t, 1]
+        least, most, peak = min(least, passable), max(most, passable), max(peak, history[t, 0])
+        total, passing = total + history[t, 0], passing + passable
+    # Those who are left over meet the same reds later.
+    totals[_DELAYED] += (passing - cycle * least) / min(max(1 - growth, _LEAST_CAPACITY), 1.0) - total
+    totals[_MOST_QUEUED] -= peak - (most - least)
 
 
 @inner

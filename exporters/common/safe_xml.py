@@ -28,6 +28,19 @@ def stream(path: Path, *tags: str) -> Iterator[Element]:
             yield element
 
 
+def one_line_elements(path: Path, having: bytes) -> Iterator[Element]:
+    """From an output of SUMO's that has an element on each line: those with this in them, and no others are parsed."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    with path.open("rb") as file:
+        while lines := file.readlines(_CHUNK):
+            try:
+                yield from etree.fromstring(
+                    b"".join([b"<r>", *(own for own in lines if having in own), b"</r>"]), parser
+                )
+            except etree.XMLSyntaxError as error:
+                raise InputError(f"{path}: this is not valid XML: {error.msg}") from error
+
+
 def top_level(path: Path) -> Iterator[Element]:
     """The root's children, each valid only until the next."""
     return (element for element, is_top in _streamed(path, ()) if is_top)

@@ -24,15 +24,23 @@ def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, tit
     rows = [math.ceil(len(diagram.phases) / columns) for diagram in diagrams.values()]
     lines = max(_listed(groups, 34, 3).count("\n") for diagram in diagrams.values() for groups in diagram.phases)
     height = 2.75 + 0.3 * lines  # inches; long captions need more
-    figure = Figure(
-        figsize=(2.3 * max(columns, 2), height * sum(rows) + 0.3 * titled * len(rows)), layout="constrained"
-    )
-    parts = figure.subfigures(len(rows), 1, height_ratios=rows, squeeze=False)[:, 0]
-    for part, count, (name, diagram) in zip(parts, rows, diagrams.items(), strict=True):
-        junction, axes = network.junctions[name], part.subplots(count, columns, squeeze=False).ravel()
+    title, width = 0.3 * titled, 2.3 * max(columns, 2)
+    total = height * sum(rows) + title * len(rows)
+    figure, top = Figure(figsize=(width, total)), total
+    for count, (name, diagram) in zip(rows, diagrams.items(), strict=True):
+        junction = network.junctions[name]
         shape = Shape(junction)
         if titled and (junction.name or name != LONE_JUNCTION):
-            part.suptitle(short(junction.name or name, 20 * columns), x=0.01, ha="left", fontweight="bold")
+            figure.text(
+                0.01, (top - 0.08) / total, short(junction.name or name, 20 * columns), va="top", size=12, weight="bold"
+            )
+        # Placed by hand, as an automatic layout takes longer than all the drawing.
+        corners = [
+            (2.3 * (k % columns) + 0.15, top - title - height * (k // columns) - 2.3)
+            for k in range(len(diagram.phases))
+        ]
+        axes = [figure.add_axes((x / width, y / total, 2 / width, 2 / total)) for x, y in corners]
+        top -= title + height * count
         for ax in axes:
             ax.set_axis_off()
         for k, (ax, groups, change) in enumerate(zip(axes, diagram.phases, diagram.transitions, strict=False)):

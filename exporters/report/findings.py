@@ -42,6 +42,13 @@ class Outcome(NamedTuple):
     is_better: bool
 
 
+class Advice(NamedTuple):
+    """Something that timing cannot cure, and the commands that try a cure."""
+
+    text: str
+    commands: tuple[str, ...] = ()
+
+
 class OldProgram(NamedTuple):
     """A signal before the change. Its `junction` has the yellows that it showed."""
 
@@ -64,6 +71,7 @@ class Findings:
     measures: Sequence[Sequence[str]] = ()
     places: Sequence[ApproachDelay] = ()
     are_places_lanes: bool = False
+    advice: Sequence[Advice] = ()
     points: Sequence[str] = ()
     modes: Sequence[Outcome] = ()
     names: Mapping[str, str] = field(default_factory=dict)

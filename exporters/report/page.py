@@ -48,7 +48,7 @@ _MAP = "Change in delay at each signal"
 
 def drawing_seconds(signals: int, has_working: bool = False) -> float:
     """About how long a report takes, without or with a standard's working."""
-    return 1.5 + (0.45 if has_working else 0.05) * signals + 0.6 * min(signals, _MOST_DRAWN)
+    return 1.5 + (0.45 if has_working else 0.05) * signals + 0.4 * min(signals, _MOST_DRAWN)
 
 
 def report_files(findings: Findings, path: Path, drawings: PictureFormat | None = None) -> dict[Path, str | bytes]:

@@ -8,6 +8,7 @@ import typer
 
 import intergreen
 from designer.files.text import require_writable
+from designer.model.errors import InputError
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, reporting_errors, say, say_json, say_written, table
 from intergreen.commands.views import timing_diagram
@@ -40,6 +41,10 @@ def layout(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The folder for the junction and its plan.")
     ] = None,
+    scenario: Annotated[
+        Path | None,
+        typer.Option(metavar="SCENARIO.sumocfg", help="With --keep lanes, save a copy with the new arrows."),
+    ] = None,
     drawing: options.Drawing = None,
     junction: options.JunctionId = None,
     standard: options.NationalStandard = None,
@@ -57,6 +62,8 @@ def layout(
     """
     with reporting_errors(as_json):
         site = intergreen.read_site(site_file)
+        if scenario and (keep is not Keep.LANES or not output or output.suffix.lower() == ".toml"):
+            raise InputError("--scenario gets a copy with new arrows; add --keep lanes, and a folder as -o")
         options.check_drawing(drawing, site_file)
         if output:
             require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
@@ -78,6 +85,8 @@ def layout(
         )
         result, interruption = best_so_far(search, lambda found: found.plans)
         files = intergreen.write_layout(output, result, site) if output and result.best else []
+        if scenario and output and result.best:
+            files.append(_repainted(scenario, result.best, output, files))
         if drawing and result.best and not interruption.has_happened:
             intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
         if report and result.plans and not interruption.has_happened:
@@ -94,6 +103,14 @@ def layout(
     else:
         _show(result, message, files)
     raise interruption.exit(FAILED if message else 0)
+
+
+def _repainted(scenario: Path, best: "Variant", folder: Path, written: list[Path]) -> Path:
+    from simulation.scenario.repainted import write_repainted
+
+    if folder / "patch.con.xml" not in written:
+        raise InputError("only a junction that retime has read from that scenario can be repainted in it")
+    return write_repainted(scenario, next(iter(best.networks.values())).signal_id(None), folder)
 
 
 def _figures(variant: "Variant | None") -> dict[str, Any]:

@@ -124,6 +124,8 @@ def retime(
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
         facts["nema"] = {name: asdict(change) for name, change in result.nema.items()}
         facts |= {"day": result.day and asdict(result.day), "made_up": result.made_up}
+        facts["overloads"] = {name: asdict(own) for name, own in result.overloads.items()}
+        facts["advice"] = [own._asdict() for own in result.advice(output)]
         facts["capacity"] = capacity_json(result.capacity)
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
@@ -159,6 +161,8 @@ def retime(
         say(*capacity_view(tables, Practice.of(result.network.standard, result.network.units), title))
         say(*route_choice_view(result.route_choice, "seconds a vehicle, the old programs first"))
         say(*protections_view(result))
+        for text, commands in result.advice(output):
+            say(f"{text} To try that in SUMO:" if commands else text, *(f"  {command}" for command in commands))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in merged((*result.notes, *result.old_fitness.notes))))
         say(*(fitness_view(result.fitness) if result.old_fitness.standard else []))

@@ -3,7 +3,7 @@
 import itertools
 import statistics
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
@@ -14,8 +14,7 @@ MovementKey = tuple[str, str]  # a lane, and the edge that it leads to
 _CAR_LENGTH = 5  # metres; SUMO's default
 
 
-@dataclass(frozen=True)
-class TripSegment:
+class TripSegment(NamedTuple):
     """A trip's drive from its start or the last kept stop line to the next one.
 
     `room` is the part of `distance` on which vehicles may queue; `due` is the unhindered time of arrival.

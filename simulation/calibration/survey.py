@@ -74,6 +74,7 @@ def survey(
     deadline: float | None = None,
     *,
     must_see_all: bool = False,
+    lost_at: float | None = None,
 ) -> Survey:
     """Runs these programs with detectors. With `must_see_all`, a jam that hides trips is cleared in a second run."""
     scenario, nodes = runner.scenario, watched_nodes(roads)
@@ -91,7 +92,7 @@ def survey(
         return Survey(measures, _trips(folder, begin, end, step), _walkers(folder, end), read_recordings(folder))
 
     started = time.monotonic()
-    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey)
+    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey, lost_at=lost_at)
     if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {

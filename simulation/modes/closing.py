@@ -15,8 +15,10 @@ from exporters.sumo.write.dual_ring import change_between
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
 from simulation.results.details import details_of
+from simulation.results.elsewhere import delay_elsewhere
 from simulation.results.retiming import Retiming, Verdict
 from simulation.results.vetoes import veto_of
+from simulation.runs.measures import RunMeasures
 
 
 def left_alone(setup: Setup) -> Retiming:
@@ -78,9 +80,17 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         caps=_caps(setup, result),
         nema=_nema_changes(setup, result),
         made_up=runner.scenario.made_up,
+        _elsewhere=delay_elsewhere(setup.roads, _runs_of(result)),
         runs=len(record),
         _record=record,
     )
+
+
+def _runs_of(result: Retiming) -> tuple[RunMeasures, ...]:
+    """Those of the programs that are written."""
+    if result.comparison is None:
+        return ()
+    return result.comparison.after if result.is_new else result.comparison.before
 
 
 def _kind_written(result: Retiming, signal: str) -> str | None:
@@ -100,7 +110,7 @@ def _nema_changes(setup: Setup, result: Retiming) -> dict[str, NemaChange]:
 def _caps(setup: Setup, result: Retiming) -> dict[str, Cap]:
     if result.comparison is None or setup.runner.stops is None:
         return {}
-    runs = result.comparison.after if result.is_new else result.comparison.before
+    runs = _runs_of(result)
     return {
         name: Cap.of(corridor.max_stops or 0, statistics.fmean(run.corridor_stops[name] for run in runs))
         for name, corridor in setup.runner.stops.capped.items()

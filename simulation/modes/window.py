@@ -9,9 +9,11 @@ from functools import partial
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.protection_costs import ProtectionCost, protection_costs
+from designer.layout.overload import Overload, overloads, suspects
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.time_space import Trajectory
 from exporters.report.findings import OldProgram
@@ -38,6 +40,7 @@ from simulation.scenario.process import StoppedError, TimeUpError
 from simulation.scenario.splits import COARSE_STEP
 
 _COSTING = 0.025  # of the budget, for working out what protections cost
+_EXPLAINING, _MOST_EXPLAINING = 0.03, 30  # of the budget, and seconds, where a signal may be overloaded
 _USUAL_DRAIN = 300  # simulated seconds
 
 
@@ -55,17 +58,23 @@ class Window:
         self._veto, self._notes = "", list(signals.notes)
         self._trajectories: list[Trajectory] = []
         self._costs: dict[str, ProtectionCost] = {}
+        self._overloads: dict[str, Overload] = {}
+        self._explaining = SearchLimit(0, 0)
         held = self._restrictions
         free = [] if held.offsets_only else signals.junctions.keys() - held.locked - held.orders.keys()
         free = [name for name in free if name not in signals.controllers.reactive]  # the model has only fixed times
         self._costed = [name for name, own in signals.junctions.items() if own.protections and name in free]
         self._costing = budget.reserve(_COSTING if self._costed else 0)
 
-    def survey(self) -> Survey:
-        """Runs the old programs with detectors, while the traffic model is compiled."""
+    def survey(self, *, with_comparison: bool = False) -> Survey:
+        """Runs the old programs with detectors. Meanwhile the traffic model is compiled, and other cores may start on
+        the old programs' side of the comparison.
+        """
         self._report("measuring demand in SUMO")
         started, scenario, budget = time.monotonic(), self._runner.scenario, self._budget
         label, seed = RunLabel("survey", origin="old programs"), self._search_seeds[0]
+        if with_comparison:
+            self._final.start_old(self._run_old, self._runner.workers - 1)
         try:
             found = survey(self._runner, self._setup.roads, [], seed, label, budget.first_deadline(), must_see_all=True)
         except TimeUpError as error:
@@ -75,6 +84,8 @@ class Window:
         except StoppedError as error:
             raise InputError(f"{scenario.path}: SUMO could not run the scenario: {error}") from None
         budget.count(1)
+        if with_comparison:
+            self._final.start_old(self._run_old, COMPARISON.fewest_seeds)
         budget.leave_out(self._setup.compilation.wait(partial(self._progress, 0)))
         return found
 
@@ -85,6 +96,8 @@ class Window:
         are_plans = signals.unchanged.keys() == signals.junctions.keys()
         is_modelled = are_plans and len(signals.old_plan.in_step(signals.old)) == 1
         calibration.add(first, signals.old_plan if is_modelled else None)
+        if suspects(setup.edited or calibration.measured()):
+            self._explaining = self._budget.reserve(_EXPLAINING)
         race = Race[Candidate](self._search_seeds, first.measures)
         given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress, signals.mended)
         return SimulationOptimiser(
@@ -94,8 +107,7 @@ class Window:
     def run_old_programs(self, optimiser: SimulationOptimiser) -> None:
         """Their side of the comparison. The survey cannot say what a run takes, as its detectors slow it down."""
         self._report("running the old programs")
-        label = RunLabel("comparison", origin="old programs")
-        self._final.run_old(partial(self._measure, [], label), COMPARISON.seeds_for)
+        self._final.run_old(self._run_old, COMPARISON.seeds_for)
         optimiser.collisions.allow(run.collided for run in self._final.old.values() if run)
         mended = RunLabel("comparison", origin="old programs, mended")
         lights = self._setup.light_check(optimiser.network, self._setup.signals.mended)
@@ -103,8 +115,8 @@ class Window:
         if lights.veto:
             raise UnsafePlanError(f"the old programs cannot be mended: {lights.veto}; give --control fixed")
 
-    def _measure(self, programs: list[str], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
-        return self._runner.measure(programs, seed, label, deadline, in_detail=True)
+    def _run_old(self, seed: int, deadline: float | None) -> RunMeasures:
+        return self._runner.measure([], seed, RunLabel("comparison", origin="old programs"), deadline, in_detail=True)
 
     def optimise(self, optimiser: SimulationOptimiser) -> None:
         """Races plans, leaving runs for the comparison and for the corridors' trajectories."""
@@ -162,6 +174,12 @@ class Window:
             costed = [name for name in self._costed if name not in optimiser.held]
             self._costs = protection_costs(model, plan, costed, cycle, self._costing, workers)
 
+    def explain_overloads(self, optimiser: SimulationOptimiser) -> None:
+        """Which signals no plan can serve, with the capacities that SUMO has shown."""
+        if self._explaining.seconds and (signals := suspects(optimiser.network)):
+            self._report("looking for signals that no plan can serve")
+            self._overloads = overloads(optimiser.network, signals, min(self._explaining.seconds, _MOST_EXPLAINING))
+
     def result(self, optimiser: SimulationOptimiser, *, is_interrupted: bool, is_needed: bool = False) -> Retiming:
         """The winner if it is better, or after an interruption if it leads the old programs; else those stay.
 
@@ -184,6 +202,7 @@ class Window:
             runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,
+            overloads=self._overloads,
             veto=self._veto or ("" if is_interrupted else veto_of(self._comparison, self._setup.roads)),
             cycle_scan=optimiser.cycle_scan,
             old_fitness=signals.fitness,
@@ -199,6 +218,9 @@ class Window:
             lost = self._taken_away(kept.network, Plan(junctions=signals.mended))
             kept = replace(kept, taken_away=lost, _of_new_plan=self._comparison)
             kept = kept.judged(mended) if not is_interrupted else replace(kept, comparison=mended)
+        if optimiser.stalled_for:
+            stalled = f"the search ended early, as its last {optimiser.stalled_for} plans gained next to nothing"
+            kept = replace(kept, notes=(*kept.notes, f"{stalled}; more time is unlikely to help, but another seed may"))
         spared = (f"the search gave up signal {name}, as {why}" for name, why in optimiser.held.items())
         notes, kept = kept.notes, replace(kept, notes=(*kept.notes, *spared))
         leads = winner is not None and is_interrupted and winner.mean < optimiser.race.old.objective

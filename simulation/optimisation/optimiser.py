@@ -1,5 +1,6 @@
 """The search of a retiming: the model proposes, SUMO judges, and what SUMO saw calibrates the model."""
 
+import itertools
 import logging
 import random
 from collections.abc import Callable, Mapping
@@ -21,6 +22,8 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
 from designer.traffic.aims import Aim
+from designer.traffic.profiles import SATURATION
+from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.read.net import Roads
 from exporters.sumo.write.actuated import Actuation
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
@@ -78,8 +81,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._starts = [self._old_plan, old_plan] if mended else [old_plan]  # a kept order is the unmended one's
         self._may_calibrate = self._is_surveying = edited is None
         self._controllers = controllers
-        self._surveyed: set[_Entry] = set()
-        self._rng = random.Random(race.seeds[0])
+        self._surveyed: set[_Entry] = set()  # those whose first run has detectors
+        self._rng, self._variants = random.Random(race.seeds[0]), itertools.count()
         self._new_surveys = self._searches_done = self._total_runs = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
         space = self._space(self.network)
@@ -95,21 +98,21 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self._resume()
         for number in range(self._searches_done, len(OPTIMISER.wide_searches)):
             self._searches_done = number + 1
-            if self.runs_left() >= (0, 2 * self.budget.batch, OPTIMISER.runs_for_third_search)[number]:
+            if self.runs_left() >= OPTIMISER.wide_searches[number].runs_needed:
                 self._search_widely(number)
         if self.race.entries:
-            self.refine(self._total_runs)
+            self.refine(self._total_runs, len(self.network.signals))
             self.choose_winner()
 
-    def variants(self, count: int) -> list[Callable[[], Candidate]]:
-        """The model's best plans under mutated objectives, and some random steps."""
+    def variant(self) -> Callable[[], Candidate]:
+        """Mostly the model's best plan under a mutated objective, and now and then a random step."""
         self._is_surveying = self._may_calibrate and self.budget.spent < OPTIMISER.calibration_ends
         if self._follow_caps() or self._new_surveys >= (
             1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
         ):
             self._calibrate()
         by_model, out_of = OPTIMISER.model_variants
-        return [self._variant(by_model=k % out_of < by_model) for k in range(count)]
+        return self._variant(by_model=next(self._variants) % out_of < by_model)
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
@@ -128,7 +131,13 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             changed_weights=bool(weights.queues),
         )
         programs = self._controllers.text(self.network, self.without_held(candidate.plan), candidate.actuation)
-        return RaceEntry(candidate, programs, label)
+        entry, surveys = RaceEntry(candidate, programs, label), [own for own in self.running if self._is_survey(own)]
+        if self._is_surveying and len(surveys) < OPTIMISER.most_surveys_at_once:
+            self._surveyed.add(entry)
+        return entry
+
+    def _is_survey(self, entry: _Entry) -> bool:
+        return entry in self._surveyed and not entry.costs
 
     def without_held(self, plan: Plan) -> Plan:
         """The timings that SUMO gets."""
@@ -148,11 +157,12 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if not held or free - self._restrictions.locked <= held.keys():  # the verdict then names the cause
             return
         _log.info("holding signals %s, which would get the plan vetoed", ", ".join(held))
+        self.give_up_runs()
         self._hold(held)
         leaders = [self._with_old_timings(entry.candidate) for entry in ranking[: max(min(self.runs_left(), 2), 1)]]
         self.race.entries.clear()
         if self.runs_left():
-            self.run_batch([], [partial(replace, candidate) for candidate in leaders])
+            self.run_all([partial(replace, candidate) for candidate in leaders])
         if not self.race.entries:  # with no run left, the comparison is its first
             with suppress(StoppedError):
                 entry = replace(self.entry(leaders[0], self.next_number()), costs=ranking[0].costs)
@@ -173,15 +183,17 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         plan = Plan(junctions=candidate.plan.junctions | old)
         return replace(candidate, plan=plan, origin=f"{candidate.origin}, signals held", parent=None)
 
-    def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
+    def observe(self, entry: _Entry, deadline: float | None, lost_at: float | None = None) -> RunMeasures | Survey:
         """While the model is still being calibrated, a plan's first run has detectors."""
         seed = self.race.next_seed(entry)
         seen: RunMeasures | Survey
-        if self._is_surveying and not entry.costs:
-            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline)
+        if self._is_survey(entry):
+            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline, lost_at=lost_at)
             faults = self.faults_in(seen.switches) if self.faults_in else []
         else:
-            seen, faults = self.runner.measure_and_check([entry.programs], seed, entry.label, self.faults_in, deadline)
+            seen, faults = self.runner.measure_and_check(
+                [entry.programs], seed, entry.label, self.faults_in, deadline, lost_at=lost_at
+            )
         entry.faults += [own for own in faults if own.junction not in self.held or own.junction in self._mended]
         return seen
 
@@ -190,7 +202,6 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if isinstance(observation, Survey):
             self._calibration.add(observation, None if self._controllers.has_free_greens else entry.candidate.plan)
             self._new_surveys += 1
-            self._surveyed.add(entry)
             observation = observation.measures
         self.race.record(entry, observation)
         raced = [(own.candidate, len(own.costs), own in self._surveyed) for own in self.race.entries.values()]
@@ -207,7 +218,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._searches_done, held, raced = self.runner.checkpoint.recall(self._race_key(), _Raced) or (0, {}, [])
         self._hold(held)
         for candidate, seeds, is_surveyed in raced:
-            entry, self._is_surveying = self.entry(candidate, self.next_number()), is_surveyed
+            self._is_surveying = is_surveyed
+            entry = self.entry(candidate, self.next_number())
             for _ in range(seeds):
                 with suppress(StoppedError):
                     self.record(entry, self.observe(entry, self.budget.deadline))
@@ -237,23 +249,24 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return self._controllers.searched(network, network.signals if held.offsets_only else held.locked)
 
     def _search_widely(self, number: int) -> None:
-        """The first search keeps wide margins and the second narrow ones, and the last has the calibrated model."""
+        """One later search has the measured capacities and narrow margins; under overload, that comes first."""
         if self._follow_caps() or self._new_surveys:
             self._calibrate()
-        step, share = "searching in the traffic model", OPTIMISER.wide_searches[number]
+        step, (share, of_seconds, _) = "searching in the traffic model", OPTIMISER.wide_searches[number]
         self.report(step)
         _log.info("%s, round %d", step, number + 1)
-        weights = ObjectiveWeights(False, OPTIMISER.low_margin) if number == 1 else ObjectiveWeights()
+        is_bold = number == (1 if self._judge() else 2)
+        weights = ObjectiveWeights(False, OPTIMISER.low_margin) if is_bold else ObjectiveWeights()
         space, leaders = weights.apply(self._models), self.race.ranking()[:2]
         known, seed = [*self._starts, *(entry.candidate.plan for entry in leaders)], self._rng.getrandbits(31)
         search = partial(
             NetworkSearch, space, seed=seed, workers=self.runner.workers, report=lambda _: self.report(step)
         )
         try:
-            plans = search(Neighbourhoods()).search(self.budget.search_limit(share), known)
+            plans = search(Neighbourhoods()).search(self.budget.search_limit(share, of_seconds), known)
         except NoPlanError as error:
             raise InputError(why_no_plan(space, str(error))) from error
-        if number != 1:  # that one keeps narrow margins
+        if not is_bold:
             self.cycle_scan = CycleScan.of(space)
         origin = f"wide search {number + 1}"
         found = [Candidate(plan, weights, origin) for plan in plans]
@@ -261,16 +274,28 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         found.insert(1, Candidate(uncoordinated, weights, f"{origin}, uncoordinated"))
         worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
         found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
+        if judge := self._judge(plans[0]):
+            found.sort(key=lambda own: judge.cost(space.linked.merge(own.plan)))
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
-                limit = self.budget.search_limit(share * OPTIMISER.old_order_share)
-                in_old_order = search(Neighbourhoods(order=False)).search(limit, known)[0]
+                limit = self.budget.search_limit(
+                    share * OPTIMISER.old_order_share, of_seconds * OPTIMISER.old_order_share
+                )
+                in_old_order = search(Neighbourhoods(order=False)).search(limit, known, _longest(plans[0]))[0]
                 found.insert(1, Candidate(in_old_order, weights, f"{origin}, old order"))
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
         chosen = _new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
         actuation = leaders[0].candidate.actuation if leaders else {}
-        self.run_batch([], [partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
+        self.run_all([partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
+
+    def _judge(self, plan: Plan | None = None) -> WholePeriod | None:
+        """Where this plan, or else the leader, overloads a lane. One cycle then says little of how plans rank."""
+        space, leader = self._models.calibrated, self.race.leader
+        if (plan := plan or (leader.candidate.plan if leader else None)) is None:
+            return None
+        degrees = space.model.results(space.linked.merge(plan))[SATURATION] * space.model.arrays.peak
+        return WholePeriod(space.model) if degrees.max() >= OPTIMISER.overloaded else None
 
     def _follow_caps(self) -> bool:
         """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""
@@ -288,14 +313,27 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if self._controllers.actuated and rng.random() < TUNING.variant_chance:
             settings = mutated_settings(dict.fromkeys(self._controllers.actuated, Actuation()) | actuation, rng)
             return lambda: Candidate(plan, weights, "other gaps and maxima", number, settings)
+        judge = self._judge()
         if not by_model:
             space = weights.apply(models)
-            return lambda: Candidate(perturb_plan(space, plan, rng), weights, "random step", number, actuation)
-        mutated, limit = weights.mutate(models, rng), self.budget.search_limit_in_runs(OPTIMISER.variant_runs)
-        moves = Neighbourhoods(rng.random() < OPTIMISER.variant_freedom, rng.random() < OPTIMISER.variant_freedom)
-        search = NetworkSearch(mutated.apply(models), moves, rng.getrandbits(31), 1)
-        temperature = OPTIMISER.variant_temperature
-        return lambda: Candidate(search.improve(plan, limit, temperature), mutated, "model variant", number, actuation)
+            return lambda: Candidate(perturb_plan(space, plan, rng, judge), weights, "random step", number, actuation)
+        count = OPTIMISER.variants_judged if judge else 1
+        limit = self.budget.search_limit_in_runs(OPTIMISER.variant_runs).share(1 / count)
+
+        def model_variant() -> Candidate:
+            mutated = weights.mutate(models, rng)
+            moves = Neighbourhoods(rng.random() < OPTIMISER.variant_freedom, rng.random() < OPTIMISER.variant_freedom)
+            search = NetworkSearch(mutated.apply(models), moves, rng.getrandbits(31), 1)
+            return Candidate(
+                search.improve(plan, limit, OPTIMISER.variant_temperature), mutated, "model variant", number, actuation
+            )
+
+        def best_over_period() -> Candidate:
+            assert judge is not None
+            made = [model_variant() for _ in range(count)]
+            return min(made, key=lambda own: (own.plan == plan, judge.cost(models.calibrated.linked.merge(own.plan))))
+
+        return best_over_period if judge else model_variant
 
 
 def _without_repeats(candidates: list[Candidate]) -> list[Candidate]:

@@ -1,6 +1,18 @@
 """The tuning numbers of the search in SUMO."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class WideSearch(NamedTuple):
+    """A search from scratch: its shares of all moves and at most of the seconds, and the runs that must be left.
+
+    A small budget so gives more of its time to the model, which finds more in it than a few runs would.
+    """
+
+    moves: float
+    seconds: float
+    runs_needed: int
 
 
 @dataclass(frozen=True)
@@ -19,6 +31,9 @@ class RaceParameters:
     runs_per_screening_seed: int = 30  # a larger budget screens with more seeds...
     screening_seeds: tuple[int, int] = (2, 6)  # ...within these
     final_part: int = 8  # one run in so many is kept for choosing the winner
+    lost_factor: float = 1.5  # times the leader's delay; a new plan's run ends once it is sure to have that much
+    least_gain: float = 0.005  # of the leader's delay; less is no progress
+    patience: tuple[int, int] = (30, 12)  # new plans without progress that end a search, and more for each signal
 
     def screening_seeds_for(self, runs: int) -> int:
         """The most seeds that a candidate gets before the final stage, in a race of so many runs."""
@@ -29,9 +44,15 @@ class RaceParameters:
 class OptimiserParameters:
     """How the traffic model makes candidates for the race."""
 
-    wide_searches: tuple[float, ...] = (0.06, 0.07, 0.05)  # shares of the budget, each on a better calibrated model
-    low_margin: float = 0.2  # of the model's margins against a jam, in the second: SUMO often gets away with it
-    runs_for_third_search: int = 80  # with fewer left, refining pays more
+    # Each has a better calibrated model. The first only has to find plans that are good enough to measure.
+    wide_searches: tuple[WideSearch, ...] = (
+        WideSearch(0.06, 0.05, 0),
+        WideSearch(0.07, 0.2, 6),
+        WideSearch(0.05, 0.12, 30),
+    )
+    low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
+    overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
+    variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run
     old_order_share: float = 1 / 3  # of the first search again, for a plan that keeps the old phases
     runs_per_first_candidate: int = 12  # a larger budget races more plans of each wide search...
     first_candidates: tuple[int, int] = (2, 6)  # ...within these
@@ -40,6 +61,7 @@ class OptimiserParameters:
     runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
     calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
     surveys_per_fit: int = 6  # a fit takes about as long as a run...
+    most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them
     few_runs: int = 100  # ...but with fewer runs than this, each survey is worth using at once
     model_variants: tuple[int, int] = (2, 3)  # so many in so many variants are the model's; the rest are random
     parent_rate: float = 1.2  # the parent's rank is drawn from an exponential law: 70% are the leader

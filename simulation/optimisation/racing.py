@@ -2,16 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
-from typing import Generic, TypeVar
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any, Generic, TypeVar
 
 from designer.coordination.coordinate import Progress
 from simulation.optimisation.parameters import RACE
 from simulation.optimisation.standings import CandidateType, Race, RaceEntry
 from simulation.runs.budget import Budget
 from simulation.runs.runner import Runner
-from simulation.scenario.process import StoppedError
+from simulation.scenario.process import LostError, StoppedError
 
 Observation = TypeVar("Observation")
 
@@ -19,24 +18,31 @@ Observation = TypeVar("Observation")
 class RacingSearch(ABC, Generic[CandidateType, Observation]):
     """A subclass says how candidates are made, and what is observed in a run of one.
 
-    `reserved_runs` are left over for the comparison that follows.
+    As soon as one piece of work ends, the next is chosen, so no core waits for another. With a fixed number of runs,
+    results are taken in the order of their starts, so that neither the clock nor the cores change a choice.
+    `reserved_runs` are left over for the comparison that follows. `stalled_for` is the number of new plans in a row
+    without progress, if that ended the search.
     """
 
     def __init__(self, runner: Runner, race: Race[CandidateType], budget: Budget, progress: Progress) -> None:
         self.runner, self.race, self.budget, self.progress = runner, race, budget, progress
-        self.reserved_runs = self._made = 0
+        self.reserved_runs = self.stalled_for = self._made = 0
+        # The work under way, oldest first: the run of an entry, or the making of the candidate with this number.
+        self._under_way: dict[Future[Any], RaceEntry[CandidateType] | int] = {}
+        self._lost: set[str] = set()
+        self._may_lose = False
 
     @abstractmethod
-    def variants(self, count: int) -> list[Callable[[], CandidateType]]:
-        """What makes each of so many candidates near the leaders. They are called side by side, maybe elsewhere."""
+    def variant(self) -> Callable[[], CandidateType]:
+        """What makes a candidate near the leaders. It is called beside other work, maybe elsewhere."""
 
     @abstractmethod
     def entry(self, candidate: CandidateType, number: int) -> RaceEntry[CandidateType]:
         """A candidate with its programs."""
 
     @abstractmethod
-    def observe(self, entry: RaceEntry[CandidateType], deadline: float | None) -> Observation:
-        """Runs an entry on its next seed."""
+    def observe(self, entry: RaceEntry[CandidateType], deadline: float | None, lost_at: float | None) -> Observation:
+        """Runs an entry on its next seed, beside other work. The run may be ended at `lost_at` vehicle-seconds."""
 
     @abstractmethod
     def record(self, entry: RaceEntry[CandidateType], observation: Observation) -> None:
@@ -51,57 +57,102 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
         leader = self.race.leader
         self.progress(self.budget.spent, f"{step}; best so far {leader.mean:.1f} s" if leader else step)
 
-    def refine(self, total_runs: int) -> None:
-        """Races variants of the leaders, until only the part of `total_runs` for choosing the winner is left."""
-        while self.runs_left() > total_runs // RACE.final_part:
+    @property
+    def running(self) -> list[RaceEntry[CandidateType]]:
+        """The entries that have a run under way."""
+        return [own for own in self._under_way.values() if isinstance(own, RaceEntry)]
+
+    def refine(self, total_runs: int, signals: int) -> None:
+        """Races variants of the leaders, until they stop gaining, or only the runs for choosing the winner are left."""
+        patience, seeds = RACE.patience[0] + RACE.patience[1] * signals, RACE.screening_seeds_for(total_runs)
+        best, made_then, failures, self._may_lose = self.race.leader, self._made, 0, True
+        while self.runs_left() > total_runs // RACE.final_part and failures <= self.budget.at_once + len(
+            self.race.entries
+        ):
             self.report("refining in SUMO")
-            places = min(self.budget.batch, self.runs_left())
-            contenders = self.race.contenders(RACE.screening_seeds_for(total_runs), RACE.screening_z)
-            again = contenders[: max(places - 1, 1)]
-            if not self.run_batch(again, self.variants(places - len(again))):
-                return
+            if len(self._under_way) >= self.budget.at_once:
+                failures += not self._take_next()
+                leader = self.race.leader
+                is_out = best is None or best.programs not in self.race.entries
+                if is_out or (leader and best and leader.mean < (1 - RACE.least_gain) * best.mean):
+                    best, made_then = leader, self._made
+            elif self._made - made_then >= patience:
+                self.stalled_for = patience
+                break
+            else:
+                again = self._waiting(self.race.contenders(seeds, RACE.screening_z))
+                is_turn = sum(bool(own.costs) for own in self.running) < max(self.budget.at_once - 1, 1)
+                self._start(again[0] if again and is_turn else self.variant())
 
     def choose_winner(self) -> None:
         """Gives seeds to all that may be the best, until the leader stands alone or the runs are used up."""
-        while self.runs_left():
+        failures = 0
+        while True:
             contenders = self.race.contenders(len(self.race.seeds), RACE.final_z)
-            again = contenders[: min(self.budget.batch, self.runs_left())]
-            if not again or (again == [self.race.leader] and len(again[0].costs) > 1):
+            is_settled = contenders == [self.race.leader] and len(contenders[0].costs) > 1
+            may_start = self.runs_left() and not is_settled and failures < self.budget.at_once
+            if may_start and len(self._under_way) < self.budget.at_once and (again := self._waiting(contenders)):
+                self._start(again[0])
+            elif self._under_way:
+                self.report("choosing the winner")
+                failures = 0 if self._take_next() else failures + 1
+            else:
                 return
-            self.report("choosing the winner")
-            if not self.run_batch(again, []):
-                return
 
-    def run_batch(self, again: Sequence[RaceEntry[CandidateType]], new: Sequence[Callable[[], CandidateType]]) -> bool:
-        """Gives old entries their next seed and new candidates their first. False if no run finished."""
-        tried = set(self.race.entries)
-        deadline = self.budget.deadline_reserving(self.reserved_runs, is_needed=not tried)
+    def run_all(self, new: Sequence[Callable[[], CandidateType]]) -> None:
+        """Gives these candidates their first seed, and waits for all that is under way."""
+        for make in new:
+            self._start(make)
+        while self._under_way:
+            self._take_next(may_review=len(self._under_way) == 1)
 
-        def run(entry: RaceEntry[CandidateType]) -> tuple[RaceEntry[CandidateType], Observation] | None:
-            return entry, self.observe(entry, deadline)
+    def give_up_runs(self) -> None:
+        """What is under way will not be recorded. It is waited for, so that the cores are free again."""
+        wait(self._under_way)
+        self._under_way.clear()
 
-        def make_and_run(
-            make: Callable[[], CandidateType], number: int
-        ) -> tuple[RaceEntry[CandidateType], Observation] | None:
-            entry = self.entry(self.runner.call(make), number)
-            return None if entry.programs in tried else run(entry)
+    def _waiting(self, entries: Sequence[RaceEntry[CandidateType]]) -> list[RaceEntry[CandidateType]]:
+        return [entry for entry in entries if entry not in self.running]
 
-        tasks = [self.runner.pool.submit(make_and_run, make, self.next_number()) for make in new]
-        tasks += [self.runner.pool.submit(run, entry) for entry in again]
-        self.budget.count(len(tasks))
-        finished = 0
-        for task in tasks:
-            with suppress(StoppedError, BrokenExecutor):
-                done = task.result()
-                # Two candidates of one batch may have the same programs; the first stands for both.
-                if done and self.race.entries.get(done[0].programs, done[0]) is done[0]:
-                    self.record(*done)
-                finished += 1
-        self.review()
-        return finished > 0 and bool(self.race.entries)
+    def _start(self, work: RaceEntry[CandidateType] | Callable[[], CandidateType]) -> None:
+        self.budget.count(1)
+        if isinstance(work, RaceEntry):
+            self._run(work)
+        else:
+            self._under_way[self.runner.pool.submit(self.runner.call, work)] = self.next_number()
+
+    def _run(self, entry: RaceEntry[CandidateType]) -> None:
+        deadline = self.budget.deadline_reserving(self.reserved_runs, is_needed=not self.race.entries)
+        lost_at = self.race.lost_at if self._may_lose and not entry.costs else None
+        self._under_way[self.runner.pool.submit(self.observe, entry, deadline, lost_at)] = entry
+
+    def _take_next(self, *, may_review: bool = True) -> bool:
+        """Waits for one piece of work. False if it failed, or time ran out."""
+        ended = wait(self._under_way, return_when=FIRST_COMPLETED).done if self.budget.is_timed else self._under_way
+        task = next(own for own in self._under_way if own in ended)
+        wait([task])
+        subject, has_failed = self._under_way.pop(task), False
+        try:
+            if isinstance(subject, RaceEntry):
+                self.record(subject, task.result())
+            elif self._is_new(entry := self.entry(task.result(), subject)):
+                self._run(entry)
+                return True
+        except LostError:
+            assert isinstance(subject, RaceEntry)
+            self._lost.add(subject.programs)
+        except (StoppedError, BrokenExecutor):
+            has_failed = isinstance(subject, RaceEntry) or task.exception() is not None
+        if may_review and self.race.entries:
+            self.review()
+        return not has_failed
+
+    def _is_new(self, entry: RaceEntry[CandidateType]) -> bool:
+        is_known = entry.programs in self.race.entries or entry.programs in self._lost
+        return not is_known and all(entry.programs != other.programs for other in self.running)
 
     def review(self) -> None:
-        """Is called after each batch, for a subclass to change course."""
+        """Is called after each run, for a subclass to change course."""
 
     def next_number(self) -> int:
         """Numbers the candidates as they are made, from 1."""

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from designer.safety.plans import Violation
 from simulation.optimisation.parameters import COMPARISON, RACE
+from simulation.runs.lost import time_to_lose
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 
@@ -31,6 +32,7 @@ class RaceEntry(Generic[CandidateType]):
     costs: list[float] = field(default_factory=list)
     collided: list[tuple[str, ...]] = field(default_factory=list)
     corridor_stops: dict[str, float] = field(default_factory=dict)  # in its latest run
+    lost_at: float | None = None  # see `Race.lost_at`
     faults: list[Violation] = field(default_factory=list)  # of its lights; with any, it can never be written
 
     @property
@@ -57,6 +59,8 @@ class Race(Generic[CandidateType]):
         entry.costs.append(cost * (1 + penalty))
         entry.collided.append(run.collided)
         entry.corridor_stops = run.corridor_stops
+        if (limit := time_to_lose(run, RACE.lost_factor)) and cost == run.cost and not penalty:
+            entry.lost_at = max(limit, entry.lost_at or 0)
         self.entries[entry.programs] = entry
 
     def next_seed(self, entry: RaceEntry[CandidateType]) -> int:
@@ -78,6 +82,12 @@ class Race(Generic[CandidateType]):
     def leader(self) -> RaceEntry[CandidateType] | None:
         """The first of the ranking, once there is one."""
         return next(iter(self.ranking()), None)
+
+    @property
+    def lost_at(self) -> float | None:
+        """The vehicle-seconds at which a new candidate's run is far behind the leader's worst, whatever follows."""
+        leader = self.leader
+        return leader.lost_at if leader and not leader.faults else None
 
     def contenders(self, most_seeds: int, z: float) -> list[RaceEntry[CandidateType]]:
         """The leader and those within z standard errors of it, the most promising first, if they may have a seed."""

@@ -89,7 +89,7 @@ def tune(
         final.run_old(side(first), COMPARISON.seeds_for)
         collisions.allow(own.collided for own in (run, *final.old.values()) if own)
         search.reserved_runs = len(final.old)
-        search.refine(search.runs_left())
+        search.refine(search.runs_left(), len(plan.junctions))
         search.choose_winner()
         best = search.race.leader or first
         progress(budget.spent, "comparing on fresh seeds")
@@ -127,20 +127,20 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
         if found.keys() <= self.held.keys():
             return
         self.held |= found
+        self.give_up_runs()
         first = next(iter(self.race.entries.values())).candidate
         held = self._held_settings = {name: first[name] for name in self.held}
         self.race.entries = {k: own for k, own in self.race.entries.items() if held.items() <= own.candidate.items()}
         if self.runs_left():
-            self.run_batch([], [partial(dict, leader)])
+            self.run_all([partial(dict, leader)])
 
-    def variants(self, count: int) -> list[Callable[[], Settings]]:
-        leader = self.race.ranking()[0].candidate
-        return [partial(mutated_settings, leader, random.Random(self._rng.getrandbits(31))) for _ in range(count)]
+    def variant(self) -> Callable[[], Settings]:
+        return partial(mutated_settings, self.race.ranking()[0].candidate, random.Random(self._rng.getrandbits(31)))
 
     def entry(self, candidate: Settings, number: int) -> RaceEntry[Settings]:
         return self._entry_of({**candidate, **self._held_settings}, number)
 
-    def observe(self, entry: RaceEntry[Settings], deadline: float | None) -> RunMeasures:
+    def observe(self, entry: RaceEntry[Settings], deadline: float | None, lost_at: float | None) -> RunMeasures:
         return self._measured(entry, entry.label, self.race.next_seed(entry), deadline)
 
     def record(self, entry: RaceEntry[Settings], observation: RunMeasures) -> None:

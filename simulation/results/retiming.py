@@ -1,6 +1,7 @@
 """The result of a retiming, and its files."""
 
 import itertools
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -13,6 +14,7 @@ from designer.coordination.route_choice import RouteChoice
 from designer.files.formats import PathLike, plan_text
 from designer.files.sealed import network_files
 from designer.files.text import require_writable, write_files
+from designer.layout.overload import Overload, overload_sentences
 from designer.model.clock import clock_time
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -21,7 +23,7 @@ from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
 from designer.traffic.periods import DayProfile
 from exporters.drawings.day import day_drawing
-from exporters.report.findings import Findings, OldProgram
+from exporters.report.findings import Advice, Findings, OldProgram
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
 from exporters.sheets.capacity import Practice
@@ -33,6 +35,7 @@ from simulation.results.findings import MADE_UP, judged_findings, search_runs
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
 from simulation.scenario.faults import ACTUATED
+from simulation.scenario.repainted import CONFIGURATION
 
 _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
 _ROUTES = "routes.rou.xml"
@@ -86,7 +89,7 @@ class Retiming:
     their least mending, and `is_mended` says that this, being the best fit plan found, is what `programs` holds.
     `nema` has the settings of each NEMA controller that changes. For a signal that is not fixed-time, `plan` is the
     fixed plan behind its program. `day` has the periods that were found from the demand, with their design hours.
-    `made_up` names the signals whose old programs netconvert made up.
+    `made_up` names the signals whose old programs netconvert made up. `overloads` has those that no plan can serve.
     """
 
     verdict: Verdict
@@ -115,6 +118,8 @@ class Retiming:
     nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
     day: DayProfile | None = field(default=None, repr=False, kw_only=True)
     made_up: tuple[str, ...] = field(default=(), kw_only=True)
+    overloads: dict[str, Overload] = field(default_factory=dict, repr=False, kw_only=True)
+    _elsewhere: str = field(default="", repr=False, kw_only=True)
     _old: dict[str, OldProgram] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
     _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
     _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
@@ -163,6 +168,19 @@ class Retiming:
             sentences += [self.comparison.stops_summary(), self.comparison.mode_warning()]
             sentences += [self.comparison.mode_summary()] if with_tables else []
         return sentences + [f"On {name}, {cap}." for name, cap in self.caps.items()]
+
+    def advice(self, folder: PathLike = "out") -> list[Advice]:
+        """What timing cannot cure. Its commands are for a result that was saved in this folder."""
+        found, scenario = list[Advice](), self.inputs[0].resolve()
+        for signal, text in overload_sentences(self.network, self.overloads).items():
+            commands: list[str] = []
+            if self.overloads[signal].gains_by_repainting:
+                network, own = Path(folder, "network.toml"), Path(folder, f"repaint-{len(found) + 1}")
+                layout = ["layout", network, "--junction", signal, "--keep", "lanes", "--scenario", scenario, "-o", own]
+                retime = ["retime", own / CONFIGURATION, "-o", own / "retimed"]
+                commands = [shlex.join(["intergreen", *map(str, words)]) for words in (layout, retime)]
+            found.append(Advice(text, tuple(commands)))
+        return found + ([Advice(self._elsewhere)] if self._elsewhere else [])
 
     @property
     def delays(self) -> dict[str, float]:
@@ -304,6 +322,7 @@ def retiming_findings(result: Retiming) -> Findings:
         cycle_scan=result.cycle_scan,
         old=result._old if result.is_new else {},
         search=search_runs(result._record),
+        advice=result.advice("."),
         is_one_search=not result.periods,
         figures={"The day's traffic and its periods": day_drawing(result.day)} if result.day else {},
         protection_costs={name: str(cost) for name, cost in result.protection_costs.items()},

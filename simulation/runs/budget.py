@@ -18,11 +18,11 @@ class BudgetParameters:
     """How seconds, SUMO runs and moves of the model search are traded."""
 
     fewest_runs: int = 10  # a survey, two plans, and three pairs to compare, with one to spare
-    least_batch: int = 4  # runs between two decisions; with `runs`, always this, so that the cores change nothing
+    at_once: int = 4  # runs under way with `runs`, so that the cores change nothing
     moves_per_run: int = 600  # for each cluster, in place of one SUMO run
     enough_moves: int = 150_000  # for each cluster over a whole retiming; more find next to nothing
     variant_share: float = 0.05  # of those, at the most, for one variant of a plan
-    search_share_of_rest: float = 0.25  # so that a late model search leaves time to race its plans
+    search_share_of_rest: float = 1 / 3  # so that a late model search leaves time to race its plans
     closing_seconds: float = 1.5  # for writing the result...
     closing_share: float = 0.005  # ...and this share of the budget, as larger scenarios get larger budgets
     most_closing_share: float = 0.25
@@ -82,7 +82,7 @@ class Budget:
         self.stop = threading.Event()
         closing = min(BUDGET.closing_seconds + seconds * BUDGET.closing_share, seconds * BUDGET.most_closing_share)
         self.deadline = None if runs else started + seconds - closing
-        self.batch = BUDGET.least_batch if runs else max(BUDGET.least_batch, runner.workers)
+        self.at_once = BUDGET.at_once if runs else runner.workers
 
     def part(self, count: float, reserve: Reserve, at_least: Reserve | None = None) -> "Budget":
         """One of so many equal parts of what is left beside a reserve, from now on.
@@ -181,7 +181,7 @@ class Budget:
     @property
     def run_seconds(self) -> float:
         """What a run has taken of late."""
-        return statistics.median(self._runner.durations[-2 * self.batch :] or [1])
+        return statistics.median(self._runner.durations[-2 * max(self.at_once, BUDGET.at_once) :] or [1])
 
     def runs_left(self) -> int:
         """Those that can still finish before the deadline, on all workers."""
@@ -194,12 +194,14 @@ class Budget:
         deadline = self.deadline_before(Reserve(runs, self.run_seconds * math.ceil(runs / self._runner.workers)))
         return deadline + self._overrun if is_needed and deadline is not None else deadline
 
-    def search_limit(self, share: float) -> SearchLimit:
-        """A share of the whole budget, for the model search."""
+    def search_limit(self, share: float, of_seconds: float | None = None) -> SearchLimit:
+        """A share of the whole budget, for the model search. Its share of the seconds may be another."""
         if self.deadline is None:
             moves = min(BUDGET.moves_per_run * (self._runs or 0), BUDGET.enough_moves)
             return SearchLimit(moves * share, stop=self.stop)
-        seconds = min(self._seconds * share, (self.deadline - self._clock()) * BUDGET.search_share_of_rest)
+        seconds = min(
+            self._seconds * (of_seconds or share), (self.deadline - self._clock()) * BUDGET.search_share_of_rest
+        )
         return SearchLimit(BUDGET.enough_moves * share, seconds, self.stop)
 
     def reserve(self, share: float) -> SearchLimit:

@@ -4,6 +4,7 @@ import math
 import statistics
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
@@ -219,22 +220,35 @@ class FinalComparison:
     def __init__(self, runner: Runner, budget: Budget, seeds: Sequence[int], by: str = "cost") -> None:
         self._runner, self._budget, self._seeds, self._by = runner, budget, seeds, by
         self.old: dict[int, RunMeasures | None] = {}
+        self._started: dict[int, Future[RunMeasures]] = {}
         self.reserve = Reserve(0, 0)
         self.mended: Comparison | None = None
         self._are_unfit = False
 
+    def start_old(self, side: _Side, count: int) -> None:
+        """Starts up to so many of the runs that are needed in any case, to go on beside other work."""
+        for seed in self._seeds[: min(count, BUDGET.needed_pairs)]:
+            self._start_old(side, seed)
+
+    def _start_old(self, side: _Side, seed: int) -> None:
+        if seed not in self._started:
+            self._started[seed] = self._submit(side, seed)
+
     def run_old(self, side: _Side, seeds_for: Callable[[int], int]) -> None:
         """The first few runs say how many runs are left, and `seeds_for` then how many seeds are affordable."""
-        self._run_old(side, min(max(self._runner.workers, _FEWEST_PAIRS), BUDGET.needed_pairs))
+        self._run_old(side, len(self._started) or min(max(self._runner.workers, _FEWEST_PAIRS), BUDGET.needed_pairs))
         self._run_old(side, seeds_for(self._budget.runs_left()))
         self._budget.count(len(self.old))
 
     def _run_old(self, side: _Side, count: int) -> None:
         seeds, started, known = self._seeds[len(self.old) : count], time.monotonic(), len(self._runner.durations)
-        self.old.update(zip(seeds, self._run(side, seeds), strict=True))
-        # Runs that come from a checkpoint take no time now, but the new side's will.
-        recorded = sum(self._runner.durations[known:]) / self._runner.workers
-        self.reserve += Reserve(len(seeds), max(time.monotonic() - started, recorded))
+        for seed in seeds:
+            self._start_old(side, seed)
+        runs = finished([self._started[seed] for seed in seeds])
+        self.old.update(zip(seeds, runs, strict=True))
+        # Runs that come from a checkpoint, or began earlier, take no time now, but the new side's will.
+        recorded = sum(self._runner.durations[min(known, len(self._runner.durations) - len(seeds)) :])
+        self.reserve += Reserve(len(seeds), max(time.monotonic() - started, recorded / self._runner.workers))
 
     def with_new(self, side: _Side) -> Comparison | None:
         """Runs the new side on the same seeds. None unless enough seeds have both for an interval."""
@@ -265,5 +279,7 @@ class FinalComparison:
         return is_sound and rivals.objective.after <= rivals.objective.before
 
     def _run(self, side: _Side, seeds: Sequence[int]) -> list[RunMeasures | None]:
-        deadlines = (self._budget.deadline_of_pair(self._seeds.index(seed)) for seed in seeds)
-        return finished([self._runner.pool.submit(side, *case) for case in zip(seeds, deadlines, strict=True)])
+        return finished([self._submit(side, seed) for seed in seeds])
+
+    def _submit(self, side: _Side, seed: int) -> Future[RunMeasures]:
+        return self._runner.pool.submit(side, seed, self._budget.deadline_of_pair(self._seeds.index(seed)))

@@ -63,6 +63,7 @@ class _Run:
         self._meter, self._recordings = meter, recordings
         self._begin, self._end = traffic.begin, max(traffic.end, traffic.begin + _SHORTEST_PERIOD)
         self._ticks = np.arange(self._begin + _TICK / 2, self._end, _TICK)
+        self._shown: dict[str, NDArray[np.str_]] = {}  # a row for each tick, and a column for each link
         self._passed: dict[Turn, list[float]] = defaultdict(list)
         for arrival in (arrival for own in traffic.lanes.values() for arrival in own):
             self._passed[arrival.turn].append(arrival.passed)
@@ -99,9 +100,11 @@ class _Run:
         return float(np.diff(np.flatnonzero([True, *is_green, True])).max() - 1) * _TICK
 
     def _letters(self, signal: str, place: int) -> NDArray[np.str_]:
-        times, states = zip(*self._recordings[signal], strict=True)
-        shown = np.array([state[place] for state in states])
-        return shown[np.maximum(np.searchsorted(times, self._ticks, side="right") - 1, 0)]
+        if signal not in self._shown:
+            times, states = zip(*self._recordings[signal], strict=True)
+            letters = np.array(states).view("U1").reshape(len(states), -1)
+            self._shown[signal] = letters[np.maximum(np.searchsorted(times, self._ticks, side="right") - 1, 0)]
+        return self._shown[signal][:, place]
 
     def _during(self, spans: Sequence[tuple[float, float]]) -> _Ticks:
         changes = np.zeros(len(self._ticks) + 1)

@@ -7,7 +7,7 @@ from lxml import etree
 
 from designer.safety.lights import Recording
 from designer.safety.plans import Violation
-from exporters.common.safe_xml import stream, to_text
+from exporters.common.safe_xml import Element, one_line_elements, to_text
 from exporters.sumo.read.programs import Program
 from simulation.scenario.process import SumoError
 
@@ -35,12 +35,13 @@ def recorder_text(signals: Iterable[str]) -> str:
 def read_recordings(folder: Path) -> dict[str, Recording]:
     """Each signal's changes of state in a run."""
     recordings: dict[str, list[tuple[float, str]]] = {}
-    if (folder / _FILE).exists():
-        for switch in stream(folder / _FILE, "tlsState"):
-            recordings.setdefault(switch.attrib["id"], []).append(
-                (float(switch.attrib["time"]), switch.attrib["state"])
-            )
+    for switch in _switches(folder):
+        recordings.setdefault(switch.attrib["id"], []).append((float(switch.attrib["time"]), switch.attrib["state"]))
     return dict(recordings)
+
+
+def _switches(folder: Path) -> Iterable[Element]:
+    return one_line_elements(folder / _FILE, b"<tlsState ") if (folder / _FILE).exists() else ()
 
 
 def programs_to_run(own: Mapping[str, Program], added: Sequence[str]) -> ProgramIds:
@@ -62,7 +63,7 @@ def programs_to_run(own: Mapping[str, Program], added: Sequence[str]) -> Program
 def check_programs_ran(folder: Path, expected: ProgramIds, lit: Iterable[str]) -> None:
     """Raises SumoError if any other program ran, or none, as the run then says nothing of those that were loaded."""
     unseen = set(lit)
-    for switch in stream(folder / _FILE, "tlsState") if (folder / _FILE).exists() else ():
+    for switch in _switches(folder):
         signal, ran = switch.attrib["id"], switch.attrib["programID"]
         unseen.discard(signal)
         if signal in expected and ran not in expected[signal]:

@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from lxml import etree
 
-from exporters.common.safe_xml import Element, stream
+from exporters.common.safe_xml import Element, one_line_elements
 from exporters.sumo.read.net import Connection
 
 _FILE = "passages.xml"
 
 
-@dataclass(frozen=True)
-class Passage:
+class Passage(NamedTuple):
     """A vehicle's front crossing the end of a lane; `cleared` is when it left a waiting place beyond."""
 
     time: float
@@ -39,12 +39,11 @@ def loops(connections: Sequence[Connection], has_internal_lanes: bool) -> Elemen
 def read_passages(folder: Path, step: float) -> dict[str, list[Passage]]:
     """Each vehicle's passages in a run."""
     passages: dict[str, list[Passage]] = defaultdict(list)
-    for event in stream(folder / _FILE, "instantOut") if (folder / _FILE).exists() else ():
-        if event.get("state") == "enter":
-            at = event.attrib
-            moment = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
-            lane = at["id"].removeprefix("intergreen.")
-            passages[at["vehID"]].append(Passage(moment, lane, float(at["speed"]), float(at["length"])))
+    for event in one_line_elements(folder / _FILE, b' state="enter"') if (folder / _FILE).exists() else ():
+        at = event.attrib
+        moment = float(at["time"]) + step  # SUMO dates a step's moves before the lights that rule them
+        lane = at["id"].removeprefix("intergreen.")
+        passages[at["vehID"]].append(Passage(moment, lane, float(at["speed"]), float(at["length"])))
     return dict(passages)
 
 
@@ -52,10 +51,10 @@ def along(route: tuple[str, ...], passages: list[Passage]) -> dict[int, Passage]
     """Passages by their place in the route; after a lane change over the detectors, the last lane counts."""
     matched: dict[int, Passage] = {}
     position = 0
-    for passage in sorted(passages, key=lambda passage: passage.time):
+    for passage in sorted(passages, key=attrgetter("time")):
         edge = passage.lane.rpartition("_")[0]
         if edge.startswith(":") and position in matched:
-            matched[position] = replace(matched[position], cleared=passage.time)
+            matched[position] = matched[position]._replace(cleared=passage.time)
         elif edge in route[position:]:
             position = route.index(edge, position)
             matched[position] = passage

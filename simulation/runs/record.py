@@ -40,10 +40,10 @@ class RunResult:
 
 @dataclass(frozen=True)
 class Run:
-    """A finished run, and the seconds that it took."""
+    """A run, and the seconds that it took. One that was ended early, as it had lost, has no result."""
 
     label: RunLabel
-    result: RunResult
+    result: RunResult | None
     seed: int
     seconds: float
 
@@ -52,7 +52,8 @@ class Run:
         label = self.label
         plan = label.origin if label.plan is None else f"plan {label.plan} ({label.origin})"
         subject = f"{label.purpose}, {plan}" if plan else label.purpose
-        _log.info("%s, seed %d: %.1f s of delay, in %.1f s", subject, self.seed, self.result.delay, self.seconds)
+        outcome = f"{self.result.delay:.1f} s of delay" if self.result else "ended, as it had lost"
+        _log.info("%s, seed %d: %s, in %.1f s", subject, self.seed, outcome, self.seconds)
 
 
 def record_text(runs: Iterable[Run]) -> str:
@@ -62,6 +63,7 @@ def record_text(runs: Iterable[Run]) -> str:
     table = csv.DictWriter(text, headings, lineterminator="\n")
     table.writeheader()
     for number, run in enumerate(runs, 1):
-        row = {"run": number, **asdict(run.label), **asdict(run.result), "seed": run.seed, "seconds": run.seconds}
+        result = asdict(run.result) if run.result else {}
+        row = {"run": number, **asdict(run.label), **result, "seed": run.seed, "seconds": run.seconds}
         table.writerow({key: round(value, 3) if isinstance(value, float) else value for key, value in row.items()})
     return text.getvalue()

@@ -28,6 +28,7 @@ from simulation.runs.lights import (
     read_recordings,
     recorder_text,
 )
+from simulation.runs.lost import SUMMARY, LossCheck
 from simulation.runs.measures import RunMeasures, Window, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
 from simulation.runs.stops import StopCounter
@@ -35,7 +36,7 @@ from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario, open_scenario
 from simulation.scenario.copies import from_a_run
 from simulation.scenario.options import is_on, mesoscopic_option
-from simulation.scenario.process import CrashError, StoppedError, SumoError, SumoProcesses, TimeUpError
+from simulation.scenario.process import CrashError, LostError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 IN_DETAIL = {"device.emissions.probability": "1", "edgedata-output": "edges.xml"}
@@ -63,9 +64,10 @@ _TRIES = 2
 class Runner:
     """Runs one scenario with other programs on top.
 
-    `record` lists the runs that finished, `durations` the seconds of those of the whole window, and `failures` the
-    runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With `weights`, runs have
-    a weighted delay, and with `stops` the measures of those. With a `meter`, runs in detail measure each signal.
+    `record` lists the runs that finished or had lost, and `durations` the seconds of those of the whole window.
+    `failures` are runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With
+    `weights`, runs have a weighted delay, and with `stops` the measures of those. With a `meter`, runs in detail
+    measure each signal.
     """
 
     def __init__(self, scenario: Scenario, sumo: SumoProcesses, workers: Workers) -> None:
@@ -110,16 +112,15 @@ class Runner:
         *,
         in_detail: bool = False,
         routes: str | None = None,
+        lost_at: float | None = None,
     ) -> tuple[RunMeasures, list[Violation]]:
         """As `measure`, with the rules that the run's lights broke, if there is anything to check."""
-        if faults_in is None:
-            return self.measure(programs, seed, label, deadline, in_detail=in_detail, routes=routes), []
 
         def read(folder: Path, measures: RunMeasures) -> tuple[RunMeasures, list[Violation]]:
-            return measures, faults_in(read_recordings(folder))
+            return measures, faults_in(read_recordings(folder)) if faults_in else []
 
         kind, options = tuple[RunMeasures, list[Violation]], IN_DETAIL if in_detail else {}
-        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes)
+        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes, lost_at=lost_at)
 
     def run(
         self,
@@ -133,8 +134,12 @@ class Runner:
         kept_as: Any = None,
         routes: str | None = None,
         is_whole: bool = True,
+        lost_at: float | None = None,
     ) -> Result:
-        """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed."""
+        """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed.
+
+        Raises LostError once the trips have taken more than `lost_at` seconds together.
+        """
         scenario, routes = self.scenario, routes or self.routes
         lit = lit_signals(scenario.programs, programs)
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
@@ -168,21 +173,30 @@ class Runner:
             meter=meter,
         )
         job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs), lit))
+        if lost_at:
+            job = replace(job, settings=settings | SUMMARY, has_lost=LossCheck(lost_at, scenario.end))
 
         def timed() -> tuple[float, RunResult, Result]:
             started = time.monotonic()
-            summary, result = self.perform(job, deadline)
+            try:
+                summary, result = self.perform(job, deadline)
+            except LostError:
+                self._note(Run(label, None, seed, time.monotonic() - started))
+                raise
             return time.monotonic() - started, summary, result
 
         span = (window.begin, window.end, scenario.step)
-        key = digest(text.encode() for text in (str(own), str(span), *files.values()))
+        key = digest(text.encode() for text in (str(own), str(span), str(kept_as), *files.values()))
         kind: Any = tuple[float, RunResult, kept_as]
         seconds, summary, result = self.checkpoint.remembered(key, kind, timed) if kept_as else timed()
         if is_whole:
             self.durations.append(seconds)
-        self.record.append(run := Run(label, summary, seed, seconds))
-        run.log()
+        self._note(Run(label, summary, seed, seconds))
         return result
+
+    def _note(self, run: Run) -> None:
+        self.record.append(run)
+        run.log()
 
     @contextmanager
     def at_step(self, seconds: float) -> Iterator[None]:

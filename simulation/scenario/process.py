@@ -1,5 +1,6 @@
 """SUMO's processes: found, started and, whatever happens, ended."""
 
+import math
 import os
 import re
 import shutil
@@ -7,10 +8,13 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from designer.model.errors import InputError
+
+_WATCHING = 0.25  # seconds between two looks at whether a run has lost
 
 
 class StoppedError(Exception):
@@ -19,6 +23,10 @@ class StoppedError(Exception):
 
 class TimeUpError(StoppedError):
     """A run was ended at its time limit. Its argument is the simulation time that it had reached, or None."""
+
+
+class LostError(StoppedError):
+    """A run was ended because its programs can no longer win."""
 
 
 class SumoError(InputError):
@@ -50,8 +58,15 @@ class SumoProcesses:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(self, arguments: Sequence[str], folder: Path, deadline: float | None = None, name: str = "sumo") -> bytes:
-        """Runs SUMO in a folder and returns what it printed."""
+    def run(
+        self,
+        arguments: Sequence[str],
+        folder: Path,
+        deadline: float | None = None,
+        name: str = "sumo",
+        has_lost: Callable[[Path], bool] | None = None,
+    ) -> bytes:
+        """Runs SUMO in a folder and returns what it printed. `has_lost` is asked now and then, and at the end."""
         program, environment = sumo_program(name)
         with self._lock:
             if self._stopped or (deadline is not None and time.monotonic() >= deadline):
@@ -69,7 +84,7 @@ class SumoProcesses:
             )
             self._running.add(process)
         try:
-            printed, errors = process.communicate(timeout=None if deadline is None else deadline - time.monotonic())
+            printed, errors = _output(process, deadline, has_lost and partial(has_lost, folder))
         except subprocess.TimeoutExpired:
             process.kill()
             steps = re.findall(rb"Step #(\d+)", process.communicate()[0])
@@ -94,6 +109,23 @@ class SumoProcesses:
             self._stopped = True
             for process in self._running:
                 process.kill()
+
+
+def _output(
+    process: subprocess.Popen[bytes], deadline: float | None, has_lost: Callable[[], bool] | None
+) -> tuple[bytes, bytes]:
+    output = None
+    while output is None:
+        left = math.inf if deadline is None else deadline - time.monotonic()
+        wait = min(left, _WATCHING) if has_lost else left
+        try:
+            output = process.communicate(timeout=None if wait == math.inf else wait)
+        except subprocess.TimeoutExpired:
+            if wait == left:
+                raise
+        if has_lost and has_lost():
+            raise LostError
+    return output
 
 
 def _cause(log: str) -> str:

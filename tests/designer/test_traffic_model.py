@@ -1,11 +1,13 @@
 import math
 
 import pytest
-from helpers import lone, plan_of
+from helpers import SAMPLES, lone, plan_of
 
+import intergreen
 from designer.model.plan import Timing
 from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel
+from designer.traffic.whole_period import WholePeriod
 from intergreen import Network, Plan
 
 EVEN = {"variance": 0}
@@ -32,9 +34,29 @@ def test_random_arrivals_add_millers_overflow_queue():
     assert found.delay == pytest.approx(30**2 / (2 * 60 * 0.6) + overflow / 0.2, rel=0.01)
 
 
-def test_overload_gives_the_deterministic_wait():
-    found = queue(one_lane(1170, **EVEN), plan_of(60, a=(0, 30)), "a.1")
-    assert found.delay == pytest.approx(15 + 0.3 * 1800, rel=0.08)
+@pytest.mark.parametrize("offset", [0, 13, 30, 47])
+def test_overload_gives_the_deterministic_wait(offset):
+    # At capacity, each waits for half the red. On top of that, 270 an hour pile up, and then leave.
+    found = queue(one_lane(1170, **EVEN), plan_of(60, offset, a=(0, 30)), "a.1")
+    assert found.delay == pytest.approx(15 + 0.3 * 1800, abs=0.5)
+
+
+@pytest.mark.parametrize("growth", [1, 1.7])
+def test_shifting_all_offsets_alike_changes_nothing(growth):
+    data = intergreen.read_network(SAMPLES / "corridor.toml").model_dump(exclude_unset=True)
+    plan = intergreen.coordinate(Network.model_validate(data), moves=20).plan
+    for junction in data["junctions"].values():
+        for movement in (own for lane in junction["queues"].values() for own in lane["movements"]):
+            movement["flow"] *= growth
+    model = TrafficModel(Network.model_validate(data))
+    plans = [
+        Plan(
+            junctions={name: own.model_copy(update={"offset": own.offset + by}) for name, own in plan.junctions.items()}
+        )
+        for by in range(0, 50, 7)
+    ]
+    delays = [model.estimate(own).delay for own in plans]
+    assert delays == pytest.approx([delays[0]] * len(delays), rel=0.005)  # what is left after three cycles of settling
 
 
 def test_a_peak_beyond_capacity_piles_up_and_clears():
@@ -114,3 +136,28 @@ def test_a_loop_settles_with_all_its_traffic():
     network = Network.model_validate({"junctions": {"A": stop("B"), "B": stop("A")}})
     first, second = (queue(network, offset_by(30), "a.1", name) for name in "AB")
     assert (first.saturation, first.delay) == pytest.approx((2 / 3, second.delay), rel=0.02)
+
+
+def test_over_a_whole_period_an_overloaded_lane_piles_up_and_drains():
+    # 270 too many in the hour leave in 18 minutes more. The triangle and the reds are 555 s for each of 1,170.
+    cost = WholePeriod(TrafficModel(one_lane(1170, **EVEN))).cost(plan_of(60, a=(0, 30)))
+    assert cost * 3600 / 1170 == pytest.approx(15 + 0.3 * 1800, rel=0.03)
+
+
+def test_over_a_whole_period_a_full_lane_holds_up_those_who_are_not_bound_for_it():
+    # B passes 150 of its 300 an hour. Once its lane is full, A is held to twice that, so all 600 queue: 1,800 s each.
+    plan = Plan(junctions=offset_by(20).junctions | {"B": Timing(cycle=60, greens={"a": [(0, 5)]})})
+    blocking, roomy = (WholePeriod(TrafficModel(two_signals(storage=own, share=0.5))).cost(plan) for own in (8, None))
+    assert roomy * 3600 / 300 == pytest.approx(1800, rel=0.06)
+    assert blocking * 3600 / 600 == pytest.approx(1800, rel=0.12)
+
+
+def test_over_a_whole_period_signals_of_any_cycles_are_joined():
+    network = two_signals()
+    for plan in (offset_by(20), offset_by(50)):
+        assert WholePeriod(TrafficModel(network)).cost(plan) == pytest.approx(
+            TrafficModel(network).cost(plan), rel=0.02
+        )
+    drifting = WholePeriod(TrafficModel(network)).cost(offset_by(20, cycle=61))
+    around = [TrafficModel(network).cost(offset_by(seconds)) for seconds in range(60)]
+    assert drifting == pytest.approx(sum(around) / 60, rel=0.05)  # in an hour it meets every offset once

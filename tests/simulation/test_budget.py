@@ -59,7 +59,7 @@ def test_with_a_number_of_runs_neither_the_clock_nor_the_cores_count(workers):
     budget, clock = budget_of(runs=40, workers=workers)
     budget.count(10)
     clock.now = 10_000
-    assert (budget.runs_left(), budget.spent, budget.batch, budget.deadline_reserving(4)) == (30, 0.25, 4, None)
+    assert (budget.runs_left(), budget.spent, budget.at_once, budget.deadline_reserving(4)) == (30, 0.25, 4, None)
     assert (budget.search_limit(0.1).moves, budget.search_limit(0.1).seconds) == (2400, float("inf"))
     assert (budget.part(2, Reserve(4, 99)).runs_left(), budget.part(9, Reserve(4, 99)).runs_left()) == (13, 10)
 

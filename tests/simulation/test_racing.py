@@ -1,5 +1,8 @@
 """The race and its loop, with scripted results in place of SUMO's."""
 
+import random
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import SimpleNamespace
@@ -54,33 +57,36 @@ def test_teleports_beyond_the_old_programs_count_against_an_entry_and_weights_de
 class Scripted(RacingSearch):
     """Makes the candidates in the order given, and then the last again and again. Each has a delay for each seed."""
 
-    def __init__(self, runs, **delays):
-        runner = SimpleNamespace(workers=1, durations=[], pool=ThreadPoolExecutor(1), call=lambda work: work())
-        super().__init__(runner, Race(range(4), run_with(200)), Budget(runner, 0, 60, runs), lambda share, step: None)
-        self.delays, self.waiting, self.ran = delays, list(delays), []
+    def __init__(self, runs, workers=1, **delays):
+        pool = ThreadPoolExecutor(workers)
+        runner = SimpleNamespace(workers=workers, durations=[], pool=pool, call=lambda work: work())
+        budget = Budget(runner, 0, 60, runs, lambda: 0)
+        super().__init__(runner, Race(range(4), run_with(200)), budget, lambda share, step: None)
+        self.delays, self.waiting, self.ran, self.recorded = delays, list(delays), [], []
 
-    def variants(self, count):
-        made = [self.waiting.pop(0) if len(self.waiting) > 1 else self.waiting[0] for _ in range(count)]
-        return [lambda name=name: name for name in made]
+    def variant(self):
+        name = self.waiting.pop(0) if len(self.waiting) > 1 else self.waiting[0]
+        return lambda: name
 
     def entry(self, candidate, number):
         return RaceEntry(candidate, candidate, RunLabel("race", number))
 
-    def observe(self, entry, deadline):
+    def observe(self, entry, deadline, lost_at):
         delay = self.delays[entry.candidate][self.race.next_seed(entry)]
         if delay is None:
             raise StoppedError
         self.ran.append(entry.candidate)
-        return run_with(delay)
+        return run_with(delay() if callable(delay) else delay)
 
     def record(self, entry, observation):
+        self.recorded.append(entry.candidate)
         self.race.record(entry, observation)
 
 
 def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor_one():
     search = Scripted(24, lucky=[95, 106, 107, 108], best=[96, 99, 98, 97], poor=[150] * 4, worse=[170] * 4)
     search.reserved_runs = 4
-    search.refine(search.runs_left() * 4)  # so half the runs are kept for choosing the winner
+    search.refine(search.runs_left() * 4, signals=1)  # so half the runs are kept for choosing the winner
     search.choose_winner()
     assert search.race.leader.candidate == "best"
     assert (search.ran.count("poor"), search.ran.count("worse")) == (1, 1)
@@ -89,17 +95,50 @@ def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor
 
 def test_the_same_programs_are_run_once_and_a_run_that_fails_is_left_out():
     search = Scripted(12, a=[100] * 4, failing=[None] * 4)
-    assert search.run_batch([], search.variants(2))
-    assert search.run_batch([], [lambda: "a"])
-    assert (search.ran, list(search.race.entries), search.budget.counted) == (["a"], ["a"], 3)
-    assert not search.run_batch([], search.variants(1))
+    search.run_all([search.variant(), search.variant(), lambda: "a"])
+    search.run_all([lambda: "a"])
+    assert (search.ran, list(search.race.entries), search.budget.counted) == (["a"], ["a"], 4)
 
 
 def test_a_leader_that_stands_alone_needs_only_a_second_seed():
     search = Scripted(40, good=[100] * 4, poor=[150] * 4)
-    search.run_batch([], search.variants(2))
+    search.run_all([search.variant(), search.variant()])
     search.choose_winner()
     assert search.ran == ["good", "poor", "good"]
+
+
+def test_with_seconds_a_slow_run_holds_up_no_other():
+    released = threading.Event()
+    others = {f"plan {k}": [110 + k] * 4 for k in range(8)}
+    slow, last = [lambda: released.wait(30) and 100, 100], [lambda: released.set() or 130]
+    search = Scripted(None, workers=2, slow=slow, **others, last=last)
+    search.refine(0, signals=1)
+    search.run_all([])
+    assert search.recorded.index("slow") > search.recorded.index("plan 7")
+
+
+def test_with_runs_neither_the_cores_nor_the_clock_change_a_choice():
+    def searched(workers):
+        pauses = random.Random(workers)
+
+        def slowly(delay):
+            return lambda: time.sleep(pauses.random() / 200) or delay
+
+        plans = {f"plan {k}": [slowly(100 - k % 7 + (k * seed) % 5) for seed in range(4)] for k in range(30)}
+        search = Scripted(40, workers, **plans)
+        search.refine(40, signals=1)
+        search.choose_winner()
+        return search.recorded
+
+    assert searched(1) == searched(3)
+
+
+@pytest.mark.parametrize(("gain", "stalled_for"), [(0, 42), (0.1, 0)])
+def test_a_search_that_gains_nothing_ends_by_itself(gain, stalled_for):
+    search = Scripted(200, **{f"plan {k}": [100 - gain * k] * 4 for k in range(200)})
+    search.refine(200, signals=1)
+    assert search.stalled_for == stalled_for
+    assert (search.budget.counted < 140) == bool(stalled_for)
 
 
 def test_collisions_and_losing_drivers_count_against_an_entry():
