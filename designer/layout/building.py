@@ -8,7 +8,7 @@ from typing import Any
 from designer.layout.markings import Marking
 from designer.layout.site import Site, Stream
 from designer.model.geometry import Leg, turn_between
-from designer.model.giving_way import usual_gap_flow
+from designer.model.giving_way import usual_flow_past_crossings, usual_gap_flow
 from designer.model.junction import Junction
 from designer.model.signals import Permitted, SignalGroup
 from designer.model.traffic import Movement
@@ -90,10 +90,13 @@ class Builder:
     def saturation(self, stream: Stream, period: int) -> float:
         """A stream's flow an hour of green, with a first guess at what giving way costs."""
         priority = {pair.gives_way_to for pair in self.permitted if pair.group == stream.id}
-        opposing = sum(other.flows[period] for other in self.site.streams if other.id in priority)
+        foes = [other for other in self.site.streams if other.id in priority]
+        opposing, movement = sum(foe.flows[period] for foe in foes), Movement.model_validate(dict(stream.gap_keys))
         if not opposing:
             return stream.saturation
-        return min(usual_gap_flow(Movement.model_validate(dict(stream.gap_keys)), opposing), stream.saturation)
+        if any(foe.to for foe in foes):
+            return min(usual_gap_flow(movement, opposing), stream.saturation)
+        return min(usual_flow_past_crossings(movement, opposing, stream.saturation), stream.saturation)
 
     def by_stream(self, lanes: Lanes) -> Junction:
         """With a group for each stream, and intergreens for all that meet or could merge."""

@@ -156,7 +156,7 @@ class _Study:
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)
         if self.builder.permitted or self.builder.optional:
-            self.notes.append("the search estimates what giving way costs, so another layout may be a little better")
+            self.notes.append("the search only estimates what giving way costs, so another layout may be better")
         plans = {
             period: design(network, time_limit=self._plan_seconds()).plan for period, network in best.networks.items()
         }
@@ -185,16 +185,16 @@ class _Study:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
         seen: list[tuple[Found, Lanes]] = []
         rough = None if least_growth else self.search(deadline).most_growth(tolerance=_ROUGH)
-        guess = rough.growth if rough else 1
+        guess, known = (rough.growth, rough.lanes) if rough else (1, None)
         self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
         for number in range(_ROUNDS):
             search = self.search(deadline)
-            found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess)
+            found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess, known=known)
             if found.lanes is None and not seen:  # where time ran out, the rough search's layout is the best so far
                 return replace(rough, gap=found.gap) if rough and found.gap else found
             if found.lanes is None:
                 break
-            own, guess = self.builder.by_stream(found.lanes), found.growth
+            own, guess, known = self.builder.by_stream(found.lanes), found.growth, found.lanes
             if own.intergreens == self.rules.intergreens:
                 return found
             seen.append((found, found.lanes))

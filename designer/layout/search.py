@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-from designer.layout.building import Builder
+from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import MOST_GROWTH, Found, LayoutMilp, Scope
 from designer.layout.scope import todays_lanes
 from designer.model.junction import Junction
@@ -28,8 +28,22 @@ class Search:
     deadline: float
     most_lanes: float = math.inf
 
-    def most_growth(self, guess: float = 1, tolerance: float = _EXACT) -> Found:
-        """Bisects on the growth. A good `guess` leaves little but the proof to do."""
+    def most_growth(self, guess: float = 1, tolerance: float = _EXACT, known: Lanes | None = None) -> Found:
+        """Bisects on the growth. A good `guess`, and more so a `known` layout, leave little but the proof to do."""
+        start = self._with_markings(known)._bisected(guess, tolerance) if known else Found(None, 0, 0)
+        if start.lanes and not start.gap:
+            best = self._beyond(start, math.inf, 1 + tolerance, tolerance)
+        else:
+            best = self._bisected(guess, tolerance)
+        if best.lanes is None or best.gap or tolerance > _EXACT:
+            return best
+        tidy = self.smallest_at(best.growth).solve(self.solver, _TIE_SHARE * self._left())
+        return replace(tidy, gap=0) if tidy.lanes else best
+
+    def _with_markings(self, lanes: Lanes) -> "Search":
+        return replace(self, scope=replace(self.scope, markings={leg: [own] for leg, own in lanes.markings.items()}))
+
+    def _bisected(self, guess: float, tolerance: float) -> Found:
         high = math.inf
         for asked in (guess / _NEAR, guess / _STEP, 0):
             if (best := self._probe(asked)).lanes:
@@ -49,10 +63,7 @@ class Search:
             if not found.lanes and found.gap:
                 return replace(best, gap=round(min(high / low - 1, 1), 4))
             best, high = (found, high) if found.lanes else (best, asked)
-        if best.lanes is None or tolerance > _EXACT:
-            return best
-        tidy = self.smallest_at(best.growth).solve(self.solver, _TIE_SHARE * self._left())
-        return replace(tidy, gap=0) if tidy.lanes else best
+        return best
 
     def fewest_lanes(self, growth: float) -> Found:
         """Ties go to fewer changes or, at a new junction, to more growth."""

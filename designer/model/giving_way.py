@@ -8,6 +8,7 @@ from designer.model.traffic import Movement, Queue
 _USUAL_GREEN = 0.45  # of the cycle; with the next two, a first guess at what giving way costs
 _GAPS = 0.6  # of the green, once the oncoming queue has gone
 _LATE_TURNS = 90  # an hour of green
+_CROSSED = 0.5  # of a turn's green, where it gives way to a crossing
 _ON_RED = Movement(critical_gap=6.2, follow_up=3.3)  # the HCM's, for a turn from a stop line into a main road
 _USUAL_RED = 45  # seconds
 
@@ -21,6 +22,11 @@ def gap_capacity(movement: Movement, opposing: float) -> float:
 def usual_gap_flow(movement: Movement, opposing: float) -> float:
     """The same for an hour of green, under a usual plan: for choices that come before any plan."""
     return gap_capacity(movement, opposing / _USUAL_GREEN) * _GAPS + _LATE_TURNS
+
+
+def usual_flow_past_crossings(movement: Movement, people: float, saturation: float) -> float:
+    """The same where only people cross. No queue of theirs has to go, and their green ends before the turn's."""
+    return _CROSSED * gap_capacity(movement, people / _USUAL_GREEN) + (1 - _CROSSED) * saturation
 
 
 def flow_on_red(junction: JunctionParts, queue: Queue, movement: Movement) -> float:

@@ -10,7 +10,9 @@ from scenarios import build, measured
 from scipy.optimize import linprog
 
 import intergreen
+from designer.layout.building import Builder
 from designer.layout.markings import markings
+from designer.layout.scope import first_lanes
 from exporters.sumo.read.net import read_roads
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
@@ -197,6 +199,13 @@ def test_buses_with_an_exit_of_their_own_merge_with_nobody_and_it_takes_room(tmp
 
 
 @pytest.mark.slow
+def test_a_turn_across_a_crossing_waits_for_no_oncoming_queue():
+    """150 people an hour in 45% of it leave gaps for 969 turns, by Harders; the other half of the green is free."""
+    crossroads = intergreen.read_site(SAMPLES / "crossroads-layout.toml")
+    turn = next(stream for stream in crossroads.streams if stream.id == "north>west")
+    assert Builder(crossroads, first_lanes(crossroads)).saturation(turn, 0) == pytest.approx((969.4 + 1800) / 2, abs=1)
+
+
 def test_several_greens_get_round_a_maximum_red():
     # Group 11 waits only for group 3, so its short red caps each green of group 3. A second one gives that back.
     data = T.model_dump(exclude_unset=True)
