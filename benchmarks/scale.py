@@ -1,4 +1,4 @@
-"""Time and memory of the traffic model on grids of 20 to 200 signals, and `coordinate` on the largest. Unix only."""
+"""Time and memory of the traffic model on grids, and of `coordinate` on 200 and 1,000 signals. Unix only."""
 
 import resource
 import tempfile
@@ -35,14 +35,17 @@ for size in ((5, 4), (10, 5), (10, 10), (20, 10)):
         model_mb=sum(getattr(array, "nbytes", 0) for array in (*model.arrays, *profiles)) / 1e6,
     )
 
-with tempfile.TemporaryDirectory() as folder:
-    intergreen.write_network(Path(folder, "grid.toml"), network)
-    started = time.monotonic()
-    result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--json")
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
-    report(
-        seconds=time.monotonic() - started,
-        peak_mb=peak,
-        delay=result["delay"],
-        even_split_delay=model.estimate(plan).delay,
-    )
+for size in ((20, 10), (40, 25)):
+    network = grid(*size)
+    plan = intergreen.Plan(junctions=dict.fromkeys(network.junctions, EVEN_SPLIT))
+    with tempfile.TemporaryDirectory() as folder:
+        intergreen.write_network(Path(folder, "grid.toml"), network)
+        started = time.monotonic()
+        result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--json")
+        report(
+            signals=len(plan.junctions),
+            seconds=time.monotonic() - started,
+            peak_mb=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000,
+            delay=result["delay"],
+            even_split_delay=TrafficModel(network).estimate(plan).delay,
+        )

@@ -14,7 +14,7 @@ from designer.coordination.space import SearchSpace
 from designer.coordination.surrogate import descend, descend_by
 from designer.solvers.arrays import Ints
 from designer.solvers.limits import SearchLimit, SearchProgress
-from designer.traffic.profiles import flat_profiles, run
+from designer.traffic.profiles import Profiles, flat_profiles, run
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,18 @@ class Neighbourhoods:
 
 
 class SimulatedAnnealing:
-    """If `linked`, platoons pass between the clusters; if not, there is one cluster and traffic arrives evenly."""
+    """Platoons pass between the clusters. Or else there is one, on its own in the flat profiles of `alone`."""
 
     def __init__(
-        self, space: SearchSpace, start: Solution, moves: Neighbourhoods, seed: int | str, *, linked: bool = True
+        self,
+        space: SearchSpace,
+        start: Solution,
+        moves: Neighbourhoods,
+        seed: int | str,
+        *,
+        alone: Profiles | None = None,
     ) -> None:
+        linked, self._alone = alone is None, alone
         restrictions = space.restrictions
         if restrictions.offsets_only:
             moves = replace(moves, order=False, cycle=False)
@@ -92,7 +99,7 @@ class SimulatedAnnealing:
 
     def _set_cycle(self, cycle: int) -> None:
         self.cycle = cycle
-        self.profiles = flat_profiles(self.model.index, cycle)
+        self.profiles = self._alone or flat_profiles(self.model.index, cycle)
         for schedule in self.schedules.values():
             apply_timing(self.model.arrays, self.profiles, schedule.graph(), schedule.times)
 

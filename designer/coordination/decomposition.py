@@ -3,7 +3,9 @@
 import itertools
 import math
 import random
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
+from designer.traffic.profiles import Profiles, flat_profiles
 
 
 def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
@@ -28,6 +31,22 @@ def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
     return sorted({*(2 * round(step / 2) for step in steps[1:-1]), low, high, *shared_ends, *todays})
 
 
+class FlatProfiles:
+    """Lends each thread flat profiles. Making them anew for each junction takes time with the square of the size."""
+
+    def __init__(self, space: SearchSpace) -> None:
+        self._space, self._made = space, dict[tuple[int, int], Profiles]()
+
+    @contextmanager
+    def lent(self, cluster: GroupCluster, cycle: int) -> Iterator[Profiles]:
+        model, key = self._space.model, (threading.get_ident(), cycle)
+        profiles = self._made.pop(key, None) or flat_profiles(model.index, cycle)
+        yield profiles
+        profiles.green[:, [*cluster.rows, *range(len(model.index.groups), model.index.lights)]] = 1
+        model.flatten(profiles, self._space.neighbourhood(cluster, False))
+        self._made[key] = profiles
+
+
 def optimise_isolated(
     space: SearchSpace,
     cluster: GroupCluster,
@@ -36,6 +55,7 @@ def optimise_isolated(
     moves: Neighbourhoods,
     limit: SearchLimit,
     seed: int,
+    flat: FlatProfiles,
 ) -> None:
     """Fills in `space.isolated_optima`. Each cycle starts from the best of the last, the known and new orders."""
     rng, found = random.Random(f"{seed} {cluster.signal} {cluster.groups}"), space.isolated_optima[cluster]
@@ -59,17 +79,18 @@ def optimise_isolated(
             continue
         share = limit.share(1 / len(usable))
         tuning = Neighbourhoods(order=False, cycle=False, surrogate=moves.surrogate)
-        tuned = [
-            SimulatedAnnealing(space, option, tuning, rng.getrandbits(31), linked=False).run(
-                share.share(ISOLATED.tuning_share / len(options)), ISOLATED.tuning_temperature
-            )
-            for option in options
-        ]
         searching = Neighbourhoods(order=moves.order, cycle=False, surrogate=moves.surrogate)
-        best = SimulatedAnnealing(
-            space, min(tuned, key=lambda solution: solution.cost), searching, rng.getrandbits(31), linked=False
-        )
-        solution = best.run(share.share(1 - ISOLATED.tuning_share), ISOLATED.temperature)
+        with flat.lent(cluster, cycle) as alone:
+            tuned = [
+                SimulatedAnnealing(space, option, tuning, rng.getrandbits(31), alone=alone).run(
+                    share.share(ISOLATED.tuning_share / len(options)), ISOLATED.tuning_temperature
+                )
+                for option in options
+            ]
+            best = min(tuned, key=lambda solution: solution.cost)
+            solution = SimulatedAnnealing(space, best, searching, rng.getrandbits(31), alone=alone).run(
+                share.share(1 - ISOLATED.tuning_share), ISOLATED.temperature
+            )
         found[cycle] = (solution.cost, solution.schedules[cluster])
 
 

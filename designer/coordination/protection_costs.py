@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.decomposition import common_cycle_starts, optimise_isolated
+from designer.coordination.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
 from designer.coordination.space import SearchSpace
 from designer.model.junction import Junction
 from designer.model.plan import Plan
@@ -91,7 +91,8 @@ def _without_reds(junction: Junction) -> Junction:
 
 def _least_cost(space: SearchSpace, signal: str, plan: Plan, cycles: list[int], limit: SearchLimit) -> float:
     clusters, known = space.clusters[signal], space.schedules(plan, [signal])
+    each, flat = limit.share(1, 1 / len(clusters)), FlatProfiles(space)
     for cluster in clusters:
         starts = [known[cluster]] if cluster in known else []
-        optimise_isolated(space, cluster, cycles, starts, Neighbourhoods(), limit.share(1, 1 / len(clusters)), 0)
+        optimise_isolated(space, cluster, cycles, starts, Neighbourhoods(), each, 0, flat)
     return min((state.cost for state in common_cycle_starts(space, clusters, cycles)), default=float("inf"))

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from designer.coordination.annealing import Neighbourhoods, SimulatedAnnealing, Solution
 from designer.coordination.bandwidth import with_widest_bands
-from designer.coordination.decomposition import common_cycle_starts, optimise_isolated, scanned_cycles
+from designer.coordination.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated, scanned_cycles
 from designer.coordination.parameters import SEARCH
 from designer.coordination.schedule import GroupCluster, Schedule
 from designer.coordination.space import SearchSpace
@@ -110,14 +110,18 @@ class NetworkSearch:
             low, high = (self._near * factor for factor in SEARCH.near_cycles)
             cycles = [cycle for cycle in cycles if low <= cycle <= high] or cycles
         halves = [cycles[0] // 2] if len(cycles) == 1 and cycles[0] % 2 == 0 else []
+        is_large = len(clusters) > SEARCH.large
+        rounds = SEARCH.large_rounds if is_large else SEARCH.rounds
         each = limit.share(
-            SEARCH.isolated_share * len(clusters) / max(len(free), 1),
+            (SEARCH.large_isolated_share if is_large else SEARCH.isolated_share) * len(clusters) / max(len(free), 1),
             SEARCH.isolated_share * min(self.workers / max(len(free), 1), 1),
         )
 
+        flat = FlatProfiles(space)
+
         def isolated(cluster: GroupCluster) -> None:
             starts = [found[cluster] for found in orders if cluster in found]
-            optimise_isolated(space, cluster, halves + cycles, starts, self.moves, each, self.seed)
+            optimise_isolated(space, cluster, halves + cycles, starts, self.moves, each, self.seed, flat)
 
         self._map(isolated, free)
         self.report(SEARCH.isolated_share * share)
@@ -126,15 +130,16 @@ class NetworkSearch:
             return self._without_common_cycle(signals, known, limit, share)
         if is_interrupted():
             return solutions[:1]
-        solutions = self._map(lambda solution: self._aligned(solution, limit), solutions[: SEARCH.rounds[0].solutions])
+        solutions = self._map(lambda solution: self._aligned(solution, limit), solutions[: rounds[0].solutions])
         solutions.sort(key=lambda solution: solution.cost)
         dropped: list[Solution] = []
-        for kept, part, start_temperature in SEARCH.rounds:
+        time_share = (1 - SEARCH.isolated_share) / sum(own.share for own in rounds)
+        for kept, part, start_temperature in rounds:
             if is_interrupted():
                 break
             dropped = solutions[kept:] + dropped
-            solutions = self._anneal((solutions * kept)[:kept], limit.share(part), start_temperature)
-            self.report(part * share)
+            solutions = self._anneal((solutions * kept)[:kept], limit.share(part, part * time_share), start_temperature)
+            self.report(part * time_share * share)
         return solutions + dropped
 
     def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:

@@ -16,8 +16,9 @@ from designer.traffic.spillback import spillback_delay
 
 WAITING, STOPS, SATURATION, LONGEST, FILTERING_FACTOR = range(5)
 SLICE = 30  # seconds
-# A lane's state: vehicles queued, the chance that the first is held, vehicles that take up room, its last light.
-_QUEUED, _BLOCKED, _OCCUPIED, _WAS_OPEN = range(4)
+# A lane's state: vehicles queued, the chance that the first is held, vehicles that take up room, those held at the stop
+# line and those waiting beyond it, and its last light.
+_QUEUED, _BLOCKED, _OCCUPIED, _HELD, _BEYOND, _WAS_OPEN = range(6)
 # A lane's sums over the measured cycle: vehicle-seconds; vehicles; seconds in use and of green; peaks and greens.
 _DELAYED, _STOPPED, _ARRIVED, _LEFT, _BUSY, _OPEN, _MOST_QUEUED, _GREENS, _MOST_FULL = range(9)
 # A movement's sums: seconds of green, the same weighted by the gaps in opposing traffic, and starts of green.
@@ -28,7 +29,7 @@ _MILLER = 1.33  # Miller's overflow queue is exp(-1.33 * sqrt(capacity) * (1 - x
 _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor is 1 - 0.91 * x ** 2.68
 _LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
 _LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
-_NO_QUEUE = 1e-6  # vehicles
+_NO_QUEUE, _CLEARED = 1e-6, 1e-3  # vehicles: at a stop line, and inside the junction
 _NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
 
 
@@ -62,6 +63,20 @@ def flat_profiles(index: Index, cycle: int) -> Profiles:
         results=results,
         demand=np.ones((1, len(index.queues))),
     )
+
+
+@compiled
+def flatten(
+    arrays: ModelArrays, profiles: Profiles, queues: Ints, streams: Floats, movements: Floats, lanes: Floats
+) -> None:
+    """Puts these queues' flows back at their means, and leaves all others alone."""
+    for t in range(len(profiles.stream)):
+        for q in queues:
+            profiles.departed[t, q], profiles.room[t, q], profiles.results[FILTERING_FACTOR, q] = lanes[q], 1.0, 1.0
+            for m in range(arrays.movements_start[q], arrays.movements_start[q + 1]):
+                profiles.movement[t, m] = movements[m]
+                for s in range(arrays.streams_start[m], arrays.streams_start[m + 1]):
+                    profiles.stream[t, s] = streams[s]
 
 
 @compiled
@@ -158,9 +173,16 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
 
             blocked = beyond = left = halted = 0.0
             restart = min(saturation, 1.0)
-            for m in range(movements_start[q], movements_start[q + one]):
+            first_movement, last_movement = movements_start[q], movements_start[q + one]
+            if lane_open == 0 and lanes[k, _BEYOND] < _CLEARED:  # nothing can move, which is so for half the time
+                for s in range(streams_start[first_movement], streams_start[last_movement]):
+                    leaves[s] = 0.0
+                for m in range(first_movement, last_movement):
+                    flow[m] = 0.0
+                blocked, last_movement = lanes[k, _HELD], first_movement
+            for m in range(first_movement, last_movement):
                 light, free = green[group[m]], 1.0
-                if foes_start[m + one] > foes_start[m] and (light > 0 or inside[m] > 1e-4):
+                if foes_start[m + one] > foes_start[m] and (light > 0 or inside[m] > _CLEARED):
                     opposing = wary = 0.0
                     for f in range(foes_start[m], foes_start[m + one]):
                         foe = foes[f]
@@ -197,7 +219,7 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                     service[m, _IN_GAPS] += light * free
                     service[m, _STARTS] += max(light - profiles.green[t - 1, group[m]], 0.0)
                 flow[m] = walkers[m] * light if walkers[m] > 0 else gone
-            lanes[k, _BLOCKED] = min(blocked, 1.0)
+            lanes[k, _BLOCKED], lanes[k, _HELD], lanes[k, _BEYOND] = min(blocked, 1.0), blocked, beyond
 
             if feeds_start[q + one] > feeds_start[q]:
                 lanes[k, _OCCUPIED] += entering - departed[t - wave[k], q]

@@ -170,13 +170,14 @@ class TrafficModel:
                         kernel.set_green(profiles.green, row, first * stretch, last * stretch, own_cycle)
         return profiles
 
+    def flatten(self, profiles: Profiles, queues: Ints) -> None:
+        """Puts these queues' flows back at their means."""
+        index = self.index
+        kernel.flatten(self.arrays, profiles, queues, index.stream_flow, index.movement_flow, index.queue_flow)
+
     def run_to_steady_state(self, profiles: Profiles, queues: Ints) -> float:
         """Runs these queues from flat flows to their cyclic pattern, and returns their cost."""
-        profiles.stream[:] = self.index.stream_flow
-        profiles.movement[:] = self.index.movement_flow
-        profiles.departed[:] = self.index.queue_flow
-        profiles.room[:] = 1
-        profiles.results[kernel.FILTERING_FACTOR] = 1
+        self.flatten(profiles, queues)
         return kernel.run(self.arrays, profiles, queues, max(round(_SETTLING / len(profiles.green)), 2) + 1)
 
     def results(self, plan: Plan) -> Floats:

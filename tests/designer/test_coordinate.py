@@ -8,6 +8,7 @@ import sys
 import pytest
 from helpers import ROOT, SAMPLES, all_foes, lone, with_flow
 
+from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.bandwidth import (
     BandPath,
     Stop,
@@ -17,7 +18,12 @@ from designer.coordination.bandwidth import (
     widest_band,
     with_widest_bands,
 )
+from designer.coordination.decomposition import FlatProfiles, optimise_isolated
+from designer.coordination.restrictions import Restrictions
+from designer.coordination.space import SearchSpace
 from designer.model.plan import Timing
+from designer.solvers.limits import SearchLimit
+from designer.traffic.profiles import flat_profiles
 from designer.traffic.traffic_model import TrafficModel
 from intergreen import InputError, Network, Plan, check, coordinate, read_network, time_space_diagram
 
@@ -230,3 +236,23 @@ def test_compiled_code_is_cached_when_the_package_cannot_be_written_to(tmp_path)
         for _ in range(2)
     ]
     assert runs == ["0\n", "1\n"]
+
+
+def test_profiles_that_one_junction_has_used_are_flat_again_for_the_next():
+    space = SearchSpace(TrafficModel(CORRIDOR), Restrictions())
+    flat, fresh = FlatProfiles(space), flat_profiles(space.model.index, 60)
+    for (cluster,) in space.clusters.values():
+        optimise_isolated(space, cluster, [60], [], Neighbourhoods(), SearchLimit(50), 0, flat)
+        with flat.lent(cluster, 60) as lent:
+            for name in ("green", "stream", "movement", "departed", "room"):
+                assert (getattr(lent, name) == getattr(fresh, name)).all(), name
+
+
+@pytest.mark.slow
+def test_a_street_of_forty_signals_gets_its_green_wave():
+    """With one-way traffic and 20 s between signals, the best offsets are about 20 s apart."""
+    network = street([20] * 39, flows=(700,) * 40, cycle=60)
+    timings = coordinate(network, moves=1500).plan.junctions
+    starts = [timing.offset + timing.greens["main"][0][0] for timing in timings.values()]
+    steps = [(later - first) % 60 for first, later in itertools.pairwise(starts)]
+    assert sum(12 <= step <= 26 for step in steps) >= 36

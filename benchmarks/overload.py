@@ -1,0 +1,50 @@
+"""How the cyclic and the whole-period model rank the plans of a race, against SUMO, where demand is too high.
+
+Usage: python benchmarks/overload.py SCENARIO SCALE RUNS
+
+The whole-period model is kept out of the search here, so that it does not choose the plans that it is judged on.
+"""
+
+import sys
+import tempfile
+import xml.etree.ElementTree as ET
+from dataclasses import replace
+from pathlib import Path
+from shutil import copytree
+from unittest.mock import patch
+
+from common import config_of, report
+from scipy.stats import spearmanr
+
+from designer.traffic.traffic_model import TrafficModel
+from designer.traffic.whole_period import WholePeriod
+from intergreen import retime
+from simulation.calibration.fit import STOP_PENALTY
+from simulation.modes.window import Window
+from simulation.optimisation.parameters import OPTIMISER, RACE
+
+
+def scaled(config, scale, folder):
+    copy = Path(copytree(config.parent, Path(folder, "scenario")), config.name)
+    tree = ET.parse(copy)
+    ET.SubElement(tree.getroot(), "scale", value=scale)
+    copy.chmod(0o644)
+    tree.write(copy)
+    return copy
+
+
+def rank(_, optimiser):
+    entries, cyclic = optimiser.race.entries.values(), TrafficModel(optimiser.network, stop_weight=STOP_PENALTY)
+    delays = [entry.mean for entry in entries]
+    for name, model in (("cyclic", cyclic), ("whole period", WholePeriod(cyclic))):
+        costs = [model.cost(entry.candidate.plan) for entry in entries]
+        report(model=name, plans=len(costs), rank_correlation=float(spearmanr(costs, delays)[0]))
+
+
+with (
+    tempfile.TemporaryDirectory() as folder,
+    patch("simulation.optimisation.optimiser.OPTIMISER", replace(OPTIMISER, overloaded=float("inf"))),
+    patch("simulation.optimisation.standings.RACE", replace(RACE, lost_factor=1e6)),
+    patch.object(Window, "compare", rank),
+):
+    retime(scaled(config_of(sys.argv[1]), sys.argv[2], folder), standard="simulation", runs=int(sys.argv[3]))
