@@ -8,8 +8,9 @@ from dataclasses import replace
 from designer.analysis.delay import uniform_delay
 from designer.analysis.discharge import Platoon, green_of
 from designer.analysis.greens import reds_before, total
-from designer.analysis.lane_groups import QUARTER, LaneGroup, analysed, is_driven
+from designer.analysis.lane_groups import LaneGroup, analysed, is_driven
 from designer.analysis.table import CapacityTable, LaneFigures, Row, TurnFigures, crossing_row, table_of
+from designer.model.clock import QUARTER
 from designer.model.giving_way import flow_on_red
 from designer.model.junction import Junction
 from designer.model.key import Key

@@ -10,12 +10,12 @@ from designer.analysis.delay import incremental_delay
 from designer.analysis.discharge import Discharge, Lanes, Platoon
 from designer.analysis.levels import level_of_service
 from designer.analysis.polygon import Polygon, green_share, polygon, served
+from designer.model.clock import QUARTER
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.saturation import lane_groups
 from designer.model.traffic import Queue
 
-QUARTER = 900  # seconds
 _LEAST_CAPACITY = 1e-3  # so that a lane that never moves has finite figures
 _LEAST_FILTERING = 0.09
 _MILE = 1.609344

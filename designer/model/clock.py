@@ -4,6 +4,8 @@ import re
 
 from designer.model.errors import InputError
 
+QUARTER = 900  # seconds
+
 
 def clock_seconds(text: str) -> int:
     """Whole seconds, H:MM or H:MM:SS."""

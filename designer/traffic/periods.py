@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-QUARTER = 900  # seconds
+from designer.model.clock import QUARTER
+
 MOST_PERIODS = 6
 
 _HOUR = 4  # quarters: the shortest period, since each switch upsets the coordination for some cycles

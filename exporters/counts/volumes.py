@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from designer.model.clock import clock_time
+from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
 from designer.model.names import listed
 from exporters.counts.day import CountedDay
@@ -17,7 +17,7 @@ from exporters.counts.gaps import estimates
 from exporters.counts.matching import Match
 from exporters.counts.places import Turning, code_of
 from exporters.counts.study import Subject
-from exporters.counts.times import DAY, HOUR, QUARTER
+from exporters.counts.times import DAY, HOUR
 from exporters.counts.words import PEDESTRIAN
 
 Counts = NDArray[np.float64]  # one for each interval

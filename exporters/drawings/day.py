@@ -5,8 +5,8 @@ import itertools
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from designer.model.clock import clock_time
-from designer.traffic.periods import QUARTER, DayProfile
+from designer.model.clock import QUARTER, clock_time
+from designer.traffic.periods import DayProfile
 from exporters.drawings.style import BLUE, INK, ORANGE
 
 _HOUR = 3600

@@ -104,10 +104,9 @@ def signal_part(
     junction = network.junctions[name]
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
+    apart = {frozenset(pair) for pair in junction.conflicts}
     cells = {
-        (a, b): Intergreen(
-            junction.intergreen(a, b), _given(junction, timing, a, b), bool({(a, b), (b, a)} & permitted)
-        )
+        (a, b): Intergreen(junction.intergreen(a, b), _given(junction, timing, a, b), frozenset((a, b)) not in apart)
         for a, b in pairs
     }
     needs = requirements_for(network.standard, junction, timing) if network.standard else None

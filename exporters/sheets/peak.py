@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from designer.model.clock import clock_time
+from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
 from designer.model.names import listed
 from exporters.counts.day import Series
 from exporters.counts.gaps import estimates
-from exporters.counts.times import DAY, HOUR, QUARTER
+from exporters.counts.times import DAY, HOUR
 
 Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share a count
 

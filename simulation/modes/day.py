@@ -7,10 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from designer.coordination.coordinate import Progress
-from designer.model.clock import clock_time
+from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import ClusterLostError, InputError, UnsafePlanError
 from designer.model.plan import Plan
-from designer.traffic.periods import QUARTER, DayProfile
+from designer.traffic.periods import DayProfile
 from exporters.sumo.write.day_plan import day_plan_text, switchable
 from simulation.modes.setup import Setup
 from simulation.modes.sparing import tried

@@ -295,7 +295,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if (plan := plan or (leader.candidate.plan if leader else None)) is None:
             return None
         degrees = space.model.results(space.linked.merge(plan))[SATURATION] * space.model.arrays.peak
-        return WholePeriod(space.model) if degrees.max() >= OPTIMISER.overloaded else None
+        return WholePeriod(space.model) if degrees.max(initial=0) >= OPTIMISER.overloaded else None
 
     def _follow_caps(self) -> bool:
         """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""

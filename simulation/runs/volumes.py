@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.model.clock import QUARTER
 from designer.model.errors import InputError
-from designer.traffic.periods import QUARTER, DayProfile, day_profile
+from designer.traffic.periods import DayProfile, day_profile
 from exporters.common.safe_xml import stream
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Roads

@@ -213,10 +213,10 @@ def test_the_diagram_shows_each_signal_and_both_bands():
     wave = Plan(junctions={name: EVEN_SPLIT.model_copy(update={"offset": at}) for name, at in offsets.items()})
     ax = time_space_diagram(CORRIDOR, wave, "high-street")
     assert [label.get_text() for label in ax.get_yticklabels()] == [
-        "Mill (0 m)",
-        "Market (320 m)",
-        "Church (560 m)",
-        "Park (970 m)",
+        "Signal Mill, 0 m",
+        "Signal Market, 320 m",
+        "Signal Church, 560 m",
+        "Signal Park, 970 m",
     ]
     assert [text.get_text() for text in ax.get_legend().get_texts()][2:] == ["band up: 30 s", "link bands down"]
 

@@ -30,6 +30,16 @@ def test_the_matrix_has_required_and_given_and_the_losers_are_named(tmp_path):
     assert all(file.read_bytes().startswith(b"\x89PNG") for file in files[1:])
 
 
+def test_foes_that_a_rule_lets_start_together_are_marked_as_in_the_timing_sheet(tmp_path):
+    groups, rule = {"a": with_flow(360), "b": with_flow(360)}, {"kind": "together-or-apart", "groups": ["a", "b"]}
+    network = lone(groups=groups, intergreens=all_foes(groups, 5), rules=[rule])
+    result = intergreen.evaluate(network, plan_of(60, a=(0, 30), b=(0, 25)))
+    intergreen.write_report(tmp_path / "r.html", result, network)
+    page = html.parse(tmp_path / "r.html").getroot()
+    assert len(page.xpath("//table[@class='matrix']//td[@class='permitted']")) == 2
+    assert "may be green together" in page.text_content()
+
+
 def test_an_unsafe_plan_is_marked_first(tmp_path):
     network = two_groups()
     intergreen.write_report(

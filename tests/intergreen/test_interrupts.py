@@ -16,6 +16,7 @@ from typer.testing import CliRunner
 import intergreen
 from designer.coordination.annealing import SimulatedAnnealing
 from designer.junction import orders, tension
+from designer.junction.problem import Problem
 from designer.layout.formulation import LayoutMilp
 from designer.solvers import interrupts
 from intergreen.cli import app
@@ -124,8 +125,9 @@ def test_a_search_that_starts_just_after_ctrl_c_is_short(monkeypatch):
         return tension.UNLIMITED, 0
 
     monkeypatch.setattr(orders, "search", search)
+    problem = Problem(lone(groups={"a": {}}).junctions["main"], 3600, {"a": (1, 1)}, (30, 30), traffic="none")
     with pytest.raises(KeyboardInterrupt):
-        orders.load_search()
+        orders.OrderSolver(problem).first_feasible([30])  # this searches in the thread that gets the signal
     assert asked[0] < 10_000
     assert used == [10**9]  # which says that it proved nothing
 

@@ -51,7 +51,7 @@ def test_a_late_model_search_leaves_time_to_race_its_plans():
     budget, clock = budget_of()
     assert budget.search_limit(0.06).seconds == 6
     clock.now = 90
-    assert budget.search_limit(0.06).seconds == 2
+    assert budget.search_limit(0.06).seconds == pytest.approx(8 / 3)  # a third of the 8 s to the deadline
 
 
 @pytest.mark.parametrize("workers", [1, 16])
