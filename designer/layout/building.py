@@ -91,9 +91,10 @@ class Builder:
         """A stream's flow an hour of green, with a first guess at what giving way costs."""
         priority = {pair.gives_way_to for pair in self.permitted if pair.group == stream.id}
         foes = [other for other in self.site.streams if other.id in priority]
-        opposing, movement = sum(foe.flows[period] for foe in foes), Movement.model_validate(dict(stream.gap_keys))
+        opposing = sum(foe.flows[period] for foe in foes)
         if not opposing:
             return stream.saturation
+        movement = Movement.model_validate(dict(stream.gap_keys))
         if any(foe.to for foe in foes):
             return min(usual_gap_flow(movement, opposing), stream.saturation)
         return min(usual_flow_past_crossings(movement, opposing, stream.saturation), stream.saturation)

@@ -3,8 +3,7 @@
 import time
 from dataclasses import dataclass, replace
 
-import networkx as nx
-
+from designer.junction.formulation import cliques
 from designer.junction.problem import problem_of
 from designer.junction.solve import prepared, solve
 from designer.layout.layout import layout
@@ -51,9 +50,9 @@ def _need(junction: Junction) -> float:
             - junction.groups[group].gain
         )
 
-    loads, foes = {group: junction.load(group) for group in junction.groups}, nx.Graph(junction.conflicts)
-    foes.add_nodes_from(loads)
-    return max(sum(loads[g] + lost(g, clique) / junction.cycle.max for g in clique) for clique in nx.find_cliques(foes))
+    loads, found = {group: junction.load(group) for group in junction.groups}, cliques(junction)
+    found += [[group] for group in loads if not any(group in clique for clique in found)]
+    return max(sum(loads[g] + lost(g, clique) / junction.cycle.max for g in clique) for clique in found)
 
 
 def overloads(network: Network, signals: list[str], seconds: float) -> dict[str, Overload]:

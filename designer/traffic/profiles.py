@@ -240,13 +240,15 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 totals[k, _GREENS] += max(lane_open - lanes[k, _WAS_OPEN], 0.0)
                 totals[k, _MOST_FULL] = max(totals[k, _MOST_FULL], 1 - room[q])
             lanes[k, _WAS_OPEN] = lane_open
-    cost = 0.0
+    if is_whole:
+        cost = 0.0
+        for k in range(count):
+            lane = active[k]
+            cost += arrays.delay_weight[lane] * totals[k, _DELAYED] + arrays.stop_weight[lane] * totals[k, _STOPPED]
+        return cost / arrays.period
     for k in range(count):
-        cost += (
-            arrays.delay_weight[active[k]] * totals[k, _DELAYED] + arrays.stop_weight[active[k]] * totals[k, _STOPPED]
-        )
         _drop_excess(history[k], totals[k])
-    return cost / arrays.period if is_whole else _performance_index(arrays, profiles, active, totals, service)
+    return _performance_index(arrays, profiles, active, totals, service)
 
 
 @inner

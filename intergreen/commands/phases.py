@@ -31,15 +31,15 @@ def phases(
         each: dict[str, dict[str, Any]] = {name: asdict(diagram) for name, diagram in diagrams.items()}
         say_json({"status": "done", **(next(iter(each.values())) if len(each) == 1 else {}), "junctions": each})
         return
+    names = signal_names(network)
     for name, diagram in diagrams.items():
         rows = [
             (str(number), ", ".join(groups), *(_switches(c.ends) if c else "", _switches(c.starts) if c else ""),
              f"{c.seconds}" if c else "not direct")
             for number, (groups, c) in enumerate(zip(diagram.phases, diagram.transitions, strict=True), 1)
         ]  # fmt: skip
-        title = signal_names(network)[name]
         headings = ("phase", "green", "then ends, at second", "and starts, at second", "change s")
-        say(f"{title}: {len(rows)} phase{'s' if len(rows) > 1 else ''}", table(headings, rows, text_columns=4))
+        say(f"{names[name]}: {len(rows)} phase{'s' if len(rows) > 1 else ''}", table(headings, rows, text_columns=4))
         say(*key_view(network.junctions[name]))
 
 

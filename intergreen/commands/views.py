@@ -100,8 +100,9 @@ def new_plan_view(result: "Retiming") -> list["RenderableType"]:
 
     timings = {name: timing for name, timing in result.plan.junctions.items() if name not in result.nema}
     views = [plan_table(result.network, result.plan.model_copy(update={"junctions": timings}))] if timings else []
+    names = signal_names(result.network)
     for name, change in result.nema.items():
-        views += [f"{signal_names(result.network)[name]}:", *key_view(result.network.junctions[name])]
+        views += [f"{names[name]}:", *key_view(result.network.junctions[name])]
         for rows in (change.coordination_rows(), change.phase_rows()):
             headings, *cells = ([cell if isinstance(cell, str) else f"{cell:g}" for cell in row] for row in rows)
             views.append(table(headings, cells))

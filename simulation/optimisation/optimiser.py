@@ -255,7 +255,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         step, (share, of_seconds, _) = "searching in the traffic model", OPTIMISER.wide_searches[number]
         self.report(step)
         _log.info("%s, round %d", step, number + 1)
-        is_bold = number == (1 if self._judge() else 2)
+        is_bold = number == (1 if self._is_overloaded() else 2)
         weights = ObjectiveWeights(False, OPTIMISER.low_margin) if is_bold else ObjectiveWeights()
         space, leaders = weights.apply(self._models), self.race.ranking()[:2]
         known, seed = [*self._starts, *(entry.candidate.plan for entry in leaders)], self._rng.getrandbits(31)
@@ -291,11 +291,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def _judge(self, plan: Plan | None = None) -> WholePeriod | None:
         """Where this plan, or else the leader, overloads a lane. One cycle then says little of how plans rank."""
+        return WholePeriod(self._models.calibrated.model) if self._is_overloaded(plan) else None
+
+    def _is_overloaded(self, plan: Plan | None = None) -> bool:
         space, leader = self._models.calibrated, self.race.leader
         if (plan := plan or (leader.candidate.plan if leader else None)) is None:
-            return None
+            return False
         degrees = space.model.results(space.linked.merge(plan))[SATURATION] * space.model.arrays.peak
-        return WholePeriod(space.model) if degrees.max(initial=0) >= OPTIMISER.overloaded else None
+        return bool(degrees.max(initial=0) >= OPTIMISER.overloaded)
 
     def _follow_caps(self) -> bool:
         """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""
