@@ -28,16 +28,28 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: Whol
     return space.for_each_signal(rng.choice(better or [plan]))
 
 
+def stretched_plan(space: SearchSpace, plan: Plan, factor: float) -> Plan:
+    """The plan at so many times its cycles, wherever the rules allow that."""
+    parts = [own | _scaled(space, cycle, own, factor) for cycle, own in space.in_step(space.linked.merge(plan))]
+    return space.for_each_signal(space.plan(schedule for own in parts for schedule in own.values()))
+
+
+def _scaled(
+    space: SearchSpace, cycle: int, in_step: dict[GroupCluster, Schedule], factor: float
+) -> dict[GroupCluster, Schedule]:
+    """Empty unless all of them can change."""
+    new_cycle = 2 * round(cycle * factor / 2)
+    scaled = [space.rescaled(schedule, cycle, new_cycle) for schedule in in_step.values()]
+    return {schedule.cluster: schedule for schedule in scaled if schedule} if all(scaled) else {}
+
+
 def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
     """Changes the cycle of signals that run in step, or the times of a few of their clusters."""
     parts, restrictions = space.in_step(plan), space.restrictions
     cycle, chosen = rng.choice(parts)
     free = [cluster for cluster in chosen if cluster.signal not in restrictions.locked and chosen[cluster].owners]
     if rng.random() < PERTURBATION.cycle_chance:
-        new_cycle = 2 * round(cycle * rng.choice(PERTURBATION.cycle_factors) / 2)
-        scaled = [space.rescaled(schedule, cycle, new_cycle) for schedule in chosen.values()]
-        if all(scaled):
-            chosen.update({schedule.cluster: schedule for schedule in scaled if schedule})
+        chosen.update(_scaled(space, cycle, chosen, rng.choice(PERTURBATION.cycle_factors)))
     elif free:
         shift_chance = PERTURBATION.shift_chance if has_offsets(chosen) else 0.0
         count = rng.choice(PERTURBATION.clusters_moved)

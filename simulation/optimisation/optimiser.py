@@ -31,6 +31,7 @@ from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
 from simulation.optimisation.collisions import CollisionWatch, culprits_in
+from simulation.optimisation.cycles import CycleTrials, new_cycles_first
 from simulation.optimisation.parameters import OPTIMISER, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
@@ -83,6 +84,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._controllers = controllers
         self._surveyed: set[_Entry] = set()  # those whose first run has detectors
         self._rng, self._variants = random.Random(race.seeds[0]), itertools.count()
+        self._cycles = CycleTrials()
         self._new_surveys = self._searches_done = self._total_runs = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
         space = self._space(self.network)
@@ -94,6 +96,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         """Leaves the best plan at the head of the race."""
         self.reserved_runs = reserved_runs
         self._total_runs = self.runs_left()
+        self.budget.expect_other_runs()
         if self.budget.is_timed:  # with a fixed number of runs, the same search meets the kept runs by itself
             self._resume()
         for number in range(self._searches_done, len(OPTIMISER.wide_searches)):
@@ -106,11 +109,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def variant(self) -> Callable[[], Candidate]:
         """Mostly the model's best plan under a mutated objective, and now and then a random step."""
-        self._is_surveying = self._may_calibrate and self.budget.spent < OPTIMISER.calibration_ends
+        is_early = self.budget.spent < OPTIMISER.calibration_ends and self.runs_left() > OPTIMISER.runs_after_survey
+        self._is_surveying = self._may_calibrate and is_early
         if self._follow_caps() or self._new_surveys >= (
             1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
         ):
             self._calibrate()
+        if other_cycle := self._at_new_cycle():
+            return other_cycle
         by_model, out_of = OPTIMISER.model_variants
         return self._variant(by_model=next(self._variants) % out_of < by_model)
 
@@ -285,13 +291,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
                 found.insert(1, Candidate(in_old_order, weights, f"{origin}, old order"))
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
-        chosen = _new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
+        chosen = new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
+        self._cycles = CycleTrials()
         actuation = leaders[0].candidate.actuation if leaders else {}
         self.run_all([partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
 
     def _judge(self, plan: Plan | None = None) -> WholePeriod | None:
         """Where this plan, or else the leader, overloads a lane. One cycle then says little of how plans rank."""
-        return WholePeriod(self._models.calibrated.model) if self._is_overloaded(plan) else None
+        return self._models.whole_period if self._is_overloaded(plan) else None
 
     def _is_overloaded(self, plan: Plan | None = None) -> bool:
         space, leader = self._models.calibrated, self.race.leader
@@ -306,6 +313,23 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         beyond = [name for name, own in stops.items() if own > (self.network.corridors[name].max_stops or 0)]
         self._aim = self._aim.stricter_on(beyond)
         return bool(beyond)
+
+    def _at_new_cycle(self) -> Callable[[], Candidate] | None:
+        """Makes the leader's plan for a longer or a shorter cycle, while there is one that was not tried."""
+        parent = self.race.ranking()[0]
+        old, space = parent.candidate, parent.candidate.weights.apply(self._models)
+        start = self._cycles.next_start(space, old.plan)
+        if start is None:
+            return None
+        search = NetworkSearch(space, Neighbourhoods(cycle=False), self._rng.getrandbits(31), 1)
+        limit, number = self.budget.search_limit_in_runs(OPTIMISER.variant_runs), parent.label.plan
+
+        def tuned() -> Candidate:
+            plan = search.improve(start, limit, OPTIMISER.variant_temperature)
+            is_hopeless = space.cost(plan) > space.cost(old.plan) * (1 + OPTIMISER.other_cycle_tolerance)
+            return old if is_hopeless else replace(old, plan=plan, origin="other cycle", parent=number)
+
+        return tuned
 
     def _variant(self, by_model: bool) -> Callable[[], Candidate]:
         """Makes a plan near a leading one: the model's best under a mutated objective, or a step at random."""
@@ -341,15 +365,6 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
 def _without_repeats(candidates: list[Candidate]) -> list[Candidate]:
     return [own for k, own in enumerate(candidates) if all(own.plan != other.plan for other in candidates[:k])]
-
-
-def _new_cycles_first(candidates: list[Candidate], keep: int) -> list[Candidate]:
-    """The first few, then the others with those at a new cycle ahead of those at a cycle already there."""
-    chosen, similar = candidates[:keep], list[Candidate]()
-    for own in candidates[keep:]:
-        is_new = all(abs(_longest(own.plan) / _longest(other.plan) - 1) > OPTIMISER.new_cycle for other in chosen)
-        (chosen if is_new else similar).append(own)
-    return chosen + similar
 
 
 def _longest(plan: Plan) -> float:

@@ -47,7 +47,7 @@ class OptimiserParameters:
     # Each has a better calibrated model. The first only has to find plans that are good enough to measure.
     wide_searches: tuple[WideSearch, ...] = (
         WideSearch(0.06, 0.05, 0),
-        WideSearch(0.07, 0.2, 6),
+        WideSearch(0.07, 0.2, 24),
         WideSearch(0.05, 0.12, 30),
     )
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
@@ -58,8 +58,11 @@ class OptimiserParameters:
     first_candidates: tuple[int, int] = (2, 6)  # ...within these
     screening_tolerance_per_run: float = 0.002  # of the best model cost: few runs are not spent on poor plans
     new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
+    other_cycles: tuple[float, ...] = (1.25, 0.8, 1.55)  # times the leader's; each is raced once...
+    other_cycle_tolerance: float = 0.25  # ...unless the model finds it this much worse
     runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
     calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
+    runs_after_survey: int = 6  # with fewer left, no plan could profit from it
     surveys_per_fit: int = 6  # a fit takes about as long as a run...
     most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them
     few_runs: int = 100  # ...but with fewer runs than this, each survey is worth using at once

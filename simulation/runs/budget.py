@@ -77,7 +77,7 @@ class Budget:
         self._whole: Budget | None = None
         self._parts, self._beside = 1.0, 0.0  # the whole pays for so many like this one, and for these seconds
         self._spare = 0.0  # seconds beyond the deadline that the whole would lend
-        self.counted = 0
+        self.counted = self._unlike = 0
         self.is_timed = not runs
         self.stop = threading.Event()
         closing = min(BUDGET.closing_seconds + seconds * BUDGET.closing_share, seconds * BUDGET.most_closing_share)
@@ -178,10 +178,15 @@ class Budget:
             return min(self.counted / self._runs, 1)
         return min((self._clock() - self._started) / self._seconds, 1)
 
+    def expect_other_runs(self) -> None:
+        """The runs so far stand in only until there are new ones. Old programs that jam take far longer than plans."""
+        self._unlike = len(self._runner.durations)
+
     @property
     def run_seconds(self) -> float:
         """What a run has taken of late."""
-        return statistics.median(self._runner.durations[-2 * max(self.at_once, BUDGET.at_once) :] or [1])
+        durations = self._runner.durations[self._unlike :] or self._runner.durations
+        return statistics.median(durations[-2 * max(self.at_once, BUDGET.at_once) :] or [1])
 
     def runs_left(self) -> int:
         """Those that can still finish before the deadline, on all workers."""

@@ -30,6 +30,14 @@ def test_recent_runs_set_the_pace_and_one_slow_run_does_not():
     assert budget_of(durations=[30] * 20 + [2] * 7 + [50])[0].run_seconds == 2
 
 
+def test_old_programs_that_jam_set_the_pace_only_until_a_plan_has_run():
+    budget, _ = budget_of(durations=[9] * 4)
+    budget.expect_other_runs()
+    assert budget.run_seconds == 9
+    budget._runner.durations.append(3)
+    assert budget.run_seconds == 3
+
+
 def test_the_comparison_and_the_report_get_their_time():
     budget, _ = budget_of()
     assert budget.deadline_reserving(5) == pytest.approx(98 - 3 * 4 * 1.35)

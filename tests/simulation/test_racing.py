@@ -8,7 +8,12 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from helpers import SAMPLES
 
+import intergreen
+from designer.coordination.restrictions import Restrictions
+from designer.coordination.space import SearchSpace
+from simulation.optimisation.cycles import CycleTrials
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.budget import Budget
@@ -170,3 +175,20 @@ def test_a_comparison_counts_only_whole_pairs_and_needs_two():
     comparison = compared([1, 2, 3, 4])
     assert (comparison.seeds, comparison.change("delay").high) == ((1, 3), -10)
     assert compared([1, 2, 4]) is None
+
+
+def test_the_cycles_beside_the_leaders_are_tried_once_and_only_where_the_cycle_is_free():
+    network = intergreen.read_network(SAMPLES / "corridor.toml")
+    leader = intergreen.coordinate(network, cycle=72, moves=20).plan
+
+    def tried(trials, plan, **restrictions):
+        space = SearchSpace.of(network, 0, Restrictions(**restrictions))
+        plans = list(iter(lambda: trials.next_start(space, plan), None))
+        assert not any(intergreen.check(network, own) for own in plans)
+        return {max(timing.cycle for timing in own.junctions.values()): own for own in plans}
+
+    trials = CycleTrials()
+    first = tried(trials, leader)
+    assert list(first) == [90, 58, 112]
+    assert not tried(trials, first[90])  # 112 and 72 are known, and 140 is beyond the longest cycle
+    assert not tried(CycleTrials(), leader, cycle=72)
