@@ -18,6 +18,7 @@ from designer.traffic.spillback import spillback_table
 Rows = NDArray[np.uint32]  # unsigned, so that compiled code needs no test for a negative index
 
 _LEAST_WALKERS = 20  # an hour: a crossing's waiting counts even where nobody was counted
+_LEAST_STARVED = 500  # an hour: else the least total delay starves a side road or a bus lane to feed a main road
 _WALKER_PRESENCE = 3  # a walker blocks a turn as this many vehicles would
 _START_WAVE = 1.0  # seconds for the start of a queue to travel back by one vehicle
 _HIGHEST_PEAK = 2.0
@@ -47,6 +48,7 @@ class ModelArrays(NamedTuple):
     full_at: Floats
     wave: Ints
     variance: Floats
+    added_flow: Floats  # with which a light lane's long waits count, beside its own
     delay_weight: Floats
     stop_weight: Floats
     # by movement
@@ -143,6 +145,7 @@ def model_arrays(network: Network, *, at_peak: bool = True) -> tuple[ModelArrays
     feeders = {row: [(int(owner[s]), float(share[s])) for s in feeds[row]] for row in queues.values()}
     parents = [[groups[j, g] for g in m.groups] if m.also or m.turns_on_red else [] for j, _, m in movements]
     overlaps = {k: len(groups) + n for n, k in enumerate(np.flatnonzero(list(map(len, parents))).tolist(), 1)}
+    is_lit = [any(m.group for m in found) for found in lanes.values()]
     arrays = ModelArrays(
         movements_start=_starts([len(found) for found in lanes.values()]),
         feeds_start=_starts([len(feeds[row]) for row in queues.values()]),
@@ -157,6 +160,7 @@ def model_arrays(network: Network, *, at_peak: bool = True) -> tuple[ModelArrays
         full_at=np.maximum(storage + _STORAGE_SPREAD * np.sqrt(storage), fills_from + 1),
         wave=wave.astype(np.int64),
         variance=_floats([network.junctions[j].queues[q].variance for j, q in lanes]),
+        added_flow=np.where(is_lit, np.maximum(_LEAST_STARVED / 3600 - queue_flow / peak, 0), 0),
         delay_weight=np.ones(len(lanes)),
         stop_weight=np.zeros(len(lanes)),
         streams_start=_starts([len(ways) for ways in ways_on]),

@@ -14,7 +14,7 @@ from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import Index, ModelArrays, Rows
 from designer.traffic.spillback import spillback_delay
 
-WAITING, STOPS, SATURATION, LONGEST, FILTERING_FACTOR = range(5)
+WAITING, STOPS, SATURATION, LONGEST, STARVED, FILTERING_FACTOR = range(6)
 SLICE = 30  # seconds
 # A lane's state: vehicles queued, the chance that the first is held, vehicles that take up room, those held at the stop
 # line and those waiting beyond it, and its last light.
@@ -30,15 +30,17 @@ _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor
 _LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
 _LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
 _NO_QUEUE, _CLEARED = 1e-6, 1e-3  # vehicles: at a stop line, and inside the junction
+_BEARABLE = 120  # seconds in the overflow queue: about one more red
 _NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
 
 
 class Profiles(NamedTuple):
-    """Values for each second of the cycle, and in `results` five rows with a value for each queue.
+    """Values for each second of the cycle, and in `results` six rows with a value for each queue.
 
-    Those are: mean vehicles delayed, stops a second, degree of saturation, longest queue, and the
-    share of the demand's variance that is passed on. Queues that a run leaves out keep their profiles, and so form its
-    boundary. `demand` is one row of ones; or, to run a whole period, each queue's factor for every `SLICE` seconds.
+    Those are: mean vehicles delayed, stops a second, degree of saturation, longest queue, the vehicles added to the
+    cost of a light lane that is starved, and the share of the demand's variance that is passed on. Queues that a run
+    leaves out keep their profiles, and so form its boundary. `demand` is one row of ones; or, to run a whole period,
+    each queue's factor for every `SLICE` seconds.
     """
 
     green: Floats
@@ -314,11 +316,12 @@ def _performance_index(arrays: ModelArrays, profiles: Profiles, active: Ints, to
         variance = max(arrays.variance[q] * filtering, _LEAST_VARIANCE) + 1 - capacity / unhindered
         greens = greens if greens > 0.5 else cycle / 60  # without a red, a minute stands in for the cycle
         slices = arrays.slices[arrays.slices_start[q] : arrays.slices_start[q + 1]]
-        overflow = caught = 0.0
+        overflow = caught = too_long = 0.0
         for sign in (-1, 1):
             served = capacity / greens * (1 + sign * arrays.capacity_error)
             queue = overflow_queue(arrived / greens, served, variance, greens * arrays.period / cycle, slices)
             overflow += queue / 2
+            too_long += max(queue / arrays.demand[q] - _BEARABLE, 0.0) / 2
             caught += (
                 spillback_delay(arrays.spillback_delay, q, queue, arrays.storage[q] - longest, arrays.demand[q]) / 2
             )
@@ -326,10 +329,12 @@ def _performance_index(arrays: ModelArrays, profiles: Profiles, active: Ints, to
         results[STOPS, q] = (stops / arrays.peak[q] + min(overflow * greens, capacity)) / cycle
         results[SATURATION, q] = degree_of_saturation / arrays.peak[q]
         results[LONGEST, q] = longest + overflow
+        results[STARVED, q] = too_long * arrays.added_flow[q]
         results[FILTERING_FACTOR, q] = max(filtering, 0.0) * (
             1 - _FILTERING * min(degree_of_saturation, 1.0) ** _FILTERING_POWER
         )
-        cost += arrays.delay_weight[q] * results[WAITING, q] + arrays.stop_weight[q] * results[STOPS, q]
+        cost += arrays.delay_weight[q] * (results[WAITING, q] + results[STARVED, q])
+        cost += arrays.stop_weight[q] * results[STOPS, q]
     return cost
 
 

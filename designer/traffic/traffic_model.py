@@ -210,11 +210,10 @@ class TrafficModel:
         return found
 
     def cost(self, plan: Plan) -> float:
-        """The weighted sum of vehicles delayed and stops a second, with the margins against a jam."""
+        """The weighted sum of vehicles delayed and stops a second, with the margins against a jam and starving."""
         results = self.results(plan)
-        return float(
-            self.arrays.delay_weight @ results[kernel.WAITING] + self.arrays.stop_weight @ results[kernel.STOPS]
-        )
+        delayed = results[kernel.WAITING] + results[kernel.STARVED]
+        return float(self.arrays.delay_weight @ delayed + self.arrays.stop_weight @ results[kernel.STOPS])
 
     def estimate(self, plan: Plan) -> Estimate:
         """Without the margin against jams that the search keeps."""

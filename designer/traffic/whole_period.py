@@ -24,11 +24,11 @@ class WholePeriod:
         for queue, own in enumerate(np.split(arrays.slices, arrays.slices_start[1:-1])):
             self._demand[:count, queue] = own[np.arange(count) * len(own) // count]
         self._random = model.reweighted(1, spillback_margin=0)
-        self._even = copy.copy(self._random)
-        self._even.arrays = self._random.arrays._replace(variance=np.zeros_like(arrays.variance))
+        self._even, none = copy.copy(self._random), np.zeros(len(model.everything))
+        self._even.arrays = self._random.arrays._replace(variance=none, added_flow=none)
 
     def cost(self, plan: Plan) -> float:
-        """In the units of `TrafficModel.cost`. Flows are steady, so what chance adds is taken from the cyclic model."""
+        """In the units of `TrafficModel.cost`. Flows are steady, so the cyclic model adds chance and starving."""
         error = self._arrays.capacity_error
         queues = [self._queues(plan, 1 + sign * error) for sign in ((-1, 1) if error else (0,))]
         return sum(queues) / len(queues) + self._random.cost(plan) - self._even.cost(plan)

@@ -22,6 +22,8 @@ from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
 
 _NOTICEABLE = 1  # second
+_LONG_DELAY, _FAR_WORSE = 120, 2  # seconds, and times the old delay
+_MOST_NAMED = 3
 _WARM_UP, _WATCHED = 420, 480  # seconds
 
 
@@ -36,6 +38,17 @@ class ComparisonDetails:
     before: dict[str, CapacityTable] = field(default_factory=dict)
     after: dict[str, CapacityTable] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)  # of the signals
+
+    def approach_warning(self) -> str:
+        """Names the approaches whose delay grows to minutes, which a better mean would hide."""
+        losing = [own for own in self.places if own.is_worse and own.after > max(_LONG_DELAY, _FAR_WORSE * own.before)]
+        losing.sort(key=lambda own: own.before - own.after)
+        named = [
+            f"{own.approach} at signal {own.signal}, from {own.before:.0f} to {own.after:.0f} s"
+            for own in losing[:_MOST_NAMED]
+        ]
+        named += [f"{len(losing) - _MOST_NAMED} more"] if len(losing) > _MOST_NAMED else []
+        return f"Delay more than doubles on {'; on '.join(named)}." if named else ""
 
 
 def details_of(

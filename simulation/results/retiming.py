@@ -166,6 +166,7 @@ class Retiming:
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
             sentences += [self.comparison.stops_summary(), self.comparison.mode_warning()]
+            sentences += [self.evidence.approach_warning()] if self.is_new else []
             sentences += [self.comparison.mode_summary()] if with_tables else []
         return sentences + [f"On {name}, {cap}." for name, cap in self.caps.items()]
 

@@ -72,11 +72,12 @@ class Validation:
         return " ".join(filter(None, (*self._sentences(), self.comparison.mode_summary())))
 
     def _sentences(self) -> list[str]:
+        warnings = [self.comparison.mode_warning(), self.evidence.approach_warning()]
         if self.veto:
-            return [f"These programs do not count as better: {self.veto}.", self.comparison.mode_warning()]
+            return [f"These programs do not count as better: {self.veto}.", *warnings]
         compared = self.status.replace("not-better", "not clearly better or worse")
         verdict = f"These programs are {compared} than the scenario's own."
-        return [verdict, MADE_UP if self.made_up else "", self.comparison.mode_warning()]
+        return [verdict, MADE_UP if self.made_up else "", *warnings]
 
 
 def validation_findings(result: Validation) -> Findings:

@@ -1,10 +1,11 @@
 import math
 
 import pytest
-from helpers import SAMPLES, lone, plan_of
+from helpers import SAMPLES, all_foes, lone, plan_of
 
 import intergreen
 from designer.model.plan import Timing
+from designer.traffic.profiles import STARVED
 from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel
 from designer.traffic.whole_period import WholePeriod
@@ -147,7 +148,8 @@ def test_over_a_whole_period_an_overloaded_lane_piles_up_and_drains():
 def test_over_a_whole_period_a_full_lane_holds_up_those_who_are_not_bound_for_it():
     # B passes 150 of its 300 an hour. Once its lane is full, A is held to twice that, so all 600 queue: 1,800 s each.
     plan = Plan(junctions=offset_by(20).junctions | {"B": Timing(cycle=60, greens={"a": [(0, 5)]})})
-    blocking, roomy = (WholePeriod(TrafficModel(two_signals(storage=own, share=0.5))).cost(plan) for own in (8, None))
+    models = [TrafficModel(two_signals(storage=own, share=0.5)) for own in (8, None)]
+    blocking, roomy = (WholePeriod(own).cost(plan) - own.results(plan)[STARVED].sum() for own in models)
     assert roomy * 3600 / 300 == pytest.approx(1800, rel=0.06)
     assert blocking * 3600 / 600 == pytest.approx(1800, rel=0.12)
 
@@ -161,3 +163,20 @@ def test_over_a_whole_period_signals_of_any_cycles_are_joined():
     drifting = WholePeriod(TrafficModel(network)).cost(offset_by(20, cycle=61))
     around = [TrafficModel(network).cost(offset_by(seconds)) for seconds in range(60)]
     assert drifting == pytest.approx(sum(around) / 60, rel=0.05)  # in an hour it meets every offset once
+
+
+@pytest.mark.parametrize(("flow", "green", "added"), [(100, 2, 400), (100, 20, 0), (1170, 30, 0)])
+def test_the_long_waits_of_a_light_lane_count_as_if_it_had_500_an_hour(flow, green, added):
+    # 2 s in 60 pass 60 an hour. So each waits 1800 * (100 / 60 - 1) s more, of which 120 are bearable.
+    model, plan = TrafficModel(one_lane(flow, **EVEN)), plan_of(60, a=(0, green))
+    assert model.cost(plan) - model.estimate(plan).delay == pytest.approx(added * (1200 - 120) / 3600, abs=0.2)
+    assert WholePeriod(model).cost(plan) - model.estimate(plan).delay == pytest.approx(added * 0.3, abs=4)
+
+
+def test_a_side_road_is_not_starved_to_feed_an_overloaded_main_road():
+    groups = {"main": {"queues": [{"flow": 1900}] * 3}, "side": {"queues": [{"flow": 150}]}}
+    network = lone(groups=groups, intergreens=all_foes(groups, 5))
+    plan = intergreen.coordinate(network, cycle=120, moves=300).plan
+    # Each second is worth three lanes to the main road, so the least total delay leaves 6 s and a wait of 20 minutes.
+    # With 8 s, both are at 1.25 of their capacity.
+    assert plan.junctions["main"].spans("side")[0][1] >= 8

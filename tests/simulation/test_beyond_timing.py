@@ -7,6 +7,7 @@ import pytest
 from helpers import all_foes, command, lone, with_flow
 from scenarios import EW, NS, build, crossroads, program, two_phases, yellow
 
+import intergreen
 from designer.layout.overload import overloads, suspects
 from exporters.sumo.read.net import read_roads
 from simulation.results.elsewhere import delay_elsewhere
@@ -91,3 +92,13 @@ def test_a_run_is_ended_once_it_is_sure_to_lose_and_no_sooner(tmp_path):
             False,
             True,
         ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("green", "is_starved"), [(5, True), (40, False)])
+def test_an_approach_whose_delay_grows_to_minutes_is_named(tmp_path, green, is_starved):
+    new = program((60, NS), (3, yellow(NS)), (green, EW), (3, yellow(EW)), name="new")
+    (tmp_path / "new.add.xml").write_text(f"<additional>{new}</additional>")
+    result = intergreen.validate(crossroads(tmp_path, two_phases()), tmp_path / "new.add.xml", seeds=3)
+    assert ("Delay more than doubles on eastbound at signal c, from" in result.summary) == is_starved, result.summary
+    assert "northbound" not in result.summary
