@@ -138,11 +138,11 @@ def design(
     return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
 
 
-def most_growth(network: Network, time_limit: float) -> float | None:
-    """The most growth of a lone signal in whole seconds, also if that is below 1. None: it has no plan."""
+def most_growth(network: Network, time_limit: float) -> tuple[float | None, bool]:
+    """The most growth of a lone signal in whole seconds, also below 1, and whether it is proven. None: no plan."""
     problem = problem_of(network, network.signal_id(None), "van-den-broek", False, None, time_limit)
-    timing = solve(replace(problem, traffic="overloaded"), "capacity").timing
-    return problem.assess(timing).growth if timing else None
+    best = solve(replace(problem, traffic="overloaded"), "capacity")
+    return problem.assess(best.timing).growth if best.timing else None, best.is_proven
 
 
 def _why_not(problem: Problem) -> Clash:

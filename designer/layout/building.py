@@ -81,7 +81,16 @@ class Builder:
             if pair.gives_way_to in driven
             if (ends := (pair.group, pair.gives_way_to)) in with_arrow or (pair.group in usual and ends not in stated)
         ]
-        self.permitted = tuple(pair for pair in self.permitted if pair not in self.optional)
+        needed = [pair for pair in self.permitted if pair not in self.optional]
+        # Such a turn is searched clear of its crossing too, or that alone would keep it to a single lane.
+        free = {pair.group for pair in self.optional} - {pair.group for pair in needed if pair.gives_way_to in driven}
+        unsaid = {stream.id for stream in site.streams if not stream.is_stated}
+        self.optional += [
+            pair
+            for pair in needed
+            if pair.group in free and pair.gives_way_to in unsaid and (pair.group, pair.gives_way_to) not in stated
+        ]
+        self.permitted = tuple(pair for pair in needed if pair not in self.optional)
 
     def work(self, leg: str, period: int) -> list[float]:
         """The share of all time that each turn needs in one lane."""

@@ -81,9 +81,9 @@ class LayoutMilp:
         self.milp.objective = _CHANGES_A_LANE * self._lanes + lpSum(changes)
         return self
 
-    def solve(self, solver: str, seconds: float) -> Found:
-        """The best layout that is found within so many seconds."""
-        found = minimise(self.milp, solver, seconds)
+    def solve(self, solver: str, seconds: float, nodes: int | None = None) -> Found:
+        """The best layout that is found within so many seconds, and nodes of HiGHS's search."""
+        found = minimise(self.milp, solver, seconds, nodes=nodes)
         if not found.values:
             return Found(None, 0, 0 if found.bound == math.inf else 1)
         markings = {leg: max(own, key=lambda option: found[own[option]]) for leg, own in self.chosen.items()}

@@ -29,7 +29,7 @@ Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
 
 _ROUNDS = 3  # after the first, intergreens only grow
-_ROUGH = 0.15  # tolerance of the search that gives the first round its intergreens
+_ROUGH = 0.31  # tolerance of the search that gives the first round its intergreens: it ends at its first failed step
 _SEARCH = 0.75  # of the time limit
 _PLAN_SECONDS = 8  # the most for one period's plan
 _JUST_MORE = 1.001  # times the growth of a layout that failed in whole seconds, to rule it out
@@ -228,8 +228,11 @@ class _Study:
             junction = self.builder.junction(lanes, number)
             network = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
             networks[period] = under_standard(network, self.site.standard)
-            if (most := most_growth(networks[period], self._plan_seconds())) is None:
+            most, is_proven = most_growth(networks[period], self._plan_seconds())
+            if most is None:
                 return None
+            if not is_proven:
+                self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
             growths.append(most)
         queues = [queue for queue in junction.queues.values() if queue.movements[0].to]
         arrows = {

@@ -16,6 +16,7 @@ _NEAR = 1.04  # the first such factor after a guess; within it, the proof is tri
 _LEAST_GROWTH = 0.01  # so that steps by a factor get anywhere
 _SLACK = 1e-5  # so that the layout found is itself among those that allow its growth
 _TIE_SHARE = 0.3  # of the time left, for choosing among equally good layouts
+_TIE_NODES = 300  # a better tie shows early; the proof that there is none would take longest of all
 _ANY_LAYOUT_SECONDS = 3  # even past the deadline
 
 
@@ -27,6 +28,7 @@ class Search:
     solver: str
     deadline: float
     most_lanes: float = math.inf
+    nodes: int | None = None  # for each step
 
     def most_growth(self, guess: float = 1, tolerance: float = _EXACT, known: Lanes | None = None) -> Found:
         """Bisects on the growth. A good `guess`, and more so a `known` layout, leave little but the proof to do."""
@@ -71,7 +73,7 @@ class Search:
         if found.lanes is None or found.gap or todays_lanes(self.builder.site):
             return found
         deadline = time.monotonic() + _TIE_SHARE * self._left()
-        as_many = replace(self, most_lanes=found.lanes.total(self.builder.site), deadline=deadline)
+        as_many = replace(self, most_lanes=found.lanes.total(self.builder.site), deadline=deadline, nodes=_TIE_NODES)
         return replace(as_many._beyond(found, math.inf, _NEAR, tolerance=_NEAR - 1), gap=0)
 
     def smallest_at(self, growth: float) -> LayoutMilp:
@@ -87,4 +89,5 @@ class Search:
     def _probe(self, growth: float) -> Found:
         if is_interrupted():  # what time is left goes to the plan of the best layout
             return Found(None, 0, 1)
-        return self._milp(growth).solve(self.solver, self._left() if growth else max(self._left(), _ANY_LAYOUT_SECONDS))
+        seconds = self._left() if growth else max(self._left(), _ANY_LAYOUT_SECONDS)
+        return self._milp(growth).solve(self.solver, seconds, self.nodes)

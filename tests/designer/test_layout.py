@@ -2,6 +2,7 @@ import itertools
 import json
 import random
 import subprocess
+import tomllib
 
 import pytest
 from helpers import SAMPLES, command, lone
@@ -10,9 +11,10 @@ from scenarios import build, measured
 from scipy.optimize import linprog
 
 import intergreen
+from designer.junction.problem import Solution
 from designer.layout.building import Builder
 from designer.layout.markings import markings
-from designer.layout.scope import first_lanes
+from designer.layout.scope import first_lanes, scope_of
 from exporters.sumo.read.net import read_roads
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
@@ -204,6 +206,26 @@ def test_a_turn_across_a_crossing_waits_for_no_oncoming_queue():
     crossroads = intergreen.read_site(SAMPLES / "crossroads-layout.toml")
     turn = next(stream for stream in crossroads.streams if stream.id == "north>west")
     assert Builder(crossroads, first_lanes(crossroads)).saturation(turn, 0) == pytest.approx((969.4 + 1800) / 2, abs=1)
+
+
+def test_leave_to_give_way_takes_no_second_lane_from_a_left_turn_unless_its_crossing_demands_it():
+    def most_lanes_of_left_turn(text):
+        own = site(**{key: value for key, value in tomllib.loads(text).items() if key != "format"})
+        options = scope_of(Builder(own, first_lanes(own)), "nothing").markings["north"]
+        return max(option.lanes_of(2) for option in options)
+
+    text = (SAMPLES / "crossroads-layout.toml").read_text()
+    assert most_lanes_of_left_turn(text) > 1
+    assert most_lanes_of_left_turn(text.replace("pedestrians = 60", "pedestrians = {flow = 60, gives_way = true}")) == 1
+
+
+def test_a_growth_that_is_not_proven_is_said_to_be_a_least_figure(monkeypatch):
+    def notes():
+        return [note for note in intergreen.layout(T, keep="arrows").notes if "at least the figure" in note]
+
+    assert not notes()
+    monkeypatch.setattr(Solution, "is_proven", False)
+    assert len(notes()) == 1
 
 
 def test_several_greens_get_round_a_maximum_red():
