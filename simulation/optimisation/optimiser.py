@@ -108,17 +108,16 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self.choose_winner()
 
     def variant(self) -> Callable[[], Candidate]:
-        """Mostly the model's best plan under a mutated objective, and now and then a random step."""
+        """The leader at a new cycle; or mostly the model's best under a mutated objective; or a random step."""
         is_early = self.budget.spent < OPTIMISER.calibration_ends and self.runs_left() > OPTIMISER.runs_after_survey
         self._is_surveying = self._may_calibrate and is_early
         if self._follow_caps() or self._new_surveys >= (
             1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
         ):
             self._calibrate()
-        if other_cycle := self._at_new_cycle():
-            return other_cycle
-        by_model, out_of = OPTIMISER.model_variants
-        return self._variant(by_model=next(self._variants) % out_of < by_model)
+        turn, (by_model, out_of) = next(self._variants), OPTIMISER.model_variants
+        other_cycle = self._at_new_cycle() if turn % 2 == 0 else None  # a few runs must not all go on the cycle
+        return other_cycle or self._variant(by_model=turn % out_of < by_model)
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
