@@ -33,9 +33,14 @@ def bound(heading: float) -> str:
     return f"{compass_point(heading)}bound"
 
 
+def roughly_bound(heading: float) -> str:
+    """The same, by the nearest of four compass points."""
+    return bound(90 * round(heading / 90))
+
+
 def directions(headings: Mapping[_Key, float], labels: Mapping[_Key, str]) -> dict[_Key, str]:
     """For each approach: one of four compass points if that tells it apart, else of eight, else with its label."""
-    names = {key: bound(90 * round(heading / 90)) for key, heading in headings.items()}
+    names = {key: roughly_bound(heading) for key, heading in headings.items()}
     of_eight = {key: bound(heading) for key, heading in headings.items()}
     for finer in (of_eight, {key: f"{name} ({labels[key]})" for key, name in of_eight.items()}):
         uses = Counter(names.values())

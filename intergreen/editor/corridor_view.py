@@ -11,7 +11,7 @@ from designer.coordination.bandwidth import BandPath, followed, widest_band
 from designer.coordination.time_space import Outline, TimeSpace
 from designer.editing.scores import Scores
 from designer.model.errors import InputError
-from designer.model.names import bound
+from designer.model.names import roughly_bound
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan
 from designer.traffic.routes import routes
@@ -90,7 +90,7 @@ class CorridorViews:
         first, last = (self._network.junctions[stop.signal].position for stop in (way.stops[0], way.stops[-1]))
         if not first or not last:
             return ""
-        return bound(90 * round(math.degrees(math.atan2(last[0] - first[0], last[1] - first[1])) / 90))
+        return roughly_bound(math.degrees(math.atan2(last[0] - first[0], last[1] - first[1])))
 
 
 def _rounded(outlines: Iterable[Outline]) -> list[dict[str, Any]]:

@@ -1,6 +1,5 @@
 """The search of a retiming: the model proposes, SUMO judges, and what SUMO saw calibrates the model."""
 
-import itertools
 import logging
 import random
 from collections.abc import Callable, Mapping
@@ -15,7 +14,6 @@ from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.restrictions import Restrictions
 from designer.coordination.search import NetworkSearch, NoPlanError
 from designer.coordination.space import SearchSpace
-from designer.coordination.variation import perturb_plan
 from designer.files.formats import plan_text
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -25,17 +23,16 @@ from designer.traffic.aims import Aim
 from designer.traffic.profiles import SATURATION
 from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.read.net import Roads
-from exporters.sumo.write.actuated import Actuation
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
 from simulation.optimisation.collisions import CollisionWatch, culprits_in
 from simulation.optimisation.cycles import CycleTrials, new_cycles_first
-from simulation.optimisation.parameters import OPTIMISER, TUNING
+from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
-from simulation.optimisation.tuning import mutated_settings
+from simulation.optimisation.variants import Variants
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
 from simulation.runs.lights import FaultFinder
@@ -83,8 +80,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._may_calibrate = self._is_surveying = edited is None
         self._controllers = controllers
         self._surveyed: set[_Entry] = set()  # those whose first run has detectors
-        self._rng, self._variants = random.Random(race.seeds[0]), itertools.count()
-        self._cycles = CycleTrials()
+        self._rng = random.Random(race.seeds[0])
+        self._variants = Variants(self._rng, controllers.actuated)
         self._new_surveys = self._searches_done = self._total_runs = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
         space = self._space(self.network)
@@ -108,16 +105,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self.choose_winner()
 
     def variant(self) -> Callable[[], Candidate]:
-        """The leader at a new cycle; or mostly the model's best under a mutated objective; or a random step."""
+        """The model first takes in the latest surveys."""
         is_early = self.budget.spent < OPTIMISER.calibration_ends and self.runs_left() > OPTIMISER.runs_after_survey
         self._is_surveying = self._may_calibrate and is_early
         if self._follow_caps() or self._new_surveys >= (
             1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
         ):
             self._calibrate()
-        turn, (by_model, out_of) = next(self._variants), OPTIMISER.model_variants
-        other_cycle = self._at_new_cycle() if turn % 2 == 0 else None  # a few runs must not all go on the cycle
-        return other_cycle or self._variant(by_model=turn % out_of < by_model)
+        return self._variants.next(self.race.ranking(), self._models, self._judge(), self.budget)
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
@@ -291,7 +286,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
         chosen = new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
-        self._cycles = CycleTrials()
+        self._variants.cycles = CycleTrials()
         actuation = leaders[0].candidate.actuation if leaders else {}
         self.run_all([partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
 
@@ -312,54 +307,6 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         beyond = [name for name, own in stops.items() if own > (self.network.corridors[name].max_stops or 0)]
         self._aim = self._aim.stricter_on(beyond)
         return bool(beyond)
-
-    def _at_new_cycle(self) -> Callable[[], Candidate] | None:
-        """Makes the leader's plan for a longer or a shorter cycle, while there is one that was not tried."""
-        parent = self.race.ranking()[0]
-        old, space = parent.candidate, parent.candidate.weights.apply(self._models)
-        start = self._cycles.next_start(space, old.plan)
-        if start is None:
-            return None
-        search = NetworkSearch(space, Neighbourhoods(cycle=False), self._rng.getrandbits(31), 1)
-        limit, number = self.budget.search_limit_in_runs(OPTIMISER.variant_runs), parent.label.plan
-
-        def tuned() -> Candidate:
-            plan = search.improve(start, limit, OPTIMISER.variant_temperature)
-            is_hopeless = space.cost(plan) > space.cost(old.plan) * (1 + OPTIMISER.other_cycle_tolerance)
-            return old if is_hopeless else replace(old, plan=plan, origin="other cycle", parent=number)
-
-        return tuned
-
-    def _variant(self, by_model: bool) -> Callable[[], Candidate]:
-        """Makes a plan near a leading one: the model's best under a mutated objective, or a step at random."""
-        models, rng, ranking = self._models, random.Random(self._rng.getrandbits(31)), self.race.ranking()
-        parent = ranking[min(int(rng.expovariate(OPTIMISER.parent_rate)), len(ranking) - 1)]
-        plan, weights, number = parent.candidate.plan, parent.candidate.weights, parent.label.plan
-        actuation = parent.candidate.actuation
-        if self._controllers.actuated and rng.random() < TUNING.variant_chance:
-            settings = mutated_settings(dict.fromkeys(self._controllers.actuated, Actuation()) | actuation, rng)
-            return lambda: Candidate(plan, weights, "other gaps and maxima", number, settings)
-        judge = self._judge()
-        if not by_model:
-            space = weights.apply(models)
-            return lambda: Candidate(perturb_plan(space, plan, rng, judge), weights, "random step", number, actuation)
-        count = OPTIMISER.variants_judged if judge else 1
-        limit = self.budget.search_limit_in_runs(OPTIMISER.variant_runs).share(1 / count)
-
-        def model_variant() -> Candidate:
-            mutated = weights.mutate(models, rng)
-            moves = Neighbourhoods(rng.random() < OPTIMISER.variant_freedom, rng.random() < OPTIMISER.variant_freedom)
-            search = NetworkSearch(mutated.apply(models), moves, rng.getrandbits(31), 1)
-            return Candidate(
-                search.improve(plan, limit, OPTIMISER.variant_temperature), mutated, "model variant", number, actuation
-            )
-
-        def best_over_period() -> Candidate:
-            assert judge is not None
-            made = [model_variant() for _ in range(count)]
-            return min(made, key=lambda own: (own.plan == plan, judge.cost(models.calibrated.linked.merge(own.plan))))
-
-        return best_over_period if judge else model_variant
 
 
 def _without_repeats(candidates: list[Candidate]) -> list[Candidate]:

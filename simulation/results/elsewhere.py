@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from designer.model.names import bound
+from designer.model.names import roughly_bound
 from exporters.sumo.read.net import Roads
 from simulation.runs.arrivals import nearest_approaches
 from simulation.runs.measures import RunMeasures
@@ -40,4 +40,4 @@ def delay_elsewhere(roads: Roads, runs: Sequence[RunMeasures]) -> str:
 
 def _named(roads: Roads, name: str) -> str:
     edge = roads.edges[name]
-    return f"{edge.name} {bound(90 * round(edge.bearings[1] / 90) + 180)} (edge {name})".strip()
+    return f"{edge.name} {roughly_bound(edge.bearings[1] + 180)} (edge {name})".strip()
