@@ -255,7 +255,7 @@ def test_actuated_programs_become_static_unless_the_same_is_asked_for(tmp_path):
 
 @pytest.mark.slow
 def test_gaps_and_maxima_are_raced_with_the_plans(tmp_path, monkeypatch):
-    monkeypatch.setattr("simulation.optimisation.optimiser.TUNING", replace(TUNING, variant_chance=1))
+    monkeypatch.setattr("simulation.optimisation.variants.TUNING", replace(TUNING, variant_chance=1))
     config = crossroads(tmp_path, two_phases())
     result = intergreen.retime(config, runs=22, control="actuated")
     result.save(tmp_path / "out")

@@ -245,7 +245,10 @@ def test_an_unregulated_node_keeps_apart_what_never_ran_together(tmp_path):
     result = retime(config, runs=12)
     states = written(result, tmp_path / "out")
     assert (result.is_new, gap(states, 1, 4), gap(states, 4, 1)) == (True, 5, 5)
-    assert {state for state in states if state[1] == "G"} == {NS}
+    # The oncoming green may start or end apart from it, but no other link joins it, and no turn gains priority.
+    beside_north = {state for state in states if state[1] == "G"}
+    assert NS in beside_north
+    assert all(new in (old, "r", "y") for state in beside_north for old, new in zip(NS, state, strict=True))
     assert "conflict" in broken(config, program((60, "G" * 12), name="new"), tmp_path)
 
 
