@@ -12,7 +12,7 @@ from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope
 from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
-from designer.layout.search import Search
+from designer.layout.search import ROUGH, Search
 from designer.layout.site import Site
 from designer.layout.surveyed import site_of
 from designer.model.errors import InputError
@@ -29,7 +29,6 @@ Goal = Literal["capacity", "lanes"]
 Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
 
 _ROUNDS = 3  # after the first, intergreens only grow
-_ROUGH = 0.31  # tolerance of the search that gives the first round its intergreens: it ends at its first failed step
 _SEARCH = 0.75  # of the time limit
 _PLAN_SECONDS = 8  # the most for one period's plan
 _JUST_MORE = 1.001  # times the growth of a layout that failed in whole seconds, to rule it out
@@ -136,6 +135,7 @@ class _Study:
         self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
         self.notes: list[str] = []
         self._variants: list[tuple[Lanes, Variant | None]] = []
+        self._unproven: list[Lanes] = []  # those whose growth may be larger
 
     def search(self, deadline: float) -> Search:
         return Search(self.builder, self.rules, self.scope, self.solver, deadline)
@@ -155,6 +155,8 @@ class _Study:
             best = today
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)
+        if any(own is best or own is today for own in filter(None, map(self._variant, self._unproven))):
+            self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
         if self.builder.permitted or self.builder.optional:
             self.notes.append("the search only estimates what giving way costs, so another layout may be better")
         plans = {
@@ -184,7 +186,7 @@ class _Study:
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
         seen: list[tuple[Found, Lanes]] = []
-        rough = None if least_growth else self.search(deadline).most_growth(tolerance=_ROUGH)
+        rough = None if least_growth else self.search(deadline).most_growth(tolerance=ROUGH)
         guess, known = (rough.growth, rough.lanes) if rough else (1, None)
         self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
         for number in range(_ROUNDS):
@@ -232,7 +234,7 @@ class _Study:
             if most is None:
                 return None
             if not is_proven:
-                self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
+                self._unproven.append(lanes)
             growths.append(most)
         queues = [queue for queue in junction.queues.values() if queue.movements[0].to]
         arrows = {

@@ -12,6 +12,7 @@ from designer.solvers.interrupts import is_interrupted
 
 _EXACT = 0.001  # layouts whose growths differ by less than this share are a tie
 _STEP = 1.3  # the largest factor by which the growth asked for rises, until one is too much
+ROUGH = _STEP - 0.99  # a tolerance just over one step, so a search with it ends at its first failed step
 _NEAR = 1.04  # the first such factor after a guess; within it, the proof is tried at once
 _LEAST_GROWTH = 0.01  # so that steps by a factor get anywhere
 _SLACK = 1e-5  # so that the layout found is itself among those that allow its growth

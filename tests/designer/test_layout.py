@@ -11,6 +11,7 @@ from scenarios import build, measured
 from scipy.optimize import linprog
 
 import intergreen
+from designer.junction.design import most_growth
 from designer.junction.problem import Solution
 from designer.layout.building import Builder
 from designer.layout.markings import markings
@@ -226,6 +227,16 @@ def test_a_growth_that_is_not_proven_is_said_to_be_a_least_figure(monkeypatch):
     assert not notes()
     monkeypatch.setattr(Solution, "is_proven", False)
     assert len(notes()) == 1
+
+
+def test_nothing_is_said_of_the_growth_of_a_layout_that_was_passed_over(monkeypatch):
+    answers = [(0.5, False)]  # the first layout falls short, and that is not proven
+    monkeypatch.setattr(
+        "designer.layout.layout.most_growth", lambda *own: answers.pop() if answers else most_growth(*own)
+    )
+    result = intergreen.layout(T, objective="lanes", growth=1.3)
+    assert not answers and result.best.growth >= 1.3
+    assert not [note for note in result.notes if "at least the figure" in note]
 
 
 def test_several_greens_get_round_a_maximum_red():
