@@ -177,9 +177,7 @@ class SimulatedAnnealing:
 
     def _change_cycle(self, before: Solution, temperature: float, progress: SearchProgress) -> None:
         cycle = self.cycle + self.rng.choice(ANNEALING.cycle_steps)
-        scaled = {cluster: self.space.rescaled(own, self.cycle, cycle) for cluster, own in self.schedules.items()}
-        schedules = {cluster: schedule for cluster, schedule in scaled.items() if schedule}
-        if len(schedules) < len(scaled):
+        if not (schedules := self.space.rescaled(self.schedules, self.cycle, cycle)):
             return
         self.schedules = schedules
         self._set_cycle(cycle)

@@ -4,7 +4,7 @@ import copy
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Self
@@ -167,11 +167,18 @@ class SearchSpace:
             return self.nearest_isolated(cluster, cycle)
         return self.phases[cluster].fresh(cycle, rng, wide=False)
 
-    def rescaled(self, schedule: Schedule, common: int, new_common: int) -> Schedule | None:
-        """The same order, scaled from one common cycle to another. None if rules or restrictions forbid that."""
-        cycle = schedule.cycle * new_common // common
-        is_free = self.restrictions.cycle is None and not self.holds_greens(schedule.cluster.signal)
-        return schedule.at(cycle) if is_free and cycle in self.cycles_within(schedule.cluster, new_common) else None
+    def rescaled(
+        self, in_step: Mapping[GroupCluster, Schedule], common: int, new_common: int
+    ) -> dict[GroupCluster, Schedule]:
+        """The same orders, scaled from one common cycle to another. Empty unless the rules let all of them change."""
+        scaled = {}
+        for cluster, schedule in in_step.items():
+            cycle = schedule.cycle * new_common // common
+            is_free = self.restrictions.cycle is None and not self.holds_greens(cluster.signal)
+            if not is_free or cycle not in self.cycles_within(cluster, new_common) or not (own := schedule.at(cycle)):
+                return {}
+            scaled[cluster] = own
+        return scaled
 
     def plan(self, schedules: Iterable[Schedule]) -> Plan:
         """These schedules as timings, with the groups that stay green."""

@@ -30,17 +30,14 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: Whol
 
 def stretched_plan(space: SearchSpace, plan: Plan, factor: float) -> Plan:
     """The plan at so many times its cycles, wherever the rules allow that."""
-    parts = [own | _scaled(space, cycle, own, factor) for cycle, own in space.in_step(space.linked.merge(plan))]
+    in_step = space.in_step(space.linked.merge(plan))
+    parts = [own | space.rescaled(own, cycle, _even(cycle * factor)) for cycle, own in in_step]
     return space.for_each_signal(space.plan(schedule for own in parts for schedule in own.values()))
 
 
-def _scaled(
-    space: SearchSpace, cycle: int, in_step: dict[GroupCluster, Schedule], factor: float
-) -> dict[GroupCluster, Schedule]:
-    """Empty unless all of them can change."""
-    new_cycle = 2 * round(cycle * factor / 2)
-    scaled = [space.rescaled(schedule, cycle, new_cycle) for schedule in in_step.values()]
-    return {schedule.cluster: schedule for schedule in scaled if schedule} if all(scaled) else {}
+def _even(cycle: float) -> int:
+    """So that a signal can run at half of it."""
+    return 2 * round(cycle / 2)
 
 
 def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
@@ -49,7 +46,7 @@ def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rn
     cycle, chosen = rng.choice(parts)
     free = [cluster for cluster in chosen if cluster.signal not in restrictions.locked and chosen[cluster].owners]
     if rng.random() < PERTURBATION.cycle_chance:
-        chosen.update(_scaled(space, cycle, chosen, rng.choice(PERTURBATION.cycle_factors)))
+        chosen.update(space.rescaled(chosen, cycle, _even(cycle * rng.choice(PERTURBATION.cycle_factors))))
     elif free:
         shift_chance = PERTURBATION.shift_chance if has_offsets(chosen) else 0.0
         count = rng.choice(PERTURBATION.clusters_moved)

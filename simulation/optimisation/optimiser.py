@@ -28,7 +28,7 @@ from simulation.calibration.network import Calibration
 from simulation.calibration.survey import Survey, survey
 from simulation.optimisation.candidates import Candidate, ModelPair, ObjectiveWeights
 from simulation.optimisation.collisions import CollisionWatch, culprits_in
-from simulation.optimisation.cycles import CycleTrials, new_cycles_first
+from simulation.optimisation.cycles import new_cycles_first
 from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
@@ -286,7 +286,6 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())
         chosen = new_cycles_first(found, keep=1 if leaders else 2)[: count if leaders else max(count, 2)]
-        self._variants.cycles = CycleTrials()
         actuation = leaders[0].candidate.actuation if leaders else {}
         self.run_all([partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
 

@@ -29,7 +29,7 @@ class Variants:
 
     def __init__(self, rng: random.Random, actuated: Collection[str]) -> None:
         self._rng, self._actuated, self._turns = rng, actuated, itertools.count()
-        self.cycles = CycleTrials()
+        self._cycles = CycleTrials()
 
     def next(self, ranking: Sequence[_Entry], models: ModelPair, judge: WholePeriod | None, budget: Budget) -> _Maker:
         """What makes the next one. A `judge` chooses among several."""
@@ -49,7 +49,7 @@ class Variants:
 
     def _at_new_cycle(self, leader: _Entry, models: ModelPair, budget: Budget) -> _Maker | None:
         old, space = leader.candidate, leader.candidate.weights.apply(models)
-        start = self.cycles.next_start(space, old.plan)
+        start = self._cycles.next_start(space, old.plan)
         if start is None:
             return None
         search = NetworkSearch(space, Neighbourhoods(cycle=False), self._rng.getrandbits(31), 1)
