@@ -95,7 +95,9 @@ def _log_ratios(model: TrafficModel, observation: Observation) -> Floats:
 
     ratios = np.log(charged(seen) / charged(predicted))
     # The model overstates the cost of a jam on purpose. A run that got away with it must not undo that margin.
-    may_jam = (arrays.spillback_delay[:, -1] > 0) & (results[profiles.SATURATION] > FIT.nearly_full)
+    # But a lane that the model overloads cannot get away by luck: there, a run without a jam shows the model wrong.
+    degree = results[profiles.SATURATION]
+    may_jam = (arrays.spillback_delay[:, -1] > 0) & (degree > FIT.nearly_full) & (degree < 1)
     return np.where(may_jam, np.maximum(ratios, 0), ratios)
 
 

@@ -5,6 +5,8 @@ import math
 import pytest
 from helpers import all_foes, lone, plan_of
 
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
 from designer.traffic.traffic_model import TrafficModel
 from simulation.calibration.fit import STOP_PENALTY, Observation, fitted, residual_weights
 
@@ -47,3 +49,16 @@ def test_a_delay_that_the_model_misses_raises_that_queues_weight():
     slow, right = residual_weights(TrafficModel(NETWORK), observed(1500))
     ratio = math.sqrt(math.prod((delay(green, 1500) + 8) / (delay(green, 1800) + 8) for green in (26, 27)))
     assert (slow, right) == pytest.approx((ratio ** (4 / 5), 1), rel=0.06)  # four runs, against one of no error
+
+
+@pytest.mark.parametrize(("green", "least", "most"), [(9, 2000, 2250), (11, 1800, 1800)])
+def test_a_jam_that_does_not_come_proves_more_capacity_only_where_luck_cannot_explain_it(green, least, most):
+    # 300 an hour in 9 s of 60 need 2,000 an hour of green. In 11 s they need 1,636, so one run may just be lucky.
+    onward = [{"junction": "B", "queue": "a.1", "time": 20, "share": 0.5}]
+    lanes = {"A": {"flow": 600, "onward": onward}, "B": {"flow": 300, "storage": 5}}
+    junctions = {name: {"groups": {"a": {"queues": [lane]}}} for name, lane in lanes.items()}
+    network = Network.model_validate({"junctions": junctions})
+    greens = {"A": {"a": [(0, 30)]}, "B": {"a": [(0, green)]}}
+    plan = Plan(junctions={name: Timing(cycle=60, greens=own) for name, own in greens.items()})
+    seen = Observation(plan, TrafficModel(network), {("A", "a.1"): delay(30, 1800), ("B", "a.1"): 30})
+    assert least <= fitted(network, [seen] * 4).junctions["B"].queues["a.1"].saturation <= most
