@@ -2,7 +2,7 @@
 
 The thesis has a binary for each arrow on each lane, and flows between lanes. Here a leg chooses one whole
 marking, whose loads are known beforehand. At a given growth, its needs are then linear in that choice, and
-the bound is far tighter than with growth as a variable; so the most growth is found by bisection.
+the bound is far tighter than with growth as a variable; so the most growth is found by asking for more.
 """
 
 import itertools
@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from pulp import lpSum
+from pulp import LpInteger, lpSum
 
 from designer.junction.constraints import END, START, Constraints, Event
 from designer.junction.formulation import Formulation, cliques
@@ -38,11 +38,15 @@ class Scope:
 
 @dataclass(frozen=True)
 class Found:
-    """`growth` is for real-valued times. No lanes and a `gap` of 0: there are none."""
+    """`growth` is for real-valued times. No lanes and a `gap` of 0: there are none.
+
+    `order` has the whole numbers that fix the order of the greens. It means nothing under other rules.
+    """
 
     lanes: Lanes | None
     growth: float
     gap: float
+    order: tuple[int, ...] = ()
 
 
 class _Need(NamedTuple):
@@ -50,6 +54,7 @@ class _Need(NamedTuple):
 
     green: Expression
     load: Expression
+    least_load: float  # under any marking
 
 
 class LayoutMilp:
@@ -61,6 +66,7 @@ class LayoutMilp:
         self.chosen: dict[str, dict[Marking, Variable]] = {}
         self.exits: dict[str, Variable] = {}
         self._needs: list[_Need] = []
+        self._order: list[Variable] = []
         self._lanes = lpSum(self._leg(leg) for leg in self.site.legs)
         if most_lanes < math.inf:
             bus_lanes = sum(leg.for_buses for leg in self.site.legs.values())
@@ -81,6 +87,20 @@ class LayoutMilp:
         self.milp.objective = _CHANGES_A_LANE * self._lanes + lpSum(changes)
         return self
 
+    def for_more_growth(self) -> Self:
+        """Asks for the most green to spare. With the markings held, that is the most growth; else it is near."""
+        spare = self.milp.variable("spare growth", 0, MOST_GROWTH)
+        for need in self._needs:
+            self.milp.add_constraint("spare", need.green >= self.growth * need.load + spare * need.least_load)
+        self.milp.objective = -spare
+        return self
+
+    def in_order_of(self, found: Found) -> Self:
+        """Holds the order of the greens."""
+        for variable, value in zip(self._order, found.order, strict=True):
+            self.milp.add_constraint("held order", variable == value)
+        return self
+
     def solve(self, solver: str, seconds: float, nodes: int | None = None) -> Found:
         """The best layout that is found within so many seconds, and nodes of HiGHS's search."""
         found = minimise(self.milp, solver, seconds, nodes=nodes)
@@ -94,7 +114,7 @@ class LayoutMilp:
             {name: round(found[first]) for name, first in self.first_exit.items() if name in free},
         )
         gap = round(1 - max(found.bound, 0) / found.objective, 4) if found.objective > 0 else 0
-        return Found(lanes, self._most_growth(found), gap)
+        return Found(lanes, self._most_growth(found), gap, tuple(round(found[own]) for own in self._order))
 
     def _most_growth(self, found: MilpResult) -> float:
         """With the layout and the order held, growth is a linear programme."""
@@ -156,7 +176,9 @@ class LayoutMilp:
         site, form = self.site, self._timing_rules(rules)
 
         def serve(stream: Stream, load: Expression) -> None:
-            need = _Need(form.size - lpSum(form.reds[stream.id]), lpSum([form.size * load]))
+            load = lpSum([form.size * load])
+            least = min((factor for _, factor in load.items()), default=load.constant)
+            need = _Need(form.size - lpSum(form.reds[stream.id]), load, least)
             self.milp.add_constraint(f"stable {stream.id}", need.green >= self.growth * need.load)
             self._needs.append(need)
 
@@ -186,7 +208,9 @@ class LayoutMilp:
         certain = Problem(
             rules.model_copy(update={"intergreens": rows}), site.period, counts, cycles, False, traffic="none"
         )
+        known = len(self.milp.variables)
         form = Formulation(certain, cycles, self.milp)
+        self._order += [own for own in self.milp.variables[known:] if own.cat == LpInteger]
         for tie in Constraints(rules, certain.constraints.greens, whole_seconds=False).ties():
             if tie.groups in optional:
                 form.add_unless(tie, optional[tie.groups])

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design, most_growth
@@ -12,7 +12,7 @@ from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope
 from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
-from designer.layout.search import ROUGH, Search
+from designer.layout.search import Search
 from designer.layout.site import Site
 from designer.layout.surveyed import site_of
 from designer.model.errors import InputError
@@ -35,7 +35,6 @@ _JUST_MORE = 1.001  # times the growth of a layout that failed in whole seconds,
 _MORE_LANES, _MOST_ROOM = 2, 16  # a leg's trial of more room: one lane in and one out, within a site's limit
 _LEG_TOLERANCE = 0.005  # those trials are compared to two decimals
 _POINT_SHARE = 0.25  # of the time left, for each point of the curve
-_GROWTH_A_LANE = 1.1  # about what one lane adds; a first guess for the next point
 
 
 @dataclass(frozen=True)
@@ -128,14 +127,21 @@ def layout(
     return replace(result, notes=tuple(filter(None, notes)), seconds=time.monotonic() - started)
 
 
+class _Assessment(NamedTuple):
+    """No `variant` has a plan. Unless it `is_proven`, the growth may be larger."""
+
+    lanes: Lanes
+    variant: Variant | None
+    is_proven: bool = True
+
+
 class _Study:
     def __init__(self, site: Site, name: str, keep: Keep, solver: str, deadline: float) -> None:
         self.site, self.name, self.keep, self.solver, self.deadline = site, name, keep, solver, deadline
         self.builder = Builder(site, first_lanes(site))
         self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
         self.notes: list[str] = []
-        self._variants: list[tuple[Lanes, Variant | None]] = []
-        self._unproven: list[Lanes] = []  # those whose growth may be larger
+        self._assessments: list[_Assessment] = []
 
     def search(self, deadline: float) -> Search:
         return Search(self.builder, self.rules, self.scope, self.solver, deadline)
@@ -155,7 +161,7 @@ class _Study:
             best = today
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)
-        if any(own is best or own is today for own in filter(None, map(self._variant, self._unproven))):
+        if any(own.variant in (best, today) and not own.is_proven for own in self._assessments):
             self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
         if self.builder.permitted or self.builder.optional:
             self.notes.append("the search only estimates what giving way costs, so another layout may be better")
@@ -186,17 +192,17 @@ class _Study:
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
         seen: list[tuple[Found, Lanes]] = []
-        rough = None if least_growth else self.search(deadline).most_growth(tolerance=ROUGH)
-        guess, known = (rough.growth, rough.lanes) if rough else (1, None)
+        rough = None if least_growth else self.search(deadline).good_layout()
+        known = rough
         self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
         for number in range(_ROUNDS):
             search = self.search(deadline)
-            found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(guess, known=known)
+            found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(known)
             if found.lanes is None and not seen:  # where time ran out, the rough search's layout is the best so far
                 return replace(rough, gap=found.gap) if rough and found.gap else found
             if found.lanes is None:
                 break
-            own, guess, known = self.builder.by_stream(found.lanes), found.growth, found.lanes
+            own, known = self.builder.by_stream(found.lanes), found
             if own.intergreens == self.rules.intergreens:
                 return found
             seen.append((found, found.lanes))
@@ -220,22 +226,21 @@ class _Study:
         return min(max((self.deadline - time.monotonic()) / 2 / len(self.site.periods), 1), _PLAN_SECONDS)
 
     def _variant(self, lanes: Lanes) -> Variant | None:
-        if all(known != lanes for known, _ in self._variants):
-            self._variants.append((lanes, self._assessed(lanes)))
-        return next(variant for known, variant in self._variants if known == lanes)
+        if all(own.lanes != lanes for own in self._assessments):
+            self._assessments.append(self._assessed(lanes))
+        return next(own.variant for own in self._assessments if own.lanes == lanes)
 
-    def _assessed(self, lanes: Lanes) -> Variant | None:
-        networks, growths = {}, []
+    def _assessed(self, lanes: Lanes) -> _Assessment:
+        networks, growths, proofs = {}, [], []
         for number, period in enumerate(self.site.periods):
             junction = self.builder.junction(lanes, number)
             network = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
             networks[period] = under_standard(network, self.site.standard)
             most, is_proven = most_growth(networks[period], self._plan_seconds())
             if most is None:
-                return None
-            if not is_proven:
-                self._unproven.append(lanes)
+                return _Assessment(lanes, None)
             growths.append(most)
+            proofs.append(is_proven)
         queues = [queue for queue in junction.queues.values() if queue.movements[0].to]
         arrows = {
             leg: tuple(tuple(m.to or "" for m in q.movements) for q in queues if q.leg == leg) for leg in self.site.legs
@@ -243,7 +248,7 @@ class _Study:
         legs = {
             leg: LegLayout(arrows[leg], lanes.exits[leg] + (own.bus_exits or 0)) for leg, own in self.site.legs.items()
         }
-        return Variant(min(growths), legs, networks)
+        return _Assessment(lanes, Variant(min(growths), legs, networks), all(proofs))
 
     def _limiting_leg(self, best: Variant) -> str:
         """The leg at which two more lanes would give the most growth; of equals, the one with the fullest lane."""
@@ -266,15 +271,15 @@ class _Study:
         return max(best.legs, key=worth)
 
     def curve(self) -> dict[int, float]:
-        points, most, guess = {}, math.inf, 1.0
+        points, most = {}, math.inf
         while (left := self.deadline - time.monotonic()) > 0:
-            found = replace(self.search(time.monotonic() + _POINT_SHARE * left), most_lanes=most).most_growth(guess)
+            found = replace(self.search(time.monotonic() + _POINT_SHARE * left), most_lanes=most).most_growth()
             if found.lanes is None:
                 break
             note = "the time limit cut the curve's search short, so its points may be low"
             if found.gap and note not in self.notes:
                 self.notes.append(note)
-            most, guess = found.lanes.total(self.site) - 1, found.growth / _GROWTH_A_LANE
+            most = found.lanes.total(self.site) - 1
             points[int(most) + 1] = variant.growth if (variant := self._variant(found.lanes)) else 0
         return dict(sorted(points.items()))
 

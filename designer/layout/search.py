@@ -1,5 +1,6 @@
 """The best layout under given intergreens."""
 
+import itertools
 import math
 import time
 from dataclasses import dataclass, replace
@@ -12,12 +13,12 @@ from designer.solvers.interrupts import is_interrupted
 
 _EXACT = 0.001  # layouts whose growths differ by less than this share are a tie
 _STEP = 1.3  # the largest factor by which the growth asked for rises, until one is too much
-ROUGH = _STEP - 0.99  # a tolerance just over one step, so a search with it ends at its first failed step
-_NEAR = 1.04  # the first such factor after a guess; within it, the proof is tried at once
+_NEAR = 1.04  # by which that factor grows; within it, the proof is tried at once
 _LEAST_GROWTH = 0.01  # so that steps by a factor get anywhere
 _SLACK = 1e-5  # so that the layout found is itself among those that allow its growth
 _TIE_SHARE = 0.3  # of the time left, for choosing among equally good layouts
 _TIE_NODES = 300  # a better tie shows early; the proof that there is none would take longest of all
+_TURN_NODES = 1000  # likewise for a better order or better arrows
 _ANY_LAYOUT_SECONDS = 3  # even past the deadline
 
 
@@ -31,13 +32,17 @@ class Search:
     most_lanes: float = math.inf
     nodes: int | None = None  # for each step
 
-    def most_growth(self, guess: float = 1, tolerance: float = _EXACT, known: Lanes | None = None) -> Found:
-        """Bisects on the growth. A good `guess`, and more so a `known` layout, leave little but the proof to do."""
-        start = self._with_markings(known)._bisected(guess, tolerance) if known else Found(None, 0, 0)
-        if start.lanes and not start.gap:
-            best = self._beyond(start, math.inf, 1 + tolerance, tolerance)
-        else:
-            best = self._bisected(guess, tolerance)
+    def good_layout(self, known: Found | None = None) -> Found:
+        """One of much growth, often the most, but with no proof. It starts from one `known` under other rules."""
+        if known and known.lanes:
+            for asked in (known.growth / _NEAR, known.growth / _STEP):
+                if (start := self._with_markings(known.lanes)._probe(asked)).lanes:
+                    return self._improved(start)
+        return self._improved(self._probe(0))
+
+    def most_growth(self, known: Found | None = None, tolerance: float = _EXACT) -> Found:
+        """Asks for a little more than a good layout has, which mostly leaves just the proof to do."""
+        best = self._beyond(self.good_layout(known), 1 + tolerance, tolerance)
         if best.lanes is None or best.gap or tolerance > _EXACT:
             return best
         tidy = self.smallest_at(best.growth).solve(self.solver, _TIE_SHARE * self._left())
@@ -46,16 +51,26 @@ class Search:
     def _with_markings(self, lanes: Lanes) -> "Search":
         return replace(self, scope=replace(self.scope, markings={leg: [own] for leg, own in lanes.markings.items()}))
 
-    def _bisected(self, guess: float, tolerance: float) -> Found:
-        high = math.inf
-        for asked in (guess / _NEAR, guess / _STEP, 0):
-            if (best := self._probe(asked)).lanes:
-                break
-            high = high if best.gap else asked
-        return self._beyond(best, high, _STEP if guess == 1 else _NEAR, tolerance)
+    def _improved(self, best: Found) -> Found:
+        """By turns, the best order of greens for these arrows, and the best arrows for that order.
 
-    def _beyond(self, best: Found, high: float, step: float, tolerance: float) -> Found:
-        """The most growth from that of `best` up to `high`, which is too much."""
+        Either takes a fraction of the time that both together do.
+        """
+        for turn in itertools.count():
+            if best.lanes is None or self._left() <= 0 or is_interrupted():
+                break
+            growth = best.growth * (1 - _SLACK)
+            milp = self._milp(growth).in_order_of(best) if turn % 2 else self._with_markings(best.lanes)._milp(growth)
+            found = milp.for_more_growth().solve(self.solver, self._left(), _TURN_NODES)
+            if found.growth > best.growth * (1 + _EXACT):
+                best = found
+            elif turn:
+                break
+        return best
+
+    def _beyond(self, best: Found, step: float, tolerance: float) -> Found:
+        """Raises the growth asked for by ever larger steps until it is too much, and then bisects."""
+        high = math.inf
         while best.lanes and best.growth * (1 + tolerance) < min(high, MOST_GROWTH):
             low = max(best.growth, _LEAST_GROWTH)
             if high == math.inf:
@@ -65,7 +80,7 @@ class Search:
             found, step = self._probe(asked), min(step * _NEAR, _STEP)
             if not found.lanes and found.gap:
                 return replace(best, gap=round(min(high / low - 1, 1), 4))
-            best, high = (found, high) if found.lanes else (best, asked)
+            best, high = (self._improved(found), high) if found.lanes else (best, asked)
         return best
 
     def fewest_lanes(self, growth: float) -> Found:
@@ -75,7 +90,7 @@ class Search:
             return found
         deadline = time.monotonic() + _TIE_SHARE * self._left()
         as_many = replace(self, most_lanes=found.lanes.total(self.builder.site), deadline=deadline, nodes=_TIE_NODES)
-        return replace(as_many._beyond(found, math.inf, _NEAR, tolerance=_NEAR - 1), gap=0)
+        return replace(as_many._beyond(found, _NEAR, tolerance=_NEAR - 1), gap=0)
 
     def smallest_at(self, growth: float) -> LayoutMilp:
         """The programme for the fewest lanes that reach a growth, even one that is reached only just."""

@@ -26,12 +26,14 @@ _LEAST_SECONDS = 0.05
 _POLL = 0.1  # seconds
 _ZERO = 1e-9  # a smaller coefficient is what is left when terms cancel
 _IN_TIME = 0.9  # of its limit; PuLP 3 says "optimal" or "infeasible" of some solvers that only ran out of time
-_EXTRAS = (
-    "mip_allow_cut_separation_at_nodes",
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-)
+_FOR_BRANCHING = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,  # few cuts keep each node's LP small
+    "mip_pscost_minreliable": 2,  # less strong branching
+}
 _PULP_NAMES = {
     "cbc": ("COIN_CMD", "PULP_CBC_CMD"),
     "gurobi": ("GUROBI", "GUROBI_CMD"),
@@ -105,8 +107,8 @@ def _by_highs(milp: Milp, fixed: Mapping[str, float], seconds: float, cutoff: fl
     if nodes:
         highs.setOptionValue("mip_max_nodes", nodes)
     if milp.is_for_branching:
-        for option in _EXTRAS:
-            highs.setOptionValue(option, False)
+        for option, value in _FOR_BRANCHING.items():
+            highs.setOptionValue(option, value)
     highs.passModel(model)
     if has_integers:
         is_stopped = interrupts.watch()
