@@ -21,6 +21,11 @@ from designer.solvers.limits import SearchLimit
 from designer.traffic.profiles import Profiles, flat_profiles
 
 
+def even_cycle(seconds: float) -> int:
+    """The nearest one, so that a signal can run at half of it."""
+    return 2 * round(seconds / 2)
+
+
 def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
     """Cycles that cover every cluster's range in even steps, with the ends of each range among them."""
     ranges = {(math.ceil(cluster.junction.cycle.min), math.floor(cluster.junction.cycle.max)) for cluster in clusters}
@@ -28,7 +33,7 @@ def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
     steps = np.geomspace(low, high, round(math.log(max(high / low, 1)) / math.log(ISOLATED.cycle_step)) + 1)
     shared_ends = (max(low for low, _ in ranges), min(high for _, high in ranges))
     todays = (round(order.today.cycle) for cluster in clusters for order in cluster.orders)
-    return sorted({*(2 * round(step / 2) for step in steps[1:-1]), low, high, *shared_ends, *todays})
+    return sorted({*map(even_cycle, steps[1:-1]), low, high, *shared_ends, *todays})
 
 
 class FlatProfiles:

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+from designer.coordination.decomposition import even_cycle
 from designer.coordination.kernels import random_neighbour
 from designer.coordination.parameters import PERTURBATION
 from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
@@ -31,13 +32,8 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: Whol
 def stretched_plan(space: SearchSpace, plan: Plan, factor: float) -> Plan:
     """The plan at so many times its cycles, wherever the rules allow that."""
     in_step = space.in_step(space.linked.merge(plan))
-    parts = [own | space.rescaled(own, cycle, _even(cycle * factor)) for cycle, own in in_step]
+    parts = [own | space.rescaled(own, cycle, even_cycle(cycle * factor)) for cycle, own in in_step]
     return space.for_each_signal(space.plan(schedule for own in parts for schedule in own.values()))
-
-
-def _even(cycle: float) -> int:
-    """So that a signal can run at half of it."""
-    return 2 * round(cycle / 2)
 
 
 def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
@@ -46,7 +42,7 @@ def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rn
     cycle, chosen = rng.choice(parts)
     free = [cluster for cluster in chosen if cluster.signal not in restrictions.locked and chosen[cluster].owners]
     if rng.random() < PERTURBATION.cycle_chance:
-        chosen.update(space.rescaled(chosen, cycle, _even(cycle * rng.choice(PERTURBATION.cycle_factors))))
+        chosen.update(space.rescaled(chosen, cycle, even_cycle(cycle * rng.choice(PERTURBATION.cycle_factors))))
     elif free:
         shift_chance = PERTURBATION.shift_chance if has_offsets(chosen) else 0.0
         count = rng.choice(PERTURBATION.clusters_moved)
