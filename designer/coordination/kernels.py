@@ -136,6 +136,20 @@ def random_neighbour(graph: PrecedenceGraph, times: Ints, reach: int, shift_chan
     return trial
 
 
+@inner
+def _place_among(seen: Ints, count: int, times: Ints) -> int:
+    """The row that has these times, among the first so many. New ones are written to the next row."""
+    for row in range(count):
+        event = 0
+        while event < len(times) and seen[row, event] == times[event]:
+            event += 1
+        if event == len(times):
+            return row
+    for event in range(len(times)):
+        seen[count, event] = times[event]
+    return count
+
+
 @compiled
 def anneal(
     arrays: ModelArrays,
@@ -157,6 +171,8 @@ def anneal(
     trial, origin = times.copy(), times.copy()
     cost = 0.0
     last = 1 + scan + moves if len(times) else 1
+    # Small steps lead to the same times again and again, so each one's cost is kept.
+    seen, costs, count = np.empty((last + 1, len(times)), np.int64), np.empty(last + 1), 0
     for move in range(last + 1 if last > 1 else 1):
         if 0 < move <= scan and move < last:
             for event in range(len(times)):
@@ -167,8 +183,11 @@ def anneal(
         else:
             for event in range(len(times)):
                 trial[event] = times[event]
-        apply_timing(arrays, profiles, graph, trial)
-        tried = run(arrays, profiles, active, local_cycles(profiles))
+        place = _place_among(seen, count, trial)
+        if place == count or move == last:
+            apply_timing(arrays, profiles, graph, trial)
+            costs[place], count = run(arrays, profiles, active, local_cycles(profiles)), max(count, place + 1)
+        tried = costs[place]
         allowance = -temperature * math.log(1 - np.random.random()) if move > scan else 0.0
         if move == 0 or move == last or tried < cost + allowance:
             cost = tried
