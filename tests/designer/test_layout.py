@@ -1,5 +1,6 @@
 import itertools
 import json
+import math
 import random
 import subprocess
 import tomllib
@@ -16,6 +17,7 @@ from designer.junction.problem import Solution
 from designer.layout.building import Builder
 from designer.layout.markings import markings
 from designer.layout.scope import first_lanes, scope_of
+from designer.layout.search import Search
 from exporters.sumo.read.net import read_roads
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
@@ -218,6 +220,12 @@ def test_leave_to_give_way_takes_no_second_lane_from_a_left_turn_unless_its_cros
     text = (SAMPLES / "crossroads-layout.toml").read_text()
     assert most_lanes_of_left_turn(text) > 1
     assert most_lanes_of_left_turn(text.replace("pedestrians = 60", "pedestrians = {flow = 60, gives_way = true}")) == 1
+
+
+def test_order_and_arrows_by_turns_match_the_thesiss_best_layout_without_a_proof():
+    builder = Builder(T, first_lanes(T))
+    search = Search(builder, builder.by_stream(first_lanes(T)), scope_of(builder, "nothing"), "highs", math.inf)
+    assert search.good_layout().growth >= 1.585
 
 
 def test_a_growth_that_is_not_proven_is_said_to_be_a_least_figure(monkeypatch):
