@@ -44,7 +44,7 @@ def rank(_, optimiser):
 with (
     tempfile.TemporaryDirectory() as folder,
     patch("simulation.optimisation.optimiser.OPTIMISER", replace(OPTIMISER, overloaded=float("inf"))),
-    patch("simulation.optimisation.standings.RACE", replace(RACE, lost_factor=1e6)),
+    patch("simulation.optimisation.standings.RACE", replace(RACE, least_lag=1e6)),
     patch.object(Window, "compare", rank),
 ):
     retime(scaled(config_of(sys.argv[1]), sys.argv[2], folder), standard="simulation", runs=int(sys.argv[3]))

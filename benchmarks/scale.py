@@ -41,7 +41,7 @@ for size in ((20, 10), (40, 25)):
     with tempfile.TemporaryDirectory() as folder:
         intergreen.write_network(Path(folder, "grid.toml"), network)
         started = time.monotonic()
-        result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--json")
+        result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--budget", 3600, "--json")
         report(
             signals=len(plan.junctions),
             seconds=time.monotonic() - started,

@@ -28,11 +28,15 @@ class Solution:
 
 @dataclass(frozen=True)
 class Neighbourhoods:
-    """What a search may change. `surrogate` is the share of moves of times and offsets made by the surrogate method."""
+    """What a search may change. `surrogate` is the share of moves of times and offsets made by the surrogate method.
+
+    With `bands`, offsets start from the widest bands.
+    """
 
     order: bool = True
     cycle: bool = True
     surrogate: float = 0
+    bands: bool = True
 
 
 class SimulatedAnnealing:

@@ -145,7 +145,7 @@ class NetworkSearch:
     def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:
         """The solution with good offsets: those of the widest link bands, each then bettered in the model."""
         space, plan = self.space, self.space.plan(solution.schedules.values())
-        if 1 < len(plan.junctions) <= SEARCH.most_banded and not is_interrupted():
+        if self.moves.bands and 1 < len(plan.junctions) <= SEARCH.most_banded and not is_interrupted():
             links = [path for path in space.links if all(stop.signal in plan.junctions for stop in path.stops)]
             near_today = (name for name, own in space.restrictions.orders.items() if own[0].max_change is not None)
             banded = with_widest_bands(

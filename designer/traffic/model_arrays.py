@@ -18,7 +18,7 @@ from designer.traffic.spillback import spillback_table
 Rows = NDArray[np.uint32]  # unsigned, so that compiled code needs no test for a negative index
 
 _LEAST_WALKERS = 20  # an hour: a crossing's waiting counts even where nobody was counted
-_LEAST_STARVED = 500  # an hour: else the least total delay starves a side road or a bus lane to feed a main road
+LEAST_STARVED = 500  # an hour: else the least total delay starves a side road or a bus lane to feed a main road
 _WALKER_PRESENCE = 3  # a walker blocks a turn as this many vehicles would
 _START_WAVE = 1.0  # seconds for the start of a queue to travel back by one vehicle
 _HIGHEST_PEAK = 2.0
@@ -160,7 +160,7 @@ def model_arrays(network: Network, *, at_peak: bool = True) -> tuple[ModelArrays
         full_at=np.maximum(storage + _STORAGE_SPREAD * np.sqrt(storage), fills_from + 1),
         wave=wave.astype(np.int64),
         variance=_floats([network.junctions[j].queues[q].variance for j, q in lanes]),
-        added_flow=np.where(is_lit, np.maximum(_LEAST_STARVED / 3600 - queue_flow / peak, 0), 0),
+        added_flow=np.where(is_lit, np.maximum(LEAST_STARVED / 3600 - queue_flow / peak, 0), 0),
         delay_weight=np.ones(len(lanes)),
         stop_weight=np.zeros(len(lanes)),
         streams_start=_starts([len(ways) for ways in ways_on]),

@@ -30,7 +30,7 @@ _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor
 _LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
 _LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
 _NO_QUEUE, _CLEARED = 1e-6, 1e-3  # vehicles: at a stop line, and inside the junction
-_BEARABLE = 120  # seconds in the overflow queue: about one more red
+BEARABLE = 120  # seconds in the overflow queue: about one more red
 _NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
 
 
@@ -321,7 +321,7 @@ def _performance_index(arrays: ModelArrays, profiles: Profiles, active: Ints, to
             served = capacity / greens * (1 + sign * arrays.capacity_error)
             queue = overflow_queue(arrived / greens, served, variance, greens * arrays.period / cycle, slices)
             overflow += queue / 2
-            too_long += max(queue / arrays.demand[q] - _BEARABLE, 0.0) / 2
+            too_long += max(queue / arrays.demand[q] - BEARABLE, 0.0) / 2
             caught += (
                 spillback_delay(arrays.spillback_delay, q, queue, arrays.storage[q] - longest, arrays.demand[q]) / 2
             )

@@ -17,6 +17,7 @@ from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.corridors import read_routes
 from simulation.runs.lights import read_recordings
+from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
@@ -74,7 +75,7 @@ def survey(
     deadline: float | None = None,
     *,
     must_see_all: bool = False,
-    lost_at: float | None = None,
+    has_lost: LossCheck | None = None,
 ) -> Survey:
     """Runs these programs with detectors. With `must_see_all`, a jam that hides trips is cleared in a second run."""
     scenario, nodes = runner.scenario, watched_nodes(roads)
@@ -92,7 +93,7 @@ def survey(
         return Survey(measures, _trips(folder, begin, end, step), _walkers(folder, end), read_recordings(folder))
 
     started = time.monotonic()
-    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey, lost_at=lost_at)
+    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey, has_lost=has_lost)
     if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
         options |= {

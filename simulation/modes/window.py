@@ -31,7 +31,8 @@ from simulation.results.audit import taken_away
 from simulation.results.details import details_of, trajectories
 from simulation.results.retiming import Retiming, Verdict
 from simulation.results.vetoes import veto_of
-from simulation.runs.budget import Budget, Reserve
+from simulation.runs.approaches import Approaches
+from simulation.runs.budget import Budget, BudgetError, Reserve
 from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -71,23 +72,39 @@ class Window:
         the old programs' side of the comparison.
         """
         self._report("measuring demand in SUMO")
-        started, scenario, budget = time.monotonic(), self._runner.scenario, self._budget
-        label, seed = RunLabel("survey", origin="old programs"), self._search_seeds[0]
         if with_comparison:
             self._final.start_old(self._run_old, self._runner.workers - 1)
         try:
-            found = survey(self._runner, self._setup.roads, [], seed, label, budget.first_deadline(), must_see_all=True)
+            found = self._survey_old_programs()
+        except BudgetError:
+            if not self._leave_out_compiling():
+                raise
+            found = self._survey_old_programs()  # compiling had slowed it down
+        self._budget.count(1)
+        if with_comparison:
+            self._final.start_old(self._run_old, COMPARISON.fewest_seeds)
+        self._leave_out_compiling()
+        return found
+
+    def _survey_old_programs(self) -> Survey:
+        started, scenario, budget = time.monotonic(), self._runner.scenario, self._budget
+        label, seed = RunLabel("survey", origin="old programs"), self._search_seeds[0]
+        try:
+            return survey(self._runner, self._setup.roads, [], seed, label, budget.first_deadline(), must_see_all=True)
         except TimeUpError as error:
             reached = error.args[0]
             share = reached and min((reached - scenario.begin) / (scenario.end - scenario.begin + _USUAL_DRAIN), 1)
             raise budget.too_small((time.monotonic() - started) / share if share else None) from None
         except StoppedError as error:
+            if not error.args:  # the time was up before SUMO could start
+                raise budget.too_small(None) from None
             raise InputError(f"{scenario.path}: SUMO could not run the scenario: {error}") from None
-        budget.count(1)
-        if with_comparison:
-            self._final.start_old(self._run_old, COMPARISON.fewest_seeds)
-        budget.leave_out(self._setup.compilation.wait(partial(self._progress, 0)))
-        return found
+
+    def _leave_out_compiling(self) -> bool:
+        """Waits for it to end. False if there was none."""
+        seconds = self._setup.compilation.wait(partial(self._progress, 0))
+        self._budget.leave_out(seconds)
+        return seconds > 0
 
     def calibrate(self, first: Survey) -> SimulationOptimiser:
         """Builds the traffic model from the survey, and returns the optimiser that uses it."""
@@ -98,7 +115,8 @@ class Window:
         calibration.add(first, signals.old_plan if is_modelled else None)
         if suspects(setup.edited or calibration.measured()):
             self._explaining = self._budget.reserve(_EXPLAINING)
-        race = Race[Candidate](self._search_seeds, first.measures)
+        starving = partial(Approaches(setup.roads).starving, hours=calibration.measured().period / 3600)
+        race = Race[Candidate](self._search_seeds, first.measures, starving)
         given = (self._budget, self._restrictions, setup.request.aim, setup.edited, self._progress, signals.mended)
         return SimulationOptimiser(
             self._runner, setup.roads, signals.old_plan, calibration, race, *given, signals.controllers
@@ -198,7 +216,7 @@ class Window:
             comparison=self._comparison,
             skipped=signals.skipped,
             notes=tuple(self._notes),
-            plans_tried=len(optimiser.race.entries),
+            plans_tried=optimiser.plans_tried,
             runs=len(self._runner.record),
             inputs=scenario.inputs,
             protection_costs=self._costs,

@@ -32,10 +32,11 @@ from simulation.optimisation.cycles import new_cycles_first
 from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
-from simulation.optimisation.variants import Variants
+from simulation.optimisation.variants import RANDOM_STEP, Variants
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
 from simulation.runs.lights import FaultFinder
+from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
@@ -132,7 +133,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         )
         programs = self._controllers.text(self.network, self.without_held(candidate.plan), candidate.actuation)
         entry, surveys = RaceEntry(candidate, programs, label), [own for own in self.running if self._is_survey(own)]
-        if self._is_surveying and len(surveys) < OPTIMISER.most_surveys_at_once:
+        is_news = candidate.origin != RANDOM_STEP  # a few seconds from a known plan, the model has nothing to learn
+        if self._is_surveying and is_news and len(surveys) < OPTIMISER.most_surveys_at_once:
             self._surveyed.add(entry)
         return entry
 
@@ -183,16 +185,16 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         plan = Plan(junctions=candidate.plan.junctions | old)
         return replace(candidate, plan=plan, origin=f"{candidate.origin}, signals held", parent=None)
 
-    def observe(self, entry: _Entry, deadline: float | None, lost_at: float | None = None) -> RunMeasures | Survey:
+    def observe(self, entry: _Entry, deadline: float | None, has_lost: LossCheck | None = None) -> RunMeasures | Survey:
         """While the model is still being calibrated, a plan's first run has detectors."""
         seed = self.race.next_seed(entry)
         seen: RunMeasures | Survey
         if self._is_survey(entry):
-            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline, lost_at=lost_at)
+            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline, has_lost=has_lost)
             faults = self.faults_in(seen.switches) if self.faults_in else []
         else:
             seen, faults = self.runner.measure_and_check(
-                [entry.programs], seed, entry.label, self.faults_in, deadline, lost_at=lost_at
+                [entry.programs], seed, entry.label, self.faults_in, deadline, has_lost=has_lost
             )
         entry.faults += [own for own in faults if own.junction not in self.held or own.junction in self._mended]
         return seen
@@ -262,15 +264,18 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         search = partial(
             NetworkSearch, space, seed=seed, workers=self.runner.workers, report=lambda _: self.report(step)
         )
+        moves = Neighbourhoods(bands=False)  # in so short a search, their MILPs take a third of the time for no gain
+        limit = self.budget.search_limit(share, of_seconds)
+        limit = replace(limit, moves=min(limit.moves, OPTIMISER.enough_moves_for(len(space.clusters))))
         try:
-            plans = search(Neighbourhoods()).search(self.budget.search_limit(share, of_seconds), known)
+            plans = search(moves).search(limit, known)
         except NoPlanError as error:
             raise InputError(why_no_plan(space, str(error))) from error
         if not is_bold:
             self.cycle_scan = CycleScan.of(space)
         origin = f"wide search {number + 1}"
         found = [Candidate(plan, weights, origin) for plan in plans]
-        uncoordinated = search(Neighbourhoods()).uncoordinated_plan(plans[0])
+        uncoordinated = search(moves).uncoordinated_plan(plans[0])
         found.insert(1, Candidate(uncoordinated, weights, f"{origin}, uncoordinated"))
         worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
         found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
@@ -278,10 +283,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             found.sort(key=lambda own: judge.cost(space.linked.merge(own.plan)))
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
-                limit = self.budget.search_limit(
-                    share * OPTIMISER.old_order_share, of_seconds * OPTIMISER.old_order_share
-                )
-                in_old_order = search(Neighbourhoods(order=False)).search(limit, known, _longest(plans[0]))[0]
+                limit = limit.share(OPTIMISER.old_order_share)
+                in_old_order = search(replace(moves, order=False)).search(limit, known, _longest(plans[0]))[0]
                 found.insert(1, Candidate(in_old_order, weights, f"{origin}, old order"))
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())

@@ -31,7 +31,7 @@ class RaceParameters:
     runs_per_screening_seed: int = 30  # a larger budget screens with more seeds...
     screening_seeds: tuple[int, int] = (2, 6)  # ...within these
     final_part: int = 8  # one run in so many is kept for choosing the winner
-    lost_factor: float = 1.5  # times the leader's delay; a new plan's run ends once it is sure to have that much
+    least_lag: float = 0.03  # of the delay; a new plan's run ends once it lags by the noise, but by this at least
     least_gain: float = 0.005  # of the leader's delay; less is no progress
     patience: tuple[int, int] = (30, 12)  # new plans without progress that end a search, and more for each signal
 
@@ -50,6 +50,9 @@ class OptimiserParameters:
         WideSearch(0.07, 0.2, 24),
         WideSearch(0.05, 0.12, 30),
     )
+    # A wide search has found all but 1% after so many moves a signal, for each signal that it must coordinate...
+    moves_a_signal: int = 1500
+    fewest_moves: int = 3000  # ...or after these. The model's own error is ten times that.
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
     overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
     variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run
@@ -71,6 +74,10 @@ class OptimiserParameters:
     variant_runs: float = 0.4  # the model search for a variant, in SUMO runs' worth of time
     variant_temperature: float = 0.004  # low, to stay near the parent
     variant_freedom: float = 0.5  # the chance that a variant may change its order, and likewise its cycle
+
+    def enough_moves_for(self, signals: int) -> int:
+        """The most that a wide search makes for each signal."""
+        return max(self.moves_a_signal * signals, self.fewest_moves)
 
     def first_candidates_for(self, runs: int) -> int:
         """How many plans of a wide search to race, in a race of so many runs. Even, to keep two cores busy."""

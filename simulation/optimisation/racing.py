@@ -9,6 +9,7 @@ from designer.coordination.coordinate import Progress
 from simulation.optimisation.parameters import RACE
 from simulation.optimisation.standings import CandidateType, Race, RaceEntry
 from simulation.runs.budget import Budget
+from simulation.runs.lost import LossCheck
 from simulation.runs.runner import Runner
 from simulation.scenario.process import LostError, StoppedError
 
@@ -41,8 +42,10 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
         """A candidate with its programs."""
 
     @abstractmethod
-    def observe(self, entry: RaceEntry[CandidateType], deadline: float | None, lost_at: float | None) -> Observation:
-        """Runs an entry on its next seed, beside other work. The run may be ended at `lost_at` vehicle-seconds."""
+    def observe(
+        self, entry: RaceEntry[CandidateType], deadline: float | None, has_lost: LossCheck | None
+    ) -> Observation:
+        """Runs an entry on its next seed, beside other work. The run may be ended once it `has_lost`."""
 
     @abstractmethod
     def record(self, entry: RaceEntry[CandidateType], observation: Observation) -> None:
@@ -56,6 +59,11 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
         """Tells the user the step, and the leader's delay."""
         leader = self.race.leader
         self.progress(self.budget.spent, f"{step}; best so far {leader.mean:.1f} s" if leader else step)
+
+    @property
+    def plans_tried(self) -> int:
+        """Those in the race, and those whose first run was ended."""
+        return len(self.race.entries) + len(self._lost)
 
     @property
     def running(self) -> list[RaceEntry[CandidateType]]:
@@ -123,8 +131,8 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def _run(self, entry: RaceEntry[CandidateType]) -> None:
         deadline = self.budget.deadline_reserving(self.reserved_runs, is_needed=not self.race.entries)
-        lost_at = self.race.lost_at if self._may_lose and not entry.costs else None
-        self._under_way[self.runner.pool.submit(self.observe, entry, deadline, lost_at)] = entry
+        has_lost = self.race.loss_check() if self._may_lose and not entry.costs else None
+        self._under_way[self.runner.pool.submit(self.observe, entry, deadline, has_lost)] = entry
 
     def _take_next(self, *, may_review: bool = True) -> bool:
         """Waits for one piece of work. False if it failed, or time ran out."""

@@ -3,13 +3,13 @@
 import math
 import random
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from designer.safety.plans import Violation
 from simulation.optimisation.parameters import COMPARISON, RACE
-from simulation.runs.lost import time_to_lose
+from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 
@@ -32,7 +32,7 @@ class RaceEntry(Generic[CandidateType]):
     costs: list[float] = field(default_factory=list)
     collided: list[tuple[str, ...]] = field(default_factory=list)
     corridor_stops: dict[str, float] = field(default_factory=dict)  # in its latest run
-    lost_at: float | None = None  # see `Race.lost_at`
+    first_run: RunMeasures | None = None
     faults: list[Violation] = field(default_factory=list)  # of its lights; with any, it can never be written
 
     @property
@@ -42,10 +42,18 @@ class RaceEntry(Generic[CandidateType]):
 
 
 class Race(Generic[CandidateType]):
-    """`entries` is by their programs. What would veto an entry counts against it, beyond the `old` run's."""
+    """`entries` is by their programs. What would veto an entry counts against it, beyond the `old` run's.
 
-    def __init__(self, seeds: Sequence[int], old: RunMeasures) -> None:
-        self.seeds, self.old = seeds, old
+    So do the seconds that `starving` gives for a run and the old one.
+    """
+
+    def __init__(
+        self,
+        seeds: Sequence[int],
+        old: RunMeasures,
+        starving: Callable[[RunMeasures, RunMeasures], float] | None = None,
+    ) -> None:
+        self.seeds, self.old, self._starving = seeds, old, starving
         self.entries: dict[str, RaceEntry[CandidateType]] = {}
 
     def record(self, entry: RaceEntry[CandidateType], run: RunMeasures) -> None:
@@ -53,14 +61,14 @@ class Race(Generic[CandidateType]):
         old, cost = self.old, run.objective
         if run.walks and run.objective == run.cost and run.delay > old.delay > 0:  # drivers must not lose
             cost = max(cost, old.objective * run.delay / old.delay)
+        cost += self._starving(run, old) if self._starving else 0
         extra = (run.teleports - old.teleports, run.collisions - old.collisions, run.removed - old.removed)
         mishaps = sum(max(count, 0) for count in extra)
         penalty = RACE.mishap_penalty * min(mishaps, RACE.most_mishaps) + RACE.cap_penalty * run.cap_excess
         entry.costs.append(cost * (1 + penalty))
         entry.collided.append(run.collided)
         entry.corridor_stops = run.corridor_stops
-        if (limit := time_to_lose(run, RACE.lost_factor)) and cost == run.cost and not penalty:
-            entry.lost_at = max(limit, entry.lost_at or 0)
+        entry.first_run = entry.first_run or run
         self.entries[entry.programs] = entry
 
     def next_seed(self, entry: RaceEntry[CandidateType]) -> int:
@@ -83,11 +91,17 @@ class Race(Generic[CandidateType]):
         """The first of the ranking, once there is one."""
         return next(iter(self.ranking()), None)
 
-    @property
-    def lost_at(self) -> float | None:
-        """The vehicle-seconds at which a new candidate's run is far behind the leader's worst, whatever follows."""
+    def loss_check(self) -> LossCheck | None:
+        """For a new candidate's first run, against the leader's on that seed. None unless delay decides.
+
+        The drivers may lose all that the leader's cost has beyond theirs: walks, penalties, and its luck on that seed.
+        """
         leader = self.leader
-        return leader.lost_at if leader and not leader.faults else None
+        if leader is None or leader.faults or not (run := leader.first_run) or run.objective != run.cost:
+            return None
+        total = max(leader.mean, leader.costs[0]) * (run.trips + run.walks)
+        spread = max(self._noise(), RACE.least_lag) * total
+        return LossCheck.behind(run.time_spent, total - run.delay * run.trips, spread)
 
     def contenders(self, most_seeds: int, z: float) -> list[RaceEntry[CandidateType]]:
         """The leader and those within z standard errors of it, the most promising first, if they may have a seed."""

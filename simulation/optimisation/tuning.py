@@ -18,6 +18,7 @@ from simulation.optimisation.standings import Race, RaceEntry, draw_seeds
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.lights import FaultFinder
+from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
@@ -65,8 +66,14 @@ def tune(
         programs = actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
         return RaceEntry(settings, programs, RunLabel("tuning", number, "random step" if number else "first settings"))
 
-    def measured(entry: RaceEntry[Settings], label: RunLabel, seed: int, deadline: float | None) -> RunMeasures:
-        run, faults = runner.measure_and_check([entry.programs], seed, label, faults_in, deadline)
+    def measured(
+        entry: RaceEntry[Settings],
+        label: RunLabel,
+        seed: int,
+        deadline: float | None,
+        has_lost: LossCheck | None = None,
+    ) -> RunMeasures:
+        run, faults = runner.measure_and_check([entry.programs], seed, label, faults_in, deadline, has_lost=has_lost)
         entry.faults += faults
         if entry is first and faults:
             raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
@@ -111,7 +118,7 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
         budget: Budget,
         progress: Progress,
         entry_of: Callable[[Settings, int], RaceEntry[Settings]],
-        measured: Callable[[RaceEntry[Settings], RunLabel, int, float | None], RunMeasures],
+        measured: Callable[[RaceEntry[Settings], RunLabel, int, float | None, LossCheck | None], RunMeasures],
         collisions: CollisionWatch,
         rng: random.Random,
     ) -> None:
@@ -140,8 +147,8 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
     def entry(self, candidate: Settings, number: int) -> RaceEntry[Settings]:
         return self._entry_of({**candidate, **self._held_settings}, number)
 
-    def observe(self, entry: RaceEntry[Settings], deadline: float | None, lost_at: float | None) -> RunMeasures:
-        return self._measured(entry, entry.label, self.race.next_seed(entry), deadline)
+    def observe(self, entry: RaceEntry[Settings], deadline: float | None, has_lost: LossCheck | None) -> RunMeasures:
+        return self._measured(entry, entry.label, self.race.next_seed(entry), deadline, has_lost)
 
     def record(self, entry: RaceEntry[Settings], observation: RunMeasures) -> None:
         self.race.record(entry, observation)

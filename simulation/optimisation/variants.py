@@ -17,6 +17,8 @@ from simulation.optimisation.standings import RaceEntry
 from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
 
+RANDOM_STEP = "random step"
+
 _Entry = RaceEntry[Candidate]
 _Maker = Callable[[], Candidate]  # it holds nothing of the race, so it can run on another machine
 
@@ -45,7 +47,7 @@ class Variants:
         if turn % out_of < by_model:
             return _by_model(old, models, judge, budget, rng)
         space = old.weights.apply(models)
-        return lambda: replace(old, plan=perturb_plan(space, old.plan, rng, judge), origin="random step")
+        return lambda: replace(old, plan=perturb_plan(space, old.plan, rng, judge), origin=RANDOM_STEP)
 
     def _at_new_cycle(self, leader: _Entry, models: ModelPair, budget: Budget) -> _Maker | None:
         old, space = leader.candidate, leader.candidate.weights.apply(models)

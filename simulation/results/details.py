@@ -1,6 +1,5 @@
 """What SUMO saw, place by place: the delay on each approach, and vehicles' paths along the corridors."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -15,14 +14,13 @@ from exporters.report.findings import ApproachDelay
 from exporters.sumo.read.key import approach_names, signal_names_in
 from exporters.sumo.read.net import Roads
 from simulation.results.capacity import measured_tables
-from simulation.runs.arrivals import nearest_approaches
+from simulation.runs.approaches import Approaches, bearable_delay
 from simulation.runs.comparison import Change, Comparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
 
 _NOTICEABLE = 1  # second
-_LONG_DELAY, _FAR_WORSE = 120, 2  # seconds, and times the old delay
 _MOST_NAMED = 3
 _WARM_UP, _WATCHED = 420, 480  # seconds
 
@@ -41,7 +39,7 @@ class ComparisonDetails:
 
     def approach_warning(self) -> str:
         """Names the approaches whose delay grows to minutes, which a better mean would hide."""
-        losing = [own for own in self.places if own.is_worse and own.after > max(_LONG_DELAY, _FAR_WORSE * own.before)]
+        losing = [own for own in self.places if own.is_worse and own.after > bearable_delay(own.before)]
         losing.sort(key=lambda own: own.before - own.after)
         named = [
             f"{own.approach} at signal {own.signal}, from {own.before:.0f} to {own.after:.0f} s"
@@ -72,27 +70,16 @@ def details_of(
 
 
 def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
-    """Each edge's lost time goes to the nearest approach ahead of it."""
-    approaches = {
-        c.edge: c.signal for c in roads.connections if c.signal and c.edge in roads.edges and c.mode != "pedestrian"
-    }
-    feeding = defaultdict(list)
-    for edge, approach in nearest_approaches(roads).items():
-        feeding[approach].append(edge)
-
-    def delay(run: RunMeasures, approach: str) -> float:
-        lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in feeding[approach])
-        return lost / max(run.edges.get(approach, (0, 0))[1], 1)
-
-    places, names = [], approach_names(roads)
-    for edge, signal in approaches.items():
-        vehicles = sum(run.edges.get(edge, (0, 0))[1] for run in comparison.after) / len(comparison.after)
-        change = Change.between(*([delay(run, edge) for run in runs] for runs in (comparison.before, comparison.after)))
+    places, names, approaches = [], approach_names(roads), Approaches(roads)
+    for edge, signal in approaches.signals.items():
+        vehicles = sum(approaches.vehicles(run, edge) for run in comparison.after) / len(comparison.after)
+        sides = (comparison.before, comparison.after)
+        change = Change.between(*([approaches.delay(run, edge) for run in runs] for runs in sides))
         is_worse = change.low > 0 and change.after - change.before >= _NOTICEABLE
         is_better = change.high < 0 and change.before - change.after >= _NOTICEABLE
         if vehicles >= 1:
             delays = change.before, change.after
-            places.append(ApproachDelay(signal or "", names[edge], vehicles, *delays, is_worse, is_better))
+            places.append(ApproachDelay(signal, names[edge], vehicles, *delays, is_worse, is_better))
     return places
 
 

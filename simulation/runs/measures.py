@@ -13,6 +13,7 @@ from exporters.common.safe_xml import read_tree, stream
 from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.lanes import SignalMeasures, signal_measures
 from simulation.runs.lights import read_recordings
+from simulation.runs.lost import time_spent
 from simulation.runs.stops import STOP_MEASURES, StopCounter, TripStops
 from simulation.runs.weighting import Weights, read_journeys
 from simulation.scenario.process import SumoError
@@ -44,12 +45,12 @@ class RunMeasures:
 
     `delay` is SUMO's time loss plus the wait to enter, in seconds a vehicle, and `travel_time` has that
     wait too. `queue` is the mean number of
-    vehicles standing or waiting to enter. `co2` is in kilograms, and 0 unless the run was in detail; then `edges` has
+    vehicles standing or waiting to enter. `co2` is in kilograms, and 0 unless the run was in detail. `edges` has
     the seconds lost on each edge or in waiting to enter it, and the vehicles that left it. `modes` has the delay of
     each mode that was on the road. Where groups have weights, `weighted_delay` is `cost` with those.
     `removed` trips were taken off the road before they arrived. `fixed_trips` leaves out those that calibrators and
     triggers make, so no signal can change it. `collided` has the lane of each collision. A run in detail has the
-    `signals` lane by lane.
+    `signals` lane by lane. `time_spent` has the vehicle-seconds as they added up, for a race to compare.
 
     The last fields are measured only where stops count. `stop_measure` names the one that the objective is about, and
     `cost_with_stops` is that objective in seconds. `cap_excess` sums the stops a vehicle beyond the corridors' caps.
@@ -74,6 +75,7 @@ class RunMeasures:
     fixed_trips: int = 0
     collided: tuple[str, ...] = ()
     signals: SignalMeasures = field(default_factory=SignalMeasures, repr=False, kw_only=True)
+    time_spent: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
     stop_measure: str = ""
     cost_with_stops: float | None = None
     stopped_share: float | None = None
@@ -170,6 +172,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         removed=removed,
         fixed_trips=fixed_trips,
         collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
+        time_spent=time_spent(folder, window.end),
     )
     if window.meter:
         traffic = window.meter.traffic(folder, window.step, (window.begin, window.due_before), window.modes)

@@ -39,7 +39,7 @@ from simulation.scenario.options import is_on, mesoscopic_option
 from simulation.scenario.process import CrashError, LostError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
-IN_DETAIL = {"device.emissions.probability": "1", "edgedata-output": "edges.xml"}
+IN_DETAIL = {"device.emissions.probability": "1"}
 WITH_ROUTES = {
     "vehroute-output": "routes.xml",
     "vehroute-output.last-route": "true",
@@ -52,6 +52,8 @@ _ALWAYS = {
     "tripinfo-output.write-undeparted": "true",
     "statistic-output": "statistics.xml",
     "collision-output": "collisions.xml",
+    "edgedata-output": "edges.xml",
+    **SUMMARY,
     "xml-validation": "never",
     "no-warnings": "true",
 }
@@ -98,7 +100,7 @@ class Runner:
         in_detail: bool = False,
         routes: str | None = None,
     ) -> RunMeasures:
-        """One run with these additional files, given as XML text. `in_detail` adds emissions and each edge's delay."""
+        """One run with these additional files, given as XML text. `in_detail` adds emissions and lane measures."""
         options = IN_DETAIL if in_detail else {}
         return self.run(programs, seed, label, options, _measures_alone, deadline, kept_as=RunMeasures, routes=routes)
 
@@ -112,7 +114,7 @@ class Runner:
         *,
         in_detail: bool = False,
         routes: str | None = None,
-        lost_at: float | None = None,
+        has_lost: LossCheck | None = None,
     ) -> tuple[RunMeasures, list[Violation]]:
         """As `measure`, with the rules that the run's lights broke, if there is anything to check."""
 
@@ -120,7 +122,7 @@ class Runner:
             return measures, faults_in(read_recordings(folder)) if faults_in else []
 
         kind, options = tuple[RunMeasures, list[Violation]], IN_DETAIL if in_detail else {}
-        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes, lost_at=lost_at)
+        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes, has_lost=has_lost)
 
     def run(
         self,
@@ -134,11 +136,11 @@ class Runner:
         kept_as: Any = None,
         routes: str | None = None,
         is_whole: bool = True,
-        lost_at: float | None = None,
+        has_lost: LossCheck | None = None,
     ) -> Result:
         """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed.
 
-        Raises LostError once the trips have taken more than `lost_at` seconds together.
+        Raises LostError as soon as the run `has_lost`.
         """
         scenario, routes = self.scenario, routes or self.routes
         lit = lit_signals(scenario.programs, programs)
@@ -172,9 +174,8 @@ class Runner:
             step=scenario.step,
             meter=meter,
         )
-        job = Job(settings, files, partial(_checked, read, window, programs_to_run(scenario.programs, programs), lit))
-        if lost_at:
-            job = replace(job, settings=settings | SUMMARY, has_lost=LossCheck(lost_at, scenario.end))
+        checked = partial(_checked, read, window, programs_to_run(scenario.programs, programs), lit)
+        job = Job(settings, files, checked, has_lost=has_lost)
 
         def timed() -> tuple[float, RunResult, Result]:
             started = time.monotonic()

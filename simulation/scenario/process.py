@@ -14,7 +14,7 @@ from pathlib import Path
 
 from designer.model.errors import InputError
 
-_WATCHING = 0.25  # seconds between two looks at whether a run has lost
+_WATCHING = 0.1  # seconds between two looks at whether a run has lost
 
 
 class StoppedError(Exception):

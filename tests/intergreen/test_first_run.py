@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from helpers import ROOT, SAMPLES, command
@@ -34,12 +35,13 @@ def test_the_kernels_run_where_no_folder_can_hold_a_cache(tmp_path):
     assert (json.loads(done.stdout)["cycle"], "compiling" in done.stderr) == (97, True)
 
 
-def test_a_retiming_leaves_the_compiling_out_of_its_budget(tmp_path, monkeypatch):
-    left_out = []
-    monkeypatch.setattr(Compilation, "wait", lambda self, report: 12.5)
+def test_a_retiming_leaves_the_compiling_out_of_its_budget_even_if_that_held_up_its_first_run(tmp_path, monkeypatch):
+    left_out, compiling, deadlines = [], [12.5], [None, time.monotonic()]
+    monkeypatch.setattr(Compilation, "wait", lambda self, report: compiling.pop() if compiling else 0)
     monkeypatch.setattr(Budget, "leave_out", lambda self, seconds: left_out.append(seconds))
-    intergreen.retime(crossroads(tmp_path, two_phases()), runs=10, offsets_only=True)
-    assert left_out == [12.5]
+    monkeypatch.setattr(Budget, "first_deadline", lambda self: deadlines.pop())
+    result = intergreen.retime(crossroads(tmp_path, two_phases()), runs=10, offsets_only=True)
+    assert (sum(left_out), deadlines, result.plans_tried > 0) == (12.5, [], True)
 
 
 @pytest.mark.slow

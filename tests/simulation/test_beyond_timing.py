@@ -1,4 +1,4 @@
-"""What timing cannot cure, and runs that cannot win."""
+"""What timing cannot cure, and approaches that lose."""
 
 import json
 import shlex
@@ -11,10 +11,8 @@ import intergreen
 from designer.layout.overload import overloads, suspects
 from exporters.sumo.read.net import read_roads
 from simulation.results.elsewhere import delay_elsewhere
-from simulation.runs.lost import time_to_lose
-from simulation.runs.record import RunLabel, record_text
+from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
-from simulation.scenario.process import LostError
 
 
 def test_a_signal_that_no_plan_serves_is_named_with_its_critical_lanes():
@@ -72,26 +70,6 @@ def test_delay_far_from_any_signal_is_placed_unless_a_signal_causes_it(tmp_path,
     with running(config) as runner:
         said = delay_elsewhere(read_roads(runner.scenario.net), [runner.measure([], 1, RunLabel("x"), in_detail=True)])
     assert ("The most is on Long Rd eastbound (edge am)" in said) if is_away else said == ""
-
-
-@pytest.mark.slow
-def test_a_run_is_ended_once_it_is_sure_to_lose_and_no_sooner(tmp_path):
-    def programs(text):
-        return [f"<additional>{text}</additional>"]
-
-    jamming = program((50, NS), (3, yellow(NS)), (5, EW), (3, yellow(EW)), name="jam")
-    with running(crossroads(tmp_path, two_phases())) as runner:
-        good, label = runner.measure([], 1, RunLabel("race")), RunLabel("race")
-        assert runner.measure_and_check([], 1, label, None, None, lost_at=time_to_lose(good, 1.05))[0] == good
-        with pytest.raises(LostError):
-            runner.measure_and_check(programs(jamming), 1, label, None, None, lost_at=time_to_lose(good, 1.5))
-        assert runner.measure(programs(jamming), 1, label).delay > 1.5 * good.delay
-        assert [row.split(",")[10] != "" for row in record_text(runner.record).splitlines()[1:]] == [
-            True,
-            True,
-            False,
-            True,
-        ]
 
 
 @pytest.mark.slow

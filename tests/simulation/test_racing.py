@@ -20,7 +20,7 @@ from simulation.runs.budget import Budget
 from simulation.runs.comparison import FinalComparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.scenario.process import StoppedError
+from simulation.scenario.process import LostError, StoppedError
 
 
 def run_with(delay, teleports=0, **more):
@@ -76,8 +76,10 @@ class Scripted(RacingSearch):
     def entry(self, candidate, number):
         return RaceEntry(candidate, candidate, RunLabel("race", number))
 
-    def observe(self, entry, deadline, lost_at):
+    def observe(self, entry, deadline, has_lost):
         delay = self.delays[entry.candidate][self.race.next_seed(entry)]
+        if delay == "lost":
+            raise LostError
         if delay is None:
             raise StoppedError
         self.ran.append(entry.candidate)
@@ -103,6 +105,14 @@ def test_the_same_programs_are_run_once_and_a_run_that_fails_is_left_out():
     search.run_all([search.variant(), search.variant(), lambda: "a"])
     search.run_all([lambda: "a"])
     assert (search.ran, list(search.race.entries), search.budget.counted) == (["a"], ["a"], 4)
+
+
+def test_a_plan_that_has_lost_counts_as_tried_and_is_not_run_again():
+    search = Scripted(12, good=[100] * 4, poor=["lost"] * 4)
+    search.run_all([search.variant(), search.variant()])
+    search.delays["poor"] = [150] * 4
+    search.run_all([search.variant()])
+    assert (search.ran, search.plans_tried) == (["good"], 2)
 
 
 def test_a_leader_that_stands_alone_needs_only_a_second_seed():

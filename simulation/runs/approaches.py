@@ -1,0 +1,50 @@
+"""The delay on each approach to a signal, and what it counts when a plan starves one."""
+
+import math
+from collections import defaultdict
+
+from designer.traffic.model_arrays import LEAST_STARVED
+from designer.traffic.profiles import BEARABLE
+from exporters.sumo.read.net import Roads
+from simulation.runs.arrivals import nearest_approaches
+from simulation.runs.measures import RunMeasures
+
+_FAR_WORSE = 2  # times the old delay
+
+
+def bearable_delay(old_delay: float) -> float:
+    """The seconds a vehicle beyond which an approach is starved."""
+    return max(BEARABLE, _FAR_WORSE * old_delay)
+
+
+class Approaches:
+    """Each edge's lost time goes to the nearest approach ahead of it. `signals` has each approach's signal."""
+
+    def __init__(self, roads: Roads) -> None:
+        driven = (c for c in roads.connections if c.edge in roads.edges and c.mode != "pedestrian")
+        self.signals = {c.edge: c.signal for c in driven if c.signal}
+        self._feeding = defaultdict[str, list[str]](list)
+        for edge, approach in nearest_approaches(roads).items():
+            self._feeding[approach].append(edge)
+
+    def vehicles(self, run: RunMeasures, approach: str) -> float:
+        """Those that left it."""
+        return run.edges.get(approach, (0, 0))[1]
+
+    def delay(self, run: RunMeasures, approach: str) -> float:
+        """In seconds a vehicle."""
+        lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in self._feeding[approach])
+        return lost / max(self.vehicles(run, approach), 1)
+
+    def starving(self, run: RunMeasures, old: RunMeasures, hours: float) -> float:
+        """Seconds to add to a run's mean delay. As in the traffic model, a light approach counts as a busy one would.
+
+        Without this, the least mean delay lets a side road or a bus lane wait for many minutes.
+        """
+        total = 0.0
+        for approach in self.signals:
+            vehicles = self.vehicles(run, approach)
+            if vehicles and self.vehicles(old, approach):
+                too_long = max(self.delay(run, approach) - bearable_delay(self.delay(old, approach)), 0)
+                total += too_long * max(LEAST_STARVED * hours - vehicles, 0)
+        return total / (run.trips + run.walks)
