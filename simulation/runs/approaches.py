@@ -32,9 +32,10 @@ class Approaches:
         return run.edges.get(approach, (0, 0))[1]
 
     def delay(self, run: RunMeasures, approach: str) -> float:
-        """In seconds a vehicle."""
-        lost = math.fsum(run.edges.get(edge, (0, 0))[0] for edge in self._feeding[approach])
-        return lost / max(self.vehicles(run, approach), 1)
+        """In seconds a vehicle. A busier edge on the way gives only its own mean, as most of its traffic turns off."""
+        vehicles = max(self.vehicles(run, approach), 1)
+        on_the_way = (run.edges.get(edge, (0, 0)) for edge in self._feeding[approach])
+        return math.fsum(lost / max(left, vehicles) for lost, left in on_the_way)
 
     def starving(self, run: RunMeasures, old: RunMeasures, hours: float) -> float:
         """Seconds to add to a run's mean delay. As in the traffic model, a light approach counts as a busy one would.
@@ -43,8 +44,7 @@ class Approaches:
         """
         total = 0.0
         for approach in self.signals:
-            vehicles = self.vehicles(run, approach)
-            if vehicles and self.vehicles(old, approach):
+            if self.vehicles(old, approach):
                 too_long = max(self.delay(run, approach) - bearable_delay(self.delay(old, approach)), 0)
-                total += too_long * max(LEAST_STARVED * hours - vehicles, 0)
+                total += too_long * max(LEAST_STARVED * hours - self.vehicles(run, approach), 0)
         return total / (run.trips + run.walks)

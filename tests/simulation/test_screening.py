@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from scenarios import EW, NS, crossroads, program, two_phases, yellow
+from scenarios import EW, NS, build, crossroads, program, two_phases, yellow
 
 import intergreen
 from exporters.sumo.read.net import read_roads
@@ -71,6 +71,15 @@ def test_a_run_that_has_lost_stays_so_when_it_catches_up(tmp_path):
         return LossCheck((math.inf, 200, 400))(tmp_path)
 
     assert [has_lost(9), has_lost(9, 1), has_lost(9, 2), has_lost(9, 2, 1)] == [False, False, True, True]
+
+
+def test_an_approach_is_not_charged_for_traffic_that_turns_off_before_it(tmp_path):
+    places = {"a": (-300, 0), "b": (-100, 0), "off": (-100, 200), "e": (200, 0)}
+    nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items())
+    edges = "".join(f'<edge id="{a}{b}" from="{a}" to="{b}"/>' for a, b in ("ab", "bc", "ce", ("b", "off")))
+    build(tmp_path, nodes + '<node id="c" x="0" y="0" type="traffic_light"/>', edges, "")
+    run = RunMeasures(1000, 5, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60, edges={"ab": (5000, 1000), "bc": (80, 4)})
+    assert Approaches(read_roads(tmp_path / "n.net.xml")).delay(run, "bc") == 5 + 20
 
 
 @pytest.mark.slow
