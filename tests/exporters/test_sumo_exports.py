@@ -236,7 +236,7 @@ def test_validate_checks_the_lights_that_were_shown(tmp_path, programs, rules):
 def test_tuning_moves_towards_the_settings_that_runs_reward(monkeypatch):
     monkeypatch.setattr("simulation.optimisation.tuning.actuated_text", lambda *_, settings, **__: repr(settings))
 
-    def measure(programs, seed, label, faults_in, deadline):
+    def measure(programs, seed, label, faults_in, deadline, has_lost):
         passage_time = float(re.search(r"passage_time=([\d.]+)", programs[0])[1])
         return RunMeasures(100, 30 + 10 * abs(passage_time - 2) + seed % 3, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60), []
 

@@ -14,6 +14,7 @@ from simulation import export
 from simulation.modes import day
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.optimiser import SimulationOptimiser
+from simulation.optimisation.parameters import RACE
 from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison
@@ -67,6 +68,7 @@ def test_a_signal_whose_new_timings_give_collisions_keeps_its_program_and_the_ot
     assert "most on lane :a_" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
     monkeypatch.setattr(SimulationOptimiser, "review", lambda self: None)  # as if the race had seen none
+    monkeypatch.setattr("simulation.optimisation.standings.RACE", replace(RACE, mishap_penalty=0))
     late = intergreen.retime(config, runs=10, network=network)
     assert (late.verdict, late.comparison.change("collisions").after) == ("better", 0)
     assert "more collisions" in late.skipped["a"] and 'id="a"' not in late.programs
