@@ -262,6 +262,7 @@ def test_an_export_that_is_tuned_in_a_scenario_is_safe_there(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_retime_makes_a_plan_for_each_period(tmp_path):
     peaks = [
         ("we", "wc", "ce", 0, 0.25),

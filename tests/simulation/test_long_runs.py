@@ -48,7 +48,8 @@ def cluster(stack, folder, names):
 @pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(
-    ("lost", "how", "said"), [("worker", "SIGKILL", "no worker"), ("scheduler", "SIGSTOP", "answer")]
+    ("lost", "how", "said"),
+    [("worker", "SIGKILL", "no worker"), pytest.param("scheduler", "SIGSTOP", "answer", marks=pytest.mark.thorough)],
 )
 def test_a_lost_cluster_ends_a_retiming_that_can_then_resume(tmp_path, monkeypatch, lost, how, said):
     config, out = crossroads(tmp_path / "scenario", two_phases(40, 12)), tmp_path / "out"
