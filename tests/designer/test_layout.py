@@ -247,6 +247,8 @@ def test_nothing_is_said_of_the_growth_of_a_layout_that_was_passed_over(monkeypa
     assert not [note for note in result.notes if "at least the figure" in note]
 
 
+@pytest.mark.slow
+@pytest.mark.thorough
 def test_several_greens_get_round_a_maximum_red():
     # Group 11 waits only for group 3, so its short red caps each green of group 3. A second one gives that back.
     data = T.model_dump(exclude_unset=True)
@@ -302,6 +304,7 @@ def test_our_conflicts_cover_those_that_netconvert_finds(tmp_path, left_hand):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_between_the_two_capacities_only_the_chosen_layout_keeps_up(tmp_path):
     result, configs = intergreen.layout(T), []
     for name, variant in (("today", result.today), ("best", result.best)):

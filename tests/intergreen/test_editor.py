@@ -124,6 +124,7 @@ def test_drag_see_the_figures_hit_a_rule_undo_save_and_check(page, tmp_path):
         }
 
 
+@pytest.mark.thorough
 def test_arrows_light_up_and_the_buttons_optimise_test_cancel_and_export(page, tmp_path):
     released = ROOT / "tests/data/format-1"
     network = intergreen.read_network(shutil.copy(released / "network.toml", tmp_path))

@@ -190,6 +190,7 @@ def test_synchros_timings_become_todays_programs(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_from_a_map_to_the_days_plans(tmp_path):
     site, out = tmp_path / "site", tmp_path / "out"
     built = json.loads(

@@ -115,6 +115,7 @@ def killed_midway(config, out, *options):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_after_a_kill_the_same_command_resumes(tmp_path):
     config, out, options = crossroads(tmp_path, two_phases(40, 12)), tmp_path / "out", ("--runs", 30)
     killed_midway(config, out, *options)

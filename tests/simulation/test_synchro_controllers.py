@@ -50,6 +50,7 @@ def test_a_split_without_time_to_spare_gets_some_so_that_sumo_serves_it(tmp_path
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
     unequal = ("Yellow,1,3,4.3,,3.5,3,4.3", "Yellow,1,3,4.3,,3.5,3,4")
     source = synchro(tmp_path, (3, 3, 3), unequal, (CELLS["Recall"], "3,3,,3,3,3,,3"), ("Offset,2,20.5", "Offset,2,70"))
