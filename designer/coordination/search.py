@@ -8,8 +8,14 @@ from typing import TypeVar
 
 from designer.coordination.annealing import Neighbourhoods, SimulatedAnnealing, Solution
 from designer.coordination.bandwidth import with_widest_bands
-from designer.coordination.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated, scanned_cycles
-from designer.coordination.parameters import SEARCH
+from designer.coordination.decomposition import (
+    FlatProfiles,
+    common_cycle_starts,
+    even_cycle,
+    optimise_isolated,
+    scanned_cycles,
+)
+from designer.coordination.parameters import ISOLATED, SEARCH
 from designer.coordination.schedule import GroupCluster, Schedule
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
@@ -134,13 +140,28 @@ class NetworkSearch:
         solutions.sort(key=lambda solution: solution.cost)
         dropped: list[Solution] = []
         time_share = (1 - SEARCH.isolated_share) / sum(own.share for own in rounds)
-        for kept, part, start_temperature in rounds:
+        for kept, part, start_temperature, is_between in rounds:
             if is_interrupted():
                 break
-            dropped = solutions[kept:] + dropped
-            solutions = self._anneal((solutions * kept)[:kept], limit.share(part, part * time_share), start_temperature)
+            own = limit.share(part, part * time_share)
+            if not is_between:
+                dropped = solutions[kept:] + dropped
+                solutions = self._anneal((solutions * kept)[:kept], own, start_temperature)
+            elif starts := self._between_scanned_cycles(solutions):
+                found = self._anneal(starts, own, start_temperature)
+                solutions = sorted(solutions + found, key=lambda solution: solution.cost)
             self.report(part * time_share * share)
         return solutions + dropped
+
+    def _between_scanned_cycles(self, ranked: Sequence[Solution]) -> list[Solution]:
+        """Starts at half a step of the scan either side of the best cycle, each from the best solution that fits."""
+        best, half_step, starts = ranked[0].cycle, math.sqrt(ISOLATED.cycle_step), []
+        cycles = {even_cycle(best / half_step), even_cycle(best * half_step)} - {own.cycle for own in ranked}
+        for cycle in sorted(cycles) if self.moves.cycle else ():
+            scaled = (self.space.rescaled(own.schedules, own.cycle, cycle) for own in ranked)
+            if schedules := next(filter(None, scaled), None):
+                starts.append(Solution(math.inf, cycle, schedules))
+        return starts
 
     def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:
         """The solution with good offsets: those of the widest link bands, each then bettered in the model."""

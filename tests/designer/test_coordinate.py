@@ -63,6 +63,22 @@ def test_the_search_finds_the_enumerated_optimum(search):
     assert coordinate(network, moves=3000, search=search).estimate.delay == pytest.approx(best, rel=0.01)
 
 
+@pytest.mark.slow
+def test_a_large_network_finds_a_cycle_that_the_scan_passes_over():
+    """A green wave both ways needs a cycle a little under twice the time between signals. The scan has 40 and 48 s."""
+
+    def lane(way, to):
+        onward = [{"junction": f"J{to}", "queue": f"main.{way}", "time": 24}] if 0 <= to < 32 else []
+        return {"flow": 650, "onward": onward}
+
+    groups = [{"main": {"queues": [lane(1, k + 1), lane(2, k - 1)]}, "side": with_flow(200)} for k in range(32)]
+    junctions = {f"J{k}": {"groups": own, "intergreens": all_foes(own, 5)} for k, own in enumerate(groups)}
+    network = Network.model_validate({"junctions": junctions})
+    found = coordinate(network, moves=5000)
+    assert all(42 <= timing.cycle <= 46 for timing in found.plan.junctions.values())
+    assert found.estimate.delay < min(coordinate(network, cycle=c, moves=5000).estimate.delay for c in (40, 48))
+
+
 def test_the_order_with_the_short_intergreens_is_found():
     intergreens = {"a": {"b": 9, "c": 3}, "b": {"a": 3, "c": 9}, "c": {"a": 9, "b": 3}}
     timing = coordinate(
