@@ -54,7 +54,11 @@ class _Need(NamedTuple):
 
     green: Expression
     load: Expression
-    least_load: float  # under any marking
+
+    @property
+    def least_load(self) -> float:
+        """Under any marking."""
+        return float(min((factor for _, factor in self.load.items()), default=self.load.constant))
 
 
 class LayoutMilp:
@@ -176,9 +180,7 @@ class LayoutMilp:
         site, form = self.site, self._timing_rules(rules)
 
         def serve(stream: Stream, load: Expression) -> None:
-            load = lpSum([form.size * load])
-            least = min((factor for _, factor in load.items()), default=load.constant)
-            need = _Need(form.size - lpSum(form.reds[stream.id]), load, least)
+            need = _Need(form.size - lpSum(form.reds[stream.id]), lpSum([form.size * load]))
             self.milp.add_constraint(f"stable {stream.id}", need.green >= self.growth * need.load)
             self._needs.append(need)
 

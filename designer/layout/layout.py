@@ -161,7 +161,8 @@ class _Study:
             best = today
         if best is None:
             return Layout("unknown" if found.gap else "infeasible", today=today)
-        if any(own.variant in (best, today) and not own.is_proven for own in self._assessments):
+        unproven = [own.variant for own in self._assessments if not own.is_proven]
+        if any(variant is best or variant is today for variant in unproven):
             self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
         if self.builder.permitted or self.builder.optional:
             self.notes.append("the search only estimates what giving way costs, so another layout may be better")
@@ -192,14 +193,14 @@ class _Study:
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
         seen: list[tuple[Found, Lanes]] = []
-        rough = None if least_growth else self.search(deadline).good_layout()
-        known = rough
-        self.rules = self.builder.by_stream(rough.lanes) if rough and rough.lanes else self.rules
+        known = None if least_growth else self.search(deadline).good_layout()
+        if known and known.lanes:
+            self.rules = self.builder.by_stream(known.lanes)
         for number in range(_ROUNDS):
             search = self.search(deadline)
             found = search.fewest_lanes(least_growth) if least_growth else search.most_growth(known)
             if found.lanes is None and not seen:  # where time ran out, the rough search's layout is the best so far
-                return replace(rough, gap=found.gap) if rough and found.gap else found
+                return replace(known, gap=found.gap) if known and found.gap else found
             if found.lanes is None:
                 break
             own, known = self.builder.by_stream(found.lanes), found
