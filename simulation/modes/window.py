@@ -96,8 +96,6 @@ class Window:
             share = reached and min((reached - scenario.begin) / (scenario.end - scenario.begin + _USUAL_DRAIN), 1)
             raise budget.too_small((time.monotonic() - started) / share if share else None) from None
         except StoppedError as error:
-            if not error.args:  # the time was up before SUMO could start
-                raise budget.too_small(None) from None
             raise InputError(f"{scenario.path}: SUMO could not run the scenario: {error}") from None
 
     def _leave_out_compiling(self) -> bool:

@@ -32,13 +32,13 @@ from simulation.optimisation.cycles import new_cycles_first
 from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
-from simulation.optimisation.variants import RANDOM_STEP, Variants
+from simulation.optimisation.variants import Variants
 from simulation.runs.budget import Budget
 from simulation.runs.job import digest
 from simulation.runs.lights import FaultFinder
 from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
-from simulation.runs.record import RunLabel
+from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
 from simulation.scenario.controllers import Controllers
 from simulation.scenario.process import StoppedError

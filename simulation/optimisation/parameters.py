@@ -50,9 +50,9 @@ class OptimiserParameters:
         WideSearch(0.07, 0.2, 24),
         WideSearch(0.05, 0.12, 30),
     )
-    # A wide search has found all but 1% after so many moves a signal, for each signal that it must coordinate...
+    # A wide search is within about 4% of a far longer one after so many moves a signal, for each signal in it...
     moves_a_signal: int = 1500
-    fewest_moves: int = 3000  # ...or after these. The model's own error is ten times that.
+    fewest_moves: int = 3000  # ...or after these. The model's own error is larger.
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
     overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
     variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run

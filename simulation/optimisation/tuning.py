@@ -20,7 +20,7 @@ from simulation.runs.comparison import Comparison, FinalComparison
 from simulation.runs.lights import FaultFinder
 from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
-from simulation.runs.record import RunLabel
+from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
 from simulation.scenario.controllers import Settings
 from simulation.scenario.process import StoppedError
@@ -64,7 +64,7 @@ def tune(
 
     def entry_of(settings: Settings, number: int) -> RaceEntry[Settings]:
         programs = actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
-        return RaceEntry(settings, programs, RunLabel("tuning", number, "random step" if number else "first settings"))
+        return RaceEntry(settings, programs, RunLabel("tuning", number, RANDOM_STEP if number else "first settings"))
 
     def measured(
         entry: RaceEntry[Settings],

@@ -16,8 +16,7 @@ from simulation.optimisation.parameters import OPTIMISER, TUNING
 from simulation.optimisation.standings import RaceEntry
 from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
-
-RANDOM_STEP = "random step"
+from simulation.runs.record import RANDOM_STEP
 
 _Entry = RaceEntry[Candidate]
 _Maker = Callable[[], Candidate]  # it holds nothing of the race, so it can run on another machine

@@ -14,7 +14,7 @@ from exporters.report.findings import ApproachDelay
 from exporters.sumo.read.key import approach_names, signal_names_in
 from exporters.sumo.read.net import Roads
 from simulation.results.capacity import measured_tables
-from simulation.runs.approaches import Approaches, bearable_delay
+from simulation.runs.approaches import Approaches, bearable_delay, vehicles_through
 from simulation.runs.comparison import Change, Comparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -72,7 +72,7 @@ def details_of(
 def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
     places, names, approaches = [], approach_names(roads), Approaches(roads)
     for edge, signal in approaches.signals.items():
-        vehicles = sum(approaches.vehicles(run, edge) for run in comparison.after) / len(comparison.after)
+        vehicles = sum(vehicles_through(run, edge) for run in comparison.after) / len(comparison.after)
         sides = (comparison.before, comparison.after)
         change = Change.between(*([approaches.delay(run, edge) for run in runs] for runs in sides))
         is_worse = change.low > 0 and change.after - change.before >= _NOTICEABLE

@@ -6,7 +6,7 @@ from collections import defaultdict
 from designer.traffic.model_arrays import LEAST_STARVED
 from designer.traffic.profiles import BEARABLE
 from exporters.sumo.read.net import Roads
-from simulation.runs.arrivals import nearest_approaches
+from simulation.runs.arrivals import approach_signals, nearest_approaches
 from simulation.runs.measures import RunMeasures
 
 _FAR_WORSE = 2  # times the old delay
@@ -17,23 +17,23 @@ def bearable_delay(old_delay: float) -> float:
     return max(BEARABLE, _FAR_WORSE * old_delay)
 
 
+def vehicles_through(run: RunMeasures, edge: str) -> float:
+    """Those that left it."""
+    return run.edges.get(edge, (0, 0))[1]
+
+
 class Approaches:
     """Each edge's lost time goes to the nearest approach ahead of it. `signals` has each approach's signal."""
 
     def __init__(self, roads: Roads) -> None:
-        driven = (c for c in roads.connections if c.edge in roads.edges and c.mode != "pedestrian")
-        self.signals = {c.edge: c.signal for c in driven if c.signal}
+        self.signals = approach_signals(roads)
         self._feeding = defaultdict[str, list[str]](list)
         for edge, approach in nearest_approaches(roads).items():
             self._feeding[approach].append(edge)
 
-    def vehicles(self, run: RunMeasures, approach: str) -> float:
-        """Those that left it."""
-        return run.edges.get(approach, (0, 0))[1]
-
     def delay(self, run: RunMeasures, approach: str) -> float:
         """In seconds a vehicle. A busier edge on the way gives only its own mean, as most of its traffic turns off."""
-        vehicles = max(self.vehicles(run, approach), 1)
+        vehicles = max(vehicles_through(run, approach), 1)
         on_the_way = (run.edges.get(edge, (0, 0)) for edge in self._feeding[approach])
         return math.fsum(lost / max(left, vehicles) for lost, left in on_the_way)
 
@@ -44,7 +44,7 @@ class Approaches:
         """
         total = 0.0
         for approach in self.signals:
-            if self.vehicles(old, approach):
+            if vehicles_through(old, approach):
                 too_long = max(self.delay(run, approach) - bearable_delay(self.delay(old, approach)), 0)
-                total += too_long * max(LEAST_STARVED * hours - self.vehicles(run, approach), 0)
+                total += too_long * max(LEAST_STARVED * hours - vehicles_through(run, approach), 0)
         return total / (run.trips + run.walks)

@@ -140,9 +140,16 @@ def _seconds(connection: Connection) -> float:
     return connection.length / connection.speed
 
 
+def approach_signals(roads: Roads) -> dict[str, str]:
+    """Each edge on which vehicles meet a signal, with that signal."""
+    return {
+        c.edge: c.signal for c in roads.connections if c.signal and c.edge in roads.edges and c.mode != "pedestrian"
+    }
+
+
 def nearest_approaches(roads: Roads) -> dict[str, str]:
     """For each edge within reach of a signal, the nearest approach ahead of it."""
-    approaches = {c.edge for c in roads.connections if c.signal and c.edge in roads.edges and c.mode != "pedestrian"}
+    approaches = approach_signals(roads)
     upstream = nx.DiGraph()
     upstream.add_nodes_from(sorted(approaches))
     turns = (c for c in roads.connections if c.edge in roads.edges and c.edge not in approaches and c.turn != "u-turn")

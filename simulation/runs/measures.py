@@ -165,7 +165,7 @@ def read_measures(folder: Path, window: Window) -> RunMeasures:
         travel_time=travel_time / trips,
         edges={
             edge.attrib["id"]: (float(edge.get("timeLoss", 0)) + waits[edge.attrib["id"]], float(edge.get("left", 0)))
-            for edge in (stream(folder / "edges.xml", "edge") if (folder / "edges.xml").exists() else ())
+            for edge in stream(folder / "edges.xml", "edge")
         },
         modes={mode: statistics.fmean(delays) for mode, delays in by_mode.items()},
         weighted_delay=(weighted + weighted_walks) / (trips + walks) if weights else None,

@@ -6,6 +6,8 @@ import logging
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
+RANDOM_STEP = "random step"  # the origin of a plan that no model proposed
+
 _log = logging.getLogger("intergreen.runs")
 
 

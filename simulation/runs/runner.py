@@ -228,7 +228,7 @@ class Runner:
         for _ in range(_TRIES):
             patience, left = self._patience(), None if deadline is None else deadline - time.monotonic()
             if left is not None and left <= 0:
-                raise StoppedError
+                raise TimeUpError(None)
             limited = replace(job, seconds=min(filter(None, (patience, left)), default=None))
             try:
                 if self._cluster is None:

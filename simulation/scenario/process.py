@@ -18,7 +18,7 @@ _WATCHING = 0.1  # seconds between two looks at whether a run has lost
 
 
 class StoppedError(Exception):
-    """A run was ended because time ran out or the user said so."""
+    """A run has no result: the user said so, it failed twice, or as a subclass says."""
 
 
 class TimeUpError(StoppedError):
@@ -69,8 +69,10 @@ class SumoProcesses:
         """Runs SUMO in a folder and returns what it printed. `has_lost` is asked now and then, and at the end."""
         program, environment = sumo_program(name)
         with self._lock:
-            if self._stopped or (deadline is not None and time.monotonic() >= deadline):
+            if self._stopped:
                 raise StoppedError
+            if deadline is not None and time.monotonic() >= deadline:
+                raise TimeUpError(None)
             # Out of the terminal's group: on Ctrl-C, SUMO would end early and pass for a finished run.
             process = subprocess.Popen(
                 [program, *arguments],

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from scenarios import EW, NS, build, crossroads, program, two_phases, yellow
+from scenarios import build, crossroads, two_phases
 
 import intergreen
 from exporters.sumo.read.net import read_roads
@@ -21,8 +21,7 @@ LABEL = RunLabel("race")
 
 
 def split(north_south, east_west):
-    phases = (north_south, NS), (3, yellow(NS)), (east_west, EW), (3, yellow(EW))
-    return [f"<additional>{program(*phases, name='new')}</additional>"]
+    return [f"<additional>{two_phases(north_south, east_west, all_red=0, name='new')}</additional>"]
 
 
 def race_of(*runs, old=None, starving=None):
