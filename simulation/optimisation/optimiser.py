@@ -266,7 +266,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         )
         moves = Neighbourhoods(bands=False)  # in so short a search, their MILPs take a third of the time for no gain
         limit = self.budget.search_limit(share, of_seconds)
-        limit = replace(limit, moves=min(limit.moves, OPTIMISER.enough_moves_for(len(space.clusters))))
+        if self._total_runs < OPTIMISER.few_runs:  # with more, variants stop gaining long before the end
+            limit = replace(limit, moves=min(limit.moves, OPTIMISER.enough_moves_for(len(space.clusters))))
         try:
             plans = search(moves).search(limit, known)
         except NoPlanError as error:

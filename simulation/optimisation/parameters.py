@@ -50,9 +50,9 @@ class OptimiserParameters:
         WideSearch(0.07, 0.2, 24),
         WideSearch(0.05, 0.12, 30),
     )
-    # A wide search is within about 4% of a far longer one after so many moves a signal, for each signal in it...
+    # With few runs, a wide search ends after so many moves a signal, for each signal in it...
     moves_a_signal: int = 1500
-    fewest_moves: int = 3000  # ...or after these. The model's own error is larger.
+    fewest_moves: int = 3000  # ...or after these. One that is five times as long gains about 5% in the model.
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
     overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
     variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run
@@ -76,7 +76,7 @@ class OptimiserParameters:
     variant_freedom: float = 0.5  # the chance that a variant may change its order, and likewise its cycle
 
     def enough_moves_for(self, signals: int) -> int:
-        """The most that a wide search makes for each signal."""
+        """The most that a wide search makes for each signal, in a race of few runs."""
         return max(self.moves_a_signal * signals, self.fewest_moves)
 
     def first_candidates_for(self, runs: int) -> int:

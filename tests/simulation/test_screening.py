@@ -8,6 +8,7 @@ import pytest
 from scenarios import build, crossroads, two_phases
 
 import intergreen
+from designer.coordination.search import NetworkSearch
 from exporters.sumo.read.net import read_roads
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.approaches import Approaches
@@ -108,3 +109,18 @@ def test_a_plan_that_starves_a_side_road_loses_although_its_mean_delay_is_less(t
     assert (starving(fair, old), starving(starved, starved)) == (0, 0)
     assert race_of(starved, fair, old=old).leader.candidate == 0
     assert race_of(starved, fair, old=old, starving=starving).leader.candidate == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("runs", "moves"), [(95, 3000), (200, 200 * 600 * 0.06)])
+def test_only_a_race_of_few_runs_cuts_its_wide_searches_short(tmp_path, monkeypatch, runs, moves):
+    def asked_for(search, limit, known=()):
+        if known:  # the compiling has no plan to start from
+            raise LookupError(limit.moves)
+        return real(search, limit)
+
+    real = NetworkSearch.search
+    monkeypatch.setattr(NetworkSearch, "search", asked_for)
+    with pytest.raises(LookupError) as raised:
+        intergreen.retime(crossroads(tmp_path, two_phases()), runs=runs)
+    assert raised.value.args == (pytest.approx(moves),)
