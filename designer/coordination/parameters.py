@@ -5,15 +5,11 @@ from typing import NamedTuple
 
 
 class Round(NamedTuple):
-    """So many solutions are annealed, in this share of the search, from this temperature.
-
-    A round that `is_between` adds new ones instead, at cycles that the scan passed over.
-    """
+    """So many solutions are annealed, in this share of the search, from this temperature."""
 
     solutions: int
     share: float
     temperature: float
-    is_between: bool = False
 
 
 @dataclass(frozen=True)
@@ -24,10 +20,12 @@ class SearchParameters:
     # Many solutions briefly and hot, then the best few for longer: the best cycle shows early, the best times late.
     rounds: tuple[Round, ...] = (Round(6, 0.24, 0.02), Round(4, 0.26, 0.012), Round(2, 0.3, 0.006))
     # Over many junctions chance evens out, so the best cycle shows at once and a second try finds the same cost.
-    # But an annealing then makes too few sweeps to move its cycle, so the best one's neighbours get a round.
     large: int = 30  # clusters
     large_isolated_share: float = 0.02
-    large_rounds: tuple[Round, ...] = (Round(4, 0.02, 0.02), Round(2, 0.01, 0.02, True), Round(2, 0.17, 0.01))
+    large_rounds: tuple[Round, ...] = (Round(4, 0.02, 0.02), Round(2, 0.17, 0.01))
+    # An annealing then makes too few sweeps to move its cycle, so the best one's neighbours join after the first round.
+    between_share: float = 0.01
+    between_temperature: float = 0.02
     near_cycles: tuple[float, float] = (0.85, 1.6)  # times a known good one; another order may need a longer
     alignment_share: float = 0.03  # of the seconds, to give each start its offsets
     banding_share: float = 0.01  # of the seconds, for the widest bands before that

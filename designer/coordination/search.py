@@ -138,30 +138,31 @@ class NetworkSearch:
             return solutions[:1]
         solutions = self._map(lambda solution: self._aligned(solution, limit), solutions[: rounds[0].solutions])
         solutions.sort(key=lambda solution: solution.cost)
-        dropped: list[Solution] = []
-        time_share = (1 - SEARCH.isolated_share) / sum(own.share for own in rounds)
-        for kept, part, start_temperature, is_between in rounds:
+        between = SEARCH.between_share if is_large else 0
+        time_share = (1 - SEARCH.isolated_share) / (between + sum(own.share for own in rounds))
+        for number, (kept, part, start_temperature) in enumerate(rounds):
             if is_interrupted():
                 break
             own = limit.share(part, part * time_share)
-            if not is_between:
-                dropped = solutions[kept:] + dropped
-                solutions = self._anneal((solutions * kept)[:kept], own, start_temperature)
-            elif starts := self._between_scanned_cycles(solutions):
-                found = self._anneal(starts, own, start_temperature)
-                solutions = sorted(solutions + found, key=lambda solution: solution.cost)
+            solutions = self._anneal((solutions * kept)[:kept], own, start_temperature) + solutions[kept:]
             self.report(part * time_share * share)
-        return solutions + dropped
+            if is_large and number == 0:
+                solutions = self._with_cycles_between(solutions, limit.share(between, between * time_share))
+                self.report(between * time_share * share)
+        return solutions
 
-    def _between_scanned_cycles(self, ranked: Sequence[Solution]) -> list[Solution]:
-        """Starts at half a step of the scan either side of the best cycle, each from the best solution that fits."""
+    def _with_cycles_between(self, ranked: list[Solution], limit: SearchLimit) -> list[Solution]:
+        """Adds the cycles half a step of the scan either side of the best, each from the best solution that fits."""
+        if not self.moves.cycle or is_interrupted():
+            return ranked
         best, half_step, starts = ranked[0].cycle, math.sqrt(ISOLATED.cycle_step), []
         cycles = {even_cycle(best / half_step), even_cycle(best * half_step)} - {own.cycle for own in ranked}
-        for cycle in sorted(cycles) if self.moves.cycle else ():
+        for cycle in sorted(cycles):
             scaled = (self.space.rescaled(own.schedules, own.cycle, cycle) for own in ranked)
             if schedules := next(filter(None, scaled), None):
                 starts.append(Solution(math.inf, cycle, schedules))
-        return starts
+        found = self._anneal(starts, limit, SEARCH.between_temperature) if starts else []
+        return sorted(ranked + found, key=lambda solution: solution.cost)
 
     def _aligned(self, solution: Solution, limit: SearchLimit) -> Solution:
         """The solution with good offsets: those of the widest link bands, each then bettered in the model."""

@@ -192,7 +192,7 @@ class _Study:
 
     def _agreed(self, least_growth: float | None, deadline: float) -> Found:
         """Solves, works out the intergreens of that layout, and solves again until they agree."""
-        seen: list[tuple[Found, Lanes]] = []
+        seen: list[Found] = []
         known = None if least_growth else self.search(deadline).good_layout()
         if known and known.lanes:
             self.rules = self.builder.by_stream(known.lanes)
@@ -206,7 +206,7 @@ class _Study:
             own, known = self.builder.by_stream(found.lanes), found
             if own.intergreens == self.rules.intergreens:
                 return found
-            seen.append((found, found.lanes))
+            seen.append(found)
             longest = _longer(own, self.rules)
             if found.gap or (number and longest.intergreens == self.rules.intergreens):
                 break
@@ -215,12 +215,13 @@ class _Study:
             "the layout's own intergreens still differ from those that the search assumed, so another layout may be "
             "slightly better; the plan keeps the layout's own"
         )
-        best, _ = max(seen, key=lambda each: self._rank(each[1], least_growth))
-        return replace(best, gap=min(each.gap for each, _ in seen))
+        best = max(seen, key=lambda each: self._rank(each, least_growth))
+        return replace(best, gap=min(each.gap for each in seen))
 
-    def _rank(self, lanes: Lanes, least_growth: float | None) -> tuple[float, ...]:
-        variant = self._variant(lanes)
-        growth, fewer = variant.growth if variant else 0, -lanes.total(self.site)
+    def _rank(self, found: Found, least_growth: float | None) -> tuple[float, ...]:
+        assert found.lanes is not None
+        variant = self._variant(found.lanes)
+        growth, fewer = variant.growth if variant else 0, -found.lanes.total(self.site)
         return (growth, fewer) if least_growth is None else (growth >= least_growth, fewer, growth)
 
     def _plan_seconds(self) -> float:

@@ -50,9 +50,10 @@ class OptimiserParameters:
         WideSearch(0.07, 0.2, 24),
         WideSearch(0.05, 0.12, 30),
     )
-    # With few runs, a wide search ends after so many moves a signal, for each signal in it...
+    few_runs: int = 100  # a race with fewer cuts its wide searches short, and fits the model after each survey
+    # A wide search then ends after so many moves a signal, for each signal in it...
     moves_a_signal: int = 1500
-    fewest_moves: int = 3000  # ...or after these. One that is five times as long gains about 5% in the model.
+    fewest_moves: int = 3000  # ...or after these. On cologne3, five times as many gain about 5% in the model.
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
     overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
     variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run
@@ -66,9 +67,8 @@ class OptimiserParameters:
     runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
     calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
     runs_after_survey: int = 6  # with fewer left, no plan could profit from it
-    surveys_per_fit: int = 6  # a fit takes about as long as a run...
+    surveys_per_fit: int = 6  # a fit takes about as long as a run
     most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them
-    few_runs: int = 100  # ...but with fewer runs than this, each survey is worth using at once
     model_variants: tuple[int, int] = (2, 3)  # so many in so many variants are the model's; the rest are random
     parent_rate: float = 1.2  # the parent's rank is drawn from an exponential law: 70% are the leader
     variant_runs: float = 0.4  # the model search for a variant, in SUMO runs' worth of time

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
-RANDOM_STEP = "random step"  # the origin of a plan that no model proposed
+RANDOM_STEP = "random step"  # the origin of a plan that no model proposed; its runs are never surveys
 
 _log = logging.getLogger("intergreen.runs")
 
