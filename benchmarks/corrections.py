@@ -34,7 +34,7 @@ out, scenario, runs, seed = Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]), in
 for name in sys.argv[5:] or WITHOUT:
     folder = out / f"{scenario}-{seed}-without-{name.replace(' ', '-')}"
     with WITHOUT[name]:
-        retime(config_of(scenario), runs=runs, seed=seed, workers=1).save(folder)
+        retime(config_of(scenario), runs=runs, seed=seed).save(folder)
     with (folder / "runs.csv").open() as file:
         compared = [row for row in csv.DictReader(file) if row["purpose"] == "comparison" and row["plan"]]
     delay = statistics.fmean(float(row["delay"]) for row in compared)

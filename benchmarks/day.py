@@ -5,6 +5,7 @@ Usage: python benchmarks/day.py OUT_FOLDER
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from common import SHARED, json_from, report
@@ -28,6 +29,12 @@ if not (plans / "signals.add.xml").exists():
         "-m", "intergreen", "retime", config, "--periods", "auto", "--standard", "us", "-o", plans, "--json"
     )
     report(seconds=time.monotonic() - started, periods=day["day"]["design_hours"], summary=day["summary"])
-for programs in (plans / "signals.add.xml", *sorted(plans.glob("period-*/signals.add.xml"))):
+
+
+def score(programs):
     scored = json_from(SHARED / "tools/referee.py", "score", config, programs, "--seeds", 101)
     report(programs=str(programs.relative_to(out)), **scored)
+
+
+with ThreadPoolExecutor(2) as pool:  # one seed is one run of SUMO, on one core
+    list(pool.map(score, [plans / "signals.add.xml", *sorted(plans.glob("period-*/signals.add.xml"))]))

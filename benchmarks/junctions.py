@@ -1,12 +1,14 @@
 """The junction designer's speed, with start-up, and its lead over the plain MILP at one cycle."""
 
 import time
+from unittest.mock import patch
 
 import numpy as np
 from common import ROOT, SHARED, json_from, report
 
 import intergreen
 from designer.analysis.delay import random_delay
+from designer.junction.tension import search
 from designer.solvers.milp import Milp
 from designer.solvers.solving import minimise
 
@@ -18,7 +20,24 @@ def timed_design(file, *options):
     started = time.monotonic()
     result = json_from("-m", "intergreen", "design", file, "--json", *options)
     figures = {key: result[key] for key in ("status", "cycle", "delay", "gap")}
-    report(junction=file.stem, options=options, seconds=time.monotonic() - started, **figures)
+    seconds = time.monotonic() - started
+    report(junction=file.stem, options=options, seconds=seconds, start_up=seconds - result["seconds"], **figures)
+
+
+def proof_size(file):
+    """The nodes of the branch and bound, and the cycles that the cliques' bound alone cannot rule out."""
+    searches = []
+
+    def counted(case, *rest):
+        cost, nodes = search(case, *rest)
+        searches.append((case, cost, nodes))
+        return cost, nodes
+
+    with patch("designer.junction.orders.search", counted):
+        intergreen.design(intergreen.read_network(file))
+    least = min(cost for _, cost, _ in searches)
+    left_open = {case.cycle for case, _, _ in searches if case.bound < least}
+    report(junction=file.stem, open_cycles=len(left_open), nodes=sum(nodes for _, _, nodes in searches))
 
 
 def plain_milp(junction):
@@ -54,6 +73,7 @@ for stem in ("large-a", "large-b"):
     file = SHARED / f"data/junctions/{stem}.toml"
     timed_design(file)
     timed_design(file, "--time-limit", 1.5)
+    proof_size(file)
     data = intergreen.read_network(file).junctions["main"].model_dump(exclude_unset=True)
 
     network = intergreen.Network.model_validate({"junctions": {"main": data | {"cycle": CYCLE}}})
