@@ -30,7 +30,8 @@ def proof_size(file):
 
     def counted(case, *rest):
         cost, nodes = search(case, *rest)
-        searches.append((case, cost, nodes))
+        if len(case.least) > 1:  # the compiled search is first loaded with a lone group
+            searches.append((case, cost, nodes))
         return cost, nodes
 
     with patch("designer.junction.orders.search", counted):
