@@ -1,4 +1,4 @@
-"""Chattanooga's day from its counts: the fit of the scenario, and the day's plans against each of them run all day.
+"""Chattanooga's day from its counts: the fit of the scenario, and the day's plans against a busy one run all day.
 
 Usage: python benchmarks/day.py OUT_FOLDER
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 from common import SHARED, json_from, report
 
 SIGNALS = {"Amin": 12, "I75S": 9, "I75N": 8, "Napier": 10, "Gunbarrel": 2, "Lifestyle": 3}
+BUSY_PERIODS = (2, 3)  # the morning and the afternoon; a plan for the night jams the day
 
 out = Path(sys.argv[1]).resolve()
 config, plans = out / "site" / "scenario.sumocfg", out / "plans"
@@ -37,4 +38,4 @@ def score(programs):
 
 
 with ThreadPoolExecutor(2) as pool:  # one seed is one run of SUMO, on one core
-    list(pool.map(score, [plans / "signals.add.xml", *sorted(plans.glob("period-*/signals.add.xml"))]))
+    list(pool.map(score, [plans / "signals.add.xml", *(plans / f"period-{k}/signals.add.xml" for k in BUSY_PERIODS)]))

@@ -1,6 +1,6 @@
 """How the cyclic and the whole-period model rank the plans of a race, against SUMO, where demand is too high.
 
-Usage: python benchmarks/overload.py SCENARIO SCALE RUNS
+Usage: python benchmarks/overload.py SCENARIO SCALE RUNS SEED...
 
 The whole-period model is kept out of the search here, so that it does not choose the plans that it is judged on.
 """
@@ -47,4 +47,7 @@ with (
     patch("simulation.optimisation.standings.RACE", replace(RACE, least_lag=1e6)),
     patch.object(Window, "compare", rank),
 ):
-    retime(scaled(config_of(sys.argv[1]), sys.argv[2], folder), standard="simulation", runs=int(sys.argv[3]))
+    config = scaled(config_of(sys.argv[1]), sys.argv[2], folder)
+    for seed in map(int, sys.argv[4:]):
+        report(scenario=sys.argv[1], seed=seed)
+        retime(config, standard="simulation", runs=int(sys.argv[3]), seed=seed)

@@ -30,8 +30,8 @@ _ANY_LAPS = 1 << 30
 class Case(NamedTuple):
     """Group i starts at event 2i and ends at 2i + 1; `costs[i, green]` is convex from `least` to `most`.
 
-    Rows of `arcs` are (earlier, later, seconds). Those before `tie_from[0]` must hold. Tie t has its arcs
-    ahead from `tie_from[2t]` and its arcs behind from `tie_from[2t + 1]`, both at z = 0.
+    Rows of `arcs` are (earlier, later, seconds). Those before `tie_start[0]` must hold. Tie t has its arcs
+    ahead from `tie_start[2t]` and its arcs behind from `tie_start[2t + 1]`, both at z = 0.
     The last three are those of `Cliques.priced`.
     """
 
