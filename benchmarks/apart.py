@@ -5,7 +5,6 @@ Usage: python benchmarks/apart.py SCENARIO BUDGET
 The plan that is found without that rule may be unsafe, so it is scored and thrown away.
 """
 
-import random
 import sys
 import tempfile
 from pathlib import Path
@@ -15,16 +14,10 @@ from common import config_of, referee, report
 
 import intergreen
 from designer.coordination.restrictions import Restrictions
-from designer.coordination.space import SearchSpace
-from designer.coordination.variation import perturb_plan
 from designer.traffic.aims import Aim
-from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.read.foes import Foes
-from simulation.calibration.fit import STOP_PENALTY
 from simulation.modes.setup import Request, set_up
 from simulation.runs.runner import running
-
-MOVES, STEPS, SEEDS = 2000, 100, 3
 
 
 class KnownFoes(Foes):
@@ -49,16 +42,6 @@ def under(rules, network):
     return intergreen.Network.model_validate(data)
 
 
-def tuned_cost(network, seed):
-    """The cyclic search's plan, after small steps downhill in the model of the whole period."""
-    space, rng = SearchSpace.of(network, STOP_PENALTY), random.Random(seed)
-    judge = WholePeriod(space.model)
-    plan = intergreen.coordinate(network, stop_weight=STOP_PENALTY, moves=MOVES, seed=seed).plan
-    for _ in range(STEPS):
-        plan = min(plan, perturb_plan(space, plan, rng, judge), key=judge.cost)
-    return judge.cost(plan)
-
-
 scenario, budget = sys.argv[1], float(sys.argv[2])
 with patch("exporters.sumo.read.rules.Foes", KnownFoes), tempfile.TemporaryDirectory() as folder:
     loose = intergreen.retime(config_of(scenario), standard="simulation", budget=budget)
@@ -68,5 +51,3 @@ with patch("exporters.sumo.read.rules.Foes", KnownFoes), tempfile.TemporaryDirec
 usual = under(usual_rules(scenario), loose.network)
 pairs = {name: len(own.conflicts) - len(loose.network.junctions[name].conflicts) for name, own in usual.signals.items()}
 report(pairs=sum(pairs.values()), signals=sum(count > 0 for count in pairs.values()))
-for seed in range(SEEDS):
-    report(seed=seed, with_rule=tuned_cost(usual, seed), without=tuned_cost(loose.network, seed))

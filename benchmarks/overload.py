@@ -1,8 +1,6 @@
-"""How the cyclic and the whole-period model rank the plans of a race, against SUMO, where demand is too high.
+"""How the traffic model ranks the plans of a race, against SUMO, where demand is too high.
 
 Usage: python benchmarks/overload.py SCENARIO SCALE RUNS SEED...
-
-The whole-period model is kept out of the search here, so that it does not choose the plans that it is judged on.
 """
 
 import sys
@@ -17,11 +15,10 @@ from common import config_of, report
 from scipy.stats import spearmanr
 
 from designer.traffic.traffic_model import TrafficModel
-from designer.traffic.whole_period import WholePeriod
 from intergreen import retime
 from simulation.calibration.fit import STOP_PENALTY
 from simulation.modes.window import Window
-from simulation.optimisation.parameters import OPTIMISER, RACE
+from simulation.optimisation.parameters import RACE
 
 
 def scaled(config, scale, folder):
@@ -34,16 +31,13 @@ def scaled(config, scale, folder):
 
 
 def rank(_, optimiser):
-    entries, cyclic = optimiser.race.entries.values(), TrafficModel(optimiser.network, stop_weight=STOP_PENALTY)
-    delays = [entry.mean for entry in entries]
-    for name, model in (("cyclic", cyclic), ("whole period", WholePeriod(cyclic))):
-        costs = [model.cost(entry.candidate.plan) for entry in entries]
-        report(model=name, plans=len(costs), rank_correlation=float(spearmanr(costs, delays)[0]))
+    entries, model = optimiser.race.entries.values(), TrafficModel(optimiser.network, stop_weight=STOP_PENALTY)
+    costs = [model.cost(entry.candidate.plan) for entry in entries]
+    report(plans=len(costs), rank_correlation=float(spearmanr(costs, [entry.mean for entry in entries])[0]))
 
 
 with (
     tempfile.TemporaryDirectory() as folder,
-    patch("simulation.optimisation.optimiser.OPTIMISER", replace(OPTIMISER, overloaded=float("inf"))),
     patch("simulation.optimisation.standings.RACE", replace(RACE, least_lag=1e6)),
     patch.object(Window, "compare", rank),
 ):

@@ -10,11 +10,10 @@ from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
 from designer.traffic.profiles import SATURATION
-from designer.traffic.whole_period import WholePeriod
 
 
-def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: WholePeriod | None = None) -> Plan:
-    """A safe plan a few seconds away. Of several steps, the model or else the `judge` discards the worst."""
+def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
+    """A safe plan a few seconds away. Of several steps, the model discards the worst."""
     plan = space.linked.merge(plan)
     degrees = space.model.results(plan)[SATURATION]
 
@@ -25,7 +24,7 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random, judge: Whol
 
     urgency = {cluster: urgency_of(cluster) for clusters in space.clusters.values() for cluster in clusters}
     steps = [step for _ in range(PERTURBATION.steps_drawn) if (step := _step(space, plan, urgency, rng)) != plan]
-    better = sorted(steps, key=(judge or space.model).cost)[: PERTURBATION.steps_drawn // 2]
+    better = sorted(steps, key=space.model.cost)[: PERTURBATION.steps_drawn // 2]
     return space.for_each_signal(rng.choice(better or [plan]))
 
 

@@ -94,16 +94,16 @@ class Index:
     stream_flow: Floats
 
 
-def model_arrays(network: Network, *, at_peak: bool = True) -> tuple[ModelArrays, Index]:
+def model_arrays(network: Network) -> tuple[ModelArrays, Index]:
     """The tables, with all weights 1. Movements without traffic, and queues of only those, are left out.
 
-    With `at_peak`, a lane whose demand varies has the flow that its mean vehicle meets.
+    A lane whose demand varies has the flow that its mean vehicle meets.
     """
     signal_groups = {(j, g): group for j, junction in network.signals.items() for g, group in junction.groups.items()}
     groups = {key: row for row, key in enumerate(signal_groups)}
     counted = _used_lanes(network)
     slices = [found if any(found := network.junctions[j].queues[q].profile) else (1.0,) for j, q in counted]
-    peak = np.array([_peak(found) if at_peak else 1.0 for found in slices])
+    peak = np.array([_peak(found) for found in slices])
     lanes = {
         key: [m.model_copy(update={"flow": m.flow * factor}) for m in found]
         for (key, found), factor in zip(counted.items(), peak.tolist(), strict=True)

@@ -15,7 +15,6 @@ from designer.traffic.model_arrays import Index, ModelArrays, Rows
 from designer.traffic.spillback import spillback_delay
 
 WAITING, STOPS, SATURATION, LONGEST, STARVED, FILTERING_FACTOR = range(6)
-SLICE = 30  # seconds
 # A lane's state: vehicles queued, the chance that the first is held, vehicles that take up room, those held at the stop
 # line and those waiting beyond it, and its last light.
 _QUEUED, _BLOCKED, _OCCUPIED, _HELD, _BEYOND, _WAS_OPEN = range(6)
@@ -39,8 +38,7 @@ class Profiles(NamedTuple):
 
     Those are: mean vehicles delayed, stops a second, degree of saturation, longest queue, the vehicles added to the
     cost of a light lane that is starved, and the share of the demand's variance that is passed on. Queues that a run
-    leaves out keep their profiles, and so form its boundary. `demand` is one row of ones; or, to run a whole period,
-    each queue's factor for every `SLICE` seconds.
+    leaves out keep their profiles, and so form its boundary.
     """
 
     green: Floats
@@ -49,7 +47,6 @@ class Profiles(NamedTuple):
     departed: Floats
     room: Floats
     results: Floats
-    demand: Floats
 
 
 def flat_profiles(index: Index, cycle: int) -> Profiles:
@@ -63,7 +60,6 @@ def flat_profiles(index: Index, cycle: int) -> Profiles:
         departed=np.tile(index.queue_flow, (cycle, 1)),
         room=np.ones((cycle, len(index.queues) + 1)),
         results=results,
-        demand=np.ones((1, len(index.queues))),
     )
 
 
@@ -110,7 +106,6 @@ def _set_overlap(green: Floats, own: int, parents: Rows, bridge: int, on_red: fl
 def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> float:
     """Runs these queues from empty, measures the last cycle, and returns their weighted cost.
 
-    For a whole period, all cycles are measured until the roads are empty, and the cost is that of the queues alone.
     Platoons disperse by Robertson's recurrence, arriving += smoothing * (what left a lag ago - arriving). A turn that
     gives way goes with the chance of a gap in bunched traffic, which leads to Tanner's capacity.
     """
@@ -146,18 +141,14 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
         for back in range(1, wave[k] + 1):
             lanes[k, _OCCUPIED] += departed[cycle - back, q]
 
-    is_whole = len(profiles.demand) > 1
     for step in range(cycles * cycle):
-        t, measuring = step % cycle, is_whole or step >= (cycles - 1) * cycle
-        if is_whole and t == 0 and step > arrays.period and _is_empty(lanes, departed):
-            break
-        demand = profiles.demand[min(step // SLICE, len(profiles.demand) - 1)]
+        t, measuring = step % cycle, step >= (cycles - 1) * cycle
         green, flow, leaves, has_left = profiles.green[t], profiles.movement[t], stream[t], stream[t - 1]
         room, had_room, departs = profiles.room[t], profiles.room[t - 1], departed[t]
         for k in range(count):
             q = np.uint32(active[k])
             saturation = saturations[q]
-            arrivals = entering = source[q] * demand[q]
+            arrivals = entering = source[q]
             for f in range(feeds_start[q], feeds_start[q + one]):
                 s = feeds[f]
                 arriving[s] += smoothing[s] * (scale[s] * stream[t - lag[s], s] - arriving[s])
@@ -242,26 +233,9 @@ def run(arrays: ModelArrays, profiles: Profiles, active: Ints, cycles: int) -> f
                 totals[k, _GREENS] += max(lane_open - lanes[k, _WAS_OPEN], 0.0)
                 totals[k, _MOST_FULL] = max(totals[k, _MOST_FULL], 1 - room[q])
             lanes[k, _WAS_OPEN] = lane_open
-    if is_whole:
-        cost = 0.0
-        for k in range(count):
-            lane = active[k]
-            cost += arrays.delay_weight[lane] * totals[k, _DELAYED] + arrays.stop_weight[lane] * totals[k, _STOPPED]
-        return cost / arrays.period
     for k in range(count):
         _drop_excess(history[k], totals[k])
     return _performance_index(arrays, profiles, active, totals, service)
-
-
-@inner
-def _is_empty(lanes: Floats, departed: Floats) -> bool:
-    """Whether next to nobody waits, or has moved in the last cycle."""
-    vehicles = 0.0
-    for k in range(len(lanes)):
-        vehicles += lanes[k, _QUEUED]
-        for t in range(len(departed)):
-            vehicles += departed[t, k]
-    return vehicles < 1
 
 
 @inner

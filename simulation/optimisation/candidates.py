@@ -6,11 +6,9 @@ Variants inherit their parent's objective, so that what SUMO rewards builds up f
 import math
 import random
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
-from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.parameters import MUTATION
 
@@ -21,11 +19,6 @@ class ModelPair:
 
     measured: SearchSpace
     calibrated: SearchSpace
-
-    @cached_property
-    def whole_period(self) -> WholePeriod:
-        """The calibrated model, over the whole period."""
-        return WholePeriod(self.calibrated.model)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,6 @@ from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
 from designer.traffic.aims import Aim
 from designer.traffic.profiles import SATURATION
-from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.read.net import Roads
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
@@ -113,7 +112,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             1 if self._total_runs < OPTIMISER.few_runs else OPTIMISER.surveys_per_fit
         ):
             self._calibrate()
-        return self._variants.next(self.race.ranking(), self._models, self._judge(), self.budget)
+        return self._variants.next(self.race.ranking(), self._models, self.budget)
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
@@ -280,8 +279,6 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         found.insert(1, Candidate(uncoordinated, weights, f"{origin}, uncoordinated"))
         worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
         found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
-        if judge := self._judge(plans[0]):
-            found.sort(key=lambda own: judge.cost(space.linked.merge(own.plan)))
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
                 limit = limit.share(OPTIMISER.old_order_share)
@@ -293,15 +290,12 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         actuation = leaders[0].candidate.actuation if leaders else {}
         self.run_all([partial(Candidate, own.plan, weights, own.origin, None, actuation) for own in chosen])
 
-    def _judge(self, plan: Plan | None = None) -> WholePeriod | None:
-        """Where this plan, or else the leader, overloads a lane. One cycle then says little of how plans rank."""
-        return self._models.whole_period if self._is_overloaded(plan) else None
-
-    def _is_overloaded(self, plan: Plan | None = None) -> bool:
+    def _is_overloaded(self) -> bool:
+        """Whether the leader overloads a lane."""
         space, leader = self._models.calibrated, self.race.leader
-        if (plan := plan or (leader.candidate.plan if leader else None)) is None:
+        if leader is None:
             return False
-        degrees = space.model.results(space.linked.merge(plan))[SATURATION] * space.model.arrays.peak
+        degrees = space.model.results(space.linked.merge(leader.candidate.plan))[SATURATION] * space.model.arrays.peak
         return bool(degrees.max(initial=0) >= OPTIMISER.overloaded)
 
     def _follow_caps(self) -> bool:

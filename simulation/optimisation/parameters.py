@@ -55,8 +55,7 @@ class OptimiserParameters:
     moves_a_signal: int = 1500
     fewest_moves: int = 3000  # ...or after these. On cologne3, five times as many gain about 5% in the model.
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
-    overloaded: float = 0.97  # a lane's degree of saturation, from which plans are ranked over the whole period
-    variants_judged: int = 3  # model variants are then made so many at a time, and the best of them is run
+    overloaded: float = 0.97  # a lane's degree of saturation, from which the search with narrow margins comes early
     old_order_share: float = 1 / 3  # of the first search again, for a plan that keeps the old phases
     runs_per_first_candidate: int = 12  # a larger budget races more plans of each wide search...
     first_candidates: tuple[int, int] = (2, 6)  # ...within these

@@ -8,7 +8,6 @@ from dataclasses import replace
 from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.search import NetworkSearch
 from designer.coordination.variation import perturb_plan
-from designer.traffic.whole_period import WholePeriod
 from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.candidates import Candidate, ModelPair
 from simulation.optimisation.cycles import CycleTrials
@@ -32,8 +31,8 @@ class Variants:
         self._rng, self._actuated, self._turns = rng, actuated, itertools.count()
         self._cycles = CycleTrials()
 
-    def next(self, ranking: Sequence[_Entry], models: ModelPair, judge: WholePeriod | None, budget: Budget) -> _Maker:
-        """What makes the next one. A `judge` chooses among several."""
+    def next(self, ranking: Sequence[_Entry], models: ModelPair, budget: Budget) -> _Maker:
+        """What makes the next one."""
         turn, (by_model, out_of) = next(self._turns), OPTIMISER.model_variants
         if turn % 2 == 0 and (other_cycle := self._at_new_cycle(ranking[0], models, budget)):
             return other_cycle  # by turns, so that a few runs do not all go on the cycle
@@ -44,9 +43,9 @@ class Variants:
             settings = mutated_settings(dict.fromkeys(self._actuated, Actuation()) | old.actuation, rng)
             return lambda: replace(old, origin="other gaps and maxima", actuation=settings)
         if turn % out_of < by_model:
-            return _by_model(old, models, judge, budget, rng)
+            return _by_model(old, models, budget, rng)
         space = old.weights.apply(models)
-        return lambda: replace(old, plan=perturb_plan(space, old.plan, rng, judge), origin=RANDOM_STEP)
+        return lambda: replace(old, plan=perturb_plan(space, old.plan, rng), origin=RANDOM_STEP)
 
     def _at_new_cycle(self, leader: _Entry, models: ModelPair, budget: Budget) -> _Maker | None:
         old, space = leader.candidate, leader.candidate.weights.apply(models)
@@ -64,11 +63,8 @@ class Variants:
         return tuned
 
 
-def _by_model(
-    old: Candidate, models: ModelPair, judge: WholePeriod | None, budget: Budget, rng: random.Random
-) -> _Maker:
-    count = OPTIMISER.variants_judged if judge else 1
-    limit = budget.search_limit_in_runs(OPTIMISER.variant_runs).share(1 / count)
+def _by_model(old: Candidate, models: ModelPair, budget: Budget, rng: random.Random) -> _Maker:
+    limit = budget.search_limit_in_runs(OPTIMISER.variant_runs)
 
     def model_variant() -> Candidate:
         mutated = old.weights.mutate(models, rng)
@@ -77,9 +73,4 @@ def _by_model(
         plan = search.improve(old.plan, limit, OPTIMISER.variant_temperature)
         return replace(old, plan=plan, weights=mutated, origin="model variant")
 
-    def best_over_period() -> Candidate:
-        assert judge is not None
-        made = [model_variant() for _ in range(count)]
-        return min(made, key=lambda own: (own.plan == old.plan, judge.cost(models.calibrated.linked.merge(own.plan))))
-
-    return best_over_period if judge else model_variant
+    return model_variant

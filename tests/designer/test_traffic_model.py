@@ -5,10 +5,8 @@ from helpers import SAMPLES, all_foes, lone, plan_of
 
 import intergreen
 from designer.model.plan import Timing
-from designer.traffic.profiles import STARVED
 from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel
-from designer.traffic.whole_period import WholePeriod
 from intergreen import Network, Plan
 
 EVEN = {"variance": 0}
@@ -139,38 +137,11 @@ def test_a_loop_settles_with_all_its_traffic():
     assert (first.saturation, first.delay) == pytest.approx((2 / 3, second.delay), rel=0.02)
 
 
-def test_over_a_whole_period_an_overloaded_lane_piles_up_and_drains():
-    # 270 too many in the hour leave in 18 minutes more. The triangle and the reds are 555 s for each of 1,170.
-    cost = WholePeriod(TrafficModel(one_lane(1170, **EVEN))).cost(plan_of(60, a=(0, 30)))
-    assert cost * 3600 / 1170 == pytest.approx(15 + 0.3 * 1800, rel=0.03)
-
-
-def test_over_a_whole_period_a_full_lane_holds_up_those_who_are_not_bound_for_it():
-    # B passes 150 of its 300 an hour. Once its lane is full, A is held to twice that, so all 600 queue: 1,800 s each.
-    plan = Plan(junctions=offset_by(20).junctions | {"B": Timing(cycle=60, greens={"a": [(0, 5)]})})
-    models = [TrafficModel(two_signals(storage=own, share=0.5)) for own in (8, None)]
-    blocking, roomy = (WholePeriod(own).cost(plan) - own.results(plan)[STARVED].sum() for own in models)
-    assert roomy * 3600 / 300 == pytest.approx(1800, rel=0.06)
-    assert blocking * 3600 / 600 == pytest.approx(1800, rel=0.12)
-
-
-def test_over_a_whole_period_signals_of_any_cycles_are_joined():
-    network = two_signals()
-    for plan in (offset_by(20), offset_by(50)):
-        assert WholePeriod(TrafficModel(network)).cost(plan) == pytest.approx(
-            TrafficModel(network).cost(plan), rel=0.02
-        )
-    drifting = WholePeriod(TrafficModel(network)).cost(offset_by(20, cycle=61))
-    around = [TrafficModel(network).cost(offset_by(seconds)) for seconds in range(60)]
-    assert drifting == pytest.approx(sum(around) / 60, rel=0.05)  # in an hour it meets every offset once
-
-
 @pytest.mark.parametrize(("flow", "green", "added"), [(100, 2, 400), (100, 20, 0), (1170, 30, 0)])
 def test_the_long_waits_of_a_light_lane_count_as_if_it_had_500_an_hour(flow, green, added):
     # 2 s in 60 pass 60 an hour. So each waits 1800 * (100 / 60 - 1) s more, of which 120 are bearable.
     model, plan = TrafficModel(one_lane(flow, **EVEN)), plan_of(60, a=(0, green))
     assert model.cost(plan) - model.estimate(plan).delay == pytest.approx(added * (1200 - 120) / 3600, abs=0.2)
-    assert WholePeriod(model).cost(plan) - model.estimate(plan).delay == pytest.approx(added * 0.3, abs=4)
 
 
 def test_a_side_road_is_not_starved_to_feed_an_overloaded_main_road():
