@@ -11,7 +11,7 @@ from pathlib import Path
 from common import SHARED, json_from, report
 
 SIGNALS = {"Amin": 12, "I75S": 9, "I75N": 8, "Napier": 10, "Gunbarrel": 2, "Lifestyle": 3}
-BUSY_PERIODS = (2, 3)  # the morning and the afternoon; a plan for the night jams the day
+BUSY_PERIODS = (2, 3)  # the morning and the afternoon; the others are for far lighter traffic
 
 out = Path(sys.argv[1]).resolve()
 config, plans = out / "site" / "scenario.sumocfg", out / "plans"
