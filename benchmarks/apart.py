@@ -29,7 +29,9 @@ class KnownFoes(Foes):
 def usual_rules(scenario):
     request = Request(60, None, 0, None, "simulation", Restrictions(), Aim(), (), False)
     with running(config_of(scenario)) as runner:
-        return set_up(request, runner, None).signals.junctions
+        setup = set_up(request, runner, None)
+        setup.compilation.wait()  # else the script may end while that thread still works
+        return setup.signals.junctions
 
 
 def under(rules, network):
