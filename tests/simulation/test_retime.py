@@ -39,7 +39,7 @@ def assert_every_run_is_on_record(path, printed, log):
 def test_a_poor_program_is_beaten_and_a_seed_always_gives_the_same_plan(poorly_timed, tmp_path):
     done = command("retime", poorly_timed, "-o", tmp_path, "--runs", 24, "--seed", 3, "--json", "--verbose")
     printed = json.loads(done.stdout)
-    assert (done.returncode, printed["status"]) == (0, "better")
+    assert (done.returncode, printed["status"]) == (0, "better"), done.stderr
     assert printed["comparison"]["delay"]["after"] < printed["comparison"]["delay"]["before"] / 2
     assert_every_run_is_on_record(tmp_path / "runs.csv", printed, done.stderr)
     network = read_network(tmp_path / "network.toml")
