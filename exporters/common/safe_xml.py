@@ -21,6 +21,15 @@ _CHUNK = 1 << 20
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def isolate_thread() -> None:
+    """Call this before a thread's first use of XML, to give it a table of names of its own.
+
+    In lxml, only a thread that starts by parsing gets one. Any other reads the main thread's without a lock, and may
+    then find the wrong tag in a sound file.
+    """
+    etree.fromstring(b"<r/>", etree.XMLParser())
+
+
 def stream(path: Path, *tags: str) -> Iterator[Element]:
     """The elements with these tags, each valid only until the next; gzipped files are opened too."""
     for element, _ in _streamed(path, tags):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Generic, Self, TypeVar
 
 from designer.files.text import write_files
-from exporters.common.safe_xml import configuration_text
+from exporters.common.safe_xml import configuration_text, isolate_thread
 from simulation.scenario.copies import FOLDER
 from simulation.scenario.process import SumoProcesses
 
@@ -78,6 +78,7 @@ def perform_on_worker(job: Job[Result], files: ScenarioFiles) -> Result:
     """Does a job on a Dask worker, with its own copies of the scenario's files."""
     from distributed import get_worker
 
+    isolate_thread()
     return job.perform(SumoProcesses(), files.unpack(Path(get_worker().local_directory)))
 
 

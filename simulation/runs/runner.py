@@ -15,6 +15,7 @@ from typing import Any, cast
 from designer.model.errors import InputError
 from designer.safety.plans import Violation
 from designer.solvers.workers import Workers, workers_for
+from exporters.common.safe_xml import isolate_thread
 from exporters.sumo.read.net import Roads
 from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.checkpoint import Checkpoint
@@ -81,7 +82,8 @@ class Runner:
         self.weights: Weights | None = None
         self.stops: StopCounter | None = None
         self.meter: StopLineMeter | None = None
-        self.checkpoint, self.pool = Checkpoint(), ThreadPoolExecutor(workers.count)
+        self.checkpoint = Checkpoint()
+        self.pool = ThreadPoolExecutor(workers.count, initializer=isolate_thread)
         self._sumo, self._cluster, self.drain = sumo, workers.cluster, DRAIN
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
 
