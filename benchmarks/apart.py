@@ -34,22 +34,12 @@ def usual_rules(scenario):
         return setup.signals.junctions
 
 
-def under(rules, network):
-    """The same calibrated traffic, with the intergreens of these rules."""
-    data = network.model_dump(exclude_unset=True)
-    for name, junction in rules.items():
-        data["junctions"][name]["intergreens"] = junction.intergreens
-        for key, group in junction.groups.items():
-            data["junctions"][name]["groups"][key]["may_stay_green"] = group.may_stay_green
-    return intergreen.Network.model_validate(data)
-
-
 scenario, budget = sys.argv[1], float(sys.argv[2])
 with patch("exporters.sumo.read.rules.Foes", KnownFoes), tempfile.TemporaryDirectory() as folder:
     loose = intergreen.retime(config_of(scenario), standard="simulation", budget=budget)
     Path(folder, "signals.add.xml").write_text(loose.programs, encoding="utf-8")
     report(scenario=scenario, runs=loose.runs, **referee("score", scenario, Path(folder, "signals.add.xml")))
 
-usual = under(usual_rules(scenario), loose.network)
-pairs = {name: len(own.conflicts) - len(loose.network.junctions[name].conflicts) for name, own in usual.signals.items()}
+usual = usual_rules(scenario)
+pairs = {name: len(own.conflicts) - len(loose.network.junctions[name].conflicts) for name, own in usual.items()}
 report(pairs=sum(pairs.values()), signals=sum(count > 0 for count in pairs.values()))
