@@ -24,7 +24,7 @@ from intergreen.commands import (
     sensitivity,
     validate,
 )
-from intergreen.commands.terminal import INTERRUPTED, show_log
+from intergreen.commands.terminal import INTERRUPTED, show_log, telling_of_files
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -56,6 +56,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -64,6 +65,7 @@ def _options(
 
     Exit codes: 0 done, 1 no plan or a failed check, 2 bad input, 130 interrupted.
     """
+    context.with_resource(telling_of_files())
 
 
 def main() -> None:

@@ -1,12 +1,13 @@
 """The report of each kind of result."""
 
+import glob
 from dataclasses import replace
 from pathlib import Path
 
 from designer.coordination.coordinate import Coordination
 from designer.coordination.evaluate import Evaluation
 from designer.files.formats import PathLike, read_standard
-from designer.files.text import write_files
+from designer.files.output import writing
 from designer.junction.design import Design
 from designer.layout.layout import Layout
 from designer.model.errors import InputError
@@ -54,6 +55,7 @@ def write_report(
         findings = replace(findings, points=points, notes=notes, cycle_scan=result.cycle_scan)
     if national := read_standard(standard):
         findings = replace(findings, practice=Practice.of(national))
-    files = report_files(findings, Path(path), drawings)
-    write_files(files)
+    with writing([standard]) as output:
+        output.claim_file(Path(path), may_write=[f"{glob.escape(Path(path).stem)}-drawings/*"])
+        output.add_all(files := report_files(findings, Path(path), drawings))
     return list(files)

@@ -1,14 +1,23 @@
 """Files that we write into a user's folder. A network is sealed, so that edits are noticed and never lost."""
 
 import hashlib
-import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
 from designer.files.formats import network_text, plan_text, read_network
+from designer.files.output import Output, spare_name
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+
+
+def add_network(output: Output, path: Path, network: Network, comments: Sequence[str] = ()) -> None:
+    """Add a network to an output. A file that holds it already stays, with the user's comments and layout."""
+    if _holds(path, network):
+        output.leave(path)
+    else:
+        is_edited = path.is_file() and not _is_sealed(path.read_bytes())
+        output.add(path, _sealed(network_text(network, comments)), is_edited=is_edited)
 
 
 def network_files(path: Path, network: Network, comments: Sequence[str] = ()) -> dict[Path, str | bytes]:
@@ -32,12 +41,6 @@ def replacing(path: Path, content: bytes) -> dict[Path, str | bytes]:
     if path.is_file() and path.read_bytes() != content:
         files[spare_name(path, "replaced")] = path.read_bytes()
     return files
-
-
-def spare_name(path: Path, label: str) -> Path:
-    """A name beside a file that nothing has yet."""
-    names = (path.with_stem(f"{path.stem}.{label}-{n}") for n in itertools.count(1))
-    return next(name for name in names if not name.exists())
 
 
 def _holds(path: Path, network: Network) -> bool:

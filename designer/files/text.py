@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from designer.files.transaction import as_bytes, change_files
 from designer.model.errors import InputError
 
 LARGEST_FILE = 100_000_000
@@ -42,21 +43,8 @@ def decoded(path: Path) -> tuple[str, str]:
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """Writes all files under other names first, so that a failure leaves the old ones as they were."""
-    drafts: dict[Path, Path] = {}
-    try:
-        for path, content in contents.items():
-            require_writable(path)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
-            drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the file: {error.strerror}") from error
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+    """Write all of these files or none, and keep no copies. This is for scratch files; a user's go through `Output`."""
+    change_files({path: as_bytes(content) for path, content in contents.items()})
 
 
 def require_writable(path: Path, *inputs: Path) -> None:

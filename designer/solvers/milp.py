@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import pulp
 
-from designer.files.text import require_writable, write_files
+from designer.files.output import save_file, writing
 from designer.model.errors import InputError
 
 # PuLP 3 and 4 give these different classes, and neither types its operators.
@@ -63,7 +63,7 @@ class Milp:
             draft = Path(folder, "model")
             write = problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS
             write(str(draft))
-            write_files({path: draft.read_bytes()})
+            save_file(path, draft.read_bytes())
 
     def _unique(self, name: str) -> str:
         """Names hold users' ids, and solvers' files take only letters, digits and a few signs."""
@@ -74,6 +74,7 @@ class Milp:
 
 def check_model_file(path: Path) -> None:
     """Refuses a model file that could not be saved, before any time is spent."""
-    require_writable(path)
+    with writing() as output:
+        output.claim_file(path)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model's name must end in .lp or .mps")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from designer.files.formats import PathLike
-from designer.files.text import write_files
+from designer.files.output import save_file
 from designer.model.errors import InputError
 from exporters.common.safe_xml import xml_safe
 
@@ -43,4 +43,4 @@ def picture(drawing: Axes | Figure, kind: str) -> bytes:
 
 def save_drawing(path: PathLike, drawing: Axes | Figure) -> None:
     """Saves a drawing as SVG, PNG or PDF, by the file's name. Names in it stay plain text."""
-    write_files({Path(path): picture(drawing, format_of(Path(path)))})
+    save_file(Path(path), picture(drawing, format_of(Path(path))))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from designer.files.text import require_writable
+from designer.files.output import Input, writing
 from designer.model.clock import clock_seconds
 from designer.model.errors import InputError
 from intergreen.commands.terminal import show_log
@@ -106,34 +106,38 @@ def picture_format(drawings: Picture | None) -> Literal["svg", "png"] | None:
     return drawings.value if drawings else None
 
 
-def check_report(report: Path | None, drawings: Picture | None, *inputs: Path) -> None:
-    """Refuses a report that could not be saved, before any time is spent."""
+def check_report(report: Path | None, drawings: Picture | None, *inputs: Input) -> None:
+    """Refuse a report that could not be saved, before any time is spent. An open output reserves it."""
     if drawings and not report:
         raise InputError("--drawings saves the drawings of a report; add --report FILE.html")
     if report:
-        require_writable(report, *inputs)
+        with writing(inputs) as output:
+            output.claim_file(report)
         if report.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{report}: a report's name must end in .html")
 
 
-def check_plan_output(path: Path | None, *inputs: Path | None) -> None:
-    """Refuses a plan file that could not be saved, before any time is spent."""
+def check_plan_output(path: Path | None, *inputs: Input) -> None:
+    """Refuse a plan file that could not be saved, before any time is spent. An open output reserves it."""
     if path:
-        require_writable(path, *filter(None, inputs))
+        with writing(inputs) as output:
+            output.claim_file(path)
         if path.suffix.lower() in (".html", ".htm", ".svg", ".png", ".pdf"):
             raise InputError(f"{path}: a plan is a JSON file; for a page or a picture, use --report or --drawing")
 
 
-def check_model(path: Path | None, *inputs: Path | None) -> None:
-    """Refuses a model file that could not be saved, before any time is spent."""
+def check_model(path: Path | None, *inputs: Input) -> None:
+    """Refuse a model file that could not be saved, before any time is spent. An open output reserves it."""
     if path:
-        require_writable(path, *filter(None, inputs))
+        with writing(inputs) as output:
+            output.claim_file(path)
 
 
-def check_drawing(path: Path | None, *inputs: Path) -> None:
-    """Refuses a drawing that could not be saved, before any time is spent."""
+def check_drawing(path: Path | None, *inputs: Input) -> None:
+    """Refuse a drawing that could not be saved, before any time is spent. An open output reserves it."""
     if path:
         from exporters.drawings.saving import format_of
 
-        require_writable(path, *inputs)
+        with writing(inputs) as output:
+            output.claim_file(path)
         format_of(path)

@@ -60,17 +60,54 @@ def show_log(name: str) -> None:
     logging.getLogger(name).setLevel(logging.INFO)
 
 
+class _FileNews(logging.Handler):
+    """Collects what the writer says, so that it is printed last and does not scroll away."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sentences: list[str] = []
+        self.written: list[Path] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.written += getattr(record, "written", [])
+        if record.levelno >= logging.INFO:
+            self.sentences.append(record.getMessage())
+
+
+_FILE_NEWS = _FileNews()
+
+
+@contextmanager
+def telling_of_files() -> Iterator[None]:
+    """At the end of a command, say which copies it kept and which files it moved."""
+    logger = logging.getLogger("intergreen.files")
+    logger.setLevel(logging.DEBUG)
+    logger.addHandler(_FILE_NEWS)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(_FILE_NEWS)
+        logger.propagate = True
+        sentences, _FILE_NEWS.sentences, _FILE_NEWS.written = _FILE_NEWS.sentences, [], []
+        say(*sentences, stderr=True)
+
+
 def say_written(files: Iterable[Path | str]) -> None:
+    """Say which files were written."""
+    if names := _named(files):
+        say(f"Wrote {names}.")
+
+
+def _named(files: Iterable[Path | str]) -> str:
     """A folder of many files is named once."""
     by_folder: dict[Path, list[str]] = {}
     for file in files:
         by_folder.setdefault(Path(file).parent, []).append(str(file))
-    parts = [
+    return ", ".join(
         ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} files in {folder}"
         for folder, names in by_folder.items()
-    ]
-    if parts:
-        say(f"Wrote {', '.join(parts)}.")
+    )
 
 
 def network_from(path: Path) -> "intergreen.Network":
@@ -130,7 +167,8 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
             say_json({"status": "error", "message": message})
         raise typer.Exit(FAILED if isinstance(error, UnsafePlanError) else BAD_INPUT) from None
     except KeyboardInterrupt:
-        say("interrupted; nothing was written", stderr=True)
+        written = _named(_FILE_NEWS.written)
+        say(f"interrupted, after writing {written}" if written else "interrupted; nothing was written", stderr=True)
         raise typer.Exit(INTERRUPTED) from None
 
 

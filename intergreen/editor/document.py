@@ -8,7 +8,8 @@ import intergreen
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.files.formats import plan_text
-from designer.files.sealed import replacing, spare_name
+from designer.files.output import spare_name
+from designer.files.sealed import replacing
 from designer.files.text import write_files
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.network import Network
