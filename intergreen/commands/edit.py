@@ -41,4 +41,8 @@ def edit(
         editor.view(ViewRequest())  # loads the compiled code before the first drag needs it
         serve(editor, listening, announce)
         if path := document.keep_unsaved():
-            say(f"Your last edits were not saved, so they are in {path}.")
+            say(f"Your last edits were not saved, so they are in {path}. The next start offers them too.")
+        elif not document.is_saved and document.draft_error:
+            raise InputError(f"your last edits are not safe, and their draft could not be kept: {document.draft_error}")
+        elif not document.is_saved:
+            say(f"Your last edits are not safe, so they are only in {document.draft_file}. The next start offers them.")

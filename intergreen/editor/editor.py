@@ -71,10 +71,25 @@ class Editor:
                 "to_undo": document.to_undo,
                 "to_redo": document.to_redo,
                 "is_saved": document.is_saved,
+                "draft": self._offer(),
+                "draft_error": document.draft_error,
                 "message": asdict(message or Message()),
                 "job": self.job() if self._job else None,
                 "tests": tests,
             }
+
+    def _offer(self) -> Json | None:
+        """Describe the newest of the drafts that earlier editors left."""
+        document = self.document
+        if not document.earlier_drafts:
+            return None
+        (path, draft), *older = document.earlier_drafts.items()
+        sentences = [f"The last of them was on {draft.written:%Y-%m-%d at %H:%M}: {draft.last_edit}."]
+        if draft.plan_checksum != document.plan_checksum:
+            sentences.append(f"{document.plan_file.name} has changed since then; the draft replaces all its timings.")
+        if older:
+            sentences.append(f"Older drafts, which are offered next: {len(older)}.")
+        return {"name": path.name, "text": " ".join(sentences)}
 
     @contextmanager
     def _changing(self, request: requests.ChangeRequest, *, changes_plan: bool = True) -> Iterator[Document]:
@@ -147,6 +162,22 @@ class Editor:
         with self._changing(request) as document:
             document.reopen()
             return self.view(request, Message(f"Opened {document.plan_file.name} again. Undo brings your edits back."))
+
+    def restore(self, request: requests.DraftRequest) -> Json:
+        with self._changing(request) as document:
+            document.restore(self._offered(request))
+            return self.view(request, Message("The draft is restored, and not saved yet. Undo takes it back."))
+
+    def discard(self, request: requests.DraftRequest) -> Json:
+        with self._changing(request, changes_plan=False) as document:
+            document.discard(self._offered(request))
+            return self.view(request, Message("The draft is deleted."))
+
+    def _offered(self, request: requests.DraftRequest) -> Path:
+        for path in self.document.earlier_drafts:
+            if path.name == request.draft:
+                return path
+        raise OutOfDateError
 
     def export(self, request: requests.ExportRequest) -> Json:
         with self._changing(request, changes_plan=False) as document:

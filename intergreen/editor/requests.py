@@ -119,6 +119,12 @@ class SaveRequest(ChangeRequest):
     overwrite: bool = False
 
 
+class DraftRequest(ChangeRequest):
+    """`draft` is the name of the draft that the page offers."""
+
+    draft: str
+
+
 class ExportRequest(ChangeRequest):
     to: Format
     coordinated: bool = False

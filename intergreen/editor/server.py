@@ -3,6 +3,7 @@
 import mimetypes
 import os
 import secrets
+import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -38,6 +39,7 @@ def app_for(editor: Editor, token: str) -> ASGIApp:
     asked: list[Callable[..., Json]] = [editor.network, editor.drawing, editor.capacity, editor.job]
     posted: list[Callable[..., Json]] = [view, editor.edit, editor.lock, editor.undo, editor.redo]
     posted += [editor.save, editor.reopen, editor.export, editor.optimise, editor.test, editor.cancel]
+    posted += [editor.restore, editor.discard]
     for method, answers in (("GET", asked), ("POST", posted)):
         for answer in answers:
             app.add_api_route(f"/api/{answer.__name__}", answer, methods=[method])
@@ -69,7 +71,9 @@ def listening_on(port: int) -> socket.socket:
 
 
 def serve(editor: Editor, listening: socket.socket, announce: Callable[[str], None]) -> None:
-    """Gives `announce` the address, and answers until Ctrl-C."""
+    """Gives `announce` the address, and answers until Ctrl-C or until its terminal closes."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:  # nohup has it ignored
+        signal.signal(signal.SIGHUP, lambda number, frame: signal.raise_signal(signal.SIGTERM))
     token = secrets.token_urlsafe(16)
     config = uvicorn.Config(app_for(editor, token), log_level="warning", lifespan="off", ws="none", proxy_headers=False)
     try:

@@ -1,6 +1,7 @@
 // The buttons, fields, dialogs and keys.
 
 import { byId, html, refill } from "./elements.js";
+import { applyTyped, connectFields, giveUpTyped, hasTyped, updateFields } from "./fields.js";
 import { ask, change, show, signalOf, store } from "./store.js";
 
 const POLLING = 300; // milliseconds
@@ -22,6 +23,8 @@ function answerTo(id) {
 }
 
 async function save() {
+  const refusal = await applyTyped();
+  if (refusal) return store.onMessage({ text: `Not saved: ${refusal}`, tone: "error" });
   if ((await change("save")).conflict !== "file") return;
   const [choice] = await answerTo("conflict-dialog");
   if (choice === "overwrite") change("save", { overwrite: true });
@@ -33,23 +36,12 @@ function onKey(event) {
   const key = event.key.toLowerCase();
   const action = {
     s: save,
-    z: () => change(event.shiftKey ? "redo" : "undo"),
+    z: () => (hasTyped() ? giveUpTyped() : change(event.shiftKey ? "redo" : "undo")),
     y: () => change("redo"),
   }[key];
   if (!action) return;
   event.preventDefault();
   action();
-}
-
-function onTyped(id, editOf) {
-  on(`${id}-form`, "submit", (event) => event.preventDefault());
-  on(id, "change", () => {
-    const [value, signal] = [byId(id).valueAsNumber, store.view.signal.id];
-    if (byId(id).reportValidity())
-      change("edit", () => ({
-        edit: { kind: id, signal, ...editOf(value, signal) },
-      }));
-  });
 }
 
 export function connectControls() {
@@ -61,10 +53,7 @@ export function connectControls() {
   on("corridor", "change", () => show({ corridor: byId("corridor").value || null, ends: ends() }));
   for (const id of ["from", "to"]) on(id, "change", () => show({ corridor: null, ends: ends() }));
 
-  onTyped("offset", (offset, signal) => ({
-    seconds: offset - signalOf(signal).offset,
-  }));
-  onTyped("cycle", (cycle) => ({ cycle, scope: byId("scope").value }));
+  connectFields(updateSave);
   on("locked", "change", () =>
     change("lock", {
       signal: store.view.signal.id,
@@ -74,7 +63,11 @@ export function connectControls() {
   on("mend", "click", () => change("edit", { edit: { kind: "mend" } }));
   on("undo", "click", () => change("undo"));
   on("redo", "click", () => change("redo"));
+  // The field keeps the focus, so that its value is applied as a part of the saving, which then knows the outcome.
+  on("save", "mousedown", (event) => event.preventDefault());
   on("save", "click", save);
+  on("restore", "click", () => change("restore", { draft: store.view.draft.name }));
+  on("discard", "click", () => change("discard", { draft: store.view.draft.name }));
   on("cancel", "click", () => ask("cancel", {}));
   on("help", "click", () => answerTo("help-dialog"));
   addEventListener("keydown", onKey);
@@ -100,16 +93,29 @@ export function connectControls() {
   }
 }
 
+function updateSave() {
+  const isSaved = store.view.is_saved && !hasTyped();
+  byId("file").textContent = `${store.network.file}${isSaved ? "" : ", not saved"}`;
+  byId("save").disabled = isSaved || store.view.violations.length > 0;
+}
+
+function updateDraft() {
+  const { draft, draft_error } = store.view;
+  byId("draft").hidden = !draft;
+  byId("draft-text").textContent = draft?.text ?? "";
+  byId("no-draft").hidden = !draft_error;
+  byId("no-draft-text").textContent = `${draft_error}.`;
+}
+
 export function updateControls() {
-  const { signal, to_undo, to_redo, is_saved, violations, job } = store.view;
-  const { cycle, offset, is_locked } = signalOf(signal.id);
-  byId("file").textContent = `${store.network.file}${is_saved ? "" : ", not saved"}`;
+  const { signal, to_undo, to_redo, violations, job } = store.view;
+  updateFields();
+  updateSave();
+  updateDraft();
   byId("signal").value = signal.id;
-  byId("locked").checked = is_locked;
-  for (const [id, value] of Object.entries({ cycle, offset })) Object.assign(byId(id), { value, disabled: is_locked });
+  byId("locked").checked = signalOf(signal.id).is_locked;
   Object.assign(byId("undo"), { disabled: !to_undo, title: to_undo });
   Object.assign(byId("redo"), { disabled: !to_redo, title: to_redo });
-  byId("save").disabled = is_saved || violations.length > 0;
   byId("export").disabled = violations.length > 0;
   byId("optimise").disabled = Boolean(job);
   byId("test").disabled = Boolean(job) || violations.length > 0 || !store.network.sumo;
