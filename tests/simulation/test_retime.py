@@ -55,6 +55,26 @@ def test_a_poor_program_is_beaten_and_a_seed_always_gives_the_same_plan(poorly_t
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
+def test_a_timed_retiming_runs_to_its_end_and_saves_a_proven_plan(poorly_timed, tmp_path):
+    done = command("retime", poorly_timed, "-o", tmp_path, "--budget", 30, "--json")
+    printed = json.loads(done.stdout)
+    assert (done.returncode, printed["status"]) == (0, "better"), done.stderr
+    assert printed["comparison"]["delay"]["after"] < printed["comparison"]["delay"]["before"] / 2
+    names = {"signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv", "capacity.xlsx"}
+    assert {Path(file).name for file in printed["files"]} == names
+    assert {path.name for path in tmp_path.iterdir()} == names | {".intergreen-retime.record"}
+    network = read_network(tmp_path / "network.toml")
+    plan = read_plan(tmp_path / "plan.json", network)
+    assert check(network, plan) == [] and plan.junctions["c"].cycle == printed["junctions"]["c"]["cycle"]
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text(encoding="utf-8").splitlines()))
+    raced, compared = ({row["seed"] for row in rows if row["purpose"] == part} for part in ("race", "comparison"))
+    assert len(rows) == printed["runs"] and raced and compared and not raced & compared
+    checked = validate(poorly_timed, [tmp_path / "signals.add.xml"], seeds=3, demand_change=0)
+    assert checked.comparison.is_better and not checked.violations
+
+
+@pytest.mark.slow
 def test_an_edited_network_rules_the_next_run_and_is_never_lost(poorly_timed, tmp_path):
     retime(poorly_timed, runs=12).save(tmp_path)
     file = tmp_path / "network.toml"
