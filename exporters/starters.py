@@ -7,8 +7,8 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 from designer.files.formats import PathLike
+from designer.files.output import writing
 from designer.files.schema import network_schema
-from designer.files.text import write_files
 from designer.layout.site import Site
 from designer.model.errors import InputError
 from designer.model.standard import NATIONAL, built_in_text
@@ -88,7 +88,8 @@ def write_starter(path: PathLike, *, standard: str | None = None) -> list[Path]:
     for target in contents:
         if target.exists():
             raise InputError(f"{target}: this exists already; choose another name")
-    write_files(contents)
+    with writing() as output:
+        output.add_all(contents)
     return list(contents)
 
 

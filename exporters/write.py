@@ -1,5 +1,6 @@
 """The files of each export format."""
 
+import glob
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ from exporters.utdf.writer import retimed_utdf
 
 Format = Literal["sumo", "sumo-actuated", "sumo-nema", "controller-xml", "vissim", "csv", "xlsx", "utdf"]
 
+ONE_SIGNAL_A_FILE = ("csv", "vissim")
 _WITH_DAY_PLAN = ("sumo", "controller-xml", "vissim", "xlsx")
 
 
@@ -68,7 +70,7 @@ def files_of(
     if (to == "csv" or to.startswith("sumo")) and (whole := rounded(network, plans)) != plans:
         plans, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
     plan = next(iter(plans.values()))
-    if to in ("csv", "vissim"):
+    if to in ONE_SIGNAL_A_FILE:
         for number, (signal, target) in enumerate(_paths(path, list(plan.junctions)).items(), 1):
             junction, timings = with_heads(network, signal), [each.junctions[signal] for each in plans.values()]
             if to == "csv":
@@ -133,6 +135,11 @@ def _static(network: Network, plans: Mapping[int, Plan], path: Path, program_id:
     if for_netconvert:
         raise InputError(f"{path}: netconvert reads no day plan; write an additional file, such as day.add.xml")
     return day_plan_text(network, plans, program_id)
+
+
+def pattern_for_signals(path: Path) -> str:
+    """Return a glob pattern for the names that the files of several signals get."""
+    return f"{glob.escape(path.stem)}-[0-9]*-*{glob.escape(path.suffix)}"
 
 
 def _paths(path: Path, signals: list[str]) -> dict[str, Path]:

@@ -3,7 +3,8 @@
 import os
 import signal
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -24,7 +25,7 @@ from intergreen.commands import (
     sensitivity,
     validate,
 )
-from intergreen.commands.terminal import INTERRUPTED, show_log, telling_of_files
+from intergreen.commands.terminal import BAD_INPUT, INTERRUPTED, show_log, telling_of_files
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -78,10 +79,28 @@ def main() -> None:
         getattr(stream, "reconfigure", dict)(errors="replace")
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # the loss of a cluster is said once, by us
     try:
-        app(prog_name="intergreen")
+        try:
+            app(prog_name="intergreen")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        _end_without_output(error)
     except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # Typer and Rich make this exit code 1, a failed check
+            _end_without_output(ending.__context__)
         if ending.code == INTERRUPTED:  # all is saved and tidied; unloading the solvers would take another second
-            sys.stdout.flush()
             sys.stderr.flush()
             os._exit(INTERRUPTED)
         raise
+
+
+def _end_without_output(error: OSError) -> NoReturn:
+    """End at once, as Python would try again to write what is left, and print a second error."""
+    with suppress(OSError):
+        print(
+            f"error: {error.filename or 'cannot write to standard output'}: {error.strerror}",
+            file=sys.stderr,
+            flush=True,
+        )
+    os._exit(BAD_INPUT)

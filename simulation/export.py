@@ -8,7 +8,7 @@ from pathlib import Path
 from designer.coordination.coordinate import Progress
 from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
-from designer.files.text import require_writable, write_files
+from designer.files.output import writing
 from designer.model.errors import InputError, suggestion
 from designer.model.names import listed
 from designer.model.network import Network
@@ -19,7 +19,7 @@ from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.actuated import Actuation
 from exporters.sumo.write.states import with_heads
-from exporters.write import Files, Format, check_request, files_of, rounded
+from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_request, files_of, pattern_for_signals, rounded
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.tuning import Tuning, tune
 from simulation.results.light_check import LightCheck
@@ -33,13 +33,17 @@ from simulation.scenario.signals import Rules, read_signals
 
 @dataclass(frozen=True)
 class Export:
-    """After tuning, `comparison` is of the default settings with the best found, on fresh seeds."""
+    """After tuning, `comparison` is of the default settings with the best found, on fresh seeds.
+
+    `left_out` has the network's signals that the plan does not time.
+    """
 
     files: tuple[Path, ...]
     notes: tuple[str, ...]
     comparison: Comparison | None = None
     is_interrupted: bool = False
     has_lost_cluster: bool = False
+    left_out: tuple[str, ...] = ()
 
 
 def export(
@@ -72,32 +76,44 @@ def export(
     if junction is not None:
         name = network.signal_id(junction)
         plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
-    require_writable(path, *(Path(given) for given in (source, scenario) if given))
     comparison, is_interrupted, is_lost = None, False, False
-    if scenario is None:
-        files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
-    elif to == "sumo-nema":
-        check_request(network, plans, to, coordinated)
-        with running(Path(scenario)) as runner:
-            require_writable(path, *runner.scenario.inputs)
-            files = _in_own_controllers(runner.scenario, network, rounded(network, plans)[min(plans)], path, program_id)
-    elif to != "sumo-actuated":
-        raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
-    else:
-        check_request(network, plans, to, coordinated)
-        started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
-        check_budget(budget)
-        with running(Path(scenario), workers, scheduler) as runner:
-            require_writable(path, *runner.scenario.inputs)
-            allowance, roads = Budget(runner, started, budget, None), read_roads(runner.scenario.net)
-            guards = CollisionWatch(roads), _light_check(runner, roads, network, whole).faults_in
-            tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress, *guards)
-        comparison, files = tuning.comparison, Files({path: tuning.programs})
-        files.notes += runner.notes()
-        files.notes += _notes_on(tuning, roads)
-        is_interrupted, is_lost = tuning.is_interrupted, bool(tuning.cluster_loss)
-    write_files(files.contents)
-    return Export(tuple(files.contents), tuple(files.notes), comparison, is_interrupted, is_lost)
+    with writing([source, scenario]) as output:
+        output.claim_file(path, may_write=[pattern_for_signals(path)] if to in ONE_SIGNAL_A_FILE else [])
+        if scenario is None:
+            files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
+        elif to == "sumo-nema":
+            check_request(network, plans, to, coordinated)
+            with running(Path(scenario)) as runner:
+                output.protect(runner.scenario.inputs)
+                whole = rounded(network, plans)[min(plans)]
+                files = _in_own_controllers(runner.scenario, network, whole, path, program_id)
+        elif to != "sumo-actuated":
+            raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
+        else:
+            check_request(network, plans, to, coordinated)
+            started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
+            check_budget(budget)
+            with running(Path(scenario), workers, scheduler) as runner:
+                output.protect(runner.scenario.inputs)
+                allowance, roads = Budget(runner, started, budget, None), read_roads(runner.scenario.net)
+                guards = CollisionWatch(roads), _light_check(runner, roads, network, whole).faults_in
+                tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress, *guards)
+            comparison, is_interrupted, is_lost = tuning.comparison, tuning.is_interrupted, bool(tuning.cluster_loss)
+            place = output.place_for_unfinished(path) if is_interrupted else path
+            files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads)])
+        output.add_all(files.contents)
+    timed = plans[min(plans)].junctions
+    left_out = tuple(name for name in network.signals if name not in timed and junction is None)
+    notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
+    return Export(tuple(files.contents), notes, comparison, is_interrupted, is_lost, left_out)
+
+
+def _note_on_left_out(network: Network, signals: tuple[str, ...], *, has_old_timings: bool) -> list[str]:
+    """Name every one of them, however many there are, as each still needs a timing from somewhere."""
+    names = ", ".join(f"{name} ({title})" if (title := network.junctions[name].name) else name for name in signals)
+    these = f"signal {names} is" if len(signals) == 1 else f"signals {names} are"
+    kept = "; the file keeps the source's timing there, unchecked" if has_old_timings else ""
+    return [f"{these} left out, as the plan has no timing there{kept}"] if signals else []
 
 
 def _in_own_controllers(scenario: Scenario, network: Network, plan: Plan, path: Path, program_id: str) -> Files:

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Collection, Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -10,6 +11,7 @@ from typing import Literal
 from designer.coordination.coordinate import Progress
 from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
+from designer.files.output import writing
 from designer.model.errors import ClusterLostError, InputError
 from designer.model.network import Network
 from designer.traffic.aims import Aim, Objective
@@ -20,8 +22,9 @@ from simulation.modes.rerouting import retime_with_route_choice
 from simulation.modes.setup import Request, Setup, set_up
 from simulation.modes.switched import retime_switched
 from simulation.modes.window import Window
-from simulation.results.retiming import Retiming, require_savable
+from simulation.results.retiming import Retiming, claim_retiming_folder
 from simulation.runs.budget import Budget
+from simulation.runs.checkpoint import BEST_SO_FAR
 from simulation.runs.runner import running
 from simulation.scenario.controllers import Control
 
@@ -66,8 +69,9 @@ def retime(
     With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
     demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day.
     With `route_choice`, drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are
-    kept in the folder `checkpoints`, so that the same call can resume after a kill. If you name the `output` folder
-    that you will save to, a clash with the scenario's own files is refused before the first run.
+    kept in the folder `checkpoints`, so that the same call can resume after a kill; they go once the result is saved.
+    If you name the `output` folder that you will save to, it is refused before the first run if it cannot be written,
+    is in use, or would lose one of the scenario's own files.
     """
     started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
     aim = Aim.of(objective, stop_weight)
@@ -77,11 +81,15 @@ def retime(
     is_auto, starts = isinstance(periods, str) and periods == "auto", () if isinstance(periods, str) else tuple(periods)
     asked = (runs, seed, network, named, restrictions, aim, starts, route_choice, control, is_auto)
     request = Request(_USUAL_BUDGET if budget is None else budget, *asked, is_auto and budget is None)
-    folders = range(MOST_PERIODS) if is_auto else starts
+    most_periods = MOST_PERIODS + 1 if is_auto else len(starts) + bool(starts)  # the first start is optional
     progress(0, "reading the scenario")
-    require_savable(output, (), folders, route_choice)
-    with running(Path(scenario), workers, scheduler) as runner:
-        require_savable(output, runner.scenario.inputs, folders, route_choice)
+    with writing([scenario, standard]) as reserved, ExitStack() as stack:
+        if output is not None:
+            claim_retiming_folder(reserved, Path(output), most_periods, route_choice)
+        if checkpoints is not None:
+            reserved.claim_folder(Path(checkpoints), "checkpoint", writes=BEST_SO_FAR)
+        runner = stack.enter_context(running(Path(scenario), workers, scheduler))
+        reserved.protect(runner.scenario.inputs)
         setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
         if not setup.signals.junctions:
             return left_alone(setup)

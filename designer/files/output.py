@@ -63,6 +63,12 @@ def save_file(path: Path, content: str | bytes) -> None:
         output.add(path, content)
 
 
+def set_aside(path: Path) -> None:
+    """Keep a file that is in the way under another name, at once."""
+    change_files({}, moves := {path: spare_name(path, "replaced")})
+    _tell([], moves, [], [])
+
+
 def spare_name(path: Path, label: str) -> Path:
     """Return a name beside a file that nothing has yet, such as plan.unsaved-1.json."""
     return next(name for number in itertools.count(1) if not (name := _labelled(path, label, number)).exists())
@@ -92,9 +98,10 @@ class Output:
         for path in self._targets:
             self._require_no_input(path)
 
-    def claim_file(self, path: Path, may_write: Sequence[str] = ()) -> None:
-        """Reserve a file. `may_write` has glob patterns for the files that can come with it, from its folder."""
-        self._check(path)
+    def claim_file(self, path: Path, may_write: Sequence[str] = (), writes: Sequence[str] = ()) -> None:
+        """Reserve a file. `writes` names files that come with it; `may_write` has glob patterns for all that can."""
+        for target in (path, *(path.parent / name for name in writes)):
+            self._check(target)
         self._claim(Claim(path, None, may_write))
 
     def claim_folder(

@@ -1,12 +1,16 @@
 """A workbook to hand to the field: for each signal and plan, its greens, its phases and its intergreens."""
 
+import errno
 import io
 import math
+import os
 import re
+import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
+from lxml.etree import SerialisationError
 from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -15,6 +19,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from designer.analysis.table import CapacityTable
 from designer.model.clock import clock_time
+from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.lights import light_at, walk_intervals
 from designer.model.network import LONE_JUNCTION, Network
@@ -210,7 +215,12 @@ def _working(sheet: Worksheet, signal: str, needs: Requirements, draw: Callable[
 def workbook_bytes(book: Workbook) -> bytes:
     """The content of a workbook's file."""
     content = io.BytesIO()
-    book.save(content)
+    try:
+        book.save(content)
+    except (OSError, SerialisationError) as error:  # openpyxl builds each sheet in a temporary file
+        code = getattr(errno, str(error).removeprefix("IO_"), None)  # lxml gives only a name, such as IO_ENOSPC
+        cause = os.strerror(code) if code else getattr(error, "strerror", None) or error
+        raise InputError(f"{tempfile.gettempdir()}: cannot write a workbook's temporary file: {cause}") from error
     return content.getvalue()
 
 

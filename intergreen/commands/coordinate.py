@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import (
     FAILED,
@@ -64,17 +65,19 @@ def coordinate(
 
     Example: intergreen coordinate samples/corridor.toml -o plan.json --drawing wave.svg
     """
-    with reporting_errors(as_json), progress_bar() as progress:
+    with reporting_errors(as_json), progress_bar() as progress, writing([network_file, plan, standard]) as files:
+        from designer.files.formats import plan_text
+
         network = network_from(network_file)
-        options.check_drawing(drawing, network_file)
-        options.check_plan_output(output, network_file, plan)
+        options.check_drawing(drawing)
+        options.check_plan_output(output)
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
             from designer.assignment.loading import with_flows
             from designer.coordination.bandwidth import corridor_paths
 
             corridor_paths(with_flows(network, None), drawn)
-        options.check_report(report, drawings, network_file)
+        options.check_report(report, drawings)
         today = intergreen.read_plan(plan, network) if plan else None
         searching = partial(
             intergreen.coordinate,
@@ -101,17 +104,15 @@ def coordinate(
         )
         result, interruption = best_so_far(searching, lambda found: found.plan)
         if result.plan and output:
-            intergreen.write_plan(output, network, result.plan)
-        if result.plan and drawing and not interruption.has_happened:
-            intergreen.save_drawing(drawing, intergreen.time_space_diagram(network, result.plan, drawn))
-        if report and result.plan and not interruption.has_happened:
-            intergreen.write_report(
-                report,
-                result,
-                network,
-                before=today if result.before else None,
-                drawings=options.picture_format(drawings),
-            )
+            place = files.place_for_unfinished(output) if interruption.has_happened else output
+            files.add(place, plan_text(network, result.plan))
+        if result.plan and not interruption.has_happened:
+            with interruption.ending_drawings():
+                if drawing:
+                    intergreen.save_drawing(drawing, intergreen.time_space_diagram(network, result.plan, drawn))
+                if report:
+                    in_force, kind = today if result.before else None, options.picture_format(drawings)
+                    intergreen.write_report(report, result, network, before=in_force, drawings=kind)
     if result.plan is None or result.estimate is None:
         say_json({"status": result.status, "message": result.message}) if as_json else say(
             f"No plan: {result.message}."

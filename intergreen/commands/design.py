@@ -1,3 +1,4 @@
+import glob
 from dataclasses import asdict
 from enum import StrEnum
 from functools import partial
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
 from intergreen.commands.views import capacity_view, key_view, queue_table, timing_diagram
@@ -48,15 +50,17 @@ def design(
 
     Example: intergreen design samples/junction.toml -o plan.json
     """
-    with reporting_errors(as_json):
+    with reporting_errors(as_json), writing([network_file, keep, standard]) as files:
+        from designer.files.formats import plan_text
+
         network = network_from(network_file)
-        outputs = (
-            [output, *(output.with_stem(f"{output.stem}-{k}") for k in range(2, alternatives + 1))] if output else []
-        )
-        for path in outputs:
-            options.check_plan_output(path, network_file, keep)
-        options.check_report(report, drawings, network_file)
-        options.check_model(write_model, network_file, keep)
+        if output:
+            options.check_plan_output(output)
+            stem, suffix = glob.escape(output.stem), glob.escape(output.suffix)
+            numbered = [f"{stem}-{number}{suffix}" for number in ("[2-9]", "[1-5][0-9]")]
+            files.claim_file(output, writes=_names(output, alternatives), may_write=numbered)
+        options.check_report(report, drawings)
+        options.check_model(write_model)
         search = partial(
             intergreen.design,
             network,
@@ -75,11 +79,14 @@ def design(
             write_model=write_model,
         )
         result, interruption = best_so_far(search, lambda found: found.plan)
-        for path, found in zip(outputs, (result, *result.alternatives), strict=False):
-            if found.plan:
-                intergreen.write_plan(path, network, found.plan)
+        if output and result.plan:
+            place = files.place_for_unfinished(output) if interruption.has_happened else output
+            for name, found in zip(_names(place, alternatives), (result, *result.alternatives), strict=False):
+                if found.plan:
+                    files.add(place.with_name(name), plan_text(network, found.plan))
         if report and result.plan and not interruption.has_happened:
-            intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
+            with interruption.ending_drawings():
+                intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
     if result.status == "overloaded":
         say(
             f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.",
@@ -106,6 +113,11 @@ def design(
             say("No further order was found.")
         say(*(f"Note: {note}." for note in result.notes))
     raise interruption.exit(0 if result.plan else FAILED)
+
+
+def _names(output: Path, alternatives: int) -> list[str]:
+    """Name the files of the best plan and of its alternatives."""
+    return [output.name, *(f"{output.stem}-{rank}{output.suffix}" for rank in range(2, alternatives + 1))]
 
 
 def _as_json(result: "intergreen.Design") -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import intergreen
-from designer.files.text import require_writable
+from designer.files.output import writing
 from designer.model.errors import InputError
 from intergreen.commands import options
 from intergreen.commands.terminal import (
@@ -61,10 +61,9 @@ def export(
 
     Example: intergreen export out/network.toml out/plan.json --to sumo-actuated -o actuated.add.xml
     """
-    with reporting_errors(as_json), progress_bar() as progress:
+    with reporting_errors(as_json), progress_bar() as progress, writing([network_file, *plan_files]):
         from exporters.common.imported import SOURCE
 
-        require_writable(output, network_file, *plan_files, *filter(None, [scenario]))
         network = network_from(network_file)
         starts = options.period_starts(periods) or [0]
         if len(starts) != len(plan_files) or starts != sorted(set(starts)):
@@ -91,7 +90,8 @@ def export(
     if as_json:
         comparison = result.comparison and comparison_json(result.comparison, without="co2")
         status = "interrupted" if result.is_interrupted else "done"
-        say_json({"status": status, "files": files, "notes": result.notes, "comparison": comparison})
+        facts = {"files": files, "left_out": result.left_out, "notes": result.notes, "comparison": comparison}
+        say_json({"status": status, **facts})
         raise typer.Exit(code)
     if result.comparison:
         say("The default settings (before) against the best found (after):", comparison_table(result.comparison))

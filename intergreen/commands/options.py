@@ -111,10 +111,10 @@ def check_report(report: Path | None, drawings: Picture | None, *inputs: Input) 
     if drawings and not report:
         raise InputError("--drawings saves the drawings of a report; add --report FILE.html")
     if report:
-        with writing(inputs) as output:
-            output.claim_file(report)
         if report.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{report}: a report's name must end in .html")
+        with writing(inputs) as output:
+            output.claim_file(report)
 
 
 def check_plan_output(path: Path | None, *inputs: Input) -> None:

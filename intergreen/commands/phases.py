@@ -2,6 +2,7 @@ from dataclasses import asdict
 from typing import Any
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import network_from, reporting_errors, say, say_json, table
 from intergreen.commands.views import key_view
@@ -20,12 +21,12 @@ def phases(
     """
     from designer.model.key import signal_names
 
-    with reporting_errors(as_json):
+    with reporting_errors(as_json), writing([network_file, plan_file]):
+        options.check_drawing(drawing)
         network = network_from(network_file)
         plan = intergreen.read_plan(plan_file, network, junction=junction)
         diagrams = intergreen.phases(network, plan, junction=junction)
         if drawing:
-            options.check_drawing(drawing, network_file, plan_file)
             intergreen.save_drawing(drawing, intergreen.phase_drawing(network, diagrams))
     if as_json:
         each: dict[str, dict[str, Any]] = {name: asdict(diagram) for name, diagram in diagrams.items()}

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.output import writing
 from designer.model.clock import clock_time
 from intergreen.commands import options
 from intergreen.commands.terminal import (
@@ -90,7 +91,9 @@ def retime(
     Example: intergreen retime samples/arterial/arterial.sumocfg -o out --budget 60
     """
     started = time.monotonic() - _STARTING
-    with reporting_errors(as_json), progress_bar() as progress:
+    # The network of an earlier result is there to be edited and given back, so the new result may replace it.
+    is_given_back = network is not None and _is_saved_by_this_run(network, output, has_periods=bool(periods))
+    with reporting_errors(as_json), progress_bar() as progress, writing([None if is_given_back else network]):
         run, is_auto = intergreen.retime, periods.strip().lower() == "auto"
         budget = _USUAL_BUDGET if budget is None and not is_auto else budget
         result = run(
@@ -168,6 +171,13 @@ def retime(
         say(*(fitness_view(result.fitness) if result.old_fitness.standard else []))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
         say_written(files)
+    if output / "plan.json" not in files:
+        say(f"The earlier result in {output} stays, as this run did not finish.", stderr=as_json)
     if result.has_lost_cluster:
         raise typer.Exit(FAILED)
     raise typer.Exit(INTERRUPTED if result.verdict == "interrupted" else 0)
+
+
+def _is_saved_by_this_run(network: Path, output: Path, *, has_periods: bool) -> bool:
+    places = [output / "network.toml", *(output.glob("period-*/network.toml") if has_periods else ())]
+    return any(network.resolve() == place.resolve() for place in places)

@@ -2,6 +2,7 @@ from dataclasses import asdict
 from functools import partial
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import best_so_far, network_from, number, reporting_errors, say, say_json, table
 
@@ -20,9 +21,9 @@ def sensitivity(
 
     Example: intergreen sensitivity samples/junction.toml --drawing limits.svg
     """
-    with reporting_errors(as_json):
+    with reporting_errors(as_json), writing([network_file]):
         network = network_from(network_file)
-        options.check_drawing(drawing, network_file)
+        options.check_drawing(drawing)
         search = partial(
             intergreen.sensitivity,
             network,
@@ -34,7 +35,8 @@ def sensitivity(
         )
         study, interruption = best_so_far(search, lambda found: found.standing.cycle)
         if drawing and not interruption.has_happened:
-            intergreen.save_drawing(drawing, intergreen.sensitivity_plot(study))
+            with interruption.ending_drawings():
+                intergreen.save_drawing(drawing, intergreen.sensitivity_plot(study))
     if as_json:
         say_json({"status": "optimal" if study.is_proven else "feasible"} | asdict(study))
         raise interruption.exit()

@@ -176,10 +176,20 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
 class Interruption:
     has_happened: bool = False
 
+    @contextmanager
+    def ending_drawings(self) -> Iterator[None]:
+        """Let Ctrl-C end the drawing in this block, so that the plan of a long search is still saved."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.has_happened = True
+
     def exit(self, code: int = 0) -> typer.Exit:
         """What to raise at the end of a command that would otherwise end with this code."""
         if self.has_happened:
-            say("interrupted; this is the best found so far, and nothing was drawn", stderr=True)
+            written = _named(_FILE_NEWS.written)
+            files = f"; wrote only {written}" if written else ", and nothing was written"
+            say(f"interrupted; this is the best found so far{files}", stderr=True)
         return typer.Exit(INTERRUPTED if self.has_happened else code)
 
 

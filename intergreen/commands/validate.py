@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, progress_bar, reporting_errors, say, say_json
 from intergreen.commands.views import capacity_json, capacity_view, change_table, comparison_json, comparison_table
@@ -36,8 +37,8 @@ def validate(
 
     Example: intergreen validate samples/arterial/arterial.sumocfg out/signals.add.xml
     """
-    with reporting_errors(as_json), progress_bar() as progress:
-        options.check_report(report, drawings, scenario, *programs)
+    with reporting_errors(as_json), progress_bar() as progress, writing([scenario, *programs, network, standard]):
+        options.check_report(report, drawings)
         result = intergreen.validate(
             scenario,
             programs,

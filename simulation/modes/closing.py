@@ -42,7 +42,7 @@ def left_alone(setup: Setup) -> Retiming:
 
 
 def closed(setup: Setup, result: Retiming) -> Retiming:
-    """The result with the record and the notes of its runs. Unless it was interrupted, the checkpoint goes."""
+    """The result with the record and the notes of its runs. Saving a finished one removes the checkpoint."""
     runner = setup.runner
     notes = [*result.notes, *runner.notes()]
     held = setup.request.restrictions
@@ -63,8 +63,6 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         notes.append("an unfinished retiming was resumed")
     if runner.checkpoint.is_outdated:
         notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
-    if result.verdict is not Verdict.INTERRUPTED:
-        runner.checkpoint.discard()
     # One window has worked out the details of its new plan, with its trajectories.
     has_details = result.is_new and not result.is_mended and setup.is_one_window
     details = result.evidence if has_details else details_of(setup.roads, result.comparison)
@@ -83,6 +81,7 @@ def closed(setup: Setup, result: Retiming) -> Retiming:
         _elsewhere=delay_elsewhere(setup.roads, _runs_of(result)),
         runs=len(record),
         _record=record,
+        _discard_checkpoint=None if result.verdict is Verdict.INTERRUPTED else runner.checkpoint.discarding(),
     )
 
 

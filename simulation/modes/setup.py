@@ -11,7 +11,6 @@ from typing import get_args
 from designer.coordination.coordinate import prepare_compiled_code
 from designer.coordination.restrictions import Restrictions
 from designer.files.formats import read_standard
-from designer.files.text import require_writable
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -26,7 +25,7 @@ from exporters.sumo.read.net import Roads, read_roads
 from simulation.optimisation.parameters import COMPARISON
 from simulation.results.light_check import LightCheck
 from simulation.runs.budget import Budget, check_budget
-from simulation.runs.checkpoint import BEST_SO_FAR, Checkpoint
+from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.comparison import FinalComparison
 from simulation.runs.job import digest, digest_of_folder
 from simulation.runs.measures import RunMeasures
@@ -163,8 +162,6 @@ def set_up(request: Request, runner: Runner, checkpoints: Path | None) -> Setup:
     scenario, edited = runner.scenario, None
     _check_can_retime(request, scenario)
     if checkpoints is not None:
-        for name in BEST_SO_FAR:
-            require_writable(checkpoints / name, *scenario.inputs)
         runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario))
     roads = read_roads(scenario.net)
     network, national = request.network and under_standard(request.network), request.national

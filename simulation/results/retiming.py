@@ -1,8 +1,7 @@
 """The result of a retiming, and its files."""
 
-import itertools
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
@@ -12,8 +11,8 @@ from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.protection_costs import ProtectionCost
 from designer.coordination.route_choice import RouteChoice
 from designer.files.formats import PathLike, plan_text
-from designer.files.sealed import network_files
-from designer.files.text import require_writable, write_files
+from designer.files.output import Output, writing
+from designer.files.sealed import add_network
 from designer.layout.overload import Overload, overload_sentences
 from designer.model.clock import clock_time
 from designer.model.network import Network
@@ -128,6 +127,7 @@ class Retiming:
     _kept: "Retiming | None" = field(default=None, repr=False)
     _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     _cluster_loss: str = field(default="", repr=False, kw_only=True)
+    _discard_checkpoint: Callable[[], None] | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     @property
     def summary(self) -> str:
@@ -237,17 +237,30 @@ class Retiming:
         return bool(self._cluster_loss)
 
     def save(self, folder: PathLike, *, drawings: PictureFormat | None = None) -> list[Path]:
-        """Writes the programs, network, plan, report and record of runs, and returns their paths.
+        """Write the programs, network, plan, report and record of runs, and return their paths.
 
-        An edited network is never lost. Each of several periods gets its own too, in a folder within.
+        Each of several periods gets its own too, in a folder within. What they replace is kept as a copy.
+        An interrupted retiming leaves a finished result alone: if it has found a plan, that goes to a folder within,
+        such as interrupted-1, and otherwise nothing is written.
         """
-        return self._save(Path(folder), drawings, is_hurried=self.verdict is Verdict.INTERRUPTED)
+        folder, is_interrupted = Path(folder), self.verdict is Verdict.INTERRUPTED
+        with writing(self.inputs) as output:
+            claim_retiming_folder(output, folder)
+            if is_interrupted:
+                has_found_plan = any(part.is_new for part in (self, *self.periods.values()))
+                if output.has_finished_result(folder) and not has_found_plan:
+                    return []
+                folder = output.place_for_unfinished(folder)
+            if self._discard_checkpoint:
+                output.after_saving(self._discard_checkpoint)
+            return self._add_files(output, folder, drawings, is_hurried=is_interrupted)
 
-    def _save(self, folder: Path, drawings: PictureFormat | None, *, is_hurried: bool) -> list[Path]:
+    def _add_files(
+        self, output: Output, folder: Path, drawings: PictureFormat | None, *, is_hurried: bool
+    ) -> list[Path]:
         programs, network, plan, report, record = (Path(folder, name) for name in _FILES)
         files: dict[Path, str | bytes] = {programs: self.programs, plan: plan_text(self.network, self.plan)}
         kept = (f"Signal {name} keeps its program: {why}." for name, why in self.skipped.items())
-        files |= network_files(network, self.network, [*_INTRODUCTION, *kept])
         if self.routes:
             files[Path(folder, _ROUTES)] = self.routes
         if self.nema:
@@ -266,30 +279,21 @@ class Retiming:
                 findings, plan=None, places=(), search=(), cycle_scan=None, notes=[*findings.notes, note]
             )
         files |= report_files(findings, report, drawings)
-        for path in files:
-            require_writable(path, *self.inputs)
-        write_files(files)
-        periods = enumerate(self.periods.values(), 1)
-        within = [own._save(folder / f"period-{k}", None, is_hurried=is_hurried) for k, own in periods]
-        return [*sorted({network, *files}), *itertools.chain(*within)]
+        output.add_all(files)
+        add_network(output, network, self.network, [*_INTRODUCTION, *kept])
+        paths = sorted({network, *files})
+        for number, period in enumerate(self.periods.values(), 1):
+            paths += period._add_files(output, folder / f"period-{number}", None, is_hurried=is_hurried)
+        return paths
 
 
-def require_savable(
-    folder: PathLike | None, inputs: tuple[Path, ...], periods: Sequence[int], has_routes: bool
-) -> None:
-    """Refuses a folder in which a result could not be saved, or would overwrite one of these inputs."""
-    if folder is None:
-        return
-    within = [f"period-{k + 1}" for k in range(len(periods) + 1)] if periods else []  # the first start is optional
-    for own in (Path(folder, name) for name in ("", *within)):
-        for name in (
-            *_FILES,
-            _SETTINGS,
-            _CAPACITY,
-            *([_TIMING] if periods else []),
-            *([_ROUTES] if has_routes else []),
-        ):
-            require_writable(own / name, *inputs)
+def claim_retiming_folder(output: Output, folder: Path, periods: int = 0, has_routes: bool = False) -> None:
+    """Reserve a folder for a retiming with at most so many periods, or refuse it."""
+    names = [*_FILES, _SETTINGS, _CAPACITY, *([_TIMING] if periods else []), *([_ROUTES] if has_routes else [])]
+    within = [f"period-{number}/{name}" for number in range(1, periods + 1) for name in names]
+    in_any_period = [f"period-[0-9]*/{name}" for name in (*_FILES, _SETTINGS, _CAPACITY)]
+    patterns = [_TIMING, _ROUTES, "report-drawings/[0-9][0-9][0-9]-*", *in_any_period]
+    output.claim_folder(folder, "retime", writes=[*names, *within], may_write=patterns)
 
 
 def retiming_findings(result: Retiming) -> Findings:

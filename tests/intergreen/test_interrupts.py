@@ -139,10 +139,12 @@ def test_layout_keeps_its_first_layout(tmp_path, monkeypatch):
     assert_safe(tmp_path / "network.toml", tmp_path / "plan.json")
 
 
-def test_coordinate_keeps_a_safe_plan(tmp_path, monkeypatch):
+def test_coordinate_keeps_a_safe_plan_beside_a_finished_one(tmp_path, monkeypatch):
     after_call(monkeypatch, SimulatedAnnealing, "_remember", lambda search: len(search.space.clusters) > 1)
+    (tmp_path / "plan.json").write_text("a finished plan")
     interrupted("coordinate", SAMPLES / "corridor.toml", "--moves", 10**9, "-o", tmp_path / "plan.json")
-    assert_safe(SAMPLES / "corridor.toml", tmp_path / "plan.json")
+    assert_safe(SAMPLES / "corridor.toml", tmp_path / "plan.interrupted-1.json")
+    assert (tmp_path / "plan.json").read_text() == "a finished plan"
 
 
 @pytest.mark.slow

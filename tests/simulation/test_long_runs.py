@@ -123,6 +123,7 @@ def test_after_a_kill_the_same_command_resumes(tmp_path):
     answer = json.loads(command("retime", config, "-o", out, "--json", *options).stdout)
     assert (answer["status"], answer["notes"]) == ("better", ["an unfinished retiming was resumed"])
     assert {path.name for path in out.iterdir()} == {
+        ".intergreen-retime.record",
         "capacity.xlsx",
         "network.toml",
         "plan.json",
