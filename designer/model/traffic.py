@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Positive
 from designer.model.errors import suggestion
@@ -31,6 +31,36 @@ Flow = Annotated[NonNegative, Field(le=100_000), BeforeValidator(_in_passenger_c
 Saturation = Annotated[Number, Field(ge=10, le=100_000)]
 Gap = Annotated[Positive, Field(le=30)]
 Places = Annotated[NonNegative, Field(le=20)]
+
+
+class Mix(Frozen):
+    """The vehicles of a flow by class, on any scale."""
+
+    car: NonNegative = 0
+    truck: NonNegative = 0
+    articulated: NonNegative = 0
+    bus: NonNegative = 0
+    motorcycle: NonNegative = 0
+    bicycle: NonNegative = 0
+
+    @model_validator(mode="after")
+    def _has_vehicles(self) -> Self:
+        if not any(count for _, count in self):
+            raise ValueError("a mix needs some vehicles, such as { car = 90, truck = 10 }")
+        return self
+
+    def vehicles(self, car_units: float) -> dict[str, float]:
+        """The vehicles of each class that add up to so many car units."""
+        scale = car_units / sum(CAR_UNITS[kind] * count for kind, count in self)
+        return {kind: count * scale for kind, count in self if count}
+
+
+def mix_of(flow: Any) -> Mix | None:
+    """The classes of a flow as a file gives it. A bare number has none, and `Flow` reports a faulty table."""
+    try:
+        return Mix.model_validate(flow)
+    except ValidationError:
+        return None
 
 
 class Bpr(Frozen):
@@ -84,13 +114,15 @@ class Movement(Frozen):
     those behind use it at headways of `follow_up`. `waiting_places` counts the vehicles that can wait for a
     gap beyond the stop line, out of the way of those behind. `to` names the leg by which it leaves,
     and `to_lane` the lane there, counted from the kerb. If it `turns_on_red`, its lane passes `saturation_on_red`
-    of it in an hour of red; left out, that follows from the traffic that it joins.
+    of it in an hour of red; left out, that follows from the traffic that it joins. A flow by class is kept in car
+    units, with its classes as the `mix`. Without one, all its vehicles are of its group's mode.
     """
 
     id: str = ""
     group: str | None = None
     also: tuple[str, ...] = ()
     flow: Flow = 0
+    mix: Mix | None = None
     saturation: Saturation = 1800
     turn: Turn | None = None
     to: str | None = None
@@ -106,6 +138,12 @@ class Movement(Frozen):
     @property
     def groups(self) -> tuple[str, ...]:
         return () if self.group is None else (self.group, *self.also)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_classes(cls, data: Any) -> Any:
+        mix = mix_of(data.get("flow")) if isinstance(data, dict) else None
+        return data | {"mix": mix} if mix else data
 
     @field_validator("onward")
     @classmethod

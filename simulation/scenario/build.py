@@ -6,15 +6,16 @@ from pathlib import Path
 
 from designer.assignment.loading import with_flows
 from designer.coordination.rounding import in_whole_seconds
-from designer.files.formats import PathLike, network_text, plan_text
-from designer.files.text import write_files
+from designer.files.formats import PathLike, plan_text
+from designer.files.output import writing
+from designer.files.sealed import add_network
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import require_safe
 from designer.standards.national import as_run
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
-from exporters.sumo.build.demand import demand_text
+from exporters.sumo.build.demand import demand_text, not_simulated
 from exporters.sumo.build.plain import PlainNet, rewired
 from simulation.scenario.process import SumoError, SumoProcesses
 from simulation.scenario.splits import COARSE_STEP
@@ -23,6 +24,10 @@ from simulation.scenario.street_programs import nema_controllers
 _log = logging.getLogger("intergreen.scenario")
 
 _INPUTS = {"node-files": "nod", "edge-files": "edg", "connection-files": "con", "tllogic-files": "tll"}
+_ALWAYS_WRITTEN = [
+    *(f"scenario.{kind}.xml" for kind in (*_INPUTS.values(), "net", "rou")),
+    *(f"scenario.{kind}" for kind in ("netccfg", "sumocfg", "toml", "json")),
+]
 
 
 def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: float = 1) -> Path:
@@ -35,22 +40,33 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
     check_growth(growth)
     if missing := network.signals.keys() - plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {min(missing)!r}")
-    network = rewired(with_flows(as_run(network, plan), plan))
-    require_safe(network, plan)
+    folder = Path(folder)
+    with writing() as output:
+        output.claim_folder(folder, "scenario", writes=_ALWAYS_WRITTEN, may_write=["scenario.add.xml"])
+        network = rewired(with_flows(as_run(network, plan), plan))
+        require_safe(network, plan)
+        output.add_all({folder / name: text for name, text in _files(network, plan, folder, growth).items()})
+        add_network(output, folder / "scenario.toml", network)
+    return folder / "scenario.sumocfg"
+
+
+def _files(network: Network, plan: Plan, folder: Path, growth: float) -> dict[str, str]:
+    """The texts of the scenario and of its plan, by their names."""
     warnings: list[str] = []
     controllers, plan = nema_controllers(network, plan, warnings), in_whole_seconds(network, plan)
-    for warning in warnings:
-        _log.warning("warning: %s.", warning)
     net = PlainNet(network, plan)
     if any(m.turns_on_red for junction in network.signals.values() for m in junction.movements.values()):
-        _log.warning("warning: nobody turns on red in the scenario, although the network lets some.")
+        warnings.append("nobody turns on red in the scenario, although the network lets some")
+    for warning in (*warnings, *not_simulated(net)):
+        _log.warning("warning: %s.", warning)
     inputs = {option: f"scenario.{kind}.xml" for option, kind in _INPUTS.items()}
     files = {inputs[option]: text for option, text in net.texts().items()}
     is_left = any(junction.left_hand for junction in network.junctions.values())
     building = {"output-file": "scenario.net.xml", "no-turnarounds": "true", "lefthand": str(is_left).lower()}
     files["scenario.netccfg"] = configuration_text(inputs | building | {"offset.disable-normalization": "true"})
     with tempfile.TemporaryDirectory(prefix="intergreen-") as name:
-        write_files({Path(name, file): text for file, text in files.items()})
+        for file, text in files.items():
+            Path(name, file).write_text(text, encoding="utf-8")
         try:
             SumoProcesses().run(["-c", "scenario.netccfg"], Path(name), name="netconvert")
         except SumoError as error:
@@ -61,9 +77,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
         running |= {"additional-files": "scenario.add.xml", "step-length": f"{COARSE_STEP:g}"}
         files["scenario.add.xml"] = to_text(controllers)
     files |= {"scenario.rou.xml": demand_text(net, growth), "scenario.sumocfg": configuration_text(running)}
-    files |= {"scenario.toml": network_text(network), "scenario.json": plan_text(network, plan)}
-    write_files({Path(folder, file): text for file, text in files.items()})
-    return Path(folder, "scenario.sumocfg")
+    return files | {"scenario.json": plan_text(network, plan)}
 
 
 def check_growth(growth: float) -> None:

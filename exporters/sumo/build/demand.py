@@ -3,18 +3,25 @@
 Where a leg receives more than the junction before sends it, the rest starts on the leg; where less, the rest ends.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
 from lxml import etree
 
+from designer.model.shape import Crossing
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.build.plain import PlainNet
+from exporters.sumo.build.vehicles import CLASSES, vehicles_of
 from exporters.sumo.write.wiring import Wiring
 
 _SMALLEST_ROUTE = 0.5  # vehicles an hour; a smaller branch joins the largest
 _MOST_TURNS = 60
 _WALK = 15  # metres from a crossing at which people start and stop
+_NOT_PLACED = {
+    "pedestrian": "people walk only over one crossing of each two-way leg",
+    "cyclist": "cyclists ride only from a leg to a leg, and not across one",
+}
 
 Approach = tuple[str, str]  # junction and leg
 
@@ -22,11 +29,12 @@ Approach = tuple[str, str]  # junction and leg
 def demand_text(net: PlainNet, growth: float = 1) -> str:
     """A route file with random arrivals at `growth` times the counts."""
     root, period = etree.Element("routes"), net.network.period
-    # Drivers keep their lanes' arrows in mind early, as those do who know the road.
-    etree.SubElement(root, "vType", id="car", lcKeepRight="0")
-    etree.SubElement(root, "vType", id="bus", vClass="bus")
-    for kind in ("car", "bus"):
+    for kind, vehicle_class in CLASSES.items():
         turns = _Turns(net, kind)
+        if turns.flows or kind == "car":
+            # Drivers keep their lanes' arrows in mind early, as those do who know the road.
+            habits = {} if kind in ("bus", "tram", "bicycle") else {"lcKeepRight": "0"}
+            root.insert(0, etree.Element("vType", {"id": kind, "vClass": vehicle_class} | habits))
         for approach, flow in turns.sources().items():
             name = f"{net.wirings[approach[0]].edge(approach[1], kind)}"
             choices = etree.SubElement(root, "routeDistribution", id=name)
@@ -54,11 +62,10 @@ class _Turns:
         self.far = {(name, leg): net.neighbour(name, leg) for name, w in net.wirings.items() for leg in w.junction.legs}
         for name, wiring in net.wirings.items():
             for way in wiring.shape.ways:
-                is_bus = way.movement.group is not None and wiring.junction.groups[way.movement.group].mode == "bus"
-                if way.movement.flow and is_bus == (kind == "bus"):
-                    self.flows[name, way.leg][way.to] += way.movement.flow
+                if flow := vehicles_of(wiring.junction, way.movement).get(kind):
+                    self.flows[name, way.leg][way.to] += flow
                     if far := self.far[name, way.to]:
-                        self.sent[far] += way.movement.flow
+                        self.sent[far] += flow
 
     def sources(self) -> dict[Approach, float]:
         added = {approach: sum(turns.values()) - self.sent[approach] for approach, turns in self.flows.items()}
@@ -83,18 +90,37 @@ class _Turns:
             yield from ((edges + rest, p) for rest, p in self.routes(far, part, depth + 1)) if far else [(edges, part)]
 
 
-def _walkers(wiring: Wiring, growth: float, period: float) -> Iterator[Element]:
-    """Half of a crossing's people walk each way. On a one-way leg they have no footway to walk to."""
-    for crossing in wiring.crossings:
-        if crossing.movement.flow and wiring.shape.lanes[crossing.leg] and wiring.shape.exits[crossing.leg]:
-            ends = [
-                (wiring.edge(crossing.leg, "in"), str(-_WALK / 3)),
-                (wiring.edge(crossing.leg, "out"), str(_WALK / 3)),
-            ]
-            for (start, at), (end, until) in (ends, ends[::-1]):
-                people = etree.Element(
-                    "personFlow", {"id": f"{start}.walk"} | _times(crossing.movement.flow * growth / 2, period)
+def not_simulated(net: PlainNet) -> Iterator[str]:
+    """A sentence for each movement whose traffic the scenario lacks, or runs under another's signal."""
+    for name, junction in net.network.junctions.items():
+        wiring = net.wirings.get(name)
+        ways, crossings = (wiring.shape.ways, _walked(wiring)) if wiring else ([], [])
+        placed = {way.movement.id for way in ways} | {crossing.movement.id for crossing in crossings}
+        for movement in junction.movements.values():
+            if movement.flow and movement.id not in placed:
+                reason = _NOT_PLACED.get(junction.mode_of(movement), "it needs a queue with a leg, and a leg as its to")
+                yield f"junction {name}: movement {movement.id} ({movement.flow:g} an hour) is left out, as {reason}"
+        for first, second in itertools.combinations(ways, 2):
+            is_one_path = (first.queue, first.to, first.to_lane) == (second.queue, second.to, second.to_lane)
+            if is_one_path and first.movement.groups != second.movement.groups:
+                yield (
+                    f"junction {name}: movements {first.movement.id} and {second.movement.id} join the same two lanes, "
+                    "so SUMO gives both the signal of the second"
                 )
-                people.set("departPos", at)
-                etree.SubElement(people, "walk", {"from": start, "to": end, "arrivalPos": until})
-                yield people
+
+
+def _walked(wiring: Wiring) -> list[Crossing]:
+    """The crossings that people use. On a one-way leg they have no footway to walk to."""
+    return [c for c in wiring.crossings if c.movement.flow and wiring.shape.lanes[c.leg] and wiring.shape.exits[c.leg]]
+
+
+def _walkers(wiring: Wiring, growth: float, period: float) -> Iterator[Element]:
+    """Half of a crossing's people walk each way."""
+    for crossing in _walked(wiring):
+        ends = [(wiring.edge(crossing.leg, "in"), str(-_WALK / 3)), (wiring.edge(crossing.leg, "out"), str(_WALK / 3))]
+        for (start, at), (end, until) in (ends, ends[::-1]):
+            times = _times(crossing.movement.flow * growth / 2, period)
+            people = etree.Element("personFlow", {"id": f"{start}.walk"} | times)
+            people.set("departPos", at)
+            etree.SubElement(people, "walk", {"from": start, "to": end, "arrivalPos": until})
+            yield people

@@ -9,7 +9,8 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.shape import LaneConnection
-from exporters.common.safe_xml import Element, to_text
+from exporters.common.safe_xml import to_text
+from exporters.sumo.build.vehicles import GENERAL, Access, access_of, arrival_access, exit_access, lane_pairs, opened
 from exporters.sumo.names import sumo_id
 from exporters.sumo.write.static import static_logic
 from exporters.sumo.write.wiring import Wiring, wired_heads
@@ -86,7 +87,7 @@ class PlainNet:
         for leg in junction.legs:
             self._add_leg(name, wiring, leg)
         for way in shape.ways:
-            link = etree.SubElement(self.links, "connection", _link(wiring, way))
+            link = etree.SubElement(self.links, "connection", _link(wiring, way) | _kept_to_its_mode(wiring, way))
             if way.movement.group is None and junction.groups:
                 link.set("uncontrolled", "true")
             elif way.movement.group is not None:
@@ -115,19 +116,22 @@ class PlainNet:
         if arrivals or not far or fed:
             etree.SubElement(self.nodes, "node", id=wiring.edge(key, "end"), x=f"{start[0]:.2f}", y=f"{start[1]:.2f}")
         if arrivals:
-            edge = self._add_edge(wiring, key, "in", (wiring.edge(key, "end"), node), arrivals)
-            for way in wiring.shape.ways:
-                mode = way.movement.group and wiring.junction.groups[way.movement.group].mode
-                if (
-                    way.leg == key
-                    and mode == "bus"
-                    and edge.find(f"lane[@index='{way.lane + wiring.footways}']") is None
-                ):
-                    etree.SubElement(edge, "lane", index=str(way.lane + wiring.footways), allow="bus")
+            lanes = arrival_access(wiring.junction, wiring.shape, key)
+            self._add_edge(wiring, key, "in", (wiring.edge(key, "end"), node), lanes)
+            if far and fed:
+                self._join_lanes(self.wirings[far[0]], far[1], wiring, key)
         if exits:
-            edge = self._add_edge(wiring, key, "out", (node, out_end), exits)
-            for lane in range(leg.bus_exits or 0):
-                etree.SubElement(edge, "lane", index=str(lane + wiring.footways), allow="bus")
+            self._add_edge(wiring, key, "out", (node, out_end), exit_access(wiring.junction, wiring.shape, key))
+
+    def _join_lanes(self, before: Wiring, exit_leg: str, after: Wiring, arrival_leg: str) -> None:
+        """Connect a link's two edges by hand where some lanes are reserved, as netconvert may cut a mode off there."""
+        exits = exit_access(before.junction, before.shape, exit_leg)
+        arrivals = arrival_access(after.junction, after.shape, arrival_leg)
+        if any(lane != GENERAL for lane in (*exits, *arrivals)):
+            edges = {"from": before.edge(exit_leg, "out"), "to": after.edge(arrival_leg, "in")}
+            for start, end in lane_pairs(exits, arrivals):
+                lanes = {"fromLane": str(start + before.footways), "toLane": str(end + after.footways)}
+                etree.SubElement(self.links, "connection", edges | lanes)
 
     def _bay_share(self, wiring: Wiring, leg: str, distance: float) -> float:
         """How much of a link has the lanes of its stop line: the longest turning bay, or else most of it."""
@@ -137,22 +141,32 @@ class PlainNet:
         ]
         return min(max(*bays, _SHORTEST_BAY) / max(distance, 1) if bays else 1, _LONGEST_BAY)
 
-    def _add_edge(self, wiring: Wiring, leg: str, part: str, nodes: tuple[str, str], lanes: int) -> Element:
+    def _add_edge(self, wiring: Wiring, leg: str, part: str, nodes: tuple[str, str], lanes: list[Access]) -> None:
         # In a priority junction, the legs whose traffic gives way are the minor roads.
         ways = [way for way in wiring.shape.ways if way.leg == leg]
         is_minor = bool(ways) and all(way.movement.gives_way_to for way in ways)
         edge = etree.SubElement(self.edges, "edge", {"id": wiring.edge(leg, part), "from": nodes[0], "to": nodes[1]})
-        edge.attrib.update({"numLanes": str(lanes + wiring.footways), "priority": "1" if is_minor else "2"})
-        edge.attrib.update({"speed": f"{wiring.junction.legs[leg].speed / 3.6:.2f}", "disallow": "pedestrian"})
+        edge.attrib.update({"numLanes": str(len(lanes) + wiring.footways), "priority": "1" if is_minor else "2"})
+        edge.attrib.update({"speed": f"{wiring.junction.legs[leg].speed / 3.6:.2f}"} | GENERAL.attributes)
         if wiring.footways:
             etree.SubElement(edge, "lane", index="0", allow="pedestrian", width="2")
-        return edge
+        for index, access in enumerate(lanes, wiring.footways):
+            if access != GENERAL:
+                etree.SubElement(edge, "lane", {"index": str(index)} | access.attributes)
 
 
 def link_attributes(link: tuple[str, str]) -> dict[str, str]:
     """A connection between two lanes, as netconvert names it."""
     (edge, _, lane), (to, _, to_lane) = (name.rpartition("_") for name in link)
     return {"from": edge, "to": to, "fromLane": lane, "toLane": to_lane}
+
+
+def _kept_to_its_mode(wiring: Wiring, way: LaneConnection) -> dict[str, str]:
+    """Where modes share a lane and a turn but not a signal, each may take only its own connection."""
+    beside = [other for other in wiring.shape.ways if (other.queue, other.to) == (way.queue, way.to)]
+    if len(beside) == 1 or len({other.to_lane for other in beside}) < len(beside):
+        return {}
+    return opened([access_of(wiring.junction, [other]) for other in beside])[beside.index(way)].attributes
 
 
 def _link(wiring: Wiring, way: LaneConnection) -> dict[str, str]:
