@@ -1,5 +1,6 @@
 """A signal's capacity analysis by the HCM: its demand in the peak quarter-hour, and the table that results."""
 
+import math
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,7 @@ from designer.model.junction import Junction
 from designer.model.key import Key
 from designer.model.lights import walk_intervals
 from designer.model.names import turn_place
+from designer.model.no_capacity import no_capacity_sentence, why_no_capacity
 from designer.model.plan import Timing
 from designer.model.saturation import conditions_of
 from designer.model.signals import Mode
@@ -46,8 +48,14 @@ def capacity_table(
     table = table_of("hcm", lanes, _crossings(junction, timing, names))
     movements = sorted(table.movements, key=lambda row: (names.place(row.approach), turn_place(row.movement)))
     groups.sort(key=lambda group: names.place(names.approach(peak.queues[group.lanes[0]])))
+    stuck = [lane for group in groups if math.isinf(group.saturation) for lane in group.lanes]
     return replace(
-        table, movements=tuple(movements), lane_groups=tuple(groups), notes=tuple(_notes(junction, factor, groups))
+        table,
+        movements=tuple(movements),
+        lane_groups=tuple(groups),
+        notes=tuple(_notes(junction, factor, groups)),
+        no_capacity=tuple(no_capacity_sentence(junction, q, why_no_capacity(junction, timing, q)) for q in stuck),
+        in_car_units=any(kind != "car" for m in junction.movements.values() if m.mix for kind in m.mix.vehicles(1)),
     )
 
 

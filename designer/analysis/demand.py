@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 
+from designer.analysis.runs import Run, runs_of
 from designer.model.giving_way import flow_on_red, gap_capacity
 from designer.model.junction import Junction
 from designer.model.traffic import Queue
@@ -43,7 +44,8 @@ class Demand:
     """A queue that has traffic and a light. `flow` is per second.
 
     Its `services` come with the unopposed ones first. In its red, it leaves at `on_red` times its saturation flow.
-    With `is_bridged`, it stays green through the change from one service to another.
+    With `is_bridged`, it stays green through the change from one service to another. A shared lane also has `runs`
+    while only one of its lights is green.
     """
 
     queue: str
@@ -56,6 +58,7 @@ class Demand:
     on_red: float
     is_bridged: bool
     variance: float
+    runs: tuple[Run, ...] = ()
 
     @property
     def is_plain(self) -> bool:
@@ -102,6 +105,7 @@ def demand_of(junction: Junction, name: str, period: float, opposing_growth: flo
         on_red=min(sum(flow_on_red(junction, queue, m) / m.saturation for m in queue.movements), 1),
         is_bridged=len(services) > 1 and are_apart and not any(map(junction.priority_movements, queue.used)),
         variance=queue.variance,
+        runs=runs_of(junction, queue),
     )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from designer.analysis.greens import Spells, bridges, covers, effective, pieces, total, where
 from designer.analysis.polygon import Step, green_share, polygon, served
+from designer.analysis.runs import run_spells, runs_of
 from designer.model.giving_way import gap_capacity
 from designer.model.junction import Junction
 from designer.model.lights import clearance_of
@@ -136,28 +137,17 @@ class Lanes:
 
         with_priority = _mixed([(t.movement.flow, t.saturation * (1 if t.opposed else t.for_people)) for t in turns])
         for_people = min(turn.for_people for turn in turns)
-        if len(turns) > 1 and served(in_runs := self._in_runs(queue, turns, green)) > served(steps):
-            return Discharge(in_runs, with_priority, None, None, for_people, is_in_runs=True)
+        if runs := runs_of(self._junction, queue):
+            in_turns, beside_others = run_spells(runs, self._junction, self._timing)
+            steps = _with_runs(steps, beside_others, with_priority, cycle)
+            in_runs = _with_runs([Step(0, cycle, 0, is_green=False)], in_turns, with_priority, cycle)
+            if served(in_runs) > served(steps):
+                return Discharge(in_runs, with_priority, None, None, for_people, is_in_runs=True)
         if not giving_way:
             return Discharge(steps, with_priority, None, None, for_people)
         turn = max(giving_way, key=lambda turn: turn.movement.flow)
         in_gaps = turn.in_gaps(sum(foe.flow for foe, _ in turn.foes)) * turn.for_people
         return Discharge(steps, with_priority, in_gaps, total(where([opposed], turn.blocked, cycle)), for_people)
-
-    def _in_runs(self, queue: Queue, turns: list[_Turn], together: Spells) -> list[Step]:
-        """In its own green, a turn sends those who stand before the first of another: 1 / (1 - its share) of them."""
-        cycle, steps = self._cycle, []
-        alone = [(turn, where([turn.green], together, cycle)) for turn in turns]
-        if not all(spells for _, spells in alone):
-            return []
-        for start, length in pieces([spell for _, spells in alone for spell in spells], cycle):
-            rates = [
-                min(1 / max(1 - turn.movement.flow / queue.flow, 1e-9) / total(spells), turn.saturation / 3600)
-                for turn, spells in alone
-                if covers(spells, start + length / 2, cycle)
-            ]
-            steps.append(Step(start, length, max(rates, default=0), bool(rates)))
-        return steps
 
     def _turn(self, queue: Queue, movement: Movement, *, has_priority: bool = False) -> _Turn:
         junction, timing, cycle = self._junction, self._timing, self._cycle
@@ -250,6 +240,18 @@ class Lanes:
         expected = (green - lights.gain) * math.exp(-factor * (turning * queue.flow * self._cycle / 3600) ** power)
         most = (1 - turning) / max(0.5 * turning, 1e-9) * (1 - (1 - turning) ** (0.5 * green))
         return start, min(max(min(expected, most) - lights.start_lost, 0), green)
+
+
+def _with_runs(steps: list[Step], runs: Spells, flow: float, cycle: float) -> list[Step]:
+    """The steps, with the lane leaving at this flow during its runs as well."""
+    found = []
+    for start, length in pieces([*((step.start, step.length) for step in steps), *runs], cycle):
+        middle = start + length / 2
+        step = next(step for step in steps if covers([(step.start, step.length)], middle, cycle))
+        is_last = not covers([(step.start, step.length)], start + length + 1e-6, cycle)
+        part = Step(start, length, step.rate, step.is_green, step.sneakers if is_last else 0)
+        found.append(part._replace(rate=flow / 3600, is_green=True) if covers(runs, middle, cycle) else part)
+    return found
 
 
 def _mixed(flows_and_rates: list[tuple[float, float]]) -> float:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from designer.analysis.delay import incremental_delay
@@ -12,11 +12,12 @@ from designer.analysis.levels import level_of_service
 from designer.analysis.polygon import Polygon, green_share, polygon, served
 from designer.model.clock import QUARTER
 from designer.model.junction import Junction
+from designer.model.no_capacity import degree_of_saturation
 from designer.model.plan import Timing
 from designer.model.saturation import lane_groups
 from designer.model.traffic import Queue
 
-_LEAST_CAPACITY = 1e-3  # so that a lane that never moves has finite figures
+_LEAST_CAPACITY = 1e-9  # so that the working for a lane that never moves divides by no zero
 _LEAST_FILTERING = 0.09
 _MILE = 1.609344
 
@@ -28,7 +29,8 @@ class LaneGroup:
     `saturation_flow` is one lane's, with priority, and `factors` made it unless it was given. A turn that gives way
     has `permitted_flow` for `unblocked_green` seconds. `saturation` is v/c. `on_green`, `progression`, `filtering` and
     `actuation` are the HCM's P, PF, I and k. `mean_max_queue` and `wait` are by lane and for a whole hour, as British
-    and German practice has them. `is_in_runs` is as in `Discharge`.
+    and German practice has them. `is_in_runs` is as in `Discharge`. Without capacity, v/c, delays and queues are
+    infinite.
     """
 
     lanes: tuple[str, ...]
@@ -113,7 +115,7 @@ def _lane_group(
     back = stopped + capacity * incremental / 3600 * part
     over_an_hour = float(incremental_delay(degree * hourly, busiest.flow * hourly / 3600, 3600))
     usual = busiest.polygon if hourly == 1 else polygon(steps, busiest.flow * hourly / 3600, busiest.on_green)
-    return LaneGroup(
+    group = LaneGroup(
         lanes=tuple(lane.name for lane in lanes),
         volume=volume,
         saturation_flow=busiest.discharge.saturation_flow,
@@ -137,6 +139,22 @@ def _lane_group(
         mean_max_queue=max((stop.vehicles for stop in usual.stops), default=0) + busiest.capacity * over_an_hour / 3600,
         wait=usual.delay + over_an_hour,
         is_in_runs=busiest.discharge.is_in_runs,
+    )
+    return group if degree_of_saturation(volume, capacity) < math.inf else _without_capacity(group)
+
+
+def _without_capacity(group: LaneGroup) -> LaneGroup:
+    return replace(
+        group,
+        capacity=0,
+        saturation=math.inf,
+        incremental_delay=math.inf,
+        initial_queue_delay=math.inf if group.initial_queue_delay else 0,
+        delay=math.inf,
+        queue_50=math.inf,
+        queue_95=math.inf,
+        mean_max_queue=math.inf,
+        wait=math.inf,
     )
 
 

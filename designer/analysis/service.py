@@ -5,6 +5,7 @@ import math
 
 from designer.analysis.demand import Demand, Opposition
 from designer.analysis.greens import Spells, bridges, effective, longest, reds_before, total, where
+from designer.analysis.runs import run_spells
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 
@@ -33,7 +34,8 @@ def equivalent_green(demand: Demand, junction: Junction, timing: Timing) -> floa
         taken += own
     if demand.is_bridged:
         green += sum(total(bridges(junction, timing, *pair)) for pair in itertools.permutations(demand.groups, 2))
-    green = min(green, cycle)
+    in_turns, beside_others = run_spells(demand.runs, junction, timing)
+    green = min(max(total(in_turns), green + total(beside_others)), cycle)
     return green + demand.on_red * (cycle - green)
 
 

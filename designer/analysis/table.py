@@ -47,6 +47,8 @@ class CapacityTable:
     """`method` is "hcm" or "sumo". `reserve_capacity` is the practical one, as a share.
 
     `hbs_levels` has each mode's worst. `crossings` has those on foot and cyclists, who are in no other row.
+    `no_capacity` has a sentence for each lane that has none; the v/c, delay and queues of its rows are infinite.
+    With `in_car_units`, volumes and capacities count a bus or a truck as more than one.
     """
 
     method: str
@@ -58,6 +60,8 @@ class CapacityTable:
     hbs_levels: dict[Mode, str]
     lane_groups: tuple[LaneGroup, ...] = ()
     notes: tuple[str, ...] = ()
+    no_capacity: tuple[str, ...] = ()
+    in_car_units: bool = False
 
 
 class TurnFigures(NamedTuple):
@@ -113,9 +117,11 @@ def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]
 def _row(approach: str, turn: str, lanes: Sequence[LaneFigures]) -> Row:
     """For one turn of these lanes, or for all. The queue is the one that overflows most, or else the longest."""
     parts = [(lane, part) for lane in lanes for name, part in lane.turns.items() if turn in ("", name)]
+    on_red = sum(part.on_red for _, part in parts)
+    parts = [(lane, part) for lane, part in parts if part.volume] or parts  # no vehicles times an endless wait is NaN
     volume, degree = sum(part.volume for _, part in parts), max(lane.saturation for lane in lanes)
     delay = sum(part.volume * part.delay for _, part in parts) / max(volume, 1e-9)
-    worst = max(lanes, key=lambda lane: (max(lane.queue_95 / (lane.storage or float("inf")), 1), lane.queue_95))
+    worst = max(lanes, key=lambda lane: (max(lane.queue_95 / lane.storage, 1) if lane.storage else 1, lane.queue_95))
     return Row(
         approach=approach,
         movement=turn,
@@ -125,7 +131,7 @@ def _row(approach: str, turn: str, lanes: Sequence[LaneFigures]) -> Row:
         wait=sum(part.volume * part.wait for _, part in parts) / max(volume, 1e-9),
         hbs_level=max(hbs_level(lane.mode, part.wait, lane.saturation) for lane, part in parts),
         level=level_of_service(delay, degree if turn else 0),
-        on_red=sum(part.on_red for _, part in parts),
+        on_red=on_red,
         capacity=volume / max(degree, 1e-9) if turn else sum(lane.capacity for lane in lanes),
         saturation=degree,
         queue_50=worst.queue_50,

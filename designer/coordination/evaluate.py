@@ -1,10 +1,11 @@
 """The score of a plan as it stands."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from designer.analysis.assessment import Assessment, assess
 from designer.analysis.delay import Formula
+from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.platoons import platoons_of
 from designer.model.errors import InputError
@@ -61,7 +62,18 @@ def assessments(
         name: assess(network.junctions[name], plan.junctions[name], network.period, formula, platoons.get(name))
         for name in names
     }
+    for name, score in scores.items():
+        if estimate and score.capacity:
+            scores[name] = replace(score, capacity=with_blocked_lanes(score.capacity, estimate, name))
     return scores, estimate
+
+
+def with_blocked_lanes(table: CapacityTable, estimate: Estimate, signal: str) -> CapacityTable:
+    """The HCM's table, which takes a signal on its own, naming also the lanes that have no capacity in the network."""
+    found = (lane.no_capacity for lane in estimate.queues.get(signal, {}).values())
+    blocked = [line for line in found if line and line not in table.no_capacity]
+    only_there = [f"{line} The traffic model finds that; the HCM's figures leave it out." for line in blocked]
+    return replace(table, no_capacity=(*table.no_capacity, *only_there))
 
 
 def _is_timed(network: Network, plan: Plan, name: str) -> bool:

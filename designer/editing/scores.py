@@ -1,13 +1,15 @@
 """The figures of a plan that is being edited. They are those of `evaluate`, with all that no edit changes kept."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from designer.analysis.assessment import assess
+from designer.analysis.assessment import Assessment, assess
 from designer.analysis.capacity import capacity_table
 from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
+from designer.coordination.evaluate import with_blocked_lanes
 from designer.coordination.platoons import platoons_of
 from designer.coordination.time_space import Lanes
 from designer.model.lights import longest_wait_on_foot
@@ -47,31 +49,44 @@ class Scores:
     @cached_property
     def lanes(self) -> dict[str, dict[str, QueueEstimate]]:
         """By signal."""
-        network = self.scorer.network
         if self.estimate:
             return {signal: self.estimate.queues.get(signal, {}) for signal in self.plan.junctions}
         return {
             signal: {
-                lane: QueueEstimate(own.flow, own.saturation, own.delay, 0, own.queue)
-                for lane, own in assess(network.junctions[signal], timing, network.period).queues.items()
+                lane: QueueEstimate(own.flow, own.saturation, own.delay, 0, own.queue, own.no_capacity)
+                for lane, own in assessment.queues.items()
             }
-            for signal, timing in self.plan.junctions.items()
+            for signal, assessment in self.assessments.items()
         }
 
+    @cached_property
+    def assessments(self) -> dict[str, Assessment]:
+        """Each signal on its own, by the formulas."""
+        network, timings = self.scorer.network, self.plan.junctions.items()
+        return {signal: assess(network.junctions[signal], timing, network.period) for signal, timing in timings}
+
+    def no_capacity(self, signal: str) -> list[str]:
+        """A sentence for each of a signal's lanes that has no capacity."""
+        return [lane.no_capacity for lane in self.lanes[signal].values() if lane.no_capacity]
+
     def delay(self, signal: str, leg: str | None = None) -> float | None:
-        """Seconds a road user, at a signal or on one of its legs. None where there is nobody."""
+        """Seconds a road user, at a signal or on one of its legs. None where there is nobody, or no finite figure."""
         queues = self.scorer.network.junctions[signal].queues
         lanes = [own for lane, own in self.lanes[signal].items() if leg in (None, queues[lane].leg)]
         flow = sum(own.flow for own in lanes)
-        return sum(own.flow * own.delay for own in lanes) / flow if flow else None
+        total = sum(own.flow * own.delay for own in lanes)
+        return total / flow if flow and math.isfinite(total) else None
 
     @property
-    def cost(self) -> float:
-        """Delay with the weights of groups and corridors, as the optimisers count it."""
+    def cost(self) -> tuple[float, float]:
+        """Delay with the weights of groups and corridors, as the optimisers count it.
+
+        The second figure ranks a lone junction's overloaded plans, for which the first is infinite.
+        """
         if self.scorer.model:
-            return self.scorer.model.cost(self.plan)
-        network, timings = self.scorer.network, self.plan.junctions.items()
-        return sum(assess(network.junctions[name], own, network.period).weighted_delay for name, own in timings)
+            return self.scorer.model.cost(self.plan), 0
+        figures = self.assessments.values()
+        return sum(each.weighted_delay for each in figures), sum(each.weighted_period_delay for each in figures)
 
     @property
     def highest_saturation(self) -> float:
@@ -88,6 +103,6 @@ class Scores:
         """The reviewer's table."""
         network, links = self.scorer.network, self.scorer.links_into[signal]
         platoons = platoons_of(network, links, self.profiles, self.estimate) if self.estimate else {}
-        return capacity_table(
-            network.junctions[signal], self.plan.junctions[signal], network.period, platoons.get(signal)
-        )
+        junction, timing = network.junctions[signal], self.plan.junctions[signal]
+        table = capacity_table(junction, timing, network.period, platoons.get(signal))
+        return with_blocked_lanes(table, self.estimate, signal) if self.estimate else table

@@ -1,11 +1,13 @@
 """The MILP's view of each queue: the red that it suffers on a shared lane, giving way, or with several groups."""
 
 import itertools
+from collections.abc import Collection
 from typing import NamedTuple
 
 from pulp import lpSum
 
 from designer.analysis.demand import Demand, Opposition, Service
+from designer.analysis.runs import Run
 from designer.junction.constraints import END, START, Event
 from designer.junction.formulation import Formulation
 from designer.solvers.milp import Expression, Variable
@@ -31,10 +33,11 @@ class LaneService:
             for place in service.overlaps:
                 self._keep_apart(self._spells[place], spell, demand)
             if service.opposition and not demand.has_arrow_in(service):
-                spell = spell._replace(protected=self._protected(spell, service.opposition))
+                spell = spell._replace(protected=self._protected(spell, service.opposition.groups))
             self._spells.append(spell)
         pairs = itertools.permutations(demand.groups, 2) if demand.is_bridged else ()
         self._bridges = lpSum(self._bridge(a, b) for a, b in pairs)
+        self._runs = [self._run(run) for run in demand.runs]
 
     def reds(self, demand: Demand) -> list[Variable]:
         """The variables for the lane's effective reds. A lane that is not plain has one equivalent red."""
@@ -45,6 +48,8 @@ class LaneService:
             self._giving_way(spell, service.opposition) if service.opposition else spell.last - spell.first
             for spell, service in zip(self._spells, demand.services, strict=True)
         )
+        if demand.runs:
+            green = self._with_runs(green, demand)
         red = form.milp.variable(f"lane red {self._lane}", 0, form.size)
         form.milp.add_constraint(f"red outside spell {self._lane}", red >= (1 - demand.on_red) * (form.size - green))
         return [red]
@@ -58,7 +63,8 @@ class LaneService:
             return _Spell(0, form.size - lpSum(form.reds[service.groups[0]]))  # all its greens, wherever they lie
         reach = form.size * (2 * len(form.problem.counts) + 2)
         first, last = (milp.variable(f"spell {edge} {lane}", -reach, reach) for edge in ("start", "end"))
-        may_go_unused = len(demand.services) > 1 and (is_overlapped or len(service.groups) > 1)
+        has_other_green = len(demand.services) > 1 or bool(demand.runs)
+        may_go_unused = has_other_green and (is_overlapped or len(service.groups) > 1)
         unused = form.size * milp.binary(f"spell is unused {lane}") if may_go_unused else 0
         milp.add_constraint(f"spell length {lane}", last - first >= 0)
         milp.add_constraint(f"spell length {lane}", last - first <= form.size - unused)
@@ -75,16 +81,36 @@ class LaneService:
         form.milp.add_constraint(f"spells in turn {self._lane}", b.first + laps >= a.last)
         form.milp.add_constraint(f"spells in turn {self._lane}", b.last + laps <= a.first + form.size)
 
-    def _protected(self, spell: _Spell, opposition: Opposition) -> Variable:
+    def _run(self, run: Run) -> Variable:
+        """The time for which the lane moves while only one of its lights is green, as in `Run.used`."""
+        form, group = self._form, run.group
+        green = _Spell(0, 2 * form.size)  # a light that stays green has no start or end
+        if form.reds[group]:
+            green = _Spell(form.effective(group, START), form.effective(group, END))
+        alone, used = self._protected(green, run.clear_of), form.milp.variable(f"run {self._lane}", 0, form.size)
+        for seconds, slope in run.tangents(form.problem.cycles[1]):
+            form.milp.add_constraint(f"run ends {self._lane} {group}", used <= seconds * form.second + slope * alone)
+        return used
+
+    def _with_runs(self, for_all: Expression, demand: Demand) -> Variable:
+        """The better of the two ways in `run_spells`: runs that take turns, or runs beside the green for all."""
+        milp, size, lane = self._form.milp, self._form.size, self._lane
+        green, takes_turns = milp.variable(f"green with runs {lane}", 0, size), milp.binary(f"runs take turns {lane}")
+        beside = lpSum(run.share * used for run, used in zip(demand.runs, self._runs, strict=True))
+        milp.add_constraint(f"runs in turns {lane}", green <= lpSum(self._runs) + size * (1 - takes_turns))
+        milp.add_constraint(f"runs beside {lane}", green <= for_all + beside + size * takes_turns)
+        return green
+
+    def _protected(self, spell: _Spell, foes: Collection[str]) -> Variable:
         """The length of a part of the spell that lies in the red of every foe."""
         form, milp, lane, size = self._form, self._form.milp, self._lane, self._form.size
         protected, begin = milp.variable(f"protected {lane}", 0, size), milp.variable(f"protected from {lane}")
-        can_be_protected = all(form.reds[group] for group in opposition.groups)
+        can_be_protected = all(form.reds[group] for group in foes)
         is_protected = milp.variable(f"is protected {lane}", 0, int(can_be_protected), integer=True)
         milp.add_constraint(f"protected at all {lane}", protected <= size * is_protected)
         milp.add_constraint(f"protected within spell {lane}", begin >= spell.first)
         milp.add_constraint(f"protected within spell {lane}", begin + protected <= spell.last)
-        for group in filter(form.reds.get, opposition.groups):
+        for group in filter(form.reds.get, foes):
             laps = form.lap_count(group, *form.problem.counts) * size
             ended, starts_again = form.effective(group, END) + laps, form.effective(group, START) + laps + size
             milp.add_constraint(f"protected after {lane} {group}", begin >= ended - size * (1 - is_protected))

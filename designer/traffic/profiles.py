@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.model.no_capacity import LEAST_CAPACITY
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import Index, ModelArrays, Rows
@@ -27,7 +28,6 @@ _OPPOSING_HEADWAY = 2.0  # seconds of each gap that the opposing vehicle itself 
 _MILLER = 1.33  # Miller's overflow queue is exp(-1.33 * sqrt(capacity) * (1 - x) / x) / (2 * (1 - x))
 _FILTERING, _FILTERING_POWER = 0.91, 2.68  # the HCM's upstream filtering factor is 1 - 0.91 * x ** 2.68
 _LEAST_VARIANCE = 0.05  # of Poisson's; even behind a saturated signal, drivers differ
-_LEAST_CAPACITY = 0.02  # of the demand, so that a lane that never moves has a finite cost
 _NO_QUEUE, _CLEARED = 1e-6, 1e-3  # vehicles: at a stop line, and inside the junction
 BEARABLE = 120  # seconds in the overflow queue: about one more red
 _NEGLIGIBLE = 7  # an exponent beyond which Miller's queue is under a thousandth of a vehicle
@@ -254,7 +254,7 @@ def _drop_excess(history: Floats, totals: Floats) -> None:
         least, most, peak = min(least, passable), max(most, passable), max(peak, history[t, 0])
         total, passing = total + history[t, 0], passing + passable
     # Those who are left over meet the same reds later.
-    totals[_DELAYED] += (passing - cycle * least) / min(max(1 - growth, _LEAST_CAPACITY), 1.0) - total
+    totals[_DELAYED] += (passing - cycle * least) / min(max(1 - growth, LEAST_CAPACITY), 1.0) - total
     totals[_MOST_QUEUED] -= peak - (most - least)
 
 
@@ -342,7 +342,7 @@ def overflow_queue(arrived: float, capacity: float, variance: float, greens: flo
     """
     if arrived < 1e-9:
         return 0.0
-    capacity = max(capacity, _LEAST_CAPACITY * arrived)
+    capacity = max(capacity, LEAST_CAPACITY * arrived)  # so that a lane that never moves has a finite cost
     span, steepness = greens / len(slices), _MILLER * math.sqrt(capacity / variance)
     horizon = greens if len(slices) == 1 else max(span, greens / 4)
     residual_queue = total = 0.0

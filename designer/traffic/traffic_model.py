@@ -1,8 +1,9 @@
 """Delay, stops and queues of a plan, by the traffic model."""
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from designer.model.errors import InputError
 from designer.model.network import Network
+from designer.model.no_capacity import degree_of_saturation, no_capacity_sentence, why_no_capacity
 from designer.model.plan import Plan, Timing
 from designer.solvers.arrays import Floats, Ints
 from designer.traffic import profiles as kernel
@@ -27,18 +29,25 @@ _BLOCKING_REACH = 37.5  # vehicles; a lane that holds more seldom blocks back wi
 
 @dataclass(frozen=True)
 class QueueEstimate:
-    """Flow per hour, delay in seconds a vehicle, stops a vehicle, and the longest queue of a mean cycle."""
+    """Flow per hour, delay in seconds a vehicle, stops a vehicle, and the longest queue of a mean cycle.
+
+    If the lane has no capacity, `saturation` and `delay` are infinite, and `no_capacity` is a sentence that says why.
+    """
 
     flow: float
     saturation: float
     delay: float
     stops: float
     queue: float
+    no_capacity: str = ""
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`delay` is in vehicle-hours an hour and `stops` per hour; `queues` is by junction, then by queue."""
+    """`delay` is in vehicle-hours an hour and `stops` per hour; `queues` is by junction, then by queue.
+
+    So that plans can still be compared, `delay` counts a lane without capacity as if it passed 2% of its demand.
+    """
 
     delay: float
     stops: float
@@ -225,7 +234,25 @@ class TrafficModel:
             flow = float(self.arrays.demand[row])
             figures = (saturation[row], waiting[row] / flow, stops[row] / flow, longest[row])
             queues.setdefault(junction, {})[queue] = QueueEstimate(flow * 3600, *figures)
+        for (junction, queue), row in self.index.queues.items():
+            if math.isinf(degree_of_saturation(saturation[row], 1)):
+                parts, timing = self.network.junctions[junction], plan.junctions.get(junction)
+                reason = self._blocked_by(row, saturation, longest) or why_no_capacity(parts, timing, queue)
+                queues[junction][queue] = replace(
+                    queues[junction][queue],
+                    saturation=math.inf,
+                    delay=math.inf,
+                    no_capacity=no_capacity_sentence(parts, queue, reason),
+                )
         return Estimate(sum(waiting), sum(stops) * 3600, queues)
+
+    def _blocked_by(self, row: int, saturation: list[float], longest: list[float]) -> str:
+        """Names the overloaded lane ahead whose queue reaches back to this one, if there is such a lane."""
+        for ahead in sorted(self.graph.successors(row), key=lambda ahead: -saturation[ahead]):
+            if saturation[ahead] > 1 and longest[ahead] > self.arrays.storage[ahead]:
+                junction, lane = list(self.index.queues)[ahead]
+                return f"the queue of lane {lane} at junction {junction} backs up and blocks its exit"
+        return ""
 
 
 def _dispersed(left: Floats, smoothing: Floats) -> Floats:

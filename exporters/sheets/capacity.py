@@ -1,5 +1,6 @@
 """A capacity analysis as tables to read, for the terminal, the report and the workbook alike."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self
@@ -10,7 +11,6 @@ from designer.model.standard import NationalStandard
 from exporters.sheets.working import Cell
 
 _FOOT = 0.3048
-_BEYOND_MEANING = 1e5  # such as the delay of a lane that never moves
 _MODES = {"car": "cars", "bus": "buses", "tram": "trams", "cyclist": "cyclists", "pedestrian": "people on foot"}
 _METHODS = {
     "hcm": "By the HCM, 7th edition: lane groups over the peak 15 minutes, with control delay.",
@@ -111,7 +111,9 @@ def results(table: CapacityTable, practice: Practice) -> list[Figures]:
         ]
         totals = {k for k, row in enumerate(rows) if id(row) in firsts}
         marked = {k for k, row in enumerate(rows) if row.movement and (row.overflows or (row.saturation or 0) > 1)}
-        figures = _figures("Capacity", [*names, *_measures(practice)], rows, *_method(table, practice))
+        figures = _figures(
+            "Capacity", [*names, *_measures(practice, table.in_car_units)], rows, *_method(table, practice)
+        )
         findings = tuple(_findings(table, practice))
         found.append(replace(figures, findings=findings, totals=frozenset(totals), marked=frozenset(marked)))
     if table.crossings:
@@ -131,15 +133,17 @@ def overview(tables: Mapping[str, CapacityTable], practice: Practice) -> Figures
     """A row for each signal."""
     rows = {name: table.junction for name, table in tables.items() if table.junction}
     names = {id(row): name for name, row in rows.items()}
-    columns = [Column("signal", None, lambda row: names[id(row)]), *_measures(practice)]
+    columns = [Column("signal", None, lambda row: names[id(row)])]
+    columns += _measures(practice, any(table.in_car_units for table in tables.values()))
     method = _METHODS[next(iter(tables.values())).method]
-    return _figures(
+    figures = _figures(
         "Capacity",
         columns,
         list(rows.values()),
         method,
         "Each has its highest v/c and its worst queue; a ! marks one longer than its storage.",
     )
+    return replace(figures, findings=tuple(f"{name}: {line}" for name in rows for line in tables[name].no_capacity))
 
 
 def saturation_factors(table: CapacityTable) -> list[Figures]:
@@ -190,8 +194,9 @@ def _factor(key: str) -> Callable[[LaneGroup], Cell]:
     return lambda group: group.factors[key]
 
 
-def _measures(practice: Practice) -> list[Column]:
+def _measures(practice: Practice, in_car_units: bool) -> list[Column]:
     unit = "ft" if practice.in_feet else "m"
+    rate = "car units /h" if in_car_units else "/h"
     delay = Column("delay s", 1, lambda row: row.delay)
     degree = Column("v/c", 2, lambda row: row.saturation)
     median = Column(f"queue 50% {unit}", 0, lambda row: practice.length(row.queue_50))
@@ -210,9 +215,9 @@ def _measures(practice: Practice) -> list[Column]:
         ],
     }
     return [
-        Column("volume /h", 0, lambda row: row.volume),
-        Column("on red /h", 0, lambda row: round(row.on_red) or None),
-        Column("capacity /h", 0, lambda row: row.capacity),
+        Column(f"volume {rate}", 0, lambda row: row.volume),
+        Column(f"on red {rate}", 0, lambda row: round(row.on_red) or None),
+        Column(f"capacity {rate}", 0, lambda row: "none" if row.capacity == 0 and row.volume else row.capacity),
         *own[practice.analysis],
         Column(f"queue 95% {unit}", 0, lambda row: practice.length(row.queue_95)),
         Column(f"storage {unit}", 0, lambda row: practice.length(row.storage)),
@@ -221,6 +226,7 @@ def _measures(practice: Practice) -> list[Column]:
 
 
 def _findings(table: CapacityTable, practice: Practice) -> Iterator[str]:
+    yield from table.no_capacity
     if practice.analysis == "uk" and table.reserve_capacity is not None:
         yield f"Practical reserve capacity: {table.reserve_capacity:+.0%}."
     if practice.analysis == "hbs":
@@ -244,7 +250,7 @@ def _figures(title: str, columns: Sequence[Column], records: Sequence[Any], *met
         value = column.value(record)
         if value is None or isinstance(value, str):
             return value
-        return round(value, column.digits) + 0.0 if abs(value) < _BEYOND_MEANING else "-"
+        return round(value, column.digits) + 0.0 if math.isfinite(value) else "-"
 
     used = [column for column in columns if any(cell(column, record) not in (None, "") for record in records)]
     rows = [[cell(column, record) for column in used] for record in records]

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import typer
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, number, reporting_errors, say, say_json, table
-from intergreen.commands.views import capacity_view, overload_warning, queue_table
+from intergreen.commands.views import NO_STEADY_STATE, capacity_view, overload_warning, queue_table
 
 
 def evaluate(
@@ -34,14 +35,14 @@ def evaluate(
     from designer.safety.wording import violation_lines
     from exporters.sheets.capacity import Practice
 
-    with reporting_errors(as_json):
+    with reporting_errors(as_json), writing([network_file, *plan_files, standard]):
+        options.check_report(report, drawings)
         network, national = network_from(network_file), read_standard(standard)
         plans = {str(path): intergreen.read_plan(path, network, junction=junction) for path in plan_files}
         scores = {
             name: intergreen.evaluate(network, plan, junction=junction, formula=formula.value)
             for name, plan in plans.items()
         }
-        options.check_report(report, drawings, network_file, *plan_files)
         first, *others = scores.values()
         if report:  # the last plan against the first
             last, before = (others[-1], first.plan) if others else (first, None)
@@ -52,8 +53,8 @@ def evaluate(
         say_json(_as_json(first) | {"others": [_as_json(other) for other in others]})
     else:
         rows = [
-            (signal, name, f"{plans[name].junctions[signal].cycle:g}", number(own.delay), number(own.growth, 2),
-             number(own.control_delay), own.level)
+            (signal, name, f"{plans[name].junctions[signal].cycle:g}", number(own.delay), number(own.period_delay),
+             number(own.growth, 2), number(own.control_delay), own.level)
             for signal in first.junctions
             for name, score in scores.items()
             for own in [score.junctions[signal]]
@@ -63,12 +64,16 @@ def evaluate(
             "plan",
             "cycle s",
             f"delay s on its own\n({formula.value})",
+            "delay s\n(time-\ndependent)",
             "growth",
             "HCM\ndelay s",
             "HCM\nlevel",
         )
         say(table(headings, rows, text_columns=2))
-        say(*(queue_table(own) for own in first.junctions.values() if not first.estimate and not others))
+        if first.estimate or others:
+            say(*_dashes_explained(scores))
+        else:
+            say(*map(queue_table, first.junctions.values()))
         for name, score in scores.items():
             practice = Practice.of(national or score.plan.standard or network.standard, network.units)
             names = signal_names(network) if len(network.junctions) > 1 else {}
@@ -88,6 +93,12 @@ def evaluate(
             say(*overload_warning(network, score.estimate, name))
             say(*(f"{name} is not safe: {line}" for line in violation_lines(network, score.violations)))
     raise typer.Exit(FAILED if any(score.violations for score in scores.values()) else 0)
+
+
+def _dashes_explained(scores: "dict[str, intergreen.Evaluation]") -> list[str]:
+    signals = [(name, *signal) for name, score in scores.items() for signal in score.junctions.items()]
+    lines = [f"{name}, signal {signal}: {line}" for name, signal, figures in signals for line in figures.no_capacity]
+    return [*lines, NO_STEADY_STATE] if any(figures.overloaded for _, _, figures in signals) else lines
 
 
 def _as_json(score: "intergreen.Evaluation") -> dict[str, Any]:

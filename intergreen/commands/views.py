@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from simulation.runs.comparison import Comparison
 
 MOST_TABLES = 10  # signals
+NO_STEADY_STATE = "A dash: beyond capacity the queue keeps growing, so there is no steady-state figure."
 _LIGHTS = {
     "green": ("█", "#", "green"),
     "clearance": ("▚", "+", "green"),
@@ -110,18 +111,40 @@ def new_plan_view(result: "Retiming") -> list["RenderableType"]:
     return views
 
 
+def delay_text(figures: "Assessment") -> str:
+    """A plan's delay in words. A figure that is not the steady state's, or not what was made least, is named."""
+    if figures.no_capacity:
+        return "no delay can be given, as a lane has no capacity"
+    if figures.overloaded:
+        return f"no steady-state delay, as queues grow ({figures.period_delay:.2f} s by the time-dependent formula)"
+    weighted = f" ({figures.weighted_delay:.2f} s weighted)" if figures.weighted_delay != figures.delay else ""
+    return f"delay {figures.delay:.2f} s{weighted}"
+
+
+def status_text(status: str, gap: float | None) -> str:
+    """A search's status, with how far from the best its result may be."""
+    if gap and gap < 1:
+        return f"{status}, at most {max(gap, 0.001):.1%} from the best"
+    return f"{status}; how far from the best is unknown" if gap or (gap is None and status == "feasible") else status
+
+
 def queue_table(figures: "Assessment") -> "RenderableType":
-    """Each lane's figures as the optimiser counts them."""
+    """Each lane's figures as the optimiser counts them, and what a dash among them means."""
+    from rich.console import Group
+
     rows = [
         (
             ", ".join(queue.groups), name, number(queue.flow, 0), number(queue.green), number(queue.saturation, 2),
-            number(queue.delay), number(queue.queue),
+            number(queue.delay), number(queue.queue), number(queue.period_delay),
         )
         for name, queue in figures.queues.items()
     ]  # fmt: skip
-    delay = f"delay s\n({'overload' if figures.overloaded else figures.formula})"
-    headings = ("group", "queue", "flow /h", "effective\ngreen s", "degree of\nsaturation", delay, "queue\nvehicles")
-    return table(headings, rows, text_columns=2)
+    rows.append(("all", "", "", "", "", number(figures.delay), "", number(figures.period_delay)))
+    flow = "flow, car\nunits /h" if figures.capacity and figures.capacity.in_car_units else "flow /h"
+    headings = ("group", "queue", flow, "effective\ngreen s", "degree of\nsaturation")
+    delays = (f"delay s\n({figures.formula})", "queue\nvehicles", "delay s\n(time-\ndependent)")
+    remarks = [*figures.no_capacity, *([NO_STEADY_STATE] if figures.overloaded else [])]
+    return Group(table((*headings, *delays), rows, text_columns=2), *remarks)
 
 
 def capacity_view(
@@ -161,7 +184,7 @@ def capacity_json(sides: Mapping[str, Mapping[str, "CapacityTable"]]) -> dict[st
 
 
 def overload_warning(network: "Network", estimate: "Estimate | None", plan: str) -> list[str]:
-    """A line that names the lanes beyond capacity under a plan, if any are."""
+    """A line that names the lanes beyond capacity under a plan, if any are, and one for each lane that has none."""
     from designer.model.key import Key, short_ids
 
     queues, ids = estimate.queues if estimate else {}, short_ids(network.junctions)
@@ -169,10 +192,16 @@ def overload_warning(network: "Network", estimate: "Estimate | None", plan: str)
         f"{ids[name]} ({Key(network.junctions[name]).lane(lane).removeprefix('lane ')})"
         for name, lanes in queues.items()
         for lane, queue in lanes.items()
-        if queue.saturation > 1
+        if queue.saturation > 1 and not queue.no_capacity
     ]
     more = f" and {len(overloaded) - 8} more" if len(overloaded) > 8 else ""
-    return [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] if overloaded else []
+    lines = [f"warning: overloaded under {plan}: {', '.join(overloaded[:8])}{more}"] if overloaded else []
+    return lines + [
+        f"warning: in the traffic model under {plan}, at {ids[name]}: {queue.no_capacity}"
+        for name, lanes in queues.items()
+        for queue in lanes.values()
+        if queue.no_capacity
+    ]
 
 
 def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["RenderableType"]:

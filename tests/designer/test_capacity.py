@@ -181,7 +181,7 @@ def test_turns_that_block_each_other_leave_in_runs():
     table = assessed(
         lone(groups={"a": {}, "b": {}}, queues={"q": {"movements": lane}}), plan_of(60, a=(0, 20), b=(30, 50))
     ).capacity
-    assert table.junction.capacity == pytest.approx(60 * (1 / 0.8 + 1 / 0.2))
+    assert table.junction.capacity == pytest.approx(60 * ((1 - 0.2**10) / 0.8 + (1 - 0.8**10) / 0.2))  # ten fit
     assert "block each other" in table.notes[-1]
 
 
