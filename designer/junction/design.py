@@ -20,7 +20,7 @@ from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import any_timing, prepared, programme, solve
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.safety.plans import require_safe
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
@@ -30,17 +30,18 @@ from designer.standards.remarks import remarks_on
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
 
 _EXPLAINING = 10  # seconds beyond the time limit
-_MOST_TIED_GROWTH = 50  # beyond this, capacity is no concern and delay may choose
 _GROWTH_SLACK = 2e-4  # so that the plan of most growth is itself among those tied
+_TIE_UNSETTLED = "the objective is proven, but time ran out in the choice among ties, so one may have less delay"
+_ALTERNATIVES_UNSETTLED = "time ran out in the search for alternatives, so there may be others, and better ones"
 
 
 @dataclass(frozen=True)
 class Design:
     """The outcome of `design`.
 
-    optimal: proven best. feasible: the time limit came first; `gap` is the share by which a plan might be
-    better. overloaded: no plan serves the demand, and this is the least bad. infeasible: the rules allow
-    none. unknown: the time limit came before any plan. `message` explains the last three.
+    optimal: proven best, also among ties. feasible: the time limit came first; `gap` is the share by which a plan might
+    be better, and 1 if that is unknown. overloaded: no plan serves the demand, and this is the best found. infeasible:
+    the rules allow none. unknown: the time limit came before any plan. `message` explains the last three.
     """
 
     status: Status
@@ -100,14 +101,17 @@ def design(
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
 
+    out_of_time = Design("unknown", name, message=f"no plan was found in {time_limit:g} s; raise the time limit")
     clash, best = None, solve(problem, objective)
     if write_model is not None:
         programme(problem, objective, best.timing).write(Path(write_model))
     if best.bound == math.inf:
         patient = replace(problem, deadline=max(problem.deadline, time.monotonic() + _EXPLAINING))
-        has_safe_plan = any_timing(replace(patient, traffic="none")).timing is not None
-        clash = _why_not(patient if has_safe_plan else replace(patient, traffic="none"))
-        if not has_safe_plan or objective == "cycle":
+        safe = any_timing(replace(patient, traffic="none"))
+        if safe.timing is None and not safe.is_proven:
+            return out_of_time
+        clash = _why_not(patient if safe.timing else replace(patient, traffic="none"))
+        if safe.timing is None or objective == "cycle":
             return Design(
                 "infeasible",
                 name,
@@ -118,23 +122,28 @@ def design(
         problem = replace(patient, traffic="overloaded")
         best = solve(problem, objective)
     if best.timing is None:
-        return Design("unknown", name, message=f"no plan was found in {time_limit:g} s; raise the time limit")
+        return out_of_time
 
-    def finished(solution: Solution, is_proven: bool) -> Design:
-        assert solution.timing is not None
-        timing = aligned(solution.timing, keep.junctions[name], keep_groups) if keep else solution.timing
+    def finished(timing: Timing | None, gap: float | None, is_proven: bool) -> Design:
+        assert timing is not None
+        timing = aligned(timing, keep.junctions[name], keep_groups) if keep else timing
         plan = Plan(junctions={name: timing}, standard=national)
         require_safe(network, plan)
         status: Status = "overloaded" if clash else "optimal" if is_proven else "feasible"
-        gap = 0.0 if solution.is_proven else min((solution.cost - solution.bound) / max(abs(solution.cost), 1e-9), 1)
         message, groups = (clash.message, clash.groups) if clash else ("", ())
         return Design(status, name, plan, problem.assess(timing), gap, message, groups)
 
+    timing, is_tie_settled = _with_least_delay(problem, objective, best)
     others, is_complete = next_best(problem, objective, best, alternatives - 1) if alternatives > 1 else ([], True)
-    rest = tuple(replace(finished(other, False), gap=0.0 if is_complete else None) for other in others)
-    result = finished(_with_least_delay(problem, objective, best), best.is_proven)
+    rest = tuple(finished(other.timing, 0.0 if is_complete else None, is_proven=False) for other in others)
+    result = finished(timing, _gap(best), best.is_proven and is_tie_settled)
     assert result.plan is not None
-    notes = (*sequence_notes(network, result.plan, "--keep with today's plan"), *remarks_on(network, [name]))
+    notes = (
+        *([_TIE_UNSETTLED] if best.is_proven and not is_tie_settled else []),
+        *([] if is_complete else [_ALTERNATIVES_UNSETTLED]),
+        *sequence_notes(network, result.plan, "--keep with today's plan"),
+        *remarks_on(network, [name]),
+    )
     return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
 
 
@@ -152,15 +161,21 @@ def _why_not(problem: Problem) -> Clash:
     return explain(problem)
 
 
-def _with_least_delay(problem: Problem, objective: Objective, best: Solution) -> Solution:
-    """Of the plans at the same cycle that meet the objective as well, the one with the least delay."""
+def _gap(solution: Solution) -> float:
+    """The share by which a plan might be better; 1 where nothing useful is known."""
+    return 0.0 if solution.is_proven else min((solution.cost - solution.bound) / max(abs(solution.cost), 1e-9), 1)
+
+
+def _with_least_delay(problem: Problem, objective: Objective, best: Solution) -> tuple[Timing | None, bool]:
+    """Of the plans at the same cycle that meet the objective as well, the one of least delay, and if that is proven."""
     if objective == "delay" or best.timing is None:
-        return best
+        return best.timing, True
     if objective == "cycle" and not problem.whole_seconds and best.timing.cycle > problem.cycles[0] + 1e-6:
-        return best  # its critical queues are exactly full, so no delay is finite enough to compare
+        return best.timing, True  # its critical queues are exactly full, so no delay is finite enough to compare
     tied = replace(problem, cycles=(best.timing.cycle, best.timing.cycle))
     if objective == "capacity":
         if problem.traffic == "overloaded":
-            return best
-        tied = replace(tied, growth=min(-best.cost, _MOST_TIED_GROWTH) * (1 - _GROWTH_SLACK))
-    return replace(best, timing=solve(tied, "delay").timing or best.timing)
+            return best.timing, True
+        tied = replace(tied, growth=-best.cost * (1 - _GROWTH_SLACK))
+    least = solve(tied, "delay")
+    return least.timing or best.timing, least.is_proven

@@ -32,7 +32,10 @@ _Figure = TypeVar("_Figure")
 
 @dataclass(frozen=True)
 class Standing:
-    """The shortest cycle, the most growth and the least delay, each of its own best plan. None: no such plan."""
+    """The shortest cycle, the most growth and the least delay, each of its own best plan. None: no such plan.
+
+    The delay counts each group by its weight, as the search does.
+    """
 
     cycle: float | None
     growth: float | None
@@ -104,7 +107,7 @@ class _Study:
 
     def _delay(self, problem: Problem, share: float = _USUAL_SHARE) -> tuple[float | None, Timing | None]:
         timing = self._solve(problem, "delay", share).timing
-        return problem.assess(timing).delay if timing else None, timing
+        return problem.assess(timing).weighted_delay if timing else None, timing
 
     def _standing(self, problem: Problem, order: Timing | None) -> tuple[Standing, Timing | None, Timing | None]:
         """With an `order`, the delay is that of its greens retuned."""
@@ -126,13 +129,19 @@ class _Study:
         if is_interrupted():
             return ()
         if shortest is None:
-            return critical_groups(problem)
+            return self._critical_groups(problem)
         timing = self._solve(replace(problem, cycles=(1, shortest.cycle)), "cycle").timing or shortest
-        groups = critical_groups(replace(problem, cycles=(0.5, timing.cycle - (1 if problem.whole_seconds else 0.01))))
+        shorter = timing.cycle - (1 if problem.whole_seconds else 0.01)
+        groups = self._critical_groups(replace(problem, cycles=(0.5, shorter)))
         if is_interrupted():  # a search that was cut short would blame the wrong groups
             return ()
         origin = timing.spans(groups[0])[0][0]
         return tuple(sorted(groups, key=lambda group: (timing.spans(group)[0][0] - origin) % timing.cycle))
+
+    def _critical_groups(self, problem: Problem) -> tuple[str, ...]:
+        groups = critical_groups(problem)
+        self.is_proven &= problem.seconds_left > 0
+        return groups
 
     def _easings(self, chain: tuple[str, ...]) -> dict[str, Junction]:
         junction, easings = self.problem.junction, {}

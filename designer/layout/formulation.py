@@ -41,12 +41,14 @@ class Found:
     """`growth` is for real-valued times. No lanes and a `gap` of 0: there are none.
 
     `order` has the whole numbers that fix the order of the greens. It means nothing under other rules.
+    Unless it `is_tie_settled`, a layout of the same growth may have fewer lanes or changes.
     """
 
     lanes: Lanes | None
     growth: float
     gap: float
     order: tuple[int, ...] = ()
+    is_tie_settled: bool = True
 
 
 class _Need(NamedTuple):

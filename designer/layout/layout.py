@@ -2,12 +2,13 @@
 
 import math
 import time
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from designer.files.formats import PathLike, read_standard
-from designer.junction.design import design, most_growth
+from designer.junction.design import Design, design, most_growth
 from designer.junction.orders import load_search
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope
@@ -30,11 +31,14 @@ Status = Literal["optimal", "feasible", "insufficient", "infeasible", "unknown"]
 
 _ROUNDS = 3  # after the first, intergreens only grow
 _SEARCH = 0.75  # of the time limit
-_PLAN_SECONDS = 8  # the most for one period's plan
+_GROWTH_SHARE = 0.5  # of the time left, for the growth of one layout in all its periods
+_LEAST_SECONDS = 1  # for one period's growth or plan, even past the deadline
 _JUST_MORE = 1.001  # times the growth of a layout that failed in whole seconds, to rule it out
 _MORE_LANES, _MOST_ROOM = 2, 16  # a leg's trial of more room: one lane in and one out, within a site's limit
 _LEG_TOLERANCE = 0.005  # those trials are compared to two decimals
 _POINT_SHARE = 0.25  # of the time left, for each point of the curve
+_SEARCH_CUT_SHORT = "time ran out in the search for lanes, so another layout may be better"
+_TIE_UNSETTLED = "time ran out in the choice among layouts of this growth, so one may have fewer lanes or changes"
 
 
 @dataclass(frozen=True)
@@ -60,11 +64,12 @@ class Variant:
 
 @dataclass(frozen=True)
 class Layout:
-    """The outcome of `layout`. `plans` has each period's plan of least delay, and `today` the lanes as they are.
+    """The outcome of `layout`. `plans` has each period's plan, `designs` its status, and `today` the lanes as they are.
 
-    optimal: proven best. feasible: the time limit came first, and `gap` is the share by which a layout might be
-    better. insufficient: none carries the demand, so this has the most growth, and `limiting_leg` holds it back.
-    infeasible: the rules allow no plan. unknown: the time limit came before any layout.
+    optimal: the lanes, their growth and every plan are proven best. feasible: not all are, and `unproven` says why;
+    `gap` is the share by which a layout might be better, or None if that is unknown. insufficient: none carries the
+    demand, so this has the most growth, and `limiting_leg` holds it back. infeasible: the rules allow no plan.
+    unknown: the time limit came before any layout.
     """
 
     status: Status
@@ -76,6 +81,8 @@ class Layout:
     growth_by_lanes: dict[int, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     seconds: float = 0
+    designs: dict[str, Design] = field(default_factory=dict, repr=False)
+    unproven: tuple[str, ...] = ()
 
 
 def layout(
@@ -123,12 +130,13 @@ def layout(
     if curve and result.best:
         result = replace(result, growth_by_lanes=study.curve())
     networks = result.best.networks.values() if result.best else ()
-    notes = dict.fromkeys([assumed, *study.notes, *(note for network in networks for note in remarks_on(network))])
+    remarks = [note for network in networks for note in remarks_on(network)]
+    notes = dict.fromkeys([assumed, *result.unproven, *study.notes, *remarks])
     return replace(result, notes=tuple(filter(None, notes)), seconds=time.monotonic() - started)
 
 
 class _Assessment(NamedTuple):
-    """No `variant` has a plan. Unless it `is_proven`, the growth may be larger."""
+    """Without a `variant`, no plan was found. Unless it `is_proven`, there may be one, or more growth."""
 
     lanes: Lanes
     variant: Variant | None
@@ -141,6 +149,7 @@ class _Study:
         self.builder = Builder(site, first_lanes(site))
         self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
         self.notes: list[str] = []
+        self.doubts: list[str] = []  # why another layout may be better
         self._assessments: list[_Assessment] = []
 
     def search(self, deadline: float) -> Search:
@@ -157,28 +166,52 @@ class _Study:
         is_small = objective == "lanes" and best is not None and best.growth >= growth
         if today and fits and not is_small and (best is None or today.growth > best.growth + 1e-9):
             if best is not None:
-                self.notes.append("in whole seconds, today's layout beats the one found")
+                self.doubts.append("in whole seconds, today's layout beats the one found, and so another may")
             best = today
+        is_cut_short = bool(found.gap) or not all(each.is_proven for each in self._assessments)
         if best is None:
-            return Layout("unknown" if found.gap else "infeasible", today=today)
-        unproven = [own.variant for own in self._assessments if not own.is_proven]
-        if any(variant is best or variant is today for variant in unproven):
-            self.notes.append("time ran out while the growth was worked out, so it is at least the figure given")
-        if self.builder.permitted or self.builder.optional:
-            self.notes.append("the search only estimates what giving way costs, so another layout may be better")
-        plans = {
-            period: design(network, time_limit=self._plan_seconds()).plan for period, network in best.networks.items()
-        }
+            return Layout("unknown" if is_cut_short else "infeasible", today=today)
+        designs = self._designs(best)
+        of_lanes = list(self._unproven_lanes(found, [best, today]))
+        unproven = (*of_lanes, *([] if found.is_tie_settled else [_TIE_UNSETTLED]), *_unproven_plans(designs))
+        is_bounded = not of_lanes or (of_lanes == [_SEARCH_CUT_SHORT] and found.gap < 1)
         result = Layout(
-            "feasible" if found.gap else "optimal",
+            "feasible" if unproven else "optimal",
             best,
-            {p: plan for p, plan in plans.items() if plan},
+            {period: each.plan for period, each in designs.items() if each.plan},
             today,
-            found.gap,
+            found.gap if is_bounded else None,
+            designs=designs,
+            unproven=unproven,
         )
-        if best.growth < growth and not found.gap:
+        if best.growth < growth and not is_cut_short:
             return replace(result, status="insufficient", limiting_leg=self._limiting_leg(best))
+        if best.growth < growth:
+            self.notes.append(f"no layout that allows a growth of {growth:g} was found in the time")
         return result
+
+    def _unproven_lanes(self, found: Found, shown: list[Variant | None]) -> Iterator[str]:
+        """Why other lanes may be better, or the growth larger than was found."""
+        unproven = [each.variant for each in self._assessments if not each.is_proven]
+        if any(variant and variant in shown for variant in unproven):
+            yield "time ran out while the growth was worked out, so it is at least the figure given"
+        elif unproven:
+            yield "time ran out while another layout was worked out, so that one may be better"
+        scope = self.scope
+        if all(len(scope.markings[leg]) == 1 and least == most for leg, (least, most) in scope.exits.items()):
+            return  # there are no other lanes
+        if found.gap:
+            yield _SEARCH_CUT_SHORT
+        if self.builder.permitted or self.builder.optional:
+            yield "the search only estimates what giving way costs, so another layout may be better"
+        yield from dict.fromkeys(self.doubts)
+
+    def _designs(self, best: Variant) -> dict[str, Design]:
+        """Each period's plan gets an even share of the time that is left."""
+        return {
+            period: design(network, time_limit=self._seconds(1 / (len(best.networks) - done)))
+            for done, (period, network) in enumerate(best.networks.items())
+        }
 
     def _smallest(self, growth: float, deadline: float) -> tuple[Found, Variant | None]:
         """Whole seconds cost a little growth, so a layout that only just fits may have to give way to the next."""
@@ -211,12 +244,12 @@ class _Study:
             if found.gap or (number and longest.intergreens == self.rules.intergreens):
                 break
             self.rules = longest if number else own
-        self.notes.append(
+        self.doubts.append(
             "the layout's own intergreens still differ from those that the search assumed, so another layout may be "
             "slightly better; the plan keeps the layout's own"
         )
         best = max(seen, key=lambda each: self._rank(each, least_growth))
-        return replace(best, gap=min(each.gap for each in seen))
+        return replace(best, gap=max(each.gap for each in (*seen, found)))
 
     def _rank(self, found: Found, least_growth: float | None) -> tuple[float, ...]:
         assert found.lanes is not None
@@ -224,13 +257,17 @@ class _Study:
         growth, fewer = variant.growth if variant else 0, -found.lanes.total(self.site)
         return (growth, fewer) if least_growth is None else (growth >= least_growth, fewer, growth)
 
-    def _plan_seconds(self) -> float:
-        return min(max((self.deadline - time.monotonic()) / 2 / len(self.site.periods), 1), _PLAN_SECONDS)
+    def _seconds(self, share: float) -> float:
+        """A share of the time that is left."""
+        return max(share * (self.deadline - time.monotonic()), _LEAST_SECONDS)
 
     def _variant(self, lanes: Lanes) -> Variant | None:
+        return self._assessment(lanes).variant
+
+    def _assessment(self, lanes: Lanes) -> _Assessment:
         if all(own.lanes != lanes for own in self._assessments):
             self._assessments.append(self._assessed(lanes))
-        return next(own.variant for own in self._assessments if own.lanes == lanes)
+        return next(own for own in self._assessments if own.lanes == lanes)
 
     def _assessed(self, lanes: Lanes) -> _Assessment:
         networks, growths, proofs = {}, [], []
@@ -238,9 +275,10 @@ class _Study:
             junction = self.builder.junction(lanes, number)
             network = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
             networks[period] = under_standard(network, self.site.standard)
-            most, is_proven = most_growth(networks[period], self._plan_seconds())
+            seconds = self._seconds(_GROWTH_SHARE / (len(self.site.periods) - number))
+            most, is_proven = most_growth(networks[period], seconds)
             if most is None:
-                return _Assessment(lanes, None)
+                return _Assessment(lanes, None, is_proven)
             growths.append(most)
             proofs.append(is_proven)
         queues = [queue for queue in junction.queues.values() if queue.movements[0].to]
@@ -278,12 +316,34 @@ class _Study:
             found = replace(self.search(time.monotonic() + _POINT_SHARE * left), most_lanes=most).most_growth()
             if found.lanes is None:
                 break
-            note = "the time limit cut the curve's search short, so its points may be low"
-            if found.gap and note not in self.notes:
-                self.notes.append(note)
-            most = found.lanes.total(self.site) - 1
-            points[int(most) + 1] = variant.growth if (variant := self._variant(found.lanes)) else 0
+            most, assessment = found.lanes.total(self.site) - 1, self._assessment(found.lanes)
+            points[int(most) + 1] = assessment.variant.growth if assessment.variant else 0
+            if found.gap or not assessment.is_proven:
+                self.notes.append("the curve of growth against lanes has the best layouts found, so it may be low")
         return dict(sorted(points.items()))
+
+
+def _unproven_plans(designs: Mapping[str, Design]) -> Iterator[str]:
+    for period, each in designs.items():
+        of_period = f" of period {period}" if len(designs) > 1 else ""
+        if each.plan is None:
+            yield f"the plan{of_period} is missing: {each.message}"
+        elif each.gap:
+            yield f"time ran out before the plan{of_period} was proven to have the least delay"
+        elif each.status == "overloaded":
+            yield f"the plan{of_period} is overloaded, and so only the best found"
+
+
+def plan_heading(result: Layout, period: str) -> str:
+    """What a period's plan may be called."""
+    found, of_period = result.designs[period], f" in period {period}" if len(result.designs) > 1 else ""
+    if found.status == "optimal":
+        return f"Least delay{of_period}"
+    if found.status == "overloaded":
+        return f"Best plan found{of_period} (overloaded)"
+    if found.gap and found.gap < 1:
+        return f"Best plan found{of_period} (at most {max(found.gap, 0.001):.1%} from the least delay)"
+    return f"Best plan found{of_period} (how far from the least delay is unknown)"
 
 
 def _longer(first: Junction, second: Junction) -> Junction:

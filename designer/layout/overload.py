@@ -23,7 +23,8 @@ _MOST_NAMED = 5  # lanes
 class Overload:
     """The best plan serves only `growth` times the demand, in the `critical` lanes. Unless `is_proven`, time ran out.
 
-    `repainted` is the same for the best arrows, or else `obstacle` says why that is not known.
+    `repainted` is the same for the best arrows, or else `obstacle` says why that is not known. Unless
+    `are_arrows_proven`, those are only the best that were found.
     """
 
     growth: float
@@ -31,6 +32,7 @@ class Overload:
     is_proven: bool
     repainted: float | None = None
     obstacle: str = ""
+    are_arrows_proven: bool = False
 
     @property
     def gains_by_repainting(self) -> bool:
@@ -88,7 +90,8 @@ def _with_repainting(overload: Overload, network: Network, name: str, seconds: f
     if result.best is None or result.today is None:
         return replace(overload, obstacle="no layout was found in the time")
     # A layout shares a turn's traffic between its lanes anew, so only its gain carries over.
-    return replace(overload, repainted=overload.growth * result.best.growth / result.today.growth)
+    repainted = overload.growth * result.best.growth / result.today.growth
+    return replace(overload, repainted=repainted, are_arrows_proven=result.gap == 0)
 
 
 def overload_sentences(network: Network, found: dict[str, Overload]) -> dict[str, str]:
@@ -102,8 +105,10 @@ def overload_sentences(network: Network, found: dict[str, Overload]) -> dict[str
             cure = f"New arrows were not tried: {own.obstacle}."
         elif own.gains_by_repainting:
             cure = f"With new arrows on the same lanes, it would pass {own.repainted:.0%}."
-        else:
+        elif own.are_arrows_proven:
             cure = "New arrows on the same lanes would not help, so it needs more lanes or less traffic."
+        else:
+            cure = "No arrows were found that help on the same lanes, so it may need more lanes or less traffic."
         sentences[signal] = (
             f"{names[signal]} is overloaded under {plans}: at best it passes {own.growth:.0%} of its demand. "
             f"Critical: {lanes}. {cure}"

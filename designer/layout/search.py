@@ -45,8 +45,8 @@ class Search:
         best = self._beyond(self.good_layout(known), 1 + tolerance, tolerance)
         if best.lanes is None or best.gap or tolerance > _EXACT:
             return best
-        tidy = self.smallest_at(best.growth).solve(self.solver, _TIE_SHARE * self._left())
-        return replace(tidy, gap=0) if tidy.lanes else best
+        tidy = self.smallest_at(best.growth).solve(self.solver, self._left())
+        return replace(tidy if tidy.lanes else best, gap=0, is_tie_settled=not tidy.gap)
 
     def _with_markings(self, lanes: Lanes) -> "Search":
         return replace(self, scope=replace(self.scope, markings={leg: [own] for leg, own in lanes.markings.items()}))

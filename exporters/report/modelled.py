@@ -1,19 +1,23 @@
 """The findings of results that rest on formulas and the traffic model alone."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from designer.analysis.assessment import QueueFigures
 from designer.analysis.delay import Formula
 from designer.coordination.evaluate import Evaluation, evaluate
 from designer.junction.design import Design
-from designer.layout.layout import Layout
+from designer.layout.layout import Layout, plan_heading
 from designer.model.errors import InputError
-from designer.model.key import Key
+from designer.model.key import Key, signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import doubts
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
+from designer.traffic.traffic_model import QueueEstimate
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import ApproachDelay, Findings, OldProgram
 from exporters.sheets.capacity import Practice
@@ -26,7 +30,6 @@ PLAN_CHECKED = (
 _UNSIMULATED = "Nothing was simulated, so there is no confidence interval; intergreen scenario and validate give one."
 _AUTHORS = {"van-den-broek": "Van den Broek", "webster": "Webster", "miller": "Miller"}
 _NOTICEABLE = 1  # second
-_STATUS = {"optimal": "It is proven best.", "feasible": "The time limit came before the proof that it is best."}
 
 
 def plan_findings(
@@ -45,31 +48,35 @@ def plan_findings(
     new, old = score(plan), score(before) if before else None
     network = as_run(network, plan)
     fitness = fitness_of(network, plan, junction=only)
-    figures, unit = _figures(new), "vehicle-hours an hour" if new.estimate else "s a vehicle"
-    delay = next(iter(figures.values()))
-    verdict, rows = (
-        f"The calculated delay is {delay:.1f} {unit}.",
-        [[label, _text(value)] for label, value in figures.items()],
-    )
-    if old:
-        was = _figures(old)
-        verdict = f"The calculated delay goes from {next(iter(was.values())):.1f} to {delay:.1f} {unit}."
-        rows = [_row(label, was[label], value) for label, value in figures.items()]
-    method = (
-        "A traffic model of cyclic flow profiles, with platoons, giving way and blocking back, gave these figures. "
-    )
+    scores = [old, new] if old else [new]
+    is_steady = not any(own.overloaded for score in scores for own in score.junctions.values())
+    figures = [_figures(score, is_steady) for score in scores]
+    rows = [_row(label, *(own[label] for own in figures)) for label in figures[0]]
+    unit = "vehicle-hours an hour" if new.estimate else "s a vehicle"
+    verdict = _delay_verdict([next(iter(own.values())) for own in figures], unit)
+    if new.estimate:
+        method = (
+            "A traffic model of cyclic flow profiles, with platoons, giving way and blocking back, gave these figures."
+        )
+    elif is_steady:
+        method = f"{_AUTHORS[formula]}'s formula gave this delay; the capacity table has the HCM's."
+    else:
+        verdict += " Under overload there is no steady state, so delays are by the time-dependent formula."
+        method = (
+            f"A time-dependent formula gave each delay, over {network.period / 60:g} minutes, as "
+            f"{_AUTHORS[formula]}'s holds only below capacity. The capacity table has the HCM's."
+        )
     return Findings(
         title=network.name or "Signal plan",
         verdict=verdict,
-        method=(
-            method
-            if new.estimate
-            else f"{_AUTHORS[formula]}'s formula gave this delay; the capacity table has the HCM's. "
-        )
-        + _UNSIMULATED,
+        points=[
+            *(f"Before: {line}" for line in (_without_capacity(network, old) if old else ())),
+            *_without_capacity(network, new),
+        ],
+        method=f"{method} {_UNSIMULATED}",
         checked=PLAN_CHECKED,
         measures=rows,
-        places=_places(network, old, new) if old else (),
+        places=_places(network, old, new, is_steady) if old else (),
         are_places_lanes=True,
         old=_old_programs(given, before) if before else {},
         network=network,
@@ -99,48 +106,125 @@ def design_findings(network: Network, result: Design) -> Findings:
     """What the report says of a junction's design."""
     assert result.plan is not None and result.assessment is not None
     findings = plan_findings(network, result.plan, formula=result.assessment.formula)
-    cycle = result.plan.junctions[result.junction].cycle
-    status = _STATUS.get(result.status, f"The junction is overloaded: {result.message}.")
-    return replace(findings, verdict=f"The plan has a cycle of {round(cycle, 2):g} s. {findings.verdict} {status}")
+    cycle, figures = result.plan.junctions[result.junction].cycle, result.assessment
+    verdict = [f"The plan has a cycle of {round(cycle, 2):g} s.", findings.verdict]
+    if not figures.overloaded and figures.weighted_delay != figures.delay:
+        verdict.append(f"With the groups' weights, which the search counts, it is {figures.weighted_delay:.1f} s.")
+    if result.status == "optimal":
+        verdict.append("It is proven best.")
+    elif result.status == "overloaded":
+        verdict.append(f"The junction is overloaded: {result.message}.")
+    else:
+        bound = f"; it is at most {max(result.gap, 0.001):.1%} from it" if result.gap and result.gap < 1 else ""
+        verdict.append(f"The time limit came before the proof that it is the best{bound}.")
+    return replace(findings, verdict=" ".join(verdict))
 
 
 def layout_findings(result: Layout) -> Findings:
-    """What the report says of a layout."""
+    """What the report says of a layout, with the plan of each period."""
     best, today = result.best, result.today
     if best is None or not result.plans:
         raise InputError("there is no layout to report")
-    period, plan = next(iter(result.plans.items()))
-    findings = plan_findings(best.networks[period], plan)
+    by_period = {period: plan_findings(best.networks[period], plan) for period, plan in result.plans.items()}
+    first, *others = by_period.values()
+    findings = _side_by_side(by_period) if others else first
     verdict = f"{best.lanes} lanes allow demand to grow by a factor of {best.growth:.2f}"
     verdict += f"; today's {today.lanes} allow {today.growth:.2f}. " if today else ". "
-    verdict += _STATUS.get(result.status, f"No layout carries the demand; leg {result.limiting_leg} limits it.")
-    rows = (
-        [_row("lanes", today.lanes, best.lanes), _row("growth", today.growth, best.growth)]
-        if today
-        else findings.measures
-    )
+    if result.status == "insufficient":
+        layouts = "No layout" if result.gap == 0 else "No layout that was found"
+        verdict += f"{layouts} carries the demand; leg {result.limiting_leg} limits it."
+    else:
+        verdict += "It is proven best." if result.status == "optimal" else "It is the best found."
+    points = [
+        f"{plan_heading(result, period)}: a cycle of {timing.cycle:g} s. {by_period[period].verdict}"
+        for period, plan in result.plans.items()
+        for timing in plan.junctions.values()
+    ]
+    points += [f"{reason}." for reason in result.unproven]
+    rows = findings.measures
+    if today:
+        rows = [_row("lanes", today.lanes, best.lanes), _row("growth", today.growth, best.growth)]
     notes = [
         findings.notes[0],
         "intergreens that the file does not state follow from a schematic geometry; check them against the drawings",
-        *([f"the plan shown is that of period {period}"] if len(result.plans) > 1 else []),
-        *(note for note in result.notes if not note.startswith("unchecked")),
+        *(note for note in result.notes if not note.startswith("unchecked") and note not in result.unproven),
     ]
-    return replace(findings, verdict=verdict, measures=rows, notes=notes, figures={"Layout": layout_drawing(result)})
+    drawings = {"Layout": layout_drawing(result)}
+    return replace(findings, verdict=verdict, points=points, measures=rows, notes=notes, figures=drawings)
 
 
-def _figures(score: Evaluation) -> dict[str, float]:
+def _side_by_side(by_period: Mapping[str, Findings]) -> Findings:
+    """One junction's periods as the signals of one network, so that each gets its own part of the report."""
+    junctions, timings, tables, rows = {}, {}, {}, []
+    for period, findings in by_period.items():
+        assert findings.network is not None and findings.plan is not None
+        ((signal, timing),) = findings.plan.junctions.items()
+        name, title = f"period {period}", findings.network.name or "The junction"
+        junctions[name] = findings.network.junctions[signal].model_copy(update={"name": title})
+        timings[name], tables[name] = timing, findings.calculated[signal]
+        rows += [[f"{name}: {label}", *cells] for label, *cells in findings.measures]
+        network = findings.network.model_copy(update={"junctions": junctions})
+        plan = findings.plan.model_copy(update={"junctions": timings})
+    fitness = fitness_of(network, plan)
+    methods = dict.fromkeys(each.method.removesuffix(_UNSIMULATED) for each in by_period.values())
+    return replace(
+        findings,
+        method="".join([*methods, _UNSIMULATED]),
+        network=network,
+        plan=plan,
+        calculated=tables,
+        measures=rows,
+        fitness=fitness,
+        violations=fitness.violations,
+    )
+
+
+def _figures(score: Evaluation, is_steady: bool) -> dict[str, float]:
+    """The measures by their labels, with the delay first. All plans that are compared have the same formula."""
     if score.estimate:
         return {"delay (vehicle-hours an hour)": score.estimate.delay, "stops an hour": score.estimate.stops}
     (own,) = score.junctions.values()
+    if not is_steady:
+        return {"time-dependent delay (s a vehicle)": own.period_delay, "growth that the plan allows": own.growth}
     return {"delay (s a vehicle)": own.delay, "growth that the plan allows": own.growth}
 
 
+def _delay_verdict(delays: list[float], unit: str) -> str:
+    """The sentence on a plan's delay, or on that of an old plan and a new."""
+    if math.isinf(delays[-1]):
+        return "No delay can be given, as a lane has no capacity."
+    if len(delays) == 1 or math.isinf(delays[0]):
+        return f"The calculated delay is {delays[-1]:.1f} {unit}."
+    return f"The calculated delay goes from {delays[0]:.1f} to {delays[1]:.1f} {unit}."
+
+
+def _lanes(score: Evaluation, signal: str) -> Mapping[str, QueueEstimate | QueueFigures]:
+    return score.estimate.queues.get(signal, {}) if score.estimate else score.junctions[signal].queues
+
+
+def _without_capacity(network: Network, score: Evaluation) -> list[str]:
+    names = signal_names(network)
+    return [
+        f"{names[signal]}, in the traffic model: {lane.no_capacity}" if score.estimate else lane.no_capacity
+        for signal in score.junctions
+        for lane in _lanes(score, signal).values()
+        if lane.no_capacity
+    ]
+
+
 def _text(value: float) -> str:
+    if math.isinf(value):
+        return "-"
     return f"{value:,.0f}" if value >= 1000 or float(value).is_integer() else f"{value:.2f}"
 
 
-def _row(label: str, before: float, after: float) -> list[str]:
-    return [label, _text(before), _text(after), f"{after / before - 1:+.0%}" if before else "-"]
+def _row(label: str, *values: float) -> list[str]:
+    """A measure of one plan, or of an old plan and a new with the change."""
+    if len(values) == 1:
+        return [label, _text(values[0])]
+    before, after = values
+    change = f"{after / before - 1:+.0%}" if before and math.isfinite(before + after) else "-"
+    return [label, _text(before), _text(after), change]
 
 
 def _old_programs(network: Network, plan: Plan) -> dict[str, OldProgram]:
@@ -148,13 +232,18 @@ def _old_programs(network: Network, plan: Plan) -> dict[str, OldProgram]:
     return {name: OldProgram(junctions[name], timing) for name, timing in plan.junctions.items()}
 
 
-def _places(network: Network, old: Evaluation, new: Evaluation) -> list[ApproachDelay]:
+def _places(network: Network, old: Evaluation, new: Evaluation, is_steady: bool) -> list[ApproachDelay]:
+    def delay(lane: QueueEstimate | QueueFigures) -> float:
+        return lane.delay if is_steady or isinstance(lane, QueueEstimate) else lane.period_delay
+
     places = []
     for signal in new.junctions:
         key = Key(network.junctions[signal])
-        was, now = (s.estimate.queues.get(signal, {}) if s.estimate else s.junctions[signal].queues for s in (old, new))
+        was, now = _lanes(old, signal), _lanes(new, signal)
+        if new.estimate and any(lane.no_capacity for lane in (*was.values(), *now.values())):
+            continue  # such a signal has no mean delay for the map, and the verdict names it
         for lane in (lane for lane in now if lane in was):
-            before, after = was[lane].delay, now[lane].delay
+            before, after = delay(was[lane]), delay(now[lane])
             is_worse, is_better = after - before >= _NOTICEABLE, before - after >= _NOTICEABLE
             places.append(ApproachDelay(signal, key.lane(lane), now[lane].flow, before, after, is_worse, is_better))
     return places

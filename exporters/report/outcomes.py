@@ -18,7 +18,8 @@ class Side(NamedTuple):
 def sides(places: Sequence[ApproachDelay]) -> tuple[Side, Side]:
     """Those that gain, and those that lose."""
     total = sum(place.vehicles for place in places) or math.inf
-    ranked = sorted(places, key=lambda place: -place.vehicles * abs(place.before - place.after))
+    changed = [place for place in places if place.is_better or place.is_worse]
+    ranked = sorted(changed, key=lambda place: -place.vehicles * abs(place.before - place.after))
     gaining, losing = [own for own in ranked if own.is_better], [own for own in ranked if own.is_worse]
     return Side(gaining, sum(p.vehicles for p in gaining) / total), Side(
         losing, sum(p.vehicles for p in losing) / total

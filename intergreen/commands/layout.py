@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import intergreen
-from designer.files.text import require_writable
+from designer.files.output import writing
 from designer.model.errors import InputError
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, reporting_errors, say, say_json, say_written, table
-from intergreen.commands.views import timing_diagram
+from intergreen.commands.views import status_text, timing_diagram
 
 if TYPE_CHECKING:
     from designer.layout.layout import Variant
@@ -60,15 +60,17 @@ def layout(
 
     Example: intergreen layout samples/t-junction-layout.toml -o out --drawing layout.svg
     """
-    with reporting_errors(as_json):
+    with reporting_errors(as_json), writing([site_file, standard, scenario]) as writer:
+        from exporters.layout_files import claim_layout
+
         site = intergreen.read_site(site_file)
         if scenario and (keep is not Keep.LANES or not output or output.suffix.lower() == ".toml"):
             raise InputError("--scenario gets a copy with new arrows; add --keep lanes, and a folder as -o")
-        options.check_drawing(drawing, site_file)
+        options.check_drawing(drawing)
         if output:
-            require_writable(output if output.suffix.lower() == ".toml" else output / "network.toml", site_file)
-        options.check_report(report, drawings, site_file)
-        options.check_model(write_model, site_file)
+            claim_layout(writer, output)
+        options.check_report(report, drawings)
+        options.check_model(write_model)
         search = partial(
             intergreen.layout,
             site,
@@ -84,7 +86,10 @@ def layout(
             write_model=write_model,
         )
         result, interruption = best_so_far(search, lambda found: found.plans)
+        if output and result.best and interruption.has_happened:
+            output = writer.place_for_unfinished(output)
         files = intergreen.write_layout(output, result, site) if output and result.best else []
+        writer.save()  # the copy of a scenario is made from these files, and an error in it must not lose them
         if scenario and output and result.best:
             files.append(_repainted(scenario, result.best, output, files))
         if drawing and result.best and not interruption.has_happened:
@@ -93,11 +98,17 @@ def layout(
             intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     message = _FAILURES.get(result.status, "")
     if result.best and result.limiting_leg:
-        message = f"no layout allows a growth of {growth:g}; the most is {result.best.growth:.3f}, "
+        layouts = "no layout" if result.gap == 0 else "no layout that was found"
+        message = f"{layouts} allows a growth of {growth:g}; the most is {result.best.growth:.3f}, "
         message += f"and leg {result.limiting_leg} limits it"
     if as_json:
-        facts = {key: getattr(result, key) for key in ("gap", "limiting_leg", "growth_by_lanes", "notes", "seconds")}
-        plans = {period: next(iter(plan.junctions.values())).model_dump() for period, plan in result.plans.items()}
+        keys = ("gap", "unproven", "limiting_leg", "growth_by_lanes", "notes", "seconds")
+        facts = {key: getattr(result, key) for key in keys}
+        plans = {
+            period: found.plan.junctions[found.junction].model_dump() | {"status": found.status, "gap": found.gap}
+            for period, found in result.designs.items()
+            if found.plan
+        }
         rest = {"today": result.today and _figures(result.today), "plans": plans, "files": list(map(str, files))}
         say_json({"status": result.status, "message": message, **_figures(result.best), **facts, **rest})
     else:
@@ -126,11 +137,13 @@ def _figures(variant: "Variant | None") -> dict[str, Any]:
 
 
 def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
+    from designer.layout.layout import plan_heading
+
     if result.best is None:
         say(f"No layout: {message}.")
         return
     variants = {label: v for label, v in (("today", result.today), ("proposed", result.best)) if v}
-    status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
+    status = status_text(result.status, result.gap)
     say(f"{result.best.lanes} lanes allow a growth of {result.best.growth:.3f} ({status}).")
     say(*([f"Today {result.today.lanes} lanes allow {result.today.growth:.3f}."] if result.today else []))
     rows = [
@@ -141,7 +154,7 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
     say(table(("leg", "layout", "arrival lanes from the kerb lead to", "exits"), rows, text_columns=3))
     for period, plan in result.plans.items():
         ((name, timing),) = plan.junctions.items()
-        say(f"Least delay{f' in period {period}' if len(result.plans) > 1 else ''}, cycle {timing.cycle:g} s:")
+        say(f"{plan_heading(result, period)}, cycle {timing.cycle:g} s:")
         say(timing_diagram(result.best.networks[period].junctions[name], timing))
     say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
     say_written(files)

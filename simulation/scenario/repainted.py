@@ -1,18 +1,19 @@
 """A copy of a scenario in which one junction has new arrows, so that SUMO can judge them."""
 
+import shutil
 import tempfile
 from pathlib import Path
 
-from designer.files.text import require_writable, write_files
+from designer.files.output import writing
 from designer.model.errors import InputError
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
+from exporters.layout_files import REPAINTED
 from simulation.scenario.configuration import open_scenario
 from simulation.scenario.copies import FOLDER, from_a_run
 from simulation.scenario.process import SumoError, SumoProcesses
 
-CONFIGURATION = "repainted.sumocfg"
+CONFIGURATION = f"{REPAINTED}.sumocfg"
 
-_COPIES = "repainted"
 _SIGNAL_KEYS = {"tlLogic": "id", "wautJunction": "junctionID"}
 
 
@@ -33,7 +34,8 @@ def write_repainted(path: Path, signal: str, folder: Path) -> Path:
         for file in scenario.additional:
             _drop_programs(file, signal)
         net = Path(scenario.options["net-file"]).name
-        write_files({scratch / own.name: own.read_bytes() for own in (links, lights)})
+        for file in (links, lights):
+            shutil.copy(file, scratch)
         try:
             patch = ["-x", links.name, "-i", lights.name, "--offset.disable-normalization"]
             sumo.run(["-s", f"{FOLDER}/{net}", *patch, "-o", f"{FOLDER}/{net}"], scratch, name="netconvert")
@@ -41,18 +43,17 @@ def write_repainted(path: Path, signal: str, folder: Path) -> Path:
             raise InputError(f"{path}: the new arrows do not fit its net: {error}") from None
         copies = (file for file in scenario.folder.rglob("*") if file.is_file())
         files: dict[Path, str | bytes] = {
-            folder / _COPIES / own.relative_to(scenario.folder): own.read_bytes() for own in copies
+            folder / REPAINTED / own.relative_to(scenario.folder): own.read_bytes() for own in copies
         }
     options = scenario.options | {
         "additional-files": from_a_run(*scenario.additional),
         "begin": f"{scenario.begin:.10g}",
     }
     options |= {} if scenario.is_open_ended else {"end": f"{scenario.end:.10g}"}
-    here = {key: value.replace(f"../{FOLDER}/", f"{_COPIES}/") for key, value in options.items()}
+    here = {key: value.replace(f"../{FOLDER}/", f"{REPAINTED}/") for key, value in options.items()}
     files[folder / CONFIGURATION] = configuration_text(here)
-    for file in files:
-        require_writable(file, *scenario.inputs)
-    write_files(files)
+    with writing([path, *scenario.inputs]) as output:
+        output.add_all(files)
     return folder / CONFIGURATION
 
 
@@ -62,4 +63,4 @@ def _drop_programs(file: Path, signal: str) -> None:
     for element in old:
         root.remove(element)
     if old:
-        write_files({file: to_text(root)})
+        file.write_text(to_text(root), encoding="utf-8")

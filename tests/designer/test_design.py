@@ -1,12 +1,15 @@
 import itertools
+import math
 import random
+from dataclasses import replace
 
 import pytest
 from helpers import SAMPLES, SHARED, all_foes, edited, lone, needs_shared, plan_of, safe_timings, with_flow
 
 from designer.analysis.assessment import assess
 from designer.junction.orders import OrderSolver
-from designer.junction.problem import problem_of
+from designer.junction.problem import Solution, problem_of
+from designer.junction.solve import solve
 from intergreen import check, design, read_network, sensitivity
 
 T_JUNCTION = read_network(SAMPLES / "t-junction.toml")
@@ -175,7 +178,29 @@ def test_an_overloaded_junction_gets_a_plan_and_its_critical_groups():
     result = design(lone(groups=groups, intergreens=all_foes("ab", 5)))
     assert (result.status, result.critical_groups) == ("overloaded", ("a", "b"))
     assert result.assessment.growth < 1
-    assert 100 < result.assessment.delay < 1000
+    assert result.assessment.delay == math.inf and 100 < result.assessment.period_delay < 1000
+
+
+def test_a_tie_that_time_left_open_is_not_optimal(monkeypatch):
+    def hurried(problem, objective):
+        return replace(solve(problem, objective), bound=0) if objective == "delay" else solve(problem, objective)
+
+    assert design(T_JUNCTION, objective="cycle").status == "optimal"
+    monkeypatch.setattr("designer.junction.design.solve", hurried)
+    result = design(T_JUNCTION, objective="cycle")
+    assert (result.status, result.gap, timing(result).cycle) == ("feasible", 0, 58)
+    assert "ties" in result.notes[0]
+
+
+def test_a_search_for_any_safe_plan_that_time_cut_off_is_not_infeasible(monkeypatch):
+    monkeypatch.setattr("designer.junction.design.any_timing", lambda problem: Solution(bound=30))
+    groups = {"a": with_flow(1100), "b": with_flow(900)}
+    assert design(lone(groups=groups, intergreens=all_foes("ab", 5))).status == "unknown"
+
+
+def test_the_most_growth_is_not_traded_for_delay_however_large_it_is():
+    network = lone(cycle=60, groups={"a": with_flow(3), "b": with_flow(12)}, intergreens=all_foes("ab", 5))
+    assert design(network, objective="capacity").assessment.growth == pytest.approx(1800 * 50 / 60 / 15)
 
 
 @pytest.mark.parametrize("continuous", [False, True])

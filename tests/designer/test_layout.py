@@ -4,16 +4,16 @@ import math
 import random
 import subprocess
 import tomllib
+from dataclasses import replace
 
 import pytest
 from helpers import SAMPLES, command, lone
-from lxml import etree
+from lxml import etree, html
 from scenarios import build, measured
 from scipy.optimize import linprog
 
 import intergreen
 from designer.junction.design import most_growth
-from designer.junction.problem import Solution
 from designer.layout.building import Builder
 from designer.layout.markings import markings
 from designer.layout.scope import first_lanes, scope_of
@@ -228,13 +228,65 @@ def test_order_and_arrows_by_turns_match_the_thesiss_best_layout_without_a_proof
     assert search.good_layout().growth >= 1.585
 
 
-def test_a_growth_that_is_not_proven_is_said_to_be_a_least_figure(monkeypatch):
-    def notes():
-        return [note for note in intergreen.layout(T, keep="arrows").notes if "at least the figure" in note]
+def test_a_growth_that_is_not_proven_is_feasible_and_gets_more_time_from_a_longer_limit(monkeypatch):
+    assert intergreen.layout(T, keep="arrows").status == "optimal"
+    limits = []
 
-    assert not notes()
-    monkeypatch.setattr(Solution, "is_proven", False)
-    assert len(notes()) == 1
+    def cut_short(network, seconds):
+        limits.append(seconds)
+        return most_growth(network, seconds)[0], False
+
+    monkeypatch.setattr("designer.layout.layout.most_growth", cut_short)
+    result = intergreen.layout(T, keep="arrows", time_limit=3000)
+    assert (result.status, result.gap, limits[0] > 1000) == ("feasible", None, True)
+    assert len([note for note in result.notes if "at least the figure" in note]) == 1
+
+
+def test_a_growth_that_time_cut_off_is_no_proof_that_the_rules_allow_no_plan(monkeypatch):
+    monkeypatch.setattr("designer.layout.layout.most_growth", lambda *_: (None, False))
+    assert intergreen.layout(T, keep="arrows").status == "unknown"
+
+
+def test_a_plan_that_was_cut_short_is_the_best_found_and_the_report_has_each_period(monkeypatch, tmp_path):
+    two_peaks = changed(T, periods=["AM", "PM"])
+    gaps = [0.2, 0]
+
+    def hurried(network, time_limit):
+        found, gap = intergreen.design(network), gaps.pop()
+        return replace(found, gap=gap, status="feasible" if gap else "optimal")
+
+    monkeypatch.setattr("designer.layout.layout.design", hurried)
+    result = intergreen.layout(two_peaks, keep="arrows")
+    intergreen.write_report(tmp_path / "report.html", result)
+    page = html.parse(tmp_path / "report.html").getroot()
+    verdict = page.get_element_by_id("verdict").text_content()
+    assert (result.status, "It is proven" in verdict) == ("feasible", False)
+    assert "Least delay in period AM" in verdict and "Best plan found in period PM (at most 20.0%" in verdict
+    parts = [part.text_content()[-11:] for part in page.xpath("//section[table[contains(@class, 'timing')]]/h2")]
+    assert parts == ["(period AM)", "(period PM)"]
+
+
+def test_lanes_that_were_chosen_by_an_estimate_of_giving_way_are_not_called_optimal():
+    giving_way = changed(T, gives_way=True, cycle=60)
+    assert intergreen.layout(giving_way, keep="arrows").status == "optimal"
+    result = intergreen.layout(giving_way, keep="lanes")
+    assert (result.status, result.gap) == ("feasible", None)
+
+
+def test_an_output_never_replaces_the_standard_that_is_read(tmp_path):
+    standard = tmp_path / "agency.toml"
+    assert command("init", standard, "--standard", "us").returncode == 0
+    text = standard.read_text()
+    run = command("layout", SAMPLES / "t-junction-layout.toml", "--standard", standard, "-o", standard)
+    assert (run.returncode, "overwrite an input" in run.stderr, standard.read_text()) == (2, True, text)
+
+
+def test_a_second_layout_keeps_the_edited_plan_and_moves_a_stale_period_away(tmp_path):
+    intergreen.write_layout(tmp_path, intergreen.layout(changed(T, periods=["AM", "PM"]), keep="arrows"))
+    (tmp_path / "plan.json").write_text("mine")
+    intergreen.write_layout(tmp_path, intergreen.layout(T, keep="arrows"))
+    assert (tmp_path / "plan.replaced-1.json").read_text() == "mine"
+    assert not (tmp_path / "period-2").exists() and (tmp_path / "replaced-1/period-2/plan.json").exists()
 
 
 def test_nothing_is_said_of_the_growth_of_a_layout_that_was_passed_over(monkeypatch):
@@ -243,7 +295,7 @@ def test_nothing_is_said_of_the_growth_of_a_layout_that_was_passed_over(monkeypa
         "designer.layout.layout.most_growth", lambda *own: answers.pop() if answers else most_growth(*own)
     )
     result = intergreen.layout(T, objective="lanes", growth=1.3)
-    assert not answers and result.best.growth >= 1.3
+    assert not answers and result.best.growth >= 1.3 and result.status == "feasible"
     assert not [note for note in result.notes if "at least the figure" in note]
 
 
