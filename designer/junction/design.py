@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from designer.analysis.assessment import Assessment
 from designer.analysis.delay import Formula
@@ -147,11 +147,25 @@ def design(
     return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
 
 
-def most_growth(network: Network, time_limit: float) -> tuple[float | None, bool]:
-    """The most growth of a lone signal in whole seconds, also below 1, and whether it is proven. None: no plan."""
-    problem = problem_of(network, network.signal_id(None), "van-den-broek", False, None, time_limit)
+class MostGrowth(NamedTuple):
+    """A signal's most growth, or None without a plan. `fallback` is the plan that has it, with no claim on delay."""
+
+    growth: float | None
+    is_proven: bool
+    fallback: Design | None = None
+
+
+def most_growth(network: Network, time_limit: float) -> MostGrowth:
+    """Find the most growth of a lone signal in whole seconds, also if that is below 1."""
+    name = network.signal_id(None)
+    problem = problem_of(network, name, "van-den-broek", False, None, time_limit)
     best = solve(replace(problem, traffic="overloaded"), "capacity")
-    return problem.assess(best.timing).growth if best.timing else None, best.is_proven
+    if best.timing is None:
+        return MostGrowth(None, best.is_proven)
+    plan, figures = Plan(junctions={name: best.timing}), problem.assess(best.timing)
+    require_safe(network, plan)
+    fallback = Design("overloaded" if figures.overloaded else "feasible", name, plan, figures, gap=1)
+    return MostGrowth(figures.growth, best.is_proven, fallback)
 
 
 def _why_not(problem: Problem) -> Clash:

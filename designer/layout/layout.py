@@ -141,6 +141,7 @@ class _Assessment(NamedTuple):
     lanes: Lanes
     variant: Variant | None
     is_proven: bool = True
+    fallbacks: Mapping[str, Design | None] = {}  # by period
 
 
 class _Study:
@@ -207,11 +208,12 @@ class _Study:
         yield from dict.fromkeys(self.doubts)
 
     def _designs(self, best: Variant) -> dict[str, Design]:
-        """Each period's plan gets an even share of the time that is left."""
-        return {
-            period: design(network, time_limit=self._seconds(1 / (len(best.networks) - done)))
-            for done, (period, network) in enumerate(best.networks.items())
-        }
+        """Share the time that is left among the periods. One that gets no plan in it takes that of most growth."""
+        designs, fallbacks = {}, next(each.fallbacks for each in self._assessments if each.variant is best)
+        for done, (period, network) in enumerate(best.networks.items()):
+            found = design(network, time_limit=self._seconds(1 / (len(best.networks) - done)))
+            designs[period] = found if found.plan else fallbacks[period] or found
+        return designs
 
     def _smallest(self, growth: float, deadline: float) -> tuple[Found, Variant | None]:
         """Whole seconds cost a little growth, so a layout that only just fits may have to give way to the next."""
@@ -270,13 +272,13 @@ class _Study:
         return next(own for own in self._assessments if own.lanes == lanes)
 
     def _assessed(self, lanes: Lanes) -> _Assessment:
-        networks, growths, proofs = {}, [], []
+        networks, growths, proofs, fallbacks = {}, [], [], {}
         for number, period in enumerate(self.site.periods):
             junction = self.builder.junction(lanes, number)
             network = Network(name=self.site.name, period=self.site.period, junctions={self.name: junction})
             networks[period] = under_standard(network, self.site.standard)
             seconds = self._seconds(_GROWTH_SHARE / (len(self.site.periods) - number))
-            most, is_proven = most_growth(networks[period], seconds)
+            most, is_proven, fallbacks[period] = most_growth(networks[period], seconds)
             if most is None:
                 return _Assessment(lanes, None, is_proven)
             growths.append(most)
@@ -288,7 +290,7 @@ class _Study:
         legs = {
             leg: LegLayout(arrows[leg], lanes.exits[leg] + (own.bus_exits or 0)) for leg, own in self.site.legs.items()
         }
-        return _Assessment(lanes, Variant(min(growths), legs, networks), all(proofs))
+        return _Assessment(lanes, Variant(min(growths), legs, networks), all(proofs), fallbacks)
 
     def _limiting_leg(self, best: Variant) -> str:
         """The leg at which two more lanes would give the most growth; of equals, the one with the fullest lane."""
@@ -326,9 +328,7 @@ class _Study:
 def _unproven_plans(designs: Mapping[str, Design]) -> Iterator[str]:
     for period, each in designs.items():
         of_period = f" of period {period}" if len(designs) > 1 else ""
-        if each.plan is None:
-            yield f"the plan{of_period} is missing: {each.message}"
-        elif each.gap:
+        if each.gap or each.plan is None:
             yield f"time ran out before the plan{of_period} was proven to have the least delay"
         elif each.status == "overloaded":
             yield f"the plan{of_period} is overloaded, and so only the best found"

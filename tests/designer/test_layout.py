@@ -13,7 +13,7 @@ from scenarios import build, measured
 from scipy.optimize import linprog
 
 import intergreen
-from designer.junction.design import most_growth
+from designer.junction.design import Design, MostGrowth, most_growth
 from designer.layout.building import Builder
 from designer.layout.markings import markings
 from designer.layout.scope import first_lanes, scope_of
@@ -234,7 +234,7 @@ def test_a_growth_that_is_not_proven_is_feasible_and_gets_more_time_from_a_longe
 
     def cut_short(network, seconds):
         limits.append(seconds)
-        return most_growth(network, seconds)[0], False
+        return most_growth(network, seconds)._replace(is_proven=False)
 
     monkeypatch.setattr("designer.layout.layout.most_growth", cut_short)
     result = intergreen.layout(T, keep="arrows", time_limit=3000)
@@ -243,8 +243,16 @@ def test_a_growth_that_is_not_proven_is_feasible_and_gets_more_time_from_a_longe
 
 
 def test_a_growth_that_time_cut_off_is_no_proof_that_the_rules_allow_no_plan(monkeypatch):
-    monkeypatch.setattr("designer.layout.layout.most_growth", lambda *_: (None, False))
+    monkeypatch.setattr("designer.layout.layout.most_growth", lambda *_: MostGrowth(None, False))
     assert intergreen.layout(T, keep="arrows").status == "unknown"
+
+
+def test_a_period_that_gets_no_plan_in_time_has_the_one_of_most_growth(monkeypatch):
+    monkeypatch.setattr("designer.layout.layout.design", lambda *_, **__: Design("unknown", "main"))
+    result = intergreen.layout(T, keep="arrows")
+    figures = intergreen.evaluate(result.best.networks["main"], result.plans["main"])
+    assert (result.status, figures.violations) == ("feasible", ())
+    assert figures.junctions["main"].growth == pytest.approx(1.18, abs=0.005)
 
 
 def test_a_plan_that_was_cut_short_is_the_best_found_and_the_report_has_each_period(monkeypatch, tmp_path):
@@ -290,7 +298,7 @@ def test_a_second_layout_keeps_the_edited_plan_and_moves_a_stale_period_away(tmp
 
 
 def test_nothing_is_said_of_the_growth_of_a_layout_that_was_passed_over(monkeypatch):
-    answers = [(0.5, False)]  # the first layout falls short, and that is not proven
+    answers = [MostGrowth(0.5, False)]  # the first layout falls short, and that is not proven
     monkeypatch.setattr(
         "designer.layout.layout.most_growth", lambda *own: answers.pop() if answers else most_growth(*own)
     )
