@@ -89,13 +89,15 @@ def layout(
         if output and result.best and interruption.has_happened:
             output = writer.place_for_unfinished(output)
         files = intergreen.write_layout(output, result, site) if output and result.best else []
-        writer.save()  # the copy of a scenario is made from these files, and an error in it must not lose them
         if scenario and output and result.best:
+            writer.save()  # the copy is made from these files, and an error in it must not lose them
             files.append(_repainted(scenario, result.best, output, files))
         if drawing and result.best and not interruption.has_happened:
-            intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
+            with interruption.ending_drawings():
+                intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
         if report and result.plans and not interruption.has_happened:
-            intergreen.write_report(report, result, drawings=options.picture_format(drawings))
+            with interruption.ending_drawings():
+                intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     message = _FAILURES.get(result.status, "")
     if result.best and result.limiting_leg:
         layouts = "no layout" if result.gap == 0 else "no layout that was found"
