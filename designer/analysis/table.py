@@ -1,11 +1,13 @@
 """The table that a reviewing engineer reads: by movement, approach and junction, whichever method filled it."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from designer.analysis.lane_groups import LaneGroup
 from designer.analysis.levels import hbs_level, level_of_service
+from designer.model.no_capacity import degree_of_saturation
 from designer.model.signals import Mode
 
 _PRACTICAL_LIMIT = 0.9  # degree of saturation
@@ -99,6 +101,15 @@ def crossing_row(name: str, mode: Mode, volume: float | None, delay: float | Non
 
 def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]) -> CapacityTable:
     """Rows stand in the order in which the lanes first name them."""
+    lanes = [
+        lane._replace(capacity=0, saturation=math.inf) if math.isinf(degree_of_saturation(lane.saturation, 1)) else lane
+        for lane in lanes
+    ]
+    stuck = tuple(
+        f"No capacity in a lane of {lane.approach} ({', '.join(lane.turns)}): next to no traffic left it in the period."
+        for lane in lanes
+        if math.isinf(lane.saturation)
+    )
     movements, approaches = [], []
     for approach in dict.fromkeys(lane.approach for lane in lanes):
         own = [lane for lane in lanes if lane.approach == approach]
@@ -111,7 +122,9 @@ def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]
     for row in (*movements, *crossings):
         levels[row.mode] = max(levels.get(row.mode, "A"), row.hbs_level)
     reserve = _PRACTICAL_LIMIT / junction.saturation - 1 if junction and junction.saturation else None
-    return CapacityTable(method, tuple(movements), tuple(approaches), junction, crossings, reserve, levels)
+    return CapacityTable(
+        method, tuple(movements), tuple(approaches), junction, crossings, reserve, levels, no_capacity=stuck
+    )
 
 
 def _row(approach: str, turn: str, lanes: Sequence[LaneFigures]) -> Row:

@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 import intergreen
 from designer.analysis.assessment import assess
+from designer.analysis.table import LaneFigures, TurnFigures, table_of
 from designer.editing.scores import Scorer, Scores
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -173,6 +174,13 @@ def test_a_lane_that_the_next_queue_blocks_is_named_with_that_queue(tmp_path):
     files = saved(tmp_path, network, plan=plan, same=plan)
     assert sentence in run("evaluate", *files, "--report", tmp_path / "report.html").stdout
     assert sentence in html.parse(tmp_path / "report.html").getroot().get_element_by_id("verdict").text_content()
+
+
+def test_a_measured_lane_from_which_nobody_left_in_the_period_has_no_capacity():
+    lane = LaneFigures("Elm Street", "car", {"left": TurnFigures(40, 900, 900)}, 1e-3, 4e4, 100, 200, None, 20)
+    table = table_of("sumo", [lane], [])
+    assert (table.junction.capacity, table.junction.saturation, table.junction.delay) == (0, math.inf, 900)
+    assert table.no_capacity[0].startswith("No capacity in a lane of Elm Street (left)")
 
 
 def shared_lane(turning, through, **junction):
