@@ -16,6 +16,7 @@ from designer.safety.plans import check, doubts
 from designer.standards.audit import fitness_of
 from designer.standards.national import under_standard
 from designer.standards.remarks import remarks_on
+from exporters.common.accounts import Ledger
 from exporters.common.imported import SOURCE, Imported
 from exporters.common.safe_xml import read_tree
 from exporters.common.tables import is_workbook, read_sheets
@@ -23,8 +24,9 @@ from exporters.controller.supply import ROOT, read_supply
 from exporters.controller.swift import read_swift
 from exporters.controller.vissim import read_sig
 from exporters.counts.match_table import read_table
+from exporters.counts.reader import passed_over
 from exporters.counts.study import Study
-from exporters.sheets.contents import contents_of, unread
+from exporters.sheets.contents import contents_of
 from exporters.sheets.counts import with_counts
 from exporters.sheets.groups import junction_of
 from exporters.sheets.headings import Table
@@ -53,7 +55,8 @@ def import_files(
     if not files:
         raise InputError("there is no file to import")
     said, national = list[str](), read_standard(standard)
-    found = [own for path in files for own in _read(path, said)]
+    contents = {path: list(_read(path, said)) for path in files}
+    found = [own for path in files for own in contents[path]]
     parts, tables = (
         [own for own in found if isinstance(own, Imported)],
         [own for own in found if isinstance(own, Table)],
@@ -72,23 +75,41 @@ def import_files(
         source = studies[0].source if studies else counts[0].sheet.source
         raise InputError(f"{source}: the network has trips, which replace counts; edit those")
     given = read_table(Path(match)) if match else []
-    peaks = list(peaks_of_studies(studies, network, given, date, notes)) if studies else []
-    network = with_counts(network, [*peaks, *_peaks_of(counts, network, notes)], notes)
+    ledger = Ledger()
+    peaks = peaks_of_studies(studies, network, given, date, ledger, notes) if studies else []
+    peaks += (peak for path in files for peak in _peaks_of(path, contents[path], network, ledger, notes))
+    network = with_counts(network, peaks, notes)
+    counted = [path for path in files if any(map(_is_of_counts, contents[path]))]
     files += (Path(match),) if match else ()
+    result = replace(result, accounts=ledger.accounts(counted), standard=standard)
     notes += dict.fromkeys(note for table in tables for note in table.notes)
     result = replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
     result, national = _with_safe_plans(result), national or network.standard
     return _under_standard(result, national) if national else result
 
 
-def _peaks_of(tables: list[Table], network: Network, notes: list[str]) -> Iterator[PeakHour]:
+def _is_of_counts(content: Imported | Table | Study) -> bool:
+    return isinstance(content, Study) or (isinstance(content, Table) and content.kind == "counts")
+
+
+def _peaks_of(
+    path: Path, contents: list[Imported | Table | Study], network: Network, ledger: Ledger, notes: list[str]
+) -> list[PeakHour]:
+    """Those of a file's tables that name the network's movements. Raises InputError if it has only empty ones."""
+    tables, peaks = [own for own in contents if isinstance(own, Table) and own.kind == "counts"], []
     for table in tables:
         try:
-            yield peak_of_table(table, network, notes)
+            peak = peak_of_table(table, path, network, ledger, notes)
         except InputError:
             if not table.is_optional:
                 raise
-            table.notes[:] = [unread(table.sheet)]
+            table.notes[:] = passed_over(table.sheet)
+            continue
+        peaks += [peak] if peak else []
+        notes += [] if peak else [f"{table.sheet.place(table.header, None)}: the table below has no counts"]
+    if len(tables) == len(contents) and not peaks:
+        raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
+    return peaks
 
 
 def _under_standard(result: Imported, standard: NationalStandard) -> Imported:

@@ -2,21 +2,22 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
-from designer.files.sealed import replacing
-from designer.files.text import require_writable, write_files
+from designer.files.output import Output, writing
 from designer.model.errors import InputError
 from designer.model.names import listed
+from exporters.common.accounts import Ledger
 from exporters.common.safe_xml import configuration_text, to_text
 from exporters.counts.match_table import table_text
 from exporters.counts.matching import Matching, require_one_count_each
 from exporters.counts.volumes import Volumes, volumes_of
 from exporters.drawings.match import match_drawing
 from exporters.drawings.saving import picture
-from exporters.sumo.build.counted_demand import counted_demand_text
+from exporters.sumo.build.counted_demand import counted_demand
 from exporters.sumo.build.linking import Links
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.places import places_in
@@ -34,6 +35,7 @@ from simulation.scenario.street_programs import street_programs
 
 _CONFIGURATION, _NET, _ROUTES, _PROGRAMS = (f"scenario.{own}" for own in ("sumocfg", "net.xml", "rou.xml", "add.xml"))
 _MATCH, _DRAWING, _HOURS, _IMBALANCES = "match.csv", "match.svg", "volumes.csv", "imbalances.csv"
+_MATCH_USED = "match.used.csv"  # where the user's own table is match.csv
 _SHORT = 50  # metres of road before a stop line
 
 
@@ -54,36 +56,41 @@ def scenario_from_counts(
 
     A UTDF file among the `counts` gives today's programs. `date` picks one of several days, and `begin` and `end`, in
     seconds, a part of it. If a count's signal or way is not sure, only match.csv and its drawing are written, and
-    InputError asks. Pass that table back as `match` with the answers. `left_hand` is for OpenStreetMap.
+    InputError asks. Pass that table back as `match` with the answers. `left_hand` is for an OpenStreetMap extract
+    that does not tell its side of the road.
     """
     road_map, folder, table = Path(road_map), Path(folder), Path(match) if match else None
     paths = tuple(map(Path, [counts] if isinstance(counts, str | Path) else counts))  # type: ignore[arg-type]
     if not paths:
         raise InputError("there are no counts to build a scenario from")
     check_growth(growth)
-    from_osm, notes = is_osm(road_map), list[str]()
+    from_osm = is_osm(road_map)
     if left_hand and not from_osm:
         raise InputError(f"{road_map}: a SUMO net knows its side of the road; leave out --left-hand")
-    for name in (_CONFIGURATION, _NET, _ROUTES, _PROGRAMS, _MATCH, _DRAWING, _HOURS, _IMBALANCES):
-        require_writable(folder / name, *paths, *[road_map] * (name != _NET or from_osm))
-    progress(0, "reading the counts")
-    sources = read_sources(paths, table, notes)
-    with tempfile.TemporaryDirectory(prefix="intergreen-") as scratch:
+    # A net that was corrected in its folder is the map of the next run, and stays as it is.
+    keeps_net = not from_osm and _is_same(road_map, folder / _NET)
+    with writing([road_map, *paths, table]) as output, tempfile.TemporaryDirectory(prefix="intergreen-") as temporary:
+        writes = [_CONFIGURATION, _ROUTES, _DRAWING, _HOURS, _IMBALANCES, *([] if keeps_net else [_NET])]
+        writes += [] if _is_same(table, folder / _MATCH) else [_MATCH]
+        output.claim_folder(folder, "scenario", writes, [_PROGRAMS, _MATCH_USED])
+        scratch, notes = Path(temporary), list[str]()
+        progress(0, "reading the counts")
+        sources = read_sources(paths, table, notes)
         progress(0.1, "reading the map")
-        net = net_from_osm(road_map, Path(scratch), left_hand=left_hand) if from_osm else road_map
+        drawn = net_from_osm(road_map, scratch, notes, left_hand=left_hand) if from_osm else None
+        net = drawn.net if drawn else road_map
         graph = RoadGraph(read_roads(net))
         if not (places := places_in(graph, net)):
             raise InputError(f"{road_map}: the map has no traffic signal at a junction")
         counted, timed = sources.matched(places, date, notes)
         files = _match_files(counted, timed, graph, folder, table)
-        _require_answers(counted, timed, files, folder)
+        _require_answers(counted, timed, files, output)
         volumes = volumes_of(counted.matches, begin, end, notes)
         links, signals = Links(graph, volumes.vehicles.keys()), {own.day.name: own.place.id for own in counted.matches}
         notes += _notes_on_roads(graph, links, volumes, [] if from_osm else [own.id for own in places])
-        if from_osm:
-            notes += assumptions(net, graph, {own.turning.start for own in volumes.vehicles})
-            notes += [] if left_hand else ["traffic keeps to the right; where it does not, give --left-hand"]
-            used = [own.turning for own in volumes.vehicles]
+        if drawn:
+            used = [own.turning for own in (*volumes.vehicles, *volumes.cyclists)]
+            notes += assumptions(drawn, graph, {edge for own in used for edge in (own.start, *own.path[:-1])})
             net = finished_net(net, graph, {*signals.values(), *links.passed_signals}, used, road_map)
             graph = RoadGraph(read_roads(net))
         elif is_built_from_osm(net):
@@ -91,22 +98,33 @@ def scenario_from_counts(
                 "the net is from OpenStreetMap, so its programs are made up, unless you have entered real ones"
             )
         progress(0.2, "making the demand")
-        made = {_NET: net.read_bytes(), _ROUTES: counted_demand_text(graph, links, volumes, growth, notes).encode()}
+        demand = counted_demand(graph, links, volumes, growth, notes)
+        made = {_NET: net.read_bytes(), _ROUTES: demand.text.encode()}
         if sources.synchro:
             present = [own for own in timed.matches if own.place.id in graph.signal_at.values()]
             name = unused_program_id(read_programs([net])[1], "Synchro")
             made[_PROGRAMS] = to_text(street_programs(sources.synchro, present, graph.roads, name, notes)).encode()
-        write_files({Path(scratch, name): content for name, content in made.items()})
-        made[_CONFIGURATION] = _configure(Path(scratch), volumes)
+        for name, content in made.items():
+            (scratch / name).write_bytes(content)
+        made[_CONFIGURATION] = _configure(scratch, volumes)
         progress(0.3, "running it in SUMO")
-        hours = _compared(Path(scratch, _CONFIGURATION), volumes, growth, road_map, notes)
-    imbalances = links.imbalances(volumes)
-    files |= replacing(folder / _NET, made.pop(_NET))  # the user may have corrected its lanes
-    files |= {folder / name: content for name, content in made.items()}
-    files |= {folder / _HOURS: hours_text(hours), folder / _IMBALANCES: imbalances_text(imbalances)}
-    write_files(files)
-    found = (tuple(hours), tuple(imbalances), tuple(dict.fromkeys(notes)), tuple(sorted(files)))
+        hours, imbalances = (
+            _compared(scratch / _CONFIGURATION, volumes, growth, road_map, notes),
+            links.imbalances(volumes),
+        )
+        files |= {folder / name: content for name, content in made.items()}
+        files |= {folder / _HOURS: hours_text(hours), folder / _IMBALANCES: imbalances_text(imbalances)}
+        for path, result in files.items():
+            output.leave(path) if keeps_net and path.name == _NET else output.add(path, result)
+    ledger = Ledger()
+    counted.enter_in(ledger, partial(volumes.fate, barred=demand.barred))
+    accounts = ledger.accounts(sources.count_files or paths)
+    found = (tuple(hours), tuple(imbalances), tuple(dict.fromkeys(notes)), tuple(sorted(files)), accounts)
     return CountedScenario(folder / _CONFIGURATION, volumes.begin, volumes.end, signals, *found)
+
+
+def _is_same(given: Path | None, path: Path) -> bool:
+    return given is not None and given.exists() and path.exists() and given.samefile(path)
 
 
 def _configure(scratch: Path, volumes: Volumes) -> bytes:
@@ -140,27 +158,23 @@ def _match_files(
     counted: Matching, timed: Matching, graph: RoadGraph, folder: Path, given: Path | None
 ) -> dict[Path, str | bytes]:
     """The user's own table is never written to."""
-    is_taken = given is not None and (folder / _MATCH).exists() and given.samefile(folder / _MATCH)
+    table = folder / (_MATCH_USED if _is_same(given, folder / _MATCH) else _MATCH)
     text = table_text([*counted.rows(), *(timed.rows() if timed is not counted else ())])
-    files: dict[Path, str | bytes] = (
-        {folder / "match.used.csv": text} if is_taken else replacing(folder / _MATCH, text.encode())
-    )
-    if given and any(path.exists() and given.samefile(path) for path in files):
-        files = {}
     signals = {signal: graph.roads.positions[node] for node, signal in graph.signal_at.items()}
     roads = [graph.edges[edge].shape for edge in graph.graph]
     drawing = match_drawing(counted.matches, roads, signals, left_hand=graph.roads.left_hand)
-    return files | {folder / _DRAWING: picture(drawing, "svg")}
+    return {table: text, folder / _DRAWING: picture(drawing, "svg")}
 
 
-def _require_answers(counted: Matching, timed: Matching, files: dict[Path, str | bytes], folder: Path) -> None:
+def _require_answers(counted: Matching, timed: Matching, files: dict[Path, str | bytes], output: Output) -> None:
     questions = counted.questions() + (timed.questions() if timed is not counted else "")
     if questions or not counted.matches:
-        write_files(files)
-        table, why = next(iter(files)), "".join(f"\n  {row.counts}: {row.remark}" for row in counted.rows())
+        output.add_all(files)
+        output.save()
+        (table, drawing), why = files, "".join(f"\n  {row.counts}: {row.remark}" for row in counted.rows())
         raise InputError(
             f"some counts cannot be matched for sure. Fill in their signal, or from and to, in {table}, and pass it "
-            f"with --match; {folder / _DRAWING} shows the signals:{questions or why[:600]}"
+            f"with --match; {drawing} shows the signals:{questions or why[:600]}"
         )
     require_one_count_each(counted.matches)
 

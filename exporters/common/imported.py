@@ -3,20 +3,24 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from designer.files.formats import PathLike
-from designer.files.sealed import network_files, plan_files
-from designer.files.text import require_writable, write_files
+from designer.files.formats import PathLike, plan_text
+from designer.files.output import Output, writing
+from designer.files.sealed import add_network
 from designer.model.network import Network
 from designer.model.plan import Plan
+from exporters.common.accounts import Account
 
 SOURCE = "source.utdf.csv"
+
+_NETWORK = "network.toml"
 
 
 @dataclass(frozen=True)
 class Imported:
     """`skipped` gives the reason for each signal or plan left out, and `notes` what was dropped or assumed.
 
-    `source` is the UTDF file, of which a copy is saved for the export.
+    `source` is the UTDF file, of which a copy is saved for the export. `accounts` says of each count file what was
+    read, used and left out. No file among the `inputs`, nor that of the `standard`, is ever written to.
     """
 
     network: Network = field(repr=False)
@@ -25,18 +29,29 @@ class Imported:
     notes: tuple[str, ...] = ()
     source: Path | None = None
     inputs: tuple[Path, ...] = ()
+    standard: PathLike | None = None
+    accounts: tuple[Account, ...] = ()
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Writes network.toml, and plan.json, plan-2.json and so on. A file with edits is kept as a copy."""
-        network = Path(folder, "network.toml")
-        files = network_files(network, self.network, [f"Imported from {path.name}." for path in self.inputs])
-        for number, plan in enumerate(self.plans, 1):
-            files |= plan_files(
-                Path(folder, "plan" + (f"-{number}" if number > 1 else "") + ".json"), self.network, plan
+        """Writes network.toml, and plan.json, plan-2.json and so on. What they replace or outdate is kept as a copy."""
+        folder = Path(folder)
+        files = {
+            folder / f"plan{f'-{k}' * (k > 1)}.json": plan_text(self.network, plan)
+            for k, plan in enumerate(self.plans, 1)
+        }
+        with writing([*self.inputs, self.standard]) as output:
+            claim_import(output, folder)
+            add_network(
+                output, folder / _NETWORK, self.network, [f"Imported from {path.name}." for path in self.inputs]
             )
-        if self.source and not (Path(folder, SOURCE).exists() and self.source.samefile(Path(folder, SOURCE))):
-            files[Path(folder, SOURCE)] = self.source.read_bytes()
-        for path in files:
-            require_writable(path, *self.inputs)
-        write_files(files)
-        return sorted({network, *files})
+            output.add_all(files)
+            if self.source and (folder / SOURCE).exists() and self.source.samefile(folder / SOURCE):
+                output.leave(folder / SOURCE)
+            elif self.source:
+                output.add(folder / SOURCE, self.source.read_bytes())
+        return sorted([folder / _NETWORK, *files, *([folder / SOURCE] if self.source else [])])
+
+
+def claim_import(output: Output, folder: Path) -> None:
+    """Reserves the folder of an import, and refuses one that cannot be written to."""
+    output.claim_folder(folder, "import", [_NETWORK], ["plan.json", "plan-[0-9]*.json", SOURCE])

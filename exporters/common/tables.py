@@ -20,6 +20,7 @@ _MOST_CELLS = 5_000_000
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _LAST_EPOCH = 1904  # a time without a date is stored as one on a workbook's first day
+_TIMES = (datetime.time, datetime.datetime)
 _DELIMITERS = ",;\t|"
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _BOTH_MARKS = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
@@ -51,8 +52,11 @@ class Sheet:
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
         """An error that names the cell as a spreadsheet does."""
-        place = f"row {row + 1}" + ("" if column is None else f", column {_letters(column)}")
-        return InputError(f"{self.source}: {place}: {message}")
+        return InputError(f"{self.place(row, column)}: {message}")
+
+    def place(self, row: int, column: int | None) -> str:
+        """The file, the sheet and the cell, for a message."""
+        return f"{self.source}: row {row + 1}" + ("" if column is None else f", column {_letters(column)}")
 
     def number(self, row: int, column: int) -> float | None:
         """None for an empty cell. A mark before three last digits may group thousands, so it has to be clear."""
@@ -143,9 +147,11 @@ def _xlsx_cells(path: Path, *, as_typed: bool) -> Iterator[tuple[str, list[Seque
         for sheet in book.worksheets:
             sheet.reset_dimensions()
             rows: list[Sequence[object]] = []
-            for row in sheet.values:
+            for row in sheet.rows:
                 _check_cells(path, cells := cells + len(row) + 1)
-                rows.append(row)
+                rows.append(
+                    [_as_shown(c.value, c.number_format) if isinstance(c.value, _TIMES) else c.value for c in row]
+                )
             yield sheet.title, rows
 
 
@@ -154,12 +160,14 @@ def _xls(path: Path) -> list[Sheet]:
 
     if path.stat().st_size > LARGEST_FILE:
         raise InputError(f"{path}: the file is larger than {LARGEST_FILE // 1_000_000} MB")
-    book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO(), ragged_rows=True)
+    content, log = path.read_bytes(), io.StringIO()
+    book = xlrd.open_workbook(file_contents=content, logfile=log, ragged_rows=True, formatting_info=True)
     _check_cells(path, sum(sheet.row_len(row) + 1 for sheet in book.sheets() for row in range(sheet.nrows)))
 
     def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            return _as_shown(xlrd.xldate_as_datetime(cell.value, book.datemode), style or "")
         return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
     return [_sheet(path, own.name, [list(map(value, row)) for row in own.get_rows()]) for own in book.sheets()]
@@ -174,12 +182,19 @@ def _sheet(path: Path, name: str, rows: Sequence[Sequence[object]]) -> Sheet:
     return Sheet(f"{path}, sheet {name}", [[_cell_text(value) for value in row] for row in rows], name=name)
 
 
-def _cell_text(value: object) -> str:
+def _as_shown(value: datetime.time | datetime.datetime, style: str) -> str:
+    """A time on the clock of its cell's format. Whoever types 4:00 may mean the afternoon, whatever is stored."""
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date(1900, 1, 1), value)
-    if isinstance(value, datetime.datetime):
-        nearest = value + datetime.timedelta(seconds=30)  # sums of quarter-hours come out as 16:44:59.99
-        return f"{nearest:%Y-%m-%d %H:%M}" if value.year > _LAST_EPOCH else f"{nearest:%H:%M}"
+    nearest = value + datetime.timedelta(seconds=30)  # sums of quarter-hours come out as 16:44:59.99
+    if value.year > _LAST_EPOCH:
+        return f"{nearest:%Y-%m-%d %H:%M}"
+    if "am/pm" in style.lower():
+        return f"{nearest:%I:%M} {'PM' if nearest.hour >= 12 else 'AM'}"
+    return f"{nearest:%H:%M}" if "hh" in style.lower() else f"{nearest.hour}:{nearest:%M}"
+
+
+def _cell_text(value: object) -> str:
     if isinstance(value, datetime.timedelta):
         return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -3,15 +3,17 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
 
 from designer.model.clock import clock_time
 from designer.model.errors import InputError
 from designer.model.names import TURN_ORDER, listed
 from exporters.counts.study import Moment, Study, Subject
 from exporters.counts.times import DAY, HOUR, date_key
-from exporters.counts.words import PEDESTRIAN
 
 Series = dict[int, float]  # by the start of each interval that has a count
 
@@ -20,12 +22,18 @@ _FEW = 12  # vehicles in an interval; next to more, an interval without any is n
 
 @dataclass(frozen=True)
 class CountedDay:
-    """A junction's counts in intervals of `step` seconds. One without a time is an hour's, from second 0."""
+    """A junction's counts in intervals of `step` seconds. One without a time is an hour's, from second 0.
+
+    `moments` has the start of each of the study's intervals that belongs to this day, and `spellings` the series that
+    each of its subjects is part of.
+    """
 
     study: Study
     step: int
     starts: tuple[int, ...]
     series: dict[Subject, Series]
+    moments: dict[Moment, int]
+    spellings: dict[Subject, Subject]
 
     @property
     def name(self) -> str:
@@ -34,6 +42,11 @@ class CountedDay:
     def total(self, subjects: Iterable[Subject]) -> float:
         """The vehicles or people of these series, all day."""
         return sum(sum(self.series[subject].values()) for subject in subjects)
+
+    def each_count(self) -> Iterator[tuple[Path, int | None, Subject, float]]:
+        """Every count of the study with its file, its start and its series. One of another day has no start."""
+        for file, moment, subject, count in self.study.each_count():
+            yield file, self.moments.get(moment), self.spellings.get(subject, subject), count
 
 
 def days_of(studies: Sequence[Study], date: str | None, notes: list[str]) -> list[CountedDay]:
@@ -73,22 +86,30 @@ def _day(study: Study, dates: list[str], notes: list[str]) -> CountedDay:
     """A count that runs over midnight has the rest of its day on the next date."""
     step, moments = _step(study, dates[0]), dict[int, Moment]()
     for date in dates:
-        own = {(m.start or 0) % DAY: m for m in study.counts if m.date == date and m.length in (None, step)}
+        own: dict[int, Moment] = {}
+        for moment in (m for m in study.counts if m.date == date and m.length in (None, step)):
+            if own.setdefault((moment.start or 0) % DAY, moment) != moment:
+                raise InputError(f"{study.source}: {study.name} has two counts{moment.when}; keep one")
         if not moments or min(own, default=0) > max(moments) or max(own, default=DAY) < min(moments):
             moments |= own
     starts = sorted(moments)
     if odd := [start for start in starts if (start - starts[0]) % step]:
         raise InputError(f"{study.source}: the count at {clock_time(odd[0])} is out of step; make all intervals alike")
-    rows = _spelt_alike({start: study.counts[moments[start]] for start in starts})
-    writes_zeros = any(count == 0 for counts in study.counts.values() for count in counts.values())
+    spellings = _spellings({start: study.counts[moments[start]] for start in starts})
+    rows = {start: {spellings[s]: count for s, count in study.counts[moments[start]].items()} for start in starts}
     subjects = sorted(dict.fromkeys(subject for counts in rows.values() for subject in counts), key=_order)
-    series = {subject: _series({s: own.get(subject) for s, own in rows.items()}, writes_zeros) for subject in subjects}
+    series = {
+        subject: _series({start: counts.get(subject) for start, counts in rows.items()}, study.writes_zeros)
+        for subject in subjects
+    }
     if len(starts) == 1 and study.is_timed and not (moments[starts[0]].length or study.length):
         notes.append(f"{study.source}: counts with one time are taken as per hour")
-    return CountedDay(study, step, tuple(starts), _without_sums(series))
+    return CountedDay(
+        study, step, tuple(starts), series, {moment: start for start, moment in moments.items()}, spellings
+    )
 
 
-def _spelt_alike(rows: dict[int, dict[Subject, float]]) -> dict[int, dict[Subject, float]]:
+def _spellings(rows: dict[int, dict[Subject, float]]) -> dict[Subject, Subject]:
     """Two series of one movement and class that never share an interval are one, under two spellings."""
     starts: dict[Subject, set[int]] = defaultdict(set)
     for start, counts in rows.items():
@@ -96,10 +117,16 @@ def _spelt_alike(rows: dict[int, dict[Subject, float]]) -> dict[int, dict[Subjec
             starts[subject].add(start)
     first: dict[Subject, Subject] = {}
     for subject, own in starts.items():
-        alike = (other for other in first.values() if other[1:4] == subject[1:4] and subject.heading is not None)
+        alike = (
+            other for other in first.values() if _meaning(other) == _meaning(subject) and subject.heading is not None
+        )
         first[subject] = next((other for other in alike if starts[other].isdisjoint(own)), subject)
         starts[first[subject]] |= own
-    return {start: {first[subject]: count for subject, count in counts.items()} for start, counts in rows.items()}
+    return first
+
+
+def _meaning(subject: Subject) -> tuple[object, ...]:
+    return subject.heading, subject.turn, subject.bend, subject.kind or "car"
 
 
 def _order(subject: Subject) -> tuple[float, int]:
@@ -136,21 +163,11 @@ def _series(cells: dict[int, float | None], writes_zeros: bool) -> Series:
     return found
 
 
-def _without_sums(series: dict[Subject, Series]) -> dict[Subject, Series]:
-    """Where a movement has classes and a count of all vehicles, that gives the cars, unless they were counted too."""
-    movements: dict[object, list[Subject]] = defaultdict(list)
-    for subject in series:
-        movements[(subject.heading, subject.turn) if subject.turn else subject.label].append(subject)
-    found = dict(series)
-    for subjects in movements.values():
-        classes = [own for own in subjects if own.kind not in (None, PEDESTRIAN, "bicycle")]
-        sums = [own for own in subjects if own.kind is None]
-        if any(own.kind == "car" for own in classes):
-            for own in sums:
-                del found[own]
-        elif classes and sums:
-            found[sums[0]] = {
-                start: max(count - sum(series[own].get(start, 0) for own in classes), 0)
-                for start, count in series[sums[0]].items()
-            }
-    return found
+def estimates(series: Mapping[int, float], starts: Iterable[int], longest: float = HOUR) -> dict[int, float]:
+    """For those of these starts that lack a count: along the line between the counts before and after.
+
+    A start that is more than `longest` seconds from any count gets none.
+    """
+    known, missing = sorted(series), [start for start in starts if start not in series]
+    near = [start for start in missing if any(abs(start - other) <= longest for other in known)]
+    return dict(zip(near, np.interp(near, known, [series[k] for k in known]).tolist(), strict=True)) if near else {}

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from exporters.common.tables import Sheet
+from exporters.counts.classes import class_in, kind_of
 from exporters.counts.times import Interval, date_in, interval_in
-from exporters.counts.words import Parts, is_plain_count, parts_of, street_in, words_of
+from exporters.counts.words import PEDESTRIAN, Parts, is_no_traffic, is_plain_count, parts_of, street_in, words_of
 
 Role = Literal["latitude", "longitude", "end", "date", "time", "junction", "kind", "turn", "towards", "from", "to"]
 
@@ -50,6 +51,7 @@ class Header:
     last: int
     values: list[ValueColumn] = field(default_factory=list)
     roles: dict[Role, list[int]] = field(default_factory=dict)
+    corner: list[str] = field(default_factory=list)  # the texts before the first column of counts, in the upper rows
 
 
 def header_at(sheet: Sheet, filled: list[int], place: int, floor: int) -> Header | None:
@@ -75,7 +77,9 @@ def header_at(sheet: Sheet, filled: list[int], place: int, floor: int) -> Header
         elif own:
             counted.append(k)
     spread = [_spread(cells, rows[-1], counted) for cells in rows[:-1]]
-    header.values = [_value_column(k, [*(cells[k] for cells in spread), rows[-1][k]]) for k in counted]
+    has_classes = sum(parts_of(cell).classes is not None for cell in rows[-1]) >= 2
+    header.values = [_value_column(k, [*(own[k] for own in spread), rows[-1][k]], has_classes) for k in counted]
+    header.corner = [cell for cells in rows[:-1] for cell in cells[: min(counted, default=0)] if cell]
     return header if header.values else None
 
 
@@ -109,7 +113,13 @@ def _is_main_row(cells: list[str]) -> bool:
         times >= 2 or any(map(is_plain_count, texts)) or any(p.is_known and (p.kind or p.is_total) for p in parts)
     )
     has_labels = "turn" in roles or {"from", "to"} <= roles or ({"towards", "from"} & roles and len(texts) > 2)
-    return bool((has_labels and has_counts) or (has_movement and "time" in roles and not times))
+    # People, and the sums of approaches, have tables without turns.
+    has_legs = sum(own.is_known and (own.kind == PEDESTRIAN or _has_side(own)) for own in parts) >= 2
+    return bool((has_labels and has_counts) or ((has_movement or has_legs) and "time" in roles and not times))
+
+
+def _has_side(parts: Parts) -> bool:
+    return parts.heading is not None or parts.point is not None
 
 
 def _is_upper(sheet: Sheet, row: int) -> bool:
@@ -117,6 +127,7 @@ def _is_upper(sheet: Sheet, row: int) -> bool:
     cells = sheet.texts(row)
     parts = [parts_of(cell) for cell in cells if cell]
     known = sum(own.heading is not None or own.is_known for own in parts)
+    known = max(known, sum(bool(class_in(cell)) for cell in cells if cell))
     return not _has_numbers(cells) and (known >= 2 or (known == len(parts) and not cells[0]))
 
 
@@ -131,6 +142,8 @@ def _named_role(heading: str) -> Role | None:
     words, parts = set(words_of(heading)), parts_of(heading)
     if (parts.is_known and parts != Parts(point=parts.point)) or is_plain_count(heading):
         return None
+    if (parts.turn and parts.heading is not None) or ("long" in words and class_in(heading)):
+        return None
     role = next((role for role, names in _ROLES.items() if words & names), None)
     return "time" if role == "date" and "time" in words else role
 
@@ -142,6 +155,8 @@ def _role(heading: str, samples: list[str]) -> Role | None:
         return "time"
     if role == "to" and any(map(interval_in, samples)):
         return "end"
+    if role in ("to", "from", "junction") and parts_of(heading).turn and all(map(str.isdecimal, samples)):
+        return None  # such as "Left to Elm St"
     if role or (heading and not parts_of(heading).rest):
         return role
     if is_time and any(":" in text for text in samples):
@@ -169,13 +184,33 @@ def _spread(upper: list[str], lowest: list[str], counted: list[int]) -> dict[int
     return found
 
 
-def _value_column(place: int, cells: list[str]) -> ValueColumn:
-    *uppers, own = [cell for cell in cells if cell]
-    if interval := interval_in(own):
-        return ValueColumn(place, own, Parts(), interval=interval)
-    parts = parts_of(own)
-    parts = Parts(rest=parts.rest) if parts.rest and uppers else parts
+def _value_column(place: int, cells: list[str], has_classes: bool) -> ValueColumn:
+    """With `has_classes`, the lowest row names classes of vehicles, so that an unknown word there may be another."""
+    *uppers, lowest = [cell for cell in cells if cell]
+    if interval := interval_in(lowest):
+        return ValueColumn(place, lowest, Parts(), interval=interval)
+    parts, outer, streets = parts_of(lowest), Parts(), list[str]()
     for text in reversed(uppers):
-        outer = parts_of(text)  # in a street's name, "N" is no compass point and "St" no turn
-        parts = parts.within(Parts(heading=outer.heading) if outer.rest else outer)
-    return ValueColumn(place, " ".join([*uppers, own]), parts, " ".join(filter(None, map(street_in, uppers))))
+        above = parts_of(text)
+        if above.rest and (name := class_in(text)):
+            above = Parts(kind=kind_of(name, has_turn=True), classes=name)
+        elif above.rest:  # in a street's name, "N" is no compass point and "St" no turn
+            above = Parts(heading=above.heading)
+            streets.insert(0, street_in(text))
+        outer = outer.within(above)
+    if parts.rest and not is_no_traffic(lowest):
+        is_among_classes = has_classes and outer.turn and not parts.turn
+        if name := class_in(lowest) or _class_beside_turn(lowest) or (lowest if is_among_classes else ""):
+            parts = parts._replace(kind=kind_of(name, has_turn=True), classes=name, rest="")
+    if parts.rest and uppers:
+        parts = Parts(rest=parts.rest)
+    elif uppers and words_of(lowest) in (["app"], ["appr"], ["approach"]):
+        parts = Parts(is_total=True)
+    return ValueColumn(place, " ".join([*uppers, lowest]), parts.within(outer), " ".join(filter(None, streets)))
+
+
+def _class_beside_turn(heading: str) -> str:
+    """The unknown class in the heading of a turn, as in "NBL Work Vans"; empty if its other words name none."""
+    parts = parts_of(heading)
+    name = " ".join(filter(None, (parts.rest, parts.classes, "vehicles" * ("vehicles" in words_of(heading)))))
+    return class_in(name) if parts.turn and not _has_side(parts_of(parts.rest)) else ""

@@ -1,22 +1,25 @@
 """Counts, matched to signals and to the ways through them. What the user's table says comes first."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from designer.model.errors import InputError, suggestion
 from designer.model.geometry import compass_point
 from designer.model.names import listed
+from exporters.common.accounts import Ledger
 from exporters.counts.day import CountedDay, days_of
 from exporters.counts.junctions import Found, signals_of
 from exporters.counts.match_table import NONE, GivenRow, Row
-from exporters.counts.movements import Movement, Way, ways_of
+from exporters.counts.movements import Way, ways_of
 from exporters.counts.places import Place, Turning, code_of
-from exporters.counts.study import Study, Subject, joined
+from exporters.counts.study import UNASSIGNED, Movement, Study, Subject
 from exporters.counts.words import PEDESTRIAN, parts_of
 
 _GIVEN = "the match table"
 _MOST_ASKED = 6
+
+Fate = Callable[["Match", Subject, int], Mapping[str, float]]  # the shares of an interval's count, by reason
 
 
 @dataclass(frozen=True)
@@ -34,32 +37,37 @@ class Match:
         return any(way.candidates for way in self.ways.values())
 
     def turning_of(self, subject: Subject) -> Turning | None:
-        """A U-turn that has no way of its own goes with the turn across the oncoming traffic, if that is the left."""
-        if subject.heading is None or subject.turn is None:
+        """A U-turn that has no way of its own goes with the sharpest turn across the oncoming traffic."""
+        if (movement := subject.movement) is None:
             return None
-        way = self.ways[subject.heading, subject.turn]
-        if subject.turn == "u-turn" and not way.turning and (subject.heading, subject.turn) not in self.stated:
-            way = self.ways.get((subject.heading, "left"), way)
-        return way.turning
+        turning = self.ways.get(movement, Way(None)).turning
+        if turning or movement.turn != "u-turn" or movement in self.stated:
+            return turning
+        across = [own for own in self.ways if own[:2] == (movement.heading, self.place.across)]
+        return next(filter(None, (self.ways[own].turning for own in sorted(across, reverse=True))), None)
+
+    def why_no_way(self, subject: Subject) -> str:
+        """The reason for leaving out a series of vehicles that has no turning."""
+        if subject.movement:
+            by_whom = "the match table gives" if subject.movement in self.stated else "the signal has"
+            return f"{by_whom} no way for {code_of(*subject.movement)} at {self.day.name}"
+        return "the file gives them no movement" if subject.label == UNASSIGNED else "they are cyclists without a turn"
 
     def notes(self, subjects: Sequence[Subject]) -> Iterator[str]:
-        """What becomes of those of these series that have no way of their own."""
-        counted = [own for own in subjects if self.day.total([own])]
-        ownless = [
-            own
-            for own in counted
-            if own.turn and own.heading is not None and not self.ways[own.heading, own.turn].turning
-        ]
-        for what, own in {
-            "join the left turns, as there is no way for U-turns": [own for own in ownless if self.turning_of(own)],
-            "are left out, as the signal has no such way": [own for own in ownless if not self.turning_of(own)],
-            "are left out, as they name no approach and turn": [
-                own for own in counted if not own.turn and own.kind != PEDESTRIAN
-            ],
+        """Notes on those of these series that share the way of another movement."""
+        counted = {own: way for own in subjects if self.day.total([own]) and (way := self.turning_of(own))}
+        u_turns = [own for own in counted if own.movement and not self.ways[own.movement].turning]
+        bends: dict[tuple[Turning, object], set[int]] = defaultdict(set)
+        for subject, way in counted.items():
+            bends[way, subject.turn].add(subject.bend)
+        joined = [own for own, way in counted.items() if len(bends[way, own.turn]) > 1]
+        for what, shared in {
+            f"join the {self.place.across} turns, as there is no way for U-turns": u_turns,
+            "are joined, as there is only one way to that side": joined,
         }.items():
-            if own:
-                labels = listed(subject.label for subject in own)
-                yield f"{self.day.name}: the counts under {labels} ({self.day.total(own):,.0f} in all) {what}"
+            if shared:
+                labels = listed(subject.label for subject in shared)
+                yield f"{self.day.name}: the counts under {labels} ({self.day.total(shared):,.0f} in all) {what}"
 
 
 @dataclass
@@ -88,6 +96,18 @@ class Matching:
                     yield row._replace(remark="its bearing and turn fit no one way", candidates=options)
                 else:
                     yield row._replace(start=NONE, end=NONE, remark="the signal has no such way")
+
+    def enter_in(self, ledger: Ledger, fate: Fate) -> None:
+        """Enters every count. `fate` says what becomes of one that has its signal, and is of the chosen day."""
+        for study, found in self.others:
+            for file, _, subject, count in study.each_count():
+                reason = f"{study.name} is at no signal, as {found.how}"
+                ledger.enter(file, count, reason, is_of_people=subject.kind == PEDESTRIAN)
+        for match in self.matches:
+            for file, start, subject, count in match.day.each_count():
+                shares = {"they are of another day": 1.0} if start is None else fate(match, subject, start)
+                for reason, share in shares.items():
+                    ledger.enter(file, share * count, reason, is_of_people=subject.kind == PEDESTRIAN)
 
     def questions(self) -> str:
         """Those that the user has to answer, as lines; empty if there are none."""
@@ -119,6 +139,7 @@ def matched(
         if study := row.study_among(studies):
             rows[id(study)].append(row)
     stated = {id(own): signal for own in studies if (signal := _stated_signal(rows[id(own)], places))}
+    stated |= {id(own): Found(None, "it has no counts of turns") for own in studies if not own.has_movements}
     others = [own for own in studies if id(own) not in stated]
     found = stated | dict(
         zip(map(id, others), signals_of(others, places, trusts_lone_signal=trusts_lone_signal), strict=True)
@@ -128,7 +149,7 @@ def matched(
         if (place := found[id(study)].place) is None:
             matching.others.append((study, found[id(study)]))
         elif first := next((own for own, at in placed if at is place and _are_apart(own, study)), None):
-            joined([first, replace(study, name=first.name)])
+            first.absorb(study)
             matching._merged.setdefault(first.name, []).append(study.name)
         else:
             placed.append((study, place))
@@ -164,8 +185,8 @@ def _ways_by_bearing(day: CountedDay, place: Place) -> dict[Movement, Way]:
     """The way of each movement that was counted."""
     volumes: dict[Movement, float] = defaultdict(float)
     for subject in day.series:
-        if subject.heading is not None and subject.turn:
-            volumes[subject.heading, subject.turn] += day.total([subject])
+        if subject.movement:
+            volumes[subject.movement] += day.total([subject])
     return ways_of(volumes, {own.heading: own.street for own in day.series if own.heading is not None}, place)
 
 
@@ -185,9 +206,20 @@ def _stated_ways(day: CountedDay, rows: Sequence[GivenRow], place: Place, notes:
             known = [f"{start} to {end}" for start, end in turnings if start == roads[0]]
             hint = suggestion("", known or (f"{start} to {end}" for start, end in turnings))
             raise own.error(f"signal {place.id} has no way from {roads[0]!r} to {roads[1]!r}{hint}")
-        if any((subject.heading, subject.turn) == (parts.heading, parts.turn) for subject in day.series):
-            ways[parts.heading, parts.turn] = Way(turnings.get(roads))
+        movement = Movement(parts.heading, parts.turn, parts.bend or 0)
+        if any(subject.movement == movement for subject in day.series):
+            ways[movement] = Way(turnings.get(roads))
     return ways
+
+
+def not_understood(study: Study, subject: Subject, hint: str = "") -> InputError:
+    """The error for a series with traffic whose heading does not say what it is of."""
+    total = sum(count for _, _, own, count in study.each_count() if own == subject)
+    return study.error(
+        subject,
+        f"{subject.label!r} has {total:,.0f} counted, but is not understood{hint}. Give it one approach and one turn, "
+        "as in 'NB Left', or head it 'Note' if it is no traffic",
+    )
 
 
 def unused_rows(given: Sequence[GivenRow], studies: Sequence[Study]) -> list[str]:

@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from designer.model.geometry import angle_between
-from designer.model.traffic import Turn
 from exporters.counts.places import SWINGS, Place, Turning
 from exporters.counts.streets import is_same_street
+from exporters.counts.study import Movement
 
-Movement = tuple[int, Turn]  # with its heading
 _Counted = TypeVar("_Counted")
 _Road = TypeVar("_Road")
 
@@ -27,6 +26,8 @@ _STRAY = 0.005  # of a junction's traffic; less may be a detector's error, and d
 _STRAY_LIMIT = 50  # degrees
 _MISSING_TURN = 15  # degrees, added for each counted turn that an approach lacks
 _SAME_STREET = 45  # degrees, taken off
+_BEND = 45  # degrees, by which a sharp turn differs from a plain one, and that from a slight one
+_STRAIGHT = 45  # degrees, beyond which no road is the way straight on
 
 
 class Way(NamedTuple):
@@ -45,36 +46,64 @@ def ways_of(volumes: Mapping[Movement, float], streets: Mapping[int, str], place
         roads.setdefault(turning.start, []).append(turning)
 
     def misfit(heading: int, start: str) -> float:
-        first, turns = roads[start][0], [turn for own, turn in busy if own == heading and turn != "u-turn"]
-        lacking = sum(all(_turn_misfit(turn, own) >= _UNMATCHED for own in roads[start]) for turn in turns)
+        first, turns = roads[start][0], {own for own in busy if own.heading == heading and own.turn != "u-turn"}
+        lacking = sum(all(_turn_misfit(turn, own, {}) >= _UNMATCHED for own in roads[start]) for turn in turns)
         angle = angle_between(first.heading, heading)
         is_named = is_same_street(streets.get(heading, ""), first.street)
         return angle if angle >= _UNMATCHED else angle + _MISSING_TURN * lacking - _SAME_STREET * is_named
 
     approaches = Counter[int]()
-    for (heading, _), volume in volumes.items():
-        approaches[heading] += math.ceil(volume)
+    for movement, volume in volumes.items():
+        approaches[movement.heading] += math.ceil(volume)
     found: dict[Movement, Way] = {}
     for heading, starts in _matched(approaches, stray, list(roads), misfit).items():
-        turns = {turn: volume for (own, turn), volume in volumes.items() if own == heading}
-        options = [_matched(turns, stray, roads[start] if start else [], _turn_misfit) for start in starts]
+        turns = {own: volume for own, volume in volumes.items() if own.heading == heading}
+        options = [_exits(turns, stray, roads[start] if start else []) for start in starts]
         for turn in turns:
             ways = [turning for own in options for turning in own[turn]]
             if len(ways) == 1 and ways[0]:
-                found[heading, turn] = Way(ways[0])
-            elif any(ways) or (heading, turn) not in busy or turn == "u-turn":
-                found[heading, turn] = Way(None, tuple(filter(None, ways)) if turns[turn] else ())
+                found[turn] = Way(ways[0])
+            elif any(ways) or turn not in busy or turn.turn == "u-turn":
+                found[turn] = Way(None, tuple(filter(None, ways)) if turns[turn] else ())
             else:
-                found[heading, turn] = Way(
-                    None, tuple(t for t in place.turnings if t.start in starts or None in starts)
-                )
+                found[turn] = Way(None, tuple(t for t in place.turnings if t.start in starts or None in starts))
     return {movement: found[movement] for movement in volumes}
 
 
-def _turn_misfit(turn: Turn, turning: Turning) -> float:
-    if turn == "u-turn" or turning.is_u_turn:
-        return 0 if turn == "u-turn" and turning.is_u_turn else _UNMATCHED
-    return abs(turning.swing - SWINGS[turn])
+def _exits(
+    volumes: Mapping[Movement, float], stray: float, turnings: list[Turning]
+) -> dict[Movement, list[Turning | None]]:
+    """The turnings of one approach that each of its movements may take.
+
+    Several turns to one side take that side's roads in the order of their angles, or all the same if there is one.
+    """
+    ahead = min(turnings, key=lambda own: abs(own.swing), default=None)
+    has_through = any(own.turn == "through" and volume > stray for own, volume in volumes.items())
+    others = [own for own in turnings if not (own is ahead and has_through and abs(own.swing) <= _STRAIGHT)]
+    swings, stands_for = dict[Movement, float](), {own: own for own in volumes}
+    for side in ("left", "right"):
+        turns = sorted((own for own in volumes if own.turn == side), key=lambda own: own.bend)
+        angles = sorted((own.swing for own in others if own.swing * SWINGS[side] > 0 and not own.is_u_turn), key=abs)
+        busy = [own for own in turns if volumes[own] > stray]
+        if len(turns) > 1 and len(angles) == 1:
+            stands_for |= dict.fromkeys(turns, max(turns, key=volumes.__getitem__))
+        elif ranked := next((own for own in (turns, busy) if len(own) == len(angles) > 1), None):
+            swings |= dict(zip(ranked, angles, strict=True))
+    joined = dict.fromkeys(stands_for.values(), 0.0)
+    for movement, volume in volumes.items():
+        joined[stands_for[movement]] += volume
+    found = _matched(joined, stray, turnings, lambda movement, turning: _turn_misfit(movement, turning, swings))
+    return {movement: found[stands_for[movement]] for movement in volumes}
+
+
+def _turn_misfit(movement: Movement, turning: Turning, swings: Mapping[Movement, float]) -> float:
+    """`swings` has the angles of those movements that are told by their order."""
+    if movement.turn == "u-turn" or turning.is_u_turn:
+        return 0 if movement.turn == "u-turn" and turning.is_u_turn else _UNMATCHED
+    if movement in swings:
+        return 0 if turning.swing == swings[movement] else _UNMATCHED
+    plain = SWINGS[movement.turn]
+    return abs(turning.swing - plain - math.copysign(_BEND, plain) * movement.bend)
 
 
 def _matched(

@@ -6,6 +6,7 @@ from designer.model.geometry import swing
 from designer.model.junction import Junction
 from designer.model.names import HEADINGS, coded
 from designer.model.traffic import Turn
+from exporters.counts.words import SHARP, SLIGHT, parts_of
 
 SWINGS: dict[Turn, float] = {"left": -90, "through": 0, "right": 90, "u-turn": -180}
 
@@ -36,14 +37,20 @@ class Place:
     streets: tuple[str, ...]
     turnings: tuple[Turning, ...]
     position: tuple[float, float] | None = None
+    left_hand: bool = False
+
+    @property
+    def across(self) -> Turn:
+        """The turn across the oncoming traffic, from whose lane U-turns are made."""
+        return "right" if self.left_hand else "left"
 
     def __str__(self) -> str:
         return f"{self.id} ({' & '.join(self.streets)})" if self.streets else self.id
 
 
-def code_of(heading: int, turn: Turn) -> str:
-    """Such as NBL."""
-    return _CODES[heading] + turn[0].upper()
+def code_of(heading: int, turn: Turn, bend: int = 0) -> str:
+    """Such as NBL, or "NBL bear" and "NBL hard" for the slighter and the sharper turn."""
+    return _CODES[heading] + turn[0].upper() + {SLIGHT: " bear", SHARP: " hard"}.get(bend, "")
 
 
 def place_of(name: str, junction: Junction) -> Place:
@@ -56,7 +63,8 @@ def place_of(name: str, junction: Junction) -> Place:
                 start, end = (junction.legs[leg].bearing for leg in (queue.leg, movement.to))
                 key = (queue.leg, movement.to, (start + 180) % 360, swing(start, end))
             elif code and (turn := movement.turn or code[1]):
-                key = (_CODES[code[0]], turn, code[0], SWINGS[turn])
+                is_sharp = turn in ("left", "right") and parts_of(movement.id).bend == SHARP
+                key = (_CODES[code[0]], turn + "2" * is_sharp, code[0], SWINGS[turn] * (1.5 if is_sharp else 1))
             else:
                 continue
             found.setdefault(key, []).append(movement.id)
@@ -65,4 +73,4 @@ def place_of(name: str, junction: Junction) -> Place:
         for key, ids in found.items()
     ]
     streets = [leg.name for leg in junction.legs.values() if leg.name] or [junction.name] * bool(junction.name)
-    return Place(name, tuple(dict.fromkeys(streets)), tuple(turnings))
+    return Place(name, tuple(dict.fromkeys(streets)), tuple(turnings), left_hand=junction.left_hand)

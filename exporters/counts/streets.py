@@ -26,7 +26,7 @@ _KINDS = {
     )
     for word in words.split()
 }
-_SIDE_WORDS = "n s e w ne nw se sw north south east west nb sb eb wb"
+_SIDE_WORDS = "n s e w ne nw se sw north south east west northeast northwest southeast southwest nb sb eb wb"
 _ORDINAL_WORDS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 _SIDES, _ORDINALS = frozenset(_SIDE_WORDS.split()), _ORDINAL_WORDS.split()
 _BETWEEN = re.compile(r"[&@/+;,_]|\s(?:at|and|und|x|-)\s|-(?:at|and)-", re.IGNORECASE)
@@ -36,6 +36,7 @@ _BETWEEN = re.compile(r"[&@/+;,_]|\s(?:at|and|und|x|-)\s|-(?:at|and)-", re.IGNOR
 def _street(name: str) -> tuple[frozenset[str], str]:
     """The words that tell it from others, and its kind: "S Mill Ave" is {mill} and avenue."""
     text = re.sub(r"(?i)^\s*\d+\)|(?<=\d)(?:st|nd|rd|th)\b|\d{5,}", " ", name[:200])
+    text = re.sub(r"['\u2019`](\w)", lambda found: found[1].lower(), text)  # King's Road is Kings Road
     words = words_of(re.sub(r"(?i)(?<=\w)(str\.|stra(?:ß|ss)e\b)", r" \1", text))
     last = next((word for word in reversed(words) if word not in _SIDES), "")
     kind = _KINDS.get(last, "")
@@ -49,6 +50,11 @@ def is_same_street(one: str, other: str) -> bool:
     """Whatever their abbreviations, and whichever side of town."""
     (words, kind), (other_words, other_kind) = _street(one), _street(other)
     return bool(words) and words == other_words and (kind == other_kind or not kind or not other_kind)
+
+
+def has_street(text: str) -> bool:
+    """Whether a text, or a part of it, ends as a street's name does."""
+    return any(_street(part)[1] and _street(part)[0] for part in _BETWEEN.split(re.sub(r"(?i)\bon road\b", "", text)))
 
 
 def streets_in(names: Iterable[str]) -> list[str]:

@@ -2,23 +2,35 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from designer.model.clock import clock_time
 from designer.model.errors import InputError
 from designer.model.traffic import Turn
-from exporters.counts.times import DAY, HOUR
+from exporters.counts.times import DAY, HOUR, date_key
+from exporters.counts.words import PEDESTRIAN, words_of
 
 MOST_COUNT = 100_000
+UNASSIGNED = "Unassigned"  # the label of what the counter could give to no movement
+
+
+class Movement(NamedTuple):
+    """A turn of the traffic on a heading. `bend` tells a slight and a sharp one from a plain one to the same side."""
+
+    heading: int
+    turn: Turn
+    bend: int = 0
 
 
 class Subject(NamedTuple):
     """What one series of counts is of. `label` is the movement as typed, and `variant` tells like series apart.
 
-    `heading` is that of travel, in degrees. Without a `kind`, all vehicles were counted.
+    `heading` is that of travel, in degrees. `class_name` is the class of vehicles in the file's words, and `kind` the
+    one that it counts as. Without a `kind`, all vehicles were counted.
     """
 
     label: str
@@ -27,6 +39,27 @@ class Subject(NamedTuple):
     kind: str | None = None
     street: str = ""
     variant: str = ""
+    bend: int = 0
+    class_name: str = ""
+
+    @property
+    def movement(self) -> Movement | None:
+        return Movement(self.heading, self.turn, self.bend) if self.turn and self.heading is not None else None
+
+    @property
+    def is_understood(self) -> bool:
+        """Whether its heading says what it is, even if that gives it no way through the junction."""
+        return bool(self.turn) or self.kind in (PEDESTRIAN, "bicycle") or self.label == UNASSIGNED
+
+
+@lru_cache(maxsize=8192)
+def stream_of(subject: Subject) -> tuple[object, ...]:
+    """What the series of one stream of traffic have in common, whatever their class and their spelling."""
+    if subject.turn:
+        return (subject.movement, not {"red", "rtor"}.isdisjoint(words_of(subject.variant)))
+    if subject.kind == PEDESTRIAN:
+        return (PEDESTRIAN, subject.heading)
+    return (subject.label.casefold(),)
 
 
 class Moment(NamedTuple):
@@ -36,12 +69,30 @@ class Moment(NamedTuple):
     start: int | None
     length: int | None
 
+    @property
+    def order(self) -> tuple[tuple[int, ...], str, int]:
+        return date_key(self.date), self.date, self.start or 0
+
+    @property
+    def when(self) -> str:
+        """Such as " at 07:15", to stand in a sentence."""
+        return "" if self.start is None else f" at {f'{self.date} {clock_time(self.start)}'.strip()}"
+
+
+class Summary(NamedTuple):
+    """Counts that the file gives as the sums of several intervals, each with its cell."""
+
+    counts: dict[Subject, float]
+    cells: dict[Subject, str]
+
 
 @dataclass
 class Study:
     """`names` are all that the file calls the junction; without any, `name` is the file's. `position` is in degrees.
 
     `length` is that of an interval, if a title states it. A count that is marked as missing is NaN; a blank is absent.
+    `cells` says where each series has its heading, and `summaries` has the file's own totals. `title` is a line above
+    the table that is not understood. `other_files` has the counts that came from another file than the first.
     """
 
     name: str
@@ -51,6 +102,20 @@ class Study:
     position: tuple[float, float] | None
     length: int | None
     counts: dict[Moment, dict[Subject, float]] = field(default_factory=dict)
+    cells: dict[Subject, str] = field(default_factory=dict)
+    summaries: list[Summary] = field(default_factory=list)
+    title: str = ""
+    is_of_peak: bool = False
+    writes_zeros: bool = False
+    other_files: dict[tuple[Moment, Subject], Path] = field(default_factory=dict)
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return list(dict.fromkeys(subject for own in self.counts.values() for subject in own))
+
+    @property
+    def has_counts(self) -> bool:
+        return any(count >= 0 for own in self.counts.values() for count in own.values())
 
     @property
     def has_movements(self) -> bool:
@@ -60,13 +125,44 @@ class Study:
     def is_timed(self) -> bool:
         return any(moment.start is not None for moment in self.counts)
 
+    def each_count(self) -> Iterator[tuple[Path, Moment, Subject, float]]:
+        """Every count of one or more, with its file."""
+        for moment, counts in self.counts.items():
+            for subject, count in counts.items():
+                if count > 0:
+                    yield self.other_files.get((moment, subject), self.file), moment, subject, count
+
+    def error(self, subject: Subject, message: str) -> InputError:
+        """An error that names the cell of a series' heading."""
+        return InputError(f"{self.cells.get(subject, self.source)}: {message}")
+
     def add(self, moment: Moment, subject: Subject, count: float) -> bool:
         """False if another count stands there. The same may, as in a summary of the peak hour."""
         own = self.counts.setdefault(moment, {})
         known = own.setdefault(subject, count)
+        self.writes_zeros |= count == 0
         if math.isnan(known):
             own[subject] = count
         return known == count or math.isnan(known) or math.isnan(count)
+
+    def absorb(self, part: "Study") -> None:
+        """Takes in another table's counts. Those that repeat its own, under any spelling, are not added to them."""
+        self.position, self.cells = self.position or part.position, part.cells | self.cells
+        self.summaries += part.summaries
+        for moment, counts in part.counts.items():
+            known, new = _by_stream(self.counts.get(moment, {})), _by_stream(counts)
+            for subject, count in counts.items():
+                key = (stream_of(subject), subject.class_name.casefold())
+                if key not in known:
+                    self.add(moment, subject, count)
+                    if (file := part.other_files.get((moment, subject), part.file)) != self.file:
+                        self.other_files[moment, subject] = file
+                elif not math.isclose(known[key], new.get(key, known[key])):
+                    raise part.error(
+                        subject,
+                        f"{subject.label} of {self.name}{moment.when} has a second count here; keep one, or give each "
+                        "its junction, date, class of vehicle, or AM or PM in a title",
+                    )
 
     def shifted_to_starts(self) -> "Study":
         """For a table that gives each interval's end."""
@@ -76,22 +172,10 @@ class Study:
         return replace(self, counts=counts)
 
 
-def joined(studies: Iterable[Study]) -> list[Study]:
-    """One for each junction, from all sheets and files. A table without times only sums up one that has them."""
-    by_name: dict[str, list[Study]] = {}
-    for study in studies:
-        by_name.setdefault(" ".join(study.name.casefold().split()), []).append(study)
-    found = []
-    for parts in by_name.values():
-        whole, *others = [part for part in parts if part.is_timed] or parts
-        for part in others:
-            whole.position = whole.position or part.position
-            for moment, counts in part.counts.items():
-                if twice := [subject for subject, count in counts.items() if not whole.add(moment, subject, count)]:
-                    when = "" if moment.start is None else f" at {moment.date} {clock_time(moment.start)}"
-                    raise InputError(
-                        f"{part.source}: {twice[0].label} of {whole.name}{when} has a second count here; keep one, or "
-                        "give each its junction, date or class of vehicle in a title"
-                    )
-        found += [whole] if whole.has_movements else []
+def _by_stream(counts: dict[Subject, float]) -> dict[object, float]:
+    found: dict[object, float] = {}
+    for subject, count in counts.items():
+        if not math.isnan(count):
+            key = (stream_of(subject), subject.class_name.casefold())
+            found[key] = found.get(key, 0) + count
     return found

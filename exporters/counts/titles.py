@@ -1,23 +1,31 @@
 """What the rows above a table of counts say of it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from exporters.counts.classes import class_in, may_be_class
+from exporters.counts.half_days import Half, half_in
 from exporters.counts.times import date_in, stated_length
-from exporters.counts.words import Parts, parts_of, words_of
+from exporters.counts.words import words_of
 
 _NAME_KEYS = {"intersection", "junction", "location", "site", "study", "name", "knoten", "knotenpunkt", "description"}
 _ID_KEYS = {"id", "intid", "code", "number", "no", "signal", "node"}
 _OTHER_KEYS = {"file", "project", "client", "job", "observer", "counter", "type", "control", "page", "report"}
 _COORDINATES = {"lat", "latitude", "lon", "lng", "long", "longitude", "coordinates", "gps"}
 _TWO_STREETS = re.compile(r"\S (?:&|@|at|and|/) \S", re.IGNORECASE)
-_DEGREES = re.compile(r"(-?\d{1,3}[.,]\d{3,})\W{0,2}([SW]\b)?")
+_DEGREES = re.compile(r"(-?\d{1,3}[.,]\d{3,})[^\w-]{0,2}([SW]\b)?")
+_CLASS_KEYS = {"class", "classification", "vehicle", "vehicles", "mode", "groups"}
+_SHARES = re.compile(r"^%|\bpercent(ages?)?\b|\bphf\b|\bspeeds\b|\(%\)|%$", re.IGNORECASE)
+_PEAK = re.compile(r"peak|\bphf\b|average|\bmean\b|hour|spitze", re.IGNORECASE)
 _LONGEST_KEY = 30  # characters
 
 
 @dataclass(frozen=True)
 class Titles:
-    """`caption` is a line that looks like a junction's name. `kind` is the class of vehicles of the whole table."""
+    """`caption` is a line that looks like a junction's name, and `line` the last that could name a class.
+
+    `class_name` is the class of vehicles of the whole table. `holds_no_traffic` is for one of shares or speeds.
+    """
 
     name: str = ""
     id: str = ""
@@ -27,7 +35,11 @@ class Titles:
     latitude: float | None = None
     longitude: float | None = None
     length: int | None = None
-    kind: str | None = None
+    class_name: str = ""
+    line: str = field(default="", compare=False)
+    half: Half | None = None
+    is_of_peak: bool = field(default=False, compare=False)
+    holds_no_traffic: bool = field(default=False, compare=False)
 
     @property
     def junction(self) -> str:
@@ -36,17 +48,32 @@ class Titles:
     def after(self, cells: list[str]) -> "Titles":
         """With what one more row says, as keys beside their values or as a line of text."""
         texts = [text for cell in cells for part in _key_and_value(cell) if (text := part.strip(" #:"))]
-        titles, place = self, 0
+        titles, place, loose = self, 0, list[str]()
         while place < len(texts):
             found = titles._with_value(texts[place], texts[place + 1 :])
+            loose += [] if found else [texts[place]]
             place += 2 if found else 1
-            titles = found or (titles._with_line(texts[0]) if len(texts) == 1 else titles)
-        return titles
+            titles = found or titles
+        if len(texts) == 1:
+            return titles._with_line(texts[0])
+        # Several classes in one row are a legend, and a class beside numbers is a line of a summary.
+        classes = [text for text in loose if class_in(text)]
+        is_title = len(classes) == 1 and all(map(words_of, loose))
+        return titles._with_line(classes[0]) if is_title else titles
+
+    def for_next_table(self) -> "Titles":
+        """Without what holds for one table only."""
+        return replace(self, line="", is_of_peak=False, holds_no_traffic=False)
 
     def _with_value(self, key: str, values: list[str]) -> "Titles | None":
         words = set(words_of(key))
         if not values or len(key) > _LONGEST_KEY or (_TWO_STREETS.search(key) and not words & _COORDINATES):
             return None
+        if words & _CLASS_KEYS and words <= _CLASS_KEYS | {"type", "types", "of", "printed", "group"}:
+            is_class = class_in(values[0]) or may_be_class(values[0])
+            return replace(self, class_name=class_in(values[0]) or values[0]) if is_class else self
+        if words & {"period", "peak"} and (half := half_in(values[0])):
+            return replace(self, half=half)
         if words & _OTHER_KEYS:
             return self
         degrees = [
@@ -63,8 +90,6 @@ class Titles:
             return replace(self, streets=tuple((dict(self.streets) | {key: values[0]}).items()))
         if words & _ID_KEYS:
             return replace(self, id=values[0])
-        if "class" in words:
-            return self._with_line(values[0])
         if words & _NAME_KEYS:  # a town under "Location" does not replace the two streets
             is_worse = _TWO_STREETS.search(self.name) and not _TWO_STREETS.search(values[0])
             return self if is_worse and not words & {"intersection", "junction"} else replace(self, name=values[0])
@@ -77,12 +102,17 @@ class Titles:
         return replace(self, latitude=degrees[0], longitude=degrees[1]) if len(degrees) > 1 else self
 
     def _with_line(self, text: str) -> "Titles":
-        parts = parts_of(text)
-        if parts.is_known and parts == Parts(kind=parts.kind, is_total=parts.is_total):
-            return replace(self, kind=parts.kind)
-        is_name = _TWO_STREETS.search(text) and not date_in(text)
-        found = replace(self, caption=text) if is_name else self
-        return replace(found, date=date_in(text) or self.date, length=stated_length(text) or self.length)
+        name = class_in(text)
+        is_junction = bool(_TWO_STREETS.search(text)) and not date_in(text) and not name
+        found = replace(self, date=date_in(text) or self.date, length=stated_length(text) or self.length)
+        if is_junction:
+            return replace(found, caption=text, line=text if may_be_class(text) else self.line)
+        found = replace(found, half=half_in(text) or self.half, is_of_peak=self.is_of_peak or bool(_PEAK.search(text)))
+        if _SHARES.search(text):
+            return replace(found, holds_no_traffic=True)
+        if name:
+            return replace(found, class_name=name, line="", holds_no_traffic=False)
+        return replace(found, line=text) if may_be_class(text) else found
 
 
 def _key_and_value(cell: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
 from designer.model.names import listed
-from exporters.counts.day import CountedDay
-from exporters.counts.gaps import estimates
+from exporters.common.accounts import USED
+from exporters.counts.day import CountedDay, estimates
 from exporters.counts.matching import Match
 from exporters.counts.places import Turning, code_of
 from exporters.counts.study import Subject
@@ -34,7 +34,7 @@ class Stream(NamedTuple):
 class Volumes:
     """`vehicles` are by class. `is_counted` is false where a number is estimated, and `names` has such as NBL.
 
-    `people` has those who cross the road of a stream's approach.
+    `cyclists` are not among the vehicles, and `people` has those who cross the road of a stream's approach.
     """
 
     begin: int
@@ -43,6 +43,7 @@ class Volumes:
     vehicles: dict[Stream, dict[str, Counts]] = field(default_factory=dict)
     is_counted: dict[Stream, NDArray[np.bool_]] = field(default_factory=dict)
     names: dict[Stream, str] = field(default_factory=dict)
+    cyclists: dict[Stream, Counts] = field(default_factory=dict)
     people: dict[Stream, Counts] = field(default_factory=dict)
 
     @property
@@ -52,6 +53,20 @@ class Volumes:
     def total(self, stream: Stream) -> Counts:
         """Of all classes."""
         return np.sum(list(self.vehicles[stream].values()), axis=0)  # type: ignore[no-any-return]
+
+    def fate(
+        self, match: Match, subject: Subject, start: int, barred: Mapping[tuple[Stream, str], str]
+    ) -> dict[str, float]:
+        """The shares of a count that are used and left out. `barred` has the reason for each class that cannot go."""
+        stream = _stream_of(match, subject)
+        if stream is None:
+            is_of_people = subject.kind == PEDESTRIAN
+            return {"their heading names no approach with traffic" if is_of_people else match.why_no_way(subject): 1}
+        if reason := barred.get((stream, subject.kind or "car")):
+            return {reason: 1}
+        seconds = min(start + match.day.step, self.end) - max(start, self.begin)
+        share = max(seconds, 0) / match.day.step if match.day.study.is_timed else 1
+        return {USED: share, f"they are not from {clock_time(self.begin)} to {clock_time(self.end)}": 1 - share}
 
 
 def volumes_of(matches: Sequence[Match], begin: int | None, end: int | None, notes: list[str]) -> Volumes:
@@ -113,33 +128,42 @@ def _covered(day: CountedDay, step: int) -> Iterator[int]:
         yield from range(start, following if following - start <= day.step + HOUR else start + day.step, step)
 
 
+def _stream_of(match: Match, subject: Subject) -> Stream | None:
+    """People have that of a turn from the approach that they cross."""
+    alike = [own for own in match.day.series if own.heading == subject.heading] if subject.kind == PEDESTRIAN else []
+    turnings = [turning for own in alike or [subject] if (turning := match.turning_of(own))]
+    # A slip lane has a stop line of its own, so people cross where most turns start.
+    turning = max(turnings, key=lambda own: sum(own.start == other.start for other in set(turnings)), default=None)
+    return Stream(match.place.id, turning) if turning else None
+
+
 def _take(volumes: Volumes, match: Match, notes: list[str]) -> None:
-    day, cycled, guessed = match.day, list[Subject](), dict[str, list[int]]()
-    found = {subject: _resampled(day, subject, volumes) for subject, own in day.series.items() if own}
-    approaches = {own.heading: way for own in day.series if (way := match.turning_of(own))}
-    for subject, (counts, is_counted) in found.items():
-        if subject.kind == PEDESTRIAN and subject.heading in approaches:
-            stream = Stream(match.place.id, approaches[subject.heading])
-            volumes.people[stream] = volumes.people.get(stream, 0) + counts
-        elif subject.kind in (PEDESTRIAN, "bicycle"):
-            cycled += [subject] if counts.any() else []
-        elif (turning := match.turning_of(subject)) and subject.heading is not None and subject.turn:
-            stream, kind = Stream(match.place.id, turning), subject.kind or "car"
-            classes = volumes.vehicles.setdefault(stream, {})
+    day, guessed, estimated, taken = match.day, dict[str, list[int]](), 0.0, list[Subject]()
+    for subject, series in day.series.items():
+        if not series or (stream := _stream_of(match, subject)) is None:
+            continue
+        counts, is_counted = _resampled(day, subject, volumes)
+        is_sure = is_counted | (counts == 0)
+        if subject.kind in (PEDESTRIAN, "bicycle"):
+            streams = volumes.people if subject.kind == PEDESTRIAN else volumes.cyclists
+            streams[stream] = streams.get(stream, 0) + counts
+        else:
+            classes, kind = volumes.vehicles.setdefault(stream, {}), subject.kind or "car"
             classes[kind] = classes.get(kind, 0) + counts
-            is_sure = is_counted | (counts == 0)
             volumes.is_counted[stream] = volumes.is_counted.get(stream, True) & is_sure
-            if subject.turn != "u-turn" or stream not in volumes.names:
-                volumes.names[stream] = code_of(subject.heading, subject.turn)
-            if not is_sure.all():
-                guessed[subject.label] = list(itertools.compress(volumes.starts, ~is_sure))
-    notes += match.notes([own for own, (counts, _) in found.items() if own.kind != "bicycle" and counts.any()])
-    if cycled:
-        why = "cyclists are not simulated, nor people who have no approach in their heading"
-        notes.append(f"{day.name}: the counts under {listed(own.label for own in cycled)} are left out: {why}")
+        if subject.movement and (stream not in volumes.names or (subject.turn != "u-turn" and not subject.bend)):
+            volumes.names[stream] = code_of(*subject.movement)
+        taken += [subject] if counts.any() else []
+        if not is_sure.all():
+            guessed[subject.label] = list(itertools.compress(volumes.starts, ~is_sure))
+            estimated += counts[~is_sure].sum()
+    notes += match.notes(taken)
     if guessed:
         times = listed(map(clock_time, sorted({start for own in guessed.values() for start in own})))
-        notes.append(f"{day.name}: counts under {listed(guessed)} are missing at {times}, and are estimated")
+        notes.append(
+            f"{day.name}: counts under {listed(guessed)} are missing at {times}, and are estimated, which adds "
+            f"{estimated:,.0f}"
+        )
 
 
 def _resampled(day: CountedDay, subject: Subject, volumes: Volumes) -> tuple[Counts, NDArray[np.bool_]]:

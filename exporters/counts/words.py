@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,7 @@ from designer.model.traffic import Turn
 
 Sense = Literal["from", "towards"]  # what a bare compass point means
 PEDESTRIAN = "pedestrian"
+SLIGHT, SHARP = -1, 1  # how much a turn bends, where an approach has several to one side
 
 
 def _spelt(meanings: dict[str, str]) -> dict[str, str]:
@@ -27,23 +29,31 @@ _TURNS: dict[str, Turn] = {
     **dict.fromkeys(("r", "rt", "right", "rights", "rgt", "rtor", "rechts"), "right"),
     **dict.fromkeys(("u", "ut", "uturn", "uturns", "wender"), "u-turn"),
 }
-_CLASSES = _spelt(
+CLASS_WORDS = _spelt(
     {
-        "car": "car cars auto autos light lights passenger pc lv lgv van vans taxi taxis pkw lfw",
+        "car": "car cars auto autos light lights passenger pc lv lgv lgvs van vans taxi taxis pickup pickups pkw lfw",
         "truck": "truck trucks heavy heavies hv hvs hgv hgvs ogv medium mediums lorry lorries sut lkw",
         "articulated": "articulated artic artics semi semis trailer trailers lastzug",
-        "bus": "bus buses busses coach coaches psv",
-        "motorcycle": "motorcycle motorcycles motorbike motorbikes mc mcl krad",
+        "bus": "bus buses busses busse coach coaches psv",
+        "motorcycle": "motorcycle motorcycles motorbike motorbikes moped mopeds mc mcl krad",
         "bicycle": "bicycle bicycles bike bikes cycle cycles cyclist cyclists pcl rad",
-        PEDESTRIAN: "ped peds pedestrian pedestrians crosswalk xwalk crossing fussganger",
+        PEDESTRIAN: "ped peds pedestrian pedestrians people crosswalk crosswalks xwalk crossing crossings fussganger",
     }
 )
-_TOTALS = frozenset(("total", "totals", "tot", "sum", "summe", "all", "gesamt"))
+# Of several classes that were counted as one, the first of these is by far the most common.
+_USUAL_ORDER = ("car", "truck", "articulated", "bus", "motorcycle", "bicycle", PEDESTRIAN)
+_BENDS = dict.fromkeys(("bear", "slight", "soft", "half"), SLIGHT) | dict.fromkeys(("hard", "sharp"), SHARP)
+_SECOND_TURN = re.compile(r"(?<![a-z])(?:[nsew][bew] ?)?[lr]2(?!\d)", re.IGNORECASE)  # Synchro's NBL2 is the sharper
+_TOTALS = frozenset(("total", "totals", "tot", "subtotal", "sum", "summe", "all", "gesamt", "combined"))
 _UNASSIGNED = frozenset(("unassigned", "unknown", "unallocated"))
-_FILLING = """turn turns turning movement vehicle vehicles veh vph volume volumes vol count counts flow traffic approach
-    app appr int intersection grand per min mins minute minutes h hr hour hourly on road red the and bear hard slight
-    sharp lane single unit goods cw ccw kfz demand"""
+_FILLING = """turn turns turning movement movements vehicle vehicles veh vehs vph volume volumes vol count counts flow
+    traffic approach app appr int intersection grand per min mins minute minutes h hr hour hourly on road red the and
+    lane single unit goods cw ccw kfz demand in of at only going motor classes"""
 _FILLERS = frozenset(_FILLING.split())
+_OTHER_FIGURES = """note notes comment comments remark remarks description weather temperature temp rain speed speeds
+    occupancy headway queue queues delay percent percentage pct share ratio factor phf average avg mean rolling running
+    cumulative id index row rank year month week weekday duration seconds"""
+_NO_TRAFFIC = frozenset(_OTHER_FIGURES.split())
 _POINT = "|".join(sorted(_POINTS, key=len, reverse=True))
 _PIECES = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
 _SHORT_TURN = "|".join(sorted(_TURNS, key=len, reverse=True))
@@ -53,7 +63,12 @@ _PHRASES = [
         (r"\b(north|south) (east|west)(?=bound\b|\b)", r"\1\2"),
         (r"(?<=[a-z])bound", " bound "),
         (r"\bu turns?\b", "uturn"),
-        (r"\b(articulated|semi) trucks?\b", "articulated"),
+        (r"\b(articulated|semi) (trucks?|lorry|lorries)\b|\b(tractor|truck) trailers?\b", "articulated"),
+        (r"\b(articulated|heavy|light|school|transit|mini) (bus|buses)\b", "buses"),
+        (r"\blight trucks?\b", "vans"),
+        (r"\b(motor|m) (cycle|bike)s?\b", "motorcycles"),
+        (r"\b(pedal|push|p) (cycle|bike)s?\b", "bicycles"),
+        (r"\bnumber of\b", ""),
         (r"\b(bi)?(cycles?|kes?) (on|in) (crosswalk|crossing)\b", "peds"),
     )
 ]
@@ -75,6 +90,7 @@ class Parts(NamedTuple):
     """`heading` is that of travel, in degrees. A `hint` is one that counts only where nothing else gives it.
 
     `point` is a bare compass point, which may mean from there or towards it. `rest` has the words not understood.
+    `classes` has the words that name classes of vehicles, and `kind` is the class that they count as.
     """
 
     heading: int | None = None
@@ -82,6 +98,8 @@ class Parts(NamedTuple):
     kind: str | None = None
     hint: int | None = None
     point: int | None = None
+    bend: int | None = None
+    classes: str | None = None
     is_total: bool = False
     is_unassigned: bool = False
     rest: str = ""
@@ -93,9 +111,9 @@ class Parts(NamedTuple):
 
     def within(self, outer: "Parts") -> "Parts":
         """With what a heading above it or a label beside it adds."""
-        heading, turn, kind, hint, point = (b if a is None else a for a, b in zip(self[:5], outer[:5], strict=True))
+        stated = (b if a is None else a for a, b in zip(self[:7], outer[:7], strict=True))
         flags = (self.is_total or outer.is_total, self.is_unassigned or outer.is_unassigned)
-        return Parts(heading, turn, kind, hint, point, *flags, self.rest)  # type: ignore[arg-type]
+        return Parts._make((*stated, *flags, self.rest))
 
 
 def words_of(text: str) -> list[str]:
@@ -115,26 +133,38 @@ def parts_of(text: str, sense: Sense | None = None) -> Parts:
     joined = " ".join(_COMPASS.get(word, word) for word in joined.split())
     for pattern, replacement in _APPROACHES:
         joined = pattern.sub(replacement, joined)
-    found, rest = Parts(), []
+    found, rest, classes = Parts(bend=SHARP if _SECOND_TURN.search(text[:200]) else None), [], []
     for word in joined.split():
         way, _, point = word.partition(":")
         if way == "to" and point and found.heading is not None:
             found = found._replace(turn=turn_between(found.heading + 180, _POINTS[point]))
+        elif point and found.heading not in (None, _heading(way, point)):
+            rest.append(point)  # a count of two approaches together
         elif point:
             found = found._replace(heading=_heading(way, point))
         elif word in _POINTS and found.point is None:
             found = found._replace(point=_POINTS[word])
-        elif word in _TURNS and found.turn is None:
+        elif word in _TURNS and found.turn in (None, _TURNS[word]):
             found = found._replace(turn=_TURNS[word])
-        elif word in _CLASSES:
-            found = found._replace(kind=found.kind if found.kind == PEDESTRIAN else _CLASSES[word])
+        elif word in _BENDS:
+            found = found._replace(bend=_BENDS[word])
+        elif word in CLASS_WORDS:
+            classes.append(word)
         elif word in _TOTALS or word in _UNASSIGNED:
             found = found._replace(is_total=word in _TOTALS, is_unassigned=word in _UNASSIGNED)
         elif word not in _FILLERS:
             rest.append(word)
     if sense and not rest and found.heading is None and found.point is not None:
         found = found._replace(heading=found.point if sense == "towards" else (found.point + 180) % 360, point=None)
-    return found._replace(rest=" ".join(rest))
+    kind = main_kind({CLASS_WORDS[word] for word in classes}, has_turn=found.turn is not None)
+    return found._replace(kind=kind, classes=" ".join(classes) or None, rest=" ".join(rest))
+
+
+def main_kind(kinds: Collection[str], *, has_turn: bool) -> str | None:
+    """The class that a count of several is taken for. Beside vehicles, people are those who make no turn."""
+    if PEDESTRIAN in kinds and not has_turn:
+        return PEDESTRIAN
+    return next((kind for kind in _USUAL_ORDER if kind in kinds), None)
 
 
 def _heading(way: str, point: str) -> int:
@@ -145,6 +175,11 @@ def is_plain_count(text: str) -> bool:
     """Whether a heading only says that counts stand below it, as "Volume (veh/h)" does."""
     counts = {"vehicles", "veh", "vph", "volume", "volumes", "vol", "count", "counts", "flow", "demand", "kfz"}
     return parts_of(text) == Parts() and not counts.isdisjoint(words_of(text))
+
+
+def is_no_traffic(text: str) -> bool:
+    """Whether a heading or a title says that its numbers are something other than vehicles or people."""
+    return "%" in text or not _NO_TRAFFIC.isdisjoint(words_of(text))
 
 
 def street_in(text: str) -> str:

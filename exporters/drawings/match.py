@@ -12,12 +12,13 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from exporters.counts.matching import Match
-from exporters.counts.places import Turning, code_of
+from exporters.counts.places import SWINGS, Turning, code_of
+from exporters.counts.study import Movement
 from exporters.drawings.network_map import Point
 from exporters.drawings.style import BLUE, DARK_GREEN, INK, ORANGE, RED, ROAD, short
 
 _COLOURS = {"left": BLUE, "through": INK, "right": DARK_GREEN, "u-turn": ORANGE}
-_LANES = {"u-turn": 0.02, "left": 0.15, "through": 0.28, "right": 0.41}  # from the middle of the road
+_MEDIAN, _LANE = 0.02, 0.13  # widths, where a road is 1 long
 _COLUMNS, _MOST_DRAWN = 3, 60
 
 
@@ -65,11 +66,12 @@ def _junction(ax: Axes, match: Match, side: int) -> None:
                 *np.array([(0, 0), 1.05 * _towards(bearing)]).T, color="#ececec", lw=50, solid_capstyle="butt", zorder=0
             )
     unsure = []
-    for (heading, turn), way in match.ways.items():
-        count = match.day.total(own for own in match.day.series if (own.heading, own.turn) == (heading, turn))
-        unsure += [code_of(heading, turn)] if way.candidates else []
-        if way.turning and count:
-            _arrow(ax, way.turning, f"{code_of(heading, turn)} {count:,.0f}", side * _LANES[turn], _COLOURS[turn])
+    counts = {own: match.day.total(s for s in match.day.series if s.movement == own) for own in match.ways}
+    for movement, way in match.ways.items():
+        unsure += [code_of(*movement)] if way.candidates else []
+        if way.turning and counts[movement]:
+            label, lane = f"{code_of(*movement)} {counts[movement]:,.0f}", _lane(movement, counts, side)
+            _arrow(ax, way.turning, label, side * lane, _COLOURS[movement.turn])
     for own in {turning.start: turning for turning in match.place.turnings}.values():
         place = -1.1 * _towards(own.heading) - 0.2 * side * _towards(own.heading + 90)
         _along(ax, place, own.heading, short(own.street or own.start, 14), ROAD)
@@ -78,6 +80,13 @@ def _junction(ax: Axes, match: Match, side: int) -> None:
     ax.set(xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
     ax.set_title(f"{short(match.day.name, 44)}\nat signal {short(match.place.id, 34)}", fontsize=9)
     ax.set_axis_off()
+
+
+def _lane(movement: Movement, counts: Mapping[Movement, float], side: int) -> float:
+    """How far from the middle of the road a movement is drawn: U-turns nearest, and the others by their angles."""
+    beside = [own for own, count in counts.items() if count and own.heading == movement.heading]
+    beside.sort(key=lambda own: (own.turn != "u-turn", side * SWINGS[own.turn] * (2 + own.bend)))
+    return _LANE * (beside.index(movement) + (beside[0].turn != "u-turn" and len(beside) < 4)) + _MEDIAN
 
 
 def _arrow(ax: Axes, turning: Turning, label: str, lane: float, colour: str) -> None:

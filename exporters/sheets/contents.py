@@ -5,13 +5,13 @@ from pathlib import Path
 
 from designer.model.errors import InputError
 from exporters.common.tables import Sheet
-from exporters.counts.reader import studies_in
+from exporters.counts.reader import passed_over, studies_in
 from exporters.counts.study import Study
 from exporters.sheets.headings import Table, has_lights, tables_in
 
 
 def contents_of(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Table | Study]:
-    """Beside turning counts, another sheet may be a summary or a chart. So it is no error if that cannot be read."""
+    """Beside turning counts, another sheet may be a summary or a chart. It need not be read, unless it has traffic."""
     plain = [sheet for sheet in sheets if not has_lights(sheet)]
     studies = {id(plain[place]): own for place, own in studies_in(plain, path, notes).items()}
     found: list[Table | Study] = []
@@ -22,12 +22,9 @@ def contents_of(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Table
             found += tables_in(sheet)
         else:
             try:
-                found += [replace(table, is_optional=True) for table in tables_in(sheet)]
+                tables = [replace(table, is_optional=True) for table in tables_in(sheet)]
             except InputError:
-                notes.append(unread(sheet))
+                tables = []
+            found += tables
+            notes += [] if tables else passed_over(sheet)
     return found
-
-
-def unread(sheet: Sheet) -> str:
-    """The note on such a sheet."""
-    return f"{sheet.source}: it has no counts of turns or of the network's movements, and was not read"

@@ -128,7 +128,7 @@ def _headers(sheet: Sheet, filled: list[int]) -> Iterator[tuple[int, Kind]]:
         ]
         names = {name.lower() for name in below}
         is_corner = words[0] in ("from", "group") or not sheet.text(row, 0)
-        if len(cells) < 2:
+        if len(cells) < 2 or set(cells) == {"0"}:  # a drawing of the peak hour has zeros for a missing leg
             continue
         if (
             is_corner

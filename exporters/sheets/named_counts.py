@@ -3,22 +3,30 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from designer.model.errors import suggestion
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
+from exporters.common.accounts import Ledger
 from exporters.counts.day import Series
+from exporters.counts.half_days import Reading, half_in, settle
 from exporters.counts.study import MOST_COUNT
 from exporters.counts.times import Interval, interval_in, stated_length
+from exporters.counts.totals.rows import MISREAD, agrees
 from exporters.sheets.headings import COUNT_COLUMNS, Table, canonical, is_ignored
 from exporters.sheets.peak import PeakHour, Target, peak_hour
+
+_TOTALS = ("total", "sum")
 
 
 class _Count(NamedTuple):
     target: Target
     interval: Interval
+    car_units: float
     vehicles: float
     row: int
     column: int
@@ -58,10 +66,13 @@ def car_units(junction: Junction, ids: tuple[str, ...], worth: float) -> float:
     return 1 if modes == {"cyclist"} else worth
 
 
-def peak_of_table(table: Table, network: Network, notes: list[str]) -> PeakHour:
-    """Raises InputError for a count that is unclear."""
-    counts, series = list(_counts(table, network)), defaultdict[Target, Series](dict)
-    length = counts[0].interval.length if counts else None
+def peak_of_table(table: Table, file: Path, network: Network, ledger: Ledger, notes: list[str]) -> PeakHour | None:
+    """None for a table without counts. Raises InputError for one that is unclear, and then enters none."""
+    counts, series = _on_one_clock(table, file, list(_counts(table, network)), notes), defaultdict[Target, Series](dict)
+    if not counts:
+        return None
+    _require_totals(table, counts)
+    length = counts[0].interval.length
     for count in counts:
         if count.interval.length != length:
             raise table.sheet.error(
@@ -69,11 +80,61 @@ def peak_of_table(table: Table, network: Network, notes: list[str]) -> PeakHour:
             )
         if (start := count.interval.start or 0) in series[count.target]:
             raise table.sheet.error(count.row, count.column, "this count stands twice; keep one")
-        series[count.target][start] = count.vehicles
+        series[count.target][start] = count.car_units
     starts = {count.interval.start for count in counts} - {None}
     if len(starts) == 1 and not length:
         notes.append(f"{table.sheet.source}: counts with one time are taken as per hour")
-    return peak_hour(table.sheet.source, series, length, notes)
+    peak = peak_hour(table.sheet.source, series, length, notes)
+    for count in counts:
+        junction = network.junctions[count.target[0]]
+        is_of_people = all(junction.mode_of(junction.movements[key]) == "pedestrian" for key in count.target[1])
+        ledger.enter(file, count.vehicles, peak.reason(count.interval.start or 0), is_of_people=is_of_people)
+    return peak
+
+
+def _on_one_clock(table: Table, file: Path, counts: list[_Count], notes: list[str]) -> list[_Count]:
+    """With each time in its half of the day."""
+    sheet, column = table.sheet, next((k for k, text in table.columns.items() if canonical(text) == "time"), None)
+    if column is None:
+        return counts
+    titles = [*(cell for row in range(table.header, -1, -1) for cell in sheet.texts(row)), sheet.name, file.stem]
+    half, sequences = next(filter(None, map(half_in, titles)), None), defaultdict[Target, list[Reading]](list)
+    readings = [
+        Reading(sheet.text(own.row, column), own.interval.start or 0, half, partial(sheet.error, own.row, column))
+        for own in counts
+    ]
+    for count, reading in zip(counts, readings, strict=True):
+        sequences[count.target].append(reading)
+    notes += [f"{sheet.source}: {note}"] if (note := settle(sequences.values())) else []
+    return [
+        count._replace(interval=count.interval._replace(start=reading.start))
+        for count, reading in zip(counts, readings, strict=True)
+    ]
+
+
+def _require_totals(table: Table, counts: list[_Count]) -> None:
+    """A column of totals has the sum of each row, and a row of them those of the rows above, or since the last."""
+    sheet, by_row = table.sheet, defaultdict[int, float](float)
+    for count in counts:
+        by_row[count.row] += count.vehicles
+    totals = [k for k, heading in table.columns.items() if canonical(heading) in _TOTALS]
+    sums = [(row, k, [total]) for row, total in by_row.items() for k in totals]
+    summed = [row for row in table.rows if canonical(sheet.text(row, min(table.columns))) in _TOTALS]
+    for last, row in zip([table.header, *summed], summed, strict=False):
+        for k in (k for k, heading in table.columns.items() if k in totals or not _is_label(heading)):
+            spans = ([r for r in by_row if last < r < row], [r for r in by_row if r < row], list(by_row))
+            sums += [(row, k, [sum(sheet.number(r, k) or 0 for r in span) for span in spans])] * bool(
+                sheet.text(row, k)
+            )
+    for row, column, candidates in sums:
+        total = sheet.number(row, column)
+        if total is not None and not any(agrees(total, candidate) for candidate in candidates):
+            message = f"this total is {total:g}, but its counts add up to {candidates[0]:g}; {MISREAD}"
+            raise sheet.error(row, column, message)
+
+
+def _is_label(heading: str) -> bool:
+    return is_ignored(heading) or canonical(heading) in ("junction", "movement", "group", "from", "to", "time")
 
 
 def _interval(table: Table, row: int, column: int | None) -> Interval:
@@ -117,7 +178,7 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
             for k, heading in table.columns.items():
                 if k not in places.values() and not is_ignored(heading) and sheet.text(row, k):
                     ids = _movements(table, (table.header, k), heading, network.junctions[junction])
-                    yield _Count((junction, ids), time, vehicles(row, k), row, k)
+                    yield _Count((junction, ids), time, vehicles(row, k), vehicles(row, k), row, k)
         else:
             named = [places[key] for key in ("movement", "group") if key in places][:1] or [
                 places.get("from", 0),
@@ -130,7 +191,7 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
                 raise sheet.error(row, min(units), "the count is missing; write 0 if there was no traffic")
             own = network.junctions[junction]
             total = sum(car_units(own, ids, worth) * vehicles(row, k) for k, worth in units.items())
-            yield _Count((junction, ids), time, total, row, named[0])
+            yield _Count((junction, ids), time, total, sum(vehicles(row, k) for k in units), row, named[0])
 
 
 def _junction(table: Table, row: int, column: int | None, network: Network) -> str:

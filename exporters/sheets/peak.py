@@ -7,19 +7,27 @@ from typing import NamedTuple
 from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
 from designer.model.names import listed
-from exporters.counts.day import Series
-from exporters.counts.gaps import estimates
+from exporters.common.accounts import USED
+from exporters.counts.day import Series, estimates
 from exporters.counts.times import DAY, HOUR
 
 Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share a count
 
 
 class PeakHour(NamedTuple):
-    """Vehicles in the peak hour, and the peak-hour factor of each junction whose counts show one."""
+    """Vehicles in the peak hour, and the peak-hour factor of each junction whose counts show one.
+
+    `starts` has the intervals that make up that hour.
+    """
 
     source: str
     volumes: dict[Target, float]
-    factors: dict[str, float] = {}
+    factors: dict[str, float]
+    starts: tuple[int, ...]
+
+    def reason(self, start: int) -> str:
+        """Why the counts of an interval are left out, unless they are used."""
+        return USED if start in self.starts else f"they are not in the peak hour, from {clock_time(self.starts[0])}"
 
 
 def peak_hour(source: str, series: dict[Target, Series], length: int | None, notes: list[str]) -> PeakHour:
@@ -32,7 +40,8 @@ def peak_hour(source: str, series: dict[Target, Series], length: int | None, not
     volumes = {target: own[busiest] * HOUR / (length or HOUR) for target, own in series.items() if busiest in own}
     if length not in (None, HOUR):
         notes.append(f"{source}: the busiest count of {(length or 0) // 60} minutes was scaled to an hour")
-    return PeakHour(source, volumes, {junction: 1 for junction, _ in volumes} if length and length <= QUARTER else {})
+    factors = {junction: 1.0 for junction, _ in volumes} if length and length <= QUARTER else {}
+    return PeakHour(source, volumes, factors, (busiest,))
 
 
 def _busiest_hour(source: str, series: dict[Target, Series], times: list[int], step: int, notes: list[str]) -> PeakHour:
@@ -55,7 +64,8 @@ def _busiest_hour(source: str, series: dict[Target, Series], times: list[int], s
         notes.append(
             f"{source}: some counts are missing at {listed(missing)}, and are estimated from those beside them"
         )
-    return PeakHour(source, {target: sum(own.get(time, 0) for time in peak) for target, own in filled.items()}, factors)
+    volumes = {target: sum(own.get(time, 0) for time in peak) for target, own in filled.items()}
+    return PeakHour(source, volumes, factors, tuple(peak))
 
 
 def _factors(series: dict[Target, Series], peak: Sequence[int], step: int) -> dict[str, float]:

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import intergreen
+from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import reporting_errors, say, say_json, say_written
 
@@ -20,17 +21,19 @@ def import_(
 
     Example: intergreen import synchro.csv -o city
     """
-    with reporting_errors(as_json):
+    from exporters.common.imported import claim_import
+
+    with reporting_errors(as_json), writing([*files, standard, match]) as writer:
+        claim_import(writer, output)
         result = intergreen.import_files(files, standard=standard, match=match, date=date)
         written, count = list(map(str, result.save(output))), len(result.network.signals)
     if as_json:
-        say_json(
-            {"status": "done", "junctions": count, "skipped": result.skipped, "notes": result.notes, "files": written}
-        )
+        facts = {"junctions": count, "skipped": result.skipped, "notes": result.notes}
+        say_json({"status": "done", **facts, "accounts": [own.as_json() for own in result.accounts], "files": written})
         return
     say(
         f"Read {count} signal{'s' if count != 1 else ''}.",
         *(f"Skipped {name}: {why}." for name, why in result.skipped.items()),
     )
-    say(*(f"Note: {note}." for note in result.notes))
+    say(*(f"Note: {note}." for note in result.notes), *map(str, result.accounts))
     say_written(written)

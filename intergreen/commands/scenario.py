@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import intergreen
-from designer.files.text import require_writable
+from designer.files.output import writing
 from designer.model.clock import clock_seconds, clock_time
 from designer.model.errors import InputError
 from intergreen.commands import options
@@ -73,15 +73,16 @@ def _is_map(path: Path) -> bool:
 
 
 def _from_network(network_file: Path, plan_file: Path, output: Path, growth: float) -> Path:
-    for name in ("scenario.toml", "scenario.json"):
-        require_writable(output / name, network_file, plan_file)
-    network = network_from(network_file)
-    return intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
+    with writing([network_file, plan_file]) as writer:
+        writer.claim_folder(output, "scenario", ["scenario.toml", "scenario.json"])
+        network = network_from(network_file)
+        return intergreen.build_scenario(network, intergreen.read_plan(plan_file, network), output, growth=growth)
 
 
 def _say_json(result: "CountedScenario") -> None:
     facts = {key: getattr(result, key) for key in ("begin", "end", "signals", "good_share", "summary", "notes")}
     facts["hours"] = [own._asdict() | {"geh": round(own.geh, 2)} for own in result.hours]
+    facts["accounts"] = [own.as_json() for own in result.accounts]
     facts["imbalances"] = [own._asdict() for own in result.imbalances]
     say_json({"status": "done", "scenario": str(result.path), **facts, "files": list(map(str, result.files))})
 
@@ -105,5 +106,5 @@ def _say(result: "CountedScenario") -> None:
                 2,
             ),
         )
-    say(*(f"Note: {note}." for note in result.notes))
+    say(*(f"Note: {note}." for note in result.notes), *map(str, result.accounts))
     say_written(result.files)

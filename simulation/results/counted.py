@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from designer.model.clock import clock_time
+from exporters.common.accounts import Account
 from exporters.counts.match_table import csv_text
 from exporters.sumo.build.linking import Imbalance
 from simulation.runs.turn_counts import MovementHour
@@ -16,6 +17,7 @@ class CountedScenario:
     """`path` is the SUMO configuration, which runs from second `begin` to `end`. `signals` has each count's signal.
 
     `hours` compares each movement's counts with one run of SUMO, and `imbalances` those of neighbours with each other.
+    `accounts` says of each count file what was read, used and left out.
     """
 
     path: Path
@@ -26,6 +28,7 @@ class CountedScenario:
     imbalances: tuple[Imbalance, ...]
     notes: tuple[str, ...]
     files: tuple[Path, ...]
+    accounts: tuple[Account, ...]
 
     @property
     def good_share(self) -> float:

@@ -1,4 +1,4 @@
-"""The counted movements as SUMO runs them, hour by hour."""
+"""The counted motor vehicles as SUMO runs them, hour by hour."""
 
 import math
 from collections import Counter, defaultdict
@@ -40,6 +40,8 @@ def movement_hours(runner: Runner, volumes: Volumes, growth: float) -> tuple[lis
     def read(folder: Path, measures: RunMeasures) -> tuple[Counter[tuple[Stream, int]], RunMeasures]:
         passed = Counter[tuple[Stream, int]]()
         for route in stream(folder / "routes.xml", "route"):
+            if any(vehicle.get("type") == "bicycle" for vehicle in route.iterancestors("vehicle")):
+                continue
             edges = tuple(route.get("edges", "").split())
             for k, moment in enumerate(map(float, route.get("exitTimes", "").split())):
                 ways = (own for own in by_edges.get(edges[k : k + 2], ()) if moment >= 0)

@@ -8,10 +8,11 @@ from designer.model.errors import InputError
 from exporters.common.imported import Imported
 from exporters.common.tables import read_sheets
 from exporters.counts.match_table import GivenRow, read_table
-from exporters.counts.matching import Matching, matched, unused_rows
+from exporters.counts.matching import Matching, matched, not_understood, unused_rows
 from exporters.counts.places import Place
-from exporters.counts.reader import studies_in
-from exporters.counts.study import Study, joined
+from exporters.counts.reader import passed_over, studies_in
+from exporters.counts.study import Study
+from exporters.counts.totals.joining import joined
 from exporters.read import import_files
 from exporters.utdf.records import is_utdf
 from simulation.scenario.street_programs import studies_of
@@ -22,6 +23,7 @@ class Sources:
     """`timed` has a study for each signal of the `synchro` file. `given` is the user's match table."""
 
     counts: list[Study] = field(default_factory=list)
+    count_files: list[Path] = field(default_factory=list)
     synchro: Imported | None = None
     timed: list[Study] = field(default_factory=list)
     given: list[GivenRow] = field(default_factory=list)
@@ -49,13 +51,18 @@ def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str]) ->
             notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
             notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")
         elif found := studies_in(sheets, path, notes):
+            sources.count_files.append(path)
             sources.counts += [study for own in found.values() for study in own]
+            notes += (note for place, sheet in enumerate(sheets) if place not in found for note in passed_over(sheet))
         else:
             raise InputError(
                 f"{path}: no turning counts were found; their headings must give an approach and a turn, such as NBL, "
                 "or 'From North' above 'Left'"
             )
-    sources.counts = joined(sources.counts)
+    sources.counts = joined(sources.counts, notes)
+    for study in sources.counts:
+        if unknown := next((subject for _, _, subject, _ in study.each_count() if not subject.is_understood), None):
+            raise not_understood(study, unknown)
     if not sources.counts:
         notes.append(
             "without counts, the demand is an hour of the Synchro file's volumes, over their peak-hour factors"

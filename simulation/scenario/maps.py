@@ -2,23 +2,29 @@
 
 import itertools
 import shutil
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from lxml import etree
 
 from designer.model.errors import InputError
 from designer.model.geometry import angle_between
 from designer.model.names import listed
-from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text
+from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text, top_level
 from exporters.counts.places import Turning
 from exporters.sumo.build.crossing_phases import mend_crossings
+from exporters.sumo.build.osm_extract import read_extract
+from exporters.sumo.build.osm_speeds import Speed, speeds_of
 from exporters.sumo.read.made_up import mark_as_made_up
 from exporters.sumo.read.net import read_roads
+from exporters.sumo.read.places import street_name
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses, sumo_program
 
-_TYPES = ("osmNetconvert.typ.xml", "osmNetconvertUrbanDe.typ.xml")  # the second gives town speeds
+_TYPES = "osmNetconvert.typ.xml"
+_APART = 0.001  # km/h added to a guess, so that netconvert joins no such edge with one whose speed is known
 _SAME_LEG = 35  # degrees between the two carriageways of one road
 _FROM_OSM = {
     "geometry.remove": "true",
@@ -41,6 +47,13 @@ _FROM_OSM = {
 }
 
 
+class FirstNet(NamedTuple):
+    """A net without crossings. `guesses` has the speed of each edge for which the map gives none."""
+
+    net: Path
+    guesses: dict[str, Speed]
+
+
 def is_osm(path: Path) -> bool:
     """Raises InputError for a map that is neither that nor a SUMO net."""
     if path.suffix.lower() in (".pbf", ".bz2"):
@@ -56,15 +69,55 @@ def is_built_from_osm(net: Path) -> bool:
         return b"<osm-files " in file.read(5000)
 
 
-def net_from_osm(path: Path, scratch: Path, *, left_hand: bool) -> Path:
-    """A first net, without crossings."""
-    if not any(way.find("tag[@k='highway']") is not None for way in stream(path, "way")):
+def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool) -> FirstNet:
+    """Traffic keeps left if `left_hand` or the map says so."""
+    extract = read_extract(path)
+    if not extract.roads:
         raise InputError(f"{path}: the extract has no roads")
+    if not left_hand:
+        side = "left, as the map's tags show" if extract.keeps_left else "right; where it does not, give --left-hand"
+        notes.append(f"traffic keeps to the {side}")
+    speeds = speeds_of(extract)
+    _copy_with_speeds(path, scratch / "map.osm", speeds)
     home = Path(sumo_program("netconvert")[1]["SUMO_HOME"])
-    for source, name in ((path, "map.osm"), *((home / "data" / "typemap" / own, own) for own in _TYPES)):
-        shutil.copyfile(source, scratch / name)  # netconvert splits names at commas
-    options = {"osm-files": "map.osm", "type-files": ",".join(_TYPES), "lefthand": str(left_hand).lower()}
-    return _netconvert(_FROM_OSM | options, scratch / "roads.net.xml", path)
+    shutil.copyfile(home / "data" / "typemap" / _TYPES, scratch / _TYPES)  # netconvert splits names at commas
+    options = {"osm-files": "map.osm", "type-files": _TYPES, "lefthand": str(left_hand or extract.keeps_left).lower()}
+    root, guesses = read_tree(net := _netconvert(_FROM_OSM | options, scratch / "roads.net.xml", path)), {}
+    for edge in root.iter("edge"):
+        name = edge.attrib["id"]
+        # An edge has its way's id, after a minus if it runs against the way. Editors give new ways negative ids.
+        way = name.partition("#")[0]
+        speed = speeds[way][0] if way in speeds else speeds[way[1:]][1] if way[1:] in speeds else None
+        if speed and speed.evidence:
+            guesses[name] = speed
+        _mark_speed(edge, is_guessed=name in guesses)
+        if "name" in edge.attrib:
+            edge.set("name", street_name(edge.attrib["name"]))
+    net.write_text(to_text(root), encoding="utf-8")
+    return FirstNet(net, guesses)
+
+
+def _copy_with_speeds(source: Path, copy: Path, speeds: Mapping[str, tuple[Speed, Speed]]) -> None:
+    """Each road gets its speeds in km/h, in place of all tags from which netconvert would take one."""
+    with etree.xmlfile(str(copy), encoding="utf-8") as file, file.element("osm", version="0.6"):
+        for element in top_level(source):
+            if element.tag == "way" and (pair := speeds.get(element.get("id", ""))):
+                for tag in [own for own in element.iter("tag") if "maxspeed" in own.get("k", "")]:
+                    element.remove(tag)
+                # For netconvert, a backward speed makes a one-way road two-way.
+                for key, speed in zip(("maxspeed", "maxspeed:backward"), dict.fromkeys(pair), strict=False):
+                    etree.SubElement(element, "tag", k=key, v=f"{speed.kmh + _APART * bool(speed.evidence):.4f}")
+            file.write(element)
+
+
+def _mark_speed(edge: Element, *, is_guessed: bool) -> None:
+    """Lists the speed among what the map did not give for an edge, or takes it from that list."""
+    param = edge.find("param[@key='osmDefaults']")
+    lacking = [word for word in ("" if param is None else param.get("value", "")).split() if word != "speed"]
+    if param is not None:
+        edge.remove(param)
+    if lacking := lacking + ["speed"] * is_guessed:
+        etree.SubElement(edge, "param", key="osmDefaults", value=" ".join(lacking))
 
 
 def finished_net(
@@ -111,13 +164,18 @@ def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:
             yield etree.Element("crossing", node=node, edges=" ".join(leg))
 
 
-def assumptions(net: Path, graph: RoadGraph, approaches: Collection[str]) -> Iterator[str]:
+def assumptions(first: FirstNet, graph: RoadGraph, approaches: Collection[str]) -> Iterator[str]:
     """Notes on what the map does not say of these edges."""
-    edges = ((edge.attrib["id"], edge.find("param[@key='osmDefaults']")) for edge in stream(net, "edge"))
+    roads = defaultdict[Speed, list[str]](list)
+    for name in (own for own in first.guesses if own in approaches):
+        roads[first.guesses[name]].append(graph.edges[name].name or name)
+    for speed, names in roads.items():
+        streets = ", ".join(dict.fromkeys(names))
+        yield f"the map gives no speed limit for {streets}, so {speed} is taken, {speed.evidence}"
+    edges = ((edge.attrib["id"], edge.find("param[@key='osmDefaults']")) for edge in stream(first.net, "edge"))
     lacking = {name: param.get("value", "") for name, param in edges if name in approaches and param is not None}
-    for key, what in (("speed", "speed limit"), ("numLanes", "number of lanes")):
-        if names := [graph.edges[name].name or name for name, own in lacking.items() if key in own]:
-            yield f"the map gives no {what} for {listed(names)}, so the usual one for such a road is taken"
+    if names := [graph.edges[name].name or name for name, own in lacking.items() if "numLanes" in own]:
+        yield f"the map gives no number of lanes for {listed(names)}, so the usual one for such a road is taken"
 
 
 def _netconvert(options: dict[str, str], net: Path, source: Path) -> Path:

@@ -11,7 +11,7 @@ import intergreen
 from exporters.common.tables import read_sheets
 from exporters.counts.day import days_of
 from exporters.counts.reader import studies_in
-from exporters.counts.study import joined
+from exporters.counts.totals.joining import joined
 from exporters.counts.words import parts_of
 
 HEADINGS = {"NB": 0, "EB": 90, "SB": 180, "WB": 270}
@@ -39,7 +39,7 @@ def text(rows, delimiter=","):
 def days(path, date=None, notes=None):
     notes = [] if notes is None else notes
     found = studies_in(read_sheets(path), path, notes)
-    return days_of(joined(study for own in found.values() for study in own), date, notes)
+    return days_of(joined([study for own in found.values() for study in own], notes), date, notes)
 
 
 def by_movement(day):
@@ -68,7 +68,10 @@ FORMS = {
         ),
     ],
     "a summary above": [["Peak hour", *CODES], ["Total", *[120_000] * 12], [], *wide(["Time", *CODES])],
-    "totals": [*wide(["Time", *CODES, "Int. Total"], more=lambda k: [999]), ["Total", *[5000] * 13]],
+    "totals": [
+        *wide(["Time", *CODES, "Int. Total"], more=lambda k: [780 + 12 * k]),
+        ["Total", *(sum(count(c, k) for k in range(5)) for c in CODES), 4020],
+    ],
     "joined headings": wide(["interval", *(f"{TURNS[c[2]]}_cars_{c[:2].lower()}" for c in CODES)]),
     "ends of intervals": wide(["Period ending", *CODES], times=[*TIMES[1:], "8:15"]),
     "a row for each movement": [

@@ -90,7 +90,7 @@ def test_an_unsure_way_is_a_question_and_its_answer_holds(tmp_path):
     counts = counts_file(tmp_path, {"Signal: c": {"NBT": 9, "SBT": 4}})
     with pytest.raises(intergreen.InputError, match=r"NBT.*Candidates: from b(135|225)_c.*; from b(135|225)_c"):
         intergreen.scenario_from_counts(net, counts, site)
-    assert {path.name for path in site.iterdir()} == {"match.csv", "match.svg"}
+    assert {path.name for path in site.glob("[!.]*")} == {"match.csv", "match.svg"}
     answered = (
         (site / "match.csv").read_text().replace("NBT,,,", "NBT,,b135_c,c_b315").replace("SBT,,,", "SBT,,b315_c,c_b135")
     )

@@ -3,10 +3,12 @@
 Where neighbours' counts differ, the rest starts or ends on the road between them.
 """
 
+import itertools
 import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from lxml import etree
@@ -15,10 +17,21 @@ from designer.model.errors import InputError
 from designer.model.names import listed
 from exporters.common.safe_xml import Element, to_text
 from exporters.counts.volumes import Counts, Stream, Volumes
+from exporters.counts.words import PEDESTRIAN
 from exporters.sumo.build.linking import Links
 from exporters.sumo.read.road_graph import RoadGraph
 
 _CLASSES = {"car": "passenger", "truck": "truck", "articulated": "trailer", "bus": "bus", "motorcycle": "motorcycle"}
+_CLASSES |= {"bicycle": "bicycle"}
+_AS_CAR = "_as_car"  # ends the type of a vehicle that was counted where the net bars its class
+_MEASURES = ("length", "width", "accel", "decel", "guiShape")
+_BUILDS = {  # SUMO's defaults for these classes
+    "truck": ("7.1", "2.4", "1.3", "4", "truck"),
+    "articulated": ("16.5", "2.55", "1.1", "4", "truck/trailer"),
+    "bus": ("12", "2.5", "1.2", "4", "bus"),
+    "motorcycle": ("2.2", "0.9", "6", "10", "motorcycle"),
+}
+_RIDE_OUT = 30  # metres that a cyclist rides on after the junction
 _RUN_UP, _RUN_OUT = 400, 150  # metres before the first stop line, which hold its queue, and after the last
 _KERB = 5  # metres from a crossing at which people start and stop
 _SAME_LEG = 45  # degrees
@@ -36,30 +49,45 @@ class _Passage:
     is_first: bool = True
 
 
-def counted_demand_text(graph: RoadGraph, links: Links, volumes: Volumes, growth: float, notes: list[str]) -> str:
-    """A route file with `growth` times the counts."""
-    count = growth * sum(own.sum() for own in (*map(volumes.total, volumes.vehicles), *volumes.people.values()))
-    if not 1 <= count <= _MOST_COUNTED:
+class Demand(NamedTuple):
+    """A route file. `barred` has the reason for each stream's cyclists or people that are not in it."""
+
+    text: str
+    barred: dict[tuple[Stream, str], str]
+
+
+def counted_demand(graph: RoadGraph, links: Links, volumes: Volumes, growth: float, notes: list[str]) -> Demand:
+    """With `growth` times the counts."""
+    series = (*map(volumes.total, volumes.vehicles), *volumes.cyclists.values(), *volumes.people.values())
+    if not 1 <= (count := growth * sum(own.sum() for own in series)) <= _MOST_COUNTED:
         raise InputError(
             f"the counts come to {count:,.0f} in this window, and a scenario takes 1 to {_MOST_COUNTED:,}; choose "
             "another with --begin and --end"
         )
     demand = _Demand(graph, links, volumes, growth)
-    trips = sorted([*demand.vehicles(), *demand.people(notes)], key=lambda own: float(own.attrib["depart"]))
+    trips = [*demand.vehicles(), *demand.people(notes), *demand.cyclists(notes)]
+    trips.sort(key=lambda own: float(own.attrib["depart"]))
     root = etree.Element("routes")
-    for kind in sorted({trip.attrib["type"] for trip in trips if trip.tag == "vehicle"}):
+    for name in sorted({trip.attrib["type"] for trip in trips if trip.tag == "vehicle"}):
+        kind = name.removesuffix(_AS_CAR)
+        build = {"vClass": _CLASSES[kind]}
+        if name != kind:
+            build = {"vClass": "passenger"} | dict(zip(_MEASURES, _BUILDS[kind], strict=True))
         # Drivers keep their lanes' arrows in mind early, as those do who know the road.
-        etree.SubElement(root, "vType", id=kind, vClass=_CLASSES[kind], lcKeepRight="0")
+        etree.SubElement(root, "vType", {"id": name} | build | ({} if kind == "bicycle" else {"lcKeepRight": "0"}))
     for edges, name in demand.routes.items():
         etree.SubElement(root, "route", id=name, edges=" ".join(edges))
     for number, trip in enumerate(trips):
         trip.set("id", str(number))
     root.extend(trips)
-    if demand.barred:
+    if kinds := sorted(
+        own.attrib["id"].removesuffix(_AS_CAR) for own in root.iter("vType") if _AS_CAR in own.attrib["id"]
+    ):
         notes.append(
-            f"where the net bars a {listed(sorted(demand.barred))} from its counted way, a car takes its place"
+            f"the net bars the class {listed(kinds)} from a way on which it was counted; there it keeps its size and "
+            "pace, and has the rights of a car"
         )
-    return to_text(root)
+    return Demand(to_text(root), demand.barred)
 
 
 def _whole(counts: Counts) -> list[int]:
@@ -72,7 +100,7 @@ class _Demand:
         self._graph, self._links, self._volumes, self._growth = graph, links, volumes, growth
         self._random = random.Random(_SEED)
         self.routes: dict[tuple[str, ...], str] = {}
-        self.barred: set[str] = set()
+        self.barred: dict[tuple[Stream, str], str] = {}
         self._known: dict[tuple[tuple[Stream, ...], str], dict[str, str]] = {}
 
     def _moment(self, start: int) -> str:
@@ -87,26 +115,23 @@ class _Demand:
         for k, start in enumerate(self._volumes.starts):
             passages = [_Passage(*key) for key, own in counts.items() for _ in range(own[k])]
             self._random.shuffle(passages)
-            self._link(passages)
+            for kind in sorted({passage.kind for passage in passages}):
+                self._link([passage for passage in passages if passage.kind == kind])
             for trip in _trips(passages):
                 if (key := (tuple(own.stream for own in trip), trip[0].kind)) not in self._known:
                     self._known[key] = self._attributes(*key)
                 yield etree.Element("vehicle", {"id": "", "depart": self._moment(start)} | self._known[key])
 
     def _link(self, passages: list[_Passage]) -> None:
-        """At random, so that those from each turn share the next signal's turns alike."""
+        """Those of one class, at random, so that those from each turn share the next signal's turns alike."""
         leaving, arriving = defaultdict[str, list[_Passage]](list), defaultdict[str, list[_Passage]](list)
         for passage in passages:
             leaving[passage.stream.turning.path[-1]].append(passage)
             arriving[passage.stream.turning.path[0]].append(passage)
         sizes = ({edge: len(own) for edge, own in side.items()} for side in (leaving, arriving))
         for (start, end), count in self._links.flows(*sizes).items():
-            # Sorted, a truck at one signal is a truck at the next.
-            pairs = (
-                sorted((own.pop() for _ in range(count)), key=lambda p: p.kind)
-                for own in (leaving[start], arriving[end])
-            )
-            for passage, following in zip(*pairs, strict=True):
+            for _ in range(count):
+                passage, following = leaving[start].pop(), arriving[end].pop()
                 passage.following, following.is_first = following, False
 
     def _attributes(self, streams: tuple[Stream, ...], kind: str) -> dict[str, str]:
@@ -122,10 +147,30 @@ class _Demand:
         for path in paths[1:]:
             edges += [*self._links.routes[edges[-1], path[0]][1:], *path[1:]]
         edges += after[1:]
-        if not graph.allows(edges, _CLASSES[kind]):
-            self.barred.add(kind)
-            kind = "car"
-        return {"type": kind, "route": self.routes.setdefault(tuple(edges), f"r{len(self.routes)}")} | start | end
+        name = kind if graph.allows(edges, _CLASSES[kind]) else kind + _AS_CAR
+        return {"type": name, "route": self._route(edges)} | start | end
+
+    def _route(self, edges: Sequence[str]) -> str:
+        return self.routes.setdefault(tuple(edges), f"r{len(self.routes)}")
+
+    def cyclists(self, notes: list[str]) -> Iterator[Element]:
+        """Each passes one signal, as cars cannot overtake them within a lane."""
+        ridden = {(own.edge, own.to_edge) for own in self._graph.roads.connections if not own.bars_cyclists}
+        riders = 0
+        for stream, counts in self._volumes.cyclists.items():
+            if not ridden.issuperset(itertools.pairwise(path := stream.turning.path)):
+                self.barred[stream, "bicycle"] = "they are cyclists, and the net bars those from their way"
+                continue
+            end = f"{min(self._graph.edges[path[-1]].length / 2, _RIDE_OUT):.1f}"
+            for start, count in zip(self._volumes.starts, _whole(self._growth * counts), strict=True):
+                riders += count
+                for _ in range(count):
+                    trip = {"id": "", "depart": self._moment(start), "type": "bicycle", "route": self._route(path)}
+                    yield etree.Element("vehicle", trip, departLane="best", departSpeed="max", arrivalPos=end)
+        if riders:
+            notes.append(
+                f"{riders:,} cyclists ride in the scenario; where the net has no lane for them, cars queue behind"
+            )
 
     def _longest(self, edges: list[str]) -> str:
         return max(edges, key=lambda edge: self._graph.edges[edge].length)
@@ -135,7 +180,9 @@ class _Demand:
         lost = []
         for stream, counts in self._volumes.people.items():
             if (kerbs := self._kerbs(stream.turning.start)) is None:
-                lost += [f"{self._volumes.names[stream][:2]} of signal {stream.signal}"] if counts.any() else []
+                self.barred[stream, PEDESTRIAN] = "the net has no crossing between footways for them"
+                name = self._volumes.names.get(stream, "")[:2] or stream.turning.start
+                lost += [f"{name} of signal {stream.signal}"] if counts.any() else []
                 continue
             for start, count in zip(self._volumes.starts, _whole(self._growth * counts), strict=True):
                 for _ in range(count):

@@ -1,14 +1,17 @@
 """The signals of a SUMO net with the ways through them, also by slip lanes, for counts to be matched to."""
 
+import math
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from xml.sax.saxutils import unescape
 
 from pyproj import Proj
 from pyproj.exceptions import ProjError
 
+from designer.model.geometry import angle_between
 from exporters.common.safe_xml import stream
 from exporters.counts.places import Place, Turning
 from exporters.sumo.read.road_graph import RoadGraph
@@ -17,6 +20,8 @@ _Point = tuple[float, float]
 
 _REACH = 150  # metres from the stop line, within which a slip lane leaves and joins
 _SLIP_SWINGS = (30, 150)  # degrees
+_ALIKE = 15  # degrees; of two branches that bend alike, the wider is the main road
+_OWN_LIGHTS = 60  # metres, within which another signal on a slip lane is a part of the junction
 _BACK = 160  # degrees
 
 
@@ -32,12 +37,21 @@ def places_in(graph: RoadGraph, net: Path) -> list[Place]:
     places = []
     for signal in sorted(entries):
         turnings = _turnings(graph, signal, entries[signal])
-        streets = (graph.edges[edge].name for own in turnings for edge in (own.start, own.end))
+        streets = (street_name(graph.edges[edge].name) for own in turnings for edge in (own.start, own.end))
         x, y = (
             statistics.fmean(axis) for axis in zip(*map(graph.roads.positions.__getitem__, nodes[signal]), strict=True)
         )
-        places.append(Place(signal, tuple(dict.fromkeys(filter(None, streets))), turnings, to_degrees((x, y))))
+        places.append(
+            Place(
+                signal, tuple(dict.fromkeys(filter(None, streets))), turnings, to_degrees((x, y)), graph.roads.left_hand
+            )
+        )
     return [place for place in places if place.turnings]
+
+
+def street_name(name: str) -> str:
+    """netconvert escapes a name from OpenStreetMap twice, so that an apostrophe is read as "&apos;"."""
+    return unescape(name, {"&apos;": "'", "&quot;": '"'})
 
 
 def _projection(net: Path) -> Callable[[_Point], _Point | None]:
@@ -54,17 +68,70 @@ def _turnings(graph: RoadGraph, signal: str, entries: list[str]) -> tuple[Turnin
     direct = {entry: {own.end: own for own in _direct(graph, signal, entry)} for entry in entries}
     exits = list(dict.fromkeys(end for own in direct.values() for end in own))
     found, slip_lanes = dict[tuple[str, str], Turning](), set[str]()
-    for entry in entries:
-        slips = list(_slips(graph, signal, entry, exits)) or list(_ramps(graph, entry, list(direct[entry].values())))
-        found |= {(entry, own.end): own for own in (*direct[entry].values(), *slips)}
-        slip_lanes.update(edge for own in slips for edge in own.path[1:-1])
+    branches = {entry: main for entry in entries if (main := _main_road(graph, entry, entries))}
+    for entry in (own for own in entries if own not in branches):
+        turnings = direct[entry] | {own.end: own for own in _slips(graph, signal, entry, exits)}
+        for branch in (own for own in branches if _root(own, branches) == entry):
+            turnings |= {own.end: own for own in _by_branch(graph, entry, direct[branch].values(), turnings)}
+        if all(own.path[0] == entry for own in turnings.values()):
+            turnings |= {own.end: own for own in _ramps(graph, entry, list(turnings.values()))}
+        found |= {(entry, end): own for end, own in turnings.items()}
+        slip_lanes.update(edge for own in turnings.values() if own.path[0] != entry for edge in own.path[1:-1])
     return tuple(own for own in found.values() if slip_lanes.isdisjoint((own.start, own.end)))
+
+
+def _by_branch(graph: RoadGraph, main: str, turnings: Iterable[Turning], served: Collection[str]) -> Iterator[Turning]:
+    """The turns of an approach that take a branch with a stop line: those to its side, and any that it alone has."""
+    (x, y), heading = graph.edges[main].shape[-1], graph.edges[main].bearings[1] + 180
+    for turning in turnings:
+        east, north = graph.edges[turning.start].shape[-1]
+        side = math.copysign(1, math.sin(math.atan2(east - x, north - y) - math.radians(heading)))
+        is_to_side = _SLIP_SWINGS[0] <= side * graph.swing(main, turning.end) <= _SLIP_SWINGS[1]
+        if is_to_side or turning.end not in served:
+            road = _from_fork(graph, turning.start, main) or [turning.start]
+            yield _turning(graph, main, turning.end, [*road, *turning.path[1:]])
+
+
+def _from_fork(graph: RoadGraph, branch: str, main: str) -> list[str]:
+    """The edges to a stop line from the last one that it shares with the road to another; empty if there is none."""
+    approach, road = graph.before(main, _REACH), [branch]
+    while (
+        graph.length(road) < _REACH
+        and graph.is_one_way(road[-1])
+        and graph.edges[road[-1]].start not in graph.signal_at
+    ):
+        feeders = [edge for edge, arc in graph.graph.pred[road[-1]].items() if not arc["is_u_turn"]]
+        if fork := next((edge for edge in feeders if edge in approach[1:]), None):
+            return [fork, *reversed(road)]
+        if len(feeders) != 1 or feeders[0] in road:
+            break
+        road.append(feeders[0])
+    return []
+
+
+def _main_road(graph: RoadGraph, entry: str, entries: list[str]) -> str | None:
+    """If an approach is a slip lane with a stop line of its own, the approach from whose road it branches off."""
+
+    def rank(fork: str, branch: str) -> tuple[int, int, str]:
+        bend = angle_between(graph.edges[fork].bearings[1], graph.edges[branch].bearings[1])
+        return round(bend / _ALIKE), -graph.edges[branch].car_lanes, branch
+
+    roads = {main: road for main in entries if main != entry and (road := _from_fork(graph, entry, main))}
+    mains = [main for main, road in roads.items() if rank(road[0], main) < rank(road[0], entry)]
+    return min(mains, key=lambda main: rank(roads[main][0], main), default=None)
+
+
+def _root(branch: str, branches: Mapping[str, str]) -> str:
+    """A slip lane may branch off another."""
+    for _ in branches:
+        branch = branches.get(branch, branch)
+    return branch
 
 
 def _turning(graph: RoadGraph, entry: str, end: str, path: list[str]) -> Turning:
     edge, swing = graph.edges[entry], graph.swing(entry, end)
     is_back = abs(swing) > _BACK or graph.graph.get_edge_data(entry, end, {}).get("is_u_turn", False)
-    return Turning(entry, end, (edge.bearings[1] + 180) % 360, swing, tuple(path), edge.name, is_back)
+    return Turning(entry, end, (edge.bearings[1] + 180) % 360, swing, tuple(path), street_name(edge.name), is_back)
 
 
 def _direct(graph: RoadGraph, signal: str, entry: str) -> Iterator[Turning]:
@@ -86,11 +153,21 @@ def _is_near_side(graph: RoadGraph, swing: float) -> bool:
 def _slips(graph: RoadGraph, signal: str, entry: str, exits: list[str]) -> Iterator[Turning]:
     """One-way short cuts from the road before the stop line to the road after the turn."""
     approach = graph.before(entry, _REACH)
+
+    def is_near(edge: str) -> bool:
+        ends = (graph.roads.positions[graph.edges[own].end] for own in (edge, entry))
+        return edge not in approach and math.dist(*ends) <= _OWN_LIGHTS
+
     for end in (own for own in exits if _is_near_side(graph, graph.swing(entry, own))):
         leaving = graph.after(end, _REACH)
+        if is_near(leaving[-1]):  # the slip lane may join at a signal of its own
+            onward = [
+                edge for edge in graph.graph.succ[leaving[-1]] if abs(graph.swing(leaving[-1], edge)) < _SLIP_SWINGS[0]
+            ]
+            leaving += onward[:1]
 
         def is_open(start: str, following: str, leaving: list[str] = leaving) -> bool:
-            is_ours = graph.signal_at.get(graph.edges[start].end, signal) == signal
+            is_ours = graph.signal_at.get(graph.edges[start].end, signal) == signal or is_near(start)
             is_slip = following in leaving[1:] or (
                 graph.is_one_way(following) and following not in (*approach, *leaving)
             )

@@ -1,0 +1,1 @@
+"""The totals that a count file has of its own: checked against the counts, and never added to them."""

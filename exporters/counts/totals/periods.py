@@ -1,0 +1,89 @@
+"""The totals of several intervals: rows at the foot of a table, hourly sums within it, and tables of sums."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from designer.model.errors import InputError
+from exporters.counts.study import Moment, Study, Subject, Summary, stream_of
+from exporters.counts.times import DAY
+from exporters.counts.totals.rows import MISREAD, agrees
+
+Key = Callable[[Subject], object]  # what a total and its counts have in common; None for a count that is in no total
+
+_MOST_OFF = 2  # vehicles for each total, by rounding
+
+
+def of_one_class(subject: Subject) -> object:
+    return stream_of(subject), subject.class_name.casefold()
+
+
+def of_one_kind(subject: Subject) -> object:
+    return stream_of(subject), subject.kind
+
+
+def of_motor_vehicles(subject: Subject) -> object:
+    return None if subject.kind == "bicycle" else stream_of(subject)
+
+
+def of_all_vehicles(subject: Subject) -> object:
+    return stream_of(subject)
+
+
+def move_long_intervals_to_summaries(study: Study) -> None:
+    """An hour that stands among its own quarters sums them up."""
+    timed = [moment for moment in study.counts if moment.length and moment.start is not None]
+    step = min((moment.length or 0 for moment in timed), default=0)
+    for moment in timed:
+        first, length = moment.start or 0, moment.length or 0
+        starts = range(first, first + length, step)
+        if length > step and all(Moment(moment.date, start % DAY, step) in study.counts for start in starts):
+            counts = {subject: count for subject, count in study.counts.pop(moment).items() if count >= 0}
+            study.summaries.append(Summary(counts, {own: f"{study.cells[own]},{moment.when}" for own in counts}))
+
+
+def unmet(study: Study, summaries: list[Summary], key: Key) -> list[Summary]:
+    """Those of the summaries that are not the sums of some intervals in a row."""
+    if not summaries:
+        return []
+    moments, places = sorted(study.counts, key=lambda own: own.order), dict[object, int]()
+    columns = {subject: places.setdefault(key(subject), len(places)) for subject in study.subjects}
+    table = np.zeros((len(moments) + 1, len(places) + 1))  # the last column is for a total that has no counts
+    for row, moment in enumerate(moments, 1):
+        for subject, count in study.counts[moment].items():
+            table[row, columns[subject]] += count
+    is_whole, running = np.isfinite(table.sum(axis=0)), np.nancumsum(table, axis=0)
+
+    def is_met(summary: Summary) -> bool:
+        wanted = defaultdict[int, float](float)
+        for subject, count in summary.counts.items():
+            wanted[-1 if key(subject) is None else places.get(key(subject), -1)] += count
+        totals = {column: count for column, count in wanted.items() if is_whole[column]}
+        sums, goal = running[:, list(totals)], sum(totals.values())
+        along, slack = sums.sum(axis=1), _MOST_OFF * len(totals)
+        lows, highs = (
+            np.searchsorted(along, along + goal - slack),
+            np.searchsorted(along, along + goal + slack, "right"),
+        )
+        return any(
+            all(map(agrees, totals.values(), sums[last] - sums[first]))
+            for first in range(len(along))
+            for last in range(max(lows[first], first), highs[first])
+        )
+
+    return [summary for summary in summaries if not is_met(summary)]
+
+
+def refusal(study: Study, summary: Summary) -> InputError:
+    """The error for a summary that is not met. It names the total that is farthest from the sum of all its counts."""
+    has_class = any(of_one_class(own) in map(of_one_class, study.subjects) for own in summary.counts)
+    key, sums = of_one_class if has_class else of_motor_vehicles, defaultdict[object, float](float)
+    for _, _, subject, count in study.each_count():
+        sums[key(subject)] += count
+    lone = [own for own, count in summary.counts.items() if unmet(study, [Summary({own: count}, {})], key)]
+    worst = max(lone or summary.counts, key=lambda own: abs(summary.counts[own] - sums[key(own)]))
+    return InputError(
+        f"{summary.cells[worst]}: this stands as a total of {worst.label}, but {summary.counts[worst]:g} is not the "
+        f"sum of its intervals, which have {sums[key(worst)]:g} in all; {MISREAD}. If it is no total, give it a time"
+    )
