@@ -1,21 +1,21 @@
 """A file or folder that one run has reserved for its result: its lock, and the record of what was written there."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-
-from pydantic import BaseModel, ValidationError
 
 from designer.model.errors import InputError
 
 
-class Record(BaseModel):
+@dataclass(frozen=True)
+class Record:
     """What the last run wrote: each file's checksum, by its path from the record's folder."""
 
-    files: dict[str, str] = {}
+    files: dict[str, str] = field(default_factory=dict)
     is_finished: bool = True
 
 
@@ -63,8 +63,9 @@ class Claim:
     def record(self) -> Record | None:
         """Read the record. There is none in a new folder, or in one that the first release wrote."""
         try:
-            return Record.model_validate_json(self.record_file.read_bytes())
-        except (OSError, ValidationError):
+            data = json.loads(self.record_file.read_bytes())
+            return Record(dict(data["files"]), data["is_finished"])
+        except (OSError, ValueError, LookupError, TypeError):
             return None
 
     def present_files(self) -> list[Path]:

@@ -20,25 +20,24 @@ prints that when a command ends, so commands need not.
 
 import itertools
 import json
-import logging
 import os
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import asdict
 from pathlib import Path
 
 from designer.files.claims import Claim, Record, checksum, require_replaceable
+from designer.files.news import log_changes
 from designer.files.text import read_text
 from designer.files.transaction import as_bytes, change_files, make_folder, signals_held_back
 from designer.model.errors import InputError
-from designer.model.names import listed
 
 Input = str | os.PathLike[str] | None
 
 _KEPT_BESIDE = (".json", ".toml", ".xml")  # plans, networks and programs, which people go back to
 
-_log = logging.getLogger("intergreen.files")
 _open_output: ContextVar["Output | None"] = ContextVar("output", default=None)
 
 
@@ -66,7 +65,7 @@ def save_file(path: Path, content: str | bytes) -> None:
 def set_aside(path: Path) -> None:
     """Keep a file that is in the way under another name, at once."""
     change_files({}, moves := {path: spare_name(path, "replaced")})
-    _tell([], moves, [], [])
+    log_changes([], moves, [], [])
 
 
 def spare_name(path: Path, label: str) -> Path:
@@ -192,7 +191,7 @@ class Output:
         moves = self._places([path for path in beside if path not in away], away)
         with signals_held_back():
             change_files(contents | records, moves)
-            _tell(list(self._contents), moves, stale, strangers)
+            log_changes(list(self._contents), moves, stale, strangers)
             self.moved |= moves
             self._contents.clear()
             for path, claim in away.items():
@@ -240,7 +239,7 @@ class Output:
         contents = {path: self._contents[path] if path in self._contents else path.read_bytes() for path in files}
         sums = {claim.name_of(path): checksum(content) for path, content in contents.items()}
         record = Record(files=(earlier.files if earlier else {}) | sums, is_finished=claim.is_finished)
-        return record.model_dump_json(indent=1).encode()
+        return json.dumps(asdict(record), indent=1).encode()
 
     def _places(self, beside: list[Path], away: dict[Path, Claim]) -> dict[Path, Path]:
         """Choose where displaced files go. They share a number, so that a plan stays with its programs and report."""
@@ -297,23 +296,3 @@ def _remove_emptied(folder: Path, top: Path) -> None:
         while folder != top:
             folder.rmdir()
             folder = folder.parent
-
-
-def _tell(written: list[Path], moves: dict[Path, Path], stale: list[Path], strangers: list[Path]) -> None:
-    if written:
-        _log.debug("Wrote %s.", listed(map(str, written)), extra={"written": written})
-    beside = [str(place) for path, place in moves.items() if place.parent == path.parent]
-    if beside:
-        _log.info("Kept the earlier %s as %s.", "file" if len(beside) == 1 else "files", ", ".join(beside))
-    by_folder: dict[tuple[Path, bool], list[str]] = {}
-    for path, place in moves.items():
-        if place.parent != path.parent:
-            top = Path(os.path.commonpath([path, place]))
-            first, *deeper = path.relative_to(top).parts
-            folder = top / place.relative_to(top).parts[0]
-            by_folder.setdefault((folder, path in stale), []).append(f"files of {first}" if deeper else first)
-    for (folder, is_stale), names in by_folder.items():
-        why = "Moved what the new result lacks to" if is_stale else "Kept the rest of the earlier result in"
-        _log.info("%s %s: %s.", why, folder, ", ".join(dict.fromkeys(names)))
-    if strangers:
-        _log.info("Not from this run, and possibly out of date: %s.", listed(map(str, strangers)))

@@ -110,6 +110,11 @@ def test_a_file_that_another_run_has_reserved_is_refused():
     assert (done.returncode, "another run" in done.stderr) == (2, True)
 
 
+def test_the_writer_does_not_slow_the_start_of_every_command():
+    program = "import sys, intergreen.cli; print({'pydantic', 'filelock'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).strip() == "set()"
+
+
 @pytest.mark.parametrize("to", get_args(Format))
 def test_every_export_names_the_signal_that_it_leaves_out(city, to):
     line = ("export", city / "network.toml", city / "part.json", "--to", to, "-o", "exported.txt")
