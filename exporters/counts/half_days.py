@@ -51,7 +51,10 @@ def settle(sequences: Iterable[Sequence[Reading]]) -> str:
     known, note = set[int](), ""
     for sequence in sequences if not all(_is_marked(own.text) for own in readings) else ():
         earlier: list[int] = []
-        for run in _runs(sequence):
+        runs = list(_runs(sequence))
+        for run, following in zip(runs, [*runs[1:], None], strict=True):
+            if following and following[0].half == run[0].half == "pm" and following[0].start < run[0].start < _NOON:
+                run[0].half = None  # a morning's count and then an evening's stand under one title
             offsets = [
                 0,
                 *itertools.accumulate((b.start - a.start) % _NOON for a, b in itertools.pairwise(run)),

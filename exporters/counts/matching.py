@@ -94,6 +94,8 @@ class Matching:
                 elif candidates:
                     options = "; ".join(f"from {own.start} to {own.end} ({_described(own)})" for own in candidates)
                     yield row._replace(remark="its bearing and turn fit no one way", candidates=options)
+                elif match.turning_of(Subject("", movement.heading, movement.turn, bend=movement.bend)):
+                    yield row._replace(remark=f"they join the {match.place.across} turn")  # none would leave them out
                 else:
                     yield row._replace(start=NONE, end=NONE, remark="the signal has no such way")
 

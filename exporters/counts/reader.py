@@ -8,7 +8,7 @@ from pathlib import Path
 
 from designer.model.errors import InputError
 from exporters.common.tables import Sheet
-from exporters.counts.classes import class_in, may_be_class
+from exporters.counts.classes import class_in, class_named, may_be_class
 from exporters.counts.half_days import Reading, half_in, settle
 from exporters.counts.header import Header, header_at
 from exporters.counts.study import Study
@@ -28,7 +28,7 @@ def studies_in(sheets: list[Sheet], path: Path, notes: list[str]) -> dict[int, l
     """
     found, said = dict[int, list[Study]](), defaultdict[int, list[str]](list)
     shared, headers = Titles(half=half_in(path.stem)), dict[int, list[Header]]()
-    is_by_class = any(class_in(sheet.name) for sheet in sheets)
+    is_by_class = any(class_named(class_in(sheet.name)).motorised for sheet in sheets)
     for place, sheet in enumerate(sheets):
         filled = [row for row in range(len(sheet.rows)) if any(sheet.texts(row))]
         headers[place] = _headers(sheet, filled)
@@ -58,7 +58,11 @@ def _named(titles: Titles, name: str, may_be_junction: bool, is_by_class: bool) 
         return replace(named, caption=titles.caption)
     usual = {"sheet", "tabelle", "data", "counts", "count", "am", "pm", "midday", "peak", "summary", "day"}
     is_junction = (parts_of(name).rest or name.isdigit()) and not date_in(name) and usual.isdisjoint(words_of(name))
-    return replace(named, caption=name) if may_be_junction and is_junction and not class_in(name) else named
+    return (
+        replace(named, caption=name)
+        if may_be_junction and is_junction and named.class_name == titles.class_name
+        else named
+    )
 
 
 def _studies(sheet: Sheet, parts: list[tuple[Header, Titles, list[int]]], path: Path, notes: list[str]) -> list[Study]:

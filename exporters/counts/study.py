@@ -62,6 +62,11 @@ def stream_of(subject: Subject) -> tuple[object, ...]:
     return (subject.label.casefold(),)
 
 
+def stream_and_class(subject: Subject) -> object:
+    """What two series have in common if they count the same vehicles."""
+    return stream_of(subject), subject.class_name.casefold()
+
+
 class Moment(NamedTuple):
     """An interval on a date, as far as the table gives them."""
 
@@ -80,10 +85,11 @@ class Moment(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """Counts that the file gives as the sums of several intervals, each with its cell."""
+    """Counts that the file gives as the sums of at least so many intervals, each with its cell."""
 
     counts: dict[Subject, float]
     cells: dict[Subject, str]
+    fewest_intervals: int = 1
 
 
 @dataclass
@@ -149,14 +155,15 @@ class Study:
         """Takes in another table's counts. Those that repeat its own, under any spelling, are not added to them."""
         self.position, self.cells = self.position or part.position, part.cells | self.cells
         self.summaries += part.summaries
+        has_other_file = bool(part.other_files) or part.file != self.file
         for moment, counts in part.counts.items():
-            known, new = _by_stream(self.counts.get(moment, {})), _by_stream(counts)
+            known = _by_stream(self.counts.get(moment, {}))
+            new = _by_stream(counts) if known else {}
             for subject, count in counts.items():
-                key = (stream_of(subject), subject.class_name.casefold())
-                if key not in known:
+                if not known or (key := stream_and_class(subject)) not in known:
                     self.add(moment, subject, count)
-                    if (file := part.other_files.get((moment, subject), part.file)) != self.file:
-                        self.other_files[moment, subject] = file
+                    if has_other_file:
+                        self.other_files[moment, subject] = part.other_files.get((moment, subject), part.file)
                 elif not math.isclose(known[key], new.get(key, known[key])):
                     raise part.error(
                         subject,
@@ -176,6 +183,6 @@ def _by_stream(counts: dict[Subject, float]) -> dict[object, float]:
     found: dict[object, float] = {}
     for subject, count in counts.items():
         if not math.isnan(count):
-            key = (stream_of(subject), subject.class_name.casefold())
+            key = stream_and_class(subject)
             found[key] = found.get(key, 0) + count
     return found

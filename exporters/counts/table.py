@@ -102,7 +102,8 @@ class CountTable:
         dittoed += [self._time] if self._labels and self._time is not None else []
         headed = {column.place for column in self._header.values}.union(*self._header.roles.values())
         counted = {column.place for column in self._values}
-        above, width, other_headings = dict.fromkeys(dittoed, ""), max(headed) + 1, None
+        above, width = dict.fromkeys(dittoed, ""), max(headed) + 1
+        other_headings, is_after_total = None, False
         for number in self._numbers:
             typed = self._sheet.texts(number)
             cells = [*typed, *[""] * (width - len(typed))]
@@ -119,15 +120,18 @@ class CountTable:
             if interval is None:
                 if len(texts) > 1 and all(map(words_of, texts)) and other_headings is None:
                     other_headings = number
-                if not self._is_sum([cell for k, cell in enumerate(typed) if k not in counted and k not in dittoed]):
-                    continue
-                if self._time in dittoed and not self._is_sum([cells[self._time]]):
+                captions = (k for k in range(width) if k == self._time or (k not in counted and k not in dittoed))
+                caption = " ".join(cells[k] for k in captions)
+                is_sum = self._is_sum(number, caption, texts, is_after_total)
+                is_after_total |= bool(_SUMMARY.search(caption))
+                if not is_sum:
                     continue
             elif other_headings is not None:
                 why = "these headings are not understood; give each an approach and a turn, such as 'NB Left'"
                 raise self._sheet.error(other_headings, min(counted), why)
             else:
                 self._require_headings(number, cells, headed)
+                is_after_total = False
             if interval and interval.start is not None and self._time is not None:
                 halves = (half_in(cell) for k, cell in enumerate(cells) if k not in counted and k not in junctions)
                 half = next(filter(None, halves), self._titles.half)
@@ -137,13 +141,20 @@ class CountTable:
             labels, length = tuple(cells[k] for _, k in self._labels), interval.length if interval else None
             yield _Row(number, cells, names, self._date(cells), labels, reading, length, interval is None)
 
-    def _is_sum(self, captions: list[str]) -> bool:
-        """Whether a row without a time, with these cells beside its numbers, has to be the sum of other rows."""
-        caption = " ".join(captions)
+    def _is_sum(self, row: int, caption: str, texts: list[str], is_after_total: bool) -> bool:
+        """Whether a row without a time has to be the sum of others. Raises InputError if it may be a row of counts."""
+        if self._time is None or _NO_SUM.search(f"{caption} {self._sheet.text(self._header.last, self._time)}"):
+            return False
         parts = parts_of(without_occasion(re.sub(r"(?i)\b(sub|period|daily)\b", " ", caption)))
-        is_other_figure = _NO_SUM.search(caption) or parts.kind or (parts.rest and _SUMMARY.search(caption))
-        has_clock = self._time is not None and not _NO_SUM.search(self._sheet.text(self._header.last, self._time))
-        return has_clock and not is_other_figure and not is_no_traffic(caption)
+        if parts.kind or is_no_traffic(caption):
+            return False
+        if _SUMMARY.search(caption):
+            return not parts.rest
+        if parts.rest and not is_after_total and any(map(self._whole_number, texts)):
+            raise self._sheet.error(
+                row, self._time, f"expected a time such as 16:45, but found {caption[:40].strip()!r}"
+            )
+        return not is_after_total  # below a total stand its shares and classes, under any name
 
     def _require_headings(self, row: int, cells: list[str], headed: set[int]) -> None:
         """A row that has slipped sideways would give its counts to the wrong movements."""
@@ -196,19 +207,19 @@ class CountTable:
         for row in self._rows:
             if row.names not in studies:
                 studies[row.names] = self._study(row.names, row.number)
-            study, summary = studies[row.names], Summary({}, {})
+            study, summary = studies[row.names], Summary({}, {}, self._fewest_intervals(row))
             for column, parts, subject in self._meanings_of(row):
                 if not (text := row.cells[column.place]):
                     continue
                 if row.is_total or (self._across and parts.is_total and not column.interval):
-                    if subject and subject.is_understood and text.isdecimal():
-                        summary.counts[subject] = summary.counts.get(subject, 0) + int(text)
+                    if subject and subject.is_understood and (total := self._whole_number(text)) is not None:
+                        summary.counts[subject] = summary.counts.get(subject, 0) + total
                         summary.cells[subject] = self._sheet.place(row.number, column.place)
                     continue
                 moment = self._moment(row, column)
                 if subject is None:
-                    if text.isdecimal() and not _OF_OTHER_ROWS.search(column.label):
-                        numbers[row.names, moment][0].append(Cell(row.number, column.place, parts, int(text)))
+                    if (total := self._whole_number(text)) is not None and not _OF_OTHER_ROWS.search(column.label):
+                        numbers[row.names, moment][0].append(Cell(row.number, column.place, parts, total))
                     continue
                 count = int(text) if text.isdecimal() and len(text) < 6 else self._count(row.number, column.place, text)
                 if subject not in study.counts.get(moment, ()):
@@ -219,6 +230,10 @@ class CountTable:
             require_totals(self._sheet, totals, counts)
         found = list(studies.values()) or [self._study((), None)]
         return [study.shifted_to_starts() if self._is_by_end else study for study in found]
+
+    def _fewest_intervals(self, row: _Row) -> int:
+        """A row that does not call itself a total may be one that has lost its time, and be like another by chance."""
+        return 2 if row.is_total and not _SUMMARY.search(" ".join(row.cells)) else 1
 
     def _moment(self, row: _Row, column: ValueColumn) -> Moment:
         if column.interval:
@@ -253,10 +268,15 @@ class CountTable:
         text = self._sheet.text(row, column).replace(",", ".")
         return float(text) if re.fullmatch(r"-?\d{1,3}\.\d+", text) else None
 
+    def _whole_number(self, text: str) -> int | None:
+        """A whole number. Where commas part the cells, one within a cell can only group thousands."""
+        is_grouped = self._sheet.delimiter == "," and re.fullmatch(r"[1-9]\d{0,2}(,\d{3}){1,2}", text)
+        return int(text.replace(",", "")) if is_grouped or (text.isdecimal() and len(text) < 10) else None
+
     def _count(self, row: int, column: int, text: str) -> float:
         if text.lower() in _MISSING:
             return math.nan
-        value = self._sheet.number(row, column) or 0
+        value = self._whole_number(text) or self._sheet.number(row, column) or 0
         most = MOST_COUNT if self._time is not None else _MOST_IN_SUMMARY
         if not 0 <= value <= most:
             raise self._sheet.error(row, column, f"a count lies between 0 and {most:,}, but this is {value:g}")

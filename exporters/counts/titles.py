@@ -3,16 +3,18 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from exporters.counts.classes import class_in, may_be_class
+from exporters.counts.classes import class_in, may_be_class, without_occasion
 from exporters.counts.half_days import Half, half_in
+from exporters.counts.streets import has_street
 from exporters.counts.times import date_in, stated_length
-from exporters.counts.words import words_of
+from exporters.counts.words import parts_of, words_of
 
 _NAME_KEYS = {"intersection", "junction", "location", "site", "study", "name", "knoten", "knotenpunkt", "description"}
 _ID_KEYS = {"id", "intid", "code", "number", "no", "signal", "node"}
 _OTHER_KEYS = {"file", "project", "client", "job", "observer", "counter", "type", "control", "page", "report"}
 _COORDINATES = {"lat", "latitude", "lon", "lng", "long", "longitude", "coordinates", "gps"}
 _TWO_STREETS = re.compile(r"\S (?:&|@|at|and|/) \S", re.IGNORECASE)
+_STREETS_AND_CLASS = re.compile(r"(.+\S) *(?: - |, |\()([^-,(]+?)\)?")
 _DEGREES = re.compile(r"(-?\d{1,3}[.,]\d{3,})[^\w-]{0,2}([SW]\b)?")
 _CLASS_KEYS = {"class", "classification", "vehicle", "vehicles", "mode", "groups"}
 _SHARES = re.compile(r"^%|\bpercent(ages?)?\b|\bphf\b|\bspeeds\b|\(%\)|%$", re.IGNORECASE)
@@ -102,6 +104,11 @@ class Titles:
         return replace(self, latitude=degrees[0], longitude=degrees[1]) if len(degrees) > 1 else self
 
     def _with_line(self, text: str) -> "Titles":
+        both = _STREETS_AND_CLASS.fullmatch(text[:200])
+        if both and has_street(both[1]) and parts_of(both[2]).is_known and class_in(both[2]):
+            return replace(self._with_line(both[1]), class_name=class_in(both[2]), line="")
+        if words_of(without_occasion(text)) in (["vehicles"], ["motor", "vehicles"]):
+            return replace(self, class_name="", line="", half=half_in(text) or self.half)
         name = class_in(text)
         is_junction = bool(_TWO_STREETS.search(text)) and not date_in(text) and not name
         found = replace(self, date=date_in(text) or self.date, length=stated_length(text) or self.length)

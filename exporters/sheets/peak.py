@@ -48,6 +48,9 @@ def _busiest_hour(source: str, series: dict[Target, Series], times: list[int], s
     counted = set(times)
     hours = [[(start + k * step) % DAY for k in range(HOUR // step)] for start in times]
     whole = [hour for hour in hours if HOUR % step == 0 and counted.issuperset(hour)]
+    if not whole and times[-1] + step - times[0] == step * len(times) < HOUR:
+        whole = [times]
+        notes.append(f"{source}: the counts cover only {step * len(times) // 60} minutes, and are scaled to an hour")
     if not whole:
         raise InputError(f"{source}: the counts, in steps of {step // 60} minutes, cover no whole hour")
     if gaps := [a + step for a, b in itertools.pairwise(times) if step < b - a <= HOUR]:
@@ -64,15 +67,16 @@ def _busiest_hour(source: str, series: dict[Target, Series], times: list[int], s
         notes.append(
             f"{source}: some counts are missing at {listed(missing)}, and are estimated from those beside them"
         )
-    volumes = {target: sum(own.get(time, 0) for time in peak) for target, own in filled.items()}
+    scale = HOUR / (step * len(peak))
+    volumes = {target: scale * sum(own.get(time, 0) for time in peak) for target, own in filled.items()}
     return PeakHour(source, volumes, factors, tuple(peak))
 
 
 def _factors(series: dict[Target, Series], peak: Sequence[int], step: int) -> dict[str, float]:
-    factors, span = {}, QUARTER // step
+    factors, span = {}, min(QUARTER // step, len(peak))
     for junction in dict.fromkeys(junction for junction, _ in series) if QUARTER % step == 0 else ():
         own = [counts for target, counts in series.items() if target[0] == junction]
         totals = [sum(counts.get(time, 0) for counts in own) for time in peak]
         if busiest_quarter := max(sum(totals[k : k + span]) for k in range(len(totals) - span + 1)):
-            factors[junction] = sum(totals) / (4 * busiest_quarter)
+            factors[junction] = sum(totals) * span / (len(totals) * busiest_quarter)
     return factors

@@ -7,7 +7,7 @@ from collections import Counter
 
 import openpyxl
 import pytest
-from helpers import SAMPLES, SHARED, command, needs_shared
+from helpers import SAMPLES, SHARED, command, lone, needs_shared
 
 import intergreen
 from designer.model.clock import clock_time
@@ -90,6 +90,8 @@ CLASSES = [
         "'Heavies' is the sum of",
     ),
     ({"Cars": LIGHT, "Trucks": HEAVY, "PCU": (6, 46, 11)}, {"car": 440, "truck": 32}, "in car units"),
+    ({"Bicycles": BUS, "Vehicles": LIGHT}, {"car": 440, "bicycle": 8}, ""),
+    ({"Elm St & Oak Ave - Cars": LIGHT, "Elm St & Oak Ave (Trucks)": HEAVY}, {"car": 440, "truck": 32}, ""),
     ({"Cars": LIGHT, "Percent Heavy": HEAVY}, {"car": 440}, "holds no traffic"),
 ]
 
@@ -185,6 +187,8 @@ SUMMARY = [["", *TURNS, "Total"], *([f"{a}bound", 12, 80, 18, 110] for a in ("No
             ["16:00", 40, 200, 240, 200, 200, 9, 4],
         ],
         [["Movement", *CLOCK, "Total"], ["NBT", 200, 100, 300], ["SBT", 40, 100, 140], ["Total", 240, 200, 440]],
+        [*table(LIGHT), ["Grand Total", *(12, 80, 18) * 4], ["Unshifted", *(11, 75, 18) * 4], ["", *(92, 94, 100) * 4]],
+        [["Time", "NBL", "NBT", "Total"], ["16:00", "n/a", 440, '"1,200"']],
         {"Summary": SUMMARY, "Counts": table(LIGHT)},
         {"Counts": table(LIGHT), "Approaches": [["Time", "NB", "SB"], *([time, 55, 55] for time in CLOCK)]},
         {"Counts": table(LIGHT), "Chart": [["Time", "Total"], *([time, 220] for time in CLOCK)]},
@@ -211,7 +215,9 @@ FOREIGN = [["Heure", "Gauche", "Droite"], ["17:00", 5, 6], ["17:15", 5, 6]]
         ({"Cars": table(LIGHT), "Suite": FOREIGN}, "sheet Suite: row 1, column B: there are counts below"),
         ([*FOREIGN, *table(LIGHT)], "row 1, column B: there are counts below"),
         ([*table(LIGHT), *FOREIGN], "row 5, column B: these headings are not understood"),
-        ([*table(LIGHT), ["later", *[1] * 12]], "row 5, column .*give it a time"),
+        ([*table(LIGHT), ["later", *[1] * 12]], "row 5, column A: expected a time"),
+        ([*table(LIGHT), ["", *LIGHT * 4]], "row 5, column .*give it a time"),
+        ({"Oak Cars": table(LIGHT), "Elm Cars": table(OTHER)}, "sheet Elm Cars: .* both have cars"),
         (table((*LIGHT, 65), (*TURNS, "Total")), "row 3, column E: this total is 65, but its counts add up to 55"),
         ([*table(LIGHT), ["Total", *(12, 80, 18) * 3, 12, 120, 18]], "row 5, column L: .* 120 .* 80 in all"),
         ([["Movement", *CLOCK, "Total"], ["NBT", 200, 100, 350]], "row 2, column D"),
@@ -276,6 +282,7 @@ def hours(day):
         ({"A": timed([datetime.time(h) for h in (7, 8, 4)])}, [7, 8, 16]),
         (timed(quarters((16, 18)), "PM Peak Period"), [16, 17]),
         (timed(quarters((7, 8), (16, 17)), "AM Peak"), [7, 16]),
+        (timed(quarters((7, 8), (16, 17)), "PM Peak"), [7, 16]),
         ([*timed(quarters((7, 8))), *timed(quarters((16, 17)))], [7, 16]),
         ([*timed(quarters((7, 9))), *timed(quarters((7, 9)))[:5]], [7, 8]),
         ({"AM": timed(quarters((7, 8))), "PM": timed(quarters((19, 20)))}, [7, 19]),
@@ -391,3 +398,31 @@ def test_real_workbooks_are_read_to_their_own_totals():
     for name, total in (("Amin", 108_672), ("I75N", 174_810)):
         day, _ = read(folder / f"Shallowford+{name}_07112023.xls")
         assert sum(count for *_, count in day.each_count()) == total
+
+
+@pytest.mark.parametrize("headings", [("NB Left", "NB Bear Left"), ("NBL2", "NBL")])
+def test_import_gives_two_lefts_to_their_own_legs(tmp_path, headings):
+    legs = {"south": 180, "west": 270, "cedar": 320, "north": 0}
+    movements = [{"id": f"to {leg}", "to": leg, "flow": 1} for leg in ("west", "cedar", "north")]
+    network = lone(
+        legs={name: {"bearing": bearing} for name, bearing in legs.items()},
+        groups={"A": {"queues": [{"leg": "south", "movements": movements}]}},
+    )
+    intergreen.write_network(tmp_path / "five.toml", network)
+    counts = saved(tmp_path, [["Time", *headings, "NBT"], ["8:00-9:00", 10, 40, 30]])
+    (junction,) = intergreen.import_files([tmp_path / "five.toml", counts]).network.signals.values()
+    assert {own.to: own.flow for own in junction.movements.values()} == {"west": 10, "cedar": 40, "north": 30}
+
+
+@pytest.mark.parametrize(
+    ("tables", "through"),
+    [
+        ({"Lights and Motorcycles": LIGHT, "Heavy": HEAVY}, 40 + 1.5 * 3),
+        ({"Lights": LIGHT, "Other Vehicles": OTHER}, 48),
+    ],
+)
+def test_import_gives_mixed_and_unknown_classes_their_car_units(tmp_path, tables, through):
+    counts = saved(tmp_path, {"Cover": [["Signal", 1]]} | {title: table(own) for title, own in tables.items()})
+    junction = intergreen.import_files([SAMPLES / "synchro.csv", counts]).network.junctions["1"]
+    flow = sum(own.flow for key, own in junction.movements.items() if key.startswith("NBT"))
+    assert flow == pytest.approx(4 * through, abs=0.1)

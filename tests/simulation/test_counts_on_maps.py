@@ -93,6 +93,8 @@ def test_where_traffic_keeps_left_u_turns_join_the_right_turn(tmp_path, tags):
     assert {own.movement: own.counted for own in result.hours} == {"NBL": 20, "NBT": 120, "NBR": 76}
     assert "join the right turns" in " ".join(result.notes)
     assert read_roads(result.path.with_name("scenario.net.xml")).left_hand
+    if tags:  # the table that was written changes nothing when it is passed back
+        assert built(tmp_path / "map.osm", counts, match=result.path.with_name("match.csv")).hours == result.hours
 
 
 @pytest.mark.parametrize(

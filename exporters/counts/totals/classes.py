@@ -13,11 +13,12 @@ from designer.model.names import listed
 from exporters.counts.classes import class_in, class_named, kind_of
 from exporters.counts.study import Study, Subject, stream_of
 from exporters.counts.totals.rows import agrees
-from exporters.counts.words import PEDESTRIAN, parts_of
+from exporters.counts.words import PEDESTRIAN, parts_of, words_of
 
 _Table = NDArray[np.float64]  # a row for each interval, and a column for each stream
 
 _WITHIN = {"car": {"car", "motorcycle"}, "truck": {"truck", "articulated", "bus"}}  # as "Lights" and "Heavies" may have
+_CARS = frozenset(("car", "cars", "autos", "lights", "pkw"))
 _MOST_TRIED = 14  # classes, of which every choice is tried as the parts of a sum
 _ENOUGH = 4  # intervals, in which an unknown heading cannot have the sum of others by chance
 _PLURALS = {"articulated": "articulated trucks", "bus": "buses", PEDESTRIAN: "people on foot"}
@@ -29,6 +30,7 @@ def count_each_vehicle_once(study: Study, notes: list[str]) -> None:
     if len(classes.tables) > 1:
         classes.remove_exact_sums()
         classes.reduce_to_remainders()
+        classes.require_one_table_of_cars()
     _remove_people_in_sums(study, classes.sums)
     _remove_approach_sums(study)
     notes += classes.guesses()
@@ -132,6 +134,17 @@ class _Classes:
                 others = [other for other in others if not class_named(other).is_guess]
             if others and name not in self.sums and np.nansum(self.tables[name]):
                 self._reduce(name, others)
+
+    def require_one_table_of_cars(self) -> None:
+        """Titles such as "Oak Cars" and "Elm Cars" tell junctions or days apart, and no classes."""
+        cars = [name for name in self.tables if name not in self.sums and not _CARS.isdisjoint(words_of(name))]
+        for one, other in itertools.combinations(cars, 2):
+            if other in self._beside(one) and one in self._beside(other) and (one, other) not in self._apart:
+                raise self._study.error(
+                    self._subjects[other][0],
+                    f"{one!r} and {other!r} both have cars of {self._study.name} at the same times; keep one, or give "
+                    "each its junction or date in a title",
+                )
 
     def _reduce(self, name: str, parts: list[str]) -> None:
         own, shared, named = class_named(name), self._shared(name, parts), listed(map(_quoted, parts))

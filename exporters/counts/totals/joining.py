@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from exporters.counts.classes import class_named, kind_of
-from exporters.counts.study import Study, Subject, Summary
+from exporters.counts.study import Study, Subject, Summary, stream_and_class, stream_of
 from exporters.counts.totals import periods
 from exporters.counts.totals.classes import count_each_vehicle_once
 from exporters.counts.words import PEDESTRIAN
@@ -38,9 +38,9 @@ def _whole(parts: list[Study], notes: list[str]) -> Study:
     periods.move_long_intervals_to_summaries(whole)
     untimed = [part for part in counted if not part.is_timed] if whole.is_timed else []
     summaries = [*whole.summaries, *(own for part in untimed if not part.is_of_peak for own in _summaries(part))]
-    summaries = periods.unmet(whole, summaries, periods.of_one_class)
+    summaries = periods.unmet(whole, summaries, stream_and_class)
     count_each_vehicle_once(whole, notes)
-    for key in (periods.of_motor_vehicles, periods.of_all_vehicles, periods.of_one_kind):
+    for key in (periods.of_motor_vehicles, stream_of, periods.of_one_kind):
         summaries = periods.unmet(whole, summaries, key)
     if summaries:
         raise periods.refusal(whole, summaries[0])
@@ -82,7 +82,9 @@ def _under_its_title(part: Study, earlier: list[Study], later: list[Study]) -> S
         counts={moment: {renamed(own): n for own, n in counts.items()} for moment, counts in part.counts.items()},
         cells={renamed(subject): cell for subject, cell in part.cells.items()},
         summaries=[
-            Summary({renamed(own): n for own, n in totals.items()}, {renamed(own): at for own, at in cells.items()})
-            for totals, cells in part.summaries
+            Summary(
+                {renamed(own): n for own, n in totals.items()}, {renamed(own): at for own, at in cells.items()}, fewest
+            )
+            for totals, cells, fewest in part.summaries
         ],
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from designer.model.errors import InputError
-from exporters.counts.study import Moment, Study, Subject, Summary, stream_of
+from exporters.counts.study import Moment, Study, Subject, Summary, stream_and_class, stream_of
 from exporters.counts.times import DAY
 from exporters.counts.totals.rows import MISREAD, agrees
 
@@ -15,20 +15,12 @@ Key = Callable[[Subject], object]  # what a total and its counts have in common;
 _MOST_OFF = 2  # vehicles for each total, by rounding
 
 
-def of_one_class(subject: Subject) -> object:
-    return stream_of(subject), subject.class_name.casefold()
-
-
 def of_one_kind(subject: Subject) -> object:
     return stream_of(subject), subject.kind
 
 
 def of_motor_vehicles(subject: Subject) -> object:
     return None if subject.kind == "bicycle" else stream_of(subject)
-
-
-def of_all_vehicles(subject: Subject) -> object:
-    return stream_of(subject)
 
 
 def move_long_intervals_to_summaries(study: Study) -> None:
@@ -61,6 +53,7 @@ def unmet(study: Study, summaries: list[Summary], key: Key) -> list[Summary]:
             wanted[-1 if key(subject) is None else places.get(key(subject), -1)] += count
         totals = {column: count for column, count in wanted.items() if is_whole[column]}
         sums, goal = running[:, list(totals)], sum(totals.values())
+        fewest = min(summary.fewest_intervals, len(moments)) if goal else 0
         along, slack = sums.sum(axis=1), _MOST_OFF * len(totals)
         lows, highs = (
             np.searchsorted(along, along + goal - slack),
@@ -69,7 +62,7 @@ def unmet(study: Study, summaries: list[Summary], key: Key) -> list[Summary]:
         return any(
             all(map(agrees, totals.values(), sums[last] - sums[first]))
             for first in range(len(along))
-            for last in range(max(lows[first], first), highs[first])
+            for last in range(max(lows[first], first + fewest), highs[first])
         )
 
     return [summary for summary in summaries if not is_met(summary)]
@@ -77,8 +70,8 @@ def unmet(study: Study, summaries: list[Summary], key: Key) -> list[Summary]:
 
 def refusal(study: Study, summary: Summary) -> InputError:
     """The error for a summary that is not met. It names the total that is farthest from the sum of all its counts."""
-    has_class = any(of_one_class(own) in map(of_one_class, study.subjects) for own in summary.counts)
-    key, sums = of_one_class if has_class else of_motor_vehicles, defaultdict[object, float](float)
+    has_class = any(stream_and_class(own) in map(stream_and_class, study.subjects) for own in summary.counts)
+    key, sums = stream_and_class if has_class else of_motor_vehicles, defaultdict[object, float](float)
     for _, _, subject, count in study.each_count():
         sums[key(subject)] += count
     lone = [own for own, count in summary.counts.items() if unmet(study, [Summary({own: count}, {})], key)]

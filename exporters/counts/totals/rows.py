@@ -29,13 +29,12 @@ def agrees(total: float, counted: float) -> bool:
 
 def require_totals(sheet: Sheet, totals: Sequence[Cell], counts: Sequence[Cell]) -> None:
     """Raises InputError for a total of an interval that is not the sum of the counts that it could stand for."""
-    for total in totals:
+    for total in totals if not any(math.isnan(cell.value) for cell in counts) else ():
+        if total.parts.kind is None and total.value == sum(cell.value for cell in counts):
+            continue  # the usual case, and a quick one
         scopes = _scopes(total, totals, counts)
-        named = next(scopes)
-        if any(math.isnan(cell.value) for cell in named):
-            continue
-        scopes = itertools.chain([named], scopes)
         if not any(agrees(total.value, own) for scope in scopes if scope or not total.value for own in _sums(scope)):
+            named = next(_scopes(total, totals, counts))
             found = sum(cell.value for cell in named if (cell.parts.kind == PEDESTRIAN) == _is_of_people(total))
             raise sheet.error(
                 total.row, total.column, f"this total is {total.value:g}, but its counts add up to {found:g}; {MISREAD}"
