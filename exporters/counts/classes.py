@@ -19,11 +19,12 @@ _OCCASION = re.compile(
     r"continued|break|groups? printed)\b",
     re.IGNORECASE,
 )
-_ASIDE = re.compile(r"\b(?:no|not|non|except|excl|excluding|without|incl|including|includes?|are|is)\b.*", re.I)
-_ANY_VEHICLES = re.compile(r"(?:^|[&+,/]|\band\b) *(?:all )?(?:motor )?vehicles? *(?:$|[&+,/]|\band\b)", re.IGNORECASE)
+_ASIDE = re.compile(r"\b(?:no|except|excl|excluding|without|incl|including|includes?)\b.*", re.IGNORECASE)
+_REMARK = re.compile(r"\b(?:not|are|is|were|was|included|excluded|counted|separately)\b", re.IGNORECASE)
+_ITEMS = re.compile(r"[&+,/]|\band\b", re.IGNORECASE)
 _SOME_VEHICLES = re.compile(r"\w+[ -]+veh\w*$|\baxles?\b|^class ?\d+$|^others?$", re.IGNORECASE)
 _CAR_UNITS = re.compile(r"\b(?:pc[ue]s?|car (?:units?|equivalents?)|pkw-?e)\b", re.IGNORECASE)
-_MOTORISED = re.compile(r"\bmotori[sz]ed\b", re.IGNORECASE)
+_MOTORISED = re.compile(r"\b(non[ -]?|un)?motori[sz]ed\b", re.IGNORECASE)
 # The nearest class, for vehicles that have none of their own.
 _LIKE = dict.fromkeys(("tram", "trams", "streetcars", "train", "trains", "rail"), "articulated") | {
     "tractors": "truck",
@@ -50,15 +51,23 @@ def class_named(name: str) -> VehicleClass:
     """The vehicles that a name stands for. An empty name says nothing."""
     if _CAR_UNITS.search(name):
         return VehicleClass(is_sum=True, is_in_car_units=True)
+    if (motorised := _MOTORISED.search(name)) and motorised[1]:
+        return VehicleClass(frozenset(["bicycle"]), is_guess=True)
     parts = parts_of(_MOTORISED.sub("all", name))
     kinds = {CLASS_WORDS[word] for word in (parts.classes or "").split()}
     like = {_LIKE[word] for word in parts.rest.split() if word in _LIKE}
     kinds = like if "rail" in parts.rest.split() else kinds | like  # light rail is no light vehicle
-    has_any = bool(_ANY_VEHICLES.search(name))
-    if parts.is_total and not parts.rest and (has_any or not kinds):
+    has_any = any(map(_means_any_vehicle, _ITEMS.split(name)))
+    is_all = parts.is_total and (has_any or not kinds)
+    if not parts.rest and (is_all or (has_any and kinds and kinds <= UNMOTORISED)):
         return VehicleClass(is_sum=True)
     is_guess = bool(parts.rest) or (bool(name) and not kinds)
     return VehicleClass(frozenset(kinds | {"car"} if has_any or (is_guess and not kinds) else kinds), is_guess=is_guess)
+
+
+def _means_any_vehicle(text: str) -> bool:
+    parts = parts_of(text)
+    return not parts.rest and not parts.kind and not {"vehicle", "vehicles", "traffic"}.isdisjoint(words_of(text))
 
 
 def kind_of(name: str, *, has_turn: bool) -> str | None:
@@ -73,7 +82,8 @@ def without_occasion(text: str) -> str:
 
 def may_be_class(text: str) -> bool:
     """Whether a title that is not understood could be the name of a class."""
-    return bool(parts_of(text).rest) and not _OCCASION.search(text) and not date_in(text) and not has_street(text)
+    is_other = _OCCASION.search(text) or _REMARK.search(text) or date_in(text) or has_street(text)
+    return bool(parts_of(text).rest) and not is_other
 
 
 @lru_cache(maxsize=4096)
@@ -81,6 +91,8 @@ def class_in(text: str) -> str:
     """The name of the class that a title gives, such as "Work Vans"; empty if it gives none."""
     name = re.sub(r"\(\W*\)|\W+$(?<!\))", "", _ASIDE.sub("", without_occasion(text[:200]))).strip()
     parts, words = parts_of(name), words_of(name)
+    if _REMARK.search(name):
+        return ""
     if class_named(name).is_sum:
         return name
     if parts.heading is not None or has_street(name):
@@ -88,6 +100,6 @@ def class_in(text: str) -> str:
     if not parts.rest and parts.kind and not parts.turn:
         return name
     # In the singular, a word of a class may be anything: heavy rain, Van Ness, a semi-annual count.
-    has_plural = any(word.endswith("s") and (word in CLASS_WORDS or word in _LIKE) for word in words)
-    is_of_vehicles = has_plural or (_SOME_VEHICLES.search(name) and not _ANY_VEHICLES.fullmatch(name))
+    has_plural = any(word.endswith("s") and (word in CLASS_WORDS or word in _LIKE) for word in words if word != "bus")
+    is_of_vehicles = has_plural or _SOME_VEHICLES.search(name)
     return name if is_of_vehicles and 0 < len(parts.rest.split()) <= _MOST_UNKNOWN and not parts.turn else ""

@@ -47,7 +47,9 @@ def settle(sequences: Iterable[Sequence[Reading]]) -> str:
     sequences = sorted(sequences, key=len, reverse=True)
     readings = [reading for sequence in sequences for reading in sequence]
     if any(not _is_marked(own.text) and not HOUR <= own.start < _NOON + HOUR for own in readings):
-        return ""  # a 24-hour clock
+        for sequence in sequences:
+            _require_24_hours(sequence)
+        return ""
     known, note = set[int](), ""
     for sequence in sequences if not all(_is_marked(own.text) for own in readings) else ():
         earlier: list[int] = []
@@ -136,7 +138,20 @@ def _likely_start(first: Reading, seconds: int, earlier: list[int]) -> int:
         return morning  # two parts of one morning, in the wrong order
     elif not is_padded and morning + _NOON > latest and (morning < _DAWN or earlier[0] < 10 * HOUR < _NOON <= latest):
         return morning + _NOON
-    raise first.error(
+    raise _unclear(first)
+
+
+def _require_24_hours(sequence: Sequence[Reading]) -> None:
+    """In a table that has 13:00, a 4:00 after it may still be meant for the afternoon."""
+    for before, (first, *_) in itertools.pairwise(_runs(sequence)):
+        is_open = HOUR <= first.start < _DAWN and not _is_padded(first.text) and not _is_marked(first.text)
+        if is_open and first.start < before[-1].start < first.start + _NOON:
+            raise _unclear(first)
+
+
+def _unclear(first: Reading) -> InputError:
+    morning = first.start % _NOON
+    return first.error(
         f"{first.text!r} cannot be told from morning or evening; add AM or PM to it, or write all times on the 24-hour "
         f"clock, as {clock_time(morning)} or {clock_time(morning + _NOON)}"
     )

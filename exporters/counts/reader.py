@@ -56,7 +56,7 @@ def _named(titles: Titles, name: str, may_be_junction: bool, is_by_class: bool) 
     named = titles.after([name]) if name else titles
     if is_by_class and may_be_class(name):
         return replace(named, caption=titles.caption)
-    usual = {"sheet", "tabelle", "data", "counts", "count", "am", "pm", "midday", "peak", "summary", "day"}
+    usual = {"sheet", "tabelle", "data", "counts", "count", "am", "pm", "midday", "peak", "summary", "day", "page"}
     is_junction = (parts_of(name).rest or name.isdigit()) and not date_in(name) and usual.isdisjoint(words_of(name))
     return (
         replace(named, caption=name)

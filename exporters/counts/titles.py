@@ -58,10 +58,9 @@ class Titles:
             titles = found or titles
         if len(texts) == 1:
             return titles._with_line(texts[0])
-        # Several classes in one row are a legend, and a class beside numbers is a line of a summary.
-        classes = [text for text in loose if class_in(text)]
-        is_title = len(classes) == 1 and all(map(words_of, loose))
-        return titles._with_line(classes[0]) if is_title else titles
+        # A class beside other words or numbers is a part of a legend, a remark or a summary.
+        lines = [text for text in loose if without_occasion(text)]
+        return titles._with_line(lines[0]) if len(lines) == 1 and class_in(lines[0]) else titles
 
     def for_next_table(self) -> "Titles":
         """Without what holds for one table only."""

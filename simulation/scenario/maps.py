@@ -25,6 +25,7 @@ from simulation.scenario.process import CrashError, SumoError, SumoProcesses, su
 
 _TYPES = "osmNetconvert.typ.xml"
 _APART = 0.001  # km/h added to a guess, so that netconvert joins no such edge with one whose speed is known
+_WALKED = 81  # km/h, up to which a road gets footways
 _SAME_LEG = 35  # degrees between the two carriageways of one road
 _FROM_OSM = {
     "geometry.remove": "true",
@@ -42,7 +43,6 @@ _FROM_OSM = {
     "remove-edges.isolated": "true",
     "sidewalks.guess": "true",
     "sidewalks.guess.min-speed": "0",
-    "sidewalks.guess.max-speed": "22.5",
     "no-turnarounds": "true",
 }
 
@@ -82,6 +82,10 @@ def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool
     home = Path(sumo_program("netconvert")[1]["SUMO_HOME"])
     shutil.copyfile(home / "data" / "typemap" / _TYPES, scratch / _TYPES)  # netconvert splits names at commas
     options = {"osm-files": "map.osm", "type-files": _TYPES, "lefthand": str(left_hand or extract.keeps_left).lower()}
+    # A guess on the high side must not take a road's footways, and with them its crossing.
+    streets = (pair for way, pair in speeds.items() if not extract.roads[way]["highway"].startswith("motorway"))
+    fastest = max((speed.kmh + 1 for pair in streets for speed in pair if speed.evidence), default=0)
+    options["sidewalks.guess.max-speed"] = f"{max(_WALKED, fastest) / 3.6:.2f}"
     root, guesses = read_tree(net := _netconvert(_FROM_OSM | options, scratch / "roads.net.xml", path)), {}
     for edge in root.iter("edge"):
         name = edge.attrib["id"]
@@ -90,7 +94,8 @@ def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool
         speed = speeds[way][0] if way in speeds else speeds[way[1:]][1] if way[1:] in speeds else None
         if speed and speed.evidence:
             guesses[name] = speed
-        _mark_speed(edge, is_guessed=name in guesses)
+        if speed:
+            _mark_speed(edge, is_guessed=name in guesses)
         if "name" in edge.attrib:
             edge.set("name", street_name(edge.attrib["name"]))
     net.write_text(to_text(root), encoding="utf-8")

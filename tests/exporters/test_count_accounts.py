@@ -90,6 +90,8 @@ CLASSES = [
         "'Heavies' is the sum of",
     ),
     ({"Cars": LIGHT, "Trucks": HEAVY, "PCU": (6, 46, 11)}, {"car": 440, "truck": 32}, "in car units"),
+    ({"Pedestrian and Vehicle Counts": plus(LIGHT, HEAVY), "HGV": HEAVY}, {"car": 440, "truck": 32}, ""),
+    ({"Lights": LIGHT, "Non-motorized Vehicles": BUS}, {"car": 440, "bicycle": 8}, "count as bicycles"),
     ({"Bicycles": BUS, "Vehicles": LIGHT}, {"car": 440, "bicycle": 8}, ""),
     ({"Elm St & Oak Ave - Cars": LIGHT, "Elm St & Oak Ave (Trucks)": HEAVY}, {"car": 440, "truck": 32}, ""),
     ({"Cars": LIGHT, "Percent Heavy": HEAVY}, {"car": 440}, "holds no traffic"),
@@ -140,6 +142,14 @@ def test_each_vehicle_is_counted_once_in_its_class(tmp_path, tables, expected, n
 )
 def test_classes_in_headings_and_labels(tmp_path, rows):
     assert by_class(read(saved(tmp_path, rows))[0]) == {"car": 40, "truck": 3}
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Note: bicycles", "Bicycles are not included", "Bus Station Approach", "Semi-annual count", "Coaches Lane"],
+)
+def test_a_remark_above_a_table_is_not_its_class(tmp_path, title):
+    assert by_class(read(saved(tmp_path, table(LIGHT, title=title)))[0]) == {"car": 440}
 
 
 def test_a_table_of_sums_stands_in_where_the_classes_were_not_counted(tmp_path):
@@ -299,8 +309,14 @@ def test_times_without_am_or_pm_find_their_half_of_the_day(tmp_path, content, ex
 
 @pytest.mark.parametrize(
     "times",
-    [quarters((16, 18)), quarters((15, 19)), quarters((16, 18), (7, 9)), ["08:30", "08:45", "04:00", "04:15"]],
-    ids=["afternoon", "long afternoon", "afternoon first", "with zeros"],
+    [
+        quarters((16, 18)),
+        quarters((15, 19)),
+        quarters((16, 18), (7, 9)),
+        ["08:30", "08:45", "04:00", "04:15"],
+        ["13:00", "13:15", "4:00", "4:15"],
+    ],
+    ids=["afternoon", "long afternoon", "afternoon first", "with zeros", "two clocks"],
 )
 def test_a_time_that_cannot_be_told_from_morning_or_evening_is_an_error(tmp_path, times):
     with pytest.raises(intergreen.InputError, match=r"row \d, column A: .* cannot be told from morning or evening"):

@@ -200,7 +200,7 @@ def test_just_the_edges_without_a_speed_are_marked_and_the_note_gives_the_figure
     }
     ways |= {14: ([4, 1], birch | UNTAGGED), -15: ([6, 1], birch | UNTAGGED)}
     ways |= {16: ([7, 1], {"oneway": "-1", "maxspeed": "30 mph", "lanes": None})}
-    result = built(osm(tmp_path, nodes, ways), f"{TITLE}Time,NBT,SBT,EBT,WBT\n8:00-8:15,5,6,7,8\n")
+    result = built(osm(tmp_path, nodes, ways), f"{TITLE}Time,NBT,SBT,EBT,WBT,WB Peds\n8:00-8:15,5,6,7,8,3\n")
     edges = [
         own for own in etree.parse(result.path.with_name("scenario.net.xml")).iter("edge") if not own.get("function")
     ]
@@ -222,6 +222,7 @@ def test_just_the_edges_without_a_speed_are_marked_and_the_note_gives_the_figure
     notes = " ".join(result.notes)
     assert "for Alder Street, so 45 mph is taken" in notes
     assert "for Birch Road, so 55 mph is taken" in notes
+    assert result.accounts[0].people.used == 3
 
 
 @pytest.mark.slow
