@@ -58,9 +58,10 @@ class Titles:
             titles = found or titles
         if len(texts) == 1:
             return titles._with_line(texts[0])
-        # A class beside other words or numbers is a part of a legend, a remark or a summary.
-        lines = [text for text in loose if without_occasion(text)]
-        return titles._with_line(lines[0]) if len(lines) == 1 and class_in(lines[0]) else titles
+        # A class after other words, or beside numbers or more classes, is a part of a remark, a summary or a legend.
+        first, *others = [text for text in loose if without_occasion(text)] or [""]
+        is_title = class_in(first) and all(words_of(text) and not class_in(text) for text in others)
+        return titles._with_line(first) if is_title else titles
 
     def for_next_table(self) -> "Titles":
         """Without what holds for one table only."""
