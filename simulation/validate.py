@@ -130,6 +130,7 @@ def validate(
     main = comparisons.pop(1)
     details = details_of(new.roads, main, old_roads=old.roads)
     name, veto = runner.scenario.title, veto_of(main, new.roads)
+    notes += tuple(audit.notes)
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)

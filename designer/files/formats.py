@@ -1,5 +1,6 @@
 """Our own two formats: networks in TOML and plans in JSON."""
 
+import difflib
 import json
 import os
 import re
@@ -23,7 +24,7 @@ from designer.standards.standard import BUILT_IN
 FORMAT = 1
 OF_A_LONE_JUNCTION = ("standard", "units", "period", "dispersion", "capacity_error")  # a network's keys in its file
 
-_NAMED = {"intergreens": 2, "trips": 2} | dict.fromkeys(
+_NAMED = {"intergreens": 2, "worked_out": 2, "trips": 2} | dict.fromkeys(
     ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
 )
 _NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
@@ -134,7 +135,7 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
     data = without_version(data, path)
     if "status" in data:  # what a command printed with --json: a plan with its figures around it
-        data = {key: data[key] for key in (*Plan.model_fields, *Timing.model_fields) if key in data}
+        data = _without_figures(data, path)
     data = with_standard_read(data, path)
     if "junctions" in data:
         return validated(Plan, data, path)
@@ -143,6 +144,15 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
     standard = {"standard": data.pop("standard")} if "standard" in data else {}
     timing = validated(Timing, data, path)
     return validated(Plan, {"junctions": {network.signal_id(junction): timing}} | standard, path)
+
+
+def _without_figures(data: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The plan's own keys. One that is missing while another resembles it was misspelt, and must not be passed over."""
+    keys = (*Plan.model_fields, *Timing.model_fields)
+    for missing in ("offset", "standard"):  # a plan is refused without any other
+        if missing not in data and (misspelt := difflib.get_close_matches(missing, data.keys(), cutoff=0.7)):
+            raise InputError(f"{path}: unknown key {misspelt[0]!r}; did you mean {missing!r}?")
+    return {key: data[key] for key in keys if key in data}
 
 
 def network_text(network: Network, comments: Sequence[str] = ()) -> str:

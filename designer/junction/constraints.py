@@ -122,7 +122,7 @@ class Constraints:
             return False
         for pair in junction.permitted:
             minor, major = pair.group in steady, pair.gives_way_to in steady
-            if (major and not minor and self.junction.forbids_trap(pair)) or (
+            if (major and not minor and self.junction.longest_trap(pair) < math.inf) or (
                 minor and not major and pair.head_start is not None
             ):
                 return False
@@ -156,7 +156,11 @@ class Constraints:
         for window in self.windows:
             length = self._arc(*_edges(window), window.seconds)
             yield "length", length
-            yield "length", Arc(length.later, length.earlier, -length.seconds)
+            if window.longest_gap is None:
+                yield "length", Arc(length.later, length.earlier, -length.seconds)
+            else:
+                yield "longest wait", self._arc(length.earlier, length.later, -window.longest_gap, -1)
+                yield "length", Arc(length.later, length.earlier, 0, 1)
 
     def moments(self, spans: Spans, cycle: float) -> dict[Event, float]:
         """The events of greens given as (start, length), on the laps that `arcs` expects; then those of the windows."""
@@ -174,7 +178,7 @@ class Constraints:
         for window in self.windows:
             place = best_place(window, self._changing(spans), cycle, self.hosts.get(window.name, 0))
             end = place.end + shift.get(window.within or "", 0)
-            moments |= dict(zip(_edges(window), (end - window.seconds, end), strict=True))
+            moments |= dict(zip(_edges(window), (end - window.length(cycle), end), strict=True))
         return moments
 
     def _changing(self, spans: Spans) -> Spans:
@@ -238,12 +242,16 @@ class Constraints:
         return tuple(arcs)
 
     def _permitted(self, pair: Permitted, i: int, j: int) -> Iterator[Tie]:
-        """end(major) <= end(minor) <= next start(major) - intergreen; with a trap, start(major) < end(minor)."""
+        """end(major) - trap <= end(minor) <= next start(major) - intergreen, and start(major) < end(minor)."""
         minor, major = pair.group, pair.gives_way_to
         minor_end, major_start = Event(minor, i, END), Event(major, j, START)
         cleared = (self._arc(minor_end, major_start, max(self.junction.intergreen(minor, major), 0), 1),)
-        if self.junction.forbids_trap(pair):
-            yield Tie((self._arc(Event(major, j, END), minor_end, 0),), cleared)
+        trap = self.junction.longest_trap(pair)
+        if trap < self.junction.groups[major].min_green:
+            yield Tie((self._arc(Event(major, j, END), minor_end, -trap),), cleared)
+        elif trap < math.inf:
+            within_trap = self._arc(Event(major, j, END), minor_end, -trap)
+            yield Tie((self._arc(major_start, minor_end, _INSTANT), within_trap), cleared)
         elif pair.head_start is None:
             yield Tie((self._arc(major_start, minor_end, _INSTANT),), cleared)
         if pair.head_start is not None:
@@ -267,12 +275,13 @@ def between_greens(arcs: Iterable[Arc]) -> list[Arc]:
         (kept if window is None else by_window.setdefault(window, [])).append(arc)
     tightest: dict[tuple[Event, Event, float], float] = {}
     for name, own in by_window.items():
-        length = max(arc.seconds for arc in own if arc.earlier.group == arc.later.group)
+        lengths = [arc for arc in own if arc.earlier.group == arc.later.group and arc.later.edge == END]
         incoming = [arc for arc in own if arc.earlier.group != name]
         outgoing = [arc for arc in own if arc.later.group != name]
-        for into, out in itertools.product(incoming, outgoing):
-            key = (into.earlier, out.later, into.laps + out.laps)
-            seconds = into.seconds + length * (out.earlier.edge - into.later.edge) + out.seconds
+        for into, length, out in itertools.product(incoming, lengths, outgoing):
+            passes = out.earlier.edge - into.later.edge  # 1 where the way leads from its start to its end
+            key = (into.earlier, out.later, into.laps + passes * length.laps + out.laps)
+            seconds = into.seconds + passes * length.seconds + out.seconds
             tightest[key] = max(tightest.get(key, seconds), seconds)
     joined = (Arc(earlier, later, seconds, laps) for (earlier, later, laps), seconds in tightest.items())
     return kept + [arc for arc in joined if arc.earlier != arc.later or arc.seconds > 0 or arc.laps < 0]

@@ -104,6 +104,9 @@ def _limits(junction: Junction) -> Iterator[tuple[str, _Loosen]]:
     for turn in junction.protected_turns:
         yield f"{turn} has a protected green of {turn.min_green:g} s", partial(_without, "protected_turns", turn)
     for red in junction.kept_reds:
+        if red.max_wait is not None:
+            yield f"people wait at most {red.max_wait:g} s to cross {red}", partial(_without_longest_wait, red)
+    for red in junction.kept_reds:
         yield f"{red} has a red of {red.min_red:g} s", partial(_without, "kept_reds", red)
     for name, group in junction.groups.items():
         for key, words in _LIMITS.items():
@@ -120,7 +123,18 @@ def _without_rule(rule: Rule, junction: Junction, _: float | None) -> Junction:
 
 
 def _without(key: str, protection: ProtectedTurn | KeptRed, junction: Junction, _: float | None) -> Junction:
-    return junction.model_copy(update={key: tuple(other for other in getattr(junction, key) if other != protection)})
+    kept = tuple(other for other in getattr(junction, key) if not _is_same(other, protection))
+    return junction.model_copy(update={key: kept})
+
+
+def _is_same(one: ProtectedTurn | KeptRed, other: ProtectedTurn | KeptRed) -> bool:
+    """A kept red stays the same one when it has lost its longest wait."""
+    return one.model_dump(exclude={"max_wait"}) == other.model_dump(exclude={"max_wait"})
+
+
+def _without_longest_wait(red: KeptRed, junction: Junction, _: float | None) -> Junction:
+    reds = (other.model_copy(update={"max_wait": None}) if other == red else other for other in junction.kept_reds)
+    return junction.model_copy(update={"kept_reds": tuple(reds)})
 
 
 def _with_higher_limit(name: str, key: str, junction: Junction, steps: float | None) -> Junction:

@@ -19,7 +19,8 @@ class Window:
     """`clear_of` has the seconds that must lie before each group's start, and after its end.
 
     An arrow lies `within` a green of its turn, and with `to_end` it ends with that green. The groups under
-    `not_ending` may be green in it, but their yellow of so many seconds may not fall into it.
+    `not_ending` may be green in it, but their yellow of so many seconds may not fall into it. With a
+    `longest_gap`, it grows with the cycle, so that no more than that lies between its end and its next start.
     """
 
     name: str
@@ -28,6 +29,11 @@ class Window:
     within: str | None = None
     to_end: bool = False
     not_ending: dict[str, float] = field(default_factory=dict)
+    longest_gap: float | None = None
+
+    def length(self, cycle: float) -> float:
+        """The least seconds that it takes at this cycle."""
+        return self.seconds if self.longest_gap is None else max(self.seconds, cycle - self.longest_gap)
 
     @property
     def groups(self) -> list[str]:
@@ -63,7 +69,9 @@ def windows_of(junction: Junction) -> list[Window]:
         windows.append(Window(f"{_PREFIX}{len(windows)}", turn.min_green, clear_of, turn.group, to_end, not_ending))
     for red in junction.kept_reds:
         clear_of = {group: (0.0, junction.groups[group].yellow) for group in red.groups}
-        windows.append(Window(f"{_PREFIX}{len(windows)}", red.min_red, clear_of))
+        gap = red.longest_gap
+        can_bind = gap is not None and junction.cycle.max - gap > red.min_red
+        windows.append(Window(f"{_PREFIX}{len(windows)}", red.min_red, clear_of, longest_gap=gap if can_bind else None))
     return windows
 
 

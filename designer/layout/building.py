@@ -7,7 +7,7 @@ from typing import Any
 
 from designer.layout.markings import Marking
 from designer.layout.site import Site, Stream
-from designer.model.geometry import Leg, turn_between
+from designer.model.geometry import Clearance, Leg, turn_between
 from designer.model.giving_way import usual_flow_past_crossings, usual_gap_flow
 from designer.model.junction import Junction
 from designer.model.signals import Permitted, SignalGroup
@@ -136,7 +136,12 @@ class Builder:
             if len(ends := frozenset((names[p.group], names[p.gives_way_to]))) == 2 and ends not in foes
         }
         permitted = [pair.model_copy(update={"group": a, "gives_way_to": b}) for (a, b), pair in pairs.items()]
-        return self._under_standard(self._junction(lanes, period, names, rows, permitted, False))
+        junction = self._junction(lanes, period, names, rows, permitted, False)
+        if self.site.standard and self.site.clearance == Clearance():  # then the standard's own times take their place
+            stated = {(names[a], names[b]) for a, row in self.site.intergreens.items() for b in row}
+            worked_out = {a: {b: s for b, s in row.items() if (a, b) not in stated} for a, row in rows.items()}
+            junction = junction.model_copy(update={"worked_out": worked_out})
+        return self._under_standard(junction)
 
     def _under_standard(self, junction: Junction) -> Junction:
         return junction_under(self.site.standard, junction) if self.site.standard else junction
@@ -210,6 +215,8 @@ class Builder:
             saturation = stream.saturation * self._lane_factor(lanes, stream, ids[stream.id].index(own))
             data: dict[str, Any] = {"id": own, "group": names[stream.id], "saturation": min(max(saturation, 10), 1e5)}
             data |= {"flow": round(stream.flows[period] * share, 2)} | dict(stream.gap_keys)
+            if stream.to and stream.mixes and stream.mixes[period]:
+                data["mix"] = stream.mixes[period]
             if stream.to:
                 data |= {
                     "to": stream.to,

@@ -13,7 +13,7 @@ from designer.model.paths import AssumedCrossing
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Mode, Permitted, SignalGroup
 from designer.model.standard import NamedStandard, NationalStandard
-from designer.model.traffic import SATURATION, Flow, Gap, Places, Saturation
+from designer.model.traffic import SATURATION, Flow, Gap, Mix, Places, Saturation, mix_of
 
 GAP_KEYS = ("critical_gap", "follow_up", "waiting_places", "turns_on_red")
 
@@ -27,10 +27,12 @@ class Count(Frozen):
 
     A turn that `gives_way` may run with the oncoming traffic; at a crossing, it is the turns that give way.
     Left out, that is as the site has it. `signal` replaces the site's lights for it. The last keys are a movement's.
+    `mix` has the classes of each flow.
     """
 
     id: str = ""
     flow: Flows = (0,)
+    mix: tuple[Mix | None, ...] = ()
     saturation: Saturation | None = None
     gives_way: bool = False
     signal: SignalGroup | None = None
@@ -42,7 +44,12 @@ class Count(Frozen):
     @model_validator(mode="before")
     @classmethod
     def _from_number(cls, data: Any) -> Any:
-        return data if isinstance(data, dict | Count) else {"flow": data}
+        data = data if isinstance(data, dict | Count) else {"flow": data}
+        if isinstance(data, Count):
+            return data
+        flows = data.get("flow")
+        mixes = tuple(map(mix_of, flows if isinstance(flows, list | tuple) else [flows]))
+        return data | {"mix": mixes} if any(mixes) else data
 
 
 class BusLane(Frozen):
@@ -85,6 +92,7 @@ class Stream:
     bus_lane: int | None = None
     is_stated: bool = True  # whether its own count says if it gives way
     gap_keys: tuple[tuple[str, float], ...] = ()  # those of GAP_KEYS that its count gives
+    mixes: tuple[Mix | None, ...] = ()  # for each period, if its count has classes
 
 
 class Site(Frozen):
@@ -198,7 +206,10 @@ class Site(Frozen):
         is_stated = "gives_way" in count.model_fields_set
         gives_way, saturation = count.gives_way if is_stated else usual, count.saturation or SATURATION.get(mode, 1800)
         keys = tuple(count.model_dump(include=set(GAP_KEYS), exclude_none=True).items())
-        return Stream(count.id or label, leg, to, flows, saturation, signal, gives_way, lane, is_stated, keys)
+        if len(count.mix) not in (0, 1, len(self.periods)):
+            raise ValueError(f"{label} has {len(count.mix)} mixes; give one, or one for each name under periods")
+        mixes = count.mix * len(self.periods) if len(count.mix) == 1 else count.mix
+        return Stream(count.id or label, leg, to, flows, saturation, signal, gives_way, lane, is_stated, keys, mixes)
 
     def with_leg(self, name: str, **changes: Any) -> "Site":
         """The same site with some keys of one leg changed."""

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -94,12 +94,17 @@ def _count(junction: Junction, label: str, users: list[LaneConnection | Crossing
     yellow = max(junction.groups[group].yellow for movement in movements for group in movement.groups)
     longer = {"yellow": yellow, "end_lost": signal.end_lost + yellow - signal.yellow} if yellow > signal.yellow else {}
     single = signal.model_copy(update={"min_greens": 1, "max_greens": 1, "may_stay_green": False} | longer)
-    count = {
+    count: dict[str, Any] = {
         "id": label,
         "flow": flow,
         "saturation": flow / load if flow else movements[0].saturation,
         "signal": single,
     }
+    if flow and any(movement.mix for movement in movements):
+        vehicles = Counter[str]()
+        for movement in movements:
+            vehicles.update(movement.mix.vehicles(movement.flow) if movement.mix else {"car": movement.flow})
+        count["mix"] = [dict(vehicles)]
     return count | movements[0].model_dump(include=set(GAP_KEYS), exclude_unset=True)
 
 

@@ -5,11 +5,13 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from designer.model.clearance import with_derived
 from designer.model.errors import suggestion
+from designer.model.implied import implied_rules
 from designer.model.parts import JunctionParts
 from designer.model.saturation import with_saturation_flows
 from designer.model.traffic import SATURATION, Movement, Queue
+
+SHORTEST_YELLOW = 1  # second, for cars
 
 _QUEUE_KEYS = frozenset(Queue.model_fields)
 
@@ -19,7 +21,9 @@ class Junction(JunctionParts):
 
     `intergreens[a][b]` is the least time from the end of a's green to the start of b's. `position` is in
     metres east and north, and `nema` numbers the phases of a dual-ring controller. With a `clearance`, or
-    with legs but no intergreens at all, the geometry gives every intergreen that is not stated.
+    with legs but no intergreens at all, the geometry gives every intergreen that is not stated. In any case, it
+    keeps apart two groups whose streams meet with neither giving way, unless they are declared `compatible`.
+    `worked_out` has the intergreens that it gave, and `corrections` says where the file's own rules fell short.
     With a `min_arrow`, a turn that gives way shows priority only for so long or longer, and up to its yellow.
     Unless it is a protected turn, it also needs `arrow_all_red` between its yellow and a foe, and the other way round.
     `paths` and `assumed_crossings` serve a national standard; without them, it goes by the legs.
@@ -51,15 +55,16 @@ class Junction(JunctionParts):
             if group not in self.groups:
                 raise ValueError(f"{place} names the unknown group {group!r}{suggestion(group, self.groups)}")
         self._check_intergreens()
+        self._check_yellows()
         self._check_rules()
         self._check_movements()
         self._check_heads()
         self._check_ground()
         # A validator of a frozen model has no other way to fill in a field.
+        for key, value in implied_rules(self).items():
+            object.__setattr__(self, key, value)
+            self.model_fields_set.add(key)
         object.__setattr__(self, "queues", with_saturation_flows(self))
-        if self.clearance or (self.legs and not self.intergreens and not self.heads):
-            object.__setattr__(self, "intergreens", with_derived(self))
-            self.model_fields_set.add("intergreens")
         return self
 
     def _group_references(self) -> Iterator[tuple[str, str]]:
@@ -67,6 +72,8 @@ class Junction(JunctionParts):
             yield from (("intergreens", group) for group in (ending, *row))
         for pair in self.permitted:
             yield from (("permitted", group) for group in (pair.group, pair.gives_way_to))
+        for compatible in self.compatible:
+            yield from (("compatible", group) for group in compatible.groups)
         for rule in self.rules:
             yield from ((f"a rule of kind {rule.kind!r}", group) for group in rule.groups)
         for turn in self.protected_turns:
@@ -97,6 +104,17 @@ class Junction(JunctionParts):
         for pair in self.permitted:
             if pair.group == pair.gives_way_to:
                 raise ValueError(f"permitted: group {pair.group!r} cannot give way to itself")
+
+    def _check_yellows(self) -> None:
+        """A controller's phase without traffic of its own may be one for people on foot."""
+        driven = {movement.group for movement in self.movements.values()}
+        idle = {name for phase in self.nema.values() for name in phase.groups} - driven
+        for name, group in self.groups.items():
+            if group.mode == "car" and group.yellow < SHORTEST_YELLOW and name not in idle:
+                raise ValueError(
+                    f"group {name!r} has {group.yellow:g} s of yellow, in which no driver can stop; give it a yellow, "
+                    "or its mode if it is not for cars"
+                )
 
     def _check_rules(self) -> None:
         ordered = [group for rule in self.rules if rule.kind == "order" for group in rule.groups]
@@ -133,10 +151,6 @@ class Junction(JunctionParts):
             if name not in self.legs and not (crossing.approach_width or crossing.exit_width or crossing.approach):
                 known = [*self.legs, *(other for other in self.assumed_crossings if other != name)]
                 raise ValueError(f"assumed_crossings names the unknown leg {name!r}{suggestion(name, known)}")
-        for name, group in self.groups.items():
-            longest = max(self.intergreens.get(name, {}).values(), default=group.walk_clearance)
-            if group.mode == "pedestrian" and group.walk_clearance > max(longest, 0):
-                raise ValueError(f"the walk_clearance of group {name!r} is longer than all of its intergreens")
 
     def _check_heads(self) -> None:
         if not self.heads:

@@ -10,7 +10,7 @@ from designer.model.geometry import Clearance, Leg
 from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
-from designer.model.signals import Head, Mode, NemaPhase, Permitted, SignalGroup
+from designer.model.signals import Compatible, Head, Mode, NemaPhase, Permitted, SignalGroup
 from designer.model.traffic import Conditions, Movement, Queue
 
 
@@ -25,7 +25,10 @@ class JunctionParts(Frozen):
     cycle: CycleRange = CycleRange()
     groups: Annotated[dict[str, SignalGroup], Field(max_length=200)] = {}
     intergreens: dict[str, dict[str, SignedSeconds]] = {}
+    worked_out: dict[str, dict[str, Seconds]] = {}
     permitted: tuple[Permitted, ...] = ()
+    compatible: tuple[Compatible, ...] = ()
+    corrections: tuple[str, ...] = ()
     rules: tuple[Rule, ...] = ()
     keep_order: bool | None = None
     max_change: Seconds | None = None
@@ -67,6 +70,18 @@ class JunctionParts(Frozen):
         together += [(rule.groups[0], rule.groups[1]) for rule in self.rules if rule.kind == "together-or-apart"]
         return (a, b) not in together and (b, a) not in together
 
+    def are_compatible(self, a: str, b: str) -> bool:
+        """Whether the file declares that two groups may be green together, whatever their geometry shows."""
+        return any(set(pair.groups) == {a, b} for pair in self.compatible)
+
+    def is_chosen_compatible(self, a: str, b: str) -> bool:
+        """Whether the engineer has declared that, and not just a program in force."""
+        return any(set(pair.groups) == {a, b} and not pair.in_force for pair in self.compatible)
+
+    def has_push_button(self, group: str) -> bool:
+        """Whether a group is a phase of a controller in the street, which lengthens its green when people call."""
+        return any(group in phase.groups and (phase.position or phase.recall) for phase in self.nema.values())
+
     def mode_of(self, movement: Movement) -> Mode:
         """That of its group; cars, if it has none."""
         return "car" if movement.group is None else self.groups[movement.group].mode
@@ -93,6 +108,13 @@ class JunctionParts(Frozen):
     def forbids_trap(self, pair: Permitted) -> bool:
         """Whether the group that gives way may not end while the other stays green."""
         return not pair.yellow_trap and self.groups[pair.gives_way_to].mode != "pedestrian"
+
+    def longest_trap(self, pair: Permitted) -> float:
+        """The most seconds for which the priority group may stay green after the group that gives way has ended."""
+        if self.forbids_trap(pair):
+            return 0
+        is_walked = self.groups[pair.gives_way_to].mode == "pedestrian"
+        return math.inf if pair.longest_trap is None or is_walked else pair.longest_trap
 
     def load(self, group: str) -> float:
         """The share of all time that the group's busiest queue needs at saturation flow."""

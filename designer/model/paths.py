@@ -1,12 +1,12 @@
 """What a national standard needs to know of the ground: the paths across a junction, and the roads to be crossed."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator
 
 from designer.model.base import Frozen, NonNegative, Number, Positive
-from designer.model.geometry import Grade, Speed
+from designer.model.geometry import Grade, Speed, compass_point
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
 
@@ -32,6 +32,7 @@ class MovementPath(Frozen):
 
     `shape` has its points in metres east and north. `bearing` is that of its `road` from the junction, `speed` the
     limit there, and `flow` the design volume of its whole turn. `button` is the walk from the push button to the kerb.
+    A speed that `is_speed_guessed` serves the standard, but its rules count as unchecked.
     `cyclists` says whether they ride in its lane too. Paths at different nodes of one controller differ in `node`.
     """
 
@@ -45,6 +46,7 @@ class MovementPath(Frozen):
     node: str = ""
     bearing: Annotated[Number, Field(ge=-360, le=360)] = 0
     speed: Speed | None = None
+    is_speed_guessed: bool | None = None
     grade: Grade | None = None
     flow: NonNegative | None = None
     cyclists: bool | None = None
@@ -71,6 +73,16 @@ class MovementPath(Frozen):
     def length(self) -> float:
         points = self.points
         return sum(map(math.dist, points, points[1:]))
+
+    def completed(self) -> Self:
+        """The path with the road, lane and exit that its shape gives, where it was typed in without them."""
+        if self.turn is None or (self.road and self.lane and self.exit and "bearing" in self.model_fields_set):
+            return self
+        (x, y), (to_x, to_y), *_ = points = self.points
+        bearing = self.bearing if "bearing" in self.model_fields_set else math.degrees(math.atan2(x - to_x, y - to_y))
+        places = {"road": compass_point(bearing), "lane": shape_text(points[:1]), "exit": shape_text(points[-1:])}
+        missing = {key: place for key, place in places.items() if not getattr(self, key)}
+        return self.model_copy(update=missing | {"bearing": bearing})
 
     def __str__(self) -> str:
         return self.name or f"group {self.group}"

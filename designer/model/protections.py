@@ -41,11 +41,25 @@ class ProtectedTurn(Frozen):
 
 
 class KeptRed(Frozen):
-    """All `groups` are red together for `min_red` seconds, as people need to cross where no crossing is modelled."""
+    """All `groups` are red together for `min_red` seconds, as people need to cross where no crossing is modelled.
+
+    Nobody can start in the last `clearance` seconds of such a red. From then on, they wait at most `max_wait` seconds.
+    """
 
     name: str = ""
     groups: Annotated[tuple[str, ...], Field(min_length=1)]
     min_red: Annotated[Seconds, Field(gt=0)]
+    clearance: Seconds = 0
+    max_wait: Seconds | None = None
+
+    @property
+    def longest_gap(self) -> float | None:
+        """The most seconds from the end of one such red to the start of the next."""
+        return None if self.max_wait is None else self.max_wait - self.clearance
+
+    def overlong(self, wait: float) -> str:
+        """What is wrong if people wait so long."""
+        return f"people wait {wait:g} s to cross {self}, at most {self.max_wait:g}"
 
     def shortfall(self, given: float) -> str:
         """What is wrong if its longest red lasts only so long."""

@@ -68,6 +68,11 @@ class SignalGroup(Frozen):
         return max(self.min_red, self.red_amber)
 
     @property
+    def time_to_walk(self) -> float:
+        """The seconds of green that its people need: their walk, and beside vehicles their clearance too."""
+        return self.walk if self.mode == "pedestrian" else round(self.walk + self.walk_clearance, 6)
+
+    @property
     def gain(self) -> float:
         """Effective green minus displayed green."""
         return self.yellow - self.start_lost - self.end_lost
@@ -77,16 +82,42 @@ class Permitted(Frozen):
     """Foes that may be green together because `group` gives way.
 
     The priority group never starts during the other's intergreen. Unless `yellow_trap` allows it, the
-    group that gives way does not end while the priority group stays green. With a `head_start`, the
-    priority group starts at least that long before the other, and never joins a running green. With an `overlap`,
-    the other starts at least that long before the priority group ends, or else only after its intergreen.
+    group that gives way does not end while the priority group stays green; with a `longest_trap`, it ends at most so
+    many seconds sooner. With a `head_start`, the priority group starts at least that long before the other, and never
+    joins a running green. With an `overlap`, the other starts at least that long before the priority group ends, or
+    else only after its intergreen.
     """
 
     group: str
     gives_way_to: str
     yellow_trap: bool = False
+    longest_trap: Seconds | None = None
     head_start: Seconds | None = None
     overlap: Annotated[Seconds, Field(gt=0)] | None = None
+
+    @property
+    def head_start_message(self) -> str:
+        """What is wrong if the priority group starts too late."""
+        if self.head_start:
+            return f"group {self.gives_way_to} must start at least {self.head_start:g} s before group {self.group}"
+        return f"group {self.gives_way_to} must not start while group {self.group}, which gives way to it, is running"
+
+    def trap_message(self, seconds: float) -> str:
+        """What is wrong if the priority group stays green for so long after the other has ended."""
+        fault = f"group {self.group} ends while group {self.gives_way_to}, which it gives way to, stays green"
+        is_limited = self.yellow_trap and self.longest_trap is not None
+        return f"{fault} for {seconds:g} s, at most {self.longest_trap:g}" if is_limited else fault
+
+
+class Compatible(Frozen):
+    """Two groups that may be green together although their streams meet. A group's own streams are named by it twice.
+
+    A pair that is `in_force` is not the engineer's choice: the program in the street runs it so.
+    """
+
+    groups: tuple[str, str]
+    reason: str = ""
+    in_force: bool = False
 
 
 class Head(Frozen):

@@ -116,7 +116,10 @@ class Walking(Frozen):
     leading_interval: Short = 0
     least_leading_interval: Short = 0
     walk_after_leading_interval: Short = 0
+    lead_at_conflict: Short | None = None
     turns_give_way: bool = True
+    turns_across_bicycle_signals: bool = True
+    most_turning_lanes: Annotated[int, Field(ge=0, le=16)] | None = None
     assumed_up_to: RoadSpeed
 
 
@@ -139,12 +142,13 @@ class GivingWay(Frozen):
 class NationalStandard(Frozen):
     """Times are seconds. With `units` "us", lengths are feet and road speeds mph; else metres and km/h.
 
-    `analysis` chooses the measures of the capacity table.
+    `analysis` chooses the measures of the capacity table. `from_memory` names the rules whose text was not at hand.
     """
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     units: Literal["metric", "us"] = "metric"
     analysis: Literal["hcm", "uk", "hbs"] | None = None
+    from_memory: tuple[str, ...] = ()
     cycle: CycleRange
     longest_wait: Seconds
     longest_wait_for_people: Seconds

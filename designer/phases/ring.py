@@ -102,7 +102,7 @@ def stages(
 def skip(junction: Junction, now: Stage, then: Stage) -> Transition | None:
     """A direct change between two stages, long enough that the ring can go on safely from the second."""
     has_limits = any(group.max_green is not None or group.max_red is not None for group in junction.groups.values())
-    has_protections = junction.min_arrow or junction.protections
+    has_protections = junction.min_arrow or junction.protections or any(p.longest_trap for p in junction.permitted)
     if junction.ruled_groups or has_limits or has_protections or now.groups == then.groups:
         return None
     direct = transition(junction, now.groups, then.groups, now.ages)

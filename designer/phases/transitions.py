@@ -96,8 +96,8 @@ def _limits(junction: Junction, now: Collection[str], then: Collection[str], age
                 yield after(a, b, 0 if a in starting else junction.intergreen(a, b))
     for permitted in junction.permitted:
         minor, major = permitted.group, permitted.gives_way_to
-        if minor in ending and major in ending and junction.forbids_trap(permitted):
-            yield major, minor, 0
+        if minor in ending and major in ending:
+            yield major, minor, -junction.longest_trap(permitted)
         if major in starting and minor not in starting:
             clearing = junction.intergreen(minor, major)  # a turn that stays green loses its priority this early
             yield (None, major, clearing) if minor in then else after(minor, major, clearing)

@@ -1,6 +1,7 @@
 """The safety check. It shares no code with the optimisers, so that it can catch their faults."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,7 +11,8 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.rules import Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
-from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red
+from designer.safety.doubts import doubts as doubts
+from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red, longest_wait
 
 # The fields of a Violation, after its junction.
 _Finding = tuple[str, tuple[str, ...], float | None, str] | tuple[str, tuple[str, ...], float | None, str, float, float]
@@ -66,21 +68,6 @@ def require_safe(network: Network, plan: Plan) -> None:
         raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
 
 
-def doubts(network: Network) -> list[str]:
-    """Rules that are allowed, but that are more often a slip."""
-    found = []
-    for name, junction in network.signals.items():
-        pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)))
-        if short := [(a, b) for a, b in pairs if junction.intergreen(a, b) < junction.groups[a].yellow - 1e-9]:
-            (a, b), more = short[0], (f", as with {len(short) - 1} more" if len(short) > 1 else "")
-            found.append(
-                (f"signal {name}: " if name != LONE_JUNCTION else "")
-                + f"the intergreen from {a} to {b} is shorter than the yellow{more}, so a foe may get green during "
-                "it; an intergreen includes the yellow, and is not the all-red alone"
-            )
-    return found
-
-
 def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) -> list[Violation]:
     """Every rule that one junction's timing breaks."""
     for group in timing.greens:
@@ -109,6 +96,8 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
     for red in junction.kept_reds:
         if _less(longest := longest_red(junction, timing, red), red.min_red):
             yield "kept red", red.groups, None, red.shortfall(longest), longest, red.min_red
+        elif red.max_wait is not None and _less(red.max_wait, wait := longest_wait(junction, timing, red) or 0):
+            yield "wait on foot", red.groups, None, red.overlong(wait), wait, red.max_wait
     for name, group in junction.groups.items():
         green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
         needed = junction.load(name) * timing.cycle
@@ -175,7 +164,7 @@ def _conflict_findings(
 def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> Iterator[_Finding]:
     minor, major, cycle = pair.group, pair.gives_way_to, timing.cycle
     who, needed = (minor, major), junction.intergreen(minor, major)
-    traps = junction.forbids_trap(pair)
+    allowed_trap = junction.longest_trap(pair)
     for start, green in timing.spans(minor):
         end = ahead(0, start + green, cycle)
         for major_start, major_green in timing.spans(major):
@@ -184,17 +173,17 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
             if ends and starts and _less(gap, needed):
                 message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
                 yield "intergreen", who, major_start, message, gap, needed
-            elif ends and traps and (not starts or (into > TOLERANCE and _less(into, major_green))):
-                message = f"group {minor} ends while group {major}, which it gives way to, stays green"
-                yield "yellow trap", who, end, message
+            elif ends and allowed_trap < math.inf and (not starts or into > TOLERANCE):
+                trap = round(major_green - into, 6) if starts else cycle
+                if _less(allowed_trap, trap):
+                    yield "yellow trap", who, end, pair.trap_message(trap), trap, allowed_trap
             if pair.overlap is not None and starts and ends:
                 yield from _start_findings(pair, junction, start, ahead(major_start + major_green, start, cycle), cycle)
             if pair.head_start is not None and starts:
                 late = ahead(start, major_start, cycle)
                 lead = ahead(major_start, start, cycle)
                 if not ends or (late > TOLERANCE and _less(late, green)) or _less(lead, pair.head_start):
-                    message = f"group {major} must start at least {pair.head_start:g} s before group {minor}"
-                    yield "head start", who, major_start, message
+                    yield "head start", who, major_start, pair.head_start_message
 
 
 def _start_findings(pair: Permitted, junction: Junction, start: float, gap: float, cycle: float) -> Iterator[_Finding]:

@@ -48,6 +48,9 @@ def _kept_red(red: KeptRed, light: Light, recording: Recording, longest_cycle: f
     for (_, end), (start, _) in itertools.pairwise(enough):
         message = f"{red} goes {start - end:g} s without a red of {red.min_red:g} s, at most {longest_cycle:g}"
         yield Breach("wait for a kept red", red.groups, end, start - end - longest_cycle, message)
+        if red.max_wait is not None:
+            wait = start - end + red.clearance
+            yield Breach("wait on foot", red.groups, end, wait - red.max_wait, red.overlong(wait), (wait, red.max_wait))
 
 
 def _arrows(

@@ -113,10 +113,7 @@ def _apart(who: tuple[str, str], needed: float, ending: Light, starting: Light, 
 
 def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light) -> Iterator[Breach]:
     a, b = who = (pair.group, pair.gives_way_to)
-    needed, early = (
-        junction.intergreen(a, b),
-        f"group {b} must start at least {pair.head_start or 0:g} s before group {a}",
-    )
+    needed, early = junction.intergreen(a, b), pair.head_start_message
     for moment in major.starts:
         start, end = minor.last_green(moment)
         if end <= moment + TOLERANCE:
@@ -132,13 +129,13 @@ def _giving_way(pair: Permitted, junction: Junction, minor: Light, major: Light)
     if pair.head_start:
         for moment in minor.starts:
             yield Breach("head start", who, moment, pair.head_start - moment + major.last_green(moment)[0], early)
-    if junction.forbids_trap(pair):
+    if (allowed := junction.longest_trap(pair)) < math.inf:
         for moment in minor.ends:
             start, end = major.last_green(moment)
-            if start < moment - TOLERANCE and end > moment + TOLERANCE:
-                yield Breach(
-                    "yellow trap", who, moment, 1, f"group {a} ends while group {b}, which it gives way to, stays green"
-                )
+            # Where the recording ends first, only a trap that is barred altogether is sure to be too long.
+            if start < moment - TOLERANCE and end > moment + TOLERANCE and (end < math.inf or not allowed):
+                trap = end - moment if end < math.inf else 1
+                yield Breach("yellow trap", who, moment, trap - allowed, pair.trap_message(trap))
 
 
 def _window(rule: Rule, first: Light, second: Light) -> Iterator[Breach]:

@@ -21,8 +21,19 @@ def ahead(since: float, until: float, cycle: float) -> float:
 
 def longest_red(junction: Junction, timing: Timing, red: KeptRed) -> float:
     """The longest time for which none of these groups is green or yellow."""
+    return max((length for _, length in _reds(junction, timing, red)), default=0)
+
+
+def longest_wait(junction: Junction, timing: Timing, red: KeptRed) -> float | None:
+    """The longest wait of somebody who arrives just too late to cross. None if no red is long enough to cross in."""
+    reds = [(start, length) for start, length in _reds(junction, timing, red) if length > red.min_red - TOLERANCE]
+    gaps = (min(ahead(start + length, following, timing.cycle) for following, _ in reds) for start, length in reds)
+    return max((round(gap + red.clearance, 6) for gap in gaps), default=None)
+
+
+def _reds(junction: Junction, timing: Timing, red: KeptRed) -> list[Spell]:
     open_spells = [(s, n + junction.groups[group].yellow) for group in red.groups for s, n in timing.spans(group)]
-    return max((length for _, length in _between(open_spells, timing.cycle)), default=0)
+    return _between(open_spells, timing.cycle)
 
 
 def longest_arrow(junction: Junction, timing: Timing, turn: ProtectedTurn) -> float:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -27,6 +27,7 @@ class Fitness:
     """Whether signals are fit by the `standard` of this name; with None, by their own rules.
 
     By signal, `unchecked` has the rules for which something is lacking. These have not been passed.
+    `from_memory` has the standard's rules that were not checked against its text.
     """
 
     standard: str | None
@@ -34,6 +35,7 @@ class Fitness:
     violations: tuple[Violation, ...] = ()
     unchecked: dict[str, tuple[str, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    from_memory: tuple[str, ...] = ()
 
     def faults(self, signal: str) -> list[Violation]:
         """The rules that one signal breaks."""
@@ -91,7 +93,8 @@ def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness
     unchecked = {name: (*fitness.unchecked.get(name, ()), *unchecked_rules(own)) for name, own in needs.items()}
     unchecked = {name: rules for name, rules in (fitness.unchecked | unchecked).items() if rules}
     notes = (*fitness.notes, *notes_of(needs))
-    return Fitness(fitness.standard, fitness.signals, fitness.violations, unchecked, notes)
+    from_memory = next((own.standard.from_memory for own in needs.values()), fitness.from_memory)
+    return replace(fitness, unchecked=unchecked, notes=notes, from_memory=from_memory)
 
 
 def requirements_for(standard: NationalStandard, junction: Junction, timing: Timing) -> Requirements:
@@ -164,6 +167,15 @@ def _shown_too_short(needs: Requirements, signal: str) -> Iterator[Violation]:
 
 
 def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[Violation]:
+    for (group, foe), limit in needs.barred_pairs.items():
+        if _overlap(timing, group, foe):
+            message = f"group {group} is green together with group {foe}, but may not be, as {limit.reason}"
+            yield Violation(signal, "giving way", (group, foe), None, message, *limit[1:])
+    for name, bicycle_signal in needs.barred_turns_on_red.items():
+        message = f"movement {name} turns on red across the bicycle signal of group {bicycle_signal}"
+        yield Violation(
+            signal, "turn on red", (*needs.junction.movements[name].groups[:1], bicycle_signal), None, message
+        )
     for turn in needs.turns:
         foes = [foe for foe in turn.foes if _overlap(timing, turn.group, foe)]
         if turn.barred and foes:

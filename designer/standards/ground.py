@@ -1,9 +1,8 @@
 """A junction's paths and crossings: those that its file states, or else those of its legs' schematic geometry."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping
 
-from designer.model.geometry import Leg, compass_point, swing
+from designer.model.geometry import Leg, swing
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, shape_text
 from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
@@ -15,7 +14,7 @@ _BESIDE = 50  # degrees from a right angle, for a leg to be the one beside an ap
 def paths_of(junction: Junction) -> tuple[MovementPath, ...]:
     """A movement that goes in several groups has a path in each."""
     if junction.paths or not junction.legs:
-        return tuple(map(_completed, junction.paths))
+        return tuple(path.completed() for path in junction.paths)
     shape = Shape(junction)
     driven = [_driven(shape, way, group) for way in shape.ways for group in way.movement.groups]
     crossings = [
@@ -32,18 +31,6 @@ def paths_of(junction: Junction) -> tuple[MovementPath, ...]:
         for group in crossing.movement.groups
     ]
     return (*driven, *crossings)
-
-
-def _completed(path: MovementPath) -> MovementPath:
-    """A path that was typed in may leave its road, lane and exit to its shape."""
-    if path.turn is None or (path.road and path.lane and path.exit and "bearing" in path.model_fields_set):
-        return path
-    (x, y), (to_x, to_y), *_ = points = path.points
-    bearing = path.bearing if "bearing" in path.model_fields_set else math.degrees(math.atan2(x - to_x, y - to_y))
-    places = {"road": compass_point(bearing), "lane": shape_text(points[:1]), "exit": shape_text(points[-1:])}
-    return path.model_copy(
-        update={key: getattr(path, key) or own for key, own in places.items()} | {"bearing": bearing}
-    )
 
 
 def _driven(shape: Shape, way: LaneConnection, group: str) -> MovementPath:

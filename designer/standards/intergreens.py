@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from designer.model.conflict_points import ConflictPoint, conflict_points, radius_of
 from designer.model.paths import MovementPath
 from designer.model.standard import ConflictPoints, NationalStandard, RedClearance
-from designer.standards.conflict_points import ConflictPoint, conflict_points, radius_of
-from designer.standards.times import USUAL_SPEED, clearance_time, looked_up
+from designer.standards.times import USUAL_SPEED, after_clearance, clearance_time, looked_up
 
 _SLOWEST = 3  # km/h or mph, whatever is taken off a limit
 
@@ -69,9 +69,11 @@ def _at_point(
 ) -> Conflict:
     row = Conflict(clearing, entering, point.at, standard.length(point.first), 0)
     if clearing.mode == "pedestrian":
-        seconds = clearance_time(standard, row.clearing_way) + standard.walking.all_red
+        seconds = clearance_time(standard, row.clearing_way) + after_clearance(standard)
         row = replace(row, exact=seconds, clearing_speed=standard.walking.speed)
-        row = replace(row, remark=f"all-red {standard.walking.all_red:g}") if standard.walking.all_red else row
+        if all_red := standard.walking.all_red:
+            red_amber = f", red-amber {standard.yellow.red_amber:g}" if standard.yellow.red_amber else ""
+            row = replace(row, remark=f"all-red {all_red:g}{red_amber}")
     elif standard.red_clearance:
         return replace(_red_clearance(standard, standard.red_clearance, clearing, entering, yellow), at=point.at)
     elif standard.conflict_points:
@@ -106,7 +108,9 @@ def _cleared(standard: NationalStandard, rules: ConflictPoints, row: Conflict, y
 def _red_clearance(
     standard: NationalStandard, rules: RedClearance, clearing: MovementPath, entering: MovementPath, yellow: float
 ) -> Conflict:
-    limit = standard.road_speed(clearing.speed or USUAL_SPEED)
+    km_h = clearing.speed or USUAL_SPEED
+    # A guess errs on the high side, which is safe for a yellow but would shorten the red clearance.
+    limit = standard.road_speed(min(km_h, USUAL_SPEED) if clearing.is_speed_guessed else km_h)
     if clearing.mode == "cyclist":
         speed, length = rules.cycling_speed, rules.cycle_length
     elif clearing.turn == "through":

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from designer.model.base import CycleRange
 from designer.model.errors import InputError
+from designer.model.geometry import Clearance
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
@@ -53,7 +54,9 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
             f"{cycle.min:g} to {cycle.max:g} s"
         )
     try:
-        needs = Requirements(standard, _with_turns(Requirements(standard, junction)))
+        junction = _with_crossings_protected(Requirements(standard, junction))
+        junction = _with_turns(Requirements(standard, junction))
+        needs = Requirements(standard, _without_default_intergreens(Requirements(standard, junction)))
         partners = _ending_together(needs)
         junction = _with_times(Requirements(standard, _with_equal_yellows(needs, partners)))
         return _with_equal_changes(junction, partners)
@@ -62,6 +65,22 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"{where} has limits that the standard {standard.name} rules out: {reason}") from error
+
+
+def _without_default_intergreens(needs: Requirements) -> Junction:
+    """An intergreen that the default speeds gave makes way for the standard's own, unless it was edited."""
+    junction = needs.junction
+    if not junction.worked_out or (junction.clearance and junction.clearance != Clearance()):
+        return junction
+    rows, remaining = {name: dict(row) for name, row in junction.intergreens.items()}, dict[str, dict[str, float]]()
+    for a, b, seconds in ((a, b, seconds) for a, row in junction.worked_out.items() for b, seconds in row.items()):
+        if rows.get(a, {}).get(b) != seconds:
+            continue
+        if needs.conflicts[a, b] and not junction.nema:
+            rows[a][b] = junction.groups[a].yellow
+        else:
+            remaining.setdefault(a, {})[b] = seconds
+    return junction.model_copy(update={"intergreens": rows, "worked_out": remaining})
 
 
 def _with_times(needs: Requirements) -> Junction:
@@ -142,7 +161,7 @@ def permitted_under(pair: Permitted, needs: Requirements) -> Permitted:
     is_unknown = not needs.is_calculated(pair.group, pair.gives_way_to)
     if pair.yellow_trap and (is_oncoming or is_unknown) and not needs.standard.giving_way.yellow_trap:
         changes["yellow_trap"] = False
-    if lead := needs.leading_intervals.get((pair.group, pair.gives_way_to)):
+    if (lead := needs.leading_intervals.get((pair.group, pair.gives_way_to))) is not None:
         changes["head_start"] = lead
     return pair.model_copy(update=changes)
 
@@ -167,7 +186,28 @@ def _kept_reds(needs: Requirements) -> list[KeptRed]:
 
 
 def _covers(red: KeptRed, other: KeptRed) -> bool:
-    return set(red.groups) >= set(other.groups) and red.min_red >= other.min_red
+    comes_as_soon = other.longest_gap is None or (red.longest_gap is not None and red.longest_gap <= other.longest_gap)
+    return set(red.groups) >= set(other.groups) and red.min_red >= other.min_red and comes_as_soon
+
+
+def _with_crossings_protected(needs: Requirements) -> Junction:
+    """Traffic that may not run with a crossing or a bicycle signal is kept apart from it, on red too."""
+    junction, reasons = needs.junction, dict(needs.junction.protected_only)
+    for (group, foe), limit in needs.barred_pairs.items():
+        junction = _kept_apart(junction, group, [foe])
+        reasons.setdefault(f"traffic of group {group} across group {foe}", limit.reason)
+    queues = dict(junction.queues)
+    for name, queue in junction.queues.items():
+        movements = []
+        for movement in queue.movements:
+            if signal := needs.barred_turns_on_red.get(movement.id):
+                movement = movement.model_copy(update={"turns_on_red": False, "saturation_on_red": None})
+                reasons.setdefault(f"turn on red of {movement.id}", f"it crosses the bicycle signal of group {signal}")
+            movements.append(movement)
+        queues[name] = queue.model_copy(update={"movements": tuple(movements)})
+    if reasons == junction.protected_only and queues == junction.queues:
+        return junction
+    return _changed(junction, {"protected_only": reasons, "queues": queues})
 
 
 def _with_turns(needs: Requirements) -> Junction:
@@ -259,6 +299,8 @@ def _kept_apart(junction: Junction, group: str, foes: Collection[str]) -> Juncti
         "permitted": [pair for pair in junction.permitted if (pair.group, pair.gives_way_to) not in apart],
         "protected_turns": list(dict.fromkeys(turns)),
         "heads": heads,
+        "rules": [r for r in junction.rules if r.kind != "together-or-apart" or r.groups not in apart],
+        "compatible": [pair for pair in junction.compatible if pair.groups not in apart],
     }
     return _changed(junction, changes)
 

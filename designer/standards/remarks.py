@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.paths import MovementPath
-from designer.standards.conflict_points import do_cross
 from designer.standards.ground import crossing_beside
 from designer.standards.requirements import Requirements
 from designer.standards.times import USUAL_SPEED
@@ -92,6 +91,8 @@ def _of_yellows(needs: Requirements) -> Iterator[_Gap]:
         unknown = [name for name in unplaced if name not in with_speed]
         unknown += _groups_where(needs, lambda path: path.speed is None)
         yield "yellow and minimum green", "group", unknown, f"no speed is given, so {USUAL_SPEED} km/h was taken"
+        guessed = _groups_where(needs, lambda path: path.is_speed_guessed)
+        yield "yellow and minimum green", "group", guessed, "the map gives no speed limit, so it was guessed"
     if standard.yellow.braking:
         unknown = unplaced + _groups_where(needs, lambda path: path.grade is None)
         yield "yellow", "group", unknown, "no grade is given, so the road was taken as level"
@@ -105,8 +106,8 @@ def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
     pairs = list(itertools.combinations(groups, 2))
     blind = [f"{a}/{b}" for a, b in pairs if (a, b) in needs.conflicts and not needs.is_calculated(a, b)]
     yield "intergreens", "pair", blind, "the paths are not given, or lie at different nodes"
-    unruled = [f"{a}/{b}" for a, b in pairs if (a, b) not in needs.conflicts and _cross(needs, a, b)]
-    yield "intergreens", "pair", unruled, "their paths cross, but the file does not make them foes"
+    in_force = ["/".join(p.groups) for p in needs.junction.compatible if p.in_force and p.groups not in needs.conflicts]
+    yield "intergreens", "pair", in_force, "their paths meet, but the program in force runs them together"
     trams = [name for name, group in groups.items() if group.mode == "tram"]
     trams += _groups_where(needs, lambda path: path.mode == "tram")
     yield "trams' intergreens", "group", trams, "they were worked out as for cars"
@@ -116,14 +117,6 @@ def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
     elif not needs.standard.cyclists_in_every_lane:
         mixed = _groups_where(needs, lambda path: path.cyclists is None and path.mode != "tram")
         yield "cyclists' intergreens", "group", mixed, "the file does not say whether they ride among the cars"
-
-
-def _cross(needs: Requirements, a: str, b: str) -> bool:
-    """Opposite turns may graze, and a turn across oncoming traffic has rules of its own."""
-    if any({a, b} <= {turn.group, *turn.foes} for turn in needs.turns if turn.group in (a, b)):
-        return False
-    pairs = itertools.product(needs.paths_by_group[a], needs.paths_by_group[b])
-    return any(do_cross(*both) for both in pairs if {path.turn for path in both} & {None, "through"})
 
 
 def _of_crossings(needs: Requirements) -> Iterator[_Gap]:

@@ -10,10 +10,21 @@ from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed
 from designer.model.standard import NationalStandard
+from designer.standards.crossing_rules import barred_pairs, barred_turns_on_red, lead_at_conflict
 from designer.standards.ground import assumed_crossings_of, crossing_beside, paths_of
 from designer.standards.intergreens import Conflict, conflict_of, least_intergreen, road_users, without_meeting
-from designer.standards.times import USUAL_SPEED, clearance_time, looked_up, walk_time, whole_seconds, yellow_time
-from designer.standards.turns import GivingWayTurn, Pair, giving_way_turns
+from designer.standards.times import (
+    USUAL_SPEED,
+    after_clearance,
+    clearance_time,
+    looked_up,
+    walk_time,
+    whole_seconds,
+    yellow_time,
+)
+from designer.standards.turns import GivingWayTurn, Limit, Pair, giving_way_turns
+
+_LEAST_CLEARANCE = 3  # seconds, for a crossing of unknown length
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,16 @@ class Requirements:
     @cached_property
     def turns(self) -> list[GivingWayTurn]:
         return list(giving_way_turns(self.standard, self.junction, self.paths))
+
+    @cached_property
+    def barred_pairs(self) -> dict[Pair, Limit]:
+        """The groups that the file lets run together and the standard does not."""
+        return barred_pairs(self.standard, self.junction)
+
+    @cached_property
+    def barred_turns_on_red(self) -> dict[str, str]:
+        """By movement, the bicycle signal that it may not cross on red."""
+        return barred_turns_on_red(self.standard, self.junction)
 
     def has_other_group(self, turn: GivingWayTurn) -> bool:
         """Whether a turn also goes in a group in which it meets no oncoming traffic."""
@@ -96,8 +117,16 @@ class Requirements:
         for (ending, starting), rows in self.conflicts.items():
             is_walked = self.junction.groups[ending].mode == "pedestrian"
             least = 0 if is_walked else least_intergreen(self.standard, self.yellow_shown(ending))
+            stated = self.junction.groups[ending].walk_clearance
+            if is_walked and stated and self.standard.walking.all_red and self._waits_for_clearance(ending, starting):
+                least = stated + after_clearance(self.standard)
             found[ending, starting] = self.rounded(max([least, *(row.exact for row in rows)]))
         return found
+
+    def _waits_for_clearance(self, walk: str, foe: str) -> bool:
+        """Every foe does, unless the paths show that it stays clear of the crossing."""
+        are_placed = self.paths_by_group[walk] and self.paths_by_group[foe]
+        return self.junction.are_apart(walk, foe) and bool(self.conflicts[walk, foe] or not are_placed)
 
     def is_calculated(self, ending: str, starting: str) -> bool:
         """Whether the paths of two foes are known, and lie at one node."""
@@ -156,7 +185,7 @@ class Requirements:
             change = min((s for (a, _), s in self._apart().items() if a == name), default=self.yellow_shown(name))
             length = standard.length(crossing_beside(self.junction, driven) or 0)
             whole = max(clearance_time(standard, length), group.walk_clearance + change)
-            clearance = self.rounded(max(clearance_time(standard, length) + standard.walking.all_red - change, 0))
+            clearance = self.rounded(max(clearance_time(standard, length) + after_clearance(standard) - change, 0))
             walk = self.rounded(walk_time(standard, length, whole))
             green = max(green, max(walk, group.walk) + max(clearance, group.walk_clearance))
             basis += [f"a crossing of {length:.0f} {standard.length_unit}"] if length else []
@@ -182,7 +211,7 @@ class Requirements:
             length, button = standard.length(path.length), path.button and standard.length(path.button)
             clearances.append(self.rounded(clearance_time(standard, length)))
             walks.append(walk_time(standard, length, clearances[-1], button))
-        if leads := [seconds for (_, walked), seconds in self.leading_intervals.items() if walked == name]:
+        if leads := [seconds for (_, walked), seconds in self.leading_intervals.items() if walked == name and seconds]:
             walks.append(max(leads) + rules.walk_after_leading_interval)
         own = {b: seconds for (a, b), seconds in self.intergreens.items() if a == name}
         until_foes = min((own[b] for b in own if self.conflicts[name, b]), default=max(own.values(), default=math.inf))
@@ -192,6 +221,10 @@ class Requirements:
         all_reds = [seconds - self.yellow_shown(a) for (a, _), seconds in apart.items() if a in beside]
         buffer = max([rules.buffer, *all_reds]) if rules.buffer else 0
         shown = max(min(max(clearances), until_foes) - buffer, 0)
+        if rules.all_red and not self.paths_by_group[name] and not groups[name].walk_clearance:
+            # Its length is unknown, so the clearance is what its intergreens leave before the all-red.
+            until_green = min((seconds for (a, _), seconds in apart.items() if a == name), default=0)
+            shown = max(until_green - after_clearance(standard), _LEAST_CLEARANCE if until_green else 0)
         longest = max((standard.length(path.length) for path in self.paths_by_group[name]), default=0)
         basis = f"a crossing of {longest:.1f} {standard.length_unit}" if longest else ""
         return GroupTimes(self.rounded(max(walks)), standard.longest_wait_for_people, walk_clearance=shown, basis=basis)
@@ -202,8 +235,11 @@ class Requirements:
         rules, found = self.standard.walking, {}
         for pair in self.junction.permitted:
             lead = max(rules.leading_interval, pair.head_start or 0)
+            leads = [lead_at_conflict(self.standard, self.junction, pair, self.paths)]
             if lead and self.junction.groups[pair.gives_way_to].mode == "pedestrian":
-                found[pair.group, pair.gives_way_to] = self.rounded(max(lead, rules.least_leading_interval))
+                leads.append(max(lead, rules.least_leading_interval))
+            if asked := [seconds for seconds in leads if seconds is not None]:
+                found[pair.group, pair.gives_way_to] = self.rounded(max([*asked, pair.head_start or 0]))
         return found
 
     @cached_property
@@ -220,6 +256,7 @@ class Requirements:
     def kept_reds(self) -> list[KeptRed]:
         """Time to walk each assumed crossing: half by half, or without an island all at once."""
         standard, reds = self.standard, []
+        wait = (standard.longest_wait_in_nema if self.junction.nema else None) or standard.longest_wait_for_people
         for name, own in self.crossings.items():
             entering = own.exit if standard.walking.turns_give_way else own.exit + own.turning
             parts = [("approach", own.approach, own.approach_width), ("exit", entering, own.exit_width)]
@@ -227,7 +264,8 @@ class Requirements:
                 if own.exists and groups and metres:
                     clearance = clearance_time(standard, standard.length(metres))
                     walk = walk_time(standard, standard.length(metres), clearance)
-                    seconds = self.rounded(walk + clearance + standard.walking.all_red)
+                    clearance += after_clearance(standard)
+                    times = {"min_red": self.rounded(walk + clearance), "clearance": self.rounded(clearance)}
                     groups = tuple(dict.fromkeys(groups))
-                    reds.append(KeptRed(name=f"the {name} {part}", groups=groups, min_red=seconds))
+                    reds.append(KeptRed(name=f"the {name} {part}", groups=groups, max_wait=wait, **times))
         return reds

@@ -35,6 +35,7 @@ def with_stated_rules(stated: Junction, wanted: Junction, unedited: Junction) ->
         "permitted": permitted,
         "rules": [r for r in stated.rules if r.kind != "together-or-apart" or not _are_foes(wanted, *r.groups)],
         "heads": heads,
+        "compatible": list(dict.fromkeys([*stated.compatible, *wanted.compatible])),
         "protected_turns": list(_protected_turns(stated, wanted, unedited, heads)),
         "kept_reds": [*wanted.kept_reds, *(red for red in stated.kept_reds if red not in unedited.kept_reds)],
     }
@@ -73,6 +74,8 @@ def _permitted(stated: Junction, wanted: Junction) -> list[Permitted]:
         own = pairs[pair.group, pair.gives_way_to]
         starts = [seconds for seconds in (own.head_start, pair.head_start) if seconds is not None]
         stricter = {"yellow_trap": own.yellow_trap and pair.yellow_trap, "head_start": max(starts, default=None)}
+        traps = [seconds for seconds in (own.longest_trap, pair.longest_trap) if seconds is not None]
+        stricter["longest_trap"] = min(traps, default=None)
         if any(getattr(own, key) != value for key, value in stricter.items()):
             pairs[pair.group, pair.gives_way_to] = own.model_copy(update=stricter)
     return [pair for ends, pair in pairs.items() if not _are_foes(stated, *ends) and not _are_foes(wanted, *ends)]

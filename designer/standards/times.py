@@ -41,6 +41,11 @@ def clearance_time(standard: NationalStandard, length: float) -> float:
     return length / standard.walking.speed
 
 
+def after_clearance(standard: NationalStandard) -> float:
+    """The seconds from the end of a pedestrian clearance to a foe's green. A red-amber is no part of an all-red."""
+    return standard.walking.all_red + standard.yellow.red_amber if standard.walking.all_red else 0
+
+
 def walk_time(standard: NationalStandard, length: float, clearance: float, button: float | None = None) -> float:
     """The least walk of a crossing, given the whole `clearance` that follows it."""
     rules = standard.walking

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from designer.model.conflict_points import conflict_points, do_cross
 from designer.model.geometry import angle_between
 from designer.model.junction import Junction
 from designer.model.paths import MovementPath
 from designer.model.standard import NationalStandard
-from designer.standards.conflict_points import conflict_points, do_cross
 
 Pair = tuple[str, str]
 
@@ -55,10 +55,13 @@ def giving_way_turns(
         if path.turn not in (None, "through"):
             turns.setdefault((path.group, path.road, path.exit), []).append(path)
     far = ("u-turn", "right" if junction.left_hand else "left")
-    apart = set(map(frozenset, junction.conflicts))
+    settled = {
+        *map(frozenset, junction.conflicts),
+        *(frozenset(p.groups) for p in junction.compatible if not p.in_force),
+    }
     for own in turns.values():
         turn = own[0]
-        beside = [path for path in paths if frozenset((turn.group, path.group)) not in apart]
+        beside = [path for path in paths if frozenset((turn.group, path.group)) not in settled]
         met = [path for path in beside if path.road != turn.road or path.turn is None]
         met = [path for path in met if any(conflict_points(lane, path) for lane in own)]
         facing = [path for path in beside if path.turn == "through" and _faces(turn, path)]
@@ -112,7 +115,7 @@ def _judged(
     turning = len({path.lane for path in paths if (path.road, path.exit, path.mode) == (turn.road, turn.exit, "car")})
     flows = {(path.road, path.exit): path.flow for path in opposing if path.turn == "through" or path.exit == turn.exit}
     lacks_flows = turn.flow is None or None in flows.values()
-    lacks_speed = any(path.speed is None for path in opposing)
+    lacks_speed = any(path.speed is None or path.is_speed_guessed for path in opposing)
     product = round((turn.flow or 0) * sum(flow or 0 for flow in flows.values()))
 
     def by_lanes(limits: Sequence[float]) -> float | None:

@@ -1,5 +1,6 @@
 """Swift Mobility's JSON. Its greens include the yellow, and its setup times start when the yellow ends."""
 
+import difflib
 import math
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from exporters.common.imported import Imported
 
+_ALIKE = 0.85  # difflib's ratio, from which a key is a slip for another
 _CYCLES = (30, 180)
 _MODES = {"cyclist": "cyclist", "pedestrian": "pedestrian", "bus": "bus", "tram": "tram"}
 
@@ -109,7 +111,10 @@ def read_swift(data: Any, path: Path) -> Imported:
         rows.setdefault(c.id1, {})[c.id2] = c.setup12 + yellows[c.id1]
         rows.setdefault(c.id2, {})[c.id1] = c.setup21 + yellows[c.id2]
     cycles = [*_CYCLES, *([math.floor(schedule.period), math.ceil(schedule.period)] if schedule else [])]
-    notes = [f"the file sets no limits on the cycle, so {min(cycles)} to {max(cycles)} s are assumed", *_unread(file)]
+    notes = [
+        f"the file sets no limits on the cycle, so {min(cycles)} to {max(cycles)} s are assumed",
+        *_unread(file, path),
+    ]
     notes += ["a relation's same_start_phase was dropped" for r in junction.other_relations if r.same_start_phase]
     rules = [_rule(relation, yellows) for relation in junction.other_relations]
     rules += [{"kind": "order", "groups": each.order} for each in junction.periodic_orders if len(each.order) > 2]
@@ -119,15 +124,18 @@ def read_swift(data: Any, path: Path) -> Imported:
     return Imported(network, (_plan(schedule, yellows, path),) if schedule else (), notes=tuple(dict.fromkeys(notes)))
 
 
-def _unread(record: Any) -> list[str]:
+def _unread(record: Any, path: Path) -> list[str]:
+    """Notes on the keys that were passed over. One that resembles a missing key was misspelt, which is an error."""
     if isinstance(record, list):
-        return [note for item in record for note in _unread(item)]
+        return [note for item in record for note in _unread(item, path)]
     if not isinstance(record, _Record):
         return []
-    own = [
-        f"the key {key!r} was not read{suggestion(key, type(record).model_fields)}" for key in record.model_extra or ()
-    ]
-    return own + [note for name in type(record).model_fields for note in _unread(getattr(record, name))]
+    fields, notes = type(record).model_fields, []
+    for key in record.model_extra or ():
+        if meant := difflib.get_close_matches(key, fields.keys() - record.model_fields_set, cutoff=_ALIKE):
+            raise InputError(f"{path}: unknown key {key!r}; did you mean {meant[0]!r}?")
+        notes.append(f"the key {key!r} was not read")
+    return notes + [note for name in fields for note in _unread(getattr(record, name), path)]
 
 
 def _group(group: _Group, file: _File, path: Path, notes: list[str]) -> dict[str, Any]:

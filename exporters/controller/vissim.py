@@ -180,8 +180,12 @@ class _Reader:
                 state: self.seconds(s, "defaultDuration") for state, s in states.items() if s.get("defaultDuration")
             }
             times |= self.durations(element.findall("defaultDurations/*"))
+            if "AMBER" not in times and "RED" not in times:  # an arrow that is green or dark, or a steady green
+                times["AMBER"] = SignalGroup().yellow
+                if not all(timing.stays_green(name) for timing in timings):
+                    notes.append(f"group {name} has no amber and no red; {times['AMBER']:g} s of yellow are assumed")
             groups[name] = {
-                "mode": "car" if "AMBER" in times or "RED" not in times else "pedestrian",
+                "mode": "car" if "AMBER" in times else "pedestrian",
                 "min_green": times.get("GREEN") or 5,
                 "yellow": times.get("AMBER", 0),
                 "red_amber": times.get("REDAMBER", 0),

@@ -9,6 +9,7 @@ Cell = str | float | None
 Point = tuple[float, float]
 
 _SAME_POINT = 1.3  # metres
+_TOLERANCE = 1e-6
 
 
 class Table(NamedTuple):
@@ -43,8 +44,29 @@ def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
             results = (needs.intergreens[a, b], needs.junction.intergreen(a, b)) if k == 0 else (None, None)
             figures = [None if term is None else round(term, 1) for term in terms]
             names = [a, str(own.clearing), b, str(own.entering) if own.at else "any"]
-            rows.append([own.at and numbers.get(own.at), *names, *figures, round(own.exact, 2), *results, own.remark])
+            remark = own.remark if k else _remark(needs, a, b, own.remark)
+            rows.append([own.at and numbers.get(own.at), *names, *figures, round(own.exact, 2), *results, remark])
+        if not conflicts:  # no two of their paths meet, or the file does not give them
+            blanks: list[Cell] = [None] * 7
+            results = (needs.intergreens[a, b], needs.junction.intergreen(a, b))
+            rows.append([None, a, "any", b, "any", *blanks, *results, _remark(needs, a, b, "no conflict point")])
     return _without_empty_columns(Table([*headings, "remark"], rows, _method(needs)))
+
+
+def _remark(needs: Requirements, ending: str, starting: str, remark: str) -> str:
+    """A row's remark, with the source of an intergreen that is longer than the standard asks."""
+    junction, seconds = needs.junction, needs.junction.intergreen(ending, starting)
+    if seconds <= needs.intergreens[ending, starting] + _TOLERANCE:
+        return remark
+    if junction.worked_out.get(ending, {}).get(starting) == seconds:
+        source = "set by the speeds under clearance"
+    elif junction.groups[ending].mode == "pedestrian" and junction.groups[ending].walk_clearance == seconds:
+        source = "set by the pedestrian clearance"
+    elif junction.nema:
+        source = "set by the phase's yellow and red clearance"
+    else:
+        source = "set by the old program or the file" if junction.heads else "set by the file"
+    return "; ".join(filter(None, (remark, source)))
 
 
 def group_table(needs: Requirements) -> Table:
@@ -69,7 +91,7 @@ def _method(needs: Requirements) -> str:
         formula = "the table's time for the clearing way less the entering way"
     return (
         f"Intergreen = {formula}, rounded up. People on foot clear the whole crossing. Ways run from the stop line. "
-        "The time that is set is longer where the file or the old program had more."
+        "Where the time that is set is longer, the remark names its source."
     )
 
 

@@ -34,7 +34,7 @@ def _of_approach(utdf: Utdf, node: str, direction: str) -> Iterable[tuple[str, s
     if not utdf.has_map:
         speeds = [utdf.lanes.number("Speed", node, column) for column in utdf.lane_columns if column[:2] == direction]
     if groups and not any(speeds):
-        yield f"a blank Speed is taken as {USUAL_SPEED} km/h", direction
+        yield f"a blank Speed is taken as {USUAL_SPEED} km/h, and a standard lists its rules as unchecked", direction
     for group in groups:
         if group.lanes and group.saturation is None:
             yield "a blank SatFlow is worked out by the HCM, and evaluate shows the factors", group.column
@@ -44,5 +44,5 @@ def _of_approach(utdf: Utdf, node: str, direction: str) -> Iterable[tuple[str, s
             yield "a blank Volume is taken as 0", group.column
         if group.flow and utdf.lanes.number("PHF", node, group.column) is None:
             yield f"a blank PHF is taken as {utdf.usual_peak_hour_factor:g}", group.column
-        if group.lanes and group.turn == "right" and group.turns_on_red and group.on_red is None:
+        if group.lanes and group.is_near_turn and group.turns_on_red and group.on_red is None:
             yield "a blank SatFlowRTOR is estimated from the traffic that the turn joins", group.column

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,6 +96,15 @@ class Controller:
         """The phases of the same ring, and those beyond the barrier."""
         own = self.phases[number].place
         return [n for n, p in self.phases.items() if n != number and (p.place[0] != own[0] or p.place[1] == own[1])]
+
+    def run_together(self, first: Collection[int], second: Collection[int]) -> bool:
+        """Whether one of these phases is green with one of those today. Traffic without a timed phase always is."""
+        timing = self.timing()
+        greens = [[timing.spans(str(n))[0] for n in numbers if n in self.phases] for numbers in (first, second)]
+        return not all(greens) or any(
+            (b - a) % self.cycle < a_length or (a - b) % self.cycle < b_length
+            for (a, a_length), (b, b_length) in itertools.product(*greens)
+        )
 
     def lights(self, lost_more: dict[int, float]) -> dict[str, Any]:
         """A junction's keys. `lost_more` has each phase's lost time beyond its yellow and red."""

@@ -1,5 +1,6 @@
 """One node's lane groups, as lanes with their movements."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,11 +10,14 @@ from designer.layout.markings import Marking
 from designer.model.geometry import MOST_LANES
 from designer.model.saturation import lane_use
 from designer.model.traffic import Conditions, Turn
+from exporters.utdf.controller import Controller
 from exporters.utdf.records import Utdf
 
-_FROM_KERB: dict[str, Turn] = {"R2": "right", "R": "right", "T": "through", "L": "left", "L2": "left", "U": "u-turn"}
+_TURNS: dict[str, Turn] = {"R2": "right", "R": "right", "T": "through", "L": "left", "L2": "left", "U": "u-turn"}
+_FROM_KERB = {False: ("R2", "R", "T", "L", "L2", "U"), True: ("L2", "L", "T", "R", "R2", "U")}  # by left_hand
 _SHARES_LEFT, _SHARES_RIGHT = 1, 2
 _FREE = -1
+_OF_A_SHARING_TURN = ("pedestrians", "cyclists", "parking")  # conditions that hold for the lane that it shares
 _USUAL_SATURATION = 1800  # for a first spread over the lanes
 
 
@@ -21,13 +25,15 @@ _USUAL_SATURATION = 1800  # for a first spread over the lanes
 class LaneGroup:
     """A column of [Lanes]. `saturation` is for one lane, if given, and `bay` is in metres.
 
-    `on_red` is the saturation flow on red of all its lanes, if given.
+    `on_red` is the saturation flow on red of all its lanes, if given. Its outermost lane `shares_kerb_side` with the
+    next turn towards the kerb, and its innermost `shares_far_side` with the next turn away from it.
     """
 
     column: str
     destination: str
     lanes: int
-    shared: int
+    shares_kerb_side: bool
+    shares_far_side: bool
     flow: float
     saturation: float | None
     bay: float | None
@@ -37,61 +43,63 @@ class LaneGroup:
     conditions: dict[str, Any]
     turns_on_red: bool
     on_red: float | None
+    is_near_turn: bool
 
     @property
     def turn(self) -> Turn:
-        return _FROM_KERB[self.column[2:]]
+        return _TURNS[self.column[2:]]
+
+    @property
+    def phases(self) -> tuple[int, ...]:
+        return (*self.protected, *self.permitted)
 
 
 def lane_groups(utdf: Utdf, node: str, direction: str) -> list[LaneGroup]:
     """An approach's columns that have lanes or traffic, from the kerb."""
-    found = []
-    for column in (direction + turn for turn in _FROM_KERB):
-
-        def value(record: str, least: float = 0, column: str = column) -> float | None:
-            return utdf.lanes.number(record, node, column, least)
-
-        lanes, volume, growth = (
-            utdf.lanes.whole("Lanes", node, column, MOST_LANES),
-            value("Volume") or 0,
-            value("Growth"),
-        )
-        destination = utdf.destination(node, column)
-        if not destination and (lanes or volume) and (cell := utdf.lanes.cell("Lanes", node, column)):
-            raise utdf.sheet.error(*cell, f"{column} of node {node} has lanes or traffic, but no Dest Node")
-        if destination:
-            flow = (
-                volume / (value("PHF", 0.1) or utdf.usual_peak_hour_factor) * (100 if growth is None else growth) / 100
-            )
-            phases = [
-                tuple(round(n) for k in range(1, 5) if (n := value(f"{kind}{k}", _FREE)))
-                for kind in ("Phase", "PermPhase")
-            ]
-            stated = value("SatFlow") and value("SatFlow", 1)  # Synchro writes 0 for a turn without a lane
-            saturation = stated / max(lanes, 1) if stated else None
-            bay = (value("Storage") or 0) * utdf.metres or None
-            shared, lost = utdf.lanes.whole("Shared", node, column, 3), value("Lost Time Adjust", -20) or 0
-            conditions, on_red = (
-                _conditions(utdf, node, column, lanes),
-                (bool(value("Allow RTOR")), value("SatFlowRTOR")),
-            )
-            found.append(
-                LaneGroup(
-                    column,
-                    destination,
-                    lanes,
-                    shared,
-                    flow,
-                    saturation,
-                    bay,
-                    phases[0],
-                    phases[1],
-                    lost,
-                    conditions,
-                    *on_red,
-                )
-            )
+    found = list(filter(None, (_lane_group(utdf, node, direction + turn) for turn in _FROM_KERB[utdf.left_hand])))
     return [group for k, group in enumerate(found) if group.lanes or group.flow or _is_shared(found, k)]
+
+
+def _lane_group(utdf: Utdf, node: str, column: str) -> LaneGroup | None:
+    """None for a column that leads nowhere."""
+
+    def value(record: str, least: float = 0, most: float = math.inf) -> float | None:
+        return utdf.lanes.number(record, node, column, least, most)
+
+    def phases(kind: str) -> tuple[int, ...]:
+        return tuple(round(number) for k in range(1, 5) if (number := value(f"{kind}{k}", _FREE)))
+
+    lanes, volume, growth = utdf.lanes.whole("Lanes", node, column, MOST_LANES), value("Volume") or 0, value("Growth")
+    destination = utdf.destination(node, column)
+    if not destination:
+        if (lanes or volume) and (cell := utdf.lanes.cell("Lanes", node, column)):
+            raise utdf.sheet.error(*cell, f"{column} of node {node} has lanes or traffic, but no Dest Node")
+        return None
+    peak_hour_factor = value("PHF", 0.1, 1) or utdf.usual_peak_hour_factor
+    saturation = value("SatFlow") and value("SatFlow", 1)  # Synchro writes 0 for a turn without a lane
+    shared = utdf.lanes.whole("Shared", node, column, 3)
+    kerb_side, far_side = (_SHARES_LEFT, _SHARES_RIGHT) if utdf.left_hand else (_SHARES_RIGHT, _SHARES_LEFT)
+    return LaneGroup(
+        column=column,
+        destination=destination,
+        lanes=lanes,
+        shares_kerb_side=bool(lanes and shared & kerb_side),
+        shares_far_side=bool(lanes and shared & far_side),
+        flow=volume / peak_hour_factor * (100 if growth is None else growth) / 100,
+        saturation=saturation / max(lanes, 1) if saturation else None,
+        bay=(value("Storage") or 0) * utdf.metres or None,
+        protected=phases("Phase"),
+        permitted=phases("PermPhase"),
+        lost_more=value("Lost Time Adjust", -20) or 0,
+        conditions=_conditions(utdf, node, column, lanes),
+        turns_on_red=bool(value("Allow RTOR")),
+        on_red=value("SatFlowRTOR"),
+        is_near_turn=_is_near_turn(utdf, column),
+    )
+
+
+def _is_near_turn(utdf: Utdf, column: str) -> bool:
+    return column[2:] in _FROM_KERB[utdf.left_hand][:2]
 
 
 def _conditions(utdf: Utdf, node: str, column: str, lanes: int) -> dict[str, Any]:
@@ -101,42 +109,39 @@ def _conditions(utdf: Utdf, node: str, column: str, lanes: int) -> dict[str, Any
         own = utdf.lanes.number(record, node, column, least)
         return utdf.network.number(usual, "") if own is None and usual else own
 
-    heavy, width, turn = value("HeavyVehicles"), value("Width", "DefWidth"), _FROM_KERB[column[2:]]
+    heavy, width, turn = value("HeavyVehicles"), value("Width", "DefWidth"), _TURNS[column[2:]]
     found = {
         "base": value("IdealFlow", "DefFlow") or None,
         "width": round(width * utdf.metres, 2) if width else None,
         "heavy": 100 * (utdf.network.number("HV", "") or 0) if heavy is None else heavy,
         "grade": value("Grade", least=-100),
-        "parking": value("ParkingManeuvers"),
+        "parking": value("Parking"),
         "bus_stops": value("BusStops"),
         "downtown": any(utdf.lanes.number("CBD", node, own) for own in utdf.lane_columns),
-        "lane_use": lane_use(lanes, None if turn == "through" else turn == "right"),
+        "lane_use": lane_use(lanes, None if turn == "through" else _is_near_turn(utdf, column)),
         "pedestrians": value("Peds") if turn != "through" else None,
-        "cyclists": value("Bicycles") if turn == "right" else None,
+        "cyclists": value("Bicycles") if _is_near_turn(utdf, column) else None,
     }
     return {key: own for key, own in found.items() if own is not None and own != Conditions.model_fields[key].default}
 
 
 def _is_shared(groups: list[LaneGroup], place: int) -> bool:
     before, after = groups[:place][-1:], groups[place + 1 :][:1]
-    return any(g.lanes and g.shared & _SHARES_LEFT for g in before) or any(
-        g.lanes and g.shared & _SHARES_RIGHT for g in after
-    )
+    return any(group.shares_far_side for group in before) or any(group.shares_kerb_side for group in after)
 
 
-def lanes_of(
-    groups: list[LaneGroup], phases: Collection[int], notes: list[str]
-) -> list[tuple[LaneGroup, dict[str, Any]]]:
+def lanes_of(groups: list[LaneGroup], controller: Controller) -> list[tuple[LaneGroup, dict[str, Any]]]:
     """Each lane's own group, and its keys as a queue. Its movements still lack ids and legs."""
+    phases, notes = controller.phases, controller.notes
     hosts = [k for k, group in enumerate(groups) for _ in range(group.lanes)]
     if not hosts:
         notes += [f"{g.column} has traffic but no lane, so it was dropped" for g in groups if g.flow]
         return []
     spans = [[k, k] for k in hosts]
     for k, group in enumerate(groups):
-        if group.lanes and group.shared & _SHARES_RIGHT and k:
+        if group.shares_kerb_side and k:
             spans[hosts.index(k)][0] = k - 1
-        if group.lanes and group.shared & _SHARES_LEFT and k + 1 < len(groups):
+        if group.shares_far_side and k + 1 < len(groups):
             spans[hosts.index(k) + group.lanes - 1][1] = k + 1
     for k in range(len(groups)):
         if not any(first <= k <= last for first, last in spans):
@@ -151,6 +156,7 @@ def lanes_of(
         next(host for host, (a, b) in zip(hosts, spans, strict=True) if a <= k <= b) if not g.lanes else k
         for k, g in enumerate(groups)
     ]
+    _part_blocked_lanes(groups, hosts, spans, controller)
     rates = [groups[host].saturation or _USUAL_SATURATION for host in home]
     spread = Marking(tuple((a, b) for a, b in spans)).spread(
         [g.flow / rate for g, rate in zip(groups, rates, strict=True)]
@@ -160,10 +166,8 @@ def lanes_of(
         own, conditions, movements = groups[host], dict(groups[host].conditions), []
         for k, share in shares.items():
             movements.append(_movement(groups[k], groups[home[k]], share, phases, notes))
-            conditions |= {
-                key: flow for key, flow in groups[k].conditions.items() if key in ("pedestrians", "cyclists")
-            }
-            if groups[k].turn == "right" and groups[k].turns_on_red and own.on_red != 0 and "group" in movements[-1]:
+            conditions |= {key: flow for key, flow in groups[k].conditions.items() if key in _OF_A_SHARING_TURN}
+            if groups[k].is_near_turn and groups[k].turns_on_red and own.on_red != 0 and "group" in movements[-1]:
                 abreast = sum(k in other for other, of in zip(spread, hosts, strict=True) if of == host)
                 given = {} if own.on_red is None else {"saturation_on_red": round(own.on_red / abreast, 1)}
                 movements[-1] |= {"turns_on_red": True} | given
@@ -171,12 +175,38 @@ def lanes_of(
     return lanes
 
 
+def _part_blocked_lanes(
+    groups: list[LaneGroup], hosts: list[int], spans: list[list[int]], controller: Controller
+) -> None:
+    """Narrow each shared lane whose turns never have green together, as the first vehicle to wait would block it.
+
+    Drivers avoid such a lane where they can. `spans` has the first and the last lane group of each lane.
+    """
+    for lane, (host, span) in enumerate(zip(hosts, spans, strict=True)):
+        for k in {*span} - {host}:
+            turn, own = groups[k], groups[host]
+            if not (turn.flow and own.flow) or controller.run_together(turn.phases, own.phases):
+                continue
+            others = [other for n, other in enumerate(spans) if n != lane]
+            why = f"{turn.column} and {own.column} share a lane, but never have green together"
+            if any(first <= k <= last for first, last in others):
+                span[:] = (host, span[1]) if k < host else (span[0], host)
+                controller.notes.append(f"{why}; {turn.column} is read as keeping to its other lanes")
+            elif any(first <= host <= last for first, last in others):
+                span[:] = k, k
+                controller.notes.append(f"{why}; it is read as a lane for {turn.column} alone")
+            else:
+                controller.notes.append(
+                    f"{why}, so they block each other and the lane has no capacity; check their phases"
+                )
+
+
 def _movement(
     own: LaneGroup, host: LaneGroup, share: float, phases: Collection[int], notes: list[str]
 ) -> dict[str, Any]:
     """A turn without phases of its own goes with those of the lane that it shares."""
-    source = own if own.protected or own.permitted else host
-    named = [*source.protected, *source.permitted]
+    source = own if own.phases else host
+    named = source.phases
     timed = [str(n) for n in dict.fromkeys(named) if n in phases and _FREE not in named]
     if _FREE not in named and (not timed or len(timed) < len(set(named))):
         notes.append(f"{own.column} lacks a timed phase" + ("; the others stay" if timed else ", so it has no light"))

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,12 @@ from designer.files.formats import validated
 from designer.layout.spreading import spread_afresh, with_links_to_lanes
 from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
-from designer.model.junction import Junction
+from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.network import Network
+from designer.model.parts import JunctionParts
 from designer.model.plan import Plan, Timing
 from designer.model.shape import LaneConnection, Shape
+from designer.model.streams import Streams
 from designer.model.traffic import CAR_SPACING, HCM_GAPS
 from designer.safety.plans import check_timing
 from exporters.common.imported import Imported
@@ -41,9 +43,21 @@ _NO_MAP = (
 )
 
 
-def read_utdf(sheet: Sheet, path: Path) -> Imported:
-    """The network of a UTDF file, with today's timings."""
-    return _Reader(Utdf(sheet), path).read()
+def read_utdf(sheet: Sheet, path: Path, *, left_hand: bool = False) -> Imported:
+    """The network of a UTDF file, with today's timings. A signal whose lights cannot be right is left out."""
+    utdf, faulty = Utdf(sheet, left_hand=left_hand), dict[str, str]()
+    while True:
+        try:
+            return _Reader(utdf, path, faulty).read()
+        except _FaultySignalsError as error:
+            faulty |= error.reasons
+
+
+class _FaultySignalsError(Exception):
+    """Some signals have lights that cannot be right. The roads between the others must be read again without them."""
+
+    def __init__(self, reasons: dict[str, str]) -> None:
+        self.reasons = reasons
 
 
 def leg_name(node: str, neighbour: str, is_joint: bool) -> str:
@@ -51,11 +65,13 @@ def leg_name(node: str, neighbour: str, is_joint: bool) -> str:
 
 
 class _Reader:
-    def __init__(self, utdf: Utdf, path: Path) -> None:
+    def __init__(self, utdf: Utdf, path: Path, faulty: Mapping[str, str]) -> None:
         self.utdf, self.path, self.skipped, self.notes = utdf, path, dict[str, str](), list(_ASSUMED)
         self.controllers: dict[str, Controller] = {}
         for name in utdf.plans.nodes:
             try:
+                if name in faulty:
+                    raise NoTimingError(faulty[name])
                 if (cycle := utdf.plans.number("Cycle Length", name) or 0) > LONGEST_CYCLE:
                     raise NoTimingError(f"its cycle of {cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
                 if not utdf.has_map and len(utdf.controlled(name)) > 1:
@@ -79,6 +95,8 @@ class _Reader:
 
     def read(self) -> Imported:
         data = {name: self._junction(name, controller) for name, controller in self.controllers.items()}
+        if faulty := {name: fault for name, keys in data.items() if (fault := self._fault_of(name, keys))}:
+            raise _FaultySignalsError(faulty)
         corridors = self._join(data)
         timings = {name: controller.timing() for name, controller in self.controllers.items()}
         junctions = {name: self._giving_way(name, junction, timings[name]) for name, junction in data.items()}
@@ -86,6 +104,8 @@ class _Reader:
         network = validated(Network, whole | ({"units": "us"} if self.utdf.metres < 1 else {}), self.path)
         # Only now is it known which turns give way, and so which lanes through traffic avoids.
         network = with_links_to_lanes(spread_afresh(network, {n: own.legs for n, own in junctions.items()}), network)
+        if not self.utdf.left_hand:
+            self.notes.append("UTDF does not say on which side traffic keeps, so it keeps right; else give --left-hand")
         self.notes += assumptions(self.utdf, self.controllers)
         for name, controller in self.controllers.items():
             self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(controller.notes)]
@@ -93,6 +113,22 @@ class _Reader:
             self.notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side roads are dropped")
         self.notes += self.utdf.left_out()
         return Imported(network, (Plan(junctions=timings),), self.skipped, tuple(self.notes), source=self.path)
+
+    def _fault_of(self, name: str, keys: dict[str, Any]) -> str | None:
+        """What no controller in a street can show: a phase without a yellow, or one for streams that cross."""
+        junction = validated(JunctionParts, keys, Path(f"{self.path}: signal {name}"))
+        streams = Streams(junction)
+        for phase, group in junction.groups.items():
+            if streams.are_placed(phase) and group.yellow < SHORTEST_YELLOW:
+                return f"phase {phase} has a Yellow of {group.yellow:g} s, in which no driver can stop"
+            if meeting := streams.unruled(phase, phase):
+                columns = (
+                    stream.place.movement.id.rpartition(" ")[0]
+                    for stream in meeting
+                    if isinstance(stream.place, LaneConnection)
+                )
+                return f"{' and '.join(columns)} cross, but both go in phase {phase}; check their phases in Synchro"
+        return None
 
     def _leg(self, node: str, neighbour: str) -> str:
         return leg_name(node, neighbour, len(self.utdf.controlled(self.owner[node])) > 1)
@@ -105,7 +141,7 @@ class _Reader:
             for direction, origin in utdf.approaches(node):
                 groups, link = lane_groups(utdf, node, direction), self.roads.links[origin, node]
                 lost |= {phase: group.lost_more for group in groups if group.lanes for phase in group.protected}
-                for number, (host, lane) in enumerate(lanes_of(groups, controller.phases, controller.notes), 1):
+                for number, (host, lane) in enumerate(lanes_of(groups, controller), 1):
                     for movement in lane["movements"]:
                         neighbours += [origin, movement["to"]]
                         self.leaving[node, movement["to"]].append(movement)
@@ -121,25 +157,21 @@ class _Reader:
                 if road:  # a short stub would keep traffic out of a simulation
                     leg |= {
                         "name": road.name,
-                        "speed": round(road.speed),
                         "length": round(min(max(road.distance, 150), 600)),
                     }
+                    leg |= {"speed": round(road.speed)} if road.speed else {}
                 legs[self._leg(node, other)] = leg | self._ground(node, other)
-        for key, queue in queues.items():
-            used = [{m["group"], *m.get("also", ())} for m in queue["movements"] if m["flow"] and "group" in m]
-            if any(
-                all(int(b) in controller.rivals(int(a)) for a in own for b in other) for own in used for other in used
-            ):
-                controller.notes.append(
-                    f"the turns of lane {key} never have green together and block each other; design cannot serve it"
-                )
         streets = " / ".join(dict.fromkeys(leg["name"] for leg in legs.values() if leg.get("name")))
-        return {
-            "name": streets,
-            "position": utdf.position(nodes[0]) if utdf.has_map else None,
-            "legs": legs,
-            "queues": queues,
-        } | controller.lights(lost)
+        return (
+            {
+                "name": streets,
+                "position": utdf.position(nodes[0]) if utdf.has_map else None,
+                "legs": legs,
+                "queues": queues,
+            }
+            | ({"left_hand": True} if utdf.left_hand else {})
+            | controller.lights(lost)
+        )
 
     def _ground(self, node: str, neighbour: str) -> dict[str, float]:
         """A leg's grade and its width from kerb to kerb, as far as the file has them."""
@@ -157,8 +189,8 @@ class _Reader:
         own = approaches.get(neighbour, [])
         entering = [group for groups in approaches.values() for group in groups if group.destination == neighbour]
         exits = max((max(group.lanes, 1) * width(group) for group in entering), default=0)
-        # Synchro counts the left-turn lanes as part of the median.
-        lefts = sum(group.lanes * width(group) for group in own if group.column[2:] in ("L", "L2", "U"))
+        # Synchro counts the lanes for turns across the oncoming traffic as part of the median.
+        lefts = sum(group.lanes * width(group) for group in own if group.turn != "through" and not group.is_near_turn)
         others = sum(group.lanes * width(group) for group in own) - lefts
         if lanes := exits + lefts + others:
             median = max((utdf.links.number("Median", node, direction) or 0) - lefts, 0) if exits else 0
@@ -215,13 +247,14 @@ class _Reader:
                 movements[way.movement.id] |= gaps if foes else {}
                 pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
         junction = validated(Junction, data | {"permitted": list(pairs.values())}, place)
-        traps = [v.groups for v in check_timing(junction, timing) if v.rule == "yellow trap"]
+        traps = {v.groups: v.found for v in check_timing(junction, timing) if v.rule == "yellow trap"}
         if not traps:
             return junction
-        for minor, major in traps:
-            pairs[minor, major] |= {"yellow_trap": True}
+        for (minor, major), seconds in traps.items():
+            pairs[minor, major] |= {"yellow_trap": True, "longest_trap": seconds}
             controller.notes.append(
-                f"phase {minor} ends before phase {major}, which its turns give way to; so today's order is kept"
+                f"phase {minor} ends {seconds:g} s before phase {major}, which its turns give way to; that yellow trap "
+                "may not grow, and today's order is kept"
             )
         orders = [{"kind": "order", "groups": ring} for ring in controller.rings() if len(ring) > 2]
         return validated(Junction, data | {"permitted": list(pairs.values()), "rules": orders}, place)

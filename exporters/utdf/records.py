@@ -1,5 +1,6 @@
 """The sections of a UTDF file, whose records are found by name and node, in any letter case."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -81,12 +82,16 @@ class Section:
         """A cell's text; empty if the file lacks it."""
         return self.sheet.text(*cell) if (cell := self.cell(name, node, column)) else ""
 
-    def number(self, name: str, node: str, column: str = "DATA", least: float = 0) -> float | None:
-        """A cell's number, if it has one. Raises InputError below `least`."""
+    def number(
+        self, name: str, node: str, column: str = "DATA", least: float = 0, most: float = math.inf
+    ) -> float | None:
+        """A cell's number, if it has one. Raises InputError below `least` and above `most`."""
         cell = self.cell(name, node, column)
         value = self.sheet.number(*cell) if cell else None
         if cell and value is not None and value < least:
             raise self.sheet.error(*cell, f"{name} is {value:g}; the least is {least:g}")
+        if cell and value is not None and value > most:
+            raise self.sheet.error(*cell, f"{name} is {value:g}; the most is {most:g}")
         return value
 
     def node(self, name: str, node: str, column: str = "DATA") -> str:
@@ -104,10 +109,13 @@ class Section:
 
 
 class Utdf:
-    """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map."""
+    """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map.
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    The format does not say on which side traffic keeps, so `left_hand` comes from the user.
+    """
+
+    def __init__(self, sheet: Sheet, *, left_hand: bool = False) -> None:
+        self.sheet, self.left_hand = sheet, left_hand
         titles = {
             k: found[1].lower() for k in range(len(sheet.rows)) if (found := re.fullmatch(r"\[(.+)]", sheet.text(k, 0)))
         }
@@ -145,7 +153,7 @@ class Utdf:
     @property
     def usual_peak_hour_factor(self) -> float:
         """The file's own default, or else none."""
-        return self.network.number("PHF", "", least=0.1) or 1
+        return self.network.number("PHF", "", least=0.1, most=1) or 1
 
     def left_out(self) -> list[str]:
         """Notes on what was not read; for after the reading."""

@@ -17,13 +17,13 @@ _USUAL_LENGTH = 200  # metres
 
 @dataclass(frozen=True)
 class Stretch:
-    """A drive that ends at `node`, coming from `origin`. Metres, seconds and km/h."""
+    """A drive that ends at `node`, coming from `origin`. Metres, seconds and km/h. The file may give no `speed`."""
 
     origin: str
     node: str
     distance: float
     time: float
-    speed: float
+    speed: float | None
     name: str
 
 
@@ -44,9 +44,12 @@ class Roads:
         utdf, links = self.utdf, self.utdf.links
         distance = (links.number("Distance", node, column) or 0) * utdf.metres
         distance = max(distance or math.dist(utdf.position(origin), utdf.position(node)), 1)
-        speed = min(max((links.number("Speed", node, column) or 0) * utdf.km_h or USUAL_SPEED, 5), 200)
-        time = links.number("Time", node, column) or distance / speed * 3.6
+        speed = self._speed(links.number("Speed", node, column))
+        time = links.number("Time", node, column) or distance / (speed or USUAL_SPEED) * 3.6
         return Stretch(origin, node, distance, time, speed, links.text("Name", node, column))
+
+    def _speed(self, stated: float | None) -> float | None:
+        return min(max(stated * self.utdf.km_h, 5), 200) if stated else None
 
     def bearing(self, node: str, other: str) -> float:
         """Degrees clockwise from north, from one node to another."""
@@ -98,8 +101,8 @@ class RoadsWithoutMap(Roads):
             return max(self.utdf.lanes.number(record, node, direction + turn) or 0 for turn in SWINGS)
 
         distance = max(stated("Distance") * self.utdf.metres or _USUAL_LENGTH, 1)
-        speed = min(max(stated("Speed") * self.utdf.km_h or USUAL_SPEED, 5), 200)
-        return Stretch(origin, node, distance, distance / speed * 3.6, speed, "")
+        speed = self._speed(stated("Speed"))
+        return Stretch(origin, node, distance, distance / (speed or USUAL_SPEED) * 3.6, speed, "")
 
     def bearing(self, node: str, other: str) -> float:
         return self._bearings[node, other]

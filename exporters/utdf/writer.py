@@ -68,7 +68,7 @@ def _with_todays_barriers(network: Network, signal: str, controller: Controller,
     junction, today = network.junctions[signal], controller.timing()
     if junction.groups.keys() != today.greens.keys():
         return network
-    trapped = {fault.groups for fault in check_timing(junction, today) if fault.rule == "yellow trap"}
+    trapped = {fault.groups: fault.found for fault in check_timing(junction, today) if fault.rule == "yellow trap"}
     starts = {name: timing.spans(name)[0][0] for name in junction.groups}
 
     def is_last(name: str) -> bool:
@@ -76,7 +76,7 @@ def _with_todays_barriers(network: Network, signal: str, controller: Controller,
         return controller.phases[following].place[0] != controller.phases[int(name)].place[0]
 
     permitted = tuple(
-        pair.model_copy(update={"yellow_trap": True})
+        pair.model_copy(update={"yellow_trap": True, "longest_trap": trapped[pair.group, pair.gives_way_to]})
         if (pair.group, pair.gives_way_to) in trapped and is_last(pair.group) and not network.standard
         else pair
         for pair in junction.permitted

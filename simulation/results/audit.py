@@ -25,13 +25,13 @@ from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
-from simulation.scenario.faults import AT_FULL_SPLITS, on_the_ground, repeated
+from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
 from simulation.scenario.nema import faults_at_full_splits, once_in_step, rings_under, running_rules
 from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 
-_WAITS = ("cycle", "maximum red", "wait for a kept red")
+_WAITS = ("cycle", "maximum red", "wait for a kept red", "wait on foot")
 
 
 class Audit:
@@ -53,12 +53,13 @@ class Audit:
     ) -> None:
         self.unchecked: dict[str, str] = {}
         self.unchecked_rules: dict[str, tuple[str, ...]] = {}
+        self.notes: list[str] = []
         self.rules: dict[str, Junction] = {}
         self._implied: set[str] = set()
         self._as_rings = set(as_rings)
         self._at_full_splits: dict[str, tuple[Junction, DualRing]] = {}  # the rules, and the old rings
         self._national = national = read_standard(standard) or (network.standard if network else None)
-        network = network and under_standard(network)
+        self._network = network = network and under_standard(network)
         self._limits_cycle = standard_named(standard).max_cycle is not None
         stated, controlled = {sumo_id(name): name for name in network.signals} if network else {}, roads.by_signal()
         for signal in signals:
@@ -72,7 +73,7 @@ class Audit:
                 if signal not in self.rules or standard is not None:
                     self._add_standard(signal, program, links, roads, standard)
                 if national:
-                    self._add_national(signal, national, on_the_ground(self.rules[signal], links, roads, flows))
+                    self._add_national(signal, national, links, roads, flows)
             except SharedGroupError as reason:
                 self.unchecked[signal] = str(reason)
             except CannotRetimeError as reason:
@@ -103,7 +104,7 @@ class Audit:
         elif self.rules[signal].groups.keys() != usual.groups.keys() or not self.rules[signal].nema:
             return False
         if self._national:
-            self._add_national(signal, self._national, on_the_ground(self.rules[signal], links, roads, flows))
+            self._add_national(signal, self._national, links, roads, flows)
             self.unchecked_rules[signal] += (AT_FULL_SPLITS,)
         assert program.rings is not None
         self._at_full_splits[signal] = (self.rules[signal], program.rings)
@@ -132,8 +133,15 @@ class Audit:
         if is_implied:
             self._implied.add(signal)
 
-    def _add_national(self, signal: str, standard: NationalStandard, junction: Junction) -> None:
+    def _add_national(
+        self, signal: str, standard: NationalStandard, links: list[Connection], roads: Roads, flows: Flows | None
+    ) -> None:
         """The old program is no excuse under a national standard."""
+        junction = self.rules[signal]
+        if keeps_own_ground(self._network, junction, standard):
+            self.notes += longer_in_the_net(standard, junction, links, roads, signal)
+        else:
+            junction = on_the_ground(junction, links, roads, flows)
         self.rules[signal] = junction_under(standard, junction, signal)
         self._implied.discard(signal)
         self.unchecked_rules[signal] = unchecked_rules(Requirements(standard, self.rules[signal]))
@@ -145,7 +153,9 @@ class Audit:
         unread = {signal: (f"all rules of this signal: {why}",) for signal, why in self.unchecked.items()}
         every = {s: (*unread.get(s, ()), *self.unchecked_rules.get(s, ())) for s in (*unread, *self.unchecked_rules)}
         unchecked = {signal: rules for signal, rules in every.items() if rules}
-        return Fitness(self._national.name, tuple(self.unchecked_rules), violations, unchecked)
+        return Fitness(
+            self._national.name, tuple(self.unchecked_rules), violations, unchecked, (), self._national.from_memory
+        )
 
     def drop_implied(self, reason: str) -> None:
         """Checks only the signals whose rules a network states, and lists the others with this reason."""

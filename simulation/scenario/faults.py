@@ -7,6 +7,8 @@ from dataclasses import replace
 
 from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
+from designer.model.names import listed
+from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.model.standard import NationalStandard
 from designer.safety.lights import TOLERANCE, Recording
@@ -90,6 +92,30 @@ def on_the_ground(junction: Junction, links: list[Connection], roads: Roads, flo
     ]
     crossings = with_own_keys(real.assumed_crossings, junction.assumed_crossings)
     return real.model_copy(update={"paths": tuple(paths)} | ({"assumed_crossings": crossings} if crossings else {}))
+
+
+def keeps_own_ground(network: Network | None, junction: Junction, standard: NationalStandard) -> bool:
+    """Whether a file has worked out a standard's rules from legs of its own. Those hold, whatever the net's paths."""
+    from_a_net = junction.paths or any(leg.arrival_ids or leg.exit_ids for leg in junction.legs.values())
+    return network is not None and network.standard == standard and bool(junction.legs) and not from_a_net
+
+
+def longer_in_the_net(
+    standard: NationalStandard, junction: Junction, links: list[Connection], roads: Roads, name: str
+) -> list[str]:
+    """A note, if the net's paths would need longer intergreens than the file has."""
+    needed = Requirements(standard, on_the_ground(junction, links, roads, None)).intergreens
+    longer = [
+        f"from {a} to {b} {seconds:g} s instead of {junction.intergreen(a, b):g}"
+        for (a, b), seconds in needed.items()
+        if seconds > junction.intergreen(a, b) + TOLERANCE
+    ]
+    if not longer:
+        return []
+    return [
+        f"signal {name}: the network file's intergreens, from its legs, were checked; the paths of the SUMO net would "
+        f"need {listed(longer)}"
+    ]
 
 
 def needs_of(standard: NationalStandard, junction: Junction, program: Program) -> Requirements:

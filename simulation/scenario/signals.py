@@ -37,6 +37,8 @@ from simulation.scenario.faults import (
     audit_programs,
     faults_by_standard,
     faults_by_stated_rules,
+    keeps_own_ground,
+    longer_in_the_net,
     needs_of,
     on_the_ground,
     timing_shown,
@@ -182,7 +184,10 @@ def _add_signal(
         implied = [read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN]
         faults += faults_by_stated_rules(junction, implied, program, name)
     if rules.national:
-        junction = on_the_ground(junction, connections, roads, rules.flows)
+        if keeps_own_ground(rules.edited, junction, rules.national):
+            notes += longer_in_the_net(rules.national, junction, connections, roads, name)
+        else:
+            junction = on_the_ground(junction, connections, roads, rules.flows)
         if rings:
             faults += faults_of_rings(rules.national, junction, rings, name)
         else:

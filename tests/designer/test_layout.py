@@ -419,3 +419,13 @@ def test_a_junction_from_a_sumo_net_gets_a_patch_that_netconvert_applies(tmp_pat
 def test_bad_sites_name_the_cause(change, message):
     with pytest.raises(ValueError, match=message):
         intergreen.layout(changed(T, legs=T.legs | {"east": T.legs["east"].model_dump() | change}))
+
+
+def test_a_layout_keeps_the_classes_of_its_counts():
+    data = T.model_dump(exclude_unset=True)
+    data["legs"]["north"]["turns"]["south"]["flow"] = {"car": 300, "bus": 10}
+    first = intergreen.layout(site(**data), keep="arrows")
+    second = intergreen.layout(first.best.networks["main"], keep="arrows")
+    for result in (first, second):
+        movements = result.best.networks["main"].junctions["main"].movements.values()
+        assert sum(m.mix.vehicles(m.flow)["bus"] for m in movements if m.mix) == pytest.approx(10)

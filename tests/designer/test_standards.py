@@ -112,10 +112,10 @@ def test_the_lanes_of_the_hcms_first_example():
         ("us", {}, (4, 0, 6, 6, 6, 15)),
         # 45 + 7 mph down 4%: yellow 1 + 76.4 / 17.4 = 5.4, and red 151.2 / 76.4 - 1 = 0.98, at least 1.
         ("us", {"speed": 45 * MILE, "grade": -4}, (6, 0, 7, 6, 7, 15)),
-        # 20 - 10 m is in the second row, 10 - 20 m in the first, and 12 m in the second. People: 12.5 + 2.
-        ("uk", {}, (3, 2, 6, 5, 6, 15)),
+        # 20 - 10 m is in the second row, 10 - 20 m in the first, and 12 m in the second. People: 12.5 + 2 + 2.
+        ("uk", {}, (3, 2, 6, 5, 6, 17)),
         # 100 - 10 m is two rows of 9 m beyond the table's 12 s; 92 m is three.
-        ("uk", {"shape": "0,-100 0,20"}, (3, 2, 14, 5, 15, 15)),
+        ("uk", {"shape": "0,-100 0,20"}, (3, 2, 14, 5, 15, 17)),
     ],
 )
 def test_yellows_and_intergreens_by_each_method(name, first, expected):
@@ -278,10 +278,10 @@ def test_giving_way_is_unchecked_without_flows_or_speeds():
     assert lacking("us", lone(**data)) == ["no oncoming speed is given", "the flows are not given"]
 
 
-def test_a_turn_that_crosses_a_group_which_is_no_foe_is_unchecked():
+def test_a_turn_that_crosses_a_group_which_is_no_foe_conflicts_with_it():
     network = crossroads({"turn": "left"}, intergreens={"a": {"b": 3}, "b": {"a": 3}})
-    lines = intergreen.audit(network, plan_of(60, a=(0, 20), b=(30, 50), p=(0, 20)), standard="de").unchecked["main"]
-    assert any(line.startswith("intergreens of pair a/p: their paths cross") for line in lines)
+    fitness = intergreen.audit(network, plan_of(60, a=(0, 20), b=(30, 50), p=(0, 20)), standard="de")
+    assert ("conflict", ("a", "p")) in [(fault.rule, fault.groups) for fault in fitness.violations]
 
 
 @pytest.mark.parametrize(
@@ -346,7 +346,7 @@ def test_crossings_are_assumed_and_can_be_struck_out_or_given_their_length():
         "the w approach": (("side",), 8),
     }
     assert reds("us")["the s approach"][1] == math.ceil(7 + 6.5 / FOOT / 3.5)
-    assert reds("uk")["the e exit"] == (("side", "turn"), math.ceil(6 + 3.25 / 1.2 + 2))
+    assert reds("uk")["the e exit"] == (("side", "turn"), math.ceil(6 + 3.25 / 1.2 + 2 + 2))
     assert not [name for name in reds("de", n={"exists": False}) if name.startswith("the n ")]
     assert reds("de", n={"length": 18})["the n road"] == (("turn", "ahead"), 7.5 + 15 + 0.5)
     assert "the s approach" not in reds("de", opposed(speed=80))
@@ -523,9 +523,14 @@ def test_a_cyclists_turn_in_two_stages_is_unchecked_and_a_cars_is_barred():
         turn = {"group": "a", "mode": mode, "turn": "left", "road": "n", "lane": "n_0", "exit": "e"}
         paths = [turn | {"shape": "-2,15 -2,5 20,-2"}, {"group": "b", "mode": "pedestrian", "shape": "12,-8 12,8"}]
         groups, heads = {"a": {}, "b": {"mode": "pedestrian"}}, [{"group": "a", "links": [["n_0", "e_0"]]}]
-        network = lone(groups=groups, paths=paths, heads=[*heads, {"group": "b"}])
+        network = lone(
+            groups=groups,
+            paths=paths,
+            heads=[*heads, {"group": "b"}],
+            compatible=[{"groups": ["a", "b"], "in_force": True}],
+        )
         return intergreen.audit(network, plan_of(60, a=(0, 30), b=(0, 30)), standard="de")
 
     assert "giving way" in [fault.rule for fault in fitness("car").violations]
     assert "giving way" not in [fault.rule for fault in fitness("cyclist").violations]
-    assert any("their paths cross" in line for line in fitness("cyclist").unchecked["main"])
+    assert any("their paths meet" in line for line in fitness("cyclist").unchecked["main"])

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from designer.model.geometry import compass_point
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, shape_text
+from designer.model.signals import Compatible
+from designer.model.streams import Streams, described
 from exporters.sumo.read.net import Connection, Roads
 
 Flows = Mapping[tuple[str, str], float]  # an hour, from one edge to another
@@ -67,6 +69,17 @@ def with_ground(junction: Junction, links: Sequence[Connection], roads: Roads, f
     return junction.model_copy(update=changes | ({"left_hand": True} if roads.left_hand else {}))
 
 
+def with_pairs_in_force(junction: Junction) -> Junction:
+    """The junction with each pair declared compatible whose paths meet, but which its program runs together."""
+    in_force = tuple(
+        Compatible(
+            groups=pair, reason=f"{described(meeting)}, and the program in force runs them together", in_force=True
+        )
+        for pair, meeting in Streams(junction).unruled_pairs().items()
+    )
+    return junction.model_copy(update={"compatible": in_force}) if in_force else junction
+
+
 def _path(
     link: Connection, group: str, named: Mapping[str, Road], roads: Roads, flows: Flows | None, has_nodes: bool
 ) -> MovementPath | None:
@@ -92,6 +105,7 @@ def _path(
             "exit": link.to_edge,
             "bearing": round(roads.edges[link.edge].bearings[1]),
             "speed": _km_h(link.approach_speed),
+            "is_speed_guessed": roads.edges[link.edge].is_speed_guessed or None,
             "grade": None if link.grade is None else round(min(max(link.grade, -_STEEPEST), _STEEPEST), 1),
             "flow": None if flows is None else flows.get((link.edge, link.to_edge), 0),
             "cyclists": False if link.bars_cyclists else None,
@@ -118,7 +132,8 @@ def _crossings(
             "exit": list(dict.fromkeys(group for link, group in entering if link.turn == "through")),
             "turning": list(dict.fromkeys(group for link, group in entering if link.turn != "through")),
             "exit_width": road.edge_out and round(min(edges[-1].width, _WIDEST), 2),
-            "speed": _km_h(min(edge.speed for edge in edges)),
+            # People are not denied their time to cross on a guess that the road is too fast for them.
+            "speed": None if any(edge.is_speed_guessed for edge in edges) else _km_h(min(edge.speed for edge in edges)),
             "is_closed": all(edge.is_closed for edge in edges),
         }
         if keys["approach"] or entering:

@@ -4,18 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from designer.model.junction import Junction
+from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
 from designer.standards.standard import Standard
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.read.ground import with_ground
+from exporters.sumo.read.ground import with_ground, with_pairs_in_force
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, Program
 from exporters.sumo.read.protections import Protections
-from exporters.sumo.read.rules import Signal, check_readable, head_speed, mode_of
+from exporters.sumo.read.rules import CannotRetimeError, Signal, check_readable, head_speed, mode_of
 
 _LEAST_GREEN = 1  # second, where a phase has no minimum
 
@@ -24,11 +24,16 @@ def read_nema_signal(program: Program, connections: list[Connection], roads: Roa
     """The rules for new splits and sequences. Raises CannotRetimeError if the program gives none."""
     check_readable(program, connections)
     assert program.rings is not None
+    for number, phase in program.rings.phases.items():
+        served = [link for link in connections if phase.state[link.index] in GREEN]
+        if phase.yellow < SHORTEST_YELLOW and served and mode_of(served) == "car":
+            raise CannotRetimeError(f"its phase {number} has no yellow")
     reader = _Reader(program.rings, connections)
     junction = Protections(reader.junction(), program, reader.links, roads, standard).for_phases()
     old = timing_of_rings(program.rings, whole_changes=True)
     greens = {name: old.spans(name) for name in junction.groups}
-    return Signal(with_ground(junction, connections, roads), old.cycle, old.offset, greens, (), None)
+    junction = with_pairs_in_force(with_ground(junction, connections, roads))
+    return Signal(junction, old.cycle, old.offset, greens, (), None)
 
 
 def timing_of_rings(rings: DualRing, *, whole_changes: bool = False) -> Timing:
@@ -96,7 +101,13 @@ class _Reader:
     def _permitted(self, minor: int, major: int) -> Permitted:
         (_, end), (start, major_end) = self.rings.greens[minor], self.rings.greens[major]
         pair = {"group": str(minor), "gives_way_to": str(major)}
-        return Permitted.model_validate(pair | ({"yellow_trap": True} if start < end < major_end else {}))
+        if not start < end < major_end:
+            return Permitted.model_validate(pair)
+        # Plans are in whole seconds, with each yellow and red rounded up at the cost of its green.
+        phases = self.rings.phases
+        cut = {number: math.ceil(round(phases[number].change, 3)) - phases[number].change for number in (minor, major)}
+        trap = major_end - end + max(cut[minor] - cut[major], 0)
+        return Permitted.model_validate(pair | {"yellow_trap": True, "longest_trap": round(trap, 3)})
 
     def _head(self, index: int) -> Head:
         letters = {number: phase.state[index] for number, phase in self.rings.phases.items()}

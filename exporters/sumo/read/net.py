@@ -31,7 +31,8 @@ class Edge:
     """`bearings` point along the edge away from its start, and away from its end; clockwise from north.
 
     `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres. It `is_closed`
-    if cars may use it, but neither people on foot nor cyclists, as with a motorway.
+    if cars may use it, but neither people on foot nor cyclists, as with a motorway. Its speed
+    `is_speed_guessed` if the map that the net was built from gave none.
     """
 
     start: str
@@ -46,6 +47,7 @@ class Edge:
     is_closed: bool = False
     name: str = ""
     shape: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    is_speed_guessed: bool = False
 
     @property
     def side(self) -> str:
@@ -164,6 +166,7 @@ def read_roads(path: Path) -> Roads:
                 edge.allows("passenger") and not edge.allows("pedestrian") and not edge.allows("bicycle"),
                 edge.getName() or "",
                 tuple(edge.getLanes()[-1].getShape()),
+                "speed" in edge.getParam("osmDefaults", "").split(),
             )
             for edge in net.getEdges(withInternal=False)
         }

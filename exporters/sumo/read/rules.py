@@ -15,11 +15,12 @@ from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, Mode, Permitted, SignalGroup
+from designer.model.streams import Streams
 from designer.standards.standard import Standard
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED, Pair, Shown, intergreens
 from exporters.sumo.read.foes import Foes
-from exporters.sumo.read.ground import with_ground
+from exporters.sumo.read.ground import with_ground, with_pairs_in_force
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, YELLOW, Program
 from exporters.sumo.read.protections import Protections
@@ -98,6 +99,20 @@ class _Reader:
     def signal(self) -> Signal:
         if all(length >= self.program.cycle for shown in self.shown.values() for _, length in shown.greens):
             raise CannotRetimeError("its program never changes between green and red")
+        junction = self._junction()
+        # The net does not call all links foes whose paths cross. Where the program keeps such links apart, so do we.
+        if crossing := [pair for pair in Streams(junction).unruled_pairs() if not self._ran_together(*pair)]:
+            self.foes.apart |= {*crossing, *((b, a) for a, b in crossing)}
+            junction = self._junction()
+        junction, greens = with_pairs_in_force(junction), {name: shown.greens for name, shown in self.shown.items()}
+        notes = tuple(self._notes(junction))
+        return Signal(junction, self.program.cycle, self.program.offset, greens, notes, self.foes.mystery())
+
+    def _ran_together(self, a: str, b: str) -> bool:
+        first, second = self.members[a][0], self.members[b][0]
+        return any(state[first] in GREEN and state[second] in GREEN for _, state in self.program.phases)
+
+    def _junction(self) -> Junction:
         foes, cycle, names = self.foes, self.program.cycle, list(self.members)
         pairs = sorted({(self.group_of[index], foe) for index, groups in foes.yields.items() for foe in groups})
         both_ways = sorted({*pairs, *((b, a) for a, b in pairs)})
@@ -112,9 +127,7 @@ class _Reader:
             heads=tuple(self._head(index) for index in range(len(self.columns))),
         )
         junction = Protections(junction, self.program, self.links, self.roads, self.standard).applied()
-        junction = with_ground(junction, self._connections(sorted(self.links)), self.roads)
-        greens = {name: shown.greens for name, shown in self.shown.items()}
-        return Signal(junction, cycle, self.program.offset, greens, tuple(self._notes(junction)), foes.mystery())
+        return with_ground(junction, self._connections(sorted(self.links)), self.roads)
 
     def _group_positions(self) -> dict[str, list[int]]:
         """Positions belong together when they always show one colour and share a lane or a movement."""
@@ -180,17 +193,26 @@ class _Reader:
     def _permitted(self, minor: str, major: str) -> Permitted:
         cycle, own, priority = self.program.cycle, self.shown[minor], self.shown[major]
         ends = [start + length for start, length in own.greens if length < cycle]
-        traps = any(
-            length >= cycle or 1e-3 < (end - start) % cycle < length - 1e-3
+        traps = [
+            math.inf if length >= cycle else round(length - (end - start) % cycle, 3)
             for end in ends
             for start, length in priority.greens
-        )
+            if length >= cycle or 1e-3 < (end - start) % cycle < length - 1e-3
+        ]
         allowed: dict[str, float | bool] = {"yellow_trap": True} if traps and not priority.crossing else {}
+        if allowed and max(traps) <= LONGEST_CYCLE and self._turns_across(minor, major):
+            allowed["longest_trap"] = max(traps)
         if self._mode(self.members[major]) in ("pedestrian", "cyclist") and ends:
             pairs = [(a, n, b) for a, n in own.greens for b, length in priority.greens if length < cycle]
             if pairs and not any(1e-3 < (b - a) % cycle < n for a, n, b in pairs):
                 allowed["head_start"] = int(min(_LONGEST_HEAD_START, *((a - b) % cycle for a, _, b in pairs)))
         return Permitted.model_validate({"group": minor, "gives_way_to": major} | allowed)
+
+    def _turns_across(self, minor: str, major: str) -> bool:
+        """Only a driver who waits for oncoming traffic is trapped by a yellow that they do not get."""
+        far_turns = ("u-turn", "right" if self.roads.left_hand else "left")
+        giving_way = [index for index in self.members[minor] if major in self.foes.yields.get(index, ())]
+        return any(link.turn in far_turns for link in self._connections(giving_way))
 
     def _head(self, index: int) -> Head:
         column, name = self.columns[index], self.group_of.get(index)

@@ -47,7 +47,28 @@ def conflict_points(clearing: MovementPath, entering: MovementPath) -> list[Conf
 def do_cross(one: MovementPath, other: MovementPath) -> bool:
     """Whether two paths really cross, and do not just merge or graze."""
     is_apart = None in (one.turn, other.turn) or (one.road != other.road and one.exit != other.exit)
-    return one.node == other.node and is_apart and bool(_crossings(_line(one.shape), _line(other.shape)))
+    return one.node == other.node and is_apart and lines_cross(one.shape, other.shape)
+
+
+@lru_cache(maxsize=65536)
+def lines_cross(first: str, second: str) -> bool:
+    """Whether the centre lines of two shapes cross."""
+    a, b = _line(first), _line(second)
+    return not ((a.min(axis=0) > b.max(axis=0)).any() or (b.min(axis=0) > a.max(axis=0)).any()) and bool(
+        _crossings(a, b)
+    )
+
+
+def turned_before(shape: str, other: str) -> float:
+    """The degrees by which a path has turned where it first crosses another. Infinite if it never does."""
+    line = _line(shape)
+    way = min((point.first for point in _crossings(line, _line(other))), default=None)
+    if way is None:
+        return math.inf
+    steps = np.diff(line, axis=0)
+    headings = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
+    there = min(int(np.searchsorted(ways_along(line), way, side="right")) - 1, len(steps) - 1)
+    return abs(math.degrees(headings[there] - headings[0]))
 
 
 @lru_cache(maxsize=4096)
@@ -77,7 +98,7 @@ def _meetings(first: str, second: str, is_merge: bool) -> tuple[ConflictPoint, .
     crossings = _crossings(a, b)
     if crossings and not is_merge:
         return tuple(crossings)
-    (on_a, ways_a), (on_b, ways_b) = _sampled(a), _sampled(b)
+    (on_a, ways_a), (on_b, ways_b) = evenly_spaced(a), evenly_spaced(b)
     apart = np.linalg.norm(on_a[:, None] - on_b[None], axis=2)
     if apart.min() > _NEAR:
         return ()
@@ -86,12 +107,14 @@ def _meetings(first: str, second: str, is_merge: bool) -> tuple[ConflictPoint, .
     return (ConflictPoint(float(ways_a[i]), float(ways_b[j]), (float(x), float(y))),)
 
 
-def _ways(line: Points) -> Points:
+def ways_along(line: Points) -> Points:
+    """The distance along a line to each of its points."""
     return np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
 
 
-def _sampled(line: Points) -> tuple[Points, Points]:
-    ways = _ways(line)
+def evenly_spaced(line: Points) -> tuple[Points, Points]:
+    """Points at short, equal steps along a line, and the distance to each."""
+    ways = ways_along(line)
     marks = np.append(np.arange(0, ways[-1], _STEP), ways[-1])
     return np.column_stack([np.interp(marks, ways, line[:, axis]) for axis in (0, 1)]), marks
 
@@ -105,7 +128,7 @@ def _crossings(a: Points, b: Points) -> list[ConflictPoint]:
     along_a, along_b, between = np.diff(a, axis=0)[:, None], np.diff(b, axis=0)[None], b[None, :-1] - a[:-1, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         s, t = (cross(between, along) / cross(along_a, along_b) for along in (along_b, along_a))
-    ways_a, ways_b, found = _ways(a), _ways(b), []
+    ways_a, ways_b, found = ways_along(a), ways_along(b), []
     for i, j in np.argwhere((np.abs(s - 0.5) <= 0.5 + 1e-9) & (np.abs(t - 0.5) <= 0.5 + 1e-9)):
         x, y = a[i] + s[i, j] * along_a[i, 0]
         first, second = np.interp(s[i, j], (0, 1), ways_a[i : i + 2]), np.interp(t[i, j], (0, 1), ways_b[j : j + 2])
