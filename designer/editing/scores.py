@@ -1,6 +1,5 @@
 """The figures of a plan that is being edited. They are those of `evaluate`, with all that no edit changes kept."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,12 +69,14 @@ class Scores:
         return [lane.no_capacity for lane in self.lanes[signal].values() if lane.no_capacity]
 
     def delay(self, signal: str, leg: str | None = None) -> float | None:
-        """Seconds a road user, at a signal or on one of its legs. None where there is nobody, or no finite figure."""
+        """Seconds a road user, at a signal or on one of its legs. None where there is nobody.
+
+        It is infinite where a lane has no capacity, and for a lone junction where one has no steady state.
+        """
         queues = self.scorer.network.junctions[signal].queues
         lanes = [own for lane, own in self.lanes[signal].items() if leg in (None, queues[lane].leg)]
         flow = sum(own.flow for own in lanes)
-        total = sum(own.flow * own.delay for own in lanes)
-        return total / flow if flow and math.isfinite(total) else None
+        return sum(own.flow * own.delay for own in lanes) / flow if flow else None
 
     @property
     def cost(self) -> tuple[float, float]:

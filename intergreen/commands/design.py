@@ -11,7 +11,7 @@ import intergreen
 from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
-from intergreen.commands.views import capacity_view, key_view, queue_table, timing_diagram
+from intergreen.commands.views import capacity_view, delay_text, key_view, queue_table, status_text, timing_diagram
 
 
 class Objective(StrEnum):
@@ -137,9 +137,9 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
     )
     is_first = not heading
     heading = heading or (junction.name and f"{junction.name}: ")
-    status = result.status + (f", at most {result.gap:.1%} from the best" if result.gap else "")
+    status = status_text(result.status, result.gap)
     say(
-        f"{heading}cycle {round(timing.cycle, 2):g} s, delay {figures.delay:.2f} s, "
+        f"{heading}cycle {round(timing.cycle, 2):g} s, {delay_text(figures)}, "
         f"growth {number(figures.growth, 3)}, HCM level of service {figures.level} ({status})",
         "",
         timing_diagram(junction, timing),

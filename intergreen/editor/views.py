@@ -1,5 +1,6 @@
 """What the page shows of a plan, as JSON. The page only scales it and draws it."""
 
+import math
 from typing import Any, NamedTuple
 
 from designer.analysis.levels import level_of_service
@@ -25,6 +26,7 @@ class _Figure(NamedTuple):
     label: str
     digits: int
     value: float
+    if_infinite: str = "no capacity"
 
 
 class Views:
@@ -81,7 +83,7 @@ class Views:
         unsafe = {fault.junction for fault in violations}
         return {
             "figures": [
-                {"label": now.label} | _with_change(now.value, was.value, now.digits)
+                {"label": now.label} | _with_change(now.value, was.value, now.digits, now.if_infinite)
                 for now, was in zip(_figures(scores), self._at_first, strict=False)
             ],
             "signals": [
@@ -96,14 +98,20 @@ class Views:
     def _signal(self, name: str, scores: Scores) -> Json:
         timing, delay = scores.plan.junctions[name], scores.delay(name)
         legs = ((leg, scores.delay(name, leg)) for leg in self._scorer.network.junctions[name].legs)
+        word = _why_infinite(scores, name)
         return {
             "id": name,
             "cycle": round(timing.cycle, 2),
             "offset": round(timing.offset, 2),
             "is_changed": timing != self._document.opened.junctions[name],
-            "delay": None if delay is None else _with_change(delay, self._opened.delay(name) or 0, 1),
+            "delay": None if delay is None else _with_change(delay, self._opened.delay(name) or 0, 1, word),
             "level": "" if delay is None else level_of_service(delay),
-            "legs": {leg: (round(own), level_of_service(own)) for leg, own in legs if own is not None},
+            "legs": {
+                leg: (f"{own:.0f} s" if math.isfinite(own) else word, level_of_service(own))
+                for leg, own in legs
+                if own is not None
+            },
+            "no_capacity": scores.no_capacity(name),
         }
 
     def is_better(self, plan: Plan, other: Plan) -> bool:
@@ -115,15 +123,26 @@ def _figures(scores: Scores) -> list[_Figure]:
     if estimate := scores.estimate:
         figures = [_Figure("Delay, vehicle-hours/h", 2, estimate.delay), _Figure("Stops an hour", 0, estimate.stops)]
     else:
-        delays = [scores.delay(signal) for signal in scores.plan.junctions]
-        figures = [_Figure("Delay, s a road user", 1, delay) for delay in delays if delay is not None]
+        figures = []
+        for signal, assessment in scores.assessments.items():
+            if (delay := scores.delay(signal)) is not None:
+                figures.append(_Figure("Delay, s a road user", 1, delay, _why_infinite(scores, signal)))
+                figures.append(_Figure("Time-dependent delay, s", 1, assessment.period_delay))
     figures.append(_Figure("Highest saturation", 2, scores.highest_saturation))
     if (wait := scores.longest_wait_on_foot) is not None:
         figures.append(_Figure("Longest wait on foot, s", 0, wait))
     return figures
 
 
-def _with_change(value: float, was: float, digits: int) -> Json:
+def _why_infinite(scores: Scores, signal: str) -> str:
+    return "no capacity" if scores.no_capacity(signal) else "overloaded"
+
+
+def _with_change(value: float, was: float, digits: int, if_infinite: str) -> Json:
+    if math.isinf(value):
+        return {"value": if_infinite, "whole": "!", "change": "", "trend": "same" if math.isinf(was) else "worse"}
+    if math.isinf(was):
+        return _with_change(value, value, digits, if_infinite) | {"trend": "better"}
     change = round(round(value, digits) - round(was, digits), digits)
     trend = "worse" if change > 0 else "better" if change < 0 else "same"
     shown = {"value": f"{value:,.{digits}f}", "whole": f"{value:.0f}"}

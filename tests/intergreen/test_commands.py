@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from helpers import SAMPLES
@@ -46,6 +47,7 @@ def test_no_plan_is_exit_1_and_an_overload_only_a_warning(tmp_path):
     overloaded = run("design", tight, "--json")
     assert (overloaded.exit_code, json.loads(overloaded.stdout)["status"]) == (0, "overloaded")
     assert "groups 3, 5 and 12" in overloaded.stderr
+    assert re.search(r"no steady-state delay.*\d s by the time-dependent formula", run("design", tight).stdout)
 
 
 def test_one_junction_of_a_network_with_alternatives(tmp_path):

@@ -63,12 +63,13 @@ function legShape(place, leg, [x, y], radius) {
     width: 7,
     height: 12,
   };
-  return svg("rect", shape, svg("title", {}, `${leg.name}: ${figures[0]} s`));
+  return svg("rect", shape, svg("title", {}, `${leg.name}: ${figures[0]}`));
 }
 
 function placeShape(place, [x, y], radius) {
-  const { delay, level } = signalOf(place.id);
-  const label = `${store.names.get(place.id)}: ${delay ? `${delay.value} s` : "no traffic"}`;
+  const { delay, level, no_capacity } = signalOf(place.id);
+  const figure = delay && (delay.whole === "!" ? delay.value : `${delay.value} s`);
+  const label = `${store.names.get(place.id)}: ${no_capacity.join(" ") || figure || "no traffic"}`;
   return svg(
     "g",
     {
