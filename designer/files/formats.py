@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
-from designer.files.text import read_text, write_files
+from designer.files.output import save_file
+from designer.files.text import read_text
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
@@ -130,6 +131,8 @@ def read_network(path: PathLike) -> Network:
 def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
     """Reads a plan for a network. A bare timing belongs to the signal named, or to the only one."""
     path = Path(path)
+    if path.suffix == ".draft":
+        raise InputError(f"{path}: this is a draft of the editor, not a checked plan; edit its plan to restore it")
     data = read_json(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
@@ -174,12 +177,12 @@ def plan_text(network: Network, plan: Plan) -> str:
 
 def write_network(path: PathLike, network: Network) -> None:
     """Saves a network as TOML."""
-    write_files({Path(path): network_text(network)})
+    save_file(Path(path), network_text(network))
 
 
 def write_plan(path: PathLike, network: Network, plan: Plan) -> None:
     """Saves a plan as JSON. Raises UnsafePlanError unless it passes the safety check."""
-    write_files({Path(path): plan_text(network, plan)})
+    save_file(Path(path), plan_text(network, plan))
 
 
 def plain_numbers(data: Any) -> Any:

@@ -4,11 +4,10 @@ import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from designer.files.formats import network_text, plan_text, read_network
-from designer.files.output import Output, spare_name
+from designer.files.formats import network_text, read_network
+from designer.files.output import Output
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.plan import Plan
 
 
 def add_network(output: Output, path: Path, network: Network, comments: Sequence[str] = ()) -> None:
@@ -18,29 +17,6 @@ def add_network(output: Output, path: Path, network: Network, comments: Sequence
     else:
         is_edited = path.is_file() and not _is_sealed(path.read_bytes())
         output.add(path, _sealed(network_text(network, comments)), is_edited=is_edited)
-
-
-def network_files(path: Path, network: Network, comments: Sequence[str] = ()) -> dict[Path, str | bytes]:
-    """What to write for a network: nothing if the file holds it already, and a copy of a file that was edited."""
-    if _holds(path, network):
-        return {}
-    files: dict[Path, str | bytes] = {path: _sealed(network_text(network, comments))}
-    if path.is_file() and not _is_sealed(path.read_bytes()):
-        files[spare_name(path, "edited")] = path.read_bytes()
-    return files
-
-
-def plan_files(path: Path, network: Network, plan: Plan) -> dict[Path, str | bytes]:
-    """What to write for a plan whose name the user did not choose."""
-    return replacing(path, plan_text(network, plan).encode())
-
-
-def replacing(path: Path, content: bytes) -> dict[Path, str | bytes]:
-    """What to write so that any other file of that name is kept as a copy."""
-    files: dict[Path, str | bytes] = {path: content}
-    if path.is_file() and path.read_bytes() != content:
-        files[spare_name(path, "replaced")] = path.read_bytes()
-    return files
 
 
 def _holds(path: Path, network: Network) -> bool:

@@ -1,7 +1,6 @@
 """Text files: read as people save them, written whole or not at all."""
 
 import codecs
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -45,16 +44,3 @@ def decoded(path: Path) -> tuple[str, str]:
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write all of these files or none, and keep no copies. This is for scratch files; a user's go through `Output`."""
     change_files({path: as_bytes(content) for path, content in contents.items()})
-
-
-def require_writable(path: Path, *inputs: Path) -> None:
-    """Refuses an output path that cannot work or is one of the inputs, before any time is spent."""
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder; give a file name")
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise InputError(f"{path}: writing here would overwrite an input; choose another output")
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if not folder.is_dir():
-        raise InputError(f"{folder}: this is a file, so it cannot hold the output; choose another")
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"{folder}: this folder cannot be written to; choose another")

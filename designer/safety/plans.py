@@ -11,7 +11,6 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.rules import Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
-from designer.safety.doubts import doubts as doubts
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red, longest_wait
 
 # The fields of a Violation, after its junction.

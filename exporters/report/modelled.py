@@ -14,7 +14,6 @@ from designer.model.errors import InputError
 from designer.model.key import Key, signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.safety.plans import doubts
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from designer.traffic.traffic_model import QueueEstimate
@@ -90,7 +89,6 @@ def plan_findings(
             f"the flows hold for {network.period / 60:g} minutes, and vehicles enter at random",
             "conflicts, saturation flows and lost times are those of the file, and were not measured",
             *fitness.notes,
-            *doubts(network),
         ],
         positions={name: junction.position for name, junction in network.signals.items() if junction.position},
         roads=[

@@ -22,7 +22,7 @@ from designer.model.key import short_ids, signal_names
 from designer.model.names import merged
 from designer.model.network import Corridor
 from designer.phases.diagram import phase_diagram
-from designer.safety.doubts import compatible_pairs
+from designer.safety.doubts import compatible_pairs, doubts
 from designer.safety.wording import violation_lines
 from designer.standards.remarks import said_once
 from exporters.drawings.conflicts import conflict_drawing
@@ -92,7 +92,7 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         road_users=road_users(findings),
         most_drawn=_MOST_DRAWN,
         violations=violation_lines(findings.network, findings.violations),
-        notes=merged(findings.notes),
+        notes=merged([*findings.notes, *(doubts(findings.network) if findings.network else ())]),
         skipped=merged(f"signal {name}: {reason}" for name, reason in findings.skipped.items()),
         unchecked=said_once(findings.fitness.unchecked) if findings.fitness else [],
         compatible=merged(compatible_pairs(findings.network)) if findings.network else [],

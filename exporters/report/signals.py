@@ -10,7 +10,7 @@ from designer.model.key import Key
 from designer.model.lights import Bars, bars_of
 from designer.model.network import Network
 from designer.model.plan import Timing
-from designer.safety.spells import longest_arrow, longest_red
+from designer.safety.spells import longest_arrow, longest_red, longest_wait
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements
 from exporters.report.changes import what_changes
@@ -31,6 +31,11 @@ class Protection(NamedTuple):
     name: str
     required: float
     given: float
+    is_maximum: bool = False
+
+    @property
+    def is_broken(self) -> bool:
+        return self.given > self.required if self.is_maximum else self.given < self.required
 
 
 class TimingRow(NamedTuple):
@@ -89,7 +94,12 @@ class SignalPart:
             Protection("kept red", str(red), red.min_red, longest_red(junction, timing, red))
             for red in junction.kept_reds
         ]
-        return arrows + reds
+        waits = [
+            Protection("wait on foot, at most", str(red), red.max_wait, wait, is_maximum=True)
+            for red in junction.kept_reds
+            if red.max_wait is not None and (wait := longest_wait(junction, timing, red)) is not None
+        ]
+        return arrows + reds + waits
 
     @property
     def total_delay(self) -> float:

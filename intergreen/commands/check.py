@@ -7,7 +7,7 @@ import intergreen
 from designer.model.errors import InputError
 from intergreen.commands.options import AsJson, JunctionId, NationalStandard
 from intergreen.commands.terminal import FAILED, network_from, reporting_errors, say, say_json
-from intergreen.commands.views import fitness_json, fitness_view
+from intergreen.commands.views import fitness_json, fitness_view, standard_line
 
 if TYPE_CHECKING:
     from designer.standards.audit import Fitness
@@ -26,20 +26,23 @@ def check(
 
     Example: intergreen check samples/arterial/arterial.sumocfg --standard de
     """
+    from designer.safety.doubts import compatible_pairs
     from designer.safety.wording import violation_lines
 
     with reporting_errors(as_json):
         fitness, network = _fitness(network_file, plan_file, junction, standard)
     count, lines = len(fitness.violations), violation_lines(network, fitness.violations)
+    compatible = compatible_pairs(network) if network else []
+    say(*(f"Note: {pair}." for pair in compatible if not as_json))
     if as_json:
         status = "unsafe" if count else "safe" if fitness.signals else "unchecked"
-        say_json({"status": status, **fitness_json(fitness), "notes": fitness.notes})
+        say_json({"status": status, **fitness_json(fitness), "notes": [*fitness.notes, *compatible]})
     elif fitness.standard:
         say(*lines, *(f"Note: {note}." for note in fitness.notes), *fitness_view(fitness))
     elif count:
-        say(*lines, f"Not safe: {count} broken rule{'s' if count > 1 else ''}.")
+        say(*lines, f"Not safe: {count} broken rule{'s' if count > 1 else ''}. {standard_line(None)}")
     else:
-        say("Safe: the plan keeps every rule.")
+        say(f"Safe: the plan keeps every rule of its network. {standard_line(None)}")
     raise typer.Exit(FAILED if count or (fitness.unchecked and not fitness.signals) else 0)
 
 

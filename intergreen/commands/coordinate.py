@@ -20,7 +20,7 @@ from intergreen.commands.terminal import (
     say_json,
     table,
 )
-from intergreen.commands.views import overload_warning, plan_table, route_choice_view
+from intergreen.commands.views import overload_warning, plan_table, route_choice_view, standard_line
 
 
 class Search(StrEnum):
@@ -152,5 +152,6 @@ def coordinate(
         say(f"Link bands cover {result.band_share:.0%} of the cycle.")
     for name, widths in (result.bands or {}).items():
         say(f"Through band on {name}: {' and '.join(f'{width:.0f} s' for width in widths)}.")
-    say(*(f"Note: {note}." for note in result.notes))
+    national = result.plan.standard or network.standard
+    say(*(f"Note: {note}." for note in result.notes), standard_line(national.name if national else None))
     raise interruption.exit()

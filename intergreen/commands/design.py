@@ -11,7 +11,15 @@ import intergreen
 from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, network_from, number, reporting_errors, say, say_json
-from intergreen.commands.views import capacity_view, delay_text, key_view, queue_table, status_text, timing_diagram
+from intergreen.commands.views import (
+    capacity_view,
+    delay_text,
+    key_view,
+    queue_table,
+    standard_line,
+    status_text,
+    timing_diagram,
+)
 
 
 class Objective(StrEnum):
@@ -111,7 +119,10 @@ def design(
             _show(network, other, f"Alternative {rank}: ")
         if len(result.alternatives) + 1 < alternatives:
             say("No further order was found.")
-        say(*(f"Note: {note}." for note in result.notes))
+        say(
+            *(f"Note: {note}." for note in result.notes),
+            standard_line(network.standard.name if network.standard else None),
+        )
     raise interruption.exit(0 if result.plan else FAILED)
 
 

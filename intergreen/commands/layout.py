@@ -11,7 +11,7 @@ from designer.files.output import writing
 from designer.model.errors import InputError
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, best_so_far, reporting_errors, say, say_json, say_written, table
-from intergreen.commands.views import status_text, timing_diagram
+from intergreen.commands.views import standard_line, status_text, timing_diagram
 
 if TYPE_CHECKING:
     from designer.layout.layout import Variant
@@ -159,4 +159,6 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
         say(f"{plan_heading(result, period)}, cycle {timing.cycle:g} s:")
         say(timing_diagram(result.best.networks[period].junctions[name], timing))
     say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
+    national = next(iter(result.best.networks.values())).standard
+    say(standard_line(national.name if national else None))
     say_written(files)

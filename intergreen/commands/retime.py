@@ -168,7 +168,7 @@ def retime(
             say(f"{text} To try that in SUMO:" if commands else text, *(f"  {command}" for command in commands))
         say(*(f"Signal {name} keeps its program: {reason}." for name, reason in result.skipped.items()))
         say(*(f"Note: {note}." for note in merged((*result.notes, *result.old_fitness.notes))))
-        say(*(fitness_view(result.fitness) if result.old_fitness.standard else []))
+        say(*fitness_view(result.fitness))
         say(f"Tried {result.plans_tried} plans in {result.runs} SUMO runs.")
         say_written(files)
     if output / "plan.json" not in files:

@@ -112,7 +112,7 @@ def _named(files: Iterable[Path | str]) -> str:
 
 def network_from(path: Path) -> "intergreen.Network":
     """Reads a network, and warns of rules that look like slips."""
-    from designer.safety.plans import doubts
+    from designer.safety.doubts import doubts
 
     network = intergreen.read_network(path)
     say(*(f"warning: {doubt}." for doubt in doubts(network)), stderr=True)

@@ -8,7 +8,14 @@ import intergreen
 from designer.files.output import writing
 from intergreen.commands import options
 from intergreen.commands.terminal import FAILED, network_from, progress_bar, reporting_errors, say, say_json
-from intergreen.commands.views import capacity_json, capacity_view, change_table, comparison_json, comparison_table
+from intergreen.commands.views import (
+    capacity_json,
+    capacity_view,
+    change_table,
+    comparison_json,
+    comparison_table,
+    standard_line,
+)
 
 
 def validate(
@@ -80,6 +87,7 @@ def validate(
     say(*capacity_view(tables, result.practice, "with these programs"))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
     say(*(f"Note: {note}." for note in result.notes))
+    say(standard_line(result.fitness.standard if result.fitness else None))
     if result.violations:
         say(*map(str, result.violations), "Not safe: the lights broke these rules. Do not use these programs.")
         raise typer.Exit(FAILED)

@@ -230,10 +230,19 @@ def protections_view(result: "Retiming") -> list[str]:
     return lines
 
 
+def standard_line(name: str | None) -> str:
+    """The line of a verdict that says whether a national standard was checked."""
+    if name is None:
+        return "No national standard was checked; --standard adds one."
+    return f"Checked against the standard {name}, but for any rule listed as unchecked."
+
+
 def fitness_view(fitness: "Fitness") -> list[str]:
     """The rules that could not be checked, and how many signals are fit."""
     from designer.standards.remarks import said_once
 
+    if fitness.standard is None:
+        return [standard_line(None)]
     return [*(f"Unchecked: {line}." for line in said_once(fitness.unchecked)), fitness.summary]
 
 

@@ -7,7 +7,7 @@ from designer.analysis.levels import level_of_service
 from designer.editing.scores import Scorer, Scores
 from designer.model.key import signal_names
 from designer.model.plan import Plan
-from designer.safety.plans import doubts
+from designer.safety.doubts import doubts
 from designer.safety.wording import violation_lines
 from designer.standards.audit import fitness_of
 from designer.standards.remarks import said_once
