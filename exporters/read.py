@@ -12,7 +12,8 @@ from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
-from designer.safety.plans import check, doubts
+from designer.safety.doubts import doubts
+from designer.safety.plans import check
 from designer.standards.audit import fitness_of
 from designer.standards.national import under_standard
 from designer.standards.remarks import remarks_on
@@ -43,6 +44,7 @@ def import_files(
     standard: PathLike | None = None,
     match: PathLike | None = None,
     date: str | None = None,
+    left_hand: bool = False,
 ) -> Imported:
     """Reads UTDF, Swift JSON, Vissim .sig, controller XML, or spreadsheets of groups, intergreens and counts.
 
@@ -50,12 +52,13 @@ def import_files(
     make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
     "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
     `match` is a table that says which signal and way each count belongs to, and `date` picks one of several days.
+    `left_hand` is for a UTDF file, which does not say on which side traffic keeps.
     """
     files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
     if not files:
         raise InputError("there is no file to import")
     said, national = list[str](), read_standard(standard)
-    contents = {path: list(_read(path, said)) for path in files}
+    contents = {path: list(_read(path, said, left_hand)) for path in files}
     found = [own for path in files for own in contents[path]]
     parts, tables = (
         [own for own in found if isinstance(own, Imported)],
@@ -71,6 +74,8 @@ def import_files(
         raise InputError(f"{files[0]}: counts need a network; give its file too, or tables of groups and intergreens")
     result = parts[0] if len(parts) == 1 else _joined(parts, files)
     notes, network = [*result.notes, *dict.fromkeys(said)], result.network
+    if left_hand and not all(junction.left_hand for junction in network.signals.values()):
+        raise InputError(f"{files[0]}: --left-hand is for a Synchro file; in a network file, set left_hand = true")
     if network.trips and (studies or counts):
         source = studies[0].source if studies else counts[0].sheet.source
         raise InputError(f"{source}: the network has trips, which replace counts; edit those")
@@ -134,7 +139,7 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     return replace(result, network=network, plans=safe, skipped=dict(sorted(skipped.items())), notes=tuple(notes))
 
 
-def _read(path: Path, notes: list[str]) -> Iterator[Imported | Table | Study]:
+def _read(path: Path, notes: list[str], left_hand: bool) -> Iterator[Imported | Table | Study]:
     text = "" if is_workbook(path) else read_text(path).lstrip()
     if text.startswith("<"):
         yield _xml(path)
@@ -144,7 +149,9 @@ def _read(path: Path, notes: list[str]) -> Iterator[Imported | Table | Study]:
         yield Imported(read_network(path), source=kept if (kept := path.with_name(SOURCE)).is_file() else None)
     else:
         sheets = read_sheets(path)
-        found: list[Imported | Table | Study] = [read_utdf(sheet, path) for sheet in sheets if is_utdf(sheet)]
+        found: list[Imported | Table | Study] = [
+            read_utdf(sheet, path, left_hand=left_hand) for sheet in sheets if is_utdf(sheet)
+        ]
         found += contents_of([sheet for sheet in sheets if not is_utdf(sheet)], path, notes)
         if not found:
             raise InputError(

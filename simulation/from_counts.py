@@ -74,12 +74,12 @@ def scenario_from_counts(
         writes += [] if _is_same(table, folder / _MATCH) else [_MATCH]
         output.claim_folder(folder, "scenario", writes, [_PROGRAMS, _MATCH_USED])
         scratch, notes = Path(temporary), list[str]()
-        progress(0, "reading the counts")
-        sources = read_sources(paths, table, notes)
-        progress(0.1, "reading the map")
+        progress(0, "reading the map")
         drawn = net_from_osm(road_map, scratch, notes, left_hand=left_hand) if from_osm else None
         net = drawn.net if drawn else road_map
         graph = RoadGraph(read_roads(net))
+        progress(0.1, "reading the counts")
+        sources = read_sources(paths, table, notes, left_hand=graph.roads.left_hand)
         if not (places := places_in(graph, net)):
             raise InputError(f"{road_map}: the map has no traffic signal at a junction")
         counted, timed = sources.matched(places, date, notes)

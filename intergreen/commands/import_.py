@@ -15,6 +15,7 @@ def import_(
     standard: options.NationalStandard = None,
     match: options.Match = None,
     date: options.Date = None,
+    left_hand: Annotated[bool, typer.Option("--left-hand", help="Traffic keeps left in this Synchro file.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Read the files that you have, or put new counts into a network.
@@ -25,7 +26,7 @@ def import_(
 
     with reporting_errors(as_json), writing([*files, standard, match]) as writer:
         claim_import(writer, output)
-        result = intergreen.import_files(files, standard=standard, match=match, date=date)
+        result = intergreen.import_files(files, standard=standard, match=match, date=date, left_hand=left_hand)
         written, count = list(map(str, result.save(output))), len(result.network.signals)
     if as_json:
         facts = {"junctions": count, "skipped": result.skipped, "notes": result.notes}

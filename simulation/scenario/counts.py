@@ -38,7 +38,7 @@ class Sources:
         return counts or timings, timings
 
 
-def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str]) -> Sources:
+def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str], *, left_hand: bool = False) -> Sources:
     """Without counts, a Synchro file's volumes serve."""
     sources = Sources(given=read_table(match) if match else [])
     for path in paths:
@@ -46,7 +46,7 @@ def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str]) ->
         if any(map(is_utdf, sheets)):
             if sources.synchro:
                 raise InputError(f"{path}: this is a second Synchro file; give the one that has today's timings")
-            sources.synchro = import_files(path)
+            sources.synchro = import_files(path, left_hand=left_hand)
             sources.timed = studies_of(sources.synchro, path, label="timing ")
             notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
             notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")

@@ -18,8 +18,7 @@ from exporters.sumo.build.crossing_phases import mend_crossings
 from exporters.sumo.build.osm_extract import read_extract
 from exporters.sumo.build.osm_speeds import Speed, speeds_of
 from exporters.sumo.read.made_up import mark_as_made_up
-from exporters.sumo.read.net import read_roads
-from exporters.sumo.read.places import street_name
+from exporters.sumo.read.net import read_roads, street_name
 from exporters.sumo.read.road_graph import RoadGraph
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses, sumo_program
 

@@ -78,7 +78,7 @@ def test_crossing_streams_in_one_group_are_refused():
         "w": {"leg": "west", "movements": [{"group": "main", "to": "east"}]},
         "s": {"leg": "south", "movements": [{"group": "main", "to": "north"}]},
     }
-    with pytest.raises(ValidationError, match="the west through and the south through cross .* both are in group"):
+    with pytest.raises(ValidationError, match=r"the west through and the south through cross .* both are in group"):
         changed("forgotten-row", queues=queues)
 
 

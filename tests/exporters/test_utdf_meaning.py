@@ -7,8 +7,6 @@ import intergreen
 from designer.model.plan import Plan, Timing
 from designer.model.standard import built_in
 from designer.standards.audit import fitness_of
-from exporters.common.tables import read_sheets
-from exporters.utdf.reader import read_utdf
 
 FILES = ROOT / "tests/data/utdf"
 
@@ -83,7 +81,7 @@ def test_a_blank_speed_is_unchecked(tmp_path):
 
 def test_where_traffic_keeps_left_the_right_turns_give_way():
     path = FILES / "left-hand.csv"
-    junction = read_utdf(read_sheets(path)[0], path, left_hand=True).network.junctions["1"]
+    junction = intergreen.import_files(path, left_hand=True).network.junctions["1"]
     assert turns_by_lane(junction, "EB") == [["EBL", "EBT"], ["EBT"], ["EBR"]]
 
     def oncoming(name):

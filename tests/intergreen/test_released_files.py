@@ -43,3 +43,40 @@ def test_a_network_keeps_its_own_rules_unless_a_standard_is_named():
 
     assert broken() == set()
     assert "protected turn" in broken(standard="existing")  # that release dropped the arterial's arrows
+
+
+@pytest.mark.parametrize(
+    ("network_file", "plan_file"),
+    [
+        ("nema/network.toml", "nema/plan.json"),
+        ("nema/scenario.toml", "nema/scenario.json"),
+        ("day/network.toml", "day/period-1.json"),
+        ("day/network.toml", "day/period-2.json"),
+        ("synchro/network.toml", "synchro/plan.json"),
+        ("layout/network.toml", "layout/plan.json"),
+    ],
+)
+def test_each_kind_of_result_opens_whole_and_is_still_safe(network_file, plan_file):
+    def holds(read, stored):
+        if isinstance(stored, dict):
+            return all(holds(read[key], value) for key, value in stored.items())
+        if isinstance(stored, list):
+            return len(read) == len(stored) and all(map(holds, read, stored))
+        return read == stored
+
+    network = intergreen.read_network(FILES / network_file)
+    stored = tomllib.loads((FILES / network_file).read_text(encoding="utf-8"))
+    assert holds(tomllib.loads(network_text(network)), stored)
+    assert intergreen.check(network, intergreen.read_plan(FILES / plan_file, network)) == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "plan_files"), [("day", ["period-1.json", "period-2.json"]), ("synchro", ["plan.json"])]
+)
+def test_controller_xml_of_a_day_and_of_nema_signals_holds_their_plans(folder, plan_files):
+    network, imported = (
+        intergreen.read_network(FILES / folder / "network.toml"),
+        intergreen.import_files(FILES / folder / "controller.xml"),
+    )
+    assert imported.network.model_dump() == network.model_dump()
+    assert list(imported.plans) == [intergreen.read_plan(FILES / folder / name, network) for name in plan_files]

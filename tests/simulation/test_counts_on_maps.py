@@ -242,3 +242,16 @@ def test_a_rerun_keeps_edited_files_and_moves_stale_ones_away(tmp_path):
     assert (site / "scenario.net.xml").exists()
     assert not (site / "scenario.add.xml").exists()
     assert "scenario.add.xml" in done.stderr
+
+
+def test_a_guessed_speed_is_unchecked_and_gives_the_yellow(tmp_path):
+    nodes = {1: (0, 0), 2: (0, 250), 4: (250, 0), 5: (0, -250), 6: (-250, 0)}
+    alder, birch = {"name": "Alder Street", "maxspeed": "25 mph"}, {"name": "Birch Road", "highway": "trunk"} | UNTAGGED
+    ways = {11: ([2, 1], alder), 13: ([5, 1], alder), 14: ([4, 1], birch), 15: ([6, 1], birch)}
+    result = built(osm(tmp_path, nodes, ways), f"{TITLE}Time,NBT,SBT,EBT,WBT\n8:00-8:15,5,6,7,8\n")
+    fitness = intergreen.audit(result.path, standard="us")
+    [unchecked] = fitness.unchecked.values()
+    assert any(line.startswith("yellow and minimum green") and "guessed" in line for line in unchecked)
+    assert any(line.startswith("giving way") and "no oncoming speed" in line for line in unchecked)
+    # 1 + 1.47 * (55 + 7) / 20 = 5.6 s on a trunk road, where 50 km/h would give 3.8 s.
+    assert max(fault.needed for fault in fitness.violations if fault.rule == "yellow") == 6

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 from xml.sax import SAXException
+from xml.sax.saxutils import unescape
 
 import sumolib
 
@@ -164,7 +165,7 @@ def read_roads(path: Path) -> Roads:
                 sum(lane.getWidth() for lane in edge.getLanes() if lane.allows("passenger")),
                 sum(lane.getWidth() for lane in edge.getLanes() if _mode(lane) != "pedestrian"),
                 edge.allows("passenger") and not edge.allows("pedestrian") and not edge.allows("bicycle"),
-                edge.getName() or "",
+                street_name(edge.getName() or ""),
                 tuple(edge.getLanes()[-1].getShape()),
                 "speed" in edge.getParam("osmDefaults", "").split(),
             )
@@ -184,6 +185,11 @@ def read_roads(path: Path) -> Roads:
         {e.get("id", ""): e.get("crossingEdges", "").split() for e in stream(path, "edge") if e.get("crossingEdges")},
         root_of(path).get("lefthand") in ("true", "1"),
     )
+
+
+def street_name(name: str) -> str:
+    """netconvert escapes a name from OpenStreetMap twice, so that an apostrophe is read as "&apos;"."""
+    return unescape(name, {"&apos;": "'", "&quot;": '"'})
 
 
 def _bearing(shape: list[tuple[float, float]]) -> float:

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from xml.sax.saxutils import unescape
 
 from pyproj import Proj
 from pyproj.exceptions import ProjError
@@ -37,7 +36,7 @@ def places_in(graph: RoadGraph, net: Path) -> list[Place]:
     places = []
     for signal in sorted(entries):
         turnings = _turnings(graph, signal, entries[signal])
-        streets = (street_name(graph.edges[edge].name) for own in turnings for edge in (own.start, own.end))
+        streets = (graph.edges[edge].name for own in turnings for edge in (own.start, own.end))
         x, y = (
             statistics.fmean(axis) for axis in zip(*map(graph.roads.positions.__getitem__, nodes[signal]), strict=True)
         )
@@ -47,11 +46,6 @@ def places_in(graph: RoadGraph, net: Path) -> list[Place]:
             )
         )
     return [place for place in places if place.turnings]
-
-
-def street_name(name: str) -> str:
-    """netconvert escapes a name from OpenStreetMap twice, so that an apostrophe is read as "&apos;"."""
-    return unescape(name, {"&apos;": "'", "&quot;": '"'})
 
 
 def _projection(net: Path) -> Callable[[_Point], _Point | None]:
@@ -131,7 +125,7 @@ def _root(branch: str, branches: Mapping[str, str]) -> str:
 def _turning(graph: RoadGraph, entry: str, end: str, path: list[str]) -> Turning:
     edge, swing = graph.edges[entry], graph.swing(entry, end)
     is_back = abs(swing) > _BACK or graph.graph.get_edge_data(entry, end, {}).get("is_u_turn", False)
-    return Turning(entry, end, (edge.bearings[1] + 180) % 360, swing, tuple(path), street_name(edge.name), is_back)
+    return Turning(entry, end, (edge.bearings[1] + 180) % 360, swing, tuple(path), edge.name, is_back)
 
 
 def _direct(graph: RoadGraph, signal: str, entry: str) -> Iterator[Turning]:
