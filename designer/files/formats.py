@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from designer.files.output import save_file
 from designer.files.text import read_text
+from designer.model.day import DayPlan
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
@@ -25,14 +26,14 @@ from designer.standards.standard import BUILT_IN
 FORMAT = 1
 OF_A_LONE_JUNCTION = ("standard", "units", "period", "dispersion", "capacity_error")  # a network's keys in its file
 
-_NAMED = {"intergreens": 2, "worked_out": 2, "trips": 2} | dict.fromkeys(
+_NAMED = {"intergreens": 2, "worked_out": 2, "flows": 2, "trips": 2} | dict.fromkeys(
     ("junctions", "groups", "queues", "legs", "corridors", "greens", "turns", "zones"), 1
 )
 _NAMED |= dict.fromkeys(("arrival_rates", "queue_lengths", "greenyellow_intervals"), 1)  # Swift's
-_NAMED |= dict.fromkeys(("assumed_crossings", "protected_only"), 1)
+_NAMED |= dict.fromkeys(("assumed_crossings", "protected_only", "recalls", "actuated"), 1)
 _MOST_KEY_PARTS = 50  # tomllib's memory grows with the square of their number
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MOST_KEY_PARTS}}}""")
-_CHOICES = ("mode", "turn", "kind", "edges", "at_rest", "units", "analysis")
+_CHOICES = ("mode", "turn", "kind", "edges", "at_rest", "units", "analysis", "recall", "offset_reference")
 
 PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -131,12 +132,31 @@ def read_network(path: PathLike) -> Network:
 def read_plan(path: PathLike, network: Network, *, junction: str | None = None) -> Plan:
     """Reads a plan for a network. A bare timing belongs to the signal named, or to the only one."""
     path = Path(path)
+    data = _plan_data(path)
+    if "periods" in data and "status" not in data:
+        raise InputError(f"{path}: this holds the plans of a whole day; give the plan.json in one period's folder")
+    return _plan(data, path, network, junction)
+
+
+def read_day_plan(path: PathLike, network: Network) -> DayPlan:
+    """Reads the plans of a day. A file with a single plan is a day of one period."""
+    path = Path(path)
+    data = _plan_data(path)
+    if "periods" not in data or "status" in data:
+        return DayPlan.all_day(_plan(data, path, network, None))
+    return validated(DayPlan, data, path)
+
+
+def _plan_data(path: Path) -> dict[str, Any]:
     if path.suffix == ".draft":
         raise InputError(f"{path}: this is a draft of the editor, not a checked plan; edit its plan to restore it")
     data = read_json(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
-    data = without_version(data, path)
+    return without_version(data, path)
+
+
+def _plan(data: dict[str, Any], path: Path, network: Network, junction: str | None) -> Plan:
     if "status" in data:  # what a command printed with --json: a plan with its figures around it
         data = _without_figures(data, path)
     data = with_standard_read(data, path)
@@ -144,15 +164,15 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
         return validated(Plan, data, path)
     if len(network.signals) > 1 and junction is None:
         raise InputError(f"{path}: the network has several signals, so the plan must list its junctions")
-    standard = {"standard": data.pop("standard")} if "standard" in data else {}
+    settings = {key: data.pop(key) for key in Plan.model_fields if key in data}
     timing = validated(Timing, data, path)
-    return validated(Plan, {"junctions": {network.signal_id(junction): timing}} | standard, path)
+    return validated(Plan, {"junctions": {network.signal_id(junction): timing}} | settings, path)
 
 
 def _without_figures(data: dict[str, Any], path: Path) -> dict[str, Any]:
     """The plan's own keys. One that is missing while another resembles it was misspelt, and must not be passed over."""
     keys = (*Plan.model_fields, *Timing.model_fields)
-    for missing in ("offset", "standard"):  # a plan is refused without any other
+    for missing in ("offset", "standard", "recalls", "actuated"):  # a plan is refused without any other
         if missing not in data and (misspelt := difflib.get_close_matches(missing, data.keys(), cutoff=0.7)):
             raise InputError(f"{path}: unknown key {misspelt[0]!r}; did you mean {missing!r}?")
     return {key: data[key] for key in keys if key in data}
@@ -171,6 +191,17 @@ def plan_text(network: Network, plan: Plan) -> str:
     data = plain_numbers(plan.model_dump())
     if list(plan.junctions) == [LONE_JUNCTION] == list(network.signals):
         data = data.pop("junctions")[LONE_JUNCTION] | data
+    return _json_text(data)
+
+
+def day_plan_text(network: Network, day: DayPlan) -> str:
+    """The plans of a day as JSON. Raises UnsafePlanError unless each passes the safety check."""
+    for period in day.periods:
+        require_safe(as_run(period.loaded(network), period.plan), period.plan)
+    return _json_text(plain_numbers(day.model_dump()))
+
+
+def _json_text(data: dict[str, Any]) -> str:
     text = json.dumps({"format": FORMAT} | data, indent=2, ensure_ascii=False)
     return re.sub(r"\[\n[\s\d.,e\[\]-]+\]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
 

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from designer.files.formats import FORMAT, OF_A_LONE_JUNCTION
+from designer.model.day import DayPlan
 from designer.model.network import Network
-from designer.model.plan import Plan
 
 _NUMBER = {"type": "number"}
 _VERSION = {"format": {"const": FORMAT}}
@@ -58,6 +58,7 @@ def network_schema(site: type[BaseModel]) -> str:
 
 
 def plan_schema() -> str:
-    known = _definitions(Plan)
-    keys = _VERSION | {"standard": known["Plan"]["properties"]["standard"]}
-    return _text("Intergreen plan", [_with(known[name], keys) for name in ("Plan", "Timing")], known)
+    known = _definitions(DayPlan)
+    settings = {key: schema for key, schema in known["Plan"]["properties"].items() if key != "junctions"}
+    forms = [_with(known[name], _VERSION | settings) for name in ("Plan", "Timing")]
+    return _text("Intergreen plan", [*forms, _with(known["DayPlan"], _VERSION)], known)

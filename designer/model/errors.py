@@ -16,6 +16,10 @@ class UnsafePlanError(ValueError):
     """A plan failed the safety check, so it was not written."""
 
 
+class MisfitError(Exception):
+    """A timing has no place in a controller's rings and barriers. The message says why."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint to append to a message about an unknown name."""
     names = list(known)

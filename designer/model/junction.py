@@ -60,6 +60,9 @@ class Junction(JunctionParts):
         self._check_movements()
         self._check_heads()
         self._check_ground()
+        for number in self.controller.reference_phases if self.controller else ():
+            if number not in self.nema:
+                raise ValueError(f"controller: the reference phase {number} is not among the NEMA phases")
         # A validator of a frozen model has no other way to fill in a field.
         for key, value in implied_rules(self).items():
             object.__setattr__(self, key, value)

@@ -10,7 +10,7 @@ from designer.model.geometry import Clearance, Leg
 from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
-from designer.model.signals import Compatible, Head, Mode, NemaPhase, Permitted, SignalGroup
+from designer.model.signals import Compatible, ControllerKeys, Head, Mode, NemaPhase, Permitted, SignalGroup
 from designer.model.traffic import Conditions, Movement, Queue
 
 
@@ -44,6 +44,12 @@ class JunctionParts(Frozen):
     heads: tuple[Head, ...] = ()
     paths: Annotated[tuple[MovementPath, ...], Field(max_length=1000)] = ()
     nema: dict[Annotated[int, Field(ge=1, le=32)], NemaPhase] = {}
+    controller: ControllerKeys | None = None
+
+    @property
+    def runs_free(self) -> bool:
+        """Whether it has an actuated NEMA controller that keeps to no cycle."""
+        return any(phase.recall for phase in self.nema.values()) and not any(p.coordinated for p in self.nema.values())
 
     @property
     def movements(self) -> dict[str, Movement]:

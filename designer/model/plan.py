@@ -1,11 +1,12 @@
 """Fixed-time plans, in displayed seconds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from designer.model.base import LONGEST_CYCLE, Frozen, NonNegative, Number
+from designer.model.signals import Recall
 from designer.model.standard import NamedStandard
 
 Green = tuple[NonNegative, NonNegative]
@@ -63,18 +64,40 @@ class Timing(Frozen):
         return cls(cycle=cycle, offset=offset, greens=greens)
 
 
+class Actuation(Frozen):
+    """How a stage-based program follows the traffic. A green ends once its traffic leaves a gap of `passage_time`.
+
+    While fewer than `queue_threshold` vehicles wait, it may last `max_green_factor` times as long as the plan's.
+    A program that is `coordinated` keeps the plan's cycle and offset.
+    """
+
+    passage_time: Annotated[Number, Field(gt=0, le=60)] = 2.2
+    max_green_factor: Annotated[Number, Field(ge=1, le=10)] = 2.0
+    queue_threshold: NonNegative = 12
+    coordinated: bool = False
+
+
 class Plan(Frozen):
     """A timing for each signal, by junction id.
 
-    A plan has only greens. With a `standard`, it runs with that one's yellows and other rules, whatever its network's.
+    With a `standard`, it runs with that one's yellows and other rules, whatever its network's. `recalls`, by signal
+    and NEMA phase, replace the network's. The signals under `actuated` run their timings as actuated programs.
     """
 
     junctions: dict[str, Timing]
     standard: NamedStandard | None = None
+    recalls: dict[str, dict[int, Recall]] = {}
+    actuated: dict[str, Actuation] = {}
 
     @model_serializer(mode="wrap")
-    def _without_an_empty_standard(self, handler: SerializerFunctionWrapHandler) -> Any:
-        return {key: value for key, value in handler(self).items() if value is not None}
+    def _without_empty_settings(self, handler: SerializerFunctionWrapHandler) -> Any:
+        return {key: value for key, value in handler(self).items() if value or key == "junctions"}
+
+    def with_timings(self, timings: Mapping[str, Timing]) -> Self:
+        """Return a plan of these timings, with this one's standard and with the settings of those signals."""
+        recalls = {signal: recalls for signal, recalls in self.recalls.items() if signal in timings}
+        actuated = {signal: actuation for signal, actuation in self.actuated.items() if signal in timings}
+        return self.model_copy(update={"junctions": dict(timings), "recalls": recalls, "actuated": actuated})
 
     def in_step(self, signals: Iterable[str]) -> dict[int, list[str]]:
         """These signals by common cycle, in whole seconds. One at half of another's cycle runs in step with it."""

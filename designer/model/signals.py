@@ -8,6 +8,8 @@ from designer.model.base import Frozen, NonNegative, Number, Seconds
 from designer.model.geometry import Speed
 
 Mode = Literal["car", "bus", "tram", "cyclist", "pedestrian"]
+Recall = Literal["none", "minimum", "maximum", "pedestrian"]
+OffsetReference = Literal["first-green", "last-green", "first-yellow", "first-end-of-red", "first-dont-walk"]
 
 _MODE_DEFAULTS: dict[str, dict[str, float]] = {
     "cyclist": {"yellow": 2, "start_lost": 1, "end_lost": 1},
@@ -143,21 +145,34 @@ class Head(Frozen):
         return () if self.group is None else (self.group, *self.also)
 
 
+class ControllerKeys(Frozen):
+    """The agency's `id` of a controller, and the point in its `reference_phases` to which its offsets refer.
+
+    Without reference phases, they are the coordinated ones, or else 2 and 6.
+    """
+
+    id: str | None = None
+    offset_reference: OffsetReference = "first-green"
+    reference_phases: tuple[int, ...] = ()
+
+
 class NemaPhase(Frozen):
     """The groups of a phase of a dual-ring controller. Ring and barrier follow from the number unless given.
 
     `position` is its place today among those of its ring and barrier, so 1 leads.
     Where the phases have a `recall`, the controller is actuated, and runs free unless some are `coordinated`. A green
     then ends after a gap of `passage` seconds, once it has lasted `min_green`; the group's may cover a crossing too.
+    `planned_green` is the group's minimum green as it was read. If that is raised further, `min_green` follows it.
     """
 
     groups: Annotated[tuple[str, ...], Field(min_length=1)]
     ring: Annotated[int, Field(ge=1, le=4)] | None = None
     barrier: Annotated[int, Field(ge=1, le=4)] | None = None
     position: Annotated[int, Field(ge=1, le=9)] | None = None
-    recall: Literal["none", "minimum", "maximum"] | None = None
+    recall: Recall | None = None
     passage: Seconds | None = None
     min_green: Seconds | None = None
+    planned_green: Seconds | None = None
     coordinated: bool | None = None
     force_off: Literal["fixed", "floating"] | None = None
 

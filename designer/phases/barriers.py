@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import networkx as nx
 
+from designer.model.errors import MisfitError as MisfitError
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.safety.plans import check_timing
@@ -17,10 +18,6 @@ _MOST_SPLITS = 512
 
 _Greens = Mapping[str, tuple[float, float]]  # start and end, from a barrier on
 _Ring = Sequence[tuple[str, ...]]  # one ring's phases between two barriers
-
-
-class MisfitError(Exception):
-    """The message says why the timing has no place in rings and barriers."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from designer.safety.spells import TOLERANCE, ahead, longest_arrow
 from designer.standards.national import arrow_under, as_run, permitted_under, with_arrow
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
-from designer.standards.times import tenths, whole_seconds
 
 _ANY_ARROW = {"min_green": TOLERANCE, "all_red": 0}  # so that only its clearances count
 _NOT_NATIONAL = ("minimum red", "protected turn", "wait for a kept red")
@@ -100,7 +99,7 @@ def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness
 def requirements_for(standard: NationalStandard, junction: Junction, timing: Timing) -> Requirements:
     """A controller that counts in tenths is held to tenths, and not to the next whole second."""
     is_whole = timing.in_whole_seconds and all(float(group.yellow).is_integer() for group in junction.groups.values())
-    return Requirements(standard, junction, whole_seconds if is_whole else tenths)
+    return Requirements(standard, junction, in_tenths=not is_whole)
 
 
 def recorded_faults(needs: Requirements, recording: Recording, timing: Timing, name: str) -> list[Violation]:

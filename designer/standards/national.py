@@ -13,7 +13,7 @@ from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
-from designer.model.signals import Head, Permitted, SignalGroup
+from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
 from designer.model.standard import NationalStandard
 from designer.standards.requirements import GroupTimes, Requirements
 from designer.standards.turns import GivingWayTurn
@@ -39,10 +39,25 @@ def under_standard(network: Network, *standards: NationalStandard | None, only: 
 
 
 def as_run(network: Network, *plans: Plan) -> Network:
-    """The network with the rules and the yellows under which these plans run."""
+    """The network with the rules, the yellows and the recalls under which these plans run."""
+    for plan in plans:
+        network = _with_recalls(network, plan)
     timed = {name for plan in plans for name in plan.junctions}
     only = timed.pop() if len(timed) == 1 and timed <= network.signals.keys() else None
     return under_standard(network, *(plan.standard for plan in plans), only=only)
+
+
+def _with_recalls(network: Network, plan: Plan) -> Network:
+    junctions = {}
+    for signal, recalls in plan.recalls.items():
+        phases = network.junctions[signal].nema if signal in network.junctions else {}
+        if unknown := recalls.keys() - phases.keys():
+            raise InputError(
+                f"the plan has a recall for phase {min(unknown)} of signal {signal!r}, which has none such"
+            )
+        recalled = {number: phases[number].model_copy(update={"recall": recall}) for number, recall in recalls.items()}
+        junctions[signal] = network.junctions[signal].model_copy(update={"nema": phases | recalled})
+    return network.model_copy(update={"junctions": network.junctions | junctions}) if junctions else network
 
 
 def junction_under(standard: NationalStandard, junction: Junction, name: str = LONE_JUNCTION) -> Junction:
@@ -91,7 +106,7 @@ def _with_times(needs: Requirements) -> Junction:
         # The all-red must not shrink as the yellow grows: not unless it is worked out, and never where it is a setting.
         keeps_all_red = junction.nema or not needs.is_calculated(a, b)
         more = needs.yellow_shown(a) - junction.groups[a].yellow if keeps_all_red else 0
-        rows[a][b] = needs.rounded(max(junction.intergreen(a, b) + more, seconds))
+        rows[a][b] = needs.at_least(junction.intergreen(a, b) + more, seconds)
     changes = {
         "cycle": CycleRange(min=max(junction.cycle.min, cycle.min), max=min(junction.cycle.max, cycle.max)),
         "groups": {name: _group(own, needs.groups[name], needs) for name, own in junction.groups.items()},
@@ -99,6 +114,7 @@ def _with_times(needs: Requirements) -> Junction:
         "permitted": [permitted_under(pair, needs) for pair in junction.permitted],
         "protected_turns": [arrow_under(turn, needs) for turn in junction.protected_turns],
         "kept_reds": _kept_reds(needs),
+        "nema": {number: _phase(phase, needs) for number, phase in junction.nema.items()},
     }
     return _changed(junction, changes)
 
@@ -139,7 +155,7 @@ def _changed(junction: Junction, changes: dict[str, Any]) -> Junction:
 
 def _group(own: SignalGroup, needed: GroupTimes, needs: Requirements) -> SignalGroup:
     keys = ("min_green", "yellow", "red_amber", "walk", "walk_clearance")
-    times = {key: needs.rounded(max(getattr(own, key), getattr(needed, key))) for key in keys}
+    times = {key: needs.at_least(getattr(own, key), getattr(needed, key)) for key in keys}
     times["max_red"] = min(needed.max_red, needed.max_red if own.max_red is None else own.max_red)
     if times["red_amber"]:
         times["min_red"] = max(own.min_red, times["red_amber"] + _LEAST_PLAIN_RED)
@@ -147,6 +163,16 @@ def _group(own: SignalGroup, needed: GroupTimes, needs: Requirements) -> SignalG
     times["end_lost"] = round(own.end_lost + times["yellow"] - own.yellow, 3)
     changes = {key: seconds for key, seconds in times.items() if seconds != getattr(own, key)}
     return SignalGroup.model_validate(own.model_dump(exclude_unset=True) | changes)
+
+
+def _phase(phase: NemaPhase, needs: Requirements) -> NemaPhase:
+    """An actuated green may end as soon as its own minimum has run, so that must meet the standard too."""
+    if phase.min_green is None:
+        return phase
+    times = {"min_green": max(phase.min_green, *(needs.groups[name].green_without_walk for name in phase.groups))}
+    if phase.planned_green is not None:
+        times["planned_green"] = max(phase.planned_green, times["min_green"])
+    return phase.model_copy(update=times)
 
 
 def permitted_under(pair: Permitted, needs: Requirements) -> Permitted:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from designer.standards.times import (
     after_clearance,
     clearance_time,
     looked_up,
+    tenths,
     walk_time,
     whole_seconds,
     yellow_time,
@@ -42,14 +43,18 @@ class GroupTimes:
 
 
 class Requirements:
-    """`rounded` turns each calculated time into one that a controller can show."""
+    """`rounded` turns each calculated time into one that the controller can show: tenths, if it has NEMA phases."""
 
-    def __init__(
-        self, standard: NationalStandard, junction: Junction, rounded: Callable[[float], float] = whole_seconds
-    ) -> None:
-        self.standard, self.junction, self.rounded = standard, junction, rounded
+    def __init__(self, standard: NationalStandard, junction: Junction, *, in_tenths: bool = False) -> None:
+        self.standard, self.junction = standard, junction
+        self.rounded = tenths if in_tenths or junction.nema else whole_seconds
         self.paths = paths_of(junction)
         self.paths_by_group = {name: [path for path in self.paths if path.group == name] for name in junction.groups}
+
+    def at_least(self, stated: float, needed: float) -> float:
+        """The longer of a stated time and a rounded one, as the controller can show it. It is never below either."""
+        longer = round(max(stated, needed), 6)
+        return max(self.rounded(longer), longer)
 
     @cached_property
     def turns(self) -> list[GivingWayTurn]:
@@ -185,8 +190,8 @@ class Requirements:
             change = min((s for (a, _), s in self._apart().items() if a == name), default=self.yellow_shown(name))
             length = standard.length(crossing_beside(self.junction, driven) or 0)
             whole = max(clearance_time(standard, length), group.walk_clearance + change)
-            clearance = self.rounded(max(clearance_time(standard, length) + after_clearance(standard) - change, 0))
-            walk = self.rounded(walk_time(standard, length, whole))
+            clearance = whole_seconds(max(clearance_time(standard, length) + after_clearance(standard) - change, 0))
+            walk = whole_seconds(walk_time(standard, length, whole))
             green = max(green, max(walk, group.walk) + max(clearance, group.walk_clearance))
             basis += [f"a crossing of {length:.0f} {standard.length_unit}"] if length else []
         wait = standard.longest_wait if group.mode == "car" else standard.longest_wait_for_people

@@ -1,0 +1,65 @@
+"""The plans of a day: periods in order, each with its plan and its demand."""
+
+import itertools
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from designer.model.base import Frozen
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.model.traffic import Flow
+
+
+class Period(Frozen):
+    """A plan that runs from second `start` of the day until the next period starts.
+
+    `flows` has the period's demand an hour, by signal and movement. It is empty where that is not known.
+    """
+
+    name: str = ""
+    start: Annotated[int, Field(ge=0)] = 0
+    plan: Plan
+    flows: dict[str, dict[str, Flow]] = {}
+
+    @classmethod
+    def of(cls, network: Network, plan: Plan, start: int = 0, name: str = "") -> Self:
+        """Return a period whose demand is that of this network."""
+        flows = {
+            signal: {key: movement.flow for key, movement in junction.movements.items()}
+            for signal, junction in network.junctions.items()
+            if junction.queues
+        }
+        return cls(name=name, start=start, plan=plan, flows=flows)
+
+    def loaded(self, network: Network) -> Network:
+        """Return the network with this period's demand. A movement that the period does not list has no traffic."""
+        junctions = dict(network.junctions)
+        for signal, flows in self.flows.items():
+            if signal not in junctions:
+                raise InputError(f"the period from second {self.start} has flows for the unknown junction {signal!r}")
+            queues = {}
+            for lane, queue in junctions[signal].queues.items():
+                movements = tuple(m.model_copy(update={"flow": flows.get(m.id, 0)}) for m in queue.movements)
+                queues[lane] = queue.model_copy(update={"movements": movements})
+            junctions[signal] = junctions[signal].model_copy(update={"queues": queues})
+        return network.model_copy(update={"junctions": junctions})
+
+
+class DayPlan(Frozen):
+    """Periods in the order of their starts. A single plan is a day of one period."""
+
+    periods: Annotated[tuple[Period, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _periods_are_in_order(self) -> Self:
+        for earlier, later in itertools.pairwise(self.periods):
+            if later.start <= earlier.start:
+                raise ValueError(f"the period from second {later.start} does not start after the one before it")
+        return self
+
+    @classmethod
+    def all_day(cls, plan: Plan) -> Self:
+        """Return the day on which one plan runs throughout."""
+        return cls(periods=(Period(plan=plan),))

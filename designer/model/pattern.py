@@ -1,0 +1,186 @@
+"""What a ring-and-barrier controller runs in one period, and the only arithmetic on splits and offsets."""
+
+import itertools
+from typing import Self
+
+from designer.model.base import Frozen, Number, Seconds
+from designer.model.controller import Controller
+from designer.model.errors import MisfitError
+from designer.model.network import Network
+from designer.model.parts import JunctionParts
+from designer.model.plan import Plan, Timing
+from designer.model.signals import NemaPhase, Recall
+
+_TOLERANCE = 1e-4
+
+Span = tuple[float, float]  # a start and an end
+
+
+class Pattern(Frozen):
+    """A split holds its phase's green, yellow and red clearance. `sequence` has each ring's phases in running order.
+
+    The `offset` is the time at which the controller's reference point falls. Without `recalls`, the controller is
+    pretimed. One that `is_free` keeps to no cycle: its splits give its maximum greens, and its offset is 0.
+    """
+
+    cycle: Seconds
+    offset: Number = 0
+    splits: dict[int, Seconds]
+    sequence: dict[int, tuple[int, ...]]
+    recalls: dict[int, Recall] = {}
+    is_free: bool = False
+
+    @classmethod
+    def of(cls, junction: JunctionParts, timing: Timing) -> Self:
+        """Return the pattern that starts each phase as the timing does. Time that it leaves idle joins a split.
+
+        Raises MisfitError, with the reason, if the timing has no place in the junction's rings and barriers.
+        """
+        controller, cycle = Controller.of(junction), timing.cycle
+        origin, starts = _starts_from_first_barrier(controller, timing)
+        in_order = sorted(starts, key=starts.__getitem__)
+        opens = [min(starts[n] for n in starts if controller.phases[n].barrier == b) for b in controller.barriers]
+        splits = {}
+        for barrier, (first, last) in zip(controller.barriers, itertools.pairwise([*opens, cycle]), strict=True):
+            for ring in _rings_within(controller, in_order, barrier):
+                edges = [first, *(starts[number] for number in ring[1:]), last]
+                splits |= {n: round(b - a, 3) for n, (a, b) in zip(ring, itertools.pairwise(edges), strict=True)}
+        pattern = cls(
+            cycle=cycle,
+            splits=dict(sorted(splits.items())),
+            sequence={r: tuple(n for n in in_order if controller.phases[n].ring == r) for r in controller.rings},
+            recalls={number: phase.recall for number, phase in sorted(junction.nema.items()) if phase.recall},
+            is_free=junction.runs_free,
+        )
+        offset = 0 if pattern.is_free else _within(timing.offset + origin + pattern.reference(controller), cycle)
+        return pattern.model_copy(update={"offset": offset})
+
+    def timing(self, controller: Controller) -> Timing:
+        """Return the lights at full splits. Second 0 is the reference point, so both have the same offset."""
+        origin = self.reference(controller)
+        spans = {
+            group: [(start - origin, max(end - start, 0))]
+            for number, (start, end) in sorted(self.greens(controller).items())
+            for group in controller.phases[number].groups
+        }
+        return Timing.from_spans(self.cycle, spans, self.offset)
+
+    def barrier_groups(self, controller: Controller) -> list[list[tuple[int, ...]]]:
+        """Return, for each span between two barriers, the phases of each ring that has any there."""
+        in_order = [number for ring in sorted(self.sequence) for number in self.sequence[ring]]
+        return [_rings_within(controller, in_order, barrier) for barrier in controller.barriers]
+
+    def slots(self, controller: Controller) -> dict[int, Span]:
+        """Return each split's start and end, from the first barrier. A ring that is early waits in its last phase."""
+        slots, opens = {}, 0.0
+        for rings in self.barrier_groups(controller):
+            closes = round(opens + max(sum(self.splits[number] for number in ring) for ring in rings), 3)
+            for ring in rings:
+                starts = itertools.accumulate((self.splits[number] for number in ring[:-1]), initial=opens)
+                edges = [*(round(start, 3) for start in starts), closes]
+                slots |= dict(zip(ring, itertools.pairwise(edges), strict=True))
+            opens = closes
+        return slots
+
+    def greens(self, controller: Controller) -> dict[int, Span]:
+        """Return each green's start and end at full splits, from the first barrier.
+
+        The rings leave for a barrier together, as soon as the longest clearance needs. Only a phase that would lose
+        its planned green by that stays on, for as long as its own clearance allows.
+        """
+        slots, phases = self.slots(controller), controller.phases
+        greens = {number: (start, round(end - phases[number].clearance, 3)) for number, (start, end) in slots.items()}
+        for rings in self.barrier_groups(controller):
+            last_phases = [ring[-1] for ring in rings]
+            together = min(greens[number][1] for number in last_phases)
+            for number in last_phases:
+                start, latest = greens[number]
+                greens[number] = (start, round(min(max(together, start + phases[number].planned_green), latest), 3))
+        return greens
+
+    def reference(self, controller: Controller) -> float:
+        """Return the second, from the first barrier, to which the offset refers."""
+        slots, moments = self.slots(controller), []
+        for number in controller.reference_phases:
+            (start, end), phase = slots[number], controller.phases[number]
+            points = {
+                "first-yellow": end - phase.clearance,
+                "first-end-of-red": end,
+                "first-dont-walk": end - phase.clearance - phase.pedestrian_clearance,
+            }
+            moments.append(points.get(controller.offset_reference, start))
+        return round(max(moments) if controller.offset_reference == "last-green" else min(moments), 3)
+
+    def nema(self, controller: Controller) -> dict[int, NemaPhase]:
+        """Return what a junction's file holds under `nema`, for a controller that runs this pattern today."""
+        rings = (ring for group in self.barrier_groups(controller) for ring in group)
+        positions = {number: position for ring in rings for position, number in enumerate(ring, 1)}
+        phases = {}
+        for number, phase in controller.phases.items():
+            keys = phase.model_dump(include={"groups", "ring", "barrier", "min_green", "planned_green", "passage"})
+            keys |= {"position": positions[number], "recall": self.recalls.get(number)}
+            if self.recalls and not self.is_free:
+                keys |= {
+                    "force_off": controller.force_off,
+                    "coordinated": number in controller.reference_phases or None,
+                }
+            phases[number] = NemaPhase.model_validate({key: value for key, value in keys.items() if value is not None})
+        return phases
+
+
+def at_full_splits(network: Network, plan: Plan) -> Plan:
+    """Return the plan as its controllers run it: without idle time, and with each offset at its reference point.
+
+    Signals without NEMA phases stay as they are. Raises MisfitError, with the signal, for a timing that does not fit.
+    The result may break a rule that the plan keeps, so it must pass the safety check itself.
+    """
+    timings = dict(plan.junctions)
+    for signal, timing in plan.junctions.items():
+        if (junction := network.junctions[signal]).nema:
+            try:
+                timings[signal] = Pattern.of(junction, timing).timing(Controller.of(junction))
+            except MisfitError as error:
+                raise MisfitError(f"signal {signal} does not fit its controller: {error}") from error
+    return plan.model_copy(update={"junctions": timings})
+
+
+def _within(seconds: float, cycle: float) -> float:
+    return round(round(seconds, 3) % cycle, 3) % cycle
+
+
+def _rings_within(controller: Controller, in_order: list[int], barrier: int) -> list[tuple[int, ...]]:
+    here = [number for number in in_order if controller.phases[number].barrier == barrier]
+    rings = (tuple(number for number in here if controller.phases[number].ring == ring) for ring in controller.rings)
+    return [ring for ring in rings if ring]
+
+
+def _starts_from_first_barrier(controller: Controller, timing: Timing) -> tuple[float, dict[int, float]]:
+    """Return the timing's second at which the first barrier group opens, and each phase's start from then."""
+    spans = {}
+    for phase in controller.phases.values():
+        for group in phase.groups:
+            if timing.stays_green(group) or len(timing.spans(group)) != 1:
+                has = "stays green" if timing.stays_green(group) else f"has {len(timing.spans(group))} greens"
+                raise MisfitError(f"group {group} {has}, but a phase has one green and one red a cycle")
+            spans[group] = timing.spans(group)[0]
+    opening = [phase for phase in controller.phases.values() if phase.barrier == controller.barriers[0]]
+    for origin in sorted({spans[group][0] for phase in opening for group in phase.groups}):
+        greens = {}
+        for number, phase in controller.phases.items():
+            shifted = [(_within(spans[group][0] - origin, timing.cycle), spans[group][1]) for group in phase.groups]
+            greens[number] = (min(start for start, _ in shifted), max(start + length for start, length in shifted))
+        if _keeps_rings_and_barriers(controller, greens, timing.cycle):
+            return origin, {number: start for number, (start, _) in greens.items()}
+    raise MisfitError("its phases do not take turns as its rings and barriers ask")
+
+
+def _keeps_rings_and_barriers(controller: Controller, greens: dict[int, Span], cycle: float) -> bool:
+    for number, (start, end) in greens.items():
+        barrier = controller.phases[number].barrier
+        for other in controller.conflicting(number):
+            is_later = controller.phases[other].barrier > barrier or greens[other][0] >= start
+            if is_later and greens[other][0] < end - _TOLERANCE:
+                return False
+        if end > cycle + _TOLERANCE:
+            return False
+    return True
