@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from designer.files.text import LARGEST_FILE, decoded
+from designer.files.text import LARGEST_FILE, read_verbatim
 from designer.model.errors import InputError
 
 _MOST_CELLS = 5_000_000
@@ -34,7 +34,6 @@ class Sheet:
     rows: list[list[str]]
     delimiter: str = ","
     decimal: str = "."
-    encoding: str = "utf-8"
     line_end: str = "\n"
     name: str = ""  # of a workbook's sheet
     _texts: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -108,7 +107,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def _text_table(path: Path) -> Sheet:
-    text, encoding = decoded(path)
+    text = read_verbatim(path)
     stated, lines = re.match(r'"?sep=(.)', text), re.sub(r'"[^"]*"', "", text[:200_000]).splitlines()
     # Titles and decimal commas have commas too, so a rarer mark wins if a good part of the lines have it.
     counts = {mark: sum(mark in line for line in lines) * (1 if mark == "," else 1.5) for mark in _DELIMITERS}
@@ -121,7 +120,7 @@ def _text_table(path: Path) -> Sheet:
     except csv.Error as error:
         raise InputError(f"{path}: row {reader.line_num}: this is not a CSV table: {error}") from error
     decimal = "," if delimiter != "," and re.search(r"\d,\d", text) else "."
-    return Sheet(str(path), rows, delimiter, decimal, encoding, "\r\n" if "\r\n" in text else "\n")
+    return Sheet(str(path), rows, delimiter, decimal, "\r\n" if "\r\n" in text else "\n")
 
 
 def _xlsx(path: Path) -> list[Sheet]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from designer.analysis.sequence import sequence_changes
-from designer.files.text import decoded
+from designer.files.text import encoded_like, read_verbatim
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -193,7 +193,7 @@ def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells
 
 def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
     """Only a row with a changed cell is written anew, so the others keep their quotes and padding."""
-    sheet, lines = utdf.sheet, io.StringIO(decoded(source)[0], newline="").readlines()
+    sheet, lines = utdf.sheet, io.StringIO(read_verbatim(source), newline="").readlines()
     changed: dict[int, list[str]] = {}
     for (row, column), value in cells.items():
         if sheet.number(row, column) != value:
@@ -207,4 +207,4 @@ def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
         else:
             text.writelines(lines[taken : reader.line_num])
         taken = reader.line_num
-    return text.getvalue().encode(sheet.encoding)
+    return encoded_like(source, text.getvalue())

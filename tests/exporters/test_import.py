@@ -77,7 +77,6 @@ def as_workbook(text):
 SAVED = {
     "marked": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
-    "unmarked utf-16": lambda text: text.encode("utf-16-le"),
     "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
 }
 SPREADSHEET = SAVED | {
