@@ -40,7 +40,7 @@ class Pattern(Frozen):
         origin, starts = _starts_from_first_barrier(controller, timing)
         in_order = sorted(starts, key=starts.__getitem__)
         opens = [min(starts[n] for n in starts if controller.phases[n].barrier == b) for b in controller.barriers]
-        splits = {}
+        splits: dict[int, float] = {}
         for barrier, (first, last) in zip(controller.barriers, itertools.pairwise([*opens, cycle]), strict=True):
             for ring in _rings_within(controller, in_order, barrier):
                 edges = [first, *(starts[number] for number in ring[1:]), last]
@@ -72,7 +72,7 @@ class Pattern(Frozen):
 
     def slots(self, controller: Controller) -> dict[int, Span]:
         """Return each split's start and end, from the first barrier. A ring that is early waits in its last phase."""
-        slots, opens = {}, 0.0
+        slots, opens = dict[int, Span](), 0.0
         for rings in self.barrier_groups(controller):
             closes = round(opens + max(sum(self.splits[number] for number in ring) for ring in rings), 3)
             for ring in rings:
