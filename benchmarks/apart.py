@@ -13,7 +13,7 @@ from unittest.mock import patch
 from common import config_of, referee, report
 
 import intergreen
-from designer.coordination.restrictions import Restrictions
+from designer.schedules.restrictions import Restrictions
 from designer.traffic.aims import Aim
 from exporters.sumo.read.foes import Foes
 from simulation.modes.setup import Request, set_up

@@ -12,10 +12,10 @@ from unittest.mock import patch
 from common import report
 
 import intergreen
-from designer.coordination.decomposition import optimise_isolated
-from designer.coordination.schedule import Schedule
 from designer.junction.problem import problem_of
 from designer.junction.solve import prepared, solve
+from designer.schedules.schedule import Schedule
+from designer.search.decomposition import optimise_isolated
 from designer.traffic.traffic_model import TrafficModel
 
 MOVES, SEEDS = 4000, 3
@@ -37,7 +37,7 @@ for file in sys.argv[1:]:
     intergreen.coordinate(network, moves=1)  # loads the compiled code
     for name, first_step in (("annealing", optimise_isolated), ("exact", with_exact_starts)):
         started = time.monotonic()
-        with patch("designer.coordination.search.optimise_isolated", first_step):
+        with patch("designer.search.search.optimise_isolated", first_step):
             plans = [intergreen.coordinate(network, moves=MOVES, seed=seed).plan for seed in range(SEEDS)]
         seconds, costs = (time.monotonic() - started) / SEEDS, map(TrafficModel(network).cost, plans)
         report(network=network.name, first_step=name, cost=statistics.fmean(costs), seconds=seconds)

@@ -13,10 +13,10 @@ from common import config_of, report
 from scipy.stats import spearmanr
 
 import intergreen
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.search import NetworkSearch
-from designer.coordination.space import SearchSpace
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.search import NetworkSearch
+from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from exporters.sumo.write.static import programs_text

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import BUDGETS, SHARED, config_of, json_from, referee, report
 
-from designer.coordination.restrictions import Restrictions
+from designer.schedules.restrictions import Restrictions
 from designer.traffic.aims import Aim
 from simulation.modes.setup import Request, set_up
 from simulation.runs.runner import running

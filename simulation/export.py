@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from designer.coordination.coordinate import Progress
-from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.errors import InputError, suggestion
@@ -14,6 +13,7 @@ from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.unlit import without_lights
+from designer.schedules.restrictions import Restrictions
 from designer.standards.national import as_run
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads

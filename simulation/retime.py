@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Literal
 
 from designer.coordination.coordinate import Progress
-from designer.coordination.restrictions import Restrictions
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.errors import ClusterLostError, InputError
 from designer.model.network import Network
+from designer.schedules.restrictions import Restrictions
 from designer.traffic.aims import Aim, Objective
 from designer.traffic.periods import MOST_PERIODS
 from simulation.modes.closing import closed, left_alone

@@ -10,8 +10,15 @@ from typing import Literal, get_args
 
 from designer.analysis.sequence import sequence_notes
 from designer.assignment.loading import with_flows
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.bandwidth import (
+from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
+from designer.files.formats import PathLike, read_standard
+from designer.junction.design import design
+from designer.junction.dual_ring import within_nema
+from designer.junction.mending import mended_plan
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.plan import Plan
+from designer.progression.bandwidth import (
     BandPath,
     band_share,
     corridor_paths,
@@ -20,22 +27,15 @@ from designer.coordination.bandwidth import (
     widest_band,
     with_widest_bands,
 )
-from designer.coordination.cycle_scan import CycleScan
-from designer.coordination.parameters import SEARCH
-from designer.coordination.restarts import Found, Restarts, usual_restarts
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
-from designer.coordination.search import NetworkSearch, NoPlanError
-from designer.coordination.space import SearchSpace
-from designer.coordination.variation import perturb_plan
-from designer.files.formats import PathLike, read_standard
-from designer.junction.design import design
-from designer.junction.dual_ring import within_nema
-from designer.junction.mending import mended_plan
-from designer.model.errors import InputError
-from designer.model.network import Network
-from designer.model.plan import Plan
 from designer.safety.plans import check_timing, require_safe
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.cycle_scan import CycleScan
+from designer.search.parameters import SEARCH
+from designer.search.restarts import Found, Restarts, usual_restarts
+from designer.search.search import NetworkSearch, NoPlanError
+from designer.search.space import SearchSpace
+from designer.search.variation import perturb_plan
 from designer.solvers.compiled import Compilation
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
-from designer.coordination.space import SearchSpace
 from designer.model.junction import Junction
 from designer.model.plan import Plan
+from designer.search.annealing import Neighbourhoods
+from designer.search.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
+from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel

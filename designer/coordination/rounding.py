@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 
-from designer.coordination.schedule import Schedule, clusters_of, timing_of
-from designer.coordination.space import as_given
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check_timing
+from designer.schedules.schedule import Schedule, clusters_of, timing_of
+from designer.search.space import as_given
 
 
 def in_whole_seconds(network: Network, plan: Plan) -> Plan:

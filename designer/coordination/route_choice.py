@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from designer.assignment.loading import Loader, Loading
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.schedule import GroupCluster, Schedule
-from designer.coordination.space import SearchSpace
-from designer.coordination.surrogate import descend_by
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.schedules.restrictions import Restrictions
+from designer.schedules.schedule import GroupCluster, Schedule
+from designer.search.space import SearchSpace
+from designer.search.surrogate import descend_by
 from designer.solvers.arrays import Ints
 from designer.solvers.interrupts import seconds_until
 from designer.traffic.traffic_model import TrafficModel

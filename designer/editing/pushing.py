@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.coordination.held_order import CLOCK
-from designer.coordination.kernels import repair
-from designer.coordination.schedule import GroupCluster, order_of
 from designer.editing.sequence import Edge, changes_of
 from designer.junction.constraints import END
 from designer.model.errors import InputError
 from designer.model.plan import Timing
+from designer.schedules.held_order import CLOCK
+from designer.schedules.kernels import repair
+from designer.schedules.schedule import GroupCluster, order_of
 from designer.solvers.arrays import Floats, Ints
 
 _TICKS = 1_000_000  # a second; the compiled code counts in whole numbers, and plans are saved to a microsecond

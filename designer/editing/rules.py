@@ -8,15 +8,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from designer.coordination.held_order import HeldOrder
-from designer.coordination.schedule import GroupCluster
-from designer.coordination.space import as_given
 from designer.junction.dual_ring import within_nema
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.phases.barriers import MisfitError, RingPhase, ring_phases
 from designer.safety.plans import Violation, check_offsets, check_timing
+from designer.schedules.held_order import HeldOrder
+from designer.schedules.schedule import GroupCluster
+from designer.search.space import as_given
 from designer.standards.audit import requirements_for, timing_faults, worst_of
 from designer.standards.national import as_run
 from designer.standards.requirements import Requirements

@@ -10,10 +10,10 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import with_blocked_lanes
 from designer.coordination.platoons import platoons_of
-from designer.coordination.time_space import Lanes
 from designer.model.lights import longest_wait_on_foot
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.progression.time_space import Lanes
 from designer.traffic.routes import LinkFlow, routes
 from designer.traffic.traffic_model import Estimate, QueueEstimate, TrafficModel
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from designer.coordination.schedule import clusters_of
 from designer.model.junction import Junction
 from designer.model.lights import light_at
 from designer.model.plan import Timing
 from designer.phases.barriers import RingPhase
+from designer.schedules.schedule import clusters_of
 
 
 class Edge(NamedTuple):

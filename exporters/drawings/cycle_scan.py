@@ -5,7 +5,7 @@ from collections.abc import Collection
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from designer.coordination.cycle_scan import Curve, CycleScan
+from designer.search.cycle_scan import Curve, CycleScan
 from exporters.drawings.style import BLUE, INK, ROAD, short
 
 _MOST_NAMED = 10  # signals, the dearest first; the others are grey

@@ -13,11 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from designer.assignment.loading import with_flows
-from designer.coordination.bandwidth import BandPath, widest_band
-from designer.coordination.time_space import TimeSpace
 from designer.model.key import signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.progression.bandwidth import BandPath, widest_band
+from designer.progression.time_space import TimeSpace
 from designer.standards.national import as_run
 from exporters.drawings.style import BLUE, GREEN, INK, ORANGE, RED, short
 

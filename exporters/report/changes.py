@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from designer.coordination.held_order import HeldOrder
 from designer.model.junction import Junction
 from designer.model.key import Key
 from designer.model.lights import longest_wait_on_foot
 from designer.model.names import coded
 from designer.model.plan import Timing
 from designer.phases.barriers import MisfitError, ring_phases
+from designer.schedules.held_order import HeldOrder
 from exporters.report.findings import OldProgram
 
 _NOTICEABLE = 0.03  # of the cycle

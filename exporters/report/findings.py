@@ -7,11 +7,11 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from designer.analysis.table import CapacityTable
-from designer.coordination.cycle_scan import CycleScan
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import Violation
+from designer.search.cycle_scan import CycleScan
 from designer.standards.audit import Fitness
 from exporters.drawings.network_map import Point
 from exporters.drawings.search import SearchRun

@@ -74,7 +74,7 @@ def coordinate(
         drawn = corridor or next(iter(network.corridors), "")
         if drawing:
             from designer.assignment.loading import with_flows
-            from designer.coordination.bandwidth import corridor_paths
+            from designer.progression.bandwidth import corridor_paths
 
             corridor_paths(with_flows(network, None), drawn)
         options.check_report(report, drawings)

@@ -7,13 +7,13 @@ from typing import Any
 
 import networkx as nx
 
-from designer.coordination.bandwidth import BandPath, followed, widest_band
-from designer.coordination.time_space import Outline, TimeSpace
 from designer.editing.scores import Scores
 from designer.model.errors import InputError
 from designer.model.names import roughly_bound
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan
+from designer.progression.bandwidth import BandPath, followed, widest_band
+from designer.progression.time_space import Outline, TimeSpace
 from designer.traffic.routes import routes
 from intergreen.editor.requests import Shown
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import get_args
 
 from designer.coordination.coordinate import prepare_compiled_code
-from designer.coordination.restrictions import Restrictions
 from designer.files.formats import read_standard
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
+from designer.schedules.restrictions import Restrictions
 from designer.solvers.compiled import Compilation
 from designer.standards.national import under_standard
 from designer.traffic.aims import Aim

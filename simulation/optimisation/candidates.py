@@ -7,8 +7,8 @@ import math
 import random
 from dataclasses import dataclass, field
 
-from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
+from designer.search.space import SearchSpace
 from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.parameters import MUTATION
 

@@ -5,9 +5,9 @@ The model's cost is flat over a wide range of cycles, so a small error moves its
 
 import statistics
 
-from designer.coordination.space import SearchSpace
-from designer.coordination.variation import stretched_plan
 from designer.model.plan import Plan
+from designer.search.space import SearchSpace
+from designer.search.variation import stretched_plan
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.parameters import OPTIMISER
 

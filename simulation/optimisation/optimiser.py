@@ -8,17 +8,17 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from designer.coordination.annealing import Neighbourhoods
 from designer.coordination.coordinate import Progress, why_no_plan
-from designer.coordination.cycle_scan import CycleScan
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.search import NetworkSearch, NoPlanError
-from designer.coordination.space import SearchSpace
 from designer.files.formats import plan_text
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.cycle_scan import CycleScan
+from designer.search.search import NetworkSearch, NoPlanError
+from designer.search.space import SearchSpace
 from designer.traffic.aims import Aim
 from designer.traffic.profiles import SATURATION
 from exporters.sumo.read.net import Roads

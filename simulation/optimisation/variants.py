@@ -5,9 +5,9 @@ import random
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.search import NetworkSearch
-from designer.coordination.variation import perturb_plan
+from designer.search.annealing import Neighbourhoods
+from designer.search.search import NetworkSearch
+from designer.search.variation import perturb_plan
 from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.candidates import Candidate, ModelPair
 from simulation.optimisation.cycles import CycleTrials

@@ -7,7 +7,6 @@ from enum import StrEnum
 from pathlib import Path
 
 from designer.analysis.table import CapacityTable
-from designer.coordination.cycle_scan import CycleScan
 from designer.coordination.protection_costs import ProtectionCost
 from designer.coordination.route_choice import RouteChoice
 from designer.files.formats import PathLike, plan_text
@@ -18,6 +17,7 @@ from designer.model.clock import clock_time
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import Violation, check
+from designer.search.cycle_scan import CycleScan
 from designer.standards.audit import Fitness, fitness_of
 from designer.traffic.aims import Cap
 from designer.traffic.periods import DayProfile

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 
 from lxml import etree
 
-from designer.coordination.held_order import HeldOrder
 from designer.model.errors import UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check, require_safe
+from designer.schedules.held_order import HeldOrder
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.net import Connection

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-from designer.coordination.restrictions import Restrictions
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.mending import mended
 from designer.model.errors import InputError, suggestion
@@ -13,6 +12,7 @@ from designer.model.standard import NationalStandard
 from designer.model.unlit import without_lights
 from designer.safety.plans import check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
+from designer.schedules.restrictions import Restrictions
 from designer.standards.audit import Fitness, with_remarks, worst_of
 from designer.standards.national import SharedGroupError, junction_under
 from designer.standards.requirements import Requirements

@@ -8,8 +8,8 @@ import sys
 import pytest
 from helpers import ROOT, SAMPLES, all_foes, lone, with_flow
 
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.bandwidth import (
+from designer.model.plan import Timing
+from designer.progression.bandwidth import (
     BandPath,
     Stop,
     band_share,
@@ -18,10 +18,10 @@ from designer.coordination.bandwidth import (
     widest_band,
     with_widest_bands,
 )
-from designer.coordination.decomposition import FlatProfiles, optimise_isolated
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.space import SearchSpace
-from designer.model.plan import Timing
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.decomposition import FlatProfiles, optimise_isolated
+from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 from designer.traffic.profiles import flat_profiles
 from designer.traffic.traffic_model import TrafficModel

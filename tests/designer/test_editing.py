@@ -5,7 +5,6 @@ import pytest
 from helpers import SAMPLES, all_foes, lone, plan_of, random_plan, with_flow
 
 import intergreen
-from designer.coordination.time_space import TimeSpace
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.editing.scores import Scorer, Scores
@@ -13,6 +12,7 @@ from designer.editing.sequence import Edge, edges_of
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.progression.time_space import TimeSpace
 
 THREE = plan_of(60, a=(0, 20), b=(25, 35), c=(40, 55))
 

@@ -6,9 +6,9 @@ import random
 import pytest
 from helpers import SAMPLES, all_foes, assert_within, lone, phases_of, random_plan, safe_timings, with_flow
 
-from designer.coordination import annealing
-from designer.coordination.bandwidth import BandPath, Stop, band_share, bandwidth, widest_band, with_widest_bands
 from designer.model.plan import Timing
+from designer.progression.bandwidth import BandPath, Stop, band_share, bandwidth, widest_band, with_widest_bands
+from designer.search import annealing
 from designer.traffic.aims import Aim, stop_costs
 from designer.traffic.traffic_model import TrafficModel
 from designer.traffic.weights import group_weights
@@ -229,7 +229,7 @@ def test_the_surrogate_method_finds_the_best_offset_without_annealing(monkeypatc
     plans = [Plan(junctions={"A": timing, "B": timing.model_copy(update={"offset": at})}) for at in range(50)]
     model, real, annealed = TrafficModel(network), annealing.anneal, []
     monkeypatch.setattr(annealing, "anneal", lambda *given: annealed.append(given[5]) or real(*given[:8], 0, given[9]))
-    monkeypatch.setattr("designer.coordination.search.with_widest_bands", lambda plan, *_: plan)
+    monkeypatch.setattr("designer.search.search.with_widest_bands", lambda plan, *_: plan)
     result = coordinate(network, plan=plans[9], offsets_only=True, search="surrogate", moves=2000)
     assert model.cost(result.plan) == pytest.approx(min(map(model.cost, plans)))
     assert (max(annealed), result.notes) == (0, ())

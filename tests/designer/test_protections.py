@@ -8,12 +8,12 @@ from random_signals import lengths
 from test_design import APART_FROM_C, assert_matches_brute_force, small_junction
 
 import intergreen
-from designer.coordination.schedule import Schedule, clusters_of, timing_of
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.orders import OrderSolver
 from designer.phases.ring import stages
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
+from designer.schedules.schedule import Schedule, clusters_of, timing_of
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.write.day_plan import day_plan_text
 from exporters.sumo.write.states import states_by_second, with_heads

@@ -14,10 +14,10 @@ from scenarios import crossroads, two_phases
 from typer.testing import CliRunner
 
 import intergreen
-from designer.coordination.annealing import SimulatedAnnealing
 from designer.junction import orders, tension
 from designer.junction.problem import Problem
 from designer.layout.formulation import LayoutMilp
+from designer.search.annealing import SimulatedAnnealing
 from designer.solvers import interrupts
 from intergreen.cli import app
 

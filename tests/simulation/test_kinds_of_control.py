@@ -13,13 +13,13 @@ from openpyxl import load_workbook
 from scenarios import EW, NS, assert_valid, crossroads, program, two_phases, yellow
 
 import intergreen
-from designer.coordination.restrictions import Restrictions
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.protections import KeptRed
 from designer.model.standard import built_in
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
+from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.nema_rules import timing_of_rings
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.write.dual_ring import with_timing

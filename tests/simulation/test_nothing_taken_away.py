@@ -11,12 +11,12 @@ from random_signals import gap, lengths, losses, random_signal, seconds_of, with
 from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases, yellow
 
 import intergreen
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.search import NetworkSearch
-from designer.coordination.space import SearchSpace
-from designer.coordination.variation import perturb_plan
 from designer.safety.plans import check_timing
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.search import NetworkSearch
+from designer.search.space import SearchSpace
+from designer.search.variation import perturb_plan
 from designer.solvers.limits import SearchLimit
 from designer.standards.standard import standard_named
 from designer.traffic.traffic_model import TrafficModel

@@ -11,8 +11,8 @@ import pytest
 from helpers import SAMPLES
 
 import intergreen
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.space import SearchSpace
+from designer.schedules.restrictions import Restrictions
+from designer.search.space import SearchSpace
 from simulation.optimisation.cycles import CycleTrials
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry

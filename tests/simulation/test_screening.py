@@ -8,7 +8,7 @@ import pytest
 from scenarios import build, crossroads, two_phases
 
 import intergreen
-from designer.coordination.search import NetworkSearch
+from designer.search.search import NetworkSearch
 from exporters.sumo.read.net import read_roads
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.runs.approaches import Approaches

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from designer.coordination.kernels import PrecedenceGraph, apply_timing, local_cycles, repair
+from designer.schedules.kernels import PrecedenceGraph, apply_timing, local_cycles, repair
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled
 from designer.traffic.model_arrays import ModelArrays

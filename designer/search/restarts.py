@@ -7,16 +7,16 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from designer.coordination.annealing import Neighbourhoods
-from designer.coordination.cycle_scan import CycleScan
-from designer.coordination.parameters import SEARCH
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.search import NetworkSearch
-from designer.coordination.space import SearchSpace
 from designer.model.errors import ClusterLostError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.cycle_scan import CycleScan
+from designer.search.parameters import SEARCH
+from designer.search.search import NetworkSearch
+from designer.search.space import SearchSpace
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import Workers

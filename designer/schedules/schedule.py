@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 import networkx as nx
 import numpy as np
 
-from designer.coordination.held_order import CLOCK, HeldOrder
-from designer.coordination.kernels import ALL, PrecedenceGraph, repair, shift
 from designer.junction.constraints import END, START, Arc, Constraints, Event, between_greens
 from designer.junction.windows import Spans, is_window
 from designer.model.junction import Junction
 from designer.model.plan import Timing
+from designer.schedules.held_order import CLOCK, HeldOrder
+from designer.schedules.kernels import ALL, PrecedenceGraph, repair, shift
 from designer.solvers.arrays import Floats, Ints
 
 

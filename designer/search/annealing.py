@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from designer.coordination.kernels import anneal, apply_timing, local_cycles
-from designer.coordination.parameters import ANNEALING
-from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
-from designer.coordination.space import SearchSpace
-from designer.coordination.surrogate import descend, descend_by
+from designer.schedules.kernels import anneal, apply_timing, local_cycles
+from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
+from designer.search.parameters import ANNEALING
+from designer.search.space import SearchSpace
+from designer.search.surrogate import descend, descend_by
 from designer.solvers.arrays import Ints
 from designer.solvers.limits import SearchLimit, SearchProgress
 from designer.traffic.profiles import Profiles, flat_profiles, run

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from designer.coordination.annealing import Neighbourhoods, SimulatedAnnealing, Solution
-from designer.coordination.parameters import ISOLATED
-from designer.coordination.schedule import GroupCluster, Schedule
-from designer.coordination.space import SearchSpace
 from designer.junction.explain import restricted
 from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
+from designer.schedules.schedule import GroupCluster, Schedule
+from designer.search.annealing import Neighbourhoods, SimulatedAnnealing, Solution
+from designer.search.parameters import ISOLATED
+from designer.search.space import SearchSpace
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.traffic.profiles import Profiles, flat_profiles

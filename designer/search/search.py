@@ -6,19 +6,19 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TypeVar
 
-from designer.coordination.annealing import Neighbourhoods, SimulatedAnnealing, Solution
-from designer.coordination.bandwidth import with_widest_bands
-from designer.coordination.decomposition import (
+from designer.model.plan import Plan
+from designer.progression.bandwidth import with_widest_bands
+from designer.schedules.schedule import GroupCluster, Schedule
+from designer.search.annealing import Neighbourhoods, SimulatedAnnealing, Solution
+from designer.search.decomposition import (
     FlatProfiles,
     common_cycle_starts,
     even_cycle,
     optimise_isolated,
     scanned_cycles,
 )
-from designer.coordination.parameters import ISOLATED, SEARCH
-from designer.coordination.schedule import GroupCluster, Schedule
-from designer.coordination.space import SearchSpace
-from designer.model.plan import Plan
+from designer.search.parameters import ISOLATED, SEARCH
+from designer.search.space import SearchSpace
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 

@@ -11,18 +11,18 @@ from typing import Self
 
 import numpy as np
 
-from designer.coordination.bandwidth import BandPath, link_paths
-from designer.coordination.held_order import HeldOrder
-from designer.coordination.linked_signals import LinkedSignals
-from designer.coordination.parameters import ORDERS
-from designer.coordination.restrictions import Restrictions
-from designer.coordination.schedule import GroupCluster, Schedule, clusters_of, timing_of
-from designer.coordination.sequences import Phases
 from designer.model.base import CycleRange
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.progression.bandwidth import BandPath, link_paths
+from designer.schedules.held_order import HeldOrder
+from designer.schedules.restrictions import Restrictions
+from designer.schedules.schedule import GroupCluster, Schedule, clusters_of, timing_of
+from designer.search.linked_signals import LinkedSignals
+from designer.search.parameters import ORDERS
+from designer.search.sequences import Phases
 from designer.solvers.arrays import Ints
 from designer.traffic.aims import Aim, stop_costs
 from designer.traffic.routes import tied_parts

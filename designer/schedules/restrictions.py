@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from designer.coordination.held_order import HeldOrder
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Plan
 from designer.safety.plans import check_timing
+from designer.schedules.held_order import HeldOrder
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from designer.coordination.parameters import ORDERS
-from designer.coordination.schedule import GroupCluster, Schedule
 from designer.model.protections import ProtectedTurn
+from designer.schedules.schedule import GroupCluster, Schedule
+from designer.search.parameters import ORDERS
 
 Phase = frozenset[str]
 Sequence = list[tuple[Phase, float]]  # each phase with its seconds, the change to the next included

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.coordination.bandwidth import BandPath, Stop, band_parts, corridor_paths, widest_band
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.traffic import CAR_SPACING
+from designer.progression.bandwidth import BandPath, Stop, band_parts, corridor_paths, widest_band
 from designer.solvers.arrays import Floats
 from designer.traffic.routes import routes
 from designer.traffic.traffic_model import Estimate, LaneProfile

@@ -3,12 +3,12 @@
 import random
 from dataclasses import replace
 
-from designer.coordination.decomposition import even_cycle
-from designer.coordination.kernels import random_neighbour
-from designer.coordination.parameters import PERTURBATION
-from designer.coordination.schedule import GroupCluster, Schedule, has_offsets
-from designer.coordination.space import SearchSpace
 from designer.model.plan import Plan
+from designer.schedules.kernels import random_neighbour
+from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
+from designer.search.decomposition import even_cycle
+from designer.search.parameters import PERTURBATION
+from designer.search.space import SearchSpace
 from designer.traffic.profiles import SATURATION
 
 

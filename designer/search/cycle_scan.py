@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from designer.coordination.space import SearchSpace
+from designer.search.space import SearchSpace
 
 Curve = dict[int, float]
 

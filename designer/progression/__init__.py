@@ -1,0 +1,1 @@
+"""Green waves: bands, the offsets that widen them, and time-space diagrams."""

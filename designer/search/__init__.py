@@ -1,0 +1,1 @@
+"""The search for the orders, greens, offsets and cycle of a network, in the traffic model."""
