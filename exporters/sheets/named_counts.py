@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +30,7 @@ class _Count(NamedTuple):
     vehicles: float
     row: int
     column: int
+    classes: Mapping[str, float] = {}
 
 
 class MovementNames:
@@ -89,7 +90,11 @@ def peak_of_table(table: Table, file: Path, network: Network, ledger: Ledger, no
         junction = network.junctions[count.target[0]]
         is_of_people = all(junction.mode_of(junction.movements[key]) == "pedestrian" for key in count.target[1])
         ledger.enter(file, count.vehicles, peak.reason(count.interval.start or 0), is_of_people=is_of_people)
-    return peak
+    classes = defaultdict[Target, dict[str, float]](lambda: defaultdict(float))
+    for count in (count for count in counts if (count.interval.start or 0) in peak.starts):
+        for kind, vehicles in count.classes.items():
+            classes[count.target][kind] += vehicles
+    return peak._replace(classes=classes)
 
 
 def _on_one_clock(table: Table, file: Path, counts: list[_Count], notes: list[str]) -> list[_Count]:
@@ -191,7 +196,8 @@ def _counts(table: Table, network: Network) -> Iterator[_Count]:
                 raise sheet.error(row, min(units), "the count is missing; write 0 if there was no traffic")
             own = network.junctions[junction]
             total = sum(car_units(own, ids, worth) * vehicles(row, k) for k, worth in units.items())
-            yield _Count((junction, ids), time, total, sum(vehicles(row, k) for k in units), row, named[0])
+            classes = {kind: vehicles(row, places[kind]) for kind in CAR_UNITS if kind in places}
+            yield _Count((junction, ids), time, total, sum(vehicles(row, k) for k in units), row, named[0], classes)
 
 
 def _junction(table: Table, row: int, column: int | None, network: Network) -> str:

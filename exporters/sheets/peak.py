@@ -1,7 +1,7 @@
 """The flows an hour at the peak of some counts."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from designer.model.clock import QUARTER, clock_time
@@ -17,13 +17,14 @@ Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share
 class PeakHour(NamedTuple):
     """Vehicles in the peak hour, and the peak-hour factor of each junction whose counts show one.
 
-    `starts` has the intervals that make up that hour.
+    `starts` has the intervals that make up that hour, and `classes` the vehicles counted in them by class.
     """
 
     source: str
     volumes: dict[Target, float]
     factors: dict[str, float]
     starts: tuple[int, ...]
+    classes: Mapping[Target, Mapping[str, float]] = {}
 
     def reason(self, start: int) -> str:
         """Why the counts of an interval are left out, unless they are used."""

@@ -58,7 +58,9 @@ def peaks_of_studies(
         source = listed(match.day.study.source for match, _ in group)
         if len(series := {t: own for _, part in group for t, own in part.items()}) < sum(len(p) for _, p in group):
             raise InputError(f"{source}: a movement has a second count here; import one count for it, of one period")
-        peaks |= dict.fromkeys((match.day.name for match, _ in group), peak_hour(source, series, step, notes))
+        peak = peak_hour(source, series, step, notes)
+        classes = {t: c for match, _ in group for t, c in _classes(match, targets[match.day.name], peak.starts).items()}
+        peaks |= dict.fromkeys((match.day.name for match, _ in group), peak._replace(classes=classes))
 
     def fate(match: Match, subject: Subject, start: int) -> dict[str, float]:
         peak, fed = peaks[match.day.name], targets[match.day.name].get(subject)
@@ -123,6 +125,17 @@ def _series(
         for target in fed:
             parts[target].append(subject)
     return {target: _summed(match, junction, target[1], subjects, notes) for target, subjects in parts.items()}
+
+
+def _classes(
+    match: Match, targets: dict[Subject, list[Target]], starts: Sequence[int]
+) -> dict[Target, dict[str, float]]:
+    """The vehicles of each class that were counted in these intervals. Those without a class are cars."""
+    classes = defaultdict[Target, dict[str, float]](lambda: defaultdict(float))
+    for subject, fed in targets.items():
+        for target in fed if subject.kind != PEDESTRIAN else ():
+            classes[target][subject.kind or "car"] += sum(match.day.series[subject].get(start, 0) for start in starts)
+    return classes
 
 
 def _is_mistaken(subject: Subject, *, has_ways: bool) -> bool:

@@ -1,5 +1,5 @@
 import pytest
-from helpers import SAMPLES, lone
+from helpers import ROOT, SAMPLES, lone
 
 import intergreen
 
@@ -78,3 +78,21 @@ def test_feet_are_feet_in_any_brackets(tmp_path):
         return network.junctions["main"].queues["A.1"].storage
 
     assert storage("storage\uff08ft\uff09", 250) == storage("storage (ft)", 250) == storage("storage", 76.2)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        "from,to,car,truck\nwest,east,300,40\n",
+        "Time,EBT cars,EBT trucks\n8:00-9:00,300,40\n9:00-10:00,100,90\n",
+    ],
+)
+def test_counts_by_class_keep_their_vehicles_and_plain_counts_drop_old_classes(tmp_path, counts):
+    def eastbound(result):
+        movement = result.network.junctions["main"].movements["w"]
+        return movement.mix.vehicles(movement.flow) if movement.mix else movement.flow
+
+    result = imported(tmp_path, counts, network=[ROOT / "tests/data/junctions/forgotten-row.toml"])
+    assert eastbound(result) == pytest.approx({"car": 300, "truck": 40})
+    result.save(tmp_path / "out")
+    assert eastbound(imported(tmp_path, "movement,flow\nw,200\n", network=[tmp_path / "out/network.toml"])) == 200
