@@ -11,6 +11,7 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
+from designer.model.day import DayPlan
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -113,6 +114,12 @@ def timing_workbook(network: Network, plans: Mapping[int, Plan], traffic: Mappin
     """The timing sheets of a day's plans, by the second from which each runs. `traffic` has each one's flows."""
     tables = {start: _capacity(traffic[start], plan) for start, plan in plans.items()}
     return timing_sheet(network, plans, _conflict_picture, tables)
+
+
+def day_workbook(network: Network, day: DayPlan) -> bytes:
+    """Return the timing sheets of a day, with capacity sheets for each period whose flows are known."""
+    plans = {period.start: period.plan for period in day.periods}
+    return timing_workbook(network, plans, {period.start: period.loaded(network) for period in day.periods})
 
 
 def _conflict_picture(needs: Requirements) -> bytes:

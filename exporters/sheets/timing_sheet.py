@@ -29,7 +29,7 @@ from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 from exporters.common.safe_xml import xml_safe
 from exporters.sheets.capacity import Figures, Practice, results, saturation_factors, working
-from exporters.sheets.nema_settings import NemaChange
+from exporters.sheets.nema_settings import NemaChange, SettingsChange
 from exporters.sheets.working import Cell, conflict_table, group_table
 
 _FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
@@ -156,7 +156,7 @@ def _capacity(sheet: Worksheet, title: str, tables: Iterable[Figures]) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = {1: 30, 2: 16}.get(column, 11)
 
 
-def nema_sheet(changes: Mapping[str, NemaChange]) -> bytes:
+def nema_sheet(changes: Mapping[str, SettingsChange | NemaChange]) -> bytes:
     """A workbook with the settings of each NEMA controller, old beside new."""
     book = Workbook()
     book.remove(book.worksheets[0])
