@@ -11,13 +11,12 @@ from designer.files.output import writing
 from designer.model.errors import InputError, suggestion
 from designer.model.names import listed
 from designer.model.network import Network
-from designer.model.plan import Plan, Timing
+from designer.model.plan import Actuation, Plan, Timing
 from designer.model.unlit import without_lights
 from designer.schedules.restrictions import Restrictions
 from designer.standards.national import as_run
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
-from exporters.sumo.write.actuated import Actuation
 from exporters.sumo.write.states import with_heads
 from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_request, files_of, pattern_for_signals, rounded
 from simulation.optimisation.collisions import CollisionWatch

@@ -7,9 +7,8 @@ import math
 import random
 from dataclasses import dataclass, field
 
-from designer.model.plan import Plan
+from designer.model.plan import Actuation, Plan
 from designer.search.space import SearchSpace
-from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.parameters import MUTATION
 
 

@@ -8,9 +8,9 @@ from functools import partial
 from designer.coordination.coordinate import Progress
 from designer.model.errors import ClusterLostError, UnsafePlanError
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Actuation, Plan
 from exporters.sumo.names import sumo_id
-from exporters.sumo.write.actuated import Actuation, actuated_text
+from exporters.sumo.write.actuated import actuated_text
 from simulation.optimisation.collisions import CollisionWatch, blamed_for, culprits_in
 from simulation.optimisation.parameters import COMPARISON, TUNING
 from simulation.optimisation.racing import RacingSearch
@@ -162,6 +162,8 @@ def mutated_settings(settings: Settings, rng: random.Random) -> dict[str, Actuat
 
     def stepped(own: Actuation) -> Actuation:
         wanted = {name: getattr(own, name) * factor for name, factor in factors.items()}
-        return replace(own, **{k: round(min(max(value, ranges[k][0]), ranges[k][1]), 1) for k, value in wanted.items()})
+        return own.model_copy(
+            update={k: round(min(max(value, ranges[k][0]), ranges[k][1]), 1) for k, value in wanted.items()}
+        )
 
     return {signal: stepped(own) if signal in changed else own for signal, own in settings.items()}

@@ -5,10 +5,10 @@ import random
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from designer.model.plan import Actuation
 from designer.search.annealing import Neighbourhoods
 from designer.search.search import NetworkSearch
 from designer.search.variation import perturb_plan
-from exporters.sumo.write.actuated import Actuation
 from simulation.optimisation.candidates import Candidate, ModelPair
 from simulation.optimisation.cycles import CycleTrials
 from simulation.optimisation.parameters import OPTIMISER, TUNING

@@ -1,157 +1,247 @@
-"""The kind of control that each signal gets, and a plan as programs of those kinds."""
+"""The kinds of control that a signal can get, and a plan as programs of those kinds.
 
-from collections.abc import Collection, Mapping, Sequence
+A new kind is a subclass of `FixedTime`, with a branch in `signals._control`.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, TypeVar
 
 from lxml import etree
 
-from designer.model.errors import UnsafePlanError
+from designer.model.errors import MisfitError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan, Timing
+from designer.model.plan import Actuation, Plan, Timing
 from designer.safety.plans import check, require_safe
 from designer.schedules.held_order import HeldOrder
 from exporters.common.safe_xml import Element, to_text
+from exporters.sheets.nema_settings import NemaChange
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.read.net import Connection
 from exporters.sumo.read.programs import Program, Timetable
-from exporters.sumo.read.rules import CannotRetimeError
-from exporters.sumo.write.actuated import Actuation, actuated_elements
+from exporters.sumo.write.actuated import actuated_elements
 from exporters.sumo.write.day_plan import Switching
-from exporters.sumo.write.dual_ring import dual_ring_logic, with_timing
+from exporters.sumo.write.dual_ring import change_between, dual_ring_logic, with_timing
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
-from simulation.scenario.nema import backup_traps, lagging_traps
+from simulation.scenario.nema import running_rules
 from simulation.scenario.splits import for_search, in_whole_phases
 
 Control = Literal["same", "fixed", "actuated"]
 Settings = Mapping[str, Actuation]  # by signal
+Kind = TypeVar("Kind", bound="FixedTime")
 
 
-class NemaController(NamedTuple):
-    """The user's program, and its rings with the safety times that the rules ask for."""
+@dataclass(frozen=True)
+class FixedTime:
+    """A static program, which shows a timing just as it is. Every other kind says where it differs from this one."""
 
-    source: Element
+    can_be_switched: ClassVar[bool] = True  # SUMO can change safely from one such program to the next
+    is_reactive: ClassVar[bool] = False  # its lights depend on the traffic, so that only a run shows them
+    is_written: ClassVar[bool] = True
+
+    @property
+    def has_free_greens(self) -> bool:
+        """Whether its greens keep to no cycle, so that the delays seen say little of the fixed plan."""
+        return False
+
+    def search_rules(self, junction: Junction) -> Junction:
+        """Return the junction with the further rules under which this control can run every timing."""
+        return junction
+
+    def runnable(self, junction: Junction, timing: Timing) -> Timing:
+        """Return the timing as this control runs it. Raises MisfitError, with the reason, if it cannot."""
+        return timing
+
+    def running_rules(self, junction: Junction) -> Junction:
+        """Return the rules that its lights keep, whatever the traffic."""
+        return junction
+
+    def with_settings(self, plan: Plan, name: str) -> Plan:
+        """Return the plan with all that this signal's program holds beyond its timing."""
+        return plan
+
+    def moved(self, plan: Plan, name: str, step: Callable[[Actuation], Actuation]) -> Plan:
+        """Return the plan after a step in those settings that only SUMO can judge."""
+        return plan
+
+    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
+        """Return the program of one signal of a safe plan, with its detectors."""
+        return [static_logic(with_heads(network, name), name, plan.junctions[name], program_id)]
+
+
+@dataclass(frozen=True)
+class LeftAlone(FixedTime):
+    """A locked signal that keeps its own program. It is in a plan only for the traffic model to know of it."""
+
+    is_written = False
+
+    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
+        return []
+
+
+@dataclass(frozen=True)
+class Actuated(FixedTime):
+    """Stages that end once their traffic has gone. One that `is_coordinated` keeps the plan's cycle and offset."""
+
+    is_coordinated: bool = False
+
+    can_be_switched = False
+    is_reactive = True
+
+    @property
+    def has_free_greens(self) -> bool:
+        return True
+
+    def with_settings(self, plan: Plan, name: str) -> Plan:
+        return self.moved(plan, name, lambda settings: settings)
+
+    def moved(self, plan: Plan, name: str, step: Callable[[Actuation], Actuation]) -> Plan:
+        settings = step(plan.actuated.get(name, Actuation())).model_copy(update={"coordinated": self.is_coordinated})
+        return plan.model_copy(update={"actuated": plan.actuated | {name: settings}})
+
+    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
+        settings = self.with_settings(plan, name).actuated[name]
+        with suppress(UnsafePlanError):  # the fixed plan is safe where its stages cannot vary
+            return actuated_elements(network, name, plan.junctions[name], program_id, settings)
+        return super().elements(network, plan, name, program_id)
+
+
+@dataclass(frozen=True)
+class Nema(FixedTime):
+    """The user's NEMA `program`, with the safety times that the rules ask for, in a simulation with this `step`."""
+
+    program: Program
     rings: DualRing
+    step: float
+
+    can_be_switched = False
+    is_reactive = True
+
+    @property
+    def has_free_greens(self) -> bool:
+        return not self.rings.is_coordinated
+
+    def search_rules(self, junction: Junction) -> Junction:
+        return for_search(junction, self.rings, self.step)
+
+    def runnable(self, junction: Junction, timing: Timing) -> Timing:
+        whole = in_whole_phases(junction, self.rings, timing)
+        if whole is None or whole.cycle != timing.cycle:
+            raise MisfitError("no timing near this one fills its splits and keeps its rules")
+        return whole
+
+    def running_rules(self, junction: Junction) -> Junction:
+        return running_rules(junction, self.rings)
+
+    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
+        return [dual_ring_logic(self.program.source, with_timing(self.rings, plan.junctions[name]), program_id)]
+
+    def change(self, timing: Timing) -> NemaChange:
+        """Return what a technician types in for this timing, beside today's settings."""
+        assert self.program.rings is not None
+        return change_between(self.program.rings, with_timing(self.rings, timing))
 
 
 @dataclass
 class Controllers:
-    """By signal. `actuated` says of each whether it is coordinated. Those that are `untouched` are in a plan only
-    for the traffic model to know of them. Any other signal gets a static program.
-    """
+    """Each signal's kind of control, and the id that new programs get unless another is given."""
 
+    by_signal: Mapping[str, FixedTime]
     program_id: str = "intergreen"
-    step: float = 1
-    nema: dict[str, NemaController] = field(default_factory=dict)
-    actuated: dict[str, bool] = field(default_factory=dict)
     switched: dict[str, Timetable] = field(default_factory=dict)
-    untouched: set[str] = field(default_factory=set)
+
+    def of_kind(self, kind: type[Kind]) -> dict[str, Kind]:
+        """Return the signals that have exactly this kind of control."""
+        return {name: control for name, control in self.by_signal.items() if type(control) is kind}
+
+    @property
+    def nema(self) -> dict[str, Nema]:
+        return self.of_kind(Nema)
+
+    @property
+    def actuated(self) -> dict[str, bool]:
+        return {name: control.is_coordinated for name, control in self.of_kind(Actuated).items()}
+
+    @property
+    def untouched(self) -> set[str]:
+        return set(self.of_kind(LeftAlone))
 
     @property
     def reactive(self) -> list[str]:
-        """The signals whose lights depend on the traffic, so that only a run shows them."""
-        return [*self.nema, *self.actuated]
+        return [name for name, control in self.by_signal.items() if control.is_reactive]
 
     @property
     def has_free_greens(self) -> bool:
-        """Whether some greens keep to no cycle, so that the delays seen say little of the fixed plan."""
-        return bool(self.actuated) or any(not own.rings.is_coordinated for own in self.nema.values())
+        return any(control.has_free_greens for control in self.by_signal.values())
 
     def searched(self, network: Network, held: Collection[str]) -> Network:
-        """The network with the further rules that its controllers need, but for those whose greens are `held`."""
-        bound = {
-            n: for_search(network.junctions[n], own.rings, self.step) for n, own in self.nema.items() if n not in held
-        }
-        return network.model_copy(update={"junctions": network.junctions | bound}) if bound else network
+        """Return the network with the rules for the search, at every signal but those whose greens are `held`."""
+        free = {name: control for name, control in self.by_signal.items() if name not in held}
+        bound = {name: control.search_rules(network.junctions[name]) for name, control in free.items()}
+        return network.model_copy(update={"junctions": network.junctions | bound})
+
+    def runnable(self, searched: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan:
+        """Return the plan as its controllers run it, with their settings. Raises MisfitError, with the reason."""
+        timings = {}
+        for name, timing in plan.junctions.items():
+            try:
+                timings[name] = self.by_signal[name].runnable(searched.junctions[name], timing)
+            except MisfitError as error:
+                raise MisfitError(f"signal {name} cannot run the plan: {error}") from error
+            if timings[name] != timing and not all(order.allows(timings[name]) for order in orders.get(name, ())):
+                raise MisfitError(f"signal {name} cannot run the plan in the order that is to be kept")
+        runnable = plan.with_timings(timings)
+        if timings != plan.junctions and (faults := check(searched, runnable)):
+            raise MisfitError(f"as its controllers run it, the plan breaks a rule: {faults[0]}")
+        return self._with_settings(runnable)
 
     def as_run(self, searched: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan | None:
-        """The plan as the NEMA controllers would run it at full splits. None if none near it keeps all limits."""
-        if not self.nema:
-            return plan
-        timings = dict(plan.junctions)
-        for name in self.nema.keys() & timings.keys():
-            if (whole := in_whole_phases(searched.junctions[name], self.nema[name].rings, timings[name])) is None:
-                return None
-            if whole.cycle != timings[name].cycle or not all(order.allows(whole) for order in orders.get(name, ())):
-                return None
-            timings[name] = whole
-        return None if check(searched, Plan(junctions=timings)) else Plan(junctions=timings)
+        with suppress(MisfitError):
+            return self.runnable(searched, plan, orders)
+        return None
 
-    def text(self, network: Network, plan: Plan, settings: Settings | None = None) -> str:
-        """An additional file. Raises UnsafePlanError unless the plan passes the safety check.
+    def _with_settings(self, plan: Plan) -> Plan:
+        for name in plan.junctions:
+            plan = self.by_signal[name].with_settings(plan, name)
+        return plan
 
-        At a signal under a WAUT, the plan runs all day.
-        """
+    def running_rules(self, junctions: Mapping[str, Junction]) -> dict[str, Junction]:
+        """Return the rules for the lights of those of these signals that depend on the traffic."""
+        reactive = [name for name in self.reactive if name in junctions]
+        return {name: self.by_signal[name].running_rules(junctions[name]) for name in reactive}
+
+    def text(
+        self, network: Network, plan: Plan, settings: Settings | None = None, *, program_id: str | None = None
+    ) -> str:
+        """Return an additional file. Raises UnsafePlanError unless the plan passes the safety check."""
         require_safe(network, plan)
+        plan = plan.model_copy(update={"actuated": plan.actuated | dict(settings or {})})
         root = etree.Element("additional")
-        for name, timing in plan.junctions.items():
-            root.extend(self._elements(network, name, timing, (settings or {}).get(name, Actuation())))
+        for name in plan.junctions:
+            root.extend(self.by_signal[name].elements(network, plan, name, program_id or self.program_id))
+            if name in self.switched:
+                switching = Switching(name, self.program_id, self.program_id, overrules=True)
+                for second in self.switched[name].switches:
+                    switching.switch(second, self.program_id)
+                root.extend(switching.elements())
         etree.cleanup_namespaces(root)
         return to_text(root)
 
-    def _elements(self, network: Network, name: str, timing: Timing, settings: Actuation) -> list[Element]:
-        if name in self.untouched:
-            return []
-        if name in self.nema:
-            source, rings = self.nema[name]
-            return [dual_ring_logic(source, with_timing(rings, timing), self.program_id)]
-        if name in self.actuated:
-            with suppress(UnsafePlanError):  # the fixed plan is safe where its phases cannot vary
-                return actuated_elements(
-                    network, name, timing, self.program_id, settings, coordinated=self.actuated[name]
-                )
-        logic = static_logic(with_heads(network, name), name, timing, self.program_id)
-        if name not in self.switched:
-            return [logic]
-        switching = Switching(name, self.program_id, self.program_id, overrules=True)
-        for second in self.switched[name].switches:
-            switching.switch(second, self.program_id)
-        return [logic, *switching.elements()]
+    def not_actuated(self, network: Network, plan: Plan) -> list[str]:
+        """Return the signals that were to be actuated, and whose programs are static as no green can vary safely."""
+        timed = {name: control for name, control in self.of_kind(Actuated).items() if name in plan.junctions}
+        logics = {name: control.elements(network, plan, name, self.program_id)[-1] for name, control in timed.items()}
+        return [name for name, logic in logics.items() if logic.get("type") == "static"]
 
+    def as_proven(self, network: Network, plan: Plan) -> tuple[Network, Plan]:
+        """Return the network and the plan to save, so that any export of them is what SUMO ran."""
+        plan, static = self._with_settings(plan), self.not_actuated(network, plan)
+        actuated = {name: settings for name, settings in plan.actuated.items() if name not in static}
+        return network, plan.model_copy(update={"actuated": actuated})
 
-class NoControlError(CannotRetimeError):
-    """A signal is retimed only if a kind of control is asked for."""
-
-
-def check_control(program: Program, connections: list[Connection], control: Control | None) -> None:
-    """Raises CannotRetimeError if this kind of control leaves the program alone."""
-    if control is None and not program.obstacle and (program.rings or program.timetable):
-        kind = "it is a NEMA controller" if program.rings else "a WAUT switches its programs"
-        raise NoControlError(f"{kind}; give --control same to retime it too")
-    is_actuated = program.kind != "static" and not program.rings
-    if control == "same" and is_actuated and (logic := program.own_logic({link.lane for link in connections})):
-        raise CannotRetimeError(
-            f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
-        )
-
-
-def control_notes(
-    controllers: Controllers,
-    junctions: Mapping[str, Junction],
-    programs: Mapping[str, Program],
-    control: Control | None,
-) -> list[str]:
-    """What the user should know of the kinds of control that these junctions get."""
-    notes = []
-    if control is None and any(programs[name].kind != "static" for name in junctions):
-        notes.append("actuated programs compete with a fixed plan here; --control same keeps them actuated")
-    if control == "actuated" and controllers.switched:
-        notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
-    old = {name: rings for name in controllers.nema if (rings := programs[name].rings)}
-    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
-        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
-    if trapped := [name for name, own in old.items() if backup_traps(junctions[name], own)]:
-        notes.append(
-            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
-            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
-            "minimum recall on the phases before the barriers"
-        )
-    if kept := [name for name, own in controllers.nema.items() if lagging_traps(junctions[name], own.rings)]:
-        notes.append(
-            f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
-            "give way; that is a yellow trap, and it stays as it is today, unless a national standard is named"
-        )
-    return notes
+    def nema_changes(self, plan: Plan) -> dict[str, NemaChange]:
+        """Return the settings of the plan's NEMA controllers, old beside new."""
+        controls = self.of_kind(Nema)
+        return {name: controls[name].change(timing) for name, timing in plan.junctions.items() if name in controls}

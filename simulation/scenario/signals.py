@@ -1,6 +1,8 @@
 """The signals of a scenario, sorted into those that can be retimed and those that keep their programs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.mending import mended
@@ -10,7 +12,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.standard import NationalStandard
 from designer.model.unlit import without_lights
-from designer.safety.plans import check, check_timing
+from designer.safety.plans import Violation, check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.schedules.restrictions import Restrictions
 from designer.standards.audit import Fitness, with_remarks, worst_of
@@ -23,14 +25,7 @@ from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
-from simulation.scenario.controllers import (
-    Control,
-    Controllers,
-    NemaController,
-    NoControlError,
-    check_control,
-    control_notes,
-)
+from simulation.scenario.controllers import Actuated, Control, Controllers, FixedTime, LeftAlone, Nema
 from simulation.scenario.faults import (
     ACTUATED,
     AT_FULL_SPLITS,
@@ -44,48 +39,94 @@ from simulation.scenario.faults import (
     timing_shown,
 )
 from simulation.scenario.nema import (
+    backup_traps,
     check_phases_are_groups,
     faults_by_file,
     faults_of_rings,
+    lagging_traps,
     rings_under,
 )
 from simulation.scenario.options import is_on
-from simulation.scenario.splits import for_search, in_whole_phases
+from simulation.scenario.splits import in_whole_phases
 from simulation.scenario.stated import have_same_groups, stated_rules
 
 _MOST_LISTED = 5  # signals in one message
 
 
-@dataclass
-class Signals:
-    """`old` has each program's order and times, and `unchanged` those that are safe plans as they stand.
+@dataclass(frozen=True)
+class ScenarioSignal:
+    """A signal that is in every plan: the rules that apply to it, its kind of control, and what it runs today.
 
-    `raised` are those whose standard limits waits, and whose limits a fixed cycle has raised. `fitness` is that of the
-    old programs, and `mended` has the nearest fit timing of each that is unfit and may change.
+    `existing` has the greens of its program, which shows the yellows of `as_read`. `faults` are the rules that the
+    program breaks, and `repaired` is then the nearest timing that keeps them.
     """
 
-    junctions: dict[str, Junction] = field(default_factory=dict)
-    old: dict[str, Timing] = field(default_factory=dict)
-    unchanged: dict[str, Timing] = field(default_factory=dict)
-    old_groups: dict[str, Junction] = field(default_factory=dict)  # with the yellows that `old` shows
+    junction: Junction
+    control: FixedTime
+    program: Program
+    as_read: Junction
+    existing: Timing | None
+    existing_is_safe_plan: bool
+    max_red_relaxed: bool  # a cycle that the user has fixed has raised the standard's limit on waits
+    faults: tuple[Violation, ...]
+    notes: tuple[str, ...]
+    repaired: Timing | None = None
+
+
+@dataclass
+class Signals:
+    """`skipped` has the reason for each signal that keeps its program, and `fitness` is that of all old programs."""
+
+    by_id: dict[str, ScenarioSignal] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    raised: set[str] = field(default_factory=set)
     fitness: Fitness = field(default_factory=lambda: Fitness(None, ()))
-    mended: dict[str, Timing] = field(default_factory=dict)
-    controllers: Controllers = field(default_factory=Controllers)
+    program_id: str = "intergreen"
+
+    @cached_property
+    def controllers(self) -> Controllers:
+        switched = {n: t for n, s in self.by_id.items() if (t := s.program.timetable) and s.control.is_written}
+        return Controllers({name: signal.control for name, signal in self.by_id.items()}, self.program_id, switched)
+
+    @property
+    def junctions(self) -> dict[str, Junction]:
+        return {name: signal.junction for name, signal in self.by_id.items()}
+
+    @cached_property
+    def old(self) -> dict[str, Timing]:
+        """The timings of the existing programs."""
+        return {name: signal.existing for name, signal in self.by_id.items() if signal.existing}
+
+    @cached_property
+    def unchanged(self) -> dict[str, Timing]:
+        """Those of the existing timings that are safe plans as they stand."""
+        unfit = self.unfit
+        return {n: timing for n, timing in self.old.items() if self.by_id[n].existing_is_safe_plan and n not in unfit}
+
+    @cached_property
+    def mended(self) -> dict[str, Timing]:
+        """The repaired timings of all unfit signals, or of none."""
+        return {name: signal.repaired for name, signal in self.by_id.items() if signal.repaired}
+
+    @property
+    def old_groups(self) -> dict[str, Junction]:
+        return {name: signal.as_read for name, signal in self.by_id.items() if signal.existing}
+
+    @property
+    def raised(self) -> set[str]:
+        return {name for name, signal in self.by_id.items() if signal.max_red_relaxed}
 
     @property
     def unfit(self) -> set[str]:
         """Those that may change, and whose old programs may not stay."""
-        return {fault.junction for fault in self.fitness.violations} & self.junctions.keys()
+        return {fault.junction for fault in self.fitness.violations} & self.by_id.keys()
 
     @property
     def old_plan(self) -> Plan:
         return Plan(junctions=self.old)
 
     def applied_to(self, edited: Network) -> Network:
-        """An edited network with these rules. A signal that keeps its program is in it without its lights."""
+        """Return an edited network with these rules. A signal that keeps its program is in it without its lights."""
         ruled = edited.model_copy(update={"junctions": edited.junctions | self.junctions})
         return without_lights(ruled, self.skipped.keys() & edited.signals.keys())
 
@@ -94,86 +135,81 @@ class Signals:
 class Rules:
     """Where a signal's rules come from: the user's network, the `standard` named, and any `national` one.
 
-    `flows` are the design volumes, if that needs them. Without a `control`, only static programs are made, unless
-    that leaves nothing to retime.
+    `flows` are the design volumes, if that needs them.
     """
 
     edited: Network | None
     standard: str | None
     national: NationalStandard | None
     flows: Flows | None = None
-    control: Control | None = None
+    control: Control | None = "same"
 
 
 def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restrictions) -> Signals:
-    """The rules are those that the standard takes from the old programs, with room for a fixed cycle.
+    """Read each signal with the rules that the standard takes from its program, with room for a fixed cycle.
 
-    An edited network's rules replace them, unless a standard is named too. There may be no junction left, if the net
+    An edited network's rules replace them, unless a standard is named too. There may be no signal left, if the net
     does not show what the others are for.
     """
-    signals = Signals(controllers=Controllers(scenario.new_program_id, scenario.step))
-    controlled, unexplained, awaits_control, edited = roads.by_signal(), False, False, rules.edited
+    controlled, edited, has_unknown_purpose = roads.by_signal(), rules.edited, False
     if not controlled and not roads.rail_signals:
         raise InputError(f"{scenario.net}: the net has no traffic signals")
     for name in [*held.locked, *(edited.signals if edited else ())]:
         if name not in controlled:
             raise InputError(f"{scenario.path}: there is no signal {name!r}{suggestion(name, controlled)}")
-    signals.skipped = dict.fromkeys(sorted(roads.rail_signals), "it is a rail signal or a rail crossing")
-    for name in sorted(controlled.keys() - signals.skipped.keys()):
+    skipped = dict.fromkeys(sorted(roads.rail_signals), "it is a rail signal or a rail crossing")
+    signals, faults = Signals(skipped=skipped, program_id=scenario.new_program_id), list[Violation]()
+    for name in sorted(controlled.keys() - skipped.keys()):
         try:
-            if name not in scenario.programs:
-                raise CannotRetimeError("it has no program")
-            if edited and name not in edited.signals:
-                raise CannotRetimeError("the network file does not list it")
-            stated = edited.signals[name] if edited else None
-            _add_signal(signals, name, scenario.programs[name], controlled[name], roads, stated, rules, held)
+            signal = _read_signal(name, scenario, controlled[name], roads, rules, held)
+            faults += signal.faults
+            if name in held.locked and not signal.existing_is_safe_plan:
+                raise CannotRetimeError("it is locked")
+            signals.by_id[name] = signal
         except CannotRetimeError as reason:
-            signals.skipped[name] = str(reason)
-            unexplained |= isinstance(reason, _UnexplainedError)
-            awaits_control |= isinstance(reason, NoControlError)
-    if awaits_control and not signals.junctions.keys() - held.locked:
-        return read_signals(scenario, roads, replace(rules, control="same"), held)
-    signals.notes += control_notes(signals.controllers, signals.junctions, scenario.programs, rules.control)
-    signals.fitness = _old_fitness(signals, scenario, roads, rules)
-    if not signals.junctions.keys() - held.locked:
-        reasons = signals.skipped | dict.fromkeys(sorted(held.locked), "it is locked")
-        if unexplained:
+            skipped[name] = str(reason)
+            has_unknown_purpose |= isinstance(reason, _UnknownPurposeError)
+    signals.notes = [note for signal in signals.by_id.values() for note in signal.notes]
+    signals.notes += _notes_on_control(signals.by_id, rules.control)
+    signals.fitness = _existing_fitness(signals, faults, scenario, roads, rules)
+    if not signals.by_id.keys() - held.locked:
+        reasons = skipped | dict.fromkeys(sorted(held.locked), "it is locked")
+        if has_unknown_purpose:
             return Signals(skipped=reasons, fitness=signals.fitness)
         listed = "; ".join(f"{name}: {reason}" for name, reason in list(reasons.items())[:_MOST_LISTED])
         raise InputError(f"{scenario.path}: no signal can be retimed ({listed})")
-    _mend(signals, scenario, edited, held.cycle)
+    _repair(signals, edited, held.cycle)
     return signals
 
 
-class _UnexplainedError(CannotRetimeError):
+class _UnknownPurposeError(CannotRetimeError):
     """The net does not show what a signal is for."""
 
 
-def _add_signal(
-    signals: Signals,
-    name: str,
-    program: Program,
-    connections: list[Connection],
-    roads: Roads,
-    stated: Junction | None,
-    rules: Rules,
-    held: Restrictions,
-) -> None:
-    check_control(program, connections, rules.control)
+def _read_signal(
+    name: str, scenario: Scenario, connections: list[Connection], roads: Roads, rules: Rules, held: Restrictions
+) -> ScenarioSignal:
+    """Raises CannotRetimeError, with the reason, if the signal must keep its program."""
+    if name not in scenario.programs:
+        raise CannotRetimeError("it has no program")
+    if rules.edited and name not in rules.edited.signals:
+        raise CannotRetimeError("the network file does not list it")
+    program, stated = scenario.programs[name], rules.edited.signals[name] if rules.edited else None
+    _check_logic(program, connections, rules.control)
     standard, rings = rules.standard, program.rings if rules.control != "fixed" else None
     signal = (read_nema_signal if rings else read_signal)(program, connections, roads, standard_named(standard))
     by_standard = stated is None or standard is not None
     if signal.mystery and by_standard:
-        raise _UnexplainedError(signal.mystery)
+        raise _UnknownPurposeError(signal.mystery)
     junction = signal.junction
     if stated is not None:
         junction = stated_rules(name, stated, program, connections, roads, standard, as_rings=rings is not None)
     notes = [f"signal {name}: {note}" for note in signal.notes if stated is None]
-    is_raised = False
+    is_relaxed = False
     if held.cycle is not None and by_standard and name not in held.locked:
         junction, usual = allowing_cycle(junction, held.cycle), junction
         notes[:0] = _raised_limits(name, usual, junction, held.cycle)
-        is_raised = junction != usual and bool(standard_named(standard).max_red)
+        is_relaxed = junction != usual and bool(standard_named(standard).max_red)
     old = signal.old_timing if rings or have_same_groups(junction, signal.junction) else None
     if old and held.offsets_only and by_standard:
         junction = _as_far_as_given(junction, old)
@@ -198,60 +234,96 @@ def _add_signal(
             raise CannotRetimeError(str(error).partition(": ")[2]) from error
     if rings:
         check_phases_are_groups(junction, rings)
-    signals.fitness = replace(signals.fitness, violations=worst_of([*signals.fitness.violations, *faults]))
     is_plan = program.kind == "static" or (rings is not None and rings.is_coordinated)
-    if old and not faults and is_plan and old.in_whole_seconds and not check_timing(junction, old):
-        signals.unchanged[name] = old
-    elif name in held.locked:
-        raise CannotRetimeError("it is locked")
-    signals.junctions[name] = junction
-    signals.notes += notes
-    signals.raised |= {name} if is_raised else set()
-    if old:
-        signals.old[name], signals.old_groups[name] = old, signal.junction
-    if name in held.locked and (rings or program.timetable):
-        signals.controllers.untouched.add(name)
-    elif rings:
-        needed = rings_under(junction, signal.junction, program, rules.national)
-        signals.controllers.nema[name] = NemaController(program.source, needed)
-    elif program.timetable:
-        signals.controllers.switched[name] = program.timetable
-    elif name not in held.locked and (rules.control == "actuated" or (rules.control == "same" and not is_plan)):
-        signals.controllers.actuated[name] = is_on(program.settings, "coordinated")
+    is_safe = bool(old and not faults and is_plan and old.in_whole_seconds and not check_timing(junction, old))
+    control = _control(program, rules.control, is_locked=name in held.locked)
+    if control is None:
+        control = Nema(program, rings_under(junction, signal.junction, program, rules.national), scenario.step)
+    return ScenarioSignal(
+        junction, control, program, signal.junction, old, is_safe, is_relaxed, tuple(faults), tuple(notes)
+    )
 
 
-def _old_fitness(signals: Signals, scenario: Scenario, roads: Roads, rules: Rules) -> Fitness:
-    """The faults found so far, with those of the signals that keep their programs, and all that went unchecked."""
-    standard, faults = rules.national, list(signals.fitness.violations)
+def _check_logic(program: Program, connections: list[Connection], control: Control | None) -> None:
+    """Raise CannotRetimeError for an actuated program that does more than a new one would."""
+    is_kept_actuated = program.kind != "static" and not program.rings and control in ("same", None)
+    if is_kept_actuated and (logic := program.own_logic({link.lane for link in connections})):
+        raise CannotRetimeError(
+            f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
+        )
+
+
+def _control(program: Program, control: Control | None, *, is_locked: bool) -> FixedTime | None:
+    if is_locked:
+        return LeftAlone() if program.timetable or (program.rings and control != "fixed") else FixedTime()
+    if control == "fixed":
+        return FixedTime()
+    if program.rings:
+        return None
+    if program.kind != "static" or (control == "actuated" and not program.timetable):
+        return Actuated(is_on(program.settings, "coordinated"))
+    return FixedTime()
+
+
+def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control | None) -> list[str]:
+    notes = []
+    if control == "actuated" and any(s.program.timetable and s.control == FixedTime() for s in signals.values()):
+        notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
+    new = {name: signal.control.rings for name, signal in signals.items() if isinstance(signal.control, Nema)}
+    old = {name: rings for name in new if (rings := signals[name].program.rings)}
+    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
+        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
+    if trapped := [name for name, own in old.items() if backup_traps(signals[name].junction, own)]:
+        notes.append(
+            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
+            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
+            "minimum recall on the phases before the barriers"
+        )
+    if kept := [name for name, own in new.items() if lagging_traps(signals[name].junction, own)]:
+        notes.append(
+            f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
+            "give way; that is a yellow trap, and it stays as it is today, unless a national standard is named"
+        )
+    return notes
+
+
+def _existing_fitness(
+    signals: Signals, found: list[Violation], scenario: Scenario, roads: Roads, rules: Rules
+) -> Fitness:
+    """Return the faults found so far, with those of the signals that keep their programs, and all that is unchecked."""
+    standard, faults = rules.national, list(worst_of(found))
     if rules.edited and rules.edited.offsets:
         timed = Plan(junctions={name: timing for name, timing in signals.old.items() if name in rules.edited.signals})
         unkept = [f"not kept: {offset}" for offset in rules.edited.offsets]
         faults += [fault for fault in check(rules.edited, timed) if fault.message in unkept]
     if standard is None:
-        return Fitness(None, tuple(signals.junctions), tuple(faults))
+        return Fitness(None, tuple(signals.by_id), tuple(faults))
     kept = audit_programs(scenario, roads, signals.skipped, standard, rules.flows)
-    names, faults = (*signals.junctions, *kept.signals), [*faults, *kept.violations]
+    names, faults = (*signals.by_id, *kept.signals), [*faults, *kept.violations]
     needs = {name: Requirements(standard, junction) for name, junction in signals.junctions.items()}
-    actuated = {name: (ACTUATED,) for name in signals.junctions if scenario.programs[name].kind != "static"}
-    actuated |= dict.fromkeys(signals.controllers.nema, (AT_FULL_SPLITS,))
-    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | actuated), needs)
+    unchecked = {
+        name: (AT_FULL_SPLITS if isinstance(signal.control, Nema) else ACTUATED,)
+        for name, signal in signals.by_id.items()
+        if signal.program.kind != "static"
+    }
+    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | unchecked), needs)
 
 
-def _mend(signals: Signals, scenario: Scenario, edited: Network | None, cycle: int | None) -> None:
-    """At the user's cycle, if the rules allow that. Only a mending of all that is unfit is of any use."""
-    unfit = {name: signals.junctions[name] for name in sorted(signals.unfit)}
-    found = {}
-    for name, junction in unfit.items():
-        if controller := signals.controllers.nema.get(name):
-            near = mended(rules := for_search(junction, controller.rings, scenario.step), signals.old[name], cycle)
-            found[name] = near and in_whole_phases(rules, controller.rings, near)
-        else:
-            found[name] = mended(junction, timing_shown(junction, scenario.programs[name]), cycle)
+def _repair(signals: Signals, edited: Network | None, cycle: int | None) -> None:
+    """Repair at the user's cycle, if the rules allow that. Only a repair of all that is unfit is of any use."""
+    found = {name: _repaired(signals.by_id[name], cycle) for name in sorted(signals.unfit)}
     timings = {name: timing for name, timing in found.items() if timing}
-    signals.unchanged = {name: timing for name, timing in signals.unchanged.items() if name not in unfit}
     plan = Plan(junctions=signals.unchanged | timings)
     faults = [v for v in check(signals.applied_to(edited), plan) if v.junction in plan.junctions] if edited else []
-    signals.mended = timings if len(timings) == len(found) and not faults else {}
+    if len(timings) == len(found) and not faults:
+        signals.by_id |= {name: replace(signals.by_id[name], repaired=timing) for name, timing in timings.items()}
+
+
+def _repaired(signal: ScenarioSignal, cycle: int | None) -> Timing | None:
+    if isinstance(signal.control, Nema) and signal.existing:
+        near = mended(rules := signal.control.search_rules(signal.junction), signal.existing, cycle)
+        return near and in_whole_phases(rules, signal.control.rings, near)
+    return mended(signal.junction, timing_shown(signal.junction, signal.program), cycle)
 
 
 def _as_far_as_given(junction: Junction, held: Timing) -> Junction:

@@ -15,11 +15,12 @@ from helpers import SAMPLES, all_foes, command, lone, plan_of, random_plan
 from scenarios import EW, NS, assert_valid, crossroads, measured, program, recorded, two_phases, yellow
 
 import intergreen
+from designer.model.plan import Actuation
 from designer.model.signals import Head
 from designer.phases.barriers import ring_phases, timing_of
 from designer.safety.recordings import check_recording
 from exporters.sumo.read.programs import read_programs
-from exporters.sumo.write.actuated import Actuation, actuated_text
+from exporters.sumo.write.actuated import actuated_text
 from exporters.sumo.write.day_plan import day_plan_text
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.optimisation.collisions import CollisionWatch

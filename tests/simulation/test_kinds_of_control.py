@@ -242,15 +242,10 @@ def test_a_search_with_few_runs_takes_a_coarser_step_and_its_comparison_does_not
 
 
 @pytest.mark.slow
-def test_actuated_programs_become_static_unless_the_same_is_asked_for(tmp_path):
-    config = crossroads(tmp_path, two_phases(40, 8, attributes='type="actuated"'))
-    usual, same = (intergreen.retime(config, runs=14, control=control) for control in (None, "same"))
-    assert [(own.verdict, logic_of(own).get("type")) for own in (usual, same)] == [
-        ("better", "static"),
-        ("better", "actuated"),
-    ]
-    assert [any("--control same" in note for note in own.notes) for own in (usual, same)] == [True, False]
-    assert intergreen.check(same.network, same.plan) == []
+def test_an_actuated_program_stays_actuated(tmp_path):
+    result = intergreen.retime(crossroads(tmp_path, two_phases(40, 8, attributes='type="actuated"')), runs=14)
+    assert (result.verdict, logic_of(result).get("type")) == ("better", "actuated")
+    assert list(result.plan.actuated) == ["c"] and intergreen.check(result.network, result.plan) == []
 
 
 @pytest.mark.slow
@@ -288,9 +283,9 @@ def test_each_control_gives_each_kind_its_own(tmp_path):
     def actuated(control):
         return [signals_of(config, control).controllers.actuated.get("c") for config in configs.values()]
 
-    assert actuated("same") == [None, False, True]
+    assert actuated("same") == actuated(None) == [None, False, True]
     assert actuated("actuated") == [False, False, True]
-    assert actuated("fixed") == actuated(None) == [None] * 3
+    assert actuated("fixed") == [None] * 3
 
 
 def test_a_wrong_control_and_periods_of_actuated_programs_are_refused(tmp_path):

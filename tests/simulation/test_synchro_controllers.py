@@ -109,12 +109,11 @@ def test_a_locked_controller_is_in_the_plan_but_gets_no_new_program(tmp_path):
     )
     config, _ = built(synchro(tmp_path, (3, 3, 0), whole, (CELLS["Recall"], "3,3,,3,3,3,,3")), growth=0.5)
     config.write_text(config.read_text().replace('"3600"', '"600"'))
-    result = intergreen.retime(config, runs=12, lock=["1"], control="same")
+    result = intergreen.retime(config, runs=12, lock=["1"])
     locked = result.plan.junctions["1"]
     assert result.is_new and [((start + locked.offset) % 90, green) for start, green in locked.spans("1")] == [(75, 10)]
     written = {logic.get("id"): logic.get("type") for logic in etree.fromstring(result.programs.encode())}
     assert (written, result.taken_away) == ({"2": "NEMA", "3": "static"}, {})
-    assert "--control same" in intergreen.retime(config, runs=10).skipped["2"]
 
 
 def test_a_file_without_a_map_is_read_as_separate_junctions(tmp_path):

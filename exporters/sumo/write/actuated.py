@@ -5,7 +5,6 @@ It runs into overtime only while few others wait, so that under saturation the p
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import networkx as nx
 from lxml import etree
@@ -13,7 +12,7 @@ from lxml import etree
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan, Timing
+from designer.model.plan import Actuation, Plan, Timing
 from designer.phases.ring import Stage, skip, stages
 from designer.safety.plans import require_safe
 from designer.safety.recordings import check_recording
@@ -27,18 +26,6 @@ from exporters.sumo.write.transitions import settled_seconds, shown_arrows, tran
 _MAIN_SHARE = 0.3  # of a lane's traffic, for it to earn overtime
 
 
-@dataclass(frozen=True)
-class Actuation:
-    """A green ends once its traffic leaves a gap of `passage_time` seconds.
-
-    While fewer than `queue_threshold` vehicles wait, it may last `max_green_factor` times as long as the plan's.
-    """
-
-    passage_time: float = 2.2
-    max_green_factor: float = 2.0
-    queue_threshold: float = 12
-
-
 def actuated_text(
     network: Network,
     plan: Plan,
@@ -47,28 +34,32 @@ def actuated_text(
     coordinated: bool = False,
     settings: Mapping[str, Actuation] | None = None,
 ) -> str:
-    """Raises UnsafePlanError unless the plan, and each sequence of phases at its shortest, pass the check."""
+    """Return an additional file, with the plan's gaps and maxima unless other `settings` are given.
+
+    Raises UnsafePlanError unless the plan, and each sequence of stages at its shortest, pass the check.
+    """
     require_safe(network, plan)
     root = etree.Element("additional")
     for signal, timing in plan.junctions.items():
-        own = (settings or {}).get(signal, Actuation())
-        root.extend(actuated_elements(network, signal, timing, program_id, own, coordinated=coordinated))
+        actuation = (settings or plan.actuated).get(signal, Actuation())
+        actuation = actuation.model_copy(update={"coordinated": coordinated or actuation.coordinated})
+        root.extend(actuated_elements(network, signal, timing, program_id, actuation))
     return to_text(root)
 
 
 def actuated_elements(
-    network: Network, signal: str, timing: Timing, program_id: str, settings: Actuation, *, coordinated: bool
+    network: Network, signal: str, timing: Timing, program_id: str, settings: Actuation
 ) -> list[Element]:
     """One signal's detectors and program, for a safe timing. Raises UnsafePlanError as `actuated_text` does."""
     junction = with_heads(network, signal)
     if not any(head.links for head in junction.heads):
         raise InputError(f"signal {signal}: detectors need lanes; give the junction legs, or its heads links")
-    max_green_factor = 1 if coordinated else settings.max_green_factor
+    max_green_factor = 1 if settings.coordinated else settings.max_green_factor
     ring = stages(junction, timing, settled_seconds(junction, timing), max_green_factor, shown_arrows(junction, timing))
     if len(ring) < 2:
         return [static_logic(junction, signal, timing, program_id)]
     held = []
-    if coordinated:
+    if settings.coordinated:
         platoons = [route for route in routes(network) if signal in route.ends]
         held = _platoon_rests(
             ring, [(r.target_group if r.target == signal else r.origin_group, r.flow) for r in platoons]
