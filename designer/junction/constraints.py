@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
+from designer.junction.dual_ring import Handover, PhaseSequence
 from designer.junction.windows import Spans, Window, best_place, is_window, windows_of
 from designer.model.junction import Junction
 from designer.model.rules import Rule
@@ -85,13 +86,30 @@ class Tie:
 class Constraints:
     """The rules of a junction, for given numbers of greens. A group with 0 stays green throughout.
 
-    `hosts` says, by window, which of its turn's greens holds the arrow, if not the first.
+    `hosts` says, by window, which of its turn's greens holds the arrow, if not the first. `sequences` has the running
+    order of each NEMA controller. In whole seconds, such a controller shows each green for some tenths longer than the
+    timing does, and every rule then holds both with and without them.
     """
 
     junction: Junction
     greens: Mapping[str, int]
     whole_seconds: bool = True
     hosts: Mapping[str, int] = field(default_factory=dict)
+    sequences: tuple[PhaseSequence, ...] = ()
+
+    @cached_property
+    def _handovers(self) -> list[Handover]:
+        handovers = (handover for sequence in self.sequences for handover in sequence.handovers())
+        return [handover for handover in handovers if {handover.ending, handover.starting} <= self.greens.keys()]
+
+    @cached_property
+    def _tenths(self) -> dict[Event, float]:
+        """The time by which each end of green comes later in the controller. An arrow may end with its green."""
+        tenths = {
+            Event(ending, 0, END): self._rounded_up(clearance) - clearance for ending, _, clearance in self._handovers
+        }
+        arrows = (window for window in self.windows if window.to_end and window.within is not None)
+        return tenths | {_edges(arrow)[1]: tenths.get(Event(arrow.groups[0], 0, END), 0) for arrow in arrows}
 
     @cached_property
     def windows(self) -> list[Window]:
@@ -185,7 +203,7 @@ class Constraints:
         return {group: spans[group][:count] for group, count in self.greens.items()}
 
     def ties(self) -> Iterator[Tie]:
-        """The rules between two greens: intergreens, giving way, relations and protections."""
+        """The rules between two greens: intergreens, giving way, relations, protections and sequences."""
         for a, b in self.junction.conflicts:
             for i, j in self._pairs(a, b):
                 yield Tie(self._clearance(a, i, b, j, 0), self._clearance(b, j, a, i, 1), "conflict")
@@ -201,6 +219,9 @@ class Constraints:
                 yield from self._permitted(pair, i, j)
         for window in self.windows:
             yield from self._protection(window)
+        for ending, starting, clearance in self._handovers:
+            end, start, seconds = Event(ending, 0, END), Event(starting, 0, START), self._rounded_up(clearance)
+            yield Tie((Arc(end, start, seconds),), (Arc(start, end, -seconds),), "window")
 
     def _protection(self, window: Window) -> Iterator[Tie]:
         """end(foe) + after <= start(window), end(window) + before <= start(foe); an arrow lies within its green."""
@@ -231,7 +252,11 @@ class Constraints:
         return itertools.product(range(self.greens.get(a, 0)), range(self.greens.get(b, 0)))
 
     def _arc(self, earlier: Event, later: Event, seconds: float, laps: int = 0) -> Arc:
-        return Arc(earlier, later, math.ceil(seconds - 1e-9) if self.whole_seconds else seconds, laps)
+        lost = max(self._tenths.get(earlier, 0) - self._tenths.get(later, 0), 0) if self.sequences else 0
+        return Arc(earlier, later, self._rounded_up(seconds + lost), laps)
+
+    def _rounded_up(self, seconds: float) -> float:
+        return math.ceil(seconds - 1e-9) if self.whole_seconds else seconds
 
     def _clearance(self, a: str, i: int, b: str, j: int, laps: int) -> tuple[Arc, ...]:
         """start(b) - end(a) >= intergreen; however negative that is, b starts after a has started."""

@@ -12,7 +12,7 @@ from designer.analysis.delay import Formula
 from designer.analysis.sequence import sequence_notes
 from designer.files.formats import PathLike, read_standard
 from designer.junction.alternatives import next_best
-from designer.junction.dual_ring import within_nema
+from designer.junction.dual_ring import as_controller_runs, within_nema
 from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, keeping
 from designer.junction.objectives import Objective
@@ -95,8 +95,8 @@ def design(
     national = read_standard(standard) or (keep.standard if keep else None)
     network = under_standard(network, national, only=name)
     others_spared = network.signals.keys() - {name}
-    bound = within_nema(network, everywhere=nema, spared=others_spared, in_order=keep is None)
-    problem = problem_of(bound, name, formula, continuous, max_greens if bound is network else None, time_limit)
+    bound = within_nema(network, everywhere=nema, spared=others_spared)
+    problem = problem_of(bound, name, formula, continuous, max_greens, time_limit)
     problem = prepared(replace(problem, solver=solver))
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
@@ -127,7 +127,8 @@ def design(
     def finished(timing: Timing | None, gap: float | None, is_proven: bool) -> Design:
         assert timing is not None
         timing = aligned(timing, keep.junctions[name], keep_groups) if keep else timing
-        plan = Plan(junctions={name: timing}, standard=national)
+        timing = as_controller_runs(bound.junctions[name], timing)
+        plan = (keep or Plan(junctions={})).with_timings({name: timing}).model_copy(update={"standard": national})
         require_safe(network, plan)
         status: Status = "overloaded" if clash else "optimal" if is_proven else "feasible"
         message, groups = (clash.message, clash.groups) if clash else ("", ())

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from designer.junction.constraints import END, START, Arc, Event, Tie
+from designer.junction.dual_ring import PhaseSequence
 from designer.junction.problem import Problem
 from designer.model.errors import InputError, suggestion
 from designer.model.plan import Timing
@@ -21,6 +22,9 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
     counts = {name: 0 if timing.stays_green(name) else len(timing.spans(name)) for name in kept}
     problem = replace(problem, counts=problem.counts | {name: (count, count) for name, count in counts.items()})
     spans = {name: timing.spans(name) for name in problem.counts}
+    if all(spans.values()):
+        shown = (PhaseSequence.shown_by(today.controller, spans, timing.cycle) for today in problem.sequences)
+        problem = replace(problem, sequences=tuple(shown))
     if all(len(spans[name]) >= most for name, (_, most) in problem.counts.items()):
         problem = replace(problem, hosts=problem.constraints.fitted_to(spans, timing.cycle).hosts)
     if not groups:

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from pulp import lpSum
 
 from designer.junction.constraints import END, START, Arc, Constraints, Event
+from designer.junction.dual_ring import PhaseSequence, as_controller_runs, controller_of, within_rings
 from designer.junction.windows import Spans, is_window
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
@@ -16,41 +19,67 @@ from designer.solvers.solving import minimise
 
 _NODES = 2000  # not seconds, so that the result repeats
 _LOSS = 30  # seconds of shifting that are as bad as a green's losing all its length
-_LONGER_BY = (0, 5, 10, 20, 30, 45, 60, 90, 120, 600)  # seconds of cycle
+_TENTH = 0.1
+_LONGER_BY = (5, 10, 20, 30, 45, 60, 90, 120, 600)  # seconds of cycle
 
 
 def mended_plan(network: Network, plan: Plan) -> Plan:
-    """Each timing mended. One that cannot be is left out."""
-    timings = {name: mended(network.junctions[network.signal_id(name)], own) for name, own in plan.junctions.items()}
-    return Plan(junctions={name: timing for name, timing in timings.items() if timing})
+    """Return the plan with each timing mended. One that cannot be is left out."""
+    timings = {name: mended(network.junctions[network.signal_id(name)], old) for name, old in plan.junctions.items()}
+    return plan.with_timings({name: timing for name, timing in timings.items() if timing})
 
 
 def mended(junction: Junction, timing: Timing, cycle: int | None = None, *, may_lengthen: bool = True) -> Timing | None:
-    """A safe timing in whole seconds, with starts and ends as near as they can be to these. None if none was found.
+    """Return a safe timing with starts and ends as near as they can be to these, or None if none was found.
 
+    It is in whole seconds, but a signal with NEMA phases gets its controller's full splits, in tenths.
     The offset stays. So does the cycle, unless another is given, or the rules do not fit and it `may_lengthen`.
     """
+    if junction.nema:
+        return _mended_in_rings(junction, timing, cycle or timing.cycle, may_lengthen)
     wanted = cycle or round(timing.cycle)
     if timing.in_whole_seconds and timing.cycle == wanted and not check_timing(junction, timing):
         return timing
-    least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
-    cycles = (min(max(wanted + more, least), most) for more in (_LONGER_BY if may_lengthen else [0]))
-    for tried in dict.fromkeys(cycles):
-        for spans in _patterns(junction, timing, tried):
+    for tried in _cycles(junction, wanted, may_lengthen):
+        for spans in _scaled_greens(junction, timing, tried):
             found = _nearest(junction, spans, tried, round(timing.offset))
             if found and not check_timing(junction, found):
                 return found
     return None
 
 
+def _mended_in_rings(junction: Junction, timing: Timing, wanted: float, may_lengthen: bool) -> Timing | None:
+    """The phases keep their sequence, unless only another one keeps the rules at that cycle."""
+    offset = timing.offset
+    with suppress(MisfitError):
+        full = as_controller_runs(junction, timing)
+        if timing.cycle == wanted and not check_timing(junction, full):
+            return full
+        offset = full.offset
+    bound, controller = within_rings(junction), controller_of(junction)
+    for tried in _cycles(junction, wanted, may_lengthen):
+        spans = next(_scaled_greens(bound, timing, tried))
+        for sequence in PhaseSequence.shown_by(controller, spans, tried).alternatives():
+            found = _nearest(bound, spans, tried, 0, sequence=sequence)
+            if found and not check_timing(junction, full := as_controller_runs(junction, found)):
+                return full.model_copy(update={"offset": round(offset % tried, 3)})
+    return None
+
+
+def _cycles(junction: Junction, wanted: float, may_lengthen: bool) -> list[float]:
+    least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
+    longer = [round(wanted) + more for more in _LONGER_BY] if may_lengthen else []
+    return list(dict.fromkeys(min(max(cycle, least), most) for cycle in (wanted, *longer)))
+
+
 def mended_in_order(junction: Junction, timing: Timing) -> Timing | None:
     """The same at its own cycle, with every green in the order that it has. That takes far less search."""
     cycle = round(timing.cycle)
-    found = _nearest(junction, next(_patterns(junction, timing, cycle)), cycle, round(timing.offset), leeway=0)
+    found = _nearest(junction, next(_scaled_greens(junction, timing, cycle)), cycle, round(timing.offset), leeway=0)
     return found if found and not check_timing(junction, found) else None
 
 
-def _patterns(junction: Junction, timing: Timing, cycle: int) -> Iterator[Spans]:
+def _scaled_greens(junction: Junction, timing: Timing, cycle: float) -> Iterator[Spans]:
     """The greens to scale: as many as today, and then only each group's longest."""
     scale, patterns = cycle / timing.cycle, []
     for are_all_kept in (True, False):
@@ -66,17 +95,26 @@ def _patterns(junction: Junction, timing: Timing, cycle: int) -> Iterator[Spans]
             yield pattern
 
 
-def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int, leeway: int = 1) -> Timing | None:
-    """With a `leeway` of a lap, two greens may trade places."""
-    constraints = Constraints(junction, {name: len(own) for name, own in spans.items()})
+def _nearest(
+    junction: Junction, spans: Spans, cycle: float, offset: int, leeway: int = 1, sequence: PhaseSequence | None = None
+) -> Timing | None:
+    """With a `leeway` of a lap, two greens may trade places. In a controller's `sequence`, greens start on tenths."""
+    counts, step = {name: len(greens) for name, greens in spans.items()}, _TENTH if sequence else 1
+    constraints = Constraints(junction, counts, sequence is None, sequences=(sequence,) if sequence else ())
     if not constraints.is_possible():
         return None
     constraints = constraints.fitted_to(spans, cycle)
     milp, wanted = Milp("mending"), constraints.moments(spans, cycle)
-    times = {
-        event: milp.variable(f"time {event.group}", math.floor(moment - cycle), math.ceil(moment + cycle), integer=True)
+    steps = {
+        event: milp.variable(
+            f"time {event.group}",
+            math.floor((moment - cycle) / step),
+            math.ceil((moment + cycle) / step),
+            integer=sequence is None or (event.edge == START and not is_window(event.group)),
+        )
         for event, moment in wanted.items()
     }
+    times = {event: step * count for event, count in steps.items()}
 
     def hold(rule: str, arc: Arc, laps: Expression = 0) -> None:
         milp.add_constraint(rule, times[arc.later] - times[arc.earlier] + (arc.laps + laps) * cycle >= arc.seconds)
@@ -98,7 +136,7 @@ def _nearest(junction: Junction, spans: Spans, cycle: int, offset: int, leeway: 
     found = minimise(milp, nodes=_NODES)
     if not found.values:
         return None
-    clock = {event: round(found[time]) for event, time in times.items()}
+    clock = {event: step * round(found[count]) for event, count in steps.items()}
     edges = {name: [(Event(name, k, START), Event(name, k, END)) for k in range(len(spans[name]))] for name in spans}
     greens: dict[str, list[tuple[float, float]]] = {
         name: [(clock[a], clock[b] - clock[a]) for a, b in own] or [(0, cycle)] for name, own in edges.items()

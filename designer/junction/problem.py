@@ -4,7 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -16,6 +16,7 @@ from designer.analysis.assessment import Assessment, assess
 from designer.analysis.delay import Formula, overflow_delay, random_delay
 from designer.analysis.demand import Demand, demands
 from designer.junction.constraints import Arc, Constraints, Tie
+from designer.junction.dual_ring import PhaseSequence, within_rings
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -50,7 +51,7 @@ class Problem:
     With "growing", only with the latter; with "overloaded", with neither; "none" leaves the traffic out.
     `counts` holds each group's least and most greens, (0, 0) for one that stays green. `held` gives the
     least and the most z of ties, by their place in `ties` and counted as in `order_of`; `extra_ties` come last there.
-    `hosts` is as in `Constraints`. Any `solver` but the default also replaces the search of orders.
+    `hosts` and `sequences` are as in `Constraints`. Any `solver` but the default also replaces the search of orders.
     """
 
     junction: Junction
@@ -64,13 +65,14 @@ class Problem:
     extra_ties: tuple[Tie, ...] = ()
     held: dict[int, tuple[int | None, int | None]] = field(default_factory=dict)
     hosts: Mapping[str, int] = field(default_factory=dict)
+    sequences: tuple[PhaseSequence, ...] = ()
     deadline: float = math.inf
     solver: str = HIGHS
 
     @cached_property
     def constraints(self) -> Constraints:
         greens = {name: most for name, (_, most) in self.counts.items()}
-        return Constraints(self.junction, greens, self.whole_seconds, self.hosts)
+        return Constraints(self.junction, greens, self.whole_seconds, self.hosts, self.sequences)
 
     @property
     def windows(self) -> list[str]:
@@ -165,7 +167,7 @@ class Problem:
 def problem_of(
     network: Network, name: str, formula: Formula, continuous: bool, max_greens: int | None, time_limit: float
 ) -> Problem:
-    """The problem of one of a network's signals, as the user asked for it."""
+    """The problem of one of a network's signals, as the user asked for it. NEMA phases keep today's sequence."""
     if formula not in get_args(Formula):
         raise InputError(f"the delay formula is {formula!r}; choose one of {', '.join(get_args(Formula))}")
     if max_greens is not None and not 1 <= max_greens <= 4:
@@ -174,7 +176,7 @@ def problem_of(
         raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
     if network.trips:
         raise InputError("this network gives trips, so its turning flows depend on all its signals; use coordinate")
-    junction = network.junctions[name]
+    junction, sequences = _in_controller(network.junctions[name])
     lanes = demands(junction, network.period)
     entangled = [d for d in lanes if d.foes or any(len(service.groups) > 1 for service in d.services)]
     single = junction.ruled_groups.union(*(d.groups for d in entangled), *(d.foes for d in entangled))
@@ -187,16 +189,21 @@ def problem_of(
             raise InputError(
                 f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens"
             )
-        most = 1 if key in single else max(max_greens or group.max_greens, group.min_greens)
+        most = 1 if key in single or sequences else max(max_greens or group.max_greens, group.min_greens)
         is_steady = group.may_stay_green and group.max_green is None and key not in tied
         counts[key] = (0, 0) if is_steady else (group.min_greens, most)
     cycles = (junction.cycle.min, junction.cycle.max)
-    return Problem(
-        junction, network.period, counts, cycles, not continuous, formula, deadline=time.monotonic() + time_limit
-    )
+    problem = Problem(junction, network.period, counts, cycles, not continuous, formula, sequences=sequences)
+    return replace(problem, deadline=time.monotonic() + time_limit)
 
 
 def rules_alone(junction: Junction, cycle: int, seconds: float) -> Problem:
     """The problem of keeping a junction's rules at one cycle with the fewest greens, to be solved within `seconds`."""
+    junction, sequences = _in_controller(junction)
     counts = {name: (group.min_greens, group.min_greens) for name, group in junction.groups.items()}
-    return Problem(junction, 3600, counts, (cycle, cycle), traffic="none", deadline=time.monotonic() + seconds)
+    deadline = time.monotonic() + seconds
+    return Problem(junction, 3600, counts, (cycle, cycle), traffic="none", sequences=sequences, deadline=deadline)
+
+
+def _in_controller(junction: Junction) -> tuple[Junction, tuple[PhaseSequence, ...]]:
+    return (within_rings(junction), (PhaseSequence.today(junction),)) if junction.nema else (junction, ())

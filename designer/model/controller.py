@@ -6,6 +6,7 @@ every export.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
@@ -93,6 +94,14 @@ class Controller(Frozen):
     def barriers(self) -> list[int]:
         """The barrier groups, in running order."""
         return sorted({phase.barrier for phase in self.phases.values()})
+
+    def barrier_groups(self, in_order: Sequence[int]) -> list[list[tuple[int, ...]]]:
+        """Return, for each span between two barriers, the phases of each ring that has any there, in this order."""
+        places: dict[int, dict[int, tuple[int, ...]]] = {barrier: {} for barrier in self.barriers}
+        for number in in_order:
+            rings, ring = places[self.phases[number].barrier], self.phases[number].ring
+            rings[ring] = (*rings.get(ring, ()), number)
+        return [[rings[ring] for ring in sorted(rings)] for rings in places.values()]
 
     def concurrent(self, number: int) -> list[int]:
         """The phases that can be green with this one: those of the other rings, between the same barriers."""

@@ -41,8 +41,9 @@ class Pattern(Frozen):
         in_order = sorted(starts, key=starts.__getitem__)
         opens = [min(starts[n] for n in starts if controller.phases[n].barrier == b) for b in controller.barriers]
         splits: dict[int, float] = {}
-        for barrier, (first, last) in zip(controller.barriers, itertools.pairwise([*opens, cycle]), strict=True):
-            for ring in _rings_within(controller, in_order, barrier):
+        barrier_times = itertools.pairwise([*opens, cycle])
+        for rings, (first, last) in zip(controller.barrier_groups(in_order), barrier_times, strict=True):
+            for ring in rings:
                 edges = [first, *(starts[number] for number in ring[1:]), last]
                 splits |= {n: round(b - a, 3) for n, (a, b) in zip(ring, itertools.pairwise(edges), strict=True)}
         pattern = cls(
@@ -67,8 +68,7 @@ class Pattern(Frozen):
 
     def barrier_groups(self, controller: Controller) -> list[list[tuple[int, ...]]]:
         """Return, for each span between two barriers, the phases of each ring that has any there."""
-        in_order = [number for ring in sorted(self.sequence) for number in self.sequence[ring]]
-        return [_rings_within(controller, in_order, barrier) for barrier in controller.barriers]
+        return controller.barrier_groups([number for ring in self.sequence.values() for number in ring])
 
     def slots(self, controller: Controller) -> dict[int, Span]:
         """Return each split's start and end, from the first barrier. A ring that is early waits in its last phase."""
@@ -146,12 +146,6 @@ def at_full_splits(network: Network, plan: Plan) -> Plan:
 
 def _within(seconds: float, cycle: float) -> float:
     return round(round(seconds, 3) % cycle, 3) % cycle
-
-
-def _rings_within(controller: Controller, in_order: list[int], barrier: int) -> list[tuple[int, ...]]:
-    here = [number for number in in_order if controller.phases[number].barrier == barrier]
-    rings = (tuple(number for number in here if controller.phases[number].ring == ring) for ring in controller.rings)
-    return [ring for ring in rings if ring]
 
 
 def _starts_from_first_barrier(controller: Controller, timing: Timing) -> tuple[float, dict[int, float]]:

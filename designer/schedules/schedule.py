@@ -8,7 +8,9 @@ import networkx as nx
 import numpy as np
 
 from designer.junction.constraints import END, START, Arc, Constraints, Event, between_greens
+from designer.junction.dual_ring import PhaseSequence
 from designer.junction.windows import Spans, is_window
+from designer.model.controller import Controller
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.schedules.held_order import CLOCK, HeldOrder
@@ -21,6 +23,7 @@ class GroupCluster:
     """The groups of one signal that rules tie together. A controller of several nodes may have several.
 
     With `orders`, it keeps today's phases. `members` numbers each group's own signal, where offsets link several.
+    Its greens fill the rings of its NEMA `controllers`.
     """
 
     signal: str
@@ -29,6 +32,7 @@ class GroupCluster:
     rows: Ints
     orders: tuple[HeldOrder, ...] = ()
     members: Mapping[str, int] = field(default_factory=dict)
+    controllers: tuple[Controller, ...] = ()
 
 
 def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[GroupCluster]:
@@ -39,6 +43,7 @@ def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], 
     ties.add_edges_from((pair.group, pair.gives_way_to) for pair in junction.permitted)
     for joined in [queue.groups for queue in junction.queues.values()] + [rule.groups for rule in junction.rules]:
         nx.add_path(ties, joined)
+    nx.add_path(ties, [group for phase in junction.nema.values() for group in phase.groups])
     for protection in junction.protections:
         nx.add_path(ties, protection.groups)
     parts = [tuple(group for group in junction.groups if group in part) for part in nx.connected_components(ties)]
@@ -93,6 +98,9 @@ def _order_in(
     constraints = Constraints(cluster.junction, {group: len(found) for group, found in spans.items()}, whole_seconds)
     if not all(pattern[group] for group in cluster.groups) or not constraints.is_possible():
         return None
+    if cluster.controllers:
+        sequences = (PhaseSequence.shown_by(controller, spans, pattern_cycle) for controller in cluster.controllers)
+        constraints = replace(constraints, sequences=tuple(sequences))
     constraints = constraints.fitted_to(spans, pattern_cycle)
     moments = constraints.moments(spans, pattern_cycle)
     arcs = list(constraints.arcs())

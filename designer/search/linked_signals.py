@@ -5,7 +5,9 @@ from typing import Any
 
 import networkx as nx
 
+from designer.junction.dual_ring import controller_of
 from designer.model.base import LONGEST_CYCLE
+from designer.model.controller import Controller
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
@@ -22,6 +24,9 @@ class LinkedSignals:
         parts = [[name for name in original.junctions if name in part] for part in nx.connected_components(graph)]
         self.master = {name: name for name in original.junctions} | {name: part[0] for part in parts for name in part}
         self._numbers = {name: k for part in parts for k, name in enumerate(part)}
+        self._members: dict[str, list[str]] = defaultdict(list)
+        for name in original.signals:
+            self._members[self.master[name]].append(name)
         self.network = self._merged_network() if parts else original
 
     def split(self, plan: Plan) -> Plan:
@@ -35,11 +40,8 @@ class LinkedSignals:
 
     def merge(self, plan: Plan) -> Plan:
         """Leaves out tied signals that the plan lacks or runs at different cycles."""
-        members = defaultdict(list)
-        for name in self._original.signals:
-            members[self.master[name]].append(name)
         timings = {}
-        for master, names in members.items():
+        for master, names in self._members.items():
             own = [plan.junctions[name] for name in names if name in plan.junctions]
             if len(own) == len(names) and len({timing.cycle for timing in own}) == 1:
                 spans = {
@@ -53,6 +55,21 @@ class LinkedSignals:
     def offsets_at(self, signal: str) -> list[Offset]:
         """Those that a signal of the merged network holds."""
         return [offset for offset in self._original.offsets if self.master[offset.junctions[0]] == signal]
+
+    def controllers(self, signal: str) -> tuple[Controller, ...]:
+        """Return the NEMA controllers within a signal of the merged network, with its names for their groups."""
+        return tuple(
+            self._renamed(name, controller_of(self._original.junctions[name]))
+            for name in self._members[signal]
+            if self._original.junctions[name].nema
+        )
+
+    def _renamed(self, name: str, controller: Controller) -> Controller:
+        phases = {
+            number: phase.model_copy(update={"groups": tuple(self.key(name, group) for group in phase.groups)})
+            for number, phase in controller.phases.items()
+        }
+        return controller.model_copy(update={"phases": phases})
 
     def member(self, signal: str, group: str) -> int:
         """Which of the linked signals a group of the merged network belongs to."""

@@ -57,8 +57,13 @@ class SearchSpace:
         self.clusters: dict[str, list[GroupCluster]] = {}
         self._steady: dict[str, list[GroupCluster]] = defaultdict(list)
         for signal, junction in model.network.signals.items():
+            controllers = () if self.holds_greens(signal) else self.linked.controllers(signal)
             self.clusters[signal] = [
-                replace(cluster, members={group: self.linked.member(signal, group) for group in cluster.groups})
+                replace(
+                    cluster,
+                    members={group: self.linked.member(signal, group) for group in cluster.groups},
+                    controllers=tuple(c for c in controllers if c.phases[min(c.phases)].groups[0] in cluster.groups),
+                )
                 for cluster in self._clusters(signal, junction)
             ]
         self.phases = {

@@ -1,0 +1,106 @@
+"""The optimisers search only what a NEMA controller can run."""
+
+import random
+
+import pytest
+
+from designer.junction.design import design
+from designer.junction.dual_ring import PhaseSequence, as_controller_runs, within_nema
+from designer.junction.mending import mended
+from designer.model.controller import Controller
+from designer.model.junction import Junction
+from designer.model.network import Network
+from designer.model.pattern import Pattern
+from designer.model.plan import Plan
+from designer.safety.plans import check_timing
+from designer.search.annealing import Neighbourhoods
+from designer.search.search import NetworkSearch
+from designer.search.space import SearchSpace
+from designer.search.variation import perturb_plan
+from designer.solvers.limits import SearchLimit
+from tests.random_controllers import junction_of, random_controller
+
+
+def ruled_junction(rng):
+    """A random controller with traffic, permissive turns, overlaps, and limits that its pattern keeps narrowly."""
+    controller, pattern = random_controller(rng)
+    timing, keys = pattern.timing(controller), junction_of(controller, pattern).model_dump(exclude_unset=True)
+    greens, phases = pattern.greens(controller), controller.phases
+    keys |= {"permitted": [], "kept_reds": [], "queues": {}}
+    for number, phase in phases.items():
+        name, green = str(number), timing.spans(str(number))[0][1]
+        red = pattern.cycle - green - phase.yellow
+        limits = [{"max_green": round(green + rng.uniform(2, 4), 1)}, {"max_red": round(red + rng.uniform(3, 6), 1)}]
+        keys["groups"][name] |= rng.choice([{}, *limits])
+        movement = {"group": name, "flow": rng.randint(20, 110 if number % 2 else 450)}
+        if number % 2 and rng.random() < 0.5:  # a right turn from the cross street overlaps this left turn
+            movement |= {"also": [str(4 if phase.barrier == 1 else 2)], "turn": "right"}
+        keys["queues"][name] = {"movements": [movement]}
+        if number % 2 == 0 and rng.random() < 0.5:
+            oncoming = (number + 3) % 8 + 1
+            trap = greens[oncoming][1] - greens[number][1]
+            limited = {"yellow_trap": True, "longest_trap": round(trap + 2.3, 1)} if trap > -1.5 else {}
+            keys["permitted"].append({"group": name, "gives_way_to": str(oncoming)} | limited)
+            keys["queues"][f"{name} left"] = {"movements": [{"group": name, "flow": 30, "turn": "left"}]}
+    for through in rng.sample([2, 4], rng.randint(1, 2)):
+        crossed = [str(number) for number, phase in phases.items() if phase.barrier == phases[through].barrier]
+        keys["kept_reds"].append({"groups": crossed, "min_red": round(rng.uniform(30, 42), 1)})
+    junction = Junction.model_validate(keys)
+    assert check_timing(junction, timing) == []
+    return junction, timing
+
+
+def assert_runs_as_searched(junction, searched):
+    full = as_controller_runs(junction, searched)
+    assert check_timing(junction, full) == []
+    for group in junction.groups:
+        [(start, green)], [(full_start, full_green)] = searched.spans(group), full.spans(group)
+        assert -1e-6 < full_green - green < 1, "only the tenths of its clearance are added to a green"
+        if not junction.runs_free:
+            assert round(full.offset + full_start - searched.offset - start, 3) % full.cycle == 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_plan_of_the_network_search_is_safe_at_full_splits(seed):
+    rng = random.Random(seed)
+    junction, today = ruled_junction(rng)
+    space = SearchSpace.of(within_nema(Network(junctions={"main": junction})))
+    plans = NetworkSearch(space, Neighbourhoods(), seed, 1).search(SearchLimit(200), [Plan(junctions={"main": today})])
+    plans += [perturb_plan(space, plans[0], rng) for _ in range(3)]
+    for plan in plans:
+        assert_runs_as_searched(junction, plan.junctions["main"])
+
+
+def test_the_network_search_tries_leading_and_lagging_turns():
+    controller, pattern = random_controller(random.Random(5))
+    junction = junction_of(controller, pattern)
+    space, rng = SearchSpace.of(within_nema(Network(junctions={"main": junction}))), random.Random(0)
+    schedules = filter(None, (space.phases[space.clusters["main"][0]].fresh(100, rng) for _ in range(200)))
+    patterns = [Pattern.of(junction, space.plan([schedule]).junctions["main"]) for schedule in schedules]
+    sequences = {tuple(found.sequence.values()) for found in patterns}
+    assert len(sequences) == len(PhaseSequence.today(junction).alternatives()) > 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_design_returns_full_splits_that_are_safe(seed):
+    junction, today = ruled_junction(random.Random(seed))
+    junction = Junction.model_validate(junction.model_dump(exclude_unset=True) | {"cycle": round(today.cycle)})
+    timing = design(Network(junctions={"main": junction})).plan.junctions["main"]
+    assert timing == as_controller_runs(junction, timing)
+    assert check_timing(junction, timing) == []
+    assert Pattern.of(junction, timing).sequence == Pattern.of(junction, today).sequence
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_mending_moves_a_split_by_just_the_tenths_that_it_lacks(seed):
+    controller, pattern = random_controller(random.Random(seed))
+    junction, today = junction_of(controller, pattern), pattern.timing(controller)
+    needed = round(today.spans("4")[0][1] + 2.3, 1)
+    stricter = junction.groups | {"4": junction.groups["4"].model_copy(update={"min_green": needed})}
+    junction = junction.model_copy(update={"groups": stricter})
+    timing = mended(junction, today)
+    found = Pattern.of(junction, timing)
+    assert timing == found.timing(Controller.of(junction))
+    assert timing.spans("4")[0][1] == pytest.approx(needed)
+    assert (found.cycle, found.offset, found.sequence) == (pattern.cycle, pattern.offset, pattern.sequence)
+    assert all(abs(found.splits[number] - split) < 2.31 for number, split in pattern.splits.items())
