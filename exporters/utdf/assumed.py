@@ -3,20 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from exporters.utdf.controller import Controller
 from exporters.utdf.lanes import lane_groups
 from exporters.utdf.records import Utdf
 from exporters.utdf.roads import USUAL_SPEED
+from exporters.utdf.timeplan import Timeplan
 
 _MOST_NAMED = 6
 _LIKELY = (1000, 2200)  # saturation flows of one lane
 
 
-def assumptions(utdf: Utdf, controllers: Mapping[str, Controller]) -> list[str]:
+def assumptions(utdf: Utdf, timeplans: Mapping[str, Timeplan]) -> list[str]:
     """Each with the places that it concerns."""
     places: dict[str, list[str]] = defaultdict(list)
-    for name, controller in controllers.items():
-        if controller.is_locked:
+    for name, timeplan in timeplans.items():
+        if timeplan.is_locked:
             places["Lock Timings holds in Synchro alone; here, --lock holds a signal"].append(f"signal {name}")
         for node in utdf.controlled(name):
             for direction, _ in utdf.approaches(node):

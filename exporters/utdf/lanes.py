@@ -10,8 +10,8 @@ from designer.layout.markings import Marking
 from designer.model.geometry import MOST_LANES
 from designer.model.saturation import lane_use
 from designer.model.traffic import Conditions, Turn
-from exporters.utdf.controller import Controller
 from exporters.utdf.records import Utdf
+from exporters.utdf.timeplan import Timeplan
 
 _TURNS: dict[str, Turn] = {"R2": "right", "R": "right", "T": "through", "L": "left", "L2": "left", "U": "u-turn"}
 _FROM_KERB = {False: ("R2", "R", "T", "L", "L2", "U"), True: ("L2", "L", "T", "R", "R2", "U")}  # by left_hand
@@ -130,9 +130,9 @@ def _is_shared(groups: list[LaneGroup], place: int) -> bool:
     return any(group.shares_far_side for group in before) or any(group.shares_kerb_side for group in after)
 
 
-def lanes_of(groups: list[LaneGroup], controller: Controller) -> list[tuple[LaneGroup, dict[str, Any]]]:
+def lanes_of(groups: list[LaneGroup], timeplan: Timeplan) -> list[tuple[LaneGroup, dict[str, Any]]]:
     """Each lane's own group, and its keys as a queue. Its movements still lack ids and legs."""
-    phases, notes = controller.phases, controller.notes
+    phases, notes = timeplan.controller.phases, timeplan.notes
     hosts = [k for k, group in enumerate(groups) for _ in range(group.lanes)]
     if not hosts:
         notes += [f"{g.column} has traffic but no lane, so it was dropped" for g in groups if g.flow]
@@ -156,7 +156,7 @@ def lanes_of(groups: list[LaneGroup], controller: Controller) -> list[tuple[Lane
         next(host for host, (a, b) in zip(hosts, spans, strict=True) if a <= k <= b) if not g.lanes else k
         for k, g in enumerate(groups)
     ]
-    _part_blocked_lanes(groups, hosts, spans, controller)
+    _part_blocked_lanes(groups, hosts, spans, timeplan)
     rates = [groups[host].saturation or _USUAL_SATURATION for host in home]
     spread = Marking(tuple((a, b) for a, b in spans)).spread(
         [g.flow / rate for g, rate in zip(groups, rates, strict=True)]
@@ -175,9 +175,7 @@ def lanes_of(groups: list[LaneGroup], controller: Controller) -> list[tuple[Lane
     return lanes
 
 
-def _part_blocked_lanes(
-    groups: list[LaneGroup], hosts: list[int], spans: list[list[int]], controller: Controller
-) -> None:
+def _part_blocked_lanes(groups: list[LaneGroup], hosts: list[int], spans: list[list[int]], timeplan: Timeplan) -> None:
     """Narrow each shared lane whose turns never have green together, as the first vehicle to wait would block it.
 
     Drivers avoid such a lane where they can. `spans` has the first and the last lane group of each lane.
@@ -185,18 +183,18 @@ def _part_blocked_lanes(
     for lane, (host, span) in enumerate(zip(hosts, spans, strict=True)):
         for k in {*span} - {host}:
             turn, own = groups[k], groups[host]
-            if not (turn.flow and own.flow) or controller.run_together(turn.phases, own.phases):
+            if not (turn.flow and own.flow) or timeplan.run_together(turn.phases, own.phases):
                 continue
             others = [other for n, other in enumerate(spans) if n != lane]
             why = f"{turn.column} and {own.column} share a lane, but never have green together"
             if any(first <= k <= last for first, last in others):
                 span[:] = (host, span[1]) if k < host else (span[0], host)
-                controller.notes.append(f"{why}; {turn.column} is read as keeping to its other lanes")
+                timeplan.notes.append(f"{why}; {turn.column} is read as keeping to its other lanes")
             elif any(first <= host <= last for first, last in others):
                 span[:] = k, k
-                controller.notes.append(f"{why}; it is read as a lane for {turn.column} alone")
+                timeplan.notes.append(f"{why}; it is read as a lane for {turn.column} alone")
             else:
-                controller.notes.append(
+                timeplan.notes.append(
                     f"{why}, so they block each other and the lane has no capacity; check their phases"
                 )
 

@@ -11,6 +11,7 @@ import networkx as nx
 from designer.files.formats import validated
 from designer.layout.spreading import spread_afresh, with_links_to_lanes
 from designer.model.base import LONGEST_CYCLE
+from designer.model.controller import Controller
 from designer.model.errors import InputError
 from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.network import Network
@@ -23,10 +24,10 @@ from designer.safety.plans import check_timing
 from exporters.common.imported import Imported
 from exporters.common.tables import Sheet
 from exporters.utdf.assumed import assumptions
-from exporters.utdf.controller import Controller, NoTimingError
 from exporters.utdf.lanes import LaneGroup, lane_groups, lanes_of
 from exporters.utdf.records import Utdf
 from exporters.utdf.roads import Roads, RoadsWithoutMap
+from exporters.utdf.timeplan import NoTimingError, Timeplan
 
 _SIGNALISED, _BEND = 0, 2
 _STEEPEST, _WIDEST = 30, 200  # percent, and metres
@@ -34,7 +35,7 @@ _ASSUMED = (
     "flows are the volumes times their growth, over the peak-hour factor",
     "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
     "a phase's minimum green covers its MinSplit, and its walk and flashing don't walk; crossings are not simulated",
-    "the plan is the splits, as fixed time; recalls and passage times serve only the controllers that scenario builds",
+    "the plan is the splits, as fixed time; the traffic model does not follow recalls and passage times, but SUMO does",
     "a permitted turn's flow follows from the gaps under each plan, so SatFlowPerm is not read; detectors are dropped",
 )
 _NO_MAP = (
@@ -67,7 +68,7 @@ def leg_name(node: str, neighbour: str, is_joint: bool) -> str:
 class _Reader:
     def __init__(self, utdf: Utdf, path: Path, faulty: Mapping[str, str]) -> None:
         self.utdf, self.path, self.skipped, self.notes = utdf, path, dict[str, str](), list(_ASSUMED)
-        self.controllers: dict[str, Controller] = {}
+        self.timeplans: dict[str, Timeplan] = {}
         for name in utdf.plans.nodes:
             try:
                 if name in faulty:
@@ -76,14 +77,14 @@ class _Reader:
                     raise NoTimingError(f"its cycle of {cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
                 if not utdf.has_map and len(utdf.controlled(name)) > 1:
                     raise NoTimingError("it controls several nodes, and the file does not say where they lie")
-                self.controllers[name] = Controller(utdf, name)
+                self.timeplans[name] = Timeplan(utdf, name)
             except NoTimingError as reason:
                 self.skipped[name] = str(reason)
-        self.owner = {node: name for name in self.controllers for node in utdf.controlled(name)}
+        self.owner = {node: name for name in self.timeplans for node in utdf.controlled(name)}
         for node in utdf.nodes.nodes:
             if utdf.nodes.whole("", node, "TYPE", 9) == _SIGNALISED and node not in self.owner:
                 self.skipped.setdefault(node, "it is signalised, but has no timing plan")
-        if not self.controllers:
+        if not self.timeplans:
             why = "; ".join(f"node {node}: {reason}" for node, reason in list(self.skipped.items())[:3])
             raise InputError(f"{path}: the file has no signal that can be read ({why or 'none is timed'})")
         self.roads = (Roads if utdf.has_map else RoadsWithoutMap)(utdf, self.owner)
@@ -94,11 +95,11 @@ class _Reader:
         self._approaches: dict[str, dict[str, list[LaneGroup]]] = {}  # by node, then by origin
 
     def read(self) -> Imported:
-        data = {name: self._junction(name, controller) for name, controller in self.controllers.items()}
+        data = {name: self._junction(name, timeplan) for name, timeplan in self.timeplans.items()}
         if faulty := {name: fault for name, keys in data.items() if (fault := self._fault_of(name, keys))}:
             raise _FaultySignalsError(faulty)
         corridors = self._join(data)
-        timings = {name: controller.timing() for name, controller in self.controllers.items()}
+        timings = {name: timeplan.timing for name, timeplan in self.timeplans.items()}
         junctions = {name: self._giving_way(name, junction, timings[name]) for name, junction in data.items()}
         whole = {"name": self.path.stem, "corridors": corridors, "junctions": junctions}
         network = validated(Network, whole | ({"units": "us"} if self.utdf.metres < 1 else {}), self.path)
@@ -106,9 +107,9 @@ class _Reader:
         network = with_links_to_lanes(spread_afresh(network, {n: own.legs for n, own in junctions.items()}), network)
         if not self.utdf.left_hand:
             self.notes.append("UTDF does not say on which side traffic keeps, so it keeps right; else give --left-hand")
-        self.notes += assumptions(self.utdf, self.controllers)
-        for name, controller in self.controllers.items():
-            self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(controller.notes)]
+        self.notes += assumptions(self.utdf, self.timeplans)
+        for name, timeplan in self.timeplans.items():
+            self.notes += [f"signal {name}: {note}" for note in dict.fromkeys(timeplan.notes)]
         if passed := sorted(node for node in self.roads.passed if self.utdf.nodes.whole("", node, "TYPE", 9) != _BEND):
             self.notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side roads are dropped")
         self.notes += self.utdf.left_out()
@@ -133,7 +134,7 @@ class _Reader:
     def _leg(self, node: str, neighbour: str) -> str:
         return leg_name(node, neighbour, len(self.utdf.controlled(self.owner[node])) > 1)
 
-    def _junction(self, name: str, controller: Controller) -> dict[str, Any]:
+    def _junction(self, name: str, timeplan: Timeplan) -> dict[str, Any]:
         utdf, nodes, queues, lost = self.utdf, self.utdf.controlled(name), {}, dict[int, float]()
         legs: dict[str, dict[str, Any]] = {}
         for node in nodes:
@@ -141,7 +142,7 @@ class _Reader:
             for direction, origin in utdf.approaches(node):
                 groups, link = lane_groups(utdf, node, direction), self.roads.links[origin, node]
                 lost |= {phase: group.lost_more for group in groups if group.lanes for phase in group.protected}
-                for number, (host, lane) in enumerate(lanes_of(groups, controller), 1):
+                for number, (host, lane) in enumerate(lanes_of(groups, timeplan), 1):
                     for movement in lane["movements"]:
                         neighbours += [origin, movement["to"]]
                         self.leaving[node, movement["to"]].append(movement)
@@ -170,7 +171,7 @@ class _Reader:
                 "queues": queues,
             }
             | ({"left_hand": True} if utdf.left_hand else {})
-            | controller.lights(lost)
+            | timeplan.junction_keys(lost)
         )
 
     def _ground(self, node: str, neighbour: str) -> dict[str, float]:
@@ -235,14 +236,14 @@ class _Reader:
 
     def _giving_way(self, name: str, data: dict[str, Any], timing: Timing) -> Junction:
         """A permitted turn gives way to all that it meets, that can run beside it, and that ranks above it."""
-        controller, place = self.controllers[name], Path(f"{self.path}: signal {name}")
+        timeplan, place = self.timeplans[name], Path(f"{self.path}: signal {name}")
         shape, pairs = Shape(validated(Junction, data, place)), dict[tuple[str, str], dict[str, Any]]()
         movements = {m["id"]: m for queue in data["queues"].values() for m in queue["movements"]}
         stated = {"critical_gap": "criticalgap", "follow_up": "followuptime"}
         gaps = HCM_GAPS | {key: own for key, record in stated.items() if (own := self.utdf.network.number(record, ""))}
         for way in shape.ways:
             if way.movement.gives_way_to is None:
-                foes = list(_priority_foes(shape, controller, way))
+                foes = list(_priority_foes(shape, timeplan.controller, way))
                 movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
                 movements[way.movement.id] |= gaps if foes else {}
                 pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
@@ -252,11 +253,12 @@ class _Reader:
             return junction
         for (minor, major), seconds in traps.items():
             pairs[minor, major] |= {"yellow_trap": True, "longest_trap": seconds}
-            controller.notes.append(
+            timeplan.notes.append(
                 f"phase {minor} ends {seconds:g} s before phase {major}, which its turns give way to; that yellow trap "
                 "may not grow, and today's order is kept"
             )
-        orders = [{"kind": "order", "groups": ring} for ring in controller.rings() if len(ring) > 2]
+        rings = timeplan.pattern.sequence.values()
+        orders = [{"kind": "order", "groups": list(map(str, ring))} for ring in rings if len(ring) > 2]
         return validated(Junction, data | {"permitted": list(pairs.values()), "rules": orders}, place)
 
 
@@ -267,7 +269,7 @@ def _priority_foes(
     for other in shape.ways:
         is_above = other.movement.gives_way_to is not None or shape.rank(other) < shape.rank(turn)
         pairs = itertools.product(turn.movement.groups, other.movement.groups)
-        beside = [(a, b) for a, b in pairs if int(b) not in controller.rivals(int(a))]
+        beside = [(a, b) for a, b in pairs if int(b) not in controller.conflicting(int(a))]
         if is_above and other.leg != turn.leg and (beside or not turn.movement.groups) and shape.meet(turn, other):
             yield other, beside
 

@@ -2,193 +2,238 @@
 
 import csv
 import io
-import itertools
-import math
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from designer.analysis.sequence import sequence_changes
 from designer.files.text import encoded_like, read_verbatim
-from designer.model.errors import InputError
+from designer.model.controller import Controller
+from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
+from designer.model.names import joined, listed
 from designer.model.network import Network
+from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
-from designer.model.standard import NationalStandard
-from designer.phases.barriers import MisfitError, ring_phases
-from designer.safety.plans import check_timing, require_safe
-from designer.standards.requirements import Requirements
+from designer.safety.plans import require_safe
+from exporters.common.full_splits import note_on_longer_greens
 from exporters.common.tables import read_sheets
-from exporters.utdf.controller import COORDINATED, PRETIMED, Controller, NoTimingError
+from exporters.utdf.movements import barred_permitted_phases, differences
 from exporters.utdf.records import Section, Utdf, is_utdf
+from exporters.utdf.settings import controller_for, pattern_for, require_least_splits
+from exporters.utdf.timeplan import COORDINATED, RECALLS, UNCOORDINATED, NoTimingError, Timeplan
 
 _Cells = dict[tuple[int, int], float | None]  # None empties a cell
 
+_SAFETY_TIMES = {
+    "MinGreen": "min_green",
+    "Yellow": "yellow",
+    "AllRed": "red_clearance",
+    "Walk": "walk",
+    "DontWalk": "pedestrian_clearance",
+}
+
 
 def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, list[str]]:
-    """A copy of a UTDF file with the plan's timings, and what the user should know about it."""
+    """Return a copy of a UTDF file with the plan's timings, and what the user should know about it."""
     sheets = read_sheets(source)
     if len(sheets) != 1 or sheets[0].source != str(source) or not is_utdf(sheets[0]):
         raise InputError(f"{source}: this is not a UTDF file in CSV")
-    utdf, cells, notes = Utdf(sheets[0]), _Cells(), []
-    for signal, timing in plan.junctions.items():
+    utdf = Utdf(sheets[0], left_hand=any(junction.left_hand for junction in network.signals.values()))
+    edits: dict[str, _NodeEdit] = {}
+    for signal in plan.junctions:
+        keys = network.junctions[signal].controller
+        node = keys.id if keys and keys.id else signal
         try:
-            controller = Controller(utdf, signal)
-            is_todays = controller.timing().model_dump() == timing.model_dump()
-            network = _with_todays_barriers(network, signal, controller, timing)
-            longer = _lengthen_safety_times(controller, network.junctions[signal], network.standard)
-            barred = _barred_turns(controller, network.junctions[signal])
-            if is_todays and not longer and not barred:
-                continue
-            cells |= longer | barred | _cells(controller, network.junctions[signal], timing)
+            if node in edits:
+                raise MisfitError(f"signal {edits[node].signal} has the same id under controller")
+            edits[node] = _NodeEdit(_timeplan_of(network.junctions[signal], utdf, node), network, plan, signal)
         except (NoTimingError, MisfitError) as error:
-            raise InputError(f"signal {signal} cannot be written into {source}: {error}") from error
-        today = {
-            number: own.model_copy(update={"position": controller.phases[number].place[2] or 1})
-            for number, own in network.junctions[signal].nema.items()
-        }
-        if changes := sequence_changes(today, timing):
-            notes.append(f"signal {signal}: {changes}")
-        if controller.is_locked:
-            notes.append(f"signal {signal} has Lock Timings in the file, but its timings were changed")
-        if longer:
-            notes.append(f"signal {signal}: MinGreen, Yellow, AllRed, Walk or DontWalk were raised to the network's")
-        if barred:
-            notes.append(f"signal {signal}: turns that may no longer give way have lost their permitted phases")
-        if len(plan.junctions) > 1 and PRETIMED < controller.control_type < COORDINATED:
-            notes.append(
-                f"signal {signal} is not coordinated in the file; change its control type for the offset to count"
-            )
-    require_safe(network, _as_written(utdf, cells, plan))
-    return _edited(source, utdf, cells), notes
+            raise InputError(f"signal {signal} cannot be written into node {node} of {source}: {error}") from error
+    cells = {cell: value for edit in edits.values() for cell, value in edit.cells.items()}
+    written = _with_cells(utdf, cells)
+    timings = {edit.signal: edit.read_back(written) for edit in edits.values()}
+    require_safe(network, plan.with_timings(timings))
+    notes = [f"signal {edit.signal}: {note}" for edit in edits.values() for note in edit.notes]
+    return _edited(source, utdf, cells), [*note_on_longer_greens(plan, timings), *notes]
 
 
-def _with_todays_barriers(network: Network, signal: str, controller: Controller, timing: Timing) -> Network:
-    """Two phases that end at a barrier may differ by their Yellow and AllRed, as they do today."""
-    junction, today = network.junctions[signal], controller.timing()
-    if junction.groups.keys() != today.greens.keys():
-        return network
-    trapped = {fault.groups: fault.found for fault in check_timing(junction, today) if fault.rule == "yellow trap"}
-    starts = {name: timing.spans(name)[0][0] for name in junction.groups}
-
-    def is_last(name: str) -> bool:
-        following = min(controller.rivals(int(name)), key=lambda n: (starts[str(n)] - starts[name]) % timing.cycle)
-        return controller.phases[following].place[0] != controller.phases[int(name)].place[0]
-
-    permitted = tuple(
-        pair.model_copy(update={"yellow_trap": True, "longest_trap": trapped[pair.group, pair.gives_way_to]})
-        if (pair.group, pair.gives_way_to) in trapped and is_last(pair.group) and not network.standard
-        else pair
-        for pair in junction.permitted
-    )
-    junctions = network.junctions | {signal: junction.model_copy(update={"permitted": permitted})}
-    return network.model_copy(update={"junctions": junctions})
-
-
-def _lengthen_safety_times(controller: Controller, junction: Junction, standard: NationalStandard | None) -> _Cells:
-    """An actuated phase may end at any time, so its own times must cover all that the network asks of it."""
-    if junction.nema.keys() != controller.phases.keys():
+def _timeplan_of(junction: Junction, utdf: Utdf, node: str) -> Timeplan:
+    """Return the node's timeplan. Raises MisfitError unless the node is this junction."""
+    if node not in utdf.plans.nodes:
+        lacks = "has no timing plan for that node" if node in utdf.lanes.nodes else "has no such node"
         raise MisfitError(
-            "its NEMA phases are not those of the file; if it is from retime, give that the scenario's own --network"
+            f"the file {lacks}; it times {listed(utdf.plans.nodes) or 'none'}. Name the right file with --source, or "
+            "give the signal's node as id in its table controller"
         )
-    cells, needs = _Cells(), standard and Requirements(standard, junction)
-    for number, old in controller.phases.items():
-        names = junction.nema[number].groups
-        yellow = max(old.yellow, *(junction.groups[name].yellow for name in names))
-        pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)) if pair[0] in names)
-        red = max([old.red, *(junction.intergreen(*pair) - yellow for pair in pairs)])
-        least, walk, dont_walk = (
-            max(getattr(junction.groups[name], key) for name in names)
-            for key in ("min_green", "walk", "walk_clearance")
+    if not junction.nema:
+        raise MisfitError("it has no NEMA phases; if it is from retime, give that the scenario's own --network")
+    timeplan = Timeplan(utdf, node)
+    found = differences(junction, timeplan)
+    if junction.nema.keys() != timeplan.controller.phases.keys():
+        planned, stated = (joined(list(map(str, sorted(p)))) for p in (junction.nema, timeplan.controller.phases))
+        found.append(f"the network has the phases {planned}, but the file {stated}")
+    if found:
+        raise MisfitError(
+            f"their movements differ: {'; '.join(found)}. Name the right file with --source, or give the signal's node "
+            "as id in its table controller"
         )
-        if least <= max(old.least_planned_green, walk + dont_walk):  # pedestrians and MinSplit have their own cells
-            least = max(needs.groups[name].green_without_walk for name in names) if needs else 0
-        asked = {"Yellow": yellow, "AllRed": red, "MinGreen": least, "Walk": walk, "DontWalk": dont_walk}
-        times = {"Yellow": old.yellow, "AllRed": old.red, "MinGreen": old.min_green}
-        times |= {"Walk": old.walk, "DontWalk": old.dont_walk}
-        for record, seconds in asked.items():
-            cell = controller.utdf.phases.cell(record, controller.name, f"D{number}")
-            if cell and seconds > times[record] + 1e-6:
-                cells[cell] = times[record] = math.ceil(seconds * 10 - 1e-6) / 10
-        shortest = round(times["MinGreen"] + times["Yellow"] + times["AllRed"], 1)
-        is_longer = shortest > old.min_green + old.yellow + old.red + 1e-6
-        if (
-            is_longer
-            and 0 < old.min_split < shortest
-            and (cell := controller.utdf.phases.cell("MinSplit", controller.name, f"D{number}"))
-        ):
-            cells[cell] = shortest
-        new = replace(old, yellow=times["Yellow"], red=times["AllRed"], min_green=times["MinGreen"])
-        controller.phases[number] = replace(new, walking=times["Walk"] + times["DontWalk"], dont_walk=times["DontWalk"])
-    return cells
+    return timeplan
 
 
-def _barred_turns(controller: Controller, junction: Junction) -> _Cells:
-    """The permitted phases in which a movement no longer goes."""
-    utdf, cells, nodes = controller.utdf, _Cells(), controller.utdf.controlled(controller.name)
-    for node, column, k in itertools.product(nodes, utdf.lanes.columns, range(1, 5)):
-        name = f"{node} {column}" if len(nodes) > 1 else column
-        own = [movement for movement in junction.movements.values() if movement.id.rpartition(" ")[0] == name]
-        phase = utdf.lanes.number(f"PermPhase{k}", node, column, -1) if own else None
-        groups = {group for movement in own for group in movement.groups}
-        is_gone = phase in junction.nema and groups and groups.isdisjoint(junction.nema[round(phase or 0)].groups)
-        if junction.heads and junction.protected_only and column[2:3] in ("L", "U"):  # its movements may be SUMO's
-            both = [utdf.lanes.number(record, node, column, -1) for record in ("Phase1", f"PermPhase{k}")]
-            names = {f"{number:g}" for number in both if number}
-            is_gone = len(names) == 2 and not any(names <= set(head.groups) for head in junction.heads)
-        if is_gone and (cell := utdf.lanes.cell(f"PermPhase{k}", node, column)):
-            cells[cell] = None
-    return cells
+class _NodeEdit:
+    """The `cells` of one node that change for a signal's plan, and `notes` on them."""
+
+    def __init__(self, today: Timeplan, network: Network, plan: Plan, signal: str) -> None:
+        self.today, self.signal, self.cells, self.notes = today, signal, _Cells(), list[str]()
+        junction, self._timing = network.junctions[signal], plan.junctions[signal]
+        self._controller = controller_for(today, junction, network.standard)
+        self._pattern: Pattern | None = None  # stays None where the splits are not written
+        self._write_controller()
+        if barred := dict.fromkeys(barred_permitted_phases(junction, today)):
+            self.cells |= barred
+            self.notes.append("turns that may no longer give way have lost their permitted phases")
+        stated = [timing for timing in (today.timing, today.timing_by_starts) if timing]
+        has_same_clearances = all(
+            phase.clearance == today.controller.phases[number].clearance
+            for number, phase in self._controller.phases.items()
+        )
+        is_todays = has_same_clearances and any(_shows_the_same(self._timing, timing) for timing in stated)
+        try:
+            pattern = pattern_for(today, junction, self._controller, self._timing, plan.recalls.get(signal, {}))
+        except MisfitError:
+            if not is_todays:
+                raise
+        else:
+            self._write_control(pattern)
+            if not is_todays and not (has_same_clearances and _has_same_times(pattern, today.pattern)):
+                self._write_splits(pattern)
+            self.notes += self._notes_on(junction, pattern)
+        if signal in plan.actuated:
+            self.notes.append("the plan runs it as an actuated program of stages, which UTDF cannot hold")
+        if self.cells and today.is_locked:
+            self.notes.append("it has Lock Timings in the file, but its timings were changed")
+
+    def read_back(self, written: Utdf) -> Timing:
+        """Return the lights that the new file gives. Raises InputError if it could not take the whole pattern."""
+        if self._pattern is None:
+            return self._timing
+        if not _has_same_times(Timeplan(written, self.today.name).pattern, self._pattern):
+            raise InputError(
+                f"{written.sheet.source}: node {self.today.name} lacks the records for a new offset, sequence or "
+                "split; export the file from Synchro with Offset, BRP and MaxGreen"
+            )
+        return self._pattern.timing(self._controller)
+
+    def _put(self, section: Section, record: str, column: str, value: float) -> bool:
+        """Set a cell, and return whether the file has it."""
+        if cell := section.cell(record, self.today.name, column):
+            self.cells[cell] = round(value, 1) + 0.0
+        return cell is not None
+
+    def _put_setting(self, record: str, number: int, value: float) -> None:
+        if not self._put(self.today.utdf.phases, record, f"D{number}", value):
+            self.notes.append(f"the file has no record {record}; set that to {value:g} for phase {number} by hand")
+
+    def _write_controller(self) -> None:
+        raised = set[str]()
+        for number, new in self._controller.phases.items():
+            old = self.today.controller.phases[number]
+            for record, field in _SAFETY_TIMES.items():
+                if getattr(new, field) != getattr(old, field):
+                    self._put_setting(record, number, getattr(new, field))
+                    raised.add(record)
+            shortest = round(new.min_green + new.clearance, 1)
+            is_longer = shortest > round(old.min_green + old.clearance, 1)
+            if is_longer and 0 < (self.today.time("MinSplit", number) or 0) < shortest:
+                self._put_setting("MinSplit", number, shortest)
+            if new.passage is not None and new.passage != old.passage:
+                self._put_setting("VehExt", number, new.passage)
+                self.notes.append(f"phase {number} now has a passage time of {new.passage:g} s")
+            if self._controller.force_off != self.today.controller.force_off:
+                self._put_setting("InhibitMax", number, self._controller.force_off == "fixed")
+        if records := [record for record in _SAFETY_TIMES if record in raised]:
+            self.notes.append(f"{joined(records)} {'were' if records[1:] else 'was'} raised to the network's")
+
+    def _write_control(self, pattern: Pattern) -> None:
+        old = self.today.pattern
+        if pattern.recalls and (pattern.is_free != old.is_free or not old.recalls):
+            code, kind = (UNCOORDINATED, "runs free") if pattern.is_free else (COORDINATED, "is coordinated")
+            is_written = self._put(self.today.utdf.plans, "Control Type", "DATA", code)
+            self.notes.append(f"it is actuated and {kind} in the network, so its Control Type is now {code}")
+            self.notes += [] if is_written else ["the file has no record Control Type; set that by hand"]
+        changed = {number: recall for number, recall in pattern.recalls.items() if recall != old.recalls.get(number)}
+        for number, recall in changed.items():
+            self._put_setting("Recall", number, RECALLS.index(recall))
+        if changed:
+            self.notes.append(f"new recalls: {', '.join(f'{recall} on phase {n}' for n, recall in changed.items())}")
+
+    def _write_splits(self, pattern: Pattern) -> None:
+        today, controller, cycle = self.today, self._controller, pattern.cycle
+        require_least_splits(today, controller, pattern)
+        self._pattern, plans, phases = pattern, today.utdf.plans, today.utdf.phases
+        offset = (today.offset or 0) % cycle if pattern.is_free else pattern.offset
+        self._put(plans, "Cycle Length", "DATA", cycle)
+        self._put(plans, "Offset", "DATA", offset)
+        for ring in (ring for rings in pattern.barrier_groups(controller) for ring in rings):
+            for number, (barrier, ring_number, position) in zip(ring, sorted(map(today.place, ring)), strict=True):
+                self._put(phases, "BRP", f"D{number}", 100 * barrier + 10 * ring_number + position)
+        timing = pattern.timing(controller)
+        for number, phase in controller.phases.items():
+            column, split = f"D{number}", pattern.splits[number]
+            (start, _), max_green = timing.spans(phase.groups[0])[0], split - phase.clearance
+            self._put(phases, "MaxGreen", column, max_green)
+            yields_early = phases.text("Yield170", today.name, column) != phases.text("Yield", today.name, column)
+            moments = {"Start": 0, "End": split, "Yield": max_green}
+            moments["Yield170"] = max_green - phase.pedestrian_clearance * yields_early
+            for record, seconds in moments.items():
+                self._put(phases, record, column, round(offset + start + seconds, 1) % cycle)
+                self._put(phases, f"Local{record}", column, round(start + seconds, 1) % cycle)
+
+    def _notes_on(self, junction: Junction, pattern: Pattern) -> Iterator[str]:
+        for number, phase in junction.nema.items():
+            if junction.controller and pattern.recalls.get(number) == "pedestrian" != phase.recall:
+                yield f"phase {number} keeps its pedestrian recall, as its crossing may have no push button"
+        if self._pattern is None:
+            return
+        if changes := sequence_changes(self.today.pattern.nema(self._controller), self._timing):
+            yield changes
+        if pattern.is_free:
+            yield "it runs free, so its splits give its maximum greens, and its offset is left as it was"
+        elif (offset := self._offset_in_network(junction)) != pattern.offset:
+            yield (
+                f"its Offset of {pattern.offset:g} s refers to the {self._controller.reference_text}, as in the file; "
+                f"the timing sheet has {offset:g} s, at the {Controller.of(junction).reference_text}"
+            )
+
+    def _offset_in_network(self, junction: Junction) -> float:
+        return round(Pattern.of(junction, self._timing).offset, 1)
+
+
+def _has_same_times(first: Pattern, second: Pattern) -> bool:
+    times = {"cycle", "offset", "splits", "sequence"}
+    return first.model_dump(include=times) == second.model_dump(include=times)
+
+
+def _shows_the_same(first: Timing, second: Timing) -> bool:
+    """Whether two timings have the same greens on the clock, from wherever they count their seconds."""
+    greens = [
+        {g: [(round(round(s + t.offset, 3) % t.cycle, 3), round(n, 3)) for s, n in t.spans(g)] for g in t.greens}
+        for t in (first, second)
+    ]
+    return first.cycle == second.cycle and greens[0] == greens[1]
 
 
 def _text(value: float | None) -> str:
     return "" if value is None else f"{value:g}"
 
 
-def _as_written(utdf: Utdf, cells: _Cells, plan: Plan) -> Plan:
-    """A phase is green for all of its split but its Yellow and AllRed, which can be longer than the plan's green."""
+def _with_cells(utdf: Utdf, cells: _Cells) -> Utdf:
     rows = [list(row) for row in utdf.sheet.rows]
     for (row, column), value in cells.items():
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = _text(value)
-    written = Utdf(replace(utdf.sheet, rows=rows))
-    return Plan(junctions={signal: Controller(written, signal).timing() for signal in plan.junctions})
-
-
-def _cells(controller: Controller, junction: Junction, timing: Timing) -> _Cells:
-    utdf, name, cycle, cells = controller.utdf, controller.name, timing.cycle, _Cells()
-
-    def put(section: Section, record: str, column: str, value: float) -> None:
-        if cell := section.cell(record, name, column):
-            cells[cell] = round(value, 1) + 0.0
-
-    phases, positions = ring_phases(junction, timing), Counter[tuple[int, int]]()
-    starts = {phase.number: (phase.start + timing.offset) % cycle for phase in phases}
-    offset = controller.reference(starts, {phase.number: phase.split for phase in phases}, cycle)
-    put(utdf.plans, "Cycle Length", "DATA", cycle)
-    put(utdf.plans, "Offset", "DATA", offset)
-    for number, phase in ((phase.number, phase) for phase in phases):
-        old, column, side = controller.phases[number], f"D{number}", (phase.barrier, phase.ring)
-        green = phase.split - old.yellow - old.red
-        if green < max(phase.green, old.min_green) - 0.05:
-            raise MisfitError(f"phase {number} has less green, yellow or red than the file asks for")
-        if green < old.least_green - 0.05:
-            raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {old.least_green:g}")
-        if phase.split < old.least_split - 0.05:
-            raise MisfitError(
-                f"phase {number} has a split of {phase.split:g} s, below its MinSplit of {old.min_split:g}; import the "
-                "file again, so that the network has that rule"
-            )
-        taken = sorted(controller.phases[p.number].place[2] for p in phases if (p.barrier, p.ring) == side)
-        put(utdf.phases, "BRP", column, 100 * old.place[0] + 10 * old.place[1] + taken[positions[side]])
-        positions[side] += 1
-        put(utdf.phases, "MaxGreen", column, green)
-        has_lead = utdf.phases.text("Yield170", name, column) != utdf.phases.text("Yield", name, column)
-        moments = {"Start": 0, "End": phase.split, "Yield": green, "Yield170": green - old.dont_walk * has_lead}
-        for record, into in moments.items():
-            put(utdf.phases, record, column, round(starts[number] + into, 1) % cycle)
-            put(utdf.phases, f"Local{record}", column, round(starts[number] + into - offset, 1) % cycle)
-    return cells
+    return Utdf(replace(utdf.sheet, rows=rows))
 
 
 def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
@@ -197,9 +242,9 @@ def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
     changed: dict[int, list[str]] = {}
     for (row, column), value in cells.items():
         if sheet.number(row, column) != value:
-            own = changed.setdefault(row, list(sheet.rows[row]))
-            own += [""] * (column + 1 - len(own))
-            own[column] = _text(value).replace(".", sheet.decimal)
+            texts = changed.setdefault(row, list(sheet.rows[row]))
+            texts += [""] * (column + 1 - len(texts))
+            texts[column] = _text(value).replace(".", sheet.decimal)
     reader, text, taken = csv.reader(lines, delimiter=sheet.delimiter), io.StringIO(newline=""), 0
     for row, _ in enumerate(reader):
         if row in changed:

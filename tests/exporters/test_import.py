@@ -135,7 +135,7 @@ def test_metric_utdf_keeps_its_metres(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("code", "start"), [(0, 20.5), (1, 70.8), (2, 66.5), (3, 20.5)])
+@pytest.mark.parametrize(("code", "start"), [(0, 20.5), (1, 70.8), (2, 65), (3, 20.5)])
 def test_without_start_times_the_offsets_reference_places_the_greens(tmp_path, code, start):
     text = "".join(line for line in UTDF.splitlines(True) if not line.startswith(("Start", "End")))
     timing = imported(tmp_path, text.replace("Referenced To,2,0", f"Referenced To,2,{code}")).plans[0].junctions["2"]

@@ -92,10 +92,10 @@ def test_synchros_widths_and_grades_set_the_times_that_are_written_back(tmp_path
     assert any("mended" in note for note in fit.notes)
     junction = fit.network.junctions["1"]
     change = min(junction.intergreens["4"].values())
-    assert (junction.groups["2"].yellow, junction.groups["4"].walk_clearance) == (5, 21 - change)
+    assert (junction.groups["2"].yellow, junction.groups["4"].walk_clearance) == (4.8, pytest.approx(20.6 - change))
     intergreen.export(fit.network, fit.plans[0], tmp_path / "new.csv", to="utdf", source=source)
-    assert cells(tmp_path / "new.csv", "Yellow")[1] == "5"
-    assert cells(tmp_path / "new.csv", "DontWalk")[3] == f"{21 - change:g}"
+    assert cells(tmp_path / "new.csv", "Yellow")[1] == "4.8"
+    assert cells(tmp_path / "new.csv", "DontWalk")[3] == f"{20.6 - change:g}"
     assert cells(tmp_path / "new.csv", "MinGreen")[3] == "7"
     again = intergreen.import_files(tmp_path / "new.csv")
     assert intergreen.check(again.network, again.plans[0], standard="us") == []
@@ -118,7 +118,7 @@ def test_a_nema_all_red_stays_when_its_yellow_grows(tmp_path):
     source.write_text(source.read_text().replace("AllRed,1,2,1.5,,2,2,1.5", "AllRed,1,2,5,,2,2,5"))
     fit = intergreen.import_files(source, standard="us")
     intergreen.export(fit.network, fit.plans[0], tmp_path / "new.csv", to="utdf", source=source)
-    assert (cells(tmp_path / "new.csv", "Yellow")[1], cells(tmp_path / "new.csv", "AllRed")[1]) == ("5", "5")
+    assert (cells(tmp_path / "new.csv", "Yellow")[1], cells(tmp_path / "new.csv", "AllRed")[1]) == ("4.8", "5")
 
 
 @needs_shared

@@ -102,10 +102,10 @@ def test_a_shared_lane_whose_turns_never_run_together_is_a_turn_lane():
 @needs_shared
 def test_todays_yellow_trap_does_not_grow():
     result = intergreen.import_files(SHARED / "data/counts/chattanooga/synchro.csv")
-    today = result.plans[0].junctions["11"]
-    [pair] = [pair for pair in result.network.junctions["11"].permitted if pair.yellow_trap]
+    today = result.plans[0].junctions["16"]
+    [pair] = [pair for pair in result.network.junctions["16"].permitted if pair.yellow_trap]
     spans = {group: today.spans(group) for group in today.greens}
     [(start, green)] = spans[pair.group]
     earlier = Timing.from_spans(today.cycle, spans | {pair.group: [(start, green - 1)]}, today.offset)
-    faults = intergreen.check(result.network, Plan(junctions={"11": earlier}), junction="11")
+    faults = intergreen.check(result.network, Plan(junctions={"16": earlier}), junction="16")
     assert [(fault.rule, round(fault.found - fault.needed, 3)) for fault in faults] == [("yellow trap", 1)]

@@ -1,0 +1,125 @@
+"""What one node of a UTDF file must hold to run a plan: its controller's settings, and its pattern."""
+
+import math
+from collections.abc import Mapping
+
+from designer.model.controller import Controller, Phase
+from designer.model.errors import MisfitError
+from designer.model.junction import Junction
+from designer.model.parts import JunctionParts
+from designer.model.pattern import Pattern
+from designer.model.plan import Timing
+from designer.model.signals import NemaPhase, Recall
+from designer.model.standard import NationalStandard
+from designer.standards.requirements import Requirements
+from exporters.utdf.timeplan import HALF_A_TENTH, Timeplan, keys_of
+
+_TENTH = 0.1
+
+
+def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalStandard | None) -> Controller:
+    """Return the file's controller with the junction's groups, and with each safety time the longer of the two.
+
+    The rings and the offset's reference stay the file's. Raises MisfitError if that would shorten a green.
+    """
+    today = timeplan.controller
+    nema = {number: _completed(phase, number, timeplan) for number, phase in junction.nema.items()}
+    asked = Controller.of(junction.model_copy(update={"nema": nema}))
+    needs, phases = standard and Requirements(standard, junction), {}
+    for number, old in today.phases.items():
+        new = asked.phases[number]
+        by_standard = [needs.groups[group].green_without_walk for group in new.groups] if needs else []
+        yellow = _raised(old.yellow, new.yellow)
+        changes = {
+            "groups": new.groups,
+            "min_green": _raised(old.min_green, max([new.min_green, *by_standard])),
+            "planned_green": new.planned_green,
+            "passage": new.passage if junction.controller and new.passage is not None else old.passage,
+            "yellow": yellow,
+            "red_clearance": _raised(old.red_clearance, new.clearance - yellow),
+            "walk": _raised(old.walk, new.walk),
+            "pedestrian_clearance": _raised(old.pedestrian_clearance, new.pedestrian_clearance),
+        }
+        phases[number] = old.model_copy(update=changes)
+        if phases[number].clearance > new.clearance + _TENTH:
+            raise MisfitError(
+                f"phase {number} would have {phases[number].clearance:g} s of Yellow and AllRed, but the plan was made "
+                f"for {new.clearance:g} s, so its green would be shorter than planned; the file's times are never "
+                "lowered, so give them to the network and plan again"
+            )
+    is_coordinated = junction.controller and any(phase.coordinated for phase in junction.nema.values())
+    return today.model_copy(update={"phases": phases, "force_off": (asked if is_coordinated else today).force_off})
+
+
+def pattern_for(
+    timeplan: Timeplan, junction: Junction, controller: Controller, timing: Timing, recalls: Mapping[int, Recall]
+) -> Pattern:
+    """Return the pattern in which the controller runs the timing, in tenths. `recalls` are those of the plan itself.
+
+    A junction without a `controller` table does not say all of how it is controlled, so there the file decides.
+    """
+    control = timeplan.pattern
+    if junction.controller and (stated := {n: phase.recall for n, phase in junction.nema.items() if phase.recall}):
+        control = control.model_copy(update={"is_free": junction.runs_free})
+        recalls = stated
+    elif not control.recalls:
+        recalls = {}
+    merged = {number: _recall(timeplan, number, recalls) for number in controller.phases if recalls or control.recalls}
+    control = control.model_copy(update={"recalls": merged})
+    return Pattern.of(JunctionParts.model_validate(keys_of(controller, control)), _in_tenths(timing))
+
+
+def require_least_splits(timeplan: Timeplan, controller: Controller, pattern: Pattern) -> None:
+    """Raise MisfitError for a split that is shorter than the file allows, unless it is as long as today."""
+    for number, phase in controller.phases.items():
+        split, old = pattern.splits[number], timeplan.controller.phases[number]
+        green, min_split = round(split - phase.clearance, 3), timeplan.time("MinSplit", number) or 0
+        if green < phase.min_green - HALF_A_TENTH:
+            raise MisfitError(f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g}")
+        if green < (to_walk := _green_for_pedestrians(old)) - HALF_A_TENTH:
+            raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {to_walk:g}")
+        if split < min(min_split, timeplan.pattern.splits[number]) - HALF_A_TENTH:
+            raise MisfitError(
+                f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; import the file "
+                "again, so that the network has that rule"
+            )
+
+
+def _green_for_pedestrians(phase: Phase) -> float:
+    return min(round(phase.walk + phase.pedestrian_clearance, 3), phase.planned_green)
+
+
+def _completed(phase: NemaPhase, number: int, timeplan: Timeplan) -> NemaPhase:
+    """Take from the file what a network leaves out, so that time for pedestrians is not mistaken for a MinGreen."""
+    today = timeplan.controller.phases[number]
+    is_recalled = timeplan.pattern.recalls.get(number) == "pedestrian"
+    is_unknown = phase.min_green is None or (is_recalled and phase.min_green == _green_for_pedestrians(today))
+    return phase.model_copy(
+        update={
+            "min_green": today.min_green if is_unknown else phase.min_green,
+            "planned_green": today.planned_green if phase.planned_green is None else phase.planned_green,
+        }
+    )
+
+
+def _raised(old: float, asked: float) -> float:
+    return old if asked <= old + 1e-6 else math.ceil(asked * 10 - 1e-6) / 10
+
+
+def _recall(timeplan: Timeplan, number: int, recalls: Mapping[int, Recall]) -> Recall:
+    """A pedestrian recall is never lowered, as its crossing may have no push button."""
+    today = timeplan.pattern.recalls.get(number, "none")
+    asked = recalls.get(number, today)
+    return today if today == "pedestrian" and asked != "maximum" else asked
+
+
+def _in_tenths(timing: Timing) -> Timing:
+    """Halves all go up, so that no time between two moments falls below a limit in tenths."""
+
+    def rounded(seconds: float) -> float:
+        return math.floor(seconds * 10 + 0.5 + 1e-6) / 10
+
+    greens = {
+        group: tuple((rounded(start), rounded(end)) for start, end in found) for group, found in timing.greens.items()
+    }
+    return Timing(cycle=rounded(timing.cycle), offset=rounded(timing.offset), greens=greens)

@@ -1,0 +1,219 @@
+"""One node's records under [Timeplans] and [Phases], as a controller and the pattern that it runs today."""
+
+import itertools
+import math
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from designer.files.formats import validated
+from designer.model.controller import Controller
+from designer.model.errors import MisfitError
+from designer.model.parts import JunctionParts
+from designer.model.pattern import Pattern
+from designer.model.plan import Timing
+from designer.model.signals import NemaPhase, OffsetReference, Recall
+from exporters.utdf.records import Utdf
+
+PRETIMED, UNCOORDINATED, COORDINATED = 0, 2, 3  # control types; type 1 is semi-actuated, and runs free too
+RECALLS: tuple[Recall, ...] = ("none", "minimum", "pedestrian", "maximum", "pedestrian")  # by code; 4 rests in walk
+REFERENCES: tuple[OffsetReference, ...] = (  # by code
+    "last-green",
+    "first-yellow",
+    "first-end-of-red",
+    "first-green",
+    "first-dont-walk",
+)
+HALF_A_TENTH = 0.051
+
+_START_LOST = 2
+_SHORTEST_CYCLE, _LONGEST_CYCLE = 40, 180  # unless the plan in force lies outside
+
+
+class NoTimingError(Exception):
+    """The controller cannot be read; the message says why."""
+
+
+class Timeplan:
+    """A node's `controller`, with today's `pattern` and its `timing`. Each phase is a group, named by its number.
+
+    Where the Start times fit no pattern, the timing has the greens as they are stated.
+    """
+
+    def __init__(self, utdf: Utdf, name: str) -> None:
+        self.utdf, self.name, self.notes = utdf, name, list[str]()
+        self.cycle = utdf.plans.number("Cycle Length", name) or 0
+        numbers = [int(column[1:]) for column in utdf.phases.columns if re.fullmatch(r"D\d\d?", column)]
+        splits = {number: split for number in numbers if self.cycle >= 1 and (split := self._split(number))}
+        if len(splits) < 2:
+            raise NoTimingError("it has no cycle with two phases or more")
+        self._place = Path(f"{utdf.sheet.source}: signal {name}")
+        self.controller = self._controller(splits)
+        self.pattern = self._pattern(splits)
+        self.timing = self.pattern.timing(self.controller)
+        self.timing_by_starts = self._timing_by_starts()
+        if self.timing_by_starts:
+            self._follow_starts(self.timing_by_starts)
+
+    @property
+    def is_locked(self) -> bool:
+        """Whether Synchro's own optimisers leave its timings alone."""
+        return self.utdf.plans.text("Lock Timings", self.name).lower() in ("1", "true")
+
+    @property
+    def control_type(self) -> int:
+        return self.utdf.plans.whole("Control Type", self.name, "DATA", 9)
+
+    @property
+    def offset(self) -> float | None:
+        """The Offset as it is stated. Synchro states one for a signal that runs free too."""
+        return self.utdf.plans.number("Offset", self.name)
+
+    def time(self, record: str, phase: int) -> float | None:
+        """Return a phase's seconds in a record, if the file has them."""
+        return self.utdf.phases.number(record, self.name, f"D{phase}")
+
+    def place(self, phase: int) -> tuple[int, int, int]:
+        """Return a phase's barrier, its ring, and its position among those."""
+        code = self.utdf.phases.whole("BRP", self.name, f"D{phase}", 499)
+        if code < 100:
+            return *NemaPhase(groups=("",)).place(phase), 2 - phase % 2
+        if not 1 <= code // 10 % 10 <= 4:
+            raise NoTimingError(f"phase {phase} has the BRP {code}, but the rings are 1 to 4")
+        return code // 100, code // 10 % 10, code % 10
+
+    def run_together(self, first: Collection[int], second: Collection[int]) -> bool:
+        """Whether one of these phases is green with one of those today. Traffic without a timed phase always is."""
+        phases = self.controller.phases
+        greens = [[self.timing.spans(str(n))[0] for n in numbers if n in phases] for numbers in (first, second)]
+        return not all(greens) or any(
+            (b - a) % self.cycle < a_length or (a - b) % self.cycle < b_length
+            for (a, a_length), (b, b_length) in itertools.product(*greens)
+        )
+
+    def junction_keys(self, more_lost_time: Mapping[int, float]) -> dict[str, Any]:
+        """Return the keys of a junction's lights. `more_lost_time` is each phase's, beyond its yellow and red."""
+        keys = keys_of(self.controller, self.pattern)
+        for number, phase in self.controller.phases.items():
+            end_lost = phase.yellow + more_lost_time.get(number, 0) - _START_LOST
+            keys["groups"][str(number)]["end_lost"] = round(max(end_lost, 0), 1)
+        cycles = {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.cycle))}
+        return {"cycle": cycles} | keys
+
+    def _split(self, phase: int) -> float | None:
+        """Return None for a phase that is not in use."""
+        start, end, max_green = (self.time(record, phase) for record in ("Start", "End", "MaxGreen"))
+        yellow, red = self.time("Yellow", phase), self.time("AllRed", phase)
+        if not max_green and (start is None or end is None):
+            return None
+        if yellow is None or red is None:
+            raise NoTimingError(f"phase {phase} has no Yellow or no AllRed, and safety times are never guessed")
+        if start is None or end is None:
+            return round((max_green or 0) + yellow + red, 3)
+        return round((end - start) % self.cycle, 3) or self.cycle
+
+    def _controller(self, splits: Mapping[int, float]) -> Controller:
+        plans, name = self.utdf.plans, self.name
+        named = divmod(plans.whole("Reference Phase", name, "DATA", 3232), 100)  # such as 206 for 2 and 6
+        is_floating = self.control_type == COORDINATED and not all(
+            self.utdf.phases.whole("InhibitMax", name, f"D{number}", 1) for number in splits
+        )
+        keys = {
+            "id": name,
+            "phases": {number: self._phase(number, split) for number, split in splits.items()},
+            "offset_reference": REFERENCES[plans.whole("Referenced To", name, "DATA", len(REFERENCES) - 1)],
+            "reference_phases": [number for number in dict.fromkeys(named) if number in splits] or [*splits][:1],
+            "force_off": "floating" if is_floating else "fixed",
+        }
+        return validated(Controller, keys, self._place)
+
+    def _phase(self, number: int, split: float) -> dict[str, Any]:
+        """A plan gives pedestrians their time and keeps MinSplit, or else gives no less than today."""
+        min_green, yellow, red, walk, dont_walk, min_split = (
+            self.time(record, number) or 0
+            for record in ("MinGreen", "Yellow", "AllRed", "Walk", "DontWalk", "MinSplit")
+        )
+        green, (barrier, ring, _) = round(split - yellow - red, 3), self.place(number)
+        if not min_green:
+            self.notes.append(f"phase {number} has no MinGreen, so 1 s is assumed")
+        if walk + dont_walk > green + HALF_A_TENTH:
+            self.notes.append(
+                f"phase {number} has {green:g} s of green, but its pedestrians need {walk + dont_walk:g}; new plans "
+                "give no less than today, so keep its push button"
+            )
+        elif min_split > split + HALF_A_TENTH:
+            self.notes.append(
+                f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; new plans give no "
+                "less than today"
+            )
+        wanted = round(max(walk + dont_walk, min_split - yellow - red), 3)
+        return {
+            "groups": [str(number)],
+            "ring": ring,
+            "barrier": barrier,
+            "min_green": min_green or 1,
+            "planned_green": max(min_green or 1, min(wanted, green)),
+            "passage": self.time("VehExt", number),
+            "yellow": yellow,
+            "red_clearance": red,
+            "walk": walk,
+            "pedestrian_clearance": dont_walk,
+        }
+
+    def _pattern(self, splits: Mapping[int, float]) -> Pattern:
+        in_order, phases = sorted(splits, key=self.place), self.controller.phases
+        is_free = self.control_type not in (PRETIMED, COORDINATED)
+        keys = {
+            "cycle": self.cycle,
+            "offset": 0 if is_free else round((self.offset or 0) % self.cycle, 3),
+            "splits": splits,
+            "sequence": {ring: [n for n in in_order if phases[n].ring == ring] for ring in self.controller.rings},
+            "recalls": {number: self._recall(number) for number in splits if self.control_type != PRETIMED},
+            "is_free": is_free,
+        }
+        return validated(Pattern, keys, self._place)
+
+    def _recall(self, phase: int) -> Recall:
+        return RECALLS[self.utdf.phases.whole("Recall", self.name, f"D{phase}", len(RECALLS) - 1)]
+
+    def _timing_by_starts(self) -> Timing | None:
+        """Return the greens where the Start times put them, if every phase has one."""
+        spans, offset = {}, self.offset or 0
+        for number, phase in self.controller.phases.items():
+            if (start := self.time("Start", number)) is None:
+                return None
+            spans[str(number)] = [(start - offset, max(self.pattern.splits[number] - phase.clearance, 0))]
+        return Timing.from_spans(self.cycle, spans, offset)
+
+    def _follow_starts(self, stated: Timing) -> None:
+        """Take the sequence from the Start times, as a file need not have BRP. Take the offset, if it has no other."""
+        self.timing = stated
+        with suppress(MisfitError):
+            junction = validated(JunctionParts, keys_of(self.controller, self.pattern), self._place)
+            implied = Pattern.of(junction, stated)
+            # A pattern with a shorter split would hide that the file's phases overlap.
+            if any(implied.splits[n] < split - HALF_A_TENTH for n, split in self.pattern.splits.items()):
+                return
+            offset = implied.offset if self.offset is None else self.pattern.offset
+            if HALF_A_TENTH < (offset - implied.offset) % self.cycle < self.cycle - HALF_A_TENTH:
+                self.notes.append(
+                    f"its phases' Start times imply an offset of {implied.offset:g} s; the Offset of {offset:g} s was "
+                    "taken"
+                )
+            self.pattern = implied.model_copy(update={"offset": offset})
+            self.timing = self.pattern.timing(self.controller)
+
+
+def keys_of(controller: Controller, pattern: Pattern) -> dict[str, Any]:
+    """Return the keys that state a controller in a junction's file."""
+    groups = {
+        group: {"min_green": phase.planned_green, "yellow": phase.yellow, "min_red": phase.red_clearance}
+        | ({"walk": phase.walk} if phase.walk else {})
+        | ({"walk_clearance": phase.pedestrian_clearance} if phase.pedestrian_clearance else {})
+        for phase in controller.phases.values()
+        for group in phase.groups
+    }
+    nema = pattern.nema(controller)
+    return {"groups": groups, "intergreens": controller.intergreens(), "nema": nema, "controller": controller.keys}
