@@ -23,6 +23,7 @@ from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.places import places_in
 from exporters.sumo.read.programs import read_programs, unused_program_id
 from exporters.sumo.read.road_graph import RoadGraph
+from exporters.sumo.write.dual_ring import COARSE_STEP
 from simulation.results.counted import CountedScenario, hours_text, imbalances_text
 from simulation.runs.runner import running
 from simulation.runs.turn_counts import MovementHour, movement_hours
@@ -30,7 +31,6 @@ from simulation.scenario.build import check_growth
 from simulation.scenario.counts import read_sources
 from simulation.scenario.maps import assumptions, finished_net, is_built_from_osm, is_osm, net_from_osm
 from simulation.scenario.process import StoppedError
-from simulation.scenario.splits import COARSE_STEP
 from simulation.scenario.street_programs import street_programs
 
 _CONFIGURATION, _NET, _ROUTES, _PROGRAMS = (f"scenario.{own}" for own in ("sumocfg", "net.xml", "rou.xml", "add.xml"))

@@ -5,10 +5,21 @@ import re
 # The letter of a head that is not green or yellow.
 AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
-# With a phase's number, a param of ours in a NEMA program: the green that the phase's split must hold for pedestrians.
-LEAST_GREEN = "pedestrian-green:"
-# Another: the phases that the real controller coordinates, where SUMO has to take others.
-ON_STREET = "coordinated-on-street"
+# The attribute of a NEMA program's phase for each field of `Phase`.
+PHASE_ATTRIBUTES = {"min_green": "minDur", "passage": "vehext", "yellow": "yellow", "red_clearance": "red"}
+
+# Params of ours, for the settings that SUMO lacks and ignores. Those of a phase end in its number.
+PHASE_PARAMS = {
+    "min_green": "minimum-green:",  # where a pedestrian recall has lengthened minDur
+    "planned_green": "pedestrian-green:",
+    "walk": "walk:",
+    "pedestrian_clearance": "pedestrian-clearance:",
+}
+BARRIER_WAIT = "barrier-wait:"  # the part of its red in which a phase only waits for the other ring
+PEDESTRIAN_RECALL = "pedestrian-recall"
+ON_STREET = "coordinated-on-street"  # the phases that the real controller coordinates, where SUMO has to take others
+OFFSET_REFERENCE = "offset-reference"
+AGENCY_ID = "controller-id"
 
 
 def sumo_id(name: str) -> str:

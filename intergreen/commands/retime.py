@@ -125,7 +125,7 @@ def retime(
         facts |= {"summary": result.summary, "veto": result.veto, "taken_away": result.taken_away}
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
-        facts["nema"] = {name: asdict(change) for name, change in result.nema.items()}
+        facts["nema"] = {name: change.as_json() for name, change in result.nema.items()}
         facts |= {"day": result.day and asdict(result.day), "made_up": result.made_up}
         facts["overloads"] = {name: asdict(own) for name, own in result.overloads.items()}
         facts["advice"] = [own._asdict() for own in result.advice(output)]

@@ -9,9 +9,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.aims import Cap
-from exporters.sheets.nema_settings import NemaChange
-from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.write.dual_ring import change_between
+from exporters.sheets.nema_settings import SettingsChange
 from exporters.sumo.write.static import copies_text
 from simulation.modes.setup import Setup
 from simulation.results.details import details_of
@@ -97,13 +95,10 @@ def _kind_written(result: Retiming, signal: str) -> str | None:
     return next((logic.get("type") for logic in logics if logic.get("id") == signal), None)
 
 
-def _nema_changes(setup: Setup, result: Retiming) -> dict[str, NemaChange]:
-    """From the programs as they are written."""
-    changes = {}
-    for logic in etree.fromstring(result.programs.encode()).iter("tlLogic") if result.is_new else ():
-        if logic.get("type") == "NEMA" and (old := setup.runner.scenario.programs[logic.attrib["id"]].rings):
-            changes[logic.attrib["id"]] = change_between(old, DualRing.read(logic, float(logic.attrib["offset"])))
-    return changes
+def _nema_changes(setup: Setup, result: Retiming) -> dict[str, SettingsChange]:
+    changed = setup.signals.mended if result.is_mended else result.plan.junctions
+    written = {name: timing for name, timing in changed.items() if result.is_new and name not in result.skipped}
+    return setup.signals.controllers.nema_changes(Plan(junctions=written))
 
 
 def _caps(setup: Setup, result: Retiming) -> dict[str, Cap]:

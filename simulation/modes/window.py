@@ -17,6 +17,7 @@ from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from exporters.drawings.time_space import Trajectory
 from exporters.report.findings import OldProgram
+from exporters.sumo.write.dual_ring import COARSE_STEP
 from exporters.sumo.write.static import copies_text
 from simulation.calibration.fit import STOP_PENALTY
 from simulation.calibration.network import Calibration
@@ -38,7 +39,6 @@ from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import finished
 from simulation.scenario.process import StoppedError, TimeUpError
-from simulation.scenario.splits import COARSE_STEP
 
 _COSTING = 0.025  # of the budget, for working out what protections cost
 _EXPLAINING, _MOST_EXPLAINING = 0.03, 30  # of the budget, and seconds, where a signal may be overloaded

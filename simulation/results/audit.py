@@ -26,7 +26,7 @@ from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
-from simulation.scenario.nema import faults_at_full_splits, once_in_step, rings_under, running_rules
+from simulation.scenario.nema import faults_at_full_splits, once_in_step, rings_under, running_rules, with_controller
 from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
@@ -101,16 +101,19 @@ class Audit:
         usual = read_nema_signal(program, links, roads, standard_named()).junction
         if signal not in self.rules:
             self.hold_to(signal, usual, is_implied=True)
-        elif self.rules[signal].groups.keys() != usual.groups.keys() or not self.rules[signal].nema:
+        elif (
+            self.rules[signal].groups.keys() != usual.groups.keys()
+            or self.rules[signal].nema.keys() != usual.nema.keys()
+        ):
             return False
+        else:
+            self.rules[signal] = with_controller(self.rules[signal], usual)
         if self._national:
             self._add_national(signal, self._national, links, roads, flows)
             self.unchecked_rules[signal] += (AT_FULL_SPLITS,)
         assert program.rings is not None
         self._at_full_splits[signal] = (self.rules[signal], program.rings)
-        self.rules[signal] = running_rules(
-            self.rules[signal], rings_under(self.rules[signal], usual, program, self._national)
-        )
+        self.rules[signal] = running_rules(self.rules[signal], rings_under(self.rules[signal], program, self._national))
         return True
 
     def split_violations(self, new: Mapping[str, Program]) -> list[Violation]:
@@ -118,7 +121,7 @@ class Audit:
         found = []
         for signal, (junction, old) in self._at_full_splits.items():
             rings = new[signal].rings
-            if rings is None or rings.phases.keys() != old.phases.keys():
+            if rings is None or rings.states.keys() != old.states.keys():
                 self.unchecked[signal] = "its phases are not the old program's, so its splits were not checked"
                 continue
             usual = [] if self._national else faults_at_full_splits(junction, old, signal)

@@ -26,7 +26,7 @@ from exporters.report.findings import Advice, Findings, OldProgram
 from exporters.report.modelled import PLAN_CHECKED
 from exporters.report.page import PictureFormat, report_files
 from exporters.sheets.capacity import Practice
-from exporters.sheets.nema_settings import NemaChange
+from exporters.sheets.nema_settings import SettingsChange
 from exporters.sheets.timing_sheet import measured_sheet, nema_sheet
 from exporters.write import timing_workbook
 from simulation.results.details import ComparisonDetails
@@ -114,7 +114,7 @@ class Retiming:
     old_fitness: Fitness = field(default_factory=lambda: Fitness(None, ()), repr=False, kw_only=True)
     mended: Comparison | None = field(default=None, repr=False, kw_only=True)
     is_mended: bool = field(default=False, kw_only=True)
-    nema: dict[str, NemaChange] = field(default_factory=dict, repr=False, kw_only=True)
+    nema: dict[str, SettingsChange] = field(default_factory=dict, repr=False, kw_only=True)
     day: DayProfile | None = field(default=None, repr=False, kw_only=True)
     made_up: tuple[str, ...] = field(default=(), kw_only=True)
     overloads: dict[str, Overload] = field(default_factory=dict, repr=False, kw_only=True)

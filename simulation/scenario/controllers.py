@@ -5,28 +5,31 @@ A new kind is a subclass of `FixedTime`, with a branch in `signals._control`.
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, TypeVar
 
 from lxml import etree
 
+from designer.junction.dual_ring import as_controller_runs, within_rings
+from designer.junction.mending import mended_in_order
 from designer.model.errors import MisfitError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
+from designer.model.pattern import Pattern
 from designer.model.plan import Actuation, Plan, Timing
-from designer.safety.plans import check, require_safe
+from designer.safety.plans import check_offsets, check_timing, require_safe
 from designer.schedules.held_order import HeldOrder
 from exporters.common.safe_xml import Element, to_text
-from exporters.sheets.nema_settings import NemaChange
+from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.programs import Program, Timetable
 from exporters.sumo.write.actuated import actuated_elements
 from exporters.sumo.write.day_plan import Switching
-from exporters.sumo.write.dual_ring import change_between, dual_ring_logic, with_timing
+from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
+from exporters.sumo.write.nema import with_needed_recalls
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
 from simulation.scenario.nema import running_rules
-from simulation.scenario.splits import for_search, in_whole_phases
 
 Control = Literal["same", "fixed", "actuated"]
 Settings = Mapping[str, Actuation]  # by signal
@@ -52,6 +55,19 @@ class FixedTime:
 
     def runnable(self, junction: Junction, timing: Timing) -> Timing:
         """Return the timing as this control runs it. Raises MisfitError, with the reason, if it cannot."""
+        if timing.in_whole_seconds:
+            return timing
+        # A pretimed controller's phases come with tenths, which the seconds of a static program cannot show.
+        whole = mended_in_order(junction.model_copy(update={"nema": {}}), timing)
+        if whole is None:
+            raise MisfitError("it has no safe form in whole seconds")
+        return whole
+
+    def as_saved(self, junction: Junction, timing: Timing) -> Timing:
+        """Return the timing for the saved plan. A pretimed controller runs the same splits, with no idle time."""
+        with suppress(MisfitError):
+            if not check_timing(junction, at_full_splits := as_controller_runs(junction, timing)):
+                return at_full_splits
         return timing
 
     def running_rules(self, junction: Junction) -> Junction:
@@ -97,6 +113,9 @@ class Actuated(FixedTime):
     def with_settings(self, plan: Plan, name: str) -> Plan:
         return self.moved(plan, name, lambda settings: settings)
 
+    def as_saved(self, junction: Junction, timing: Timing) -> Timing:
+        return timing
+
     def moved(self, plan: Plan, name: str, step: Callable[[Actuation], Actuation]) -> Plan:
         settings = step(plan.actuated.get(name, Actuation())).model_copy(update={"coordinated": self.is_coordinated})
         return plan.model_copy(update={"actuated": plan.actuated | {name: settings}})
@@ -110,9 +129,13 @@ class Actuated(FixedTime):
 
 @dataclass(frozen=True)
 class Nema(FixedTime):
-    """The user's NEMA `program`, with the safety times that the rules ask for, in a simulation with this `step`."""
+    """The user's NEMA `program`, in a simulation with this `step`.
+
+    `rings` is that program with the settings that the rules ask for, and `junction` has those rules.
+    """
 
     program: Program
+    junction: Junction
     rings: DualRing
     step: float
 
@@ -121,27 +144,51 @@ class Nema(FixedTime):
 
     @property
     def has_free_greens(self) -> bool:
-        return not self.rings.is_coordinated
+        return self.rings.pattern.is_free
 
     def search_rules(self, junction: Junction) -> Junction:
-        return for_search(junction, self.rings, self.step)
+        """A phase in which turns give way keeps its place, and each green has the time to spare that SUMO needs."""
+        rings, giving_way = self.rings, {int(pair.group) for pair in junction.permitted}
+        kept_first = [ring[0] for group in rings.barrier_groups for ring in group if giving_way.intersection(ring)]
+        groups = dict(junction.groups)
+        for name, group in () if rings.pattern.is_free else junction.groups.items():
+            least = least_max_green(rings, int(name), max(self.step, COARSE_STEP))
+            groups[name] = group.model_copy(update={"min_green": max(group.min_green, least)})
+        return within_rings(junction.model_copy(update={"groups": groups}), kept_first)
 
     def runnable(self, junction: Junction, timing: Timing) -> Timing:
-        whole = in_whole_phases(junction, self.rings, timing)
-        if whole is None or whole.cycle != timing.cycle:
-            raise MisfitError("no timing near this one fills its splits and keeps its rules")
-        return whole
+        at_full_splits = self._running(timing).timing
+        if faults := check_timing(self.junction, at_full_splits):
+            raise MisfitError(f"at full splits, {faults[0].message}")
+        return at_full_splits
 
     def running_rules(self, junction: Junction) -> Junction:
         return running_rules(junction, self.rings)
 
-    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
-        return [dual_ring_logic(self.program.source, with_timing(self.rings, plan.junctions[name]), program_id)]
+    def with_settings(self, plan: Plan, name: str) -> Plan:
+        recalls = self._running(plan.junctions[name]).pattern.recalls
+        return plan.model_copy(update={"recalls": plan.recalls | {name: recalls}})
 
-    def change(self, timing: Timing) -> NemaChange:
-        """Return what a technician types in for this timing, beside today's settings."""
-        assert self.program.rings is not None
-        return change_between(self.program.rings, with_timing(self.rings, timing))
+    def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
+        rings = self._running(self.runnable(self.junction, plan.junctions[name]))
+        return [nema_logic(rings, name, program_id, self.program.source)]
+
+    def change(self, timing: Timing) -> SettingsChange:
+        """Return what a technician keys in for this timing, beside today's settings."""
+        old, new = self.program.rings, self._running(timing)
+        assert old is not None
+        notes = [
+            f"Phase {number} loses a permitted green, whose turn may no longer give way."
+            for number in new.states
+            if new.states[number] != old.states[number]
+        ]
+        note = " ".join(filter(None, [*notes, note_on_offset(new, self.program.source)]))
+        before, after = (ControllerSettings(rings.controller, rings.pattern) for rings in (old, new))
+        return SettingsChange(before, after, note)
+
+    def _running(self, timing: Timing) -> DualRing:
+        pattern = Pattern.of(self.junction, timing).model_copy(update={"recalls": self.rings.pattern.recalls})
+        return with_needed_recalls(self.junction, replace(self.rings, pattern=pattern))
 
 
 @dataclass
@@ -182,18 +229,18 @@ class Controllers:
         bound = {name: control.search_rules(network.junctions[name]) for name, control in free.items()}
         return network.model_copy(update={"junctions": network.junctions | bound})
 
-    def runnable(self, searched: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan:
+    def runnable(self, network: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan:
         """Return the plan as its controllers run it, with their settings. Raises MisfitError, with the reason."""
         timings = {}
         for name, timing in plan.junctions.items():
             try:
-                timings[name] = self.by_signal[name].runnable(searched.junctions[name], timing)
+                timings[name] = self.by_signal[name].runnable(network.junctions[name], timing)
             except MisfitError as error:
                 raise MisfitError(f"signal {name} cannot run the plan: {error}") from error
             if timings[name] != timing and not all(order.allows(timings[name]) for order in orders.get(name, ())):
                 raise MisfitError(f"signal {name} cannot run the plan in the order that is to be kept")
         runnable = plan.with_timings(timings)
-        if timings != plan.junctions and (faults := check(searched, runnable)):
+        if timings != plan.junctions and (faults := check_offsets(network, runnable)):
             raise MisfitError(f"as its controllers run it, the plan breaks a rule: {faults[0]}")
         return self._with_settings(runnable)
 
@@ -237,11 +284,12 @@ class Controllers:
 
     def as_proven(self, network: Network, plan: Plan) -> tuple[Network, Plan]:
         """Return the network and the plan to save, so that any export of them is what SUMO ran."""
-        plan, static = self._with_settings(plan), self.not_actuated(network, plan)
+        timings = {n: self.by_signal[n].as_saved(network.junctions[n], timing) for n, timing in plan.junctions.items()}
+        plan, static = self._with_settings(plan.with_timings(timings)), self.not_actuated(network, plan)
         actuated = {name: settings for name, settings in plan.actuated.items() if name not in static}
         return network, plan.model_copy(update={"actuated": actuated})
 
-    def nema_changes(self, plan: Plan) -> dict[str, NemaChange]:
+    def nema_changes(self, plan: Plan) -> dict[str, SettingsChange]:
         """Return the settings of the plan's NEMA controllers, old beside new."""
         controls = self.of_kind(Nema)
         return {name: controls[name].change(timing) for name, timing in plan.junctions.items() if name in controls}

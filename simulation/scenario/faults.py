@@ -129,21 +129,31 @@ def needs_of(standard: NationalStandard, junction: Junction, program: Program) -
 
 
 def other_programs(program: Program) -> list[Program]:
-    """Those that its WAUT runs at other times."""
+    """Return the programs with lights that its WAUT runs at other times."""
     spells = program.timetable.spells if program.timetable else ()
-    return list({own.id: own for _, own in spells if own.id != program.id}.values())
+    return list({other.id: other for _, other in spells if other.id != program.id and not other.obstacle}.values())
 
 
 def faults_of_other(
     standard: NationalStandard, program: Program, links: list[Connection], roads: Roads, flows: Flows | None, name: str
 ) -> list[Violation]:
-    """The faults of one of a WAUT's programs, each with that program's id."""
+    """Return the faults of one of a WAUT's programs, each with that program's id."""
     try:
-        junction = on_the_ground(read_signal(program, links, roads, standard_named()).junction, links, roads, flows)
+        signal = (read_nema_signal if program.rings else read_signal)(program, links, roads, standard_named())
     except CannotRetimeError as reason:
         return [Violation(name, "service", (), None, f"program {program.id} cannot be checked, as {reason}")]
-    faults = faults_by_standard(needs_of(standard, junction, program), program, name)
+    _, faults = audit_program(standard, on_the_ground(signal.junction, links, roads, flows), program, name)
     return [replace(fault, message=f"in program {program.id}, {fault.message}") for fault in faults]
+
+
+def audit_program(
+    standard: NationalStandard, junction: Junction, program: Program, name: str
+) -> tuple[Requirements, list[Violation]]:
+    """Return what a standard asks of a program, and where the program falls short."""
+    if program.rings:
+        return Requirements(standard, junction), faults_of_rings(standard, junction, program.rings, name)
+    needs = needs_of(standard, junction, program)
+    return needs, faults_by_standard(needs, program, name)
 
 
 def audit_programs(
@@ -160,17 +170,12 @@ def audit_programs(
         except CannotRetimeError as reason:
             unchecked[name] = (f"all rules of this signal: {reason}",)
             continue
-        junction = on_the_ground(signal.junction, links, roads, flows)
-        if program.rings:
-            needs[name], unchecked[name] = Requirements(standard, junction), (AT_FULL_SPLITS,)
-            faults += faults_of_rings(standard, junction, program.rings, name)
-            continue
-        needs[name] = needs_of(standard, junction, program)
-        faults += faults_by_standard(needs[name], program, name)
+        needs[name], found = audit_program(standard, on_the_ground(signal.junction, links, roads, flows), program, name)
+        faults += found
         for other in other_programs(program):
             faults += faults_of_other(standard, other, links, roads, flows, name)
         if signal.mystery:
             unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
         if program.kind != "static":
-            unchecked[name] = (*unchecked.get(name, ()), ACTUATED)
+            unchecked[name] = (*unchecked.get(name, ()), AT_FULL_SPLITS if program.rings else ACTUATED)
     return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked), needs)

@@ -1,15 +1,17 @@
 """The signals of a scenario, sorted into those that can be retimed and those that keep their programs."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.mending import mended
-from designer.model.errors import InputError, suggestion
+from designer.model.errors import InputError, MisfitError, suggestion
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.model.signals import ControllerKeys
 from designer.model.standard import NationalStandard
 from designer.model.unlit import without_lights
 from designer.safety.plans import Violation, check, check_timing
@@ -19,11 +21,13 @@ from designer.standards.audit import Fitness, with_remarks, worst_of
 from designer.standards.national import SharedGroupError, junction_under
 from designer.standards.requirements import Requirements
 from designer.standards.standard import BUILT_IN, standard_named
+from exporters.sumo.names import AGENCY_ID
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.write.nema import backup_traps, lagging_traps
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import Actuated, Control, Controllers, FixedTime, LeftAlone, Nema
 from simulation.scenario.faults import (
@@ -39,15 +43,14 @@ from simulation.scenario.faults import (
     timing_shown,
 )
 from simulation.scenario.nema import (
-    backup_traps,
+    as_pretimed,
     check_phases_are_groups,
     faults_by_file,
     faults_of_rings,
-    lagging_traps,
     rings_under,
+    with_settings_of,
 )
 from simulation.scenario.options import is_on
-from simulation.scenario.splits import in_whole_phases
 from simulation.scenario.stated import have_same_groups, stated_rules
 
 _MOST_LISTED = 5  # signals in one message
@@ -232,13 +235,15 @@ def _read_signal(
             junction = junction_under(rules.national, junction, name)
         except SharedGroupError as error:
             raise CannotRetimeError(str(error).partition(": ")[2]) from error
+    junction = _with_agency_id(junction, program)
     if rings:
         check_phases_are_groups(junction, rings)
-    is_plan = program.kind == "static" or (rings is not None and rings.is_coordinated)
-    is_safe = bool(old and not faults and is_plan and old.in_whole_seconds and not check_timing(junction, old))
-    control = _control(program, rules.control, is_locked=name in held.locked)
-    if control is None:
-        control = Nema(program, rings_under(junction, signal.junction, program, rules.national), scenario.step)
+        junction = with_settings_of(junction, rings_under(junction, program, rules.national))
+    elif program.rings and junction.nema:
+        junction = as_pretimed(junction, program.rings)
+    is_plan = not rings.pattern.is_free if rings else program.kind == "static" and bool(old and old.in_whole_seconds)
+    is_safe = bool(old and is_plan and not faults and not check_timing(junction, old))
+    control = _control(program, junction, rules, scenario.step, is_locked=name in held.locked)
     return ScenarioSignal(
         junction, control, program, signal.junction, old, is_safe, is_relaxed, tuple(faults), tuple(notes)
     )
@@ -253,16 +258,23 @@ def _check_logic(program: Program, connections: list[Connection], control: Contr
         )
 
 
-def _control(program: Program, control: Control | None, *, is_locked: bool) -> FixedTime | None:
+def _control(program: Program, junction: Junction, rules: Rules, step: float, *, is_locked: bool) -> FixedTime:
     if is_locked:
-        return LeftAlone() if program.timetable or (program.rings and control != "fixed") else FixedTime()
-    if control == "fixed":
+        return LeftAlone() if program.timetable or (program.rings and rules.control != "fixed") else FixedTime()
+    if rules.control == "fixed":
         return FixedTime()
     if program.rings:
-        return None
-    if program.kind != "static" or (control == "actuated" and not program.timetable):
+        return Nema(program, junction, rings_under(junction, program, rules.national), step)
+    if program.kind != "static" or (rules.control == "actuated" and not program.timetable):
         return Actuated(is_on(program.settings, "coordinated"))
     return FixedTime()
+
+
+def _with_agency_id(junction: Junction, program: Program) -> Junction:
+    keys = junction.controller or ControllerKeys()
+    if keys.id is not None or not program.settings.get(AGENCY_ID):
+        return junction
+    return junction.model_copy(update={"controller": keys.model_copy(update={"id": program.settings[AGENCY_ID]})})
 
 
 def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control | None) -> list[str]:
@@ -271,15 +283,16 @@ def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control | 
         notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
     new = {name: signal.control.rings for name, signal in signals.items() if isinstance(signal.control, Nema)}
     old = {name: rings for name in new if (rings := signals[name].program.rings)}
-    if any(own.is_coordinated and not own.min_recall.issuperset(own.coordinated) for own in old.values()):
+    coordinated = [rings for rings in old.values() if not rings.pattern.is_free]
+    if any(rings.pattern.recalls[n] == "none" for rings in coordinated for n in rings.controller.reference_phases):
         notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
-    if trapped := [name for name, own in old.items() if backup_traps(signals[name].junction, own)]:
+    if trapped := [name for name, rings in old.items() if backup_traps(signals[name].junction, rings)]:
         notes.append(
             f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
             "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
             "minimum recall on the phases before the barriers"
         )
-    if kept := [name for name, own in new.items() if lagging_traps(signals[name].junction, own)]:
+    if kept := [name for name, rings in new.items() if lagging_traps(signals[name].junction, rings)]:
         notes.append(
             f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
             "give way; that is a yellow trap, and it stays as it is today, unless a national standard is named"
@@ -320,10 +333,12 @@ def _repair(signals: Signals, edited: Network | None, cycle: int | None) -> None
 
 
 def _repaired(signal: ScenarioSignal, cycle: int | None) -> Timing | None:
-    if isinstance(signal.control, Nema) and signal.existing:
-        near = mended(rules := signal.control.search_rules(signal.junction), signal.existing, cycle)
-        return near and in_whole_phases(rules, signal.control.rings, near)
-    return mended(signal.junction, timing_shown(signal.junction, signal.program), cycle)
+    control, junction = signal.control, signal.junction
+    shown = signal.existing if isinstance(control, Nema) else timing_shown(junction, signal.program)
+    nearest = shown and mended(control.search_rules(junction), shown, cycle)
+    with suppress(MisfitError):
+        return nearest and control.runnable(junction, nearest)
+    return None
 
 
 def _as_far_as_given(junction: Junction, held: Timing) -> Junction:

@@ -8,7 +8,7 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import read_signal
-from simulation.scenario.nema import check_phases_are_groups
+from simulation.scenario.nema import check_phases_are_groups, with_controller
 
 
 def stated_rules(
@@ -29,6 +29,7 @@ def stated_rules(
         )
     if as_rings and program.rings:
         check_phases_are_groups(stated, program.rings)
+        stated = with_controller(stated, read_nema_signal(program, connections, roads, standard_named()).junction)
     if standard is None:
         return stated
     if as_rings:

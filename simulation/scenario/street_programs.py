@@ -6,24 +6,22 @@ from pathlib import Path
 from lxml import etree
 
 from designer.coordination.rounding import in_whole_seconds
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.names import coded, listed
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.signals import Head
 from designer.model.traffic import Movement
-from designer.phases.barriers import MisfitError
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
 from exporters.counts.matching import Match
 from exporters.counts.places import code_of
 from exporters.counts.study import Moment, Study, Subject
-from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.net import Connection, Roads
-from exporters.sumo.write.dual_ring import dual_ring_logic, with_time_to_spare
-from exporters.sumo.write.nema import street_logic
+from exporters.sumo.write.dual_ring import COARSE_STEP, nema_logic, with_time_to_spare
+from exporters.sumo.write.nema import rings_of
 from exporters.sumo.write.static import static_logic
-from simulation.scenario.splits import COARSE_STEP
 
 
 def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id: str = "NEMA") -> Element:
@@ -33,14 +31,13 @@ def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id:
         if not any(phase.recall for phase in junction.nema.values()):
             continue
         try:
-            logic = street_logic(junction, name, plan.junctions[name], program_id)
+            given = rings_of(junction, plan.junctions[name])
         except MisfitError as error:
             notes.append(f"signal {name} runs as fixed time, although it is actuated: {error}")
             continue
-        given = DualRing.read(logic, float(logic.attrib["offset"]))
-        rings = with_time_to_spare(given, COARSE_STEP) if given.is_coordinated else given
-        eased += [name] if rings.phases != given.phases else []
-        root.append(dual_ring_logic(logic, rings, program_id))
+        rings = with_time_to_spare(given, COARSE_STEP)
+        eased += [name] if rings.pattern.splits != given.pattern.splits else []
+        root.append(nema_logic(rings, name, program_id))
     if eased:
         notes.append(
             "SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two from "

@@ -2,19 +2,26 @@
 
 import bisect
 import itertools
+import random
+from dataclasses import replace
+from typing import get_args
 
 import pytest
 from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, turning_lanes
 from lxml import etree
+from random_controllers import random_controller
 
+from designer.model.controller import Controller
 from designer.model.errors import InputError
+from designer.model.pattern import Pattern
 from designer.model.plan import Timing
+from designer.model.signals import OffsetReference
 from designer.standards.standard import standard_named
-from exporters.sumo.read.dual_ring import DualRing
+from exporters.sumo.read.dual_ring import DualRing, params_of
 from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.programs import read_programs
-from exporters.sumo.write.dual_ring import change_between, dual_ring_logic, with_timing
+from exporters.sumo.write.dual_ring import nema_logic
 from simulation.runs.lights import read_recordings
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
@@ -79,11 +86,13 @@ def test_phases_are_groups_and_a_protected_permitted_turn_is_an_overlap(tmp_path
     assert {(p.group, p.gives_way_to, p.yellow_trap) for p in junction.permitted} == {
         (a, b, False) for a, b in ("26", "62", "48", "84")
     }
-    # Counted from the start of phases 2 and 6, and each ends a whole number of seconds before its split.
+    assert Controller.of(junction) == program_of(tmp_path, nema(RIGHTS_ON_RED)).rings.controller
+    assert (junction.nema[4].recall, junction.nema[4].passage, junction.nema[2].coordinated) == ("minimum", 2, True)
+    # Counted from the start of phases 2 and 6.
     assert (signal.old_timing.offset, signal.old_timing.greens["2"], signal.old_timing.greens["1"]) == (
         13,
-        ((0, 29),),
-        ((75, 85),),
+        ((0, 29.4),),
+        ((75, 85.5),),
     )
     # 5 s of walk, and 6.4 m at 1.2 m/s.
     assert {(red.name, frozenset(red.groups), red.min_red) for red in junction.kept_reds} >= {
@@ -118,31 +127,75 @@ def test_a_missing_yellow_is_not_guessed(tmp_path):
 LEAD_LAG = {"2": (20, 20), "1": (46, 8), "5": (20, 6), "6": (31, 22), "4": (59, 15), "8": (59, 15)}
 
 
+def lead_lag(tmp_path, text):
+    """The program's own controller, with phase 1 lagging and phase 5 leading."""
+    roads = read_roads(turning_lanes(tmp_path, text, ONE_CAR, step=0.1).with_name("n.net.xml"))
+    old = program_of(tmp_path, text)
+    junction = read_nema_signal(old, roads.by_signal()["c"], roads, standard_named()).junction
+    timing = Timing.from_spans(60, {n: [span] for n, span in LEAD_LAG.items()}, 7)
+    new = replace(old.rings, pattern=Pattern.of(junction, timing))
+    return old, new, nema_logic(new, "c", "new", old.source)
+
+
+def additional(logic):
+    return f"<additional>{etree.tostring(logic, encoding='unicode')}</additional>"
+
+
 @pytest.mark.parametrize("kind", ["TS2", "Type 170"])
 def test_sumo_starts_each_phase_when_the_plan_does(tmp_path, kind):
     text = nema(PROTECTED_ONLY, TIMES | {1: (5, 9.4, 4, 1.6)}, maxRecall="1,4,5,8", controllerType=kind)
-    old, timing = program_of(tmp_path, text), Timing.from_spans(60, {n: [span] for n, span in LEAD_LAG.items()}, 7)
-    logic = dual_ring_logic(old.source, with_timing(old.rings, timing), "new")
-    config = turning_lanes(tmp_path, text, ONE_CAR, step=0.1)
-    shown = lights(config, f"<additional>{etree.tostring(logic, encoding='unicode')}</additional>")
+    *_, logic = lead_lag(tmp_path, text)
+    shown = lights(next(tmp_path.glob("*.sumocfg")), additional(logic))
     for number, (start, _) in LEAD_LAG.items():
         link = PROTECTED_ONLY[int(number)].index("G")
         assert [state_at(shown, 240 + 7 + start + into)[link] for into in (-0.05, 0.05)] == ["r", "G"], number
 
 
-def test_only_the_timing_changes_and_the_table_keeps_the_coordinated_phases(tmp_path):
-    old = program_of(tmp_path, nema(PROTECTED_ONLY, latchingDetectors="1"))
-    timing = Timing.from_spans(60, {n: [span] for n, span in LEAD_LAG.items()}, 7)
-    logic = dual_ring_logic(old.source, with_timing(old.rings, timing), "new")
-    params = {param.get("key"): param.get("value") for param in logic.iter("param")}
-    changed = {key: value for key, value in params.items() if old.settings.get(key) != value}
+def test_only_the_timing_changes_and_the_controller_keeps_its_coordinated_phases(tmp_path):
+    old, new, logic = lead_lag(tmp_path, nema(PROTECTED_ONLY, TIMES | {1: (5, 9.4, 4, 1.6)}, latchingDetectors="1"))
+    changed = {key: value for key, value in params_of(logic).items() if old.settings.get(key) != value}
     assert changed == LAGGING | {"maxRecall": "2", "total-cycle-length": "60", "coordinated-on-street": "2,6"}
     for before, after in zip(old.source.iter("phase"), logic.iter("phase"), strict=True):
         assert dict(after.attrib) == dict(before.attrib) | {"maxDur": after.get("maxDur")}
     # Phase 6 is the first that SUMO coordinates, at 7 + 31 s; on the street, phase 2 starts at 7 + 20 s.
-    change = change_between(old.rings, DualRing.read(logic, float(logic.get("offset"))))
-    assert (logic.get("offset"), change.after.offset) == ("38", 27)
-    assert change.after.reference == "first start of green of phases 2 and 6"
-    assert change.after.rings == ("2 1 | 4", "5 6 | 8")
-    assert ["split (s), after", 13, 26, 21, 11, 28, 21] in change.phase_rows()
-    assert ["recall", "none", "coordinated", "minimum", "none", "coordinated", "minimum"] in change.phase_rows()
+    assert (logic.get("offset"), new.pattern.offset) == ("38", 27)
+    assert new.pattern.splits == {1: 13, 2: 26, 4: 21, 5: 11, 6: 28, 8: 21}
+    assert DualRing.read(logic, 38) == new
+
+
+def with_lights(controller, overlaps):
+    """A link for each phase, and then one for each overlap of two phases."""
+    served = [*((number,) for number in range(1, 9)), *overlaps]
+    return {n: "".join("G" if n in numbers else "r" for numbers in served).ljust(12, "r") for n in controller.phases}
+
+
+def test_a_random_controller_is_read_back_as_it_was_written():
+    rng = random.Random(1)
+    for _ in range(200):
+        controller, pattern = random_controller(rng)
+        walking = [n for n in (4, 8) if controller.phases[n].walk and rng.random() < 0.5]
+        pattern = pattern.model_copy(update={"recalls": pattern.recalls | dict.fromkeys(walking, "pedestrian")})
+        rings = DualRing(controller, pattern, with_lights(controller, [(1, 4), (5, 8)]))
+        logic = nema_logic(rings, "c", "new")
+        assert DualRing.read(logic, float(logic.get("offset"))) == rings
+
+
+@pytest.mark.parametrize("reference", get_args(OffsetReference))
+def test_sumo_shows_the_timing_of_a_random_controller_to_the_step(tmp_path, reference):
+    rng = random.Random(reference)
+    controller, pattern = next(both for both in iter(lambda: random_controller(rng), None) if not both[1].is_free)
+    controller = controller.model_copy(update={"offset_reference": reference})
+    pattern = pattern.model_copy(update={"recalls": dict.fromkeys(controller.phases, "maximum")})
+    overlaps = [(pattern.sequence[1][0], 4), (pattern.sequence[2][0], 8)]
+    rings, timing = DualRing(controller, pattern, with_lights(controller, overlaps)), pattern.timing(controller)
+    shown = lights(turning_lanes(tmp_path, "", ONE_CAR, step=0.1), additional(nema_logic(rings, "c", "new")))
+
+    def letter(numbers, moment):
+        spans = [(timing.spans(str(n))[0], controller.phases[n].yellow) for n in numbers]
+        since = [((moment - timing.offset - start) % timing.cycle - green, yellow) for (start, green), yellow in spans]
+        return "G" if min(since)[0] < 0 else "y" if any(late < yellow for late, yellow in since) else "r"
+
+    links = {n - 1: (n,) for n in controller.phases} | dict(enumerate(overlaps, 8))
+    for moment in (step / 10 + 0.05 for step in range(4000, 5400)):
+        state = state_at(shown, moment)
+        assert {k: state[k] for k in links} == {k: letter(numbers, moment) for k, numbers in links.items()}, moment

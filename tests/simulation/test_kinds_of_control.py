@@ -13,16 +13,17 @@ from openpyxl import load_workbook
 from scenarios import EW, NS, assert_valid, crossroads, program, two_phases, yellow
 
 import intergreen
+from designer.junction.mending import mended
+from designer.model.errors import MisfitError
 from designer.model.network import Network
+from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.protections import KeptRed
 from designer.model.standard import built_in
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
 from designer.schedules.restrictions import Restrictions
-from exporters.sumo.read.nema_rules import timing_of_rings
 from exporters.sumo.read.net import read_roads
-from exporters.sumo.write.dual_ring import with_timing
 from simulation.optimisation.parameters import OPTIMISER, TUNING, ComparisonParameters
 from simulation.optimisation.racing import RacingSearch
 from simulation.runs.lights import read_recordings
@@ -30,7 +31,6 @@ from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner, running
 from simulation.scenario.controllers import Controllers
 from simulation.scenario.signals import Rules, read_signals
-from simulation.scenario.splits import for_search, in_whole_phases
 
 ACTUATED = two_phases(8, 40, attributes='type="actuated"')
 MAIN_STREET = [("w", "e", 6), ("e", "w", 5), ("w", "n", 9)]
@@ -40,6 +40,11 @@ def signals_of(config, control=None, standard=None):
     with running(config) as runner:
         rules = Rules(None, standard, standard and built_in(standard), None, control)
         return read_signals(runner.scenario, read_roads(runner.scenario.net), rules, Restrictions())
+
+
+def recalled(signals):
+    _, plan = signals.controllers.as_proven(Network(junctions=signals.junctions), signals.old_plan)
+    return {number for number, recall in plan.recalls["c"].items() if recall != "none"}
 
 
 def logic_of(result):
@@ -107,18 +112,19 @@ def test_a_lagging_turn_with_a_trap_is_named_and_leads_under_a_standard(tmp_path
     today, fit = signals_of(config), signals_of(config, standard="us")
     assert [sum("a turn lags" in note for note in own.notes) for own in (today, fit)] == [1, 0]
     assert {fault.groups for fault in fit.fitness.violations if fault.rule == "yellow trap"} == {("2", "6"), ("6", "2")}
-    rings = fit.controllers.nema["c"].rings
-    assert (rings.sides[0], rings.min_recall) == (((1, 2), (5, 6)), {2, 4, 6, 8})
-    assert with_timing(rings, fit.mended["c"]).sides == rings.sides
+    repaired = fit.controllers.nema_changes(Plan(junctions=fit.mended))["c"].after.pattern
+    assert repaired.sequence == {1: (1, 2, 4), 2: (5, 6, 8)}
+    assert {number for number, recall in repaired.recalls.items() if recall == "minimum"} == {2, 4, 6, 8}
 
 
 @pytest.mark.slow
 def test_a_controller_that_runs_free_stays_free(tmp_path):
     starved = TIMES | {number: (4, 4, *TIMES[number][2:]) for number in (2, 6)}
     result = intergreen.retime(turning_lanes(tmp_path, nema(times=starved, **{"coordinate-mode": "false"})), runs=14)
-    assert result.verdict == "better" and result.nema["c"].after.cycle is None
+    assert result.verdict == "better" and result.nema["c"].after.pattern.is_free
     assert logic_of(result).find("param[@key='coordinate-mode']").get("value") == "false"
-    assert result.nema["c"].after.phases[2].max_green > 10
+    assert result.nema["c"].after.pattern.splits[2] > 15.6
+    assert result.network.junctions["c"].runs_free
 
 
 @pytest.mark.slow
@@ -137,23 +143,22 @@ def test_a_turn_may_lag_only_where_nobody_is_trapped_by_it(tmp_path):
         signals = signals_of(turning_lanes(tmp_path / str(is_free), nema(states)))
         junction = signals.junctions["c"]
         assert check_timing(junction, timing) == []  # as fixed times, both through phases end together
-        assert (check_timing(for_search(junction, signals.controllers.nema["c"].rings, 0.5), timing) == []) == is_free
+        assert (check_timing(signals.by_id["c"].control.search_rules(junction), timing) == []) == is_free
 
 
 def test_time_to_cross_is_not_taken_from_idle_time_that_a_controller_would_fill(tmp_path):
     signals = signals_of(turning_lanes(tmp_path, nema(PROTECTED_ONLY)))
     red = KeptRed(groups=("2", "5"), min_red=25)
-    junction, rings = (
-        signals.junctions["c"].model_copy(update={"kept_reds": (red,)}),
-        signals.controllers.nema["c"].rings,
-    )
+    junction = signals.junctions["c"].model_copy(update={"kept_reds": (red,)})
+    control = replace(signals.by_id["c"].control, junction=junction)
     idle = {"1": (0, 8), "5": (0, 8), "2": (13, 15), "6": (13, 27), "4": (46, 8), "8": (46, 8)}
     timing = Timing.from_spans(60, {number: [span] for number, span in idle.items()})
     assert check_timing(junction, timing) == []
-    fitted = in_whole_phases(for_search(junction, rings, 0.5), rings, timing)
+    with pytest.raises(MisfitError, match="at full splits"):
+        control.runnable(junction, timing)
+    fitted = control.runnable(junction, mended(control.search_rules(junction), timing))
     # That red is phase 2's 1.5 s and the side street's split. Rounding to whole seconds adds a little.
-    assert 25 <= 1.5 + with_timing(rings, fitted).phases[4].split < 28
-    assert check_timing(junction, timing_of_rings(with_timing(rings, fitted))) == []
+    assert 25 <= 1.5 + Pattern.of(junction, fitted).splits[4] < 28
 
 
 @pytest.mark.slow
@@ -164,7 +169,7 @@ def test_a_ring_that_backs_up_into_a_yellow_trap_gets_a_recall(tmp_path):
     config = turning_lanes(tmp_path, nema(minRecall=""), main_street)
     signals = signals_of(config)
     junction, network = signals.junctions["c"], Network(junctions=signals.junctions)
-    assert signals.controllers.nema["c"].rings.min_recall == {2, 4, 6, 8}
+    assert recalled(signals) == {2, 4, 6, 8}
     assert sum("back up" in note for note in signals.notes) == 1
     assert "yellow trap" in {fault.rule for fault in intergreen.audit(config, standard="de").violations}
 
@@ -175,7 +180,7 @@ def test_a_ring_that_backs_up_into_a_yellow_trap_gets_a_recall(tmp_path):
 
     assert traps() and not traps(signals.controllers.text(network, Plan(junctions=signals.unchanged)))
     protected = signals_of(turning_lanes(tmp_path / "protected", nema(PROTECTED_ONLY, minRecall="")))
-    assert protected.controllers.nema["c"].rings.min_recall == {2, 6}
+    assert recalled(protected) == {2, 6}
 
 
 @pytest.mark.slow
@@ -189,7 +194,7 @@ def test_a_standard_raises_nema_times_and_takes_a_barred_green_away(tmp_path):
     result = intergreen.retime(config, runs=14, standard="us")
     phases = {int(phase.get("name")): phase for phase in logic_of(result).iter("phase")}
     assert result.is_new and result.fitness.violations == ()
-    assert (phases[2].get("yellow"), phases[2].get("state")) == ("6", PROTECTED_ONLY[2])
+    assert (phases[2].get("yellow"), phases[2].get("state")) == ("5.2", PROTECTED_ONLY[2])
     assert phases[4].get("state") == STATES[4]
     result.save(tmp_path / "out")
     assert (
@@ -220,7 +225,7 @@ def test_a_nema_network_file_can_be_edited_and_put_under_a_standard(tmp_path):
     data = intergreen.retime(config, runs=10).network.model_dump(exclude_unset=True)
     data["junctions"]["c"]["groups"]["4"]["min_green"] = 12
     result = intergreen.retime(config, runs=10, network=Network.model_validate(data), standard="us")
-    assert result.is_new and result.nema["c"].after.phases[4].min_green == 12
+    assert result.is_new and result.nema["c"].after.controller.phases[4].min_green == 12
     assert logic_of(result).find("phase[@name='2']").get("state") == PROTECTED_ONLY[2]
 
 

@@ -31,21 +31,24 @@ def built(source, growth=1):
 
 def test_each_control_type_gets_its_controller_with_the_files_times(tmp_path):
     _, programs = built(synchro(tmp_path, (0, 3, 2)))
-    rings = programs["2"].rings
-    assert (programs["1"].kind, rings.is_coordinated, programs["3"].rings.is_coordinated) == ("static", True, False)
-    assert (rings.cycle, rings.offset, rings.coordinated, rings.has_fixed_force_offs) == (90, 20.5, (2, 6), True)
-    times = {n: (p.min_green, p.max_green, p.yellow, p.red) for n, p in rings.phases.items()}
-    assert (times[1], times[2], times[4]) == ((5, 9.5, 3, 2), (15, 39.7, 4.3, 1.5), (6, 24.5, 3.5, 2))
-    assert (rings.min_recall, rings.phases[4].for_pedestrians) == ({2, 4, 6}, 19)
-    assert programs["2"].source.find("phase[@name='4']").get("vehext") == "2.5"
-    assert programs["3"].rings.max_recall == {2, 6}
+    controller, pattern, free = programs["2"].rings.controller, programs["2"].rings.pattern, programs["3"].rings.pattern
+    assert (programs["1"].kind, pattern.is_free, free.is_free) == ("static", False, True)
+    assert (pattern.cycle, pattern.offset, controller.reference_phases) == (90, 20.5, (2, 6))
+    times = {n: (p.min_green, pattern.splits[n], p.yellow, p.red_clearance) for n, p in controller.phases.items()}
+    assert (times[1], times[2], times[4]) == ((5, 14.5, 3, 2), (15, 45.5, 4.3, 1.5), (6, 30, 3.5, 2))
+    side_street = controller.phases[4]
+    assert (side_street.walk, side_street.pedestrian_clearance, side_street.planned_green) == (7, 12, 19)
+    assert (side_street.passage, controller.force_off) == (2.5, "fixed")
+    assert (
+        pattern.recalls == free.recalls == dict.fromkeys((1, 5, 8), "none") | {2: "maximum", 4: "minimum", 6: "maximum"}
+    )
 
 
 def test_a_split_without_time_to_spare_gets_some_so_that_sumo_serves_it(tmp_path, caplog):
     _, programs = built(synchro(tmp_path, (3, 3, 3), ("MinGreen,2,5,", "MinGreen,2,9.5,")))
-    rings = programs["2"].rings
+    pattern = programs["2"].rings.pattern
     # Phase 2 starts a second later, but phase 6, to which the offset refers now, does not.
-    assert (rings.phases[1].max_green, rings.phases[2].max_green, rings.offset) == (10.5, 38.7, 20.5)
+    assert (pattern.splits[1], pattern.splits[2], pattern.offset) == (15.5, 44.5, 20.5)
     assert "at signals 2." in caplog.text
 
 
@@ -63,11 +66,12 @@ def test_a_retimed_controller_goes_back_into_the_file(tmp_path):
         tuple(row[:2]): row[2:] for line in (tmp_path / "new.csv").read_text().splitlines() for row in [line.split(",")]
     }
     for node, change in result.nema.items():
-        assert float(rows["Cycle Length", node][0]) == change.after.cycle
+        after = change.after.as_json()
+        assert [float(rows[key, node][0]) for key in ("Cycle Length", "Offset")] == [after["cycle"], after["offset"]]
         assert [float(cell) for cell in rows["MaxGreen", node] if cell] == [
-            p.max_green for p in change.after.phases.values()
+            phase["max_green"] for phase in after["phases"].values()
         ]
-        assert change.after.phases[4].max_green >= 7 + 12
+        assert after["phases"][4]["max_green"] >= 7 + 12
     assert rows["Yellow", "1"] == ["3", "4.3", "", "3.5", "3", "4", "", "3.5"]
     assert [logic.get("type") for logic in etree.fromstring(result.programs.encode())] == ["NEMA"] * 3
 
@@ -150,7 +154,6 @@ def test_chattanoogas_synchro_file_gives_the_controllers_of_its_scenario(tmp_pat
     theirs = read_programs([SHARED / "data/scenarios/chattanooga/chattanooga.net.xml"])[0]
     for own, other in {"4": "12", "8": "9", "11": "8", "22": "10", "16": "2", "19": "3"}.items():
         a, b = ours[own].rings, theirs[other].rings
-        assert (a.cycle, a.has_fixed_force_offs) == (b.cycle, b.has_fixed_force_offs)
-        assert sorted((p.yellow, p.red) for p in a.phases.values()) == sorted(
-            (p.yellow, p.red) for p in b.phases.values()
-        )
+        assert (a.pattern.cycle, a.controller.force_off) == (b.pattern.cycle, b.controller.force_off)
+        clearances = [sorted((p.yellow, p.red_clearance) for p in rings.controller.phases.values()) for rings in (a, b)]
+        assert clearances[0] == clearances[1]

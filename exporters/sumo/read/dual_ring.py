@@ -1,24 +1,30 @@
-"""A NEMA program as SUMO runs it: its rings, barriers, splits and offset, and its lights at full splits."""
+"""A SUMO NEMA program, read as a controller and its pattern."""
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self, get_args
 
 from designer.model.base import LONGEST_CYCLE
+from designer.model.controller import Controller, Phase
+from designer.model.pattern import Pattern
+from designer.model.plan import Timing
+from designer.model.signals import OffsetReference, Recall
 from exporters.common.safe_xml import Element
-from exporters.sumo.names import LEAST_GREEN, ON_STREET
+from exporters.sumo import names
 from exporters.sumo.read.times import seconds
 
-Ring = tuple[int, ...]  # the phases of one ring between two barriers, in running order
-Side = tuple[Ring, Ring]
+CYCLE_PARAMS = ("total-cycle-length", "cycle-length", "cycleTime")  # SUMO takes the first that is given
+PLACES = 2  # of a ring between two barriers
 
-_SLOTS = 2  # of a ring between two barriers
+_Sides = Sequence[Sequence[tuple[int, ...]]]  # for each barrier group, the phases of SUMO's two rings
+
 _PRECEDENCE = "GgyuOos"  # of the two rings' letters, for a link to which neither phase gives priority
 _TRUE = ("1", "yes", "true", "on", "x", "t")
+_PARTS_OF_SPLIT = ("maxDur", "yellow", "red")
 _ROUNDING = 0.001
+_LEAST_GREEN = 1  # second, where a phase has no minimum
 
 
 class UnreadableRingsError(Exception):
@@ -26,181 +32,146 @@ class UnreadableRingsError(Exception):
 
 
 @dataclass(frozen=True)
-class Phase:
-    """`state` has a letter for each link while the phase is green. Its split holds `for_pedestrians` on a call."""
-
-    state: str
-    min_green: float
-    max_green: float
-    yellow: float
-    red: float
-    for_pedestrians: float = 0
-
-    @property
-    def change(self) -> float:
-        return round(self.yellow + self.red, 3)
-
-    @property
-    def split(self) -> float:
-        return round(self.max_green + self.change, 3)
-
-
-@dataclass(frozen=True)
 class DualRing:
-    """`sides` are the two spans between the barriers. A side with one ring has the same phases in both.
+    """A NEMA program. `states` has, for each phase, a letter for each link while that phase is green."""
 
-    SUMO waits for the other ring after each of the `coordinated` phases, and after each of those under `barrier`.
-    The real controller coordinates those under `on_street`, which differ where a turn lags.
-    """
-
-    phases: Mapping[int, Phase]
-    sides: tuple[Side, Side]
-    coordinated: tuple[int, ...]
-    on_street: tuple[int, ...]
-    barrier: tuple[int, ...]
-    min_recall: frozenset[int]
-    max_recall: frozenset[int]
-    offset: float
-    is_coordinated: bool
-    is_type_170: bool
-    has_fixed_force_offs: bool
-    turn_detector: float  # metres
+    controller: Controller
+    pattern: Pattern
+    states: Mapping[int, str]
 
     @classmethod
     def read(cls, logic: Element, offset: float) -> Self:
-        """Raises ValueError for a malformed number, and UnreadableRingsError for rings that make no sense."""
-        given = {param.get("key", ""): param.get("value", "") for param in logic.iterfind("param")}
-        slots = [_numbers(given.get(ring, "")) for ring in ("ring1", "ring2")]
-        if any(len(ring) > 2 * _SLOTS for ring in slots):
-            raise UnreadableRingsError("one of its rings has more than four places")
-        first, second = ([tuple(filter(None, ring[k : k + _SLOTS])) for ring in slots] for k in (0, _SLOTS))
-        used = sorted(set(itertools.chain(*first, *second)))
-        coordinated = _numbers(given.get("coordinatePhases", given.get("barrier2Phases", "")))
-        rings = cls(
-            phases={number: _phase(logic, number, given) for number in used},
-            sides=((first[0], first[1]), (second[0], second[1])),
-            coordinated=coordinated,
-            on_street=tuple(number for number in _numbers(given.get(ON_STREET, "")) if number in used) or coordinated,
-            barrier=_numbers(given.get("barrierPhases", "")),
-            min_recall=frozenset(_numbers(given.get("minRecall", "12345678"))).intersection(used),
-            max_recall=frozenset(_numbers(given.get("maxRecall", ""))).intersection(used),
-            offset=offset,
-            is_coordinated=given.get("coordinate-mode", "").lower() in _TRUE,
-            is_type_170="170" in given.get("controllerType", ""),
-            has_fixed_force_offs=given.get("fixForceOff", "").lower() in _TRUE,
-            turn_detector=float(given.get("detector-length-leftTurnLane", "20")),
-        )
-        rings._check()
-        stated = next((given[k] for k in ("total-cycle-length", "cycle-length", "cycleTime") if k in given), "60")
-        if rings.is_coordinated and abs(float(stated) - rings.cycle) > 1:
-            raise UnreadableRingsError(f"its splits add up to {rings.cycle:g} s, but its cycle is {float(stated):g} s")
-        return rings
+        """Read a program that runs at this offset of SUMO's.
 
-    def _check(self) -> None:
-        rings = [ring for side in self.sides for ring in dict.fromkeys(side)]
-        if not all(rings) or sum(map(len, rings)) != len(self.phases):
-            raise UnreadableRingsError("between two barriers, its rings must have other phases or else all the same")
-        sides = (self.sides[self.main_side], self.sides[1 - self.main_side])
-        for ends, side in zip((self.coordinated, self.barrier), sides, strict=True):
-            if len(ends) != len(side) or any(end not in ring for end, ring in zip(ends, side, strict=True)):
-                raise UnreadableRingsError("its barriers do not name one phase of each ring")
-        if len({len(phase.state) for phase in self.phases.values()}) > 1:
+        Raises ValueError for a malformed number, and UnreadableRingsError for rings that make no sense.
+        """
+        params = params_of(logic)
+        turn_detector_length(params)
+        sides, waiting = _sides(params)
+        places = {number: (ring, barrier) for barrier, side in enumerate(sides, 1) for number, ring in _rings_of(side)}
+        elements = {number: _required_phase(logic, number) for number in sorted(places)}
+        phases = {number: _phase(number, element, *places[number], params) for number, element in elements.items()}
+        states = {number: element.attrib["state"] for number, element in elements.items()}
+        if len(set(map(len, states.values()))) > 1:
             raise UnreadableRingsError("its phases' states differ in length")
-        if not 1 <= self.cycle <= LONGEST_CYCLE:
-            raise UnreadableRingsError(f"its splits add up to {self.cycle:g} s")
+        is_free = params.get("coordinate-mode", "").lower() not in _TRUE
+        on_street = [number for number in _numbers(params.get(names.ON_STREET, "")) if number in phases]
+        controller = Controller(
+            id=params.get(names.AGENCY_ID) or None,
+            phases=phases,
+            offset_reference=_offset_reference(params),
+            reference_phases=tuple(dict.fromkeys(on_street or waiting)),
+            force_off="fixed" if is_free or params.get("fixForceOff", "").lower() in _TRUE else "floating",
+        )
+        splits = {n: round(sum(seconds(elements[n].attrib[key]) for key in _PARTS_OF_SPLIT), 3) for n in phases}
+        pattern = Pattern(
+            cycle=_cycle(sides, splits, None if is_free else params),
+            splits=splits,
+            sequence={ring: tuple(n for n in places if places[n][0] == ring) for ring in controller.rings},
+            recalls=_recalls(params, phases, leading=set() if is_free else set(on_street) - set(waiting)),
+            is_free=is_free,
+        )
+        rings = cls(controller, pattern, states)
+        return rings if is_free else rings.with_offset(offset - rings.lag_of_sumos_reference(waiting, params))
+
+    def with_offset(self, offset: float) -> Self:
+        """Return the same at another offset, which is brought within the cycle."""
+        within = round(round(offset, 3) % self.pattern.cycle, 3) % self.pattern.cycle
+        return replace(self, pattern=self.pattern.model_copy(update={"offset": within}))
+
+    def lag_of_sumos_reference(self, waiting: Sequence[int], params: Mapping[str, str]) -> float:
+        """Return the seconds from the controller's reference point to SUMO's, which is in the phases `waiting`."""
+        keys = {"offset_reference": sumos_reference(params), "reference_phases": tuple(waiting)}
+        return self.pattern.reference(self.controller.model_copy(update=keys)) - self.pattern.reference(self.controller)
 
     @property
-    def main_side(self) -> int:
-        """The place in `sides` of the coordinated phases."""
-        return int(not set(self.coordinated) & set(self.sides[0][0]))
+    def timing(self) -> Timing:
+        """The greens at full splits."""
+        return self.pattern.timing(self.controller)
 
-    def side_of(self, number: int) -> Side:
-        """The side on which a phase runs."""
-        return next(side for side in self.sides if number in (*side[0], *side[1]))
+    @property
+    def barrier_groups(self) -> list[list[tuple[int, ...]]]:
+        """For each span between two barriers, the phases of each ring that has any there."""
+        return self.pattern.barrier_groups(self.controller)
 
-    def beside(self, number: int) -> Ring:
-        """The phases that can run at the same time as this one."""
-        return next((ring for ring in self.side_of(number) if number not in ring), ())
+    @property
+    def main_street(self) -> list[tuple[int, ...]]:
+        """The barrier group of the coordinated phases."""
+        return self.beside(self.controller.reference_phases[0])
+
+    @property
+    def side_street(self) -> list[tuple[int, ...]]:
+        """The other barrier group."""
+        return self.across(self.controller.reference_phases[0])
+
+    def beside(self, number: int) -> list[tuple[int, ...]]:
+        """Return the barrier group in which a phase runs."""
+        return next(group for group in self.barrier_groups if any(number in ring for ring in group))
+
+    def across(self, number: int) -> list[tuple[int, ...]]:
+        """Return the barrier group in which a phase does not run."""
+        return next(group for group in self.barrier_groups if all(number not in ring for ring in group))
 
     def is_last(self, number: int) -> bool:
-        """Whether a phase lasts up to the barrier."""
-        return any(ring[-1] == number for ring in self.side_of(number))
+        """Return whether a phase lasts up to the barrier."""
+        return any(ring[-1] == number for ring in self.beside(number))
 
-    def can_back_up(self, number: int) -> bool:
-        """Whether its ring may go from this phase straight back to the one before, as nobody calls across."""
-        across = next(side for side in self.sides if side != self.side_of(number))
-        has_leader = any(ring[1:] == (number,) for ring in self.side_of(number))
-        return has_leader and (self.min_recall | self.max_recall).isdisjoint((*across[0], *across[1]))
-
-    def least_max_green(self, number: int, step: float) -> float:
-        """With less, SUMO may find that a phase's minimum green no longer fits before its force-off, and skip it.
-
-        It starts late by what the two changes at the barrier differ, and by rounding to the simulation's `step`.
-        """
-        across = next(side for side in self.sides if side != self.side_of(number))
-        first, second = (self.phases[ring[-1]].change for ring in across)
-        return round(self.phases[number].min_green + abs(first - second) + 2 * step, 3)
-
-    def _length(self, side: Side) -> float:
-        return round(max(sum(self.phases[number].split for number in ring) for ring in side), 3)
-
-    @cached_property
-    def cycle(self) -> float:
-        return round(sum(map(self._length, self.sides)), 3)
-
-    @cached_property
-    def greens(self) -> dict[int, tuple[float, float]]:
-        """Each phase's start and end at full splits, from the first side's start. Rings meet a barrier together."""
-        greens, opens = {}, 0.0
-        for side in self.sides:
-            closes = opens + self._length(side)
-            last_green = closes - max(self.phases[ring[-1]].change for ring in side)
-            for ring in side:
-                start = opens
-                for number in ring:
-                    end = last_green if number == ring[-1] else start + self.phases[number].max_green
-                    greens[number] = (round(start, 3), round(end, 3))
-                    start += self.phases[number].split
-            opens = closes
-        return greens
-
-    def reference(self, numbers: tuple[int, ...]) -> float:
-        """The moment among `greens` to which an offset refers, if these are the coordinated phases.
-
-        SUMO's manual has a Type 170 count from the start of yellow. SUMO itself counts from the end of the red.
-        """
-        if self.is_type_170:
-            return min(self.greens[number][0] + self.phases[number].split for number in numbers)
-        return min(self.greens[number][0] for number in numbers)
-
-    def at_full_splits(self) -> tuple[tuple[float, str], ...]:
-        """The seconds of each state once round the cycle, from the moment to which the offset refers."""
-        origin, cycle = self.reference(self.coordinated), self.cycle
-        changes = [(start, end, end + self.phases[number].yellow) for number, (start, end) in self.greens.items()]
-        moments = sorted({0.0, *(round((second - origin) % cycle, 3) % cycle for own in changes for second in own)})
-        spells = [(b - a, self._state((origin + a + _ROUNDING / 2) % cycle)) for a, b in _spells(moments, cycle)]
+    def at_full_splits(self, start: float) -> tuple[tuple[float, str], ...]:
+        """Return the seconds of each state once round the cycle, from the time `start`."""
+        cycle, greens = self.pattern.cycle, self.pattern.greens(self.controller)
+        origin = self.pattern.reference(self.controller) + (0 if self.pattern.is_free else start - self.pattern.offset)
+        changes = [second for n, (a, b) in greens.items() for second in (a, b, b + self.controller.phases[n].yellow)]
+        moments = sorted({0.0, *(round((second - origin) % cycle, 3) % cycle for second in changes)})
+        spells = [
+            (end - begin, self._state(greens, (origin + begin + _ROUNDING / 2) % cycle))
+            for begin, end in itertools.pairwise([*moments, cycle])
+            if end - begin > _ROUNDING / 2
+        ]
         joined = itertools.groupby(spells, lambda spell: spell[1])
-        return tuple((round(sum(length for length, _ in own), 3), state) for state, own in joined)
+        return tuple((round(sum(length for length, _ in same), 3), state) for state, same in joined)
 
-    def _state(self, moment: float) -> str:
-        rings = [(*self.sides[0][k], *self.sides[1][k]) for k in (0, 1)]
-        active = [next(n for n in reversed(ring) if self.greens[n][0] <= moment) for ring in rings]
-        shown = [self._shown(number, moment) for number in active]
+    def _state(self, greens: Mapping[int, tuple[float, float]], moment: float) -> str:
+        group = next(group for group in reversed(self.barrier_groups) if greens[group[0][0]][0] <= moment)
+        active = [next(n for n in reversed(ring) if greens[n][0] <= moment) for ring in group]
+        shown = [self._shown(number, moment - greens[number][1]) for number in active]
         letters = []
         for index, both in enumerate(zip(*shown, strict=True)):
-            owned = [own for own, n in zip(both, active, strict=True) if self.phases[n].state[index] == "G"]
-            letters.append(owned[-1] if owned else next((own for own in _PRECEDENCE if own in both), "r"))
+            owned = [letter for letter, n in zip(both, active, strict=True) if self.states[n][index] == "G"]
+            letters.append(owned[-1] if owned else next((letter for letter in _PRECEDENCE if letter in both), "r"))
         return "".join(letters)
 
-    def _shown(self, number: int, moment: float) -> str:
-        phase, end = self.phases[number], self.greens[number][1]
-        if moment < end:
-            return phase.state
-        return re.sub("[Gg]", "y", phase.state) if moment < end + phase.yellow else "r" * len(phase.state)
+    def _shown(self, number: int, since_green: float) -> str:
+        state = self.states[number]
+        if since_green < 0:
+            return state
+        return re.sub("[Gg]", "y", state) if since_green < self.controller.phases[number].yellow else "r" * len(state)
 
 
-def _spells(moments: list[float], cycle: float) -> Iterator[tuple[float, float]]:
-    return ((a, b) for a, b in itertools.pairwise([*moments, cycle]) if b - a > _ROUNDING / 2)
+def params_of(logic: Element) -> dict[str, str]:
+    """Return a program's params."""
+    return {param.get("key", ""): param.get("value", "") for param in logic.iterfind("param")}
+
+
+def phase_element(logic: Element, number: int) -> Element | None:
+    """Return the first of a program's phases that has this number as its name."""
+    return next((phase for phase in logic.iterfind("phase") if phase.get("name", "").strip() == str(number)), None)
+
+
+def turn_detector_length(params: Mapping[str, str]) -> float:
+    """Return the metres of the detectors in turn lanes. Raises ValueError if that is no number."""
+    return float(params.get("detector-length-leftTurnLane", "20"))
+
+
+def sumos_reference(params: Mapping[str, str]) -> OffsetReference:
+    """SUMO's manual has a Type 170 count its offset from the start of yellow. SUMO counts from the end of the red."""
+    return "first-end-of-red" if "170" in params.get("controllerType", "") else "first-green"
+
+
+def _offset_reference(params: Mapping[str, str]) -> Any:
+    reference = params.get(names.OFFSET_REFERENCE) or sumos_reference(params)
+    if reference not in get_args(OffsetReference):
+        raise ValueError(f"{names.OFFSET_REFERENCE} is {reference!r}; choose {', '.join(get_args(OffsetReference))}")
+    return reference
 
 
 def _numbers(text: str) -> tuple[int, ...]:
@@ -208,19 +179,73 @@ def _numbers(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall("[0-9]", text)))
 
 
-def phase_element(logic: Element, number: int) -> Element | None:
-    """The first of a program's phases that has this number as its name."""
-    return next((own for own in logic.iterfind("phase") if own.get("name", "").strip() == str(number)), None)
+def _sides(params: Mapping[str, str]) -> tuple[_Sides, tuple[int, ...]]:
+    """Return the two barrier groups, and the phases that SUMO coordinates."""
+    places = [_numbers(params.get(ring, "")) for ring in ("ring1", "ring2")]
+    if any(len(ring) > 2 * PLACES for ring in places):
+        raise UnreadableRingsError("one of its rings has more than four places")
+    sides = [[tuple(filter(None, ring[k : k + PLACES])) for ring in places] for k in (0, PLACES)]
+    rings = [ring for side in sides for ring in dict.fromkeys(side)]
+    if not all(rings) or sum(map(len, rings)) != len(set(itertools.chain(*rings))):
+        raise UnreadableRingsError("between two barriers, its rings must have other phases or else all the same")
+    waiting = _numbers(params.get("coordinatePhases", params.get("barrier2Phases", "")))
+    main_first = sides if set(waiting) & set(sides[0][0]) else sides[::-1]
+    for ends, side in zip((waiting, _numbers(params.get("barrierPhases", ""))), main_first, strict=True):
+        if len(ends) != len(side) or any(end not in ring for end, ring in zip(ends, side, strict=True)):
+            raise UnreadableRingsError("its barriers do not name one phase of each ring")
+    return sides, waiting
 
 
-def _phase(logic: Element, number: int, given: Mapping[str, str]) -> Phase:
+def _rings_of(side: Sequence[tuple[int, ...]]) -> list[tuple[int, int]]:
+    """Return each phase with its ring. SUMO has the same phases in both where a controller uses only one."""
+    if side[0] == side[1]:
+        return [(number, 1 + (min(side[0]) > 2 * PLACES)) for number in side[0]]
+    return [(number, ring) for ring, numbers in enumerate(side, 1) for number in numbers]
+
+
+def _cycle(sides: _Sides, splits: Mapping[int, float], params: Mapping[str, str] | None) -> float:
+    """Return the sum of the splits, which must be the cycle that a coordinated program's `params` state."""
+    cycle = round(sum(max(sum(splits[number] for number in ring) for ring in side) for side in sides), 3)
+    if not 1 <= cycle <= LONGEST_CYCLE:
+        raise UnreadableRingsError(f"its splits add up to {cycle:g} s")
+    stated = cycle if params is None else float(next((params[key] for key in CYCLE_PARAMS if key in params), "60"))
+    if abs(stated - cycle) > 1:
+        raise UnreadableRingsError(f"its splits add up to {cycle:g} s, but its cycle is {stated:g} s")
+    return cycle
+
+
+def _recalls(params: Mapping[str, str], phases: Mapping[int, Phase], leading: set[int]) -> dict[int, Recall]:
+    """A coordinated phase that is `leading` has a maximum recall beside its minimum one only for SUMO's sake."""
+    minimum = set(_numbers(params.get("minRecall", "12345678")))
+    recalled: dict[Recall, set[int]] = {
+        "maximum": set(_numbers(params.get("maxRecall", ""))) - (leading & minimum),
+        "pedestrian": set(_numbers(params.get(names.PEDESTRIAN_RECALL, ""))) & minimum,
+        "minimum": minimum,
+    }
+    return {n: next((recall for recall, numbers in recalled.items() if n in numbers), "none") for n in phases}
+
+
+def _required_phase(logic: Element, number: int) -> Element:
     element = phase_element(logic, number)
     if element is None:
         raise UnreadableRingsError(f"its rings name phase {number}, which it lacks")
-    keys = ("minDur", "maxDur", "yellow", "red")
-    if missing := [key for key in ("state", *keys) if key not in element.attrib]:
+    if missing := [key for key in ("state", "minDur", *_PARTS_OF_SPLIT) if key not in element.attrib]:
         raise UnreadableRingsError(f"its phase {number} has no {missing[0]}, and safety times are never guessed")
-    times = [seconds(element.attrib[key]) for key in keys] + [seconds(given.get(f"{LEAST_GREEN}{number}", "0"))]
-    if min(times) < 0 or max(times) > LONGEST_CYCLE or times[1] <= 0:
+    return element
+
+
+def _phase(number: int, element: Element, ring: int, barrier: int, params: Mapping[str, str]) -> Phase:
+    given = {field: element.get(key) for field, key in names.PHASE_ATTRIBUTES.items()}
+    times = {field: seconds(text) for field, text in given.items() if text is not None}
+    keys = {field: f"{key}{number}" for field, key in names.PHASE_PARAMS.items()}
+    ours = {field: seconds(params[key]) for field, key in keys.items() if key in params}
+    max_green, wait = seconds(element.attrib["maxDur"]), seconds(params.get(f"{names.BARRIER_WAIT}{number}", "0"))
+    if not all(0 <= time <= LONGEST_CYCLE for time in (*times.values(), *ours.values(), wait)) or max_green <= 0:
         raise UnreadableRingsError(f"its phase {number} has no green, or a time outside 0 to {LONGEST_CYCLE} s")
-    return Phase(element.attrib["state"], *times)
+    time_to_walk = round(ours.get("walk", 0) + ours.get("pedestrian_clearance", 0), 3)
+    if times["min_green"] > time_to_walk:  # it was raised since a pedestrian recall set it
+        ours.pop("min_green", None)
+    times |= ours | {"red_clearance": round(max(times["red_clearance"] - wait, 0), 3)}
+    planned = times.get("planned_green", min(time_to_walk, max_green))
+    times["planned_green"] = max(times["min_green"] or _LEAST_GREEN, planned)
+    return Phase.model_validate(times | {"groups": [str(number)], "ring": ring, "barrier": barrier})

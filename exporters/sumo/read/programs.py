@@ -163,7 +163,7 @@ class _Loading:
                 self._overruled.add(signal)
         elif "offset" in logic.attrib:
             known = self.programs[key]
-            rings = known.rings and replace(known.rings, offset=program.offset)
+            rings = known.rings and DualRing.read(known.source, program.offset)
             self.programs[key] = replace(known, offset=program.offset, rings=rings)
 
     def in_force(self) -> dict[str, Program]:
@@ -217,7 +217,7 @@ def _program(logic: Element, begin: float) -> Program:
             rings = DualRing.read(logic, program.offset)
         except UnreadableRingsError as reason:
             return replace(program, obstacle=f"it is a NEMA program, and {reason}")
-        return replace(program, rings=rings, phases=rings.at_full_splits())
+        return replace(program, rings=rings, phases=rings.at_full_splits(program.offset))
     if program.kind not in _SEQUENTIAL_TYPES:
         return replace(program, obstacle=f"the phases of a {program.kind} program do not state its intergreens")
     if any(key not in phase.attrib for phase in phases for key in ("duration", "state")):

@@ -177,9 +177,9 @@ class _Reader:
         # Walkers get half-way across in the green, and all the way by the end of the clearance.
         walk = shown.crossing / WALKING_SPEED
         wanted = math.ceil(max(_MIN_GREEN, walk / 2, walk - min(clearances, default=0)) - 1e-6)
-        if self.program.rings:
-            phases = [phase for phase in self.program.rings.phases.values() if phase.state[indices[0]] in GREEN]
-            wanted = max(wanted, math.ceil(min(max(own.min_green, own.for_pedestrians) for own in phases)))
+        if rings := self.program.rings:
+            phases = [phase for n, phase in rings.controller.phases.items() if rings.states[n][indices[0]] in GREEN]
+            wanted = max(wanted, math.ceil(min(phase.planned_green for phase in phases)))
         return SignalGroup(
             mode=mode,
             min_green=math.ceil(min(wanted, *(length for _, length in shown.greens))),

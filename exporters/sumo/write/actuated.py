@@ -20,7 +20,7 @@ from designer.traffic.routes import routes
 from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.write.detectors import ALWAYS, NEVER, Detectors, all_of, any_of, negated
 from exporters.sumo.write.states import states_by_second, with_heads
-from exporters.sumo.write.static import add_phases, new_logic, static_logic
+from exporters.sumo.write.static import add_agency_id, add_phases, new_logic, static_logic
 from exporters.sumo.write.transitions import settled_seconds, shown_arrows, transition_states
 
 _MAIN_SHARE = 0.3  # of a lane's traffic, for it to earn overtime
@@ -142,6 +142,7 @@ class _Controller:
     def logic(self, signal: str, program_id: str) -> Element:
         offset = (self.timing.offset + (self.anchor.end if self.anchor else self.ring[0].start)) % self.cycle
         logic = new_logic(signal, "actuated", program_id, offset)
+        add_agency_id(logic, self.junction)
         if self.anchor:
             etree.SubElement(logic, "param", key="coordinated", value="true")
             etree.SubElement(logic, "param", key="cycleTime", value=str(self.cycle))

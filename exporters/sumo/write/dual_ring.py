@@ -1,144 +1,190 @@
-"""A user's own NEMA program with a plan's cycle, splits, sequence and offset. All else in it stays as it was."""
+"""A controller and its pattern as a SUMO NEMA program, with all that SUMO needs and a real controller does not."""
 
 import copy
-import itertools
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from lxml import etree
 
-from designer.model.plan import Timing
-from exporters.common.safe_xml import Element
-from exporters.sheets.nema_settings import NemaChange, NemaSettings, PhaseSettings
-from exporters.sumo.names import ON_STREET
-from exporters.sumo.read.dual_ring import DualRing, Side, phase_element
+from designer.model.errors import MisfitError
+from designer.model.names import joined
+from exporters.common.safe_xml import Element, xml_safe
+from exporters.sumo import names
+from exporters.sumo.read.dual_ring import CYCLE_PARAMS, PLACES, DualRing, params_of, phase_element, sumos_reference
+from exporters.sumo.write.static import new_logic
+
+COARSE_STEP = 0.5  # seconds; a longer step changes how queues leave, and misses the tenths of a phase
+
+_HIGHEST_PHASE = 8
+_USUAL_PASSAGE = "1"  # seconds, on top of the time that a vehicle spends on the detector
+_NEW_PROGRAM = {"controllerType": "TS2", "detector-length": "25", "detector-length-leftTurnLane": "25"}
 
 
-def with_timing(old: DualRing, timing: Timing) -> DualRing:
-    """A split runs from its phase's start to the next one's. The timing's groups are the phases' numbers."""
-    starts = _from_first_barrier(old, timing)
-    barriers = [0, min(starts[number] for ring in old.sides[1] for number in ring), timing.cycle]
-    phases, sides = dict(old.phases), list[Side]()
-    for side, (opens, closes) in zip(old.sides, itertools.pairwise(barriers), strict=True):
-        first, second = (tuple(sorted(ring, key=starts.__getitem__)) for ring in side)
-        sides.append((first, second))
-        for ring in sides[-1]:
-            edges = [opens, *(starts[number] for number in ring[1:]), closes]
-            for number, (start, end) in zip(ring, itertools.pairwise(edges), strict=True):
-                phases[number] = replace(phases[number], max_green=round(end - start - phases[number].change, 3))
-    new = with_sequence(replace(old, phases=phases), (sides[0], sides[1]))
-    first_start = min(starts, key=starts.__getitem__)
-    offset = timing.offset + timing.spans(str(first_start))[0][0] + new.reference(new.coordinated)
-    return replace(new, offset=round(offset % timing.cycle, 3) if old.is_coordinated else 0)
+def nema_logic(rings: DualRing, signal: str, program_id: str, source: Element | None = None) -> Element:
+    """Return the program. Raises MisfitError if SUMO cannot run the controller.
 
-
-def _from_first_barrier(rings: DualRing, timing: Timing) -> dict[int, float]:
-    """Each phase's start, counted from the first of those on the first side."""
-    first = {number for ring in rings.sides[0] for number in ring}
-    starts = {number: timing.spans(str(number))[0][0] for number in rings.phases}
-    across = starts[rings.sides[1][0][0]]
-    origin = min((starts[number] for number in first), key=lambda start: (start - across) % timing.cycle)
-    return {number: (start - origin) % timing.cycle for number, start in starts.items()}
-
-
-def with_sequence(old: DualRing, sides: tuple[Side, Side]) -> DualRing:
-    """SUMO needs the phases before the barriers named, and coordinates those.
-
-    A coordinated phase that now leads gets a maximum recall, so that it still runs up to its force-off.
+    It is a copy of the user's `source`, if there is one, which keeps its detectors and its type.
     """
-
-    def ends(place: int, named: tuple[int, ...]) -> tuple[int, ...]:
-        rings = zip(named, old.sides[place], sides[place], strict=True)
-        return tuple(number if before == after else after[-1] for number, before, after in rings)
-
-    coordinated, barrier = ends(old.main_side, old.coordinated), ends(1 - old.main_side, old.barrier)
-    leading = set(old.on_street) - set(coordinated) if old.is_coordinated else set()
-    return replace(old, sides=sides, coordinated=coordinated, barrier=barrier, max_recall=old.max_recall | leading)
-
-
-def with_time_to_spare(old: DualRing, step: float) -> DualRing:
-    """Each phase that SUMO would skip gets what it lacks from the other one of its ring and side, if that has it."""
-    phases = dict(old.phases)
-    for ring in dict.fromkeys(ring for side in old.sides for ring in side if len(ring) > 1):
-        spare = {number: phases[number].max_green - old.least_max_green(number, step) for number in ring}
-        short, long = sorted(ring, key=spare.__getitem__)
-        moved = max(min(-spare[short], spare[long]), 0)
-        for number, more in ((short, moved), (long, -moved)):
-            phases[number] = replace(phases[number], max_green=round(phases[number].max_green + more, 3))
-    new = replace(old, phases=phases)
-    offset = old.offset + new.reference(new.coordinated) - old.reference(old.coordinated)
-    return replace(new, offset=round(offset % new.cycle, 3))
-
-
-def dual_ring_logic(source: Element, rings: DualRing, program_id: str) -> Element:
-    """A copy of a program, with every setting changed in which these rings differ from its own."""
-    logic, old = copy.deepcopy(source), DualRing.read(source, 0)
-    logic.attrib.update({"programID": program_id, "offset": f"{rings.offset:.10g}"})
-    before, after = _params(old), _params(rings)
-    for key, value in after.items():
-        given = logic.find(f"param[@key='{key}']")
-        if given is not None and value != before[key]:
-            given.set("value", value)
-        elif value != before[key] and key not in ("coordinatePhases", "cycle-length", "cycleTime"):
-            logic.insert(0, etree.Element("param", key=key, value=value))
-    for number, phase in rings.phases.items():
-        element = phase_element(logic, number)
-        assert element is not None
-        for key, field in (("minDur", "min_green"), ("maxDur", "max_green"), ("yellow", "yellow"), ("red", "red")):
-            if getattr(phase, field) != getattr(old.phases[number], field):
-                element.set(key, f"{getattr(phase, field):.10g}")
-        element.set("state", phase.state)
+    require_sumo_can_run(rings)
+    logic = _new_program(rings, signal) if source is None else copy.deepcopy(source)
+    given = params_of(logic)
+    logic.attrib.update({"programID": program_id, "offset": f"{_sumos_offset(rings, given):.10g}"})
+    for key, value in _params(rings, given).items():
+        elements = logic.findall(f"param[@key='{key}']")
+        for element in elements:
+            element.set("value", value) if value or key.endswith("Recall") else logic.remove(element)
+        if not elements and (value or key == "minRecall"):  # without a minRecall, every phase has one
+            logic.insert(len(logic.findall("param")), etree.Element("param", key=key, value=value))
+    for number, phase in rings.controller.phases.items():
+        times = {key: getattr(phase, field) for field, key in names.PHASE_ATTRIBUTES.items()}
+        times |= {"minDur": _shortest_green(rings, number), "maxDur": _max_green(rings, number)}
+        times["red"] = round(phase.red_clearance + _barrier_wait(rings, number), 3)
+        timed = phase_element(logic, number)
+        assert timed is not None
+        timed.attrib.update({key: f"{seconds:.10g}" for key, seconds in times.items() if seconds is not None})
+        timed.set("state", rings.states[number])
     return logic
 
 
-def _params(rings: DualRing) -> dict[str, str]:
-    listed = {
-        f"ring{k + 1}": [number for side in rings.sides for number in (0, *side[k])[-2:]]
-        for k in range(len(rings.sides))
+def require_sumo_can_run(rings: DualRing) -> None:
+    """Raise MisfitError for a controller that has more than SUMO's eight places."""
+    if (highest := max(rings.controller.phases)) > _HIGHEST_PHASE:
+        raise MisfitError(f"SUMO has no phase {highest}")
+    groups = rings.barrier_groups
+    if len(groups) != 2 or any(len(group) > 2 or max(map(len, group)) > PLACES for group in groups):
+        raise MisfitError("SUMO runs exactly two barriers and two rings, with up to two phases between barriers")
+
+
+def least_max_green(rings: DualRing, number: int, step: float) -> float:
+    """Return the green below which SUMO may find that a phase's minimum no longer fits, and skip the phase.
+
+    It may start late, as the yellow and the red before it are each rounded up to the simulation's `step`.
+    """
+    return round(_shortest_green(rings, number) + 2 * step, 3)
+
+
+def with_time_to_spare(rings: DualRing, step: float) -> DualRing:
+    """Give each phase that SUMO would skip what it lacks, from its neighbour in the ring. The barriers stay put."""
+    splits, controller, pattern = dict(rings.pattern.splits), rings.controller, rings.pattern
+    for ring in (ring for group in rings.barrier_groups for ring in group if len(ring) > 1 and not pattern.is_free):
+        spare = {number: _max_green(rings, number) - least_max_green(rings, number, step) for number in ring}
+        short, long = sorted(ring, key=spare.__getitem__)
+        moved = max(min(-spare[short], spare[long]), 0)
+        splits |= {short: round(splits[short] + moved, 3), long: round(splits[long] - moved, 3)}
+    eased = pattern.model_copy(update={"splits": splits})
+    later = eased.reference(controller) - pattern.reference(controller)
+    return replace(rings, pattern=eased).with_offset(pattern.offset + later)
+
+
+def note_on_offset(rings: DualRing, source: Element) -> str:
+    """Say why the offset in SUMO's file is not the controller's, if it is not."""
+    offset = _sumos_offset(rings, params_of(source))
+    waiting = sorted({ring[-1] for ring in rings.main_street})
+    if rings.pattern.is_free or (offset == rings.pattern.offset and not _leading(rings)):
+        return ""
+    point = sumos_reference(params_of(source))
+    text = rings.controller.model_copy(update={"offset_reference": point, "reference_phases": waiting}).reference_text
+    names_them = f"SUMO coordinates the phases before the barrier, here {joined(list(map(str, waiting)))}."
+    return f"{names_them} So its file has an offset of {offset:g} s, to the {text}."
+
+
+def _new_program(rings: DualRing, signal: str) -> Element:
+    logic = new_logic(signal, "NEMA", "", 0)
+    logic.extend(etree.Element("param", key=key, value=value) for key, value in _NEW_PROGRAM.items())
+    for number in rings.controller.phases:
+        duration = f"{_max_green(rings, number):.10g}"
+        etree.SubElement(logic, "phase", name=str(number), duration=duration, vehext=_USUAL_PASSAGE)
+    return logic
+
+
+def _max_green(rings: DualRing, number: int) -> float:
+    clearance = rings.controller.phases[number].clearance + _barrier_wait(rings, number)
+    return round(rings.pattern.splits[number] - clearance, 3)
+
+
+def _barrier_wait(rings: DualRing, number: int) -> float:
+    """Return the red that a phase needs beyond its clearance, for SUMO to cross the barrier on time.
+
+    SUMO holds both rings green up to the later force-off, and then starts the next phases late by the difference.
+    """
+    controller, pattern = rings.controller, rings.pattern
+    (_, green_ends), (_, split_ends) = pattern.greens(controller)[number], pattern.slots(controller)[number]
+    return round(split_ends - green_ends - controller.phases[number].clearance, 3) or 0
+
+
+def _shortest_green(rings: DualRing, number: int) -> float:
+    """SUMO has no pedestrian intervals, so a pedestrian recall becomes a minimum green that holds them."""
+    phase = rings.controller.phases[number]
+    if rings.pattern.recalls.get(number) != "pedestrian":
+        return phase.min_green
+    return max(phase.min_green, min(round(phase.walk + phase.pedestrian_clearance, 3), _max_green(rings, number)))
+
+
+def _sumos_offset(rings: DualRing, params: Mapping[str, str]) -> float:
+    if rings.pattern.is_free:
+        return 0
+    lag = rings.lag_of_sumos_reference([ring[-1] for ring in rings.main_street], params)
+    return rings.with_offset(rings.pattern.offset + lag).pattern.offset
+
+
+def _leading(rings: DualRing) -> set[int]:
+    """Return the coordinated phases that SUMO cannot coordinate, as it takes those before the barrier."""
+    waiting = {ring[-1] for ring in rings.main_street}
+    return set() if rings.pattern.is_free else set(rings.controller.reference_phases) - waiting
+
+
+def _params(rings: DualRing, given: Mapping[str, str]) -> dict[str, str]:
+    """Return the params that say what the controller does. One that is empty has no place in the program."""
+    controller, pattern = rings.controller, rings.pattern
+    # A barrier group with one ring runs the same phases in both.
+    first, second = ([*group, *group][:2] for group in rings.barrier_groups)
+    waiting, barrier = ([ring[-1] for ring in group * 2][:2] for group in (rings.main_street, rings.side_street))
+    params = {
+        f"ring{k + 1}": _listed([*(0, *first[k])[-PLACES:], *(0, *second[k])[-PLACES:]]) for k in range(len(first))
     }
-    listed |= {key: list(rings.coordinated) for key in ("barrier2Phases", "coordinatePhases")}
-    listed |= {"barrierPhases": list(rings.barrier)}
-    listed |= {ON_STREET: list(rings.on_street) if rings.on_street != rings.coordinated else []}
-    listed |= {"minRecall": sorted(rings.min_recall), "maxRecall": sorted(rings.max_recall)}
-    params = {key: ",".join(map(str, numbers)) for key, numbers in listed.items()}
-    return params | dict.fromkeys(("total-cycle-length", "cycle-length", "cycleTime"), f"{rings.cycle:.10g}")
+    params |= {"barrierPhases": _listed(barrier), "barrier2Phases": _listed(waiting)}
+    params |= {"coordinatePhases": _listed(waiting)} if "coordinatePhases" in given else {}
+    params |= {key: f"{pattern.cycle:.10g}" for key in CYCLE_PARAMS if key in given or key == CYCLE_PARAMS[0]}
+    params["coordinate-mode"] = str(not pattern.is_free).lower()
+    params |= {} if pattern.is_free else {"fixForceOff": str(controller.force_off == "fixed").lower()}
+    params |= _recall_params(rings)
+    is_named = controller.reference_phases == tuple(dict.fromkeys(waiting))
+    is_implied = controller.offset_reference == sumos_reference(given)
+    params[names.ON_STREET] = "" if is_named else _listed(controller.reference_phases)
+    params[names.OFFSET_REFERENCE] = "" if is_implied else controller.offset_reference
+    params[names.AGENCY_ID] = xml_safe(controller.id or "")
+    for number, phase in controller.phases.items():
+        is_stated = {
+            "min_green": _shortest_green(rings, number) != phase.min_green,
+            "planned_green": phase.planned_green > max(phase.min_green, 1) or phase.walk + phase.pedestrian_clearance,
+            "walk": phase.walk,
+            "pedestrian_clearance": phase.pedestrian_clearance,
+        }
+        wait = _barrier_wait(rings, number)
+        params[f"{names.BARRIER_WAIT}{number}"] = f"{wait:.10g}" if wait else ""
+        for field, key in names.PHASE_PARAMS.items():
+            params[f"{key}{number}"] = f"{getattr(phase, field):.10g}" if is_stated[field] else ""
+    return params
 
 
-def change_between(old: DualRing, new: DualRing) -> NemaChange:
-    """What a technician types in. A real controller keeps its coordinated phases, whether they lead or lag."""
-    notes = [
-        f"Phase {number} loses a permitted green, whose turn may no longer give way."
-        for number, phase in new.phases.items()
-        if phase.state != old.phases[number].state
-    ]
-    if new.is_coordinated and set(new.coordinated) != set(old.on_street):
-        notes.append(
-            f"SUMO coordinates the phases before the barrier. So its file names {_phases(new.coordinated)}, with an "
-            f"offset of {new.offset:g} s."
-        )
-    return NemaChange(_settings(old, old.on_street), _settings(new, old.on_street), " ".join(notes))
+def _recall_params(rings: DualRing) -> dict[str, str]:
+    """SUMO calls neither a coordinated phase by itself, nor one without a G, which gets no detector.
 
+    A coordinated phase that leads gets a maximum recall, so that it still runs up to its force-off.
+    """
 
-def _settings(rings: DualRing, coordinated: tuple[int, ...]) -> NemaSettings:
-    def recall(number: int) -> str:
-        if rings.is_coordinated and number in coordinated:
-            return "coordinated"
-        return "maximum" if number in rings.max_recall else "minimum" if number in rings.min_recall else "none"
+    def having(*recalls: str) -> set[int]:
+        return {number for number, recall in rings.pattern.recalls.items() if recall in recalls}
 
-    phases = {
-        number: PhaseSettings(own.split, own.max_green, own.min_green, own.yellow, own.red, recall(number))
-        for number, own in rings.phases.items()
+    called = {number for number, state in rings.states.items() if "G" not in state}
+    called |= set() if rings.pattern.is_free else set(rings.controller.reference_phases)
+    minimum = (having("minimum", "pedestrian") | called) - (having("maximum") & _leading(rings))
+    listed = {"minRecall": minimum, "maxRecall": having("maximum") | _leading(rings)}
+    return {
+        key: _listed(sorted(numbers))
+        for key, numbers in (listed | {names.PEDESTRIAN_RECALL: having("pedestrian")}).items()
     }
-    sequence = tuple(" | ".join(" ".join(map(str, side[k])) for side in rings.sides) for k in (0, 1))
-    if not rings.is_coordinated:
-        return NemaSettings(None, None, None, None, sequence, phases)
-    offset = (rings.offset + rings.reference(coordinated) - rings.reference(rings.coordinated)) % rings.cycle
-    moment = "first end of red" if rings.is_type_170 else "first start of green"
-    force_off = "fixed" if rings.has_fixed_force_offs else "floating"
-    return NemaSettings(
-        rings.cycle, round(offset, 3), f"{moment} of {_phases(coordinated)}", force_off, sequence, phases
-    )
 
 
-def _phases(numbers: tuple[int, ...]) -> str:
-    first, *others = dict.fromkeys(numbers)
-    return f"phases {first} and {others[0]}" if others else f"phase {first}"
+def _listed(numbers: Iterable[int]) -> str:
+    return ",".join(map(str, numbers))

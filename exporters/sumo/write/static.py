@@ -10,8 +10,8 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import require_safe
-from exporters.common.safe_xml import Element, to_text
-from exporters.sumo.names import sumo_id
+from exporters.common.safe_xml import Element, to_text, xml_safe
+from exporters.sumo.names import AGENCY_ID, sumo_id
 from exporters.sumo.read.programs import Program
 from exporters.sumo.write.states import states_by_second, with_heads
 
@@ -27,6 +27,7 @@ def programs_text(network: Network, plan: Plan, program_id: str = "intergreen", 
 def static_logic(junction: Junction, signal: str, timing: Timing, program_id: str) -> Element:
     """One signal's timing as a static program."""
     logic = new_logic(signal, "static", program_id, timing.offset)
+    add_agency_id(logic, junction)
     add_phases(logic, states_by_second(junction, timing))
     return logic
 
@@ -34,6 +35,12 @@ def static_logic(junction: Junction, signal: str, timing: Timing, program_id: st
 def new_logic(signal: str, kind: str, program_id: str, offset: float) -> Element:
     """A program that has no phases yet."""
     return etree.Element("tlLogic", id=sumo_id(signal), type=kind, programID=program_id, offset=f"{offset:.10g}")
+
+
+def add_agency_id(logic: Element, junction: Junction) -> None:
+    """Note in a program the id that the agency has for its controller, if that is known."""
+    if junction.controller and junction.controller.id:
+        etree.SubElement(logic, "param", key=AGENCY_ID, value=xml_safe(junction.controller.id))
 
 
 def add_phases(logic: Element, states: Iterable[str]) -> list[Element]:
