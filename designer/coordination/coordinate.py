@@ -13,10 +13,12 @@ from designer.assignment.loading import with_flows
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
 from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design
-from designer.junction.dual_ring import within_nema
+from designer.junction.dual_ring import in_controllers, within_nema
 from designer.junction.mending import mended_plan
 from designer.model.errors import InputError
+from designer.model.names import joined
 from designer.model.network import Network
+from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
 from designer.progression.bandwidth import (
     BandPath,
@@ -92,6 +94,7 @@ def coordinate(
     keep_order: bool = False,
     max_change: float | None = None,
     nema: bool = False,
+    join: Collection[str] = (),
     route_choice: bool = False,
     search: Search = "annealing",
     budget: float = 240,
@@ -106,8 +109,10 @@ def coordinate(
     `plan` is the one in force: a start for the search, what `lock` and `offsets_only` hold, and what
     `keep_order` and `max_change` (seconds) keep to. The search
     ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
-    With `nema`, every timing that changes fits a dual-ring controller. A network's trips take today's routes,
-    unless `route_choice` lets them follow the plan. `scheduler` is the address of a Dask cluster.
+    A signal with NEMA phases gets its controller's full splits; with `nema`, every other timing that changes fits a
+    dual-ring controller too. A signal that runs free keeps a cycle of its own, unless it is named under `join`.
+    A network's trips take today's routes, unless `route_choice` lets them follow the plan.
+    `scheduler` is the address of a Dask cluster.
     `standard` is as in `design`. If it finds `plan` unfit, `offsets_only` mends its greens first.
     """
     started, aim = time.monotonic(), Aim.of(objective, stop_weight)
@@ -117,10 +122,18 @@ def coordinate(
     if not network.signals:
         network.signal_id(None)
     national = read_standard(standard) or (plan.standard if plan else None)
-    as_given, network = as_run(network, plan) if plan else network, under_standard(network, national)
-    locked, given = frozenset(map(network.signal_id, lock)), plan
+    settings = plan or Plan(junctions={})
+    joining = [
+        name for name in map(network.signal_id, join) if name in with_settings_of(network, settings).free_signals
+    ]
+    coordinated = tuple(dict.fromkeys((*settings.coordinated, *joining)))
+    settings = settings.model_copy(update={"standard": national, "coordinated": coordinated})
+    as_given = as_run(network, plan) if plan else network
+    network = under_standard(with_settings_of(network, settings), national)
+    locked = frozenset(map(network.signal_id, lock))
+    plan = given = plan and in_controllers(as_given, plan)
     if plan and network.standard and offsets_only:
-        plan = mended_plan(within_nema(network, everywhere=False), plan)
+        plan = mended_plan(network, plan)
     restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(
         network.signals, plan, given
     )
@@ -152,7 +165,7 @@ def coordinate(
                 loaded = with_flows(bound, best)
         except NoPlanError as error:
             return Coordination("infeasible", message=why_no_plan(SearchSpace.of(today, 0, restrictions), str(error)))
-    best = best.model_copy(update={"standard": national})
+    best = settings.with_timings(in_controllers(network, best).junctions)
     require_safe(network, best)
     estimate = TrafficModel(loaded).estimate(best)
     return Coordination(
@@ -172,6 +185,7 @@ def coordinate(
         cycle_scan=scans[-1],
         notes=(
             *sequence_notes(network, best, "--keep-order with --plan"),
+            *_free_signals_note(network),
             *remarks_on(network),
             *_left_to_annealing(search, restrictions, network),
         ),
@@ -195,6 +209,14 @@ def _within_caps(searches: Restarts, network: Network, plan: Plan | None, limit:
         aim = aim.stricter_on(list(beyond))
     plans = [own for found in tried for own in found.plans]
     return Found(sorted(plans, key=lambda own: (sum(excess(own).values()), plain.cost(own))), tried[0].scan)
+
+
+def _free_signals_note(network: Network) -> list[str]:
+    free = [name for name in network.signals if name in network.free_signals]
+    if not free or len(network.signals) == 1:
+        return []
+    subject = f"signal {free[0]} runs" if len(free) == 1 else f"signals {joined(free)} run"
+    return [f"{subject} free, outside the common cycle; --join ID coordinates such a signal"]
 
 
 def _left_to_annealing(search: Search, restrictions: Restrictions, network: Network) -> tuple[str, ...]:
@@ -224,7 +246,7 @@ def _widest(
 ) -> Plan:
     links, held = link_paths(network), {*restrictions.locked, *(name for o in network.offsets for name in o.junctions)}
     ranges = {
-        name: (math.ceil(order.today.offset - order.max_change), math.floor(order.today.offset + order.max_change))
+        name: (order.today.offset - order.max_change, order.today.offset + order.max_change)
         for name, (order, *_) in restrictions.orders.items()
         if order.max_change is not None
     }
@@ -241,7 +263,7 @@ def _check_options(search: str, budget: float, moves: int | None) -> None:
 
 def why_no_plan(space: SearchSpace, signal: str) -> str:
     """Names the rules that leave a signal without a plan, by the exact solver; or else the limits that do."""
-    network, cycle, orders = space.model.network, space.restrictions.cycle, space.restrictions.orders.get(signal)
+    network, cycle, orders = space.model.network, space.fixed_cycle(signal), space.restrictions.orders.get(signal)
     outcome = design(network, junction=signal, objective="capacity", time_limit=_EXPLAINING)
     if outcome.plan is None:
         return f"signal {signal}: {outcome.message}"

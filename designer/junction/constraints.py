@@ -15,6 +15,7 @@ from designer.model.signals import Permitted
 
 START, END = 0, 1
 _INSTANT = 0.001  # "strictly later", for real-valued times
+_TRAP_ROUNDING = 2  # seconds by which a yellow trap in tenths may exceed its limit in whole seconds
 _RULE_NAMES = {
     "conflict": "intergreen",
     "permitted": "gives way",
@@ -74,6 +75,8 @@ class Tie:
             back = self.behind[0]
             middle = (lead.seconds + gap + moments[back.later] - moments[back.earlier] - back.seconds) / 2
             return round((middle - gap) / cycle)
+        if self.kind == "permitted" and lead.earlier.edge == lead.later.edge == END:
+            gap += _TRAP_ROUNDING
         return -math.floor((gap - min(lead.seconds, 0)) / cycle + 1e-7)
 
     def held(self, low: int | None, high: int | None) -> list[Arc]:
@@ -88,7 +91,7 @@ class Constraints:
 
     `hosts` says, by window, which of its turn's greens holds the arrow, if not the first. `sequences` has the running
     order of each NEMA controller. In whole seconds, such a controller shows each green for some tenths longer than the
-    timing does, and every rule then holds both with and without them.
+    timing does. The rules then hold for the controller's greens, so check the timing only `as_controller_runs` it.
     """
 
     junction: Junction
@@ -252,8 +255,9 @@ class Constraints:
         return itertools.product(range(self.greens.get(a, 0)), range(self.greens.get(b, 0)))
 
     def _arc(self, earlier: Event, later: Event, seconds: float, laps: int = 0) -> Arc:
-        lost = max(self._tenths.get(earlier, 0) - self._tenths.get(later, 0), 0) if self.sequences else 0
-        return Arc(earlier, later, self._rounded_up(seconds + lost), laps)
+        if self.sequences:
+            seconds += self._tenths.get(earlier, 0) - self._tenths.get(later, 0)
+        return Arc(earlier, later, self._rounded_up(seconds), laps)
 
     def _rounded_up(self, seconds: float) -> float:
         return math.ceil(seconds - 1e-9) if self.whole_seconds else seconds

@@ -12,19 +12,21 @@ from designer.analysis.delay import Formula
 from designer.analysis.sequence import sequence_notes
 from designer.files.formats import PathLike, read_standard
 from designer.junction.alternatives import next_best
-from designer.junction.dual_ring import as_controller_runs, within_nema
+from designer.junction.dual_ring import as_controller_runs, in_controllers, within_nema
 from designer.junction.explain import Clash, explain
-from designer.junction.keep import aligned, keeping
+from designer.junction.keep import aligned, has_tenths, keeping, rounded_down_to_tenths
+from designer.junction.mending import mended
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import any_timing, prepared, programme, solve
 from designer.model.errors import InputError
 from designer.model.network import Network
+from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan, Timing
-from designer.safety.plans import require_safe
+from designer.safety.plans import check_timing, require_safe
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
-from designer.standards.national import under_standard
+from designer.standards.national import as_run, under_standard
 from designer.standards.remarks import remarks_on
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
@@ -76,7 +78,9 @@ def design(
     """Chooses the order, the greens and the cycle of one junction, in whole seconds unless `continuous`.
 
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
-    `keep_groups`, its cycle and those groups' greens. With `nema`, the plan fits a dual-ring controller.
+    `keep_groups`, its cycle and those groups' greens. Beside greens in tenths, the others are in tenths too.
+    A signal with NEMA phases keeps their sequence where its rules allow that, and gets its controller's full splits.
+    With `nema`, any other plan fits a dual-ring controller too.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
     `standard` is "us", "de", "uk" or a file. The plan names it, and so is checked, drawn and exported under it.
     """
@@ -93,13 +97,18 @@ def design(
     if write_model is not None:
         check_model_file(Path(write_model))
     national = read_standard(standard) or (keep.standard if keep else None)
-    network = under_standard(network, national, only=name)
+    if keep is not None:
+        keep = in_controllers(as_run(network, keep), keep)
+    network = under_standard(with_settings_of(network, keep) if keep else network, national, only=name)
+    keeps_tenths = bool(keep and keep_groups and not continuous and has_tenths(keep.junctions[name]))
     others_spared = network.signals.keys() - {name}
     bound = within_nema(network, everywhere=nema, spared=others_spared)
-    problem = problem_of(bound, name, formula, continuous, max_greens, time_limit)
+    problem = problem_of(bound, name, formula, continuous or keeps_tenths, max_greens, time_limit)
     problem = prepared(replace(problem, solver=solver))
     if keep is not None:
         problem = keeping(problem, keep.junctions[name], keep_groups)
+    elif problem.sequences:
+        problem = _in_possible_sequence(problem)
 
     out_of_time = Design("unknown", name, message=f"no plan was found in {time_limit:g} s; raise the time limit")
     clash, best = None, solve(problem, objective)
@@ -127,7 +136,10 @@ def design(
     def finished(timing: Timing | None, gap: float | None, is_proven: bool) -> Design:
         assert timing is not None
         timing = aligned(timing, keep.junctions[name], keep_groups) if keep else timing
-        timing = as_controller_runs(bound.junctions[name], timing)
+        if keeps_tenths and not check_timing(problem.junction, rounded := rounded_down_to_tenths(timing)):
+            timing = rounded
+        if problem.sequences:
+            timing = _at_full_splits(problem, timing, is_placed=bool(keep_groups))
         plan = (keep or Plan(junctions={})).with_timings({name: timing}).model_copy(update={"standard": national})
         require_safe(network, plan)
         status: Status = "overloaded" if clash else "optimal" if is_proven else "feasible"
@@ -148,6 +160,21 @@ def design(
     return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
 
 
+def _in_possible_sequence(problem: Problem) -> Problem:
+    """Today's sequence may have a yellow trap that a standard forbids. Then the nearest without it takes its place."""
+    others = (replace(problem, sequences=(sequence,)) for sequence in problem.sequences[0].alternatives())
+    return next((other for other in others if any_timing(replace(other, traffic="none")).bound < math.inf), problem)
+
+
+def _at_full_splits(problem: Problem, timing: Timing, *, is_placed: bool) -> Timing:
+    """A controller counts in tenths. Unless kept greens have placed the timing on the clock, its offset is 0."""
+    in_tenths = (
+        None if problem.whole_seconds else mended(problem.junction, timing, math.ceil(timing.cycle * 10 - 1e-6) / 10)
+    )
+    full = in_tenths or as_controller_runs(problem.junction, timing)
+    return full if is_placed else full.model_copy(update={"offset": 0})
+
+
 class MostGrowth(NamedTuple):
     """A signal's most growth, or None without a plan. `fallback` is the plan that has it, with no claim on delay."""
 
@@ -163,7 +190,8 @@ def most_growth(network: Network, time_limit: float) -> MostGrowth:
     best = solve(replace(problem, traffic="overloaded"), "capacity")
     if best.timing is None:
         return MostGrowth(None, best.is_proven)
-    plan, figures = Plan(junctions={name: best.timing}), problem.assess(best.timing)
+    timing = as_controller_runs(problem.junction, best.timing)
+    plan, figures = Plan(junctions={name: timing}), problem.assess(timing)
     require_safe(network, plan)
     fallback = Design("overloaded" if figures.overloaded else "feasible", name, plan, figures, gap=1)
     return MostGrowth(figures.growth, best.is_proven, fallback)

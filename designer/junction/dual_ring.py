@@ -8,6 +8,7 @@ controller's only by the tenths that whole seconds cut off its greens, and `Cons
 import itertools
 import math
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -18,7 +19,7 @@ from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.pattern import Pattern
-from designer.model.plan import Timing
+from designer.model.plan import Plan, Timing
 from designer.model.rules import Rule
 
 _Ring = tuple[int, ...]  # one ring's phases between two barriers, in running order
@@ -96,6 +97,15 @@ def as_controller_runs(junction: Junction, timing: Timing) -> Timing:
     A junction without NEMA phases runs it as it is. Raises MisfitError if it does not fit the rings and barriers.
     """
     return Pattern.of(junction, timing).timing(Controller.of(junction)) if junction.nema else timing
+
+
+def in_controllers(network: Network, plan: Plan) -> Plan:
+    """Return the plan with each timing `as_controller_runs` it. One that does not fit its controller stays as it is."""
+    timings = dict(plan.junctions)
+    for name in timings.keys() & network.signals.keys():
+        with suppress(MisfitError):
+            timings[name] = as_controller_runs(network.junctions[name], timings[name])
+    return plan.with_timings(timings)
 
 
 def within_nema(network: Network, *, everywhere: bool = False, spared: Collection[str] = ()) -> Network:

@@ -1,5 +1,6 @@
 """Holding part of an earlier plan: its order, or some groups' greens."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -31,7 +32,7 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
         order, _ = problem.order_of(timing)
         return replace(problem, held={place: (z, z) for place, z in order.items()})
     if problem.whole_seconds and not timing.in_whole_seconds:
-        raise InputError("the greens to keep are not in whole seconds; ask for a continuous plan")
+        raise InputError("the greens to keep are not in whole seconds or tenths; ask for a continuous plan")
     low, high = problem.cycles
     if not low <= timing.cycle <= high:
         raise InputError(f"the plan to keep has a cycle of {timing.cycle:g} s; allowed are {low:g} to {high:g} s")
@@ -65,3 +66,19 @@ def aligned(timing: Timing, kept: Timing, groups: Collection[str]) -> Timing:
             if all(abs(s - t) + abs(n - m) < 1e-3 for (s, n), (t, m) in pairs):
                 return turned
     return timing
+
+
+def has_tenths(timing: Timing) -> bool:
+    """Whether a timing is in tenths of a second, and not in whole seconds."""
+    times = [timing.cycle, *(time for greens in timing.greens.values() for green in greens for time in green)]
+    return not timing.in_whole_seconds and all(abs(time - round(time, 1)) < 1e-6 for time in times)
+
+
+def rounded_down_to_tenths(timing: Timing) -> Timing:
+    """Return the timing with every start and end rounded down, which keeps each rule that is itself in tenths."""
+
+    def down(second: float) -> float:
+        return math.floor(second * 10 + 1e-3) / 10
+
+    spans = {name: [(down(s), down(s + n) - down(s)) for s, n in timing.spans(name)] for name in timing.greens}
+    return Timing.from_spans(timing.cycle, spans, timing.offset)

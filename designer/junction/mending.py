@@ -29,7 +29,9 @@ def mended_plan(network: Network, plan: Plan) -> Plan:
     return plan.with_timings({name: timing for name, timing in timings.items() if timing})
 
 
-def mended(junction: Junction, timing: Timing, cycle: int | None = None, *, may_lengthen: bool = True) -> Timing | None:
+def mended(
+    junction: Junction, timing: Timing, cycle: float | None = None, *, may_lengthen: bool = True
+) -> Timing | None:
     """Return a safe timing with starts and ends as near as they can be to these, or None if none was found.
 
     It is in whole seconds, but a signal with NEMA phases gets its controller's full splits, in tenths.

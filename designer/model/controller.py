@@ -6,7 +6,7 @@ every export.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
@@ -94,6 +94,14 @@ class Controller(Frozen):
     def barriers(self) -> list[int]:
         """The barrier groups, in running order."""
         return sorted({phase.barrier for phase in self.phases.values()})
+
+    def renamed(self, new_name: Callable[[str], str]) -> Self:
+        """Return the same controller for groups under other names."""
+        phases = {
+            number: phase.model_copy(update={"groups": tuple(map(new_name, phase.groups))})
+            for number, phase in self.phases.items()
+        }
+        return self.model_copy(update={"phases": phases})
 
     def barrier_groups(self, in_order: Sequence[int]) -> list[list[tuple[int, ...]]]:
         """Return, for each span between two barriers, the phases of each ring that has any there, in this order."""

@@ -148,6 +148,11 @@ class Network(Frozen):
         """The junctions that have signal groups."""
         return {name: junction for name, junction in self.junctions.items() if junction.groups}
 
+    @property
+    def free_signals(self) -> frozenset[str]:
+        """The signals that keep to no cycle, and so are in step with no other."""
+        return frozenset(name for name, junction in self.junctions.items() if junction.runs_free)
+
     def signal_id(self, name: str | None) -> str:
         """The id of the named signal, or of the only one."""
         signals = self.signals

@@ -5,7 +5,7 @@ from typing import Self
 
 from designer.model.base import Frozen, Number, Seconds
 from designer.model.controller import Controller
-from designer.model.errors import MisfitError
+from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
 from designer.model.parts import JunctionParts
 from designer.model.plan import Plan, Timing
@@ -100,7 +100,12 @@ class Pattern(Frozen):
 
     def reference(self, controller: Controller) -> float:
         """Return the second, from the first barrier, to which the offset refers."""
-        slots, moments = self.slots(controller), []
+        moments = self.reference_points(controller).values()
+        return max(moments) if controller.offset_reference == "last-green" else min(moments)
+
+    def reference_points(self, controller: Controller) -> dict[int, float]:
+        """Return that point in each of the reference phases. The first of them counts, or the last."""
+        slots, moments = self.slots(controller), {}
         for number in controller.reference_phases:
             (start, end), phase = slots[number], controller.phases[number]
             points = {
@@ -108,8 +113,8 @@ class Pattern(Frozen):
                 "first-end-of-red": end,
                 "first-dont-walk": end - phase.clearance - phase.pedestrian_clearance,
             }
-            moments.append(points.get(controller.offset_reference, start))
-        return round(max(moments) if controller.offset_reference == "last-green" else min(moments), 3)
+            moments[number] = round(points.get(controller.offset_reference, start), 3)
+        return moments
 
     def nema(self, controller: Controller) -> dict[int, NemaPhase]:
         """Return what a junction's file holds under `nema`, for a controller that runs this pattern today."""
@@ -128,13 +133,34 @@ class Pattern(Frozen):
         return phases
 
 
+def with_settings_of(network: Network, plan: Plan) -> Network:
+    """Return the network with the plan's recalls, and with the signals that the plan coordinates no longer free."""
+    junctions = dict(network.junctions)
+
+    def change(signal: str, number: int, keys: dict[str, object]) -> None:
+        phases = junctions[signal].nema
+        changed = phases | {number: phases[number].model_copy(update=keys)}
+        junctions[signal] = junctions[signal].model_copy(update={"nema": changed})
+
+    for signal, recalls in plan.recalls.items():
+        for number, recall in recalls.items():
+            if signal not in junctions or number not in junctions[signal].nema:
+                raise InputError(f"the plan has a recall for phase {number} of signal {signal!r}, which has none such")
+            change(signal, number, {"recall": recall})
+    for signal in plan.coordinated:
+        if junctions[network.signal_id(signal)].runs_free:
+            for number in Controller.of(junctions[signal]).reference_phases:
+                change(signal, number, {"coordinated": True})
+    return network.model_copy(update={"junctions": junctions}) if plan.recalls or plan.coordinated else network
+
+
 def at_full_splits(network: Network, plan: Plan) -> Plan:
     """Return the plan as its controllers run it: without idle time, and with each offset at its reference point.
 
     Signals without NEMA phases stay as they are. Raises MisfitError, with the signal, for a timing that does not fit.
     The result may break a rule that the plan keeps, so it must pass the safety check itself.
     """
-    timings = dict(plan.junctions)
+    timings, network = dict(plan.junctions), with_settings_of(network, plan)
     for signal, timing in plan.junctions.items():
         if (junction := network.junctions[signal]).nema:
             try:

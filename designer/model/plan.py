@@ -82,12 +82,14 @@ class Plan(Frozen):
 
     With a `standard`, it runs with that one's yellows and other rules, whatever its network's. `recalls`, by signal
     and NEMA phase, replace the network's. The signals under `actuated` run their timings as actuated programs.
+    Those under `coordinated` keep their cycle and offset, although the network lets them run free.
     """
 
     junctions: dict[str, Timing]
     standard: NamedStandard | None = None
     recalls: dict[str, dict[int, Recall]] = {}
     actuated: dict[str, Actuation] = {}
+    coordinated: tuple[str, ...] = ()
 
     @model_serializer(mode="wrap")
     def _without_empty_settings(self, handler: SerializerFunctionWrapHandler) -> Any:
@@ -97,7 +99,9 @@ class Plan(Frozen):
         """Return a plan of these timings, with this one's standard and with the settings of those signals."""
         recalls = {signal: recalls for signal, recalls in self.recalls.items() if signal in timings}
         actuated = {signal: actuation for signal, actuation in self.actuated.items() if signal in timings}
-        return self.model_copy(update={"junctions": dict(timings), "recalls": recalls, "actuated": actuated})
+        coordinated = tuple(signal for signal in self.coordinated if signal in timings)
+        settings = {"recalls": recalls, "actuated": actuated, "coordinated": coordinated}
+        return self.model_copy(update={"junctions": dict(timings), **settings})
 
     def in_step(self, signals: Iterable[str]) -> dict[int, list[str]]:
         """These signals by common cycle, in whole seconds. One at half of another's cycle runs in step with it."""

@@ -12,7 +12,7 @@ from pulp import lpSum
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.solvers.milp import Expression, Milp, Variable
+from designer.solvers.milp import Expression, Milp
 from designer.solvers.solving import minimise
 from designer.traffic.routes import LinkFlow, routes
 from designer.traffic.weights import group_weights
@@ -34,17 +34,22 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class BandPath:
-    """Stop lines that traffic passes in turn; `weight` is its weighted flow."""
+    """Stop lines that traffic passes in turn; `weight` is its weighted flow.
+
+    A path that `passes_free_signal` has no band, as that signal keeps to no cycle.
+    """
 
     stops: tuple[Stop, ...]
     weight: float
+    passes_free_signal: bool = False
 
 
 def link_paths(network: Network) -> list[BandPath]:
     """A path for each sizeable stream between two signals."""
     found, weights = [route for route in routes(network) if route.origin != route.target], group_weights(network)
     heaviest = max((route.flow for route in found), default=0)
-    return [_path([r], r.flow * weights[r.target, r.target_group]) for r in found if r.flow >= _LEAST_FLOW * heaviest]
+    sizeable = (route for route in found if route.flow >= _LEAST_FLOW * heaviest)
+    return [_path(network, [route], route.flow * weights[route.target, route.target_group]) for route in sizeable]
 
 
 def corridor_paths(network: Network, name: str) -> list[BandPath]:
@@ -64,7 +69,7 @@ def corridor_paths(network: Network, name: str) -> list[BandPath]:
         if chains:
             best = max(chains, key=lambda chain: math.prod(route.flow for route in chain))
             flow = sum(route.flow for route in best) / len(best)
-            paths.append(_path(best, flow * weight / heaviest if heaviest else flow))
+            paths.append(_path(network, best, flow * weight / heaviest if heaviest else flow))
     if not paths:
         raise InputError(f"no traffic follows corridor {name!r} from end to end; check its junctions and links")
     return paths
@@ -80,13 +85,13 @@ def followed(network: Network) -> list[str]:
     return names
 
 
-def _path(chain: Sequence[LinkFlow], weight: float) -> BandPath:
+def _path(network: Network, chain: Sequence[LinkFlow], weight: float) -> BandPath:
     stops = [Stop(chain[0].origin, chain[0].origin_group, 0, 0)]
     for route in chain:
         stops.append(
             Stop(route.target, route.target_group, stops[-1].time + route.time, stops[-1].distance + route.distance)
         )
-    return BandPath(tuple(stops), weight)
+    return BandPath(tuple(stops), weight, any(network.junctions[stop.signal].runs_free for stop in stops))
 
 
 def band_parts(path: BandPath, plan: Plan) -> list[tuple[float, float]]:
@@ -96,7 +101,7 @@ def band_parts(path: BandPath, plan: Plan) -> list[tuple[float, float]]:
     """
     timings = [plan.junctions[stop.signal] for stop in path.stops]
     cycle = max(timing.cycle for timing in timings)
-    if any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
+    if path.passes_free_signal or any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
         return []
     if all(timing.stays_green(stop.group) for stop, timing in zip(path.stops, timings, strict=True)):
         return [(0, cycle)]
@@ -135,19 +140,22 @@ def with_widest_bands(
     nodes: int | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> Plan:
-    """The same greens at the whole-second offsets that maximise the weighted bands, within the limits.
+    """The same greens at the offsets that maximise the weighted bands, within the limits. Each moves by whole seconds.
 
     `through` paths come first, and share their width in proportion to their flows as far as they can. `ranges`
     has the earliest and the latest offset of some signals.
     """
-    milp, offsets = Milp("bands"), {}
+    milp, whole_seconds = Milp("bands"), {}
+    tenths = {name: round(timing.offset % 1, 6) for name, timing in plan.junctions.items()}
     ranges = {**(ranges or {}), **{name: (t.offset, t.offset) for name, t in plan.junctions.items() if name in locked}}
     for name, timing in plan.junctions.items():
-        low, high = ranges.get(name, (0, timing.cycle - 1))
-        offsets[name] = milp.variable(f"offset {name}", low, high, integer=True)
+        limits = ranges.get(name, (0, timing.cycle - 1 + tenths[name]))
+        low, high = (round(limit - tenths[name], 5) for limit in limits)
+        whole_seconds[name] = milp.variable(f"offset {name}", math.ceil(low), math.floor(high), integer=True)
+    offsets = {name: seconds + tenths[name] for name, seconds in whole_seconds.items()}
     for signals in plan.in_step(plan.junctions).values():
         if ranges.keys().isdisjoint(signals):  # turning all by the same seconds changes nothing
-            milp.add_constraint("first offset", offsets[signals[0]] <= 0)
+            milp.add_constraint("first offset", whole_seconds[signals[0]] <= 0)
     total = sum(path.weight for path in links) or 1
     worth = lpSum(path.weight / total * _band(milp, path, plan, offsets, in_parts=True) for path in links)
     if through:
@@ -161,15 +169,16 @@ def with_widest_bands(
     found = minimise(milp, seconds=seconds, nodes=nodes)
     if not found.values:
         return plan
-    moved = {name: float(round(found[offset])) for name, offset in offsets.items()}
-    return Plan(junctions={name: t.model_copy(update={"offset": moved[name]}) for name, t in plan.junctions.items()})
+    moved = {name: round(round(found[seconds]) + tenths[name], 6) for name, seconds in whole_seconds.items()}
+    return plan.with_timings({name: t.model_copy(update={"offset": moved[name]}) for name, t in plan.junctions.items()})
 
 
-def _band(milp: Milp, path: BandPath, plan: Plan, offsets: dict[str, Variable], *, in_parts: bool) -> Expression:
+def _band(milp: Milp, path: BandPath, plan: Plan, offsets: Mapping[str, Expression], *, in_parts: bool) -> Expression:
     """The width of a path's band. If there is one, it arrives at each stop line within a green."""
     timings: list[Timing] = [plan.junctions[stop.signal] for stop in path.stops if stop.signal in plan.junctions]
     cycle = max((timing.cycle for timing in timings), default=0)
-    if len(timings) < len(path.stops) or any(cycle not in (timing.cycle, 2 * timing.cycle) for timing in timings):
+    are_in_step = all(cycle in (timing.cycle, 2 * timing.cycle) for timing in timings)
+    if len(timings) < len(path.stops) or path.passes_free_signal or not are_in_step:
         return milp.variable("no band", 0, 0)
     stops = [(s, t) for s, t in zip(path.stops, timings, strict=True) if not t.stays_green(s.group)]
     start, width, exists = milp.variable("band start"), milp.variable("width", 0, cycle), milp.binary("has band")

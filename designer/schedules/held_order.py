@@ -77,7 +77,7 @@ class HeldOrder:
     def allows(self, timing: Timing) -> bool:
         """Whether a timing keeps the order and the most change."""
         moments = self.moments(timing)
-        return moments is not None and (not moments or self._misfit(moments, timing.cycle)[0] == 0)
+        return moments is not None and (not moments or self._broken_by(moments, timing.cycle) == 0)
 
     def _walk(self, timing: Timing, start: float) -> dict[Event, float] | None:
         moments, now = {}, start
@@ -88,12 +88,17 @@ class HeldOrder:
 
     def _misfit(self, moments: Mapping[Event, float], cycle: float) -> tuple[float, float]:
         """Where a group has several greens, more than one of them may fit today's first."""
+        usual = self.today.offset + self._switches[0].second
+        return self._broken_by(moments, cycle), abs(moments[self._switches[0].event] - usual)
+
+    def _broken_by(self, moments: Mapping[Event, float], cycle: float) -> float:
+        """Return the seconds by which these times miss all limits together."""
         everything = {**moments, CLOCK: 0.0}
         broken = sum(
             max(arc.seconds - (everything[arc.later] - everything[arc.earlier] + arc.laps * cycle), 0)
             for arc in self.arcs()
         )
-        return round(broken, 3), abs(moments[self._switches[0].event] - self.today.offset - self._switches[0].second)
+        return round(broken, 3)
 
     def arcs(self) -> Iterator[Arc]:
         """The limits between the times that `moments` gives."""
@@ -105,10 +110,10 @@ class HeldOrder:
             end = start._replace(edge=END)
             laps = int(seconds[end] < seconds[start])
             length = seconds[end] - seconds[start] + laps * self.today.cycle
-            yield from _between(start, end, length - self.max_change, length + self.max_change, laps)
+            yield from arcs_between(start, end, length - self.max_change, length + self.max_change, laps)
         first = self._switches[0]
         usual = self.today.offset + round(first.second)
-        yield from _between(CLOCK, first.event, usual - self.max_change, usual + self.max_change, 0)
+        yield from arcs_between(CLOCK, first.event, usual - self.max_change, usual + self.max_change, 0)
 
     def _order(self) -> Iterator[Arc]:
         switches, change = self._switches, math.ceil(self.longest_change)
@@ -125,7 +130,7 @@ class HeldOrder:
                 least, most = change + _BEYOND_A_CHANGE, math.inf
             else:
                 least, most = min(math.floor(gap), 1), max(math.ceil(gap), change)
-            yield from _between(switch.event, following.event, least, most, laps)
+            yield from arcs_between(switch.event, following.event, least, most, laps)
 
     def counted_as_today(self, timing: Timing) -> Timing:
         """The same lights, with second 0 at the same place among the phases as today.
@@ -146,7 +151,8 @@ def _seconds(timing: Timing, event: Event) -> list[float]:
     return [timing.offset + start + event.edge * length for start, length in timing.spans(event.group)]
 
 
-def _between(earlier: Event, later: Event, least: float, most: float, laps: int) -> Iterator[Arc]:
+def arcs_between(earlier: Event, later: Event, least: float, most: float, laps: int) -> Iterator[Arc]:
+    """Yield the arcs for least <= time(later) - time(earlier) + laps * cycle <= most."""
     yield Arc(earlier, later, least, laps)
     if most < math.inf:
         yield Arc(later, earlier, -most, -laps)

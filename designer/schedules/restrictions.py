@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from designer.model.errors import InputError
+from designer.junction.dual_ring import as_controller_runs
+from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.plan import Plan
 from designer.safety.plans import check_timing
 from designer.schedules.held_order import HeldOrder
+from designer.schedules.held_sequence import held_order
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Restrictions:
         An order is taken from `today`, which need not be safe; by default, from `current`.
         """
         self.check(signals, current)
-        orders, today = {}, today or current
+        orders, today, locked = {}, today or current, set(self.locked & signals.keys())
         for name, junction in signals.items():
             changes = [limit for limit in (self.max_change, junction.max_change) if limit is not None]
             if name in self.locked or not (changes or self.keep_order or junction.keep_order):
@@ -46,10 +48,21 @@ class Restrictions:
                 raise InputError(
                     f"to keep the order of signal {name!r}, give today's plan, with a green for each group"
                 )
-            order = HeldOrder(timing, min(changes, default=None), junction.longest_change)
+            try:
+                order = held_order(junction, timing, min(changes, default=None))
+            except MisfitError as error:
+                raise InputError(f"signal {name!r} has no order to keep in its controller: {error}") from error
+            # No whole seconds lie so near to a timing in tenths.
+            if (
+                min(changes, default=1) < 1
+                and not timing.in_whole_seconds
+                and not _why_not_held(junction, current, name)
+            ):
+                locked.add(name)
+                continue
             self._check_cycle(name, junction, order)
             orders[name] = (order,)
-        return replace(self, locked=self.locked & signals.keys(), orders=orders)
+        return replace(self, locked=frozenset(locked), orders=orders)
 
     def check(self, signals: Mapping[str, Junction], current: Plan | None) -> None:
         """Raises InputError unless the cycle suits these signals, and `current` has all that is to be held."""
@@ -57,10 +70,9 @@ class Restrictions:
             raise InputError("with only the offsets free, the cycle cannot be set; choose one of the two")
         for name, junction in signals.items():
             if self.offsets_only or name in self.locked:
-                timing = current.junctions.get(name) if current else None
-                if timing is None or not timing.in_whole_seconds or check_timing(junction, timing):
-                    raise InputError(f"to hold signal {name!r}, it needs a safe fixed-time plan in whole seconds")
-            elif not self._fits(junction.cycle.min, junction.cycle.max):
+                if reason := _why_not_held(junction, current, name):
+                    raise InputError(f"to hold signal {name!r}, it needs a safe fixed-time plan; {reason}")
+            elif not junction.runs_free and not self._fits(junction.cycle.min, junction.cycle.max):
                 allowed = f"{junction.cycle.min:g} to {junction.cycle.max:g} s"
                 raise InputError(f"signal {name!r} allows cycles of {allowed}, not {self.cycle}")
 
@@ -68,7 +80,7 @@ class Restrictions:
         least, most = max(order.cycles[0], junction.cycle.min), min(order.cycles[1], junction.cycle.max)
         if math.ceil(least) > most:
             other = f"its own range of {junction.cycle.min:g} to {junction.cycle.max:g} s, in whole seconds"
-        elif not self._fits(least, most):
+        elif not junction.runs_free and not self._fits(least, most):
             other = f"the cycle of {self.cycle} s"
         else:
             return
@@ -80,3 +92,17 @@ class Restrictions:
     def _fits(self, least: float, most: float) -> bool:
         cycle = self.cycle
         return cycle is None or least <= cycle <= most or (cycle % 2 == 0 and least <= cycle / 2 <= most)
+
+
+def _why_not_held(junction: Junction, current: Plan | None, name: str) -> str:
+    """Return why a signal cannot go on running its timing, or nothing if it can."""
+    if current is None or name not in current.junctions:
+        return "give one that times it"
+    timing = current.junctions[name]
+    if faults := check_timing(junction, timing):
+        return f"in this one, {faults[0].message}"
+    try:
+        faults = check_timing(junction, as_controller_runs(junction, timing))
+    except MisfitError as error:
+        return f"this one does not fit its controller, as {error}"
+    return f"as its controller runs this one, {faults[0].message}" if faults else ""

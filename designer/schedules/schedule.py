@@ -17,6 +17,8 @@ from designer.schedules.held_order import CLOCK, HeldOrder
 from designer.schedules.kernels import ALL, PrecedenceGraph, repair, shift
 from designer.solvers.arrays import Floats, Ints
 
+_SAME = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class GroupCluster:
@@ -24,6 +26,7 @@ class GroupCluster:
 
     With `orders`, it keeps today's phases. `members` numbers each group's own signal, where offsets link several.
     Its greens fill the rings of its NEMA `controllers`.
+    Greens that `are_held` only turn as a whole, and keep any fractions.
     """
 
     signal: str
@@ -33,6 +36,7 @@ class GroupCluster:
     orders: tuple[HeldOrder, ...] = ()
     members: Mapping[str, int] = field(default_factory=dict)
     controllers: tuple[Controller, ...] = ()
+    are_held: bool = False
 
 
 def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[GroupCluster]:
@@ -128,13 +132,18 @@ def _order_in(
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Times as in `PrecedenceGraph`. Each row of `order` is (earlier, later, seconds, laps, binds)."""
+    """Times as in `PrecedenceGraph`. Each row of `order` is (earlier, later, seconds, laps, binds).
+
+    Greens that are held lie `fractions` of a second from their times, and keep their `exact_cycle`.
+    """
 
     cluster: GroupCluster
     owners: tuple[str, ...]
     order: Floats
     cycle: int
     times: Ints
+    fractions: Floats | float = 0
+    exact_cycle: float | None = None
 
     @classmethod
     def in_order_of(cls, cluster: GroupCluster, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
@@ -148,13 +157,20 @@ class Schedule:
     @classmethod
     def from_timing(cls, cluster: GroupCluster, timing: Timing) -> Self | None:
         """A timing's order and times, which `at` then makes safe. None if it lacks the phases that are held."""
-        order = order_of(cluster, timing)
+        order = order_of(cluster, timing, whole_seconds=not cluster.are_held)
         return cls._of(cluster, order, timing.cycle) if order else None
 
     @classmethod
     def _of(cls, cluster: GroupCluster, order: Order, cycle: float) -> Self:
         owners = tuple(event.group for event in order.moments if event != CLOCK)[::2]
-        return cls(cluster, owners, order.rows(), round(cycle), np.round(list(order.moments.values())).astype(np.int64))
+        moments, rows = np.array(list(order.moments.values()), dtype=np.float64), order.rows()
+        # A controller's green ends some tenths after the whole second at which the search ends it.
+        times = (np.floor(moments + _SAME) if cluster.controllers else np.round(moments)).astype(np.int64)
+        if not cluster.are_held:
+            return cls(cluster, owners, rows, round(cycle), times)
+        fractions, (earlier, later) = moments - times, rows[:, :2].astype(np.int64).T
+        rows[:, 2] = np.round(rows[:, 2] + fractions[earlier] - fractions[later], 6)
+        return cls(cluster, owners, rows, round(cycle), times, fractions, cycle)
 
     def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
         """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""
@@ -181,19 +197,20 @@ class Schedule:
     def spans(self) -> dict[str, list[tuple[float, float]]]:
         """Each group's greens as (start, length)."""
         spans: dict[str, list[tuple[float, float]]] = {group: [] for group in self.cluster.groups}
-        times = self.times[:-1] - self.times[-1] if len(self.times) % 2 else self.times
+        times = self.times + self.fractions
+        times = times[:-1] - times[-1] if len(times) % 2 else times
         for group, (start, end) in zip(self.owners, times.reshape(-1, 2).tolist(), strict=True):
             spans[group].append((start, end - start))
-        return {group: found or [(0, self.cycle)] for group, found in spans.items()}
+        return {group: found or [(0, self.exact_cycle or self.cycle)] for group, found in spans.items()}
 
 
 def timing_of(schedules: Sequence[Schedule], steady: Sequence[str] = ()) -> Timing:
     """One signal's timing from its clusters, which share a cycle. Second 0 starts its first group's green."""
-    cycle = schedules[0].cycle
+    cycle = schedules[0].exact_cycle or schedules[0].cycle
     spans = {group: found for schedule in schedules for group, found in schedule.spans().items()}
     spans |= {group: [(0, cycle)] for group in steady}
     groups = schedules[0].cluster.junction.groups
-    offset = next((start % cycle for g in groups for start, length in spans[g] if length < cycle), 0)
+    offset = next((round(start % cycle, 6) for g in groups for start, length in spans[g] if length < cycle), 0)
     return Timing.from_spans(cycle, {g: [(start - offset, n) for start, n in spans[g]] for g in groups}, offset)
 
 

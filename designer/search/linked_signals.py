@@ -1,6 +1,7 @@
 """Signals that fixed offsets tie together, as one junction for the search and apart again for the plan."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -19,11 +20,15 @@ class LinkedSignals:
     """`network` is the one to search. Without fixed offsets it is the original, and plans pass unchanged."""
 
     def __init__(self, original: Network) -> None:
-        self._original = original
+        self.original = original
         graph = nx.Graph(offset.junctions for offset in original.offsets)
         parts = [[name for name in original.junctions if name in part] for part in nx.connected_components(graph)]
         self.master = {name: name for name in original.junctions} | {name: part[0] for part in parts for name in part}
         self._numbers = {name: k for part in parts for k, name in enumerate(part)}
+        if free := original.free_signals & self._numbers.keys():
+            raise InputError(
+                f"signal {min(free)!r} runs free, so it keeps no fixed offset; join it, or drop that offset"
+            )
         self._members: dict[str, list[str]] = defaultdict(list)
         for name in original.signals:
             self._members[self.master[name]].append(name)
@@ -32,7 +37,7 @@ class LinkedSignals:
     def split(self, plan: Plan) -> Plan:
         """A plan of the merged network, as one for each of the original signals."""
         timings = {}
-        for name, junction in self._original.signals.items():
+        for name, junction in self.original.signals.items():
             if timing := plan.junctions.get(self.master[name]):
                 greens = {group: timing.greens[self.key(name, group)] for group in junction.groups}
                 timings[name] = timing.model_copy(update={"greens": greens})
@@ -54,22 +59,15 @@ class LinkedSignals:
 
     def offsets_at(self, signal: str) -> list[Offset]:
         """Those that a signal of the merged network holds."""
-        return [offset for offset in self._original.offsets if self.master[offset.junctions[0]] == signal]
+        return [offset for offset in self.original.offsets if self.master[offset.junctions[0]] == signal]
 
     def controllers(self, signal: str) -> tuple[Controller, ...]:
         """Return the NEMA controllers within a signal of the merged network, with its names for their groups."""
         return tuple(
-            self._renamed(name, controller_of(self._original.junctions[name]))
+            controller_of(self.original.junctions[name]).renamed(partial(self.key, name))
             for name in self._members[signal]
-            if self._original.junctions[name].nema
+            if self.original.junctions[name].nema
         )
-
-    def _renamed(self, name: str, controller: Controller) -> Controller:
-        phases = {
-            number: phase.model_copy(update={"groups": tuple(self.key(name, group) for group in phase.groups)})
-            for number, phase in controller.phases.items()
-        }
-        return controller.model_copy(update={"phases": phases})
 
     def member(self, signal: str, group: str) -> int:
         """Which of the linked signals a group of the merged network belongs to."""
@@ -80,7 +78,7 @@ class LinkedSignals:
         return f"{self._numbers[junction]}/{name}" if junction in self._numbers else name
 
     def _merged_network(self) -> Network:
-        original, weights = self._original, group_weights(self._original)
+        original, weights = self.original, group_weights(self.original)
         merged: dict[str, dict[str, Any]] = {}
         for name, junction in original.junctions.items():
             empty: dict[str, Any] = {"groups": {}, "intergreens": {}, "queues": {}}
@@ -95,6 +93,8 @@ class LinkedSignals:
                     f"an offset ties signals {self.master[name]!r} and {name!r}, but they allow no common cycle"
                 )
             self._add(name, target, weights)
+            if name not in self._numbers:
+                target |= {"nema": junction.nema, "controller": junction.controller}
         for offset in original.offsets:
             groups = [self.key(j, g) for j, g in zip(offset.junctions, offset.groups, strict=True)]
             seconds, slack = original.seconds_of(offset), offset.tolerance
@@ -108,7 +108,7 @@ class LinkedSignals:
         )
 
     def _add(self, name: str, target: dict[str, Any], weights: dict[tuple[str, str], float]) -> None:
-        junction = self._original.junctions[name]
+        junction = self.original.junctions[name]
 
         def own(item: str) -> str:
             return self.key(name, item)

@@ -7,7 +7,7 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from designer.model.errors import ClusterLostError
+from designer.model.errors import ClusterLostError, MisfitError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
@@ -89,11 +89,24 @@ class Restarts:
             limit.stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
         found = [pair for pairs, _ in outcomes for pair in pairs]
-        is_whole = plan is not None and all(timing.in_whole_seconds for timing in plan.junctions.values())
-        if plan and is_whole and self.restrictions.cycle is None and not check(network, plan):
-            found.append((space.cost(plan), space.for_each_signal(space.linked.merge(plan))))
+        if plan and self.restrictions.cycle is None and (kept := self._as_candidate(network, space, plan)):
+            found.append((space.cost(kept), kept))
         plans = [each for _, each in sorted(found, key=lambda pair: pair[0])]
         return Found(plans, CycleScan.least_of(scan for _, scan in outcomes))
+
+    def _as_candidate(self, network: Network, space: SearchSpace, plan: Plan) -> Plan | None:
+        """Return the plan as a search would, if it is safe and has fractions only where a search leaves them."""
+        for name, timing in plan.junctions.items():
+            is_held = self.restrictions.offsets_only or name in self.restrictions.locked
+            if not (timing.in_whole_seconds or is_held or network.junctions[name].nema):
+                return None
+        if check(network, plan):
+            return None
+        try:
+            candidate = space.for_each_signal(space.linked.merge(plan))
+        except MisfitError:
+            return None
+        return None if check(network, candidate) else candidate
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ class NetworkSearch:
         for part in self.space.parts:
             held = [signal for signal in part if self.space.holds_greens(signal)]
             sets = known[0].in_step(held) if held else {}
-            main = self.space.restrictions.cycle or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
+            main = self.space.fixed_cycle(part[0]) or max(sets, key=lambda cycle: len(sets[cycle]), default=None)
             apart = [signals for cycle, signals in sets.items() if cycle != main]
             parts += [[s for s in part if not any(s in signals for signals in apart)], *apart]
         return [part for part in parts if part]
@@ -110,7 +110,7 @@ class NetworkSearch:
         held = {cluster: orders[0][cluster] for cluster in clusters if cluster not in free}
         for cluster, schedule in held.items():
             space.isolated_optima[cluster] = {schedule.cycle: (0.0, schedule)}
-        fixed = max((schedule.cycle for schedule in held.values()), default=space.restrictions.cycle)
+        fixed = max((schedule.cycle for schedule in held.values()), default=space.fixed_cycle(signals[0]))
         cycles = [fixed] if fixed else scanned_cycles(clusters)
         if self._near:
             low, high = (self._near * factor for factor in SEARCH.near_cycles)

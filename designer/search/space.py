@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from designer.junction.dual_ring import as_controller_runs
 from designer.model.base import CycleRange
 from designer.model.errors import InputError
 from designer.model.junction import Junction
@@ -63,6 +64,7 @@ class SearchSpace:
                     cluster,
                     members={group: self.linked.member(signal, group) for group in cluster.groups},
                     controllers=tuple(c for c in controllers if c.phases[min(c.phases)].groups[0] in cluster.groups),
+                    are_held=self.holds_greens(signal),
                 )
                 for cluster in self._clusters(signal, junction)
             ]
@@ -104,11 +106,15 @@ class SearchSpace:
         return changing or [self._steady[signal].pop()]
 
     def for_each_signal(self, plan: Plan) -> Plan:
-        """A plan of the model's network, for the user's. A held order counts its seconds as today's plan does."""
+        """A plan of the model's network, for the user's. A held order counts its seconds as today's plan does.
+
+        A signal with NEMA phases gets its controller's full splits.
+        """
         timings = dict(self.linked.split(plan).junctions)
         for name in self._orders.keys() & timings.keys():
             timings[name] = self._orders[name][0].counted_as_today(timings[name])
-        return Plan(junctions=timings)
+        junctions = self.linked.original.junctions
+        return Plan(junctions={name: as_controller_runs(junctions[name], timing) for name, timing in timings.items()})
 
     def with_model(self, model: TrafficModel) -> Self:
         """The same choices, judged by the same model under other weights."""
@@ -123,6 +129,10 @@ class SearchSpace:
     def holds_greens(self, signal: str) -> bool:
         """Whether the user has fixed this signal's greens."""
         return self.restrictions.offsets_only or signal in self.restrictions.locked
+
+    def fixed_cycle(self, signal: str) -> int | None:
+        """Return the cycle that the user has set, unless the signal runs free."""
+        return None if self.model.network.junctions[signal].runs_free else self.restrictions.cycle
 
     @cached_property
     def parts(self) -> list[list[str]]:
@@ -179,10 +189,11 @@ class SearchSpace:
         scaled = {}
         for cluster, schedule in in_step.items():
             cycle = schedule.cycle * new_common // common
-            is_free = self.restrictions.cycle is None and not self.holds_greens(cluster.signal)
-            if not is_free or cycle not in self.cycles_within(cluster, new_common) or not (own := schedule.at(cycle)):
+            may_change = self.fixed_cycle(cluster.signal) is None and not self.holds_greens(cluster.signal)
+            found = schedule.at(cycle) if may_change and cycle in self.cycles_within(cluster, new_common) else None
+            if found is None:
                 return {}
-            scaled[cluster] = own
+            scaled[cluster] = found
         return scaled
 
     def plan(self, schedules: Iterable[Schedule]) -> Plan:

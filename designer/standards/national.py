@@ -11,6 +11,7 @@ from designer.model.errors import InputError
 from designer.model.geometry import Clearance
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
+from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
@@ -41,23 +42,10 @@ def under_standard(network: Network, *standards: NationalStandard | None, only: 
 def as_run(network: Network, *plans: Plan) -> Network:
     """The network with the rules, the yellows and the recalls under which these plans run."""
     for plan in plans:
-        network = _with_recalls(network, plan)
+        network = with_settings_of(network, plan)
     timed = {name for plan in plans for name in plan.junctions}
     only = timed.pop() if len(timed) == 1 and timed <= network.signals.keys() else None
     return under_standard(network, *(plan.standard for plan in plans), only=only)
-
-
-def _with_recalls(network: Network, plan: Plan) -> Network:
-    junctions = {}
-    for signal, recalls in plan.recalls.items():
-        phases = network.junctions[signal].nema if signal in network.junctions else {}
-        if unknown := recalls.keys() - phases.keys():
-            raise InputError(
-                f"the plan has a recall for phase {min(unknown)} of signal {signal!r}, which has none such"
-            )
-        recalled = {number: phases[number].model_copy(update={"recall": recall}) for number, recall in recalls.items()}
-        junctions[signal] = network.junctions[signal].model_copy(update={"nema": phases | recalled})
-    return network.model_copy(update={"junctions": network.junctions | junctions}) if junctions else network
 
 
 def junction_under(standard: NationalStandard, junction: Junction, name: str = LONE_JUNCTION) -> Junction:
@@ -240,7 +228,7 @@ def _with_turns(needs: Requirements) -> Junction:
     """Turns that may not give way are kept apart from their foes, and those that need an arrow get one."""
     junction, reasons = needs.junction, dict(needs.junction.protected_only)
     for turn in needs.turns:
-        if (limit := turn.barred or turn.arrow) and turn.group in turn.foes:
+        if (limit := turn.barred or turn.arrow) and turn.group in turn.foes and not needs.has_other_group(turn):
             raise SharedGroupError(
                 f"the {turn} needs protection, as {limit.reason}; but it shares group {turn.group!r} with those whom "
                 "it crosses, so give it a group of its own"

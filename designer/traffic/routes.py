@@ -68,7 +68,7 @@ def _follow(
 
 
 def tied_parts(network: Network) -> list[list[str]]:
-    """The signals, in sets that exchange enough platoons to share a cycle."""
+    """The signals, in sets that exchange enough platoons to share a cycle. One that runs free is on its own."""
     exchanged: dict[frozenset[str], float] = defaultdict(float)
     for route in routes(network):
         exchanged[frozenset((route.origin, route.target))] += route.flow * 0.5 ** (route.time / _PLATOON_LIFE)
@@ -77,4 +77,5 @@ def tied_parts(network: Network) -> list[list[str]]:
     graph.add_edges_from(tuple(pair) for pair, flow in exchanged.items() if len(pair) == 2 and flow >= _TIED)
     for corridor in network.corridors.values():
         nx.add_path(graph, corridor.junctions)
+    graph.remove_edges_from(list(graph.edges(network.free_signals)))
     return [[signal for signal in network.signals if signal in part] for part in nx.connected_components(graph)]

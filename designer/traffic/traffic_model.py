@@ -76,7 +76,7 @@ class TrafficModel:
     def __init__(
         self, network: Network, *, stop_weight: float = 0, stop_costs: Mapping[tuple[str, str], float] | None = None
     ) -> None:
-        self.network = network
+        self.network, self._free_signals = network, network.free_signals
         arrays, self.index = model_arrays(network)
         weights, walking = queue_weights(network, list(self.index.queues))
         costs = stop_weight + np.array([(stop_costs or {}).get(lane, 0) for lane in self.index.queues])
@@ -189,13 +189,19 @@ class TrafficModel:
         self.flatten(profiles, queues)
         return kernel.run(self.arrays, profiles, queues, max(round(_SETTLING / len(profiles.green)), 2) + 1)
 
+    def _in_step(self, plan: Plan) -> list[tuple[int, list[str]]]:
+        """Return each set of signals that run in step, with its cycle. A signal that runs free is on its own."""
+        coordinated = [signal for signal in plan.junctions if signal not in self._free_signals]
+        sets = [coordinated, *([signal] for signal in plan.junctions if signal in self._free_signals)]
+        return [in_step for signals in sets for in_step in plan.in_step(signals).items()]
+
     def results(self, plan: Plan) -> Floats:
         """The rows of `Profiles.results`. Between signals that share no cycle, traffic arrives evenly."""
         missing = self.network.signals.keys() - plan.junctions.keys()
         if missing:
             raise InputError(f"the plan has no timing for signal {min(missing)!r}")
         results = np.zeros((kernel.FILTERING_FACTOR + 1, len(self.everything)))
-        for cycle, signals in plan.in_step(plan.junctions).items():
+        for cycle, signals in self._in_step(plan):
             timings = {signal: plan.junctions[signal] for signal in signals}
             profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
             self.run_to_steady_state(profiles, queues)
@@ -205,7 +211,7 @@ class TrafficModel:
     def lane_profiles(self, plan: Plan) -> dict[tuple[str, str], LaneProfile]:
         """Each lane's steady pattern."""
         arrays, lanes, found = self.arrays, list(self.index.queues), {}
-        for cycle, signals in plan.in_step(plan.junctions).items():
+        for cycle, signals in self._in_step(plan):
             timings = {signal: plan.junctions[signal] for signal in signals}
             profiles, queues = self.profiles(cycle, timings), self.queues_of(timings)
             self.run_to_steady_state(profiles, queues)

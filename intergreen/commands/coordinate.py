@@ -50,6 +50,9 @@ def coordinate(
     keep_order: options.KeepOrder = False,
     max_change: options.MaxChange = None,
     nema: options.Nema = False,
+    join: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Coordinate this signal, which runs free; may be repeated.")
+    ] = None,
     route_choice: options.RouteChoice = False,
     search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
     budget: options.Budget = 240,
@@ -93,6 +96,7 @@ def coordinate(
             keep_order=keep_order,
             max_change=max_change,
             nema=nema,
+            join=join or (),
             route_choice=route_choice,
             search=search.value,
             budget=budget,

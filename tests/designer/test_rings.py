@@ -4,8 +4,9 @@ import random
 
 import pytest
 
+from designer.coordination.coordinate import coordinate
 from designer.junction.design import design
-from designer.junction.dual_ring import PhaseSequence, as_controller_runs, within_nema
+from designer.junction.dual_ring import PhaseSequence, within_nema
 from designer.junction.mending import mended
 from designer.model.controller import Controller
 from designer.model.junction import Junction
@@ -50,14 +51,9 @@ def ruled_junction(rng):
     return junction, timing
 
 
-def assert_runs_as_searched(junction, searched):
-    full = as_controller_runs(junction, searched)
-    assert check_timing(junction, full) == []
-    for group in junction.groups:
-        [(start, green)], [(full_start, full_green)] = searched.spans(group), full.spans(group)
-        assert -1e-6 < full_green - green < 1, "only the tenths of its clearance are added to a green"
-        if not junction.runs_free:
-            assert round(full.offset + full_start - searched.offset - start, 3) % full.cycle == 0
+def assert_safe_at_full_splits(junction, timing):
+    assert timing == Pattern.of(junction, timing).timing(Controller.of(junction))
+    assert check_timing(junction, timing) == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -68,7 +64,11 @@ def test_every_plan_of_the_network_search_is_safe_at_full_splits(seed):
     plans = NetworkSearch(space, Neighbourhoods(), seed, 1).search(SearchLimit(200), [Plan(junctions={"main": today})])
     plans += [perturb_plan(space, plans[0], rng) for _ in range(3)]
     for plan in plans:
-        assert_runs_as_searched(junction, plan.junctions["main"])
+        assert_safe_at_full_splits(junction, plan.junctions["main"])
+    for schedule in space.schedules(plans[0], ["main"]).values():
+        for group, [(_, searched)] in schedule.spans().items():
+            assert -1e-6 < plans[0].junctions["main"].spans(group)[0][1] - searched < 1, "only tenths are added"
+        assert list(schedule.at(schedule.cycle).times) == list(schedule.times)
 
 
 def test_the_network_search_tries_leading_and_lagging_turns():
@@ -86,8 +86,7 @@ def test_design_returns_full_splits_that_are_safe(seed):
     junction, today = ruled_junction(random.Random(seed))
     junction = Junction.model_validate(junction.model_dump(exclude_unset=True) | {"cycle": round(today.cycle)})
     timing = design(Network(junctions={"main": junction})).plan.junctions["main"]
-    assert timing == as_controller_runs(junction, timing)
-    assert check_timing(junction, timing) == []
+    assert_safe_at_full_splits(junction, timing)
     assert Pattern.of(junction, timing).sequence == Pattern.of(junction, today).sequence
 
 
@@ -104,3 +103,43 @@ def test_mending_moves_a_split_by_just_the_tenths_that_it_lacks(seed):
     assert timing.spans("4")[0][1] == pytest.approx(needed)
     assert (found.cycle, found.offset, found.sequence) == (pattern.cycle, pattern.offset, pattern.sequence)
     assert all(abs(found.splits[number] - split) < 2.31 for number, split in pattern.splits.items())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_most_change_limits_each_split_and_the_offset_at_its_reference(seed):
+    junction, today = ruled_junction(random.Random(seed))
+    other = junction.model_copy(update={"queues": {}})
+    network = Network(junctions={"main": junction, "other": other})
+    plan = Plan(junctions={"main": today, "other": today})
+    timing = coordinate(network, plan=plan, max_change=3, moves=100, workers=1).plan.junctions["main"]
+    assert_safe_at_full_splits(junction, timing)
+    old, new = Pattern.of(junction, today), Pattern.of(junction, timing)
+    assert new.sequence == old.sequence and new.splits != old.splits
+    moved = (new.offset - old.offset + new.cycle / 2) % new.cycle - new.cycle / 2
+    changes = [moved, new.cycle - old.cycle, *(new.splits[number] - old.splits[number] for number in old.splits)]
+    assert max(map(abs, changes)) < 3.001
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_design_keeps_a_green_in_tenths(seed):
+    junction, today = ruled_junction(random.Random(seed))
+    plan = Plan(junctions={"main": today}, recalls={"main": {4: "maximum"}})
+    found = design(Network(junctions={"main": junction}), keep=plan, keep_groups=["2"]).plan
+    timing = found.junctions["main"]
+    assert_safe_at_full_splits(junction, timing)
+    assert (timing.cycle, timing.spans("2")[0][1]) == pytest.approx((today.cycle, today.spans("2")[0][1]))
+    assert all(split == round(split, 1) for split in Pattern.of(junction, timing).splits.values())
+    assert timing != today and found.recalls == plan.recalls
+
+
+def test_design_leaves_a_sequence_only_if_it_has_a_forbidden_yellow_trap():
+    groups = {name: {"queues": [{"flow": 200}, {"flow": 20, "turn": "left"}]} for name in "1246"}
+    foes = {"1": "24", "2": "14", "6": "4", "4": "126"}
+    keys = {"groups": groups, "intergreens": {a: dict.fromkeys(others, 5.5) for a, others in foes.items()}}
+    keys["nema"] = {int(name): {"groups": [name], "position": 2 if name == "1" else 1} for name in groups}
+    for allows_trap, ring in ((True, (2, 1, 4)), (False, (1, 2, 4))):
+        junction = Junction(
+            **keys, cycle=80, permitted=[{"group": "2", "gives_way_to": "6", "yellow_trap": allows_trap}]
+        )
+        timing = design(Network(junctions={"main": junction})).plan.junctions["main"]
+        assert Pattern.of(junction, timing).sequence[1] == ring
