@@ -13,10 +13,9 @@ from unittest.mock import patch
 from common import config_of, referee, report
 
 import intergreen
-from designer.schedules.restrictions import Restrictions
-from designer.traffic.aims import Aim
 from exporters.sumo.read.foes import Foes
-from simulation.modes.setup import Request, set_up
+from simulation.pipeline.request import Request
+from simulation.pipeline.study import read_study
 from simulation.runs.runner import running
 
 
@@ -27,11 +26,10 @@ class KnownFoes(Foes):
 
 
 def usual_rules(scenario):
-    request = Request(60, None, 0, None, "simulation", Restrictions(), Aim(), (), False)
     with running(config_of(scenario)) as runner:
-        setup = set_up(request, runner, None)
-        setup.compilation.wait()  # else the script may end while that thread still works
-        return setup.signals.junctions
+        study = read_study(Request(standard="simulation"), runner)
+        study.compilation.wait()  # else the script may end while that thread still works
+        return study.periods[0].signals.junctions
 
 
 scenario, budget = sys.argv[1], float(sys.argv[2])

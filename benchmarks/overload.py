@@ -17,7 +17,7 @@ from scipy.stats import spearmanr
 from designer.traffic.traffic_model import TrafficModel
 from intergreen import retime
 from simulation.calibration.fit import STOP_PENALTY
-from simulation.modes.window import Window
+from simulation.optimisation.optimiser import SimulationOptimiser
 from simulation.optimisation.parameters import RACE
 
 
@@ -30,7 +30,8 @@ def scaled(config, scale, folder):
     return copy
 
 
-def rank(_, optimiser):
+def rank(optimiser, choose_winner=SimulationOptimiser.choose_winner):
+    choose_winner(optimiser)
     entries, model = optimiser.race.entries.values(), TrafficModel(optimiser.network, stop_weight=STOP_PENALTY)
     costs = [model.cost(entry.candidate.plan) for entry in entries]
     report(plans=len(costs), rank_correlation=float(spearmanr(costs, [entry.mean for entry in entries])[0]))
@@ -39,7 +40,7 @@ def rank(_, optimiser):
 with (
     tempfile.TemporaryDirectory() as folder,
     patch("simulation.optimisation.standings.RACE", replace(RACE, least_lag=1e6)),
-    patch.object(Window, "compare", rank),
+    patch.object(SimulationOptimiser, "choose_winner", rank),
 ):
     config = scaled(config_of(sys.argv[1]), sys.argv[2], folder)
     for seed in map(int, sys.argv[4:]):

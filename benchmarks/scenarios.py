@@ -9,16 +9,16 @@ from pathlib import Path
 
 from common import BUDGETS, SHARED, config_of, json_from, referee, report
 
-from designer.schedules.restrictions import Restrictions
-from designer.traffic.aims import Aim
-from simulation.modes.setup import Request, set_up
+from designer.model.plan import Plan
+from simulation.pipeline.request import Request
+from simulation.pipeline.study import read_study
 from simulation.runs.runner import running
 
 
 def mended_programs(scenario):
-    request = Request(BUDGETS[scenario], None, 0, None, sys.argv[2], Restrictions(), Aim(), (), False)
     with running(config_of(scenario)) as runner:
-        return set_up(request, runner, None).mended_programs
+        [period] = read_study(Request(standard=sys.argv[2]), runner).periods
+        return period.signals.controllers.text(period.rules, Plan(junctions=period.signals.mended))
 
 
 for name in sys.argv[3:] or BUDGETS:

@@ -3,32 +3,34 @@
 import os
 import time
 from collections.abc import Collection, Sequence
-from contextlib import ExitStack
-from functools import partial
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Literal
 
 from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
 from designer.files.output import writing
-from designer.model.errors import ClusterLostError, InputError
+from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.schedules.restrictions import Restrictions
 from designer.traffic.aims import Aim, Objective
 from designer.traffic.periods import MOST_PERIODS
-from simulation.modes.closing import closed, left_alone
-from simulation.modes.day import retime_day
-from simulation.modes.rerouting import retime_with_route_choice
-from simulation.modes.setup import Request, Setup, set_up
-from simulation.modes.switched import retime_switched
-from simulation.modes.window import Window
+from simulation.pipeline.attempt import Attempt, Round
+from simulation.pipeline.comparing import Baseline
+from simulation.pipeline.drivers import AdaptingDrivers, Drivers
+from simulation.pipeline.outcome import left_alone, result_of
+from simulation.pipeline.periods import Stretch, stretches_of
+from simulation.pipeline.request import Request
+from simulation.pipeline.search import Search
+from simulation.pipeline.study import Study, read_study
+from simulation.results.details import trajectories
 from simulation.results.retiming import Retiming, claim_retiming_folder
-from simulation.runs.budget import Budget
+from simulation.runs.budget import Budget, BudgetError
 from simulation.runs.checkpoint import BEST_SO_FAR
 from simulation.runs.runner import running
+from simulation.runs.stopping import stopping
 from simulation.scenario.controllers import Control
-
-_USUAL_BUDGET = 300  # seconds
+from simulation.scenario.process import StoppedError
 
 
 def retime(
@@ -40,7 +42,7 @@ def retime(
     workers: int | None = None,
     network: Network | None = None,
     standard: PathLike | None = None,
-    control: Control | None = None,
+    control: Control | None = "same",
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
@@ -62,76 +64,98 @@ def retime(
     The `standard` "existing", which is the default, keeps every protection of the old programs; "simulation" keeps
     only conflicts, clearances and real crossings. "us", "de", "uk" or a file adds a national standard to "existing".
     An edited network keeps its own rules unless one is named. Old programs that break the rules never stay.
-    `control` is "same", by which each signal keeps its kind of control, "fixed" or "actuated". Without it, programs are
-    static, unless the scenario has only NEMA or switched ones: those are retimed as with "same".
+    `control` is "same", by which each signal keeps its kind of control, "fixed" or "actuated".
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
     With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
     demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day.
+    NEMA and actuated controllers get a pattern for each period, and are compared period by period.
     With `route_choice`, drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are
     kept in the folder `checkpoints`, so that the same call can resume after a kill; they go once the result is saved.
     If you name the `output` folder that you will save to, it is refused before the first run if it cannot be written,
     is in use, or would lose one of the scenario's own files.
     """
-    started, restrictions = time.monotonic(), Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change)
-    aim = Aim.of(objective, stop_weight)
-    named = None if standard is None else os.fspath(standard)
+    started = time.monotonic()
     if isinstance(periods, str) and periods not in ("", "auto"):
         raise InputError(f"the periods are {periods!r}; give their first seconds, or 'auto'")
-    is_auto, starts = isinstance(periods, str) and periods == "auto", () if isinstance(periods, str) else tuple(periods)
-    asked = (runs, seed, network, named, restrictions, aim, starts, route_choice, control, is_auto)
-    request = Request(_USUAL_BUDGET if budget is None else budget, *asked, is_auto and budget is None)
-    most_periods = MOST_PERIODS + 1 if is_auto else len(starts) + bool(starts)  # the first start is optional
+    request = Request(
+        seconds=budget,
+        runs=runs,
+        seed=seed,
+        network=network,
+        standard=None if standard is None else os.fspath(standard),
+        restrictions=Restrictions(cycle, frozenset(lock), offsets_only, keep_order, max_change),
+        aim=Aim.of(objective, stop_weight),
+        control=control or "same",
+        period_starts=() if isinstance(periods, str) else tuple(periods),
+        finds_periods=isinstance(periods, str) and periods == "auto",
+        route_choice=route_choice,
+    )
     progress(0, "reading the scenario")
     with writing([scenario, standard]) as reserved, ExitStack() as stack:
         if output is not None:
-            claim_retiming_folder(reserved, Path(output), most_periods, route_choice)
+            starts = MOST_PERIODS if request.finds_periods else len(request.period_starts)
+            claim_retiming_folder(reserved, Path(output), starts + bool(starts), route_choice)  # the first is optional
         if checkpoints is not None:
             reserved.claim_folder(Path(checkpoints), "checkpoint", writes=BEST_SO_FAR)
         runner = stack.enter_context(running(Path(scenario), workers, scheduler))
         reserved.protect(runner.scenario.inputs)
-        setup = set_up(request, runner, None if checkpoints is None else Path(checkpoints))
-        if not setup.signals.junctions:
-            return left_alone(setup)
-        allowance, retime_window = setup.budget(started), partial(_retime_window, setup)
-        try:
-            if route_choice:
-                result = retime_with_route_choice(setup, allowance, retime_window, progress)
-            elif setup.signals.controllers.switched:
-                result = retime_switched(setup, allowance, _retime_window, progress)
-            elif setup.day:
-                result = retime_day(setup, allowance, partial(_search_design_hour, setup), progress)
-            elif setup.has_periods:
-                result = retime_day(setup, allowance, retime_window, progress)
-            else:
-                result = retime_window(allowance, progress)
-        finally:
-            allowance.stop.set()
-        return closed(setup, result)
+        study = read_study(request, runner, None if checkpoints is None else Path(checkpoints))
+        if not any(period.signals.by_id for period in study.periods):
+            return left_alone(study)
+        return _retime_study(study, study.budget(started), progress)
 
 
-def _retime_window(setup: Setup, budget: Budget, progress: Progress) -> Retiming:
-    window = Window(setup, budget, progress)
-    optimiser = window.calibrate(window.survey(with_comparison=True))
-    try:
-        window.run_old_programs(optimiser)
-        window.optimise(optimiser)
-        window.compare(optimiser)
-        window.cost_protections(optimiser)
-        window.explain_overloads(optimiser)
-    except (KeyboardInterrupt, ClusterLostError) as cause:
-        return window.result(optimiser, is_interrupted=True).interrupted(cause)
-    return window.result(optimiser, is_interrupted=False)
+def _retime_study(study: Study, budget: Budget, progress: Progress) -> Retiming:
+    """The day is one stretch, unless SUMO cannot switch its programs safely. Then each period is a stretch."""
+    stretches, attempts = stretches_of(study.periods, study.case), list[Attempt]()
+    with stopping(budget) as stop:
+        parts = budget.shares([stretch.weight for stretch in stretches], progress, "period")
+        for stretch, (part, report) in zip(stretches, parts, strict=True):
+            try:
+                attempts.append(_start(study, stretch, part, report))
+                _search_and_compare(study, attempts[-1], part, report)
+            except BudgetError:
+                if not any(attempt.is_finished for attempt in attempts):
+                    raise
+    if stop.cause and not any(attempt.standings for attempt in attempts):
+        raise stop.cause
+    return result_of(study, stretches, attempts, stop)
 
 
-def _search_design_hour(setup: Setup, budget: Budget, progress: Progress) -> Retiming:
-    window = Window(setup, budget, progress)
-    optimiser = window.calibrate(window.survey())
-    try:
-        window.run_old_for_race(optimiser)
-        window.optimise(optimiser)
-        window.cost_protections(optimiser)
-        window.explain_overloads(optimiser)
-    except (KeyboardInterrupt, ClusterLostError) as cause:
-        return window.result(optimiser, is_interrupted=True).interrupted(cause)
-    return window.leading_plan(optimiser)
+def _start(study: Study, stretch: Stretch, budget: Budget, progress: Progress) -> Attempt:
+    """The baseline is the programs in force, on the routes that drivers take under them, and repaired if unfit."""
+    drivers = AdaptingDrivers(study, stretch.case, budget, progress) if study.request.route_choice else Drivers()
+    return Attempt(stretch, drivers, Baseline(study, stretch, drivers.routes(), budget, progress))
+
+
+def _search_and_compare(study: Study, attempt: Attempt, budget: Budget, progress: Progress) -> None:
+    """Search each period, let drivers adapt to the joined plans, and compare the best round with the baseline."""
+    stretch, drivers, baseline = attempt.stretch, attempt.drivers, attempt.baseline
+    is_only_search = stretch.is_one_window and not study.request.route_choice
+    if not is_only_search:
+        baseline.finish()
+    for part, report in [(budget, progress)] if is_only_search else drivers.rounds(budget, baseline.reserve, progress):
+        attempt.rounds.append(latest := Round(stretch))
+        shares = part.shares([period.weight for period in stretch.searched], report, "period")
+        for period, share in zip(stretch.searched, shares, strict=True):
+            latest.searches.append(Search(study, period, drivers.routes(), latest.timings_for(period), *share))
+            try:
+                latest.searches[-1].run(baseline, is_only_search=is_only_search)
+            except BudgetError:
+                if not attempt.standings:
+                    raise
+                latest.missed.append(period)
+        latest.trial = latest.join()
+        if latest.trial:
+            drivers.adapt(latest.trial.proposal.programs, baseline.reserve)
+
+    best = attempt.rounds[attempt.best]
+    if best.trial:
+        progress(budget.spent, "comparing on fresh seeds" + ", each plan on its own routes" * bool(drivers.routes()))
+        trial = best.trial = baseline.compare_and_revert_faulty_signals(best.trial, attempt.routes, best.label)
+        if is_only_search and best.standings[0].network.corridors and trial.comparison and baseline.takes(trial):
+            run = (trial.proposal.programs, trial.comparison.seeds[0], budget.deadline)
+            with suppress(StoppedError):
+                attempt.trajectories = trajectories(study.runner, study.roads, stretch.case, *run)
+    attempt.is_finished = True

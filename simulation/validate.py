@@ -22,6 +22,7 @@ from simulation.results.audit import Audit, Breaches, fixed_cycles
 from simulation.results.details import details_of
 from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
 from simulation.results.vetoes import veto_of
+from simulation.runs.case import Case
 from simulation.runs.comparison import Change, Comparison, run_pairs
 from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, read_routes, signals_passed
 from simulation.runs.lights import read_recordings
@@ -35,6 +36,7 @@ from simulation.scenario.configuration import quiet_text
 class _Side(NamedTuple):
     runner: Runner
     roads: Roads
+    case: Case
     added: list[str]
 
 
@@ -74,19 +76,17 @@ def validate(
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
     with ExitStack() as stack:
         runner = stack.enter_context(running(Path(scenario), workers, scheduler))
-        old = _Side(runner, read_roads(runner.scenario.net), [])
+        old = _side(runner)
         if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
             if standard is not None:
                 raise InputError(
                     "a standard holds programs to those of the same scenario; leave it out for two scenarios"
                 )
             other = stack.enter_context(running(paths[0], workers, scheduler))
-            new, programs_run = _Side(other, read_roads(other.scenario.net), []), other.scenario.programs
+            new, programs_run = _side(other), other.scenario.programs
         else:
             new = old._replace(added=[quiet_text(path) for path in paths])
             programs_run = _programs(paths, new)
-        for side in (old, new):
-            side.runner.measure_signals(side.roads)
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
         flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
         own = new.runner.scenario.programs
@@ -98,16 +98,16 @@ def validate(
         corridors = _corridors(old, network, chosen[0])
 
         def run(side: _Side, case: tuple[float, int]) -> _Run:
-            (scale, seed), loaded = case, side.runner.scenario
-            roads, end, is_audited = side.roads, loaded.end, side.runner is new.runner
+            scale, seed = case
+            roads, end, is_audited = side.roads, side.case.end, side.runner is new.runner
 
             def read(folder: Path, measures: RunMeasures) -> _Run:
                 along = corridor_measures(folder, roads, corridors, end) if scale == 1 else {}
                 return _Run(measures, along, audit.breaches(read_recordings(folder)) if is_audited else {})
 
-            scaled = {"scale": str(scale * float(loaded.options.get("scale", 1)))}
+            options = IN_DETAIL | WITH_ROUTES if scale == 1 else {}
             label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
-            return side.runner.run(side.added, seed, label, IN_DETAIL | WITH_ROUTES if scale == 1 else scaled, read)
+            return side.runner.run(side.added, seed, label, options, read, case=replace(side.case, demand=scale))
 
         cases = list(itertools.product(scales, chosen))
         pairs = run_pairs(runner, cases, partial(run, old), partial(run, new), lambda s: progress(s, "running SUMO"))
@@ -149,6 +149,11 @@ def validate(
         practice,
         runner.scenario.made_up,
     )
+
+
+def _side(runner: Runner) -> _Side:
+    roads = read_roads(runner.scenario.net)
+    return _Side(runner, roads, Case.of(runner.scenario, roads), [])
 
 
 def _as_own_demand(run: _Run) -> _Run:

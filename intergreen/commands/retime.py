@@ -2,7 +2,7 @@ import time
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -32,6 +32,11 @@ from intergreen.commands.views import (
     protections_view,
     route_choice_view,
 )
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from simulation.results.retiming import Retiming
 
 _USUAL_BUDGET = 300  # seconds
 _STARTING = 0.5  # seconds that pass before the command gets to look at the clock
@@ -65,8 +70,8 @@ def retime(
     ] = None,
     standard: options.Standard = None,
     control: Annotated[
-        Control | None, typer.Option(help="The kind of programs to write; with same, each signal keeps its own kind.")
-    ] = None,
+        Control, typer.Option(help="The kind of programs to write; with same, each signal keeps its own kind.")
+    ] = Control.SAME,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
     offsets_only: options.OffsetsOnly = False,
@@ -105,7 +110,7 @@ def retime(
             scheduler=scheduler,
             network=network_from(network) if network else None,
             standard=standard,
-            control=control.value if control else None,
+            control=control.value,
             cycle=cycle,
             lock=lock or (),
             offsets_only=offsets_only,
@@ -140,7 +145,8 @@ def retime(
                 "status": result.verdict,
                 **facts,
                 **result.plan.model_dump(),
-                "periods": {start: period.plan.model_dump() for start, period in result.periods.items()},
+                "periods": {start: _period_json(period) for start, period in result.periods.items()},
+                "only_period": result.only_period,
                 "route_choice": result.route_choice and asdict(result.route_choice),
                 "comparison": comparison,
                 "files": list(map(str, files)),
@@ -155,10 +161,12 @@ def retime(
             *([comparison_table(result.comparison)] if result.comparison else []),
             *(new_plan_view(result) if result.is_new and not result.periods else []),
         )
-        if result.is_new:
-            for start, period in result.periods.items():
-                hour = f", made for the hour from {clock_time(result.day.design_hours[start][0])}" if result.day else ""
-                say(f"From {clock_time(start)}{hour}:", plan_table(result.network, period.plan))
+        for start, period in result.periods.items() if result.is_new else ():
+            hour = f", made for the hour from {clock_time(result.day.design_hours[start][0])}" if result.day else ""
+            if period.is_new:
+                say(f"From {clock_time(start)}{hour}:", *_period_view(period))
+            else:
+                say(f"From {clock_time(start)}: {period.headline}")
         side, title = ("after", "with the new programs") if result.is_new else ("before", "with the old programs")
         tables = {result.evidence.names[name]: own for name, own in result.capacity[side].items()}
         say(*capacity_view(tables, Practice.of(result.network.standard, result.network.units), title))
@@ -176,6 +184,32 @@ def retime(
     if result.has_lost_cluster:
         raise typer.Exit(FAILED)
     raise typer.Exit(INTERRUPTED if result.verdict == "interrupted" else 0)
+
+
+def _period_json(period: "Retiming") -> dict[str, Any]:
+    return period.plan.model_dump() | {
+        "status": period.verdict,
+        "is_new": period.is_new,
+        "comparison": period.comparison and comparison_json(period.comparison),
+        "nema": {name: change.as_json() for name, change in period.nema.items()},
+    }
+
+
+def _period_view(period: "Retiming") -> list["RenderableType"]:
+    """A line for each NEMA controller's pattern, as a day of whole settings would fill many screens."""
+    from designer.model.key import signal_names
+
+    names, others = signal_names(period.network), {}
+    views: list[RenderableType] = []
+    for name, timing in period.plan.junctions.items():
+        if name not in period.nema:
+            others[name] = timing
+            continue
+        controller, pattern = period.nema[name].after.controller, period.nema[name].after.pattern
+        splits = ", ".join(f"{number}: {split:g}" for number, split in pattern.splits.items())
+        timed = f"cycle {pattern.cycle:g} s, offset {pattern.offset:g} s to the {controller.reference_text}"
+        views.append(f"  {names[name]}: {'free' if pattern.is_free else timed}; splits by phase {splits}")
+    return views + ([plan_table(period.network, period.plan.with_timings(others))] if others else [])
 
 
 def _is_saved_by_this_run(network: Path, output: Path, *, has_periods: bool) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
-from simulation.calibration.survey import Survey, Trip, watched_nodes
+from simulation.calibration.survey import RoutedTrip, Survey, watched_nodes
 from simulation.runs.passages import Passage
 
 MovementKey = tuple[str, str]  # a lane, and the edge that it leads to
@@ -21,7 +21,7 @@ class TripSegment(NamedTuple):
     `waited_before` and `waited_beyond` are seconds spent waiting for a gap inside the last and this node.
     """
 
-    trip: Trip
+    trip: RoutedTrip
     origin: MovementKey | None
     movement: MovementKey
     started: float | None
@@ -71,7 +71,7 @@ class StopLines:
                     kept.add(a)
         return kept
 
-    def _segments(self, trip: Trip) -> list[TripSegment]:
+    def _segments(self, trip: RoutedTrip) -> list[TripSegment]:
         segments: list[TripSegment] = []
         origin, started = None, trip.depart
         distance = room = -trip.depart_position

@@ -15,6 +15,7 @@ from designer.safety.lights import Recording
 from exporters.common.safe_xml import stream, to_text
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
+from simulation.runs.case import Case
 from simulation.runs.corridors import read_routes
 from simulation.runs.lights import read_recordings
 from simulation.runs.lost import LossCheck
@@ -22,12 +23,13 @@ from simulation.runs.measures import RunMeasures
 from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
+from simulation.runs.trips import read_trips
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
 
 
 @dataclass(frozen=True)
-class Trip:
+class RoutedTrip:
     """`passages` is by position in the route; `due` is when the vehicle wanted to start."""
 
     due: float
@@ -41,7 +43,7 @@ class Trip:
 @dataclass(frozen=True)
 class Survey:
     measures: RunMeasures
-    trips: list[Trip]
+    trips: list[RoutedTrip]
     walkers: dict[str, float]
     switches: dict[str, Recording]
 
@@ -74,6 +76,7 @@ def survey(
     label: RunLabel,
     deadline: float | None = None,
     *,
+    case: Case | None = None,
     must_see_all: bool = False,
     has_lost: LossCheck | None = None,
 ) -> Survey:
@@ -86,39 +89,32 @@ def survey(
         if has_internal_lanes:
             common = {"id": f"intergreen.{lane}", "lane": lane, "friendlyPos": "true", "pos": str(crossing.length / 2)}
             etree.SubElement(root, "inductionLoop", common, file="walkers.xml", detectPersons="walk", period="60")
-    added, options = [*programs, to_text(root)], dict(WITH_ROUTES)
-    step, begin, end = scenario.step, scenario.begin, scenario.end
+    added, case = [*programs, to_text(root)], case or Case.of(scenario)
+    step, begin, end = case.step, case.begin, case.end
 
     def read(folder: Path, measures: RunMeasures) -> Survey:
         return Survey(measures, _trips(folder, begin, end, step), _walkers(folder, end), read_recordings(folder))
 
     started = time.monotonic()
-    found = runner.run(added, seed, label, options, read, deadline, kept_as=Survey, has_lost=has_lost)
+    found = runner.run(added, seed, label, WITH_ROUTES, read, deadline, case=case, kept_as=Survey, has_lost=has_lost)
     if must_see_all and found.measures.never_entered > SURVEY.may_miss * found.measures.trips:
         # A trip's route is unknown until it enters, so clear the jam and wait for the rest.
-        options |= {
-            "end": str(scenario.end + SURVEY.clearing_drains * runner.drain),
-            "time-to-teleport": str(SURVEY.clearing_teleport),
-        }
+        options = WITH_ROUTES | {"time-to-teleport": str(SURVEY.clearing_teleport)}
+        longer = replace(case, drain=SURVEY.clearing_drains * case.drain)
         with suppress(StoppedError):
             patience = None if deadline is None else time.monotonic() + deadline - started
-            return replace(
-                runner.run(added, seed, label, options, read, patience, kept_as=Survey), measures=found.measures
-            )
+            cleared = runner.run(added, seed, label, options, read, patience, case=longer, kept_as=Survey)
+            return replace(cleared, measures=found.measures)
     return found
 
 
-def _trips(folder: Path, begin: float, end: float, step: float) -> list[Trip]:
-    passages = read_passages(folder, step)
-    routes = read_routes(folder / "routes.xml")
-    trips = []
-    for trip in stream(folder / "trips.xml", "tripinfo"):
-        at = trip.attrib
-        depart, late, route = float(at["depart"]), float(at["departDelay"]), routes.get(at["id"])
+def _trips(folder: Path, begin: float, end: float, step: float) -> list[RoutedTrip]:
+    passages, routes, trips = read_passages(folder, step), read_routes(folder / "routes.xml"), []
+    for trip in read_trips(folder, end)[0]:
         # Those of a saved state have passed some of their stop lines already, and have no lane of departure.
-        if route and at["departLane"] and depart >= begin and depart - late < end:
-            crossed = along(route, passages.get(at["id"], []))
-            trips.append(Trip(depart - late, depart, at["departLane"], float(at["departPos"]), route, crossed))
+        if (route := routes.get(trip.vehicle)) and trip.depart_lane and trip.depart >= begin and trip.due < end:
+            crossed = along(route, passages.get(trip.vehicle, []))
+            trips.append(RoutedTrip(trip.due, trip.depart, trip.depart_lane, trip.depart_position, route, crossed))
     return trips
 
 

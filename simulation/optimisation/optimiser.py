@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,7 @@ from typing import cast
 
 from designer.coordination.coordinate import Progress, why_no_plan
 from designer.files.formats import plan_text
-from designer.model.errors import InputError
+from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check
@@ -33,13 +33,14 @@ from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.optimisation.variants import Variants
 from simulation.runs.budget import Budget
+from simulation.runs.case import Case
 from simulation.runs.job import digest
 from simulation.runs.lights import FaultFinder
 from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
-from simulation.scenario.controllers import Controllers
+from simulation.scenario.controllers import Actuated, Controllers, LeftAlone
 from simulation.scenario.process import StoppedError
 
 _log = logging.getLogger("intergreen.search")
@@ -54,13 +55,14 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     `held` has the signals that keep their programs because new timings gave collisions or faulty lights there, with
     the reason. A signal under `mended` is unfit as it stands, so it is held to that timing instead.
-    `faults_in` checks the lights of each run.
+    `faults_in` checks the lights of each run. `misfits` says why a signal's controller could not run a plan.
     """
 
     def __init__(
         self,
         runner: Runner,
         roads: Roads,
+        case: Case,
         old_plan: Plan,
         calibration: Calibration,
         race: Race[Candidate],
@@ -71,9 +73,11 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         progress: Progress,
         mended: Mapping[str, Timing],
         controllers: Controllers,
+        programs_of: Callable[[Network, Plan], str],
     ) -> None:
         super().__init__(runner, race, budget, progress)
-        self.network = edited or calibration.network()
+        self.network, self.case, self._programs_of = edited or calibration.network(), case, programs_of
+        self.misfits: dict[str, str] = {}
         self._roads, self._calibration, self._restrictions = roads, calibration, restrictions
         self._mended, self._old_plan = mended, Plan(junctions=old_plan.junctions | dict(mended))
         self._starts = [self._old_plan, old_plan] if mended else [old_plan]  # a kept order is the unmended one's
@@ -81,7 +85,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._controllers = controllers
         self._surveyed: set[_Entry] = set()  # those whose first run has detectors
         self._rng = random.Random(race.seeds[0])
-        self._variants = Variants(self._rng, controllers.actuated)
+        self._variants = Variants(self._rng, list(controllers.of_kind(Actuated)))
         self._new_surveys = self._searches_done = self._total_runs = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
         space = self._space(self.network)
@@ -100,6 +104,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self._searches_done = number + 1
             if self.runs_left() >= OPTIMISER.wide_searches[number].runs_needed:
                 self._search_widely(number)
+            if not self.race.entries and self.misfits and self._may_hold(self.misfits) and not self.held:
+                self._hold(self.misfits)  # the others are retimed without them
+                self._search_widely(number)
         if self.race.entries:
             self.refine(self._total_runs, len(self.network.signals))
             self.choose_winner()
@@ -116,9 +123,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
-        plan = self._controllers.as_run(self._searched(self.network), candidate.plan, self._restrictions.orders)
-        if plan is None:
-            raise StoppedError
+        plan = self._runnable(candidate.plan.model_copy(update={"actuated": candidate.actuation}))
         candidate, weights = replace(candidate, plan=plan), candidate.weights
         label = RunLabel(
             "race",
@@ -130,7 +135,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             spillback_margin=weights.spillback_margin,
             changed_weights=bool(weights.queues),
         )
-        programs = self._controllers.text(self.network, self.without_held(candidate.plan), candidate.actuation)
+        programs = self._programs_of(self.network, self.without_held(candidate.plan))
         entry, surveys = RaceEntry(candidate, programs, label), [own for own in self.running if self._is_survey(own)]
         is_news = candidate.origin != RANDOM_STEP  # a few seconds from a known plan, the model has nothing to learn
         if self._is_surveying and is_news and len(surveys) < OPTIMISER.most_surveys_at_once:
@@ -140,10 +145,24 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _is_survey(self, entry: _Entry) -> bool:
         return entry in self._surveyed and not entry.costs
 
+    def _runnable(self, plan: Plan) -> Plan:
+        """Return the plan as its controllers run it. Raises StoppedError if they cannot, and notes why in `misfits`."""
+        controls = dict(self._controllers.by_signal) | dict.fromkeys(self.held, LeftAlone())
+        searched, orders = self._searched(self.network), self._restrictions.orders
+        try:
+            return Controllers(controls).runnable(searched, plan, orders)
+        except MisfitError:
+            for name, timing in plan.junctions.items():
+                try:
+                    Controllers(controls).runnable(searched, plan.with_timings({name: timing}), orders)
+                except MisfitError as reason:
+                    self.misfits[name] = str(reason)
+            raise StoppedError from None
+
     def without_held(self, plan: Plan) -> Plan:
-        """The timings that SUMO gets."""
+        """Return the timings that SUMO gets."""
         held = {name: timing for name, timing in self._mended.items() if name in self.held}
-        return Plan(junctions={name: own for name, own in plan.junctions.items() if name not in self.held} | held)
+        return plan.with_timings({name: t for name, t in plan.junctions.items() if name not in self.held} | held)
 
     def review(self) -> None:
         """Where new timings would be vetoed, the signal keeps its program, and the race starts anew."""
@@ -155,7 +174,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             for name in sorted(free)
             if culprit in free and masters[name] == masters[culprit]
         }
-        if not held or free - self._restrictions.locked <= held.keys():  # the verdict then names the cause
+        if not held or not self._may_hold(held):  # the verdict then names the cause
             return
         _log.info("holding signals %s, which would get the plan vetoed", ", ".join(held))
         self.give_up_runs()
@@ -168,6 +187,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             with suppress(StoppedError):
                 entry = replace(self.entry(leaders[0], self.next_number()), costs=ranking[0].costs)
                 self.race.entries[entry.programs] = entry
+
+    def _may_hold(self, signals: Collection[str]) -> bool:
+        return bool(self.network.signals.keys() - self.held.keys() - self._restrictions.locked - set(signals))
 
     def _hold(self, held: dict[str, str]) -> None:
         """The model can follow only an old program that is a safe fixed plan. For any other, SUMO alone corrects it."""
@@ -189,11 +211,20 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         seed = self.race.next_seed(entry)
         seen: RunMeasures | Survey
         if self._is_survey(entry):
-            seen = survey(self.runner, self._roads, [entry.programs], seed, entry.label, deadline, has_lost=has_lost)
+            seen = survey(
+                self.runner,
+                self._roads,
+                [entry.programs],
+                seed,
+                entry.label,
+                deadline,
+                case=self.case,
+                has_lost=has_lost,
+            )
             faults = self.faults_in(seen.switches) if self.faults_in else []
         else:
             seen, faults = self.runner.measure_and_check(
-                [entry.programs], seed, entry.label, self.faults_in, deadline, has_lost=has_lost
+                [entry.programs], seed, entry.label, self.faults_in, deadline, case=self.case, has_lost=has_lost
             )
         entry.faults += [own for own in faults if own.junction not in self.held or own.junction in self._mended]
         return seen
@@ -229,7 +260,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self._searches_done = 0
 
     def _race_key(self) -> str:
-        return f"race-{digest([str(self.runner.scenario.begin).encode(), (self.runner.routes or '').encode()])}"
+        return f"race-{digest([str(self.case.begin).encode(), (self.case.routes or '').encode()])}"
 
     def _calibrate(self) -> None:
         _log.info("calibrating the traffic model to %d more surveys", self._new_surveys)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from designer.coordination.coordinate import Progress
-from designer.model.errors import ClusterLostError, UnsafePlanError
+from designer.model.errors import UnsafePlanError
 from designer.model.network import Network
 from designer.model.plan import Actuation, Plan
 from exporters.sumo.names import sumo_id
@@ -22,6 +22,7 @@ from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
+from simulation.runs.stopping import stopping
 from simulation.scenario.controllers import Settings
 from simulation.scenario.process import StoppedError
 
@@ -92,7 +93,8 @@ def tune(
         return partial(measured, entry, replace(entry.label, purpose="comparison"))
 
     final = FinalComparison(runner, budget, fresh_seeds)
-    try:
+    comparison = None
+    with stopping(budget) as stop:
         final.run_old(side(first), COMPARISON.seeds_for)
         collisions.allow(own.collided for own in (run, *final.old.values()) if own)
         search.reserved_runs = len(final.old)
@@ -101,9 +103,9 @@ def tune(
         best = search.race.leader or first
         progress(budget.spent, "comparing on fresh seeds")
         comparison = None if best is first else final.with_new(side(best))
-    except (KeyboardInterrupt, ClusterLostError) as cause:
+    if stop.cause:
         best = search.race.leader or first
-        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=str(cause))
+        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=str(stop.cause))
     veto = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
     chosen = best if comparison and comparison.is_better and not veto else first
     is_late = comparison is None and (best is not first or not (search.held or len(search.race.entries) > 1))

@@ -15,6 +15,7 @@ from exporters.sumo.read.key import approach_names, signal_names_in
 from exporters.sumo.read.net import Roads
 from simulation.results.capacity import measured_tables
 from simulation.runs.approaches import Approaches, bearable_delay, vehicles_through
+from simulation.runs.case import Case
 from simulation.runs.comparison import Change, Comparison
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -83,18 +84,18 @@ def _places(roads: Roads, comparison: Comparison) -> list[ApproachDelay]:
     return places
 
 
-def trajectories(runner: Runner, roads: Roads, programs: str, seed: int, deadline: float | None) -> list[Trajectory]:
-    """From a short run of its own: those of the vehicles that pass two signals or more."""
-    scenario = runner.scenario
-    begin = scenario.begin + min(_WARM_UP, (scenario.end - scenario.begin) / 3)
-    options = {"end": str(begin + _WATCHED), "device.fcd.begin": str(begin), "device.fcd.period": "2"}
+def trajectories(
+    runner: Runner, roads: Roads, case: Case, programs: str, seed: int, deadline: float | None
+) -> list[Trajectory]:
+    """Record in a short run the paths of the vehicles that pass two signals or more."""
+    begin = case.begin + min(_WARM_UP, (case.end - case.begin) / 3)
+    options = {"device.fcd.begin": str(begin), "device.fcd.period": "2"}
     options |= {"fcd-output": "paths.xml", "fcd-output.attributes": "odometer,lane,pos"}
     stop_lines = {
         c.lane: (c.signal, roads.edges[c.edge].length) for c in roads.connections if c.signal and c.edge in roads.edges
     }
-    return runner.run(
-        [programs], seed, RunLabel("trajectories"), options, partial(_read_paths, stop_lines), deadline, is_whole=False
-    )
+    short, read = replace(case, drain=begin + _WATCHED - case.end), partial(_read_paths, stop_lines)
+    return runner.run([programs], seed, RunLabel("trajectories"), options, read, deadline, case=short, is_whole=False)
 
 
 def _read_paths(stop_lines: dict[str, tuple[str, float]], folder: Path, _: RunMeasures) -> list[Trajectory]:

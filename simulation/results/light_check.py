@@ -1,5 +1,6 @@
 """The safety check of the lights in runs, for programs whose lights only a run shows."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from designer.model.junction import Junction
@@ -8,13 +9,17 @@ from designer.safety.plans import Violation
 from exporters.sumo.read.net import Roads
 from simulation.results.audit import Audit
 from simulation.runs.lights import FaultFinder
-from simulation.runs.measures import RunMeasures
-from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
+from simulation.scenario.configuration import Scenario
+
+Span = tuple[float, float]
 
 
 class LightCheck:
-    """`violations` has what its runs have shown so far. A signal may do what the lights under `usual` do."""
+    """Holds signals to these `rules`, for the whole run or during their `spans`.
+
+    A signal may do what its lights under `usual` do. `scenario` has the programs in force, if the runner's has not.
+    """
 
     def __init__(
         self,
@@ -22,33 +27,27 @@ class LightCheck:
         roads: Roads,
         rules: Mapping[str, Junction],
         usual: Mapping[str, Sequence[Recording]] | None = None,
+        spans: Mapping[str, Sequence[Span]] | None = None,
+        scenario: Scenario | None = None,
     ) -> None:
-        as_rings = [signal for signal in rules if runner.scenario.programs[signal].rings and rules[signal].nema]
-        self._runner, self._audit, usual = runner, Audit(runner.scenario, roads, (), as_rings=as_rings), usual or {}
+        scenario, usual = scenario or runner.scenario, usual or {}
+        as_rings = [signal for signal in rules if scenario.programs[signal].rings and rules[signal].nema]
+        self._audit = Audit(scenario, roads, (), as_rings=as_rings)
+        self._spans = {signal: (spans or {}).get(signal, [(-math.inf, math.inf)]) for signal in rules}
         for signal, junction in rules.items():
             self._audit.hold_to(signal, junction, is_implied=signal in usual)
-        self._usual = [
-            self._audit.breaches({signal: own}) for signal, recordings in usual.items() for own in recordings
-        ]
-        self.violations: list[Violation] = []
+        self._usual = [self._audit.breaches({signal: lights}) for signal in usual for lights in usual[signal]]
 
     @property
     def faults_in(self) -> FaultFinder | None:
         """The check of one run, which can be sent to another machine. None if no signal needs it."""
-        audit, usual = self._audit, self._usual
-        return (lambda lights: audit.violations(usual, [audit.breaches(lights)], {})) if audit.rules else None
+        return self._faults if self._audit.rules else None
 
-    def measure(
-        self, programs: Sequence[str], label: RunLabel, seed: int, deadline: float | None, routes: str | None = None
-    ) -> RunMeasures:
-        """One run of a comparison."""
-        measures, violations = self._runner.measure_and_check(
-            programs, seed, label, self.faults_in, deadline, in_detail=True, routes=routes
-        )
-        self.violations += violations
-        return measures
-
-    @property
-    def veto(self) -> str:
-        """Why the programs may not be used; empty if they may."""
-        return f"its lights broke a safety rule in SUMO, at {min(map(str, self.violations))}" if self.violations else ""
+    def _faults(self, recordings: Mapping[str, Recording]) -> list[Violation]:
+        breaches = [
+            self._audit.breaches({signal: lights})
+            for signal, spans in self._spans.items()
+            for begin, end in spans
+            if (lights := [change for change in recordings.get(signal, ()) if begin <= change[0] < end])
+        ]
+        return self._audit.violations(self._usual, breaches, {})

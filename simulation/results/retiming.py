@@ -1,24 +1,25 @@
 """The result of a retiming, and its files."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from pathlib import Path
+from typing import NamedTuple
 
 from designer.analysis.table import CapacityTable
 from designer.coordination.protection_costs import ProtectionCost
 from designer.coordination.route_choice import RouteChoice
-from designer.files.formats import PathLike, plan_text
+from designer.files.formats import PathLike, day_plan_text, plan_text
 from designer.files.output import Output, writing
 from designer.files.sealed import add_network
 from designer.layout.overload import Overload, overload_sentences
 from designer.model.clock import clock_time
+from designer.model.day import DayPlan
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.safety.plans import Violation, check
+from designer.safety.plans import check
 from designer.search.cycle_scan import CycleScan
-from designer.standards.audit import Fitness, fitness_of
+from designer.standards.audit import Fitness
 from designer.traffic.aims import Cap
 from designer.traffic.periods import DayProfile
 from exporters.drawings.day import day_drawing
@@ -28,12 +29,12 @@ from exporters.report.page import PictureFormat, report_files
 from exporters.sheets.capacity import Practice
 from exporters.sheets.nema_settings import SettingsChange
 from exporters.sheets.timing_sheet import measured_sheet, nema_sheet
-from exporters.write import timing_workbook
+from exporters.write import day_workbook
+from simulation.results.decision import Verdict
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import MADE_UP, judged_findings, search_runs
 from simulation.runs.comparison import Comparison
 from simulation.runs.record import Run, record_text
-from simulation.scenario.faults import ACTUATED
 from simulation.scenario.repainted import CONFIGURATION
 
 _FILES = ("signals.add.xml", "network.toml", "plan.json", "report.html", "runs.csv")
@@ -41,6 +42,7 @@ _ROUTES = "routes.rou.xml"
 _SETTINGS = "controllers.xlsx"
 _CAPACITY = "capacity.xlsx"
 _TIMING = "timing.xlsx"
+_DAY = "day.json"
 
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
@@ -48,86 +50,75 @@ _INTRODUCTION = (
 )
 
 
-_SUMMARIES = {
-    "better": "The new plan is better, on seeds that the search never saw.",
-    "not-better": "The best plan found is not clearly better, so the old programs stay.",
-    "unproven": "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds.",
-    "made-fit": "A fit plan replaces the old programs, although it is not shown to have less delay.",
-}
+class Background(NamedTuple):
+    """What only the report and the files need: the old programs, the runs, and the delay away from the signals."""
+
+    old: Mapping[str, OldProgram] = {}
+    record: tuple[Run, ...] = ()
+    delay_elsewhere: str = ""
+    discard_checkpoint: Callable[[], None] | None = None
 
 
-class Verdict(StrEnum):
-    """How a retiming ended."""
-
-    BETTER = "better"
-    NOT_BETTER = "not-better"
-    UNPROVEN = "unproven"  # the budget ran out before the comparison
-    MADE_FIT = "made-fit"  # the old programs were unfit, and the fit ones are not shown to have less delay
-    INTERRUPTED = "interrupted"
-
-    @classmethod
-    def of(cls, comparison: Comparison | None) -> "Verdict":
-        """What a comparison shows, or the lack of one."""
-        if comparison is None:
-            return cls.UNPROVEN
-        return cls.BETTER if comparison.is_better else cls.NOT_BETTER
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Retiming:
-    """`programs` is a SUMO additional file.
+    """`programs` is a SUMO additional file. `headline` is the verdict in words.
 
     Unless `is_new`, it holds the old programs, and `plan` those of them that pass the safety check.
     `comparison` is between the old programs and the search's best plan, on seeds that the search never saw.
-    With several periods, `periods` has each by its first second, and `programs` switches between them.
+    With several periods, `periods` has each by its first second, and `day_plan` their plans and flows. `programs`
+    switches between them; or, where SUMO cannot, this is the result of the period that starts at `only_period`.
     With route choice, `routes` is a route file for the equilibrium under `programs`.
     By signal, `taken_away` lists the old program's protections that the new one lacks, and `protection_costs` has
     what those that are kept cost. `veto` says what stands against a plan that has less delay.
     `caps` says for each corridor that has one whether it holds under `programs`, in SUMO.
     `old_fitness` has the rules that the old programs break. If there are any, `mended` compares those programs with
-    their least mending, and `is_mended` says that this, being the best fit plan found, is what `programs` holds.
+    their least repair, `delays` has SUMO's mean delay with each, and `is_mended` says that `programs` is that repair.
     `nema` has the settings of each NEMA controller that changes. For a signal that is not fixed-time, `plan` is the
     fixed plan behind its program. `day` has the periods that were found from the demand, with their design hours.
     `made_up` names the signals whose old programs netconvert made up. `overloads` has those that no plan can serve.
     """
 
     verdict: Verdict
-    is_new: bool
-    network: Network = field(repr=False)
+    headline: str
+    network: Network
     plan: Plan
-    programs: str = field(repr=False)
-    comparison: Comparison | None = field(repr=False)
+    programs: str
+    inputs: tuple[Path, ...]
+    fitness: Fitness
+    old_fitness: Fitness
     skipped: dict[str, str]
-    notes: tuple[str, ...]
-    plans_tried: int
-    runs: int
-    inputs: tuple[Path, ...] = field(repr=False)
-    periods: dict[int, "Retiming"] = field(default_factory=dict, repr=False)
+    is_new: bool = False
+    is_mended: bool = False
+    has_lost_cluster: bool = False
+    veto: str = ""
+    notes: tuple[str, ...] = ()
+    plans_tried: int = 0
+    comparison: Comparison | None = None
+    mended: Comparison | None = None
+    delays: dict[str, float] = field(default_factory=dict)
+    evidence: ComparisonDetails = field(default_factory=ComparisonDetails)
+    periods: dict[int, "Retiming"] = field(default_factory=dict)
+    only_period: int | None = None
+    day: DayProfile | None = None
+    day_plan: DayPlan | None = None
     route_choice: RouteChoice | None = None
-    routes: str | None = field(default=None, repr=False)
-    evidence: ComparisonDetails = field(default_factory=ComparisonDetails, repr=False)
-    taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
-    protection_costs: dict[str, ProtectionCost] = field(default_factory=dict, kw_only=True)
-    veto: str = field(default="", kw_only=True)
-    caps: dict[str, Cap] = field(default_factory=dict, kw_only=True)
-    cycle_scan: CycleScan | None = field(default=None, repr=False, kw_only=True)
-    old_fitness: Fitness = field(default_factory=lambda: Fitness(None, ()), repr=False, kw_only=True)
-    mended: Comparison | None = field(default=None, repr=False, kw_only=True)
-    is_mended: bool = field(default=False, kw_only=True)
-    nema: dict[str, SettingsChange] = field(default_factory=dict, repr=False, kw_only=True)
-    day: DayProfile | None = field(default=None, repr=False, kw_only=True)
-    made_up: tuple[str, ...] = field(default=(), kw_only=True)
-    overloads: dict[str, Overload] = field(default_factory=dict, repr=False, kw_only=True)
-    _elsewhere: str = field(default="", repr=False, kw_only=True)
-    _old: dict[str, OldProgram] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
-    _of_new_plan: Comparison | None = field(default=None, repr=False, kw_only=True)  # where the mending won
-    _lasting_faults: tuple[Violation, ...] = field(default=(), repr=False, kw_only=True)  # of programs a WAUT keeps
-    _day_plans: dict[int, Plan] = field(default_factory=dict, repr=False, kw_only=True)  # those that a WAUT switches
-    _is_part: bool = field(default=False, repr=False, kw_only=True)  # a period that is judged with the whole day
-    _kept: "Retiming | None" = field(default=None, repr=False)
-    _record: tuple[Run, ...] = field(default=(), repr=False, compare=False, kw_only=True)
-    _cluster_loss: str = field(default="", repr=False, kw_only=True)
-    _discard_checkpoint: Callable[[], None] | None = field(default=None, repr=False, compare=False, kw_only=True)
+    routes: str | None = None
+    nema: Mapping[str, SettingsChange] = field(default_factory=dict)
+    taken_away: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    protection_costs: dict[str, ProtectionCost] = field(default_factory=dict)
+    overloads: dict[str, Overload] = field(default_factory=dict)
+    caps: dict[str, Cap] = field(default_factory=dict)
+    cycle_scan: CycleScan | None = None
+    made_up: tuple[str, ...] = ()
+    _background: Background = field(default=Background(), compare=False)
+
+    def __repr__(self) -> str:
+        return f"Retiming({self.verdict}: {self.headline})"
+
+    @property
+    def runs(self) -> int:
+        """The number of SUMO runs."""
+        return len(self._background.record)
 
     @property
     def summary(self) -> str:
@@ -136,24 +127,11 @@ class Retiming:
 
     def _sentences(self, *, with_tables: bool) -> list[str]:
         """Without `with_tables`, the figures that a report has in its tables are left out."""
-        kept = (
-            "the best plan so far is saved. It is safe, but unproven: run validate"
-            if self.is_new
-            else "the old programs stay"
-        )
-        if not self.network.signals:
-            return ["No signal can be retimed, so the old programs stay."]
-        sentences = [_SUMMARIES.get(self.verdict, f"Interrupted: {kept}.")]
-        if self._is_part:
-            sentences = ["This is the best plan found for the period's design hour. The whole day's report judges it."]
-        if self.veto and not self.is_new:
-            sentences = [f"The best plan found is refused, so the old programs stay: {self.veto}."]
-        if self._cluster_loss:
-            sentences = [f"Stopped, as {self._cluster_loss}. Meanwhile {kept}. The same command resumes."]
+        sentences = [self.headline]
         if self.made_up:
             sentences.append(MADE_UP)
         if self.is_mended:
-            sentences.append("It is the old programs, mended, as the search found no better.")
+            sentences.append("No better plan was found. This is the existing timing, repaired to meet the rules.")
         if self.verdict is Verdict.MADE_FIT and self.comparison and self.comparison.has_more_mishaps:
             sentences.append("SUMO has clearly more collisions with it, or takes more vehicles off the road.")
         if faults := self.old_fitness.violations:
@@ -181,60 +159,13 @@ class Retiming:
                 retime = ["retime", own / CONFIGURATION, "-o", own / "retimed"]
                 commands = [shlex.join(["intergreen", *map(str, words)]) for words in (layout, retime)]
             found.append(Advice(text, tuple(commands)))
-        return found + ([Advice(self._elsewhere)] if self._elsewhere else [])
-
-    @property
-    def delays(self) -> dict[str, float]:
-        """Where the old programs are unfit: SUMO's mean delay with them, with their mending, and with a new plan."""
-        found = {}
-        if self.mended:
-            change = self.mended.change("delay")
-            found = {"old programs": change.before, "the same mended": change.after}
-        if self.mended and (new := self._of_new_plan if self.is_mended else self.comparison):
-            found["new plan"] = new.change("delay").after
-        return found
+        elsewhere = self._background.delay_elsewhere
+        return found + ([Advice(elsewhere)] if elsewhere else [])
 
     @property
     def capacity(self) -> dict[str, dict[str, CapacityTable]]:
         """Each signal's table as measured in SUMO, under "before" and, if `programs` are new, "after"."""
         return {"before": self.evidence.before, "after": self.evidence.after if self.is_new else {}}
-
-    @property
-    def fitness(self) -> Fitness:
-        """That of the signals as `programs` leaves them."""
-        timed = self.plan.junctions if self.is_new else {}
-        faults = [fault for fault in self.old_fitness.violations if fault.junction not in timed]
-        if timed:
-            faults += [fault for fault in self._lasting_faults if fault.junction in timed]
-            faults += [fault for fault in fitness_of(self.network, self.plan).violations if fault.junction in timed]
-        unchecked = {
-            name: tuple(rule for rule in rules if name not in timed or rule != ACTUATED)
-            for name, rules in self.old_fitness.unchecked.items()
-        }
-        return replace(self.old_fitness, violations=tuple(faults), unchecked={n: r for n, r in unchecked.items() if r})
-
-    def judged(self, comparison: Comparison | None) -> "Retiming":
-        """The same with the comparison of its programs, and the verdict that follows."""
-        verdict = Verdict.of(comparison)
-        is_forced = self.is_new and verdict is not Verdict.BETTER
-        return replace(self, comparison=comparison, verdict=Verdict.MADE_FIT if is_forced else verdict)
-
-    def unchanged(self) -> "Retiming":
-        """The same, had the old programs stayed."""
-        return self._kept or self
-
-    def interrupted(self, cause: BaseException) -> "Retiming":
-        """The same, as all that there is after Ctrl-C or the loss of the cluster."""
-        return replace(self, verdict=Verdict.INTERRUPTED, _cluster_loss=str(cause))
-
-    def interrupted_like(self, part: "Retiming") -> "Retiming":
-        """The same, ended by what interrupted a part of it."""
-        return replace(self, verdict=Verdict.INTERRUPTED, _cluster_loss=part._cluster_loss)
-
-    @property
-    def has_lost_cluster(self) -> bool:
-        """Whether that, and not the user, interrupted it."""
-        return bool(self._cluster_loss)
 
     def save(self, folder: PathLike, *, drawings: PictureFormat | None = None) -> list[Path]:
         """Write the programs, network, plan, report and record of runs, and return their paths.
@@ -251,8 +182,8 @@ class Retiming:
                 if output.has_finished_result(folder) and not has_found_plan:
                     return []
                 folder = output.place_for_unfinished(folder)
-            if self._discard_checkpoint:
-                output.after_saving(self._discard_checkpoint)
+            if self._background.discard_checkpoint:
+                output.after_saving(self._background.discard_checkpoint)
             return self._add_files(output, folder, drawings, is_hurried=is_interrupted)
 
     def _add_files(
@@ -265,11 +196,12 @@ class Retiming:
             files[Path(folder, _ROUTES)] = self.routes
         if self.nema:
             files[Path(folder, _SETTINGS)] = nema_sheet(self.nema)
-        if self._day_plans and self.is_new and not is_hurried:
-            traffic = {start: self.periods[start].network for start in self._day_plans}
-            files[Path(folder, _TIMING)] = timing_workbook(self.network, self._day_plans, traffic)
-        if self._record:
-            files[record] = record_text(self._record)
+        if self.day_plan:
+            files[Path(folder, _DAY)] = day_plan_text(self.network, self.day_plan)
+        if self.day_plan and not is_hurried:
+            files[Path(folder, _TIMING)] = day_workbook(self.network, self.day_plan)
+        if self._background.record:
+            files[record] = record_text(self._background.record)
         findings = retiming_findings(self)
         if any(findings.measured.values()):
             files[Path(folder, _CAPACITY)] = measured_sheet(findings.measured, findings.practice)
@@ -289,10 +221,10 @@ class Retiming:
 
 def claim_retiming_folder(output: Output, folder: Path, periods: int = 0, has_routes: bool = False) -> None:
     """Reserve a folder for a retiming with at most so many periods, or refuse it."""
-    names = [*_FILES, _SETTINGS, _CAPACITY, *([_TIMING] if periods else []), *([_ROUTES] if has_routes else [])]
+    names = [*_FILES, _SETTINGS, _CAPACITY, *([_TIMING, _DAY] if periods else []), *([_ROUTES] if has_routes else [])]
     within = [f"period-{number}/{name}" for number in range(1, periods + 1) for name in names]
-    in_any_period = [f"period-[0-9]*/{name}" for name in (*_FILES, _SETTINGS, _CAPACITY)]
-    patterns = [_TIMING, _ROUTES, "report-drawings/[0-9][0-9][0-9]-*", *in_any_period]
+    in_any_period = [f"period-[0-9]*/{name}" for name in (*_FILES, _SETTINGS, _CAPACITY, _ROUTES)]
+    patterns = [_TIMING, _DAY, _ROUTES, "report-drawings/[0-9][0-9][0-9]-*", *in_any_period]
     output.claim_folder(folder, "retime", writes=[*names, *within], may_write=patterns)
 
 
@@ -303,7 +235,7 @@ def retiming_findings(result: Retiming) -> Findings:
     notes = [*findings.notes, *result.notes, *result.old_fitness.notes]
     if result.periods:
         starts = ", ".join(map(clock_time, result.periods))
-        notes.append(f"there are plans from {starts}; this page draws the first, and each period's folder has its own")
+        notes.append(f"there are plans from {starts}; this page draws one, and each period's folder has its own")
     if result.route_choice:
         notes.append("each plan is judged on the routes that drivers settle on under it")
         notes += ["but the mended programs are judged on the old programs' routes"] if result.mended else []
@@ -325,8 +257,8 @@ def retiming_findings(result: Retiming) -> Findings:
         trajectories=result.evidence.trajectories,
         taken_away=result.taken_away,
         cycle_scan=result.cycle_scan,
-        old=result._old if result.is_new else {},
-        search=search_runs(result._record),
+        old=dict(result._background.old) if result.is_new else {},
+        search=search_runs(result._background.record),
         advice=result.advice("."),
         is_one_search=not result.periods,
         figures={"The day's traffic and its periods": day_drawing(result.day)} if result.day else {},

@@ -2,18 +2,17 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple, Self
 
 import networkx as nx
 
-from designer.model.signals import Mode
-from exporters.common.safe_xml import stream, to_text
+from exporters.common.safe_xml import to_text
 from exporters.sumo.read.net import Connection, Roads
-from simulation.runs.passages import Passage, along, loops, read_passages
-from simulation.runs.weighting import Journey, read_journeys
+from simulation.runs.passages import Passage, along, loops
+from simulation.runs.trips import Trip
+from simulation.runs.weighting import Journey
 
 REACH = 400  # metres before a signal whose delay counts as its own
 _CAR_LENGTH = 5  # metres; SUMO's default
@@ -83,21 +82,19 @@ class StopLineMeter:
             {c.lane: (c.signal or "", c.index) for c in lit if c.mode in ("pedestrian", "cyclist")},
         )
 
-    def traffic(self, folder: Path, step: float, window: tuple[float, float], modes: Mapping[str, Mode]) -> Traffic:
-        """Of the trips that entered, and were due in a window. Cyclists have speeds of their own, and are left out."""
-        journeys, passages = read_journeys(folder / "routes.xml")[0], read_passages(folder, step)
+    def traffic(
+        self, trips: Iterable[Trip], journeys: Mapping[str, Journey], passages: Mapping[str, list[Passage]], step: float
+    ) -> Traffic:
+        """Return the arrivals of those of these trips that entered."""
         lanes, dues = defaultdict[str, list[Arrival]](list), []
-        for trip in stream(folder / "trips.xml", "tripinfo"):
-            at = trip.attrib
-            due, journey = float(at["depart"]) - float(at["departDelay"]), journeys.get(at["id"])
-            is_cyclist = modes.get(at["vType"].partition("@")[0]) == "cyclist"
-            if journey and at["departLane"] and window[0] <= due < window[1] and not is_cyclist:
-                dues.append(due)
-                crossed = along(tuple(journey.edges), passages.get(at["id"], []))
+        for trip in trips:
+            if (journey := journeys.get(trip.vehicle)) and trip.depart_lane:
+                dues.append(trip.due)
+                crossed = along(tuple(journey.edges), passages.get(trip.vehicle, []))
                 # On the detectors' clock, a trip starts a step later, and an exit lies midway through its step.
-                start = (due + step, float(at["departPos"]))
+                start = (trip.due + step, trip.depart_position)
                 journey = replace(journey, exits=[time + step / 2 if time >= 0 else time for time in journey.exits])
-                for lane, arrival in self._arrivals(journey, crossed, start, float(at["speedFactor"])):
+                for lane, arrival in self._arrivals(journey, crossed, start, trip.speed_factor):
                     lanes[lane].append(arrival)
         ordered = {lane: sorted(own, key=lambda arrival: arrival.passed) for lane, own in lanes.items()}
         return Traffic(ordered, min(dues, default=0), max(dues, default=0))

@@ -4,7 +4,7 @@ import math
 import statistics
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from designer.coordination.coordinate import Progress
@@ -75,9 +75,10 @@ class Budget:
     ) -> None:
         self._runner, self._started, self._seconds, self._runs, self._clock = runner, started, seconds, runs, clock
         self._whole: Budget | None = None
-        self._parts, self._beside = 1.0, 0.0  # the whole pays for so many like this one, and for these seconds
-        self._spare = 0.0  # seconds beyond the deadline that the whole would lend
-        self.counted = self._unlike = 0
+        self._equal_parts, self._reserved_seconds = 1.0, 0.0  # the whole pays for so many like this one, and for these
+        self._lent_seconds = 0.0  # beyond the deadline, by the whole
+        self._withheld_seconds = 0.0  # for model searches that follow the race
+        self.counted = self._first_run = self._first_timed_run = 0
         self.is_timed = not runs
         self.stop = threading.Event()
         closing = min(BUDGET.closing_seconds + seconds * BUDGET.closing_share, seconds * BUDGET.most_closing_share)
@@ -94,10 +95,22 @@ class Budget:
         seconds = self._seconds if deadline is None else max(deadline - self._clock(), 0) / count
         part = Budget(self._runner, self._clock(), max(seconds, BUDGET.closing_seconds), runs, self._clock)
         part.stop, part._whole = self.stop, self
-        part._parts, part._beside = count, self._clock() - self._started + BUDGET.margin * reserve.seconds
+        part._equal_parts = count
+        part._reserved_seconds = self._clock() - self._started + BUDGET.margin * reserve.seconds
+        part._first_run = part._first_timed_run = len(self._runner.durations)  # a part's runs are shorter
         if at_least and part.deadline is not None:
-            part._spare = (self.deadline_before(at_least) or 0) - part.deadline
+            part._lent_seconds = (self.deadline_before(at_least) or 0) - part.deadline
         return part
+
+    def shares(self, weights: Sequence[float], progress: Progress, noun: str) -> Iterator[tuple["Budget", Progress]]:
+        """Yield a part for each weight in turn, of what is left by then. With `runs`, the parts are equal."""
+        for done in range(len(weights)):
+            count = sum(weights[done:]) / weights[done] if self.is_timed else len(weights) - done
+
+            def report(share: float, step: str, done: int = done) -> None:
+                progress((done + share) / len(weights), f"{noun} {done + 1}: {step}")
+
+            yield (self.part(count, Reserve(0, 0)), report) if len(weights) > 1 else (self, progress)
 
     def deadline_before(self, reserve: Reserve) -> float | None:
         """The moment after which the reserved work would no longer fit."""
@@ -121,7 +134,7 @@ class Budget:
 
     @property
     def _overrun(self) -> float:
-        return max(BUDGET.overrun_share * self._seconds, self._spare)
+        return max(BUDGET.overrun_share * self._seconds, self._lent_seconds)
 
     def leave_out(self, seconds: float) -> None:
         """So many of the seconds just past do not count, here or in the whole that this is a part of."""
@@ -132,9 +145,9 @@ class Budget:
         if self._whole:
             self._whole.leave_out(seconds)
 
-    def reporting(self, progress: Progress, label: str) -> Progress:
+    def reporting(self, progress: Progress, label: str = "") -> Progress:
         """For a part to report its steps as steps of the whole."""
-        return lambda _, step: progress(self.spent, f"{label}: {step}")
+        return lambda _, step: progress(self.spent, f"{label}: {step}" if label else step)
 
     def first_deadline(self) -> float | None:
         """If the first run lasts beyond this, not even one plan could be tried and compared."""
@@ -145,12 +158,16 @@ class Budget:
         path = self._runner.scenario.path
         if run_seconds is None:
             return BudgetError(f"{path}: the budget ran out before SUMO had got under way; give more seconds")
-        own = run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds
-        least = math.ceil(own * self._parts + self._beside)
+        least = self.whole_for(run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds)
         return BudgetError(
             f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "
             f"and comparing it needs a budget of about {least} s, and a search about {BUDGET.search_factor * least} s"
         )
+
+    def whole_for(self, seconds: float) -> int:
+        """Return the budget that the user must give, for this part of it to have so many seconds."""
+        seconds = seconds * self._equal_parts + self._reserved_seconds
+        return self._whole.whole_for(seconds) if self._whole else math.ceil(seconds)
 
     def _least_turns(self) -> int:
         """A survey and a plan, one after the other, and then two seeds of each side."""
@@ -168,8 +185,10 @@ class Budget:
             self.deadline -= min(seconds, self._seconds * BUDGET.most_aside_share)
 
     def count(self, runs: int) -> None:
-        """Notes that so many runs were started."""
+        """Note that so many runs were started, here and in the whole that this is a part of."""
         self.counted += runs
+        if self._whole:
+            self._whole.count(runs)
 
     @property
     def spent(self) -> float:
@@ -180,12 +199,13 @@ class Budget:
 
     def expect_other_runs(self) -> None:
         """The runs so far stand in only until there are new ones. Old programs that jam take far longer than plans."""
-        self._unlike = len(self._runner.durations)
+        self._first_timed_run = len(self._runner.durations)
 
     @property
     def run_seconds(self) -> float:
         """What a run has taken of late."""
-        durations = self._runner.durations[self._unlike :] or self._runner.durations
+        known = self._runner.durations
+        durations = known[self._first_timed_run :] or known[self._first_run :] or known
         return statistics.median(durations[-2 * max(self.at_once, BUDGET.at_once) :] or [1])
 
     def runs_left(self) -> int:
@@ -210,11 +230,18 @@ class Budget:
         return SearchLimit(BUDGET.enough_moves * share, seconds, self.stop)
 
     def reserve(self, share: float) -> SearchLimit:
-        """A share of the whole budget, taken off its end for a model search that follows the comparison."""
+        """A share of the whole budget, taken off its end for a model search that follows the race."""
         if self.deadline is None:
             return self.search_limit(share)
+        before = self.deadline
         self.set_aside(self._seconds * share)
+        self._withheld_seconds += before - self.deadline
         return SearchLimit(BUDGET.enough_moves * share, self._seconds * share, self.stop)
+
+    def release(self) -> None:
+        """Give back what `reserve` took, now that those searches start."""
+        if self.deadline is not None:
+            self.deadline, self._withheld_seconds = self.deadline + self._withheld_seconds, 0
 
     def search_limit_in_runs(self, runs: float) -> SearchLimit:
         """As much model search as would take the time of this many SUMO runs."""

@@ -213,8 +213,7 @@ def run_pairs(
 class FinalComparison:
     """The old programs' side runs before a search. So the time that the new side will take is known, and set aside.
 
-    A side is a function of a seed and a deadline. If the old programs are unfit, `mended` compares them with their
-    mending.
+    A side is a function of a seed and a deadline.
     """
 
     def __init__(self, runner: Runner, budget: Budget, seeds: Sequence[int], by: str = "cost") -> None:
@@ -222,8 +221,6 @@ class FinalComparison:
         self.old: dict[int, RunMeasures | None] = {}
         self._started: dict[int, Future[RunMeasures]] = {}
         self.reserve = Reserve(0, 0)
-        self.mended: Comparison | None = None
-        self._are_unfit = False
 
     def start_old(self, side: _Side, count: int) -> None:
         """Starts up to so many of the runs that are needed in any case, to go on beside other work."""
@@ -253,33 +250,10 @@ class FinalComparison:
     def with_new(self, side: _Side) -> Comparison | None:
         """Runs the new side on the same seeds. None unless enough seeds have both for an interval."""
         before = {seed: run for seed, run in self.old.items() if run is not None}
-        after = zip(before, self._run(side, list(before)), strict=True)
+        tasks = [self._submit(side, seed) for seed in before]
+        after = zip(before, finished(tasks), strict=True)
         pairs = {seed: (before[seed], run) for seed, run in after if run is not None}
         return Comparison.of(pairs, self._by) if len(pairs) >= _FEWEST_PAIRS else None
-
-    def run_mended(self, side: _Side | None) -> None:
-        """The old programs are unfit. Their mending, if there is one, runs on the same seeds."""
-        self._are_unfit = True
-        if side:
-            self.mended = self.with_new(side)
-            self._budget.count(len(self.old))
-
-    def takes(self, new: Comparison | None) -> bool:
-        """Whether new programs are written: they beat the old, or if those are unfit, are no worse than mended."""
-        if not self._are_unfit:
-            return new is not None and new.is_better
-        if new is None or self.mended is None:
-            return self.mended is None
-        mended = dict(zip(self.mended.seeds, self.mended.after, strict=True))
-        pairs = {seed: (mended[seed], run) for seed, run in zip(new.seeds, new.after, strict=True) if seed in mended}
-        if not pairs:
-            return False
-        rivals = Comparison.of(pairs, self._by)
-        is_sound = rivals.has_same_trips and not rivals.has_more_mishaps
-        return is_sound and rivals.objective.after <= rivals.objective.before
-
-    def _run(self, side: _Side, seeds: Sequence[int]) -> list[RunMeasures | None]:
-        return finished([self._submit(side, seed) for seed in seeds])
 
     def _submit(self, side: _Side, seed: int) -> Future[RunMeasures]:
         return self._runner.pool.submit(side, seed, self._budget.deadline_of_pair(self._seeds.index(seed)))

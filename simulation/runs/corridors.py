@@ -9,6 +9,7 @@ from pathlib import Path
 
 from exporters.common.safe_xml import Element, stream
 from exporters.sumo.read.net import Roads
+from simulation.runs.trips import read_trips
 
 _LEAST_FLOW = 100  # vehicles an hour between two signals, both ways together
 _GOING_ON = 0.25  # of those who drove a corridor's last link, for it to go on
@@ -88,14 +89,10 @@ def corridor_measures(
     }
     links = {name: {*itertools.pairwise(path), *itertools.pairwise(path[::-1])} for name, path in corridors.items()}
     rows: dict[str, list[tuple[float, float, float]]] = {name: [] for name in corridors}
-    for trip in stream(folder / "trips.xml", "tripinfo"):
-        at, late = trip.attrib, float(trip.attrib["departDelay"])
-        if float(at["depart"]) - late >= end:
-            continue
-        row = (float(at["timeLoss"]) + late, float(at["waitingCount"]), float(at["routeLength"]))
+    for trip in read_trips(folder, end)[0]:
         for name in corridors:
-            if not links[name].isdisjoint(driven.get(at["id"], ())):
-                rows[name].append(row)
+            if trip.due < end and not links[name].isdisjoint(driven.get(trip.vehicle, ())):
+                rows[name].append((trip.delay, trip.stops, trip.metres))
     outcomes = {}
     for name, found in rows.items():
         delay, stops, metres = (math.fsum(row[k] for row in found) for k in range(3))

@@ -10,33 +10,23 @@ from typing import NamedTuple
 from designer.model.signals import Mode
 from designer.traffic.traffic_model import walking_weight
 from exporters.common.safe_xml import read_tree, stream
-from simulation.runs.arrivals import StopLineMeter
+from simulation.runs.case import Case
 from simulation.runs.lanes import SignalMeasures, signal_measures
 from simulation.runs.lights import read_recordings
 from simulation.runs.lost import time_spent
-from simulation.runs.stops import STOP_MEASURES, StopCounter, TripStops
-from simulation.runs.weighting import Weights, read_journeys
+from simulation.runs.passages import read_passages
+from simulation.runs.stops import STOP_MEASURES, TripStops
+from simulation.runs.trips import read_trips
+from simulation.runs.weighting import read_journeys
 from simulation.scenario.process import SumoError
 
 
-class Window(NamedTuple):
-    """A scenario's begin and end, the end of a run of it, and the time before which a trip must be due to count.
+class DemandFacts(NamedTuple):
+    """What a scenario says of its demand, for whichever machine reads a run. The fields are those of `Scenario`."""
 
-    `weights` say what each trip counts, and `stops` what its stops do. With a `meter`, the signals are measured too.
-    The rest is as in `Scenario`.
-    """
-
-    begin: float
-    end: float
-    run_end: float
-    due_before: float
-    weights: Weights | None
-    stops: StopCounter | None
     modes: Mapping[str, Mode]
     reactive: frozenset[str]
     arrived_before: int
-    step: float = 1
-    meter: StopLineMeter | None = None
 
 
 @dataclass(frozen=True)
@@ -97,94 +87,71 @@ class RunMeasures:
         return self.cost if self.weighted_delay is None else self.weighted_delay
 
 
-def read_measures(folder: Path, window: Window) -> RunMeasures:
-    """What a run's outputs say of the trips that were due in the window."""
-    trips = unfinished = never_entered = walks = removed = fixed_trips = 0
-    reported: Counter[bool] = Counter()  # by whether they entered
-    delay = stops = standing = co2 = walk_delay = travel_time = 0.0
-    waits: Counter[str] = Counter()
-    by_mode: dict[Mode, list[float]] = defaultdict(list)
-    weights, weighted, weighted_walks, stopping = window.weights, 0.0, 0.0, list[TripStops]()
-    journeys, footways = read_journeys(folder / "routes.xml") if weights else ({}, {})
-    for trip in stream(folder / "trips.xml", "tripinfo", "personinfo"):
-        fields = trip.attrib
-        depart = float(fields["depart"])
-        if trip.tag == "personinfo":
-            if 0 <= depart < window.due_before and trip.find("walk") is not None:
-                walks += 1
-                lost = sum(max(float(walk.get("timeLoss", 0)), 0) for walk in trip.iter("walk"))
-                walk_delay += lost
-                by_mode["pedestrian"].append(lost)
-                weighted_walks += lost * (weights.of_walk(footways.get(fields["id"], ())) if weights else 1)
-            continue
-        late = float(fields["departDelay"])
-        due = round((window.run_end if depart < 0 else depart) - late, 2)
-        reported[depart >= 0] += 1
-        if due >= window.due_before:
-            continue
-        trips += 1
-        fixed_trips += not _is_reactive(fields["id"], window.reactive)
-        removed += fields.get("vaporized", "") not in ("", "end")
-        lost = float(fields["timeLoss"]) + late
-        delay += lost
-        mode = window.modes.get(fields["vType"].partition("@")[0], "car")  # SUMO names a vehicle's own copy type@id
-        by_mode[mode].append(lost)
-        journey = journeys.get(fields["id"])
-        weight = weights.of_trip(journey, mode, due, window.run_end) if weights and journey else 1
-        weighted += lost * weight
-        stopping.append(TripStops(fields["id"], float(fields["waitingCount"]), float(fields["routeLength"]), weight))
-        travel_time += float(fields["duration"]) + late
-        waits[fields["departLane"].rpartition("_")[0]] += round(late)
-        stops += float(fields["waitingCount"])
-        standing += float(fields["waitingTime"]) + late
-        co2 += sum(float(emissions.attrib["CO2_abs"]) for emissions in trip.iter("emissions"))
-        unfinished += float(fields["arrival"]) < 0
-        never_entered += depart < 0
+def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
+    """Read what a run's outputs say of the trips that were due in the window."""
+    run_end = case.end + case.drain
+    reported, all_walks = read_trips(folder, run_end)
     totals = {element.tag: element.attrib for element in read_tree(folder / "statistics.xml")}
-    entered, waiting = int(totals["vehicles"]["inserted"]) - window.arrived_before, int(totals["vehicles"]["waiting"])
-    if reported[True] < entered or reported[False] < waiting:
+    entered, waiting = int(totals["vehicles"]["inserted"]) - demand.arrived_before, int(totals["vehicles"]["waiting"])
+    if sum(trip.depart >= 0 for trip in reported) < entered or sum(trip.depart < 0 for trip in reported) < waiting:
         raise SumoError(
-            f"SUMO ran {entered + waiting} vehicles but reported on {reported.total()}, so their delay is unknown; "
+            f"SUMO ran {entered + waiting} vehicles but reported on {len(reported)}, so their delay is unknown; "
             "something in the scenario keeps vehicles out of the tripinfo output"
         )
+    trips = [trip for trip in reported if trip.due < case.due_before]
+    walks = [walk for walk in all_walks if 0 <= walk.depart < case.due_before]
     if not trips:
-        span = f"{window.begin:g} and {window.end:g}"
-        raise SumoError(f"the scenario has no demand: no vehicle departs between {span}")
+        raise SumoError(f"the scenario has no demand: no vehicle departs between {case.begin:g} and {case.end:g}")
+    waits, by_mode, weights = Counter[str](), defaultdict[Mode, list[float]](list), dict[str, float]()
+    journeys, footways = read_journeys(folder / "routes.xml") if case.weights or case.meter else ({}, {})
+    for trip in trips:
+        mode, journey = demand.modes.get(trip.vehicle_type, "car"), journeys.get(trip.vehicle)
+        by_mode[mode].append(trip.delay)
+        waits[trip.depart_lane.rpartition("_")[0]] += round(trip.waiting)
+        weights[trip.vehicle] = (
+            case.weights.of_trip(journey, mode, trip.due, run_end) if case.weights and journey else 1
+        )
+    weighted, weighted_walks = sum(trip.delay * weights[trip.vehicle] for trip in trips), 0.0
+    for walk in walks:
+        by_mode["pedestrian"].append(walk.delay)
+        weighted_walks += walk.delay * (case.weights.of_walk(footways.get(walk.person, ())) if case.weights else 1)
     measures = RunMeasures(
-        trips=trips,
-        delay=delay / trips,
-        stops=stops / trips,
-        queue=standing / (window.end - window.begin),
-        co2=co2 / 1e6,
-        unfinished=unfinished,
-        never_entered=never_entered,
+        trips=len(trips),
+        delay=sum(trip.delay for trip in trips) / len(trips),
+        stops=sum(trip.stops for trip in trips) / len(trips),
+        queue=sum(trip.standing for trip in trips) / (case.end - case.begin),
+        co2=sum(trip.co2 for trip in trips) / 1e6,
+        unfinished=sum(not trip.has_arrived for trip in trips),
+        never_entered=sum(trip.depart < 0 for trip in trips),
         teleports=int(totals["teleports"]["total"]),
         collisions=int(totals["safety"]["collisions"]),
-        walks=walks,
-        walk_delay=walk_delay / max(walks, 1),
-        travel_time=travel_time / trips,
+        walks=len(walks),
+        walk_delay=sum(walk.delay for walk in walks) / max(len(walks), 1),
+        travel_time=sum(trip.travel_time for trip in trips) / len(trips),
         edges={
             edge.attrib["id"]: (float(edge.get("timeLoss", 0)) + waits[edge.attrib["id"]], float(edge.get("left", 0)))
             for edge in stream(folder / "edges.xml", "edge")
         },
         modes={mode: statistics.fmean(delays) for mode, delays in by_mode.items()},
-        weighted_delay=(weighted + weighted_walks) / (trips + walks) if weights else None,
-        removed=removed,
-        fixed_trips=fixed_trips,
+        weighted_delay=(weighted + weighted_walks) / (len(trips) + len(walks)) if case.weights else None,
+        removed=sum(trip.is_removed for trip in trips),
+        fixed_trips=sum(not _is_reactive(trip.vehicle, demand.reactive) for trip in trips),
         collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
-        time_spent=time_spent(folder, window.end),
+        time_spent=time_spent(folder, case.end),
     )
-    if window.meter:
-        traffic = window.meter.traffic(folder, window.step, (window.begin, window.due_before), window.modes)
-        measures = replace(measures, signals=signal_measures(window.meter, traffic, read_recordings(folder)))
-    if window.stops is None:
+    if case.meter:  # cyclists have speeds of their own
+        driven = [trip for trip in trips if trip.due >= case.begin and demand.modes.get(trip.vehicle_type) != "cyclist"]
+        traffic = case.meter.traffic(driven, journeys, read_passages(folder, case.step), case.step)
+        measures = replace(measures, signals=signal_measures(case.meter, traffic, read_recordings(folder)))
+    if case.stops is None:
         return measures
-    aim, figures = window.stops.aim, window.stops.figures(stopping, folder / "routes.xml")
+    stopping = [TripStops(trip.vehicle, trip.stops, trip.metres, weights[trip.vehicle]) for trip in trips]
+    aim, figures = case.stops.aim, case.stops.figures(stopping, folder / "routes.xml")
     total = weighted + figures.seconds + weighted_walks * walking_weight(aim.stop_weight)
     return replace(
         measures,
         stop_measure=STOP_MEASURES.get(aim.objective, ""),
-        cost_with_stops=total / (trips + walks) if aim.stop_weight else None,
+        cost_with_stops=total / (len(trips) + len(walks)) if aim.stop_weight else None,
         stopped_share=figures.stopped_share,
         stops_per_km=figures.stops_per_km,
         metres_between_stops=figures.metres_between_stops,

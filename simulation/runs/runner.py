@@ -16,8 +16,7 @@ from designer.model.errors import InputError
 from designer.safety.plans import Violation
 from designer.solvers.workers import Workers, workers_for
 from exporters.common.safe_xml import isolate_thread
-from exporters.sumo.read.net import Roads
-from simulation.runs.arrivals import StopLineMeter
+from simulation.runs.case import Case
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
 from simulation.runs.lights import (
@@ -30,16 +29,12 @@ from simulation.runs.lights import (
     recorder_text,
 )
 from simulation.runs.lost import SUMMARY, LossCheck
-from simulation.runs.measures import RunMeasures, Window, read_measures
+from simulation.runs.measures import DemandFacts, RunMeasures, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
-from simulation.runs.stops import StopCounter
-from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario, open_scenario
 from simulation.scenario.copies import from_a_run
-from simulation.scenario.options import is_on, mesoscopic_option
 from simulation.scenario.process import CrashError, LostError, StoppedError, SumoError, SumoProcesses, TimeUpError
 
-DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 IN_DETAIL = {"device.emissions.probability": "1"}
 WITH_ROUTES = {
     "vehroute-output": "routes.xml",
@@ -65,12 +60,10 @@ _TRIES = 2
 
 
 class Runner:
-    """Runs one scenario with other programs on top.
+    """Runs one scenario with other programs on top. What differs from run to run is in its `Case`.
 
-    `record` lists the runs that finished or had lost, and `durations` the seconds of those of the whole window.
-    `failures` are runs that crashed or hung. With `routes`, that text replaces the scenario's route files. With
-    `weights`, runs have a weighted delay, and with `stops` the measures of those. With a `meter`, runs in detail
-    measure each signal.
+    `record` lists the runs that finished or had lost, and `durations` the seconds of those of a whole window.
+    `failures` are runs that crashed or hung.
     """
 
     def __init__(self, scenario: Scenario, sumo: SumoProcesses, workers: Workers) -> None:
@@ -78,19 +71,10 @@ class Runner:
         self.record: list[Run] = []
         self.durations: list[float] = []
         self.failures: list[str] = []
-        self.routes: str | None = None
-        self.weights: Weights | None = None
-        self.stops: StopCounter | None = None
-        self.meter: StopLineMeter | None = None
         self.checkpoint = Checkpoint()
         self.pool = ThreadPoolExecutor(workers.count, initializer=isolate_thread)
-        self._sumo, self._cluster, self.drain = sumo, workers.cluster, DRAIN
+        self._sumo, self._cluster = sumo, workers.cluster
         self._files = self._cluster.shared(ScenarioFiles.of(scenario.folder)) if self._cluster else None
-
-    def measure_signals(self, roads: Roads) -> None:
-        """From now on, runs in detail have detectors at the stop lines. The mesoscopic model has no lanes for them."""
-        if not mesoscopic_option(self.scenario.options):
-            self.meter = StopLineMeter.of(roads, not is_on(self.scenario.options, "no-internal-links"))
 
     def measure(
         self,
@@ -99,12 +83,11 @@ class Runner:
         label: RunLabel,
         deadline: float | None = None,
         *,
+        case: Case | None = None,
         in_detail: bool = False,
-        routes: str | None = None,
     ) -> RunMeasures:
-        """One run with these additional files, given as XML text. `in_detail` adds emissions and lane measures."""
-        options = IN_DETAIL if in_detail else {}
-        return self.run(programs, seed, label, options, _measures_alone, deadline, kept_as=RunMeasures, routes=routes)
+        """Run these additional files, given as XML text. `in_detail` adds emissions and the measures of each lane."""
+        return self.measure_and_check(programs, seed, label, None, deadline, case=case, in_detail=in_detail)[0]
 
     def measure_and_check(
         self,
@@ -114,17 +97,17 @@ class Runner:
         faults_in: FaultFinder | None,
         deadline: float | None,
         *,
+        case: Case | None = None,
         in_detail: bool = False,
-        routes: str | None = None,
         has_lost: LossCheck | None = None,
     ) -> tuple[RunMeasures, list[Violation]]:
-        """As `measure`, with the rules that the run's lights broke, if there is anything to check."""
+        """Return a run's measures, with the rules that its lights broke, if there is anything to check."""
 
         def read(folder: Path, measures: RunMeasures) -> tuple[RunMeasures, list[Violation]]:
             return measures, faults_in(read_recordings(folder)) if faults_in else []
 
         kind, options = tuple[RunMeasures, list[Violation]], IN_DETAIL if in_detail else {}
-        return self.run(programs, seed, label, options, read, deadline, kept_as=kind, routes=routes, has_lost=has_lost)
+        return self.run(programs, seed, label, options, read, deadline, case=case, kept_as=kind, has_lost=has_lost)
 
     def run(
         self,
@@ -135,48 +118,31 @@ class Runner:
         read: Callable[[Path, RunMeasures], Result],
         deadline: float | None = None,
         *,
+        case: Case | None = None,
         kept_as: Any = None,
-        routes: str | None = None,
         is_whole: bool = True,
         has_lost: LossCheck | None = None,
     ) -> Result:
-        """`read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed.
+        """Run a case, or else the scenario as it stands. Raises LostError as soon as the run `has_lost`.
 
-        Raises LostError as soon as the run `has_lost`.
+        `read` gets the run's folder, maybe on another machine. A result `kept_as` a type is checkpointed.
         """
-        scenario, routes = self.scenario, routes or self.routes
+        scenario, case = self.scenario, case or Case.of(self.scenario)
+        if not IN_DETAIL.keys() <= options.keys():
+            case = replace(case, meter=None)
+        programs = [*case.added, *programs]
         lit = lit_signals(scenario.programs, programs)
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
-        own = {
-            "begin": str(scenario.begin),
-            "end": str(scenario.end + self.drain),
-            "seed": str(seed),
-            **_ALWAYS,
-            **options,
-        }
-        meter = self.meter if IN_DETAIL.keys() <= options.keys() else None
-        if meter:
-            files["stop-lines.add.xml"] = meter.detectors
-        if self.weights or self.stops or meter:
-            own |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
+        if case.meter:
+            files["stop-lines.add.xml"] = case.meter.detectors
+        changed = _ALWAYS | self._options_of(case) | {"seed": str(seed), **options}
         additional = ",".join(filter(None, [from_a_run(*scenario.additional), *files]))
-        settings = scenario.options | own | {"additional-files": additional}
-        if routes:
-            settings["route-files"], files["given.rou.xml"] = "given.rou.xml", routes
-        window = Window(
-            begin=scenario.begin,
-            end=scenario.end,
-            run_end=float(own["end"]),
-            due_before=math.inf if scenario.is_open_ended else scenario.end,
-            weights=self.weights,
-            stops=self.stops,
-            modes=scenario.modes,
-            reactive=scenario.reactive,
-            arrived_before=scenario.arrived_before,
-            step=scenario.step,
-            meter=meter,
-        )
-        checked = partial(_checked, read, window, programs_to_run(scenario.programs, programs), lit)
+        settings = scenario.options | changed | {"additional-files": additional}
+        if case.routes:
+            settings["route-files"], files["given.rou.xml"] = "given.rou.xml", case.routes
+        demand = DemandFacts(scenario.modes, scenario.reactive, scenario.arrived_before)
+        measures = partial(read_measures, case=replace(case, routes=None), demand=demand)
+        checked = partial(_checked, read, measures, programs_to_run(scenario.programs, programs), lit)
         job = Job(settings, files, checked, has_lost=has_lost)
 
         def timed() -> tuple[float, RunResult, Result]:
@@ -188,8 +154,7 @@ class Runner:
                 raise
             return time.monotonic() - started, summary, result
 
-        span = (window.begin, window.end, scenario.step)
-        key = digest(text.encode() for text in (str(own), str(span), str(kept_as), *files.values()))
+        key = digest(text.encode() for text in (str(changed), str(case.end), str(kept_as), *files.values()))
         kind: Any = tuple[float, RunResult, kept_as]
         seconds, summary, result = self.checkpoint.remembered(key, kind, timed) if kept_as else timed()
         if is_whole:
@@ -201,25 +166,13 @@ class Runner:
         self.record.append(run)
         run.log()
 
-    @contextmanager
-    def at_step(self, seconds: float) -> Iterator[None]:
-        """Meanwhile, runs have this step length in place of the scenario's."""
-        scenario, durations = self.scenario, self.durations
-        self.scenario = replace(scenario, options=scenario.options | {"step-length": f"{seconds:g}"})
-        self.durations = []
-        try:
-            yield
-        finally:
-            self.scenario, self.durations = scenario, durations
-
-    @contextmanager
-    def draining_for(self, seconds: int) -> Iterator[None]:
-        """Meanwhile, runs go on for so long after the scenario's end."""
-        usual, self.drain = self.drain, seconds
-        try:
-            yield
-        finally:
-            self.drain = usual
+    def _options_of(self, case: Case) -> dict[str, str]:
+        options = {"begin": str(case.begin), "end": str(case.end + case.drain), "step-length": f"{case.step:g}"}
+        if case.demand != 1:
+            options["scale"] = str(case.demand * float(self.scenario.options.get("scale", 1)))
+        if case.weights or case.stops or case.meter:
+            options |= WITH_ROUTES | {"vehroute-output.exit-times": "true"}
+        return options
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does a piece of work that is shorter than a run, in this thread or on the cluster if there is one."""
@@ -263,15 +216,15 @@ class Runner:
         return notes
 
 
-def _measures_alone(_: Path, measures: RunMeasures) -> RunMeasures:
-    return measures
-
-
 def _checked(
-    read: Callable[[Path, RunMeasures], Result], window: Window, programs: ProgramIds, lit: frozenset[str], folder: Path
+    read: Callable[[Path, RunMeasures], Result],
+    measures: Callable[[Path], RunMeasures],
+    programs: ProgramIds,
+    lit: frozenset[str],
+    folder: Path,
 ) -> tuple[RunResult, Result]:
     check_programs_ran(folder, programs, lit)
-    run = read_measures(folder, window)
+    run = measures(folder)
     return RunResult(run.objective, run.delay, run.stops, run.teleports, run.collisions), read(folder, run)
 
 

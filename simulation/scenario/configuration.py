@@ -112,9 +112,11 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     for option in [option for option in options if option.endswith(_NAMING_INPUTS)]:
         options[option] = from_a_run(*map(copies.of_other, named(option)))
     options |= {"net-file": from_a_run(net), "route-files": from_a_run(*routes)}
-    programs, taken = read_programs(
-        [net, *additional], begin, {copies.folder / n: p for n, p in copies.originals.items()}
-    )
+    end = stated_end if stated_end >= 0 else demand.last_departure + 1
+    if states and stated_end < 0 and end <= begin:
+        end = begin + _USUAL_WINDOW
+    originals = {copies.folder / name: original for name, original in copies.originals.items()}
+    programs, taken = read_programs([net, *additional], begin, originals, end)
     if made_up := made_up_signals(programs):
         notes.append(f"netconvert made up the program of signal {listed(made_up)}; it is not what runs on the street")
     if states:
@@ -128,9 +130,6 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
         notes.append(_STATE_NOTE)
     elif demand.last_departure == -math.inf:
         raise InputError(f"{path}: the scenario has no demand; name route files with trips, flows or vehicles")
-    end = stated_end if stated_end >= 0 else demand.last_departure + 1
-    if states and stated_end < 0 and end <= begin:
-        end = begin + _USUAL_WINDOW
     if end <= begin:
         raise InputError(f"{path}: no demand departs between begin ({begin:g}) and end ({end:g})")
     return Scenario(

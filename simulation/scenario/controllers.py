@@ -24,7 +24,6 @@ from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.programs import Program, Timetable
 from exporters.sumo.write.actuated import actuated_elements
-from exporters.sumo.write.day_plan import Switching
 from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
 from exporters.sumo.write.nema import with_needed_recalls
 from exporters.sumo.write.states import with_heads
@@ -268,11 +267,6 @@ class Controllers:
         root = etree.Element("additional")
         for name in plan.junctions:
             root.extend(self.by_signal[name].elements(network, plan, name, program_id or self.program_id))
-            if name in self.switched:
-                switching = Switching(name, self.program_id, self.program_id, overrules=True)
-                for second in self.switched[name].switches:
-                    switching.switch(second, self.program_id)
-                root.extend(switching.elements())
         etree.cleanup_namespaces(root)
         return to_text(root)
 

@@ -16,7 +16,7 @@ from helpers import ROOT, SAMPLES, command
 from scenarios import crossroads, two_phases
 
 import intergreen
-from simulation.modes import window
+from simulation.pipeline import search
 from simulation.scenario.process import TimeUpError, sumo_program
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for a failing SUMO is a shell script")
@@ -201,15 +201,15 @@ def test_a_hopeless_budget_is_refused_with_the_one_needed(tmp_path):
 
 @pytest.mark.slow
 def test_a_period_that_runs_out_of_time_costs_neither_the_others_nor_the_comparison(tmp_path, monkeypatch):
-    routes, real = '<flow id="we" from="wc" to="ce" period="12"/>', window.survey
+    routes, real = '<flow id="we" from="wc" to="ce" period="12"/>', search.survey
     config = crossroads(tmp_path, two_phases(50, 15), routes, settings='<end value="1200"/>')
 
     def survey(runner, *given, **more):
-        if runner.scenario.begin:
+        if more["case"].begin:
             raise TimeUpError(700)
         return real(runner, *given, **more)
 
-    monkeypatch.setattr(window, "survey", survey)
+    monkeypatch.setattr(search, "survey", survey)
     result = intergreen.retime(config, runs=10, periods=[0, 600])
     assert (result.verdict, result.periods[600].verdict) == ("better", "unproven")
     assert "the budget ran out before the period from 00:10 was retimed" in result.notes

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import intergreen
 from designer.files.output import writing
 from intergreen.cli import app
-from simulation.modes.window import Window
+from simulation.pipeline.comparing import Baseline
 from simulation.runs.checkpoint import Checkpoint
 
 pytestmark = pytest.mark.slow
@@ -65,10 +65,10 @@ def test_a_rerun_in_a_folder_of_the_first_release_keeps_edits_and_moves_stale_fi
     assert all(name in done.stderr for name in ("plan.replaced-1.json", "timing.xlsx", "period-1"))
 
 
-@pytest.mark.parametrize(("stage", "has_plan"), [("run_old_programs", False), ("compare", True)])
+@pytest.mark.parametrize(("stage", "has_plan"), [("finish", False), ("compare_and_revert_faulty_signals", True)])
 def test_an_interrupted_rerun_leaves_a_finished_result_alone(config, out, monkeypatch, stage, has_plan):
     before = contents(out)
-    monkeypatch.setattr(Window, stage, interrupt)
+    monkeypatch.setattr(Baseline, stage, interrupt)
     done = retime(config, out, "--seed", 1)
     assert (done.exit_code, "The earlier result" in done.stdout) == (130, True)
     assert {name: data for name, data in contents(out).items() if "best-so-far" not in name} == before

@@ -13,8 +13,6 @@ import intergreen
 from designer.model.standard import built_in
 from designer.standards.national import junction_under
 from designer.standards.requirements import Requirements
-from simulation.runs.comparison import Comparison, FinalComparison
-from simulation.runs.measures import RunMeasures
 
 EVEN = "".join(
     f'<flow id="{a}{b}" from="{a}c" to="c{b}" end="600" period="exp(0.08)"/>' for a, b in ("we", "ew", "ns", "sn")
@@ -223,19 +221,3 @@ def test_an_independent_judge_finds_the_samples_plan_fit(tmp_path, standard):
             "--assume-crossings",
         ]
         assert (json.loads(subprocess.run(line, capture_output=True, check=False).stdout)["faults"] == []) == is_fit
-
-
-@pytest.mark.parametrize(
-    ("new", "collisions", "is_taken"), [(49, 0, True), (51, 0, False), (45, 2, False), (None, 0, False)]
-)
-def test_a_new_plan_must_be_no_worse_than_the_mending(new, collisions, is_taken):
-    def runs(delay, collisions=0):
-        return tuple(RunMeasures(100, delay + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0, 60) for k in range(3))
-
-    final = FinalComparison(None, None, (1, 2, 3))
-    comparison = new and Comparison((1, 2, 3), runs(30), runs(new, collisions))
-    assert not final.takes(comparison)
-    final.run_mended(None)
-    assert final.takes(comparison)
-    final.mended = Comparison((1, 2, 3), runs(30), runs(50))
-    assert final.takes(comparison) == is_taken

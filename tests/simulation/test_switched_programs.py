@@ -44,10 +44,9 @@ def test_the_program_in_force_follows_the_clock(tmp_path):
     ("text", "reason"),
     [
         (waut((700, "pm"), member='procedure="GSP"'), "by a procedure"),
-        (waut((700, "pm"), attributes='period="1400"'), "repeats"),
         (waut((700.5, "pm")), "whole seconds"),
-        (waut((700, "off")), "program 'off'"),
-        (program((9, "o" * 12), name="dark") + waut((700, "dark")), "no phases to switch between"),
+        (waut((700, "pm"), start="off"), "switched off"),
+        (program((9, "o" * 12), name="dark") + waut((700, "pm"), start="dark"), "no phases to switch between"),
         (waut((700, "pm")) + two_phases(name="late"), "something else"),
     ],
 )

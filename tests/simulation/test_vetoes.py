@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from lxml import etree
 from scenarios import build, crossroads, measured, program, two_phases, yellow
 
 import intergreen
@@ -11,10 +10,10 @@ from exporters.common.safe_xml import to_text
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.write import actuated
 from simulation import export
-from simulation.modes import day
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.optimiser import SimulationOptimiser
-from simulation.optimisation.parameters import RACE
+from simulation.optimisation.parameters import RACE, ROUNDS
+from simulation.pipeline import proposals
 from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison
@@ -88,7 +87,7 @@ def with_short_yellows(programs, signal="a", applies=lambda logic: True):
 
 @pytest.fixture
 def _short_periods(monkeypatch):
-    monkeypatch.setattr(day, "ROUNDS", replace(day.ROUNDS, shortest_period=300))
+    monkeypatch.setattr("simulation.pipeline.periods.ROUNDS", replace(ROUNDS, shortest_period=300))
 
 
 def orderly(folder):
@@ -103,14 +102,15 @@ def test_faulty_lights_are_caught_in_the_race_and_cost_only_their_signal(tmp_pat
     assert result.verdict == "better" and result.runs <= 14  # a second comparison would take more
     assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
     assert ('id="a"' in result.programs, 'id="b"' in result.programs) == (False, True)
-    assert "the search gave up signal a" in result.unchanged().notes[-1]  # had the rest not been better
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("_short_periods")
 def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, monkeypatch):
-    real = day.day_plan_text
-    monkeypatch.setattr(day, "day_plan_text", lambda *a: to_text(with_short_yellows(etree.XML(real(*a).encode()))))
+    def spoilt_under_a_waut(root):
+        return to_text(with_short_yellows(root, applies=lambda _: root.find("WAUT") is not None))
+
+    monkeypatch.setattr(proposals, "to_text", spoilt_under_a_waut)
     result = intergreen.retime(orderly(tmp_path), runs=10, periods=[0, 300])
     assert (result.verdict, list(result.plan.junctions)) == ("better", ["b"])
     assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
@@ -119,11 +119,11 @@ def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, m
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("_short_periods")
-def test_a_periods_veto_is_named_in_its_own_result_and_in_the_days(tmp_path, monkeypatch):
+def test_a_days_veto_is_named_and_each_period_keeps_its_plan(tmp_path, monkeypatch):
     monkeypatch.setattr(Comparison, "has_same_trips", False)
     result = intergreen.retime(crossroads(tmp_path, two_phases(), routes=ALL_DAY), runs=10, periods=[0, 300])
-    assert "cannot be compared" in result.periods[300].summary
-    assert "from 00:05, the two sides cannot be compared" in result.summary
+    assert (result.is_new, "the two sides cannot be compared" in result.summary) == (False, True)
+    assert result.periods[300].is_new and result.day_plan is None
 
 
 @pytest.mark.slow

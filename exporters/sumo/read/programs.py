@@ -9,9 +9,12 @@ from functools import cached_property
 from pathlib import Path
 
 import networkx as nx
+from lxml import etree
 
 from designer.model.base import LONGEST_CYCLE
 from designer.model.errors import InputError
+from designer.model.junction import Junction
+from designer.model.plan import Timing
 from exporters.common.safe_xml import Element, stream
 from exporters.sumo.read.dual_ring import DualRing, UnreadableRingsError
 from exporters.sumo.read.times import seconds
@@ -19,6 +22,7 @@ from exporters.sumo.read.times import seconds
 GREEN = "Gg"
 YELLOW = "yY"
 _LETTERS = frozenset("rRyYGgsuoO")
+_AFTERWARDS = 8 * 3600  # seconds after a window for which a run may go on
 _MILLISECOND = 0.001  # SUMO's unit of time
 _SEQUENTIAL_TYPES = ("static", "actuated", "delay_based")
 _BY_LANE_OR_LINK = ("max-gap:", "jam-threshold:", "detector-length:", "linkMaxDur:", "linkMinDur:")
@@ -65,6 +69,11 @@ class Program:
         return self.kind == "static" and is_whole
 
     @property
+    def is_dark(self) -> bool:
+        """Whether it is switched off, or only flashes."""
+        return self.kind == "static" and self.obstacle is not None
+
+    @property
     def settings(self) -> dict[str, str]:
         """Its params."""
         return {param.get("key", ""): param.get("value", "") for param in self.source.iterfind("param")}
@@ -96,6 +105,17 @@ class Program:
         """The (start, length) of each spell in which a link shows one of these letters."""
         return self.runs(lambda state: state[index] in letters)
 
+    def timing(self, junction: Junction) -> Timing:
+        """Return each group's greens, as its first head shows them. A cycle too long for a plan is scaled down."""
+        scale = min(LONGEST_CYCLE / self.cycle, 1)
+        first = {head.group: k for k, head in reversed(list(enumerate(junction.heads)))}
+        spans = {
+            name: [(start * scale, length * scale) for start, length in self.showing(first[name], GREEN)]
+            for name in junction.groups
+            if name in first
+        }
+        return Timing.from_spans(self.cycle * scale, spans, self.offset % self.cycle)
+
 
 @dataclass(frozen=True)
 class Timetable:
@@ -104,8 +124,14 @@ class Timetable:
     spells: tuple[tuple[float, Program], ...]
 
     def at(self, moment: float) -> Program:
-        """The program that runs then."""
-        return next(program for start, program in reversed(self.spells) if start <= moment)
+        """Return the program that runs then, as the one in force at its signal."""
+        program = next(program for start, program in reversed(self.spells) if start <= moment)
+        return replace(program, is_switched=True, timetable=self)
+
+    def changes(self, begin: float, end: float) -> list[float]:
+        """Return the seconds within a window at which another program takes over."""
+        pairs = itertools.pairwise(self.spells)
+        return [start for (_, before), (start, after) in pairs if begin < start < end and before.id != after.id]
 
     @property
     def switches(self) -> list[int]:
@@ -114,13 +140,14 @@ class Timetable:
 
 
 def read_programs(
-    paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None
+    paths: Iterable[Path], begin: float = 0, names: Mapping[Path, Path] | None = None, end: float = 0
 ) -> tuple[dict[str, Program], set[str]]:
-    """The program in force at each signal at second `begin`, after these files are loaded in order; and all ids.
+    """Read the program in force at each signal, after these files are loaded in order, and the ids of all programs.
 
-    An error in a copy is reported under the name of its original, from `names`.
+    Under a WAUT, that is the first program with lights from `begin` to `end`. An error in a copy is reported under the
+    name of its original, from `names`.
     """
-    loading = _Loading(begin)
+    loading = _Loading(begin, max(begin, end))
     for path in paths:
         for element in stream(path, "tlLogic", "WAUT", "wautJunction"):
             try:
@@ -133,12 +160,11 @@ def read_programs(
 
 
 class _Loading:
-    def __init__(self, begin: float) -> None:
-        self.begin = begin
+    def __init__(self, begin: float, end: float) -> None:
+        self.begin, self.end = begin, end
         self.programs: dict[tuple[str, str], Program] = {}
         self._last: dict[str, str] = {}
         self._wauts: dict[str, list[tuple[float, str]]] = {}
-        self._repeating: set[str] = set()
         self._members: dict[str, list[dict[str, str]]] = {}
         self._overruled: set[str] = set()  # signals with a program that is loaded after their WAUT
 
@@ -147,13 +173,21 @@ class _Loading:
         if element.tag == "tlLogic":
             self._take_program(name, element)
         elif element.tag == "WAUT":
-            origin = seconds(element.get("refTime", "0"))
-            switches = [(origin + seconds(s.get("time", "0")), s.get("to", "")) for s in element.iter("wautSwitch")]
-            self._wauts[name] = [(-math.inf, element.get("startProg", "")), *switches]
-            if seconds(element.get("period", "0")) > 0:
-                self._repeating.add(name)
+            self._wauts[name] = [(-math.inf, element.get("startProg", "")), *self._switches(element)]
         else:
             self._members.setdefault(element.get("junctionID", ""), []).append(dict(element.items()))
+
+    def _switches(self, waut: Element) -> list[tuple[float, str]]:
+        """Return a WAUT's switches. Those that repeat are listed for as long as a run may last."""
+        origin, period = seconds(waut.get("refTime", "0")), seconds(waut.get("period", "0"))
+        switches = [(origin + seconds(s.get("time", "0")), s.get("to", "")) for s in waut.iter("wautSwitch")]
+        if period <= 0:
+            return switches
+        switches = [(time % period, program) for time, program in switches]
+        if all(time <= self.begin for time, _ in switches):  # SUMO never starts over if it begins after the last one
+            return switches
+        rounds = math.ceil((self.end + _AFTERWARDS) / max(period, 1))
+        return [(time + number * period, program) for number in range(rounds) for time, program in switches]
 
     def _take_program(self, signal: str, logic: Element) -> None:
         key, program = (signal, logic.get("programID", "")), _program(logic, self.begin)
@@ -173,30 +207,30 @@ class _Loading:
                 programs[signal] = replace(programs[signal], obstacle=obstacle, is_switched=True)
                 continue
             spells = self._wauts[self._members[signal][0]["wautID"]]
-            timetable = Timetable(tuple((start, self.programs[signal, name]) for start, name in spells))
-            programs[signal] = replace(timetable.at(self.begin), is_switched=True, timetable=timetable)
+            timetable = Timetable(tuple((start, self._switched_to(signal, name)) for start, name in spells))
+            running = [timetable.at(start) for start in (self.begin, *timetable.changes(self.begin, self.end))]
+            programs[signal] = next((program for program in running if not program.obstacle), running[0])
         return programs
 
+    def _switched_to(self, signal: str, name: str) -> Program:
+        if (signal, name) not in self.programs:  # SUMO has a program "off" for every signal
+            return _program(etree.Element("tlLogic", id=signal, programID=name), self.begin)
+        program = self.programs[signal, name]
+        greens = {frozenset(k for k, letter in enumerate(state) if letter in GREEN) for _, state in program.phases}
+        if len(greens) < 2 and not program.obstacle:
+            return replace(program, obstacle=f"its program {name!r} has no phases to switch between")
+        return program
+
     def _obstacle(self, signal: str) -> str | None:
-        """Why the lights under a WAUT do not follow from the clock alone, in whole seconds."""
+        """Say why the program under a WAUT does not follow from the clock alone, in whole seconds."""
         member, *others = self._members[signal]
         spells = self._wauts.get(member.get("wautID", ""), [])
         if others or signal in self._overruled or not spells:
             return "a WAUT switches its programs, and so does something else"
-        if member.get("procedure") or member["wautID"] in self._repeating:
-            return "its WAUT repeats, or switches by a procedure; only plain switches can be made safe"
+        if member.get("procedure"):
+            return "its WAUT switches by a procedure; only plain switches can be made safe"
         if any(b <= a or not b.is_integer() for (a, _), (b, _) in itertools.pairwise(spells)):
             return "its WAUT does not switch at whole seconds in rising order"
-        for _, name in spells:
-            if (signal, name) not in self.programs or not self.programs[signal, name].is_fixed_in_whole_seconds:
-                return f"its WAUT also runs program {name!r}, which is not fixed-time in whole seconds"
-            if (
-                len(
-                    {frozenset(k for k, c in enumerate(s) if c in GREEN) for _, s in self.programs[signal, name].phases}
-                )
-                < 2
-            ):
-                return f"its WAUT also runs program {name!r}, which has no phases to switch between"
         return None
 
 

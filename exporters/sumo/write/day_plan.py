@@ -6,12 +6,13 @@ old program's state, keeps every rule, and ends with the new program's.
 
 import itertools
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
 
 from lxml import etree
 
 from designer.model.clock import clock_time
+from designer.model.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -22,6 +23,7 @@ from designer.safety.plans import require_safe
 from designer.safety.recordings import check_recording
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.names import sumo_id
+from exporters.sumo.read.programs import Program
 from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.static import add_phases, new_logic, static_logic
 from exporters.sumo.write.transitions import settled_seconds, shown_arrows, transition_states, without_new_arrows
@@ -43,36 +45,73 @@ class Shown(NamedTuple):
         return [self.states[(time - int(self.timing.offset)) % len(self.states)] for time in range(begin, end)]
 
 
-def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str = "intergreen") -> str:
-    """Each plan takes over at the first good moment from its second on. The first also runs before its own."""
-    for plan in plans.values():
-        require_safe(network, plan)
-    root, first = etree.Element("additional"), next(iter(plans.values()))
-    for signal in first.junctions:
-        junction, timings = with_heads(network, signal), {s: plan.junctions[signal] for s, plan in plans.items()}
-        programs = {
-            start: Shown(f"{program_id}.{number}", timing, states_by_second(junction, timing))
-            for number, (start, timing) in enumerate(timings.items(), 1)
-        }
-        root.extend(static_logic(junction, signal, own.timing, own.id) for own in programs.values())
-        switching = Switching(signal, program_id, f"{program_id}.1")
-        for (_, old), (start, new) in itertools.pairwise(programs.items()):
-            switching.bridge(junction, old, new, start, f"{new.id}.bridge")
-        root.extend(switching.elements())
+class Spell(NamedTuple):
+    """The program that a signal runs from second `start` on. A new one has its `junction` and its `timing`.
+
+    One that `overrules` starts when the scenario's own WAUT acts, so its switch must come just after that one.
+    """
+
+    start: float
+    program: Program
+    junction: Junction | None = None
+    timing: Timing | None = None
+    overrules: bool = False
+
+    @classmethod
+    def of_timing(
+        cls, start: float, program_id: str, junction: Junction, timing: Timing, *, is_static: bool = True
+    ) -> Self:
+        """Return the spell of a new program."""
+        logic = etree.Element("tlLogic", programID=program_id, type="static" if is_static else "actuated")
+        phases = tuple((1.0, state) for state in states_by_second(junction, timing)) if is_static else ()
+        return cls(start, Program(logic, timing.offset, phases), junction, timing)
+
+    @property
+    def can_be_bridged(self) -> bool:
+        return self.program.is_fixed_in_whole_seconds and not self.program.obstacle
+
+    def shown(self, junction: Junction) -> Shown:
+        """Return its lights, with its greens by the groups of this junction."""
+        states = [state for seconds, state in self.program.phases for _ in range(int(seconds))]
+        timing = self.timing if self.junction and self.junction.heads == junction.heads else None
+        return Shown(self.program.id, timing or self.program.timing(junction), states)
+
+
+def day_programs_text(network: Network, day: DayPlan, program_id: str = "intergreen") -> str:
+    """Return a day's static programs. Each takes over at the first good moment, and the first also runs before."""
+    for period in day.periods:
+        require_safe(network, period.plan)
+    root = etree.Element("additional")
+    for signal in day.periods[0].plan.junctions:
+        junction, spells = with_heads(network, signal), list[Spell]()
+        for number, period in enumerate(day.periods, 1):
+            timing = period.plan.junctions[signal]
+            if not spells or timing != spells[-1].timing:
+                spells.append(Spell.of_timing(period.start, f"{program_id}.{number}", junction, timing))
+                root.append(static_logic(junction, signal, timing, spells[-1].program.id))
+        root.extend(switching_elements(signal, spells, program_id))
     return to_text(root)
 
 
-def switchable(
-    network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, float], notes: list[str]
-) -> dict[int, Plan]:
-    """Where two plans have no safe switch between them, the one for more `traffic` runs in both periods."""
-    for plan in plans.values():
-        require_safe(network, plan)
+def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str = "intergreen") -> str:
+    """Return the programs of plans that are given by their first seconds."""
+    periods = tuple(Period(start=start, plan=plan) for start, plan in plans.items())
+    return day_programs_text(network, DayPlan(periods=periods), program_id)
+
+
+def plans_to_run(network: Network, day: DayPlan) -> tuple[dict[int, int], list[str]]:
+    """Return for each period's start that of the period whose plan runs in it, and a note for each that differs.
+
+    Where two plans have no safe switch between them, the one for more traffic runs in both periods.
+    """
+    plans, notes = {period.start: period.plan for period in day.periods}, []
+    traffic = {period.start: sum(sum(flows.values()) for flows in period.flows.values()) for period in day.periods}
     owners, k = [(start, start) for start in plans], 1  # from when, and whose plan
     while k < len(owners):
         (first, earlier), (start, later) = owners[k - 1 : k + 1]
         try:
-            day_plan_text(network, {first: plans[earlier], start: plans[later]})
+            pair = (Period(start=first, plan=plans[earlier]), Period(start=start, plan=plans[later]))
+            day_programs_text(network, DayPlan(periods=pair))
             k += 1
         except UnsafePlanError as error:
             busier = max(earlier, later, key=traffic.__getitem__)
@@ -81,47 +120,96 @@ def switchable(
                 f"{clock_time(earlier + later - busier)}, as {error}"
             )
             owners[k - 1 : k + 1], k = [(first, busier)], max(k - 1, 1)
-    return {start: plans[owner] for start, owner in owners}
+    return {start: next(owner for first, owner in reversed(owners) if first <= start) for start in plans}, notes
 
 
-class Switching:
-    """One signal's WAUT and its bridges. One that `overrules` acts just after a scenario's own does."""
+def switching_elements(signal: str, spells: Sequence[Spell], program_id: str) -> list[Element]:
+    """Return the WAUT that runs these spells, with its bridges. A single spell needs none.
 
-    def __init__(self, signal: str, program_id: str, first: str, *, overrules: bool = False) -> None:
-        self._signal, self._later = signal, _JUST_AFTER if overrules else 0
+    Raises UnsafePlanError if a change has no safe bridge, and InputError if it comes before the last one is over.
+    """
+    if len(spells) == 1:
+        return []
+    waut = _Waut(signal, program_id, spells[0].program.id)
+    for number, (before, after) in enumerate(itertools.pairwise(spells), 1):
+        if junction := _rules_of_bridge(before, after):
+            name = f"{after.program.id}.bridge" + (f"-{number}" if after.overrules else "")
+            waut.bridge(junction, before.shown(junction), after.shown(junction), after, name)
+        else:
+            waut.switch(after)
+    return waut.elements()
+
+
+def timetables_text(programs: Mapping[str, Program], program_id: str) -> str:
+    """Return the scenario's own timetables with every switch written out, or nothing if there are none."""
+    root = etree.Element("additional")
+    for signal, program in programs.items():
+        spells = [Spell(start, each) for start, each in program.timetable.spells] if program.timetable else []
+        root.extend(switching_elements(signal, spells, f"{program_id}.existing") if spells else [])
+    return to_text(root) if len(root) else ""
+
+
+def abrupt_switches(spells: Sequence[Spell]) -> list[float]:
+    """Return the seconds at which a new program starts or ends without a bridge."""
+    changes = ((before, after) for before, after in itertools.pairwise(spells) if before.junction or after.junction)
+    return [after.start for before, after in changes if _is_abrupt(before, after)]
+
+
+def spans_of_new_programs(spells: Sequence[Spell]) -> list[tuple[float, float]]:
+    """Return the begin and end of each time between two abrupt switches in which a new program runs."""
+    edges = [after.start for before, after in itertools.pairwise(spells) if _is_abrupt(before, after)]
+    spans = itertools.pairwise([-math.inf, *edges, math.inf])
+    return [(begin, end) for begin, end in spans if any(s.junction and begin <= s.start < end for s in spells)]
+
+
+def _is_abrupt(before: Spell, after: Spell) -> bool:
+    return before.program.id != after.program.id and _rules_of_bridge(before, after) is None
+
+
+def _rules_of_bridge(before: Spell, after: Spell) -> Junction | None:
+    """A change between two programs that both stay is left as it is."""
+    is_bridged = before.program.id != after.program.id and before.can_be_bridged and after.can_be_bridged
+    return (after.junction or before.junction) if is_bridged else None
+
+
+class _Waut:
+    """One signal's WAUT and its bridges."""
+
+    def __init__(self, signal: str, program_id: str, first: str) -> None:
+        self._signal = signal
         self._waut = etree.Element("WAUT", id=f"{program_id}.{sumo_id(signal)}", refTime="0", startProg=first)
         self._bridges: list[Element] = []
         self._settled = -math.inf
 
-    def switch(self, second: int, program: str) -> None:
-        """Switches at once. Raises InputError if the last change is still under way."""
-        self._require_settled(second)
-        self._add_switch(second, program)
+    def switch(self, spell: Spell) -> None:
+        self._require_settled(spell.start)
+        self._add_switch(spell.start + _JUST_AFTER * spell.overrules, spell.program.id)
 
-    def bridge(self, junction: Junction, old: Shown, new: Shown, start: int, name: str) -> None:
-        """Changes programs from second `start` on. Raises UnsafePlanError if there is no safe way."""
+    def bridge(self, junction: Junction, old: Shown, new: Shown, spell: Spell, name: str) -> None:
+        start, later = int(spell.start), _JUST_AFTER * spell.overrules
         self._require_settled(start)
         leaves, states = _bridge(junction, self._signal, old, new, start)
         loop = states + _way_back(junction, self._signal, old, new, leaves, leaves + len(states))
         self._bridges.append(new_logic(self._signal, "static", name, leaves % len(loop)))
         add_phases(self._bridges[-1], loop)
-        if self._later and leaves > start:
-            self._add_switch(start, old.id)
-        self._add_switch(leaves, name)
-        self._add_switch(leaves + len(states) - 1, new.id)
+        if later and leaves > start:
+            self._add_switch(start + later, old.id)
+        self._add_switch(leaves + later, name)
+        self._add_switch(leaves + len(states) - 1 + later, new.id)
         self._settled = leaves + len(states) + int(new.timing.cycle)
 
     def elements(self) -> list[Element]:
-        """All that an additional file needs beside the programs themselves."""
         member = etree.Element("wautJunction", wautID=self._waut.attrib["id"], junctionID=sumo_id(self._signal))
         return [*self._bridges, self._waut, member]
 
-    def _require_settled(self, start: int) -> None:
+    def _require_settled(self, start: float) -> None:
         if start < self._settled:
-            raise InputError(f"the period before second {start} is too short for signal {self._signal} to settle in it")
+            raise InputError(
+                f"the period before second {start:.0f} is too short for signal {self._signal} to settle in it"
+            )
 
-    def _add_switch(self, second: int, program: str) -> None:
-        etree.SubElement(self._waut, "wautSwitch", time=f"{second + self._later:.15g}", to=program)
+    def _add_switch(self, second: float, program: str) -> None:
+        etree.SubElement(self._waut, "wautSwitch", time=f"{second:.15g}", to=program)
 
 
 def _bridge(junction: Junction, signal: str, old: Shown, new: Shown, earliest: int) -> tuple[int, list[str]]:

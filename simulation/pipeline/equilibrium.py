@@ -7,13 +7,14 @@ import copy
 import statistics
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lxml import etree
 
 from exporters.common.safe_xml import stream, to_text
-from simulation.modes.choosers import Choosers
+from simulation.pipeline.choosers import Choosers
+from simulation.runs.case import Case
 from simulation.runs.job import Job
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
@@ -52,6 +53,7 @@ class Equilibrium:
 
 def iterate_assignment(
     runner: Runner,
+    case: Case,
     choosers: Choosers,
     programs: Sequence[str],
     start: Routes | None,
@@ -67,12 +69,13 @@ def iterate_assignment(
     label, travel_times = RunLabel("route choice", origin="new programs" if programs else "old programs"), []
     added, routes = [*programs, to_text(meter)], start
     with suppress(StoppedError):
-        routes = routes or _rerouted(runner, choosers, None, None, seed, deadline)
-        for own_seed in range(seed, seed + steps):
+        routes = routes or _rerouted(runner, case, choosers, None, None, seed, deadline)
+        for step_seed in range(seed, seed + steps):
+            routed = replace(case, routes=routes.chosen)
             times, travel_time = runner.run(
-                added, own_seed, label, {}, _read_times, deadline, kept_as=tuple[str, float], routes=routes.chosen
+                added, step_seed, label, {}, _read_times, deadline, case=routed, kept_as=tuple[str, float]
             )
-            routes = _rerouted(runner, choosers, routes, times, own_seed, deadline)
+            routes = _rerouted(runner, case, choosers, routes, times, step_seed, deadline)
             travel_times.append(travel_time)
     if routes is None or not travel_times:
         return None
@@ -84,7 +87,13 @@ def _read_times(folder: Path, measures: RunMeasures) -> tuple[str, float]:
 
 
 def _rerouted(
-    runner: Runner, choosers: Choosers, routes: Routes | None, times: str | None, seed: int, deadline: float | None
+    runner: Runner,
+    case: Case,
+    choosers: Choosers,
+    routes: Routes | None,
+    times: str | None,
+    seed: int,
+    deadline: float | None,
 ) -> Routes:
     scenario, known = runner.scenario, routes.alternatives if routes else choosers.trips
     if "<vehicle" not in known and (routes or not choosers.count):  # duarouter refuses to route nobody
@@ -93,8 +102,8 @@ def _rerouted(
         "route-files": "known.alt.xml",
         "additional-files": "definitions.xml",
         "weight-files": "times.xml" if times else "",
-        "begin": str(scenario.begin),
-        "end": "" if scenario.is_open_ended else str(scenario.end),
+        "begin": str(case.begin),
+        "end": "" if case.is_open_ended else str(case.end),
         "seed": str(seed),
         "output-file": "new.rou.xml",
         "alternatives-output": "new.alt.xml",

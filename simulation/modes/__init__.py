@@ -1,1 +1,0 @@
-"""Retiming in several rounds: by time of day, and with drivers who change routes."""

@@ -1,0 +1,1 @@
+"""The stages of a retiming, which `simulation.retime` calls in order."""

@@ -1,0 +1,70 @@
+"""What the user asks of a retiming."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib.metadata import version
+from typing import get_args
+
+from designer.files.formats import read_standard
+from designer.model.errors import InputError
+from designer.model.network import Network
+from designer.model.standard import NationalStandard
+from designer.schedules.restrictions import Restrictions
+from designer.traffic.aims import Aim
+from simulation.runs.budget import check_budget
+from simulation.runs.job import digest, digest_of_folder
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.controllers import Control
+from simulation.scenario.options import mesoscopic_option
+
+USUAL_BUDGET = 300  # seconds
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `retime` that decide its result. Raises InputError for those that make no sense."""
+
+    seconds: float | None = None
+    runs: int | None = None
+    seed: int = 0
+    network: Network | None = None
+    standard: str | None = None
+    restrictions: Restrictions = field(default_factory=Restrictions)
+    aim: Aim = field(default_factory=Aim)
+    control: Control = "same"
+    period_starts: tuple[int, ...] = ()
+    finds_periods: bool = False
+    route_choice: bool = False
+
+    def __post_init__(self) -> None:
+        check_budget(USUAL_BUDGET if self.seconds is None else self.seconds, self.runs)
+        read_standard(self.standard)
+        if self.aim.objective == "bandwidth":
+            raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
+        if self.control not in get_args(Control):
+            raise InputError(f"the control is {self.control!r}; choose same, fixed or actuated")
+
+    @cached_property
+    def national(self) -> NationalStandard | None:
+        """The national standard that is named, or else the network's."""
+        return read_standard(self.standard) or (self.network.standard if self.network else None)
+
+    def check_fits(self, scenario: Scenario) -> None:
+        """Raise InputError if the scenario cannot be retimed in this way."""
+        if meso := mesoscopic_option(scenario.options):
+            raise InputError(f"{scenario.path}: with {meso} no stop line can be measured; remove it to retime")
+        has_periods = self.finds_periods or any(start != scenario.begin for start in self.period_starts)
+        if "load-state" in scenario.options and (has_periods or self.route_choice):
+            raise InputError(
+                f"{scenario.path}: a saved state fits only one start and one set of routes; remove load-state to "
+                "retime with periods or route choice"
+            )
+
+    def fingerprint(self, scenario: Scenario) -> str:
+        """Return what differs when a retiming could not go on from another's runs. More seconds make no difference."""
+        held = self.restrictions
+        asked = (self.runs, self.seed, self.standard, self.period_starts, self.route_choice, version("intergreen"))
+        rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
+        given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
+        more = (held.keep_order, held.max_change, self.aim, self.national, self.control, self.finds_periods)
+        return digest([repr((asked, rules, given, more)).encode()])

@@ -1,0 +1,128 @@
+"""All that is read before the first plan is tried: the net, the periods, and each signal with its rules."""
+
+import random
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from designer.coordination.coordinate import prepare_compiled_code
+from designer.model.clock import clock_time
+from designer.model.errors import InputError
+from designer.solvers.compiled import Compilation
+from designer.standards.national import under_standard
+from designer.traffic.periods import DayProfile
+from exporters.report.page import drawing_seconds
+from exporters.sumo.read.net import Roads, read_roads
+from exporters.sumo.write.day_plan import timetables_text
+from simulation.optimisation.parameters import ROUNDS
+from simulation.optimisation.standings import draw_seeds
+from simulation.pipeline.periods import StudyPeriod, design_hour, spans_of
+from simulation.pipeline.request import USUAL_BUDGET, Request
+from simulation.runs.budget import Budget
+from simulation.runs.case import Case
+from simulation.runs.checkpoint import Checkpoint
+from simulation.runs.runner import Runner
+from simulation.runs.stops import StopCounter
+from simulation.runs.volumes import quarter_counts
+from simulation.runs.weighting import Weights
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.signals import Rules, Signals, read_signals
+
+_UNLIMITED = 1e6  # seconds, until the runs of the whole day have shown what they take
+_ONE_WINDOW = 5400  # seconds; a scenario that is no longer is one period, and is searched whole
+_RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retiming can still finish
+
+
+@dataclass(frozen=True)
+class Study:
+    """What the stages of a retiming share. `day` has the demand, if the periods were found from it.
+
+    No search sees the `validation_seeds`.
+    """
+
+    request: Request
+    runner: Runner
+    roads: Roads
+    rules: Rules
+    case: Case
+    periods: tuple[StudyPeriod, ...]
+    day: DayProfile | None
+    notes: tuple[str, ...]
+    search_seeds: list[int]
+    validation_seeds: list[int]
+    compilation: Compilation
+
+    def budget(self, started: float) -> Budget:
+        """Return the budget from that moment, less what an unfinished retiming has used and the report will take."""
+        request = self.request
+        seconds = request.seconds or (_UNLIMITED if self.day else USUAL_BUDGET)
+        if len(self.periods) == 1 and not self.day and not request.route_choice:
+            started -= min(self.runner.checkpoint.earlier_seconds, _RESUMED_AT_MOST * seconds)
+        budget = Budget(self.runner, started, seconds, request.runs)
+        reports = 1 + (len(self.periods) if len(self.periods) > 1 else 0)
+        budget.set_aside(reports * drawing_seconds(len(self.roads.by_signal()), has_working=bool(request.national)))
+        return budget
+
+
+def read_study(request: Request, runner: Runner, checkpoints: Path | None = None) -> Study:
+    """Read the study, and give the runner its checkpoint. Numba starts compiling, to go on beside the first run."""
+    scenario, national, notes = runner.scenario, request.national, list[str]()
+    request.check_fits(scenario)
+    if checkpoints is not None:
+        runner.checkpoint = Checkpoint(checkpoints, request.fingerprint(scenario))
+    roads = read_roads(scenario.net)
+    needs_flows = national is not None and national.giving_way.needs_flows
+    is_day = request.finds_periods and scenario.end - scenario.begin > _ONE_WINDOW
+    counts = quarter_counts(runner, is_quick=is_day) if needs_flows or is_day else None
+    day = counts.profile(roads, scenario.begin, scenario.end) if counts and is_day else None
+    if request.finds_periods and not day:
+        notes.append("the scenario is too short for several periods, so it gets one plan")
+    flows = counts.design_volumes() if counts and needs_flows else None
+    network = request.network and under_standard(request.network)
+    rules = Rules(network, request.standard, national, flows, request.control)
+
+    spans = spans_of(scenario, tuple(day.design_hours) if day else request.period_starts)
+    scenarios = [_in_force(scenario, begin) for _, begin, _ in spans]
+    signals = _signals_of_each(scenarios, roads, rules, request, notes)
+    networks = [each.applied_to(network) if network and each.by_id else None for each in signals]
+    networks = [each and each.model_copy(update={"standard": national} if national else {}) for each in networks]
+    edited = next(filter(None, networks), None)
+    stops = StopCounter.of(request.aim, edited.corridors if edited else {}, roads)
+    case = replace(Case.of(scenario, roads), weights=Weights.of(edited, roads) if edited else None, stops=stops)
+    # SUMO stops repeating a WAUT in a run that begins after its last switch, so a later period is told the timetable.
+    timetables = timetables_text(scenario.programs, scenario.new_program_id) if len(spans) > 1 else ""
+    periods = []
+    for k, (number, begin, end) in enumerate(spans):
+        whole = designed = replace(case.between(begin, end), added=(timetables,) if timetables else ())
+        weight = 1.0
+        if day:
+            first, last, weight = design_hour(day, begin, end)
+            designed = replace(whole.between(first, last), drain=ROUNDS.design_hour_drain)
+        periods.append(StudyPeriod(int(begin), number, whole, designed, scenarios[k], signals[k], networks[k], weight))
+    hours = {period.start: (int(period.design_case.begin), int(period.design_case.end)) for period in periods}
+    day = day and replace(day, design_hours=hours)
+    seeds = draw_seeds(random.Random(request.seed))
+    compilation = Compilation(prepare_compiled_code if any(each.by_id for each in signals) else lambda: None)
+    return Study(request, runner, roads, rules, case, tuple(periods), day, tuple(notes), *seeds, compilation)
+
+
+def _in_force(scenario: Scenario, begin: float) -> Scenario:
+    switched = {name: program.timetable.at(begin) for name, program in scenario.programs.items() if program.timetable}
+    return replace(scenario, begin=begin, programs=scenario.programs | switched)
+
+
+def _signals_of_each(
+    scenarios: list[Scenario], roads: Roads, rules: Rules, request: Request, notes: list[str]
+) -> list[Signals]:
+    """Read the signals once for each set of programs. A period with none to retime is an error only if all are."""
+    keys = [tuple(program.id for program in scenario.programs.values()) for scenario in scenarios]
+    signals, errors = dict[tuple[str, ...], Signals](), []
+    for key, scenario in zip(keys, scenarios, strict=True):
+        try:
+            signals[key] = signals.get(key) or read_signals(scenario, roads, rules, request.restrictions)
+        except InputError as error:
+            errors.append(error)
+            reason = str(error).removeprefix(f"{scenario.path}: ")
+            notes.append(f"in the period from {clock_time(scenario.begin)}, {reason}")
+    if not signals:
+        raise errors[0]
+    return [signals.get(key, Signals()) for key in keys]

@@ -1,0 +1,79 @@
+"""The one judgement of a retiming: which programs are written, and under which verdict."""
+
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+from typing import NamedTuple
+
+from simulation.runs.comparison import Comparison
+
+
+class Verdict(StrEnum):
+    """How a retiming ended."""
+
+    BETTER = "better"
+    NOT_BETTER = "not-better"
+    UNPROVEN = "unproven"  # no plan was compared
+    MADE_FIT = "made-fit"  # the old programs were unfit, and the fit ones are not shown to have less delay
+    INTERRUPTED = "interrupted"
+
+
+class Written(Enum):
+    """The programs that a retiming gives."""
+
+    EXISTING = auto()
+    REPAIRED = auto()
+    NEW = auto()
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`new` and `repaired` compare those programs with the existing ones, if enough runs finished.
+
+    A plan `leads` if it beat the existing programs in its race, and `is_vetoed` if its lights cannot be shown safely.
+    The search `is_beaten` if it has nothing to propose although it had the time.
+    """
+
+    has_plan: bool = False
+    leads: bool = False
+    is_vetoed: bool = False
+    new: Comparison | None = None
+    is_beaten: bool = False
+    is_unfit: bool = False
+    has_repair: bool = False
+    repaired: Comparison | None = None
+    is_stopped: bool = False
+
+
+class Decision(NamedTuple):
+    verdict: Verdict
+    written: Written
+
+
+def decide(evidence: Evidence) -> Decision:
+    """Write new programs only if they are safe and better. Unfit programs give way to any that are fit."""
+    is_safe = evidence.has_plan and not evidence.is_vetoed
+    fallback = Written.REPAIRED if evidence.has_repair else Written.EXISTING
+    if evidence.is_stopped:
+        return Decision(Verdict.INTERRUPTED, Written.NEW if is_safe and evidence.leads else fallback)
+    if is_safe and (_is_no_worse_than_repair(evidence) if evidence.is_unfit else _is_better(evidence.new)):
+        return Decision(Verdict.BETTER if _is_better(evidence.new) else Verdict.MADE_FIT, Written.NEW)
+    if evidence.has_repair:
+        return Decision(Verdict.BETTER if _is_better(evidence.repaired) else Verdict.MADE_FIT, fallback)
+    is_judged = evidence.new is not None or evidence.is_vetoed or evidence.is_beaten
+    return Decision(Verdict.NOT_BETTER if is_judged else Verdict.UNPROVEN, fallback)
+
+
+def _is_better(comparison: Comparison | None) -> bool:
+    return comparison is not None and comparison.is_better
+
+
+def _is_no_worse_than_repair(evidence: Evidence) -> bool:
+    new, repaired = evidence.new, evidence.repaired
+    if new is None or repaired is None:
+        return repaired is None
+    runs = dict(zip(repaired.seeds, repaired.after, strict=True))
+    pairs = {seed: (runs[seed], run) for seed, run in zip(new.seeds, new.after, strict=True) if seed in runs}
+    if not pairs:
+        return False
+    rivals = Comparison.of(pairs, new.by)
+    return rivals.has_same_trips and not rivals.has_more_mishaps and rivals.objective.after <= rivals.objective.before

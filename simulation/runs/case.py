@@ -1,0 +1,53 @@
+"""The conditions of a run, apart from its programs and its seed."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+from exporters.sumo.read.net import Roads
+from simulation.runs.arrivals import StopLineMeter
+from simulation.runs.stops import StopCounter
+from simulation.runs.weighting import Weights
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.options import is_on, mesoscopic_option
+
+DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
+
+
+@dataclass(frozen=True)
+class Case:
+    """The window whose trips count, the step length, and the demand as a multiple of the scenario's.
+
+    `routes` is a route file that replaces the scenario's, and `added` has additional files to load before the programs.
+    With `weights`, a run has a weighted delay, and with `stops` the measures of stops. With a `meter`, a run in detail
+    measures each signal.
+    """
+
+    begin: float
+    end: float
+    is_open_ended: bool
+    step: float
+    drain: float = DRAIN
+    demand: float = 1
+    routes: str | None = None
+    added: tuple[str, ...] = ()
+    weights: Weights | None = None
+    stops: StopCounter | None = None
+    meter: StopLineMeter | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario, roads: Roads | None = None) -> Self:
+        """Return the scenario as it stands. With its `roads`, the signals are measured, if the model has lanes."""
+        meter = None
+        if roads and not mesoscopic_option(scenario.options):
+            meter = StopLineMeter.of(roads, not is_on(scenario.options, "no-internal-links"))
+        return cls(scenario.begin, scenario.end, scenario.is_open_ended, scenario.step, meter=meter)
+
+    def between(self, begin: float, end: float) -> Self:
+        """Return the same for a part of the window."""
+        return replace(self, begin=begin, end=end, is_open_ended=self.is_open_ended and end == self.end)
+
+    @property
+    def due_before(self) -> float:
+        """The time before which a trip must be due to count."""
+        return math.inf if self.is_open_ended else self.end

@@ -1,0 +1,58 @@
+"""The one judgement of a retiming, from a table."""
+
+import pytest
+
+from simulation.results.decision import Evidence, Verdict, Written, decide
+from simulation.results.headlines import headline
+from simulation.runs.comparison import Comparison
+from simulation.runs.measures import RunMeasures
+
+
+def compared(delay, collisions=0, seeds=(1, 2, 3)):
+    """Against existing programs with 30 s of delay."""
+
+    def runs(mean, collisions):
+        return tuple(RunMeasures(100, mean + k, 1, 1, 0, 0, 0, 0, collisions, 0, 0, 60) for k in range(3))
+
+    return Comparison(seeds, runs(30, 0), runs(delay, collisions))
+
+
+PLAN = {"has_plan": True}
+REPAIR = {"is_unfit": True, "has_repair": True, "repaired": compared(50)}
+STOPPED = {"is_stopped": True}
+
+TABLE = [
+    (PLAN | {"new": compared(20)}, "better", "NEW"),
+    (PLAN | {"new": compared(30)}, "not-better", "EXISTING"),
+    (PLAN | {"new": compared(20, collisions=2)}, "not-better", "EXISTING"),
+    (PLAN | {"new": compared(20), "is_vetoed": True}, "not-better", "EXISTING"),
+    (PLAN | {"is_vetoed": True}, "not-better", "EXISTING"),
+    (PLAN | {"leads": True}, "unproven", "EXISTING"),
+    ({}, "unproven", "EXISTING"),
+    ({"is_beaten": True}, "not-better", "EXISTING"),
+    (REPAIR | PLAN | {"new": compared(20)}, "better", "NEW"),
+    (REPAIR | PLAN | {"new": compared(49)}, "made-fit", "NEW"),
+    (REPAIR | PLAN | {"new": compared(51)}, "made-fit", "REPAIRED"),
+    (REPAIR | PLAN | {"new": compared(45, collisions=2)}, "made-fit", "REPAIRED"),
+    (REPAIR | PLAN | {"new": compared(45, seeds=(4, 5, 6))}, "made-fit", "REPAIRED"),
+    (REPAIR | PLAN | {"new": compared(20), "is_vetoed": True}, "made-fit", "REPAIRED"),
+    (REPAIR | PLAN, "made-fit", "REPAIRED"),
+    (REPAIR | {"repaired": compared(25)}, "better", "REPAIRED"),
+    (PLAN | {"is_unfit": True, "new": compared(60)}, "made-fit", "NEW"),
+    (PLAN | {"is_unfit": True}, "made-fit", "NEW"),
+    (PLAN | {"is_unfit": True, "is_vetoed": True}, "not-better", "EXISTING"),
+    (STOPPED | PLAN | {"leads": True}, "interrupted", "NEW"),
+    (STOPPED | PLAN | {"leads": True, "is_vetoed": True}, "interrupted", "EXISTING"),
+    (STOPPED | PLAN, "interrupted", "EXISTING"),
+    (STOPPED | REPAIR, "interrupted", "REPAIRED"),
+]
+
+
+@pytest.mark.parametrize(("facts", "verdict", "written"), TABLE)
+def test_what_is_written_and_under_which_verdict(facts, verdict, written):
+    assert decide(Evidence(**facts)) == (verdict, Written[written])
+
+
+def test_more_seconds_are_asked_for_only_if_time_ran_out():
+    said = [headline(Verdict.UNPROVEN, False, "", None, "", is_out_of_time) for is_out_of_time in (True, False)]
+    assert ["Give more seconds" in sentence for sentence in said] == [True, False]
