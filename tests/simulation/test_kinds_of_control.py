@@ -234,11 +234,11 @@ def test_a_search_with_few_runs_takes_a_coarser_step_and_its_comparison_does_not
     steps, run = defaultdict(set), Runner.run
 
     def noting(runner, programs, seed, label, *rest, **options):
-        steps[label.purpose].add(runner.scenario.step)
+        steps[label.purpose].add(options["case"].step)
         return run(runner, programs, seed, label, *rest, **options)
 
     monkeypatch.setattr(Runner, "run", noting)
-    monkeypatch.setattr("simulation.modes.window.OPTIMISER", replace(OPTIMISER, runs_at_own_step=math.inf))
+    monkeypatch.setattr("simulation.pipeline.search.OPTIMISER", replace(OPTIMISER, runs_at_own_step=math.inf))
     monkeypatch.setattr(RacingSearch, "runs_left", lambda search: 0 if search.race.entries else 2)  # ends it at once
     monkeypatch.setattr(ComparisonParameters, "seeds_for", lambda *_: 2)
     result = intergreen.retime(turning_lanes(tmp_path, nema(), step=0.1, end=120), budget=600)
