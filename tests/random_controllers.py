@@ -6,6 +6,7 @@ from designer.model.controller import Controller, Phase
 from designer.model.junction import Junction
 from designer.model.pattern import Pattern
 from designer.model.signals import OffsetReference
+from designer.safety.plans import check_timing
 
 
 def random_controller(rng):
@@ -62,3 +63,32 @@ def junction_of(controller, pattern):
     }
     keys = {"intergreens": controller.intergreens(), "nema": pattern.nema(controller), "controller": controller.keys}
     return Junction(groups=groups, cycle={"min": 40, "max": 180}, **keys)
+
+
+def ruled_junction(rng):
+    """A random controller with traffic, permissive turns, overlaps, and limits that its pattern keeps narrowly."""
+    controller, pattern = random_controller(rng)
+    timing, keys = pattern.timing(controller), junction_of(controller, pattern).model_dump(exclude_unset=True)
+    greens, phases = pattern.greens(controller), controller.phases
+    keys |= {"permitted": [], "kept_reds": [], "queues": {}}
+    for number, phase in phases.items():
+        name, green = str(number), timing.spans(str(number))[0][1]
+        red = pattern.cycle - green - phase.yellow
+        limits = [{"max_green": round(green + rng.uniform(2, 4), 1)}, {"max_red": round(red + rng.uniform(3, 6), 1)}]
+        keys["groups"][name] |= rng.choice([{}, *limits])
+        movement = {"group": name, "flow": rng.randint(20, 110 if number % 2 else 450)}
+        if number % 2 and rng.random() < 0.5:  # a right turn from the cross street overlaps this left turn
+            movement |= {"also": [str(4 if phase.barrier == 1 else 2)], "turn": "right"}
+        keys["queues"][name] = {"movements": [movement]}
+        if number % 2 == 0 and rng.random() < 0.5:
+            oncoming = (number + 3) % 8 + 1
+            trap = greens[oncoming][1] - greens[number][1]
+            limited = {"yellow_trap": True, "longest_trap": round(trap + 2.3, 1)} if trap > -1.5 else {}
+            keys["permitted"].append({"group": name, "gives_way_to": str(oncoming)} | limited)
+            keys["queues"][f"{name} left"] = {"movements": [{"group": name, "flow": 30, "turn": "left"}]}
+    for through in rng.sample([2, 4], rng.randint(1, 2)):
+        crossed = [str(number) for number, phase in phases.items() if phase.barrier == phases[through].barrier]
+        keys["kept_reds"].append({"groups": crossed, "min_red": round(rng.uniform(30, 42), 1)})
+    junction = Junction.model_validate(keys)
+    assert check_timing(junction, timing) == []
+    return junction, timing

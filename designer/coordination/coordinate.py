@@ -88,6 +88,7 @@ def coordinate(
     stop_weight: float | None = None,
     corridor: str | None = None,
     plan: Plan | None = None,
+    limits_from: Plan | None = None,
     cycle: int | None = None,
     lock: Collection[str] = (),
     offsets_only: bool = False,
@@ -107,8 +108,8 @@ def coordinate(
     """Chooses orders, greens, offsets and cycles for all signals, in the traffic model.
 
     `plan` is the one in force: a start for the search, what `lock` and `offsets_only` hold, and what
-    `keep_order` and `max_change` (seconds) keep to. The search
-    ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
+    `keep_order` and `max_change` (seconds) keep to, unless those count from `limits_from`.
+    The search ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
     A signal with NEMA phases gets its controller's full splits; with `nema`, every other timing that changes fits a
     dual-ring controller too. A signal that runs free keeps a cycle of its own, unless it is named under `join`.
     A network's trips take today's routes, unless `route_choice` lets them follow the plan.
@@ -135,7 +136,7 @@ def coordinate(
     if plan and network.standard and offsets_only:
         plan = mended_plan(network, plan)
     restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(
-        network.signals, plan, given
+        network.signals, plan, limits_from or given
     )
     bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else restrictions.locked)
     whole = plan if plan and plan.junctions.keys() == network.signals.keys() else None

@@ -8,6 +8,7 @@ from designer.analysis.delay import Formula
 from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.platoons import platoons_of
+from designer.junction.dual_ring import in_controllers
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -35,8 +36,9 @@ class Evaluation:
 def evaluate(
     network: Network, plan: Plan, *, junction: str | None = None, formula: Formula = "van-den-broek"
 ) -> Evaluation:
-    """Scores a plan, safe or not. One signal alone gets no estimate."""
+    """Score a plan, safe or not. A NEMA controller counts at its full splits. One signal alone gets no estimate."""
     network = as_run(network, plan)
+    plan = in_controllers(network, plan)
     violations = check(network, plan, junction=junction)
     names = list(network.signals) if junction is None else [junction]
     for name in names:

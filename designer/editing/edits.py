@@ -8,10 +8,12 @@ from functools import partial
 from typing import Literal
 
 from designer.editing.pushing import Greens, Wish
+from designer.editing.rings import Rings
 from designer.editing.rules import Rules
-from designer.editing.sequence import Edge, Phase, Ring, rings_of
-from designer.editing.swapping import Swap, swapped_in_ring
+from designer.editing.sequence import Edge, Stage, can_swap, stages_of
+from designer.editing.swapping import Swap
 from designer.editing.ties import turned, with_ties_kept
+from designer.junction.dual_ring import phases_that_stay_last
 from designer.junction.mending import mended, mended_in_order
 from designer.model.errors import InputError
 from designer.model.plan import Plan, Timing
@@ -40,24 +42,33 @@ class Edits:
     plan: Plan
     locked: Collection[str] = ()
 
-    def rings(self, signal: str) -> list[Ring]:
-        """The signal's phases, by which `move_change` and `swap` count."""
-        timing = self.plan.junctions[signal]
-        return rings_of(self.rules.network.junctions[signal], timing, self.rules.rings(signal, timing))
+    def phase_numbers(self, signal: str) -> list[tuple[int, ...]]:
+        """Return the NEMA phases of each ring, or else the stages, by whose places `move_change` and `swap` count."""
+        timing = self.plan.junctions[self.rules.network.signal_id(signal)]
+        if rings := self.rules.rings(signal, timing):
+            return list(rings.pattern.sequence.values())
+        return [tuple(stage.number for stage in stages) for stages in self._stages(signal)]
 
     def move_offset(self, signal: str, seconds: float) -> Edited:
         """Turns a signal's whole cycle, the shorter way round."""
         timing = self._timing(signal)
+        if signal in self.rules.network.free_signals:
+            raise InputError(f"signal {signal} runs free, so it has no offset")
         seconds = round((seconds + timing.cycle / 2) % timing.cycle - timing.cycle / 2, 6)
         return self._furthest(_steps(seconds), lambda by, _: {signal: turned(self.rules.network, signal, timing, by)})
 
     def move_edge(self, signal: str, edge: Edge, seconds: int) -> Edited:
-        """Moves the start or the end of one green."""
+        """Move the start or the end of one green. A NEMA controller leaves no time idle, so there its split moves."""
+        if self.rules.rings(signal, self._timing(signal)):
+            changes = self._changes(signal)
+            return self._move(signal, next((change for change in changes if edge in change), [edge]), seconds, changes)
         return self._move(signal, [edge], seconds, [])
 
     def move_change(self, signal: str, ring: int, phase: int, seconds: int) -> Edited:
         """Moves the boundary after a phase, with all its ends and starts."""
-        return self._move(signal, self._phase(signal, ring, phase).change, seconds, self._changes(signal))
+        number, rings = self._number(signal, ring, phase), self.rules.rings(signal, self._timing(signal))
+        change = rings.change_after(number) if rings else self._stages(signal)[ring][phase].change
+        return self._move(signal, change, seconds, self._changes(signal))
 
     def _move(self, signal: str, edges: Sequence[Edge], seconds: int, rigid: list[tuple[Edge, ...]]) -> Edited:
         greens = self._greens(signal)
@@ -68,7 +79,7 @@ class Edits:
         def moved(by: float, is_forced: bool) -> _Timings:
             return {signal: greens.pushed(wish(by)) or (greens.forced(wish(by), 1) if is_forced else None)}
 
-        edited = self._furthest(_steps(seconds), moved)
+        edited = self._with_offset_note(signal, self._furthest(_steps(seconds), moved))
         steps = _steps(edited.reached)
         first = bisect.bisect_left(steps, True, key=lambda by: greens.pushed(wish(by)) != greens.unpushed(wish(by)))
         if first == len(steps):
@@ -77,12 +88,13 @@ class Edits:
         return replace(edited, pushed_by=self.rules.objection(self.plan, unpushed) or _out_of_order(signal))
 
     def set_cycle(self, signal: str, cycle: int, scope: Scope = "in-step") -> Edited:
-        """Gives a signal this cycle, and those in the scope with it. One at half of the common cycle stays so."""
-        own = self._timing(signal).cycle
-        in_step = next(names for names in self.plan.in_step(self.plan.junctions).values() if signal in names)
-        names = {"signal": [], "in-step": in_step, "all": list(self.plan.junctions)}[scope]
+        """Give a signal this cycle, and the coordinated ones in the scope with it. One at half the cycle stays so."""
+        old, free = self._timing(signal).cycle, self.rules.network.free_signals
+        coordinated = [name for name in self.plan.junctions if name not in free]
+        in_step = next((names for names in self.plan.in_step(coordinated).values() if signal in names), [])
+        names = {"signal": [], "in-step": in_step, "all": coordinated}[scope]
         shares = {
-            name: round(2 * self.plan.junctions[name].cycle / own) / 2 if name in in_step else 1
+            name: round(2 * self.plan.junctions[name].cycle / old) / 2 if name in in_step else 1
             for name in (signal, *names)
             if name not in self.locked
         }
@@ -93,37 +105,33 @@ class Edits:
         changes = {name: self._changes(name) for name in shares}
 
         def stretched(name: str, wanted: float, is_forced: bool) -> Timing | None:
-            own, loose = greens[name], greens[name].stretching(wanted)
-            found = own.pushed(own.stretching(wanted, changes[name])) or own.pushed(loose)
-            found = found or (own.forced(loose, step) if is_forced else None)
-            return found and turned(self.rules.network, name, found, 0)
+            today, loose = greens[name], greens[name].stretching(wanted)
+            found = today.pushed(today.stretching(wanted, changes[name])) or today.pushed(loose)
+            found = found or (today.forced(loose, step) if is_forced else None)
+            if found is None:
+                return None
+            found = self.rules.at_full_splits(name, found).model_copy(update={"offset": today.timing.offset})
+            return turned(self.rules.network, name, found, 0)
 
         def all_stretched(wanted: float, is_forced: bool) -> _Timings:
             return {name: stretched(name, wanted * share, is_forced) for name, share in shares.items()}
 
-        towards = step if cycle < own else -step
-        cycles = [cycle, *range(cycle + towards, math.ceil(own) if cycle < own else math.floor(own), towards)]
+        towards = step if cycle < old else -step
+        cycles = [cycle, *range(cycle + towards, math.ceil(old) if cycle < old else math.floor(old), towards)]
         edited = self._furthest(cycles[::-1], all_stretched)
         left = [name for name in names if name in self.locked and edited.plan != self.plan]
         notes = (*edited.notes, *(f"signal {name} is locked, and keeps its cycle" for name in left))
-        return replace(edited, reached=edited.reached or own, notes=notes)
+        return replace(edited, reached=edited.reached or old, notes=notes)
 
     def swap(self, signal: str, ring: int, phase: int) -> Edited:
         """Lets a phase and the next one trade places."""
-        timing, first = self._timing(signal), self._phase(signal, ring, phase)
-        if not first.can_swap:
-            raise InputError(f"phase {first.number} has no next phase to trade places with")
-        junction, phases = self.rules.network.junctions[signal], self.rings(signal)[ring].phases
-        if in_rings := {own.number: own for own in self.rules.rings(signal, timing)}:
-            second = phases[phase + 1]
-            # An actuated phase can end early, so the full splits do not show this trap.
-            traps = [p for p in junction.permitted if p.group in second.groups and junction.forbids_trap(p)]
-            if traps and second.is_last:
-                minor, major = traps[0].group, traps[0].gives_way_to
-                message = f"group {minor} could end while group {major}, which it gives way to, stays green"
-                return Edited(self.plan, stopped_by=Violation(signal, "yellow trap", (minor, major), None, message))
-            return self._once({signal: swapped_in_ring(timing, in_rings[first.number], in_rings[second.number])})
-        swap = Swap(junction, timing, phases, phase)
+        timing, number = self._timing(signal), self._number(signal, ring, phase)
+        if rings := self.rules.rings(signal, timing):
+            return self._swap_in_ring(signal, rings, number)
+        junction, stages = self.rules.network.junctions[signal], self._stages(signal)[ring]
+        if not can_swap(stages):
+            raise InputError(f"phase {number} has no next phase to trade places with")
+        swap = Swap(junction, timing, stages, phase)
         for mend in (mended_in_order, partial(mended, may_lengthen=False)):
             safe = mend(junction, swap.rough) if self.rules.faults(signal, swap.rough) else swap.rough
             if safe and swap.is_shown_by(safe):
@@ -132,6 +140,24 @@ class Edits:
         faults = sorted(self.rules.faults(signal, swap.rough), key=lambda f: f.rule in ("intergreen", "minimum green"))
         split = Violation(signal, "order", (), None, "a green would have to be split")
         return Edited(self.plan, stopped_by=faults[0] if faults else split)
+
+    def _swap_in_ring(self, signal: str, rings: Rings, first: int) -> Edited:
+        if (second := rings.next_before_barrier(first)) is None:
+            raise InputError(f"phase {first} has no next phase to trade places with")
+        pair = phases_that_stay_last(self.rules.network.junctions[signal]).get(second)
+        if pair and rings.next_before_barrier(second) is None:
+            minor, major = pair.group, pair.gives_way_to
+            message = f"group {minor} could end while group {major}, which it gives way to, stays green"
+            return Edited(self.plan, stopped_by=Violation(signal, "yellow trap", (minor, major), None, message))
+        return self._with_offset_note(signal, self._once({signal: rings.swapped(first, second)}))
+
+    def _with_offset_note(self, signal: str, edited: Edited) -> Edited:
+        """The other greens stay where they are on the clock, so the offset follows its reference point."""
+        old, new = self.plan.junctions[signal], edited.plan.junctions[signal]
+        if old.offset == new.offset or not (rings := self.rules.rings(signal, new)):
+            return edited
+        note = f"the offset is now {new.offset:g} s, as the {rings.controller.reference_text} has moved"
+        return replace(edited, notes=(*edited.notes, note))
 
     def mend(self) -> Edited:
         """Gives each unsafe signal that is not locked the nearest safe timing."""
@@ -143,7 +169,7 @@ class Edits:
                 notes.append(f"signal {name} is locked")
             elif not self.rules.faults(name, timing):  # only a fixed offset is broken
                 timings[name] = timing
-            elif safe := mended(self.rules.in_rings[name], timing):
+            elif safe := mended(self.rules.network.junctions[name], timing):
                 timings[name] = safe
                 notes += [f"signal {name} needs a cycle of {safe.cycle:g} s"] if safe.cycle != timing.cycle else []
             else:
@@ -158,20 +184,25 @@ class Edits:
     def _greens(self, signal: str) -> Greens:
         return Greens(self.rules.cluster(signal, self._timing(signal)), self.plan.junctions[signal])
 
-    def _changes(self, signal: str) -> list[tuple[Edge, ...]]:
-        return list(dict.fromkeys(phase.change for ring in self.rings(signal) for phase in ring.phases))
+    def _stages(self, signal: str) -> list[list[Stage]]:
+        return stages_of(self.rules.network.junctions[signal], self.plan.junctions[signal])
 
-    def _phase(self, signal: str, ring: int, phase: int) -> Phase:
-        rings = self.rings(self.rules.network.signal_id(signal))
-        if not (0 <= ring < len(rings) and 0 <= phase < len(rings[ring].phases)):
+    def _changes(self, signal: str) -> list[tuple[Edge, ...]]:
+        if rings := self.rules.rings(signal, self.plan.junctions[signal]):
+            return list(dict.fromkeys(map(rings.change_after, rings.controller.phases)))
+        return list(dict.fromkeys(stage.change for stages in self._stages(signal) for stage in stages))
+
+    def _number(self, signal: str, ring: int, phase: int) -> int:
+        numbers = self.phase_numbers(signal)
+        if not (0 <= ring < len(numbers) and 0 <= phase < len(numbers[ring])):
             raise InputError(f"signal {signal} has no phase {phase + 1} in ring {ring + 1}")
-        return rings[ring].phases[phase]
+        return numbers[ring][phase]
 
     def _with(self, timings: Mapping[str, Timing]) -> Plan:
         return with_ties_kept(self.rules.network, self.plan, timings, self.locked)
 
     def _once(self, timings: _Timings) -> Edited:
-        found = {name: timing for name, timing in timings.items() if timing}
+        found = {name: self.rules.at_full_splits(name, timing) for name, timing in timings.items() if timing}
         if stuck := [name for name in timings if name not in found]:
             return Edited(self.plan, stopped_by=_out_of_order(stuck[0]))
         plan = self._with(found)

@@ -31,11 +31,11 @@ class Wish(NamedTuple):
 
 
 class Greens:
-    """A timing in whole seconds stays so. One in fractions keeps those."""
+    """A timing in whole seconds stays so. One in fractions keeps those, and so does a NEMA controller's."""
 
     def __init__(self, cluster: GroupCluster, timing: Timing) -> None:
         self.timing, self._junction = timing, cluster.junction
-        self._is_whole = timing.in_whole_seconds
+        self._is_whole = timing.in_whole_seconds and not cluster.controllers
         order = order_of(cluster, timing, whole_seconds=self._is_whole)
         if order is None:
             raise InputError(f"signal {cluster.signal}: its rules do not allow this number of greens; mend it first")

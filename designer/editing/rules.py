@@ -3,18 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
-from designer.junction.dual_ring import within_nema
+from designer.editing.rings import Rings
+from designer.junction.dual_ring import as_controller_runs, within_rings
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.phases.barriers import MisfitError, RingPhase, ring_phases
 from designer.safety.plans import Violation, check_offsets, check_timing
 from designer.schedules.held_order import HeldOrder
+from designer.schedules.held_sequence import held_order
 from designer.schedules.schedule import GroupCluster
 from designer.search.space import as_given
 from designer.standards.audit import requirements_for, timing_faults, worst_of
@@ -23,7 +25,6 @@ from designer.standards.requirements import Requirements
 
 _Greens = tuple[tuple[str, tuple[tuple[float, float], ...]], ...]
 
-_RINGS = "rings and barriers"
 _REMEMBERED = 200  # timings, beyond one for each signal
 
 
@@ -33,20 +34,18 @@ class Rules:
     def __init__(self, network: Network, opened: Plan) -> None:
         self.network = as_run(network, opened)
         self.limits = {
-            name: HeldOrder(opened.junctions[name], junction.max_change, junction.longest_change)
+            name: _limit(junction, opened.junctions[name])
             for name, junction in self.network.signals.items()
             if junction.keep_order or junction.max_change is not None
         }
-        self.in_rings = within_nema(self.network, everywhere=False).junctions
         self._needs: dict[tuple[str, bool], Requirements] = {}
         # An edit changes few signals, so the others need not be checked again.
         self._faults = lru_cache(len(opened.junctions) + _REMEMBERED)(self._check)
-        self._rings = lru_cache(_REMEMBERED)(self._fitted)
 
     def violations(self, plan: Plan) -> list[Violation]:
         """What `check` lists."""
-        own = [fault for name in self.network.signals for fault in self.faults(name, plan.junctions[name])]
-        return own + check_offsets(self.network, plan)
+        alone = [fault for name in self.network.signals for fault in self.faults(name, plan.junctions[name])]
+        return alone + check_offsets(self.network, plan)
 
     def faults(self, signal: str, timing: Timing) -> tuple[Violation, ...]:
         """The same for one signal on its own."""
@@ -61,26 +60,40 @@ class Rules:
             self._needs[key] = requirements_for(standard, junction, timing)
         return worst_of(found + timing_faults(self._needs[key], timing, signal))
 
-    def rings(self, signal: str, timing: Timing) -> list[RingPhase]:
-        """The phases of a NEMA controller; none if the signal has none, or the timing does not fit it."""
-        return self._rings(signal, timing.cycle, tuple(timing.greens.items()))
+    def rings(self, signal: str, timing: Timing) -> Rings | None:
+        """Return the timing in its NEMA controller, or None if the signal has none, or the timing does not fit it."""
+        with suppress(MisfitError):
+            return Rings.of(self.network.junctions[signal], timing)
+        return None
 
-    def _fitted(self, signal: str, cycle: float, greens: _Greens) -> list[RingPhase]:
-        junction = self.network.junctions[signal]
+    def misfits(self, plan: Plan) -> dict[str, str]:
+        """Return why a timing does not fit its signal's NEMA controller, for each that does not."""
+        reasons = {name: self._why_misfit(name, timing) for name, timing in plan.junctions.items()}
+        return {name: reason for name, reason in reasons.items() if reason}
+
+    def _why_misfit(self, signal: str, timing: Timing) -> str:
         try:
-            return ring_phases(junction, Timing(cycle=cycle, greens=dict(greens))) if junction.nema else []
-        except MisfitError:
-            return []
+            as_controller_runs(self.network.junctions[signal], timing)
+        except MisfitError as error:
+            return str(error)
+        return ""
 
-    def junction(self, signal: str, timing: Timing) -> Junction:
-        """The signal's rules, with those of its rings where the timing runs in them."""
-        return (self.in_rings if self.rings(signal, timing) else self.network.junctions)[signal]
+    def at_full_splits(self, signal: str, timing: Timing) -> Timing:
+        """Return an edited timing as its NEMA controller runs it, if it has one and fits it."""
+        rings = self.rings(signal, timing)
+        return rings.pattern.timing(rings.controller) if rings else timing
 
     def cluster(self, signal: str, timing: Timing) -> GroupCluster:
-        """All of a signal's groups, with as many greens as the timing gives them."""
-        junction, limit = as_given(self.junction(signal, timing)), self.limits.get(signal)
-        orders = (limit,) if limit and limit.allows(timing) else ()
-        return GroupCluster(signal, junction, tuple(junction.groups), np.empty(0, dtype=np.int64), orders)
+        """Return all of a signal's groups, with as many greens as the timing gives them, under the search's rules."""
+        junction, rings, limit = self.network.junctions[signal], self.rings(signal, timing), self.limits.get(signal)
+        return GroupCluster(
+            signal,
+            as_given(within_rings(junction) if rings else junction),
+            tuple(junction.groups),
+            np.empty(0, dtype=np.int64),
+            orders=(limit,) if limit and limit.allows(timing) else (),
+            controllers=(rings.controller,) if rings else (),
+        )
 
     def objection(self, before: Plan, after: Plan) -> Violation | None:
         """The first rule that an edit would break, or break by more than before."""
@@ -93,15 +106,8 @@ class Rules:
     def _objection_at(self, signal: str, old: Timing, new: Timing) -> Violation | None:
         if fault := _first_worse(self.faults(signal, old), self.faults(signal, new)):
             return fault
-        if new.greens != old.greens and self.rings(signal, old):
-            try:
-                if not self.rings(signal, new):
-                    ring_phases(self.network.junctions[signal], new)  # for the reason
-            except MisfitError as error:
-                return Violation(signal, _RINGS, (), None, str(error))
-            bound = self.in_rings[signal]
-            if fault := _first_worse(check_timing(bound, old, signal), check_timing(bound, new, signal)):
-                return replace(fault, rule=_RINGS)
+        if (reason := self._why_misfit(signal, new)) and not self._why_misfit(signal, old):
+            return Violation(signal, "rings and barriers", (), None, reason)
         limit = self.limits.get(signal)
         if limit is None or _is_within(limit, new) or not _is_within(limit, old):
             return None
@@ -109,6 +115,13 @@ class Rules:
         if limit.max_change is None:
             return Violation(signal, "keep_order", (), None, kept)
         return Violation(signal, "max_change", (), None, f"{kept}, or a time by more than {limit.max_change:g} s")
+
+
+def _limit(junction: Junction, opened: Timing) -> HeldOrder:
+    try:
+        return held_order(junction, opened, junction.max_change)
+    except MisfitError:
+        return HeldOrder(opened, junction.max_change, junction.longest_change)
 
 
 def _is_within(limit: HeldOrder, timing: Timing) -> bool:

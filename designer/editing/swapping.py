@@ -1,47 +1,39 @@
-"""Two phases in each other's places: a turn that led now lags."""
+"""Two stages in each other's places: a turn that led now lags."""
 
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from designer.editing.sequence import Phase, phases_in_turn
+from designer.editing.sequence import Stage, stages_in_turn
 from designer.model.junction import Junction
 from designer.model.lights import light_at
 from designer.model.plan import Timing
-from designer.phases.barriers import RingPhase
 
 _Spans = dict[str, list[tuple[float, float]]]
 
 
-def swapped_in_ring(timing: Timing, first: RingPhase, second: RingPhase) -> Timing:
-    """Two phases of a NEMA ring, each with its split."""
-    shifts = dict.fromkeys(first.groups, second.split) | dict.fromkeys(second.groups, -first.split)
-    spans = {group: [(s + shifts.get(group, 0), n) for s, n in timing.spans(group)] for group in timing.greens}
-    return Timing.from_spans(timing.cycle, spans, timing.offset)
-
-
 class Swap:
-    """Phase `first` of a single ring and the next, each with the time from its start to that of its follower.
+    """Stage `first` and the next, each with the time from its start to that of its follower.
 
-    `rough` has the new order, but may break rules. A group that runs in two phases in a row stays green between them.
+    `rough` has the new order, but may break rules. A group that runs in two stages in a row stays green between them.
     """
 
-    def __init__(self, junction: Junction, timing: Timing, phases: Sequence[Phase], first: int) -> None:
+    def __init__(self, junction: Junction, timing: Timing, stages: Sequence[Stage], first: int) -> None:
         self._junction, self._timing = junction, timing
-        old = [*phases[first:], *phases[:first]]
-        self._phases, self._changes = [old[1], old[0], *old[2:]], [phase.change for phase in (old[-1], *old)]
-        opens = [self._opening(before, phase) for before, phase in itertools.pairwise([old[-1], *old])]
+        old = [*stages[first:], *stages[:first]]
+        self._stages, self._changes = [old[1], old[0], *old[2:]], [stage.change for stage in (old[-1], *old)]
+        opens = [self._opening(before, stage) for before, stage in itertools.pairwise([old[-1], *old])]
         self._opens = [opens[0] + (second - opens[0]) % timing.cycle for second in opens] + [opens[0] + timing.cycle]
         self._opens[1] = self._opens[0] + self._opens[2] - self._opens[1]
-        groups = {group for phase in phases for group in phase.groups if not timing.stays_green(group)}
+        groups = {group for stage in stages for group in stage.groups if not timing.stays_green(group)}
         spans: _Spans = {g: self._greens(g) if g in groups else timing.spans(g) for g in timing.greens}
         self.rough = Timing.from_spans(timing.cycle, spans, timing.offset)
 
-    def _opening(self, before: Phase, phase: Phase) -> float:
+    def _opening(self, before: Stage, stage: Stage) -> float:
         """Its first start; where greens only end before it, the end of their yellow."""
         yellow = math.ceil(max(self._junction.groups[edge.group].yellow for edge in before.change))
         starts = (edge.second for edge in before.change if not edge.is_end)
-        return next(starts, phase.start + min(yellow, phase.green // 2))
+        return next(starts, stage.start + min(yellow, stage.green // 2))
 
     def _greens(self, group: str) -> list[tuple[float, float]]:
         """If the swap splits a green that must be one, the longer part stays."""
@@ -50,7 +42,7 @@ class Swap:
         return sorted(self._runs(group), key=lambda span: -span[1])[:most] or self._timing.spans(group)
 
     def _runs(self, group: str) -> Iterator[tuple[float, float]]:
-        runs, count = [group in phase.groups for phase in self._phases], len(self._phases)
+        runs, count = [group in stage.groups for stage in self._stages], len(self._stages)
         for k in (k for k in range(count) if runs[k] and not runs[k - 1]):
             beyond = next(n % count for n in range(k, k + count) if not runs[n % count])
             start, end = self._edge(group, False, k), self._edge(group, True, beyond)
@@ -58,32 +50,33 @@ class Swap:
             yield start, length if 0 < length <= room or beyond > 2 else 1
 
     def _edge(self, group: str, is_end: bool, k: int) -> float:
-        """In the change that leads to phase k. Only the three changes round the pair are new."""
+        """In the change that leads to stage k. Only the three changes round the pair are new."""
         kept = (edge.second for edge in self._changes[k] if k > 2 and edge[:2] == (group, is_end))
-        starting = set(self._phases[k].groups) - set(self._phases[k - 1].groups)
-        own = self._junction.intergreens.get(group, {})
-        clearance = max([self._junction.groups[group].yellow, *(own[foe] for foe in starting if foe in own)])
+        starting = set(self._stages[k].groups) - set(self._stages[k - 1].groups)
+        intergreens = self._junction.intergreens.get(group, {})
+        foes = starting & intergreens.keys()
+        clearance = max([self._junction.groups[group].yellow, *(intergreens[foe] for foe in foes)])
         return next(kept, self._opens[k] - is_end * math.ceil(clearance))
 
     def is_shown_by(self, timing: Timing) -> bool:
-        """Whether a timing, such as the rough one after mending, has the two phases in their new places."""
+        """Whether a timing, such as the rough one after mending, has the two stages in their new places."""
 
         def seconds_like(k: int) -> bool:
-            own, other = (set(self._phases[n].groups) for n in (k, 1 - k))
+            wanted, other = (set(self._stages[n].groups) for n in (k, 1 - k))
             for second in range(math.ceil(self._opens[k]), math.floor(self._opens[k + 1])):
-                green = {g for g in own ^ other if light_at(self._junction, timing, g, second) == "green"}
-                if not green - own and (green or own <= other):
+                green = {g for g in wanted ^ other if light_at(self._junction, timing, g, second) == "green"}
+                if not green - wanted and (green or wanted <= other):
                     return True
             return False
 
         is_in_place = timing.cycle == self._timing.cycle and seconds_like(0) and seconds_like(1)
-        order, was = self._order_in(timing), (self._phases[1].number, self._phases[0].number)
+        order, was = self._order_in(timing), (self._stages[1].number, self._stages[0].number)
         return is_in_place and was not in itertools.pairwise([*order, *order[:1]])  # mending may have put them back
 
     def _order_in(self, timing: Timing) -> list[int]:
-        """The phases that a timing's own are most like."""
-        groups = [group for group in timing.greens if any(group in phase.groups for phase in self._phases)]
+        """Return the numbers of the stages that a timing's stages are most like."""
+        groups = [group for group in timing.greens if any(group in stage.groups for stage in self._stages)]
         return [
-            min(self._phases, key=lambda phase: len(set(phase.groups) ^ set(own.groups))).number
-            for own in phases_in_turn(self._junction, timing, groups)
+            min(self._stages, key=lambda stage: len(set(stage.groups) ^ set(shown.groups))).number
+            for shown in stages_in_turn(self._junction, timing, groups)
         ]

@@ -138,12 +138,12 @@ def read_plan(path: PathLike, network: Network, *, junction: str | None = None) 
     return _plan(data, path, network, junction)
 
 
-def read_day_plan(path: PathLike, network: Network) -> DayPlan:
+def read_day_plan(path: PathLike, network: Network, *, junction: str | None = None) -> DayPlan:
     """Reads the plans of a day. A file with a single plan is a day of one period."""
     path = Path(path)
     data = _plan_data(path)
     if "periods" not in data or "status" in data:
-        return DayPlan.all_day(_plan(data, path, network, None))
+        return DayPlan.all_day(_plan(data, path, network, junction))
     return validated(DayPlan, data, path)
 
 
@@ -172,7 +172,7 @@ def _plan(data: dict[str, Any], path: Path, network: Network, junction: str | No
 def _without_figures(data: dict[str, Any], path: Path) -> dict[str, Any]:
     """The plan's own keys. One that is missing while another resembles it was misspelt, and must not be passed over."""
     keys = (*Plan.model_fields, *Timing.model_fields)
-    for missing in ("offset", "standard", "recalls", "actuated"):  # a plan is refused without any other
+    for missing in ("offset", "standard", "recalls", "actuated", "coordinated"):  # a plan is refused without any other
         if missing not in data and (misspelt := difflib.get_close_matches(missing, data.keys(), cutoff=0.7)):
             raise InputError(f"{path}: unknown key {misspelt[0]!r}; did you mean {missing!r}?")
     return {key: data[key] for key in keys if key in data}

@@ -21,6 +21,8 @@ from designer.model.network import Network
 from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.rules import Rule
+from designer.model.signals import Permitted
+from designer.safety.plans import check_timing
 
 _Ring = tuple[int, ...]  # one ring's phases between two barriers, in running order
 
@@ -100,11 +102,15 @@ def as_controller_runs(junction: Junction, timing: Timing) -> Timing:
 
 
 def in_controllers(network: Network, plan: Plan) -> Plan:
-    """Return the plan with each timing `as_controller_runs` it. One that does not fit its controller stays as it is."""
+    """Return the plan with each timing `as_controller_runs` it.
+
+    One that is unsafe stays as it is, so that its faults still show. So does one that does not fit its controller.
+    """
     timings = dict(plan.junctions)
     for name in timings.keys() & network.signals.keys():
-        with suppress(MisfitError):
-            timings[name] = as_controller_runs(network.junctions[name], timings[name])
+        if (junction := network.junctions[name]).nema and not check_timing(junction, timings[name]):
+            with suppress(MisfitError):
+                timings[name] = as_controller_runs(junction, timings[name])
     return plan.with_timings(timings)
 
 
@@ -149,16 +155,16 @@ def within_rings(junction: Junction, kept_first: Collection[int] = ()) -> Juncti
     return junction.model_copy(update=changes)
 
 
-def phases_that_stay_last(junction: Junction) -> set[int]:
+def phases_that_stay_last(junction: Junction) -> dict[int, Permitted]:
     """Return the phases with a permissive turn across a concurrent phase, which must not move away from the barrier.
 
     Elsewhere in its ring, such a phase can end for a call while the oncoming traffic stays green. That is a yellow
-    trap, although the full splits do not show it.
+    trap, although the full splits do not show it. Each phase comes with the pair that would be trapped.
     """
     controller = controller_of(junction)
     phase_of = {group: number for number, phase in controller.phases.items() for group in phase.groups}
     return {
-        phase_of[pair.group]
+        phase_of[pair.group]: pair
         for pair in junction.permitted
         if phase_of[pair.gives_way_to] in controller.concurrent(phase_of[pair.group])
         and junction.longest_trap(pair) < math.inf

@@ -1,6 +1,7 @@
 """What a ring-and-barrier controller runs in one period, and the only arithmetic on splits and offsets."""
 
 import itertools
+from collections.abc import Iterable
 from typing import Self
 
 from designer.model.base import Frozen, Number, Seconds
@@ -170,19 +171,24 @@ def at_full_splits(network: Network, plan: Plan) -> Plan:
     return plan.model_copy(update={"junctions": timings})
 
 
+def single_greens(timing: Timing, groups: Iterable[str]) -> dict[str, tuple[float, float]]:
+    """Return each group's start and length of green. Raises MisfitError unless it has one green and one red."""
+    spans = {}
+    for group in groups:
+        if timing.stays_green(group) or len(timing.spans(group)) != 1:
+            has = "stays green" if timing.stays_green(group) else f"has {len(timing.spans(group))} greens"
+            raise MisfitError(f"group {group} {has}, but a phase has one green and one red a cycle")
+        spans[group] = timing.spans(group)[0]
+    return spans
+
+
 def _within(seconds: float, cycle: float) -> float:
     return round(round(seconds, 3) % cycle, 3) % cycle
 
 
 def _starts_from_first_barrier(controller: Controller, timing: Timing) -> tuple[float, dict[int, float]]:
     """Return the timing's second at which the first barrier group opens, and each phase's start from then."""
-    spans = {}
-    for phase in controller.phases.values():
-        for group in phase.groups:
-            if timing.stays_green(group) or len(timing.spans(group)) != 1:
-                has = "stays green" if timing.stays_green(group) else f"has {len(timing.spans(group))} greens"
-                raise MisfitError(f"group {group} {has}, but a phase has one green and one red a cycle")
-            spans[group] = timing.spans(group)[0]
+    spans = single_greens(timing, (group for phase in controller.phases.values() for group in phase.groups))
     opening = [phase for phase in controller.phases.values() if phase.barrier == controller.barriers[0]]
     for origin in sorted({spans[group][0] for phase in opening for group in phase.groups}):
         greens = {}

@@ -48,7 +48,13 @@ class SumoTest:
 
 
 def optimised(
-    network: Network, plan: Plan, locked: Collection[str], freedom: Freedom, budget: float, progress: Progress
+    network: Network,
+    plan: Plan,
+    limits_from: Plan,
+    locked: Collection[str],
+    freedom: Freedom,
+    budget: float,
+    progress: Progress,
 ) -> Plan:
     """A lone junction with nothing to keep gets its exact plan."""
     (name, junction), *others = network.signals.items()
@@ -60,6 +66,7 @@ def optimised(
         result = intergreen.coordinate(
             network,
             plan=plan,
+            limits_from=limits_from,
             lock=locked,
             keep_order=freedom == "keep-order",
             offsets_only=freedom == "offsets-only",
@@ -68,7 +75,7 @@ def optimised(
         )
     if result.plan is None:
         raise InputError(f"no plan was found: {result.message}")
-    return plan.model_copy(update={"junctions": result.plan.junctions})
+    return plan.with_timings(result.plan.junctions)
 
 
 def run_in_sumo(

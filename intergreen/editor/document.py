@@ -12,11 +12,13 @@ from designer.editing.rules import Rules
 from designer.files.claims import checksum, require_replaceable
 from designer.files.formats import plan_text
 from designer.files.output import save_file, spare_name, writing
+from designer.junction.dual_ring import in_controllers
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.unlit import without_lights
 from designer.safety.plans import Violation
+from designer.standards.national import as_run
 from intergreen.editor.drafts import Draft, drafts_of, new_draft_file, write_draft
 
 
@@ -63,15 +65,16 @@ class Document:
         plan = intergreen.read_plan(self.plan_file, self.whole_network)
         if not plan.junctions:
             raise InputError(f"{self.plan_file}: the plan times no signal; make one with design or coordinate")
-        self._require_editable(plan, self.plan_file)
-        return plan
+        return self._editable(plan, self.plan_file)
 
-    def _require_editable(self, plan: Plan, file: Path) -> None:
+    def _editable(self, plan: Plan, file: Path) -> Plan:
+        """Return the plan as its NEMA controllers run it, since that is what any export holds."""
         intergreen.check(self.whole_network, plan)  # raises for a signal or a group that the network lacks
         for signal, timing in plan.junctions.items():
             for group in self.whole_network.junctions[signal].groups:
                 if not timing.spans(group):
                     raise InputError(f"{file}: group {group!r} of signal {signal!r} has no green to edit")
+        return in_controllers(as_run(self.whole_network, plan), plan)
 
     @property
     def step(self) -> Step:
@@ -145,11 +148,8 @@ class Document:
         draft = self.earlier_drafts[path]
         if draft.timings.keys() != self.opened.junctions.keys():
             raise InputError(f"the draft times other signals than {self.plan_file.name} does now")
-        plan = self.opened.model_copy(
-            update={"junctions": {name: draft.timings[name] for name in self.opened.junctions}}
-        )
-        self._require_editable(plan, path)
-        self.take(Step(draft.last_edit, plan, draft.locked))
+        plan = self.opened.with_timings({name: draft.timings[name] for name in self.opened.junctions})
+        self.take(Step(draft.last_edit, self._editable(plan, path), draft.locked))
         if not self.draft_error:
             self.discard(path)
 
@@ -184,8 +184,13 @@ class Document:
     def reopen(self) -> None:
         """Take the file as it now is, in a step that can be undone. Unsaved edits stay as an earlier draft."""
         content, plan = _content(self.plan_file), self._read()
-        if plan.junctions.keys() != self.opened.junctions.keys() or plan.standard != self.opened.standard:
-            raise InputError(f"{self.plan_file} now has other signals or another standard; start the editor again")
+        if (
+            plan.junctions.keys() != self.opened.junctions.keys()
+            or plan.with_timings(self.opened.junctions) != self.opened
+        ):
+            raise InputError(
+                f"{self.plan_file} now has other signals, settings or another standard; start the editor again"
+            )
         self.earlier_drafts, self.draft_file = drafts_of(self.plan_file), new_draft_file(self.plan_file)
         self._on_disk, self._saved = content, plan
         self.take(Step(f"opening {self.plan_file.name} again", plan, self.step.locked))

@@ -191,7 +191,11 @@ class Editor:
             step, network = document.step, document.rules.network
             if step.locked >= network.signals.keys():
                 raise InputError("every signal is locked; unlock those that may change")
-            work = partial(actions.optimised, network, step.plan, step.locked, request.freedom, request.budget)
+            limits_from = step.plan.junctions | {
+                name: document.opened.junctions[name] for name in document.rules.limits
+            }
+            plans = (step.plan, step.plan.with_timings(limits_from))
+            work = partial(actions.optimised, network, *plans, step.locked, request.freedom, request.budget)
             self._start("Optimising", work, self._take_optimised, holds_plan=True)
             return self.view(request)
 
@@ -199,7 +203,8 @@ class Editor:
         document = self.document
         if rule := document.rules.objection(document.step.plan, plan):
             return Message(f"The plan found is not taken, because of the rule {self._rule(rule)}.", "stopped")
-        if not document.rules.violations(document.step.plan) and not self._views.is_better(plan, document.step.plan):
+        can_stay = not document.rules.violations(document.step.plan) and not document.rules.misfits(document.step.plan)
+        if can_stay and not self._views.is_better(plan, document.step.plan):
             return Message("No plan with less delay was found, so yours stays.")
         document.take(replace(document.step, label="optimising", plan=plan))
         return Message("Optimised. Only SUMO can show whether it is better on the road.")

@@ -46,7 +46,7 @@ class MoveBoundary(Frozen):
 
     def done(self, edits: Edits) -> tuple[Edited, str]:
         edited = edits.move_change(self.signal, self.ring, self.phase, self.seconds)
-        number = edits.rings(self.signal)[self.ring].phases[self.phase].number
+        number = edits.phase_numbers(self.signal)[self.ring][self.phase]
         return edited, f"phase {number} ends {_by(edited)}"
 
 
@@ -68,9 +68,9 @@ class SwapPhases(Frozen):
     phase: int
 
     def done(self, edits: Edits) -> tuple[Edited, str]:
-        edited, phases = edits.swap(self.signal, self.ring, self.phase), edits.rings(self.signal)[self.ring].phases
-        first, second = phases[self.phase], phases[(self.phase + 1) % len(phases)]
-        return edited, f"phases {first.number} and {second.number} trade places"
+        edited, numbers = edits.swap(self.signal, self.ring, self.phase), edits.phase_numbers(self.signal)[self.ring]
+        first, second = numbers[self.phase], numbers[(self.phase + 1) % len(numbers)]
+        return edited, f"phases {first} and {second} trade places"
 
 
 class Mend(Frozen):

@@ -4,9 +4,10 @@ import base64
 from collections import Counter
 from typing import Any
 
+from designer.editing.rings import Rings
 from designer.editing.rules import Rules
 from designer.editing.scores import Scores
-from designer.editing.sequence import edges_of, rings_of
+from designer.editing.sequence import Stage, can_swap, edges_of, stages_of
 from designer.model.junction import Junction
 from designer.model.key import Key
 from designer.model.lights import bars_of
@@ -55,18 +56,31 @@ def signal_view(signal: str, rules: Rules, plan: Plan, opened: Plan) -> dict[str
                 "change": f"{change:+g}" if change else "",
             }
         )
-    rings = [
-        {
-            "name": f"Ring {ring.number}" if ring.number else "Phases",
-            "phases": [
-                {"number": own.number, "groups": own.groups, "start": own.start, "green": own.green}
-                | {"can_swap": own.can_swap, "is_barrier": own.is_last}
-                for own in ring.phases
-            ],
-        }
-        for ring in rings_of(junction, timing, rules.rings(signal, timing))
+    view = {"id": signal, "cycle": cycle, "offset": timing.offset, "rows": rows}
+    if rings := rules.rings(signal, timing):
+        reference = "runs free" if rings.pattern.is_free else f"at the {rings.controller.reference_text}"
+        return view | {"reference": reference, "rings": _ring_rows(rings)}
+    return view | {"reference": "", "rings": [_stage_row(stages) for stages in stages_of(junction, timing)]}
+
+
+def _ring_rows(rings: Rings) -> list[dict[str, Any]]:
+    def shown(number: int) -> dict[str, Any]:
+        groups, is_barrier = rings.controller.phases[number].groups, rings.next_before_barrier(number) is None
+        start, green = rings.timing.spans(groups[0])[0]
+        box = {"number": number, "groups": groups, "start": start, "green": green}
+        return box | {"split": rings.pattern.splits[number], "can_swap": not is_barrier, "is_barrier": is_barrier}
+
+    sequences = rings.pattern.sequence.items()
+    return [{"name": f"Ring {ring}, splits", "phases": list(map(shown, numbers))} for ring, numbers in sequences]
+
+
+def _stage_row(stages: list[Stage]) -> dict[str, Any]:
+    boxes = [
+        {"number": stage.number, "groups": stage.groups, "start": stage.start, "green": stage.green}
+        | {"split": None, "can_swap": can_swap(stages), "is_barrier": False}
+        for stage in stages
     ]
-    return {"id": signal, "cycle": cycle, "offset": timing.offset, "rows": rows, "rings": rings}
+    return {"name": "Phases", "phases": boxes}
 
 
 def capacity_view(signal: str, scores: Scores) -> dict[str, Any]:

@@ -43,6 +43,7 @@ class Views:
         document, network = self._document, self._scorer.network
         fitness = fitness_of(network, document.opened)
         model = "the traffic model's" if self._scorer.model else "calculated as design does"
+        has_phases = any(junction.nema for junction in network.signals.values())
         notes = [
             f"delays, stops and queues are {model}; the capacity table is by the HCM, and SUMO may differ from both",
             f"the rules are those of the file, with the standard {fitness.standard}"
@@ -52,6 +53,11 @@ class Views:
             *(
                 f"signal {name} has no timing in the plan, so traffic passes it freely here"
                 for name in document.untimed
+            ),
+            *(["NEMA controllers are shown and scored at their full splits"] if has_phases else []),
+            *(
+                f"as opened, signal {name} does not fit its controller, which Optimise mends: {reason}"
+                for name, reason in document.rules.misfits(document.opened).items()
             ),
             *(f"unchecked: {line}" for line in said_once(fitness.unchecked)),
             *doubts(network),
@@ -103,6 +109,7 @@ class Views:
             "id": name,
             "cycle": round(timing.cycle, 2),
             "offset": round(timing.offset, 2),
+            "is_free": self._scorer.network.junctions[name].runs_free,
             "is_changed": timing != self._document.opened.junctions[name],
             "delay": None if delay is None else _with_change(delay, self._opened.delay(name) or 0, 1, word),
             "level": "" if delay is None else level_of_service(delay),

@@ -92,8 +92,9 @@ def test_a_left_turn_of_a_dual_ring_lags_and_the_other_ring_stays():
     plan = plan_of(90, **{"1": (0, 10), "2": (15, 55), "5": (0, 15), "6": (20, 55), "4": (60, 85)})
     edits = edits_of(network, plan)
     assert greens(edits.swap("main", 0, 0)) == {"2": (0, 40), "1": (45, 55), "5": (0, 15), "6": (20, 55), "4": (60, 85)}
-    at_barrier = greens(edits.move_change("main", 0, 1, 4))
-    assert [at_barrier[name] for name in "264"] == [(15, 59), (20, 59), (64, 85)]
+    at_barrier = edits.move_change("main", 0, 1, 4)
+    assert at_barrier.plan.junctions["main"].offset == 15  # the start of phase 2, from which its seconds count
+    assert [greens(at_barrier)[name] for name in "264"] == [(0, 44), (5, 44), (49, 70)]
 
 
 def test_an_unsafe_plan_can_only_get_safer():

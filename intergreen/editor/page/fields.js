@@ -84,6 +84,7 @@ export function updateFields() {
     const isAhead = typed.has(id) || (!isOtherSignal && [...sent].some((edit) => edit.id === id));
     // Setting the same value again would end the selection that Tab has made.
     if (!isAhead && field.valueAsNumber !== signal[id]) field.value = signal[id];
-    field.disabled = signal.is_locked;
+    field.disabled = signal.is_locked || (id === "offset" && signal.is_free);
   }
+  byId("reference").textContent = store.view.signal.reference;
 }

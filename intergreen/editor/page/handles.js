@@ -11,10 +11,11 @@ const editOf = new WeakMap();
 /** `edit` is the request without its seconds. `key` finds the handle again after a redraw. */
 export function handle({ key, label, second, edit, pixelsPerSecond, style }, ...shapes) {
   const signal = signalOf(edit.signal);
+  const isFixed = signal.is_locked || (edit.kind === "offset" && signal.is_free);
   const element = svg(
     "g",
     {
-      class: classes("handle", style, signal.is_locked && "locked"),
+      class: classes("handle", style, isFixed && "locked"),
       "data-key": key,
       role: "slider",
       tabindex: 0,

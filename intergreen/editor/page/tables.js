@@ -26,7 +26,7 @@ export function drawFigures() {
 
 export function drawSignals() {
   const { signals, signal: chosen } = store.view;
-  const rows = signals.map(({ id, cycle, offset, delay, is_locked, is_changed }) => {
+  const rows = signals.map(({ id, cycle, offset, delay, is_free, is_locked, is_changed }) => {
     const name = store.names.get(id);
     const lock = {
       type: "checkbox",
@@ -46,7 +46,7 @@ export function drawSignals() {
         is_changed && " *",
       ),
       cycle,
-      offset,
+      is_free ? "free" : offset,
       delay?.value,
       delay && changeOf(delay),
       html("input", {

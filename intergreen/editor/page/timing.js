@@ -12,7 +12,7 @@ export function drawTiming(width) {
   const { signal, message } = store.view;
   const drawing = byId("timing");
   const labelWidths = signal.rows.map((row) => widthOf(`${row.group} ${row.traffic}`) * 1.05 + 24);
-  const left = Math.min(Math.max(70, ...labelWidths), WIDEST_LABEL);
+  const left = Math.min(Math.max(90, ...labelWidths), WIDEST_LABEL);
   const x = (seconds) => left + (seconds / signal.cycle) * (width - left - RIGHT);
   const top = RING * signal.rings.length + 4;
   const bottom = top + ROW * signal.rows.length;
@@ -114,7 +114,7 @@ function ringShapes(signal, ring, ringPlace, x) {
   const y = RING * ringPlace + 29;
   const { cycle } = signal;
   const shapes = ring.phases.map((phase, place) => {
-    const end = asEnd(phase.start + phase.green, cycle);
+    const end = asEnd(Math.round(1000 * (phase.start + (phase.split ?? phase.green))) / 1000, cycle);
     const parts =
       end < phase.start
         ? [
@@ -123,7 +123,7 @@ function ringShapes(signal, ring, ringPlace, x) {
           ]
         : [[phase.start, end]];
     const [from, to] = parts.toSorted((a, b) => b[1] - b[0] - (a[1] - a[0]))[0];
-    const texts = [`${phase.number}: ${Math.round(10 * phase.green) / 10} s`, String(phase.number)];
+    const texts = [`${phase.number}: ${Math.round(10 * (phase.split ?? phase.green)) / 10} s`, String(phase.number)];
     const box = svg(
       "g",
       {},
