@@ -9,11 +9,8 @@ from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.errors import InputError, suggestion
-from designer.model.names import listed
 from designer.model.network import Network
-from designer.model.plan import Actuation, Plan, Timing
-from designer.model.unlit import without_lights
-from designer.schedules.restrictions import Restrictions
+from designer.model.plan import Actuation, Plan
 from designer.standards.national import as_run
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
@@ -26,8 +23,7 @@ from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.comparison import Comparison
 from simulation.runs.runner import Runner, running
-from simulation.scenario.configuration import Scenario
-from simulation.scenario.signals import Rules, read_signals
+from simulation.scenario.own_controllers import programs_in
 
 
 @dataclass(frozen=True)
@@ -84,8 +80,8 @@ def export(
             check_request(network, plans, to, coordinated)
             with running(Path(scenario)) as runner:
                 output.protect(runner.scenario.inputs)
-                whole = rounded(network, plans)[min(plans)]
-                files = _in_own_controllers(runner.scenario, network, whole, path, program_id)
+                text, remarks = programs_in(runner.scenario, network, plans[min(plans)], program_id)
+                files = Files({path: text}, remarks)
         elif to != "sumo-actuated":
             raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
         else:
@@ -113,38 +109,6 @@ def _note_on_left_out(network: Network, signals: tuple[str, ...], *, has_old_tim
     these = f"signal {names} is" if len(signals) == 1 else f"signals {names} are"
     kept = "; the file keeps the source's timing there, unchecked" if has_old_timings else ""
     return [f"{these} left out, as the plan has no timing there{kept}"] if signals else []
-
-
-def _in_own_controllers(scenario: Scenario, network: Network, plan: Plan, path: Path, program_id: str) -> Files:
-    """As `retime` writes them: detectors, recalls and gaps stay, and every other signal keeps its kind of control."""
-    timed = without_lights(network, network.signals.keys() - plan.junctions.keys())
-    rules = Rules(timed, None, network.standard, control="same")
-    signals = read_signals(scenario, read_roads(scenario.net), rules, Restrictions())
-    if left_out := plan.junctions.keys() & signals.skipped.keys():
-        raise InputError(
-            f"{scenario.path}: signal {min(left_out)} cannot take a plan: {signals.skipped[min(left_out)]}"
-        )
-    controllers, ruled = signals.controllers, signals.applied_to(timed)
-    if not controllers.nema:
-        raise InputError(f"{scenario.path}: none of the plan's signals has a NEMA controller; leave the scenario out")
-    if program_id != "intergreen":  # else one that the scenario does not use yet
-        controllers.program_id = program_id
-    whole = controllers.as_run(controllers.searched(ruled, ()), plan, {})
-    if whole is None:
-        raise InputError(f"{scenario.path}: its NEMA controllers cannot run these splits and this sequence safely")
-    notes = ["the scenario's controllers keep their detectors, recalls and coordination"]
-    if moved := [name for name, timing in plan.junctions.items() if not _shows(whole.junctions[name], timing)]:
-        notes.append(f"greens were moved to fill whole phases, at signal {listed(moved)}")
-    return Files({path: controllers.text(ruled, whole)}, notes)
-
-
-def _shows(one: Timing, other: Timing) -> bool:
-    """Whether two timings have the same greens, from wherever they count their seconds."""
-    first, second = (
-        {group: sorted(((start + own.offset) % own.cycle, n) for start, n in own.spans(group)) for group in own.greens}
-        for own in (one, other)
-    )
-    return first == second
 
 
 def _light_check(runner: Runner, roads: Roads, network: Network, plan: Plan) -> LightCheck:

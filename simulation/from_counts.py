@@ -19,6 +19,7 @@ from exporters.drawings.match import match_drawing
 from exporters.drawings.saving import picture
 from exporters.sumo.build.counted_demand import counted_demand
 from exporters.sumo.build.linking import Links
+from exporters.sumo.build.street_programs import street_programs
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.places import places_in
 from exporters.sumo.read.programs import read_programs, unused_program_id
@@ -31,7 +32,6 @@ from simulation.scenario.build import check_growth
 from simulation.scenario.counts import read_sources
 from simulation.scenario.maps import assumptions, finished_net, is_built_from_osm, is_osm, net_from_osm
 from simulation.scenario.process import StoppedError
-from simulation.scenario.street_programs import street_programs
 
 _CONFIGURATION, _NET, _ROUTES, _PROGRAMS = (f"scenario.{own}" for own in ("sumocfg", "net.xml", "rou.xml", "add.xml"))
 _MATCH, _DRAWING, _HOURS, _IMBALANCES = "match.csv", "match.svg", "volumes.csv", "imbalances.csv"

@@ -48,12 +48,12 @@ def nema(states=STATES, times=TIMES, offset=13, **params):
     return f'<tlLogic id="c" type="NEMA" programID="mine" offset="{offset}">{settings}{phases}</tlLogic>'
 
 
-def turning_lanes(folder, additional, routes=FLOWS, step=0.5, end=900, speed=13.89):
+def turning_lanes(folder, additional, routes=FLOWS, step=0.5, end=900, speed=13.89, side_speed=13.89):
     arms = {"n": (0, 200), "e": (200, 0), "s": (0, -200), "w": (-200, 0)}
     nodes = '<node id="c" x="0" y="0" type="traffic_light"/>'
     nodes += "".join(f'<node id="{arm}" x="{x}" y="{y}"/>' for arm, (x, y) in arms.items())
     edges = "".join(
-        f'<edge id="{arm}c" from="{arm}" to="c" numLanes="2" speed="{speed if arm in "we" else 13.89}"/>'
+        f'<edge id="{arm}c" from="{arm}" to="c" numLanes="2" speed="{speed if arm in "we" else side_speed}"/>'
         f'<edge id="c{arm}" from="c" to="{arm}"/>'
         for arm in arms
     )
@@ -65,3 +65,28 @@ def turning_lanes(folder, additional, routes=FLOWS, step=0.5, end=900, speed=13.
     settings = f'<end value="{end}"/><step-length value="{step}"/>'
     more = {"n.con.xml": f"<connections>{links}</connections>"}
     return build(folder, nodes, edges, routes, additional, ("-x", "n.con.xml"), settings, more)
+
+
+def tee(folder):
+    """The left turn from the west has an arrow in phase 1, which also serves the right turn from the north."""
+    arms = {"n": (0, 200), "e": (200, 0), "w": (-200, 0)}
+    nodes = '<node id="c" x="0" y="0" type="traffic_light"/>'
+    nodes += "".join(f'<node id="{arm}" x="{x}" y="{y}"/>' for arm, (x, y) in arms.items())
+    edges = "".join(
+        f'<edge id="{a}c" from="{a}" to="c" numLanes="2"/><edge id="c{a}" from="c" to="{a}"/>' for a in arms
+    )
+    ways = {"nw": 0, "ne": 1, "en": 0, "ew": 1, "we": 0, "wn": 1}
+    links = "".join(f'<connection from="{a}c" to="c{b}" fromLane="{k}" toLane="0"/>' for (a, b), k in ways.items())
+    states = {1: "GrrrrG", 2: "rrGGrr", 4: "GGrrrr", 6: "rrrrGg"}
+    times = {1: (6, 9.5, 4, 2.5), 2: (12, 80, 4.5, 2.5), 4: (8, 22, 3, 2), 6: (12, 96.5, 4.5, 2)}
+    rings = {"ring2": "0,6,0,4", "barrierPhases": "4,4", "total-cycle-length": 130, "minRecall": "2,6"}
+    rates = {"we": 0.1, "ew": 0.1, "wn": 0.03, "ne": 0.05, "nw": 0.03}
+    flows = "".join(
+        f'<flow id="{a}{b}" from="{a}c" to="c{b}" end="900" period="exp({rate})" departLane="best"/>'
+        for (a, b), rate in rates.items()
+    )
+    more, settings = (
+        {"n.con.xml": f"<connections>{links}</connections>"},
+        '<end value="900"/><step-length value="0.5"/>',
+    )
+    return build(folder, nodes, edges, flows, nema(states, times, 0, **rings), ("-x", "n.con.xml"), settings, more)

@@ -45,7 +45,9 @@ def scenario(
                     f"{source}: a network takes one plan; counts and their options need a map or a SUMO net"
                 )
             made = _from_network(source, files[0], output, growth)
-            say_json({"status": "done", "scenario": str(made)}) if as_json else say_written([made])
+            written = [made, made.with_suffix(".toml"), made.with_suffix(".json")]
+            facts = {"status": "done", "scenario": str(made), "files": list(map(str, written))}
+            say_json(facts) if as_json else say_written(written)
             return
         first, last = (None if text is None else clock_seconds(text) for text in (begin, end))
         with progress_bar() as progress:

@@ -23,10 +23,11 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.write.nema_under_rules import rings_under, with_controller
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
-from simulation.scenario.nema import faults_at_full_splits, once_in_step, rings_under, running_rules, with_controller
+from simulation.scenario.nema import faults_at_full_splits, once_in_step, running_rules
 from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups

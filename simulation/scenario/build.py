@@ -17,9 +17,9 @@ from designer.standards.national import as_run
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text, not_simulated
 from exporters.sumo.build.plain import PlainNet, rewired
+from exporters.sumo.build.street_programs import nema_controllers
 from exporters.sumo.write.dual_ring import COARSE_STEP
 from simulation.scenario.process import SumoError, SumoProcesses
-from simulation.scenario.street_programs import nema_controllers
 
 _log = logging.getLogger("intergreen.scenario")
 

@@ -26,6 +26,7 @@ from exporters.sumo.read.programs import Program, Timetable
 from exporters.sumo.write.actuated import actuated_elements
 from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
 from exporters.sumo.write.nema import with_needed_recalls
+from exporters.sumo.write.nema_under_rules import split_phases
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
 from simulation.scenario.nema import running_rules
@@ -181,6 +182,10 @@ class Nema(FixedTime):
             for number in new.states
             if new.states[number] != old.states[number]
         ]
+        if numbers := split_phases(self.junction, old):
+            notes.append(
+                f"Phase {numbers[1]} moves into the ring of phase {numbers[0]}: the side street is split-phased."
+            )
         note = " ".join(filter(None, [*notes, note_on_offset(new, self.program.source)]))
         before, after = (ControllerSettings(rings.controller, rings.pattern) for rings in (old, new))
         return SettingsChange(before, after, note)
@@ -201,18 +206,6 @@ class Controllers:
     def of_kind(self, kind: type[Kind]) -> dict[str, Kind]:
         """Return the signals that have exactly this kind of control."""
         return {name: control for name, control in self.by_signal.items() if type(control) is kind}
-
-    @property
-    def nema(self) -> dict[str, Nema]:
-        return self.of_kind(Nema)
-
-    @property
-    def actuated(self) -> dict[str, bool]:
-        return {name: control.is_coordinated for name, control in self.of_kind(Actuated).items()}
-
-    @property
-    def untouched(self) -> set[str]:
-        return set(self.of_kind(LeftAlone))
 
     @property
     def reactive(self) -> list[str]:
@@ -243,11 +236,6 @@ class Controllers:
             raise MisfitError(f"as its controllers run it, the plan breaks a rule: {faults[0]}")
         return self._with_settings(runnable)
 
-    def as_run(self, searched: Network, plan: Plan, orders: Mapping[str, Sequence[HeldOrder]]) -> Plan | None:
-        with suppress(MisfitError):
-            return self.runnable(searched, plan, orders)
-        return None
-
     def _with_settings(self, plan: Plan) -> Plan:
         for name in plan.junctions:
             plan = self.by_signal[name].with_settings(plan, name)
@@ -258,12 +246,9 @@ class Controllers:
         reactive = [name for name in self.reactive if name in junctions]
         return {name: self.by_signal[name].running_rules(junctions[name]) for name in reactive}
 
-    def text(
-        self, network: Network, plan: Plan, settings: Settings | None = None, *, program_id: str | None = None
-    ) -> str:
+    def text(self, network: Network, plan: Plan, program_id: str | None = None) -> str:
         """Return an additional file. Raises UnsafePlanError unless the plan passes the safety check."""
         require_safe(network, plan)
-        plan = plan.model_copy(update={"actuated": plan.actuated | dict(settings or {})})
         root = etree.Element("additional")
         for name in plan.junctions:
             root.extend(self.by_signal[name].elements(network, plan, name, program_id or self.program_id))

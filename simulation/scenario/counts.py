@@ -14,8 +14,8 @@ from exporters.counts.reader import passed_over, studies_in
 from exporters.counts.study import Study
 from exporters.counts.totals.joining import joined
 from exporters.read import import_files
+from exporters.sumo.build.street_programs import studies_of
 from exporters.utdf.records import is_utdf
-from simulation.scenario.street_programs import studies_of
 
 
 @dataclass

@@ -5,11 +5,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
 from designer.model.names import listed
 from designer.model.network import Network
-from designer.model.plan import Timing
 from designer.model.standard import NationalStandard
 from designer.safety.lights import TOLERANCE, Recording
 from designer.safety.plans import Violation, check_timing
@@ -21,7 +19,7 @@ from designer.standards.standard import standard_named
 from exporters.sumo.read.ground import Flows, with_ground
 from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
-from exporters.sumo.read.programs import GREEN, YELLOW, Program
+from exporters.sumo.read.programs import YELLOW, Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.nema import faults_of_rings
@@ -39,21 +37,9 @@ def repeated(phases: Sequence[tuple[float, str]]) -> Recording:
     return [(start, state) for start, (_, state) in zip(starts, cycles, strict=False)]
 
 
-def timing_shown(junction: Junction, program: Program) -> Timing:
-    """Each group's greens, as its first head shows them. A cycle beyond any that a plan can have is scaled down."""
-    scale = min(LONGEST_CYCLE / program.cycle, 1)
-    first = {head.group: k for k, head in reversed(list(enumerate(junction.heads)))}
-    spans = {
-        name: [(start * scale, length * scale) for start, length in program.showing(first[name], GREEN)]
-        for name in junction.groups
-        if name in first
-    }
-    return Timing.from_spans(program.cycle * scale, spans, program.offset % program.cycle)
-
-
 def faults_by_standard(needs: Requirements, program: Program, name: str) -> list[Violation]:
     """Each with its second within the cycle."""
-    faults = recorded_faults(needs, repeated(program.phases), timing_shown(needs.junction, program), name)
+    faults = recorded_faults(needs, repeated(program.phases), program.timing(needs.junction), name)
     if program.cycle > program.listed_seconds + TOLERANCE:  # once round is then a walk over every branch
         faults = [fault for fault in faults if fault.rule not in ("cycle", "maximum red")]
     return _within_cycle(faults, program.cycle)
@@ -63,7 +49,7 @@ def faults_by_stated_rules(
     stated: Junction, implied: Sequence[Junction], program: Program, name: str
 ) -> list[Violation]:
     """Rules taken from a program can be stricter than that program. So only what is worse than under those counts."""
-    recording, timing, usual = repeated(program.phases), timing_shown(stated, program), dict[object, float]()
+    recording, timing, usual = repeated(program.phases), program.timing(stated), dict[object, float]()
     for junction in implied:
         for breach in check_recording(junction, recording):
             usual[breach[:2]] = max(usual.get(breach[:2], 0), breach.by)
@@ -125,7 +111,7 @@ def needs_of(standard: NationalStandard, junction: Junction, program: Program) -
         longest = max((length for _, length in program.showing(index, YELLOW)), default=0)
         if head.group is not None and math.ceil(longest) == groups[head.group].yellow:  # it was rounded up
             groups[head.group] = groups[head.group].model_copy(update={"yellow": longest})
-    return requirements_for(standard, junction.model_copy(update={"groups": groups}), timing_shown(junction, program))
+    return requirements_for(standard, junction.model_copy(update={"groups": groups}), program.timing(junction))
 
 
 def other_programs(program: Program) -> list[Program]:

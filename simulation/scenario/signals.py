@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from designer.junction.design import design
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.mending import mended
 from designer.model.errors import InputError, MisfitError, suggestion
 from designer.model.junction import Junction
-from designer.model.network import Network
+from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.signals import ControllerKeys
 from designer.model.standard import NationalStandard
@@ -28,6 +29,13 @@ from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.nema import backup_traps, lagging_traps
+from exporters.sumo.write.nema_under_rules import (
+    as_pretimed,
+    check_phases_are_groups,
+    rings_under,
+    split_phases,
+    with_settings_of,
+)
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import Actuated, Control, Controllers, FixedTime, LeftAlone, Nema
 from simulation.scenario.faults import (
@@ -40,19 +48,12 @@ from simulation.scenario.faults import (
     longer_in_the_net,
     needs_of,
     on_the_ground,
-    timing_shown,
 )
-from simulation.scenario.nema import (
-    as_pretimed,
-    check_phases_are_groups,
-    faults_by_file,
-    faults_of_rings,
-    rings_under,
-    with_settings_of,
-)
+from simulation.scenario.nema import faults_by_file, faults_of_rings
 from simulation.scenario.options import is_on
 from simulation.scenario.stated import have_same_groups, stated_rules
 
+_EXPLAINING = 10  # seconds
 _MOST_LISTED = 5  # signals in one message
 
 
@@ -95,25 +96,21 @@ class Signals:
     def junctions(self) -> dict[str, Junction]:
         return {name: signal.junction for name, signal in self.by_id.items()}
 
-    @cached_property
+    @property
     def old(self) -> dict[str, Timing]:
         """The timings of the existing programs."""
         return {name: signal.existing for name, signal in self.by_id.items() if signal.existing}
 
-    @cached_property
+    @property
     def unchanged(self) -> dict[str, Timing]:
         """Those of the existing timings that are safe plans as they stand."""
         unfit = self.unfit
         return {n: timing for n, timing in self.old.items() if self.by_id[n].existing_is_safe_plan and n not in unfit}
 
-    @cached_property
+    @property
     def mended(self) -> dict[str, Timing]:
         """The repaired timings of all unfit signals, or of none."""
         return {name: signal.repaired for name, signal in self.by_id.items() if signal.repaired}
-
-    @property
-    def old_groups(self) -> dict[str, Junction]:
-        return {name: signal.as_read for name, signal in self.by_id.items() if signal.existing}
 
     @property
     def raised(self) -> set[str]:
@@ -145,7 +142,7 @@ class Rules:
     standard: str | None
     national: NationalStandard | None
     flows: Flows | None = None
-    control: Control | None = "same"
+    control: Control = "same"
 
 
 def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restrictions) -> Signals:
@@ -168,6 +165,8 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
             faults += signal.faults
             if name in held.locked and not signal.existing_is_safe_plan:
                 raise CannotRetimeError("it is locked")
+            if isinstance(signal.control, Nema) and not held.offsets_only and not _repaired(signal, None):
+                raise CannotRetimeError(f"its controller can run no plan, as {_clash(signal)}")
             signals.by_id[name] = signal
         except CannotRetimeError as reason:
             skipped[name] = str(reason)
@@ -249,9 +248,9 @@ def _read_signal(
     )
 
 
-def _check_logic(program: Program, connections: list[Connection], control: Control | None) -> None:
+def _check_logic(program: Program, connections: list[Connection], control: Control) -> None:
     """Raise CannotRetimeError for an actuated program that does more than a new one would."""
-    is_kept_actuated = program.kind != "static" and not program.rings and control in ("same", None)
+    is_kept_actuated = program.kind != "static" and not program.rings and control == "same"
     if is_kept_actuated and (logic := program.own_logic({link.lane for link in connections})):
         raise CannotRetimeError(
             f"it has logic of its own, with {logic}; --control actuated or fixed would replace that"
@@ -277,7 +276,7 @@ def _with_agency_id(junction: Junction, program: Program) -> Junction:
     return junction.model_copy(update={"controller": keys.model_copy(update={"id": program.settings[AGENCY_ID]})})
 
 
-def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control | None) -> list[str]:
+def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control) -> list[str]:
     notes = []
     if control == "actuated" and any(s.program.timetable and s.control == FixedTime() for s in signals.values()):
         notes.append("signals under a WAUT stay fixed-time, as only such programs can be switched safely")
@@ -292,6 +291,12 @@ def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control | 
             "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
             "minimum recall on the phases before the barriers"
         )
+    for name, rings in old.items():
+        if numbers := split_phases(signals[name].junction, rings):
+            notes.append(
+                f"at signal {name}, phases {numbers[0]} and {numbers[1]} may not run together, so new programs run "
+                "them one after the other (split phasing); a phase for the turn would cost less time"
+            )
     if kept := [name for name, rings in new.items() if lagging_traps(signals[name].junction, rings)]:
         notes.append(
             f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
@@ -334,11 +339,17 @@ def _repair(signals: Signals, edited: Network | None, cycle: int | None) -> None
 
 def _repaired(signal: ScenarioSignal, cycle: int | None) -> Timing | None:
     control, junction = signal.control, signal.junction
-    shown = signal.existing if isinstance(control, Nema) else timing_shown(junction, signal.program)
+    shown = signal.existing if isinstance(control, Nema) else signal.program.timing(junction)
     nearest = shown and mended(control.search_rules(junction), shown, cycle)
     with suppress(MisfitError):
         return nearest and control.runnable(junction, nearest)
     return None
+
+
+def _clash(signal: ScenarioSignal) -> str:
+    """Name the rules that leave a signal without a plan."""
+    lights = signal.control.search_rules(signal.junction).model_copy(update={"queues": {}})
+    return design(Network(junctions={LONE_JUNCTION: lights}), objective="cycle", time_limit=_EXPLAINING).message
 
 
 def _as_far_as_given(junction: Junction, held: Timing) -> Junction:

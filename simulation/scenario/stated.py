@@ -8,7 +8,7 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import read_signal
-from simulation.scenario.nema import check_phases_are_groups, with_controller
+from exporters.sumo.write.nema_under_rules import check_phases_are_groups, with_controller
 
 
 def stated_rules(
@@ -24,8 +24,10 @@ def stated_rules(
     """A network file's rules for a signal, under a standard if one is named. `as_rings` keeps NEMA phases as groups."""
     width = len(program.phases[0][1])
     if len(stated.heads) != width:
+        advice = "give the network.toml that retime wrote, or the scenario.toml beside a scenario that was built"
         raise InputError(
-            f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links"
+            f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links; "
+            f"{advice}"
         )
     if as_rings and program.rings:
         check_phases_are_groups(stated, program.rings)
@@ -39,6 +41,8 @@ def stated_rules(
     implied = {own: read_signal(program, connections, roads, standard_named(own)).junction for own in BUILT_IN}
     wanted = implied[standard_named(standard).name]
     if not have_same_groups(stated, wanted):
+        if standard.strip().lower() not in BUILT_IN:  # a national standard works its rules out for any groups
+            return stated
         raise InputError(
             f"junction {name!r} of the network file has other groups than the signal's program, so a standard cannot "
             "be added to its rules; leave out the standard, or the file"

@@ -15,13 +15,14 @@ from helpers import SAMPLES, all_foes, command, lone, plan_of, random_plan
 from scenarios import EW, NS, assert_valid, crossroads, measured, program, recorded, two_phases, yellow
 
 import intergreen
+from designer.model.day import DayPlan, Period
 from designer.model.plan import Actuation
 from designer.model.signals import Head
 from designer.phases.barriers import ring_phases, timing_of
 from designer.safety.recordings import check_recording
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.write.actuated import actuated_text
-from exporters.sumo.write.day_plan import day_plan_text
+from exporters.sumo.write.day_plan import day_programs_text
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.tuning import tune
@@ -144,7 +145,8 @@ def test_any_safe_plan_gets_a_safe_actuated_program_and_a_safe_way_to_another(se
     )
     assert "<phase" in actuated_text(network, plan, coordinated=bool(seed % 2))  # it checks every sequence itself
     other = intergreen.design(network, objective="cycle").plan
-    assert day_plan_text(network, {0: plan, 500: other, 1000: plan}).count("wautSwitch") == 4
+    day = DayPlan(periods=[Period.of(network, timed, 500 * k) for k, timed in enumerate((plan, other, plan))])
+    assert day_programs_text(network, day).count("wautSwitch") == 4
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import pytest
-from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, turning_lanes
+from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, tee, turning_lanes
 from helpers import command
 from lxml import etree
 from openpyxl import load_workbook
@@ -29,14 +29,14 @@ from simulation.optimisation.racing import RacingSearch
 from simulation.runs.lights import read_recordings
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner, running
-from simulation.scenario.controllers import Controllers
+from simulation.scenario.controllers import Actuated, FixedTime
 from simulation.scenario.signals import Rules, read_signals
 
 ACTUATED = two_phases(8, 40, attributes='type="actuated"')
 MAIN_STREET = [("w", "e", 6), ("e", "w", 5), ("w", "n", 9)]
 
 
-def signals_of(config, control=None, standard=None):
+def signals_of(config, control="same", standard=None):
     with running(config) as runner:
         rules = Rules(None, standard, standard and built_in(standard), None, control)
         return read_signals(runner.scenario, read_roads(runner.scenario.net), rules, Restrictions())
@@ -212,6 +212,47 @@ def test_a_barred_turn_without_a_phase_of_its_own_leaves_the_controller_alone(tm
         signals_of(config, standard="us")
 
 
+@pytest.mark.slow
+def test_a_side_street_whose_turn_is_barred_gets_split_phasing(tmp_path):
+    config = turning_lanes(tmp_path, nema(PROTECTED_ONLY), side_speed=22.3, end=400)
+    signals = signals_of(config, standard="us")
+    network, plan = signals.controllers.as_proven(Network(junctions=signals.junctions), Plan(junctions=signals.mended))
+    change = signals.controllers.nema_changes(plan)["c"]
+    assert (change.after.as_json()["rings"][1], sorted(change.after.pattern.sequence[1][2:])) == ("5 6 | -", [4, 8])
+    assert "split-phased" in change.note and sum("split phasing" in note for note in signals.notes) == 1
+    intergreen.export(network, plan, tmp_path / "new.xml", to="sumo-nema", scenario=config)
+    assert intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0, standard="us").violations == ()
+
+
+@pytest.mark.slow
+def test_a_tee_whose_turn_phase_also_serves_the_side_road_is_retimed(tmp_path):
+    result = intergreen.retime(tee(tmp_path), runs=10)
+    after = result.nema["c"].after
+    assert result.verdict == "better" and after.pattern.cycle < 130
+    assert [phase.clearance for phase in after.controller.phases.values()] == [6.5, 7, 5, 6.5]
+
+
+def test_an_audit_under_a_daily_timetable_goes_by_the_programs_that_run(tmp_path):
+    hasty = nema(times=TIMES | {4: (7, 35.7, 2.5, 1.8)}).replace("mine", "hasty")
+    switches = '<wautSwitch time="{}" to="hasty"/><wautSwitch time="36000" to="mine"/>'
+    waut = f'<WAUT id="w" period="86400" startProg="mine">{switches}</WAUT><wautJunction wautID="w" junctionID="c"/>'
+    config = turning_lanes(tmp_path, nema() + hasty + waut.format(0), end=300)
+    yellows = [own for own in intergreen.audit(config, standard="us").violations if own.rule == "yellow"]
+    assert (("4",), 2.5) in [(own.groups, own.found) for own in yellows]
+
+
+def test_a_controller_that_can_run_no_plan_is_left_alone_with_the_rule_named(tmp_path):
+    config = turning_lanes(tmp_path, nema())
+    junction = signals_of(config).junctions["c"]
+    # Phases 2 and 4 are red together only in phase 1, which may not last so long.
+    groups = junction.groups | {"1": junction.groups["1"].model_copy(update={"max_green": 12})}
+    ruled = junction.model_copy(update={"groups": groups, "kept_reds": (KeptRed(groups=("2", "4"), min_red=40),)})
+    with pytest.raises(
+        intergreen.InputError, match=r"no signal can be retimed \(c: its controller can run no plan.*40 s"
+    ):
+        intergreen.retime(config, network=Network(junctions={"c": ruled}), runs=10)
+
+
 def test_a_standard_with_red_amber_needs_another_controller(tmp_path):
     config = turning_lanes(tmp_path, nema())
     with pytest.raises(intergreen.InputError, match=r"red-amber.*--control fixed"):
@@ -277,7 +318,7 @@ def test_logic_of_its_own_is_left_alone_by_same_and_only_by_that(tmp_path, insid
     config = crossroads(tmp_path, ACTUATED.replace("</tlLogic>", f"{inside}</tlLogic>"))
     with pytest.raises(intergreen.InputError, match=f"logic of its own.*{reason}"):
         signals_of(config, "same")
-    assert signals_of(config, "actuated").controllers.actuated == {"c": False}
+    assert signals_of(config, "actuated").by_id["c"].control == Actuated(is_coordinated=False)
 
 
 def test_each_control_gives_each_kind_its_own(tmp_path):
@@ -285,26 +326,24 @@ def test_each_control_gives_each_kind_its_own(tmp_path):
     kinds = {"static": two_phases(), "actuated": ACTUATED, "coordinated": coordinated}
     configs = {kind: crossroads(tmp_path / kind, text) for kind, text in kinds.items()}
 
-    def actuated(control):
-        return [signals_of(config, control).controllers.actuated.get("c") for config in configs.values()]
+    def controls(control):
+        return [signals_of(config, control).by_id["c"].control for config in configs.values()]
 
-    assert actuated("same") == actuated(None) == [None, False, True]
-    assert actuated("actuated") == [False, False, True]
-    assert actuated("fixed") == [None] * 3
+    assert controls("same") == [FixedTime(), Actuated(), Actuated(is_coordinated=True)]
+    assert controls("actuated") == [Actuated(), Actuated(), Actuated(is_coordinated=True)]
+    assert controls("fixed") == [FixedTime()] * 3
 
 
-def test_a_wrong_control_and_periods_of_actuated_programs_are_refused(tmp_path):
+def test_a_wrong_control_is_refused(tmp_path):
     config = crossroads(tmp_path, ACTUATED, settings='<end value="1200"/>')
     with pytest.raises(intergreen.InputError, match="choose same, fixed or actuated"):
         intergreen.retime(config, control="nema")
-    with pytest.raises(intergreen.InputError, match="give --control fixed"):
-        intergreen.retime(config, control="same", periods=[600])
 
 
 @pytest.mark.slow
 def test_lights_that_break_a_rule_in_sumo_are_never_called_better(tmp_path, monkeypatch):
     hasty = program((5, NS), (1, yellow(NS)), (25, EW), (1, yellow(EW)), name="intergreen")
-    monkeypatch.setattr(Controllers, "text", lambda *_: f"<additional>{hasty}</additional>")
+    monkeypatch.setattr(Actuated, "elements", lambda *_: [etree.fromstring(hasty)])
     result = intergreen.retime(crossroads(tmp_path, two_phases(40, 8)), runs=10, control="actuated")
     assert result.comparison.is_better
     assert (result.verdict, result.is_new) == ("not-better", False)

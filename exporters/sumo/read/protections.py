@@ -49,10 +49,24 @@ class Protections:
         return self.junction.model_copy(update={key: rule for key, rule in rules.items() if rule})
 
     def for_phases(self) -> Junction:
-        """The same for a junction whose groups are NEMA phases. These keep their turns protected by themselves."""
+        """Return the same for a junction whose groups are NEMA phases, to the tenth. These protect their own turns."""
+        assert self.program.rings is not None
+        timing, phases = self.program.rings.timing, self.program.rings.controller.phases.values()
         groups = {name: self._limited(name, may_lead=True) for name in self.junction.groups}
-        reds = _without_implied(list(self._kept_reds()), groups)
-        rules = {"cycle": self._cycles(), "groups": groups, "kept_reds": reds}
+        for name, group in groups.items():  # a phase waits longer than a link that is also green in another
+            if group.max_red and (red := timing.cycle - timing.spans(name)[0][1] - group.yellow) > group.max_red:
+                groups[name] = group.model_copy(update={"max_red": round(red, 3)})
+        # A red that only lasts from one phase to the next is a clearance, which no split can change.
+        handover = max(phase.clearance for phase in phases) - min(phase.yellow for phase in phases)
+        given = [(red, max(self._reds(self._positions(red.groups)))) for red in self._kept_reds()]
+        reds = [
+            red.model_copy(update={"min_red": min(red.min_red, seconds)})
+            for red, seconds in given
+            if seconds > round(handover, 3)
+        ]
+        cycles = self._cycles()
+        cycles = cycles.model_copy(update={"max": max(cycles.max, timing.cycle)})
+        rules = {"cycle": cycles, "groups": groups, "kept_reds": _without_implied(reds, groups)}
         return self.junction.model_copy(update={key: rule for key, rule in rules.items() if rule})
 
     def _positions(self, groups: Collection[str]) -> list[int]:

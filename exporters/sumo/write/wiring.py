@@ -39,24 +39,16 @@ class Wiring:
         movement, junction = user.movement, self.junction
         allowed = dict.fromkeys(pair.gives_way_to for pair in junction.permitted if pair.group in movement.groups)
         foes = {group for foe in junction.priority_movements(movement) for group in foe.groups}
-        head = {"group": movement.group, "also": movement.also}
-        if isinstance(user, LaneConnection):
-            rivals = [
-                way
-                for way in self.shape.ways
-                if set(way.movement.groups) & set(movement.groups) and self.shape.meet(user, way)
-            ]
-            return Head.model_validate(
-                head
-                | {"gives_way_to": [foe for foe in allowed if foe in foes], "links": [self.link(user)]}
-                | {"speed": junction.legs[user.leg].speed}
-                | {
-                    "always_gives_way": any(
-                        (self.shape.rank(user), user.leg) > (self.shape.rank(w), w.leg) for w in rivals
-                    )
-                }
-            )
-        return Head.model_validate(head)
+        head: dict[str, object] = {"group": movement.group, "also": movement.also}
+        if isinstance(user, Crossing):
+            return Head.model_validate(head)
+        # Groups that run together or apart may start together, and their streams then meet as those of one group do.
+        joined = [rule.groups for rule in junction.rules if rule.kind == "together-or-apart"]
+        together = set(movement.groups).union(*(pair for pair in joined if set(pair) & set(movement.groups)))
+        rivals = [r for r in self.shape.users if together.intersection(r.movement.groups) and self.shape.meet(user, r)]
+        gives_way = any((self.shape.rank(user), user.leg) > (self.shape.rank(rival), rival.leg) for rival in rivals)
+        head |= {"gives_way_to": [foe for foe in allowed if foe in foes], "always_gives_way": gives_way}
+        return Head.model_validate(head | {"links": [self.link(user)], "speed": junction.legs[user.leg].speed})
 
 
 def wired_heads(name: str, junction: Junction) -> tuple[Head, ...]:

@@ -1,5 +1,6 @@
 """The timings of a Synchro file as the programs that a SUMO net runs today."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -12,12 +13,13 @@ from designer.model.names import coded, listed
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.signals import Head
-from designer.model.traffic import Movement
+from designer.model.traffic import Movement, Turn
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
 from exporters.counts.matching import Match
-from exporters.counts.places import code_of
+from exporters.counts.places import Place, code_of
 from exporters.counts.study import Moment, Study, Subject
+from exporters.counts.words import parts_of
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.write.dual_ring import COARSE_STEP, nema_logic, with_time_to_spare
 from exporters.sumo.write.nema import rings_of
@@ -47,11 +49,12 @@ def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id:
 
 
 def _by_subject(junction: Junction) -> dict[Subject, list[Movement]]:
-    """Those movements that have names such as NBL."""
+    """Return those movements that have names such as NBL. NBL2 is the sharper of two left turns."""
     found: dict[Subject, list[Movement]] = {}
     for movement in junction.movements.values():
         if (code := coded(movement.id)) and code[1]:
-            found.setdefault(Subject(code_of(code[0], code[1]), *code), []).append(movement)
+            bend = (parts_of(movement.id).bend or 0) if code[1] in ("left", "right") else 0
+            found.setdefault(Subject(code_of(code[0], code[1], bend), *code, bend=bend), []).append(movement)
     return found
 
 
@@ -81,10 +84,8 @@ def street_programs(
         except MisfitError as error:
             notes.append(f"signal {signal} keeps the net's program in place of Synchro's {name}, as {error}")
             continue
-        junctions[signal], plan[signal] = (
-            synchro.network.junctions[name].model_copy(update={"heads": heads}),
-            timings[name],
-        )
+        junctions[signal] = synchro.network.junctions[name].model_copy(update={"heads": heads})
+        plan[signal] = timings[name]
     if not junctions:
         return etree.Element("additional")
     network = Network.model_construct(junctions=junctions)
@@ -107,9 +108,9 @@ def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[H
     }
     groups: dict[Connection, tuple[str, ...]] = {}
     for link in (own for own in links if own.mode != "pedestrian"):
-        groups[link] = _groups(link, movements)
+        groups[link] = _groups(link, match.place, movements)
     for link in (own for own in links if own.mode == "pedestrian"):
-        groups[link] = _beside(link, groups, junction)
+        groups[link] = _beside(link, match.place, groups, junction)
     heads: dict[int, Head] = {}
     for link, own in groups.items():
         foes = list(_foes_together(link, groups, junction))
@@ -130,27 +131,44 @@ def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[H
     return tuple(heads.get(index, Head()) for index in range(max(heads) + 1))
 
 
-def _groups(link: Connection, movements: Mapping[tuple[str, str], Movement]) -> tuple[str, ...]:
-    """A turn that the file lacks goes with its approach: a U-turn with the left turn, any other with the through."""
-    own = {
-        movement.turn: movement for (start, _), movement in movements.items() if start == link.edge and movement.groups
-    }
-    order = ("left", "through") if link.turn in ("u-turn", "left") else ("through", "right", "left")
-    found = movements.get((link.edge, link.to_edge))
+def _groups(link: Connection, place: Place, movements: Mapping[tuple[str, str], Movement]) -> tuple[str, ...]:
+    """Return the phases of a link's movement.
+
+    A turn that the file lacks goes with its approach: a U-turn with the turn across, any other with the through.
+    """
+    approach, way_out = _way_of(link, place)
+    found = movements.get((approach, way_out))
     if not found or not found.groups:
-        found = next((own[turn] for turn in order if turn in own), None)
+        by_turn = {m.turn: m for (start, _), m in movements.items() if start == approach and m.groups}
+        is_across = link.turn in ("u-turn", place.across)
+        order = (place.across, "through") if is_across else ("through", _kerbside(place), place.across)
+        found = next((by_turn[turn] for turn in order if turn in by_turn), None)
     if found is None:
         raise MisfitError(f"no phase serves the way from {link.edge} to {link.to_edge}")
     return found.groups
 
 
-def _beside(crossing: Connection, groups: Mapping[Connection, tuple[str, ...]], junction: Junction) -> tuple[str, ...]:
+def _way_of(link: Connection, place: Place) -> tuple[str, str]:
+    """Return the approach and the exit that a link joins. A slip lane belongs to the approach that it branches off."""
+    step = (link.edge, link.to_edge)
+    slips = [way for way in place.turnings if way.start not in way.path and link.edge in way.path[1:-1]]
+    counted = next((way for way in slips if step in itertools.pairwise(way.path)), None)
+    return slips[0].start if slips else link.edge, counted.end if counted else link.to_edge
+
+
+def _kerbside(place: Place) -> Turn:
+    return "left" if place.left_hand else "right"
+
+
+def _beside(
+    crossing: Connection, place: Place, groups: Mapping[Connection, tuple[str, ...]], junction: Junction
+) -> tuple[str, ...]:
     """A phase that never runs with traffic that goes straight over the crossing, best one that turns across it."""
     straight = {group for foe in crossing.foes if foe.turn == "through" for group in groups.get(foe, ())}
     apart = [
         (
             link.turn != "through",
-            not any(foe.edge == link.edge and foe.turn == "right" for foe in crossing.foes),
+            not any(foe.edge == link.edge and foe.turn == _kerbside(place) for foe in crossing.foes),
             own[-1],
         )
         for link, own in groups.items()

@@ -1,0 +1,63 @@
+"""A saved plan, written into copies of a scenario's own controllers as `retime` writes it."""
+
+from designer.model.errors import InputError, MisfitError
+from designer.model.junction import Junction
+from designer.model.names import listed
+from designer.model.network import Network
+from designer.model.plan import Plan, Timing
+from designer.model.unlit import without_lights
+from designer.schedules.restrictions import Restrictions
+from exporters.sumo.read.net import Connection, read_roads
+from exporters.sumo.write.states import with_heads
+from simulation.scenario.configuration import Scenario
+from simulation.scenario.controllers import Nema
+from simulation.scenario.signals import Rules, read_signals
+
+
+def programs_in(scenario: Scenario, network: Network, plan: Plan, program_id: str) -> tuple[str, list[str]]:
+    """Return an additional file and the notes on it. `network` is as the plan runs it, with the plan's recalls.
+
+    Detectors stay, and every signal keeps its kind of control. Raises InputError if one cannot take the plan.
+    """
+    roads = read_roads(scenario.net)
+    timed = without_lights(network, network.signals.keys() - plan.junctions.keys())
+    wired = {name: _wired(timed, name, roads.by_signal().get(name, [])) for name in timed.signals}
+    timed = timed.model_copy(update={"junctions": timed.junctions | wired})
+    signals = read_signals(scenario, roads, Rules(timed, None, network.standard), Restrictions())
+    if left_out := plan.junctions.keys() & signals.skipped.keys():
+        name = min(left_out)
+        raise InputError(f"{scenario.path}: signal {name} cannot take a plan: {signals.skipped[name]}")
+    controllers, ruled = signals.controllers, signals.applied_to(timed)
+    if not controllers.of_kind(Nema):
+        raise InputError(f"{scenario.path}: none of the plan's signals has a NEMA controller; leave the scenario out")
+    try:
+        runnable = controllers.runnable(ruled, plan, {})
+    except MisfitError as error:
+        raise InputError(f"{scenario.path}: {error}") from error
+    notes = ["the scenario's controllers keep their detectors and coordination"]
+    if moved := [
+        n for n, timing in plan.junctions.items() if _on_the_clock(timing) != _on_the_clock(runnable.junctions[n])
+    ]:
+        notes.append(f"greens were moved to fit the controller, at signal {listed(moved)}")
+    recalls = {name: {n: phase.recall for n, phase in timed.junctions[name].nema.items()} for name in runnable.recalls}
+    if recalled := [name for name in recalls if recalls[name] != runnable.recalls[name]]:
+        notes.append(f"the recalls are the scenario's, with any that safety needs, at signal {listed(recalled)}")
+    # The usual id gives way to one that the scenario does not use yet.
+    return controllers.text(ruled, runnable, program_id=None if program_id == "intergreen" else program_id), notes
+
+
+def _wired(network: Network, name: str, connections: list[Connection]) -> Junction:
+    """Return the junction with the heads that its legs give, if the scenario was built from those legs."""
+    wired = with_heads(network, name)
+    links = {(index, link) for index, head in enumerate(wired.heads) for link in head.links}
+    is_built_from_it = links == {(c.index, c.link) for c in connections if c.mode != "pedestrian"}
+    return wired if is_built_from_it else network.junctions[name]
+
+
+def _on_the_clock(timing: Timing) -> dict[str, list[tuple[float, float]]]:
+    """Return each group's greens, from wherever the timing counts its seconds."""
+    return {
+        group: sorted((round((start + timing.offset) % timing.cycle, 3), round(green, 3)) for start, green in spans)
+        for group in timing.greens
+        for spans in [timing.spans(group)]
+    }
