@@ -27,7 +27,19 @@ if not config.exists():
 if not (plans / "signals.add.xml").exists():
     started = time.monotonic()
     day = json_from(
-        "-m", "intergreen", "retime", config, "--periods", "auto", "--standard", "us", "-o", plans, "--json"
+        "-m",
+        "intergreen",
+        "retime",
+        config,
+        "--periods",
+        "auto",
+        "--standard",
+        "us",
+        "--control",
+        "fixed",
+        "-o",
+        plans,
+        "--json",
     )
     report(seconds=time.monotonic() - started, periods=day["day"]["design_hours"], summary=day["summary"])
 

@@ -24,11 +24,12 @@ from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Val
 from simulation.results.vetoes import veto_of
 from simulation.runs.case import Case
 from simulation.runs.comparison import Change, Comparison, run_pairs
-from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, read_routes, signals_passed
+from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, signals_passed
 from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
+from simulation.runs.trips import read_routes
 from simulation.runs.volumes import design_volumes
 from simulation.scenario.configuration import quiet_text
 
@@ -190,7 +191,5 @@ def _corridors(side: _Side, network: Network | None, seed: int) -> dict[str, tup
         return {name: tuple(map(sumo_id, corridor.junctions)) for name, corridor in network.corridors.items()}
     if len(loaded.programs) < 2:
         return {}
-    routes = side.runner.run(
-        [], seed, RunLabel("corridors"), WITH_ROUTES, lambda folder, _: read_routes(folder / "routes.xml")
-    )
+    routes = side.runner.run([], seed, RunLabel("corridors"), WITH_ROUTES, lambda folder, _: read_routes(folder))
     return find_corridors(signals_passed(routes.values(), side.roads), (loaded.end - loaded.begin) / 3600)

@@ -16,14 +16,13 @@ from exporters.common.safe_xml import stream, to_text
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.case import Case
-from simulation.runs.corridors import read_routes
 from simulation.runs.lights import read_recordings
 from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
-from simulation.runs.trips import read_trips
+from simulation.runs.trips import read_routes, read_trips
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
 
@@ -109,7 +108,7 @@ def survey(
 
 
 def _trips(folder: Path, begin: float, end: float, step: float) -> list[RoutedTrip]:
-    passages, routes, trips = read_passages(folder, step), read_routes(folder / "routes.xml"), []
+    passages, routes, trips = read_passages(folder, step), read_routes(folder), []
     for trip in read_trips(folder, end)[0]:
         # Those of a saved state have passed some of their stop lines already, and have no lane of departure.
         if (route := routes.get(trip.vehicle)) and trip.depart_lane and trip.depart >= begin and trip.due < end:

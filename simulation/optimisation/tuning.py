@@ -1,7 +1,7 @@
 """The passage times and maximum greens of actuated programs, tuned in SUMO."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -23,8 +23,9 @@ from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
 from simulation.runs.stopping import stopping
-from simulation.scenario.controllers import Settings
 from simulation.scenario.process import StoppedError
+
+Settings = Mapping[str, Actuation]  # by signal
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def tune(
         comparison = None if best is first else final.with_new(side(best))
     if stop.cause:
         best = search.race.leader or first
-        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=str(stop.cause))
+        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=stop.cluster_loss)
     veto = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
     chosen = best if comparison and comparison.is_better and not veto else first
     is_late = comparison is None and (best is not first or not (search.held or len(search.race.entries) > 1))

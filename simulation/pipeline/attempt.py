@@ -1,7 +1,7 @@
 """All that has been found for one stretch, kept as it comes in, so that an interruption loses none of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from designer.model.plan import Plan, Timing
 from exporters.drawings.time_space import Trajectory
@@ -10,6 +10,7 @@ from simulation.pipeline.drivers import Drivers
 from simulation.pipeline.periods import Stretch, StudyPeriod
 from simulation.pipeline.proposals import PeriodPlan, propose
 from simulation.pipeline.search import Search, Standings
+from simulation.results.decision import Evidence
 from simulation.runs.record import RunLabel
 
 
@@ -25,6 +26,15 @@ class Round:
     @property
     def standings(self) -> list[Standings]:
         return [standings for search in self.searches if (standings := search.standings)]
+
+    @property
+    def with_missed(self) -> list[Standings]:
+        return [*self.standings, *(Standings(period, period.rules) for period in self.missed)]
+
+    @property
+    def misfit(self) -> str:
+        """Why no plan could run in some period, if none could."""
+        return next((each.misfit for each in self.standings if each.misfit), "")
 
     @property
     def label(self) -> RunLabel:
@@ -60,11 +70,10 @@ class Round:
         proposed = [standings for standings in self.standings if self.proposes(standings)]
         if not proposed:
             return None
-        standings = [*self.standings, *(Standings(period, period.rules) for period in self.missed)]
         # A signal that had to keep its program in one period keeps it all day, unless that program is unfit.
         unfit = {name for period in self.stretch.periods for name in period.signals.unfit}
         held = {name: reason for each in proposed for name, reason in each.held.items() if name not in unfit}
-        proposal = propose(self.stretch, [self.choice(each) for each in standings], held)
+        proposal = propose(self.stretch, [self.choice(each) for each in self.with_missed], held)
         return Trial(proposal, None, [fault for each in proposed for fault in each.faults])
 
 
@@ -93,3 +102,19 @@ class Attempt:
     @property
     def standings(self) -> list[Standings]:
         return self.rounds[self.best].standings if self.rounds else []
+
+    @property
+    def trial(self) -> Trial | None:
+        """The best round's proposal. A lone period has one as soon as its race has a leader."""
+        best = self.rounds[self.best]
+        return best.trial or (best.join() if len(self.stretch.searched) == 1 else None)
+
+    @property
+    def evidence(self) -> Evidence:
+        """All that the decision rests on."""
+        evidence, standings = self.baseline.evidence(self.trial), self.standings
+        leads = any(each.leads for each in standings)
+        if evidence.repaired and evidence.repaired.by == "cost" and self.stretch.is_one_window:
+            leads &= standings[0].cost < evidence.repaired.objective.after
+        is_beaten = not evidence.has_plan and any(each.plan or each.misfit for each in standings)
+        return replace(evidence, leads=leads, is_beaten=is_beaten, is_stopped=not self.is_finished)

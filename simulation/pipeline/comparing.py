@@ -24,11 +24,15 @@ _LEAST_SEARCH = 20  # seconds a period
 
 
 class Trial(NamedTuple):
-    """A proposal with its comparison, if enough runs finished, and the rules that its lights broke."""
+    """A proposal with its comparison, if enough runs finished, and the rules that its lights broke.
+
+    The signals that were `reverted` to their old programs after a first comparison are left out of it.
+    """
 
     proposal: Proposal
     comparison: Comparison | None = None
     faults: Sequence[Violation] = ()
+    reverted: Sequence[str] = ()
 
     @property
     def veto(self) -> str:
@@ -126,7 +130,7 @@ class Baseline:
             return whole
         fewer = propose(self._stretch, proposal.plans, proposal.skipped | held)
         again = self._compare(fewer, routes, replace(label, origin=f"{label.origin}, signals held"))
-        return again if again.comparison and self.takes(again) else whole
+        return again._replace(reverted=list(held)) if again.comparison and self.takes(again) else whole
 
     def takes(self, trial: Trial) -> bool:
         return decide(self.evidence(trial)).written is Written.NEW

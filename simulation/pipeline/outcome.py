@@ -11,18 +11,19 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.aims import Cap
 from exporters.sumo.write.static import copies_text
-from simulation.pipeline.attempt import Attempt, Round
+from simulation.pipeline.attempt import Attempt
 from simulation.pipeline.periods import Stretch
-from simulation.pipeline.proposals import Proposal, propose
+from simulation.pipeline.proposals import PeriodPlan, propose
 from simulation.pipeline.search import Standings
 from simulation.pipeline.study import Study
 from simulation.pipeline.written import plan_of, result_with, with_day_plan
-from simulation.results.decision import Verdict, Written, decide
+from simulation.results.decision import Evidence, Verdict, Written, decide
 from simulation.results.details import details_of
 from simulation.results.elsewhere import delay_elsewhere
 from simulation.results.headlines import headline, headline_of_periods
 from simulation.results.retiming import Retiming
 from simulation.results.vetoes import veto_of
+from simulation.runs.measures import RunMeasures
 from simulation.runs.stopping import Stop
 
 # Of periods that were compared one by one, the first of these that any has is the day's.
@@ -43,95 +44,74 @@ def left_alone(study: Study) -> Retiming:
 
 def result_of(study: Study, stretches: Sequence[Stretch], attempts: Sequence[Attempt], stop: Stop) -> Retiming:
     """Return the decision on each stretch, as one result. Saving a finished one removes the checkpoint."""
-    runner = study.runner
     results = {each.stretch.periods[0].start: _judged(study, each, stop) for each in attempts if each.standings}
     result = next(iter(results.values()))
     if stretches[0].stands_alone:
-        for period in (stretch.periods[0] for stretch in stretches if not stop.cause):
-            results[period.start] = results.get(period.start) or _unjudged(study, Standings(period, period.rules), None)
+        missed = (each.periods[0] for each in stretches if each.periods[0].start not in results and not stop.cause)
+        results |= {period.start: _unjudged(study, Standings(period, period.rules)) for period in missed}
         result = _period_by_period(dict(sorted(results.items())), stop)
-    searched = {period.key(name) for each in stretches for period in each.searched for name in period.signals.by_id}
-    short = [period.start for period in study.periods if not searched.issuperset(map(period.key, period.signals.by_id))]
-    notes = [f"the period from {clock_time(start)} is too short to be retimed, so its programs stay" for start in short]
-    notes += [*study.notes, *result.notes, *_notes_on(study, result), *runner.notes()]
-    discard = None if stop.cause else runner.checkpoint.discarding()
-    background = result._background._replace(record=tuple(runner.record), discard_checkpoint=discard)
-    return replace(result, notes=tuple(dict.fromkeys(notes)), day=study.day, _background=background)
+    notes = [*study.notes, *result.notes, *_notes_on(study, stretches, result), *study.runner.notes()]
+    discard = None if stop.cause else study.runner.checkpoint.discarding()
+    background = result._background._replace(record=tuple(study.runner.record), discard_checkpoint=discard)
+    result = replace(result, notes=tuple(dict.fromkeys(notes)), day=study.day, _background=background)
+    return replace(result, has_lost_cluster=bool(stop.cluster_loss))
 
 
 def _judged(study: Study, attempt: Attempt, stop: Stop) -> Retiming:
     """Decide on one stretch, and return that with the programs that are written."""
-    best, baseline, standings = attempt.rounds[attempt.best], attempt.baseline, attempt.standings
-    trial, repair = best.trial or (best.join() if len(attempt.stretch.searched) == 1 else None), baseline.repair
-    misfit = next((each.misfit for each in standings if each.misfit), "")
-    evidence = replace(baseline.evidence(trial), leads=any(each.leads for each in standings))
-    if evidence.repaired and attempt.stretch.is_one_window and evidence.repaired.by == "cost":
-        evidence = replace(evidence, leads=evidence.leads and standings[0].cost < evidence.repaired.objective.after)
-    is_beaten = trial is None and (bool(misfit) or any(each.plan for each in standings))
-    verdict, written = decide(replace(evidence, is_beaten=is_beaten, is_stopped=not attempt.is_finished))
+    best, baseline, trial, evidence = attempt.rounds[attempt.best], attempt.baseline, attempt.trial, attempt.evidence
+    verdict, written = decide(evidence)
+    chosen = {Written.NEW: trial, Written.REPAIRED: baseline.repair, Written.EXISTING: None}[written]
+    comparison = chosen.comparison if chosen else evidence.new
+    result = result_with(study, attempt.stretch, best.standings, chosen.proposal if chosen else None)
 
-    chosen = {Written.NEW: trial, Written.REPAIRED: repair, Written.EXISTING: None}[written]
-    comparison = evidence.repaired if written is Written.REPAIRED else evidence.new
-    result = result_with(study, attempt.stretch, standings, chosen.proposal if chosen else None)
-    veto = "" if written is Written.NEW else (trial.veto or veto_of(evidence.new, study.roads) if trial else misfit)
+    veto = (trial.veto or veto_of(trial.comparison, study.roads)) if trial else best.misfit
     notes = [*result.notes, *baseline.notes, *attempt.drivers.notes]
     notes += [f"the budget ran out before the period from {clock_time(p.start)} was retimed" for p in best.missed]
-    if veto and chosen:
-        notes, veto = [*notes, f"the best plan found is refused, as {veto}"], ""
-    is_out_of_time = study.request.runs is None and not study.runner.failures
+    notes += [f"the best plan found is refused, as {veto}"] if veto and written is Written.REPAIRED else []
+    veto = "" if chosen else veto
     runs = () if comparison is None else comparison.after if chosen else comparison.before
-    capped = study.case.stops.capped if study.case.stops and runs else {}
-    delays = {}
-    if evidence.repaired:
-        delay = evidence.repaired.change("delay")
-        delays = {"old programs": delay.before, "the same mended": delay.after}
-        delays |= {"new plan": evidence.new.change("delay").after} if evidence.new else {}
     result = replace(
         result,
         verdict=verdict,
-        headline=headline(verdict, bool(chosen), veto, comparison, str(stop.cause or ""), is_out_of_time),
+        headline=headline(verdict, bool(chosen), veto, comparison, stop.cluster_loss, study.blames_the_clock),
         is_mended=written is Written.REPAIRED,
-        has_lost_cluster=bool(str(stop.cause or "")),
         veto=veto,
         notes=tuple(notes),
         plans_tried=sum(each.plans_tried for round_ in attempt.rounds for each in round_.standings),
         comparison=comparison,
         mended=evidence.repaired,
-        delays=delays,
+        delays=evidence.delays,
         evidence=details_of(study.roads, comparison, attempt.trajectories),
-        periods=_periods(study, best),
-        caps={
-            name: Cap.of(corridor.max_stops or 0, statistics.fmean(run.corridor_stops[name] for run in runs))
-            for name, corridor in capped.items()
-        },
+        caps=_caps(study, runs),
         _background=result._background._replace(delay_elsewhere=delay_elsewhere(study.roads, runs)),
     )
-    if chosen and result.periods:
-        result = with_day_plan(result, {each.start: plan_of(each, chosen.proposal) for each in attempt.stretch.periods})
+    if not attempt.stretch.stands_alone and (len(attempt.stretch.searched) > 1 or study.day):
+        periods = {each.period.start: _unjudged(study, each, best.proposes(each)) for each in best.with_missed}
+        result = replace(result, periods=dict(sorted(periods.items())))
+        if chosen:
+            result = with_day_plan(result, {p.start: plan_of(p, chosen.proposal) for p in attempt.stretch.periods})
     return _with_routes(result, attempt) if attempt.drivers.equilibria else result
 
 
-def _periods(study: Study, best: Round) -> dict[int, Retiming]:
-    """Return the periods of a stretch that is judged as a whole, each with the plan that it gave to the day."""
-    if best.stretch.stands_alone or (len(best.stretch.searched) == 1 and not study.day):
-        return {}
-    periods = {}
-    for standings in [*best.standings, *(Standings(period, period.rules) for period in best.missed)]:
-        is_changed = best.proposes(standings) and not standings.faults
-        alone = Stretch.alone(standings.period)
-        written = propose(alone, [best.choice(standings)]) if is_changed or standings.period.signals.mended else None
-        periods[standings.period.start] = _unjudged(study, standings, written, is_mended=not is_changed)
-    return dict(sorted(periods.items()))
+def _caps(study: Study, runs: Sequence[RunMeasures]) -> dict[str, Cap]:
+    return {
+        name: Cap.of(corridor.max_stops or 0, statistics.fmean(run.corridor_stops[name] for run in runs))
+        for name, corridor in (study.case.stops.capped if study.case.stops and runs else {}).items()
+    }
 
 
-def _unjudged(study: Study, standings: Standings, written: Proposal | None, *, is_mended: bool = False) -> Retiming:
-    result = result_with(study, Stretch.alone(standings.period), [standings], written)
-    if written:
-        said = "This is the period's part of the day plan. The whole day's report judges it."
-        return replace(result, headline=said, is_mended=is_mended)
-    verdict = Verdict.NOT_BETTER if standings.plan or standings.misfit else Verdict.UNPROVEN
-    said = headline(verdict, False, standings.misfit, None, "", study.request.runs is None)
-    return replace(result, verdict=verdict, headline=said, veto=standings.misfit)
+def _unjudged(study: Study, standings: Standings, is_proposed: bool = False) -> Retiming:
+    """Return the result of a period that has had no comparison of its own."""
+    period, alone = standings.period, Stretch.alone(standings.period)
+    plan = standings.plan if is_proposed and not standings.faults else None
+    if plan or period.signals.mended:
+        written = propose(alone, [PeriodPlan(period, standings.network, plan or Plan(junctions=period.signals.mended))])
+        said = "These programs are for this period alone. See the whole day's report for the verdict."
+        return replace(result_with(study, alone, [standings], written), headline=said, is_mended=plan is None)
+    verdict = decide(Evidence(is_beaten=bool(standings.plan or standings.misfit))).verdict
+    said = headline(verdict, False, standings.misfit, None, "", study.blames_the_clock)
+    return replace(result_with(study, alone, [standings], None), verdict=verdict, headline=said)
 
 
 def _with_routes(result: Retiming, attempt: Attempt) -> Retiming:
@@ -140,15 +120,11 @@ def _with_routes(result: Retiming, attempt: Attempt) -> Retiming:
     new, notes = old if result.is_mended or not settled else settled[attempt.best], list(result.notes)
     if not new.steps:
         notes.append("time ran out before drivers could adapt to the new plan, so it has the routes it was made for")
-    if new is not old and result.is_new and (joined := attempt.standings):
-        late = result.skipped.keys() - {name for each in joined for name in (*each.held, *each.period.signals.skipped)}
-        notes += [f"the routes were settled before signal {name} got its old program back" for name in sorted(late)]
-    choice = RouteChoice(
-        new.gap, tuple(each.travel_time for each in (old, *settled)), largest_moves(old.flows(), new.flows())
-    )
-    return replace(
-        result, route_choice=choice, routes=(new if result.is_new else old).routes.chosen, notes=tuple(notes)
-    )
+    for name in attempt.trial.reverted if attempt.trial and result.is_new and new is not old else ():
+        notes.append(f"the routes were settled before signal {name} got its old program back")
+    totals, routes = tuple(each.travel_time for each in (old, *settled)), (new if result.is_new else old).routes
+    choice = RouteChoice(new.gap, totals, largest_moves(old.flows(), new.flows()))
+    return replace(result, route_choice=choice, routes=routes.chosen, notes=tuple(notes))
 
 
 def _period_by_period(periods: dict[int, Retiming], stop: Stop) -> Retiming:
@@ -159,26 +135,30 @@ def _period_by_period(periods: dict[int, Retiming], stop: Stop) -> Retiming:
         traffic = sum(queue.flow for junction in result.network.signals.values() for queue in junction.queues.values())
         return not result.is_new, _DAY_VERDICTS.index(result.verdict), -traffic
 
-    shown = min(periods, key=rank)
-    verdict = Verdict.INTERRUPTED if stop.cause else periods[shown].verdict
-    notes = [note for result in periods.values() for note in result.notes]
-    verdicts = {start: (result.verdict, result.comparison) for start, result in periods.items()}
-    stopped = headline(verdict, periods[shown].is_new, "", None, str(stop.cause), False) + " " if stop.cause else ""
+    start = min(periods, key=rank)
+    shown, verdicts = periods[start], {start: (each.verdict, each.comparison) for start, each in periods.items()}
+    said = headline_of_periods(verdicts, start)
+    if stop.cause:
+        said = f"{headline(Verdict.INTERRUPTED, shown.is_new, '', None, stop.cluster_loss, False)} {said}"
+    faults = dict.fromkeys(fault for result in periods.values() for fault in result.fitness.violations)
     day = replace(
-        periods[shown],
-        verdict=verdict,
-        headline=stopped + headline_of_periods(verdicts, shown),
-        has_lost_cluster=bool(str(stop.cause or "")),
-        notes=tuple(notes),
+        shown,
+        verdict=Verdict.INTERRUPTED if stop.cause else shown.verdict,
+        headline=said,
+        fitness=replace(shown.fitness, violations=tuple(faults)),
+        notes=tuple(note for result in periods.values() for note in result.notes),
         plans_tried=sum(result.plans_tried for result in periods.values()),
         periods=periods,
-        only_period=shown,
+        only_period=start,
     )
     return with_day_plan(day, {start: result.plan for start, result in periods.items()}) if day.is_new else day
 
 
-def _notes_on(study: Study, result: Retiming) -> list[str]:
-    held, checkpoint, notes = study.request.restrictions, study.runner.checkpoint, []
+def _notes_on(study: Study, stretches: Sequence[Stretch], result: Retiming) -> list[str]:
+    held, checkpoint = study.request.restrictions, study.runner.checkpoint
+    searched = {period.key(name) for each in stretches for period in each.searched for name in period.signals.by_id}
+    short = [period.start for period in study.periods if not searched.issuperset(map(period.key, period.signals.by_id))]
+    notes = [f"the period from {clock_time(start)} is too short to be retimed, so its programs stay" for start in short]
     junctions = [junction for period in study.periods for junction in period.signals.junctions.values()]
     is_limited = any(junction.keep_order or junction.max_change is not None for junction in junctions)
     if result.is_mended and (is_limited or held.keep_order or held.max_change is not None):

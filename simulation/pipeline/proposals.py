@@ -149,7 +149,8 @@ def _programs(
             if any(each.plan.junctions[name] != timing for key, each in by_key.items() if key[1] == existing.id):
                 is_as_before = spells and spells[-1].timing == timing and not timetable
                 program_id = spells[-1].program.id if is_as_before else f"{program_id}.{period.number}"
-            programs[program_id] = control.elements(source.network, source.plan, name, program_id)
+            if program_id not in programs:
+                programs[program_id] = control.elements(source.network, source.plan, name, program_id)
             junction = with_heads(source.network, name)
             spell = Spell.of_timing(start, program_id, junction, timing, is_static=not control.is_reactive)
         if not spells or start in switches or spell.program.id != spells[-1].program.id:

@@ -51,6 +51,11 @@ class Study:
     validation_seeds: list[int]
     compilation: Compilation
 
+    @property
+    def blames_the_clock(self) -> bool:
+        """Whether only the lack of time can have kept runs from finishing."""
+        return self.request.runs is None and not self.runner.failures
+
     def budget(self, started: float) -> Budget:
         """Return the budget from that moment, less what an unfinished retiming has used and the report will take."""
         request = self.request

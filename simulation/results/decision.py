@@ -43,6 +43,15 @@ class Evidence:
     repaired: Comparison | None = None
     is_stopped: bool = False
 
+    @property
+    def delays(self) -> dict[str, float]:
+        """Where there is a repair: the mean delay with the old programs, with that repair, and with the new plan."""
+        if self.repaired is None:
+            return {}
+        delay = self.repaired.change("delay")
+        new = {"new plan": self.new.change("delay").after} if self.new else {}
+        return {"old programs": delay.before, "the same mended": delay.after} | new
+
 
 class Decision(NamedTuple):
     verdict: Verdict

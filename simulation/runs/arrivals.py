@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import networkx as nx
@@ -11,8 +11,7 @@ import networkx as nx
 from exporters.common.safe_xml import to_text
 from exporters.sumo.read.net import Connection, Roads
 from simulation.runs.passages import Passage, along, loops
-from simulation.runs.trips import Trip
-from simulation.runs.weighting import Journey
+from simulation.runs.trips import Journey, Trip
 
 REACH = 400  # metres before a signal whose delay counts as its own
 _CAR_LENGTH = 5  # metres; SUMO's default
@@ -90,10 +89,10 @@ class StopLineMeter:
         for trip in trips:
             if (journey := journeys.get(trip.vehicle)) and trip.depart_lane:
                 dues.append(trip.due)
-                crossed = along(tuple(journey.edges), passages.get(trip.vehicle, []))
+                crossed = along(journey.edges, passages.get(trip.vehicle, []))
                 # On the detectors' clock, a trip starts a step later, and an exit lies midway through its step.
                 start = (trip.due + step, trip.depart_position)
-                journey = replace(journey, exits=[time + step / 2 if time >= 0 else time for time in journey.exits])
+                journey = journey._replace(exits=[time + step / 2 if time >= 0 else time for time in journey.exits])
                 for lane, arrival in self._arrivals(journey, crossed, start, trip.speed_factor):
                     lanes[lane].append(arrival)
         ordered = {lane: sorted(own, key=lambda arrival: arrival.passed) for lane, own in lanes.items()}

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exporters.common.safe_xml import Element, stream
 from exporters.sumo.read.net import Roads
-from simulation.runs.trips import read_trips
+from simulation.runs.trips import read_routes, read_trips
 
 _LEAST_FLOW = 100  # vehicles an hour between two signals, both ways together
 _GOING_ON = 0.25  # of those who drove a corridor's last link, for it to go on
@@ -64,26 +63,11 @@ def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, t
     return {f"corridor-{number}": path for number, path in enumerate(corridors, 1)}
 
 
-def read_routes(path: Path) -> dict[str, tuple[str, ...]]:
-    """The edges that each vehicle drove, from SUMO's route output."""
-    return {
-        vehicle.attrib["id"]: edges_driven(vehicle, route)
-        for vehicle in stream(path, "vehicle")
-        for route in vehicle.iter("route")
-    }
-
-
-def edges_driven(vehicle: Element, route: Element) -> tuple[str, ...]:
-    """A vehicle may join and leave its route part of the way along."""
-    edges = route.get("edges", "").split()
-    return tuple(edges[int(vehicle.get("departEdge", 0)) : int(vehicle.get("arrivalEdge", len(edges))) + 1])
-
-
 def corridor_measures(
     folder: Path, roads: Roads, corridors: Mapping[str, Sequence[str]], end: float
 ) -> dict[str, CorridorMeasures]:
     """How each corridor's trips fared in a run, of those due before `end`."""
-    routes = read_routes(folder / "routes.xml")
+    routes = read_routes(folder)
     driven = {
         name: set(itertools.pairwise(s)) for name, s in zip(routes, signals_passed(routes.values(), roads), strict=True)
     }

@@ -16,8 +16,7 @@ from simulation.runs.lights import read_recordings
 from simulation.runs.lost import time_spent
 from simulation.runs.passages import read_passages
 from simulation.runs.stops import STOP_MEASURES, TripStops
-from simulation.runs.trips import read_trips
-from simulation.runs.weighting import read_journeys
+from simulation.runs.trips import read_journeys, read_trips
 from simulation.scenario.process import SumoError
 
 
@@ -103,7 +102,7 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
     if not trips:
         raise SumoError(f"the scenario has no demand: no vehicle departs between {case.begin:g} and {case.end:g}")
     waits, by_mode, weights = Counter[str](), defaultdict[Mode, list[float]](list), dict[str, float]()
-    journeys, footways = read_journeys(folder / "routes.xml") if case.weights or case.meter else ({}, {})
+    journeys, footways = read_journeys(folder) if case.weights or case.meter or case.stops else ({}, {})
     for trip in trips:
         mode, journey = demand.modes.get(trip.vehicle_type, "car"), journeys.get(trip.vehicle)
         by_mode[mode].append(trip.delay)
@@ -146,7 +145,10 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
     if case.stops is None:
         return measures
     stopping = [TripStops(trip.vehicle, trip.stops, trip.metres, weights[trip.vehicle]) for trip in trips]
-    aim, figures = case.stops.aim, case.stops.figures(stopping, folder / "routes.xml")
+    aim, figures = (
+        case.stops.aim,
+        case.stops.figures(stopping, {name: journey.edges for name, journey in journeys.items()}),
+    )
     total = weighted + figures.seconds + weighted_walks * walking_weight(aim.stop_weight)
     return replace(
         measures,

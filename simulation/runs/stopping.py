@@ -14,6 +14,11 @@ class Stop:
 
     cause: KeyboardInterrupt | ClusterLostError | None = None
 
+    @property
+    def cluster_loss(self) -> str:
+        """How the cluster was lost, if it was."""
+        return str(self.cause or "")
+
 
 @contextmanager
 def stopping(budget: Budget) -> Iterator[Stop]:

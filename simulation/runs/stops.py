@@ -4,13 +4,12 @@ import itertools
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple, Self
 
 from designer.model.network import Corridor
 from designer.traffic.aims import Aim
 from exporters.sumo.read.net import Roads
-from simulation.runs.corridors import read_routes, signals_along, signals_by_turn
+from simulation.runs.corridors import signals_along, signals_by_turn
 
 # The field of a run's measures that each objective is about.
 STOP_MEASURES = {
@@ -57,9 +56,8 @@ class StopCounter:
         capped = {name: corridor for name, corridor in corridors.items() if corridor.max_stops is not None}
         return cls(aim, signals_by_turn(roads), capped) if capped or aim != Aim() else None
 
-    def figures(self, trips: Sequence[TripStops], route_output: Path) -> StopFigures:
+    def figures(self, trips: Sequence[TripStops], routes: Mapping[str, Sequence[str]]) -> StopFigures:
         """Each is a mean over the trips; the share, over those that pass a signal."""
-        routes = read_routes(route_output)
         passed = [signals_along(routes.get(trip.vehicle, ()), self.signal_at) for trip in trips]
         metres = [max(trip.metres, _SHORTEST_TRIP) for trip in trips]
         shares = [min(trip.stops / len(own), 1) if own else 0 for trip, own in zip(trips, passed, strict=True)]

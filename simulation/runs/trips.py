@@ -1,5 +1,6 @@
-"""The one reader of SUMO's trip output."""
+"""The readers of SUMO's outputs of trips and of routes."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,6 +37,41 @@ class Walk(NamedTuple):
     person: str
     depart: float
     delay: float
+
+
+class Journey(NamedTuple):
+    """A vehicle's edges, and the time at which it left each, if the run wrote that; -1 for those that it never left.
+
+    `stops` has the start and the end of each stop that it was scheduled to make. `depart` is as SUMO wrote it.
+    """
+
+    edges: tuple[str, ...]
+    exits: Sequence[float]
+    stops: Sequence[tuple[float, float]] = ()
+    vehicle_type: str = ""
+    depart: str = ""
+
+
+def read_journeys(folder: Path) -> tuple[dict[str, Journey], dict[str, list[str]]]:
+    """Read each vehicle's journey, and each person's edges on foot."""
+    journeys, walks = {}, {}
+    for element in stream(folder / "routes.xml", "vehicle", "person"):
+        name = element.attrib["id"]
+        if element.tag == "person":
+            walks[name] = [edge for walk in element.iter("walk") for edge in walk.get("edges", "").split()]
+        for route in element.iter("route"):
+            edges = route.get("edges", "").split()  # it may join and leave its route part of the way along
+            driven = edges[int(element.get("departEdge", 0)) : int(element.get("arrivalEdge", len(edges))) + 1]
+            stops = [(float(stop.get("started", -1)), float(stop.get("ended", -1))) for stop in element.iter("stop")]
+            exits = [float(time) for time in route.get("exitTimes", "").split()]
+            made = [(started, ended) for started, ended in stops if ended >= 0]
+            journeys[name] = Journey(tuple(driven), exits, made, element.get("type", ""), element.get("depart", ""))
+    return journeys, walks
+
+
+def read_routes(folder: Path) -> dict[str, tuple[str, ...]]:
+    """Read the edges that each vehicle drove."""
+    return {name: journey.edges for name, journey in read_journeys(folder)[0].items()}
 
 
 def read_trips(folder: Path, run_end: float) -> tuple[list[Trip], list[Walk]]:

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from exporters.common.safe_xml import stream
 from exporters.counts.times import HOUR
 from exporters.counts.volumes import Stream, Volumes
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
+from simulation.runs.trips import read_journeys
 
 _SEED = 1
 
@@ -39,11 +39,9 @@ def movement_hours(runner: Runner, volumes: Volumes, growth: float) -> tuple[lis
 
     def read(folder: Path, measures: RunMeasures) -> tuple[Counter[tuple[Stream, int]], RunMeasures]:
         passed = Counter[tuple[Stream, int]]()
-        for route in stream(folder / "routes.xml", "route"):
-            if any(vehicle.get("type") == "bicycle" for vehicle in route.iterancestors("vehicle")):
-                continue
-            edges = tuple(route.get("edges", "").split())
-            for k, moment in enumerate(map(float, route.get("exitTimes", "").split())):
+        for journey in read_journeys(folder)[0].values():
+            edges = journey.edges
+            for k, moment in enumerate(journey.exits if journey.vehicle_type != "bicycle" else ()):
                 ways = (own for own in by_edges.get(edges[k : k + 2], ()) if moment >= 0)
                 interval = int((moment - volumes.begin) // volumes.step)
                 passed.update(

@@ -12,13 +12,13 @@ import numpy as np
 from designer.model.clock import QUARTER
 from designer.model.errors import InputError
 from designer.traffic.periods import DayProfile, day_profile
-from exporters.common.safe_xml import stream
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Roads
 from exporters.sumo.read.times import seconds
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
+from simulation.runs.trips import read_journeys
 from simulation.scenario.process import StoppedError
 
 _SHORTEST = 5  # minutes; a few vehicles that start together are no flow
@@ -53,12 +53,11 @@ def quarter_counts(runner: Runner, *, is_quick: bool = False) -> QuarterCounts:
     def read(folder: Path, _: RunMeasures) -> QuarterCounts:
         quarters: dict[int, Counter[tuple[str, str]]] = {}
         earliest, latest = end, begin
-        for vehicle in stream(folder / "routes.xml", "vehicle"):
-            route, depart = vehicle.find(".//route"), vehicle.get("depart", "")
-            if route is not None and depart[:1].isdigit() and (moment := seconds(depart)) < end:
+        for journey in read_journeys(folder)[0].values():
+            if journey.depart[:1].isdigit() and (moment := seconds(journey.depart)) < end:
                 earliest, latest = min(earliest, moment), max(latest, moment)
                 counts = quarters.setdefault(int((moment - begin) // QUARTER), Counter())
-                counts.update(itertools.pairwise(route.get("edges", "").split()))
+                counts.update(itertools.pairwise(journey.edges))
         return QuarterCounts(quarters, latest - earliest)
 
     options = WITH_ROUTES | {"vehroute-output.intended-depart": "true"}  # demand, not what a jam lets in

@@ -5,27 +5,13 @@ import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 from designer.model.network import Network
 from designer.model.signals import Mode
 from designer.traffic.weights import group_weights
-from exporters.common.safe_xml import stream
 from exporters.sumo.read.net import Roads
-from simulation.runs.corridors import edges_driven
-
-
-@dataclass(frozen=True)
-class Journey:
-    """A vehicle's edges, and the time at which it left each; -1 for those that it never left.
-
-    `stops` has the start and the end of each stop that it was scheduled to make.
-    """
-
-    edges: Sequence[str]
-    exits: Sequence[float]
-    stops: Sequence[tuple[float, float]] = ()
+from simulation.runs.trips import Journey
 
 
 @dataclass(frozen=True)
@@ -91,17 +77,3 @@ class Weights:
             before, after = (self.crossings.get(edge, {}) for edge in pair)
             met += [(before[node] + after[node]) / 2 for node in before.keys() & after.keys()]
         return statistics.fmean(met) if met else 1
-
-
-def read_journeys(path: Path) -> tuple[dict[str, Journey], dict[str, list[str]]]:
-    """Each vehicle's journey and each person's edges on foot, from SUMO's route output with exit times."""
-    journeys, walks = {}, {}
-    for element in stream(path, "vehicle", "person"):
-        if element.tag == "person":
-            walks[element.attrib["id"]] = [e for walk in element.iter("walk") for e in walk.get("edges", "").split()]
-        for route in element.iter("route"):
-            times = ((stop.get("started", "-1"), stop.get("ended", "-1")) for stop in element.iter("stop"))
-            stops = [(float(started), float(ended)) for started, ended in times if float(ended) >= 0]
-            exits = [float(time) for time in route.get("exitTimes", "").split()]
-            journeys[element.attrib["id"]] = Journey(edges_driven(element, route), exits, stops)
-    return journeys, walks

@@ -61,16 +61,14 @@ def test_a_cap_is_judged_in_sumo_and_the_order_of_several_signals_kept():
     assert_within(today, result.plan, None)
 
 
-def test_the_measures_of_stops_by_hand(tmp_path):
-    routes = {"long": "a b c", "short": "a b", "free": "x y"}
-    vehicles = "".join(f'<vehicle id="{name}"><route edges="{edges}"/></vehicle>' for name, edges in routes.items())
-    (tmp_path / "r.xml").write_text(f"<routes>{vehicles}</routes>")
+def test_the_measures_of_stops_by_hand():
+    routes = {"long": ("a", "b", "c"), "short": ("a", "b"), "free": ("x", "y")}
     trips = [TripStops("long", 1, 2000, 1), TripStops("short", 3, 500, 2), TripStops("free", 0, 500, 1)]
     capped = {"road": Corridor(junctions=("B", "A"), max_stops=0.75)}
 
     def figures(objective):
         counter = StopCounter(Aim.of(objective, 10), {("a", "b"): "A", ("b", "c"): "B"}, capped)
-        return counter.figures(trips, tmp_path / "r.xml")
+        return counter.figures(trips, routes)
 
     assert figures("stops")[:4] == pytest.approx(((1 / 2 + 1) / 2, 6.5 / 3, (1000 + 125 + 500) / 3, 10 * (1 + 2 * 3)))
     assert figures("stops")[4:] == ({"road": 1}, 0.25)

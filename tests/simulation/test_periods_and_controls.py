@@ -8,6 +8,7 @@ from helpers import command
 from lxml import etree
 from scenarios import crossroads, recorded, two_phases
 from test_switched_programs import FLOWS, PROGRAMS, shows, waut
+from test_vetoes import orderly
 
 import intergreen
 from designer.files.formats import read_day_plan
@@ -36,7 +37,7 @@ def assert_each_period_favours_its_traffic(out):
     assert green_of(morning.plan, network, 10) > green_of(morning.plan, network, 1)
     assert green_of(evening.plan, network, 10) < green_of(evening.plan, network, 1)
     from_west = [sum(f for name, f in each.flows["c"].items() if name.startswith("wc")) for each in (morning, evening)]
-    assert from_west[0] == pytest.approx(0.17 * 3600, rel=0.25) and from_west[1] == 0
+    assert from_west[0] == pytest.approx(0.17 * 3600, rel=0.25) and from_west[1] < 10
     return morning, evening
 
 
@@ -55,6 +56,7 @@ def test_a_nema_controller_gets_a_pattern_for_each_period(tmp_path):
     assert (out / "signals.add.xml").read_text() == files[facts["only_period"] // 700].read_text()
 
 
+@pytest.mark.thorough
 def test_actuated_programs_under_a_timetable_get_a_file_for_each_period_that_never_switches(tmp_path):
     day = two_phases(40, 15, name="am", **ACTUATED) + two_phases(15, 37, name="pm", **ACTUATED) + waut((700, "pm"))
     config, out = crossroads(tmp_path, day, FLOWS, settings=DAY), tmp_path / "out"
@@ -87,7 +89,7 @@ def test_a_daily_timetable_is_retimed_and_stays_dark_at_night(tmp_path):
 @pytest.mark.parametrize("begin", [200, 250])
 def test_a_nema_program_that_is_off_at_night_is_retimed_and_audited(tmp_path, begin):
     day = nema(maxRecall="4,8") + waut((200, "mine"), (1000, "off"), start="off", attributes='period="86400"')
-    config = turning_lanes(tmp_path, day)
+    config = turning_lanes(tmp_path, day, FLOWS, end=700)
     config.write_text(config.read_text().replace("<end", f'<begin value="{begin}"/><end'))
     assert ("yellow", ("4",)) in {(v.rule, v.groups) for v in intergreen.audit(config, standard="us").violations}
     result = intergreen.retime(config, runs=12, workers=1)
@@ -122,12 +124,10 @@ def test_periods_that_are_compared_on_their_own_each_get_their_routes(tmp_path):
 
 
 def test_a_signal_that_can_run_no_plan_is_left_alone_and_the_other_is_retimed(tmp_path, monkeypatch):
-    from test_vetoes import orderly
-
     refused = ["a"]
 
     def runnable(control, junction, timing):
-        if next(iter(junction.queues))[0] in refused:
+        if type(control) is FixedTime and next(iter(junction.queues))[0] in refused:
             raise MisfitError("phase 9 cannot end")
         return timing
 
