@@ -8,6 +8,7 @@ from pathlib import Path
 
 from designer.files.formats import PathLike, read_json, read_network, read_standard
 from designer.files.text import read_text
+from designer.model.clock import clock_time
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
@@ -119,24 +120,22 @@ def _peaks_of(
 
 def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     # The solver takes long to load, and only this needs it.
-    from designer.junction.dual_ring import within_nema
     from designer.junction.mending import mended_plan
 
     network = under_standard(result.network, standard)
     notes, skipped, plans = [*result.notes, *remarks_on(network)], dict(result.skipped), []
     for number, plan in enumerate(result.plans, 1):
         faults = Counter(v.junction for v in fitness_of(result.network, plan, standard).violations)
-        plans.append(mended_plan(within_nema(network, everywhere=False), plan))
+        plans.append(mended_plan(network, plan))
         for name in plan.junctions.keys() - plans[-1].junctions.keys():
             skipped[f"plan {number} of {name}"] = "it is unfit, and no mending of it was found"
         if changed := [name for name, timing in plans[-1].junctions.items() if timing != plan.junctions[name]]:
             notes.append(
                 f"plan {number} broke {sum(faults[name] for name in changed)} rules of the standard {standard.name}, "
-                f"so {len(changed)} of its timings were mended, in whole seconds; to keep it as it was, import without "
+                f"so {len(changed)} of its timings were mended; to keep it as it was, import without "
                 "the standard, and check --standard then lists its faults"
             )
-    safe = tuple(plan for plan in plans if plan.junctions)
-    return replace(result, network=network, plans=safe, skipped=dict(sorted(skipped.items())), notes=tuple(notes))
+    return replace(result, network=network, skipped=dict(sorted(skipped.items())), notes=tuple(notes)).with_plans(plans)
 
 
 def _read(path: Path, notes: list[str], left_hand: bool) -> Iterator[Imported | Table | Study]:
@@ -164,13 +163,10 @@ def _read(path: Path, notes: list[str], left_hand: bool) -> Iterator[Imported | 
 def _xml(path: Path) -> Imported:
     root = read_tree(path)
     if root.tag == ROOT:
-        network, day = read_supply(root, path)
-        notes = [
-            f"plan {k} runs from second {start}"
-            for k, (start, _) in enumerate(day, 1)
-            if start is not None and len(day) > 1
-        ]
-        return Imported(network, tuple(plan for _, plan in day), notes=tuple(notes))
+        network, day, unused = read_supply(root, path)
+        periods = day.periods if day else ()
+        notes = [f"plan {k} runs from {clock_time(period.start)}" for k, period in enumerate(periods, 1) if periods[1:]]
+        return Imported(network, (*(period.plan for period in periods), *unused), notes=tuple(notes), day=day)
     if root.tag != "sc":
         hint = "; retime reads SUMO scenarios" if root.tag in ("net", "configuration", "sumoConfiguration") else ""
         raise InputError(f"{path}: this XML is neither a Vissim .sig file nor controller XML{hint}")
@@ -204,9 +200,8 @@ def _with_safe_plans(result: Imported) -> Imported:
     for number, plan in enumerate(result.plans, 1):
         unsafe = {v.junction: v for v in reversed(check(result.network, plan)) if v.junction in plan.junctions}
         skipped |= {f"plan {number} of {name}": f"it is not safe: {v.message}" for name, v in unsafe.items()}
-        if safe := {name: timing for name, timing in plan.junctions.items() if name not in unsafe}:
-            plans.append(Plan(junctions=safe))
-    return replace(result, plans=tuple(plans), skipped=skipped)
+        plans.append(plan.with_timings({name: t for name, t in plan.junctions.items() if name not in unsafe}))
+    return replace(result, skipped=skipped).with_plans(plans)
 
 
 def _overloads(network: Network) -> Iterator[str]:

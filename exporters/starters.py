@@ -12,7 +12,7 @@ from designer.files.schema import network_schema
 from designer.layout.site import Site
 from designer.model.errors import InputError
 from designer.model.standard import NATIONAL, built_in_text
-from exporters.sheets.timing_sheet import add_row, workbook_bytes
+from exporters.sheets.workbook import add_row, workbook_bytes
 from exporters.sheets.working import Cell
 
 _SCHEMA = "network.schema.json"

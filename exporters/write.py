@@ -11,14 +11,18 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
-from designer.model.day import DayPlan
-from designer.model.errors import InputError
+from designer.model.clock import clock_time
+from designer.model.day import DayPlan, Period
+from designer.model.errors import InputError, MisfitError
+from designer.model.names import joined, listed
 from designer.model.network import Network
+from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
-from designer.safety.plans import require_safe
 from designer.standards.requirements import Requirements
+from exporters.common.full_splits import as_controllers_show, note_on_longer_greens, pattern_of
 from exporters.controller.supply import supply_text
 from exporters.controller.vissim import sig_text
+from exporters.request import Request, traffic_of
 from exporters.sheets.timing_sheet import timing_sheet
 from exporters.sumo.write.actuated import actuated_text
 from exporters.sumo.write.day_plan import day_plan_text
@@ -42,84 +46,122 @@ class Files:
     notes: list[str] = field(default_factory=list)
 
 
-def check_request(network: Network, plans: Mapping[int, Plan], to: str, coordinated: bool) -> None:
-    """Raises unless the format can hold these plans, and they are safe."""
+def check_format(request: Request, to: str, coordinated: bool) -> None:
+    """Raise InputError unless the format can hold what is asked for."""
     if to not in get_args(Format):
         raise InputError(f"the format is {to!r}; choose one of {', '.join(get_args(Format))}")
     if coordinated and to not in ("sumo-actuated", "sumo-nema"):
-        raise InputError(f"{to} is fixed-time, so it is always coordinated; leave that option out")
-    if len(plans) > 1 and to not in _WITH_DAY_PLAN:
+        raise InputError(f"{to} is always coordinated as its plan is; leave that option out")
+    if len(request.day.periods) > 1 and to not in _WITH_DAY_PLAN:
         raise InputError(f"{to} holds one plan; a day plan goes to {', '.join(_WITH_DAY_PLAN)}")
-    if len({frozenset(plan.junctions) for plan in plans.values()}) != 1 or not next(iter(plans.values())).junctions:
-        raise InputError("every plan must time the same signals, and at least one")
-    for plan in plans.values():
-        require_safe(network, plan)
 
 
 def files_of(
-    network: Network,
-    plans: Mapping[int, Plan],
-    to: Format,
-    path: Path,
-    coordinated: bool,
-    program_id: str,
-    source: Path | None,
+    request: Request, to: Format, path: Path, coordinated: bool, program_id: str, source: Path | None
 ) -> Files:
-    """`plans` is by the second from which each runs. A format that holds one signal gets a file for each."""
-    check_request(network, plans, to, coordinated)
-    files = Files()
-    if (to == "csv" or to.startswith("sumo")) and (whole := rounded(network, plans)) != plans:
-        plans, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
-    plan = next(iter(plans.values()))
-    if to in ONE_SIGNAL_A_FILE:
-        for number, (signal, target) in enumerate(_paths(path, list(plan.junctions)).items(), 1):
-            junction, timings = with_heads(network, signal), [each.junctions[signal] for each in plans.values()]
-            if to == "csv":
-                files.contents[target], notes = signal_groups_text(junction, signal, timings[0])
-                files.notes += notes
-            else:
-                files.contents[target] = sig_text(junction, signal, number, timings)
-        if len(plans) > 1:
-            files.notes.append("set the programs' times of day in Vissim")
-    elif to == "utdf":
+    """Return the files of an export. A format that holds one signal gets a file for each."""
+    network, day, traffic = request
+    plan = day.periods[0].plan
+    if to == "utdf":
         if source is None:
             raise InputError("utdf writes the timings into a copy of your own file; name that file with --source")
-        files.contents[path], files.notes = retimed_utdf(source, network, plan)
-    elif to == "xlsx":
-        files.contents[path] = timing_workbook(network, plans, dict.fromkeys(plans, network))
-    elif to == "controller-xml":
-        files.contents[path] = supply_text(network, plans)
-    elif to == "sumo":
-        files.contents[path] = _static(network, plans, path, program_id)
+        content, notes = retimed_utdf(source, network, plan)
+        return Files({path: content}, notes)
+    if to in ("xlsx", "controller-xml"):
+        shown = _as_controllers_show(network, day)
+        notes = _notes_on_controllers(network, day, shown)
+        if to == "controller-xml":
+            return Files({path: supply_text(network, shown)}, notes)
+        if unknown := [clock_time(period.start) for period in day.periods if period.start not in traffic]:
+            notes.append(
+                f"the capacity sheets from {joined(unknown)} are left out, as those periods' flows are not known; give "
+                "each plan after its own network"
+            )
+        return Files({path: _workbook(network, day, traffic)}, notes)
+    plans, files = {period.start: period.plan for period in day.periods}, Files()
+    if to in ("csv", "sumo", "sumo-actuated"):
+        whole = {start: in_whole_seconds(network, each) for start, each in plans.items()}
+        if whole != plans:
+            plans, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
+    if to in ONE_SIGNAL_A_FILE:
+        _add_file_for_each_signal(files, network, list(plans.values()), to, path)
     else:
-        write = actuated_text if to == "sumo-actuated" else nema_text
-        files.contents[path] = write(network, plan, program_id, coordinated=coordinated)
-    if to.startswith("sumo"):
-        for signal in plan.junctions:
-            if not any(head.links for head in with_heads(network, signal).heads):
-                files.notes.append(
-                    f"signal {signal}: its links are not known, so each group has one position, in order"
-                )
+        _add_sumo_programs(files, network, plans, to, path, coordinated, program_id)
+    if actuated := [signal for each in plans.values() for signal in each.actuated if to != "sumo-actuated"]:
+        files.notes.append(
+            f"the plan's actuated program at signal {listed(actuated)} is not written; sumo-actuated writes that"
+        )
     return files
 
 
+def _add_file_for_each_signal(files: Files, network: Network, plans: list[Plan], to: Format, path: Path) -> None:
+    for number, (signal, target) in enumerate(_paths(path, list(plans[0].junctions)).items(), 1):
+        junction, timings = with_heads(network, signal), [plan.junctions[signal] for plan in plans]
+        if to == "csv":
+            files.contents[target], notes = signal_groups_text(junction, signal, timings[0])
+            files.notes += notes
+        else:
+            files.contents[target] = sig_text(junction, signal, number, timings)
+    if len(plans) > 1:
+        files.notes.append("set the programs' times of day in Vissim")
+
+
+def _add_sumo_programs(
+    files: Files, network: Network, plans: Mapping[int, Plan], to: Format, path: Path, coordinated: bool, name: str
+) -> None:
+    plan = plans[min(plans)]
+    if to == "sumo":
+        files.contents[path] = _static(network, plans, path, name)
+    else:
+        write = actuated_text if to == "sumo-actuated" else nema_text
+        files.contents[path] = write(with_settings_of(network, plan), plan, name, coordinated=coordinated)
+    if not all(timing.in_whole_seconds for timing in plan.junctions.values()):
+        files.notes.append("the plan has fractions of a second, which SUMO shows only with --step-length 0.1")
+    for signal in plan.junctions:
+        if not any(head.links for head in with_heads(network, signal).heads):
+            files.notes.append(f"signal {signal}: its links are not known, so each group has one position, in order")
+
+
+def _as_controllers_show(network: Network, day: DayPlan) -> DayPlan:
+    plans = (as_controllers_show(with_settings_of(network, period.plan), period.plan) for period in day.periods)
+    return DayPlan(periods=tuple(p.model_copy(update={"plan": n}) for p, n in zip(day.periods, plans, strict=True)))
+
+
+def _notes_on_controllers(network: Network, day: DayPlan, shown: DayPlan) -> list[str]:
+    notes = []
+    for given, period in zip(day.periods, shown.periods, strict=True):
+        notes += note_on_longer_greens(given.plan, period.plan.junctions)
+        for signal, timing in period.plan.junctions.items():
+            try:
+                if network.junctions[signal].nema:
+                    pattern_of(network.junctions[signal], timing)
+            except MisfitError as error:
+                notes.append(f"signal {signal} gets no settings, as its NEMA controller cannot run the plan: {error}")
+    return list(dict.fromkeys(notes))
+
+
 def _capacity(network: Network, plan: Plan) -> dict[str, CapacityTable]:
-    """Of the signals that have traffic."""
+    """Return the tables of the signals that have traffic."""
     loaded = with_flows(network, plan if plan.junctions.keys() == network.signals.keys() else None)
     scores, _ = assessments(loaded, plan, plan.junctions)
-    return {name: own.capacity for name, own in scores.items() if own.capacity and own.capacity.junction}
+    return {name: score.capacity for name, score in scores.items() if score.capacity and score.capacity.junction}
 
 
-def timing_workbook(network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, Network]) -> bytes:
-    """The timing sheets of a day's plans, by the second from which each runs. `traffic` has each one's flows."""
-    tables = {start: _capacity(traffic[start], plan) for start, plan in plans.items()}
-    return timing_sheet(network, plans, _conflict_picture, tables)
+def _workbook(network: Network, day: DayPlan, traffic: Mapping[int, Network]) -> bytes:
+    """Return the timing sheets of a day, with capacity sheets for the periods that have their network in `traffic`."""
+    day = _as_controllers_show(network, day)
+    tables = {p.start: _capacity(traffic[p.start], p.plan) for p in day.periods if p.start in traffic}
+    return timing_sheet(network, day, _conflict_picture, tables)
 
 
 def day_workbook(network: Network, day: DayPlan) -> bytes:
     """Return the timing sheets of a day, with capacity sheets for each period whose flows are known."""
-    plans = {period.start: period.plan for period in day.periods}
-    return timing_workbook(network, plans, {period.start: period.loaded(network) for period in day.periods})
+    return _workbook(network, day, traffic_of(network, day))
+
+
+def timing_workbook(network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, Network]) -> bytes:
+    """Return the same for plans and their networks, by the second from which each runs."""
+    return _workbook(network, DayPlan(periods=tuple(Period(start=s, plan=p) for s, p in plans.items())), traffic)
 
 
 def _conflict_picture(needs: Requirements) -> bytes:
@@ -128,11 +170,6 @@ def _conflict_picture(needs: Requirements) -> bytes:
     from exporters.drawings.saving import picture
 
     return picture(conflict_drawing(needs), "png")
-
-
-def rounded(network: Network, plans: Mapping[int, Plan]) -> dict[int, Plan]:
-    """The nearest safe plans in whole seconds."""
-    return {start: in_whole_seconds(network, plan) for start, plan in plans.items()}
 
 
 def _static(network: Network, plans: Mapping[int, Plan], path: Path, program_id: str) -> str:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from designer.coordination.coordinate import coordinate as coordinate
     from designer.coordination.evaluate import Evaluation as Evaluation
     from designer.coordination.evaluate import evaluate as evaluate
+    from designer.files.formats import read_day_plan as read_day_plan
     from designer.files.formats import read_network as read_network
     from designer.files.formats import read_plan as read_plan
     from designer.files.formats import write_network as write_network
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from designer.layout.layout import layout as layout
     from designer.layout.site import Site as Site
     from designer.layout.surveyed import read_site as read_site
+    from designer.model.day import DayPlan as DayPlan
     from designer.model.errors import InputError as InputError
     from designer.model.errors import UnsafePlanError as UnsafePlanError
     from designer.model.network import Network as Network

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from designer.coordination.coordinate import Progress
+from designer.coordination.rounding import in_whole_seconds
 from designer.files.formats import PathLike
 from designer.files.output import writing
+from designer.model.day import DayPlan
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
-from designer.model.plan import Actuation, Plan
-from designer.standards.national import as_run
+from designer.model.pattern import with_settings_of
+from designer.model.plan import Actuation, Plan, Timing
+from designer.model.unlit import without_lights
+from designer.schedules.restrictions import Restrictions
+from exporters.request import request_of
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.states import with_heads
-from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_request, files_of, pattern_for_signals, rounded
+from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_format, files_of, pattern_for_signals
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.tuning import Tuning, tune
 from simulation.results.light_check import LightCheck
@@ -43,10 +48,11 @@ class Export:
 
 def export(
     network: Network,
-    plan: Plan | Mapping[int, Plan],
+    plan: Plan | DayPlan | Mapping[int, Plan],
     path: PathLike,
     *,
     to: Format,
+    networks: Mapping[int, Network] | None = None,
     junction: str | None = None,
     coordinated: bool = False,
     program_id: str = "intergreen",
@@ -58,35 +64,29 @@ def export(
     scheduler: str | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Export:
-    """Writes a plan, or a day's plans by the second from which each runs, for a controller or a simulator.
+    """Write a plan, a day plan, or plans by the second from which each runs, for a controller or a simulator.
 
-    UTDF is written as a copy of its `source` with new timings.
+    `networks`, by those seconds, give each period its flows. UTDF is a copy of its `source` with new timings.
     With a `scenario`, actuated programs are tuned in it for `budget` seconds, and NEMA timings go into copies of its
     own controllers. Raises UnsafePlanError unless all that would be written passes the safety check.
     """
-    path, plans = Path(path), {0: plan} if isinstance(plan, Plan) else dict(sorted(plan.items()))
-    if not plans:
-        raise InputError("there is no plan to export")
-    network = as_run(network, *plans.values())
-    if junction is not None:
-        name = network.signal_id(junction)
-        plans = {s: Plan(junctions={n: t for n, t in p.junctions.items() if n == name}) for s, p in plans.items()}
+    path, request = Path(path), request_of(network, plan, networks or {}, junction)
+    network, first = request.network, request.day.periods[0].plan
     comparison, is_interrupted, is_lost = None, False, False
     with writing([source, scenario]) as output:
         output.claim_file(path, may_write=[pattern_for_signals(path)] if to in ONE_SIGNAL_A_FILE else [])
+        check_format(request, to, coordinated)
         if scenario is None:
-            files = files_of(network, plans, to, path, coordinated, program_id, Path(source) if source else None)
+            files = files_of(request, to, path, coordinated, program_id, Path(source) if source else None)
         elif to == "sumo-nema":
-            check_request(network, plans, to, coordinated)
             with running(Path(scenario)) as runner:
                 output.protect(runner.scenario.inputs)
-                text, remarks = programs_in(runner.scenario, network, plans[min(plans)], program_id)
+                text, remarks = programs_in(runner.scenario, with_settings_of(network, first), first, program_id)
                 files = Files({path: text}, remarks)
         elif to != "sumo-actuated":
             raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
         else:
-            check_request(network, plans, to, coordinated)
-            started, whole = time.monotonic(), rounded(network, plans)[min(plans)]
+            started, whole = time.monotonic(), in_whole_seconds(network, first)
             check_budget(budget)
             with running(Path(scenario), workers, scheduler) as runner:
                 output.protect(runner.scenario.inputs)
@@ -97,8 +97,7 @@ def export(
             place = output.place_for_unfinished(path) if is_interrupted else path
             files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads)])
         output.add_all(files.contents)
-    timed = plans[min(plans)].junctions
-    left_out = tuple(name for name in network.signals if name not in timed and junction is None)
+    left_out = tuple(name for name in network.signals if name not in first.junctions and junction is None)
     notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
     return Export(tuple(files.contents), notes, comparison, is_interrupted, is_lost, left_out)
 

@@ -1,18 +1,21 @@
 """What an import found, and its files."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
-from designer.files.formats import PathLike, plan_text
+from designer.files.formats import PathLike, day_plan_text, plan_text
 from designer.files.output import Output, writing
 from designer.files.sealed import add_network
+from designer.model.day import DayPlan
 from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.common.accounts import Account
 
 SOURCE = "source.utdf.csv"
 
-_NETWORK = "network.toml"
+_NETWORK, _DAY = "network.toml", "day.json"
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Imported:
 
     `source` is the UTDF file, of which a copy is saved for the export. `accounts` says of each count file what was
     read, used and left out. No file among the `inputs`, nor that of the `standard`, is ever written to.
+    Where the file has a `day`, the first plans are those of its periods.
     """
 
     network: Network = field(repr=False)
@@ -31,14 +35,24 @@ class Imported:
     inputs: tuple[Path, ...] = ()
     standard: PathLike | None = None
     accounts: tuple[Account, ...] = ()
+    day: DayPlan | None = field(default=None, repr=False)
+
+    def with_plans(self, plans: Sequence[Plan]) -> Self:
+        """Return the import with each plan replaced. One that times no signal is dropped, and its day with it."""
+        periods = zip(self.day.periods if self.day else (), plans, strict=False)
+        renewed = tuple(period.model_copy(update={"plan": plan}) for period, plan in periods)
+        day = DayPlan(periods=renewed) if renewed and all(period.plan.junctions for period in renewed) else None
+        return replace(self, plans=tuple(plan for plan in plans if plan.junctions), day=day)
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Writes network.toml, and plan.json, plan-2.json and so on. What they replace or outdate is kept as a copy."""
+        """Write network.toml, plan.json, plan-2.json and so on, and day.json. What they replace is kept as a copy."""
         folder = Path(folder)
         files = {
             folder / f"plan{f'-{k}' * (k > 1)}.json": plan_text(self.network, plan)
             for k, plan in enumerate(self.plans, 1)
         }
+        if self.day and self.day != DayPlan.all_day(self.day.periods[0].plan):
+            files[folder / _DAY] = day_plan_text(self.network, self.day)
         with writing([*self.inputs, self.standard]) as output:
             claim_import(output, folder)
             add_network(
@@ -54,4 +68,4 @@ class Imported:
 
 def claim_import(output: Output, folder: Path) -> None:
     """Reserves the folder of an import, and refuses one that cannot be written to."""
-    output.claim_folder(folder, "import", [_NETWORK], ["plan.json", "plan-[0-9]*.json", SOURCE])
+    output.claim_folder(folder, "import", [_NETWORK], ["plan.json", "plan-[0-9]*.json", _DAY, SOURCE])

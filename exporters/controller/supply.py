@@ -1,6 +1,7 @@
-"""Our vendor-neutral supply data: all of a network, its programs with their phases, and the day plan."""
+"""Our vendor-neutral supply data: a network with its controllers, their programs, and the periods of the day."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -8,11 +9,18 @@ from pydantic import Field
 
 from designer.files.formats import FORMAT, validated, without_version
 from designer.model.base import Frozen, NonNegative, Number
-from designer.model.errors import InputError
+from designer.model.controller import Controller
+from designer.model.day import DayPlan
+from designer.model.errors import InputError, MisfitError
+from designer.model.junction import Junction
 from designer.model.lights import walk_intervals
 from designer.model.network import Network
-from designer.model.plan import Plan, Timing
+from designer.model.pattern import Pattern, with_settings_of
+from designer.model.plan import Actuation, Plan, Timing
+from designer.model.signals import Recall
+from designer.model.traffic import Flow
 from designer.phases.diagram import phase_diagram
+from exporters.common.full_splits import pattern_of
 from exporters.common.safe_xml import Element, to_text
 from exporters.common.xml_records import from_element, schema_of, to_element
 
@@ -51,82 +59,144 @@ class _Phase(Frozen):
 
 
 class _Timing(Frozen):
-    """The walks and the phases follow from the greens, so a reader needs only those."""
+    """The walks, the phases and the pattern follow from the greens. `recalls` and `coordinated` are the plan's."""
 
     cycle: Number
     offset: Number = 0
     greens: tuple[_Green, ...] = ()
     walks: tuple[_Walk, ...] = ()
     phases: tuple[_Phase, ...] = ()
+    pattern: Pattern | None = None
+    recalls: dict[int, Recall] = {}
+    coordinated: bool | None = None
+    actuation: Actuation | None = None
 
 
 class _Program(Frozen):
     signals: dict[str, _Timing] = {}
 
 
-class _DaySwitch(Frozen):
+class _Period(Frozen):
     time: Annotated[int, Field(ge=0)]
     program: str
+    name: str | None = None
+    flows: dict[str, dict[str, Flow]] = {}
+
+
+class _Controller(Controller):
+    signal: str
 
 
 class _Supply(Frozen):
     format: int
     network: Network
+    controllers: tuple[_Controller, ...] = ()
     programs: dict[str, _Program] = {}
-    day_plan: tuple[_DaySwitch, ...] = ()
+    day_plan: tuple[_Period, ...] = ()
 
 
-def supply_text(network: Network, plans: Mapping[int, Plan]) -> str:
-    """The network and its plans as controller XML. `plans` is by the second from which each runs."""
-    programs = {
-        str(number): _Program(signals={name: _timing(network, name, t) for name, t in plan.junctions.items()})
-        for number, plan in enumerate(plans.values(), 1)
-    }
-    day = tuple(_DaySwitch(time=time, program=name) for time, name in zip(plans, programs, strict=True))
-    return to_text(to_element(ROOT, _Supply(format=FORMAT, network=network, programs=programs, day_plan=day)))
+def supply_text(network: Network, day: DayPlan) -> str:
+    """Return the network and its day as controller XML. The timings must be as their controllers show them."""
+    programs, periods = {}, []
+    for number, period in enumerate(day.periods, 1):
+        junctions = with_settings_of(network, period.plan).junctions
+        signals = {signal: _timing(junctions[signal], period.plan, signal) for signal in period.plan.junctions}
+        programs[str(number)] = _Program(signals=signals)
+        periods.append(_Period(time=period.start, program=str(number), name=period.name or None, flows=period.flows))
+    supply = _Supply(
+        format=FORMAT, network=network, controllers=_controllers(network), programs=programs, day_plan=tuple(periods)
+    )
+    return to_text(to_element(ROOT, supply))
 
 
-def _timing(network: Network, signal: str, timing: Timing) -> _Timing:
-    def switches(times: Mapping[str, int]) -> tuple[_Switch, ...]:
-        return tuple(_Switch(group=group, second=second) for group, second in times.items())
+def _controllers(network: Network) -> tuple[_Controller, ...]:
+    controllers = []
+    for signal, junction in network.signals.items():
+        with suppress(MisfitError):
+            controllers.append(_Controller(signal=signal, **dict(Controller.of(junction))))
+    return tuple(controllers)
 
-    diagram = phase_diagram(network.junctions[signal], timing)
-    changes = [
-        t and _Transition(seconds=t.seconds, ends=switches(t.ends), starts=switches(t.starts))
-        for t in diagram.transitions
-    ]
+
+def _pattern(junction: Junction, timing: Timing) -> Pattern | None:
+    """Return None where no NEMA controller runs the timing."""
+    with suppress(MisfitError):
+        return pattern_of(junction, timing)
+    return None
+
+
+def _timing(junction: Junction, plan: Plan, signal: str) -> _Timing:
+    timing = plan.junctions[signal]
     return _Timing(
         cycle=timing.cycle,
         offset=timing.offset,
         greens=tuple(_Green(group=g, start=a, end=b) for g, greens in timing.greens.items() for a, b in greens),
         walks=tuple(
             _Walk(group=group, start=start, walk=walk, clearance=clearance)
-            for group in network.junctions[signal].groups
-            for start, walk, clearance in walk_intervals(network.junctions[signal], timing, group)
+            for group in junction.groups
+            for start, walk, clearance in walk_intervals(junction, timing, group)
         ),
-        phases=tuple(_Phase(groups=g, transition=t) for g, t in zip(diagram.phases, changes, strict=True)),
+        phases=_phases(junction, timing),
+        pattern=_pattern(junction, timing),
+        recalls=plan.recalls.get(signal, {}),
+        coordinated=signal in plan.coordinated or None,
+        actuation=plan.actuated.get(signal),
     )
 
 
-def read_supply(root: Element, path: Path) -> tuple[Network, list[tuple[int | None, Plan]]]:
-    """The network, and each plan with the second from which it runs; None for one that the day plan leaves out."""
+def _phases(junction: Junction, timing: Timing) -> tuple[_Phase, ...]:
+    def switches(times: Mapping[str, int]) -> tuple[_Switch, ...]:
+        return tuple(_Switch(group=group, second=second) for group, second in times.items())
+
+    diagram = phase_diagram(junction, timing)
+    changes = [
+        t and _Transition(seconds=t.seconds, ends=switches(t.ends), starts=switches(t.starts))
+        for t in diagram.transitions
+    ]
+    return tuple(_Phase(groups=g, transition=t) for g, t in zip(diagram.phases, changes, strict=True))
+
+
+def read_supply(root: Element, path: Path) -> tuple[Network, DayPlan | None, list[Plan]]:
+    """Return the network, its day if the file has one, and the plans that the day leaves out."""
     try:
         data = from_element(root, _Supply)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     supply = validated(_Supply, without_version(data, path) | {"format": FORMAT}, path)
-    plans = {}
-    for name, program in supply.programs.items():
-        timings = {}
-        for signal, timing in program.signals.items():
-            greens = {g.group: [(o.start, o.end) for o in timing.greens if o.group == g.group] for g in timing.greens}
-            timings[signal] = {"cycle": timing.cycle, "offset": timing.offset, "greens": greens}
-        plans[name] = validated(Plan, {"junctions": timings}, path)
-    for switch in supply.day_plan:
-        if switch.program not in plans:
-            raise InputError(f"{path}: the day plan switches to program {switch.program!r}, which the file lacks")
-    unused = [(None, plan) for name, plan in plans.items() if all(s.program != name for s in supply.day_plan)]
-    return supply.network, [*((switch.time, plans[switch.program]) for switch in supply.day_plan), *unused]
+    implied = _controllers(supply.network) if supply.controllers else ()
+    if edited := [controller.signal for controller in supply.controllers if controller not in implied]:
+        raise InputError(
+            f"{path}: the controller of signal {edited[0]!r} disagrees with its junction; change its times in the "
+            "junction, and remove the element controller"
+        )
+    plans = {name: _plan(supply.network, name, program, path) for name, program in supply.programs.items()}
+    periods = []
+    for period in sorted(supply.day_plan, key=lambda period: period.time):
+        if period.program not in plans:
+            raise InputError(f"{path}: the day plan switches to program {period.program!r}, which the file lacks")
+        keys = {"name": period.name or "", "start": period.time, "flows": period.flows}
+        periods.append(keys | {"plan": plans[period.program]})
+    unused = [plan for name, plan in plans.items() if all(period.program != name for period in supply.day_plan)]
+    return supply.network, validated(DayPlan, {"periods": periods}, path) if periods else None, unused
+
+
+def _plan(network: Network, name: str, program: _Program, path: Path) -> Plan:
+    timings = {}
+    for signal, timing in program.signals.items():
+        greens = {g.group: [(o.start, o.end) for o in timing.greens if o.group == g.group] for g in timing.greens}
+        timings[signal] = {"cycle": timing.cycle, "offset": timing.offset, "greens": greens}
+    recalls = {signal: timing.recalls for signal, timing in program.signals.items() if timing.recalls}
+    actuated = {signal: timing.actuation for signal, timing in program.signals.items() if timing.actuation}
+    coordinated = [signal for signal, timing in program.signals.items() if timing.coordinated]
+    settings = {"recalls": recalls, "actuated": actuated, "coordinated": coordinated}
+    plan = validated(Plan, {"junctions": timings} | settings, path)
+    junctions = with_settings_of(network, plan).signals
+    for signal, timing in program.signals.items():
+        if signal in junctions and timing.pattern not in (None, _pattern(junctions[signal], plan.junctions[signal])):
+            raise InputError(
+                f"{path}: in program {name!r}, the pattern of signal {signal!r} disagrees with its greens and recalls; "
+                "change those, and remove the element pattern"
+            )
+    return plan
 
 
 def schema_text() -> str:

@@ -44,8 +44,9 @@ def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, tit
         for ax in axes:
             ax.set_axis_off()
         for k, (ax, groups, change) in enumerate(zip(axes, diagram.phases, diagram.transitions, strict=False)):
-            ax.set_title(f"Phase {k + 1}", fontsize=10)
-            caption = f"then {change.seconds} s to phase {(k + 1) % len(diagram.phases) + 1}" if change else ""
+            following = "the next" if junction.nema else f"phase {(k + 1) % len(diagram.phases) + 1}"
+            ax.set_title(_nema_phases(junction, groups) or f"Phase {k + 1}", fontsize=10)
+            caption = f"then {change.seconds} s to {following}" if change else ""
             if shape.ways:
                 _movements(ax, shape, groups)
                 caption = _listed(groups, 34, 3) + "\n" + caption
@@ -53,6 +54,12 @@ def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, tit
                 _names(ax, junction, groups)
             ax.text(0.5, -0.02, caption, transform=ax.transAxes, ha="center", va="top", fontsize=8, color=INK)
     return figure
+
+
+def _nema_phases(junction: Junction, groups: Collection[str]) -> str:
+    """A controller's phases have numbers of their own, so their stage is named by those, as in "Phases 2 + 6"."""
+    numbers = [str(number) for number, phase in sorted(junction.nema.items()) if set(phase.groups) & set(groups)]
+    return f"Phase{'s' if numbers[1:] else ''} {' + '.join(numbers)}" if numbers else ""
 
 
 def _listed(groups: Collection[str], width: int, lines: int) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.key import Key
 from designer.model.lights import longest_wait_on_foot
 from designer.model.names import coded
+from designer.model.pattern import Pattern
 from designer.model.plan import Timing
-from designer.phases.barriers import MisfitError, ring_phases
 from designer.schedules.held_order import HeldOrder
 from exporters.report.findings import OldProgram
 
@@ -21,7 +22,7 @@ def what_changes(old: OldProgram, junction: Junction, new: Timing) -> list[str]:
     times = [
         f"the {label} goes from {round(before, 1):g} to {round(after, 1):g} s"
         for label, before, after in (("cycle", was.cycle, new.cycle), ("offset", was.offset, new.offset))
-        if before != after
+        if before != after and not junction.runs_free
     ]
     if not _has_same_order(old, junction, new):
         times.append("the phases or their order change")
@@ -35,12 +36,8 @@ def _has_same_order(old: OldProgram, junction: Junction, new: Timing) -> bool:
     """In two rings, a new split can pair other phases while each ring keeps its sequence."""
     if junction.nema and old.junction.nema:
         with suppress(MisfitError):
-            return _sequence(old.junction, old.timing) == _sequence(junction, new)
+            return Pattern.of(old.junction, old.timing).sequence == Pattern.of(junction, new).sequence
     return HeldOrder(old.timing, None, junction.longest_change).moments(new) is not None
-
-
-def _sequence(junction: Junction, timing: Timing) -> list[int]:
-    return [phase.number for phase in sorted(ring_phases(junction, timing), key=lambda own: (own.barrier, own.ring))]
 
 
 def _greens(old: Timing, junction: Junction, new: Timing) -> Iterator[str]:

@@ -17,7 +17,7 @@ from exporters.drawings.network_map import Point
 from exporters.drawings.search import SearchRun
 from exporters.drawings.time_space import Trajectory
 from exporters.sheets.capacity import Practice
-from exporters.sheets.nema_settings import NemaChange, SettingsChange
+from exporters.sheets.nema_settings import SettingsChange
 
 
 class ApproachDelay(NamedTuple):
@@ -93,7 +93,7 @@ class Findings:
     fitness: Fitness | None = None
     old_fitness: Fitness | None = None
     delays: Mapping[str, float] = field(default_factory=dict)  # of the old programs, the same mended, and the new
-    nema: Mapping[str, SettingsChange | NemaChange] = field(default_factory=dict)
+    nema: Mapping[str, SettingsChange] = field(default_factory=dict)
     calculated: Mapping[str, CapacityTable | None] = field(
         default_factory=dict
     )  # by signal; the page works out any other

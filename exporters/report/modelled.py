@@ -17,6 +17,7 @@ from designer.model.plan import Plan
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from designer.traffic.traffic_model import QueueEstimate
+from exporters.common.full_splits import as_controllers_show
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import ApproachDelay, Findings, OldProgram
 from exporters.sheets.capacity import Practice
@@ -43,6 +44,8 @@ def plan_findings(
     With `only`, it is about that signal, and the plan's others just send it their platoons.
     """
     only = only or (next(iter(plan.junctions)) if len(plan.junctions) == 1 else None)
+    plan = as_controllers_show(as_run(network, plan), plan)
+    before = before and as_controllers_show(as_run(network, before), before)
     given, score = network, partial(evaluate, network, junction=only, formula=formula)
     new, old = score(plan), score(before) if before else None
     network = as_run(network, plan)

@@ -25,6 +25,7 @@ from designer.progression.bandwidth import followed
 from designer.safety.doubts import compatible_pairs, doubts
 from designer.safety.wording import violation_lines
 from designer.standards.remarks import said_once
+from exporters.common.full_splits import reference_lines
 from exporters.drawings.conflicts import conflict_drawing
 from exporters.drawings.cycle_scan import cycle_scan_plot
 from exporters.drawings.junction import plain_drawing
@@ -96,6 +97,8 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         skipped=merged(f"signal {name}: {reason}" for name, reason in findings.skipped.items()),
         unchecked=said_once(findings.fitness.unchecked) if findings.fitness else [],
         compatible=merged(compatible_pairs(findings.network)) if findings.network else [],
+        is_corrected=findings.network and any(junction.corrections for junction in findings.network.signals.values()),
+        references=reference_lines({part.id: (part.junction, part.timing) for part in parts}),
         version=version("intergreen"),
     )
     return {path: page} | files

@@ -1,10 +1,12 @@
 """The tables of one signal's part of a report."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from designer.analysis.table import CapacityTable
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.key import Key
 from designer.model.lights import Bars, bars_of
@@ -13,8 +15,10 @@ from designer.model.plan import Timing
 from designer.safety.spells import longest_arrow, longest_red, longest_wait
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements
+from exporters.common.full_splits import as_controller_shows, reference_text
 from exporters.report.changes import what_changes
 from exporters.report.findings import OldProgram
+from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
 from exporters.sheets.working import Table, conflict_table, group_table
 
 
@@ -67,6 +71,32 @@ class SignalPart:
         return {"Before": self.old.timing, "After": self.timing} if self.old else {"This plan": self.timing}
 
     @property
+    def references(self) -> dict[str, str]:
+        """What the offset of each timing refers to, by the same headings, where a NEMA controller has one."""
+        junctions = [self.old.junction, self.junction] if self.old else [self.junction]
+        return {
+            heading: reference_text(junction, timing)
+            for (heading, timing), junction in zip(self.timings.items(), junctions, strict=True)
+            if junction.nema and not junction.runs_free
+        }
+
+    @property
+    def free(self) -> list[str]:
+        """The headings of the timings whose controllers keep to no cycle."""
+        junctions = [self.old.junction, self.junction] if self.old else [self.junction]
+        return [heading for heading, junction in zip(self.timings, junctions, strict=True) if junction.runs_free]
+
+    @cached_property
+    def settings(self) -> ControllerSettings | SettingsChange | None:
+        """What is keyed into its NEMA controller; beside the old settings, where those have the same phases."""
+        settings: ControllerSettings | SettingsChange | None = None
+        with suppress(MisfitError):
+            settings = new = ControllerSettings.of(self.junction, self.timing)
+            if self.old and self.old.junction.nema.keys() == self.junction.nema.keys():
+                settings = SettingsChange(ControllerSettings.of(self.old.junction, self.old.timing), new)
+        return settings
+
+    @property
     def rows(self) -> list[TimingRow]:
         key, rows = Key(self.junction), []
         old = {(own.group, own.is_walk): own for own in bars_of(self.old.junction, self.old.timing)} if self.old else {}
@@ -112,6 +142,8 @@ def signal_part(
     network: Network, name: str, timing: Timing, capacity: CapacityTable | None, old: OldProgram | None
 ) -> SignalPart:
     junction = network.junctions[name]
+    timing = as_controller_shows(junction, timing)
+    old = old and old._replace(timing=as_controller_shows(old.junction, old.timing))
     permitted = {(pair.group, pair.gives_way_to) for pair in junction.permitted}
     pairs = {(a, b) for a, row in junction.intergreens.items() for b in row} | permitted
     apart = {frozenset(pair) for pair in junction.conflicts}

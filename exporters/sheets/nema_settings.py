@@ -1,6 +1,5 @@
 """What a technician keys into a NEMA controller: its settings alone, or the old beside the new."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,6 +7,7 @@ from designer.model.controller import Controller
 from designer.model.junction import Junction
 from designer.model.pattern import Pattern
 from designer.model.plan import Timing
+from exporters.common.full_splits import pattern_of
 from exporters.sheets.working import Cell
 
 Rows = list[list[Cell]]  # the first has the headings
@@ -24,7 +24,7 @@ class ControllerSettings:
     @classmethod
     def of(cls, junction: Junction, timing: Timing) -> Self:
         """Return the settings that run a timing. Raises MisfitError if the junction's controller cannot run it."""
-        return cls(Controller.of(junction), Pattern.of(junction, timing))
+        return cls(Controller.of(junction), pattern_of(junction, timing))
 
     def coordination_rows(self) -> Rows:
         """Return the cycle, the offset with its reference, and the sequence."""
@@ -137,65 +137,3 @@ class SettingsChange:
     def as_json(self) -> dict[str, Any]:
         """Return both sides and the note for --json."""
         return {"before": self.before.as_json(), "after": self.after.as_json(), "note": self.note}
-
-
-_FACTS = {"cycle": "cycle (s)", "offset": "offset (s)", "reference": "offset refers to", "force_off": "force-offs"}
-_BY_PHASE = {
-    "split": "split (s)",
-    "max_green": "maximum green (s)",
-    "min_green": "minimum green (s)",
-    "yellow": "yellow (s)",
-    "red": "red (s)",
-    "recall": "recall",
-}
-
-
-@dataclass(frozen=True)
-class PhaseSettings:
-    """`recall` is "none", "minimum", "maximum" or "coordinated"."""
-
-    split: float
-    max_green: float
-    min_green: float
-    yellow: float
-    red: float
-    recall: str
-
-
-@dataclass(frozen=True)
-class NemaSettings:
-    """A controller that runs free has None for the first four. `rings` has each one's phases, with | at the barrier."""
-
-    cycle: float | None
-    offset: float | None
-    reference: str | None
-    force_off: str | None
-    rings: tuple[str, ...]
-    phases: Mapping[int, PhaseSettings]
-
-
-@dataclass(frozen=True)
-class NemaChange:
-    """`note` names any green that goes, and says where SUMO's file differs from a real controller."""
-
-    before: NemaSettings
-    after: NemaSettings
-    note: str = ""
-
-    def coordination_rows(self) -> Rows:
-        """The cycle, the offset and its reference, and the sequence."""
-        rows: Rows = [["setting", "before", "after"]]
-        if self.after.cycle is None:
-            rows.append(["coordination", "free", "free"])
-        else:
-            rows += [[label, getattr(self.before, key), getattr(self.after, key)] for key, label in _FACTS.items()]
-        rings = zip(self.before.rings, self.after.rings, strict=True)
-        return rows + [[f"ring {number}", *both] for number, both in enumerate(rings, 1)]
-
-    def phase_rows(self) -> Rows:
-        """A column for each phase. A setting that does not change has one row."""
-        rows: Rows = [["phase", *self.after.phases]]
-        for key, label in _BY_PHASE.items():
-            old, new = ([getattr(own, key) for own in side.phases.values()] for side in (self.before, self.after))
-            rows += [[label, *new]] if old == new else [[f"{label}, before", *old], [f"{label}, after", *new]]
-        return rows

@@ -34,7 +34,7 @@ def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalSta
             "groups": new.groups,
             "min_green": _raised(old.min_green, max([new.min_green, *by_standard])),
             "planned_green": new.planned_green,
-            "passage": new.passage if junction.controller and new.passage is not None else old.passage,
+            "passage": old.passage if new.passage is None else new.passage,
             "yellow": yellow,
             "red_clearance": _raised(old.red_clearance, new.clearance - yellow),
             "walk": _raised(old.walk, new.walk),
@@ -47,25 +47,18 @@ def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalSta
                 f"for {new.clearance:g} s, so its green would be shorter than planned; the file's times are never "
                 "lowered, so give them to the network and plan again"
             )
-    is_coordinated = junction.controller and any(phase.coordinated for phase in junction.nema.values())
+    is_coordinated = any(phase.coordinated for phase in junction.nema.values())
     return today.model_copy(update={"phases": phases, "force_off": (asked if is_coordinated else today).force_off})
 
 
-def pattern_for(
-    timeplan: Timeplan, junction: Junction, controller: Controller, timing: Timing, recalls: Mapping[int, Recall]
-) -> Pattern:
-    """Return the pattern in which the controller runs the timing, in tenths. `recalls` are those of the plan itself.
+def pattern_for(timeplan: Timeplan, junction: Junction, controller: Controller, timing: Timing) -> Pattern:
+    """Return the pattern in which the controller runs the timing, in tenths.
 
-    A junction without a `controller` table does not say all of how it is controlled, so there the file decides.
+    Where the junction has no recalls, the file's stay, and so does its kind of control.
     """
-    control = timeplan.pattern
-    if junction.controller and (stated := {n: phase.recall for n, phase in junction.nema.items() if phase.recall}):
-        control = control.model_copy(update={"is_free": junction.runs_free})
-        recalls = stated
-    elif not control.recalls:
-        recalls = {}
+    control, recalls = timeplan.pattern, {n: phase.recall for n, phase in junction.nema.items() if phase.recall}
     merged = {number: _recall(timeplan, number, recalls) for number in controller.phases if recalls or control.recalls}
-    control = control.model_copy(update={"recalls": merged})
+    control = control.model_copy(update={"recalls": merged, "is_free": junction.runs_free if recalls else control.is_free})
     return Pattern.of(JunctionParts.model_validate(keys_of(controller, control)), _in_tenths(timing))
 
 

@@ -13,7 +13,7 @@ from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.names import joined, listed
 from designer.model.network import Network
-from designer.model.pattern import Pattern
+from designer.model.pattern import Pattern, with_settings_of
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import require_safe
 from exporters.common.full_splits import note_on_longer_greens
@@ -40,6 +40,7 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
     if len(sheets) != 1 or sheets[0].source != str(source) or not is_utdf(sheets[0]):
         raise InputError(f"{source}: this is not a UTDF file in CSV")
     utdf = Utdf(sheets[0], left_hand=any(junction.left_hand for junction in network.signals.values()))
+    network = with_settings_of(network, plan)
     edits: dict[str, _NodeEdit] = {}
     for signal in plan.junctions:
         keys = network.junctions[signal].controller
@@ -100,7 +101,7 @@ class _NodeEdit:
         )
         is_todays = has_same_clearances and any(_shows_the_same(self._timing, timing) for timing in stated)
         try:
-            pattern = pattern_for(today, junction, self._controller, self._timing, plan.recalls.get(signal, {}))
+            pattern = pattern_for(today, junction, self._controller, self._timing)
         except MisfitError:
             if not is_todays:
                 raise
@@ -150,8 +151,6 @@ class _NodeEdit:
             if new.passage is not None and new.passage != old.passage:
                 self._put_setting("VehExt", number, new.passage)
                 self.notes.append(f"phase {number} now has a passage time of {new.passage:g} s")
-            if self._controller.force_off != self.today.controller.force_off:
-                self._put_setting("InhibitMax", number, self._controller.force_off == "fixed")
         if records := [record for record in _SAFETY_TIMES if record in raised]:
             self.notes.append(f"{joined(records)} {'were' if records[1:] else 'was'} raised to the network's")
 
@@ -160,8 +159,12 @@ class _NodeEdit:
         if pattern.recalls and (pattern.is_free != old.is_free or not old.recalls):
             code, kind = (UNCOORDINATED, "runs free") if pattern.is_free else (COORDINATED, "is coordinated")
             is_written = self._put(self.today.utdf.plans, "Control Type", "DATA", code)
-            self.notes.append(f"it is actuated and {kind} in the network, so its Control Type is now {code}")
+            self.notes.append(f"it is actuated and {kind} under this plan, so its Control Type is now {code}")
             self.notes += [] if is_written else ["the file has no record Control Type; set that by hand"]
+        force_off, was_coordinated = self._controller.force_off, self.today.control_type == COORDINATED
+        has_new_force_off = not was_coordinated or force_off != self.today.controller.force_off
+        for number in pattern.recalls if has_new_force_off and not pattern.is_free else ():
+            self._put_setting("InhibitMax", number, force_off == "fixed")
         changed = {number: recall for number, recall in pattern.recalls.items() if recall != old.recalls.get(number)}
         for number, recall in changed.items():
             self._put_setting("Recall", number, RECALLS.index(recall))

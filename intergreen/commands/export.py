@@ -1,3 +1,4 @@
+import itertools
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -34,7 +35,13 @@ class Format(StrEnum):
 
 def export(
     network_file: options.NetworkFile,
-    plan_files: Annotated[list[Path], typer.Argument(metavar="PLAN.json...", help="A plan, or one for each period.")],
+    plan_files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PLAN.json...",
+            help="A plan, a day plan, or a plan for each period. A NETWORK.toml before a plan gives its flows.",
+        ),
+    ],
     to: Annotated[Format, typer.Option(help="The format. A sumo file named *.tll.xml is for netconvert.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
     periods: options.Periods = "",
@@ -65,15 +72,13 @@ def export(
         from exporters.common.imported import SOURCE
 
         network = network_from(network_file)
-        starts = options.period_starts(periods) or [0]
-        if len(starts) != len(plan_files) or starts != sorted(set(starts)):
-            raise InputError(f"give --periods one start for each of the {len(plan_files)} plans, in rising order")
-        plans = [intergreen.read_plan(path, network, junction=junction) for path in plan_files]
+        plans, networks = _plans_and_networks(network, plan_files, options.period_starts(periods), junction)
         result = intergreen.export(
             network,
-            dict(zip(starts, plans, strict=True)),
+            plans,
             output,
             to=to.value,
+            networks=networks,
             junction=junction,
             coordinated=coordinated,
             program_id=program_id,
@@ -98,3 +103,27 @@ def export(
     say(*(f"Note: {note}." for note in result.notes))
     say_written(files)
     raise typer.Exit(code)
+
+
+def _plans_and_networks(
+    network: "intergreen.Network", paths: list[Path], starts: list[int], junction: str | None
+) -> tuple["intergreen.DayPlan | dict[int, intergreen.Plan]", dict[int, "intergreen.Network"]]:
+    """Read the plans, and by its start the network that stands before each. The first plan's is the command's."""
+    if len(paths) == 1 and not starts and not _is_network(paths[0]):
+        return intergreen.read_day_plan(paths[0], network, junction=junction), {}
+    for path, following in itertools.zip_longest(paths, paths[1:]):
+        if _is_network(path) and (following is None or _is_network(following)):
+            raise InputError(f"{path}: no plan follows this network; give each plan after its own network")
+    files = [(before, path) for before, path in itertools.pairwise([None, *paths]) if not _is_network(path)]
+    if len(starts) != len(files) or starts != sorted(set(starts)):
+        raise InputError(f"give --periods one start for each of the {len(files)} plans, in rising order")
+    plans, networks = {}, {}
+    for start, (before, path) in zip(starts, files, strict=True):
+        plans[start] = intergreen.read_plan(path, network, junction=junction)
+        if before and _is_network(before):
+            networks[start] = intergreen.read_network(before)
+    return plans, networks and {starts[0]: network} | networks
+
+
+def _is_network(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"

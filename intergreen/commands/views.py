@@ -70,16 +70,34 @@ def key_view(junction: "Junction") -> list["RenderableType"]:
 
 
 def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
-    """Each signal's greens, cycle and offset. Few signals get a row for each group, with what it serves."""
+    """Each signal's greens, cycle and offset. A NEMA signal's are its controller's, with the offset's reference."""
+    from rich.console import Group
+
+    from designer.standards.national import as_run
+    from exporters.common.full_splits import as_controllers_show, reference_lines
+
+    if any(network.junctions[name].nema for name in plan.junctions):
+        network = as_run(network, plan)
+        plan = as_controllers_show(network, plan)
+    references = reference_lines({name: (network.junctions[name], t) for name, t in plan.junctions.items()})
+    return Group(_greens_table(network, plan), *references)
+
+
+def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
+    """Few signals get a row for each group, with what it serves."""
     from designer.model.key import Key, signal_names
 
     names = signal_names(network)
+    times = {
+        name: ("free", "-") if network.junctions[name].runs_free else (f"{timing.cycle:g}", f"{timing.offset:g}")
+        for name, timing in plan.junctions.items()
+    }
     if len(plan.junctions) <= MOST_TABLES and any(network.junctions[name].legs for name in plan.junctions):
         groups = []
         for name, timing in plan.junctions.items():
-            key, first = Key(network.junctions[name]), (names[name], f"{timing.cycle:g}", f"{timing.offset:g}")
+            key = Key(network.junctions[name])
             for k, (group, greens) in enumerate(timing.greens.items()):
-                title, cycle, offset = ("", "", "") if k else first
+                title, cycle, offset = ("", "", "") if k else (names[name], *times[name])
                 seconds = ", ".join(f"{a:g}-{b:g}" for a, b in greens)
                 groups.append((title, group, key.group(group), seconds, cycle, offset))
         return table(("signal", "group", "serves", "green", "cycle", "offset"), groups, text_columns=4)
@@ -87,8 +105,7 @@ def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
         (
             names[name].removeprefix("Signal "),
             "  ".join(f"{g}: " + "+".join(f"{a:g}-{b:g}" for a, b in found) for g, found in t.greens.items()),
-            f"{t.cycle:g}",
-            f"{t.offset:g}",
+            *times[name],
         )
         for name, t in plan.junctions.items()
     ]

@@ -43,9 +43,9 @@ def test_controller_xml_is_valid_and_reads_back_whole(tmp_path, source):
     etree.XMLSchema(etree.parse(ROOT / "exporters/controller/controller.xsd")).assertValid(
         etree.parse(tmp_path / "c.xml")
     )
-    back, day = read_supply(read_tree(tmp_path / "c.xml"), tmp_path / "c.xml")
+    back, day, _ = read_supply(read_tree(tmp_path / "c.xml"), tmp_path / "c.xml")
     assert back.model_dump() == network.model_dump()
-    assert {start: plan.model_dump() for start, plan in day} == {
+    assert {period.start: period.plan.model_dump() for period in day.periods} == {
         start: plan.model_dump() for start, plan in plans.items()
     }
 

@@ -1,0 +1,84 @@
+"""Rows, tables and the file of a workbook. Text stays text in every cell."""
+
+import errno
+import io
+import os
+import re
+import tempfile
+from collections.abc import Iterable
+
+from lxml.etree import SerialisationError
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.worksheet.worksheet import Worksheet
+
+from designer.model.errors import InputError
+from exporters.common.safe_xml import xml_safe
+from exporters.sheets.working import Cell
+
+_LINE = Border(bottom=Side(style="thin"))
+
+
+def empty_workbook() -> Workbook:
+    """Return a workbook without sheets."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    return book
+
+
+def add_sheet(book: Workbook, name: str, heading: str) -> Worksheet:
+    """Append a sheet that starts with a heading."""
+    sheet: Worksheet = book.create_sheet(name or "signal")
+    add_row(sheet, [heading], Font(bold=True, size=14))
+    sheet.row_dimensions[1].height = 22
+    return sheet
+
+
+def sheet_name(signal: str) -> str:
+    """Return a signal's id as Excel allows it in a sheet's name, with room for a word after it."""
+    return re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", signal)[:22]
+
+
+def for_printing(book: Workbook) -> bytes:
+    """Return the file of a workbook whose sheets each fit the width of a page."""
+    for sheet in book.worksheets:
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        assert sheet.sheet_properties.pageSetUpPr is not None
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    return workbook_bytes(book)
+
+
+def workbook_bytes(book: Workbook) -> bytes:
+    """The content of a workbook's file."""
+    content = io.BytesIO()
+    try:
+        book.save(content)
+    except (OSError, SerialisationError) as error:  # openpyxl builds each sheet in a temporary file
+        code = getattr(errno, str(error).removeprefix("IO_"), None)  # lxml gives only a name, such as IO_ENOSPC
+        cause = os.strerror(code) if code else getattr(error, "strerror", None) or error
+        raise InputError(f"{tempfile.gettempdir()}: cannot write a workbook's temporary file: {cause}") from error
+    return content.getvalue()
+
+
+def add_row(sheet: Worksheet, values: Iterable[Cell], font: Font | None = None) -> None:
+    """Appends a row in which text stays text, whatever it starts with."""
+    sheet.append([xml_safe(v) if isinstance(v, str) else v for v in values] or [None])
+    for cell in sheet[sheet.max_row]:
+        if isinstance(cell.value, str):
+            cell.data_type, cell.quotePrefix = "s", cell.value.startswith(("=", "+", "-", "@"))
+        if font and cell.value is not None:
+            cell.font = font
+
+
+def add_table(sheet: Worksheet, title: str, headings: Iterable[Cell], rows: Iterable[Iterable[Cell]]) -> None:
+    """Append a table below a blank row and its title."""
+    add_row(sheet, [])
+    add_row(sheet, [title], Font(bold=True, size=12))
+    add_row(sheet, headings, Font(bold=True))
+    for cell in sheet[sheet.max_row]:
+        if cell.value is not None:
+            cell.border, cell.alignment = _LINE, Alignment(horizontal="left")
+    for row in rows:
+        add_row(sheet, row)
+        for cell in sheet[sheet.max_row]:
+            cell.alignment = Alignment(horizontal="left")
