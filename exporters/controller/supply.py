@@ -113,7 +113,7 @@ def _controllers(network: Network) -> tuple[_Controller, ...]:
     controllers = []
     for signal, junction in network.signals.items():
         with suppress(MisfitError):
-            controllers.append(_Controller(signal=signal, **dict(Controller.of(junction))))
+            controllers.append(_Controller(signal=signal, **Controller.of(junction).model_dump()))
     return tuple(controllers)
 
 

@@ -44,9 +44,9 @@ def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, tit
         for ax in axes:
             ax.set_axis_off()
         for k, (ax, groups, change) in enumerate(zip(axes, diagram.phases, diagram.transitions, strict=False)):
-            following = "the next" if junction.nema else f"phase {(k + 1) % len(diagram.phases) + 1}"
+            following = (k + 1) % len(diagram.phases) + 1
             ax.set_title(_nema_phases(junction, groups) or f"Phase {k + 1}", fontsize=10)
-            caption = f"then {change.seconds} s to {following}" if change else ""
+            caption = f"then {change.seconds} s to phase {following}" if change and not junction.nema else ""
             if shape.ways:
                 _movements(ax, shape, groups)
                 caption = _listed(groups, 34, 3) + "\n" + caption

@@ -54,7 +54,8 @@ def timing_sheet(
         for signal, timing in period.plan.junctions.items():
             junction = running.junctions[signal]
             sheet = add_sheet(book, sheet_name(signal) + f" plan {number}" * is_day, _heading(network, signal))
-            facts: dict[str, Cell] = {"signal": signal} | ({"runs from": _start_of(period)} if is_day else {})
+            facts: dict[str, Cell] = {"signal": signal}
+            facts |= {"runs from": _start_of(period)} if is_day else {}
             _signal(sheet, junction, timing, facts)
             for line in compatible_pairs(network.model_copy(update={"junctions": {LONE_JUNCTION: junction}})):
                 add_row(sheet, [_sentence(line)])

@@ -58,7 +58,9 @@ def pattern_for(timeplan: Timeplan, junction: Junction, controller: Controller, 
     """
     control, recalls = timeplan.pattern, {n: phase.recall for n, phase in junction.nema.items() if phase.recall}
     merged = {number: _recall(timeplan, number, recalls) for number in controller.phases if recalls or control.recalls}
-    control = control.model_copy(update={"recalls": merged, "is_free": junction.runs_free if recalls else control.is_free})
+    control = control.model_copy(
+        update={"recalls": merged, "is_free": junction.runs_free if recalls else control.is_free}
+    )
     return Pattern.of(JunctionParts.model_validate(keys_of(controller, control)), _in_tenths(timing))
 
 
