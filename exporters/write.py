@@ -2,8 +2,9 @@
 
 import glob
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -12,7 +13,7 @@ from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
 from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.day import DayPlan
 from designer.model.errors import InputError, MisfitError
 from designer.model.names import joined, listed
 from designer.model.network import Network
@@ -20,12 +21,12 @@ from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
 from designer.standards.requirements import Requirements
 from exporters.common.full_splits import as_controllers_show, note_on_longer_greens, pattern_of
+from exporters.common.request import Request, traffic_of
 from exporters.controller.supply import supply_text
 from exporters.controller.vissim import sig_text
-from exporters.request import Request, traffic_of
 from exporters.sheets.timing_sheet import timing_sheet
 from exporters.sumo.write.actuated import actuated_text
-from exporters.sumo.write.day_plan import day_plan_text
+from exporters.sumo.write.day_plan import day_programs_text
 from exporters.sumo.write.nema import nema_text
 from exporters.sumo.write.signal_groups import signal_groups_text
 from exporters.sumo.write.states import with_heads
@@ -78,16 +79,18 @@ def files_of(
                 "each plan after its own network"
             )
         return Files({path: _workbook(network, day, traffic)}, notes)
-    plans, files = {period.start: period.plan for period in day.periods}, Files()
-    if to in ("csv", "sumo", "sumo-actuated"):
-        whole = {start: in_whole_seconds(network, each) for start, each in plans.items()}
-        if whole != plans:
-            plans, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
+    files = Files()
+    if (
+        to in ("csv", "sumo", "sumo-actuated")
+        and (whole := _with_plans(day, partial(in_whole_seconds, network))) != day
+    ):
+        day, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
+    plans = [period.plan for period in day.periods]
     if to in ONE_SIGNAL_A_FILE:
-        _add_file_for_each_signal(files, network, list(plans.values()), to, path)
+        _add_file_for_each_signal(files, network, plans, to, path)
     else:
-        _add_sumo_programs(files, network, plans, to, path, coordinated, program_id)
-    if actuated := [signal for each in plans.values() for signal in each.actuated if to != "sumo-actuated"]:
+        _add_sumo_programs(files, network, day, to, path, coordinated, program_id)
+    if actuated := [signal for each in plans for signal in each.actuated if to != "sumo-actuated"]:
         files.notes.append(
             f"the plan's actuated program at signal {listed(actuated)} is not written; sumo-actuated writes that"
         )
@@ -107,11 +110,11 @@ def _add_file_for_each_signal(files: Files, network: Network, plans: list[Plan],
 
 
 def _add_sumo_programs(
-    files: Files, network: Network, plans: Mapping[int, Plan], to: Format, path: Path, coordinated: bool, name: str
+    files: Files, network: Network, day: DayPlan, to: Format, path: Path, coordinated: bool, name: str
 ) -> None:
-    plan = plans[min(plans)]
+    plan = day.periods[0].plan
     if to == "sumo":
-        files.contents[path] = _static(network, plans, path, name)
+        files.contents[path] = _static(network, day, path, name)
     else:
         write = actuated_text if to == "sumo-actuated" else nema_text
         files.contents[path] = write(with_settings_of(network, plan), plan, name, coordinated=coordinated)
@@ -122,9 +125,12 @@ def _add_sumo_programs(
             files.notes.append(f"signal {signal}: its links are not known, so each group has one position, in order")
 
 
+def _with_plans(day: DayPlan, change: Callable[[Plan], Plan]) -> DayPlan:
+    return DayPlan(periods=tuple(period.model_copy(update={"plan": change(period.plan)}) for period in day.periods))
+
+
 def _as_controllers_show(network: Network, day: DayPlan) -> DayPlan:
-    plans = (as_controllers_show(with_settings_of(network, period.plan), period.plan) for period in day.periods)
-    return DayPlan(periods=tuple(p.model_copy(update={"plan": n}) for p, n in zip(day.periods, plans, strict=True)))
+    return _with_plans(day, lambda plan: as_controllers_show(with_settings_of(network, plan), plan))
 
 
 def _notes_on_controllers(network: Network, day: DayPlan, shown: DayPlan) -> list[str]:
@@ -159,11 +165,6 @@ def day_workbook(network: Network, day: DayPlan) -> bytes:
     return _workbook(network, day, traffic_of(network, day))
 
 
-def timing_workbook(network: Network, plans: Mapping[int, Plan], traffic: Mapping[int, Network]) -> bytes:
-    """Return the same for plans and their networks, by the second from which each runs."""
-    return _workbook(network, DayPlan(periods=tuple(Period(start=s, plan=p) for s, p in plans.items())), traffic)
-
-
 def _conflict_picture(needs: Requirements) -> bytes:
     # Only this format needs matplotlib, which takes long to load.
     from exporters.drawings.conflicts import conflict_drawing
@@ -172,13 +173,13 @@ def _conflict_picture(needs: Requirements) -> bytes:
     return picture(conflict_drawing(needs), "png")
 
 
-def _static(network: Network, plans: Mapping[int, Plan], path: Path, program_id: str) -> str:
+def _static(network: Network, day: DayPlan, path: Path, program_id: str) -> str:
     for_netconvert = path.name.lower().endswith(".tll.xml")
-    if len(plans) == 1:
-        return programs_text(network, plans[min(plans)], program_id, "tlLogics" if for_netconvert else "additional")
+    if len(day.periods) == 1:
+        return programs_text(network, day.periods[0].plan, program_id, "tlLogics" if for_netconvert else "additional")
     if for_netconvert:
         raise InputError(f"{path}: netconvert reads no day plan; write an additional file, such as day.add.xml")
-    return day_plan_text(network, plans, program_id)
+    return day_programs_text(network, day, program_id)
 
 
 def pattern_for_signals(path: Path) -> str:

@@ -16,7 +16,7 @@ from designer.model.pattern import with_settings_of
 from designer.model.plan import Actuation, Plan, Timing
 from designer.model.unlit import without_lights
 from designer.schedules.restrictions import Restrictions
-from exporters.request import request_of
+from exporters.common.request import request_of
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.states import with_heads

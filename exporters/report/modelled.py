@@ -9,6 +9,7 @@ from designer.analysis.assessment import QueueFigures
 from designer.analysis.delay import Formula
 from designer.coordination.evaluate import Evaluation, evaluate
 from designer.junction.design import Design
+from designer.junction.dual_ring import in_controllers
 from designer.layout.layout import Layout, plan_heading
 from designer.model.errors import InputError
 from designer.model.key import Key, signal_names
@@ -17,7 +18,6 @@ from designer.model.plan import Plan
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from designer.traffic.traffic_model import QueueEstimate
-from exporters.common.full_splits import as_controllers_show
 from exporters.drawings.layout import layout_drawing
 from exporters.report.findings import ApproachDelay, Findings, OldProgram
 from exporters.sheets.capacity import Practice
@@ -44,8 +44,8 @@ def plan_findings(
     With `only`, it is about that signal, and the plan's others just send it their platoons.
     """
     only = only or (next(iter(plan.junctions)) if len(plan.junctions) == 1 else None)
-    plan = as_controllers_show(as_run(network, plan), plan)
-    before = before and as_controllers_show(as_run(network, before), before)
+    plan = in_controllers(as_run(network, plan), plan)
+    before = before and in_controllers(as_run(network, before), before)
     given, score = network, partial(evaluate, network, junction=only, formula=formula)
     new, old = score(plan), score(before) if before else None
     network = as_run(network, plan)

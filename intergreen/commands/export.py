@@ -109,11 +109,8 @@ def _plans_and_networks(
     network: "intergreen.Network", paths: list[Path], starts: list[int], junction: str | None
 ) -> tuple["intergreen.DayPlan | dict[int, intergreen.Plan]", dict[int, "intergreen.Network"]]:
     """Read the plans, and by its start the network that stands before each. The first plan's is the command's."""
-    from designer.model.unlit import without_lights
-
     if len(paths) == 1 and not starts and not _is_network(paths[0]):
-        others = network.signals.keys() - {network.signal_id(junction)} if junction else set()
-        return intergreen.read_day_plan(paths[0], without_lights(network, others)), {}  # a bare timing is of the rest
+        return intergreen.read_day_plan(paths[0], network, junction=junction), {}
     for path, following in itertools.zip_longest(paths, paths[1:]):
         if _is_network(path) and (following is None or _is_network(following)):
             raise InputError(f"{path}: no plan follows this network; give each plan after its own network")
