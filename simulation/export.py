@@ -13,9 +13,7 @@ from designer.model.day import DayPlan
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.pattern import with_settings_of
-from designer.model.plan import Actuation, Plan, Timing
-from designer.model.unlit import without_lights
-from designer.schedules.restrictions import Restrictions
+from designer.model.plan import Actuation, Plan
 from exporters.common.request import request_of
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads

@@ -20,12 +20,14 @@ _TENTH = 0.1
 def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalStandard | None) -> Controller:
     """Return the file's controller with the junction's groups, and with each safety time the longer of the two.
 
-    The rings and the offset's reference stay the file's. Raises MisfitError if that would shorten a green.
+    The offset's reference stays the file's. So do the rings, unless the junction's keep more phases apart, as split
+    phasing does. Raises MisfitError if the file's times would shorten a green.
     """
     today = timeplan.controller
     nema = {number: _completed(phase, number, timeplan) for number, phase in junction.nema.items()}
     asked = Controller.of(junction.model_copy(update={"nema": nema}))
     needs, phases = standard and Requirements(standard, junction), {}
+    has_new_rings = _concurrent_pairs(asked) < _concurrent_pairs(today)
     for number, old in today.phases.items():
         new = asked.phases[number]
         by_standard = [needs.groups[group].green_without_walk for group in new.groups] if needs else []
@@ -40,6 +42,7 @@ def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalSta
             "walk": _raised(old.walk, new.walk),
             "pedestrian_clearance": _raised(old.pedestrian_clearance, new.pedestrian_clearance),
         }
+        changes |= {"ring": new.ring, "barrier": new.barrier} if has_new_rings else {}
         phases[number] = old.model_copy(update=changes)
         if phases[number].clearance > new.clearance + _TENTH:
             raise MisfitError(
@@ -78,6 +81,10 @@ def require_least_splits(timeplan: Timeplan, controller: Controller, pattern: Pa
                 f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; import the file "
                 "again, so that the network has that rule"
             )
+
+
+def _concurrent_pairs(controller: Controller) -> set[tuple[int, int]]:
+    return {(number, other) for number in controller.phases for other in controller.concurrent(number)}
 
 
 def _green_for_pedestrians(phase: Phase) -> float:

@@ -179,8 +179,8 @@ class _NodeEdit:
         self._put(plans, "Cycle Length", "DATA", cycle)
         self._put(plans, "Offset", "DATA", offset)
         for ring in (ring for rings in pattern.barrier_groups(controller) for ring in rings):
-            for number, (barrier, ring_number, position) in zip(ring, sorted(map(today.place, ring)), strict=True):
-                self._put(phases, "BRP", f"D{number}", 100 * barrier + 10 * ring_number + position)
+            for number, code in zip(ring, self._places_for(ring), strict=True):
+                self._put(phases, "BRP", f"D{number}", code)
         timing = pattern.timing(controller)
         for number, phase in controller.phases.items():
             column, split = f"D{number}", pattern.splits[number]
@@ -192,6 +192,19 @@ class _NodeEdit:
             for record, seconds in moments.items():
                 self._put(phases, record, column, round(offset + start + seconds, 1) % cycle)
                 self._put(phases, f"Local{record}", column, round(start + seconds, 1) % cycle)
+
+    def _places_for(self, ring: tuple[int, ...]) -> list[int]:
+        """Return the BRP codes of one ring's phases between two barriers. A phase that joins them takes a free one."""
+        today, phase = self.today, self._controller.phases[ring[0]]
+        first = 100 * phase.barrier + 10 * phase.ring
+        codes = [first + today.place(n)[2] for n in ring if today.place(n)[:2] == (phase.barrier, phase.ring)]
+        taken = {today.utdf.phases.text("BRP", today.name, column) for column in today.utdf.phases.columns}
+        free = [code for code in range(first + 1, first + 10) if code not in codes and str(code) not in taken]
+        if len(codes) < len(ring):
+            self.notes.append(f"ring {phase.ring} now runs phases {joined(list(map(str, ring)))}, one after another")
+        if len(codes) + len(free) < len(ring):
+            raise MisfitError(f"ring {phase.ring} has no free position in barrier {phase.barrier}")
+        return sorted([*codes, *free][: len(ring)])
 
     def _notes_on(self, junction: Junction, pattern: Pattern) -> Iterator[str]:
         for number, phase in junction.nema.items():

@@ -184,6 +184,21 @@ def test_a_free_signal_stays_free_unless_the_plan_coordinates_it(tmp_path, coord
     assert row(tmp_path / "new.csv", "MaxGreen") == ",33,,33,,33,,33"
 
 
+def test_split_phasing_moves_a_phase_into_the_other_ring(tmp_path):
+    network, _ = today(source := FILES / "end-of-red.csv")
+    junction = network.junctions["1"]
+    nema = junction.nema | {8: junction.nema[8].model_copy(update={"ring": 1, "position": 2})}
+    greens = {"2": ((0, 33),), "6": ((0, 33),), "4": ((40, 53),), "8": ((60, 73),)}
+    plan = Plan(junctions={"1": Timing(cycle=80, greens=greens)})
+    permitted = tuple(pair for pair in junction.permitted if pair.group in "26")
+    intergreens = junction.intergreens | {a: junction.intergreens[a] | {b: 7} for a, b in ("48", "84")}
+    network = with_junction(network, "1", nema=nema, permitted=permitted, intergreens=intergreens)
+    export = intergreen.export(network, plan, tmp_path / "new.csv", to="utdf", source=source)
+    assert row(tmp_path / "new.csv", "BRP") == "111,112,211,212,121,122,221,213"
+    assert row(tmp_path / "new.csv", "MaxGreen") == ",33,,13,,33,,13"
+    assert "signal 1: ring 1 now runs phases 4 and 8, one after another" in export.notes
+
+
 def test_a_longer_clearance_in_the_file_does_not_shorten_a_green_unseen(tmp_path):
     network, plan = today(FILES / "end-of-red.csv")
     source = edited(FILES / "end-of-red.csv", tmp_path, "AllRed,1,,3,", "AllRed,1,,5,")
