@@ -57,7 +57,7 @@ def tune(
     collisions: CollisionWatch,
     faults_in: FaultFinder | None,
 ) -> Tuning:
-    """Races actuated programs of a plan in the runner's scenario, from the same `start` at every signal.
+    """Race actuated programs of a plan in the runner's scenario, from the plan's settings, or else from `start`.
 
     Raises UnsafePlanError if the lights break a rule even with those settings.
     """
@@ -81,7 +81,7 @@ def tune(
             raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
         return run
 
-    first = entry_of(dict.fromkeys(plan.junctions, start), 0)
+    first = entry_of({name: plan.actuated.get(name, start) for name in plan.junctions}, 0)
     try:
         run = measured(first, first.label, seeds[0], budget.deadline)
     except StoppedError:

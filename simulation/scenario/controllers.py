@@ -32,7 +32,6 @@ from exporters.sumo.write.static import static_logic
 from simulation.scenario.nema import running_rules
 
 Control = Literal["same", "fixed", "actuated"]
-Settings = Mapping[str, Actuation]  # by signal
 Kind = TypeVar("Kind", bound="FixedTime")
 
 
