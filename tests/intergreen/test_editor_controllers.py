@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 from functools import partial
 
 import pytest
@@ -30,17 +29,21 @@ def test_the_export_has_the_splits_and_the_offset_that_the_page_shows(page, tmp_
     with serving(tmp_path) as (address, _):
         page.goto(address)
         message = page.locator("#message")
-        expect(page.locator("#reference")).to_have_text(re.compile("at the .*start of green of phases 2 and 6"))
+        expect(page.locator("#reference")).to_have_text("at the last start of green of phases 2 and 6")
         slider(page, "End of the green of group 2").focus()
         page.keyboard.press("Shift+ArrowLeft")
         for box in ("2: 40.5 s", "6: 40.5 s", "4: 35 s"):
             expect(page.locator("#timing text", has_text=box)).to_be_visible()
 
-        # Phase 6 then starts with the barrier, but the offset refers to the later of the two. Phase 2 follows it.
-        for pair in ("5 and 6", "1 and 2"):
-            page.get_by_role("button", name=f"Swap phases {pair}").click()
-            expect(message).to_contain_text(f"Phases {pair} trade places")
-        expect(page.locator("#offset")).to_have_value("75.5")
+        page.get_by_role("button", name="Swap phases 1 and 2").click()
+        expect(message).to_contain_text("Stopped by the rule “yellow trap”")
+        page.get_by_role("button", name="Swap phases 5 and 6").click()
+        expect(message).to_contain_text("Phases 5 and 6 trade places")
+        # Phase 2 is now the later of the two to start, and the offset moves with it.
+        slider(page, "End of phase 1").focus()
+        page.keyboard.press("ArrowRight")
+        expect(message).to_contain_text("The offset is now 1 s")
+        expect(page.locator("#offset")).to_have_value("1")
         delay = page.locator("#figures dd").first.inner_text()
 
         page.locator("#export").click()
@@ -51,11 +54,11 @@ def test_the_export_has_the_splits_and_the_offset_that_the_page_shows(page, tmp_
         expect(page.locator("#reference")).to_have_text("runs free")
         expect(page.locator("#offset")).to_be_disabled()
     exported = tmp_path / "plan-utdf-1/plan.csv"
-    assert "Offset,1,75.5" in exported.read_text(encoding="utf-8")
+    assert "Offset,1,1" in exported.read_text(encoding="utf-8").splitlines()
     [plan] = intergreen.import_files([exported]).plans
     pattern = Pattern.of(network.junctions["1"], plan.junctions["1"])
-    assert pattern.splits == {1: 14.5, 2: 40.5, 4: 35, 5: 14.5, 6: 40.5, 8: 35}
-    assert pattern.sequence == {1: (2, 1, 4), 2: (6, 5, 8)}
+    assert pattern.splits == {1: 15.5, 2: 39.5, 4: 35, 5: 14.5, 6: 40.5, 8: 35}
+    assert pattern.sequence == {1: (1, 2, 4), 2: (6, 5, 8)}
     assert delay.startswith(f"{intergreen.evaluate(network, plan).estimate.delay:.2f}")
 
 
