@@ -88,7 +88,8 @@ def ruled_junction(rng):
             keys["queues"][f"{name} left"] = {"movements": [{"group": name, "flow": 30, "turn": "left"}]}
     for through in rng.sample([2, 4], rng.randint(1, 2)):
         crossed = [str(number) for number, phase in phases.items() if phase.barrier == phases[through].barrier]
-        keys["kept_reds"].append({"groups": crossed, "min_red": round(rng.uniform(30, 42), 1)})
+        red = {"groups": crossed, "min_red": round(rng.uniform(30, 42), 1)}
+        keys["kept_reds"].append(red | rng.choice([{}, {"clearance": 10.5, "max_wait": round(rng.uniform(73, 78), 1)}]))
     junction = Junction.model_validate(keys)
     assert check_timing(junction, timing) == []
     return junction, timing

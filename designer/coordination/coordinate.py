@@ -208,8 +208,10 @@ def _within_caps(searches: Restarts, network: Network, plan: Plan | None, limit:
         if not (beyond := excess(tried[-1].plans[0])) or is_interrupted():
             break
         aim = aim.stricter_on(list(beyond))
-    plans = [own for found in tried for own in found.plans]
-    return Found(sorted(plans, key=lambda own: (sum(excess(own).values()), plain.cost(own))), tried[0].scan)
+    plans = [candidate for found in tried for candidate in found.plans]
+    return Found(
+        sorted(plans, key=lambda candidate: (sum(excess(candidate).values()), plain.cost(candidate))), tried[0].scan
+    )
 
 
 def _free_signals_note(network: Network) -> list[str]:

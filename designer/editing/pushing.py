@@ -141,5 +141,5 @@ class Greens:
         for k in range(0, self._clock, 2):
             spans[self._events[k].group].append((seconds[k], max(seconds[k + 1] - seconds[k], 0)))
         return Timing.from_spans(
-            cycle, {group: own or [(0, cycle)] for group, own in spans.items()}, self.timing.offset
+            cycle, {group: greens or [(0, cycle)] for group, greens in spans.items()}, self.timing.offset
         )

@@ -117,8 +117,8 @@ class Constraints:
     @cached_property
     def windows(self) -> list[Window]:
         """Those of these groups. A turn that stays green and has no foes needs none."""
-        own = (window for window in windows_of(self.junction) if window.groups[0] in self.greens)
-        return [window for window in own if window.clear_of or self.greens[window.groups[0]]]
+        present = (window for window in windows_of(self.junction) if window.groups[0] in self.greens)
+        return [window for window in present if window.clear_of or self.greens[window.groups[0]]]
 
     def fitted_to(self, spans: Spans, cycle: float) -> Self:
         """The same rules, with each arrow in the one of these greens that has the most room for it."""
@@ -303,10 +303,10 @@ def between_greens(arcs: Iterable[Arc]) -> list[Arc]:
         window = next((event.group for event in arc[:2] if is_window(event.group)), None)
         (kept if window is None else by_window.setdefault(window, [])).append(arc)
     tightest: dict[tuple[Event, Event, float], float] = {}
-    for name, own in by_window.items():
-        lengths = [arc for arc in own if arc.earlier.group == arc.later.group and arc.later.edge == END]
-        incoming = [arc for arc in own if arc.earlier.group != name]
-        outgoing = [arc for arc in own if arc.later.group != name]
+    for name, touching in by_window.items():
+        lengths = [arc for arc in touching if arc.earlier.group == arc.later.group and arc.later.edge == END]
+        incoming = [arc for arc in touching if arc.earlier.group != name]
+        outgoing = [arc for arc in touching if arc.later.group != name]
         for into, length, out in itertools.product(incoming, lengths, outgoing):
             passes = out.earlier.edge - into.later.edge  # 1 where the way leads from its start to its end
             key = (into.earlier, out.later, into.laps + passes * length.laps + out.laps)

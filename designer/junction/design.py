@@ -168,10 +168,9 @@ def _in_possible_sequence(problem: Problem) -> Problem:
 
 def _at_full_splits(problem: Problem, timing: Timing, *, is_placed: bool) -> Timing:
     """A controller counts in tenths. Unless kept greens have placed the timing on the clock, its offset is 0."""
-    in_tenths = (
-        None if problem.whole_seconds else mended(problem.junction, timing, math.ceil(timing.cycle * 10 - 1e-6) / 10)
-    )
-    full = in_tenths or as_controller_runs(problem.junction, timing)
+    cycle_in_tenths = math.ceil(timing.cycle * 10 - 1e-6) / 10
+    rounded = None if problem.whole_seconds else mended(problem.junction, timing, cycle_in_tenths)
+    full = rounded or as_controller_runs(problem.junction, timing)
     return full if is_placed else full.model_copy(update={"offset": 0})
 
 

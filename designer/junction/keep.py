@@ -47,9 +47,13 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
         [(event, at - events[first]) for event, at in events.items() if event.group == name] for name in kept if first
     ]
     ties = [
-        Tie(tuple(Arc(first, e, later) for e, later in own), tuple(Arc(e, first, -later) for e, later in own), "window")
-        for own in pins
-        if own and first
+        Tie(
+            tuple(Arc(first, e, later) for e, later in pinned),
+            tuple(Arc(e, first, -later) for e, later in pinned),
+            "window",
+        )
+        for pinned in pins
+        if pinned and first
     ]
     return replace(problem, cycles=(timing.cycle, timing.cycle), extra_ties=tuple(ties))
 

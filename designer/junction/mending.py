@@ -75,26 +75,26 @@ def _cycles(junction: Junction, wanted: float, may_lengthen: bool) -> list[float
 
 
 def mended_in_order(junction: Junction, timing: Timing) -> Timing | None:
-    """The same at its own cycle, with every green in the order that it has. That takes far less search."""
+    """Return a safe timing at the same cycle, with every green in the order that it has. That takes far less search."""
     cycle = round(timing.cycle)
     found = _nearest(junction, next(_scaled_greens(junction, timing, cycle)), cycle, round(timing.offset), leeway=0)
     return found if found and not check_timing(junction, found) else None
 
 
 def _scaled_greens(junction: Junction, timing: Timing, cycle: float) -> Iterator[Spans]:
-    """The greens to scale: as many as today, and then only each group's longest."""
-    scale, patterns = cycle / timing.cycle, []
+    """Yield the greens at a cycle: as many as today, and then only each group's longest."""
+    scale, tried = cycle / timing.cycle, []
     for are_all_kept in (True, False):
-        pattern = {}
+        greens = {}
         for name, group in junction.groups.items():
             spans = [(start * scale, length * scale) for start, length in timing.spans(name)] or [(0, group.min_green)]
             count = 1 if name in junction.ruled_groups else group.max_greens if are_all_kept else group.min_greens
-            pattern[name] = sorted(sorted(spans, key=lambda span: -span[1])[:count])
+            greens[name] = sorted(sorted(spans, key=lambda span: -span[1])[:count])
             if timing.stays_green(name):
-                pattern[name] = [] if group.may_stay_green and are_all_kept else [(0, cycle - 1)]
-        if pattern not in patterns:
-            patterns.append(pattern)
-            yield pattern
+                greens[name] = [] if group.may_stay_green and are_all_kept else [(0, cycle - 1)]
+        if greens not in tried:
+            tried.append(greens)
+            yield greens
 
 
 def _nearest(
@@ -141,7 +141,7 @@ def _nearest(
     clock = {event: step * round(found[count]) for event, count in steps.items()}
     edges = {name: [(Event(name, k, START), Event(name, k, END)) for k in range(len(spans[name]))] for name in spans}
     greens: dict[str, list[tuple[float, float]]] = {
-        name: [(clock[a], clock[b] - clock[a]) for a, b in own] or [(0, cycle)] for name, own in edges.items()
+        name: [(clock[a], clock[b] - clock[a]) for a, b in pairs] or [(0, cycle)] for name, pairs in edges.items()
     }
     return Timing.from_spans(cycle, greens, offset)
 

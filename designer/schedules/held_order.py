@@ -35,7 +35,7 @@ class HeldOrder:
 
     def renamed(self, new_name: Callable[[str], str]) -> Self:
         """The same for groups under other names."""
-        greens = {new_name(group): own for group, own in self.today.greens.items()}
+        greens = {new_name(group): times for group, times in self.today.greens.items()}
         return replace(self, today=self.today.model_copy(update={"greens": greens}))
 
     @property

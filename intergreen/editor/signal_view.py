@@ -87,8 +87,8 @@ def capacity_view(signal: str, scores: Scores) -> dict[str, Any]:
     """The reviewer's table, and that of the crossings."""
     network = scores.scorer.network
     tables = [
-        {"title": own.title, "headings": own.headings, "rows": own.texts(), "text_columns": own.text_columns}
-        | {"totals": sorted(own.totals), "marked": sorted(own.marked), "remark": own.remark}
-        for own in results(scores.capacity(signal), Practice.of(network.standard, network.units))
+        {"title": table.title, "headings": table.headings, "rows": table.texts(), "text_columns": table.text_columns}
+        | {"totals": sorted(table.totals), "marked": sorted(table.marked), "remark": table.remark}
+        for table in results(scores.capacity(signal), Practice.of(network.standard, network.units))
     ]
     return {"id": signal, "tables": tables}

@@ -10,12 +10,13 @@ from test_design import APART_FROM_C, assert_matches_brute_force, small_junction
 import intergreen
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.orders import OrderSolver
+from designer.model.day import DayPlan, Period
 from designer.phases.ring import stages
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
 from designer.schedules.schedule import Schedule, clusters_of, timing_of
 from exporters.sumo.read.programs import read_programs
-from exporters.sumo.write.day_plan import day_plan_text
+from exporters.sumo.write.day_plan import day_programs_text
 from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.transitions import settled_seconds, shown_arrows
 
@@ -201,7 +202,8 @@ def test_a_day_plan_reaches_its_offset_within_the_longest_red(tmp_path, shift):
     groups = {name: {"max_red": 42} for name in "ab"}
     network = lone(groups=groups, intergreens=all_foes("ab", 5))
     plans = {0: plan_of(80, a=(0, 35), b=(40, 75)), 1000: plan_of(80, shift, a=(0, 35), b=(40, 75))}
-    (tmp_path / "day.xml").write_text(day_plan_text(network, plans), encoding="utf-8")
+    day = DayPlan(periods=[Period(start=start, plan=plan) for start, plan in plans.items()])
+    (tmp_path / "day.xml").write_text(day_programs_text(network, day), encoding="utf-8")
     text = (tmp_path / "day.xml").read_text(encoding="utf-8")
     (tmp_path / "bridge.xml").write_text(text[: text.index("<WAUT")] + "</additional>", encoding="utf-8")
     bridge = read_programs([tmp_path / "bridge.xml"])[0]["main"]

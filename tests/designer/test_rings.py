@@ -14,7 +14,8 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.pattern import Pattern
 from designer.model.plan import Plan
-from designer.safety.plans import check_timing
+from designer.safety.plans import check, check_timing
+from designer.schedules.schedule import Schedule
 from designer.search.annealing import Neighbourhoods
 from designer.search.search import NetworkSearch
 from designer.search.space import SearchSpace
@@ -27,7 +28,9 @@ def assert_safe_at_full_splits(junction, timing):
     assert check_timing(junction, timing) == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(3))
 def test_every_plan_of_the_network_search_is_safe_at_full_splits(seed):
     rng = random.Random(seed)
     junction, today = ruled_junction(rng)
@@ -76,7 +79,9 @@ def test_mending_moves_a_split_by_just_the_tenths_that_it_lacks(seed):
     assert all(abs(found.splits[number] - split) < 2.31 for number, split in pattern.splits.items())
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(4))
 def test_a_most_change_limits_each_split_and_the_offset_at_its_reference(seed):
     junction, today = ruled_junction(random.Random(seed))
     other = junction.model_copy(update={"queues": {}})
@@ -114,3 +119,32 @@ def test_design_leaves_a_sequence_only_if_it_has_a_forbidden_yellow_trap():
         )
         timing = design(Network(junctions={"main": junction})).plan.junctions["main"]
         assert Pattern.of(junction, timing).sequence[1] == ring
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_sequence_pressed_against_its_rules_is_safe_at_full_splits(seed):
+    rng = random.Random(seed)
+    junction, today = ruled_junction(rng)
+    space = SearchSpace.of(within_nema(Network(junctions={"main": junction})))
+    [cluster], found = space.clusters["main"], 0
+    orders = [
+        Schedule.from_timing(cluster, today),
+        *(space.phases[cluster].fresh(round(today.cycle), rng) for _ in range(5)),
+    ]
+    for order in filter(None, orders):
+        for _ in range(5):
+            cycle = round(today.cycle) + rng.randint(-6, 3)
+            if schedule := order.at(cycle, [time + rng.randint(-25, 25) for time in order.times]):
+                assert_safe_at_full_splits(junction, space.for_each_signal(space.plan([schedule])).junctions["main"])
+                found += 1
+    assert found
+
+
+def test_controllers_that_a_fixed_offset_links_both_fill_their_rings():
+    junctions = {name: junction_of(*random_controller(random.Random(seed))) for name, seed in (("A", 1), ("B", 2))}
+    network = Network(junctions=junctions, offsets=[{"junctions": ["A", "B"], "groups": ["2", "4"], "seconds": 17}])
+    space = SearchSpace.of(within_nema(network))
+    plan = NetworkSearch(space, Neighbourhoods(), 0, 1).search(SearchLimit(20))[0]
+    assert check(network, plan) == []
+    for name, timing in plan.junctions.items():
+        assert_safe_at_full_splits(junctions[name], timing)

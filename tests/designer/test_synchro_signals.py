@@ -55,7 +55,7 @@ def test_platoons_are_not_timed_to_a_free_signal_whose_cycle_happens_to_be_the_c
     assert change(freed) < 0.002 < 0.02 < change(network.junctions)
 
 
-@pytest.mark.parametrize("objective", ["delay", "bandwidth"])
+@pytest.mark.parametrize("objective", ["delay", pytest.param("bandwidth", marks=pytest.mark.thorough)])
 def test_held_signals_keep_their_tenths(objective):
     network, today = imported(SAMPLES / "synchro.csv")
     poor = today.junctions | {"3": today.junctions["3"].model_copy(update={"offset": 3.3})}

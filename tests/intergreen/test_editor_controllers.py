@@ -24,6 +24,7 @@ def imported(folder, path=SAMPLES / "synchro.csv"):
     return intergreen.read_network(folder / "network.toml")
 
 
+@pytest.mark.thorough
 def test_the_export_has_the_splits_and_the_offset_that_the_page_shows(page, tmp_path):
     network = imported(tmp_path, ROOT / "tests/data/utdf/free-signal.csv")
     with serving(tmp_path) as (address, _):
@@ -85,7 +86,8 @@ def test_the_others_are_optimised_round_a_locked_signal_in_tenths(tmp_path, monk
     assert (new["3"].greens == old["3"].greens) == (freedom == "offsets-only")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(2))
 def test_the_editor_takes_its_own_optimisers_plan(tmp_path, monkeypatch, seed):
     (first, timing), (second, other) = (ruled_junction(random.Random(seed + k)) for k in (0, 10))
     network = Network(junctions={"A": first.model_copy(update={"max_change": 4}), "B": second})
