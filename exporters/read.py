@@ -164,7 +164,7 @@ def _xml(path: Path) -> Imported:
     root = read_tree(path)
     if root.tag == ROOT:
         network, day, unused = read_supply(root, path)
-        periods = day.periods if day else ()
+        periods = [period for period in day.periods if period.plan.junctions] if day else []
         notes = [f"plan {k} runs from {clock_time(period.start)}" for k, period in enumerate(periods, 1) if periods[1:]]
         return Imported(network, (*(period.plan for period in periods), *unused), notes=tuple(notes), day=day)
     if root.tag != "sc":

@@ -21,7 +21,7 @@ from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
 from designer.standards.requirements import Requirements
 from exporters.common.full_splits import as_controllers_show, note_on_longer_greens, pattern_of
-from exporters.common.request import Request, traffic_of
+from exporters.common.request import Request, signals_of, traffic_of, with_signals
 from exporters.controller.supply import supply_text
 from exporters.controller.vissim import sig_text
 from exporters.sheets.timing_sheet import timing_sheet
@@ -73,18 +73,21 @@ def files_of(
         notes = _notes_on_controllers(network, day, shown)
         if to == "controller-xml":
             return Files({path: supply_text(network, shown)}, notes)
-        if unknown := [clock_time(period.start) for period in day.periods if period.start not in traffic]:
+        unknown = [clock_time(p.start) for p in day.periods if p.plan.junctions and p.start not in traffic]
+        if unknown and any(junction.queues for junction in network.signals.values()):
             notes.append(
                 f"the capacity sheets from {joined(unknown)} are left out, as those periods' flows are not known; give "
                 "each plan after its own network"
             )
         return Files({path: _workbook(network, day, traffic)}, notes)
     files = Files()
+    day = _timed_all_day(day, to, files.notes)
     if (
         to in ("csv", "sumo", "sumo-actuated")
         and (whole := _with_plans(day, partial(in_whole_seconds, network))) != day
     ):
-        day, files.notes = whole, ["SUMO needs whole seconds, so the nearest safe plan in those was written"]
+        day = whole
+        files.notes.append("SUMO needs whole seconds, so the nearest safe plan in those was written")
     plans = [period.plan for period in day.periods]
     if to in ONE_SIGNAL_A_FILE:
         _add_file_for_each_signal(files, network, plans, to, path)
@@ -95,6 +98,20 @@ def files_of(
             f"the plan's actuated program at signal {listed(actuated)} is not written; sumo-actuated writes that"
         )
     return files
+
+
+def _timed_all_day(day: DayPlan, to: Format, notes: list[str]) -> DayPlan:
+    """Return the day without the signals that keep today's programs in a period, as no file here has those."""
+    signals = signals_of(day)
+    partly = [signal for signal in signals if any(signal not in period.plan.junctions for period in day.periods)]
+    if len(partly) == len(signals):
+        raise InputError(
+            f"each signal keeps today's program in some period, which {to} cannot hold; use the signals.add.xml that "
+            "retime wrote, or export one period's plan"
+        )
+    if partly:
+        notes.append(f"the file has no programs for signal {joined(partly)}, which in some period keeps today's")
+    return DayPlan(periods=tuple(with_signals(period, {*signals} - {*partly}) for period in day.periods))
 
 
 def _add_file_for_each_signal(files: Files, network: Network, plans: list[Plan], to: Format, path: Path) -> None:
@@ -156,7 +173,9 @@ def _capacity(network: Network, plan: Plan) -> dict[str, CapacityTable]:
 def _workbook(network: Network, day: DayPlan, traffic: Mapping[int, Network]) -> bytes:
     """Return the timing sheets of a day, with capacity sheets for the periods that have their network in `traffic`."""
     day = _as_controllers_show(network, day)
-    tables = {p.start: _capacity(traffic[p.start], p.plan) for p in day.periods if p.start in traffic}
+    tables = {
+        p.start: _capacity(traffic[p.start], p.plan) for p in day.periods if p.start in traffic and p.plan.junctions
+    }
     return timing_sheet(network, day, _conflict_picture, tables)
 
 

@@ -14,7 +14,7 @@ from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.pattern import with_settings_of
 from designer.model.plan import Actuation, Plan
-from exporters.common.request import request_of
+from exporters.common.request import request_of, signals_of
 from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.states import with_heads
@@ -95,7 +95,7 @@ def export(
             place = output.place_for_unfinished(path) if is_interrupted else path
             files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads)])
         output.add_all(files.contents)
-    left_out = tuple(name for name in network.signals if name not in first.junctions and junction is None)
+    left_out = tuple(name for name in network.signals if name not in signals_of(request.day) and junction is None)
     notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
     return Export(tuple(files.contents), notes, comparison, is_interrupted, is_lost, left_out)
 

@@ -24,7 +24,7 @@ class Imported:
 
     `source` is the UTDF file, of which a copy is saved for the export. `accounts` says of each count file what was
     read, used and left out. No file among the `inputs`, nor that of the `standard`, is ever written to.
-    Where the file has a `day`, the first plans are those of its periods.
+    Where the file has a `day`, the first plans are those of its periods that time any signal.
     """
 
     network: Network = field(repr=False)
@@ -38,10 +38,10 @@ class Imported:
     day: DayPlan | None = field(default=None, repr=False)
 
     def with_plans(self, plans: Sequence[Plan]) -> Self:
-        """Return the import with each plan replaced. One that times no signal is dropped, and its day with it."""
-        periods = zip(self.day.periods if self.day else (), plans, strict=False)
-        renewed = tuple(period.model_copy(update={"plan": plan}) for period, plan in periods)
-        day = DayPlan(periods=renewed) if renewed and all(period.plan.junctions for period in renewed) else None
+        """Return the import with each plan replaced, in its day too. One that times no signal is dropped."""
+        remaining, periods = iter(plans), self.day.periods if self.day else ()
+        renewed = tuple(p.model_copy(update={"plan": next(remaining)}) if p.plan.junctions else p for p in periods)
+        day = DayPlan(periods=renewed) if any(period.plan.junctions for period in renewed) else None
         return replace(self, plans=tuple(plan for plan in plans if plan.junctions), day=day)
 
     def save(self, folder: PathLike) -> list[Path]:

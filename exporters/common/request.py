@@ -1,6 +1,6 @@
 """What an export is asked to write: a network, the plans of its day, and the traffic of each period."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from designer.assignment.loading import with_flows
@@ -16,7 +16,8 @@ from designer.standards.national import as_run
 class Request(NamedTuple):
     """The `network` has the plans' standard, but not their recalls, which may differ from period to period.
 
-    `traffic` has the network of each period whose flows are known, by its start.
+    A period of the `day` lacks the signals that keep today's programs in it. `traffic` has the network of each period
+    whose flows are known, by its start.
     """
 
     network: Network
@@ -36,9 +37,9 @@ def request_of(
     networks = {start: as_run(other, *standards) for start, other in networks.items()}
     periods = [_with_flows_of(networks[p.start], p, network) if p.start in networks else p for p in periods]
     if junction is not None:
-        periods = [_of_one_signal(period, network.signal_id(junction)) for period in periods]
-    if len({frozenset(period.plan.junctions) for period in periods}) != 1:
-        raise InputError("every plan must time the same signals")
+        periods = [with_signals(period, {network.signal_id(junction)}) for period in periods]
+        if not any(period.plan.junctions for period in periods):
+            raise InputError(f"the plan has no timing for signal {junction!r}")
     day = DayPlan(periods=tuple(periods))
     traffic = traffic_of(network, day) | networks
     for period in periods:
@@ -63,6 +64,8 @@ def _periods_of(plans: Plan | DayPlan | Mapping[int, Plan]) -> list[Period]:
         raise InputError("give at least one plan, each by the second from which it runs, from 0 on")
     else:
         periods = [Period(start=start, plan=plan) for start, plan in sorted(plans.items())]
+        if len({frozenset(plan.junctions) for plan in plans.values()}) > 1:
+            raise InputError("every plan must time the same signals")
     if not any(period.plan.junctions for period in periods):
         raise InputError("the plan times no signal, as the old programs stayed; there is nothing to export")
     return periods
@@ -79,7 +82,12 @@ def _with_flows_of(other: Network, period: Period, network: Network) -> Period:
     return Period.of(with_flows(other, period.plan if is_whole else None), period.plan, period.start, period.name)
 
 
-def _of_one_signal(period: Period, signal: str) -> Period:
-    if signal not in period.plan.junctions:
-        raise InputError(f"the plan has no timing for signal {signal!r}")
-    return period.model_copy(update={"plan": period.plan.with_timings({signal: period.plan.junctions[signal]})})
+def with_signals(period: Period, signals: Collection[str]) -> Period:
+    """Return the period with the timings of these signals alone."""
+    timings = {signal: timing for signal, timing in period.plan.junctions.items() if signal in signals}
+    return period.model_copy(update={"plan": period.plan.with_timings(timings)})
+
+
+def signals_of(day: DayPlan) -> list[str]:
+    """Return the signals that any period times."""
+    return list(dict.fromkeys(signal for period in day.periods for signal in period.plan.junctions))

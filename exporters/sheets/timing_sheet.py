@@ -26,6 +26,7 @@ from designer.safety.doubts import compatible_pairs
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 from exporters.common.full_splits import reference_text
+from exporters.common.request import signals_of
 from exporters.sheets.capacity import Figures, Practice, results, saturation_factors, working
 from exporters.sheets.nema_settings import NO_VALUE, ControllerSettings, SettingsChange
 from exporters.sheets.workbook import add_row, add_sheet, add_table, empty_workbook, for_printing, sheet_name
@@ -60,7 +61,7 @@ def timing_sheet(
             for line in compatible_pairs(network.model_copy(update={"junctions": {LONE_JUNCTION: junction}})):
                 add_row(sheet, [_sentence(line)])
     if network.standard:
-        for signal in day.periods[0].plan.junctions:
+        for signal in signals_of(day):
             heading = f"{_heading(network, signal)}, by the standard {network.standard.name}"
             sheet = add_sheet(book, f"{sheet_name(signal)} working", heading)
             _working(sheet, Requirements(network.standard, network.junctions[signal]), draw)
@@ -73,7 +74,7 @@ def timing_sheet(
     if is_day:
         _schedule(sheet := add_sheet(book, "Schedule", "The day's schedule"), network, day)
         for number, period in enumerate(day.periods, 1):
-            if period.start not in capacity:
+            if period.plan.junctions and period.start not in capacity:
                 add_row(sheet, [f"Plan {number} has no capacity sheets, as the flows of its period are not known."])
     return for_printing(book)
 
@@ -132,9 +133,12 @@ def _schedule(sheet: Worksheet, network: Network, day: DayPlan) -> None:
     add_table(sheet, "Plans", ("plan", "from", "until"), plans)
     rows: list[list[Cell]] = []
     running = [with_settings_of(network, period.plan) for period in day.periods]
-    for signal in day.periods[0].plan.junctions:
+    for signal in signals_of(day):
         for number, (start, period, settings) in enumerate(zip(starts, day.periods, running, strict=True), 1):
-            junction, timing = settings.junctions[signal], period.plan.junctions[signal]
+            junction, timing = settings.junctions[signal], period.plan.junctions.get(signal)
+            if timing is None:
+                rows.append([signal, number, start, "keeps today's program"])
+                continue
             times: list[Cell] = [timing.cycle, timing.offset % timing.cycle]
             times += [reference_text(junction, timing)] if junction.nema else []
             rows.append([signal, number, start, *(["free", NO_VALUE] if junction.runs_free else times)])

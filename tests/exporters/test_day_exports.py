@@ -100,3 +100,24 @@ def test_sumo_programs_have_the_plans_own_settings_also_for_one_junction(tmp_pat
     assert max(map(float, longer)) > max(map(float, usual))  # a detector is as long as a passage
     export = intergreen.export(imported.network, plan, tmp_path / "s.xml", to="sumo")
     assert "the plan's actuated program at signal 2 is not written; sumo-actuated writes that" in export.notes
+
+
+def test_a_signal_may_keep_todays_program_in_a_period(tmp_path):
+    imported = intergreen.import_files(SAMPLES / "synchro.csv")
+    network, (plan,) = imported.network, imported.plans
+    partial = plan.with_timings({"2": plan.junctions["2"]})
+    periods = [
+        Period(plan=plan.with_timings({})),
+        Period.of(network, partial, MORNING),
+        Period.of(network, plan, EVENING),
+    ]
+    intergreen.export(network, day := DayPlan(periods=periods), tmp_path / "day.xlsx", to="xlsx")
+    rows = [row[:4] for row in load_workbook(tmp_path / "day.xlsx")["Schedule"].values if row[0] == "1"]
+    assert [row[3] for row in rows] == ["keeps today's program", "keeps today's program", 90]
+    intergreen.export(network, day, tmp_path / "c.xml", to="controller-xml")
+    assert intergreen.import_files(tmp_path / "c.xml").day == day
+    with pytest.raises(intergreen.InputError, match="each signal keeps today's program in some period"):
+        intergreen.export(network, day, tmp_path / "day.add.xml", to="sumo")
+    export = intergreen.export(network, DayPlan(periods=periods[1:]), tmp_path / "day.add.xml", to="sumo")
+    assert set(etree.parse(tmp_path / "day.add.xml").xpath("tlLogic/@id")) == {"2"}
+    assert "no programs for signal 1 and 3" in export.notes[0]

@@ -104,6 +104,14 @@ def test_the_timing_sheet_tells_permitted_pairs_from_conflicts(tmp_path):
     assert rows[-4:-1] == [("a", "b: 4*,  c: 4"), ("b", "a: 4*,  c: 4"), ("c", "a: 4,  b: 4")]
 
 
+def test_the_timing_sheet_lists_the_pairs_that_are_declared_compatible(tmp_path):
+    groups, compatible = {"a": {}, "b": {}, "c": {}}, [{"groups": ["a", "b"], "reason": "two exit lanes"}]
+    network = lone(groups=groups, intergreens={"a": {"c": 4}, "c": {"a": 4}}, compatible=compatible)
+    intergreen.export(network, plan_of(60, a=(0, 30), b=(0, 30), c=(34, 56)), tmp_path / "t.xlsx", to="xlsx")
+    last = list(load_workbook(tmp_path / "t.xlsx").active.values)[-1]
+    assert last[0] == "Groups a and b are declared compatible: two exit lanes."
+
+
 @pytest.mark.slow
 def test_the_command_never_overwrites_its_input(tmp_path):
     intergreen.write_network(tmp_path / "n.toml", NETWORK)

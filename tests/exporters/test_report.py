@@ -142,3 +142,15 @@ def test_the_report_keeps_the_formula_and_the_signal_that_were_asked_for(tmp_pat
     assert f"delay is {result.junctions['Park'].delay:.1f} s a vehicle" in text
     assert "Webster's formula" in text
     assert "Market" not in text
+
+
+@pytest.mark.parametrize("corrections", [[], ["groups a and b meet, so they were given an intergreen"]])
+def test_the_first_page_says_where_the_files_rules_were_corrected(tmp_path, corrections):
+    groups = {"a": with_flow(360), "b": with_flow(360)}
+    network = lone(groups=groups, intergreens=all_foes(groups, 5), corrections=corrections)
+    result = intergreen.evaluate(network, plan_of(60, a=(0, 25), b=(30, 55)))
+    intergreen.write_report(tmp_path / "r.html", result, network)
+    links = html.parse(tmp_path / "r.html").xpath(
+        "//p[@id='corrected']/a[@href=concat('#', //h2[.='Assumptions']/@id)]"
+    )
+    assert len(links) == len(corrections)
