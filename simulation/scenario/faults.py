@@ -26,6 +26,7 @@ from simulation.scenario.nema import faults_of_rings
 
 ACTUATED = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
 AT_FULL_SPLITS = "time to cross and longest reds of this signal: it is actuated, and was read at its full splits"
+OUTSIDE_THE_WINDOW = "has a program that is unfit, and runs only outside the window"
 
 _CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
@@ -145,7 +146,11 @@ def audit_program(
 def audit_programs(
     scenario: Scenario, roads: Roads, names: Iterable[str], standard: NationalStandard, flows: Flows | None
 ) -> Fitness:
-    """The fitness of these signals' programs as they stand."""
+    """Return the fitness of the programs that these signals run in the scenario's window.
+
+    A note tells of any faults in those that a WAUT runs at other times.
+    """
+    notes = []
     controlled, needs, faults, unchecked = roads.by_signal(), {}, [], dict[str, tuple[str, ...]]()
     for name in names:
         try:
@@ -159,9 +164,19 @@ def audit_programs(
         needs[name], found = audit_program(standard, on_the_ground(signal.junction, links, roads, flows), program, name)
         faults += found
         for other in other_programs(program):
-            faults += faults_of_other(standard, other, links, roads, flows, name)
+            found = faults_of_other(standard, other, links, roads, flows, name)
+            if other.id in _running_within(scenario, program):
+                faults += found
+            elif found:
+                notes.append(f"signal {name} {OUTSIDE_THE_WINDOW}: {found[0].message}")
         if signal.mystery:
             unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
         if program.kind != "static":
             unchecked[name] = (*unchecked.get(name, ()), AT_FULL_SPLITS if program.rings else ACTUATED)
-    return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked), needs)
+    return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked, tuple(notes)), needs)
+
+
+def _running_within(scenario: Scenario, program: Program) -> set[str]:
+    timetable = program.timetable
+    starts = timetable.changes(scenario.begin, scenario.end) if timetable else []
+    return {timetable.at(start).id for start in starts if timetable}

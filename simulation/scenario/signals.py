@@ -41,6 +41,7 @@ from simulation.scenario.controllers import Actuated, Control, Controllers, Fixe
 from simulation.scenario.faults import (
     ACTUATED,
     AT_FULL_SPLITS,
+    OUTSIDE_THE_WINDOW,
     audit_programs,
     faults_by_standard,
     faults_by_stated_rules,
@@ -318,13 +319,14 @@ def _existing_fitness(
         return Fitness(None, tuple(signals.by_id), tuple(faults))
     kept = audit_programs(scenario, roads, signals.skipped, standard, rules.flows)
     names, faults = (*signals.by_id, *kept.signals), [*faults, *kept.violations]
+    outside = tuple(note for note in kept.notes if OUTSIDE_THE_WINDOW in note)
     needs = {name: Requirements(standard, junction) for name, junction in signals.junctions.items()}
     unchecked = {
         name: (AT_FULL_SPLITS if isinstance(signal.control, Nema) else ACTUATED,)
         for name, signal in signals.by_id.items()
         if signal.program.kind != "static"
     }
-    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | unchecked), needs)
+    return with_remarks(Fitness(standard.name, names, worst_of(faults), kept.unchecked | unchecked, outside), needs)
 
 
 def _repair(signals: Signals, edited: Network | None, cycle: int | None) -> None:

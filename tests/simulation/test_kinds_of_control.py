@@ -220,6 +220,7 @@ def test_a_side_street_whose_turn_is_barred_gets_split_phasing(tmp_path):
     change = signals.controllers.nema_changes(plan)["c"]
     assert (change.after.as_json()["rings"][1], sorted(change.after.pattern.sequence[1][2:])) == ("5 6 | -", [4, 8])
     assert "split-phased" in change.note and sum("split phasing" in note for note in signals.notes) == 1
+    assert not any("add a phase" in note for note in signals.fitness.notes)
     intergreen.export(network, plan, tmp_path / "new.xml", to="sumo-nema", scenario=config)
     assert intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0, standard="us").violations == ()
 
@@ -232,13 +233,15 @@ def test_a_tee_whose_turn_phase_also_serves_the_side_road_is_retimed(tmp_path):
     assert [phase.clearance for phase in after.controller.phases.values()] == [6.5, 7, 5, 6.5]
 
 
-def test_an_audit_under_a_daily_timetable_goes_by_the_programs_that_run(tmp_path):
+@pytest.mark.parametrize(("start", "is_counted"), [(0, True), (100, True), (20000, False)])
+def test_an_audit_under_a_daily_timetable_goes_by_the_programs_in_the_window(tmp_path, start, is_counted):
     hasty = nema(times=TIMES | {4: (7, 35.7, 2.5, 1.8)}).replace("mine", "hasty")
-    switches = '<wautSwitch time="{}" to="hasty"/><wautSwitch time="36000" to="mine"/>'
+    switches = f'<wautSwitch time="{start}" to="hasty"/><wautSwitch time="36000" to="mine"/>'
     waut = f'<WAUT id="w" period="86400" startProg="mine">{switches}</WAUT><wautJunction wautID="w" junctionID="c"/>'
-    config = turning_lanes(tmp_path, nema() + hasty + waut.format(0), end=300)
-    yellows = [own for own in intergreen.audit(config, standard="us").violations if own.rule == "yellow"]
-    assert (("4",), 2.5) in [(own.groups, own.found) for own in yellows]
+    fitness = intergreen.audit(turning_lanes(tmp_path, nema() + hasty + waut, end=200), standard="us")
+    yellows = [(fault.groups, fault.found) for fault in fitness.violations if fault.rule == "yellow"]
+    assert ((("4",), 2.5) in yellows) == is_counted
+    assert any("outside the window: in program hasty" in note for note in fitness.notes) != is_counted
 
 
 def test_a_controller_that_can_run_no_plan_is_left_alone_with_the_rule_named(tmp_path):

@@ -169,7 +169,7 @@ def _least_greens(junction: Junction, rings: DualRing, greens: dict[int, float])
         for number in (number for number in numbers if numbers.intersection(controller.concurrent(number))):
             if max(map(len, rings.beside(number))) > 1:
                 least |= {other: greens[other] for ring in rings.beside(number) for other in ring}
-    splits = {}
+    splits: dict[int, float] = {}
     for group in rings.barrier_groups:
         at_barrier = max(phases[ring[-1]].clearance for ring in group)
         splits |= {n: least[n] + (at_barrier if n == ring[-1] else phases[n].clearance) for ring in group for n in ring}
