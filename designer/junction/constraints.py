@@ -48,12 +48,13 @@ class Tie:
 
     The z of the conflicts are the order of the greens. A tie of kind "either" also holds if its two greens
     start together; one of kind "window" holds two events at about a given distance; one of kind "clear" keeps
-    a green out of a protected turn or a kept red.
+    a green out of a protected turn or a kept red. Times that miss the first arc by up to `rounding` have its z still.
     """
 
     ahead: tuple[Arc, ...]
     behind: tuple[Arc, ...]
     kind: Literal["conflict", "permitted", "either", "window", "clear"] = "permitted"
+    rounding: float = 0
 
     @property
     def groups(self) -> tuple[str, str]:
@@ -75,9 +76,7 @@ class Tie:
             back = self.behind[0]
             middle = (lead.seconds + gap + moments[back.later] - moments[back.earlier] - back.seconds) / 2
             return round((middle - gap) / cycle)
-        if self.kind == "permitted" and lead.earlier.edge == lead.later.edge == END:
-            gap += _TRAP_ROUNDING
-        return -math.floor((gap - min(lead.seconds, 0)) / cycle + 1e-7)
+        return -math.floor((gap + self.rounding - min(lead.seconds, 0)) / cycle + 1e-7)
 
     def held(self, low: int | None, high: int | None) -> list[Arc]:
         """The arcs that follow from low <= z <= high."""
@@ -277,7 +276,8 @@ class Constraints:
         cleared = (self._arc(minor_end, major_start, max(self.junction.intergreen(minor, major), 0), 1),)
         trap = self.junction.longest_trap(pair)
         if trap < self.junction.groups[major].min_green:
-            yield Tie((self._arc(Event(major, j, END), minor_end, -trap),), cleared)
+            rounding = _TRAP_ROUNDING if self.sequences and self.whole_seconds else 0
+            yield Tie((self._arc(Event(major, j, END), minor_end, -trap),), cleared, rounding=rounding)
         elif trap < math.inf:
             within_trap = self._arc(Event(major, j, END), minor_end, -trap)
             yield Tie((self._arc(major_start, minor_end, _INSTANT), within_trap), cleared)

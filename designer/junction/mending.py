@@ -138,7 +138,7 @@ def _nearest(
     found = minimise(milp, nodes=_NODES)
     if not found.values:
         return None
-    clock = {event: step * round(found[count]) for event, count in steps.items()}
+    clock: dict[Event, float] = {event: step * round(found[count]) for event, count in steps.items()}
     edges = {name: [(Event(name, k, START), Event(name, k, END)) for k in range(len(spans[name]))] for name in spans}
     greens: dict[str, list[tuple[float, float]]] = {
         name: [(clock[a], clock[b] - clock[a]) for a, b in pairs] or [(0, cycle)] for name, pairs in edges.items()

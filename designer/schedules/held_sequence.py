@@ -42,7 +42,7 @@ class HeldSequence(HeldOrder):
     @cached_property
     def _successors(self) -> dict[int, tuple[int, int]]:
         """For each phase, the one that starts as its split ends, and 1 if that is in the next cycle."""
-        groups, successors = self._sequence.barrier_groups, {}
+        groups, successors = self._sequence.barrier_groups, dict[int, tuple[int, int]]()
         for place, rings in enumerate(groups, 1):
             for ring in rings:
                 successors |= {number: (following, 0) for number, following in itertools.pairwise(ring)}

@@ -269,7 +269,7 @@ def test_no_plan_names_the_clash_and_the_cure():
 
 def test_whole_seconds_never_come_from_rounding():
     """As in appendix E.3 of the thesis, two greens a cycle fit only at half seconds."""
-    group = {"min_green": 2, "yellow": 0, "min_red": 2.5, "start_lost": 0, "end_lost": 0, "min_greens": 2}
+    group = {"mode": "pedestrian", "min_green": 2, "min_red": 2.5, "min_greens": 2}
     network = lone(cycle=9, groups={"a": group})
     assert check(network, design(network, continuous=True).plan) == []
     result = design(network)
