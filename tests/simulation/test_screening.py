@@ -86,7 +86,7 @@ def test_an_approach_is_not_charged_for_traffic_that_turns_off_before_it(tmp_pat
 def test_a_retiming_asks_what_starving_costs_in_each_run_of_its_race(tmp_path, monkeypatch):
     asked = []
     monkeypatch.setattr(Approaches, "starving", lambda self, run, old, hours: asked.append((old.delay, hours)) or 0)
-    record = intergreen.retime(crossroads(tmp_path, two_phases()), runs=10, offsets_only=True)._record
+    record = intergreen.retime(crossroads(tmp_path, two_phases()), runs=10, offsets_only=True)._background.record
     (survey,) = (run for run in record if run.label.purpose == "survey")
     raced = [run for run in record if run.label.purpose == "race" and run.result]
     assert raced and asked == [(survey.result.delay, pytest.approx(1 / 6))] * len(raced)
