@@ -9,13 +9,16 @@ from typing import TypeVar
 
 import numpy as np
 
+from designer.analysis.assessment import Assessment
 from designer.analysis.delay import Formula
+from designer.junction.dual_ring import PhaseSequence, as_controller_runs, controller_of
 from designer.junction.explain import critical_groups
 from designer.junction.keep import keeping
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import prepared, solve
 from designer.model.junction import Junction
+from designer.model.names import joined
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.solvers.interrupts import is_interrupted
@@ -94,7 +97,7 @@ class _Study:
             _each(growths, lambda g: _cycle(self._solve(replace(problem, traffic="growing", growth=g), "cycle"))),
             _each(sorted(cycles), lambda cycle: self._delay(replace(problem, cycles=(cycle, cycle)))[0]),
             chain,
-            _each(easings, lambda text: self._standing(replace(problem, junction=easings[text]), best)[0]),
+            _each(easings, lambda text: self._standing(self._eased(easings[text]), best)[0]),
             self.is_proven and not is_interrupted(),
         )
 
@@ -107,7 +110,7 @@ class _Study:
 
     def _delay(self, problem: Problem, share: float = _USUAL_SHARE) -> tuple[float | None, Timing | None]:
         timing = self._solve(problem, "delay", share).timing
-        return problem.assess(timing).weighted_delay if timing else None, timing
+        return _as_run(problem, timing).weighted_delay if timing else None, timing
 
     def _standing(self, problem: Problem, order: Timing | None) -> tuple[Standing, Timing | None, Timing | None]:
         """With an `order`, the delay is that of its greens retuned."""
@@ -118,7 +121,7 @@ class _Study:
         else:
             delay, best = self._delay(problem, _OPTIMUM_SHARE)
         return (
-            Standing(_cycle(shortest), problem.assess(widest).growth if widest else None, delay),
+            Standing(_cycle(shortest), _as_run(problem, widest).growth if widest else None, delay),
             shortest.timing,
             best,
         )
@@ -143,9 +146,30 @@ class _Study:
         self.is_proven &= problem.seconds_left > 0
         return groups
 
+    def _eased(self, junction: Junction) -> Problem:
+        sequences = (replace(sequence, controller=controller_of(junction)) for sequence in self.problem.sequences)
+        return replace(self.problem, junction=junction, sequences=tuple(sequences))
+
+    def _shorter_clearances(self, sequence: PhaseSequence, chain: tuple[str, ...]) -> dict[str, Junction]:
+        """A phase has one red clearance for all that follow it, and the rings cross a barrier by the longest."""
+        junction, phases, easings = self.problem.junction, sequence.controller.phases, {}
+        for rings in sequence.barrier_groups:
+            for ending in (*([number] for ring in rings for number in ring[:-1]), [ring[-1] for ring in rings]):
+                groups = {group for number in ending for group in phases[number].groups}
+                if not groups.isdisjoint(chain) and all(phases[number].red_clearance >= 1 for number in ending):
+                    rows = {
+                        a: {b: seconds - (a in groups) for b, seconds in row.items()}
+                        for a, row in junction.intergreens.items()
+                    }
+                    which = f"phase{'s' * (len(ending) > 1)} {joined([str(number) for number in ending])}"
+                    easings[f"red clearance of {which}: 1 s less"] = junction.model_copy(update={"intergreens": rows})
+        return easings
+
     def _easings(self, chain: tuple[str, ...]) -> dict[str, Junction]:
-        junction, easings = self.problem.junction, {}
-        for k, a in enumerate(chain):
+        junction, easings = self.problem.junction, dict[str, Junction]()
+        for sequence in self.problem.sequences:
+            easings |= self._shorter_clearances(sequence, chain)
+        for k, a in enumerate(() if self.problem.sequences else chain):
             rows = junction.intergreens
             b = next((group for group in chain[k + 1 :] + chain[:k] if group in rows.get(a, {})), None)
             if b is not None:
@@ -172,6 +196,10 @@ def _each(cases: Iterable[_Case], work: Callable[[_Case], _Figure]) -> dict[_Cas
     """Leaves out the cases that an interrupt has cut short."""
     figures = ((case, work(case)) for case in cases)
     return dict(itertools.takewhile(lambda _: not is_interrupted(), figures))
+
+
+def _as_run(problem: Problem, timing: Timing) -> Assessment:
+    return problem.assess(as_controller_runs(problem.junction, timing))
 
 
 def _cycle(solution: Solution) -> float | None:

@@ -9,6 +9,7 @@ from designer.coordination.coordinate import coordinate
 from designer.junction.design import design
 from designer.junction.dual_ring import PhaseSequence, within_nema
 from designer.junction.mending import mended
+from designer.junction.sensitivity import sensitivity
 from designer.model.controller import Controller
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -148,3 +149,19 @@ def test_controllers_that_a_fixed_offset_links_both_fill_their_rings():
     assert check(network, plan) == []
     for name, timing in plan.junctions.items():
         assert_safe_at_full_splits(junctions[name], timing)
+
+
+def test_sensitivity_eases_a_phases_red_clearance_and_scores_full_splits():
+    groups = {name: {"queues": [{"flow": 10}], "min_green": 10} for name in "246"}
+    intergreens = {"2": {"4": 5.5}, "6": {"4": 5}, "4": {"2": 5.5, "6": 5.5}}
+    nema = {int(name): {"groups": [name]} for name in groups}
+    network = Network(
+        junctions={"main": Junction(groups=groups, intergreens=intergreens, nema=nema, cycle={"min": 20, "max": 34})}
+    )
+    study = sensitivity(network)
+    # Each side takes 10 + 5.5 s, and starts on a whole second.
+    assert (study.standing.cycle, study.standing.delay) == (32, pytest.approx(design(network).assessment.delay))
+    assert [study.what_if[f"red clearance of {which}: 1 s less"].cycle for which in ("phases 2 and 6", "phase 4")] == [
+        31,
+        31,
+    ]
