@@ -3,18 +3,21 @@
 import random
 
 import pytest
+from helpers import all_foes
 from random_controllers import junction_of, random_controller, ruled_junction
 
 from designer.coordination.coordinate import coordinate
 from designer.junction.design import design
-from designer.junction.dual_ring import PhaseSequence, within_nema
+from designer.junction.dual_ring import PhaseSequence, as_controller_runs, within_nema
 from designer.junction.mending import mended
 from designer.junction.sensitivity import sensitivity
 from designer.model.controller import Controller
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.pattern import Pattern
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
+from designer.phases.barriers import with_phases_for
 from designer.safety.plans import check, check_timing
 from designer.schedules.schedule import Schedule
 from designer.search.annealing import Neighbourhoods
@@ -165,3 +168,21 @@ def test_sensitivity_eases_a_phases_red_clearance_and_scores_full_splits():
         31,
         31,
     ]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_phases_are_found_for_a_timing_whose_junction_numbers_none(seed):
+    controller, pattern = random_controller(random.Random(seed))
+    unnumbered = junction_of(controller, pattern).model_copy(update={"nema": {}, "controller": None})
+    timing = pattern.timing(controller)
+    found = as_controller_runs(with_phases_for(unnumbered, timing), timing)
+    assert {g: found.spans(g)[0][1] for g in found.greens} == pytest.approx(
+        {g: timing.spans(g)[0][1] for g in timing.greens}
+    )
+
+
+def test_five_foes_fit_no_two_rings():
+    junction = Junction(groups={name: {} for name in "abcde"}, intergreens=all_foes("abcde", 4))
+    timing = Timing(cycle=50, greens={name: [(10 * k, 10 * k + 6)] for k, name in enumerate("abcde")})
+    with pytest.raises(MisfitError, match="need more than two phases of one ring"):
+        with_phases_for(junction, timing)
