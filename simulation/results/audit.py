@@ -26,6 +26,7 @@ from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.write.nema_under_rules import rings_under, with_controller
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
+from simulation.scenario.controllers import FixedTime
 from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
 from simulation.scenario.nema import faults_at_full_splits, once_in_step, running_rules
 from simulation.scenario.stated import stated_rules
@@ -223,7 +224,7 @@ def taken_away(
     Those under `as_rings` keep their NEMA phases, whose full splits count.
     """
     audit = Audit(scenario, roads, [name for name in plan.junctions if name not in as_rings])
-    timings = {name: timing for name, timing in plan.junctions.items() if name in audit.rules}
+    timings = {name: FixedTime().runnable(network.junctions[name], plan.junctions[name]) for name in audit.rules}
     old = {name: repeated(scenario.programs[name].phases) for name in timings}
     new = {
         name: repeated([(1, state) for state in states_by_second(network.junctions[name], timing)])

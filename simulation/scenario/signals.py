@@ -296,7 +296,7 @@ def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control) -
         if numbers := split_phases(signals[name].junction, rings):
             notes.append(
                 f"at signal {name}, phases {numbers[0]} and {numbers[1]} may not run together, so new programs run "
-                "them one after the other (split phasing); a phase for the turn would cost less time"
+                "them one after the other (split phasing), each on recall; a phase for the turn would cost less time"
             )
     if kept := [name for name, rings in new.items() if lagging_traps(signals[name].junction, rings)]:
         notes.append(

@@ -42,8 +42,10 @@ def signals_of(config, control="same", standard=None):
         return read_signals(runner.scenario, read_roads(runner.scenario.net), rules, Restrictions())
 
 
-def recalled(signals):
-    _, plan = signals.controllers.as_proven(Network(junctions=signals.junctions), signals.old_plan)
+def recalled(signals, timings=None):
+    _, plan = signals.controllers.as_proven(
+        Network(junctions=signals.junctions), Plan(junctions=timings or signals.old)
+    )
     return {number for number, recall in plan.recalls["c"].items() if recall != "none"}
 
 
@@ -214,12 +216,13 @@ def test_a_barred_turn_without_a_phase_of_its_own_leaves_the_controller_alone(tm
 
 @pytest.mark.slow
 def test_a_side_street_whose_turn_is_barred_gets_split_phasing(tmp_path):
-    config = turning_lanes(tmp_path, nema(PROTECTED_ONLY), side_speed=22.3, end=400)
+    config = turning_lanes(tmp_path, nema(PROTECTED_ONLY, minRecall="2,6"), side_speed=22.3, end=400)
     signals = signals_of(config, standard="us")
     network, plan = signals.controllers.as_proven(Network(junctions=signals.junctions), Plan(junctions=signals.mended))
     change = signals.controllers.nema_changes(plan)["c"]
     assert (change.after.as_json()["rings"][1], sorted(change.after.pattern.sequence[1][2:])) == ("5 6 | -", [4, 8])
     assert "split-phased" in change.note and sum("split phasing" in note for note in signals.notes) == 1
+    assert recalled(signals, signals.mended) == {2, 4, 6, 8}
     assert not any("add a phase" in note for note in signals.fitness.notes)
     intergreen.export(network, plan, tmp_path / "new.xml", to="sumo-nema", scenario=config)
     assert intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0, standard="us").violations == ()

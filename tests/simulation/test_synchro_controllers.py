@@ -47,8 +47,8 @@ def test_each_control_type_gets_its_controller_with_the_files_times(tmp_path):
 def test_a_split_without_time_to_spare_gets_some_so_that_sumo_serves_it(tmp_path, caplog):
     _, programs = built(synchro(tmp_path, (3, 3, 3), ("MinGreen,2,5,", "MinGreen,2,9.5,")))
     pattern = programs["2"].rings.pattern
-    # Phase 2 starts a second later, but phase 6, to which the offset refers now, does not.
-    assert (pattern.splits[1], pattern.splits[2], pattern.offset) == (15.5, 44.5, 20.5)
+    # Phase 2 starts a second later, and the offset refers to the last start of green.
+    assert (pattern.splits[1], pattern.splits[2], pattern.offset) == (15.5, 44.5, 21.5)
     assert "at signals 2." in caplog.text
 
 

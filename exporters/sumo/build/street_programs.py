@@ -42,7 +42,7 @@ def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id:
         root.append(nema_logic(rings, name, program_id))
     if eased:
         notes.append(
-            "SUMO skips a phase whose split just holds its minimum green. So such phases get a second or two from "
+            "SUMO skips a phase whose split just holds its minimum green. So such phases get a second from "
             f"their neighbours, at signals {', '.join(eased)}"
         )
     return root

@@ -114,6 +114,8 @@ def rings_under(junction: Junction, program: Program, standard: NationalStandard
     }
     recalls = {number: phase.recall or "none" for number, phase in junction.nema.items()}
     rings = DualRing(Controller.of(junction), today.pattern.model_copy(update={"recalls": recalls}), states)
+    # Today a call on either phase serves both, so one of them may have no detector that works.
+    rings = with_minimum_recalls(rings, *split_phases(junction, program.rings))
     if turn_detector_length(program.settings) < _SHORTEST_DETECTOR:  # a turn that may no longer give way cannot call
         changed = {k for n in states for k, letter in enumerate(states[n]) if letter != today.states[n][k]}
         rings = with_minimum_recalls(rings, *(int(name) for k in changed for name in junction.heads[k].groups[:1]))
