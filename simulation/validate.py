@@ -1,6 +1,7 @@
 """Anyone's programs against a scenario's own."""
 
 import itertools
+import math
 import random
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError, suggestion
+from designer.model.names import listed
 from designer.model.network import Network
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
@@ -20,6 +22,7 @@ from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.read.programs import Program, read_programs
 from simulation.results.audit import Audit, Breaches, fixed_cycles
 from simulation.results.details import details_of
+from simulation.results.light_check import breaches_within
 from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
 from simulation.results.vetoes import veto_of
 from simulation.runs.case import Case
@@ -44,7 +47,7 @@ class _Side(NamedTuple):
 class _Run(NamedTuple):
     measures: RunMeasures
     corridors: dict[str, CorridorMeasures]
-    breaches: Breaches
+    breaches: list[Breaches]
 
 
 def validate(
@@ -95,6 +98,7 @@ def validate(
         audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows, as_rings)
         if new.runner is not runner:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
+        lit = {name: program.timetable.spans_with_lights for name, program in own.items() if program.timetable}
         progress(0, "finding corridors")
         corridors = _corridors(old, network, chosen[0])
 
@@ -104,7 +108,7 @@ def validate(
 
             def read(folder: Path, measures: RunMeasures) -> _Run:
                 along = corridor_measures(folder, roads, corridors, end) if scale == 1 else {}
-                return _Run(measures, along, audit.breaches(read_recordings(folder)) if is_audited else {})
+                return _Run(measures, along, breaches_within(audit, read_recordings(folder), lit) if is_audited else [])
 
             options = IN_DETAIL | WITH_ROUTES if scale == 1 else {}
             label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
@@ -126,12 +130,16 @@ def validate(
     along = {
         name: _corridor_change(name, signals, [pairs[1, s] for s in chosen]) for name, signals in corridors.items()
     }
-    before, after = ([pair[side].breaches for pair in pairs.values()] for side in (0, 1))
+    before, after = ([found for pair in pairs.values() for found in pair[side].breaches] for side in (0, 1))
     violations = (*audit.violations(before, after, fixed_cycles(programs_run)), *audit.split_violations(programs_run))
     main = comparisons.pop(1)
     details = details_of(new.roads, main, old_roads=old.roads)
     name, veto = runner.scenario.title, veto_of(main, new.roads)
     notes += tuple(audit.notes)
+    if abrupt := [name for name, spans in lit.items() if spans != [(-math.inf, math.inf)] and name in audit.rules]:
+        notes += (
+            f"unchecked: the scenario's switches to and from dark or actuated programs, at signal {listed(abrupt)}",
+        )
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
     if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)

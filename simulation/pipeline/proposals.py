@@ -77,7 +77,7 @@ class Proposal:
                 spans[name] = spans_of_new_programs(spells)
             if period.scenario.programs[name].timetable and not control.is_reactive:
                 # Each program of a timetable has rules of its own, so the changes are held to no more than they are.
-                usual[name] = [repeated(spell.program.phases) for spell in spells if spell.can_be_bridged]
+                usual[name] = [repeated(spell.program.phases) for spell in spells if spell.program.can_be_bridged]
         return LightCheck(study.runner, study.roads, rules, usual, spans, self.stretch.searched[0].scenario)
 
 

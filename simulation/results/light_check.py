@@ -7,7 +7,7 @@ from designer.model.junction import Junction
 from designer.safety.lights import Recording
 from designer.safety.plans import Violation
 from exporters.sumo.read.net import Roads
-from simulation.results.audit import Audit
+from simulation.results.audit import Audit, Breaches
 from simulation.runs.lights import FaultFinder
 from simulation.runs.runner import Runner
 from simulation.scenario.configuration import Scenario
@@ -33,7 +33,7 @@ class LightCheck:
         scenario, usual = scenario or runner.scenario, usual or {}
         as_rings = [signal for signal in rules if scenario.programs[signal].rings and rules[signal].nema]
         self._audit = Audit(scenario, roads, (), as_rings=as_rings)
-        self._spans = {signal: (spans or {}).get(signal, [(-math.inf, math.inf)]) for signal in rules}
+        self._spans = spans or {}
         for signal, junction in rules.items():
             self._audit.hold_to(signal, junction, is_implied=signal in usual)
         self._usual = [self._audit.breaches({signal: lights}) for signal in usual for lights in usual[signal]]
@@ -44,10 +44,16 @@ class LightCheck:
         return self._faults if self._audit.rules else None
 
     def _faults(self, recordings: Mapping[str, Recording]) -> list[Violation]:
-        breaches = [
-            self._audit.breaches({signal: lights})
-            for signal, spans in self._spans.items()
-            for begin, end in spans
-            if (lights := [change for change in recordings.get(signal, ()) if begin <= change[0] < end])
-        ]
-        return self._audit.violations(self._usual, breaches, {})
+        return self._audit.violations(self._usual, breaches_within(self._audit, recordings, self._spans), {})
+
+
+def breaches_within(
+    audit: Audit, recordings: Mapping[str, Recording], spans: Mapping[str, Sequence[Span]]
+) -> list[Breaches]:
+    """Check the lights of each span on their own. A signal without spans is checked throughout."""
+    return [
+        audit.breaches({signal: lights})
+        for signal, recording in recordings.items()
+        for begin, end in spans.get(signal, [(-math.inf, math.inf)])
+        if (lights := [change for change in recording if begin <= change[0] < end])
+    ]

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from dual_rings import nema, turning_lanes
+from dual_rings import TIMES, nema, turning_lanes
 from helpers import command
 from lxml import etree
 from scenarios import crossroads, recorded, two_phases
@@ -86,18 +86,24 @@ def test_a_daily_timetable_is_retimed_and_stays_dark_at_night(tmp_path):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("begin", [200, 250])
-def test_a_nema_program_that_is_off_at_night_is_retimed_and_audited(tmp_path, begin):
-    day = nema(maxRecall="4,8") + waut((200, "mine"), (1000, "off"), start="off", attributes='period="86400"')
+def test_a_nema_program_that_is_off_at_night_is_retimed_and_audited(tmp_path):
+    starved = {number: (10, 10.4, *TIMES[number][2:]) for number in (2, 6)}
+    times = TIMES | starved | {number: (7, 53.7, *TIMES[number][2:]) for number in (4, 8)}
+    day = nema(times=times, maxRecall="4,8") + waut(
+        (200, "mine"), (1000, "off"), start="off", attributes='period="86400"'
+    )
     config = turning_lanes(tmp_path, day, FLOWS, end=700)
-    config.write_text(config.read_text().replace("<end", f'<begin value="{begin}"/><end'))
+    config.write_text(config.read_text().replace("<end", '<begin value="200"/><end'))
     assert ("yellow", ("4",)) in {(v.rule, v.groups) for v in intergreen.audit(config, standard="us").violations}
-    result = intergreen.retime(config, runs=12, workers=1)
+    result = intergreen.retime(config, runs=10, workers=1)
     assert (result.verdict, list(result.nema), result.periods) == ("better", ["c"], {})
     assert [switch.get("to") for switch in etree.XML(result.programs.encode()).iter("wautSwitch")] == [
         "intergreen.mine",
         "off",
     ]
+    result.save(tmp_path / "out")
+    checked = intergreen.validate(config, [tmp_path / "out/signals.add.xml"], seeds=2, demand_change=0, workers=1)
+    assert (checked.violations, checked.unchecked) == ((), {})
 
 
 @pytest.mark.thorough

@@ -69,6 +69,11 @@ class Program:
         return self.kind == "static" and is_whole
 
     @property
+    def can_be_bridged(self) -> bool:
+        """Whether a safe change from or to another program can be worked out beforehand."""
+        return self.is_fixed_in_whole_seconds and not self.obstacle
+
+    @property
     def is_dark(self) -> bool:
         """Whether it is switched off, or only flashes."""
         return self.kind == "static" and self.obstacle is not None
@@ -132,6 +137,13 @@ class Timetable:
         """Return the seconds within a window at which another program takes over."""
         pairs = itertools.pairwise(self.spells)
         return [start for (_, before), (start, after) in pairs if begin < start < end and before.id != after.id]
+
+    @property
+    def spans_with_lights(self) -> list[tuple[float, float]]:
+        """The begin and end of each time with lights, between the switches that nothing can bridge."""
+        changes = [(a, b, start) for (_, a), (start, b) in itertools.pairwise(self.spells) if a.id != b.id]
+        edges = [start for before, after, start in changes if not (before.can_be_bridged and after.can_be_bridged)]
+        return [span for span in itertools.pairwise([-math.inf, *edges, math.inf]) if not self.at(span[0]).is_dark]
 
     @property
     def switches(self) -> list[int]:

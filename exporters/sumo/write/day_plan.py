@@ -16,7 +16,7 @@ from designer.model.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan, Timing
+from designer.model.plan import Timing
 from designer.phases.ring import stages
 from designer.phases.switching import bridges, catching_up
 from designer.safety.plans import require_safe
@@ -66,10 +66,6 @@ class Spell(NamedTuple):
         phases = tuple((1.0, state) for state in states_by_second(junction, timing)) if is_static else ()
         return cls(start, Program(logic, timing.offset, phases), junction, timing)
 
-    @property
-    def can_be_bridged(self) -> bool:
-        return self.program.is_fixed_in_whole_seconds and not self.program.obstacle
-
     def shown(self, junction: Junction) -> Shown:
         """Return its lights, with its greens by the groups of this junction."""
         states = [state for seconds, state in self.program.phases for _ in range(int(seconds))]
@@ -91,12 +87,6 @@ def day_programs_text(network: Network, day: DayPlan, program_id: str = "intergr
                 root.append(static_logic(junction, signal, timing, spells[-1].program.id))
         root.extend(switching_elements(signal, spells, program_id))
     return to_text(root)
-
-
-def day_plan_text(network: Network, plans: Mapping[int, Plan], program_id: str = "intergreen") -> str:
-    """Return the programs of plans that are given by their first seconds."""
-    periods = tuple(Period(start=start, plan=plan) for start, plan in plans.items())
-    return day_programs_text(network, DayPlan(periods=periods), program_id)
 
 
 def plans_to_run(network: Network, day: DayPlan) -> tuple[dict[int, int], list[str]]:
@@ -168,8 +158,8 @@ def _is_abrupt(before: Spell, after: Spell) -> bool:
 
 def _rules_of_bridge(before: Spell, after: Spell) -> Junction | None:
     """A change between two programs that both stay is left as it is."""
-    is_bridged = before.program.id != after.program.id and before.can_be_bridged and after.can_be_bridged
-    return (after.junction or before.junction) if is_bridged else None
+    is_bridged = before.program.can_be_bridged and after.program.can_be_bridged
+    return (after.junction or before.junction) if is_bridged and before.program.id != after.program.id else None
 
 
 class _Waut:
