@@ -16,7 +16,7 @@ from designer.schedules.restrictions import Restrictions
 from designer.traffic.aims import Aim, Objective
 from designer.traffic.periods import MOST_PERIODS
 from simulation.pipeline.attempt import Attempt, Round
-from simulation.pipeline.comparing import Baseline
+from simulation.pipeline.comparing import Baseline, Trial
 from simulation.pipeline.drivers import AdaptingDrivers, Drivers
 from simulation.pipeline.outcome import left_alone, result_of
 from simulation.pipeline.periods import Stretch, stretches_of
@@ -131,31 +131,38 @@ def _start(study: Study, stretch: Stretch, budget: Budget, progress: Progress) -
 
 def _search_and_compare(study: Study, attempt: Attempt, budget: Budget, progress: Progress) -> None:
     """Search each period, let drivers adapt to the joined plans, and compare the best round with the baseline."""
-    stretch, drivers, baseline = attempt.stretch, attempt.drivers, attempt.baseline
-    is_only_search = stretch.is_one_window and not study.request.route_choice
-    if not is_only_search:
+    drivers, baseline = attempt.drivers, attempt.baseline
+    if attempt.is_one_search:  # it has the whole budget, and runs the baseline beside its survey
+        _search_round(study, attempt, budget, progress)
+    else:
         baseline.finish()
-    for part, report in [(budget, progress)] if is_only_search else drivers.rounds(budget, baseline.reserve, progress):
-        attempt.rounds.append(latest := Round(stretch))
-        shares = part.shares([period.weight for period in stretch.searched], report, "period")
-        for period, share in zip(stretch.searched, shares, strict=True):
-            latest.searches.append(Search(study, period, drivers.routes(), latest.timings_for(period), *share))
-            try:
-                latest.searches[-1].run(baseline, is_only_search=is_only_search)
-            except BudgetError:
-                if not attempt.standings:
-                    raise
-                latest.missed.append(period)
-        latest.trial = latest.join()
-        if latest.trial:
-            drivers.adapt(latest.trial.proposal.programs, baseline.reserve)
-
+        for part, report in drivers.rounds(budget, baseline.reserve, progress):
+            if trial := _search_round(study, attempt, part, report):
+                drivers.adapt(trial.proposal.programs, baseline.reserve)
     best = attempt.rounds[attempt.best]
     if best.trial:
-        progress(budget.spent, "comparing on fresh seeds" + ", each plan on its own routes" * bool(drivers.routes()))
+        progress(budget.spent, "comparing on fresh seeds" + (", each plan on its own routes" if attempt.routes else ""))
         trial = best.trial = baseline.compare_and_revert_faulty_signals(best.trial, attempt.routes, best.label)
-        if is_only_search and best.standings[0].network.corridors and trial.comparison and baseline.takes(trial):
-            run = (trial.proposal.programs, trial.comparison.seeds[0], budget.deadline)
+        if attempt.is_one_search and best.standings[0].network.corridors and trial.comparison and baseline.takes(trial):
+            run = (attempt.stretch.case, trial.proposal.programs, trial.comparison.seeds[0], budget.deadline)
             with suppress(StoppedError):
-                attempt.trajectories = trajectories(study.runner, study.roads, stretch.case, *run)
+                attempt.trajectories = trajectories(study.runner, study.roads, *run)
     attempt.is_finished = True
+
+
+def _search_round(study: Study, attempt: Attempt, budget: Budget, progress: Progress) -> Trial | None:
+    """Race plans for each period, on the routes that drivers take now, and return the leaders as one proposal."""
+    periods, latest = attempt.stretch.searched, Round(attempt.stretch)
+    attempt.rounds.append(latest)
+    parts = budget.shares([period.weight for period in periods], progress, "period")
+    for period, (part, report) in zip(periods, parts, strict=True):
+        search = Search(study, period, attempt.drivers.routes(), latest.timings_for(period), part, report)
+        latest.searches.append(search)
+        try:
+            search.run(attempt.baseline, is_only_search=attempt.is_one_search)
+        except BudgetError:
+            if not attempt.standings:
+                raise
+            latest.missed.append(period)
+    latest.trial = latest.join()
+    return latest.trial

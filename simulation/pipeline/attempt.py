@@ -89,6 +89,11 @@ class Attempt:
     is_finished: bool = False
 
     @property
+    def is_one_search(self) -> bool:
+        """Whether there is one window, and no route choice."""
+        return self.stretch.is_one_window and not self.drivers.equilibria
+
+    @property
     def best(self) -> int:
         """The place of the round with the least travel time on its own routes."""
         times = [equilibrium.travel_time for equilibrium in self.drivers.equilibria[1:]]

@@ -115,10 +115,10 @@ def _taken_away(study: Study, standings: Sequence[Standings], written: Proposal)
 def with_day_plan(result: Retiming, plans: Mapping[int, Plan]) -> Retiming:
     """Add the plan that runs from each second on, with its period's flows, if the result's network can hold them."""
     network, periods = result.network, []
-    for number, (start, plan) in enumerate(plans.items(), 1):
+    for start, plan in plans.items():
         measured = Period.of(result.periods[start].network, plan).flows if start in result.periods else {}
         flows = {name: measured[name] for name in network.junctions if name in measured}
-        periods.append(Period(name=f"period {number}", start=start, plan=plan, flows=flows))
+        periods.append(Period(start=start, plan=plan, flows=flows))
     try:
         day_plan_text(network, day := DayPlan(periods=tuple(periods)))
     except (InputError, UnsafePlanError):

@@ -144,3 +144,14 @@ def test_a_signal_that_can_run_no_plan_is_left_alone_and_the_other_is_retimed(tm
     refused.append("b")
     summary = intergreen.retime(orderly(tmp_path), runs=10, workers=1).summary
     assert "phase 9 cannot end" in summary and "more seconds" not in summary
+
+
+def test_ctrl_c_keeps_the_verdict_of_each_period_that_is_done(tmp_path):
+    def progress(_, step):
+        if step.startswith("period 2"):
+            raise KeyboardInterrupt
+
+    config = crossroads(tmp_path, two_phases(40, 15, **ACTUATED), FLOWS, settings=DAY)
+    result = intergreen.retime(config, runs=10, workers=1, periods=[700], progress=progress)
+    assert (result.verdict, list(result.periods), result.periods[0].verdict) == ("interrupted", [0], "better")
+    assert result.summary.startswith("Interrupted") and result.programs == result.periods[0].programs
