@@ -48,11 +48,11 @@ _ALWAYS = {
     "tripinfo-output.write-undeparted": "true",
     "statistic-output": "statistics.xml",
     "collision-output": "collisions.xml",
-    "edgedata-output": "edges.xml",
     **SUMMARY,
     "xml-validation": "never",
     "no-warnings": "true",
 }
+_EDGES = '<additional><edgeData id="intergreen.edges" file="edges.xml" end="{end}"/></additional>'
 
 _HUNG = 25  # times the usual run; a plan that jams the network makes a run several times as long
 _LEAST_PATIENCE = 60  # seconds
@@ -133,6 +133,9 @@ class Runner:
         programs = [*case.added, *programs]
         lit = lit_signals(scenario.programs, programs)
         files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
+        # After one of several periods comes the next one's traffic, which its programs were not made for.
+        counted_until = case.end if case.end < scenario.end else case.end + case.drain
+        files["edges.add.xml"] = _EDGES.format(end=counted_until)
         if case.meter:
             files["stop-lines.add.xml"] = case.meter.detectors
         changed = _ALWAYS | self._options_of(case) | {"seed": str(seed), **options}

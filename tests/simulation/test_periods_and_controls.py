@@ -46,6 +46,7 @@ def test_a_nema_controller_gets_a_pattern_for_each_period(tmp_path):
     facts = json.loads(command("retime", config, "--periods", "0:00,700", "--runs", 10, "-o", out, "--json").stdout)
     assert "each period was compared on its own" in facts["summary"] and facts["only_period"] in (0, 700)
     assert [period["status"] for period in facts["periods"].values()] == ["better", "better"] == [facts["status"]] * 2
+    assert "more than doubles on southbound" not in facts["summary"]  # that traffic comes only in the evening
     morning, evening = assert_each_period_favours_its_traffic(out)
     assert morning.plan.recalls["c"][4] == evening.plan.recalls["c"][4] == "maximum"
     files = [out / f"period-{number}/signals.add.xml" for number in (1, 2)]

@@ -113,7 +113,7 @@ def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, m
     monkeypatch.setattr(proposals, "to_text", spoilt_under_a_waut)
     result = intergreen.retime(orderly(tmp_path), runs=10, periods=[0, 300])
     assert (result.verdict, result.plan.junctions["a"].cycle) == ("better", 40 + 20 + 2 * 6)
-    assert "broke a safety rule in SUMO (yellow" in result.skipped["a"]
+    assert "its lights broke a safety rule in SUMO" in result.skipped["a"]
     assert '"a"' not in result.programs and '"intergreen.a"' not in result.programs
 
 
