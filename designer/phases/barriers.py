@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -127,31 +127,3 @@ class _Search:
 def _together(choices: tuple[_Choice, ...]) -> _Choice:
     phases = {number: groups for choice in choices for number, groups in choice.phases.items()}
     return _Choice(sum(choice.seconds for choice in choices), phases)
-
-
-def ring_phases(junction: Junction, timing: Timing) -> list[Any]:
-    """The old form, until its users have moved to `with_phases_for`."""
-    from types import SimpleNamespace
-
-    numbered = with_phases_for(junction, timing)
-    controller, pattern = Controller.of(numbered), Pattern.of(numbered, timing)
-    origin, greens = pattern.offset - pattern.reference(controller) - timing.offset, pattern.greens(controller)
-    return [
-        SimpleNamespace(
-            number=n,
-            groups=p.groups,
-            barrier=p.barrier,
-            ring=p.ring,
-            start=(greens[n][0] + origin) % timing.cycle,
-            green=greens[n][1] - greens[n][0],
-            yellow=p.yellow,
-            split=pattern.splits[n],
-            red=pattern.splits[n] - greens[n][1] + greens[n][0] - p.yellow,
-        )
-        for n, p in sorted(controller.phases.items(), key=lambda item: (greens[item[0]][0], item[1].ring))
-    ]
-
-
-def timing_of(phases: list[Any], cycle: float) -> Timing:
-    """The old form."""
-    return Timing.from_spans(cycle, {group: [(p.start, p.green)] for p in phases for group in p.groups})

@@ -93,8 +93,8 @@ class Audit:
             self.rules[signal] = stated_rules(signal, self.rules[signal], program, links, roads, standard)
         else:
             self.hold_to(signal, implied.junction, is_implied=True)
-        if implied.mystery:
-            self.unchecked[signal] = f"{implied.mystery}; only its greens, reds and known foes were checked"
+        if implied.unknown_purpose:
+            self.unchecked[signal] = f"{implied.unknown_purpose}; only its greens, reds and known foes were checked"
 
     def _add_rings(
         self, signal: str, program: Program, links: list[Connection], roads: Roads, flows: Flows | None

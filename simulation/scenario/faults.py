@@ -169,8 +169,8 @@ def audit_programs(
                 faults += found
             elif found:
                 notes.append(f"signal {name} {OUTSIDE_THE_WINDOW}: {found[0].message}")
-        if signal.mystery:
-            unchecked[name] = (f"conflicts of this signal: {signal.mystery}",)
+        if signal.unknown_purpose:
+            unchecked[name] = (f"conflicts of this signal: {signal.unknown_purpose}",)
         if program.kind != "static":
             unchecked[name] = (*unchecked.get(name, ()), AT_FULL_SPLITS if program.rings else ACTUATED)
     return with_remarks(Fitness(standard.name, tuple(needs), tuple(faults), unchecked, tuple(notes)), needs)

@@ -202,8 +202,8 @@ def _read_signal(
     standard, rings = rules.standard, program.rings if rules.control != "fixed" else None
     signal = (read_nema_signal if rings else read_signal)(program, connections, roads, standard_named(standard))
     by_standard = stated is None or standard is not None
-    if signal.mystery and by_standard:
-        raise _UnknownPurposeError(signal.mystery)
+    if signal.unknown_purpose and by_standard:
+        raise _UnknownPurposeError(signal.unknown_purpose)
     junction = signal.junction
     if stated is not None:
         junction = stated_rules(name, stated, program, connections, roads, standard, as_rings=rings is not None)

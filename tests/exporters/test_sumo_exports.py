@@ -15,10 +15,11 @@ from helpers import SAMPLES, all_foes, command, lone, plan_of, random_plan
 from scenarios import EW, NS, assert_valid, crossroads, measured, program, recorded, two_phases, yellow
 
 import intergreen
+from designer.junction.dual_ring import as_controller_runs
 from designer.model.day import DayPlan, Period
 from designer.model.plan import Actuation
 from designer.model.signals import Head
-from designer.phases.barriers import ring_phases, timing_of
+from designer.phases.barriers import with_phases_for
 from designer.safety.recordings import check_recording
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.write.actuated import actuated_text
@@ -170,7 +171,7 @@ def test_a_plan_within_nema_runs_safely_and_as_planned_when_saturated(tmp_path, 
     assert all("G" in column or "g" in column for column in zip(*light.values(), strict=True))
     full = run_export(tmp_path / "full", network, plan, "sumo-nema", growth=5, coordinated=coordinated)
     timing = plan.junctions["main"]
-    whole = timing_of(ring_phases(network.junctions["main"], timing), timing.cycle).model_copy(update={"offset": 11})
+    whole = as_controller_runs(with_phases_for(network.junctions["main"], timing), timing)
     times = range(500, 880)
     fixed = [
         [s.lower() for s in planned(network, whole, [t + late for t in times]).values()]
@@ -286,13 +287,3 @@ def test_retime_makes_a_plan_for_each_period(tmp_path):
     shares = [sum(states[t][1] == "G" for t in range(a, a + 600)) / 600 for a in (200, 1200)]
     assert shares[0] < 0.4 < 0.5 < shares[1]
     assert list(answer["periods"]) == ["0", "900"]
-
-
-def test_a_ring_with_less_to_clear_waits_at_the_barrier():
-    # Left green for 1 s more, phase 2 would trap the turns that give way to it in phase 6.
-    intergreens = {"2": {"4": 5}, "6": {"4": 6}, "4": {"2": 5, "6": 5}}
-    groups, rings = {name: {} for name in "264"}, {int(name): {"groups": [name]} for name in "264"}
-    network = lone(groups=groups, intergreens=intergreens, nema=rings, permitted=[{"group": "6", "gives_way_to": "2"}])
-    timing = plan_of(60, **{"2": (0, 30), "6": (0, 30), "4": (36, 55)}).junctions["main"]
-    phases = ring_phases(network.junctions["main"], timing)
-    assert {own.number: (own.green, own.red) for own in phases} == {2: (30, 3), 6: (30, 3), 4: (19, 2)}

@@ -55,7 +55,7 @@ def searched(folder, seed, standard):
         links = roads.by_signal()["c"]
         if len({state for _, state in old.phases}) > 4:
             signal = read_signal(old, links, roads, standard_named(standard))
-            if not signal.mystery:
+            if not signal.unknown_purpose:
                 break
     network = with_random_traffic(signal.junction, links, rng)
     space = SearchSpace(TrafficModel(network))

@@ -57,7 +57,7 @@ class Foes:
             if keeps_arrows and "g" in self._letters[index]:
                 self._keep_letters(index)
 
-    def mystery(self) -> str | None:
+    def unknown_purpose(self) -> str | None:
         """Why the net does not explain the program, if it does not. A ramp meter, say, stops nobody for a foe."""
         states = [state for _, state in self._program.phases]
 

@@ -40,7 +40,7 @@ class CannotRetimeError(Exception):
 class Signal:
     """A junction without its traffic, the old program as greens, and what the user should know.
 
-    `mystery` says why the net does not explain the program, if it does not.
+    `unknown_purpose` says why the net does not explain the program, if it does not.
     """
 
     junction: Junction
@@ -48,7 +48,7 @@ class Signal:
     old_offset: float
     old_greens: dict[str, list[tuple[float, float]]]
     notes: tuple[str, ...]
-    mystery: str | None
+    unknown_purpose: str | None
 
     @property
     def old_timing(self) -> Timing | None:
@@ -106,7 +106,7 @@ class _Reader:
             junction = self._junction()
         junction, greens = with_pairs_in_force(junction), {name: shown.greens for name, shown in self.shown.items()}
         notes = tuple(self._notes(junction))
-        return Signal(junction, self.program.cycle, self.program.offset, greens, notes, self.foes.mystery())
+        return Signal(junction, self.program.cycle, self.program.offset, greens, notes, self.foes.unknown_purpose())
 
     def _ran_together(self, a: str, b: str) -> bool:
         first, second = self.members[a][0], self.members[b][0]

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from lxml import etree
 
-from designer.model.controller import Controller, Phase
+from designer.model.controller import Controller
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.signals import Permitted, Recall
-from designer.phases.barriers import ring_phases
+from designer.phases.barriers import with_phases_for
 from designer.safety.plans import check_timing, require_safe
 from exporters.common.safe_xml import to_text
 from exporters.sumo.names import AT_REST
@@ -49,12 +49,8 @@ def nema_text(network: Network, plan: Plan, program_id: str = "intergreen", *, c
 
 def rings_of(junction: Junction, timing: Timing) -> DualRing:
     """Return the controller of a junction with heads, running this timing. Raises MisfitError if SUMO cannot."""
-    if any(group.red_amber for group in junction.groups.values()):
-        raise MisfitError("it needs red-amber, which a NEMA controller does not show")
-    if junction.nema:
-        rings = DualRing(Controller.of(junction), Pattern.of(junction, timing), {})
-    else:
-        rings = _arranged(junction, timing)
+    numbered = with_phases_for(junction, timing)
+    rings = DualRing(Controller.of(numbered), Pattern.of(numbered, timing), {})
     require_sumo_can_run(rings)
     return replace(rings, states={n: _state(junction, rings.controller, n) for n in rings.controller.phases})
 
@@ -105,23 +101,6 @@ def _without_traps(junction: Junction, rings: DualRing) -> DualRing:
 
 def _phase_of(rings: DualRing, group: str) -> int:
     return next(number for number, phase in rings.controller.phases.items() if group in phase.groups)
-
-
-def _arranged(junction: Junction, timing: Timing) -> DualRing:
-    """Return the rings and barriers in which a timing runs, at a junction whose file numbers no phases."""
-    arranged, phases = ring_phases(junction, timing), {}
-    for phase in arranged:
-        least = max(junction.groups[group].min_green for group in phase.groups)
-        place = {"groups": phase.groups, "ring": phase.ring, "barrier": phase.barrier}
-        times = {"min_green": least, "planned_green": least, "yellow": phase.yellow, "red_clearance": phase.red}
-        phases[phase.number] = Phase.model_validate(place | times)
-    waiting = {phase.ring: phase.number for phase in arranged if phase.barrier == arranged[0].barrier}
-    controller = Controller(phases=dict(sorted(phases.items())), reference_phases=tuple(sorted(waiting.values())))
-    sequence = {ring: tuple(number for number in phases if phases[number].ring == ring) for ring in controller.rings}
-    pattern = Pattern(cycle=timing.cycle, splits={phase.number: phase.split for phase in arranged}, sequence=sequence)
-    return DualRing(controller, pattern, {}).with_offset(
-        timing.offset + arranged[0].start + pattern.reference(controller)
-    )
 
 
 def _state(junction: Junction, controller: Controller, number: int) -> str:
