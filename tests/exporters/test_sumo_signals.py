@@ -171,7 +171,7 @@ WAUT = '<WAUT id="w" startProg="0"><wautSwitch time="99" to="mine"/></WAUT><waut
     ("options", "reason"),
     [
         ({"additional": '<tlLogic id="c" programID="off" type="static"/>'}, "switched off"),
-        ({"additional": two_phases(amber=3.5) + WAUT}, "WAUT"),
+        ({"additional": two_phases() + WAUT.replace("junctionID", 'procedure="GSP" junctionID')}, "WAUT"),
         ({"additional": program((9, "o" * 12))}, "never changes"),
         ({"kind": "priority"}, "no traffic signals"),
     ],
