@@ -93,7 +93,7 @@ def export(
                 tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress, *guards)
             comparison, is_interrupted, is_lost = tuning.comparison, tuning.is_interrupted, bool(tuning.cluster_loss)
             place = output.place_for_unfinished(path) if is_interrupted else path
-            files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads)])
+            files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads, whole)])
         output.add_all(files.contents)
     left_out = tuple(name for name in network.signals if name not in signals_of(request.day) and junction is None)
     notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
@@ -117,19 +117,23 @@ def _light_check(runner: Runner, roads: Roads, network: Network, plan: Plan) -> 
     return LightCheck(runner, roads, {sumo_id(signal): with_heads(network, signal) for signal in plan.junctions})
 
 
-def _notes_on(tuning: Tuning, roads: Roads) -> list[str]:
-    notes = [f"signal {name} keeps the default settings, as {why}" for name, why in tuning.held.items()]
+def _notes_on(tuning: Tuning, roads: Roads, plan: Plan) -> list[str]:
+    first = "the plan's settings" if plan.actuated else "the defaults"
+    notes = [
+        f"signal {name} keeps the {'first' if plan.actuated else 'default'} settings, as {why}"
+        for name, why in tuning.held.items()
+    ]
     if tuning.is_interrupted:
         ended = f"stopped, as {tuning.cluster_loss}" if tuning.cluster_loss else "was interrupted"
         return [*notes, f"tuning {ended}; the best settings so far are used, but they are unproven"]
     if veto := tuning.veto or veto_of(tuning.comparison, roads):
-        return [*notes, f"the best settings found are refused, so the defaults are used: {veto}"]
+        return [*notes, f"the best settings found are refused, so {first} are used: {veto}"]
     if tuning.is_out_of_time:
-        return [*notes, "the budget ran out before other settings could be compared, so the defaults are used"]
+        return [*notes, f"the budget ran out before other settings could be compared, so {first} are used"]
     if not tuning.comparison or not tuning.comparison.is_better:
-        return [*notes, "tuning found no settings clearly better than the defaults, so those are used"]
+        return [*notes, f"tuning found no settings clearly better than {first}, so those are used"]
     return notes + [
-        f"signal {name}: passage time {own.passage_time:g} s, and up to {own.max_green_factor:g} times the "
-        f"plan's green while fewer than {own.queue_threshold:g} wait"
-        for name, own in tuning.settings.items()
+        f"signal {name}: passage time {settings.passage_time:g} s, and up to {settings.max_green_factor:g} times "
+        f"the plan's green while fewer than {settings.queue_threshold:g} wait"
+        for name, settings in tuning.settings.items()
     ]
