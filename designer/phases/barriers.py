@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from designer.model.controller import Controller
-from designer.model.errors import MisfitError as MisfitError
+from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.pattern import Pattern, Span, single_greens
 from designer.model.plan import Timing
