@@ -362,7 +362,8 @@ def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
 @pytest.mark.thorough
 def test_the_independent_check_finds_nothing_taken(tmp_path, case):
     config = SHARED / "cases/safety" / case / "a.sumocfg"
-    result = retime(config, runs=30)  # on the three seeds of a smaller budget, the bridge's gain is not clear
+    # On the three seeds of a smaller budget, the bridge's gain is not clear.
+    result = retime(config, runs=30, control="fixed")
     result.save(tmp_path)
     line = [sys.executable, SHARED / "tools/street.py", config, tmp_path / "signals.add.xml", "--standard", "existing"]
     assert json.loads(subprocess.run(line, capture_output=True, check=False).stdout)["faults"] == []
