@@ -122,6 +122,7 @@ def assert_matches_brute_force(network):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.thorough
 def test_both_solvers_match_brute_force(seed, monkeypatch):
     network = lone(**small_junction(seed))
     assert_matches_brute_force(network)

@@ -111,6 +111,7 @@ def every_layout(original):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.thorough
 def test_brute_force_over_all_layouts_agrees(seed):
     rng, data = random.Random(seed), T.model_dump(exclude_unset=True)
     for leg, room in zip(data["legs"].values(), rng.sample([3, 3, 4], 3), strict=True):
@@ -349,6 +350,7 @@ def test_intergreens_follow_from_the_geometry_and_typed_ones_win():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("left_hand", [False, True])
+@pytest.mark.thorough
 def test_our_conflicts_cover_those_that_netconvert_finds(tmp_path, left_hand):
     data = intergreen.read_site(SAMPLES / "crossroads-layout.toml").model_dump(exclude_unset=True)
     data["gives_way"] = False

@@ -225,6 +225,7 @@ def test_bad_cells_are_named(tmp_path, columns, cell, said):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_table_reaches_the_terminal_json_the_report_and_the_workbook(tmp_path):
     result = synchro(tmp_path, PROTECTED_PERMITTED | {"Storage": {"WBL": 50}, "SatFlow": {"NBT": ""}})
     files = [path for path in result.save(tmp_path) if path.suffix != ".csv"]

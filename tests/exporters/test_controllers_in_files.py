@@ -334,6 +334,7 @@ def test_the_terminal_gives_the_controllers_offsets():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_report_gives_the_controllers_offsets(tmp_path):
     network, plan = today(SAMPLE)
     for name, saved in {"today.json": plan, "new.json": OLD_PLAN}.items():

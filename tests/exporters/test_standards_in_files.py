@@ -124,6 +124,7 @@ def test_a_nema_all_red_stays_when_its_yellow_grows(tmp_path):
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["bullhead", "utdf8"])
+@pytest.mark.thorough
 def test_real_synchro_files_are_mended_at_every_signal(name):
     fit = intergreen.import_files(SHARED / f"data/utdf/{name}.csv", standard="us")
     assert fit.plans[0].junctions.keys() == fit.network.signals.keys()

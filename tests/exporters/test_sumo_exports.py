@@ -97,6 +97,7 @@ def test_netconvert_takes_the_tllogic_file(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(("permitted", "walkers"), [(False, False), (True, False), (True, True)])
 @pytest.mark.parametrize("coordinated", [False, True])
+@pytest.mark.thorough
 def test_actuated_lights_are_safe_and_respond(tmp_path, permitted, walkers, coordinated):
     network, plan = four_legs(permitted, walkers)
     states = run_export(tmp_path, network, shifted(plan, 9), "sumo-actuated", growth=0.5, coordinated=coordinated)
@@ -152,6 +153,7 @@ def test_any_safe_plan_gets_a_safe_actuated_program_and_a_safe_way_to_another(se
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("permitted", "walkers"), [(False, False), (True, True)])
+@pytest.mark.thorough
 def test_a_day_plan_switches_safely_and_keeps_each_offset(tmp_path, permitted, walkers):
     network, first = four_legs(permitted, walkers)
     second = intergreen.design(network, objective="capacity").plan

@@ -16,6 +16,7 @@ from simulation.runs.budget import Budget
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_compiling_is_announced_once_and_only_on_the_first_run(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (command("design", SAMPLES / "t-junction.toml", "--json", env=environment) for _ in range(2))

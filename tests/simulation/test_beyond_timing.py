@@ -29,6 +29,7 @@ def test_a_signal_that_no_plan_serves_is_named_with_its_critical_lanes():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_commands_for_new_arrows_run_and_sumo_confirms_them(tmp_path):
     arms = {"n": (0, 200), "e": (200, 0), "w": (-200, 0)}
     nodes = '<node id="c" x="0" y="0" type="traffic_light"/>'

@@ -267,6 +267,7 @@ def test_a_standard_with_red_amber_needs_another_controller(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_nema_network_file_can_be_edited_and_put_under_a_standard(tmp_path):
     config = turning_lanes(tmp_path, nema(maxRecall="4,8"), speed=22.3, end=300)
     data = intergreen.retime(config, runs=10).network.model_dump(exclude_unset=True)
@@ -277,6 +278,7 @@ def test_a_nema_network_file_can_be_edited_and_put_under_a_standard(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_search_with_few_runs_takes_a_coarser_step_and_its_comparison_does_not(tmp_path, monkeypatch):
     steps, run = defaultdict(set), Runner.run
 
@@ -301,6 +303,7 @@ def test_an_actuated_program_stays_actuated(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_gaps_and_maxima_are_raced_with_the_plans(tmp_path, monkeypatch):
     monkeypatch.setattr("simulation.optimisation.variants.TUNING", replace(TUNING, variant_chance=1))
     config = crossroads(tmp_path, two_phases())

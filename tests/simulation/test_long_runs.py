@@ -160,6 +160,7 @@ def test_with_a_budget_the_race_is_put_back_before_any_search(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_change_even_to_an_included_file_is_noticed(tmp_path):
     config = crossroads(tmp_path, '<include href="tls.xml"/>', more={"tls.xml": two_phases(40, 12)})
     out = tmp_path / "out"
@@ -183,6 +184,7 @@ def flaky_sumo(folder, monkeypatch, fault):
 @pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("fault", "said"), [("kill -9 $$", "code -9"), ("exec sleep 100", "hung")])
+@pytest.mark.thorough
 def test_one_crashed_or_hung_run_is_tried_again(tmp_path, monkeypatch, fault, said):
     config = crossroads(tmp_path, two_phases(40, 12))
     expected = intergreen.retime(config, runs=12, workers=1).programs

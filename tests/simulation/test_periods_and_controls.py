@@ -70,6 +70,7 @@ def test_actuated_programs_under_a_timetable_get_a_file_for_each_period_that_nev
     assert intergreen.validate(config, [file], seeds=2, demand_change=0, workers=1).violations == ()
 
 
+@pytest.mark.thorough
 def test_a_daily_timetable_is_retimed_and_stays_dark_at_night(tmp_path):
     day = PROGRAMS + waut((100, "am"), (700, "pm"), (1400, "off"), start="off", attributes='period="2000"')
     config = crossroads(tmp_path, day, FLOWS, settings='<begin value="100"/><end value="1900"/>')

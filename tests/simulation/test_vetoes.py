@@ -53,6 +53,7 @@ def two_signals(folder, at_a=None, driver="rash"):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_signal_whose_new_timings_give_collisions_keeps_its_program_and_the_other_gains(tmp_path, monkeypatch):
     config = two_signals(tmp_path)
     network = measured(config, "simulation")[0]
