@@ -137,6 +137,8 @@ class Builder:
         }
         permitted = [pair.model_copy(update={"group": a, "gives_way_to": b}) for (a, b), pair in pairs.items()]
         junction = self._junction(lanes, period, names, rows, permitted, False)
+        if apart.corrections:
+            junction = junction.model_copy(update={"corrections": apart.corrections})
         if self.site.standard and self.site.clearance == Clearance():  # then the standard's own times take their place
             stated = {(names[a], names[b]) for a, row in self.site.intergreens.items() for b in row}
             worked_out = {a: {b: s for b, s in row.items() if (a, b) not in stated} for a, row in rows.items()}

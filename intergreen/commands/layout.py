@@ -140,6 +140,7 @@ def _figures(variant: "Variant | None") -> dict[str, Any]:
 
 def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
     from designer.layout.layout import plan_heading
+    from designer.safety.doubts import doubts
 
     if result.best is None:
         say(f"No layout: {message}.")
@@ -159,6 +160,8 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
         say(f"{plan_heading(result, period)}, cycle {timing.cycle:g} s:")
         say(timing_diagram(result.best.networks[period].junctions[name], timing))
     say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
-    national = next(iter(result.best.networks.values())).standard
+    network = next(iter(result.best.networks.values()))
+    say(*(f"warning: {doubt}." for doubt in doubts(network)), stderr=True)
+    national = network.standard
     say(standard_line(national.name if national else None))
     say_written(files)

@@ -65,6 +65,7 @@ def test_the_search_finds_the_enumerated_optimum(search):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_large_network_finds_a_cycle_that_the_scan_passes_over():
     """A green wave both ways needs a cycle a little under twice the time between signals. The scan has 40 and 48 s."""
 

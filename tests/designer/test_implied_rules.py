@@ -82,6 +82,17 @@ def test_crossing_streams_in_one_group_are_refused():
         changed("forgotten-row", queues=queues)
 
 
+@pytest.mark.slow
+def test_a_site_that_permits_crossing_through_streams_gets_them_apart_and_is_told():
+    turns = {"south": {"north": 400}, "west": {"east": 400}}
+    bearings = {"north": 0, "east": 90, "south": 180, "west": 270}
+    legs = {name: {"bearing": bearing, "room": 2, "turns": turns.get(name, {})} for name, bearing in bearings.items()}
+    site = intergreen.Site(legs=legs, permitted=[{"group": "south>north", "gives_way_to": "west>east"}])
+    network = intergreen.layout(site).best.networks["main"]
+    assert network.junctions["main"].are_apart("south>north", "west>east")
+    assert "so they are kept apart" in doubts(network)[0]
+
+
 def test_stated_paths_show_a_forgotten_pair():
     junction = changed("uk-crossing", intergreens={"S": {"E": 8}, "E": {"S": 8}}).junctions["main"]
     assert junction.are_apart("E", "X") and junction.are_apart("S", "X")

@@ -138,7 +138,9 @@ def test_a_failure_at_any_step_leaves_all_files_as_they_were(tmp_path, monkeypat
     assert failing > len(RESULT) and done and (tmp_path / "plan.json").read_text() == "new plan"
 
 
-def test_ctrl_c_between_two_renames_waits_until_all_files_are_new(tmp_path, monkeypatch):
+def test_ctrl_c_between_two_renames_waits_until_all_files_are_new(tmp_path, monkeypatch, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     run(tmp_path, RESULT)
     real = Path.replace
 

@@ -166,6 +166,7 @@ def test_a_day_plan_switches_safely_and_keeps_each_offset(tmp_path, permitted, w
 @pytest.mark.slow
 @pytest.mark.parametrize("permitted", [False, True])
 @pytest.mark.parametrize("coordinated", [False, True])
+@pytest.mark.thorough
 def test_a_plan_within_nema_runs_safely_and_as_planned_when_saturated(tmp_path, permitted, coordinated):
     network, _ = four_legs(permitted)
     plan = shifted(intergreen.design(network, nema=True).plan, 11)

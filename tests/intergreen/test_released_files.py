@@ -35,6 +35,7 @@ def test_a_site_has_all_its_counts():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_network_keeps_its_own_rules_unless_a_standard_is_named():
     def broken(**options):
         config, programs = SAMPLES / "arterial/arterial.sumocfg", [FILES / "signals.add.xml"]

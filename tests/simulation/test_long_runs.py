@@ -51,6 +51,7 @@ def cluster(stack, folder, names):
     ("lost", "how", "said"),
     [("worker", "SIGKILL", "no worker"), pytest.param("scheduler", "SIGSTOP", "answer", marks=pytest.mark.thorough)],
 )
+@pytest.mark.thorough
 def test_a_lost_cluster_ends_a_retiming_that_can_then_resume(tmp_path, monkeypatch, lost, how, said):
     config, out = crossroads(tmp_path / "scenario", two_phases(40, 12)), tmp_path / "out"
     monkeypatch.setattr("designer.solvers.cluster._SILENCE", 4)

@@ -70,12 +70,14 @@ def searched(folder, seed, standard):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.thorough
 def test_nothing_is_taken_from_a_random_signal(tmp_path, seed):
     roads, old, programs = searched(tmp_path, seed, "existing")
     assert [loss for new in programs for loss in losses(roads, old, new)] == []
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_simulation_standard_takes_much_but_keeps_conflicts_and_crossings(tmp_path):
     found = set()
     for seed in range(8):
@@ -97,6 +99,7 @@ def with_arrows(tmp_path_factory):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--json")
     printed, states = json.loads(done.stdout), seconds_of(read_programs([tmp_path / "signals.add.xml"])[0]["c"])

@@ -41,6 +41,7 @@ def assert_each_period_favours_its_traffic(out):
     return morning, evening
 
 
+@pytest.mark.thorough
 def test_a_nema_controller_gets_a_pattern_for_each_period(tmp_path):
     config, out = turning_lanes(tmp_path, nema(maxRecall="4,8"), FLOWS, end=1400), tmp_path / "out"
     facts = json.loads(command("retime", config, "--periods", "0:00,700", "--runs", 10, "-o", out, "--json").stdout)

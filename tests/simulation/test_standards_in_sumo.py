@@ -164,6 +164,7 @@ def test_stricter_rules_in_a_network_file_never_get_the_old_programs_back(tmp_pa
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{"periods": [600]}, {"route_choice": True}, {"offsets_only": True}])
+@pytest.mark.thorough
 def test_every_mode_writes_fit_programs(tmp_path, options):
     config = crossroads(
         tmp_path, two_phases(12, 12, all_red=0), EVEN.replace("600", "1200"), settings='<end value="1200"/>'

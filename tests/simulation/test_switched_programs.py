@@ -55,6 +55,7 @@ def test_switches_that_cannot_be_made_safe_give_their_reason(tmp_path, text, rea
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_each_program_is_retimed_for_its_period_and_the_rest_stays(tmp_path):
     day = PROGRAMS + waut((700, "pm"), (1707, "night"))
     config, out = crossroads(tmp_path / "s", day, FLOWS, settings='<end value="1400"/>'), tmp_path / "out"
