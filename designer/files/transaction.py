@@ -1,5 +1,6 @@
 """Changes to several files, of which all are made or none."""
 
+import glob
 import os
 import shutil
 import signal
@@ -73,6 +74,13 @@ def signals_held_back() -> Iterator[None]:
             signal.signal(number, handler)
         if received:
             signal.raise_signal(received[0])
+
+
+def remove_scratch_files(path: Path) -> None:
+    """Remove what a killed process left of its change to a file. The caller must hold the folder's lock."""
+    for ending in ("part", "old"):
+        for leftover in path.parent.glob(f".{glob.escape(path.name)}.[0-9]*.{ending}"):
+            _quietly(leftover.unlink)
 
 
 def _scratch_name(path: Path, ending: str) -> Path:

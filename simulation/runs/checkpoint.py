@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from designer.files.claims import checksum
 from designer.files.output import set_aside
 from designer.files.text import write_files
+from designer.files.transaction import remove_scratch_files
 
 _Value = TypeVar("_Value")
 
@@ -56,6 +57,7 @@ def _drop_best(output: Path) -> None:
     _set_edited_best_aside(output)
     for name in BEST_SO_FAR:
         (output / name).unlink(missing_ok=True)
+        remove_scratch_files(output / name)
 
 
 def _discard(output: Path, fingerprint: str) -> None:
@@ -105,9 +107,11 @@ class Checkpoint:
         if self._output:
             contents = [programs.encode(), plan.encode()]
             files = {self._output / name: content for name, content in zip(BEST_SO_FAR, contents, strict=True)}
-            files[_file(self._output / _FOLDER, _BEST_CHECKSUMS)] = _packed(list[str], list(map(checksum, contents)))
             with self._lock:
                 _set_edited_best_aside(self._output)
+                # A kill may leave the earlier files or the new ones, so both are known as ours before either changes.
+                ours = [*(self.recall(_BEST_CHECKSUMS, list[str]) or []), *map(checksum, contents)]
+                write_files({_file(self._output / _FOLDER, _BEST_CHECKSUMS): _packed(list[str], ours)})
                 write_files(files)
 
     def drop_best(self) -> None:

@@ -17,6 +17,7 @@ from scenarios import crossroads, two_phases
 
 import intergreen
 from simulation.pipeline import search
+from simulation.runs.checkpoint import Checkpoint
 from simulation.scenario.process import TimeUpError, sumo_program
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for a failing SUMO is a shell script")
@@ -133,6 +134,21 @@ def test_after_a_kill_the_same_command_resumes(tmp_path):
         "signals.add.xml",
     }
     assert (out / "signals.add.xml").read_text() == intergreen.retime(config, runs=30).programs
+
+
+def test_a_kill_between_the_two_files_of_the_best_plan_leaves_nothing_behind(tmp_path):
+    script = f"""
+import os, pathlib
+from simulation.runs.checkpoint import Checkpoint
+checkpoint, replace = Checkpoint(pathlib.Path({str(tmp_path)!r}), "same"), pathlib.Path.replace
+checkpoint.keep("runs", int, 1)
+checkpoint.keep_best("first programs", "first plan")
+pathlib.Path.replace = lambda path, to: os._exit(9) if to.name == "best-so-far.json" else replace(path, to)
+checkpoint.keep_best("second programs", "second plan")
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 9
+    Checkpoint(tmp_path, "same").discarding()()
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.slow
