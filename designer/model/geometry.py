@@ -71,6 +71,11 @@ def swing(arrival: float, departure: float) -> float:
     return (departure - arrival) % 360 - 180
 
 
+def far_turns(left_hand: bool) -> tuple[Turn, Turn]:
+    """The turns that cross the oncoming traffic."""
+    return "u-turn", "right" if left_hand else "left"
+
+
 def turn_between(arrival: float, departure: float) -> Turn:
     """The turn from the leg at one bearing to the leg at another."""
     angle = swing(arrival, departure)

@@ -76,6 +76,10 @@ class JunctionParts(Frozen):
         together += [(rule.groups[0], rule.groups[1]) for rule in self.rules if rule.kind == "together-or-apart"]
         return (a, b) not in together and (b, a) not in together
 
+    def gives_way(self, group: str, foe: str) -> bool:
+        """Whether a permitted pair lets a group run with a foe by giving way to it."""
+        return any((pair.group, pair.gives_way_to) == (group, foe) for pair in self.permitted)
+
     def are_compatible(self, a: str, b: str) -> bool:
         """Whether the file declares that two groups may be green together, whatever their geometry shows."""
         return any(set(pair.groups) == {a, b} for pair in self.compatible)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer.model.conflict_points import evenly_spaced, lines_cross
-from designer.model.geometry import angle_between
+from designer.model.geometry import angle_between, far_turns
 from designer.model.parts import JunctionParts
 from designer.model.paths import MovementPath
 from designer.model.shape import Crossing, LaneConnection, Points, Shape
@@ -48,7 +48,7 @@ class Streams:
 
     def __init__(self, junction: JunctionParts) -> None:
         self.junction, self._shape = junction, Shape(junction)
-        self._far_turns = ("u-turn", "right" if junction.left_hand else "left")
+        self._far_turns = far_turns(junction.left_hand)
         self.by_group: dict[str, list[Stream]] = {name: [] for name in junction.groups}
         for stream in map(self._on_path, junction.paths) if junction.paths else self._on_legs():
             self.by_group[stream.group].append(stream)

@@ -42,8 +42,7 @@ def _objections(standard: NationalStandard, streams: Streams, group: str, foe: s
     unruled = streams.unruled(group, foe)
     if unruled and not is_merge(*unruled) and all(stream.turn == "through" for stream in unruled):
         yield Limit(f"{described(unruled)} and neither gives way", None, None)
-    is_permitted = any((pair.group, pair.gives_way_to) == (group, foe) for pair in junction.permitted)
-    if foe_mode not in _PEOPLE or not (meetings if streams.are_placed(group, foe) else is_permitted):
+    if foe_mode not in _PEOPLE or not (meetings if streams.are_placed(group, foe) else junction.gives_way(group, foe)):
         return
     if foe_mode == "cyclist" and not rules.turns_across_bicycle_signals:
         yield Limit("no motor traffic may cross cyclists who have a green of their own", None, None)
@@ -92,8 +91,7 @@ def barred_turns_on_red(standard: NationalStandard, junction: Junction) -> dict[
         if streams.are_placed(group, signal):
             meets = any(stream.turn != "through" for stream, _ in streams.meetings(group, signal))
         else:
-            is_permitted = any((pair.group, pair.gives_way_to) == (group, signal) for pair in junction.permitted)
-            meets = is_permitted or signal in junction.intergreens.get(group, {})
+            meets = junction.gives_way(group, signal) or signal in junction.intergreens.get(group, {})
         if meets:
             barred.setdefault(movement.id, signal)
     return barred

@@ -16,6 +16,7 @@ from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
 from designer.model.standard import NationalStandard
+from designer.standards.crossing_rules import barred_pairs, barred_turns_on_red
 from designer.standards.requirements import GroupTimes, Requirements
 from designer.standards.turns import GivingWayTurn
 
@@ -57,9 +58,9 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
             f"{cycle.min:g} to {cycle.max:g} s"
         )
     try:
-        junction = _with_crossings_protected(Requirements(standard, junction))
+        junction = _with_crossings_protected(standard, junction)
         junction = _with_turns(Requirements(standard, junction))
-        needs = Requirements(standard, _without_default_intergreens(Requirements(standard, junction)))
+        needs = Requirements(standard, _without_default_intergreens(standard, junction))
         partners = _ending_together(needs)
         junction = _with_times(Requirements(standard, _with_equal_yellows(needs, partners)))
         return _with_equal_changes(junction, partners)
@@ -70,11 +71,11 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
         raise InputError(f"{where} has limits that the standard {standard.name} rules out: {reason}") from error
 
 
-def _without_default_intergreens(needs: Requirements) -> Junction:
+def _without_default_intergreens(standard: NationalStandard, junction: Junction) -> Junction:
     """An intergreen that the default speeds gave makes way for the standard's own, unless it was edited."""
-    junction = needs.junction
     if not junction.worked_out or (junction.clearance and junction.clearance != Clearance()):
         return junction
+    needs = Requirements(standard, junction)
     rows, remaining = {name: dict(row) for name, row in junction.intergreens.items()}, dict[str, dict[str, float]]()
     for a, b, seconds in ((a, b, seconds) for a, row in junction.worked_out.items() for b, seconds in row.items()):
         if rows.get(a, {}).get(b) != seconds:
@@ -204,17 +205,17 @@ def _covers(red: KeptRed, other: KeptRed) -> bool:
     return set(red.groups) >= set(other.groups) and red.min_red >= other.min_red and comes_as_soon
 
 
-def _with_crossings_protected(needs: Requirements) -> Junction:
+def _with_crossings_protected(standard: NationalStandard, junction: Junction) -> Junction:
     """Traffic that may not run with a crossing or a bicycle signal is kept apart from it, on red too."""
-    junction, reasons = needs.junction, dict(needs.junction.protected_only)
-    for (group, foe), limit in needs.barred_pairs.items():
+    reasons, not_on_red = dict(junction.protected_only), barred_turns_on_red(standard, junction)
+    for (group, foe), limit in barred_pairs(standard, junction).items():
         junction = _kept_apart(junction, group, [foe])
         reasons.setdefault(f"traffic of group {group} across group {foe}", limit.reason)
     queues = dict(junction.queues)
     for name, queue in junction.queues.items():
         movements = []
         for movement in queue.movements:
-            if signal := needs.barred_turns_on_red.get(movement.id):
+            if signal := not_on_red.get(movement.id):
                 movement = movement.model_copy(update={"turns_on_red": False, "saturation_on_red": None})
                 reasons.setdefault(f"turn on red of {movement.id}", f"it crosses the bicycle signal of group {signal}")
             movements.append(movement)

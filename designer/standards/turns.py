@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from designer.model.conflict_points import conflict_points, do_cross
-from designer.model.geometry import angle_between
+from designer.model.geometry import angle_between, far_turns
 from designer.model.junction import Junction
 from designer.model.paths import MovementPath
 from designer.model.standard import NationalStandard
@@ -54,7 +54,7 @@ def giving_way_turns(
     for path in paths:
         if path.turn not in (None, "through"):
             turns.setdefault((path.group, path.road, path.exit), []).append(path)
-    far = ("u-turn", "right" if junction.left_hand else "left")
+    far = far_turns(junction.left_hand)
     settled = {
         *map(frozenset, junction.conflicts),
         *(frozenset(p.groups) for p in junction.compatible if not p.in_force),
@@ -93,7 +93,7 @@ def _groups(paths: Sequence[MovementPath]) -> tuple[str, ...]:
 
 
 def _are_permitted(junction: Junction, group: str, foe: str) -> bool:
-    return any({pair.group, pair.gives_way_to} == {group, foe} for pair in junction.permitted)
+    return junction.gives_way(group, foe) or junction.gives_way(foe, group)
 
 
 def _faces(turn: MovementPath, other: MovementPath) -> bool:

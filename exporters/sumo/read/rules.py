@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import networkx as nx
 
 from designer.model.base import LONGEST_CYCLE
+from designer.model.geometry import far_turns
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, Mode, Permitted, SignalGroup
@@ -210,9 +211,8 @@ class _Reader:
 
     def _turns_across(self, minor: str, major: str) -> bool:
         """Only a driver who waits for oncoming traffic is trapped by a yellow that they do not get."""
-        far_turns = ("u-turn", "right" if self.roads.left_hand else "left")
         giving_way = [index for index in self.members[minor] if major in self.foes.yields.get(index, ())]
-        return any(link.turn in far_turns for link in self._connections(giving_way))
+        return any(link.turn in far_turns(self.roads.left_hand) for link in self._connections(giving_way))
 
     def _head(self, index: int) -> Head:
         column, name = self.columns[index], self.group_of.get(index)
