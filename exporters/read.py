@@ -8,11 +8,11 @@ from pathlib import Path
 
 from designer.files.formats import PathLike, read_json, read_network, read_standard
 from designer.files.text import read_text
-from designer.model.clock import clock_time
 from designer.model.errors import InputError
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
+from designer.model.wording.clock import clock_time
 from designer.safety.doubts import doubts
 from designer.safety.plans import check
 from designer.standards.audit import fitness_of

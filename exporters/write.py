@@ -12,13 +12,13 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan
+from designer.model.control.day import DayPlan
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError, MisfitError
-from designer.model.names import joined, listed
 from designer.model.network import Network
-from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
+from designer.model.wording.names import joined, listed
 from designer.standards.requirements import Requirements
 from exporters.common.full_splits import as_controllers_show, note_on_longer_greens, pattern_of
 from exporters.common.request import Request, signals_of, traffic_of, with_signals

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from designer.layout.layout import layout as layout
     from designer.layout.site import Site as Site
     from designer.layout.surveyed import read_site as read_site
-    from designer.model.day import DayPlan as DayPlan
+    from designer.model.control.day import DayPlan as DayPlan
     from designer.model.errors import InputError as InputError
     from designer.model.errors import UnsafePlanError as UnsafePlanError
     from designer.model.network import Network as Network

@@ -9,7 +9,7 @@ from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
 from designer.files.output import Output, writing
 from designer.model.errors import InputError
-from designer.model.names import listed
+from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.common.safe_xml import configuration_text, to_text
 from exporters.counts.match_table import table_text

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError, suggestion
-from designer.model.names import listed
 from designer.model.network import Network
+from designer.model.wording.names import listed
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
 from exporters.sumo.names import sumo_id

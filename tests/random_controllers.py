@@ -2,9 +2,9 @@
 
 from typing import get_args
 
-from designer.model.controller import Controller, Phase
+from designer.model.control.controller import Controller, Phase
+from designer.model.control.pattern import Pattern
 from designer.model.junction import Junction
-from designer.model.pattern import Pattern
 from designer.model.signals import OffsetReference
 from designer.safety.plans import check_timing
 

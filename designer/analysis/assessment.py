@@ -12,8 +12,8 @@ from designer.analysis.levels import level_of_service
 from designer.analysis.service import equivalent_green, reds_and_greens
 from designer.analysis.table import CapacityTable
 from designer.model.junction import Junction
-from designer.model.no_capacity import degree_of_saturation, no_capacity_sentence, why_no_capacity
 from designer.model.plan import Timing
+from designer.model.wording.no_capacity import degree_of_saturation, no_capacity_sentence, why_no_capacity
 
 _MOST_GROWTH = 1000
 _HALVINGS = 45

@@ -11,17 +11,17 @@ from designer.analysis.discharge import Platoon, green_of
 from designer.analysis.greens import reds_before, total
 from designer.analysis.lane_groups import LaneGroup, analysed, is_driven
 from designer.analysis.table import CapacityTable, LaneFigures, Row, TurnFigures, crossing_row, table_of
-from designer.model.clock import QUARTER
-from designer.model.giving_way import flow_on_red
+from designer.model.ground.giving_way import flow_on_red
+from designer.model.ground.saturation import conditions_of
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.lights import walk_intervals
-from designer.model.names import turn_place
-from designer.model.no_capacity import no_capacity_sentence, why_no_capacity
 from designer.model.plan import Timing
-from designer.model.saturation import conditions_of
 from designer.model.signals import Mode
 from designer.model.traffic import CAR_SPACING
+from designer.model.wording.clock import QUARTER
+from designer.model.wording.key import Key
+from designer.model.wording.names import turn_place
+from designer.model.wording.no_capacity import no_capacity_sentence, why_no_capacity
 
 _HEAVY_SPACING = 13.72  # metres: 45 ft
 _TRICKLE = 1e-3  # an hour, for a lane that has only an initial queue

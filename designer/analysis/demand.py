@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 from designer.analysis.runs import Run, runs_of
-from designer.model.giving_way import flow_on_red, gap_capacity
+from designer.model.ground.giving_way import flow_on_red, gap_capacity
 from designer.model.junction import Junction
 from designer.model.traffic import Queue
 

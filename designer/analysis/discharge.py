@@ -10,11 +10,8 @@ from typing import NamedTuple
 from designer.analysis.greens import Spells, bridges, covers, effective, pieces, total, where
 from designer.analysis.polygon import Step, green_share, polygon, served
 from designer.analysis.runs import run_spells, runs_of
-from designer.model.giving_way import gap_capacity
-from designer.model.junction import Junction
-from designer.model.lights import clearance_of
-from designer.model.plan import Timing
-from designer.model.saturation import (
+from designer.model.ground.giving_way import gap_capacity
+from designer.model.ground.saturation import (
     IDEAL_FLOW,
     conditions_of,
     is_kerb_turn,
@@ -23,6 +20,9 @@ from designer.model.saturation import (
     with_cyclists,
     worked_out,
 )
+from designer.model.junction import Junction
+from designer.model.lights import clearance_of
+from designer.model.plan import Timing
 from designer.model.traffic import HCM_GAPS, Conditions, Movement, Queue
 
 _PLATOON_RATIOS = (0.33, 0.67, 1, 1.33, 1.67, 2)  # by arrival type

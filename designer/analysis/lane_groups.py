@@ -10,12 +10,12 @@ from designer.analysis.delay import incremental_delay
 from designer.analysis.discharge import Discharge, Lanes, Platoon
 from designer.analysis.levels import level_of_service
 from designer.analysis.polygon import Polygon, green_share, polygon, served
-from designer.model.clock import QUARTER
+from designer.model.ground.saturation import lane_groups
 from designer.model.junction import Junction
-from designer.model.no_capacity import degree_of_saturation
 from designer.model.plan import Timing
-from designer.model.saturation import lane_groups
 from designer.model.traffic import Queue
+from designer.model.wording.clock import QUARTER
+from designer.model.wording.no_capacity import degree_of_saturation
 
 _LEAST_CAPACITY = 1e-9  # so that the working for a lane that never moves divides by no zero
 _LEAST_FILTERING = 0.09

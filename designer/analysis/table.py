@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from designer.analysis.lane_groups import LaneGroup
 from designer.analysis.levels import hbs_level, level_of_service
-from designer.model.no_capacity import degree_of_saturation
 from designer.model.signals import Mode
+from designer.model.wording.no_capacity import degree_of_saturation
 
 _PRACTICAL_LIMIT = 0.9  # degree of saturation
 _LEAST_VOLUME = 0.05  # an hour; less is a remainder of rounding

@@ -13,7 +13,7 @@ from designer.analysis.demand import demand_of
 from designer.analysis.service import equivalent_green
 from designer.assignment.equilibrium import Assignment, NoRouteError, assign
 from designer.model.errors import InputError
-from designer.model.giving_way import gap_capacity
+from designer.model.ground.giving_way import gap_capacity
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing

@@ -15,11 +15,11 @@ from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design
 from designer.junction.dual_ring import in_controllers, within_nema
 from designer.junction.mending import mended_plan
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError
-from designer.model.names import joined
 from designer.model.network import Network
-from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
+from designer.model.wording.names import joined
 from designer.progression.bandwidth import (
     BandPath,
     band_share,

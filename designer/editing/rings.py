@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from designer.editing.sequence import Edge, edges_of
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.junction import Junction
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 
 

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from designer.files.output import save_file
 from designer.files.text import read_text
-from designer.model.day import DayPlan
+from designer.model.control.day import DayPlan
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing

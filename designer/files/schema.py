@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from designer.files.formats import FORMAT, OF_A_LONE_JUNCTION
-from designer.model.day import DayPlan
+from designer.model.control.day import DayPlan
 from designer.model.network import Network
 
 _NUMBER = {"type": "number"}

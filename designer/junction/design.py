@@ -19,9 +19,9 @@ from designer.junction.mending import mended
 from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import any_timing, prepared, programme, solve
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check_timing, require_safe
 from designer.solvers.milp import check_model_file

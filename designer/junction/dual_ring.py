@@ -14,11 +14,11 @@ from typing import NamedTuple, Self
 
 from designer.junction.phase_numbers import numbered_phases
 from designer.junction.windows import Spans
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.rules import Rule
 from designer.model.signals import Permitted

@@ -9,9 +9,9 @@ from designer.junction.problem import Problem
 from designer.junction.solve import any_timing, solve
 from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
-from designer.model.names import joined
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
+from designer.model.wording.names import joined
 
 _LIMITS = {"max_green": "maximum green", "max_red": "maximum red", "max_saturation": "highest saturation"}
 

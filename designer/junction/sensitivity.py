@@ -18,9 +18,9 @@ from designer.junction.objectives import Objective
 from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import prepared, solve
 from designer.model.junction import Junction
-from designer.model.names import joined
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.model.wording.names import joined
 from designer.solvers.interrupts import is_interrupted
 from designer.standards.national import under_standard
 

@@ -8,7 +8,7 @@ from typing import Any
 from designer.layout.markings import Marking
 from designer.layout.site import Site, Stream
 from designer.model.geometry import Clearance, Leg, turn_between
-from designer.model.giving_way import usual_flow_past_crossings, usual_gap_flow
+from designer.model.ground.giving_way import usual_flow_past_crossings, usual_gap_flow
 from designer.model.junction import Junction
 from designer.model.signals import Permitted, SignalGroup
 from designer.model.traffic import Movement

@@ -9,8 +9,8 @@ from designer.junction.solve import prepared, solve
 from designer.layout.layout import layout
 from designer.model.errors import InputError
 from designer.model.junction import Junction
-from designer.model.key import Key, signal_names
 from designer.model.network import Network
+from designer.model.wording.key import Key, signal_names
 from designer.solvers.interrupts import is_interrupted
 
 _SUSPECT = 0.85  # of the longest cycle; giving way and shared lanes, which the quick test leaves out, take more

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from designer.layout.markings import Marking
-from designer.model.giving_way import usual_gap_flow
+from designer.model.ground.giving_way import usual_gap_flow
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import Link, Movement, Queue

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 from designer.files.formats import PathLike, is_site, read_network, read_toml, validated, with_standard_read
 from designer.layout.site import GAP_KEYS, Site
 from designer.model.errors import InputError
+from designer.model.ground.shape import FAR_TURN, Crossing, LaneConnection, Shape
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.protections import ProtectedTurn
-from designer.model.shape import FAR_TURN, Crossing, LaneConnection, Shape
 from designer.model.signals import Permitted
 
 

@@ -6,9 +6,9 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from designer.model.errors import suggestion
-from designer.model.implied import implied_rules
+from designer.model.ground.implied import implied_rules
+from designer.model.ground.saturation import with_saturation_flows
 from designer.model.parts import JunctionParts
-from designer.model.saturation import with_saturation_flows
 from designer.model.traffic import SATURATION, Movement, Queue
 
 SHORTEST_YELLOW = 1  # second, for cars

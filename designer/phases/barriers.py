@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern, Span, single_greens
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.pattern import Pattern, Span, single_greens
 from designer.model.plan import Timing
 from designer.model.signals import NemaPhase
 from designer.safety.plans import check_timing

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
-from designer.model.names import joined
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.streams import Streams
+from designer.model.wording.names import joined
 
 
 def doubts(network: Network) -> list[str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from designer.model.key import Key
 from designer.model.network import Network
+from designer.model.wording.key import Key
 from designer.safety.plans import Violation
 
 

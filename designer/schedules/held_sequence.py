@@ -8,9 +8,9 @@ from typing import Self
 
 from designer.junction.constraints import END, START, Arc, Event
 from designer.junction.dual_ring import PhaseSequence, controller_of
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.junction import Junction
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 from designer.schedules.held_order import CLOCK, HeldOrder, arcs_between
 

@@ -10,7 +10,7 @@ import numpy as np
 from designer.junction.constraints import END, START, Arc, Constraints, Event, between_greens
 from designer.junction.dual_ring import PhaseSequence
 from designer.junction.windows import Spans, is_window
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.schedules.held_order import CLOCK, HeldOrder

@@ -8,7 +8,7 @@ import networkx as nx
 
 from designer.junction.dual_ring import controller_of
 from designer.model.base import LONGEST_CYCLE
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing

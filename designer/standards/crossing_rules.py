@@ -5,13 +5,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from designer.model.conflict_points import conflict_points, turned_before
+from designer.model.ground.conflict_points import conflict_points, turned_before
+from designer.model.ground.streams import Stream, Streams, described, is_merge
 from designer.model.junction import Junction
 from designer.model.parts import JunctionParts
 from designer.model.paths import MovementPath
 from designer.model.signals import Permitted
 from designer.model.standard import NationalStandard
-from designer.model.streams import Stream, Streams, described, is_merge
 from designer.standards.turns import Limit, Pair
 
 _NOT_YET_TURNING = 15  # degrees

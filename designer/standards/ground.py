@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from designer.model.geometry import Leg, swing
+from designer.model.ground.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, shape_text
-from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 
 _WIDEST_LANE = 3.7  # metres; a road that is wider than its lanes need has a median
 _BESIDE = 50  # degrees from a right angle, for a leg to be the one beside an approach

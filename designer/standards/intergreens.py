@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from designer.model.conflict_points import ConflictPoint, conflict_points, radius_of
+from designer.model.ground.conflict_points import ConflictPoint, conflict_points, radius_of
 from designer.model.paths import MovementPath
 from designer.model.standard import ConflictPoints, NationalStandard, RedClearance
 from designer.standards.times import USUAL_SPEED, after_clearance, clearance_time, looked_up

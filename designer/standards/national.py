@@ -7,11 +7,11 @@ import networkx as nx
 from pydantic import ValidationError
 
 from designer.model.base import CycleRange
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError
 from designer.model.geometry import Clearance
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.pattern import with_settings_of
 from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup

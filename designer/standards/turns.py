@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from designer.model.conflict_points import conflict_points, do_cross
 from designer.model.geometry import angle_between, far_turns
+from designer.model.ground.conflict_points import conflict_points, do_cross
 from designer.model.junction import Junction
 from designer.model.paths import MovementPath
 from designer.model.standard import NationalStandard

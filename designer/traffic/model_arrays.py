@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from designer.model.giving_way import flow_on_red
+from designer.model.ground.giving_way import flow_on_red
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.traffic import Link, Movement

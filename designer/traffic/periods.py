@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from designer.model.clock import QUARTER
+from designer.model.wording.clock import QUARTER
 
 MOST_PERIODS = 6
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.model.no_capacity import LEAST_CAPACITY
+from designer.model.wording.no_capacity import LEAST_CAPACITY
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import Index, ModelArrays, Rows

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.no_capacity import degree_of_saturation, no_capacity_sentence, why_no_capacity
 from designer.model.plan import Plan, Timing
+from designer.model.wording.no_capacity import degree_of_saturation, no_capacity_sentence, why_no_capacity
 from designer.solvers.arrays import Floats, Ints
 from designer.traffic import profiles as kernel
 from designer.traffic.model_arrays import model_arrays

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.names import joined, listed
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
+from designer.model.wording.names import joined, listed
 from designer.safety.plans import check_timing
 
 _NOTICEABLE = 0.1  # seconds

@@ -8,7 +8,7 @@ from typing import Self
 from designer.files.formats import PathLike, day_plan_text, plan_text
 from designer.files.output import Output, writing
 from designer.files.sealed import add_network
-from designer.model.day import DayPlan
+from designer.model.control.day import DayPlan
 from designer.model.network import Network
 from designer.model.plan import Plan
 from exporters.common.accounts import Account

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from designer.assignment.loading import with_flows
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
 from designer.safety.plans import require_safe
 from designer.standards.national import as_run
 

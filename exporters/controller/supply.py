@@ -9,13 +9,13 @@ from pydantic import Field
 
 from designer.files.formats import FORMAT, validated, without_version
 from designer.model.base import Frozen, NonNegative, Number
-from designer.model.controller import Controller
-from designer.model.day import DayPlan
+from designer.model.control.controller import Controller
+from designer.model.control.day import DayPlan
+from designer.model.control.pattern import Pattern, with_settings_of
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.lights import walk_intervals
 from designer.model.network import Network
-from designer.model.pattern import Pattern, with_settings_of
 from designer.model.plan import Actuation, Plan, Timing
 from designer.model.signals import Recall
 from designer.model.traffic import Flow

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.model.clock import clock_time
 from designer.model.errors import InputError
-from designer.model.names import TURN_ORDER, listed
+from designer.model.wording.clock import clock_time
+from designer.model.wording.names import TURN_ORDER, listed
 from exporters.counts.study import Moment, Study, Subject
 from exporters.counts.times import DAY, HOUR, date_key
 

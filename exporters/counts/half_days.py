@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from designer.model.clock import clock_time
 from designer.model.errors import InputError
+from designer.model.wording.clock import clock_time
 from exporters.counts.times import DAY, HOUR, date_in
 
 Half = Literal["am", "pm"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from designer.model.errors import InputError, suggestion
 from designer.model.geometry import compass_point
-from designer.model.names import listed
+from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.counts.day import CountedDay, days_of
 from exporters.counts.junctions import Found, signals_of

@@ -8,9 +8,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from designer.model.clock import clock_time
 from designer.model.errors import InputError
 from designer.model.traffic import Turn
+from designer.model.wording.clock import clock_time
 from exporters.counts.times import DAY, HOUR, date_key
 from exporters.counts.words import PEDESTRIAN, words_of
 

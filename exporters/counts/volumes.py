@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
-from designer.model.names import listed
+from designer.model.wording.clock import QUARTER, clock_time
+from designer.model.wording.names import listed
 from exporters.common.accounts import USED
 from exporters.counts.day import CountedDay, estimates
 from exporters.counts.matching import Match

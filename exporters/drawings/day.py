@@ -5,7 +5,7 @@ import itertools
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from designer.model.clock import QUARTER, clock_time
+from designer.model.wording.clock import QUARTER, clock_time
 from designer.traffic.periods import DayProfile
 from exporters.drawings.style import BLUE, INK, ORANGE
 

@@ -11,9 +11,9 @@ from matplotlib.path import Path
 
 from designer.model.errors import InputError
 from designer.model.geometry import swing
+from designer.model.ground.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from exporters.drawings.style import BLUE, INK, PALE_ROAD, ROAD, short
 
 _LEG = 17  # metres drawn beyond the stop line

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from designer.layout.layout import Layout
 from designer.model.errors import InputError
-from designer.model.shape import Shape
+from designer.model.ground.shape import Shape
 from exporters.drawings.junction import draw_lanes, extent
 from exporters.drawings.style import BLUE, INK, ORANGE
 

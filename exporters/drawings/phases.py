@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
+from designer.model.ground.shape import Shape
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.shape import Shape
 from designer.phases.diagram import PhaseDiagram
 from exporters.drawings.junction import arrow_along, draw_arrow, draw_roads, extent
 from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, short

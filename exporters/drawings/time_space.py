@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from designer.assignment.loading import with_flows
-from designer.model.key import signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.key import signal_names
 from designer.progression.bandwidth import BandPath, widest_band
 from designer.progression.time_space import TimeSpace
 from designer.standards.national import as_run

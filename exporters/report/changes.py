@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.lights import longest_wait_on_foot
-from designer.model.names import coded
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
+from designer.model.wording.key import Key
+from designer.model.wording.names import coded
 from designer.schedules.held_order import HeldOrder
 from exporters.report.findings import OldProgram
 

@@ -12,9 +12,9 @@ from designer.junction.design import Design
 from designer.junction.dual_ring import in_controllers
 from designer.layout.layout import Layout, plan_heading
 from designer.model.errors import InputError
-from designer.model.key import Key, signal_names
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.key import Key, signal_names
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
 from designer.traffic.traffic_model import QueueEstimate

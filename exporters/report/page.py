@@ -17,9 +17,9 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.model.errors import InputError
-from designer.model.key import short_ids, signal_names
-from designer.model.names import merged
 from designer.model.network import Corridor
+from designer.model.wording.key import short_ids, signal_names
+from designer.model.wording.names import merged
 from designer.phases.diagram import phase_diagram
 from designer.progression.bandwidth import followed
 from designer.safety.doubts import compatible_pairs, doubts

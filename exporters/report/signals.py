@@ -8,10 +8,10 @@ from typing import NamedTuple
 from designer.analysis.table import CapacityTable
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.lights import Bars, bars_of
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.model.wording.key import Key
 from designer.safety.spells import longest_arrow, longest_red, longest_wait
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.junction import Junction
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 from exporters.common.full_splits import pattern_of
 from exporters.sheets.working import Cell

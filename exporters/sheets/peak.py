@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
-from designer.model.names import listed
+from designer.model.wording.clock import QUARTER, clock_time
+from designer.model.wording.names import listed
 from exporters.common.accounts import USED
 from exporters.counts.day import Series, estimates
 from exporters.counts.times import DAY, HOUR

@@ -12,15 +12,15 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from designer.analysis.table import CapacityTable
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.lights import light_at, walk_intervals
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.pattern import with_settings_of
 from designer.model.plan import Timing
+from designer.model.wording.clock import clock_time
+from designer.model.wording.key import Key
 from designer.phases.diagram import phase_diagram
 from designer.safety.doubts import compatible_pairs
 from designer.standards.remarks import notes_of, unchecked_rules

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from designer.model.errors import InputError
 from designer.model.geometry import angle_between
 from designer.model.junction import Junction
-from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
+from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.counts.day import Series, estimates
 from exporters.counts.match_table import GivenRow

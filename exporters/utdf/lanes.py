@@ -8,7 +8,7 @@ from typing import Any
 
 from designer.layout.markings import Marking
 from designer.model.geometry import MOST_LANES
-from designer.model.saturation import lane_use
+from designer.model.ground.saturation import lane_use
 from designer.model.traffic import Conditions, Turn
 from exporters.utdf.records import Utdf
 from exporters.utdf.timeplan import Timeplan

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from designer.model.junction import Junction
-from designer.model.names import HEADINGS, joined
 from designer.model.traffic import Movement
+from designer.model.wording.names import HEADINGS, joined
 from exporters.utdf.lanes import lane_groups, lanes_of
 from exporters.utdf.timeplan import Timeplan
 

@@ -11,14 +11,14 @@ import networkx as nx
 from designer.files.formats import validated
 from designer.layout.spreading import spread_afresh, with_links_to_lanes
 from designer.model.base import LONGEST_CYCLE
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
 from designer.model.errors import InputError
+from designer.model.ground.shape import LaneConnection, Shape
+from designer.model.ground.streams import Streams
 from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.network import Network
 from designer.model.parts import JunctionParts
 from designer.model.plan import Plan, Timing
-from designer.model.shape import LaneConnection, Shape
-from designer.model.streams import Streams
 from designer.model.traffic import CAR_SPACING, HCM_GAPS
 from designer.safety.plans import check_timing
 from exporters.common.imported import Imported

@@ -9,8 +9,8 @@ from string import digits
 
 from designer.model.errors import InputError
 from designer.model.geometry import MOST_LANES
-from designer.model.names import HEADINGS
 from designer.model.network import MOST_JUNCTIONS
+from designer.model.wording.names import HEADINGS
 from exporters.common.tables import Sheet
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from designer.model.geometry import swing
-from designer.model.names import HEADINGS
+from designer.model.wording.names import HEADINGS
 from exporters.utdf.records import SWINGS, Utdf, heading
 
 _EXTERNAL = 1

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from designer.model.controller import Controller, Phase
+from designer.model.control.controller import Controller, Phase
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.parts import JunctionParts
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 from designer.model.signals import NemaPhase, Recall
 from designer.model.standard import NationalStandard

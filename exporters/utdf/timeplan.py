@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from designer.files.formats import validated
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.parts import JunctionParts
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 from designer.model.signals import NemaPhase, OffsetReference, Recall
 from exporters.utdf.records import Utdf

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from designer.analysis.sequence import sequence_changes
 from designer.files.text import encoded_like, read_verbatim
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern, with_settings_of
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
-from designer.model.names import joined, listed
 from designer.model.network import Network
-from designer.model.pattern import Pattern, with_settings_of
 from designer.model.plan import Plan, Timing
+from designer.model.wording.names import joined, listed
 from designer.safety.plans import require_safe
 from exporters.common.full_splits import note_on_longer_greens
 from exporters.common.tables import read_sheets

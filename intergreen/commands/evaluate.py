@@ -31,7 +31,7 @@ def evaluate(
     Example: intergreen evaluate city/network.toml city/plan.json proposed.json
     """
     from designer.files.formats import read_standard
-    from designer.model.key import signal_names
+    from designer.model.wording.key import signal_names
     from designer.safety.wording import violation_lines
     from exporters.sheets.capacity import Practice
 

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from designer.files.output import Input, writing
-from designer.model.clock import clock_seconds
 from designer.model.errors import InputError
+from designer.model.wording.clock import clock_seconds
 from intergreen.commands.terminal import show_log
 
 

@@ -19,7 +19,7 @@ def phases(
 
     Example: intergreen phases samples/junction.toml plan.json --drawing phases.svg
     """
-    from designer.model.key import signal_names
+    from designer.model.wording.key import signal_names
 
     with reporting_errors(as_json), writing([network_file, plan_file]):
         options.check_drawing(drawing)

@@ -8,7 +8,7 @@ import typer
 
 import intergreen
 from designer.files.output import writing
-from designer.model.clock import clock_time
+from designer.model.wording.clock import clock_time
 from intergreen.commands import options
 from intergreen.commands.terminal import (
     FAILED,
@@ -153,7 +153,7 @@ def retime(
             }
         )
     else:
-        from designer.model.names import merged
+        from designer.model.wording.names import merged
         from exporters.sheets.capacity import Practice
 
         say(result.summary)
@@ -197,7 +197,7 @@ def _period_json(period: "Retiming") -> dict[str, Any]:
 
 def _period_view(period: "Retiming") -> list["RenderableType"]:
     """A line for each NEMA controller's pattern, as a day of whole settings would fill many screens."""
-    from designer.model.key import signal_names
+    from designer.model.wording.key import signal_names
 
     names, others = signal_names(period.network), {}
     views: list[RenderableType] = []

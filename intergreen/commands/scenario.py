@@ -5,8 +5,8 @@ import typer
 
 import intergreen
 from designer.files.output import writing
-from designer.model.clock import clock_seconds, clock_time
 from designer.model.errors import InputError
+from designer.model.wording.clock import clock_seconds, clock_time
 from intergreen.commands import options
 from intergreen.commands.terminal import network_from, progress_bar, reporting_errors, say, say_json, say_written, table
 

@@ -61,8 +61,8 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 
 def key_view(junction: "Junction") -> list["RenderableType"]:
     """What each group serves, where that says more than its name."""
-    from designer.model.key import Key
-    from designer.model.names import coded
+    from designer.model.wording.key import Key
+    from designer.model.wording.names import coded
 
     key = Key(junction)
     rows = [(name, key.group(name)) for name in junction.groups if not coded(name)]
@@ -85,7 +85,7 @@ def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
 
 def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
     """Few signals get a row for each group, with what it serves."""
-    from designer.model.key import Key, signal_names
+    from designer.model.wording.key import Key, signal_names
 
     names = signal_names(network)
     times = {
@@ -114,7 +114,7 @@ def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
 
 def new_plan_view(result: "Retiming") -> list["RenderableType"]:
     """A retiming's greens; for a NEMA controller, its settings in their place."""
-    from designer.model.key import signal_names
+    from designer.model.wording.key import signal_names
 
     timings = {name: timing for name, timing in result.plan.junctions.items() if name not in result.nema}
     views = [plan_table(result.network, result.plan.model_copy(update={"junctions": timings}))] if timings else []
@@ -202,7 +202,7 @@ def capacity_json(sides: Mapping[str, Mapping[str, "CapacityTable"]]) -> dict[st
 
 def overload_warning(network: "Network", estimate: "Estimate | None", plan: str) -> list[str]:
     """A line that names the lanes beyond capacity under a plan, if any are, and one for each lane that has none."""
-    from designer.model.key import Key, short_ids
+    from designer.model.wording.key import Key, short_ids
 
     queues, ids = estimate.queues if estimate else {}, short_ids(network.junctions)
     overloaded = [
@@ -235,7 +235,7 @@ def route_choice_view(choice: "RouteChoice | None", unit: str) -> list["Renderab
 
 def protections_view(result: "Retiming") -> list[str]:
     """What a retiming takes away, and what the protections that it keeps cost."""
-    from designer.model.key import signal_names
+    from designer.model.wording.key import signal_names
 
     lines, names = [], signal_names(result.network)
     if result.taken_away:

@@ -9,9 +9,9 @@ import networkx as nx
 
 from designer.editing.scores import Scores
 from designer.model.errors import InputError
-from designer.model.names import roughly_bound
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan
+from designer.model.wording.names import roughly_bound
 from designer.progression.bandwidth import BandPath, followed, widest_band
 from designer.progression.time_space import Outline, TimeSpace
 from designer.traffic.routes import routes

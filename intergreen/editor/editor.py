@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from designer.editing.edits import Edited
 from designer.model.errors import InputError
-from designer.model.key import Key
 from designer.model.plan import Plan
+from designer.model.wording.key import Key
 from designer.safety.plans import Violation
 from intergreen.editor import actions, requests
 from intergreen.editor.document import Document, Step

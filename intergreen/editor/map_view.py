@@ -5,8 +5,8 @@ from typing import Any
 import networkx as nx
 
 from designer.analysis.levels import HCM_LIMITS
-from designer.model.key import Key, short_ids
 from designer.model.network import Network
+from designer.model.wording.key import Key, short_ids
 from designer.traffic.routes import routes
 
 _APART = 300  # metres between signals whose distance is not known

@@ -9,9 +9,9 @@ from designer.editing.rules import Rules
 from designer.editing.scores import Scores
 from designer.editing.sequence import Stage, can_swap, edges_of, stages_of
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.lights import bars_of
 from designer.model.plan import Plan
+from designer.model.wording.key import Key
 from exporters.sheets.capacity import Practice, results
 
 

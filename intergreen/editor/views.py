@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from designer.analysis.levels import level_of_service
 from designer.editing.scores import Scorer, Scores
-from designer.model.key import signal_names
 from designer.model.plan import Plan
+from designer.model.wording.key import signal_names
 from designer.safety.doubts import doubts
 from designer.safety.wording import violation_lines
 from designer.standards.audit import fitness_of

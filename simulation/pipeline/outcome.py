@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from designer.coordination.route_choice import RouteChoice, largest_moves
-from designer.model.clock import clock_time
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
 from designer.traffic.aims import Cap
 from exporters.sumo.write.static import copies_text
 from simulation.pipeline.attempt import Attempt

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from designer.model.clock import QUARTER, clock_time
 from designer.model.errors import InputError
 from designer.model.network import Network
+from designer.model.wording.clock import QUARTER, clock_time
 from designer.traffic.periods import DayProfile
 from simulation.optimisation.parameters import ROUNDS
 from simulation.runs.case import Case

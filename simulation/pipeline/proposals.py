@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
-from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
+from designer.model.wording.names import listed
 from designer.safety.plans import require_safe
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.write.day_plan import (

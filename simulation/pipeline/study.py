@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from designer.coordination.coordinate import prepare_compiled_code
-from designer.model.clock import clock_time
 from designer.model.errors import InputError
+from designer.model.wording.clock import clock_time
 from designer.solvers.compiled import Compilation
 from designer.standards.national import under_standard
 from designer.traffic.periods import DayProfile

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from designer.files.formats import day_plan_text
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
-from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
+from designer.model.wording.names import listed
 from designer.standards.audit import Fitness, fitness_of
 from exporters.report.findings import OldProgram
 from exporters.sumo.write.static import copies_text

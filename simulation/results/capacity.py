@@ -9,7 +9,7 @@ import numpy as np
 
 from designer.analysis.table import CapacityTable, LaneFigures, TurnFigures, crossing_row, table_of
 from designer.model.geometry import compass_point
-from designer.model.names import turn_place
+from designer.model.wording.names import turn_place
 from exporters.sumo.read.key import approach_names
 from exporters.sumo.read.net import Connection, Roads
 from simulation.runs.measures import RunMeasures

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from designer.model.clock import clock_time
+from designer.model.wording.clock import clock_time
 from exporters.common.accounts import Account
 from exporters.counts.match_table import csv_text
 from exporters.sumo.build.linking import Imbalance

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from designer.model.names import roughly_bound
+from designer.model.wording.names import roughly_bound
 from exporters.sumo.read.net import Roads
 from simulation.runs.arrivals import nearest_approaches
 from simulation.runs.measures import RunMeasures

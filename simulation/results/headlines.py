@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from designer.model.clock import clock_time
+from designer.model.wording.clock import clock_time
 from simulation.results.decision import Verdict
 from simulation.runs.comparison import Comparison
 

@@ -13,10 +13,10 @@ from designer.files.formats import PathLike, day_plan_text, plan_text
 from designer.files.output import Output, writing
 from designer.files.sealed import add_network
 from designer.layout.overload import Overload, overload_sentences
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan
+from designer.model.control.day import DayPlan
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.clock import clock_time
 from designer.safety.plans import check
 from designer.search.cycle_scan import CycleScan
 from designer.standards.audit import Fitness

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.model.clock import QUARTER
 from designer.model.errors import InputError
+from designer.model.wording.clock import QUARTER
 from designer.traffic.periods import DayProfile, day_profile
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Roads

@@ -10,8 +10,8 @@ from urllib.parse import unquote
 from lxml import etree
 
 from designer.model.errors import InputError
-from designer.model.names import listed
 from designer.model.signals import Mode
+from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, root_of, to_text
 from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from designer.model.junction import Junction
-from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.standard import NationalStandard
+from designer.model.wording.names import listed
 from designer.safety.lights import TOLERANCE, Recording
 from designer.safety.plans import Violation, check_timing
 from designer.safety.recordings import check_recording

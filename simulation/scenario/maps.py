@@ -11,7 +11,7 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from designer.model.geometry import angle_between
-from designer.model.names import listed
+from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, configuration_text, read_tree, root_of, stream, to_text, top_level
 from exporters.counts.places import Turning
 from exporters.sumo.build.crossing_phases import mend_crossings

@@ -2,10 +2,10 @@
 
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
-from designer.model.names import listed
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.unlit import without_lights
+from designer.model.wording.names import listed
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import Connection, read_roads
 from exporters.sumo.write.states import with_heads

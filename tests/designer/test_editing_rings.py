@@ -10,9 +10,9 @@ import intergreen
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.editing.sequence import Edge, edges_of
+from designer.model.control.pattern import Pattern, at_full_splits
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.pattern import Pattern, at_full_splits
 from designer.model.plan import Plan
 
 

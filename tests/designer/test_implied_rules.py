@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 import intergreen
 from designer.analysis.assessment import assess
-from designer.model.shape import Shape
+from designer.model.ground.shape import Shape
 from designer.safety.doubts import compatible_pairs, doubts
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording

@@ -8,10 +8,10 @@ from random_controllers import junction_of, random_controller
 
 import intergreen
 from designer.files.formats import day_plan_text, plan_text, read_day_plan
-from designer.model.controller import Controller, Phase
-from designer.model.day import DayPlan, Period
+from designer.model.control.controller import Controller, Phase
+from designer.model.control.day import DayPlan, Period
+from designer.model.control.pattern import Pattern, at_full_splits
 from designer.model.errors import MisfitError
-from designer.model.pattern import Pattern, at_full_splits
 from designer.model.standard import built_in
 from designer.safety.plans import check_timing
 from designer.standards.national import as_run, under_standard

@@ -10,7 +10,7 @@ from test_design import APART_FROM_C, assert_matches_brute_force, small_junction
 import intergreen
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.junction.orders import OrderSolver
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.phases.ring import stages
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording

@@ -11,11 +11,11 @@ from designer.junction.design import design
 from designer.junction.dual_ring import PhaseSequence, as_controller_runs, within_nema
 from designer.junction.mending import mended
 from designer.junction.sensitivity import sensitivity
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.phases.barriers import with_phases_for
 from designer.safety.plans import check, check_timing

@@ -14,7 +14,7 @@ from designer.files.formats import read_standard
 from designer.junction.mending import mended
 from designer.layout.building import Builder
 from designer.layout.scope import todays_lanes
-from designer.model.giving_way import gap_capacity
+from designer.model.ground.giving_way import gap_capacity
 from designer.model.standard import built_in, built_in_text
 from designer.model.traffic import Movement
 from designer.safety.plans import check_timing

@@ -4,8 +4,8 @@ import pytest
 from helpers import ROOT, SAMPLES
 
 import intergreen
+from designer.model.control.pattern import Pattern, at_full_splits
 from designer.model.errors import InputError
-from designer.model.pattern import Pattern, at_full_splits
 from designer.standards.national import as_run
 
 UTDF = ROOT / "tests/data/utdf"

@@ -11,8 +11,8 @@ from random_controllers import random_controller
 from rich.console import Console
 
 import intergreen
-from designer.model.controller import Controller
-from designer.model.pattern import Pattern
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.signals import ControllerKeys
 from intergreen.commands.views import plan_table

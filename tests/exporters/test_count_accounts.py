@@ -10,7 +10,7 @@ import pytest
 from helpers import SAMPLES, SHARED, command, lone, needs_shared
 
 import intergreen
-from designer.model.clock import clock_time
+from designer.model.wording.clock import clock_time
 from exporters.counts.day import days_of
 from simulation.scenario.counts import read_sources
 

@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 import intergreen
 from designer.files.formats import day_plan_text
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.model.plan import Actuation
 
 MORNING, EVENING = 6 * 3600, 15 * 3600

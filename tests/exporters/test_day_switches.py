@@ -4,7 +4,7 @@ import pytest
 from helpers import all_foes, lone, plan_of
 from lxml import etree
 
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from exporters.sumo.write.day_plan import day_programs_text, plans_to_run
 from intergreen import UnsafePlanError
 

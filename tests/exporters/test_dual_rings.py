@@ -11,9 +11,9 @@ from dual_rings import PROTECTED_ONLY, STATES, TIMES, nema, turning_lanes
 from lxml import etree
 from random_controllers import random_controller
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import InputError
-from designer.model.pattern import Pattern
 from designer.model.plan import Timing
 from designer.model.signals import OffsetReference
 from designer.standards.standard import standard_named

@@ -5,7 +5,7 @@ from helpers import SAMPLES, all_foes, lone, plan_of, with_flow
 from lxml import html
 
 import intergreen
-from designer.model.names import merged
+from designer.model.wording.names import merged
 
 NASTY = "<script>document.title='run'</script> & $x^$"
 

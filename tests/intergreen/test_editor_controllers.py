@@ -11,8 +11,8 @@ from random_controllers import ruled_junction
 from test_editor import editor_in, serving, slider
 
 import intergreen
+from designer.model.control.pattern import Pattern
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan
 from intergreen.editor import actions, requests
 

@@ -14,9 +14,9 @@ from scenarios import EW, NS, assert_valid, crossroads, program, two_phases, yel
 
 import intergreen
 from designer.junction.mending import mended
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.protections import KeptRed
 from designer.model.standard import built_in

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designer.model.errors import InputError
-from designer.model.names import listed
+from designer.model.wording.names import listed
 from exporters.counts.classes import class_in, class_named, kind_of
 from exporters.counts.study import Study, Subject, stream_of
 from exporters.counts.totals.rows import agrees

@@ -14,7 +14,7 @@ import numpy as np
 from lxml import etree
 
 from designer.model.errors import InputError
-from designer.model.names import listed
+from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, to_text
 from exporters.counts.volumes import Counts, Stream, Volumes
 from exporters.counts.words import PEDESTRIAN

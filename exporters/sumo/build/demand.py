@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from designer.model.shape import Crossing
+from designer.model.ground.shape import Crossing
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.build.plain import PlainNet
 from exporters.sumo.build.vehicles import CLASSES, vehicles_of

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from lxml import etree
 
 from designer.model.errors import InputError
+from designer.model.ground.shape import LaneConnection
 from designer.model.network import Network
 from designer.model.plan import Plan
-from designer.model.shape import LaneConnection
 from exporters.common.safe_xml import to_text
 from exporters.sumo.build.vehicles import GENERAL, Access, access_of, arrival_access, exit_access, lane_pairs, opened
 from exporters.sumo.names import sumo_id

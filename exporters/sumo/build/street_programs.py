@@ -9,11 +9,11 @@ from lxml import etree
 from designer.coordination.rounding import in_whole_seconds
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
-from designer.model.names import coded, listed
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.signals import Head
 from designer.model.traffic import Movement, Turn
+from designer.model.wording.names import coded, listed
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
 from exporters.counts.matching import Match

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from designer.model.ground.shape import LaneConnection, Shape
 from designer.model.junction import Junction
-from designer.model.shape import LaneConnection, Shape
 from designer.model.traffic import Movement
 
 # SUMO's vehicle class for each type of vehicle.

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self, get_args
 
 from designer.model.base import LONGEST_CYCLE
-from designer.model.controller import Controller, Phase
-from designer.model.pattern import Pattern
+from designer.model.control.controller import Controller, Phase
+from designer.model.control.pattern import Pattern
 from designer.model.plan import Timing
 from designer.model.signals import OffsetReference, Recall
 from exporters.common.safe_xml import Element

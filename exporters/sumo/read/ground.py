@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from designer.model.geometry import compass_point
+from designer.model.ground.streams import Streams, described
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, shape_text
 from designer.model.signals import Compatible
-from designer.model.streams import Streams, described
 from exporters.sumo.read.net import Connection, Roads
 
 Flows = Mapping[tuple[str, str], float]  # an hour, from one edge to another

@@ -1,7 +1,7 @@
 """The places of a SUMO net as engineers name them: by street names where it has them, and by compass points."""
 
-from designer.model.key import titled
-from designer.model.names import directions
+from designer.model.wording.key import titled
+from designer.model.wording.names import directions
 from exporters.sumo.read.net import Roads
 
 

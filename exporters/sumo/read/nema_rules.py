@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from designer.model.controller import Controller, Phase
+from designer.model.control.controller import Controller, Phase
 from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.signals import Head, Permitted, SignalGroup
 from designer.standards.standard import Standard

@@ -13,10 +13,10 @@ import networkx as nx
 
 from designer.model.base import LONGEST_CYCLE
 from designer.model.geometry import far_turns
+from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, Mode, Permitted, SignalGroup
-from designer.model.streams import Streams
 from designer.standards.standard import Standard
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED, Pair, Shown, intergreens

@@ -11,12 +11,12 @@ from typing import NamedTuple, Self
 
 from lxml import etree
 
-from designer.model.clock import clock_time
-from designer.model.day import DayPlan, Period
+from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
+from designer.model.wording.clock import clock_time
 from designer.phases.ring import stages
 from designer.phases.switching import bridges, catching_up
 from designer.safety.plans import require_safe

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lxml import etree
 
 from designer.model.errors import MisfitError
-from designer.model.names import joined
+from designer.model.wording.names import joined
 from exporters.common.safe_xml import Element, xml_safe
 from exporters.sumo import names
 from exporters.sumo.read.dual_ring import CYCLE_PARAMS, PLACES, DualRing, params_of, phase_element, sumos_reference

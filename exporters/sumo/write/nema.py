@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from lxml import etree
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.pattern import Pattern
 from designer.model.plan import Plan, Timing
 from designer.model.signals import Permitted, Recall
 from designer.phases.barriers import with_phases_for

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
 from designer.model.junction import Junction
 from designer.model.signals import NemaPhase
 from designer.model.standard import NationalStandard

@@ -1,7 +1,7 @@
 """The lanes and signal heads that a junction's geometry has in SUMO."""
 
+from designer.model.ground.shape import Crossing, LaneConnection, Shape
 from designer.model.junction import Junction
-from designer.model.shape import Crossing, LaneConnection, Shape
 from designer.model.signals import Head
 from exporters.sumo.names import sumo_id
 

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from designer.model.conflict_points import ways_along
 from designer.model.geometry import Clearance
-from designer.model.shape import CROSSING_WIDTH
-from designer.model.streams import Stream, Streams, is_merge
+from designer.model.ground.conflict_points import ways_along
+from designer.model.ground.shape import CROSSING_WIDTH
+from designer.model.ground.streams import Stream, Streams, is_merge
 
 _TOUCH = 1.0  # metres between two paths
 

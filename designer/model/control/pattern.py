@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Self
 
 from designer.model.base import Frozen, Number, Seconds
-from designer.model.controller import Controller
+from designer.model.control.controller import Controller
 from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
 from designer.model.parts import JunctionParts

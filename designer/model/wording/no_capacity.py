@@ -3,8 +3,8 @@
 import math
 
 from designer.model.junction import Junction
-from designer.model.key import Key
 from designer.model.plan import Timing
+from designer.model.wording.key import Key
 
 LEAST_CAPACITY = 0.02  # of a lane's demand; with less, it has none
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.model.ground.shape import Points
 from designer.model.paths import MovementPath, points_of
-from designer.model.shape import Points
 
 _NEAR = 2.5  # between two centre lines, which is a lorry's width
 _MERGED = 0.5  # between two centre lines that have become one

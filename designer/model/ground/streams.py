@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.model.conflict_points import evenly_spaced, lines_cross
 from designer.model.geometry import angle_between, far_turns
+from designer.model.ground.conflict_points import evenly_spaced, lines_cross
+from designer.model.ground.shape import Crossing, LaneConnection, Points, Shape
 from designer.model.parts import JunctionParts
 from designer.model.paths import MovementPath
-from designer.model.shape import Crossing, LaneConnection, Points, Shape
 from designer.model.signals import Head, Mode
 from designer.model.traffic import Turn
 

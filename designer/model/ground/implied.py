@@ -7,10 +7,10 @@ changes nothing more.
 import itertools
 from typing import Any
 
-from designer.model.clearance import worked_out_intergreen
+from designer.model.ground.clearance import worked_out_intergreen
+from designer.model.ground.streams import Streams, described
 from designer.model.parts import JunctionParts
 from designer.model.signals import Permitted, SignalGroup
-from designer.model.streams import Streams, described
 
 _TOLERANCE = 1e-6
 

@@ -13,9 +13,9 @@ from pydantic import Field
 
 from designer.model.base import Frozen, Seconds
 from designer.model.errors import MisfitError
-from designer.model.names import joined
 from designer.model.parts import JunctionParts
 from designer.model.signals import ControllerKeys, NemaPhase, OffsetReference
+from designer.model.wording.names import joined
 
 _TOLERANCE = 1e-6
 _MAIN_STREET = (2, 6)

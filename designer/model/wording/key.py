@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from designer.model.ground.saturation import turn_of
 from designer.model.junction import Junction
-from designer.model.names import bound, coded, directions, joined, turn_place
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.saturation import turn_of
 from designer.model.traffic import Movement, Queue
+from designer.model.wording.names import bound, coded, directions, joined, turn_place
 
 _LONGEST_ID = 20  # letters; netconvert joins the ids of all the nodes that it merges
 _MOST_STREETS = 3
