@@ -18,6 +18,7 @@ from designer.model.wording.names import listed
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
 from exporters.sumo.names import sumo_id
+from exporters.sumo.outputs.trips import read_routes
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.read.programs import Program, read_programs
 from simulation.results.audit import Audit, Breaches, fixed_cycles
@@ -32,7 +33,6 @@ from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
-from simulation.runs.trips import read_routes
 from simulation.runs.volumes import design_volumes
 from simulation.scenario.configuration import quiet_text
 

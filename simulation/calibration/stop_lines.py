@@ -5,10 +5,10 @@ import statistics
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from exporters.sumo.outputs.passages import Passage
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.calibration.survey import RoutedTrip, Survey, watched_nodes
-from simulation.runs.passages import Passage
 
 MovementKey = tuple[str, str]  # a lane, and the edge that it leads to
 _CAR_LENGTH = 5  # metres; SUMO's default

@@ -13,16 +13,16 @@ from lxml import etree
 
 from designer.safety.lights import Recording
 from exporters.common.safe_xml import stream, to_text
+from exporters.sumo.outputs.passages import Passage, along, loops, read_passages
+from exporters.sumo.outputs.trips import read_routes, read_trips
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.case import Case
 from simulation.runs.lights import read_recordings
 from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
-from simulation.runs.passages import Passage, along, loops, read_passages
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
-from simulation.runs.trips import read_routes, read_trips
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
 

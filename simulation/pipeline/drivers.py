@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from designer.coordination.coordinate import Progress
 from designer.model.errors import InputError
+from exporters.sumo.demand.choosers import Choosers
 from simulation.optimisation.parameters import ROUNDS
-from simulation.pipeline.choosers import Choosers
 from simulation.pipeline.equilibrium import Equilibrium, iterate_assignment
 from simulation.pipeline.study import Study
 from simulation.runs.budget import Budget, BudgetError, Reserve
@@ -41,12 +41,13 @@ class AdaptingDrivers(Drivers):
     def __init__(self, study: Study, case: Case, budget: Budget, progress: Progress) -> None:
         super().__init__()
         self._runner, self._case, self._budget, self._progress = study.runner, case, budget, progress
-        self._choosers, self._seed = Choosers(study.runner.scenario), _SEEDS_APART + study.search_seeds[0]
+        scenario, self._seed = study.runner.scenario, _SEEDS_APART + study.search_seeds[0]
+        self._choosers = Choosers(scenario.routes, scenario.additional, scenario.modes)
         self._step_seconds, (fewest, most) = 0.0, ROUNDS.assignment_steps
         self.notes = [] if self._choosers.count else ["no vehicle in the route files may choose its route"]
         deadline = budget.deadline_after(ROUNDS.first_assignment_share)
         if (first := self._settled([], None, fewest, deadline)) is None:
-            scenario, failures = study.runner.scenario, study.runner.failures
+            failures = study.runner.failures
             if failures and not study.runner.record:
                 raise InputError(f"{scenario.path}: SUMO could not run the scenario: {failures[-1]}")
             raise BudgetError(f"{scenario.path}: the budget is too small to let routes settle; give more seconds")

@@ -13,7 +13,7 @@ from pathlib import Path
 from lxml import etree
 
 from exporters.common.safe_xml import stream, to_text
-from simulation.pipeline.choosers import Choosers
+from exporters.sumo.demand.choosers import Choosers
 from simulation.runs.case import Case
 from simulation.runs.job import Job
 from simulation.runs.measures import RunMeasures

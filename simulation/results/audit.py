@@ -23,13 +23,13 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.rules.nema import faults_at_full_splits, once_in_step, running_rules
+from exporters.sumo.rules.stated import stated_rules
 from exporters.sumo.write.nema_under_rules import rings_under, with_controller
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import FixedTime
 from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
-from simulation.scenario.nema import faults_at_full_splits, once_in_step, running_rules
-from simulation.scenario.stated import stated_rules
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from designer.model.wording.names import roughly_bound
+from exporters.sumo.outputs.arrivals import nearest_approaches
 from exporters.sumo.read.net import Roads
-from simulation.runs.arrivals import nearest_approaches
 from simulation.runs.measures import RunMeasures
 
 _MOST = 0.5  # of the delay

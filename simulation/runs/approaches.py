@@ -5,8 +5,8 @@ from collections import defaultdict
 
 from designer.traffic.model_arrays import LEAST_STARVED
 from designer.traffic.profiles import BEARABLE
+from exporters.sumo.outputs.arrivals import approach_signals, nearest_approaches
 from exporters.sumo.read.net import Roads
-from simulation.runs.arrivals import approach_signals, nearest_approaches
 from simulation.runs.measures import RunMeasures
 
 _FAR_WORSE = 2  # times the old delay

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
+from exporters.sumo.outputs.arrivals import StopLineMeter
 from exporters.sumo.read.net import Roads
-from simulation.runs.arrivals import StopLineMeter
 from simulation.runs.stops import StopCounter
 from simulation.runs.weighting import Weights
 from simulation.scenario.configuration import Scenario

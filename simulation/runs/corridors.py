@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from exporters.sumo.outputs.trips import read_routes, read_trips
 from exporters.sumo.read.net import Roads
-from simulation.runs.trips import read_routes, read_trips
 
 _LEAST_FLOW = 100  # vehicles an hour between two signals, both ways together
 _GOING_ON = 0.25  # of those who drove a corridor's last link, for it to go on

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from designer.model.signals import Mode
 from designer.traffic.traffic_model import walking_weight
 from exporters.common.safe_xml import read_tree, stream
+from exporters.sumo.outputs.lanes import SignalMeasures, signal_measures
+from exporters.sumo.outputs.passages import read_passages
+from exporters.sumo.outputs.trips import read_journeys, read_trips
 from simulation.runs.case import Case
-from simulation.runs.lanes import SignalMeasures, signal_measures
 from simulation.runs.lights import read_recordings
 from simulation.runs.lost import time_spent
-from simulation.runs.passages import read_passages
 from simulation.runs.stops import STOP_MEASURES, TripStops
-from simulation.runs.trips import read_journeys, read_trips
 from simulation.scenario.process import SumoError
 
 

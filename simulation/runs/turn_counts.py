@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from exporters.counts.times import HOUR
 from exporters.counts.volumes import Stream, Volumes
+from exporters.sumo.outputs.trips import read_journeys
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
-from simulation.runs.trips import read_journeys
 
 _SEED = 1
 

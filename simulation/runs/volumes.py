@@ -12,13 +12,13 @@ import numpy as np
 from designer.model.errors import InputError
 from designer.model.wording.clock import QUARTER
 from designer.traffic.periods import DayProfile, day_profile
+from exporters.sumo.outputs.trips import read_journeys
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.net import Roads
 from exporters.sumo.read.times import seconds
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
-from simulation.runs.trips import read_journeys
 from simulation.scenario.process import StoppedError
 
 _SHORTEST = 5  # minutes; a few vehicles that start together are no flow

@@ -10,8 +10,8 @@ from typing import Self
 from designer.model.network import Network
 from designer.model.signals import Mode
 from designer.traffic.weights import group_weights
+from exporters.sumo.outputs.trips import Journey
 from exporters.sumo.read.net import Roads
-from simulation.runs.trips import Journey
 
 
 @dataclass(frozen=True)

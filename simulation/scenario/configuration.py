@@ -13,11 +13,11 @@ from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, root_of, to_text
+from exporters.sumo.demand.elements import Demand, departure
 from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
 from exporters.sumo.read.times import seconds
 from simulation.scenario.copies import Copies, from_a_run, quiet_elements
-from simulation.scenario.demand import Demand, departure
 from simulation.scenario.options import read_options
 from simulation.scenario.process import SumoProcesses
 

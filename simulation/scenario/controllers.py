@@ -23,13 +23,13 @@ from exporters.common.safe_xml import Element, to_text
 from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.programs import Program, Timetable
+from exporters.sumo.rules.nema import running_rules
 from exporters.sumo.write.actuated import actuated_elements
 from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
 from exporters.sumo.write.nema import with_needed_recalls
 from exporters.sumo.write.nema_under_rules import split_phases
 from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
-from simulation.scenario.nema import running_rules
 
 Control = Literal["same", "fixed", "actuated"]
 Kind = TypeVar("Kind", bound="FixedTime")

@@ -10,7 +10,7 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from exporters.common.safe_xml import Element, read_tree, root_of, top_level
-from simulation.scenario.demand import FLOWS, SINGLES
+from exporters.sumo.demand.elements import FLOWS, SINGLES
 from simulation.scenario.options import OBSERVING_DEVICES
 
 FOLDER = "scenario"  # beside the folder of each run, on whichever machine

@@ -21,8 +21,8 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import YELLOW, Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.rules.nema import faults_of_rings
 from simulation.scenario.configuration import Scenario
-from simulation.scenario.nema import faults_of_rings
 
 ACTUATED = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
 AT_FULL_SPLITS = "time to cross and longest reds of this signal: it is actuated, and was read at its full splits"

@@ -28,6 +28,8 @@ from exporters.sumo.read.nema_rules import read_nema_signal
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import Program
 from exporters.sumo.read.rules import CannotRetimeError, read_signal
+from exporters.sumo.rules.nema import faults_by_file, faults_of_rings
+from exporters.sumo.rules.stated import have_same_groups, stated_rules
 from exporters.sumo.write.nema import backup_traps, lagging_traps
 from exporters.sumo.write.nema_under_rules import (
     as_pretimed,
@@ -50,9 +52,7 @@ from simulation.scenario.faults import (
     needs_of,
     on_the_ground,
 )
-from simulation.scenario.nema import faults_by_file, faults_of_rings
 from simulation.scenario.options import is_on
-from simulation.scenario.stated import have_same_groups, stated_rules
 
 _EXPLAINING = 10  # seconds
 _MOST_LISTED = 5  # signals in one message

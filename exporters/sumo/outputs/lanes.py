@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from designer.model.traffic import HCM_GAPS
 from designer.safety.lights import Recording
-from simulation.runs.arrivals import Arrival, StopLineMeter, Traffic, Turn
+from exporters.sumo.outputs.arrivals import Arrival, StopLineMeter, Traffic, Turn
 
 _TICK = 0.5  # seconds
 _STOPPED = 6  # seconds of delay; one that has less has only slowed

@@ -2,14 +2,14 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
+from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, to_text, top_level
-from simulation.scenario.configuration import Scenario
-from simulation.scenario.demand import FLOWS, SINGLES, VEHICLES, departure
+from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, departure
 
 _FOR_THE_ROUTER = ("vType", "vTypeDistribution", "route", "routeDistribution", "taz")
 _WRAPPERS = ("interval", "routes", "flows", "trips")
@@ -19,12 +19,12 @@ _BOUND_TO_A_ROUTE = ("line", "departEdge", "arrivalEdge")
 class Choosers:
     """`trips` and `definitions` are the router's input. Buses, trams, and whatever has stops keep their routes."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        elements = [element for path in scenario.routes for element in _loaded(path)]
+    def __init__(self, routes: Sequence[Path], additional: Sequence[Path], modes: Mapping[str, Mode]) -> None:
+        self._modes = modes
+        elements = [element for path in routes for element in _loaded(path)]
         self._declared = [element for element in elements if element.tag not in (*SINGLES, *FLOWS)]
         self._demand = [element for element in elements if element.tag in (*SINGLES, *FLOWS)]
-        known = [e for path in scenario.additional for e in _unwrapped(path) if e.tag in _FOR_THE_ROUTER]
+        known = [e for path in additional for e in _unwrapped(path) if e.tag in _FOR_THE_ROUTER]
         known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
         self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
         self._free = [element for element in self._demand if self._may_choose(element)]
@@ -48,7 +48,7 @@ class Choosers:
 
     def _may_choose(self, element: Element) -> bool:
         is_driver = element.tag in (*VEHICLES, "flow") and departure(element) is not None
-        is_public = self._scenario.modes.get(element.get("type", "")) in ("bus", "tram")
+        is_public = self._modes.get(element.get("type", "")) in ("bus", "tram")
         is_bound = any(key in element.attrib for key in _BOUND_TO_A_ROUTE) or _has_stops(element)
         return is_driver and not is_public and not is_bound and element.get("route", "") not in self._fixed_routes
 

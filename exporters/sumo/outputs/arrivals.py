@@ -9,9 +9,9 @@ from typing import NamedTuple, Self
 import networkx as nx
 
 from exporters.common.safe_xml import to_text
+from exporters.sumo.outputs.passages import Passage, along, loops
+from exporters.sumo.outputs.trips import Journey, Trip
 from exporters.sumo.read.net import Connection, Roads
-from simulation.runs.passages import Passage, along, loops
-from simulation.runs.trips import Journey, Trip
 
 REACH = 400  # metres before a signal whose delay counts as its own
 _CAR_LENGTH = 5  # metres; SUMO's default

@@ -1,0 +1,1 @@
+"""The rules to which a SUMO program is held, beyond those that are read from it."""
