@@ -10,23 +10,26 @@ from designer.coordination.rounding import in_whole_seconds
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.control.day import DayPlan
-from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError, suggestion
 from designer.model.network import Network
 from designer.model.plan import Actuation, Plan
 from exporters.common.request import request_of, signals_of
 from exporters.sumo.names import sumo_id
-from exporters.sumo.read.net import Roads, read_roads
+from exporters.sumo.read.net import read_roads
+from exporters.sumo.write.actuated import actuated_text
 from exporters.sumo.write.states import with_heads
 from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_format, files_of, pattern_for_signals
-from simulation.optimisation.collisions import CollisionWatch
-from simulation.optimisation.tuning import Tuning, tune
-from simulation.results.light_check import LightCheck
+from simulation.optimisation.collisions import CollisionWatch, blamed_for
+from simulation.optimisation.tuning import Settings, Tuner
+from simulation.results.decision import Evidence, Verdict, Written, decide
+from simulation.results.light_check import light_check
 from simulation.results.vetoes import veto_of
 from simulation.runs.budget import Budget, check_budget
 from simulation.runs.comparison import Comparison
 from simulation.runs.runner import Runner, running
+from simulation.runs.stopping import Stop, stopping
 from simulation.scenario.own_controllers import programs_in
+from simulation.scenario.process import StoppedError
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def export(
     """
     path, request = Path(path), request_of(network, plan, networks or {}, junction)
     network, first = request.network, request.day.periods[0].plan
-    comparison, is_interrupted, is_lost = None, False, False
+    comparison, stop = None, Stop()
     with writing([source, scenario]) as output:
         output.claim_file(path, may_write=[pattern_for_signals(path)] if to in ONE_SIGNAL_A_FILE else [])
         check_format(request, to, coordinated)
@@ -79,7 +82,7 @@ def export(
         elif to == "sumo-nema":
             with running(Path(scenario)) as runner:
                 output.protect(runner.scenario.inputs)
-                text, remarks = programs_in(runner.scenario, with_settings_of(network, first), first, program_id)
+                text, remarks = programs_in(runner.scenario, network, first, program_id)
                 files = Files({path: text}, remarks)
         elif to != "sumo-actuated":
             raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
@@ -88,16 +91,15 @@ def export(
             check_budget(budget)
             with running(Path(scenario), workers, scheduler) as runner:
                 output.protect(runner.scenario.inputs)
-                allowance, roads = Budget(runner, started, budget, None), read_roads(runner.scenario.net)
-                guards = CollisionWatch(roads), _light_check(runner, roads, network, whole).faults_in
-                tuning = tune(runner, network, whole, Actuation(), coordinated, allowance, seed, progress, *guards)
-            comparison, is_interrupted, is_lost = tuning.comparison, tuning.is_interrupted, bool(tuning.cluster_loss)
-            place = output.place_for_unfinished(path) if is_interrupted else path
-            files = Files({place: tuning.programs}, [*runner.notes(), *_notes_on(tuning, roads, whole)])
+                allowance = Budget(runner, started, budget, None)
+                text, remarks, comparison, stop = _tuned(runner, network, whole, coordinated, allowance, seed, progress)
+            files = Files(
+                {output.place_for_unfinished(path) if stop.cause else path: text}, [*runner.notes(), *remarks]
+            )
         output.add_all(files.contents)
     left_out = tuple(name for name in network.signals if name not in signals_of(request.day) and junction is None)
     notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
-    return Export(tuple(files.contents), notes, comparison, is_interrupted, is_lost, left_out)
+    return Export(tuple(files.contents), notes, comparison, bool(stop.cause), bool(stop.cluster_loss), left_out)
 
 
 def _note_on_left_out(network: Network, signals: tuple[str, ...], *, has_old_timings: bool) -> list[str]:
@@ -108,32 +110,48 @@ def _note_on_left_out(network: Network, signals: tuple[str, ...], *, has_old_tim
     return [f"{these} left out, as the plan has no timing there{kept}"] if signals else []
 
 
-def _light_check(runner: Runner, roads: Roads, network: Network, plan: Plan) -> LightCheck:
-    scenario = runner.scenario
-    for signal in plan.junctions:
-        if sumo_id(signal) not in scenario.programs:
-            hint = suggestion(signal, scenario.programs)
-            raise InputError(f"{scenario.path}: the scenario has no signal {signal!r}{hint}")
-    return LightCheck(runner, roads, {sumo_id(signal): with_heads(network, signal) for signal in plan.junctions})
+def _tuned(
+    runner: Runner, network: Network, plan: Plan, coordinated: bool, budget: Budget, seed: int, progress: Progress
+) -> tuple[str, list[str], Comparison | None, Stop]:
+    """Return actuated programs with the settings that `decide` picks, the notes on that, and how tuning ended."""
+    scenario, roads, comparison = runner.scenario, read_roads(runner.scenario.net), None
+    for signal in (signal for signal in plan.junctions if sumo_id(signal) not in scenario.programs):
+        hint = suggestion(signal, scenario.programs)
+        raise InputError(f"{scenario.path}: the scenario has no signal {signal!r}{hint}")
 
+    def programs_of(settings: Settings) -> str:
+        return actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
 
-def _notes_on(tuning: Tuning, roads: Roads, plan: Plan) -> list[str]:
-    first = "the plan's settings" if plan.actuated else "the defaults"
-    notes = [
-        f"signal {name} keeps the {'first' if plan.actuated else 'default'} settings, as {why}"
-        for name, why in tuning.held.items()
-    ]
-    if tuning.is_interrupted:
-        ended = f"stopped, as {tuning.cluster_loss}" if tuning.cluster_loss else "was interrupted"
-        return [*notes, f"tuning {ended}; the best settings so far are used, but they are unproven"]
-    if veto := tuning.veto or veto_of(tuning.comparison, roads):
-        return [*notes, f"the best settings found are refused, so {first} are used: {veto}"]
-    if tuning.is_out_of_time:
-        return [*notes, f"the budget ran out before other settings could be compared, so {first} are used"]
-    if not tuning.comparison or not tuning.comparison.is_better:
-        return [*notes, f"tuning found no settings clearly better than {first}, so those are used"]
-    return notes + [
-        f"signal {name}: passage time {settings.passage_time:g} s, and up to {settings.max_green_factor:g} times "
-        f"the plan's green while fewer than {settings.queue_threshold:g} wait"
-        for name, settings in tuning.settings.items()
-    ]
+    faults_in = light_check(scenario, roads, {sumo_id(name): with_heads(network, name) for name in plan.junctions})
+    first = {name: plan.actuated.get(name, Actuation()) for name in plan.junctions}
+    kept, kind = ("the plan's settings", "first") if plan.actuated else ("the defaults", "default")
+    too_late = f"the budget ran out before other settings could be compared, so {kept} are used"
+    try:
+        tuner = Tuner(runner, first, programs_of, budget, seed, progress, CollisionWatch(roads), faults_in)
+    except StoppedError:
+        return programs_of(first), [too_late], None, Stop()
+    with stopping(budget) as stop:
+        comparison = tuner.race_and_compare()
+    best, is_new = tuner.best, tuner.best is not tuner.first
+    is_beaten = not is_new and bool(tuner.held or len(tuner.race.entries) > 1)
+    verdict, written = decide(
+        Evidence(is_new, True, bool(best.faults), comparison, is_beaten, is_stopped=bool(stop.cause))
+    )
+
+    notes = [f"signal {name} keeps the {kind} settings, as {why}" for name, why in tuner.held.items()]
+    faults = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
+    if verdict is Verdict.INTERRUPTED:
+        ended = f"stopped, as {stop.cluster_loss}" if stop.cluster_loss else "was interrupted"
+        notes.append(f"tuning {ended}; the best settings so far are used, but they are unproven")
+    elif veto := faults or veto_of(comparison, roads):
+        notes.append(f"the best settings found are refused, so {kept} are used: {veto}")
+    elif verdict is Verdict.BETTER:
+        notes += [
+            f"signal {name}: passage time {settings.passage_time:g} s, and up to {settings.max_green_factor:g} times "
+            f"the plan's green while fewer than {settings.queue_threshold:g} wait"
+            for name, settings in best.candidate.items()
+        ]
+    else:
+        no_gain = f"tuning found no settings clearly better than {kept}, so those are used"
+        notes.append(too_late if verdict is Verdict.UNPROVEN else no_gain)
+    return (best if written is Written.NEW else tuner.first).programs, notes, comparison, stop

@@ -6,7 +6,6 @@ import random
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,12 +26,12 @@ from simulation.results.light_check import breaches_within
 from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
 from simulation.results.vetoes import veto_of
 from simulation.runs.case import Case
-from simulation.runs.comparison import Change, Comparison, run_pairs
+from simulation.runs.comparison import Change, Comparison
 from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, signals_passed
 from simulation.runs.lights import read_recordings
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
-from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, running
+from simulation.runs.runner import IN_DETAIL, WITH_ROUTES, Runner, finished, running
 from simulation.runs.volumes import design_volumes
 from simulation.scenario.configuration import quiet_text
 
@@ -91,38 +90,42 @@ def validate(
         else:
             new = old._replace(added=[quiet_text(path) for path in paths])
             programs_run = _programs(paths, new)
+        are_two = new.runner is not runner
         audited = sorted(programs_run.keys() - new.roads.rail_signals)
         flows = design_volumes(runner) if national and national.giving_way.needs_flows else None
         own = new.runner.scenario.programs
         as_rings = [name for name in audited if programs_run[name].rings and name in own and own[name].rings]
         audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows, as_rings)
-        if new.runner is not runner:
+        if are_two:
             audit.drop_implied("its own program is no measure of it; give its rules with a network file")
         lit = {name: program.timetable.spans_with_lights for name, program in own.items() if program.timetable}
         progress(0, "finding corridors")
         corridors = _corridors(old, network, chosen[0])
 
-        def run(side: _Side, case: tuple[float, int]) -> _Run:
-            scale, seed = case
+        def run(side: _Side, scale: float, seed: int) -> _Run:
             roads, end, is_audited = side.roads, side.case.end, side.runner is new.runner
 
             def read(folder: Path, measures: RunMeasures) -> _Run:
                 along = corridor_measures(folder, roads, corridors, end) if scale == 1 else {}
+                if are_two:  # two scenarios may well differ in their demand
+                    measures = replace(measures, fixed_trips=0)
                 return _Run(measures, along, breaches_within(audit, read_recordings(folder), lit) if is_audited else [])
 
             options = IN_DETAIL | WITH_ROUTES if scale == 1 else {}
             label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
             return side.runner.run(side.added, seed, label, options, read, case=replace(side.case, demand=scale))
 
-        cases = list(itertools.product(scales, chosen))
-        pairs = run_pairs(runner, cases, partial(run, old), partial(run, new), lambda s: progress(s, "running SUMO"))
+        cases, pairs = list(itertools.product(scales, chosen)), dict[tuple[float, int], tuple[_Run, _Run]]()
+        tasks = [[runner.pool.submit(run, side, *case) for side in (old, new)] for case in cases]
+        for done, both in enumerate(map(finished, tasks)):
+            progress((done + 1) / len(tasks), "running SUMO")
+            if both[0] and both[1]:
+                pairs[cases[done]] = both[0], both[1]
     # A seed counts only if all its runs did, so that all demands are compared on the same seeds.
     chosen = tuple(s for s in chosen if all((scale, s) in pairs for scale in scales))
     notes = tuple(dict.fromkeys([*runner.notes(), *new.runner.notes()]))
     if len(chosen) < 2:
         raise InputError(f"{scenario}: too few runs finished: {'; '.join(notes)}")
-    if new.runner is not runner:  # two scenarios may well differ in their demand
-        pairs = {case: (_as_own_demand(old), _as_own_demand(new)) for case, (old, new) in pairs.items()}
     comparisons = {
         scale: Comparison.of({s: (pairs[scale, s][0].measures, pairs[scale, s][1].measures) for s in chosen})
         for scale in scales
@@ -141,7 +144,7 @@ def validate(
             f"unchecked: the scenario's switches to and from dark or actuated programs, at signal {listed(abrupt)}",
         )
     notes += tuple(f"unchecked: {line}" for line in said_once(audit.unchecked_rules))
-    if new.runner is not runner and (trips := main.change("trips")).before != trips.after:
+    if are_two and (trips := main.change("trips")).before != trips.after:
         notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
     practice = Practice.of(national, network.units if network else None)
     return Validation(
@@ -163,10 +166,6 @@ def validate(
 def _side(runner: Runner) -> _Side:
     roads = read_roads(runner.scenario.net)
     return _Side(runner, roads, Case.of(runner.scenario, roads), [])
-
-
-def _as_own_demand(run: _Run) -> _Run:
-    return run._replace(measures=replace(run.measures, fixed_trips=0))
 
 
 def _corridor_change(name: str, signals: Sequence[str], pairs: Sequence[tuple[_Run, _Run]]) -> CorridorChange:

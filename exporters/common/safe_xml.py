@@ -1,9 +1,10 @@
 """XML, read as a stream with entities and network access off."""
 
+import copy
 import gzip
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from io import BufferedReader
 from pathlib import Path
 
@@ -86,6 +87,13 @@ def to_text(root: Element) -> str:
     """An indented document, with its declaration."""
     etree.indent(root, "    ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="unicode") + "\n"
+
+
+def text_of(tag: str, elements: Iterable[Element]) -> str:
+    """A document with copies of these elements, which may come from a stream."""
+    root = etree.Element(tag)
+    root.extend(map(copy.deepcopy, elements))
+    return to_text(root)
 
 
 def configuration_text(options: Mapping[str, str]) -> str:

@@ -74,13 +74,8 @@ class _Builder:
         lines: StopLines,
         discharge: Discharge,
     ) -> None:
-        self.scenario, self.signals, self.survey, self.lines, self.discharge = (
-            scenario,
-            signals,
-            survey,
-            lines,
-            discharge,
-        )
+        self.scenario, self.signals, self.survey = scenario, signals, survey
+        self.lines, self.discharge = lines, discharge
         # Demand may fill only a part of the scenario's window.
         first, last = min(trip.due for trip in survey.trips), max(trip.due for trip in survey.trips)
         whole = scenario.end - scenario.begin
@@ -94,9 +89,8 @@ class _Builder:
         for segment in lines.segments:
             self.turning[lines.connections[segment.movement][0].edge, segment.movement[1]].append(segment)
             self.arriving[segment.movement].append(segment)
-            (self.leaving[segment.origin] if segment.origin else self.entering[segment.trip.depart_lane]).append(
-                segment
-            )
+            source = self.leaving[segment.origin] if segment.origin else self.entering[segment.trip.depart_lane]
+            source.append(segment)
         self.signal_at = {c.node: c.signal for c in lines.roads.connections if c.signal in signals}
         self.crossings = {
             (c.lane, c.to_edge)
@@ -117,9 +111,7 @@ class _Builder:
             nodes = {node for node, owner in self.signal_at.items() if owner == signal}
             junctions[signal] |= with_legs(junctions[signal]["queues"], nodes, self.lines.roads, self._lit_by)
         passed = signals_passed((trip.route for trip in self.survey.trips), self.lines.roads)
-        corridors = find_corridors(
-            [[s for s in signals if s in self.signals] for signals in passed], self.period / 3600
-        )
+        corridors = find_corridors([[s for s in way if s in self.signals] for way in passed], self.period / 3600)
         return Network.model_validate(
             {
                 "name": self.scenario.title,

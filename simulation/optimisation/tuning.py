@@ -2,16 +2,14 @@
 
 import random
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
 from designer.coordination.coordinate import Progress
 from designer.model.errors import UnsafePlanError
-from designer.model.network import Network
-from designer.model.plan import Actuation, Plan
+from designer.model.plan import Actuation
 from exporters.sumo.names import sumo_id
-from exporters.sumo.write.actuated import actuated_text
-from simulation.optimisation.collisions import CollisionWatch, blamed_for, culprits_in
+from simulation.optimisation.collisions import CollisionWatch, culprits_in
 from simulation.optimisation.parameters import COMPARISON, TUNING
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry, draw_seeds
@@ -22,112 +20,60 @@ from simulation.runs.lost import LossCheck
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RANDOM_STEP, RunLabel
 from simulation.runs.runner import Runner
-from simulation.runs.stopping import stopping
-from simulation.scenario.process import StoppedError
 
 Settings = Mapping[str, Actuation]  # by signal
 
 
-@dataclass(frozen=True)
-class Tuning:
-    """`comparison` is of the first settings with the search's best, on fresh seeds. The better ones are used.
+class Tuner(RacingSearch[Settings, RunMeasures]):
+    """Races other settings against the `first`, which it runs at once. The signals that are `held` keep those.
 
-    The signals under `held` keep the first settings, each for its reason. `veto` is a fault of the best's lights.
+    Raises StoppedError if that run does not finish, and UnsafePlanError whenever the first settings break a rule.
     """
 
-    programs: str
-    settings: Settings
-    comparison: Comparison | None
-    is_interrupted: bool = False  # the settings are then the best so far
-    held: dict[str, str] = field(default_factory=dict)
-    veto: str = ""
-    cluster_loss: str = ""
-    is_out_of_time: bool = False
-
-
-def tune(
-    runner: Runner,
-    network: Network,
-    plan: Plan,
-    start: Actuation,
-    coordinated: bool,
-    budget: Budget,
-    seed: int,
-    progress: Progress,
-    collisions: CollisionWatch,
-    faults_in: FaultFinder | None,
-) -> Tuning:
-    """Race actuated programs of a plan in the runner's scenario, from the plan's settings, or else from `start`.
-
-    Raises UnsafePlanError if the lights break a rule even with those settings.
-    """
-    scenario, rng = runner.scenario, random.Random(seed)
-    seeds, fresh_seeds = draw_seeds(rng)
-
-    def entry_of(settings: Settings, number: int) -> RaceEntry[Settings]:
-        programs = actuated_text(network, plan, scenario.new_program_id, coordinated=coordinated, settings=settings)
-        return RaceEntry(settings, programs, RunLabel("tuning", number, RANDOM_STEP if number else "first settings"))
-
-    def measured(
-        entry: RaceEntry[Settings],
-        label: RunLabel,
-        seed: int,
-        deadline: float | None,
-        has_lost: LossCheck | None = None,
-    ) -> RunMeasures:
-        run, faults = runner.measure_and_check([entry.programs], seed, label, faults_in, deadline, has_lost=has_lost)
-        entry.faults += faults
-        if entry is first and faults:
-            raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
-        return run
-
-    first = entry_of({name: plan.actuated.get(name, start) for name in plan.junctions}, 0)
-    try:
-        run = measured(first, first.label, seeds[0], budget.deadline)
-    except StoppedError:
-        return Tuning(first.programs, first.candidate, None, is_out_of_time=True)
-    budget.count(1)
-    search = _Tuner(runner, Race(seeds, run), budget, progress, entry_of, measured, collisions, rng)
-    search.record(first, run)
-
-    def side(entry: RaceEntry[Settings]) -> Callable[[int, float | None], RunMeasures]:
-        return partial(measured, entry, replace(entry.label, purpose="comparison"))
-
-    final = FinalComparison(runner, budget, fresh_seeds)
-    comparison = None
-    with stopping(budget) as stop:
-        final.run_old(side(first), COMPARISON.seeds_for)
-        collisions.allow(own.collided for own in (run, *final.old.values()) if own)
-        search.reserved_runs = len(final.old)
-        search.refine(search.runs_left(), len(plan.junctions))
-        search.choose_winner()
-        best = search.race.leader or first
-        progress(budget.spent, "comparing on fresh seeds")
-        comparison = None if best is first else final.with_new(side(best))
-    if stop.cause:
-        best = search.race.leader or first
-        return Tuning(best.programs, best.candidate, None, True, search.held, cluster_loss=stop.cluster_loss)
-    veto = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
-    chosen = best if comparison and comparison.is_better and not veto else first
-    is_late = comparison is None and (best is not first or not (search.held or len(search.race.entries) > 1))
-    return Tuning(chosen.programs, chosen.candidate, comparison, held=search.held, veto=veto, is_out_of_time=is_late)
-
-
-class _Tuner(RacingSearch[Settings, RunMeasures]):
     def __init__(
         self,
         runner: Runner,
-        race: Race[Settings],
+        first: Settings,
+        programs_of: Callable[[Settings], str],
         budget: Budget,
+        seed: int,
         progress: Progress,
-        entry_of: Callable[[Settings, int], RaceEntry[Settings]],
-        measured: Callable[[RaceEntry[Settings], RunLabel, int, float | None, LossCheck | None], RunMeasures],
         collisions: CollisionWatch,
-        rng: random.Random,
+        faults_in: FaultFinder | None,
     ) -> None:
-        super().__init__(runner, race, budget, progress)
-        self._entry_of, self._measured, self._collisions, self._rng = entry_of, measured, collisions, rng
-        self.held, self._held_settings = dict[str, str](), dict[str, Actuation]()
+        self.runner, self._programs_of, self._collisions, self._faults_in = runner, programs_of, collisions, faults_in
+        self.held, self._rng = dict[str, str](), random.Random(seed)
+        self.first = RaceEntry(first, programs_of(first), RunLabel("tuning", 0, "first settings"))
+        seeds, self._validation_seeds = draw_seeds(self._rng)
+        run = self._measure(self.first, "tuning", seeds[0], budget.deadline)
+        budget.count(1)
+        super().__init__(runner, Race(seeds, run), budget, progress)
+        self.record(self.first, run)
+
+    @property
+    def best(self) -> RaceEntry[Settings]:
+        return self.race.leader or self.first
+
+    def race_and_compare(self) -> Comparison | None:
+        """Return the comparison of the first settings with the winner, if that is another and enough runs finish."""
+        final = FinalComparison(self.runner, self.budget, self._validation_seeds)
+        final.run_old(partial(self._measure, self.first, "comparison"), COMPARISON.seeds_for)
+        self._collisions.allow(run.collided for run in (self.race.old, *final.old.values()) if run)
+        self.reserved_runs = len(final.old)
+        self.refine(self.runs_left(), len(self.first.candidate))
+        self.choose_winner()
+        self.progress(self.budget.spent, "comparing on fresh seeds")
+        return None if self.best is self.first else final.with_new(partial(self._measure, self.best, "comparison"))
+
+    def _measure(
+        self, entry: RaceEntry[Settings], purpose: str, seed: int, deadline: float | None, lost: LossCheck | None = None
+    ) -> RunMeasures:
+        label, programs = replace(entry.label, purpose=purpose), [entry.programs]
+        run, faults = self.runner.measure_and_check(programs, seed, label, self._faults_in, deadline, has_lost=lost)
+        entry.faults += faults
+        if entry is self.first and faults:
+            raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
+        return run
 
     def review(self) -> None:
         """A signal at which other settings would be vetoed keeps the first ones, and the race goes on."""
@@ -138,20 +84,24 @@ class _Tuner(RacingSearch[Settings, RunMeasures]):
             return
         self.held |= found
         self.give_up_runs()
-        first = next(iter(self.race.entries.values())).candidate
-        held = self._held_settings = {name: first[name] for name in self.held}
+        held = self._held_settings
         self.race.entries = {k: own for k, own in self.race.entries.items() if held.items() <= own.candidate.items()}
         if self.runs_left():
             self.run_all([partial(dict, leader)])
 
+    @property
+    def _held_settings(self) -> dict[str, Actuation]:
+        return {name: self.first.candidate[name] for name in self.held}
+
     def variant(self) -> Callable[[], Settings]:
-        return partial(mutated_settings, self.race.ranking()[0].candidate, random.Random(self._rng.getrandbits(31)))
+        return partial(mutated_settings, self.best.candidate, random.Random(self._rng.getrandbits(31)))
 
     def entry(self, candidate: Settings, number: int) -> RaceEntry[Settings]:
-        return self._entry_of({**candidate, **self._held_settings}, number)
+        settings = {**candidate, **self._held_settings}
+        return RaceEntry(settings, self._programs_of(settings), RunLabel("tuning", number, RANDOM_STEP))
 
     def observe(self, entry: RaceEntry[Settings], deadline: float | None, has_lost: LossCheck | None) -> RunMeasures:
-        return self._measured(entry, entry.label, self.race.next_seed(entry), deadline, has_lost)
+        return self._measure(entry, "tuning", self.race.next_seed(entry), deadline, has_lost)
 
     def record(self, entry: RaceEntry[Settings], observation: RunMeasures) -> None:
         self.race.record(entry, observation)

@@ -48,13 +48,8 @@ class Baseline:
     """
 
     def __init__(self, study: Study, stretch: Stretch, routes: str | None, budget: Budget, progress: Progress) -> None:
-        self._study, self._stretch, self._routes, self._budget, self._progress = (
-            study,
-            stretch,
-            routes,
-            budget,
-            progress,
-        )
+        self._study, self._stretch, self._budget, self._progress = study, stretch, budget, progress
+        self._routes = routes
         by = "travel_time" if study.request.route_choice else "cost"
         self._final, self._has_run = FinalComparison(study.runner, budget, study.validation_seeds, by), False
         self.unfit = {name for period in stretch.periods for name in period.signals.unfit}
@@ -138,7 +133,7 @@ class Baseline:
     def _compare(self, proposal: Proposal, routes: str | None, label: RunLabel) -> Trial:
         runner, case = self._study.runner, replace(self._stretch.case, routes=routes)
         run = partial(runner.measure_and_check, [proposal.programs], case=case, in_detail=True)
-        faults_in, faults = proposal.light_check(self._study).faults_in, list[Violation]()
+        faults_in, faults = proposal.light_check(self._study.roads), list[Violation]()
 
         def side(seed: int, deadline: float | None) -> RunMeasures:
             measures, found = run(seed, label, faults_in, deadline)

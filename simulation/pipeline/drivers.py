@@ -6,9 +6,8 @@ from dataclasses import replace
 
 from designer.coordination.coordinate import Progress
 from designer.model.errors import InputError
-from exporters.sumo.demand.choosers import Choosers
 from simulation.optimisation.parameters import ROUNDS
-from simulation.pipeline.equilibrium import Equilibrium, iterate_assignment
+from simulation.pipeline.equilibrium import Assignment, Equilibrium
 from simulation.pipeline.study import Study
 from simulation.runs.budget import Budget, BudgetError, Reserve
 from simulation.runs.case import Case
@@ -40,11 +39,10 @@ class AdaptingDrivers(Drivers):
 
     def __init__(self, study: Study, case: Case, budget: Budget, progress: Progress) -> None:
         super().__init__()
-        self._runner, self._case, self._budget, self._progress = study.runner, case, budget, progress
-        scenario, self._seed = study.runner.scenario, _SEEDS_APART + study.search_seeds[0]
-        self._choosers = Choosers(scenario.routes, scenario.additional, scenario.modes)
+        self._budget, self._progress, scenario = budget, progress, study.runner.scenario
+        self._assignment = Assignment(study.runner, case, _SEEDS_APART + study.search_seeds[0])
         self._step_seconds, (fewest, most) = 0.0, ROUNDS.assignment_steps
-        self.notes = [] if self._choosers.count else ["no vehicle in the route files may choose its route"]
+        self.notes = [] if self._assignment.choosers.count else ["no vehicle in the route files may choose its route"]
         deadline = budget.deadline_after(ROUNDS.first_assignment_share)
         if (first := self._settled([], None, fewest, deadline)) is None:
             failures = study.runner.failures
@@ -76,9 +74,6 @@ class AdaptingDrivers(Drivers):
         self._progress(self._budget.spent, "letting drivers choose routes")
         self._budget.count(steps)
         started, routes = time.monotonic(), start.routes if start else None
-        found = iterate_assignment(
-            self._runner, self._case, self._choosers, programs, routes, steps, self._seed, deadline
-        )
-        if found:
+        if found := self._assignment.iterate(programs, routes, steps, deadline):
             self._step_seconds = (time.monotonic() - started) / found.steps
         return found

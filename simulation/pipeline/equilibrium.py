@@ -3,16 +3,17 @@
 Runs of SUMO measure each edge's travel time, and duarouter shifts drivers between routes by Gawron's rule.
 """
 
-import copy
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from lxml import etree
 
-from exporters.common.safe_xml import stream, to_text
+from exporters.common.safe_xml import stream, text_of
 from exporters.sumo.demand.choosers import Choosers
 from simulation.runs.case import Case
 from simulation.runs.job import Job
@@ -21,7 +22,10 @@ from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner
 from simulation.scenario.process import StoppedError
 
-_INTERVAL = "900"  # seconds over which travel times are averaged
+# Travel times are averaged over quarter-hours.
+_METER = (
+    '<additional><edgeData id="intergreen.times" file="times.xml" period="900" excludeEmpty="defaults"/></additional>'
+)
 _SHARED_OPTIONS = ("net-file", "junction-taz", "no-internal-links")
 
 
@@ -44,88 +48,66 @@ class Equilibrium:
 
     def flows(self) -> dict[str, int]:
         """The vehicles on each edge."""
-        counts: dict[str, int] = {}
-        for route in etree.fromstring(self.routes.chosen.encode()).iter("route"):
-            for edge in route.get("edges", "").split():
-                counts[edge] = counts.get(edge, 0) + 1
-        return counts
+        routes = etree.fromstring(self.routes.chosen.encode()).iter("route")
+        return Counter(edge for route in routes for edge in route.get("edges", "").split())
 
 
-def iterate_assignment(
-    runner: Runner,
-    case: Case,
-    choosers: Choosers,
-    programs: Sequence[str],
-    start: Routes | None,
-    steps: int,
-    seed: int,
-    deadline: float | None,
-) -> Equilibrium | None:
-    """Takes so many steps from these routes, or from the scenario's own. None if the deadline allows not even one."""
-    meter = etree.Element("additional")
-    etree.SubElement(
-        meter, "edgeData", id="intergreen.times", file="times.xml", period=_INTERVAL, excludeEmpty="defaults"
-    )
-    label, travel_times = RunLabel("route choice", origin="new programs" if programs else "old programs"), []
-    added, routes = [*programs, to_text(meter)], start
-    with suppress(StoppedError):
-        routes = routes or _rerouted(runner, case, choosers, None, None, seed, deadline)
-        for step_seed in range(seed, seed + steps):
-            routed = replace(case, routes=routes.chosen)
-            times, travel_time = runner.run(
-                added, step_seed, label, {}, _read_times, deadline, case=routed, kept_as=tuple[str, float]
-            )
-            routes = _rerouted(runner, case, choosers, routes, times, step_seed, deadline)
-            travel_times.append(travel_time)
-    if routes is None or not travel_times:
-        return None
-    return Equilibrium(routes, statistics.fmean(travel_times[-2:]), _gap(routes.alternatives), len(travel_times))
+class Assignment:
+    """Lets the drivers of a case choose their routes."""
+
+    def __init__(self, runner: Runner, case: Case, seed: int) -> None:
+        self._runner, self._case, self._seed = runner, case, seed
+        self.choosers = Choosers(runner.scenario.routes, runner.scenario.additional, runner.scenario.modes)
+
+    def iterate(
+        self, programs: Sequence[str], start: Routes | None, steps: int, deadline: float | None
+    ) -> Equilibrium | None:
+        """Takes so many steps from these routes, or from the scenario's own. None if the deadline allows not one."""
+        label, travel_times = RunLabel("route choice", origin="new programs" if programs else "old programs"), []
+        run, routes = partial(self._runner.run, [*programs, _METER], kept_as=tuple[str, float]), start
+        with suppress(StoppedError):
+            routes = routes or self._rerouted(None, "", self._seed, deadline)
+            for seed in range(self._seed, self._seed + steps):
+                routed = replace(self._case, routes=routes.chosen)
+                times, travel_time = run(seed, label, {}, _read_times, deadline, case=routed)
+                routes = self._rerouted(routes, times, seed, deadline)
+                travel_times.append(travel_time)
+        if routes is None or not travel_times:
+            return None
+        return Equilibrium(routes, statistics.fmean(travel_times[-2:]), _gap(routes.alternatives), len(travel_times))
+
+    def _rerouted(self, routes: Routes | None, times: str, seed: int, deadline: float | None) -> Routes:
+        choosers, case, options = self.choosers, self._case, self._runner.scenario.options
+        known = routes.alternatives if routes else choosers.trips
+        if "<vehicle" not in known and (routes or not choosers.count):  # duarouter refuses to route nobody
+            return Routes(choosers.with_routes(known), known)
+        settings = {name: options[name] for name in _SHARED_OPTIONS if name in options} | {
+            "route-files": "known.alt.xml",
+            "additional-files": "definitions.xml",
+            "weight-files": "times.xml" if times else "",
+            "begin": str(case.begin),
+            "end": "" if case.is_open_ended else str(case.end),
+            "seed": str(seed),
+            "output-file": "new.rou.xml",
+            "alternatives-output": "new.alt.xml",
+            "gawron.beta": "0.9",
+            "skip-new-routes": str(not times).lower(),
+            **dict.fromkeys(("weights.expand", "no-warnings", "no-step-log", "ignore-errors"), "true"),
+            "xml-validation": "never",
+        }
+        files = {"known.alt.xml": known, "definitions.xml": choosers.definitions, "times.xml": times}
+        chosen, alternatives = self._runner.perform(Job(settings, files, _read_routes, program="duarouter"), deadline)
+        return Routes(choosers.with_routes(chosen), alternatives)
 
 
 def _read_times(folder: Path, measures: RunMeasures) -> tuple[str, float]:
-    return _text_of(folder / "times.xml", "meandata", "interval"), measures.travel_time
-
-
-def _rerouted(
-    runner: Runner,
-    case: Case,
-    choosers: Choosers,
-    routes: Routes | None,
-    times: str | None,
-    seed: int,
-    deadline: float | None,
-) -> Routes:
-    scenario, known = runner.scenario, routes.alternatives if routes else choosers.trips
-    if "<vehicle" not in known and (routes or not choosers.count):  # duarouter refuses to route nobody
-        return Routes(choosers.with_routes(known), known)
-    settings = {name: scenario.options[name] for name in _SHARED_OPTIONS if name in scenario.options} | {
-        "route-files": "known.alt.xml",
-        "additional-files": "definitions.xml",
-        "weight-files": "times.xml" if times else "",
-        "begin": str(case.begin),
-        "end": "" if case.is_open_ended else str(case.end),
-        "seed": str(seed),
-        "output-file": "new.rou.xml",
-        "alternatives-output": "new.alt.xml",
-        "gawron.beta": "0.9",
-        "skip-new-routes": str(not times).lower(),
-        **dict.fromkeys(("weights.expand", "no-warnings", "no-step-log", "ignore-errors"), "true"),
-        "xml-validation": "never",
-    }
-    files = {"known.alt.xml": known, "definitions.xml": choosers.definitions, "times.xml": times or ""}
-    chosen, alternatives = runner.perform(Job(settings, files, _read_routes, program="duarouter"), deadline)
-    return Routes(choosers.with_routes(chosen), alternatives)
+    return text_of("meandata", stream(folder / "times.xml", "interval")), measures.travel_time
 
 
 def _read_routes(folder: Path) -> tuple[str, str]:
     """Only the vehicles: duarouter also repeats their types, which SUMO would refuse to load twice."""
-    return _text_of(folder / "new.rou.xml", "routes", "vehicle"), _text_of(folder / "new.alt.xml", "routes", "vehicle")
-
-
-def _text_of(path: Path, root_tag: str, tag: str) -> str:
-    root = etree.Element(root_tag)
-    root.extend(map(copy.deepcopy, stream(path, tag)))
-    return to_text(root)
+    chosen, alternatives = (stream(folder / name, "vehicle") for name in ("new.rou.xml", "new.alt.xml"))
+    return text_of("routes", chosen), text_of("routes", alternatives)
 
 
 def _gap(alternatives: str) -> float:

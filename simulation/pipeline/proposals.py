@@ -15,6 +15,7 @@ from designer.model.wording.clock import clock_time
 from designer.model.wording.names import listed
 from designer.safety.plans import require_safe
 from exporters.common.safe_xml import Element, to_text
+from exporters.sumo.read.net import Roads
 from exporters.sumo.write.day_plan import (
     Spell,
     abrupt_switches,
@@ -24,8 +25,8 @@ from exporters.sumo.write.day_plan import (
 )
 from exporters.sumo.write.states import with_heads
 from simulation.pipeline.periods import Stretch, StudyPeriod
-from simulation.pipeline.study import Study
-from simulation.results.light_check import LightCheck
+from simulation.results.light_check import light_check
+from simulation.runs.lights import FaultFinder
 from simulation.scenario.faults import repeated
 
 
@@ -58,7 +59,7 @@ class Proposal:
         for name, sources in self.sources.items():
             if source := sources.get(period):
                 alone = source.plan.with_timings({name: source.plan.junctions[name]})
-                proven = source.period.signals.controllers.as_proven(source.network, alone)[1]
+                proven = source.period.signals.controllers.as_proven(source.network, alone)
                 joined = Plan(
                     junctions=joined.junctions | proven.junctions,
                     recalls=joined.recalls | proven.recalls,
@@ -66,7 +67,7 @@ class Proposal:
                 )
         return joined
 
-    def light_check(self, study: Study) -> LightCheck:
+    def light_check(self, roads: Roads) -> FaultFinder | None:
         """Return the check of the lights that depend on the traffic or on the clock, while new programs show them."""
         rules, usual, spans = {}, {}, {}
         for name, spells in self.spells.items():
@@ -78,7 +79,7 @@ class Proposal:
             if period.scenario.programs[name].timetable and not control.is_reactive:
                 # Each program of a timetable has rules of its own, so the changes are held to no more than they are.
                 usual[name] = [repeated(spell.program.phases) for spell in spells if spell.program.can_be_bridged]
-        return LightCheck(study.runner, study.roads, rules, usual, spans, self.stretch.searched[0].scenario)
+        return light_check(self.stretch.searched[0].scenario, roads, rules, usual, spans)
 
 
 def propose(stretch: Stretch, plans: Sequence[PeriodPlan], skipped: Mapping[str, str] | None = None) -> Proposal:

@@ -27,7 +27,7 @@ from simulation.pipeline.comparing import Baseline
 from simulation.pipeline.periods import Stretch, StudyPeriod
 from simulation.pipeline.proposals import PeriodPlan, propose
 from simulation.pipeline.study import Study
-from simulation.results.light_check import LightCheck
+from simulation.results.light_check import light_check
 from simulation.runs.approaches import Approaches
 from simulation.runs.budget import Budget, Reserve
 from simulation.runs.record import RunLabel
@@ -215,7 +215,7 @@ class Search:
                 f"to save time, the search ran SUMO in steps of {COARSE_STEP:g} s; the comparison has the "
                 f"scenario's own {case.step:g} s"
             )
-        optimiser.faults_in = LightCheck(runner, self._study.roads, rules, scenario=self._period.scenario).faults_in
+        optimiser.faults_in = light_check(self._period.scenario, self._study.roads, rules)
         existing = baseline.runs if baseline else []
         if is_coarse or not baseline:  # teleports and collisions depend on the window and the step
             run = partial(runner.measure, [], label=RunLabel("race", origin="old programs"), case=optimiser.case)

@@ -36,7 +36,7 @@ def result_with(study: Study, stretch: Stretch, standings: Sequence[Standings], 
     first = standings[0]
     signals, scenario, retimed = first.period.signals, first.period.scenario, written.spells if written else {}
     new = written.plan_in(first.period) if written else Plan(junctions={})
-    network = signals.controllers.as_proven(first.network, new)[0]
+    network = first.network
     reasons = [*(each.period.signals.skipped for each in standings), written.skipped if written else {}]
     skipped = {name: reason for each in reasons for name, reason in each.items() if name not in retimed}
     notes = [note for each in standings for note in (*each.period.signals.notes, *each.notes)]

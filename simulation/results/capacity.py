@@ -25,11 +25,7 @@ def measured_tables(roads: Roads, runs: Sequence[RunMeasures]) -> dict[str, Capa
         feeding[connection.link[1]].append(connection)
         fed[connection.lane].append(connection)
     missed, tables = statistics.fmean(run.unfinished for run in runs), {}
-    notes = (
-        (f"{missed:.0f} trips a run never arrived, and count only at the signals that they passed",)
-        if missed >= 0.5
-        else ()
-    )
+    note = f"{missed:.0f} trips a run never arrived, and count only at the signals that they passed"
     approaches = approach_names(roads)
     for signal, links in roads.by_signal().items():
         driven = [c for c in links if any(c.lane in run.signals.lanes for run in runs)]
@@ -52,16 +48,13 @@ def measured_tables(roads: Roads, runs: Sequence[RunMeasures]) -> dict[str, Capa
             table = table_of("sumo", lanes, crossings)
             order = [row.approach for row in table.approaches]
             movements = sorted(table.movements, key=lambda row: (order.index(row.approach), turn_place(row.movement)))
-            tables[signal] = replace(table, movements=tuple(movements), notes=notes)
+            tables[signal] = replace(table, movements=tuple(movements), notes=(note,) if missed >= 0.5 else ())
     return tables
 
 
 def _lane(approach: str, lane: str, links: Sequence[Connection], runs: Sequence[RunMeasures]) -> LaneFigures:
-    seen, own, turns = (
-        [run.signals.lanes[lane] for run in runs if lane in run.signals.lanes],
-        [c for c in links if c.lane == lane],
-        {},
-    )
+    seen = [run.signals.lanes[lane] for run in runs if lane in run.signals.lanes]
+    own, turns = [c for c in links if c.lane == lane], {}
     for link in own:
         parts = [measures.turns[link.to_edge] for measures in seen if link.to_edge in measures.turns]
         if volume := sum(volume for volume, _ in parts):
@@ -73,10 +66,8 @@ def _lane(approach: str, lane: str, links: Sequence[Connection], runs: Sequence[
             )
     capacity = max(statistics.fmean(measures.capacity for measures in seen), 1e-3)
     median, high = np.percentile([queue for measures in seen for queue in measures.queues], [50, 95]).tolist()
-    degree, mean_queue = (
-        sum(part.volume for part in turns.values()) / capacity,
-        statistics.fmean(m.mean_queue for m in seen),
-    )
+    degree = sum(part.volume for part in turns.values()) / capacity
+    mean_queue = statistics.fmean(measures.mean_queue for measures in seen)
     return LaneFigures(approach, own[0].mode, turns, capacity, degree, median, high, None, mean_queue)
 
 

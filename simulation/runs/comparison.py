@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import Self
 
 from scipy.special import stdtrit
 
@@ -15,8 +15,6 @@ from simulation.runs.budget import BUDGET, Budget, Reserve
 from simulation.runs.measures import RunMeasures
 from simulation.runs.runner import Runner, finished
 
-_Case = TypeVar("_Case")
-_Run = TypeVar("_Run")
 _Side = Callable[[int, float | None], RunMeasures]
 
 _FEWEST_PAIRS = 2
@@ -190,24 +188,6 @@ class Comparison:
         """Whether the objective falls on the same trips, and not for more collisions or vehicles taken off the road."""
         is_vetoed = self.drivers_lose or self.stops_get_worse or self.has_more_mishaps
         return self.has_same_trips and self.has_gain and not is_vetoed
-
-
-def run_pairs(
-    runner: Runner,
-    cases: Sequence[_Case],
-    old: Callable[[_Case], _Run | None],
-    new: Callable[[_Case], _Run | None],
-    report: Callable[[float], None] = lambda share: None,
-) -> dict[_Case, tuple[_Run, _Run]]:
-    """Runs both sides of each case, such as a seed, side by side. A case counts only if both its runs finish."""
-    tasks = {case: [runner.pool.submit(side, case) for side in (old, new)] for case in cases}
-    pairs = {}
-    for done, (case, both) in enumerate(tasks.items()):
-        report(done / len(tasks))
-        before, after = finished(both)
-        if before is not None and after is not None:
-            pairs[case] = (before, after)
-    return pairs
 
 
 class FinalComparison:

@@ -45,10 +45,8 @@ def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, t
     """From the busiest link outwards, each corridor follows most of its traffic until that disperses."""
     links = Counter(pair for signals in passed for way in (signals, signals[::-1]) for pair in itertools.pairwise(way))
     triples = Counter(t for s in passed for way in (s, s[::-1]) for t in zip(way, way[1:], way[2:], strict=False))
-    unused, corridors = (
-        {pair for pair, count in links.items() if len(set(pair)) == 2 and count >= _LEAST_FLOW * hours},
-        [],
-    )
+    unused = {pair for pair, count in links.items() if len(set(pair)) == 2 and count >= _LEAST_FLOW * hours}
+    corridors = []
     while unused:
         path = list(max(sorted(unused), key=links.__getitem__))
         for _ in range(2):
@@ -63,25 +61,22 @@ def find_corridors(passed: Sequence[Sequence[str]], hours: float) -> dict[str, t
     return {f"corridor-{number}": path for number, path in enumerate(corridors, 1)}
 
 
+def drives_along(corridor: Sequence[str], passed: Sequence[str]) -> bool:
+    """Whether a trip that passes these signals drives from one of the corridor's to the next, either way."""
+    return not {*itertools.pairwise(corridor), *itertools.pairwise(corridor[::-1])}.isdisjoint(
+        itertools.pairwise(passed)
+    )
+
+
 def corridor_measures(
     folder: Path, roads: Roads, corridors: Mapping[str, Sequence[str]], end: float
 ) -> dict[str, CorridorMeasures]:
     """How each corridor's trips fared in a run, of those due before `end`."""
-    routes = read_routes(folder)
-    driven = {
-        name: set(itertools.pairwise(s)) for name, s in zip(routes, signals_passed(routes.values(), roads), strict=True)
-    }
-    links = {name: {*itertools.pairwise(path), *itertools.pairwise(path[::-1])} for name, path in corridors.items()}
-    rows: dict[str, list[tuple[float, float, float]]] = {name: [] for name in corridors}
-    for trip in read_trips(folder, end)[0]:
-        for name in corridors:
-            if trip.due < end and not links[name].isdisjoint(driven.get(trip.vehicle, ())):
-                rows[name].append((trip.delay, trip.stops, trip.metres))
-    outcomes = {}
-    for name, found in rows.items():
-        delay, stops, metres = (math.fsum(row[k] for row in found) for k in range(3))
-        count = max(len(found), 1)
-        outcomes[name] = CorridorMeasures(
-            len(found), delay / count, stops / count, 1000 * stops / max(metres, 1), metres / max(stops, 1)
-        )
+    routes, trips = read_routes(folder), [trip for trip in read_trips(folder, end)[0] if trip.due < end]
+    passed, outcomes = signals_passed((routes.get(trip.vehicle, ()) for trip in trips), roads), {}
+    for name, corridor in corridors.items():
+        found = [trip for trip, signals in zip(trips, passed, strict=True) if drives_along(corridor, signals)]
+        delay, stops, metres = (math.fsum(getattr(trip, key) for trip in found) for key in ("delay", "stops", "metres"))
+        count, per_km = max(len(found), 1), 1000 * stops / max(metres, 1)
+        outcomes[name] = CorridorMeasures(len(found), delay / count, stops / count, per_km, metres / max(stops, 1))
     return outcomes

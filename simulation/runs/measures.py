@@ -145,10 +145,8 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
     if case.stops is None:
         return measures
     stopping = [TripStops(trip.vehicle, trip.stops, trip.metres, weights[trip.vehicle]) for trip in trips]
-    aim, figures = (
-        case.stops.aim,
-        case.stops.figures(stopping, {name: journey.edges for name, journey in journeys.items()}),
-    )
+    aim, routes = case.stops.aim, {name: journey.edges for name, journey in journeys.items()}
+    figures = case.stops.figures(stopping, routes)
     total = weighted + figures.seconds + weighted_walks * walking_weight(aim.stop_weight)
     return replace(
         measures,

@@ -19,15 +19,7 @@ from exporters.common.safe_xml import isolate_thread
 from simulation.runs.case import Case
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.job import Job, Result, ScenarioFiles, digest, perform_on_worker
-from simulation.runs.lights import (
-    FaultFinder,
-    ProgramIds,
-    check_programs_ran,
-    lit_signals,
-    programs_to_run,
-    read_recordings,
-    recorder_text,
-)
+from simulation.runs.lights import ExpectedLights, FaultFinder, read_recordings
 from simulation.runs.lost import SUMMARY, LossCheck
 from simulation.runs.measures import DemandFacts, RunMeasures, read_measures
 from simulation.runs.record import Run, RunLabel, RunResult
@@ -131,8 +123,8 @@ class Runner:
         if not IN_DETAIL.keys() <= options.keys():
             case = replace(case, meter=None)
         programs = [*case.added, *programs]
-        lit = lit_signals(scenario.programs, programs)
-        files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, recorder_text(lit)])}
+        lights = ExpectedLights(scenario.programs, programs)
+        files = {f"added-{k}.add.xml": text for k, text in enumerate([*programs, lights.recorder_text()])}
         # After one of several periods comes the next one's traffic, which its programs were not made for.
         counted_until = case.end if case.end < scenario.end else case.end + case.drain
         files["edges.add.xml"] = _EDGES.format(end=counted_until)
@@ -145,7 +137,7 @@ class Runner:
             settings["route-files"], files["given.rou.xml"] = "given.rou.xml", case.routes
         demand = DemandFacts(scenario.modes, scenario.reactive, scenario.arrived_before)
         measures = partial(read_measures, case=replace(case, routes=None), demand=demand)
-        checked = partial(_checked, read, measures, programs_to_run(scenario.programs, programs), lit)
+        checked = partial(_checked, read, measures, lights)
         job = Job(settings, files, checked, has_lost=has_lost)
 
         def timed() -> tuple[float, RunResult, Result]:
@@ -222,11 +214,10 @@ class Runner:
 def _checked(
     read: Callable[[Path, RunMeasures], Result],
     measures: Callable[[Path], RunMeasures],
-    programs: ProgramIds,
-    lit: frozenset[str],
+    lights: ExpectedLights,
     folder: Path,
 ) -> tuple[RunResult, Result]:
-    check_programs_ran(folder, programs, lit)
+    lights.check_they_ran(folder)
     run = measures(folder)
     return RunResult(run.objective, run.delay, run.stops, run.teleports, run.collisions), read(folder, run)
 

@@ -1,6 +1,5 @@
 """The measures of stops of Burdett, Casey and Becker (equations 20 to 28 and 30), from SUMO's trips."""
 
-import itertools
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import NamedTuple, Self
 from designer.model.network import Corridor
 from designer.traffic.aims import Aim
 from exporters.sumo.read.net import Roads
-from simulation.runs.corridors import signals_along, signals_by_turn
+from simulation.runs.corridors import drives_along, signals_along, signals_by_turn
 
 # The field of a run's measures that each objective is about.
 STOP_MEASURES = {
@@ -70,9 +69,8 @@ class StopCounter:
             counted = [share * usual_signals for share in shares]
         elif self.aim.objective == "stops-per-km":
             counted = [own * usual_metres for own in per_metre]
-        elif (
-            self.aim.objective == "distance-between-stops"
-        ):  # at one stop a trip, another takes a quarter of its length
+        elif self.aim.objective == "distance-between-stops":
+            # At one stop a trip, another takes a quarter of its length.
             counted = [4 * (whole - own) / usual_metres for whole, own in zip(metres, apart, strict=True)]
         seconds = self.aim.stop_weight * sum(trip.weight * own for trip, own in zip(trips, counted, strict=True))
         corridors = {name: _stops_along(corridor, trips, passed) for name, corridor in self.capped.items()}
@@ -83,10 +81,5 @@ class StopCounter:
 
 def _stops_along(corridor: Corridor, trips: Sequence[TripStops], passed: Sequence[Sequence[str]]) -> float:
     """As `validate` counts them: over the whole of each trip that drives from one of its signals to the next."""
-    hops = {frozenset(pair) for pair in itertools.pairwise(corridor.junctions)}
-    own = [
-        trip
-        for trip, s in zip(trips, passed, strict=True)
-        if not hops.isdisjoint(map(frozenset, itertools.pairwise(s)))
-    ]
+    own = [trip for trip, signals in zip(trips, passed, strict=True) if drives_along(corridor.junctions, signals)]
     return statistics.fmean(trip.stops for trip in own) if own else 0

@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from lxml import etree
-
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.wording.names import listed
-from exporters.common.safe_xml import Element, root_of, to_text
+from exporters.common.safe_xml import Element, root_of, text_of
 from exporters.sumo.demand.elements import Demand, departure
 from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
@@ -156,9 +154,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
 
 def quiet_text(additional: Path) -> str:
     """An additional file with all that it includes, and without its outputs."""
-    root = etree.Element("additional")
-    root.extend(quiet_elements(additional, []))
-    return to_text(root)
+    return text_of("additional", quiet_elements(additional, []))
 
 
 class _SavedState:

@@ -3,15 +3,16 @@
 A new kind is a subclass of `FixedTime`, with a branch in `signals._control`.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, TypeVar
 
 from lxml import etree
 
 from designer.junction.dual_ring import as_controller_runs, within_rings
 from designer.junction.mending import mended_in_order
+from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError, UnsafePlanError
 from designer.model.junction import Junction
@@ -22,7 +23,7 @@ from designer.schedules.held_order import HeldOrder
 from exporters.common.safe_xml import Element, to_text
 from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.read.programs import Program, Timetable
+from exporters.sumo.read.programs import Program
 from exporters.sumo.rules.nema import running_rules
 from exporters.sumo.write.actuated import actuated_elements
 from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
@@ -77,10 +78,6 @@ class FixedTime:
         """Return the plan with all that this signal's program holds beyond its timing."""
         return plan
 
-    def moved(self, plan: Plan, name: str, step: Callable[[Actuation], Actuation]) -> Plan:
-        """Return the plan after a step in those settings that only SUMO can judge."""
-        return plan
-
     def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
         """Return the program of one signal of a safe plan, with its detectors."""
         return [static_logic(with_heads(network, name), name, plan.junctions[name], program_id)]
@@ -110,14 +107,11 @@ class Actuated(FixedTime):
         return True
 
     def with_settings(self, plan: Plan, name: str) -> Plan:
-        return self.moved(plan, name, lambda settings: settings)
+        settings = plan.actuated.get(name, Actuation()).model_copy(update={"coordinated": self.is_coordinated})
+        return plan.model_copy(update={"actuated": plan.actuated | {name: settings}})
 
     def as_saved(self, junction: Junction, timing: Timing) -> Timing:
         return timing
-
-    def moved(self, plan: Plan, name: str, step: Callable[[Actuation], Actuation]) -> Plan:
-        settings = step(plan.actuated.get(name, Actuation())).model_copy(update={"coordinated": self.is_coordinated})
-        return plan.model_copy(update={"actuated": plan.actuated | {name: settings}})
 
     def elements(self, network: Network, plan: Plan, name: str, program_id: str) -> list[Element]:
         settings = self.with_settings(plan, name).actuated[name]
@@ -172,6 +166,11 @@ class Nema(FixedTime):
         rings = self._running(self.runnable(self.junction, plan.junctions[name]))
         return [nema_logic(rings, name, program_id, self.program.source)]
 
+    def under_coordination(self, junction: Junction) -> "Nema":
+        """Return the same controller in step with others. This junction names its coordinated phases."""
+        pattern = self.rings.pattern.model_copy(update={"is_free": False})
+        return replace(self, junction=junction, rings=DualRing(Controller.of(junction), pattern, self.rings.states))
+
     def change(self, timing: Timing) -> SettingsChange:
         """Return what a technician keys in for this timing, beside today's settings."""
         old, new = self.program.rings, self._running(timing)
@@ -200,7 +199,6 @@ class Controllers:
 
     by_signal: Mapping[str, FixedTime]
     program_id: str = "intergreen"
-    switched: dict[str, Timetable] = field(default_factory=dict)
 
     def of_kind(self, kind: type[Kind]) -> dict[str, Kind]:
         """Return the signals that have exactly this kind of control."""
@@ -260,12 +258,12 @@ class Controllers:
         logics = {name: control.elements(network, plan, name, self.program_id)[-1] for name, control in timed.items()}
         return [name for name, logic in logics.items() if logic.get("type") == "static"]
 
-    def as_proven(self, network: Network, plan: Plan) -> tuple[Network, Plan]:
-        """Return the network and the plan to save, so that any export of them is what SUMO ran."""
+    def as_proven(self, network: Network, plan: Plan) -> Plan:
+        """Return the plan to save, so that any export of it is what SUMO ran."""
         timings = {n: self.by_signal[n].as_saved(network.junctions[n], timing) for n, timing in plan.junctions.items()}
         plan, static = self._with_settings(plan.with_timings(timings)), self.not_actuated(network, plan)
         actuated = {name: settings for name, settings in plan.actuated.items() if name not in static}
-        return network, plan.model_copy(update={"actuated": actuated})
+        return plan.model_copy(update={"actuated": actuated})
 
     def nema_changes(self, plan: Plan) -> dict[str, SettingsChange]:
         """Return the settings of the plan's NEMA controllers, old beside new."""

@@ -1,5 +1,6 @@
 """A saved plan, written into copies of a scenario's own controllers as `retime` writes it."""
 
+from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -15,33 +16,40 @@ from simulation.scenario.signals import Rules, read_signals
 
 
 def programs_in(scenario: Scenario, network: Network, plan: Plan, program_id: str) -> tuple[str, list[str]]:
-    """Return an additional file and the notes on it. `network` is as the plan runs it, with the plan's recalls.
+    """Return an additional file and the notes on it.
 
-    Detectors stay, and every signal keeps its kind of control. Raises InputError if one cannot take the plan.
+    The plan's recalls and coordination hold. Detectors stay, and every signal keeps its kind of control.
+    Raises InputError if one cannot take the plan.
     """
     roads = read_roads(scenario.net)
-    timed = without_lights(network, network.signals.keys() - plan.junctions.keys())
+    timed = without_lights(with_settings_of(network, plan), network.signals.keys() - plan.junctions.keys())
     wired = {name: _wired(timed, name, roads.by_signal().get(name, [])) for name in timed.signals}
     timed = timed.model_copy(update={"junctions": timed.junctions | wired})
     signals = read_signals(scenario, roads, Rules(timed, None, network.standard), Restrictions())
     if left_out := plan.junctions.keys() & signals.skipped.keys():
         name = min(left_out)
         raise InputError(f"{scenario.path}: signal {name} cannot take a plan: {signals.skipped[name]}")
-    controllers, ruled = signals.controllers, signals.applied_to(timed)
-    if not controllers.of_kind(Nema):
+    controllers, ruled = signals.controllers, with_settings_of(signals.applied_to(timed), plan)
+    if not (nema := controllers.of_kind(Nema)):
         raise InputError(f"{scenario.path}: none of the plan's signals has a NEMA controller; leave the scenario out")
+    in_step = {name: nema[name].under_coordination(ruled.junctions[name]) for name in nema.keys() & plan.coordinated}
+    controllers.by_signal = {**controllers.by_signal, **in_step}
     try:
         runnable = controllers.runnable(ruled, plan, {})
     except MisfitError as error:
         raise InputError(f"{scenario.path}: {error}") from error
-    notes = ["the scenario's controllers keep their detectors and coordination"]
+    notes = ["the scenario's controllers keep their detectors" + ("" if in_step else " and coordination")]
     if moved := [
         n for n, timing in plan.junctions.items() if _on_the_clock(timing) != _on_the_clock(runnable.junctions[n])
     ]:
         notes.append(f"greens were moved to fit the controller, at signal {listed(moved)}")
-    recalls = {name: {n: phase.recall for n, phase in timed.junctions[name].nema.items()} for name in runnable.recalls}
-    if recalled := [name for name in recalls if recalls[name] != runnable.recalls[name]]:
-        notes.append(f"the recalls are the scenario's, with any that safety needs, at signal {listed(recalled)}")
+    if added := [
+        f"phase {number} of signal {name}"
+        for name, recalls in runnable.recalls.items()
+        for number, recall in recalls.items()
+        if recall != (ruled.junctions[name].nema[number].recall or "none")
+    ]:
+        notes.append(f"for safety, a minimum recall is added to the plan's, at {listed(added)}")
     # The usual id gives way to one that the scenario does not use yet.
     return controllers.text(ruled, runnable, program_id=None if program_id == "intergreen" else program_id), notes
 

@@ -90,8 +90,7 @@ class Signals:
 
     @cached_property
     def controllers(self) -> Controllers:
-        switched = {n: t for n, s in self.by_id.items() if (t := s.program.timetable) and s.control.is_written}
-        return Controllers({name: signal.control for name, signal in self.by_id.items()}, self.program_id, switched)
+        return Controllers({name: signal.control for name, signal in self.by_id.items()}, self.program_id)
 
     @property
     def junctions(self) -> dict[str, Junction]:

@@ -26,7 +26,7 @@ from exporters.sumo.write.actuated import actuated_text
 from exporters.sumo.write.day_plan import day_programs_text
 from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.optimisation.collisions import CollisionWatch
-from simulation.optimisation.tuning import tune
+from simulation.optimisation.tuning import Tuner
 from simulation.runs.budget import Budget
 from simulation.runs.measures import RunMeasures
 from simulation.scenario.process import sumo_program
@@ -240,24 +240,18 @@ def test_validate_checks_the_lights_that_were_shown(tmp_path, programs, rules):
     assert ({v["rule"] for v in answer["violations"]}, run.returncode) == (rules, int(bool(rules)))
 
 
-def test_tuning_moves_towards_the_settings_that_runs_reward(monkeypatch):
-    monkeypatch.setattr("simulation.optimisation.tuning.actuated_text", lambda *_, settings, **__: repr(settings))
-
+def test_tuning_moves_towards_the_settings_that_runs_reward():
     def measure(programs, seed, label, faults_in, deadline, has_lost):
         passage_time = float(re.search(r"passage_time=([\d.]+)", programs[0])[1])
         return RunMeasures(100, 30 + 10 * abs(passage_time - 2) + seed % 3, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60), []
 
-    scenario = SimpleNamespace(programs={"main": None}, new_program_id="intergreen")
-    runner = SimpleNamespace(
-        scenario=scenario, workers=1, durations=[], measure_and_check=measure, call=lambda work: work()
-    )
-    runner.pool, (network, plan) = ThreadPoolExecutor(1), four_legs()
-    budget = Budget(runner, 0, 60, 160)
+    runner = SimpleNamespace(workers=1, durations=[], measure_and_check=measure, call=lambda work: work())
+    runner.pool, first = ThreadPoolExecutor(1), {"main": Actuation(passage_time=5)}
     guards = CollisionWatch(SimpleNamespace(signal_near=None)), None
-    tuning = tune(runner, network, plan, Actuation(passage_time=5), False, budget, 0, lambda *_: None, *guards)
-    assert tuning.comparison.is_better
-    assert tuning.settings["main"].passage_time == pytest.approx(2, abs=0.5)
-    assert tuning.programs == repr(tuning.settings)
+    tuner = Tuner(runner, first, repr, Budget(runner, 0, 60, 160), 0, lambda *_: None, *guards)
+    assert tuner.race_and_compare().is_better
+    assert tuner.best.candidate["main"].passage_time == pytest.approx(2, abs=0.5)
+    assert tuner.best.programs == repr(tuner.best.candidate)
 
 
 @pytest.mark.slow

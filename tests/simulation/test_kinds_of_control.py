@@ -24,6 +24,7 @@ from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import read_roads
+from exporters.sumo.read.programs import read_programs
 from simulation.optimisation.parameters import OPTIMISER, TUNING, ComparisonParameters
 from simulation.optimisation.racing import RacingSearch
 from simulation.runs.lights import read_recordings
@@ -43,9 +44,7 @@ def signals_of(config, control="same", standard=None):
 
 
 def recalled(signals, timings=None):
-    _, plan = signals.controllers.as_proven(
-        Network(junctions=signals.junctions), Plan(junctions=timings or signals.old)
-    )
+    plan = signals.controllers.as_proven(Network(junctions=signals.junctions), Plan(junctions=timings or signals.old))
     return {number for number, recall in plan.recalls["c"].items() if recall != "none"}
 
 
@@ -84,6 +83,18 @@ def test_nema_comes_out_as_nema_with_its_safety_times_and_its_table(tmp_path):
     plan = intergreen.read_plan(out / "plan.json", network)
     intergreen.export(network, plan, tmp_path / "again.add.xml", to="sumo-nema", scenario=config)
     assert (tmp_path / "again.add.xml").read_bytes() == (out / "signals.add.xml").read_bytes()
+
+
+def test_an_export_into_a_scenario_has_the_plans_recalls_and_coordination(tmp_path):
+    config = turning_lanes(tmp_path, nema(maxRecall="4,8", **{"coordinate-mode": "false"}))
+    signals, recalls = signals_of(config), {1: "maximum", 2: "minimum", 4: "none", 5: "none", 6: "none", 8: "minimum"}
+    plan = Plan(junctions=signals.old, recalls={"c": recalls}, coordinated=("c",))
+    done = intergreen.export(
+        Network(junctions=signals.junctions), plan, tmp_path / "x", to="sumo-nema", scenario=config
+    )
+    pattern = read_programs([tmp_path / "x"])[0]["c"].rings.pattern
+    assert (pattern.recalls, pattern.is_free) == (recalls | {6: "minimum"}, False)
+    assert "for safety, a minimum recall is added to the plan's, at phase 6 of signal c" in done.notes
 
 
 @pytest.mark.slow
@@ -218,7 +229,8 @@ def test_a_barred_turn_without_a_phase_of_its_own_leaves_the_controller_alone(tm
 def test_a_side_street_whose_turn_is_barred_gets_split_phasing(tmp_path):
     config = turning_lanes(tmp_path, nema(PROTECTED_ONLY, minRecall="2,6"), side_speed=22.3, end=400)
     signals = signals_of(config, standard="us")
-    network, plan = signals.controllers.as_proven(Network(junctions=signals.junctions), Plan(junctions=signals.mended))
+    network = Network(junctions=signals.junctions)
+    plan = signals.controllers.as_proven(network, Plan(junctions=signals.mended))
     change = signals.controllers.nema_changes(plan)["c"]
     assert (change.after.as_json()["rings"][1], sorted(change.after.pattern.sequence[1][2:])) == ("5 6 | -", [4, 8])
     assert "split-phased" in change.note and sum("split phasing" in note for note in signals.notes) == 1

@@ -2,13 +2,13 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from designer.model.signals import Mode
-from exporters.common.safe_xml import Element, to_text, top_level
+from exporters.common.safe_xml import Element, text_of, top_level
 from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, departure
 
 _FOR_THE_ROUTER = ("vType", "vTypeDistribution", "route", "routeDistribution", "taz")
@@ -28,8 +28,8 @@ class Choosers:
         known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
         self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
         self._free = [element for element in self._demand if self._may_choose(element)]
-        self.trips = _text("routes", sorted(self._free, key=_start))
-        self.definitions = _text("additional", map(_without_stops, known))
+        self.trips = text_of("routes", sorted(self._free, key=_start))
+        self.definitions = text_of("additional", map(_without_stops, known))
 
     @property
     def count(self) -> int:
@@ -44,7 +44,7 @@ class Choosers:
         flows = {name.rpartition(".")[0] for name in names - singles}
         taken = {element for element in self._free if element.get("id") in (flows if element.tag == "flow" else names)}
         others = [element for element in self._demand if element not in taken]
-        return _text("routes", [*self._declared, *sorted([*others, *vehicles], key=_start)])
+        return text_of("routes", [*self._declared, *sorted([*others, *vehicles], key=_start)])
 
     def _may_choose(self, element: Element) -> bool:
         is_driver = element.tag in (*VEHICLES, "flow") and departure(element) is not None
@@ -83,9 +83,3 @@ def _start(element: Element) -> float:
     """A vehicle that waits for its rider must be known before the rider."""
     start = departure(element)
     return -math.inf if start is None else start
-
-
-def _text(tag: str, elements: Iterable[Element]) -> str:
-    root = etree.Element(tag)
-    root.extend(map(copy.deepcopy, elements))
-    return to_text(root)
