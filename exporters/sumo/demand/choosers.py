@@ -1,18 +1,16 @@
 """Which of a scenario's vehicles may choose their routes. All other demand passes through unchanged."""
 
 import copy
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from designer.model.signals import Mode
-from exporters.common.safe_xml import Element, text_of, top_level
-from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, departure
+from exporters.common.safe_xml import Element, text_of
+from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, departure, loaded, start_of, unwrapped
 
 _FOR_THE_ROUTER = ("vType", "vTypeDistribution", "route", "routeDistribution", "taz")
-_WRAPPERS = ("interval", "routes", "flows", "trips")
 _BOUND_TO_A_ROUTE = ("line", "departEdge", "arrivalEdge")
 
 
@@ -21,14 +19,14 @@ class Choosers:
 
     def __init__(self, routes: Sequence[Path], additional: Sequence[Path], modes: Mapping[str, Mode]) -> None:
         self._modes = modes
-        elements = [element for path in routes for element in _loaded(path)]
+        elements = [element for path in routes for element in loaded(path)]
         self._declared = [element for element in elements if element.tag not in (*SINGLES, *FLOWS)]
         self._demand = [element for element in elements if element.tag in (*SINGLES, *FLOWS)]
-        known = [e for path in additional for e in _unwrapped(path) if e.tag in _FOR_THE_ROUTER]
+        known = [e for path in additional for e in unwrapped(path) if e.tag in _FOR_THE_ROUTER]
         known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
         self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
         self._free = [element for element in self._demand if self._may_choose(element)]
-        self.trips = text_of("routes", sorted(self._free, key=_start))
+        self.trips = text_of("routes", sorted(self._free, key=start_of))
         self.definitions = text_of("additional", map(_without_stops, known))
 
     @property
@@ -44,7 +42,7 @@ class Choosers:
         flows = {name.rpartition(".")[0] for name in names - singles}
         taken = {element for element in self._free if element.get("id") in (flows if element.tag == "flow" else names)}
         others = [element for element in self._demand if element not in taken]
-        return text_of("routes", [*self._declared, *sorted([*others, *vehicles], key=_start)])
+        return text_of("routes", [*self._declared, *sorted([*others, *vehicles], key=start_of)])
 
     def _may_choose(self, element: Element) -> bool:
         is_driver = element.tag in (*VEHICLES, "flow") and departure(element) is not None
@@ -62,24 +60,3 @@ def _without_stops(element: Element) -> Element:
     element = copy.deepcopy(element)
     etree.strip_elements(element, "stop")
     return element
-
-
-def _unwrapped(path: Path) -> Iterator[Element]:
-    for element in top_level(path):
-        yield from map(copy.deepcopy, element.iterchildren("*") if element.tag in _WRAPPERS else [element])
-
-
-def _loaded(path: Path) -> Iterator[Element]:
-    """SUMO skips what is out of order in a route file, so sorting must not bring that back."""
-    latest = -math.inf
-    for element in _unwrapped(path):
-        start = departure(element)
-        if start is None or start >= latest:
-            yield element
-            latest = latest if start is None or "line" in element.attrib else start
-
-
-def _start(element: Element) -> float:
-    """A vehicle that waits for its rider must be known before the rider."""
-    start = departure(element)
-    return -math.inf if start is None else start

@@ -1,11 +1,13 @@
 """A scenario's demand, as SUMO reads it. Our runs have other begins and ends, so its defaults are written out."""
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from designer.model.signals import Mode
-from exporters.common.safe_xml import Element
+from exporters.common.safe_xml import Element, top_level
 from exporters.sumo.read.times import seconds
 
 VEHICLES = ("vehicle", "trip")
@@ -13,7 +15,8 @@ FLOWS = ("flow", "personFlow", "containerFlow")
 SINGLES = (*VEHICLES, "person", "container")
 
 _DAY = 86_400  # seconds that a flow lasts if neither it nor the configuration has an end
-_PER_HOUR = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
+PER_HOUR = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
+_WRAPPERS = ("interval", "routes", "flows", "trips")
 _MODES: dict[str, Mode] = {"bus": "bus", "coach": "bus", "bicycle": "cyclist", "scooter": "cyclist"}
 _MODES |= dict.fromkeys(("tram", "rail_urban", "rail", "rail_electric", "rail_fast", "subway"), "tram")
 
@@ -71,8 +74,8 @@ class Demand:
         if begin is None:
             return True
         with suppress(ValueError, ZeroDivisionError):
-            if "number" in flow.attrib and (headway := _headway(flow)) is not None:
-                last = begin + headway * float(flow.attrib["number"])
+            if "number" in flow.attrib and (gap := headway(flow)) is not None:
+                last = begin + gap * float(flow.attrib["number"])
             else:
                 usual = begin + _DAY if self._end is None else self._end
                 if "end" not in flow.attrib and "end" not in defaults and usual < begin:
@@ -100,10 +103,32 @@ def _own_vehicles(person: Element) -> Iterator[str]:
             yield from (f"{name}_{kind}{k}" for kind in ("", "b") for k in range(len(types) + 2))
 
 
-def _headway(flow: Element) -> float | None:
+def headway(flow: Element) -> float | None:
     """The mean seconds between a flow's departures, if it states a rate."""
     if period := flow.get("period"):
         return 1 / float(period[4:-1]) if period.startswith("exp(") else seconds(period)
     if probability := flow.get("probability"):
         return 1 / float(probability)
-    return next((3600 / float(flow.attrib[key]) for key in _PER_HOUR if key in flow.attrib), None)
+    return next((3600 / float(flow.attrib[key]) for key in PER_HOUR if key in flow.attrib), None)
+
+
+def unwrapped(path: Path) -> Iterator[Element]:
+    """Copies of a file's elements, without those that only hold others."""
+    for element in top_level(path):
+        yield from map(copy.deepcopy, element.iterchildren("*") if element.tag in _WRAPPERS else [element])
+
+
+def loaded(path: Path) -> Iterator[Element]:
+    """SUMO skips what is out of order in a route file, so sorting must not bring that back."""
+    latest = -math.inf
+    for element in unwrapped(path):
+        start = departure(element)
+        if start is None or start >= latest:
+            yield element
+            latest = latest if start is None or "line" in element.attrib else start
+
+
+def start_of(element: Element) -> float:
+    """A vehicle that waits for its rider must be known before the rider."""
+    start = departure(element)
+    return -math.inf if start is None else start

@@ -1,0 +1,163 @@
+"""Other days than a scenario's own: the same demand on average, with who leaves when drawn afresh.
+
+A SUMO seed changes the drivers, but listed trips and evenly spaced flows leave at the same moments in every run.
+"""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from lxml import etree
+
+from designer.model.signals import Mode
+from exporters.common.safe_xml import Element
+from exporters.sumo.demand.elements import FLOWS, PER_HOUR, SINGLES, departure, headway, loaded, start_of, unwrapped
+from exporters.sumo.demand.platoons import Arrivals, arrivals_of
+from exporters.sumo.read.times import seconds
+
+_HOUR = 3600  # seconds; the cycle of a signal beyond the net's edge may change during the day
+_FEWEST_VEHICLES = 30  # with fewer, a day could have no traffic at all
+_STARTS = ("from", "fromTaz", "fromJunction", "fromXY", "fromLonLat")
+
+
+class _Trip(NamedTuple):
+    """`rest` is its XML after the tag, without the id and the departure."""
+
+    depart: float
+    id: str
+    tag: str
+    rest: str
+
+
+class _Slice(NamedTuple):
+    """The trips that start at one place within a few minutes."""
+
+    begin: float
+    end: float
+    arrivals: Arrivals
+    trips: list[_Trip]
+
+
+class Days:
+    """Draws days from the route files of a scenario that runs from `begin` to `end`. `modes` is by vehicle type.
+
+    The listed trips and walks that start at one place within five minutes become a Poisson number of such trips. They
+    leave at random, unless they come in platoons. An evenly spaced flow becomes a random one of the same rate.
+    What keeps a timetable stays: buses, trams, lines, all that has stops or waits for a trigger, and those who ride.
+    So do random flows, which a seed already changes, and any demand in the additional files.
+    """
+
+    def __init__(
+        self, routes: Sequence[Path], additional: Sequence[Path], modes: Mapping[str, Mode], begin: float, end: float
+    ) -> None:
+        elements = [element for path in routes for element in loaded(path)]
+        definitions = [*(element for path in additional for element in unwrapped(path)), *elements]
+        self._modes = modes
+        self._routes = {
+            r.get("id"): r for e in definitions for r in e.iter("route", "routeDistribution") if r.get("id")
+        }
+        self._ridden = {line for e in definitions for ride in e.iter("ride", "transport") for line in _lines(ride)}
+        self._kept: list[tuple[float, str]] = []
+        listed, vehicles = defaultdict[tuple[bool, str, int], list[_Trip]](list), 0.0
+        for element in elements:
+            depart = departure(element)
+            is_free = depart is not None and not self._keeps_a_timetable(element)
+            if is_free and element.tag in SINGLES and begin <= (depart or 0) < end:
+                hour = int(((depart or 0) - begin) // _HOUR)
+                listed[element.tag == "person", self._origin(element), hour].append(_trip(element))
+                vehicles += element.tag != "person"
+                continue
+            if is_free and element.tag in FLOWS:
+                vehicles += _make_random(element) * (element.tag == "flow")
+            self._kept.append((start_of(element), etree.tostring(element, encoding="unicode", with_tail=False)))
+        self.is_varied = vehicles >= _FEWEST_VEHICLES
+        # Demand may fill only a part of the window, and a day must not spread it over the rest.
+        times = [trip.depart for trips in listed.values() for trip in trips]
+        first, last = min(times, default=begin), min(max(times, default=end) + 1, end)
+        self._slices = [
+            part
+            for (_, _, hour), trips in listed.items()
+            for part in _slices(trips, max(begin + hour * _HOUR, first), min(begin + (hour + 1) * _HOUR, last))
+        ]
+
+    def draw(self, seed: int) -> str:
+        """Return a route file that replaces all of the scenario's. A seed always gives the same day."""
+        rng, entries = np.random.default_rng(seed), list(self._kept)
+        for begin, end, arrivals, trips in self._slices:
+            # As few trips as possible are dropped or repeated, so that platoons keep their shape.
+            turns = np.arange(rng.poisson(len(trips)))
+            chosen = [trips[k] for k in rng.permutation(len(trips))[turns % len(trips)]]
+            times = arrivals.redrawn(np.array([trip.depart for trip in chosen]), begin, end, rng)
+            for trip, repeat, time in zip(chosen, turns // len(trips), np.floor(100 * times) / 100, strict=True):
+                name = quoteattr(f"{trip.id}.again{repeat}" if repeat else trip.id)
+                entries.append((time, f'<{trip.tag} id={name} depart="{time:.2f}"{trip.rest}'))
+        entries.sort(key=lambda entry: entry[0])
+        return "\n".join(["<routes>", *(text for _, text in entries), "</routes>\n"])
+
+    def _keeps_a_timetable(self, element: Element) -> bool:
+        is_public = "line" in element.attrib or self._modes.get(element.get("type", "")) in ("bus", "tram")
+        is_awaited = element.tag.startswith("container") or element.get("id") in self._ridden
+        return is_public or is_awaited or any(part.tag in ("stop", "ride") for part in self._parts(element))
+
+    def _origin(self, element: Element) -> str:
+        for part in self._parts(element):
+            if places := [part.attrib[key] for key in _STARTS if key in part.attrib] or part.get("edges", "").split():
+                return places[0]
+        return ""
+
+    def _parts(self, element: Element) -> Iterator[Element]:
+        """The element and all within it, and then the same for the routes that it names."""
+        waiting, seen = [element], set[str]()
+        for whole in waiting:
+            for part in whole.iter("*"):
+                yield part
+                names = [name for key in ("route", "refId", "routes") for name in part.get(key, "").split()]
+                waiting += [self._routes[name] for name in names if name in self._routes and name not in seen]
+                seen.update(names)
+
+
+def _lines(ride: Element) -> list[str]:
+    """The lines, vehicles and flows that someone waits for. A flow's vehicles are named after it, behind a dot."""
+    return [name for line in ride.get("lines", "").split() for name in (line, line.rpartition(".")[0])]
+
+
+def _trip(element: Element) -> _Trip:
+    bare, tag = copy.deepcopy(element), str(element.tag)
+    depart, name = seconds(bare.attrib.pop("depart")), bare.attrib.pop("id", "")
+    return _Trip(depart, name, tag, etree.tostring(bare, encoding="unicode", with_tail=False).removeprefix(f"<{tag}"))
+
+
+def _slices(trips: list[_Trip], begin: float, end: float) -> Iterator[_Slice]:
+    arrivals = arrivals_of(np.array([trip.depart for trip in trips]), begin, end)
+    length, by_number = arrivals.slice_seconds, defaultdict[int, list[_Trip]](list)
+    last = max(round((end - begin) / length), 1) - 1  # a short remainder joins the slice before it
+    for trip in trips:
+        by_number[min(int((trip.depart - begin) // length), last)].append(trip)
+    for number, within in by_number.items():
+        yield _Slice(
+            begin + number * length, end if number == last else begin + (number + 1) * length, arrivals, within
+        )
+
+
+def _make_random(flow: Element) -> float:
+    """Give an evenly spaced flow random headways, and return its expected departures. Any other flow gives none."""
+    if "probability" in flow.attrib or flow.get("period", "").startswith("exp("):
+        return 0
+    try:
+        begin, gap = seconds(flow.attrib["begin"]), headway(flow)
+        end = seconds(flow.attrib["end"]) if "end" in flow.attrib else begin + (gap or 0) * float(flow.attrib["number"])
+        # SUMO sends the first vehicle at the begin, so a part of a headway counts as a whole one.
+        count = math.ceil(round((end - begin) / gap, 6)) if gap else float(flow.attrib["number"])
+    except (KeyError, ValueError, ZeroDivisionError):  # SUMO says what is wrong with it
+        return 0
+    if count <= 0 or end <= begin:
+        return 0
+    for key in ("number", *PER_HOUR):
+        flow.attrib.pop(key, None)
+    flow.attrib.update({"end": f"{end:.3f}", "period": f"exp({count / (end - begin):.9f})"})
+    return count
