@@ -26,7 +26,7 @@ from exporters.controller.supply import ROOT, read_supply
 from exporters.controller.swift import read_swift
 from exporters.controller.vissim import read_sig
 from exporters.counts.match_table import read_table
-from exporters.counts.reader import passed_over
+from exporters.counts.reading.reader import passed_over
 from exporters.counts.study import Study
 from exporters.sheets.contents import contents_of
 from exporters.sheets.counts import with_counts

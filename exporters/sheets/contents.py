@@ -5,7 +5,7 @@ from pathlib import Path
 
 from designer.model.errors import InputError
 from exporters.common.tables import Sheet
-from exporters.counts.reader import passed_over, studies_in
+from exporters.counts.reading.reader import passed_over, studies_in
 from exporters.counts.study import Study
 from exporters.sheets.headings import Table, has_lights, tables_in
 

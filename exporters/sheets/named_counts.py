@@ -13,7 +13,7 @@ from designer.model.network import Network
 from designer.model.traffic import CAR_UNITS
 from exporters.common.accounts import Ledger
 from exporters.counts.day import Series
-from exporters.counts.half_days import Reading, half_in, settle
+from exporters.counts.reading.half_days import Reading, half_in, settle
 from exporters.counts.study import MOST_COUNT
 from exporters.counts.times import Interval, interval_in, stated_length
 from exporters.counts.totals.rows import MISREAD, agrees

@@ -10,7 +10,7 @@ from exporters.common.tables import read_sheets
 from exporters.counts.match_table import GivenRow, read_table
 from exporters.counts.matching import Matching, matched, not_understood, unused_rows
 from exporters.counts.places import Place
-from exporters.counts.reader import passed_over, studies_in
+from exporters.counts.reading.reader import passed_over, studies_in
 from exporters.counts.study import Study
 from exporters.counts.totals.joining import joined
 from exporters.read import import_files

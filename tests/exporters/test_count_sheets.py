@@ -10,7 +10,7 @@ from helpers import SAMPLES, SHARED, needs_shared
 import intergreen
 from exporters.common.tables import read_sheets
 from exporters.counts.day import days_of
-from exporters.counts.reader import studies_in
+from exporters.counts.reading.reader import studies_in
 from exporters.counts.totals.joining import joined
 from exporters.counts.words import parts_of
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 from designer.model.geometry import turn_between
 from exporters.common.tables import Sheet
 from exporters.counts.classes import ALL, class_in, class_named, kind_of, without_occasion
-from exporters.counts.half_days import Reading, half_in
-from exporters.counts.header import Header, Role, ValueColumn
+from exporters.counts.reading.half_days import Reading, half_in
+from exporters.counts.reading.header import Header, Role, ValueColumn
+from exporters.counts.reading.titles import Titles
 from exporters.counts.study import MOST_COUNT, UNASSIGNED, Moment, Study, Subject, Summary
 from exporters.counts.times import DAY, Interval, date_in, interval_in, stated_length
-from exporters.counts.titles import Titles
 from exporters.counts.totals.rows import Cell, require_totals
 from exporters.counts.words import PEDESTRIAN, Parts, is_no_traffic, parts_of, street_in, words_of
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from designer.model.errors import InputError
 from exporters.common.tables import Sheet
 from exporters.counts.classes import class_in, class_named, may_be_class
-from exporters.counts.half_days import Reading, half_in, settle
-from exporters.counts.header import Header, header_at
+from exporters.counts.reading.half_days import Reading, half_in, settle
+from exporters.counts.reading.header import Header, header_at
+from exporters.counts.reading.table import CountTable
+from exporters.counts.reading.titles import Titles
 from exporters.counts.study import Study
-from exporters.counts.table import CountTable
 from exporters.counts.times import date_in, interval_in
-from exporters.counts.titles import Titles
 from exporters.counts.words import is_no_traffic, parts_of, words_of
 
 _COVER = 50  # rows of a cover sheet that are read

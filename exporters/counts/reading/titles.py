@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from exporters.counts.classes import class_in, may_be_class, without_occasion
-from exporters.counts.half_days import Half, half_in
+from exporters.counts.reading.half_days import Half, half_in
 from exporters.counts.streets import has_street
 from exporters.counts.times import date_in, stated_length
 from exporters.counts.words import parts_of, words_of
