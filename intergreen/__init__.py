@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 # The one list of public names. Type checkers read it as it stands, and `__getattr__` loads from it.
 if TYPE_CHECKING:
     from designer.analysis.checking import check as check
+    from designer.analysis.phasing import PhaseDiagram as PhaseDiagram
     from designer.coordination.coordinate import Coordination as Coordination
     from designer.coordination.coordinate import coordinate as coordinate
     from designer.coordination.evaluate import Evaluation as Evaluation
@@ -30,8 +31,9 @@ if TYPE_CHECKING:
     from designer.model.errors import UnsafePlanError as UnsafePlanError
     from designer.model.network import Network as Network
     from designer.model.plan import Plan as Plan
-    from designer.phases.diagram import PhaseDiagram as PhaseDiagram
+    from designer.phases.diagram import fewest_phases as fewest_phases
     from designer.phases.diagram import phases as phases
+    from designer.phases.fewest import FewestPhases as FewestPhases
     from designer.safety.plans import Violation as Violation
     from designer.standards.audit import Fitness as Fitness
     from exporters.common.imported import Imported as Imported

@@ -1,168 +1,32 @@
-"""The single-ring phase diagram of a plan, by the two linear programmes of appendix A.1 of Fleuren's thesis."""
+"""The phase diagrams of a plan's signals: their own phases, or the fewest for actuated control."""
 
-import itertools
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
 
-from pulp import LpInteger, lpSum
-
+from designer.analysis.phasing import PhaseDiagram, own_phases
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.phases.transitions import Transition, transition
+from designer.phases.fewest import FewestPhases, fewest_with_transitions
 from designer.safety.plans import require_safe
-from designer.solvers.milp import Milp
-from designer.solvers.solving import minimise, minimise_with
 from designer.standards.national import as_run
-
-_TOLERANCE = 1e-4
-_PROTECTED = 2  # seconds beyond its clearance, for a turn's protected spell to be a phase
-_ANY_GREEN = 1e-3  # a further phase is worth this even to a group without weight
-_LONGER_GREEN = 1e-6  # a second; of equally wide diagrams, the one that favours the longer greens
-
-
-@dataclass(frozen=True)
-class PhaseDiagram:
-    """`transitions[k]` is the shortest safe change from phase k to the next; None if it needs a step between."""
-
-    phases: tuple[tuple[str, ...], ...]
-    transitions: tuple[Transition | None, ...]
-
-
-class _Green(NamedTuple):
-    group: str
-    start: float
-    end: float
-
-
-class _Step(NamedTuple):
-    """phase(later) + laps * phases - phase(earlier) >= least. Green k has the first phase 2k and the last 2k + 1."""
-
-    earlier: int
-    later: int
-    laps: int
-    least: int
 
 
 def phases(network: Network, plan: Plan, *, junction: str | None = None) -> dict[str, PhaseDiagram]:
-    """For each signal, or the one named: the fewest phases that keep the plan's order, with the widest greens."""
+    """Return the plan's own phases and transitions, for each signal or the one named. They give it back exactly."""
+    return {name: own_phases(signal, timing) for name, signal, timing in _safe_signals(network, plan, junction)}
+
+
+def fewest_phases(network: Network, plan: Plan, *, junction: str | None = None) -> dict[str, FewestPhases]:
+    """Return the fewest phases that keep the plan's order, with the widest greens, for each signal or the one named."""
+    signals = _safe_signals(network, plan, junction)
+    return {name: fewest_with_transitions(signal, timing) for name, signal, timing in signals}
+
+
+def _safe_signals(network: Network, plan: Plan, junction: str | None) -> Iterator[tuple[str, Junction, Timing]]:
     network = as_run(network, plan)
     names = list(plan.junctions) if junction is None else [network.signal_id(junction)]
     if not set(names) <= plan.junctions.keys():
         raise InputError(f"the plan has no timing for signal {names[0]!r}")
     require_safe(network, Plan(junctions={name: plan.junctions[name] for name in names}))
-    return {name: phase_diagram(network.junctions[name], plan.junctions[name]) for name in names}
-
-
-def phase_diagram(junction: Junction, timing: Timing) -> PhaseDiagram:
-    """The fewest phases that keep a timing's order, with each green in as many as it can be."""
-    greens = [
-        _Green(group, start, start + length)
-        for group in junction.groups
-        for start, length in timing.spans(group)
-        if not timing.stays_green(group)
-    ]
-    needed = list(_order(junction, greens, timing.cycle))
-    # Negative intergreens can make the overlaps impossible to show; the order alone never is.
-    found = _solved(junction, greens, [*needed, *_overlaps(junction, greens, timing.cycle)])
-    count, places = found or _solved(junction, greens, needed) or (1, [])
-    members = [{group for group in junction.groups if timing.stays_green(group)} for _ in range(count)]
-    for green, first, last in zip(greens, places[::2], places[1::2], strict=True):
-        for phase in range(first, last + 1):
-            members[(phase - places[0]) % count].add(green.group)
-    ring = [tuple(group for group in junction.groups if group in phase) for phase in members]
-    changes = [transition(junction, now, then, {}) for now, then in itertools.pairwise([*ring, ring[0]])]
-    return PhaseDiagram(tuple(ring), tuple(changes))
-
-
-def _solved(junction: Junction, greens: list[_Green], steps: list[_Step]) -> tuple[int, list[int]] | None:
-    """The first programme minimises the phases; the second, with that number, widens the greens."""
-    milp = Milp("phases")
-    count = milp.objective = milp.variable("phases", 1)
-    edges = [f"{edge} phase {green.group}" for green in greens for edge in ("first", "last")]
-    places = [milp.variable(name) if k else milp.variable(name, 0, 0) for k, name in enumerate(edges)]
-    for step in steps:
-        milp.add_constraint("in order", places[step.later] + step.laps * count - places[step.earlier] >= step.least)
-    fewest = minimise(milp)
-    if not fewest.values:
-        return None
-    worths = [junction.groups[g.group].weight + _ANY_GREEN + _LONGER_GREEN * (g.end - g.start) for g in greens]
-    milp.objective = -lpSum(worth * (places[2 * k + 1] - places[2 * k]) for k, worth in enumerate(worths))
-    for place in places:
-        place.cat = LpInteger
-    phases = math.ceil(fewest.objective - _TOLERANCE)
-    widest = minimise_with(milp, [(count, phases)])
-    return (phases, [round(widest[place]) for place in places]) if widest.values else None
-
-
-def _pairs(greens: list[_Green], a: str, b: str) -> Iterator[tuple[int, int]]:
-    first, second = ([k for k, green in enumerate(greens) if green.group == name] for name in (a, b))
-    return itertools.product(first, second)
-
-
-def _follows(greens: list[_Green], i: int, j: int, cycle: float, least: int) -> _Step:
-    """Green j's next start comes so many phases after green i's last."""
-    laps = math.floor((greens[i].start - greens[j].start + _TOLERANCE) / cycle) + 1
-    return _Step(2 * i + 1, 2 * j, laps, least)
-
-
-def _overlap_laps(first: _Green, second: _Green, cycle: float) -> list[int]:
-    """The laps by which the second green can be moved to run at the same time as the first."""
-    return [
-        laps
-        for laps in (-1, 0, 1)
-        if min(first.end, second.end + laps * cycle) - max(first.start, second.start + laps * cycle) > _TOLERANCE
-    ]
-
-
-def _order(junction: Junction, greens: list[_Green], cycle: float) -> Iterator[_Step]:
-    """Each green has a phase, a red phase follows it, and foes keep their order in different phases."""
-    for k in range(len(greens)):
-        yield _Step(2 * k, 2 * k + 1, 0, 0)
-    for group in junction.groups:
-        yield from (_follows(greens, i, j, cycle, 2) for i, j in _pairs(greens, group, group))
-    for a, b in junction.conflicts:
-        for i, j in _pairs(greens, a, b):
-            yield from (_follows(greens, i, j, cycle, 1), _follows(greens, j, i, cycle, 1))
-    optional = [(p.group, p.gives_way_to) for p in junction.permitted]
-    optional += [(r.groups[0], r.groups[1]) for r in junction.rules if r.kind == "together-or-apart"]
-    for a, b in optional:  # foes that the plan keeps apart stay apart
-        for i, j in _pairs(greens, a, b):
-            if not _overlap_laps(greens[i], greens[j], cycle):
-                yield from (_follows(greens, i, j, cycle, 1), _follows(greens, j, i, cycle, 1))
-
-
-def _overlaps(junction: Junction, greens: list[_Green], cycle: float) -> Iterator[_Step]:
-    """What runs together for a reason goes on doing so: shared lanes, ruled groups and permitted turns."""
-    joined = {pair for queue in junction.queues.values() for pair in itertools.combinations(queue.groups, 2)}
-    joined -= {*junction.conflicts, *(pair[::-1] for pair in junction.conflicts)}
-    for a, b in sorted(joined | {(p.group, p.gives_way_to) for p in junction.permitted}):
-        for i, j in _pairs(greens, a, b):
-            for laps in _overlap_laps(greens[i], greens[j], cycle):
-                yield from (_Step(2 * i, 2 * j + 1, laps, 0), _Step(2 * j, 2 * i + 1, -laps, 0))
-    for rule in junction.rules:
-        if rule.kind not in ("together", "together-or-apart") or rule.edges[0] != rule.edges[1]:
-            continue
-        edge = int(rule.edges[0] == "end")
-        for other in rule.groups[1:]:
-            for i, j in _pairs(greens, rule.groups[0], other):
-                apart = (greens[i].end - greens[j].end if edge else greens[i].start - greens[j].start) / cycle
-                if abs(apart - (laps := round(apart))) * cycle < _TOLERANCE:
-                    yield _Step(2 * i + edge, 2 * j + edge, laps, 0)
-                    yield _Step(2 * j + edge, 2 * i + edge, -laps, 0)
-    for pair in junction.permitted:
-        minor, major = pair.group, pair.gives_way_to
-        for i, j in _pairs(greens, minor, major):
-            for laps in _overlap_laps(greens[i], greens[j], cycle):
-                lead = greens[j].start + laps * cycle - greens[i].start - junction.intergreen(minor, major)
-                lag = greens[i].end - greens[j].end - laps * cycle - junction.intergreen(major, minor)
-                is_driven = junction.groups[major].mode != "pedestrian"
-                if pair.head_start is not None:
-                    yield _Step(2 * j, 2 * i, -laps, 0)
-                elif is_driven and lead >= _PROTECTED:
-                    yield _Step(2 * i, 2 * j, laps, 1)
-                if junction.forbids_trap(pair) or (is_driven and lag >= _PROTECTED):
-                    yield _Step(2 * j + 1, 2 * i + 1, -laps, int(lag >= _PROTECTED))
+    return ((name, network.junctions[name], plan.junctions[name]) for name in names)

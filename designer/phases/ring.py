@@ -14,10 +14,10 @@ import numpy as np
 from designer.junction.constraints import Constraints, between_greens
 from designer.model.junction import Junction
 from designer.model.plan import Timing
-from designer.phases.diagram import phase_diagram
+from designer.phases.fewest import fewest_ring
 from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
 
-_OWN_PHASE = 4  # seconds, for a spell that the phase diagram lacks to be worth varying
+_OWN_PHASE = 4  # seconds, for a spell that the fewest phases lack to be worth varying
 _SHORT_STAGE_BONUS = 10  # seconds; a short stage needs room to grow by more than its own share
 
 
@@ -69,8 +69,8 @@ def stages(
     max_green_factor: float,
     arrows: Sequence[Arrow] = (),
 ) -> list[Stage]:
-    """The phases of the diagram where the plan shows them, with any other long spell. The factor sets `most`."""
-    wanted = [set(phase) for phase in phase_diagram(junction, timing).phases]
+    """The fewest phases where the plan shows them, with any other long spell. The factor sets `most`."""
+    wanted = [set(phase) for phase in fewest_ring(junction, timing)]
     found, kept = spells(timing, is_settled), []
     for groups, start, length in found:
         is_widest = not any(groups < other for other, _, _ in found)

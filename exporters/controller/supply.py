@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from designer.analysis.phasing import PhaseDiagram, PlannedTransition, own_phases
 from designer.files.formats import FORMAT, validated, without_version
 from designer.model.base import Frozen, NonNegative, Number
 from designer.model.control.controller import Controller
@@ -19,7 +20,6 @@ from designer.model.network import Network
 from designer.model.plan import Actuation, Plan, Timing
 from designer.model.signals import Recall
 from designer.model.traffic import Flow
-from designer.phases.diagram import phase_diagram
 from exporters.common.full_splits import pattern_of
 from exporters.common.safe_xml import Element, to_text
 from exporters.common.xml_records import from_element, schema_of, to_element
@@ -46,7 +46,7 @@ class _Switch(Frozen):
 
 
 class _Transition(Frozen):
-    """To the next phase, at the least."""
+    """To the next phase. Its seconds count from the end of the phase before it."""
 
     seconds: NonNegative
     ends: tuple[_Switch, ...] = ()
@@ -54,6 +54,10 @@ class _Transition(Frozen):
 
 
 class _Phase(Frozen):
+    """Files of format 1 give no `start` or `seconds`, and their transitions are not the plan's."""
+
+    start: NonNegative | None = None
+    seconds: NonNegative | None = None
     groups: tuple[str, ...] = ()
     transition: _Transition | None = None
 
@@ -135,7 +139,7 @@ def _timing(junction: Junction, plan: Plan, signal: str) -> _Timing:
             for group in junction.groups
             for start, walk, clearance in walk_intervals(junction, timing, group)
         ),
-        phases=_phases(junction, timing),
+        phases=_phases(own_phases(junction, timing)),
         pattern=_pattern(junction, timing),
         recalls=plan.recalls.get(signal, {}),
         coordinated=signal in plan.coordinated or None,
@@ -143,16 +147,34 @@ def _timing(junction: Junction, plan: Plan, signal: str) -> _Timing:
     )
 
 
-def _phases(junction: Junction, timing: Timing) -> tuple[_Phase, ...]:
-    def switches(times: Mapping[str, int]) -> tuple[_Switch, ...]:
+def _phases(diagram: PhaseDiagram) -> tuple[_Phase, ...]:
+    def switches(times: Mapping[str, float]) -> tuple[_Switch, ...]:
         return tuple(_Switch(group=group, second=second) for group, second in times.items())
 
-    diagram = phase_diagram(junction, timing)
-    changes = [
-        t and _Transition(seconds=t.seconds, ends=switches(t.ends), starts=switches(t.starts))
-        for t in diagram.transitions
+    transitions = [
+        _Transition(seconds=t.seconds, ends=switches(t.ends), starts=switches(t.starts)) for t in diagram.transitions
     ]
-    return tuple(_Phase(groups=g, transition=t) for g, t in zip(diagram.phases, changes, strict=True))
+    parts = zip(diagram.starts, diagram.seconds, diagram.phases, transitions, strict=True)
+    return tuple(_Phase(start=start, seconds=n, groups=groups, transition=t) for start, n, groups, t in parts)
+
+
+def _phases_agree(stated: tuple[_Phase, ...], timing: Timing) -> bool:
+    """Whether a controller that runs these phases shows the timing. Phases without lengths say nothing about that."""
+    if all(phase.seconds is None for phase in stated):
+        return True
+    changes = [phase.transition or _Transition(seconds=0) for phase in stated]
+    diagram = PhaseDiagram(
+        phases=tuple(phase.groups for phase in stated),
+        starts=tuple(phase.start or 0 for phase in stated),
+        seconds=tuple(phase.seconds or 0 for phase in stated),
+        transitions=tuple(
+            PlannedTransition({s.group: s.second for s in c.ends}, {s.group: s.second for s in c.starts}, c.seconds)
+            for c in changes
+        ),
+        cycle=timing.cycle,
+        offset=timing.offset,
+    )
+    return diagram.gives(timing)
 
 
 def read_supply(root: Element, path: Path) -> tuple[Network, DayPlan | None, list[Plan]]:
@@ -195,6 +217,11 @@ def _plan(network: Network, name: str, program: _Program, path: Path) -> Plan:
             raise InputError(
                 f"{path}: in program {name!r}, the pattern of signal {signal!r} disagrees with its greens and recalls; "
                 "change those, and remove the element pattern"
+            )
+        if not _phases_agree(timing.phases, plan.junctions[signal]):
+            raise InputError(
+                f"{path}: in program {name!r}, the phases of signal {signal!r} disagree with its greens; "
+                "change the greens, and remove the elements phase"
             )
     return plan
 

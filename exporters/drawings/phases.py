@@ -3,57 +3,113 @@
 import math
 import textwrap
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
+from designer.analysis.phasing import PhaseDiagram, PlannedTransition
 from designer.model.ground.shape import Shape
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
-from designer.phases.diagram import PhaseDiagram
+from designer.phases.fewest import FewestPhases
+from designer.phases.transitions import Transition
 from exporters.drawings.junction import arrow_along, draw_arrow, draw_roads, extent
-from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, short
+from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, RED, ROAD, YELLOW, short
+from exporters.sheets.phases import ALL_RED, phase_word
 
 _COLUMNS = 5
+_COLUMN, _PICTURE, _LINE, _BAR = 2.3, 2.0, 0.15, 0.17  # inches
+
+_Diagram = PhaseDiagram | FewestPhases
+_Change = PlannedTransition | Transition
 
 
-def phase_drawing(network: Network, diagrams: Mapping[str, PhaseDiagram], *, titled: bool = True) -> Figure:
-    """Draws each signal's phases in running order. A dashed arrow gives way."""
+def phase_drawing(
+    network: Network, diagrams: Mapping[str, _Diagram], *, titled: bool = True, with_transitions: bool = True
+) -> Figure:
+    """Draws each signal's phases in running order, each above the transition after it. A dashed arrow gives way."""
     columns = min(max(len(diagram.phases) for diagram in diagrams.values()), _COLUMNS)
-    rows = [math.ceil(len(diagram.phases) / columns) for diagram in diagrams.values()]
     lines = max(_listed(groups, 34, 3).count("\n") for diagram in diagrams.values() for groups in diagram.phases)
-    height = 2.75 + 0.3 * lines  # inches; long captions need more
-    title, width = 0.3 * titled, 2.3 * max(columns, 2)
-    total = height * sum(rows) + title * len(rows)
-    figure, top = Figure(figsize=(width, total)), total
-    for count, (name, diagram) in zip(rows, diagrams.items(), strict=True):
+    above_bars = 2.75 + _LINE * (lines + 1)  # inches; long captions need more
+    heights = {name: above_bars + _bars_height(diagram) * with_transitions for name, diagram in diagrams.items()}
+    rows = {name: math.ceil(len(diagram.phases) / columns) for name, diagram in diagrams.items()}
+    title, width = 0.3 * titled, _COLUMN * max(columns, 2)
+    top = total = sum(title + heights[name] * rows[name] for name in diagrams)
+    figure = Figure(figsize=(width, total))
+
+    def axes_at(left: float, upper: float, wide: float, high: float) -> Axes:
+        # Placed by hand, as an automatic layout takes longer than all the drawing.
+        ax = figure.add_axes((left / width, (upper - high) / total, wide / width, high / total))
+        ax.set_axis_off()
+        return ax
+
+    for name, diagram in diagrams.items():
         junction = network.junctions[name]
         shape = Shape(junction)
-        if titled and (junction.name or name != LONE_JUNCTION):
-            figure.text(
-                0.01, (top - 0.08) / total, short(junction.name or name, 20 * columns), va="top", size=12, weight="bold"
-            )
-        # Placed by hand, as an automatic layout takes longer than all the drawing.
-        corners = [
-            (2.3 * (k % columns) + 0.15, top - title - height * (k // columns) - 2.3)
-            for k in range(len(diagram.phases))
-        ]
-        axes = [figure.add_axes((x / width, y / total, 2 / width, 2 / total)) for x, y in corners]
-        top -= title + height * count
-        for ax in axes:
-            ax.set_axis_off()
-        for k, (ax, groups, change) in enumerate(zip(axes, diagram.phases, diagram.transitions, strict=False)):
-            following = (k + 1) % len(diagram.phases) + 1
-            ax.set_title(_nema_phases(junction, groups) or f"Phase {k + 1}", fontsize=10)
-            caption = f"then {change.seconds} s to phase {following}" if change and not junction.nema else ""
-            if shape.ways:
-                _movements(ax, shape, groups)
-                caption = _listed(groups, 34, 3) + "\n" + caption
-            else:
-                _names(ax, junction, groups)
-            ax.text(0.5, -0.02, caption, transform=ax.transAxes, ha="center", va="top", fontsize=8, color=INK)
+        if titled:
+            heading = _heading(junction, name, diagram, 20 * columns)
+            figure.text(0.01, (top - 0.08) / total, heading, va="top", size=12, weight="bold")
+        for k, change in enumerate(diagram.transitions):
+            left, upper = _COLUMN * (k % columns) + 0.15, top - title - heights[name] * (k // columns)
+            _phase(axes_at(left, upper - 0.3, _PICTURE, _PICTURE), shape, diagram, k)
+            if with_transitions and change and (count := len(_switching(change))):
+                ax = axes_at(left + 0.6, upper - above_bars + 0.15, _PICTURE - 0.6, _BAR * count)
+                _transition(ax, junction, change)
+        top -= title + heights[name] * rows[name]
     return figure
+
+
+def _switching(change: _Change) -> list[str]:
+    return list({**change.ends, **change.starts})
+
+
+def _bars_height(diagram: _Diagram) -> float:
+    return _BAR * max((len(_switching(change)) for change in diagram.transitions if change), default=0)
+
+
+def _heading(junction: Junction, name: str, diagram: _Diagram, most: int) -> str:
+    signal = short(junction.name or name, most) if junction.name or name != LONE_JUNCTION else ""
+    kind = f"cycle {diagram.cycle:g} s" if isinstance(diagram, PhaseDiagram) else "fewest phases, for actuated control"
+    return f"{signal}: {kind}" if signal else kind.capitalize()
+
+
+def _phase(ax: Axes, shape: Shape, diagram: _Diagram, k: int) -> None:
+    junction, groups, change = shape.junction, diagram.phases[k], diagram.transitions[k]
+    ax.set_title(_nema_phases(junction, groups) or f"{phase_word(junction).capitalize()} {k + 1}", fontsize=10)
+    caption = []
+    if shape.ways:
+        _movements(ax, shape, groups)
+        caption.append(_listed(groups, 34, 3) or ALL_RED)
+    else:
+        _names(ax, junction, groups)
+    if isinstance(diagram, PhaseDiagram):
+        caption.append(f"{round(diagram.seconds[k], 1):g} s, from second {round(diagram.starts[k], 1):g}")
+    if change and (change.ends or change.starts):
+        following = "the next" if junction.nema else f"phase {(k + 1) % len(diagram.phases) + 1}"
+        caption.append(f"then {round(change.seconds, 1):g} s to {following}")
+    ax.text(0.5, -0.02, "\n".join(caption), transform=ax.transAxes, ha="center", va="top", fontsize=8, color=INK)
+
+
+def _transition(ax: Axes, junction: Junction, change: _Change) -> None:
+    """Draws a bar for each group that switches, with its second. A little of the phases shows on either side."""
+    margin = max(0.25 * change.seconds, 1)
+    last, rows = change.seconds + margin, _switching(change)
+    ax.hlines(range(len(rows)), -margin, last, color=RED, linewidth=1, zorder=1)
+    ax.vlines([0, change.seconds], -0.5, len(rows) - 0.5, color=ROAD, linewidth=0.5, zorder=0)
+    text: dict[str, Any] = {"va": "center_baseline", "fontsize": 7, "color": INK}
+    for row, name in enumerate(rows):
+        group, bars = junction.groups[name], []
+        if (end := change.ends.get(name)) is not None:
+            bars += [(-margin, end + margin), (end, group.yellow)]
+            ax.text(end, row, f"{round(end, 1):g}\u2009", ha="right", **text)
+        if (start := change.starts.get(name)) is not None:
+            bars += [(start, last - start), (start - group.red_amber, group.red_amber)]
+            ax.text(start, row, f"\u2009{round(start, 1):g}", ha="left", **text)
+        ax.broken_barh(bars, (row - 0.38, 0.76), facecolors=(GREEN, YELLOW), zorder=2)
+        ax.text(-margin, row, short(name, 11) + " ", ha="right", **text)
+    ax.set(xlim=(-margin, last), ylim=(len(rows) - 0.5, -0.5))
 
 
 def _nema_phases(junction: Junction, groups: Collection[str]) -> str:
@@ -80,9 +136,8 @@ def _movements(ax: Axes, shape: Shape, groups: Collection[str]) -> None:
 
 def _names(ax: Axes, junction: Junction, groups: Collection[str]) -> None:
     minor = {pair.group for pair in junction.permitted if pair.gives_way_to in groups}
-    ax.add_patch(
-        FancyBboxPatch((0.08, 0.08), 0.84, 0.84, "round,pad=0.04", facecolor=(GREEN, 0.3), edgecolor=DARK_GREEN)
-    )
+    face, edge = ((GREEN, 0.3), DARK_GREEN) if groups else ((RED, 0.1), RED)
+    ax.add_patch(FancyBboxPatch((0.08, 0.08), 0.84, 0.84, "round,pad=0.04", facecolor=face, edgecolor=edge))
     names = [short(group, 14) + (" (gives way)" if group in minor else "") for group in groups]
     text = "\n".join(names) if len(names) <= 7 else _listed(names, 20, 9)
-    ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=10, linespacing=1.4, color=INK)
+    ax.text(0.5, 0.5, text or ALL_RED, ha="center", va="center", fontsize=10, linespacing=1.4, color=INK)

@@ -20,7 +20,6 @@ from designer.model.errors import InputError
 from designer.model.network import Corridor
 from designer.model.wording.key import short_ids, signal_names
 from designer.model.wording.names import merged
-from designer.phases.diagram import phase_diagram
 from designer.progression.bandwidth import followed
 from designer.safety.doubts import compatible_pairs, doubts
 from designer.safety.wording import violation_lines
@@ -222,5 +221,5 @@ def _drawings(
     if in_full and not any(violation.junction == part.id for violation in findings.violations):
         yield (
             "phases",
-            phase_drawing(findings.network, {part.id: phase_diagram(part.junction, part.timing)}, titled=False),
+            phase_drawing(findings.network, {part.id: part.phases}, titled=False, with_transitions=False),
         )

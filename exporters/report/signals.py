@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from designer.analysis.phasing import PhaseDiagram, own_phases
 from designer.analysis.table import CapacityTable
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
@@ -19,6 +20,7 @@ from exporters.common.full_splits import as_controller_shows, reference_text
 from exporters.report.changes import what_changes
 from exporters.report.findings import OldProgram
 from exporters.sheets.nema_settings import ControllerSettings, SettingsChange
+from exporters.sheets.phases import phase_table
 from exporters.sheets.working import Table, conflict_table, group_table
 
 
@@ -104,6 +106,15 @@ class SignalPart:
             traffic = "people on foot beside it" if new.is_walk else key.group(new.group)
             rows.append(TimingRow(new.group, traffic, [old.get((new.group, new.is_walk)), new] if self.old else [new]))
         return rows
+
+    @cached_property
+    def phases(self) -> PhaseDiagram:
+        return own_phases(self.junction, self.timing)
+
+    @property
+    def transitions(self) -> Table | None:
+        """None for a NEMA controller, which is keyed in by its splits."""
+        return None if self.junction.nema else phase_table(self.junction, self.phases)
 
     @property
     def working(self) -> dict[str, Table]:

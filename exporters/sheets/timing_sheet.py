@@ -11,6 +11,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from designer.analysis.phasing import own_phases
 from designer.analysis.table import CapacityTable
 from designer.model.control.day import DayPlan, Period
 from designer.model.control.pattern import with_settings_of
@@ -21,7 +22,6 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Timing
 from designer.model.wording.clock import clock_time
 from designer.model.wording.key import Key
-from designer.phases.diagram import phase_diagram
 from designer.safety.doubts import compatible_pairs
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
@@ -29,6 +29,7 @@ from exporters.common.full_splits import reference_text
 from exporters.common.request import signals_of
 from exporters.sheets.capacity import Figures, Practice, results, saturation_factors, working
 from exporters.sheets.nema_settings import NO_VALUE, ControllerSettings, SettingsChange
+from exporters.sheets.phases import phase_table
 from exporters.sheets.workbook import add_row, add_sheet, add_table, empty_workbook, for_printing, sheet_name
 from exporters.sheets.working import Cell, conflict_table, group_table
 
@@ -249,9 +250,16 @@ def _walks(sheet: Worksheet, junction: Junction, timing: Timing, groups: Iterabl
 
 def _stages(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
     """Where the controller numbers its own phases, the rings say what runs together, and no other numbers are given."""
-    if not junction.nema:
-        stages = enumerate(phase_diagram(junction, timing).phases, 1)
-        add_table(sheet, "Phases", ("phase", "green groups"), ((n, ", ".join(groups)) for n, groups in stages))
+    if junction.nema:
+        return
+    table = phase_table(junction, own_phases(junction, timing))
+    add_table(sheet, "Phases and transitions", table.headings, table.rows)
+    for row in sheet.iter_rows(min_row=sheet.max_row - len(table.rows), max_col=len(table.headings)):
+        lines = max(len(textwrap.wrap(str(cell.value or 0), _NARROW - 2)) for cell in row)
+        sheet.row_dimensions[row[0].row].height = 15 * lines
+        for cell in row:
+            cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    add_row(sheet, [table.method], Font(italic=True))
 
 
 def _intergreens(sheet: Worksheet, junction: Junction) -> None:

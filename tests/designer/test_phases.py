@@ -12,7 +12,7 @@ from designer.safety.recordings import check_recording
 
 
 def diagram_of(network, plan):
-    return intergreen.phases(network, plan)["main"]
+    return intergreen.fewest_phases(network, plan)["main"]
 
 
 def test_a_free_group_is_spread_over_every_phase_that_it_fits():
@@ -123,6 +123,7 @@ def test_the_command_gives_text_json_and_a_drawing(tmp_path):
     assert answer["transitions"][0] == {"ends": {"$a$": 0}, "starts": {"b": 5}, "seconds": 5}
     assert "$a$" in (tmp_path / "d.svg").read_text(encoding="utf-8")
     assert "2 phases" in command("phases", *files).stdout
+    assert "for an actuated controller" in command("phases", *files, "--fewest", "--drawing", tmp_path / "f.svg").stdout
 
 
 def test_the_thesis_t_junction_has_three_phases():

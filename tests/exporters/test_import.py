@@ -324,7 +324,10 @@ def test_the_swift_sample_matches_its_independent_figures():
     result = intergreen.import_files(SHARED / "data/swift/junction.json")
     network, plan = result.network, result.plans[0]
     assert intergreen.evaluate(network, plan).junctions["main"].delay == pytest.approx(69.17, abs=0.005)
-    assert len(intergreen.phases(network, plan)["main"].phases) <= 6
+    theirs = json.loads((SHARED / "data/swift/junction.json").read_text(encoding="utf-8"))["phase_diagram"]
+    drawn = [{green["signalgroup"] for green in phase} for phase in theirs[2:] + theirs[:2]]
+    assert [set(phase) for phase in intergreen.phases(network, plan)["main"].phases] == drawn
+    assert len(intergreen.fewest_phases(network, plan)["main"].phases) <= 6
     best, shortest = (intergreen.design(network, objective=objective) for objective in ("delay", "cycle"))
     assert (best.assessment.delay, best.plan.junctions["main"].cycle) == (pytest.approx(58.854, abs=0.001), 180)
     assert shortest.plan.junctions["main"].cycle == 143
