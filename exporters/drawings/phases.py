@@ -53,7 +53,7 @@ def phase_drawing(
             figure.text(0.01, (top - 0.08) / total, heading, va="top", size=12, weight="bold")
         for k, change in enumerate(diagram.transitions):
             left, upper = _COLUMN * (k % columns) + 0.15, top - title - heights[name] * (k // columns)
-            _phase(axes_at(left, upper - 0.3, _PICTURE, _PICTURE), shape, diagram, k)
+            _phase(axes_at(left, upper - 0.3, _PICTURE, _PICTURE), junction, shape, diagram, k)
             if with_transitions and change and (count := len(_switching(change))):
                 ax = axes_at(left + 0.6, upper - above_bars + 0.15, _PICTURE - 0.6, _BAR * count)
                 _transition(ax, junction, change)
@@ -75,8 +75,8 @@ def _heading(junction: Junction, name: str, diagram: _Diagram, most: int) -> str
     return f"{signal}: {kind}" if signal else kind.capitalize()
 
 
-def _phase(ax: Axes, shape: Shape, diagram: _Diagram, k: int) -> None:
-    junction, groups, change = shape.junction, diagram.phases[k], diagram.transitions[k]
+def _phase(ax: Axes, junction: Junction, shape: Shape, diagram: _Diagram, k: int) -> None:
+    groups, change = diagram.phases[k], diagram.transitions[k]
     ax.set_title(_nema_phases(junction, groups) or f"{phase_word(junction).capitalize()} {k + 1}", fontsize=10)
     caption = []
     if shape.ways:

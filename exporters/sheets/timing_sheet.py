@@ -254,9 +254,10 @@ def _stages(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
         return
     table = phase_table(junction, own_phases(junction, timing))
     add_table(sheet, "Phases and transitions", table.headings, table.rows)
-    for row in sheet.iter_rows(min_row=sheet.max_row - len(table.rows), max_col=len(table.headings)):
+    top = sheet.max_row - len(table.rows)
+    for number, row in enumerate(sheet.iter_rows(min_row=top, max_col=len(table.headings)), top):
         lines = max(len(textwrap.wrap(str(cell.value or 0), _NARROW - 2)) for cell in row)
-        sheet.row_dimensions[row[0].row].height = 15 * lines
+        sheet.row_dimensions[number].height = 15 * lines
         for cell in row:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
     add_row(sheet, [table.method], Font(italic=True))
