@@ -19,6 +19,8 @@ from exporters.drawings.match import match_drawing
 from exporters.drawings.saving import picture
 from exporters.sumo.build.counted_demand import counted_demand
 from exporters.sumo.build.linking import Links
+from exporters.sumo.build.osm.extract import is_osm
+from exporters.sumo.build.osm.net import assumptions, is_built_from_osm
 from exporters.sumo.build.street_programs import street_programs
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.places import places_in
@@ -30,7 +32,7 @@ from simulation.runs.runner import running
 from simulation.runs.turn_counts import MovementHour, movement_hours
 from simulation.scenario.build import check_growth
 from simulation.scenario.counts import read_sources
-from simulation.scenario.maps import assumptions, finished_net, is_built_from_osm, is_osm, net_from_osm
+from simulation.scenario.maps import finished_net, net_from_osm
 from simulation.scenario.process import StoppedError
 
 _CONFIGURATION, _NET, _ROUTES, _PROGRAMS = (f"scenario.{own}" for own in ("sumocfg", "net.xml", "rou.xml", "add.xml"))

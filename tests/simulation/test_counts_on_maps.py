@@ -11,8 +11,8 @@ from helpers import SAMPLES, command
 from lxml import etree
 
 import intergreen
-from exporters.sumo.build.osm_extract import read_extract
-from exporters.sumo.build.osm_speeds import speeds_of
+from exporters.sumo.build.osm.extract import read_extract
+from exporters.sumo.build.osm.speeds import speeds_of
 from exporters.sumo.read.net import read_roads
 from simulation.scenario.maps import net_from_osm
 

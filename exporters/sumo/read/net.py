@@ -11,12 +11,15 @@ from xml.sax import SAXException
 from xml.sax.saxutils import unescape
 
 import sumolib
+from lxml import etree
 
 from designer.model.errors import InputError
 from designer.model.geometry import compass_point
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
-from exporters.common.safe_xml import root_of, stream
+from exporters.common.safe_xml import Element, root_of, stream
+
+OTHER_NAMES, GRADE = "otherNames", "grade"  # parameters of an edge: names between semicolons, and percent
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
@@ -33,7 +36,7 @@ class Edge:
 
     `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres. It `is_closed`
     if cars may use it, but neither people on foot nor cyclists, as with a motorway. Its speed
-    `is_speed_guessed` if the map that the net was built from gave none.
+    `is_speed_guessed` if the map that the net was built from gave none. `other_names` are such as its route number.
     """
 
     start: str
@@ -49,6 +52,7 @@ class Edge:
     name: str = ""
     shape: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     is_speed_guessed: bool = False
+    other_names: tuple[str, ...] = ()
 
     @property
     def side(self) -> str:
@@ -168,6 +172,7 @@ def read_roads(path: Path) -> Roads:
                 street_name(edge.getName() or ""),
                 tuple(edge.getLanes()[-1].getShape()),
                 "speed" in edge.getParam("osmDefaults", "").split(),
+                tuple(filter(None, edge.getParam(OTHER_NAMES, "").split(";"))),
             )
             for edge in net.getEdges(withInternal=False)
         }
@@ -190,6 +195,16 @@ def read_roads(path: Path) -> Roads:
 def street_name(name: str) -> str:
     """netconvert escapes a name from OpenStreetMap twice, so that an apostrophe is read as "&apos;"."""
     return unescape(name, {"&apos;": "'", "&quot;": '"'})
+
+
+def mark_speed(edge: Element, *, is_guessed: bool) -> None:
+    """List the speed among what the map did not give for an edge, or take it from that list."""
+    param = edge.find("param[@key='osmDefaults']")
+    lacking = [word for word in ("" if param is None else param.get("value", "")).split() if word != "speed"]
+    if param is not None:
+        edge.remove(param)
+    if lacking := lacking + ["speed"] * is_guessed:
+        etree.SubElement(edge, "param", key="osmDefaults", value=" ".join(lacking))
 
 
 def _bearing(shape: list[tuple[float, float]]) -> float:

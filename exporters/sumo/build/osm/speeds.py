@@ -6,9 +6,10 @@ classes of road are usual ones, from memory; no guess passes a check against a s
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
-from exporters.sumo.build.osm_extract import ZONE_KEYS, Extract, Tags
+from exporters.sumo.build.osm.extract import ROAD_CLASSES, ZONE_KEYS, Extract, Tags, directions_of
 
 _MILE = 1.609344  # km
 _IN_MILES = frozenset(("US", "GB", "PR", "GU", "IM", "JE", "GG", "BS", "BZ", "LR"))
@@ -21,6 +22,7 @@ _USUAL = {  # km/h and mph, from the highest class of road down
     "tertiary": (60, 40),
     "unclassified": (60, 35),
     "residential": (50, 30),
+    "service": (30, 20),
     "living_street": (20, 15),
 }
 _RAMP = (70, 45)  # the most for a link between two roads
@@ -54,10 +56,11 @@ class Speed(NamedTuple):
         return f"{self.figure:g} {'mph' if self.is_in_miles else 'km/h'}"
 
 
-def speeds_of(extract: Extract) -> dict[str, tuple[Speed, Speed]]:
-    """Along each way for cars, and against it. On a one-way road, both are that of its traffic."""
-    roads = {way: tags for way, tags in extract.roads.items() if tags["highway"].removesuffix("_link") in _USUAL}
-    given = {way: [_given(tags, direction) for direction in _directions(tags)] for way, tags in roads.items()}
+def speeds_of(extract: Extract, driveways: Collection[str] = ()) -> dict[str, tuple[Speed, Speed]]:
+    """Along each road and each of these driveways, and against it. On a one-way road, both are that of its traffic."""
+    roads = {way: tags for way, tags in extract.roads.items() if tags["highway"].removesuffix("_link") in ROAD_CLASSES}
+    roads |= {way: extract.roads[way] for way in sorted(driveways)}
+    given = {way: [_given(tags, directions_of(tags)[k]) for k in (0, -1)] for way, tags in roads.items()}
     evidence = _Evidence(
         extract.country, [(roads[way], speed) for way, pair in given.items() for speed in pair if speed]
     )
@@ -67,14 +70,6 @@ def speeds_of(extract: Extract) -> dict[str, tuple[Speed, Speed]]:
         guess = other._replace(evidence="as in its other direction") if other else evidence.guess(roads[way])
         found[way] = (along or guess, against or guess)
     return found
-
-
-def _directions(tags: Tags) -> tuple[str, str]:
-    is_implied = tags["highway"].startswith("motorway") or tags.get("junction") in ("roundabout", "circular")
-    one_way = tags.get("oneway", "yes" if is_implied else "no")
-    if one_way in ("-1", "reverse"):
-        return "backward", "backward"
-    return "forward", "forward" if one_way in ("yes", "true", "1") else "backward"
 
 
 def _given(tags: Tags, direction: str) -> Speed | None:
