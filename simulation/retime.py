@@ -48,6 +48,8 @@ def retime(
     offsets_only: bool = False,
     keep_order: bool = False,
     max_change: float | None = None,
+    max_greens: int | None = None,
+    cycle_step: int | None = None,
     objective: Objective = "delay",
     stop_weight: float | None = None,
     periods: Sequence[int] | Literal["auto"] = (),
@@ -67,6 +69,8 @@ def retime(
     `control` is "same", by which each signal keeps its kind of control, "fixed" or "actuated".
     `keep_order` holds each signal's phases. `max_change` does too, and keeps greens, offsets and the cycle within so
     many seconds of today's. `objective` and `stop_weight` are as in `coordinate`, but for "bandwidth".
+    A group gets one green a cycle, or as many as today, unless `max_greens` says otherwise. New cycles are multiples of
+    `cycle_step`.
     With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
     demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day.
     NEMA and actuated controllers get a pattern for each period, and are compared period by period.
@@ -90,6 +94,8 @@ def retime(
         period_starts=() if isinstance(periods, str) else tuple(periods),
         finds_periods=isinstance(periods, str) and periods == "auto",
         route_choice=route_choice,
+        max_greens=max_greens,
+        cycle_step=cycle_step,
     )
     progress(0, "reading the scenario")
     with writing([scenario, standard]) as reserved, ExitStack() as stack:

@@ -42,6 +42,7 @@ from designer.solvers.compiled import Compilation
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.workers import workers_for
+from designer.standards.allowances import with_allowances, written_greens_notes
 from designer.standards.national import as_run, under_standard
 from designer.standards.remarks import remarks_on
 from designer.traffic.aims import Aim, Cap, Objective, caps_under, stop_measures
@@ -94,6 +95,8 @@ def coordinate(
     offsets_only: bool = False,
     keep_order: bool = False,
     max_change: float | None = None,
+    max_greens: int | None = None,
+    cycle_step: int | None = None,
     nema: bool = False,
     join: Collection[str] = (),
     route_choice: bool = False,
@@ -109,6 +112,7 @@ def coordinate(
 
     `plan` is the one in force: a start for the search, what `lock` and `offsets_only` hold, and what
     `keep_order` and `max_change` (seconds) keep to, unless those count from `limits_from`.
+    `max_greens` and `cycle_step` replace the network's own. Without the first, a group may have as many as in `plan`.
     The search ends after its usual number of moves, or `budget` seconds if sooner; `moves` (a signal) replaces both.
     A signal with NEMA phases gets its controller's full splits; with `nema`, every other timing that changes fits a
     dual-ring controller too. A signal that runs free keeps a cycle of its own, unless it is named under `join`.
@@ -133,6 +137,8 @@ def coordinate(
     network = under_standard(with_settings_of(network, settings), national)
     locked = frozenset(map(network.signal_id, lock))
     plan = given = plan and in_controllers(as_given, plan)
+    remarks = written_greens_notes(network, max_greens)
+    network = with_allowances(network, limits_from or given, max_greens, cycle_step)
     if plan and network.standard and offsets_only:
         plan = mended_plan(network, plan)
     restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(
@@ -188,6 +194,7 @@ def coordinate(
             *sequence_notes(network, best, "--keep-order with --plan"),
             *_free_signals_note(network),
             *remarks_on(network),
+            *remarks,
             *_left_to_annealing(search, restrictions, network),
         ),
     )

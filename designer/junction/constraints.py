@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 from designer.junction.dual_ring import Handover, PhaseSequence
-from designer.junction.windows import Spans, Window, best_place, is_window, windows_of
+from designer.junction.windows import Spans, Window, best_place, is_window, windows_of, yellows_in_the_way
 from designer.model.junction import Junction
+from designer.model.leading import LeadingArrow, leading_arrow_of
 from designer.model.rules import Rule
 from designer.model.signals import Permitted
 
@@ -88,8 +89,9 @@ class Tie:
 class Constraints:
     """The rules of a junction, for given numbers of greens. A group with 0 stays green throughout.
 
-    `hosts` says, by window, which of its turn's greens holds the arrow, if not the first. `sequences` has the running
-    order of each NEMA controller. In whole seconds, such a controller shows each green for some tenths longer than the
+    `hosts` says, by window, which of its turn's greens holds the arrow, if not the first. `leads` says, by group, which
+    of its two greens is a leading arrow. `sequences` has the running order of each NEMA controller.
+    In whole seconds, such a controller shows each green for some tenths longer than the
     timing does. The rules then hold for the controller's greens, so check the timing only `as_controller_runs` it.
     """
 
@@ -98,6 +100,13 @@ class Constraints:
     whole_seconds: bool = True
     hosts: Mapping[str, int] = field(default_factory=dict)
     sequences: tuple[PhaseSequence, ...] = ()
+    leads: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def arrows(self) -> dict[str, LeadingArrow]:
+        """What a leading arrow must be like, for each group with two greens that may have one."""
+        found = {name: leading_arrow_of(self.junction, name) for name, count in self.greens.items() if count == 2}
+        return {name: arrow for name, arrow in found.items() if arrow and all(map(self.greens.get, arrow.clear_of))}
 
     @cached_property
     def _handovers(self) -> list[Handover]:
@@ -119,18 +128,36 @@ class Constraints:
         present = (window for window in windows_of(self.junction) if window.groups[0] in self.greens)
         return [window for window in present if window.clear_of or self.greens[window.groups[0]]]
 
-    def fitted_to(self, spans: Spans, cycle: float) -> Self:
-        """The same rules, with each arrow in the one of these greens that has the most room for it."""
+    def fitted_to(self, spans: Spans, cycle: float, *, is_sketch: bool = False) -> Self:
+        """The same rules, with each arrow in the one of these greens that has the most room for it.
+
+        Two greens are a leading arrow and its sequel if only that allows them. A sketch has an order but no true
+        times, so there they are whenever the oncoming traffic is all that starts between them.
+        """
         several = [window for window in self.windows if self.greens.get(window.within or "", 0) > 1]
         hosts = {window.name: best_place(window, self._changing(spans), cycle).green for window in several}
-        return replace(self, hosts=hosts) if hosts else self
+        leads = {}
+        for name, arrow in self.arrows.items():
+            group, own = self.junction.groups[name], spans[name]
+            waits = [min((start - s - n) % cycle for start, _ in spans[arrow.precedes]) for s, n in own]
+            k = waits.index(min(waits))
+            pause = (own[1 - k][0] - sum(own[k])) % cycle
+            is_next = waits[k] <= pause + _INSTANT
+            if is_sketch:
+                foes = (foe for foe in self.greens if self.junction.are_apart(name, foe))
+                is_needed = all((start - sum(own[k])) % cycle > pause for foe in foes for start, _ in spans[foe])
+            else:
+                is_needed = pause < group.yellow + group.least_planned_red - _INSTANT
+            if group.max_greens == 1 or (is_next and is_needed):
+                leads[name] = k
+        return replace(self, hosts=hosts, leads=leads) if hosts or leads else self
 
     def is_possible(self) -> bool:
         """Whether the numbers of greens are allowed at all."""
         junction, steady = self.junction, {name for name, count in self.greens.items() if count == 0}
         for name, count in self.greens.items():
             group = junction.groups[name]
-            if count and not group.min_greens <= count <= group.max_greens:
+            if count and not group.min_greens <= count <= max(group.max_greens, 2 * (name in self.arrows)):
                 return False
             if not count and (not group.may_stay_green or group.max_green is not None):
                 return False
@@ -160,7 +187,13 @@ class Constraints:
                 start, end = Event(name, k, START), Event(name, k, END)
                 next_start, laps = Event(name, (k + 1) % count, START), int(k + 1 == count)
                 yield "min green", self._arc(start, end, group.min_green)
-                yield "min red", self._arc(end, next_start, group.yellow + group.least_red, laps)
+                is_arrow = self.leads.get(name) == k
+                red = group.least_red if is_arrow else group.least_planned_red
+                yield "min red", self._arc(end, next_start, group.yellow + red, laps)
+                if is_arrow:
+                    arrow = self.arrows[name]
+                    yield "leading arrow", self._arc(start, end, arrow.seconds)
+                    yield "leading arrow", Arc(next_start, end, -self._rounded_up(arrow.longest_break), -laps)
                 if group.max_green is not None:
                     yield "max green", self._arc(end, start, -group.max_green)
                 if group.max_red is not None:
@@ -221,9 +254,19 @@ class Constraints:
                 yield from self._permitted(pair, i, j)
         for window in self.windows:
             yield from self._protection(window)
+        for name in self.leads:
+            yield from self.leading_ties(name)
         for ending, starting, clearance in self._handovers:
             end, start, seconds = Event(ending, 0, END), Event(starting, 0, START), self._rounded_up(clearance)
             yield Tie((Arc(end, start, seconds),), (Arc(start, end, -seconds),), "window")
+
+    def leading_ties(self, name: str) -> Iterator[Tie]:
+        """The arrow is clear of its foes, and end(arrow) <= start(oncoming) <= start(green after the arrow)."""
+        arrow, k = self.arrows[name], self.leads[name]
+        start, end, sequel = Event(name, k, START), Event(name, k, END), Event(name, 1 - k, START)
+        yield from self._clear(start, end, arrow.clear_of, yellows_in_the_way(self.junction, name, arrow.clear_of))
+        oncoming = Event(arrow.precedes, 0, START)
+        yield Tie((Arc(end, oncoming, 0),), (Arc(oncoming, sequel, 0, k),), "clear")
 
     def _protection(self, window: Window) -> Iterator[Tie]:
         """end(foe) + after <= start(window), end(window) + before <= start(foe); an arrow lies within its green."""
@@ -232,11 +275,16 @@ class Constraints:
             opens, closes = (Event(window.within, self.hosts.get(window.name, 0), edge) for edge in (START, END))
             lasts = [Arc(closes, end, 0)] if window.to_end else []
             yield Tie((Arc(opens, start, 0), *lasts), (Arc(end, closes, 0),), "window")
-        for group, (before, after) in window.clear_of.items():
+        yield from self._clear(start, end, window.clear_of, window.not_ending)
+
+    def _clear(
+        self, start: Event, end: Event, clear_of: Mapping[str, tuple[float, float]], not_ending: Mapping[str, float]
+    ) -> Iterator[Tie]:
+        for group, (before, after) in clear_of.items():
             for k in range(self.greens[group]):
                 opens, closes = Event(group, k, START), Event(group, k, END)
                 yield Tie((self._arc(end, opens, before),), (self._arc(closes, start, after, 1),), "clear")
-        for group, yellow in window.not_ending.items():
+        for group, yellow in not_ending.items():
             for k in range(self.greens[group]):
                 closes = Event(group, k, END)
                 yield Tie((Arc(end, closes, 0),), (self._arc(closes, start, yellow, 1),), "clear")

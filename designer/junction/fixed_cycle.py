@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from designer.junction.problem import rules_alone
 from designer.junction.solve import timing_at
-from designer.model.base import LONGEST_CYCLE, CycleRange
+from designer.model.base import LONGEST_CYCLE
 from designer.model.junction import Junction
 
 _SOLVER_SECONDS = 5
@@ -16,7 +16,7 @@ def allowing_cycle(junction: Junction, cycle: int) -> Junction:
     if not junction.cycle.min <= cycle <= LONGEST_CYCLE:
         return junction
     if cycle > junction.cycle.max:
-        junction = junction.model_copy(update={"cycle": CycleRange(min=junction.cycle.min, max=cycle)})
+        junction = junction.model_copy(update={"cycle": junction.cycle.model_copy(update={"max": cycle})})
     binding = [
         name
         for name, group in junction.groups.items()

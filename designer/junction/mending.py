@@ -11,6 +11,7 @@ from designer.junction.dual_ring import PhaseSequence, as_controller_runs, contr
 from designer.junction.windows import Spans, is_window
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
+from designer.model.leading import leading_arrow_of
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import check_timing
@@ -89,12 +90,24 @@ def _scaled_greens(junction: Junction, timing: Timing, cycle: float) -> Iterator
         for name, group in junction.groups.items():
             spans = [(start * scale, length * scale) for start, length in timing.spans(name)] or [(0, group.min_green)]
             count = 1 if name in junction.ruled_groups else group.max_greens if are_all_kept else group.min_greens
+            if are_all_kept and len(spans) == 2 and _may_be_led(junction, timing, name):
+                count = 2
             greens[name] = sorted(sorted(spans, key=lambda span: -span[1])[:count])
             if timing.stays_green(name):
                 greens[name] = [] if group.may_stay_green and are_all_kept else [(0, cycle - 1)]
         if greens not in tried:
             tried.append(greens)
             yield greens
+
+
+def _may_be_led(junction: Junction, timing: Timing, name: str) -> bool:
+    """Whether the oncoming traffic starts in a break of this turn's green, as it does after a leading arrow."""
+    arrow = leading_arrow_of(junction, name)
+    return arrow is not None and any(
+        (start - begin - length) % timing.cycle <= arrow.longest_break
+        for begin, length in timing.spans(name)
+        for start, _ in timing.spans(arrow.precedes)
+    )
 
 
 def _nearest(

@@ -3,7 +3,7 @@
 A window has a start and an end like a green, so the solvers place it as they place greens.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,13 +58,7 @@ def windows_of(junction: Junction) -> list[Window]:
     windows: list[Window] = []
     for turn in junction.protected_turns:
         clear_of = {foe: junction.arrow_clearances(turn.group, foe, turn) for foe in turn.clear_of}
-        # Without a trap, those who give way to the turn end with it or later, so their yellow is never in the way.
-        not_ending = {
-            pair.group: junction.groups[pair.group].yellow
-            for pair in junction.permitted
-            if clear_of and pair.gives_way_to == turn.group and not junction.forbids_trap(pair)
-            if pair.group not in clear_of
-        }
+        not_ending = yellows_in_the_way(junction, turn.group, clear_of) if clear_of else {}
         to_end = turn.drop_before is None
         windows.append(Window(f"{_PREFIX}{len(windows)}", turn.min_green, clear_of, turn.group, to_end, not_ending))
     for red in junction.kept_reds:
@@ -73,6 +67,15 @@ def windows_of(junction: Junction) -> list[Window]:
         can_bind = gap is not None and junction.cycle.max - gap > red.min_red
         windows.append(Window(f"{_PREFIX}{len(windows)}", red.min_red, clear_of, longest_gap=gap if can_bind else None))
     return windows
+
+
+def yellows_in_the_way(junction: Junction, turn: str, clear_of: Collection[str]) -> dict[str, float]:
+    """The yellows during which a turn cannot gain priority. Without a trap, a group ends with the turn or later."""
+    return {
+        pair.group: junction.groups[pair.group].yellow
+        for pair in junction.permitted
+        if pair.gives_way_to == turn and not junction.forbids_trap(pair) and pair.group not in clear_of
+    }
 
 
 def best_place(window: Window, spans: Spans, cycle: float, green: int | None = None) -> Place:

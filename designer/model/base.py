@@ -1,5 +1,6 @@
 """What all parts of the model have in common."""
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -38,10 +39,14 @@ class Frozen(BaseModel):
 
 
 class CycleRange(Frozen):
-    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle."""
+    """The shortest and the longest cycle allowed, in seconds. A bare number fixes the cycle.
+
+    The optimisers choose a multiple of `step`, if the range holds one. Any other cycle is safe too.
+    """
 
     min: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 30
     max: Annotated[Number, Field(ge=1, le=LONGEST_CYCLE)] = 120
+    step: Annotated[int, Field(ge=1, le=LONGEST_CYCLE)] = 1
 
     @model_validator(mode="before")
     @classmethod
@@ -53,3 +58,9 @@ class CycleRange(Frozen):
         if self.max < self.min:
             raise ValueError(f"max is {self.max:g}, less than min of {self.min:g}")
         return self
+
+    @property
+    def choices(self) -> range:
+        """The whole cycles from which an optimiser chooses."""
+        least, most = math.ceil(self.min - 1e-9), math.floor(self.max + 1e-9)
+        return range(math.ceil(least / self.step) * self.step, most + 1, self.step) or range(least, most + 1)

@@ -11,6 +11,9 @@ Mode = Literal["car", "bus", "tram", "cyclist", "pedestrian"]
 Recall = Literal["none", "minimum", "maximum", "pedestrian"]
 OffsetReference = Literal["first-green", "last-green", "first-yellow", "first-end-of-red", "first-dont-walk"]
 
+MOST_GREENS = 4
+SHORTEST_RED = 5  # seconds; after less, drivers wonder why they were stopped
+
 _MODE_DEFAULTS: dict[str, dict[str, float]] = {
     "cyclist": {"yellow": 2, "start_lost": 1, "end_lost": 1},
     "pedestrian": {"yellow": 0, "start_lost": 0, "end_lost": 0},
@@ -22,6 +25,8 @@ class SignalGroup(Frozen):
 
     A pedestrian group's `walk_clearance` follows its green, within its intergreens. In a vehicles' group, people on the
     crossing beside it have a `walk` and then that clearance, both within its green.
+    A red below `min_red` is unsafe. The optimisers also keep `shortest_red`, which does not count red-amber, is 5 s
+    unless given, and spares the clearance of a leading arrow. Nor does `max_greens` count such an arrow.
     When demand grows by 10%, this group's grows by `growth_share` times 10%.
     """
 
@@ -33,11 +38,12 @@ class SignalGroup(Frozen):
     walk: Seconds = 0
     walk_clearance: Seconds = 0
     min_red: Seconds = 2
+    shortest_red: Seconds | None = None
     max_red: Seconds | None = None
     start_lost: Seconds = 2
     end_lost: Seconds = 1
-    min_greens: Annotated[int, Field(ge=1, le=4)] = 1
-    max_greens: Annotated[int, Field(ge=1, le=4)] = 1
+    min_greens: Annotated[int, Field(ge=1, le=MOST_GREENS)] = 1
+    max_greens: Annotated[int, Field(ge=1, le=MOST_GREENS)] = 1
     may_stay_green: bool = False
     weight: NonNegative = 1
     max_saturation: Annotated[Number, Field(gt=0, le=2)] | None = None
@@ -68,6 +74,17 @@ class SignalGroup(Frozen):
     @property
     def least_red(self) -> float:
         return max(self.min_red, self.red_amber)
+
+    @property
+    def plain_red(self) -> float:
+        """The `shortest_red` that holds. A stated longest red goes before it."""
+        wanted = SHORTEST_RED if self.shortest_red is None else self.shortest_red
+        return wanted if self.max_red is None else min(wanted, self.max_red - self.red_amber)
+
+    @property
+    def least_planned_red(self) -> float:
+        """The least red that an optimiser gives it, red-amber included."""
+        return max(self.min_red, self.red_amber + self.plain_red)
 
     @property
     def time_to_walk(self) -> float:

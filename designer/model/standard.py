@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, Wrap
 
 from designer.model.base import CycleRange, Frozen, Number, Seconds
 from designer.model.errors import suggestion
+from designer.model.signals import SHORTEST_RED
 
 NATIONAL = ("us", "de", "uk")
 
@@ -150,6 +151,7 @@ class NationalStandard(Frozen):
     analysis: Literal["hcm", "uk", "hbs"] | None = None
     from_memory: tuple[str, ...] = ()
     cycle: CycleRange
+    shortest_red: Short = SHORTEST_RED
     longest_wait: Seconds
     longest_wait_for_people: Seconds
     longest_wait_in_nema: Seconds | None = None

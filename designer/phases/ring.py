@@ -16,6 +16,7 @@ from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.phases.fewest import fewest_ring
 from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
+from designer.standards.allowances import with_any_greens
 
 _OWN_PHASE = 4  # seconds, for a spell that the fewest phases lack to be worth varying
 _SHORT_STAGE_BONUS = 10  # seconds; a short stage needs room to grow by more than its own share
@@ -118,7 +119,8 @@ def _limits(
     """For each rule between two events: how often each stage lies between them, and the seconds to spare."""
     cycle = timing.cycle
     spans = {name: [] if timing.stays_green(name) else timing.spans(name) for name in junction.groups}
-    constraints = Constraints(junction, {name: len(found) for name, found in spans.items()}).fitted_to(spans, cycle)
+    constraints = Constraints(with_any_greens(junction), {name: len(found) for name, found in spans.items()})
+    constraints = constraints.fitted_to(spans, cycle)
     moments = constraints.moments(spans, cycle)
     arcs = [arc for arc in constraints.arcs() if float(arc.laps).is_integer()]  # the others limit saturation
     for tie in constraints.ties():

@@ -105,7 +105,7 @@ def _order_in(
     if cluster.controllers:
         sequences = (PhaseSequence.shown_by(controller, spans, pattern_cycle) for controller in cluster.controllers)
         constraints = replace(constraints, sequences=tuple(sequences))
-    constraints = constraints.fitted_to(spans, pattern_cycle)
+    constraints = constraints.fitted_to(spans, pattern_cycle, is_sketch=strict)
     moments = constraints.moments(spans, pattern_cycle)
     arcs = list(constraints.arcs())
     for tie in constraints.ties():

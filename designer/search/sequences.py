@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
+from designer.model.leading import leading_arrow_of
 from designer.model.protections import ProtectedTurn
 from designer.schedules.schedule import GroupCluster, Schedule
 from designer.search.parameters import ORDERS
@@ -42,6 +43,8 @@ class Phases:
         for red in cluster.junction.kept_reds:
             found |= dict.fromkeys(filter(None, (phase.difference(red.groups) for phase in self.widest)))
         self.all = list(found)
+        protected = {turn.group for turn in cluster.junction.protected_turns}
+        self._arrows = {group: leading_arrow_of(cluster.junction, group) for group in protected}
 
     def fresh(self, cycle: int, rng: random.Random, wide: bool = True) -> Schedule | None:
         """A random short sequence that serves every group."""
@@ -114,11 +117,20 @@ class Phases:
     def _with_leading_arrow(self, turn: ProtectedTurn, runs: list[_Run], sequence: Sequence) -> list[_Run]:
         """An arrow ends with a yellow. So where only an early phase protects the turn, that is a green of its own.
 
-        Where no phase does, the rules stretch the turn's green into a lagging arrow.
+        It counts as a second green unless it is a plain leading arrow. Where no phase protects the turn, the
+        rules stretch the turn's green into a lagging arrow.
         """
         is_clear = [phase.isdisjoint(turn.clear_of) for phase, _ in sequence] * 2
         lags = any(is_clear[first + length - 1] for first, length, _ in runs)
-        if lags or turn.drop_before is not None or len(runs) >= self._most_greens(turn.group):
+        if lags or turn.drop_before is not None:
+            return runs
+        if len(runs) == 1 and (arrow := self._arrows[turn.group]):
+            first, length, _ = runs[0]
+            phases = [phase for phase, _ in (sequence * 2)[first : first + length]]
+            leading = next((n for n, phase in enumerate(phases) if not phase.isdisjoint(arrow.clear_of)), 0)
+            if leading and arrow.precedes in phases[leading]:
+                return sorted([(first, leading, False), ((first + leading) % len(sequence), length - leading, False)])
+        if len(runs) >= self._most_greens(turn.group):
             return runs
         for k, (first, length, _) in enumerate(runs):
             leading = max((n for n in range(1, length) if is_clear[first + n - 1]), default=0)

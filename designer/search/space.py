@@ -12,7 +12,6 @@ from typing import Self
 import numpy as np
 
 from designer.junction.dual_ring import as_controller_runs
-from designer.model.base import CycleRange
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -25,6 +24,7 @@ from designer.search.linked_signals import LinkedSignals
 from designer.search.parameters import ORDERS
 from designer.search.sequences import Phases
 from designer.solvers.arrays import Ints
+from designer.standards.allowances import with_any_greens, with_todays_reds
 from designer.traffic.aims import Aim, stop_costs
 from designer.traffic.routes import tied_parts
 from designer.traffic.traffic_model import TrafficModel
@@ -85,7 +85,8 @@ class SearchSpace:
                 raise InputError(
                     f"the signals that offsets tie to {signal!r} have no common cycle near enough to today's"
                 )
-            limited = _in_any_number(junction).model_copy(update={"cycle": CycleRange(min=least, max=most)})
+            cycles = junction.cycle.model_copy(update={"min": least, "max": most})
+            limited = _in_any_number(junction, orders).model_copy(update={"cycle": cycles})
             own = np.array([rows[signal, group] for group in junction.groups], dtype=np.int64)
             return [
                 GroupCluster(
@@ -216,14 +217,16 @@ class SearchSpace:
 def _with_a_red(junction: Junction) -> Junction:
     """An old program may go from yellow straight back to green. The rules then allow it, but we never choose it."""
     groups = {
-        name: group.model_copy(update={"min_red": 2}) if group.min_red == 0 and group.max_greens > 1 else group
+        name: group.model_copy(update={"min_red": 2}) if group.min_red == 0 and not junction.nema else group
         for name, group in junction.groups.items()
     }
     return junction.model_copy(update={"groups": groups})
 
 
-def _in_any_number(junction: Junction) -> Junction:
-    """Today's number of greens is held, whatever the optimisers would be allowed."""
+def _in_any_number(junction: Junction, orders: Iterable[HeldOrder]) -> Junction:
+    """Today's number of greens is held, and its short reds may stay, whatever the optimisers would be allowed."""
+    for order in orders:
+        junction = with_todays_reds(junction, order.today)
     counts = {"min_greens": 1, "max_greens": 1000}
     return junction.model_copy(update={"groups": {n: g.model_copy(update=counts) for n, g in junction.groups.items()}})
 
@@ -231,4 +234,4 @@ def _in_any_number(junction: Junction) -> Junction:
 def as_given(junction: Junction) -> Junction:
     """Greens that are held have passed the safety check, so their number is not the search's to limit."""
     groups = {name: group.model_copy(update={"max_saturation": None}) for name, group in junction.groups.items()}
-    return _in_any_number(junction.model_copy(update={"groups": groups}))
+    return with_any_greens(junction.model_copy(update={"groups": groups}))

@@ -10,10 +10,11 @@ from designer.model.plan import Plan, Timing
 from designer.model.signals import SignalGroup
 from designer.model.standard import NationalStandard
 from designer.safety.lights import Recording
+from designer.safety.plainness import short_reds
 from designer.safety.plans import Violation, check, check_timing
 from designer.safety.recordings import check_recording
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow
-from designer.standards.national import arrow_under, as_run, permitted_under, with_arrow
+from designer.standards.national import arrow_under, as_run, permitted_under, with_arrow, with_shortest_reds
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 
@@ -72,12 +73,14 @@ def fitness_of(
     network = as_run(network, plan)
     names = list(network.signals) if junction is None else [network.signal_id(junction)]
     violations, standard = check(network, plan, junction=junction), standard or network.standard
-    if standard is None:
-        return Fitness(None, tuple(names), tuple(violations))
     timed = {name: plan.junctions[name] for name in names if name in plan.junctions}
+    if standard is None:
+        short = (red for name, timing in timed.items() for red in short_reds(network.junctions[name], timing, name))
+        return Fitness(None, tuple(names), tuple(violations), notes=tuple(map(str, short)))
     needs = {name: requirements_for(standard, network.junctions[name], timing) for name, timing in timed.items()}
     for name, timing in timed.items():
         violations += timing_faults(needs[name], timing, name)
+        violations += short_reds(with_shortest_reds(standard, network.junctions[name]), timing, name)
     return with_remarks(Fitness(standard.name, tuple(names), worst_of(violations)), needs)
 
 

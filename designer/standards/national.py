@@ -14,7 +14,7 @@ from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.protections import KeptRed, ProtectedTurn
-from designer.model.signals import Head, NemaPhase, Permitted, SignalGroup
+from designer.model.signals import SHORTEST_RED, Head, NemaPhase, Permitted, SignalGroup
 from designer.model.standard import NationalStandard
 from designer.standards.crossing_rules import barred_pairs, barred_turns_on_red
 from designer.standards.requirements import GroupTimes, Requirements
@@ -63,12 +63,21 @@ def junction_under(standard: NationalStandard, junction: Junction, name: str = L
         needs = Requirements(standard, _without_default_intergreens(standard, junction))
         partners = _ending_together(needs)
         junction = _with_times(Requirements(standard, _with_equal_yellows(needs, partners)))
-        return _with_equal_changes(junction, partners)
+        return with_shortest_reds(standard, _with_equal_changes(junction, partners))
     except SharedGroupError as error:
         raise SharedGroupError(f"{where}: {error}") from error
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"{where} has limits that the standard {standard.name} rules out: {reason}") from error
+
+
+def with_shortest_reds(standard: NationalStandard, junction: Junction) -> Junction:
+    """Give the standard's shortest red to each group that has the usual one. Another is today's, or the user's."""
+    if standard.shortest_red == SHORTEST_RED:
+        return junction
+    usual = {name: group for name, group in junction.groups.items() if group.shortest_red in (None, SHORTEST_RED)}
+    groups = {name: group.model_copy(update={"shortest_red": standard.shortest_red}) for name, group in usual.items()}
+    return junction.model_copy(update={"groups": junction.groups | groups})
 
 
 def _without_default_intergreens(standard: NationalStandard, junction: Junction) -> Junction:
@@ -97,7 +106,7 @@ def _with_times(needs: Requirements) -> Junction:
         more = needs.yellow_shown(a) - junction.groups[a].yellow if keeps_all_red else 0
         rows[a][b] = needs.at_least(junction.intergreen(a, b) + more, seconds)
     changes = {
-        "cycle": CycleRange(min=max(junction.cycle.min, cycle.min), max=min(junction.cycle.max, cycle.max)),
+        "cycle": _cycles(junction.cycle, cycle),
         "groups": {name: _group(own, needs.groups[name], needs) for name, own in junction.groups.items()},
         "intergreens": {name: row for name, row in rows.items() if row},
         "permitted": [permitted_under(pair, needs) for pair in junction.permitted],
@@ -106,6 +115,13 @@ def _with_times(needs: Requirements) -> Junction:
         "nema": {number: _phase(phase, needs) for number, phase in junction.nema.items()},
     }
     return _changed(junction, changes)
+
+
+def _cycles(own: CycleRange, needed: CycleRange) -> CycleRange:
+    """A step that the junction states goes before the standard's."""
+    limits = {"min": max(own.min, needed.min), "max": min(own.max, needed.max)}
+    step = {"step": needed.step} if needed.step > 1 and "step" not in own.model_fields_set else {}
+    return own.model_copy(update=limits | step)
 
 
 def _ending_together(needs: Requirements) -> list[set[str]]:

@@ -27,7 +27,7 @@ def with_stated_rules(stated: Junction, wanted: Junction, unedited: Junction) ->
     heads = [_head(*alike, permitted) for alike in zip(stated.heads, wanted.heads, unedited.heads, strict=True)]
     longest = _stricter(min, stated.cycle, wanted.cycle, unedited.cycle, "max")
     rules: dict[str, Any] = {
-        "cycle": {"min": min(stated.cycle.min, longest), "max": longest},
+        "cycle": stated.cycle.model_copy(update={"min": min(stated.cycle.min, longest), "max": longest}),
         "groups": {
             name: _group(own, wanted.groups[name], unedited.groups[name]) for name, own in stated.groups.items()
         },

@@ -42,6 +42,7 @@ def check(
     elif count:
         say(*lines, f"Not safe: {count} broken rule{'s' if count > 1 else ''}. {standard_line(None)}")
     else:
+        say(*(f"Note: {note}." for note in fitness.notes))
         say(f"Safe: the plan keeps every rule of its network. {standard_line(None)}")
     raise typer.Exit(FAILED if count or (fitness.unchecked and not fitness.signals) else 0)
 

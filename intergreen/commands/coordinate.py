@@ -49,6 +49,8 @@ def coordinate(
     offsets_only: options.OffsetsOnly = False,
     keep_order: options.KeepOrder = False,
     max_change: options.MaxChange = None,
+    max_greens: options.MaxGreens = None,
+    cycle_step: options.CycleStep = None,
     nema: options.Nema = False,
     join: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Coordinate this signal, which runs free; may be repeated.")
@@ -95,6 +97,8 @@ def coordinate(
             offsets_only=offsets_only,
             keep_order=keep_order,
             max_change=max_change,
+            max_greens=max_greens,
+            cycle_step=cycle_step,
             nema=nema,
             join=join or (),
             route_choice=route_choice,

@@ -45,7 +45,14 @@ PlanOutput = Annotated[Path | None, Option("--output", "-o", help="Save the plan
 JunctionId = Annotated[str | None, Option("--junction", metavar="ID", help="One signal of a network.")]
 DelayFormula = Annotated[Formula, Option("--formula", help="The formula for delay.")]
 Continuous = Annotated[bool, Option("--continuous", help="Allow fractions of a second.")]
-MaxGreens = Annotated[int | None, Option("--max-greens", min=1, max=4, help="Greens a cycle that each group may have.")]
+MaxGreens = Annotated[
+    int | None,
+    Option("--max-greens", min=1, max=4, help="Greens a cycle that each group may have; by default one, or today's."),
+]
+CycleStep = Annotated[
+    int | None,
+    Option("--cycle-step", metavar="SECONDS", min=1, help="New cycles are multiples of this; 5 under us, and else 1."),
+]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Then return the best found.")]
 Solver = Annotated[
     str,

@@ -77,6 +77,8 @@ def retime(
     offsets_only: options.OffsetsOnly = False,
     keep_order: options.KeepOrder = False,
     max_change: options.MaxChange = None,
+    max_greens: options.MaxGreens = None,
+    cycle_step: options.CycleStep = None,
     objective: Annotated[
         options.NetworkObjective, typer.Option(help="Least delay, or the best by a measure of stops; not bandwidth.")
     ] = options.NetworkObjective.DELAY,
@@ -116,6 +118,8 @@ def retime(
             offsets_only=offsets_only,
             keep_order=keep_order,
             max_change=max_change,
+            max_greens=max_greens,
+            cycle_step=cycle_step,
             objective=objective.value,
             stop_weight=stop_weight,
             route_choice=route_choice,

@@ -10,6 +10,7 @@ from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.standard import NationalStandard
 from designer.schedules.restrictions import Restrictions
+from designer.standards.allowances import check_allowances
 from designer.traffic.aims import Aim
 from simulation.runs.budget import check_budget
 from simulation.runs.job import digest, digest_of_folder
@@ -35,10 +36,13 @@ class Request:
     period_starts: tuple[int, ...] = ()
     finds_periods: bool = False
     route_choice: bool = False
+    max_greens: int | None = None
+    cycle_step: int | None = None
 
     def __post_init__(self) -> None:
         check_budget(USUAL_BUDGET if self.seconds is None else self.seconds, self.runs)
         read_standard(self.standard)
+        check_allowances(self.max_greens, self.cycle_step)
         if self.aim.objective == "bandwidth":
             raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
         if self.control not in get_args(Control):
@@ -67,4 +71,4 @@ class Request:
         rules = (self.network and self.network.model_dump(), held.cycle, sorted(held.locked), held.offsets_only)
         given = (scenario.options, scenario.begin, scenario.end, digest_of_folder(scenario.folder))
         more = (held.keep_order, held.max_change, self.aim, self.national, self.control, self.finds_periods)
-        return digest([repr((asked, rules, given, more)).encode()])
+        return digest([repr((asked, rules, given, more, self.max_greens, self.cycle_step)).encode()])

@@ -8,6 +8,7 @@ from designer.coordination.coordinate import prepare_compiled_code
 from designer.model.errors import InputError
 from designer.model.wording.clock import clock_time
 from designer.solvers.compiled import Compilation
+from designer.standards.allowances import written_greens_notes
 from designer.standards.national import under_standard
 from designer.traffic.periods import DayProfile
 from exporters.report.page import drawing_seconds
@@ -83,7 +84,8 @@ def read_study(request: Request, runner: Runner, checkpoints: Path | None = None
         notes.append("the scenario is too short for several periods, so it gets one plan")
     flows = counts.design_volumes() if counts and needs_flows else None
     network = request.network and under_standard(request.network)
-    rules = Rules(network, request.standard, national, flows, request.control)
+    rules = Rules(network, request.standard, national, flows, request.control, request.max_greens, request.cycle_step)
+    notes += written_greens_notes(network, request.max_greens)
 
     spans = spans_of(scenario, tuple(day.design_hours) if day else request.period_starts)
     scenarios = [_in_force(scenario, begin) for _, begin, _ in spans]

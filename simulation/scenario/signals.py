@@ -18,6 +18,7 @@ from designer.model.unlit import without_lights
 from designer.safety.plans import Violation, check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
 from designer.schedules.restrictions import Restrictions
+from designer.standards.allowances import as_plain_as, with_options
 from designer.standards.audit import Fitness, with_remarks, worst_of
 from designer.standards.national import SharedGroupError, junction_under
 from designer.standards.requirements import Requirements
@@ -143,6 +144,8 @@ class Rules:
     national: NationalStandard | None
     flows: Flows | None = None
     control: Control = "same"
+    max_greens: int | None = None
+    cycle_step: int | None = None
 
 
 def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restrictions) -> Signals:
@@ -206,6 +209,7 @@ def _read_signal(
     junction = signal.junction
     if stated is not None:
         junction = stated_rules(name, stated, program, connections, roads, standard, as_rings=rings is not None)
+        junction = as_plain_as(junction, signal.junction) if have_same_groups(junction, signal.junction) else junction
     notes = [f"signal {name}: {note}" for note in signal.notes if stated is None]
     is_relaxed = False
     if held.cycle is not None and by_standard and name not in held.locked:
@@ -234,7 +238,7 @@ def _read_signal(
             junction = junction_under(rules.national, junction, name)
         except SharedGroupError as error:
             raise CannotRetimeError(str(error).partition(": ")[2]) from error
-    junction = _with_agency_id(junction, program)
+    junction = with_options(_with_agency_id(junction, program), rules.max_greens, rules.cycle_step)
     if rings:
         check_phases_are_groups(junction, rings)
         junction = with_settings_of(junction, rings_under(junction, program, rules.national))

@@ -7,7 +7,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx as nx
 
@@ -16,7 +16,8 @@ from designer.model.geometry import far_turns
 from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
 from designer.model.plan import Timing
-from designer.model.signals import Head, Mode, Permitted, SignalGroup
+from designer.model.signals import MOST_GREENS, SHORTEST_RED, Head, Mode, Permitted, SignalGroup
+from designer.safety.plainness import leading_arrow
 from designer.standards.standard import Standard
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED, Pair, Shown, intergreens
@@ -107,7 +108,19 @@ class _Reader:
             junction = self._junction()
         junction, greens = with_pairs_in_force(junction), {name: shown.greens for name, shown in self.shown.items()}
         notes = tuple(self._notes(junction))
-        return Signal(junction, self.program.cycle, self.program.offset, greens, notes, self.foes.unknown_purpose())
+        signal = Signal(junction, self.program.cycle, self.program.offset, greens, notes, self.foes.unknown_purpose())
+        groups = {name: self._as_plain_as_today(name, signal) for name in junction.groups}
+        return replace(signal, junction=junction.model_copy(update={"groups": groups}))
+
+    def _as_plain_as_today(self, name: str, signal: Signal) -> SignalGroup:
+        """A group may have as many greens as today, and reds as short. A leading arrow earns it neither."""
+        junction, today, position = signal.junction, signal.old_timing, self.members[name][0]
+        count, reds = len(self.shown[name].greens), self.program.runs(lambda s: s[position] not in GREEN + YELLOW + "u")
+        lengths = sorted(length for _, length in reds)
+        if today and leading_arrow(junction, today, name):
+            count, lengths = 1, lengths[-1:]
+        rules = {"max_greens": min(count, MOST_GREENS), "shortest_red": min([SHORTEST_RED, *lengths])}
+        return junction.groups[name].model_copy(update=rules)
 
     def _ran_together(self, a: str, b: str) -> bool:
         first, second = self.members[a][0], self.members[b][0]
@@ -187,7 +200,6 @@ class _Reader:
             yellow=shown.yellow,
             red_amber=math.ceil(max((length for _, length in self.program.showing(indices[0], "u")), default=0)),
             min_red=0 if cut_short else int(min([2, *(length for _, length in reds)])),
-            max_greens=min(max(2, len(shown.greens)), 4),
             may_stay_green=always_green or (mode != "pedestrian" and not has_foes),
         )
 
