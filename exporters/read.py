@@ -13,7 +13,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
 from designer.model.wording.clock import clock_time
-from designer.safety.doubts import doubts
+from designer.safety.doubts import doubts, without_traffic
 from designer.safety.plans import check
 from designer.standards.audit import fitness_of
 from designer.standards.national import under_standard
@@ -21,7 +21,7 @@ from designer.standards.remarks import remarks_on
 from exporters.common.accounts import Ledger
 from exporters.common.imported import SOURCE, Imported
 from exporters.common.safe_xml import read_tree
-from exporters.common.tables import is_workbook, read_sheets
+from exporters.common.tables import Sheet, is_workbook, read_sheets
 from exporters.controller.supply import ROOT, read_supply
 from exporters.controller.swift import read_swift
 from exporters.controller.vissim import read_sig
@@ -37,6 +37,7 @@ from exporters.sheets.peak import PeakHour
 from exporters.sheets.turning_counts import peaks_of_studies
 from exporters.utdf.reader import read_utdf
 from exporters.utdf.records import is_utdf
+from exporters.utdf.separate import combined, is_separate_utdf
 
 
 def import_files(
@@ -53,13 +54,14 @@ def import_files(
     make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
     "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
     `match` is a table that says which signal and way each count belongs to, and `date` picks one of several days.
-    `left_hand` is for a UTDF file, which does not say on which side traffic keeps.
+    `left_hand` is for a UTDF file, whose phasing may not show on which side traffic keeps.
     """
     files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
     if not files:
         raise InputError("there is no file to import")
     said, national = list[str](), read_standard(standard)
-    contents = {path: list(_read(path, said, left_hand)) for path in files}
+    separate: list[Sheet] = []
+    contents = {path: list(_read(path, said, separate, left_hand)) for path in files}
     found = [own for path in files for own in contents[path]]
     parts, tables = (
         [own for own in found if isinstance(own, Imported)],
@@ -68,6 +70,10 @@ def import_files(
     studies, counts = [own for own in found if isinstance(own, Study)], [own for own in tables if own.kind == "counts"]
     if (match or date) and not studies:
         raise InputError(f"{files[0]}: --match and --date are for counts by approach and turn, and there are none")
+    if separate and parts:
+        raise InputError(f"{separate[0].source}: this is a separate UTDF file, so it cannot join another network")
+    if separate:
+        parts.append(read_utdf(*combined(separate, said), left_hand=left_hand))
     lights = [table for table in tables if table.kind != "counts"]
     if lights:
         parts.append(junction_of(lights, files[0]))
@@ -89,7 +95,12 @@ def import_files(
     files += (Path(match),) if match else ()
     result = replace(result, accounts=ledger.accounts(counted), standard=standard)
     notes += dict.fromkeys(note for table in tables for note in table.notes)
-    result = replace(result, network=network, notes=(*notes, *_overloads(network), *doubts(network)), inputs=files)
+    result = replace(
+        result,
+        network=network,
+        notes=(*notes, *_overloads(network), *without_traffic(network), *doubts(network)),
+        inputs=files,
+    )
     result, national = _with_safe_plans(result), national or network.standard
     return _under_standard(result, national) if national else result
 
@@ -113,7 +124,7 @@ def _peaks_of(
             continue
         peaks += [peak] if peak else []
         notes += [] if peak else [f"{table.sheet.place(table.header, None)}: the table below has no counts"]
-    if len(tables) == len(contents) and not peaks:
+    if tables and len(tables) == len(contents) and not peaks:
         raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
     return peaks
 
@@ -138,7 +149,8 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     return replace(result, network=network, skipped=dict(sorted(skipped.items())), notes=tuple(notes)).with_plans(plans)
 
 
-def _read(path: Path, notes: list[str], left_hand: bool) -> Iterator[Imported | Table | Study]:
+def _read(path: Path, notes: list[str], separate: list[Sheet], left_hand: bool) -> Iterator[Imported | Table | Study]:
+    """Yield a file's contents. The `separate` files of the older UTDF are gathered, to be read together."""
     text = "" if is_workbook(path) else read_text(path).lstrip()
     if text.startswith("<"):
         yield _xml(path)
@@ -151,8 +163,9 @@ def _read(path: Path, notes: list[str], left_hand: bool) -> Iterator[Imported | 
         found: list[Imported | Table | Study] = [
             read_utdf(sheet, path, left_hand=left_hand) for sheet in sheets if is_utdf(sheet)
         ]
-        found += contents_of([sheet for sheet in sheets if not is_utdf(sheet)], path, notes)
-        if not found:
+        separate += (parts := list(filter(is_separate_utdf, sheets)))
+        found += contents_of([sheet for sheet in sheets if not is_utdf(sheet) and sheet not in parts], path, notes)
+        if not found and not parts:
             raise InputError(
                 f"{path}: this is no format that import knows. It reads UTDF, Swift JSON, Vissim .sig, controller XML, "
                 "and tables with a heading such as group, from, movement or time; intergreen init writes an example"

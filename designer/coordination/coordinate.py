@@ -29,6 +29,7 @@ from designer.progression.bandwidth import (
     widest_band,
     with_widest_bands,
 )
+from designer.safety.doubts import has_no_traffic, without_traffic
 from designer.safety.plans import check_timing, require_safe
 from designer.schedules.restrictions import Restrictions
 from designer.search.annealing import Neighbourhoods
@@ -126,6 +127,8 @@ def coordinate(
         raise InputError("route choice needs origins and destinations; give the network zones and trips")
     if not network.signals:
         network.signal_id(None)
+    if has_no_traffic(network):
+        raise InputError("every volume is 0, so no plan is better than another; import the network again with counts")
     national = read_standard(standard) or (plan.standard if plan else None)
     settings = plan or Plan(junctions={})
     joining = [
@@ -193,6 +196,7 @@ def coordinate(
         notes=(
             *sequence_notes(network, best, "--keep-order with --plan"),
             *_free_signals_note(network),
+            *without_traffic(network),
             *remarks_on(network),
             *remarks,
             *_left_to_annealing(search, restrictions, network),

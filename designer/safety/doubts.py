@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.wording.names import joined
+from designer.model.wording.names import joined, listed
 
 
 def doubts(network: Network) -> list[str]:
@@ -15,6 +15,22 @@ def doubts(network: Network) -> list[str]:
         for name, junction in network.signals.items()
         for doubt in (*junction.corrections, *_groups_without_foes(junction), *_short_intergreens(junction))
     ]
+
+
+def has_no_traffic(network: Network) -> bool:
+    """Whether the network has lanes, but neither a flow in any nor trips."""
+    flows = [queue.flow for junction in network.junctions.values() for queue in junction.queues.values()]
+    return bool(flows) and not any(flows) and not network.trips
+
+
+def without_traffic(network: Network) -> list[str]:
+    """A note on the signals whose movements all have a flow of 0, for which no timing is better than another."""
+    if has_no_traffic(network):
+        return ["every volume is 0, so no plan can be scored or improved; import the network again with counts"]
+    empty = [name for name, j in network.signals.items() if j.queues and not any(q.flow for q in j.queues.values())]
+    if not empty or network.trips:
+        return []
+    return [f"every volume is 0 at signal {listed(empty)}, so a new plan rests on nothing there; add counts, or --lock"]
 
 
 def compatible_pairs(network: Network) -> list[str]:

@@ -22,7 +22,8 @@ _NETWORK, _DAY = "network.toml", "day.json"
 class Imported:
     """`skipped` gives the reason for each signal or plan left out, and `notes` what was dropped or assumed.
 
-    `source` is the UTDF file, of which a copy is saved for the export. `accounts` says of each count file what was
+    `source` is the UTDF file, of which a copy is saved for the export; `converted` is that copy for UTDF that
+    came as separate files or a workbook. `accounts` says of each count file what was
     read, used and left out. No file among the `inputs`, nor that of the `standard`, is ever written to.
     Where the file has a `day`, the first plans are those of its periods that time any signal.
     """
@@ -36,6 +37,7 @@ class Imported:
     standard: PathLike | None = None
     accounts: tuple[Account, ...] = ()
     day: DayPlan | None = field(default=None, repr=False)
+    converted: bytes | None = field(default=None, repr=False)
 
     def with_plans(self, plans: Sequence[Plan]) -> Self:
         """Return the import with each plan replaced, in its day too. One that times no signal is dropped."""
@@ -63,7 +65,9 @@ class Imported:
                 output.leave(folder / SOURCE)
             elif self.source:
                 output.add(folder / SOURCE, self.source.read_bytes())
-        return sorted([folder / _NETWORK, *files, *([folder / SOURCE] if self.source else [])])
+            elif self.converted:
+                output.add(folder / SOURCE, self.converted)
+        return sorted([folder / _NETWORK, *files, *([folder / SOURCE] if self.source or self.converted else [])])
 
 
 def claim_import(output: Output, folder: Path) -> None:

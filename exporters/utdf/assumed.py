@@ -35,12 +35,13 @@ def _of_approach(utdf: Utdf, node: str, direction: str) -> Iterable[tuple[str, s
         speeds = [utdf.lanes.number("Speed", node, column) for column in utdf.lane_columns if column[:2] == direction]
     if groups and not any(speeds):
         yield f"a blank Speed is taken as {USUAL_SPEED} km/h, and a standard lists its rules as unchecked", direction
+    is_counted = any(utdf.lanes.text("Volume", node, column) for column in utdf.lane_columns)
     for group in groups:
         if group.lanes and group.saturation is None:
             yield "a blank SatFlow is worked out by the HCM, and evaluate shows the factors", group.column
         if group.lanes and group.saturation and not _LIKELY[0] <= group.saturation <= _LIKELY[1]:
             yield "SatFlow is taken as it stands, although it is unlikely for that number of lanes", group.column
-        if group.lanes and utdf.lanes.number("Volume", node, group.column) is None:
+        if group.lanes and is_counted and utdf.lanes.number("Volume", node, group.column) is None:
             yield "a blank Volume is taken as 0", group.column
         if group.flow and utdf.lanes.number("PHF", node, group.column) is None:
             yield f"a blank PHF is taken as {utdf.usual_peak_hour_factor:g}", group.column

@@ -77,7 +77,9 @@ def _in_file(timeplan: Timeplan) -> Iterator[tuple[str, set[int], list[float]]]:
 
 def _differences_by_name(junction: Junction, timeplan: Timeplan) -> Iterator[str]:
     in_network, in_file = _phases_by_name(junction), {name: phases for name, phases, _ in _in_file(timeplan)}
-    if missing := [name for name in in_network if name not in in_file]:
+    driven = {named[1] for m in junction.movements.values() if m.flow and (named := _IMPORTED_ID.fullmatch(m.id))}
+    # A through movement without a lane, a phase or traffic is not read from the file, but older networks have it.
+    if missing := [name for name in in_network if name not in in_file and (name in driven or name[-1] != "T")]:
         yield f"only the network has {joined(missing)}"
     if further := [name for name in in_file if name not in in_network]:
         yield f"only the file has {joined(further)}"

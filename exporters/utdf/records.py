@@ -1,127 +1,67 @@
-"""The sections of a UTDF file, whose records are found by name and node, in any letter case."""
+"""A combined UTDF file: its sections, its units, and how its nodes are joined."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from difflib import get_close_matches
-from string import digits
+from contextlib import suppress
+from dataclasses import replace
 
 from designer.model.errors import InputError
 from designer.model.geometry import MOST_LANES
 from designer.model.network import MOST_JUNCTIONS
 from designer.model.wording.names import HEADINGS
 from exporters.common.tables import Sheet
+from exporters.utdf.sections import Section
+
+SWINGS = {"T": 0, "L": -90, "R": 90, "L2": -135, "R2": 135, "U": 180}  # degrees
+DIRECTIONS = ("NB", "SB", "EB", "WB", "NE", "NW", "SE", "SW")  # of travel, in Synchro's order
+SIGNALISED, EXTERNAL, BEND = 0, 1, 2  # types of node
 
 _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _NEEDED_WITHOUT_MAP = _NEEDED[3:]
-SWINGS = {"T": 0, "L": -90, "R": 90, "L2": -135, "R2": 135, "U": 180}  # degrees
+_TITLE = re.compile(r"\[(.+)]")
+_STAR = re.compile(r"^\s*\*\s*(?=-?[.,]?\d)")
+_NEWEST_VERSION = 8
+_MOST_NODES_OF_A_CONTROLLER = 16
 _NARROWEST_IN_FEET = 7  # of a lane; the widest in metres is less
 _FOOT, _MILE = 0.3048, 1.609344
-_ALIKE = 0.8  # difflib's ratio, from which a name may be a slip for another
 
 
 def is_utdf(sheet: Sheet) -> bool:
     """Whether a table has UTDF's sections."""
-    return any(row and row[0].strip().lower() in ("[network]", "[nodes]", "[lanes]") for row in sheet.rows[:200])
+    return any(_title(sheet, row) in ("network", "nodes", "lanes") for row in range(min(len(sheet.rows), 200)))
+
+
+def _title(sheet: Sheet, row: int) -> str:
+    first = next((k for k, cell in enumerate(sheet.rows[row]) if cell.strip()), 0)
+    return found[1].lower() if (found := _TITLE.fullmatch(sheet.text(row, first))) else ""
 
 
 def heading(column: str) -> float:
-    """The direction in which a lane group such as NBL leaves, in degrees from north."""
+    """Return the direction in which a lane group such as NBL leaves, in degrees from north."""
     return (HEADINGS[column[:2]] + SWINGS[column[2:]]) % 360
 
 
-class Section:
-    """`columns` maps each heading, in capitals, to its place; `records` maps (name, node) to its row."""
+def is_lane_group(column: str) -> bool:
+    """Whether a heading is one such as NBL."""
+    return column[:2] in HEADINGS and column[2:] in SWINGS
 
-    def __init__(self, sheet: Sheet, rows: range | None, title: str) -> None:
-        self.sheet, self.records = sheet, dict[tuple[str, str], int]()
-        self._sought: dict[str, str] = {}
-        self.columns, self.nodes = dict[str, int](), list[str]()
-        if rows is None:
-            return
-        header = next((row for row in rows if sheet.text(row, 0).upper() in ("RECORDNAME", "INTID")), None)
-        if header is None:
-            raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
-        self.columns = {cell.strip().upper(): k for k, cell in enumerate(sheet.rows[header]) if cell.strip()}
-        names, nodes = self.columns.get("RECORDNAME"), self.columns.get("INTID")
-        for row in range(header + 1, rows.stop):
-            if sheet.text(row, 0):
-                key = (
-                    "" if names is None else sheet.text(row, names).lower(),
-                    "" if nodes is None else self._id(row, nodes),
-                )
-                if key in self.records and sheet.rows[row] != sheet.rows[self.records[key]]:
-                    raise sheet.error(row, None, f"this record stands in row {self.records[key] + 1} too; keep one")
-                self.records[key] = row
-        self.nodes = list(dict.fromkeys(node for _, node in self.records if node))
 
-    def _id(self, row: int, column: int) -> str:
-        value = self.sheet.number(row, column)
-        return "" if value is None else f"{value:.0f}"
-
-    def cell(self, name: str, node: str, column: str) -> tuple[int, int] | None:
-        """The row and column of a node's record, if the file has it."""
-        self._sought[name.lower()] = name
-        row = self.records.get((name.lower(), node))
-        return None if row is None or column not in self.columns else (row, self.columns[column])
-
-    def slips(self) -> Iterator[str]:
-        """Unread records that resemble one that was sought, and that their node lacks."""
-        unread: dict[str, list[str]] = defaultdict(list)
-        for name, node in (key for key in self.records if key[0] not in self._sought):
-            unread[name].append(node)
-        for name, nodes in unread.items():
-            for meant in get_close_matches(name, self._sought, n=1, cutoff=_ALIKE):
-                rows = [self.records[name, node] for node in nodes if (meant, node) not in self.records]
-                if rows and name.rstrip(digits) != meant.rstrip(digits):  # Phase2 is no slip for Phase1
-                    written = self.sheet.text(rows[0], self.columns["RECORDNAME"])
-                    yield f"row {rows[0] + 1}: {written!r} was not read; did you mean {self._sought[meant]!r}?"
-
-    def text(self, name: str, node: str, column: str = "DATA") -> str:
-        """A cell's text; empty if the file lacks it."""
-        return self.sheet.text(*cell) if (cell := self.cell(name, node, column)) else ""
-
-    def number(
-        self, name: str, node: str, column: str = "DATA", least: float = 0, most: float = math.inf
-    ) -> float | None:
-        """A cell's number, if it has one. Raises InputError below `least` and above `most`."""
-        cell = self.cell(name, node, column)
-        value = self.sheet.number(*cell) if cell else None
-        if cell and value is not None and value < least:
-            raise self.sheet.error(*cell, f"{name} is {value:g}; the least is {least:g}")
-        if cell and value is not None and value > most:
-            raise self.sheet.error(*cell, f"{name} is {value:g}; the most is {most:g}")
-        return value
-
-    def node(self, name: str, node: str, column: str = "DATA") -> str:
-        """The id of the node that a cell names."""
-        return self._id(*cell) if (cell := self.cell(name, node, column)) else ""
-
-    def whole(self, name: str, node: str, column: str, most: int) -> int:
-        """A count or a code. Synchro marks one that a user has set with a star."""
-        cell = self.cell(name, node, column)
-        text = self.text(name, node, column).lstrip("*")
-        found = re.fullmatch(r"(\d{0,9})([.,]0*)?", text)
-        if cell and (not found or int(found[1] or 0) > most):
-            raise self.sheet.error(*cell, f"{name} is {text[:40]!r}; expected a whole number up to {most}")
-        return int(found[1] or 0) if found else 0
+def without_stars(sheet: Sheet) -> Sheet:
+    """Return the table without the stars by which Synchro marks the numbers that a user has overridden."""
+    return replace(sheet, rows=[[_STAR.sub("", cell) if "*" in cell else cell for cell in row] for row in sheet.rows])
 
 
 class Utdf:
-    """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map.
-
-    The format does not say on which side traffic keeps, so `left_hand` comes from the user.
-    """
+    """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map."""
 
     def __init__(self, sheet: Sheet, *, left_hand: bool = False) -> None:
-        self.sheet, self.left_hand = sheet, left_hand
-        titles = {
-            k: found[1].lower() for k in range(len(sheet.rows)) if (found := re.fullmatch(r"\[(.+)]", sheet.text(k, 0)))
-        }
-        ends = [*list(titles)[1:], len(sheet.rows)]
-        spans = {title: range(start + 1, end) for (start, title), end in zip(titles.items(), ends, strict=False)}
-        self.has_map = "nodes" in spans or "links" in spans
+        self.sheet, self.left_hand = without_stars(sheet), left_hand
+        titles = {row: title for row in range(len(sheet.rows)) if (title := _title(sheet, row))}
+        spans = defaultdict[str, list[range]](list)
+        for (start, title), end in zip(titles.items(), [*list(titles)[1:], len(sheet.rows)], strict=False):
+            spans[title].append(range(start + 1, end))
+        self.has_map, self.states_units = "nodes" in spans or "links" in spans, "network" in spans
         for name in _NEEDED if self.has_map else _NEEDED_WITHOUT_MAP:
             if name not in spans:
                 raise InputError(
@@ -129,65 +69,91 @@ class Utdf:
                 )
         self._unread = [title for title in spans if title not in _NEEDED]
         self.network, self.nodes, self.links, self.lanes, self.plans, self.phases = (
-            Section(sheet, spans.get(name), name.title()) for name in _NEEDED
+            Section(self.sheet, spans[name], name.title()) for name in _NEEDED
         )
-        origins = (self.links, "Up ID") if self.has_map else (self.lanes, "Up Node")
-        for section, name in (origins, (self.lanes, "Lanes"), (self.lanes, "Volume")):
-            known = {record for record, _ in section.records}
-            if name.lower() not in known:
-                raise InputError(f"{sheet.source}: no node has the record {name!r}; export the combined UTDF file")
-        if len((self.nodes if self.has_map else self.plans).nodes) > MOST_JUNCTIONS:
-            raise InputError(f"{sheet.source}: the file has more than {MOST_JUNCTIONS:,} nodes")
-        if (version := self.network.number("UTDFVERSION", "")) not in (None, 8):
-            raise InputError(f"{sheet.source}: this is UTDF {version:g}; export it as version 8")
-        is_metric = self.network.whole("Metric", "", "DATA", 1)
-        if "network" not in spans:
-            widths = (self.lanes.number("Width", node, own) for node in self.lanes.nodes for own in self.lane_columns)
-            is_metric = 0 < max(filter(None, widths), default=0) < _NARROWEST_IN_FEET
+        self.lane_columns = list(filter(is_lane_group, self.lanes.columns))
+        self._check_contents()
+        is_metric = self.network.flag("Metric", "") if self.states_units else has_metric_widths(self.lanes)
         self.metres, self.km_h = (1.0, 1.0) if is_metric else (_FOOT, _MILE)
 
-    @property
-    def lane_columns(self) -> list[str]:
-        return [column for column in self.lanes.columns if column[:2] in HEADINGS and column[2:] in SWINGS]
+    def _check_contents(self) -> None:
+        source, origins = self.sheet.source, (self.links, "Up ID") if self.has_map else (self.lanes, "Up Node")
+        for section, name in (origins, (self.lanes, "Lanes"), (self.lanes, "Volume")):
+            if not section.has(name):
+                raise InputError(f"{source}: no node has the record {name!r}; export the combined UTDF file")
+        if len((self.nodes if self.has_map else self.plans).nodes) > MOST_JUNCTIONS:
+            raise InputError(f"{source}: the file has more than {MOST_JUNCTIONS:,} nodes")
+        if (version := self.network.number("UTDFVERSION", "") or 0) > _NEWEST_VERSION:
+            raise InputError(f"{source}: this is UTDF {version:g}; export it as version {_NEWEST_VERSION}")
 
     @property
     def usual_peak_hour_factor(self) -> float:
         """The file's own default, or else none."""
         return self.network.number("PHF", "", least=0.1, most=1) or 1
 
+    def reason(self, error: Exception) -> str:
+        """Return an error's message without the file's name, for a list of what was left out."""
+        return str(error).removeprefix(f"{self.sheet.source}: ")
+
     def left_out(self) -> list[str]:
-        """Notes on what was not read; for after the reading."""
+        """Return notes on what was not read; for after the reading."""
         sections = (self.network, self.links, self.lanes, self.plans, self.phases)
         slips = [slip for section in sections for slip in section.slips()]
         return slips + [f"the section [{title}] was not read" for title in self._unread]
 
+    def type_of(self, node: str) -> int | None:
+        """Return a node's TYPE, if it can be read."""
+        with suppress(InputError):
+            return self.nodes.whole("", node, "TYPE", 9) if self.nodes.text("", node, "TYPE") else None
+        return None
+
     def controlled(self, controller: str) -> list[str]:
-        """The nodes that a controller drives."""
-        listed = [self.plans.node(f"Node {k}", controller) for k in range(16)]
-        return list(dict.fromkeys(node for node in listed if node not in ("", "0"))) or [controller]
+        """Return the nodes that a controller drives. Its list may still name one that has been deleted."""
+        listed = (self.plans.node(f"Node {k}", controller) for k in range(_MOST_NODES_OF_A_CONTROLLER))
+        return [node for node in dict.fromkeys(listed) if node and self.lanes.has("Lanes", node)] or [controller]
 
     def position(self, node: str) -> tuple[float, float]:
-        """Metres east and north."""
+        """Return metres east and north."""
         x, y = (self.nodes.number("", node, axis, least=-1e9) for axis in "XY")
         if x is None or y is None:
-            raise InputError(f"{self.sheet.source}: node {node} has no position under [Nodes]")
+            raise InputError(f"{self.sheet.source}: node {node} has no X and Y under [Nodes]")
         return round(x * self.metres, 1), round(y * self.metres, 1)
 
     def destination(self, node: str, column: str) -> str:
-        """The node to which a lane group leads. Without a map, a blank one is that of another with its heading."""
+        """Return the node to which a lane group leads. Without a map, a blank is that of another with its heading."""
+        if not self.lanes.has("Dest Node", node):
+            return self.destination_by_name(node, column) if column in self.lane_columns else ""
         named = self.lanes.node("Dest Node", node, column)
         if named or self.has_map or not self.lanes.whole("Lanes", node, column, MOST_LANES):
             return named
-        alike = (own for own in self.lane_columns if heading(own) == heading(column))
-        return next(filter(None, (self.lanes.node("Dest Node", node, own) for own in alike)), "")
+        alike = (other for other in self.lane_columns if heading(other) == heading(column))
+        return next(filter(None, (self.lanes.node("Dest Node", node, other) for other in alike)), "")
+
+    def destination_by_name(self, node: str, column: str) -> str:
+        """Follow Synchro's names: the opposite leg is through, and of two turns to one side the sharper has a 2."""
+        legs = {(HEADINGS[name] - HEADINGS[column[:2]]) % 360 - 180: origin for name, origin in self.approaches(node)}
+        turn, side = column[2:], -1 if column[2] == "L" else 1
+        if turn in ("T", "U"):
+            return legs.get(-SWINGS[turn], "")
+        beside = [legs[swing] for swing in sorted(legs, key=abs) if 0 < side * swing < 180]
+        return next(iter(beside[turn.endswith("2") :]), "")
 
     def approaches(self, node: str) -> Iterator[tuple[str, str]]:
-        """Each direction of travel into a node, with the node that it comes from."""
+        """Yield each direction of travel into a node, with the node that it comes from."""
         if not self.has_map:
             origins = {
                 column[:2]: up for column in self.lane_columns if (up := self.lanes.node("Up Node", node, column))
             }
             yield from origins.items()
-        for column in list(self.links.columns)[2:]:
+        for column in DIRECTIONS:
             if origin := self.links.node("Up ID", node, column):
                 yield column, origin
+
+
+def has_metric_widths(lanes: Section) -> bool:
+    """Whether the lanes' widths can only be metres, for a file that does not state its units."""
+    widths = [0.0]
+    for node in lanes.nodes:
+        with suppress(InputError):  # the reading of that signal reports it
+            widths += [lanes.number("Width", node, column) or 0 for column in lanes.columns]
+    return 0 < max(widths) < _NARROWEST_IN_FEET

@@ -3,18 +3,21 @@
 import itertools
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from designer.files.formats import validated
+from pydantic import BaseModel, ValidationError
+
+from designer.model.base import LONGEST_CYCLE
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
-from designer.model.errors import MisfitError
+from designer.model.errors import InputError, MisfitError
 from designer.model.parts import JunctionParts
 from designer.model.plan import Timing
 from designer.model.signals import NemaPhase, OffsetReference, Recall
+from designer.model.wording.names import joined
 from exporters.utdf.records import Utdf
 
 PRETIMED, UNCOORDINATED, COORDINATED = 0, 2, 3  # control types; type 1 is semi-actuated, and runs free too
@@ -30,32 +33,60 @@ HALF_A_TENTH = 0.051
 
 _START_LOST = 2
 _SHORTEST_CYCLE, _LONGEST_CYCLE = 40, 180  # unless the plan in force lies outside
+_HIGHEST_BRP = 449
+
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 class NoTimingError(Exception):
     """The controller cannot be read; the message says why."""
 
 
+def built(model: type[_Model], keys: dict[str, Any]) -> _Model:
+    """Return a part of the model. Raises NoTimingError where cells that each look right do not fit together."""
+    try:
+        return model.model_validate(keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        if fault["type"] == "value_error":
+            raise NoTimingError(f"its records contradict each other: {fault['ctx']['error']}") from error
+        name = next((step for step in reversed(fault["loc"]) if isinstance(step, str)), "value").replace("_", " ")
+        raise NoTimingError(f"its records give {fault['input']!r:.40} as the {name}, which cannot be") from error
+
+
+def usual_place(phase: int) -> int:
+    """Return the BRP code that Synchro gives a phase unless told otherwise."""
+    barrier, ring = NemaPhase(groups=("",)).place(phase)
+    return 100 * (barrier + 2 * ((phase - 1) // 8 % 2)) + 10 * ring + 2 - phase % 2
+
+
 class Timeplan:
     """A node's `controller`, with today's `pattern` and its `timing`. Each phase is a group, named by its number.
 
-    Where the Start times fit no pattern, the timing has the greens as they are stated.
+    Where the Start times fit no pattern, the timing has the greens as they are stated. Where the pattern has
+    `short_greens`, below their MinGreen, the timing holds those, as the controller does.
+    Raises NoTimingError, or InputError for a cell.
     """
 
     def __init__(self, utdf: Utdf, name: str) -> None:
         self.utdf, self.name, self.notes = utdf, name, list[str]()
         self.cycle = utdf.plans.number("Cycle Length", name) or 0
-        numbers = [int(column[1:]) for column in utdf.phases.columns if re.fullmatch(r"D\d\d?", column)]
-        splits = {number: split for number in numbers if self.cycle >= 1 and (split := self._split(number))}
+        if self.cycle > LONGEST_CYCLE:
+            raise NoTimingError(f"its Cycle Length of {self.cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
+        numbers = sorted(int(column[1:]) for column in utdf.phases.columns if re.fullmatch(r"D[1-9]\d?", column))
+        self.cycle = self.cycle or self._cycle_of(self._splits(numbers))
+        splits = self._splits(numbers) if self.cycle >= 1 else {}
         if len(splits) < 2:
-            raise NoTimingError("it has no cycle with two phases or more")
-        self._place = Path(f"{utdf.sheet.source}: signal {name}")
+            raise NoTimingError("it has no cycle with two phases or more; see Cycle Length, MaxGreen, Start and End")
         self.controller = self._controller(splits)
         self.pattern = self._pattern(splits)
         self.timing = self.pattern.timing(self.controller)
         self.timing_by_starts = self._timing_by_starts()
         if self.timing_by_starts:
             self._follow_starts(self.timing_by_starts)
+        self.short_greens = "; ".join(self._short_greens())
+        if self.short_greens:
+            self._hold_minimum_greens()
 
     @property
     def is_locked(self) -> bool:
@@ -69,27 +100,27 @@ class Timeplan:
     @property
     def offset(self) -> float | None:
         """The Offset as it is stated. Synchro states one for a signal that runs free too."""
-        return self.utdf.plans.number("Offset", self.name)
+        return self.utdf.plans.number("Offset", self.name, least=-LONGEST_CYCLE)
 
     def time(self, record: str, phase: int) -> float | None:
         """Return a phase's seconds in a record, if the file has them."""
-        return self.utdf.phases.number(record, self.name, f"D{phase}")
+        least = -LONGEST_CYCLE if record in ("Start", "End", "MaxGreen") else 0
+        return self.utdf.phases.number(record, self.name, f"D{phase}", least, LONGEST_CYCLE)
 
     def place(self, phase: int) -> tuple[int, int, int]:
         """Return a phase's barrier, its ring, and its position among those."""
-        code = self.utdf.phases.whole("BRP", self.name, f"D{phase}", 499)
-        if code < 100:
-            return *NemaPhase(groups=("",)).place(phase), 2 - phase % 2
+        code = self.utdf.phases.whole("BRP", self.name, f"D{phase}", _HIGHEST_BRP)
+        code = usual_place(phase) if code < 100 else code
         if not 1 <= code // 10 % 10 <= 4:
-            raise NoTimingError(f"phase {phase} has the BRP {code}, but the rings are 1 to 4")
+            raise self._error("BRP", phase, f"BRP is {code}, but the rings are 1 to 4")
         return code // 100, code // 10 % 10, code % 10
 
     def run_together(self, first: Collection[int], second: Collection[int]) -> bool:
         """Whether one of these phases is green with one of those today. Traffic without a timed phase always is."""
-        phases = self.controller.phases
+        phases, cycle = self.controller.phases, self.timing.cycle
         greens = [[self.timing.spans(str(n))[0] for n in numbers if n in phases] for numbers in (first, second)]
         return not all(greens) or any(
-            (b - a) % self.cycle < a_length or (a - b) % self.cycle < b_length
+            (b - a) % cycle < a_length or (a - b) % cycle < b_length
             for (a, a_length), (b, b_length) in itertools.product(*greens)
         )
 
@@ -99,26 +130,46 @@ class Timeplan:
         for number, phase in self.controller.phases.items():
             end_lost = phase.yellow + more_lost_time.get(number, 0) - _START_LOST
             keys["groups"][str(number)]["end_lost"] = round(max(end_lost, 0), 1)
-        cycles = {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.cycle))}
+        cycles = {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.timing.cycle))}
         return {"cycle": cycles} | keys
+
+    def _error(self, record: str, phase: int, fault: str) -> InputError:
+        return self.utdf.phases.error(record, self.name, f"D{phase}", fault)
+
+    def _splits(self, numbers: list[int]) -> dict[int, float]:
+        return {number: split for number in numbers if (split := self._split(number))}
 
     def _split(self, phase: int) -> float | None:
         """Return None for a phase that is not in use."""
         start, end, max_green = (self.time(record, phase) for record in ("Start", "End", "MaxGreen"))
         yellow, red = self.time("Yellow", phase), self.time("AllRed", phase)
-        if not max_green and (start is None or end is None):
+        length = None if start is None or end is None or not self.cycle else round((end - start) % self.cycle, 3)
+        if not max_green and not length:
             return None
         if yellow is None or red is None:
             raise NoTimingError(f"phase {phase} has no Yellow or no AllRed, and safety times are never guessed")
-        if start is None or end is None:
-            return round((max_green or 0) + yellow + red, 3)
-        return round((end - start) % self.cycle, 3) or self.cycle
+        stated = round((max_green or 0) + yellow + red, 3)
+        if length == 0 and abs(stated - self.cycle) > HALF_A_TENTH:
+            raise self._error("End", phase, "Start and End are the same, so the phase gets no time in the cycle")
+        split = stated if length is None else length or self.cycle
+        if min(split, stated) < yellow + red - HALF_A_TENTH:
+            record, seconds = ("MaxGreen", max_green) if stated <= split else ("End", end)
+            raise self._error(record, phase, f"{record} is {seconds:g}, so its split is below its Yellow and AllRed")
+        return split
+
+    def _cycle_of(self, splits: Mapping[int, float]) -> float:
+        """Return the time that the splits take, for a file that states no cycle."""
+        rings = Counter[tuple[int, int]]()
+        for number, split in splits.items():
+            rings[self.place(number)[:2]] += round(1000 * split)
+        barriers = {barrier for barrier, _ in rings}
+        return sum(max(n for (b, _), n in rings.items() if b == barrier) for barrier in barriers) / 1000
 
     def _controller(self, splits: Mapping[int, float]) -> Controller:
         plans, name = self.utdf.plans, self.name
         named = divmod(plans.whole("Reference Phase", name, "DATA", 3232), 100)  # such as 206 for 2 and 6
         is_floating = self.control_type == COORDINATED and not all(
-            self.utdf.phases.whole("InhibitMax", name, f"D{number}", 1) for number in splits
+            self.utdf.phases.flag("InhibitMax", name, f"D{number}") for number in splits
         )
         keys = {
             "id": name,
@@ -127,7 +178,7 @@ class Timeplan:
             "reference_phases": [number for number in dict.fromkeys(named) if number in splits] or [*splits][:1],
             "force_off": "floating" if is_floating else "fixed",
         }
-        return validated(Controller, keys, self._place)
+        return built(Controller, keys)
 
     def _phase(self, number: int, split: float) -> dict[str, Any]:
         """A plan gives pedestrians their time and keeps MinSplit, or else gives no less than today."""
@@ -143,7 +194,7 @@ class Timeplan:
                 f"phase {number} has {green:g} s of green, but its pedestrians need {walk + dont_walk:g}; new plans "
                 "give no less than today, so keep its push button"
             )
-        elif min_split > split + HALF_A_TENTH:
+        elif min_split > split + HALF_A_TENTH and green >= min_green:
             self.notes.append(
                 f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; new plans give no "
                 "less than today"
@@ -173,7 +224,7 @@ class Timeplan:
             "recalls": {number: self._recall(number) for number in splits if self.control_type != PRETIMED},
             "is_free": is_free,
         }
-        return validated(Pattern, keys, self._place)
+        return built(Pattern, keys)
 
     def _recall(self, phase: int) -> Recall:
         return RECALLS[self.utdf.phases.whole("Recall", self.name, f"D{phase}", len(RECALLS) - 1)]
@@ -191,7 +242,7 @@ class Timeplan:
         """Take the sequence from the Start times, as a file need not have BRP. Take the offset, if it has no other."""
         self.timing = stated
         with suppress(MisfitError):
-            junction = validated(JunctionParts, keys_of(self.controller, self.pattern), self._place)
+            junction = built(JunctionParts, keys_of(self.controller, self.pattern))
             implied = Pattern.of(junction, stated)
             # A pattern with a shorter split would hide that the file's phases overlap.
             if any(implied.splits[n] < split - HALF_A_TENTH for n, split in self.pattern.splits.items()):
@@ -204,6 +255,27 @@ class Timeplan:
                 )
             self.pattern = implied.model_copy(update={"offset": offset})
             self.timing = self.pattern.timing(self.controller)
+
+    def _short_greens(self) -> Iterator[str]:
+        for number, phase in self.controller.phases.items():
+            green = round(self.pattern.splits[number] - phase.clearance, 3)
+            if green < phase.min_green:
+                yield f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g}"
+
+    def _hold_minimum_greens(self) -> None:
+        try:
+            held = self.pattern.with_planned_greens(self.controller)
+        except MisfitError as error:
+            raise NoTimingError(f"{self.short_greens}; {error}") from error
+        self.timing = held.timing(self.controller)
+        changes = (
+            f"{split - self.pattern.splits[number]:+.1f} s for phase {number}"
+            for number, split in held.splits.items()
+            if split != self.pattern.splits[number]
+        )
+        self.notes.append(
+            f"{self.short_greens}; a controller holds its minimum, so today's plan is read with {joined(list(changes))}"
+        )
 
 
 def keys_of(controller: Controller, pattern: Pattern) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +15,13 @@ from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.wording.names import joined, listed
+from designer.model.wording.names import joined, listed, merged
 from designer.safety.plans import require_safe
 from exporters.common.full_splits import note_on_longer_greens
-from exporters.common.tables import read_sheets
+from exporters.common.tables import Sheet, read_sheets
 from exporters.utdf.movements import barred_permitted_phases, differences
-from exporters.utdf.records import Section, Utdf, is_utdf
+from exporters.utdf.records import Utdf, is_utdf, without_stars
+from exporters.utdf.sections import Section
 from exporters.utdf.settings import controller_for, pattern_for, require_least_splits
 from exporters.utdf.timeplan import COORDINATED, RECALLS, UNCOORDINATED, NoTimingError, Timeplan
 
@@ -49,14 +51,15 @@ def retimed_utdf(source: Path, network: Network, plan: Plan) -> tuple[bytes, lis
             if node in edits:
                 raise MisfitError(f"signal {edits[node].signal} has the same id under controller")
             edits[node] = _NodeEdit(_timeplan_of(network.junctions[signal], utdf, node), network, plan, signal)
-        except (NoTimingError, MisfitError) as error:
-            raise InputError(f"signal {signal} cannot be written into node {node} of {source}: {error}") from error
+        except (InputError, NoTimingError, MisfitError) as error:
+            reason = utdf.reason(error)
+            raise InputError(f"signal {signal} cannot be written into node {node} of {source}: {reason}") from error
     cells = {cell: value for edit in edits.values() for cell, value in edit.cells.items()}
     written = _with_cells(utdf, cells)
     timings = {edit.signal: edit.read_back(written) for edit in edits.values()}
     require_safe(network, plan.with_timings(timings))
-    notes = [f"signal {edit.signal}: {note}" for edit in edits.values() for note in edit.notes]
-    return _edited(source, utdf, cells), [*note_on_longer_greens(plan, timings), *notes]
+    notes = merged(f"signal {edit.signal}: {note}" for edit in edits.values() for note in edit.notes)
+    return _edited(source, sheets[0], cells), [*note_on_longer_greens(plan, timings), *notes]
 
 
 def _timeplan_of(junction: Junction, utdf: Utdf, node: str) -> Timeplan:
@@ -88,6 +91,7 @@ class _NodeEdit:
     def __init__(self, today: Timeplan, network: Network, plan: Plan, signal: str) -> None:
         self.today, self.signal, self.cells, self.notes = today, signal, _Cells(), list[str]()
         junction, self._timing = network.junctions[signal], plan.junctions[signal]
+        self._by_hand = defaultdict[tuple[str, float], list[str]](list)  # phases, by a missing record and its value
         self._controller = controller_for(today, junction, network.standard)
         self._pattern: Pattern | None = None  # stays None where the splits are not written
         self._write_controller()
@@ -110,6 +114,11 @@ class _NodeEdit:
             if not is_todays and not (has_same_clearances and _has_same_times(pattern, today.pattern)):
                 self._write_splits(pattern)
             self.notes += self._notes_on(junction, pattern)
+        for (record, value), numbers in self._by_hand.items():
+            phases = f"phase{'s' if numbers[1:] else ''} {joined(numbers)}"
+            self.notes.append(f"the file has no record {record}; set that to {value:g} for {phases} by hand")
+        if today.short_greens and self._pattern is None:
+            self.notes.append(f"it keeps the file's own splits, in which {today.short_greens}")
         if signal in plan.actuated:
             self.notes.append("the plan runs it as an actuated program of stages, which UTDF cannot hold")
         if self.cells and today.is_locked:
@@ -134,7 +143,7 @@ class _NodeEdit:
 
     def _put_setting(self, record: str, number: int, value: float) -> None:
         if not self._put(self.today.utdf.phases, record, f"D{number}", value):
-            self.notes.append(f"the file has no record {record}; set that to {value:g} for phase {number} by hand")
+            self._by_hand[record, value].append(str(number))
 
     def _write_controller(self) -> None:
         raised = set[str]()
@@ -252,12 +261,12 @@ def _with_cells(utdf: Utdf, cells: _Cells) -> Utdf:
     return Utdf(replace(utdf.sheet, rows=rows))
 
 
-def _edited(source: Path, utdf: Utdf, cells: _Cells) -> bytes:
-    """Only a row with a changed cell is written anew, so the others keep their quotes and padding."""
-    sheet, lines = utdf.sheet, io.StringIO(read_verbatim(source), newline="").readlines()
+def _edited(source: Path, sheet: Sheet, cells: _Cells) -> bytes:
+    """Only a row with a changed cell is written anew, so the others keep their quotes and padding. Stars stay."""
+    numbers, lines = without_stars(sheet), io.StringIO(read_verbatim(source), newline="").readlines()
     changed: dict[int, list[str]] = {}
     for (row, column), value in cells.items():
-        if sheet.number(row, column) != value:
+        if numbers.number(row, column) != value:
             texts = changed.setdefault(row, list(sheet.rows[row]))
             texts += [""] * (column + 1 - len(texts))
             texts[column] = _text(value).replace(".", sheet.decimal)

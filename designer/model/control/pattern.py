@@ -117,6 +117,27 @@ class Pattern(Frozen):
             moments[number] = round(points.get(controller.offset_reference, start), 3)
         return moments
 
+    def with_planned_greens(self, controller: Controller) -> Self:
+        """Return the pattern with each split long enough for its planned green, as a controller holds that anyway.
+
+        The time comes from the phases with the most to spare, or lengthens the cycle of one that runs free.
+        Raises MisfitError if the cycle has too little.
+        """
+        least = {n: round(phase.planned_green + phase.clearance, 3) for n, phase in controller.phases.items()}
+        groups, splits = self.barrier_groups(controller), dict(self.splits)
+        lengths = {k: max(sum(splits[n] for n in ring) for ring in rings) for k, rings in enumerate(groups)}
+        needed = {k: max(sum(least[n] for n in ring) for ring in rings) for k, rings in enumerate(groups)}
+        if self.is_free:
+            splits = {number: max(split, least[number]) for number, split in splits.items()}
+            lengths = {k: max(sum(splits[n] for n in ring) for ring in rings) for k, rings in enumerate(groups)}
+        elif sum(needed.values()) > self.cycle + _TOLERANCE:
+            raise MisfitError(f"its phases need {sum(needed.values()):g} s, but the cycle has {self.cycle:g} s")
+        cycle = round(sum(lengths.values()), 3) if self.is_free else self.cycle
+        for rings, length in zip(groups, _shared_out(cycle, lengths, needed).values(), strict=True):
+            for ring in rings:
+                splits |= _shared_out(length, {number: splits[number] for number in ring}, least)
+        return self.model_copy(update={"cycle": cycle, "splits": splits})
+
     def nema(self, controller: Controller) -> dict[int, NemaPhase]:
         """Return what a junction's file holds under `nema`, for a controller that runs this pattern today."""
         rings = (ring for group in self.barrier_groups(controller) for ring in group)
@@ -180,6 +201,14 @@ def single_greens(timing: Timing, groups: Iterable[str]) -> dict[str, tuple[floa
             raise MisfitError(f"group {group} {has}, but a phase has one green and one red a cycle")
         spans[group] = timing.spans(group)[0]
     return spans
+
+
+def _shared_out(total: float, wanted: dict[int, float], least: dict[int, float]) -> dict[int, float]:
+    """Return parts of a total that are no less than their least. Those with the most to spare give or take the rest."""
+    parts = {key: max(seconds, least[key]) for key, seconds in wanted.items()}
+    for key in sorted(parts, key=lambda key: least[key] - parts[key]):
+        parts[key] = round(max(parts[key] + total - sum(parts.values()), least[key]), 3)
+    return parts
 
 
 def _within(seconds: float, cycle: float) -> float:
