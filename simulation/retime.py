@@ -54,6 +54,7 @@ def retime(
     stop_weight: float | None = None,
     periods: Sequence[int] | Literal["auto"] = (),
     route_choice: bool = False,
+    exact_trips: bool = False,
     scheduler: str | None = None,
     checkpoints: PathLike | None = None,
     output: PathLike | None = None,
@@ -74,6 +75,7 @@ def retime(
     With `periods`, given by the seconds at which they start, each gets a plan of its own. "auto" finds them from the
     demand; without a budget, the search then gets 150 s or more for each, beside the runs of the whole day.
     NEMA and actuated controllers get a pattern for each period, and are compared period by period.
+    Each run of the final comparison is another day, with departures drawn afresh, unless `exact_trips` are asked for.
     With `route_choice`, drivers adapt to each plan. `scheduler` is the address of a Dask cluster. Finished runs are
     kept in the folder `checkpoints`, so that the same call can resume after a kill; they go once the result is saved.
     If you name the `output` folder that you will save to, it is refused before the first run if it cannot be written,
@@ -96,6 +98,7 @@ def retime(
         route_choice=route_choice,
         max_greens=max_greens,
         cycle_step=cycle_step,
+        exact_trips=exact_trips,
     )
     progress(0, "reading the scenario")
     with writing([scenario, standard]) as reserved, ExitStack() as stack:

@@ -25,7 +25,7 @@ from simulation.results.details import details_of
 from simulation.results.light_check import breaches_within
 from simulation.results.validation import CORRIDOR_MEASURES, CorridorChange, Validation
 from simulation.results.vetoes import veto_of
-from simulation.runs.case import Case
+from simulation.runs.case import DAYS_NOTE, Case, days_of
 from simulation.runs.comparison import Change, Comparison
 from simulation.runs.corridors import CorridorMeasures, corridor_measures, find_corridors, signals_passed
 from simulation.runs.lights import read_recordings
@@ -56,6 +56,7 @@ def validate(
     seeds: int = 5,
     seed: int = 0,
     demand_change: float = 0.15,
+    exact_trips: bool = False,
     network: Network | None = None,
     standard: str | None = None,
     workers: int | None = None,
@@ -64,7 +65,8 @@ def validate(
 ) -> Validation:
     """Runs a scenario without and with these additional files, loaded together, on the same seeds.
 
-    In their place, a second configuration compares two whole scenarios, such as two layouts.
+    Each seed is another day, with departures drawn afresh around the scenario's, unless `exact_trips` are asked for.
+    In the files' place, a second configuration compares two whole scenarios, such as two layouts.
     The lights of every run go through the safety check. Its rules and the corridors come from `network`
     where that has them, and else from the scenario's own programs and the routes driven. `standard` says which
     of those programs' protections must be kept, as in `retime`.
@@ -79,14 +81,14 @@ def validate(
     scales = [1.0, *([round(1 - demand_change, 6), round(1 + demand_change, 6)] if demand_change else [])]
     with ExitStack() as stack:
         runner = stack.enter_context(running(Path(scenario), workers, scheduler))
-        old = _side(runner)
+        old = _side(runner, exact_trips)
         if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
             if standard is not None:
                 raise InputError(
                     "a standard holds programs to those of the same scenario; leave it out for two scenarios"
                 )
             other = stack.enter_context(running(paths[0], workers, scheduler))
-            new, programs_run = _side(other), other.scenario.programs
+            new, programs_run = _side(other, exact_trips), other.scenario.programs
         else:
             new = old._replace(added=[quiet_text(path) for path in paths])
             programs_run = _programs(paths, new)
@@ -138,7 +140,7 @@ def validate(
     main = comparisons.pop(1)
     details = details_of(new.roads, main, old_roads=old.roads)
     name, veto = runner.scenario.title, veto_of(main, new.roads)
-    notes += tuple(audit.notes)
+    notes += (*audit.notes, *([DAYS_NOTE] if old.case.days or new.case.days else []))
     if abrupt := [name for name, spans in lit.items() if spans != [(-math.inf, math.inf)] and name in audit.rules]:
         notes += (
             f"unchecked: the scenario's switches to and from dark or actuated programs, at signal {listed(abrupt)}",
@@ -163,9 +165,10 @@ def validate(
     )
 
 
-def _side(runner: Runner) -> _Side:
+def _side(runner: Runner, exact_trips: bool) -> _Side:
     roads = read_roads(runner.scenario.net)
-    return _Side(runner, roads, Case.of(runner.scenario, roads), [])
+    case = replace(Case.of(runner.scenario, roads), days=None if exact_trips else days_of(runner.scenario))
+    return _Side(runner, roads, case, [])
 
 
 def _corridor_change(name: str, signals: Sequence[str], pairs: Sequence[tuple[_Run, _Run]]) -> CorridorChange:

@@ -63,6 +63,9 @@ Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Wall-clock
 Seed = Annotated[int, Option("--seed", help="Starts the random numbers.")]
 Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; by default all.")]
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+ExactTrips = Annotated[
+    bool, Option("--exact-trips", help="Compare on the scenario's own departures, and not on other days like it.")
+]
 RouteChoice = Annotated[bool, Option("--route-choice", help="Let drivers change routes in answer to the plan.")]
 Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
 Standard = Annotated[

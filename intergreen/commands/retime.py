@@ -84,6 +84,7 @@ def retime(
     ] = options.NetworkObjective.DELAY,
     stop_weight: options.StopWeight = None,
     route_choice: options.RouteChoice = False,
+    exact_trips: options.ExactTrips = False,
     periods: Annotated[
         str, typer.Option(metavar="auto|6:00,9:30", help="The start of each period, or auto to find them.")
     ] = "",
@@ -123,6 +124,7 @@ def retime(
             objective=objective.value,
             stop_weight=stop_weight,
             route_choice=route_choice,
+            exact_trips=exact_trips,
             checkpoints=output,
             output=output,
             periods="auto" if is_auto else options.period_starts(periods),

@@ -24,11 +24,12 @@ def validate(
         list[Path],
         typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together; or a second .sumocfg."),
     ],
-    seeds: Annotated[int, typer.Option(help="Runs of each side.")] = 5,
+    seeds: Annotated[int, typer.Option(help="Runs of each side; each is another day.")] = 5,
     seed: options.Seed = 0,
     demand_change: Annotated[
         float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")
     ] = 0.15,
+    exact_trips: options.ExactTrips = False,
     network: Annotated[
         Path | None, typer.Option(metavar="NETWORK.toml", help="Take the safety rules and corridors from this file.")
     ] = None,
@@ -52,6 +53,7 @@ def validate(
             seeds=seeds,
             seed=seed,
             demand_change=demand_change,
+            exact_trips=exact_trips,
             network=network_from(network) if network else None,
             standard=standard,
             workers=workers,

@@ -284,4 +284,5 @@ def comparison_json(comparison: "Comparison", *, without: str = "") -> dict[str,
     """A comparison for --json, `without` a measure that was not taken."""
     changes = {measure: asdict(change) for measure, change in comparison.changes().items() if measure != without}
     modes = {mode: asdict(change) for mode, change in comparison.by_mode().items()}
+    changes["worst_delay"] = dict(zip(("before", "after"), comparison.worst_delays, strict=True))
     return {"seeds": comparison.seeds, "is_better": comparison.is_better, **changes, "modes": modes}

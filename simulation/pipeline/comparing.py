@@ -49,7 +49,7 @@ class Baseline:
 
     def __init__(self, study: Study, stretch: Stretch, routes: str | None, budget: Budget, progress: Progress) -> None:
         self._study, self._stretch, self._budget, self._progress = study, stretch, budget, progress
-        self._routes = routes
+        self._case = replace(stretch.case, routes=routes, days=study.days)
         by = "travel_time" if study.request.route_choice else "cost"
         self._final, self._has_run = FinalComparison(study.runner, budget, study.validation_seeds, by), False
         self.unfit = {name for period in stretch.periods for name in period.signals.unfit}
@@ -88,7 +88,7 @@ class Baseline:
             )
         if self.repair:
             label = RunLabel("comparison", origin="old programs, mended")
-            self.repair = self._compare(self.repair.proposal, self._routes, label)
+            self.repair = self._compare(self.repair.proposal, self._case.routes, label)
             budget.count(len(self.runs))
             if self.repair.veto:
                 self.notes.append(f"the repair of the old programs is refused, as {self.repair.veto}")
@@ -131,7 +131,7 @@ class Baseline:
         return decide(self.evidence(trial)).written is Written.NEW
 
     def _compare(self, proposal: Proposal, routes: str | None, label: RunLabel) -> Trial:
-        runner, case = self._study.runner, replace(self._stretch.case, routes=routes)
+        runner, case = self._study.runner, replace(self._case, routes=routes)
         run = partial(runner.measure_and_check, [proposal.programs], case=case, in_detail=True)
         faults_in, faults = proposal.light_check(self._study.roads), list[Violation]()
 
@@ -143,8 +143,8 @@ class Baseline:
         return Trial(proposal, self._final.with_new(side), faults)
 
     def _run_existing(self, seed: int, deadline: float | None) -> RunMeasures:
-        label, case = RunLabel("comparison", origin="old programs"), replace(self._stretch.case, routes=self._routes)
-        return self._study.runner.measure([], seed, label, deadline, case=case, in_detail=True)
+        label = RunLabel("comparison", origin="old programs")
+        return self._study.runner.measure([], seed, label, deadline, case=self._case, in_detail=True)
 
     def _seeds_for(self, runs: int) -> int:
         if self._stretch.is_one_window:

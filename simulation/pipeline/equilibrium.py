@@ -57,7 +57,7 @@ class Assignment:
 
     def __init__(self, runner: Runner, case: Case, seed: int) -> None:
         self._runner, self._case, self._seed = runner, case, seed
-        self.choosers = Choosers(runner.scenario.routes, runner.scenario.additional, runner.scenario.modes)
+        self.choosers = Choosers(runner.scenario.demand_files)
 
     def iterate(
         self, programs: Sequence[str], start: Routes | None, steps: int, deadline: float | None

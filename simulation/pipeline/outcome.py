@@ -23,6 +23,7 @@ from simulation.results.elsewhere import delay_elsewhere
 from simulation.results.headlines import headline, headline_of_periods
 from simulation.results.retiming import Retiming
 from simulation.results.vetoes import veto_of
+from simulation.runs.case import DAYS_NOTE
 from simulation.runs.measures import RunMeasures
 from simulation.runs.stopping import Stop
 
@@ -170,6 +171,8 @@ def _notes_on(study: Study, stretches: Sequence[Stretch], result: Retiming) -> l
             "the made-up programs also set which turns stay protected, and how long people may wait, which limits the "
             "cycle; enter the street's own in network.toml, as protected_turns and max_red"
         )
+    if study.days and result.comparison:
+        notes.append(DAYS_NOTE)
     if checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if checkpoint.is_outdated:

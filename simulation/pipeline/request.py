@@ -38,6 +38,7 @@ class Request:
     route_choice: bool = False
     max_greens: int | None = None
     cycle_step: int | None = None
+    exact_trips: bool = False
 
     def __post_init__(self) -> None:
         check_budget(USUAL_BUDGET if self.seconds is None else self.seconds, self.runs)

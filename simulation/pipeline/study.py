@@ -12,6 +12,7 @@ from designer.standards.allowances import written_greens_notes
 from designer.standards.national import under_standard
 from designer.traffic.periods import DayProfile
 from exporters.report.page import drawing_seconds
+from exporters.sumo.demand.days import Days
 from exporters.sumo.read.net import Roads, read_roads
 from exporters.sumo.write.day_plan import timetables_text
 from simulation.optimisation.parameters import ROUNDS
@@ -19,7 +20,7 @@ from simulation.optimisation.standings import draw_seeds
 from simulation.pipeline.periods import StudyPeriod, design_hour, spans_of
 from simulation.pipeline.request import USUAL_BUDGET, Request
 from simulation.runs.budget import Budget
-from simulation.runs.case import Case
+from simulation.runs.case import Case, days_of
 from simulation.runs.checkpoint import Checkpoint
 from simulation.runs.runner import Runner
 from simulation.runs.stops import StopCounter
@@ -37,7 +38,7 @@ _RESUMED_AT_MOST = 0.6  # of the budget counts as spent, so that a resumed retim
 class Study:
     """What the stages of a retiming share. `day` has the demand, if the periods were found from it.
 
-    No search sees the `validation_seeds`.
+    No search sees the `validation_seeds`. The comparison draws its departures from `days`, if there are any.
     """
 
     request: Request
@@ -51,6 +52,7 @@ class Study:
     search_seeds: list[int]
     validation_seeds: list[int]
     compilation: Compilation
+    days: Days | None
 
     @property
     def blames_the_clock(self) -> bool:
@@ -108,8 +110,10 @@ def read_study(request: Request, runner: Runner, checkpoints: Path | None = None
     hours = {period.start: (int(period.design_case.begin), int(period.design_case.end)) for period in periods}
     day = day and replace(day, design_hours=hours)
     seeds = draw_seeds(random.Random(request.seed))
+    # Drivers settle on routes for the scenario's own trips, so those routes are compared on these trips.
+    days = None if request.exact_trips or request.route_choice else days_of(scenario)
     compilation = Compilation(prepare_compiled_code if any(each.by_id for each in signals) else lambda: None)
-    return Study(request, runner, roads, rules, case, tuple(periods), day, tuple(notes), *seeds, compilation)
+    return Study(request, runner, roads, rules, case, tuple(periods), day, tuple(notes), *seeds, compilation, days)
 
 
 def _in_force(scenario: Scenario, begin: float) -> Scenario:

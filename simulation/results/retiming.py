@@ -143,6 +143,7 @@ class Retiming:
         if count := sum(map(len, self.taken_away.values())):
             sentences.append(f"It takes away {count} of the old programs' protections.")
         if self.comparison:
+            sentences += [self.comparison.delay_summary()] if with_tables and self.is_new else []
             sentences += [self.comparison.stops_summary(), self.comparison.mode_warning()]
             sentences += [self.evidence.approach_warning()] if self.is_new else []
             sentences += [self.comparison.mode_summary()] if with_tables else []

@@ -69,7 +69,9 @@ class Validation:
 
     @property
     def summary(self) -> str:
-        return " ".join(filter(None, (*self._sentences(), self.comparison.mode_summary())))
+        return " ".join(
+            filter(None, (*self._sentences(), self.comparison.delay_summary(), self.comparison.mode_summary()))
+        )
 
     def _sentences(self) -> list[str]:
         warnings = [self.comparison.mode_warning(), self.evidence.approach_warning()]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
+from exporters.sumo.demand.days import Days
 from exporters.sumo.outputs.arrivals import StopLineMeter
 from exporters.sumo.read.net import Roads
 from simulation.runs.stops import StopCounter
@@ -12,6 +13,10 @@ from simulation.scenario.configuration import Scenario
 from simulation.scenario.options import is_on, mesoscopic_option
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
+DAYS_NOTE = (
+    "each run of the comparison is another day, with departures drawn afresh around the scenario's own and the same "
+    "for both sides; --exact-trips keeps the scenario's"
+)
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class Case:
 
     `routes` is a route file that replaces the scenario's, and `added` has additional files to load before the programs.
     With `weights`, a run has a weighted delay, and with `stops` the measures of stops. With a `meter`, a run in detail
-    measures each signal.
+    measures each signal. With `days`, and no `routes`, each seed has departures of its own.
     """
 
     begin: float
@@ -34,6 +39,7 @@ class Case:
     weights: Weights | None = None
     stops: StopCounter | None = None
     meter: StopLineMeter | None = None
+    days: Days | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, roads: Roads | None = None) -> Self:
@@ -51,3 +57,11 @@ class Case:
     def due_before(self) -> float:
         """The time before which a trip must be due to count."""
         return math.inf if self.is_open_ended else self.end
+
+
+def days_of(scenario: Scenario) -> Days | None:
+    """Return its other days. None if there is nothing to draw, or a saved state has some of its trips already."""
+    if "load-state" in scenario.options:
+        return None
+    days = Days(scenario.demand_files, scenario.begin, scenario.end)
+    return days if days.is_varied else None

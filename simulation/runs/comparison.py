@@ -121,11 +121,23 @@ class Comparison:
         delays = (f"{MODES[mode]} {change.before:.1f} to {change.after:.1f} s" for mode, change in changes.items())
         return f"Delay by mode: {', '.join(delays)}." if len(changes) > 1 else ""
 
+    @property
+    def worst_delays(self) -> tuple[float, float]:
+        """The delay in each side's worst run, which need not be that of the same seed."""
+        return max(run.delay for run in self.before), max(run.delay for run in self.after)
+
+    def delay_summary(self) -> str:
+        """The bad day beside the mean."""
+        delay, (before, after) = self.change("delay"), self.worst_delays
+        means = f"Mean delay goes from {delay.before:.1f} to {delay.after:.1f} s a vehicle"
+        return f"{means}, and that of the worst run from {before:.1f} to {after:.1f} s."
+
     def rows(self) -> list[tuple[str, ...]]:
         """For a table: label, before, after, change and interval."""
         shown = {m: c for m, c in self.changes().items() if c.before or c.after or m not in _ONLY_IF_ANY}
         labels = _MEASURES | _IF_MEASURED
         rows = [change.row(*labels[measure]) for measure, change in shown.items()]
+        rows.insert(1, (*Change(*self.worst_delays, 0, 0).row("delay in the worst run", 1)[:-1], "-"))
         vehicles = {mode: change for mode, change in self.by_mode().items() if mode != "pedestrian"}
         if len(vehicles) > 1:
             rows[1:1] = [change.row(f"of that, {MODES[mode]}", 1) for mode, change in vehicles.items()]

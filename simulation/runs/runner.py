@@ -133,10 +133,10 @@ class Runner:
         changed = _ALWAYS | self._options_of(case) | {"seed": str(seed), **options}
         additional = ",".join(filter(None, [from_a_run(*scenario.additional), *files]))
         settings = scenario.options | changed | {"additional-files": additional}
-        if case.routes:
-            settings["route-files"], files["given.rou.xml"] = "given.rou.xml", case.routes
+        if routes := case.routes or (case.days and case.days.draw(seed)):
+            settings["route-files"], files["given.rou.xml"] = "given.rou.xml", routes
         demand = DemandFacts(scenario.modes, scenario.reactive, scenario.arrived_before)
-        measures = partial(read_measures, case=replace(case, routes=None), demand=demand)
+        measures = partial(read_measures, case=replace(case, routes=None, days=None), demand=demand)
         checked = partial(_checked, read, measures, lights)
         job = Job(settings, files, checked, has_lost=has_lost)
 

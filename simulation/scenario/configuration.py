@@ -11,7 +11,7 @@ from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, root_of, text_of
-from exporters.sumo.demand.elements import Demand, departure
+from exporters.sumo.demand.elements import Demand, DemandFiles, departure
 from exporters.sumo.read.made_up import made_up_signals
 from exporters.sumo.read.programs import Program, read_programs, unused_program_id
 from exporters.sumo.read.times import seconds
@@ -63,6 +63,10 @@ class Scenario:
     def step(self) -> float:
         """The seconds of one step of the simulation."""
         return seconds(self.options.get("step-length", "1"))
+
+    @property
+    def demand_files(self) -> DemandFiles:
+        return DemandFiles(self.routes, self.additional, self.modes, seconds(self.options.get("route-steps", "1")) <= 0)
 
     def in_users_words(self, message: str) -> str:
         """A message about a run, with the user's files in place of the copies."""

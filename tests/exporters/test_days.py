@@ -8,6 +8,7 @@ import pytest
 from lxml import etree
 
 from exporters.sumo.demand.days import Days
+from exporters.sumo.demand.elements import DemandFiles
 
 SEEDS = range(100)
 
@@ -17,7 +18,7 @@ def days_of(folder, *routes, additional="", begin=0, end=3600):
     for path, text in zip(paths, routes, strict=True):
         path.write_text(f"<routes>{text}</routes>", encoding="utf-8")
     (folder / "a.xml").write_text(f"<additional>{additional}</additional>")
-    return Days(paths, [folder / "a.xml"], {"coach": "bus"}, begin, end)
+    return Days(DemandFiles(paths, [folder / "a.xml"], {"coach": "bus"}), begin, end)
 
 
 def trips(times, origin="a", more=""):
@@ -49,7 +50,9 @@ def test_counts_are_poisson_around_each_quarter_hours_own(tmp_path):
     assert counts.var(axis=0) == pytest.approx([100, 300, 0, 0], rel=0.35)
 
 
-@pytest.mark.parametrize("times", [range(0, 3600, 6), sorted(random.Random(1).choices(range(3600), k=600))])
+@pytest.mark.parametrize(
+    "times", [range(0, 3600, 6), range(0, 3600, 40), sorted(random.Random(1).choices(range(3600), k=600))]
+)
 def test_even_and_random_traffic_come_out_random_and_not_in_bunches(tmp_path, times):
     days = days_of(tmp_path, trips(times))
     assert statistics.fmean(dispersion(departures(days, seed)) for seed in range(20)) == pytest.approx(1, abs=0.15)

@@ -1,14 +1,11 @@
 """Which of a scenario's vehicles may choose their routes. All other demand passes through unchanged."""
 
 import copy
-from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from lxml import etree
 
-from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, text_of
-from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, departure, loaded, start_of, unwrapped
+from exporters.sumo.demand.elements import FLOWS, SINGLES, VEHICLES, DemandFiles, departure, start_of
 
 _FOR_THE_ROUTER = ("vType", "vTypeDistribution", "route", "routeDistribution", "taz")
 _BOUND_TO_A_ROUTE = ("line", "departEdge", "arrivalEdge")
@@ -17,12 +14,11 @@ _BOUND_TO_A_ROUTE = ("line", "departEdge", "arrivalEdge")
 class Choosers:
     """`trips` and `definitions` are the router's input. Buses, trams, and whatever has stops keep their routes."""
 
-    def __init__(self, routes: Sequence[Path], additional: Sequence[Path], modes: Mapping[str, Mode]) -> None:
-        self._modes = modes
-        elements = [element for path in routes for element in loaded(path)]
+    def __init__(self, files: DemandFiles) -> None:
+        self._modes, elements = files.modes, files.loaded()
         self._declared = [element for element in elements if element.tag not in (*SINGLES, *FLOWS)]
         self._demand = [element for element in elements if element.tag in (*SINGLES, *FLOWS)]
-        known = [e for path in additional for e in unwrapped(path) if e.tag in _FOR_THE_ROUTER]
+        known = [e for e in files.added() if e.tag in _FOR_THE_ROUTER]
         known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
         self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
         self._free = [element for element in self._demand if self._may_choose(element)]

@@ -6,17 +6,15 @@ A SUMO seed changes the drivers, but listed trips and evenly spaced flows leave 
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from lxml import etree
 
-from designer.model.signals import Mode
 from exporters.common.safe_xml import Element
-from exporters.sumo.demand.elements import FLOWS, PER_HOUR, SINGLES, departure, headway, loaded, start_of, unwrapped
+from exporters.sumo.demand.elements import FLOWS, PER_HOUR, SINGLES, DemandFiles, departure, headway, start_of
 from exporters.sumo.demand.platoons import Arrivals, arrivals_of
 from exporters.sumo.read.times import seconds
 
@@ -44,7 +42,7 @@ class _Slice(NamedTuple):
 
 
 class Days:
-    """Draws days from the route files of a scenario that runs from `begin` to `end`. `modes` is by vehicle type.
+    """Draws days from the route files of a scenario that runs from `begin` to `end`.
 
     The listed trips and walks that start at one place within five minutes become a Poisson number of such trips. They
     leave at random, unless they come in platoons. An evenly spaced flow becomes a random one of the same rate.
@@ -52,12 +50,9 @@ class Days:
     So do random flows, which a seed already changes, and any demand in the additional files.
     """
 
-    def __init__(
-        self, routes: Sequence[Path], additional: Sequence[Path], modes: Mapping[str, Mode], begin: float, end: float
-    ) -> None:
-        elements = [element for path in routes for element in loaded(path)]
-        definitions = [*(element for path in additional for element in unwrapped(path)), *elements]
-        self._modes = modes
+    def __init__(self, files: DemandFiles, begin: float, end: float) -> None:
+        self._modes, elements = files.modes, files.loaded()
+        definitions = [*files.added(), *elements]
         self._routes = {
             r.get("id"): r for e in definitions for r in e.iter("route", "routeDistribution") if r.get("id")
         }

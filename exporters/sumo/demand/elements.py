@@ -2,9 +2,10 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from designer.model.signals import Mode
 from exporters.common.safe_xml import Element, top_level
@@ -19,6 +20,23 @@ PER_HOUR = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
 _WRAPPERS = ("interval", "routes", "flows", "trips")
 _MODES: dict[str, Mode] = {"bus": "bus", "coach": "bus", "bicycle": "cyclist", "scooter": "cyclist"}
 _MODES |= dict.fromkeys(("tram", "rail_urban", "rail", "rail_electric", "rail_fast", "subway"), "tram")
+
+
+class DemandFiles(NamedTuple):
+    """A scenario's files, and the `modes` of its vehicle types. SUMO may read the routes whole at its start."""
+
+    routes: Sequence[Path]
+    additional: Sequence[Path]
+    modes: Mapping[str, Mode]
+    are_read_whole: bool = False
+
+    def loaded(self) -> list[Element]:
+        """The elements that SUMO takes from the route files."""
+        return [element for path in self.routes for element in _loaded(path, self.are_read_whole)]
+
+    def added(self) -> list[Element]:
+        """The elements of the additional files."""
+        return [element for path in self.additional for element in _unwrapped(path)]
 
 
 class Demand:
@@ -112,18 +130,18 @@ def headway(flow: Element) -> float | None:
     return next((3600 / float(flow.attrib[key]) for key in PER_HOUR if key in flow.attrib), None)
 
 
-def unwrapped(path: Path) -> Iterator[Element]:
+def _unwrapped(path: Path) -> Iterator[Element]:
     """Copies of a file's elements, without those that only hold others."""
     for element in top_level(path):
         yield from map(copy.deepcopy, element.iterchildren("*") if element.tag in _WRAPPERS else [element])
 
 
-def loaded(path: Path) -> Iterator[Element]:
-    """SUMO skips what is out of order in a route file, so sorting must not bring that back."""
+def _loaded(path: Path, is_read_whole: bool) -> Iterator[Element]:
+    """SUMO skips what is out of order in a route file that it reads as it goes, so sorting must not bring that back."""
     latest = -math.inf
-    for element in unwrapped(path):
+    for element in _unwrapped(path):
         start = departure(element)
-        if start is None or start >= latest:
+        if is_read_whole or start is None or start >= latest:
             yield element
             latest = latest if start is None or "line" in element.attrib else start
 

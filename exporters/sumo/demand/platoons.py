@@ -11,6 +11,7 @@ _BIN = 30  # seconds, about a green
 _BEYOND_CHANCE = 3  # standard deviations
 _CYCLES = (30, 180)  # seconds, of a signal beyond the net's edge
 _CLEAR_RHYTHM = 10  # times the power of noise, which random traffic reaches in about one hour of a hundred
+_LEAST_PLATOON = 1.5  # vehicles a cycle; single ones that are evenly spaced have a rhythm too
 _PADDING = 8  # times the length, for the spectrum to show a cycle to a fraction of a second
 
 _Times = NDArray[np.float64]
@@ -64,6 +65,5 @@ def _cycle(times: _Times, seconds: float, dispersion: float) -> float | None:
     power = np.abs(np.fft.rfft(by_second - by_second.mean(), size)) ** 2 / len(times) / dispersion
     lowest, highest = math.ceil(size / _CYCLES[1]), size // _CYCLES[0]
     peak = lowest + int(power[lowest : highest + 1].argmax())
-    if power[peak] < _CLEAR_RHYTHM:
-        return None
-    return max(n * size / peak for n in range(1, peak // lowest + 1) if power[round(peak / n)] >= _CLEAR_RHYTHM)
+    cycles = [n * size / peak for n in range(1, peak // lowest + 1) if power[round(peak / n)] >= _CLEAR_RHYTHM]
+    return cycles[-1] if cycles and len(times) * cycles[-1] / seconds >= _LEAST_PLATOON else None
