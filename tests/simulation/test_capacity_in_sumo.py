@@ -21,7 +21,7 @@ def flow(name, route, headway, more=""):
 def tables(folder, routes, programs=None):
     config = crossroads(folder, two_phases(25, 25), STEADY + routes, settings='<end value="1200"/>')
     (folder / "new.add.xml").write_text(f"<additional>{programs or two_phases(15, 35, name='new')}</additional>")
-    result = intergreen.validate(config, [folder / "new.add.xml"], seeds=2, demand_change=0)
+    result = intergreen.validate(config, [folder / "new.add.xml"], seeds=2, demand_change=0, exact_trips=True)
     return result, result.capacity["before"]["c"], result.capacity["after"]["c"]
 
 

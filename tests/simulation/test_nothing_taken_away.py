@@ -196,7 +196,7 @@ def shuttle(folder, ends):
 @pytest.mark.slow
 @pytest.mark.parametrize("standard", ["existing", "simulation"])
 def test_the_ends_of_a_one_lane_bridge_stay_apart(tmp_path, standard):
-    result = retime(shuttle(tmp_path, "ab"), runs=12, standard=standard)
+    result = retime(shuttle(tmp_path, "ab"), runs=12, standard=standard, exact_trips=True)
     states = written(result, tmp_path / "out")
     assert result.is_new
     assert min(gap(states, 0, 1), gap(states, 1, 0)) == 23

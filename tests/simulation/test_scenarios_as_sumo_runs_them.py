@@ -177,7 +177,7 @@ def test_options_of_each_family_leave_the_survey_whole(tmp_path, settings):
 )
 def test_trips_that_sumo_would_remove_are_run_to_their_end(tmp_path, settings):
     config = crossroads(tmp_path / "s", two_phases(), STEADY, settings=END + settings)
-    result = validated(config, STARVING, standard="simulation")
+    result = validated(config, STARVING, standard="simulation", exact_trips=True)
     assert {run.trips for run in (*result.comparison.before, *result.comparison.after)} == {135}
     assert result.status == "worse"
     assert "the runs leave out" in result.notes[0]
