@@ -15,7 +15,7 @@ import psutil
 import sumolib
 from common import ROOT, report
 
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 TRIPS_A_SIGNAL = 110
 

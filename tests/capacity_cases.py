@@ -9,7 +9,7 @@ import intergreen
 from exporters.common.tables import read_sheets
 from exporters.utdf.lanes import lane_groups
 from exporters.utdf.records import Utdf
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 _BEARINGS = {"north": 0, "east": 90, "south": 180, "west": 270}
 # From the kerb: where each approach comes from, and the legs that its right, through and left turns lead to.

@@ -14,7 +14,7 @@ from simulation.calibration.network import Calibration
 from simulation.calibration.survey import survey
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 FLOWS = """
 <flow id="we" from="wc" to="ce" end="600" period="exp(0.15)"/>

@@ -48,9 +48,10 @@ def assign(
     origins = {origin: k for k, origin in enumerate(dict.fromkeys(origin for origin, _ in trips))}
     routes = {pair: dict(start.routes[pair]) if start else {} for pair in trips}
     flows = start.flows.copy() if start else np.zeros(len(tails))
+    ends = (tails.astype(np.int32), heads.astype(np.int32))  # before SciPy 1.15, dijkstra takes no wider indices
     for step in range(most_steps + 1):
         times, slopes = costs(flows, everything)
-        graph = csr_array((times + 1e-12, (tails, heads)), shape=(nodes, nodes))
+        graph = csr_array((times + 1e-12, ends), shape=(nodes, nodes))
         distances, before = dijkstra(graph, indices=list(origins), return_predecessors=True)
         least = sum(flow * distances[origins[origin], target] for (origin, target), flow in trips.items())
         reached = 1 - least / max(float(flows @ times), 1e-12) if step or start else 1

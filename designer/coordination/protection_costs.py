@@ -11,6 +11,7 @@ from designer.search.annealing import Neighbourhoods
 from designer.search.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
 from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
+from designer.solvers.threads import mapped
 from designer.traffic.spillback import SPILLBACK_PENALTY
 from designer.traffic.traffic_model import TrafficModel
 
@@ -68,7 +69,7 @@ def protection_costs(
         return ProtectionCost(tuple(dict.fromkeys(map(str, turns))), *seconds)
 
     with ThreadPoolExecutor(workers) as pool:
-        found = dict(zip(chosen, pool.map(cost_at, chosen), strict=True))
+        found = dict(zip(chosen, mapped(pool, cost_at, chosen), strict=True))
     return {name: cost for name in signals if (cost := found.get(name))}
 
 

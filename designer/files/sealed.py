@@ -6,6 +6,7 @@ from pathlib import Path
 
 from designer.files.formats import network_text, read_network
 from designer.files.output import Output
+from designer.files.transaction import as_bytes
 from designer.model.errors import InputError
 from designer.model.network import Network
 
@@ -31,7 +32,8 @@ def _seal(text: bytes) -> bytes:
 
 
 def _sealed(text: str) -> bytes:
-    return text.encode() + _seal(text.encode())
+    content = as_bytes(text)
+    return content + _seal(content)
 
 
 def _is_sealed(content: bytes) -> bool:

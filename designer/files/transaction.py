@@ -16,7 +16,7 @@ _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGH
 
 def as_bytes(content: str | bytes) -> bytes:
     """Return a file's content as it is stored. Text is stored in UTF-8."""
-    return content.encode() if isinstance(content, str) else content
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def change_files(contents: Mapping[Path, bytes], moves: Mapping[Path, Path] | None = None) -> None:

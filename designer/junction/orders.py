@@ -19,7 +19,7 @@ from designer.model.signals import SignalGroup
 from designer.solvers import interrupts
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.solving import HIGHS
-from designer.solvers.threads import in_background
+from designer.solvers.threads import in_background, mapped, result_of
 
 _FIRST_NODES = 300
 _NODES_A_SECOND = 20_000  # on a slow machine; keeps a search from running far past the deadline
@@ -77,7 +77,7 @@ class OrderSolver:
                     # Each search learns on a copy, so that the result does not depend on which ends first.
                     gains = [self._gains.copy() for _ in cycles]
                     run = partial(self._search, cutoff=best.cost - 1e-9, nodes=nodes, first_only=False)
-                    results = list(pool.map(run, [cases[cycle] for cycle in cycles], gains))
+                    results = mapped(pool, run, [cases[cycle] for cycle in cycles], gains)
                     self._gains = np.sum(gains, axis=0) - (len(gains) - 1) * self._gains
                     for cycle, (found, finished) in zip(cycles, results, strict=True):
                         best = found if found and found.cost < best.cost - 1e-9 else best
@@ -120,7 +120,7 @@ class OrderSolver:
             while case and not finished:
                 run = partial(self._search, case, self._gains, math.inf, nodes, first_only=True)
                 # Only a main thread that waits can hear Ctrl-C.
-                found, finished = run() if nodes == _FIRST_NODES else in_background(run).result()
+                found, finished = run() if nodes == _FIRST_NODES else result_of(in_background(run))
                 if found:
                     return Solution(found.timing, cycle, cycle)
                 if not finished and self.problem.seconds_left <= 0 and nodes > _FIRST_NODES:

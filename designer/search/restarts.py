@@ -19,6 +19,7 @@ from designer.search.search import NetworkSearch
 from designer.search.space import SearchSpace
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
+from designer.solvers.threads import mapped
 from designer.solvers.workers import Workers
 from designer.traffic.aims import Aim
 
@@ -84,7 +85,7 @@ class Restarts:
 
         pool = ThreadPoolExecutor(abreast)
         try:
-            outcomes = list(filter(None, pool.map(search, range(self.count))))
+            outcomes = list(filter(None, mapped(pool, search, range(self.count))))
         finally:
             limit.stop.set()
             pool.shutdown(wait=False, cancel_futures=True)

@@ -21,6 +21,7 @@ from designer.search.parameters import ISOLATED, SEARCH
 from designer.search.space import SearchSpace
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
+from designer.solvers.threads import mapped
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -246,6 +247,6 @@ class NetworkSearch:
     def _map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
         pool = ThreadPoolExecutor(self.workers)
         try:
-            return list(pool.map(work, items))
+            return mapped(pool, work, items)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

@@ -14,13 +14,12 @@ import distributed
 
 from designer.model.errors import ClusterLostError, InputError
 from designer.solvers import interrupts
-from designer.solvers.threads import in_background
+from designer.solvers.threads import POLL, in_background
 
 _Result = TypeVar("_Result")
 
 _PATIENCE = 20  # seconds, for the scheduler and for its first worker
 _SILENCE = 8  # seconds without a worker, or past a piece of work's own limit; a nanny restarts a worker sooner
-_POLL = 0.1  # seconds
 _CLOSING = 1  # second
 
 
@@ -92,7 +91,7 @@ class Cluster:
             self._client.unregister_worker_plugin(kept.name)
 
     def _outcome(self, task: Future[_Result], deadline: float) -> _Result:
-        while not wait([task], _POLL).done:
+        while not wait([task], POLL).done:
             self._require_alive()
             if time.monotonic() > deadline:
                 raise BrokenExecutor("a worker of the cluster did not answer in time")

@@ -17,13 +17,12 @@ import numpy as np
 from designer.model.errors import InputError, suggestion
 from designer.solvers import interrupts
 from designer.solvers.milp import Expression, Milp, Variable
-from designer.solvers.threads import in_background
+from designer.solvers.threads import POLL, in_background
 
 HIGHS = "highs"
 
 _RELATIVE_GAP, _ABSOLUTE_GAP = 1e-7, 1e-8
 _LEAST_SECONDS = 0.05
-_POLL = 0.1  # seconds
 _ZERO = 1e-9  # a smaller coefficient is what is left when terms cancel
 _IN_TIME = 0.9  # of its limit; PuLP 3 says "optimal" or "infeasible" of some solvers that only ran out of time
 _FOR_BRANCHING = {
@@ -165,7 +164,7 @@ def _by_pulp(milp: Milp, name: str, seconds: float) -> MilpResult:
     limit = math.ceil(seconds) if seconds < math.inf else None  # some solvers take whole seconds only
     solver, is_stopped = _pulp_solver(name, limit), interrupts.watch()
     solving = in_background(lambda: problem.solve(solver))
-    while not wait([solving], _POLL).done:
+    while not wait([solving], POLL).done:
         if is_stopped() or interrupts.seconds_until(math.inf) < 0:  # PuLP cannot stop it; its own limit will
             return MilpResult({}, math.inf, -math.inf)
     try:

@@ -35,6 +35,6 @@ def workers_for(count: int | None, scheduler: str | None) -> Iterator[Workers]:
     try:
         from designer.solvers.cluster import Cluster
     except ImportError as error:
-        raise InputError("a scheduler needs Dask; install intergreen[cluster]") from error
+        raise InputError('a scheduler needs Dask; in the clone, run pip install ".[cluster]"') from error
     with closing(Cluster(scheduler)) as cluster:
         yield Workers(count or cluster.threads, cluster)

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future
 from typing import Any, Generic, TypeVar
 
 from designer.coordination.coordinate import Progress
+from designer.solvers.threads import wait_for
 from simulation.optimisation.parameters import RACE
 from simulation.optimisation.standings import CandidateType, Race, RaceEntry
 from simulation.runs.budget import Budget
@@ -116,7 +117,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def give_up_runs(self) -> None:
         """What is under way will not be recorded. It is waited for, so that the cores are free again."""
-        wait(self._under_way)
+        wait_for(self._under_way)
         self._under_way.clear()
 
     def _waiting(self, entries: Sequence[RaceEntry[CandidateType]]) -> list[RaceEntry[CandidateType]]:
@@ -136,9 +137,9 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def _take_next(self, *, may_review: bool = True) -> bool:
         """Waits for one piece of work. False if it failed, or time ran out."""
-        ended = wait(self._under_way, return_when=FIRST_COMPLETED).done if self.budget.is_timed else self._under_way
+        ended = wait_for(self._under_way, is_one_enough=True) if self.budget.is_timed else self._under_way
         task = next(own for own in self._under_way if own in ended)
-        wait([task])
+        wait_for([task])
         subject, has_failed = self._under_way.pop(task), False
         try:
             if isinstance(subject, RaceEntry):

@@ -1,6 +1,5 @@
 """The result of a retiming, and its files."""
 
-import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +16,7 @@ from designer.model.control.day import DayPlan
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.wording.clock import clock_time
+from designer.model.wording.commands import command_line
 from designer.safety.plans import check
 from designer.search.cycle_scan import CycleScan
 from designer.standards.audit import Fitness
@@ -158,7 +158,7 @@ class Retiming:
                 network, own = Path(folder, "network.toml"), Path(folder, f"repaint-{len(found) + 1}")
                 layout = ["layout", network, "--junction", signal, "--keep", "lanes", "--scenario", scenario, "-o", own]
                 retime = ["retime", own / CONFIGURATION, "-o", own / "retimed"]
-                commands = [shlex.join(["intergreen", *map(str, words)]) for words in (layout, retime)]
+                commands = [command_line(["intergreen", *words]) for words in (layout, retime)]
             found.append(Advice(text, tuple(commands)))
         elsewhere = self._background.delay_elsewhere
         return found + ([Advice(elsewhere)] if elsewhere else [])

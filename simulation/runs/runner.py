@@ -14,6 +14,7 @@ from typing import Any, cast
 
 from designer.model.errors import InputError
 from designer.safety.plans import Violation
+from designer.solvers.threads import result_of
 from designer.solvers.workers import Workers, workers_for
 from exporters.common.safe_xml import isolate_thread
 from simulation.runs.case import Case
@@ -224,7 +225,13 @@ def _checked(
 
 def finished(tasks: Sequence[Future[Result]]) -> list[Result | None]:
     """None for each run that failed, or that the deadline cut short."""
-    return [None if isinstance(task.exception(), StoppedError) else task.result() for task in tasks]
+    results: list[Result | None] = []
+    for task in tasks:
+        try:
+            results.append(result_of(task))
+        except StoppedError:
+            results.append(None)
+    return results
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from exporters.sumo.build.osm.extract import as_xml, read_extract
 from exporters.sumo.build.osm.net import FirstNet, first_net, mend_programs, write_first_inputs, write_last_inputs
 from exporters.sumo.build.osm.side import side_of_road
 from exporters.sumo.read.road_graph import RoadGraph
-from simulation.scenario.process import CrashError, SumoError, SumoProcesses, sumo_program
+from simulation.scenario.installation import sumo_data
+from simulation.scenario.process import CrashError, SumoError, SumoProcesses
 
 _TYPES = "osmNetconvert.typ.xml"
 
@@ -28,8 +29,7 @@ def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool
     elif clue and side == "right":
         notes.append(f"traffic keeps to the left, as --left-hand says, although the map's {clue} show the right")
     options, speeds = write_first_inputs(source, extract, scratch)
-    home = Path(sumo_program("netconvert")[1]["SUMO_HOME"])
-    shutil.copyfile(home / "data" / "typemap" / _TYPES, scratch / _TYPES)  # netconvert splits names at commas
+    shutil.copyfile(sumo_data(f"typemap/{_TYPES}"), scratch / _TYPES)  # netconvert splits names at commas
     options |= {"type-files": _TYPES, "lefthand": str(left_hand or side == "left").lower()}
     return first_net(_netconvert(options, scratch / "roads.net.xml", path), extract, speeds)
 

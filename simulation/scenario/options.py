@@ -9,7 +9,8 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from exporters.common.safe_xml import read_tree
-from simulation.scenario.process import SumoError, SumoProcesses, sumo_program
+from simulation.scenario.installation import sumo_program
+from simulation.scenario.process import SumoError, SumoProcesses
 
 # None of these changes how traffic moves, but for the seed, which each run sets.
 _LEFT_OUT_SECTIONS = ("configuration", "output", "report", "random_number", "gui_only", "traci_server")

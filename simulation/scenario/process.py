@@ -1,9 +1,7 @@
-"""SUMO's processes: found, started and, whatever happens, ended."""
+"""SUMO's processes: started and, whatever happens, ended."""
 
 import math
-import os
 import re
-import shutil
 import subprocess
 import sys
 import threading
@@ -13,8 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from designer.model.errors import InputError
-
-_WATCHING = 0.1  # seconds between two looks at whether a run has lost
+from designer.solvers.threads import POLL
+from simulation.scenario.installation import sumo_program
 
 
 class StoppedError(Exception):
@@ -35,19 +33,6 @@ class SumoError(InputError):
 
 class CrashError(Exception):
     """SUMO died without finding fault with its input."""
-
-
-def sumo_program(name: str = "sumo") -> tuple[str, dict[str, str]]:
-    """The path of one of SUMO's programs and its environment. INTERGREEN_SUMO_HOME picks another SUMO."""
-    home = os.environ.get("INTERGREEN_SUMO_HOME")
-    if not home:
-        import sumo
-
-        home = str(sumo.SUMO_HOME)
-    program = shutil.which(name, path=str(Path(home, "bin")))
-    if program is None:
-        raise InputError(f"{Path(home, 'bin')} holds no {name}; check INTERGREEN_SUMO_HOME")
-    return program, os.environ | {"SUMO_HOME": home}
 
 
 class SumoProcesses:
@@ -119,11 +104,10 @@ def _output(
     output = None
     while output is None:
         left = math.inf if deadline is None else deadline - time.monotonic()
-        wait = min(left, _WATCHING) if has_lost else left
         try:
-            output = process.communicate(timeout=None if wait == math.inf else wait)
+            output = process.communicate(timeout=min(left, POLL))  # on Windows, Ctrl-C ends no wait
         except subprocess.TimeoutExpired:
-            if wait == left:
+            if left <= POLL:
                 raise
         if has_lost and has_lost():
             raise LostError

@@ -21,7 +21,7 @@ from designer.layout.search import Search
 from exporters.sumo.read.net import read_roads
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 T = intergreen.read_site(SAMPLES / "t-junction-layout.toml")
 SECOND = T.with_leg("north", lanes=(("south",), ("south", "east")))

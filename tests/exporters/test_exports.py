@@ -11,7 +11,7 @@ import intergreen
 from exporters.common.safe_xml import read_tree
 from exporters.controller.supply import read_supply, schema_text
 from exporters.controller.vissim import read_sig
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 ODD = '=1+1 <é> & "x"'
 GROUPS = {ODD: {"red_amber": 1}, "b": {"max_greens": 2}, "walk": {"mode": "pedestrian"}}

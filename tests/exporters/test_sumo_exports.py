@@ -29,7 +29,7 @@ from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.tuning import Tuner
 from simulation.runs.budget import Budget
 from simulation.runs.measures import RunMeasures
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 TURNS = {"north": ("west", "south", "east"), "east": ("north", "west", "south")}
 TURNS |= {"south": ("east", "north", "west"), "west": ("south", "east", "north")}

@@ -18,7 +18,8 @@ from scenarios import crossroads, two_phases
 import intergreen
 from simulation.pipeline import search
 from simulation.runs.checkpoint import Checkpoint
-from simulation.scenario.process import TimeUpError, sumo_program
+from simulation.scenario.installation import sumo_program
+from simulation.scenario.process import TimeUpError
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for a failing SUMO is a shell script")
 

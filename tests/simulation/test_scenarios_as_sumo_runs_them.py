@@ -16,7 +16,7 @@ from simulation.runs.job import Job, ScenarioFiles
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner, running
 from simulation.scenario import copies, options
-from simulation.scenario.process import sumo_program
+from simulation.scenario.installation import sumo_program
 
 END = '<end value="300"/>'
 STEADY = '<flow id="we" from="wc" to="ce" end="300" period="4"/><flow id="ns" from="nc" to="cs" end="300" period="5"/>'
