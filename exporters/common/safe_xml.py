@@ -7,6 +7,8 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from io import BufferedReader
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 from lxml import etree
 
@@ -131,8 +133,9 @@ def _parse(path: Path, largest: int) -> Iterator[Element]:
     try:
         with path.open("rb") as file:
             source = gzip.GzipFile(fileobj=file) if _check_size(file, path, largest) else file
+            nameless: Any = SimpleNamespace(read=source.read)  # lxml fails on a file's name that is not UTF-8
             events = etree.iterparse(
-                source, resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+                nameless, resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
             )
             for count, (_, element) in enumerate(events):
                 if count == 0:

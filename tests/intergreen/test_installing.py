@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import tomllib
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -127,7 +128,7 @@ def test_no_long_command_waits_without_a_timeout(tmp_path, monkeypatch):
     def watched(call, place):
         def wait(*arguments, timeout=None):
             timeout = arguments[place] if arguments[place:] else timeout
-            callers = {sys._getframe(depth).f_code.co_name for depth in (1, 2)}
+            callers = [frame.name for frame in traceback.extract_stack(limit=5)]
             if timeout is None and threading.current_thread() is threading.main_thread() and "start" not in callers:
                 endless.append(callers)
             return call(*arguments[:place], timeout=timeout)
@@ -148,7 +149,7 @@ def test_a_suggested_command_has_the_quotes_of_the_shell(monkeypatch):
     monkeypatch.setattr(sys, "platform", "linux")
     assert shlex.split(command_line(words)) == words
     monkeypatch.setattr(sys, "platform", "win32")
-    assert command_line(words[:5]) == r'intergreen retime "C:\Jobs\Main St\run.sumocfg" --junction "5th&Oak"'
+    assert command_line(words[:5]) == r'intergreen retime "C:\Jobs\Main St\run.sumocfg" --junction 5th^&Oak'
     assert mslex.split(command_line(words)) == words
 
 
@@ -157,3 +158,9 @@ def test_a_file_name_that_is_not_utf8_is_imported(tmp_path):
     source = shutil.copyfile(SAMPLES / "synchro.csv", tmp_path / os.fsdecode(b"z\xe4hlung.csv"))
     assert run("import", source, "-o", tmp_path / "city").exit_code == 0
     assert intergreen.read_network(tmp_path / "city/network.toml").name == "z?hlung"
+
+
+@linux_only
+def test_a_scenario_in_a_folder_whose_name_is_not_utf8_is_read(tmp_path):
+    folder = shutil.copytree(SAMPLES / "arterial", tmp_path / os.fsdecode(b"stra\xdfe"))
+    assert intergreen.audit(folder / "arterial.sumocfg", standard="uk").signals

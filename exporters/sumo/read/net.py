@@ -1,6 +1,7 @@
 """The roads of a SUMO net, reduced to what signal design needs."""
 
 import math
+import os
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -156,7 +157,8 @@ class Roads:
 def read_roads(path: Path) -> Roads:
     """The edges and connections of a net, with who gives way to whom."""
     try:
-        net = sumolib.net.readNet(str(path), withInternal=True, withPedestrianConnections=True)
+        # In bytes, as lxml fails on a name that is not UTF-8.
+        net = sumolib.net.readNet(os.fsencode(path), withInternal=True, withPedestrianConnections=True)
         edges = {
             edge.getID(): Edge(
                 edge.getFromNode().getID(),
