@@ -25,16 +25,16 @@ from exporters.common.tables import Sheet, is_workbook, read_sheets
 from exporters.controller.supply import ROOT, read_supply
 from exporters.controller.swift import read_swift
 from exporters.controller.vissim import read_sig
-from exporters.counts.match_table import read_table
-from exporters.counts.reading.reader import passed_over
+from exporters.counts.match_table import GivenRow, read_table
+from exporters.counts.reading.meanings import with_meanings
 from exporters.counts.study import Study
 from exporters.sheets.contents import contents_of
 from exporters.sheets.counts import with_counts
 from exporters.sheets.groups import junction_of
 from exporters.sheets.headings import Table
-from exporters.sheets.named_counts import peak_of_table
-from exporters.sheets.peak import PeakHour
-from exporters.sheets.turning_counts import peaks_of_studies
+from exporters.sheets.named_counts import named_studies
+from exporters.sheets.peak import Window
+from exporters.sheets.turning_counts import matching_of, peaks_of
 from exporters.utdf.reader import read_utdf
 from exporters.utdf.records import is_utdf
 from exporters.utdf.separate import combined, is_separate_utdf
@@ -46,6 +46,8 @@ def import_files(
     standard: PathLike | None = None,
     match: PathLike | None = None,
     date: str | None = None,
+    begin: int | None = None,
+    end: int | None = None,
     left_hand: bool = False,
 ) -> Imported:
     """Reads UTDF, Swift JSON, Vissim .sig, controller XML, or spreadsheets of groups, intergreens and counts.
@@ -53,23 +55,25 @@ def import_files(
     Counts replace those of the network that comes with them, which may be one of our own. Several .sig files
     make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
     "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
-    `match` is a table that says which signal and way each count belongs to, and `date` picks one of several days.
+    `match` is a table that says which signal and way each count belongs to, and what unknown headings mean.
+    `date` picks one of several days, and the peak hour is sought between `begin` and `end`, in seconds.
     `left_hand` is for a UTDF file, whose phasing may not show on which side traffic keeps.
     """
     files = tuple(map(Path, [paths] if isinstance(paths, str | Path) else paths))  # type: ignore[arg-type]
     if not files:
         raise InputError("there is no file to import")
     said, national = list[str](), read_standard(standard)
+    given, window = read_table(Path(match)) if match else [], Window.between(begin, end)
     separate: list[Sheet] = []
-    contents = {path: list(_read(path, said, separate, left_hand)) for path in files}
+    contents = {path: list(_read(path, given, said, separate, left_hand)) for path in files}
     found = [own for path in files for own in contents[path]]
     parts, tables = (
         [own for own in found if isinstance(own, Imported)],
         [own for own in found if isinstance(own, Table)],
     )
     studies, counts = [own for own in found if isinstance(own, Study)], [own for own in tables if own.kind == "counts"]
-    if (match or date) and not studies:
-        raise InputError(f"{files[0]}: --match and --date are for counts by approach and turn, and there are none")
+    if (match or date or window != Window()) and not studies and not counts:
+        raise InputError(f"{files[0]}: --match, --date, --begin and --end are for counts, and there are none")
     if separate and parts:
         raise InputError(f"{separate[0].source}: this is a separate UTDF file, so it cannot join another network")
     if separate:
@@ -86,10 +90,9 @@ def import_files(
     if network.trips and (studies or counts):
         source = studies[0].source if studies else counts[0].sheet.source
         raise InputError(f"{source}: the network has trips, which replace counts; edit those")
-    given = read_table(Path(match)) if match else []
+    named = [own for path in files for own in _named_studies(path, contents[path], network, notes)]
     ledger = Ledger()
-    peaks = peaks_of_studies(studies, network, given, date, ledger, notes) if studies else []
-    peaks += (peak for path in files for peak in _peaks_of(path, contents[path], network, ledger, notes))
+    peaks = peaks_of(matching_of(studies, named, network, given, date, notes), network, window, ledger, notes)
     network = with_counts(network, peaks, notes)
     counted = [path for path in files if any(map(_is_of_counts, contents[path]))]
     files += (Path(match),) if match else ()
@@ -109,24 +112,15 @@ def _is_of_counts(content: Imported | Table | Study) -> bool:
     return isinstance(content, Study) or (isinstance(content, Table) and content.kind == "counts")
 
 
-def _peaks_of(
-    path: Path, contents: list[Imported | Table | Study], network: Network, ledger: Ledger, notes: list[str]
-) -> list[PeakHour]:
+def _named_studies(
+    path: Path, contents: list[Imported | Table | Study], network: Network, notes: list[str]
+) -> list[tuple[str, Study]]:
     """Those of a file's tables that name the network's movements. Raises InputError if it has only empty ones."""
-    tables, peaks = [own for own in contents if isinstance(own, Table) and own.kind == "counts"], []
-    for table in tables:
-        try:
-            peak = peak_of_table(table, path, network, ledger, notes)
-        except InputError:
-            if not table.is_optional:
-                raise
-            table.notes[:] = passed_over(table.sheet)
-            continue
-        peaks += [peak] if peak else []
-        notes += [] if peak else [f"{table.sheet.place(table.header, None)}: the table below has no counts"]
-    if tables and len(tables) == len(contents) and not peaks:
+    tables = [own for own in contents if isinstance(own, Table) and own.kind == "counts"]
+    studies = [own for table in tables for own in named_studies(table, path, network, notes)]
+    if tables and len(tables) == len(contents) and not studies:
         raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
-    return peaks
+    return studies
 
 
 def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
@@ -149,7 +143,9 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     return replace(result, network=network, skipped=dict(sorted(skipped.items())), notes=tuple(notes)).with_plans(plans)
 
 
-def _read(path: Path, notes: list[str], separate: list[Sheet], left_hand: bool) -> Iterator[Imported | Table | Study]:
+def _read(
+    path: Path, given: list[GivenRow], notes: list[str], separate: list[Sheet], left_hand: bool
+) -> Iterator[Imported | Table | Study]:
     """Yield a file's contents. The `separate` files of the older UTDF are gathered, to be read together."""
     text = "" if is_workbook(path) else read_text(path).lstrip()
     if text.startswith("<"):
@@ -164,7 +160,8 @@ def _read(path: Path, notes: list[str], separate: list[Sheet], left_hand: bool) 
             read_utdf(sheet, path, left_hand=left_hand) for sheet in sheets if is_utdf(sheet)
         ]
         separate += (parts := list(filter(is_separate_utdf, sheets)))
-        found += contents_of([sheet for sheet in sheets if not is_utdf(sheet) and sheet not in parts], path, notes)
+        others = [sheet for sheet in sheets if not is_utdf(sheet) and sheet not in parts]
+        found += contents_of(with_meanings(others, path, given, notes), path, notes)
         if not found and not parts:
             raise InputError(
                 f"{path}: this is no format that import knows. It reads UTDF, Swift JSON, Vissim .sig, controller XML, "

@@ -12,7 +12,7 @@ from designer.model.errors import InputError
 from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.common.safe_xml import configuration_text, to_text
-from exporters.counts.match_table import table_text
+from exporters.counts.match_table import Row, table_text
 from exporters.counts.matching import Matching, require_one_count_each
 from exporters.counts.volumes import Volumes, volumes_of
 from exporters.drawings.match import match_drawing
@@ -85,7 +85,7 @@ def scenario_from_counts(
         if not (places := places_in(graph, net)):
             raise InputError(f"{road_map}: the map has no traffic signal at a junction")
         counted, timed = sources.matched(places, date, notes)
-        files = _match_files(counted, timed, graph, folder, table)
+        files = _match_files(counted, timed, graph, folder, table, sources.meanings)
         _require_answers(counted, timed, files, output)
         volumes = volumes_of(counted.matches, begin, end, notes)
         links, signals = Links(graph, volumes.vehicles.keys()), {own.day.name: own.place.id for own in counted.matches}
@@ -157,11 +157,11 @@ def _compared(scenario: Path, volumes: Volumes, growth: float, road_map: Path, n
 
 
 def _match_files(
-    counted: Matching, timed: Matching, graph: RoadGraph, folder: Path, given: Path | None
+    counted: Matching, timed: Matching, graph: RoadGraph, folder: Path, given: Path | None, meanings: list[Row]
 ) -> dict[Path, str | bytes]:
     """The user's own table is never written to."""
     table = folder / (_MATCH_USED if _is_same(given, folder / _MATCH) else _MATCH)
-    text = table_text([*counted.rows(), *(timed.rows() if timed is not counted else ())])
+    text = table_text([*counted.rows(), *(timed.rows() if timed is not counted else ()), *meanings])
     signals = {signal: graph.roads.positions[node] for node, signal in graph.signal_at.items()}
     roads = [graph.edges[edge].shape for edge in graph.graph]
     drawing = match_drawing(counted.matches, roads, signals, left_hand=graph.roads.left_hand)

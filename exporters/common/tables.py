@@ -46,8 +46,8 @@ class Sheet:
 
     def text(self, row: int, column: int) -> str:
         """A cell's text without the spaces round it; empty beyond the row's end."""
-        cells = self.rows[row]
-        return _plain(cells[column]) if column < len(cells) else ""
+        cells = self.texts(row)
+        return cells[column] if column < len(cells) else ""
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
         """An error that names the cell as a spreadsheet does."""
@@ -55,7 +55,7 @@ class Sheet:
 
     def place(self, row: int, column: int | None) -> str:
         """The file, the sheet and the cell, for a message."""
-        return f"{self.source}: row {row + 1}" + ("" if column is None else f", column {_letters(column)}")
+        return f"{self.source}: row {row + 1}" + ("" if column is None else f", column {column_letters(column)}")
 
     def number(self, row: int, column: int) -> float | None:
         """None for an empty cell. A mark before three last digits may group thousands, so it has to be clear."""
@@ -83,8 +83,9 @@ def _plain(cell: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letters(column: int) -> str:
+    """A column as a spreadsheet names it."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def read_sheets(path: Path) -> list[Sheet]:

@@ -14,8 +14,8 @@ UNMOTORISED = frozenset(("bicycle", PEDESTRIAN))
 # These tell tables of one class apart, so they are no part of its name, and are never one themselves.
 _OCCASION = re.compile(
     r"\d\d?:\d\d|\b(?:page|sheet|tabelle|table|day|part) ?\d*\b(?: of \d+)?|\b\d+[ -]*min\w*|\b(?:19|20)\d\d\b|"
-    r"\b(?:[ap]m|peak|hours?|hourly|morning|midday|noon|afternoon|evening|night|weekend|"
-    r"(?:mon|tues|wednes|thurs|fri|satur|sun|week)days?|summary|data|raw|existing|future|forecast|adjusted|balanced|"
+    r"\b(?:[ap]m|peak|(?:(?:one|two|three|four)-)?hours?|hourly|morning|midday|noon|afternoon|evening|night|weekend|"
+    r"(?:mon|tues|wednes|thurs|fri|satur|sun|week)days?|summary|summaries|data|raw|existing|future|forecast|adjusted|balanced|"
     r"continued|break|groups? printed)\b",
     re.IGNORECASE,
 )

@@ -54,7 +54,9 @@ def days_of(studies: Sequence[Study], date: str | None, notes: list[str]) -> lis
     traffic: Counter[str] = Counter()
     for study in studies:
         for moment, counts in study.counts.items():
-            traffic[moment.date] += int(sum(n for subject, n in counts.items() if subject.turn and n > 0))
+            traffic[moment.date] += int(
+                sum(n for subject, n in counts.items() if (subject.turn or subject.is_named) and n > 0)
+            )
     ranked = [own for own, _ in traffic.most_common()]
     wanted = _dates_meant(date, ranked, studies[0].source) if date else []
     days, chosen = [], defaultdict[str, list[str]](list)

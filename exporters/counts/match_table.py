@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from designer.model.errors import InputError, suggestion
@@ -14,6 +14,7 @@ from exporters.counts.study import Study
 from exporters.counts.words import words_of
 
 NONE = "none"  # in place of a signal or a road: leave this count out
+OPEN = "?"  # in place of a meaning that the user has yet to give
 
 _COLUMNS = {
     "counts": {"counts", "count", "name", "intersection", "file", "location", "site"},
@@ -22,11 +23,15 @@ _COLUMNS = {
     "from": {"from"},
     "to": {"to"},
 }
+_OF_MEANINGS = {"heading": {"heading", "header"}, "means": {"means", "meaning"}}
 _FORMULA = re.compile(r"(?!-\d+$)[=+\-@']")
 
 
 class Row(NamedTuple):
-    """A junction's row has a `signal`, and a movement's has two roads. An open question has `candidates` instead."""
+    """A junction's row has a `signal`, and a movement's has two roads. An open question has `candidates` instead.
+
+    A third kind of row says what a `heading` of a count file `means`.
+    """
 
     counts: str
     movement: str = ""
@@ -35,11 +40,13 @@ class Row(NamedTuple):
     end: str = ""
     remark: str = ""
     candidates: str = ""
+    heading: str = ""
+    means: str = ""
 
 
 def table_text(rows: Iterable[Row]) -> str:
     """As CSV."""
-    return csv_text([[*_COLUMNS, "remark", "candidates"], *rows])
+    return csv_text([[*_COLUMNS, "remark", "candidates", *_OF_MEANINGS], *rows])
 
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
@@ -60,8 +67,14 @@ class GivenRow:
     def error(self, message: str) -> InputError:
         return self.sheet.error(self.number, None, message)
 
+    def is_for_file(self, path: Path) -> bool:
+        """Whether a row that explains a heading holds for this file. One that names no file holds for all."""
+        return PureWindowsPath(self.row.counts.casefold()).name in ("", path.name.casefold(), path.stem.casefold())
+
     def study_among(self, studies: Sequence[Study]) -> Study | None:
         """By its name, its file's name, or a part of either that no other has."""
+        if self.row.heading:
+            return None
         wanted = " ".join(self.row.counts.casefold().split())
         spellings = [
             [" ".join(text.casefold().split()) for text in (own.name, *own.names, own.file.name, own.file.stem)]
@@ -78,25 +91,41 @@ class GivenRow:
 
 
 def read_table(path: Path) -> list[GivenRow]:
-    """Its columns are told by their headings, and only `counts` and `signal` are needed."""
-    sheet = read_sheets(path)[0]
-    for header in range(len(sheet.rows)):
-        places: dict[str, int] = {}
-        for column, text in enumerate(sheet.texts(header)):
-            words = set(words_of(text))
-            key = next((key for key, names in _COLUMNS.items() if words & names and key not in places), None)
-            places |= {key: column} if key else {}
-        if {"counts", "signal"} <= places.keys():
-            break
-    else:
-        raise InputError(
-            f"{path}: a match table has the headings counts and signal, and may have movement, from and to"
-        )
-    rows = []
-    for number in range(header + 1, len(sheet.rows)):
-        row = Row(*(sheet.text(number, places[key]).removeprefix("'") if key in places else "" for key in _COLUMNS))
+    """Its columns are told by their headings. It needs `counts` and `signal`, or `heading` and `means`."""
+    sheet, rows, places = read_sheets(path)[0], [], dict[str, int]()
+    for number in range(len(sheet.rows)):
+        if headed := _places(sheet.texts(number), is_first=not places):
+            places = headed
+            continue
+        cells = {key: sheet.text(number, column).removeprefix("'") for key, column in places.items()}
+        row = Row(**{key: cells.get(key, "") for key in ("counts", "movement", "signal", *_OF_MEANINGS)})
+        row = row._replace(start=cells.get("from", ""), end=cells.get("to", ""))
         if any(row) and not row.counts.startswith("#"):
-            rows.append(GivenRow(row, sheet, number))
-            if not row.counts:
-                raise rows[-1].error("this row names no counts")
+            rows.append(_checked(GivenRow(row, sheet, number)))
+    if not places:
+        raise InputError(
+            f"{path}: a match table has the headings counts and signal, and may have movement, from and to; or it "
+            "has heading and means"
+        )
     return rows
+
+
+def _places(cells: list[str], *, is_first: bool) -> dict[str, int]:
+    """The columns, if this row heads a table. The lines that an error shows may be pasted below another table."""
+    places: dict[str, int] = {}
+    for column, text in enumerate(cells):
+        words = set(words_of(text))
+        key = next((k for k, names in (_OF_MEANINGS | _COLUMNS).items() if words & names and k not in places), None)
+        places |= {key: column} if key and (is_first or text.lower() == key) else {}
+    return places if {"counts", "signal"} <= places.keys() or _OF_MEANINGS.keys() <= places.keys() else {}
+
+
+def _checked(given: GivenRow) -> GivenRow:
+    row = given.row
+    if row.heading and row.means in ("", OPEN):
+        raise given.error(f"say under 'means' what {row.heading!r} stands for, such as 'NB Left', or remove this row")
+    if row.heading and not words_of(row.heading):
+        raise given.error(f"{row.heading!r} could be a count too; name its cell, as in 'cell C2'")
+    if not row.heading and (row.means or not row.counts):
+        raise given.error(f"this row names no {'heading' if row.means else 'counts'}")
+    return given

@@ -214,19 +214,9 @@ def _stated_ways(day: CountedDay, rows: Sequence[GivenRow], place: Place, notes:
     return ways
 
 
-def not_understood(study: Study, subject: Subject, hint: str = "") -> InputError:
-    """The error for a series with traffic whose heading does not say what it is of."""
-    total = sum(count for _, _, own, count in study.each_count() if own == subject)
-    return study.error(
-        subject,
-        f"{subject.label!r} has {total:,.0f} counted, but is not understood{hint}. Give it one approach and one turn, "
-        "as in 'NB Left', or head it 'Note' if it is no traffic",
-    )
-
-
 def unused_rows(given: Sequence[GivenRow], studies: Sequence[Study]) -> list[str]:
     """A note on the rows of the user's table that name none of the counts."""
-    unused = [own for own in given if own.study_among(studies) is None]
+    unused = [own for own in given if not own.row.heading and own.study_among(studies) is None]
     return [f"{own.sheet.source}: no counts are called {listed(o.row.counts for o in unused)}" for own in unused[:1]]
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -30,7 +30,8 @@ class Subject(NamedTuple):
     """What one series of counts is of. `label` is the movement as typed, and `variant` tells like series apart.
 
     `heading` is that of travel, in degrees. `class_name` is the class of vehicles in the file's words, and `kind` the
-    one that it counts as. Without a `kind`, all vehicles were counted.
+    one that it counts as. Without a `kind`, all vehicles were counted. One that `is_named` has a name from the
+    network for its label. `unknown` is the heading that the user has to explain, if it is not understood.
     """
 
     label: str
@@ -41,6 +42,8 @@ class Subject(NamedTuple):
     variant: str = ""
     bend: int = 0
     class_name: str = ""
+    is_named: bool = False
+    unknown: str = ""
 
     @property
     def movement(self) -> Movement | None:
@@ -49,7 +52,7 @@ class Subject(NamedTuple):
     @property
     def is_understood(self) -> bool:
         """Whether its heading says what it is, even if that gives it no way through the junction."""
-        return bool(self.turn) or self.kind in (PEDESTRIAN, "bicycle") or self.label == UNASSIGNED
+        return bool(self.turn) or self.is_named or self.kind in (PEDESTRIAN, "bicycle") or self.label == UNASSIGNED
 
 
 @lru_cache(maxsize=8192)
@@ -131,6 +134,12 @@ class Study:
     def is_timed(self) -> bool:
         return any(moment.start is not None for moment in self.counts)
 
+    @property
+    def unknown(self) -> list[Subject]:
+        """The series that have traffic, and are not understood."""
+        unknown = [own for own in self.cells if not own.is_understood]
+        return [own for own in unknown if any(counts.get(own, 0) > 0 for counts in self.counts.values())]
+
     def each_count(self) -> Iterator[tuple[Path, Moment, Subject, float]]:
         """Every count of one or more, with its file."""
         for moment, counts in self.counts.items():
@@ -151,6 +160,10 @@ class Study:
             own[subject] = count
         return known == count or math.isnan(known) or math.isnan(count)
 
+    def has_same(self, moment: Moment, counts: dict[Subject, float]) -> bool:
+        """Whether it already has these counts."""
+        return _by_stream(counts).items() <= _by_stream(self.counts.get(moment, {})).items()
+
     def absorb(self, part: "Study") -> None:
         """Takes in another table's counts. Those that repeat its own, under any spelling, are not added to them."""
         self.position, self.cells = self.position or part.position, part.cells | self.cells
@@ -170,6 +183,19 @@ class Study:
                         f"{subject.label} of {self.name}{moment.when} has a second count here; keep one, or give each "
                         "its junction, date, class of vehicle, or AM or PM in a title",
                     )
+
+    def renamed(self, name_of: Callable[[Subject], Subject]) -> "Study":
+        """Return the study with each series under another name. Raises InputError if two counts then coincide."""
+        names = {subject: name_of(subject) for subject in self.cells}
+        found = replace(self, counts={}, cells={names[own]: cell for own, cell in self.cells.items()}, summaries=[])
+        for moment, counts in self.counts.items():
+            for subject, count in counts.items():
+                if not found.add(moment, names[subject], count):
+                    raise self.error(subject, f"this count stands twice{moment.when}; keep one")
+        for totals, cells, fewest in self.summaries:
+            renamed = {name_of(own): total for own, total in totals.items()}
+            found.summaries.append(Summary(renamed, {name_of(own): cell for own, cell in cells.items()}, fewest))
+        return found
 
     def shifted_to_starts(self) -> "Study":
         """For a table that gives each interval's end."""

@@ -15,9 +15,9 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = (
-    r"(\d\d?)(?:[:.h]?([0-5]\d)(?::?[0-5]\d(?:[.,]\d+)?)?|(?= *[ap]\.?m))(?: *(?:uhr|h|hrs)\b)? *(?:([ap])\.?m\.?)?"
+    r"(\d\d?)(?:[:.h]?([0-5]\d)(?::?([0-5]\d)(?:[.,]\d+)?)?|(?= *[ap]\.?m))(?: *(?:uhr|h|hrs)\b)? *(?:([ap])\.?m\.?)?"
 )
-_ZONE = r"(?: ?(?:z|utc)|(?<=:\d\d:\d\d)[+-]\d\d:?\d\d|\+\d\d:?\d\d)?"
+_ZONE = r"(?: ?(?:z|utc)|(?<=:\d\d:\d\d)[+-]\d\d(?::?\d\d)?|\+\d\d:?\d\d)?"
 _TIME = re.compile(rf"{_CLOCK}{_ZONE}(?: *(?:-|\u2013|\u2014|to|bis) *{_CLOCK})?", re.IGNORECASE)
 _STATED = re.compile(r"(?<![\d:])(\d{1,3})[ -]*(min|h\b|hour)", re.IGNORECASE)
 
@@ -29,6 +29,7 @@ class Interval(NamedTuple):
     length: int | None
 
 
+@lru_cache(maxsize=8192)
 def date_in(text: str) -> str:
     """The date in a text, as it is written there; empty if there is none."""
     return found[0] if (found := _DATE.search(text[:200])) else ""
@@ -53,21 +54,22 @@ def interval_in(text: str) -> Interval | None:
     if date := date_in(clock):
         clock = clock.partition(date)[2].lstrip(" ,T").replace(date, "")
     found = _TIME.fullmatch(" ".join(clock.split()))
-    if not found or max(int(found[1]), int(found[4] or 0)) > 24:
+    if not found or max(int(found[1]), int(found[5] or 0)) > 24:
         return None
-    start = _seconds(*found.group(1, 2, 3))
-    if not found[4]:
+    start = _seconds(*found.group(1, 2, 3, 4))
+    if not found[5]:
         return Interval(start, None)
-    end = _seconds(*found.group(4, 5, 6))
-    span = (end - start) % (DAY // 2 if bool(found[3]) != bool(found[6]) else DAY)
+    end = _seconds(*found.group(5, 6, 7, 8))
+    span = (end - start) % (DAY // 2 if bool(found[4]) != bool(found[8]) else DAY)
     span = span - DAY // 2 if span > DAY // 2 and start // HOUR == 12 and end < 2 * HOUR else span  # 12:45-1:00
-    start = (end - span) % DAY if found[6] else start
+    start = (end - span) % DAY if found[8] else start
     return Interval(start, span + 60 * (span % 300 == 240) or DAY)  # 7:00-7:14 is a whole quarter
 
 
-def _seconds(hours: str, minutes: str | None, half: str | None) -> int:
+def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | None) -> int:
+    """To the minute. Sums of quarter-hours in a spreadsheet come out as 16:44:59.87."""
     hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours)
-    return hour * HOUR + int(minutes or 0) * 60
+    return hour * HOUR + (int(minutes or 0) + (seconds == "59")) * 60
 
 
 def stated_length(text: str) -> int | None:

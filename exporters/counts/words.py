@@ -20,7 +20,7 @@ def _spelt(meanings: dict[str, str]) -> dict[str, str]:
 
 _POINTS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 _COMPASS = _spelt(
-    {"n": "north nord norden", "e": "east ost osten", "s": "south sud suden", "w": "west westen"}
+    {"n": "north nord norden", "e": "east ost osten est", "s": "south sud suden", "w": "west westen ouest"}
     | {"ne": "northeast", "se": "southeast", "sw": "southwest", "nw": "northwest"}
 )
 _TURNS: dict[str, Turn] = {
@@ -32,12 +32,13 @@ _TURNS: dict[str, Turn] = {
 CLASS_WORDS = _spelt(
     {
         "car": "car cars auto autos light lights passenger pc lv lgv lgvs van vans taxi taxis pickup pickups pkw lfw",
-        "truck": "truck trucks heavy heavies hv hvs hgv hgvs ogv medium mediums lorry lorries sut lkw",
+        "truck": "truck trucks heavy heavies hv hvs hgv hgvs ogv medium mediums lorry lorries sut ht lkw camions",
         "articulated": "articulated artic artics semi semis trailer trailers lastzug",
         "bus": "bus buses busses busse coach coaches psv",
-        "motorcycle": "motorcycle motorcycles motorbike motorbikes moped mopeds mc mcl krad",
-        "bicycle": "bicycle bicycles bike bikes cycle cycles cyclist cyclists pcl rad",
-        PEDESTRIAN: "ped peds pedestrian pedestrians people crosswalk crosswalks xwalk crossing crossings fussganger",
+        "motorcycle": "motorcycle motorcycles motorbike motorbikes moped mopeds mc mcl krad motos",
+        "bicycle": "bicycle bicycles bike bikes cycle cycles cyclist cyclists pcl rad velos",
+        PEDESTRIAN: "ped peds pedestrian pedestrians people crosswalk crosswalks xwalk crossing crossings fussganger "
+        "pietons",
     }
 )
 # Of several classes that were counted as one, the first of these is by far the most common.
@@ -45,14 +46,16 @@ _USUAL_ORDER = ("car", "truck", "articulated", "bus", "motorcycle", "bicycle", P
 _BENDS = dict.fromkeys(("bear", "slight", "soft", "half"), SLIGHT) | dict.fromkeys(("hard", "sharp"), SHARP)
 _SECOND_TURN = re.compile(r"(?<![a-z])(?:[nsew][bew] ?)?[lr]2(?!\d)", re.IGNORECASE)  # Synchro's NBL2 is the sharper
 _TOTALS = frozenset(("total", "totals", "tot", "subtotal", "sum", "summe", "all", "gesamt", "combined"))
-_UNASSIGNED = frozenset(("unassigned", "unknown", "unallocated"))
+_UNASSIGNED = frozenset(("unassigned", "unknown", "unallocated", "none"))
 _FILLING = """turn turns turning movement movements vehicle vehicles veh vehs vph volume volumes vol count counts flow
     traffic approach app appr int intersection grand per min mins minute minutes h hr hour hourly on road red the and
-    lane single unit goods cw ccw kfz demand in of at only going motor classes"""
+    lane single unit goods cw ccw kfz demand in of at only going motor classes quantity qty"""
 _FILLERS = frozenset(_FILLING.split())
+_COUNT_WORDS = "vehicles veh vph volume volumes vol count counts flow demand kfz quantity qty"
+_COUNTS = frozenset(_COUNT_WORDS.split())
 _OTHER_FIGURES = """note notes comment comments remark remarks description weather temperature temp rain speed speeds
     occupancy headway queue queues delay percent percentage pct share ratio factor phf average avg mean rolling running
-    cumulative id index row rank year month week weekday duration seconds"""
+    cumulative id index row rank year month week weekday duration seconds seconde code uid lanes"""
 _NO_TRAFFIC = frozenset(_OTHER_FIGURES.split())
 _POINT = "|".join(sorted(_POINTS, key=len, reverse=True))
 _PIECES = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
@@ -65,10 +68,15 @@ _PHRASES = [
         (r"\bu turns?\b", "uturn"),
         (r"\b(articulated|semi) (trucks?|lorry|lorries)\b|\b(tractor|truck) trailers?\b", "articulated"),
         (r"\b(articulated|heavy|light|school|transit|mini) (bus|buses)\b", "buses"),
-        (r"\blight trucks?\b", "vans"),
+        (r"\blight trucks?\b|\bcamions legers\b|\baxles? long\b", "vans"),
+        (r"\bcamions articules\b", "articulated"),
+        (r"\bcamions (lourds|porteurs)\b|\b(large )?axles?\b(?! tire)", "trucks"),
+        (r"\bmicromobility\b|\be scooters?\b|\bscooter(?= volumes\b)", "bicycles"),
+        (r"\bapproche (\w+)", r"\1 approach"),
+        (r"\b([nsew]x) others?\b", r"\1"),
         (r"\b(motor|m) (cycle|bike)s?\b", "motorcycles"),
         (r"\b(pedal|push|p) (cycle|bike)s?\b", "bicycles"),
-        (r"\bnumber of\b", ""),
+        (r"\bnumber of\b|\bclass breakdown\b", ""),
         (r"\b(bi)?(cycles?|kes?) (on|in) (crosswalk|crossing)\b", "peds"),
     )
 ]
@@ -173,8 +181,7 @@ def _heading(way: str, point: str) -> int:
 
 def is_plain_count(text: str) -> bool:
     """Whether a heading only says that counts stand below it, as "Volume (veh/h)" does."""
-    counts = {"vehicles", "veh", "vph", "volume", "volumes", "vol", "count", "counts", "flow", "demand", "kfz"}
-    return parts_of(text) == Parts() and not counts.isdisjoint(words_of(text))
+    return parts_of(text) == Parts() and not _COUNTS.isdisjoint(words_of(text))
 
 
 def is_no_traffic(text: str) -> bool:

@@ -13,7 +13,7 @@ from exporters.sheets.headings import Table, has_lights, tables_in
 def contents_of(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Table | Study]:
     """Beside turning counts, another sheet may be a summary or a chart. It need not be read, unless it has traffic."""
     plain = [sheet for sheet in sheets if not has_lights(sheet)]
-    studies = {id(plain[place]): own for place, own in studies_in(plain, path, notes).items()}
+    studies = {id(plain[place]): own for place, own in studies_in(plain, path, notes, may_be_named=True).items()}
     found: list[Table | Study] = []
     for sheet in sheets:
         if id(sheet) in studies:
@@ -26,5 +26,5 @@ def contents_of(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Table
             except InputError:
                 tables = []
             found += tables
-            notes += [] if tables else passed_over(sheet)
+            notes += [] if tables else passed_over(sheet, path)
     return found

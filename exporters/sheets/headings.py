@@ -127,8 +127,9 @@ def _headers(sheet: Sheet, filled: list[int]) -> Iterator[tuple[int, Kind]]:
             for r in filled[place + 1 : place + 1 + min(len(cells), 201)]
         ]
         names = {name.lower() for name in below}
-        is_corner = words[0] in ("from", "group") or not sheet.text(row, 0)
-        if len(cells) < 2 or set(cells) == {"0"}:  # a drawing of the peak hour has zeros for a missing leg
+        # A drawing of the peak hour has numbers anywhere, such as zeros for a missing leg.
+        is_corner = words[0] in ("from", "group") or (not sheet.text(row, 0) and len(set(cells)) == len(cells))
+        if len(cells) < 2:
             continue
         if (
             is_corner

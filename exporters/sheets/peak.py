@@ -8,10 +8,44 @@ from designer.model.errors import InputError
 from designer.model.wording.clock import QUARTER, clock_time
 from designer.model.wording.names import listed
 from exporters.common.accounts import USED
-from exporters.counts.day import Series, estimates
+from exporters.counts.day import CountedDay, Series, estimates
 from exporters.counts.times import DAY, HOUR
 
 Target = tuple[str, tuple[str, ...]]  # a junction, and the movements that share a count
+
+
+class Window(NamedTuple):
+    """The part of the day in which the peak hour is sought, in seconds."""
+
+    begin: int = 0
+    end: int = 2 * DAY
+
+    @classmethod
+    def between(cls, begin: int | None, end: int | None) -> "Window":
+        """Raises InputError if it ends before it begins."""
+        window = cls(begin or 0) if end is None else cls(begin or 0, end)
+        if window.end <= window.begin:
+            raise InputError(f"--end {clock_time(window.end)} must come after --begin {clock_time(window.begin)}")
+        return window
+
+    def __str__(self) -> str:
+        return f"from {clock_time(self.begin)} " + (f"to {clock_time(self.end)}" if self.end < 2 * DAY else "on")
+
+    def holds(self, day: CountedDay, start: int) -> bool:
+        """Whether the whole interval lies within it. A count without a time holds at any."""
+        return not day.study.is_timed or self.begin <= start <= self.end - day.step
+
+    def starts_of(self, day: CountedDay, notes: list[str]) -> list[int]:
+        """The day's intervals that it holds. Raises InputError if there are none."""
+        if not day.study.is_timed and self != Window():
+            notes.append(f"the counts of {day.name} have no time, so they are taken to hold {self}")
+        if not (starts := [start for start in day.starts if self.holds(day, start)]):
+            counted = f"between {clock_time(day.starts[0])} and {clock_time(day.starts[-1] + day.step)}"
+            raise InputError(
+                f"{day.study.source}: {day.name} has no whole interval {self}; its counts lie {counted}, in steps of "
+                f"{day.step // 60} minutes. Change --begin and --end, or give another --date"
+            )
+        return starts
 
 
 class PeakHour(NamedTuple):
@@ -31,17 +65,16 @@ class PeakHour(NamedTuple):
         return USED if start in self.starts else f"they are not in the peak hour, from {clock_time(self.starts[0])}"
 
 
-def peak_hour(source: str, series: dict[Target, Series], length: int | None, notes: list[str]) -> PeakHour:
-    """The hour in a row in which all counts together are highest. `length` is an interval's, where that is known."""
+def peak_hour(source: str, series: dict[Target, Series], step: int, notes: list[str]) -> PeakHour:
+    """The hour in a row in which all counts together are highest. Their intervals last `step` seconds."""
     times = sorted({time for own in series.values() for time in own})
-    if len(times) > 1 and (length or 0) <= HOUR:
-        step = length or min(min(b - a for a, b in itertools.pairwise(times)), HOUR)
+    if len(times) > 1 and step <= HOUR:
         return _busiest_hour(source, series, times, step, notes)
     busiest = max(times, key=lambda time: sum(own.get(time, 0) for own in series.values()), default=0)
-    volumes = {target: own[busiest] * HOUR / (length or HOUR) for target, own in series.items() if busiest in own}
-    if length not in (None, HOUR):
-        notes.append(f"{source}: the busiest count of {(length or 0) // 60} minutes was scaled to an hour")
-    factors = {junction: 1.0 for junction, _ in volumes} if length and length <= QUARTER else {}
+    volumes = {target: own[busiest] * HOUR / step for target, own in series.items() if busiest in own}
+    if step != HOUR:
+        notes.append(f"{source}: the busiest count of {step // 60} minutes was scaled to an hour")
+    factors = {junction: 1.0 for junction, _ in volumes} if step <= QUARTER else {}
     return PeakHour(source, volumes, factors, (busiest,))
 
 

@@ -5,6 +5,7 @@ import typer
 
 import intergreen
 from designer.files.output import writing
+from designer.model.wording.clock import clock_seconds
 from intergreen.commands import options
 from intergreen.commands.terminal import reporting_errors, say, say_json, say_written
 
@@ -15,6 +16,8 @@ def import_(
     standard: options.NationalStandard = None,
     match: options.Match = None,
     date: options.Date = None,
+    begin: options.CountsBegin = None,
+    end: options.CountsEnd = None,
     left_hand: Annotated[bool, typer.Option("--left-hand", help="Traffic keeps left in this Synchro file.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -26,7 +29,10 @@ def import_(
 
     with reporting_errors(as_json), writing([*files, standard, match]) as writer:
         claim_import(writer, output)
-        result = intergreen.import_files(files, standard=standard, match=match, date=date, left_hand=left_hand)
+        first, last = (None if text is None else clock_seconds(text) for text in (begin, end))
+        result = intergreen.import_files(
+            files, standard=standard, match=match, date=date, begin=first, end=last, left_hand=left_hand
+        )
         written, count = list(map(str, result.save(output))), len(result.network.signals)
     if as_json:
         facts = {"junctions": count, "skipped": result.skipped, "notes": result.notes}

@@ -98,9 +98,12 @@ Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers
 PlanFile = Annotated[Path, Argument(metavar="PLAN.json", help="A plan for that network.")]
 Periods = Annotated[str, Option("--periods", metavar="6:00,9:30", help="The start of each period, also in seconds.")]
 Match = Annotated[
-    Path | None, Option("--match", metavar="FILE.csv", help="A table of the signal and the way that each count is of.")
+    Path | None,
+    Option("--match", metavar="FILE.csv", help="A table of each count's signal and way, or of what headings mean."),
 ]
 Date = Annotated[str | None, Option("--date", help="The day to use, if the counts have several; else the busiest.")]
+CountsBegin = Annotated[str | None, Option("--begin", metavar="7:00", help="Leave out the counts before this.")]
+CountsEnd = Annotated[str | None, Option("--end", metavar="19:00", help="Leave out the counts from this time on.")]
 Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a report.")]
 Drawings = Annotated[Picture | None, Option("--drawings", help="Also save each drawing of the report, beside it.")]
 Drawing = Annotated[Path | None, Option("--drawing", help="Save the drawing in this .svg, .png or .pdf file.")]

@@ -7,10 +7,11 @@ from pathlib import Path
 from designer.model.errors import InputError
 from exporters.common.imported import Imported
 from exporters.common.tables import read_sheets
-from exporters.counts.match_table import GivenRow, read_table
-from exporters.counts.matching import Matching, matched, not_understood, unused_rows
+from exporters.counts.match_table import GivenRow, Row, read_table
+from exporters.counts.matching import Matching, matched, unused_rows
 from exporters.counts.places import Place
-from exporters.counts.reading.reader import passed_over, studies_in
+from exporters.counts.reading.meanings import not_understood, with_meanings
+from exporters.counts.reading.reader import counts_in
 from exporters.counts.study import Study
 from exporters.counts.totals.joining import joined
 from exporters.read import import_files
@@ -27,6 +28,11 @@ class Sources:
     synchro: Imported | None = None
     timed: list[Study] = field(default_factory=list)
     given: list[GivenRow] = field(default_factory=list)
+
+    @property
+    def meanings(self) -> list[Row]:
+        """The rows that explain headings, which the table that is written has to keep."""
+        return [own.row for own in self.given if own.row.heading]
 
     def matched(self, places: Sequence[Place], date: str | None, notes: list[str]) -> tuple[Matching, Matching]:
         """The counts, and the timings."""
@@ -50,19 +56,13 @@ def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str], *,
             sources.timed = studies_of(sources.synchro, path, label="timing ")
             notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
             notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")
-        elif found := studies_in(sheets, path, notes):
-            sources.count_files.append(path)
-            sources.counts += [study for own in found.values() for study in own]
-            notes += (note for place, sheet in enumerate(sheets) if place not in found for note in passed_over(sheet))
         else:
-            raise InputError(
-                f"{path}: no turning counts were found; their headings must give an approach and a turn, such as NBL, "
-                "or 'From North' above 'Left'"
-            )
+            sources.count_files.append(path)
+            sources.counts += counts_in(with_meanings(sheets, path, sources.given, notes), path, notes)
     sources.counts = joined(sources.counts, notes)
     for study in sources.counts:
-        if unknown := next((subject for _, _, subject, _ in study.each_count() if not subject.is_understood), None):
-            raise not_understood(study, unknown)
+        if study.unknown:
+            raise not_understood(study, study.unknown)
     if not sources.counts:
         notes.append(
             "without counts, the demand is an hour of the Synchro file's volumes, over their peak-hour factors"

@@ -335,7 +335,7 @@ def test_tables_of_groups_have_the_same_clock_totals_and_account(tmp_path):
     (account,) = result.accounts
     assert (account.vehicles.used, account.vehicles.left_out) == (84, {"they are not in the peak hour, from 16:00": 44})
     for wrong, cause in (
-        ([*rows, ["Total", 130, 8, 128]], "row 10, column B: this total is 130"),
+        ([*rows, ["Total", 130, 8, 128]], "row 10, column B: .* 130 is not the sum"),
         ([*rows, ["5:00", 1, 1, 9]], "row 10, column D: this total is 9"),
         (rows[4:], "morning or evening"),
         ([], "no counts below"),

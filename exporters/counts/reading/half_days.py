@@ -15,6 +15,7 @@ Half = Literal["am", "pm"]
 
 _NOON = DAY // 2
 _DAWN = 6 * HOUR  # a count that starts earlier is more often one of the afternoon
+_STAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:| \d\d:\d\d:)")
 _HALVES: dict[Half, re.Pattern[str]] = {
     "am": re.compile(r"(?<![^\W_])(?:AM|(?i:a\.m\.?|^am|am$|am(?=[ _-]peak)|morning|vormittags?|morgens))(?![^\W_])"),
     "pm": re.compile(r"(?i)(?<![^\W_])(?:p\.?m\.?|afternoon|evening|nachmittags?|abends)(?![^\W_])"),
@@ -80,7 +81,8 @@ def _clock_in(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _is_marked(text: str) -> bool:
-    return bool(re.search(r"(?i)[ap]\.?m", _clock_in(text)))
+    """Whether a time leaves no doubt: it has AM or PM, or is a machine's stamp such as 2025-03-11T04:00:00."""
+    return bool(re.search(r"(?i)[ap]\.?m", _clock_in(text)) or _STAMP.match(text))
 
 
 def _is_padded(text: str) -> bool:

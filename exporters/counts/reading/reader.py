@@ -1,53 +1,91 @@
-"""The tables of turning counts in a file, whichever way their rows and columns run."""
+"""The turning counts in a file's sheets, for `import` and `scenario` alike. Summaries and diagrams are passed over."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from designer.model.errors import InputError
+from designer.model.wording.names import listed
 from exporters.common.tables import Sheet
 from exporters.counts.classes import class_in, class_named, may_be_class
-from exporters.counts.reading.half_days import Reading, half_in, settle
-from exporters.counts.reading.header import Header, header_at
-from exporters.counts.reading.table import CountTable
+from exporters.counts.reading.blocks import Block, blocks_in, headers_in
+from exporters.counts.reading.half_days import half_in
+from exporters.counts.reading.header import Header
+from exporters.counts.reading.meanings import OF_COLUMNS, OF_COUNTS, heading_named, how_to_explain
+from exporters.counts.reading.roles import named_role
+from exporters.counts.reading.table import CountTable, studies_of
 from exporters.counts.reading.titles import Titles
 from exporters.counts.study import Study
 from exporters.counts.times import date_in, interval_in
 from exporters.counts.words import is_no_traffic, parts_of, words_of
 
 _COVER = 50  # rows of a cover sheet that are read
-_HOW_TO_HEAD = "give each an approach and a turn, such as NBL, or 'From North' above 'Left'"
+_NO_JUNCTION = {"sheet", "tabelle", "data", "counts", "count", "am", "pm", "midday", "peak", "summary", "day", "page"}
 
 
-def studies_in(sheets: list[Sheet], path: Path, notes: list[str]) -> dict[int, list[Study]]:
+def studies_in(
+    sheets: list[Sheet], path: Path, notes: list[str], *, may_be_named: bool = False
+) -> dict[int, list[Study]]:
     """By the place of each sheet that has such counts. A sheet's name may give its junction, date or class.
 
+    If they `may_be_named` as in a network, a plain table in which no movement is understood is left to its reader.
     Raises InputError if the file has tables of turning counts, and all are empty.
     """
-    found, said = dict[int, list[Study]](), defaultdict[int, list[str]](list)
-    shared, headers = Titles(half=half_in(path.stem)), dict[int, list[Header]]()
-    is_by_class = any(class_named(class_in(sheet.name)).motorised for sheet in sheets)
-    for place, sheet in enumerate(sheets):
-        filled = [row for row in range(len(sheet.rows)) if any(sheet.texts(row))]
-        headers[place] = _headers(sheet, filled)
-        may_be_junction = len(sheets) > 1 and any(map(_has_turns, headers[place]))
-        parts = list(_tables(sheet, filled, headers[place], _named(shared, sheet.name, may_be_junction, is_by_class)))
-        if not parts and not found:
-            for row in range(min(len(sheet.rows), _COVER)):
-                shared = replace(shared.after(sheet.texts(row)).for_next_table(), class_name="", half=shared.half)
-        elif parts:
-            found[place] = _studies(sheet, parts, path, said[place])
+    headers = [[] if sheet.name.lower() == "note" else headers_in(sheet) for sheet in sheets]
+    blocks, said = _blocks(sheets, headers, path), list[str]()
+    main = {own.titles.junction for of_sheet in blocks.values() for own in of_sheet if not own.may_be_summary}
+    found, passed = dict[int, list[Study]](), list[str]()
+    for place, of_sheet in blocks.items():
+        if any(block.titles.holds_no_traffic for block in of_sheet):
+            said.append(f"{sheets[place].source}: a table whose title says that it holds no traffic was not read")
+        tables = defaultdict[bool, list[Block]](list)
+        for block in (own for own in of_sheet if not own.titles.holds_no_traffic):
+            tables[_is_odd_summary(block, main)].append(block)
+        found[place] = studies_of(tables[False], said)
+        passed += (f"{own.sheet.name} row {own.rows[0] + 1}".strip() for own in tables[True])
     studies = [study for own in found.values() for study in own]
-    if not any(study.has_movements for study in studies if study.has_counts):
-        columns = [column for own in headers.values() for header in own for column in header.values]
-        if any(column.parts.turn for column in columns) and not any(study.has_counts for study in studies):
-            raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
+    if not any(study.has_counts for study in studies) and any(_has_turn_columns(own) for own in headers):
+        raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
+    has_turns = any(own.has_turns and (own.has_approaches or not may_be_named) for each in headers for own in each)
+    if not has_turns and not any(study.has_movements for study in studies):
         return {}
     for place in found:
-        _require_no_traffic(sheets[place], headers[place][0].first)
-        notes += said[place]
+        _require_no_traffic(sheets[place], path, headers[place][0].first)
+    notes += said
+    notes += [f"{path}: the summaries at {listed(passed)} were passed over"] * bool(passed)
+    return found
+
+
+def counts_in(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Study]:
+    """The studies of a file that has to hold turning counts. Raises InputError if it has none."""
+    found = studies_in(sheets, path, notes)
+    notes += [note for place, sheet in enumerate(sheets) if place not in found for note in passed_over(sheet, path)]
+    if not found:
+        raise InputError(
+            f"{path}: no turning counts were found. They need an approach and a turn, such as NBL or 'From North' "
+            "above 'Left', in their headings or in each row; counts of whole roads or of detectors have none. A table "
+            "with the columns heading and means, passed with --match, says what other headings stand for"
+        )
+    return [study for own in found.values() for study in own]
+
+
+def _has_turn_columns(headers: list[Header]) -> bool:
+    return any(column.parts.turn for header in headers for column in header.values)
+
+
+def _blocks(sheets: list[Sheet], headers: list[list[Header]], path: Path) -> dict[int, list[Block]]:
+    """The blocks of each sheet that has any. What a cover says holds for the sheets after it."""
+    found, shared = dict[int, list[Block]](), Titles(half=half_in(path.stem))
+    is_by_class = any(class_named(class_in(sheet.name)).motorised for sheet in sheets)
+    for place, (sheet, own) in enumerate(zip(sheets, headers, strict=True)):
+        may_be_junction = len(sheets) > 1 and any(header.has_turns for header in own)
+        blocks = blocks_in(path, sheet, own, _named(shared, sheet.name, may_be_junction, is_by_class)) if own else []
+        if not found and (not blocks or (words_of(sheet.name) == ["summary"] and blocks[0].may_be_summary)):
+            for row in range(min(len(sheet.rows), _COVER, *(header.first for header in own))):
+                titles = shared.after(sheet.texts(row)).for_next_table()
+                shared = replace(titles, class_name="", approach="", half=shared.half)
+        found |= {place: blocks} if blocks else {}
     return found
 
 
@@ -56,103 +94,56 @@ def _named(titles: Titles, name: str, may_be_junction: bool, is_by_class: bool) 
     named = titles.after([name]) if name else titles
     if is_by_class and may_be_class(name):
         return replace(named, caption=titles.caption)
-    usual = {"sheet", "tabelle", "data", "counts", "count", "am", "pm", "midday", "peak", "summary", "day", "page"}
-    is_junction = (parts_of(name).rest or name.isdigit()) and not date_in(name) and usual.isdisjoint(words_of(name))
-    return (
-        replace(named, caption=name)
-        if may_be_junction and is_junction and named.class_name == titles.class_name
-        else named
-    )
+    is_name = (parts_of(name).rest or name.isdigit()) and not date_in(name) and _NO_JUNCTION.isdisjoint(words_of(name))
+    is_junction = may_be_junction and is_name and named.class_name == titles.class_name
+    return replace(named, caption=name) if is_junction else named
 
 
-def _studies(sheet: Sheet, parts: list[tuple[Header, Titles, list[int]]], path: Path, notes: list[str]) -> list[Study]:
-    if any(titles.holds_no_traffic for _, titles, _ in parts):
-        notes.append(f"{sheet.source}: a table whose title says that it holds no traffic was not read")
-    tables = [CountTable(sheet, *part, path, notes) for part in parts if not part[1].holds_no_traffic]
-    days: dict[tuple[str, str], dict[object, list[Reading]]] = defaultdict(lambda: defaultdict(list))
-    for table in tables:
-        for day, series, reading in table.readings():
-            days[day][series].append(reading)
-    notes += (f"{sheet.source}: {note}" for sequences in days.values() if (note := settle(sequences.values())))
-    return [study for table in tables for study in table.studies()]
+def _is_odd_summary(block: Block, main: set[str]) -> bool:
+    """Whether a block only sums up a junction that has a table of intervals, and in a way that cannot be checked.
 
-
-def _has_turns(header: Header) -> bool:
-    return any(column.parts.turn for column in header.values) or not {"turn", "to"}.isdisjoint(header.roles)
-
-
-def _headers(sheet: Sheet, filled: list[int]) -> list[Header]:
-    headers: list[Header] = []
-    for place, row in enumerate(filled):
-        floor = headers[-1].last if headers else -1
-        if row > floor and (new := header_at(sheet, filled, place, floor)):
-            headers.append(new)
-    return headers
-
-
-def _tables(
-    sheet: Sheet, filled: list[int], headers: list[Header], titles: Titles
-) -> Iterator[tuple[Header, Titles, list[int]]]:
-    """Each header with its titles and rows. A title among the rows starts another table under the same header."""
-    starts, header, rows = {own.first: own for own in headers}, None, list[int]()
-    of_sheet, is_due = titles, False  # a header or a junction's name is due to have a table, even an empty one
-    for row in filled:
-        cells = sheet.texts(row)
-        if header and row <= header.last:
-            continue
-        is_title = row not in starts and (header is None or _is_title(cells, header))
-        changed = titles.after(cells) if is_title else titles
-        is_renamed = bool(titles.name) and changed.name != titles.name
-        if header and ((rows and (row in starts or is_title)) or (is_due and is_renamed)):
-            yield header, titles, rows
-            titles = replace(titles.for_next_table(), holds_no_traffic=of_sheet.holds_no_traffic)
-            changed, rows, is_due = titles.after(cells) if is_title else titles, [], False
-        header, titles, is_due = starts.get(row, header), changed, is_due or is_renamed or row in starts
-        if row in starts:
-            for text in starts[row].corner:
-                titles = titles.after([text]) if class_in(text) or half_in(text) else titles
-        elif header and not is_title:
-            rows.append(row)
-    if header and (rows or is_due):
-        yield header, titles, rows
-
-
-def _is_title(cells: list[str], header: Header) -> bool:
-    size = len(cells) - cells.count("")
-    is_timed = any(k < len(cells) and interval_in(cells[k]) for k in header.roles.get("time", ()))
-    if is_timed or size > 4:
+    A summary that can be read stays, so that its numbers are held against the counts.
+    """
+    is_of_main = block.titles.junction in main or (not block.titles.junction and bool(main))
+    is_of_main |= len(main) == 1 and "summary" in words_of(block.sheet.name)
+    if not block.rows or not block.may_be_summary or not is_of_main:
         return False
-    return Titles().after(cells) != Titles() or (size == 1 and not any(map(str.isdigit, cells)))
+    if block.is_continued and not block.intervals:
+        return not any("total" in cell.lower() for cell in block.sheet.texts(block.rows[0]))
+    try:
+        studies = CountTable(block, []).studies()
+    except InputError:
+        return True
+    return any(study.unknown for study in studies)
 
 
-def passed_over(sheet: Sheet) -> list[str]:
+def passed_over(sheet: Sheet, path: Path) -> list[str]:
     """A note on a sheet without a known table, if it has numbers. Raises InputError if they are counts by the clock."""
-    _require_no_traffic(sheet, len(sheet.rows))
+    _require_no_traffic(sheet, path, len(sheet.rows))
     has_numbers = sum(cell.isdecimal() for row in sheet.rows for cell in row) > 2
     return [f"{sheet.source}: it has no table of counts, and was not read"] if has_numbers else []
 
 
-def _require_no_traffic(sheet: Sheet, end: int) -> None:
+def _require_no_traffic(sheet: Sheet, path: Path, end: int) -> None:
     """Raises InputError if the rows before `end` have counts by the clock."""
     rows = [row for row in range(end) if any(sheet.texts(row))]
-    timed = [row for row in rows if _is_timed_count(sheet.texts(row))]
-    across = [
+    timed = next((row for row in rows if _is_timed_count(sheet.texts(row))), None)
+    across = (
         row
         for row, below in itertools.pairwise(rows)
         if sum(map(_is_clock, sheet.texts(row))) > 2 and sum(map(str.isdecimal, sheet.texts(below))) > 2
-    ]
-    if not timed and not across:
+    )
+    above = next(across, None) if timed is None else max((row for row in rows if row < timed), default=timed)
+    if above is None or is_no_traffic(sheet.name):
         return
-    above = max((row for row in rows if row < timed[0]), default=timed[0]) if timed else across[0]
     headings = [(k, text) for k, text in enumerate(sheet.texts(above)) if text][1:]
     unknown = [k for k, text in headings if not is_no_traffic(text) and not parts_of(text).is_total]
-    if (unknown or not headings) and not is_no_traffic(sheet.name):
-        raise sheet.error(
-            above,
-            min(unknown, default=0),
-            f"there are counts below, but their headings are not understood; {_HOW_TO_HEAD}, or remove the table if "
-            "it holds no traffic",
-        )
+    if unknown or not headings:
+        asked = [heading_named(sheet, above, k) for k in unknown if not named_role(sheet.text(above, k))]
+        how = how_to_explain(path, asked or [sheet.name or "cell A1"], f"{OF_COUNTS}, or {OF_COLUMNS}")
+        other = f"; the heading {sheet.name!r} stands for the whole sheet" * bool(sheet.name)
+        why = "there are counts below, but their headings give no approach and turn"
+        raise sheet.error(above, min(unknown, default=0), f"{why}. {how}{other}")
 
 
 def _is_clock(text: str) -> bool:

@@ -7,7 +7,7 @@ from exporters.counts.classes import class_in, may_be_class, without_occasion
 from exporters.counts.reading.half_days import Half, half_in
 from exporters.counts.streets import has_street
 from exporters.counts.times import date_in, stated_length
-from exporters.counts.words import parts_of, words_of
+from exporters.counts.words import parts_of, street_in, words_of
 
 _NAME_KEYS = {"intersection", "junction", "location", "site", "study", "name", "knoten", "knotenpunkt", "description"}
 _ID_KEYS = {"id", "intid", "code", "number", "no", "signal", "node"}
@@ -27,6 +27,7 @@ class Titles:
     """`caption` is a line that looks like a junction's name, and `line` the last that could name a class.
 
     `class_name` is the class of vehicles of the whole table. `holds_no_traffic` is for one of shares or speeds.
+    `approach` is a line that gives the approach, or the movement, of the whole table.
     """
 
     name: str = ""
@@ -38,9 +39,11 @@ class Titles:
     longitude: float | None = None
     length: int | None = None
     class_name: str = ""
+    approach: str = ""
     line: str = field(default="", compare=False)
     half: Half | None = None
     is_of_peak: bool = field(default=False, compare=False)
+    is_class_of_peak: bool = field(default=False, compare=False)
     holds_no_traffic: bool = field(default=False, compare=False)
 
     @property
@@ -65,7 +68,7 @@ class Titles:
 
     def for_next_table(self) -> "Titles":
         """Without what holds for one table only."""
-        return replace(self, line="", is_of_peak=False, holds_no_traffic=False)
+        return replace(self, line="", is_of_peak=False, is_class_of_peak=False, holds_no_traffic=False)
 
     def _with_value(self, key: str, values: list[str]) -> "Titles | None":
         words = set(words_of(key))
@@ -74,6 +77,8 @@ class Titles:
         if words & _CLASS_KEYS and words <= _CLASS_KEYS | {"type", "types", "of", "printed", "group"}:
             is_class = class_in(values[0]) or may_be_class(values[0])
             return replace(self, class_name=class_in(values[0]) or values[0]) if is_class else self
+        if words <= {"approach", "direction", "movement"} and parts_of(values[0]).heading is not None:
+            return replace(self, approach=values[0]) if not values[1:] else None
         if words & {"period", "peak"} and (half := half_in(values[0])):
             return replace(self, half=half)
         if words & _OTHER_KEYS:
@@ -92,6 +97,8 @@ class Titles:
             return replace(self, streets=tuple((dict(self.streets) | {key: values[0]}).items()))
         if words & _ID_KEYS:
             return replace(self, id=values[0])
+        if words & {"intersection", "junction"} and _are_two_streets(values):
+            return replace(self, name=" & ".join(values))
         if words & _NAME_KEYS:  # a town under "Location" does not replace the two streets
             is_worse = _TWO_STREETS.search(self.name) and not _TWO_STREETS.search(values[0])
             return self if is_worse and not words & {"intersection", "junction"} else replace(self, name=values[0])
@@ -109,17 +116,32 @@ class Titles:
             return replace(self._with_line(both[1]), class_name=class_in(both[2]), line="")
         if words_of(without_occasion(text)) in (["vehicles"], ["motor", "vehicles"]):
             return replace(self, class_name="", line="", half=half_in(text) or self.half)
+        parts = parts_of(text)
+        is_approach = parts.heading is not None and not parts.kind and not names_two_streets(text)
+        if is_approach and (not parts.rest or has_street(street_in(text))):
+            return replace(self, approach=text)
         name = class_in(text)
         is_junction = bool(_TWO_STREETS.search(text)) and not date_in(text) and not name
         found = replace(self, date=date_in(text) or self.date, length=stated_length(text) or self.length)
         if is_junction:
             return replace(found, caption=text, line=text if may_be_class(text) else self.line)
-        found = replace(found, half=half_in(text) or self.half, is_of_peak=self.is_of_peak or bool(_PEAK.search(text)))
+        is_of_peak = bool(_PEAK.search(text))
+        found = replace(found, half=half_in(text) or self.half, is_of_peak=self.is_of_peak or is_of_peak)
         if _SHARES.search(text):
             return replace(found, holds_no_traffic=True)
         if name:
-            return replace(found, class_name=name, line="", holds_no_traffic=False)
+            return replace(found, class_name=name, line="", holds_no_traffic=False, is_class_of_peak=is_of_peak)
         return replace(found, line=text) if may_be_class(text) else found
+
+
+def names_two_streets(text: str) -> bool:
+    """Whether a text is written as junctions are named: "Elm & Oak", or "Elm at Oak"."""
+    return bool(_TWO_STREETS.search(text))
+
+
+def _are_two_streets(values: list[str]) -> bool:
+    """Whether a junction's streets have a cell each."""
+    return len(values) == 2 and all(words_of(own) and not names_two_streets(own) for own in values)
 
 
 def _key_and_value(cell: str) -> list[str]:

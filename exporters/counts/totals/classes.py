@@ -33,6 +33,7 @@ def count_each_vehicle_once(study: Study, notes: list[str]) -> None:
         classes.require_one_table_of_cars()
     _remove_people_in_sums(study, classes.sums)
     _remove_approach_sums(study)
+    _remove_classes_by_approach(study, notes)
     notes += classes.guesses()
 
 
@@ -69,9 +70,11 @@ class _Classes:
         self._apart: set[tuple[str, str]] = set()  # pairs that a sum shows to have no vehicle in common
 
     def _narrowest_first(self) -> list[str]:
-        def breadth(name: str) -> tuple[float, bool, bool, bool]:
-            own = class_named(name)
-            return float(np.nansum(self.tables[name])), own.is_sum, not name, own.is_guess
+        def breadth(name: str) -> tuple[float, ...]:
+            """A table may cover only the peak hour, so its size is that of an interval."""
+            own, intervals = class_named(name), max(int(self._is_given[name].any(axis=1).sum()), 1)
+            size = float(np.nansum(self.tables[name])) / intervals
+            return _may_have_all(name), size, own.is_sum, not name, parts_of(name).is_total, own.is_guess
 
         return sorted(self.tables, key=breadth)
 
@@ -109,11 +112,11 @@ class _Classes:
         shared = self._shared(name, others)
         own, cells = self.tables[name][shared], {other: self.tables[other][shared] for other in others}
         totals = {other: float(values.sum()) for other, values in cells.items()}
-        total = float(own.sum())
+        total, is_total = float(own.sum()), class_named(name).is_sum or parts_of(name).is_total
         for size in range(len(others), 0 if len(others) <= _MOST_TRIED else len(others) - 3, -1):
             for parts in itertools.combinations(others, size):
                 # Two small classes may be alike by chance.
-                is_telling = size > 1 or class_named(name).is_sum or not parts[0] or _has_cars(parts[0])
+                is_telling = size > 1 or is_total or not parts[0] or _has_cars(parts[0])
                 is_near = total and math.isclose(total, sum(totals[part] for part in parts), rel_tol=0.005)
                 if is_telling and is_near and all(map(agrees, own, np.sum([cells[part] for part in parts], axis=0))):
                     return list(parts)
@@ -224,10 +227,15 @@ def _taken_for(name: str) -> str:
     return _PLURALS.get(kind, f"{kind}s")
 
 
-def _may_include(name: str, other: str) -> bool:
+def _may_have_all(name: str) -> bool:
     own = class_named(name)
-    if own.is_sum or not name or (own.is_guess and own.kinds == {"car"}):
+    return own.is_sum or not name or (own.is_guess and own.kinds == {"car"})
+
+
+def _may_include(name: str, other: str) -> bool:
+    if _may_have_all(name):
         return True
+    own = class_named(name)
     kinds = own.kinds.union(*(_WITHIN.get(kind, ()) for kind in own.kinds))
     return bool(other) and not class_named(other).is_sum and class_named(other).kinds - {PEDESTRIAN} <= kinds
 
@@ -261,3 +269,18 @@ def _remove_approach_sums(study: Study) -> None:
         ):
             for counts in study.counts.values():
                 counts.pop(subject, None)
+
+
+def _remove_classes_by_approach(study: Study, notes: list[str]) -> None:
+    """Heavy vehicles that are counted by approach alone are among all vehicles, where those are counted by turn."""
+    subjects = study.subjects
+    of_all = {own.heading for own in subjects if own.turn and own.kind is None}
+    heavy = [own for own in subjects if not own.is_understood and own.kind in _WITHIN["truck"]]
+    if heavy := [own for own in heavy if parts_of(own.label).heading in of_all]:
+        for counts in study.counts.values():
+            for subject in heavy:
+                counts.pop(subject, None)
+        notes.append(
+            f"{study.name}: the counts under {listed(own.label for own in heavy)} have no turn, so those vehicles stay "
+            "among all vehicles, and count as cars"
+        )

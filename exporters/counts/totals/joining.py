@@ -29,7 +29,7 @@ def joined(studies: Iterable[Study], notes: list[str]) -> list[Study]:
 
 def _whole(parts: list[Study], notes: list[str]) -> Study:
     """A table without times only sums up those that have them."""
-    counted = [part for part in parts if part.has_counts]
+    counted = periods.with_hours_told_from_quarters([part for part in parts if part.has_counts])
     timed = [part for part in counted if part.is_timed] or counted
     timed = [_under_its_title(part, timed[:place], timed[place + 1 :]) for place, part in enumerate(timed)]
     whole = replace(timed[0], counts={}, summaries=[own for part in parts if not part.counts for own in part.summaries])
@@ -77,14 +77,4 @@ def _under_its_title(part: Study, earlier: list[Study], later: list[Study]) -> S
         kind = subject.kind if subject.kind == PEDESTRIAN else kind_of(part.title, has_turn=True)
         return subject._replace(kind=kind, class_name=part.title)
 
-    return replace(
-        part,
-        counts={moment: {renamed(own): n for own, n in counts.items()} for moment, counts in part.counts.items()},
-        cells={renamed(subject): cell for subject, cell in part.cells.items()},
-        summaries=[
-            Summary(
-                {renamed(own): n for own, n in totals.items()}, {renamed(own): at for own, at in cells.items()}, fewest
-            )
-            for totals, cells, fewest in part.summaries
-        ],
-    )
+    return part.renamed(renamed)

@@ -1,13 +1,15 @@
 """The totals of several intervals: rows at the foot of a table, hourly sums within it, and tables of sums."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from designer.model.errors import InputError
 from exporters.counts.study import Moment, Study, Subject, Summary, stream_and_class, stream_of
-from exporters.counts.times import DAY
+from exporters.counts.times import DAY, HOUR
 from exporters.counts.totals.rows import MISREAD, agrees
 
 Key = Callable[[Subject], object]  # what a total and its counts have in common; None for a count that is in no total
@@ -23,14 +25,41 @@ def of_motor_vehicles(subject: Subject) -> object:
     return None if subject.kind == "bicycle" else stream_of(subject)
 
 
+def _step(moments: Iterable[Moment]) -> int | None:
+    """The length of the shortest interval: as stated, or else by the times that follow each other."""
+    timed = [own for own in moments if own.start is not None]
+    starts = sorted({own.start or 0 for own in timed if not own.length})
+    gaps = (b - a for a, b in itertools.pairwise(starts))
+    return min([*gaps, *(own.length for own in timed if own.length)], default=None)
+
+
+def with_hours_told_from_quarters(parts: list[Study]) -> list[Study]:
+    """Beside a table of shorter intervals, one that has only the starts of hours is given their length."""
+    steps = [_step(part.counts) for part in parts]
+    if min(filter(None, steps), default=HOUR) >= HOUR:
+        return parts
+    return [
+        replace(part, counts={own._replace(length=own.length or HOUR): n for own, n in part.counts.items()})
+        if part.is_timed and (part.is_of_peak or step == HOUR) and (step or HOUR) >= HOUR and _is_new(part, parts)
+        else part
+        for part, step in zip(parts, steps, strict=True)
+    ]
+
+
+def _is_new(part: Study, parts: list[Study]) -> bool:
+    """Whether a table is more than a repetition of some intervals of another, under any spelling."""
+    return not any(
+        other is not part and all(other.has_same(at, own) for at, own in part.counts.items()) for other in parts
+    )
+
+
 def move_long_intervals_to_summaries(study: Study) -> None:
     """An hour that stands among its own quarters sums them up."""
-    timed = [moment for moment in study.counts if moment.length and moment.start is not None]
-    step = min((moment.length or 0 for moment in timed), default=0)
-    for moment in timed:
+    step = _step(study.counts) or DAY
+    for moment in [own for own in study.counts if own.start is not None and (own.length or 0) > step]:
         first, length = moment.start or 0, moment.length or 0
-        starts = range(first, first + length, step)
-        if length > step and all(Moment(moment.date, start % DAY, step) in study.counts for start in starts):
+        quarters = [Moment(moment.date, start % DAY, step) for start in range(first, first + length, step)]
+        if all(own in study.counts or own._replace(length=None) in study.counts for own in quarters):
             counts = {subject: count for subject, count in study.counts.pop(moment).items() if count >= 0}
             study.summaries.append(Summary(counts, {own: f"{study.cells[own]},{moment.when}" for own in counts}))
 

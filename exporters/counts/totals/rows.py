@@ -32,6 +32,8 @@ def require_totals(sheet: Sheet, totals: Sequence[Cell], counts: Sequence[Cell])
     for total in totals if not any(math.isnan(cell.value) for cell in counts) else ():
         if total.parts.kind is None and total.value == sum(cell.value for cell in counts):
             continue  # the usual case, and a quick one
+        if total.parts.kind and not any(_is_of_class(cell, total.parts.kind) for cell in counts):
+            continue  # that class is counted in another table, if at all
         scopes = _scopes(total, totals, counts)
         if not any(agrees(total.value, own) for scope in scopes if scope or not total.value for own in _sums(scope)):
             named = next(_scopes(total, totals, counts))
@@ -39,6 +41,11 @@ def require_totals(sheet: Sheet, totals: Sequence[Cell], counts: Sequence[Cell])
             raise sheet.error(
                 total.row, total.column, f"this total is {total.value:g}, but its counts add up to {found:g}; {MISREAD}"
             )
+
+
+def _is_of_class(cell: Cell, kind: str) -> bool:
+    """Heavy vehicles may include articulated trucks and buses."""
+    return cell.parts.kind == kind or (kind == "truck" and cell.parts.kind in ("articulated", "bus"))
 
 
 def _is_of_people(cell: Cell) -> bool:
@@ -53,7 +60,7 @@ def _scopes(total: Cell, totals: Sequence[Cell], counts: Sequence[Cell]) -> Iter
     yield [cell for cell in of_turn if heading in (None, cell.parts.heading)]
     yield of_turn  # the last approach's heading may reach over the junction's total
     if kind == "truck":
-        heavy = [cell for cell in counts if cell.parts.kind in ("truck", "articulated", "bus")]
+        heavy = [cell for cell in counts if _is_of_class(cell, kind)]
         yield [cell for cell in heavy if heading in (None, cell.parts.heading)]
     line = [cell for cell in counts if cell.row == total.row]
     yield from _blocks(total, [own for own in totals if own.row == total.row], line, lambda cell: cell.column)
