@@ -35,7 +35,7 @@ def judged_findings(
         method = (
             f"SUMO ran the old and the new programs on the same {len(comparison.seeds)} random seeds, which no search "
             f"had seen, with about {comparison.after[0].trips:,} trips a run. Figures are means, and each "
-            "interval is a paired t interval."
+            "interval is a paired t interval; for delay, it is that of the ratio of the means."
         )
     rows, places = comparison.rows() if comparison else [], evidence.places
     return Findings(

@@ -44,6 +44,7 @@ MODES: dict[Mode, str] = {
     "cyclist": "cyclists",
     "pedestrian": "people on foot",
 }
+_BY_RATIO = ("delay", "cost", "travel_time", "queue", "walk_delay", "weighted_delay", "cost_with_stops")
 _ONLY_IF_ANY = ("co2", "collisions", "unfinished", "walk_delay")
 
 
@@ -65,6 +66,20 @@ class Change:
         if count > 1:
             margin = float(stdtrit(count - 1, 0.975)) * statistics.stdev(differences) / math.sqrt(count)
         return cls(statistics.fmean(before), statistics.fmean(after), mean - margin, mean + margin)
+
+    @classmethod
+    def by_ratio(cls, before: Sequence[float], after: Sequence[float]) -> Self:
+        """The same, with the interval of the ratio of the means (jackknife), as a change from the old mean.
+
+        A heavy day multiplies delay. So a plan that saves most of it every day saves very different numbers of seconds,
+        and the interval of those differences would call that chance.
+        """
+        count, old, new = len(before), statistics.fmean(before), statistics.fmean(after)
+        if count < 2 or min(*before, *after) <= 0:
+            return cls.between(before, after)
+        without_one = [math.log((count * new - b) / (count * old - a)) for a, b in zip(before, after, strict=True)]
+        margin = float(stdtrit(count - 1, 0.975)) * math.sqrt((count - 1) * statistics.pvariance(without_one))
+        return cls(old, new, new * math.exp(-margin) - old, new * math.exp(margin) - old)
 
     def row(self, label: str, digits: int) -> tuple[str, ...]:
         """For a table: label, before, after, change and interval."""
@@ -89,7 +104,8 @@ class Comparison:
 
     def change(self, measure: str) -> Change:
         """The change in a field of `RunMeasures`, such as "delay"."""
-        return Change.between(*([getattr(run, measure) for run in runs] for runs in (self.before, self.after)))
+        interval = Change.by_ratio if measure in _BY_RATIO else Change.between
+        return interval(*([getattr(run, measure) for run in runs] for runs in (self.before, self.after)))
 
     def changes(self) -> dict[str, Change]:
         """The change in every measure."""
@@ -106,7 +122,7 @@ class Comparison:
         for mode in MODES:
             pairs = zip(self.before, self.after, strict=True)
             if delays := [(a.modes[mode], b.modes[mode]) for a, b in pairs if mode in a.modes and mode in b.modes]:
-                changes[mode] = Change.between(*zip(*delays, strict=True))
+                changes[mode] = Change.by_ratio(*zip(*delays, strict=True))
         return changes
 
     def mode_warning(self) -> str:
@@ -163,7 +179,7 @@ class Comparison:
             for_stops = 0 if run.cost_with_stops is None else run.cost_with_stops - run.cost
             return float(getattr(run, self.by)) + for_stops
 
-        return Change.between(*(list(map(objective, runs)) for runs in (self.before, self.after)))
+        return Change.by_ratio(*(list(map(objective, runs)) for runs in (self.before, self.after)))
 
     @property
     def stops_get_worse(self) -> bool:

@@ -230,6 +230,6 @@ def test_a_period_that_runs_out_of_time_costs_neither_the_others_nor_the_compari
         return real(runner, *given, **more)
 
     monkeypatch.setattr(search, "survey", survey)
-    result = intergreen.retime(config, runs=10, periods=[0, 600])
+    result = intergreen.retime(config, runs=10, periods=[0, 600], exact_trips=True)
     assert (result.verdict, result.periods[600].verdict) == ("better", "unproven")
     assert "the budget ran out before the period from 00:10 was retimed" in result.notes

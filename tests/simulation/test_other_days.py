@@ -3,12 +3,14 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from helpers import command
 from scenarios import crossroads, two_phases
 
 import intergreen
 from simulation.runs.case import DAYS_NOTE, Case, days_of
+from simulation.runs.comparison import Change
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
 
@@ -18,6 +20,22 @@ EVEN = '<flow id="ns" from="nc" to="cs" end="600" vehsPerHour="240"/>'
 
 def trips_of(runs):
     return [run.trips for run in runs]
+
+
+def test_a_plan_that_saves_most_of_the_delay_every_day_is_a_clear_gain():
+    before, after = [60, 120, 180], [15, 15, 15]
+    factor = np.exp(4.303 * 2**0.5 * np.log([150, 120, 90]).std())  # the old means without each day in turn
+    change = Change.by_ratio(before, after)
+    assert (change.low, change.high) == pytest.approx((15 / factor - 120, 15 * factor - 120), abs=0.05)
+    assert change.high < 0 < Change.between(before, after).high
+    assert Change.by_ratio([40] * 4, [20, 20, 20, 95]).high > 0  # one day locks up
+
+
+@pytest.mark.parametrize("days", [3, 8])
+def test_equal_plans_seem_a_gain_no_more_often_than_the_interval_allows(days):
+    rng = np.random.default_rng(days)
+    delays = 40 * rng.lognormal(0, 0.4, (1000, 1, days)) * rng.lognormal(0, 0.2, (1000, 2, days))
+    assert 0.005 < np.mean([Change.by_ratio(*pair.tolist()).high < 0 for pair in delays]) < 0.035
 
 
 def test_sumo_runs_as_many_vehicles_of_a_redrawn_flow_on_average(tmp_path):

@@ -183,7 +183,7 @@ def test_a_comparison_counts_only_whole_pairs_and_needs_two():
         return final.with_new(side(10, failing=2))
 
     comparison = compared([1, 2, 3, 4])
-    assert (comparison.seeds, comparison.change("delay").high) == ((1, 3), -10)
+    assert (comparison.seeds, comparison.change("delay").after) == ((1, 3), 12)
     assert compared([1, 2, 4]) is None
 
 
