@@ -220,15 +220,18 @@ def _part_blocked_lanes(groups: list[LaneGroup], hosts: list[int], spans: list[l
     for lane, (host, span) in enumerate(zip(hosts, spans, strict=True)):
         for k in {*span} - {host}:
             turn, own = groups[k], groups[host]
-            if not (turn.flow and own.flow) or timeplan.run_together(turn.phases, own.phases):
+            is_shared = span[0] <= host <= span[1] and turn.flow and own.flow
+            if not is_shared or timeplan.run_together(turn.phases, own.phases):
                 continue
-            others = [other for n, other in enumerate(spans) if n != lane]
+            elsewhere = {n for other, (a, b) in enumerate(spans) if other != lane for n in range(a, b + 1)}
+            with_turn = (span[0], host - 1) if k < host else (host + 1, span[1])
+            with_host = (host, span[1]) if k < host else (span[0], host)
             why = f"{turn.column} and {own.column} share a lane, but never have green together"
-            if any(first <= k <= last for first, last in others):
-                span[:] = (host, span[1]) if k < host else (span[0], host)
+            if elsewhere.issuperset(range(with_turn[0], with_turn[1] + 1)):
+                span[:] = with_host
                 timeplan.notes.append(f"{why}; {turn.column} is read as keeping to its other lanes")
-            elif any(first <= host <= last for first, last in others):
-                span[:] = k, k
+            elif elsewhere.issuperset(range(with_host[0], with_host[1] + 1)):
+                span[:] = with_turn
                 timeplan.notes.append(f"{why}; it is read as a lane for {turn.column} alone")
             else:
                 timeplan.notes.append(

@@ -21,6 +21,7 @@ _NEEDED = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _NEEDED_WITHOUT_MAP = _NEEDED[3:]
 _TITLE = re.compile(r"\[(.+)]")
 _STAR = re.compile(r"^\s*\*\s*(?=-?[.,]?\d)")
+_FRACTION = re.compile(r"\d+([.,])\d\d?")
 _NEWEST_VERSION = 8
 _MOST_NODES_OF_A_CONTROLLER = 16
 _NARROWEST_IN_FEET = 7  # of a lane; the widest in metres is less
@@ -47,16 +48,25 @@ def is_lane_group(column: str) -> bool:
     return column[:2] in HEADINGS and column[2:] in SWINGS
 
 
-def without_stars(sheet: Sheet) -> Sheet:
-    """Return the table without the stars by which Synchro marks the numbers that a user has overridden."""
-    return replace(sheet, rows=[[_STAR.sub("", cell) if "*" in cell else cell for cell in row] for row in sheet.rows])
+def with_plain_numbers(sheet: Sheet) -> Sheet:
+    """Return the table without the stars by which Synchro marks the numbers that a user has overridden.
+
+    A spreadsheet's thousands marks go too, where the file's fractions show which mark that is.
+    """
+    rows = [[_STAR.sub("", cell) if "*" in cell else cell for cell in row] for row in sheet.rows]
+    decimal_marks = {found[1] for row in rows for cell in row if (found := _FRACTION.fullmatch(cell))}
+    if len(decimal_marks) == 1:
+        mark = "," if "." in decimal_marks else "."
+        grouped = re.compile(rf"-?[1-9]\d{{0,2}}([{mark}]\d{{3}})+")
+        rows = [[c.replace(mark, "") if mark in c and grouped.fullmatch(c) else c for c in row] for row in rows]
+    return replace(sheet, rows=rows)
 
 
 class Utdf:
     """`metres` and `km_h` convert the file's lengths and speeds. Without [Nodes] and [Links], it has no map."""
 
     def __init__(self, sheet: Sheet, *, left_hand: bool = False) -> None:
-        self.sheet, self.left_hand = without_stars(sheet), left_hand
+        self.sheet, self.left_hand = with_plain_numbers(sheet), left_hand
         titles = {row: title for row in range(len(sheet.rows)) if (title := _title(sheet, row))}
         spans = defaultdict[str, list[range]](list)
         for (start, title), end in zip(titles.items(), [*list(titles)[1:], len(sheet.rows)], strict=False):

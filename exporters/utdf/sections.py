@@ -1,6 +1,7 @@
 """One section of a UTDF file. Its records are found by name and node, in any letter case and order of columns."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -22,7 +23,7 @@ def headings_of(sheet: Sheet, row: int) -> dict[str, int]:
 
 
 def _key(record: str) -> str:
-    name = record.lower().replace(" ", "")
+    name = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", record).lower()))
     return _OTHER_SPELLINGS.get(name, name)
 
 

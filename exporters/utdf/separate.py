@@ -11,7 +11,7 @@ from pathlib import Path
 from designer.model.errors import InputError
 from designer.model.wording.names import joined
 from exporters.common.tables import Sheet
-from exporters.utdf.records import DIRECTIONS, has_metric_widths, is_lane_group, is_utdf, without_stars
+from exporters.utdf.records import DIRECTIONS, has_metric_widths, is_lane_group, is_utdf, with_plain_numbers
 from exporters.utdf.sections import Section, headings_of
 from exporters.utdf.timeplan import COORDINATED, PRETIMED, RECALLS, REFERENCES, usual_place
 
@@ -42,7 +42,7 @@ class _File:
     """One separate file, and its `rows` below the headings."""
 
     def __init__(self, sheet: Sheet, header: int) -> None:
-        self.sheet, self.header, self.headings = without_stars(sheet), header, headings_of(sheet, header)
+        self.sheet, self.header, self.headings = with_plain_numbers(sheet), header, headings_of(sheet, header)
         self.rows = [row for row in range(header + 1, len(sheet.rows)) if self.text(row, "INTID")]
 
     @property
@@ -60,11 +60,14 @@ class _File:
     def node(self, row: int) -> str:
         return f"{self.number(row, 'INTID'):.0f}"
 
+    def key(self, row: int) -> tuple[str, str]:
+        return self.text(row, "RECORDNAME").lower(), self.node(row)
+
     def section(self) -> Section:
         return Section(self.sheet, [range(self.header, len(self.sheet.rows))], "")
 
     def copied(self, rows: Sequence[int]) -> Iterator[_Row]:
-        return ((self.sheet.rows[row], (self.sheet, row, True)) for row in (self.header, *rows))
+        return ((self.sheet.rows[row], (self.sheet, row, True)) for row in rows)
 
     def record(self, name: str, node: str, cells: Mapping[str, object]) -> list[object]:
         """Return a new row for this file's headings."""
@@ -135,7 +138,7 @@ def _links(layout: _File, lanes: Section) -> Iterator[_Row]:
 
 def _lanes(lanes: _File) -> Iterator[_Row]:
     section = lanes.section()
-    yield from lanes.copied(lanes.rows)
+    yield from lanes.copied([lanes.header, *lanes.rows])
     yield from ((lanes.record("Volume", node, {}), None) for node in section.nodes if not section.has("Volume", node))
 
 
@@ -157,7 +160,7 @@ def _timings(timing: _File | None, notes: list[str]) -> dict[str, int]:
 def _timeplans(phases: Section, timing: _File | None, rows: Mapping[str, int]) -> Iterator[_Row]:
     """These files have no type of control, so a signal is taken as actuated unless all phases are on maximum recall."""
     yield ("RECORDNAME", "INTID", "DATA"), None
-    for node in phases.nodes:
+    for node in (node for node in phases.nodes if phases.has("Yellow", node)):
         recalls = [phases.text("Recall", node, c) for c in phases.columns if phases.text("MaxGreen", node, c)]
         is_pretimed = all(recall[:1] in ("", str(RECALLS.index("maximum"))) for recall in recalls)
         values: dict[str, object] = {"Control Type": PRETIMED if is_pretimed else COORDINATED}
@@ -180,22 +183,29 @@ def _reference(text: str) -> dict[str, object]:
 def _phases(phasing: _File, timing: _File | None, rows: Mapping[str, int]) -> Iterator[_Row]:
     """A timing plan's splits and leading phases replace the phasing's maximum greens and sequence."""
     phases, replaced = phasing.section(), ("brp", "maxgreen", *_FOLLOW_FROM_SPLITS)
-    kept = [
-        r for r in phasing.rows if phasing.node(r) not in rows or phasing.text(r, "RECORDNAME").lower() not in replaced
-    ]
-    yield from phasing.copied(kept)
+    dropped = {(record, node) for record in replaced for node in rows}
+    yield from phasing.copied([phasing.header, *(row for row in phasing.rows if phasing.key(row) not in dropped)])
     numbers = [int(column[1:]) for column in phases.columns if re.fullmatch(r"D\d\d?", column)]
     for node, row in rows.items():
         assert timing is not None
-        greens = {}
-        for number in numbers:
-            if split := timing.number(row, f"S{number}"):
-                clearance = sum(phases.number(record, node, f"D{number}") or 0 for record in ("Yellow", "AllRed"))
-                greens[f"D{number}"] = round(split - clearance, 3)
-        codes = {n: phases.whole("BRP", node, f"D{n}", 999) or usual_place(n) for n in numbers}
+        greens = {f"D{number}": _max_green(timing, row, phases, number) for number in numbers}
+        yield phasing.record("MaxGreen", node, greens), (timing.sheet, row, False)
         leading = [int(digit) for digit in timing.text(row, "LD").partition(".")[0] if digit.isdecimal()]
-        for record, cells in (("BRP", _with_leading(codes, leading)), ("MaxGreen", greens)):
-            yield phasing.record(record, node, cells), (timing.sheet, row, False)
+        try:
+            codes = {n: phases.whole("BRP", node, f"D{n}", 999) or usual_place(n) for n in numbers}
+        except InputError:  # the reading of that signal reports it
+            yield from phasing.copied([r for r in phasing.rows if phasing.key(r) == ("brp", node)])
+        else:
+            yield phasing.record("BRP", node, _with_leading(codes, leading)), (timing.sheet, row, False)
+
+
+def _max_green(timing: _File, row: int, phases: Section, number: int) -> float | str:
+    """A split that is no number is passed on, so that only its own signal is refused for it."""
+    try:
+        clearance = sum(phases.number(record, timing.node(row), f"D{number}") or 0 for record in ("Yellow", "AllRed"))
+        return round(split - clearance, 3) if (split := timing.number(row, f"S{number}")) else ""
+    except InputError:
+        return timing.text(row, f"S{number}")
 
 
 def _with_leading(codes: Mapping[int, int], leading: Sequence[int]) -> dict[str, int]:

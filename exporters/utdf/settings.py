@@ -36,7 +36,7 @@ def controller_for(timeplan: Timeplan, junction: Junction, standard: NationalSta
             "groups": new.groups,
             "min_green": _raised(old.min_green, max([new.min_green, *by_standard])),
             "planned_green": new.planned_green,
-            "passage": old.passage if new.passage is None else new.passage,
+            "passage": old.passage if new.passage is None or _stays_pretimed(timeplan, junction) else new.passage,
             "yellow": yellow,
             "red_clearance": _raised(old.red_clearance, new.clearance - yellow),
             "walk": _raised(old.walk, new.walk),
@@ -60,6 +60,7 @@ def pattern_for(timeplan: Timeplan, junction: Junction, controller: Controller, 
     Where the junction has no recalls, the file's stay, and so does its kind of control.
     """
     control, recalls = timeplan.pattern, {n: phase.recall for n, phase in junction.nema.items() if phase.recall}
+    recalls = {} if _stays_pretimed(timeplan, junction) else recalls
     merged = {number: _recall(timeplan, number, recalls) for number in controller.phases if recalls or control.recalls}
     control = control.model_copy(
         update={"recalls": merged, "is_free": junction.runs_free if recalls else control.is_free}
@@ -81,6 +82,12 @@ def require_least_splits(timeplan: Timeplan, controller: Controller, pattern: Pa
                 f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; import the file "
                 "again, so that the network has that rule"
             )
+
+
+def _stays_pretimed(timeplan: Timeplan, junction: Junction) -> bool:
+    """A coordinated controller with every phase on maximum recall is a pretimed one."""
+    has_only_maximum_recalls = all(phase.recall == "maximum" for phase in junction.nema.values())
+    return not timeplan.pattern.recalls and has_only_maximum_recalls and not junction.runs_free
 
 
 def _concurrent_pairs(controller: Controller) -> set[tuple[int, int]]:

@@ -40,7 +40,7 @@ class Signal:
         }
         keys = self._keys()
         self._check_phases(built(JunctionParts, keys))
-        self.junction = self._with_giving_way(keys)
+        self.junction, self._stated = self._with_giving_way(keys), keys
 
     def unsafe_timing(self) -> str | None:
         """Say why today's timing fails the safety check, if it does."""
@@ -50,7 +50,7 @@ class Signal:
             return f"its Start and End times are not safe: {faults[0].message.replace('group', 'phase')}"
         first, second = faults[0].groups
         if int(second) in self.timeplan.controller.concurrent(int(first)):
-            meeting = Streams(self.junction).unruled(first, second)
+            meeting = Streams(built(JunctionParts, self._stated)).unruled(first, second)
             who = _described(meeting) if meeting else "their streams meet"
             return f"{who}, but BRP lets their phases {first} and {second} run together; check Phase1 and PermPhase1"
         return f"its splits, Start and End times do not fit its rings: {faults[0].message.replace('group', 'phase')}"
@@ -134,7 +134,8 @@ class Signal:
                 movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
                 movements[way.movement.id] |= gaps if foes else {}
                 pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
-        junction = built(Junction, keys | {"permitted": list(pairs.values())})
+        keys["permitted"] = list(pairs.values())
+        junction = built(Junction, keys)
         traps = {v.groups: v.found for v in check_timing(junction, timeplan.timing) if v.rule == "yellow trap"}
         if not traps:
             return junction
@@ -146,7 +147,7 @@ class Signal:
             )
         rings = timeplan.pattern.sequence.values()
         orders = [{"kind": "order", "groups": list(map(str, ring))} for ring in rings if len(ring) > 2]
-        return built(Junction, keys | {"permitted": list(pairs.values()), "rules": orders})
+        return built(Junction, keys | {"rules": orders})
 
 
 def _described(meeting: Meeting) -> str:

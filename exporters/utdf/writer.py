@@ -20,7 +20,7 @@ from designer.safety.plans import require_safe
 from exporters.common.full_splits import note_on_longer_greens
 from exporters.common.tables import Sheet, read_sheets
 from exporters.utdf.movements import barred_permitted_phases, differences
-from exporters.utdf.records import Utdf, is_utdf, without_stars
+from exporters.utdf.records import Utdf, is_utdf, with_plain_numbers
 from exporters.utdf.sections import Section
 from exporters.utdf.settings import controller_for, pattern_for, require_least_splits
 from exporters.utdf.timeplan import COORDINATED, RECALLS, UNCOORDINATED, NoTimingError, Timeplan
@@ -263,7 +263,7 @@ def _with_cells(utdf: Utdf, cells: _Cells) -> Utdf:
 
 def _edited(source: Path, sheet: Sheet, cells: _Cells) -> bytes:
     """Only a row with a changed cell is written anew, so the others keep their quotes and padding. Stars stay."""
-    numbers, lines = without_stars(sheet), io.StringIO(read_verbatim(source), newline="").readlines()
+    numbers, lines = with_plain_numbers(sheet), io.StringIO(read_verbatim(source), newline="").readlines()
     changed: dict[int, list[str]] = {}
     for (row, column), value in cells.items():
         if numbers.number(row, column) != value:

@@ -17,6 +17,7 @@ from exporters.counts.totals.joining import joined
 from exporters.read import import_files
 from exporters.sumo.build.street_programs import studies_of
 from exporters.utdf.records import is_utdf
+from exporters.utdf.separate import is_separate_utdf
 
 
 @dataclass
@@ -47,12 +48,14 @@ class Sources:
 def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str], *, left_hand: bool = False) -> Sources:
     """Without counts, a Synchro file's volumes serve."""
     sources = Sources(given=read_table(match) if match else [])
-    for path in paths:
-        sheets = read_sheets(path)
-        if any(map(is_utdf, sheets)):
+    tables = {path: read_sheets(path) for path in paths}
+    separate = [path for path, sheets in tables.items() if any(map(is_separate_utdf, sheets))]
+    for path in (path for path in paths if path not in separate[1:]):
+        sheets = tables[path]
+        if path in separate or any(map(is_utdf, sheets)):
             if sources.synchro:
                 raise InputError(f"{path}: this is a second Synchro file; give the one that has today's timings")
-            sources.synchro = import_files(path, left_hand=left_hand)
+            sources.synchro = import_files(separate if path in separate else path, left_hand=left_hand)
             sources.timed = studies_of(sources.synchro, path, label="timing ")
             notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
             notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")

@@ -1,10 +1,12 @@
 """One Synchro controller, through a scenario and `retime` and back."""
 
 import json
+import subprocess
 
 import pytest
 from helpers import command
 from lxml import etree
+from sumolib import checkBinary
 from test_counts_on_maps import osm, star
 
 import intergreen
@@ -168,3 +170,46 @@ def test_a_turn_gives_way_to_the_oncoming_traffic_that_may_start_with_it(tmp_pat
     config = intergreen.build_scenario(network, intergreen.Plan(junctions={"c": timing}), tmp_path)
     assert not intergreen.read_network(config.with_name("scenario.toml")).junctions["c"].corrections
     assert "gG" in [phase.get("state") for phase in etree.parse(config.with_name("scenario.net.xml")).iter("phase")]
+
+
+def greens_in_sumo(config, cycle):
+    """The seconds of the fourth cycle in which each link is green, as SUMO records them."""
+    (logic,) = etree.parse(config.with_name("scenario.add.xml")).getroot()
+    saving = config.with_name("saving.add.xml")
+    saving.write_text(f'<a><timedEvent type="SaveTLSStates" source="{logic.get("id")}" dest="lights.xml"/></a>')
+    files = f"{config.with_name('scenario.add.xml')},{saving}"
+    line = [checkBinary("sumo"), "-c", config, "-a", files, "-b", "0", "-e", str(4 * cycle)]
+    subprocess.run(line, check=True, capture_output=True)
+    states = [(float(e.get("time")), e.get("state")) for e in etree.parse(config.with_name("lights.xml")).getroot()]
+    last = [(time - 3 * cycle, state) for time, state in states if time >= 3 * cycle and time.is_integer()]
+    return {frozenset(time for time, state in last if state[k] in "Gg") for k in range(len(states[0][1]))}
+
+
+@pytest.mark.slow
+def test_a_pretimed_signal_on_a_map_shows_its_splits_and_goes_back_as_pretimed(tmp_path):
+    config, _ = on_the_map(star(tmp_path), CROSSROADS, control_type=0)
+    # The yellow of phases 2 and 6 starts at the offset of 12 s, after 41 s of green. Phases 3, 4 and 1 follow.
+    greens = [{*range(71, 100), *range(12)}, range(19, 29), range(35, 49), range(55, 65)]
+    assert greens_in_sumo(config, 100) == set(map(frozenset, greens))
+    signals, source = signals_of(config), tmp_path / "street.csv"
+    today = intergreen.import_files(source).plans[0].junctions["71"]
+    plan = intergreen.Plan(junctions={"1": today.model_copy(update={"offset": 30})})
+    intergreen.export(
+        intergreen.Network(junctions=signals.junctions), plan, tmp_path / "new.csv", to="utdf", source=source
+    )
+    assert (tmp_path / "new.csv").read_text() == source.read_text().replace("Offset,71,12", "Offset,71,30")
+
+
+def test_two_actuated_phases_without_a_barrier_get_a_controller_and_go_back_without_one(tmp_path):
+    source = utdf(tmp_path, {"NBT": (2, 3, 1, 2), "SBT": (3, 2, 1, 2), "EBT": (4, 5, 2, 1), "WBT": (5, 4, 2, 1)})
+    text = source.read_text().replace("MaxGreen,71,10,41,10,14,10,41,10,14", "MaxGreen,71,60,27")
+    source.write_text(text.replace("Phase,71,206", "Phase,71,1").replace("Recall,71,0,3", "Recall,71,3,3"))
+    imported = intergreen.import_files(source)
+    config = intergreen.build_scenario(imported.network, imported.plans[0], tmp_path / "sumo")
+    assert greens_in_sumo(config, 100) == {frozenset({*range(52, 100), *range(12)}), frozenset(range(18, 45))}
+    plan = intergreen.Plan(junctions={"71": imported.plans[0].junctions["71"].model_copy(update={"offset": 30})})
+    for given in (None, intergreen.read_network(config.with_name("scenario.toml"))):
+        network = intergreen.Network(junctions=signals_of(config, given).junctions)
+        assert network.junctions["71"].nema[2].recall == "maximum"
+        intergreen.export(network, plan, tmp_path / "new.csv", to="utdf", source=source)
+        assert (tmp_path / "new.csv").read_text() == source.read_text().replace("Offset,71,12", "Offset,71,30")

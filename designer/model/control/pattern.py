@@ -1,7 +1,7 @@
 """What a ring-and-barrier controller runs in one period, and the only arithmetic on splits and offsets."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Self
 
 from designer.model.base import Frozen, Number, Seconds
@@ -38,7 +38,8 @@ class Pattern(Frozen):
         Raises MisfitError, with the reason, if the timing has no place in the junction's rings and barriers.
         """
         controller, cycle = Controller.of(junction), timing.cycle
-        origin, starts = _starts_from_first_barrier(controller, timing)
+        leading = [group for phase in junction.nema.values() if phase.position == 1 for group in phase.groups]
+        origin, starts = _starts_from_first_barrier(controller, timing, leading)
         in_order = sorted(starts, key=starts.__getitem__)
         opens = [min(starts[n] for n in starts if controller.phases[n].barrier == b) for b in controller.barriers]
         splits: dict[int, float] = {}
@@ -215,11 +216,16 @@ def _within(seconds: float, cycle: float) -> float:
     return round(round(seconds, 3) % cycle, 3) % cycle
 
 
-def _starts_from_first_barrier(controller: Controller, timing: Timing) -> tuple[float, dict[int, float]]:
-    """Return the timing's second at which the first barrier group opens, and each phase's start from then."""
+def _starts_from_first_barrier(
+    controller: Controller, timing: Timing, leading: Collection[str]
+) -> tuple[float, dict[int, float]]:
+    """Return the timing's second at which the first barrier group opens, and each phase's start from then.
+
+    With one barrier group alone, several phases may be able to open it. Those that are `leading` today come first.
+    """
     spans = single_greens(timing, (group for phase in controller.phases.values() for group in phase.groups))
     opening = [phase for phase in controller.phases.values() if phase.barrier == controller.barriers[0]]
-    for origin in sorted({spans[group][0] for phase in opening for group in phase.groups}):
+    for _, origin in sorted({(group not in leading, spans[group][0]) for phase in opening for group in phase.groups}):
         greens = {}
         for number, phase in controller.phases.items():
             shifted = [(_within(spans[group][0] - origin, timing.cycle), spans[group][1]) for group in phase.groups]

@@ -2,15 +2,18 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from lxml import etree
 
 from designer.coordination.rounding import in_whole_seconds
+from designer.model.control.controller import Controller
+from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.model.signals import Head
 from designer.model.traffic import Movement, Turn
 from designer.model.wording.names import coded, listed
@@ -84,7 +87,8 @@ def street_programs(
         except MisfitError as error:
             notes.append(f"signal {signal} keeps the net's program in place of Synchro's {name}, as {error}")
             continue
-        junctions[signal] = synchro.network.junctions[name].model_copy(update={"heads": heads})
+        junction = synchro.network.junctions[name].model_copy(update={"heads": heads})
+        junctions[signal] = _pretimed_on_recall(junction, timings[name])
         plan[signal] = timings[name]
     if not junctions:
         return etree.Element("additional")
@@ -97,6 +101,19 @@ def street_programs(
     if any(link.mode == "pedestrian" for name in junctions for link in links[name]):
         notes.append("in those programs a crossing is green for as long as the phase beside it, without a clearance")
     return root
+
+
+def _pretimed_on_recall(junction: Junction, timing: Timing) -> Junction:
+    """Return a pretimed controller as one with every phase on maximum recall, which shows the same lights.
+
+    A static program would lose its phases, and a map's scenario has no network file to keep them for the way back.
+    """
+    with suppress(MisfitError):
+        if not any(phase.recall for phase in junction.nema.values()) and rings_of(junction, timing):
+            pattern = Pattern.of(junction, timing)
+            recalled = pattern.model_copy(update={"recalls": dict.fromkeys(pattern.splits, "maximum")})
+            return junction.model_copy(update={"nema": recalled.nema(Controller.of(junction))})
+    return junction
 
 
 def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[Head, ...]:

@@ -55,6 +55,27 @@ def require_sumo_can_run(rings: DualRing) -> None:
         raise MisfitError("SUMO runs exactly two barriers and two rings, with up to two phases between barriers")
 
 
+def with_two_barriers(rings: DualRing) -> DualRing:
+    """Return a controller whose phases all run one after another as one ring with the two barriers that SUMO needs.
+
+    A barrier changes nothing where no phases run together. Any other controller stays as it is.
+    """
+    controller, groups = rings.controller, rings.barrier_groups
+    order = [number for group in groups for ring in group for number in ring]
+    fits = len(groups) == 2 and all(len(group[0]) <= PLACES for group in groups)
+    if fits or not 2 <= len(order) <= 2 * PLACES or any(len(group) > 1 for group in groups):
+        return rings
+    # SUMO coordinates the phase before a barrier.
+    cuts = range(max(len(order) - PLACES, 1), min(len(order) - 1, PLACES) + 1)
+    cut = next((k for k in cuts if order[k - 1] in controller.reference_phases), cuts[0])
+    phases = {
+        number: phase.model_copy(update={"ring": 1, "barrier": 1 + (order.index(number) >= cut)})
+        for number, phase in controller.phases.items()
+    }
+    pattern = rings.pattern.model_copy(update={"sequence": {1: tuple(order)}})
+    return replace(rings, controller=controller.model_copy(update={"phases": phases}), pattern=pattern)
+
+
 def least_max_green(rings: DualRing, number: int, step: float) -> float:
     """Return the green below which SUMO may find that a phase's minimum no longer fits, and skip the phase.
 

@@ -17,7 +17,7 @@ from designer.safety.plans import check_timing, require_safe
 from exporters.common.safe_xml import to_text
 from exporters.sumo.names import AT_REST
 from exporters.sumo.read.dual_ring import DualRing
-from exporters.sumo.write.dual_ring import nema_logic, require_sumo_can_run
+from exporters.sumo.write.dual_ring import nema_logic, require_sumo_can_run, with_two_barriers
 from exporters.sumo.write.states import with_heads
 
 
@@ -50,7 +50,7 @@ def nema_text(network: Network, plan: Plan, program_id: str = "intergreen", *, c
 def rings_of(junction: Junction, timing: Timing) -> DualRing:
     """Return the controller of a junction with heads, running this timing. Raises MisfitError if SUMO cannot."""
     numbered = with_phases_for(junction, timing)
-    rings = DualRing(Controller.of(numbered), Pattern.of(numbered, timing), {})
+    rings = with_two_barriers(DualRing(Controller.of(numbered), Pattern.of(numbered, timing), {}))
     require_sumo_can_run(rings)
     return replace(rings, states={n: _state(junction, rings.controller, n) for n in rings.controller.phases})
 
