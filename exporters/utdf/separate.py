@@ -210,7 +210,7 @@ def _max_green(timing: _File, row: int, phases: Section, number: int) -> float |
 
 def _with_leading(codes: Mapping[int, int], leading: Sequence[int]) -> dict[str, int]:
     """Return the BRP codes with the leading phases first, in each ring between two barriers."""
-    found = {}
+    found: dict[str, int] = {}
     for ring in {code // 10 for code in codes.values()}:
         numbers = sorted((n for n in codes if codes[n] // 10 == ring), key=lambda n: (n not in leading, codes[n]))
         found |= {f"D{n}": code for n, code in zip(numbers, sorted(codes[n] for n in numbers), strict=True)}

@@ -129,11 +129,16 @@ class Signal:
         stated = {key: settings.number(record, "", most=_LONGEST_GAP) for key, record in records.items()}
         gaps = HCM_GAPS | {key: seconds for key, seconds in stated.items() if seconds}
         for way in shape.ways:
-            if way.movement.gives_way_to is None:
-                foes = list(_priority_foes(shape, timeplan.controller, way))
-                movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
-                movements[way.movement.id] |= gaps if foes else {}
-                pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
+            if way.movement.gives_way_to is not None and (oncoming := _oncoming_in_its_phase(shape, way)):
+                timeplan.notes.append(
+                    f"{_column(way)} is protected in a phase of {_column(oncoming)}, so it is read as permitted"
+                )
+            elif way.movement.gives_way_to is not None:
+                continue
+            foes = list(_priority_foes(shape, timeplan.controller, way))
+            movements[way.movement.id]["gives_way_to"] = [foe.movement.id for foe, _ in foes]
+            movements[way.movement.id] |= gaps if foes else {}
+            pairs |= {(a, b): {"group": a, "gives_way_to": b} for _, beside in foes for a, b in beside if a != b}
         keys["permitted"] = list(pairs.values())
         junction = built(Junction, keys)
         traps = {v.groups: v.found for v in check_timing(junction, timeplan.timing) if v.rule == "yellow trap"}
@@ -150,10 +155,20 @@ class Signal:
         return built(Junction, keys | {"rules": orders})
 
 
+def _column(way: LaneConnection) -> str:
+    return way.movement.id.rpartition(" ")[0]
+
+
+def _oncoming_in_its_phase(shape: Shape, turn: LaneConnection) -> LaneConnection | None:
+    """Return through traffic that a turn meets in one of its own phases. No arrow can protect it from that."""
+    through = (way for way in shape.ways if way.turn == "through" != turn.turn and way.leg != turn.leg)
+    shared = (way for way in through if set(way.movement.groups) & set(turn.movement.groups))
+    return next((way for way in shared if shape.meet(turn, way)), None)
+
+
 def _described(meeting: Meeting) -> str:
     """Return such as "NBT and EBT cross"."""
-    ways = [stream.place for stream in meeting if isinstance(stream.place, LaneConnection)]
-    columns = " and ".join(way.movement.id.rpartition(" ")[0] for way in ways)
+    columns = " and ".join(_column(stream.place) for stream in meeting if isinstance(stream.place, LaneConnection))
     return f"{columns} {'merge' if is_merge(*meeting) else 'cross'}"
 
 

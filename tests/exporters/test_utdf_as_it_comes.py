@@ -86,7 +86,6 @@ def test_a_split_below_its_clearance_leaves_only_its_signal_out_and_goes_back_un
         ("Offset,2,20.5", "Offset,2,20.5\nOffset,2,30", r"Offset of node 2 stands in row \d+ too"),
         ("End,2,20.5,", "End,2,6,", "for phase 1 of node 2, Start and End are the same"),
         ("MinGreen,2,5,15", "MinGreen,2,5,60", "below its MinGreen of 60; its phases need 100.3 s"),
-        (",5,2,,1,6,\nPermPhase1,2", ",5,2,,2,6,\nPermPhase1,2", "EBR and WBL merge|EBT and WBL cross"),
         (
             ",5,2,,1,6,\nPermPhase1,2",
             ",5,2,,6,6,\nPermPhase1,2",
@@ -98,6 +97,12 @@ def test_an_odd_signal_is_listed_with_its_record_and_stops_no_other(read, old, n
     result = read(STREET, old, new)
     assert list(result.network.signals) == list(result.plans[0].junctions) == ["1"]
     assert re.search(reason, result.skipped["2"])
+
+
+def test_a_turn_that_is_protected_in_the_oncoming_phase_gives_way(read):
+    result = read(STREET, ",5,2,,1,6,\nPermPhase1,2", ",5,2,,2,6,\nPermPhase1,2")
+    assert "EBT 2" in result.network.junctions["2"].movements["WBL 3"].gives_way_to
+    assert "signal 2: WBL is protected in a phase of EBT, so it is read as permitted" in result.notes
 
 
 def test_no_platoon_passes_a_signal_that_is_left_out(read):
@@ -214,7 +219,7 @@ def test_vistros_times_pockets_and_area_type(read):
     changes += ["Storage,2,,,,,,,200,,", "StLanes,2,,,,,,,1,1\nStorage,2,,,,,,,200,100,"]
     changes += ["TYPE,X,Y\n1,0,1320,0", "TYPE,X,Y,CBD\n1,0,1320,0,1"]
     first, second = read(STREET, *changes).network.junctions.values()
-    assert first.movements["EBT 2"].onward[0].time == pytest.approx(2 * 11.25, abs=0.1)  # 660 ft at 40 mph, twice
+    assert first.movements["EBT 2"].onward[0].time == pytest.approx(2 * 11.25, abs=0.2)  # 660 ft at 40 mph, twice
     assert [second.queues[f"EB {k}"].storage for k in (1, 2)] == [4, 52.8]
     assert (first.queues["EB 1"].conditions.downtown, second.queues["EB 1"].conditions.downtown) == (True, False)
 

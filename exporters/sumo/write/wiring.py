@@ -46,8 +46,12 @@ class Wiring:
         joined = [rule.groups for rule in junction.rules if rule.kind == "together-or-apart"]
         together = set(movement.groups).union(*(pair for pair in joined if set(pair) & set(movement.groups)))
         rivals = [r for r in self.shape.users if together.intersection(r.movement.groups) and self.shape.meet(user, r)]
-        gives_way = any((self.shape.rank(user), user.leg) > (self.shape.rank(rival), rival.leg) for rival in rivals)
-        head |= {"gives_way_to": [foe for foe in allowed if foe in foes], "always_gives_way": gives_way}
+        above = [r for r in rivals if (self.shape.rank(user), user.leg) > (self.shape.rank(r), r.leg)]
+        shared = [group for group in movement.groups if any(group in rival.movement.groups for rival in above)]
+        # A flashing yellow arrow runs in the oncoming group, and the turn still has priority under its own arrow.
+        has_arrow = bool(shared) and movement.group not in shared and together == set(movement.groups)
+        gives_way_to = dict.fromkeys([*(foe for foe in allowed if foe in foes), *(shared if has_arrow else ())])
+        head |= {"gives_way_to": list(gives_way_to), "always_gives_way": bool(above) and not has_arrow}
         return Head.model_validate(head | {"links": [self.link(user)], "speed": junction.legs[user.leg].speed})
 
 
