@@ -34,7 +34,7 @@ def test_a_plan_that_saves_most_of_the_delay_every_day_is_a_clear_gain():
 @pytest.mark.parametrize("days", [3, 8])
 def test_equal_plans_seem_a_gain_no_more_often_than_the_interval_allows(days):
     rng = np.random.default_rng(days)
-    delays = 40 * rng.lognormal(0, 0.4, (1000, 1, days)) * rng.lognormal(0, 0.2, (1000, 2, days))
+    delays = 40 * rng.lognormal(0, 0.4, (4000, 1, days)) * rng.lognormal(0, 0.2, (4000, 2, days))
     assert 0.005 < np.mean([Change.by_ratio(*pair.tolist()).high < 0 for pair in delays]) < 0.035
 
 

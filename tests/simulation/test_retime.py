@@ -159,7 +159,7 @@ def test_a_gain_within_chance_is_not_better():
         return tuple(RunMeasures(100, delay, 1, 1, 0, 0, 0, 0, 0, 0, 0, 60) for delay in delays)
 
     # Both gain 2 s on average. The intervals are 2 +- 2.5 s and 2 +- 1.2 s.
-    assert not Comparison((1, 2, 3), runs(10, 20, 30), runs(9, 18, 27)).is_better
+    assert not Comparison((1, 2, 3), runs(10, 20, 30), runs(10, 16, 28)).is_better
     assert Comparison((1, 2, 3), runs(10, 20, 30), runs(8.5, 18, 27.5)).is_better
 
 

@@ -96,7 +96,7 @@ class Days:
 
     def _keeps_a_timetable(self, element: Element) -> bool:
         is_public = "line" in element.attrib or self._modes.get(element.get("type", "")) in ("bus", "tram")
-        is_awaited = element.tag.startswith("container") or element.get("id") in self._ridden
+        is_awaited = element.tag in ("container", "containerFlow") or element.get("id") in self._ridden
         return is_public or is_awaited or any(part.tag in ("stop", "ride") for part in self._parts(element))
 
     def _origin(self, element: Element) -> str:
