@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from designer.files.text import LARGEST_FILE, read_verbatim
@@ -77,6 +78,7 @@ class Sheet:
         return value
 
 
+@lru_cache(maxsize=8192)
 def _plain(cell: str) -> str:
     """Exports write ="0015" so that a spreadsheet keeps the zeros."""
     text = unicodedata.normalize("NFC", cell.replace("\u00a0", " ").strip())

@@ -44,9 +44,14 @@ class CountedDay:
         return sum(sum(self.series[subject].values()) for subject in subjects)
 
     def each_count(self) -> Iterator[tuple[Path, int | None, Subject, float]]:
-        """Every count of the study with its file, its start and its series. One of another day has no start."""
+        """Every count of the study with its file, its start and its series. Other days come summed, with no start."""
+        other_days = defaultdict[tuple[Path, Subject], float](float)
         for file, moment, subject, count in self.study.each_count():
-            yield file, self.moments.get(moment), self.spellings.get(subject, subject), count
+            if moment in self.moments:
+                yield file, self.moments[moment], self.spellings.get(subject, subject), count
+            else:
+                other_days[file, subject] += count
+        yield from ((file, None, subject, count) for (file, subject), count in other_days.items())
 
 
 def days_of(studies: Sequence[Study], date: str | None, notes: list[str]) -> list[CountedDay]:

@@ -1,10 +1,11 @@
 """All that was counted at one junction, as the tables have it."""
 
+import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,7 +56,7 @@ class Subject(NamedTuple):
         return bool(self.turn) or self.is_named or self.kind in (PEDESTRIAN, "bicycle") or self.label == UNASSIGNED
 
 
-@lru_cache(maxsize=8192)
+@functools.lru_cache(maxsize=8192)
 def stream_of(subject: Subject) -> tuple[object, ...]:
     """What the series of one stream of traffic have in common, whatever their class and their spelling."""
     if subject.turn:
@@ -120,7 +121,7 @@ class Study:
 
     @property
     def subjects(self) -> list[Subject]:
-        return list(dict.fromkeys(subject for own in self.counts.values() for subject in own))
+        return list(functools.reduce(operator.ior, self.counts.values(), {}))
 
     @property
     def has_counts(self) -> bool:
@@ -142,10 +143,11 @@ class Study:
 
     def each_count(self) -> Iterator[tuple[Path, Moment, Subject, float]]:
         """Every count of one or more, with its file."""
+        file, others = self.file, self.other_files
         for moment, counts in self.counts.items():
             for subject, count in counts.items():
                 if count > 0:
-                    yield self.other_files.get((moment, subject), self.file), moment, subject, count
+                    yield others.get((moment, subject), file) if others else file, moment, subject, count
 
     def error(self, subject: Subject, message: str) -> InputError:
         """An error that names the cell of a series' heading."""
@@ -169,7 +171,11 @@ class Study:
         self.position, self.cells = self.position or part.position, part.cells | self.cells
         self.summaries += part.summaries
         has_other_file = bool(part.other_files) or part.file != self.file
+        self.writes_zeros |= part.writes_zeros
         for moment, counts in part.counts.items():
+            if moment not in self.counts and not has_other_file:
+                self.counts[moment] = dict(counts)
+                continue
             known = _by_stream(self.counts.get(moment, {}))
             new = _by_stream(counts) if known else {}
             for subject, count in counts.items():

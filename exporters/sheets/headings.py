@@ -106,11 +106,11 @@ def tables_in(sheet: Sheet) -> list[Table]:
 
 def has_lights(sheet: Sheet) -> bool:
     """Whether a sheet has a table of groups or of intergreens."""
-    return any(kind != "counts" for _, kind in _headers(sheet, _filled(sheet)[:_MOST_ROWS_OF_LIGHTS]))
+    return any(kind != "counts" for _, kind in _headers(sheet, _filled(sheet, _MOST_ROWS_OF_LIGHTS)))
 
 
-def _filled(sheet: Sheet) -> list[int]:
-    rows = range(len(sheet.rows))
+def _filled(sheet: Sheet, most: int | None = None) -> list[int]:
+    rows = range(len(sheet.rows))[:most]
     return [row for row in rows if any(map(str.strip, sheet.rows[row])) and not sheet.text(row, 0).startswith("#")]
 
 

@@ -415,6 +415,14 @@ def test_what_stands_round_the_counts_changes_nothing(tmp_path, layout):
     assert vehicles(day) == expected(car=both)
 
 
+@pytest.mark.parametrize("column", [1, 6, 12])
+def test_a_class_that_is_centred_above_a_table_is_that_of_all_its_columns(tmp_path, column):
+    rows = []
+    for title, count in {"Cars": cars, "Trucks": trucks}.items():
+        rows += [[*[""] * column, title], ["Time", *CODES], *([clock(k), *line(count, [k])] for k in QUARTERS)]
+    assert vehicles(read(saved(tmp_path, rows))[0][0]) == expected(car=cars, truck=trucks)
+
+
 def test_a_bad_cell_in_a_table_of_intervals_is_never_passed_over(tmp_path):
     rows = blocks_report()
     row = rows.index(["HEAVY-VEHICLE VOLUMES"]) + 3

@@ -145,6 +145,8 @@ def _uppers(sheet: Sheet, rows: list[int]) -> list[int]:
     for row in reversed(rows[:-1]):
         cells = [cell for own in found for cell in sheet.texts(own)]
         has_approach = any(parts_of(cell).heading is not None or named_role(cell) in _APPROACHES for cell in cells)
+        if has_approach and _is_centred_title(sheet.texts(row), sheet.texts(rows[-1])):
+            break
         if _is_upper(sheet, row):
             found.insert(0, row)
         elif has_approach or (_has_numbers(sheet.texts(row)) and not _are_lanes(sheet.texts(row))):
@@ -155,6 +157,15 @@ def _uppers(sheet: Sheet, rows: list[int]) -> list[int]:
     if len(found) == 1 and len(turns) > len(set(turns)):  # the same turns again, under approaches that are unknown
         return [row for row in skipped if sum(map(bool, sheet.texts(row)[1:])) > 1][:1]
     return found[:-1]
+
+
+def _is_centred_title(cells: list[str], turns: list[str]) -> bool:
+    """Whether a row has only a class. It is then the whole table's, unless it heads columns beyond all turns."""
+    places = [k for k, cell in enumerate(cells) if cell]
+    if len(places) != 1 or not class_in(cells[places[0]]):
+        return False
+    beyond = [parts_of(cell) for cell in turns[places[0] :]]
+    return any(own.turn for own in beyond) or not any(map(_has_side, beyond))
 
 
 def _are_lanes(cells: list[str]) -> bool:

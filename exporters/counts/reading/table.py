@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,7 +13,7 @@ from exporters.counts.reading.half_days import Reading, settle
 from exporters.counts.reading.header import ValueColumn
 from exporters.counts.reading.meanings import OF_COLUMNS, heading_named, how_to_explain
 from exporters.counts.reading.rows import NO_SUM, SUMMARY, Row, Rows
-from exporters.counts.reading.subjects import Subjects, counted_columns
+from exporters.counts.reading.subjects import Meaning, Subjects, counted_columns
 from exporters.counts.study import MOST_COUNT, Moment, Study, Subject, Summary
 from exporters.counts.times import date_in, stated_length
 from exporters.counts.totals.rows import Cell, require_totals
@@ -86,7 +87,10 @@ class CountTable:
         # A row that does not call itself a total may be one that has lost its time, and be like another by chance.
         summary = Summary({}, {}, 2 if row.is_total and not SUMMARY.search(" ".join(row.cells)) else 1)
         moment = Moment(row.date, row.reading.start if row.reading else None, row.length)
-        for column, parts, subject in self._subjects.of(row):
+        meanings = self._subjects.of(row)
+        if self._enter_plain(row, study, moment, meanings):
+            return
+        for column, parts, subject in meanings:
             if not (text := row.cells[column.place]):
                 continue
             if row.is_total or (self._across and parts.is_total and not column.interval):
@@ -107,6 +111,20 @@ class CountTable:
             if not study.add(when, subject, count):
                 raise self._stands_twice(row.number, column.place)
         study.summaries += [summary] if summary.counts else []
+
+    def _enter_plain(self, row: Row, study: Study, moment: Moment, meanings: list[Meaning]) -> bool:
+        """The quick way for most rows of a large file: a new interval of known series, all in digits, with no total."""
+        if self._has_totals or self._across or row.is_total or not study.counts or moment in study.counts:
+            return False
+        texts = [row.cells[own.column.place] for own in meanings]
+        if not all(text.isdecimal() and len(text) < 6 for text in texts):
+            return False
+        counts = {own.subject: int(text) for own, text in zip(meanings, texts, strict=True) if own.subject}
+        if not len(counts) == len(meanings) == len(study.cells):
+            return False
+        study.counts[moment] = dict[Subject, float](counts)
+        study.writes_zeros |= "0" in texts
+        return True
 
     def _moment_across(self, row: Row, column: ValueColumn) -> Moment:
         length = column.interval.length if column.interval else None
@@ -144,8 +162,10 @@ class CountTable:
         return Study(name, source, file, names, where, length, title=titles.line, is_of_peak=is_of_peak)
 
     def _degrees(self, row: int, column: int) -> float | None:
-        text = self._sheet.text(row, column).replace(",", ".").replace("\u2212", "-")
-        return float(text) if re.fullmatch(r"-?\d{1,3}\.\d+", text) else None
+        """None for what is no latitude or longitude, such as a point of a national grid."""
+        text = unicodedata.normalize("NFKC", self._sheet.text(row, column)).replace(",", ".").replace("\u2212", "-")
+        is_number = re.fullmatch(r"[+-]?\d{1,3}\.\d+([eE][+-]?\d\d?)?", text)
+        return float(text) if is_number and abs(float(text)) <= 180 else None
 
     def _whole_number(self, text: str) -> int | None:
         """A whole number. Where commas part the cells, one within a cell can only group thousands."""

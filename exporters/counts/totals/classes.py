@@ -213,7 +213,7 @@ class _Classes:
     def guesses(self) -> Iterator[str]:
         """Notes on the classes that are not known, and on mixes that cannot be split."""
         totals = defaultdict[str, float](float)
-        for _, _, subject, count in self._study.each_count():
+        for _, _, subject, count in self._study.each_count() if any(self._subjects) else ():
             totals[subject.class_name] += count if subject.turn else 0
         for name, total in totals.items():
             own = class_named(name)
