@@ -32,6 +32,7 @@ def judged_findings(
         change = comparison.change(measure)
         verdict += f" {noun} over all vehicles goes from {change.before:.1f} to {change.after:.1f} s a vehicle"
         verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
+        points.insert(0, "Delay in the worst run goes from {:.1f} to {:.1f} s.".format(*comparison.worst_delays))
         method = (
             f"SUMO ran the old and the new programs on the same {len(comparison.seeds)} random seeds, which no search "
             f"had seen, with about {comparison.after[0].trips:,} trips a run. Figures are means, and each "
