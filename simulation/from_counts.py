@@ -1,7 +1,7 @@
 """From a map and turning counts to a SUMO scenario that reproduces them."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -17,13 +17,17 @@ from exporters.counts.matching import Matching, require_one_count_each
 from exporters.counts.volumes import Volumes, volumes_of
 from exporters.drawings.match import match_drawing
 from exporters.drawings.saving import picture
+from exporters.sumo.build.both_sources import matched_to_net
+from exporters.sumo.build.corrected_net import corrected_net
 from exporters.sumo.build.counted_demand import counted_demand
-from exporters.sumo.build.linking import Links
+from exporters.sumo.build.differences import Stated, differences_text, stated_by
+from exporters.sumo.build.linking import Links, notes_on_roads
 from exporters.sumo.build.osm.extract import is_osm
-from exporters.sumo.build.osm.net import assumptions, is_built_from_osm
+from exporters.sumo.build.osm.net import assumptions, is_built_from_osm, write_last_inputs
+from exporters.sumo.build.osm.slip_lights import lit_slip_lanes
 from exporters.sumo.build.street_programs import street_programs
 from exporters.sumo.read.net import read_roads
-from exporters.sumo.read.places import places_in
+from exporters.sumo.read.places import Signals
 from exporters.sumo.read.programs import read_programs, unused_program_id
 from exporters.sumo.read.road_graph import RoadGraph
 from exporters.sumo.write.dual_ring import COARSE_STEP
@@ -38,7 +42,8 @@ from simulation.scenario.process import StoppedError
 _CONFIGURATION, _NET, _ROUTES, _PROGRAMS = (f"scenario.{own}" for own in ("sumocfg", "net.xml", "rou.xml", "add.xml"))
 _MATCH, _DRAWING, _HOURS, _IMBALANCES = "match.csv", "match.svg", "volumes.csv", "imbalances.csv"
 _MATCH_USED = "match.used.csv"  # where the user's own table is match.csv
-_SHORT = 50  # metres of road before a stop line
+_NET_USED = "scenario.used.net.xml"  # where the user's own net is scenario.net.xml, and needs corrections
+_DIFFERENCES = "differences.csv"
 
 
 def scenario_from_counts(
@@ -67,48 +72,62 @@ def scenario_from_counts(
         raise InputError("there are no counts to build a scenario from")
     check_growth(growth)
     from_osm = is_osm(road_map)
-    if left_hand and not from_osm:
-        raise InputError(f"{road_map}: a SUMO net knows its side of the road; leave out --left-hand")
     # A net that was corrected in its folder is the map of the next run, and stays as it is.
     keeps_net = not from_osm and _is_same(road_map, folder / _NET)
     with writing([road_map, *paths, table]) as output, tempfile.TemporaryDirectory(prefix="intergreen-") as temporary:
         writes = [_CONFIGURATION, _ROUTES, _DRAWING, _HOURS, _IMBALANCES, *([] if keeps_net else [_NET])]
         writes += [] if _is_same(table, folder / _MATCH) else [_MATCH]
-        output.claim_folder(folder, "scenario", writes, [_PROGRAMS, _MATCH_USED])
+        output.claim_folder(folder, "scenario", writes, [_PROGRAMS, _MATCH_USED, _NET_USED, _DIFFERENCES])
         scratch, notes = Path(temporary), list[str]()
         progress(0, "reading the map")
         drawn = net_from_osm(road_map, scratch, notes, left_hand=left_hand) if from_osm else None
         net = drawn.net if drawn else road_map
         graph = RoadGraph(read_roads(net))
+        if left_hand and not graph.roads.left_hand:
+            raise InputError(f"{road_map}: traffic keeps to the right in this SUMO net; leave out --left-hand")
         progress(0.1, "reading the counts")
         sources = read_sources(paths, table, notes, left_hand=graph.roads.left_hand)
-        if not (places := places_in(graph, net)):
+        if not (mapped := Signals(graph, net)).places:
             raise InputError(f"{road_map}: the map has no traffic signal at a junction")
-        counted, timed = sources.matched(places, date, notes)
+        counted, timed = matched_to_net(
+            sources.counts, sources.timed, sources.synchro, mapped, sources.given, date, notes
+        )
         files = _match_files(counted, timed, graph, folder, table, sources.meanings)
         _require_answers(counted, timed, files, output)
+        wholes = {own.place.id: own.place.parts for own in counted.matches if own.place.parts}
+        notes += (f"signals {listed(parts)} are one junction, called {name}" for name, parts in wholes.items())
+        graph = graph.joined(wholes)
+        stated = Stated()
+        if sources.synchro:
+            stated = stated_by(sources.synchro.network, timed.matches, graph, can_redraw=from_osm)
+        if (corrected := corrected_net(net, graph, counted.matches, stated, scratch / "corrected.net.xml")) != net:
+            net, graph = corrected, RoadGraph(read_roads(corrected)).joined(wholes)
+        notes += stated.notes(_DIFFERENCES)
         volumes = volumes_of(counted.matches, begin, end, notes)
         links, signals = Links(graph, volumes.vehicles.keys()), {own.day.name: own.place.id for own in counted.matches}
-        notes += _notes_on_roads(graph, links, volumes, [] if from_osm else [own.id for own in places])
+        others = [own.id for own in mapped.places if own.id in graph.signal_at.values() and not from_osm]
+        notes += notes_on_roads(graph, links, volumes, others)
         if drawn:
-            used = [own.turning for own in (*volumes.vehicles, *volumes.cyclists)]
-            notes += assumptions(drawn, graph, {edge for own in used for edge in (own.start, *own.path[:-1])})
-            net = finished_net(net, graph, {*signals.values(), *links.passed_signals}, used, road_map)
+            used = [*volumes.vehicles, *volumes.cyclists]
+            notes += assumptions(drawn, graph, used)
+            options = write_last_inputs(net, graph, {*signals.values(), *links.passed_signals}, used, stated.arrows)
+            net = finished_net(net, options, lit_slip_lanes(graph, used, drawn.slip_ends), road_map)
             graph = RoadGraph(read_roads(net))
-        elif is_built_from_osm(net):
+        elif is_built_from_osm(road_map):
             notes.append(
                 "the net is from OpenStreetMap, so its programs are made up, unless you have entered real ones"
             )
         progress(0.2, "making the demand")
         demand = counted_demand(graph, links, volumes, growth, notes)
-        made = {_NET: net.read_bytes(), _ROUTES: demand.text.encode()}
+        net_name = _NET_USED if keeps_net and net != road_map else _NET
+        made = {net_name: net.read_bytes(), _ROUTES: demand.text.encode()}
         if sources.synchro:
             present = [own for own in timed.matches if own.place.id in graph.signal_at.values()]
             name = unused_program_id(read_programs([net])[1], "Synchro")
             made[_PROGRAMS] = to_text(street_programs(sources.synchro, present, graph.roads, name, notes)).encode()
         for name, content in made.items():
             (scratch / name).write_bytes(content)
-        made[_CONFIGURATION] = _configure(scratch, volumes)
+        made[_CONFIGURATION] = _configure(scratch, net_name, volumes)
         progress(0.3, "running it in SUMO")
         hours, imbalances = (
             _compared(scratch / _CONFIGURATION, volumes, growth, road_map, notes),
@@ -116,23 +135,27 @@ def scenario_from_counts(
         )
         files |= {folder / name: content for name, content in made.items()}
         files |= {folder / _HOURS: hours_text(hours), folder / _IMBALANCES: imbalances_text(imbalances)}
-        for path, result in files.items():
-            output.leave(path) if keeps_net and path.name == _NET else output.add(path, result)
+        files |= {folder / _DIFFERENCES: differences_text(stated.differences)} if sources.synchro else {}
+        if keeps_net:
+            output.leave(folder / _NET)
+        output.add_all({path: result for path, result in files.items() if not (keeps_net and path.name == _NET)})
     ledger = Ledger()
     counted.enter_in(ledger, partial(volumes.fate, barred=demand.barred))
     accounts = ledger.accounts(sources.count_files or paths)
     found = (tuple(hours), tuple(imbalances), tuple(dict.fromkeys(notes)), tuple(sorted(files)), accounts)
-    return CountedScenario(folder / _CONFIGURATION, volumes.begin, volumes.end, signals, *found)
+    return CountedScenario(
+        folder / _CONFIGURATION, volumes.begin, volumes.end, signals, *found, tuple(stated.differences)
+    )
 
 
 def _is_same(given: Path | None, path: Path) -> bool:
     return given is not None and given.exists() and path.exists() and given.samefile(path)
 
 
-def _configure(scratch: Path, volumes: Volumes) -> bytes:
+def _configure(scratch: Path, net: str, volumes: Volumes) -> bytes:
     """Writes the configuration for the files in this folder, and returns it."""
-    options = {"net-file": _NET, "route-files": _ROUTES, "begin": str(volumes.begin), "end": str(volumes.end)}
-    lit = [path for name in (_NET, _PROGRAMS) if (path := scratch / name).exists()]
+    options = {"net-file": net, "route-files": _ROUTES, "begin": str(volumes.begin), "end": str(volumes.end)}
+    lit = [path for name in (net, _PROGRAMS) if (path := scratch / name).exists()]
     if scratch / _PROGRAMS in lit:
         options["additional-files"] = _PROGRAMS
     if any(own.kind == "NEMA" for own in read_programs(lit)[0].values()):
@@ -179,20 +202,3 @@ def _require_answers(counted: Matching, timed: Matching, files: dict[Path, str |
             f"with --match; {drawing} shows the signals:{questions or why[:600]}"
         )
     require_one_count_each(counted.matches)
-
-
-def _notes_on_roads(graph: RoadGraph, links: Links, volumes: Volumes, signals: list[str]) -> Iterator[str]:
-    counted = {own.signal for own in volumes.vehicles}
-    if passed := sorted(links.passed_signals):
-        yield f"signal {listed(passed)} has no counts, so only through traffic passes it; hold it with retime --lock"
-    if idle := [name for name in signals if name not in counted and name not in passed]:
-        yield f"signal {listed(idle)} has no counts and no traffic; hold it with retime --lock"
-    roads = {own: graph.before(own.turning.start, _SHORT) for own in volumes.vehicles if volumes.total(own).any()}
-    short = [
-        own
-        for own, road in roads.items()
-        if graph.length(road) < _SHORT and graph.edges[road[-1]].start not in graph.signal_at
-    ]
-    if short:
-        names = listed(f"{volumes.names[own][:2]} of signal {own.signal}" for own in short)
-        yield f"the map ends within {_SHORT} m of the stop line for {names}; the wait to enter counts as delay"

@@ -9,11 +9,12 @@ from designer.model.geometry import compass_point
 from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.counts.day import CountedDay, days_of
-from exporters.counts.junctions import Found, signals_of
+from exporters.counts.junctions import Found, are_apart, signals_of
 from exporters.counts.match_table import NONE, GivenRow, Row
 from exporters.counts.movements import Way, ways_of
-from exporters.counts.places import Place, Turning, code_of
+from exporters.counts.places import JOINED, Join, Place, Turning, code_of
 from exporters.counts.study import UNASSIGNED, Movement, Study, Subject
+from exporters.counts.widening import widened
 from exporters.counts.words import PEDESTRIAN, parts_of
 
 _GIVEN = "the match table"
@@ -134,23 +135,27 @@ def matched(
     notes: list[str],
     *,
     trusts_lone_signal: bool = False,
+    join: Join = lambda signals: None,
+    drawn: Mapping[str, str] = {},
 ) -> Matching:
-    """Counts of one signal at different times, such as a morning's and an evening's, are joined."""
+    """Counts of one signal at different times, such as a morning's and an evening's, are joined.
+
+    `join` makes one junction of several signals, and `drawn` has the signals that a drawing gives some of the studies.
+    """
     rows: dict[int, list[GivenRow]] = defaultdict(list)
     for row in given:
         if study := row.study_among(studies):
             rows[id(study)].append(row)
-    stated = {id(own): signal for own in studies if (signal := _stated_signal(rows[id(own)], places))}
+    stated = {id(own): signal for own in studies if (signal := _stated_signal(rows[id(own)], places, join))}
     stated |= {id(own): Found(None, "it has no counts of turns") for own in studies if not own.has_movements}
     others = [own for own in studies if id(own) not in stated]
-    found = stated | dict(
-        zip(map(id, others), signals_of(others, places, trusts_lone_signal=trusts_lone_signal), strict=True)
-    )
+    by_clues = signals_of(others, places, join, drawn, trusts_lone_signal=trusts_lone_signal)
+    found = _with_whole_junctions(studies, stated | dict(zip(map(id, others), by_clues, strict=True)), places, join)
     matching, placed = Matching(), list[tuple[Study, Place]]()
     for study in studies:
         if (place := found[id(study)].place) is None:
             matching.others.append((study, found[id(study)]))
-        elif first := next((own for own, at in placed if at is place and _are_apart(own, study)), None):
+        elif first := next((own for own, at in placed if at == place and are_apart(own, study)), None):
             first.absorb(study)
             matching._merged.setdefault(first.name, []).append(study.name)
         else:
@@ -167,17 +172,30 @@ def matched(
     return matching
 
 
-def _are_apart(one: Study, other: Study) -> bool:
-    return one.is_timed and other.is_timed and one.counts.keys().isdisjoint(other.counts)
+def _with_whole_junctions(
+    studies: Sequence[Study], found: dict[int, Found], places: Sequence[Place], join: Join
+) -> dict[int, Found]:
+    """Each signal takes in those beside it that its counts need and no other counts have."""
+    for study in studies:
+        if (place := found[id(study)].place) and place.neighbours:
+            taken = {signal for own in found.values() if own.place for signal in own.place.signals}
+            whole = widened(study, place, {own.id: own for own in places if taken.isdisjoint(own.signals)}, join)
+            found = {key: own._replace(place=whole) if own.place == place else own for key, own in found.items()}
+    return found
 
 
-def _stated_signal(rows: Sequence[GivenRow], places: Sequence[Place]) -> Found | None:
+def _stated_signal(rows: Sequence[GivenRow], places: Sequence[Place], join: Join) -> Found | None:
     named = {own.row.signal: own for own in rows if own.row.signal}
     for signal, row in named.items():
         if len(named) > 1:
-            raise row.error(f"{row.row.counts!r} has several signals: {listed(named)}; keep one")
+            raise row.error(f"{row.row.counts!r} has several signals: {listed(named)}; keep one, or join them as A+B")
         if place := next((own for own in places if signal in (own.id, str(own))), None):
             return Found(place, _GIVEN)
+        parts = [own.strip() for own in signal.split(JOINED)]
+        if {own for place in places for own in place.signals}.issuperset(parts):
+            if whole := next((own for own in places if set(own.signals).issuperset(parts)), None) or join(parts):
+                return Found(whole, _GIVEN)
+            raise row.error(f"the signals {listed(parts)} are too far apart to be one junction; keep one")
         if signal.lower() != NONE:
             raise row.error(f"there is no signal {signal!r}{suggestion(signal, (own.id for own in places))}")
     return Found(None, "the match table says so") if named else None
@@ -224,6 +242,12 @@ def require_one_count_each(matches: Sequence[Match]) -> None:
     """Raises InputError if two junctions' counts are of the same way."""
     owners: dict[tuple[str, Turning], Match] = {}
     for match in matches:
+        for other in (own for own in matches if own.place != match.place):
+            if shared := sorted(set(match.place.signals) & set(other.place.signals)):
+                raise InputError(
+                    f"{match.day.study.source}: signal {listed(shared)} is a part of both {match.day.name} and "
+                    f"{other.day.name}; give each its own signals with --match"
+                )
         for movement, (turning, _) in match.ways.items():
             if turning and (first := owners.setdefault((match.place.id, turning), match)) is not match:
                 raise InputError(

@@ -4,7 +4,7 @@ All approaches are matched together, and then all turns of each. So a skewed roa
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -15,7 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from designer.model.geometry import angle_between
 from exporters.counts.places import SWINGS, Place, Turning
 from exporters.counts.streets import is_same_street
-from exporters.counts.study import Movement
+from exporters.counts.study import Movement, Study
 
 _Counted = TypeVar("_Counted")
 _Road = TypeVar("_Road")
@@ -68,6 +68,16 @@ def ways_of(volumes: Mapping[Movement, float], streets: Mapping[int, str], place
             else:
                 found[turn] = Way(None, tuple(t for t in place.turnings if t.start in starts or None in starts))
     return {movement: found[movement] for movement in volumes}
+
+
+def has_ways_for(study: Study, place: Place) -> bool:
+    """Whether all that was counted could be placed at this signal without a question to the user."""
+    volumes, streets = defaultdict[Movement, float](float), dict[int, str]()
+    for _, _, subject, count in study.each_count():
+        if subject.movement:
+            volumes[subject.movement] += count
+            streets[subject.movement.heading] = subject.street
+    return not any(way.candidates for way in ways_of(volumes, streets, place).values())
 
 
 def _exits(

@@ -1,5 +1,6 @@
 """The signals of a map or a network, reduced to what a count can be matched to."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from designer.model.geometry import swing
@@ -9,6 +10,8 @@ from designer.model.wording.names import HEADINGS, coded
 from exporters.counts.words import SHARP, SLIGHT, parts_of
 
 SWINGS: dict[Turn, float] = {"left": -90, "through": 0, "right": 90, "u-turn": -180}
+
+JOINED = "+"  # between the ids of signals that are one junction
 
 _CODES = {heading: code for code, heading in HEADINGS.items()}
 
@@ -31,13 +34,26 @@ class Turning:
 
 @dataclass(frozen=True)
 class Place:
-    """`position` is latitude and longitude."""
+    """`position` is latitude and longitude, and `point` is in the map's metres. Several signals may be its `parts`.
+
+    `other_names` has each street with a further name of it, such as its route number. `neighbours` has the signals
+    close by with their metres, nearest first, and `on_slip_lanes` those of them that its own turns pass.
+    """
 
     id: str
     streets: tuple[str, ...]
     turnings: tuple[Turning, ...]
     position: tuple[float, float] | None = None
     left_hand: bool = False
+    point: tuple[float, float] | None = None
+    other_names: tuple[tuple[str, str], ...] = ()
+    parts: tuple[str, ...] = ()
+    neighbours: tuple[tuple[str, float], ...] = ()
+    on_slip_lanes: tuple[str, ...] = ()
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return self.parts or (self.id,)
 
     @property
     def across(self) -> Turn:
@@ -46,6 +62,9 @@ class Place:
 
     def __str__(self) -> str:
         return f"{self.id} ({' & '.join(self.streets)})" if self.streets else self.id
+
+
+Join = Callable[[Collection[str]], Place | None]  # some signals as one junction, if they lie close together
 
 
 def code_of(heading: int, turn: Turn, bend: int = 0) -> str:

@@ -19,7 +19,7 @@ _MAP_STARTS = (b"<", b"\x1f\x8b")  # XML, or gzip
 
 def scenario(
     source: Annotated[
-        Path, typer.Argument(metavar="MAP|NETWORK.toml", help="OpenStreetMap XML, a SUMO net, or a network.")
+        Path, typer.Argument(metavar="MAP|NETWORK.toml", help="An .osm or .osm.pbf, a SUMO net, or a network.")
     ],
     files: Annotated[
         list[Path],
@@ -86,6 +86,7 @@ def _say_json(result: "CountedScenario") -> None:
     facts["hours"] = [own._asdict() | {"geh": round(own.geh, 2)} for own in result.hours]
     facts["accounts"] = [own.as_json() for own in result.accounts]
     facts["imbalances"] = [own._asdict() for own in result.imbalances]
+    facts["differences"] = [own._asdict() for own in result.differences]
     say_json({"status": "done", "scenario": str(result.path), **facts, "files": list(map(str, result.files))})
 
 

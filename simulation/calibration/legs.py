@@ -28,8 +28,9 @@ def with_legs(
         legs[name] = _leg(edge_in, edge_out, bearing, roads) | ({"at": roads.positions[node]} if len(nodes) > 1 else {})
         arrives[edge_in], leaves[edge_out] = name, name
     x, y = (round(sum(roads.positions[node][k] for node in nodes) / len(nodes), 1) for k in (0, 1))
+    place = {"position": (x, y), "name": max(roads.titles.get(node, "") for node in nodes)}
     if len(legs) > _MOST_LEGS:
-        return {"position": (x, y)}
+        return place
     for connection in connections:
         queue = queues.setdefault(connection.lane, {"movements": []})
         name = movement_id((connection.lane, connection.to_edge))
@@ -44,7 +45,7 @@ def with_legs(
         ]
         queues[crossing.lane]["leg"] = next(filter(None, sides), None)
     ordered = dict(sorted(queues.items(), key=lambda item: (item[0].rpartition("_")[0], len(item[0]), item[0])))
-    return {"position": (x, y), "legs": legs, "queues": ordered} | ({"left_hand": True} if roads.left_hand else {})
+    return place | {"legs": legs, "queues": ordered} | ({"left_hand": True} if roads.left_hand else {})
 
 
 def _leg(edge_in: str, edge_out: str, bearing: float, roads: Roads) -> dict[str, Any]:

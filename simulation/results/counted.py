@@ -6,6 +6,7 @@ from pathlib import Path
 from designer.model.wording.clock import clock_time
 from exporters.common.accounts import Account
 from exporters.counts.match_table import csv_text
+from exporters.sumo.build.differences import Difference
 from exporters.sumo.build.linking import Imbalance
 from simulation.runs.turn_counts import MovementHour
 
@@ -17,7 +18,8 @@ class CountedScenario:
     """`path` is the SUMO configuration, which runs from second `begin` to `end`. `signals` has each count's signal.
 
     `hours` compares each movement's counts with one run of SUMO, and `imbalances` those of neighbours with each other.
-    `accounts` says of each count file what was read, used and left out.
+    `accounts` says of each count file what was read, used and left out. `differences` has what the net and a Synchro
+    file disagree on.
     """
 
     path: Path
@@ -29,6 +31,7 @@ class CountedScenario:
     notes: tuple[str, ...]
     files: tuple[Path, ...]
     accounts: tuple[Account, ...]
+    differences: tuple[Difference, ...] = ()
 
     @property
     def good_share(self) -> float:

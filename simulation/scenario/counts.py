@@ -8,8 +8,7 @@ from designer.model.errors import InputError
 from exporters.common.imported import Imported
 from exporters.common.tables import read_sheets
 from exporters.counts.match_table import GivenRow, Row, read_table
-from exporters.counts.matching import Matching, matched, unused_rows
-from exporters.counts.places import Place
+from exporters.counts.matching import unused_rows
 from exporters.counts.reading.meanings import not_understood, with_meanings
 from exporters.counts.reading.reader import counts_in
 from exporters.counts.study import Study
@@ -34,15 +33,6 @@ class Sources:
     def meanings(self) -> list[Row]:
         """The rows that explain headings, which the table that is written has to keep."""
         return [own.row for own in self.given if own.row.heading]
-
-    def matched(self, places: Sequence[Place], date: str | None, notes: list[str]) -> tuple[Matching, Matching]:
-        """The counts, and the timings."""
-        counts = matched(self.counts, places, self.given, date, notes) if self.counts else None
-        wanted = [own for own in places if not counts or any(match.place is own for match in counts.matches)]
-        timings = matched(self.timed, places, self.given, None, notes if counts is None else [])
-        if counts and {own.id for own in wanted} <= {match.place.id for match in timings.matches}:
-            timings.others = [(study, found._replace(candidates=())) for study, found in timings.others]
-        return counts or timings, timings
 
 
 def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str], *, left_hand: bool = False) -> Sources:

@@ -1,16 +1,14 @@
 """A SUMO net from OpenStreetMap, with one controller for each junction, its turn lanes and its crossings."""
 
 import shutil
-from collections.abc import Collection
 from pathlib import Path
 
 from designer.model.errors import InputError
 from exporters.common.safe_xml import configuration_text
-from exporters.counts.places import Turning
 from exporters.sumo.build.osm.extract import as_xml, read_extract
-from exporters.sumo.build.osm.net import FirstNet, first_net, mend_programs, write_first_inputs, write_last_inputs
+from exporters.sumo.build.osm.junctions import signalised
+from exporters.sumo.build.osm.net import FirstNet, first_net, mend_programs, write_first_inputs
 from exporters.sumo.build.osm.side import side_of_road
-from exporters.sumo.read.road_graph import RoadGraph
 from simulation.scenario.installation import sumo_data
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses
 
@@ -28,18 +26,15 @@ def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool
         notes.append(f"traffic keeps to the {side}{why}")
     elif clue and side == "right":
         notes.append(f"traffic keeps to the left, as --left-hand says, although the map's {clue} show the right")
-    options, speeds = write_first_inputs(source, extract, scratch)
+    options = write_first_inputs(source, extract, signals := signalised(extract), scratch)
     shutil.copyfile(sumo_data(f"typemap/{_TYPES}"), scratch / _TYPES)  # netconvert splits names at commas
     options |= {"type-files": _TYPES, "lefthand": str(left_hand or side == "left").lower()}
-    return first_net(_netconvert(options, scratch / "roads.net.xml", path), extract, speeds)
+    return first_net(_netconvert(options, scratch / "roads.net.xml", path), extract, signals)
 
 
-def finished_net(
-    first: Path, graph: RoadGraph, signals: Collection[str], used: Collection[Turning], source: Path
-) -> Path:
-    """With only these signals, which get a crossing over each road that has footways, and marked programs."""
-    options = write_last_inputs(first, graph, signals, used)
-    return mend_programs(_netconvert(options, first.with_name("finished.net.xml"), source))
+def finished_net(first: Path, options: dict[str, str], slips: dict[str, str], source: Path) -> Path:
+    """Return the net with its last changes, and with marked programs."""
+    return mend_programs(_netconvert(options, first.with_name("finished.net.xml"), source), slips)
 
 
 def _netconvert(options: dict[str, str], net: Path, source: Path) -> Path:

@@ -195,11 +195,12 @@ class _Demand:
 
     def _kerbs(self, entry: str) -> list[tuple[str, str]] | None:
         """The footways' ends at both sides of an approach's road, each as an edge and a position."""
-        edges = self._graph.edges
+        edges, signal_at = self._graph.edges, self._graph.signal_at
         crossed = {edge for own in self._graph.roads.crossed.values() for edge in own}
         walked = [edge for edge in sorted(crossed & edges.keys()) if "pedestrian" in edges[edge].lanes.values()]
         for other in walked if entry in walked else ():
-            if edges[other].start == edges[entry].end and abs(self._graph.swing(entry, other)) > 180 - _SAME_LEG:
+            is_beside = signal_at.get(edges[other].start) == signal_at.get(edges[entry].end)
+            if is_beside and abs(self._graph.swing(entry, other)) > 180 - _SAME_LEG:
                 near, far = max(edges[entry].length - _KERB, 0), min(_KERB, edges[other].length)
                 return [(entry, f"{near:.1f}"), (other, f"{int(far)}")]
         return None

@@ -1,19 +1,21 @@
 """Which vehicles that leave one counted signal arrive at the next: a transport problem for each interval."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+from designer.model.wording.names import listed
 from exporters.counts.volumes import Stream, Volumes
 from exporters.sumo.read.road_graph import RoadGraph
 
 Link = tuple[str, str]  # the edge on which traffic leaves one signal, and that on which it comes to another
 
 _FARTHEST = 2000  # metres; beyond, platoons have dissolved and the side roads' traffic is unknown
+_SHORT = 50  # metres of road before a stop line
 _MOST_SWING = 135  # degrees
 _DETOUR, _SLACK = 1.5, 150  # times the shortest way, and metres
 
@@ -94,3 +96,21 @@ class Links:
             Imbalance(*pair, *(round(sum(volumes.total(own).sum() for own in side)) for side in sides))
             for pair, sides in sorted(ends.items())
         ]
+
+
+def notes_on_roads(graph: RoadGraph, links: Links, volumes: Volumes, signals: list[str]) -> Iterator[str]:
+    """Yield notes on the signals without counts, among these and on the links, and on roads that end too soon."""
+    counted = {own.signal for own in volumes.vehicles}
+    if passed := sorted(links.passed_signals):
+        yield f"signal {listed(passed)} has no counts, so only through traffic passes it; hold it with retime --lock"
+    if idle := [name for name in signals if name not in counted and name not in passed]:
+        yield f"signal {listed(idle)} has no counts and no traffic; hold it with retime --lock"
+    roads = {own: graph.before(own.turning.start, _SHORT) for own in volumes.vehicles if volumes.total(own).any()}
+    short = [
+        own
+        for own, road in roads.items()
+        if graph.length(road) < _SHORT and graph.edges[road[-1]].start not in graph.signal_at
+    ]
+    if short:
+        names = listed(f"{volumes.names[own][:2]} of signal {own.signal}" for own in short)
+        yield f"the map ends within {_SHORT} m of the stop line for {names}; the wait to enter counts as delay"

@@ -51,7 +51,7 @@ def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id:
     return root
 
 
-def _by_subject(junction: Junction) -> dict[Subject, list[Movement]]:
+def movements_by_subject(junction: Junction) -> dict[Subject, list[Movement]]:
     """Return those movements that have names such as NBL. NBL2 is the sharper of two left turns."""
     found: dict[Subject, list[Movement]] = {}
     for movement in junction.movements.values():
@@ -66,7 +66,9 @@ def studies_of(synchro: Imported, path: Path, *, label: str) -> list[Study]:
     studies = []
     for name, junction in synchro.network.signals.items():
         streets = " & ".join(dict.fromkeys(leg.name for leg in junction.legs.values() if leg.name)) or junction.name
-        counts = {subject: sum(own.flow for own in movements) for subject, movements in _by_subject(junction).items()}
+        counts = {
+            subject: sum(own.flow for own in movements) for subject, movements in movements_by_subject(junction).items()
+        }
         names = tuple(filter(None, (name, streets)))
         studies.append(Study(f"{label}{name}", str(path), path, names, None, None, {Moment("", None, None): counts}))
     return studies
@@ -80,16 +82,19 @@ def street_programs(
     junctions, plan = {}, {}
     for match in matches:
         name, signal = match.day.study.names[0], match.place.id
+        controllers = [signal] if signal in links else match.place.signals  # a user's net keeps its own
         try:
             if name not in timings:
                 raise MisfitError("the file has no safe timing for it")
-            heads = _heads(synchro.network.junctions[name], match, links[signal])
+            junction = synchro.network.junctions[name]
+            groups = _groups_of_links(junction, match, [link for own in controllers for link in links[own]])
+            heads = {own: _heads(junction, {link: groups[link] for link in links[own]}) for own in controllers}
         except MisfitError as error:
             notes.append(f"signal {signal} keeps the net's program in place of Synchro's {name}, as {error}")
             continue
-        junction = synchro.network.junctions[name].model_copy(update={"heads": heads})
-        junctions[signal] = _pretimed_on_recall(junction, timings[name])
-        plan[signal] = timings[name]
+        for own in controllers:
+            junctions[own] = _pretimed_on_recall(junction.model_copy(update={"heads": heads[own]}), timings[name])
+            plan[own] = timings[name]
     if not junctions:
         return etree.Element("additional")
     network = Network.model_construct(junctions=junctions)
@@ -116,18 +121,36 @@ def _pretimed_on_recall(junction: Junction, timing: Timing) -> Junction:
     return junction
 
 
-def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[Head, ...]:
-    """Raises MisfitError unless each link has a phase, and one of any two that can be green together gives way."""
+def _groups_of_links(junction: Junction, match: Match, links: list[Connection]) -> dict[Connection, tuple[str, ...]]:
+    """Return each link's phases. Raises MisfitError unless it has one."""
     movements = {
         (turning.start, turning.end): own[0]
-        for subject, own in _by_subject(junction).items()
+        for subject, own in movements_by_subject(junction).items()
         if (turning := match.turning_of(subject)) and (subject.turn != "u-turn" or turning.is_u_turn)
     }
     groups: dict[Connection, tuple[str, ...]] = {}
-    for link in (own for own in links if own.mode != "pedestrian"):
-        groups[link] = _groups(link, match.place, movements)
+    passing = {link: _passing(link, match.place, movements) for link in links if link.mode != "pedestrian"}
+    for link, own in passing.items():
+        groups[link] = own[0] if own else _groups(link, match.place, movements)
+    for link in passing:
+        # Within a wide junction, a link is also green for the turns that pass it, if that meets no other stream.
+        for group in (group for own in passing[link][1:] for group in own if group not in groups[link]):
+            foes = {other for foe in link.foes if foe.edge != link.edge for other in groups.get(foe, ())}
+            groups[link] += (group,) * foes.issubset(junction.intergreens.get(group, {}))
     for link in (own for own in links if own.mode == "pedestrian"):
         groups[link] = _beside(link, match.place, groups, junction)
+    return groups
+
+
+def _passing(link: Connection, place: Place, movements: Mapping[tuple[str, str], Movement]) -> list[tuple[str, ...]]:
+    """Return the phases of each movement whose route takes a link, the straightest first."""
+    ways = (way for way in place.turnings if (link.edge, link.to_edge) in itertools.pairwise(way.path))
+    found = (movements.get((way.start, way.end)) for way in sorted(ways, key=lambda own: abs(own.swing)))
+    return [own.groups for own in found if own and own.groups]
+
+
+def _heads(junction: Junction, groups: Mapping[Connection, tuple[str, ...]]) -> tuple[Head, ...]:
+    """Raises MisfitError unless one of any two links that can be green together gives way."""
     heads: dict[int, Head] = {}
     for link, own in groups.items():
         foes = list(_foes_together(link, groups, junction))
@@ -140,7 +163,7 @@ def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[H
             group=own[0],
             also=own[1:],
             gives_way_to=tuple(group for group in above if len(own) > 1 or group not in own),
-            always_gives_way=above.keys() >= set(own),
+            always_gives_way=above.keys() >= set(own) or any(foe.signal is None for foe in link.gives_way_to),
         )
         if heads.setdefault(link.index, head).groups != head.groups:
             raise MisfitError(f"the net's link {link.index} serves movements of different phases")
@@ -149,28 +172,17 @@ def _heads(junction: Junction, match: Match, links: list[Connection]) -> tuple[H
 
 
 def _groups(link: Connection, place: Place, movements: Mapping[tuple[str, str], Movement]) -> tuple[str, ...]:
-    """Return the phases of a link's movement.
-
-    A turn that the file lacks goes with its approach: a U-turn with the turn across, any other with the through.
-    """
-    approach, way_out = _way_of(link, place)
-    found = movements.get((approach, way_out))
-    if not found or not found.groups:
-        by_turn = {m.turn: m for (start, _), m in movements.items() if start == approach and m.groups}
-        is_across = link.turn in ("u-turn", place.across)
-        order = (place.across, "through") if is_across else ("through", _kerbside(place), place.across)
-        found = next((by_turn[turn] for turn in order if turn in by_turn), None)
+    """Return the phases for a turn that the file lacks: a U-turn goes with the turn across, others with the through."""
+    # A slip lane or the road across a median belongs to the approach that leads straightest into it.
+    ways = sorted((way for way in place.turnings if link.edge in way.path[1:-1]), key=lambda own: abs(own.swing))
+    approach = ways[0].start if ways and all(way.start != link.edge for way in ways) else link.edge
+    by_turn = {m.turn: m for (start, _), m in movements.items() if start == approach and m.groups}
+    is_across = link.turn in ("u-turn", place.across)
+    order = (place.across, "through") if is_across else ("through", _kerbside(place), place.across)
+    found = next((by_turn[turn] for turn in order if turn in by_turn), None)
     if found is None:
         raise MisfitError(f"no phase serves the way from {link.edge} to {link.to_edge}")
     return found.groups
-
-
-def _way_of(link: Connection, place: Place) -> tuple[str, str]:
-    """Return the approach and the exit that a link joins. A slip lane belongs to the approach that it branches off."""
-    step = (link.edge, link.to_edge)
-    slips = [way for way in place.turnings if way.start not in way.path and link.edge in way.path[1:-1]]
-    counted = next((way for way in slips if step in itertools.pairwise(way.path)), None)
-    return slips[0].start if slips else link.edge, counted.end if counted else link.to_edge
 
 
 def _kerbside(place: Place) -> Turn:

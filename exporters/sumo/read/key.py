@@ -17,10 +17,12 @@ def approach_names(roads: Roads) -> dict[str, str]:
 
 
 def signal_names_in(roads: Roads) -> dict[str, str]:
-    """Each signal by its streets."""
+    """Each signal by its title, or else by its streets."""
     return titled(
         {
-            signal: [edge.name for edge in sorted(edges, key=lambda edge: edge.bearings[1])]
+            signal: [roads.titles[links[0].node]]
+            if links[0].node in roads.titles
+            else [edge.name for edge in sorted(edges, key=lambda edge: edge.bearings[1])]
             for signal, links in roads.by_signal().items()
             for edges in [[roads.edges[c.edge] for c in links if c.edge in roads.edges]]
         }

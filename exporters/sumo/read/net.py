@@ -21,6 +21,7 @@ from designer.model.traffic import Turn
 from exporters.common.safe_xml import Element, root_of, stream
 
 OTHER_NAMES, GRADE = "otherNames", "grade"  # parameters of an edge: names between semicolons, and percent
+TITLE = "junctionName"  # a parameter of a node
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
@@ -67,7 +68,7 @@ class Connection:
 
     A turn may wait for a gap inside the node, for `waiting_length` metres, before the lane `beyond_waiting`.
     `link` holds the two lanes that SUMO's own connection joins. At an unregulated node the net lists no foes, so
-    `are_foes_known` is false. `shape` is its path. `grade` is that of the approach in percent, if the net has heights.
+    `are_foes_known` is false. `shape` is its path. `grade` is that of the approach in percent, if the net tells.
     `classes` has those of cars, trucks, buses and motorcycles that may take it, by SUMO's names.
     `via` has its lanes inside the node.
     """
@@ -106,6 +107,7 @@ class Roads:
     positions: dict[str, tuple[float, float]]
     crossed: dict[str, list[str]]  # the edges of each crossing
     left_hand: bool
+    titles: dict[str, str] = field(default_factory=dict)  # of the nodes that have one
 
     def by_signal(self) -> dict[str, list[Connection]]:
         """The connections that each signal controls."""
@@ -182,6 +184,9 @@ def read_roads(path: Path) -> Roads:
         if any(point[2] for edge in net.getEdges() for lane in edge.getLanes() for point in lane.getShape3D()):
             for connection in (c for c in connections if c.signal is not None):
                 connection.grade = _grade(net.getLane(connection.lane).getShape3D())
+        for connection in connections:
+            if connection.edge in edges and (grade := net.getEdge(connection.edge).getParam(GRADE)):
+                connection.grade = float(grade)
     except (KeyError, IndexError, ValueError, AttributeError, TypeError, SyntaxError, SAXException) as error:
         raise InputError(f"{path}: this is not a complete SUMO net ({error!r}); build it with netconvert") from error
     return Roads(
@@ -191,6 +196,7 @@ def read_roads(path: Path) -> Roads:
         {node.getID(): node.getCoord()[:2] for node in net.getNodes() if node.getCoord3D()},
         {e.get("id", ""): e.get("crossingEdges", "").split() for e in stream(path, "edge") if e.get("crossingEdges")},
         root_of(path).get("lefthand") in ("true", "1"),
+        {node.getID(): title for node in net.getNodes() if (title := node.getParam(TITLE))},
     )
 
 

@@ -1,18 +1,19 @@
 """The signals of a SUMO net with the ways through them, also by slip lanes, for counts to be matched to."""
 
+import itertools
 import math
 import statistics
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
 from pyproj import Proj
 from pyproj.exceptions import ProjError
 
 from designer.model.geometry import angle_between
 from exporters.common.safe_xml import stream
-from exporters.counts.places import Place, Turning
+from exporters.counts.places import JOINED, Place, Turning
 from exporters.sumo.read.road_graph import RoadGraph
 
 _Point = tuple[float, float]
@@ -24,28 +25,66 @@ _OWN_LIGHTS = 60  # metres, within which another signal on a slip lane is a part
 _BACK = 160  # degrees
 
 
-def places_in(graph: RoadGraph, net: Path) -> list[Place]:
-    """One for each signal that cars pass."""
-    nodes, entries, to_degrees = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list), _projection(net)
-    for node, signal in graph.signal_at.items():
-        nodes[signal].append(node)
-    for name in graph.graph:
-        edge = graph.edges[name]
-        if (own := graph.signal_at.get(edge.end)) and graph.signal_at.get(edge.start) != own:
-            entries[own].append(name)
-    places = []
-    for signal in sorted(entries):
-        turnings = _turnings(graph, signal, entries[signal])
-        streets = (graph.edges[edge].name for own in turnings for edge in (own.start, own.end))
-        x, y = (
-            statistics.fmean(axis) for axis in zip(*map(graph.roads.positions.__getitem__, nodes[signal]), strict=True)
+class Signals:
+    """`places` has one for each signal that cars pass."""
+
+    def __init__(self, graph: RoadGraph, net: Path) -> None:
+        self._graph, self._to_degrees = graph, _projection(net)
+        self._apart = nx.Graph()
+        self._apart.add_nodes_from(signals := sorted(set(graph.signal_at.values())))
+        roads = [(graph.length(road), own, other) for own in signals for other, road in graph.to_neighbours(own)]
+        self._apart.add_weighted_edges_from((own, other, metres) for metres, own, other in sorted(roads, reverse=True))
+        self.places = [place for signal in signals if (place := self._place(graph, signal, [signal])).turnings]
+
+    def joined(self, signals: Collection[str]) -> Place | None:
+        """Return these signals as one junction, if short roads link them all."""
+        name = JOINED.join(parts := sorted(set(signals)))
+        if not nx.is_connected(self._apart.subgraph(parts)):
+            return None
+        return self._place(self._graph.joined({name: parts}), name, parts)
+
+    def _place(self, graph: RoadGraph, signal: str, parts: list[str]) -> Place:
+        nodes = [node for node, own in graph.signal_at.items() if own == signal]
+        arriving = {own.edge for node in nodes for own in graph.roads.by_node[node] if own.edge in graph.graph}
+        turnings = _turnings(graph, signal, [edge for edge in sorted(arriving) if graph.edges[edge].start not in nodes])
+        legs = [graph.edges[edge] for own in turnings for edge in (own.start, own.end)]
+        x, y = (statistics.fmean(graph.roads.positions[node][axis] for node in nodes) for axis in (0, 1))
+        near = nx.multi_source_dijkstra_path_length(self._apart, set(parts), _REACH)
+        passed = {graph.signal_at.get(node, signal) for node in _slip_nodes(graph, turnings)}
+        return Place(
+            signal,
+            tuple(dict.fromkeys(leg.name for leg in legs if leg.name)),
+            turnings,
+            self._to_degrees((x, y)),
+            graph.roads.left_hand,
+            point=(x, y),
+            other_names=tuple(
+                dict.fromkeys((leg.name or leg.other_names[0], own) for leg in legs for own in leg.other_names)
+            ),
+            parts=tuple(parts) if len(parts) > 1 else (),
+            neighbours=tuple((other, metres) for other, metres in near.items() if other not in parts),
+            on_slip_lanes=tuple(sorted(passed - {signal})),
         )
-        places.append(
-            Place(
-                signal, tuple(dict.fromkeys(filter(None, streets))), turnings, to_degrees((x, y)), graph.roads.left_hand
-            )
-        )
-    return [place for place in places if place.turnings]
+
+
+def _slip_nodes(graph: RoadGraph, turnings: Collection[Turning]) -> Iterator[str]:
+    """Yield the nodes of a junction's slip lanes, which may have signals of their own at both ends."""
+    yield from (graph.edges[edge].end for own in turnings for edge in own.path[1:-1])
+    entries, exits = {own.start for own in turnings}, {own.end for own in turnings}
+    streets = {"", *(graph.edges[edge].name for edge in entries | exits)}
+    for entry, end in itertools.product(entries, exits):
+        if _is_near_side(graph, graph.swing(entry, end)):
+            approach, merges = graph.before(entry, _REACH), {graph.edges[own].end for own in graph.after(end, _REACH)}
+            forks = (link for edge in approach for link in graph.roads.by_node[graph.edges[edge].start])
+            for link in (own for own in forks if own.to_edge not in approach and own.to_edge in graph.graph):
+                slip = graph.edges[link.to_edge]
+                if (
+                    slip.end in merges
+                    and slip.length < _REACH
+                    and slip.name in streets
+                    and graph.is_one_way(link.to_edge)
+                ):
+                    yield from (slip.start, slip.end)
 
 
 def _projection(net: Path) -> Callable[[_Point], _Point | None]:
@@ -69,9 +108,22 @@ def _turnings(graph: RoadGraph, signal: str, entries: list[str]) -> tuple[Turnin
             turnings |= {own.end: own for own in _by_branch(graph, entry, direct[branch].values(), turnings)}
         if all(own.path[0] == entry for own in turnings.values()):
             turnings |= {own.end: own for own in _ramps(graph, entry, list(turnings.values()))}
+        turnings = {end: own for end, own in turnings.items() if not _has_short_cut(graph, own, turnings.values())}
         found |= {(entry, end): own for end, own in turnings.items()}
         slip_lanes.update(edge for own in turnings.values() if own.path[0] != entry for edge in own.path[1:-1])
     return tuple(own for own in found.values() if slip_lanes.isdisjoint((own.start, own.end)))
+
+
+def _has_short_cut(graph: RoadGraph, turning: Turning, others: Iterable[Turning]) -> bool:
+    """Whether a slip lane that leaves after the stop line leads to the same road."""
+    road = graph.after(turning.end, _REACH)
+    slips = (own.end for own in others if own.end != turning.end and _is_near_side(graph, turning.swing))
+    return any(
+        graph.is_one_way(slip)
+        and not set(graph.graph.succ[slip]).isdisjoint(road[1:])
+        and graph.graph.in_degree(slip) < graph.graph.in_degree(turning.end)
+        for slip in slips
+    )
 
 
 def _by_branch(graph: RoadGraph, main: str, turnings: Iterable[Turning], served: Collection[str]) -> Iterator[Turning]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import networkx as nx
 import osmium
 
 from designer.model.errors import InputError
@@ -21,6 +22,7 @@ ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic"
 _PACKED = (".pbf", ".bz2")
 _COUNTRY_KEYS = ("addr:country", "is_in:country_code", "ISO3166-1", "ISO3166-1:alpha2")
 _NATIONAL_KEYS = {"tiger:": "US", "naptan:": "GB", "ref:GB:": "GB"}  # from a country's own registers
+_NAME_KEYS = ("ref", "alt_name", "short_name", "official_name", "old_name", "loc_name", "name:en")
 _AGREED = 0.8  # the share of the tags that name a country; near a border they differ
 _DEGREE = 111_200  # metres
 
@@ -107,6 +109,23 @@ def _countries(tags: Tags) -> set[str]:
     codes |= {code[1] for key in zoned if (code := re.match(r"([A-Z]{2})[:-]", tags.get(key, "")))}
     codes |= {code for key in tags for start, code in _NATIONAL_KEYS.items() if key.startswith(start)}
     return {"GB" if code == "UK" else code for code in codes}
+
+
+def other_names(extract: Extract) -> dict[str, list[str]]:
+    """Return each road's further names. A ramp has those of its motorway, as counts call it by them."""
+    found = {way: [tags[key] for key in _NAME_KEYS if key in tags] for way, tags in extract.roads.items()}
+    ramps, motorways = nx.Graph(), dict[str, tuple[str, ...]]()
+    for way, tags in extract.roads.items():
+        if tags["highway"] == "motorway_link":
+            nx.add_path(ramps, extract.paths[way], way=way)
+            found[way] += [tags["destination:ref"]] if "destination:ref" in tags else []
+        elif tags["highway"] == "motorway":
+            motorways |= dict.fromkeys(extract.paths[way], (*found[way], *filter(None, [tags.get("name")])))
+    for nodes in nx.connected_components(ramps):
+        names = sorted({name for node in nodes for name in motorways.get(node, ())})
+        for way in {way for _, _, way in ramps.edges(nodes, data="way")}:
+            found[way] += names
+    return found
 
 
 def directions_of(tags: Tags) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ Mappers put a signal on the node where two roads meet, or on each stop line befo
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import networkx as nx
@@ -23,13 +23,18 @@ _AT_KERB = 15  # metres, within which a stop line is left where netconvert puts 
 _NO_ROOM, _NO_ROAD = 30, 12  # metres between nodes that hold no queue between two signals, and no road at all
 _WIDEST = 100  # metres across one junction
 _DRIVEWAY = 100  # metres of a driveway that are kept, to hold its queue
-_OPPOSED, _ASIDE = 140, 50  # degrees
+_LONGEST_SLIP = 150  # metres
+_OPPOSED, _ASIDE, _SHARPEST_FORK = 140, 50, 75  # degrees
 
 
 class Signalised(NamedTuple):
-    """The nodes of each junction, and the service roads that are legs of one."""
+    """The nodes of each junction, and the service roads that are legs of one.
+
+    At `slip_ends`, a slip lane has a light where it joins a road that has none there.
+    """
 
     junctions: list[list[str]]
+    slip_ends: set[str]
     driveways: set[str]
 
 
@@ -40,16 +45,25 @@ class _StopLine(NamedTuple):
     metres: float
 
 
+class _Slip(NamedTuple):
+    """A slip lane's `end` stays apart from its `junction` if to join them would move the junction's stop lines out."""
+
+    end: str
+    junction: str
+    is_apart: bool
+
+
 def signalised(extract: Extract) -> Signalised:
     """A driveway counts if it has a signal on it, or if it meets a junction that has."""
     roads = {way for way, tags in extract.roads.items() if _is_road(tags)}
     services = {way for way, tags in extract.roads.items() if tags["highway"] == "service" and _is_open(tags)}
     lit = {node for node, tags in extract.signals.items() if _is_for_cars(tags)}
     driveways = {way for way in services if not lit.isdisjoint(extract.paths[way])}
-    inside = {node for own in _Streets(extract, roads | driveways).junctions(with_stop_lines=False) for node in own}
+    junctions, _ = _Streets(extract, roads | driveways).junctions(with_stop_lines=False)
+    inside = {node for own in junctions for node in own}
     driveways |= {way for way in services if not inside.isdisjoint(extract.paths[way])}
     driveways |= _continued(extract, driveways, services, {node for way in roads for node in extract.paths[way]})
-    return Signalised(_Streets(extract, roads | driveways).junctions(with_stop_lines=True), driveways)
+    return Signalised(*_Streets(extract, roads | driveways).junctions(with_stop_lines=True), driveways)
 
 
 def _is_open(tags: Tags) -> bool:
@@ -96,23 +110,25 @@ class _Streets:
         self._signals = {node: tags for node, tags in extract.signals.items() if node in self._graph}
         self._lit = {node for node, tags in self._signals.items() if _is_for_cars(tags)}
 
-    def junctions(self, *, with_stop_lines: bool) -> list[list[str]]:
-        """With stop lines, a junction reaches back to those that lie well before it."""
+    def junctions(self, *, with_stop_lines: bool) -> tuple[list[list[str]], set[str]]:
+        """Return them and the slip ends. With stop lines, a junction reaches back to those that lie well before it."""
         lines = self._stop_lines(self._lit)
         crossings = self._stop_lines({node for node, tags in self._signals.items() if _is_crossing(tags)} - self._lit)
         corners = Counter(own.path[-1] for own in crossings if own.metres <= _AT_CORNER)
-        groups = self._grouped({own.path[-1] for own in lines} | corners.keys(), lines)
         ending = defaultdict[str, list[_StopLine]](list)
         for line in lines:
             ending[line.path[-1]].append(line)
+        slips = [slip for node in sorted(ending) for slip in self._slips_into(node, ending)]
+        apart = {own.end for own in slips if own.is_apart}
+        joined = [(0.0, own.junction, own.end) for own in slips if apart.isdisjoint((own.junction, own.end))]
         found, taken = [], set[str]()
-        for group in groups:
+        for group in self._grouped((ending.keys() | corners.keys()) - apart, lines, joined):
             own = [line for node in sorted(group) for line in ending[node]]
             if len(own) > 1 or any(map(self._is_enough, own)) or sum(corners[node] for node in group) > 2:
                 far = [line for line in own if line.metres > _AT_KERB and with_stop_lines]
                 found.append(self._enclosed(group | {node for line in far for node in line.path}, taken))
                 taken.update(found[-1])
-        return [own for own in found if own]
+        return [own for own in found if own], apart - taken
 
     def _bearing(self, start: str, end: str) -> float:
         (x, y), (to_x, to_y) = self._points[start], self._points[end]
@@ -165,10 +181,38 @@ class _Streets:
     def _streets_at(self, node: str) -> set[str]:
         return {arc["tags"]["name"] for arc in self._both_ways[node].values() if "name" in arc["tags"]}
 
-    def _grouped(self, nodes: set[str], lines: list[_StopLine]) -> list[set[str]]:
-        """Group the nodes between which no vehicle waits: for want of room, or of a stop line."""
-        stops = {line.path[0] for line in lines}
-        links = []
+    def _slips_into(self, node: str, lines: Mapping[str, list[_StopLine]]) -> Iterator[_Slip]:
+        """Yield the slip lanes that end at a node: one-way short cuts past another junction with signals."""
+        for last in (own for own in self._graph.pred[node] if own not in self._graph.succ[node]):
+            slip = [node, last]
+            while len(self._both_ways[slip[-1]]) == 2 and (before := self._graph.pred[slip[-1]].keys() - slip):
+                slip.append(min(before))
+            name = self._graph.edges[last, node]["tags"].get("name")
+            if nx.path_weight(self._graph, slip[::-1], "metres") > _LONGEST_SLIP or len(self._both_ways[node]) > 4:
+                continue
+            aside = nx.restricted_view(self._graph, (), [(last, node)])
+            road = nx.single_source_dijkstra_path(aside, slip[-1], 2 * _SET_BACK, "metres").get(node, [])
+            passed = [own for own in road[1:-1] if own in lines]
+            if not passed or (name and name not in self._streets_at(passed[-1])):
+                continue
+            heading = self._bearing(*road[:2])
+            is_turn = _ASIDE / 2 < angle_between(heading, self._bearing(*road[-2:])) < _OPPOSED
+            is_ahead = angle_between(heading, self._bearing(*slip[:-3:-1])) < _SHARPEST_FORK
+            metres = nx.path_weight(self._graph, road[road.index(passed[-1]) :], "metres")
+            if is_turn and is_ahead and metres <= _SET_BACK and self._is_merge(node, last, road[-2]):
+                is_stopped_before = any(len(own.path) > 1 and own.path[-2] != last for own in lines[node])
+                yield _Slip(node, passed[-1], metres > _AT_CORNER and not is_stopped_before)
+
+    def _is_merge(self, node: str, slip: str, road: str) -> bool:
+        """Whether a slip lane only joins the road, and no way leads on across it."""
+        along = self._bearing(road, node)
+        leaving = (angle_between(along, self._bearing(node, other)) for other in self._graph.succ[node])
+        is_alongside = angle_between(along, self._bearing(slip, node)) < _SHARPEST_FORK
+        return is_alongside and not any(_SHARPEST_FORK < own < 180 - _SHARPEST_FORK for own in leaving)
+
+    def _grouped(self, nodes: set[str], lines: list[_StopLine], links: list[tuple[float, str, str]]) -> list[set[str]]:
+        """Group the nodes between which nobody waits, for want of room or of a stop line, and those of `links`."""
+        stops, links = {line.path[0] for line in lines}, list(links)
         for node in sorted(nodes):
             reach, paths = nx.single_source_dijkstra(self._both_ways, node, cutoff=_SET_BACK, weight="metres")
             for other, metres in reach.items():

@@ -1,6 +1,7 @@
 """What netconvert is given to build a net from OpenStreetMap, and what is added to its results."""
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -11,10 +12,13 @@ from lxml import etree
 from designer.model.geometry import angle_between
 from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, read_tree, stream, to_text
-from exporters.counts.places import Turning
+from exporters.counts.volumes import Stream
 from exporters.sumo.build.crossing_phases import mend_crossings
-from exporters.sumo.build.osm.extract import Extract, elements_of
-from exporters.sumo.build.osm.junctions import Signalised, signalised
+from exporters.sumo.build.differences import Arrows
+from exporters.sumo.build.osm.extract import Extract, elements_of, other_names
+from exporters.sumo.build.osm.junctions import Signalised
+from exporters.sumo.build.osm.lanes import redrawn
+from exporters.sumo.build.osm.slip_lights import add_slip_lights
 from exporters.sumo.build.osm.speeds import Speed, speeds_of
 from exporters.sumo.read.made_up import mark_as_made_up
 from exporters.sumo.read.net import OTHER_NAMES, mark_speed, read_roads, street_name
@@ -25,7 +29,8 @@ Speeds = Mapping[str, tuple[Speed, Speed]]
 _APART = 0.001  # km/h added to a guess, so that netconvert joins no such edge with one whose speed is known
 _WALKED = 81  # km/h, up to which a road gets footways
 _SAME_LEG = 35  # degrees between the two carriageways of one road
-_NAME_KEYS = ("ref", "alt_name", "short_name", "official_name", "old_name", "loc_name", "name:en")
+_SAME_SIDE = 100  # degrees between their ends, as seen from the middle of the junction
+_BACK_INTO_SLIP = 125  # degrees
 _FROM_OSM = {
     "geometry.remove": "true",
     "junctions.join": "true",
@@ -44,10 +49,14 @@ _FROM_OSM = {
 
 
 class FirstNet(NamedTuple):
-    """A net without crossings. `guesses` has the speed of each edge for which the map gives none."""
+    """A net without crossings. `guesses` has the speed of each edge for which the map gives none.
+
+    At the nodes in `slip_ends`, the map has a light for a slip lane alone.
+    """
 
     net: Path
     guesses: dict[str, Speed]
+    slip_ends: set[str]
 
 
 def is_built_from_osm(net: Path) -> bool:
@@ -56,20 +65,19 @@ def is_built_from_osm(net: Path) -> bool:
         return b"<osm-files " in file.read(5000)
 
 
-def write_first_inputs(source: Path, extract: Extract, folder: Path) -> tuple[dict[str, str], Speeds]:
-    """Write the map with its signals and speeds settled. Return netconvert's options for it, and each way's speeds."""
-    signals = signalised(extract)
+def write_first_inputs(source: Path, extract: Extract, signals: Signalised, folder: Path) -> dict[str, str]:
+    """Write the map with its signals and speeds settled, and return netconvert's options for it."""
     speeds = speeds_of(extract, signals.driveways)
     _copy(source, folder / "map.osm", speeds, signals)
     joins = etree.Element("nodes")
-    for nodes in signals.junctions:
+    for nodes in (*signals.junctions, *([node] for node in sorted(signals.slip_ends))):
         etree.SubElement(joins, "join" if len(nodes) > 1 else "joinExclude", nodes=" ".join(nodes))
     (folder / "joins.nod.xml").write_text(to_text(joins), encoding="utf-8")
     # A guess on the high side must not take a road's footways, and with them its crossing.
     streets = (pair for way, pair in speeds.items() if not extract.roads[way]["highway"].startswith("motorway"))
     fastest = max((speed.kmh + 1 for pair in streets for speed in pair if speed.evidence), default=0)
     options = {"osm-files": "map.osm", "node-files": "joins.nod.xml"}
-    return _FROM_OSM | options | {"sidewalks.guess.max-speed": f"{max(_WALKED, fastest) / 3.6:.2f}"}, speeds
+    return _FROM_OSM | options | {"sidewalks.guess.max-speed": f"{max(_WALKED, fastest) / 3.6:.2f}"}
 
 
 def _copy(source: Path, copy: Path, speeds: Speeds, signals: Signalised) -> None:
@@ -91,9 +99,10 @@ def _copy(source: Path, copy: Path, speeds: Speeds, signals: Signalised) -> None
             file.write(element)
 
 
-def first_net(net: Path, extract: Extract, speeds: Speeds) -> FirstNet:
+def first_net(net: Path, extract: Extract, signals: Signalised) -> FirstNet:
     """Mark the guessed speeds in netconvert's net, and give each road its names."""
-    root, guesses = read_tree(net), {}
+    root, guesses, others = read_tree(net), {}, other_names(extract)
+    speeds = speeds_of(extract, signals.driveways)
     for edge in root.iter("edge"):
         name = edge.attrib["id"]
         # An edge has its way's id, after a minus if it runs against the way. Editors give new ways negative ids.
@@ -102,66 +111,82 @@ def first_net(net: Path, extract: Extract, speeds: Speeds) -> FirstNet:
         if way in speeds:
             guesses |= {name: speeds[way][is_against]} if speeds[way][is_against].evidence else {}
             mark_speed(edge, is_guessed=name in guesses)
-            if others := [extract.roads[way][key] for key in _NAME_KEYS if key in extract.roads[way]]:
-                etree.SubElement(edge, "param", key=OTHER_NAMES, value=";".join(others))
+            if others[way]:
+                etree.SubElement(edge, "param", key=OTHER_NAMES, value=";".join(others[way]))
         if "name" in edge.attrib:
             edge.set("name", street_name(edge.attrib["name"]))
     net.write_text(to_text(root), encoding="utf-8")
-    return FirstNet(net, guesses)
+    return FirstNet(net, guesses, signals.slip_ends)
 
 
 def write_last_inputs(
-    first: Path, graph: RoadGraph, signals: Collection[str], used: Collection[Turning]
+    first: Path, graph: RoadGraph, signals: Collection[str], used: Collection[Stream], arrows: Mapping[str, Arrows]
 ) -> dict[str, str]:
-    """Return netconvert's options to keep only these signals, each as one controller and with its crossings."""
-    nodes, links = etree.Element("nodes"), etree.Element("connections")
+    """Return netconvert's options to keep only these signals, each as one controller, with crossings and arrows."""
+    nodes, edges, links = map(etree.Element, ("nodes", "edges", "connections"))
     lit = {own.node: own.signal for own in graph.roads.connections if own.signal and own.node in graph.signal_at}
-    for node in lit:
-        if (signal := graph.signal_at[node]) in signals:
-            links.extend(_crossings(graph, node))
-            nodes.extend([etree.Element("node", id=node, type="traffic_light", tl=signal)] * (signal != lit[node]))
-    driven = {pair for own in used for pair in itertools.pairwise(own.path)}
-    for start, end in (pair for pair in graph.graph.edges if pair not in driven):
-        # On a divided road, netconvert takes a U-turn for a left turn, and gives it a lane's arrow.
-        is_back = abs(graph.swing(start, end)) > 180 - _SAME_LEG / 2
-        if is_back and graph.signal_at.get(graph.edges[start].end) in signals:
-            etree.SubElement(links, "delete", {"from": start, "to": end})
-    files = {"node-files": ("controllers.nod.xml", nodes), "connection-files": ("crossings.con.xml", links)}
-    for name, root in files.values():
-        first.with_name(name).write_text(to_text(root), encoding="utf-8")
-    options = {option: name for option, (name, _) in files.items()} | {"sumo-net-file": first.name}
-    options["tls.unset"] = ",".join(node for node in lit if graph.signal_at[node] not in signals)
+    kept = {node: graph.signal_at[node] for node in lit if graph.signal_at[node] in signals}
+    for node, signal in kept.items():
+        links.extend(_crossings(graph, node))
+        if signal != lit[node]:
+            etree.SubElement(nodes, "node", id=node, type="traffic_light", tl=signal)
+    driven = {pair for own in used for pair in itertools.pairwise(own.turning.path)}
+    unused = (pair for pair in graph.graph.edges if pair not in driven and graph.edges[pair[0]].end in kept)
+    u_turns = [pair for pair in unused if _turns_back(graph, *pair)]
+    links.extend(etree.Element("delete", {"from": start, "to": end}) for start, end in u_turns)
+    for root, changes in zip((edges, links), redrawn(graph, arrows, u_turns), strict=True):
+        root.extend(changes)
+    options = {"sumo-net-file": first.name, "tls.unset": ",".join(node for node in lit if node not in kept)}
+    for option, root in {"node-files": nodes, "edge-files": edges, "connection-files": links}.items():
+        options[option] = f"{root.tag}.xml"
+        first.with_name(options[option]).write_text(to_text(root), encoding="utf-8")
     flags = ("tls.rebuild", "no-turnarounds", "output.street-names", "offset.disable-normalization")
     return options | dict.fromkeys(flags, "true")
 
 
+def _turns_back(graph: RoadGraph, start: str, end: str) -> bool:
+    """netconvert takes a U-turn on a divided road for a left turn, and so a turn into a slip lane from behind."""
+    ends = [
+        {graph.signal_at.get(node) for node in (graph.edges[own].start, graph.edges[own].end)} for own in (start, end)
+    ]
+    is_slip = any(len(own) == 1 and graph.is_one_way(edge) for own, edge in zip(ends, (start, end), strict=True))
+    return abs(graph.swing(start, end)) > (_BACK_INTO_SLIP if is_slip else 180 - _SAME_LEG / 2)
+
+
 def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:
     """Yield one over each road with footways. netconvert's own guess misses some of those over divided roads."""
-    bearings, signal = {}, graph.signal_at[node]
+    bearings, sides, signal = {}, {}, graph.signal_at[node]
+    x, y = graph.roads.positions[node]
     for name, edge in graph.edges.items():
         far = edge.start if edge.end == node else edge.end
         if node in (edge.start, edge.end) and graph.signal_at.get(far) != signal:
-            bearings[name] = edge.bearings[edge.end == node]
+            east, north = edge.shape[-(edge.end == node)]
+            bearings[name], sides[name] = edge.bearings[edge.end == node], math.degrees(math.atan2(east - x, north - y))
     while bearings:
-        first = next(iter(bearings.values()))
-        leg = [name for name, own in bearings.items() if angle_between(own, first) <= _SAME_LEG]
+        first = next(iter(bearings))
+        alike = (name for name, own in bearings.items() if angle_between(own, bearings[first]) <= _SAME_LEG)
+        # A slip lane may point as a road on the other side of the junction does.
+        leg = [name for name in alike if angle_between(sides[name], sides[first]) <= _SAME_SIDE]
         bearings = {name: own for name, own in bearings.items() if name not in leg}
         if any("pedestrian" in graph.edges[name].lanes.values() for name in leg):
             yield etree.Element("crossing", node=node, edges=" ".join(leg))
 
 
-def mend_programs(net: Path) -> Path:
-    """Give the crossings in netconvert's programs their time, and mark the programs as made up."""
+def mend_programs(net: Path, slips: Mapping[str, str]) -> Path:
+    """Give the crossings in netconvert's programs their time and these slip lanes a light, and mark the programs."""
     root, links = read_tree(net), read_roads(net).by_signal()
     for logic in root.iter("tlLogic"):
         mend_crossings(logic, links.get(logic.attrib["id"], []))
+    add_slip_lights(root, slips)
+    for logic in root.iter("tlLogic"):
         mark_as_made_up(logic)
     net.write_text(to_text(root), encoding="utf-8")
     return net
 
 
-def assumptions(first: FirstNet, graph: RoadGraph, approaches: Collection[str]) -> Iterator[str]:
-    """Yield notes on what the map does not say of these edges, and no other source has settled."""
+def assumptions(first: FirstNet, graph: RoadGraph, used: Collection[Stream]) -> Iterator[str]:
+    """Yield notes on what the map does not say of the counted roads, and no other source has settled."""
+    approaches = {edge for _, own in used for edge in (own.start, *own.path[:-1])}
     roads = defaultdict[Speed, list[str]](list)
     for name in (own for own in first.guesses if own in approaches and graph.edges[own].is_speed_guessed):
         roads[first.guesses[name]].append(graph.edges[name].name or name)
