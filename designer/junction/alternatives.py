@@ -14,10 +14,7 @@ from designer.model.plan import Timing
 def next_best(problem: Problem, objective: Objective, best: Solution, count: int) -> tuple[list[Solution], bool]:
     """Up to `count` more solutions with the same numbers of greens, and whether none better was missed."""
     assert best.timing is not None
-    greens = {name: len(best.timing.spans(name)) * bool(most) for name, (_, most) in problem.counts.items()}
-    problem = replace(problem, counts={name: (n, n) for name, n in greens.items()})
-    spans = {name: best.timing.spans(name) for name in greens}
-    problem = replace(problem, hosts=problem.constraints.fitted_to(spans, best.timing.cycle).hosts)
+    problem = problem.fitted_to(best.timing)
     conflicts = [place for place, tie in enumerate(problem.ties) if tie.kind == "conflict"]
     found: list[Solution] = []
     waiting: list[tuple[float, int, Solution, Problem]] = []
@@ -34,7 +31,7 @@ def next_best(problem: Problem, objective: Objective, best: Solution, count: int
                     continue
                 part = replace(parent, held=same | {free[k]: limits})
                 costs = heapq.nsmallest(count - len(found), (cost for cost, *_ in waiting))
-                is_enough = len(costs) == count - len(found) and max(greens.values()) == 1
+                is_enough = len(costs) == count - len(found) and max(problem.counts.values()) == (1, 1)
                 solution = (
                     solve(part, objective, costs[-1] if is_enough else math.inf)
                     if part.seconds_left > 0

@@ -17,6 +17,9 @@ from designer.junction.explain import Clash, explain
 from designer.junction.keep import aligned, has_tenths, keeping, rounded_down_to_tenths
 from designer.junction.mending import mended
 from designer.junction.objectives import Objective
+from designer.junction.plain.light_traffic import at_a_short_cycle, light_traffic_note
+from designer.junction.plain.plainest import plainest
+from designer.junction.plain.second_greens import second_greens_note
 from designer.junction.problem import Problem, Solution, problem_of
 from designer.junction.solve import any_timing, prepared, programme, solve
 from designer.model.control.pattern import with_settings_of
@@ -26,6 +29,7 @@ from designer.model.plan import Plan, Timing
 from designer.safety.plans import check_timing, require_safe
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
+from designer.standards.allowances import with_allowances, with_todays_reds, written_greens_notes
 from designer.standards.national import as_run, under_standard
 from designer.standards.remarks import remarks_on
 
@@ -67,9 +71,11 @@ def design(
     formula: Formula = "van-den-broek",
     continuous: bool = False,
     max_greens: int | None = None,
+    cycle_step: int | None = None,
     alternatives: int = 1,
     keep: Plan | None = None,
     keep_groups: Collection[str] = (),
+    today: Plan | None = None,
     nema: bool = False,
     time_limit: float = 50,
     solver: str = HIGHS,
@@ -79,6 +85,8 @@ def design(
 
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
     `keep_groups`, its cycle and those groups' greens. Beside greens in tenths, the others are in tenths too.
+    `max_greens` and `cycle_step` replace the file's own. Without the first, a group may have as many greens as in the
+    plan to keep, or in that of `today`. Of plans that tie, the one with the fewest phases and the longest greens wins.
     A signal with NEMA phases keeps their sequence where its rules allow that, and gets its controller's full splits.
     With `nema`, any other plan fits a dual-ring controller too.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
@@ -93,6 +101,8 @@ def design(
         raise InputError("to keep groups, give the plan that holds their greens")
     if keep is not None and name not in keep.junctions:
         raise InputError(f"the plan to keep has no timing for signal {name!r}")
+    if continuous and cycle_step is not None:
+        raise InputError("a continuous plan has no step for its cycle; choose one of the two")
     check_solver(solver)
     if write_model is not None:
         check_model_file(Path(write_model))
@@ -100,6 +110,11 @@ def design(
     if keep is not None:
         keep = in_controllers(as_run(network, keep), keep)
     network = under_standard(with_settings_of(network, keep) if keep else network, national, only=name)
+    remarks = written_greens_notes(network, max_greens)
+    network = with_allowances(network, keep or today, max_greens, cycle_step)
+    if keep and keep_groups:  # kept greens keep their reds, whatever the standard
+        signal = with_todays_reds(network.junctions[name], keep.junctions[name])
+        network = network.model_copy(update={"junctions": network.junctions | {name: signal}})
     keeps_tenths = bool(keep and keep_groups and not continuous and has_tenths(keep.junctions[name]))
     others_spared = network.signals.keys() - {name}
     bound = within_nema(network, everywhere=nema, spared=others_spared)
@@ -111,7 +126,12 @@ def design(
         problem = _in_possible_sequence(problem)
 
     out_of_time = Design("unknown", name, message=f"no plan was found in {time_limit:g} s; raise the time limit")
+    if not problem.demands:  # all plans tie
+        objective = "cycle"
     clash, best = None, solve(problem, objective)
+    if objective == "delay" and (short := at_a_short_cycle(problem, best)):
+        remarks.append(light_traffic_note(best, short[1]))
+        problem, best = short
     if write_model is not None:
         programme(problem, objective, best.timing).write(Path(write_model))
     if best.bound == math.inf:
@@ -133,8 +153,10 @@ def design(
     if best.timing is None:
         return out_of_time
 
-    def finished(timing: Timing | None, gap: float | None, is_proven: bool) -> Design:
+    def finished(timing: Timing | None, gap: float | None, is_proven: bool, may_reorder: bool = False) -> Design:
         assert timing is not None
+        timing = aligned(timing, keep.junctions[name], keep_groups) if keep else timing
+        timing = plainest(problem, timing, may_reorder=may_reorder, keeps_growth=objective == "capacity")
         timing = aligned(timing, keep.junctions[name], keep_groups) if keep else timing
         if keeps_tenths and not check_timing(problem.junction, rounded := rounded_down_to_tenths(timing)):
             timing = rounded
@@ -149,12 +171,16 @@ def design(
     timing, is_tie_settled = _with_least_delay(problem, objective, best)
     others, is_complete = next_best(problem, objective, best, alternatives - 1) if alternatives > 1 else ([], True)
     rest = tuple(finished(other.timing, 0.0 if is_complete else None, is_proven=False) for other in others)
-    result = finished(timing, _gap(best), best.is_proven and is_tie_settled)
+    result = finished(timing, _gap(best), best.is_proven and is_tie_settled, may_reorder=not keep and not others)
     assert result.plan is not None
+    if objective == "delay" and max_greens is None and keep is None:
+        doubled = problem_of(bound, name, formula, True, 2, time_limit)
+        remarks += filter(None, [second_greens_note(problem, doubled, result.plan.junctions[name])])
     notes = (
         *([_TIE_UNSETTLED] if best.is_proven and not is_tie_settled else []),
         *([] if is_complete else [_ALTERNATIVES_UNSETTLED]),
         *sequence_notes(network, result.plan, "--keep with today's plan"),
+        *remarks,
         *remarks_on(network, [name]),
     )
     return replace(result, alternatives=rest, seconds=time.monotonic() - started, notes=notes)
@@ -210,7 +236,7 @@ def _gap(solution: Solution) -> float:
 
 def _with_least_delay(problem: Problem, objective: Objective, best: Solution) -> tuple[Timing | None, bool]:
     """Of the plans at the same cycle that meet the objective as well, the one of least delay, and if that is proven."""
-    if objective == "delay" or best.timing is None:
+    if objective == "delay" or best.timing is None or not problem.demands:
         return best.timing, True
     if objective == "cycle" and not problem.whole_seconds and best.timing.cycle > problem.cycles[0] + 1e-6:
         return best.timing, True  # its critical queues are exactly full, so no delay is finite enough to compare

@@ -32,7 +32,10 @@ def explain(problem: Problem) -> Clash:
     low, high = problem.cycles
     longer = solve(replace(problem, cycles=(high, LONGEST_CYCLE)), "cycle").timing
     if longer and longer.cycle > high:
-        shorter = replace(problem, cycles=(low, max(longer.cycle - (1 if problem.whole_seconds else 0.01), high)))
+        shorter = replace(
+            problem,
+            cycles=(low, max(longer.cycle - (problem.junction.cycle.step if problem.whole_seconds else 0.01), high)),
+        )
         groups = critical_groups(shorter)
         rules = "".join(f" ({text})" for text, _ in _needed_limits(restricted(shorter, groups)))
         needs = "needs" if len(groups) == 1 else "need"
@@ -88,7 +91,7 @@ def restricted(problem: Problem, groups: Collection[str]) -> Problem:
         }
     )
     counts = {name: count for name, count in problem.counts.items() if name in kept}
-    return replace(problem, junction=smaller, counts=counts, extra_ties=(), held={}, hosts={})
+    return replace(problem, junction=smaller, counts=counts, extra_ties=(), held={}, hosts={}, leads={})
 
 
 def _is_impossible(problem: Problem) -> bool:

@@ -51,11 +51,11 @@ class Formulation:
         reach = sum(self._laps.get(group, 0) + 1 for group in groups)
         return self.milp.variable(f"laps {' '.join(groups[:2])}", -reach, reach, integer=True)
 
-    def effective(self, group: str, edge: int) -> Expression:
-        """The start or the end of a group's first effective green."""
+    def effective(self, group: str, edge: int, green: int = 0) -> Expression:
+        """The start or the end of one of a group's effective greens."""
         lights = self.problem.junction.groups[group]
         shift = lights.yellow - lights.end_lost if edge == END else lights.start_lost
-        return self.times[Event(group, 0, edge)] + shift * self.second
+        return self.times[Event(group, green, edge)] + shift * self.second
 
     def add_unless(self, tie: Tie, is_waived: Variable) -> None:
         """A further tie, which holds unless a binary variable is 1."""

@@ -22,12 +22,14 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
             raise InputError(f"the plan to keep has no green for group {name!r}; name the groups to keep")
     counts = {name: 0 if timing.stays_green(name) else len(timing.spans(name)) for name in kept}
     problem = replace(problem, counts=problem.counts | {name: (count, count) for name, count in counts.items()})
+    problem = replace(problem, may_lead=tuple(name for name in problem.may_lead if name not in kept))
     spans = {name: timing.spans(name) for name in problem.counts}
     if all(spans.values()):
         shown = (PhaseSequence.shown_by(today.controller, spans, timing.cycle) for today in problem.sequences)
         problem = replace(problem, sequences=tuple(shown))
     if all(len(spans[name]) >= most for name, (_, most) in problem.counts.items()):
-        problem = replace(problem, hosts=problem.constraints.fitted_to(spans, timing.cycle).hosts)
+        fitted = problem.constraints.fitted_to(spans, timing.cycle)
+        problem = replace(problem, hosts=fitted.hosts, leads={g: k for g, k in fitted.leads.items() if g in kept})
     if not groups:
         order, _ = problem.order_of(timing)
         return replace(problem, held={place: (z, z) for place, z in order.items()})

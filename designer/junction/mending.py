@@ -1,5 +1,6 @@
 """The safe timing that lies nearest to one that breaks some rules."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -8,6 +9,7 @@ from pulp import lpSum
 
 from designer.junction.constraints import END, START, Arc, Constraints, Event
 from designer.junction.dual_ring import PhaseSequence, as_controller_runs, controller_of, within_rings
+from designer.junction.plain.lengthening import greens_of, raggedness, shortness
 from designer.junction.windows import Spans, is_window
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
@@ -35,6 +37,7 @@ def mended(
 ) -> Timing | None:
     """Return a safe timing with starts and ends as near as they can be to these, or None if none was found.
 
+    Where it has to change, no green is left shorter than its rules allow.
     It is in whole seconds, but a signal with NEMA phases gets its controller's full splits, in tenths.
     The offset stays. So does the cycle, unless another is given, or the rules do not fit and it `may_lengthen`.
     """
@@ -47,7 +50,7 @@ def mended(
         for spans in _scaled_greens(junction, timing, tried):
             found = _nearest(junction, spans, tried, round(timing.offset))
             if found and not check_timing(junction, found):
-                return found
+                return with_longest_greens(junction, found)
     return None
 
 
@@ -71,8 +74,16 @@ def _mended_in_rings(junction: Junction, timing: Timing, wanted: float, may_leng
 
 def _cycles(junction: Junction, wanted: float, may_lengthen: bool) -> list[float]:
     least, most = math.ceil(junction.cycle.min), math.floor(junction.cycle.max)
-    longer = [round(wanted) + more for more in _LONGER_BY] if may_lengthen else []
+    choices = junction.cycle.choices
+    longer = [next((c for c in choices if c >= round(wanted) + more), most) for more in _LONGER_BY if may_lengthen]
     return list(dict.fromkeys(min(max(cycle, least), most) for cycle in (wanted, *longer)))
+
+
+def with_longest_greens(junction: Junction, timing: Timing) -> Timing:
+    """Return a safe timing in whole seconds with each green grown as far as its rules and its foes' arrows allow."""
+    spans = {name: [] if timing.stays_green(name) else timing.spans(name) for name in junction.groups}
+    found = _nearest(junction, spans, timing.cycle, round(timing.offset), leeway=0, is_growing=True)
+    return found if found and not check_timing(junction, found) else timing
 
 
 def mended_in_order(junction: Junction, timing: Timing) -> Timing | None:
@@ -111,7 +122,14 @@ def _may_be_led(junction: Junction, timing: Timing, name: str) -> bool:
 
 
 def _nearest(
-    junction: Junction, spans: Spans, cycle: float, offset: int, leeway: int = 1, sequence: PhaseSequence | None = None
+    junction: Junction,
+    spans: Spans,
+    cycle: float,
+    offset: int,
+    leeway: int = 1,
+    sequence: PhaseSequence | None = None,
+    *,
+    is_growing: bool = False,
 ) -> Timing | None:
     """With a `leeway` of a lap, two greens may trade places. In a controller's `sequence`, greens start on tenths."""
     counts, step = {name: len(greens) for name, greens in spans.items()}, _TENTH if sequence else 1
@@ -147,7 +165,11 @@ def _nearest(
             hold(tie.rule, arc, laps)
         for arc in tie.behind:
             hold(tie.rule, arc, -laps)
-    milp.objective = lpSum(_changes(milp, times, wanted))
+    if is_growing:
+        _only_growing(milp, junction, times, wanted, cycle)
+        milp.objective = shortness(milp, times, cycle) + raggedness(milp, times, wanted, cycle)
+    else:
+        milp.objective = lpSum(_changes(milp, times, wanted))
     found = minimise(milp, nodes=_NODES)
     if not found.values:
         return None
@@ -157,6 +179,23 @@ def _nearest(
         name: [(clock[a], clock[b] - clock[a]) for a, b in pairs] or [(0, cycle)] for name, pairs in edges.items()
     }
     return Timing.from_spans(cycle, greens, offset)
+
+
+def _only_growing(
+    milp: Milp, junction: Junction, times: Mapping[Event, Expression], given: Mapping[Event, float], cycle: float
+) -> None:
+    """No green loses a second, and a turn that runs on its own before or after oncoming traffic keeps that time."""
+    greens = greens_of(given)
+    for start, end in greens:
+        milp.add_constraint("starts no later", times[start] <= given[start])
+        milp.add_constraint("ends no sooner", times[end] >= given[end])
+    for turn, foe in itertools.permutations(greens, 2):
+        minor, major = turn[START].group, foe[START].group
+        if junction.gives_way(minor, major) and junction.groups[major].mode != "pedestrian":
+            for edge, sign in ((START, -1), (END, 1)):
+                alone = sign * (given[turn[edge]] - given[foe[edge]])
+                if junction.intergreen(major, minor) < alone % cycle < given[turn[END]] - given[turn[START]]:
+                    milp.add_constraint("turns alone", sign * (times[turn[edge]] - times[foe[edge]]) >= alone)
 
 
 def _changes(milp: Milp, times: Mapping[Event, Expression], wanted: Mapping[Event, float]) -> Iterator[Expression]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 import networkx as nx
 import numpy as np
@@ -19,13 +19,15 @@ from designer.junction.constraints import Arc, Constraints, Tie
 from designer.junction.dual_ring import PhaseSequence, within_rings
 from designer.model.errors import InputError
 from designer.model.junction import Junction
+from designer.model.leading import leading_arrow_of
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.solvers.arrays import Floats
 from designer.solvers.interrupts import seconds_until
 from designer.solvers.solving import HIGHS
+from designer.standards.allowances import check_allowances, with_options, without_written_greens
 
-IDLE_COST = 1e-6  # for each second of green that nobody needs, so that such a group gets its minimum
+IDLE_COST = 1e-6  # for each second of green that nobody needs, so that traffic comes first and ties are few
 _PROVEN = 1e-5  # relative gap
 _MOST_LOAD = 0.9  # under overload, a red's cost must stay finite; the overflow term has the rest
 _PREFERENCE = 1e6  # outweighs any group's number of ties
@@ -51,7 +53,8 @@ class Problem:
     With "growing", only with the latter; with "overloaded", with neither; "none" leaves the traffic out.
     `counts` holds each group's least and most greens, (0, 0) for one that stays green. `held` gives the
     least and the most z of ties, by their place in `ties` and counted as in `order_of`; `extra_ties` come last there.
-    `hosts` and `sequences` are as in `Constraints`. Any `solver` but the default also replaces the search of orders.
+    `hosts`, `leads` and `sequences` are as in `Constraints`. The `leading_turns` are tried with a leading arrow
+    and without. Any `solver` but the default also replaces the search of orders.
     """
 
     junction: Junction
@@ -65,6 +68,8 @@ class Problem:
     extra_ties: tuple[Tie, ...] = ()
     held: dict[int, tuple[int | None, int | None]] = field(default_factory=dict)
     hosts: Mapping[str, int] = field(default_factory=dict)
+    leads: Mapping[str, int] = field(default_factory=dict)
+    may_lead: tuple[str, ...] = ()
     sequences: tuple[PhaseSequence, ...] = ()
     deadline: float = math.inf
     solver: str = HIGHS
@@ -72,7 +77,21 @@ class Problem:
     @cached_property
     def constraints(self) -> Constraints:
         greens = {name: most for name, (_, most) in self.counts.items()}
-        return Constraints(self.junction, greens, self.whole_seconds, self.hosts, self.sequences)
+        return Constraints(self.junction, greens, self.whole_seconds, self.hosts, self.sequences, self.leads)
+
+    @cached_property
+    def leading_turns(self) -> list[str]:
+        """Those that `may_lead` and whose arrow must end with a yellow. Any other can lead within its one green."""
+        turns = (turn.group for turn in self.junction.protected_turns if turn.clear_of and turn.drop_before is None)
+        arrows = {name: leading_arrow_of(self.junction, name) for name in turns if name in self.may_lead}
+        return [n for n, arrow in arrows.items() if arrow and all(self.counts[foe][1] for foe in arrow.clear_of)]
+
+    def fitted_to(self, timing: Timing) -> Self:
+        """The same problem with a timing's numbers of greens, and with each arrow where the timing has it."""
+        greens = {name: 0 if timing.stays_green(name) else len(timing.spans(name)) for name in self.counts}
+        counted = replace(self, counts={name: (n, n) for name, n in greens.items()}, hosts={}, leads={}, may_lead=())
+        fitted = counted.constraints.fitted_to({name: timing.spans(name) for name in greens}, timing.cycle)
+        return replace(counted, hosts=fitted.hosts, leads=fitted.leads)
 
     @property
     def windows(self) -> list[str]:
@@ -98,7 +117,7 @@ class Problem:
 
     @property
     def whole_cycles(self) -> range:
-        return range(math.ceil(self.cycles[0] - 1e-9), math.floor(self.cycles[1] + 1e-9) + 1)
+        return self.junction.cycle.model_copy(update={"min": self.cycles[0], "max": self.cycles[1]}).choices
 
     @property
     def seconds_left(self) -> float:
@@ -170,13 +189,12 @@ def problem_of(
     """The problem of one of a network's signals, as the user asked for it. NEMA phases keep today's sequence."""
     if formula not in get_args(Formula):
         raise InputError(f"the delay formula is {formula!r}; choose one of {', '.join(get_args(Formula))}")
-    if max_greens is not None and not 1 <= max_greens <= 4:
-        raise InputError(f"the most greens a cycle is {max_greens}; give 1 to 4")
+    check_allowances(max_greens)
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
     if network.trips:
         raise InputError("this network gives trips, so its turning flows depend on all its signals; use coordinate")
-    junction, sequences = _in_controller(network.junctions[name])
+    junction, sequences = _in_controller(with_options(without_written_greens(network.junctions[name]), max_greens))
     lanes = demands(junction, network.period)
     entangled = [d for d in lanes if d.foes or any(len(service.groups) > 1 for service in d.services)]
     single = junction.ruled_groups.union(*(d.groups for d in entangled), *(d.foes for d in entangled))
@@ -189,12 +207,12 @@ def problem_of(
             raise InputError(
                 f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens"
             )
-        most = 1 if key in single or sequences else max(max_greens or group.max_greens, group.min_greens)
+        most = 1 if key in single or sequences else group.max_greens
         is_steady = group.may_stay_green and group.max_green is None and key not in tied
         counts[key] = (0, 0) if is_steady else (group.min_greens, most)
     cycles = (junction.cycle.min, junction.cycle.max)
     problem = Problem(junction, network.period, counts, cycles, not continuous, formula, sequences=sequences)
-    return replace(problem, deadline=time.monotonic() + time_limit)
+    return replace(problem, may_lead=tuple(counts), deadline=time.monotonic() + time_limit)
 
 
 def rules_alone(junction: Junction, cycle: int, seconds: float) -> Problem:

@@ -22,6 +22,7 @@ from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.model.wording.names import joined
 from designer.solvers.interrupts import is_interrupted
+from designer.standards.allowances import with_allowances
 from designer.standards.national import under_standard
 
 _POINTS = 12
@@ -72,7 +73,7 @@ def sensitivity(
 ) -> Sensitivity:
     """Solves one junction again and again: for other demands, for each cycle, and with each bottleneck eased."""
     name = network.signal_id(junction)
-    network = under_standard(network, only=name)
+    network = with_allowances(under_standard(network, only=name), cycle_step=1)  # a step would hide small gains
     return _Study(prepared(problem_of(network, name, formula, continuous, max_greens, time_limit))).run(name)
 
 

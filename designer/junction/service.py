@@ -25,28 +25,30 @@ class LaneService:
     """A lane's spells of green. They do not depend on the opposing flows, so they serve at any growth."""
 
     def __init__(self, form: Formulation, demand: Demand) -> None:
-        self._form, self._lane, self._spells = form, demand.queue, list[_Spell]()
+        self._form, self._lane, self._spells = form, demand.queue, list[list[_Spell]]()
         if demand.is_plain:
             return
         for service in demand.services:
-            spell = self._spell(demand, service)
+            spells = self._spells_of(demand, service)
             for place in service.overlaps:
-                self._keep_apart(self._spells[place], spell, demand)
+                for earlier, spell in itertools.product(self._spells[place], spells):
+                    self._keep_apart(earlier, spell, demand)
             if service.opposition and not demand.has_arrow_in(service):
-                spell = spell._replace(protected=self._protected(spell, service.opposition.groups))
-            self._spells.append(spell)
+                spells = [own._replace(protected=self._protected(own, service.opposition.groups)) for own in spells]
+            self._spells.append(spells)
         pairs = itertools.permutations(demand.groups, 2) if demand.is_bridged else ()
         self._bridges = lpSum(self._bridge(a, b) for a, b in pairs)
-        self._runs = [self._run(run) for run in demand.runs]
+        self._runs = [lpSum(self._run(run, k) for k in range(len(form.reds[run.group]) or 1)) for run in demand.runs]
 
     def reds(self, demand: Demand) -> list[Variable]:
         """The variables for the lane's effective reds. A lane that is not plain has one equivalent red."""
         form = self._form
         if demand.is_plain:
             return form.reds[demand.groups[0]]
+        joined = (_Spell(*map(lpSum, zip(*spells, strict=True))) for spells in self._spells)
         green = self._bridges + lpSum(
             self._giving_way(spell, service.opposition) if service.opposition else spell.last - spell.first
-            for spell, service in zip(self._spells, demand.services, strict=True)
+            for spell, service in zip(joined, demand.services, strict=True)
         )
         if demand.runs:
             green = self._with_runs(green, demand)
@@ -54,24 +56,30 @@ class LaneService:
         form.milp.add_constraint(f"red outside spell {self._lane}", red >= (1 - demand.on_red) * (form.size - green))
         return [red]
 
-    def _spell(self, demand: Demand, service: Service) -> _Spell:
-        """The first and the last moment at which all groups of a service are green, if the lane uses it at all."""
-        form, milp, lane = self._form, self._form.milp, self._lane
-        place = demand.services.index(service)
+    def _spells_of(self, demand: Demand, service: Service) -> list[_Spell]:
+        """A service has one spell, and a second if one of its groups has a leading arrow."""
+        form, place = self._form, demand.services.index(service)
         is_overlapped = bool(service.overlaps) or any(place in other.overlaps for other in demand.services)
         if len(service.groups) == 1 and not service.opposition and not is_overlapped:
-            return _Spell(0, form.size - lpSum(form.reds[service.groups[0]]))  # all its greens, wherever they lie
+            return [_Spell(0, form.size - lpSum(form.reds[service.groups[0]]))]  # all its greens, wherever they lie
+        count = max(1, *(len(form.reds[group]) for group in service.groups))
+        has_other_green = len(demand.services) > 1 or bool(demand.runs) or count > 1
+        may_go_unused = has_other_green and (is_overlapped or len(service.groups) > 1)
+        return [self._spell(service, green, may_go_unused) for green in range(count)]
+
+    def _spell(self, service: Service, green: int, may_go_unused: bool) -> _Spell:
+        """The first and the last moment at which all groups of a service are green, if the lane uses it at all."""
+        form, milp, lane = self._form, self._form.milp, self._lane
         reach = form.size * (2 * len(form.problem.counts) + 2)
         first, last = (milp.variable(f"spell {edge} {lane}", -reach, reach) for edge in ("start", "end"))
-        has_other_green = len(demand.services) > 1 or bool(demand.runs)
-        may_go_unused = has_other_green and (is_overlapped or len(service.groups) > 1)
         unused = form.size * milp.binary(f"spell is unused {lane}") if may_go_unused else 0
         milp.add_constraint(f"spell length {lane}", last - first >= 0)
         milp.add_constraint(f"spell length {lane}", last - first <= form.size - unused)
         for k, group in enumerate(group for group in service.groups if form.reds[group]):
             laps = form.lap_count(group, *service.groups) * form.size if k else 0
-            milp.add_constraint(f"spell within {lane} {group}", first >= form.effective(group, START) + laps - unused)
-            milp.add_constraint(f"spell within {lane} {group}", last <= form.effective(group, END) + laps + unused)
+            start, end = (form.effective(group, edge, min(green, len(form.reds[group]) - 1)) for edge in (START, END))
+            milp.add_constraint(f"spell within {lane} {group}", first >= start + laps - unused)
+            milp.add_constraint(f"spell within {lane} {group}", last <= end + laps + unused)
         return _Spell(first, last)
 
     def _keep_apart(self, a: _Spell, b: _Spell, demand: Demand) -> None:
@@ -81,12 +89,12 @@ class LaneService:
         form.milp.add_constraint(f"spells in turn {self._lane}", b.first + laps >= a.last)
         form.milp.add_constraint(f"spells in turn {self._lane}", b.last + laps <= a.first + form.size)
 
-    def _run(self, run: Run) -> Variable:
+    def _run(self, run: Run, k: int) -> Variable:
         """The time for which the lane moves while only one of its lights is green, as in `Run.used`."""
         form, group = self._form, run.group
         green = _Spell(0, 2 * form.size)  # a light that stays green has no start or end
         if form.reds[group]:
-            green = _Spell(form.effective(group, START), form.effective(group, END))
+            green = _Spell(form.effective(group, START, k), form.effective(group, END, k))
         alone, used = self._protected(green, run.clear_of), form.milp.variable(f"run {self._lane}", 0, form.size)
         for seconds, slope in run.tangents(form.problem.cycles[1]):
             form.milp.add_constraint(f"run ends {self._lane} {group}", used <= seconds * form.second + slope * alone)
@@ -110,9 +118,9 @@ class LaneService:
         milp.add_constraint(f"protected at all {lane}", protected <= size * is_protected)
         milp.add_constraint(f"protected within spell {lane}", begin >= spell.first)
         milp.add_constraint(f"protected within spell {lane}", begin + protected <= spell.last)
-        for group in filter(form.reds.get, foes):
+        for group, k in ((foe, k) for foe in foes for k in range(len(form.reds[foe]))):
             laps = form.lap_count(group, *form.problem.counts) * size
-            ended, starts_again = form.effective(group, END) + laps, form.effective(group, START) + laps + size
+            ended, starts_again = form.effective(group, END, k) + laps, form.effective(group, START, k) + laps + size
             milp.add_constraint(f"protected after {lane} {group}", begin >= ended - size * (1 - is_protected))
             milp.add_constraint(f"protected before {lane} {group}", begin + protected <= starts_again)
         return protected

@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 
 from designer.junction.formulation import Formulation
+from designer.junction.leading import best_of_leads, with_each_choice_of_leads
 from designer.junction.objectives import MOST_GROWTH, Goal, Objective, Tangents
 from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
@@ -34,6 +35,8 @@ def prepared(problem: Problem) -> Problem:
 
 def solve(problem: Problem, objective: Objective, cutoff: float = math.inf) -> Solution:
     """The cost is the weighted delay, the cycle, or minus the growth. Only costs below the cutoff count."""
+    if problem.leading_turns:
+        return best_of_leads(problem, lambda choice, limit: solve(choice, objective, limit), cutoff)
     if objective == "capacity" and any(demand.foes for demand in problem.demands):
         return _most_growth_giving_way(problem, _one_green_start(problem, objective, cutoff))
     if not OrderSolver.can_solve(problem):
@@ -47,6 +50,13 @@ def solve(problem: Problem, objective: Objective, cutoff: float = math.inf) -> S
 
 def any_timing(problem: Problem) -> Solution:
     """Some timing, if there is one."""
+    if problem.leading_turns:
+        failed = Solution()
+        for found in map(any_timing, with_each_choice_of_leads(problem)):
+            if found.timing or problem.seconds_left <= 0:
+                return found if found.timing else Solution(bound=-math.inf)
+            failed = Solution(bound=min(failed.bound, found.bound))
+        return failed
     if OrderSolver.can_solve(problem):
         return OrderSolver(problem).first_feasible(reversed(problem.whole_cycles))
     return solve(problem, "cycle")
@@ -60,7 +70,11 @@ def timing_at(problem: Problem, cycle: int) -> Timing | None:
 
 
 def programme(problem: Problem, objective: Objective, best: Timing | None) -> Milp:
-    """The MILP by itself. Whole seconds need one cycle: that of the best timing, or else the longest."""
+    """The MILP by itself. Whole seconds need one cycle: that of the best timing, or else the longest.
+
+    Its arrows lead where those of the best timing do.
+    """
+    problem = problem.fitted_to(best) if best and problem.leading_turns else problem
     cycle = best.cycle if best else math.floor(problem.cycles[1])
     form = Formulation(problem, (cycle, cycle) if problem.whole_seconds else problem.cycles)
     Goal(form, objective, Tangents()).add_tangent_for_each_second()
@@ -140,10 +154,11 @@ def _by_milp(problem: Problem, objective: Objective, best: Solution) -> Solution
             best, unsettled = found if found.timing else best, min(unsettled, bound)
         elif bound < math.inf:
             near = found.timing or best.timing
-            cycle = min(max(round(near.cycle if near else (low + high) / 2), low), high)
+            steps = round(((near.cycle if near else (low + high) / 2) - low) / whole.step)
+            cycle = min(max(low + steps * whole.step, low), high)
             # The single cycle comes first: it gives the plan that prunes the others.
             heapq.heappush(ranges, (bound - _TINY, cycle, cycle))
-            for a, b in ((low, cycle - 1), (cycle + 1, high)):
+            for a, b in ((low, cycle - whole.step), (cycle + whole.step, high)):
                 if a <= b:
                     heapq.heappush(ranges, (bound, a, b))
     bound = min([unsettled, *(bound for bound, _, _ in ranges)])

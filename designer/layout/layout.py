@@ -23,6 +23,7 @@ from designer.model.plan import Plan
 from designer.solvers.compiled import Compilation
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
+from designer.standards.allowances import check_allowances, with_options
 from designer.standards.national import under_standard
 from designer.standards.remarks import remarks_on
 
@@ -94,6 +95,7 @@ def layout(
     growth: float = 1,
     keep: Keep = "nothing",
     max_greens: int | None = None,
+    cycle_step: int | None = None,
     curve: bool = False,
     time_limit: float = 60,
     solver: str = HIGHS,
@@ -103,6 +105,7 @@ def layout(
 
     `keep` holds today's numbers of lanes, or its arrows too. A network's junction must have legs. With `curve`,
     the most growth is found for each smaller number of lanes too, in what is left of the time limit.
+    `max_greens` and `cycle_step` are as in `design`.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
     `standard` is "us", "de", "uk" or a file; under it, turns give way where they may, unless the site says otherwise.
     """
@@ -110,8 +113,9 @@ def layout(
     for option, value, kind in (("objective", objective, Goal), ("keep", keep, Keep)):
         if value not in get_args(kind):
             raise InputError(f"{option} is {value!r}; choose one of {', '.join(get_args(kind))}")
-    if not 0 < growth <= 100 or not time_limit > 0 or not 1 <= (max_greens or 1) <= 4:
-        raise InputError("give a growth from 0 to 100, a positive time limit, and 1 to 4 greens")
+    if not 0 < growth <= 100 or not time_limit > 0:
+        raise InputError("give a growth from 0 to 100, and a positive time limit")
+    check_allowances(max_greens, cycle_step)
     check_solver(solver)
     if write_model is not None:
         check_model_file(Path(write_model))
@@ -119,8 +123,11 @@ def layout(
     assumed = site.assumptions() if isinstance(site, Site) and national is None else ""
     if isinstance(site, Network):
         name = site.signal_id(junction)
-        site = site_of(under_standard(site, national, only=name).junctions[name], site.period)
+        today = under_standard(site, national, only=name).junctions[name]
+        site = site_of(with_options(today, max_greens or 1), site.period)
     site = site.with_standard(national) if national else site
+    if cycle_step is not None:
+        site = site.model_copy(update={"cycle": site.cycle.model_copy(update={"step": cycle_step})})
     started += Compilation(load_search).wait()
     study = _Study(site.with_greens(max_greens) if max_greens else site, name, keep, solver, started + time_limit)
     result = study.run(growth, objective, started + _SEARCH * time_limit)

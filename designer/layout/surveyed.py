@@ -93,7 +93,7 @@ def _count(junction: Junction, label: str, users: list[LaneConnection | Crossing
     signal = max((junction.groups[m.group or ""] for m in movements), key=lambda group: (group.yellow, group.min_green))
     yellow = max(junction.groups[group].yellow for movement in movements for group in movement.groups)
     longer = {"yellow": yellow, "end_lost": signal.end_lost + yellow - signal.yellow} if yellow > signal.yellow else {}
-    single = signal.model_copy(update={"min_greens": 1, "max_greens": 1, "may_stay_green": False} | longer)
+    single = signal.model_copy(update={"min_greens": 1, "may_stay_green": False} | longer)
     count: dict[str, Any] = {
         "id": label,
         "flow": flow,

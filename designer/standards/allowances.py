@@ -7,9 +7,10 @@ from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.signals import MOST_GREENS
+from designer.model.signals import MOST_GREENS, SHORTEST_RED
 from designer.safety.plainness import plain_reds, services
 
+_LEAST_GAIN, _LEAST_SHARE = 1, 0.03  # seconds, and of the delay
 _WRITTEN_GREENS = 2  # the first release gave every group of a SUMO signal so many
 
 
@@ -42,7 +43,14 @@ def with_options(junction: Junction, max_greens: int | None = None, cycle_step: 
         junction = _with_each(junction, "max_greens", most)
     if cycle_step is not None:
         junction = junction.model_copy(update={"cycle": junction.cycle.model_copy(update={"step": cycle_step})})
+    if has_written_greens(junction):  # these second greens are asked for, so they must not look like that default
+        junction = _with_each(junction, "shortest_red", dict.fromkeys(junction.groups, SHORTEST_RED))
     return junction
+
+
+def is_worth_second_greens(gain: float, delay: float) -> bool:
+    """Whether they save so much of a signal's delay, in seconds a road user, that the engineer should know."""
+    return gain >= max(_LEAST_GAIN, _LEAST_SHARE * delay)
 
 
 def with_todays_greens(junction: Junction, today: Timing | None) -> Junction:
@@ -61,9 +69,14 @@ def with_todays_reds(junction: Junction, today: Timing | None) -> Junction:
     return _with_each(junction, "shortest_red", shortest)
 
 
-def as_plain_as(stated: Junction, as_read: Junction) -> Junction:
-    """Return a file's junction with what the program in force allows, for each group that states no shortest red."""
+def as_plain_as(stated: Junction, as_read: Junction | None) -> Junction:
+    """Return a file's junction with what the program in force allows, for each group that states no shortest red.
+
+    `as_read` is the program's junction, if it has the same groups.
+    """
     stated = without_written_greens(stated)
+    if as_read is None:
+        return stated
     unstated = {name: as_read.groups[name] for name, group in stated.groups.items() if group.shortest_red is None}
     most = {
         name: group.max_greens for name, group in unstated.items() if group.max_greens > stated.groups[name].max_greens

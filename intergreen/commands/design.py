@@ -35,6 +35,7 @@ def design(
     junction: options.JunctionId = None,
     standard: options.NationalStandard = None,
     max_greens: options.MaxGreens = None,
+    cycle_step: options.CycleStep = None,
     continuous: options.Continuous = False,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
     alternatives: Annotated[
@@ -78,6 +79,7 @@ def design(
             formula=formula.value,
             continuous=continuous,
             max_greens=max_greens,
+            cycle_step=cycle_step,
             alternatives=alternatives,
             keep=intergreen.read_plan(keep, network, junction=junction) if keep else None,
             keep_groups=[name.strip() for name in keep_groups.split(",") if name.strip()],

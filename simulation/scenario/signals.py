@@ -209,7 +209,7 @@ def _read_signal(
     junction = signal.junction
     if stated is not None:
         junction = stated_rules(name, stated, program, connections, roads, standard, as_rings=rings is not None)
-        junction = as_plain_as(junction, signal.junction) if have_same_groups(junction, signal.junction) else junction
+        junction = as_plain_as(junction, signal.junction if have_same_groups(junction, signal.junction) else None)
     notes = [f"signal {name}: {note}" for note in signal.notes if stated is None]
     is_relaxed = False
     if held.cycle is not None and by_standard and name not in held.locked:

@@ -1,0 +1,1 @@
+"""What makes an exact plan one that an engineer would sign."""
