@@ -11,6 +11,7 @@ from typing import Literal, get_args
 from designer.analysis.sequence import sequence_notes
 from designer.assignment.loading import with_flows
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
+from designer.coordination.second_greens import second_greens_notes
 from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design
 from designer.junction.dual_ring import in_controllers, within_nema
@@ -55,6 +56,7 @@ Progress = Callable[[float, str], None]
 _MOVES = 12_000  # for each signal
 _SEARCHING, _BEFORE_BANDS = 0.9, 0.6  # of the budget; the second where the widest bands follow
 _SURROGATE_SHARE = {"annealing": 0.0, "surrogate": 1.0, "both": 0.5}
+_DOUBLING = 0.05  # of the budget, for working out what second greens would gain
 _EXPLAINING = 10  # seconds, to find out why a signal has no plan
 
 
@@ -178,6 +180,10 @@ def coordinate(
     best = settings.with_timings(in_controllers(network, best).junctions)
     require_safe(network, best)
     estimate = TrafficModel(loaded).estimate(best)
+    if max_greens is None and objective == "delay" and not offsets_only and not is_interrupted():
+        free = [name for name in network.signals if name not in {*restrictions.locked, *restrictions.orders}]
+        limit = SearchLimit(_DOUBLING * (moves or _MOVES), math.inf if moves else _DOUBLING * budget)
+        remarks += second_greens_notes(TrafficModel(loaded), best, free, limit)
     return Coordination(
         "feasible",
         best,

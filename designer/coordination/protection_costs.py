@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from designer.model.junction import Junction
+from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.search.annealing import Neighbourhoods
 from designer.search.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
@@ -44,13 +45,12 @@ def protection_costs(
     model: TrafficModel, plan: Plan, signals: Collection[str], cycle: int | None, limit: SearchLimit, workers: int
 ) -> dict[str, ProtectionCost]:
     """For those of these signals that have protections, as far as the time goes. `cycle` is one that is fixed."""
-    model, junctions = model.reweighted(1, spillback_margin=1 / SPILLBACK_PENALTY), model.network.junctions
-    flows = {name: sum(queue.flow for queue in junctions[name].queues.values()) / 3600 for name in signals}
-    chosen = [name for name in signals if flows[name] and _without_reds(junctions[name]) != junctions[name]]
-    chosen = sorted(chosen, key=lambda name: -flows[name])[:_MOST_SIGNALS]
+    model, junctions = without_margins(model), model.network.junctions
+    flows = {name: flow_of(junctions[name]) for name in signals}
+    chosen = busiest(model.network, [name for name in signals if _without_reds(junctions[name]) != junctions[name]])
     if not chosen:
         return {}
-    spaces = [_relaxed(model, relax) for relax in (lambda junction: junction, _without_arrows, _without_reds)]
+    spaces = [relaxed_space(model, relax) for relax in (lambda junction: junction, _without_arrows, _without_reds)]
     each = limit.share(1 / len(spaces), min(workers / len(chosen), 1) / len(spaces))
     deadline = time.monotonic() + limit.seconds
 
@@ -60,9 +60,9 @@ def protection_costs(
         own = round(plan.junctions[name].cycle)
         cycles = [own] if cycle else sorted({round(own * factor) for factor in _CYCLES})
         turns = [turn for turn in junctions[name].protected_turns if turn.clear_of]
-        kept = _least_cost(spaces[0], name, plan, cycles, each)
-        no_arrows = min(_least_cost(spaces[1], name, plan, cycles, each), kept) if turns else kept
-        free = min(_least_cost(spaces[2], name, plan, cycles, each), no_arrows)
+        kept = least_cost(spaces[0], name, plan, cycles, each)
+        no_arrows = min(least_cost(spaces[1], name, plan, cycles, each), kept) if turns else kept
+        free = min(least_cost(spaces[2], name, plan, cycles, each), no_arrows)
         if kept == float("inf"):
             return None
         seconds = (round(cost / flows[name], 1) for cost in (kept - no_arrows, no_arrows - free))
@@ -73,7 +73,24 @@ def protection_costs(
     return {name: cost for name in signals if (cost := found.get(name))}
 
 
-def _relaxed(model: TrafficModel, relax: Callable[[Junction], Junction]) -> SearchSpace:
+def without_margins(model: TrafficModel) -> TrafficModel:
+    """Return the model with costs that are seconds of delay, without the search's margins."""
+    return model.reweighted(1, spillback_margin=1 / SPILLBACK_PENALTY)
+
+
+def flow_of(junction: Junction) -> float:
+    """Return a signal's vehicles a second."""
+    return sum(queue.flow for queue in junction.queues.values()) / 3600
+
+
+def busiest(network: Network, signals: Collection[str]) -> list[str]:
+    """Return the busiest of these signals that have traffic, the very busiest first."""
+    flows = {name: flow for name in signals if (flow := flow_of(network.junctions[name]))}
+    return sorted(flows, key=lambda name: -flows[name])[:_MOST_SIGNALS]
+
+
+def relaxed_space(model: TrafficModel, relax: Callable[[Junction], Junction]) -> SearchSpace:
+    """Return the search's choices with each junction's rules relaxed."""
     junctions = {name: relax(junction) for name, junction in model.network.junctions.items()}
     return SearchSpace(model.with_rules(model.network.model_copy(update={"junctions": junctions})))
 
@@ -90,7 +107,8 @@ def _without_reds(junction: Junction) -> Junction:
     return junction.model_copy(update={"protected_turns": (), "kept_reds": (), "groups": groups})
 
 
-def _least_cost(space: SearchSpace, signal: str, plan: Plan, cycles: list[int], limit: SearchLimit) -> float:
+def least_cost(space: SearchSpace, signal: str, plan: Plan, cycles: list[int], limit: SearchLimit) -> float:
+    """Return the least cost that a short search finds for a signal on its own, starting from a plan."""
     clusters, known = space.clusters[signal], space.schedules(plan, [signal])
     each, flat = limit.share(1, 1 / len(clusters)), FlatProfiles(space)
     for cluster in clusters:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection
 
-from designer.coordination.protection_costs import busiest, flow_of, least_cost, relaxed_space, undamped
+from designer.coordination.protection_costs import busiest, flow_of, least_cost, relaxed_space, without_margins
 from designer.model.junction import Junction
 from designer.model.plan import Plan
 from designer.model.wording.key import signal_names
@@ -18,10 +18,12 @@ _MOST_NAMED = 3
 def second_greens_notes(model: TrafficModel, plan: Plan, signals: Collection[str], limit: SearchLimit) -> list[str]:
     """Name those of these signals at which they would gain much at the plan's cycle, as far as the time goes."""
     network, deadline, gains = model.network, time.monotonic() + limit.seconds, {}
-    chosen = busiest(network, [name for name in signals if _doubled(network.junctions[name]) != network.junctions[name]])
+    chosen = busiest(
+        network, [name for name in signals if _doubled(network.junctions[name]) != network.junctions[name]]
+    )
     if not chosen:
         return []
-    spaces = [relaxed_space(undamped(model), relax) for relax in (lambda junction: junction, _doubled)]
+    spaces = [relaxed_space(without_margins(model), relax) for relax in (lambda junction: junction, _doubled)]
     each = limit.share(1 / len(spaces), 1 / len(chosen) / len(spaces))
     for name in chosen:
         if time.monotonic() > deadline or limit.stop.is_set():

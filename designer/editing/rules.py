@@ -14,11 +14,13 @@ from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.safety.plainness import short_reds
 from designer.safety.plans import Violation, check_offsets, check_timing
 from designer.schedules.held_order import HeldOrder
 from designer.schedules.held_sequence import held_order
 from designer.schedules.schedule import GroupCluster
 from designer.search.space import as_given
+from designer.standards.allowances import with_allowances
 from designer.standards.audit import requirements_for, timing_faults, worst_of
 from designer.standards.national import as_run
 from designer.standards.requirements import Requirements
@@ -29,10 +31,18 @@ _REMEMBERED = 200  # timings, beyond one for each signal
 
 
 class Rules:
-    """A signal's `keep_order` and `max_change` count from the plan that was `opened`."""
+    """A signal's `keep_order` and `max_change` count from the plan that was `opened`, and so do its numbers of greens.
 
-    def __init__(self, network: Network, opened: Plan) -> None:
-        self.network = as_run(network, opened)
+    `max_greens` and `cycle_step` are the user's options.
+    """
+
+    def __init__(
+        self, network: Network, opened: Plan, max_greens: int | None = None, cycle_step: int | None = None
+    ) -> None:
+        self.network, self.max_greens = (
+            with_allowances(as_run(network, opened), opened, max_greens, cycle_step),
+            max_greens,
+        )
         self.limits = {
             name: _limit(junction, opened.junctions[name])
             for name, junction in self.network.signals.items()
@@ -86,9 +96,14 @@ class Rules:
     def cluster(self, signal: str, timing: Timing) -> GroupCluster:
         """Return all of a signal's groups, with as many greens as the timing gives them, under the search's rules."""
         junction, rings, limit = self.network.junctions[signal], self.rings(signal, timing), self.limits.get(signal)
+        given = as_given(within_rings(junction) if rings else junction)
+        groups = {
+            name: group.model_copy(update={"shortest_red": junction.groups[name].shortest_red})
+            for name, group in given.groups.items()
+        }
         return GroupCluster(
             signal,
-            as_given(within_rings(junction) if rings else junction),
+            given.model_copy(update={"groups": groups}),
             tuple(junction.groups),
             np.empty(0, dtype=np.int64),
             orders=(limit,) if limit and limit.allows(timing) else (),
@@ -105,6 +120,8 @@ class Rules:
 
     def _objection_at(self, signal: str, old: Timing, new: Timing) -> Violation | None:
         if fault := _first_worse(self.faults(signal, old), self.faults(signal, new)):
+            return fault
+        if fault := _first_worse(*(short_reds(self.network.junctions[signal], own, signal) for own in (old, new))):
             return fault
         if (reason := self._why_misfit(signal, new)) and not self._why_misfit(signal, old):
             return Violation(signal, "rings and barriers", (), None, reason)

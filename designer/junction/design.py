@@ -75,7 +75,6 @@ def design(
     alternatives: int = 1,
     keep: Plan | None = None,
     keep_groups: Collection[str] = (),
-    today: Plan | None = None,
     nema: bool = False,
     time_limit: float = 50,
     solver: str = HIGHS,
@@ -86,7 +85,7 @@ def design(
     `alternatives` counts all plans wanted, the best included. `keep` holds a plan's order or, with
     `keep_groups`, its cycle and those groups' greens. Beside greens in tenths, the others are in tenths too.
     `max_greens` and `cycle_step` replace the file's own. Without the first, a group may have as many greens as in the
-    plan to keep, or in that of `today`. Of plans that tie, the one with the fewest phases and the longest greens wins.
+    plan to keep. Of plans that tie, the one with the fewest phases and the longest greens wins.
     A signal with NEMA phases keeps their sequence where its rules allow that, and gets its controller's full splits.
     With `nema`, any other plan fits a dual-ring controller too.
     `solver` is "highs", "cbc" or a commercial one. `write_model` is an .lp or .mps file for the MILP.
@@ -111,7 +110,7 @@ def design(
         keep = in_controllers(as_run(network, keep), keep)
     network = under_standard(with_settings_of(network, keep) if keep else network, national, only=name)
     remarks = written_greens_notes(network, max_greens)
-    network = with_allowances(network, keep or today, max_greens, cycle_step)
+    network = with_allowances(network, keep, max_greens, cycle_step)
     if keep and keep_groups:  # kept greens keep their reds, whatever the standard
         signal = with_todays_reds(network.junctions[name], keep.junctions[name])
         network = network.model_copy(update={"junctions": network.junctions | {name: signal}})

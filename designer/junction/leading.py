@@ -9,7 +9,7 @@ from dataclasses import replace
 from designer.junction.problem import Problem, Solution
 
 _ARROW = 1  # of a turn's two greens, so that its first is the one in which it gives way
-_TIME_SHARE = 0.5  # of the time left, for each choice but the last
+_TIME_SHARE = 0.85  # of the time left, for each choice; one that needs it all would leave the others untried anyway
 
 
 def with_each_choice_of_leads(problem: Problem) -> Iterator[Problem]:

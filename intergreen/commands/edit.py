@@ -15,6 +15,8 @@ def edit(
     scenario: Annotated[
         Path | None, typer.Option(metavar="SCENARIO.sumocfg", help="The scenario in which to test the plan.")
     ] = None,
+    max_greens: options.MaxGreens = None,
+    cycle_step: options.CycleStep = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="The local port; by default any that is free.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
@@ -36,7 +38,7 @@ def edit(
     with reporting_errors(False), listening_on(port) as listening:
         if scenario and not scenario.is_file():
             raise InputError(f"{scenario}: there is no such file")
-        document = Document(network_file, plan_file, network_from(network_file))
+        document = Document(network_file, plan_file, network_from(network_file), max_greens, cycle_step)
         editor = Editor(document, scenario)
         editor.view(ViewRequest())  # loads the compiled code before the first drag needs it
         serve(editor, listening, announce)

@@ -47,6 +47,13 @@ class SumoTest:
     notes: list[str]
 
 
+class Optimised(NamedTuple):
+    """The plan found, and what second greens would gain."""
+
+    plan: Plan
+    notes: list[str]
+
+
 def optimised(
     network: Network,
     plan: Plan,
@@ -54,14 +61,15 @@ def optimised(
     locked: Collection[str],
     freedom: Freedom,
     budget: float,
+    max_greens: int | None,
     progress: Progress,
-) -> Plan:
+) -> Optimised:
     """A lone junction with nothing to keep gets its exact plan."""
     (name, junction), *others = network.signals.items()
     result: intergreen.Design | intergreen.Coordination
     if not others and freedom == "all" and not junction.keep_order and junction.max_change is None:
         progress(0, "searching")
-        result = intergreen.design(network, junction=name, time_limit=budget)
+        result = intergreen.design(network, junction=name, max_greens=max_greens, time_limit=budget)
     else:
         result = intergreen.coordinate(
             network,
@@ -70,12 +78,15 @@ def optimised(
             lock=locked,
             keep_order=freedom == "keep-order",
             offsets_only=freedom == "offsets-only",
+            max_greens=max_greens,
             budget=budget,
             progress=progress,
         )
     if result.plan is None:
         raise InputError(f"no plan was found: {result.message}")
-    return plan.with_timings(result.plan.junctions)
+    return Optimised(
+        plan.with_timings(result.plan.junctions), [note for note in result.notes if "--max-greens" in note]
+    )
 
 
 def run_in_sumo(

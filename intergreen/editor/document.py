@@ -42,13 +42,20 @@ class Document:
     `earlier_drafts` are those that other editors left.
     """
 
-    def __init__(self, network_file: Path, plan_file: Path, network: Network) -> None:
+    def __init__(
+        self,
+        network_file: Path,
+        plan_file: Path,
+        network: Network,
+        max_greens: int | None = None,
+        cycle_step: int | None = None,
+    ) -> None:
         self.network_file, self.plan_file, self.whole_network = network_file, plan_file, network
         self._on_disk = _content(plan_file)
         self.opened = self._saved = self._read()
         self.untimed = sorted(network.signals.keys() - self.opened.junctions.keys())
         self.network = without_lights(network, set(self.untimed))
-        self.rules = Rules(self.network, self.opened)
+        self.rules = Rules(self.network, self.opened, max_greens, cycle_step)
         self._done, self._undone = [Step("the opened plan", self.opened)], list[Step]()
         self.revision = 0
         self.draft_file, self.draft_error = new_draft_file(plan_file), ""

@@ -10,7 +10,6 @@ from typing import Any, Literal
 
 from designer.editing.edits import Edited
 from designer.model.errors import InputError
-from designer.model.plan import Plan
 from designer.model.wording.key import Key
 from designer.safety.plans import Violation
 from intergreen.editor import actions, requests
@@ -195,19 +194,20 @@ class Editor:
                 name: document.opened.junctions[name] for name in document.rules.limits
             }
             plans = (step.plan, step.plan.with_timings(limits_from))
-            work = partial(actions.optimised, network, *plans, step.locked, request.freedom, request.budget)
+            options = (request.freedom, request.budget, document.rules.max_greens)
+            work = partial(actions.optimised, network, *plans, step.locked, *options)
             self._start("Optimising", work, self._take_optimised, holds_plan=True)
             return self.view(request)
 
-    def _take_optimised(self, plan: Plan) -> Message:
-        document = self.document
+    def _take_optimised(self, found: actions.Optimised) -> Message:
+        document, plan, notes = self.document, found.plan, [*map(_sentence, found.notes)]
         if rule := document.rules.objection(document.step.plan, plan):
             return Message(f"The plan found is not taken, because of the rule {self._rule(rule)}.", "stopped")
         can_stay = not document.rules.violations(document.step.plan) and not document.rules.misfits(document.step.plan)
         if can_stay and not self._views.is_better(plan, document.step.plan):
-            return Message("No plan with less delay was found, so yours stays.")
+            return Message(" ".join(["No plan with less delay was found, so yours stays.", *notes]))
         document.take(replace(document.step, label="optimising", plan=plan))
-        return Message("Optimised. Only SUMO can show whether it is better on the road.")
+        return Message(" ".join(["Optimised. Only SUMO can show whether it is better on the road.", *notes]))
 
     def test(self, request: requests.SumoRequest) -> Json:
         with self._changing(request, changes_plan=False) as document:

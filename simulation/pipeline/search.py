@@ -8,6 +8,7 @@ from functools import partial
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.protection_costs import ProtectionCost, protection_costs
+from designer.coordination.second_greens import second_greens_notes
 from designer.layout.overload import Overload, overloads, suspects
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -35,6 +36,7 @@ from simulation.runs.runner import finished
 from simulation.scenario.controllers import Nema
 from simulation.scenario.process import StoppedError, TimeUpError
 
+_DOUBLING = 0.01  # of the budget, for working out what second greens would gain
 _COSTING = 0.025  # of the budget, for working out what protections cost
 _EXPLAINING, _MOST_EXPLAINING = 0.03, 30  # of the budget, and seconds, where a signal may be overloaded
 _USUAL_DRAIN = 300  # simulated seconds
@@ -102,6 +104,7 @@ class Search:
         free -= set(signals.controllers.reactive)  # the model has only fixed times
         costed = [name for name, junction in signals.junctions.items() if junction.protections and name in free]
         costing = budget.reserve(_COSTING if costed else 0)
+        doubling = budget.reserve(_DOUBLING if free and self._study.request.max_greens is None else 0)
 
         self._report("measuring demand in SUMO")
         baseline.start(self._runner.workers - 1 if is_only_search else 0)
@@ -119,6 +122,10 @@ class Search:
             model, plan = TrafficModel(optimiser.network, stop_weight=STOP_PENALTY), leader.candidate.plan
             costed = [name for name in costed if name not in optimiser.held]
             self._costs = protection_costs(model, plan, costed, held.cycle, costing, self._runner.workers)
+        if doubling.moves and (leader := optimiser.race.leader):
+            self._report("working out what second greens would gain")
+            model, names = TrafficModel(optimiser.network), sorted(free - optimiser.held.keys())
+            self._notes += second_greens_notes(model, leader.candidate.plan, names, doubling)
         if explaining.moves and (overloaded := suspects(optimiser.network)):
             self._report("looking for signals that no plan can serve")
             self._overloads = overloads(optimiser.network, overloaded, min(explaining.seconds, _MOST_EXPLAINING))
