@@ -41,7 +41,7 @@ def second_greens_notes(model: TrafficModel, plan: Plan, signals: Collection[str
 
 
 def _in_a_sentence(name: str) -> str:
-    return name.replace("Signal ", "signal ", 1)
+    return name[0].lower() + name[1:] if name.startswith(("Signal ", "The junction")) else name
 
 
 def _doubled(junction: Junction) -> Junction:

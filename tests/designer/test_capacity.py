@@ -210,7 +210,7 @@ def test_turns_on_red_count_everywhere():
     assert (row.volume, row.on_red, row.saturation) == pytest.approx((150, 250, 0.5))  # the HCM takes them out first
 
 
-SHORT = {"min_green": 1, "yellow": 1, "min_red": 0, "start_lost": 1, "end_lost": 0}
+SHORT = {"min_green": 1, "yellow": 1, "min_red": 0, "shortest_red": 0, "start_lost": 1, "end_lost": 0}
 
 
 def small(turn, permitted=(), conflicts=("ab",)):

@@ -130,7 +130,7 @@ def test_a_wait_that_no_plan_can_keep_is_named():
 
 def waiting(cycle):
     red = {"groups": ["a", "b"], "min_red": 2, "clearance": 1, "max_wait": 6}
-    short = {"min_green": 1, "yellow": 1, "min_red": 0, "start_lost": 0}
+    short = {"min_green": 1, "yellow": 1, "min_red": 0, "shortest_red": 0, "start_lost": 0}
     groups = {"a": with_flow(300, **short), "b": with_flow(100, **short), "c": with_flow(20, **short)}
     return lone(groups=groups, intergreens=all_foes("ac", 1), kept_reds=[red], cycle=cycle)
 

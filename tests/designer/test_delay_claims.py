@@ -214,7 +214,7 @@ def test_a_shared_lane_has_one_reading_in_all_tables(b, intergreens, vehicles):
     "foes", ["ab bc ac", *(pytest.param(foes, marks=pytest.mark.thorough) for foes in ("ac bc", "ac"))]
 )
 def test_design_counts_the_runs_of_a_shared_lane_as_brute_force_does(foes):
-    short = {"min_green": 1, "yellow": 1, "min_red": 1, "start_lost": 1, "end_lost": 0}
+    short = {"min_green": 1, "yellow": 1, "min_red": 1, "shortest_red": 0, "start_lost": 1, "end_lost": 0}
     groups, pairs = {"a": short, "b": short, "c": with_flow(150, **short)}, foes.split()
     intergreens = {x: {y: 1 for y in groups if x + y in pairs or y + x in pairs} for x in groups}
     network = shared_lane(60, 300, groups=groups, intergreens=intergreens, cycle=8)

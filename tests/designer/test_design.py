@@ -97,7 +97,14 @@ def test_a_large_junction_is_solved_to_its_known_optimum():
 
 def small_junction(seed, **more):
     rng, names = random.Random(seed), "abc" if more else "abcd"
-    group = {"min_green": 1, "yellow": 1, "min_red": 1, "start_lost": 1, "end_lost": rng.choice((0, 0.5))}
+    group = {
+        "min_green": 1,
+        "yellow": 1,
+        "min_red": 1,
+        "shortest_red": 0,
+        "start_lost": 1,
+        "end_lost": rng.choice((0, 0.5)),
+    }
     intergreens = {name: {} for name in names}
     for a, b in itertools.combinations(names, 2):
         if b == "d" or rng.random() < 0.75:
@@ -205,9 +212,9 @@ def test_the_most_growth_is_not_traded_for_delay_however_large_it_is():
 
 
 @pytest.mark.parametrize("continuous", [False, True])
-def test_a_group_without_traffic_gets_its_minimum(continuous):
+def test_a_group_without_traffic_takes_no_time_from_traffic(continuous):
     network = lone(
-        groups={"a": with_flow(500), "b": with_flow(500), "c": {"min_green": 6}}, intergreens=all_foes("ab", 5)
+        groups={"a": with_flow(500), "b": with_flow(500), "c": {"min_green": 6}}, intergreens=all_foes("abc", 5)
     )
     assert timing(design(network, continuous=continuous)).spans("c")[0][1] == pytest.approx(6)
 
@@ -270,7 +277,7 @@ def test_no_plan_names_the_clash_and_the_cure():
 
 def test_whole_seconds_never_come_from_rounding():
     """As in appendix E.3 of the thesis, two greens a cycle fit only at half seconds."""
-    group = {"mode": "pedestrian", "min_green": 2, "min_red": 2.5, "min_greens": 2}
+    group = {"mode": "pedestrian", "min_green": 2, "min_red": 2.5, "shortest_red": 0, "min_greens": 2}
     network = lone(cycle=9, groups={"a": group})
     assert check(network, design(network, continuous=True).plan) == []
     result = design(network)

@@ -177,7 +177,7 @@ def test_a_yellow_trap_may_stay_but_not_grow(trap, is_safe):
 @pytest.mark.slow
 @pytest.mark.parametrize("longest", [1, 3])
 def test_the_best_plan_with_a_limited_trap_is_that_of_brute_force(longest):
-    short = {"min_green": 2, "yellow": 1, "min_red": 0, "start_lost": 0}
+    short = {"min_green": 2, "yellow": 1, "min_red": 0, "shortest_red": 0, "start_lost": 0}
     groups = {"turn": short, "oncoming": with_flow(300, **short), "c": with_flow(300, **short)}
     pair = {"group": "turn", "gives_way_to": "oncoming", "yellow_trap": True, "longest_trap": longest}
     network = lone(groups=groups, intergreens=all_foes(["turn", "c"], 1), permitted=[pair], cycle=9)

@@ -239,7 +239,9 @@ def test_the_surrogate_method_finds_the_best_offset_without_annealing(monkeypatc
 @pytest.mark.slow
 @pytest.mark.thorough
 def test_the_search_matches_the_enumeration_of_all_safe_plans_of_two_signals():
-    network = pair({"min": 13, "max": 15}, drive=6, min_green=3, yellow=1, min_red=1, start_lost=1, end_lost=0)
+    network = pair(
+        {"min": 13, "max": 15}, drive=6, min_green=3, yellow=1, min_red=1, shortest_red=0, start_lost=1, end_lost=0
+    )
     model, costs = TrafficModel(network), []
     for cycle in (13, 14, 15):
         timings = list(safe_timings(network.junctions["A"], [cycle]))

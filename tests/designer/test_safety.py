@@ -109,7 +109,7 @@ GREENS = st.lists(st.tuples(st.integers(0, 29), st.integers(1, 14)), min_size=1,
 @settings(max_examples=1500, deadline=None, derandomize=True)
 @given(GREENS, GREENS, st.integers(0, 6), st.integers(0, 6))
 def test_the_check_agrees_with_watching_every_second(a, b, a_to_b, b_to_a):
-    group = {"min_green": 2, "yellow": 1, "min_red": 1}
+    group = {"min_green": 2, "yellow": 1, "min_red": 1, "shortest_red": 0}
     network = lone(groups={"a": group, "b": group}, intergreens={"a": {"b": a_to_b}, "b": {"a": b_to_a}})
 
     def seconds(greens, beyond):

@@ -299,7 +299,7 @@ def test_a_turn_joins_the_oncoming_green_or_waits_for_its_intergreen(start, rule
 @pytest.mark.thorough
 def test_the_optimisers_keep_an_overlap_and_lose_no_plan_that_does():
     groups = {
-        name: with_flow(flow, min_green=2, yellow=1, min_red=1)
+        name: with_flow(flow, min_green=2, yellow=1, min_red=1, shortest_red=0)
         for name, flow in zip("abc", (500, 100, 450), strict=True)
     }
     intergreens = {"a": {"b": 3}, "b": {"a": 1, "c": 1}, "c": {"b": 1}}
@@ -433,7 +433,7 @@ def test_limits_that_a_standard_rules_out_are_named():
 
 
 def test_the_mending_is_the_nearest_safe_timing():
-    groups = {name: {"min_green": 2, "yellow": 1, "min_red": 1} for name in "abc"}
+    groups = {name: {"min_green": 2, "yellow": 1, "min_red": 1, "shortest_red": 0} for name in "abc"}
     junction = lone(cycle={"min": 14, "max": 30}, groups=groups, intergreens=all_foes(groups, 2)).junctions["main"]
     old = plan_of(14, 3, a=(0, 6), b=(7, 9), c=(10, 13)).junctions["main"]
 
