@@ -107,11 +107,21 @@ def _without_reds(junction: Junction) -> Junction:
     return junction.model_copy(update={"protected_turns": (), "kept_reds": (), "groups": groups})
 
 
-def least_cost(space: SearchSpace, signal: str, plan: Plan, cycles: list[int], limit: SearchLimit) -> float:
+def least_cost(
+    space: SearchSpace,
+    signal: str,
+    plan: Plan,
+    cycles: list[int],
+    limit: SearchLimit,
+    *,
+    tries_second_greens: bool = False,
+) -> float:
     """Return the least cost that a short search finds for a signal on its own, starting from a plan."""
     clusters, known = space.clusters[signal], space.schedules(plan, [signal])
     each, flat = limit.share(1, 1 / len(clusters)), FlatProfiles(space)
     for cluster in clusters:
         starts = [known[cluster]] if cluster in known else []
+        if starts and tries_second_greens:  # so short a search seldom comes upon them by chance
+            starts += space.phases[cluster].with_second_greens(starts[0])
         optimise_isolated(space, cluster, cycles, starts, Neighbourhoods(), each, 0, flat)
     return min((state.cost for state in common_cycle_starts(space, clusters, cycles)), default=float("inf"))

@@ -29,7 +29,8 @@ def second_greens_notes(model: TrafficModel, plan: Plan, signals: Collection[str
         if time.monotonic() > deadline or limit.stop.is_set():
             break
         cycles, flow = [round(plan.junctions[name].cycle)], flow_of(network.junctions[name])
-        plain, doubled = (least_cost(space, name, plan, cycles, each) / flow for space in spaces)
+        plain = least_cost(spaces[0], name, plan, cycles, each) / flow
+        doubled = least_cost(spaces[1], name, plan, cycles, each, tries_second_greens=True) / flow
         if plain < float("inf") and is_worth_second_greens(plain - doubled, plain):
             gains[name] = plain - doubled
     if not gains:

@@ -84,6 +84,15 @@ class Phases:
                 sequence.insert(rng.randrange(len(sequence)), sequence.pop(place))
         return self.schedule(sequence, start, schedule.cycle)
 
+    def with_second_greens(self, schedule: Schedule) -> list[Schedule]:
+        """The schedule's phases twice in its cycle, and its longest phase once more between any two others."""
+        sequence, start = _sequence_of(schedule)
+        first = max(range(len(sequence)), key=lambda k: sequence[k][1])
+        (phase, seconds), *others = sequence[first:] + sequence[:first]
+        half = (phase, seconds / 2)
+        sequences = [sequence * 2, *([half, *others[:k], half, *others[k:]] for k in range(1, len(others)))]
+        return list(filter(None, (self.schedule(own, start, schedule.cycle) for own in sequences)))
+
     def schedule(self, sequence: Sequence, start: float, cycle: int) -> Schedule | None:
         """Safe greens for a sequence that begins at `start`, or None if the rules or the cycle forbid it."""
         count = len(sequence)

@@ -118,7 +118,7 @@ def test_an_arrow_leads_as_part_of_its_turns_one_green(optimiser):
 
 
 def test_a_light_that_traffic_ahead_shares_is_not_stopped_for_an_arrow():
-    movements = [{"group": "left", "flow": 150, "turn": "left"}, {"group": "left", "flow": 50}]
+    movements = [{"group": "left", "flow": 150, "turn": "left"}, {"group": "left", "flow": 50, "turn": "through"}]
     data = with_a_turn().junctions["main"].model_dump(exclude_unset=True)
     network = edited(with_a_turn(), queues=data["queues"] | {"left.1": {"movements": movements}})
     for result in (intergreen.design(network), intergreen.coordinate(network, moves=1000, workers=1)):
@@ -233,7 +233,7 @@ def test_the_result_says_what_second_greens_would_gain():
 
 def test_coordinate_gives_second_greens_only_when_asked_and_says_what_they_gain():
     network = two_phases(cycle=120)
-    plain, doubled = (intergreen.coordinate(network, moves=4000, workers=1, max_greens=most) for most in (None, 2))
+    plain, doubled = (intergreen.coordinate(network, moves=1000, workers=1, max_greens=most) for most in (None, 2))
     assert [len(timing_of(result).spans("a")) for result in (plain, doubled)] == [1, 2]
     assert ["second greens would save" in " ".join(result.notes) for result in (plain, doubled)] == [True, False]
 
