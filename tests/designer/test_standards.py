@@ -154,7 +154,7 @@ def test_a_standard_only_tightens_and_does_so_once(name):
     once = under_standard(network, built_in(name))
     junction = once.junctions["main"]
     assert (junction.groups["a"].yellow, junction.groups["a"].min_green, junction.groups["a"].max_red) == (6, 20, 60)
-    assert (junction.intergreens, junction.cycle) == (all_foes(groups, 20), network.junctions["main"].cycle)
+    assert (junction.intergreens, junction.cycle.min, junction.cycle.max) == (all_foes(groups, 20), 50, 100)
     assert under_standard(once) == once
 
 
