@@ -1,5 +1,6 @@
 """The capacity analysis against the HCM's example, Synchro's saturation flows, and SUMO."""
 
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -8,7 +9,7 @@ from common import SHARED
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
-from capacity_cases import HCM_EXAMPLE, assessed, hcm_example, in_sumo, saturation_errors
+from capacity_cases import HCM_EXAMPLE, assessed, green_errors, hcm_example, in_sumo, saturation_errors
 
 
 def example() -> None:
@@ -28,6 +29,19 @@ def synchro(folder: Path) -> None:
         print(f"{path.name}: {near} of {len(errors)} protected lane groups within 3%; worst {worst}")
 
 
+def mean_greens() -> None:
+    every: tuple[list[float], list[float]] = ([], [])
+    for path in sorted((SHARED / "data/utdf").rglob("*.csv")):
+        if "ActGreen" in path.read_text(encoding="latin-1") and (errors := green_errors(path))[0]:
+            ours, splits = map(statistics.fmean, errors)
+            print(f"{path.name}: {len(errors[0])} phases, {ours:.1f} s from ActGreen; the splits {splits:.1f} s")
+            every = (every[0] + errors[0], every[1] + errors[1])
+    for name, found in zip(("mean greens", "splits"), every, strict=True):
+        print(
+            f"{name}: {len(found)} phases, mean {statistics.fmean(found):.1f} s, median {statistics.median(found):.1f} s"
+        )
+
+
 def sumo(folder: Path) -> None:
     for opposing in (200, 400, 800, 1200):
         hcm, warier, measured = in_sumo(folder / str(opposing), opposing, seeds=5)
@@ -38,4 +52,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         example()
         synchro(Path(name))
+        mean_greens()
         sumo(Path(name))

@@ -6,6 +6,7 @@ from helpers import lone, plan_of
 from lxml import etree
 
 import intergreen
+from designer.analysis.actuated import used_greens
 from exporters.common.tables import read_sheets
 from exporters.utdf.lanes import lane_groups
 from exporters.utdf.records import Utdf
@@ -41,7 +42,10 @@ HCM_EXAMPLE = {
 
 
 def hcm_example():
-    """Example 1 of chapter 31 of the HCM. The main road's 40 people an hour follow from its saturation flows."""
+    """Example 1 of chapter 31 of the HCM. The main road's 40 people an hour follow from its saturation flows.
+
+    The plan has the maximum greens. Those of the left turns are assumed to be 25 s.
+    """
     queues = {}
     for name, (leg, right, ahead, left) in _WAYS.items():
         lefts, throughs, shared, rights = _FLOWS[name]
@@ -75,8 +79,11 @@ def hcm_example():
         },
         queues=queues,
     )
-    greens = {"NBL": (34, 40.2), "SBL": (34, 43.8), "SB": (44.2, 97.8), "NB": (47.8, 97.8)}
-    return network, plan_of(101.8, EB=(0, 30), WB=(0, 30), **greens)
+    return network, plan_of(117, EB=(0, 30), WB=(0, 30), NBL=(34, 59), SBL=(34, 59), SB=(63, 113), NB=(63, 113))
+
+
+_MEAN = {"NBL": (34, 40.2), "SBL": (34, 43.8), "SB": (44.2, 97.8), "NB": (47.8, 97.8)}
+HCM_GREENS = plan_of(101.8, EB=(0, 30), WB=(0, 30), **_MEAN).junctions["main"]  # the published mean cycle
 
 
 _COLUMNS = ["NBL", "NBT", "NBR", "SBL", "SBT", "SBR", "EBL", "EBT", "EBR", "WBL", "WBT", "WBR"]
@@ -166,6 +173,20 @@ def saturation_errors(path, folder):
                     ours = sum(lane.saturation for lane in lanes)
                     errors[f"{node} {group.column}"] = ours / (group.saturation * group.lanes) - 1
     return errors
+
+
+def green_errors(path):
+    """The seconds between Synchro's ActGreen and our mean green, and between it and the split's green, by phase."""
+    utdf, imported, ours, splits = Utdf(read_sheets(path)[0]), intergreen.import_files(path), [], []
+    for signal, timing in imported.plans[0].junctions.items():
+        junction = imported.network.junctions[signal]
+        if any(phase.recall for phase in junction.nema.values()) and any(q.flow for q in junction.queues.values()):
+            mean = used_greens(junction, timing).timing
+            for number, phase in junction.nema.items():
+                if stored := utdf.phases.number("ActGreen", signal, f"D{number}", 0):
+                    ours.append(abs(mean.spans(phase.groups[0])[0][1] - stored))
+                    splits.append(abs(timing.spans(phase.groups[0])[0][1] - stored))
+    return ours, splits
 
 
 def in_sumo(folder, opposing, seeds, period=3600):

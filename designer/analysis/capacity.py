@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from designer.analysis.actuated import used_greens
 from designer.analysis.delay import uniform_delay
 from designer.analysis.discharge import Platoon, green_of
 from designer.analysis.greens import reds_before, total
@@ -41,7 +42,8 @@ def capacity_table(
         if (rate := flow_on_red(junction, queue, movement))
     }
     peak = _at_peak(junction, factor, on_red)
-    groups, names = analysed(peak, timing, platoons or {}, factor), Key(peak)
+    used = used_greens(peak, timing)
+    groups, names = analysed(peak, used, platoons or {}, factor), Key(peak)
     lanes = sorted(
         (_figures(peak, group, names, on_red) for group in groups), key=lambda own: names.place(own.approach)
     )
@@ -53,7 +55,7 @@ def capacity_table(
         table,
         movements=tuple(movements),
         lane_groups=tuple(groups),
-        notes=tuple(_notes(junction, factor, groups)),
+        notes=tuple(_notes(junction, factor, groups, used.timing, timing)),
         no_capacity=tuple(no_capacity_sentence(junction, q, why_no_capacity(junction, timing, q)) for q in stuck),
         in_car_units=any(kind != "car" for m in junction.movements.values() if m.mix for kind in m.mix.vehicles(1)),
     )
@@ -124,7 +126,7 @@ def _crossing(name: str, mode: Mode, volume: float | None, reds_and_greens: list
     return crossing_row(name, mode, volume, uniform_delay(reds_and_greens, 0), max(red for red, _ in reds_and_greens))
 
 
-def _notes(junction: Junction, factor: float, groups: list[LaneGroup]) -> Iterator[str]:
+def _notes(junction: Junction, factor: float, groups: list[LaneGroup], mean: Timing, timing: Timing) -> Iterator[str]:
     if round(factor, 2) < 1:
         source = "" if junction.peak_hour_factor else ", which the lanes' profiles give"
         yield f"volumes are the flows over a peak-hour factor of {factor:.2f}{source}"
@@ -145,5 +147,9 @@ def _notes(junction: Junction, factor: float, groups: list[LaneGroup]) -> Iterat
                 f"the turns of lane {group.lanes[0]} block each other, as they have little or no green together; the "
                 "HCM has no method for that, so each green passes one run of like vehicles"
             )
-    if any(phase.recall for phase in junction.nema.values()):
-        yield "an actuated phase is taken to run for its whole split"
+    if mean is not timing:
+        greens = (f"{total(mean.spans(own.groups[0])):.0f} s for {n}" for n, own in sorted(junction.nema.items()))
+        cycle = f", in a mean cycle of {mean.cycle:.0f} s" if junction.runs_free else ""
+        yield f"the actuated phases are analysed at their mean greens{cycle}: {', '.join(greens)}"
+    elif any(phase.recall for phase in junction.nema.values()):
+        yield "the timing does not fit the actuated controller, so each green is analysed at its whole length"

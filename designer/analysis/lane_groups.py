@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from designer.analysis.actuated import UsedGreens
 from designer.analysis.delay import incremental_delay
 from designer.analysis.discharge import Discharge, Lanes, Platoon
 from designer.analysis.levels import level_of_service
@@ -67,14 +68,14 @@ class _Lane(NamedTuple):
     polygon: Polygon
 
 
-def analysed(junction: Junction, timing: Timing, platoons: Mapping[str, Platoon], hourly: float) -> list[LaneGroup]:
+def analysed(junction: Junction, used: UsedGreens, platoons: Mapping[str, Platoon], hourly: float) -> list[LaneGroup]:
     """Each lane group with vehicles and a light. Flows are the peak quarter's; times `hourly`, the hour's."""
-    lanes, found = Lanes(junction, timing, platoons), []
+    lanes, found = Lanes(junction, used.timing, platoons), []
     for names in lane_groups(junction):
-        own = [_lane(lanes, name, junction.queues[name], timing) for name in names if is_driven(junction, name)]
+        own = [_lane(lanes, name, junction.queues[name], used.timing) for name in names if is_driven(junction, name)]
         if own:
             upstream = max(platoons[lane.name].upstream if lane.name in platoons else 0 for lane in own)
-            found.append(_lane_group(junction, timing, own, lanes.factors, upstream, hourly))
+            found.append(_lane_group(junction, used, own, lanes.factors, upstream, hourly))
     return found
 
 
@@ -93,7 +94,7 @@ def _lane(lanes: Lanes, name: str, queue: Queue, timing: Timing) -> _Lane:
 
 def _lane_group(
     junction: Junction,
-    timing: Timing,
+    used: UsedGreens,
     lanes: list[_Lane],
     factors: Mapping[str, dict[str, float]],
     upstream: float,
@@ -107,11 +108,11 @@ def _lane_group(
     uniform = statistics.fmean([lane.polygon.delay for lane in lanes], flows)
     if_even = polygon(steps, busiest.flow / 3600, share).delay
     filtering = max(1 - 0.91 * min(upstream, 1) ** 2.68, _LEAST_FILTERING)
-    actuation = _actuation(junction, queue, degree)
+    actuation = used.delay_factors.get(busiest.name, 0.5)
     incremental = float(incremental_delay(degree, volume / 3600, QUARTER, 2 * actuation * filtering))
     initial, initial_queue = _initial_queue(sum(junction.queues[lane.name].initial for lane in lanes), volume, capacity)
     delay = uniform + incremental + initial
-    stopped = _fully_stopped(busiest, timing.cycle, _braking_delay(junction, queue))
+    stopped = _fully_stopped(busiest, used.timing.cycle, _braking_delay(junction, queue))
     back = stopped + capacity * incremental / 3600 * part
     over_an_hour = float(incremental_delay(degree * hourly, busiest.flow * hourly / 3600, 3600))
     usual = busiest.polygon if hourly == 1 else polygon(steps, busiest.flow * hourly / 3600, busiest.on_green)
@@ -120,7 +121,7 @@ def _lane_group(
         volume=volume,
         saturation_flow=busiest.discharge.saturation_flow,
         factors=_factors(queue, factors, busiest.discharge),
-        green=share * timing.cycle,
+        green=share * used.timing.cycle,
         permitted_flow=busiest.discharge.permitted_flow,
         unblocked_green=busiest.discharge.unblocked,
         capacity=capacity,
@@ -168,16 +169,6 @@ def _factors(queue: Queue, factors: Mapping[str, dict[str, float]], discharge: D
         own["pedestrians"] = min(discharge.saturation_flow / math.prod(own.values()) * own["pedestrians"], 1)
         return own
     return own | {"pedestrians": 1}
-
-
-def _actuation(junction: Junction, queue: Queue, degree: float) -> float:
-    """Equations 19-22 and 19-23: a phase that can end early has less incremental delay, until it is full."""
-    for phase in junction.nema.values():
-        can_gap_out = phase.recall in ("none", "minimum") and not phase.coordinated
-        if queue.groups[0] in phase.groups and can_gap_out and (gap := phase.passage) is not None:
-            least = min(max(-0.375 + 0.354 * gap - 0.0910 * gap**2 + 0.00889 * gap**3, 0.04), 0.5)
-            return min(max((1 - 2 * least) * (degree - 0.5) + least, least), 0.5)
-    return 0.5
 
 
 def _initial_queue(waiting: float, volume: float, capacity: float) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 
 from designer.analysis.sequence import sequence_notes
 from designer.assignment.loading import with_flows
+from designer.coordination.evaluate import estimate_of
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
 from designer.coordination.second_greens import second_greens_notes
 from designer.files.formats import PathLike, read_standard
@@ -179,7 +180,7 @@ def coordinate(
             return Coordination("infeasible", message=why_no_plan(SearchSpace.of(today, 0, restrictions), str(error)))
     best = settings.with_timings(in_controllers(network, best).junctions)
     require_safe(network, best)
-    estimate = TrafficModel(loaded).estimate(best)
+    estimate = estimate_of(loaded, best)
     if max_greens is None and objective == "delay" and not offsets_only and not is_interrupted():
         free = [name for name in network.signals if name not in {*restrictions.locked, *restrictions.orders}]
         limit = SearchLimit(_DOUBLING * (moves or _MOVES), math.inf if moves else _DOUBLING * budget)
@@ -188,7 +189,7 @@ def coordinate(
         "feasible",
         best,
         estimate,
-        before=TrafficModel(with_flows(as_given, given)).estimate(given) if whole and given else None,
+        before=estimate_of(with_flows(as_given, given), given) if whole and given else None,
         band_share=band_share(link_paths(loaded), best),
         bands={
             name: [widest_band(path, best)[1] for path in corridor_paths(loaded, name)] for name in followed(loaded)
@@ -214,10 +215,10 @@ def _within_caps(searches: Restarts, network: Network, plan: Plan | None, limit:
     """While a corridor is beyond its cap, its stops get dearer. The first plan is the nearest to keeping all caps."""
     if all(corridor.max_stops is None for corridor in network.corridors.values()):
         return searches.best(network, plan, limit, aim)
-    model, plain, tried = TrafficModel(network), SearchSpace.of(network, 0, None, aim), list[Found]()
+    plain, tried = SearchSpace.of(network, 0, None, aim), list[Found]()
 
     def excess(found: Plan) -> dict[str, float]:
-        caps = caps_under(network, model.estimate(found))
+        caps = caps_under(network, estimate_of(network, found))
         return {name: cap.stops - cap.limit for name, cap in caps.items() if not cap.holds}
 
     for _ in range(SEARCH.cap_rounds):

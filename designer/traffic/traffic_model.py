@@ -97,6 +97,12 @@ class TrafficModel:
         )
         return other
 
+    def with_variances(self, factors: Mapping[tuple[str, str], float]) -> Self:
+        """The same model with the variance of these lanes' demand multiplied, by junction and lane."""
+        other, scale = copy.copy(self), np.array([factors.get(lane, 1) for lane in self.index.queues])
+        other.arrays = self.arrays._replace(variance=self.arrays.variance * scale)
+        return other
+
     def with_rules(self, network: Network) -> Self:
         """The same model for a network that differs only in its safety rules."""
         other = copy.copy(self)

@@ -3,11 +3,13 @@
 import math
 
 import pytest
-from capacity_cases import HCM_EXAMPLE, assessed, hcm_example, row_of
+from capacity_cases import HCM_EXAMPLE, HCM_GREENS, assessed, hcm_example, row_of
 from helpers import all_foes, lone, plan_of, safe_timings, with_flow
 
 import intergreen
+from designer.analysis.actuated import UsedGreens, delay_factors
 from designer.analysis.assessment import assess
+from designer.analysis.lane_groups import analysed
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.traffic.traffic_model import TrafficModel
@@ -33,14 +35,15 @@ def example():
 
 
 @pytest.mark.parametrize("lane", HCM_EXAMPLE)
-def test_each_lane_group_of_the_hcms_example(example, lane):
+def test_each_lane_group_of_the_hcms_example_at_its_published_greens(lane):
+    junction = hcm_example()[0].junctions["main"]
+    used = UsedGreens(HCM_GREENS, delay_factors(junction, HCM_GREENS, {1: 30, 2: 30, 3: 25, 4: 50, 5: 25, 6: 50}))
     saturation, capacity, degree, delay, level = HCM_EXAMPLE[lane]
-    (group,) = [group for group in example.lane_groups if group.lanes == (lane,)]
+    (group,) = [group for group in analysed(junction, used, {}, 1) if group.lanes == (lane,)]
     ours = group.permitted_flow if lane in ("EB left", "WB left") else group.saturation_flow
     assert (ours, group.capacity) == pytest.approx((saturation, capacity), abs=3)
     assert group.saturation == pytest.approx(degree, abs=0.01)
-    if lane != "SB left":  # its published delay rests on a maximum green far above this split
-        assert (group.delay, group.level) == (pytest.approx(delay, abs=1.3 if "left" in lane else 0.15), level)
+    assert (group.delay, group.level) == (pytest.approx(delay, abs=1.3 if "left" in lane else 0.15), level)
 
 
 def test_the_approaches_and_queues_of_the_hcms_example(example):
