@@ -13,7 +13,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from designer.files.output import save_file
-from designer.files.text import read_text
+from designer.files.text import as_name, read_text
 from designer.model.control.day import DayPlan
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
@@ -89,7 +89,7 @@ def read_standard(name: PathLike | None, folder: Path = Path()) -> NationalStand
     if not text.lower().endswith(".toml"):
         hint = suggestion(text, (*NATIONAL, *BUILT_IN))
         raise InputError(f"there is no standard {text!r}{hint}; a file's name must end in .toml")
-    standard = validated(NationalStandard, {"name": Path(text).stem} | read_toml(folder / text), folder / text)
+    standard = validated(NationalStandard, {"name": as_name(Path(text).stem)} | read_toml(folder / text), folder / text)
     if standard.name in NATIONAL and standard != built_in(standard.name):  # no report may pass it off as that one
         return standard.model_copy(update={"name": f"{standard.name}, as changed in {Path(text).name}"[:100]})
     return standard

@@ -24,6 +24,11 @@ def read_verbatim(path: Path) -> str:
     return text
 
 
+def as_name(file_name: str) -> str:
+    """Return a file's or folder's name as text that can be stored, with a ? for each byte that is not UTF-8."""
+    return file_name.encode(errors="surrogateescape").decode(errors="replace").replace("\ufffd", "?")
+
+
 def encoded_like(path: Path, text: str) -> bytes:
     """Return a text in the encoding of a file, and with its byte-order mark."""
     original = _decoded(data := _bytes_of(path))

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from designer.files.formats import validated
+from designer.files.text import as_name
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
@@ -120,7 +121,7 @@ def read_swift(data: Any, path: Path) -> Imported:
     rules += [{"kind": "order", "groups": each.order} for each in junction.periodic_orders if len(each.order) > 2]
     groups = {group.id: _group(group, file, path, notes) for group in junction.signalgroups}
     lights = {"cycle": {"min": min(cycles), "max": max(cycles)}, "groups": groups, "intergreens": rows, "rules": rules}
-    network = validated(Network, {"name": path.stem, "junctions": {LONE_JUNCTION: lights}}, path)
+    network = validated(Network, {"name": as_name(path.stem), "junctions": {LONE_JUNCTION: lights}}, path)
     return Imported(network, (_plan(schedule, yellows, path),) if schedule else (), notes=tuple(dict.fromkeys(notes)))
 
 

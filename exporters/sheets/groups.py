@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from designer.files.formats import validated
+from designer.files.text import as_name
 from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.signals import SignalGroup
@@ -43,7 +44,7 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
     else:
         junction = {"groups": {name: {"queues": [{}]} for name in groups}}
         notes.append("there is no table of groups, so each is taken for one lane of cars, with 1800 an hour of green")
-    junction |= {"name": path.stem, "intergreens": intergreens}
+    junction |= {"name": as_name(path.stem), "intergreens": intergreens}
     return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
 
 

@@ -5,6 +5,7 @@ import io
 from dataclasses import replace
 from pathlib import Path
 
+from designer.files.text import as_name
 from designer.layout.spreading import spread_afresh, with_links_to_lanes
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -50,7 +51,7 @@ def read_utdf(sheet: Sheet, path: Path, *, left_hand: bool = False) -> Imported:
         why = "; ".join(f"node {node}: {reason}" for node, reason in list(skipped.items())[:_MOST_REASONS])
         raise InputError(f"{sheet.source}: the file has no signal that can be read ({why or 'none is timed'})")
     junctions, corridors = joined_signals(signals, roads)
-    whole = {"name": path.stem, "corridors": corridors, "junctions": junctions}
+    whole = {"name": as_name(path.stem), "corridors": corridors, "junctions": junctions}
     network = Network.model_validate(whole | ({"units": "us"} if utdf.metres < 1 else {}))
     # Only now is it known which turns give way, and so which lanes through traffic avoids.
     network = with_links_to_lanes(spread_afresh(network, {name: j.legs for name, j in junctions.items()}), network)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
+from designer.files.text import as_name
 from designer.model.errors import InputError
 from designer.model.signals import Mode
 from designer.model.wording.names import listed
@@ -57,7 +58,7 @@ class Scenario:
     @property
     def title(self) -> str:
         """Its file's name; or its folder's, where a tool gives every file the same."""
-        return (self.path.stem in ("scenario", "osm") and self.path.resolve().parent.name) or self.path.stem
+        return as_name((self.path.stem in ("scenario", "osm") and self.path.resolve().parent.name) or self.path.stem)
 
     @property
     def step(self) -> float:
