@@ -37,9 +37,8 @@ def mean_greens() -> None:
             print(f"{path.name}: {len(errors[0])} phases, {ours:.1f} s from ActGreen; the splits {splits:.1f} s")
             every = (every[0] + errors[0], every[1] + errors[1])
     for name, found in zip(("mean greens", "splits"), every, strict=True):
-        print(
-            f"{name}: {len(found)} phases, mean {statistics.fmean(found):.1f} s, median {statistics.median(found):.1f} s"
-        )
+        mean, median = statistics.fmean(found), statistics.median(found)
+        print(f"{name}: {len(found)} phases, mean {mean:.1f} s, median {median:.1f} s")
 
 
 def sumo(folder: Path) -> None:
