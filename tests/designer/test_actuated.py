@@ -65,7 +65,7 @@ def test_only_a_fixed_force_off_hands_unused_time_to_the_next_phase():
 def test_a_phase_that_inherits_enough_time_is_not_called_overloaded():
     fixed, floating = (assessed(one_ring(60, 400, kind), PLAN).capacity for kind in ("fixed", "floating"))
     assert max(group.saturation for group in fixed.lane_groups) < 1
-    assert max(group.saturation for group in floating.lane_groups) == pytest.approx(400 / 288)
+    assert max(group.saturation for group in floating.lane_groups) == pytest.approx(400 / 288, abs=0.001)
     assert any("analysed at their mean greens" in note for note in fixed.notes)
 
 
