@@ -130,7 +130,9 @@ class Timeplan:
         for number, phase in self.controller.phases.items():
             end_lost = phase.yellow + more_lost_time.get(number, 0) - _START_LOST
             keys["groups"][str(number)]["end_lost"] = round(max(end_lost, 0), 1)
-        cycles = {"min": min(_SHORTEST_CYCLE, self.cycle), "max": max(_LONGEST_CYCLE, math.ceil(self.timing.cycle))}
+        # In whole seconds, as SUMO's static programs have them, each green and each clearance rounds up.
+        longest = math.ceil(self.timing.cycle) + (0 if self.timing.in_whole_seconds else 2 * len(keys["groups"]))
+        cycles = {"min": min(_SHORTEST_CYCLE, self.cycle), "max": min(max(_LONGEST_CYCLE, longest), LONGEST_CYCLE)}
         return {"cycle": cycles} | keys
 
     def _error(self, record: str, phase: int, fault: str) -> InputError:

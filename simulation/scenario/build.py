@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 from designer.assignment.loading import with_flows
-from designer.coordination.rounding import in_whole_seconds
 from designer.files.formats import PathLike, plan_text
 from designer.files.output import writing
 from designer.files.sealed import add_network
@@ -17,7 +16,7 @@ from designer.standards.national import as_run
 from exporters.common.safe_xml import configuration_text, read_tree, to_text
 from exporters.sumo.build.demand import demand_text, not_simulated
 from exporters.sumo.build.plain import PlainNet, rewired
-from exporters.sumo.build.street_programs import nema_controllers
+from exporters.sumo.build.street_programs import controllers_and_whole_plan
 from exporters.sumo.write.dual_ring import COARSE_STEP
 from simulation.scenario.process import SumoError, SumoProcesses
 
@@ -53,7 +52,7 @@ def build_scenario(network: Network, plan: Plan, folder: PathLike, *, growth: fl
 def _files(network: Network, plan: Plan, folder: Path, growth: float) -> dict[str, str]:
     """The texts of the scenario and of its plan, by their names."""
     warnings: list[str] = []
-    controllers, plan = nema_controllers(network, plan, warnings), in_whole_seconds(network, plan)
+    controllers, plan = controllers_and_whole_plan(network, plan, warnings)
     net = PlainNet(network, plan)
     if any(m.turns_on_red for junction in network.signals.values() for m in junction.movements.values()):
         warnings.append("nobody turns on red in the scenario, although the network lets some")

@@ -157,3 +157,12 @@ def test_chattanoogas_synchro_file_gives_the_controllers_of_its_scenario(tmp_pat
         assert (a.pattern.cycle, a.controller.force_off) == (b.pattern.cycle, b.controller.force_off)
         clearances = [sorted((p.yellow, p.red_clearance) for p in rings.controller.phases.values()) for rings in (a, b)]
         assert clearances[0] == clearances[1]
+
+
+@pytest.mark.parametrize("more", [0, 120], ids=["usual", "at the longest cycle"])
+def test_a_pretimed_signal_without_room_for_whole_seconds_keeps_its_cycle(tmp_path, more):
+    tight = [("AllRed,2,", "MinSplit,2,200,200,,200,200,200,,200\nAllRed,2,"), ("Length,2,90", f"Length,2,{90 + more}")]
+    tight += [("MaxGreen,2,9.5,39.7,,24.5,9.5,39.7", f"MaxGreen,2,9.5,{39.7 + more},,24.5,9.5,{39.7 + more}")]
+    _, programs = built(synchro(tmp_path, (0, 0, 0), *tight, ("Start,2,6,20.5,,66,6,20.5,,66\n", "")))
+    pattern = programs["2"].rings.pattern
+    assert (programs["1"].kind, pattern.cycle, set(pattern.recalls.values())) == ("static", 90 + more, {"maximum"})

@@ -23,6 +23,7 @@ from exporters.counts.matching import Match
 from exporters.counts.places import Place, code_of
 from exporters.counts.study import Moment, Study, Subject
 from exporters.counts.words import parts_of
+from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.write.dual_ring import COARSE_STEP, nema_logic, with_time_to_spare
 from exporters.sumo.write.nema import rings_of
@@ -74,6 +75,26 @@ def studies_of(synchro: Imported, path: Path, *, label: str) -> list[Study]:
     return studies
 
 
+def controllers_and_whole_plan(network: Network, plan: Plan, notes: list[str]) -> tuple[Element, Plan]:
+    """Return the NEMA controllers of a network's own scenario, and the plan in whole seconds for its net.
+
+    A pretimed signal whose cycle would grow in whole seconds would drift against its neighbours, so it gets one too.
+    """
+    whole = in_whole_seconds(network, plan)
+    grown = [name for name, timing in plan.junctions.items() if whole.junctions[name].cycle != timing.cycle]
+    held = {
+        name: pretimed_on_recall(network.junctions[name], plan.junctions[name])
+        for name in grown
+        if network.junctions[name].nema and float(plan.junctions[name].cycle).is_integer()
+    }
+    controllers = nema_controllers(network.model_copy(update={"junctions": network.junctions | held}), plan, notes)
+    running = {logic.get("id") for logic in controllers}
+    if static := [name for name in grown if sumo_id(name) not in running]:
+        cycles = listed(f"{whole.junctions[name].cycle:g} s at signal {name}" for name in static)
+        notes.append(f"a static program needs whole seconds, so the cycle is {cycles}")
+    return controllers, whole
+
+
 def street_programs(
     synchro: Imported, matches: Sequence[Match], roads: Roads, program_id: str, notes: list[str]
 ) -> Element:
@@ -93,7 +114,7 @@ def street_programs(
             notes.append(f"signal {signal} keeps the net's program in place of Synchro's {name}, as {error}")
             continue
         for own in controllers:
-            junctions[own] = _pretimed_on_recall(junction.model_copy(update={"heads": heads[own]}), timings[name])
+            junctions[own] = pretimed_on_recall(junction.model_copy(update={"heads": heads[own]}), timings[name])
             plan[own] = timings[name]
     if not junctions:
         return etree.Element("additional")
@@ -108,7 +129,7 @@ def street_programs(
     return root
 
 
-def _pretimed_on_recall(junction: Junction, timing: Timing) -> Junction:
+def pretimed_on_recall(junction: Junction, timing: Timing) -> Junction:
     """Return a pretimed controller as one with every phase on maximum recall, which shows the same lights.
 
     A static program would lose its phases, and a map's scenario has no network file to keep them for the way back.
