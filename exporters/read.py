@@ -150,7 +150,7 @@ def _read(
     text = "" if is_workbook(path) else read_text(path).lstrip()
     if text.startswith("<"):
         yield _xml(path)
-    elif text.startswith("{"):
+    elif text.startswith("{") or path.suffix.lower() == ".json":
         yield read_swift(read_json(path), path)
     elif path.suffix.lower() == ".toml" or re.search(r"(?mi)^format *= *\d", text[:5000]):
         yield Imported(read_network(path), source=kept if (kept := path.with_name(SOURCE)).is_file() else None)

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -39,9 +40,14 @@ PathLike = str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
+def _composed_text(path: Path) -> str:
+    """A Mac may store an accent apart from its letter, and the name would then not be that of another file."""
+    return unicodedata.normalize("NFC", read_text(path))
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file of ours, with its keys in lower case and its format checked."""
-    text = read_text(path)
+    text = _composed_text(path)
     if _DEEP_KEY.search(text):
         raise InputError(f"{path}: a key has more than {_MOST_KEY_PARTS} parts")
     try:
@@ -55,7 +61,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_json(path: Path) -> Any:
     """A JSON file, with our keys in lower case. A key that stands twice is an error."""
     try:
-        return _in_lower_case(json.loads(read_text(path), object_pairs_hook=lambda p: _without_repeats(p, path)), path)
+        return _in_lower_case(
+            json.loads(_composed_text(path), object_pairs_hook=lambda p: _without_repeats(p, path)), path
+        )
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

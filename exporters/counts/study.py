@@ -32,7 +32,7 @@ class Subject(NamedTuple):
 
     `heading` is that of travel, in degrees. `class_name` is the class of vehicles in the file's words, and `kind` the
     one that it counts as. Without a `kind`, all vehicles were counted. One that `is_named` has a name from the
-    network for its label. `unknown` is the heading that the user has to explain, if it is not understood.
+    network for its label. `unknown` has the headings that the user has to explain, if it is not understood.
     """
 
     label: str
@@ -44,7 +44,7 @@ class Subject(NamedTuple):
     bend: int = 0
     class_name: str = ""
     is_named: bool = False
-    unknown: str = ""
+    unknown: tuple[str, ...] = ()
 
     @property
     def movement(self) -> Movement | None:

@@ -14,11 +14,10 @@ _DATE = re.compile(
     rf"|{_MONTH} {_DAY_OF_MONTH},? \d{{4}}|(?:19|20)\d\d[01]\d[0-3]\d)(?![\d:])",
     re.IGNORECASE,
 )
-_CLOCK = (
-    r"(\d\d?)(?:[:.h]?([0-5]\d)(?::?([0-5]\d)(?:[.,]\d+)?)?|(?= *[ap]\.?m))(?: *(?:uhr|h|hrs)\b)? *(?:([ap])\.?m\.?)?"
-)
+_CLOCK = r"(\d\d?)(?:[:.h]?([0-5]\d)(?::?([0-5]\d))?|(?= *[ap]\.?m))(?: *(?:uhr|h|hrs)\b)? *(?:([ap])\.?m\.?)?"
 _ZONE = r"(?: ?(?:z|utc)|(?<=:\d\d:\d\d)[+-]\d\d(?::?\d\d)?|\+\d\d:?\d\d)?"
 _TIME = re.compile(rf"{_CLOCK}{_ZONE}(?: *(?:-|\u2013|\u2014|to|bis) *{_CLOCK})?", re.IGNORECASE)
+_FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,]\d+")
 _STATED = re.compile(r"(?<![\d:])(\d{1,3})[ -]*(min|h\b|hour)", re.IGNORECASE)
 
 
@@ -53,7 +52,7 @@ def interval_in(text: str) -> Interval | None:
     clock = text[:200]
     if date := date_in(clock):
         clock = clock.partition(date)[2].lstrip(" ,T").replace(date, "")
-    found = _TIME.fullmatch(" ".join(clock.split()))
+    found = _TIME.fullmatch(" ".join(_FRACTION.sub("", clock).split()))
     if not found or max(int(found[1]), int(found[5] or 0)) > 24:
         return None
     start = _seconds(*found.group(1, 2, 3, 4))

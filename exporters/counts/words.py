@@ -31,7 +31,8 @@ _TURNS: dict[str, Turn] = {
 }
 CLASS_WORDS = _spelt(
     {
-        "car": "car cars auto autos light lights passenger pc lv lgv lgvs van vans taxi taxis pickup pickups pkw lfw",
+        "car": "car cars auto autos light lights passenger pc lv lgv lgvs van vans taxi taxis pickup pickups pkw lfw "
+        "unshifted",
         "truck": "truck trucks heavy heavies hv hvs hgv hgvs ogv medium mediums lorry lorries sut ht lkw camions",
         "articulated": "articulated artic artics semi semis trailer trailers lastzug",
         "bus": "bus buses busses busse coach coaches psv",
@@ -49,9 +50,9 @@ _TOTALS = frozenset(("total", "totals", "tot", "subtotal", "sum", "summe", "all"
 _UNASSIGNED = frozenset(("unassigned", "unknown", "unallocated", "none"))
 _FILLING = """turn turns turning movement movements vehicle vehicles veh vehs vph volume volumes vol count counts flow
     traffic approach app appr int intersection grand per min mins minute minutes h hr hour hourly on road red the and
-    lane single unit goods cw ccw kfz demand in of at only going motor classes quantity qty"""
+    lane single unit goods cw ccw kfz demand in of at only going motor classes quantity qty value"""
 _FILLERS = frozenset(_FILLING.split())
-_COUNT_WORDS = "vehicles veh vph volume volumes vol count counts flow demand kfz quantity qty"
+_COUNT_WORDS = "vehicles veh vph volume volumes vol count counts flow demand kfz quantity qty value"
 _COUNTS = frozenset(_COUNT_WORDS.split())
 _OTHER_FIGURES = """note notes comment comments remark remarks description weather temperature temp rain speed speeds
     occupancy headway queue queues delay percent percentage pct share ratio factor phf average avg mean rolling running
@@ -72,6 +73,8 @@ _PHRASES = [
         (r"\bcamions articules\b", "articulated"),
         (r"\bcamions (lourds|porteurs)\b|\b(large )?axles?\b(?! tire)", "trucks"),
         (r"\bmicromobility\b|\be scooters?\b|\bscooter(?= volumes\b)", "bicycles"),
+        (r"\bstr(eet)? (?=tot(al)?\b)|\bdirection (?=left|thr|right|u\b|uturn)", ""),
+        (r"^([nsew]b) st$", r"\1 thru"),
         (r"\bapproche (\w+)", r"\1 approach"),
         (r"\b([nsew]x) others?\b", r"\1"),
         (r"\b(motor|m) (cycle|bike)s?\b", "motorcycles"),
@@ -133,7 +136,7 @@ def words_of(text: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def parts_of(text: str, sense: Sense | None = None) -> Parts:
     """Of a heading such as "SB_cars_r", "Left Turn (HGV)" or "Elm St From North"."""
-    joined = " ".join(words_of(re.sub(r"-?>", " to ", text[:200])))
+    joined = " ".join(words_of(re.sub(r"-?>|(?<=\b[NESW]):(?=[NESW]\b)", " to ", text[:200])))
     if not sense and (code := re.fullmatch("([nsew])([ltru])|s", joined)):  # ST and S may also mean straight on
         return Parts(turn=_TURNS[code[2] or "t"], hint=_POINTS[code[1]] if code[1] else None)
     for pattern, replacement in _PHRASES:
@@ -145,7 +148,9 @@ def parts_of(text: str, sense: Sense | None = None) -> Parts:
     for word in joined.split():
         way, _, point = word.partition(":")
         if way == "to" and point and found.heading is not None:
-            found = found._replace(turn=turn_between(found.heading + 180, _POINTS[point]))
+            turn = turn_between(found.heading + 180, _POINTS[point])
+            rest += [point] if found.turn not in (None, turn) else []  # the words and the legs disagree
+            found = found._replace(turn=turn)
         elif point and found.heading not in (None, _heading(way, point)):
             rest.append(point)  # a count of two approaches together
         elif point:

@@ -9,7 +9,7 @@ from designer.model.errors import InputError, suggestion
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.signals import SignalGroup
 from exporters.common.imported import Imported
-from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical
+from exporters.sheets.headings import GROUP_COLUMNS, Table, canonical, is_ignored
 from exporters.sheets.lanes import Traffic, keys_of
 
 _NO_CONFLICT = ("", "-", "\u2013", "\u2014", ".")
@@ -29,7 +29,8 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
     headings = {
         k: name
         for k, name in matrix.columns.items()
-        if k > min(matrix.columns) or canonical(name) not in ("from", "group")
+        if (k > min(matrix.columns) or canonical(name) not in ("from", "group"))
+        and (not is_ignored(name) or any(name in matrix.sheet.texts(row) for row in matrix.rows))
     }
     groups = _groups(kinds["groups"][0]) if kinds["groups"] else {name: {} for name in headings.values()}
     intergreens = _intergreens(matrix, headings, list(groups))
@@ -69,7 +70,8 @@ def _intergreens(table: Table, headings: dict[int, str], groups: list[str]) -> d
             raise sheet.error(row, column, f"there is no group {text!r}{suggestion(text, groups)}")
         return known[text.lower()]
 
-    columns, rows = [(group(table.header, k), k) for k in headings], [(group(row, first), row) for row in table.rows]
+    columns = [(group(table.header, k), k) for k in headings]
+    rows = [(group(row, first), row) for row in table.rows]
     for names in ([name for name, _ in columns], [name for name, _ in rows]):
         for name in groups:
             if names.count(name) != 1:

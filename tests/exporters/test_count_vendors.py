@@ -405,6 +405,22 @@ UNCLASSED = {
     "people in the peak above": [
         *(["Peak hour pedestrians"], ["", *CODES], ["", *[3] * 12], ["15-minute counts"], *TWO_ROWS, *COUNTS)
     ],
+    "the time beside the approaches": [["Time", *TWO_ROWS[0][1:]], ["", *TWO_ROWS[1][1:]], *COUNTS],
+    "numbered movements": [TWO_ROWS[0], ["", *range(1, 13)], TWO_ROWS[1], ["Movement", *range(1, 13)], *COUNTS],
+    "a total for a street": [["Time", *CODES, "STR TOT"], *([*row, sum(row[1:7])] for row in COUNTS)],
+    "a count board's banks": [
+        row
+        for title, count in {"Unshifted - Bank 1": both, "Unshifted": cars, "Bank 1": trucks}.items()
+        for row in ([f"Groups Printed- {title}"], *TWO_ROWS, *([clock(k), *line(count, [k])] for k in QUARTERS))
+    ],
+    "stamps with a zone, and the hourly rate": [
+        ["timestamp", "direction", "turn", "value", "Hourly Volume"],
+        *(
+            [f"{stamp(k).isoformat()}.000-04:00", c[:2], c[2], both(c, k), 4 * both(c, k)]
+            for k in QUARTERS
+            for c in CODES
+        ),
+    ],
     "blocks below": [*TWO_ROWS, *COUNTS, [], ["Leg", *LEG.values()], ["", 3, 3, 3, 3], ["Queues"], ["", 9, 12, 40]],
 }
 
@@ -452,6 +468,12 @@ def test_both_commands_read_the_same_vehicles(tmp_path, name, classes):
     assert account.vehicles.used == account.vehicles.read == sum(classes.values())
 
 
+def test_a_peak_hour_that_is_in_no_other_table_is_never_passed_over(tmp_path):
+    rows = [*TWO_ROWS, *COUNTS, ["AM Peak"], ["Time", "NBL", "NBT", "NBX"], ["7:00 AM - 8:00 AM", 1, 2, 3]]
+    with pytest.raises(intergreen.InputError, match="'NBX' has 3 counted"):
+        read(saved(tmp_path, rows))
+
+
 def test_a_longitude_keeps_its_sign():
     assert read(CASES / "coordinates-comma.csv")[0][0].study.position == (40.00002, -39.00003)
 
@@ -482,6 +504,18 @@ UNKNOWN = {
     "numbered turns": (
         in_rows(["Direction", "Movement", "Volume"], lambda code: [code[:2], "LTR".index(code[2]) + 1]),
         {"Movement = 1": "Left", "Movement = 2": "Thru", "Movement = 3": "Right"},
+    ),
+    "a title for each movement": (
+        [
+            row
+            for number, code in enumerate(CODES)
+            for row in (
+                [f"Strom {number}"],
+                ["Time", "Cars", "Bikes"],
+                *([clock(k), both(code, k), 0] for k in QUARTERS),
+            )
+        ],
+        {f"Strom {number}": code for number, code in enumerate(CODES)},
     ),
     "the column of counts": (
         in_rows(["Direction", "Movement", "Anzahl"], lambda c: [c[:2], c[2]]),

@@ -196,6 +196,19 @@ def test_our_own_files_as_people_save_them_give_the_same(tmp_path, form):
     assert found[0] == found[1]
 
 
+def test_a_name_is_the_same_however_its_accents_are_stored(tmp_path):
+    (tmp_path / "n.toml").write_text("format = 1\n[groups.'Rue\u0301']\n", encoding="utf-8")
+    (tmp_path / "p.json").write_text('{"cycle": 60, "greens": {"Ru\u00e9": [[0, 20]]}}', encoding="utf-8")
+    plan = intergreen.read_plan(tmp_path / "p.json", intergreen.read_network(tmp_path / "n.toml"))
+    assert list(plan.junctions["main"].greens) == ["Ru\u00e9"]
+
+
+def test_a_matrix_may_have_a_column_of_remarks(tmp_path):
+    remarked = MATRIX.replace("walk\n", "walk,Remarks\n").replace("4.5,6", "4.5,6,checked")
+    networks = [imported(tmp_path, f"{GROUPS}\n{matrix}").network for matrix in (MATRIX, remarked)]
+    assert networks[0] == networks[1]
+
+
 def test_tables_give_a_junction_and_the_peak_hour(tmp_path):
     result = imported(tmp_path, TABLES)
     junction = result.network.junctions["main"]

@@ -65,6 +65,11 @@ class Block:
         return across if self.time_column is None else across | self._intervals_in(self.time_column)
 
     @property
+    def hours(self) -> set[int]:
+        """Those in which its intervals start, on a twelve-hour clock."""
+        return {(own.start or 0) // HOUR % 12 for own in self.intervals}
+
+    @property
     def may_be_summary(self) -> bool:
         """Whether it has no times, or only hours under a title such as "Peak hour"."""
         starts = sorted({own.start or 0 for own in self.intervals if (own.length or 0) < HOUR})

@@ -16,6 +16,7 @@ from exporters.counts.words import PEDESTRIAN, Parts, is_no_traffic, is_plain_co
 _APPROACHES = ("turn", "towards", "from")  # the roles of columns that may give them
 _MOST_ROWS = 4  # of one header
 _SAMPLE, _WIDE_SAMPLE = 8, 2000  # rows that show what a column holds
+_HOURLY = re.compile(r"hour|vph|/ ?h", re.IGNORECASE)
 _LANES = re.compile(r"[0-6]([.,]\d+)?")
 _NUMBER = re.compile(r"[+-]?\d[\d.,' ]*")
 
@@ -74,7 +75,9 @@ def header_at(sheet: Sheet, filled: list[int], place: int, floor: int) -> Header
     if not _is_main_row(sheet.texts(filled[place])):
         return None
     uppers, last = _uppers(sheet, [row for row in filled[max(place - _MOST_ROWS, 0) : place + 1] if row > floor]), place
-    while last + 1 < len(filled) and last - place < _MOST_ROWS - 1 and _is_lower(sheet, filled[last + 1]):
+    for row in filled[place + 1 : place + _MOST_ROWS]:
+        if not _is_lower(sheet.texts(row), sheet.texts(filled[last])):
+            break
         last += 1
     numbers = [*uppers, *filled[place : last + 1]]
     following = map(sheet.texts, filled[last + 1 : last + 1 + _WIDE_SAMPLE])
@@ -133,10 +136,17 @@ def _heading_above(sheet: Sheet, cells: list[tuple[int, int]]) -> str:
 
 
 def _with_one_plain_count(columns: list[ValueColumn]) -> list[ValueColumn]:
-    """A heading that says nothing is unknown. So is a second "Volume", which may be the same traffic by the hour."""
+    """A heading that says nothing is unknown. So is a second "Volume", unless it gives the first by the hour."""
     blank = [column for column in columns if column.parts == Parts() and not column.interval]
-    plain = [column for column in blank if is_plain_count(column.label)][:1]
-    return [own._replace(parts=Parts(rest=own.label)) if own in blank and own not in plain else own for own in columns]
+    hourly = [column for column in blank if _HOURLY.search(column.label)]
+    plain = sorted((column for column in blank if is_plain_count(column.label)), key=hourly.__contains__)[:1]
+    others = [column for column in blank if column not in plain]
+    return [
+        own._replace(parts=Parts(rest=own.label), is_note=own in hourly and plain[0] not in hourly if plain else False)
+        if own in others
+        else own
+        for own in columns
+    ]
 
 
 def _uppers(sheet: Sheet, rows: list[int]) -> list[int]:
@@ -149,12 +159,12 @@ def _uppers(sheet: Sheet, rows: list[int]) -> list[int]:
             break
         if _is_upper(sheet, row):
             found.insert(0, row)
-        elif has_approach or (_has_numbers(sheet.texts(row)) and not _are_lanes(sheet.texts(row))):
+        elif has_approach or (_has_numbers(sheet.texts(row)) and not is_legend(sheet.texts(row))):
             break
         elif not _has_numbers(sheet.texts(row)):
             skipped.append(row)
-    turns = [own for cell in sheet.texts(rows[-1]) if (own := parts_of(cell)).turn]
-    if len(found) == 1 and len(turns) > len(set(turns)):  # the same turns again, under approaches that are unknown
+    turns = [own for cell in sheet.texts(rows[-1]) if (own := parts_of(cell)).turn or own.kind]
+    if len(found) == 1 and len(turns) > len(set(turns)):  # the same again, under approaches that are unknown
         return [row for row in skipped if sum(map(bool, sheet.texts(row)[1:])) > 1][:1]
     return found[:-1]
 
@@ -168,10 +178,12 @@ def _is_centred_title(cells: list[str], turns: list[str]) -> bool:
     return any(own.turn for own in beyond) or not any(map(_has_side, beyond))
 
 
-def _are_lanes(cells: list[str]) -> bool:
-    """Whether a row has only the number of lanes of each movement."""
+def is_legend(cells: list[str]) -> bool:
+    """Whether a row among the headings only gives each movement's lanes, or numbers the movements."""
     numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
-    return all(map(_LANES.fullmatch, numbers)) and not any(":" in cell and interval_in(cell) for cell in cells)
+    is_numbering = len(numbers) > 2 and set(numbers) == {str(k + 1) for k in range(len(numbers))}
+    has_time = any(":" in cell and interval_in(cell) for cell in cells)
+    return (is_numbering or all(map(_LANES.fullmatch, numbers))) and not has_time
 
 
 def _has_numbers(cells: list[str]) -> bool:
@@ -214,12 +226,13 @@ def _is_upper(sheet: Sheet, row: int) -> bool:
     return not _has_numbers(cells) and (known >= 2 or (known == len(parts) and not cells[0]))
 
 
-def _is_lower(sheet: Sheet, row: int) -> bool:
-    """Whether a row divides the headings above it by class, or by leg."""
-    cells = sheet.texts(row)
+def _is_lower(cells: list[str], above: list[str]) -> bool:
+    """Whether a row divides the headings above it by class, by leg or by turn."""
     known = [own for own in map(parts_of, cells) if own.is_known]
     sides = sum(_has_side(own) and not own.turn for own in known) if not cells[0] else 0
-    return max(sum(own.kind is not None for own in known), sides) >= 2 and not _has_numbers(cells)
+    has_turns_above = any(own.turn and own.is_known for own in map(parts_of, above)) or "turn" in map(named_role, above)
+    turns = 0 if has_turns_above else sum(own.turn is not None for own in known)
+    return max(sum(own.kind is not None for own in known), sides, turns) >= 2 and not _has_numbers(cells)
 
 
 def _spread(upper: list[str], lowest: list[str], counted: list[int]) -> dict[int, int]:

@@ -30,7 +30,7 @@ def heading_named(sheet: Sheet, row: int, column: int) -> str:
 
 def how_to_explain(file: Path, headings: Iterable[str], choices: str = OF_COUNTS) -> str:
     """The sentences that end an error, with the rows to put in the match table."""
-    rows = [(file.name, heading, OPEN) for heading in dict.fromkeys(headings)][:_MOST_ASKED]
+    rows = [(file.name, " ".join(heading.split()), OPEN) for heading in dict.fromkeys(headings)][:_MOST_ASKED]
     table = "".join(f"\n  {line}" for line in csv_text([("counts", "heading", "means"), *rows]).splitlines())
     return (
         f"Save these lines as a CSV file, and pass it with --match:{table}\nIn place of each {OPEN}, write {choices}. "
@@ -42,7 +42,7 @@ def not_understood(study: Study, subjects: Sequence[Subject], hint: str = "") ->
     """The error for series with traffic whose headings do not say what they are of. It names the first."""
     counts = [(file, count) for file, _, own, count in study.each_count() if own == subjects[0]]
     file, total = counts[0][0], sum(count for _, count in counts)
-    how = how_to_explain(file, (own.unknown or own.label for own in subjects), f"{OF_COUNTS}, or 'Volume'")
+    how = how_to_explain(file, (heading for own in subjects for heading in own.unknown), f"{OF_COUNTS}, or 'Volume'")
     return study.error(
         subjects[0], f"{subjects[0].label!r} has {total:,.0f} counted, but is not understood{hint}. {how}"
     )

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def studies_in(
     """
     headers = [[] if sheet.name.lower() == "note" else headers_in(sheet) for sheet in sheets]
     blocks, said = _blocks(sheets, headers, path), list[str]()
-    main = {own.titles.junction for of_sheet in blocks.values() for own in of_sheet if not own.may_be_summary}
+    main = defaultdict[str, set[int]](set)  # for each junction, the hours in which it has a table of intervals
+    for block in (own for of_sheet in blocks.values() for own in of_sheet if not own.may_be_summary):
+        main[block.titles.junction] |= block.hours
     found, passed = dict[int, list[Study]](), list[str]()
     for place, of_sheet in blocks.items():
         if any(block.titles.holds_no_traffic for block in of_sheet):
@@ -47,8 +50,7 @@ def studies_in(
     studies = [study for own in found.values() for study in own]
     if not any(study.has_counts for study in studies) and any(_has_turn_columns(own) for own in headers):
         raise InputError(f"{path}: its tables have headings, but no counts below them; the file may be cut off")
-    has_turns = any(own.has_turns and (own.has_approaches or not may_be_named) for each in headers for own in each)
-    if not has_turns and not any(study.has_movements for study in studies):
+    if not any(study.has_movements for study in studies) and not _is_a_vendors(headers, studies, may_be_named):
         return {}
     for place in found:
         _require_no_traffic(sheets[place], path, headers[place][0].first)
@@ -68,6 +70,14 @@ def counts_in(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Study]:
             "with the columns heading and means, passed with --match, says what other headings stand for"
         )
     return [study for own in found.values() for study in own]
+
+
+def _is_a_vendors(headers: list[list[Header]], studies: list[Study], may_be_named: bool) -> bool:
+    """Whether tables in which no movement is understood are still meant as turning counts, for the user to explain."""
+    every = [header for own in headers for header in own]
+    is_by_class = len(every) > 1 and all(own.parts.kind or own.parts.is_total for one in every for own in one.values)
+    has_layout = is_by_class or any(own.has_approaches or (own.has_turns and not may_be_named) for own in every)
+    return has_layout and any(study.unknown for study in studies)
 
 
 def _has_turn_columns(headers: list[Header]) -> bool:
@@ -99,14 +109,14 @@ def _named(titles: Titles, name: str, may_be_junction: bool, is_by_class: bool) 
     return replace(named, caption=name) if is_junction else named
 
 
-def _is_odd_summary(block: Block, main: set[str]) -> bool:
-    """Whether a block only sums up a junction that has a table of intervals, and in a way that cannot be checked.
+def _is_odd_summary(block: Block, main: Mapping[str, set[int]]) -> bool:
+    """Whether a block only sums up hours that have a table of intervals, and in a way that cannot be checked.
 
     A summary that can be read stays, so that its numbers are held against the counts.
     """
-    is_of_main = block.titles.junction in main or (not block.titles.junction and bool(main))
-    is_of_main |= len(main) == 1 and "summary" in words_of(block.sheet.name)
-    if not block.rows or not block.may_be_summary or not is_of_main:
+    is_of_any = not block.titles.junction or (len(main) == 1 and "summary" in words_of(block.sheet.name))
+    hours = [own for name, own in main.items() if is_of_any or name == block.titles.junction]
+    if not block.rows or not block.may_be_summary or not any(block.hours <= own for own in hours):
         return False
     if block.is_continued and not block.intervals:
         return not any("total" in cell.lower() for cell in block.sheet.texts(block.rows[0]))

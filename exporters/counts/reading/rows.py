@@ -9,14 +9,13 @@ from typing import NamedTuple
 from exporters.counts.classes import without_occasion
 from exporters.counts.reading.blocks import Block
 from exporters.counts.reading.half_days import Reading, half_in
+from exporters.counts.reading.header import is_legend
 from exporters.counts.reading.meanings import heading_named, how_to_explain
 from exporters.counts.times import DAY, Interval, date_in, interval_in
 from exporters.counts.words import is_no_traffic, parts_of, words_of
 
 NO_SUM = re.compile(r"peak|phf|%|percent|average|mean|factor|rate|^#", re.IGNORECASE)
 SUMMARY = re.compile(r"total|sum|gesamt|peak|phf|%|average|mean|hour|factor|break|^#", re.IGNORECASE)
-
-_MOST_LANES = 6
 
 
 class Row(NamedTuple):
@@ -79,7 +78,7 @@ class Rows:
                     is_repeated = texts == [self._sheet.text(header.last, k) for k in counted]
                     other_headings = None if is_repeated else number
                     continue
-                if is_first and _are_lanes(caption, texts):
+                if is_first and is_legend(texts) and not SUMMARY.search(caption):
                     continue
                 is_sum = self._is_sum(number, caption, texts, is_after_total)
                 is_after_total |= bool(SUMMARY.search(caption))
@@ -158,12 +157,6 @@ def _clock(text: str, has_hours: bool) -> Interval | None:
     if re.fullmatch(r"(\d{5}|0)[.,]\d{3,}", text):
         return Interval(round(float(text.replace(",", ".")) % 1 * DAY / 60) * 60, None)
     return Interval(0, None) if text and date_in(text) == text else interval_in(text)
-
-
-def _are_lanes(caption: str, texts: list[str]) -> bool:
-    """Whether a row above the first interval gives each movement's number of lanes."""
-    is_few = all(re.fullmatch(rf"[0-{_MOST_LANES}]([.,]\d+)?", text) for text in texts)
-    return is_few and not SUMMARY.search(caption)
 
 
 @lru_cache(maxsize=4096)

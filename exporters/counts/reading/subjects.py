@@ -122,6 +122,7 @@ class Subjects:
             raise self._block.sheet.error(*place, f"{label!r} could mean from that side or towards it. {how}")
         if turn is None or heading is None or parts.rest:
             kind, unknown = None if parts.rest else kind, self._unknown(column, row, parts)
+            label = f"{unknown[0]} {label}" if unknown == (self._block.titles.line,) else label
             subject = Subject(label, kind=kind, variant=variant, class_name=class_name, unknown=unknown)
             return Meaning(column, parts, subject)
         bend = (parts.bend or 0) if turn in ("left", "right") else 0
@@ -134,19 +135,21 @@ class Subjects:
         texts += (sheet.text(number, k) for number in self._block.rows for _, k in self._labels)
         return [text for text in texts if parts_of(text).point is not None] or [column.label, *row.labels]
 
-    def _unknown(self, column: ValueColumn, row: Row, parts: Parts) -> str:
-        """The heading or the label that the user has to explain, as the match table names it."""
-        sheet = self._block.sheet
-        for (role, k), text in zip(self._labels, row.labels, strict=True) if not column.parts.rest else ():
+    def _unknown(self, column: ValueColumn, row: Row, parts: Parts) -> tuple[str, ...]:
+        """The headings or the labels that the user has to explain, as the match table names them."""
+        sheet, header = self._block.sheet, self._header
+        if column.parts.rest:
+            return (heading_named(sheet, header.last, column.place),)
+        labels = []
+        for (role, k), text in zip(self._labels, row.labels, strict=True):
             stated = parts_of(text, "from")
-            is_unclear = stated.rest or not stated.is_known
-            if is_unclear and (role == "turn" or (role in _OF_MOVEMENT and stated.heading is None)):
+            if not stated.is_known and (role == "turn" or (role in _OF_MOVEMENT and stated.heading is None)):
                 is_code = len(text) < 3 or not words_of(text)  # it could stand in other columns too
-                return f"{sheet.text(self._header.last, k)} = {text}" if is_code else text
-        if self._header.has_movements_in_rows and not column.parts.rest:
-            return row.labels[0]
-        lacks_approach = parts.heading is None and not column.parts.rest
-        return (column.above if lacks_approach else "") or heading_named(sheet, self._header.last, column.place)
+                labels.append(f"{sheet.text(header.last, k)} = {text}" if is_code else text)
+        if labels or header.has_movements_in_rows:
+            return tuple(labels or row.labels[:1])
+        above = (column.above or self._block.titles.line) if parts.heading is None else ""
+        return (above or heading_named(sheet, header.last, column.place),)
 
     def _with_labels(self, column: ValueColumn, row: Row) -> tuple[Parts, str]:
         """What the heading of a column and the labels of a row say together, and the approach's street."""

@@ -15,6 +15,7 @@ _OTHER_KEYS = {"file", "project", "client", "job", "observer", "counter", "type"
 _COORDINATES = {"lat", "latitude", "lon", "lng", "long", "longitude", "coordinates", "gps"}
 _TWO_STREETS = re.compile(r"\S (?:&|@|at|and|/) \S", re.IGNORECASE)
 _STREETS_AND_CLASS = re.compile(r"(.+\S) *(?: - |, |\()([^-,(]+?)\)?")
+_GROUPS_PRINTED = re.compile(r"groups? printed ?- ?(\S.*)", re.IGNORECASE)  # the classes of a count board
 _DEGREES = re.compile(r"(-?\d{1,3}[.,]\d{3,})[^\w-]{0,2}([SW]\b)?")
 _CLASS_KEYS = {"class", "classification", "vehicle", "vehicles", "mode", "groups"}
 _SHARES = re.compile(r"^%|\bpercent(ages?)?\b|\bphf\b|\bspeeds\b|\(%\)|%$", re.IGNORECASE)
@@ -111,6 +112,8 @@ class Titles:
         return replace(self, latitude=degrees[0], longitude=degrees[1]) if len(degrees) > 1 else self
 
     def _with_line(self, text: str) -> "Titles":
+        if printed := _GROUPS_PRINTED.fullmatch(text[:200]):
+            return replace(self, class_name=printed[1], line="", holds_no_traffic=False)
         both = _STREETS_AND_CLASS.fullmatch(text[:200])
         if both and has_street(both[1]) and parts_of(both[2]).is_known and class_in(both[2]):
             return replace(self._with_line(both[1]), class_name=class_in(both[2]), line="")

@@ -59,6 +59,8 @@ def _scopes(total: Cell, totals: Sequence[Cell], counts: Sequence[Cell]) -> Iter
     of_turn = [cell for cell in of_kind if turn in (None, cell.parts.turn)]
     yield [cell for cell in of_turn if heading in (None, cell.parts.heading)]
     yield of_turn  # the last approach's heading may reach over the junction's total
+    if heading is None:  # both approaches of one street
+        yield from ([cell for cell in of_turn if cell.parts.heading in (own, own + 180)] for own in (0, 90))
     if kind == "truck":
         heavy = [cell for cell in counts if _is_of_class(cell, kind)]
         yield [cell for cell in heavy if heading in (None, cell.parts.heading)]
