@@ -85,6 +85,15 @@ def test_a_skewed_road_is_told_by_its_neighbours(tmp_path):
     ]
 
 
+def test_the_table_that_is_written_keeps_what_headings_mean(tmp_path):
+    net, site = star(tmp_path, 45, 135, 225, 315), tmp_path / "site"
+    counts = counts_file(tmp_path, {"Signal: c": {"NBT": 9, "SBT": 4, "Lux": 70}})
+    (tmp_path / "meanings.csv").write_text("heading,means\nLux,Note\n")
+    for table in (tmp_path / "meanings.csv", site / "match.csv"):
+        with pytest.raises(intergreen.InputError, match="cannot be matched for sure"):
+            intergreen.scenario_from_counts(net, counts, site, match=table)
+
+
 def test_an_unsure_way_is_a_question_and_its_answer_holds(tmp_path):
     net, site = star(tmp_path, 45, 135, 225, 315), tmp_path / "site"
     counts = counts_file(tmp_path, {"Signal: c": {"NBT": 9, "SBT": 4}})
