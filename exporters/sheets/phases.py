@@ -37,8 +37,8 @@ def green_text(groups: Collection[str]) -> str:
 
 
 def switches_text(seconds: Mapping[str, float]) -> str:
-    """Return a transition's ends or starts in order of time, such as "F1 at 0; K1, K3 at 10"."""
+    """Return a transition's ends or starts in order of time, such as "F1 at 0 s; K1, K3 at 10 s"."""
     return "; ".join(
-        f"{', '.join(group for group in seconds if seconds[group] == second)} at {round(second, 3):g}"
+        f"{', '.join(group for group in seconds if seconds[group] == second)} at {round(second, 3):g} s"
         for second in sorted(set(seconds.values()))
     )

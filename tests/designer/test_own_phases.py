@@ -259,9 +259,9 @@ def test_the_fewest_phases_say_how_they_differ_from_the_plans():
 def test_the_sheet_the_report_and_the_drawing_show_the_plans_transitions(tmp_path):
     intergreen.export(TWO_STREETS, THEIR_PLAN, tmp_path / "t.xlsx", to="xlsx")
     rows = [row[:7] for row in load_workbook(tmp_path / "t.xlsx").active.values]
-    assert (1, "K1, F1", 1, 14, 16, "F1 at 0; K1 at 10", "K2 at 15; F2 at 16") in rows
+    assert (1, "K1, F1", 1, 14, 16, "F1 at 0 s; K1 at 10 s", "K2 at 15 s; F2 at 16 s") in rows
     intergreen.write_report(tmp_path / "r.html", intergreen.evaluate(TWO_STREETS, THEIR_PLAN), TWO_STREETS)
-    assert "F1 at 0; K1 at 10" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "F1 at 0 s; K1 at 10 s" in (tmp_path / "r.html").read_text(encoding="utf-8")
     phase, bars, *_ = intergreen.phase_drawing(TWO_STREETS, intergreen.phases(TWO_STREETS, THEIR_PLAN)).axes
     assert phase.texts[-1].get_text() == "14 s, from second 1\nthen 16 s to phase 2"
     assert " ".join(text.get_text().strip() for text in bars.texts) == "0 F1 10 K1 15 K2 16 F2"
