@@ -43,8 +43,8 @@ class Phases:
         for red in cluster.junction.kept_reds:
             found |= dict.fromkeys(filter(None, (phase.difference(red.groups) for phase in self.widest)))
         self.all = list(found)
-        protected = {turn.group for turn in cluster.junction.protected_turns}
-        self._arrows = {group: leading_arrow_of(cluster.junction, group) for group in protected}
+        turns = {turn.group for turn in cluster.junction.protected_turns}
+        self._arrows = {group: leading_arrow_of(cluster.junction, group) for group in turns}
 
     def fresh(self, cycle: int, rng: random.Random, wide: bool = True) -> Schedule | None:
         """A random short sequence that serves every group."""

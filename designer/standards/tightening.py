@@ -56,6 +56,9 @@ def _group(stated: SignalGroup, wanted: SignalGroup, unedited: SignalGroup) -> S
     rules = {key: max(getattr(stated, key), getattr(wanted, key)) for key in ("min_green", "yellow", "red_amber")}
     for key, choose in (("min_red", max), ("max_red", min), ("may_stay_green", min)):
         rules[key] = _stricter(choose, stated, wanted, unedited, key)
+    if stated.shortest_red is not None:  # else the file is too old to say what today's program allows
+        unchanged = (key for key in ("max_greens", "shortest_red") if getattr(stated, key) == getattr(unedited, key))
+        rules |= {key: getattr(wanted, key) for key in unchanged}
     return SignalGroup.model_validate(stated.model_dump(exclude_unset=True) | rules)
 
 

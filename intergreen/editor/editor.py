@@ -194,8 +194,10 @@ class Editor:
                 name: document.opened.junctions[name] for name in document.rules.limits
             }
             plans = (step.plan, step.plan.with_timings(limits_from))
-            options = (request.freedom, request.budget, document.rules.max_greens)
-            work = partial(actions.optimised, network, *plans, step.locked, *options)
+            most_greens = document.rules.max_greens
+            work = partial(
+                actions.optimised, network, *plans, step.locked, request.freedom, request.budget, most_greens
+            )
             self._start("Optimising", work, self._take_optimised, holds_plan=True)
             return self.view(request)
 

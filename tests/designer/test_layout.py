@@ -144,7 +144,7 @@ def test_a_merge_stops_conflicting_when_the_exit_has_lanes_enough():
         return intergreen.layout(site(cycle=100, legs=legs | {"east": {"bearing": 90, "room": room}})).best
 
     assert best(1).growth < 1
-    assert best(2).growth == pytest.approx(0.95 / 0.5)  # each has all but its own yellow and red
+    assert best(2).growth == pytest.approx(0.92 / 0.5)  # each has all but its own yellow and 5 s of red
     assert best(2).legs["west"].exits == 0
 
 

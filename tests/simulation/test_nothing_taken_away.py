@@ -155,6 +155,11 @@ def test_a_network_file_keeps_its_rules_unless_a_standard_is_named(with_arrows):
         retime(with_arrows, standard="simulaton")
 
 
+def test_a_program_with_one_green_a_group_allows_no_second_green_and_no_short_red(tmp_path):
+    groups = signal_of(crossroads(tmp_path, two_phases())).junction.groups.values()
+    assert {(group.max_greens, group.shortest_red) for group in groups} == {(1, 5)}
+
+
 def test_each_approach_keeps_a_red_in_which_to_cross_it(tmp_path):
     config = crossroads(tmp_path, two_phases())
     kept = {red.name: red.min_red for red in signal_of(config).junction.kept_reds}

@@ -51,8 +51,10 @@ def _with_longest_greens(problem: Problem, timing: Timing) -> Timing:
     """The greens keep their order, but a protected turn or a kept red may go wherever it is least in the way."""
     fitted = problem.fitted_to(timing)
     order, _ = fitted.order_of(timing)
-    held = {place: (z, z) for place, z in order.items() if not any(map(is_window, fitted.ties[place].groups))}
-    form, loss = _tying_with(replace(fitted, held=held), timing)
+    between_greens = [place for place, tie in enumerate(fitted.ties) if not any(map(is_window, tie.groups))]
+    form, loss = _tying_with(
+        replace(fitted, held={place: (order[place], order[place]) for place in between_greens}), timing
+    )
     form.milp.objective = loss + shortness(form.milp, form.times, timing.cycle)
     first = minimise(form.milp, nodes=_NODES)
     if not first.values:
