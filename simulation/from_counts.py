@@ -88,7 +88,7 @@ def scenario_from_counts(
         progress(0.1, "reading the counts")
         sources = read_sources(paths, table, notes, left_hand=graph.roads.left_hand)
         if not (mapped := Signals(graph, net)).places:
-            raise InputError(f"{road_map}: the map has no traffic signal at a junction")
+            raise InputError(f"{road_map}: the map has no traffic signal at a junction, or within 80 m before one")
         counted, timed = matched_to_net(
             sources.counts, sources.timed, sources.synchro, mapped, sources.given, date, notes
         )

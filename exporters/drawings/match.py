@@ -34,7 +34,7 @@ def match_drawing(
     rows = math.ceil(len(drawn) / _COLUMNS)
     figure = Figure(figsize=(12, 4.5 + 4.2 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, _COLUMNS)
-    _map(figure.add_subplot(grid[0, :]), roads, signals, {own.place.id for own in matches})
+    _map(figure.add_subplot(grid[0, :]), roads, signals, {signal for own in matches for signal in own.place.signals})
     for k, match in enumerate(drawn):
         _junction(figure.add_subplot(grid[1 + k // _COLUMNS, k % _COLUMNS]), match, -1 if left_hand else 1)
     return figure
@@ -46,8 +46,9 @@ def _map(ax: Axes, roads: Sequence[Sequence[Point]], signals: Mapping[str, Point
         if points := [point for name, point in signals.items() if (name in counted) == is_counted]:
             x, y = np.array(points).T
             ax.scatter(x, y, s=60, c=fill, edgecolors=INK, zorder=3, label=label)
-    for name in signals if len(signals) <= _MOST_DRAWN else counted:
-        ax.annotate(short(name, 30), signals[name], (6, 6), textcoords="offset points", fontsize=9)
+    for k, name in enumerate(sorted(signals if len(signals) <= _MOST_DRAWN else counted, key=signals.__getitem__)):
+        offset = (6, -14 if k % 2 else 6)  # so that those of neighbours do not cover each other
+        ax.annotate(short(name, 30), signals[name], offset, textcoords="offset points", fontsize=9)
     ax.autoscale()
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xticks=[], yticks=[])

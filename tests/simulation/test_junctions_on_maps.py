@@ -160,6 +160,28 @@ def test_a_slip_lanes_light_is_its_junctions_and_the_road_that_it_joins_has_none
     assert {own[through.index] + own[slip.index] for own in states} == {"Gg", "yy", "rr"}
 
 
+@pytest.mark.thorough
+def test_at_a_single_point_interchange_each_turn_takes_its_branch_of_the_ramp(tmp_path):
+    half = [
+        [(25, -250), (25, -70), (15, -25), (-20, 0)],
+        [(25, -70), (35, -20), (60, 0)],
+        [(-20, 0), (15, 26), (25, 70), (25, 250)],
+        [(60, 0), (35, 20), (25, 70)],
+    ]
+    roads = [([(x, 0) for x in (-250, -60, -20, 20, 60, 250)], BIRCH | {"lanes": "4"})]
+    roads += [([(side * x, side * y) for x, y in path], LINK) for side in (1, -1) for path in half]
+    counts = "Time,NBL,NBR,SBL,SBR,EBL,EBT,EBR,WBL,WBT,WBR\n8:00-8:15,5,6,7,8,9,40,10,11,41,12\n"
+    (table := tmp_path / "table.csv").write_text("counts,signal\ncounts,3\n")
+    result = built(drawn(tmp_path, roads, [(-20, 0), (20, 0)]), counts, match=table)
+    ways = {n: list(dict.fromkeys(own.strip("-")[:3] for own in edges.split())) for edges, n in routes(result).items()}
+    assert [ways[n] for n in (5, 6, 9, 12)] == [
+        ["101", "100"],
+        ["101", "102", "100"],
+        ["100", "103"],
+        ["100", "104", "103"],
+    ]
+
+
 def test_the_table_joins_a_nets_signals_and_the_counts_name_them(tmp_path):
     nodes = {"w": (-200, 0), "a": (0, 0), "b": (50, 0), "c": (400, 0), "e": (600, 0), "n": (0, 200), "s": (50, -200)}
     net = net_of(tmp_path, nodes | {"m": (400, 200)}, ["w-a", "a-b", "b-c", "c-e", "n-a", "s-b", "m-c"], signals="abc")
@@ -197,6 +219,7 @@ def test_streets_are_known_as_people_write_them(counted, mapped, is_same):
     assert is_same_street(counted, mapped) == is_same
 
 
+@pytest.mark.thorough
 def test_the_ends_of_an_interchange_are_told_by_their_motorway_and_their_movements(tmp_path):
     ramp, motorway = LINK | {"highway": "motorway_link"}, {"highway": "motorway", "ref": "I 5"}
     roads = [([(-300, 0), (-60, 0), (60, 0), (300, 0)], BIRCH)]
@@ -219,6 +242,12 @@ def test_the_side_of_the_road_is_told_by_divided_roads_and_roundabouts(tmp_path,
         "roundabouts",
     )
     assert side_of_road(read_extract(drawn(tmp_path, crossroads(), []))) is None
+
+
+def test_counts_of_streets_that_are_not_on_the_map_are_left_out(tmp_path):
+    result = built(star(tmp_path), COUNTS + COUNTS.replace("Alder Street & Birch Road", "Cedar Lane & Elm Road"))
+    assert list(result.signals) == ["Alder Street & Birch Road"]
+    assert (result.accounts[0].vehicles.read, result.accounts[0].vehicles.used) == (420, 210)
 
 
 def test_a_packed_extract_gives_the_same_scenario(tmp_path):
@@ -259,6 +288,7 @@ def test_synchros_speeds_and_lanes_replace_those_of_a_map_and_are_listed(tmp_pat
     assert {round(3.6 * own.speed) for own in links if own.turn == "through"} == {48, 64}
 
 
+@pytest.mark.thorough
 def test_a_net_in_its_own_folder_is_corrected_in_a_copy(tmp_path):
     nodes = {"c": (0, 0), "n": (0, 200), "e": (200, 0), "s": (0, -200), "w": (-200, 0)}
     net = net_of(tmp_path, nodes, ["n-c", "e-c", "s-c", "w-c"], options=["--default.speed", "25"])

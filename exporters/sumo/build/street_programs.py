@@ -164,8 +164,9 @@ def _groups_of_links(junction: Junction, match: Match, links: list[Connection]) 
 
 
 def _passing(link: Connection, place: Place, movements: Mapping[tuple[str, str], Movement]) -> list[tuple[str, ...]]:
-    """Return the phases of each movement whose route takes a link, the straightest first."""
-    ways = (way for way in place.turnings if (link.edge, link.to_edge) in itertools.pairwise(way.path))
+    """Return the phases of each movement whose route takes a link, the straightest first, or else its slip lane."""
+    ways = [way for way in place.turnings if (link.edge, link.to_edge) in itertools.pairwise(way.path)]
+    ways = ways or [way for way in place.turnings if way.start not in way.path and link.edge == way.path[-2]]
     found = (movements.get((way.start, way.end)) for way in sorted(ways, key=lambda own: abs(own.swing)))
     return [own.groups for own in found if own and own.groups]
 

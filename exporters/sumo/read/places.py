@@ -11,7 +11,7 @@ import networkx as nx
 from pyproj import Proj
 from pyproj.exceptions import ProjError
 
-from designer.model.geometry import angle_between
+from designer.model.geometry import angle_between, swing
 from exporters.common.safe_xml import stream
 from exporters.counts.places import JOINED, Place, Turning
 from exporters.sumo.read.road_graph import RoadGraph
@@ -22,6 +22,7 @@ _REACH = 150  # metres from the stop line, within which a slip lane leaves and j
 _SLIP_SWINGS = (30, 150)  # degrees
 _ALIKE = 15  # degrees; of two branches that bend alike, the wider is the main road
 _OWN_LIGHTS = 60  # metres, within which another signal on a slip lane is a part of the junction
+_SPLAYS = (25, 75)  # degrees, by which a branch of a ramp bends towards its turn
 _BACK = 160  # degrees
 
 
@@ -174,10 +175,27 @@ def _root(branch: str, branches: Mapping[str, str]) -> str:
     return branch
 
 
+def _unsplayed(graph: RoadGraph, edge: str, *, is_entry: bool) -> str:
+    """Return the edge that gives a leg its bearing. A ramp that splays out for its turns has that before the fork."""
+    road = graph.before(edge, _REACH) if is_entry else graph.after(edge, _REACH)
+    branches = graph.graph.out_degree if is_entry else graph.graph.in_degree
+    for own in itertools.takewhile(graph.is_one_way, road):
+        if own != edge and branches(own) > 1:
+            bend = swing(graph.edges[own].bearings[1], graph.edges[edge].bearings[1] + 180)
+            if not is_entry:
+                bend = swing(graph.edges[edge].bearings[0] + 180, graph.edges[own].bearings[0])
+            return own if _SPLAYS[0] < (bend if graph.roads.left_hand else -bend) < _SPLAYS[1] else edge
+    return edge
+
+
+def _swing(graph: RoadGraph, entry: str, end: str) -> float:
+    return graph.swing(_unsplayed(graph, entry, is_entry=True), _unsplayed(graph, end, is_entry=False))
+
+
 def _turning(graph: RoadGraph, entry: str, end: str, path: list[str]) -> Turning:
-    edge, swing = graph.edges[entry], graph.swing(entry, end)
-    is_back = abs(swing) > _BACK or graph.graph.get_edge_data(entry, end, {}).get("is_u_turn", False)
-    return Turning(entry, end, (edge.bearings[1] + 180) % 360, swing, tuple(path), edge.name, is_back)
+    edge, degrees = graph.edges[_unsplayed(graph, entry, is_entry=True)], _swing(graph, entry, end)
+    is_back = abs(degrees) > _BACK or graph.graph.get_edge_data(entry, end, {}).get("is_u_turn", False)
+    return Turning(entry, end, (edge.bearings[1] + 180) % 360, degrees, tuple(path), graph.edges[entry].name, is_back)
 
 
 def _direct(graph: RoadGraph, signal: str, entry: str) -> Iterator[Turning]:
@@ -192,8 +210,8 @@ def _direct(graph: RoadGraph, signal: str, entry: str) -> Iterator[Turning]:
             yield _turning(graph, entry, end, path)
 
 
-def _is_near_side(graph: RoadGraph, swing: float) -> bool:
-    return _SLIP_SWINGS[0] <= swing * (-1 if graph.roads.left_hand else 1) <= _SLIP_SWINGS[1]
+def _is_near_side(graph: RoadGraph, degrees: float) -> bool:
+    return _SLIP_SWINGS[0] <= degrees * (-1 if graph.roads.left_hand else 1) <= _SLIP_SWINGS[1]
 
 
 def _slips(graph: RoadGraph, signal: str, entry: str, exits: list[str]) -> Iterator[Turning]:
@@ -204,7 +222,7 @@ def _slips(graph: RoadGraph, signal: str, entry: str, exits: list[str]) -> Itera
         ends = (graph.roads.positions[graph.edges[own].end] for own in (edge, entry))
         return edge not in approach and math.dist(*ends) <= _OWN_LIGHTS
 
-    for end in (own for own in exits if _is_near_side(graph, graph.swing(entry, own))):
+    for end in (own for own in exits if _is_near_side(graph, _swing(graph, entry, own))):
         leaving = graph.after(end, _REACH)
         if is_near(leaving[-1]):  # the slip lane may join at a signal of its own
             onward = [

@@ -160,8 +160,11 @@ class _Streets:
             path, metres = [node, first], arcs[first]["metres"]
             while metres <= _SET_BACK:
                 if self._is_junction(last := path[-1]):
-                    if last not in self._lit or not _is_crossing(tags):
-                        yield _StopLine(path, metres) if last not in self._lit else _StopLine([last], 0)
+                    # Before a node with a signal of its own, only one that faces it is surely its stop line.
+                    if last not in self._lit or (facing and not _is_crossing(tags)):
+                        yield _StopLine(path, metres)
+                    elif not _is_crossing(tags):
+                        yield _StopLine([last], 0)
                     break
                 onward = [own for own in self._graph.succ[last] if own not in path]
                 if not onward or (last in self._lit and not _is_crossing(self._signals[last])):
