@@ -103,6 +103,7 @@ def test_the_signals_of_a_map_enclose_its_junctions(tmp_path, roads, signals, ta
     assert [len(own) for own in signalised(read_extract(path)).junctions] == sizes
 
 
+@pytest.mark.thorough
 def test_a_stop_line_that_lies_far_back_stays_there(tmp_path):
     roads = roads_of(built(drawn(tmp_path, crossroads(12, 50), [(0, -50), (0, 12), (12, 0)]), COUNTS))
     (links,) = roads.by_signal().values()
@@ -244,6 +245,7 @@ def test_the_side_of_the_road_is_told_by_divided_roads_and_roundabouts(tmp_path,
     assert side_of_road(read_extract(drawn(tmp_path, crossroads(), []))) is None
 
 
+@pytest.mark.thorough
 def test_counts_of_streets_that_are_not_on_the_map_are_left_out(tmp_path):
     result = built(star(tmp_path), COUNTS + COUNTS.replace("Alder Street & Birch Road", "Cedar Lane & Elm Road"))
     assert list(result.signals) == ["Alder Street & Birch Road"]

@@ -67,7 +67,7 @@ def _links(
             for k, lane in enumerate(lanes)
         ]
     links = (own for own in graph.roads.by_node[graph.edges[entry].end] if own.edge == entry and own.to_edge in exits)
-    old = [(own.to_edge, *(int(lane.rpartition("_")[2]) for lane in own.link)) for own in links]
+    old = [(own.to_edge, int(own.link[0].rpartition("_")[2]), int(own.link[1].rpartition("_")[2])) for own in links]
     for tag, ours, theirs in (("delete", old, new), ("connection", new, old)):
         for end, lane, to_lane in (own for own in ours if own not in theirs):
             sizes = (_first_lane(graph, edge) + counts.get(edge, graph.edges[edge].car_lanes) for edge in (entry, end))

@@ -101,7 +101,7 @@ def _copy(source: Path, copy: Path, speeds: Speeds, signals: Signalised) -> None
 
 def first_net(net: Path, extract: Extract, signals: Signalised) -> FirstNet:
     """Mark the guessed speeds in netconvert's net, and give each road its names."""
-    root, guesses, others = read_tree(net), {}, other_names(extract)
+    root, guesses, others = read_tree(net), dict[str, Speed](), other_names(extract)
     speeds = speeds_of(extract, signals.driveways)
     for edge in root.iter("edge"):
         name = edge.attrib["id"]
@@ -138,7 +138,7 @@ def write_last_inputs(
         root.extend(changes)
     options = {"sumo-net-file": first.name, "tls.unset": ",".join(node for node in lit if node not in kept)}
     for option, root in {"node-files": nodes, "edge-files": edges, "connection-files": links}.items():
-        options[option] = f"{root.tag}.xml"
+        options[option] = f"{option}.xml"
         first.with_name(options[option]).write_text(to_text(root), encoding="utf-8")
     flags = ("tls.rebuild", "no-turnarounds", "output.street-names", "offset.disable-normalization")
     return options | dict.fromkeys(flags, "true")
