@@ -159,7 +159,8 @@ class _NodeEdit:
                 self._put_setting("MinSplit", number, shortest)
             if new.passage is not None and new.passage != old.passage:
                 self._put_setting("VehExt", number, new.passage)
-                self.notes.append(f"phase {number} now has a passage time of {new.passage:g} s")
+                if self.today.utdf.phases.has("VehExt", self.today.name):
+                    self.notes.append(f"phase {number} now has a passage time of {new.passage:g} s")
         if records := [record for record in _SAFETY_TIMES if record in raised]:
             self.notes.append(f"{joined(records)} {'were' if records[1:] else 'was'} raised to the network's")
 

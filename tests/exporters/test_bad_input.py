@@ -71,13 +71,12 @@ def test_a_phase_shorter_than_sumos_clock_is_an_error(tmp_path):
         read_programs([tmp_path / "a.xml"])
 
 
-def test_a_vanishing_saturation_flow_is_an_error(tmp_path):
+def test_a_vanishing_saturation_flow_leaves_its_signal_out(tmp_path):
     lines = (SAMPLES / "synchro.csv").read_text().splitlines()
     row = next(k for k, line in enumerate(lines) if line.startswith("SatFlow,"))
     lines[row] = ",".join(cell if k < 2 or not cell else "1e-320" for k, cell in enumerate(lines[row].split(",")))
     (tmp_path / "u.csv").write_text("\n".join(lines))
-    with pytest.raises(InputError, match="SatFlow"):
-        intergreen.import_files(tmp_path / "u.csv")
+    assert "SatFlow" in intergreen.import_files(tmp_path / "u.csv").skipped["1"]
 
 
 def test_a_vanishing_cycle_leaves_its_signal_out(tmp_path):

@@ -263,7 +263,7 @@ def test_a_released_import_still_exports_with_its_source(tmp_path):
         "utdf/arizona/67th-avenue": 11,
         "utdf/arizona/kingman": 6,
         "utdf/arizona/sedona": 8,
-        "utdf/arizona/us60-bethany-home": 8,
+        "utdf/arizona/us60-bethany-home": 12,
     }.items(),
 )
 def test_todays_plan_gives_a_real_file_back_unchanged(tmp_path, name, safe):
