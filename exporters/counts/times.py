@@ -11,6 +11,7 @@ _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _DAY_OF_MONTH = r"\d\d?(?:st|nd|rd|th|\.)?"
 _DATE = re.compile(
     rf"(?<![\d:])(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_DAY_OF_MONTH}[ -]{_MONTH}[ ,-]+\d{{2,4}}"
+    rf"|\d{{4}}[ -]{_MONTH}[ -]\d\d?"
     rf"|{_MONTH} {_DAY_OF_MONTH},? \d{{4}}|(?:19|20)\d\d[01]\d[0-3]\d)(?![\d:])",
     re.IGNORECASE,
 )
@@ -40,9 +41,9 @@ def date_key(text: str) -> tuple[int, ...]:
     if not (date := date_in(text).lower()):
         return ()
     numbers = [int(own) for own in ((date[:4], date[4:6], date[6:]) if date.isdigit() else re.findall(r"\d+", date))]
+    year = numbers.pop(0 if numbers[0] > 31 else -1)
     if month := next((k for k, name in enumerate(_MONTHS, 1) if name in date), None):
         numbers.insert(0, month)
-    year = numbers.pop(0 if numbers[0] > 31 else -1)
     return (year + 2000 * (year < 100), *numbers)
 
 

@@ -56,7 +56,7 @@ _COUNT_WORDS = "vehicles veh vph volume volumes vol count counts flow demand kfz
 _COUNTS = frozenset(_COUNT_WORDS.split())
 _OTHER_FIGURES = """note notes comment comments remark remarks description weather temperature temp rain speed speeds
     occupancy headway queue queues delay percent percentage pct share ratio factor phf average avg mean rolling running
-    cumulative id index row rank year month week weekday duration seconds seconde code uid lanes"""
+    cumulative id index row rank year month week weekday duration length size seconds seconde code uid lanes"""
 _NO_TRAFFIC = frozenset(_OTHER_FIGURES.split())
 _POINT = "|".join(sorted(_POINTS, key=len, reverse=True))
 _PIECES = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")

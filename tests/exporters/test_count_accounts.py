@@ -5,8 +5,8 @@ import json
 import random
 from collections import Counter
 
-import openpyxl
 import pytest
+from count_files import saved
 from helpers import SAMPLES, SHARED, command, lone, needs_shared
 
 import intergreen
@@ -28,21 +28,6 @@ def table(counts, turns=TURNS, times=CLOCK, title=None):
     approaches = [cell for a in ("North", "East", "South", "West") for cell in (f"{a}bound", *[""] * (len(turns) - 1))]
     rows = [["", *approaches], ["Start Time", *turns * 4], *([time, *counts * 4] for time in times)]
     return [[title], *rows] if title else rows
-
-
-def saved(folder, content, name="counts"):
-    """Rows as CSV, or a dictionary of them as a workbook."""
-    if isinstance(content, list):
-        (path := folder / f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in content))
-        return path
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in content.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := folder / f"{name}.xlsx")
-    return path
 
 
 def read(*paths):
@@ -198,7 +183,7 @@ SUMMARY = [["", *TURNS, "Total"], *([f"{a}bound", 12, 80, 18, 110] for a in ("No
         ],
         [["Movement", *CLOCK, "Total"], ["NBT", 200, 100, 300], ["SBT", 40, 100, 140], ["Total", 240, 200, 440]],
         [*table(LIGHT), ["Grand Total", *(12, 80, 18) * 4], ["Unshifted", *(11, 75, 18) * 4], ["", *(92, 94, 100) * 4]],
-        [["Time", "NBL", "NBT", "Total"], ["16:00", "n/a", 440, '"1,200"']],
+        [["Time", "NBL", "NBT", "Total"], ["16:00", "n/a", 440, "1,200"]],
         {"Summary": SUMMARY, "Counts": table(LIGHT)},
         {"Counts": table(LIGHT), "Approaches": [["Time", "NB", "SB"], *([time, 55, 55] for time in CLOCK)]},
         {"Counts": table(LIGHT), "Chart": [["Time", "Total"], *([time, 220] for time in CLOCK)]},

@@ -5,8 +5,8 @@ import datetime
 import re
 from collections import Counter
 
-import openpyxl
 import pytest
+from count_files import saved
 from helpers import ROOT, SAMPLES, command
 
 import intergreen
@@ -55,22 +55,6 @@ def clock(k):
 
 def over(headings, width):
     return [cell for heading in headings for cell in (heading, *[""] * (width - 1))]
-
-
-def saved(folder, content, name="counts"):
-    """Rows as CSV, or a dictionary of them as a workbook."""
-    if isinstance(content, list):
-        with (path := folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows(content)
-        return path
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in content.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := folder / f"{name}.xlsx")
-    return path
 
 
 def read(path, match=None):
@@ -308,13 +292,13 @@ def long_rows(headings, cells):
     return [headings, *(cells(code, stamp(k), count is trucks, count(code, k)) for code, k, count in each)]
 
 
-def city_with_flag():
+def city_with_flag(form="%m/%d/%Y %I:%M:%S %p"):
     headings = "record_id device_id read_date intersection_name direction movement heavy_vehicle volume speed_average "
     headings += "seconds_in_zone_stddev month day year hour minute day_of_week bin_duration"
     return long_rows(
         headings.split(),
         lambda code, at, is_heavy, n: [
-            *(f"5e7c{n}", 7038, f"{at:%m/%d/%Y %I:%M:%S %p}", NAME, BOUND[code[:2]].upper(), TURN[code[2]], is_heavy),
+            *(f"5e7c{n}", 7038, at.strftime(form), NAME, BOUND[code[:2]].upper(), TURN[code[2]], is_heavy),
             *(n, 9.3, 27.248, at.month, at.day, at.year, at.hour, at.minute, 2, 900),
         ],
     )
@@ -437,6 +421,17 @@ def test_a_class_that_is_centred_above_a_table_is_that_of_all_its_columns(tmp_pa
     for title, count in {"Cars": cars, "Trucks": trucks}.items():
         rows += [[*[""] * column, title], ["Time", *CODES], *([clock(k), *line(count, [k])] for k in QUARTERS)]
     assert vehicles(read(saved(tmp_path, rows))[0][0]) == expected(car=cars, truck=trucks)
+
+
+@pytest.mark.parametrize("form", ["%Y %b %d %I:%M:%S %p", "%A, %B %d, %Y %H:%M", "%Y-%m-%dT%H:%M:%S.000"])
+def test_the_time_may_stand_in_the_date(tmp_path, form):
+    (day,), _ = read(saved(tmp_path, [row[:8] + row[-1:] for row in city_with_flag(form)]))
+    assert vehicles(day) == expected(car=cars, truck=trucks)
+
+
+def test_a_stamp_that_is_not_understood_is_not_taken_for_a_day(tmp_path):
+    with pytest.raises(intergreen.InputError, match="row 2, column C: expected a date and a time"):
+        read(saved(tmp_path, [row[:8] + row[-1:] for row in city_with_flag("day %j at %H:%M")]))
 
 
 def test_a_bad_cell_in_a_table_of_intervals_is_never_passed_over(tmp_path):

@@ -66,8 +66,9 @@ def counts_in(sheets: list[Sheet], path: Path, notes: list[str]) -> list[Study]:
     if not found:
         raise InputError(
             f"{path}: no turning counts were found. They need an approach and a turn, such as NBL or 'From North' "
-            "above 'Left', in their headings or in each row; counts of whole roads or of detectors have none. A table "
-            "with the columns heading and means, passed with --match, says what other headings stand for"
+            "above 'Left', in their headings; or those in each row, beside one column of counts such as 'Volume'. "
+            "Counts of whole roads or of detectors have no turns. A table with the columns heading and means, passed "
+            "with --match, says what other headings stand for"
         )
     return [study for own in found.values() for study in own]
 

@@ -46,6 +46,8 @@ def named_role(heading: str) -> Role | None:
         return None
     if (parts.turn and parts.heading is not None) or (words & {"long", "class"} and class_in(heading)):
         return None
+    if words & {"duration", "length", "size", "seconds"}:
+        return None  # 900 under "bin_duration" is not nine o'clock
     role = next((role for role, names in _NAMES.items() if words & names), None)
     if (role == "kind" and words & _NAMES["turn"]) or {"approach", "direction"} <= words:
         return "turn"  # a bare compass point under "Approach direction" could mean from there or towards it

@@ -91,7 +91,7 @@ class Rows:
                 half = next(filter(None, (half_in(cells[k]) for k in beside)), self._block.titles.half)
                 reading = Reading(cells[time], interval.start, half, partial(self._sheet.error, number, time))
             labels, length = tuple(cells[k] for k in self._labels), interval.length if interval else None
-            yield Row(number, cells, names, self._date(cells), labels, reading, length, interval is None)
+            yield Row(number, cells, names, self._date(number, cells), labels, reading, length, interval is None)
 
     def _require_no_time(self, cells: list[str], headings: int) -> None:
         """Headings that are not understood end the table. Below them may stand a summary, but no more intervals."""
@@ -123,9 +123,12 @@ class Rows:
                 why = f"{cells[k][:40]!r} stands under no heading. If the row has not slipped, give the column one"
                 raise self._sheet.error(row, k, f"{why}. {how}")
 
-    def _date(self, cells: list[str]) -> str:
+    def _date(self, row: int, cells: list[str]) -> str:
         date = date_in(cells[self._time]) if self._time is not None else ""
         stated = "-".join(cells[k] for k in self._dates if cells[k])  # year, month and day may have a column each
+        if self._time is None and re.search(r"\d:\d\d", stated) and not interval_in(stated):
+            advice = "expected a date and a time such as 2025-03-11 16:45"  # or each interval would be a day
+            raise self._sheet.error(row, self._dates[0], f"{advice}, but found {stated[:40]!r}")
         return date or date_in(stated) or stated or self._block.titles.date
 
     def _interval(self, row: int, cells: list[str]) -> Interval | None:
