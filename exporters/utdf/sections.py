@@ -18,12 +18,16 @@ _ALIKE = 0.8  # difflib's ratio, from which a name may be a slip for another
 
 def headings_of(sheet: Sheet, row: int) -> dict[str, int]:
     """Return the place of each heading, in capitals, or nothing if this is no row of headings."""
-    cells = [cell.strip().upper() for cell in sheet.rows[row]]
+    cells = [_letters_and_digits(cell).upper() for cell in sheet.rows[row]]
     return {cell: k for k, cell in enumerate(cells) if cell} if any(key in cells for key in _KEYS) else {}
 
 
+def _letters_and_digits(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
+
+
 def _key(record: str) -> str:
-    name = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", record).lower()))
+    name = _letters_and_digits(record).lower()
     return _OTHER_SPELLINGS.get(name, name)
 
 
@@ -48,6 +52,9 @@ class Section:
         if header is None:
             raise sheet.error(rows.start - 1, None, f"the section [{title}] has no heading row")
         headings = headings_of(sheet, header)
+        needed = {"Network": _KEYS[:1], "Nodes": _KEYS[1:]}.get(title, _KEYS)
+        if missing := [key for key in needed if key not in headings]:
+            raise sheet.error(header, None, f"the headings lack {missing[0]}")
         names, nodes = (headings.get(key) for key in _KEYS)
         for row in range(header + 1, rows.stop):
             name, node = ("" if column is None else sheet.text(row, column) for column in (names, nodes))

@@ -74,7 +74,9 @@ class Timeplan:
         if self.cycle > LONGEST_CYCLE:
             raise NoTimingError(f"its Cycle Length of {self.cycle:g} s is longer than the limit of {LONGEST_CYCLE} s")
         numbers = sorted(int(column[1:]) for column in utdf.phases.columns if re.fullmatch(r"D[1-9]\d?", column))
-        self.cycle = self.cycle or self._cycle_of(self._splits(numbers))
+        if not self.cycle:
+            self.cycle = self._cycle_of(self._splits(numbers))
+            self.notes.append(f"it has no Cycle Length, so its splits give one of {self.cycle:g} s")
         splits = self._splits(numbers) if self.cycle >= 1 else {}
         if len(splits) < 2:
             raise NoTimingError("it has no cycle with two phases or more; see Cycle Length, MaxGreen, Start and End")

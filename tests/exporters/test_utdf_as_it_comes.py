@@ -182,6 +182,11 @@ def test_other_forms_of_a_file_give_the_same(read, text):
     assert (other.network, other.plans) == (clean.network, clean.plans)
 
 
+def test_a_section_without_its_key_heading_is_refused(read):
+    with pytest.raises(intergreen.InputError, match=r"row \d+: the headings lack RECORDNAME"):
+        read(STREET, "RECORDNAME,INTID,DATA", "NAME,INTID,DATA")
+
+
 def test_separate_files_are_read_and_go_back_as_one(tmp_path):
     result = intergreen.import_files(SEPARATE)
     junction = result.network.junctions["1"]
