@@ -49,7 +49,7 @@ def write_report(
         findings = plan_findings(network, result.plan, before, score.formula, None if others else first)
     else:
         findings = plan_findings(network, result.plan, before)
-        points = [f"On {name}, {cap}." for name, cap in result.caps.items()]
+        points = [*findings.points, *(f"On {name}, {cap}." for name, cap in result.caps.items())]
         own = (note for note in result.notes if note not in findings.notes and not note.startswith("unchecked"))
         notes = ["the search is a heuristic, so its plan is not proven best", *own, *findings.notes]
         findings = replace(findings, points=points, notes=notes, cycle_scan=result.cycle_scan)

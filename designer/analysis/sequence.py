@@ -7,6 +7,8 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.signals import NemaPhase
 
+IN_TODAYS_ORDER = "with today's phases in today's order, the best plan found has"
+
 
 def sequence_notes(network: Network, plan: Plan, remedy: str) -> list[str]:
     """A line for each signal whose order the plan changes. `remedy` names the option that would hold it."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, get_args
 
-from designer.analysis.sequence import sequence_notes
+from designer.analysis.sequence import IN_TODAYS_ORDER, sequence_notes
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import estimate_of
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
@@ -49,6 +49,7 @@ from designer.standards.allowances import with_allowances, written_greens_notes
 from designer.standards.national import as_run, under_standard
 from designer.standards.remarks import remarks_on
 from designer.traffic.aims import Aim, Cap, Objective, caps_under, stop_measures
+from designer.traffic.in_step import leaving_notes
 from designer.traffic.traffic_model import Estimate, TrafficModel
 
 Search = Literal["annealing", "surrogate", "both"]
@@ -67,7 +68,8 @@ class Coordination:
 
     `before` is for the plan given. `band_share` is the mean link band as a share of the cycle, and `bands`
     has each corridor's through band in seconds, for each direction that traffic takes. With a plan, `message`
-    is empty unless the cluster was lost. `stop_measures` and `caps` are the traffic model's.
+    is empty unless the cluster was lost. `stop_measures` and `caps` are the traffic model's. If the plan changes an
+    order of phases, `in_todays_order` is the estimate for the best plan found that changes none.
     """
 
     status: Literal["feasible", "infeasible"]
@@ -83,6 +85,7 @@ class Coordination:
     caps: dict[str, Cap] = field(default_factory=dict)
     cycle_scan: CycleScan | None = None
     notes: tuple[str, ...] = ()
+    in_todays_order: Estimate | None = None
 
 
 def coordinate(
@@ -152,7 +155,7 @@ def coordinate(
     )
     bound = within_nema(network, everywhere=nema, spared=network.signals if offsets_only else restrictions.locked)
     whole = plan if plan and plan.junctions.keys() == network.signals.keys() else None
-    today, choice, scans = with_flows(bound, whole), None, []
+    today, choice, found = with_flows(bound, whole), None, list[Found]()
     through = corridor_paths(today, corridor) if corridor else []
     progress(0, "preparing the traffic model")
     started += Compilation(partial(prepare_compiled_code, search)).wait(partial(progress, 0))
@@ -166,8 +169,8 @@ def coordinate(
             seconds = min(max(deadline - time.monotonic(), 0), budget / (rounds + route_choice * 2))
             searching = seconds * (_BEFORE_BANDS if objective == "bandwidth" else _SEARCHING)
             limit = SearchLimit(moves or _MOVES / min(rounds, 2), math.inf if moves else searching)
-            plans, scan = _within_caps(searches, flows, known or plan, limit, aim)
-            scans.append(scan)
+            found.append(_within_caps(searches, flows, known or plan, limit, aim))
+            plans = found[-1].plans
             return plans[0] if objective != "bandwidth" else _widest(flows, plans, through, restrictions, seconds / 3)
 
         try:
@@ -180,7 +183,8 @@ def coordinate(
             return Coordination("infeasible", message=why_no_plan(SearchSpace.of(today, 0, restrictions), str(error)))
     best = settings.with_timings(in_controllers(network, best).junctions)
     require_safe(network, best)
-    estimate = estimate_of(loaded, best)
+    estimate, kept = estimate_of(loaded, best), found[-1].in_todays_order
+    unchanged = estimate_of(with_flows(bound, kept), settings.with_timings(kept.junctions)) if kept else None
     if max_greens is None and objective == "delay" and not offsets_only and not is_interrupted():
         free = [name for name in network.signals if name not in {*restrictions.locked, *restrictions.orders}]
         limit = SearchLimit(_DOUBLING * (moves or _MOVES), math.inf if moves else _DOUBLING * budget)
@@ -199,8 +203,11 @@ def coordinate(
         route_choice=choice,
         stop_measures=stop_measures(loaded, estimate),
         caps=caps_under(loaded, estimate),
-        cycle_scan=scans[-1],
+        cycle_scan=found[-1].scan,
+        in_todays_order=unchanged,
         notes=(
+            *leaving_notes(loaded, given.junctions if given else {}, best.junctions, restrictions.locked),
+            *_todays_order_note(estimate, unchanged),
             *sequence_notes(network, best, "--keep-order with --plan"),
             *_free_signals_note(network),
             *without_traffic(network),
@@ -227,9 +234,17 @@ def _within_caps(searches: Restarts, network: Network, plan: Plan | None, limit:
             break
         aim = aim.stricter_on(list(beyond))
     plans = [candidate for found in tried for candidate in found.plans]
-    return Found(
-        sorted(plans, key=lambda candidate: (sum(excess(candidate).values()), plain.cost(candidate))), tried[0].scan
-    )
+    plans.sort(key=lambda candidate: (sum(excess(candidate).values()), plain.cost(candidate)))
+    return Found(plans, tried[0].scan, tried[-1].in_todays_order)
+
+
+def _todays_order_note(estimate: Estimate, in_todays_order: Estimate | None) -> list[str]:
+    if in_todays_order is None:
+        return []
+    return [
+        f"{IN_TODAYS_ORDER} {in_todays_order.delay:.2f} vehicle-hours of delay an hour, against {estimate.delay:.2f} "
+        "for this one"
+    ]
 
 
 def _free_signals_note(network: Network) -> list[str]:

@@ -95,12 +95,13 @@ def _anticipating(
 
         def total(times: Ints, cluster: GroupCluster = cluster) -> float:
             nonlocal latest
-            trial = space.plan((schedules | {cluster: replace(schedules[cluster], times=times)}).values())
+            trial = space.plan((schedules | {cluster: replace(schedules[cluster], times=times).filled()}).values())
             latest = loader.assigned(loading.network, trial, loading.progression, latest)
             return float(latest.flows @ latest.times)
 
         if seconds_until(deadline) > 0 and not space.holds_greens(cluster.signal):
             own = schedules[cluster]
-            schedules[cluster] = replace(own, times=descend_by(total, own.graph().arcs, own.times, _STEPS, rng))
+            times = descend_by(total, own.graph().arcs, own.times, _STEPS, rng)
+            schedules[cluster] = replace(own, times=times).filled()
     found = space.for_each_signal(space.plan(schedules.values()))
     return plan if check(loading.network, found) else found

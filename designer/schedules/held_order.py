@@ -5,7 +5,7 @@ comes or goes. A change between two phases never grows into a phase of its own.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -37,6 +37,11 @@ class HeldOrder:
         """The same for groups under other names."""
         greens = {new_name(group): times for group, times in self.today.greens.items()}
         return replace(self, today=self.today.model_copy(update={"greens": greens}))
+
+    def among(self, groups: Collection[str]) -> Self | None:
+        """The order of these groups alone, or None if it has none of them."""
+        greens = {group: times for group, times in self.today.greens.items() if group in groups}
+        return replace(self, today=self.today.model_copy(update={"greens": greens})) if greens else None
 
     @property
     def cycles(self) -> tuple[float, float]:

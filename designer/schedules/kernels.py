@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer.junction.constraints import END, START
+from designer.schedules.plain_greens import changes_of_phase, fill
 from designer.solvers.arrays import Ints
 from designer.solvers.compiled import compiled, inner
 from designer.traffic.model_arrays import ModelArrays
@@ -30,6 +32,8 @@ class PrecedenceGraph(NamedTuple):
     Each row of `arcs` is (earlier, later, seconds, binds), for time[later] - time[earlier] >= seconds.
     An arc binds when it joins two groups. `members` numbers each event's signal, where offsets link several.
     Where an offset is limited, a last event stands for second 0 of the network's clock; its member is -1.
+    If the greens `are_filled`, each is as long as the arcs and the arrows of `give_way` allow.
+    Each change of phase adds `phase_price` to the cost.
     """
 
     arcs: Ints
@@ -37,6 +41,9 @@ class PrecedenceGraph(NamedTuple):
     groups: Ints
     members: Ints
     cycle: int
+    give_way: Ints
+    are_filled: bool
+    phase_price: float
 
 
 @compiled
@@ -119,12 +126,17 @@ def _perturb(graph: PrecedenceGraph, times: Ints, trial: Ints, reach: int, shift
             if (times[event] - times[chosen]) % cycle < width:
                 trial[event] = times[event] + step
     elif kind < _STRETCH_CHANCE + _PHASE_CHANCE:  # a change of phase: the events that tight intergreens hold together
+        for event in range(chosen % 2, count, 2):
+            if (times[event] - times[chosen]) % cycle == 0:
+                trial[event] = times[event] + step
         for _ in range(_PHASE_DEPTH):
             for k in range(len(arcs)):
                 a, b = arcs[k, 0], arcs[k, 1]
                 if arcs[k, 3] and times[b] - times[a] == arcs[k, 2] and (trial[a] != times[a] or trial[b] != times[b]):
                     trial[a], trial[b] = times[a] + step, times[b] + step
     repair(trial, arcs, step > 0)
+    if graph.are_filled:
+        fill(trial, arcs, graph.give_way, cycle, END if step > 0 else START)
 
 
 @compiled
@@ -168,6 +180,8 @@ def anneal(
     `times` and the profiles are left at the result. With `shift_chance` of 1, only the offset changes.
     """
     np.random.seed(seed)
+    if graph.are_filled:
+        fill(times, graph.arcs, graph.give_way, graph.cycle, END)
     trial, origin = times.copy(), times.copy()
     cost = 0.0
     last = 1 + scan + moves if len(times) else 1
@@ -187,6 +201,7 @@ def anneal(
         if place == count or move == last:
             apply_timing(arrays, profiles, graph, trial)
             costs[place], count = run(arrays, profiles, active, local_cycles(profiles)), max(count, place + 1)
+            costs[place] += graph.phase_price * changes_of_phase(trial, graph.arcs, graph.cycle)
         tried = costs[place]
         allowance = -temperature * math.log(1 - np.random.random()) if move > scan else 0.0
         if move == 0 or move == last or tried < cost + allowance:

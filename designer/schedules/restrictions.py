@@ -18,7 +18,8 @@ from designer.schedules.held_sequence import held_order
 class Restrictions:
     """A common cycle, signals as they are, everything but the offsets, today's order, or times near today's.
 
-    `within` fills in `orders`, from the last two and from the signals' own keys.
+    `within` fills in `orders`, from the last two and from the signals' own keys. It also fills in `current`, the
+    timings that may stay, and `todays`, the plans whose orders a search leaves only for a clear gain.
     """
 
     cycle: int | None = None
@@ -27,6 +28,8 @@ class Restrictions:
     keep_order: bool = False
     max_change: float | None = None
     orders: Mapping[str, tuple[HeldOrder, ...]] = field(default_factory=dict)
+    current: Plan | None = None
+    todays: tuple[Plan, ...] = ()
 
     def __post_init__(self) -> None:
         if self.max_change is not None and not 0 <= self.max_change < math.inf:
@@ -62,7 +65,8 @@ class Restrictions:
                 continue
             self._check_cycle(name, junction, order)
             orders[name] = (order,)
-        return replace(self, locked=frozenset(locked), orders=orders)
+        todays = tuple(filter(None, (today, None if current == today else current)))
+        return replace(self, locked=frozenset(locked), orders=orders, current=current, todays=todays)
 
     def check(self, signals: Mapping[str, Junction], current: Plan | None) -> None:
         """Raises InputError unless the cycle suits these signals, and `current` has all that is to be held."""

@@ -1,7 +1,10 @@
 """The greens of a cluster, in a form that can be moved without ever breaking a rule."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
 from typing import NamedTuple, Self
 
 import networkx as nx
@@ -15,6 +18,7 @@ from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.schedules.held_order import CLOCK, HeldOrder
 from designer.schedules.kernels import ALL, PrecedenceGraph, repair, shift
+from designer.schedules.plain_greens import changes_of_phase, fill
 from designer.solvers.arrays import Floats, Ints
 
 _SAME = 1e-6
@@ -26,7 +30,8 @@ class GroupCluster:
 
     With `orders`, it keeps today's phases. `members` numbers each group's own signal, where offsets link several.
     Its greens fill the rings of its NEMA `controllers`.
-    Greens that `are_held` only turn as a whole, and keep any fractions.
+    Greens that `are_held` only turn as a whole, and keep any fractions. Those that `are_filled` are as long as their
+    rules allow. `phase_price` is what a search counts for each change of phase.
     """
 
     signal: str
@@ -37,6 +42,17 @@ class GroupCluster:
     members: Mapping[str, int] = field(default_factory=dict)
     controllers: tuple[Controller, ...] = ()
     are_held: bool = False
+    are_filled: bool = False
+    phase_price: float = 0
+
+    @cached_property
+    def arrow_clearances(self) -> dict[tuple[str, str], int]:
+        """For each turn and each group that must be red for its arrow, the seconds from that green to the arrow."""
+        junction = self.junction
+        pairs = [(pair.group, pair.gives_way_to) for pair in junction.permitted]
+        pairs = [(turn, foe) for turn, foe in pairs if junction.groups[foe].mode not in ("pedestrian", "cyclist")]
+        pairs += [(turn.group, foe) for turn in junction.protected_turns for foe in turn.clear_of]
+        return {(turn, foe): math.ceil(junction.intergreen(foe, turn)) for turn, foe in pairs}
 
 
 def clusters_of(signal: str, junction: Junction, rows: Mapping[tuple[str, str], int]) -> list[GroupCluster]:
@@ -135,6 +151,7 @@ class Schedule:
     """Times as in `PrecedenceGraph`. Each row of `order` is (earlier, later, seconds, laps, binds).
 
     Greens that are held lie `fractions` of a second from their times, and keep their `exact_cycle`.
+    `give_way` has the pairs of greens that `fill` takes. An order that `is_todays` cannot leave today's phases.
     """
 
     cluster: GroupCluster
@@ -142,8 +159,10 @@ class Schedule:
     order: Floats
     cycle: int
     times: Ints
+    give_way: Ints
     fractions: Floats | float = 0
     exact_cycle: float | None = None
+    is_todays: bool = False
 
     @classmethod
     def in_order_of(cls, cluster: GroupCluster, pattern: Spans, pattern_cycle: float, *, strict: bool) -> Self | None:
@@ -166,17 +185,36 @@ class Schedule:
         moments, rows = np.array(list(order.moments.values()), dtype=np.float64), order.rows()
         # A controller's green ends some tenths after the whole second at which the search ends it.
         times = (np.floor(moments + _SAME) if cluster.controllers else np.round(moments)).astype(np.int64)
+        pairs = [
+            (turn, foe, cluster.arrow_clearances[pair])
+            for (turn, foe), pair in zip(product(range(len(owners)), repeat=2), product(owners, repeat=2), strict=True)
+            if pair in cluster.arrow_clearances
+        ]
+        give_way = np.array(pairs, dtype=np.int64).reshape(-1, 3)
         if not cluster.are_held:
-            return cls(cluster, owners, rows, round(cycle), times)
+            return cls(cluster, owners, rows, round(cycle), times, give_way)
         fractions, (earlier, later) = moments - times, rows[:, :2].astype(np.int64).T
         rows[:, 2] = np.round(rows[:, 2] + fractions[earlier] - fractions[later], 6)
-        return cls(cluster, owners, rows, round(cycle), times, fractions, cycle)
+        return cls(cluster, owners, rows, round(cycle), times, give_way, fractions, cycle)
 
     def at(self, cycle: int, wanted: Iterable[float] | None = None) -> Self | None:
         """The same order at a cycle, with times at or just before those wanted (by default, to scale)."""
         times = np.round(self.times * (cycle / self.cycle) if wanted is None else list(wanted)).astype(np.int64)
         moved = replace(self, cycle=cycle, times=times)
-        return moved if repair(times, moved.graph().arcs, False) else None
+        return moved.filled() if repair(times, moved.graph().arcs, False) else None
+
+    def filled(self) -> Self:
+        """The same safe times, with each green as long as its rules allow if the cluster asks for that."""
+        if not self.cluster.are_filled:
+            return self
+        times = self.times.copy()
+        fill(times, self.graph().arcs, self.give_way, self.cycle, END)
+        return replace(self, times=times)
+
+    def price_of_phases(self) -> float:
+        """What its changes of phase add to the cost of a search."""
+        price = self.cluster.phase_price
+        return price and price * changes_of_phase(self.times, self.graph().arcs, self.cycle)
 
     def shifted(self, seconds: int, member: int = ALL) -> Self:
         """The same greens so much later, as far as a limit on their offset allows."""
@@ -192,7 +230,8 @@ class Schedule:
         members = np.full(len(self.times), -1, dtype=np.int64)
         members[: 2 * len(self.owners)] = np.repeat([self.cluster.members.get(g, 0) for g in self.owners], 2)
         groups = np.array([row[g] for g in self.owners], dtype=np.int64)
-        return PrecedenceGraph(arcs, groups, self.cluster.rows, members, self.cycle)
+        plainness = (self.give_way, self.cluster.are_filled, float(self.cluster.phase_price))
+        return PrecedenceGraph(arcs, groups, self.cluster.rows, members, self.cycle, *plainness)
 
     def spans(self) -> dict[str, list[tuple[float, float]]]:
         """Each group's greens as (start, length)."""

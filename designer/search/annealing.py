@@ -9,6 +9,7 @@ import numpy as np
 
 from designer.schedules.kernels import anneal, apply_timing, local_cycles
 from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
+from designer.search.cycles import cycle_step
 from designer.search.parameters import ANNEALING
 from designer.search.space import SearchSpace
 from designer.search.surrogate import descend, descend_by
@@ -19,7 +20,7 @@ from designer.traffic.profiles import Profiles, flat_profiles, run
 
 @dataclass(frozen=True)
 class Solution:
-    """Schedules that run in step at a common cycle, and their cost in the traffic model."""
+    """Schedules that run in step at a common cycle, and their cost in the traffic model with their price."""
 
     cost: float
     cycle: int
@@ -101,6 +102,22 @@ class SimulatedAnnealing:
         self._remember()
         return self.best
 
+    def with_todays_orders(self, limit: SearchLimit) -> Solution:
+        """Gives each cluster today's order back, unless its own gains more than the price of the change."""
+        progress = limit.start(len(self.free))
+        for cluster in self.free:
+            current = self.schedules[cluster]
+            todays = None if current.is_todays else self.space.in_todays_order(cluster, current.cycle)
+            if todays and progress.done < 1:
+                before, after = self._anneal(cluster, current), math.inf
+                self.schedules[cluster] = todays
+                for _ in range(ANNEALING.returning_tunes):
+                    after = self._tune(cluster, self.schedules[cluster], 0, progress, ANNEALING.offsets_scanned)
+                if after > before:
+                    self._anneal(cluster, current)
+        self._remember()
+        return self.best
+
     def _set_cycle(self, cycle: int) -> None:
         self.cycle = cycle
         self.profiles = self._alone or flat_profiles(self.model.index, cycle)
@@ -108,7 +125,14 @@ class SimulatedAnnealing:
             apply_timing(self.model.arrays, self.profiles, schedule.graph(), schedule.times)
 
     def _evaluate(self) -> Solution:
-        return Solution(self.model.run_to_steady_state(self.profiles, self.queues), self.cycle, dict(self.schedules))
+        cost = self.model.run_to_steady_state(self.profiles, self.queues)
+        price = sum(self._price(own) + own.price_of_phases() for own in self.schedules.values())
+        return Solution(cost + price, self.cycle, dict(self.schedules))
+
+    def _price(self, schedule: Schedule) -> float:
+        """That of its cycle and order, while it is in place."""
+        results = self.profiles.results
+        return self.space.preferences.of_schedule(schedule, lambda rows: self.model.costs_in(results, rows).sum())
 
     def _remember(self) -> Solution:
         solution = self._evaluate()
@@ -118,14 +142,17 @@ class SimulatedAnnealing:
     def _anneal(
         self, cluster: GroupCluster, schedule: Schedule, moves: int = 0, temperature: float = 0, scan: int = 0
     ) -> float:
-        """Puts a schedule in place, improves it, and returns the cost of the queues near it."""
+        """Puts a schedule in place, improves it, and returns the cost of the queues near it with its price."""
         schedule = self.schedules[cluster] = replace(schedule, times=schedule.times.copy())
         place = (self.model.arrays, self.profiles, self.active[cluster], schedule.graph(), schedule.times)
         seed = self.rng.getrandbits(31)
         if moves and self.rng.random() < self.moves.surrogate:
-            cost = anneal(*place, 0, 0.0, self.shift_chance, scan, seed)
-            return descend(*place, moves, seed) if self.shift_chance < 1 else cost
-        return anneal(*place, moves, float(temperature), self.shift_chance, scan, seed)
+            if self.shift_chance < 1:
+                anneal(*place, 0, 0.0, self.shift_chance, scan, seed)
+                descend(*place, moves, seed)
+                scan = 0
+            moves = 0  # what is left is to fill the greens and to cost them
+        return anneal(*place, moves, float(temperature), self.shift_chance, scan, seed) + self._price(schedule)
 
     def _tune(
         self, cluster: GroupCluster, schedule: Schedule, temperature: float, progress: SearchProgress, scan: int = 0
@@ -174,14 +201,13 @@ class SimulatedAnnealing:
         for margin in ANNEALING.near_misses:
             if 0 < after - before < margin * self.best.cost / len(self.schedules):
                 after = self._tune(cluster, self.schedules[cluster], 0, progress)
-        # Of two equal orders, the one with fewer greens is the one to put on the street.
-        extra_greens = len(proposal.owners) - len(current.owners)
-        if not self._accepts(after - before + extra_greens * ANNEALING.final_temperature * before, temperature):
+        if not self._accepts(after - before, temperature):
             self._anneal(cluster, current)
 
     def _change_cycle(self, before: Solution, temperature: float, progress: SearchProgress) -> None:
-        cycle = self.cycle + self.rng.choice(ANNEALING.cycle_steps)
-        if not (schedules := self.space.rescaled(self.schedules, self.cycle, cycle)):
+        step = cycle_step(self.schedules)
+        cycle = step * round((self.cycle + self.rng.choice(ANNEALING.cycle_steps) * max(step / 2, 1)) / step)
+        if cycle == self.cycle or not (schedules := self.space.rescaled(self.schedules, self.cycle, cycle)):
             return
         self.schedules = schedules
         self._set_cycle(cycle)

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from designer.schedules.schedule import GroupCluster
 from designer.search.space import SearchSpace
 
 Curve = dict[int, float]
@@ -25,12 +26,12 @@ class CycleScan:
     def of(cls, space: SearchSpace) -> Self:
         """What a search of this space has found. Signals whose greens are held have no curve."""
         free = [name for name in space.clusters if not space.holds_greens(name)]
-        curves = {
-            name: _sum([{cycle: cost for cycle, (cost, _) in space.isolated_optima[own].items()} for own in clusters])
-            for name in free
-            for clusters in [space.clusters[name]]
-        }
-        return cls._of_curves(curves)
+
+        def curve(cluster: GroupCluster) -> Curve:
+            optima = space.isolated_optima[cluster]
+            return {cycle: space.preferences.without_price(*found) for cycle, found in optima.items()}
+
+        return cls._of_curves({name: _sum(list(map(curve, space.clusters[name]))) for name in free})
 
     @classmethod
     def least_of(cls, scans: Iterable["CycleScan"]) -> Self:

@@ -21,21 +21,6 @@ from designer.solvers.limits import SearchLimit
 from designer.traffic.profiles import Profiles, flat_profiles
 
 
-def even_cycle(seconds: float) -> int:
-    """The nearest one, so that a signal can run at half of it."""
-    return 2 * round(seconds / 2)
-
-
-def scanned_cycles(clusters: Sequence[GroupCluster]) -> list[int]:
-    """Cycles that cover every cluster's range in even steps, with the ends of each range among them."""
-    ranges = {(math.ceil(cluster.junction.cycle.min), math.floor(cluster.junction.cycle.max)) for cluster in clusters}
-    low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
-    steps = np.geomspace(low, high, round(math.log(max(high / low, 1)) / math.log(ISOLATED.cycle_step)) + 1)
-    shared_ends = (max(low for low, _ in ranges), min(high for _, high in ranges))
-    todays = (round(order.today.cycle) for cluster in clusters for order in cluster.orders)
-    return sorted({*map(even_cycle, steps[1:-1]), low, high, *shared_ends, *todays})
-
-
 class FlatProfiles:
     """Lends each thread flat profiles. Making them anew for each junction takes time with the square of the size."""
 
@@ -71,7 +56,9 @@ def optimise_isolated(
         if found and is_interrupted():
             return
         starts = [space.nearest_isolated(cluster, cycle), *(schedule.at(cycle) for schedule in known)]
-        if not cluster.orders and (moves.order or not known):
+        if not any(schedule.is_todays for schedule in known):
+            starts.append(space.in_todays_order(cluster, cycle))
+        if not cluster.orders and (moves.order or not (known or space.preferences.todays_order(cluster))):
             widths = (k % ISOLATED.narrow_every > 0 for k in range(1, ISOLATED.fresh_tries + 1))
             fresh = filter(None, (space.phases[cluster].fresh(cycle, rng, wide) for wide in widths))
             starts += itertools.islice(fresh, 1 if found else ISOLATED.fresh_orders)

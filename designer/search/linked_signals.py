@@ -1,5 +1,6 @@
 """Signals that fixed offsets tie together, as one junction for the search and apart again for the plan."""
 
+import math
 from collections import defaultdict
 from functools import partial
 from typing import Any
@@ -29,9 +30,9 @@ class LinkedSignals:
             raise InputError(
                 f"signal {min(free)!r} runs free, so it keeps no fixed offset; join it, or drop that offset"
             )
-        self._members: dict[str, list[str]] = defaultdict(list)
+        self.members: dict[str, list[str]] = defaultdict(list)
         for name in original.signals:
-            self._members[self.master[name]].append(name)
+            self.members[self.master[name]].append(name)
         self.network = self._merged_network() if parts else original
 
     def split(self, plan: Plan) -> Plan:
@@ -46,7 +47,7 @@ class LinkedSignals:
     def merge(self, plan: Plan) -> Plan:
         """Leaves out tied signals that the plan lacks or runs at different cycles."""
         timings = {}
-        for master, names in self._members.items():
+        for master, names in self.members.items():
             own = [plan.junctions[name] for name in names if name in plan.junctions]
             if len(own) == len(names) and len({timing.cycle for timing in own}) == 1:
                 spans = {
@@ -65,7 +66,7 @@ class LinkedSignals:
         """Return the NEMA controllers within a signal of the merged network, with its names for their groups."""
         return tuple(
             controller_of(self.original.junctions[name]).renamed(partial(self.key, name))
-            for name in self._members[signal]
+            for name in self.members[signal]
             if self.original.junctions[name].nema
         )
 
@@ -87,6 +88,7 @@ class LinkedSignals:
             cycle = target["cycle"] = {
                 "min": max(target["cycle"]["min"], junction.cycle.min),
                 "max": min(target["cycle"]["max"], junction.cycle.max),
+                "step": math.lcm(target["cycle"]["step"], junction.cycle.step),
             }
             if cycle["max"] < cycle["min"]:
                 raise InputError(

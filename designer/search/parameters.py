@@ -32,10 +32,24 @@ class SearchParameters:
     most_banded: int = 25  # signals; beyond this the bands' MILP takes longer than it saves
     band_nodes: int = 20  # a start need not be proven, and a limit on nodes is repeatable
     releases_tried: int = 8  # signals that may leave the common cycle; each try costs a whole evaluation
+    programs_tried: int = 25  # signals that may keep their program among new ones; each try costs two evaluations
+    todays_order_share: float = 0.2  # of the search again, for the best plan that keeps today's phases
     cap_rounds: int = 4  # searches with ever dearer stops, while a corridor is beyond its cap
     lone_share: float = 0.8  # of the search, for signals that turn out to have no cycle in common
     restart_signals: int = 18  # a network is searched until so many signals have been, as it may end at a wrong cycle
     most_restarts: int = 6
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What a change or a complication has to gain. These are an engineer's preferences, and are not tuned."""
+
+    other_order: float = 0.03  # of the signal's delay, to leave today's phases or their order
+    other_times: float = 0.01  # of the signal's delay, to change its program at all
+    leaving: float = 0.05  # of both signals' delay, to take neighbours out of step
+    phase: float = 0.25  # seconds for each vehicle, for each change of phase
+    second_of_cycle: float = 1 / 60  # seconds for each vehicle, so a minute more must save everybody a second
+    least_flow: float = 1  # an hour
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,8 @@ class AnnealingParameters:
     moves_per_event: int = 2
     order_tries: int = 6  # for a new order that the rules allow
     order_moves: int = 3  # what making an order takes, in moves
+    todays_order_chance: float = 0.1  # that a new order is today's, where the cluster has left that
+    returning_tunes: int = 6  # for today's order at the end, as it then competes with well tuned times
     near_misses: tuple[float, ...] = (0.25, 0.1, 0.04)  # of a cluster's cost: a new order this close is tuned again
 
 
@@ -109,6 +125,7 @@ class PerturbationParameters:
 
 
 SEARCH = SearchParameters()
+PRICES = Prices()
 ISOLATED = IsolatedParameters()
 ANNEALING = AnnealingParameters()
 ORDERS = OrderParameters()

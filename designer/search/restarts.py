@@ -7,7 +7,7 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from designer.model.errors import ClusterLostError, MisfitError
+from designer.model.errors import ClusterLostError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.safety.plans import check
@@ -17,6 +17,7 @@ from designer.search.cycle_scan import CycleScan
 from designer.search.parameters import SEARCH
 from designer.search.search import NetworkSearch
 from designer.search.space import SearchSpace
+from designer.search.unchanged import timings_that_may_stay
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.threads import mapped
@@ -32,10 +33,14 @@ _Outcome = tuple[list[tuple[float, Plan]], CycleScan]  # of one search
 
 
 class Found(NamedTuple):
-    """Plans, the best first, and the scan of cycles that they came from."""
+    """Plans, the best first, and the scan of cycles that they came from.
+
+    If the first leaves today's order at some signal, `in_todays_order` is the best that does so at none.
+    """
 
     plans: list[Plan]
     scan: CycleScan
+    in_todays_order: Plan | None = None
 
 
 def usual_restarts(network: Network) -> int:
@@ -90,24 +95,12 @@ class Restarts:
             limit.stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
         found = [pair for pairs, _ in outcomes for pair in pairs]
-        if plan and self.restrictions.cycle is None and (kept := self._as_candidate(network, space, plan)):
-            found.append((space.cost(kept), kept))
+        today = Plan(junctions=timings_that_may_stay(space))
+        if self.restrictions.cycle is None and not check(network, today):
+            found.insert(0, (space.cost(today), today))
         plans = [each for _, each in sorted(found, key=lambda pair: pair[0])]
-        return Found(plans, CycleScan.least_of(scan for _, scan in outcomes))
-
-    def _as_candidate(self, network: Network, space: SearchSpace, plan: Plan) -> Plan | None:
-        """Return the plan as a search would, if it is safe and has fractions only where a search leaves them."""
-        for name, timing in plan.junctions.items():
-            is_held = self.restrictions.offsets_only or name in self.restrictions.locked
-            if not (timing.in_whole_seconds or is_held or network.junctions[name].nema):
-                return None
-        if check(network, plan):
-            return None
-        try:
-            candidate = space.for_each_signal(space.linked.merge(plan))
-        except MisfitError:
-            return None
-        return None if check(network, candidate) else candidate
+        kept = next((each for each in plans if not space.reordered(each)), None)
+        return Found(plans, CycleScan.least_of(scan for _, scan in outcomes), None if kept is plans[0] else kept)
 
 
 @dataclass(frozen=True)
@@ -125,4 +118,9 @@ class _Task:
     def run(self, seed: int, report: Callable[[float], None] = lambda _: None) -> _Outcome:
         space = SearchSpace.of(self.network, 0, self.restrictions, self.aim)
         search = NetworkSearch(space, self.moves, seed, self.threads, report)
-        return [(space.cost(plan), plan) for plan in search.search(self.limit, self.known)], CycleScan.of(space)
+        share = SEARCH.todays_order_share if self.known else 0
+        plans = search.search(self.limit.share(1, 1 - share), self.known)
+        if self.known and space.reordered(plans[0]) and not is_interrupted():
+            quiet = NetworkSearch(space, self.moves, seed, self.threads)
+            plans += filter(None, [quiet.search_in_todays_order(self.limit.share(share), self.known[0])])
+        return [(space.cost(plan), plan) for plan in plans], CycleScan.of(space)

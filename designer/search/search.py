@@ -1,6 +1,7 @@
 """Scheduled synchronisation: from each junction's own optimum to plans for the whole network."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,15 +11,11 @@ from designer.model.plan import Plan
 from designer.progression.bandwidth import with_widest_bands
 from designer.schedules.schedule import GroupCluster, Schedule
 from designer.search.annealing import Neighbourhoods, SimulatedAnnealing, Solution
-from designer.search.decomposition import (
-    FlatProfiles,
-    common_cycle_starts,
-    even_cycle,
-    optimise_isolated,
-    scanned_cycles,
-)
+from designer.search.cycles import cycle_step, rounded_cycle, scanned_cycles
+from designer.search.decomposition import FlatProfiles, common_cycle_starts, optimise_isolated
 from designer.search.parameters import ISOLATED, SEARCH
 from designer.search.space import SearchSpace
+from designer.search.unchanged import with_programs_kept
 from designer.solvers.interrupts import is_interrupted
 from designer.solvers.limits import SearchLimit
 from designer.solvers.threads import mapped
@@ -66,7 +63,18 @@ class NetworkSearch:
             solutions = [part[rank if rank < len(part) else 0] for part in ranked]
             plans.append(space.plan(schedule for solution in solutions for schedule in solution.schedules.values()))
         released = self._with_own_cycles(plans[0])
-        return [space.for_each_signal(plan) for plan in (plans if released is plans[0] else [released, *plans])]
+        best, *others = map(space.for_each_signal, plans if released is plans[0] else [released, *plans])
+        return [best if is_interrupted() else with_programs_kept(space, best), *others]
+
+    def search_in_todays_order(self, limit: SearchLimit, today: Plan, near: float | None = None) -> Plan | None:
+        """Return the best plan in which each signal that can keeps today's order, or None if no cycle fits those."""
+        space = self.space.with_model(self.space.model)
+        space.isolated_optima = defaultdict(dict)
+        search = NetworkSearch(space, replace(self.moves, order=False), self.seed, self.workers, self.report)
+        try:
+            return search.search(limit, [today], near)[0]
+        except NoPlanError:
+            return None
 
     def improve(self, plan: Plan, limit: SearchLimit, start_temperature: float) -> Plan:
         """The best plan near a safe one. Signals that share a cycle go on sharing one."""
@@ -74,8 +82,9 @@ class NetworkSearch:
         solutions = [Solution(math.inf, cycle, schedules) for cycle, schedules in in_step]
         total = sum(len(solution.schedules) for solution in solutions)
         improved = [
-            self._anneal([solution], limit.share(1, len(solution.schedules) / total), start_temperature)[0]
+            self._with_todays_orders(self._anneal([solution], own, start_temperature)[0], own)
             for solution in solutions
+            for own in [limit.share(1, len(solution.schedules) / total)]
         ]
         best = self.space.plan(schedule for solution in improved for schedule in solution.schedules.values())
         return self.space.for_each_signal(best)
@@ -112,7 +121,8 @@ class NetworkSearch:
         for cluster, schedule in held.items():
             space.isolated_optima[cluster] = {schedule.cycle: (0.0, schedule)}
         fixed = max((schedule.cycle for schedule in held.values()), default=space.fixed_cycle(signals[0]))
-        cycles = [fixed] if fixed else scanned_cycles(clusters)
+        todays = [timing.cycle for name in signals if (timing := space.preferences.today.get(name))]
+        cycles = [fixed] if fixed else scanned_cycles(clusters, todays)
         if self._near:
             low, high = (self._near * factor for factor in SEARCH.near_cycles)
             cycles = [cycle for cycle in cycles if low <= cycle <= high] or cycles
@@ -150,15 +160,22 @@ class NetworkSearch:
             if is_large and number == 0:
                 solutions = self._with_cycles_between(solutions, limit.share(between, between * time_share))
                 self.report(between * time_share * share)
-        return solutions
+        return [self._with_todays_orders(solutions[0], limit), *solutions[1:]]
+
+    def _with_todays_orders(self, solution: Solution, limit: SearchLimit) -> Solution:
+        if not self.moves.order or not self.space.preferences.today or is_interrupted():
+            return solution
+        annealing = SimulatedAnnealing(self.space, solution, self.moves, self.seed)
+        return annealing.with_todays_orders(limit.share(1, SEARCH.todays_order_share))
 
     def _with_cycles_between(self, ranked: list[Solution], limit: SearchLimit) -> list[Solution]:
         """Adds the cycles half a step of the scan either side of the best, each from the best solution that fits."""
         if not self.moves.cycle or is_interrupted():
             return ranked
         best, half_step, starts = ranked[0].cycle, math.sqrt(ISOLATED.cycle_step), []
-        cycles = {even_cycle(best / half_step), even_cycle(best * half_step)} - {own.cycle for own in ranked}
-        for cycle in sorted(cycles):
+        step = cycle_step(ranked[0].schedules)
+        cycles = {rounded_cycle(best / half_step, step), rounded_cycle(best * half_step, step)}
+        for cycle in sorted(cycles - {own.cycle for own in ranked}):
             scaled = (self.space.rescaled(own.schedules, own.cycle, cycle) for own in ranked)
             if schedules := next(filter(None, scaled), None):
                 starts.append(Solution(math.inf, cycle, schedules))
@@ -226,7 +243,7 @@ class NetworkSearch:
         return sorted(self._map(run, enumerate(solutions)), key=lambda solution: solution.cost)
 
     def _with_own_cycles(self, plan: Plan) -> Plan:
-        """Lets signals leave the common cycle where that costs less than it gains."""
+        """Lets signals leave the common cycle where that gains more than it costs, with the price of leaving."""
         space = self.space
         if space.restrictions.cycle or not self.moves.cycle or len(plan.junctions) == 1 or is_interrupted():
             return plan
@@ -237,11 +254,15 @@ class NetworkSearch:
                 now = min(own, key=lambda solution: abs(solution.cycle - plan.junctions[signal].cycle))
                 if now is not own[0]:
                     options.append((own[0].cost - now.cost, list(own[0].schedules.values())))
-        cost = space.model.cost(plan) if options else 0
+        if not options:
+            return plan
+        costs, price = space.model.queue_costs(plan), space.preferences.of_plan
         for _, schedules in sorted(options, key=lambda option: option[0])[: SEARCH.releases_tried]:
-            trial = Plan(junctions=plan.junctions | space.plan(schedules).junctions)
-            if (trial_cost := space.model.cost(trial)) < cost:
-                plan, cost = trial, trial_cost
+            alone = space.plan(schedules).junctions
+            trial = Plan(junctions=plan.junctions | alone)
+            trial_costs = space.model.queue_costs(trial)
+            if trial_costs.sum() + price(trial, trial_costs, alone) < costs.sum() + price(plan, costs, alone):
+                plan, costs = trial, trial_costs
         return plan
 
     def _map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:

@@ -15,13 +15,14 @@ from designer.junction.dual_ring import as_controller_runs
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.plan import Plan
+from designer.model.plan import Plan, Timing
 from designer.progression.bandwidth import BandPath, link_paths
 from designer.schedules.held_order import HeldOrder
 from designer.schedules.restrictions import Restrictions
 from designer.schedules.schedule import GroupCluster, Schedule, clusters_of, timing_of
 from designer.search.linked_signals import LinkedSignals
-from designer.search.parameters import ORDERS
+from designer.search.parameters import ANNEALING, ORDERS, PRICES
+from designer.search.preferences import Preferences, traffic_at
 from designer.search.sequences import Phases
 from designer.solvers.arrays import Ints
 from designer.standards.allowances import with_any_greens, with_todays_reds
@@ -57,23 +58,31 @@ class SearchSpace:
         self.restrictions = replace(given, locked=locked, orders={s: o for s, o in orders.items() if s not in locked})
         self.clusters: dict[str, list[GroupCluster]] = {}
         self._steady: dict[str, list[GroupCluster]] = defaultdict(list)
+        rows: dict[GroupCluster, Ints] = {}
         for signal, junction in model.network.signals.items():
-            controllers = () if self.holds_greens(signal) else self.linked.controllers(signal)
-            self.clusters[signal] = [
-                replace(
-                    cluster,
-                    members={group: self.linked.member(signal, group) for group in cluster.groups},
-                    controllers=tuple(c for c in controllers if c.phases[min(c.phases)].groups[0] in cluster.groups),
-                    are_held=self.holds_greens(signal),
-                )
-                for cluster in self._clusters(signal, junction)
-            ]
+            served = dict(map(self._for_the_search, self._clusters(signal, junction)))
+            self.clusters[signal] = list(served)
+            rows |= served
+        self.current = given.current or Plan(junctions={})
+        self.preferences = Preferences(model, self.linked, given, rows)
         self.phases = {
             cluster: Phases(cluster) for own in self.clusters.values() for cluster in own if not cluster.orders
         }
         # A good schedule for each cluster on its own, by cycle; the decomposition fills this in.
         self.isolated_optima: dict[GroupCluster, dict[int, tuple[float, Schedule]]] = defaultdict(dict)
         self._neighbourhoods: dict[tuple[GroupCluster, bool], Ints] = {}
+
+    def _for_the_search(self, cluster: GroupCluster) -> tuple[GroupCluster, Ints]:
+        """Return a cluster with all that the search must know of it, and the queues that it serves."""
+        signal, are_held = cluster.signal, self.holds_greens(cluster.signal)
+        controllers = () if are_held else self.linked.controllers(signal)
+        controllers = tuple(c for c in controllers if c.phases[min(c.phases)].groups[0] in cluster.groups)
+        rows = np.array(sorted(self.model.served_by(signal, cluster.groups)), dtype=np.int64)
+        # The rings of a NEMA controller change phase independently, and nobody expects them to line up.
+        price = 0 if are_held or controllers else PRICES.phase * traffic_at(self.model, rows)
+        members = {group: self.linked.member(signal, group) for group in cluster.groups}
+        cluster = replace(cluster, members=members, controllers=controllers, are_held=are_held)
+        return replace(cluster, are_filled=not are_held, phase_price=price), rows
 
     def _clusters(self, signal: str, junction: Junction) -> list[GroupCluster]:
         """A held order ties all groups. Elsewhere, those that nothing ties and that may stay green simply do."""
@@ -107,14 +116,18 @@ class SearchSpace:
         return changing or [self._steady[signal].pop()]
 
     def for_each_signal(self, plan: Plan) -> Plan:
-        """A plan of the model's network, for the user's. A held order counts its seconds as today's plan does.
+        """A plan of the model's network, for the user's. Today's order counts its seconds as today's plan does.
 
         A signal with NEMA phases gets its controller's full splits.
         """
         timings = dict(self.linked.split(plan).junctions)
-        for name in self._orders.keys() & timings.keys():
-            timings[name] = self._orders[name][0].counted_as_today(timings[name])
         junctions = self.linked.original.junctions
+        for name, timing in timings.items():
+            today = self.current.junctions.get(name)
+            if name in self._orders:
+                timings[name] = self._orders[name][0].counted_as_today(timing)
+            elif today and today.greens.keys() == timing.greens.keys() and not junctions[name].nema:
+                timings[name] = HeldOrder(today, None, junctions[name].longest_change).counted_as_today(timing)
         return Plan(junctions={name: as_controller_runs(junctions[name], timing) for name, timing in timings.items()})
 
     def with_model(self, model: TrafficModel) -> Self:
@@ -125,7 +138,18 @@ class SearchSpace:
 
     def cost(self, plan: Plan) -> float:
         """What the search makes least, for a plan of the network."""
-        return self.model.cost(self.linked.merge(plan))
+        return sum(self.cost_and_price(plan))
+
+    def cost_and_price(self, plan: Plan) -> tuple[float, float]:
+        """The model's cost of a plan of the network, and the price of its changes, phases and cycles."""
+        merged = self.linked.merge(plan)
+        queue_costs = self.model.queue_costs(merged)
+        return float(queue_costs.sum()), self.preferences.of_plan(merged, queue_costs)
+
+    def reordered(self, plan: Plan) -> list[str]:
+        """The signals that could keep today's order, and do not in this plan of the network."""
+        merged = self.preferences.reordered(self.linked.merge(plan))
+        return [name for signal in merged for name in self.linked.members[signal]]
 
     def holds_greens(self, signal: str) -> bool:
         """Whether the user has fixed this signal's greens."""
@@ -154,7 +178,7 @@ class SearchSpace:
     def neighbourhood(self, cluster: GroupCluster, linked: bool) -> Ints:
         """The queues whose cost changes with a cluster's times; if `linked`, also those that its platoons reach."""
         if (cluster, linked) not in self._neighbourhoods:
-            own = self.model.served_by(cluster.signal, cluster.groups)
+            own = set(self.preferences.rows[cluster].tolist())
             self._neighbourhoods[cluster, linked] = self.model.neighbourhood(own, downstream=linked)
         return self._neighbourhoods[cluster, linked]
 
@@ -173,9 +197,16 @@ class SearchSpace:
         known = sorted(self.isolated_optima[cluster].items(), key=lambda item: abs(math.log(item[0] / cycle)))
         return next(filter(None, (schedule.at(cycle) for _, (_, schedule) in known)), None)
 
+    def in_todays_order(self, cluster: GroupCluster, cycle: int) -> Schedule | None:
+        """Today's times scaled to a cycle, if the cluster may choose that order and the rules allow it."""
+        order = self.preferences.todays_order(cluster)
+        return order.today.at(cycle) if order else None
+
     def other_order(self, current: Schedule, common: int, rng: random.Random, may_double: bool) -> Schedule | None:
         """Another order: mostly one near the current, now and then a new one or one at the other cycle."""
         cluster, kind = current.cluster, rng.random()
+        if not current.is_todays and rng.random() < ANNEALING.todays_order_chance:
+            return self.in_todays_order(cluster, current.cycle)
         if kind < ORDERS.neighbour:
             return self.phases[cluster].neighbour(current, rng)
         cycle = rng.choice(self.cycles_within(cluster, common)) if may_double else current.cycle
@@ -211,7 +242,11 @@ class SearchSpace:
     def schedules(self, plan: Plan, signals: Iterable[str]) -> dict[GroupCluster, Schedule]:
         """The orders and times of a plan, for the clusters that can run it at all. They may still be unsafe."""
         timed = [(cluster, plan.junctions[s]) for s in signals if s in plan.junctions for cluster in self.clusters[s]]
-        return {cluster: found for cluster, timing in timed if (found := Schedule.from_timing(cluster, timing))}
+        return {cluster: found for cluster, timing in timed if (found := self._schedule(cluster, timing))}
+
+    def _schedule(self, cluster: GroupCluster, timing: Timing) -> Schedule | None:
+        order = self.preferences.todays_order(cluster)
+        return (order.schedule(timing) if order else None) or Schedule.from_timing(cluster, timing)
 
 
 def _with_a_red(junction: Junction) -> Junction:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from designer.model.plan import Plan
 from designer.schedules.kernels import random_neighbour
 from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
-from designer.search.decomposition import even_cycle
+from designer.search.cycles import cycle_step, rounded_cycle
 from designer.search.parameters import PERTURBATION
 from designer.search.space import SearchSpace
 from designer.traffic.profiles import SATURATION
@@ -31,8 +31,14 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
 def stretched_plan(space: SearchSpace, plan: Plan, factor: float) -> Plan:
     """The plan at so many times its cycles, wherever the rules allow that."""
     in_step = space.in_step(space.linked.merge(plan))
-    parts = [own | space.rescaled(own, cycle, even_cycle(cycle * factor)) for cycle, own in in_step]
+    parts = [own | _stretched(space, own, cycle, factor) for cycle, own in in_step]
     return space.for_each_signal(space.plan(schedule for own in parts for schedule in own.values()))
+
+
+def _stretched(
+    space: SearchSpace, in_step: dict[GroupCluster, Schedule], cycle: int, factor: float
+) -> dict[GroupCluster, Schedule]:
+    return space.rescaled(in_step, cycle, rounded_cycle(cycle * factor, cycle_step(in_step)))
 
 
 def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rng: random.Random) -> Plan:
@@ -41,7 +47,7 @@ def _step(space: SearchSpace, plan: Plan, urgency: dict[GroupCluster, float], rn
     cycle, chosen = rng.choice(parts)
     free = [cluster for cluster in chosen if cluster.signal not in restrictions.locked and chosen[cluster].owners]
     if rng.random() < PERTURBATION.cycle_chance:
-        chosen.update(space.rescaled(chosen, cycle, even_cycle(cycle * rng.choice(PERTURBATION.cycle_factors))))
+        chosen.update(_stretched(space, chosen, cycle, rng.choice(PERTURBATION.cycle_factors)))
     elif free:
         shift_chance = PERTURBATION.shift_chance if has_offsets(chosen) else 0.0
         count = rng.choice(PERTURBATION.clusters_moved)

@@ -67,15 +67,23 @@ def _follow(
                 yield from _follow(network, following, part, *reached, depth + 1)
 
 
-def tied_parts(network: Network) -> list[list[str]]:
-    """The signals, in sets that exchange enough platoons to share a cycle. One that runs free is on its own."""
-    exchanged: dict[frozenset[str], float] = defaultdict(float)
+def tied_pairs(network: Network) -> list[tuple[str, str]]:
+    """The neighbours that exchange enough platoons to share a cycle. A signal that runs free has none."""
+    exchanged: dict[tuple[str, ...], float] = defaultdict(float)
     for route in routes(network):
-        exchanged[frozenset((route.origin, route.target))] += route.flow * 0.5 ** (route.time / _PLATOON_LIFE)
+        exchanged[tuple(sorted(route.ends))] += route.flow * 0.5 ** (route.time / _PLATOON_LIFE)
     graph = nx.Graph()
     graph.add_nodes_from(network.signals)
-    graph.add_edges_from(tuple(pair) for pair, flow in exchanged.items() if len(pair) == 2 and flow >= _TIED)
+    graph.add_edges_from((a, b) for (a, b), flow in exchanged.items() if a != b and flow >= _TIED)
     for corridor in network.corridors.values():
         nx.add_path(graph, corridor.junctions)
-    graph.remove_edges_from(list(graph.edges(network.free_signals)))
+    graph.remove_nodes_from(network.free_signals)
+    return list(graph.edges)
+
+
+def tied_parts(network: Network) -> list[list[str]]:
+    """The signals, in sets that exchange enough platoons to share a cycle. One that runs free is on its own."""
+    graph = nx.Graph()
+    graph.add_nodes_from(network.signals)
+    graph.add_edges_from(tied_pairs(network))
     return [[signal for signal in network.signals if signal in part] for part in nx.connected_components(graph)]

@@ -232,9 +232,18 @@ class TrafficModel:
 
     def cost(self, plan: Plan) -> float:
         """The weighted sum of vehicles delayed and stops a second, with the margins against a jam and starving."""
-        results = self.results(plan)
-        delayed = results[kernel.WAITING] + results[kernel.STARVED]
-        return float(self.arrays.delay_weight @ delayed + self.arrays.stop_weight @ results[kernel.STOPS])
+        return float(self.queue_costs(plan).sum())
+
+    def queue_costs(self, plan: Plan) -> Floats:
+        """Each queue's part of the cost."""
+        return self.costs_in(self.results(plan), self.everything)
+
+    def costs_in(self, results: Floats, queues: Ints) -> Floats:
+        """The costs of these queues, from the rows of `Profiles.results`."""
+        delayed = results[kernel.WAITING, queues] + results[kernel.STARVED, queues]
+        stops = results[kernel.STOPS, queues]
+        costs: Floats = self.arrays.delay_weight[queues] * delayed + self.arrays.stop_weight[queues] * stops
+        return costs
 
     def estimate(self, plan: Plan) -> Estimate:
         """Without the margin against jams that the search keeps."""

@@ -1,19 +1,54 @@
-"""What a new timing changes at a signal, in a few sentences."""
+"""What a new timing changes at a signal, and a new plan in a network, in a few sentences."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 
+from designer.analysis.sequence import IN_TODAYS_ORDER
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.lights import longest_wait_on_foot
 from designer.model.plan import Timing
 from designer.model.wording.key import Key
-from designer.model.wording.names import coded
+from designer.model.wording.names import coded, listed
+from designer.safety.plainness import services
 from designer.schedules.held_order import HeldOrder
-from exporters.report.findings import OldProgram
+from designer.traffic.in_step import leaving_notes
+from exporters.report.findings import Findings, OldProgram
 
 _NOTICEABLE = 0.03  # of the cycle
+
+
+def main_changes(findings: Findings) -> list[str]:
+    """Return what an engineer must know before signing: new orders, second greens and lost coordination."""
+    if findings.network is None or findings.plan is None:
+        return []
+    junctions, old = findings.network.junctions, findings.old
+    new = {name: timing for name, timing in findings.plan.junctions.items() if name in old}
+    new = {name: timing for name, timing in new.items() if old[name].timing.greens.keys() == timing.greens.keys()}
+    if all(timing == old[name].timing for name, timing in new.items()):
+        return []
+    kept = [name for name, timing in new.items() if timing == old[name].timing]
+    reordered = [name for name, timing in new.items() if not _has_same_order(old[name], junctions[name], timing)]
+    doubled = [
+        name
+        for name, timing in new.items()
+        if any(
+            services(junctions[name], timing, group) > max(len(old[name].timing.spans(group)), 1)
+            for group in timing.greens
+        )
+    ]
+    return [
+        f"the phases or their order change at {_signals(reordered)}" if reordered else "no order of phases changes",
+        *(note for note in findings.notes if note.startswith(IN_TODAYS_ORDER) and reordered),
+        *([f"a group gets more greens a cycle than today at {_signals(doubled)}"] if doubled else []),
+        *([f"the timing stays as it is at {_signals(kept)}"] if kept else []),
+        *leaving_notes(findings.network, {name: program.timing for name, program in old.items()}, new),
+    ]
+
+
+def _signals(names: list[str]) -> str:
+    return f"signal {names[0]}" if len(names) == 1 else f"{len(names)} signals: {listed(names)}"
 
 
 def what_changes(old: OldProgram, junction: Junction, new: Timing) -> list[str]:

@@ -34,6 +34,7 @@ from exporters.drawings.saving import picture
 from exporters.drawings.search import search_drawing
 from exporters.drawings.time_space import time_space_diagram
 from exporters.drawings.timing import timing_drawing
+from exporters.report.changes import main_changes
 from exporters.report.findings import Findings
 from exporters.report.outcomes import road_users, sides
 from exporters.report.signals import SignalPart, signal_part
@@ -77,6 +78,8 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
     calculated |= {part.id: part.capacity for part in parts}
     capacity = {signal: list(_capacity(findings, signal, own)) for signal, own in calculated.items()}
     gaining, losing = sides(findings.places)
+    changes = main_changes(findings)
+    notes = [note for note in findings.notes if note not in changes]
     page = _template(names).render(
         findings=findings,
         map=figures.pop(_MAP, None),
@@ -92,7 +95,8 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         road_users=road_users(findings),
         most_drawn=_MOST_DRAWN,
         violations=violation_lines(findings.network, findings.violations),
-        notes=merged([*findings.notes, *(doubts(findings.network) if findings.network else ())]),
+        changes=changes,
+        notes=merged([*notes, *(doubts(findings.network) if findings.network else ())]),
         skipped=merged(f"signal {name}: {reason}" for name, reason in findings.skipped.items()),
         unchecked=said_once(findings.fitness.unchecked) if findings.fitness else [],
         compatible=merged(compatible_pairs(findings.network)) if findings.network else [],

@@ -2,12 +2,14 @@
 
 import logging
 import random
+import statistics
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import cast
 
+from designer.analysis.sequence import IN_TODAYS_ORDER
 from designer.coordination.coordinate import Progress, why_no_plan
 from designer.files.formats import plan_text
 from designer.model.errors import InputError, MisfitError
@@ -19,8 +21,11 @@ from designer.search.annealing import Neighbourhoods
 from designer.search.cycle_scan import CycleScan
 from designer.search.search import NetworkSearch, NoPlanError
 from designer.search.space import SearchSpace
+from designer.search.unchanged import timings_that_may_stay
 from designer.traffic.aims import Aim
+from designer.traffic.in_step import leaving_notes
 from designer.traffic.profiles import SATURATION
+from designer.traffic.routes import tied_parts
 from exporters.sumo.read.net import Roads
 from simulation.calibration.fit import STOP_PENALTY, residual_weights
 from simulation.calibration.network import Calibration
@@ -32,6 +37,7 @@ from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.racing import RacingSearch
 from simulation.optimisation.standings import Race, RaceEntry
 from simulation.optimisation.variants import Variants
+from simulation.runs.approaches import Approaches
 from simulation.runs.budget import Budget
 from simulation.runs.case import Case
 from simulation.runs.job import digest
@@ -109,7 +115,47 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
                 self._search_widely(number)
         if self.race.entries:
             self.refine(self._total_runs, len(self.network.signals))
+            self._race_todays_order()
             self.choose_winner()
+            self._keep_programs_without_gain()
+
+    @property
+    def notes(self) -> list[str]:
+        """What the leader changes beyond its times, and what it gains by that."""
+        ranking, space = self.race.ranking(), self._models.calibrated
+        plan = self.without_held(ranking[0].candidate.plan)
+        notes = leaving_notes(self.network, self._old_plan.junctions, plan.junctions, self._restrictions.locked)
+        kept = next((own for own in ranking if not own.faults and not space.reordered(own.candidate.plan)), None)
+        if kept and kept is not ranking[0] and (runs := min(len(kept.delays), len(ranking[0].delays))):
+            theirs, ours = (statistics.fmean(own.delays[:runs]) for own in (kept, ranking[0]))
+            delays = f"{theirs:.1f} s of delay a vehicle, against {ours:.1f} s for the search's winner"
+            notes.append(f"{IN_TODAYS_ORDER} {delays}, in {runs} of the search's runs")
+        return notes
+
+    def _race_todays_order(self) -> None:
+        """If the leader changes an order, the calibrated model's best plan that changes none gets a run."""
+        leader, space = self.race.ranking()[0].candidate, self._models.calibrated
+        if self.runs_left() > 1 and space.reordered(leader.plan):
+            search = NetworkSearch(space, Neighbourhoods(bands=False), self._rng.getrandbits(31), self.runner.workers)
+            limit = self.budget.search_limit_in_runs(OPTIMISER.old_order_runs)
+            if plan := search.search_in_todays_order(limit, self._old_plan, _longest(leader.plan)):
+                self.run_all([partial(Candidate, plan, ObjectiveWeights(), "old order", None, leader.actuation)])
+
+    def _keep_programs_without_gain(self) -> None:
+        """Signals that exchange no platoons with the others keep their timings if SUMO shows no gain at them."""
+        leader, space = self.race.ranking()[0], self._models.calibrated
+        new, old, approaches = leader.first_run, self.race.old, Approaches(self._roads)
+        if new is None or leader.faults or new.walks or new.objective != new.cost:
+            return
+        may_stay = timings_that_may_stay(space).keys() - self._mended.keys() - set(self._controllers.of_kind(Actuated))
+        parts = [part for part in tied_parts(self.network) if may_stay.issuperset(part)]
+        parts = [part for part in parts if approaches.time_lost(new, part) >= approaches.time_lost(old, part)]
+        names = [name for part in parts for name in part]
+        if 0 < len(names) < len(self.network.signals):
+            timings = leader.candidate.plan.junctions | {name: self._old_plan.junctions[name] for name in names}
+            with suppress(StoppedError):
+                kept = self.entry(replace(leader.candidate, plan=Plan(junctions=timings)), leader.label.plan or 0)
+                leader.candidate, leader.programs = kept.candidate, kept.programs
 
     def variant(self) -> Callable[[], Candidate]:
         """The model first takes in the latest surveys."""
@@ -125,18 +171,20 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
         plan = self._runnable(candidate.plan.model_copy(update={"actuated": candidate.actuation}))
         candidate, weights = replace(candidate, plan=plan), candidate.weights
+        model_cost, price = self._models.calibrated.cost_and_price(plan)
         label = RunLabel(
             "race",
             number,
             candidate.origin,
             candidate.parent,
-            model_cost=self._models.calibrated.cost(candidate.plan),
+            model_cost=model_cost,
             capacities="calibrated" if weights.is_calibrated and self._may_calibrate else "measured",
             spillback_margin=weights.spillback_margin,
             changed_weights=bool(weights.queues),
         )
         programs = self._programs_of(self.network, self.without_held(candidate.plan))
-        entry, surveys = RaceEntry(candidate, programs, label), [own for own in self.running if self._is_survey(own)]
+        entry = RaceEntry(candidate, programs, label, price * (self.case.end - self.case.begin))
+        surveys = [own for own in self.running if self._is_survey(own)]
         is_news = candidate.origin != RANDOM_STEP  # a few seconds from a known plan, the model has nothing to learn
         if self._is_surveying and is_news and len(surveys) < OPTIMISER.most_surveys_at_once:
             self._surveyed.add(entry)
@@ -311,9 +359,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         worst = space.cost(plans[0]) * (1 + self.runs_left() * OPTIMISER.screening_tolerance_per_run)
         found = [own for own in _without_repeats(found) if space.cost(own.plan) <= worst]
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
-            with suppress(NoPlanError):  # the old order may not fit a cycle that the user has fixed
-                limit = limit.share(OPTIMISER.old_order_share)
-                in_old_order = search(replace(moves, order=False)).search(limit, known, _longest(plans[0]))[0]
+            limit = limit.share(OPTIMISER.old_order_share)
+            if in_old_order := search(moves).search_in_todays_order(limit, self._old_plan, _longest(plans[0])):
                 found.insert(1, Candidate(in_old_order, weights, f"{origin}, old order"))
         self.report("racing plans in SUMO")
         count = min(OPTIMISER.first_candidates_for(self._total_runs), self.runs_left())

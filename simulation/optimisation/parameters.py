@@ -57,6 +57,7 @@ class OptimiserParameters:
     low_margin: float = 0.2  # of the model's margins against a jam: SUMO often gets away with it
     overloaded: float = 0.97  # a lane's degree of saturation, from which the search with narrow margins comes early
     old_order_share: float = 1 / 3  # of the first search again, for a plan that keeps the old phases
+    old_order_runs: float = 1  # the same search at the end, in SUMO runs' worth of time
     runs_per_first_candidate: int = 12  # a larger budget races more plans of each wide search...
     first_candidates: tuple[int, int] = (2, 6)  # ...within these
     screening_tolerance_per_run: float = 0.002  # of the best model cost: few runs are not spent on poor plans

@@ -92,6 +92,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
                 again = self._waiting(self.race.contenders(seeds, RACE.screening_z))
                 is_turn = sum(bool(own.costs) for own in self.running) < max(self.budget.at_once - 1, 1)
                 self._start(again[0] if again and is_turn else self.variant())
+        self._may_lose = False
 
     def choose_winner(self) -> None:
         """Gives seeds to all that may be the best, until the leader stands alone or the runs are used up."""

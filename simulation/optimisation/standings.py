@@ -24,12 +24,17 @@ def draw_seeds(rng: random.Random) -> tuple[list[int], list[int]]:
 
 @dataclass(eq=False)
 class RaceEntry(Generic[CandidateType]):
-    """A candidate, its SUMO programs, and how its runs are labelled. `costs[k]` is from the kth seed."""
+    """A candidate, its SUMO programs, and how its runs are labelled. `costs[k]` is from the kth seed.
+
+    `price` is what its changes, phases and cycles must gain, in vehicle-seconds a run.
+    """
 
     candidate: CandidateType
     programs: str
     label: RunLabel
+    price: float = 0
     costs: list[float] = field(default_factory=list)
+    delays: list[float] = field(default_factory=list)
     collided: list[tuple[str, ...]] = field(default_factory=list)
     corridor_stops: dict[str, float] = field(default_factory=dict)  # in its latest run
     first_run: RunMeasures | None = None
@@ -39,6 +44,12 @@ class RaceEntry(Generic[CandidateType]):
     def mean(self) -> float:
         """Its mean cost so far."""
         return statistics.fmean(self.costs)
+
+    @property
+    def score(self) -> float:
+        """Its mean cost with its price, by which it is ranked."""
+        run = self.first_run
+        return self.mean + (self.price / max(run.trips + run.walks, 1) if run else 0)
 
 
 class Race(Generic[CandidateType]):
@@ -66,6 +77,7 @@ class Race(Generic[CandidateType]):
         mishaps = sum(max(count, 0) for count in extra)
         penalty = RACE.mishap_penalty * min(mishaps, RACE.most_mishaps) + RACE.cap_penalty * run.cap_excess
         entry.costs.append(cost * (1 + penalty))
+        entry.delays.append(run.delay)
         entry.collided.append(run.collided)
         entry.corridor_stops = run.corridor_stops
         entry.first_run = entry.first_run or run
@@ -83,7 +95,7 @@ class Race(Generic[CandidateType]):
         noise = self._noise()
         return sorted(
             self.entries.values(),
-            key=lambda own: (bool(own.faults), own.mean * (1 + noise / math.sqrt(len(own.costs)))),
+            key=lambda own: (bool(own.faults), own.score + own.mean * noise / math.sqrt(len(own.costs))),
         )
 
     @property
@@ -110,9 +122,9 @@ class Race(Generic[CandidateType]):
             return []
 
         def lower_confidence_bound(entry: RaceEntry[CandidateType]) -> float:
-            return entry.mean * (1 - z * noise / math.sqrt(len(entry.costs)))
+            return entry.score - entry.mean * z * noise / math.sqrt(len(entry.costs))
 
-        rivals = [own for own in ranking[1:] if lower_confidence_bound(own) < ranking[0].mean and not own.faults]
+        rivals = [own for own in ranking[1:] if lower_confidence_bound(own) < ranking[0].score and not own.faults]
         limit = min(most_seeds, len(self.seeds))
         return [
             entry for entry in [ranking[0], *sorted(rivals, key=lower_confidence_bound)] if len(entry.costs) < limit

@@ -146,6 +146,7 @@ class Search:
             known,
             plan=optimiser.without_held(leader.candidate.plan),
             label=leader.label,
+            notes=[*optimiser.notes, *notes],
             cost=leader.mean,
             existing_cost=optimiser.race.old.objective,
             faults=tuple(leader.faults),

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 
 from designer.traffic.model_arrays import LEAST_STARVED
 from designer.traffic.profiles import BEARABLE
@@ -36,6 +37,11 @@ class Approaches:
         vehicles = max(vehicles_through(run, approach), 1)
         on_the_way = (run.edges.get(edge, (0, 0)) for edge in self._feeding[approach])
         return math.fsum(lost / max(left, vehicles) for lost, left in on_the_way)
+
+    def time_lost(self, run: RunMeasures, signals: Collection[str]) -> float:
+        """Return the vehicle-seconds lost on the approaches to these signals."""
+        own = (approach for approach, signal in self.signals.items() if signal in signals)
+        return math.fsum(self.delay(run, approach) * vehicles_through(run, approach) for approach in own)
 
     def starving(self, run: RunMeasures, old: RunMeasures, hours: float) -> float:
         """Seconds to add to a run's mean delay. As in the traffic model, a light approach counts as a busy one would.

@@ -46,6 +46,13 @@ def test_one_lucky_seed_does_not_take_the_lead():
     assert names(race_of(better=[98.5], steady=[100] * 4).ranking()) == ["better", "steady"]
 
 
+def test_a_plan_that_changes_more_must_gain_its_price():
+    race = race_of(new_order=[98], todays_order=[100])
+    assert race.leader.candidate == "new_order"
+    race.leader.price = 300  # vehicle-seconds, which are 3 s for each of the 100 trips
+    assert race.leader.candidate == "todays_order"
+
+
 def test_contenders_lie_within_so_many_standard_errors_of_the_leader():
     race = race_of(far=[110], near=[103], nearest=[101], leader=[100])  # a standard error is 4% here
     assert names(race.contenders(4, z=0.3)) == ["leader", "nearest"]
