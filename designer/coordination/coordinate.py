@@ -10,6 +10,7 @@ from typing import Literal, get_args
 
 from designer.analysis.sequence import IN_TODAYS_ORDER, sequence_notes
 from designer.assignment.loading import with_flows
+from designer.coordination.choice import by_reported_delay
 from designer.coordination.evaluate import estimate_of
 from designer.coordination.route_choice import MOST_ROUNDS, RouteChoice, with_route_choice
 from designer.coordination.second_greens import second_greens_notes
@@ -170,6 +171,7 @@ def coordinate(
             searching = seconds * (_BEFORE_BANDS if objective == "bandwidth" else _SEARCHING)
             limit = SearchLimit(moves or _MOVES / min(rounds, 2), math.inf if moves else searching)
             found.append(_within_caps(searches, flows, known or plan, limit, aim))
+            found[-1] = by_reported_delay(found[-1], flows, restrictions, aim)
             plans = found[-1].plans
             return plans[0] if objective != "bandwidth" else _widest(flows, plans, through, restrictions, seconds / 3)
 

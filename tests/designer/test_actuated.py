@@ -8,7 +8,13 @@ from helpers import SAMPLES, SHARED, all_foes, lone, needs_shared, plan_of, with
 
 import intergreen
 from designer.analysis.actuated import used_greens
+from designer.coordination.choice import by_reported_delay
+from designer.coordination.evaluate import estimate_of
 from designer.editing.scores import Scorer, Scores
+from designer.junction.dual_ring import in_controllers
+from designer.schedules.restrictions import Restrictions
+from designer.search.restarts import Found
+from designer.traffic.aims import Aim
 from designer.traffic.traffic_model import TrafficModel
 
 
@@ -92,3 +98,15 @@ def test_the_mean_greens_are_near_those_that_synchro_stored():
     ours, splits = green_errors(SHARED / "data/utdf/utdf8.csv")
     assert len(ours) > 100
     assert statistics.fmean(ours) < 3.5 < 14 < statistics.fmean(splits)
+
+
+def test_plans_are_chosen_by_their_delay_at_mean_greens_and_none_that_is_worse_replaces_todays():
+    # The minor phases seldom use their splits, so cutting those gains much at full splits, and loses at mean greens.
+    network, cut = one_ring(60, 200), plan_of(100, 7, main=(0, 65), left=(69, 76), side=(80, 96))
+    today = in_controllers(network, plan_of(100, 7, main=(0, 36), left=(40, 66), side=(70, 96)))
+    model, cut = TrafficModel(network), in_controllers(network, cut)
+    assert model.estimate(cut).delay < model.estimate(today).delay
+    assert estimate_of(network, cut).delay > estimate_of(network, today).delay
+    restrictions = Restrictions().within(network.signals, today, today)
+    assert by_reported_delay(Found([cut], None), network, restrictions, Aim()).plans[0].junctions == today.junctions
+    assert by_reported_delay(Found([cut, today], None), network, Restrictions(), Aim()).plans[0] == today
