@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.editing.sequence import Edge, changes_of
+from designer.editing.sequence import Edge, stages_in_turn
 from designer.junction.constraints import END
 from designer.model.errors import InputError
 from designer.model.plan import Timing
@@ -74,7 +74,7 @@ class Greens:
     def stretching(self, cycle: float, rigid: Iterable[_Change] = ()) -> Wish:
         """Another cycle. The phases share the difference by their lengths, and the changes between them keep theirs."""
         old, times = self.timing.cycle, self._times.copy()
-        changes = changes_of(self._junction, self.timing, self._junction.groups)
+        changes = [stage.change for stage in stages_in_turn(self._junction, self.timing, self._junction.groups)]
         if not changes:
             return Wish(cycle, times, [], True)
         # The edge nearest to second 0 keeps its second, so that the offset keeps its meaning.

@@ -68,7 +68,7 @@ class Rules:
             return tuple(found)
         if (key := (signal, timing.in_whole_seconds)) not in self._needs:
             self._needs[key] = requirements_for(standard, junction, timing)
-        return worst_of(found + timing_faults(self._needs[key], timing, signal))
+        return worst_of(found + timing_faults(self._needs[key], timing, signal) + short_reds(junction, timing, signal))
 
     def rings(self, signal: str, timing: Timing) -> Rings | None:
         """Return the timing in its NEMA controller, or None if the signal has none, or the timing does not fit it."""

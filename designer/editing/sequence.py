@@ -1,11 +1,11 @@
 """A timing as the stages that it shows in turn, and the changes between them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from designer.analysis.phasing import own_phases
 from designer.model.junction import Junction
-from designer.model.lights import light_at
 from designer.model.plan import Timing
 from designer.schedules.schedule import clusters_of
 
@@ -31,7 +31,7 @@ class Stage(NamedTuple):
 def edges_of(timing: Timing, groups: Iterable[str]) -> list[Edge]:
     """In order of time; at one second, the ends come first."""
     edges = [
-        Edge(group, is_end, round(round(start + length * is_end, 6) % timing.cycle, 6))
+        Edge(group, is_end, _in_cycle(start + length * is_end, timing))
         for group in groups
         if not timing.stays_green(group)
         for start, length in timing.spans(group)
@@ -40,43 +40,31 @@ def edges_of(timing: Timing, groups: Iterable[str]) -> list[Edge]:
     return sorted(edges, key=lambda edge: (edge.second, not edge.is_end))
 
 
-def changes_of(junction: Junction, timing: Timing, groups: Iterable[str]) -> list[tuple[Edge, ...]]:
-    """The edges in runs: some greens end, and others start within their intergreens. Between two runs lies a stage."""
-    edges = edges_of(timing, groups)
-
-    def is_stage(before: Edge, after: Edge) -> bool:
-        if not before.is_end:
-            return after.is_end or (after.second - before.second) % timing.cycle > _longest_wait(junction, after.group)
-        clearances = (junction.groups[before.group].yellow, *junction.intergreens.get(before.group, {}).values())
-        # All-red beyond the intergreen is idle time, and no stage.
-        return after.is_end and (after.second - before.second) % timing.cycle > max(clearances) - 1
-
-    firsts = [k for k, edge in enumerate(edges) if is_stage(edges[k - 1], edge)]
-    ends = [*firsts[1:], *(k + len(edges) for k in firsts[:1])]
-    return [tuple((edges + edges)[a:b]) for a, b in zip(firsts, ends, strict=True)]
-
-
-def _longest_wait(junction: Junction, group: str) -> float:
-    """A start that comes later than this after another is not merely held back by a longer intergreen."""
-    return max((junction.intergreen(foe, group) for foe in junction.intergreens.get(group, {})), default=0) - 1
-
-
 def stages_of(junction: Junction, timing: Timing) -> list[list[Stage]]:
     """Return the stages of each set of groups that depend on one another."""
     parts = [cluster.groups for cluster in clusters_of("", junction, defaultdict(int)) if len(cluster.groups) > 1]
     return [stages for groups in parts if (stages := stages_in_turn(junction, timing, groups))]
 
 
-def stages_in_turn(junction: Junction, timing: Timing, groups: Sequence[str]) -> list[Stage]:
-    """Return the stages of some groups, from the first that starts in the cycle."""
-    changes = sorted(changes_of(junction, timing, groups), key=lambda change: change[-1].second)
-    stages = []
-    for k, change in enumerate(changes):
-        start, following = change[-1].second, changes[(k + 1) % len(changes)]
-        green = round((following[0].second - start) % timing.cycle, 6)
-        running = tuple(group for group in groups if light_at(junction, timing, group, start + green / 2) == "green")
-        stages.append(Stage(k + 1, running, start, green, following))
+def stages_in_turn(junction: Junction, timing: Timing, groups: Collection[str]) -> list[Stage]:
+    """Return the phases of some groups, numbered as in the phase diagram. There are none if no green ever ends."""
+    greens = {group: own for group, own in timing.greens.items() if group in groups}
+    diagram, stages = own_phases(junction, timing.model_copy(update={"greens": greens})), list[Stage]()
+    for running, start, green, transition in zip(
+        diagram.phases, diagram.starts, diagram.seconds, diagram.transitions, strict=True
+    ):
+        switches = [(group, True, after) for group, after in transition.ends.items()]
+        switches += [(group, False, after) for group, after in transition.starts.items()]
+        change = tuple(
+            Edge(group, is_end, _in_cycle(start + green + after, timing))
+            for group, is_end, after in sorted(switches, key=lambda switch: switch[2])
+        )
+        stages += [Stage(len(stages) + 1, running, start, green, change)] if change else []
     return stages
+
+
+def _in_cycle(second: float, timing: Timing) -> float:
+    return round(round(second, 6) % timing.cycle, 6)
 
 
 def can_swap(stages: Sequence[Stage]) -> bool:

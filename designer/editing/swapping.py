@@ -30,10 +30,8 @@ class Swap:
         self.rough = Timing.from_spans(timing.cycle, spans, timing.offset)
 
     def _opening(self, before: Stage, stage: Stage) -> float:
-        """Its first start; where greens only end before it, the end of their yellow."""
-        yellow = math.ceil(max(self._junction.groups[edge.group].yellow for edge in before.change))
-        starts = (edge.second for edge in before.change if not edge.is_end)
-        return next(starts, stage.start + min(yellow, stage.green // 2))
+        """Return the first start of a green that leads to it, or its own start where greens only end before it."""
+        return next((edge.second for edge in before.change if not edge.is_end), stage.start)
 
     def _greens(self, group: str) -> list[tuple[float, float]]:
         """If the swap splits a green that must be one, the longer part stays."""
@@ -71,12 +69,17 @@ class Swap:
 
         is_in_place = timing.cycle == self._timing.cycle and seconds_like(0) and seconds_like(1)
         order, was = self._order_in(timing), (self._stages[1].number, self._stages[0].number)
-        return is_in_place and was not in itertools.pairwise([*order, *order[:1]])  # mending may have put them back
+        is_undone = was in itertools.pairwise([*order, *order[:1]]) or not set(was) <= set(order)  # by the mending
+        return is_in_place and not is_undone
 
     def _order_in(self, timing: Timing) -> list[int]:
-        """Return the numbers of the stages that a timing's stages are most like."""
+        """Return the numbers of the stages that a timing's stages are most like. A part of a stage counts as that."""
+
+        def unlikeness(stage: Stage, shown: Stage) -> tuple[int, int]:
+            return len(set(stage.groups) ^ set(shown.groups)), len(set(shown.groups) - set(stage.groups))
+
         groups = [group for group in timing.greens if any(group in stage.groups for stage in self._stages)]
         return [
-            min(self._stages, key=lambda stage: len(set(stage.groups) ^ set(shown.groups))).number
+            min(self._stages, key=lambda stage: unlikeness(stage, shown)).number
             for shown in stages_in_turn(self._junction, timing, groups)
         ]

@@ -16,6 +16,7 @@ from designer.model.junction import Junction
 from designer.model.leading import leading_arrow_of
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.safety.plainness import leading_arrow, short_reds
 from designer.safety.plans import check_timing
 from designer.solvers.milp import Expression, Milp
 from designer.solvers.solving import minimise
@@ -37,14 +38,16 @@ def mended(
 ) -> Timing | None:
     """Return a safe timing with starts and ends as near as they can be to these, or None if none was found.
 
-    Where it has to change, no green is left shorter than its rules allow.
+    A red below its group's shortest is closed, or else made longer. Where it has to change, no green is left
+    shorter than its rules allow.
     It is in whole seconds, but a signal with NEMA phases gets its controller's full splits, in tenths.
     The offset stays. So does the cycle, unless another is given, or the rules do not fit and it `may_lengthen`.
     """
     if junction.nema:
         return _mended_in_rings(junction, timing, cycle or timing.cycle, may_lengthen)
     wanted = cycle or round(timing.cycle)
-    if timing.in_whole_seconds and timing.cycle == wanted and not check_timing(junction, timing):
+    timing = _without_needless_reds(junction, timing)
+    if timing.in_whole_seconds and timing.cycle == wanted and _is_fit(junction, timing):
         return timing
     for tried in _cycles(junction, wanted, may_lengthen):
         for spans in _scaled_greens(junction, timing, tried):
@@ -54,12 +57,36 @@ def mended(
     return None
 
 
+def _is_fit(junction: Junction, timing: Timing) -> bool:
+    return not check_timing(junction, timing) and not short_reds(junction, timing)
+
+
+def _without_needless_reds(junction: Junction, timing: Timing) -> Timing:
+    """Join two greens across a red that is too short, wherever that breaks no further rule."""
+    for name in dict.fromkeys(red.groups[0] for red in short_reds(junction, timing)):
+        group, spans = junction.groups[name], timing.spans(name)
+        for first, second in itertools.pairwise([*spans, spans[0]]) if len(spans) > group.min_greens else ():
+            pause = (second[0] - sum(first)) % timing.cycle
+            if pause < group.yellow + group.least_planned_red and first != leading_arrow(junction, timing, name):
+                greens = {other: timing.spans(other) for other in timing.greens}
+                greens[name] = [span for span in spans if span not in (first, second)]
+                greens[name].append((first[0], first[1] + pause + second[1]))
+                joined = Timing.from_spans(timing.cycle, greens, timing.offset)
+                if _broken_rules(junction, joined) <= _broken_rules(junction, timing):
+                    return _without_needless_reds(junction, joined)
+    return timing
+
+
+def _broken_rules(junction: Junction, timing: Timing) -> set[tuple[str, tuple[str, ...]]]:
+    return {(fault.rule, fault.groups) for fault in check_timing(junction, timing)}
+
+
 def _mended_in_rings(junction: Junction, timing: Timing, wanted: float, may_lengthen: bool) -> Timing | None:
     """The phases keep their sequence, unless only another one keeps the rules at that cycle."""
     offset = timing.offset
     with suppress(MisfitError):
         full = as_controller_runs(junction, timing)
-        if timing.cycle == wanted and not check_timing(junction, full):
+        if timing.cycle == wanted and _is_fit(junction, full):
             return full
         offset = full.offset
     bound, controller = within_rings(junction), controller_of(junction)

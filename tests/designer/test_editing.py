@@ -8,11 +8,14 @@ import intergreen
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.editing.scores import Scorer, Scores
-from designer.editing.sequence import Edge, edges_of
+from designer.editing.sequence import Edge, edges_of, stages_of
+from designer.files.formats import read_standard
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.progression.time_space import TimeSpace
+from designer.standards.audit import fitness_of
+from designer.standards.national import under_standard
 
 THREE = plan_of(60, a=(0, 20), b=(25, 35), c=(40, 55))
 
@@ -168,3 +171,34 @@ def test_no_move_makes_a_plan_unsafe_and_none_stops_without_a_rule(seed):
         assert not intergreen.check(network, plan)
         assert plan.junctions["main"].in_whole_seconds
         assert (edited.reached == wanted) == (edited.stopped_by is None)
+
+
+def test_the_stages_are_the_phases_of_the_diagram_also_with_a_lagging_arrow():
+    groups = {name: with_flow(200) for name in ("turn", "oncoming", "side")}
+    network = lone(
+        groups=groups,
+        intergreens={"turn": {"side": 5}, "oncoming": {"side": 5}, "side": {"turn": 5, "oncoming": 5}},
+        permitted=[{"group": "turn", "gives_way_to": "oncoming"}],
+    )
+    plan = plan_of(60, turn=(0, 30), oncoming=(0, 20), side=(35, 55))
+    (stages,) = stages_of(network.junctions["main"], plan.junctions["main"])
+    # The turn runs alone once the oncoming yellow of 3 s is over.
+    assert [(own.groups, own.start, own.green) for own in stages] == [
+        (("turn", "oncoming"), 0, 20),
+        (("turn",), 23, 7),
+        (("side",), 35, 20),
+    ]
+    assert stages[1].change == (Edge("turn", True, 30), Edge("side", False, 35))
+
+
+@pytest.mark.parametrize(("least", "expected"), [(1, [(0, 30)]), (2, None)])
+def test_mending_under_a_standard_closes_a_short_red_or_else_makes_it_longer(least, expected):
+    groups = {"a": with_flow(400) | {"min_greens": least, "max_greens": 2}, "b": with_flow(300)}
+    network = under_standard(lone(groups=groups, intergreens=all_foes(groups, 5)), read_standard("de"))
+    plan = Plan(junctions={"main": Timing.from_spans(60, {"a": [(0, 5), (10, 20)], "b": [(35, 20)]}, 0)})
+    edits = edits_of(network, plan)
+    assert [fault.rule for fault in edits.rules.violations(plan)] == ["short red"]
+    mended = edits.mend().plan
+    assert not fitness_of(network, mended).violations
+    spans = mended.junctions["main"].spans("a")
+    assert spans == expected if expected else len(spans) == 2

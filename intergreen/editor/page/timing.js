@@ -143,7 +143,7 @@ function ringShapes(signal, ring, ringPlace, x) {
         texts.find((own) => widthOf(own) + 6 < x(to) - x(from)),
       ),
     );
-    // Phases are numbered from second 0, so only its groups find a phase again after a move.
+    // A move can renumber the phases, so only its groups find a phase again.
     const alike = ring.phases.slice(0, place).filter((other) => `${other.groups}` === `${phase.groups}`).length;
     const which = { signal: signal.id, ring: ringPlace, phase: place };
     const boundary = handle(
