@@ -85,6 +85,14 @@ def _plain(cell: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
+@lru_cache(maxsize=4096)
+def plain_id(text: str) -> str:
+    """Return an id as it was before a spreadsheet wrote 12 as 12.0 or 1.2E+01."""
+    plain = unicodedata.normalize("NFKC", text)
+    is_number = re.fullmatch(r"-?\d{1,12}([.,]0{1,2}|(\.\d+)?[eE]\+?0?\d)", plain)
+    return f"{float(plain.replace(',', '.')):.12g}" if is_number else plain if plain.isdecimal() else text
+
+
 def column_letters(column: int) -> str:
     """A column as a spreadsheet names it."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from designer.model.errors import InputError, suggestion
-from exporters.common.tables import Sheet, read_sheets
+from exporters.common.tables import Sheet, plain_id, read_sheets
 from exporters.counts.study import Study
 from exporters.counts.words import words_of
 
@@ -81,6 +81,7 @@ class GivenRow:
             for own in studies
         ]
         pairs = list(zip(studies, spellings, strict=True))
+        wanted = as_known(wanted, {text for texts in spellings for text in texts})
         same = [own for own, texts in pairs if wanted == texts[0]] or [own for own, texts in pairs if wanted in texts]
         same = same or [own for own, texts in pairs if Path(wanted).name in texts]
         part = re.compile(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])")
@@ -88,6 +89,11 @@ class GivenRow:
         if len(found) > 1:
             raise self.error(f"{self.row.counts!r} fits several counts{suggestion('', (own.name for own in found))}")
         return found[0] if found else None
+
+
+def as_known(name: str, known: Container[str]) -> str:
+    """Undo what a spreadsheet does to a number, as 309.0 for 309, unless the name is known as it stands."""
+    return name if name in known else plain_id(name)
 
 
 def read_table(path: Path) -> list[GivenRow]:

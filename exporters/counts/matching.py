@@ -10,7 +10,7 @@ from designer.model.wording.names import listed
 from exporters.common.accounts import Ledger
 from exporters.counts.day import CountedDay, days_of
 from exporters.counts.junctions import Found, are_apart, signals_of
-from exporters.counts.match_table import NONE, GivenRow, Row
+from exporters.counts.match_table import NONE, GivenRow, Row, as_known
 from exporters.counts.movements import Way, ways_of
 from exporters.counts.places import JOINED, Join, Place, Turning, code_of
 from exporters.counts.study import UNASSIGNED, Movement, Study, Subject
@@ -141,16 +141,20 @@ def matched(
     """Counts of one signal at different times, such as a morning's and an evening's, are joined.
 
     `join` makes one junction of several signals, and `drawn` has the signals that a drawing gives some of the studies.
+    Raises the fault of a study that has a signal.
     """
     rows: dict[int, list[GivenRow]] = defaultdict(list)
     for row in given:
         if study := row.study_among(studies):
             rows[id(study)].append(row)
     stated = {id(own): signal for own in studies if (signal := _stated_signal(rows[id(own)], places, join))}
-    stated |= {id(own): Found(None, "it has no counts of turns") for own in studies if not own.has_movements}
+    stated |= {
+        id(own): Found(None, "it has no counts of turns") for own in studies if not own.has_movements and not own.fault
+    }
     others = [own for own in studies if id(own) not in stated]
     by_clues = signals_of(others, places, join, drawn, trusts_lone_signal=trusts_lone_signal)
     found = _with_whole_junctions(studies, stated | dict(zip(map(id, others), by_clues, strict=True)), places, join)
+    notes += _faults_elsewhere(studies, found)
     matching, placed = Matching(), list[tuple[Study, Place]]()
     for study in studies:
         if (place := found[id(study)].place) is None:
@@ -172,6 +176,16 @@ def matched(
     return matching
 
 
+def _faults_elsewhere(studies: Sequence[Study], found: Mapping[int, Found]) -> list[str]:
+    """Raise the fault of a study that has a signal, or any if none has. Return a note on the others."""
+    faults = [(study, study.fault) for study in studies if study.fault]
+    for study, fault in faults:
+        if found[id(study)].place or not any(own.place for own in found.values()):
+            raise fault
+    names = listed(study.name for study, _ in faults)
+    return [f"the counts of {names}, at no signal, have faults and were not read whole: {own}" for _, own in faults[:1]]
+
+
 def _with_whole_junctions(
     studies: Sequence[Study], found: dict[int, Found], places: Sequence[Place], join: Join
 ) -> dict[int, Found]:
@@ -185,7 +199,8 @@ def _with_whole_junctions(
 
 
 def _stated_signal(rows: Sequence[GivenRow], places: Sequence[Place], join: Join) -> Found | None:
-    named = {own.row.signal: own for own in rows if own.row.signal}
+    ids = {name for place in places for name in (place.id, *place.signals)}
+    named = {as_known(own.row.signal, ids): own for own in rows if own.row.signal}
     for signal, row in named.items():
         if len(named) > 1:
             raise row.error(f"{row.row.counts!r} has several signals: {listed(named)}; keep one, or join them as A+B")
@@ -214,12 +229,13 @@ def _stated_ways(day: CountedDay, rows: Sequence[GivenRow], place: Place, notes:
     """If no road named is at the signal, the user has corrected the signal alone, and the rows are outdated."""
     turnings, ways = {(own.start, own.end): own for own in place.turnings}, {}
     stated = [own for own in rows if own.row.movement and (own.row.start or own.row.end)]
-    named = {own.row.start for own in stated if own.row.start.lower() != NONE}
+    ids = {road for pair in turnings for road in pair}
+    named = {as_known(own.row.start, ids) for own in stated if own.row.start.lower() != NONE}
     if len(named) > 1 and named.isdisjoint(start for start, _ in turnings):
         notes.append(f"{day.name}: the table's roads are not at signal {place.id}, so its movements are matched afresh")
         return {}
     for own in stated:
-        parts, roads = parts_of(own.row.movement), (own.row.start, own.row.end)
+        parts, roads = parts_of(own.row.movement), (as_known(own.row.start, ids), as_known(own.row.end, ids))
         if parts.heading is None or parts.turn is None:
             raise own.error(f"expected a movement such as NBL, but found {own.row.movement[:40]!r}")
         if roads not in turnings and NONE not in map(str.lower, roads):

@@ -43,6 +43,8 @@ def matching_of(
     for study, _ in matching.others:
         if study.unknown and not study.has_movements:
             raise not_understood(study, study.unknown)
+    for fault in filter(None, (study.fault for _, study in named)):
+        raise fault
     days = days_of([study for _, study in named], date, notes) if named else []
     for (name, _), day in zip(named, days, strict=True):
         matching.matches.append(Match(day, place_of(name, network.junctions[name]), "its name", {}, frozenset()))

@@ -54,8 +54,10 @@ def read_sources(paths: Sequence[Path], match: Path | None, notes: list[str], *,
             sources.counts += counts_in(with_meanings(sheets, path, sources.given, notes), path, notes)
     sources.counts = joined(sources.counts, notes)
     for study in sources.counts:
-        if study.unknown:
-            raise not_understood(study, study.unknown)
+        if study.unknown and not study.fault:
+            study.fault = not_understood(study, study.unknown)
+    if sources.counts and all(study.fault for study in sources.counts):
+        raise next(study.fault for study in sources.counts if study.fault)
     if not sources.counts:
         notes.append(
             "without counts, the demand is an hour of the Synchro file's volumes, over their peak-hour factors"

@@ -11,6 +11,8 @@ from helpers import ROOT, SAMPLES, command
 
 import intergreen
 from exporters.counts.day import days_of
+from exporters.counts.matching import matched
+from exporters.counts.places import Place
 from simulation.scenario.counts import read_sources
 
 CASES = ROOT / "tests" / "data" / "counts"
@@ -582,3 +584,46 @@ def test_tables_of_groups_take_a_date_and_a_window_too(tmp_path):
     counts = saved(tmp_path, [["date", "time", "A", "B"], *rows])
     result = intergreen.import_files([matrix, counts], date="2025-03-11", end=17 * 3600)
     assert result.network.junctions["main"].queues["A.1"].flow == 116
+
+
+@pytest.mark.parametrize("text", ["(39.2500)", "39.2500-", "39.2500 W", "W39.2500", "\u221239,2500", "39°15'00\"W"])
+def test_a_longitude_is_read_however_its_sign_is_written(tmp_path, text):
+    in_columns = [[text if cell == -39.0001 else cell for cell in row] for row in city_by_columns()]
+    in_title = [["Latitude", "40.0001"], ["Longitude", text], *TWO_ROWS, *COUNTS]
+    for rows in (in_columns, in_title):
+        assert read(saved(tmp_path, rows))[0][0].study.position == (40.0001, -39.25)
+
+
+def test_a_longitude_that_cannot_be_read_is_never_dropped_silently(tmp_path):
+    rows = [["39.25x" if cell == -39.0001 else cell for cell in row] for row in city_by_columns()]
+    with pytest.raises(intergreen.InputError, match=r"row 2, column E: expected a longitude.*'39.25x'"):
+        read(saved(tmp_path, rows))
+    assert "'39 x' are not used" in read(saved(tmp_path, [["Longitude", "39 x"], *TWO_ROWS, *COUNTS]))[1]
+
+
+def matched_in_city(tmp_path, rows, table=None):
+    notes, places = [], [Place(name, (), ()) for name in ("309", "310")]
+    sources = read_sources([saved(tmp_path, rows)], table, notes)
+    found = matched(sources.counts, places, sources.given, None, notes)
+    return {own.day.name: own.place.id for own in found.matches}, " ".join(notes)
+
+
+def city(*ids):
+    return [["Intersection", "Time", *CODES], *([n, clock(k), *line(cars, [k])] for n in ids for k in QUARTERS)]
+
+
+@pytest.mark.parametrize(("column", "text"), [(1, "4:75 PM"), (3, "-7"), (3, "1o")])
+def test_a_bad_junction_in_a_citys_file_matters_only_if_it_is_in_the_network(tmp_path, column, text):
+    rows = city(309, 310, 400)
+    rows[-2][column] = text
+    found, notes = matched_in_city(tmp_path, rows)
+    assert found == {"309": "309", "310": "310"}
+    assert re.search("counts of 400, at no signal, have faults.*row 18", notes)
+    rows[1][column] = text
+    with pytest.raises(intergreen.InputError, match="row 2, column"):
+        matched_in_city(tmp_path, rows)
+
+
+def test_a_match_table_may_have_its_ids_as_a_spreadsheet_saves_them(tmp_path):
+    (table := tmp_path / "match.csv").write_text("counts,signal\n17.0,310.0\n18.0,309.0\n")
+    assert matched_in_city(tmp_path, city(17, 18), table)[0] == {"17": "310", "18": "309"}

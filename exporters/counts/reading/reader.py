@@ -125,7 +125,7 @@ def _is_odd_summary(block: Block, main: Mapping[str, set[int]]) -> bool:
         studies = CountTable(block, []).studies()
     except InputError:
         return True
-    return any(study.unknown for study in studies)
+    return any(study.unknown or study.fault for study in studies)
 
 
 def passed_over(sheet: Sheet, path: Path) -> list[str]:

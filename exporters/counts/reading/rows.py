@@ -1,13 +1,14 @@
 """The rows of a table of counts: the junction, the time and the labels of each, and which of them are totals."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from exporters.common.tables import plain_id
 from exporters.counts.classes import without_occasion
 from exporters.counts.reading.blocks import Block
+from exporters.counts.reading.faults import Faults
 from exporters.counts.reading.half_days import Reading, half_in
 from exporters.counts.reading.header import is_legend
 from exporters.counts.reading.meanings import heading_named, how_to_explain
@@ -34,7 +35,8 @@ class Row(NamedTuple):
 class Rows:
     """The rows of a block that have something in the `counted` columns."""
 
-    def __init__(self, block: Block, counted: Collection[int]) -> None:
+    def __init__(self, block: Block, counted: Collection[int], faults: Faults) -> None:
+        self._faults = faults
         self._block, self._sheet, self._roles = block, block.sheet, block.header.roles
         self._counted, self._time, self._end = sorted(counted), block.time_column, block.end_column
         self._labels = [k for _, k in block.header.labels]
@@ -64,34 +66,35 @@ class Rows:
                 continue  # a total without a label
             for k in dittoed:  # a merged cell, or one left empty to mean the same again
                 cells[k] = above[k] = cells[k] or above[k]
-            names = tuple(_junction_name(cells[k]) for k in junctions)
+            names = tuple(plain_id(cells[k]) for k in junctions)
             names += (" & ".join(cells[k] for k in streets),) if streets else ()
             if any(name.lower() in ("total", "sum") for name in names):
                 continue
             if other_headings is not None:
                 self._require_no_time(cells, other_headings)
                 continue
-            interval, reading = self._interval(number, cells), None
-            if interval is None:
-                caption = " ".join(cells[k] for k in captions)
-                if len(texts) > 1 and all(map(words_of, texts)):
-                    is_repeated = texts == [self._sheet.text(header.last, k) for k in counted]
-                    other_headings = None if is_repeated else number
-                    continue
-                if is_first and is_legend(texts) and not SUMMARY.search(caption):
-                    continue
-                is_sum = self._is_sum(number, caption, texts, is_after_total)
-                is_after_total |= bool(SUMMARY.search(caption))
-                if not is_sum:
-                    continue
-            else:
-                self._require_headings(number, cells, [*unheaded, *range(width, len(cells))])
-                is_after_total = is_first = False
-            if interval and interval.start is not None and time is not None:
-                half = next(filter(None, (half_in(cells[k]) for k in beside)), self._block.titles.half)
-                reading = Reading(cells[time], interval.start, half, partial(self._sheet.error, number, time))
-            labels, length = tuple(cells[k] for k in self._labels), interval.length if interval else None
-            yield Row(number, cells, names, self._date(number, cells), labels, reading, length, interval is None)
+            with self._faults.kept_for(names):
+                interval, reading = self._interval(number, cells), None
+                if interval is None:
+                    caption = " ".join(cells[k] for k in captions)
+                    if len(texts) > 1 and all(map(words_of, texts)):
+                        is_repeated = texts == [self._sheet.text(header.last, k) for k in counted]
+                        other_headings = None if is_repeated else number
+                        continue
+                    if is_first and is_legend(texts) and not SUMMARY.search(caption):
+                        continue
+                    is_sum = self._is_sum(number, caption, texts, is_after_total)
+                    is_after_total |= bool(SUMMARY.search(caption))
+                    if not is_sum:
+                        continue
+                else:
+                    self._require_headings(number, cells, [*unheaded, *range(width, len(cells))])
+                    is_after_total = is_first = False
+                if interval and interval.start is not None and time is not None:
+                    half = next(filter(None, (half_in(cells[k]) for k in beside)), self._block.titles.half)
+                    reading = Reading(cells[time], interval.start, half, partial(self._sheet.error, number, time))
+                labels, length = tuple(cells[k] for k in self._labels), interval.length if interval else None
+                yield Row(number, cells, names, self._date(number, cells), labels, reading, length, interval is None)
 
     def _require_no_time(self, cells: list[str], headings: int) -> None:
         """Headings that are not understood end the table. Below them may stand a summary, but no more intervals."""
@@ -160,11 +163,3 @@ def _clock(text: str, has_hours: bool) -> Interval | None:
     if re.fullmatch(r"(\d{5}|0)[.,]\d{3,}", text):
         return Interval(round(float(text.replace(",", ".")) % 1 * DAY / 60) * 60, None)
     return Interval(0, None) if text and date_in(text) == text else interval_in(text)
-
-
-@lru_cache(maxsize=4096)
-def _junction_name(text: str) -> str:
-    """A spreadsheet may write the id 12 as 12.0 or 1.2E+01."""
-    plain = unicodedata.normalize("NFKC", text)
-    is_number = re.fullmatch(r"\d{1,9}([.,]0{1,2}|(\.\d+)?[eE]\+?0?\d)", plain)
-    return f"{float(plain.replace(',', '.')):.12g}" if is_number else plain if plain.isdecimal() else text

@@ -2,13 +2,14 @@
 
 import math
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from designer.model.errors import InputError
 from exporters.counts.reading.blocks import Block
+from exporters.counts.reading.degrees import degrees_in
+from exporters.counts.reading.faults import Faults
 from exporters.counts.reading.half_days import Reading, settle
 from exporters.counts.reading.header import ValueColumn
 from exporters.counts.reading.meanings import OF_COLUMNS, heading_named, how_to_explain
@@ -44,10 +45,13 @@ class CountTable:
     def __init__(self, block: Block, notes: list[str]) -> None:
         self._block, self._sheet, self._header, self._titles = block, block.sheet, block.header, block.titles
         sheet, last, columns = block.sheet, block.header.last, counted_columns(block)
+        self._notes = notes
         self._unread = [column for column in block.header.values if column not in columns]
         if labels := ", ".join(repr(column.label) for column in self._unread):
             which = f"columns {labels} were" if self._unread[1:] else f"column {labels} was"
             notes.append(f"{sheet.source}: the {which} not read")
+        if text := block.titles.unread_position:
+            self._note(f"the coordinates {text[:40]!r} are not used; write them like 40.7128, -74.0060")
         self._subjects = Subjects(block, columns)
         self._has_totals = bool(block.header.labels) or any(column.parts.is_total for column in columns)
         self._across = {
@@ -55,7 +59,8 @@ class CountTable:
             for column in columns
             if column.interval and (start := column.interval.start) is not None
         }
-        self._rows = list(Rows(block, [column.place for column in columns])) if columns else []
+        self._faults = Faults()
+        self._rows = list(Rows(block, [column.place for column in columns], self._faults)) if columns else []
         if any(row.reading and _IN_UTC.search(row.reading.text) for row in self._rows[:1]):
             notes.append(f"{sheet.source}: the times are in UTC, and are used as they stand, not as local times")
 
@@ -69,17 +74,25 @@ class CountTable:
                 yield (" ".join(row.names) or junction, row.date), (series, row.labels), row.reading
 
     def studies(self) -> list[Study]:
-        """One for each junction, also where the table has no counts. Raises InputError if a total does not fit."""
+        """One for each junction, also where the table has no counts. Raises InputError if every one has a fault."""
         studies: dict[tuple[str, ...], Study] = {}
         numbers = defaultdict[tuple[str, ...], dict[Moment, _Numbers]](lambda: defaultdict(lambda: ([], [])))
         for row in self._rows:
-            if row.names not in studies:
-                studies[row.names] = self._study(row.names, row.number)
-            self._enter(row, studies[row.names], numbers[row.names])
-        for of_junction in (numbers[names] for names, study in studies.items() if study.counts):
-            for totals, counts in of_junction.values():
-                require_totals(self._sheet, totals, counts)
-        found = list(studies.values()) or [self._study((), None)]
+            with self._faults.kept_for(row.names):
+                if row.names not in studies:
+                    studies[row.names] = self._study(row.names)
+                    if {"latitude", "longitude"} <= self._header.roles.keys():
+                        studies[row.names].position = self._position(row.number)
+                self._enter(row, studies[row.names], numbers[row.names])
+        for names in (names for names, study in studies.items() if study.counts):
+            with self._faults.kept_for(names):
+                for totals, counts in numbers[names].values():
+                    require_totals(self._sheet, totals, counts)
+        for names, fault in self._faults.first.items():
+            studies.setdefault(names, self._study(names)).fault = fault
+        if self._faults.first and all(study.fault for study in studies.values()):
+            raise next(iter(self._faults.first.values()))
+        found = list(studies.values()) or [self._study(())]
         return [study.shifted_to_starts() if self._block.is_by_end else study for study in found]
 
     def _enter(self, row: Row, study: Study, numbers: dict[Moment, _Numbers]) -> None:
@@ -144,14 +157,11 @@ class CountTable:
             advice += f". A column that was not read may tell them apart. {how}"
         return self._sheet.error(row, column, advice)
 
-    def _study(self, names: tuple[str, ...], row: int | None) -> Study:
-        titles, roles, headings = self._titles, self._header.roles, self._sheet.texts(self._header.last)
-        position = (titles.latitude, titles.longitude)
-        if "latitude" in roles and "longitude" in roles and row is not None:
-            position = (self._degrees(row, roles["latitude"][0]), self._degrees(row, roles["longitude"][0]))
+    def _study(self, names: tuple[str, ...]) -> Study:
+        titles, headings = self._titles, self._sheet.texts(self._header.last)
         names = tuple(filter(None, names)) or tuple(filter(None, (titles.junction, titles.id)))
         name = max(names, key=lambda own: bool(words_of(own)), default=self._block.file.stem)
-        north, east = position
+        north, east = titles.latitude, titles.longitude
         where = (north, east) if north is not None and east is not None else None
         captions = [*headings[:1], *(own.cells[0] for own in self._rows[:1])]
         is_of_peak = titles.is_of_peak or any(map(NO_SUM.search, captions))
@@ -161,11 +171,25 @@ class CountTable:
         source, file = self._sheet.source, self._block.file
         return Study(name, source, file, names, where, length, title=titles.line, is_of_peak=is_of_peak)
 
-    def _degrees(self, row: int, column: int) -> float | None:
-        """None for what is no latitude or longitude, such as a point of a national grid."""
-        text = unicodedata.normalize("NFKC", self._sheet.text(row, column)).replace(",", ".").replace("\u2212", "-")
-        is_number = re.fullmatch(r"[+-]?\d{1,3}\.\d+([eE][+-]?\d\d?)?", text)
-        return float(text) if is_number and abs(float(text)) <= 180 else None
+    def _position(self, row: int) -> tuple[float, float] | None:
+        """Return a row's latitude and longitude. A point of a national grid is none, and nor is 0, 0."""
+        found = []
+        for role, example in (("latitude", "40.7128"), ("longitude", "-74.0060")):
+            text = self._sheet.text(row, column := self._header.roles[role][0])
+            if not text or text.lower() in _MISSING:
+                return None
+            if (degrees := degrees_in(text)) is None:
+                raise self._sheet.error(row, column, f"expected a {role} such as {example}, but found {text[:40]!r}")
+            found.append(degrees)
+        north, east = found
+        if abs(north) <= 90 and abs(east) <= 180:
+            return (north, east) if north or east else None
+        self._note("coordinates that are no latitude and longitude in degrees are not used")
+        return None
+
+    def _note(self, text: str) -> None:
+        if (note := f"{self._sheet.source}: {text}") not in self._notes:
+            self._notes.append(note)
 
     def _whole_number(self, text: str) -> int | None:
         """A whole number. Where commas part the cells, one within a cell can only group thousands."""

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from exporters.counts.classes import class_in, may_be_class, without_occasion
+from exporters.counts.reading.degrees import all_degrees_in
 from exporters.counts.reading.half_days import Half, half_in
 from exporters.counts.streets import has_street
 from exporters.counts.times import date_in, stated_length
@@ -16,7 +17,6 @@ _COORDINATES = {"lat", "latitude", "lon", "lng", "long", "longitude", "coordinat
 _TWO_STREETS = re.compile(r"\S (?:&|@|at|and|/) \S", re.IGNORECASE)
 _STREETS_AND_CLASS = re.compile(r"(.+\S) *(?: - |, |\()([^-,(]+?)\)?")
 _GROUPS_PRINTED = re.compile(r"groups? printed ?- ?(\S.*)", re.IGNORECASE)  # the classes of a count board
-_DEGREES = re.compile(r"(-?\d{1,3}[.,]\d{3,})[^\w-]{0,2}([SW]\b)?")
 _CLASS_KEYS = {"class", "classification", "vehicle", "vehicles", "mode", "groups"}
 _SHARES = re.compile(r"^%|\bpercent(ages?)?\b|\bphf\b|\bspeeds\b|\(%\)|%$", re.IGNORECASE)
 _PEAK = re.compile(r"peak|\bphf\b|average|\bmean\b|hour|spitze", re.IGNORECASE)
@@ -38,6 +38,7 @@ class Titles:
     date: str = ""
     latitude: float | None = None
     longitude: float | None = None
+    unread_position: str = ""
     length: int | None = None
     class_name: str = ""
     approach: str = ""
@@ -84,12 +85,12 @@ class Titles:
             return replace(self, half=half)
         if words & _OTHER_KEYS:
             return self
-        degrees = [
-            float(number.replace(",", ".")) * (-1 if side else 1) for number, side in _DEGREES.findall(" ".join(values))
-        ]
+        degrees = all_degrees_in(values)
         is_position = words & _COORDINATES or ("location" in words and len(degrees) > 1 and not words_of(values[0]))
         if is_position and degrees:
             return self._with_degrees(words, degrees)
+        if words & _COORDINATES and words <= _COORDINATES | {"and"} and re.search(r"[1-9]", values[0]):
+            return replace(self, unread_position=values[0])
         if words & {"date", "datum"}:
             return replace(self, date=date_in(values[0]) or self.date) if "end" not in words else self
         if words & {"interval", "bin"} and (length := stated_length(values[0])):
@@ -109,7 +110,9 @@ class Titles:
         has_north, has_east = bool(words & {"lat", "latitude"}), bool(words & {"lon", "lng", "long", "longitude"})
         if has_north != has_east:
             return replace(self, latitude=degrees[0]) if has_north else replace(self, longitude=degrees[0])
-        return replace(self, latitude=degrees[0], longitude=degrees[1]) if len(degrees) > 1 else self
+        if len(degrees) == 1:
+            return replace(self, unread_position=str(degrees[0]))
+        return replace(self, latitude=degrees[0], longitude=degrees[1])
 
     def _with_line(self, text: str) -> "Titles":
         if printed := _GROUPS_PRINTED.fullmatch(text[:200]):

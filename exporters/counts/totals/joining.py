@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from designer.model.errors import InputError
 from exporters.counts.classes import class_named, kind_of
 from exporters.counts.study import Study, Subject, Summary, stream_and_class, stream_of
 from exporters.counts.totals import periods
@@ -13,17 +14,24 @@ from exporters.counts.words import PEDESTRIAN
 def joined(studies: Iterable[Study], notes: list[str]) -> list[Study]:
     """One for each junction, from all sheets and files, with each vehicle in it once.
 
-    Raises InputError where the files' own totals do not fit their counts.
+    One whose totals do not fit its counts has that as its `fault`. Raises InputError if every one has a fault.
     """
     by_name: dict[str, list[Study]] = {}
     for study in studies:
         by_name.setdefault(" ".join(study.name.casefold().split()), []).append(study)
     found = []
     for parts in by_name.values():
-        if any(part.has_counts for part in parts):
-            found.append(_whole(parts, notes))
+        if faulty := next((part for part in parts if part.fault), None):
+            found.append(faulty)
+        elif any(part.has_counts for part in parts):
+            try:
+                found.append(_whole(parts, notes))
+            except InputError as error:
+                found.append(replace(parts[0], fault=error))
         else:
             notes.append(f"{parts[0].source}: the table of {parts[0].name} has no counts")
+    if found and found[0].fault and all(study.fault for study in found):
+        raise found[0].fault
     return found
 
 
