@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, get_args
 from designer.files.formats import PathLike, read_standard
 from designer.junction.design import Design, design, most_growth
 from designer.junction.orders import load_search
+from designer.junction.plain.second_greens import SECOND_GREENS
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope
 from designer.layout.scope import Keep, first_lanes, scope_of, todays_lanes
@@ -138,6 +139,7 @@ def layout(
         result = replace(result, growth_by_lanes=study.curve())
     networks = result.best.networks.values() if result.best else ()
     remarks = [note for network in networks for note in remarks_on(network)]
+    remarks += study.second_greens if max_greens is None else []
     notes = dict.fromkeys([assumed, *result.unproven, *study.notes, *remarks])
     return replace(result, notes=tuple(filter(None, notes)), seconds=time.monotonic() - started)
 
@@ -157,6 +159,7 @@ class _Study:
         self.builder = Builder(site, first_lanes(site))
         self.scope, self.rules = scope_of(self.builder, keep), self.builder.by_stream(first_lanes(site))
         self.notes: list[str] = []
+        self.second_greens: list[str] = []  # what they would gain
         self.doubts: list[str] = []  # why another layout may be better
         self._assessments: list[_Assessment] = []
 
@@ -220,6 +223,8 @@ class _Study:
         for done, (period, network) in enumerate(best.networks.items()):
             found = design(network, time_limit=self._seconds(1 / (len(best.networks) - done)))
             designs[period] = found if found.plan else fallbacks[period] or found
+            of_period = f"in period {period}, " if len(best.networks) > 1 else ""
+            self.second_greens += (of_period + note for note in found.notes if note.startswith(SECOND_GREENS))
         return designs
 
     def _smallest(self, growth: float, deadline: float) -> tuple[Found, Variant | None]:

@@ -431,3 +431,10 @@ def test_a_layout_keeps_the_classes_of_its_counts():
     for result in (first, second):
         movements = result.best.networks["main"].junctions["main"].movements.values()
         assert sum(m.mix.vehicles(m.flow)["bus"] for m in movements if m.mix) == pytest.approx(10)
+
+
+def test_the_result_says_what_second_greens_would_gain_unless_their_number_is_given():
+    # The thesis has 26.416 s with one green a group, and 25.106 s with two.
+    said, unsaid = (" ".join(intergreen.layout(T, keep="arrows", max_greens=most).notes) for most in (None, 1))
+    assert "second greens would save about 1.3 s" in said
+    assert "second greens" not in unsaid

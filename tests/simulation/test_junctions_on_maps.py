@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -288,6 +289,20 @@ def test_synchros_speeds_and_lanes_replace_those_of_a_map_and_are_listed(tmp_pat
     turns = {edge: sorted(own.lane[-1] + own.turn[0] for own in links if own.edge == edge) for edge in ("1180", "1270")}
     assert turns == {"1180": ["1l", "1r", "1t"], "1270": ["1r", "1t", "2t", "3l"]}
     assert {round(3.6 * own.speed) for own in links if own.turn == "through"} == {48, 64}
+
+
+def test_synchros_grade_replaces_that_of_the_net_and_is_listed(tmp_path):
+    nodes = {"c": (0, 0), "n": (0, 200), "e": (200, 0), "s": (0, -200), "w": (-200, 0)}
+    net = net_of(tmp_path, nodes, ["n-c", "e-c", "s-c", "w-c"])
+    net.write_text(re.sub(r'<edge id="[ns]_c"[^>]*>', r'\g<0><param key="grade" value="2"/>', net.read_text()))
+    text = (SAMPLES / "synchro.csv").read_text().replace("Speed,1,30", "Grade,1,-6,2,,\nSpeed,1,30")
+    (synchro := tmp_path / "synchro.csv").write_text(text)
+    (table := tmp_path / "table.csv").write_text("counts,signal\ntiming 1,c\ntiming 2,none\ntiming 3,none\n")
+    result = intergreen.scenario_from_counts(net, synchro, tmp_path / "site", match=table, end=300)
+    grades = {own.edge: own.grade for own in roads_of(result).connections}
+    assert (grades["s_c"], grades["n_c"]) == (-6, 2)
+    listed = [(own.road, own.net, own.synchro, own.used) for own in result.differences if own.quantity == "grade"]
+    assert listed == [("NB", "2%", "-6%", "Synchro")]
 
 
 @pytest.mark.thorough

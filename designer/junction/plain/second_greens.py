@@ -10,6 +10,7 @@ from designer.model.plan import Timing
 from designer.solvers.solving import integers_of, minimise, minimise_with
 from designer.standards.allowances import is_worth_second_greens
 
+SECOND_GREENS = "second greens would save"
 _NODES = 30  # not seconds, so that the result repeats
 _MOST_GROUPS = 12
 _POLISHING_ROUNDS = 3
@@ -29,7 +30,7 @@ def second_greens_note(plain: Problem, doubled: Problem, timing: Timing) -> str 
     gain = delay - plain.assess(other).weighted_delay
     if not is_worth_second_greens(gain, delay):
         return None
-    return f"second greens would save about {gain:.1f} s a road user; --max-greens 2 allows them"
+    return f"{SECOND_GREENS} about {gain:.1f} s a road user; --max-greens 2 allows them"
 
 
 def _good_timing(problem: Problem, cutoff: float) -> Timing | None:
