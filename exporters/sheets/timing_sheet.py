@@ -35,7 +35,7 @@ from exporters.sheets.working import Cell, conflict_table, group_table
 
 _FILLS = {"green": "74C476", "clearance": "C7E9C0", "yellow": "FFD92F", "red-amber": "FDAE6B", "red": "F4CCCC"}
 _HEADINGS = ("group", "mode", "green from", "green to", "green", "yellow", "red-amber", "minimum green")
-_NARROW = 14  # characters in a column
+_NARROW, _WIDE = 14, 26  # characters in a column
 _REMARK = 130  # characters in a line
 
 
@@ -114,6 +114,7 @@ def _signal(sheet: Worksheet, junction: Junction, timing: Timing, facts: dict[st
     _walks(sheet, junction, timing, [n for n, g in junction.groups.items() if g.mode == "pedestrian" or not settings])
     _stages(sheet, junction, timing)
     _intergreens(sheet, junction)
+    _further_rules(sheet, junction)
 
 
 def _phase_settings(sheet: Worksheet, junction: Junction, settings: ControllerSettings) -> None:
@@ -254,9 +255,11 @@ def _stages(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
         return
     table = phase_table(junction, own_phases(junction, timing))
     add_table(sheet, "Phases and transitions", table.headings, table.rows)
+    for letter in "BFG":  # the lists of groups, which would else run into their neighbours
+        sheet.column_dimensions[letter].width = _WIDE
     top = sheet.max_row - len(table.rows)
     for number, row in enumerate(sheet.iter_rows(min_row=top, max_col=len(table.headings)), top):
-        lines = max(len(textwrap.wrap(str(cell.value or 0), _NARROW - 2)) for cell in row)
+        lines = max(len(textwrap.wrap(str(cell.value or 0), _WIDE - 4)) for cell in row)
         sheet.row_dimensions[number].height = 15 * lines
         for cell in row:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
@@ -276,6 +279,21 @@ def _intergreens(sheet: Worksheet, junction: Junction) -> None:
     add_table(sheet, "Least intergreens (s)", ("from", "to group: seconds"), rows)
     if any(marks.values()):
         add_row(sheet, ["* These groups may also be green together."])
+
+
+def _further_rules(sheet: Worksheet, junction: Junction) -> None:
+    """List what parts or ties greens besides the intergreens, so that a reader can tell why each starts and ends."""
+    lines = []
+    for pair in junction.permitted:
+        line = f"group {pair.group} gives way to group {pair.gives_way_to}"
+        lines.append(line + (f", which starts at least {pair.head_start:g} s before it" if pair.head_start else ""))
+    lines += (f"{turn} has a protected green of at least {turn.min_green:g} s" for turn in junction.protected_turns)
+    lines += map(str, junction.rules)
+    if lines:
+        add_row(sheet, [])
+        add_row(sheet, ["Giving way, and further rules"], Font(bold=True, size=12))
+    for line in lines:
+        add_row(sheet, [_sentence(line)])
 
 
 def _diagram(sheet: Worksheet, junction: Junction, timing: Timing, left: int, top: int) -> None:

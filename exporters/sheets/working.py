@@ -91,7 +91,8 @@ def _method(needs: Requirements) -> str:
         formula = "the table's time for the clearing way less the entering way"
     return (
         f"Intergreen = {formula}, rounded up. People on foot clear the whole crossing. Ways run from the stop line. "
-        "Where the time that is set is longer, the remark names its source."
+        "Where the time that is set is longer, the remark names its source. Without a conflict point, a stated "
+        "intergreen keeps its all-red, and so grows where the standard makes the yellow longer."
     )
 
 

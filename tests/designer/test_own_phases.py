@@ -6,7 +6,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from helpers import ROOT, all_foes, lone, plan_of
+from helpers import ROOT, SAMPLES, all_foes, lone, plan_of
 from lxml import etree
 from openpyxl import load_workbook
 from typer.testing import CliRunner
@@ -265,3 +265,12 @@ def test_the_sheet_the_report_and_the_drawing_show_the_plans_transitions(tmp_pat
     phase, bars, *_ = intergreen.phase_drawing(TWO_STREETS, intergreen.phases(TWO_STREETS, THEIR_PLAN)).axes
     assert phase.texts[-1].get_text() == "14 s, from second 1\nthen 16 s to phase 2"
     assert " ".join(text.get_text().strip() for text in bars.texts) == "0 F1 10 K1 15 K2 16 F2"
+
+
+def test_the_timing_sheet_names_the_head_start_that_parts_two_groups_of_one_phase(tmp_path):
+    network = intergreen.read_network(SAMPLES / "junction.toml")
+    greens = {"east": (0, 21), "west": (1, 23), "west-left": (1, 23), "north": (30, 41), "south": (28, 40)}
+    intergreen.export(network, plan_of(46, **greens, walk=(28, 37)), path := tmp_path / "sheet.xlsx", to="xlsx")
+    lines = [row[0] for row in load_workbook(path).worksheets[0].values]
+    assert "Group north gives way to group walk, which starts at least 2 s before it." in lines
+    assert "Group west-left gives way to group east." in lines

@@ -173,13 +173,15 @@ class CountTable:
 
     def _position(self, row: int) -> tuple[float, float] | None:
         """Return a row's latitude and longitude. A point of a national grid is none, and nor is 0, 0."""
-        found = []
-        for role, example in (("latitude", "40.7128"), ("longitude", "-74.0060")):
-            text = self._sheet.text(row, column := self._header.roles[role][0])
+        found, roles = [], self._header.roles
+        for role, column in {"latitude": roles["latitude"][0], "longitude": roles["longitude"][0]}.items():
+            text = self._sheet.text(row, column)
             if not text or text.lower() in _MISSING:
                 return None
             if (degrees := degrees_in(text)) is None:
-                raise self._sheet.error(row, column, f"expected a {role} such as {example}, but found {text[:40]!r}")
+                raise self._sheet.error(
+                    row, column, f"expected a {role} in degrees, like -40.7128, but found {text[:40]!r}"
+                )
             found.append(degrees)
         north, east = found
         if abs(north) <= 90 and abs(east) <= 180:
