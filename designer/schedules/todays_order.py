@@ -28,6 +28,16 @@ class TodaysOrder:
             return None
         return cls(cluster, held, replace(schedule, cluster=cluster, is_todays=True))
 
+    @classmethod
+    def repaired(cls, cluster: GroupCluster, timing: Timing) -> Self | None:
+        """Return the order in which a timing serves its conflicting groups, with the times that the rules need."""
+        order = Schedule.from_timing(cluster, timing)
+        safe = order and (order.at(order.cycle) or order.at(int(cluster.junction.cycle.max)))
+        if not safe:
+            return None
+        timing = Timing.from_spans(safe.cycle, safe.spans())
+        return cls.of(cluster, cluster.junction, [HeldOrder(timing, None, cluster.junction.longest_change)], timing)
+
     def is_kept_by(self, timing: Timing) -> bool:
         """Whether a timing shows today's phases in today's order."""
         return all(order.allows(timing) for order in self.held.orders)

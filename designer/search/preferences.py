@@ -1,6 +1,6 @@
 """What a plan costs beyond its delay: each change from today, each phase and each second of cycle has a price."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from designer.model.errors import MisfitError
 from designer.model.plan import Plan, Timing
+from designer.safety.plans import check_timing
 from designer.schedules.held_order import HeldOrder
 from designer.schedules.held_sequence import held_order
 from designer.schedules.restrictions import Restrictions
@@ -16,6 +17,7 @@ from designer.schedules.todays_order import TodaysOrder
 from designer.search.linked_signals import LinkedSignals
 from designer.search.parameters import PRICES
 from designer.solvers.arrays import Floats, Ints
+from designer.standards.allowances import with_todays_reds
 from designer.traffic.in_step import Pair, pairs_to_keep, parted
 from designer.traffic.traffic_model import TrafficModel
 
@@ -50,15 +52,21 @@ class Preferences:
     def todays_order(self, cluster: GroupCluster) -> TodaysOrder | None:
         """Return the order that a cluster may leave at a price: today's, or its repair's if the rules forbid that."""
         if cluster not in self._orders:
-            signal, is_free = cluster.signal, not cluster.orders and not cluster.are_held
-            junction = self._network.junctions[signal]  # without the limits that a search adds for new orders
-            options = (
-                TodaysOrder.of(cluster, junction, self._orders_in(plan, signal), merged.junctions[signal])
-                for plan, merged in zip(self._restrictions.todays, self._todays, strict=True)
-                if is_free and signal in merged.junctions
-            )
-            self._orders[cluster] = next(filter(None, options), None)
+            is_free = not cluster.orders and not cluster.are_held
+            self._orders[cluster] = next(filter(None, self._nearest_to_today(cluster)), None) if is_free else None
         return self._orders[cluster]
+
+    def _nearest_to_today(self, cluster: GroupCluster) -> Iterator[TodaysOrder | None]:
+        signal, junction = cluster.signal, self._network.junctions[cluster.signal]
+        is_plain = not cluster.controllers and len(self._linked.members[signal]) == 1
+        for plan, merged in zip(self._restrictions.todays, self._todays, strict=True):
+            if timing := merged.junctions.get(signal):
+                # A new order never goes from yellow straight back to green, but a safe one may go on doing so.
+                allowed = junction if check_timing(junction, timing) else with_todays_reds(junction, timing)
+                if merged is self._todays[0] or not is_plain:  # a repair's own oddities are not worth keeping
+                    yield TodaysOrder.of(cluster, allowed, self._orders_in(plan, signal), timing)
+                if is_plain and all(map(timing.spans, cluster.groups)):
+                    yield TodaysOrder.repaired(cluster, timing)
 
     def _orders_in(self, plan: Plan, signal: str) -> list[HeldOrder]:
         orders = []

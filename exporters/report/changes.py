@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from designer.analysis.phasing import own_phases
 from designer.analysis.sequence import IN_TODAYS_ORDER
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
@@ -72,7 +73,10 @@ def _has_same_order(old: OldProgram, junction: Junction, new: Timing) -> bool:
     if junction.nema and old.junction.nema:
         with suppress(MisfitError):
             return Pattern.of(old.junction, old.timing).sequence == Pattern.of(junction, new).sequence
-    return HeldOrder(old.timing, None, junction.longest_change).moments(new) is not None
+    if HeldOrder(old.timing, None, junction.longest_change).moments(new) is not None:
+        return True
+    before, after = own_phases(old.junction, old.timing).phases, own_phases(junction, new).phases
+    return any(before[k:] + before[:k] == after for k in range(len(before)))
 
 
 def _greens(old: Timing, junction: Junction, new: Timing) -> Iterator[str]:

@@ -11,6 +11,11 @@ from designer.junction.constraints import END
 from designer.model.plan import Timing
 from designer.safety.plans import check_timing
 from designer.schedules.plain_greens import changes_of_phase, fill
+from designer.schedules.restrictions import Restrictions
+from designer.search.annealing import Neighbourhoods
+from designer.search.search import NetworkSearch
+from designer.search.space import SearchSpace
+from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from intergreen import Network, Plan, coordinate, write_report
 
@@ -79,6 +84,21 @@ def test_another_order_must_gain_three_percent(saving, order, tmp_path):
     first_page = (tmp_path / "report.html").read_text().split("</section>")[0]
     assert "their order change at signal main" in first_page
     assert f"the best plan found has {even.delay:.2f} vehicle-hours" in first_page
+
+
+@pytest.mark.parametrize("gap", [9, 0])
+def test_an_order_counts_as_todays_although_a_green_follows_its_own_yellow_or_an_intergreen_is_missing(gap):
+    groups = {name: with_flow(200) for name in "abc"} | {"turn": with_flow(0, min_red=0, yellow=9, max_greens=2)}
+    groups["turn"] |= {"shortest_red": 5}
+    intergreens = three_phases(1).junctions["main"].intergreens | {"turn": {"c": 9}}
+    intergreens["c"] |= {"turn": 9}
+    network = lone(groups=groups, intergreens=intergreens, cycle=120)
+    today = plan_of(120, a=(0, 50), b=(59, 80), c=(80 + gap, 111), turn=[(0, 50), (59, 80)] if gap else (0, 80))
+    space = SearchSpace.of(network, 0, Restrictions().within(network.signals, today))
+    plan = NetworkSearch(space, Neighbourhoods(order=False), 0, 1).search(SearchLimit(100), [today])[0]
+    assert len(plan.junctions["main"].greens["turn"]) == len(today.junctions["main"].greens["turn"])
+    assert space.reordered(plan) == []
+    assert space.reordered(plan_of(120, a=(0, 31), c=(40, 71), b=(80, 111), turn=(80, 31))) == ["main"]
 
 
 def test_a_signal_that_would_gain_next_to_nothing_keeps_its_program():
