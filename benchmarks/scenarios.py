@@ -43,8 +43,10 @@ for name in sys.argv[3:] or BUDGETS:
         ("--standard", sys.argv[2], "--assume-crossings") if sys.argv[2] in ("de", "us") else ("--standard", "existing")
     )
     street = json_from(SHARED / "tools/street.py", config_of(name), out / "signals.add.xml", *rules)
+    plain = json_from(SHARED / "tools/plain.py", config_of(name), out / "signals.add.xml")
     facts = {"status": result["status"], "runs": result["runs"], "cycles": cycles, "street_faults": street["counts"]}
     facts |= {"taken_away": sum(map(len, result["taken_away"].values())), "costs": result["protection_costs"]}
+    facts |= {"not_plain": plain["faults"], "notes": result["notes"]}
     if result["mended"]:
         (out / "mended.add.xml").write_text(mended_programs(name), encoding="utf-8")
         facts["mended"] = referee("score", name, out / "mended.add.xml")["delay"]
