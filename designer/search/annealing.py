@@ -102,7 +102,7 @@ class SimulatedAnnealing:
         self._remember()
         return self.best
 
-    def with_todays_orders(self, limit: SearchLimit) -> Solution:
+    def with_todays_orders(self, limit: SearchLimit, *, at_any_cost: bool = False) -> Solution:
         """Gives each cluster today's order back, unless its own gains more than the price of the change."""
         progress = limit.start(len(self.free))
         for cluster in self.free:
@@ -113,10 +113,10 @@ class SimulatedAnnealing:
                 self.schedules[cluster] = todays
                 for _ in range(ANNEALING.returning_tunes):
                     after = self._tune(cluster, self.schedules[cluster], 0, progress, ANNEALING.offsets_scanned)
-                if after > before:
+                if after > before and not at_any_cost:
                     self._anneal(cluster, current)
-        self._remember()
-        return self.best
+        solution = self._remember()
+        return solution if at_any_cost else self.best
 
     def _set_cycle(self, cycle: int) -> None:
         self.cycle = cycle

@@ -61,8 +61,9 @@ class Preferences:
         is_plain = not cluster.controllers and len(self._linked.members[signal]) == 1
         for plan, merged in zip(self._restrictions.todays, self._todays, strict=True):
             if timing := merged.junctions.get(signal):
-                # A new order never goes from yellow straight back to green, but a safe one may go on doing so.
-                allowed = junction if check_timing(junction, timing) else with_todays_reds(junction, timing)
+                # A new order never goes from yellow straight back to green, but without a standard today's may.
+                is_unfit = self._linked.original.standard or check_timing(junction, timing)
+                allowed = junction if is_unfit else with_todays_reds(junction, timing)
                 if merged is self._todays[0] or not is_plain:  # a repair's own oddities are not worth keeping
                     yield TodaysOrder.of(cluster, allowed, self._orders_in(plan, signal), timing)
                 if is_plain and all(map(timing.spans, cluster.groups)):

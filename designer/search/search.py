@@ -76,6 +76,15 @@ class NetworkSearch:
         except NoPlanError:
             return None
 
+    def back_in_todays_order(self, plan: Plan, limit: SearchLimit) -> Plan | None:
+        """Return a plan with today's order where it had another, and else as it is. None if its cycle is too short."""
+        schedules: list[Schedule] = []
+        for cycle, own in self.space.in_step(self.space.linked.merge(plan)):
+            annealing = SimulatedAnnealing(self.space, Solution(math.inf, cycle, own), self.moves, self.seed)
+            schedules += annealing.with_todays_orders(limit, at_any_cost=True).schedules.values()
+        found = self.space.for_each_signal(self.space.plan(schedules))
+        return None if self.space.reordered(found) else found
+
     def improve(self, plan: Plan, limit: SearchLimit, start_temperature: float) -> Plan:
         """The best plan near a safe one. Signals that share a cycle go on sharing one."""
         in_step = self.space.in_step(self.space.linked.merge(plan))

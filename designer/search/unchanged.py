@@ -4,7 +4,9 @@ from collections.abc import Collection
 
 from designer.junction.dual_ring import as_controller_runs
 from designer.model.errors import MisfitError
+from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.safety.plainness import services, short_reds
 from designer.safety.plans import check_timing
 from designer.search.parameters import PRICES, SEARCH
 from designer.search.space import SearchSpace
@@ -43,6 +45,8 @@ def timings_that_may_stay(space: SearchSpace) -> dict[str, Timing]:
             is_asked_for = fixed in (cycle, 2 * cycle) if fixed else cycle % junction.cycle.step == 0
             if not is_asked_for or not (timing.in_whole_seconds or junction.nema):
                 continue
+            if signal not in space.restrictions.orders and not _is_plain_enough(space.linked.original, name, timing):
+                continue
         try:
             as_run = as_controller_runs(junction, timing)
         except MisfitError:
@@ -50,6 +54,13 @@ def timings_that_may_stay(space: SearchSpace) -> dict[str, Timing]:
         if not check_timing(junction, as_run):
             timings[name] = as_run
     return timings
+
+
+def _is_plain_enough(network: Network, signal: str, timing: Timing) -> bool:
+    """Whether a timing has no more greens than were asked for, and no red that a national standard finds too short."""
+    junction = network.junctions[signal]
+    has_more = any(services(junction, timing, name) > group.max_greens for name, group in junction.groups.items())
+    return not has_more and not (network.standard and short_reds(junction, timing))
 
 
 def _kept_where_as_good(

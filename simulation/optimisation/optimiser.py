@@ -133,13 +133,15 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return notes
 
     def _race_todays_order(self) -> None:
-        """If the leader changes an order, the calibrated model's best plan that changes none gets a run."""
-        leader, space = self.race.ranking()[0].candidate, self._models.calibrated
+        """If the leader changes an order, the nearest plan that changes none gets a run."""
+        leader = self.race.ranking()[0].candidate
+        space = leader.weights.apply(self._models)
         if self.runs_left() > 1 and space.reordered(leader.plan):
             search = NetworkSearch(space, Neighbourhoods(bands=False), self._rng.getrandbits(31), self.runner.workers)
             limit = self.budget.search_limit_in_runs(OPTIMISER.old_order_runs)
-            if plan := search.search_in_todays_order(limit, self._old_plan, _longest(leader.plan)):
-                self.run_all([partial(Candidate, plan, ObjectiveWeights(), "old order", None, leader.actuation)])
+            plan = search.back_in_todays_order(leader.plan, limit)
+            if plan := plan or search.search_in_todays_order(limit, self._old_plan, _longest(leader.plan)):
+                self.run_all([partial(replace, leader, plan=plan, origin="old order", parent=None)])
 
     def _keep_programs_without_gain(self) -> None:
         """Signals that exchange no platoons with the others keep their timings if SUMO shows no gain at them."""

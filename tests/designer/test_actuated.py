@@ -76,6 +76,7 @@ def test_a_phase_that_inherits_enough_time_is_not_called_overloaded():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_evaluate_coordinate_and_the_editor_give_the_same_figures():
     imported = intergreen.import_files(SAMPLES / "synchro.csv")
     plan, data = imported.plans[0], imported.network.model_dump(exclude_unset=True)

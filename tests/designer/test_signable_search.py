@@ -86,6 +86,17 @@ def test_another_order_must_gain_three_percent(saving, order, tmp_path):
     assert f"the best plan found has {even.delay:.2f} vehicle-hours" in first_page
 
 
+def test_todays_order_can_be_put_back_although_it_is_worse():
+    network = three_phases(12)
+    space = SearchSpace.of(network, 0, Restrictions().within(network.signals, LOPSIDED))
+    other = plan_of(120, a=(0, 35), c=(40, 75), b=(80, 115))
+    timing = (
+        NetworkSearch(space, Neighbourhoods(), 0, 1).back_in_todays_order(other, SearchLimit(500)).junctions["main"]
+    )
+    assert "".join(phases_of(timing)) == "abc"
+    assert [timing.spans(name)[0][1] for name in "abc"] == pytest.approx([31] * 3, abs=1)
+
+
 @pytest.mark.parametrize("gap", [9, 0])
 def test_an_order_counts_as_todays_although_a_green_follows_its_own_yellow_or_an_intergreen_is_missing(gap):
     groups = {name: with_flow(200) for name in "abc"} | {"turn": with_flow(0, min_red=0, yellow=9, max_greens=2)}
@@ -106,6 +117,17 @@ def test_a_signal_that_would_gain_next_to_nothing_keeps_its_program():
     model = TrafficModel(network)
     assert model.cost(plan_of(120, a=(0, 31), b=(40, 71), c=(80, 111))) < model.cost(today)
     assert coordinate(network, plan=today, moves=300, workers=1).plan == today
+
+
+@pytest.mark.parametrize("options", [{"standard": "de"}, {"max_greens": 1}])
+def test_a_program_does_not_stay_if_it_is_less_plain_than_was_asked_for(options):
+    groups = {"a": with_flow(300), "b": with_flow(300), "c": with_flow(0)}
+    network = lone(groups=groups, intergreens={"a": {"b": 6}, "b": {"a": 6, "c": 6}, "c": {"b": 6}}, cycle=60)
+    today = plan_of(60, a=(0, 24), b=(30, 54), c=[(0, 9), (14, 24)])
+    assert coordinate(network, plan=today, moves=200, workers=1).plan == today
+    timing = coordinate(network, plan=today, moves=200, workers=1, **options).plan.junctions["main"]
+    reds = [later - end - 4 for (_, end), (later, _) in itertools.pairwise(timing.greens["c"])]
+    assert reds == [] if "max_greens" in options else all(red >= 5 for red in reds)
 
 
 def test_light_traffic_gets_a_short_cycle_although_a_long_one_saves_a_little():

@@ -4,6 +4,7 @@ import _thread
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -101,8 +102,10 @@ def test_without_a_fit_sumo_the_message_says_what_to_install(elsewhere, tmp_path
 
 
 @pytest.mark.parametrize("waiting", ["mapped", "result_of", "wait_for"])
-def test_a_wait_ends_on_a_ctrl_c_that_wakes_no_thread(waiting):
+def test_a_wait_ends_on_a_ctrl_c_that_wakes_no_thread(waiting, request):
     """`interrupt_main` only sets Python's flag, which is all that Ctrl-C does on Windows."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     released, ended = threading.Event(), []
 
     def work(_):

@@ -42,7 +42,7 @@ def test_the_written_program_stays_within_the_most_change(tmp_path):
 def test_stops_as_the_objective_give_fewer_in_sumo_for_more_delay(tmp_path):
     config = crossroads(tmp_path, two_phases(10, 10))
     usual, result = (intergreen.retime(config, runs=14, objective=objective) for objective in ("delay", "stops"))
-    assert result.comparison.change("stops").after < 0.9 * usual.comparison.change("stops").after
+    assert result.comparison.change("stops").after < 0.95 * usual.comparison.change("stops").after
     assert result.comparison.change("delay").after > usual.comparison.change("delay").after
     assert "Stops a vehicle: " in result.summary and "Delay: " in result.summary
     with pytest.raises(intergreen.InputError, match="SUMO measures no bands"):

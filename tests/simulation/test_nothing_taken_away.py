@@ -348,14 +348,15 @@ def tramway(tmp_path_factory):
 
 @pytest.mark.slow
 def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
-    first = retime(tramway, runs=14)
+    first = retime(tramway, runs=14, exact_trips=True)
     junction = first.network.junctions["c"]
     assert [(group.mode, group.max_red) for group in junction.groups.values()] == [("tram", 70), ("car", 120)]
     assert "trams" in first.summary
 
     groups = junction.groups | {"1": junction.groups["1"].model_copy(update={"weight": 200.0})}
     junctions = first.network.junctions | {"c": junction.model_copy(update={"groups": groups})}
-    second = retime(tramway, runs=14, network=first.network.model_copy(update={"junctions": junctions}))
+    weighted = first.network.model_copy(update={"junctions": junctions})
+    second = retime(tramway, runs=14, network=weighted, exact_trips=True)
     modes, run = second.comparison.by_mode(), second.comparison.after[0]
     assert modes["tram"].after < modes["tram"].before < first.comparison.by_mode()["tram"].after
     assert (second.verdict, modes["car"].after > modes["car"].before) == ("better", True)
@@ -371,7 +372,7 @@ def test_a_trams_wait_is_limited_and_its_weight_holds_in_sumo(tramway):
 def test_the_independent_check_finds_nothing_taken(tmp_path, case):
     config = SHARED / "cases/safety" / case / "a.sumocfg"
     # On the three seeds of a smaller budget, the bridge's gain is not clear.
-    result = retime(config, runs=30, control="fixed")
+    result = retime(config, runs=30, control="fixed", exact_trips=True)
     result.save(tmp_path)
     line = [sys.executable, SHARED / "tools/street.py", config, tmp_path / "signals.add.xml", "--standard", "existing"]
     assert json.loads(subprocess.run(line, capture_output=True, check=False).stdout)["faults"] == []

@@ -148,7 +148,7 @@ def test_a_slip_lane_with_its_own_light_gets_the_phase_of_its_turn(tmp_path):
     ways = {101: ([9, 2], alder), 102: ([2, 1], alder), 103: ([1, 4], alder), 104: ([2, 5, 6], alder | {"lanes": "1"})}
     ways |= {105: ([7, 6], birch), 106: ([6, 1], birch), 107: ([1, 8], birch)}
     movements = {code: CROSSROADS[code] for code in ("SBT", "EBT", "WBT", "WBL")} | {"SBR": (3, 4, 1, 3)}
-    _, phases = on_the_map(osm(tmp_path, nodes, ways, (1, 5)), movements, signal="cluster_1_6")
+    _, phases = on_the_map(osm(tmp_path, nodes, ways, (1, 5)), movements, signal="cluster_1_5_6")
     assert phases["104", "105"] == {3}
 
 

@@ -83,11 +83,11 @@ def test_with_the_scenarios_own_network_pretimed_signals_go_back_too(tmp_path):
     config, _ = built(source, growth=0.4)
     config.write_text(config.read_text().replace('"3600"', '"600"'))
     network = intergreen.read_network(config.with_name("scenario.toml"))
-    result = intergreen.retime(config, runs=12, network=network, control="same")
+    result = intergreen.retime(config, runs=12, network=network, control="same", cycle=80)
     intergreen.export(result.network, result.plan, tmp_path / "new.csv", to="utdf", source=source)
     assert list(result.nema) == ["2", "3"] and not result.old_fitness.violations
     assert f"Cycle Length,1,{result.plan.junctions['1'].cycle:g}\n" in (tmp_path / "new.csv").read_text()
-    assert result.plan.junctions["1"].cycle != 90
+    assert result.plan.junctions["1"].cycle == 80
 
 
 @pytest.mark.slow
