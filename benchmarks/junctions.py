@@ -8,7 +8,7 @@ from common import ROOT, SHARED, json_from, report
 
 import intergreen
 from designer.analysis.delay import random_delay
-from designer.junction.tension import search
+from designer.junction.branching.tension import search
 from designer.solvers.milp import Milp
 from designer.solvers.solving import minimise
 
@@ -34,7 +34,7 @@ def proof_size(file):
             searches.append((case, cost, nodes))
         return cost, nodes
 
-    with patch("designer.junction.orders.search", counted):
+    with patch("designer.junction.branching.orders.search", counted):
         intergreen.design(intergreen.read_network(file))
     least = min(cost for _, cost, _ in searches)
     left_open = {case.cycle for case, _, _ in searches if case.bound < least}

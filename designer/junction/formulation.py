@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import networkx as nx
 from pulp import lpSum
 
-from designer.junction.clique_bound import least_tour
+from designer.junction.branching.clique_bound import least_tour
 from designer.junction.constraints import END, START, Arc, Event, Tie
 from designer.junction.problem import Problem
 from designer.model.junction import Junction

@@ -5,10 +5,10 @@ import math
 import time
 from dataclasses import replace
 
+from designer.junction.branching.orders import OrderSolver, load_search
 from designer.junction.formulation import Formulation
 from designer.junction.leading import best_of_leads, with_each_choice_of_leads
 from designer.junction.objectives import MOST_GROWTH, Goal, Objective, Tangents
-from designer.junction.orders import OrderSolver, load_search
 from designer.junction.problem import Problem, Solution
 from designer.model.plan import Timing
 from designer.solvers.compiled import Compilation

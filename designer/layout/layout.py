@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from designer.files.formats import PathLike, read_standard
+from designer.junction.branching.orders import load_search
 from designer.junction.design import Design, design, most_growth
-from designer.junction.orders import load_search
 from designer.junction.plain.second_greens import SECOND_GREENS
 from designer.layout.building import Builder, Lanes
 from designer.layout.formulation import Found, Scope

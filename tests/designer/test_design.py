@@ -7,7 +7,7 @@ import pytest
 from helpers import SAMPLES, SHARED, all_foes, edited, lone, needs_shared, plan_of, safe_timings, with_flow
 
 from designer.analysis.assessment import assess
-from designer.junction.orders import OrderSolver
+from designer.junction.branching.orders import OrderSolver
 from designer.junction.problem import Solution, problem_of
 from designer.junction.solve import solve
 from intergreen import check, design, read_network, sensitivity

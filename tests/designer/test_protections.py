@@ -8,8 +8,8 @@ from random_signals import lengths
 from test_design import APART_FROM_C, assert_matches_brute_force, small_junction
 
 import intergreen
+from designer.junction.branching.orders import OrderSolver
 from designer.junction.fixed_cycle import allowing_cycle
-from designer.junction.orders import OrderSolver
 from designer.model.control.day import DayPlan, Period
 from designer.phases.ring import stages
 from designer.safety.plans import check_timing

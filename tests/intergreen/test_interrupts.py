@@ -14,7 +14,7 @@ from scenarios import crossroads, two_phases
 from typer.testing import CliRunner
 
 import intergreen
-from designer.junction import orders, tension
+from designer.junction.branching import orders, tension
 from designer.junction.problem import Problem
 from designer.layout.formulation import LayoutMilp
 from designer.search.annealing import SimulatedAnnealing

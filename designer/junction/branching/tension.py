@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.junction.clique_bound import best_green
+from designer.junction.branching.clique_bound import best_green
 from designer.solvers import interrupts
 from designer.solvers.arrays import Floats, Ints
 from designer.solvers.compiled import compiled, inner

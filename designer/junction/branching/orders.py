@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from designer.junction.clique_bound import Cliques
+from designer.junction.branching.clique_bound import Cliques
+from designer.junction.branching.tension import UNLIMITED, Case, search
 from designer.junction.constraints import Arc
 from designer.junction.problem import IDLE_COST, Problem, Solution
-from designer.junction.tension import UNLIMITED, Case, search
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import SignalGroup

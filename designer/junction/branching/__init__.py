@@ -1,0 +1,1 @@
+"""The compiled branch and bound over the orders of greens."""
