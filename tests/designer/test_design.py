@@ -29,6 +29,7 @@ def timing(result):
         ({"max_greens": 2}, 25.133, None),
     ],
 )
+@pytest.mark.thorough
 def test_the_thesis_figures_for_least_delay(options, delay, cycle):
     result = design(T_JUNCTION, time_limit=500, **options)
     assert result.status == "optimal"

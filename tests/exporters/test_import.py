@@ -302,6 +302,7 @@ def damaged(content, rng):
 @pytest.mark.parametrize(
     "name", ["utdf.csv", "tables.csv", "swift.json", "c.sig", "c.xml", "junction.toml", "two-routes.toml", "t.xlsx"]
 )
+@pytest.mark.thorough
 def test_damaged_files_get_a_clear_error_and_never_a_traceback(tmp_path, name):
     content, rng, refused = originals(tmp_path)[name], random.Random(name), 0
     for _ in range(int(os.environ.get("INTERGREEN_DAMAGE", 150))):
