@@ -12,6 +12,7 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.states import with_heads
 from designer.model.control.day import DayPlan
 from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError, MisfitError
@@ -30,7 +31,6 @@ from exporters.sumo.actuated.proposal import with_designs
 from exporters.sumo.write.day_plan import day_programs_text
 from exporters.sumo.write.nema import nema_text
 from exporters.sumo.write.signal_groups import signal_groups_text
-from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import programs_text
 from exporters.utdf.today import settings_in
 from exporters.utdf.writer import retimed_utdf

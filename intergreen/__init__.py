@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from designer.coordination.coordinate import coordinate as coordinate
     from designer.coordination.evaluate import Evaluation as Evaluation
     from designer.coordination.evaluate import evaluate as evaluate
+    from designer.files.checking import check as check
+    from designer.files.checking import write_plan as write_plan
     from designer.files.formats import read_day_plan as read_day_plan
     from designer.files.formats import read_network as read_network
     from designer.files.formats import read_periods as read_periods
@@ -38,8 +40,6 @@ if TYPE_CHECKING:
     from designer.phases.fewest import FewestPhases as FewestPhases
     from designer.safety.plans import Violation as Violation
     from designer.standards.audit import Fitness as Fitness
-    from exporters.checking import check as check
-    from exporters.checking import write_plan as write_plan
     from exporters.common.imported import Imported as Imported
     from exporters.drawings.junction import junction_drawing as junction_drawing
     from exporters.drawings.layout import layout_drawing as layout_drawing

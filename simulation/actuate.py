@@ -8,6 +8,8 @@ from pathlib import Path
 
 from designer.assignment.loading import with_flows
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.states import with_heads
+from designer.display.wiring import sumo_id, wired_heads
 from designer.files.formats import PathLike
 from designer.files.text import write_files
 from designer.model.actuation import Actuation, Priority, PriorityMode
@@ -22,10 +24,7 @@ from exporters.sumo.actuated.proposal import with_designs
 from exporters.sumo.actuated.remarks import remarks
 from exporters.sumo.actuated.transit import Transit
 from exporters.sumo.build.plain import rewired
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import read_roads
-from exporters.sumo.write.states import with_heads
-from exporters.sumo.write.wiring import wired_heads
 from simulation.results.light_check import light_check
 from simulation.runs.case import Case
 from simulation.runs.record import RunLabel

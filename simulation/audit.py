@@ -1,6 +1,7 @@
 """The audit of what runs today against a national standard."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from designer.files.formats import PathLike, read_standard
@@ -12,7 +13,6 @@ from designer.model.signals import PedestrianTiming
 from designer.model.standard import NationalStandard
 from designer.standards.audit import Fitness
 from designer.standards.survey import SurveyRow
-from exporters.checking import with_design_faults
 from exporters.sheets.forms.auditing import audit_plan, writing_worksheet
 from exporters.sheets.forms.survey_table import read_survey
 from exporters.sumo.read.key import signal_names_in
@@ -45,7 +45,8 @@ def audit(
         if plan is None:
             raise InputError("give the plan to check, too")
         fitness = audit_plan(source, choices.in_plan(source, plan), national, junction, survey, worksheet)
-        return with_design_faults(fitness, source, plan)
+        unrun = ["the actuated designs were not run in SUMO; intergreen actuate does that"] if plan.actuated else []
+        return replace(fitness, notes=(*fitness.notes, *unrun))
     if plan is not None:
         raise InputError("a scenario's own programs are checked, so give no plan; validate checks other programs")
     if national is None:

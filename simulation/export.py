@@ -7,6 +7,8 @@ from pathlib import Path
 
 from designer.coordination.coordinate import Progress
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.states import with_heads
+from designer.display.wiring import sumo_id
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.actuation import MAX_GREEN_FACTOR, PASSAGE_TIME, Actuation, Priority, PriorityMode
@@ -18,9 +20,7 @@ from exporters.common.request import request_of, signals_of
 from exporters.sumo.actuated.program import actuated_text
 from exporters.sumo.actuated.proposal import with_designs
 from exporters.sumo.actuated.remarks import remarks as design_notes
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import read_roads
-from exporters.sumo.write.states import with_heads
 from exporters.write import ONE_SIGNAL_A_FILE, Files, Format, check_format, files_of, pattern_for_signals
 from simulation.actuate import actuate_request, as_asked, run_and_check
 from simulation.optimisation.collisions import CollisionWatch, blamed_for

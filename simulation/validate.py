@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from designer.analysis.change import Change
 from designer.coordination.coordinate import Progress
+from designer.display.wiring import sumo_id
 from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError
 from designer.model.network import Network
@@ -18,7 +19,6 @@ from designer.model.wording.names import listed
 from designer.model.wording.notes import unchecked_note
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
-from exporters.sumo.names import sumo_id
 from exporters.sumo.outputs.trips import read_routes
 from exporters.sumo.read.net import Roads, read_roads
 from simulation.results.audit import Audit, Breaches, fixed_cycles

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from pulp import LpInteger, lpSum
 
 from designer.analysis.phasing import PhaseDiagram, PlannedTransition, own_phases
+from designer.display.transitions import Transition
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.wording.names import joined
-from designer.phases.transitions import Transition, transition
+from designer.phases.transitions import transition
 from designer.solvers.milp import Milp
 from designer.solvers.solving import minimise, minimise_with
 

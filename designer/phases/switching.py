@@ -5,10 +5,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from designer.display.transitions import Ages, Transition
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.phases.ring import Stage, spells
-from designer.phases.transitions import Ages, Transition, ages_in, shortfall, transition
+from designer.phases.transitions import ages_in, shortfall, transition
 
 
 @dataclass(frozen=True)

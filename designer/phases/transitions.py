@@ -3,28 +3,12 @@
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
 
+from designer.display.transitions import Ages, Transition
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 
-Ages = Mapping[str, float]  # seconds since each group's green last started or ended; one left out did so long ago
-
 _Limit = tuple[str | None, str, float]  # the second group switches at least so long after the first, or after 0
-
-
-@dataclass(frozen=True)
-class Transition:
-    """The second at which each green ends and starts. It lasts until the last start, or the last yellow."""
-
-    ends: dict[str, int]
-    starts: dict[str, int]
-    seconds: int
-
-    def ages_after(self, ages: Ages, seconds: float) -> dict[str, float]:
-        """The ages so many seconds after the transition began."""
-        switched = self.ends | self.starts
-        return {g: age + seconds for g, age in ages.items()} | {g: seconds - at for g, at in switched.items()}
 
 
 def ages_in(timing: Timing, moment: float) -> dict[str, float]:

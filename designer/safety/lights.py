@@ -6,9 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from designer.model.network import LONE_JUNCTION
 from designer.model.signals import Head
-from designer.safety.plans import Violation
 
 # Times, each with one of SUMO's letters for every head, or with UNCALLED for a red at which nobody is known to wait.
 Recording = Sequence[tuple[float, str]]
@@ -39,10 +37,6 @@ class Breach(NamedTuple):
     def above(cls, rule: str, groups: tuple[str, ...], second: float, text: str, found: float, most: float) -> Self:
         """The same for one that has a maximum."""
         return cls(rule, groups, second, found - most, f"{text}, at most {most:g}", (found, most))
-
-    def at(self, junction: str = LONE_JUNCTION) -> Violation:
-        """As a violation at a junction."""
-        return Violation(junction, self.rule, self.groups, self.second, self.message, *self.values)
 
 
 def rights_of(head: Head, letters: str) -> str:

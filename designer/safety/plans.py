@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Self
 
 from designer.model.errors import InputError, UnsafePlanError, suggestion
 from designer.model.junction import Junction
@@ -11,6 +12,8 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.rules import TIME_TO_GO_ON, Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
+from designer.safety.actuated import design_faults
+from designer.safety.lights import Breach
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red, longest_wait
 
 # The fields of a Violation, after its junction.
@@ -28,6 +31,11 @@ class Violation:
     message: str
     found: float | None = field(default=None, compare=False)
     needed: float | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(cls, breach: Breach, junction: str = LONE_JUNCTION) -> Self:
+        """Return a breach in recorded lights as a violation at a junction."""
+        return cls(junction, breach.rule, breach.groups, breach.second, breach.message, *breach.values)
 
     def __str__(self) -> str:
         junction = "" if self.junction == LONE_JUNCTION else f"junction {self.junction}, "
@@ -60,13 +68,14 @@ def check_offsets(network: Network, plan: Plan) -> list[Violation]:
     ]
 
 
+def check_designs(network: Network, plan: Plan) -> list[Violation]:
+    """The first fault of each actuated design whose phases the plan states."""
+    return [Violation(signal, "actuated design", (), None, fault) for signal, fault in design_faults(network, plan)]
+
+
 def require_safe(network: Network, plan: Plan) -> None:
-    """Raises unless every timing in the plan is safe. All writers call this first."""
-    require_none([v for v in check(network, plan) if v.junction in plan.junctions])
-
-
-def require_none(violations: list[Violation]) -> None:
-    """Raises UnsafePlanError with these violations, if there are any."""
+    """Raises unless every timing and every actuated design in the plan is safe. All writers call this first."""
+    violations = [v for v in check(network, plan) if v.junction in plan.junctions] or check_designs(network, plan)
     if violations:
         raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
 

@@ -12,7 +12,7 @@ from designer.model.signals import Permitted, SignalGroup
 from designer.model.standard import NationalStandard
 from designer.safety.lights import Recording
 from designer.safety.plainness import short_reds
-from designer.safety.plans import Violation, check, check_timing
+from designer.safety.plans import Violation, check, check_designs, check_timing
 from designer.safety.recordings import check_recording
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow
 from designer.standards.national import arrow_under, as_run, permitted_under, with_arrow, with_shortest_reds
@@ -79,6 +79,7 @@ def fitness_of(
     network = as_run(network, plan)
     names = list(network.signals) if junction is None else [network.signal_id(junction)]
     violations, standard = check(network, plan, junction=junction), standard or network.standard
+    violations += (fault for fault in check_designs(network, plan) if fault.junction in names)
     timed = {name: plan.junctions[name] for name in names if name in plan.junctions}
     if standard is None:
         short = (red for name, timing in timed.items() for red in short_reds(network.junctions[name], timing, name))
@@ -127,7 +128,9 @@ def requirements_for(standard: NationalStandard, junction: Junction, timing: Tim
 def recorded_faults(needs: Requirements, recording: Recording, timing: Timing, name: str) -> list[Violation]:
     """For a program whose yellows may differ from one green to the next. `timing` has its greens."""
     alone = _alone(needs, with_own_yellows=False)
-    found = [breach.at(name) for breach in check_recording(alone, recording) if breach.rule not in _NOT_NATIONAL]
+    found = [
+        Violation.of(breach, name) for breach in check_recording(alone, recording) if breach.rule not in _NOT_NATIONAL
+    ]
     found += [fault for fault in check_timing(alone, timing, name) if fault.rule == "cycle"]
     return found + list(_turn_faults(needs, timing, name))
 

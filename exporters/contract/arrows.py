@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.analysis.phasing import SHORTEST_ARROW
+from designer.display.states import spells_of, states_by_second
 from designer.model.ground.saturation import turn_of
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head, SignalGroup
 from designer.model.traffic import Turn
-from exporters.sumo.write.states import spells_of, states_by_second
 
 
 class Arrow(NamedTuple):

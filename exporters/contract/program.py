@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from designer.analysis.phasing import PlannedTransition, own_phases
+from designer.display.actuated import Lights
+from designer.display.states import with_heads
 from designer.model.actuation import Actuation
 from designer.model.junction import Junction
 from designer.model.lights import light_at
 from designer.model.network import Network
 from designer.model.plan import Timing
 from exporters.contract.arrows import Arrow, arrows_of, with_arrows
-from exporters.sumo.actuated.lights import Lights
-from exporters.sumo.write.states import with_heads
 
 Phases = dict[str, tuple[str, ...]]
 Transitions = dict[tuple[str, str], PlannedTransition]

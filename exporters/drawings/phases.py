@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from designer.analysis.phasing import PhaseDiagram, PlannedTransition
+from designer.display.transitions import Transition
 from designer.model.ground.shape import Shape
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.phases.fewest import FewestPhases
-from designer.phases.transitions import Transition
 from exporters.drawings.junction import arrow_along, draw_arrow, draw_roads, extent
 from exporters.drawings.style import BLUE, DARK_GREEN, GREEN, INK, PALE_ROAD, RED, ROAD, YELLOW, short
 from exporters.sheets.phases import ALL_RED, phase_word

@@ -1,9 +1,4 @@
-"""Our names as SUMO's: its ids and its letters."""
-
-import re
-
-# The letter of a head that is not green or yellow.
-AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
+"""The names of the attributes and params in SUMO's programs."""
 
 # The attribute of a NEMA program's phase for each field of `Phase`.
 PHASE_ATTRIBUTES = {"min_green": "minDur", "passage": "vehext", "yellow": "yellow", "red_clearance": "red"}
@@ -26,8 +21,3 @@ PREVENTS_BACKUP, PEDESTRIANS = "prevents-backup", "pedestrians"
 # An actuated program of ours lists the conditions that somebody calls. Each is named after the links that are called.
 SHOWN_CONDITIONS = "show-conditions"
 CALL = "call_"
-
-
-def sumo_id(name: str) -> str:
-    """The name itself if SUMO allows it; else with each forbidden character spelt as a code, so that none collide."""
-    return re.sub(r"""[\s|\\'";,<>&\x00-\x1f\ufffe\uffff]|^:""", lambda found: f"~{ord(found[0]):x}~", name) or "~"

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from designer.coordination.coordinate import Progress
+from designer.display.wiring import sumo_id
 from designer.model.actuation import MAX_GREEN_FACTOR, PASSAGE_TIME, Actuation
 from designer.model.errors import UnsafePlanError
-from exporters.sumo.names import sumo_id
 from simulation.optimisation.collisions import CollisionWatch, culprits_in
 from simulation.optimisation.parameters import COMPARISON, TUNING
 from simulation.optimisation.racing import RacingSearch

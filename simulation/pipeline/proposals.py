@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from designer.display.states import with_heads
 from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.network import Network
@@ -23,7 +24,6 @@ from exporters.sumo.write.day_plan import (
     spans_of_new_programs,
     switching_elements,
 )
-from exporters.sumo.write.states import with_heads
 from simulation.pipeline.periods import Stretch, StudyPeriod
 from simulation.results.light_check import light_check
 from simulation.runs.lights import FaultFinder

@@ -3,6 +3,8 @@
 import itertools
 from collections.abc import Collection, Iterable, Mapping
 
+from designer.display.states import states_by_second, with_heads
+from designer.display.wiring import sumo_id
 from designer.files.formats import read_standard
 from designer.model.control.choices import with_choices
 from designer.model.junction import Junction
@@ -18,7 +20,6 @@ from designer.standards.national import SharedGroupError, junction_under, under_
 from designer.standards.remarks import unchecked_rules
 from designer.standards.requirements import Requirements
 from designer.standards.standard import standard_named
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.ground import Flows
 from exporters.sumo.read.nema_rules import read_nema_signal
@@ -28,7 +29,6 @@ from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.rules.nema import faults_at_full_splits, lights_to_check, running_rules
 from exporters.sumo.rules.stated import stated_rules
 from exporters.sumo.write.nema_under_rules import rings_under, with_controller
-from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import FixedTime
 from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_in_the_net, on_the_ground, repeated
@@ -191,7 +191,7 @@ class Audit:
         """
         before, after = _worst(old), _worst(new)
         found = [
-            breach.at(key[0])
+            Violation.of(breach, key[0])
             for key, breach in after.items()
             if key[0] not in self._implied or key not in before or breach.by > before[key].by + 1e-3
             if key[0] in fixed_cycles or not self._may_be_uncalled(key[0], breach, after)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.wiring import sumo_id
 from designer.model.control.day import DayPlan
 from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
@@ -12,7 +13,6 @@ from designer.safety.plans import require_safe
 from designer.standards.national import as_run
 from exporters.common.request import with_signals
 from exporters.common.safe_xml import Element, read_tree, to_text
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.dual_ring import DualRing, UnreadableRingsError
 from exporters.sumo.read.programs import Program
 from exporters.sumo.write.day_plan import day_elements

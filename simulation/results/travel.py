@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from designer.analysis.change import Change
+from designer.display.wiring import sumo_id
 from exporters.report.streets import Street, Travel
-from exporters.sumo.names import sumo_id
 from exporters.sumo.outputs.drives import busiest_chain, run_along
 from simulation.runs.comparison import Comparison
 

@@ -10,6 +10,7 @@ from typing import ClassVar, Literal, TypeVar
 
 from lxml import etree
 
+from designer.display.states import with_heads
 from designer.junction.dual_ring import as_controller_runs, within_rings
 from designer.junction.mending import mended_in_order
 from designer.model.actuation import Actuation
@@ -34,7 +35,6 @@ from exporters.sumo.rules.nema import running_rules
 from exporters.sumo.write.dual_ring import COARSE_STEP, least_max_green, nema_logic, note_on_offset
 from exporters.sumo.write.nema import with_needed_recalls
 from exporters.sumo.write.nema_under_rules import split_phases
-from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import static_logic
 
 Control = Literal["same", "fixed", "actuated"]

@@ -59,7 +59,7 @@ def faults_by_stated_rules(
         for breach in check_recording(junction, recording):
             usual[breach[:2]] = max(usual.get(breach[:2], 0), breach.by)
     breaches = check_recording(stated, recording)
-    faults = [breach.at(name) for breach in breaches if breach.by > usual.get(breach[:2], 0) + TOLERANCE]
+    faults = [Violation.of(breach, name) for breach in breaches if breach.by > usual.get(breach[:2], 0) + TOLERANCE]
     # The lights alone do not show these.
     unseen = ["rule", "saturation", *(["cycle"] if all(own.cycle != stated.cycle for own in implied) else [])]
     for fault in check_timing(stated, timing, name):

@@ -1,5 +1,6 @@
 """A saved plan, written into copies of a scenario's own controllers as `retime` writes it."""
 
+from designer.display.states import with_heads
 from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError, MisfitError
 from designer.model.junction import Junction
@@ -9,7 +10,6 @@ from designer.model.unlit import without_lights
 from designer.model.wording.names import listed
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import Connection, read_roads
-from exporters.sumo.write.states import with_heads
 from simulation.scenario.configuration import Scenario
 from simulation.scenario.controllers import Nema
 from simulation.scenario.signals import Rules, read_signals

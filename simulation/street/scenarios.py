@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from designer.display.wiring import Wiring
 from designer.model.control.day import with_traffic_of
 from designer.model.control.shared import with_shared_settings
 from designer.model.errors import InputError
@@ -18,7 +19,6 @@ from exporters.sumo.build.plain import rewired
 from exporters.sumo.build.street_programs import pretimed_on_recall
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.road_graph import RoadGraph
-from exporters.sumo.write.wiring import Wiring
 from exporters.utdf.source import SynchroFile
 from exporters.utdf.volumes import Hour, Volume, lane_groups_of
 from simulation.pipeline.request import SynchroPeriod

@@ -12,11 +12,11 @@ from pydantic import ValidationError
 
 import intergreen
 from designer.analysis.assessment import assess
+from designer.display.states import states_by_second, with_heads
 from designer.model.ground.shape import Shape
 from designer.safety.doubts import compatible_pairs, doubts
 from designer.safety.plans import check_timing
 from designer.safety.recordings import check_recording
-from exporters.sumo.write.states import states_by_second, with_heads
 
 JUNCTIONS = ROOT / "tests/data/junctions"
 

@@ -9,6 +9,7 @@ from helpers import ROOT, SAMPLES, all_foes, edited, lone, plan_of, with_flow
 import intergreen
 from designer.analysis.assessment import assess
 from designer.analysis.phasing import own_phases
+from designer.display.states import states_by_second, with_heads
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.editing.sequence import Edge
@@ -19,7 +20,6 @@ from designer.model.standard import built_in_text
 from designer.safety.plainness import leading_arrow, services, short_reds
 from designer.safety.plans import check_timing
 from designer.standards.allowances import with_allowances
-from exporters.sumo.write.states import states_by_second, with_heads
 
 CASE = ROOT / "tests/data/junctions/one-second-red.toml"
 

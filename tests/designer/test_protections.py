@@ -8,6 +8,7 @@ from random_signals import lengths
 from test_design import APART_FROM_C, assert_matches_brute_force, small_junction
 
 import intergreen
+from designer.display.states import states_by_second, with_heads
 from designer.junction.branching.orders import OrderSolver
 from designer.junction.fixed_cycle import allowing_cycle
 from designer.model.control.day import DayPlan, Period
@@ -17,7 +18,6 @@ from designer.safety.recordings import check_recording
 from designer.schedules.schedule import Schedule, clusters_of, timing_of
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.write.day_plan import day_programs_text
-from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.transitions import settled_seconds, shown_arrows
 
 

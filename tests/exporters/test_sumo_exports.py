@@ -15,6 +15,7 @@ from helpers import SAMPLES, all_foes, command, lone, plan_of, random_plan
 from scenarios import EW, NS, assert_valid, crossroads, measured, program, recorded, two_phases, yellow
 
 import intergreen
+from designer.display.states import states_by_second, with_heads
 from designer.junction.dual_ring import as_controller_runs
 from designer.model.actuation import Actuation
 from designer.model.control.day import DayPlan, Period
@@ -24,7 +25,6 @@ from designer.safety.recordings import check_recording
 from exporters.sumo.actuated.program import actuated_text
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.write.day_plan import day_programs_text
-from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.optimisation.collisions import CollisionWatch
 from simulation.optimisation.tuning import Tuner
 from simulation.runs.budget import Budget

@@ -4,10 +4,10 @@ import pytest
 from helpers import SAMPLES
 from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases, yellow
 
+from designer.display.states import states_by_second
 from designer.safety.plans import check_timing
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import read_roads
-from exporters.sumo.write.states import states_by_second
 from exporters.sumo.write.static import programs_text
 from intergreen import InputError, Network, Plan, UnsafePlanError
 from simulation.calibration.survey import survey

@@ -12,8 +12,8 @@ from test_utdf_meaning import turns_by_lane
 
 import intergreen
 from benchmarks.generated import utdf_text
+from designer.display.states import states_by_second, with_heads
 from exporters.common.tables import read_sheets
-from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.utdf.lanes import LaneGroup, lanes_of
 from exporters.utdf.records import Utdf
 

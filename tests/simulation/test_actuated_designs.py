@@ -10,13 +10,14 @@ from lxml import etree
 from scenarios import recorded
 
 import intergreen
+from designer.display.states import with_heads
+from designer.files.formats import day_plan_text, plan_text
 from designer.model.actuation import Actuation, Priority
 from designer.model.control.day import DayPlan, Period
 from exporters.contract.program import SignalProgram
 from exporters.contract.tables import actuated_phase_table
 from exporters.sumo.actuated.program import actuated_text
 from exporters.sumo.actuated.proposal import with_designs
-from exporters.sumo.write.states import with_heads
 
 # Under German rules: a bus lane B1 with 4 buses an hour, the main street K1, a side street K2, and a crossing F1.
 BUS_LANE, ITS_PLAN = (ROOT / f"tests/data/actuated/bus-lane.{suffix}" for suffix in ("toml", "json"))
@@ -207,6 +208,16 @@ def test_a_bad_edit_is_found_by_check_and_by_every_export(tmp_path, change, stat
         assert message in fault.message and intergreen.audit(network, plan).violations == (fault,)
         with pytest.raises(intergreen.UnsafePlanError, match="actuated design"):
             intergreen.write_plan(tmp_path / "out", network, plan)
+
+
+def test_no_writer_of_a_plan_misses_an_unsafe_design():
+    network = crossroads()
+    data = designed(network, PLAN).model_dump()
+    data["actuated"]["main"]["phases"]["2a"]["min_green"] = 3
+    plan = intergreen.Plan.model_validate(data)
+    for write, written in ((plan_text, plan), (day_plan_text, DayPlan(periods=(Period(start=0, plan=plan),)))):
+        with pytest.raises(intergreen.UnsafePlanError, match=r"actuated design.*K1 starts 10 s after group F"):
+            write(network, written)
 
 
 def test_the_controller_xml_has_arrows_and_the_whole_design_and_reads_back(tmp_path):

@@ -11,6 +11,7 @@ from random_signals import gap, lengths, losses, random_signal, seconds_of, with
 from scenarios import EW, NS, build, crossroads, program, signal_of, two_phases, yellow
 
 import intergreen
+from designer.display.states import states_by_second
 from designer.safety.plans import check_timing
 from designer.schedules.restrictions import Restrictions
 from designer.search.annealing import Neighbourhoods
@@ -24,7 +25,6 @@ from exporters.sumo.actuated.program import actuated_text
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.programs import read_programs
 from exporters.sumo.read.rules import read_signal
-from exporters.sumo.write.states import states_by_second
 from intergreen import InputError, Plan, coordinate, export, retime, validate
 from simulation.runs.runner import running
 from simulation.scenario.signals import Rules, read_signals

@@ -10,12 +10,12 @@ from sumolib import checkBinary
 from test_counts_on_maps import osm, star
 
 import intergreen
+from designer.display.states import states_by_second, with_heads
 from designer.model.plan import Timing
 from designer.model.standard import built_in
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.read.programs import read_programs
-from exporters.sumo.write.states import states_by_second, with_heads
 from simulation.runs.runner import running
 from simulation.scenario.signals import Rules, read_signals
 

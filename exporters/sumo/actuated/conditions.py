@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 from lxml import etree
 
+from designer.display.actuated import right_of
+from designer.display.wiring import Wiring, sumo_id
 from designer.model.actuation import Actuation, Detector
 from designer.model.junction import Junction
 from designer.model.traffic import CAR_SPACING
 from exporters.common.safe_xml import Element
-from exporters.sumo.actuated.lights import right_of
-from exporters.sumo.names import sumo_id
-from exporters.sumo.write.wiring import Wiring
 
 ALWAYS, NEVER = "1", "0"
 

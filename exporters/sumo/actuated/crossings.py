@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
+from designer.display.actuated import Lights
 from designer.model.actuation import ActuatedPhase, Actuation, PhaseTransition
 from designer.model.errors import UnsafePlanError
-from exporters.sumo.actuated.lights import Lights
-from exporters.sumo.actuated.safety import require_safe_lights
+from designer.safety.actuated import require_safe_lights
 
 CONTINUED = "a"  # ends the name of a phase that continues another
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from designer.display.actuated import Lights, Pair, right_of
+from designer.display.states import with_heads
 from designer.model.actuation import Actuation
 from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
@@ -16,10 +18,8 @@ from designer.model.plan import Plan, Timing
 from designer.safety.plans import require_safe
 from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.actuated.conditions import ALWAYS, NEVER, Detectors, all_of, any_of, negated
-from exporters.sumo.actuated.lights import Lights, Pair, right_of
 from exporters.sumo.actuated.proposal import designed
 from exporters.sumo.actuated.timers import Timers
-from exporters.sumo.write.states import with_heads
 from exporters.sumo.write.static import add_agency_id, add_phases, new_logic, static_logic
 
 _ENDLESS = 1_000_000  # seconds

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.actuated import Lights, with_every_head
+from designer.display.states import states_by_second, with_heads
 from designer.model.actuation import (
     MAX_GREEN_FACTOR,
     PASSAGE_TIME,
@@ -20,12 +22,10 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.phases.detectors import priority_detectors, push_buttons, transit_lanes, vehicle_detectors
 from designer.phases.ring import Stage, green_at, stages
+from designer.safety.actuated import at_longest, check_names, checked_lights, require_safe_lights
 from designer.traffic.routes import routes
 from exporters.sumo.actuated.crossings import CONTINUED, with_crossings_on_demand
-from exporters.sumo.actuated.lights import Lights, with_every_head
-from exporters.sumo.actuated.safety import at_longest, check_names, checked_lights, require_safe_lights
 from exporters.sumo.actuated.skipping import with_skips
-from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.transitions import settled_seconds, shown_arrows
 
 _HEAVY_SHARE = 0.3  # of the heaviest stream between signals, for another to be kept in step too

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from designer.display.actuated import Lights, with_every_head
+from designer.display.states import with_heads
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.wording.names import joined, listed
-from exporters.sumo.actuated.lights import Lights, with_every_head
-from exporters.sumo.write.states import with_heads
 
 
 def remarks(network: Network, plan: Plan) -> list[str]:

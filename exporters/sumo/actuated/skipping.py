@@ -8,13 +8,13 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+from designer.display.actuated import Lights, Pair, Round
+from designer.display.transitions import Transition, transition_states
 from designer.model.actuation import Actuation, PhaseTransition
-from designer.phases.transitions import Transition, transition, with_late_ends
+from designer.phases.transitions import transition, with_late_ends
+from designer.safety.actuated import at_longest, at_shortest, walks
+from designer.safety.deadlines import deadlines, longest_time
 from designer.safety.lights import Breach
-from exporters.sumo.actuated.deadlines import deadlines, longest_time
-from exporters.sumo.actuated.lights import Lights, Pair, Round
-from exporters.sumo.actuated.safety import at_longest, at_shortest, walks
-from exporters.sumo.write.transitions import transition_states
 
 _MOST_SKIPPED = 10  # phases
 _MOST_ROUNDS = 100  # ways to check, which can double with each phase that is skipped

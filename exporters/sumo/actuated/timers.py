@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from designer.display.actuated import Lights
+from designer.safety.deadlines import Deadline, deadlines, watches
 from exporters.common.safe_xml import Element
 from exporters.sumo.actuated.conditions import Detectors, all_of, any_of, loop, negated
-from exporters.sumo.actuated.deadlines import Deadline, deadlines, watches
-from exporters.sumo.actuated.lights import Lights
 from exporters.sumo.names import CALL, SHOWN_CONDITIONS
 
 

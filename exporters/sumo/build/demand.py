@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from designer.display.wiring import Wiring
 from designer.model.ground.shape import Crossing
 from exporters.common.safe_xml import Element, to_text
 from exporters.sumo.build.plain import PlainNet
 from exporters.sumo.build.vehicles import CLASSES, vehicles_of
-from exporters.sumo.write.wiring import Wiring
 
 _SMALLEST_ROUTE = 0.5  # vehicles an hour; a smaller branch joins the largest
 _MOST_TURNS = 60

@@ -2,6 +2,7 @@
 
 from lxml import etree
 
+from designer.display.wiring import Wiring
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
@@ -10,7 +11,6 @@ from designer.safety.plans import require_safe
 from exporters.common.safe_xml import to_text
 from exporters.sumo.build.plain import link_attributes
 from exporters.sumo.write.static import static_logic
-from exporters.sumo.write.wiring import Wiring
 
 
 def can_patch(old: Junction, new: Junction) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from designer.display.wiring import Wiring, sumo_id, wired_heads
 from designer.model.errors import InputError
 from designer.model.ground.cross_section import Strip
 from designer.model.ground.shape import Crossing, LaneConnection
@@ -16,9 +17,7 @@ from designer.model.signals import Head
 from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.build.detector_links import detector_links
 from exporters.sumo.build.vehicles import GENERAL, Access, access_of, arrival_access, exit_access, lane_pairs, opened
-from exporters.sumo.names import sumo_id
 from exporters.sumo.write.static import static_logic
-from exporters.sumo.write.wiring import Wiring, wired_heads
 
 _SPACING = 7.5  # metres that a standing car takes
 _SHORTEST_BAY = 30

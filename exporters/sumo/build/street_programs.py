@@ -8,6 +8,7 @@ from pathlib import Path
 from lxml import etree
 
 from designer.coordination.rounding import in_whole_seconds
+from designer.display.wiring import sumo_id
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
@@ -24,7 +25,6 @@ from exporters.counts.places import Place, code_of
 from exporters.counts.study import Moment, Study, Subject
 from exporters.counts.words import parts_of
 from exporters.sumo.build.detector_links import detector_links
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.write.dual_ring import COARSE_STEP, nema_logic, with_time_to_spare
 from exporters.sumo.write.nema import rings_of

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from designer.display.states import AT_REST
 from designer.model.control.controller import Controller, Phase
 from designer.model.junction import SHORTEST_YELLOW, Junction
 from designer.model.signals import Head, Permitted, SignalGroup
 from designer.standards.standard import Standard
-from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.read.ground import with_ground, with_pairs_in_force

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import networkx as nx
 
+from designer.display.states import AT_REST
 from designer.model.base import LONGEST_CYCLE
 from designer.model.geometry import far_turns
 from designer.model.ground.streams import Streams
@@ -19,7 +20,6 @@ from designer.model.plan import Timing
 from designer.model.signals import MOST_GREENS, SHORTEST_RED, Head, Mode, Permitted, SignalGroup
 from designer.safety.plainness import leading_arrow
 from designer.standards.standard import Standard
-from exporters.sumo.names import AT_REST
 from exporters.sumo.read.clearances import WALKING_SPEED, Pair, Shown, intergreens
 from exporters.sumo.read.foes import Foes
 from exporters.sumo.read.ground import with_ground, with_pairs_in_force

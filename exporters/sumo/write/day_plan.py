@@ -11,6 +11,9 @@ from typing import NamedTuple, Self
 
 from lxml import etree
 
+from designer.display.states import states_by_second, with_heads
+from designer.display.transitions import transition_states
+from designer.display.wiring import sumo_id
 from designer.model.control.day import DayPlan, Period
 from designer.model.errors import InputError, UnsafePlanError
 from designer.model.junction import Junction
@@ -22,11 +25,9 @@ from designer.phases.switching import bridges, catching_up
 from designer.safety.plans import require_safe
 from designer.safety.recordings import check_recording
 from exporters.common.safe_xml import Element, text_of, to_text
-from exporters.sumo.names import sumo_id
 from exporters.sumo.read.programs import Program
-from exporters.sumo.write.states import states_by_second, with_heads
 from exporters.sumo.write.static import add_phases, new_logic, static_logic
-from exporters.sumo.write.transitions import settled_seconds, shown_arrows, transition_states, without_new_arrows
+from exporters.sumo.write.transitions import settled_seconds, shown_arrows, without_new_arrows
 
 _CYCLES_CHECKED = 2  # on either side of a bridge
 _STRETCH = 1.3  # of a green, while an offset is caught up

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lxml import etree
 
+from designer.display.states import AT_REST, with_heads
 from designer.model.control.backing_up import pairs_that_back_up
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
@@ -16,10 +17,8 @@ from designer.model.signals import Permitted, Recall
 from designer.phases.barriers import with_phases_for
 from designer.safety.plans import check_timing, require_safe
 from exporters.common.safe_xml import to_text
-from exporters.sumo.names import AT_REST
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.write.dual_ring import nema_logic, require_sumo_can_run, with_two_barriers
-from exporters.sumo.write.states import with_heads
 
 
 def nema_text(network: Network, plan: Plan, program_id: str = "intergreen", *, coordinated: bool = False) -> str:

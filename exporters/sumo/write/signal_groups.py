@@ -4,10 +4,10 @@ import csv
 import io
 import math
 
+from designer.display.wiring import sumo_id
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Timing
-from exporters.sumo.names import sumo_id
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEVER_GREEN = "never green"

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Mapping
 
 from lxml import etree
 
+from designer.display.states import states_by_second, with_heads
+from designer.display.wiring import sumo_id
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import require_safe
 from exporters.common.safe_xml import Element, to_text, xml_safe
-from exporters.sumo.names import AGENCY_ID, sumo_id
+from exporters.sumo.names import AGENCY_ID
 from exporters.sumo.read.programs import Program
-from exporters.sumo.write.states import states_by_second, with_heads
 
 
 def programs_text(network: Network, plan: Plan, program_id: str = "intergreen", root_tag: str = "additional") -> str:

@@ -1,19 +1,14 @@
-"""The states that SUMO shows during stages and transitions that are no part of a plan."""
+"""Where a plan's signal heads are at rest or show arrows, which a switch between two plans must respect."""
 
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from designer.display.states import spells_of, states_by_second
+from designer.display.transitions import resting_state
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.phases.ring import Arrow, green_at
-from designer.phases.transitions import Transition
-from exporters.sumo.write.states import spells_of, states_by_second
-
-
-def resting_state(junction: Junction, groups: Collection[str]) -> str:
-    return states_by_second(junction, Timing(cycle=1, greens=dict.fromkeys(groups, ((0, 1),))))[0]
 
 
 def settled_seconds(junction: Junction, timing: Timing) -> list[bool]:
@@ -44,28 +39,3 @@ def without_new_arrows(junction: Junction, before: str, states: Sequence[str]) -
                 letters[index] = "g"
         shown.append("".join(letters))
     return shown[1:]
-
-
-def transition_states(junction: Junction, groups: Collection[str], steps: Sequence[Transition]) -> list[str]:
-    """A state for each second, from a stage of these groups until nothing changes any more.
-
-    It has every spell of priority that the foes allow; `without_new_arrows` takes out those that may be too short.
-    """
-    junction = junction.model_copy(update={"min_arrow": None})
-    margin = 2 * math.ceil(junction.longest_change) + 2  # keeps the ends of the made-up cycle from meeting
-    clock, since = margin, dict.fromkeys(groups, 0)
-    spans: dict[str, list[tuple[float, float]]] = {name: [] for name in junction.groups}
-    for step in steps:
-        for name, second in step.ends.items():
-            spans[name].append((since[name], clock + second - since.pop(name)))
-        since |= {name: clock + second for name, second in step.starts.items()}
-        clock += step.seconds
-    cycle = clock + 2 * margin
-    for name, start in since.items():
-        spans[name].append((start, cycle - start))
-    greens = {name: tuple((start, start + length) for start, length in found) for name, found in spans.items()}
-    states = states_by_second(junction, Timing.model_construct(cycle=cycle, offset=0, greens=greens))[margin:-margin]
-    final = resting_state(junction, since)
-    while len(states) > clock - margin and states[-1] == final:
-        states.pop()
-    return states

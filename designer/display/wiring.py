@@ -1,9 +1,15 @@
 """The lanes and signal heads that a junction's geometry has in SUMO."""
 
+import re
+
 from designer.model.ground.shape import Crossing, LaneConnection, Shape
 from designer.model.junction import Junction
 from designer.model.signals import Head
-from exporters.sumo.names import sumo_id
+
+
+def sumo_id(name: str) -> str:
+    """The name itself if SUMO allows it; else with each forbidden character spelt as a code, so that none collide."""
+    return re.sub(r"""[\s|\\'";,<>&\x00-\x1f\ufffe\uffff]|^:""", lambda found: f"~{ord(found[0]):x}~", name) or "~"
 
 
 class Wiring:

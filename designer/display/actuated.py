@@ -4,14 +4,13 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
+from designer.display.states import states_by_second
+from designer.display.transitions import Transition, transition_states
 from designer.model.actuation import Actuation, PhaseTransition
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.plan import Timing
 from designer.model.signals import Head
-from designer.phases.transitions import Transition
-from exporters.sumo.write.states import states_by_second
-from exporters.sumo.write.transitions import transition_states
 
 Pair = tuple[str, str]  # the origin and the target of a transition
 Round = tuple[Pair, ...]  # from the phase of rest back to it

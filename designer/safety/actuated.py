@@ -3,30 +3,29 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+from designer.display.actuated import Lights, Pair, Round, Seconds, with_every_head
+from designer.display.states import with_heads
 from designer.model.actuation import Actuation
 from designer.model.errors import InputError, UnsafePlanError, suggestion
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.safety.deadlines import deadlines, longest_time
 from designer.safety.lights import Breach
-from designer.safety.plans import Violation
 from designer.safety.recordings import check_islands, check_recording
-from exporters.sumo.actuated.deadlines import deadlines, longest_time
-from exporters.sumo.actuated.lights import Lights, Pair, Round, Seconds, with_every_head
-from exporters.sumo.write.states import with_heads
 
 _RESTING = 300  # seconds, to stand for a phase that rests for as long as it likes
 _WATCHED = ("maximum red", "maximum green", "wait for a kept red", "wait on foot")  # see `deadlines`
 
 
-def design_faults(network: Network, plan: Plan) -> Iterator[Violation]:
-    """Yield the first fault of each design whose phases the plan states."""
+def design_faults(network: Network, plan: Plan) -> Iterator[tuple[str, str]]:
+    """Yield the signal and the first fault of each design whose phases the plan states."""
     for signal, design in plan.actuated.items():
         if design.phases and signal in plan.junctions:
             junction = with_heads(network, signal)
             check_names(junction, signal, design, plan.junctions[signal].cycle)
             for fault in itertools.islice(faults(Lights(with_every_head(junction), design)), 1):
-                yield Violation(signal, "actuated design", (), None, fault)
+                yield signal, fault
 
 
 def checked_lights(junction: Junction, signal: str, design: Actuation) -> Lights:

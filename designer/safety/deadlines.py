@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from exporters.sumo.actuated.lights import Lights, Round, Seconds
+from designer.display.actuated import Lights, Round, Seconds
 
 _EVER = 10_000  # seconds
 

@@ -7,14 +7,16 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from designer.display.wiring import wired_heads
 from designer.model.errors import InputError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Timing
 from designer.model.protections import ProtectedTurn
 from designer.model.signals import Head
-from exporters.sumo.names import AT_REST
-from exporters.sumo.write.wiring import wired_heads
+
+# The letter of a head that is not green or yellow.
+AT_REST = {"red": "r", "stop-then-go": "s", "blinking": "o", "dark": "O"}
 
 
 def with_heads(network: Network, signal: str) -> Junction:

@@ -1,0 +1,1 @@
+"""What each signal head displays, second by second, under a timing or an actuated design."""
