@@ -9,6 +9,7 @@ from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.wording.clock import clock_time
 from designer.model.wording.names import merged
+from designer.model.wording.notes import without_kind
 from exporters.common.imported import LOG_DIFFERENCES, LOG_TABLES
 from exporters.counts.questions import MATCH, MATCH_USED
 from simulation.results.nearness import NEARNESS
@@ -56,4 +57,5 @@ def scenario_from_synchro(
         scenario = scenario_of(period, period.hour, inputs.road_map, scratch / "period", notes)
         made = beside_logs(scenario, period, street, inputs, notes).files | traffic.files
         output.add_all({folder / name: content for name, content in made.items()})
+    notes = without_kind(notes, "schedule")  # a scenario is of one hour
     return StreetScenario(folder / CONFIGURATION, tuple(folder / name for name in made), tuple(merged(notes)))

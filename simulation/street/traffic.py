@@ -8,6 +8,7 @@ from pathlib import Path
 from designer.model.errors import InputError
 from designer.model.wording.clock import DAY, WEEK, clock_time, days_text
 from designer.model.wording.names import joined, listed
+from designer.model.wording.notes import Note
 from designer.traffic.periods import DayProfile
 from exporters.common.imported import Imported
 from exporters.counts.matching import Matching, matched
@@ -161,7 +162,8 @@ def _starts_of(synchro: Sequence[SynchroFile], given: Sequence[int], notes: list
     if len(set(zip(usual, (own.days for own in synchro), strict=True))) < len(usual):
         usual = [_FIRST_START + k * min(_USUAL_LENGTH, (DAY - _FIRST_START) // len(usual)) for k in range(len(usual))]
     assumed = joined([f"{own.name} at {clock_time(start)}" for own, start in zip(synchro, usual, strict=True)])
-    notes.append(f"a Synchro file has no time of day, so the schedule starts {assumed}; --periods sets those times")
+    text = f"a Synchro file has no time of day, so the schedule starts {assumed}; --periods sets those times"
+    notes.append(Note(text, "schedule"))
     return usual
 
 
@@ -210,11 +212,13 @@ def _timings_by_start(
 
 def _notes_on_counts(counted: Matching, spans: Sequence[tuple[int, int]], days: Days) -> Iterator[str]:
     if not days:
-        yield "the counts are of one kind of day, so its schedule runs on all; weekend counts would give weekend plans"
+        text = "the counts cover one type of day, so the same schedule runs every day"
+        yield Note(f"{text}; add weekend counts to get weekend plans", "schedule")
     if sum(end - begin for begin, end in spans) < DAY:
         times = joined([f"from {clock_time(begin)} to {clock_time(end)}" for begin, end in spans])
         on_days = f" for {days_text(days)}" if days else ""
-        yield f"the counts{on_days} are only {times}; at other times the latest pattern runs on, untested"
+        text = f"the counts{on_days} cover only the time {times}"
+        yield Note(f"{text}; outside it, the schedule keeps the last pattern running, which was not tested", "schedule")
     for match in counted.matches:
         day = match.day
         lost = [own for own in day.series if own.turn and own.label != UNASSIGNED and not match.turning_of(own)]

@@ -141,6 +141,7 @@ def test_a_synchro_file_and_logs_give_a_scenario_that_is_laid_beside_them(tmp_pa
     assert any("SUMO differs from the street's logs in" in note for note in json.loads(done.stdout)["notes"])
     cycles = etree.parse(tmp_path / "site/scenario.add.xml").xpath("//param[@key='total-cycle-length']/@value")
     assert cycles == ["90", "100", "90"]
+    assert "schedule" not in " ".join(json.loads(done.stdout)["notes"])  # a scenario is of one hour
 
 
 def on_map(tmp_path, **table):

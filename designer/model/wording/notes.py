@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Literal, Self
 
-NoteKind = Literal["todays-order", "coordination", "unchecked"]
+NoteKind = Literal["todays-order", "coordination", "unchecked", "schedule"]
 
 
 class Note(str):
-    """A note with a `kind`: on what today's order of phases would cost, on lost coordination, or on an unchecked rule.
+    """A note with a `kind`: on the existing phase sequence, lost coordination, an unchecked rule, or the schedule.
 
     It is text like any other note, so results and their JSON need not tell the two apart.
     """
