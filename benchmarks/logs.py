@@ -22,7 +22,7 @@ from common import SHARED, config_of, json_from, report
 from lxml import etree
 
 from designer.model.geometry import angle_between
-from designer.model.wording.names import HEADINGS
+from designer.model.ground.places import HEADINGS
 
 OREGON = SHARED / "data/logs/oregon"
 SETTINGS = {"yellow": "yellow", "red_clearance": "red", "min_green": "minDur"}

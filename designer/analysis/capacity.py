@@ -105,7 +105,7 @@ def _figures(junction: Junction, group: LaneGroup, names: Key, on_red: Mapping[s
         saturation=group.saturation,
         queue_50=group.queue_50 * spacing,
         queue_95=group.queue_95 * spacing,
-        storage=min((queue.storage * CAR_SPACING for queue in queues if queue.storage), default=None),
+        storage=min(filter(None, (queue.storage_metres for queue in queues)), default=None),
         mean_max_queue=group.mean_max_queue,
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from designer.layout.site import Site, Stream
 from designer.model.geometry import turn_between
-from designer.model.wording.names import HEADINGS
+from designer.model.ground.places import HEADINGS
 
 _GERMAN = {"car": "K", "bus": "B", "tram": "S", "cyclist": "R", "pedestrian": "F"}
 _AMERICAN = {"bus": "bus", "tram": "tram", "cyclist": "bike", "pedestrian": "ped"}

@@ -34,7 +34,8 @@ class MovementPath(Frozen):
     limit there, and `flow` the design volume of its whole turn. `button` is the walk from the push button to the kerb.
     A speed that `is_speed_guessed` serves the standard, but its rules count as unchecked.
     `cyclists` says whether they ride in its lane too. Paths at different nodes of one controller differ in `node`.
-    A `surveyed_length` goes before that of the shape.
+    A `surveyed_length` goes before that of the shape. `heading` is the direction of travel by which its approach is
+    named, where that is not the opposite of its bearing.
     """
 
     name: str = ""
@@ -46,6 +47,7 @@ class MovementPath(Frozen):
     exit: str = ""
     node: str = ""
     bearing: Annotated[Number, Field(ge=-360, le=360)] = 0
+    heading: Annotated[Number, Field(ge=0, le=360)] | None = None
     speed: Speed | None = None
     is_speed_guessed: bool | None = None
     grade: Grade | None = None

@@ -171,6 +171,7 @@ class Queue(Frozen):
     equal slices of the period, on any scale; without it, demand is steady. `initial` vehicles
     wait at the start, and have to leave within the period. The lanes of a `leg` are listed from the kerb
     inwards; a queue whose movements lead to no leg crosses it, or only the half that it `crosses` beside an island.
+    A capacity table compares the queue with the `storage_length` in metres, or else with the length of `storage`.
     `arrival_type` is the HCM's, from 1 for a platoon that meets the red to 6 for one that meets the green; 3 is random.
     """
 
@@ -178,6 +179,7 @@ class Queue(Frozen):
     crosses: Half | None = None
     movements: Annotated[tuple[Movement, ...], Field(min_length=1)]
     storage: Positive | None = None
+    storage_length: Annotated[Positive, Field(le=100_000)] | None = None
     variance: Annotated[NonNegative, Field(le=100)] = 1
     profile: Annotated[tuple[NonNegative, ...], Field(max_length=200)] = ()
     initial: Annotated[NonNegative, Field(le=10_000)] = 0
@@ -198,6 +200,11 @@ class Queue(Frozen):
     @property
     def flow(self) -> float:
         return sum(movement.flow for movement in self.movements)
+
+    @property
+    def storage_metres(self) -> float | None:
+        """The length that a queue may reach, if it is known."""
+        return self.storage_length or (self.storage * CAR_SPACING if self.storage else None)
 
     @property
     def load(self) -> float:

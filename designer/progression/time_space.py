@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.model.geometry import Leg
+from designer.model.ground.places import HEADINGS, bound, coded
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.traffic import CAR_SPACING
-from designer.model.wording.names import HEADINGS, bound, coded
 from designer.progression.bandwidth import BandPath, Stop, band_parts, corridor_paths, widest_band
 from designer.solvers.arrays import Floats
 from designer.traffic.in_step import are_in_step

@@ -1,18 +1,16 @@
 """A junction's paths and crossings: those that its file states, or else those of its legs' schematic geometry."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from statistics import fmean
 
 from designer.model.geometry import Leg, swing
+from designer.model.ground.places import HEADINGS, Approach, Places, heading_of_path, told_apart
 from designer.model.ground.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath, Surveyed, shape_text
-from designer.model.wording.names import HEADINGS, coded, node_places, roughly_bound
 
 TURNS_BY_IMPORTANCE = ("through", "left", "right", "u-turn")
 
-_CODES = {heading: code for code, heading in HEADINGS.items()}
 _WIDEST_LANE = 3.7  # metres; a road that is wider than its lanes need has a median
 _BESIDE = 50  # degrees from a right angle, for a leg to be the one beside an approach
 
@@ -31,21 +29,11 @@ def approach_codes(junction: Junction, paths: Collection[MovementPath]) -> dict[
 
     Where two nodes of one controller have the same code, each code names its node too, as in "EB/west".
     """
-    headings: dict[str, dict[str, float]] = {}
-    for path in (path for path in paths if path.turn):
-        queue = junction.queues.get(path.lane)
-        code = coded(queue.movements[0].id) if queue else None
-        headings.setdefault(path.node, {})[path.road] = code[0] if code else path.bearing + 180
-    codes: dict[str, str] = {}
-    for roads in headings.values():
-        of_four = {road: _CODES[90 * round(heading / 90) % 360] for road, heading in roads.items()}
-        uses = Counter(of_four.values())
-        codes |= {r: of_four[r] if uses[of_four[r]] == 1 else _CODES[45 * round(roads[r] / 45) % 360] for r in roads}
-    if len(headings) == 1 or len(set(codes.values())) == len(codes):
-        return codes
-    stop_lines = {node: [path.points[0] for path in paths if path.node == node] for node in headings}
-    places = node_places({node: (fmean(x for x, _ in at), fmean(y for _, y in at)) for node, at in stop_lines.items()})
-    return {road: f"{codes[road]}/{places[node]}" for node, roads in headings.items() for road in roads}
+    driven = [path for path in paths if path.turn]
+    stop_lines = {node: [own.points[0] for own in driven if own.node == node] for node in {own.node for own in driven}}
+    nodes = {node: (fmean(x for x, _ in at), fmean(y for _, y in at)) for node, at in stop_lines.items()}
+    roads = {path.road: Approach("", heading_of_path(junction, path), nodes[path.node]) for path in driven}
+    return {road: approach.code for road, approach in told_apart(roads).items()}
 
 
 def heading_of(movement: str) -> int | None:
@@ -76,11 +64,11 @@ def _as_surveyed(path: MovementPath, surveyed: Surveyed, approaches: Mapping[str
 def _stated_or_schematic(junction: Junction) -> tuple[MovementPath, ...]:
     if junction.paths or not junction.legs:
         return tuple(path.completed() for path in junction.paths)
-    shape = Shape(junction)
-    driven = [_driven(shape, way, group) for way in shape.ways for group in way.movement.groups]
+    shape, places = Shape(junction), Places(junction)
+    driven = [_driven(shape, places, way, group) for way in shape.ways for group in way.movement.groups]
     crossings = [
         MovementPath(
-            name=crossing.name,
+            name=places.crossing(crossing.leg, crossing.half),
             group=group,
             mode=junction.groups[group].mode,
             road=crossing.leg,
@@ -94,13 +82,12 @@ def _stated_or_schematic(junction: Junction) -> tuple[MovementPath, ...]:
     return (*driven, *crossings)
 
 
-def _driven(shape: Shape, way: LaneConnection, group: str) -> MovementPath:
+def _driven(shape: Shape, places: Places, way: LaneConnection, group: str) -> MovementPath:
     leg, points = shape.junction.legs[way.leg], shape.path(way)
     flow = sum(other.movement.flow for other in shape.ways if (other.leg, other.to) == (way.leg, way.to))
-    has_nodes = leg.name and any(other.at for other in shape.junction.legs.values())  # its id is such as "9 to 10"
-    approach = f"{leg.name} {roughly_bound(leg.bearing + 180)} ({way.leg})" if has_nodes else way.leg
+    name = places.movement(way.leg, way.turn, way.to)
     return MovementPath(
-        name=f"{approach} {way.turn}" + (f", {_lane_name(shape, way)}" if len(shape.lanes[way.leg]) > 1 else ""),
+        name=f"{name}, {_lane_name(shape, way)}" if len(shape.lanes[way.leg]) > 1 else name,
         group=group,
         mode=shape.junction.groups[group].mode,
         turn=way.turn,

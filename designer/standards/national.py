@@ -12,6 +12,7 @@ from designer.model.control.backing_up import recalls_against_backing_up
 from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError
 from designer.model.geometry import Clearance
+from designer.model.ground.places import Places
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
@@ -219,7 +220,11 @@ def arrow_under(turn: ProtectedTurn, needs: Requirements) -> ProtectedTurn:
 def _kept_reds(needs: Requirements) -> list[KeptRed]:
     """The file's own stay, unless they are for a crossing that the user has struck out, or a new one covers them."""
     struck_out = [name for name, own in needs.junction.assumed_crossings.items() if own.exists is False]
-    gone = {f"the {name} {part}" for name in struck_out for part in ("approach", "exit", "road")}
+    gone = {
+        f"the {side} {part}"
+        for side in map(Places(needs.junction).side, struck_out)
+        for part in ("approach", "exit", "road")
+    }
     kept = [red for red in needs.junction.kept_reds if red.name not in gone]
     for red in needs.kept_reds:
         if not any(_covers(other, red) for other in kept):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from designer.model.control.controller import Controller
+from designer.model.ground.places import Places
 from designer.model.junction import Junction
 from designer.model.paths import AssumedCrossing, MovementPath
 from designer.model.protections import KeptRed
@@ -289,7 +290,7 @@ class Requirements:
     @cached_property
     def kept_reds(self) -> list[KeptRed]:
         """Time to walk each assumed crossing: half by half, or without an island all at once."""
-        standard, reds = self.standard, []
+        standard, places, reds = self.standard, Places(self.junction), []
         wait = (standard.longest_wait_in_nema if self.junction.nema else None) or standard.longest_wait_for_people
         for name, own in self.crossings.items():
             entering = own.exit if standard.walking.turns_give_way else own.exit + own.turning
@@ -301,5 +302,5 @@ class Requirements:
                     clearance += after_clearance(standard)
                     times = {"min_red": self.rounded(walk + clearance), "clearance": self.rounded(clearance)}
                     groups = tuple(dict.fromkeys(groups))
-                    reds.append(KeptRed(name=f"the {name} {part}", groups=groups, max_wait=wait, **times))
+                    reds.append(KeptRed(name=f"the {places.side(name)} {part}", groups=groups, max_wait=wait, **times))
         return reds

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from designer.model.errors import InputError, suggestion
 from designer.model.geometry import angle_between
+from designer.model.ground.places import coded
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.paths import MovementPath, Surveyed
-from designer.model.wording.names import coded, joined
+from designer.model.wording.names import joined
 from designer.standards.clearances import Quantity
 from designer.standards.ground import TURNS_BY_IMPORTANCE, approach_codes, heading_of, movement_name, paths_of
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from designer.model.geometry import swing
+from designer.model.ground.places import HEADINGS, coded
 from designer.model.junction import Junction
 from designer.model.traffic import Turn
-from designer.model.wording.names import HEADINGS, coded
 from exporters.counts.words import SHARP, SLIGHT, parts_of
 
 SWINGS: dict[Turn, float] = {"left": -90, "through": 0, "right": 90, "u-turn": -180}

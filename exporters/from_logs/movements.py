@@ -7,10 +7,11 @@ import numpy as np
 
 from designer.model.errors import MisfitError
 from designer.model.geometry import angle_between
+from designer.model.ground.places import bound
 from designer.model.junction import Junction
 from designer.model.traffic import Turn
 from designer.model.wording.clock import QUARTER
-from designer.model.wording.names import bound, listed
+from designer.model.wording.names import listed
 from exporters.counts.places import Place, Turning, code_of
 from exporters.counts.study import Subject
 from exporters.counts.times import HOUR

@@ -10,8 +10,9 @@ import numpy as np
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.errors import InputError
+from designer.model.ground.places import HEADINGS
 from designer.model.wording.clock import clock_time
-from designer.model.wording.names import HEADINGS, merged
+from designer.model.wording.names import merged
 from exporters.common.imported import LOG_TABLES, claim_import
 from exporters.counts.match_table import csv_text
 from exporters.logs.reading.forms import sort_files

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from designer.model.wording.names import HEADINGS
+from designer.model.ground.places import HEADINGS
 from exporters.logs.detectors import FOOT, MILE_AN_HOUR, Detector
 from exporters.logs.events import Events
 

@@ -6,11 +6,12 @@ from contextlib import suppress
 from designer.analysis.phasing import own_phases
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
+from designer.model.ground.places import coded
 from designer.model.junction import Junction
 from designer.model.lights import longest_wait_on_foot, walk_intervals
 from designer.model.plan import Timing
 from designer.model.wording.key import Key
-from designer.model.wording.names import coded, listed
+from designer.model.wording.names import listed
 from designer.model.wording.notes import of_kind
 from designer.safety.plainness import services
 from designer.safety.spells import longest_wait

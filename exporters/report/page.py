@@ -208,21 +208,9 @@ def _capacity(findings: Findings, signal: str, calculated: CapacityTable | None)
                 replace(own, title=f"{own.title} in SUMO, with {programs}")
                 for own in results(tables[signal], findings.practice)
             )
-    if calculated and any(signal in tables for tables in findings.measured.values()):
-        calculated = _without_storage(calculated)
     if calculated:
         yield from (replace(own, title=f"{own.title}, calculated") for own in results(calculated, findings.practice))
         yield from (*saturation_factors(calculated), *working(calculated))
-
-
-def _without_storage(table: CapacityTable) -> CapacityTable:
-    """The model's lanes end where a turning bay begins, so only the measured table has a through lane's storage."""
-    return replace(
-        table,
-        movements=tuple(replace(row, storage=None) for row in table.movements),
-        approaches=tuple(replace(row, storage=None) for row in table.approaches),
-        junction=table.junction and replace(table.junction, storage=None),
-    )
 
 
 def _drawings(

@@ -8,8 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from designer.model.errors import suggestion
 from designer.model.geometry import swing
+from designer.model.ground.places import coded
 from designer.model.traffic import CAR_SPACING, HCM_GAPS, Conditions, Turn
-from designer.model.wording.names import coded
 from exporters.sheets.headings import GROUP_COLUMNS, Table
 
 _MOST_LANES = 8

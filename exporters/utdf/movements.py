@@ -5,9 +5,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from designer.model.ground.places import HEADINGS
 from designer.model.junction import Junction
 from designer.model.traffic import Movement
-from designer.model.wording.names import HEADINGS, joined
+from designer.model.wording.names import joined
 from exporters.utdf.lanes import lane_groups, lanes_of
 from exporters.utdf.timeplan import Timeplan
 

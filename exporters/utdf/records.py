@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from designer.model.errors import InputError
 from designer.model.geometry import MOST_LANES
+from designer.model.ground.places import HEADINGS
 from designer.model.network import MOST_JUNCTIONS
-from designer.model.wording.names import HEADINGS
 from exporters.common.tables import Sheet
 from exporters.utdf.sections import Section
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from designer.model.errors import InputError
 from designer.model.geometry import swing
-from designer.model.wording.names import HEADINGS
+from designer.model.ground.places import HEADINGS
 from exporters.utdf.records import DIRECTIONS, EXTERNAL, SIGNALISED, SWINGS, Utdf, heading
 
 USUAL_SPEED = 50  # km/h

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from designer.model.errors import InputError
-from designer.model.wording.names import HEADINGS
+from designer.model.ground.places import HEADINGS
 from exporters.utdf.records import DIRECTIONS
 from exporters.utdf.timeplan import Timeplan
 

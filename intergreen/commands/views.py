@@ -62,8 +62,8 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 
 def key_view(junction: "Junction") -> list["RenderableType"]:
     """What each group serves, where that says more than its name."""
+    from designer.model.ground.places import coded
     from designer.model.wording.key import Key
-    from designer.model.wording.names import coded
 
     key = Key(junction)
     rows = [(name, key.group(name)) for name in junction.groups if not coded(name)]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from designer.model.geometry import MOST_LANES
-from exporters.sumo.read.ground import driven_at, named_roads
+from exporters.sumo.read.key import driven_at, named_roads
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.stop_lines import MovementKey
 
@@ -36,7 +36,7 @@ def with_legs(
         name = movement_id((connection.lane, connection.to_edge))
         if all(movement["id"] != name for movement in queue["movements"]):
             queue["movements"].append({"id": name, **lit_by(connection), "turn": connection.turn})
-        queue["leg"] = arrives[connection.edge]
+        queue |= {"leg": arrives[connection.edge], "storage_length": roads.storage_length(connection.lane)}
         next(m for m in queue["movements"] if m["id"] == name)["to"] = leaves[connection.to_edge]
     for crossing in (c for c in roads.connections if c.node in nodes and c.lane in queues and c.edge in roads.crossed):
         sides = [

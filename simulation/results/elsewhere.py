@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from designer.model.wording.names import roughly_bound
+from designer.model.ground.places import roughly_bound
 from exporters.sumo.outputs.arrivals import nearest_approaches
 from exporters.sumo.read.net import Roads
 from simulation.runs.measures import RunMeasures

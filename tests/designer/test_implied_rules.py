@@ -60,7 +60,7 @@ def test_the_command_names_a_forgotten_pair_and_fails(tmp_path):
     done = command("check", JUNCTIONS / "forgotten-pair.toml", tmp_path / "plan.json")
     assert done.returncode == 1
     assert "group K1 starts while its foe K2 is green" in done.stdout
-    assert "the west through and the south through cross" in done.stderr
+    assert "the eastbound through and the northbound through cross" in done.stderr
 
 
 def test_a_pair_that_is_declared_compatible_runs_together_and_is_reported(tmp_path):
@@ -78,7 +78,9 @@ def test_crossing_streams_in_one_group_are_refused():
         "w": {"leg": "west", "movements": [{"group": "main", "to": "east"}]},
         "s": {"leg": "south", "movements": [{"group": "main", "to": "north"}]},
     }
-    with pytest.raises(ValidationError, match=r"the west through and the south through cross .* both are in group"):
+    with pytest.raises(
+        ValidationError, match=r"the eastbound through and the northbound through cross .* both are in group"
+    ):
         changed("forgotten-row", queues=queues)
 
 

@@ -72,7 +72,7 @@ def test_the_sample_arterial_improves_and_its_report_has_every_part(tmp_path):
     assert [len(part.xpath(".//figure")) for part in page.xpath("//section[@id]")] == [2] * len(result.plan.junctions)
     assert page.xpath("//section[@id='signal-2']/h2/text()") == ["Birch Rd & Main St (B)"]
     key = [row[0] for row in cells(page, "//section[@id='signal-1']/table[1]")]
-    assert {"3 Main St westbound left", "7 crossing Ash Rd (north)"} <= set(key)
+    assert {"3 Main St westbound left", "7 Ash Rd north crossing"} <= set(key)
     assert all(re.fullmatch(r"\w+ (St|Rd) \w+bound", row[1]) for row in cells(page, "//table[@id='gaining']")[1:])
     assert text.count("Measured in SUMO over the whole period") == 1
     assert not re.findall(r'(?:href|src)="(?!#|data:)', text)

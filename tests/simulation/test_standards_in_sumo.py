@@ -43,7 +43,11 @@ def arms(folder, programs="", routes=FLOWS, height=0, end=600, **edges):
 def test_the_paths_are_the_nets_own(tmp_path):
     junction = signal_of(crossroads(tmp_path, two_phases())).junction
     conflicts = [row for rows in Requirements(built_in("de"), junction).conflicts.values() for row in rows]
-    row = next(row for row in conflicts if (str(row.clearing), str(row.entering)) == ("north through", "west through"))
+    row = next(
+        row
+        for row in conflicts
+        if (str(row.clearing), str(row.entering)) == ("southbound through", "eastbound through")
+    )
     # The stop lines are 7.2 m from the centre, and each lane's middle 1.6 m from its road's.
     assert (row.clearing_way, row.entering_way) == pytest.approx((7.2 + 1.6, 7.2 - 1.6))
     assert row.exact == pytest.approx(3 + (8.8 + 6) / 10 - 5.6 / 11.1)
@@ -86,8 +90,8 @@ def test_an_arrow_across_a_green_crossing_is_a_fault(tmp_path):
         config = crossroads(tmp_path / str(ord(letter)), program(*phases), flags=WITH_CROSSINGS)
         return [v.message for v in intergreen.audit(config, standard="de").violations if v.rule == "giving way"]
 
-    assert not any("north left" in message for message in barred("g"))
-    assert any("north left" in message for message in barred("G"))
+    assert not any("southbound left" in message for message in barred("g"))
+    assert any("southbound left" in message for message in barred("G"))
 
 
 def test_a_program_in_tenths_is_held_to_tenths(tmp_path):

@@ -42,11 +42,6 @@ class Crossing:
     rank: int
     half: Half | None = None
 
-    @property
-    def name(self) -> str:
-        """Such as "west crossing" or "west exit crossing"."""
-        return " ".join(filter(None, (self.leg, self.half, "crossing")))
-
     def is_passed_by(self, way: LaneConnection) -> bool:
         """Whether a way leads over it."""
         return (way.leg == self.leg and self.half != "exit") or (way.to == self.leg and self.half != "approach")

@@ -9,6 +9,7 @@ import numpy as np
 
 from designer.model.geometry import angle_between, far_turns
 from designer.model.ground.conflict_points import evenly_spaced, lines_cross
+from designer.model.ground.places import Places, crossing_name, roughly_bound
 from designer.model.ground.shape import Crossing, LaneConnection, Points, Shape
 from designer.model.parts import JunctionParts
 from designer.model.paths import MovementPath
@@ -55,19 +56,21 @@ class Streams:
             self.by_group[stream.group].append(stream)
 
     def _on_legs(self) -> Iterator[Stream]:
-        junction = self.junction
+        junction, places = self.junction, Places(self.junction)
         for way in self._shape.ways:
-            bearing = junction.legs[way.leg].bearing
+            name, bearing = places.movement(way.leg, way.turn, way.to), junction.legs[way.leg].bearing
             priority = {group for foe in junction.priority_movements(way.movement) for group in foe.groups}
             for group in way.movement.groups:
                 heads = [head for head in junction.heads if group in head.groups]
                 rights = _rights(heads) if heads else (self._permitted_with(group) & priority, False)
                 mode = junction.groups[group].mode
-                yield Stream(f"{way.leg} {way.turn}", group, mode, way.turn, way.leg, bearing, way.to, way, *rights)
+                yield Stream(name, group, mode, way.turn, way.leg, bearing, way.to, way, *rights)
         for crossing in self._shape.crossings:
             for group in crossing.movement.groups:
                 mode = junction.groups[group].mode
-                yield Stream(crossing.name, group, mode, None, crossing.leg, 0, "", crossing)
+                yield Stream(
+                    places.crossing(crossing.leg, crossing.half), group, mode, None, crossing.leg, 0, "", crossing
+                )
 
     def _on_path(self, path: MovementPath) -> Stream:
         path, junction = path.completed(), self.junction
@@ -77,7 +80,8 @@ class Streams:
         ]
         rights = _rights(linked or heads) if heads else (self._permitted_with(path.group), False)
         mode = junction.groups[path.group].mode if path.mode == "car" else path.mode
-        name = path.name.partition(", lane")[0] or f"{path.road} {path.turn or 'crossing'}".strip()
+        unnamed = f"{roughly_bound(path.bearing + 180)} {path.turn}" if path.turn else crossing_name("", path.road)
+        name = path.name.partition(", lane")[0] or unnamed
         return Stream(name, path.group, mode, path.turn, path.road, path.bearing, path.exit, path, *rights)
 
     def _permitted_with(self, group: str) -> frozenset[str]:
@@ -192,7 +196,7 @@ def is_merge(a: Stream, b: Stream) -> bool:
 
 
 def described(meeting: Meeting) -> str:
-    """Such as "the south through and the west through cross"."""
+    """Such as "the northbound through and the eastbound through cross"."""
     a, b = meeting
     return f"the {a.name} and the {b.name} {'merge' if is_merge(a, b) else 'cross'}"
 

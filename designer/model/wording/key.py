@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from designer.model.ground.places import Places, bound, coded
 from designer.model.ground.saturation import turn_of
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
-from designer.model.traffic import Movement, Queue
-from designer.model.wording.names import bound, coded, directions, joined, turn_place
+from designer.model.traffic import Movement, Queue, Turn
+from designer.model.wording.names import joined, turn_place
 
 _LONGEST_ID = 20  # letters; netconvert joins the ids of all the nodes that it merges
 _MOST_STREETS = 3
@@ -17,15 +18,7 @@ class Key:
     """That of one junction. Names such as NBL in the file tell the direction before the legs' bearings do."""
 
     def __init__(self, junction: Junction) -> None:
-        self._junction, headings = junction, dict[str, float]()
-        for queue in junction.queues.values():
-            if queue.leg and queue.movements[0].to:
-                code = coded(queue.movements[0].id)
-                headings[queue.leg] = code[0] if code else junction.legs[queue.leg].bearing + 180
-        labels = {leg: leg for leg in headings}
-        self._legs = {
-            leg: f"{junction.legs[leg].name} {own}".strip() for leg, own in directions(headings, labels).items()
-        }
+        self._junction, self._places = junction, Places(junction)
         self._order = list(dict.fromkeys(self.approach(q) for q in junction.queues.values() if q.groups))
 
     def approach(self, queue: Queue) -> str:
@@ -33,8 +26,8 @@ class Key:
         return self._direction(queue) or f"group {', '.join(queue.groups)}"
 
     def _direction(self, queue: Queue) -> str:
-        if queue.leg in self._legs:
-            return self._legs[queue.leg or ""]
+        if queue.leg and queue.leg in self._places.approaches:
+            return self._places.approaches[queue.leg].name
         code = coded(queue.groups[0]) if queue.groups else None
         return bound(code[0]) if code else ""
 
@@ -46,18 +39,11 @@ class Key:
         junction, turn = self._junction, self._plain_turn(queue, movement)
         if turn is None:
             return movement.id if len(queue.movements) > 1 else "all"
-        alike = (
-            m
-            for q in junction.queues.values()
-            if q.leg == queue.leg
-            for m in q.movements
-            if turn_of(junction, q, m) == turn
-        )
-        name = f"{turn} to {movement.to}" if queue.leg and len({m.to for m in alike}) > 1 else turn
+        name = self._places.turn(queue.leg, turn, movement.to) if queue.leg and movement.to else turn
         mode = junction.mode_of(movement)
         return name if mode == "car" else f"{name}, {mode}"
 
-    def _plain_turn(self, queue: Queue, movement: Movement) -> str | None:
+    def _plain_turn(self, queue: Queue, movement: Movement) -> Turn | None:
         code = coded(movement.group or "")
         return turn_of(self._junction, queue, movement) or (code[1] if code else None)
 
@@ -101,13 +87,11 @@ class Key:
         crossed: dict[str, None] = {}
         for queue, movement in movements:
             if queue.leg and not any(own.to for own in queue.movements):
-                street = self._junction.legs[queue.leg].name
-                road = f"{street} ({queue.leg})" if street and street != queue.leg else f"the {queue.leg} leg"
-                crossed[f"the {queue.crosses} of {road}" if queue.crosses else road] = None
+                crossed[self._places.crossing(queue.leg, queue.crosses)] = None
             elif direction := self._direction(queue):
                 turns.setdefault(direction, set()).add(self._plain_turn(queue, movement))
         parts = [f"{way} {joined(sorted(filter(None, own), key=turn_place))}".strip() for way, own in turns.items()]
-        return "; ".join([*parts, *([f"crossing {joined(list(crossed))}"] if crossed else [])])
+        return "; ".join([*parts, *crossed])
 
     def explained(self, text: str, groups: Iterable[str]) -> str:
         """A message about some groups, with what each of them is."""

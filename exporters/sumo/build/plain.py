@@ -8,6 +8,7 @@ from lxml import etree
 from designer.display.wiring import Wiring, sumo_id, wired_heads
 from designer.model.errors import InputError
 from designer.model.ground.cross_section import Strip
+from designer.model.ground.places import Approach, coded_heading
 from designer.model.ground.shape import Crossing, LaneConnection
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -17,6 +18,7 @@ from designer.model.signals import Head
 from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.build.detector_links import detector_links
 from exporters.sumo.build.vehicles import GENERAL, Access, access_of, arrival_access, exit_access, lane_pairs, opened
+from exporters.sumo.read.net import DIRECTION
 from exporters.sumo.write.static import static_logic
 
 _SPACING = 7.5  # metres that a standing car takes
@@ -145,6 +147,8 @@ class PlainNet:
         if arrivals:
             lanes = arrival_access(wiring.junction, wiring.shape, key)
             edge = self._add_edge(wiring, key, "in", (wiring.edge(key, "end"), node), lanes)
+            if (heading := coded_heading(wiring.junction.queues[wiring.shape.lanes[key][0]])) is not None:
+                etree.SubElement(edge, "param", key=DIRECTION, value=Approach("", heading).code)
             _set_widths(edge, wiring, key, section.arrivals, (start, (x, y)))
             if far and fed:
                 self._join_lanes(self.wirings[far[0]], far[1], wiring, key)

@@ -12,12 +12,13 @@ from designer.display.wiring import sumo_id
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
+from designer.model.ground.places import coded
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.signals import Head
 from designer.model.traffic import Movement, Turn
-from designer.model.wording.names import coded, listed
+from designer.model.wording.names import listed
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
 from exporters.counts.matching import Match

@@ -16,17 +16,20 @@ from lxml import etree
 
 from designer.model.errors import InputError
 from designer.model.geometry import compass_point
+from designer.model.ground.places import HEADINGS
 from designer.model.signals import Mode
 from designer.model.traffic import Turn
 from exporters.common.safe_xml import Element, root_of, stream
 
 OTHER_NAMES, GRADE = "otherNames", "grade"  # parameters of an edge: names between semicolons, and percent
+DIRECTION = "approachDirection"  # of an edge, such as NB; Synchro may name a road so whatever its bearing
 TITLE = "junctionName"  # a parameter of a node
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
 _SOME_WAY = 8  # metres
 _BRAKING = 50  # metres
 _MOST_EDGES = 20  # between two nodes of one controller
+_MOST_STORING_EDGES = 50
 _NEAR = 150  # metres, about as far as a queue reaches
 _CLASSES = ("passenger", "truck", "trailer", "bus", "motorcycle")
 _RAIL_NODES = ("rail_signal", "rail_crossing")
@@ -39,6 +42,7 @@ class Edge:
     `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres. It `is_closed`
     if cars may use it, but neither people on foot nor cyclists, as with a motorway. Its speed
     `is_speed_guessed` if the map that the net was built from gave none. `other_names` are such as its route number.
+    `heading` is the direction of travel by which it is named, if the net states one.
     """
 
     start: str
@@ -55,6 +59,7 @@ class Edge:
     shape: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     is_speed_guessed: bool = False
     other_names: tuple[str, ...] = ()
+    heading: float | None = None
 
     @property
     def side(self) -> str:
@@ -140,6 +145,30 @@ class Roads:
         metres, _, signal = min(distances, default=(math.inf, 0, None))
         return signal if metres <= _NEAR else None
 
+    def storage_length(self, lane: str) -> float:
+        """Metres back to the start of a turning bay, or else straight on to the last signal or the edge of the net."""
+        (feeding, fed), metres = self._by_lane, 0.0
+        for _ in range(_MOST_STORING_EDGES):
+            metres += self.edges[lane.rpartition("_")[0]].length
+            ways_in = feeding.get(lane, [])
+            way_in = next((c for c in ways_in if c.turn == "through" or len(ways_in) == 1), None)
+            if way_in is None or way_in.signal is not None:
+                break
+            beside = [c.link[1] for c in fed[way_in.lane] if c.to_edge == way_in.to_edge]
+            if lane != max(beside, key=lambda other: any(c.turn == "through" for c in fed.get(other, []))):
+                break
+            metres, lane = metres + way_in.length, way_in.lane
+        return max(round(metres, 1), 0.1)
+
+    @cached_property
+    def _by_lane(self) -> tuple[dict[str, list[Connection]], dict[str, list[Connection]]]:
+        """The connections that lead into each lane, and those that leave it, without U-turns."""
+        feeding, fed = defaultdict(list), defaultdict(list)
+        for connection in (c for c in self.connections if c.edge in self.edges and c.turn != "u-turn"):
+            feeding[connection.link[1]].append(connection)
+            fed[connection.lane].append(connection)
+        return feeding, fed
+
     @cached_property
     def by_node(self) -> dict[str, list[Connection]]:
         found = defaultdict(list)
@@ -177,6 +206,7 @@ def read_roads(path: Path) -> Roads:
                 tuple(edge.getLanes()[-1].getShape()),
                 "speed" in edge.getParam("osmDefaults", "").split(),
                 tuple(filter(None, edge.getParam(OTHER_NAMES, "").split(";"))),
+                HEADINGS.get(edge.getParam(DIRECTION, "")),
             )
             for edge in net.getEdges(withInternal=False)
         }

@@ -12,7 +12,7 @@ from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.signals import SignalGroup
 from designer.standards.standard import Standard
 from exporters.sumo.read.clearances import WALKING_SPEED
-from exporters.sumo.read.ground import driven_at, named_roads
+from exporters.sumo.read.key import SignalKey
 from exporters.sumo.read.net import Connection, Roads
 from exporters.sumo.read.programs import GREEN, YELLOW, Program
 
@@ -20,7 +20,6 @@ _SHORTEST_CYCLE = 30
 _LONGEST_SEARCHED = 150  # seconds of cycle, where a standard sets no limit
 _MOST_ARROW_ALL_RED = 3  # seconds; a longer one is for a longer way than a turn's
 _ALL_RED_STAGE = 10  # seconds; so long an all-red is time for somebody whom the net does not show
-_TURNS = {"through": "through traffic", "left": "left turn", "right": "right turn", "u-turn": "U-turn"}
 
 
 @dataclass(frozen=True)
@@ -170,18 +169,20 @@ class Protections:
         return min(math.ceil(min(gaps)), longest) if gaps else math.inf
 
     @cached_property
+    def _key(self) -> SignalKey:
+        return SignalKey(self.roads, [link for links in self.links.values() for link in links])
+
+    @cached_property
     def _sides(self) -> dict[str, dict[str, str]]:
         """The name of each approach's road and each exit's, as its leg has it."""
-        nodes = {link.node for links in self.links.values() for link in links}
-        named = named_roads(driven_at(nodes, self.roads), self.roads).items()
+        named = self._key.roads.items()
         return {"approach": {r.edge_in: side for side, r in named}, "exit": {r.edge_out: side for side, r in named}}
 
     def _named(self, positions: Sequence[int]) -> str:
-        turns: dict[str, dict[str, None]] = {}
-        for link in (link for index in positions for link in self.links.get(index, ())):
-            if link.edge in self._sides["approach"]:  # a crossing may share the position
-                turns.setdefault(self._sides["approach"][link.edge], {})[_TURNS[link.turn]] = None
-        return " and ".join(f"the {' and '.join(own)} from the {side}" for side, own in turns.items())
+        links = (link for index in positions for link in self.links.get(index, ()))
+        # A crossing may share the position.
+        names = (f"the {self._key.movement(link)}" for link in links if link.edge in self._key.approaches)
+        return " and ".join(dict.fromkeys(names))
 
     def _kept_reds(self) -> Iterator[KeptRed]:
         wanted = list(self._assumed_crossings()) if self.standard.assumed_walk else []
