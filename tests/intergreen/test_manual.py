@@ -51,6 +51,22 @@ def test_the_python_page_lists_every_public_name():
     assert [name for name in intergreen.__all__ if f"`{name}`" not in text or not getattr(intergreen, name)] == []
 
 
+def test_the_fields_on_the_python_page_exist():
+    table = (DOCS / "python.md").read_text(encoding="utf-8").partition("Its main fields")[2].partition("\n\n")[0]
+    rows = re.findall(r"(?m)\| [^|`]*`([A-Z]\w+)`[^|]*\|([^|]*)\|$", table)
+    assert len(rows) > 15
+    for name, cell in rows:
+        result = getattr(intergreen, name)
+        fields = re.findall(r"`(\w+)", re.sub(r" \(.*?\)(?=,|\s*$)", "", cell))
+        assert [field for field in fields if field not in {*dir(result), *result.__annotations__}] == [], name
+
+
+def test_the_options_on_the_commands_page_exist():
+    options = {name for command in get_command(app).commands.values() for own in command.params for name in own.opts}
+    shown = re.findall(r"[ `](--[a-z-]+)", (DOCS / "commands.md").read_text(encoding="utf-8"))
+    assert set(shown) - options == {"--help"}
+
+
 def test_every_command_has_an_example_and_a_section():
     page = (DOCS / "commands.md").read_text(encoding="utf-8")
     for name, command in get_command(app).commands.items():
