@@ -140,7 +140,7 @@ def validate(
     before, after = ([found for pair in pairs.values() for found in pair[side].breaches] for side in (0, 1))
     violations = (*audit.violations(before, after, fixed_cycles(programs_run)), *audit.split_violations(programs_run))
     main = comparisons.pop(1)
-    details = details_of(new.roads, main, old_roads=old.roads)
+    details = details_of(new.roads, main, old_roads=old.roads, hours=(new.case.end - new.case.begin) / 3600)
     name, veto = runner.scenario.title, veto_of(main, new.roads)
     notes += (*audit.notes, *([DAYS_NOTE] if old.case.days or new.case.days else []))
     if abrupt := [name for name, spans in lit.items() if spans != [(-math.inf, math.inf)] and name in audit.rules]:

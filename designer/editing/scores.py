@@ -10,10 +10,10 @@ from designer.analysis.table import CapacityTable
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import with_blocked_lanes
 from designer.coordination.platoons import platoons_of
-from designer.model.lights import longest_wait_on_foot
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.progression.time_space import Lanes
+from designer.safety.spells import longest_pedestrian_wait
 from designer.traffic.routes import LinkFlow, routes
 from designer.traffic.traffic_model import Estimate, QueueEstimate, TrafficModel
 
@@ -95,10 +95,10 @@ class Scores:
         return max((lane.saturation for own in self.lanes.values() for lane in own.values()), default=0)
 
     @property
-    def longest_wait_on_foot(self) -> float | None:
-        """None where no group is for people on foot."""
+    def longest_pedestrian_wait(self) -> float | None:
+        """None where no crossing has a time of its own."""
         junctions = self.scorer.network.junctions
-        waits = (longest_wait_on_foot(junctions[name], timing) for name, timing in self.plan.junctions.items())
+        waits = (longest_pedestrian_wait(junctions[name], timing) for name, timing in self.plan.junctions.items())
         return max((wait for wait in waits if wait is not None), default=None)
 
     def capacity(self, signal: str) -> CapacityTable:

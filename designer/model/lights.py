@@ -89,14 +89,3 @@ def bars_of(junction: Junction, timing: Timing) -> list[Bars]:
         if walks and group.mode != "pedestrian":
             rows.append(Bars(name, True, {"green": [own[:2] for own in walks], "clearance": clearances}))
     return rows
-
-
-def longest_wait_on_foot(junction: Junction, timing: Timing) -> float | None:
-    """From the end of a walk to the next at the same crossing. None where no light is for people on foot."""
-    walks = filter(None, (walk_intervals(junction, timing, name) for name in junction.groups))
-    waits = [
-        round((later - start - walk) % timing.cycle, 6)
-        for own in walks
-        for (start, walk, _), (later, _, _) in zip(own, [*own[1:], own[0]], strict=True)
-    ]
-    return max(waits, default=None)

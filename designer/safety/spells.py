@@ -6,6 +6,7 @@ This is part of the safety check, so it shares no code with the optimisers.
 from collections.abc import Iterable
 
 from designer.model.junction import Junction
+from designer.model.lights import walk_intervals
 from designer.model.plan import Timing
 from designer.model.protections import KeptRed, ProtectedTurn
 
@@ -29,6 +30,18 @@ def longest_wait(junction: Junction, timing: Timing, red: KeptRed) -> float | No
     reds = [(start, length) for start, length in _reds(junction, timing, red) if length > red.min_red - TOLERANCE]
     gaps = (min(ahead(start + length, following, timing.cycle) for following, _ in reds) for start, length in reds)
     return max((round(gap + red.clearance, 6) for gap in gaps), default=None)
+
+
+def longest_pedestrian_wait(junction: Junction, timing: Timing) -> float | None:
+    """The longest wait at a signal: for the next walk, or for the red of a road that has no pedestrian signal."""
+    waits = [longest_wait(junction, timing, red) for red in junction.kept_reds]
+    for name, group in junction.groups.items():
+        walks = walk_intervals(junction, timing, name)
+        for (start, walk, _), (later, _, _) in zip(walks, [*walks[1:], *walks[:1]], strict=True):
+            waits.append(round((later - start - walk) % timing.cycle, 6))
+        if not walks and group.walk and timing.spans(name):
+            waits.append(timing.cycle - group.walk)  # it does not fit its split, but comes once a cycle when called
+    return max((wait for wait in waits if wait is not None), default=None)
 
 
 def _reds(junction: Junction, timing: Timing, red: KeptRed) -> list[Spell]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from designer.model.junction import Junction
+from designer.model.lights import clearance_of
 from designer.model.paths import MovementPath
 from designer.standards.ground import approach_codes, importance, movement_name
 from designer.standards.intergreens import road_users, without_meeting
@@ -51,7 +52,7 @@ def intervals_of(junction: Junction, name: str) -> dict[Interval, float]:
     """Return the times that a group has. Its red clearance lasts until the first of its foes may start."""
     group = junction.groups[name]
     if group.mode == "pedestrian":
-        return {"walk": group.min_green, "pedestrian clearance": group.walk_clearance}
+        return {"walk": group.min_green, "pedestrian clearance": clearance_of(junction, name)}
     foes = (foe for foe in junction.intergreens.get(name, {}) if junction.are_apart(name, foe))
     red = min((junction.intergreen(name, foe) for foe in foes), default=group.yellow) - group.yellow
     times: dict[Interval, float] = {"yellow": group.yellow, "red clearance": round(max(red, 0), 3)}

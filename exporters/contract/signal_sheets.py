@@ -60,9 +60,9 @@ def add_signal_sheets(
     layout = sheet("heads")
     for periods, program in equipped.items():
         layout.pictures(f"Layout{periods}", filter(None, [layout_picture(program, dialect) if is_drawn else None]))
-        layout.table(f"Heads{periods}", head_table(program))
+        layout.table(f"Signal heads{periods}", head_table(program))
     fullest = max(programs.values(), key=lambda program: len(program.arrows))
-    _add_matrix(book, f"{sheet_name(signal)[:19]} intergreens", f"{title}: least intergreens", fullest.junction)
+    _add_matrix(book, f"{sheet_name(signal)[:19]} intergreens", f"{title}: minimum intergreens", fullest.junction)
     phases = sheet("phases")
     for periods, program in _distinct(programs, SignalProgram.has_phases_of).items():
         phases.pictures(phases_title(program, periods), phase_pictures(program) if is_drawn else ())

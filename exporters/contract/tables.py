@@ -26,12 +26,11 @@ def head_table(program: SignalProgram) -> Table:
         times = (group.min_green, group.red_amber, group.yellow, clearance_of(junction, name))
         calling = ", ".join(label for label, detector in detectors.items() if name in detector.groups)
         rows.append([name, kind, serves, ", ".join(foes), *(seconds or None for seconds in times), calling])
-    headings = ["head", "for", "serves", "turns give way to", "minimum green (s)", "red-amber (s)", "yellow (s)"]
+    headings = ["signal head", "for", "serves", "turns give way to", "minimum green (s)", "red-amber (s)", "yellow (s)"]
     method = "An arrow is lit only within the green of its group, and is dark at other times." * bool(program.arrows)
     if any(group.mode == "pedestrian" for group in junction.groups.values()):
-        method = (
-            f"{method} A crossing's clearance is the time before any foe starts. Its intergreens may be longer.".strip()
-        )
+        method += " A crossing's clearance is the time before any conflicting green starts."
+        method = f"{method} Its intergreens may be longer.".strip()
     return without_empty_columns(Table([*headings, "clearance (s)", "detectors"], rows, method))
 
 

@@ -22,6 +22,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Timing
 from designer.model.wording.clock import clock_time
 from designer.model.wording.dialect import Dialect
+from designer.model.wording.key import signal_title
 from designer.model.wording.names import joined
 from designer.safety.doubts import compatible_pairs
 from designer.standards.remarks import notes_of, unchecked_rules
@@ -122,7 +123,7 @@ def _add_day(
 
 
 def _heading(network: Network, signal: str) -> str:
-    return network.junctions[signal].name or f"Signal {signal}"
+    return signal_title(network.junctions[signal]) or f"Signal {signal}"
 
 
 def _start_of(period: Period) -> str:
@@ -165,7 +166,7 @@ def _schedule(sheet: Worksheet, network: Network, day: DayPlan) -> None:
         for number, (start, period, settings) in enumerate(zip(starts, day.periods, running, strict=True), 1):
             junction, timing = settings.junctions[signal], period.plan.junctions.get(signal)
             if timing is None:
-                rows.append([signal, number, start, "keeps today's program"])
+                rows.append([signal, number, start, "keeps the existing program"])
                 continue
             times: list[Cell] = [timing.cycle, timing.offset % timing.cycle]
             times += [reference_text(junction, timing)] if junction.nema else []
@@ -183,7 +184,7 @@ def _schedule(sheet: Worksheet, network: Network, day: DayPlan) -> None:
 def _working(sheet: Worksheet, needs: Requirements) -> None:
     for line in (*notes_of({LONE_JUNCTION: needs}), *(f"unchecked: {rule}" for rule in unchecked_rules(needs))):
         add_remark(sheet, _sentence(line))
-    tables = {"Least times": group_table(needs), "Intergreens": conflict_table(needs, is_complete=True)}
+    tables = {"Minimum times": group_table(needs), "Intergreens": conflict_table(needs, is_complete=True)}
     for name, table in tables.items():
         if table.rows:
             add_table(sheet, name, table.headings, table.rows)
@@ -235,7 +236,7 @@ def _walks(sheet: Worksheet, junction: Junction, timing: Timing) -> None:
         for start, walk, clearance in walk_intervals(junction, timing, name)
     ]
     if rows:
-        add_table(sheet, "People on foot", ("group", "walk from", "walk to", "walk", "clearance"), rows)
+        add_table(sheet, "Pedestrians", ("group", "walk from", "walk to", "walk", "clearance"), rows)
 
 
 def _stages(sheet: Worksheet, junction: Junction, timing: Timing) -> None:

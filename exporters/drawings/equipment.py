@@ -43,7 +43,7 @@ def equipment_drawing(
         _label(ax, shape, leg, (at, shape.half_width(leg)), name, {"fontsize": 9}, is_across=True)
         _island_heads(ax, shape, leg, detectors)
     _crossing_heads(ax, shape, detectors)
-    key = ["Black: heads", *["green: arrows"] * bool(arrows), *["yellow: detectors"] * bool(detectors)]
+    key = ["Black: signal heads", *["green: arrows"] * bool(arrows), *["yellow: detectors"] * bool(detectors)]
     far = "\nOne with a distance lies further out." * any(map(_is_far, detectors.values()))
     figure.text(0.01, 0.01, f"{'; '.join(key)}.{far}\nNorth is up. The geometry is schematic.", size=7.5, color=INK)
     return figure

@@ -15,7 +15,7 @@ def layout_drawing(result: Layout) -> Figure:
     """Draws the junction before and after, at one scale, with the curve of growth if the result has one."""
     if result.best is None:
         raise InputError("there is no layout to draw")
-    variants = {label: v for label, v in (("Today", result.today), ("Proposed", result.best)) if v}
+    variants = {label: v for label, v in (("Existing", result.today), ("Proposed", result.best)) if v}
     junctions = [next(iter(next(iter(v.networks.values())).junctions.values())) for v in variants.values()]
     reach, rows = max(extent(Shape(j), 26) for j in junctions), {tuple(variants): 5.0}
     has_curve = len(result.growth_by_lanes) > 1
@@ -25,7 +25,7 @@ def layout_drawing(result: Layout) -> Figure:
     for junction, (label, variant) in zip(junctions, variants.items(), strict=True):
         draw_lanes(axes[label], junction, reach)
         flows = f"\nwith the flows of period {next(iter(variant.networks))}" if len(variant.networks) > 1 else ""
-        axes[label].set_title(f"{label}: {variant.lanes} lanes, growth {variant.growth:.2f}{flows}")
+        axes[label].set_title(f"{label}: {variant.lanes} lanes, growth factor {variant.growth:.2f}{flows}")
     if has_curve:
         _curve(axes["curve"], result)
     return figure
@@ -33,7 +33,9 @@ def layout_drawing(result: Layout) -> Figure:
 
 def _curve(ax: Axes, result: Layout) -> None:
     points = result.growth_by_lanes
-    ax.plot(list(points), list(points.values()), "o-", color=BLUE, drawstyle="steps-post", label="most growth")
+    ax.plot(
+        list(points), list(points.values()), "o-", color=BLUE, drawstyle="steps-post", label="largest growth factor"
+    )
     for label, variant, marker, colour in (("today", result.today, "s", INK), ("proposed", result.best, "D", ORANGE)):
         if variant:
             ax.plot(

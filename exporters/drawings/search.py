@@ -11,9 +11,9 @@ from exporters.drawings.style import BLUE, INK, ORANGE
 
 _WIDE = 3  # a ratio of delays beyond which the best plans could not be told apart on an even scale
 _MARKS = {
-    "old": ("s", INK, "old programs"),
+    "old": ("s", INK, "existing timing"),
     "search": ("o", BLUE, "plans tried"),
-    "comparison": ("D", ORANGE, "the best, on fresh seeds"),
+    "comparison": ("D", ORANGE, "the best, in independent runs"),
 }
 
 

@@ -12,7 +12,7 @@ def sensitivity_plot(study: Sensitivity) -> Figure:
     left, right = figure.subplots(1, 2)
     found = "" if study.is_proven else " found"
     for ax, series, labels in (
-        (left, study.cycle_by_growth, ("growth of demand", f"shortest cycle{found} (s)")),
+        (left, study.cycle_by_growth, ("growth factor of demand", f"shortest cycle{found} (s)")),
         (right, study.delay_by_cycle, ("cycle (s)", f"least delay{found} (s)")),
     ):
         points = [(x, y) for x, y in series.items() if y is not None]

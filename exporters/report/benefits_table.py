@@ -61,7 +61,7 @@ def _money_sentence(total: Saving, currency: str) -> str:
 def _unit(quantity: Quantity, dialect: Dialect) -> Unit:
     return {
         "vehicle_hours": Unit("vehicle-hours of delay", 1),
-        "hours_on_foot": Unit("hours of delay on foot", 1),
+        "hours_on_foot": Unit("hours of pedestrian delay", 1),
         "stops": Unit("stops", 1),
         "fuel_litres": Unit(f"{dialect.fuel.name} of fuel", dialect.fuel.size),
         "co2_tonnes": Unit(dialect.say("tonnes of CO2"), 1),

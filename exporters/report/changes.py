@@ -6,15 +6,14 @@ from contextlib import suppress
 from designer.analysis.phasing import own_phases
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
-from designer.model.ground.places import coded
 from designer.model.junction import Junction
-from designer.model.lights import longest_wait_on_foot, walk_intervals
+from designer.model.lights import clearance_of
 from designer.model.plan import Timing
-from designer.model.wording.key import Key
+from designer.model.wording.key import Key, group_noun
 from designer.model.wording.names import listed
 from designer.model.wording.notes import of_kind
 from designer.safety.plainness import services
-from designer.safety.spells import longest_wait
+from designer.safety.spells import longest_pedestrian_wait
 from designer.schedules.held_order import HeldOrder
 from exporters.report.findings import Findings, OldProgram
 
@@ -40,7 +39,11 @@ def main_changes(findings: Findings) -> list[str]:
     return [
         _order_sentence(reordered),
         *(of_kind(findings.notes, "todays-order") if reordered else []),
-        *([f"a group gets more greens a cycle than today at {_signals(doubled)}"] if doubled else []),
+        *(
+            [f"some traffic gets more greens a cycle than in the existing timing at {_signals(doubled)}"]
+            if doubled
+            else []
+        ),
         *([f"the timing stays as it is at {_signals(kept)}"] if kept else []),
     ]
 
@@ -66,7 +69,7 @@ def _reordered(findings: Findings) -> list[str]:
 
 
 def _order_sentence(reordered: list[str]) -> str:
-    return f"the phases or their order change at {_signals(reordered)}" if reordered else "no order of phases changes"
+    return f"the phases or their order change at {_signals(reordered)}" if reordered else "no phase sequence changes"
 
 
 def _signals(names: list[str]) -> str:
@@ -115,39 +118,31 @@ def _greens(old: Timing, junction: Junction, new: Timing) -> Iterator[str]:
         gains = {group: sign * (after - before) for group, (before, after) in shares.items()}
         if groups := [group for group in gains if gains[group] >= _NOTICEABLE]:
             most = max(groups, key=gains.__getitem__)
-            who = f"{len(groups)} groups, most of all {_named(key, most)}" if len(groups) > 1 else _named(key, most)
+            who = (
+                f"{len(groups)} {group_noun(junction)}s, most of all {key.titled(most)}"
+                if len(groups) > 1
+                else key.titled(most)
+            )
             yield f"{word} green for {who}: from {shares[most][0]:.0%} to {shares[most][1]:.0%} of the cycle."
 
 
-def _named(key: Key, group: str) -> str:
-    traffic = "" if coded(group) else key.group(group)
-    return f"{traffic} (group {group})" if traffic else f"group {group}"
-
-
-def longest_wait_at(junction: Junction, timing: Timing) -> float | None:
-    """Return the longest wait on foot: for a walk, or for the red of a road that has no light for it."""
-    waits = [
-        longest_wait_on_foot(junction, timing),
-        *(longest_wait(junction, timing, red) for red in junction.kept_reds),
-    ]
-    # A walk that does not fit its split still comes once a cycle when it is called.
-    walks = ((name, group.walk) for name, group in junction.groups.items() if group.walk and timing.spans(name))
-    waits += [timing.cycle - walk for name, walk in walks if not walk_intervals(junction, timing, name)]
-    return max((wait for wait in waits if wait is not None), default=None)
-
-
 def _for_people(old: OldProgram, junction: Junction, new: Timing) -> Iterator[str]:
-    before, after = longest_wait_at(old.junction, old.timing), longest_wait_at(junction, new)
-    if before is not None and after is not None and before != after:
-        yield f"The longest wait on foot goes from {before:.0f} to {after:.0f} s."
+    before, after = longest_pedestrian_wait(old.junction, old.timing), longest_pedestrian_wait(junction, new)
+    if before is not None and after is not None and round(before) != round(after):
+        yield f"The longest pedestrian wait goes from {before:.0f} to {after:.0f} s."
 
 
 def _longer_times(old: Junction, new: Junction) -> Iterator[str]:
     """Yield a sentence for each kind of safety time that grows."""
     names = [name for name in old.groups if name in new.groups]
     for key, label in _TIMES.items():
-        if longer := [name for name in names if getattr(new.groups[name], key) > getattr(old.groups[name], key)]:
-            yield f"The {label} is longer for group{'s' if longer[1:] else ''} {', '.join(longer)}."
+        if longer := [name for name in names if _seconds(new, name, key) > _seconds(old, name, key)]:
+            yield f"The {label} is longer for {group_noun(new)}{'s' if longer[1:] else ''} {', '.join(longer)}."
     pairs = [(a, b) for a in names for b in new.intergreens.get(a, {}) if b in names]
     if added := [more for a, b in pairs if (more := round(new.intergreen(a, b) - old.intergreen(a, b), 1)) > 0]:
         yield f"Of its {len(pairs)} intergreens, {len(added)} grow{'' if added[1:] else 's'} by up to {max(added):g} s."
+
+
+def _seconds(junction: Junction, group: str, time: str) -> float:
+    """A group's safety time, as its bars show it."""
+    return clearance_of(junction, group) if time == "walk_clearance" else float(getattr(junction.groups[group], time))

@@ -57,7 +57,7 @@ def _whole_set(
         return [inline(subject, figure) for figure in figures if figure]
 
     if not any(program.has_equipment_of(other) for other in earlier):
-        yield Block("Heads", drawn("heads", [layout_picture(program, dialect)]), head_table(program))
+        yield Block("Signal heads", drawn("heads", [layout_picture(program, dialect)]), head_table(program))
         if program.design and program.design.detectors:
             yield Block("Detectors", table=detector_table(program, dialect))
     if program.design:

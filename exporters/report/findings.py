@@ -13,6 +13,7 @@ from designer.model.control.pattern import with_settings_of
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
+from designer.model.wording.key import signal_names
 from designer.safety.plans import Violation
 from designer.search.cycle_scan import CycleScan
 from designer.standards.audit import Fitness
@@ -26,11 +27,14 @@ from exporters.sheets.nema_settings import SettingsChange
 
 
 class ApproachDelay(NamedTuple):
-    """Delay in seconds a vehicle on one approach to a signal. The last two hold only beyond chance."""
+    """Delay in seconds a vehicle on one approach to a signal, and its `volume` an hour.
+
+    The last two hold only beyond chance.
+    """
 
     signal: str
     approach: str
-    vehicles: float
+    volume: float
     before: float
     after: float
     is_worse: bool
@@ -38,13 +42,14 @@ class ApproachDelay(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What a change does to some road users, in seconds. The last two hold only beyond chance."""
+    """What a change does to road users, in seconds to so many `digits`. It is worse or better only beyond chance."""
 
     who: str
     before: float
     after: float
     is_worse: bool
     is_better: bool
+    digits: int = 1
 
 
 class Advice(NamedTuple):
@@ -103,7 +108,7 @@ class Findings:
     cycle_scan: CycleScan | None = None
     fitness: Fitness | None = None
     old_fitness: Fitness | None = None
-    delays: Mapping[str, float] = field(default_factory=dict)  # of the old programs, the same mended, and the new
+    delays: Mapping[str, float] = field(default_factory=dict)  # of the existing timing, its repair, and the proposed
     nema: Mapping[str, SettingsChange] = field(default_factory=dict)
     calculated: Mapping[str, CapacityTable | None] = field(
         default_factory=dict
@@ -111,6 +116,7 @@ class Findings:
     measured: Mapping[str, Mapping[str, CapacityTable]] = field(default_factory=dict)  # by programs, then by signal
     practice: Practice = field(default_factory=Practice)
     delay: Change | None = None
+    signal_delays: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # before and after, in SUMO
     repaired_delay: float | None = None  # of the old programs with their least repair, if they are replaced
     is_rejected: bool = False
     streets: Sequence[Street] = ()
@@ -131,6 +137,11 @@ class Findings:
         apart = {name: own for name, own in self.periods.items() if own.delay}
         return {name: own for name, own in apart.items() if not own.is_rejected} or apart or {"": self}
 
+    @cached_property
+    def signal_names(self) -> dict[str, str]:
+        """The name of every signal that the report speaks of."""
+        return {**self.names, **(signal_names(self.network) if self.network else {})}
+
     def period_number(self, name: str) -> int:
         """Return a period's place in the day, which is also the number of its pattern."""
         return list(self.timed).index(name) + 1
@@ -150,13 +161,13 @@ class Findings:
         return found
 
     def by_signal(self) -> dict[str, tuple[float, float]]:
-        """Each signal's delay before and after."""
+        """Each signal's delay before and after: as SUMO's tables have it, or else the mean over its places."""
         found = {}
         for signal, own in self.places_by_signal().items():
-            total = sum(place.vehicles for place in own) or 1
-            found[signal] = (
-                sum(p.vehicles * p.before for p in own) / total,
-                sum(p.vehicles * p.after for p in own) / total,
+            total = sum(place.volume for place in own) or 1
+            found[signal] = self.signal_delays.get(signal) or (
+                sum(p.volume * p.before for p in own) / total,
+                sum(p.volume * p.after for p in own) / total,
             )
         return found
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from designer.model.network import LONE_JUNCTION
 from designer.model.wording.names import joined, merged
 from designer.model.wording.notes import of_kind
+from designer.safety.spells import longest_pedestrian_wait
 from designer.standards.remarks import said_once
 from designer.traffic.in_step import leaving_notes, pairs_to_keep, parted
-from exporters.report.changes import longest_wait_at
 from exporters.report.findings import ApproachDelay, Findings, Outcome
 
 _MOST_LOSSES = 4  # approaches, and as many turns
@@ -42,13 +42,11 @@ class Wait(NamedTuple):
 
 def sides(places: Sequence[ApproachDelay]) -> tuple[Side, Side]:
     """Those that clearly gain, and those that clearly lose."""
-    total = sum(place.vehicles for place in places) or math.inf
+    total = sum(place.volume for place in places) or math.inf
     changed = [place for place in places if place.is_better or place.is_worse]
-    ranked = sorted(changed, key=lambda place: -place.vehicles * abs(place.before - place.after))
+    ranked = sorted(changed, key=lambda place: -place.volume * abs(place.before - place.after))
     gaining, losing = [own for own in ranked if own.is_better], [own for own in ranked if own.is_worse]
-    return Side(gaining, sum(p.vehicles for p in gaining) / total), Side(
-        losing, sum(p.vehicles for p in losing) / total
-    )
+    return Side(gaining, sum(p.volume for p in gaining) / total), Side(losing, sum(p.volume for p in losing) / total)
 
 
 def losses_by_kind(findings: Findings) -> dict[str, list[Loss]]:
@@ -67,7 +65,7 @@ def _largest_losses(findings: Findings, places_of: Callable[[Findings], Iterable
     found = [Loss(name, place) for name, own in findings.compared.items() for place in places_of(own)]
     found = [loss for loss in found if _seconds(loss) >= _NOTICEABLE]
     by_vehicle = sorted(found, key=_seconds, reverse=True)
-    in_all = sorted(found, key=lambda loss: loss.place.vehicles * _seconds(loss), reverse=True)
+    in_all = sorted(found, key=lambda loss: loss.place.volume * _seconds(loss), reverse=True)
     chosen: dict[tuple[str, str], Loss] = {}
     for loss in (loss for pair in zip(by_vehicle, in_all, strict=True) for loss in pair):
         chosen.setdefault((loss.place.signal, loss.place.approach), loss)
@@ -84,7 +82,10 @@ def waits_on_foot(findings: Findings) -> list[Wait]:
     for period, own in findings.timed.items():
         for signal, new in own.new.items() if own.old or findings.periods else ():
             old = own.old.get(signal, new)
-            before, after = longest_wait_at(old.junction, old.timing), longest_wait_at(new.junction, new.timing)
+            before, after = (
+                longest_pedestrian_wait(old.junction, old.timing),
+                longest_pedestrian_wait(new.junction, new.timing),
+            )
             waits += [] if before is None or after is None else [Wait(period, signal, before, after)]
     return waits
 
@@ -102,9 +103,9 @@ def road_users(findings: Findings, waits: Sequence[Wait]) -> list[Outcome]:
                 worst[mode.who] = mode._replace(who=f"{mode.who}, at worst ({period})" if period else mode.who)
     if not waits:
         return list(worst.values())
-    before, after = max(wait.before for wait in waits), max(wait.after for wait in waits)
-    who = f"People on foot: longest wait{', apart from signals left out' if findings.skipped else ''}"
-    return [*worst.values(), Outcome(who, before, after, after > before, after < before)]
+    before, after = round(max(wait.before for wait in waits)), round(max(wait.after for wait in waits))
+    who = f"Pedestrians: longest wait{', apart from signals left out' if findings.skipped else ''}"
+    return [*worst.values(), Outcome(who, before, after, after > before, after < before, digits=0)]
 
 
 def lost_coordination(findings: Findings) -> list[str]:

@@ -18,6 +18,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.wording.clock import clock_time
 from designer.model.wording.key import Key, signal_names
+from designer.model.wording.names import distance_from_best
 from designer.model.wording.notes import without_kind
 from designer.standards.audit import fitness_of
 from designer.standards.national import as_run
@@ -29,8 +30,8 @@ from exporters.sheets.capacity import Practice
 from exporters.sumo.actuated.proposal import with_designs
 
 PLAN_CHECKED = (
-    "Each timing was checked, by code apart from the optimisers, for conflicts, intergreens, yellows, least and most "
-    "greens and reds, permitted turns and the stated rules."
+    "Code that is independent of the optimisers checked each timing for conflicts, intergreens, yellows, minimum and "
+    "maximum greens and reds, permissive turns and the stated rules."
 )
 
 _UNSIMULATED = "Nothing was simulated, so there is no confidence interval; intergreen scenario and validate give one."
@@ -64,9 +65,7 @@ def plan_findings(
     unit = "vehicle-hours an hour" if new.estimate else "s a vehicle"
     verdict = _delay_verdict([next(iter(own.values())) for own in figures], unit)
     if new.estimate:
-        method = (
-            "A traffic model of cyclic flow profiles, with platoons, giving way and blocking back, gave these figures."
-        )
+        method = "A traffic model gave these figures, from flow profiles with platoons, permissive turns and spillback."
     elif is_steady:
         method = f"{_AUTHORS[formula]}'s formula gave this delay; the capacity table has the HCM's."
     else:
@@ -121,14 +120,13 @@ def design_findings(network: Network, result: Design) -> Findings:
     cycle, figures = result.plan.junctions[result.junction].cycle, result.assessment
     verdict = [f"The plan has a cycle of {round(cycle, 2):g} s.", findings.verdict]
     if not figures.overloaded and figures.weighted_delay != figures.delay:
-        verdict.append(f"With the groups' weights, which the search counts, it is {figures.weighted_delay:.1f} s.")
+        verdict.append(f"With the groups' weights, which the search counts, it is {figures.weighted_delay:.2f} s.")
     if result.status == "optimal":
         verdict.append("It is proven best.")
     elif result.status == "overloaded":
         verdict.append(f"The junction is overloaded: {result.message}.")
     else:
-        bound = f"; it is at most {max(result.gap, 0.001):.1%} from it" if result.gap and result.gap < 1 else ""
-        verdict.append(f"The time limit came before the proof that it is the best{bound}.")
+        verdict.append(f"Time ran out; {distance_from_best(result.gap)}.")
     return replace(findings, verdict=" ".join(verdict))
 
 
@@ -170,7 +168,7 @@ def layout_findings(result: Layout) -> Findings:
     first, *others = by_period.values()
     findings = _side_by_side(by_period) if others else first
     verdict = f"{best.lanes} lanes allow demand to grow by a factor of {best.growth:.2f}"
-    verdict += f"; today's {today.lanes} allow {today.growth:.2f}. " if today else ". "
+    verdict += f"; the existing {today.lanes} allow {today.growth:.2f}. " if today else ". "
     if result.status == "insufficient":
         layouts = "No layout" if result.gap == 0 else "No layout that was found"
         verdict += f"{layouts} carries the demand; leg {result.limiting_leg} limits it."
@@ -184,7 +182,7 @@ def layout_findings(result: Layout) -> Findings:
     points += [f"{reason}." for reason in result.unproven]
     rows = findings.measures
     if today:
-        rows = [_row("lanes", today.lanes, best.lanes), _row("growth", today.growth, best.growth)]
+        rows = [_row("lanes", today.lanes, best.lanes), _row("growth factor", today.growth, best.growth)]
     notes = [
         findings.notes[0],
         "intergreens that the file does not state follow from a schematic geometry; check them against the drawings",
@@ -228,8 +226,11 @@ def _figures(score: Evaluation, is_steady: bool) -> dict[str, float]:
         return {"delay (vehicle-hours an hour)": score.estimate.delay, "stops an hour": score.estimate.stops}
     (own,) = score.junctions.values()
     if not is_steady:
-        return {"time-dependent delay (s a vehicle)": own.period_delay, "growth that the plan allows": own.growth}
-    return {"delay (s a vehicle)": own.delay, "growth that the plan allows": own.growth}
+        return {
+            "time-dependent delay (s a vehicle)": own.period_delay,
+            "growth factor that the plan allows": own.growth,
+        }
+    return {"delay (s a vehicle)": own.delay, "growth factor that the plan allows": own.growth}
 
 
 def _delay_verdict(delays: list[float], unit: str) -> str:
@@ -237,8 +238,8 @@ def _delay_verdict(delays: list[float], unit: str) -> str:
     if math.isinf(delays[-1]):
         return "No delay can be given, as a lane has no capacity."
     if len(delays) == 1 or math.isinf(delays[0]):
-        return f"The calculated delay is {delays[-1]:.1f} {unit}."
-    return f"The calculated delay goes from {delays[0]:.1f} to {delays[1]:.1f} {unit}."
+        return f"The calculated delay is {_text(delays[-1])} {unit}."
+    return f"The calculated delay goes from {_text(delays[0])} to {_text(delays[1])} {unit}."
 
 
 def _lanes(score: Evaluation, signal: str) -> Mapping[str, QueueEstimate | QueueFigures]:

@@ -1,21 +1,20 @@
 """Findings as an HTML page, with its drawings inline."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from designer.analysis.table import CapacityTable
+from designer.analysis.table import CapacityTable, Row
 from designer.assignment.loading import with_flows
 from designer.coordination.evaluate import assessments
 from designer.model.network import Corridor
 from designer.model.wording.dialect import Dialect
-from designer.model.wording.key import signal_names
 from designer.model.wording.names import merged
 from designer.model.wording.notes import without_kind
 from designer.progression.time_space import TimeSpace
@@ -49,6 +48,13 @@ _MOST_LINKS = 11  # in one time-space diagram
 _MAP = "Change in delay at each signal"
 
 
+class _Capacity(NamedTuple):
+    """A signal's `main` tables are those of this plan, by SUMO where it ran. Many signals have the rest folded away."""
+
+    main: list[Figures]
+    further: list[Figures]
+
+
 def drawing_seconds(signals: int, has_working: bool = False) -> float:
     """About how long a report takes, without or with a standard's working."""
     return 1.3 + (0.25 if has_working else 0.04) * signals + 0.22 * min(signals, _MOST_DRAWN)
@@ -57,7 +63,7 @@ def drawing_seconds(signals: int, has_working: bool = False) -> float:
 def report_files(findings: Findings, path: Path, drawings: PictureFormat | None = None) -> dict[Path, str | bytes]:
     """The page; with `drawings`, also each drawing in that format, in a folder beside it."""
     pictures = Pictures(path, drawings)
-    names, parts, dialect = _names(findings), _parts(findings), findings.practice.dialect
+    names, parts, dialect = findings.signal_names, _parts(findings), findings.practice.dialect
     figures = {title: pictures.inline(title, figure) for title, figure in _overview(findings, names)}
     diagrams = {
         (period, street.corridor): [
@@ -74,7 +80,7 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
     contract = contract_blocks(findings, {part.id: part.program for part in parts}, pictures.inline)
     calculated = dict.fromkeys(signal for tables in findings.measured.values() for signal in tables)
     calculated |= {part.id: part.capacity for part in parts}
-    capacity = {signal: list(_capacity(findings, signal, own)) for signal, own in calculated.items()}
+    capacity = {signal: _capacity(findings, signal, own) for signal, own in calculated.items()}
     gaining, losing = first_page.sides(findings.places)
     changes = {period: main_changes(own) for period, own in findings.timed.items()}
     notes = [note for note in without_kind(findings.notes, "unchecked") if all(note not in c for c in changes.values())]
@@ -91,6 +97,8 @@ def report_files(findings: Findings, path: Path, drawings: PictureFormat | None 
         parts=parts,
         contract=contract,
         capacity=capacity,
+        totals=_totals(findings, parts),
+        is_folded=len(calculated) > 1 and not findings.is_one_junction,
         said_once=_said_by_all(capacity),
         undrawn=[signal for signal in calculated if all(part.id != signal for part in parts)],
         by_signal=findings.by_signal(),
@@ -136,14 +144,18 @@ def _first_page(findings: Findings) -> dict[str, Any]:
     }
 
 
-def _names(findings: Findings) -> dict[str, str]:
-    return dict(findings.names) | (signal_names(findings.network) if findings.network else {})
+def _totals(findings: Findings, parts: Sequence[SignalPart]) -> tuple[str, dict[str, Row | None]]:
+    """The method, and the last row of each signal's main capacity table: SUMO's with this plan, or else the HCM's."""
+    measured = [tables for tables in findings.measured.values() if tables]
+    if measured:
+        return "sumo", {signal: table.junction for signal, table in measured[-1].items()}
+    return "hcm", {part.id: part.capacity and part.capacity.junction for part in parts}
 
 
-def _said_by_all(capacity: Mapping[str, list[Figures]]) -> dict[str, list[str]]:
+def _said_by_all(capacity: Mapping[str, _Capacity]) -> dict[str, list[str]]:
     """By a table's title, the remarks on method that every signal's would repeat."""
     methods: dict[str, list[tuple[str, ...]]] = {}
-    for table in (table for tables in capacity.values() for table in tables):
+    for table in (table for tables in capacity.values() for table in (*tables.main, *tables.further)):
         methods.setdefault(table.title, []).append(table.method)
     shared = {
         title: [line for line in first if all(line in own for own in others)]
@@ -200,17 +212,15 @@ def _parts(findings: Findings) -> list[SignalPart]:
     return [replace(part, needs=None) if part.id in repeating else part for part in parts]
 
 
-def _capacity(findings: Findings, signal: str, calculated: CapacityTable | None) -> Iterator[Figures]:
-    """What SUMO measured, where it ran; and then what the HCM gives."""
-    for programs, tables in findings.measured.items():
-        if signal in tables:
-            yield from (
-                replace(own, title=f"{own.title} in SUMO, with {programs}")
-                for own in results(tables[signal], findings.practice)
-            )
-    if calculated:
-        yield from (replace(own, title=f"{own.title}, calculated") for own in results(calculated, findings.practice))
-        yield from (*saturation_factors(calculated), *working(calculated))
+def _capacity(findings: Findings, signal: str, calculated: CapacityTable | None) -> _Capacity:
+    def titled(table: CapacityTable, ending: str) -> list[Figures]:
+        return [replace(own, title=own.title + ending) for own in results(table, findings.practice)]
+
+    sides = [titled(own[signal], f" in SUMO, with {name}") for name, own in findings.measured.items() if signal in own]
+    by_hcm = titled(calculated, ", calculated") if calculated else []
+    main, *further = [*reversed(sides), by_hcm]
+    terms = [*saturation_factors(calculated), *working(calculated)] if calculated else []
+    return _Capacity(main, [*(table for tables in further for table in tables), *terms])
 
 
 def _drawings(

@@ -90,12 +90,12 @@ def day_verdict(periods: Mapping[str, Findings]) -> str:
     """Return the verdict on periods that were compared one by one."""
     changes = [own.delay for own in periods.values() if own.old and own.delay]
     if not changes:
-        return f"In none of the {len(periods)} periods is a new plan shown to be better, so the old programs stay."
+        return f"In none of the {len(periods)} periods is a plan shown to be better, so the existing timing stays."
     lower, higher = sum(own.high < 0 for own in changes), sum(own.low > 0 for own in changes)
     counts = {"clearly lower": lower, "not clearly changed": len(changes) - lower - higher, "clearly higher": higher}
     how = joined([words if n == len(changes) else f"{words} in {n}" for words, n in counts.items() if n])
     which = "every period" if len(changes) == len(periods) else f"{len(changes)} of {len(periods)} periods"
-    return f"There are new programs for {which}. With them, delay is {how}."
+    return f"There is a proposed timing for {which}. With it, delay is {how}."
 
 
 def _cycles(programs: Iterable[OldProgram]) -> str:
@@ -108,7 +108,7 @@ def _cycles(programs: Iterable[OldProgram]) -> str:
 
 def _outcome(findings: Findings) -> str:
     if not findings.old:
-        return "the old programs stay"
+        return "the existing timing stays"
     if findings.delay is None:
         return "not compared on its own"
     return "better" if findings.delay.high < 0 else "worse" if findings.delay.low > 0 else "no clear change"

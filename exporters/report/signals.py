@@ -12,7 +12,7 @@ from designer.model.junction import Junction
 from designer.model.lights import Bars, bars_of
 from designer.model.network import Network
 from designer.model.plan import Timing
-from designer.model.wording.key import Key
+from designer.model.wording.key import Key, group_noun
 from designer.safety.spells import longest_arrow, longest_red, longest_wait
 from designer.standards.audit import requirements_for
 from designer.standards.requirements import Requirements
@@ -109,10 +109,15 @@ class SignalPart:
         program = self.program
         for new in bars_of(program.junction, program.timing) if program else bars_of(self.junction, self.timing):
             is_arrow = new.group not in self.junction.groups
-            traffic = "people on foot beside it" if new.is_walk else "" if is_arrow else key.group(new.group)
+            traffic = "" if is_arrow else key.row(new)
             bars = [old.get((new.group, new.is_walk)), new] if self.old else [new]
             rows.append(TimingRow(new.group, traffic, list(bars), is_arrow))
         return rows
+
+    @property
+    def noun(self) -> str:
+        """What its groups are called."""
+        return group_noun(self.junction)
 
     @property
     def heads(self) -> list[str]:
@@ -138,7 +143,10 @@ class SignalPart:
         """The standard's calculations, by their titles."""
         if self.needs is None:
             return {}
-        tables = {"Least times": group_table(self.needs), "Intergreens": conflict_table(self.needs, is_complete=False)}
+        tables = {
+            "Minimum times": group_table(self.needs),
+            "Intergreens": conflict_table(self.needs, is_complete=False),
+        }
         return {title: table for title, table in tables.items() if table.rows}
 
     @property
@@ -149,11 +157,11 @@ class SignalPart:
             for turn in junction.protected_turns
         ]
         reds = [
-            Protection("kept red", str(red), red.min_red, longest_red(junction, timing, red))
+            Protection("time to cross", str(red), red.min_red, longest_red(junction, timing, red))
             for red in junction.kept_reds
         ]
         waits = [
-            Protection("wait on foot, at most", str(red), red.max_wait, wait, is_maximum=True)
+            Protection("pedestrian wait, at most", str(red), red.max_wait, wait, is_maximum=True)
             for red in junction.kept_reds
             if red.max_wait is not None and (wait := longest_wait(junction, timing, red)) is not None
         ]

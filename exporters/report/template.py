@@ -1,5 +1,6 @@
 """The report's template, and the words in which it names signals."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from itertools import accumulate
@@ -39,10 +40,11 @@ class Words:
         return f"signal{'s' if ids[1:] else ''} {joined([*ids[:count], *more])}"
 
     def sentence(self, text: str) -> str:
-        """Return a sentence with a capital letter, and with long ids shortened."""
+        """Return a sentence with long ids shortened, and with a capital letter unless it starts with a path."""
         for signal in sorted(self._ids, key=len, reverse=True):
             text = text.replace(signal, self._ids[signal])
-        return self.say(text[:1].upper() + text[1:])
+        starts_with_path = re.match(r"\S*(/|\\|\.\w)", text)
+        return self.say(text if starts_with_path else text[:1].upper() + text[1:])
 
 
 @cache

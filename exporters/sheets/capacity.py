@@ -12,12 +12,16 @@ from designer.model.standard import NationalStandard
 from designer.model.wording.dialect import Dialect
 from exporters.sheets.working import Cell
 
-_MODES = {"car": "cars", "bus": "buses", "tram": "trams", "cyclist": "cyclists", "pedestrian": "people on foot"}
+_MODES = {"car": "cars", "bus": "buses", "tram": "trams", "cyclist": "cyclists", "pedestrian": "pedestrians"}
 _METHODS = {
     "hcm": "By the HCM, 7th edition: lane groups over the peak 15 minutes, with control delay.",
     "sumo": "Measured in SUMO over the whole period. Delay is the time lost on up to {reach} before the stop line. "
     "Capacity is the traffic that left, and what the unused green would have passed.",
 }
+_LONGEST_RED = (
+    "The longest wait is the longest time without green in any run, whether or not anybody was waiting. "
+    "At a crossing that is served on demand, nobody need have waited so long."
+)
 _OF_THE_HOUR = {
     "uk": "The mean maximum queue is a lane's, over an hour.",
     "hbs": "Waits are by lane, over an hour, and levels are the HBS's.",
@@ -30,7 +34,7 @@ _FACTORS = {
     "area": "area",
     "lane_use": "lane use",
     "turn": "turns",
-    "pedestrians": "people",
+    "pedestrians": "pedestrians",
 }
 
 
@@ -104,8 +108,9 @@ def results(table: CapacityTable, practice: Practice) -> list[Figures]:
             rows += [approach, *own] if len(own) > 1 else own
         rows.append(table.junction)
         firsts = {id(row) for k, row in enumerate(rows) if not k or row.approach != rows[k - 1].approach}
+        whole = "intersection" if practice.dialect.is_north_american else "junction"
         names = [
-            Column("approach", None, lambda row: (row.approach or "junction") if id(row) in firsts else ""),
+            Column("approach", None, lambda row: (row.approach or whole) if id(row) in firsts else ""),
             Column("movement", None, lambda row: row.movement),
         ]
         totals = {k for k, row in enumerate(rows) if id(row) in firsts}
@@ -124,7 +129,8 @@ def results(table: CapacityTable, practice: Practice) -> list[Figures]:
             Column("longest wait s", 0, lambda row: row.wait),
             *([Column("HBS level", None, lambda row: row.hbs_level)] if practice.analysis == "hbs" else []),
         ]
-        found.append(_figures("People on foot and cyclists", columns, table.crossings))
+        method = [_LONGEST_RED] if table.method == "sumo" else []
+        found.append(_figures("Pedestrians and cyclists", columns, table.crossings, *method))
     return found
 
 
@@ -200,7 +206,7 @@ def _measures(practice: Practice, in_car_units: bool) -> list[Column]:
     degree = Column("v/c", 2, lambda row: row.saturation)
     median = Column(f"queue 50% {unit}", 0, lambda row: practice.length(row.queue_50))
     own = {
-        "hcm": [degree, delay, Column("level", None, lambda row: row.level), median],
+        "hcm": [degree, delay, Column("LOS", None, lambda row: row.level), median],
         "hbs": [
             degree,
             Column("mean wait s", 1, lambda row: row.wait),

@@ -12,7 +12,9 @@ from exporters.sheets.capacity import Figures, Practice, results
 from exporters.sheets.workbook import add_remark, add_sheet, add_table, empty_workbook, for_printing, sheet_name
 
 
-def measured_sheet(tables: Mapping[str, Mapping[str, CapacityTable]], practice: Practice) -> bytes:
+def measured_sheet(
+    tables: Mapping[str, Mapping[str, CapacityTable]], names: Mapping[str, str], practice: Practice
+) -> bytes:
     """A workbook with each signal's table as measured in SUMO. `tables` is by the programs' name, then by signal."""
     book = empty_workbook()
     for signal in dict.fromkeys(signal for own in tables.values() for signal in own):
@@ -22,7 +24,7 @@ def measured_sheet(tables: Mapping[str, Mapping[str, CapacityTable]], practice: 
             if signal in own
             for each in results(own[signal], practice)
         ]
-        add_capacity(add_sheet(book, sheet_name(signal), f"Signal {signal}"), figures)
+        add_capacity(add_sheet(book, sheet_name(signal), names.get(signal, f"Signal {signal}")), figures)
     return for_printing(book, practice.dialect)
 
 

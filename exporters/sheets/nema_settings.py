@@ -1,5 +1,6 @@
 """What a technician keys into a NEMA controller: its settings alone, or the old beside the new."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -52,9 +53,11 @@ class ControllerSettings:
     def by_phase(self) -> dict[str, list[Cell]]:
         """Return each setting of the phases, by its label."""
         numbers = self.controller.phases.keys()
-        splits: list[Cell] = [self.pattern.splits[number] for number in numbers]
-        settings: dict[str, list[Cell]] = {} if self.pattern.is_free else {"split (s)": splits}
-        settings |= {"maximum green (s)": [*self.max_greens().values()], **self.all_day()}
+        settings: dict[str, list[Cell]] = {"maximum green (s)": [*self.whole_max_greens().values()]}
+        if not self.pattern.is_free:  # its maximum greens are inhibited, and the splits rule
+            settings = {"split (s)": [self.pattern.splits[number] for number in numbers]}
+            settings["green in the split (s)"] = [*self.max_greens().values()]
+        settings |= self.all_day()
         settings["recall"] = [self.recall(number) for number in numbers]
         if self._is_coordinated:
             settings["coordinated"] = ["yes" if n in self.controller.reference_phases else NO_VALUE for n in numbers]
@@ -108,6 +111,10 @@ class ControllerSettings:
     def max_greens(self) -> dict[int, float]:
         """Return the green that each phase's split holds."""
         return {n: round(self.pattern.splits[n] - phase.clearance, 3) for n, phase in self.controller.phases.items()}
+
+    def whole_max_greens(self) -> dict[int, float]:
+        """Return the maximum greens as they are keyed in. A controller takes no tenths, and no split is cut short."""
+        return {number: math.ceil(seconds) for number, seconds in self.max_greens().items()}
 
     def recall(self, number: int) -> str:
         """A pretimed controller serves every phase in full, as one with maximum recalls does."""

@@ -3,14 +3,15 @@
 import math
 from typing import NamedTuple
 
+from designer.model.wording.key import group_noun
 from designer.standards.requirements import Requirements
 
 Cell = str | float | None
 Point = tuple[float, float]
 
 _CLEARANCE_SHOWN = (
-    "A crossing's clearance ends when its first foe may start. Its intergreens let people clear all of it before any "
-    "foe gets there."
+    "A crossing's clearance ends when the first conflicting green may start. Its intergreens let pedestrians clear "
+    "all of it before any conflicting traffic gets there."
 )
 
 _SAME_POINT = 1.3  # metres
@@ -40,8 +41,19 @@ def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
     """A row for each two paths that meet; unless `is_complete`, only for those that decide an intergreen."""
     standard, numbers, unit = needs.standard, numbered_points(needs), needs.standard.length_unit
     headings = ["point", "ends", "clearing", "starts", "entering"]
-    headings += ["yellow s" if standard.red_clearance else "crossing time s", f"clearing way {unit}", f"length {unit}"]
-    headings += [f"clearing {unit}/s", f"entering way {unit}", f"entering {unit}/s", "exact s", "needed s", "set s"]
+    headings += [
+        "yellow s" if standard.red_clearance else "crossing time s",
+        f"clearing distance {unit}",
+        f"length {unit}",
+    ]
+    headings += [
+        f"clearing {unit}/s",
+        f"entering distance {unit}",
+        f"entering {unit}/s",
+        "exact s",
+        "needed s",
+        "set s",
+    ]
     rows: list[list[Cell]] = []
     for (a, b), conflicts in needs.conflicts.items():
         for k, own in enumerate(conflicts if is_complete else conflicts[:1]):
@@ -70,13 +82,20 @@ def _remark(needs: Requirements, ending: str, starting: str, remark: str) -> str
     elif junction.nema:
         source = "set by the phase's yellow and red clearance"
     else:
-        source = "set by the old program or the file" if junction.heads else "set by the file"
+        source = "set by the existing program or the file" if junction.heads else "set by the file"
     return "; ".join(filter(None, (remark, source)))
 
 
 def group_table(needs: Requirements) -> Table:
     """What the standard asks of each group."""
-    headings = ["group", "from", "yellow s", "red-amber s", "minimum green or walk s", "walk beside it s"]
+    headings = [
+        group_noun(needs.junction),
+        "from",
+        "yellow s",
+        "red-amber s",
+        "minimum green or walk s",
+        "walk beside it s",
+    ]
     rows: list[list[Cell]] = []
     for name, own in needs.groups.items():
         times = (own.yellow, own.red_amber, own.min_green, own.walk, own.walk_clearance, own.max_red)
@@ -84,21 +103,21 @@ def group_table(needs: Requirements) -> Table:
     method = "Times that were longer before stay."
     if needs.standard.conflict_points and any(own.walk_clearance for own in needs.groups.values()):
         method += f" {_CLEARANCE_SHOWN}"
-    table = Table([*headings, "pedestrian clearance s", "longest red s"], rows, method)
+    table = Table([*headings, "pedestrian clearance s", "maximum red s"], rows, method)
     return without_empty_columns(table)
 
 
 def _method(needs: Requirements) -> str:
     standard = needs.standard
     if points := standard.conflict_points:
-        formula = "crossing time + (clearing way + length) / clearing speed - entering way / entering speed"
+        formula = "crossing time + (clearing distance + length) / clearing speed - entering distance / entering speed"
         formula += f", where a car's first two terms are at least its yellow + {points.beyond_yellow:g} s"
     elif rules := standard.red_clearance:
-        formula = f"yellow + (clearing way + length) / clearing speed - {rules.start_up:g} s to start"
+        formula = f"yellow + (clearing distance + length) / clearing speed - {rules.start_up:g} s to start"
     else:
-        formula = "the table's time for the clearing way less the entering way"
+        formula = "the table's time for the clearing distance less the entering distance"
     return (
-        f"Intergreen = {formula}, rounded up. People on foot clear the whole crossing. Ways run from the stop line. "
+        f"Intergreen = {formula}, rounded up. Pedestrians clear the whole crossing. Distances run from the stop line. "
         "Where the time that is set is longer, the remark names its source. Without a conflict point, a stated "
         "intergreen keeps its all-red, and so grows where the standard makes the yellow longer."
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from designer.model.wording.clock import clock_time
-from designer.model.wording.key import short_ids, signal_names
+from designer.model.wording.key import short_ids
 from designer.model.wording.names import merged
 from designer.model.wording.notes import of_kind
 from exporters.drawings.style import short_inside
@@ -42,7 +42,7 @@ def figures_view(result: Retiming, findings: Findings, folder: Path) -> Iterator
         yield from new_plan_view(result)
     elif result.is_new:
         yield from _signals_table(result, findings)
-    yield from route_choice_view(result.route_choice, "seconds a vehicle, the old programs first")
+    yield from route_choice_view(result.route_choice, "seconds a vehicle, the existing timing first")
     commands = {own.text: own.commands for own in result.advice(folder)}
     for text in at_most([own.text for own in findings.advice], _MOST_LINES, "things that timing cannot cure"):
         yield f"{text} To try that in SUMO:" if commands.get(text) else text
@@ -53,7 +53,7 @@ def figures_view(result: Retiming, findings: Findings, folder: Path) -> Iterator
 def verdict_view(result: Retiming, findings: Findings) -> list[str]:
     """Return the bad news, the benefits, and then the verdict."""
     dialect, fitness = findings.practice.dialect, result.fitness
-    words = Words({**findings.names, **signal_names(result.network)}, dialect)
+    words = Words(findings.signal_names, dialect)
     lost = [f"Taken away at {words.named(name)}: {what}." for name, own in findings.taken_away.items() for what in own]
     skipped = merged(f"signal {name}: {why}" for name, why in findings.skipped.items())
     unchecked = first_page.unchecked_rules(findings)
@@ -63,7 +63,7 @@ def verdict_view(result: Retiming, findings: Findings) -> list[str]:
         *_losses(findings, words),
         *at_most(lost, 2 * _MOST_LINES, "protections that are taken away"),
         *at_most([f"Left out, {line}." for line in skipped], _MOST_LINES, "reasons"),
-        *at_most([f"Unchecked: {line}." for line in unchecked], _MOST_LINES, "unchecked rules"),
+        *at_most([f"Not checked: {line}." for line in unchecked], _MOST_LINES, "rules that were not checked"),
         fitness.summary if fitness.standard else standard_line(None),
         *([benefits_sentence(findings.benefits, dialect)] if findings.benefits else []),
         *findings.points,
@@ -96,7 +96,7 @@ def _losses(findings: Findings, words: Words) -> Iterator[str]:
         where = f"{words.named(longest.signal)}{_during(findings, longest.period)}"
         apart = "; signals that are left out do not count" if findings.skipped else ""
         goes = "stays at" if round(before) == round(longest.after) else f"goes from {before:.0f} to"
-        yield f"The longest wait on foot {goes} {longest.after:.0f} s, at {where}{apart}."
+        yield f"The longest pedestrian wait {goes} {longest.after:.0f} s, at {where}{apart}."
 
 
 def _during(findings: Findings, period: str) -> str:
@@ -116,7 +116,7 @@ def _periods_table(result: Retiming, findings: Findings) -> "RenderableType":
                 "delay before": number(before),
                 "repaired only": number(row.repaired_delay),
                 "after": number(after),
-                "outcome": findings.practice.dialect.say(row.outcome) if part.comparison or not part.is_new else "-",
+                "outcome": row.outcome if part.comparison or not part.is_new else "-",
             }
         )
     headings = [heading for heading in rows[0] if any(row[heading] != "-" for row in rows)]
@@ -125,7 +125,7 @@ def _periods_table(result: Retiming, findings: Findings) -> "RenderableType":
 
 def _signals_table(result: Retiming, findings: Findings) -> Iterator["RenderableType"]:
     """Of many signals, those whose delay grows most or falls least are shown."""
-    names, delays = signal_names(result.network), findings.by_signal()
+    names, delays = findings.signal_names, findings.by_signal()
     if len(findings.periods) > _MOST_BESIDE_NAMES:
         names = short_ids(names)
     timed = list(zip(findings.timed.values(), result.schedule.entries, strict=True))

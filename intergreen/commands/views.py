@@ -63,11 +63,11 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 def key_view(junction: "Junction") -> list["RenderableType"]:
     """What each group serves, where that says more than its name."""
     from designer.model.ground.places import coded
-    from designer.model.wording.key import Key
+    from designer.model.wording.key import Key, group_noun
 
     key = Key(junction)
     rows = [(name, key.group(name)) for name in junction.groups if not coded(name)]
-    return [table(("group", "serves"), rows, text_columns=2)] if rows and junction.legs else []
+    return [table((group_noun(junction), "serves"), rows, text_columns=2)] if rows and junction.legs else []
 
 
 def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
@@ -86,9 +86,10 @@ def plan_table(network: "Network", plan: "Plan") -> "RenderableType":
 
 def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
     """Few signals get a row for each group, with what it serves."""
-    from designer.model.wording.key import Key, signal_names
+    from designer.model.wording.key import Key, group_noun, signal_names
 
     names = signal_names(network)
+    noun = " or ".join(sorted({group_noun(network.junctions[name]) for name in plan.junctions}))
     times = {
         name: ("free", "-") if network.junctions[name].runs_free else (f"{timing.cycle:g}", f"{timing.offset:g}")
         for name, timing in plan.junctions.items()
@@ -101,7 +102,7 @@ def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
                 title, cycle, offset = ("", "", "") if k else (names[name], *times[name])
                 seconds = ", ".join(f"{a:g}-{b:g}" for a, b in greens)
                 groups.append((title, group, key.group(group), seconds, cycle, offset))
-        return table(("signal", "group", "serves", "green", "cycle", "offset"), groups, text_columns=4)
+        return table(("signal", noun, "serves", "green", "cycle", "offset"), groups, text_columns=4)
     rows = [
         (
             names[name].removeprefix("Signal "),
@@ -110,7 +111,7 @@ def _greens_table(network: "Network", plan: "Plan") -> "RenderableType":
         )
         for name, t in plan.junctions.items()
     ]
-    return table(("signal", "greens by group", "cycle", "offset"), rows, text_columns=2)
+    return table(("signal", f"greens by {noun}", "cycle", "offset"), rows, text_columns=2)
 
 
 def new_plan_view(result: "Retiming") -> list["RenderableType"]:
@@ -141,9 +142,10 @@ def delay_text(figures: "Assessment") -> str:
 
 def status_text(status: str, gap: float | None) -> str:
     """A search's status, with how far from the best its result may be."""
-    if gap and gap < 1:
-        return f"{status}, at most {max(gap, 0.001):.1%} from the best"
-    return f"{status}; how far from the best is unknown" if gap or (gap is None and status == "feasible") else status
+    from designer.model.wording.names import distance_from_best
+
+    is_unproven = gap or (gap is None and status == "feasible")
+    return f"{'time ran out' if status == 'feasible' else status}; {distance_from_best(gap)}" if is_unproven else status
 
 
 def shared_phases_view(junction: "Junction", designs: Mapping[str, "Design"]) -> list["RenderableType"]:
@@ -175,7 +177,7 @@ def queue_table(figures: "Assessment") -> "RenderableType":
     ]  # fmt: skip
     rows.append(("all", "", "", "", "", number(figures.delay), "", number(figures.period_delay)))
     flow = "flow, car\nunits /h" if figures.capacity and figures.capacity.in_car_units else "flow /h"
-    headings = ("group", "queue", flow, "effective\ngreen s", "degree of\nsaturation")
+    headings = ("group", "lane", flow, "effective\ngreen s", "degree of\nsaturation")
     delays = (f"delay s\n({figures.formula})", "queue\nvehicles", "delay s\n(time-\ndependent)")
     remarks = [*figures.no_capacity, *([NO_STEADY_STATE] if figures.overloaded else [])]
     return Group(table((*headings, *delays), rows, text_columns=2), *remarks)
@@ -252,7 +254,7 @@ def standard_line(name: str | None) -> str:
     """The line of a verdict that says whether a national standard was checked."""
     if name is None:
         return "No national standard was checked; --standard adds one."
-    return f"Checked against the standard {name}, but for any rule listed as unchecked."
+    return f"Checked against the standard {name}, except for any rule that is listed as not checked."
 
 
 def fitness_view(fitness: "Fitness") -> list[str]:
@@ -261,7 +263,7 @@ def fitness_view(fitness: "Fitness") -> list[str]:
 
     if fitness.standard is None:
         return [standard_line(None)]
-    return [*(f"Unchecked: {line}." for line in said_once(fitness.unchecked)), fitness.summary]
+    return [*(f"Not checked: {line}." for line in said_once(fitness.unchecked)), fitness.summary]
 
 
 def fitness_json(fitness: "Fitness") -> dict[str, Any]:

@@ -78,6 +78,6 @@ def run_in_sumo(
     notes += [f"signal {name} was not checked for safety: {why}" for name, why in result.unchecked.items()]
     if result.violations:
         return SumoTest(
-            "unsafe", "Not safe: the lights in SUMO broke the rules below.", result.comparison.rows(), notes
+            "unsafe", "Not safe: the signal indications in SUMO broke the rules below.", result.comparison.rows(), notes
         )
     return SumoTest(result.status, result.summary, result.comparison.rows(), notes)

@@ -26,7 +26,7 @@ class Behind:
             return cls("as opened", opened, rules.network.free_signals, splits, is_today=False)
         timings = {s: t for s, t in files.today.items() if s in opened and t.greens.keys() <= opened[s].greens.keys()}
         splits = {signal: change.before.pattern.splits for signal, change in files.settings.items()}
-        return cls("today", timings, frozenset(files.free_today), splits, is_today=True)
+        return cls("existing", timings, frozenset(files.free_today), splits, is_today=True)
 
     def timing(self, signal: str, edited: Timing) -> Timing | None:
         """Return a signal's timing, unless that is unknown, or only the opened one without a change."""
@@ -34,7 +34,7 @@ class Behind:
         return timing if self.is_today or timing != edited else None
 
     def text(self, signal: str) -> str:
-        """Such as "today: cycle 90 s, offset 12 s"."""
+        """Such as "existing: cycle 90 s, offset 12 s"."""
         timing = self.timings[signal]
         said = f"cycle {round(timing.cycle, 2):g} s, offset {round(timing.offset, 2):g} s"
         return f"{self.name}: {'not coordinated' if signal in self.free else said}"

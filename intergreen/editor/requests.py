@@ -8,6 +8,7 @@ from designer.editing.edits import Edited, Edits, Scope
 from designer.editing.sequence import Edge
 from designer.model.base import LONGEST_CYCLE, Frozen, SignedSeconds
 from designer.model.plan import Plan
+from designer.model.wording.key import group_noun
 from exporters.write import Format
 
 WholeSeconds = Annotated[int, Field(ge=-LONGEST_CYCLE, le=LONGEST_CYCLE)]
@@ -35,7 +36,8 @@ class MoveEdge(Frozen):
 
     def done(self, edits: Edits) -> tuple[Edited, str]:
         edited = edits.move_edge(self.signal, Edge(self.group, self.is_end, self.second), self.seconds)
-        return edited, f"group {self.group} {'ends' if self.is_end else 'starts'} {_by(edited)}"
+        noun = group_noun(edits.rules.network.junctions[self.signal])
+        return edited, f"{noun} {self.group} {'ends' if self.is_end else 'starts'} {_by(edited)}"
 
 
 class MoveBoundary(Frozen):
@@ -79,7 +81,7 @@ class Mend(Frozen):
     signal: None = None
 
     def done(self, edits: Edits) -> tuple[Edited, str]:
-        return edits.mend(), "unsafe timings give way to the nearest safe ones"
+        return edits.mend(), "unsafe timings are replaced by the nearest safe ones"
 
 
 def _by(edited: Edited) -> str:

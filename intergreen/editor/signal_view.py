@@ -12,7 +12,7 @@ from designer.editing.sequence import Stage, can_swap, edges_of, stages_of
 from designer.model.junction import Junction
 from designer.model.lights import bars_of
 from designer.model.plan import Plan, Timing
-from designer.model.wording.key import Key
+from designer.model.wording.key import Key, group_noun
 from exporters.sheets.capacity import Practice, results
 from intergreen.editor.behind import Behind
 
@@ -52,7 +52,7 @@ def signal_view(signal: str, rules: Rules, plan: Plan, opened: Plan, behind: Beh
         rows.append(
             {
                 "group": row.group,
-                "traffic": "people on foot beside it" if row.is_walk else key.group(row.group),
+                "traffic": key.row(row),
                 "bars": row.within(cycle),
                 "behind": greens_behind.get((row.group, row.is_walk), []),
                 "edges": edges,
@@ -61,6 +61,7 @@ def signal_view(signal: str, rules: Rules, plan: Plan, opened: Plan, behind: Beh
             }
         )
     view: dict[str, Any] = {"id": signal, "cycle": cycle, "offset": timing.offset, "rows": rows}
+    view["noun"] = group_noun(junction)
     view["behind"] = earlier and {
         "name": behind.name,
         "text": behind.text(signal),

@@ -74,14 +74,14 @@ class Views:
                 else []
             ),
             *(
-                f"as opened, signal {name} does not fit its controller, which Optimise mends: {reason}"
+                f"as opened, signal {name} does not fit its controller, which Optimise repairs: {reason}"
                 for name, reason in period.rules.misfits(period.opened).items()
             ),
-            *(f"unchecked: {line}" for line in said_once(fitness.unchecked)),
+            *(f"not checked: {line}" for line in said_once(fitness.unchecked)),
             *doubts(network),
         ]
         return {
-            "behind": "today's plan" if self._behind.is_today else "the opened plan",
+            "behind": "the existing timing" if self._behind.is_today else "the opened plan",
             "names": list(self.names.items()),
             "map": map_of(network),
             "corridors": self._corridors.names,
@@ -169,13 +169,15 @@ def _figures(scores: Scores) -> list[_Figure]:
         figures = []
         for signal, assessment in scores.assessments.items():
             if (delay := scores.delay(signal)) is not None:
-                figures.append(_Figure("Delay, s a road user", "delay", " s", 1, delay, _why_infinite(scores, signal)))
+                figures.append(_Figure("Delay, s a vehicle", "delay", " s", 2, delay, _why_infinite(scores, signal)))
                 figures.append(
-                    _Figure("Time-dependent delay, s", "time-dependent delay", " s", 1, assessment.period_delay)
+                    _Figure("Time-dependent delay, s", "time-dependent delay", " s", 2, assessment.period_delay)
                 )
-    figures.append(_Figure("Highest saturation", "the highest degree of saturation", "", 2, scores.highest_saturation))
-    if (wait := scores.longest_wait_on_foot) is not None:
-        figures.append(_Figure("Longest wait on foot, s", "the longest wait on foot", " s", 0, wait))
+    figures.append(
+        _Figure("Highest degree of saturation", "the highest degree of saturation", "", 2, scores.highest_saturation)
+    )
+    if (wait := scores.longest_pedestrian_wait) is not None:
+        figures.append(_Figure("Longest pedestrian wait, s", "the longest pedestrian wait", " s", 0, wait))
     return figures
 
 

@@ -92,7 +92,7 @@ def _judged(study: Study, attempt: Attempt, stop: Stop) -> Retiming:
         comparison=comparison,
         mended=evidence.repaired,
         delays=evidence.delays,
-        evidence=replace(details_of(study.roads, comparison, attempt.trajectories), hours=attempt.stretch.hours),
+        evidence=details_of(study.roads, comparison, attempt.trajectories, hours=attempt.stretch.hours),
         caps=_caps(study, runs),
         _background=result._background._replace(delay_elsewhere=delay_elsewhere(study.roads, runs)),
     )

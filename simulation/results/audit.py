@@ -83,7 +83,7 @@ class Audit:
             except CannotRetimeError as reason:
                 if signal not in self.rules:
                     remedy = "give them with a network file"
-                    self.unchecked[signal] = f"the old program gives no rules, as {reason}; {remedy}"
+                    self.unchecked[signal] = f"the existing program gives no rules, as {reason}; {remedy}"
 
     def _add_standard(
         self, signal: str, program: Program | None, links: list[Connection], roads: Roads, standard: str | None
@@ -96,7 +96,9 @@ class Audit:
         else:
             self.hold_to(signal, implied.junction, is_implied=True)
         if implied.unknown_purpose:
-            self.unchecked[signal] = f"{implied.unknown_purpose}; only its greens, reds and known foes were checked"
+            self.unchecked[signal] = (
+                f"{implied.unknown_purpose}; only its greens, reds and known conflicts were checked"
+            )
 
     def _add_rings(
         self, signal: str, program: Program, links: list[Connection], roads: Roads, flows: Flows | None
@@ -126,7 +128,7 @@ class Audit:
         for signal, (junction, old) in self._at_full_splits.items():
             rings = new[signal].rings
             if rings is None or rings.states.keys() != old.states.keys():
-                self.unchecked[signal] = "its phases are not the old program's, so its splits were not checked"
+                self.unchecked[signal] = "its phases are not the existing program's, so its splits were not checked"
                 continue
             usual = [] if self._national else faults_at_full_splits(junction, old, signal)
             missed = {(fault.rule, fault.groups): _missed_by(fault) for fault in usual}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from designer.search.parameters import PRICES
 from simulation.runs.comparison import Comparison
 
-REPAIRED = "the same mended"  # the label of the repair's delay
+EXISTING, REPAIRED, PROPOSED = "existing timing", "existing timing, repaired", "proposed timing"  # labels of delays
 
 
 class Verdict(StrEnum):
@@ -55,10 +55,10 @@ class Evidence:
         """
         if self.repaired is None:
             return {}
-        compared = {REPAIRED: self.repaired} | ({"new plan": self.new} if self.new else {})
+        compared = {REPAIRED: self.repaired} | ({PROPOSED: self.new} if self.new else {})
         changes = {label: comparison.change("delay") for label, comparison in compared.items()}
-        old = changes["new plan" if self.new and decide(self).written is Written.NEW else REPAIRED].before
-        return {"old programs": old} | {
+        old = changes[PROPOSED if self.new and decide(self).written is Written.NEW else REPAIRED].before
+        return {EXISTING: old} | {
             label: own.after * (old / own.before if own.before else 1) for label, own in changes.items()
         }
 

@@ -49,6 +49,14 @@ class ComparisonDetails:
     turns: tuple[ApproachDelay, ...] = ()
     hours: float = 0
 
+    @property
+    def signal_delays(self) -> dict[str, tuple[float, float]]:
+        """Each signal's delay before and after, as the last row of its tables has it."""
+        rows = {
+            name: (self.before[name].junction, own.junction) for name, own in self.after.items() if name in self.before
+        }
+        return {name: (old.delay or 0, new.delay or 0) for name, (old, new) in rows.items() if old and new}
+
     def approach_warning(self) -> str:
         """Names the approaches whose delay grows to minutes, which a better mean would hide."""
         losing = [own for own in self.places if own.is_worse and own.after > bearable_delay(own.before)]
@@ -66,6 +74,8 @@ def details_of(
     comparison: Comparison | None,
     trajectories: Collection[Trajectory] = (),
     old_roads: Roads | None = None,
+    *,
+    hours: float,
 ) -> ComparisonDetails:
     """The delay on each approach before and after, with the map to draw it on. `old_roads` are another net's."""
     by_signal = {s: [roads.positions[c.node] for c in links] for s, links in roads.by_signal().items()}
@@ -74,7 +84,7 @@ def details_of(
     }
     lines = {tuple(sorted((edge.start, edge.end))) for edge in roads.edges.values()}
     drawn = tuple((roads.positions[a], roads.positions[b]) for a, b in sorted(lines))
-    details = ComparisonDetails((), positions, drawn, tuple(trajectories), names=signal_names_in(roads))
+    details = ComparisonDetails((), positions, drawn, tuple(trajectories), names=signal_names_in(roads), hours=hours)
     if comparison is None:
         return details
     before, after = measured_tables(old_roads or roads, comparison.before), measured_tables(roads, comparison.after)
@@ -91,28 +101,28 @@ def _places(details: ComparisonDetails, roads: Roads, comparison: Comparison, ru
     """An approach that nobody passes in some run has no row in its table, so the time lost on its edges stands in."""
     names, approaches = approach_names(roads), Approaches(roads)
     measured = _changes(details, runs, lambda table: table.approaches, len(runs))
+    volumes = {place: row.volume for place, row in _rows(details.after, lambda table: table.approaches).items()}
     for edge, signal in approaches.signals.items():
         vehicles = sum(vehicles_through(run, edge) for run in comparison.after) / len(comparison.after)
         on_edges = ([approaches.delay(run, edge) for run in side] for side in (comparison.before, comparison.after))
         if vehicles >= 1:
-            change = measured.get((signal, names[edge], "")) or Change.between(*on_edges)
-            yield _place(signal, names[edge], vehicles, change)
+            place = (signal, names[edge], "")
+            change = measured.get(place) or Change.between(*on_edges)
+            yield _place(signal, names[edge], volumes.get(place) or vehicles / details.hours, change)
 
 
-def _place(signal: str, name: str, vehicles: float, change: Change) -> ApproachDelay:
+def _place(signal: str, name: str, volume: float, change: Change) -> ApproachDelay:
     is_worse = change.low > 0 and change.after - change.before >= _NOTICEABLE
     is_better = change.high < 0 and change.before - change.after >= _NOTICEABLE
-    return ApproachDelay(signal, name, vehicles, change.before, change.after, is_worse, is_better)
+    return ApproachDelay(signal, name, volume, change.before, change.after, is_worse, is_better)
 
 
 def _turns(details: ComparisonDetails, runs: _Runs) -> Iterator[ApproachDelay]:
-    arrivals = {(place.signal, place.approach): place.vehicles for place in details.places}
-    volumes = _rows(details.after, lambda table: (*table.approaches, *table.movements))
+    rows = _rows(details.after, lambda table: table.movements)
     for turn, change in _changes(details, runs, lambda table: table.movements, 1).items():
-        signal, approach, movement = turn
-        share = (volumes[turn].volume or 0) / (volumes[signal, approach, ""].volume or 1)
-        if (vehicles := arrivals.get((signal, approach), 0) * share) >= 1:
-            yield _place(signal, f"{approach} {movement}", vehicles, change)
+        (signal, approach, movement), volume = turn, rows[turn].volume or 0
+        if volume * details.hours >= 1:
+            yield _place(signal, f"{approach} {movement}", volume, change)
 
 
 def _changes(details: ComparisonDetails, runs: _Runs, rows_of: _RowsOf, least_runs: int) -> dict[_Place, Change]:

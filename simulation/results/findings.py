@@ -9,7 +9,7 @@ from simulation.results.details import ComparisonDetails
 from simulation.runs.comparison import MODES, Comparison
 from simulation.runs.record import Run
 
-MADE_UP = "The old programs were made up with the net, so a gain over them is no gain on the street."
+MADE_UP = "The existing timing was generated with the net, so a gain over it is no gain on the street."
 
 _ASSUMED = (
     "the scenario's demand and drivers stand for the street; SUMO's result is no better than they are",
@@ -17,15 +17,15 @@ _ASSUMED = (
     "an approach's delay includes that on the road before it, for about a quarter of a mile or 400 metres",
 )
 _IMPLIED_RULES = (
-    "unless a network file gave them, the safety rules come from the net and the old programs; they keep what "
-    "those programs protect"
+    "unless a network file gave them, the safety rules come from the net and the existing timing; they keep "
+    "what that timing protects"
 )
 
 
 def broken_before(faults: Sequence[Violation]) -> str:
     """Return the sentence on the rules that the old programs break."""
     rules, signals = f"{len(faults)} rule{'s' if len(faults) > 1 else ''}", len({fault.junction for fault in faults})
-    return f"The old programs break {rules}, at {signals} signal{'s' if signals > 1 else ''}."
+    return f"The existing timing breaks {rules}, at {signals} signal{'s' if signals > 1 else ''}."
 
 
 def judged_findings(
@@ -47,9 +47,10 @@ def judged_findings(
         verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
         points.insert(0, "Delay in the worst run {} from {:.1f} to {:.1f} s.".format(goes, *comparison.worst_delays))
         method = (
-            f"SUMO ran the old programs and the new ones on the same {len(comparison.seeds)} random seeds, "
-            f"which no search had seen, with about {comparison.after[0].trips:,} trips a run. Figures are means, "
-            "and each interval is a paired t interval; for delay, it is that of the ratio of the means."
+            f"The existing and the proposed timing each had {len(comparison.seeds)} independent simulation runs in "
+            f"SUMO, of about {comparison.after[0].trips:,} trips. Both met the same traffic, which the search did not "
+            "use. Figures are means. Each interval is a paired t interval; for delay, it is that of the ratio of the "
+            "means."
         )
     rows, places = comparison.rows() if comparison else [], evidence.places
     return Findings(
@@ -65,6 +66,7 @@ def judged_findings(
         points=points,
         modes=_modes(comparison) if comparison else (),
         names=evidence.names,
+        signal_delays=evidence.signal_delays,
         positions=evidence.positions or {},
         roads=evidence.roads,
         notes=[*_ASSUMED, _IMPLIED_RULES],

@@ -9,6 +9,13 @@ from simulation.results.decision import Verdict
 from simulation.runs.comparison import Comparison
 
 _MOST_FAULTS = 3  # in a verdict
+_OUTCOMES = {
+    Verdict.BETTER: "better",
+    Verdict.NOT_BETTER: "not better",
+    Verdict.UNPROVEN: "no plan compared",
+    Verdict.MADE_FIT: "replaced to meet the rules",
+    Verdict.INTERRUPTED: "interrupted",
+}
 
 
 def headline(
@@ -19,24 +26,24 @@ def headline(
         kept = (
             "the best plan so far is saved. It is safe, but unproven: run validate"
             if is_new
-            else "the old programs stay"
+            else "the existing timing stays"
         )
         if cluster_loss:
             return f"Stopped, as {cluster_loss}. Meanwhile {kept}. The same command resumes."
         return f"Interrupted: {kept}."
     if verdict is Verdict.BETTER and comparison:
-        return f"The new plan is better, in {len(comparison.seeds)} independent simulation runs."
+        return f"The proposed timing is better, in {len(comparison.seeds)} independent simulation runs."
     if verdict is Verdict.MADE_FIT:
         if comparison and comparison.change("delay").low > 0:
-            return "The old programs break safety rules and are replaced, at the cost of more delay."
-        return "The old programs break safety rules and are replaced. The new plan is not shown to have less delay."
+            return "The existing timing breaks safety rules, so it is replaced, at the cost of more delay."
+        return "The existing timing breaks safety rules, so it is replaced. That is not shown to reduce delay."
     if veto:
-        return f"The best plan found is refused, so the old programs stay: {veto}."
+        return f"The best plan found is rejected, so the existing timing stays: {veto}."
     if verdict is Verdict.NOT_BETTER:
-        return "The best plan found is not clearly better, so the old programs stay."
+        return "The best plan found is not clearly better, so the existing timing stays."
     if is_out_of_time:
-        return "The budget ran out before a plan could be compared, so the old programs stay. Give more seconds."
-    return "SUMO finished too few runs to compare a plan, so the old programs stay."
+        return "The budget ran out before a plan could be compared, so the existing timing stays. Raise --budget."
+    return "SUMO finished too few runs to compare a plan, so the existing timing stays."
 
 
 def headline_of_periods(periods: Mapping[int, tuple[Verdict, Comparison | None]], shown: int) -> str:
@@ -59,14 +66,14 @@ def headline_of_schedule(periods: Mapping[str, tuple[Verdict, Comparison | None]
 
 def _outcome(verdict: Verdict, comparison: Comparison | None) -> str:
     delay = comparison.change("delay") if comparison and verdict in (Verdict.BETTER, Verdict.MADE_FIT) else None
-    return verdict.replace("-", " ") + (f" ({delay.before:.1f} to {delay.after:.1f} s of delay)" if delay else "")
+    return _OUTCOMES[verdict] + (f" ({delay.before:.1f} to {delay.after:.1f} s of delay)" if delay else "")
 
 
-def unmended_sentence(faults: Sequence[Violation]) -> str:
+def remaining_faults_sentence(faults: Sequence[Violation]) -> str:
     """Return the rules that a street still breaks, with the timings that it is left with."""
     each = list(dict.fromkeys(f"at signal {fault.junction}, {fault.message}" for fault in faults))
     more = ""
     if each[_MOST_FAULTS:]:
         signals = joined(list(dict.fromkeys(fault.junction for fault in faults)))
         more = f"; and {len(each) - _MOST_FAULTS} more. In all, these are at signal {signals}"
-    return f"These faults remain: {'; '.join(each[:_MOST_FAULTS])}{more}."
+    return f"These violations remain: {'; '.join(each[:_MOST_FAULTS])}{more}."

@@ -41,7 +41,7 @@ from exporters.sheets.schedule import Schedule, ScheduleEntry
 from simulation.results.decision import REPAIRED, Verdict
 from simulation.results.details import ComparisonDetails
 from simulation.results.findings import MADE_UP, broken_before, judged_findings, search_runs
-from simulation.results.headlines import unmended_sentence
+from simulation.results.headlines import remaining_faults_sentence
 from simulation.results.manifest import MANIFEST, Manifest, PeriodFiles
 from simulation.results.papers import clearance_workbook, remarks_on_controllers, timing_workbook
 from simulation.results.savings import changes_in_totals
@@ -59,7 +59,7 @@ _TIMING = "timing.xlsx"
 _DAY = "day.json"
 SCENARIO_FOLDER, SYNCHRO_FOLDER = "scenario", "synchro"
 
-_MUST_GO = "Programs that break a rule are replaced even where delay does not fall."
+_MUST_GO = "A timing that breaks a rule is replaced even where delay does not fall."
 _INTRODUCTION = (
     "What Intergreen understood of the scenario. Times are seconds and flows are per hour.",
     "Edit it, then run retime again with --network and this file.",
@@ -215,13 +215,13 @@ class Retiming:
         sentences.append(self._mishaps)
         if self.old_fitness.violations:
             sentences.append(broken_before(self.old_fitness.violations))
-            if with_tables and (delays := ", ".join(f"{label} {own:.1f}" for label, own in self.delays.items())):
+            if with_tables and (delays := "; ".join(f"{label} {own:.1f}" for label, own in self.delays.items())):
                 sentences.append(f"Delay in seconds a vehicle: {delays}.")
             elif self._repaired_delay is not None:
-                sentences.append(f"Repaired but not retimed, they would have {self._repaired_delay:.1f} s of delay.")
-        sentences += [*self._background.cautions, self._unmended]
+                sentences.append(f"Repaired but not retimed, it would have {self._repaired_delay:.1f} s of delay.")
+        sentences += [*self._background.cautions, self._remaining_faults]
         if count := sum(map(len, self.taken_away.values())):
-            sentences.append(f"It takes away {count} of the old programs' protections.")
+            sentences.append(f"The proposed timing takes away {count} of the existing protections.")
         if self.comparison:
             sentences += [self.comparison.delay_summary()] if with_tables and self.is_new else []
             sentences += [self.comparison.stops_summary(), self.comparison.mode_warning()]
@@ -237,13 +237,13 @@ class Retiming:
     @property
     def _mishaps(self) -> str:
         has_more = self.verdict is Verdict.MADE_FIT and self.comparison and self.comparison.has_more_mishaps
-        sentence = "SUMO has clearly more collisions or jams with it, or takes more vehicles off the road."
+        sentence = "SUMO has clearly more collisions or gridlock with it, or removes more vehicles."
         return sentence if has_more else ""
 
     @property
-    def _unmended(self) -> str:
+    def _remaining_faults(self) -> str:
         left = self.fitness.violations if any(part.is_new for part in self.parts) else ()
-        return unmended_sentence(left) if left and self._background.synchro_files else ""
+        return remaining_faults_sentence(left) if left and self._background.synchro_files else ""
 
     @property
     def _are_periods_apart(self) -> bool:
@@ -348,7 +348,7 @@ class Retiming:
         if self._background.record:
             files[record] = record_text(self._background.record)
         if any(findings.measured.values()):
-            files[Path(folder, _CAPACITY)] = measured_sheet(findings.measured, findings.practice)
+            files[Path(folder, _CAPACITY)] = measured_sheet(findings.measured, findings.signal_names, findings.practice)
         if is_hurried:
             note = "after an interruption nothing is drawn; evaluate --report draws the plan"
             findings = replace(
@@ -438,7 +438,7 @@ def retiming_findings(result: Retiming, rates: Rates | None = None) -> Findings:
     if repaired := [str(number) for number, part in enumerate(result.parts, 1) if part.is_mended]:
         which = f"period{'s' if repaired[1:] else ''} {joined(repaired)}"
         points.append(f"In {which}, no better plan was found: that is the existing timing, repaired but not retimed.")
-    points += [*result._background.cautions, result._unmended]
+    points += [*result._background.cautions, result._remaining_faults]
     points += [f"{name}: {part._mishaps}" for name, part in parts.items() if part._mishaps]
     if any(part.slot.design_hour is not None for part in result.parts):
         points.insert(0, "Each period was simulated for its design hour, and its figures are that hour's.")
@@ -455,9 +455,9 @@ def _own_findings(result: Retiming) -> Findings:
     notes = [*findings.notes, *result.notes, *result.old_fitness.notes]
     if result.route_choice:
         notes.append("each plan is judged on the routes that drivers settle on under it")
-        notes += ["but the mended programs are judged on the old programs' routes"] if result.mended else []
+        notes += ["but the repaired timing is judged on the routes of the existing timing"] if result.mended else []
     if not result.is_new:
-        notes.append("the drawings show the old programs, which stay")
+        notes.append("the drawings show the existing timing, which stays")
     return replace(
         findings,
         network=result.network,
@@ -469,7 +469,7 @@ def _own_findings(result: Retiming) -> Findings:
         delays=result.delays,
         repaired_delay=result.delays.get(REPAIRED) if result.is_new else None,
         nema=result.nema,
-        measured={"the old programs": result.capacity["before"], "the new programs": result.capacity["after"]},
+        measured={"the existing timing": result.capacity["before"], "the proposed timing": result.capacity["after"]},
         practice=Practice.of(result.network.standard, result.network),
         skipped={name: f"it keeps its program, as {why}" for name, why in result.skipped.items()},
         trajectories=result.evidence.trajectories,

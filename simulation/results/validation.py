@@ -77,15 +77,15 @@ class Validation:
     def _sentences(self) -> list[str]:
         warnings = [self.comparison.mode_warning(), self.evidence.approach_warning()]
         if self.veto:
-            return [f"These programs do not count as better: {self.veto}.", *warnings]
+            return [f"The proposed timing does not count as better: {self.veto}.", *warnings]
         compared = self.status.replace("not-better", "not clearly better or worse")
-        verdict = f"These programs are {compared} than the scenario's own."
+        verdict = f"The proposed timing is {compared} than the existing one."
         return [verdict, MADE_UP if self.made_up else "", *warnings]
 
 
 def validation_findings(result: Validation) -> Findings:
     """What the report of a validation says."""
-    checked = "The lights that SUMO showed in every run were checked for conflicts, intergreens, yellows and greens."
+    checked = "The signal indications of every run were checked for conflicts, intergreens, yellows and greens."
     findings = judged_findings(result.name, result._sentences(), result.comparison, result.evidence, checked)
     rows = [
         other.change("delay").row(f"delay with {scale - 1:+.0%} demand (s)", 1)
@@ -97,7 +97,7 @@ def validation_findings(result: Validation) -> Findings:
         measures=[*findings.measures, *rows],
         violations=result.violations,
         fitness=result.fitness,
-        measured={"the scenario's own programs": result.evidence.before, "these programs": result.evidence.after},
+        measured={"the existing timing": result.evidence.before, "the proposed timing": result.evidence.after},
         practice=result.practice,
         notes=[*findings.notes, *result.notes],
         skipped={name: f"its safety was not checked: {why}" for name, why in result.unchecked.items()},

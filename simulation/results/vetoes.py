@@ -16,8 +16,8 @@ def veto_of(comparison: Comparison | None, roads: Roads) -> str:
     if not comparison.has_same_trips:
         trips = comparison.change("fixed_trips")
         return (
-            f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips a run with the old programs "
-            f"and on {trips.after:g} with the new; something in the scenario discards or adds vehicles"
+            f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips a run with the existing "
+            f"timing and on {trips.after:g} with the proposed; something in the scenario discards or adds vehicles"
         )
     if not comparison.has_gain:
         return ""
@@ -31,13 +31,16 @@ def veto_of(comparison: Comparison | None, roads: Roads) -> str:
             f"{removed.before:.1f}, and the rest of their delay is unseen; look at the calibrators and teleports"
         )
     if (jams := comparison.jams).low > 0:
-        days = len(comparison.seeds)
-        return f"it jams on {jams.after * days:.0f} of {days} days, and the old programs on {jams.before * days:.0f}"
+        runs = len(comparison.seeds)
+        return (
+            f"it ends in gridlock in {jams.after * runs:.0f} of {runs} runs, and the existing timing in "
+            f"{jams.before * runs:.0f}"
+        )
     if comparison.stops_get_worse:
         return "its gain is in delay alone, and the measure of stops that was asked for gets worse"
     if comparison.drivers_lose:
         delay = comparison.change("delay")
-        return f"people on foot gain, but the delay of vehicles rises from {delay.before:.1f} to {delay.after:.1f} s"
+        return f"pedestrians gain, but the delay of vehicles rises from {delay.before:.1f} to {delay.after:.1f} s"
     return ""
 
 

@@ -63,16 +63,16 @@ def test_the_first_page_of_a_day_has_the_worst_of_every_period():
     periods = {"AM": morning, "PM": evening, "Night": night}
     day = replace(with_periods(morning, periods), verdict=day_verdict(periods))
     first = page_of(day).find_class("first")[0]
-    assert "for 2 of 3 periods. With them, delay is clearly lower in 1 and clearly higher in 1." in first.text_content()
+    assert "for 2 of 3 periods. With it, delay is clearly lower in 1 and clearly higher in 1." in first.text_content()
     assert rows(first, "periods")[2:] == [
         ["2 PM", "60 → 110", "40.0 → 45.0", "52.0", "+1.0 to +9.0", "worse"],
-        ["3 Night", "60", "the old programs stay"],
+        ["3 Night", "60", "the existing timing stays"],
     ]
     assert rows(first, "losing")[-2:] == [
         ["left", "2", "20", "30.0", "130.0", "no"],
         ["through", "1", "900", "10.0", "14.0", "yes"],
     ]
-    wait = "People on foot: longest wait, apart from signals left out"
+    wait = "Pedestrians: longest wait, apart from signals left out"
     assert rows(first, "road-users")[1] == [wait, "50.0", "100.0", "worse"]
     for words in (
         "Signal far",

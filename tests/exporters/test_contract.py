@@ -95,7 +95,7 @@ def test_the_workbook_and_the_report_of_a_day_hold_the_set_and_show_what_periods
     intergreen.write_report(tmp_path / "set.html", DayPlan(periods=periods), NETWORK)
     page = html.parse(tmp_path / "set.html")
     titles = page.xpath("//h3/text()")
-    assert [titles.count(title) for title in ("Heads", "Detectors", "Permitted transitions", "Actuation")] == [
+    assert [titles.count(title) for title in ("Signal heads", "Detectors", "Permitted transitions", "Actuation")] == [
         1,
         1,
         1,

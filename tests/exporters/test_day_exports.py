@@ -115,7 +115,7 @@ def test_a_signal_may_keep_todays_program_in_a_period(tmp_path):
     ]
     intergreen.export(network, day := DayPlan(periods=periods), tmp_path / "day.xlsx", to="xlsx")
     rows = [row[:4] for row in load_workbook(tmp_path / "day.xlsx")["Schedule"].values if row[0] == "1"]
-    assert [row[3] for row in rows] == ["keeps today's program", "keeps today's program", 90]
+    assert [row[3] for row in rows] == ["keeps the existing program", "keeps the existing program", 90]
     intergreen.export(network, day, tmp_path / "c.xml", to="controller-xml")
     assert intergreen.import_files(tmp_path / "c.xml").day == day
     with pytest.raises(intergreen.InputError, match="each signal keeps today's program in some period"):

@@ -108,15 +108,15 @@ def test_old_stands_beside_new_with_what_changed(tmp_path):
     assert page.xpath("//ul[@class='changes']/li/text()") == [
         "The cycle goes from 60 to 80 s; the offset goes from 0 to 7 s; the phases keep their order.",
         "More green for group NBT: from 50% to 75% of the cycle.",
-        "Less green for people on foot (group people): from 33% to 12% of the cycle.",
-        "The longest wait on foot goes from 40 to 70 s.",
+        "Less green for group people: from 33% to 12% of the cycle.",
+        "The longest pedestrian wait goes from 40 to 70 s.",
     ]
     assert cells(page, "//table[contains(@class, 'timing')]")[2][::2] == [
         "NBT northbound through",
         "0\u201330",
         "0\u201360",
     ]
-    assert cells(page, "//table[@id='road-users']")[1] == ["People on foot: longest wait", "40.0", "70.0", "worse"]
+    assert cells(page, "//table[@id='road-users']")[1] == ["Pedestrians: longest wait", "40", "70", "worse"]
 
 
 def test_the_same_result_is_the_same_file(tmp_path):
@@ -140,7 +140,7 @@ def test_the_report_keeps_the_formula_and_the_signal_that_were_asked_for(tmp_pat
     result = intergreen.evaluate(network, plan, junction="Park", formula="webster")
     intergreen.write_report(tmp_path / "r.html", result, network)
     text = html.parse(tmp_path / "r.html").getroot().text_content()
-    assert f"delay is {result.junctions['Park'].delay:.1f} s a vehicle" in text
+    assert f"delay is {result.junctions['Park'].delay:.2f} s a vehicle" in text
     assert "Webster's formula" in text
     assert "Market" not in text
 

@@ -154,7 +154,7 @@ def test_arrows_light_up_and_the_buttons_optimise_test_cancel_and_export(page, t
         expect(message).to_contain_text("Optimised")
 
         page.locator("#test").click()
-        page.get_by_label("Random seeds").fill("50")
+        page.get_by_label("Simulation runs").fill("50")
         page.get_by_role("button", name="Test", exact=True).click()
         expect(page.locator("#job-step")).to_contain_text("running SUMO")
         runs = psutil.Process(process.pid).children(recursive=True)
@@ -163,7 +163,7 @@ def test_arrows_light_up_and_the_buttons_optimise_test_cancel_and_export(page, t
         assert not [own for own in runs if own.is_running() and "sumo" in own.name()]
 
         page.locator("#test").click()
-        page.get_by_label("Random seeds").fill("2")
+        page.get_by_label("Simulation runs").fill("2")
         page.get_by_role("button", name="Test", exact=True).click()
         expect(page.locator("#tests")).to_contain_text("the plan after 3 edits")
         before, after = map(float, page.locator("#tests tbody tr").first.locator("td").all_inner_texts()[1:3])

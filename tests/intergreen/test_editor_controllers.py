@@ -31,7 +31,7 @@ def test_the_export_has_the_splits_and_the_offset_that_the_page_shows(page, tmp_
         page.goto(address)
         message = page.locator("#message")
         expect(page.locator("#reference")).to_have_text("at the last start of green of phases 2 and 6")
-        slider(page, "End of the green of group 2").focus()
+        slider(page, "End of the green of phase 2").focus()
         page.keyboard.press("Shift+ArrowLeft")
         for box in ("2: 40.5 s", "6: 40.5 s", "4: 35 s"):
             expect(page.locator("#timing text", has_text=box)).to_be_visible()

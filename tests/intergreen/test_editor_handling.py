@@ -197,7 +197,7 @@ def test_optimising_says_that_people_on_foot_wait_longer(page, tmp_path, monkeyp
         expect(message).to_contain_text("Optimised. Delay falls from")
         wait = intergreen.evaluate(network, plan := editor.document.step.plan).plan.junctions["main"].cycle
         wait -= plan.junctions["main"].spans("walk")[0][1]
-        expect(page.locator("#messages .warnings")).to_contain_text(f"wait on foot rises from 50 to {wait:.0f} s.")
+        expect(page.locator("#messages .warnings")).to_contain_text(f"pedestrian wait rises from 50 to {wait:.0f} s.")
 
 
 @pytest.mark.thorough

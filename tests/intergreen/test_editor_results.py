@@ -76,17 +76,17 @@ def sheet_rows(out, place):
 def test_one_period_is_edited_and_saving_brings_just_its_files_up_to_date(page, out):
     before = contents(out)
     with shown(page, editor_on(out)) as message:
-        expect(page.locator("#behind-text")).to_have_text("today: cycle 90 s, offset 0 s")
+        expect(page.locator("#behind-text")).to_have_text("existing: cycle 90 s, offset 0 s")
         page.get_by_label("Period").select_option(index=1)
         settled(page)
         page.locator("#offset").fill("17")
         page.keyboard.press("Enter")
         slider(page, "End of phase 2, at the barrier").focus()
         page.keyboard.press("Shift+ArrowLeft")
-        expect(page.locator("#timing text", has_text=re.compile(r"^4: .* \(today 30\)"))).to_be_visible()
+        expect(page.locator("#timing text", has_text=re.compile(r"^4: .* \(existing 30\)"))).to_be_visible()
         split = float(page.locator("#timing text", has_text=re.compile("^4: ")).text_content().split()[1])
         assert split >= 35 and page.locator("#timing .behind").count() >= 6
-        page.get_by_label("today's plan").uncheck()
+        page.get_by_label("the existing timing").uncheck()
         expect(page.locator("#timing .behind")).to_have_count(0)
 
         page.get_by_label("Period").select_option(index=0)

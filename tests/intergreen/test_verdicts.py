@@ -29,21 +29,13 @@ def test_a_retiming_ends_with_the_reports_verdict_after_its_bad_news(retimed):
     lines = said.splitlines()
     assert lines[-1] == page.find_class("headline")[0].text_content() and len(lines) < 60
     _, _, _, before, after, _ = cells(page.get_element_by_id("losing"))[1]
-    for words in (f"from {before} to {after} s", "longest wait on foot", "Left out, signal B", "Unchecked: yellow"):
+    for words in (
+        f"from {before} to {after} s",
+        "longest pedestrian wait",
+        "Left out, signal B",
+        "Not checked: yellow",
+    ):
         assert words in said
-
-
-@pytest.mark.slow
-def test_an_approach_has_one_delay_and_one_storage(retimed):
-    signal = retimed[1].get_element_by_id("signal-1")
-    approaches = next(table for table in signal.iter("table") if table.findtext(".//th") == "Approach")
-    tables = {table.getprevious().text: table for table in signal.find_class("capacity")}
-    headings = {title: [cell.text for cell in table.iter("th")] for title, table in tables.items()}
-    for column, timings in enumerate(("existing", "proposed"), 2):
-        title = f"Capacity in SUMO, with the {timings} timings"
-        measured = {row[0]: row[headings[title].index("Delay s")] for row in cells(tables[title])}
-        assert {row[0]: row[column] for row in cells(approaches)}.items() <= measured.items()
-    assert "Storage ft" in headings[title] and "Storage ft" not in headings["Capacity, calculated"]
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulation.results.decision import Evidence, Verdict, Written, decide
+from simulation.results.decision import EXISTING, PROPOSED, REPAIRED, Evidence, Verdict, Written, decide
 from simulation.results.headlines import headline
 from simulation.runs.comparison import Comparison
 from simulation.runs.measures import RunMeasures
@@ -57,14 +57,14 @@ def test_what_is_written_and_under_which_verdict(facts, verdict, written):
 
 def test_more_seconds_are_asked_for_only_if_time_ran_out():
     said = [headline(Verdict.UNPROVEN, False, "", None, "", is_out_of_time) for is_out_of_time in (True, False)]
-    assert ["Give more seconds" in sentence for sentence in said] == [True, False]
+    assert ["Raise --budget" in sentence for sentence in said] == [True, False]
 
 
 def test_the_old_programs_have_one_delay_although_the_repair_had_other_days():
     repaired = compared(50)
     fewer_days = Comparison(repaired.seeds[:2], repaired.before[:2], compared(20).after[:2])
     delays = Evidence(**REPAIR | PLAN | {"new": fewer_days}).delays
-    assert delays == pytest.approx({"old programs": 30.5, "the same mended": 30.5 * 51 / 31, "new plan": 20.5})
+    assert delays == pytest.approx({EXISTING: 30.5, REPAIRED: 30.5 * 51 / 31, PROPOSED: 20.5})
 
 
 def test_a_fit_plan_that_clearly_costs_delay_says_so():

@@ -128,7 +128,7 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
 def test_the_simulation_standard_lists_what_it_takes_and_validate_agrees(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--standard", "simulation")
     lost = "the Main St westbound left (group 3) has no protected green, needs 5 s"
-    assert "It takes away" in " ".join(done.stdout.splitlines()[-5:])
+    assert "The proposed timing takes away" in " ".join(done.stdout.splitlines()[-5:])
     assert lost in done.stdout
     assert lost in (tmp_path / "report.html").read_text(encoding="utf-8")
     checking = ("validate", with_arrows, tmp_path / "signals.add.xml", "--seeds", 2, "--demand-change", 0)
@@ -317,7 +317,7 @@ def test_people_keep_time_to_cross_and_the_verdict_says_how_they_fare(tmp_path):
     states = written(result, tmp_path / "out")
     assert min(lengths(states, 6, "G")) + gap(states, 6, 0) >= 16
     assert max(lengths(states, 6, "r")) <= 70
-    assert result.summary.startswith("The new plan is better")
+    assert result.summary.startswith("The proposed timing is better")
     assert "People on foot are clearly worse off. Delay by mode: cars and lorries" in result.summary
     assert result.comparison.by_mode()["pedestrian"].after == pytest.approx(
         result.comparison.change("walk_delay").after

@@ -139,7 +139,7 @@ def test_unfit_programs_give_way_to_a_fit_plan_with_more_delay(tmp_path):
     assert (
         command("check", tmp_path / "out/network.toml", tmp_path / "out/plan.json", "--standard", "uk").returncode == 0
     )
-    assert "the same mended" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "existing timing, repaired" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     (tmp_path / "old.add.xml").write_text(f"<additional>{two_phases(12, 12, all_red=0, name='again')}</additional>")
     checked = {
         own: intergreen.validate(config, [tmp_path / own], seeds=2, demand_change=0, standard="uk")
@@ -163,7 +163,7 @@ def test_stricter_rules_in_a_network_file_never_get_the_old_programs_back(tmp_pa
     result = intergreen.retime(config, runs=14, network=stricter)
     assert (result.verdict, result.is_new, faults(result.old_fitness, "intergreen")) == ("made-fit", True, {(3, 9)})
     assert intergreen.check(stricter, result.plan) == []
-    assert list(result.delays) == ["old programs", "the same mended", "new plan"]
+    assert list(result.delays) == ["existing timing", "existing timing, repaired", "proposed timing"]
 
 
 @pytest.mark.slow

@@ -171,7 +171,7 @@ def test_a_signal_is_blamed_for_collisions_that_recur_beyond_the_old_programs(ro
             "collisions rise from 0.0 to 1.0 a run, on lane :a_5_0 (westbound left) at signal a",
         ),
         ({"removed": 3}, "takes 3.0 vehicles a run off the road"),
-        ({"fixed_trips": 95}, "100 trips a run with the old programs and on 95 with the new"),
+        ({"fixed_trips": 95}, "100 trips a run with the existing timing and on 95 with the proposed"),
         ({"delay": 45}, "the delay of vehicles rises from 40.0 to 45.0 s"),
         ({}, ""),
     ],
@@ -190,4 +190,5 @@ def test_a_plan_that_jams_on_clearly_more_days_is_never_better(roads, jammed, is
     new = [replace(old, delay=110 if day < jammed else 30) for day in range(20)]
     comparison = Comparison(tuple(range(20)), (old,) * 20, tuple(new))
     assert comparison.has_gain and comparison.is_better == is_better
-    assert veto_of(comparison, roads) == ("" if is_better else "it jams on 6 of 20 days, and the old programs on 0")
+    veto = "it ends in gridlock in 6 of 20 runs, and the existing timing in 0"
+    assert veto_of(comparison, roads) == ("" if is_better else veto)

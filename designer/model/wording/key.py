@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from designer.model.ground.places import Places, bound, coded
 from designer.model.ground.saturation import turn_of
 from designer.model.junction import Junction
+from designer.model.lights import Bars
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.traffic import Movement, Queue, Turn
 from designer.model.wording.names import joined, turn_place
@@ -51,12 +52,17 @@ class Key:
         """The traffic that a group serves. Empty where the file says no more than the group's name does."""
         traffic, mode = self._served_by(name), self._junction.groups[name].mode
         if mode == "pedestrian":
-            return traffic or "people on foot"
+            return traffic or "pedestrians"
         return traffic if mode == "car" else ", ".join(filter(None, (traffic, mode)))
 
+    def row(self, bars: Bars) -> str:
+        """The traffic in a row of a timing diagram."""
+        return "pedestrians beside it" if bars.is_walk else self.group(bars.group)
+
     def titled(self, group: str) -> str:
-        """Such as "group 3, Main St northbound left"."""
-        return ", ".join(filter(None, (f"group {group}", "" if coded(group) else self._served_by(group))))
+        """Such as "Main St northbound left (group 3)"; or the group alone, if its name says as much."""
+        traffic, name = "" if coded(group) else self._served_by(group), f"{group_noun(self._junction)} {group}"
+        return f"{traffic} ({name})" if traffic else name
 
     def _served_by(self, group: str) -> str:
         queues = self._junction.queues.values()
@@ -100,21 +106,30 @@ class Key:
         return f"{text} [{' | '.join(said)}]" if said else text
 
 
+def group_noun(junction: Junction) -> str:
+    """Return "phase" for a signal whose groups are the phases of its NEMA controller, and else "group"."""
+    return "phase" if junction.nema and junction.groups.keys() == set(map(str, junction.nema)) else "group"
+
+
+def signal_title(junction: Junction) -> str:
+    """Return a signal's own name, or else its streets. Empty if it has neither."""
+    return junction.name or _of_streets(leg.name for leg in junction.legs.values())
+
+
+def _of_streets(streets: Iterable[str]) -> str:
+    return " & ".join(list(dict.fromkeys(filter(None, streets)))[:_MOST_STREETS])
+
+
 def signal_names(network: Network) -> dict[str, str]:
     """Each signal by its own name, or else by its streets, or else by its id alone."""
-    return titled(
-        {
-            signal: [junction.name] if junction.name else [leg.name for leg in junction.legs.values()]
-            for signal, junction in network.signals.items()
-        }
-    )
+    return titled({signal: [signal_title(junction)] for signal, junction in network.signals.items()})
 
 
 def titled(streets: Mapping[str, Iterable[str]]) -> dict[str, str]:
     """Signals by the names of their streets, each with its id."""
     ids, names = short_ids(streets), {}
     for signal, own in streets.items():
-        name = " & ".join(list(dict.fromkeys(filter(None, own)))[:_MOST_STREETS])
+        name = _of_streets(own)
         if signal == LONE_JUNCTION:
             names[signal] = name or "The junction"
         else:

@@ -24,6 +24,13 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(own[:_MOST_LISTED]) + (f" and {len(own) - _MOST_LISTED} more" if len(own) > _MOST_LISTED else "")
 
 
+def distance_from_best(gap: float | None) -> str:
+    """Say what is known of a search that did not prove its result the best. `gap` is a share of that result."""
+    if gap and gap < 1:
+        return f"this is at most {max(gap, 0.001):.1%} from the best"
+    return "how far this is from the best is unknown"
+
+
 def merged(notes: Iterable[str]) -> list[str]:
     """Each note once. One that several signals share, as "signal A: ...", names them together."""
     signals_by_text: dict[tuple[str, bool], list[str]] = {}

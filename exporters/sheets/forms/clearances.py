@@ -10,6 +10,7 @@ from openpyxl.worksheet.pagebreak import Break
 from designer.model.junction import Junction
 from designer.model.standard import NationalStandard
 from designer.model.wording.dialect import Dialect
+from designer.model.wording.key import group_noun
 from designer.standards.clearances import ClearanceRow, Interval, Quantity, clearance_rows, intervals_of
 from designer.standards.requirements import Requirements
 from exporters.sheets.forms.page import HEADING, LABEL, MARKED, NOTE, TITLE, VALUE, Page, today_text
@@ -33,7 +34,7 @@ def clearance_sheet(
     and the others are its new ones if it is `retimed`.
     """
     book, standard = empty_workbook(), next(iter(needs.values())).standard
-    are_phases = all(each.junction.groups.keys() == set(map(str, each.junction.nema)) for each in needs.values())
+    are_phases = all(group_noun(each.junction) == "phase" for each in needs.values())
     form = _Worksheet(standard, has_new_times=bool(retimed))
     page = Page(book.create_sheet("Clearances"), form.widths)
     page.line(f"Clearance worksheet by the standard {standard.name}, {today_text()}", TITLE)
@@ -138,6 +139,10 @@ def _notes(standard: NationalStandard) -> Iterator[str]:
         "longer than required."
     )
     yield (
+        "A crossing that states no pedestrian clearance shows the time until the first conflicting green. "
+        "Its intergreens keep that time, even where the new clearance is shorter."
+    )
+    yield (
         "Sources. File: the Synchro or network file. Map: the SUMO net. Surveyed: entered here. Estimated: from the "
         "lanes and medians, with schematic corners. Assumed: a usual value, as nothing gives one."
     )
@@ -159,7 +164,7 @@ def _notes(standard: NationalStandard) -> Iterator[str]:
             f"the limit {red.above_limit:+g} {speed}; for a turn, {red.turning_speed:g} {speed} or a lower limit."
         )
     else:
-        yield "Intergreens go by conflict points. The timing sheet and the report have their working."
+        yield "Intergreens go by conflict points. The timing sheet and the report have their calculations."
     slow = f", and with the clearance takes somebody at {walking.slow_speed or 0:g} {length}/s across from the button"
     yield (
         f"Pedestrian clearance = crossing / {walking.speed:g} {length}/s, less the yellow and red that its phase has "

@@ -1,7 +1,6 @@
 """The one page from which a technician keys in a NEMA controller: its phases, patterns, rings and schedule."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -11,6 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from designer.model.junction import Junction
 from designer.model.wording.clock import DAY, clock_time, days_text
+from designer.model.wording.key import signal_title
 from designer.model.wording.names import joined
 from exporters.sheets.forms.movements import served_by_phase, turns_on_red
 from exporters.sheets.forms.page import HEADING, LABEL, MARKED, NOTE, THIN, TITLE, VALUE, Page, Style, today_text
@@ -58,8 +58,8 @@ class _ControllerPage:
         self.page.line(f"Approved by {blank}  date {blank[:11]}      Keyed in by {blank}  date {blank[:11]}", NOTE)
 
     def _heading(self, remarks: Sequence[str]) -> None:
-        page, streets = self.page, dict.fromkeys(leg.name for leg in self.junction.legs.values() if leg.name)
-        page.line(self.junction.name or " & ".join(streets) or f"Signal {self.signal}", TITLE)
+        page = self.page
+        page.line(signal_title(self.junction) or f"Signal {self.signal}", TITLE)
         facts = [f"Agency id: {self.controller.id or '_' * 10}", f"Date: {today_text()}"]
         facts += [f"Signal in the network file: {self.signal}"] if self.signal != self.controller.id else []
         page.line("      ".join(facts), replace(NOTE, size=10))
@@ -131,11 +131,11 @@ class _ControllerPage:
     def _column(self, entry: ScheduleEntry) -> tuple[dict[str, Cell], dict[str, Cell]]:
         """Return a pattern's new settings and its old ones, by their labels."""
         if entry.number not in self.changes:
-            return {"operation": "as today"}, {"operation": "as today"}
+            return {"operation": "as existing"}, {"operation": "as existing"}
         change = self.changes[entry.number]
         new, old = _of_pattern(change.after), _of_pattern(change.before)
         if change.after.pattern.is_free:
-            place = [greens for greens, _ in self.maximums].index(_whole_max_greens(change.after)) + 1
+            place = [greens for greens, _ in self.maximums].index(change.after.whole_max_greens()) + 1
             new["maximum greens"] = old["maximum greens"] = f"Max {place}"
         return new, old
 
@@ -262,21 +262,16 @@ def _general(settings: ControllerSettings) -> dict[str, str]:
     return general | ({} if settings.pattern.is_free else {"maximum mode": "inhibit maximum greens under coordination"})
 
 
-def _whole_max_greens(settings: ControllerSettings) -> dict[int, float]:
-    """A controller takes no tenths here. Rounding up cuts no split short."""
-    return {number: math.ceil(seconds) for number, seconds in settings.max_greens().items()}
-
-
 def _maximum_greens(changes: Mapping[int, SettingsChange]) -> list[tuple[dict[int, float], dict[int, float]]]:
     """Return each set of maximum greens with its old one: those of the free patterns, or else the longest of all."""
     free = {
-        repr(_whole_max_greens(change.after)): (_whole_max_greens(change.after), _whole_max_greens(change.before))
+        repr(change.after.whole_max_greens()): (change.after.whole_max_greens(), change.before.whole_max_greens())
         for change in changes.values()
         if change.after.pattern.is_free
     }
 
     def longest(sides: Iterable[ControllerSettings]) -> dict[int, float]:
-        greens = [_whole_max_greens(side) for side in sides]
+        greens = [side.whole_max_greens() for side in sides]
         return {number: max(each.get(number, 0) for each in greens) for number in greens[0]}
 
     of_all = (longest(c.after for c in changes.values()), longest(c.before for c in changes.values()))

@@ -18,7 +18,7 @@ from designer.model.signals import Head
 from exporters.common.safe_xml import Element, to_text, xml_safe
 from exporters.sumo.build.detector_links import detector_links
 from exporters.sumo.build.vehicles import GENERAL, Access, access_of, arrival_access, exit_access, lane_pairs, opened
-from exporters.sumo.read.net import DIRECTION
+from exporters.sumo.read.net import DIRECTION, STORAGE
 from exporters.sumo.write.static import static_logic
 
 _SPACING = 7.5  # metres that a standing car takes
@@ -147,9 +147,8 @@ class PlainNet:
         if arrivals:
             lanes = arrival_access(wiring.junction, wiring.shape, key)
             edge = self._add_edge(wiring, key, "in", (wiring.edge(key, "end"), node), lanes)
-            if (heading := coded_heading(wiring.junction.queues[wiring.shape.lanes[key][0]])) is not None:
-                etree.SubElement(edge, "param", key=DIRECTION, value=Approach("", heading).code)
             _set_widths(edge, wiring, key, section.arrivals, (start, (x, y)))
+            _state_names_and_storage(edge, wiring, key)
             if far and fed:
                 self._join_lanes(self.wirings[far[0]], far[1], wiring, key)
         if exits:
@@ -212,6 +211,18 @@ def _set_widths(edge: Element, wiring: Wiring, leg: str, strips: list[Strip], en
         (x, y), (to_x, to_y) = ends
         aside = wiring.shape.side * island / 2 / math.dist(*ends)
         edge.set("shape", shape_text([(a + aside * (to_y - y), b - aside * (to_x - x)) for a, b in ends]))
+
+
+def _state_names_and_storage(edge: Element, wiring: Wiring, leg: str) -> None:
+    """Note an approach's direction and its lanes' storage as the network has them, for the tables of SUMO's runs."""
+    queues = [wiring.junction.queues[name] for name in wiring.shape.lanes[leg]]
+    for index, queue in enumerate(queues, wiring.footways):
+        if queue.storage_metres:
+            lane = edge.find(f"lane[@index='{index}']")
+            lane = etree.SubElement(edge, "lane", index=str(index)) if lane is None else lane
+            etree.SubElement(lane, "param", key=STORAGE, value=f"{queue.storage_metres:.3f}")
+    if (heading := coded_heading(queues[0])) is not None:
+        edge.insert(0, etree.Element("param", key=DIRECTION, value=Approach("", heading).code))
 
 
 def link_attributes(link: tuple[str, str]) -> dict[str, str]:

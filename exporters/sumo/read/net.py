@@ -23,6 +23,7 @@ from exporters.common.safe_xml import Element, root_of, stream
 
 OTHER_NAMES, GRADE = "otherNames", "grade"  # parameters of an edge: names between semicolons, and percent
 DIRECTION = "approachDirection"  # of an edge, such as NB; Synchro may name a road so whatever its bearing
+STORAGE = "storageLength"  # of a lane, in metres, where the network that the net was built from gives it
 TITLE = "junctionName"  # a parameter of a node
 
 _TURNS: dict[str, Turn] = {"l": "left", "L": "left", "r": "right", "R": "right", "t": "u-turn", "T": "u-turn"}
@@ -42,7 +43,8 @@ class Edge:
     `car_width` is that of the lanes open to cars, and `width` that of all but the footways, in metres. It `is_closed`
     if cars may use it, but neither people on foot nor cyclists, as with a motorway. Its speed
     `is_speed_guessed` if the map that the net was built from gave none. `other_names` are such as its route number.
-    `heading` is the direction of travel by which it is named, if the net states one.
+    `heading` is the direction of travel by which it is named, if the net states one. `storage_lengths` has those
+    that it states, by lane.
     """
 
     start: str
@@ -60,6 +62,7 @@ class Edge:
     is_speed_guessed: bool = False
     other_names: tuple[str, ...] = ()
     heading: float | None = None
+    storage_lengths: dict[str, float] = field(default_factory=dict)
 
     @property
     def side(self) -> str:
@@ -146,7 +149,9 @@ class Roads:
         return signal if metres <= _NEAR else None
 
     def storage_length(self, lane: str) -> float:
-        """Metres back to the start of a turning bay, or else straight on to the last signal or the edge of the net."""
+        """The metres that the net states; or else those back to the start of a bay, the last signal or its edge."""
+        if stated := self.edges[lane.rpartition("_")[0]].storage_lengths.get(lane):
+            return stated
         (feeding, fed), metres = self._by_lane, 0.0
         for _ in range(_MOST_STORING_EDGES):
             metres += self.edges[lane.rpartition("_")[0]].length
@@ -207,6 +212,7 @@ def read_roads(path: Path) -> Roads:
                 "speed" in edge.getParam("osmDefaults", "").split(),
                 tuple(filter(None, edge.getParam(OTHER_NAMES, "").split(";"))),
                 HEADINGS.get(edge.getParam(DIRECTION, "")),
+                {lane.getID(): float(own) for lane in edge.getLanes() if (own := lane.getParam(STORAGE))},
             )
             for edge in net.getEdges(withInternal=False)
         }

@@ -62,7 +62,7 @@ export function drawSignals() {
     ];
   });
   const styleOf = (k) => classes(signals[k].id === chosen.id && "chosen", signals[k].is_unsafe && "marked");
-  refill(byId("signals"), rowsOf(["signal (* edited)", "cycle", "offset", "delay", "", "lock"], rows, 1, styleOf));
+  refill(byId("signals"), rowsOf(["signal (* edited)", "cycle", "offset", "model delay", "", "lock"], rows, 1, styleOf));
 }
 
 export async function drawCapacity() {
@@ -98,7 +98,7 @@ export function drawTests() {
     html("h2", {}, latest.label),
     !latest.is_current && html("p", { class: "marked" }, "The plan has changed since this test."),
     html("p", { class: latest.status === "unsafe" && "marked" }, latest.summary),
-    html("table", {}, rowsOf(["", "the scenario's own", "this plan", "change", "95% interval"], latest.rows, 1)),
+    html("table", {}, rowsOf(["", "existing timing", "this plan", "change", "95% interval"], latest.rows, 1)),
     html(
       "ul",
       { class: "quiet" },

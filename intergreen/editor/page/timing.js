@@ -102,7 +102,7 @@ function rowShape(signal, row, x, y, width, isRuled) {
     handle(
       {
         key: `${is_end ? "end" : "start"} ${number} ${row.group}`,
-        label: `${is_end ? "End" : "Start"} of the green of group ${row.group}`,
+        label: `${is_end ? "End" : "Start"} of the green of ${signal.noun} ${row.group}`,
         second,
         edit: {
           kind: "edge",
@@ -169,7 +169,7 @@ function ringShapes(signal, ring, ringPlace, x, behind) {
     if (was !== undefined && inTenths(was) !== seconds) {
       texts.unshift(`${texts[0]} (${behind.name} ${inTenths(was)})`, `${texts[1]} (${inTenths(was)})`);
     }
-    const title = `Phase ${texts[0]} for groups ${phase.groups.join(", ")}`;
+    const title = `Phase ${texts[0]}${signal.noun === "group" ? ` for groups ${phase.groups.join(", ")}` : ""}`;
     const box = boxShape({ style: "phase", start: phase.start, end, title, texts }, cycle, x, y);
     // A move can renumber the phases, so only its groups find a phase again.
     const alike = ring.phases.slice(0, place).filter((other) => `${other.groups}` === `${phase.groups}`).length;
