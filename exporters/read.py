@@ -13,6 +13,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
 from designer.model.standard import NationalStandard
 from designer.model.wording.clock import clock_time
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.names import merged
 from designer.safety.doubts import doubts, without_traffic
 from designer.safety.plans import check
@@ -115,7 +116,10 @@ def import_files(
         inputs=files,
     )
     result, national = _with_safe_plans(result), national or network.standard
-    return _under_standard(result, national) if national else result
+    result = _under_standard(result, national) if national else result
+    dialect = Dialect.of(national, result.network)
+    skipped = {name: dialect.say(why) for name, why in result.skipped.items()}
+    return replace(result, notes=dialect.notes(result.notes), skipped=skipped)
 
 
 def _with_logs(
@@ -161,12 +165,12 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
         faults = Counter(v.junction for v in fitness_of(result.network, plan, standard).violations)
         plans.append(mended_plan(network, plan))
         for name in plan.junctions.keys() - plans[-1].junctions.keys():
-            skipped[f"plan {number} of {name}"] = "it is unfit, and no mending of it was found"
+            skipped[f"plan {number} of {name}"] = "it does not meet the standard, and no repair was found"
         if changed := [name for name, timing in plans[-1].junctions.items() if timing != plan.junctions[name]]:
             notes.append(
                 f"plan {number} broke {sum(faults[name] for name in changed)} rules of the standard {standard.name}, "
-                f"so {len(changed)} of its timings were mended; to keep it as it was, import without "
-                "the standard, and check --standard then lists its faults"
+                f"so {len(changed)} of its timings were repaired; to keep them unchanged, import without --standard, "
+                "and run check --standard to list the violations"
             )
     return replace(result, network=network, skipped=dict(sorted(skipped.items())), notes=tuple(notes)).with_plans(plans)
 
@@ -192,9 +196,9 @@ def _read(
         found += contents_of(with_meanings(others, path, given, notes), path, notes)
         if not found and not parts:
             raise InputError(
-                f"{path}: this is no format that import knows. It reads UTDF, Swift JSON, Vissim .sig, controller XML, "
-                "event logs as CSV, and tables with a heading such as group, from, movement or time; intergreen init "
-                "writes an example"
+                f"{path}: this is not a format that import can read. It reads UTDF, Swift JSON, Vissim .sig, "
+                "controller XML, event logs as CSV, and tables with a heading such as group, from, movement or time; "
+                "intergreen init writes an example"
             )
         yield from found
 
@@ -230,7 +234,7 @@ def _joined(parts: list[Imported], files: Sequence[Path]) -> Imported:
     network = Network(junctions={n: j for n, part in named.items() for j in part.network.junctions.values()})
     notes = [f"signal {name}: {note}" for name, part in named.items() for note in part.notes]
     if names != list(named):
-        notes.append("files that share a controller's name are taken for different signals")
+        notes.append("files that share a controller's name are read as different signals")
     return Imported(network, tuple(plans), notes=tuple(notes))
 
 

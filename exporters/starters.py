@@ -18,7 +18,7 @@ from exporters.sheets.working import Cell
 _SCHEMA = "network.schema.json"
 _SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
     "groups": (
-        "# One row for each signal group. Times are seconds; an empty cell takes the usual value.",
+        "# One row for each signal group. Times are seconds; an empty cell takes the default.",
         [
             ["group", "mode", "min green", "yellow", "lanes", "saturation flow"],
             ["main", "car", 8, 3, 2, 1900],
@@ -38,7 +38,7 @@ _SHEETS: dict[str, tuple[str, list[list[Cell]]]] = {
         ],
     ),
     "counts": (
-        "# Vehicles in each quarter; the peak hour is found. For hourly flows, use the columns group and flow.",
+        "# Vehicles in each 15 minutes; the peak hour is found. For hourly flows, use the columns group and flow.",
         [
             ["time", "main", "left", "side", "walk"],
             *(

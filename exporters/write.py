@@ -56,11 +56,13 @@ def check_format(request: Request, to: str, coordinated: bool, has_priority: boo
         raise InputError(f"the format is {to!r}; choose one of {', '.join(get_args(Format))}")
     if has_priority and to not in WITH_ACTUATION:
         reason = (
-            "SUMO's NEMA controller has no priority" if to == "sumo-nema" else f"{to} holds no detectors for priority"
+            "SUMO's NEMA controller has no priority"
+            if to == "sumo-nema"
+            else f"{to} cannot hold detectors for priority"
         )
         raise InputError(f"{reason}; a design with priority goes to {', '.join(WITH_ACTUATION)}")
     if coordinated and to not in ("sumo-actuated", "sumo-nema") and not has_priority:
-        raise InputError(f"{to} is always coordinated as its plan is; leave that option out")
+        raise InputError(f"{to} takes its coordination from the plan; leave out --coordinated")
     if len(request.day.periods) > 1 and to not in _WITH_DAY_PLAN:
         raise InputError(f"{to} holds one plan; a day plan goes to {', '.join(_WITH_DAY_PLAN)}")
 
@@ -114,11 +116,13 @@ def _timed_all_day(day: DayPlan, to: Format, notes: list[str]) -> DayPlan:
     partly = [signal for signal in signals if any(signal not in period.plan.junctions for period in day.periods)]
     if len(partly) == len(signals):
         raise InputError(
-            f"each signal keeps today's program in some period, which {to} cannot hold; use the signals.add.xml that "
-            "retime wrote, or export one period's plan"
+            f"each signal keeps its existing program in some period, which {to} cannot hold; use the signals.add.xml "
+            "that retime wrote, or export one period's plan"
         )
     if partly:
-        notes.append(f"the file has no programs for signal {joined(partly)}, which in some period keeps today's")
+        notes.append(
+            f"the file has no programs for signal {joined(partly)}, which in some period keeps its existing program"
+        )
     return DayPlan(periods=tuple(with_signals(period, {*signals} - {*partly}) for period in day.periods))
 
 

@@ -117,8 +117,8 @@ def run_and_check(network: Network, plan: Plan, runner: Runner | None = None) ->
         if runner is None:
             if reason := next(_obstacles(network, plan), None):
                 return (
-                    f"unchecked: SUMO has not run the actuated programs, as {reason}; give --scenario, or run validate "
-                    "before you use them"
+                    f"not checked: SUMO has not run the actuated programs, as {reason}; give --scenario, or run "
+                    "validate before you use them"
                 )
             lone = {name: own.model_copy(update={"nema": {}}) for name, own in network.junctions.items()}
             network = rewired(with_flows(network.model_copy(update={"junctions": lone}), plan))
@@ -132,9 +132,9 @@ def run_and_check(network: Network, plan: Plan, runner: Runner | None = None) ->
         programs = [actuated_text(network, plan, scenario.new_program_id)]
         case = replace(Case.of(scenario).between(scenario.begin, min(scenario.begin + _SECONDS, scenario.end)), drain=0)
         for seed, demand in enumerate(_DEMANDS):
-            label, scaled = RunLabel("checking the lights"), replace(case, demand=demand)
+            label, scaled = RunLabel("checking the signals in SUMO"), replace(case, demand=demand)
             if faults := runner.measure_and_check(programs, seed, label, faults_in, None, case=scaled)[1]:
-                raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
+                raise UnsafePlanError(f"the actuated signals broke a safety rule in SUMO, at {min(map(str, faults))}")
     return None
 
 
@@ -144,9 +144,9 @@ def _obstacles(network: Network, plan: Plan) -> Iterator[str]:
         if name not in plan.junctions:
             yield f"the plan has no timing for signal {name}"
         elif has_lanes_of_a_net(junction):
-            yield f"signal {name} belongs to a net of your own"
+            yield f"signal {name} belongs to your own SUMO network"
         elif not wired_heads(name, junction):
-            yield f"signal {name} has no legs to build a net from"
+            yield f"signal {name} has no legs to build a SUMO network from"
     motorised = (
         m for own in network.signals.values() for m in own.movements.values() if own.mode_of(m) != "pedestrian"
     )

@@ -43,12 +43,15 @@ def audit(
     national, choices = read_standard(standard), Choices.of(prevents_backup, pedestrians)
     if isinstance(source, Network):
         if plan is None:
-            raise InputError("give the plan to check, too")
+            raise InputError("give the plan to check as well as the network")
         fitness = audit_plan(source, choices.in_plan(source, plan), national, junction, survey, worksheet)
         unrun = ["the actuated designs were not run in SUMO; intergreen actuate does that"] if plan.actuated else []
         return replace(fitness, notes=(*fitness.notes, *unrun))
     if plan is not None:
-        raise InputError("a scenario's own programs are checked, so give no plan; validate checks other programs")
+        raise InputError(
+            "a scenario is checked with its own signal programs, so leave out the plan; to check other programs, use "
+            "intergreen validate"
+        )
     if national is None:
         raise InputError("to check a scenario's programs, name a national standard: us, de, uk or a file")
     with writing_worksheet(worksheet, national) as add_worksheet:

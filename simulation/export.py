@@ -16,6 +16,7 @@ from designer.model.control.day import DayPlan
 from designer.model.errors import InputError
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.dialect import Dialect
 from exporters.common.request import request_of, signals_of
 from exporters.sumo.actuated.program import actuated_text
 from exporters.sumo.actuated.proposal import with_designs
@@ -99,7 +100,7 @@ def export(
                 text, remarks = programs_in(runner.scenario, network, first, program_id)
                 files = Files({path: text}, remarks)
         elif to != "sumo-actuated":
-            raise InputError(f"a scenario serves sumo-actuated and sumo-nema; {to} needs none")
+            raise InputError(f"--scenario is only for sumo-actuated and sumo-nema; leave it out for {to}")
         else:
             started, whole = time.monotonic(), in_whole_seconds(network, first)
             check_budget(budget)
@@ -109,13 +110,14 @@ def export(
                 whole = as_asked(network, whole, coordinated, asked, runner)
                 text, remarks, comparison, stop = _tuned(runner, network, whole, asked, allowance, seed, progress)
                 remarks += design_notes(network, with_designs(network, whole))
-                remarks += [f"tuning counts {asked.people}"] if asked else []
+                remarks += [f"tuning assumes {asked.people}"] if asked else []
             files = Files(
                 {output.place_for_unfinished(path) if stop.cause else path: text}, [*runner.notes(), *remarks]
             )
         output.add_all(files.contents)
     left_out = tuple(name for name in network.signals if name not in signals_of(request.day) and junction is None)
     notes = (*_note_on_left_out(network, left_out, has_old_timings=to == "utdf"), *files.notes)
+    notes = Dialect.of(first.standard or network.standard, network).notes(notes)
     return Export(tuple(files.contents), notes, comparison, bool(stop.cause), bool(stop.cluster_loss), left_out)
 
 
@@ -123,7 +125,7 @@ def _note_on_left_out(network: Network, signals: tuple[str, ...], *, has_old_tim
     """Name every one of them, however many there are, as each still needs a timing from somewhere."""
     names = ", ".join(f"{name} ({title})" if (title := network.junctions[name].name) else name for name in signals)
     these = f"signal {names} is" if len(signals) == 1 else f"signals {names} are"
-    kept = "; the file keeps the source's timing there, unchecked" if has_old_timings else ""
+    kept = "; the file keeps the original timing there, which was not checked" if has_old_timings else ""
     return [f"{these} left out, as the plan has no timing there{kept}"] if signals else []
 
 
@@ -165,9 +167,11 @@ def _tuned(
     faults = "; ".join(f"at signal {name}, {why}" for name, why in blamed_for(best.faults).items())
     if verdict is Verdict.INTERRUPTED:
         ended = f"stopped, as {stop.cluster_loss}" if stop.cluster_loss else "was interrupted"
-        notes.append(f"tuning {ended}; the best settings so far are used, but they are unproven")
+        notes.append(
+            f"tuning {ended}; the best settings so far are used, but they were not confirmed in independent runs"
+        )
     elif veto := faults or veto_of(comparison, roads):
-        notes.append(f"the best settings found are refused, so {kept} are used: {veto}")
+        notes.append(f"the best settings found were rejected, so {kept} are used: {veto}")
     elif verdict is Verdict.BETTER:
         notes += [
             f"signal {name}: passage_time {own.passage_time or PASSAGE_TIME:g}, max_green_factor "

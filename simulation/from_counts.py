@@ -107,7 +107,7 @@ def scenario_from_counts(
             today, disagreements = timings.imported, timings.disagreements
             files |= {folder / name: text for name, text in sources.logs.tables([timings]).items()}
         built = counted_net(mapped, today, counted, timed, volumes, notes)
-        progress(0.2, "making the demand")
+        progress(0.2, "generating the demand")
         demand = counted_demand(built.graph, built.links, volumes, growth, notes)
         net_name = _NET_USED if keeps_net and built.net != road_map else NET
         made = {net_name: built.net.read_bytes(), ROUTES: demand.text.encode()}
@@ -158,7 +158,7 @@ def _compared(scenario: Path, volumes: Volumes, growth: float, road_map: Path, n
         cause = str(error).removeprefix(f"{scenario}: ")
         raise InputError(f"{road_map}: the scenario cannot be run: {cause}") from None
     if run.teleports:
-        notes.append(f"under the old programs, {run.teleports:,} vehicles were stuck until SUMO moved them on")
+        notes.append(f"with the existing timing, {run.teleports:,} vehicles were stuck until SUMO teleported them")
     if run.never_entered:
-        notes.append(f"under the old programs, {run.never_entered:,} vehicles never got onto the road")
+        notes.append(f"with the existing timing, {run.never_entered:,} vehicles could not enter the network")
     return hours

@@ -51,7 +51,7 @@ def evaluate_logs(
 def _sorted(files: PathLike | Sequence[PathLike]) -> LogFiles:
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
     if missing := [path for path in paths if not path.exists()]:
-        raise InputError(f"{missing[0]}: cannot read the file, as there is none of this name")
+        raise InputError(f"{missing[0]}: cannot read the file, as it does not exist")
     return sort_files(paths)
 
 
@@ -59,7 +59,7 @@ def _check(given: LogFiles, earlier: LogFiles, changed: datetime.datetime | None
     scenarios = [path for path in given.others if path.suffix.lower() == ".sumocfg"]
     if strays := earlier.others or ([] if scenarios else given.others):
         raise InputError(
-            f"{strays[0]}: this is no event log in CSV or in a controller's form, and no table of detectors"
+            f"{strays[0]}: this is neither an event log (CSV or a controller's own format) nor a detector table"
         )
     if len(scenarios) > 1 or (scenarios and (earlier.logs or changed)):
         raise InputError("evaluate one scenario at a time; write its log with -o, and compare that like any other")
@@ -91,7 +91,7 @@ def _simulated(
         return Performance(measured, sides=("SUMO",), simulated_files=log)
     if by_groups := [signal for signal in run.by_groups if signal in street.measured]:
         notes.append(
-            f"signal {listed(by_groups)} has no NEMA program in the scenario, so each of its signal groups is laid "
-            "beside the phase of the same number; check that they are the same lights"
+            f"signal {listed(by_groups)} has no NEMA program in the scenario, so each of its signal groups is "
+            "compared with the phase of the same number; check that they control the same movements"
         )
     return replace(compared(street.on_days().measured, measured, STREET_AND_SUMO, notes), simulated_files=log)

@@ -64,7 +64,7 @@ def write_report(
         findings = plan_findings(network, result.plan, before)
         points = [*findings.points, *(f"On {name}, {cap}." for name, cap in result.caps.items())]
         own = (note for note in without_kind(result.notes, "unchecked") if note not in findings.notes)
-        notes = ["the search is a heuristic, so its plan is not proven best", *own, *findings.notes]
+        notes = ["the search is a heuristic, so its plan is not proven optimal", *own, *findings.notes]
         findings = replace(findings, points=points, notes=notes, cycle_scan=result.cycle_scan)
     if national := read_standard(standard):
         findings = replace(findings, practice=Practice.of(national, findings.network))

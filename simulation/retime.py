@@ -79,7 +79,9 @@ def retime(
     output: PathLike | None = None,
     progress: Progress = lambda share, step: None,
 ) -> Retiming:
-    """Retimes the signals of a SUMO configuration within `budget` seconds, which are 300 unless given.
+    """Retimes the signals of a SUMO configuration within `budget` seconds.
+
+    Without a budget, one period gets 60 to 1800 s, by the time of one SUMO run; given periods or route choice get 300.
 
     In place of a configuration, `scenario` may be a Synchro file or a map. `counts` then has count files and any other
     Synchro files, with `match`, `date`, `begin`, `end` and `left_hand` as in `scenario_from_counts`. Each period gets a
@@ -107,7 +109,7 @@ def retime(
     is in use, or would lose one of the scenario's own files.
     """
     if isinstance(periods, str) and periods not in ("", "auto"):
-        raise InputError(f"the periods are {periods!r}; give their first seconds, or 'auto'")
+        raise InputError(f"the periods are {periods!r}; give their start times in seconds, or 'auto'")
     request = Request(
         seconds=budget,
         runs=runs,
@@ -207,7 +209,9 @@ def _search_and_compare(study: Study, attempt: Attempt, budget: Budget, progress
         progress(budget.spent, "trying the controllers running free")
         best.trial = free_if_no_worse(study, best.trial)
     if best.trial:
-        progress(budget.spent, "comparing on fresh seeds" + (", each plan on its own routes" if attempt.routes else ""))
+        progress(
+            budget.spent, "comparing in independent runs" + (", each plan on its own routes" if attempt.routes else "")
+        )
         trial = best.trial = baseline.compare_and_revert_faulty_signals(best.trial, attempt.routes, best.label)
         if attempt.is_one_search and best.standings[0].network.corridors and trial.comparison and baseline.takes(trial):
             run = (attempt.stretch.case, trial.proposal.programs, trial.comparison.seeds[0], budget.deadline)

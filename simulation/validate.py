@@ -74,7 +74,7 @@ def validate(
     of those programs' protections must be kept, as in `retime`.
     """
     if seeds < 2:
-        raise InputError(f"a confidence interval needs at least 2 seeds, not {seeds}")
+        raise InputError(f"a confidence interval needs at least 2 simulation runs, but --seeds is {seeds}")
     if not 0 <= demand_change < 1:
         raise InputError(f"the demand change is {demand_change:g}; give a share from 0 to below 1, such as 0.15")
     national = read_standard(standard) or (network.standard if network else None)
@@ -87,7 +87,8 @@ def validate(
         if len(paths) == 1 and paths[0].suffix.lower() == ".sumocfg":
             if standard is not None:
                 raise InputError(
-                    "a standard holds programs to those of the same scenario; leave it out for two scenarios"
+                    "--standard compares programs with those of the same scenario; leave it out when you compare two "
+                    "scenarios"
                 )
             other = stack.enter_context(running(paths[0], workers, scheduler))
             new, programs_run = _side(other, exact_trips), other.scenario.programs
@@ -101,7 +102,10 @@ def validate(
         as_rings = [name for name in audited if programs_run[name].rings and name in own and own[name].rings]
         audit = Audit(new.runner.scenario, new.roads, audited, network, standard, flows, as_rings)
         if are_two:
-            audit.drop_implied("its own program is no measure of it; give its rules with a network file")
+            audit.drop_implied(
+                "its safety rules cannot be derived from the first scenario's program; give them in a network file "
+                "with --network"
+            )
         lit = {name: program.timetable.spans_with_lights for name, program in own.items() if program.timetable}
         progress(0, "finding corridors")
         corridors = _corridors(old, network, chosen[0])
@@ -116,7 +120,9 @@ def validate(
                 return _Run(measures, along, breaches_within(audit, read_with_calls(folder), lit) if is_audited else [])
 
             options = IN_DETAIL | WITH_ROUTES if scale == 1 else {}
-            label = RunLabel(f"{scale:.0%} of the demand", origin="new programs" if side is new else "old programs")
+            label = RunLabel(
+                f"{scale:.0%} of the demand", origin="proposed timing" if side is new else "existing timing"
+            )
             return side.runner.run(side.added, seed, label, options, read, case=replace(side.case, demand=scale))
 
         cases, pairs = list(itertools.product(scales, chosen)), dict[tuple[float, int], tuple[_Run, _Run]]()
@@ -151,7 +157,7 @@ def validate(
         )
     notes += tuple(map(unchecked_note, said_once(audit.unchecked_rules)))
     if are_two and (trips := main.change("trips")).before != trips.after:
-        notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips a run were judged",)
+        notes += (f"the scenarios differ in demand: {trips.before:g} and {trips.after:g} trips per run were measured",)
     practice = Practice.of(national, network)
     return Validation(
         main,

@@ -128,8 +128,8 @@ def _crossing(name: str, mode: Mode, volume: float | None, reds_and_greens: list
 
 def _notes(junction: Junction, factor: float, groups: list[LaneGroup], mean: Timing, timing: Timing) -> Iterator[str]:
     if round(factor, 2) < 1:
-        source = "" if junction.peak_hour_factor else ", which the lanes' profiles give"
-        yield f"volumes are the flows over a peak-hour factor of {factor:.2f}{source}"
+        source = "" if junction.peak_hour_factor else ", taken from the lanes' demand profiles"
+        yield f"flow rates are the hourly volumes divided by a peak-hour factor of {factor:.2f}{source}"
     usual = [
         group.lanes[0]
         for group in groups
@@ -138,18 +138,19 @@ def _notes(junction: Junction, factor: float, groups: list[LaneGroup], mean: Tim
     ]
     if usual:
         yield (
-            "where a lane gives neither a saturation flow nor its conditions, 1800 an hour is assumed; "
-            "conditions = {} has the HCM's worked out"
+            "a saturation flow of 1800 veh/h is assumed for each lane that gives neither its own nor its conditions; "
+            "conditions = {} calculates it by the HCM"
         )
     for group in groups:
         if group.is_in_runs:
             yield (
-                f"the turns of lane {group.lanes[0]} block each other, as they have little or no green together; the "
-                "HCM has no method for that, so each green passes one run of like vehicles"
+                f"the movements of lane {group.lanes[0]} block each other, as they have little or no green together; "
+                "the HCM has no method for that, so each green is assumed to serve vehicles until one that must wait "
+                "reaches the stop line"
             )
     if mean is not timing:
         greens = (f"{total(mean.spans(own.groups[0])):.0f} s for {n}" for n, own in sorted(junction.nema.items()))
-        cycle = f", in a mean cycle of {mean.cycle:.0f} s" if junction.runs_free else ""
-        yield f"the actuated phases are analysed at their mean greens{cycle}: {', '.join(greens)}"
+        cycle = f", in an average cycle of {mean.cycle:.0f} s" if junction.runs_free else ""
+        yield f"the actuated phases are analysed at their average green times{cycle}: {', '.join(greens)}"
     elif any(phase.recall for phase in junction.nema.values()):
-        yield "the timing does not fit the actuated controller, so each green is analysed at its whole length"
+        yield "the timing does not fit the actuated controller, so every phase is analysed at its full green time"

@@ -32,9 +32,12 @@ def _in_words(walk: IslandWalk, timing: Timing) -> str:
     if not any(waits):
         return "nobody waits"
     if waits[0]:
-        return f"people who start with the green wait {waits[0]:.0f} s, and none more than {max(waits):.0f} s"
+        return (
+            f"pedestrians who start at the beginning of green wait {waits[0]:.0f} s, and nobody waits more than "
+            f"{max(waits):.0f} s"
+        )
     in_one_go = next(second for second, wait in enumerate(waits) if wait)
     return (
-        f"people who start in the first {in_one_go} s of the {len(waits)} s of green go straight on, "
-        f"and later ones wait up to {max(waits):.0f} s"
+        f"pedestrians who start in the first {in_one_go} s of the {len(waits)} s of green cross without stopping, and "
+        f"later ones wait up to {max(waits):.0f} s"
     )

@@ -11,14 +11,14 @@ from designer.model.wording.notes import Note
 
 def todays_order_note(delays: str) -> Note:
     """Return the note on the best plan that changes no order. `delays` has its delay against the chosen plan's."""
-    return Note(f"with today's phases in today's order, the best plan found has {delays}", "todays-order")
+    return Note(f"with the existing phases in their existing order, the best plan found has {delays}", "todays-order")
 
 
 def sequence_notes(network: Network, plan: Plan, remedy: str) -> list[str]:
     """A line for each signal whose order the plan changes. `remedy` names the option that would hold it."""
     changes = {name: sequence_changes(network.junctions[name].nema, own) for name, own in plan.junctions.items()}
     notes = [("" if name == LONE_JUNCTION else f"signal {name}: ") + text for name, text in changes.items() if text]
-    return [*notes, f"{remedy} holds today's order of phases"] if notes else []
+    return [*notes, f"{remedy} keeps the existing phase order"] if notes else []
 
 
 def sequence_changes(phases: Mapping[int, NemaPhase], timing: Timing) -> str:

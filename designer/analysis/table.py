@@ -106,7 +106,8 @@ def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]
         for lane in lanes
     ]
     stuck = tuple(
-        f"No capacity in a lane of {lane.approach} ({', '.join(lane.turns)}): next to no traffic left it in the period."
+        f"No capacity in a lane of {lane.approach} ({', '.join(lane.turns)}): almost no traffic discharged from it "
+        "during the period."
         for lane in lanes
         if math.isinf(lane.saturation)
     )

@@ -260,7 +260,7 @@ def _cost_of_todays_order(estimate: Estimate, in_todays_order: Estimate | None) 
     if in_todays_order is None:
         return []
     theirs, ours = in_todays_order.delay, estimate.delay
-    return [todays_order_note(f"{theirs:.2f} vehicle-hours of delay an hour, against {ours:.2f} for this one")]
+    return [todays_order_note(f"{theirs:.2f} vehicle-hours of delay per hour, against {ours:.2f} for this plan")]
 
 
 def _free_signals_note(network: Network) -> list[str]:
@@ -268,18 +268,20 @@ def _free_signals_note(network: Network) -> list[str]:
     if not free or len(network.signals) == 1:
         return []
     subject = f"signal {free[0]} runs" if len(free) == 1 else f"signals {joined(free)} run"
-    return [f"{subject} free, outside the common cycle; --join ID coordinates such a signal"]
+    return [f"{subject} free, outside the common cycle; give --join ID to coordinate such a signal"]
 
 
 def _backing_up_notes(network: Network, recalled: Collection[str]) -> list[str]:
     trapped = [name for name, junction in network.signals.items() if todays_backup_traps(junction)]
     cures = (
         (list(recalled), "so the phases before the barriers get a minimum recall"),
-        (trapped, "which stays as it is today, unless a national standard is named"),
+        (trapped, "which is left as it is unless you give a national standard"),
     )
     return [
-        f"at signal{'s' * (len(names) > 1)} {listed(names)}, a ring can back up to its leading turn into a yellow "
-        f"trap, {cure}; if a controller prevents that, say so with --prevents-backup"
+        (
+            f"at signal{'s' * (len(names) > 1)} {listed(names)}, a ring can back up to its leading left-turn phase and "
+            f"cause a yellow trap, {cure}; if the controller has backup prevention, say so with --prevents-backup"
+        )
         for names, cure in cures
         if names
     ]
@@ -293,7 +295,10 @@ def _left_to_annealing(search: Search, restrictions: Restrictions, network: Netw
     ]
     if search != "surrogate" or restrictions.offsets_only or not left:
         return ()
-    return (f"the surrogate method moved greens and offsets, and annealing chose the {' and '.join(left)}",)
+    return (
+        "the surrogate method optimised the green times and offsets, and simulated annealing chose the "
+        f"{' and '.join(left)}",
+    )
 
 
 def _reporter(progress: Progress, worth: float) -> Callable[[float], None]:
@@ -334,15 +339,15 @@ def why_no_plan(space: SearchSpace, signal: str) -> str:
     if outcome.plan is None:
         return f"signal {signal}: {outcome.message}"
     if not orders:
-        reason = f"its rules allow no plan at a cycle of {cycle} s" if cycle else "no order was found"
+        reason = f"its rules allow no plan at a cycle of {cycle} s" if cycle else "no feasible phase order was found"
         return f"signal {signal}: {reason}"
-    limits = ["its rules", "today's order", *([f"a cycle of {cycle} s"] if cycle else [])]
+    limits = ["its rules", "the existing phase order", *([f"a cycle of {cycle} s"] if cycle else [])]
     limits += dict.fromkeys(f"a change of at most {o.max_change:g} s" for o in orders if o.max_change is not None)
     limits += map(str, space.linked.offsets_at(signal))
     is_alone = orders[0].today.greens.keys() == network.junctions[signal].groups.keys()
     faults = check_timing(network.junctions[signal], orders[0].today) if is_alone else []
-    today = f"; in today's plan, {faults[0].message}" if faults else ""
-    return f"signal {signal}: no plan keeps all of these: {'; '.join(limits)}{today}"
+    today = f"; in the existing plan, {faults[0].message}" if faults else ""
+    return f"signal {signal}: no plan satisfies all of these: {'; '.join(limits)}{today}"
 
 
 def prepare_compiled_code(search: Search = "annealing") -> None:

@@ -43,7 +43,9 @@ def evaluate(
     names = list(network.signals) if junction is None else [junction]
     for name in names:
         if not _is_timed(network, plan, name):
-            raise InputError(f"the plan does not give every group of signal {name!r} a green, so it has no score")
+            raise InputError(
+                f"the plan does not give every group of signal {name!r} a green, so it cannot be evaluated"
+            )
     network = with_flows(network, plan)
     scores, estimate = assessments(network, plan, names, formula)
     flows = {name: {lane: queue.flow for lane, queue in own.queues.items()} for name, own in network.junctions.items()}
@@ -77,7 +79,9 @@ def with_blocked_lanes(table: CapacityTable, estimate: Estimate, signal: str) ->
     """The HCM's table, which takes a signal on its own, naming also the lanes that have no capacity in the network."""
     found = (lane.no_capacity for lane in estimate.queues.get(signal, {}).values())
     blocked = [line for line in found if line and line not in table.no_capacity]
-    only_there = [f"{line} The traffic model finds that; the HCM's figures leave it out." for line in blocked]
+    only_there = [
+        f"{line} This comes from the network traffic model; the HCM figures do not include it." for line in blocked
+    ]
     return replace(table, no_capacity=(*table.no_capacity, *only_there))
 
 

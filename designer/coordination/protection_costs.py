@@ -33,12 +33,12 @@ class ProtectionCost:
     reds: float
 
     def __str__(self) -> str:
-        reds = f"the kept reds and longest waits cost {_roughly(self.reds)}"
+        reds = f"keeping the time to cross and the maximum waits costs {_roughly(self.reds)}"
         return f"protecting {', '.join(self.turns)} costs {_roughly(self.arrows)}; {reds}" if self.turns else reds
 
 
 def _roughly(seconds: float) -> str:
-    return f"about {seconds:.0f} s a vehicle" if seconds > _NOTICEABLE else "next to nothing"
+    return f"about {seconds:.0f} s per vehicle" if seconds > _NOTICEABLE else "almost nothing"
 
 
 def protection_costs(

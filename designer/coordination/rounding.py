@@ -34,4 +34,6 @@ def _rounded(name: str, junction: Junction, timing: Timing) -> Timing:
 
     if nearest := mended(junction.model_copy(update={"nema": {}}), timing):
         return nearest
-    raise InputError(f"signal {name}: its order has no safe plan in whole seconds; make one with design")
+    raise InputError(
+        f"signal {name}: its phase order has no safe timing in whole seconds; make one with intergreen design"
+    )

@@ -36,8 +36,8 @@ def second_greens_notes(model: TrafficModel, plan: Plan, signals: Collection[str
     if not gains:
         return []
     names, best = signal_names(network), sorted(gains, key=lambda name: -gains[name])
-    parts = [f"about {gains[name]:.0f} s a vehicle at {_in_a_sentence(names[name])}" for name in best[:_MOST_NAMED]]
-    more = [f"less at {len(best) - _MOST_NAMED} more"] if len(best) > _MOST_NAMED else []
+    parts = [f"about {gains[name]:.0f} s per vehicle at {_in_a_sentence(names[name])}" for name in best[:_MOST_NAMED]]
+    more = [f"less at {len(best) - _MOST_NAMED} other signals"] if len(best) > _MOST_NAMED else []
     return [f"by the traffic model, second greens would save {joined([*parts, *more])}; --max-greens 2 allows them"]
 
 

@@ -69,7 +69,10 @@ class Lights:
     def _off_the_ring(self, change: PhaseTransition) -> list[str]:
         groups, last = self.design.phases[change.origin].groups, self.states[change.target]
         if strays := change.ends.keys() - set(groups):
-            raise InputError(f"{change} gives group {min(strays)!r} a green of its own, which only the ring may do")
+            raise InputError(
+                f"{change} both starts and ends a green of group {min(strays)!r}, which only a transition to the next "
+                "phase in order may do"
+            )
         step = Transition(change.ends, change.starts, change.seconds)
         states = [*transition_states(self.junction, groups, [step]), *[last] * change.seconds][: change.seconds]
         columns = []

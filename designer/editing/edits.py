@@ -106,7 +106,11 @@ class Edits:
             if name not in self.locked
         }
         step = 2 if (half := next((name for name, share in shares.items() if share < 1), None)) else 1
-        notes = [f"signal {half} runs at half the cycle, so that must be even"] if cycle % step else []
+        notes = (
+            [f"signal {half} runs at half the cycle, so the cycle must be an even number of seconds"]
+            if cycle % step
+            else []
+        )
         cycle = max(cycle + (cycle % step) * (1 if is_longer else -1), step)
         if all(self.plan.junctions[name].cycle == cycle * share for name, share in shares.items()):
             return Edited(self.plan, cycle, notes=tuple(notes))
@@ -139,7 +143,7 @@ class Edits:
             return self._swap_in_ring(signal, rings, number)
         junction, stages = self.rules.network.junctions[signal], self._stages(signal)[ring]
         if not can_swap(stages):
-            raise InputError(f"phase {number} has no next phase to trade places with")
+            raise InputError(f"phase {number} has no next phase to swap with")
         swap = Swap(junction, timing, stages, phase)
         roughs = [swap.rough, *([leading] if (leading := swap.with_leading_arrows()) != swap.rough else [])]
         for rough in roughs:
@@ -155,7 +159,7 @@ class Edits:
 
     def _swap_in_ring(self, signal: str, rings: Rings, first: int) -> Edited:
         if (second := rings.next_before_barrier(first)) is None:
-            raise InputError(f"phase {first} has no next phase to trade places with")
+            raise InputError(f"phase {first} has no next phase to swap with")
         pair = phases_that_stay_last(self.rules.network.junctions[signal]).get(second)
         if pair and rings.next_before_barrier(second) is None:
             minor, major = pair.group, pair.gives_way_to
@@ -223,7 +227,7 @@ class Edits:
         tied = [name for name, timing in plan.junctions.items() if timing != found.get(name, self.plan.junctions[name])]
         notes = [f"a fixed offset has moved signal {name} too" for name in tied]
         notes += [
-            f"the actuated phases of signal {name} are worked out again from its new greens"
+            f"the actuated phases of signal {name} were recalculated from its new green times"
             for name, design in self.plan.actuated.items()
             if plan.actuated.get(name) != design
         ]
@@ -247,7 +251,7 @@ class Edits:
 
 
 def _out_of_order(signal: str) -> Violation:
-    return Violation(signal, "order", (), None, "greens would change their order, which only a swap does")
+    return Violation(signal, "order", (), None, "this would change the phase order; swap the phases to do that")
 
 
 def _steps(seconds: float) -> list[float]:

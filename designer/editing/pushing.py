@@ -38,7 +38,9 @@ class Greens:
         self._is_whole = timing.in_whole_seconds and not cluster.controllers
         order = order_of(cluster, timing, whole_seconds=self._is_whole)
         if order is None:
-            raise InputError(f"signal {cluster.signal}: its rules do not allow this number of greens; mend it first")
+            raise InputError(
+                f"signal {cluster.signal}: its rules do not allow this number of greens; repair its timing first"
+            )
         order.moments.setdefault(CLOCK, 0)
         self._events, self._clock = list(order.moments), len(order.moments) - 1
         self._times, self._rows = np.array(list(order.moments.values()), dtype=np.float64), order.rows()

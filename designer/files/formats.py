@@ -209,7 +209,10 @@ def read_day_plan(path: PathLike, network: Network, *, junction: str | None = No
 
 def _plan_data(path: Path) -> dict[str, Any]:
     if path.suffix == ".draft":
-        raise InputError(f"{path}: this is a draft of the editor, not a checked plan; edit its plan to restore it")
+        raise InputError(
+            f"{path}: this is an unchecked draft that the editor saved; open its plan with intergreen edit to restore "
+            "it"
+        )
     data = read_json(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: a plan is a JSON object with a cycle and greens")
@@ -319,7 +322,7 @@ def _without_repeats(pairs: list[tuple[str, Any]], path: Path) -> dict[str, Any]
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
-            raise InputError(f"{path}: the key {key!r} stands twice; keep one")
+            raise InputError(f"{path}: the key {key!r} appears twice; keep one")
         data[key] = value
     return data
 

@@ -22,7 +22,11 @@ def log_changes(written: list[Path], moves: dict[Path, Path], stale: list[Path],
             folder = top / place.relative_to(top).parts[0]
             by_folder.setdefault((folder, path in stale), []).append(f"files of {first}" if deeper else first)
     for (folder, is_stale), names in by_folder.items():
-        why = "Moved what the new result lacks to" if is_stale else "Kept the rest of the earlier result in"
+        why = (
+            "Moved earlier files that this run does not replace to"
+            if is_stale
+            else "Kept the rest of the earlier result in"
+        )
         _log.info("%s %s: %s.", why, folder, ", ".join(dict.fromkeys(names)))
     if strangers:
-        _log.info("Not from this run, and possibly out of date: %s.", ", ".join(map(str, strangers)))
+        _log.info("These files are not from this run, and may be out of date: %s.", ", ".join(map(str, strangers)))

@@ -150,7 +150,7 @@ def as_it_serves(found: Design, network: Network, formula: Formula = "van-den-br
     assert found.plan is not None
     signal = under_standard(network, found.plan.standard, only=found.junction).junctions[found.junction]
     figures = assess(signal, found.plan.junctions[found.junction], network.period, formula)
-    message = "no plan that serves the demand was found in the time" if figures.overloaded else ""
+    message = "no plan that serves the demand was found within the time limit" if figures.overloaded else ""
     return Design("overloaded" if figures.overloaded else "feasible", found.junction, found.plan, figures, 1, message)
 
 
@@ -188,13 +188,13 @@ def _result(
     ]
     day = periods.day({period: found.plan for period, found in designs.items() if found.plan})
     notes = [
-        f"with phases of its own, period {period} would have {loss:.1f} s less delay a road user"
+        f"with phases of its own, period {period} would have {loss:.1f} s less delay per road user"
         for period, loss in losses.items()
         if objective == "delay" and loss >= _WORTH_SAYING and designs[period].status != "overloaded"
     ]
     if len(designs) > 1 and not periods.starts:
         times = joined([clock_time(period.start) for period in day.periods])
-        notes.append(f"the periods have no starts, so the day plan switches at {times}")
+        notes.append(f"the periods have no start times, so the day plan switches at {times}")
     for period, found in designs.items():
         for note in found.notes:
             is_shared = all(note in other.notes for other in designs.values() if other.notes)

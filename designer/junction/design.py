@@ -38,14 +38,17 @@ from designer.standards.remarks import remarks_on
 
 Status = Literal["optimal", "feasible", "overloaded", "infeasible", "unknown"]
 
-UNSAFE_TO_KEEP = "the plan to keep breaks a rule"
+UNSAFE_TO_KEEP = "the plan to keep breaks a safety rule"
 KEPT_LEAVES = "what is kept leaves"
 
 _EXPLAINING = 10  # seconds beyond the time limit
 _GROWTH_SLACK = 2e-4  # so that the plan of most growth is itself among those tied
-_TIE_UNSETTLED = "the objective is proven, but time ran out in the choice among ties, so one may have less delay"
-_OTHER_PHASES = "the order is kept, but the phases or their transitions differ; --keep-phases holds those too"
-_ALTERNATIVES_UNSETTLED = "time ran out in the search for alternatives, so there may be others, and better ones"
+_TIE_UNSETTLED = (
+    "the plan is optimal for the objective, but time ran out while choosing among equally good plans, so one of them "
+    "may have less delay"
+)
+_OTHER_PHASES = "the order is kept, but the phases or their transitions differ; --keep-phases keeps those too"
+_ALTERNATIVES_UNSETTLED = "time ran out in the search for alternatives, so there may be more, and some may be better"
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ def design(
     if keep is not None and name not in keep.junctions:
         raise InputError(f"the plan to keep has no timing for signal {name!r}")
     if continuous and cycle_step is not None:
-        raise InputError("a continuous plan has no step for its cycle; choose one of the two")
+        raise InputError("--continuous and --cycle-step cannot be combined; leave one of them out")
     check_solver(solver)
     if write_model is not None:
         check_model_file(Path(write_model))
@@ -138,7 +141,7 @@ def design(
         held = _holding(problem, keep.junctions[name], keep_groups, holds_phases)
         if not keep_groups and (repair := _repair_to_keep(held, keep.junctions[name])):
             broken = check_timing(problem.junction, keep.junctions[name])[0].message
-            remarks.append(f"{UNSAFE_TO_KEEP} ({broken}), so the nearest safe plan was kept in its place")
+            remarks.append(f"{UNSAFE_TO_KEEP} ({broken}), so the nearest safe plan was kept instead")
             keep, held = keep.with_timings({name: repair}), _holding(problem, repair, (), holds_phases)
         problem = held
     else:
@@ -209,7 +212,7 @@ def design(
         *island_notes(problem.junction, result.plan.junctions[name]),
         *([_TIE_UNSETTLED] if best.is_proven and not is_tie_settled else []),
         *([] if is_complete else [_ALTERNATIVES_UNSETTLED]),
-        *sequence_notes(network, result.plan, "--keep with today's plan"),
+        *sequence_notes(network, result.plan, "--keep with the existing plan"),
         *remarks,
         *remarks_on(network, [name]),
     )
@@ -290,7 +293,7 @@ def most_growth(network: Network, time_limit: float) -> MostGrowth:
 
 def _why_not(problem: Problem) -> Clash:
     if problem.held or problem.extra_ties:
-        need = "keeps the rules" if problem.traffic == "none" else "serves the demand"
+        need = "meets the safety rules" if problem.traffic == "none" else "serves the demand"
         is_stated = problem.junction.phases and len(problem.held) == len(problem.extra_ties)
         return Clash((), f"{'the stated phases leave' if is_stated else KEPT_LEAVES} no plan that {need}")
     return explain(problem)

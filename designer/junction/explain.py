@@ -13,7 +13,7 @@ from designer.model.protections import KeptRed, ProtectedTurn
 from designer.model.rules import Rule
 from designer.model.wording.names import joined
 
-_LIMITS = {"max_green": "maximum green", "max_red": "maximum red", "max_saturation": "highest saturation"}
+_LIMITS = {"max_green": "maximum green", "max_red": "maximum red", "max_saturation": "maximum degree of saturation"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def explain(problem: Problem) -> Clash:
         groups = critical_groups(shorter)
         rules = "".join(f" ({text})" for text, _ in _needed_limits(restricted(shorter, groups)))
         needs = "needs" if len(groups) == 1 else "need"
-        message = f"{listed(groups)} {needs} a cycle of {round(longer.cycle, 2):g} s{rules}; the maximum is {high:g}"
+        message = f"{listed(groups)} {needs} a cycle of {round(longer.cycle, 2):g} s{rules}; the maximum is {high:g} s"
     else:
         groups = critical_groups(problem)
         limits = _needed_limits(restricted(problem, groups))
@@ -108,9 +108,9 @@ def _limits(junction: Junction) -> Iterator[tuple[str, _Loosen]]:
         yield f"{turn} has a protected green of {turn.min_green:g} s", partial(_without, "protected_turns", turn)
     for red in junction.kept_reds:
         if red.max_wait is not None:
-            yield f"people wait at most {red.max_wait:g} s to cross {red}", partial(_without_longest_wait, red)
+            yield f"pedestrians wait at most {red.max_wait:g} s to cross {red}", partial(_without_longest_wait, red)
     for red in junction.kept_reds:
-        yield f"{red} has a red of {red.min_red:g} s", partial(_without, "kept_reds", red)
+        yield f"{red} has {red.min_red:g} s of red as time to cross", partial(_without, "kept_reds", red)
     for name, group in junction.groups.items():
         for key, words in _LIMITS.items():
             if (value := getattr(group, key)) is not None:
@@ -162,13 +162,13 @@ def _without_longer_cycle(problem: Problem, groups: tuple[str, ...], limits: lis
     if not limits:
         if not _is_impossible(replace(core, traffic="none")):
             return f"{listed(groups)} {'has' if len(groups) == 1 else 'have'} more traffic than any cycle can serve"
-        return f"{listed(groups)} cannot keep their least greens and intergreens in any cycle"
-    clash = f"{listed(groups)} cannot keep these rules together: {'; '.join(text for text, _ in limits)}"
+        return f"{listed(groups)} cannot get their minimum greens and intergreens in any cycle"
+    clash = f"{listed(groups)} cannot meet all of these rules at once: {'; '.join(text for text, _ in limits)}"
     remedies = [remedy for text, loosen in limits if (remedy := _least_change(core, text, loosen))]
     low = problem.cycles[0]
     if shorter := any_timing(replace(core, cycles=(1, low))).timing:
         remedies.append((low - shorter.cycle, f"allow a cycle of {round(shorter.cycle, 2):g} s"))
-    return f"{clash}. The least change: {min(remedies)[1]}" if remedies else clash
+    return f"{clash}. The smallest change that helps: {min(remedies)[1]}" if remedies else clash
 
 
 def _least_change(problem: Problem, text: str, loosen: _Loosen) -> tuple[float, str] | None:

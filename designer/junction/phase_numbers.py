@@ -73,5 +73,5 @@ def numbered_phases(name: str, junction: Junction, period: float) -> dict[int, N
 def _why_no_rings(junction: Junction) -> str:
     clique: list[str] = max(nx.find_cliques(nx.Graph(junction.conflicts)), key=len, default=[])
     if len(clique) > 4:
-        return f"groups {', '.join(sorted(clique))} all conflict, and a ring has four phases"
-    return "its conflicts need more than four phases in turn" if clique else "it has no two groups that take turns"
+        return f"groups {', '.join(sorted(clique))} all conflict with each other, but a ring has only four phases"
+    return "its conflicts need more than four phases in a ring" if clique else "it has no two conflicting groups"

@@ -197,7 +197,9 @@ def problem_of(
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit:g} s; give a positive number of seconds")
     if network.trips:
-        raise InputError("this network gives trips, so its turning flows depend on all its signals; use coordinate")
+        raise InputError(
+            "this network gives trips, so its turning flows depend on all its signals; use intergreen coordinate"
+        )
     junction, sequences = _in_controller(with_options(without_written_greens(network.junctions[name]), max_greens))
     lanes = demands(junction, network.period)
     entangled = [d for d in lanes if d.foes or any(len(service.groups) > 1 for service in d.services)]
@@ -209,7 +211,8 @@ def problem_of(
     for key, group in junction.groups.items():
         if key in single and group.min_greens > 1:
             raise InputError(
-                f"group {key!r} shares a lane or takes part in giving way, so it has one green; remove min_greens"
+                f"group {key!r} shares a lane or is in a permitted pair, so it can have only one green per cycle; "
+                "remove min_greens"
             )
         most = 1 if key in single or sequences else group.max_greens
         is_steady = group.may_stay_green and group.max_green is None and key not in tied

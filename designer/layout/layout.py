@@ -53,7 +53,9 @@ _LEG_TOLERANCE = 0.005  # those trials are compared to two decimals
 _POINT_SHARE = 0.25  # of the time left, for each point of the curve
 _SLOW_POINT = 10  # seconds that a point takes at least, where many streams give way
 _SEARCH_CUT_SHORT = "time ran out in the search for lanes, so another layout may be better"
-_TIE_UNSETTLED = "time ran out in the choice among layouts of this growth, so one may have fewer lanes or changes"
+_TIE_UNSETTLED = (
+    "time ran out while choosing among layouts with this growth factor, so one of them may have fewer lanes or changes"
+)
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def layout(
         if value not in get_args(kind):
             raise InputError(f"{option} is {value!r}; choose one of {', '.join(get_args(kind))}")
     if not 0 < growth <= 100 or not time_limit > 0:
-        raise InputError("give a growth from 0 to 100, and a positive time limit")
+        raise InputError("give a growth factor from 0 to 100, and a positive time limit")
     check_allowances(max_greens, cycle_step)
     check_solver(solver)
     if write_model is not None:
@@ -452,12 +454,12 @@ def plan_heading(result: Layout, period: str) -> str:
     """What a period's plan may be called."""
     found, of_period = result.designs[period], f" in period {period}" if len(result.designs) > 1 else ""
     if found.status == "optimal":
-        return f"Least delay{of_period}"
+        return f"Minimum-delay plan{of_period}"
     if found.status == "overloaded":
         return f"Best plan found{of_period} (overloaded)"
     if found.gap and found.gap < 1:
-        return f"Best plan found{of_period} (at most {max(found.gap, 0.001):.1%} from the least delay)"
-    return f"Best plan found{of_period} (how far from the least delay is unknown)"
+        return f"Best plan found{of_period} (within {max(found.gap, 0.001):.1%} of the minimum delay)"
+    return f"Best plan found{of_period} (time ran out, so its distance from the minimum delay is unknown)"
 
 
 def _longer(first: Junction, second: Junction) -> Junction:

@@ -88,7 +88,7 @@ def _with_repainting(overload: Overload, network: Network, name: str, seconds: f
     except InputError as error:
         return replace(overload, obstacle=str(error))
     if result.best is None or result.today is None:
-        return replace(overload, obstacle="no layout was found in the time")
+        return replace(overload, obstacle="no layout was found within the time limit")
     # A layout shares a turn's traffic between its lanes anew, so only its gain carries over.
     repainted = overload.growth * result.best.growth / result.today.growth
     return replace(overload, repainted=repainted, are_arrows_proven=result.gap == 0)
@@ -102,15 +102,15 @@ def overload_sentences(network: Network, found: dict[str, Overload]) -> dict[str
         more = [f"{len(own.critical) - _MOST_NAMED} more"] if len(own.critical) > _MOST_NAMED else []
         lanes = "; ".join([*own.critical[:_MOST_NAMED], *more])
         if own.repainted is None:
-            cure = f"New arrows were not tried: {own.obstacle}."
+            cure = f"Other lane arrows were not tried: {own.obstacle}."
         elif own.gains_by_repainting:
-            cure = f"With new arrows on the same lanes, it would pass {own.repainted:.0%}."
+            cure = f"With other arrows on the same lanes, it would serve {own.repainted:.0%}."
         elif own.are_arrows_proven:
-            cure = "New arrows on the same lanes would not help, so it needs more lanes or less traffic."
+            cure = "Other arrows on the same lanes would not help, so it needs more lanes or less traffic."
         else:
             cure = "No arrows were found that help on the same lanes, so it may need more lanes or less traffic."
         sentences[signal] = (
-            f"{names[signal]} is overloaded under {plans}: at best it passes {own.growth:.0%} of its demand. "
-            f"Critical: {lanes}. {cure}"
+            f"{names[signal]} is overloaded under {plans}: at best it serves {own.growth:.0%} of its demand. Critical "
+            f"lanes: {lanes}. {cure}"
         )
     return sentences

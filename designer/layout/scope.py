@@ -29,7 +29,7 @@ def scope_of(builder: Builder, keep: Keep) -> Scope:
     """A leg without `room` keeps its numbers of lanes."""
     site, today = builder.site, first_lanes(builder.site)
     if keep != "nothing" and todays_lanes(site) is None:
-        raise InputError(f"to keep the {keep}, give each leg the lanes that it has today")
+        raise InputError(f"to keep the {keep}, give each leg its existing lanes")
     options, exits, room = {}, {}, {}
     for name, leg in site.legs.items():
         marking, is_entered = (

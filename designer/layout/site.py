@@ -180,7 +180,7 @@ class Site(Timetable):
                 if self.legs[to].exits == 0 and (to in leg.turns or by_bus):
                     raise ValueError(f"leg {name!r} has a turn to leg {to!r}, which has no exits")
             if leg.room is None and leg.turns and not leg.lanes:
-                raise ValueError(f"leg {name!r} needs its room, or the lanes that it has today")
+                raise ValueError(f"leg {name!r} needs either room (the most lanes that fit) or its existing lanes")
             if leg.lanes:
                 self._check_lanes(name, leg)
         for name, leg in self.legs.items():
@@ -216,7 +216,10 @@ class Site(Timetable):
                 f"leg {name!r} has no arrow for its turn to {order[min(set(range(len(order))) - set(places))]!r}"
             )
         if places != sorted(places):
-            raise ValueError(f"the arrows of leg {name!r} cross; from the kerb, its turns come as {', '.join(order)}")
+            raise ValueError(
+                f"the arrows of leg {name!r} cross; starting from the kerb, its turns must be in the order "
+                f"{', '.join(order)}"
+            )
 
     def turn_order(self, leg: str) -> list[str]:
         """The legs that a leg's turns lead to, from the kerb side on."""
@@ -316,7 +319,9 @@ class Site(Timetable):
                 assumed.append("every turn across oncoming traffic is protected")
             if walked and not any(stream.gives_way for stream in walked):
                 assumed.append("no turn runs with a crossing, so people often get a phase of their own")
-        cure = "a national standard sets such things, and gives_way = true gives crossings beside the parallel traffic"
+        cure = (
+            "a national standard sets these values, and gives_way = true lets crossings run with the parallel traffic"
+        )
         return f"the site does not say otherwise, so {', and '.join(assumed)}; {cure}" if assumed else ""
 
     def _data(self) -> dict[str, Any]:

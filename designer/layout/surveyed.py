@@ -94,7 +94,7 @@ def site_of(
     try:
         return Site.model_validate(data | {"period": period, "legs": legs, "gives_way": False})
     except ValidationError as error:
-        raise InputError(f"this junction's lanes cannot be laid out anew: {error.errors()[0]['msg']}") from error
+        raise InputError(f"this junction's lanes cannot be redesigned: {error.errors()[0]['msg']}") from error
 
 
 def _with_halves(label: str) -> tuple[str, ...]:
@@ -118,22 +118,22 @@ def _check_can_change(junction: Junction, shape: Shape) -> None:
     obstacles = {
         "it has no legs; give each queue its leg, and each movement the leg that it leads to": not shape.ways,
         f"it has {len(junction.legs)} legs, and layout takes three to five": not 3 <= len(junction.legs) <= 5,
-        "its controller drives several nodes": len({leg.at for leg in junction.legs.values()}) > 1,
-        "one of its turns has no light": None in placed,
-        "one of its groups has no place on its legs": bool(junction.groups.keys() - placed),
-        "it has rules between groups, which new groups could not keep": any(
+        "its controller runs several nodes": len({leg.at for leg in junction.legs.values()}) > 1,
+        "one of its turns is not signalised": None in placed,
+        "one of its groups serves no movement between its legs": bool(junction.groups.keys() - placed),
+        "it has rules between groups, which cannot be carried over to new groups": any(
             rule.kind != "progression" or not set(rule.groups) <= halves for rule in junction.rules
         ),
         "it has lanes for cyclists or trams, and its legs give them no cycleway or tram_exits": any(
             junction.mode_of(way.movement) not in ("car", "bus") and not _has_own_lane(shape, way) for way in shape.ways
         ),
-        "it has an island whose crossing is not one for people on foot in two parts": any(
+        "it has an island that is not part of a two-stage pedestrian crossing": any(
             junction.legs[leg].island and own != {"approach", "exit"} for leg, own in walked.items()
         ),
     }
     for obstacle, applies in obstacles.items():
         if applies:
-            raise InputError(f"this junction's lanes cannot be laid out anew: {obstacle}")
+            raise InputError(f"this junction's lanes cannot be redesigned: {obstacle}")
 
 
 def _count(

@@ -139,7 +139,7 @@ class Priority(_Sparse):
         """Return what these options ask for, with the usual occupancies for the rest. Raises InputError if bad."""
         if mode is None:
             if occupancy:
-                raise InputError("occupancies count only with priority; add --priority bus or tram")
+                raise InputError("--occupancy is used only with priority; add --priority bus or tram")
             return None
         if mode not in get_args(PriorityMode):
             raise InputError(f"the priority is {mode!r}; choose bus or tram")
@@ -180,7 +180,7 @@ class Actuation(_Sparse):
         if self.phases and self.max_green_factor is not None:
             raise ValueError("the phases are given, so set the overtime of each, and remove max_green_factor")
         if self.transitions and not self.phases:
-            raise ValueError("there are transitions but no phases; remove both to have them proposed afresh")
+            raise ValueError("there are transitions but no phases; remove both to get a new proposal")
         self._check_priority_detectors()
         if self.phases:
             self._check_phases()
@@ -196,7 +196,7 @@ class Actuation(_Sparse):
 
     def _check_phases(self) -> None:
         if self.rest is not None and self.rest not in self.phases:
-            raise ValueError(f"rest names {self.rest!r}, which is no phase{suggestion(self.rest, self.phases)}")
+            raise ValueError(f"rest names {self.rest!r}, which is not a phase{suggestion(self.rest, self.phases)}")
         if self.rest is None:
             raise ValueError(f"rest is missing; name the phase in which the controller rests, such as {self.ring[0]!r}")
         if self.phases[self.rest].on_demand:
@@ -207,8 +207,8 @@ class Actuation(_Sparse):
             before = self.preceding(name)
             if phase.continues and not set(phase.groups) < set(self.phases[before].groups):
                 raise ValueError(
-                    f"phase {name} continues phase {before}, which stands before it, so it may only lack some of that "
-                    "one's groups; phases run in the file's order"
+                    f"phase {name} continues phase {before}, which comes before it, so it must have some, but not "
+                    "all, of that phase's groups; phases run in the file's order"
                 )
 
     def _check_transitions(self) -> None:
@@ -218,13 +218,13 @@ class Actuation(_Sparse):
                 if name not in self.phases:
                     raise ValueError(f"{change} names the unknown phase {name!r}{suggestion(name, self.phases)}")
             if pairs.count(pair) > 1:
-                raise ValueError(f"{change} stands twice; keep one")
+                raise ValueError(f"{change} appears twice; keep one")
             if change.origin == change.target:
                 raise ValueError(f"{change} leads to no other phase; remove it")
             before, after = (set(self.phases[name].groups) for name in pair)
             for group in sorted(before | after | change.ends.keys() | change.starts.keys()):
                 if (group in before) - (group in change.ends) + (group in change.starts) != (group in after):
-                    raise ValueError(f"{change} does not take group {group!r} from the one phase to the other")
+                    raise ValueError(f"{change} does not switch group {group!r} as the two phases require")
         for name in self.phases:
             if (name, self.following(name)) not in pairs:
                 raise ValueError(f"the transition from phase {name} to the next, {self.following(name)}, is missing")

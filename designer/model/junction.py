@@ -107,7 +107,8 @@ class Junction(JunctionParts):
                     raise ValueError(f"group {a!r} has an intergreen to itself; remove it")
                 if a not in self.intergreens.get(b, {}):
                     raise ValueError(
-                        f"the intergreen from group {a!r} to {b!r} is one-sided; add the one from {b!r} to {a!r}"
+                        f"there is an intergreen from group {a!r} to {b!r} but none in the other direction; add the "
+                        f"one from {b!r} to {a!r}"
                     )
         for pair in self.permitted:
             if pair.group == pair.gives_way_to:
@@ -120,18 +121,20 @@ class Junction(JunctionParts):
         for name, group in self.groups.items():
             if group.mode == "car" and group.yellow < SHORTEST_YELLOW and name not in idle:
                 raise ValueError(
-                    f"group {name!r} has {group.yellow:g} s of yellow, in which no driver can stop; give it a yellow, "
-                    "or its mode if it is not for cars"
+                    f"group {name!r} has {group.yellow:g} s of yellow, which is too short for a driver to stop; give "
+                    "it a yellow, or its mode if it is not for cars"
                 )
 
     def _check_rules(self) -> None:
         ordered = [group for rule in self.rules if rule.kind == "order" for group in rule.groups]
         for group in ordered:
             if ordered.count(group) > 1:
-                raise ValueError(f"group {group!r} stands in two orders; join them into one")
+                raise ValueError(f"group {group!r} appears in two order rules; merge them into one")
         for group in sorted(self.ruled_groups):
             if self.groups[group].min_greens > 1:
-                raise ValueError(f"group {group!r} stands in a rule, so it has one green; remove min_greens")
+                raise ValueError(
+                    f"group {group!r} appears in a rule, so it can have only one green per cycle; remove min_greens"
+                )
         for rule in self.rules:
             if rule.kind == "together-or-apart" and rule.groups[1] not in self.intergreens.get(rule.groups[0], {}):
                 raise ValueError(f"{rule}, but they have no intergreens; add them")
@@ -176,8 +179,8 @@ class Junction(JunctionParts):
         for pair in self.permitted:
             if (pair.group, pair.gives_way_to) not in shown and pair.group not in always:
                 raise ValueError(
-                    f"group {pair.group!r} gives way to {pair.gives_way_to!r}, but none of its heads does; "
-                    f"add {pair.gives_way_to!r} to the gives_way_to of the heads that turn"
+                    f"group {pair.group!r} gives way to {pair.gives_way_to!r}, but none of its signal heads does; add "
+                    f"{pair.gives_way_to!r} to gives_way_to for the signal heads of the turn"
                 )
 
 

@@ -24,7 +24,7 @@ class ProtectedTurn(Frozen):
     @model_validator(mode="after")
     def _is_not_its_own_foe(self) -> Self:
         if self.group in self.clear_of:
-            raise ValueError(f"group {self.group!r} cannot be clear of itself")
+            raise ValueError(f"group {self.group!r} cannot be in its own clear_of")
         return self
 
     @property
@@ -34,7 +34,7 @@ class ProtectedTurn(Frozen):
     def shortfall(self, given: float) -> str:
         """What is wrong if its longest arrow lasts only so long."""
         has = f"a protected green of {given:g} s" if given > 0 else "no protected green"
-        return f"{self} has {has}, needs {self.min_green:g} s"
+        return f"{self} has {has}, but needs {self.min_green:g} s"
 
     def __str__(self) -> str:
         return f"{self.name or 'the turn'} (group {self.group})"
@@ -59,12 +59,12 @@ class KeptRed(Frozen):
 
     def overlong(self, wait: float) -> str:
         """What is wrong if people wait so long."""
-        return f"people wait {wait:g} s to cross {self}, at most {self.max_wait:g}"
+        return f"pedestrians wait {wait:g} s to cross {self}, but the maximum is {self.max_wait:g} s"
 
     def shortfall(self, given: float) -> str:
         """What is wrong if its longest red lasts only so long."""
         has = f"is red for {given:g} s" if given > 0 else "is never red"
-        return f"{self} {has}, needs {self.min_red:g} s"
+        return f"{self} {has}, but pedestrians need {self.min_red:g} s to cross"
 
     def __str__(self) -> str:
         groups = f"group {self.groups[0]}" if len(self.groups) == 1 else f"groups {', '.join(self.groups)}"

@@ -44,11 +44,11 @@ class Rule(Frozen):
         if self.kind not in ("together", "order") and len(self.groups) > 2:
             raise ValueError(f"a rule of kind {self.kind!r} takes two groups, not {len(self.groups)}")
         if self.kind == "order" and len(self.groups) < 3:
-            raise ValueError("an order needs three groups; two always take turns")
+            raise ValueError("an order needs three groups; two groups always alternate")
         if self.kind == "offset" and self.seconds is None:
             raise ValueError("an offset needs seconds")
         if self.kind == "progression" and (self.seconds is None or self.seconds < 0):
-            raise ValueError("a progression needs the seconds that people take from the first group to the second")
+            raise ValueError("a progression needs the seconds that pedestrians take from the first group to the second")
         if self.kind == "lead" and self.max is None and self.edges[0] == "end":
             raise ValueError("a lead from the end of a green needs max")
         if self.max is not None and self.max < (self.min or 0):
@@ -68,8 +68,10 @@ class Rule(Frozen):
         if self.kind == "together-or-apart":
             return f"groups {listed} start together or keep their intergreens"
         if self.kind == "progression":
-            wait = f"wait at most {self.max:g} s for" if self.max else "go straight on in"
-            return f"people who start with group {first} {wait} group {others[0]}, which they reach after {least:g} s"
+            wait = f"wait at most {self.max:g} s for" if self.max else "do not wait for"
+            return (
+                f"pedestrians who start with group {first} {wait} group {others[0]}, which they reach after {least:g} s"
+            )
         if self.kind == "together" and self.edges[0] == self.edges[1]:
             return f"groups {listed} {self.edges[0]} together"
         span = f"{least:g}" if least == most else f"at least {least:g}" if most is None else f"{least:g} to {most:g}"
@@ -90,5 +92,5 @@ class Offset(Frozen):
 
     def __str__(self) -> str:
         first, second = (f"group {g} of {j}" for j, g in zip(self.junctions, self.groups, strict=True))
-        span = "the link's drive" if self.seconds is None else f"{self.seconds:g} s"
+        span = "the link's travel time" if self.seconds is None else f"{self.seconds:g} s"
         return f"{second} starts {span} after {first}" + (f", within {self.tolerance:g} s" if self.tolerance else "")

@@ -127,7 +127,7 @@ class Permitted(Frozen):
         """What is wrong if the priority group stays green for so long after the other has ended."""
         fault = f"group {self.group} ends while group {self.gives_way_to}, which it gives way to, stays green"
         is_limited = self.yellow_trap and self.longest_trap is not None
-        return f"{fault} for {seconds:g} s, at most {self.longest_trap:g}" if is_limited else fault
+        return f"{fault} for {seconds:g} s, but the maximum is {self.longest_trap:g} s" if is_limited else fault
 
 
 class Compatible(Frozen):

@@ -33,7 +33,7 @@ class Step(Frozen):
 
 def _rising(steps: tuple[Step, ...], name: str) -> None:
     if any(a.up_to >= b.up_to or a.seconds > b.seconds for a, b in itertools.pairwise(steps)):
-        raise ValueError(f"the rows of {name} must rise")
+        raise ValueError(f"the rows of {name} must be in ascending order")
 
 
 class Braking(Frozen):

@@ -157,7 +157,7 @@ class Movement(Frozen):
     def _shares_fit(self) -> Self:
         total = sum(link.share for link in self.onward)
         if total > 1.001:
-            raise ValueError(f"the onward shares add up to {total:g}; the most is 1")
+            raise ValueError(f"the onward shares add up to {total:g}; the maximum is 1")
         if self.saturation_on_red and not self.turns_on_red:
             raise ValueError("saturation_on_red needs turns_on_red = true")
         return self

@@ -49,7 +49,13 @@ def with_phases_for(junction: Junction, timing: Timing) -> Junction:
             unfit.append(str(error))
         else:
             return numbered
-    raise MisfitError([*unfit, *search.reasons, "no two moments are free of greens, so it has no barriers"][0])
+    raise MisfitError(
+        [
+            *unfit,
+            *search.reasons,
+            "there are no two moments in the cycle without any green, so there is no place for the barriers",
+        ][0]
+    )
 
 
 def _require_fit(junction: Junction, timing: Timing) -> None:
@@ -66,7 +72,7 @@ def _require_fit(junction: Junction, timing: Timing) -> None:
                     f"but the next phase starts {gap:g} s after that group ends"
                 )
     if faults := check_timing(junction, full):
-        raise MisfitError(f"with whole phases, {faults[0].message}")
+        raise MisfitError(f"when its groups are combined into phases, {faults[0].message}")
 
 
 class _Search:

@@ -66,7 +66,7 @@ class MainStreetBand:
     after: TwoWayBand | None
 
     def __str__(self) -> str:
-        before = f", against {self.before} before" if self.before else ""
+        before = f", compared with {self.before} before" if self.before else ""
         where = f"{self.corridor}, from signal {self.signals[0]} to {self.signals[-1]}"
         return f"Through band on {where}{' and back' * self._is_two_way}: {self.after or 'none'}{before}."
 

@@ -15,7 +15,7 @@ from designer.safety.lights import Breach
 from designer.safety.recordings import check_islands, check_recording
 
 _RESTING = 300  # seconds, to stand for a phase that rests for as long as it likes
-_WATCHED = ("maximum red", "maximum green", "wait for a kept red", "wait on foot")  # see `deadlines`
+_WATCHED = ("maximum red", "maximum green", "wait to cross", "pedestrian wait")  # see `deadlines`
 
 
 def design_faults(network: Network, plan: Plan) -> Iterator[tuple[str, str]]:
@@ -45,11 +45,14 @@ def faults(lights: Lights) -> Iterator[str]:
     rounds = lights.rounds()
     for walk in walks(rounds):
         phases = ", ".join(origin for origin, _ in walk)
-        yield from (f"with phases {phases} at their minimum, {b.message}" for b in at_shortest(lights, walk))
-        yield from (f"with phases {phases} at their longest, {b.message}" for b in at_longest(lights, walk))
+        yield from (f"with phases {phases} at their minimum green, {b.message}" for b in at_shortest(lights, walk))
+        yield from (f"with phases {phases} at their maximum green, {b.message}" for b in at_longest(lights, walk))
     for deadline in deadlines(lights, rounds):
         if (seconds := longest_time(lights, deadline, rounds, lights.shortest)) > deadline.limit:
-            yield f"even at minimum greens, {deadline.what} can last {seconds:g} s, at most {deadline.limit:g}"
+            yield (
+                f"even at minimum greens, {deadline.what} can last {seconds:g} s, but the maximum is "
+                f"{deadline.limit:g} s"
+            )
     in_phases = {group for phase in lights.design.phases.values() for group in phase.groups}
     for group in (name for name in lights.junction.groups if name not in in_phases):
         if not all(_is_served(lights, own, group) for own in rounds):
@@ -111,10 +114,13 @@ def check_names(junction: Junction, signal: str, design: Actuation, cycle: float
             served |= {group for movement in junction.queues[detector.lane].movements for group in movement.groups}
         for group in detector.groups:
             if detector.kind == "button" and junction.groups[group].mode != "pedestrian":
-                raise InputError(f"{place}: the button {name} calls group {group}, which is no crossing")
+                raise InputError(
+                    f"{place}: the push button {name} calls group {group}, which is not a pedestrian crossing"
+                )
             if detector.kind != "button" and group not in served:
                 raise InputError(
-                    f"{place}: detector {name} calls group {group}, but lane {detector.lane} has no such light"
+                    f"{place}: detector {name} calls group {group}, but that group does not control lane "
+                    f"{detector.lane}"
                 )
     for name, phase in design.phases.items():
         if design.coordinated and phase.window and max(phase.window) > cycle:

@@ -18,7 +18,7 @@ class Deadline:
     One that `is_from_call` starts only once somebody calls.
     """
 
-    kind: Literal["red", "green", "kept red"]
+    kind: Literal["red", "green", "time to cross"]
     what: str
     heads: tuple[int, ...]
     limit: float
@@ -55,7 +55,7 @@ def deadlines(lights: Lights, rounds: Sequence[Round]) -> Iterator[Deadline]:
     for kept in junction.kept_reds:
         heads = tuple(k for k, head in enumerate(junction.heads) if head.group in kept.groups)
         limit = junction.cycle.max if kept.longest_gap is None else min(junction.cycle.max, kept.longest_gap)
-        yield Deadline("kept red", f"the wait to cross {kept}", heads, limit, kept.min_red)
+        yield Deadline("time to cross", f"the wait to cross {kept}", heads, limit, kept.min_red)
 
 
 def watches(lights: Lights, rounds: Sequence[Round]) -> list[Watch]:
@@ -118,7 +118,7 @@ def _is_served_ahead(lights: Lights, deadline: Deadline, phase: str) -> bool:
 def _stops(lights: Lights, deadline: Deadline, own: Round, seconds: Seconds) -> list[bool]:
     """Return, for each spell of a round that repeats, whether the timer stands at 0 in it."""
     spells = list(lights.spells(own, seconds))
-    if deadline.kind != "kept red":
+    if deadline.kind != "time to cross":
         return [(state[deadline.heads[0]] in "Gg") == (deadline.kind == "red") for state, _, _ in spells]
     closed = [(all(state[k] not in "GgyO" for k in deadline.heads), length) for state, length, _ in spells]
     stops: list[bool] = []

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.names import joined, listed
 
 
 def doubts(network: Network) -> list[str]:
     """Each rule that had to be corrected, and each that is allowed but is more often a slip."""
     return [
-        _at(name, doubt)
+        Dialect.of(network.standard, network).say(_at(name, doubt))
         for name, junction in network.signals.items()
         for doubt in (*junction.corrections, *_groups_without_foes(junction), *_short_intergreens(junction))
     ]
@@ -26,11 +27,16 @@ def has_no_traffic(network: Network) -> bool:
 def without_traffic(network: Network) -> list[str]:
     """A note on the signals whose movements all have a flow of 0, for which no timing is better than another."""
     if has_no_traffic(network):
-        return ["every volume is 0, so no plan can be scored or improved; import the network again with counts"]
+        return ["every volume is 0, so no plan can be evaluated or improved; import the network again with counts"]
     empty = [name for name, j in network.signals.items() if j.queues and not any(q.flow for q in j.queues.values())]
     if not empty or network.trips:
         return []
-    return [f"every volume is 0 at signal {listed(empty)}, so a new plan rests on nothing there; add counts, or --lock"]
+    return [
+        (
+            f"every volume is 0 at signal {listed(empty)}, so its timing is not based on any traffic; add counts, or "
+            "keep its timing with --lock"
+        )
+    ]
 
 
 def compatible_pairs(network: Network) -> list[str]:
@@ -40,7 +46,7 @@ def compatible_pairs(network: Network) -> list[str]:
         for pair in junction.compatible:
             a, b = pair.groups
             if not junction.are_apart(a, b):
-                who = f"the streams of group {a}" if a == b else f"groups {a} and {b}"
+                who = f"the movements of group {a}" if a == b else f"groups {a} and {b}"
                 found.append(_at(name, f"{who} are declared compatible: {pair.reason or 'no reason is given'}"))
     return found
 
@@ -61,15 +67,15 @@ def _groups_without_foes(junction: Junction) -> Iterator[str]:
             who = f"group {lone[0]} has" if len(lone) == 1 else f"groups {joined(lone)} have"
             yield (
                 f"{who} no intergreens, and the file has no geometry to show whether any are missing, so a plan may "
-                "give crossing streams green together"
+                "give conflicting movements green together"
             )
 
 
 def _short_intergreens(junction: Junction) -> Iterator[str]:
     pairs = (pair for a, b in junction.conflicts for pair in ((a, b), (b, a)))
     if short := [(a, b) for a, b in pairs if junction.intergreen(a, b) < junction.groups[a].yellow - 1e-9]:
-        (a, b), more = short[0], (f", as with {len(short) - 1} more" if len(short) > 1 else "")
+        (a, b), more = short[0], (f", as are {len(short) - 1} more" if len(short) > 1 else "")
         yield (
-            f"the intergreen from {a} to {b} is shorter than the yellow{more}, so a foe may get green during "
-            "it; an intergreen includes the yellow, and is not the all-red alone"
+            f"the intergreen from {a} to {b} is shorter than the yellow{more}, so conflicting traffic may get green "
+            "during the yellow; an intergreen is the yellow plus the all-red, not the all-red alone"
         )

@@ -31,12 +31,12 @@ class Breach(NamedTuple):
     @classmethod
     def below(cls, rule: str, groups: tuple[str, ...], second: float, text: str, found: float, least: float) -> Self:
         """For a time that has a minimum. `text` says what was found."""
-        return cls(rule, groups, second, least - found, f"{text}, needs {least:g}", (found, least))
+        return cls(rule, groups, second, least - found, f"{text}, but needs {least:g} s", (found, least))
 
     @classmethod
     def above(cls, rule: str, groups: tuple[str, ...], second: float, text: str, found: float, most: float) -> Self:
         """The same for one that has a maximum."""
-        return cls(rule, groups, second, found - most, f"{text}, at most {most:g}", (found, most))
+        return cls(rule, groups, second, found - most, f"{text}, but the maximum is {most:g} s", (found, most))
 
 
 def rights_of(head: Head, letters: str) -> str:

@@ -53,6 +53,6 @@ def short_reds(junction: Junction, timing: Timing, signal: str = LONE_JUNCTION) 
         for start, red in plain_reds(junction, timing, name):
             if red < group.plain_red - TOLERANCE:
                 before = " before its red-amber" if group.red_amber else ""
-                message = f"group {name} has {max(red, 0):g} s of red{before}, needs {group.plain_red:g}"
+                message = f"group {name} has {max(red, 0):g} s of red{before}, but needs {group.plain_red:g} s"
                 found.append(Violation(signal, "short red", (name,), start, message, max(red, 0), group.plain_red))
     return found

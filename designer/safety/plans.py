@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from designer.model.errors import InputError, UnsafePlanError, suggestion
@@ -12,6 +12,7 @@ from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan, Timing
 from designer.model.rules import TIME_TO_GO_ON, Offset, Rule
 from designer.model.signals import Permitted, SignalGroup
+from designer.model.wording.dialect import Dialect
 from designer.safety.actuated import design_faults
 from designer.safety.lights import Breach
 from designer.safety.spells import TOLERANCE, ahead, longest_arrow, longest_red, longest_wait
@@ -37,9 +38,13 @@ class Violation:
         """Return a breach in recorded lights as a violation at a junction."""
         return cls(junction, breach.rule, breach.groups, breach.second, breach.message, *breach.values)
 
+    def said_at(self, junction: Junction, units: str | None = None) -> Self:
+        """Return it in the dialect of its signal, and of a standard with these units."""
+        return replace(self, message=Dialect.at([junction], units).say(self.message))
+
     def __str__(self) -> str:
-        junction = "" if self.junction == LONE_JUNCTION else f"junction {self.junction}, "
-        second = "" if self.second is None else f"second {self.second:g}, "
+        junction = "" if self.junction == LONE_JUNCTION else f"signal {self.junction}, "
+        second = "" if self.second is None else f"at second {self.second:g}, "
         return f"{junction}{second}{self.rule}: {self.message}"
 
 
@@ -61,7 +66,7 @@ def check(network: Network, plan: Plan, *, junction: str | None = None) -> list[
 def check_offsets(network: Network, plan: Plan) -> list[Violation]:
     """The fixed offsets between signals that the plan does not keep."""
     return [
-        Violation(offset.junctions[1], "rule", offset.groups, None, f"not kept: {offset}")
+        Violation(offset.junctions[1], "rule", offset.groups, None, f"this rule is not met: {offset}")
         for offset in network.offsets
         if plan.junctions.keys() >= set(offset.junctions)
         and not _keeps_offset(offset, network.seconds_of(offset), plan)
@@ -77,7 +82,8 @@ def require_safe(network: Network, plan: Plan) -> None:
     """Raises unless every timing and every actuated design in the plan is safe. All writers call this first."""
     violations = [v for v in check(network, plan) if v.junction in plan.junctions] or check_designs(network, plan)
     if violations:
-        raise UnsafePlanError("the plan is not safe:\n" + "\n".join(map(str, violations)))
+        lines = Dialect.of(network.standard, network).notes(map(str, violations))
+        raise UnsafePlanError("the plan is not safe:\n" + "\n".join(lines))
 
 
 def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) -> list[Violation]:
@@ -85,13 +91,13 @@ def check_timing(junction: Junction, timing: Timing, name: str = LONE_JUNCTION) 
     for group in timing.greens:
         if group not in junction.groups:
             raise InputError(f"the plan times the unknown group {group!r}{suggestion(group, junction.groups)}")
-    return [Violation(name, *finding) for finding in dict.fromkeys(_findings(junction, timing))]
+    return [Violation(name, *finding).said_at(junction) for finding in dict.fromkeys(_findings(junction, timing))]
 
 
 def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
     least, most = junction.cycle.min, junction.cycle.max
     if _less(timing.cycle, least) or _less(most, timing.cycle):
-        message = f"the cycle is {timing.cycle:g} s; allowed are {least:g} to {most:g} s"
+        message = f"the cycle is {timing.cycle:g} s; the allowed range is {least:g} to {most:g} s"
         yield "cycle", (), None, message, timing.cycle, min(max(timing.cycle, least), most)
     for name, group in junction.groups.items():
         yield from _group_findings(name, group, timing)
@@ -107,16 +113,19 @@ def _findings(junction: Junction, timing: Timing) -> Iterator[_Finding]:
             yield "protected turn", turn.groups, None, turn.shortfall(arrow), arrow, turn.min_green
     for red in junction.kept_reds:
         if _less(longest := longest_red(junction, timing, red), red.min_red):
-            yield "kept red", red.groups, None, red.shortfall(longest), longest, red.min_red
+            yield "time to cross", red.groups, None, red.shortfall(longest), longest, red.min_red
         elif red.max_wait is not None and _less(red.max_wait, wait := longest_wait(junction, timing, red) or 0):
-            yield "wait on foot", red.groups, None, red.overlong(wait), wait, red.max_wait
+            yield "pedestrian wait", red.groups, None, red.overlong(wait), wait, red.max_wait
     for name, group in junction.groups.items():
         if group.max_saturation is None:
             continue
         green = min(sum(length + group.gain for _, length in timing.spans(name)), timing.cycle)
         needed = junction.load(name) * timing.cycle
         if green > 0 and _less(green, needed / group.max_saturation):
-            message = f"group {name} is saturated to {needed / green:.3f}, at most {group.max_saturation:g}"
+            message = (
+                f"group {name} has a degree of saturation of {needed / green:.3f}, but the maximum is "
+                f"{group.max_saturation:g}"
+            )
             yield "saturation", (name,), None, message, needed / green, group.max_saturation
 
 
@@ -138,10 +147,10 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
         red, end = next_start - start - green - group.yellow, ahead(0, start + green, cycle)
         has, least_red = f"group {name} has", group.least_red
         if _less(green, group.min_green):
-            message = f"{has} {green:g} s of green, needs {group.min_green:g}"
+            message = f"{has} {green:g} s of green, but needs {group.min_green:g} s"
             yield "minimum green", who, start, message, green, group.min_green
         if group.max_green is not None and _less(group.max_green, green):
-            message = f"{has} {green:g} s of green, at most {group.max_green:g}"
+            message = f"{has} {green:g} s of green, but the maximum is {group.max_green:g} s"
             yield "maximum green", who, start, message, green, group.max_green
         if _less(red, 0):
             yield (
@@ -153,9 +162,16 @@ def _group_findings(name: str, group: SignalGroup, timing: Timing) -> Iterator[_
                 group.yellow,
             )
         elif _less(red, least_red):
-            yield "minimum red", who, end, f"{has} {red:g} s of red, needs {least_red:g}", red, least_red
+            yield "minimum red", who, end, f"{has} {red:g} s of red, but needs {least_red:g} s", red, least_red
         if group.max_red is not None and _less(group.max_red, red):
-            yield "maximum red", who, end, f"{has} {red:g} s of red, at most {group.max_red:g}", red, group.max_red
+            yield (
+                "maximum red",
+                who,
+                end,
+                f"{has} {red:g} s of red, but the maximum is {group.max_red:g} s",
+                red,
+                group.max_red,
+            )
 
 
 def _conflict_findings(
@@ -169,9 +185,14 @@ def _conflict_findings(
             if may_start_together and later < TOLERANCE:
                 continue
             if later < TOLERANCE or green >= timing.cycle or (_less(gap, 0) and _less(gap, needed)):
-                yield "conflict", who, foe_start, f"group {starting} starts while its foe {ending} is green"
+                yield (
+                    "conflict",
+                    who,
+                    foe_start,
+                    f"group {starting} starts while the conflicting group {ending} is green",
+                )
             elif _less(gap, needed):
-                message = f"group {starting} starts {gap:g} s after group {ending} ends, needs {needed:g}"
+                message = f"group {starting} starts {gap:g} s after group {ending} ends, but needs {needed:g} s"
                 yield "intergreen", who, foe_start, message, gap, needed
 
 
@@ -185,7 +206,7 @@ def _permitted_findings(pair: Permitted, junction: Junction, timing: Timing) -> 
             ends, starts = green < cycle, major_green < cycle
             gap, into = ahead(end, major_start, cycle), ahead(major_start, end, cycle)
             if ends and starts and _less(gap, needed):
-                message = f"group {major} starts {gap:g} s after group {minor} ends, needs {needed:g}"
+                message = f"group {major} starts {gap:g} s after group {minor} ends, but needs {needed:g} s"
                 yield "intergreen", who, major_start, message, gap, needed
             elif ends and allowed_trap < math.inf and (not starts or into > TOLERANCE):
                 trap = round(major_green - into, 6) if starts else cycle
@@ -204,10 +225,10 @@ def _start_findings(pair: Permitted, junction: Junction, start: float, gap: floa
     """`gap` runs from the end of the priority group's green to a `start` of the one that gives way."""
     minor, major = pair.group, pair.gives_way_to
     if _less(gap, needed := junction.intergreen(major, minor)):
-        message = f"group {minor} starts {gap:g} s after group {major} ends, needs {needed:g}"
+        message = f"group {minor} starts {gap:g} s after group {major} ends, but needs {needed:g} s"
         yield "intergreen", (major, minor), start, message, gap, needed
     elif pair.overlap and _less(cycle - gap, pair.overlap):
-        message = f"group {minor} starts only {cycle - gap:g} s before group {major} ends, needs {pair.overlap:g}"
+        message = f"group {minor} starts only {cycle - gap:g} s before group {major} ends, but needs {pair.overlap:g} s"
         yield "overlap", (minor, major), start, message, cycle - gap, pair.overlap
 
 
@@ -217,27 +238,32 @@ def _rule_findings(rule: Rule, junction: Junction, timing: Timing) -> Iterator[_
             yield from _conflict_findings(a, b, junction.intergreen(a, b), timing, may_start_together=True)
         return
     if any(len(timing.spans(group)) != 1 or timing.stays_green(group) for group in rule.groups):
-        yield "rule", rule.groups, None, f"each needs exactly one green, so that {rule}"
+        yield (
+            "rule",
+            rule.groups,
+            None,
+            f"each of these groups needs exactly one green per cycle, for the rule that {rule}",
+        )
         return
     (start, green), *others = (timing.spans(group)[0] for group in rule.groups)
     if rule.kind == "order":
         delays = [0, *(ahead(start, other, timing.cycle) for other, _ in others)]
         if any(not _less(a, b) for a, b in itertools.pairwise(delays)):
-            yield "rule", rule.groups, start, f"not kept: {rule}"
+            yield "rule", rule.groups, start, f"this rule is not met: {rule}"
         return
     if rule.kind == "progression":
         (other, other_green), arrival = others[0], start + (rule.seconds or 0)
         last_arrival = other + other_green - TIME_TO_GO_ON
         wait = ahead(arrival, last_arrival, timing.cycle) - (other_green - TIME_TO_GO_ON)
         if _less(rule.max or 0, wait):
-            message = f"not kept: {rule}; they wait {wait:g} s"
+            message = f"this rule is not met: {rule}; they wait {wait:g} s"
             yield "rule", rule.groups, ahead(0, arrival, timing.cycle), message, wait, rule.max or 0
         return
     moment, (least, most) = start + green * (rule.edges[0] == "end"), rule.window
     for other, other_green in others:
         edge = ahead(0, other + other_green * (rule.edges[1] == "end"), timing.cycle)
         if _less(green if most is None else most, least + ahead(moment + least, edge, timing.cycle)):
-            yield "rule", rule.groups, edge, f"not kept: {rule}"
+            yield "rule", rule.groups, edge, f"this rule is not met: {rule}"
 
 
 def _keeps_offset(offset: Offset, seconds: float, plan: Plan) -> bool:

@@ -23,7 +23,7 @@ def protection_breaches(
         if junction.min_arrow and head.group is not None and head.gives_way_to:
             yield from _arrows(junction, head, head.group, Light(recording, column), lights)
         if junction.min_arrow and head.group is not None and head.always_gives_way and "G" in column:
-            message = f"a link of group {head.group} has priority, but must always give way"
+            message = f"a movement of group {head.group} shows a protected green, but must always give way"
             yield Breach("priority", (head.group,), recording[column.index("G")][0], 1, message)
     for red in junction.kept_reds:
         if columns := [column for head, column in rights if head.group in red.groups]:
@@ -42,15 +42,20 @@ def _longest(light: Light, letter: str, recording: Recording) -> float:
 
 def _kept_red(red: KeptRed, light: Light, recording: Recording, longest_cycle: float) -> Iterator[Breach]:
     longest = _longest(light, "r", recording)
-    breach = Breach.below("kept red", red.groups, recording[0][0], "", longest, red.min_red)
+    breach = Breach.below("time to cross", red.groups, recording[0][0], "", longest, red.min_red)
     yield breach._replace(message=red.shortfall(longest))
     enough = [(a, b) for letter, a, b in light.spells if letter == "r" and b - a > red.min_red - TOLERANCE]
     for (_, end), (start, _) in itertools.pairwise(enough):
-        message = f"{red} goes {start - end:g} s without a red of {red.min_red:g} s, at most {longest_cycle:g}"
-        yield Breach("wait for a kept red", red.groups, end, start - end - longest_cycle, message)
+        message = (
+            f"{red} goes {start - end:g} s without the {red.min_red:g} s of red that pedestrians need to cross, but "
+            f"the maximum is {longest_cycle:g} s"
+        )
+        yield Breach("wait to cross", red.groups, end, start - end - longest_cycle, message)
         if red.max_wait is not None:
             wait = start - end + red.clearance
-            yield Breach("wait on foot", red.groups, end, wait - red.max_wait, red.overlong(wait), (wait, red.max_wait))
+            yield Breach(
+                "pedestrian wait", red.groups, end, wait - red.max_wait, red.overlong(wait), (wait, red.max_wait)
+            )
 
 
 def _arrows(
@@ -60,10 +65,10 @@ def _arrows(
     drop_before = turn.drop_before if turn else None
     for (letter, start, end), (following, _, _) in itertools.pairwise(own.spells):
         if letter == "G":
-            text = f"group {group} has priority for only {end - start:g} s"
+            text = f"group {group} has a protected green of only {end - start:g} s"
             yield Breach.below("short arrow", (group,), start, text, end - start, least)
         if letter == "G" and following == "g" and drop_before is None:
-            message = f"group {group} goes from priority to giving way without a yellow"
+            message = f"group {group} changes from a protected to a permissive green without a yellow"
             yield Breach("arrow without yellow", (group,), end, 1, message)
     for foe in head.gives_way_to:
         before, after = junction.arrow_clearances(group, foe, turn)
@@ -72,6 +77,6 @@ def _arrows(
                 for moment in starting.starts:
                     gap = moment - ending.last_green(moment)[1]
                     if gap > -TOLERANCE:  # an overlap is a breach of priority
-                        what = "gains priority" if b == group else "starts"
+                        what = "gets its protected green" if b == group else "starts"
                         text = f"group {b} {what} {gap:g} s after group {a} ends"
                         yield Breach.below("arrow not cleared", (a, b), moment, text, gap, needed)

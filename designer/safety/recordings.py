@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from designer.model.junction import Junction
 from designer.model.rules import TIME_TO_GO_ON, Rule
 from designer.model.signals import Head, Permitted, SignalGroup
+from designer.model.wording.dialect import Dialect
 from designer.safety.lights import TOLERANCE, UNCALLED, Breach, Light, Recording, rights_of
 from designer.safety.recorded_protections import protection_breaches
 
@@ -35,7 +36,7 @@ def check_recording(junction: Junction, recording: Recording) -> list[Breach]:
         known = worst.get(breach[:2])
         if breach.by > TOLERANCE and (known is None or breach.by > known.by):
             worst[breach[:2]] = breach
-    return list(worst.values())
+    return [own._replace(message=Dialect.at([junction]).say(own.message)) for own in worst.values()]
 
 
 def check_islands(junction: Junction, recording: Recording) -> Iterator[Breach]:
@@ -50,7 +51,7 @@ def check_islands(junction: Junction, recording: Recording) -> Iterator[Breach]:
         for arrival in (start + (rule.seconds or 0) for start in first.starts):
             missing = min(arrival + TIME_TO_GO_ON - second.last_green(arrival)[1], (rule.seconds or 0) + TIME_TO_GO_ON)
             if missing > TOLERANCE and arrival < recording[-1][0]:
-                yield Breach("rule", rule.groups, arrival, missing, f"not kept: {rule}")
+                yield Breach("rule", rule.groups, arrival, missing, f"this rule is not met: {rule}")
 
 
 def _with_overlaps(junction: Junction) -> Junction:
@@ -136,7 +137,9 @@ def _apart(who: tuple[str, str], needed: float, ending: Light, starting: Light, 
             continue
         gap = moment - end
         if is_together or gap < min(needed, 0) - TOLERANCE:
-            yield Breach("conflict", who, max(moment, 0), 1, f"group {b} starts while its foe {a} is green")
+            yield Breach(
+                "conflict", who, max(moment, 0), 1, f"group {b} starts while the conflicting group {a} is green"
+            )
         else:
             text = f"group {b} starts {gap:g} s after group {a} ends"
             yield Breach.below("intergreen", who, moment, text, gap, needed)
@@ -178,7 +181,7 @@ def _window(rule: Rule, first: Light, second: Light) -> Iterator[Breach]:
     # The first and the last edge may have their partners outside the recording.
     for edge in (second.ends if rule.edges[1] == "end" else second.starts)[1:-1]:
         miss = min((max(low - edge, edge - high) for low, high in spans), default=1)
-        yield Breach("rule", rule.groups, edge, miss, f"not kept: {rule}")
+        yield Breach("rule", rule.groups, edge, miss, f"this rule is not met: {rule}")
 
 
 def _priorities(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Iterator[Breach]:
@@ -190,7 +193,10 @@ def _priorities(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Ite
             if column[k] == "G" and head.group:
                 for foe in head.gives_way_to:
                     if foe in green:
-                        message = f"group {head.group} has priority while group {foe}, which it gives way to, is green"
+                        message = (
+                            f"group {head.group} shows a protected green while group {foe}, which it gives way to, is "
+                            "green"
+                        )
                         yield Breach("priority", (head.group, foe), recording[k][0], 1, message)
 
 
@@ -199,4 +205,6 @@ def _opened(recording: Recording, rights: Sequence[tuple[Head, str]]) -> Iterato
     for index, (head, column) in enumerate(rights):
         first = column.replace("g", "G").find("G")
         if first >= 0 and head.group is None and head.links and head.at_rest != "dark":
-            yield Breach("closed link", (), recording[first][0], 1, f"link {index} has no group, but gets green")
+            yield Breach(
+                "closed link", (), recording[first][0], 1, f"link {index} belongs to no signal group, but gets green"
+            )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from designer.model.network import LONE_JUNCTION, Network
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.key import Key
 from designer.model.wording.names import listed
 from designer.safety.plans import Violation
@@ -12,10 +13,14 @@ _MOST_LINES = 30
 
 def violation_lines(network: Network | None, violations: Iterable[Violation]) -> list[str]:
     """A line for each."""
-    junctions = network.junctions if network else {}
+    junctions, dialect = (
+        network.junctions if network else {},
+        Dialect.of(network.standard if network else None, network),
+    )
     return [
-        Key(junctions[own.junction]).explained(str(own), own.groups) if own.junction in junctions else str(own)
+        Key(junctions[own.junction]).explained(text, own.groups) if own.junction in junctions else text
         for own in violations
+        for text in [dialect.say(str(own))]
     ]
 
 
@@ -30,6 +35,10 @@ def violation_summary(network: Network | None, violations: Sequence[Violation]) 
     for (signal, rule), cases in alike.items():
         worst = max(cases, key=lambda case: abs((case.needed or 0) - (case.found or 0)))
         others = listed("/".join(case.groups) for case in cases if case.groups != worst.groups)
-        place = "" if signal == LONE_JUNCTION else f"junction {signal}, "
+        place = "" if signal == LONE_JUNCTION else f"signal {signal}, "
         lines.append(f"{place}{rule}: {worst.message}{f'; also {others}' if others else ''}")
-    return [*lines, f"Each line has its worst case. --json has all {len(violations)}."]
+    dialect = Dialect.of(network.standard if network else None, network)
+    return [
+        *dialect.notes(lines),
+        f"Each line gives the worst case of one rule at one signal. --json lists all {len(violations)}.",
+    ]

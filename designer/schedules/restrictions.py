@@ -33,7 +33,7 @@ class Restrictions:
 
     def __post_init__(self) -> None:
         if self.max_change is not None and not 0 <= self.max_change < math.inf:
-            raise InputError(f"the most change is {self.max_change:g} s; give seconds, 0 or more")
+            raise InputError(f"--max-change is {self.max_change:g} s; give 0 or more seconds")
 
     def within(self, signals: Mapping[str, Junction], current: Plan | None, today: Plan | None = None) -> Self:
         """The same, for these signals. Raises InputError unless `current` has all that is to be held.
@@ -49,12 +49,14 @@ class Restrictions:
             timing = today.junctions.get(name) if today else None
             if timing is None or not all(map(timing.spans, junction.groups)):
                 raise InputError(
-                    f"to keep the order of signal {name!r}, give today's plan, with a green for each group"
+                    f"to keep the phase order of signal {name!r}, give the existing plan, with a green for each group"
                 )
             try:
                 order = held_order(junction, timing, min(changes, default=None))
             except MisfitError as error:
-                raise InputError(f"signal {name!r} has no order to keep in its controller: {error}") from error
+                raise InputError(
+                    f"the phase order of signal {name!r} cannot be kept in its controller: {error}"
+                ) from error
             # No whole seconds lie so near to a timing in tenths.
             if (
                 min(changes, default=1) < 1
@@ -71,11 +73,13 @@ class Restrictions:
     def check(self, signals: Mapping[str, Junction], current: Plan | None) -> None:
         """Raises InputError unless the cycle suits these signals, and `current` has all that is to be held."""
         if self.cycle is not None and self.offsets_only:
-            raise InputError("with only the offsets free, the cycle cannot be set; choose one of the two")
+            raise InputError("--offsets-only and --cycle cannot be combined; leave one of them out")
         for name, junction in signals.items():
             if self.offsets_only or name in self.locked:
                 if reason := _why_not_held(junction, current, name):
-                    raise InputError(f"to hold signal {name!r}, it needs a safe fixed-time plan; {reason}")
+                    raise InputError(
+                        f"to keep the timing of signal {name!r}, a safe fixed-time plan is needed; {reason}"
+                    )
             elif not junction.runs_free and not self._fits(junction.cycle.min, junction.cycle.max):
                 allowed = f"{junction.cycle.min:g} to {junction.cycle.max:g} s"
                 raise InputError(f"signal {name!r} allows cycles of {allowed}, not {self.cycle}")
@@ -89,8 +93,8 @@ class Restrictions:
         else:
             return
         raise InputError(
-            f"signal {name!r} cannot keep both {other} and a change of at most {order.max_change or 0:g} s from "
-            f"today's cycle of {order.today.cycle:g} s"
+            f"signal {name!r} cannot keep both {other} and a change of at most {order.max_change or 0:g} s from the "
+            f"existing cycle of {order.today.cycle:g} s"
         )
 
     def _fits(self, least: float, most: float) -> bool:
@@ -101,7 +105,7 @@ class Restrictions:
 def _why_not_held(junction: Junction, current: Plan | None, name: str) -> str:
     """Return why a signal cannot go on running its timing, or nothing if it can."""
     if current is None or name not in current.junctions:
-        return "give one that times it"
+        return "give a plan with a timing for it"
     timing = current.junctions[name]
     if faults := check_timing(junction, timing):
         return f"in this one, {faults[0].message}"

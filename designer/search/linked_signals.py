@@ -28,7 +28,8 @@ class LinkedSignals:
         self._numbers = {name: k for part in parts for k, name in enumerate(part)}
         if free := original.free_signals & self._numbers.keys():
             raise InputError(
-                f"signal {min(free)!r} runs free, so it keeps no fixed offset; join it, or drop that offset"
+                f"signal {min(free)!r} runs free, so it cannot keep a fixed offset; coordinate it with --join, or "
+                "remove that offset"
             )
         self.members: dict[str, list[str]] = defaultdict(list)
         for name in original.signals:

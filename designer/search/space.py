@@ -92,7 +92,7 @@ class SearchSpace:
             most = min(junction.cycle.max, *(order.cycles[1] for order in orders))
             if math.ceil(least) > most:
                 raise InputError(
-                    f"the signals that offsets tie to {signal!r} have no common cycle near enough to today's"
+                    f"the signals that offsets tie to {signal!r} have no common cycle near enough to the existing one"
                 )
             cycles = junction.cycle.model_copy(update={"min": least, "max": most})
             limited = _in_any_number(junction, orders).model_copy(update={"cycle": cycles})

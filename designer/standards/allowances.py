@@ -17,9 +17,9 @@ _WRITTEN_GREENS = 2  # the first release gave every group of a SUMO signal so ma
 def check_allowances(max_greens: int | None = None, cycle_step: int | None = None) -> None:
     """Raise InputError for values of these options that make no sense."""
     if max_greens is not None and max_greens not in range(1, MOST_GREENS + 1):
-        raise InputError(f"the most greens a cycle is {max_greens}; give 1 to {MOST_GREENS}")
+        raise InputError(f"--max-greens is {max_greens}; give 1 to {MOST_GREENS}")
     if cycle_step is not None and cycle_step not in range(1, LONGEST_CYCLE + 1):
-        raise InputError(f"the step of the cycle is {cycle_step}; give whole seconds, 1 to {LONGEST_CYCLE}")
+        raise InputError(f"--cycle-step is {cycle_step}; give whole seconds, 1 to {LONGEST_CYCLE}")
 
 
 def with_allowances(
@@ -110,8 +110,10 @@ def written_greens_notes(network: Network | None, max_greens: int | None) -> lis
     if max_greens is not None or network is None or not any(map(has_written_greens, network.signals.values())):
         return []
     return [
-        "the network file has max_greens = 2 for every group, as earlier versions wrote it; a group still gets one "
-        "green, or as many as today, unless you give --max-greens 2"
+        (
+            "the network file has max_greens = 2 for every group, as earlier versions wrote it; a group still gets one "
+            "green, or as many as in the existing plan, unless you give --max-greens 2"
+        )
     ]
 
 

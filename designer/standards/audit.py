@@ -10,6 +10,8 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.signals import Permitted, SignalGroup
 from designer.model.standard import NationalStandard
+from designer.model.wording.dialect import Dialect
+from designer.model.wording.names import joined
 from designer.safety.lights import Recording
 from designer.safety.plainness import short_reds
 from designer.safety.plans import Violation, check, check_designs, check_timing
@@ -20,12 +22,28 @@ from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
 
 _ANY_ARROW = {"min_green": TOLERANCE, "all_red": 0}  # so that only its clearances count
-_NOT_NATIONAL = ("minimum red", "protected turn", "wait for a kept red")
+_NOT_NATIONAL = ("minimum red", "protected turn", "wait to cross")
+
+_PARTLY = "fit as far as checked"
+
+# Programs read the statuses. People read these words, on their own or in a sentence about one signal or several.
+STATUS_WORDS = {
+    "fit": "meets all rules",
+    _PARTLY: "meets the rules that were checked",
+    "unfit": "breaks a rule",
+    "unchecked": "not checked",
+}
+_VERDICTS = {
+    "fit": ("meets {}", "meet {}"),
+    _PARTLY: ("meets {} in every rule that was checked", "meet {} in every rule that was checked"),
+    "unfit": ("does not meet {}", "do not meet {}"),
+    "unchecked": ("could not be checked against {}",) * 2,
+}
 
 
 @dataclass(frozen=True)
 class Fitness:
-    """Whether signals are fit by the `standard` of this name; with None, by their own rules.
+    """Whether signals meet the `standard` of this name; with None, their own rules.
 
     By signal, `unchecked` has the rules for which something is lacking. These have not been passed.
     `from_memory` has the standard's rules that were not checked against its text. `needs` has the working.
@@ -51,7 +69,7 @@ class Fitness:
             return "unfit"
         if signal not in self.signals:
             return "unchecked"
-        return "fit as far as checked" if self.unchecked.get(signal) else "fit"
+        return _PARTLY if self.unchecked.get(signal) else "fit"
 
     @property
     def statuses(self) -> dict[str, str]:
@@ -62,14 +80,24 @@ class Fitness:
 
     @property
     def summary(self) -> str:
-        """How many signals have each status, and by which standard."""
-        counts, rules = Counter(self.statuses.values()), f"the standard {self.standard}"
+        """How many signals meet the standard, and which kinds of rule were not checked at those that may."""
+        counts = Counter(self.statuses.values())
         if counts.total() == 1:
-            return f"By {rules if self.standard else 'its own rules'}, the signal is {next(iter(counts))}."
-        parts = [f"{count} {'is' if count == 1 else 'are'} {status}" for status, count in counts.most_common()]
-        return (
-            f"By {rules if self.standard else 'their own rules'}, of {counts.total()} {self.noun} {', '.join(parts)}."
-        )
+            rules = f"the standard {self.standard}" if self.standard else "its safety rules"
+            verdict = f"The signal {_VERDICTS[next(iter(counts))][0].format(rules)}."
+        else:
+            rules = f"the standard {self.standard}" if self.standard else "the safety rules"
+            parts = [f"{n} {_VERDICTS[status][n > 1].format(rules)}" for status, n in counts.most_common()]
+            verdict = f"Of {counts.total()} {self.noun}, {joined(parts) or 'none was checked'}."
+        partly = (name for name, status in self.statuses.items() if status == _PARTLY)
+        kinds = dict.fromkeys(line.partition(" of ")[0] for name in partly for line in self.unchecked[name])
+        return f"{verdict} Not checked: {'; '.join(kinds)}." if kinds else verdict
+
+    @property
+    def dialect(self) -> Dialect:
+        """That of the signals that were checked against a national standard."""
+        units = next((own.standard.units for own in self.needs.values()), None)
+        return Dialect.at((own.junction for own in self.needs.values()), units)
 
 
 def fitness_of(
@@ -107,7 +135,9 @@ def trap_faults(standard: NationalStandard, pairs: Iterable[Permitted], name: st
 def is_beyond_timing(needs: Requirements, fault: Violation) -> bool:
     """Whether a fault is that of a turn whose controller has no phase to protect it."""
     turns = (turn for turn in needs.turns if needs.lacks_phase(turn) and fault.groups[:1] == (turn.group,))
-    return fault.rule in ("giving way", "protected turn") and any(f"the {turn} " in fault.message for turn in turns)
+    say = Dialect.at([needs.junction], needs.standard.units).say
+    is_about_turn = fault.rule in ("permissive turn", "protected turn")
+    return is_about_turn and any(say(f"the {turn} ") in say(fault.message) for turn in turns)
 
 
 def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness:
@@ -116,7 +146,14 @@ def with_remarks(fitness: Fitness, needs: Mapping[str, Requirements]) -> Fitness
     unchecked = {name: rules for name, rules in (fitness.unchecked | unchecked).items() if rules}
     notes = (*fitness.notes, *notes_of(needs))
     from_memory = next((own.standard.from_memory for own in needs.values()), fitness.from_memory)
-    return replace(fitness, unchecked=unchecked, notes=notes, from_memory=from_memory, needs={**fitness.needs, **needs})
+    fitness = replace(fitness, from_memory=from_memory, needs={**fitness.needs, **needs})
+    violations = tuple(
+        own.said_at(at.junction, at.standard.units) if (at := needs.get(own.junction)) else own
+        for own in fitness.violations
+    )
+    dialect = fitness.dialect
+    unchecked = {name: dialect.notes(rules) for name, rules in unchecked.items()}
+    return replace(fitness, violations=violations, unchecked=unchecked, notes=dialect.notes(notes))
 
 
 def requirements_for(standard: NationalStandard, junction: Junction, timing: Timing) -> Requirements:
@@ -186,15 +223,15 @@ def _shown_too_short(needs: Requirements, signal: str) -> Iterator[Violation]:
         for key, label in labels.items():
             found, needed = getattr(group, key), getattr(needs.groups[name], key)
             if found < needed - TOLERANCE and (group.mode != "pedestrian" or key != "walk_clearance"):
-                message = f"group {name} has {found:g} s of {label}, needs {needed:g}"
+                message = f"group {name} has {found:g} s of {label}, but needs {needed:g} s"
                 yield Violation(signal, label, (name,), None, message, found, needed)
 
 
 def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[Violation]:
     for (group, foe), limit in needs.barred_pairs.items():
         if _overlap(timing, group, foe):
-            message = f"group {group} is green together with group {foe}, but may not be, as {limit.reason}"
-            yield Violation(signal, "giving way", (group, foe), None, message, *limit[1:])
+            message = f"group {group} is green together with group {foe}, which is not allowed, as {limit.reason}"
+            yield Violation(signal, "permissive turn", (group, foe), None, message, *limit[1:])
     for name, bicycle_signal in needs.barred_turns_on_red.items():
         message = f"movement {name} turns on red across the bicycle signal of group {bicycle_signal}"
         yield Violation(
@@ -203,15 +240,17 @@ def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[V
     for turn in needs.turns:
         foes = [foe for foe in turn.foes if _overlap(timing, turn.group, foe)]
         if turn.barred and foes:
-            message = f"the {turn} (group {turn.group}) gives way, which is not allowed, as {turn.barred.reason}"
-            yield Violation(signal, "giving way", (turn.group, *foes), None, message, *turn.barred[1:])
+            message = (
+                f"the {turn} (group {turn.group}) is permissive, but must be protected-only, as {turn.barred.reason}"
+            )
+            yield Violation(signal, "permissive turn", (turn.group, *foes), None, message, *turn.barred[1:])
         elif turn.arrow and foes and not needs.has_other_group(turn):
             least, found = needs.standard.green.least, 0.0
             if turn.group not in turn.foes:
                 arrow = with_arrow(needs.junction, turn, least).protected_turns[-1]
                 found = longest_arrow(needs.junction, timing, arrow)
             if found < least - TOLERANCE:
-                message = f"the {turn} has an arrow of {found:g} s, needs {least:g}, as {turn.arrow.reason}"
+                message = f"the {turn} has a green arrow of {found:g} s, but needs {least:g} s, as {turn.arrow.reason}"
                 yield Violation(signal, "protected turn", (turn.group, *foes), None, message, found, least)
 
 

@@ -47,10 +47,10 @@ def _objections(standard: NationalStandard, streams: Streams, group: str, foe: s
     if foe_mode == "cyclist" and not rules.turns_across_bicycle_signals:
         yield Limit("no motor traffic may cross cyclists who have a green of their own", None, None)
     if foe_mode == "pedestrian" and not rules.turns_give_way and not streams.are_placed(group, foe):
-        yield Limit("no traffic may cross people who have green", None, None)
+        yield Limit("no traffic may cross pedestrians who have green", None, None)
     lanes = _turning_lanes(junction, group, foe, [stream for stream, _ in meetings])
     if rules.most_turning_lanes is not None and lanes > rules.most_turning_lanes:
-        reason = f"it turns from {lanes} lanes, and the most is {rules.most_turning_lanes}"
+        reason = f"it turns from {lanes} lanes, and the limit is {rules.most_turning_lanes}"
         yield Limit(reason, lanes, rules.most_turning_lanes)
 
 

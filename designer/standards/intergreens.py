@@ -142,7 +142,7 @@ def _red_clearance(
         speed, length = min(speed, limit), standard.length_of_tram
     way, pace = standard.length(clearing.length), standard.pace(speed)
     red = (way + length) / pace - rules.start_up
-    remark = "" if red >= rules.least else "least red"
+    remark = "" if red >= rules.least else "minimum red"
     seconds = yellow + max(red, rules.least)
     return Conflict(clearing, entering, None, way, seconds, yellow, length, pace, remark=remark)
 

@@ -266,8 +266,8 @@ def _with_turns(needs: Requirements) -> Junction:
     for turn in itertools.filterfalse(needs.lacks_phase, needs.turns):
         if (limit := turn.barred or turn.arrow) and turn.group in turn.foes and not needs.has_other_group(turn):
             raise SharedGroupError(
-                f"the {turn} needs protection, as {limit.reason}; but it shares group {turn.group!r} with those whom "
-                "it crosses, so give it a group of its own"
+                f"the {turn} needs protection, as {limit.reason}; but it shares group {turn.group!r} with the traffic "
+                "that it crosses, so give it a group of its own"
             )
         if turn.barred is None:
             continue
@@ -277,7 +277,7 @@ def _with_turns(needs: Requirements) -> Junction:
         else:
             junction = _one_after_the_other(_kept_apart(junction, turn.group, turn.foes), needs.split_phases(turn))
             if any(path.turn == "through" for path in needs.paths_by_group[turn.group]):
-                reason += "; it has no light of its own, so the traffic beside it waits too"
+                reason += "; it has no signal head of its own, so the adjacent through traffic must wait too"
                 if junction.nema and not junction.is_in_the_street:
                     reason += ", and the plan fits its controller only once you add a phase for the turn"
         reasons.setdefault(str(turn), reason)

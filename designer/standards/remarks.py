@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.paths import MovementPath
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.notes import unchecked_note
 from designer.standards.ground import approach_codes, crossing_beside, movement_name
 from designer.standards.requirements import Requirements
@@ -45,28 +46,41 @@ def notes_of(by_signal: Mapping[str, Requirements]) -> list[str]:
     if assumed := [name for name, own in by_signal.items() if any(c.exists for c in own.crossings.values())]:
         where = "the junction" if assumed == [LONE_JUNCTION] else _listed("signal", assumed)
         notes.append(
-            f"crossings are assumed at {where}: one over each approach and each exit, with an island "
-            "between them; under assumed_crossings, exists = false strikes one out, and a length removes its island"
+            f"crossings are assumed at {where}: one over each approach and each exit, with an island between them; "
+            "under assumed_crossings, exists = false removes a crossing, and a length removes its island"
         )
     if any(own.paths and not own.junction.paths for own in by_signal.values()):
         notes.append(
-            "paths and crossings are those of a schematic geometry, with usual lane widths where none is given"
+            "vehicle paths and crossings are taken from a schematic layout, with default lane widths where none is "
+            "given"
         )
     for signal, needs in by_signal.items():
         struck_out = {name for name, own in needs.junction.assumed_crossings.items() if own.exists is False}
         if left_out := [name for name, own in needs.crossings.items() if not own.exists and name not in struck_out]:
-            notes.append(_at(signal, f"no crossing is assumed on {_listed('road', left_out)}, as too fast or closed"))
+            notes.append(
+                _at(
+                    signal,
+                    f"no crossing is assumed on {_listed('road', left_out)}, as the road is too fast or closed to "
+                    "pedestrians",
+                )
+            )
         if unused := _unused_survey(needs):
-            notes.append(_at(signal, f"the survey of {', '.join(unused)} is not used, as the signal has none such"))
+            notes.append(
+                _at(
+                    signal,
+                    f"the surveyed values for {', '.join(unused)} are not used, as the signal has no such approach or "
+                    "movement",
+                )
+            )
         for name, reason in needs.junction.protected_only.items():
-            notes.append(_at(signal, f"the {name} may not give way, as {reason}"))
+            notes.append(_at(signal, f"the {name} must be protected-only, as {reason}"))
         notes += (_at(signal, note) for note in _of_own_lights(needs))
         for turn in needs.turns:
             if needs.lacks_phase(turn) and (limit := turn.barred or turn.arrow):
                 lack = f"the {turn} needs a protected phase, as {limit.reason}"
-                notes.append(_at(signal, f"{lack}; timing cannot mend that, so add a phase and a signal head"))
+                notes.append(_at(signal, f"{lack}; retiming cannot correct that, so add a phase and a signal head"))
             elif turn.arrow and not needs.has_other_group(turn) and not needs.lacks_arrow(turn):
-                notes.append(_at(signal, f"the {turn} has an arrow, as {turn.arrow.reason}"))
+                notes.append(_at(signal, f"the {turn} gets a green arrow, as {turn.arrow.reason}"))
     return list(dict.fromkeys(notes))
 
 
@@ -81,8 +95,8 @@ def _of_own_lights(needs: Requirements) -> Iterator[str]:
     for group, road in {path.group: path.road for path in driven if path.group in giving_way}.items():
         if main := next((name for name, own in ahead.items() if own == road), None):
             yield (
-                f"group {group} gives way under a light of its own, which drivers take for a protected turn; "
-                f"give its lanes to group {main}, or remove its permitted pairs"
+                f"group {group} must give way but has its own signal head, which drivers will take for a protected "
+                f"turn; give its lanes to group {main}, or remove its permitted pairs"
             )
 
 
@@ -99,7 +113,7 @@ def remarks_on(network: Network, signals: Iterable[str] | None = None) -> tuple[
     names = network.signals if signals is None else signals
     needs = {name: Requirements(network.standard, network.junctions[name]) for name in names}
     unchecked = said_once({name: unchecked_rules(own) for name, own in needs.items()})
-    return (*notes_of(needs), *map(unchecked_note, unchecked))
+    return Dialect.of(network.standard, network).notes([*notes_of(needs), *map(unchecked_note, unchecked)])
 
 
 def _at(signal: str, text: str) -> str:
@@ -125,15 +139,21 @@ def _of_yellows(needs: Requirements) -> Iterator[_Gap]:
         with_speed = {name for head in junction.heads if "speed" in head.model_fields_set for name in head.groups}
         unknown = [name for name in unplaced if name not in with_speed]
         unknown += _groups_where(needs, lambda path: path.speed is None)
-        yield "yellow and minimum green", "group", unknown, f"no speed is given, so {USUAL_SPEED} km/h was taken"
+        usual = Dialect.of(standard).speed_text(USUAL_SPEED)
+        yield "yellow and minimum green", "group", unknown, f"no speed is given, so {usual} was assumed"
         guessed = _groups_where(needs, lambda path: path.is_speed_guessed)
-        yield "yellow and minimum green", "group", guessed, "the map gives no speed limit, so it was guessed"
+        yield "yellow and minimum green", "group", guessed, "the map gives no speed limit, so the speed was estimated"
     if standard.yellow.braking:
         unknown = unplaced + _groups_where(needs, lambda path: path.grade is None)
-        yield "yellow", "group", unknown, "no grade is given, so the road was taken as level"
+        yield "yellow", "group", unknown, "no grade is given, so the road was assumed to be level"
     if table := standard.yellow.by_speed:
         too_fast = _groups_where(needs, lambda path: standard.road_speed(path.speed or 0) > table[-1].up_to)
-        yield "yellow", "group", too_fast, f"the standard has none above {table[-1].up_to:g} {standard.speed_unit}"
+        yield (
+            "yellow",
+            "group",
+            too_fast,
+            f"the standard gives no yellow time for speeds above {table[-1].up_to:g} {standard.speed_unit}",
+        )
 
 
 def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
@@ -142,14 +162,14 @@ def _of_intergreens(needs: Requirements) -> Iterator[_Gap]:
     blind = [f"{a}/{b}" for a, b in pairs if (a, b) in needs.conflicts and not needs.is_calculated(a, b)]
     yield "intergreens", "pair", blind, "the paths are not given, or lie at different nodes"
     in_force = ["/".join(p.groups) for p in needs.junction.compatible if p.in_force and p.groups not in needs.conflicts]
-    yield "intergreens", "pair", in_force, "their paths meet, but the program in force runs them together"
+    yield "intergreens", "pair", in_force, "their paths conflict, but the existing program runs them together"
     trams = [name for name, group in groups.items() if group.mode == "tram" and not needs.paths_by_group[name]]
     yield "trams' intergreens", "group", trams, "their paths are not given"
     if needs.standard.distance_table:
         cyclists = [name for name, group in groups.items() if group.mode == "cyclist"]
         uphill = [name for name in cyclists if any((p.grade or 0) >= _UPHILL for p in needs.paths_by_group[name])]
         if needs.standard.cyclists_distance_table:
-            yield "cyclists' intergreens", "group", uphill, "they ride uphill, and the table is for the level"
+            yield "cyclists' intergreens", "group", uphill, "they ride uphill, and the table is for level roads"
         else:
             yield "cyclists' intergreens", "group", cyclists, "the table gives them no more time than cars"
     elif not needs.standard.cyclists_in_every_lane:
@@ -172,8 +192,13 @@ def _of_crossings(needs: Requirements) -> Iterator[_Gap]:
 
 def _of_turns(needs: Requirements) -> Iterator[_Gap]:
     blind = [pair.group for pair in needs.junction.permitted if not needs.is_calculated(pair.group, pair.gives_way_to)]
-    yield "giving way", "group", blind, "the lanes are not given"
+    yield "permissive turns", "group", blind, "the lanes are not given"
     if needs.standard.giving_way.most_opposing_speed:
-        yield "giving way", "group", [t.group for t in needs.turns if t.lacks_speed], "no oncoming speed is given"
+        yield "permissive turns", "group", [t.group for t in needs.turns if t.lacks_speed], "no opposing speed is given"
     if needs.standard.giving_way.needs_flows:
-        yield "giving way", "group", [turn.group for turn in needs.turns if turn.lacks_flows], "the flows are not given"
+        yield (
+            "permissive turns",
+            "group",
+            [turn.group for turn in needs.turns if turn.lacks_flows],
+            "the flows are not given",
+        )

@@ -112,7 +112,9 @@ def _groups(junction: Junction, row: SurveyRow) -> tuple[str, ...]:
 def _walking_group(junction: Junction, row: SurveyRow, groups: Sequence[str], paths: Sequence[MovementPath]) -> str:
     name = max(groups, key=lambda name: (junction.groups[name].mode == "pedestrian", junction.groups[name].walk))
     if junction.groups[name].mode == "pedestrian" and all(path.group != name for path in paths):
-        raise InputError(f"{row.place}: the crossing of group {name} has no place; give the junction its legs or paths")
+        raise InputError(
+            f"{row.place}: the crossing of group {name} has no known position; give the junction its legs or paths"
+        )
     return name
 
 
@@ -121,12 +123,12 @@ def _movement(row: SurveyRow, paths: Sequence[MovementPath], approaches: Mapping
     names = sorted({movement_name(path, approaches) for path in paths})
     if not names:
         raise InputError(
-            f"{row.place}: no vehicles' path is known for {row.phase or row.movement}; leave its cells empty"
+            f"{row.place}: no vehicle path is known for {row.phase or row.movement}; leave its cells empty"
         )
     node = re.search(r"/\w+", row.movement)
     code = coded(row.movement.replace(node[0], "") if node else row.movement)
     if row.movement and code is None:
-        raise InputError(f"{row.place}: {row.movement!r} is no movement; write one of {', '.join(names)}")
+        raise InputError(f"{row.place}: {row.movement!r} is not a movement; write one of {', '.join(names)}")
     heading, turn = code or (None, None)
     found = [name for name in names if not node or name.split()[0].endswith(node[0].lower())]
     if heading is not None:

@@ -75,10 +75,10 @@ def giving_way_turns(
         unruled += [p for p in walked if not _are_permitted(junction, turn.group, p.group) and do_cross(turn, p)]
         is_two_stage = turn.mode == "cyclist" and turn.turn in far  # it may wait at a second light on its way
         if unruled and not is_two_stage and _has_priority(junction, turn):
-            limit = Limit("it has priority, although others whose way it crosses have green", None, None)
+            limit = Limit("it shows a protected green while conflicting traffic has green", None, None)
             yield GivingWayTurn(tuple(own), _groups(unruled), barred=limit)
         if walked and not standard.walking.turns_give_way:
-            limit = Limit("it crosses people who have green", None, None)
+            limit = Limit("it crosses pedestrians who have green", None, None)
             yield GivingWayTurn(tuple(own), _groups(walked), barred=limit)
 
 
@@ -122,16 +122,16 @@ def _judged(
     def by_lanes(limits: Sequence[float]) -> float | None:
         return limits[min(max(lanes, 1), len(limits)) - 1] if limits else None
 
-    by_product = f"its flow times the oncoming one is {product:,}"
+    by_product = f"the cross product of its volume and the opposing volume is {product:,}"
     barred = _first_broken(
-        Limit(f"it crosses {lanes} lanes", lanes, rules.most_opposing_lanes),
-        Limit(f"the oncoming traffic has {speed:g} {standard.speed_unit}", speed, rules.most_opposing_speed),
-        Limit(f"it has {turning} lanes", turning, rules.most_turning_lanes),
+        Limit(f"it crosses {lanes} opposing lanes", lanes, rules.most_opposing_lanes),
+        Limit(f"the opposing speed is {speed:g} {standard.speed_unit}", speed, rules.most_opposing_speed),
+        Limit(f"it turns from {turning} lanes", turning, rules.most_turning_lanes),
         Limit(by_product, product, by_lanes(rules.most_product)),
     )
     arrow = _first_broken(
         Limit(by_product, product, by_lanes(rules.arrow_above_product)),
-        Limit(f"it has {turn.flow or 0:.0f} vehicles an hour", round(turn.flow or 0), rules.arrow_above_flow),
+        Limit(f"its volume is {turn.flow or 0:.0f} vehicles per hour", round(turn.flow or 0), rules.arrow_above_flow),
     )
     return GivingWayTurn(tuple(own), foes, oncoming, barred, None if barred else arrow, lacks_flows, lacks_speed)
 
@@ -139,5 +139,5 @@ def _judged(
 def _first_broken(*limits: Limit) -> Limit | None:
     for reason, found, most in limits:
         if found is not None and most is not None and found > most:
-            return Limit(f"{reason}, and the most is {most:,g}", found, most)
+            return Limit(f"{reason}, and the limit is {most:,g}", found, most)
     return None

@@ -73,7 +73,7 @@ class Cap:
 
     def __str__(self) -> str:
         verdict = "holds" if self.holds else "does not hold"
-        return f"the cap of {self.limit:g} stops a vehicle {verdict}, with {self.stops:.2f}"
+        return f"the cap of {self.limit:g} stops per vehicle {verdict}, with {self.stops:.2f}"
 
 
 def stop_costs(network: Network, aim: Aim) -> dict[Lane, float]:

@@ -35,8 +35,14 @@ def leaving_notes(
     """Return a sentence for each pair that loses its coordination. A signal without a new timing keeps today's."""
     timings = {**today, **new}
     return [
-        f"signals {a} and {b} exchange platoons but do not run in step in this plan: their cycles are "
-        f"{timings[a].cycle:g} and {timings[b].cycle:g} s"
-        + (f", and today {today[a].cycle:g} and {today[b].cycle:g} s" if a in today and b in today else "")
+        (
+            f"signals {a} and {b} exchange platoons but are not coordinated in this plan: their cycles are "
+            f"{timings[a].cycle:g} and {timings[b].cycle:g} s"
+        )
+        + (
+            f", against {today[a].cycle:g} and {today[b].cycle:g} s in the existing plan"
+            if a in today and b in today
+            else ""
+        )
         for a, b in parted(pairs_to_keep(network, today, locked), timings)
     ]

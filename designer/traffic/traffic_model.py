@@ -299,7 +299,7 @@ class TrafficModel:
         for ahead in sorted(self.graph.successors(row), key=lambda ahead: -saturation[ahead]):
             if saturation[ahead] > 1 and longest[ahead] > self.arrays.storage[ahead]:
                 junction, lane = list(self.index.queues)[ahead]
-                return f"the queue of lane {lane} at junction {junction} backs up and blocks its exit"
+                return f"the queue of lane {lane} at junction {junction} spills back and blocks its exit"
         return ""
 
 

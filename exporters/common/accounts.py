@@ -41,7 +41,7 @@ class Account:
         return {"file": str(self.file), "vehicles": self.vehicles.as_json(), "people": self.people.as_json()}
 
     def __str__(self) -> str:
-        people = self.people.lines("people on foot") if self.people.read else []
+        people = self.people.lines("pedestrians") if self.people.read else []
         return f"{self.file}: " + "\n".join([*self.vehicles.lines("vehicles"), *(f"  {line}" for line in people)])
 
 

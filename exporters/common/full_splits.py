@@ -77,7 +77,9 @@ def note_on_longer_greens(plan: Plan, at_full_splits: Mapping[str, Timing]) -> l
     }
     if longer := [signal for signal, gain in gains.items() if gain > _NOTICEABLE]:
         return [
-            f"the plan leaves time idle at signal {listed(longer)}, where a NEMA controller gives it to the greens, by "
-            f"up to {max(gains.values()):.1f} s; evaluate scores those longer greens"
+            (
+                f"the plan leaves time unused at signal {listed(longer)}; a NEMA controller adds that time to the "
+                f"greens, by up to {max(gains.values()):.1f} s, and evaluate uses those longer greens"
+            )
         ]
     return []

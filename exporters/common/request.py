@@ -64,13 +64,15 @@ def _periods_of(plans: Plan | DayPlan | Mapping[int, Plan]) -> list[Period]:
     if isinstance(plans, DayPlan):
         periods = list(plans.periods)
     elif min(plans, default=-1) < 0:
-        raise InputError("give at least one plan, each by the second from which it runs, from 0 on")
+        raise InputError("give at least one plan, each with its start time in seconds, beginning at 0")
     else:
         periods = [Period(start=start, plan=plan) for start, plan in sorted(plans.items())]
         if len({frozenset(plan.junctions) for plan in plans.values()}) > 1:
             raise InputError("every plan must time the same signals")
     if not any(period.plan.junctions for period in periods):
-        raise InputError("the plan times no signal, as the old programs stayed; there is nothing to export")
+        raise InputError(
+            "the plan has no timing for any signal, as the existing timing was kept; there is nothing to export"
+        )
     return periods
 
 

@@ -68,7 +68,9 @@ class Sheet:
             digits = digits.replace(found[1], "")
         elif (found := _GROUPED.fullmatch(digits)) and (found[1] == "," or self.delimiter == ";"):
             plain, decimal = digits.replace(found[1], ""), digits.rstrip("0").rstrip(".,")
-            raise self.error(row, column, f"{text!r} could be {plain} or {decimal}; write it without a thousands mark")
+            raise self.error(
+                row, column, f"{text!r} could be {plain} or {decimal}; write it without a thousands separator"
+            )
         try:
             value = float(digits.replace(",", "."))
         except ValueError:

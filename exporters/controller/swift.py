@@ -147,7 +147,9 @@ def _group(group: _Group, file: _File, path: Path, notes: list[str]) -> dict[str
     if group.id not in file.arrival_rates:
         notes.append(f"group {group.id} has no arrival rate, so 0 is assumed")
     if len({(light.lost_time, light.weight) for light in lights}) > 1:
-        notes.append(f"the lights of group {group.id} differ; the most lost time and weight are taken for all")
+        notes.append(
+            f"the lights of group {group.id} differ; the largest lost time and weight are used for all of them"
+        )
     slowest = max(lights, key=lambda light: light.lost_time)
     start_lost = slowest.lost_time / 2 if slowest.lost_green_time is None else slowest.lost_green_time
     data: dict[str, Any] = {"mode": _MODES.get(group.type.lower(), "car"), "yellow": yellow}

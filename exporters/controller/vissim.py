@@ -112,7 +112,7 @@ def read_sig(root: Element, path: Path) -> tuple[str, Junction, list[Timing], li
     timings = [reader.timing(program) for program in root.iterfind("progs/prog")]
     notes = ["a .sig file holds no traffic and no permitted turns; add counts before optimising"]
     if root.find("stageProgs/stageProg") is not None:
-        notes.append("stage-based programs were dropped")
+        notes.append("stage-based programs were not read")
     return root.get("name") or root.get("id", "main"), reader.junction(timings, notes), timings, notes
 
 
@@ -202,7 +202,7 @@ class _Reader:
             rows.setdefault(b, {})[a] = max(rows[a][b], groups[b]["yellow"])
             notes.append(f"the intergreen from {b} to {a} is missing; {rows[b][a]:g} s is assumed, so check it")
         if len(matrices) > 1:
-            notes.append("of several intergreen matrices, the longest times were taken")
+            notes.append("the file has several intergreen matrices, so the longest time of each pair is used")
         if not rows:
             notes.append("the file has no intergreens, so no conflict is known; add them before optimising")
         cycles = [timing.cycle for timing in timings]

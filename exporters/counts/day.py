@@ -73,7 +73,7 @@ def days_of(studies: Sequence[Study], date: str | None, notes: list[str]) -> lis
             chosen[dates[0] or "no date"].append(study.name)
     if chosen:
         uses = ", ".join(own if len(chosen) == 1 else f"{own} at {listed(names)}" for own, names in chosen.items())
-        why = "" if date else ", as the busiest; --date picks another"
+        why = "" if date else ", as that is the busiest day; --date picks another"
         notes.append(f"the counts cover {len(ranked)} days; those of {uses} are used{why}")
     return days
 
@@ -85,7 +85,9 @@ def _dates_meant(date: str, dates: list[str], source: str) -> list[str]:
     same, other = ([own for own in dates if key and date_key(own) == each] for each in (key, swapped))
     found = [own for own in dates if own.casefold() == date.strip().casefold()] or same or other
     if not found or (same and other and same != other and date not in dates):
-        raise InputError(f"{source}: --date {date!r} names no one day of the counts; give one of {listed(dates)}")
+        raise InputError(
+            f"{source}: --date {date!r} does not match exactly one day of the counts; give one of {listed(dates)}"
+        )
     return found
 
 
@@ -101,7 +103,10 @@ def _day(study: Study, dates: list[str], notes: list[str]) -> CountedDay:
             moments |= own
     starts = sorted(moments)
     if odd := [start for start in starts if (start - starts[0]) % step]:
-        raise InputError(f"{study.source}: the count at {clock_time(odd[0])} is out of step; make all intervals alike")
+        raise InputError(
+            f"{study.source}: the count at {clock_time(odd[0])} does not start on an interval boundary; use intervals "
+            "of one length"
+        )
     spellings = _spellings({start: study.counts[moments[start]] for start in starts})
     rows = {start: {spellings[s]: count for s, count in study.counts[moments[start]].items()} for start in starts}
     subjects = sorted(dict.fromkeys(subject for counts in rows.values() for subject in counts), key=_order)
@@ -110,7 +115,7 @@ def _day(study: Study, dates: list[str], notes: list[str]) -> CountedDay:
         for subject in subjects
     }
     if len(starts) == 1 and study.is_timed and not (moments[starts[0]].length or study.length):
-        notes.append(f"{study.source}: counts with one time are taken as per hour")
+        notes.append(f"{study.source}: the counts have only one time, so they are read as hourly volumes")
     return CountedDay(
         study, step, tuple(starts), series, {moment: start for start, moment in moments.items()}, spellings
     )
@@ -153,7 +158,8 @@ def _step(study: Study, date: str) -> int:
         first = moment.start or 0
         if moment.length and not all(t % DAY in short for t in range(first, first + moment.length, step)):
             raise InputError(
-                f"{study.source}: the count at {clock_time(first)} lasts longer or shorter than others; make all alike"
+                f"{study.source}: the count at {clock_time(first)} has another interval length than the others; use "
+                "intervals of one length"
             )
     return step
 

@@ -12,7 +12,7 @@ from exporters.counts.study import Study
 _NEAR, _FAR = 60, 300  # metres: within the junction, and surely at another
 _DEGREE = 111_200  # metres
 _MOST_CANDIDATES = 12
-_NO_CLUE = "no id, coordinates or two streets fit"
+_NO_CLUE = "no signal matches its id, its coordinates or two of its street names"
 
 
 class Found(NamedTuple):
@@ -41,7 +41,7 @@ def signals_of(
         clues = {"its coordinates": _nearby(study, places), "its streets": _on_streets(study, places)}
         if same_id and (are_ids_shared or not same_id.id.isdecimal()):
             clues = {"its id": [same_id]} | clues
-        clues["its place among the others"] = [own for own in places if drawn.get(study.name) in own.signals]
+        clues["its position among the other counts"] = [own for own in places if drawn.get(study.name) in own.signals]
         found.append(_from_clues(study, clues, join) or _without_clue(study, places, same_id, only, trusts_lone_signal))
     return [_beside_others(study, studies, found, places) for study in studies]
 
@@ -111,7 +111,7 @@ def _without_clue(
     has_other_streets = len(streets_in(study.names)) > 1 and len(streets_in(ranked[0].streets)) > 1
     has_other_id = any(name.isdecimal() for name in study.names[:1]) and ranked[0].id.isdecimal()
     if only and nearest is None and not has_other_id and (trusts or not has_other_streets):
-        return Found(only, "being the only signal")
+        return Found(only, "default, as there is only one signal")
     why = "its id fits, but those of other counts do not" if same_id else _NO_CLUE
     return Found(None, why, tuple(ranked[:_MOST_CANDIDATES]))
 

@@ -51,7 +51,7 @@ class Match:
         """The reason for leaving out a series of vehicles that has no turning."""
         if subject.movement:
             by_whom = "the match table gives" if subject.movement in self.stated else "the signal has"
-            return f"{by_whom} no way for {code_of(*subject.movement)} at {self.day.name}"
+            return f"{by_whom} no movement for {code_of(*subject.movement)} at {self.day.name}"
         return "the file gives them no movement" if subject.label == UNASSIGNED else "they are cyclists without a turn"
 
     def notes(self, subjects: Sequence[Subject]) -> Iterator[str]:
@@ -63,8 +63,8 @@ class Match:
             bends[way, subject.turn].add(subject.bend)
         joined = [own for own, way in counted.items() if len(bends[way, own.turn]) > 1]
         for what, shared in {
-            f"join the {self.place.across} turns, as there is no way for U-turns": u_turns,
-            "are joined, as there is only one way to that side": joined,
+            f"are added to the {self.place.across} turns, as the signal has no U-turn movement": u_turns,
+            "are added together, as there is only one movement to that side": joined,
         }.items():
             if shared:
                 labels = listed(subject.label for subject in shared)
@@ -100,17 +100,21 @@ class Matching:
                     yield row._replace(start=turning.start, end=turning.end, remark=_described(turning))
                 elif candidates:
                     options = "; ".join(f"from {own.start} to {own.end} ({_described(own)})" for own in candidates)
-                    yield row._replace(remark="its bearing and turn fit no one way", candidates=options)
+                    yield row._replace(
+                        remark="its direction and turn do not match exactly one movement", candidates=options
+                    )
                 elif match.turning_of(Subject("", movement.heading, movement.turn, bend=movement.bend)):
-                    yield row._replace(remark=f"they join the {match.place.across} turn")  # none would leave them out
+                    yield row._replace(
+                        remark=f"they are added to the {match.place.across} turn"
+                    )  # none would leave them out
                 else:
-                    yield row._replace(start=NONE, end=NONE, remark="the signal has no such way")
+                    yield row._replace(start=NONE, end=NONE, remark="the signal has no such movement")
 
     def enter_in(self, ledger: Ledger, fate: Fate) -> None:
         """Enters every count. `fate` says what becomes of one that has its signal, and is of the chosen day."""
         for study, found in self.others:
             for file, _, subject, count in study.each_count():
-                reason = f"{study.name} is at no signal, as {found.how}"
+                reason = f"{study.name} was not matched to a signal, as {found.how}"
                 ledger.enter(file, count, reason, is_of_people=subject.kind == PEDESTRIAN)
         for match in self.matches:
             for file, start, subject, count in match.day.each_count():
@@ -155,7 +159,7 @@ def matched(
             rows[id(study)].append(row)
     stated = {id(own): signal for own in studies if (signal := _known_signal(own, rows[id(own)], places, join))}
     stated |= {
-        id(own): Found(None, "it has no counts of turns") for own in studies if not own.has_movements and not own.fault
+        id(own): Found(None, "it has no turning counts") for own in studies if not own.has_movements and not own.fault
     }
     others = [own for own in studies if id(own) not in stated]
     by_clues = signals_of(others, places, join, drawn, trusts_lone_signal=trusts_lone_signal)
@@ -191,7 +195,10 @@ def _faults_elsewhere(studies: Sequence[Study], found: Mapping[int, Found]) -> l
             raise fault
     faults = [(study, fault) for study, fault in faults if not study.logged_at]
     names = listed(study.name for study, _ in faults)
-    return [f"the counts of {names}, at no signal, have faults and were not read whole: {own}" for _, own in faults[:1]]
+    return [
+        f"the counts of {names}, which match no signal, have errors and were not read completely: {own}"
+        for _, own in faults[:1]
+    ]
 
 
 def _with_whole_junctions(
@@ -261,7 +268,9 @@ def _stated_ways(day: CountedDay, rows: Sequence[GivenRow], place: Place, notes:
     ids = {road for pair in turnings for road in pair}
     named = {as_known(own.row.start, ids) for own in stated if own.row.start.lower() != NONE}
     if len(named) > 1 and named.isdisjoint(start for start, _ in turnings):
-        notes.append(f"{day.name}: the table's roads are not at signal {place.id}, so its movements are matched afresh")
+        notes.append(
+            f"{day.name}: the table's roads are not at signal {place.id}, so its movements are matched automatically"
+        )
         return {}
     for own in stated:
         parts, roads = parts_of(own.row.movement), (as_known(own.row.start, ids), as_known(own.row.end, ids))
@@ -270,7 +279,7 @@ def _stated_ways(day: CountedDay, rows: Sequence[GivenRow], place: Place, notes:
         if roads not in turnings and NONE not in map(str.lower, roads):
             known = [f"{start} to {end}" for start, end in turnings if start == roads[0]]
             hint = suggestion("", known or (f"{start} to {end}" for start, end in turnings))
-            raise own.error(f"signal {place.id} has no way from {roads[0]!r} to {roads[1]!r}{hint}")
+            raise own.error(f"signal {place.id} has no movement from {roads[0]!r} to {roads[1]!r}{hint}")
         movement = Movement(parts.heading, parts.turn, parts.bend or 0)
         if any(subject.movement == movement for subject in day.series):
             ways[movement] = Way(turnings.get(roads))

@@ -38,7 +38,7 @@ def require_answers(counted: Matching, timed: Matching, files: Mapping[Path, str
         table, *drawings = files or ["a table with the headings counts, movement, signal, from and to"]
         shown = "".join(f"; {drawing} shows the signals" for drawing in drawings)
         raise InputError(
-            f"some counts cannot be matched for sure. Fill in their signal, or from and to, in {table}, and pass it "
-            f"with --match{shown}:{questions or why[:600]}"
+            f"some counts cannot be matched with certainty. Fill in their signal, or from and to, in {table}, and "
+            f"pass it with --match{shown}:{questions or why[:600]}"
         )
     require_one_count_each(counted.matches)

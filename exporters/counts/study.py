@@ -201,7 +201,7 @@ class Study:
         for moment, counts in self.counts.items():
             for subject, count in counts.items():
                 if not found.add(moment, names[subject], count):
-                    raise self.error(subject, f"this count stands twice{moment.when}; keep one")
+                    raise self.error(subject, f"this count appears twice{moment.when}; keep one")
         for totals, cells, fewest in self.summaries:
             renamed = {name_of(own): total for own, total in totals.items()}
             found.summaries.append(Summary(renamed, {name_of(own): cell for own, cell in cells.items()}, fewest))

@@ -94,7 +94,7 @@ def volumes_of(matches: Sequence[Match], begin: int | None, end: int | None, not
     volumes = Volumes(*_window(timed, begin, end, step, notes), step)
     if steady := [match.day.name for match in matches if not match.day.study.is_timed]:
         span = f"{clock_time(volumes.begin)} to {clock_time(volumes.end)}"
-        notes.append(f"the counts of {listed(steady)} have no time, so their rate holds from {span}")
+        notes.append(f"the counts of {listed(steady)} have no time, so their hourly volume is used from {span}")
     for match in matches:
         _take(volumes, match, notes)
     return volumes
@@ -198,7 +198,7 @@ def _take(volumes: Volumes, match: Match, notes: list[str]) -> None:
         times = listed(map(clock_time, sorted({start for own in guessed.values() for start in own})))
         notes.append(
             f"{day.name}: counts under {listed(guessed)} are missing at {times}, and are estimated, which adds "
-            f"{estimated:,.0f}"
+            f"{estimated:,.0f} vehicles"
         )
 
 

@@ -121,12 +121,15 @@ def turning_counts(
         for subject, weight in zip(subjects, weights, strict=True):
             found[subject] = found.get(subject, 0) + volume.vehicles * weight / sum(weights)
     found = _with_holes_filled(found, notes)
-    source = "Synchro's volumes" if are_flows else "usual shares, with a tenth turning each way"
+    source = "Synchro's volumes" if are_flows else "default turning shares of 10% left and 10% right"
     if any(len(subjects) > 1 for _, subjects in lanes):
-        notes.append(f"a detector cannot tell the turns of a shared lane apart, so they follow {source}")
+        notes.append(f"a detector cannot tell the turns of a shared lane apart, so they are split by {source}")
     if lacking := [subject for subject in served if subject not in found and served[subject].weight and found]:
         found |= {subject: _estimate(subject, found, served, are_flows=are_flows) for subject in lacking}
-        notes.append(f"no working detector counts {listed(own.label for own in lacking)}; estimates follow {source}")
+        notes.append(
+            f"no working detector counts {listed(own.label for own in lacking)}; their volumes are estimated from "
+            f"{source}"
+        )
     return found
 
 
@@ -137,7 +140,8 @@ def _with_holes_filled(found: dict[Subject, Counts], notes: list[str]) -> dict[S
         return found
     others = np.sum([counts for subject, counts in found.items() if subject not in holed], axis=0)
     notes.append(
-        f"where the detectors of {listed(own.label for own in holed)} failed, estimates follow the other counts"
+        f"where the detectors of {listed(own.label for own in holed)} failed, volumes are estimated from the other "
+        "counts"
     )
     shares = {own: np.nansum(counts) / max(others[~np.isnan(counts)].sum(), 1) for own, counts in holed.items()}
     return found | {own: np.where(np.isnan(counts), shares[own] * others, counts) for own, counts in holed.items()}

@@ -100,7 +100,9 @@ class LoggedStreet:
             f"{road_map.places[0].id}; the signals are {listed(map(str, road_map.places))}"
         )
         if lost and not self._placed:
-            raise InputError(f"{studies[0].source}: no id, position or name tells the signal of {listed(lost)}; {how}")
+            raise InputError(
+                f"{studies[0].source}: no id, position or name identifies the signal of {listed(lost)}; {how}"
+            )
         if not self._placed:
             raise InputError(f"{studies[0].source}: the log is at none of the signals, as {places[0].how}")
         if left_out := [study.name for study, found in zip(studies, places, strict=True) if not found.place]:
@@ -135,13 +137,15 @@ class LoggedStreet:
         date, second = self._busiest_moment(begin or 0, min(end or DAY, DAY), dates, days or WEEK[:_WEEKEND])
         periods = {placed.signal.id: _period_at(placed.signal, date, second) for placed in self._placed}
         moment = f"{clock_time(second)} on {date}"
-        notes.append(f"today's timings are those that the logs show at {moment}")
+        notes.append(f"the existing timings are those that the logs show at {moment}")
         for name, period in periods.items():
             if period is None:
                 notes.append(f"signal {name}: its log shows no cycle and no splits at {clock_time(second)}")
             elif begin is not None and end is not None and end - begin - period.seconds_within(begin, end) > QUARTER:
                 times = f"from {clock_time(period.start)} to {clock_time(period.end)}"
-                notes.append(f"signal {name}: the log shows that timing only {times}, but it runs throughout here")
+                notes.append(
+                    f"signal {name}: the log shows that timing only {times}, but it is used for the whole period here"
+                )
         if not synchro:
             return Timings(self._controllers(periods, notes), moment, [])
         at_nodes = {own.node: own for own in self._placed if own.node and own.node in synchro.network.signals}
@@ -182,7 +186,7 @@ class LoggedStreet:
             flows = {Moment("", None, None): {subject: 1000 * own.weight for subject, own in served.items()}}
             self.timed.append(replace(study, name=f"timing {signal.id}", counts=flows))
         if junction and any(leg.at for leg in junction.legs.values()):
-            notes.append(f"signal {signal.id}: its controller drives several nodes, so its log gives them no volumes")
+            notes.append(f"signal {signal.id}: its controller runs several nodes, so its log gives them no volumes")
             return
         try:
             counts = turning_counts(signal, served, said, are_flows=bool(junction))
@@ -253,7 +257,10 @@ class LoggedStreet:
                 keys_of(controller, pattern) | {"queues": queues, "cycle": cycles}
             )
             timings[signal.id] = pattern.timing(controller)
-        notes.append("passage times and recalls are not logged, so they are assumed; a bound serves as its split")
+        notes.append(
+            "passage times and recalls are not logged, so they are assumed; where the log gives only a limit for a "
+            "split, that limit is used"
+        )
         return Imported(Network(junctions=junctions), (Plan(junctions=timings),))
 
 

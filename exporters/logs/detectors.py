@@ -78,7 +78,9 @@ def read_detectors(paths: Sequence[Path], signals: Collection[str], notes: list[
     others: list[str] = []
     for sheet, header, columns in (table for path in paths for table in detector_headers(path)):
         if "signal" not in columns and len(signals) > 1:
-            raise sheet.error(header, None, "the logs are of several signals, so add a column DeviceId for each row's")
+            raise sheet.error(
+                header, None, "the logs are of several signals, so add a column DeviceId with the signal of each row"
+            )
         if "function" not in columns:
             raise sheet.error(header, None, "add a column Function, with Advance, Stopbar Count or Presence")
         signal = next(iter(signals))
@@ -117,7 +119,7 @@ class _Row(NamedTuple):
         if labelled := _LABELLED.fullmatch(self.text(key)):
             return int(labelled[1]) or None
         if (number := self.number(key)) and (number < 0 or number % 1):
-            raise self.error(key, "a whole number from 1 on")
+            raise self.error(key, "a whole number of 1 or more")
         return int(number) if number else None
 
     def in_si(self, key: str, metric_unit: str, metric: float, customary: float) -> float | None:

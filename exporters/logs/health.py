@@ -93,7 +93,7 @@ def _lasting_faults(detectors: Sequence[Detector], totals: dict[int, int]) -> It
         if not count:
             yield Fault(detector.channel, "dead", "it never came on")
         elif most >= _TELLING and count < _FAR_FEWER * most and detector.phase:
-            yield Fault(detector.channel, "nearly dead", f"{count:,} actuations, beside {most:,} in the next lane")
+            yield Fault(detector.channel, "nearly dead", f"{count:,} actuations, against {most:,} in the next lane")
         else:
             continue
         weak.add((detector.function, detector.phase))

@@ -67,7 +67,7 @@ def import_logs(
     files = sort_files(list(map(Path, [paths] if isinstance(paths, str | Path) else paths)))  # type: ignore[arg-type]
     if files.others or not files.logs:
         path = next(iter(files.others or files.detectors), "")
-        raise InputError(f"{path}: this is no event log, which has a time, a code and a parameter in each row")
+        raise InputError(f"{path}: this is not an event log, which has a time, a code and a parameter in each row")
     notes: list[str] = []
     signals = logged_signals(files, notes, date, Window.between(begin, end))
     return ImportedLogs(signals, tuple(merged(notes)), files.of_logs)

@@ -55,7 +55,7 @@ def logged_signals(
     wanted = date_among(date, dates) if date else None
     if date and not wanted:
         raise InputError(
-            f"{files.logs[0]}: --date {date!r} is no day of the logs; give one of {listed(map(str, dates))}"
+            f"{files.logs[0]}: --date {date!r} is not a day in the logs; give one of {listed(map(str, dates))}"
         )
     found = {}
     for signal in list(logs):
@@ -69,7 +69,7 @@ def logged_signals(
             said += _notes_on(found[signal], has_table=bool(files.detectors))
             notes += (f"signal {signal}: {note}" for note in said)
         else:
-            notes.append(f"signal {signal}: its log has no events then")
+            notes.append(f"signal {signal}: its log has no events in that period")
     if not found:
         raise InputError(f"{files.logs[0]}: the logs have no events {window}; change --begin and --end")
     notes += [SERVED] * any(signal.volumes for signal in found.values())
@@ -121,9 +121,12 @@ def _notes_on(signal: LoggedSignal, *, has_table: bool) -> Iterator[str]:
     if driven:
         yield f"no working detector counts phase {joined(list(map(str, driven)))}, whose traffic is unknown"
     if filled := [str(v.phase) for v in signal.volumes if (v.is_estimated & ~np.isnan(v.vehicles)).any()]:
-        yield f"a faulty lane of phase {listed(filled)} is taken to carry as much as those beside it"
+        yield f"a faulty lane of phase {listed(filled)} is assumed to carry as much as the adjacent lanes"
     if merged := [str(volume.phase) for volume in signal.volumes if volume.function == "presence"]:
-        yield f"only presence zones count phase {listed(merged)}; they merge vehicles, so there were more"
+        yield (
+            f"only presence zones count phase {listed(merged)}; they merge closely spaced vehicles, so the true "
+            "volume is higher"
+        )
     for phase, is_saturated in {volume.phase: volume.is_saturated for volume in signal.volumes}.items():
         if is_saturated.any():
             quarters = [signal.counted.starts[k] for k in np.flatnonzero(is_saturated)]

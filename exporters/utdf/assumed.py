@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from designer.model.wording.dialect import Dialect
 from exporters.utdf.lanes import lane_groups
 from exporters.utdf.records import Utdf
 from exporters.utdf.roads import USUAL_SPEED
@@ -17,7 +18,7 @@ def assumptions(utdf: Utdf, timeplans: Mapping[str, Timeplan]) -> list[str]:
     places: dict[str, list[str]] = defaultdict(list)
     for name, timeplan in timeplans.items():
         if timeplan.is_locked:
-            places["Lock Timings holds in Synchro alone; here, --lock holds a signal"].append(f"signal {name}")
+            places["Lock Timings is not applied; give --lock to keep a signal's timing"].append(f"signal {name}")
         for node in utdf.controlled(name):
             for direction, _ in utdf.approaches(node):
                 for what, column in _of_approach(utdf, node, direction):
@@ -34,13 +35,14 @@ def _of_approach(utdf: Utdf, node: str, direction: str) -> Iterable[tuple[str, s
     if not utdf.has_map:
         speeds = [utdf.lanes.number("Speed", node, column) for column in utdf.lane_columns if column[:2] == direction]
     if groups and not any(speeds):
-        yield f"a blank Speed is taken as {USUAL_SPEED} km/h, and a standard lists its rules as unchecked", direction
+        usual = Dialect(in_feet=utdf.metres != 1).speed_text(USUAL_SPEED)
+        yield f"a blank Speed is taken as {usual}, and the rules that need a speed count as not checked", direction
     is_counted = any(utdf.lanes.text("Volume", node, column) for column in utdf.lane_columns)
     for group in groups:
         if group.lanes and group.saturation is None:
-            yield "a blank SatFlow is worked out by the HCM, and evaluate shows the factors", group.column
+            yield "a blank SatFlow is calculated by the HCM, and evaluate shows the factors", group.column
         if group.lanes and group.saturation and not _LIKELY[0] <= group.saturation <= _LIKELY[1]:
-            yield "SatFlow is taken as it stands, although it is unlikely for that number of lanes", group.column
+            yield "SatFlow is used as given, although it is unlikely for that number of lanes", group.column
         if group.lanes and is_counted and utdf.lanes.number("Volume", node, group.column) is None:
             yield "a blank Volume is taken as 0", group.column
         if group.flow and utdf.lanes.number("PHF", node, group.column) is None:

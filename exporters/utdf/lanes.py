@@ -157,7 +157,7 @@ def lanes_of(groups: list[LaneGroup], timeplan: Timeplan) -> list[tuple[float | 
     phases, notes = timeplan.controller.phases, timeplan.notes
     hosts = [k for k, group in enumerate(groups) for _ in range(group.lanes)]
     if not hosts:
-        notes += [f"{g.column} has traffic but no lane, so it was dropped" for g in groups if g.flow]
+        notes += [f"{g.column} has traffic but no lane, so it is left out" for g in groups if g.flow]
         return []
     spans = _spans(groups, hosts, notes)
     home = [
@@ -206,7 +206,7 @@ def _spans(groups: list[LaneGroup], hosts: list[int], notes: list[str]) -> list[
         spans[lane] = [min(spans[lane][0], k), max(spans[lane][1], k)]
         host = groups[hosts[lane]]
         if not (host.shares_kerb_side if k < hosts[lane] else host.shares_far_side):
-            notes.append(f"{group.column} has no lane, so it shares the nearest")
+            notes.append(f"{group.column} has no lane, so it shares the nearest lane")
     for before, after in pairwise(spans):  # two groups that share each other's lane share one
         after[0] = max(after[0], before[1])
     return spans
@@ -247,7 +247,9 @@ def _movement(
     named = source.phases
     timed = [str(n) for n in dict.fromkeys(named) if n in phases and _FREE not in named]
     if _FREE not in named and (not timed or len(timed) < len(set(named))):
-        notes.append(f"{own.column} lacks a timed phase" + ("; the others stay" if timed else ", so it has no light"))
+        notes.append(
+            f"{own.column} lacks a timed phase" + ("; the others stay" if timed else ", so it is read as unsignalised")
+        )
     movement: dict[str, Any] = {"id": own.column, "flow": round(own.flow * share, 2), "turn": own.turn}
     movement |= {"saturation": round(host.saturation)} if host.saturation else {}
     movement |= (

@@ -22,20 +22,25 @@ from exporters.utdf.timeplan import NoTimingError, Timeplan
 
 _MOST_REASONS = 3
 _ASSUMED = (
-    "flows are the volumes times their growth, over the peak-hour factor",
-    "each phase is a signal group; phases of one ring, or across a barrier, conflict, by the yellow and all-red",
+    "flow rates are the volumes times the growth factor, divided by the peak-hour factor",
+    "phases in the same ring or across a barrier conflict, and are separated by their yellow and red clearance; in "
+    "network.toml, each phase is listed under groups",
     "a phase's minimum green covers its MinSplit, and its walk and flashing don't walk; crossings are not simulated",
-    "the plan is the splits; figures are for the mean greens that recalls and passage times give",
-    "a permitted turn's flow follows from the gaps under each plan, so SatFlowPerm is not read; detectors are dropped",
+    "the plan holds the splits; delays are for the average green times that result from the recalls and passage times",
+    "the saturation flow of a permissive turn is calculated from the opposing traffic under each plan, so "
+    "SatFlowPerm is not read; detectors are not read either",
 )
 _NO_MAP = (
-    "the file has no [Nodes] and [Links], so its signals are separate junctions, with their legs at the compass "
-    "points; lengths are taken as {}"
+    "the file has no [Nodes] and [Links], so its signals are separate junctions, with their legs due north, east, "
+    "south and west; lengths are taken as {}"
 )
 _NOTES_ON_SIDE = {  # by whether the user says that traffic keeps left, and whether the file shows that
-    (False, None): "traffic keeps right, as nothing in the file shows the side; if it keeps left, give --left-hand",
+    (
+        False,
+        None,
+    ): "traffic keeps right, as the file does not show the side of the road; if it keeps left, give --left-hand",
     (False, True): "traffic keeps left, as the file's right turns have arrows against the oncoming traffic",
-    (True, False): "traffic keeps left, as --left-hand says, although the file's turns look like those of the right",
+    (True, False): "traffic keeps left, as --left-hand says, although the file's turns suggest right-hand traffic",
 }
 
 
@@ -120,5 +125,5 @@ def _notes_on(utdf: Utdf, timeplans: dict[str, Timeplan], roads: Roads) -> list[
     for name, timeplan in timeplans.items():
         notes += [f"signal {name}: {note}" for note in dict.fromkeys(timeplan.notes)]
     if passed := sorted(node for node in roads.passed if utdf.type_of(node) != BEND):
-        notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side roads are dropped")
+        notes.append(f"traffic runs straight through nodes {', '.join(passed)}; their side streets are left out")
     return notes + utdf.left_out()

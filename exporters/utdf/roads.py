@@ -43,7 +43,7 @@ class Roads:
                 for direction, origin in utdf.approaches(node):
                     self._onward[origin][node] = direction
             except InputError as error:
-                self.notes.append(f"no road is followed through node {node}: {utdf.reason(error)}")
+                self.notes.append(f"links are not connected through node {node}: {utdf.reason(error)}")
 
     def link(self, origin: str, node: str) -> Stretch | None:
         """Return the link from one node to the next, if there is one."""
@@ -55,7 +55,7 @@ class Roads:
         if length and limit and math.isclose(time, length / limit, rel_tol=_ROUNDING, abs_tol=0.06):
             self.notes.append(
                 "some links' Time is their Distance over their Speed with no conversion of units, as Vistro writes "
-                "it; those times are worked out again"
+                "it; those times are recalculated"
             )
             time = 0
         speed = self._speed(limit)
@@ -88,7 +88,7 @@ class Roads:
                     break
                 origin, first = first, ahead
         except InputError as error:
-            self.notes.append(f"no road is followed through node {first}: {self.utdf.reason(error)}")
+            self.notes.append(f"links are not connected through node {first}: {self.utdf.reason(error)}")
         return None
 
     def _ahead(self, origin: str, node: str) -> str | None:

@@ -82,7 +82,7 @@ class Section:
         row, headings = self._rows.get(key, (0, {}))
         if key in self._contradicted:
             what = f"{name or 'the row'}{f' of node {node}' if node else ''}"
-            raise self.sheet.error(row, None, f"{what} stands in row {self._contradicted[key] + 1} too; keep one")
+            raise self.sheet.error(row, None, f"{what} appears in row {self._contradicted[key] + 1} too; keep one")
         return (row, headings[column]) if column in headings else None
 
     def blank_row(self, name: str, node: str, *, like: str) -> list[str]:
@@ -129,7 +129,7 @@ class Section:
             fault = str(error).removeprefix(f"{self.sheet.place(*cell)}: ")
             raise self.error(name, node, column, f"{name or column}: {fault}") from None
         if value is not None and not least <= value <= most:
-            limit = f"the least is {least:g}" if value < least else f"the most is {most:g}"
+            limit = f"the minimum is {least:g}" if value < least else f"the maximum is {most:g}"
             raise self.error(name, node, column, f"{name or column} is {value:g}; {limit}")
         return value
 

@@ -105,14 +105,14 @@ def require_least_splits(timeplan: Timeplan, controller: Controller, pattern: Pa
         split, old = pattern.splits[number], timeplan.controller.phases[number]
         green, min_split = round(split - phase.clearance, 3), timeplan.time("MinSplit", number) or 0
         if green < phase.min_green - HALF_A_TENTH:
-            raise MisfitError(f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g}")
+            raise MisfitError(f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g} s")
         if phase.walk + phase.pedestrian_clearance and junction.walk_may_outlast_split(phase.groups[0]):
             continue
         if green < (to_walk := _green_for_pedestrians(old)) - HALF_A_TENTH:
-            raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {to_walk:g}")
+            raise MisfitError(f"phase {number} has {green:g} s of green, but its pedestrians need {to_walk:g} s")
         if split < min(min_split, timeplan.pattern.splits[number]) - HALF_A_TENTH:
             raise MisfitError(
-                f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; import the file "
+                f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g} s; import the file "
                 "again, so that the network has that rule"
             )
 

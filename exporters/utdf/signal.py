@@ -47,13 +47,13 @@ class Signal:
         if not (faults := check_timing(self.junction, self.timeplan.timing)):
             return None
         if faults[0].rule not in ("conflict", "intergreen"):
-            return f"its Start and End times are not safe: {faults[0].message.replace('group', 'phase')}"
+            return f"its Start and End times are not safe: {faults[0].message}"
         first, second = faults[0].groups
         if int(second) in self.timeplan.controller.concurrent(int(first)):
             meeting = Streams(built(JunctionParts, self._stated)).unruled(first, second)
-            who = _described(meeting) if meeting else "their streams meet"
+            who = _described(meeting) if meeting else "their paths conflict"
             return f"{who}, but BRP lets their phases {first} and {second} run together; check Phase1 and PermPhase1"
-        return f"its splits, Start and End times do not fit its rings: {faults[0].message.replace('group', 'phase')}"
+        return f"its splits, Start and End times do not fit its rings: {faults[0].message}"
 
     def _leg(self, node: str, neighbour: str) -> str:
         return self.legs.setdefault((node, neighbour), f"{self._prefix(node)}to {neighbour}")
@@ -117,7 +117,9 @@ class Signal:
         streams = Streams(junction)
         for phase, group in junction.groups.items():
             if streams.are_placed(phase) and group.yellow < SHORTEST_YELLOW:
-                raise NoTimingError(f"phase {phase} has a Yellow of {group.yellow:g} s, in which no driver can stop")
+                raise NoTimingError(
+                    f"phase {phase} has a Yellow of {group.yellow:g} s, which is too short for a driver to stop"
+                )
             if meeting := streams.unruled(phase, phase):
                 raise NoTimingError(f"{_described(meeting)}, but both go in phase {phase}; check Phase1 and PermPhase1")
 
@@ -131,7 +133,7 @@ class Signal:
         for way in shape.ways:
             if way.movement.gives_way_to is not None and (oncoming := _oncoming_in_its_phase(shape, way)):
                 timeplan.notes.append(
-                    f"{_column(way)} is protected in a phase of {_column(oncoming)}, so it is read as permitted"
+                    f"{_column(way)} is protected in a phase of {_column(oncoming)}, so it is read as permissive"
                 )
             elif way.movement.gives_way_to is not None:
                 continue
@@ -147,8 +149,8 @@ class Signal:
         for (minor, major), seconds in traps.items():
             pairs[minor, major] |= {"yellow_trap": True, "longest_trap": seconds}
             timeplan.notes.append(
-                f"phase {minor} ends {seconds:g} s before phase {major}, which its turns give way to; that yellow trap "
-                "may not grow, and today's order is kept"
+                f"phase {minor} ends {seconds:g} s before phase {major}, to which its permissive turns yield; this is "
+                "a yellow trap, so new plans will not lengthen it, and keep the existing phase sequence"
             )
         rings = timeplan.pattern.sequence.values()
         orders = [{"kind": "order", "groups": list(map(str, ring))} for ring in rings if len(ring) > 2]

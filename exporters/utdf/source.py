@@ -44,7 +44,7 @@ class SynchroFile:
         """Return the file of an import. One that came as separate files or a workbook is combined in this folder."""
         given = imported.inputs[0]
         if not imported.plans:
-            raise InputError(f"{given}: no signal has a safe timing today; intergreen import lists the faults")
+            raise InputError(f"{given}: no signal has a safe existing timing; intergreen import lists the violations")
         if imported.source is None:
             scratch.mkdir(parents=True)
             (scratch / "combined.csv").write_bytes(imported.converted or b"")
@@ -110,7 +110,7 @@ class SynchroFile:
                     fitting[signal] = timing
                 except InputError as error:
                     reason = str(error).replace(str(self.path), "the Synchro file")
-                    notes.append(f"{reason}; it has today's timing there and on its sheet")
+                    notes.append(f"{reason}; it keeps its existing timing there and on its timing sheet")
             content = retimed_utdf(self.path, network, plan.with_timings(fitting))[0]
         return self._copy(content, path)
 

@@ -52,7 +52,7 @@ def built(model: type[_Model], keys: dict[str, Any]) -> _Model:
         if fault["type"] == "value_error":
             raise NoTimingError(f"its records contradict each other: {fault['ctx']['error']}") from error
         name = next((step for step in reversed(fault["loc"]) if isinstance(step, str)), "value").replace("_", " ")
-        raise NoTimingError(f"its records give {fault['input']!r:.40} as the {name}, which cannot be") from error
+        raise NoTimingError(f"its records give {fault['input']!r:.40} as the {name}, which is not possible") from error
 
 
 def usual_place(phase: int) -> int:
@@ -236,13 +236,13 @@ class Timeplan:
             split, min_split = self.pattern.splits[number], self.time("MinSplit", number) or 0
             green, to_walk = round(split - phase.clearance, 3), phase.walk + phase.pedestrian_clearance
             if to_walk > green + HALF_A_TENTH:
-                new = "" if self.controller.pedestrians else "new plans give no less than today, so "
-                short = f"phase {number} has {green:g} s of green, but its pedestrians need {to_walk:g}"
+                new = "" if self.controller.pedestrians else "new plans give it at least its existing green, so "
+                short = f"phase {number} has {green:g} s of green, but its pedestrians need {to_walk:g} s"
                 yield f"{short}; {new}keep its push button"
             elif min_split > split + HALF_A_TENTH and green >= phase.min_green:
                 yield (
-                    f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g}; new plans give "
-                    "no less than today"
+                    f"phase {number} has a split of {split:g} s, below its MinSplit of {min_split:g} s; new plans "
+                    "give it at least its existing split"
                 )
 
     def _pattern(self, splits: Mapping[int, float]) -> Pattern:
@@ -282,8 +282,8 @@ class Timeplan:
             offset = implied.offset if self.offset is None else self.pattern.offset
             if HALF_A_TENTH < (offset - implied.offset) % self.cycle < self.cycle - HALF_A_TENTH:
                 self.notes.append(
-                    f"its phases' Start times imply an offset of {implied.offset:g} s; the Offset of {offset:g} s was "
-                    "taken"
+                    f"its phases' Start times imply an offset of {implied.offset:g} s; the Offset of {offset:g} s is "
+                    "used"
                 )
             self.pattern = implied.model_copy(update={"offset": offset})
             self.timing = self.pattern.timing(self.controller)
@@ -292,7 +292,7 @@ class Timeplan:
         for number, phase in self.controller.phases.items():
             green = round(self.pattern.splits[number] - phase.clearance, 3)
             if green < phase.min_green:
-                yield f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g}"
+                yield f"phase {number} has {green:g} s of green, below its MinGreen of {phase.min_green:g} s"
 
     def _hold_minimum_greens(self) -> None:
         try:
@@ -306,7 +306,8 @@ class Timeplan:
             if split != self.pattern.splits[number]
         )
         self.notes.append(
-            f"{self.short_greens}; a controller holds its minimum, so today's plan is read with {joined(list(changes))}"
+            f"{self.short_greens}; a controller always times its minimum green, so the existing plan is read with "
+            f"{joined(list(changes))}"
         )
 
 

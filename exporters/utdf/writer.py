@@ -60,10 +60,13 @@ def _timeplan_of(junction: Junction, utdf: Utdf, node: str) -> Timeplan:
         lacks = "has no timing plan for that node" if node in utdf.lanes.nodes else "has no such node"
         raise MisfitError(
             f"the file {lacks}; it times {listed(utdf.plans.nodes) or 'none'}. Name the right file with --source, or "
-            "give the signal's node as id in its table controller"
+            "give the signal's node as id under its [controller] table"
         )
     if not junction.nema:
-        raise MisfitError("it has no NEMA phases; if it is from retime, give that the scenario's own --network")
+        raise MisfitError(
+            "it has no NEMA phases; if the plan is from retime, run retime with the scenario's own network file as "
+            "--network"
+        )
     timeplan = Timeplan(utdf, node)
     found = differences(junction, timeplan)
     if junction.nema.keys() != timeplan.controller.phases.keys():
@@ -71,8 +74,8 @@ def _timeplan_of(junction: Junction, utdf: Utdf, node: str) -> Timeplan:
         found.append(f"the network has the phases {planned}, but the file {stated}")
     if found:
         raise MisfitError(
-            f"their movements differ: {'; '.join(found)}. Name the right file with --source, or give the signal's node "
-            "as id in its table controller"
+            f"their movements differ: {'; '.join(found)}. Name the right file with --source, or give the signal's "
+            "node as id under its [controller] table"
         )
     return timeplan
 
@@ -89,7 +92,7 @@ class _NodeEdit:
         self._write_controller()
         if barred := dict.fromkeys(barred_permitted_phases(junction, today)):
             self.cells |= barred
-            self.notes.append("turns that may no longer give way have lost their permitted phases")
+            self.notes.append("turns that must now be protected-only have had their permitted phases removed")
         stated = [timing for timing in (today.timing, today.timing_by_starts) if timing]
         has_same_clearances = all(
             phase.clearance == today.controller.phases[number].clearance

@@ -25,7 +25,10 @@ def actuate(
     occupancy: options.Occupancy = None,
     scenario: Annotated[
         Path | None,
-        typer.Option(metavar="SCENARIO.sumocfg", help="Run the design in it, and find its buses and their stops."),
+        typer.Option(
+            metavar="SCENARIO.sumocfg",
+            help="Test the design in this SUMO scenario, and take the buses and their stops from it.",
+        ),
     ] = None,
     report: options.Report = None,
     drawings: options.Drawings = None,
@@ -72,9 +75,9 @@ def actuate(
         say(f"{len(designs) - _MOST_SHOWN} more designs are in the plan file.")
     say(*(f"Note: {note}." for note in result.notes))
     say_written([output]) if output else say("With -o FILE.json, the design is saved, for you to edit and to export.")
-    checked = "Every way through the phases keeps the rules"
+    checked = "Every possible phase sequence meets the safety rules"
     say(
-        f"Safe: {checked.lower()}, and so did the lights in SUMO."
+        f"Safe: {checked.lower()}, and no rule was broken in SUMO."
         if result.is_run
         else f"{checked}. SUMO has not run it."
     )
@@ -83,7 +86,7 @@ def actuate(
 def _phase_table(design: "Actuation") -> "RenderableType":
     def runs(name: str, phase: "ActuatedPhase") -> str:
         if phase.on_demand and design.is_continued(name):
-            return "by button"
+            return "by push button"
         return "rest" if name == design.rest else "on demand" if phase.on_demand else "always"
 
     headings = ["phase", "green", "runs", "goes to", "min", "max", "overtime"]

@@ -51,7 +51,7 @@ def check(
     with reporting_errors(as_json):
         choices = Choices.of(prevents_backup or (), pedestrians.value if pedestrians else None)
         fitness, network = _fitness(network_file, plan_file, junction, period, standard, survey, worksheet, choices)
-    count, lines = len(fitness.violations), violation_summary(network, fitness.violations)
+    count, lines = len(fitness.violations), fitness.dialect.notes(violation_summary(network, fitness.violations))
     files = [str(worksheet)] if worksheet else []
     compatible = compatible_pairs(network) if network else []
     say(*(f"Note: {pair}." for pair in compatible if not as_json))
@@ -66,7 +66,7 @@ def check(
         say(*lines, f"Not safe: {count} broken rule{'s' if count > 1 else ''}. {standard_line(None)}")
     else:
         say(*(f"Note: {note}." for note in fitness.notes))
-        say(f"Safe: the plan keeps every rule of its network. {standard_line(None)}")
+        say(f"Safe: the plan meets every safety rule in its network file. {standard_line(None)}")
     raise typer.Exit(FAILED if count or (fitness.unchecked and not fitness.signals) else 0)
 
 
@@ -91,7 +91,10 @@ def _fitness(
     )
     if source.suffix.lower() in (".sumocfg", ".xml"):
         if plan_file or period:
-            raise InputError("a scenario's own programs are checked, so give no plan; validate checks other programs")
+            raise InputError(
+                "a scenario is checked with its own signal programs, so leave out the plan; to check other programs, "
+                "use intergreen validate"
+            )
         return audit(source), None
     if plan_file is None:
         raise InputError("give the plan to check after the network, or else a .sumocfg alone")

@@ -31,7 +31,7 @@ class Search(StrEnum):
 def coordinate(
     network_file: options.NetworkFile,
     objective: Annotated[
-        options.NetworkObjective, typer.Option(help="Least delay, the best by a measure of stops, or widest bands.")
+        options.NetworkObjective, typer.Option(help="What to optimise: delay, a measure of stops, or the bandwidth.")
     ] = options.NetworkObjective.DELAY,
     output: options.PlanOutput = None,
     stop_weight: options.StopWeight = None,
@@ -41,7 +41,11 @@ def coordinate(
     ] = None,
     drawing: options.Drawing = None,
     plan: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="The plan in force, to start from, hold and compare with.")
+        Path | None,
+        typer.Option(
+            metavar="PLAN.json",
+            help="The existing plan: the search starts from it, keeps its locked signals, and is compared with it.",
+        ),
     ] = None,
     cycle: options.Cycle = None,
     lock: options.Lock = None,
@@ -57,9 +61,13 @@ def coordinate(
     prevents_backup: options.PreventsBackup = None,
     pedestrians: options.Pedestrians = None,
     route_choice: options.RouteChoice = False,
-    search: Annotated[Search, typer.Option(help="How times are searched.")] = Search.ANNEALING,
+    search: Annotated[
+        Search, typer.Option(help="The method that optimises green times and offsets.")
+    ] = Search.ANNEALING,
     budget: options.Budget = 240,
-    moves: Annotated[int | None, typer.Option(min=1, help="Moves for each signal, in place of the budget.")] = None,
+    moves: Annotated[
+        int | None, typer.Option(min=1, help="The number of search steps per signal, instead of a time budget.")
+    ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -131,7 +139,7 @@ def coordinate(
         raise typer.Exit(FAILED)
     say(*overload_warning(network, result.estimate, "this plan"), stderr=True)
     if result.message:
-        say(f"warning: {result.message}. To search on from this plan, give it as --plan.", stderr=True)
+        say(f"warning: {result.message}. To continue the search from this plan, give it as --plan.", stderr=True)
     if as_json:
         before = result.before and {"delay": result.before.delay, "stops": result.before.stops}
         figures: dict[str, object] = {
@@ -153,15 +161,15 @@ def coordinate(
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
     say(
         plan_table(network, result.plan),
-        table(("in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), rows),
+        table(("in the traffic model", "delay, vehicle-hours per hour", "stops per hour"), rows),
     )
     if objective not in (options.NetworkObjective.DELAY, options.NetworkObjective.BANDWIDTH):
         share, per_km, apart = result.stop_measures.values()
         say(f"A trip stops at {share:.0%} of its signals, {per_km:.2f} times a km, and {apart:.0f} m apart.")
     say(*(f"On {name}, {cap}." for name, cap in result.caps.items()))
-    say(*route_choice_view(result.route_choice, "vehicle-hours an hour"))
+    say(*route_choice_view(result.route_choice, "vehicle-hours per hour"))
     if len(result.plan.junctions) > 1:
-        say(f"Link bands cover {result.band_share:.0%} of the cycle.")
+        say(f"The through bands between adjacent signals cover {result.band_share:.0%} of the cycle.")
     say(*map(str, result.main_streets))
     national = result.plan.standard or network.standard
     say(*(f"Note: {note}." for note in result.notes), standard_line(national.name if national else None))

@@ -35,7 +35,10 @@ def design(
         list[Path],
         typer.Argument(metavar="NETWORK.toml...", help="A junction or network, or one for each period."),
     ],
-    objective: Annotated[Objective, typer.Option(help="Least delay, shortest cycle or most growth.")] = Objective.DELAY,
+    objective: Annotated[
+        Objective,
+        typer.Option(help="What to optimise: minimum delay, shortest cycle, or most spare capacity (growth)."),
+    ] = Objective.DELAY,
     output: options.PlanOutput = None,
     junction: options.JunctionId = None,
     standard: options.NationalStandard = None,
@@ -44,16 +47,20 @@ def design(
     continuous: options.Continuous = False,
     formula: options.DelayFormula = options.Formula.VAN_DEN_BROEK,
     alternatives: Annotated[
-        int, typer.Option(min=1, max=50, help="How many plans in different orders; -o numbers the others.")
+        int,
+        typer.Option(
+            min=1, max=50, help="How many plans with different phase orders to give; -o saves them in numbered files."
+        ),
     ] = 1,
     keep: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="Hold this plan's order and retune its greens.")
+        Path | None,
+        typer.Option(metavar="PLAN.json", help="Keep this plan's phase order, and optimise its green times."),
     ] = None,
     keep_groups: Annotated[
-        str, typer.Option(metavar="A,B", help="With --keep: hold these groups' greens instead.")
+        str, typer.Option(metavar="A,B", help="With --keep: keep the green times of these signal groups instead.")
     ] = "",
     keep_phases: Annotated[
-        bool, typer.Option("--keep-phases", help="With --keep: hold its phases and transitions too.")
+        bool, typer.Option("--keep-phases", help="With --keep: keep its phases and transitions too.")
     ] = False,
     period: options.Period = None,
     starts: options.Periods = "",
@@ -172,7 +179,7 @@ def _show_with_alternatives(network: "intergreen.Network", result: "intergreen.D
     for rank, other in enumerate(result.alternatives, 2):
         _show(network, other, f"Alternative {rank}: ")
     if len(result.alternatives) + 1 < asked:
-        say("No further order was found.")
+        say("No other phase order was found.")
     _show_notes(network, result.notes)
 
 
@@ -229,6 +236,6 @@ def _figures(result: "intergreen.Design") -> str:
     assert result.plan is not None and result.assessment is not None
     cycle, figures = result.plan.junctions[result.junction].cycle, result.assessment
     return (
-        f"cycle {round(cycle, 2):g} s, {delay_text(figures)}, growth {number(figures.growth, 3)}, "
-        f"HCM level of service {figures.level} ({status_text(result.status, result.gap)})"
+        f"cycle {round(cycle, 2):g} s, {delay_text(figures)}, growth factor {number(figures.growth, 3)}, HCM level of "
+        f"service {figures.level} ({status_text(result.status, result.gap)})"
     )

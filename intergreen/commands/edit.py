@@ -65,7 +65,7 @@ def _opened(path: Path, plan_file: Path | None, max_greens: int | None, cycle_st
     if plan_file:
         return Document(path, plan_file, network_from(path, day=plan_file), max_greens, cycle_step)
     if not path.is_dir():
-        raise InputError(f"{path}: this is no folder; give a result's folder, or a network file and then its plan")
+        raise InputError(f"{path}: this is not a folder; give a result's folder, or a network file and then its plan")
     whole = path.resolve()
     is_period = whole.match("period-[0-9]*") and whole.with_name("day.json").is_file()
     folder = ResultFolder(whole.parent if is_period else path)

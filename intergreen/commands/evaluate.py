@@ -30,7 +30,8 @@ def evaluate(
     standard: Annotated[
         str | None,
         typer.Option(
-            metavar="us|de|uk|FILE.toml", help="Give that country's measures and units; check applies its rules."
+            metavar="us|de|uk|FILE.toml",
+            help="Report in this standard's measures and units. To test its rules, use check.",
         ),
     ] = None,
     before: Annotated[
@@ -71,7 +72,7 @@ def evaluate(
         return
     with reporting_errors(as_json):
         if len(files) < 2:
-            raise InputError(f"{files[0]}: this is no event log; give a network and a plan, or logs and detectors")
+            raise InputError(f"{files[0]}: this is not an event log; give a network and a plan, or logs and detectors")
         if before or changed or begin or end or output:
             raise InputError("--before, --changed, --begin, --end and -o are for event logs, and not for plans")
     _evaluate_plans(files[0], files[1:], junction, period, formula, standard, report, drawings, as_json)
@@ -126,7 +127,7 @@ def _evaluate_plans(
             "signal",
             "plan",
             "cycle s",
-            f"delay s on its own\n({formula.value})",
+            f"isolated delay s\n({formula.value})",
             "delay s\n(time-\ndependent)",
             "growth",
             "HCM\ndelay s",
@@ -147,7 +148,11 @@ def _evaluate_plans(
         ]
         say(
             *(
-                [table(("the network, in the traffic model", "delay, vehicle-hours an hour", "stops an hour"), totals)]
+                [
+                    table(
+                        ("the network, in the traffic model", "delay, vehicle-hours per hour", "stops per hour"), totals
+                    )
+                ]
                 if totals
                 else []
             )
@@ -163,7 +168,7 @@ def _evaluate_plans(
 def _verdict(name: str, score: "intergreen.Evaluation") -> str:
     if count := len(score.violations):
         return f"{name} is not safe, with {count} broken rule{'s' if count > 1 else ''}."
-    return f"{name} keeps every rule of its network."
+    return f"{name} meets every safety rule in its network file."
 
 
 def _bands(

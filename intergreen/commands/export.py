@@ -54,12 +54,18 @@ def export(
     program_id: Annotated[str, typer.Option(metavar="NAME", help="SUMO's programID.")] = "intergreen",
     source: Annotated[
         Path | None,
-        typer.Option(metavar="UTDF.csv", help="For utdf, and for xlsx to mark changes; by default import's copy."),
+        typer.Option(
+            metavar="UTDF.csv",
+            help="The original Synchro file, for utdf, and for xlsx to mark changes. By default, the copy that import "
+            "saved.",
+        ),
     ] = None,
     scenario: Annotated[
         Path | None,
         typer.Option(
-            metavar="SCENARIO.sumocfg", help="Run and tune sumo-actuated in it; for sumo-nema, use its own controllers."
+            metavar="SCENARIO.sumocfg",
+            help="For sumo-actuated, tune the settings in this scenario; for sumo-nema, keep this scenario's "
+            "detectors.",
         ),
     ] = None,
     budget: options.Budget = 120,
@@ -131,7 +137,7 @@ def _plans_and_networks(
             raise InputError(f"{path}: no plan follows this network; give each plan after its own network")
     files = [(before, path) for before, path in zip([None, *paths], paths, strict=False) if not _is_network(path)]
     if len(starts) != len(files) or starts != sorted(set(starts)):
-        raise InputError(f"give --periods one start for each of the {len(files)} plans, in rising order")
+        raise InputError(f"give --periods one start time for each of the {len(files)} plans, in ascending order")
     plans, networks = {}, {}
     for start, (before, path) in zip(starts, files, strict=True):
         plans[start] = intergreen.read_plan(path, network, junction=junction)

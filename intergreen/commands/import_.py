@@ -44,8 +44,8 @@ def import_(
             return
         if output is None:
             raise InputError(
-                "name the folder for network.toml and plan.json with -o; only event logs need none, and "
-                f"{others[0]} is no log in CSV or in a controller's own form"
+                f"name the folder for network.toml and plan.json with -o; only event logs need none, and {others[0]} "
+                "is not a log in CSV or in a controller's own format"
             )
     with reporting_errors(as_json), writing([*files, standard, match]) as writer:
         claim_import(writer, output)

@@ -12,7 +12,9 @@ def init(
     path: Annotated[
         Path, typer.Argument(help="A .toml junction, an .xlsx workbook, or a folder for all samples.")
     ] = Path("junction.toml"),
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="The same, as an option.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The file or folder to write, instead of the argument.")
+    ] = None,
     standard: Annotated[str | None, typer.Option(metavar="us|de|uk", help="Write a copy of this standard.")] = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from designer.layout.layout import LegLayout, Variant
 
 _FAILURES = {
-    "infeasible": "no layout has a plan that keeps the rules; allow a longer cycle or more room",
+    "infeasible": "no layout has a plan that meets the safety rules; allow a longer cycle or more room",
     "unknown": "no layout was found in time; raise the time limit",
 }
 
@@ -51,15 +51,21 @@ class Keep(StrEnum):
 
 def layout(
     site_file: Annotated[Path, typer.Argument(metavar="JUNCTION.toml", help="A site, or a junction with legs.")],
-    objective: Annotated[Objective, typer.Option(help="Most growth, or fewest lanes.")] = Objective.CAPACITY,
-    growth: Annotated[float, typer.Option(help="The growth that the junction has to allow.")] = 1,
-    keep: Annotated[Keep, typer.Option(help="Hold today's lanes and only repaint, or its arrows too.")] = Keep.NOTHING,
+    objective: Annotated[
+        Objective, typer.Option(help="What to optimise: most spare capacity (growth), or fewest lanes.")
+    ] = Objective.CAPACITY,
+    growth: Annotated[float, typer.Option(help="The growth factor on the demand that the junction must serve.")] = 1,
+    keep: Annotated[
+        Keep, typer.Option(help="Keep the existing lanes and change only their arrows, or keep the arrows too.")
+    ] = Keep.NOTHING,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The folder for the junction and its plan.")
     ] = None,
     scenario: Annotated[
         Path | None,
-        typer.Option(metavar="SCENARIO.sumocfg", help="With --keep lanes, save a copy with the new arrows."),
+        typer.Option(
+            metavar="SCENARIO.sumocfg", help="With --keep lanes, save a copy of this scenario with the new lane arrows."
+        ),
     ] = None,
     drawing: options.Drawing = None,
     junction: options.JunctionId = None,
@@ -119,7 +125,7 @@ def layout(
     message = _FAILURES.get(result.status, "")
     if result.best and result.limiting_leg:
         layouts = "no layout" if result.gap == 0 else "no layout that was found"
-        message = f"{layouts} allows a growth of {growth:g}; the most is {result.best.growth:.3f}, "
+        message = f"{layouts} allows a growth factor of {growth:g}; the highest is {result.best.growth:.3f}, "
         message += f"and leg {result.limiting_leg} limits it"
     if as_json:
         keys = ("gap", "unproven", "limiting_leg", "growth_by_lanes", "notes", "seconds")
@@ -140,7 +146,7 @@ def _repainted(scenario: Path, best: "Variant", folder: Path, written: list[Path
     from simulation.scenario.repainted import write_repainted
 
     if folder / "patch.con.xml" not in written:
-        raise InputError("only a junction that retime has read from that scenario can be repainted in it")
+        raise InputError("only a junction that retime has read from that scenario can get new lane arrows in it")
     return write_repainted(scenario, next(iter(best.networks.values())).signal_id(None), folder)
 
 
@@ -170,22 +176,22 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
         return
     variants = {label: v for label, v in (("today", result.today), ("proposed", result.best)) if v}
     status = status_text(result.status, result.gap)
-    say(f"{result.best.lanes} lanes allow a growth of {result.best.growth:.3f} ({status}).")
-    say(*([f"Today {result.today.lanes} lanes allow {result.today.growth:.3f}."] if result.today else []))
+    say(f"{result.best.lanes} lanes allow a growth factor of {result.best.growth:.3f} ({status}).")
+    say(*([f"The existing {result.today.lanes} lanes allow {result.today.growth:.3f}."] if result.today else []))
     rows = [
         (name, label, _arrows(v.legs[name]), str(v.legs[name].exits))
         for name in result.best.legs
         for label, v in variants.items()
     ]
-    say(table(("leg", "layout", "arrival lanes from the kerb lead to", "exits"), rows, text_columns=3))
+    say(table(("leg", "layout", "approach lanes, from the kerb, lead to", "exits"), rows, text_columns=3))
     for period, plan in result.plans.items():
         ((name, timing),) = plan.junctions.items()
         junction, figures = result.best.networks[period].junctions[name], result.designs[period].assessment
-        growth = f"; the lanes allow a growth of {result.best.growths[period]:.3f}" * (len(result.plans) > 1)
+        growth = f"; the lanes allow a growth factor of {result.best.growths[period]:.3f}" * (len(result.plans) > 1)
         say(f"{plan_heading(result, period)}, cycle {timing.cycle:g} s, {figures and delay_text(figures)}{growth}:")
         say(timing_diagram(junction, timing))
     say(*key_view(junction), *shared_phases_view(junction, result.designs))
-    say(*(f"Note: {note}." for note in result.notes), *([f"Not enough: {message}."] if message else []))
+    say(*(f"Note: {note}." for note in result.notes), *([f"Not enough capacity: {message}."] if message else []))
     network = next(iter(result.best.networks.values()))
     say_doubts(network)
     national = network.standard

@@ -50,7 +50,10 @@ def _say(logs: "ImportedLogs", written: list[str]) -> None:
         say(table(("signal", "days", "time", "cycle", "offset", "splits in running order"), periods[:_MOST_ROWS], 6))
     if max(len(phases), len(periods)) > _MOST_ROWS:
         say("With -o FOLDER, log-phases.csv and log-periods.csv have every phase and period.")
-    say("Times are seconds. A plain one was logged, ~ is inferred from the lights, and >= and <= are only bounds.")
+    say(
+        "Times are in seconds. A plain number was logged, ~ marks one inferred from the phase events, and >= or <= "
+        "marks a limit."
+    )
     say(*(f"Note: {note}." for note in logs.notes))
     if not written and any(signal.volumes for signal in signals):
         say("With -o FOLDER, the volumes and the saturation flows are written too.")

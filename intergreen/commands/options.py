@@ -47,7 +47,7 @@ def _show_all_logs(wanted: bool) -> None:
         show_log("intergreen")
 
 
-Verbose = Annotated[bool, Option("--verbose", callback=_show_all_logs, help="Say what each SUMO run shows.")]
+Verbose = Annotated[bool, Option("--verbose", callback=_show_all_logs, help="Print the result of each SUMO run.")]
 NetworkFile = Annotated[Path, Argument(metavar="NETWORK.toml", help="A junction or network file.")]
 ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO.sumocfg", help="A SUMO configuration.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -57,35 +57,50 @@ DelayFormula = Annotated[Formula, Option("--formula", help="The formula for dela
 Continuous = Annotated[bool, Option("--continuous", help="Allow fractions of a second.")]
 MaxGreens = Annotated[
     int | None,
-    Option("--max-greens", min=1, max=4, help="Greens a cycle that each group may have; by default one, or today's."),
+    Option(
+        "--max-greens",
+        min=1,
+        max=4,
+        help="The most greens per cycle for each signal group. By default 1, or as many as in the existing plan.",
+    ),
 ]
 CycleStep = Annotated[
     int | None,
-    Option("--cycle-step", metavar="SECONDS", min=1, help="New cycles are multiples of this; 5 under us, and else 1."),
+    Option(
+        "--cycle-step",
+        metavar="SECONDS",
+        min=1,
+        help="Make new cycle lengths a multiple of this. By default 5 with --standard us, and otherwise 1.",
+    ),
 ]
-TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Then return the best found.")]
+TimeLimit = Annotated[
+    float, Option("--time-limit", metavar="SECONDS", help="Stop after this time, and return the best plan found.")
+]
 Solver = Annotated[
     str,
     Option("--solver", metavar="NAME", help="highs, cbc, scip, gurobi, cplex, xpress, copt or mosek."),
 ]
-ModelFile = Annotated[Path | None, Option("--write-model", metavar="FILE.lp|.mps", help="Save the MILP.")]
+ModelFile = Annotated[
+    Path | None,
+    Option("--write-model", metavar="FILE.lp|.mps", help="Save the optimisation model (MILP) in this file."),
+]
 Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Wall-clock time for the whole command.")]
-Seed = Annotated[int, Option("--seed", help="Starts the random numbers.")]
+Seed = Annotated[int, Option("--seed", help="The seed of the random numbers.")]
 Workers = Annotated[int | None, Option("--workers", min=1, help="Cores to use; by default all.")]
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 ExactTrips = Annotated[
-    bool, Option("--exact-trips", help="Compare on the scenario's own departures, and not on other days like it.")
+    bool, Option("--exact-trips", help="Compare on the scenario's own departures, without day-to-day variation.")
 ]
-RouteChoice = Annotated[bool, Option("--route-choice", help="Let drivers change routes in answer to the plan.")]
+RouteChoice = Annotated[bool, Option("--route-choice", help="Let drivers change routes in response to the plan.")]
 Cycle = Annotated[int | None, Option("--cycle", metavar="SECONDS", help="Fix the common cycle.")]
 Standard = Annotated[
     str | None,
     Option(
         "--standard",
         metavar="NAME|FILE.toml",
-        help="existing, the default, keeps all that the old programs protect; us, de, uk or a file add national rules; "
-        "simulation keeps only conflicts, clearances and real crossings. With --network, the file's rules hold unless "
-        "this is given.",
+        help="existing, the default, keeps the existing timing's protected turns, time to cross and maximum waits; "
+        "us, de, uk or a file add national rules; simulation keeps only conflicts, clearances and modelled "
+        "crossings. With --network, that file's rules apply unless this is given.",
     ),
 ]
 NationalStandard = Annotated[
@@ -100,41 +115,71 @@ OffsetsOnly = Annotated[bool, Option("--offsets-only", help="Change nothing but 
 KeepOrder = Annotated[bool, Option("--keep-order", help="Keep each signal's phases and their order.")]
 MaxChange = Annotated[
     float | None,
-    Option("--max-change", metavar="SECONDS", help="Keep the order, and greens, offsets and cycle this near today's."),
+    Option(
+        "--max-change",
+        metavar="SECONDS",
+        help="Keep the phase order, and change greens, offsets and cycle by at most this many seconds.",
+    ),
 ]
 StopWeight = Annotated[
     float | None,
     Option(
-        "--stop-weight", metavar="SECONDS", help="What a stop is worth; by default 60 for a measure of stops, else 0."
+        "--stop-weight",
+        metavar="SECONDS",
+        help="The stop penalty, in seconds of delay. By default 60 if the objective is a measure of stops, and "
+        "otherwise 0.",
     ),
 ]
-Coordinated = Annotated[bool, Option("--coordinated", help="Keep cycle and offset under actuation.")]
+Coordinated = Annotated[
+    bool, Option("--coordinated", help="Make actuated signals keep the plan's cycle and offset (actuated-coordinated).")
+]
 Priority = Annotated[
-    PriorityMode | None, Option("--priority", help="Extend the green for these vehicles, or bring it early.")
+    PriorityMode | None,
+    Option("--priority", help="Give these vehicles signal priority, by green extension and early green."),
 ]
 Occupancy = Annotated[
     str | None,
-    Option("--occupancy", metavar="bus=30,car=1.3", help="With priority, the people in a vehicle; a tram has 70."),
+    Option(
+        "--occupancy",
+        metavar="bus=30,car=1.3",
+        help="With --priority, the people per vehicle. A tram has 70 by default.",
+    ),
 ]
 Nema = Annotated[bool, Option("--nema", help="Stay within the rings and barriers of a NEMA controller.")]
 PreventsBackup = Annotated[
     list[str] | None,
-    Option("--prevents-backup", metavar="ID|all", help="This NEMA controller cannot back up, so it needs no recall."),
+    Option(
+        "--prevents-backup",
+        metavar="ID|all",
+        help="This NEMA controller has backup prevention, so it needs no recall against a yellow trap.",
+    ),
 ]
 Pedestrians = Annotated[
     PedestrianTiming | None,
-    Option("--pedestrians", help="Whether every NEMA split holds its pedestrians, or a call may leave coordination."),
+    Option(
+        "--pedestrians",
+        help="Whether every NEMA split covers its walk and pedestrian clearance, or a pedestrian call may take the "
+        "signal out of coordination.",
+    ),
 ]
 PlanFile = Annotated[Path, Argument(metavar="PLAN.json", help="A plan for that network.")]
-Periods = Annotated[str, Option("--periods", metavar="6:00,9:30", help="The start of each period, also in seconds.")]
+Periods = Annotated[
+    str, Option("--periods", metavar="6:00,9:30", help="The start of each period, as a time of day or in seconds.")
+]
 Period = Annotated[
     str | None, Option("--period", metavar="NAME", help="One period of a day plan, or of a file with several.")
 ]
 Match = Annotated[
     Path | None,
-    Option("--match", metavar="FILE.csv", help="A table of each count's signal and way, or of what headings mean."),
+    Option(
+        "--match",
+        metavar="FILE.csv",
+        help="A table that matches counts to signals and movements, or says what headings mean.",
+    ),
 ]
-Date = Annotated[str | None, Option("--date", help="The day to use, if the counts have several; else the busiest.")]
+Date = Annotated[
+    str | None, Option("--date", help="The day to use, if the counts have several. By default the busiest.")
+]
 CountsBegin = Annotated[str | None, Option("--begin", metavar="7:00", help="Leave out the counts before this.")]
 CountsEnd = Annotated[str | None, Option("--end", metavar="19:00", help="Leave out the counts from this time on.")]
 LeftHand = Annotated[bool, Option("--left-hand", help="Traffic keeps to the left on this map or in this Synchro file.")]

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from designer.model.junction import Junction
 
 _FOR_ACTUATED_CONTROL = (
-    "This diagram is for an actuated controller, and does not give back the plan: its phases have no lengths, and each "
-    "transition is the shortest safe one. Without --fewest, you get the plan's own."
+    "This diagram is for an actuated controller, and does not reproduce the plan: its phases have no durations, and "
+    "each transition is the shortest safe one. Leave out --fewest for the plan's own phases."
 )
 
 

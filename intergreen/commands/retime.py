@@ -54,13 +54,16 @@ def retime(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="Wall-clock time for the whole command. By default 300; with --periods auto, 150 or more a period "
-            "beside the runs of the whole day. For a Synchro file or a map, 45 for each signal in each period, and at "
-            "most 2100.",
+            help="Wall-clock time for the whole command. By default 60 to 1800, from the time of one SUMO run; 300 "
+            "with given periods or --route-choice; with --periods auto, at least 150 per period plus the runs of "
+            "the whole day. For a Synchro file or a map, 45 for each signal in each period, and at most 2100.",
         ),
     ] = None,
     runs: Annotated[
-        int | None, typer.Option(help="SUMO runs in place of the budget; a seed then always gives the same plan.")
+        int | None,
+        typer.Option(
+            help="Limit the number of SUMO runs instead of the time. The same --seed then always gives the same plan."
+        ),
     ] = None,
     seed: options.Seed = 0,
     network: Annotated[
@@ -83,7 +86,8 @@ def retime(
     prevents_backup: options.PreventsBackup = None,
     pedestrians: options.Pedestrians = None,
     objective: Annotated[
-        options.NetworkObjective, typer.Option(help="Least delay, or the best by a measure of stops; not bandwidth.")
+        options.NetworkObjective,
+        typer.Option(help="What to optimise: delay, or a measure of stops. For bandwidth, use coordinate."),
     ] = options.NetworkObjective.DELAY,
     stop_weight: options.StopWeight = None,
     route_choice: options.RouteChoice = False,

@@ -46,7 +46,7 @@ def scenario(
     end: options.CountsEnd = None,
     left_hand: options.LeftHand = False,
     period: options.Period = None,
-    growth: Annotated[float, typer.Option(help="Multiplies the demand.")] = 1,
+    growth: Annotated[float, typer.Option(help="Multiply the demand by this growth factor.")] = 1,
     as_json: options.AsJson = False,
 ) -> None:
     """Build a complete SUMO scenario from counts or logs on a map or a Synchro file, or from a network and its plan.
@@ -131,10 +131,13 @@ def _say(result: "CountedScenario") -> None:
             (h.signal, h.movement, clock_time(h.start), f"{h.counted:.0f}", f"{h.simulated:.0f}", f"{h.geh:.1f}")
             for h in worst
         ]
-        say("The worst fits:", table(("signal", "movement", "hour from", "counted", "simulated", "GEH"), rows, 3))
+        say(
+            "The largest differences between counted and simulated volumes:",
+            table(("signal", "movement", "hour from", "counted", "simulated", "GEH"), rows, 3),
+        )
     if pairs := sorted(result.imbalances, key=lambda own: -abs(own.arriving - own.leaving))[:_MOST_ROWS]:
         say(
-            "Between neighbours, this many vehicles start or end on the road:",
+            "To balance the counts of adjacent signals, this many vehicles start or end mid-block:",
             table(
                 ("from", "to", "leaving", "arriving", "difference"),
                 [(start, end, f"{a:,}", f"{b:,}", f"{b - a:+,}") for start, end, a, b in pairs],

@@ -52,12 +52,12 @@ def sensitivity(
             0,
         ),
         table(
-            ("cycle s", "least delay s"),
+            ("cycle s", "minimum delay s"),
             [(number(c, digits), number(d, 2)) for c, d in study.delay_by_cycle.items()],
             0,
         ),
-        f"Critical chain: {' -> '.join(study.critical_chain)}",
-        table(("what if", "shortest cycle s", "most growth", "delay s"), standings),
+        f"Critical path: {' -> '.join(study.critical_chain)}",
+        table(("what if", "shortest cycle s", "growth factor", "delay s"), standings),
     )
     if not study.is_proven:
         say("The time limit cut some searches short; their figures are the best found.")

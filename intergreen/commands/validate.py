@@ -24,10 +24,11 @@ def validate(
         list[Path],
         typer.Argument(metavar="PROGRAMS.add.xml...", help="Additional files, loaded together; or a second .sumocfg."),
     ],
-    seeds: Annotated[int, typer.Option(help="Runs of each side; each is another day.")] = 5,
+    seeds: Annotated[int, typer.Option(help="Simulation runs for each timing; each run is a different day.")] = 5,
     seed: options.Seed = 0,
     demand_change: Annotated[
-        float, typer.Option(metavar="SHARE", help="Also run with this much less and more demand; 0 skips it.")
+        float,
+        typer.Option(metavar="SHARE", help="Also run with the demand lowered and raised by this share; 0 skips it."),
     ] = 0.15,
     exact_trips: options.ExactTrips = False,
     network: Annotated[
@@ -86,13 +87,13 @@ def validate(
     for name, corridor in result.corridors.items():
         say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", corridor.rows()))
     rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]
-    say(*([change_table("delay (s a vehicle) with", rows)] if rows else []))
+    say(*([change_table("delay (s per vehicle) with", rows)] if rows else []))
     tables = {result.evidence.names[name]: own for name, own in result.capacity["after"].items()}
     say(*capacity_view(tables, result.practice, "with these programs"))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
     say(standard_line(result.fitness.standard if result.fitness else None))
     if result.violations:
         say(result.summary, *violation_summary(None, result.violations))
-        say("Not safe: the lights broke these rules. Do not use these programs.")
+        say("Not safe: the signals broke these rules in SUMO. Do not use these programs.")
         raise typer.Exit(FAILED)
-    say("No recorded light broke a safety rule in any run.", result.summary)
+    say("No signal broke a safety rule in any run.", result.summary)

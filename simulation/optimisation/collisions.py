@@ -32,8 +32,8 @@ class CollisionWatch:
             if signal is not None and count >= max(RACE.colliding_runs, RACE.colliding_share * len(runs)):
                 lanes = Counter(lane for run in runs for lane in run if self._roads.signal_near(lane) == signal)
                 found[signal] = (
-                    f"new timings gave more collisions than it did in {count} of {len(runs)} runs, "
-                    f"most on {lane_name(self._roads, lanes.most_common(1)[0][0])}"
+                    f"new timings gave more collisions than the existing one in {count} of {len(runs)} runs, most on "
+                    f"{lane_name(self._roads, lanes.most_common(1)[0][0])}"
                 )
         return found
 
@@ -41,7 +41,7 @@ class CollisionWatch:
 def blamed_for(faults: Iterable[Violation]) -> dict[str, str]:
     """The signals whose lights had these faults, each with one of them in words."""
     return {
-        fault.junction: f"with new timings its lights broke a safety rule in SUMO ({fault.rule}: {fault.message})"
+        fault.junction: f"with new timings it broke a safety rule in SUMO ({fault.rule}: {fault.message})"
         for fault in sorted(faults, key=str, reverse=True)
     }
 

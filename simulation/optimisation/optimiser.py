@@ -129,7 +129,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         kept = next((own for own in ranking if not own.faults and not space.reordered(own.candidate.plan)), None)
         if kept and kept is not ranking[0] and (runs := min(len(kept.runs), len(ranking[0].runs))):
             theirs, ours = (statistics.fmean(run.delay for run in own.runs[:runs]) for own in (kept, ranking[0]))
-            delays = f"{theirs:.1f} s of delay a vehicle, against {ours:.1f} s for the search's winner"
+            delays = f"{theirs:.1f} s of delay per vehicle, against {ours:.1f} s for the best plan found"
             notes.append(todays_order_note(f"{delays}, in {runs} of the search's runs"))
         return notes
 
@@ -229,14 +229,16 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         ranking = self.race.ranking()
         masters, free = self._models.space.linked.master, self.network.signals.keys() - self.held.keys()
         held = {
-            name: reason if name == culprit else f"a fixed offset ties it to signal {culprit}, which keeps its own"
+            name: reason
+            if name == culprit
+            else f"a fixed offset ties it to signal {culprit}, which keeps its existing timing"
             for culprit, reason in culprits_in(ranking, self.collisions).items()
             for name in sorted(free)
             if culprit in free and masters[name] == masters[culprit]
         }
         if not held or not self._may_hold(held):  # the verdict then names the cause
             return
-        _log.info("holding signals %s, which would get the plan vetoed", ", ".join(held))
+        _log.info("keeping the existing timing of signals %s, for which the plan would be rejected", ", ".join(held))
         self.give_up_runs()
         self._hold(held)
         leaders = [self._with_old_timings(entry.candidate) for entry in ranking[: max(min(self.runs_left(), 2), 1)]]
@@ -372,8 +374,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             longest = longest_cycle(found[0].plan)
             if plan := search.search_in_todays_order(limit.share(1 / 3), self._old_plan, longest):
-                found.insert(1, Candidate(plan, f"{origin}, old order"))
-        self.report("racing plans in SUMO")
+                found.insert(1, Candidate(plan, f"{origin}, existing order"))
+        self.report("comparing candidate plans in SUMO")
         count = min(max(OPTIMISER.first_plans, self.budget.at_once), max(self.runs_left() // 2, OPTIMISER.first_plans))
         actuation = leaders[0].candidate.actuation if leaders else {}
         polishing = self.budget.polishing_limit().share(1 if leaders else 1 / 4)

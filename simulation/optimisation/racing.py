@@ -92,7 +92,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
             if may_start and len(self._under_way) < self.budget.at_once and (again := self._waiting(contenders)):
                 self._start(again[0])
             elif self._under_way:
-                self.report("choosing the winner")
+                self.report("choosing the best plan")
                 failures = 0 if self._take_next() else failures + 1
             else:
                 return

@@ -64,7 +64,7 @@ class Tuner(RacingSearch[Settings, RunMeasures]):
         self.reserved_runs = len(final.old)
         self.refine(self.runs_left(), len(self.first.candidate))
         self.choose_winner()
-        self.progress(self.budget.spent, "comparing on fresh seeds")
+        self.progress(self.budget.spent, "comparing in independent runs")
         return None if self.best is self.first else final.with_new(partial(self._measure, self.best, "comparison"))
 
     def _measure(self, entry: RaceEntry[Settings], purpose: str, seed: int, deadline: float | None) -> RunMeasures:
@@ -72,7 +72,7 @@ class Tuner(RacingSearch[Settings, RunMeasures]):
         run, faults = self.runner.measure_and_check(programs, seed, label, self._faults_in, deadline, case=self._case)
         entry.faults += faults
         if entry is self.first and faults:
-            raise UnsafePlanError(f"the actuated lights broke a safety rule in SUMO, at {min(map(str, faults))}")
+            raise UnsafePlanError(f"the actuated signals broke a safety rule in SUMO, at {min(map(str, faults))}")
         return run
 
     def review(self) -> None:

@@ -87,7 +87,7 @@ def in_todays_order(
     search = NetworkSearch(models.space, Neighbourhoods(bands=False), seed, 1)
     plan = search.back_in_todays_order(old.plan, limit)
     plan = plan or search.search_in_todays_order(limit, today, longest_cycle(old.plan))
-    return polished(replace(old, plan=plan, origin="old order"), models, polishing, seed) if plan else old
+    return polished(replace(old, plan=plan, origin="existing order"), models, polishing, seed) if plan else old
 
 
 def _if_hopeful(old: Candidate, start: Plan, origin: str, models: Models, limit: SearchLimit, seed: int) -> Candidate:

@@ -38,7 +38,7 @@ class Trial(NamedTuple):
     def veto(self) -> str:
         if not self.proposal.spells:
             return "; ".join(f"at signal {name}, {reason}" for name, reason in self.proposal.skipped.items())
-        return f"its lights broke a safety rule in SUMO, at {min(map(str, self.faults))}" if self.faults else ""
+        return f"its signals broke a safety rule in SUMO, at {min(map(str, self.faults))}" if self.faults else ""
 
 
 class Baseline:
@@ -78,21 +78,21 @@ class Baseline:
         if self._has_run:
             return
         self._has_run, study, budget = True, self._study, self._budget
-        self._progress(budget.spent, "running the old programs")
+        self._progress(budget.spent, "simulating the existing timing")
         self._final.run_old(self._run_existing, self._seeds_for)
         periods = len(self._stretch.searched)
         if study.day and budget.is_timed and not budget.runs_left_beside(self.reserve * (1 + bool(self.repair))):
             needed = budget.whole_for(_DAY_SIDES * self.reserve.seconds + _LEAST_SEARCH * periods)
             raise BudgetError(
-                f"{study.runner.scenario.path}: the budget is too small, as each side of a comparison takes about "
-                f"{self.reserve.seconds:.0f} s; give about {needed} s, or no budget"
+                f"{study.runner.scenario.path}: the budget is too small, as simulating one plan for the final "
+                f"comparison takes about {self.reserve.seconds:.0f} s; give about {needed} s, or no budget"
             )
         if self.repair:
-            label = RunLabel("comparison", origin="old programs, mended")
+            label = RunLabel("comparison", origin="repaired timing")
             self.repair = self._compare(self.repair.proposal, self._case.routes, label)
             budget.count(len(self.runs))
             if self.repair.veto:
-                self.notes.append(f"the repair of the old programs is refused, as {self.repair.veto}")
+                self.notes.append(f"the repaired existing timing was rejected, as {self.repair.veto}")
                 self.repair = None
         if study.day and study.request.seconds is None:
             seconds = max(ROUNDS.period_seconds * periods, ROUNDS.search_per_day_run * self.reserve.seconds)
@@ -144,7 +144,7 @@ class Baseline:
         return Trial(proposal, self._final.with_new(side), faults)
 
     def _run_existing(self, seed: int, deadline: float | None) -> RunMeasures:
-        label = RunLabel("comparison", origin="old programs")
+        label = RunLabel("comparison", origin="existing timing")
         return self._study.runner.measure([], seed, label, deadline, case=self._case, in_detail=True)
 
     def _seeds_for(self, runs: int) -> int:

@@ -48,7 +48,9 @@ class AdaptingDrivers(Drivers):
             failures = study.runner.failures
             if failures and not study.runner.record:
                 raise InputError(f"{scenario.path}: SUMO could not run the scenario: {failures[-1]}")
-            raise BudgetError(f"{scenario.path}: the budget is too small to let routes settle; give more seconds")
+            raise BudgetError(
+                f"{scenario.path}: the budget is too small for route choice to converge; give a larger --budget"
+            )
         self._steps = min(max(int(ROUNDS.assignment_share * budget.runs_left()), fewest), most)
         self.equilibria = [self._settled([], first, self._steps, deadline) or first]
 

@@ -63,7 +63,7 @@ class Assignment:
         self, programs: Sequence[str], start: Routes | None, steps: int, deadline: float | None
     ) -> Equilibrium | None:
         """Takes so many steps from these routes, or from the scenario's own. None if the deadline allows not one."""
-        label, travel_times = RunLabel("route choice", origin="new programs" if programs else "old programs"), []
+        label, travel_times = RunLabel("route choice", origin="proposed timing" if programs else "existing timing"), []
         run, routes = partial(self._runner.run, [*programs, _METER], kept_as=tuple[str, float]), start
         with suppress(StoppedError):
             routes = routes or self._rerouted(None, "", self._seed, deadline)

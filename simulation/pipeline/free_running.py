@@ -124,8 +124,8 @@ def _note(names: tuple[str, ...], comparison: Comparison) -> Note:
     delay, stops = comparison.change("delay"), comparison.change("stops")
     subject = f"signals {listed(names)} run" if len(names) > 1 else f"signal {names[0]} runs"
     return Note(
-        f"{subject} free, with {delay.after:.1f} s of delay and {stops.after:.2f} stops a vehicle against "
-        f"{delay.before:.1f} s and {stops.before:.2f} when coordinated, in {len(comparison.seeds)} runs each; the main "
-        "street then needs working detectors too",
+        f"{subject} free, with {delay.after:.1f} s of delay and {stops.after:.2f} stops per vehicle against "
+        f"{delay.before:.1f} s and {stops.before:.2f} when coordinated, in {len(comparison.seeds)} runs each; the "
+        "main street then needs working detectors too",
         "coordination",
     )

@@ -36,7 +36,10 @@ def left_alone(study: Study) -> Retiming:
     scenario, signals = study.runner.scenario, max((p.signals for p in study.periods), key=lambda s: len(s.skipped))
     old = {name: program for name, program in scenario.programs.items() if name in signals.skipped and program.phases}
     network = Network(name=scenario.title, junctions=dict.fromkeys(signals.skipped, Junction()))
-    said, programs = "No signal can be retimed, so the old programs stay.", copies_text(old, scenario.new_program_id)
+    said, programs = (
+        "No signal can be retimed, so the existing timing stays.",
+        copies_text(old, scenario.new_program_id),
+    )
     fitness, plan = signals.fitness, Plan(junctions={})
     return Retiming(
         Verdict.NOT_BETTER, said, network, plan, programs, scenario.inputs, fitness, fitness, signals.skipped
@@ -78,7 +81,7 @@ def _judged(study: Study, attempt: Attempt, stop: Stop) -> Retiming:
     veto = (trial.veto or veto_of(trial.comparison, study.roads)) if trial else best.misfit
     notes = [*result.notes, *baseline.notes, *attempt.drivers.notes]
     notes += [f"the budget ran out before the period from {clock_time(p.start)} was retimed" for p in best.missed]
-    notes += [f"the best plan found is refused, as {veto}"] if veto and written is Written.REPAIRED else []
+    notes += [f"the best plan found was rejected, as {veto}"] if veto and written is Written.REPAIRED else []
     veto = "" if chosen else veto
     runs = () if comparison is None else comparison.after if chosen else comparison.before
     result = replace(
@@ -129,9 +132,12 @@ def _with_routes(result: Retiming, attempt: Attempt) -> Retiming:
     old, *settled = attempt.drivers.equilibria
     new, notes = old if result.is_mended or not settled else settled[attempt.best], list(result.notes)
     if not new.steps:
-        notes.append("time ran out before drivers could adapt to the new plan, so it has the routes it was made for")
+        notes.append(
+            "time ran out before drivers could adapt to the new plan, so it was compared on the routes for which it "
+            "was optimised"
+        )
     for name in attempt.trial.reverted if attempt.trial and result.is_new and new is not old else ():
-        notes.append(f"the routes were settled before signal {name} got its old program back")
+        notes.append(f"routes were assigned before signal {name} was put back on its existing timing")
     totals, routes = tuple(each.travel_time for each in (old, *settled)), (new if result.is_new else old).routes
     choice = RouteChoice(new.gap, totals, largest_moves(old.flows(), new.flows()))
     return replace(result, route_choice=choice, routes=routes.chosen, notes=tuple(notes))
@@ -170,22 +176,27 @@ def _notes_on(study: Study, stretches: Sequence[Stretch], result: Retiming) -> l
     held, checkpoint = study.request.restrictions, study.runner.checkpoint
     searched = {period.key(name) for each in stretches for period in each.searched for name in period.signals.by_id}
     short = [period.start for period in study.periods if not searched.issuperset(map(period.key, period.signals.by_id))]
-    notes = [f"the period from {clock_time(start)} is too short to be retimed, so its programs stay" for start in short]
+    notes = [
+        f"the period from {clock_time(start)} is too short to be retimed, so its existing timing stays"
+        for start in short
+    ]
     junctions = [junction for period in study.periods for junction in period.signals.junctions.values()]
     is_limited = any(junction.keep_order or junction.max_change is not None for junction in junctions)
     if result.is_mended and (is_limited or held.keep_order or held.max_change is not None):
-        notes.append("the mending changes as little as it can, but is not held to the limits on order and change")
+        notes.append("the repair changes as little as possible, but it may go beyond --keep-order and --max-change")
     if held.offsets_only and any(period.signals.mended for period in study.periods):
-        notes.append("the old greens were unfit, so they were mended before the offsets were searched")
+        notes.append(
+            "the existing green times broke safety rules, so they were repaired before the offsets were optimised"
+        )
     if result.made_up and study.rules.edited is None:
         notes.append(
-            "the made-up programs also set which turns stay protected, and how long people may wait, which limits the "
-            "cycle; enter the street's own in network.toml, as protected_turns and max_red"
+            "the programs that netconvert generated also decide which turns stay protected and the maximum waits, "
+            "which limit the cycle; enter the real values in network.toml, as protected_turns and max_red"
         )
     if study.days and result.comparison:
         notes.append(DAYS_NOTE)
     if checkpoint.earlier_seconds:
         notes.append("an unfinished retiming was resumed")
     if checkpoint.is_outdated:
-        notes.append("the inputs or options had changed, so an unfinished retiming was dropped")
+        notes.append("the inputs or options had changed, so an unfinished retiming was discarded")
     return notes

@@ -120,7 +120,7 @@ def spans_of(scenario: Scenario, starts: Sequence[int]) -> list[tuple[int, float
     if len(edges) > 2 and any(end - begin < ROUNDS.shortest_period for begin, end in itertools.pairwise(edges)):
         span = f"{clock_time(scenario.begin)} to {clock_time(scenario.end)}"
         raise InputError(
-            f"periods must start in rising order, within {span}, and last at least {ROUNDS.shortest_period} s"
+            f"periods must start in ascending order, within {span}, and last at least {ROUNDS.shortest_period} s"
         )
     timetables, spans = [program.timetable for program in scenario.programs.values() if program.timetable], []
     for number, (begin, end) in enumerate(itertools.pairwise(edges), 1):

@@ -93,10 +93,13 @@ def propose(stretch: Stretch, plans: Sequence[PeriodPlan], skipped: Mapping[str,
             root.extend([*programs, *switching_elements(name, runs, stretch.periods[0].scenario.new_program_id)])
             spells[name] = runs
         except (InputError, UnsafePlanError) as error:
-            skipped[name] = f"its switches could not be made safe: {error}"
+            skipped[name] = f"no safe transition between its periods was found: {error}"
             del sources[name]
     if abrupt := [f"signal {name} at {clock_time(s[0])}" for name in spells if (s := abrupt_switches(spells[name]))]:
-        notes.append(f"a switch to or from a dark or actuated program stays abrupt, as today: {listed(abrupt)}")
+        notes.append(
+            "a switch to or from a dark or actuated program still happens without a transition, as in the existing "
+            f"timing: {listed(abrupt)}"
+        )
     etree.cleanup_namespaces(root)
     return Proposal(stretch, plans, sources, spells, to_text(root), skipped, tuple(notes))
 

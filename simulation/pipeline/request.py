@@ -72,9 +72,12 @@ class Request:
         read_standard(self.standard)
         check_allowances(self.max_greens, self.cycle_step)
         if self.aim.objective == "bandwidth":
-            raise InputError("SUMO measures no bands; run coordinate --objective bandwidth, and then validate its plan")
+            raise InputError(
+                "retime cannot optimise bandwidth, as SUMO does not measure it; run intergreen coordinate "
+                "--objective bandwidth, and then validate its plan"
+            )
         if self.priority and self.aim.stop_weight:
-            raise InputError("with priority, the objective is the delay for each person; leave out the one for stops")
+            raise InputError("with priority, the objective is delay per person; leave out the objective for stops")
         if self.control not in get_args(Control):
             raise InputError(f"the control is {self.control!r}; choose same, fixed or actuated")
 

@@ -111,7 +111,9 @@ class Search:
         measured = self._survey()
         if self._study.fits_its_budget:
             minutes = math.ceil(budget.fit_to_runs() / 60)
-            self._notes.append(f"the budget was the usual one for this scenario, {minutes} min; --budget sets another")
+            self._notes.append(
+                f"the default time budget for this scenario was used, {minutes} min; --budget sets another"
+            )
             self._report(LastingStep(f"a run takes {budget.run_seconds:.1f} s, so the job will take {minutes} min"))
         costing = budget.reserve(_COSTING if costed else 0)
         doubling = budget.reserve(_DOUBLING if free and self._study.request.max_greens is None else 0)
@@ -124,16 +126,16 @@ class Search:
 
         budget.release()
         if costed and (leader := optimiser.race.leader):
-            self._report("working out what the kept protections cost")
+            self._report("estimating the delay cost of the protected turns and the time to cross")
             model, plan = TrafficModel(optimiser.network, stop_weight=STOP_PENALTY), leader.candidate.plan
             costed = [name for name in costed if name not in optimiser.held]
             self._costs = protection_costs(model, plan, costed, held.cycle, costing, self._runner.workers)
         if doubling.moves and (leader := optimiser.race.leader):
-            self._report("working out what second greens would gain")
+            self._report("estimating what second greens would save")
             model, names = TrafficModel(optimiser.network), sorted(free - optimiser.held.keys())
             self._notes += second_greens_notes(model, leader.candidate.plan, names, doubling)
         if explaining.moves and (overloaded := suspects(optimiser.network)):
-            self._report("looking for signals that no plan can serve")
+            self._report("looking for signals that are overloaded under every plan")
             self._overloads = overloads(optimiser.network, overloaded, min(explaining.seconds, _MOST_EXPLAINING))
 
     @property
@@ -143,8 +145,8 @@ class Search:
             return None
         notes, leader = list(self._notes), optimiser.race.leader
         if optimiser.stalled_for:
-            stalled = f"the search ended early, as its last {optimiser.stalled_for} plans gained next to nothing"
-            notes.append(f"{stalled}; more time is unlikely to help, but another seed may")
+            stalled = f"the search ended early, as its last {optimiser.stalled_for} plans brought almost no improvement"
+            notes.append(f"{stalled}; more time is unlikely to help, but another --seed may")
         known = Standings(self._period, optimiser.network, held=dict(optimiser.held), notes=notes)
         if leader is None:
             return replace(known, misfit="; ".join(optimiser.misfits.values()), overloads=self._overloads)
@@ -165,7 +167,7 @@ class Search:
     def _survey(self) -> Survey:
         """Run the existing programs with detectors."""
         study, case, budget, started = self._study, self._case, self._budget, time.monotonic()
-        label, seed = RunLabel("survey", origin="old programs"), study.search_seeds[0]
+        label, seed = RunLabel("survey", origin="existing timing"), study.search_seeds[0]
         try:
             found = survey(
                 self._runner, study.roads, [], seed, label, budget.first_deadline(), case=case, must_see_all=True
@@ -231,13 +233,13 @@ class Search:
             optimiser.case = replace(optimiser.case, step=COARSE_STEP)
             optimiser.progress = lambda _, step: self._report(step)
             self._notes.append(
-                f"to save time, the search ran SUMO in steps of {COARSE_STEP:g} s; the comparison has the "
+                f"to save time, the search ran SUMO in steps of {COARSE_STEP:g} s; the final comparison uses the "
                 f"scenario's own {case.step:g} s"
             )
         optimiser.faults_in = light_check(self._period.scenario, self._study.roads, rules)
         existing = baseline.runs if baseline else []
         if is_coarse or not baseline:  # teleports and collisions depend on the window and the step
-            label = RunLabel("race", origin="old programs")
+            label = RunLabel("race", origin="existing timing")
             run = partial(runner.measure, [], label=label, case=replace(optimiser.case, days=None))
             seeds, deadline = self._study.search_seeds[: RACE.colliding_runs], optimiser.budget.deadline
             runs = finished([runner.pool.submit(run, seed, deadline=deadline) for seed in seeds])

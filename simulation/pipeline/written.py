@@ -43,10 +43,14 @@ def result_with(study: Study, stretch: Stretch, standings: Sequence[Standings], 
     skipped = {name: reason for each in reasons for name, reason in each.items() if name not in retimed}
     notes = [note for each in standings for note in (*each.period.signals.notes, *each.notes)]
     for name, reason in (item for each in standings for item in each.held.items() if item[0] not in skipped):
-        subject = f"signal {name} is only mended" if name in retimed else f"the search gave up signal {name}"
+        subject = (
+            f"signal {name} is repaired but not optimised"
+            if name in retimed
+            else f"signal {name} was taken out of the search"
+        )
         notes.append(f"{subject}, as {reason}")
     if static := signals.controllers.not_actuated(network, new):
-        notes.append(f"no green can vary safely at signal {listed(static)}, so its program is static")
+        notes.append(f"no green can vary safely at signal {listed(static)}, so its program is fixed-time")
     notes += pedestrian_notes(network, new, signals.controllers.of_kind(Nema))
     old_fitness, fitness = _fitness(study, stretch, first, network, new, written)
     existing = {name: signal.program for name, signal in signals.by_id.items()}

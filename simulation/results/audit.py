@@ -35,7 +35,7 @@ from simulation.scenario.faults import AT_FULL_SPLITS, keeps_own_ground, longer_
 
 Breaches = dict[tuple[str, str, tuple[str, ...]], Breach]  # the worst of each signal, rule and groups
 
-_WAITS = ("cycle", "maximum red", "wait for a kept red", "wait on foot")
+_WAITS = ("cycle", "maximum red", "wait to cross", "pedestrian wait")
 
 
 class Audit:

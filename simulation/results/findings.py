@@ -86,8 +86,8 @@ def search_runs(runs: Iterable[Run]) -> list[SearchRun]:
     """The runs that judged programs, without those that only measured traffic or found its routes."""
     found = []
     for number, run in enumerate(runs, 1):
-        if run.label.origin == "old programs" and run.label.purpose in ("survey", "race", "comparison"):
+        if run.label.origin == "existing timing" and run.label.purpose in ("survey", "race", "comparison"):
             found.append(SearchRun(number, "old", run.result.delay))
-        elif run.label.purpose in ("race", "comparison") and run.label.origin != "old programs, mended":
+        elif run.label.purpose in ("race", "comparison") and run.label.origin != "repaired timing":
             found.append(SearchRun(number, "search" if run.label.purpose == "race" else "comparison", run.result.delay))
     return found

@@ -163,7 +163,9 @@ class Budget:
         """The error that names the budget needed, where one run would take so long."""
         path = self._runner.scenario.path
         if run_seconds is None:
-            return BudgetError(f"{path}: the budget ran out before SUMO had got under way; give more seconds")
+            return BudgetError(
+                f"{path}: the budget ran out before the first SUMO run had started; give a larger --budget"
+            )
         least = self.whole_for(run_seconds * (self._least_turns() + 2) * BUDGET.margin + BUDGET.closing_seconds)
         return BudgetError(
             f"{path}: the budget is too small: one SUMO run takes about {run_seconds:.0f} s, so even trying one plan "

@@ -17,8 +17,8 @@ from simulation.scenario.options import is_on, mesoscopic_option
 
 DRAIN = 3600  # seconds simulated after the end, so that every queued trip is counted
 DAYS_NOTE = (
-    "each run of the comparison is another day, with departures drawn afresh around the scenario's own and the same "
-    "for both sides; --exact-trips keeps the scenario's"
+    "each run of the comparison simulates a different day: departures vary at random around the scenario's own, and "
+    "are the same for both timings; --exact-trips keeps the scenario's departures"
 )
 
 

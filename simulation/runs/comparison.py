@@ -19,23 +19,23 @@ _FEWEST_PAIRS = 2
 JAMMED = 1.5  # times the delay of the median day
 
 _MEASURES = {
-    "delay": ("delay (s a vehicle)", 1),
-    "travel_time": ("travel time (s a vehicle)", 1),
-    "stops": ("stops a vehicle", 2),
+    "delay": ("delay (s per vehicle)", 1),
+    "travel_time": ("travel time (s per vehicle)", 1),
+    "stops": ("stops per vehicle", 2),
     "queue": ("vehicles queued, mean", 1),
     "teleports": ("teleports", 1),
     "collisions": ("collisions", 1),
-    "stranded": ("turners in a junction at a foe's green", 1),
+    "stranded": ("turning vehicles not clear at a conflicting green", 1),
     "blocking": ("queues standing in junctions (vehicle-s)", 0),
     "unfinished": ("trips unfinished", 1),
     "co2": ("CO2 (kg)", 1),
-    "walk_delay": ("delay (s a pedestrian)", 1),
+    "walk_delay": ("delay (s per pedestrian)", 1),
 }
 _IF_MEASURED = {
-    "weighted_delay": ("delay with the groups' weights (s)", 1),
-    "person_delay": ("objective: delay (s a person)", 1),
+    "weighted_delay": ("weighted delay (s)", 1),
+    "person_delay": ("objective: delay (s per person)", 1),
     "stopped_share": ("share of signals stopped at", 3),
-    "stops_per_km": ("stops a km", 2),
+    "stops_per_km": ("stops per km", 2),
     "metres_between_stops": ("metres between stops", 0),
     "cost_with_stops": ("objective: delay and stops (s)", 1),
 }
@@ -44,7 +44,7 @@ MODES: dict[Mode, str] = {
     "bus": "buses",
     "tram": "trams",
     "cyclist": "cyclists",
-    "pedestrian": "people on foot",
+    "pedestrian": "pedestrians",
 }
 _BY_RATIO = ("delay", "cost", "travel_time", "queue", "walk_delay", "weighted_delay", "person_delay", "cost_with_stops")
 _ONLY_IF_ANY = ("co2", "stranded", "blocking", "collisions", "unfinished", "walk_delay")
@@ -107,7 +107,7 @@ class Comparison:
     def delay_summary(self) -> str:
         """The bad day beside the mean."""
         delay, (before, after) = self.change("delay"), self.worst_delays
-        means = f"Mean delay goes from {delay.before:.1f} to {delay.after:.1f} s a vehicle"
+        means = f"Mean delay goes from {delay.before:.1f} to {delay.after:.1f} s per vehicle"
         return f"{means}, and that of the worst run from {before:.1f} to {after:.1f} s."
 
     def rows(self) -> list[tuple[str, ...]]:
@@ -118,7 +118,7 @@ class Comparison:
         rows.insert(1, (*Change(*self.worst_delays, 0, 0).row("delay in the worst run", 1)[:-1], "-"))
         vehicles = {mode: change for mode, change in self.by_mode().items() if mode != "pedestrian"}
         if len(vehicles) > 1:
-            rows[1:1] = [change.row(f"of that, {MODES[mode]}", 1) for mode, change in vehicles.items()]
+            rows[1:1] = [change.row(f"delay of {MODES[mode]}", 1) for mode, change in vehicles.items()]
         return rows
 
     @property
@@ -160,7 +160,9 @@ class Comparison:
             *(_MEASURES | _IF_MEASURED)[measure]
         )
         delay = self.change("delay")
-        return f"{label.capitalize()}: {before} to {after}. Delay: {delay.before:.1f} to {delay.after:.1f} s a vehicle."
+        return (
+            f"{label.capitalize()}: {before} to {after}. Delay: {delay.before:.1f} to {delay.after:.1f} s per vehicle."
+        )
 
     @property
     def drivers_lose(self) -> bool:

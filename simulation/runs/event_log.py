@@ -71,7 +71,9 @@ def logged_run(
     """
     scenario, roads, cabinets, notes = runner.scenario, read_roads(runner.scenario.net), {}, []
     if option := mesoscopic_option(scenario.options):
-        raise InputError(f"{scenario.path}: its model has no lanes, and so no detectors to log; remove {option}")
+        raise InputError(
+            f"{scenario.path}: its mesoscopic model has no lanes, and so no detectors to log; remove {option}"
+        )
     added, links = [quiet_text(file) for file in files], roads.by_signal()
     running = scenario.programs | (added_programs(files, added, scenario, roads.rail_signals) if files else {})
     ids = {name: (program.rings and program.rings.controller.id) or name for name, program in running.items()}

@@ -64,7 +64,7 @@ class ExpectedLights:
                 )
         if unseen:
             raise SumoError(
-                f"SUMO recorded no lights of signal {min(unseen)!r}, so it is unknown which program ran there"
+                f"SUMO recorded no signal states for signal {min(unseen)!r}, so it is unknown which program ran there"
             )
 
 

@@ -53,7 +53,7 @@ class Run:
         label = self.label
         plan = label.origin if label.plan is None else f"plan {label.plan} ({label.origin})"
         subject = f"{label.purpose}, {plan}" if plan else label.purpose
-        _log.info("%s, seed %d: %.1f s of delay, in %.1f s", subject, self.seed, self.result.delay, self.seconds)
+        _log.info("%s, random seed %d: %.1f s of delay, in %.1f s", subject, self.seed, self.result.delay, self.seconds)
 
 
 def record_text(runs: Iterable[Run]) -> str:

@@ -201,7 +201,8 @@ class Runner:
         notes = list(self.scenario.notes)
         if self.failures:
             notes.append(
-                f"SUMO failed {len(self.failures)} times, last as {self.failures[-1]}; each run got a second try"
+                f"SUMO failed {len(self.failures)} times (last time: {self.failures[-1]}); each failed run "
+                "was tried again"
             )
         return notes
 

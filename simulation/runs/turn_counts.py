@@ -50,7 +50,7 @@ def movement_hours(runner: Runner, volumes: Volumes, growth: float) -> tuple[lis
         return passed, measures
 
     options = WITH_ROUTES | {"vehroute-output.exit-times": "true"}
-    passed, measures = runner.run([], _SEED, RunLabel("volumes", origin="old programs"), options, read)
+    passed, measures = runner.run([], _SEED, RunLabel("volumes", origin="existing timing"), options, read)
     found, span = [], HOUR // volumes.step
     for own in volumes.vehicles:
         counts = growth * volumes.total(own)

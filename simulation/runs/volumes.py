@@ -61,7 +61,7 @@ def quarter_counts(runner: Runner, *, is_quick: bool = False) -> QuarterCounts:
         return QuarterCounts(quarters, latest - earliest)
 
     options = WITH_ROUTES | {"vehroute-output.intended-depart": "true"}  # demand, not what a jam lets in
-    label = RunLabel("volumes", origin="old programs")
+    label = RunLabel("volumes", origin="existing timing")
     if is_quick:
         with suppress(InputError, StoppedError):  # that model lacks some of what a scenario may use
             return runner.run([], _SEED, label, options | {"mesosim": "true"}, read, is_whole=False)

@@ -23,8 +23,8 @@ from simulation.scenario.process import SumoProcesses
 _NAMING_INPUTS = ("-file", "-files", "-distances", "-path")
 _USUAL_WINDOW = 3600  # seconds, where a saved state is all the demand and there is no end
 _STATE_NOTE = (
-    "the runs take the traffic from the saved state, but not its lights or random numbers; in your own runs, that "
-    "state brings the old programs back unless you remove its tlLogic elements"
+    "the runs take the traffic from the saved state, but not its signal states or random numbers; in your own runs, "
+    "that state restores the existing programs unless you remove its tlLogic elements"
 )
 
 
@@ -106,7 +106,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     if step <= 0:
         raise InputError(f"{path}: step-length is {step:g}; give a positive number of seconds")
     if step > 1:
-        notes.append(f"with a step-length of {step:g} s, SUMO cannot switch the lights at every second of a plan")
+        notes.append(f"with a step-length of {step:g} s, SUMO cannot switch the signals at every second of a plan")
     options = {name: value for name, value in options.items() if name not in ("begin", "end")}
     demand = Demand(begin, stated_end if stated_end >= 0 else None)
     net = copies.of_xml(nets[0])
@@ -121,7 +121,10 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     originals = {copies.folder / name: original for name, original in copies.originals.items()}
     programs, taken = read_programs([net, *additional], begin, originals, end)
     if made_up := made_up_signals(programs):
-        notes.append(f"netconvert made up the program of signal {listed(made_up)}; it is not what runs on the street")
+        notes.append(
+            f"netconvert generated the program of signal {listed(made_up)}, so it is not the timing that runs on the "
+            "street"
+        )
     if states:
         options["load-state"] = from_a_run(*(copies.of_xml(file, state.keeps) for file in states))
         state.check_programs(states[0], programs)
@@ -183,5 +186,5 @@ class _SavedState:
             if signal in programs and not programs[signal].is_switched and programs[signal].id != active:
                 raise InputError(
                     f"{path}: this state runs program {active!r} at signal {signal!r}, but the scenario loads "
-                    f"{programs[signal].id!r} last; save the state again, or load the program in force last"
+                    f"{programs[signal].id!r} last; save the state again, or load the running program last"
                 )

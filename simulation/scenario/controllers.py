@@ -69,7 +69,7 @@ class FixedTime:
         # A pretimed controller's phases come with tenths, which the seconds of a static program cannot show.
         whole = mended_in_order(junction.model_copy(update={"nema": {}}), timing)
         if whole is None:
-            raise MisfitError("it has no safe form in whole seconds")
+            raise MisfitError("it has no safe timing in whole seconds")
         return whole
 
     def as_saved(self, junction: Junction, timing: Timing) -> Timing:
@@ -208,7 +208,10 @@ class Nema(FixedTime):
         return [nema_logic(rings, name, program_id, self.program.source)]
 
     def with_priority(self, design: Actuation) -> FixedTime:
-        raise MisfitError("SUMO's NEMA controller has none; --control fixed would give it a fixed plan with priority")
+        raise MisfitError(
+            "SUMO's NEMA controller does not support priority; --control fixed would give it a fixed-time plan with "
+            "priority"
+        )
 
     def under_coordination(self, junction: Junction) -> "Nema":
         """Return the same controller in step with others. This junction names its coordinated phases."""
@@ -232,7 +235,7 @@ class Nema(FixedTime):
             letters = zip(self.junction.heads, state, old.states[number], strict=True)
             if heads := [head for head, letter, before in letters if letter != before]:
                 turns = joined(movements_under(self.junction, heads)) or "a turn"
-                notes.append(f"Phase {number} loses a permitted green: {turns} must be made protected-only.")
+                notes.append(f"Phase {number} loses a permissive green: {turns} must be made protected-only.")
         if numbers := split_phases(self.junction, old):
             notes.append(
                 f"Phase {numbers[1]} moves into the ring of phase {numbers[0]}: the side street is split-phased."
@@ -279,7 +282,7 @@ class Controllers:
             except MisfitError as error:
                 raise MisfitError(f"signal {name} cannot run the plan: {error}") from error
             if timings[name] != timing and not all(order.allows(timings[name]) for order in orders.get(name, ())):
-                raise MisfitError(f"signal {name} cannot run the plan in the order that is to be kept")
+                raise MisfitError(f"signal {name} cannot run the plan in the existing phase order")
         runnable = plan.with_timings(timings)
         if timings != plan.junctions and (faults := check_offsets(network, runnable)):
             raise MisfitError(f"as its controllers run it, the plan breaks a rule: {faults[0]}")

@@ -100,7 +100,10 @@ def counted_net(
         net = finished_net(net, options, lit_slip_lanes(graph, used, drawn.slip_ends), road_map.path)
         graph = RoadGraph(read_roads(net))
     elif is_built_from_osm(road_map.path):
-        notes.append("the net is from OpenStreetMap, so its programs are made up, unless you have entered real ones")
+        notes.append(
+            "the net is from OpenStreetMap, so its signal programs are netconvert's defaults, unless you have "
+            "entered real ones"
+        )
     programs, wired = None, {}
     if synchro:
         present = [own for own in timed.matches if own.place.id in graph.signal_at.values()]

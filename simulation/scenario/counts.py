@@ -72,11 +72,11 @@ def read_sources(
         sheets = tables[path]
         if path in separate or any(map(is_utdf, sheets)):
             if sources.synchro:
-                raise InputError(f"{path}: this is a second Synchro file; give the one that has today's timings")
+                raise InputError(f"{path}: this is a second Synchro file; give the one that has the existing timing")
             sources.synchro = import_files(separate if path in separate else path, left_hand=left_hand)
             sources.timed = studies_of(sources.synchro, path, label="timing ")
             notes += (f"{path}: {name} is skipped: {why}" for name, why in sources.synchro.skipped.items())
-            notes.append(f"{path} is read as by intergreen import, which lists what is assumed of it")
+            notes.append(f"{path} is read as intergreen import reads it; run that command to see the assumptions")
         else:
             sources.count_files.append(path)
             sources.counts += counts_in(with_meanings(sheets, path, sources.given, notes), path, notes)
@@ -90,7 +90,7 @@ def read_sources(
         _add_logs(sources, log_files, signals, notes)
     if not sources.counts:
         notes.append(
-            "without counts, the demand is an hour of the Synchro file's volumes, over their peak-hour factors"
+            "without counts, the demand is one hour of the Synchro file's volumes, divided by their peak-hour factors"
         )
     # A street's name may fit both its count and its timing, so a row that names a count is not looked up again.
     others = [row for row in sources.given if not row.study_among(sources.counts)]

@@ -28,9 +28,14 @@ from exporters.sumo.read.rules import CannotRetimeError, read_signal
 from exporters.sumo.rules.nema import faults_of_rings
 from simulation.scenario.configuration import Scenario
 
-ACTUATED = "shortest greens and longest reds of this signal: it is actuated, and was read at its durations"
-AT_FULL_SPLITS = "time to cross and longest reds of this signal: it is actuated, and was read at its full splits"
-OUTSIDE_THE_WINDOW = "has a program that is unfit, and runs only outside the window"
+ACTUATED = (
+    "minimum greens and maximum reds of this signal: it is actuated, and was checked only at its phases' stated "
+    "durations"
+)
+AT_FULL_SPLITS = (
+    "time to cross and maximum reds of this signal: it is actuated, and was checked only at its full splits"
+)
+OUTSIDE_THE_WINDOW = "has a program that breaks a safety rule, but runs only outside the simulated period"
 
 _CYCLES_CHECKED = 3  # so that every spell is seen whole, with the one before it
 
@@ -104,8 +109,10 @@ def longer_in_the_net(
     if not longer:
         return []
     return [
-        f"signal {name}: the network file's intergreens, from its legs, were checked; the paths of the SUMO net would "
-        f"need {listed(longer)}"
+        (
+            f"signal {name}: the intergreens were checked as the network file's legs give them; the vehicle paths in "
+            f"the SUMO net would need {listed(longer)}"
+        )
     ]
 
 

@@ -19,7 +19,7 @@ OBSERVING_DEVICES = ("tripinfo", "vehroute", "emissions", "fcd", "ssm", "btsende
 
 _REFUSED = {
     "tls.all-off": "switches every signal off",
-    "device.fcd-replay.files": "moves vehicles along recorded paths, whatever the lights show",
+    "device.fcd-replay.files": "moves vehicles along recorded paths, whatever the signals show",
 }
 _IGNORING_LIGHTS = ("meso-junction-control.limited", "meso-tls-penalty", "meso-tls-flow-penalty")
 _OFF = ("", "false", "no", "off", "0", "-", "f")
@@ -28,7 +28,7 @@ _HIDES_DELAY = "as the delay of the trips that it removes would not count"
 _OVERRIDDEN = {
     "max-depart-delay": _HIDES_DELAY,
     "time-to-teleport.remove": _HIDES_DELAY,
-    "max-num-persons": "as the delay of the people that it holds back would not count",
+    "max-num-persons": "as the delay of the pedestrians that it holds back would not count",
     "max-num-teleports": "as it would end a run early",
 }
 _IGNORING_FILES = {"ignore.routeelements": "route-files", "ignore.additionalelements": "additional-files"}
@@ -56,10 +56,10 @@ def read_options(path: Path, scratch: Path, sumo: SumoProcesses) -> tuple[dict[s
     for name in _ACTIONS:
         if options.get(name) == "remove":
             options[name] = "teleport"
-            notes.append(f"the runs have {name} teleport in place of remove, {_HIDES_DELAY}")
+            notes.append(f"the runs set {name} to teleport instead of remove, {_HIDES_DELAY}")
     if options.get("pedestrian.model") == "nonInteracting":
         notes.append(
-            "with pedestrian.model nonInteracting, people on foot ignore the lights, so their waits are unseen"
+            "with pedestrian.model nonInteracting, pedestrians ignore the signals, so their waits are not measured"
         )
     return options, notes
 
@@ -111,7 +111,7 @@ def _refuse_what_ignores_lights(path: Path, options: Mapping[str, str]) -> None:
             raise InputError(f"{path}: {name} {effect}; remove it from the configuration")
     if meso := mesoscopic_option(options):
         if not is_on(options, "meso-junction-control"):
-            raise InputError(f"{path}: {meso} ignores the lights; remove it from the configuration")
+            raise InputError(f"{path}: {meso} ignores the signals; remove it from the configuration")
         for name in _IGNORING_LIGHTS:
             if is_on(options, name):
-                raise InputError(f"{path}: {meso} with {name} does not stop traffic at the lights; remove them")
+                raise InputError(f"{path}: {meso} with {name} does not stop traffic at the signals; remove them")

@@ -42,14 +42,14 @@ def programs_in(scenario: Scenario, network: Network, plan: Plan, program_id: st
     if moved := [
         n for n, timing in plan.junctions.items() if _on_the_clock(timing) != _on_the_clock(runnable.junctions[n])
     ]:
-        notes.append(f"greens were moved to fit the controller, at signal {listed(moved)}")
+        notes.append(f"green times were adjusted to fit the controller, at signal {listed(moved)}")
     if added := [
         f"phase {number} of signal {name}"
         for name, recalls in runnable.recalls.items()
         for number, recall in recalls.items()
         if recall != (ruled.junctions[name].nema[number].recall or "none")
     ]:
-        notes.append(f"for safety, a minimum recall is added to the plan's, at {listed(added)}")
+        notes.append(f"for safety, a minimum recall is added to the plan's recalls, at {listed(added)}")
     # The usual id gives way to one that the scenario does not use yet.
     return controllers.text(ruled, runnable, program_id=None if program_id == "intergreen" else program_id), notes
 

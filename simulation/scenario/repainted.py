@@ -40,7 +40,7 @@ def write_repainted(path: Path, signal: str, folder: Path) -> Path:
             patch = ["-x", links.name, "-i", lights.name, "--offset.disable-normalization"]
             sumo.run(["-s", f"{FOLDER}/{net}", *patch, "-o", f"{FOLDER}/{net}"], scratch, name="netconvert")
         except SumoError as error:
-            raise InputError(f"{path}: the new arrows do not fit its net: {error}") from None
+            raise InputError(f"{path}: the new lane arrows do not fit its net: {error}") from None
         copies = (file for file in scenario.folder.rglob("*") if file.is_file())
         files: dict[Path, str | bytes] = {
             folder / REPAINTED / own.relative_to(scenario.folder): own.read_bytes() for own in copies

@@ -195,7 +195,7 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
             if name in held.locked and not signal.existing_is_safe_plan:
                 raise CannotRetimeError("it is locked")
             if isinstance(signal.control, Nema) and not held.offsets_only and not _repaired(signal, None):
-                raise CannotRetimeError(f"its controller can run no plan, as {_clash(signal)}")
+                raise CannotRetimeError(f"no plan fits its controller, as {_clash(signal)}")
             signals.by_id[name] = signal
         except CannotRetimeError as reason:
             skipped[name] = str(reason)
@@ -219,7 +219,7 @@ def read_signals(scenario: Scenario, roads: Roads, rules: Rules, held: Restricti
 
 def _notes_on_priority(signals: Signals, transit: Transit) -> list[str]:
     priority = transit.priority
-    notes = [f"the objective is the delay for each person, with {priority.people}; --occupancy changes those"]
+    notes = [f"the objective is delay per person, assuming {priority.people}; --occupancy changes those"]
     if not any(transit.added_to(Actuation(), name, own) for name, own in signals.junctions.items()):
         notes.append(f"no signal gets priority, as no vehicle of class {priority.mode} passes one")
     return notes
@@ -358,23 +358,28 @@ def _notes_on_control(signals: Mapping[str, ScenarioSignal], control: Control) -
     old = {name: rings for name in new if (rings := signals[name].program.rings)}
     coordinated = [rings for rings in old.values() if not rings.pattern.is_free]
     if any(rings.pattern.recalls[n] == "none" for rings in coordinated for n in rings.controller.reference_phases):
-        notes.append("coordinated phases get a minimum recall, as on the street; else SUMO can cut their minimum green")
+        notes.append(
+            "coordinated phases get a minimum recall, as on the street; without it, SUMO can cut their minimum green "
+            "short"
+        )
     if trapped := [name for name, rings in old.items() if backup_traps(signals[name].junction, rings)]:
         notes.append(
-            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, a ring can back up to its leading turn "
-            "today while nobody calls across the barrier, which is a yellow trap; new programs prevent that with a "
-            "minimum recall on the phases before the barriers, unless --prevents-backup says that the controller does"
+            f"at signal{'s' if len(trapped) > 1 else ''} {', '.join(trapped)}, the existing timing lets a ring back "
+            "up to its leading left-turn phase when there is no call across the barrier, which causes a yellow trap; "
+            "the proposed timing prevents that with a minimum recall on the phases before the barriers, unless "
+            "--prevents-backup says that the controller has backup prevention"
         )
     for name, rings in old.items():
         if numbers := split_phases(signals[name].junction, rings):
             notes.append(
-                f"at signal {name}, phases {numbers[0]} and {numbers[1]} may not run together, so new programs run "
-                "them one after the other (split phasing), each on recall; a phase for the turn would cost less time"
+                f"at signal {name}, phases {numbers[0]} and {numbers[1]} may not run together, so the proposed timing "
+                "runs them one after the other (split phasing), each on recall; a phase for the turn would cost less "
+                "time"
             )
     if kept := [name for name, rings in new.items() if lagging_traps(signals[name].junction, rings)]:
         notes.append(
-            f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a turn lags behind a phase in which others "
-            "give way; that is a yellow trap, and it stays as it is today, unless a national standard is named"
+            f"at signal{'s' if len(kept) > 1 else ''} {', '.join(kept)}, a lagging turn follows a phase with a "
+            "permissive turn; that is a yellow trap, and it is left as it is unless you give a national standard"
         )
     return notes
 
@@ -386,7 +391,7 @@ def _existing_fitness(
     standard, faults = rules.national, list(worst_of(found))
     if rules.edited and rules.edited.offsets:
         timed = Plan(junctions={name: timing for name, timing in signals.old.items() if name in rules.edited.signals})
-        unkept = [f"not kept: {offset}" for offset in rules.edited.offsets]
+        unkept = [f"this rule is not met: {offset}" for offset in rules.edited.offsets]
         faults += [fault for fault in check(rules.edited, timed) if fault.message in unkept]
     if standard is None:
         return Fitness(None, tuple(signals.by_id), tuple(faults))
@@ -488,10 +493,10 @@ def _as_far_as_given(junction: Junction, held: Timing) -> Junction:
 
 def _raised_limits(name: str, usual: Junction, raised: Junction, cycle: int) -> list[str]:
     changes = [
-        f"the longest red of group {key} from {usual.groups[key].max_red:g} to {group.max_red:g} s"
+        f"the maximum red of group {key} from {usual.groups[key].max_red:g} to {group.max_red:g} s"
         for key, group in raised.groups.items()
         if group != usual.groups[key]
     ]
     if raised.cycle != usual.cycle:
-        changes.insert(0, f"the longest cycle from {usual.cycle.max:g} s")
+        changes.insert(0, f"the maximum cycle from {usual.cycle.max:g} s")
     return [f"signal {name}: the cycle of {cycle} s raises {', and '.join(changes)}"] if changes else []

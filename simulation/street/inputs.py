@@ -59,8 +59,8 @@ def read_inputs(files: StreetFiles, scratch: Path, notes: list[str]) -> Inputs:
     groups = synchro_files_among(paths)
     if not groups and not road_map:
         raise InputError(
-            f"{first}: this is no Synchro file, map or SUMO scenario. Save the network from Synchro as a combined UTDF "
-            "file, or give a map before the counts"
+            f"{first}: this is not a Synchro file, map or SUMO scenario. Save the network from Synchro as a combined "
+            "UTDF file, or give a map before the counts"
         )
     later = {path for group in groups[1:] for path in group}
     sources = read_sources(
@@ -89,6 +89,7 @@ def _require_one_network(first: SynchroFile, other: SynchroFile) -> None:
     }
     if odd := sorted(timed[0] ^ timed[1] | turned):
         raise InputError(
-            f"{other.imported.inputs[0]}: this is another network than {first.imported.inputs[0].name}, as they differ "
-            f"in node {listed(odd)}; several Synchro files must be periods of one network, so retime each on its own"
+            f"{other.imported.inputs[0]}: this is not the same network as {first.imported.inputs[0].name}, as they "
+            f"differ in node {listed(odd)}; several Synchro files must be periods of one network, so retime each on "
+            "its own"
         )

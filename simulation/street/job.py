@@ -41,7 +41,7 @@ def retime_street(
     with writing([*files.paths, files.match]) as reserved, tempfile.TemporaryDirectory(prefix="intergreen-") as name:
         if output is not None:
             claim_retiming_folder(reserved, output)
-        progress(0, "reading the street")
+        progress(0, "reading the input files")
         inputs = read_inputs(files, scratch := Path(name).resolve(), notes)
         traffic = traffic_of(files, inputs, output, notes)
         if output is not None:
@@ -57,13 +57,17 @@ def retime_street(
         seconds = request.seconds or usual_budget(scenarios)
         if request.seconds is None and request.runs is None:
             notes.append(
-                f"the budget was the usual one for this job, {seconds / 60:.3g} minutes; --budget sets another"
+                f"the default time budget for this job was used, {seconds / 60:.3g} minutes; --budget sets another"
             )
         results, stop = _retime_each(
             files, scenarios, request, started + seconds, retime_scenario, checkpoints, progress
         )
         parts = [period_result(results[k], scenarios[k], request) for k in sorted(results)]
-        notes += (f"the period {own.slot.name} was not reached" for k, own in enumerate(scenarios) if k not in results)
+        notes += (
+            f"the period {own.slot.name} was not retimed, as the run ended before it"
+            for k, own in enumerate(scenarios)
+            if k not in results
+        )
         return street_result(parts, files, inputs, traffic, notes, stop)
 
 
@@ -137,7 +141,7 @@ def _retime_each(
                 is_starved = True
             if is_starved:  # a schedule with a gap is of no use, so the period gets the fewest runs that give a plan
                 result = retime_scenario(path, replace(part, runs=BUDGET.fewest_runs), kept, report)
-                starved = f"the budget was too small for {scenario.slot.name}, which got next to no search"
+                starved = f"the budget was too small for {scenario.slot.name}, which was hardly optimised"
                 results[place] = replace(result, notes=(f"{starved}; give a larger --budget", *result.notes))
         except (KeyboardInterrupt, ClusterLostError) as cause:
             if not results:

@@ -24,12 +24,11 @@ def longer_cycle_sentence(junctions: Mapping[str, Junction], changes: Mapping[st
     needed, leaving = max(least.values()), ControllerChoices(pedestrians="leave-coordination")
     without = max(Controller.of(with_choices(junctions[name], leaving)).shortest_cycle for name in coordinated)
     sentence = (
-        f"Today's cycle of {today:g} s is too short for the clearances and the least greens at "
+        f"The existing cycle of {today:g} s is too short for the clearances and minimum greens at "
         f"signal{'s' * (len(cramped) > 1)} {listed(cramped)}, which need up to {needed:g} s."
     )
     if without < needed:
         sentence += (
-            " If a pedestrian call may leave coordination (--pedestrians leave-coordination), "
-            f"{without:g} s are enough."
+            f" If a pedestrian call may leave coordination (--pedestrians leave-coordination), {without:g} s is enough."
         )
     return sentence

@@ -111,8 +111,11 @@ def _cautions_on_today(inputs: Inputs, traffic: Traffic) -> list[str]:
     if len(inputs.synchro) != 1 or len(traffic.periods) < 2 or inputs.sources.logs:
         return []
     return [
-        f"The one pattern of {inputs.synchro[0].imported.inputs[0].name} stands for today's in every period. If the "
-        "street runs others by time of day, the gains are overstated; give a Synchro file for each."
+        (
+            f"The one pattern in {inputs.synchro[0].imported.inputs[0].name} is taken as the existing timing in every "
+            "period. If other patterns run by time of day, the gains are overstated; give a Synchro file for each "
+            "pattern."
+        )
     ]
 
 

@@ -155,7 +155,7 @@ def _starts_of(synchro: Sequence[SynchroFile], given: Sequence[int], notes: list
     if given:
         if len(given) != len(synchro) or len(set(zip(given, (own.days for own in synchro), strict=True))) < len(given):
             raise InputError(
-                f"give --periods a start of its own for each of the {len(synchro)} Synchro files, in order"
+                f"give --periods a different start time for each of the {len(synchro)} Synchro files, in order"
             )
         return list(given)
     usual = [_FIRST_START if own.usual_start is None else own.usual_start for own in synchro]
@@ -224,7 +224,9 @@ def _notes_on_counts(counted: Matching, spans: Sequence[tuple[int, int]], days: 
         lost = [own for own in day.series if own.turn and own.label != UNASSIGNED and not match.turning_of(own)]
         if vehicles := day.total(lost):
             labels = listed(own.label for own in lost if day.total([own]))
-            yield f"{day.name}: {vehicles:,.0f} vehicles under {labels} are left out, as the signal has no such way"
+            yield (
+                f"{day.name}: {vehicles:,.0f} vehicles under {labels} are left out, as the signal has no such movement"
+            )
 
 
 def _named_apart(periods: Sequence[PeriodTraffic]) -> list[PeriodTraffic]:

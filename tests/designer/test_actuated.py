@@ -80,7 +80,7 @@ def test_a_phase_that_inherits_enough_time_is_not_called_overloaded():
     fixed, floating = (assessed(one_ring(60, 400, kind), PLAN).capacity for kind in ("fixed", "floating"))
     assert max(group.saturation for group in fixed.lane_groups) < 1
     assert max(group.saturation for group in floating.lane_groups) == pytest.approx(400 / 288, abs=0.001)
-    assert any("analysed at their mean greens" in note for note in fixed.notes)
+    assert any("analysed at their average green times" in note for note in fixed.notes)
 
 
 @pytest.mark.slow

@@ -159,7 +159,7 @@ def test_a_saturation_flow_that_was_worked_out_is_not_saved_and_an_assumed_one_i
     path.write_text(path.read_text().replace("heavy = 10", "heavy = 0"))
     assert network.junctions["main"].queues["a.1"].saturation == 1752
     assert intergreen.read_network(path).junctions["main"].queues["a.1"].saturation == 1900
-    assert "1800 an hour is assumed" in assessed(lone(groups={"a": with_flow(300)}), HALF).capacity.notes[0]
+    assert "1800 veh/h is assumed" in assessed(lone(groups={"a": with_flow(300)}), HALF).capacity.notes[0]
     assert assessed(one_lane(), HALF).capacity.notes == ()
 
 

@@ -59,8 +59,8 @@ def test_check_finds_the_trap_unless_the_controller_prevents_it(tmp_path):
     command("import", tmp_path / "street.csv", "-o", tmp_path)
     files = (tmp_path / "network.toml", tmp_path / "plan.json", "--standard", "us")
     said = command("check", *files, "--prevents-backup", "2").stdout
-    assert [name for name in "123" if f"junction {name}, yellow trap" in said] == ["1", "3"]
-    assert "no signal '7' to prevent backing up" in command("check", *files, "--prevents-backup", "7").stderr
+    assert [name for name in "123" if f"signal {name}, yellow trap" in said] == ["1", "3"]
+    assert "no signal '7' for --prevents-backup" in command("check", *files, "--prevents-backup", "7").stderr
 
 
 @pytest.mark.slow
@@ -112,6 +112,6 @@ def test_a_signal_that_timing_cannot_make_fit_is_timed_in_step_with_the_others(t
     )
     result = intergreen.coordinate(network, plan=today, **QUICKLY)
     assert len(result.plan.in_step(network.signals)) == 1
-    assert any("timing cannot mend that" in note for note in result.notes)
+    assert any("retiming cannot correct that" in note for note in result.notes)
     faults = fitness_of(network, result.plan).violations
     assert {(fault.junction, fault.groups[0]) for fault in faults} == {("2", "6")}

@@ -107,7 +107,7 @@ def test_a_fixed_cycle_a_lock_and_offsets_alone():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"lock": ["Mill"]}, "needs a safe"),
+        ({"lock": ["Mill"]}, "a safe fixed-time plan is needed"),
         ({"lock": ["Mil"]}, "did you mean"),
         ({"cycle": 21}, "allows cycles"),
         ({"corridor": "x"}, "no corridor"),

@@ -36,7 +36,7 @@ def under(name, network):
 
 
 def test_under_de_a_turn_from_two_lanes_does_not_give_way_to_a_crossing():
-    assert broken(read("two-lane-turn"), plan_of(70, **BESIDE), "de") == {("giving way", "S", "X")}
+    assert broken(read("two-lane-turn"), plan_of(70, **BESIDE), "de") == {("permissive turn", "S", "X")}
     assert broken(read("one-lane-turn"), plan_of(70, **BESIDE), "de") == set()
     assert under("de", read("two-lane-turn")).are_apart("S", "X")
     assert not under("us", read("two-lane-turn")).are_apart("S", "X")
@@ -67,7 +67,7 @@ def test_under_de_people_reach_the_conflict_a_second_before_the_turn():
 
 
 def test_under_us_no_turn_crosses_a_bicycle_signal_on_green_or_on_red():
-    assert broken(read("bicycle-signal"), plan_of(70, **BESIDE), "us") == {("giving way", "S", "X")}
+    assert broken(read("bicycle-signal"), plan_of(70, **BESIDE), "us") == {("permissive turn", "S", "X")}
     data = data_of("bicycle-signal")
     data["groups"]["S"]["queues"] = [{"flow": 300, "turns_on_red": True}]
     assert ("turn on red", "S", "X") in broken(lone(**data), plan_of(70, **BESIDE), "us")
@@ -94,7 +94,7 @@ def test_a_standard_bars_traffic_that_drives_straight_over_a_walk_although_it_gi
     data["paths"][1] |= path
     network = lone(**data, heads=[{"group": "S"}, {"group": "E", "gives_way_to": ["X"]}, {"group": "X"}])
     assert not network.junctions["main"].are_apart("E", "X")
-    assert ("giving way", "E", "X") in broken(network, plan_of(70, S=(0, 30), E=(38, 62), X=(38, 50)), "us")
+    assert ("permissive turn", "E", "X") in broken(network, plan_of(70, S=(0, 30), E=(38, 62), X=(38, 50)), "us")
     assert under("us", network).are_apart("E", "X")
 
 
@@ -116,7 +116,7 @@ def test_the_longest_wait_holds_at_assumed_crossings():
     # People can start across the west approach until 3 s before K1 starts, and again once its 3 s of yellow have ended.
     network = read("assumed-crossing")
     [fault] = intergreen.check(network, plan_of(120, K1=(0, 107), K2=(111, 116)))
-    assert (fault.rule, fault.found, fault.needed) == ("wait on foot", 3 + 107 + 3, 85)
+    assert (fault.rule, fault.found, fault.needed) == ("pedestrian wait", 3 + 107 + 3, 85)
     assert intergreen.design(network).plan.junctions["main"].spans("K1")[0][1] == 85 - 3 - 3
 
 
@@ -125,7 +125,7 @@ def test_a_wait_that_no_plan_can_keep_is_named():
     data["groups"]["K1"] = {"min_green": 90}
     result = intergreen.design(lone(**data), standard="de")
     assert result.status == "infeasible"
-    assert "people wait at most 85 s to cross the west approach" in result.message
+    assert "pedestrians wait at most 85 s to cross the west approach" in result.message
 
 
 def waiting(cycle):

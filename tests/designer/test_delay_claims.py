@@ -135,7 +135,7 @@ STUCK = {
     "the lost time of group a takes all of its green": lone(
         groups={"a": with_flow(100, start_lost=8), "b": with_flow(100)}
     ),
-    "it gives way to b, and finds next to no gap": lone(
+    "it gives way to b, and finds almost no gaps": lone(
         groups={"a": {"queues": [{"flow": 100, "waiting_places": 0}]}, "b": with_flow(1900)},
         permitted=[{"group": "a", "gives_way_to": "b", "yellow_trap": True}],
     ),
@@ -166,7 +166,7 @@ def test_a_lane_that_the_next_queue_blocks_is_named_with_that_queue(tmp_path):
     second = {"groups": {"a": {"queues": [{"flow": 4000, "storage": 10}]}}}
     network, timing = Network.model_validate({"junctions": {"1": first, "2": second}}), plan_of(120, a=(0, 30))
     plan = Plan(junctions=dict.fromkeys("12", timing.junctions["main"]))
-    sentence = "No capacity in lane a.1: the queue of lane a.1 at junction 2 backs up and blocks its exit."
+    sentence = "No capacity in lane a.1: the queue of lane a.1 at junction 2 spills back and blocks its exit."
     scores = Scores(Scorer(network, plan), plan)
     assert (scores.no_capacity("1"), scores.no_capacity("2")) == ([sentence], [])
     assert scores.lanes["1"]["a.1"].delay == scores.highest_saturation == math.inf

@@ -198,7 +198,7 @@ def test_a_tie_that_time_left_open_is_not_optimal(monkeypatch):
     monkeypatch.setattr("designer.junction.design.solve", hurried)
     result = design(T_JUNCTION, objective="cycle")
     assert (result.status, result.gap, timing(result).cycle) == ("feasible", 0, 58)
-    assert "ties" in result.notes[0]
+    assert "equally good plans" in result.notes[0]
 
 
 def test_a_search_for_any_safe_plan_that_time_cut_off_is_not_infeasible(monkeypatch):
@@ -266,11 +266,13 @@ def test_no_plan_names_the_clash_and_the_cure():
     result = design(edited(T_JUNCTION, cycle={"min": 30, "max": 50}), objective="cycle")
     assert (result.status, result.message) == (
         "infeasible",
-        "groups 3, 5 and 12 need a cycle of 58 s; the maximum is 50",
+        "groups 3, 5 and 12 need a cycle of 58 s; the maximum is 50 s",
     )
     groups = {"a": {"max_red": 20}, "b": {"min_green": 18, "max_green": 40}, "c": {}}
     message = design(lone(groups=groups, intergreens=all_foes("ab", 5))).message
-    assert message.endswith("group a's maximum red is 20 s. The least change: raise group a's maximum red to 25 s")
+    assert message.endswith(
+        "group a's maximum red is 20 s. The smallest change that helps: raise group a's maximum red to 25 s"
+    )
     rules = [{"kind": "together", "groups": ["a", "b"]}]
     message = design(lone(groups={"a": {}, "b": {}}, intergreens=all_foes("ab", 5), rules=rules)).message
     assert message.endswith("drop the rule that groups a and b start together")

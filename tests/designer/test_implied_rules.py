@@ -39,7 +39,7 @@ def broken(network, plan, **options):
 def test_crossing_through_streams_conflict(name, standard, tmp_path):
     network, plan = read(name), plan_of(60, main=(0, 30), south=(0, 30), north=(36, 54))
     assert ("conflict", "main", "south") in broken(network, plan, standard=standard)
-    with pytest.raises(intergreen.UnsafePlanError, match="south starts while its foe main is green"):
+    with pytest.raises(intergreen.UnsafePlanError, match="south starts while the conflicting group main is green"):
         intergreen.export(network, plan, tmp_path / "signals.add.xml", to="sumo")
     assert "groups main and south" in doubts(network)[0]
 
@@ -59,7 +59,7 @@ def test_the_command_names_a_forgotten_pair_and_fails(tmp_path):
     )
     done = command("check", JUNCTIONS / "forgotten-pair.toml", tmp_path / "plan.json")
     assert done.returncode == 1
-    assert "group K1 starts while its foe K2 is green" in done.stdout
+    assert "group K1 starts while the conflicting group K2 is green" in done.stdout
     assert "the eastbound through and the northbound through cross" in done.stderr
 
 
@@ -144,7 +144,7 @@ def test_the_walk_of_a_crossing_is_enforced_too():
     [
         ({"groups": {"a": {"yellow": 0}}}, "0 s of yellow"),
         ({"groups": {"a": {}}, "peak_hour_factor": 90}, "less than or equal to 1"),
-        ({"groups": {"a": {"walk": 7, "walk_clearance": 20, "max_green": 25}}}, "its people need 27 s"),
+        ({"groups": {"a": {"walk": 7, "walk_clearance": 20, "max_green": 25}}}, "its pedestrians need 27 s"),
     ],
 )
 def test_impossible_values_are_errors(keys, fault):

@@ -92,7 +92,7 @@ def test_signals_that_cannot_reach_the_common_cycle_leave_the_others_coordinated
 def test_limits_that_cannot_all_be_met_are_named():
     with pytest.raises(InputError, match="cannot keep both the cycle of 91 s and a change of at most 5 s"):
         coordinate(CORRIDOR, plan=IN_FORCE, max_change=5, cycle=91)
-    with pytest.raises(InputError, match="give today's plan"):
+    with pytest.raises(InputError, match="give the existing plan"):
         coordinate(CORRIDOR, keep_order=True)
     groups = CORRIDOR.junctions["Mill"].model_dump(exclude_unset=True)["groups"]
     longer = with_keys("Mill", groups=groups | {"side": groups["side"] | {"min_green": 28}})
@@ -173,7 +173,7 @@ def test_a_cap_on_stops_is_kept_where_it_can_be_and_else_said_not_to_hold():
     assert free.caps["road"].stops == pytest.approx(lanes["A"]["main.1"].stops + lanes["B"]["main.1"].stops)
     tight = capped(0.8 * free.caps["road"].stops)
     assert tight.caps["road"].holds and tight.estimate.delay > free.estimate.delay
-    assert str(capped(0.01).caps["road"]).startswith("the cap of 0.01 stops a vehicle does not hold")
+    assert str(capped(0.01).caps["road"]).startswith("the cap of 0.01 stops per vehicle does not hold")
 
 
 def link_plan(cycle, first, second, offset):

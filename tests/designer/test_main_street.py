@@ -41,7 +41,7 @@ def test_the_band_is_given_before_and_after():
     # At 0, 30 and 0, a platoon comes 10 s early at B and 20 s early at the far end, whichever way it drives.
     [band] = main_street_bands(two_way(), offsets(0, 20, 40), offsets(0, 30, 0))
     assert (band.before, band.after) == (TwoWayBand(60, 30, 0), TwoWayBand(60, 10, 10))
-    assert "from signal A to C and back: 10 s and 10 s in a cycle of 60 s, against 30 s and 0 s" in str(band)
+    assert "from signal A to C and back: 10 s and 10 s in a cycle of 60 s, compared with 30 s and 0 s" in str(band)
 
 
 def test_a_signal_at_another_cycle_ends_the_band():

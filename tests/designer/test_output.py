@@ -72,7 +72,7 @@ def test_only_the_commands_earlier_files_are_stale(tmp_path, caplog):
     run(tmp_path, RESULT | {"routes.rou.xml": "routes"})
     run(tmp_path, {"scenario.sumocfg": "other"}, command="scenario")
     assert not run(tmp_path, RESULT, inputs=[tmp_path / "routes.rou.xml"]).moved
-    assert "possibly out of date" in caplog.text and (tmp_path / "timing.xlsx").read_text() == "mine"
+    assert "may be out of date" in caplog.text and (tmp_path / "timing.xlsx").read_text() == "mine"
 
 
 def test_an_edited_network_is_kept_and_one_that_is_right_stays_with_its_comments(tmp_path):

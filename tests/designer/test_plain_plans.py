@@ -36,7 +36,7 @@ def test_a_red_of_one_second_is_unfit_under_de_but_can_still_be_exported(tmp_pat
     network = intergreen.read_network(CASE)
     plan = intergreen.read_plan(CASE.with_suffix(".json"), network)
     (fault,) = (fault for fault in intergreen.check(network, plan) if fault.rule == "short red")
-    assert (fault.second, fault.message) == (8, "group K1 has 1 s of red before its red-amber, needs 5")
+    assert (fault.second, fault.message) == (8, "group K1 has 1 s of red before its red-amber, but needs 5 s")
     assert intergreen.export(network, plan, tmp_path / "signals.add.xml", to="sumo").files
 
 
@@ -200,7 +200,7 @@ def test_light_traffic_gets_a_short_cycle_and_heavy_traffic_a_long_one():
     light, heavy, empty = designed(300), designed(1300), designed(0)
     assert [timing_of(result).cycle for result in (light, heavy, empty)] == [60, 120, 30]
     # A red of 15 s costs 15² / 2C(1 - 1/6): 2.25 s at 60 s and half of that at 120 s. The random term adds a little.
-    assert "one of 120 s would save 1.3 s" in light.notes[0]
+    assert "a cycle of 120 s would save 1.3 s" in light.notes[0]
 
 
 @pytest.mark.parametrize("turns_on_red", [False, True], ids=["by orders", "by the MILP"])
@@ -220,7 +220,7 @@ def test_us_has_a_step_of_five_seconds_that_neither_a_fixed_cycle_nor_the_option
         ).cycle
 
     assert [cycle({"min": 61}), cycle({"min": 61}, cycle_step=1), cycle(62)] == [65, 61, 62]
-    with pytest.raises(InputError, match="the step of the cycle is 0"):
+    with pytest.raises(InputError, match="--cycle-step is 0"):
         cycle(60, cycle_step=0)
 
 

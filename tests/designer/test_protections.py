@@ -59,7 +59,7 @@ def left_letters(network, plan):
 )
 def test_the_check_finds_the_arrow(left, oncoming, turn, arrow):
     network, plan = crossroads(turn), plan_of(60, left=left, oncoming=oncoming, side=(34, 56))
-    assert broken(network, plan) == ([f"the turn (group left) has {arrow}, needs 5 s"] if arrow else [])
+    assert broken(network, plan) == ([f"the turn (group left) has {arrow}, but needs 5 s"] if arrow else [])
     assert ("GGGGG" in left_letters(network, plan)) == (arrow is None)
 
 
@@ -79,7 +79,7 @@ def test_a_kept_red_runs_from_the_last_yellow_to_the_first_green():
     network = crossroads(kept_reds=[{"name": "the west approach", "groups": ["left", "oncoming"], "min_red": 20}])
     assert broken(network, plan_of(60, left=(0, 37), oncoming=(0, 20), side=(42, 56))) == []
     assert broken(network, plan_of(60, left=(2, 38), oncoming=(0, 20), side=(42, 56))) == [
-        "the west approach (groups left, oncoming) is red for 19 s, needs 20 s"
+        "the west approach (groups left, oncoming) is red for 19 s, but pedestrians need 20 s to cross"
     ]
 
 
@@ -167,7 +167,9 @@ def test_a_protection_that_cannot_be_kept_is_named():
     network = crossroads(cycle=30, kept_reds=[{"name": "the west exit", "groups": ["oncoming"], "min_red": 25}])
     result = intergreen.design(network)
     assert result.status == "infeasible"
-    assert "needs a cycle of 33 s (the west exit (group oncoming) has a red of 25 s)" in result.message  # 5 + 3 + 25
+    assert (
+        "needs a cycle of 33 s (the west exit (group oncoming) has 25 s of red as time to cross)" in result.message
+    )  # 5 + 3 + 25
 
 
 def test_tied_signals_keep_their_protections():

@@ -93,7 +93,7 @@ def test_phases_whose_transitions_are_too_short_are_mended_and_then_kept():
     result = intergreen.design_day(peaks, keep=hasty, keep_phases=True)
     phases, transitions = steps(network, result.day.periods[1].plan)
     assert (phases, [change.seconds for change in transitions]) == ((("a",), ("c",), ("b",)), [5, 5, 5])
-    assert result.notes[0].endswith("so the nearest safe plan was kept in its place")
+    assert result.notes[0].endswith("so the nearest safe plan was kept instead")
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,7 @@ def test_a_clear_gain_from_leaving_the_common_cycle_is_said_on_the_first_page(tm
     network = pair(300, (300, 100), link=100, shortest=(40, 72))
     today = Plan(junctions=dict.fromkeys("AB", two_phases(72)))
     result = coordinate(network, plan=today, moves=600, workers=1)
-    said = "A and B exchange platoons but do not run in step in this plan: their cycles are 40 and 72 s"
+    said = "A and B exchange platoons but are not coordinated in this plan: their cycles are 40 and 72 s"
     assert any(said in note for note in result.notes)
     write_report(tmp_path / "report.html", result, network, before=today)
     assert said in (tmp_path / "report.html").read_text().split("</section>")[0]

@@ -167,7 +167,7 @@ def test_what_a_file_lacks_is_unchecked_and_its_all_red_stays():
     assert fitness.statuses == {"main": "fit as far as checked"}
     rules = [line.partition(" of ")[0] for line in fitness.unchecked["main"]]
     assert rules == ["yellow and minimum green", "yellow", "intergreens", "walk and pedestrian clearance"]
-    assert sum(note.startswith("unchecked") for note in result.notes) == 4
+    assert sum(note.startswith("not checked") for note in result.notes) == 4
     known = crossroads({"grade": 0, "cyclists": False}).junctions["main"]
     paths = [known.paths[0], EASTBOUND | {"grade": 0, "cyclists": False}, CROSSING]
     whole = crossroads(paths=paths)
@@ -206,7 +206,7 @@ def test_which_turns_may_give_way(name, allowed, barred, values):
     assert (junction.permitted, ("turn", "ahead") in junction.conflicts) == ((), True)
     assert len(junction.protected_only) == 1
     together = plan_of(90, turn=(0, 40), ahead=(0, 40), side=(55, 75))
-    (fault,) = [v for v in intergreen.check(opposed(**barred), together, standard=name) if v.rule == "giving way"]
+    (fault,) = [v for v in intergreen.check(opposed(**barred), together, standard=name) if v.rule == "permissive turn"]
     assert (fault.found, fault.needed) == values
 
 
@@ -241,7 +241,7 @@ def test_a_turn_that_shares_the_oncoming_traffics_group_is_judged_too():
     data["queues"]["n0"]["movements"][0]["group"] = "ahead"
     del data["groups"]["turn"]
     faults = intergreen.check(lone(**data), plan_of(90, ahead=(0, 40), side=(55, 75)), standard="de")
-    assert "giving way" in [fault.rule for fault in faults]
+    assert "permissive turn" in [fault.rule for fault in faults]
     with pytest.raises(intergreen.InputError, match="give it a group of its own"):
         under("de", lone(**data))
 
@@ -262,20 +262,22 @@ def test_every_facing_road_counts_and_typed_paths_need_only_their_shapes():
     paths += [{"group": "ahead", "turn": "through", "shape": f"{x},-15 {x},15"} for x in (2, 5, 8)]
     permitted = [{"group": "turn", "gives_way_to": foe} for foe in ("cycle", "ahead")]
     network = lone(groups={"turn": {}, "cycle": {"mode": "cyclist"}, "ahead": {}}, permitted=permitted, paths=paths)
-    assert under("de", network).protected_only == {"group turn": "it crosses 3 lanes, and the most is 2"}
+    assert under("de", network).protected_only == {"group turn": "it crosses 3 opposing lanes, and the limit is 2"}
 
 
 def test_giving_way_is_unchecked_without_flows_or_speeds():
     def lacking(name, network):
         lines = intergreen.audit(network, plan_of(90, turn=(0, 40), ahead=(0, 40), side=(55, 75)), standard=name)
-        return [line.rpartition(": ")[2] for line in lines.unchecked.get("main", ()) if line.startswith("giving way")]
+        return [
+            line.rpartition(": ")[2] for line in lines.unchecked.get("main", ()) if line.startswith("permissive turn")
+        ]
 
     data = opposed().junctions["main"].model_dump(exclude_unset=True)
     assert lacking("us", lone(**data)) == []
     del data["legs"]["s"]["speed"]
     for queue in data["queues"].values():
         queue["movements"][0]["flow"] = 0
-    assert lacking("us", lone(**data)) == ["no oncoming speed is given", "the flows are not given"]
+    assert lacking("us", lone(**data)) == ["no opposing speed is given", "the flows are not given"]
 
 
 def test_a_turn_that_crosses_a_group_which_is_no_foe_conflicts_with_it():
@@ -415,7 +417,7 @@ def test_a_file_names_its_standard(tmp_path):
     [
         (("least_walk", "least_wlak"), "did you mean 'least_walk'"),
         (("speed = 1.2", "speed = 0"), "walking.speed"),
-        (("up_to = 60", "up_to = 40"), "must rise"),
+        (("up_to = 60", "up_to = 40"), "ascending order"),
         (("[yellow]", "distance_table = [{ up_to = 9, seconds = 5 }]\n[yellow]"), "give one method"),
     ],
 )
@@ -532,6 +534,6 @@ def test_a_cyclists_turn_in_two_stages_is_unchecked_and_a_cars_is_barred():
         )
         return intergreen.audit(network, plan_of(60, a=(0, 30), b=(0, 30)), standard="de")
 
-    assert "giving way" in [fault.rule for fault in fitness("car").violations]
-    assert "giving way" not in [fault.rule for fault in fitness("cyclist").violations]
-    assert any("their paths meet" in line for line in fitness("cyclist").unchecked["main"])
+    assert "permissive turn" in [fault.rule for fault in fitness("car").violations]
+    assert "permissive turn" not in [fault.rule for fault in fitness("cyclist").violations]
+    assert any("their paths conflict" in line for line in fitness("cyclist").unchecked["main"])

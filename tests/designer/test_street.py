@@ -124,7 +124,7 @@ def test_a_design_says_who_waits_on_the_island():
     result = intergreen.design(midblock())
     ((start, green),), ((other, length),) = map(result.plan.junctions["main"].spans, ("Fa", "Fb"))
     in_one_go = (other + length - start - 8) % 60
-    assert f"from Fa to Fb, people who start in the first {in_one_go:g} s of the {green:g} s" in result.notes[0]
+    assert f"from Fa to Fb, pedestrians who start in the first {in_one_go:g} s of the {green:g} s" in result.notes[0]
 
 
 def street_site(**more):

@@ -78,7 +78,7 @@ def test_a_signal_that_cannot_be_held_is_named_with_its_fault():
     first = network.junctions["1"]
     groups = first.groups | {"2": first.groups["2"].model_copy(update={"min_green": 45})}
     stricter = network.junctions | {"1": first.model_copy(update={"groups": groups})}
-    with pytest.raises(InputError, match=r"to hold signal '1'.*group 2 has 39.7 s of green, needs 45"):
+    with pytest.raises(InputError, match=r"timing of signal '1'.*phase 2 has 39.7 s of green, but needs 45"):
         intergreen.coordinate(network.model_copy(update={"junctions": stricter}), plan=today, lock=["1"], **QUICKLY)
 
 
@@ -102,4 +102,4 @@ def test_a_flashing_yellow_arrow_keeps_its_permissive_phase_unless_that_is_barre
     assert [m.groups for m in network.junctions["1"].movements.values() if m.id.startswith("EBL")] == [groups]
     assert intergreen.check(network, plan, standard="us") == []
     faults = intergreen.check(*imported(tmp_path / "street.csv"), standard="us")
-    assert any(fault.rule == "giving way" for fault in faults) == (len(groups) == 1)
+    assert any(fault.rule == "permissive turn" for fault in faults) == (len(groups) == 1)

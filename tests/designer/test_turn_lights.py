@@ -60,5 +60,5 @@ def test_a_file_whose_turn_gives_way_under_its_own_light_gets_a_note(standard, n
     junction = Builder(site, todays_lanes(site)).junction(todays_lanes(site), 0)
     found = remarks_on(intergreen.Network(standard=standard, junctions={"main": junction}))
     assert [note.partition(", which")[0] for note in found if "its own" in note] == [
-        f"group {name} gives way under a light of its own" for name in ("K2L", "K4L")[:notes]
+        f"group {name} must give way but has its own signal head" for name in ("K2L", "K4L")[:notes]
     ]

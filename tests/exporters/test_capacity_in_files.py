@@ -77,7 +77,7 @@ def test_blank_cells_are_worked_out_or_assumed_with_a_note(tmp_path):
     result = synchro(tmp_path, lanes | {"BusStops": {"EBT": 50}, "CBD": {"NBT": 1}}, {"MinGreen": {1: ""}})
     flow = 1900 * 0.96 * 0.922 * 0.9 * 0.9 * 0.952
     assert result.network.junctions["1"].queues["EB 1"].saturation == pytest.approx(flow, abs=1)
-    for said in ("SatFlow is worked out.*: EBT of node 1", "PHF is taken as 1: NBT", "unlikely.*WBT", "no MinGreen"):
+    for said in ("SatFlow is calculated.*: EBT of node 1", "PHF is taken as 1: NBT", "unlikely.*WBT", "no MinGreen"):
         assert len([note for note in result.notes if re.search(said, note)]) == 1
 
 

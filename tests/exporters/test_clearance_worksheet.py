@@ -42,7 +42,10 @@ def test_surveyed_values_give_the_required_times_and_the_checks_faults(tmp_path)
     assert values(left, "existing red (s)", "required yellow (s)", "required red (s)") == [2, 4.4, 4]
     assert left["existing is short of"].value == "yellow, red" and left["existing red (s)"].font.b
     messages = [fault.message for fault in fitness.violations]
-    assert "group 2 has 4.3 s of yellow, needs 5.4" in messages and "group 2 has 0 s of walk, needs 7" in messages
+    assert (
+        "phase 2 has 4.3 s of yellow, but needs 5.4 s" in messages
+        and "phase 2 has 0 s of walk, but needs 7 s" in messages
+    )
     # The sample has speeds, but no lane widths.
     assert values(rows["1", "6", "WB through"], "source of speed", "source of width") == ["file", "assumed"]
 

@@ -104,7 +104,7 @@ def city():
         ApproachDelay(signal, "Friedrich-Ebert-Strasse north-eastbound", 100, 30, 20 + 2 * k, k % 2)
         for k, signal in enumerate(ids)
     ]
-    broken = {"yellow": ids, "intergreen": ids[:12], "giving way": ids[:5], "walk": ids[:5]}
+    broken = {"yellow": ids, "intergreen": ids[:12], "permissive turn": ids[:5], "walk": ids[:5]}
     faults = tuple(Violation(signal, rule, ("1",), None, "") for rule, own in broken.items() for signal in own)
     unchecked = tuple(f"{rule} of group 1: the file does not give it" for rule in ("yellow", "intergreens", "walk"))
     return Findings(
@@ -129,7 +129,7 @@ def test_the_first_page_of_21_signals_with_long_ids_is_short_and_keeps_each_id_a
     signal, turn, *_ = rows(page, "losing")[-4]
     assert signal.endswith(f"{worst[-4:]})") and turn.endswith("north-eastbound left")
     broken = page.get_element_by_id("broken").text_content()
-    assert "yellow at all 21 signals" in broken and "giving way, walk at" in broken
+    assert "yellow at all 21 signals" in broken and "permissive turn, walk at" in broken
     assert page.get_element_by_id("lacking").text_content().endswith("more.")
     text = " ".join(page.find_class("first")[0].text_content().split())
     assert "Yellow at 21 signals" in text and len(text) < 3000 and not any(signal in text for signal in findings.names)

@@ -154,7 +154,7 @@ def test_rings_that_are_no_pattern_keep_their_stated_greens(tmp_path):
     source = edited(FILES / "end-of-red.csv", tmp_path, "Start,1,,10,,60,,10,,60", "Start,1,,10,,60,,10,,58")
     result = intergreen.import_files(source)
     assert not result.plans
-    assert "group 8 starts 5 s after group 2 ends, needs 7" in result.skipped["plan 1 of 1"]
+    assert "phase 8 starts 5 s after phase 2 ends, but needs 7 s" in result.skipped["plan 1 of 1"]
 
 
 def test_the_recalls_of_a_plan_are_written(tmp_path):

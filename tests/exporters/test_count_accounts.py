@@ -56,8 +56,8 @@ CLASSES = [
     ({"Lights": LIGHT, "Other Vehicles": OTHER}, {"car": 528}, "88 vehicles count as cars"),
     ({"Lights": LIGHT, "Trams and Road Trains": BUS}, {"car": 440, "articulated": 8}, "count as articulated trucks"),
     ({"Lights": LIGHT, "Single-Unit Trucks and Articula": HEAVY}, {"car": 440, "truck": 32}, "count as trucks"),
-    ({"Rickshaws": OTHER, "Lights": LIGHT}, {"car": 528}, "'Rickshaws' is not a class"),
-    ({"Lights": LIGHT, "Buses": BUS, "Rickshaws": BUS}, {"car": 448, "bus": 8}, "'Rickshaws' is not a class"),
+    ({"Rickshaws": OTHER, "Lights": LIGHT}, {"car": 528}, "'Rickshaws' is not a known"),
+    ({"Lights": LIGHT, "Buses": BUS, "Rickshaws": BUS}, {"car": 448, "bus": 8}, "'Rickshaws' is not a known"),
     ({"Lights": LIGHT, "Buses": BUS, "Work Vans": (1, 3, 0)}, {"car": 472, "bus": 8}, ""),
     ({"Cars": LIGHT, "Light Goods Vehicles": OTHER}, {"car": 528}, ""),
     ({"OGV1": HEAVY, "OGV2": BUS, "Cars": LIGHT}, {"car": 440, "truck": 40}, ""),
@@ -304,7 +304,7 @@ def test_times_without_am_or_pm_find_their_half_of_the_day(tmp_path, content, ex
     ids=["afternoon", "long afternoon", "afternoon first", "with zeros", "two clocks"],
 )
 def test_a_time_that_cannot_be_told_from_morning_or_evening_is_an_error(tmp_path, times):
-    with pytest.raises(intergreen.InputError, match=r"row \d, column A: .* cannot be told from morning or evening"):
+    with pytest.raises(intergreen.InputError, match=r"row \d, column A: .* could be morning or evening"):
         read(saved(tmp_path, timed(times)))
 
 
@@ -389,7 +389,7 @@ def test_where_traffic_keeps_left_u_turns_join_the_right_turn(tmp_path):
     result = intergreen.import_files([tmp_path / "left.toml", saved(tmp_path, rows)])
     flows = {key[:3]: own.flow for key, own in result.network.junctions["1"].movements.items()}
     assert (flows["NBL"], flows["NBR"]) == (20, 76)
-    assert "join the right turns" in " ".join(result.notes)
+    assert "are added to the right turns" in " ".join(result.notes)
 
 
 @needs_shared

@@ -148,7 +148,7 @@ def test_of_several_days_the_busiest_is_taken_unless_another_is_asked_for(tmp_pa
         notes = []
         assert [by_movement(day)[0, "left"][25_200] for day in days(path, date, notes)] == expected
         assert "cover 2 days" in notes[0]
-    with pytest.raises(intergreen.InputError, match="names no one day"):
+    with pytest.raises(intergreen.InputError, match="exactly one day"):
         days(path, "2025-07-01")
 
 
@@ -156,8 +156,8 @@ def test_of_several_days_the_busiest_is_taken_unless_another_is_asked_for(tmp_pa
     ("rows", "cause"),
     [
         (wide(["Time", *(f"{FROM[c[:2]]} {TURNS[c[2]]}" for c in CODES)]), "from that side or towards it"),
-        ([*FORMS["codes"], ["7:00", *[1] * 12]], "stands twice"),
-        ([*FORMS["codes"], ["8:15", "", *[1] * 12]], "under no heading"),
+        ([*FORMS["codes"], ["7:00", *[1] * 12]], "appears twice"),
+        ([*FORMS["codes"], ["8:15", "", *[1] * 12]], "without a heading"),
         ([*FORMS["codes"], ["8:15", -7, *[1] * 11]], "between 0 and"),
         ([*FORMS["codes"], ["8:75", *[1] * 12]], "expected a time"),
     ],
@@ -199,7 +199,7 @@ def test_trucks_count_as_car_units_and_u_turns_join_the_left(tmp_path, signals):
     )
     result = imported(tmp_path, counts)
     assert flows(result.network.junctions[signals[0]])["EBL"] == pytest.approx(100 + 1.5 * 20 + 5, abs=0.1)
-    assert "join the left turns" in " ".join(result.notes)
+    assert "are added to the left turns" in " ".join(result.notes)
 
 
 def test_import_asks_for_an_unknown_junction_and_takes_the_answer(tmp_path, signals):

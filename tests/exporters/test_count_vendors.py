@@ -618,7 +618,7 @@ def test_a_bad_junction_in_a_citys_file_matters_only_if_it_is_in_the_network(tmp
     rows[-2][column] = text
     found, notes = matched_in_city(tmp_path, rows)
     assert found == {"309": "309", "310": "310"}
-    assert re.search("counts of 400, at no signal, have faults.*row 18", notes)
+    assert re.search("counts of 400, which match no signal, have errors.*row 18", notes)
     rows[1][column] = text
     with pytest.raises(intergreen.InputError, match="row 2, column"):
         matched_in_city(tmp_path, rows)

@@ -46,7 +46,7 @@ def test_counts_become_flows_an_hour(tmp_path, counts, flow):
     [
         (["group,flow\nA,900\n", "group,flow\nA,200\n"], "second count"),
         ([quarters(("7:00-7:15", 120), ("8:00-8:15", 100))], "no whole hour"),
-        ([quarters(("7:00-7:15", 120), ("7:15-8:00", 100))], "longer or shorter"),
+        ([quarters(("7:00-7:15", 120), ("7:15-8:00", 100))], "another interval length"),
     ],
 )
 def test_counts_that_are_unclear_are_refused(tmp_path, tables, cause):

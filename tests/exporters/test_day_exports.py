@@ -83,7 +83,7 @@ def test_a_day_comes_back_from_controller_xml_with_each_periods_settings(tmp_pat
 
 
 def test_an_empty_plan_says_that_the_old_programs_stayed(tmp_path):
-    with pytest.raises(intergreen.InputError, match="the old programs stayed; there is nothing to export"):
+    with pytest.raises(intergreen.InputError, match="the existing timing was kept; there is nothing to export"):
         intergreen.export(NETWORKS[MORNING], intergreen.Plan(junctions={}), tmp_path / "x.xml", to="sumo")
 
 
@@ -118,7 +118,7 @@ def test_a_signal_may_keep_todays_program_in_a_period(tmp_path):
     assert [row[3] for row in rows] == ["keeps the existing program", "keeps the existing program", 90]
     intergreen.export(network, day, tmp_path / "c.xml", to="controller-xml")
     assert intergreen.import_files(tmp_path / "c.xml").day == day
-    with pytest.raises(intergreen.InputError, match="each signal keeps today's program in some period"):
+    with pytest.raises(intergreen.InputError, match="each signal keeps its existing program in some period"):
         intergreen.export(network, day, tmp_path / "day.add.xml", to="sumo")
     export = intergreen.export(network, DayPlan(periods=periods[1:]), tmp_path / "day.add.xml", to="sumo")
     assert set(etree.parse(tmp_path / "day.add.xml").xpath("tlLogic/@id")) == {"2"}

@@ -24,7 +24,7 @@ def test_a_switch_is_made_although_the_switch_back_would_break_a_longest_red():
     second = plan_of(78, 6, d=(0, 14), c=(19, 29), a=(34, 54), b=(59, 73))
     root = etree.fromstring(day_programs_text(four_phases(66), day_of({0: first, 900: second})).encode())
     assert [switch.get("to") for switch in root.iter("wautSwitch")] == ["intergreen.2.bridge", "intergreen.2"]
-    with pytest.raises(UnsafePlanError, match="no safe way"):
+    with pytest.raises(UnsafePlanError, match="no safe transition"):
         day_programs_text(four_phases(66), day_of({0: second, 900: first}))
 
 

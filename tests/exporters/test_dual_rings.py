@@ -104,7 +104,7 @@ def test_phases_are_groups_and_a_protected_permitted_turn_is_an_overlap(tmp_path
     ("options", "reason"),
     [
         ({"ring1": "1,2,3,4"}, "phase 3, which it lacks"),
-        ({"ring2": "5,6,4,8"}, "other phases or else all the same"),
+        ({"ring2": "5,6,4,8"}, "different phases or exactly the same"),
         ({"barrierPhases": "2,8"}, "do not name one phase of each ring"),
         ({"total-cycle-length": 100}, "add up to 90 s, but its cycle is 100 s"),
         ({"ring1": "1,2,0,4,0"}, "more than four"),

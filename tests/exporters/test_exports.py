@@ -119,4 +119,7 @@ def test_the_command_never_overwrites_its_input(tmp_path):
     files = (tmp_path / "n.toml", tmp_path / "p.json")
     assert command("export", *files, "--to", "xlsx", "-o", files[1]).returncode == 2
     assert command("export", *files, "--to", "sumo", "-o", tmp_path / "o.xml").returncode == 0
-    assert "one start for each" in command("export", *files, files[1], "--to", "sumo", "-o", tmp_path / "o.xml").stderr
+    assert (
+        "one start time for each"
+        in command("export", *files, files[1], "--to", "sumo", "-o", tmp_path / "o.xml").stderr
+    )

@@ -126,7 +126,7 @@ def test_counts_and_synchro_files_are_no_logs_and_no_tables_of_logs(tmp_path):
         ),
         (lambda: lines(HEADINGS, lambda t, c, p: f"23/02/2026 {t:%X},7,{c},{p}"), "has its day first"),
         (lambda: lines(HEADINGS, lambda t, c, p: f"{t},7,Green,{p}"), "found 'Green', but expected the event's code"),
-        (lambda: "DeviceId,EventId,Parameter\n7,1,2\n", "no heading is that of the time"),
+        (lambda: "DeviceId,EventId,Parameter\n7,1,2\n", "no heading names the time column"),
         (lambda: HEADINGS, "has no events"),
         (lambda: maxtime()[:-40], "cut off or damaged"),
         (lambda: gzip.compress((PLAIN * 9).encode())[:-40], "cut off or damaged"),

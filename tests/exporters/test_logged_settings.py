@@ -174,7 +174,7 @@ def test_a_logged_yield_point_tells_the_coordinated_phases():
 def test_a_signal_that_is_forced_off_but_never_in_step_is_not_called_free():
     events = [(t + (t - HOUR) ** 2 / 20_000, code, phase) for t, code, phase in without(hour_of(), 150)]
     assert settings([(round(t, 1), *rest) for t, *rest in events], notes := []).periods == ()
-    assert "never got into step" in notes[-1]
+    assert "never reached coordination" in notes[-1]
 
 
 def test_the_main_cycle_is_that_which_ran_most_often():

@@ -135,7 +135,7 @@ def test_other_hours_and_weekends_do_not_pass_for_a_gain(tmp_path):
     result = intergreen.evaluate_logs(after, before=before)
     change = result.difference.total["arrivals_on_green"]
     assert change.before == pytest.approx(change.after) == pytest.approx((3 * 8 + 18) / 80)
-    assert result.summary[0].startswith("No change beyond chance")
+    assert result.summary[0].startswith("No statistically significant change")
     other = intergreen.evaluate_logs(written(tmp_path / "weekend", days([19], saturday)), before=before)
     assert other.difference.total["arrivals_on_green"].after == pytest.approx(19 / 20)
     assert "no time of day in common" in other.summary[0]
@@ -179,10 +179,10 @@ def test_a_signals_name_stays_text(tmp_path):
     [
         (["--changed", "soon"], "give a day as 2024-05-13"),
         (["--changed", "2024-06-01"], "have nothing after 2024-06-01"),
-        (["--begin", "12:00"], "no whole green at these times"),
+        (["--begin", "12:00"], "no complete green at these times"),
         (["--before", SAMPLES / "logs"], "no signal in common"),
         (["--before", "gone.csv"], "gone.csv: cannot read"),
-        ([SAMPLES / "synchro.csv"], "synchro.csv: this is no event log"),
+        ([SAMPLES / "synchro.csv"], "synchro.csv: this is neither an event log"),
         (["-o", "out"], "give --report"),
     ],
 )

@@ -78,7 +78,7 @@ def test_traffic_that_cannot_be_simulated_is_named(tmp_path, caplog):
     junction = crossroads()
     junction["queues"]["R"] = {"leg": "south", "movements": [{"group": "R", "flow": 300}]}
     config = intergreen.build_scenario(lone(**junction), PLAN, tmp_path)
-    assert "movement R (300 an hour) is left out" in caplog.text
+    assert "movement R (300 per hour) is left out" in caplog.text
     assert "bicycle" not in config.with_name("scenario.rou.xml").read_text()
 
 

@@ -30,7 +30,7 @@ def test_the_report_opens_with_fitness_and_shows_the_working(tmp_path, designed)
     intergreen.write_report(tmp_path / "r.html", intergreen.evaluate(network, plan), network, before=before)
     page = html.parse(tmp_path / "r.html")
     (first,) = page.xpath("//section[@class='first']//p[@id='fitness']")
-    assert first.text_content() == "By the standard de, the signal is fit as far as checked."
+    assert first.text_content() == "The signal meets the standard de in every rule that was checked. Not checked:"
     assert (
         page.xpath("//h3[@id='fitness-by-signal']/following::td")[1]
         .text_content()
@@ -89,7 +89,7 @@ def test_synchros_widths_and_grades_set_the_times_that_are_written_back(tmp_path
     assert found["yellow", ("2",)] == (4.3, 4.8)
     assert found["pedestrian clearance", ("4",)][0] == 12
     fit = intergreen.import_files(source, standard="us")
-    assert any("mended" in note for note in fit.notes)
+    assert any("repaired" in note for note in fit.notes)
     junction = fit.network.junctions["1"]
     change = min(junction.intergreens["4"].values())
     assert (junction.groups["2"].yellow, junction.groups["4"].walk_clearance) == (4.8, pytest.approx(20.6 - change))

@@ -230,7 +230,7 @@ def test_sumos_script_turns_the_csv_into_the_same_lights(tmp_path):
         (two_phases(25, 3, amber=2, all_red=3, name="new"), {"yellow", "minimum green"}),
         (
             program((30, NS), (3, yellow(NS)), (2, "r" * 12), (9, "G" * 12), (3, "y" * 12), (2, "r" * 12), name="new"),
-            {"conflict", "priority", "minimum red", "kept red"},
+            {"conflict", "priority", "minimum red", "time to cross"},
         ),
     ],
 )

@@ -118,7 +118,7 @@ def test_a_spare_position_with_its_own_green_is_served_as_a_crossing(tmp_path):
     assert (junction.groups["5"].mode, junction.heads[13].group) == ("pedestrian", None)
     assert all((group, "5") in junction.conflicts for group in "1234")
     assert junction.intergreen("5", "1") == junction.intergreen("1", "2") * 3 == 9
-    assert "position 12" in signal.notes[0]
+    assert "link index 12" in signal.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -78,12 +78,12 @@ def test_a_split_below_its_clearance_leaves_only_its_signal_out_and_goes_back_un
     ("old", "new", "reason"),
     [
         ("Volume,2,30,", "Volume,2,thirty,", r"row \d+, column C: for NBL of node 2, Volume: expected a number"),
-        ("PHF,2,0.9,", "PHF,2,90,", "for NBL of node 2, PHF is 90; the most is 1"),
-        ("SatFlow,2,0,1700", "SatFlow,2,0,2", "for NBT of node 2, SatFlow is 2; the least is 10"),
-        ("Yellow,2,3,", "Yellow,2,700,", "for phase 1 of node 2, Yellow is 700; the most is 600"),
+        ("PHF,2,0.9,", "PHF,2,90,", "for NBL of node 2, PHF is 90; the maximum is 1"),
+        ("SatFlow,2,0,1700", "SatFlow,2,0,2", "for NBT of node 2, SatFlow is 2; the minimum is 10"),
+        ("Yellow,2,3,", "Yellow,2,700,", "for phase 1 of node 2, Yellow is 700; the maximum is 600"),
         ("Speed,2,30", "Speed,2,fast", "for NB of node 2, Speed: expected a number"),
         ("Dest Node,2,1001", "Dest Node,2,77", "node 77 has no X and Y"),
-        ("Offset,2,20.5", "Offset,2,20.5\nOffset,2,30", r"Offset of node 2 stands in row \d+ too"),
+        ("Offset,2,20.5", "Offset,2,20.5\nOffset,2,30", r"Offset of node 2 appears in row \d+ too"),
         ("End,2,20.5,", "End,2,6,", "for phase 1 of node 2, Start and End are the same"),
         ("MinGreen,2,5,15", "MinGreen,2,5,60", "below its MinGreen of 60; its phases need 100.3 s"),
         (
@@ -102,7 +102,7 @@ def test_an_odd_signal_is_listed_with_its_record_and_stops_no_other(read, old, n
 def test_a_turn_that_is_protected_in_the_oncoming_phase_gives_way(read):
     result = read(STREET, ",5,2,,1,6,\nPermPhase1,2", ",5,2,,2,6,\nPermPhase1,2")
     assert "EBT 2" in result.network.junctions["2"].movements["WBL 3"].gives_way_to
-    assert "signal 2: WBL is protected in a phase of EBT, so it is read as permitted" in result.notes
+    assert "signal 2: WBL is protected in a phase of EBT, so it is read as permissive" in result.notes
 
 
 def test_no_platoon_passes_a_signal_that_is_left_out(read):

@@ -49,13 +49,13 @@ def test_a_protected_turn_beside_its_oncoming_traffic_is_no_safe_plan(tmp_path):
         "Lanes,1,0,1,0,0,1,0,1,",
     )
     assert not result.plans
-    assert any("groups 2 and 6" in note and "cross" in note for note in result.notes)
+    assert any("phases 2 and 6" in note and "cross" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ("PHF,1,1,", "PHF,1,90,", "PHF is 90; the most is 1"),
+        ("PHF,1,1,", "PHF,1,90,", "PHF is 90; the maximum is 1"),
         ("Yellow,1,,4,", "Yellow,1,,0,", "phase 2 has a Yellow of 0"),
     ],
 )
@@ -76,7 +76,7 @@ def test_parking_slows_its_lane(cells, factor, tmp_path):
 def test_a_blank_speed_is_unchecked(tmp_path):
     result = imported(FILES / "parking.csv", tmp_path, "Speed,1,30,30,35,35", "Speed,1,30,30,,35")
     unchecked = fitness_of(result.network, result.plans[0], built_in("us")).unchecked["1"]
-    assert any(line.startswith("yellow and minimum green of group 2:") for line in unchecked)
+    assert any(line.startswith("yellow and minimum green of phase 2:") for line in unchecked)
 
 
 def test_where_traffic_keeps_left_the_right_turns_give_way():

@@ -25,7 +25,7 @@ def test_design_saves_a_plan_that_check_accepts_until_it_is_broken(tmp_path):
     checked = run("check", T_JUNCTION, plan)
     assert checked.exit_code == 1
     assert (
-        f"second {printed['greens']['5'][0][0]}, intergreen: group 5 starts 4 s after group 1 ends, needs 5"
+        f"at second {printed['greens']['5'][0][0]}, intergreen: group 5 starts 4 s after group 1 ends, but needs 5 s"
         in checked.stdout
     )
 
@@ -66,7 +66,7 @@ def test_coordinate_and_sensitivity_write_their_drawings(tmp_path):
         ).stdout
     )
     assert list(printed["junctions"]) == ["Mill", "Market", "Church", "Park"]
-    assert "Critical chain: 3 -> " in run("sensitivity", T_JUNCTION, "--drawing", tmp_path / "limits.png").stdout
+    assert "Critical path: 3 -> " in run("sensitivity", T_JUNCTION, "--drawing", tmp_path / "limits.png").stdout
     assert b"<svg" in (tmp_path / "wave.svg").read_bytes()
     assert (tmp_path / "limits.png").read_bytes().startswith(b"\x89PNG")
 

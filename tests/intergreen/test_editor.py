@@ -95,7 +95,7 @@ def test_drag_see_the_figures_hit_a_rule_undo_save_and_check(page, tmp_path):
         drag(page, end, 15, pixels)
         expect(end).to_have_attribute("aria-valuenow", "38")
         expect(message).to_contain_text("“minimum green”")
-        expect(message).to_contain_text("group walk has 6 s of green, needs 7")
+        expect(message).to_contain_text("group walk has 6 s of green, but needs 7 s")
         page.get_by_role("button", name="Undo").click()
         expect(end).to_have_attribute("aria-valuenow", "30")
         expect(page.locator("#save")).to_be_disabled()
@@ -192,7 +192,7 @@ def test_names_stay_text_an_unsafe_plan_is_not_saved_and_strangers_are_refused(p
     opened = (tmp_path / "plan.json").read_bytes()
     with serving(tmp_path) as (address, process):
         page.goto(address)
-        expect(page.locator("#violations")).to_contain_text(f"starts 2 s after group {NASTY} ends, needs 5")
+        expect(page.locator("#violations")).to_contain_text(f"starts 2 s after group {NASTY} ends, but needs 5 s")
         expect(page.locator("#capacity")).to_contain_text(NASTY)
         assert page.locator("img").count() == 0
         page.keyboard.press("Control+s")

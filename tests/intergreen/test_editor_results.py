@@ -206,7 +206,7 @@ def test_a_sequence_in_which_a_ring_could_back_up_gets_its_recalls(tmp_path):
     assert recalls == {1: "none", 2: "minimum", 4: "minimum", 6: "minimum"}
 
 
-@pytest.mark.parametrize(("name", "why"), [(".", "has no network.toml"), ("network.toml", "this is no folder")])
+@pytest.mark.parametrize(("name", "why"), [(".", "has no network.toml"), ("network.toml", "this is not a folder")])
 def test_what_is_no_result_is_named(tmp_path, name, why):
     done = command("edit", tmp_path / name, "--no-browser")
     assert (done.returncode, why in done.stderr) == (2, True)

@@ -49,11 +49,11 @@ def test_no_band_is_claimed_through_a_signal_that_is_left_out(retimed):
 def test_evaluate_gives_several_signals_a_row_each_and_ends_with_its_verdict(tmp_path):
     intergreen.import_files(SAMPLES / "synchro.csv").save(tmp_path)
     lines = command("evaluate", tmp_path / "network.toml", tmp_path / "plan.json").stdout.splitlines()
-    assert len(lines) < 40 and lines[-1].endswith("plan.json keeps every rule of its network.")
+    assert len(lines) < 40 and lines[-1].endswith("plan.json meets every safety rule in its network file.")
 
 
 def test_many_faults_are_summed_up_by_signal_and_rule_with_the_worst_of_each():
     faults = [Violation(s, "yellow", (str(g),), None, f"needs {g}", 3, g) for s in "AB" for g in range(4, 20)]
     assert len(violation_summary(None, faults[:30])) == 30
     first, _, last = violation_summary(None, faults)
-    assert first == "junction A, yellow: needs 19; also 4, 5, 6, 7, 8, 9 and 9 more" and "all 32" in last
+    assert first == "signal A, yellow: needs 19; also 4, 5, 6, 7, 8, 9 and 9 more" and "all 32" in last

@@ -118,7 +118,7 @@ def test_an_island_is_crossed_in_one_go_or_the_design_is_refused():
     design, walk = plan.actuated["main"], max(rule.seconds for rule in network.junctions["main"].rules)
     assert design.phases["2"].min_green == walk + 3 > 5
     phases = design.phases | {"2": design.phases["2"].model_copy(update={"min_green": 5})}
-    with pytest.raises(intergreen.UnsafePlanError, match="go straight on"):
+    with pytest.raises(intergreen.UnsafePlanError, match="do not wait"):
         designed(network, plan, **dict(design) | {"phases": phases})
 
 
@@ -188,7 +188,7 @@ def test_sumo_runs_the_engineers_values_and_not_the_plans(tmp_path):
 @pytest.mark.parametrize(
     ("change", "status", "message"),
     [
-        (lambda d: d["phases"]["2a"].update(min_green=3), 1, "group K1 starts 10 s after group F ends, needs 12"),
+        (lambda d: d["phases"]["2a"].update(min_green=3), 1, "group K1 starts 10 s after group F ends, but needs 12 s"),
         (lambda d: d["transitions"][-1]["starts"].update(K2=4), 1, "group K2 starts 4 s after group K1 ends"),
         (lambda d: d["transitions"].pop(1), 2, "from phase 2 to the next, 2a, is missing"),
         (lambda d: d["detectors"]["D1"].update(lane="W"), 2, "detector D1 lies in the unknown lane 'W'"),

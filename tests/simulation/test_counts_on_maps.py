@@ -83,7 +83,7 @@ def test_the_match_table_tells_two_lefts_apart_and_one_road_takes_both(tmp_path)
     assert routes(built(star(tmp_path, (0, 180, 270, 320)), counts, match=table))["1180 -1270"] == 40
     result = built(star(tmp_path), counts)
     assert routes(result)["1180 -1270"] == 50
-    assert "(50 in all) are joined" in " ".join(result.notes)
+    assert "(50 in all) are added together" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("tags", [None, {"maxspeed:type": "GB:nsl_restricted"}], ids=["option", "tags"])
@@ -91,7 +91,7 @@ def test_where_traffic_keeps_left_u_turns_join_the_right_turn(tmp_path, tags):
     counts = f"{TITLE}Time,NBL,NBT,NBR,NBU\n8:00-8:15,5,30,6,13\n"
     result = built(star(tmp_path, tags=tags), counts, left_hand=not tags)
     assert {own.movement: own.counted for own in result.hours} == {"NBL": 20, "NBT": 120, "NBR": 76}
-    assert "join the right turns" in " ".join(result.notes)
+    assert "are added to the right turns" in " ".join(result.notes)
     assert read_roads(result.path.with_name("scenario.net.xml")).left_hand
     if tags:  # the table that was written changes nothing when it is passed back
         assert built(tmp_path / "map.osm", counts, match=result.path.with_name("match.csv")).hours == result.hours
@@ -159,7 +159,7 @@ def test_on_a_road_that_bars_them_cyclists_are_left_out_and_trucks_stay_trucks(t
     assert trips(result) == {("car", "1180 -1000"): 9, ("truck_as_car", "1180 -1000"): 4}
     assert 'length="7.1"' in result.path.with_name("scenario.rou.xml").read_text()
     assert list(result.accounts[0].vehicles.left_out.items()) == [
-        ("they are cyclists, and the net bars those from their way", 2)
+        ("they are cyclists, and the net does not allow cyclists on their movement", 2)
     ]
 
 
@@ -220,8 +220,8 @@ def test_just_the_edges_without_a_speed_are_marked_and_the_note_gives_the_figure
         "-16": (30, False),
     }
     notes = " ".join(result.notes)
-    assert "for Alder Street, so 45 mph is taken" in notes
-    assert "for Birch Road, so 55 mph is taken" in notes
+    assert "for Alder Street, so 45 mph is assumed" in notes
+    assert "for Birch Road, so 55 mph is assumed" in notes
     assert result.accounts[0].people.used == 3
 
 
@@ -251,7 +251,7 @@ def test_a_guessed_speed_is_unchecked_and_gives_the_yellow(tmp_path):
     result = built(osm(tmp_path, nodes, ways), f"{TITLE}Time,NBT,SBT,EBT,WBT\n8:00-8:15,5,6,7,8\n")
     fitness = intergreen.audit(result.path, standard="us")
     [unchecked] = fitness.unchecked.values()
-    assert any(line.startswith("yellow and minimum green") and "guessed" in line for line in unchecked)
-    assert any(line.startswith("giving way") and "no oncoming speed" in line for line in unchecked)
+    assert any(line.startswith("yellow and minimum green") and "estimated" in line for line in unchecked)
+    assert any(line.startswith("permissive turn") and "no opposing speed" in line for line in unchecked)
     # 1 + 1.47 * (55 + 7) / 20 = 5.6 s on a trunk road, where 50 km/h would give 3.8 s.
     assert max(fault.needed for fault in fitness.violations if fault.rule == "yellow") == 6

@@ -81,5 +81,5 @@ def test_beside_the_streets_log_a_scenario_shows_how_near_it_is(tmp_path):
     assert len(changes) > 15 and all(change.before == change.after for change in changes)
     (tmp_path / "other.add.xml").write_text(f"<additional>{two_phases(12, 28, name='other')}</additional>")
     said = command("evaluate", tmp_path / "street", config, tmp_path / "other.add.xml", "--begin", "7:00").stdout
-    assert "Mean green: SUMO is off by 8.0 s at the mean phase" in said
+    assert "Mean green: SUMO is off by 8.0 s on average over the phases" in said
     assert "Give the scenario's time as --begin" in command("evaluate", tmp_path / "street", config).stderr

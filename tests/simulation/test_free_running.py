@@ -50,7 +50,7 @@ def test_the_night_runs_free_and_the_day_stays_coordinated_with_the_same_clearan
     night = synchro(tmp_path, (3, 3, 3), NO_SIDE_RECALL, *WALK, quiet, *slower, name="night.csv")
     result = intergreen.retime(day, night, standard="us", prevents_backup=["all"], runs=16)
     result.save(out := tmp_path / "out")
-    assert not any("refused" in note for note in result.notes)
+    assert not any("rejected" in note for note in result.notes)
     am, pm = (intergreen.import_files(out / f"synchro/{name}.csv").network for name in ("am", "night"))
     assert (am.free_signals, pm.free_signals) == (set(), {"1", "2", "3"})
     assert [pm.junctions["1"].nema[number].recall for number in (2, 4, 6)] == ["pedestrian", "none", "minimum"]

@@ -90,7 +90,7 @@ def test_the_table_that_is_written_keeps_what_headings_mean(tmp_path):
     counts = counts_file(tmp_path, {"Signal: c": {"NBT": 9, "SBT": 4, "Lux": 70}})
     (tmp_path / "meanings.csv").write_text("heading,means\nLux,Note\n")
     for table in (tmp_path / "meanings.csv", site / "match.csv"):
-        with pytest.raises(intergreen.InputError, match="cannot be matched for sure"):
+        with pytest.raises(intergreen.InputError, match="cannot be matched with certainty"):
             intergreen.scenario_from_counts(net, counts, site, match=table)
 
 
@@ -225,7 +225,7 @@ def test_from_a_map_to_the_days_plans(tmp_path):
 
     # Once the real timings are typed in, the programs are no longer made up.
     (site / "scenario.net.xml").write_text(net.replace('duration="3"', 'duration="4"'))
-    assert not any("made up" in note for note in scenario_notes(site))
+    assert not any("netconvert" in note for note in scenario_notes(site))
 
 
 def scenario_notes(site):
@@ -255,5 +255,5 @@ def test_a_users_own_net_from_a_map_is_said_to_have_made_up_programs(tmp_path):
         ["--osm-files", str(MAP), "--output.street-names", "-o", "n.net.xml"], tmp_path, name="netconvert"
     )
     result = intergreen.scenario_from_counts(tmp_path / "n.net.xml", COUNTS, tmp_path / "site", end=22_500)
-    assert "made up" in " ".join(result.notes)
-    assert "people on foot are left out" in " ".join(result.notes)
+    assert "netconvert" in " ".join(result.notes)
+    assert "pedestrians are left out" in " ".join(result.notes)

@@ -59,4 +59,4 @@ def test_a_plan_that_check_passes_is_valid_in_the_scenario_built_from_it(tmp_pat
     intergreen.export(built, plan, tmp_path / "static.add.xml", to="sumo")
     result = intergreen.validate(config, [tmp_path / "static.add.xml"], seeds=2, demand_change=0, network=built)
     assert not result.violations
-    assert any("the paths of the SUMO net would need" in note for note in result.notes)
+    assert any("the vehicle paths in the SUMO net would need" in note for note in result.notes)

@@ -330,7 +330,7 @@ def test_synchros_phases_run_a_wide_junction_and_people_cross_it(tmp_path):
         drawn(tmp_path, divided(25, 6), [road[0][2] for road in divided(25, 6)]), "cluster_3_4", counts
     )
     assert_whole(result)
-    assert any(note.startswith("the given timings are today's programs") for note in result.notes)
+    assert any(note.startswith("the given timings run all day as the existing programs") for note in result.notes)
     assert result.accounts[0].people.used == 4
 
 

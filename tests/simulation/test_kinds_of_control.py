@@ -97,7 +97,7 @@ def test_an_export_into_a_scenario_has_the_plans_recalls_and_coordination(tmp_pa
     )
     pattern = read_programs([tmp_path / "x"])[0]["c"].rings.pattern
     assert (pattern.recalls, pattern.is_free) == (recalls | {6: "minimum"}, False)
-    assert "for safety, a minimum recall is added to the plan's, at phase 6 of signal c" in done.notes
+    assert "for safety, a minimum recall is added to the plan's recalls, at phase 6 of signal c" in done.notes
 
 
 @pytest.mark.slow
@@ -126,7 +126,7 @@ def test_a_lagging_turn_with_a_trap_is_named_and_leads_under_a_standard(tmp_path
     lagging = {"ring1": "2,1,0,4", "ring2": "6,5,0,8", "barrier2Phases": "1,5", "minRecall": "2,6"}
     config = turning_lanes(tmp_path, nema(**lagging))
     today, fit = signals_of(config), signals_of(config, standard="us")
-    assert [sum("a turn lags" in note for note in own.notes) for own in (today, fit)] == [1, 0]
+    assert [sum("a lagging turn" in note for note in own.notes) for own in (today, fit)] == [1, 0]
     assert {fault.groups for fault in fit.fitness.violations if fault.rule == "yellow trap"} == {("2", "6"), ("6", "2")}
     repaired = fit.controllers.nema_changes(Plan(junctions=fit.mended))["c"].after.pattern
     assert repaired.sequence == {1: (1, 2, 4), 2: (5, 6, 8)}
@@ -206,7 +206,7 @@ def test_a_standard_raises_nema_times_and_takes_a_barred_green_away(tmp_path):
     faults = {
         (own.rule, own.groups, own.found, own.needed) for own in intergreen.audit(config, standard="us").violations
     }
-    assert ("yellow", ("2",), 4.1, 5.2) in faults and "giving way" in {own[0] for own in faults}
+    assert ("yellow", ("2",), 4.1, 5.2) in faults and "permissive turn" in {own[0] for own in faults}
     (tmp_path / "survey.csv").write_text("phase,grade\n4,-6\n")  # 1 + 1.47 * 38 / (20 - 3.86) = 4.5 s
     result = intergreen.retime(config, runs=14, standard="us", survey=tmp_path / "survey.csv")
     phases = {int(phase.get("name")): phase for phase in logic_of(result).iter("phase")}
@@ -217,7 +217,7 @@ def test_a_standard_raises_nema_times_and_takes_a_barred_green_away(tmp_path):
     row = worksheet_rows(load_workbook(tmp_path / "out/clearances.xlsx").active)["c", "4", "SB through"]
     assert [row[f"{side} yellow (s)"].value for side in ("existing", "required", "new")] == [3.5, 4.5, 4.5]
     page = rows_of(load_workbook(tmp_path / "out/timing.xlsx").active)
-    assert "Phase 2 loses a permitted green: EB left must be made protected-only." in " ".join(page)
+    assert "Phase 2 loses a permissive green: EB left must be made protected-only." in " ".join(page)
     assert (
         intergreen.validate(
             config, [tmp_path / "out/signals.add.xml"], seeds=2, demand_change=0, standard="us"
@@ -230,12 +230,12 @@ def test_a_barred_turn_without_a_phase_of_its_own_stays_unfit_and_its_signal_is_
     states, times = {n: STATES[n] for n in (2, 4, 6, 8)}, TIMES | {2: (10, 44.4, 4.1, 1.5), 6: (10, 44.4, 4.3, 1.3)}
     config = turning_lanes(tmp_path, nema(states, times, ring1="0,2,0,4", ring2="0,6,0,8"), speed=22.3)
     signals = signals_of(config, standard="us")
-    assert {fault.rule for fault in signals.by_id["c"].lasting_faults} == {"giving way"}
-    assert sum("timing cannot mend that, so add a phase" in note for note in signals.fitness.notes) == 2
+    assert {fault.rule for fault in signals.by_id["c"].lasting_faults} == {"permissive turn"}
+    assert sum("retiming cannot correct that, so add a phase" in note for note in signals.fitness.notes) == 2
     network = Network(junctions=signals.junctions, standard=read_standard("us"))
     plan = signals.controllers.as_proven(network, Plan(junctions=signals.mended))
     assert signals.controllers.nema_changes(plan)["c"].after.controller.phases[2].yellow == 5.2
-    assert {fault.rule for fault in intergreen.audit(network, plan).violations} == {"giving way"}
+    assert {fault.rule for fault in intergreen.audit(network, plan).violations} == {"permissive turn"}
 
 
 @pytest.mark.slow
@@ -278,9 +278,7 @@ def test_a_controller_that_can_run_no_plan_is_left_alone_with_the_rule_named(tmp
     # Phases 2 and 4 are red together only in phase 1, which may not last so long.
     groups = junction.groups | {"1": junction.groups["1"].model_copy(update={"max_green": 12})}
     ruled = junction.model_copy(update={"groups": groups, "kept_reds": (KeptRed(groups=("2", "4"), min_red=40),)})
-    with pytest.raises(
-        intergreen.InputError, match=r"no signal can be retimed \(c: its controller can run no plan.*40 s"
-    ):
+    with pytest.raises(intergreen.InputError, match=r"no signal can be retimed \(c: no plan fits its controller.*40 s"):
         intergreen.retime(config, network=Network(junctions={"c": ruled}), runs=10)
 
 
@@ -380,4 +378,4 @@ def test_lights_that_break_a_rule_in_sumo_are_never_called_better(tmp_path, monk
     result = intergreen.retime(crossroads(tmp_path, two_phases(40, 8)), runs=10, control="actuated")
     assert result.comparison.is_better
     assert (result.verdict, result.is_new) == ("not-better", False)
-    assert "its lights broke a safety rule in SUMO" in result.summary
+    assert "its signals broke a safety rule in SUMO" in result.summary

@@ -44,8 +44,8 @@ def test_stops_as_the_objective_give_fewer_in_sumo_for_more_delay(tmp_path):
     usual, result = (intergreen.retime(config, runs=14, objective=objective) for objective in ("delay", "stops"))
     assert result.comparison.change("stops").after < 0.95 * usual.comparison.change("stops").after
     assert result.comparison.change("delay").after > usual.comparison.change("delay").after
-    assert "Stops a vehicle: " in result.summary and "Delay: " in result.summary
-    with pytest.raises(intergreen.InputError, match="SUMO measures no bands"):
+    assert "Stops per vehicle: " in result.summary and "Delay: " in result.summary
+    with pytest.raises(intergreen.InputError, match="cannot optimise bandwidth"):
         intergreen.retime(config, objective="bandwidth")
 
 

@@ -116,7 +116,7 @@ def test_a_movement_without_a_working_detector_has_the_files_volume(tmp_path):
 
 def test_a_log_with_another_id_needs_a_match_and_turning_counts_go_before_its_volumes(tmp_path):
     files = [SYNCHRO, logs(tmp_path / "logs", {7115: hour()})]
-    with pytest.raises(InputError, match="no id, position or name tells the signal of log 7115"):
+    with pytest.raises(InputError, match="no id, position or name identifies the signal of log 7115"):
         intergreen.import_files(files)
     (tmp_path / "match.csv").write_text("counts,signal\nlog 7115,3\n")
     (tmp_path / "counts.csv").write_text("INTID,EBL,EBT,WBT\n3,33,700,600\n")

@@ -127,7 +127,7 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
 @pytest.mark.thorough
 def test_the_simulation_standard_lists_what_it_takes_and_validate_agrees(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--standard", "simulation")
-    lost = "the Main St westbound left (group 3) has no protected green, needs 5 s"
+    lost = "the Main St westbound left (group 3) has no protected green, but needs 5 s"
     assert "The proposed timing takes away" in " ".join(done.stdout.splitlines()[-5:])
     assert lost in done.stdout
     assert lost in (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -170,7 +170,7 @@ def test_each_approach_keeps_a_red_in_which_to_cross_it(tmp_path):
 
 def test_a_fixed_cycle_beyond_the_limit_gets_a_note(with_arrows):
     result = retime(with_arrows, runs=10, cycle=140)
-    assert "signal c: the cycle of 140 s raises the longest cycle from 120 s" in result.notes
+    assert "signal c: the cycle of 140 s raises the maximum cycle from 120 s" in result.notes
     assert (result.network.junctions["c"].cycle.max, result.taken_away) == (140, {})
 
 
@@ -271,7 +271,7 @@ def test_a_dark_or_blinking_light_is_no_red(tmp_path, letter):
 def test_validate_finds_long_waits_and_no_time_to_cross(tmp_path):
     config = crossroads(tmp_path, two_phases())
     slow = two_phases(north_south=130, name="new")
-    assert broken(config, slow, tmp_path) == {"cycle", "maximum red", "wait for a kept red"}
+    assert broken(config, slow, tmp_path) == {"cycle", "maximum red", "wait to cross"}
     assert broken(config, slow, tmp_path, standard="simulation") == set()
     # East and west had a red of 7 s, less than the 5 + 3.2 / 1.2 s that crossing a lane takes.
     short = crossroads(tmp_path / "short", two_phases(north_south=4, all_red=0))
@@ -318,7 +318,7 @@ def test_people_keep_time_to_cross_and_the_verdict_says_how_they_fare(tmp_path):
     assert min(lengths(states, 6, "G")) + gap(states, 6, 0) >= 16
     assert max(lengths(states, 6, "r")) <= 70
     assert result.summary.startswith("The proposed timing is better")
-    assert "People on foot are clearly worse off. Delay by mode: cars and lorries" in result.summary
+    assert "Pedestrians are clearly worse off. Delay by mode: cars and lorries" in result.summary
     assert result.comparison.by_mode()["pedestrian"].after == pytest.approx(
         result.comparison.change("walk_delay").after
     )

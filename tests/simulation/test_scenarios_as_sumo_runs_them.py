@@ -88,7 +88,10 @@ def test_files_that_sumo_is_told_to_ignore_are_ignored_but_ours_are_not(tmp_path
 
 
 def test_a_run_that_shows_nothing_of_a_signal_gets_no_verdict(tmp_path):
-    with running(crossroads(tmp_path, two_phases())) as runner, pytest.raises(InputError, match="no lights of signal"):
+    with (
+        running(crossroads(tmp_path, two_phases())) as runner,
+        pytest.raises(InputError, match="no signal states for signal"),
+    ):
         runner.run([], 1, RunLabel("test"), {"ignore.additionalelements": "true"}, lambda *_: None)
 
 
@@ -245,8 +248,8 @@ def test_a_program_that_does_not_run_gets_no_verdict(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "said"),
     [
-        ('<mesosim value="true"/>', "mesosim ignores the lights"),
-        ('<meso-ltm value="true"/>', "meso-ltm ignores the lights"),
+        ('<mesosim value="true"/>', "mesosim ignores the signals"),
+        ('<meso-ltm value="true"/>', "meso-ltm ignores the signals"),
         ('<mesosim value="1"/><meso-junction-control value="1"/><meso-tls-penalty value="1"/>', "meso-tls-penalty"),
         ('<tls.all-off value="yes"/>', "switches every signal off"),
         ('<device.fcd-replay.files value="r.rou.xml"/>', "recorded paths"),

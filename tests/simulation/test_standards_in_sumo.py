@@ -69,15 +69,15 @@ def test_the_audit_takes_grades_from_heights_and_volumes_from_a_run(tmp_path):
     fitness = intergreen.audit(arms(tmp_path, two_phases(amber=4), routes, height=20, end=7200), standard="us")
     # 38 mph down about 10%: 1 + 55.9 / (20 - 6.4) = 5.1 s. The volumes are 240 and 720 an hour.
     assert faults(fitness, "yellow") == {(4, 6)}
-    assert faults(fitness, "giving way") == {(240 * 720, 150_000)}
+    assert faults(fitness, "permissive turn") == {(240 * 720, 150_000)}
     assert not any("grade" in line for line in fitness.unchecked["c"])
 
 
 def test_an_arrow_across_oncoming_green_is_a_fault_and_is_mended(tmp_path):
     both = NS.replace("g", "G")
     config = crossroads(tmp_path, program((20, both), (3, yellow(NS)), (20, EW), (3, yellow(EW))))
-    found = [fault for fault in intergreen.audit(config, standard="de").violations if fault.rule == "giving way"]
-    assert len(found) == 2 and all("has priority" in fault.message for fault in found)
+    found = [fault for fault in intergreen.audit(config, standard="de").violations if fault.rule == "permissive turn"]
+    assert len(found) == 2 and all("shows a protected green" in fault.message for fault in found)
     junction = junction_under(built_in("de"), signal_of(config).junction)
     assert (junction.heads[0].group, junction.heads[6].group) in junction.conflicts
 
@@ -88,7 +88,7 @@ def test_an_arrow_across_a_green_crossing_is_a_fault(tmp_path):
         first, rest = f"GG{letter}rrrrrrrrrrGrr", ("rrrrrrGGGrrrrrrr", "rrrGGgrrrGGgGrGr", "rrrrrrrrrrrrrrrG")
         phases = [phase for state in (first, *rest) for phase in ((20, state), (4, yellow(state[:12]) + "rrrr"))]
         config = crossroads(tmp_path / str(ord(letter)), program(*phases), flags=WITH_CROSSINGS)
-        return [v.message for v in intergreen.audit(config, standard="de").violations if v.rule == "giving way"]
+        return [v.message for v in intergreen.audit(config, standard="de").violations if v.rule == "permissive turn"]
 
     assert not any("southbound left" in message for message in barred("g"))
     assert any("southbound left" in message for message in barred("G"))

@@ -97,8 +97,8 @@ def test_counts_of_a_saturday_give_plans_for_the_weekend(tmp_path):
 def test_files_that_make_no_job_are_refused_with_the_cause(tmp_path):
     other = variant(tmp_path / "other.csv", {r"(?m)^(Cycle Length|Referenced To|Reference Phase|Offset),3,.*\n": ""})
     for paths, options, cause in (
-        ([COUNTS], {}, "no Synchro file, map or SUMO scenario"),
-        ([SYNCHRO, other], {}, "another network .* node 3"),
+        ([COUNTS], {}, "not a Synchro file, map or SUMO scenario"),
+        ([SYNCHRO, other], {}, "not the same network .* node 3"),
         ([SYNCHRO], {"periods": [6 * HOUR, 9 * HOUR]}, "one file has one period's volumes"),
         ([SYNCHRO], {"date": "2026-03-03"}, "are for counts, and there are none"),
     ):
@@ -114,7 +114,7 @@ def test_periods_share_their_clearances_and_their_files_pass_the_check(tmp_path)
     result.save(tmp_path / "out")
     assert (result.runs, "no volumes" in result.parts[0].summary) == (0, True)
     assert not is_fit_when_imported(am)
-    assert "stands for today's" not in result.summary
+    assert "is taken as the existing timing" not in result.summary
     for returned in (tmp_path / "out/synchro/am.csv", tmp_path / "out/synchro/pm.csv"):
         assert record(returned, "AllRed", 2)[0] == "3.5"
         assert record(returned, "Cycle Length", 2) == ["90"]
@@ -142,7 +142,9 @@ def test_a_crossing_that_forces_a_longer_cycle_is_named_and_nothing_is_called_ta
     path = variant(tmp_path / "wide.csv", NO_VOLUMES | ACTUATED | WIDE_CROSSING | with_min_split(72.5))
     result = intergreen.retime(path, standard="us", pedestrians="within-split")
     assert result.plan.junctions["3"].cycle > 100
-    assert "Today's cycle of 90 s is too short for the clearances and the least greens at signal 1," in result.summary
+    assert (
+        "The existing cycle of 90 s is too short for the clearances and minimum greens at signal 1," in result.summary
+    )
     assert "--pedestrians leave-coordination" in result.summary
     assert result.taken_away == {}
 
@@ -184,7 +186,7 @@ def test_each_period_gets_a_plan_however_small_the_usual_budget_turns_out(tmp_pa
     result = intergreen.retime(SYNCHRO, COUNTS, standard="us", workers=1, **window)
     assert [part.is_new for part in result.parts] == [True, True]
     assert any("the budget was too small for morning-1" in note for note in result.notes)
-    assert "The one pattern of synchro.csv stands for today's in every period" in result.summary
+    assert "The one pattern in synchro.csv is taken as the existing timing in every period" in result.summary
 
 
 @pytest.mark.slow
@@ -197,7 +199,7 @@ def test_a_free_controller_is_retimed_although_sumo_cuts_its_resting_phase(tmp_p
     path = variant(tmp_path / "free.csv", alone | ACTUATED | free)
     result = intergreen.retime(path, standard="us", runs=10, workers=1)
     assert result.is_new
-    assert not [note for note in result.notes if "is refused" in note]
+    assert not [note for note in result.notes if "was rejected" in note]
     assert not result.fitness.faults("1")
 
 

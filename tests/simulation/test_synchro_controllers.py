@@ -89,7 +89,7 @@ def test_a_turn_that_retime_bars_loses_its_permitted_phase_in_the_file(tmp_path)
     config, _ = built(source, growth=0.4, seconds=300)
     result = intergreen.retime(config, runs=14, standard=tmp_path / "strict.toml")
     intergreen.export(result.network, result.plan, tmp_path / "new.csv", to="utdf", source=source)
-    assert "loses a permitted green" in result.nema["2"].note
+    assert "loses a permissive green" in result.nema["2"].note
     assert "PermPhase1,2,4,,,8,,,2,,,,,\n" in source.read_text()
     assert "PermPhase1,2,4,,,8,,,,,,,,\n" in (tmp_path / "new.csv").read_text()
 

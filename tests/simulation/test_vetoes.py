@@ -114,7 +114,7 @@ def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, m
     monkeypatch.setattr(proposals, "to_text", spoilt_under_a_waut)
     result = intergreen.retime(orderly(tmp_path), runs=10, periods=[0, 300])
     assert (result.verdict, result.plan.junctions["a"].cycle) == ("better", 40 + 20 + 2 * 6)
-    assert "its lights broke a safety rule in SUMO" in result.skipped["a"]
+    assert "broke a safety rule in SUMO" in result.skipped["a"]
     assert '"a"' not in result.programs and '"intergreen.a"' not in result.programs
 
 
@@ -139,9 +139,9 @@ def test_tuning_keeps_the_default_settings_where_others_give_faulty_lights(tmp_p
     monkeypatch.setattr(actuated, "actuated_elements", elements)
     monkeypatch.setattr(export, "Budget", lambda runner, started, *_: Budget(runner, started, 60, 16))
     result = intergreen.export(network, plan, tmp_path / "x.add.xml", to="sumo-actuated", scenario=config)
-    assert "signal a keeps the default settings, as with new timings its lights broke" in result.notes[0]
+    assert "signal a keeps the default settings, as with new timings it broke" in result.notes[0]
     spoilt[0] = lambda settings: True
-    with pytest.raises(intergreen.UnsafePlanError, match=r"junction a, .*yellow"):
+    with pytest.raises(intergreen.UnsafePlanError, match=r"signal a, .*yellow"):
         intergreen.export(network, plan, tmp_path / "y.add.xml", to="sumo-actuated", scenario=config)
     assert not (tmp_path / "y.add.xml").exists()
 
@@ -159,7 +159,10 @@ def test_a_signal_is_blamed_for_collisions_that_recur_beyond_the_old_programs(ro
     assert watch.culprits([(":a_5_0",)] * 2 + [()] * 7) == {}
     found = watch.culprits([(":a_5_0", "bw-in_0"), (":a_5_0", "ae-in_0"), ()])
     assert found == {
-        "a": "new timings gave more collisions than it did in 2 of 3 runs, most on lane :a_5_0 (westbound left)"
+        "a": (
+            "new timings gave more collisions than the existing one in 2 of 3 runs, most on lane :a_5_0 (westbound "
+            "left)"
+        )
     }
 
 

@@ -34,10 +34,12 @@ def keeping(problem: Problem, timing: Timing, groups: Collection[str]) -> Proble
         order, _ = problem.order_of(timing)
         return replace(problem, held={place: (z, z) for place, z in order.items()})
     if problem.whole_seconds and not timing.in_whole_seconds:
-        raise InputError("the greens to keep are not in whole seconds or tenths; ask for a continuous plan")
+        raise InputError("the greens to keep are not in whole seconds or tenths; add --continuous")
     low, high = problem.cycles
     if not low <= timing.cycle <= high:
-        raise InputError(f"the plan to keep has a cycle of {timing.cycle:g} s; allowed are {low:g} to {high:g} s")
+        raise InputError(
+            f"the plan to keep has a cycle of {timing.cycle:g} s; the allowed range is {low:g} to {high:g} s"
+        )
     events = {
         Event(name, k, edge): start + edge * length
         for name in kept

@@ -31,7 +31,7 @@ def _steps(diagram: PhaseDiagram) -> list[object]:
 def keeping_phases(problem: Problem, timing: Timing, *, may_shorten: bool = True) -> Problem:
     """The problem, which keeps this timing's order already, with its phases and transitions held too."""
     if problem.whole_seconds and not timing.in_whole_seconds:
-        raise InputError("the transitions to keep are not in whole seconds; ask for a continuous plan")
+        raise InputError("the transitions to keep are not in whole seconds; add --continuous")
     problem = replace(problem, extra_ties=tuple(_Phased(problem.junction, timing).ties(may_shorten)))
     order, _ = problem.order_of(timing)
     return replace(problem, held={place: (z, z) for place, z in order.items()})

@@ -31,6 +31,6 @@ def light_traffic_note(best: Solution, short: Solution) -> str:
     """Say what the short cycle costs, and how to have the long one."""
     assert best.timing is not None
     return (
-        f"the traffic is light, so the cycle is kept short; one of {best.timing.cycle:g} s would save "
-        f"{short.cost - best.cost:.1f} s a road user, and a higher cycle.min in the file asks for it"
+        f"traffic is light, so the cycle is kept short; a cycle of {best.timing.cycle:g} s would save "
+        f"{short.cost - best.cost:.1f} s per road user, and you can get it by raising cycle.min in the file"
     )

@@ -30,7 +30,7 @@ def second_greens_note(plain: Problem, doubled: Problem, timing: Timing) -> str 
     gain = delay - plain.assess(other).weighted_delay
     if not is_worth_second_greens(gain, delay):
         return None
-    return f"{SECOND_GREENS} about {gain:.1f} s a road user; --max-greens 2 allows them"
+    return f"{SECOND_GREENS} about {gain:.1f} s per road user; --max-greens 2 allows them"
 
 
 def _good_timing(problem: Problem, cutoff: float) -> Timing | None:

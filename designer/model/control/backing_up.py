@@ -54,7 +54,10 @@ def recalls_against_backing_up(junction: JunctionParts) -> dict[int, Recall]:
 
 def trap_message(pair: Permitted) -> str:
     """Say what is wrong with a pair whose phase does not always last to the barrier."""
-    return f"phase {pair.group} can end for a call in its own ring, while phase {pair.gives_way_to} stays green"
+    return (
+        f"phase {pair.group} can end to serve a call in its own ring while the opposing phase {pair.gives_way_to} "
+        "stays green"
+    )
 
 
 def _todays_groups(junction: JunctionParts, controller: Controller) -> BarrierGroups:

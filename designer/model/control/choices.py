@@ -31,7 +31,7 @@ class Choices:
     def of(cls, prevents_backup: Collection[str], pedestrians: PedestrianTiming | None) -> "Choices":
         """Return those of a function's arguments. Raises InputError for a timing that there is not."""
         if pedestrians not in (None, *get_args(PedestrianTiming)):
-            raise InputError(f"the pedestrians are {pedestrians!r}; choose {' or '.join(get_args(PedestrianTiming))}")
+            raise InputError(f"--pedestrians is {pedestrians!r}; choose {' or '.join(get_args(PedestrianTiming))}")
         return cls((prevents_backup,) if isinstance(prevents_backup, str) else tuple(prevents_backup), pedestrians)
 
     def check(self, signals: Collection[str]) -> None:
@@ -39,7 +39,7 @@ class Choices:
         for name in self.prevents_backup:
             if name != ALL and name not in signals:
                 raise InputError(
-                    f"there is no signal {name!r} to prevent backing up{suggestion(name, [*signals, ALL])}"
+                    f"there is no signal {name!r} for --prevents-backup{suggestion(name, [*signals, ALL])}"
                 )
 
     def at(self, signal: str) -> ControllerChoices:
@@ -81,5 +81,8 @@ def pedestrian_notes(network: Network, plan: Plan, signals: Iterable[str]) -> li
             short[name] = f"signal {name} (phase{'s' * (len(numbers) > 1)} {joined(numbers)})"
     if not short:
         return []
-    text = "a pedestrian call outlasts its split, and takes the controller out of coordination for some cycles, at"
-    return [Note(f"{text} {joined(list(short.values()))}; the delays leave that out", "coordination")]
+    text = (
+        "the pedestrian time is longer than the split, so a pedestrian call takes the controller out of coordination "
+        "for some cycles, at"
+    )
+    return [Note(f"{text} {joined(list(short.values()))}; the delays shown do not include that", "coordination")]

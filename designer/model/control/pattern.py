@@ -171,7 +171,9 @@ def with_settings_of(network: Network, plan: Plan) -> Network:
     for signal, recalls in plan.recalls.items():
         for number, recall in recalls.items():
             if signal not in junctions or number not in junctions[signal].nema:
-                raise InputError(f"the plan has a recall for phase {number} of signal {signal!r}, which has none such")
+                raise InputError(
+                    f"the plan has a recall for phase {number} of signal {signal!r}, but the signal has no such phase"
+                )
             change(signal, number, {"recall": recall})
     for signal in plan.coordinated:
         if junctions[network.signal_id(signal)].runs_free:
@@ -233,7 +235,7 @@ def single_greens(timing: Timing, groups: Iterable[str]) -> dict[str, tuple[floa
     for group in groups:
         if timing.stays_green(group) or len(timing.spans(group)) != 1:
             has = "stays green" if timing.stays_green(group) else f"has {len(timing.spans(group))} greens"
-            raise MisfitError(f"group {group} {has}, but a phase has one green and one red a cycle")
+            raise MisfitError(f"group {group} {has}, but a phase has one green and one red per cycle")
         spans[group] = timing.spans(group)[0]
     return spans
 
@@ -266,7 +268,7 @@ def _starts_from_first_barrier(
             greens[number] = (min(start for start, _ in shifted), max(start + length for start, length in shifted))
         if _keeps_rings_and_barriers(controller, greens, timing.cycle):
             return origin, {number: start for number, (start, _) in greens.items()}
-    raise MisfitError("its phases do not take turns as its rings and barriers ask")
+    raise MisfitError("its phases do not run in the sequence that its rings and barriers require")
 
 
 def _keeps_rings_and_barriers(controller: Controller, greens: dict[int, Span], cycle: float) -> bool:

@@ -60,7 +60,7 @@ class Periods:
         (first, network), *others = self.networks.items()
         for name, other in others:
             if difference := _difference(network, other):
-                raise InputError(f"periods {first} and {name} differ in {difference}, and only their flows may")
+                raise InputError(f"periods {first} and {name} differ in {difference}, but only their flows may differ")
 
     def network(self, period: str | None = None) -> Network:
         """That of the period named, or of the first."""

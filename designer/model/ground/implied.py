@@ -65,7 +65,7 @@ class _Rules:
         unplaced = [name for name in groups if not self.streams.are_placed(name)]
         if unplaced and not self.intergreens and len(groups) > 1:
             raise ValueError(
-                f"group {min(unplaced)!r} has no place on the legs, so its intergreens cannot be worked out"
+                f"group {min(unplaced)!r} serves no movement between the legs, so its intergreens cannot be calculated"
             )
         for a, b in itertools.permutations(groups, 2):
             if not self.junction.are_compatible(a, b):
@@ -167,7 +167,8 @@ def with_time_to_walk(junction: JunctionParts, name: str) -> SignalGroup:
         return group
     if group.max_green is not None and group.max_green < group.time_to_walk:
         raise ValueError(
-            f"group {name!r} has a max_green of {group.max_green:g} s, but its people need {group.time_to_walk:g} s"
+            f"group {name!r} has a max_green of {group.max_green:g} s, but its pedestrians need "
+            f"{group.time_to_walk:g} s"
         )
     return group.model_copy(update={"min_green": group.time_to_walk})
 

@@ -42,8 +42,8 @@ def with_time_over_islands(junction: JunctionParts, groups: dict[str, SignalGrou
         if walk.first == walk.second and not junction.legs[walk.leg].island_wait and group.min_green < needed:
             if group.max_green is not None and group.max_green < needed:
                 raise ValueError(
-                    f"group {walk.first!r} has a max_green of {group.max_green:g} s, but its people need {needed:g} s "
-                    "to get beyond the island"
+                    f"group {walk.first!r} has a max_green of {group.max_green:g} s, but its pedestrians need "
+                    f"{needed:g} s to get past the island"
                 )
             groups = groups | {walk.first: group.model_copy(update={"min_green": needed})}
     return groups

@@ -1,10 +1,13 @@
 """The one table of terms, units and paper, by which screens and papers speak their reader's dialect."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
+from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.standard import FOOT, MILE, NationalStandard
+from designer.model.wording.notes import Note
 
 LITRES_A_GALLON = 3.785411784
 
@@ -13,18 +16,53 @@ _TERMS = {
     "old programs": "existing timings",
     "new programs": "proposed timings",
     "intergreens": "yellow and red clearances",
+    "an intergreen": "a yellow and red clearance",
+    "the intergreen": "the yellow and red clearance",
+    "intergreen:": "yellow and red clearance:",
     "gives way": "is permissive",
+    "gives way to": "yields to",
+    "neither gives way": "neither yields",
+    "give way": "yield",
+    "a junction": "an intersection",
+    "junction": "intersection",
+    "junctions": "intersections",
+    "a crossing": "a crosswalk",
+    "the crossing": "the crosswalk",
+    "no crossing": "no crosswalk",
+    "crossings": "crosswalks",
+    "kerb": "curb",
     "people on foot": "pedestrians",
     "cars and lorries": "cars and trucks",
     "tonnes": "metric tons",
     "a tonne": "a metric ton",
 }
-_ANY_TERM = re.compile(rf"\b(?:{'|'.join(_TERMS)})\b", re.IGNORECASE)
+_PHASE_TERMS = {"signal groups": "phases", "signal group": "phase", "groups": "phases", "group": "phase"}
+
+# A term has a capital only where a sentence starts, so a name such as Apache Junction stays. So does a term that
+# stands in quotes, or is part of a key, an option or a file's name.
+_STARTS = r"(?:^|(?<=[.!?] ))"
+_BEFORE, _AFTER = r"(?<![\w'\"/\\.\[-])", r"(?![\w/\\-]|\.\w)"
+
+
+def _any_of(terms: Iterable[str]) -> str:
+    longest_first = sorted(terms, key=len, reverse=True)
+    capitalised = (term.capitalize() for term in longest_first if term != "intergreen:")
+    return rf"{_BEFORE}(?:{'|'.join(longest_first)}|{_STARTS}(?:{'|'.join(capitalised)})){_AFTER}"
+
+
+_ANY_TERM = re.compile(_any_of(_TERMS))
+_NUMBERED_GROUP = re.compile(rf"(?<!lane ){_any_of(_PHASE_TERMS)}(?= '?\d+\b)")
 
 
 def _american(found: re.Match[str]) -> str:
-    term = _TERMS[found[0].lower()]
+    term = (_TERMS | _PHASE_TERMS)[found[0].lower()]
     return term.capitalize() if found[0][0].isupper() else term
+
+
+def _groups_are_phases(junction: Junction) -> bool:
+    """Whether each of its groups that has a number for a name is the NEMA phase of that number."""
+    phases = {str(number): phase.groups for number, phase in junction.nema.items()}
+    return bool(phases) and all(name in phases.get(name, ()) for name in junction.groups if name.isdecimal())
 
 
 class Unit(NamedTuple):
@@ -39,18 +77,28 @@ class Unit(NamedTuple):
 
 
 class Dialect(NamedTuple):
-    """Words and paper go together. Units stand apart, as Canada has North America's words and the metre."""
+    """Words and paper go together. Units stand apart, as Canada has North America's words and the metre.
+
+    Where the signals are NEMA controllers, it `has_phases`, and group 2 is called phase 2.
+    """
 
     is_north_american: bool = False
     in_feet: bool = False
+    has_phases: bool = False
 
     @classmethod
     def of(cls, standard: NationalStandard | None, network: Network | None = None) -> Self:
         """A standard decides on the units; without one, a network's own do, and else a NEMA controller means feet."""
-        has_rings = bool(network and any(junction.nema for junction in network.junctions.values()))
-        units = standard.units if standard else network and network.units
+        signals = [junction for junction in network.junctions.values() if junction.groups] if network else []
+        return cls.at(signals, standard.units if standard else network.units if network else None)
+
+    @classmethod
+    def at(cls, signals: Iterable[Junction], units: str | None = None) -> Self:
+        """Return the dialect of these signals. `units` are those of their standard or their network."""
+        signals = list(signals)
+        has_rings = any(junction.nema for junction in signals)
         in_feet = units == "us" if units else has_rings
-        return cls(in_feet or has_rings, in_feet)
+        return cls(in_feet or has_rings, in_feet, has_rings and all(map(_groups_are_phases, signals)))
 
     @property
     def paper(self) -> str:
@@ -58,7 +106,16 @@ class Dialect(NamedTuple):
 
     def say(self, text: str) -> str:
         """Return one of our sentences or headings in the reader's terms."""
+        text = _NUMBERED_GROUP.sub(_american, text) if self.has_phases else text
         return _ANY_TERM.sub(_american, text) if self.is_north_american else text
+
+    def notes(self, notes: Iterable[str]) -> tuple[str, ...]:
+        """Return notes in the reader's terms. Each keeps its kind."""
+        return tuple(Note(self.say(note), note.kind) if isinstance(note, Note) else self.say(note) for note in notes)
+
+    def speed_text(self, kmh: float) -> str:
+        """Return a speed with its unit, such as "31 mph"."""
+        return f"{self.speed.of(kmh / 3.6):.0f} {self.speed.name}"
 
     @property
     def length(self) -> Unit:

@@ -24,8 +24,8 @@ def why_no_capacity(junction: Junction, timing: Timing | None, lane: str) -> str
     for movement in queue.used:
         foes = dict.fromkeys(foe.group or foe.id for foe in junction.priority_movements(movement) if foe.flow)
         if foes:
-            return f"it gives way to {' and '.join(foes)}, and finds next to no gap"
-    return f"its green passes less than {LEAST_CAPACITY:.0%} of its demand"
+            return f"it gives way to {' and '.join(foes)}, and finds almost no gaps"
+    return f"its green serves less than {LEAST_CAPACITY:.0%} of its demand"
 
 
 def no_capacity_sentence(junction: Junction, lane: str, reason: str) -> str:

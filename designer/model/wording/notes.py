@@ -25,7 +25,7 @@ class Note(str):
 
 def unchecked_note(text: str) -> Note:
     """Return the note that a rule was not checked."""
-    return Note(f"unchecked: {text}", "unchecked")
+    return Note(f"not checked: {text}", "unchecked")
 
 
 def of_kind(notes: Iterable[str], kind: NoteKind) -> list[str]:

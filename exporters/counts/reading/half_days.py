@@ -154,6 +154,6 @@ def _require_24_hours(sequence: Sequence[Reading]) -> None:
 def _unclear(first: Reading) -> InputError:
     morning = first.start % _NOON
     return first.error(
-        f"{first.text!r} cannot be told from morning or evening; add AM or PM to it, or write all times on the 24-hour "
-        f"clock, as {clock_time(morning)} or {clock_time(morning + _NOON)}"
+        f"{first.text!r} could be morning or evening; add AM or PM to it, or write all times on the 24-hour clock, as "
+        f"{clock_time(morning)} or {clock_time(morning + _NOON)}"
     )

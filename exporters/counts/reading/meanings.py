@@ -34,7 +34,7 @@ def how_to_explain(file: Path, headings: Iterable[str], choices: str = OF_COUNTS
     table = "".join(f"\n  {line}" for line in csv_text([("counts", "heading", "means"), *rows]).splitlines())
     return (
         f"Save these lines as a CSV file, and pass it with --match:{table}\nIn place of each {OPEN}, write {choices}. "
-        "'Unassigned' leaves traffic out, and 'Note' is for what is no traffic"
+        "'Unassigned' leaves traffic out, and 'Note' is for columns that are not traffic"
     )
 
 

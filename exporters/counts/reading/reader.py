@@ -55,7 +55,7 @@ def studies_in(
     for place in found:
         _require_no_traffic(sheets[place], path, headers[place][0].first)
     notes += said
-    notes += [f"{path}: the summaries at {listed(passed)} were passed over"] * bool(passed)
+    notes += [f"{path}: the summaries at {listed(passed)} were skipped"] * bool(passed)
     return found
 
 

@@ -123,7 +123,10 @@ class Rows:
         for k in unheaded:
             if cells[k]:
                 how = how_to_explain(self._block.file, [heading_named(self._sheet, self._block.header.last, k)])
-                why = f"{cells[k][:40]!r} stands under no heading. If the row has not slipped, give the column one"
+                why = (
+                    f"{cells[k][:40]!r} is in a column without a heading. Check that the row is not shifted, or give "
+                    "the column a heading"
+                )
                 raise self._sheet.error(row, k, f"{why}. {how}")
 
     def _date(self, row: int, cells: list[str]) -> str:

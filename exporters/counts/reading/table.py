@@ -62,7 +62,9 @@ class CountTable:
         self._faults = Faults()
         self._rows = list(Rows(block, [column.place for column in columns], self._faults)) if columns else []
         if any(row.reading and _IN_UTC.search(row.reading.text) for row in self._rows[:1]):
-            notes.append(f"{sheet.source}: the times are in UTC, and are used as they stand, not as local times")
+            notes.append(
+                f"{sheet.source}: the times are in UTC, and are used as they are, without conversion to local time"
+            )
 
     def readings(self) -> Iterator[tuple[tuple[str, str], tuple[object, ...], Reading]]:
         """Each time with its junction and date, and with what tells its series from others."""
@@ -151,7 +153,7 @@ class CountTable:
         return self._sheet.place(row.number, next((k for role, k in labels if role == "turn"), labels[0][1]))
 
     def _stands_twice(self, row: int, column: int) -> InputError:
-        advice = "this count stands twice; keep one, or give each its approach, turn, class and time, with AM or PM"
+        advice = "this count appears twice; keep one, or give each its approach, turn, class and time, with AM or PM"
         if unread := [heading_named(self._sheet, self._header.last, own.place) for own in self._unread]:
             how = how_to_explain(self._block.file, unread, OF_COLUMNS)
             advice += f". A column that was not read may tell them apart. {how}"
@@ -186,7 +188,7 @@ class CountTable:
         north, east = found
         if abs(north) <= 90 and abs(east) <= 180:
             return (north, east) if north or east else None
-        self._note("coordinates that are no latitude and longitude in degrees are not used")
+        self._note("coordinates that are not a latitude and longitude in degrees are not used")
         return None
 
     def _note(self, text: str) -> None:
@@ -204,5 +206,5 @@ class CountTable:
         value = self._whole_number(text) or self._sheet.number(row, column) or 0
         most = MOST_COUNT if self._block.time_column is not None or self._header.is_by_name else _MOST_IN_SUMMARY
         if not 0 <= value <= most:
-            raise self._sheet.error(row, column, f"a count lies between 0 and {most:,}, but this is {value:g}")
+            raise self._sheet.error(row, column, f"a count must be between 0 and {most:,}, but this is {value:g}")
         return value

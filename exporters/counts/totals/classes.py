@@ -218,7 +218,7 @@ class _Classes:
         for name, total in totals.items():
             own = class_named(name)
             if total and name not in self.sums and (own.is_guess or len(own.kinds - {PEDESTRIAN}) > 1):
-                why = "is not a class that is known" if own.is_guess else "is a mix that cannot be split"
+                why = "is not a known vehicle class" if own.is_guess else "is a mix that cannot be split"
                 yield f"{self._study.name}: {name!r} {why}, so its {total:,.0f} vehicles count as {_taken_for(name)}"
 
 

@@ -106,6 +106,7 @@ def refusal(study: Study, summary: Summary) -> InputError:
     lone = [own for own, count in summary.counts.items() if unmet(study, [Summary({own: count}, {})], key)]
     worst = max(lone or summary.counts, key=lambda own: abs(summary.counts[own] - sums[key(own)]))
     return InputError(
-        f"{summary.cells[worst]}: this stands as a total of {worst.label}, but {summary.counts[worst]:g} is not the "
-        f"sum of its intervals, which have {sums[key(worst)]:g} in all; {MISREAD}. If it is no total, give it a time"
+        f"{summary.cells[worst]}: this is read as a total of {worst.label}, but {summary.counts[worst]:g} is not the "
+        f"sum of its intervals, which have {sums[key(worst)]:g} in all; {MISREAD}. If it is not a total, give it a "
+        "time"
     )

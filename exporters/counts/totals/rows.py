@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exporters.common.tables import Sheet
 from exporters.counts.words import PEDESTRIAN, Parts
 
-MISREAD = "correct the total or the counts, or see that each heading stands above its own column"
+MISREAD = "correct the total or the counts, or check that each heading is above its own column"
 
 _MOST_ROUNDED, _ROUNDED_SHARE = 2, 0.005  # a table of scaled counts shows whole numbers, and adds up the exact ones
 

@@ -27,8 +27,8 @@ _FEWEST_SEEN = 10  # greens or arrivals, for a phase to be named as the worst
 _POOR_PROGRESSION = 0.85  # the HCM's platoon ratio up to which an arrival type is 1 or 2
 _SAME_TRAFFIC = 0.05  # of the arrivals before
 _DAY_TO_DAY = (
-    f"The intervals are over quarter-hours, as a side has fewer than {FEWEST_SAMPLES} days. "
-    "They leave out how one day differs from another, so log more days before you claim a gain."
+    f"The confidence intervals are based on 15-minute periods, as there are fewer than {FEWEST_SAMPLES} days before "
+    "or after. They leave out day-to-day variation, so log more days before you claim a gain."
 )
 _OTHER_TIMES = (
     "Before and after have no time of day in common, on the same kind of day. So the traffic alone may explain any "
@@ -160,20 +160,20 @@ class Performance:
         if waits := {name: f for name, f in phases.items() if f.pedestrian_calls}:
             name, worst = max(waits.items(), key=lambda item: item[1].longest_pedestrian_wait or 0)
             longest, mean = worst.longest_pedestrian_wait, worst.pedestrian_wait
-            yield f"Longest wait on foot: {longest:.0f} s at {name}, where the mean is {mean:.0f} s."
+            yield f"Longest pedestrian wait: {longest:.0f} s at {name}, where the mean is {mean:.0f} s."
 
     @property
     def nearness(self) -> str:
         """How far SUMO is from the street, in one clause."""
         errors = (f"{MEASURES[name].label} by {error}" for name, error, _, _ in self._errors())
-        return f"at the mean phase, SUMO differs from the street's logs in {joined(list(errors))}"
+        return f"averaged over the phases, SUMO differs from the street's logs in {joined(list(errors))}"
 
     def _furthest_phases(self) -> Iterator[str]:
         for name, error, place, change in self._errors():
             measure = MEASURES[name]
             yield (
-                f"{measure.label.capitalize()}: SUMO is off by {error} at the mean phase, and most at {place}, with "
-                f"{measure.amount(change.after)} against the street's {measure.amount(change.before)}."
+                f"{measure.label.capitalize()}: SUMO is off by {error} on average over the phases, and most at "
+                f"{place}, with {measure.amount(change.after)} against the street's {measure.amount(change.before)}."
             )
 
     def _errors(self) -> Iterator[tuple[str, str, str, Change]]:
@@ -201,7 +201,12 @@ def _verdict(difference: Difference) -> Iterator[str]:
         yield "The logs are too short to tell a change from chance."
         return
     signs = {name: None if math.isinf(c.high) else _direction(c) * MEASURES[name].better for name, c in changes.items()}
-    for sign, word in ((1, "Better"), (-1, "Worse"), (0, "No change beyond chance"), (None, "Too seldom seen to tell")):
+    for sign, word in (
+        (1, "Better"),
+        (-1, "Worse"),
+        (0, "No statistically significant change"),
+        (None, "Too few observations to tell"),
+    ):
         if moved := [name for name in changes if signs[name] == sign]:
             yield f"{word}: {joined([_from_to(name, changes[name]) for name in moved])}."
     worse = dict.fromkeys(
@@ -213,7 +218,7 @@ def _verdict(difference: Difference) -> Iterator[str]:
     )
     if worse:
         first, more = list(worse)[:5], len(worse) - 5
-        yield f"Worse off in some measure: {'; '.join(first)}{f'; and {more} more' if more > 0 else ''}."
+        yield f"Worse in at least one measure: {'; '.join(first)}{f'; and {more} more' if more > 0 else ''}."
     volume = difference.total.get("arrivals_per_hour")
     if volume and abs(volume.after - volume.before) > _SAME_TRAFFIC * volume.before > 0:
         yield f"Traffic changed too, by {volume.after / volume.before - 1:+.0%}, so the timing is not the only cause."

@@ -68,7 +68,7 @@ def _fault_notes(signal: str, detectors: Sequence[Detector], faults: Sequence[Fa
         if (detector := used.get(fault.channel)) and detector.phase:
             outcome = "it is left out" if fault.kind == "dead" else "the phase's figures may be off"
             if count := len(fault.quarters):
-                outcome = f"the phase is not judged by such detectors in {count} quarter-hour{'s' * (count > 1)}"
+                outcome = f"these detectors are not used for the phase in {count} quarter-hour{'s' * (count > 1)}"
             yield (
                 f"signal {signal}, channel {fault.channel} ({detector.function}, phase {detector.phase}): "
                 f"{fault.kind} ({fault.evidence}), so {outcome}"
@@ -96,8 +96,8 @@ def within(side: Side, hours: pl.Expr, notes: list[str]) -> Side:
     measured = {signal: found.where(hours) for signal, found in side.items()}
     if empty := [signal for signal, found in measured.items() if found.quarters.is_empty()]:
         if len(empty) == len(measured):
-            raise InputError("the logs have no whole green at these times; check --begin and --end, and the export")
-        notes.append(f"signal {listed(empty)} logged no whole green at these times, and is left out")
+            raise InputError("the logs have no complete green at these times; check --begin and --end, and the export")
+        notes.append(f"signal {listed(empty)} logged no complete green at these times, and is left out")
     return {signal: found for signal, found in measured.items() if signal not in empty}
 
 
@@ -112,7 +112,7 @@ def split(measured: Side, changed: datetime.datetime) -> tuple[Side, Side]:
         days = sorted(day for found in measured.values() for day in found.days)
         raise InputError(
             f"the logs run from {days[0]} to {days[-1]}, and have nothing {'after' if old else 'before'} "
-            f"{changed if is_timed else changed.date()}; give the day on which the new timing was put in"
+            f"{changed if is_timed else changed.date()}; give the day on which the new timing was installed"
         )
     return old, new
 

@@ -56,7 +56,7 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "arrivals_per_hour": Measure("arrivals an hour", "", "arrivals", "detected_hours"),
+    "arrivals_per_hour": Measure("arrivals per hour", "", "arrivals", "detected_hours"),
     "arrivals_on_green": Measure("arrivals on green", "%", "green_arrivals", "arrivals", better=1),
     "split_failure_share": Measure("split failures", "%", "split_failures", "judged_greens", better=-1),
     "mean_green": Measure("mean green", "s", "whole_green_seconds", "greens"),

@@ -60,7 +60,7 @@ def _rows(path: Path, notes: list[str]) -> Iterator[pl.DataFrame]:
             if form := form_of(head_of(file)):
                 yield from readers[form](name, file, notes)
             else:
-                notes.append(f"{name} is no event log, and was not read")
+                notes.append(f"{name} is not an event log, and was not read")
     except (*UNREADABLE, pl.exceptions.PolarsError, etree.XMLSyntaxError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition("\n")[0]
         raise InputError(f"{name}: cannot read the log, which may be cut off or damaged: {cause:.200}") from error
@@ -69,7 +69,9 @@ def _rows(path: Path, notes: list[str]) -> Iterator[pl.DataFrame]:
 def _parquet_rows(name: str, file: IO[bytes], notes: list[str]) -> Iterator[pl.DataFrame]:
     table = pl.read_parquet(file.read())
     if not {"time", "code", "parameter"} <= (columns := log_columns(table.columns)).keys():
-        raise InputError(f"{name}: expected the columns TimeStamp, DeviceId, EventId and Parameter, or their like")
+        raise InputError(
+            f"{name}: expected the columns TimeStamp, DeviceId, EventId and Parameter, or equivalent headings"
+        )
     for block in table.iter_slices(500_000):
         cells = block.select(pl.nth(place).cast(pl.String).alias(key) for key, place in columns.items())
         yield typed_rows(name, cells, signal_of(name, ""), notes).drop_nulls()

@@ -46,7 +46,9 @@ def csv_rows(name: str, file: IO[bytes], notes: list[str]) -> Iterator[pl.DataFr
         unread += _unread(name, cells, events, line)
         line += len(cells)
     if unread:
-        notes.append(f"{name}: {len(unread):,} of its lines are no events and were left out, from line {unread[0]:,}")
+        notes.append(
+            f"{name}: {len(unread):,} of its lines are not events and were left out, the first at line {unread[0]:,}"
+        )
 
 
 def typed_rows(name: str, cells: pl.DataFrame, signal: str, notes: list[str]) -> pl.DataFrame:
@@ -84,7 +86,7 @@ def _layout(name: str, rows: list[list[str]]) -> tuple[int, dict[str, int]]:
     for line, row in enumerate(rows):
         if {"code", "parameter"} <= (columns := log_columns(row)).keys():
             if columns.keys().isdisjoint({"time", "date"}):
-                raise InputError(f"{name}: line {line + 1}: no heading is that of the time; call it TimeStamp")
+                raise InputError(f"{name}: line {line + 1}: no heading names the time column; call it TimeStamp")
             return line + 1, columns
     events = [row for row in rows[:-1] if any(map(is_moment, row)) and sum(map(str.isdecimal, row)) >= 2]
     width = len(events[-1])

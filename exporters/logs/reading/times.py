@@ -13,7 +13,7 @@ _CLOCKS = (" %H:%M:%S%.f", "T%H:%M:%S%.f", " %I:%M:%S%.f %p")
 _FORMATS = [date + clock for clock in _CLOCKS for date in _DATES]
 _ZONE = r" ?(Z|UTC|[+-]\d\d(:?\d\d)?)$"
 _AS_THEY_STAND = (
-    "and are read as they stand; if they are not those of the controller's clock, export local times, or periods and "
+    "and are read as they are; if they are not those of the controller's clock, export local times, or periods and "
     "offsets are shifted"
 )
 _YEARS = (1990, 2100)

@@ -147,7 +147,8 @@ def _with_stated(
     if refuted:
         when = f"{clock_time(period.start)} to {clock_time(period.end)}"
         notes.append(
-            f"the log states {joined(refuted)} for {when}, which the lights do not bear out; they are believed"
+            f"the log states {joined(refuted)} for {when}, but its green and yellow events show otherwise, so the "
+            "timing is taken from those events"
         )
     reference = next((key for key, second in points.items() if apart(second, offset.seconds, cycle) <= SAME), None)
     return replace(period, offset=offset, reference=reference, pattern=stated.get(Code.PATTERN))

@@ -55,7 +55,7 @@ def spans_of(events: Events, greens: pl.DataFrame, notes: list[str]) -> Iterator
             is_forced = len(within.filter(ending=Code.FORCE_OFF)) > max(_FORCED_OFF * len(within), _FEWEST_GREENS)
             if not span.run and (has_zeros or is_forced):
                 when = f"from {clock_time(span.start)} to {clock_time(span.end)} on {span.date}"
-                notes.append(f"it never got into step {when}, so that time has no period")
+                notes.append(f"it never reached coordination {when}, so no timing is given for that time")
             elif span.run or served >= _FEWEST_GREENS:
                 yield span
 

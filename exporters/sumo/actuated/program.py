@@ -46,7 +46,9 @@ def actuated_elements(
     """Return one signal's detectors and program, which is static if no green can vary. Raises as `actuated_text`."""
     junction = with_heads(network, signal)
     if not any(head.links for head in junction.heads):
-        raise InputError(f"signal {signal}: detectors need lanes; give the junction legs, or its heads links")
+        raise InputError(
+            f"signal {signal}: detectors need lanes; give the junction legs, or give its signal heads their links"
+        )
     try:
         lights = designed(network, signal, timing, design)
     except MisfitError:

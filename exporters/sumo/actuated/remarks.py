@@ -32,19 +32,22 @@ def remarks(network: Network, plan: Plan) -> list[str]:
 def _on_demand(lights: Lights) -> Iterator[str]:
     design, junction = lights.design, lights.junction
     skipped = {name for pair in lights.changes for name in design.skipped(*pair)}
-    assumed = "a crossing is only assumed, so nobody can call it"
+    assumed = "an assumed crossing has no push button to call it"
     if passing := design.without_phase(junction.groups):
-        yield f"group {joined(passing)} gets green in every cycle, as that lies within a transition"
+        yield f"group {joined(passing)} gets green in every cycle, as its green lies within a transition"
     for name in design.ring:
         phase = design.phases[name]
         if name == design.rest:
             if phase.is_limited:
-                yield f"phase {name} cannot rest, as {assumed if junction.kept_reds else 'a rule limits its length'}"
+                yield (
+                    f"the controller cannot rest in phase {name}, as "
+                    f"{assumed if junction.kept_reds else 'a rule limits its length'}"
+                )
         elif unheard := lights.unheard(name):
             verb = "has" if len(unheard) == 1 else "have"
             yield f"phase {name} runs in every cycle, as group {joined(unheard)} {verb} no detector or push button"
         elif phase.on_demand and name not in skipped and lights.callers(name) and len(design.ring) > 2:
-            reason = "no transition that leaves it out saves time and keeps every rule"
+            reason = "no transition that skips it both saves time and meets every rule"
             if junction.kept_reds:
-                reason += ", the time to cross at assumed crossings among them"
+                reason += ", including the time to cross at assumed crossings"
             yield f"phase {name} runs whenever another is called, as {reason}"

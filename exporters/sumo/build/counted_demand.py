@@ -62,7 +62,7 @@ def counted_demand(graph: RoadGraph, links: Links, volumes: Volumes, growth: flo
     series = (*map(volumes.total, volumes.vehicles), *volumes.cyclists.values(), *volumes.people.values())
     if not 1 <= (count := growth * sum(own.sum() for own in series)) <= _MOST_COUNTED:
         raise InputError(
-            f"the counts come to {count:,.0f} in this window, and a scenario takes 1 to {_MOST_COUNTED:,}; choose "
+            f"the counts add up to {count:,.0f} in this period, and a scenario takes 1 to {_MOST_COUNTED:,}; choose "
             "another with --begin and --end"
         )
     demand = _Demand(graph, links, volumes, growth)
@@ -86,8 +86,8 @@ def counted_demand(graph: RoadGraph, links: Links, volumes: Volumes, growth: flo
         own.attrib["id"].removesuffix(_AS_CAR) for own in root.iter("vType") if _AS_CAR in own.attrib["id"]
     ):
         notes.append(
-            f"the net bars the class {listed(kinds)} from a way on which it was counted; there it keeps its size and "
-            "pace, and has the rights of a car"
+            f"the net does not allow the class {listed(kinds)} on a movement where it was counted; there it keeps its "
+            "size and speed, but uses the lanes of a car"
         )
     return Demand(to_text(root), demand.barred)
 
@@ -161,7 +161,9 @@ class _Demand:
         riders = 0
         for stream, counts in self._volumes.cyclists.items():
             if not ridden.issuperset(itertools.pairwise(path := stream.turning.path)):
-                self.barred[stream, "bicycle"] = "they are cyclists, and the net bars those from their way"
+                self.barred[stream, "bicycle"] = (
+                    "they are cyclists, and the net does not allow cyclists on their movement"
+                )
                 continue
             end = f"{min(self._graph.edges[path[-1]].length / 2, _RIDE_OUT):.1f}"
             for start, count in zip(self._volumes.starts, _whole(self._growth * counts), strict=True):
@@ -193,7 +195,7 @@ class _Demand:
                     etree.SubElement(person, "walk", {"from": first, "to": last, "arrivalPos": until})
                     yield person
         if lost:
-            notes.append(f"people on foot are left out where the net has no crossing between footways: {listed(lost)}")
+            notes.append(f"pedestrians are left out where the net has no crossing between footways: {listed(lost)}")
 
     def _kerbs(self, entry: str) -> list[tuple[str, str]] | None:
         """The footways' ends at both sides of an approach's road, each as an edge and a position."""

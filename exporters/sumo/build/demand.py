@@ -21,7 +21,7 @@ _WALK = 15  # metres from a crossing at which people start and stop
 # In town, drivers use all lanes alike, and pass on either side. SUMO's own habits are those of a motorway.
 ANY_LANE = {"lcKeepRight": "0", "lcOvertakeRight": "1", "lcSpeedGainRight": "1"}
 _NOT_PLACED = {
-    "pedestrian": "people walk only over one crossing of each two-way leg",
+    "pedestrian": "the scenario has pedestrians on only one crossing of each two-way leg",
     "cyclist": "cyclists ride only from a leg to a leg, and not across one",
 }
 
@@ -99,8 +99,10 @@ def not_simulated(net: PlainNet) -> Iterator[str]:
         placed = {way.movement.id for way in ways} | {crossing.movement.id for crossing in crossings}
         for movement in junction.movements.values():
             if movement.flow and movement.id not in placed:
-                reason = _NOT_PLACED.get(junction.mode_of(movement), "it needs a queue with a leg, and a leg as its to")
-                yield f"junction {name}: movement {movement.id} ({movement.flow:g} an hour) is left out, as {reason}"
+                reason = _NOT_PLACED.get(
+                    junction.mode_of(movement), "it needs a queue with a leg, and an exit leg under to"
+                )
+                yield f"junction {name}: movement {movement.id} ({movement.flow:g} per hour) is left out, as {reason}"
         for first, second in itertools.combinations(ways, 2):
             is_one_path = (first.queue, first.to, first.to_lane) == (second.queue, second.to, second.to_lane)
             if is_one_path and first.movement.groups != second.movement.groups:

@@ -102,9 +102,12 @@ def notes_on_roads(graph: RoadGraph, links: Links, volumes: Volumes, signals: li
     """Yield notes on the signals without counts, among these and on the links, and on roads that end too soon."""
     counted = {own.signal for own in volumes.vehicles}
     if passed := sorted(links.passed_signals):
-        yield f"signal {listed(passed)} has no counts, so only through traffic passes it; hold it with retime --lock"
+        yield (
+            f"signal {listed(passed)} has no counts, so only through traffic passes it; keep its timing with retime "
+            "--lock"
+        )
     if idle := [name for name in signals if name not in counted and name not in passed]:
-        yield f"signal {listed(idle)} has no counts and no traffic; hold it with retime --lock"
+        yield f"signal {listed(idle)} has no counts and no traffic; keep its timing with retime --lock"
     roads = {own: graph.before(own.turning.start, _SHORT) for own in volumes.vehicles if volumes.total(own).any()}
     short = [
         own

@@ -42,7 +42,8 @@ def rewired(network: Network) -> Network:
             heads = _with_turns_on_red(name, bare, wired_heads(name, bare))
             if junction.groups and not heads:
                 raise InputError(
-                    f"signal {name} has no geometry; give it legs, each queue its leg, and each movement its to"
+                    f"signal {name} has no geometry; give it legs, each queue its leg, and each movement its exit leg "
+                    "under to"
                 )
             junction = bare.model_copy(update={"heads": heads})
         junctions[name] = junction

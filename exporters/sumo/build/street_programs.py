@@ -48,8 +48,8 @@ def nema_controllers(network: Network, plan: Plan, notes: list[str], program_id:
         root.append(nema_logic(rings, name, program_id))
     if eased:
         notes.append(
-            "SUMO skips a phase whose split just holds its minimum green. So such phases get a second from "
-            f"their neighbours, at signals {', '.join(eased)}"
+            "SUMO skips a phase whose split only just covers its minimum green, so such phases get 1 s from an "
+            f"adjacent phase, at signals {', '.join(eased)}"
         )
     return root
 
@@ -93,7 +93,7 @@ def controllers_and_whole_plan(network: Network, plan: Plan, notes: list[str]) -
     running = {logic.get("id") for logic in controllers}
     if static := [name for name in grown if sumo_id(name) not in running]:
         cycles = listed(f"{whole.junctions[name].cycle:g} s at signal {name}" for name in static)
-        notes.append(f"a static program needs whole seconds, so the cycle is {cycles}")
+        notes.append(f"a fixed-time program needs whole seconds, so the cycle is {cycles}")
     return controllers, whole
 
 
@@ -133,7 +133,10 @@ def street_programs(
     fixed = {name: own for name, own in plan.items() if name not in {logic.get("id") for logic in root}}
     whole = in_whole_seconds(network, Plan(junctions=fixed)).junctions if fixed else {}
     root.extend(static_logic(junctions[name], name, timing, program_id) for name, timing in whole.items())
-    notes.append(f"the given timings are today's programs, all day, at signal {listed(junctions)}; nobody turns on red")
+    notes.append(
+        f"the given timings run all day as the existing programs at signal {listed(junctions)}; turns on red are not "
+        "simulated"
+    )
     if any(link.mode == "pedestrian" for name in junctions for link in links[name]):
         notes.append("in those programs a crossing is green for as long as the phase beside it, without a clearance")
     return root
@@ -226,7 +229,7 @@ def _groups(link: Connection, place: Place, movements: Mapping[tuple[str, str], 
     order = (place.across, "through") if is_across else ("through", _kerbside(place), place.across)
     found = next((by_turn[turn] for turn in order if turn in by_turn), None)
     if found is None:
-        raise MisfitError(f"no phase serves the way from {link.edge} to {link.to_edge}")
+        raise MisfitError(f"no phase serves the movement from {link.edge} to {link.to_edge}")
     return found.groups
 
 

@@ -185,11 +185,13 @@ def _sides(params: Mapping[str, str]) -> tuple[_Sides, tuple[int, ...]]:
     """Return the two barrier groups, and the phases that SUMO coordinates."""
     places = [_numbers(params.get(ring, "")) for ring in ("ring1", "ring2")]
     if any(len(ring) > 2 * PLACES for ring in places):
-        raise UnreadableRingsError("one of its rings has more than four places")
+        raise UnreadableRingsError("one of its rings has more than four positions")
     sides = [[tuple(filter(None, ring[k : k + PLACES])) for ring in places] for k in (0, PLACES)]
     rings = [ring for side in sides for ring in dict.fromkeys(side)]
     if not all(rings) or sum(map(len, rings)) != len(set(itertools.chain(*rings))):
-        raise UnreadableRingsError("between two barriers, its rings must have other phases or else all the same")
+        raise UnreadableRingsError(
+            "between two barriers, its two rings must have either different phases or exactly the same ones"
+        )
     waiting = _numbers(params.get("coordinatePhases", params.get("barrier2Phases", "")))
     main_first = sides if set(waiting) & set(sides[0][0]) else sides[::-1]
     for ends, side in zip((waiting, _numbers(params.get("barrierPhases", ""))), main_first, strict=True):

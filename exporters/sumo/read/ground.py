@@ -31,7 +31,7 @@ def with_pairs_in_force(junction: Junction) -> Junction:
     """The junction with each pair declared compatible whose paths meet, but which its program runs together."""
     in_force = tuple(
         Compatible(
-            groups=pair, reason=f"{described(meeting)}, and the program in force runs them together", in_force=True
+            groups=pair, reason=f"{described(meeting)}, and the existing program runs them together", in_force=True
         )
         for pair, meeting in Streams(junction).unruled_pairs().items()
     )

@@ -242,7 +242,7 @@ class _Loading:
         if member.get("procedure"):
             return "its WAUT switches by a procedure; only plain switches can be made safe"
         if any(b <= a or not b.is_integer() for (a, _), (b, _) in itertools.pairwise(spells)):
-            return "its WAUT does not switch at whole seconds in rising order"
+            return "its WAUT does not switch at whole seconds in ascending order"
         return None
 
 

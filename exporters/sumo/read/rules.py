@@ -70,7 +70,7 @@ def check_readable(program: Program, connections: list[Connection]) -> None:
     if program.obstacle:
         raise CannotRetimeError(program.obstacle)
     if any(connection.index >= len(program.phases[0][1]) for connection in connections):
-        raise CannotRetimeError("its program has fewer positions than it has links")
+        raise CannotRetimeError("its program's states are shorter than its number of links")
 
 
 def mode_of(connections: Iterable[Connection]) -> Mode:
@@ -253,9 +253,11 @@ class _Reader:
         for name, indices in self.members.items():
             links = ", ".join(map(str, indices))
             if not self._connections(indices):
-                yield f"position {links} drives no link; it is served as a crossing (group {name})"
+                yield (
+                    f"link index {links} controls no connection; it is treated as a pedestrian crossing (group {name})"
+                )
             elif junction.groups[name].may_stay_green and self.shown[name].greens[0][1] < self.program.cycle:
                 yield (
-                    f"group {name} (link {links}) has no foe in the net that it must stop for, so it may stay "
-                    "green; if it guards a crossing that the net lacks, set may_stay_green = false"
+                    f"group {name} (link {links}) has no conflicting traffic in the net to stop for, so it may stay "
+                    "green; if it protects a crossing that the net lacks, set may_stay_green = false"
                 )

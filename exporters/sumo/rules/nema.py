@@ -97,7 +97,7 @@ def faults_by_file(stated: Junction, as_read: Junction, program: Program, name: 
         faults += _too_short(name, number, times | {"minimum green": (phase.min_green, least.min_green)})
         if needed.states[number] != today.states[number]:
             message = f"phase {number} shows a permissive turn that must be protected-only"
-            faults.append(Violation(name, "giving way", (str(number),), None, message))
+            faults.append(Violation(name, "permissive turn", (str(number),), None, message))
     by_itself = {fault.message for fault in faults_at_full_splits(as_read, today, name)}
     return faults + [fault for fault in faults_at_full_splits(stated, today, name) if fault.message not in by_itself]
 
@@ -112,5 +112,5 @@ def _too_short(signal: str, number: int, times: dict[str, tuple[float, float]]) 
     for rule, (found, needed) in times.items():
         if found < needed - TOLERANCE:
             what = "yellow and red clearance" if rule == "intergreen" else rule
-            message = f"phase {number} has {found:g} s of {what}, needs {needed:g}"
+            message = f"phase {number} has {found:g} s of {what}, but needs {needed:g} s"
             yield Violation(signal, rule, (str(number),), None, message, found, needed)

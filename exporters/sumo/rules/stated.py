@@ -26,8 +26,8 @@ def stated_rules(
     if len(stated.heads) != width:
         advice = "give the network.toml that retime wrote, or the scenario.toml beside a scenario that was built"
         raise InputError(
-            f"junction {name!r} of the network file has {len(stated.heads)} heads, but the signal has {width} links; "
-            f"{advice}"
+            f"junction {name!r} of the network file has {len(stated.heads)} signal heads, but the signal has {width} "
+            f"links; {advice}"
         )
     if as_rings and program.rings:
         check_phases_are_groups(stated, program.rings)

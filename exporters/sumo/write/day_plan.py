@@ -201,7 +201,8 @@ class _Waut:
     def _require_settled(self, start: float) -> None:
         if start < self._settled:
             raise InputError(
-                f"the period before second {start:.0f} is too short for signal {self._signal} to settle in it"
+                f"the period before second {start:.0f} is too short for signal {self._signal} to complete its "
+                "transition"
             )
 
     def _add_switch(self, second: float, program: str) -> None:
@@ -214,7 +215,10 @@ def _bridge(junction: Junction, signal: str, old: Shown, new: Shown, earliest: i
     Where waiting for the new offset would make a red too long, the offset is reached over several cycles. A program
     that was not made under these rules may break some by itself; the change is then held to no more than it is.
     """
-    reason, cycle = "one of the plans never rests, or every change makes somebody wait too long", len(new.states)
+    reason, cycle = (
+        "one of the plans has no steady phase to switch in, or every transition makes somebody wait too long",
+        len(new.states),
+    )
     settled = (settled_seconds(junction, old.timing), settled_seconds(junction, new.timing))
     ring = stages(junction, new.timing, settled[1], _STRETCH, shown_arrows(junction, new.timing))
     usual = [own for shown in (old, new) for own in check_recording(junction, list(enumerate(shown.states * 3)))]
@@ -236,7 +240,7 @@ def _bridge(junction: Junction, signal: str, old: Shown, new: Shown, earliest: i
         if not breaches:
             return bridge.leaves - 1, [before[-1], *states] if states else before[-1:] * 2
         reason = breaches[0].message
-    raise UnsafePlanError(f"signal {signal} has no safe way to its plan from second {earliest}: {reason}")
+    raise UnsafePlanError(f"signal {signal} has no safe transition to its plan from second {earliest}: {reason}")
 
 
 def _way_back(junction: Junction, signal: str, old: Shown, new: Shown, left: int, joined: int) -> list[str]:

@@ -26,10 +26,12 @@ def check_phases_are_groups(junction: Junction, rings: DualRing) -> None:
     if junction.protected_turns or any({a, b} in apart for a in controller.phases for b in controller.concurrent(a)):
         barred = {turn: why.partition(";") for turn, why in junction.protected_only.items()}
         turns = [
-            f"the {turn} may not give way, as {why}" for turn, (why, _, shares_light) in barred.items() if shares_light
+            f"the {turn} must be protected-only, as {why}"
+            for turn, (why, _, shares_light) in barred.items()
+            if shares_light
         ]
-        turns += [f"{turn} needs an arrow" for turn in junction.protected_turns]
-        why = next(iter(turns), "its rules keep apart two phases that its rings run together")
+        turns += [f"{turn} needs a green arrow" for turn in junction.protected_turns]
+        why = next(iter(turns), "two phases conflict by its rules, but its rings run them together")
         raise CannotRetimeError(f"{why}; add a phase, or give --control fixed")
     for a in controller.phases:
         if loose := [b for b in controller.conflicting(a) if {a, b} not in apart]:

@@ -44,7 +44,10 @@ def signal_groups_text(junction: Junction, signal: str, timing: Timing) -> tuple
             if lane.startswith(("=", "+", "@")) or "(" in lane:
                 raise InputError(f"signal {signal}: a spreadsheet would read the lane {lane!r} as a formula; rename it")
     if any(head.also for head in junction.heads):
-        notes.append(f"signal {signal}: a link has one group here, so a turn with several runs in its first alone")
+        notes.append(
+            f"signal {signal}: this format gives each link one group, so a turn with several groups runs only in its "
+            "first"
+        )
     if not has_links:
         notes.append(f"signal {signal}: its lanes are not known, so fill in the [links] block for SUMO's script")
     text = io.StringIO()

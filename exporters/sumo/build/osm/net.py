@@ -192,8 +192,8 @@ def assumptions(first: FirstNet, graph: RoadGraph, used: Collection[Stream]) -> 
         roads[first.guesses[name]].append(graph.edges[name].name or name)
     for speed, names in roads.items():
         streets = ", ".join(dict.fromkeys(names))
-        yield f"the map gives no speed limit for {streets}, so {speed} is taken, {speed.evidence}"
+        yield f"the map gives no speed limit for {streets}, so {speed} is assumed, {speed.evidence}"
     edges = ((edge.attrib["id"], edge.find("param[@key='osmDefaults']")) for edge in stream(first.net, "edge"))
     lacking = {name: param.get("value", "") for name, param in edges if name in approaches and param is not None}
     if names := [graph.edges[name].name or name for name, own in lacking.items() if "numLanes" in own]:
-        yield f"the map gives no number of lanes for {listed(names)}, so the usual one for such a road is taken"
+        yield f"the map gives no number of lanes for {listed(names)}, so the default for that class of road is assumed"

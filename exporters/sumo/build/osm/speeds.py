@@ -134,7 +134,7 @@ class _Evidence:
         else:
             options = [self._usual(min(usual, _RAMP[self._is_in_miles]) if is_link else usual, name)]
         lesser = [] if is_link or alike else map(self._upper_quartile, classes[classes.index(name) + 1 :])
-        options += [speed._replace(evidence="as on the map's lesser roads") for speed in lesser if speed]
+        options += [speed._replace(evidence="as on the map's minor roads") for speed in lesser if speed]
         return max(options, key=lambda own: own.kmh)
 
     def _usual(self, figure: float, kind: str) -> Speed:
