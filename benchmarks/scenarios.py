@@ -15,10 +15,10 @@ from simulation.pipeline.study import read_study
 from simulation.runs.runner import running
 
 
-def mended_programs(scenario):
+def repaired_programs(scenario):
     with running(config_of(scenario)) as runner:
         [period] = read_study(Request(standard=sys.argv[2]), runner).periods
-        return period.signals.controllers.text(period.rules, Plan(junctions=period.signals.mended))
+        return period.signals.controllers.text(period.rules, Plan(junctions=period.signals.repaired))
 
 
 for name in sys.argv[3:] or BUDGETS:
@@ -48,6 +48,6 @@ for name in sys.argv[3:] or BUDGETS:
     facts |= {"taken_away": sum(map(len, result["taken_away"].values())), "costs": result["protection_costs"]}
     facts |= {"not_plain": plain["faults"], "notes": result["notes"]}
     if result["mended"]:
-        (out / "mended.add.xml").write_text(mended_programs(name), encoding="utf-8")
+        (out / "mended.add.xml").write_text(repaired_programs(name), encoding="utf-8")
         facts["mended"] = referee("score", name, out / "mended.add.xml")["delay"]
     report(scenario=name, seconds=seconds, **facts, **score, **audit)

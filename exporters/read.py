@@ -57,7 +57,7 @@ def import_files(
 
     Counts replace those of the network that comes with them, which may be one of our own. Several .sig files
     make one network. A plan that fails the safety check is left out, with the reason. Under a `standard` ("us",
-    "de", "uk" or a file), the network gets its rules, and a plan that breaks them is mended.
+    "de", "uk" or a file), the network gets its rules, and a plan that breaks them is repaired.
     Event logs give a Synchro file the timings in force, and with a detector table the counts too.
     `match` is a table that says which signal and way each count belongs to, and what unknown headings mean.
     `date` picks one of several days, and the peak hour is sought between `begin` and `end`, in seconds.
@@ -157,13 +157,13 @@ def _named_studies(
 
 def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     # The solver takes long to load, and only this needs it.
-    from designer.junction.mending import mended_plan
+    from designer.junction.repair import repaired_plan
 
     network = under_standard(result.network, standard)
     notes, skipped, plans = [*result.notes, *remarks_on(network)], dict(result.skipped), []
     for number, plan in enumerate(result.plans, 1):
         faults = Counter(v.junction for v in fitness_of(result.network, plan, standard).violations)
-        plans.append(mended_plan(network, plan))
+        plans.append(repaired_plan(network, plan))
         for name in plan.junctions.keys() - plans[-1].junctions.keys():
             skipped[f"plan {number} of {name}"] = "it does not meet the standard, and no repair was found"
         if changed := [name for name, timing in plans[-1].junctions.items() if timing != plan.junctions[name]]:

@@ -90,7 +90,7 @@ class LaneFigures(NamedTuple):
 def crossing_row(name: str, mode: Mode, volume: float | None, delay: float | None, longest_wait: float) -> Row:
     return Row(
         name,
-        "on foot" if mode == "pedestrian" else "cyclists",
+        "pedestrians" if mode == "pedestrian" else "cyclists",
         mode,
         volume,
         delay,

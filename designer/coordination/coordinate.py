@@ -16,7 +16,7 @@ from designer.coordination.second_greens import second_greens_notes
 from designer.files.formats import PathLike, read_standard
 from designer.junction.design import design
 from designer.junction.dual_ring import in_controllers, within_nema
-from designer.junction.mending import mended_plan
+from designer.junction.repair import repaired_plan
 from designer.model.control.backing_up import todays_backup_traps
 from designer.model.control.choices import Choices, pedestrian_notes
 from designer.model.control.pattern import with_settings_of
@@ -134,7 +134,7 @@ def coordinate(
     against backing up. `pedestrians` is "within-split", or "leave-coordination" for splits that a call may outlast.
     A network's trips take today's routes, unless `route_choice` lets them follow the plan.
     `scheduler` is the address of a Dask cluster.
-    `standard` is as in `design`. If it finds `plan` unfit, `offsets_only` mends its greens first.
+    `standard` is as in `design`. If `plan` breaks it, `offsets_only` repairs its greens first.
     """
     started, aim = time.monotonic(), Aim.of(objective, stop_weight)
     _check_options(search, budget, moves)
@@ -163,7 +163,7 @@ def coordinate(
     remarks = written_greens_notes(network, max_greens)
     network = with_allowances(network, limits_from or given, max_greens, cycle_step)
     if plan and network.standard and offsets_only:
-        plan = mended_plan(network, plan)
+        plan = repaired_plan(network, plan)
     restrictions = Restrictions(cycle, locked, offsets_only, keep_order, max_change).within(
         network.signals, plan, limits_from or given
     )

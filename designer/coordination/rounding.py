@@ -30,9 +30,9 @@ def _rounded(name: str, junction: Junction, timing: Timing) -> Timing:
         moved = [found for order in orders if order and (found := order.at(cycle))]
         if len(moved) == len(orders) and not check_timing(junction, rounded := timing_of(moved)):
             return rounded
-    from designer.junction.mending import mended  # the solver takes long to load, and is seldom needed here
+    from designer.junction.repair import repaired_timing  # the solver takes long to load, and is seldom needed here
 
-    if nearest := mended(junction.model_copy(update={"nema": {}}), timing):
+    if nearest := repaired_timing(junction.model_copy(update={"nema": {}}), timing):
         return nearest
     raise InputError(
         f"signal {name}: its phase order has no safe timing in whole seconds; make one with intergreen design"

@@ -14,7 +14,7 @@ from designer.editing.sequence import Edge, Stage, can_swap, stages_of
 from designer.editing.swapping import Swap, side_effects
 from designer.editing.ties import turned, with_ties_kept
 from designer.junction.dual_ring import phases_that_stay_last
-from designer.junction.mending import mended, mended_in_order
+from designer.junction.repair import repaired_in_order, repaired_timing
 from designer.model.errors import InputError
 from designer.model.plan import Plan, Timing
 from designer.safety.plans import Violation
@@ -147,12 +147,12 @@ class Edits:
         swap = Swap(junction, timing, stages, phase)
         roughs = [swap.rough, *([leading] if (leading := swap.with_leading_arrows()) != swap.rough else [])]
         for rough in roughs:
-            for mend in (mended_in_order, partial(mended, may_lengthen=False)):
-                safe = mend(junction, rough) if self.rules.faults(signal, rough) else rough
+            for repair in (repaired_in_order, partial(repaired_timing, may_lengthen=False)):
+                safe = repair(junction, rough) if self.rules.faults(signal, rough) else rough
                 if safe and swap.is_shown_by(safe):
                     edited = self._once({signal: safe.model_copy(update={"offset": timing.offset})})
                     return replace(edited, notes=(*edited.notes, *side_effects(timing, edited.plan.junctions[signal])))
-        # Mending can make room for an intergreen or a minimum, so any other rule is the likelier cause.
+        # A repair can make room for an intergreen or a minimum, so any other rule is the likelier cause.
         faults = sorted(self.rules.faults(signal, swap.rough), key=lambda f: f.rule in ("intergreen", "minimum green"))
         split = Violation(signal, "order", (), None, "a green would have to be split")
         return Edited(self.plan, stopped_by=faults[0] if faults else split)
@@ -185,7 +185,7 @@ class Edits:
                 notes.append(f"signal {name} is locked")
             elif not self.rules.faults(name, timing):  # only a fixed offset is broken
                 timings[name] = timing
-            elif safe := mended(self.rules.network.junctions[name], timing):
+            elif safe := repaired_timing(self.rules.network.junctions[name], timing):
                 timings[name] = safe
                 notes += [f"signal {name} needs a cycle of {safe.cycle:g} s"] if safe.cycle != timing.cycle else []
             else:

@@ -87,7 +87,7 @@ class Swap:
         return next(kept, self._opens[k] - is_end * math.ceil(clearance))
 
     def is_shown_by(self, timing: Timing) -> bool:
-        """Whether a timing, such as the rough one after mending, has the two stages in their new places."""
+        """Whether a timing, such as the rough one after repair, has the two stages in their new places."""
 
         def seconds_like(k: int) -> bool:
             wanted, other = (set(self._stages[n].groups) for n in (k, 1 - k))
@@ -99,7 +99,7 @@ class Swap:
 
         is_in_place = timing.cycle == self._timing.cycle and seconds_like(0) and seconds_like(1)
         order, was = self._order_in(timing), (self._stages[1].number, self._stages[0].number)
-        is_undone = was in itertools.pairwise([*order, *order[:1]]) or not set(was) <= set(order)  # by the mending
+        is_undone = was in itertools.pairwise([*order, *order[:1]]) or not set(was) <= set(order)  # by the repair
         return is_in_place and not is_undone
 
     def _order_in(self, timing: Timing) -> list[int]:

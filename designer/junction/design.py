@@ -18,12 +18,12 @@ from designer.junction.explain import Clash, explain
 from designer.junction.holding.keep import aligned, has_tenths, keeping, rounded_down_to_tenths
 from designer.junction.holding.kept_phases import have_same_phases, keeping_phases
 from designer.junction.holding.stated_phases import in_stated_orders
-from designer.junction.mending import mended
 from designer.junction.objectives import Objective
 from designer.junction.plain.light_traffic import at_a_short_cycle, light_traffic_note
 from designer.junction.plain.plainest import plainest
 from designer.junction.plain.second_greens import second_greens_note
 from designer.junction.problem import Problem, Solution, problem_of
+from designer.junction.repair import repaired_timing
 from designer.junction.solve import any_timing, prepared, programme, solve
 from designer.model.control.pattern import with_settings_of
 from designer.model.errors import InputError
@@ -225,12 +225,12 @@ def _holding(problem: Problem, timing: Timing, groups: Collection[str], holds_ph
 
 
 def _repair_to_keep(held: Problem, timing: Timing) -> Timing | None:
-    """The nearest safe timing, where one to keep breaks the rules in a way that no retuning of it can mend."""
+    """The nearest safe timing, where one to keep breaks the rules in a way that no retuning of it can repair."""
     if held.sequences or not check_timing(held.junction, timing):
         return None
     patient = replace(held, traffic="none", deadline=max(held.deadline, time.monotonic() + _EXPLAINING))
     is_impossible = any_timing(patient).bound == math.inf
-    return mended(held.junction, timing) if is_impossible else None
+    return repaired_timing(held.junction, timing) if is_impossible else None
 
 
 def _in_best_stated_order(problem: Problem, objective: Objective) -> tuple[Problem, bool]:
@@ -257,7 +257,7 @@ def _in_possible_sequence(problem: Problem) -> Problem:
 def _at_full_splits(problem: Problem, timing: Timing, *, is_placed: bool) -> Timing:
     """A controller counts in tenths. Unless kept greens have placed the timing on the clock, its offset is 0."""
     cycle_in_tenths = math.ceil(timing.cycle * 10 - 1e-6) / 10
-    rounded = None if problem.whole_seconds else mended(problem.junction, timing, cycle_in_tenths)
+    rounded = None if problem.whole_seconds else repaired_timing(problem.junction, timing, cycle_in_tenths)
     full = rounded or as_controller_runs(problem.junction, timing)
     return full if is_placed else full.model_copy(update={"offset": 0})
 

@@ -86,7 +86,7 @@ class Junction(JunctionParts):
         for turn in self.protected_turns:
             yield from (("a protected turn", group) for group in turn.groups)
         for red in self.kept_reds:
-            yield from (("a kept red", group) for group in red.groups)
+            yield from (("kept_reds", group) for group in red.groups)
         for name, queue in self.queues.items():
             yield from ((f"queue {name!r}", g) for m in queue.movements for g in m.groups)
         for index, head in enumerate(self.heads):

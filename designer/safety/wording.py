@@ -36,7 +36,8 @@ def violation_summary(network: Network | None, violations: Sequence[Violation]) 
         worst = max(cases, key=lambda case: abs((case.needed or 0) - (case.found or 0)))
         others = listed("/".join(case.groups) for case in cases if case.groups != worst.groups)
         place = "" if signal == LONE_JUNCTION else f"signal {signal}, "
-        lines.append(f"{place}{rule}: {worst.message}{f'; also {others}' if others else ''}")
+        also = f"; also {'group' if len(worst.groups) < 2 else 'pair'}{'s' * (',' in others)} {others}"
+        lines.append(f"{place}{rule}: {worst.message}{also if others else ''}")
     dialect = Dialect.of(network.standard if network else None, network)
     return [
         *dialect.notes(lines),

@@ -36,7 +36,7 @@ STATUS_WORDS = {
 _VERDICTS = {
     "fit": ("meets {}", "meet {}"),
     _PARTLY: ("meets {} in every rule that was checked", "meet {} in every rule that was checked"),
-    "unfit": ("does not meet {}", "do not meet {}"),
+    "unfit": ("does not meet {}", "fail to meet {}"),
     "unchecked": ("could not be checked against {}",) * 2,
 }
 
@@ -89,6 +89,8 @@ class Fitness:
             rules = f"the standard {self.standard}" if self.standard else "the safety rules"
             parts = [f"{n} {_VERDICTS[status][n > 1].format(rules)}" for status, n in counts.most_common()]
             verdict = f"Of {counts.total()} {self.noun}, {joined(parts) or 'none was checked'}."
+            if len(counts) == 1:
+                verdict = f"All {counts.total()} {self.noun} {_VERDICTS[next(iter(counts))][1].format(rules)}."
         partly = (name for name, status in self.statuses.items() if status == _PARTLY)
         kinds = dict.fromkeys(line.partition(" of ")[0] for name in partly for line in self.unchecked[name])
         return f"{verdict} Not checked: {'; '.join(kinds)}." if kinds else verdict

@@ -57,7 +57,7 @@ class Round:
         if standings.plan and self.proposes(standings):
             return PeriodPlan(period, standings.network, standings.plan)
         kept = {name: timing for name, timing in signals.unchanged.items() if not signals.by_id[name].program.timetable}
-        return PeriodPlan(period, standings.network, Plan(junctions=kept | signals.mended))
+        return PeriodPlan(period, standings.network, Plan(junctions=kept | signals.repaired))
 
     def proposes(self, standings: Standings) -> bool:
         """A lone period's leader is always compared. Others must lead, unless the existing programs cannot switch."""

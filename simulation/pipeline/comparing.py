@@ -57,7 +57,7 @@ class Baseline:
         self.repair: Trial | None = None
         self.notes: list[str] = []
         if unfit := [period for period in stretch.periods if period.signals.unfit]:
-            plans = [PeriodPlan(period, period.rules, Plan(junctions=period.signals.mended)) for period in unfit]
+            plans = [PeriodPlan(period, period.rules, Plan(junctions=period.signals.repaired)) for period in unfit]
             self.repair = Trial(propose(stretch, plans)) if all(each.plan.junctions for each in plans) else None
 
     @property

@@ -118,8 +118,10 @@ def _unjudged(study: Study, standings: Standings, is_proposed: bool = False) -> 
     """Return the result of a period that has had no comparison of its own."""
     period, alone = standings.period, Stretch.alone(standings.period)
     plan = standings.plan if is_proposed and not standings.faults else None
-    if plan or period.signals.mended:
-        written = propose(alone, [PeriodPlan(period, standings.network, plan or Plan(junctions=period.signals.mended))])
+    if plan or period.signals.repaired:
+        written = propose(
+            alone, [PeriodPlan(period, standings.network, plan or Plan(junctions=period.signals.repaired))]
+        )
         said = "These programs are for this period alone. See the whole day's report for the verdict."
         return replace(result_with(study, alone, [standings], written), headline=said, is_mended=plan is None)
     verdict = decide(Evidence(is_beaten=bool(standings.plan or standings.misfit))).verdict
@@ -184,7 +186,7 @@ def _notes_on(study: Study, stretches: Sequence[Stretch], result: Retiming) -> l
     is_limited = any(junction.keep_order or junction.max_change is not None for junction in junctions)
     if result.is_mended and (is_limited or held.keep_order or held.max_change is not None):
         notes.append("the repair changes as little as possible, but it may go beyond --keep-order and --max-change")
-    if held.offsets_only and any(period.signals.mended for period in study.periods):
+    if held.offsets_only and any(period.signals.repaired for period in study.periods):
         notes.append(
             "the existing green times broke safety rules, so they were repaired before the offsets were optimised"
         )

@@ -90,7 +90,7 @@ class Search:
         self._period, self._case = period, replace(period.design_case, routes=routes)
         signals, asked = period.signals, study.request.restrictions
         self._existing = Plan(junctions=signals.old | dict(locked))
-        self._repaired = {name: timing for name, timing in signals.mended.items() if name not in locked}
+        self._repaired = {name: timing for name, timing in signals.repaired.items() if name not in locked}
         safe = Plan(junctions=signals.unchanged | self._repaired | dict(locked))
         asked = replace(asked, locked=asked.locked.union(locked), cycle=asked.cycle or signals.held_cycle)
         self._restrictions = asked.within(signals.junctions, safe, self._existing)

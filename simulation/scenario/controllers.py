@@ -12,7 +12,7 @@ from lxml import etree
 
 from designer.display.states import with_heads
 from designer.junction.dual_ring import as_controller_runs, within_rings
-from designer.junction.mending import mended_in_order
+from designer.junction.repair import repaired_in_order
 from designer.model.actuation import Actuation
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern, recalls_when_free, running_free
@@ -67,7 +67,7 @@ class FixedTime:
         if timing.in_whole_seconds:
             return timing
         # A pretimed controller's phases come with tenths, which the seconds of a static program cannot show.
-        whole = mended_in_order(junction.model_copy(update={"nema": {}}), timing)
+        whole = repaired_in_order(junction.model_copy(update={"nema": {}}), timing)
         if whole is None:
             raise MisfitError("it has no safe timing in whole seconds")
         return whole

@@ -7,7 +7,7 @@ from designer.model.errors import InputError
 from exporters.common.safe_xml import configuration_text
 from exporters.sumo.build.osm.extract import as_xml, read_extract
 from exporters.sumo.build.osm.junctions import signalised
-from exporters.sumo.build.osm.net import FirstNet, first_net, mend_programs, write_first_inputs
+from exporters.sumo.build.osm.net import FirstNet, correct_programs, first_net, write_first_inputs
 from exporters.sumo.build.osm.side import side_of_road
 from simulation.scenario.installation import sumo_data
 from simulation.scenario.process import CrashError, SumoError, SumoProcesses
@@ -34,7 +34,7 @@ def net_from_osm(path: Path, scratch: Path, notes: list[str], *, left_hand: bool
 
 def finished_net(first: Path, options: dict[str, str], slips: dict[str, str], source: Path) -> Path:
     """Return the net with its last changes, and with marked programs."""
-    return mend_programs(_netconvert(options, first.with_name("finished.net.xml"), source), slips)
+    return correct_programs(_netconvert(options, first.with_name("finished.net.xml"), source), slips)
 
 
 def _netconvert(options: dict[str, str], net: Path, source: Path) -> Path:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from designer.junction.design import design
 from designer.junction.fixed_cycle import allowing_cycle
-from designer.junction.mending import back_in_step, mended
+from designer.junction.repair import back_in_step, repaired_timing
 from designer.model.actuation import Actuation
 from designer.model.control.choices import Choices, with_choices
 from designer.model.control.pattern import coordinated_sets
@@ -75,7 +75,7 @@ class ScenarioSignal:
 
     `existing` has the greens of its program, which shows the yellows of `as_read`. `faults` are the rules that the
     program breaks, and `repaired` is then the nearest timing that keeps them, at a cycle that its neighbours share. No
-    timing mends the `lasting_faults`.
+    timing corrects the `lasting_faults`.
     """
 
     junction: Junction
@@ -125,7 +125,7 @@ class Signals:
         return {n: timing for n, timing in self.old.items() if self.by_id[n].existing_is_safe_plan and n not in unfit}
 
     @property
-    def mended(self) -> dict[str, Timing]:
+    def repaired(self) -> dict[str, Timing]:
         """The repaired timings of all unfit signals and of those that must follow their cycle, or of none."""
         return {name: signal.repaired for name, signal in self.by_id.items() if signal.repaired}
 
@@ -444,7 +444,7 @@ def _repair(signals: Signals, edited: Network | None, held: Restrictions) -> Non
 
 def _limit_cycles(signals: Signals) -> None:
     """Allow the usual cycles and today's, as in a scenario. Where the rules need longer, traffic gets some more."""
-    if signals.unfit and not signals.mended:  # nothing says which cycles are enough
+    if signals.unfit and not signals.repaired:  # nothing says which cycles are enough
         return
     coordinated = [name for name, junction in signals.junctions.items() if not junction.runs_free]
     usual = max(standard_named().max_cycle or 0, signals.held_cycle or 0)
@@ -463,7 +463,7 @@ def _repaired(signal: ScenarioSignal, cycle: float | None) -> Timing | None:
     has_phases = isinstance(control, Nema) or bool(junction.nema and signal.existing)
     shown, wanted = signal.existing if has_phases else signal.program.timing(junction), cycle
     for _ in range(_LONGER_CYCLES if has_phases and cycle is None else 1):
-        if not (nearest := shown and mended(control.search_rules(junction), shown, wanted)):
+        if not (nearest := shown and repaired_timing(control.search_rules(junction), shown, wanted)):
             break
         with suppress(MisfitError):
             return control.runnable(junction, nearest)

@@ -5,7 +5,7 @@ from actuated_street import NO_SIDE_RECALL, VOLUMES, synchro
 from helpers import command
 
 import intergreen
-from designer.junction.mending import mended_plan
+from designer.junction.repair import repaired_plan
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
 from designer.model.control.shared import with_shared_settings
@@ -85,7 +85,7 @@ def test_a_repair_that_needs_a_longer_cycle_takes_its_neighbours_along(tmp_path)
     network = network.model_copy(
         update={"junctions": network.junctions | {"2": junction.model_copy(update={"groups": groups})}}
     )
-    repaired = mended_plan(network, today)
+    repaired = repaired_plan(network, today)
     [cycle] = {timing.cycle for timing in repaired.junctions.values()}
     assert cycle > 90 and len(repaired.junctions) == 3 and intergreen.check(as_run(network, repaired), repaired) == []
 

@@ -13,7 +13,7 @@ from designer.display.states import states_by_second, with_heads
 from designer.editing.edits import Edits
 from designer.editing.rules import Rules
 from designer.editing.sequence import Edge
-from designer.junction.mending import mended
+from designer.junction.repair import repaired_timing
 from designer.model.errors import InputError
 from designer.model.plan import Timing
 from designer.model.standard import built_in_text
@@ -171,7 +171,7 @@ def test_no_green_of_a_designed_or_mended_plan_could_be_longer(seed):
     network = lone(groups=groups | {"a": with_flow(400)}, intergreens=intergreens)
     junction, timing = network.junctions["main"], timing_of(intergreen.design(network, max_greens=1))
     assert list(could_grow(junction, timing)) == []
-    assert list(could_grow(junction, mended(junction, timing, timing.cycle + 20))) == []
+    assert list(could_grow(junction, repaired_timing(junction, timing, timing.cycle + 20))) == []
 
 
 def test_a_crossing_without_counts_runs_with_its_whole_phase():

@@ -9,7 +9,7 @@ from random_controllers import junction_of, random_controller, ruled_junction
 from designer.coordination.coordinate import coordinate
 from designer.junction.design import design
 from designer.junction.dual_ring import PhaseSequence, as_controller_runs, within_nema
-from designer.junction.mending import mended
+from designer.junction.repair import repaired_timing
 from designer.junction.sensitivity import sensitivity
 from designer.model.control.controller import Controller
 from designer.model.control.pattern import Pattern
@@ -75,7 +75,7 @@ def test_mending_moves_a_split_by_just_the_tenths_that_it_lacks(seed):
     needed = round(today.spans("4")[0][1] + 2.3, 1)
     stricter = junction.groups | {"4": junction.groups["4"].model_copy(update={"min_green": needed})}
     junction = junction.model_copy(update={"groups": stricter})
-    timing = mended(junction, today)
+    timing = repaired_timing(junction, today)
     found = Pattern.of(junction, timing)
     assert timing == found.timing(Controller.of(junction))
     assert timing.spans("4")[0][1] == pytest.approx(needed)

@@ -11,7 +11,7 @@ from lxml import etree
 import intergreen
 from designer.analysis.assessment import assess
 from designer.files.formats import read_standard
-from designer.junction.mending import mended
+from designer.junction.repair import repaired_timing
 from designer.layout.building import Builder
 from designer.layout.scope import todays_lanes
 from designer.model.ground.giving_way import gap_capacity
@@ -450,11 +450,11 @@ def test_the_mending_is_the_nearest_safe_timing():
         return total
 
     least = min(itertools.starmap(change, itertools.product(safe_timings(junction, [14]), range(14))))
-    found = mended(junction, old)
+    found = repaired_timing(junction, old)
     assert (check_timing(junction, found), found.cycle, found.offset) == ([], 14, 3)
     assert change(found) == pytest.approx(least)
     longer = junction.model_copy(update={"intergreens": all_foes(groups, 4)})
-    assert mended(longer, old).cycle == 19  # 18 s are needed, and the cycle grows in steps of five
+    assert repaired_timing(longer, old).cycle == 19  # 18 s are needed, and the cycle grows in steps of five
 
 
 def is_green_with(timing, a, b):

@@ -56,4 +56,4 @@ def test_many_faults_are_summed_up_by_signal_and_rule_with_the_worst_of_each():
     faults = [Violation(s, "yellow", (str(g),), None, f"needs {g}", 3, g) for s in "AB" for g in range(4, 20)]
     assert len(violation_summary(None, faults[:30])) == 30
     first, _, last = violation_summary(None, faults)
-    assert first == "signal A, yellow: needs 19; also 4, 5, 6, 7, 8, 9 and 9 more" and "all 32" in last
+    assert first == "signal A, yellow: needs 19; also groups 4, 5, 6, 7, 8, 9 and 9 more" and "all 32" in last

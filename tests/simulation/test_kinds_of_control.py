@@ -15,7 +15,7 @@ from scenarios import EW, NS, assert_valid, crossroads, program, two_phases, yel
 
 import intergreen
 from designer.files.formats import read_standard
-from designer.junction.mending import mended
+from designer.junction.repair import repaired_timing
 from designer.model.control.pattern import Pattern
 from designer.model.errors import MisfitError
 from designer.model.network import Network
@@ -128,7 +128,7 @@ def test_a_lagging_turn_with_a_trap_is_named_and_leads_under_a_standard(tmp_path
     today, fit = signals_of(config), signals_of(config, standard="us")
     assert [sum("a lagging turn" in note for note in own.notes) for own in (today, fit)] == [1, 0]
     assert {fault.groups for fault in fit.fitness.violations if fault.rule == "yellow trap"} == {("2", "6"), ("6", "2")}
-    repaired = fit.controllers.nema_changes(Plan(junctions=fit.mended))["c"].after.pattern
+    repaired = fit.controllers.nema_changes(Plan(junctions=fit.repaired))["c"].after.pattern
     assert repaired.sequence == {1: (1, 2, 4), 2: (5, 6, 8)}
     assert {number for number, recall in repaired.recalls.items() if recall == "minimum"} == {2, 4, 6, 8}
 
@@ -172,7 +172,7 @@ def test_time_to_cross_is_not_taken_from_idle_time_that_a_controller_would_fill(
     assert check_timing(junction, timing) == []
     with pytest.raises(MisfitError, match="at full splits"):
         control.runnable(junction, timing)
-    fitted = control.runnable(junction, mended(control.search_rules(junction), timing))
+    fitted = control.runnable(junction, repaired_timing(control.search_rules(junction), timing))
     # That red is phase 2's 1.5 s and the side street's split. Rounding to whole seconds adds a little.
     assert 25 <= 1.5 + Pattern.of(junction, fitted).splits[4] < 28
 
@@ -233,7 +233,7 @@ def test_a_barred_turn_without_a_phase_of_its_own_stays_unfit_and_its_signal_is_
     assert {fault.rule for fault in signals.by_id["c"].lasting_faults} == {"permissive turn"}
     assert sum("retiming cannot correct that, so add a phase" in note for note in signals.fitness.notes) == 2
     network = Network(junctions=signals.junctions, standard=read_standard("us"))
-    plan = signals.controllers.as_proven(network, Plan(junctions=signals.mended))
+    plan = signals.controllers.as_proven(network, Plan(junctions=signals.repaired))
     assert signals.controllers.nema_changes(plan)["c"].after.controller.phases[2].yellow == 5.2
     assert {fault.rule for fault in intergreen.audit(network, plan).violations} == {"permissive turn"}
 
@@ -243,11 +243,11 @@ def test_a_side_street_whose_turn_is_barred_gets_split_phasing(tmp_path):
     config = turning_lanes(tmp_path, nema(PROTECTED_ONLY, minRecall="2,6"), side_speed=22.3, end=400)
     signals = signals_of(config, standard="us")
     network = Network(junctions=signals.junctions)
-    plan = signals.controllers.as_proven(network, Plan(junctions=signals.mended))
+    plan = signals.controllers.as_proven(network, Plan(junctions=signals.repaired))
     change = signals.controllers.nema_changes(plan)["c"]
     assert (change.after.as_json()["rings"][1], sorted(change.after.pattern.sequence[1][2:])) == ("5 6 | -", [4, 8])
     assert "split-phased" in change.note and sum("split phasing" in note for note in signals.notes) == 1
-    assert recalled(signals, signals.mended) == {2, 4, 6, 8}
+    assert recalled(signals, signals.repaired) == {2, 4, 6, 8}
     assert not any("add a phase" in note for note in signals.fitness.notes)
     intergreen.export(network, plan, tmp_path / "new.xml", to="sumo-nema", scenario=config)
     assert intergreen.validate(config, [tmp_path / "new.xml"], seeds=2, demand_change=0, standard="us").violations == ()
@@ -286,7 +286,7 @@ def test_a_standard_with_red_amber_needs_another_controller(tmp_path):
     config = turning_lanes(tmp_path, nema())
     with pytest.raises(intergreen.InputError, match=r"red-amber.*--control fixed"):
         signals_of(config, standard="de")
-    assert signals_of(config, "fixed", "de").mended
+    assert signals_of(config, "fixed", "de").repaired
 
 
 @pytest.mark.slow

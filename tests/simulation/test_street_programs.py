@@ -90,8 +90,8 @@ def test_a_scenario_carries_the_whole_controller_and_a_standard_gives_its_pedest
     assert (read.nema, read.controller) == (given.nema, given.controller)
     assert (read.groups["4"].walk, read.groups["4"].walk_clearance) == (5, 27)
     signals = signals_of(config, standard="us")
-    change = signals.controllers.nema_changes(intergreen.Plan(junctions=signals.mended))["71"]
-    assert signals.mended["71"].spans("4")[0][1] >= 7 + 27
+    change = signals.controllers.nema_changes(intergreen.Plan(junctions=signals.repaired))["71"]
+    assert signals.repaired["71"].spans("4")[0][1] >= 7 + 27
     rows = {row[0]: row[4] for row in change.phase_rows()}
     assert [rows[key] for key in ("walk (s), before", "walk (s), after", "pedestrian clearance (s)")] == [5, 7, 27]
 
@@ -110,7 +110,7 @@ def test_a_pretimed_controller_keeps_its_id_and_is_repaired_in_whole_seconds(tmp
     assert signals_of(config).junctions["71"].controller.id == "71"
     signals = signals_of(config, intergreen.read_network(config.with_name("scenario.toml")), "us")
     network = intergreen.Network(junctions=signals.junctions)
-    assert 'type="static"' in signals.controllers.text(network, intergreen.Plan(junctions=signals.mended))
+    assert 'type="static"' in signals.controllers.text(network, intergreen.Plan(junctions=signals.repaired))
 
 
 def test_an_imported_network_fits_the_scenario_that_was_built_from_it(tmp_path):

@@ -21,7 +21,7 @@ _WITHIN = {"car": {"car", "motorcycle"}, "truck": {"truck", "articulated", "bus"
 _CARS = frozenset(("car", "cars", "autos", "lights", "pkw"))
 _MOST_TRIED = 14  # classes, of which every choice is tried as the parts of a sum
 _ENOUGH = 4  # intervals, in which an unknown heading cannot have the sum of others by chance
-_PLURALS = {"articulated": "articulated trucks", "bus": "buses", PEDESTRIAN: "people on foot"}
+_PLURALS = {"articulated": "articulated trucks", "bus": "buses", PEDESTRIAN: "pedestrians"}
 
 
 def count_each_vehicle_once(study: Study, notes: list[str]) -> None:

@@ -10,7 +10,7 @@ _WALKING = 1.2  # m/s
 _YELLOW = 3  # seconds, netconvert's shortest
 
 
-def mend_crossings(logic: Element, links: list[Connection]) -> None:
+def correct_crossings(logic: Element, links: list[Connection]) -> None:
     """Changes a made-up tlLogic in place."""
     _without_scramble(logic, links)
     _with_time_to_cross(logic, links)

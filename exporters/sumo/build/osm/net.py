@@ -13,7 +13,7 @@ from designer.model.geometry import angle_between
 from designer.model.wording.names import listed
 from exporters.common.safe_xml import Element, read_tree, stream, to_text
 from exporters.counts.volumes import Stream
-from exporters.sumo.build.crossing_phases import mend_crossings
+from exporters.sumo.build.crossing_phases import correct_crossings
 from exporters.sumo.build.differences import Arrows
 from exporters.sumo.build.osm.extract import Extract, elements_of, other_names
 from exporters.sumo.build.osm.junctions import Signalised
@@ -172,11 +172,11 @@ def _crossings(graph: RoadGraph, node: str) -> Iterator[Element]:
             yield etree.Element("crossing", node=node, edges=" ".join(leg))
 
 
-def mend_programs(net: Path, slips: Mapping[str, str]) -> Path:
+def correct_programs(net: Path, slips: Mapping[str, str]) -> Path:
     """Give the crossings in netconvert's programs their time and these slip lanes a light, and mark the programs."""
     root, links = read_tree(net), read_roads(net).by_signal()
     for logic in root.iter("tlLogic"):
-        mend_crossings(logic, links.get(logic.attrib["id"], []))
+        correct_crossings(logic, links.get(logic.attrib["id"], []))
     add_slip_lights(root, slips)
     for logic in root.iter("tlLogic"):
         mark_as_made_up(logic)

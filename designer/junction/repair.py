@@ -28,29 +28,29 @@ _TENTH = 0.1
 _LONGER_BY = (5, 10, 20, 30, 45, 60, 90, 120, 600)  # seconds of cycle
 
 
-def mended_plan(network: Network, plan: Plan) -> Plan:
-    """Return the plan with each timing mended. One that cannot be is left out."""
+def repaired_plan(network: Network, plan: Plan) -> Plan:
+    """Return the plan with each timing repaired. One that cannot be is left out."""
 
-    def mend(name: str, cycle: float | None) -> Timing | None:
-        return mended(network.junctions[network.signal_id(name)], plan.junctions[name], cycle)
+    def repair(name: str, cycle: float | None) -> Timing | None:
+        return repaired_timing(network.junctions[network.signal_id(name)], plan.junctions[name], cycle)
 
-    timings = {name: timing for name in plan.junctions if (timing := mend(name, None))}
-    return plan.with_timings(timings | back_in_step(coordinated_sets(network.signals, plan), timings, mend))
+    timings = {name: timing for name in plan.junctions if (timing := repair(name, None))}
+    return plan.with_timings(timings | back_in_step(coordinated_sets(network.signals, plan), timings, repair))
 
 
 def back_in_step(
-    sets: Iterable[Sequence[str]], timings: Mapping[str, Timing], mend: Callable[[str, float], Timing | None]
+    sets: Iterable[Sequence[str]], timings: Mapping[str, Timing], repair: Callable[[str, float], Timing | None]
 ) -> dict[str, Timing]:
     """Return timings at the longest cycle of their set, for the signals that a repair has left out of step with it."""
     found: dict[str, Timing] = {}
     for signals in sets:
         common = max((timings[name].cycle for name in signals if name in timings), default=0)
         behind = (name for name in signals if name in timings and timings[name].cycle not in (common, common / 2))
-        found |= {name: timing for name in behind if (timing := mend(name, common)) and timing.cycle == common}
+        found |= {name: timing for name in behind if (timing := repair(name, common)) and timing.cycle == common}
     return found
 
 
-def mended(
+def repaired_timing(
     junction: Junction, timing: Timing, cycle: float | None = None, *, may_lengthen: bool = True
 ) -> Timing | None:
     """Return a safe timing with starts and ends as near as they can be to these, or None if none was found.
@@ -61,7 +61,7 @@ def mended(
     The offset stays. So does the cycle, unless another is given, or the rules do not fit and it `may_lengthen`.
     """
     if junction.nema:
-        return _mended_in_rings(junction, timing, cycle or timing.cycle, may_lengthen)
+        return _repaired_in_rings(junction, timing, cycle or timing.cycle, may_lengthen)
     wanted = cycle or round(timing.cycle)
     timing = _without_needless_reds(junction, timing)
     if timing.in_whole_seconds and timing.cycle == wanted and _is_fit(junction, timing):
@@ -98,7 +98,7 @@ def _broken_rules(junction: Junction, timing: Timing) -> set[tuple[str, tuple[st
     return {(fault.rule, fault.groups) for fault in check_timing(junction, timing)}
 
 
-def _mended_in_rings(junction: Junction, timing: Timing, wanted: float, may_lengthen: bool) -> Timing | None:
+def _repaired_in_rings(junction: Junction, timing: Timing, wanted: float, may_lengthen: bool) -> Timing | None:
     """The phases keep their sequence, unless only another one keeps the rules at that cycle.
 
     Splits in whole seconds stay so where they can, as many controllers take no others.
@@ -141,7 +141,7 @@ def with_longest_greens(junction: Junction, timing: Timing) -> Timing:
     return found if found and not check_timing(junction, found) else timing
 
 
-def mended_in_order(junction: Junction, timing: Timing) -> Timing | None:
+def repaired_in_order(junction: Junction, timing: Timing) -> Timing | None:
     """Return a safe timing at the same cycle, with every green in the order that it has. That takes far less search."""
     cycle = round(timing.cycle)
     found = _nearest(junction, next(_scaled_greens(junction, timing, cycle)), cycle, round(timing.offset), leeway=0)
@@ -193,7 +193,7 @@ def _nearest(
     if not constraints.is_possible():
         return None
     constraints = constraints.fitted_to(spans, cycle)
-    milp, wanted = Milp("mending"), constraints.moments(spans, cycle)
+    milp, wanted = Milp("repair"), constraints.moments(spans, cycle)
     steps = {
         event: milp.variable(
             f"time {event.group}",
