@@ -61,7 +61,7 @@ def test_vehicle_classes_become_car_units(tmp_path):
         ("flow = 300", "flow = true", ["flow", "true"]),
         ("flow = 300", "flow = { lorry = 3 }", ["lorry", "truck"]),
         ("flow = 300", "flwo = 300", ["flwo", "did you mean 'flow'"]),
-        ('"é" = { a = 6 }', "", ["one-sided", "'a'"]),
+        ('"é" = { a = 6 }', "", ["none in the other direction", "'a'"]),
         ("{ a = 6 }", "{ a = 6, b = 2 }", ["unknown group 'b'"]),
         ('mode = "pedestrian"', "min_green = 9\nmax_green = 6", ["max_green is 6", "9"]),
         ("[groups.a]", "format = 2\n[groups.a]", ["format is 2"]),

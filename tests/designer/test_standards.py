@@ -166,7 +166,7 @@ def test_what_a_file_lacks_is_unchecked_and_its_all_red_stays():
     fitness = intergreen.audit(network, result.plan)
     assert fitness.statuses == {"main": "fit as far as checked"}
     rules = [line.partition(" of ")[0] for line in fitness.unchecked["main"]]
-    assert rules == ["yellow and minimum green", "yellow", "intergreens", "walk and pedestrian clearance"]
+    assert rules == ["yellow and minimum green", "yellow", "yellow and red clearances", "walk and pedestrian clearance"]
     assert sum(note.startswith("not checked") for note in result.notes) == 4
     known = crossroads({"grade": 0, "cyclists": False}).junctions["main"]
     paths = [known.paths[0], EASTBOUND | {"grade": 0, "cyclists": False}, CROSSING]

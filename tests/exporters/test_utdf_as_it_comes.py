@@ -85,7 +85,7 @@ def test_a_split_below_its_clearance_leaves_only_its_signal_out_and_goes_back_un
         ("Dest Node,2,1001", "Dest Node,2,77", "node 77 has no X and Y"),
         ("Offset,2,20.5", "Offset,2,20.5\nOffset,2,30", r"Offset of node 2 appears in row \d+ too"),
         ("End,2,20.5,", "End,2,6,", "for phase 1 of node 2, Start and End are the same"),
-        ("MinGreen,2,5,15", "MinGreen,2,5,60", "below its MinGreen of 60; its phases need 100.3 s"),
+        ("MinGreen,2,5,15", "MinGreen,2,5,60", "below its MinGreen of 60 s; its phases need 100.3 s"),
         (
             ",5,2,,1,6,\nPermPhase1,2",
             ",5,2,,6,6,\nPermPhase1,2",
@@ -119,7 +119,7 @@ def test_a_node_in_two_plans_belongs_to_the_controller_of_several(read):
 def test_a_turn_without_a_lane_shares_one_beside_it(read):
     result = read(FILES / "through-without-lane.csv")
     assert turns_by_lane(result.network.junctions["1"], "NB") == [["NBR"], ["NBR", "NBT"], ["NBL"], ["NBL"]]
-    assert "signal 1: NBT has no lane, so it shares the nearest" in result.notes
+    assert "signal 1: NBT has no lane, so it shares the nearest lane" in result.notes
     result = read(FILES / "u-lane.csv")
     assert turns_by_lane(result.network.junctions["1"], "WB") == [["WBR", "WBT"], ["WBT"], ["WBT", "WBL"], ["WBU"]]
     assert traffic(result) == 2077
