@@ -27,10 +27,10 @@ _NOT_NATIONAL = ("minimum red", "protected turn", "wait to cross")
 _PARTLY = "fit as far as checked"
 
 # Programs read the statuses. People read these words, on their own or in a sentence about one signal or several.
-STATUS_WORDS = {
+_STATUS_WORDS = {
     "fit": "meets all rules",
     _PARTLY: "meets the rules that were checked",
-    "unfit": "breaks a rule",
+    "unfit": "breaks rules",
     "unchecked": "not checked",
 }
 _VERDICTS = {
@@ -70,6 +70,10 @@ class Fitness:
         if signal not in self.signals:
             return "unchecked"
         return _PARTLY if self.unchecked.get(signal) else "fit"
+
+    def status_words(self, signal: str) -> str:
+        """The same for a table that people read."""
+        return _STATUS_WORDS[self.status(signal)]
 
     @property
     def statuses(self) -> dict[str, str]:

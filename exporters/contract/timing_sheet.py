@@ -24,6 +24,7 @@ from designer.model.wording.clock import clock_time
 from designer.model.wording.dialect import Dialect
 from designer.model.wording.key import signal_title
 from designer.model.wording.names import joined
+from designer.model.wording.notes import unchecked_note
 from designer.safety.doubts import compatible_pairs
 from designer.standards.remarks import notes_of, unchecked_rules
 from designer.standards.requirements import Requirements
@@ -182,7 +183,7 @@ def _schedule(sheet: Worksheet, network: Network, day: DayPlan) -> None:
 
 
 def _working(sheet: Worksheet, needs: Requirements) -> None:
-    for line in (*notes_of({LONE_JUNCTION: needs}), *(f"unchecked: {rule}" for rule in unchecked_rules(needs))):
+    for line in (*notes_of({LONE_JUNCTION: needs}), *map(unchecked_note, unchecked_rules(needs))):
         add_remark(sheet, _sentence(line))
     tables = {"Minimum times": group_table(needs), "Intergreens": conflict_table(needs, is_complete=True)}
     for name, table in tables.items():

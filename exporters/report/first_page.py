@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from designer.model.network import LONE_JUNCTION
 from designer.model.wording.names import joined, merged
-from designer.model.wording.notes import of_kind
+from designer.model.wording.notes import NOT_CHECKED, of_kind
 from designer.safety.spells import longest_pedestrian_wait
 from designer.standards.remarks import said_once
 from designer.traffic.in_step import leaving_notes, pairs_to_keep, parted
@@ -170,5 +170,5 @@ def unchecked_rules(findings: Findings) -> list[str]:
     for own in (findings, *findings.timed.values()):
         for signal, rules in own.fitness.unchecked.items() if own.fitness else ():
             by_signal.setdefault(LONE_JUNCTION if findings.is_one_junction else signal, []).extend(rules)
-    noted = (note.removeprefix("unchecked: ") for note in of_kind(findings.notes, "unchecked"))
+    noted = (note.removeprefix(NOT_CHECKED) for note in of_kind(findings.notes, "unchecked"))
     return list(dict.fromkeys([*said_once(by_signal), *noted]))

@@ -36,7 +36,7 @@ def test_the_report_opens_with_fitness_and_shows_the_working(tmp_path, designed)
     assert (
         page.xpath("//h3[@id='fitness-by-signal']/following::td")[1]
         .text_content()
-        .startswith("unfit: red-amber, intergreen")
+        .startswith("breaks rules: red-amber, intergreen")
     )
     rows = [[cell.text_content() for cell in row] for row in page.xpath("//table[@class='working'][2]//tr")]
     assert rows[1][:14] == ["1", "a", "=north", "b", "<east>", "3", "20", "6", "10", "10", "11.1", "4.7", "5", "5"]

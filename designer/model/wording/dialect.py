@@ -7,18 +7,16 @@ from typing import NamedTuple, Self
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.standard import FOOT, MILE, NationalStandard
+from designer.model.wording.key import group_noun
 from designer.model.wording.notes import Note
 
 LITRES_A_GALLON = 3.785411784
 
 # Our terms, and North America's. Each pair is alike in grammar, so that one can stand for the other in any sentence.
 _TERMS = {
-    "old programs": "existing timings",
-    "new programs": "proposed timings",
     "intergreens": "yellow and red clearances",
     "an intergreen": "a yellow and red clearance",
     "the intergreen": "the yellow and red clearance",
-    "intergreen:": "yellow and red clearance:",
     "gives way": "is permissive",
     "gives way to": "yields to",
     "neither gives way": "neither yields",
@@ -31,12 +29,11 @@ _TERMS = {
     "no crossing": "no crosswalk",
     "crossings": "crosswalks",
     "kerb": "curb",
-    "people on foot": "pedestrians",
     "cars and lorries": "cars and trucks",
     "tonnes": "metric tons",
     "a tonne": "a metric ton",
 }
-_PHASE_TERMS = {"signal groups": "phases", "signal group": "phase", "groups": "phases", "group": "phase"}
+_PHASE_TERMS = {"groups": "phases", "group": "phase"}
 
 # A term has a capital only where a sentence starts, so a name such as Apache Junction stays. So does a term that
 # stands in quotes, or is part of a key, an option or a file's name.
@@ -46,23 +43,18 @@ _BEFORE, _AFTER = r"(?<![\w'\"/\\.\[-])", r"(?![\w/\\-]|\.\w)"
 
 def _any_of(terms: Iterable[str]) -> str:
     longest_first = sorted(terms, key=len, reverse=True)
-    capitalised = (term.capitalize() for term in longest_first if term != "intergreen:")
+    capitalised = (term.capitalize() for term in longest_first)
     return rf"{_BEFORE}(?:{'|'.join(longest_first)}|{_STARTS}(?:{'|'.join(capitalised)})){_AFTER}"
 
 
 _ANY_TERM = re.compile(_any_of(_TERMS))
+_RULE_NAME = re.compile(rf"{_BEFORE}intergreen(?=[:,;]| at |$)")  # elsewhere the bare word is our command
 _NUMBERED_GROUP = re.compile(rf"(?<!lane ){_any_of(_PHASE_TERMS)}(?= '?\d+\b)")
 
 
 def _american(found: re.Match[str]) -> str:
     term = (_TERMS | _PHASE_TERMS)[found[0].lower()]
     return term.capitalize() if found[0][0].isupper() else term
-
-
-def _groups_are_phases(junction: Junction) -> bool:
-    """Whether each of its groups that has a number for a name is the NEMA phase of that number."""
-    phases = {str(number): phase.groups for number, phase in junction.nema.items()}
-    return bool(phases) and all(name in phases.get(name, ()) for name in junction.groups if name.isdecimal())
 
 
 class Unit(NamedTuple):
@@ -98,7 +90,9 @@ class Dialect(NamedTuple):
         signals = list(signals)
         has_rings = any(junction.nema for junction in signals)
         in_feet = units == "us" if units else has_rings
-        return cls(in_feet or has_rings, in_feet, has_rings and all(map(_groups_are_phases, signals)))
+        return cls(
+            in_feet or has_rings, in_feet, has_rings and all(group_noun(junction) == "phase" for junction in signals)
+        )
 
     @property
     def paper(self) -> str:
@@ -106,8 +100,10 @@ class Dialect(NamedTuple):
 
     def say(self, text: str) -> str:
         """Return one of our sentences or headings in the reader's terms."""
+        if not self.is_north_american:
+            return text
         text = _NUMBERED_GROUP.sub(_american, text) if self.has_phases else text
-        return _ANY_TERM.sub(_american, text) if self.is_north_american else text
+        return _RULE_NAME.sub("yellow and red clearance", _ANY_TERM.sub(_american, text))
 
     def notes(self, notes: Iterable[str]) -> tuple[str, ...]:
         """Return notes in the reader's terms. Each keeps its kind."""

@@ -108,7 +108,8 @@ class Key:
 
 def group_noun(junction: Junction) -> str:
     """Return "phase" for a signal whose groups are the phases of its NEMA controller, and else "group"."""
-    return "phase" if junction.nema and junction.groups.keys() == set(map(str, junction.nema)) else "group"
+    phases = {str(number): phase.groups for number, phase in junction.nema.items()}
+    return "phase" if phases and phases == {name: (name,) for name in junction.groups} else "group"
 
 
 def signal_title(junction: Junction) -> str:

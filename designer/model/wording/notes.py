@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 NoteKind = Literal["todays-order", "coordination", "unchecked", "schedule"]
 
+NOT_CHECKED = "not checked: "
+
 
 class Note(str):
     """A note with a `kind`: on the existing phase sequence, lost coordination, an unchecked rule, or the schedule.
@@ -25,7 +27,7 @@ class Note(str):
 
 def unchecked_note(text: str) -> Note:
     """Return the note that a rule was not checked."""
-    return Note(f"not checked: {text}", "unchecked")
+    return Note(NOT_CHECKED + text, "unchecked")
 
 
 def of_kind(notes: Iterable[str], kind: NoteKind) -> list[str]:
