@@ -146,7 +146,7 @@ def test_a_signal_that_can_run_no_plan_is_left_alone_and_the_other_is_retimed(tm
     assert ('id="a"' in result.programs, 'id="b"' in result.programs) == (False, True)
     refused.append("b")
     summary = intergreen.retime(orderly(tmp_path), runs=10, workers=1).summary
-    assert "phase 9 cannot end" in summary and "more seconds" not in summary
+    assert "phase 9 cannot end" in summary and "--budget" not in summary
 
 
 def test_ctrl_c_keeps_the_verdict_of_each_period_that_is_done(tmp_path):
