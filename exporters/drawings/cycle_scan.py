@@ -38,6 +38,6 @@ def _finish(ax: Axes, title: str, curves: list[Curve], chosen: Collection[float]
         ax.axvline(cycle, color=INK, linestyle=":", linewidth=1, label=None if k else "the plan's cycle")
     least = max(min(curve.values()) for curve in curves)
     ax.set_ylim(0, min(ax.get_ylim()[1], _HEADROOM * least) or 1)
-    ax.set(xlabel="cycle (s)", ylabel="cost (vehicle-hours an hour)")
+    ax.set(xlabel="cycle (s)", ylabel="cost (vehicle-hours per hour)")
     ax.set_title(title, loc="left")
     ax.grid(alpha=0.3)

@@ -25,6 +25,8 @@ def day_drawing(day: DayProfile) -> Figure:
         ax.text((start + end) / 2, 0.98, label, ha="center", va="top", size=8, transform=ax.get_xaxis_transform())
     ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 2, 5, 10], integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: clock_time(round(hours * _HOUR))))
-    ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * max(day.flows) or 1), ylabel="vehicles an hour, over all signals")
+    ax.set(
+        xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * max(day.flows) or 1), ylabel="vehicles per hour, over all signals"
+    )
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return figure

@@ -12,6 +12,7 @@ from matplotlib.path import Path
 
 from designer.model.errors import InputError
 from designer.model.geometry import swing
+from designer.model.ground.places import Places
 from designer.model.ground.shape import CROSSING_WIDTH, LaneConnection, Points, Shape
 from designer.model.junction import Junction
 from designer.model.network import Network
@@ -134,7 +135,7 @@ def _label(ax: Axes, shape: Shape, leg: str) -> None:
         size = 7 * min(strip.width / 2.4, 1)
         ax.text(x, y, text, color="white", fontsize=size, ha="center", va="center", rotation=turned)
     x, y = shape.point(leg, line + _LEG + 4, shape.half_width(leg))
-    name = short(junction.legs[leg].name or leg, 20)
+    name = short(junction.legs[leg].name or Places(junction).side(leg), 20)
     ax.text(x, y, name, color=INK, fontsize=9, ha="center", va="center", rotation=(turned + 180) % 180 - 90)
 
 

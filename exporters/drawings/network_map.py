@@ -57,7 +57,7 @@ def delay_map(
     ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
     figure.set_figheight(min(max(6.8 * (high[1] - low[1]) / width + 0.5, 2.4), 3.8))
     ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False, markerscale=0.6)
-    figure.colorbar(ScalarMappable(scale, _COLOURS), ax=ax, shrink=0.8, extend="both", label="change (s a vehicle)")
+    figure.colorbar(ScalarMappable(scale, _COLOURS), ax=ax, shrink=0.8, extend="both", label="change (s per vehicle)")
     if is_named:
         losers_first = sorted(changes, key=lambda signal: (changes[signal] <= 0, -abs(changes[signal])))
         texts = {s: f"{short_inside(names.get(s, s), 32)}: {changes[s]:+.1f} s" for s in losers_first}
@@ -108,5 +108,5 @@ def _bars(changes: Mapping[str, float], names: Mapping[str, str]) -> Axes:
     ax.bar_label(bars, fmt="%+.1f", padding=3, fontsize=8)
     ax.set_yticks(range(len(shown)), [short_inside(names.get(signal, signal), 32) for signal in shown])
     ax.axvline(0, color=INK, linewidth=0.8)
-    ax.set(xlabel="change in delay (s a vehicle)", xmargin=0.12, ylim=(len(shown) - 0.4, -0.6))
+    ax.set(xlabel="change in delay (s per vehicle)", xmargin=0.12, ylim=(len(shown) - 0.4, -0.6))
     return ax

@@ -41,7 +41,7 @@ def search_drawing(runs: Sequence[SearchRun], *, is_one_search: bool) -> Figure:
         ax.yaxis.set(major_locator=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), minor_formatter=NullFormatter())
         ax.yaxis.set_major_formatter(ScalarFormatter())
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="SUMO run", ylabel="delay (s a vehicle)")
+    ax.set(xlabel="SUMO run", ylabel="delay (s per vehicle)")
     ax.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     return figure

@@ -42,7 +42,7 @@ def figures_view(result: Retiming, findings: Findings, folder: Path) -> Iterator
         yield from new_plan_view(result)
     elif result.is_new:
         yield from _signals_table(result, findings)
-    yield from route_choice_view(result.route_choice, "seconds a vehicle, the existing timing first")
+    yield from route_choice_view(result.route_choice, "seconds per vehicle, the existing timing first")
     commands = {own.text: own.commands for own in result.advice(folder)}
     for text in at_most([own.text for own in findings.advice], _MOST_LINES, "things that timing cannot cure"):
         yield f"{text} To try that in SUMO:" if commands.get(text) else text

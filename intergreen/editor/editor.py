@@ -183,7 +183,8 @@ class Editor:
         return f"{text} ({self.document.shown.label})" if len(self.document.periods) > 1 else text
 
     def _said(self, edited: Edited, signal: str | None, label: str) -> Message:
-        rule, sentences = edited.stopped_by or edited.pushed_by, [_sentence(own) for own in (label, *edited.notes)]
+        notes = map(self._views.say, edited.notes)
+        rule, sentences = edited.stopped_by or edited.pushed_by, [_sentence(own) for own in (label, *notes)]
         if rule is None:
             return Message(" ".join(filter(None, sentences)) or "Nothing changed.")
         effect = "Stopped" if edited.stopped_by else "Other greens are pushed along"
@@ -197,7 +198,7 @@ class Editor:
 
     def _rule(self, rule: Violation, edited: str | None = None) -> str:
         where = "" if rule.junction == edited else f" at {self._views.names[rule.junction]}"
-        text = f"“{rule.rule}”{where}; otherwise, {rule.message}"
+        text = f"“{self._views.say(rule.rule)}”{where}; otherwise, {self._views.say(rule.message)}"
         return Key(self.document.shown.network.junctions[rule.junction]).explained(text, rule.groups)
 
     def lock(self, request: requests.LockRequest) -> Json:

@@ -7,6 +7,7 @@ from designer.analysis.levels import level_of_service
 from designer.editing.scores import Scorer, Scores
 from designer.model.network import Network
 from designer.model.plan import Plan
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.key import signal_names
 from designer.safety.doubts import doubts
 from designer.safety.wording import violation_lines
@@ -48,6 +49,7 @@ class Views:
         self._behind = Behind.of(period)
         self._corridors = CorridorViews(self._scorer.network, self._behind)
         self.names = signal_names(period.network)
+        self.say = Dialect.of(period.rules.network.standard, period.network).say
         self._drawings: dict[str, Json] = {}
 
     @property
@@ -62,7 +64,8 @@ class Views:
         model = "the traffic model's" if self._scorer.model else "calculated as design does"
         has_phases = any(junction.nema for junction in network.signals.values())
         notes = [
-            f"delays, stops and queues are {model}; the capacity table is by the HCM, and SUMO may differ from both",
+            f"delays, stops, queues and the highest degree of saturation are {model}; the capacity table is by the "
+            "HCM, and SUMO may differ from both",
             f"the rules are those of the file, with the standard {fitness.standard}"
             if fitness.standard
             else "the rules are those of the file; no national standard is checked",
@@ -87,7 +90,7 @@ class Views:
             "corridors": self._corridors.names,
             "has_links": self._corridors.has_links,
             "holds_routes": bool(period.network.trips),
-            "notes": notes,
+            "notes": list(map(self.say, notes)),
         }
 
     def drawing(self, signal: str) -> Json:
@@ -162,14 +165,14 @@ def _figures(scores: Scores) -> list[_Figure]:
     if estimate := scores.estimate:
         total = math.inf if any(map(scores.no_capacity, scores.plan.junctions)) else estimate.delay
         figures = [
-            _Figure("Delay, vehicle-hours/h", "delay", " vehicle-hours an hour", 2, total),
-            _Figure("Stops an hour", "the number of stops", " an hour", 0, estimate.stops),
+            _Figure("Delay, vehicle-hours/h", "delay", " vehicle-hours per hour", 2, total),
+            _Figure("Stops per hour", "the number of stops", " per hour", 0, estimate.stops),
         ]
     else:
         figures = []
         for signal, assessment in scores.assessments.items():
             if (delay := scores.delay(signal)) is not None:
-                figures.append(_Figure("Delay, s a vehicle", "delay", " s", 2, delay, _why_infinite(scores, signal)))
+                figures.append(_Figure("Delay, s per vehicle", "delay", " s", 2, delay, _why_infinite(scores, signal)))
                 figures.append(
                     _Figure("Time-dependent delay, s", "time-dependent delay", " s", 2, assessment.period_delay)
                 )

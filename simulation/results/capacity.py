@@ -17,7 +17,7 @@ from simulation.runs.measures import RunMeasures
 def measured_tables(roads: Roads, runs: Sequence[RunMeasures]) -> dict[str, CapacityTable]:
     """Means over the runs; the percentiles are over all their cycles."""
     missed, tables = statistics.fmean(run.unfinished for run in runs), {}
-    note = f"{missed:.0f} trips a run never arrived, and count only at the signals that they passed"
+    note = f"{missed:.0f} trips per run never arrived, and count only at the signals that they passed"
     for signal, links in roads.by_signal().items():
         key = SignalKey(roads, links)
         driven = [c for c in links if any(c.lane in run.signals.lanes for run in runs)]

@@ -43,7 +43,7 @@ def judged_findings(
     if comparison:
         measure, noun = ("delay", "Delay") if comparison.by == "cost" else (comparison.by, "Travel time")
         change = comparison.change(measure)
-        verdict += f" {noun} over all vehicles {goes} from {change.before:.1f} to {change.after:.1f} s a vehicle"
+        verdict += f" {noun} over all vehicles {goes} from {change.before:.1f} to {change.after:.1f} s per vehicle"
         verdict += f" ({change.after / change.before - 1:+.0%})." if change.before else "."
         points.insert(0, "Delay in the worst run {} from {:.1f} to {:.1f} s.".format(goes, *comparison.worst_delays))
         method = (

@@ -216,7 +216,7 @@ class Retiming:
         if self.old_fitness.violations:
             sentences.append(broken_before(self.old_fitness.violations))
             if with_tables and (delays := "; ".join(f"{label} {own:.1f}" for label, own in self.delays.items())):
-                sentences.append(f"Delay in seconds a vehicle: {delays}.")
+                sentences.append(f"Delay in seconds per vehicle: {delays}.")
             elif self._repaired_delay is not None:
                 sentences.append(f"Repaired but not retimed, it would have {self._repaired_delay:.1f} s of delay.")
         sentences += [*self._background.cautions, self._remaining_faults]

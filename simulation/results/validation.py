@@ -13,9 +13,9 @@ from simulation.results.findings import MADE_UP, judged_findings
 from simulation.runs.comparison import Comparison
 
 CORRIDOR_MEASURES = {
-    "delay": ("delay (s a vehicle)", 1),
-    "stops": ("stops a vehicle", 2),
-    "stops_per_km": ("stops a km", 2),
+    "delay": ("delay (s per vehicle)", 1),
+    "stops": ("stops per vehicle", 2),
+    "stops_per_km": ("stops per km", 2),
     "metres_between_stops": ("metres between stops", 0),
 }
 

@@ -16,18 +16,17 @@ def veto_of(comparison: Comparison | None, roads: Roads) -> str:
     if not comparison.has_same_trips:
         trips = comparison.change("fixed_trips")
         return (
-            f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips a run with the existing "
+            f"the two sides cannot be compared, as SUMO reported on {trips.before:g} trips per run with the existing "
             f"timing and on {trips.after:g} with the proposed; something in the scenario discards or adds vehicles"
         )
     if not comparison.has_gain:
         return ""
     if (collisions := comparison.change("collisions")).low > 0:
-        return (
-            f"collisions rise from {collisions.before:.1f} to {collisions.after:.1f} a run{_places(comparison, roads)}"
-        )
+        places = _places(comparison, roads)
+        return f"collisions rise from {collisions.before:.1f} to {collisions.after:.1f} per run{places}"
     if (removed := comparison.change("removed")).low > 0:
         return (
-            f"SUMO takes {removed.after:.1f} vehicles a run off the road before they arrive, against "
+            f"SUMO takes {removed.after:.1f} vehicles per run off the road before they arrive, against "
             f"{removed.before:.1f}, and the rest of their delay is unseen; look at the calibrators and teleports"
         )
     if (jams := comparison.jams).low > 0:

@@ -73,7 +73,7 @@ def test_the_first_page_of_a_day_has_the_worst_of_every_period():
         ["through", "1", "900", "10.0", "14.0", "yes"],
     ]
     wait = "Pedestrians: longest wait, apart from signals left out"
-    assert rows(first, "road-users")[1] == [wait, "50.0", "100.0", "worse"]
+    assert rows(first, "road-users")[1] == [wait, "50", "100", "worse"]
     for words in (
         "Signal far",
         "PM: The left turn lacks",

@@ -136,7 +136,7 @@ def test_a_retiming_has_one_figure_and_one_name_for_each_thing(retimed):
 
 def check_delay_and_its_interval(retimed):
     delay = retimed.facts["comparison"]["delay"]
-    row = ["delay (s a vehicle)", f"{delay['before']:.1f}", f"{delay['after']:.1f}"]
+    row = ["delay (s per vehicle)", f"{delay['before']:.1f}", f"{delay['after']:.1f}"]
     row += [f"{delay['after'] / delay['before'] - 1:+.0%}", f"{delay['low']:+.1f} to {delay['high']:+.1f}"]
     assert row in [list(own.values()) for own in records(under(retimed.page, "The figures"))]
     assert " ".join(row) in retimed.said

@@ -171,10 +171,10 @@ def test_a_signal_is_blamed_for_collisions_that_recur_beyond_the_old_programs(ro
     [
         (
             {"collisions": 1, "collided": (":a_5_0",)},
-            "collisions rise from 0.0 to 1.0 a run, on lane :a_5_0 (westbound left) at signal a",
+            "collisions rise from 0.0 to 1.0 per run, on lane :a_5_0 (westbound left) at signal a",
         ),
-        ({"removed": 3}, "takes 3.0 vehicles a run off the road"),
-        ({"fixed_trips": 95}, "100 trips a run with the existing timing and on 95 with the proposed"),
+        ({"removed": 3}, "takes 3.0 vehicles per run off the road"),
+        ({"fixed_trips": 95}, "100 trips per run with the existing timing and on 95 with the proposed"),
         ({"delay": 45}, "the delay of vehicles rises from 40.0 to 45.0 s"),
         ({}, ""),
     ],
