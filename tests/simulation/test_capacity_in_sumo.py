@@ -73,7 +73,7 @@ def test_retime_gives_the_table_in_json_the_report_and_a_workbook(tmp_path):
     assert (run["status"], before["level"]) == ("better", "F")
     assert after["delay"] == pytest.approx(run["comparison"]["delay"]["after"], abs=4)
     page = (tmp_path / "out/report.html").read_text()
-    assert all(f"Capacity in SUMO, with the {side} programs" in page for side in ("old", "new"))
+    assert all(f"Capacity in SUMO, with the {side} timing" in page for side in ("existing", "proposed"))
     junctions = [row for row in load_workbook(tmp_path / "out/capacity.xlsx")["c"].values if row[0] == "junction"]
     assert [row[5] for row in junctions] == [round(before["delay"], 1), round(after["delay"], 1)]
 
