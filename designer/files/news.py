@@ -23,7 +23,7 @@ def log_changes(written: list[Path], moves: dict[Path, Path], stale: list[Path],
             by_folder.setdefault((folder, path in stale), []).append(f"files of {first}" if deeper else first)
     for (folder, is_stale), names in by_folder.items():
         why = (
-            "Moved earlier files that this run does not replace to"
+            "Moved leftover files of the earlier result to"
             if is_stale
             else "Kept the rest of the earlier result in"
         )

@@ -84,20 +84,16 @@ class Fitness:
 
     @property
     def summary(self) -> str:
-        """How many signals meet the standard, and which kinds of rule were not checked at those that may."""
+        """A sentence on how many signals meet the standard."""
         counts = Counter(self.statuses.values())
-        if counts.total() == 1:
-            rules = f"the standard {self.standard}" if self.standard else "its safety rules"
-            verdict = f"The signal {_VERDICTS[next(iter(counts))][0].format(rules)}."
-        else:
-            rules = f"the standard {self.standard}" if self.standard else "the safety rules"
-            parts = [f"{n} {_VERDICTS[status][n > 1].format(rules)}" for status, n in counts.most_common()]
-            verdict = f"Of {counts.total()} {self.noun}, {joined(parts) or 'none was checked'}."
-            if len(counts) == 1:
-                verdict = f"All {counts.total()} {self.noun} {_VERDICTS[next(iter(counts))][1].format(rules)}."
-        partly = (name for name, status in self.statuses.items() if status == _PARTLY)
-        kinds = dict.fromkeys(line.partition(" of ")[0] for name in partly for line in self.unchecked[name])
-        return f"{verdict} Not checked: {'; '.join(kinds)}." if kinds else verdict
+        own_rules = "its safety rules" if counts.total() == 1 else "the safety rules"
+        rules = f"the standard {self.standard}" if self.standard else own_rules
+        verdicts = {status: _VERDICTS[status][count > 1].format(rules) for status, count in counts.items()}
+        if len(counts) == 1:
+            subject = "The signal" if counts.total() == 1 else f"All {counts.total()} {self.noun}"
+            return f"{subject} {verdicts.popitem()[1]}."
+        parts = [f"{count} {verdicts[status]}" for status, count in counts.most_common()]
+        return f"Of {counts.total()} {self.noun}, {joined(parts) or 'none was checked'}."
 
     @property
     def dialect(self) -> Dialect:

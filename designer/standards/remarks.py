@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from designer.model.ground.places import Places
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.paths import MovementPath
 from designer.model.wording.dialect import Dialect
@@ -57,13 +58,9 @@ def notes_of(by_signal: Mapping[str, Requirements]) -> list[str]:
     for signal, needs in by_signal.items():
         struck_out = {name for name, own in needs.junction.assumed_crossings.items() if own.exists is False}
         if left_out := [name for name, own in needs.crossings.items() if not own.exists and name not in struck_out]:
-            notes.append(
-                _at(
-                    signal,
-                    f"no crossing is assumed on {_listed('road', left_out)}, as the road is too fast or closed to "
-                    "pedestrians",
-                )
-            )
+            roads = _listed("road", [Places(needs.junction).side(name) for name in left_out])
+            why = "the traffic is too fast, or pedestrians are not allowed"
+            notes.append(_at(signal, f"no crossing is assumed on {roads}, as {why}"))
         if unused := _unused_survey(needs):
             notes.append(
                 _at(

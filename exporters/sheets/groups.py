@@ -44,7 +44,7 @@ def junction_of(tables: list[Table], path: Path) -> Imported:
         notes += traffic.notes
     else:
         junction = {"groups": {name: {"queues": [{}]} for name in groups}}
-        notes.append("there is no table of groups, so each is taken for one lane of cars, with 1800 an hour of green")
+        notes.append("there is no table of groups, so each is taken for one lane of cars, with 1800 per hour of green")
     junction |= {"name": as_name(path.stem), "intergreens": intergreens}
     return Imported(validated(Network, {"junctions": {LONE_JUNCTION: junction}}, path), notes=tuple(notes))
 

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from designer.model.ground.places import HEADINGS
+from designer.model.ground.places import HEADINGS, Places
 from designer.model.junction import Junction
 from designer.model.traffic import Movement
 from designer.model.wording.names import joined
@@ -113,7 +113,8 @@ def _differences_by_direction(junction: Junction, timeplan: Timeplan) -> Iterato
         served = {name: headings for name, phases, headings in in_file if number in phases}
         angles = [abs((a - b + 180) % 360 - 180) for a in legs.values() for both in served.values() for b in both]
         if angles and min(angles) > _WIDEST_ANGLE:
+            sides = joined([Places(junction).side(leg) for leg in legs if leg])
             yield (
-                f"phase {number} serves traffic from the leg {joined([repr(leg) for leg in legs])} in the network, but "
+                f"phase {number} serves traffic from the {sides} leg in the network, but "
                 f"{joined(list(served))} in the file"
             )

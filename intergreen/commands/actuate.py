@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from designer.model.actuation import ActuatedPhase, Actuation, Detector
+    from designer.model.wording.dialect import Unit
 
 _MOST_SHOWN = 3  # designs; the workbook and the report have them all
 
@@ -39,6 +40,7 @@ def actuate(
     Example: intergreen actuate out/network.toml out/plan.json --priority bus -o actuated.json
     """
     from designer.files.formats import day_plan_text, plan_text
+    from designer.model.wording.dialect import Dialect
     from designer.model.wording.key import signal_names
 
     with reporting_errors(as_json), writing([network_file, plan_file, scenario]):
@@ -65,15 +67,15 @@ def actuate(
             facts | (result.day if is_day else result.plan).model_dump() | {"files": [str(output)] if output else []}
         )
         return
-    names = signal_names(network)
+    names, dialect = signal_names(network), Dialect.of(periods[0].plan.standard or network.standard, network)
     designs = [(period, *item) for period in periods for item in period.plan.actuated.items()]
     for period, signal, design in designs[:_MOST_SHOWN]:
         say(", ".join(filter(None, (names[signal], period.name))) + ":", _phase_table(design))
         if period is periods[0]:
-            say(_detector_table(design))
+            say(_detector_table(design, dialect.length))
     if len(designs) > _MOST_SHOWN:
         say(f"{len(designs) - _MOST_SHOWN} more designs are in the plan file.")
-    say(*(f"Note: {note}." for note in result.notes))
+    say(*dialect.note_lines(result.notes))
     say_written([output]) if output else say("With -o FILE.json, the design is saved, for you to edit and to export.")
     checked = "Every possible phase sequence meets the safety rules"
     say(
@@ -102,14 +104,11 @@ def _phase_table(design: "Actuation") -> "RenderableType":
     return table(headings, rows, text_columns=4)
 
 
-def _detector_table(design: "Actuation") -> "RenderableType":
-    def metres(detector: "Detector") -> str:
+def _detector_table(design: "Actuation", unit: "Unit") -> "RenderableType":
+    def setback(detector: "Detector") -> str:
         start = detector.distance or 0
-        return (
-            ""
-            if detector.lane is None
-            else f"{start:g}" + (f"\u2013{start + detector.length:g}" if detector.length else "")
-        )
+        ends = [start, start + detector.length] if detector.length else [start]
+        return "" if detector.lane is None else "\u2013".join(f"{round(unit.of(end), 1):g}" for end in ends)
 
     rows = [
         (
@@ -117,9 +116,9 @@ def _detector_table(design: "Actuation") -> "RenderableType":
             own.kind,
             own.lane or "",
             ", ".join(own.groups),
-            metres(own),
+            setback(own),
             f"{own.passage_time:g}" if own.passage_time else "",
         )
         for name, own in design.detectors.items()
     ]
-    return table(("detector", "kind", "lane", "groups", "before the line (m)", "passage (s)"), rows, text_columns=4)
+    return table(("detector", "kind", "lane", "groups", f"setback ({unit.name})", "passage (s)"), rows, text_columns=4)

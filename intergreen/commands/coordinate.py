@@ -157,6 +157,10 @@ def coordinate(
         figures["route_choice"] = result.route_choice and asdict(result.route_choice)
         say_json({"status": result.status, **result.plan.model_dump(), **asdict(result.estimate), **figures})
         raise interruption.exit()
+    from designer.model.wording.dialect import Dialect
+
+    national = result.plan.standard or network.standard
+    dialect = Dialect.of(national, network)
     estimates = {"before": result.before, "this plan": result.estimate}
     rows = [(name, number(found.delay, 2), number(found.stops, 0)) for name, found in estimates.items() if found]
     say(
@@ -165,12 +169,15 @@ def coordinate(
     )
     if objective not in (options.NetworkObjective.DELAY, options.NetworkObjective.BANDWIDTH):
         share, per_km, apart = result.stop_measures.values()
-        say(f"A trip stops at {share:.0%} of its signals, {per_km:.2f} times a km, and {apart:.0f} m apart.")
+        rate = f"{per_km * dialect.distance.size / 1000:.2f} stops per {dialect.distance.name}"
+        say(
+            f"A trip stops at {share:.0%} of its signals: {rate}, {dialect.length.of(apart):.0f} "
+            f"{dialect.length.name} apart."
+        )
     say(*(f"On {name}, {cap}." for name, cap in result.caps.items()))
     say(*route_choice_view(result.route_choice, "vehicle-hours per hour"))
     if len(result.plan.junctions) > 1:
         say(f"The through bands between adjacent signals cover {result.band_share:.0%} of the cycle.")
     say(*map(str, result.main_streets))
-    national = result.plan.standard or network.standard
-    say(*(f"Note: {note}." for note in result.notes), standard_line(national.name if national else None))
+    say(*dialect.note_lines(result.notes), standard_line(national.name if national else None))
     raise interruption.exit()

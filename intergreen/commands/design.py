@@ -198,7 +198,10 @@ def _show_day(result: "intergreen.DayDesign") -> None:
 
 
 def _show_notes(network: "intergreen.Network", notes: tuple[str, ...]) -> None:
-    say(*(f"Note: {note}." for note in notes), standard_line(network.standard.name if network.standard else None))
+    from designer.model.wording.dialect import Dialect
+
+    say(*Dialect.of(network.standard, network).note_lines(notes))
+    say(standard_line(network.standard.name if network.standard else None))
 
 
 def _names(output: Path, alternatives: int) -> list[str]:

@@ -129,9 +129,9 @@ def _evaluate_plans(
             "cycle s",
             f"isolated delay s\n({formula.value})",
             "delay s\n(time-\ndependent)",
-            "growth",
+            "growth\nfactor",
             "HCM\ndelay s",
-            "HCM\nlevel",
+            "HCM\nLOS",
         )
         say(table(headings, rows, text_columns=2))
         if first.estimate or others:

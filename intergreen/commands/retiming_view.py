@@ -33,7 +33,7 @@ def figures_view(result: Retiming, findings: Findings, folder: Path) -> Iterator
     """Yield the first notes, the comparison, a row for each signal, and what timing cannot cure."""
     said_later = {*of_kind(result.notes, "coordination"), *of_kind(result.notes, "unchecked"), *_changes(findings)}
     notes = merged(note for note in (*result.notes, *result.old_fitness.notes) if note not in said_later)
-    yield from at_most([f"Note: {note}." for note in notes], _MOST_LINES, "notes")
+    yield from at_most(findings.practice.dialect.note_lines(notes), _MOST_LINES, "notes")
     if findings.periods:
         yield _periods_table(result, findings)
     if result.comparison and not any(own.delay for own in findings.periods.values()):

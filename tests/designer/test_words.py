@@ -82,10 +82,10 @@ def test_a_synchro_file_is_imported_checked_and_exported_in_american_terms(tmp_p
     assert re.findall(r"groups? \d|intergreen[s:]|gives? way|junction|km/h|\d m\b|kerb", said) == []
 
 
-def test_the_verdict_on_a_standard_says_what_was_not_checked():
+def test_the_verdict_on_a_standard_claims_only_the_rules_that_were_checked():
     gap = ("yellow of group 1: no grade is given",)
     assert Fitness("us", ("a",), unchecked={"a": gap}).summary == (
-        "The signal meets the standard us in every rule that was checked. Not checked: yellow."
+        "The signal meets the standard us in every rule that was checked."
     )
     assert Fitness("de", tuple("abc"), (Violation("c", "yellow", (), None, ""),)).summary == (
         "Of 3 signals, 2 meet the standard de and 1 does not meet the standard de."

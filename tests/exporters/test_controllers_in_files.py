@@ -217,7 +217,7 @@ def test_a_file_without_a_place_for_the_offset_is_refused(tmp_path):
     ("has_names", "message"),
     [
         (True, "only the network has NBR, NBT, NBL.*only the file has SBR, SBT, SBL.*EBT goes in phase 6 .* phase 2"),
-        (False, "phase 4 serves traffic from the leg 'to 2' in the network, but SBR, SBT and SBL in the file"),
+        (False, "phase 4 serves traffic from the south leg in the network, but SBR, SBT and SBL in the file"),
     ],
 )
 def test_a_node_with_other_movements_is_refused(tmp_path, has_names, message):

@@ -30,9 +30,7 @@ def test_the_report_opens_with_fitness_and_shows_the_working(tmp_path, designed)
     intergreen.write_report(tmp_path / "r.html", intergreen.evaluate(network, plan), network, before=before)
     page = html.parse(tmp_path / "r.html")
     (first,) = page.xpath("//section[@class='first']//p[@id='fitness']")
-    assert first.text_content().startswith(
-        "The signal meets the standard de in every rule that was checked. Not checked:"
-    )
+    assert first.text_content() == "The signal meets the standard de in every rule that was checked."
     assert (
         page.xpath("//h3[@id='fitness-by-signal']/following::td")[1]
         .text_content()

@@ -87,7 +87,7 @@ def test_an_alternative_of_an_earlier_run_is_moved_but_a_plan_that_the_user_name
     Path("plan-4.json").write_text("mine")
     done = run("design", junction, "--objective", "cycle", "-o", "plan.json", "--alternatives", 2)
     assert (Path("replaced-1/plan-3.json").read_bytes(), Path("plan-3.json").exists()) == (third, False)
-    assert "lacks to replaced-1: plan-3.json" in done.stderr and "out of date: plan-4.json" in done.stderr
+    assert "earlier result to replaced-1: plan-3.json" in done.stderr and "out of date: plan-4.json" in done.stderr
     assert Path("plan-4.json").read_text() == "mine"
 
 

@@ -269,7 +269,7 @@ def test_an_audit_under_a_daily_timetable_goes_by_the_programs_in_the_window(tmp
     fitness = intergreen.audit(turning_lanes(tmp_path, nema() + hasty + waut, end=200), standard="us")
     yellows = [(fault.groups, fault.found) for fault in fitness.violations if fault.rule == "yellow"]
     assert ((("4",), 2.5) in yellows) == is_counted
-    assert any("outside the window: in program hasty" in note for note in fitness.notes) != is_counted
+    assert any("outside the simulated period: in program hasty" in note for note in fitness.notes) != is_counted
 
 
 def test_a_controller_that_can_run_no_plan_is_left_alone_with_the_rule_named(tmp_path):

@@ -125,7 +125,7 @@ def test_a_file_without_a_map_is_read_as_separate_junctions(tmp_path):
         re.sub(r"Up Node.*\n", "", lanes).replace(heading, "\n".join([heading, *rows]), 1)
     )
     part = intergreen.import_files(tmp_path / "part.csv")
-    assert sum("separate junctions" in note for note in part.notes) == 1
+    assert sum("separate intersections" in note for note in part.notes) == 1
     for name, junction in part.network.junctions.items():
         other = whole.junctions[name]
         assert (junction.groups, junction.permitted) == (other.groups, other.permitted)

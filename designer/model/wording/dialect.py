@@ -109,6 +109,10 @@ class Dialect(NamedTuple):
         """Return notes in the reader's terms. Each keeps its kind."""
         return tuple(Note(self.say(note), note.kind) if isinstance(note, Note) else self.say(note) for note in notes)
 
+    def note_lines(self, notes: Iterable[str]) -> list[str]:
+        """Return notes as a command prints them."""
+        return [f"Note: {self.say(note)}." for note in notes]
+
     def speed_text(self, kmh: float) -> str:
         """Return a speed with its unit, such as "31 mph"."""
         return f"{self.speed.of(kmh / 3.6):.0f} {self.speed.name}"
