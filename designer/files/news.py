@@ -22,11 +22,7 @@ def log_changes(written: list[Path], moves: dict[Path, Path], stale: list[Path],
             folder = top / place.relative_to(top).parts[0]
             by_folder.setdefault((folder, path in stale), []).append(f"files of {first}" if deeper else first)
     for (folder, is_stale), names in by_folder.items():
-        why = (
-            "Moved leftover files of the earlier result to"
-            if is_stale
-            else "Kept the rest of the earlier result in"
-        )
+        why = "Moved leftovers of the earlier result to" if is_stale else "Kept the rest of the earlier result in"
         _log.info("%s %s: %s.", why, folder, ", ".join(dict.fromkeys(names)))
     if strangers:
         _log.info("These files are not from this run, and may be out of date: %s.", ", ".join(map(str, strangers)))
