@@ -152,7 +152,7 @@ def test_no_plan_is_a_status_with_a_reason():
     )
     assert (result.status, result.message) == (
         "infeasible",
-        "signal main: groups a and b need a cycle of 34 s; the maximum is 30",
+        "signal main: groups a and b need a cycle of 34 s; the maximum is 30 s",
     )
 
 
