@@ -40,7 +40,7 @@ def check(
     pedestrians: Pedestrians = None,
     as_json: AsJson = False,
 ) -> None:
-    """List every safety rule that a plan breaks, or audit today's signals against a national standard.
+    """List every safety rule that a plan breaks, or audit the existing timing against a national standard.
 
     Example: intergreen check samples/arterial/arterial.sumocfg --standard de
     """

@@ -72,7 +72,7 @@ def design(
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Design one junction's plan: the order, the greens and the cycle.
+    """Design one junction's plan: the phase order, the green times and the cycle.
 
     Several periods get one set of phases and transitions, and -o saves their day plan.
 

@@ -51,7 +51,7 @@ def evaluate(
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Score a plan, or today's beside a proposed one; or measure what signals did, from their event logs.
+    """Analyse a plan's delay and capacity, compare plans, or measure signal performance from event logs.
 
     Example: intergreen evaluate city/network.toml city/plan.json proposed.json
 

@@ -28,7 +28,7 @@ def import_(
     left_hand: Annotated[bool, typer.Option("--left-hand", help="Traffic keeps left in this Synchro file.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Read the files that you have, or put new counts into a network.
+    """Read a Synchro file, other signal files, counts or event logs, or put new counts into a network.
 
     Example: intergreen import synchro.csv -o city
     """

@@ -79,7 +79,7 @@ def layout(
     drawings: options.Drawings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Design a junction's lanes, arrows and plan together.
+    """Design a junction's lanes, lane arrows and signal plan together.
 
     Example: intergreen layout samples/t-junction-layout.toml -o out --drawing layout.svg
     """

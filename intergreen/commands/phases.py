@@ -31,7 +31,7 @@ def phases(
     drawing: options.Drawing = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Give a plan's phases with their lengths, and the transitions between them.
+    """List a plan's phases (stages) with their durations, and the transitions between them.
 
     Example: intergreen phases samples/junction.toml plan.json --drawing phases.svg
     """

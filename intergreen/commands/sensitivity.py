@@ -17,7 +17,7 @@ def sensitivity(
     time_limit: options.TimeLimit = 120,
     as_json: options.AsJson = False,
 ) -> None:
-    """Show what limits a junction, and what easing that would buy.
+    """Show what limits a junction, and what relaxing each limit would gain.
 
     Example: intergreen sensitivity samples/junction.toml --drawing limits.svg
     """

@@ -42,7 +42,7 @@ def validate(
     verbose: options.Verbose = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Compare anyone's programs with a scenario's own in SUMO, and check the lights that they show.
+    """Compare any signal programs with a scenario's own in SUMO, and check their safety as they run.
 
     Example: intergreen validate samples/arterial/arterial.sumocfg out/signals.add.xml
     """
