@@ -149,7 +149,7 @@ def _totals(findings: Findings, parts: Sequence[SignalPart]) -> tuple[str, dict[
     measured = [tables for tables in findings.measured.values() if tables]
     if measured:
         return "sumo", {signal: table.junction for signal, table in measured[-1].items()}
-    return "hcm", {part.id: part.capacity and part.capacity.junction for part in parts}
+    return "hcm", {part.id: part.capacity.junction if part.capacity else None for part in parts}
 
 
 def _said_by_all(capacity: Mapping[str, _Capacity]) -> dict[str, list[str]]:

@@ -41,7 +41,7 @@ def add_capacity(sheet: Worksheet, tables: Iterable[Figures]) -> None:
                 cell.alignment = Alignment(horizontal=side, wrap_text=place < 0)
                 cell.number_format = "General" if digits is None else f"{0:.{digits}f}"
                 if place in table.totals | table.marked:
-                    cell.font = Font(bold=True, color="A50F15" if place in table.marked else None)
+                    cell.font = Font("Calibri", 11, bold=True, color="A50F15" if place in table.marked else None)
         add_remark(sheet, table.remark, Font(italic=True))
         longest = max([longest, *(len(str(row[0] or "")) for row in table.rows)])
     for column in range(1, sheet.max_column + 1):

@@ -231,7 +231,7 @@ def _show(network: "intergreen.Network", result: "intergreen.Design", heading: s
         "",
         timing_diagram(junction, timing),
         *(key_view(junction) if is_first else []),
-        queue_table(figures),
+        queue_table(junction, figures),
     )
 
 

@@ -137,7 +137,7 @@ def _evaluate_plans(
         if first.estimate or others:
             say(*_dashes_explained(scores))
         else:
-            say(*map(queue_table, first.junctions.values()))
+            say(*(queue_table(network.junctions[signal], own) for signal, own in first.junctions.items()))
         for name, score in scores.items():
             practice = Practice.of(national or score.plan.standard or network.standard, network)
             names = signal_names(network) if len(network.junctions) > 1 else {}

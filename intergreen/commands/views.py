@@ -164,9 +164,11 @@ def shared_phases_view(junction: "Junction", designs: Mapping[str, "Design"]) ->
     return ["All periods have these phases and transitions:", table(headings, rows, 2)]
 
 
-def queue_table(figures: "Assessment") -> "RenderableType":
+def queue_table(junction: "Junction", figures: "Assessment") -> "RenderableType":
     """Each lane's figures as the optimiser counts them, and what a dash among them means."""
     from rich.console import Group
+
+    from designer.model.wording.key import group_noun
 
     rows = [
         (
@@ -177,7 +179,7 @@ def queue_table(figures: "Assessment") -> "RenderableType":
     ]  # fmt: skip
     rows.append(("all", "", "", "", "", number(figures.delay), "", number(figures.period_delay)))
     flow = "flow, car\nunits /h" if figures.capacity and figures.capacity.in_car_units else "flow /h"
-    headings = ("group", "lane", flow, "effective\ngreen s", "degree of\nsaturation")
+    headings = (group_noun(junction), "lane", flow, "effective\ngreen s", "degree of\nsaturation")
     delays = (f"delay s\n({figures.formula})", "queue\nvehicles", "delay s\n(time-\ndependent)")
     remarks = [*figures.no_capacity, *([NO_STEADY_STATE] if figures.overloaded else [])]
     return Group(table((*headings, *delays), rows, text_columns=2), *remarks)

@@ -84,7 +84,7 @@ def told_apart(approaches: Mapping[_Key, Approach]) -> dict[_Key, Approach]:
     alike = defaultdict[int, list[_Key]](list)
     for key, own in sorted(approaches.items(), key=lambda item: item[1].heading % 360):
         alike[_nearest(own.heading, 90 if uses[own.node, _nearest(own.heading, 90)] == 1 else 45)].append(key)
-    places, named = _node_places({own.node for own in approaches.values() if own.node}), {}
+    places, named = _node_places({own.node for own in approaches.values() if own.node}), dict[_Key, Approach]()
     for heading, keys in alike.items():
         labels = [places.get(approaches[key].node, "") if len(keys) > 1 else "" for key in keys]
         if len(set(labels)) < len(keys):
