@@ -1,5 +1,6 @@
 """A junction's paths and crossings: those that its file states, or else those of its legs' schematic geometry."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from statistics import fmean
 
@@ -44,6 +45,12 @@ def heading_of(movement: str) -> int | None:
 def movement_name(path: MovementPath, approaches: Mapping[str, str]) -> str:
     """Return such as "EB left" for a driven path."""
     return f"{approaches[path.road]} {path.turn}"
+
+
+def short_name(path: MovementPath, approaches: Mapping[str, str]) -> str:
+    """Return such as "EB left, lane 2", for a dense table. A crossing or a name of the user's stays as it is."""
+    found = re.search(rf"bound(?: \(\w+\))? {path.turn}\b(.*)", path.name)
+    return movement_name(path, approaches) + found[1] if found else str(path)
 
 
 def importance(path: MovementPath) -> int:

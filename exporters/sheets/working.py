@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from designer.model.wording.key import group_noun
+from designer.standards.ground import approach_codes, short_name
 from designer.standards.requirements import Requirements
 
 Cell = str | float | None
@@ -54,13 +55,13 @@ def conflict_table(needs: Requirements, *, is_complete: bool) -> Table:
         "needed s",
         "set s",
     ]
-    rows: list[list[Cell]] = []
+    rows, codes = list[list[Cell]](), approach_codes(needs.junction, needs.paths)
     for (a, b), conflicts in needs.conflicts.items():
         for k, own in enumerate(conflicts if is_complete else conflicts[:1]):
             terms = (own.before, own.clearing_way, own.length, own.clearing_speed, own.entering_way, own.entering_speed)
             results = (needs.intergreens[a, b], needs.junction.intergreen(a, b)) if k == 0 else (None, None)
             figures = [None if term is None else round(term, 1) for term in terms]
-            names = [a, str(own.clearing), b, str(own.entering) if own.at else "any"]
+            names = [a, short_name(own.clearing, codes), b, short_name(own.entering, codes) if own.at else "any"]
             remark = own.remark if k else _remark(needs, a, b, own.remark)
             rows.append([own.at and numbers.get(own.at), *names, *figures, round(own.exact, 2), *results, remark])
         if not conflicts:  # no two of their paths meet, or the file does not give them

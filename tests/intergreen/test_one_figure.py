@@ -228,8 +228,8 @@ def check_names_of_movements(retimed):
         codes = {f"{name} {turn}": f"{code} {turn}" for name, code in approaches.items() for turn in turns}
         clearing = {row["clearing"].partition(", lane")[0] for row in records(part.find_class("working")[-1])}
         driven = clearing - {"any", *map(places.crossing, junction.legs)}
-        assert len(driven) >= 4 and driven <= codes.keys()
-        assert {codes[name] for name in driven} <= {row[3] for row in worksheet if row[0] == signal}
+        assert len(driven) >= 4 and driven <= set(codes.values())
+        assert driven <= {row[3] for row in worksheet if row[0] == signal}
         assert {turn.name.removeprefix("the ") for turn in junction.protected_turns} <= codes.keys()
         crossed = {row["approach"] for row in retimed.facts["capacity"]["after"][signal]["crossings"]}
         assert crossed <= set(map(places.crossing, junction.legs))
