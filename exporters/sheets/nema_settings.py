@@ -29,6 +29,20 @@ class ControllerSettings:
         """Return the settings that run a timing. Raises MisfitError if the junction's controller cannot run it."""
         return cls(Controller.of(junction), pattern_of(junction, timing))
 
+    def in_place_of(self, existing: Self) -> Self:
+        """Return the settings for an existing controller, which stays pretimed if these run it just so.
+
+        SUMO runs a pretimed controller as a coordinated one with every phase on maximum recall.
+        """
+        has_only_maximum_recalls = all(self.recall(number) == "maximum" for number in self.controller.phases)
+        if existing.operation != "pretimed" or self.operation != "coordinated" or not has_only_maximum_recalls:
+            return self
+        passages = {number: phase.passage for number, phase in existing.controller.phases.items()}
+        phases = {n: own.model_copy(update={"passage": passages.get(n)}) for n, own in self.controller.phases.items()}
+        return type(self)(
+            self.controller.model_copy(update={"phases": phases}), self.pattern.model_copy(update={"recalls": {}})
+        )
+
     def coordination_rows(self) -> Rows:
         """Return the cycle, the offset with its reference, and the sequence."""
         return [["setting", "value"], *([label, value] for label, value in self.coordination().items())]

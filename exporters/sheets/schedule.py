@@ -54,7 +54,8 @@ def schedule_of(network: Network, day: DayPlan, today: Mapping[str, ControllerSe
         for signal, timing in period.plan.junctions.items():
             try:
                 new = ControllerSettings.of(running.junctions[signal], timing)
-                settings[-1][signal] = SettingsChange(today.get(signal, new), new)
+                existing = today.get(signal, new)
+                settings[-1][signal] = SettingsChange(existing, new.in_place_of(existing))
             except MisfitError:
                 misfits.add(signal)
     entries = tuple(

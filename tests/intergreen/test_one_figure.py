@@ -76,7 +76,7 @@ class Retimed:
     """One retiming, as each of the five shows it."""
 
     def __init__(self, source, folder, *options):
-        retime, results, self.folder = intergreen.retime, [], folder / "out"
+        retime, results, self.source, self.folder = intergreen.retime, [], source, folder / "out"
 
         def once(*arguments, **keys):
             results.extend([] if results else [retime(*arguments, **keys)])
@@ -239,7 +239,10 @@ def check_names_of_movements(retimed):
 
 
 def check_controllers(retimed):
-    book = load_workbook(retimed.folder / "timing.xlsx")
+    book, exported = load_workbook(retimed.folder / "timing.xlsx"), retimed.folder.with_name("exported.xlsx")
+    files = (retimed.folder / "network.toml", retimed.folder / "plan.json")
+    command("export", *files, "--to", "xlsx", "--source", retimed.source, "-o", exported)
+    again = load_workbook(exported)
     for signal, name, part in retimed.signals():
         settings = retimed.facts["nema"][signal]["after"]
         splits = {number: phase["split"] for number, phase in settings["phases"].items()}
@@ -253,6 +256,13 @@ def check_controllers(retimed):
         assert {number: page[f"split, phase {number} (s)"] for number in splits} == splits
         assert (page["cycle (s)"], page["offset (s)"]) == (settings["cycle"], settings["offset"])
         assert name == f"{book[signal]['A1'].value} ({signal})"
+        assert keyed_in(again[signal]) == keyed_in(book[signal])
+
+
+def keyed_in(page):
+    """The rows of a controller's page from its phases to its ring diagram, but for the pattern's name."""
+    rows = [[cell for cell in row if cell is not None] for row in page.values]
+    return [row for row in rows[rows.index(["Phases"]) : rows.index(["Ring diagram"])] if row[:1] != ["name"]]
 
 
 @pytest.mark.slow
