@@ -97,6 +97,8 @@ class Assignment:
         }
         files = {"known.alt.xml": known, "definitions.xml": choosers.definitions, "times.xml": times}
         chosen, alternatives = self._runner.perform(Job(settings, files, _read_routes, program="duarouter"), deadline)
+        if routes is None:
+            chosen, alternatives = (choosers.with_own_destinations(own, seed) for own in (chosen, alternatives))
         return Routes(choosers.with_routes(chosen), alternatives)
 
 

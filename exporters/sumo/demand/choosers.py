@@ -1,6 +1,9 @@
 """Which of a scenario's vehicles may choose their routes. All other demand passes through unchanged."""
 
 import copy
+import random
+from collections import defaultdict
+from itertools import zip_longest
 
 from lxml import etree
 
@@ -22,6 +25,7 @@ class Choosers:
         known += [element for element in self._declared if element.tag in _FOR_THE_ROUTER]
         self._fixed_routes = {e.get("id") for known_one in known for e in known_one.iter("*") if _has_stops(e)}
         self._free = [element for element in self._demand if self._may_choose(element)]
+        self._named = {own.get("id"): own for e in known for own in e.iter("route", "routeDistribution")}
         self.trips = text_of("routes", sorted(self._free, key=start_of))
         self.definitions = text_of("additional", map(_without_stops, known))
 
@@ -29,6 +33,38 @@ class Choosers:
     def count(self) -> int:
         """The vehicles and flows that may choose."""
         return len(self._free)
+
+    def with_own_destinations(self, routed: str, seed: int) -> str:
+        """Return the router's first vehicles, each on a route drawn from its distribution if those end apart.
+
+        The router takes a distribution for one trip's alternatives, and would send everybody to the nearest end.
+        """
+        shares = {element.get("id"): self._shares(element) for element in self._free}
+        apart = {name: own for name, own in shares.items() if len({(edges[0], edges[-1]) for edges in own}) > 1}
+        vehicles = list(etree.fromstring(routed.encode()).iter("vehicle"))
+        for vehicle in vehicles:
+            name = vehicle.attrib["id"]
+            if own := apart.get(name if name in shares else name.rpartition(".")[0]):
+                [edges] = random.Random(f"{seed} {name}").choices(list(own), list(own.values()))
+                etree.strip_elements(vehicle, "routeDistribution", "route")
+                vehicle.insert(0, etree.Element("route", edges=" ".join(edges)))
+        return text_of("routes", vehicles)
+
+    def _shares(self, element: Element) -> dict[tuple[str, ...], float]:
+        """Return the weight of each route of a vehicle's or a flow's distribution, if it has one."""
+        shares = defaultdict[tuple[str, ...], float](float)
+        given = self._named.get(element.get("route", ""), element.find("routeDistribution"))
+        if given is None or given.tag != "routeDistribution":
+            return shares
+        listed = zip_longest(given.get("routes", "").split(), given.get("probabilities", "").split(), fillvalue="1")
+        routes = [(self._named.get(name), weight) for name, weight in listed]
+        routes += [
+            (self._named.get(own.get("refId", ""), own), own.get("probability", "1")) for own in given.iter("route")
+        ]
+        for route, weight in routes:
+            if route is not None and (edges := tuple(route.get("edges", "").split())):
+                shares[edges] += float(weight)
+        return shares
 
     def with_routes(self, routed: str) -> str:
         """The scenario's route files as one, with the router's vehicles in place of those that it could take."""
