@@ -2,15 +2,15 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from designer.schedules.kernels import anneal, apply_timing, local_cycles
 from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
-from designer.search.cycles import cycle_step
-from designer.search.parameters import ANNEALING
+from designer.search.cycles import nearby_cycle
+from designer.search.parameters import ANNEALING, POLISH
 from designer.search.space import SearchSpace
 from designer.search.surrogate import descend, descend_by
 from designer.solvers.arrays import Ints
@@ -101,6 +101,18 @@ class SimulatedAnnealing:
                 self._anneal(cluster, self.schedules[cluster], scan=scan)
         self._remember()
         return self.best
+
+    def reordered(self, clusters: Sequence[GroupCluster], temperature: float) -> dict[GroupCluster, Schedule]:
+        """Return schedules for these clusters after a few tries at other orders, even if they cost a little more."""
+        if self.space.restrictions.offsets_only and not self.shift_chance:
+            return {}
+        progress, temperature = SearchLimit(math.inf).start(1), temperature * self.best.cost / len(self.schedules)
+        for cluster in clusters:
+            for _ in range(POLISH.order_tries if self.moves.order and not cluster.orders else 0):
+                self._change_order(cluster, temperature, progress)
+        for cluster in [*clusters, *clusters]:
+            self._tune(cluster, self.schedules[cluster], 0, progress, ANNEALING.offsets_scanned)
+        return {cluster: self.schedules[cluster] for cluster in clusters}
 
     def with_todays_orders(self, limit: SearchLimit, *, at_any_cost: bool = False) -> Solution:
         """Gives each cluster today's order back, unless its own gains more than the price of the change."""
@@ -205,8 +217,7 @@ class SimulatedAnnealing:
             self._anneal(cluster, current)
 
     def _change_cycle(self, before: Solution, temperature: float, progress: SearchProgress) -> None:
-        step = cycle_step(self.schedules)
-        cycle = step * round((self.cycle + self.rng.choice(ANNEALING.cycle_steps) * max(step / 2, 1)) / step)
+        cycle = nearby_cycle(self.cycle, self.schedules, self.rng)
         if cycle == self.cycle or not (schedules := self.space.rescaled(self.schedules, self.cycle, cycle)):
             return
         self.schedules = schedules

@@ -1,13 +1,14 @@
 """The cycles that a search tries."""
 
 import math
+import random
 import statistics
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from designer.schedules.schedule import GroupCluster
-from designer.search.parameters import ISOLATED
+from designer.search.parameters import ANNEALING, ISOLATED
 
 
 def cycle_step(clusters: Iterable[GroupCluster]) -> int:
@@ -20,6 +21,12 @@ def rounded_cycle(seconds: float, step: int) -> int:
     even = math.lcm(2, step)
     grid = even if even <= max(seconds * (ISOLATED.cycle_step - 1), 2) else step
     return grid * max(round(seconds / grid), 1)
+
+
+def nearby_cycle(cycle: int, clusters: Iterable[GroupCluster], rng: random.Random) -> int:
+    """Return a cycle a few seconds away that is a multiple of these clusters' step. It may be the same."""
+    step = cycle_step(clusters)
+    return step * round((cycle + rng.choice(ANNEALING.cycle_steps) * max(step / 2, 1)) / step)
 
 
 def scanned_cycles(clusters: Collection[GroupCluster], todays: Collection[float] = ()) -> list[int]:

@@ -133,14 +133,13 @@ class PerturbationParameters:
 class PolishParameters:
     """The descent in the queue model of single vehicles. Margins are in standard errors of a step's mean gain."""
 
-    most_days: int = 12  # on which a step meets the present plan
+    most_days: int = 4  # on which a step meets the present plan; more steps gain more than surer ones
     usual_noise: float = 0.01  # of a day's cost; it stands in until a step has several days
-    clearly: float = 3  # a gain that is taken at once
     patience: int = 150  # steps for each cluster without a gain, after which the descent ends
-    cycle_chance: float = 0.05
-    cycle_steps: tuple[int, ...] = (-6, -4, -2, 2, 4, 6)
-    shift_chance: float = 0.3
-    reach_part: int = 8  # the longest step is this part of the cycle
+    reach_part: int = 8  # the longest small step is this part of the cycle
+    order_tries: int = 2  # at each signal of a large step
+    tuning_moves: int = 150  # for each cluster, at another cycle
+    days_per_large_step: int = 12  # about what it takes to draw one
 
 
 SEARCH = SearchParameters()

@@ -12,7 +12,7 @@ from designer.solvers.arrays import Floats, Ints
 from designer.solvers.threads import mapped
 from designer.vehicles.kernel import PASSED, TIME
 from designer.vehicles.model import VehicleModel
-from designer.vehicles.tables import Day
+from designer.vehicles.tables import Day, Trips
 
 # How far each kind of figure is likely to be from its usual value, as the spread of its logarithm.
 _DRIVING_SPREADS = {"pace": 0.05, "acceleration": 0.2, "into_yellow": 0.5, "start_lag": 0.5}
@@ -30,6 +30,7 @@ class Replay(NamedTuple):
     """A plan that ran on a day. By turn, so many `vehicles` took so many `seconds` from the stop line before."""
 
     plan: Plan
+    trips: Trips
     day: Day
     seconds: Floats
     vehicles: Floats
@@ -105,7 +106,12 @@ class _Fit:
     def _misfits(self, drivers: Floats, links: Floats) -> Floats:
         """Return each area's. One wild run must not outvote the rest, so large errors count less than squared."""
         model, total = self.model(drivers, links), np.zeros(len(self._areas))
-        results = mapped(self._pool, model.run, self._lights, [replay.day for replay in self._replays])
+        results = mapped(
+            self._pool,
+            lambda replay, lights: replace(model, trips=replay.trips).run(lights, replay.day),
+            self._replays,
+            self._lights,
+        )
         for replay, result in zip(self._replays, results, strict=True):
             seconds, vehicles = (np.bincount(self._turns, result[row]) for row in (TIME, PASSED))
             seen, modelled = replay.seconds / np.maximum(replay.vehicles, 1), seconds / np.maximum(vehicles, 1)

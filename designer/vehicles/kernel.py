@@ -14,7 +14,7 @@ from designer.solvers.compiled import inlined, without_allocation
 from designer.vehicles.tables import NONE, Day, Driving, Lights, Trips, Ways
 
 # The rows of a result, which has a column for each link. A trip's delay and stop are booked at its next signal.
-DELAY, STOPS, PASSED, TIME, STRANDED = range(5)
+DELAY, WEIGHTED_DELAY, STOPS, PASSED, TIME, STRANDED = range(6)
 
 _MOVING_OFF, _LEAVING = 2.0, 10.0  # m/s at the line, for the first of a queue, and at the most for the others
 _BRAKING = 4.5  # m/s²
@@ -77,7 +77,7 @@ class _Run(NamedTuple):
 
 
 def run_day(ways: Ways, trips: Trips, day: Day, lights: Lights, driving: Driving) -> Floats:
-    """Return each link's seconds of delay, stops, vehicles, seconds since the link before, and stranded turners."""
+    """Return each link's delay, weighted delay, stops, vehicles, time since the link before, and stranded turners."""
     result = np.zeros((STRANDED + 1, len(ways.lane)))
     if len(day.due):
         count, steps = len(ways.length), int((trips.steps_start[day.trip + 1] - trips.steps_start[day.trip]).sum())
@@ -95,7 +95,7 @@ def prepare_queue_model() -> None:
     lists = [no_items, zero] * 4 + [np.arange(2), zero]
     ways = Ways._make([ones, ones, ones, zero, ones, ones, ones, ones, ones, zero, zero + NONE, *lists])
     lights = Lights(ones, zero, np.ones((1, 1)), np.ones((1, 1)))
-    run_day(ways, Trips(np.arange(2), zero, zero, ones, ones), Day(zero, ones), lights, Driving())
+    run_day(ways, Trips(np.arange(2), zero, zero, ones, ones, ones), Day(zero, ones), lights, Driving())
 
 
 @inlined
@@ -242,6 +242,7 @@ def _leave(run: _Run, lane: int, time: float, speed: float, is_last: bool, now: 
     result[PASSED, link] += 1
     if is_last or run.ways.groups_start[link] < run.ways.groups_start[link + 1]:
         result[DELAY, link] += visits.lost[visit]
+        result[WEIGHTED_DELAY, link] += visits.lost[visit] * run.trips.weight[visits.trip[visit]]
         result[STOPS, link] += visits.lost[visit] > _STOPPED
         visits.lost[visit] = 0
     visits.time[visit] = lanes.passed_at[link] = lanes.left_at[lane] = time
@@ -306,5 +307,7 @@ def _run(run: _Run, day: Day) -> None:
         while visit != NONE:
             waited = max(run.begin + len(lanes.calendar) - visits.time[visit], 0)
             run.result[DELAY, visits.link[visit]] += visits.lost[visit] + waited
+            weight = trips.weight[visits.trip[visit]]
+            run.result[WEIGHTED_DELAY, visits.link[visit]] += (visits.lost[visit] + waited) * weight
             run.result[TIME, visits.link[visit]] += waited
             visit = visits.following[visit]

@@ -13,7 +13,7 @@ from designer.solvers.arrays import Floats
 from designer.traffic.model_arrays import LEAST_STARVED
 from designer.traffic.profiles import BEARABLE
 from designer.traffic.traffic_model import TrafficModel
-from designer.vehicles.kernel import DELAY, PASSED, STOPS, STRANDED, run_day
+from designer.vehicles.kernel import DELAY, PASSED, STOPS, STRANDED, WEIGHTED_DELAY, run_day
 from designer.vehicles.tables import Day, Driving, Lights, Trips, Ways
 
 STRANDED_PRICE = 20  # vehicle-seconds for each second in which a turner holds up the traffic that starts across it
@@ -27,9 +27,9 @@ class VehicleModel:
     """
 
     ways: Ways
-    trips: Trips
     groups: Mapping[str, Mapping[str, int]]
     names: Sequence[tuple[str, str]]
+    trips: Trips
     days: Sequence[Day]
     period: float
     driving: Driving = Driving()  # noqa: RUF009
@@ -66,7 +66,7 @@ class VehicleModel:
     def cost_on(self, lights: Lights, day: int) -> float:
         """Return the weighted vehicles delayed, as in the traffic model. Any number stands for one of the days."""
         result, lane = self.run(lights, self.days[day % len(self.days)]), self.ways.lane
-        seconds = self.delay_weights * result[DELAY] + self.stop_weights * result[STOPS]
+        seconds = self.delay_weights * result[WEIGHTED_DELAY] + self.stop_weights * result[STOPS]
         delay, passed = (np.bincount(lane, result[row] * self._has_light) for row in (DELAY, PASSED))
         too_long = np.maximum(delay / np.maximum(passed, 1) - BEARABLE, 0)
         starved = too_long @ np.maximum(LEAST_STARVED * self.period / 3600 - passed, 0)

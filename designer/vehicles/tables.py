@@ -44,6 +44,7 @@ class Trips(NamedTuple):
     """Each trip has a step for each road: its choice there, and the link that it was seen to take, if any.
 
     `spacing` is its length with the gap in a standing queue, and `pace` its share of the speed limits.
+    Its delay counts `weight` times, as a bus's may count for its passengers.
     """
 
     steps_start: Ints
@@ -51,6 +52,7 @@ class Trips(NamedTuple):
     usual_link: Ints
     spacing: Floats
     pace: Floats
+    weight: Floats
 
 
 class Day(NamedTuple):

@@ -21,7 +21,7 @@ from simulation.calibration.giving_way import head_of, with_priority_over
 from simulation.calibration.legs import movement_id, with_legs
 from simulation.calibration.parameters import NETWORK
 from simulation.calibration.stop_lines import MovementKey, StopLines, TripSegment
-from simulation.calibration.survey import Survey
+from simulation.calibration.survey import Survey, best_and_latest
 from simulation.runs.corridors import find_corridors, signals_passed
 from simulation.scenario.configuration import Scenario
 
@@ -54,10 +54,7 @@ class Calibration:
         network = builder.weighed_by_people(network, self._occupancy) if self._occupancy else network
         observation = Observation(plan, TrafficModel(network), builder.delays()) if plan else None
         self._kept.append((survey.measures.cost, network, observation))
-        # The best runs show where the optimum lies; the latest others, where the model was wrong.
-        best = sorted(range(len(self._kept)), key=lambda k: self._kept[k][0])[: NETWORK.surveys_fitted]
-        others = [k for k in range(len(self._kept)) if k not in best][-NETWORK.surveys_fitted :]
-        self._kept = [self._kept[k] for k in best + others]
+        self._kept = best_and_latest(self._kept, lambda run: run[0], NETWORK.surveys_fitted)
 
     def measured(self) -> Network:
         """The network with the flows of the run that had the least delay, which is nearest to those to come."""

@@ -3,10 +3,11 @@
 import bisect
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import networkx as nx
 from lxml import etree
@@ -25,6 +26,8 @@ from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
 from simulation.scenario.options import is_on
 from simulation.scenario.process import StoppedError
+
+_Run = TypeVar("_Run")
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,15 @@ class Survey:
         while first > 0 and switches[first - 1][1][connection.index].lower() == letter.lower() and now - first < 50:
             first -= 1
         return letter, switches[first][0]
+
+
+def best_and_latest(runs: Sequence[_Run], cost: Callable[[_Run], float], count: int) -> list[_Run]:
+    """Return so many of the best runs, the best first, and as many of the latest others.
+
+    The best show where the optimum lies, and the latest where a model was wrong.
+    """
+    best = sorted(range(len(runs)), key=lambda k: cost(runs[k]))[:count]
+    return [runs[k] for k in best + [k for k in range(len(runs)) if k not in best][-count:]]
 
 
 def watched_nodes(roads: Roads) -> set[str]:

@@ -2,13 +2,16 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from designer.model.junction import Junction
 from designer.model.plan import Plan
+from designer.model.signals import Mode
 from designer.solvers.arrays import Floats, Ints
 from designer.traffic.traffic_model import TrafficModel
 from designer.vehicles.fit import Replay, fitted
@@ -18,8 +21,8 @@ from exporters.sumo.demand.departures import Departures
 from exporters.sumo.outputs.arrivals import approach_signals, nearest_approaches
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.giving_way import head_of
-from simulation.calibration.parameters import VEHICLES
-from simulation.calibration.survey import Survey
+from simulation.calibration.parameters import SURVEY, VEHICLES
+from simulation.calibration.survey import Survey, best_and_latest
 from simulation.calibration.ways import ENTRY, INSIDE, Turn, WayBuilder, flattened, integers
 from simulation.runs.case import Case
 
@@ -27,59 +30,66 @@ _Route = tuple[str, ...]
 _Seen = dict[Turn, list[float]]  # the seconds that each vehicle took since the stop line before
 
 
-class VehicleCalibration:
-    """The first survey gives the demand of the model's days. Those of plans are replayed, to fit the model.
+class _Run(NamedTuple):
+    """What the model keeps of a survey. The `trips` end with one for each crossing, which so many `people` use."""
 
+    cost: float
+    trips: Trips
+    origins: list[str]
+    due: Floats
+    people: list[float]
+
+
+class VehicleCalibration:
+    """The survey with the least delay gives the demand of the model's days. Those of plans are replayed, to fit it.
+
+    Drivers choose their routes and lanes by the timings, so the demand under old programs that jam would mislead.
     Where the case has no other days, the model's have the same trips, each a little earlier or later.
+    Where it has occupancies, each vehicle counts for its people, wherever it is held up.
     """
 
     def __init__(self, roads: Roads, signals: Mapping[str, Junction], case: Case, seed: int) -> None:
         self._roads, self._signals, self._begin, self._end = roads, signals, case.begin, case.end
-        self._has_days = case.days is not None
+        self._has_days, self._occupancy = case.days is not None, case.occupancy
         self._ways, self._rng = WayBuilder(roads, signals), np.random.default_rng(seed)
         self._between = defaultdict[_Route, dict[str, Connection]](dict)
         for connection in roads.connections:
             self._between[connection.edge, connection.to_edge].setdefault(connection.lane, connection)
-        self._choices: list[list[int]] = []
-        self._usual: list[list[int]] = []
-        self._spacing: list[float] = []
-        self._pace: list[float] = []
+        self._demand: _Run | None = None
         self._days: list[Day] = []
-        self._replays: list[tuple[float, Plan, Day, _Seen]] = []
+        self._replays: list[tuple[_Run, Plan, Day, _Seen]] = []
+
+    @property
+    def has_new_demand(self) -> bool:
+        """Whether a better survey has come in since the model was last made."""
+        return not self._days
 
     def add(self, survey: Survey, plan: Plan | None) -> None:
-        """Take in a survey, with the plan that ran if its lights were fixed."""
-        if self._days and plan is None:
+        """Take in a survey, with the plan that ran if its lights were fixed. One that missed trips gives no demand."""
+        known, cost = self._demand, survey.measures.cost
+        is_best = not known or (cost < known.cost and len(survey.trips) >= (1 - SURVEY.may_miss) * len(known.due))
+        if not is_best and plan is None:
             return
-        first = len(self._choices)
-        self._add_vehicles(survey)
-        origins, due = [trip.route[0] for trip in survey.trips], [trip.due for trip in survey.trips]
-        for way in self._crossings(survey):
-            self._add_trip([self._ways.choice([self._ways.crossing(way)])], [NONE], 0, 1)
-        trips = first + np.arange(len(due))
-        if not self._days and self._has_days:
-            departures = Departures(origins, due, min(self._begin, *due), self._end)
-            drawn = (departures.draw(self._rng) for _ in range(VEHICLES.days))
-            self._days = [self._day(survey, trips[day.trips], day.times) for day in drawn]
-        elif not self._days:
-            moved = self._rng.normal(due, VEHICLES.jitter, (VEHICLES.days, len(due)))
-            self._days = [self._day(survey, trips, times) for times in moved]
+        origins, due = [trip.route[0] for trip in survey.trips], np.array([trip.due for trip in survey.trips])
+        people = [survey.walkers[way.lane] for way in self._crossings(survey)]
+        run = _Run(cost, self._trips(survey), origins, due, people)
+        if is_best:
+            self._demand, self._days = run, []
         if plan:
-            day = self._day(survey, trips, np.array(due))
-            self._replays.append((survey.measures.cost, plan, day, self._times(survey)))
+            self._replays.append((run, plan, self._day(run, np.arange(len(due)), due), self._times(survey)))
+            self._replays = best_and_latest(self._replays, lambda replay: replay[0].cost, VEHICLES.surveys_fitted)
 
     def model(self, traffic: TrafficModel, workers: int) -> VehicleModel:
         """Return the model with the weights of the `traffic`, fitted to the best plans' surveys and the latest."""
-        (starts, choices), usual = flattened(self._choices), flattened(self._usual)[1]
-        trips = Trips(starts, choices, usual, np.array(self._spacing, float), np.array(self._pace, float))
-        ways, period = self._ways, traffic.network.period
-        model = VehicleModel(ways.ways(), trips, ways.groups, [*ways.names], self._days, period).following(traffic)
-        numbers = {turn: number for number, turn in enumerate(dict.fromkeys(self._ways.turns))}
-        best = sorted(self._replays, key=lambda replay: replay[0])[: VEHICLES.surveys_fitted]
-        latest = [replay for replay in self._replays if not any(replay is own for own in best)]
+        assert self._demand, "the survey of the old programs comes first"
+        self._days = self._days or self._other_days(self._demand)
+        ways, demand = self._ways, (self._demand.trips, self._days, traffic.network.period)
+        model = VehicleModel(ways.ways(), ways.groups, [*ways.names], *demand).following(traffic)
+        model = replace(model, delay_weights=1) if self._occupancy else model  # the groups' would count people twice
+        numbers = {turn: number for number, turn in enumerate(dict.fromkeys(ways.turns))}
         replays = [
-            Replay(plan, day, *np.array([(sum(seen.get(t, ())), len(seen.get(t, ()))) for t in numbers], float).T)
-            for _, plan, day, seen in best + latest[-VEHICLES.surveys_fitted :]
+            Replay(plan, run.trips, day, *np.array([(sum(seen.get(t, ())), len(seen.get(t, ()))) for t in numbers]).T)
+            for run, plan, day, seen in self._replays
         ]
         turns = integers(numbers[turn] for turn in ways.turns)
         return fitted(model, replays, turns, self._areas(list(numbers)), workers)
@@ -94,21 +104,32 @@ class VehicleCalibration:
         walked = {c.lane: c for c in self._roads.connections if c.mode == "pedestrian" and c.lane in survey.walkers}
         return [way for way in walked.values() if head_of(way, self._signals).groups]
 
-    def _day(self, survey: Survey, trips: Ints, due: Floats) -> Day:
-        """The trips of the crossings are the last that were added. People reach them at random."""
-        people = self._rng.poisson([survey.walkers[way.lane] for way in self._crossings(survey)])
-        walks = np.repeat(np.arange(len(self._choices) - len(people), len(self._choices)), people)
+    def _other_days(self, run: _Run) -> list[Day]:
+        if not self._has_days:
+            moved = self._rng.normal(run.due, VEHICLES.jitter, (VEHICLES.days, len(run.due)))
+            return [self._day(run, np.arange(len(times)), times) for times in moved]
+        departures = Departures(run.origins, run.due.tolist(), min(self._begin, run.due.min()), self._end)
+        drawn = (departures.draw(self._rng) for _ in range(VEHICLES.days))
+        return [self._day(run, day.trips, day.times) for day in drawn]
+
+    def _day(self, run: _Run, trips: Ints, due: Floats) -> Day:
+        """Return a day with these trips, and with pedestrians who reach the crossings at random."""
+        walks = np.repeat(len(run.due) + np.arange(len(run.people)), self._rng.poisson(run.people))
         trips, due = np.append(trips, walks), np.append(due, self._rng.uniform(self._begin, self._end, len(walks)))
         order = np.argsort(due, kind="stable")
         return Day(trips[order], due[order])
 
-    def _add_trip(self, choices: list[int], usual: list[int], spacing: float, pace: float) -> None:
-        self._choices.append(choices)
-        self._usual.append(usual)
-        self._spacing.append(spacing)
-        self._pace.append(pace)
+    def _trips(self, survey: Survey) -> Trips:
+        crossings = (self._ways.choice([self._ways.crossing(way)]) for way in self._crossings(survey))
+        walks = [([crossing], [NONE], 0, 1) for crossing in crossings]
+        choices, usual, spacing, pace = zip(*self._vehicles(survey), *walks, strict=True)
+        weights = [*(self._weight(trip.mode) for trip in survey.trips), *[self._weight("pedestrian")] * len(walks)]
+        return Trips(*flattened(choices), flattened(usual)[1], *np.array([spacing, pace, weights], float))
 
-    def _add_vehicles(self, survey: Survey) -> None:
+    def _weight(self, mode: Mode) -> float:
+        return self._occupancy[mode] / self._occupancy["car"] if self._occupancy else 1
+
+    def _vehicles(self, survey: Survey) -> Iterator[tuple[list[int], list[int], float, float]]:
         """A vehicle may take any lane that was used by those with the same way ahead."""
         in_sight, used = cache(self._in_sight), defaultdict[_Route, Counter[str]](Counter)
         for trip in survey.trips:
@@ -124,7 +145,7 @@ class VehicleCalibration:
             length = next((passage.length for passage in trip.passages.values()), VEHICLES.length)
             pace = max(trip.free_speed / limit(trip.route), VEHICLES.least_pace)
             entry = self._ways.choice([self._ways.entry(trip.depart_lane)])
-            self._add_trip([entry, *choices(trip.route)], [NONE, *usual], length + VEHICLES.standing_gap, pace)
+            yield [entry, *choices(trip.route)], [NONE, *usual], length + VEHICLES.standing_gap, pace
 
     def _mean_limit(self, route: _Route) -> float:
         edges = [self._roads.edges[name] for name in route]

@@ -173,12 +173,12 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return self._rng.getrandbits(31)
 
     def variant(self) -> Callable[[], Candidate]:
-        """The models are fitted again whenever the surveys have doubled.
+        """The models are fitted again whenever a survey is the best so far, or the surveys have doubled.
 
         Variants start from the best mean, however few its days, so that small gains add up.
         """
-        self._is_surveying = self.budget.spent < OPTIMISER.calibration_ends
-        if self._follow_caps() or self._surveys >= max(2 * self._surveys_fitted, 1):
+        has_new_demand = self._models.vehicles and self._vehicles.has_new_demand
+        if self._follow_caps() or has_new_demand or self._surveys >= max(2 * self._surveys_fitted, 1):
             self._calibrate()
         best = min(self.race.ranking(), key=lambda entry: (bool(entry.faults), entry.score()))
         return self._variants.next(best, self._models, self.budget)
@@ -270,7 +270,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         return replace(candidate, plan=plan, origin=f"{candidate.origin}, signals held", parent=None)
 
     def observe(self, entry: _Entry, deadline: float | None) -> RunMeasures | Survey:
-        """While the models are still being calibrated, a plan's first run has detectors."""
+        """A plan's first run has detectors, unless it comes too late to calibrate the models."""
         run = ([entry.programs], self.race.next_seed(entry), entry.label)
         case = self.case if entry.runs else replace(self.case, days=None)
         seen: RunMeasures | Survey

@@ -47,7 +47,6 @@ class OptimiserParameters:
     days_judged: int = 12  # by the single vehicles
     plans_to_rank: int = 8  # before the flow profiles can become the judge...
     lead: float = 1.5  # ...by a rank correlation that is so many standard errors higher
-    calibration_ends: float = 0.7  # of the budget; after it, runs go without detectors, which is quicker
     most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them
     runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
 

@@ -23,8 +23,8 @@ class BudgetParameters:
     enough_moves: int = 150_000  # for each cluster over a whole retiming; more find next to nothing
     variant_share: float = 0.05  # of those, at the most, for one variant of a plan
     polishing_share: float = 0.06  # of the seconds, for one plan in the queue model of single vehicles...
-    polishing_days: int = 15  # ...or so many of its days for each of a fixed number of runs...
-    most_polishing_days: int = 1500  # ...up to these, which take about as long as three SUMO runs
+    polishing_days: int = 5  # ...or so many of its days, for each cluster and for each of a fixed number of runs
+    most_polishing_days: int = 600  # for each cluster; more fit the model's errors, and a new survey corrects those
     search_share_of_rest: float = 1 / 3  # so that a late model search leaves time to race its plans
     closing_seconds: float = 1.5  # for writing the result...
     closing_share: float = 0.005  # ...and this share of the budget, as larger scenarios get larger budgets
@@ -246,10 +246,9 @@ class Budget:
     def polishing_limit(self) -> SearchLimit:
         """For one plan in the queue model of single vehicles."""
         if self.deadline is None:
-            return SearchLimit(
-                min(BUDGET.polishing_days * (self._runs or 0), BUDGET.most_polishing_days), stop=self.stop
-            )
-        return SearchLimit(math.inf, self._seconds_for(BUDGET.polishing_share), self.stop)
+            days = min(BUDGET.polishing_days * (self._runs or 0), BUDGET.most_polishing_days)
+            return SearchLimit(days, stop=self.stop)
+        return SearchLimit(BUDGET.most_polishing_days, self._seconds_for(BUDGET.polishing_share), self.stop)
 
     def _seconds_for(self, share: float) -> float:
         return min(self._seconds * share, ((self.deadline or 0) - self._clock()) * BUDGET.search_share_of_rest)

@@ -47,8 +47,8 @@ def street(lengths, links, routes):
         *flattened([[link] for link in range(len(rows))]),
     )
     starts, steps = flattened([[len(links) + k, *map(names.index, route)] for k, route in enumerate(routes)])
-    trips = Trips(starts, steps, steps, np.full(len(routes), SPACING), np.ones(len(routes)))
-    return VehicleModel(ways, trips, {"main": GROUPS}, [], [], 3600, Driving(start_lag=0, into_yellow=0, pace=1))
+    trips = Trips(starts, steps, steps, np.full(len(routes), SPACING), *np.ones((2, len(routes))))
+    return VehicleModel(ways, {"main": GROUPS}, [], trips, [], 3600, Driving(start_lag=0, into_yellow=0, pace=1))
 
 
 def day_of(*dues):
@@ -69,6 +69,12 @@ HALF = plan_of(60, a=(30, 60), b=(0, 25))
 def test_a_lone_vehicle_waits_for_its_green(due, offset, wait):
     result = run(APPROACH, plan_of(60, offset, a=(30, 60), b=(0, 25)), [due])
     assert result[[DELAY, STOPS, TIME], 0] == pytest.approx([wait, int(wait > 0), 10 + wait], abs=1e-3)
+
+
+def test_a_vehicle_counts_for_its_weight():
+    both = street([100], {"x": {"lane": 0, "group": "a"}}, ["x", "x"])
+    with_bus = replace(both, trips=both.trips._replace(weight=np.array([1.0, 25])), days=[day_of([0], [65])])
+    assert with_bus.cost(HALF, 1) * 3600 == pytest.approx(20 + 25 * 15, abs=0.1)
 
 
 def test_a_day_may_begin_at_any_fraction_of_a_second():
@@ -131,6 +137,6 @@ def test_the_fit_finds_the_lane_that_is_slower_than_assumed():
     for green in (24, 26, 28):
         plan = plan_of(60, a=(0, green), b=(green + 3, 57))
         day = day_of(*rng.uniform(0, 3600, (2, 520)))
-        replays.append(Replay(plan, day, *truth.run(truth.lights(plan), day)[[TIME, PASSED]]))
+        replays.append(Replay(plan, truth.trips, day, *truth.run(truth.lights(plan), day)[[TIME, PASSED]]))
     model = fitted(crossing(REACTION), replays, np.arange(4), np.zeros(4, np.int64), 1)
     assert model.ways.reaction[:2] == pytest.approx([1.8, REACTION], rel=0.13)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from helpers import plan_of
 from scenarios import crossroads, signal_of, two_phases
 
 import intergreen
@@ -13,6 +14,7 @@ from designer.search.polish import Polish
 from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
+from designer.vehicles.kernel import PASSED
 from exporters.sumo.read.net import read_roads
 from exporters.sumo.write.static import programs_text
 from simulation.calibration.network import Calibration
@@ -49,7 +51,15 @@ def surveyed(tmp_path_factory):
             return runner.measure([programs_text(network, plan)], 1, LABEL).delay
 
         model = vehicles.model(TrafficModel(network), 1)
-        yield SimpleNamespace(network=network, today=today, model=model, in_sumo=in_sumo, trips=seen.measures.trips)
+        yield SimpleNamespace(
+            network=network,
+            today=today,
+            model=model,
+            in_sumo=in_sumo,
+            trips=seen.measures.trips,
+            survey=seen,
+            calibration=lambda **changes: VehicleCalibration(roads, signals, replace(case, **changes), 0),
+        )
 
 
 def split(today, north_south):
@@ -70,9 +80,48 @@ def test_plans_that_it_has_not_seen_have_about_sumos_delay(surveyed, north_south
 def test_the_descent_ends_at_the_best_split_and_keeps_every_rule(surveyed):
     network, model, today = surveyed.network, surveyed.model, surveyed.today
     best = min(model.cost(split(today, seconds), 48) for seconds in range(5, 31))
-    plan = Polish(SearchSpace.of(network, 0, Restrictions(cycle=60)), model, today, 0).run(SearchLimit(1500))
+    plan = Polish(SearchSpace.of(network, 0, Restrictions(cycle=60)), model, today, 0).run(SearchLimit(3000))
     assert model.cost(plan, 48) < 1.03 * best < 0.8 * model.cost(today, 48)
     assert (intergreen.check(network, plan), plan.junctions["c"].cycle) == ([], 60)
+
+
+def test_the_descent_leaves_a_poor_order(surveyed):
+    network, model = surveyed.network, surveyed.model
+    best = min(model.cost(split(surveyed.today, seconds), 48) for seconds in range(5, 31))
+    groups = network.junctions["c"].groups
+    one_by_one = plan_of(15 * len(groups), **{group: (15 * k, 15 * k + 9) for k, group in enumerate(groups)})
+    start = Plan(junctions={"c": one_by_one.junctions["main"]})
+    plan = Polish(SearchSpace.of(network, 0, Restrictions()), model, start, 0).run(SearchLimit(1500))
+    assert intergreen.check(network, start) == intergreen.check(network, plan) == []
+    assert model.cost(plan, 48) < 1.03 * best
+
+
+@pytest.mark.parametrize(("delay", "share_seen", "is_taken"), [(0.5, 1, True), (2, 1, False), (0.5, 0.9, False)])
+def test_the_routes_are_those_of_the_survey_with_the_least_delay(surveyed, delay, share_seen, is_taken):
+    first = surveyed.survey
+    from_north = next(trip for trip in first.trips if trip.route[0] == "nc")
+    trips = [replace(from_north, due=trip.due) for trip in first.trips[: round(share_seen * len(first.trips))]]
+    calibration = surveyed.calibration()
+    calibration.add(first, None)
+    calibration.add(
+        replace(first, trips=trips, measures=replace(first.measures, delay=delay * first.measures.delay)), None
+    )
+    model = calibration.model(TrafficModel(surveyed.network), 1)
+    passed = model.run(model.lights(surveyed.today), model.days[0])[PASSED]
+    from_west = sum(
+        count for count, lane in zip(passed, model.ways.lane, strict=True) if model.names[lane][1] == "wc_0"
+    )
+    assert (from_west == 0) == is_taken
+
+
+def test_with_occupancies_each_vehicle_counts_for_its_people(surveyed):
+    buses = replace(surveyed.survey, trips=[replace(trip, mode="bus") for trip in surveyed.survey.trips])
+    costs = []
+    for occupancy in (None, {"car": 1.5, "bus": 30, "pedestrian": 1}):
+        calibration = surveyed.calibration(occupancy=occupancy)
+        calibration.add(buses, None)
+        costs.append(calibration.model(TrafficModel(surveyed.network), 1).cost(surveyed.today, 2))
+    assert costs[1] == pytest.approx(20 * costs[0])
 
 
 def test_a_locked_signal_is_not_polished(surveyed):
