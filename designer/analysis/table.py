@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from designer.analysis.lane_groups import LaneGroup
@@ -111,14 +111,14 @@ def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]
         for lane in lanes
         if math.isinf(lane.saturation)
     )
-    movements, approaches = [], []
+    movements, approaches = list[Row](), []
     for approach in dict.fromkeys(lane.approach for lane in lanes):
         own = [lane for lane in lanes if lane.approach == approach]
         used = (turn for lane in own for turn, part in lane.turns.items() if part.volume + part.on_red >= _LEAST_VOLUME)
-        for turn in dict.fromkeys(used):
-            movements.append(_row(approach, turn, [lane for lane in own if turn in lane.turns]))
-        approaches.append(_row(approach, "", own))
-    junction, crossings = _row("", "", lanes) if lanes else None, tuple(crossings)
+        rows = [_row(approach, turn, [lane for lane in own if turn in lane.turns]) for turn in dict.fromkeys(used)]
+        movements += rows
+        approaches.append(_total(approach, own, rows))
+    junction, crossings = _total("", lanes, movements) if lanes else None, tuple(crossings)
     levels: dict[Mode, str] = {}
     for row in (*movements, *crossings):
         levels[row.mode] = max(levels.get(row.mode, "A"), row.hbs_level)
@@ -126,6 +126,12 @@ def table_of(method: str, lanes: Sequence[LaneFigures], crossings: Iterable[Row]
     return CapacityTable(
         method, tuple(movements), tuple(approaches), junction, crossings, reserve, levels, no_capacity=stuck
     )
+
+
+def _total(approach: str, lanes: Sequence[LaneFigures], movements: Sequence[Row]) -> Row:
+    """Its capacity is that of its movements, which counts only as much of a lane as drivers use: the HCM's lane use."""
+    capacity = sum(row.capacity or 0 for row in movements) if movements else None
+    return replace(_row(approach, "", lanes), capacity=capacity)
 
 
 def _row(approach: str, turn: str, lanes: Sequence[LaneFigures]) -> Row:
@@ -146,7 +152,7 @@ def _row(approach: str, turn: str, lanes: Sequence[LaneFigures]) -> Row:
         hbs_level=max(hbs_level(lane.mode, part.wait, lane.saturation) for lane, part in parts),
         level=level_of_service(delay, degree if turn else 0),
         on_red=on_red,
-        capacity=volume / max(degree, 1e-9) if turn else sum(lane.capacity for lane in lanes),
+        capacity=volume / max(degree, 1e-9),
         saturation=degree,
         queue_50=worst.queue_50,
         queue_95=worst.queue_95,

@@ -268,3 +268,13 @@ def test_platoons_from_a_near_signal_set_progression_and_filtering(distance, off
     filtering = 1 - 0.91 * 0.8**2.68 if distance < 966 else 1
     assert (group.on_green, group.filtering) == pytest.approx((on_green, filtering), abs=0.02)
     assert group.incremental_delay == pytest.approx(incremental(0.8, 900, filtering), rel=0.03)
+
+
+def test_the_column_of_capacities_adds_up_where_lanes_are_used_unevenly():
+    uneven, side = ({"queues": [{"flow": f, "saturation": 1800} for f in flows]} for flows in ((700, 550), (300,)))
+    table = assessed(lone(groups={"a": uneven, "b": side}), plan_of(60, a=(0, 30), b=(35, 50))).capacity
+    # The HCM's c = N s f g / C, where the factor f for lane use is the mean lane's volume over the busiest one's.
+    capacities = [2 * 1800 * (625 / 700) * 30 / 60, 1800 * 15 / 60]
+    assert [row.capacity for row in table.movements] == pytest.approx(capacities)
+    assert [row.capacity for row in table.approaches] == pytest.approx(capacities)
+    assert table.junction.capacity == pytest.approx(sum(capacities))
