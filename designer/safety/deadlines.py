@@ -38,18 +38,27 @@ class Watch:
     to_go: dict[str, float]
 
 
-def deadlines(lights: Lights, rounds: Sequence[Round]) -> Iterator[Deadline]:
-    """Yield the junction's limits. A red counts from a call if the group has a detector and may have to wait for it."""
-    junction, design = lights.junction, lights.design
+def served_on_call(lights: Lights, rounds: Sequence[Round]) -> dict[str, tuple[int, ...]]:
+    """Return the heads of each group that has a detector, and may get no green until somebody calls it."""
+    junction, design, found = lights.junction, lights.design, {}
     rest = design.phases[design.rest or ""]
     may_rest = not rest.is_limited and all(p.on_demand for name, p in design.phases.items() if name != design.rest)
+    for name in junction.groups:
+        heads = tuple(k for k, head in enumerate(junction.heads) if head.groups == (name,))
+        if heads and name in design.detected and name not in rest.groups:
+            red = Deadline("red", name, heads, math.inf)
+            if may_rest or any(not any(_stops(lights, red, own, lights.shortest)) for own in rounds):
+                found[name] = heads
+    return found
+
+
+def deadlines(lights: Lights, rounds: Sequence[Round]) -> Iterator[Deadline]:
+    """Yield the junction's limits. A red counts from a call if its group is served on call."""
+    junction, called = lights.junction, served_on_call(lights, rounds)
     for name, group in junction.groups.items():
         heads = tuple(k for k, head in enumerate(junction.heads) if head.groups == (name,))
         if heads and group.max_red is not None:
-            red = Deadline("red", f"the red of group {name}", heads, group.max_red)
-            is_skipped = any(not any(_stops(lights, red, own, lights.shortest)) for own in rounds)
-            is_called = name in design.detected and name not in rest.groups and (may_rest or is_skipped)
-            yield Deadline("red", red.what, heads, red.limit, is_from_call=is_called)
+            yield Deadline("red", f"the red of group {name}", heads, group.max_red, is_from_call=name in called)
         if heads and group.max_green is not None:
             yield Deadline("green", f"the green of group {name}", heads, group.max_green)
     for kept in junction.kept_reds:

@@ -18,9 +18,9 @@ _METHODS = {
     "sumo": "Measured in SUMO over the whole period. Delay is the time lost on up to {reach} before the stop line. "
     "Capacity is the traffic that left, and what the unused green would have passed.",
 }
-_LONGEST_RED = (
-    "The longest wait is the longest time without green in any run, whether or not anybody was waiting. "
-    "At a crossing that is served on demand, nobody need have waited so long."
+_LONGEST_WAIT = (
+    "The longest wait is that of any run. Where the program records calls, it counts from the call, and a crossing "
+    "that nobody called is left out. Elsewhere it is the longest time without green."
 )
 _OF_THE_HOUR = {
     "uk": "The mean maximum queue is a lane's, over an hour.",
@@ -129,7 +129,7 @@ def results(table: CapacityTable, practice: Practice) -> list[Figures]:
             Column("longest wait s", 0, lambda row: row.wait),
             *([Column("HBS level", None, lambda row: row.hbs_level)] if practice.analysis == "hbs" else []),
         ]
-        method = [_LONGEST_RED] if table.method == "sumo" else []
+        method = [_LONGEST_WAIT] if table.method == "sumo" else []
         found.append(_figures("Pedestrians and cyclists", columns, table.crossings, *method))
     return found
 
@@ -246,7 +246,7 @@ def _method(table: CapacityTable, practice: Practice) -> Iterator[str]:
     yield _method_sentence(table, practice)
     if table.method == "hcm" and practice.analysis in _OF_THE_HOUR:
         yield _OF_THE_HOUR[practice.analysis]
-    yield "A total has its highest v/c and its worst queue."
+    yield "A total has the sum of its capacities, its highest v/c and its worst queue."
     if any(row.overflows for row in table.movements):
         yield "A ! marks a queue that is longer than its storage."
     yield from (f"{note[0].upper()}{note[1:]}." for note in table.notes)

@@ -15,7 +15,7 @@ from exporters.sumo.outputs.lanes import SignalMeasures, signal_measures
 from exporters.sumo.outputs.passages import read_passages
 from exporters.sumo.outputs.trips import read_journeys, read_trips
 from simulation.runs.case import Case
-from simulation.runs.lights import read_recordings
+from simulation.runs.lights import read_recordings, read_with_calls
 from simulation.runs.stops import STOP_MEASURES, TripStops
 from simulation.scenario.process import SumoError
 
@@ -157,7 +157,9 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
         starts = case.period_starts or (int(case.begin),)
         drives = drives_of(case.meter, (traffic.vehicles.get(car, ()) for car in cars), starts)
         measures = replace(
-            measures, signals=signal_measures(case.meter, traffic, read_recordings(folder)), drives=drives
+            measures,
+            signals=signal_measures(case.meter, traffic, read_recordings(folder), read_with_calls(folder)),
+            drives=drives,
         )
     if case.stops is None:
         return measures

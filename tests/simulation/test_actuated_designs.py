@@ -72,6 +72,18 @@ def test_a_phase_with_a_button_is_divided_so_that_both_parts_together_are_the_pl
     assert (design.rest, design.taken_over("2a"), design.with_buttons) == ("1", 7, {"F"})
 
 
+@pytest.mark.parametrize("max_red", [None, 120])
+def test_the_longest_wait_at_a_push_button_counts_from_the_call(tmp_path, max_red):
+    groups = {"K1": {}, "K2": {}, "F": {"mode": "pedestrian", "max_red": max_red}}
+    network = crossroads(people=16, period=900, groups=groups)
+    config = intergreen.build_scenario(network, PLAN, tmp_path)
+    (programs := tmp_path / "new.add.xml").write_text(actuated_text(network, designed(network, PLAN)))
+    tables = intergreen.validate(config, programs, seeds=2, demand_change=0, workers=1).capacity
+    ((fixed,), (called,)) = (tables[side]["main"].crossings for side in ("before", "after"))
+    # People come minutes apart. Each waits at least for the 5 s of intergreen, and at most for one round of 70 s.
+    assert fixed.wait == 70 - 18 and 5 <= called.wait <= 70 and called.hbs_level < "E"
+
+
 def test_a_crossing_gets_green_about_as_often_as_it_is_called(tmp_path):
     greens, trips = run(tmp_path, network := crossroads(), designed(network, PLAN))
     people = len(trips.findall("personinfo"))

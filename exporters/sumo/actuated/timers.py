@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from designer.display.actuated import Lights
-from designer.safety.deadlines import Deadline, deadlines, watches
+from designer.safety.deadlines import Deadline, served_on_call, watches
 from exporters.common.safe_xml import Element
 from exporters.sumo.actuated.conditions import Detectors, all_of, any_of, loop, negated
 from exporters.sumo.names import CALL, SHOWN_CONDITIONS
@@ -23,7 +23,13 @@ class Timers:
         """Only the first `links` heads are in SUMO."""
         self._lights, self._detectors, self._clock, rounds = lights, detectors, clock, lights.rounds()
         self._watches = [watch for watch in watches(lights, rounds) if max(watch.deadline.heads, default=links) < links]
-        self._called = [own for own in deadlines(lights, rounds) if own.is_from_call and max(own.heads) < links]
+        groups = lights.junction.groups
+        self._called = [  # for the check of a maximum red, and for the table of waits
+            heads
+            for name, heads in served_on_call(lights, rounds).items()
+            if max(heads) < links
+            and (groups[name].max_red is not None or groups[name].mode in ("pedestrian", "cyclist"))
+        ]
 
     def detectors(self) -> Iterator[Element]:
         """Yield the clock, if there is anything to time."""
@@ -43,8 +49,8 @@ class Timers:
         """Add the variables to a program, and name the calls from which reds count, so that a run can record them."""
         if self._called:
             etree.SubElement(logic, "param", key=SHOWN_CONDITIONS, value=" ".join(map(_call, self._called)))
-        for deadline in self._called:
-            etree.SubElement(logic, "condition", id=_call(deadline), value=self._detectors.is_waited_at(deadline.heads))
+        for heads in self._called:
+            etree.SubElement(logic, "condition", id=_call(heads), value=self._detectors.is_waited_at(heads))
         updates = {"now": ("1", f"z:{self._clock}")} if self._watches else {}
         for number, watch in enumerate(self._watches):
             updates |= self._updates(watch.deadline, f"since{number}")
@@ -60,7 +66,7 @@ class Timers:
         if deadline.kind == "green":
             return {name: (f"(g:{first} = 0)", "now")}
         if deadline.kind == "red":
-            is_quiet = negated(_call(deadline)) if deadline.is_from_call else "0"
+            is_quiet = negated(_call(deadline.heads)) if deadline.is_from_call else "0"
             return {name: (any_of([f"g:{first}", is_quiet]), f"now + ((g:{first} > 0) * {self._yellow(first)})")}
         own = {next(j for j, head in enumerate(heads) if head.groups == heads[k].groups) for k in deadline.heads}
         closed = {f"closed{k}": (f"g:{k}", f"now + {self._yellow(k)}") for k in sorted(own)}
@@ -71,5 +77,5 @@ class Timers:
         return math.ceil(max(junction.groups[group].yellow for group in junction.heads[head].groups))
 
 
-def _call(deadline: Deadline) -> str:
-    return CALL + "_".join(map(str, deadline.heads))
+def _call(heads: tuple[int, ...]) -> str:
+    return CALL + "_".join(map(str, heads))

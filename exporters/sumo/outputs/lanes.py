@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designer.model.traffic import HCM_GAPS
-from designer.safety.lights import Recording
+from designer.safety.lights import UNCALLED, Recording
 from exporters.sumo.outputs.arrivals import STOPPED, Arrival, StopLineMeter, Traffic, Turn
 
 _TICK = 0.5  # seconds
@@ -42,17 +42,21 @@ class LaneMeasures:
 
 @dataclass(frozen=True)
 class SignalMeasures:
-    """By lane; and the longest wait at each crossing or cycle lane."""
+    """By lane; and the longest wait at each crossing or cycle lane, unless it is on call and nobody called."""
 
     lanes: dict[str, LaneMeasures] = field(default_factory=dict)
     longest_waits: dict[str, float] = field(default_factory=dict)
 
 
-def signal_measures(meter: StopLineMeter, traffic: Traffic, recordings: Mapping[str, Recording]) -> SignalMeasures:
+def signal_measures(
+    meter: StopLineMeter, traffic: Traffic, recordings: Mapping[str, Recording], with_calls: Mapping[str, Recording]
+) -> SignalMeasures:
+    """`with_calls` has the same lights, with each red marked at which nobody waits."""
     run = _Run(meter, traffic, recordings)
+    called = run if with_calls == recordings else _Run(meter, traffic, with_calls)
     lanes = {lane: own for lane, arrivals in traffic.lanes.items() if (own := run.lane(lane, arrivals))}
-    waits = {lane: run.longest_wait(*link) for lane, link in meter.walks.items() if link[0] in recordings}
-    return SignalMeasures(lanes, waits)
+    waits = {lane: called.longest_wait(*link) for lane, link in meter.walks.items() if link[0] in recordings}
+    return SignalMeasures(lanes, {lane: wait for lane, wait in waits.items() if wait is not None})
 
 
 class _Run:
@@ -94,9 +98,13 @@ class _Run:
             statistics.fmean(vehicles for vehicles, _ in queues),
         )
 
-    def longest_wait(self, signal: str, place: int) -> float:
-        is_green = np.isin(self._letters(signal, place), list("GgOo"))
-        return float(np.diff(np.flatnonzero([True, *is_green, True])).max() - 1) * _TICK
+    def longest_wait(self, signal: str, place: int) -> float | None:
+        """From a call to its green, or the longest red where calls are not known. None if nobody called."""
+        letters = self._letters(signal, place)
+        nobody_waits = np.isin(letters, [*"GgOo", UNCALLED])
+        if nobody_waits.all() and UNCALLED in letters:
+            return None
+        return float(np.diff(np.flatnonzero([True, *nobody_waits, True])).max() - 1) * _TICK
 
     def _letters(self, signal: str, place: int) -> NDArray[np.str_]:
         if signal not in self._shown:
