@@ -1,7 +1,6 @@
 """Importing: each file's format is told from its content."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -162,13 +161,13 @@ def _under_standard(result: Imported, standard: NationalStandard) -> Imported:
     network = under_standard(result.network, standard)
     notes, skipped, plans = [*result.notes, *remarks_on(network)], dict(result.skipped), []
     for number, plan in enumerate(result.plans, 1):
-        faults = Counter(v.junction for v in fitness_of(result.network, plan, standard).violations)
+        faults = fitness_of(result.network, plan, standard).violations
         plans.append(repaired_plan(network, plan))
         for name in plan.junctions.keys() - plans[-1].junctions.keys():
             skipped[f"plan {number} of {name}"] = "it does not meet the standard, and no repair was found"
         if changed := [name for name, timing in plans[-1].junctions.items() if timing != plan.junctions[name]]:
             notes.append(
-                f"plan {number} broke {sum(faults[name] for name in changed)} rules of the standard {standard.name}, "
+                f"plan {number} broke {len(faults)} rules of the standard {standard.name}, "
                 f"so {len(changed)} of its timings were repaired; to keep them unchanged, import without --standard, "
                 "and run check --standard to list the violations"
             )

@@ -117,6 +117,7 @@ def fitness_of(
     needs = {name: requirements_for(standard, network.junctions[name], timing) for name, timing in timed.items()}
     for name, timing in timed.items():
         violations += timing_faults(needs[name], timing, name)
+        violations += _short_minimums(needs[name], name)
         violations += trap_faults(standard, todays_backup_traps(network.junctions[name]), name)
         violations += short_reds(with_shortest_reds(standard, network.junctions[name]), timing, name)
     return with_remarks(Fitness(standard.name, tuple(names), worst_of(violations)), needs)
@@ -227,6 +228,15 @@ def _shown_too_short(needs: Requirements, signal: str) -> Iterator[Violation]:
             if found < needed - TOLERANCE and (group.mode != "pedestrian" or key != "walk_clearance"):
                 message = f"group {name} has {found:g} s of {label}, but needs {needed:g} s"
                 yield Violation(signal, label, (name,), None, message, found, needed)
+
+
+def _short_minimums(needs: Requirements, signal: str) -> Iterator[Violation]:
+    """A controller may end a green at its own minimum, which the splits do not show."""
+    for number, phase in needs.junction.nema.items():
+        found, needed = phase.min_green, max(needs.groups[name].green_without_walk for name in phase.groups)
+        if found is not None and found < needed - TOLERANCE:
+            message = f"phase {number} has {found:g} s of minimum green, but needs {needed:g} s"
+            yield Violation(signal, "minimum green", phase.groups, None, message, found, needed)
 
 
 def _turn_faults(needs: Requirements, timing: Timing, signal: str) -> Iterator[Violation]:

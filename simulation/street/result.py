@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from designer.model.control.pattern import running_pretimed
 from designer.model.wording.clock import DAY
 from designer.standards.audit import Fitness, fitness_of
 from designer.standards.survey import surveyed_network
@@ -44,25 +45,28 @@ def period_result(result: Retiming, scenario: PeriodScenario, request: Request) 
     if not request.national:
         return result
     fitness, old, kept = _fitness(returned, nodes, request), result.old_fitness, result.skipped.keys() & nodes.keys()
-    # A signal that keeps its program was audited on the net's paths, and the file's legs go before those.
-    faults = [*(v for v in old.violations if v.junction not in kept), *(v for n in kept for v in fitness.faults(n))]
-    old = replace(old, violations=tuple(faults), needs={**old.needs, **{n: fitness.needs[n] for n in kept}})
+    stated = [fault for fault in _fitness(today, nodes, request).violations if fault.junction in nodes]
+    # The file alone does not show what an edited network or a busier period asks for. A signal that keeps its program
+    # was audited on the net's paths, and the file's legs go before those.
+    listed = {(fault.junction, fault.rule, fault.groups[:1]) for fault in stated}
+    more = [v for v in old.violations if v.junction not in kept and (v.junction, v.rule, v.groups[:1]) not in listed]
+    old = replace(old, violations=(*stated, *more), needs={**old.needs, **{n: fitness.needs[n] for n in kept}})
     return replace(result, fitness=fitness, old_fitness=old)
 
 
-def _fitness(returned: SynchroFile, nodes: Mapping[str, str], request: Request) -> Fitness:
+def _fitness(synchro: SynchroFile, nodes: Mapping[str, str], request: Request) -> Fitness:
     """Return what check says of the file, under the signals' names in the result."""
     names = {node: name for name, node in nodes.items()}
     rows = [replace(row, signal=nodes.get(row.signal, row.signal)) for row in request.surveyed]
     asked = replace(request.choices, prevents_backup=tuple(nodes.get(n, n) for n in request.choices.prevents_backup))
-    asked = replace(asked, leaving_today=())  # the returned file must say that itself
-    network = surveyed_network(returned.network, rows)
-    found = fitness_of(network, asked.in_plan(network, returned.plan), request.national)
+    asked = replace(asked, leaving_today=())  # the file must say that itself
+    network = surveyed_network(synchro.network, rows)
+    found = fitness_of(network, asked.in_plan(network, synchro.plan), request.national)
 
     def named(node: str) -> str:
         return names.get(node, f"Synchro {node}")
 
-    skipped = {node: (f"all rules of this signal: {why}",) for node, why in returned.imported.skipped.items()}
+    skipped = {node: (f"all rules of this signal: {why}",) for node, why in synchro.imported.skipped.items()}
     return replace(
         found,
         signals=tuple(map(named, found.signals)),
@@ -76,7 +80,7 @@ def street_result(
     parts: Sequence[Retiming], files: StreetFiles, inputs: Inputs, traffic: Traffic, notes: Sequence[str], stop: Stop
 ) -> Retiming:
     """Return the whole job's result. The Synchro files lie in its own folder, and each scenario in its period's."""
-    given = tuple(filter(None, (*files.paths, files.match)))
+    given, parts = tuple(filter(None, (*files.paths, files.match))), _without_stand_ins(parts)
     shared = {name: own for part in parts for name, own in part._background.files.items() if _is_synchro(name)}
     synchro_files = tuple(own.imported.inputs[0] for own in inputs.synchro)
     periods, kinds = {}, list(dict.fromkeys(part._background.slot.days for part in parts))
@@ -104,6 +108,26 @@ def street_result(
     sources = (*map(str, files.paths), *(f"{study.name}:" for study in inputs.sources.counts))
     notes = tuple(sorted(dict.fromkeys((*notes, *whole.notes)), key=lambda note: note.startswith(sources)))
     return replace(whole, notes=notes, day=traffic.day, has_lost_cluster=has_lost_cluster, _background=background)
+
+
+def _without_stand_ins(parts: Sequence[Retiming]) -> list[Retiming]:
+    """SUMO runs a pretimed controller as one on maximum recall. The user's files get the controller itself.
+
+    One that is actuated in some period keeps its recalls in all, as the periods of a day share one network.
+    """
+    settings = [part.schedule.entries[0].settings for part in parts]
+    actuated = {name for own in settings for name in own if own[name].after.operation != "pretimed"}
+    found = []
+    for part, changes in zip(parts, settings, strict=True):
+        junctions = dict(part.network.junctions)
+        pretimed = {name for name in changes.keys() - actuated if name in junctions and junctions[name].nema}
+        for name in pretimed:
+            junctions[name] = running_pretimed(junctions[name], changes[name].after.controller)
+        recalls = {name: own for name, own in part.plan.recalls.items() if name not in pretimed}
+        network = part.network.model_copy(update={"junctions": junctions})
+        plan = part.plan.model_copy(update={"recalls": recalls})
+        found.append(replace(part, network=network, plan=plan))
+    return found
 
 
 def _cautions_on_today(inputs: Inputs, traffic: Traffic) -> list[str]:

@@ -132,6 +132,8 @@ def test_a_retiming_has_one_figure_and_one_name_for_each_thing(retimed):
     check_names_of_movements(retimed)
     if retimed.facts["nema"]:
         check_controllers(retimed)
+        check_controllers_stay_pretimed(retimed)
+        check_broken_rules(retimed)
 
 
 def check_delay_and_its_interval(retimed):
@@ -257,6 +259,29 @@ def check_controllers(retimed):
         assert (page["cycle (s)"], page["offset (s)"]) == (settings["cycle"], settings["offset"])
         assert name == f"{book[signal]['A1'].value} ({signal})"
         assert keyed_in(again[signal]) == keyed_in(book[signal])
+
+
+def check_controllers_stay_pretimed(retimed):
+    """SUMO ran them with maximum recalls and a passage time, which no file for the street may show."""
+    files = (retimed.folder / "network.toml", retimed.folder / "plan.json")
+    sheet, xml = (retimed.folder.with_name(name) for name in ("alone.xlsx", "alone.xml"))
+    command("export", *files, "--to", "xlsx", "-o", sheet)
+    command("export", *files, "--to", "controller-xml", "-o", xml)
+    for signal, junction in retimed.network.signals.items():
+        page = {row[0]: row[1:] for row in keyed_in(load_workbook(sheet)[signal]) if row}
+        assert page["operation"] == ["pretimed"] and set(page["passage (s)"]) == {"-"}
+        assert {(own.recall, own.passage, own.coordinated) for own in junction.nema.values()} == {(None, None, None)}
+    assert [path.name for path in (*files, xml) if re.search("recall|passage", path.read_text(), re.IGNORECASE)] == []
+
+
+def check_broken_rules(retimed):
+    folder = retimed.folder.with_name("imported")
+    command("import", retimed.source, "-o", folder)
+    checked = command("check", folder / "network.toml", folder / "plan.json", "--standard", "us", "--json")
+    faults = json.loads(checked.stdout)["violations"]
+    assert f"breaks {len(faults)} rules" in retimed.said
+    assert f"broke {len(faults)} rules" in " ".join(intergreen.import_files(retimed.source, standard="us").notes)
+    assert "phase 8 has 6 s of minimum green, but needs 7 s" in [fault["message"] for fault in faults]
 
 
 def keyed_in(page):

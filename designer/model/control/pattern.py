@@ -201,6 +201,16 @@ def running_free(junction: Junction) -> Junction:
     return junction.model_copy(update={"nema": nema, "controller": Controller.of(junction).keys})
 
 
+def running_pretimed(junction: Junction, stated: Controller) -> Junction:
+    """Return the junction without recalls and force-offs, and with only the passage times that are `stated`."""
+    pretimed = {}
+    for number, phase in junction.nema.items():
+        keys = phase.model_dump(exclude={"recall", "coordinated", "force_off", "passage"}, exclude_none=True)
+        passage = stated.phases[number].passage if number in stated.phases else None
+        pretimed[number] = NemaPhase.model_validate(keys | ({} if passage is None else {"passage": passage}))
+    return junction.model_copy(update={"nema": pretimed, "controller": Controller.of(junction).keys})
+
+
 def recalls_when_free(controller: Controller, recalls: Mapping[int, Recall]) -> dict[int, Recall]:
     """Return a coordinated controller's recalls for running free: its main street rests in green, and may gap out.
 
