@@ -118,7 +118,8 @@ def capacity_view(signal: str, scores: Scores) -> dict[str, Any]:
     """The reviewer's table, and that of the crossings."""
     network = scores.scorer.network
     tables = [
-        {"title": table.title, "headings": table.headings, "rows": table.texts(), "text_columns": table.text_columns}
+        {"title": f"{table.title} by the HCM" if table.title == "Capacity" else table.title}
+        | {"headings": table.headings, "rows": table.texts(), "text_columns": table.text_columns}
         | {"totals": sorted(table.totals), "marked": sorted(table.marked), "remark": table.remark}
         for table in results(scores.capacity(signal), Practice.of(network.standard, network))
     ]

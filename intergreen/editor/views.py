@@ -64,7 +64,7 @@ class Views:
         model = "the traffic model's" if self._scorer.model else "calculated as design does"
         has_phases = any(junction.nema for junction in network.signals.values())
         notes = [
-            f"delays, stops, queues and the highest degree of saturation are {model}; the capacity table is by the "
+            f"model delay, stops and v/c, and the queues, are {model}; the capacity table is by the "
             "HCM, and SUMO may differ from both",
             f"the rules are those of the file, with the standard {fitness.standard}"
             if fitness.standard
@@ -165,20 +165,20 @@ def _figures(scores: Scores) -> list[_Figure]:
     if estimate := scores.estimate:
         total = math.inf if any(map(scores.no_capacity, scores.plan.junctions)) else estimate.delay
         figures = [
-            _Figure("Delay, vehicle-hours/h", "delay", " vehicle-hours per hour", 2, total),
-            _Figure("Stops per hour", "the number of stops", " per hour", 0, estimate.stops),
+            _Figure("Model delay, vehicle-hours/h", "model delay", " vehicle-hours per hour", 2, total),
+            _Figure("Model stops per hour", "the number of stops", " per hour", 0, estimate.stops),
         ]
     else:
         figures = []
         for signal, assessment in scores.assessments.items():
             if (delay := scores.delay(signal)) is not None:
-                figures.append(_Figure("Delay, s per vehicle", "delay", " s", 2, delay, _why_infinite(scores, signal)))
+                figures.append(
+                    _Figure("Model delay, s per vehicle", "model delay", " s", 2, delay, _why_infinite(scores, signal))
+                )
                 figures.append(
                     _Figure("Time-dependent delay, s", "time-dependent delay", " s", 2, assessment.period_delay)
                 )
-    figures.append(
-        _Figure("Highest degree of saturation", "the highest degree of saturation", "", 2, scores.highest_saturation)
-    )
+    figures.append(_Figure("Highest model v/c", "the highest model v/c", "", 2, scores.highest_saturation))
     if (wait := scores.longest_pedestrian_wait) is not None:
         figures.append(_Figure("Longest pedestrian wait, s", "the longest pedestrian wait", " s", 0, wait))
     return figures

@@ -18,3 +18,14 @@ def test_a_delay_that_has_no_figure_is_shown_as_a_word(tmp_path, lost, word):
     view = json.loads(json.dumps(Views(document.shown).of(document.step, Shown()), allow_nan=False))
     assert view["figures"][0]["value"] == view["signals"][0]["delay"]["value"] == word
     assert len(view["signals"][0]["no_capacity"]) == (word == "no capacity")
+
+
+def test_the_models_figures_and_the_hcms_are_labelled_apart(tmp_path):
+    network = lone(groups={"a": with_flow(400)})
+    intergreen.write_plan(tmp_path / "plan.json", network, plan_of(60, a=(0, 30)))
+    intergreen.write_network(tmp_path / "network.toml", network)
+    document = Document(tmp_path / "network.toml", tmp_path / "plan.json", network)
+    views = Views(document.shown)
+    labels = {figure["label"] for figure in views.of(document.step, Shown())["figures"]}
+    assert {"Model delay, s per vehicle", "Highest model v/c"} <= labels
+    assert views.capacity("main")["tables"][0]["title"] == "Capacity by the HCM"

@@ -194,7 +194,7 @@ def test_optimising_says_that_people_on_foot_wait_longer(page, tmp_path, monkeyp
     editor = editor_of(tmp_path, network, plan_of(60, main=(0, 40), walk=(45, 55)))
     with shown(page, editor) as message:
         optimise_here(page, editor, monkeypatch)
-        expect(message).to_contain_text("Optimised. Delay falls from")
+        expect(message).to_contain_text("Optimised. Model delay falls from")
         wait = intergreen.evaluate(network, plan := editor.document.step.plan).plan.junctions["main"].cycle
         wait -= plan.junctions["main"].spans("walk")[0][1]
         expect(page.locator("#messages .warnings")).to_contain_text(f"pedestrian wait rises from 50 to {wait:.0f} s.")
