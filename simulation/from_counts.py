@@ -9,6 +9,7 @@ from designer.coordination.coordinate import Progress
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.errors import InputError
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.names import merged
 from exporters.common.accounts import Ledger
 from exporters.common.imported import LOG_DIFFERENCES, LOG_TABLES
@@ -131,7 +132,8 @@ def scenario_from_counts(
     ledger, signals = Ledger(), {own.day.name: own.place.id for own in counted.matches}
     counted.enter_in(ledger, partial(volumes.fate, barred=demand.barred))
     accounts = ledger.accounts(sources.count_files or paths)
-    found = (tuple(hours), tuple(imbalances), tuple(merged(notes)), tuple(sorted(files)), accounts)
+    said = Dialect.of(None, today.network if today else None).notes(merged(notes))
+    found = (tuple(hours), tuple(imbalances), said, tuple(sorted(files)), accounts)
     return CountedScenario(
         folder / CONFIGURATION,
         volumes.begin,

@@ -30,7 +30,9 @@ from intergreen.commands.views import (
 )
 
 if TYPE_CHECKING:
-    from designer.layout.layout import LegLayout, Variant
+    from designer.layout.layout import Variant
+    from designer.model.junction import Junction
+    from designer.model.wording.dialect import Dialect
 
 _FAILURES = {
     "infeasible": "no layout has a plan that meets the safety rules; allow a longer cycle or more room",
@@ -122,14 +124,14 @@ def layout(
         if report and result.plans and not interruption.has_happened:
             with interruption.ending_drawings():
                 intergreen.write_report(report, result, drawings=options.picture_format(drawings))
-    message = _FAILURES.get(result.status, "")
+    message, dialect = _FAILURES.get(result.status, ""), _dialect(result, site)
     if result.best and result.limiting_leg:
         layouts = "no layout" if result.gap == 0 else "no layout that was found"
         message = f"{layouts} allows a growth factor of {growth:g}; the highest is {result.best.growth:.3f}, "
-        message += f"and leg {result.limiting_leg} limits it"
+        message += f"and the {_leg_name(result.best, result.limiting_leg)} leg limits it"
     if as_json:
-        keys = ("gap", "unproven", "limiting_leg", "growth_by_lanes", "notes", "seconds")
-        facts = {key: getattr(result, key) for key in keys}
+        keys = ("gap", "unproven", "limiting_leg", "growth_by_lanes", "seconds")
+        facts = {key: getattr(result, key) for key in keys} | {"notes": dialect.notes(result.notes)}
         plans = {
             period: found.plan.junctions[found.junction].model_dump() | {"status": found.status, "gap": found.gap}
             for period, found in result.designs.items()
@@ -138,7 +140,7 @@ def layout(
         rest = {"today": result.today and _figures(result.today), "plans": plans, "files": list(map(str, files))}
         say_json({"status": result.status, "message": message, **_figures(result.best), **facts, **rest})
     else:
-        _show(result, message, files)
+        _show(result, message, files, dialect)
     raise interruption.exit(FAILED if message else 0)
 
 
@@ -163,27 +165,51 @@ def _figures(variant: "Variant | None") -> dict[str, Any]:
     }
 
 
-def _arrows(leg: "LegLayout") -> str:
+def _dialect(result: "intergreen.Layout", site: object) -> "Dialect":
+    """A given network decides, as the new layout has no NEMA phases to show where it is."""
+    from designer.model.wording.dialect import Dialect
+
+    network = next(iter(result.best.networks.values())) if result.best else None
+    return Dialect.of(network.standard if network else None, site if isinstance(site, intergreen.Network) else network)
+
+
+def _junction(variant: "Variant") -> "Junction":
+    network = next(iter(variant.networks.values()))
+    return network.junctions[network.signal_id(None)]
+
+
+def _leg_name(variant: "Variant", leg: str) -> str:
+    """Return such as "Main St west"."""
+    from designer.model.ground.places import Places
+
+    junction = _junction(variant)
+    return " ".join(dict.fromkeys(filter(None, (junction.legs[leg].name, Places(junction).side(leg)))))
+
+
+def _arrows(variant: "Variant", name: str) -> str:
+    from designer.model.ground.places import Places
+
+    leg, side = variant.legs[name], Places(_junction(variant)).side
     uses = ("" if use == "general" else f"{use}: " for use in leg.uses)
-    return " | ".join(use + " + ".join(lane) for use, lane in zip(uses, leg.arrows, strict=True))
+    return " | ".join(use + " + ".join(map(side, lane)) for use, lane in zip(uses, leg.arrows, strict=True))
 
 
-def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
+def _show(result: "intergreen.Layout", message: str, files: list[Path], dialect: "Dialect") -> None:
     from designer.layout.layout import plan_heading
 
     if result.best is None:
         say(f"No layout: {message}.")
         return
-    variants = {label: v for label, v in (("today", result.today), ("proposed", result.best)) if v}
+    variants = {label: v for label, v in (("existing", result.today), ("proposed", result.best)) if v}
     status = status_text(result.status, result.gap)
     say(f"{result.best.lanes} lanes allow a growth factor of {result.best.growth:.3f} ({status}).")
     say(*([f"The existing {result.today.lanes} lanes allow {result.today.growth:.3f}."] if result.today else []))
     rows = [
-        (name, label, _arrows(v.legs[name]), str(v.legs[name].exits))
+        (_leg_name(result.best, name), label, _arrows(v, name), str(v.legs[name].exits))
         for name in result.best.legs
         for label, v in variants.items()
     ]
-    say(table(("leg", "layout", "approach lanes, from the kerb, lead to", "exits"), rows, text_columns=3))
+    say(table(("leg", "layout", dialect.say("approach lanes, from the kerb, lead to"), "exits"), rows, text_columns=3))
     for period, plan in result.plans.items():
         ((name, timing),) = plan.junctions.items()
         junction, figures = result.best.networks[period].junctions[name], result.designs[period].assessment
@@ -191,7 +217,7 @@ def _show(result: "intergreen.Layout", message: str, files: list[Path]) -> None:
         say(f"{plan_heading(result, period)}, cycle {timing.cycle:g} s, {figures and delay_text(figures)}{growth}:")
         say(timing_diagram(junction, timing))
     say(*key_view(junction), *shared_phases_view(junction, result.designs))
-    say(*(f"Note: {note}." for note in result.notes), *([f"Not enough capacity: {message}."] if message else []))
+    say(*dialect.note_lines(result.notes), *([f"Not enough capacity: {message}."] if message else []))
     network = next(iter(result.best.networks.values()))
     say_doubts(network)
     national = network.standard

@@ -164,7 +164,7 @@ def retime(
 
     findings = retiming_findings(result, prices)
     if as_json:
-        facts = {key: getattr(result, key) for key in ("is_new", "skipped", "notes", "plans_tried", "runs")}
+        facts = {key: getattr(result, key) for key in ("is_new", "skipped", "plans_tried", "runs")}
         facts |= {"summary": result.summary, "veto": result.veto, "taken_away": result.taken_away}
         facts["protection_costs"] = {name: asdict(cost) for name, cost in result.protection_costs.items()}
         facts["caps"] = {name: asdict(cap) for name, cap in result.caps.items()}
@@ -176,7 +176,7 @@ def retime(
         facts["cycle_scan"] = result.cycle_scan and asdict(result.cycle_scan)
         facts |= {"fitness": fitness_json(result.fitness), "old_fitness": fitness_json(result.old_fitness)}
         facts |= {"is_mended": result.is_mended, "mended": result.mended and comparison_json(result.mended)}
-        facts["notes"] = (*result.notes, *result.old_fitness.notes)
+        facts["notes"] = findings.practice.dialect.notes((*result.notes, *result.old_fitness.notes))
         facts |= client_figures(findings)
         comparison = result.comparison and comparison_json(result.comparison)
         say_json(

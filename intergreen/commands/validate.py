@@ -65,7 +65,7 @@ def validate(
             intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     from designer.safety.wording import violation_summary
 
-    comparison = result.comparison
+    comparison, dialect = result.comparison, result.practice.dialect
     if as_json:
         others = {scale: comparison_json(other, without="co2") for scale, other in result.other_demands.items()}
         corridors = {name: asdict(corridor) for name, corridor in result.corridors.items()}
@@ -75,7 +75,7 @@ def validate(
                 "veto": result.veto,
                 "violations": [asdict(violation) for violation in result.violations],
                 "unchecked": result.unchecked,
-                "notes": result.notes,
+                "notes": dialect.notes(result.notes),
                 "comparison": comparison_json(comparison),
                 "corridors": corridors,
                 "capacity": capacity_json(result.capacity),
@@ -83,7 +83,7 @@ def validate(
             }
         )
         raise typer.Exit(FAILED if result.violations else 0)
-    say(*(f"Note: {note}." for note in result.notes), comparison_table(comparison))
+    say(*dialect.note_lines(result.notes), comparison_table(comparison))
     for name, corridor in result.corridors.items():
         say(f"{name}: {', '.join(corridor.signals)}", change_table(f"{corridor.trips} trips", corridor.rows()))
     rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]

@@ -63,10 +63,11 @@ def timing_diagram(junction: "Junction", timing: "Timing") -> "RenderableType":
 def key_view(junction: "Junction") -> list["RenderableType"]:
     """What each group serves, where that says more than its name."""
     from designer.model.ground.places import coded
+    from designer.model.wording.dialect import Dialect
     from designer.model.wording.key import Key, group_noun
 
-    key = Key(junction)
-    rows = [(name, key.group(name)) for name in junction.groups if not coded(name)]
+    key, dialect = Key(junction), Dialect.at([junction])
+    rows = [(name, dialect.say(key.group(name))) for name in junction.groups if not coded(name)]
     return [table((group_noun(junction), "serves"), rows, text_columns=2)] if rows and junction.legs else []
 
 

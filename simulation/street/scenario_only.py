@@ -8,6 +8,7 @@ from typing import NamedTuple
 from designer.files.formats import PathLike
 from designer.files.output import writing
 from designer.model.wording.clock import clock_time
+from designer.model.wording.dialect import Dialect
 from designer.model.wording.names import merged
 from designer.model.wording.notes import without_kind
 from exporters.common.imported import LOG_DIFFERENCES, LOG_TABLES
@@ -58,4 +59,5 @@ def scenario_from_synchro(
         made = beside_logs(scenario, period, street, inputs, notes).files | traffic.files
         output.add_all({folder / name: content for name, content in made.items()})
     notes = without_kind(notes, "schedule")  # a scenario is of one hour
-    return StreetScenario(folder / CONFIGURATION, tuple(folder / name for name in made), tuple(merged(notes)))
+    dialect = Dialect.of(None, scenario.rules)
+    return StreetScenario(folder / CONFIGURATION, tuple(folder / name for name in made), dialect.notes(merged(notes)))

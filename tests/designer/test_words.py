@@ -11,6 +11,7 @@ from designer.model.wording.dialect import Dialect
 from designer.model.wording.notes import Note, of_kind
 from designer.safety.plans import Violation
 from designer.standards.audit import Fitness
+from simulation.street import scenario_only
 
 RETIRED = re.compile(
     r"\b(?:(?:un)?mend(?:s|ed|ing)?|kept reds?|unfit|as far as checked|barred|foes?|on foot|(?:old|new) programs"
@@ -36,6 +37,35 @@ def test_no_message_has_a_word_that_engineers_had_to_guess_at():
     sources = {file: source for file in files if RETIRED.search(source := file.read_text(encoding="utf-8"))}
     assert len(files) > 100
     assert [(f.name, text) for f, source in sources.items() for text in sentences(source) if RETIRED.search(text)] == []
+
+
+def shown_in(page):
+    """A script's strings of several words; a template's text, and the like strings in its tags and expressions."""
+    source = page.read_text(encoding="utf-8")
+    source = re.sub(r"(?s){#.*?#}|<!--.*?-->|/\*.*?\*/|(?<!\S)//[^\n]*", "", source)
+    code = r"(?s){{.*?}}|{%.*?%}|<[^<>]*>"
+    is_script = page.suffix == ".js"
+    strings = [
+        re.sub(r"\${.*?}", "", text)
+        for part in ([source] if is_script else re.findall(code, source))
+        for _, text in re.findall(r"""(["'`])(.*?)\1""", part)
+    ]
+    return [text for text in strings if " " in text] + ([] if is_script else re.split(code, source))
+
+
+def test_no_template_or_script_shows_such_a_word(tmp_path):
+    folders = (ROOT / "exporters/report/templates", ROOT / "intergreen/editor/page")
+    pages = [page for folder in folders for page in folder.iterdir() if page.suffix in (".html", ".js")]
+    planted = {
+        "a.js": 'const barred = on("mend", `${barred} is unfit`); // its foes',
+        "b.html": '<p id="mend">{{ veto or "no kept red" }}People on foot</p>{# its foes #}',
+    }
+    for name, text in planted.items():
+        (tmp_path / name).write_text(text)
+    found = [
+        (p.name, w) for p in (*pages, *map(tmp_path.joinpath, planted)) for w in RETIRED.findall("|".join(shown_in(p)))
+    ]
+    assert len(pages) > 20 and found == [("a.js", "unfit"), ("b.html", "kept red"), ("b.html", "on foot")]
 
 
 @pytest.mark.parametrize(
@@ -80,6 +110,25 @@ def test_a_synchro_file_is_imported_checked_and_exported_in_american_terms(tmp_p
         r"phase \d has [\d.]+ s of yellow, but needs", said
     )
     assert re.findall(r"groups? \d|intergreen[s:]|gives? way|junction|km/h|\d m\b|kerb", said) == []
+
+
+@pytest.mark.slow
+def test_a_layout_of_a_synchro_node_names_its_legs_in_american_terms(tmp_path):
+    command("import", SAMPLES / "synchro.csv", "-o", tmp_path)
+    said = command("layout", tmp_path / "network.toml", "--junction", "1", "--keep", "arrows", "--time-limit", 3).stdout
+    assert re.search(r"Oak Avenue south +proposed +east \+ north \+ west", said)
+    assert re.findall(r"to \d{4}|kerb|junction|today", said) == []
+
+
+def test_the_notes_on_a_scenario_from_synchro_are_in_american_terms(tmp_path, monkeypatch):
+    def noting(*arguments):
+        arguments[-1].append("the junction has no intergreens")
+        return built(*arguments)
+
+    built = scenario_only.scenario_of
+    monkeypatch.setattr(scenario_only, "scenario_of", noting)
+    said = command("scenario", SAMPLES / "synchro.csv", "-o", tmp_path).stdout
+    assert "Note: the intersection has no yellow and red clearances." in said
 
 
 def test_the_verdict_on_a_standard_claims_only_the_rules_that_were_checked():
