@@ -1,6 +1,7 @@
 """Messages use the trade's words, in the reader's dialect."""
 
 import ast
+import json
 import re
 
 import pytest
@@ -139,3 +140,12 @@ def test_the_verdict_on_a_standard_claims_only_the_rules_that_were_checked():
     assert Fitness("de", tuple("abc"), (Violation("c", "yellow", (), None, ""),)).summary == (
         "Of 3 signals, 2 meet the standard de and 1 does not meet the standard de."
     )
+
+
+@pytest.mark.slow
+def test_the_notes_of_validate_are_in_american_terms(tmp_path):
+    imported = intergreen.import_files(SAMPLES / "synchro.csv", standard="us")
+    config = intergreen.build_scenario(imported.network.model_copy(update={"period": 120}), imported.plans[0], tmp_path)
+    line = ("--network", tmp_path / "scenario.toml", "--seeds", 2, "--demand-change", 0, "--workers", 1, "--json")
+    notes = " ".join(json.loads(command("validate", config, config, *line).stdout)["notes"])
+    assert "yellow and red clearances" in notes and "intergreens" not in notes

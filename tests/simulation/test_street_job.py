@@ -9,6 +9,7 @@ from helpers import SAMPLES, command
 import intergreen
 from designer.model.errors import InputError
 from designer.model.wording.clock import WEEK
+from exporters.sheets.schedule import schedule_of
 from exporters.sumo.read.dual_ring import DualRing
 from exporters.sumo.rules.nema import running_rules
 from exporters.utdf.source import SynchroFile
@@ -120,6 +121,21 @@ def test_periods_share_their_clearances_and_their_files_pass_the_check(tmp_path)
         assert record(returned, "Cycle Length", 2) == ["90"]
         assert is_fit_when_imported(returned)
     assert {junction.cycle.max for junction in result.network.signals.values()} == {120}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("afternoon", "operations"), [({}, "pretimed pretimed"), (ACTUATED, "coordinated coordinated")]
+)
+def test_a_day_is_stored_as_pretimed_unless_a_period_needs_recalls(tmp_path, afternoon, operations):
+    am, pm = variant(tmp_path / "am.csv", NO_VOLUMES), variant(tmp_path / "pm.csv", NO_VOLUMES | afternoon)
+    result = intergreen.retime(am, pm, standard="us")
+    entries = schedule_of(result.network, result.day_plan, {}).entries
+    assert [entry.settings["1"].after.operation for entry in entries] == operations.split()
+    assert {entries[0].settings["1"].after.recall(number) for number in (1, 2, 4)} == {"maximum"}
+    imported = intergreen.import_files(pm)
+    faults = intergreen.check(imported.network, imported.plans[0], standard="us")
+    assert len(result.parts[1].old_fitness.violations) == len(faults)
 
 
 @pytest.mark.slow
