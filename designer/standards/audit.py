@@ -90,7 +90,7 @@ class Fitness:
         rules = f"the standard {self.standard}" if self.standard else own_rules
         verdicts = {status: _VERDICTS[status][count > 1].format(rules) for status, count in counts.items()}
         if len(counts) == 1:
-            subject = "The signal" if counts.total() == 1 else f"All {counts.total()} {self.noun}"
+            subject = {1: "The signal", 2: f"Both {self.noun}"}.get(counts.total(), f"All {counts.total()} {self.noun}")
             return f"{subject} {verdicts.popitem()[1]}."
         parts = [f"{count} {verdicts[status]}" for status, count in counts.most_common()]
         return f"Of {counts.total()} {self.noun}, {joined(parts) or 'none was checked'}."

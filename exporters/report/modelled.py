@@ -62,7 +62,7 @@ def plan_findings(
     is_steady = not any(own.overloaded for score in scores for own in score.junctions.values())
     figures = [_figures(score, is_steady) for score in scores]
     rows = [_row(label, *(own[label] for own in figures)) for label in figures[0]]
-    unit = "vehicle-hours per hour" if new.estimate else "s per vehicle"
+    unit = "vehicle-hours per hour" if new.estimate else "s per road user"
     verdict = _delay_verdict([next(iter(own.values())) for own in figures], unit)
     if new.estimate:
         method = "A traffic model gave these figures, from flow profiles with platoons, permissive turns and spillback."
@@ -227,10 +227,10 @@ def _figures(score: Evaluation, is_steady: bool) -> dict[str, float]:
     (own,) = score.junctions.values()
     if not is_steady:
         return {
-            "time-dependent delay (s per vehicle)": own.period_delay,
+            "time-dependent delay (s per road user)": own.period_delay,
             "growth factor that the plan allows": own.growth,
         }
-    return {"delay (s per vehicle)": own.delay, "growth factor that the plan allows": own.growth}
+    return {"delay (s per road user)": own.delay, "growth factor that the plan allows": own.growth}
 
 
 def _delay_verdict(delays: list[float], unit: str) -> str:

@@ -59,8 +59,9 @@ def actuate(
         is_day = len(periods) > 1 or bool(periods[0].flows)
         if output:
             save_file(output, day_plan_text(network, result.day) if is_day else plan_text(network, result.plan))
+        written = [output] if output else []
         if report:
-            intergreen.write_report(report, result.day, network, drawings=options.picture_format(drawings))
+            written += intergreen.write_report(report, result.day, network, drawings=options.picture_format(drawings))
     if as_json:
         facts = {"status": "safe" if result.is_run else "unchecked", "notes": result.notes}
         say_json(
@@ -76,7 +77,9 @@ def actuate(
     if len(designs) > _MOST_SHOWN:
         say(f"{len(designs) - _MOST_SHOWN} more designs are in the plan file.")
     say(*dialect.note_lines(result.notes))
-    say_written([output]) if output else say("With -o FILE.json, the design is saved, for you to edit and to export.")
+    say_written(written)
+    if not output:
+        say("With -o FILE.json, the design is saved, for you to edit and to export.")
     checked = "Every possible phase sequence meets the safety rules"
     say(
         f"Safe: {checked.lower()}, and no rule was broken in SUMO."

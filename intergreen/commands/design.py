@@ -11,7 +11,16 @@ import intergreen
 from designer.files.output import writing
 from designer.model.errors import InputError
 from intergreen.commands import options
-from intergreen.commands.terminal import FAILED, best_so_far, number, reporting_errors, say, say_doubts, say_json
+from intergreen.commands.terminal import (
+    FAILED,
+    best_so_far,
+    number,
+    reporting_errors,
+    say,
+    say_doubts,
+    say_json,
+    say_written,
+)
 from intergreen.commands.views import (
     capacity_view,
     delay_text,
@@ -116,13 +125,15 @@ def design(
             settings |= {"alternatives": alternatives, "keep_groups": groups, "write_model": write_model}
             result, interruption = best_so_far(partial(intergreen.design, network, **settings), lambda own: own.plan)
             texts = [plan_text(network, found.plan) for found in (result, *result.alternatives) if found.plan]
+        written: list[Path] = []
         if output and texts:
             place = files.place_for_unfinished(output) if interruption.has_happened else output
             for name, text in zip(_names(place, alternatives), texts, strict=False):
                 files.add(place.with_name(name), text)
+                written.append(place.with_name(name))
         if report and texts and not interruption.has_happened:
             with interruption.ending_drawings():
-                intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
+                written += intergreen.write_report(report, result, network, drawings=options.picture_format(drawings))
     if result.status == "overloaded":
         say(
             f"warning: the junction is overloaded: {result.message}. Queues grow for as long as this demand lasts.",
@@ -136,6 +147,8 @@ def design(
         _show_day(result)
     else:
         _show_with_alternatives(network, result, alternatives)
+    if not as_json:
+        say_written(written)
     raise interruption.exit(0 if texts else FAILED)
 
 

@@ -8,6 +8,7 @@ import typer
 import intergreen
 from designer.files.output import writing
 from designer.model.errors import InputError
+from designer.model.wording.names import merged
 from intergreen.commands import options
 from intergreen.commands.terminal import (
     FAILED,
@@ -121,7 +122,7 @@ def export(
         raise typer.Exit(code)
     if result.comparison:
         say("The default settings (before) against the best found (after):", comparison_table(result.comparison))
-    say(*(f"Note: {note}." for note in result.notes))
+    say(*(f"Note: {note}." for note in merged(result.notes)))
     say_written(files)
     raise typer.Exit(code)
 

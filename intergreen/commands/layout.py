@@ -118,12 +118,14 @@ def layout(
         if scenario and output and result.best:
             writer.save()  # the copy is made from these files, and an error in it must not lose them
             files.append(_repainted(scenario, result.best, output, files))
+        drawn: list[Path] = []
         if drawing and result.best and not interruption.has_happened:
             with interruption.ending_drawings():
                 intergreen.save_drawing(drawing, intergreen.layout_drawing(result))
+                drawn.append(drawing)
         if report and result.plans and not interruption.has_happened:
             with interruption.ending_drawings():
-                intergreen.write_report(report, result, drawings=options.picture_format(drawings))
+                drawn += intergreen.write_report(report, result, drawings=options.picture_format(drawings))
     message, dialect = _FAILURES.get(result.status, ""), _dialect(result, site)
     if result.best and result.limiting_leg:
         layouts = "no layout" if result.gap == 0 else "no layout that was found"
@@ -140,7 +142,7 @@ def layout(
         rest = {"today": result.today and _figures(result.today), "plans": plans, "files": list(map(str, files))}
         say_json({"status": result.status, "message": message, **_figures(result.best), **facts, **rest})
     else:
-        _show(result, message, files, dialect)
+        _show(result, message, [*files, *drawn], dialect)
     raise interruption.exit(FAILED if message else 0)
 
 

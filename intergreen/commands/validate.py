@@ -89,7 +89,7 @@ def validate(
     rows = [other.change("delay").row(f"{scale - 1:+.0%} demand", 1) for scale, other in result.other_demands.items()]
     say(*([change_table("delay (s per vehicle) with", rows)] if rows else []))
     tables = {result.evidence.names[name]: own for name, own in result.capacity["after"].items()}
-    say(*capacity_view(tables, result.practice, "with these programs"))
+    say(*capacity_view(tables, result.practice, "capacity with these programs"))
     say(*(f"Signal {name} was not checked for safety: {why}." for name, why in result.unchecked.items()))
     say(standard_line(result.fitness.standard if result.fitness else None))
     if result.violations:

@@ -173,7 +173,9 @@ def _figures(scores: Scores) -> list[_Figure]:
         for signal, assessment in scores.assessments.items():
             if (delay := scores.delay(signal)) is not None:
                 figures.append(
-                    _Figure("Model delay, s per vehicle", "model delay", " s", 2, delay, _why_infinite(scores, signal))
+                    _Figure(
+                        "Model delay, s per road user", "model delay", " s", 2, delay, _why_infinite(scores, signal)
+                    )
                 )
                 figures.append(
                     _Figure("Time-dependent delay, s", "time-dependent delay", " s", 2, assessment.period_delay)

@@ -62,7 +62,7 @@ def _lane(key: SignalKey, lane: str, links: Sequence[Connection], runs: Sequence
 
 
 def _crossing_names(key: SignalKey, links: Iterable[Connection]) -> dict[str, str]:
-    """Name each crossing and cycle lane by its lane. Two of one name, as on both sides of an island, add their ids."""
+    """Name each crossing and cycle lane by its lane. Two of one name add their ids."""
     names = {c.lane: key.crossing(c) if c.mode == "pedestrian" else key.approaches.get(c.edge, c.lane) for c in links}
     uses = Counter(names.values())
     return {lane: name if uses[name] == 1 else f"{name} ({lane})" for lane, name in names.items()}

@@ -101,17 +101,16 @@ def longer_in_the_net(
 ) -> list[str]:
     """A note, if the net's paths would need longer intergreens than the file has."""
     needed = Requirements(standard, on_the_ground(junction, links, roads, None)).intergreens
-    longer = [
-        f"from {a} to {b} {seconds:g} s instead of {junction.intergreen(a, b):g}"
-        for (a, b), seconds in needed.items()
-        if seconds > junction.intergreen(a, b) + TOLERANCE
-    ]
-    if not longer:
+    more = {pair: round(seconds - junction.intergreen(*pair), 3) for pair, seconds in needed.items()}
+    short = sorted((pair for pair in more if more[pair] > TOLERANCE), key=lambda pair: -more[pair])
+    if not short:
         return []
+    longer = (f"{a} to {b} {needed[a, b]:g} s instead of {junction.intergreen(a, b):g}" for a, b in short)
     return [
         (
-            f"signal {name}: the intergreens were checked as the network file's legs give them; the vehicle paths in "
-            f"the SUMO net would need {listed(longer)}"
+            f"signal {name}: the intergreens were checked on the network file's schematic layout; SUMO's junction has "
+            f"other stop lines and paths, which would need up to {more[short[0]]:g} s more ({listed(longer)}); neither "
+            "is a survey, so check the intergreens against the real drawings"
         )
     ]
 

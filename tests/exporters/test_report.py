@@ -140,7 +140,7 @@ def test_the_report_keeps_the_formula_and_the_signal_that_were_asked_for(tmp_pat
     result = intergreen.evaluate(network, plan, junction="Park", formula="webster")
     intergreen.write_report(tmp_path / "r.html", result, network)
     text = html.parse(tmp_path / "r.html").getroot().text_content()
-    assert f"delay is {result.junctions['Park'].delay:.2f} s per vehicle" in text
+    assert f"delay is {result.junctions['Park'].delay:.2f} s per road user" in text
     assert "Webster's formula" in text
     assert "Market" not in text
 

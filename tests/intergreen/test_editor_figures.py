@@ -27,5 +27,5 @@ def test_the_models_figures_and_the_hcms_are_labelled_apart(tmp_path):
     document = Document(tmp_path / "network.toml", tmp_path / "plan.json", network)
     views = Views(document.shown)
     labels = {figure["label"] for figure in views.of(document.step, Shown())["figures"]}
-    assert {"Model delay, s per vehicle", "Highest model v/c"} <= labels
+    assert {"Model delay, s per road user", "Highest model v/c"} <= labels
     assert views.capacity("main")["tables"][0]["title"] == "Capacity by the HCM"

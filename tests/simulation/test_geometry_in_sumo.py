@@ -1,5 +1,6 @@
 """A net's paths, a file's legs and the program in force, each as evidence of what may run together."""
 
+import re
 import tomllib
 
 import pytest
@@ -59,4 +60,7 @@ def test_a_plan_that_check_passes_is_valid_in_the_scenario_built_from_it(tmp_pat
     intergreen.export(built, plan, tmp_path / "static.add.xml", to="sumo")
     result = intergreen.validate(config, [tmp_path / "static.add.xml"], seeds=2, demand_change=0, network=built)
     assert not result.violations
-    assert any("the vehicle paths in the SUMO net would need" in note for note in result.notes)
+    (note,) = (note for note in result.notes if "SUMO's junction has other stop lines and paths" in note)
+    shortfalls = [float(net) - float(file) for net, file in re.findall(r"([\d.]+) s instead of ([\d.]+)", note)]
+    assert shortfalls == sorted(shortfalls, reverse=True)
+    assert f"up to {shortfalls[0]:g} s more" in note

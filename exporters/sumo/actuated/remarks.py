@@ -44,8 +44,8 @@ def _on_demand(lights: Lights) -> Iterator[str]:
                     f"{assumed if junction.kept_reds else 'a rule limits its length'}"
                 )
         elif unheard := lights.unheard(name):
-            verb = "has" if len(unheard) == 1 else "have"
-            yield f"phase {name} runs in every cycle, as group {joined(unheard)} {verb} no detector or push button"
+            noun, verb = ("group", "has") if len(unheard) == 1 else ("groups", "have")
+            yield f"phase {name} runs in every cycle, as {noun} {joined(unheard)} {verb} no detector or push button"
         elif phase.on_demand and name not in skipped and lights.callers(name) and len(design.ring) > 2:
             reason = "no transition that skips it both saves time and meets every rule"
             if junction.kept_reds:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from designer.model.geometry import compass_point
 from designer.model.ground.places import Approach, crossing_name, told_apart, turn_name
+from designer.model.traffic import Half
 from designer.model.wording.key import titled
 from exporters.sumo.read.net import Connection, Roads
 
@@ -75,11 +76,14 @@ class SignalKey:
         return f"{self.approaches.get(link.edge, link.edge)} {self.turn(link)}"
 
     def crossing(self, link: Connection) -> str:
-        """Return such as "Main St west crossing"."""
+        """Return such as "Main St west crossing"; and "Main St west exit crossing" for one half of a road."""
         crossed = set(self._net.crossed.get(link.edge, ()))
         for side, road in self.roads.items():
             if road.node == link.node and crossed & {road.edge_in, road.edge_out}:
-                return crossing_name(self._net.edges[road.edge_in or road.edge_out].name, side)
+                half: Half | None = None
+                if road.edge_in and road.edge_out and not crossed >= {road.edge_in, road.edge_out}:
+                    half = "approach" if road.edge_in in crossed else "exit"
+                return crossing_name(self._net.edges[road.edge_in or road.edge_out].name, side, half)
         return crossing_name("", link.edge)
 
 
