@@ -81,7 +81,7 @@ class VehicleCalibration:
 
     def model(self, traffic: TrafficModel, workers: int) -> VehicleModel:
         """Return the model with the weights of the `traffic`, fitted to the best plans' surveys and the latest."""
-        assert self._demand, "the survey of the old programs comes first"
+        assert self._demand, "the survey of the existing timing comes first"
         self._days = self._days or self._other_days(self._demand)
         ways, demand = self._ways, (self._demand.trips, self._days, traffic.network.period)
         model = VehicleModel(ways.ways(), ways.groups, [*ways.names], *demand).following(traffic)

@@ -22,20 +22,22 @@ from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
 from simulation.runs.record import RANDOM_STEP
 
+_STEPS = 4  # in a row; they take no time in a model, and only they can find what the models do not know
+
 _Maker = Callable[[], Candidate]  # it holds nothing of the race, so it can run on another machine
 
 
 class Variants:
-    """By turns: the leader with its times improved by each model; at another cycle or order; and a random step from it.
+    """By turns: the leader improved by the model that judges; at another cycle or order; and random steps from it.
 
-    Each model flatters its own plans, and may be wrong about a small step, so the choice is left to SUMO.
+    A model flatters its own plans, and may be wrong about a small step, so the choice is left to SUMO.
     `actuated` signals also get other settings.
     """
 
     def __init__(self, rng: random.Random, actuated: Collection[str]) -> None:
         self._rng, self._actuated, self._cycles = rng, actuated, CycleTrials()
         retuned = [self._retuned] if actuated else []  # first and twice as often, as only SUMO can judge them
-        turns = [*retuned, self._polished, self._elsewhere, *retuned, self._annealed, self._stepped]
+        turns = [*retuned, self._improved, self._elsewhere, *retuned, *[self._stepped] * (1 if actuated else _STEPS)]
         self._turns = itertools.cycle(turns)
 
     def next(self, leader: RaceEntry[Candidate], models: Models, budget: Budget) -> _Maker:
@@ -43,12 +45,9 @@ class Variants:
         old = replace(leader.candidate, parent=leader.label.plan)
         return next(self._turns)(old, models, budget, self._rng.getrandbits(31))
 
-    def _polished(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
-        if models.vehicles is None:
-            return self._elsewhere(old, models, budget, seed)
-        return partial(polished, replace(old, origin="polished"), models, budget.polishing_limit(), seed)
-
-    def _annealed(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
+    def _improved(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
+        if models.judge == VEHICLES:
+            return partial(polished, replace(old, origin="polished"), models, budget.polishing_limit(), seed)
         search = NetworkSearch(models.space, Neighbourhoods(order=False, bands=False), seed, 1)
         improve = partial(search.improve, old.plan, budget.search_limit_in_runs(1), OPTIMISER.variant_temperature)
         return lambda: replace(old, plan=improve(), origin="other times")
@@ -74,7 +73,7 @@ class Variants:
 
 
 def polished(candidate: Candidate, models: Models, limit: SearchLimit, seed: int) -> Candidate:
-    """Return it with the times that the queue model of single vehicles finds best, if there is that model."""
+    """Return it with the orders and times that the queue model of single vehicles finds best, if there is one."""
     if models.vehicles is None:
         return candidate
     return replace(candidate, plan=Polish(models.space, models.vehicles, candidate.plan, seed).run(limit))
