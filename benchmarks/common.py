@@ -8,7 +8,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("INTERGREEN_SHARED", ROOT.parent / "shared"))
-BUDGETS = {"cologne1": 120, "ingolstadt1": 120, "cologne3": 300, "ingolstadt7": 300, "acosta": 900}
+# Seconds, on one core.
+BUDGETS = {"cologne1": 60, "ingolstadt1": 60, "cologne3": 150, "ingolstadt7": 300, "acosta": 600, "chattanooga": 600}
 
 
 def config_of(scenario: str) -> Path:
@@ -19,10 +20,6 @@ def json_from(*arguments: object) -> dict:
     """What a Python program prints, whatever its exit code."""
     line = [sys.executable, *map(str, arguments)]
     return json.loads(subprocess.run(line, stdout=subprocess.PIPE, cwd=ROOT, check=False).stdout)
-
-
-def referee(action: str, scenario: str, programs: Path) -> dict:
-    return json_from(SHARED / "tools/referee.py", action, config_of(scenario), programs)
 
 
 def report(**figures: object) -> None:

@@ -27,7 +27,6 @@ from simulation.runs.comparison import JAMMED
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import Runner, running
 
-SECONDS = BUDGETS | {"chattanooga": 900}
 FIRST_DAY = 5_000_001  # beyond the seeds of every search, comparison and validation
 HEADINGS = ("", "mean", "best", "worst", "spread", "worst day", "jammed", "new plans", "search less this (95%)")
 
@@ -42,12 +41,12 @@ COMMAND = "import runpy\nfrom unittest.mock import patch\n{}\nrunpy.run_module('
 def read_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("out", type=Path)
-    parser.add_argument("scenarios", nargs="*", default=list(SECONDS), help="names, or .sumocfg files")
+    parser.add_argument("scenarios", nargs="*", default=list(BUDGETS), help="names, or .sumocfg files")
     parser.add_argument("--seeds", type=int, default=5, help="searches by each method")
     parser.add_argument("--days", type=int, default=12)
     parser.add_argument("--share", type=float, default=1, help="of each scenario's usual budget")
     parser.add_argument("--runs", type=int, help="SUMO runs in place of the budget")
-    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--workers", type=int, default=1, help="with one, another scenario can run beside this")
     parser.add_argument("--code", type=Path, default=ROOT, help="the checkout that searches; this one scores")
     parser.add_argument("--label", help="under which the results are stored; by default the checkout's commit")
     parser.add_argument("--against", metavar="LABEL", help="stored searches to compare with, in place of the baseline")
@@ -121,9 +120,9 @@ def row(delays: dict[Path, list[float]], ours: dict[Path, list[float]]) -> list[
 
 
 def measure(scenario: str, given: argparse.Namespace, label: str) -> Table:
-    config = config_of(scenario) if scenario in SECONDS else Path(scenario).resolve()
-    name = scenario if scenario in SECONDS else f"{config.parent.name}-{config.stem}"
-    limit = ("runs", given.runs) if given.runs else ("budget", round(given.share * SECONDS.get(scenario, 300)))
+    config = config_of(scenario) if scenario in BUDGETS else Path(scenario).resolve()
+    name = scenario if scenario in BUDGETS else f"{config.parent.name}-{config.stem}"
+    limit = ("runs", given.runs) if given.runs else ("budget", round(given.share * BUDGETS.get(scenario, 300)))
     home, size = given.out.resolve() / name, f"{limit[0]}-{limit[1]}-on-{given.workers}"
     rival = (given.against, "search") if given.against else (label, "baseline")
     folders = {
@@ -136,7 +135,7 @@ def measure(scenario: str, given: argparse.Namespace, label: str) -> Table:
         options = [f"--{limit[0]}", limit[1], "--seed", seed, "--workers", given.workers]
         for (_, method), searches in folders.items():
             search(config, searches[seed], method, options, given.code.resolve())
-    sides = {" ".join(side): searches for side, searches in folders.items()} | {"old programs": [home / "old"]}
+    sides = {" ".join(side): searches for side, searches in folders.items()} | {"existing timing": [home / "old"]}
     with running(config, given.workers) as runner:
         case = replace(Case.of(runner.scenario), days=days_of(runner.scenario))
         delays = {side: {f: score(runner, case, f, given.days) for f in searches} for side, searches in sides.items()}
