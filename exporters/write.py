@@ -19,7 +19,7 @@ from designer.model.errors import InputError, MisfitError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.wording.clock import clock_time
-from designer.model.wording.names import joined, listed
+from designer.model.wording.names import joined, signals_listed
 from exporters.common.full_splits import as_controllers_show, note_on_longer_greens, pattern_of
 from exporters.common.request import Request, signals_of, traffic_of, with_signals
 from exporters.contract.timing_sheet import timing_sheet
@@ -105,7 +105,7 @@ def files_of(
         _add_sumo_programs(files, network, day, to, path, coordinated, program_id)
     if actuated := [signal for each in plans for signal in each.actuated if to != "sumo-actuated"]:
         files.notes.append(
-            f"the plan's actuated program at signal {listed(actuated)} is not written; sumo-actuated writes that"
+            f"the plan's actuated program at {signals_listed(actuated)} is not written; sumo-actuated writes that"
         )
     return files
 
@@ -121,7 +121,7 @@ def _timed_all_day(day: DayPlan, to: Format, notes: list[str]) -> DayPlan:
         )
     if partly:
         notes.append(
-            f"the file has no programs for signal {joined(partly)}, which in some period keeps its existing program"
+            f"the file has no programs for {signals_listed(partly)}, where some period keeps the existing program"
         )
     return DayPlan(periods=tuple(with_signals(period, {*signals} - {*partly}) for period in day.periods))
 

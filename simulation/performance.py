@@ -9,7 +9,7 @@ from pathlib import Path
 from designer.files.formats import PathLike
 from designer.model.errors import InputError
 from designer.model.wording.clock import DAY, clock_time
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal
 from exporters.logs.performance.result import BEFORE_AND_AFTER, LOG_FILES, STREET_AND_SUMO, Performance
 from exporters.logs.performance.sides import Street, between, compared, read_street, split, within
 from exporters.logs.reading.forms import LogFiles, sort_files
@@ -91,7 +91,7 @@ def _simulated(
         return Performance(measured, sides=("SUMO",), simulated_files=log)
     if by_groups := [signal for signal in run.by_groups if signal in street.measured]:
         notes.append(
-            f"signal {listed(by_groups)} has no NEMA program in the scenario, so each of its signal groups is "
+            f"{each_signal(by_groups)} has no NEMA program in the scenario, so each of its signal groups is "
             "compared with the phase of the same number; check that they control the same movements"
         )
     return replace(compared(street.on_days().measured, measured, STREET_AND_SUMO, notes), simulated_files=log)

@@ -15,7 +15,7 @@ from designer.display.wiring import sumo_id
 from designer.files.formats import PathLike, read_standard
 from designer.model.errors import InputError
 from designer.model.network import Network
-from designer.model.wording.names import listed
+from designer.model.wording.names import signals_listed
 from designer.model.wording.notes import unchecked_note
 from designer.standards.remarks import said_once
 from exporters.sheets.capacity import Practice
@@ -152,7 +152,7 @@ def validate(
     if abrupt := [name for name, spans in lit.items() if spans != [(-math.inf, math.inf)] and name in audit.rules]:
         notes += (
             unchecked_note(
-                f"the scenario's switches to and from dark or actuated programs, at signal {listed(abrupt)}"
+                f"the scenario's switches to and from dark or actuated programs, at {signals_listed(abrupt)}"
             ),
         )
     notes += tuple(map(unchecked_note, said_once(audit.unchecked_rules)))

@@ -6,7 +6,7 @@ from designer.model.ground.streams import Streams
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.wording.dialect import Dialect
-from designer.model.wording.names import joined, listed
+from designer.model.wording.names import each_signal, joined
 
 
 def doubts(network: Network) -> list[str]:
@@ -33,7 +33,7 @@ def without_traffic(network: Network) -> list[str]:
         return []
     return [
         (
-            f"every volume is 0 at signal {listed(empty)}, so its timing is not based on any traffic; add counts, or "
+            f"every volume is 0 at {each_signal(empty)}, so its timing is not based on any traffic; add counts, or "
             "keep its timing with --lock"
         )
     ]

@@ -9,7 +9,7 @@ from designer.model.errors import MisfitError
 from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
-from designer.model.wording.names import joined, listed
+from designer.model.wording.names import joined, signals_listed
 from designer.safety.plans import check_timing
 
 _NOTICEABLE = 0.1  # seconds
@@ -78,7 +78,7 @@ def note_on_longer_greens(plan: Plan, at_full_splits: Mapping[str, Timing]) -> l
     if longer := [signal for signal, gain in gains.items() if gain > _NOTICEABLE]:
         return [
             (
-                f"the plan leaves time unused at signal {listed(longer)}; a NEMA controller adds that time to the "
+                f"the plan leaves time unused at {signals_listed(longer)}; a NEMA controller adds that time to the "
                 f"greens, by up to {max(gains.values()):.1f} s, and evaluate uses those longer greens"
             )
         ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from designer.model.errors import InputError, suggestion
 from designer.model.geometry import compass_point
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal, listed
 from exporters.common.accounts import Ledger
 from exporters.counts.day import CountedDay, days_of
 from exporters.counts.junctions import Found, are_apart, signals_of
@@ -299,7 +299,7 @@ def require_one_count_each(matches: Sequence[Match]) -> None:
         for other in (own for own in matches if own.place != match.place):
             if shared := sorted(set(match.place.signals) & set(other.place.signals)):
                 raise InputError(
-                    f"{match.day.study.source}: signal {listed(shared)} is a part of both {match.day.name} and "
+                    f"{match.day.study.source}: {each_signal(shared)} is a part of both {match.day.name} and "
                     f"{other.day.name}; give each its own signals with --match"
                 )
         for movement, (turning, _) in match.ways.items():

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from designer.model.network import LONE_JUNCTION
-from designer.model.wording.names import joined, merged
+from designer.model.wording.names import joined, merged, signals_listed
 from designer.model.wording.notes import NOT_CHECKED, of_kind
 from designer.safety.spells import longest_pedestrian_wait
 from designer.standards.remarks import said_once
@@ -143,7 +143,7 @@ def _leaving(findings: Findings, *, in_full: bool) -> Iterator[str]:
         yield f"free running at signal{'s' if free[1:] else ''} {joined(free)}" if new else "all signals run free"
     for street in (street for street in findings.streets if street.passes):
         if any(new[name].cycle != today[name].cycle for name in street.signals if name in new and name in today):
-            yield f"the cycle changes along {street.name}, but not at signal {joined(street.passes)}"
+            yield f"the cycle changes along {street.name}, but not at {signals_listed(street.passes)}"
     today = {name: timing for name, timing in today.items() if name not in free}
     pairs = parted(pairs_to_keep(findings.network, today), today | new)
     if in_full and len(pairs) <= _MOST_EXPLAINED:

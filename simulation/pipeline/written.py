@@ -10,7 +10,7 @@ from designer.model.errors import InputError, UnsafePlanError
 from designer.model.network import Network
 from designer.model.plan import Plan
 from designer.model.wording.clock import clock_time
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal
 from designer.standards.audit import Fitness, fitness_of
 from exporters.report.findings import OldProgram
 from exporters.sheets.nema_settings import ControllerSettings
@@ -50,7 +50,7 @@ def result_with(study: Study, stretch: Stretch, standings: Sequence[Standings], 
         )
         notes.append(f"{subject}, as {reason}")
     if static := signals.controllers.not_actuated(network, new):
-        notes.append(f"no green can vary safely at signal {listed(static)}, so its program is fixed-time")
+        notes.append(f"no green can vary safely at {each_signal(static)}, so its program is fixed-time")
     notes += pedestrian_notes(network, new, signals.controllers.of_kind(Nema))
     old_fitness, fitness = _fitness(study, stretch, first, network, new, written)
     existing = {name: signal.program for name, signal in signals.by_id.items()}

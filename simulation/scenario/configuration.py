@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from designer.files.text import as_name
 from designer.model.errors import InputError
 from designer.model.signals import Mode
-from designer.model.wording.names import listed
+from designer.model.wording.names import signals_listed
 from exporters.common.safe_xml import Element, root_of, text_of
 from exporters.sumo.demand.elements import Demand, DemandFiles, departure
 from exporters.sumo.read.made_up import made_up_signals
@@ -122,7 +122,7 @@ def open_scenario(path: Path, scratch: Path, sumo: SumoProcesses) -> Scenario:
     programs, taken = read_programs([net, *additional], begin, originals, end)
     if made_up := made_up_signals(programs):
         notes.append(
-            f"netconvert generated the program of signal {listed(made_up)}, so it is not the timing that runs on the "
+            f"netconvert generated the program of {signals_listed(made_up)}, so it is not the timing that runs on the "
             "street"
         )
     if states:

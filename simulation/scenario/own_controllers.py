@@ -7,7 +7,7 @@ from designer.model.junction import Junction
 from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.unlit import without_lights
-from designer.model.wording.names import listed
+from designer.model.wording.names import listed, signals_listed
 from designer.schedules.restrictions import Restrictions
 from exporters.sumo.read.net import Connection, read_roads
 from simulation.scenario.configuration import Scenario
@@ -42,7 +42,7 @@ def programs_in(scenario: Scenario, network: Network, plan: Plan, program_id: st
     if moved := [
         n for n, timing in plan.junctions.items() if _on_the_clock(timing) != _on_the_clock(runnable.junctions[n])
     ]:
-        notes.append(f"green times were adjusted to fit the controller, at signal {listed(moved)}")
+        notes.append(f"green times were adjusted to fit the controller, at {signals_listed(moved)}")
     if added := [
         f"phase {number} of signal {name}"
         for name, recalls in runnable.recalls.items()

@@ -19,7 +19,7 @@ from designer.model.plan import Plan, Timing
 from designer.model.signals import ControllerKeys
 from designer.model.standard import NationalStandard
 from designer.model.unlit import without_lights
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal
 from designer.model.wording.notes import Note
 from designer.safety.plans import Violation, check, check_timing
 from designer.safety.spells import longest_arrow, longest_red
@@ -418,7 +418,7 @@ def _hold_cycle(signals: Signals, scenario: Scenario, held: Restrictions) -> Non
     cycle, names = next(((c, own) for c, own in sets.items() if others.keys() < set(own)), (0, []))
     if held.cycle or held.offsets_only or not others or not cycle:
         return
-    left = f"signal {listed(name for name in names if name in alone)} keeps its program"
+    left = f"{each_signal(name for name in names if name in alone)} keeps its program"
     if all((timing := _repaired(own, cycle)) and timing.cycle == cycle for own in others.values()):
         signals.held_cycle = cycle
         signals.notes.append(f"{left}, so the others keep the common cycle of {cycle} s")

@@ -24,6 +24,18 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(own[:_MOST_LISTED]) + (f" and {len(own) - _MOST_LISTED} more" if len(own) > _MOST_LISTED else "")
 
 
+def signals_listed(names: Iterable[str]) -> str:
+    """Such as "signal 2", or "signals 2 and 3". Of many, it names the first few."""
+    own = list(dict.fromkeys(names))
+    return f"signal{'s' * (len(own) > 1)} {listed(own) if len(own) > _MOST_LISTED else joined(own)}"
+
+
+def each_signal(names: Iterable[str]) -> str:
+    """Such as "signal 2", or "each of signals 2 and 3", to begin a sentence about one signal."""
+    words = signals_listed(names)
+    return f"each of {words}" if words.startswith("signals") else words
+
+
 def distance_from_best(gap: float | None) -> str:
     """Say what is known of a search that did not prove its result the best. `gap` is a share of that result."""
     if gap and gap < 1:

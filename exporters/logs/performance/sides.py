@@ -9,7 +9,7 @@ import polars as pl
 
 from designer.model.errors import InputError
 from designer.model.wording.clock import DAY, QUARTER, WEEK, Weekday
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal, listed, signals_listed
 from exporters.logs.detectors import Detector, read_detectors
 from exporters.logs.events import second_of_day
 from exporters.logs.health import Fault, channel_counts
@@ -82,11 +82,11 @@ def _unmeasured(detectors: Mapping[str, Sequence[Detector]]) -> Iterator[str]:
         return
     for function, measure in (("advance", "arrivals on green"), ("presence", "split failures")):
         if lacking := [name for name, rows in detectors.items() if all(d.function != function for d in rows)]:
-            yield f"the table has no {function} detectors at signal {listed(lacking)}, so {measure} are not measured"
+            yield f"the table has no {function} detectors at {signals_listed(lacking)}, so {measure} are not measured"
     advance = {name: [d for d in rows if d.function == "advance"] for name, rows in detectors.items()}
     if unshifted := [name for name, rows in advance.items() if not all(map(travel_time, rows))]:
         yield (
-            f"at signal {listed(unshifted)}, arrivals are timed at the advance detector, and not at the stop bar; "
+            f"at {signals_listed(unshifted)}, arrivals are timed at the advance detector, and not at the stop bar; "
             "add the columns Distance (feet) and MPH to the detector table"
         )
 
@@ -97,7 +97,7 @@ def within(side: Side, hours: pl.Expr, notes: list[str]) -> Side:
     if empty := [signal for signal, found in measured.items() if found.quarters.is_empty()]:
         if len(empty) == len(measured):
             raise InputError("the logs have no complete green at these times; check --begin and --end, and the export")
-        notes.append(f"signal {listed(empty)} logged no complete green at these times, and is left out")
+        notes.append(f"{each_signal(empty)} logged no complete green at these times, and is left out")
     return {signal: found for signal, found in measured.items() if signal not in empty}
 
 
@@ -121,7 +121,7 @@ def compared(first: Side, second: Side, sides: tuple[str, str], notes: list[str]
     """Compare two sides, at the signals and the times of day that both have."""
     by_kind_of_day, names = sides == BEFORE_AND_AFTER, " and ".join(sides)
     if not first.keys() & second.keys():
-        has = f"{sides[0]} has signal {listed(first)}, and {sides[1]} has {listed(second)}"
+        has = f"{sides[0]} has {signals_listed(first)}, and {sides[1]} has {listed(second)}"
         raise InputError(f"{names} have no signal in common: {has}; use the same ids")
     pairs = {name: at_same_times(first[name], second[name], by_kind_of_day) for name in second if name in first}
     pairs = {name: pair for name, pair in pairs.items() if pair[0].days}
@@ -131,6 +131,6 @@ def compared(first: Side, second: Side, sides: tuple[str, str], notes: list[str]
         covered = " ".join(Performance(second, first, sides).coverage)
         raise InputError(f"{names} have no time of day in common. {covered} Give the scenario's time as --begin.")
     if alone := [name for name in first | second if name not in pairs]:
-        notes.append(f"signal {listed(alone)} is left out, as {names} do not both have it at the same time of day")
+        notes.append(f"{each_signal(alone)} is left out, as {names} do not both have it at the same time of day")
     old, new = ({name: pair[side] for name, pair in pairs.items()} for side in (0, 1))
     return Performance(new, old, sides, difference(pairs, by_kind_of_day, is_of_other_times))

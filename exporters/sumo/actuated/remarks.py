@@ -6,7 +6,7 @@ from designer.display.actuated import Lights, with_every_head
 from designer.display.states import with_heads
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
-from designer.model.wording.names import joined, listed
+from designer.model.wording.names import each_signal, joined
 
 
 def remarks(network: Network, plan: Plan) -> list[str]:
@@ -19,11 +19,11 @@ def remarks(network: Network, plan: Plan) -> list[str]:
         if text := "; ".join(found):
             notes.append(text if signal == LONE_JUNCTION else f"signal {signal}: {text}")
     if static := [signal for signal in plan.junctions if signal not in plan.actuated]:
-        notes.append(f"signal {listed(static)} stays fixed-time, as no green of its plan can vary")
+        notes.append(f"{each_signal(static)} stays fixed-time, as no green of its plan can vary")
     asked = {signal: design.priority.mode for signal, design in plan.actuated.items() if design.priority}
     if idle := [s for s in asked if all(d.kind != "check-in" for d in plan.actuated[s].detectors.values())]:
         notes.append(
-            f"signal {listed(idle)} gets no priority, as no {asked[idle[0]]} is known to pass; give its movement a "
+            f"{each_signal(idle)} gets no priority, as no {asked[idle[0]]} is known to pass; give its movement a "
             "group of that mode, or a flow by class, or name a scenario"
         )
     return notes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from designer.model.geometry import Leg
 from designer.model.junction import Junction
 from designer.model.network import Network
-from designer.model.wording.names import listed
+from designer.model.wording.names import signals_listed
 from exporters.counts.match_table import csv_text
 from exporters.counts.matching import Match
 from exporters.counts.places import Turning
@@ -53,8 +53,9 @@ class Stated:
         for (quantity, used), found in kinds.items():
             first, roads = found[0], f"{len(found)} road{'s' * (len(found) > 1)}"
             outcome = "Synchro's are used" if used == _SYNCHRO else "the net's are kept, so correct them in netedit"
+            signals = signals_listed(own.signal for own in found)
             yield (
-                f"the net and Synchro differ in the {quantity} of {roads} at signal {listed(o.signal for o in found)}, "
+                f"the net and Synchro differ in the {quantity} of {roads} at {signals}, "
                 f"as {first.net} against {first.synchro} for {first.road} of {first.signal}; {outcome}; see {file}"
             )
 

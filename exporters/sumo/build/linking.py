@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from designer.model.wording.names import listed
+from designer.model.wording.names import each_signal, listed
 from exporters.counts.volumes import Stream, Volumes
 from exporters.sumo.read.road_graph import RoadGraph
 
@@ -103,11 +103,11 @@ def notes_on_roads(graph: RoadGraph, links: Links, volumes: Volumes, signals: li
     counted = {own.signal for own in volumes.vehicles}
     if passed := sorted(links.passed_signals):
         yield (
-            f"signal {listed(passed)} has no counts, so only through traffic passes it; keep its timing with retime "
+            f"{each_signal(passed)} has no counts, so only through traffic passes it; keep its timing with retime "
             "--lock"
         )
     if idle := [name for name in signals if name not in counted and name not in passed]:
-        yield f"signal {listed(idle)} has no counts and no traffic; keep its timing with retime --lock"
+        yield f"{each_signal(idle)} has no counts and no traffic; keep its timing with retime --lock"
     roads = {own: graph.before(own.turning.start, _SHORT) for own in volumes.vehicles if volumes.total(own).any()}
     short = [
         own

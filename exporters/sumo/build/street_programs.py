@@ -18,7 +18,7 @@ from designer.model.network import Network
 from designer.model.plan import Plan, Timing
 from designer.model.signals import Head
 from designer.model.traffic import Movement, Turn
-from designer.model.wording.names import listed
+from designer.model.wording.names import listed, signals_listed
 from exporters.common.imported import Imported
 from exporters.common.safe_xml import Element
 from exporters.counts.matching import Match
@@ -134,7 +134,7 @@ def street_programs(
     whole = in_whole_seconds(network, Plan(junctions=fixed)).junctions if fixed else {}
     root.extend(static_logic(junctions[name], name, timing, program_id) for name, timing in whole.items())
     notes.append(
-        f"the given timings run all day as the existing programs at signal {listed(junctions)}; turns on red are not "
+        f"the given timings run all day as the existing programs at {signals_listed(junctions)}; turns on red are not "
         "simulated"
     )
     if any(link.mode == "pedestrian" for name in junctions for link in links[name]):
@@ -150,7 +150,7 @@ def _notes_on_undetected_lanes(controllers: Element, links: Mapping[str, list[Co
         signals += [logic.attrib["id"]] if detector_links(logic, places) else []
     if signals:
         yield (
-            f"on this net, a lane of permissive turns cannot call its phase in SUMO, at signal {listed(signals)}; its "
+            f"on this net, a lane of permissive turns cannot call its phase in SUMO, at {signals_listed(signals)}; its "
             "delay may be far too high, and so may a gain. A scenario from the Synchro file alone has no such fault"
         )
 
