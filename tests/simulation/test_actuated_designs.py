@@ -158,15 +158,15 @@ def test_a_short_green_amid_other_changes_gets_a_phase_and_can_be_skipped():
     assert any(tram in design.skipped(change.origin, change.target) for change in design.permitted)
 
 
-def test_a_bus_takes_only_the_green_that_traffic_can_spare():
+def test_a_bus_takes_only_the_green_that_traffic_can_spare_or_five_cycles_make_up():
     def phases(side):
         queues = {"w": lane("w", "K1", "e", {"car": 900, "bus": 10}), "n": lane("n", "K2", "s", side)}
         network = crossroads(groups={"K1": {}, "K2": {}}, queues=queues, intergreens={"K1": {"K2": 5}, "K2": {"K1": 5}})
         settings = {"coordinated": True, "follows_traffic": False, "priority": Priority.of("bus")}
         return designed(network, plan_of(70, K1=(0, 35), K2=(40, 65)), **settings).actuated["main"].phases.values()
 
-    assert [(own.kept_green, own.extension) for own in phases(700)] == [(35, 0), (25, 0)]
-    assert [(own.kept_green, own.extension) for own in phases(100)] == [(35, 14), (5, 0)]
+    assert [(own.kept_green, own.extension) for own in phases(700)] == [(34, 10), (24, 0)]
+    assert [(own.kept_green, own.extension) for own in phases(100)] == [(34, 14), (5, 0)]
 
 
 def edit(tmp_path, change):

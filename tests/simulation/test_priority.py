@@ -41,10 +41,10 @@ def street(tmp_path_factory):
     return config, network, plan
 
 
-def run(street, *buses, follows_traffic=False, kept_green=None, **edits):
+def run(street, *buses, cars=CARS, follows_traffic=False, kept_green=None, **edits):
     """The design, the greens of north and west, and each bus's seconds of standing. The lights must be safe."""
     config, network, plan = street
-    (config.parent / "r.rou.xml").write_text(f"<routes>{TYPES}{CARS}{''.join(buses)}</routes>")
+    (config.parent / "r.rou.xml").write_text(f"<routes>{TYPES}{cars}{''.join(buses)}</routes>")
     with running(config) as runner:
         transit = Transit(runner.scenario.demand_files, read_roads(runner.scenario.net), Priority.of("bus"))
     stated = Actuation(coordinated=not follows_traffic, follows_traffic=follows_traffic)
@@ -80,6 +80,13 @@ def test_a_late_bus_keeps_its_green_and_the_next_cycle_is_the_plans(street):
     _, north, west, waits = run(street, bus(125))
     assert waits == [0] and 139 <= west[1][1] <= 142  # it arrives after 139 s, and the plan's green ends at 135
     assert north[:3] == [(0, 30), (70, 100), (west[1][1] + 5, 170)] and unchanged(north, 210)
+
+
+def test_a_saturated_signal_still_extends_its_green_and_is_back_in_step_within_five_cycles(tmp_path):
+    cars = CARS.replace('period="9"', 'period="3"')
+    config = crossroads(tmp_path, PLAN, TYPES + cars)
+    _, north, _, waits = run((config, *measured(config)), bus(125), cars=cars)
+    assert waits == [0] and north[2][0] > 143 and unchanged(north, 490)
 
 
 def test_a_bus_at_red_gets_its_green_early(street):

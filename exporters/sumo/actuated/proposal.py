@@ -31,6 +31,7 @@ from exporters.sumo.write.transitions import settled_seconds, shown_arrows
 _HEAVY_SHARE = 0.3  # of the heaviest stream between signals, for another to be kept in step too
 _EXTENSION = 15  # seconds, in which a bus comes from its check-in
 _MOST_SATURATION = 0.9  # to which early green for a bus may bring other traffic
+_RECOVERY = 5  # cycles, within which a coordinated signal makes up for an extension
 _USUALLY_USED = 0.6  # of a phase's green, where its traffic is not known
 _LONG = 300  # seconds
 
@@ -212,7 +213,8 @@ def _with_windows(design: Actuation, cycle: float) -> Actuation:
 def _with_priority(junction: Junction, timing: Timing, design: Actuation) -> Actuation:
     """Return the design with a kept green for each phase, and an extension for each that serves a check-in.
 
-    Priority takes only green that the traffic can spare, as a queue that it left behind would hold up the next bus.
+    Early green takes only what the traffic can spare, as a queue that it left behind would hold up the next bus.
+    An extension delays the other phases without cutting them, so a second from each in every cycle can make up for it.
     """
     wanted = {group for own in design.detectors.values() if own.kind == "check-in" for group in own.groups}
     if not wanted:
@@ -221,14 +223,15 @@ def _with_priority(junction: Junction, timing: Timing, design: Actuation) -> Act
     kept = {}
     for name, phase in design.phases.items():
         used = max(_saturations(junction, timing, set(phase.groups) - steady), default=0) / _MOST_SATURATION
-        needed = math.ceil(phase.max_green * min(used if junction.movements else _USUALLY_USED, 1))
+        needed = min(math.ceil(phase.max_green * (used if junction.movements else _USUALLY_USED)), phase.max_green - 1)
         kept[name] = max(needed, phase.min_green) if phase.kept_green is None else phase.kept_green
     spare = sum(design.phases[name].max_green - kept[name] for name in design.ring)
     phases = {}
     for name, phase in design.phases.items():
         extension = _EXTENSION if wanted.intersection(phase.groups) and not design.is_continued(name) else 0
-        if design.coordinated and phase.window:  # the next cycle must make up for it, and late must not look early
-            extension = min(extension, spare, max(int((phase.window[0] - phase.window[1]) % timing.cycle) - 1, 0))
+        if design.coordinated and phase.window:
+            closed = int((phase.window[0] - phase.window[1]) % timing.cycle)  # any later, and it would look early
+            extension = min(extension, _RECOVERY * spare, max(closed - 1, 0))
         extension = extension if phase.extension is None else phase.extension
         phases[name] = phase.model_copy(update={"extension": extension, "kept_green": kept[name]})
     return design.model_copy(update={"phases": phases})
