@@ -1,6 +1,10 @@
-"""Time and memory of the traffic model on grids, and of `coordinate` on 200 and 1,000 signals. Unix only."""
+"""Time and memory of the traffic model on grids, and of `coordinate` on one of them. Unix only.
+
+Usage: python benchmarks/scale.py [COLUMNS ROWS]; by default 20 by 10 signals.
+"""
 
 import resource
+import sys
 import tempfile
 import time
 import timeit
@@ -35,17 +39,16 @@ for size in ((5, 4), (10, 5), (10, 10), (20, 10)):
         model_mb=sum(getattr(array, "nbytes", 0) for array in (*model.arrays, *profiles)) / 1e6,
     )
 
-for size in ((20, 10), (40, 25)):
-    network = grid(*size)
-    plan = intergreen.Plan(junctions=dict.fromkeys(network.junctions, EVEN_SPLIT))
-    with tempfile.TemporaryDirectory() as folder:
-        intergreen.write_network(Path(folder, "grid.toml"), network)
-        started = time.monotonic()
-        result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--budget", 3600, "--json")
-        report(
-            signals=len(plan.junctions),
-            seconds=time.monotonic() - started,
-            peak_mb=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000,
-            delay=result["delay"],
-            even_split_delay=TrafficModel(network).estimate(plan).delay,
-        )
+network = grid(*map(int, sys.argv[1:] or (20, 10)))
+plan = intergreen.Plan(junctions=dict.fromkeys(network.junctions, EVEN_SPLIT))
+with tempfile.TemporaryDirectory() as folder:
+    intergreen.write_network(Path(folder, "grid.toml"), network)
+    started = time.monotonic()
+    result = json_from("-m", "intergreen", "coordinate", Path(folder, "grid.toml"), "--budget", 3600, "--json")
+    report(
+        signals=len(plan.junctions),
+        seconds=time.monotonic() - started,
+        peak_mb=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000,
+        delay=result["delay"],
+        even_split_delay=TrafficModel(network).estimate(plan).delay,
+    )
