@@ -91,6 +91,17 @@ def test_an_arrow_may_follow_on_its_yellow_only_where_sumo_alone_backs_up(tmp_pa
     assert breaches("prevented", **{"prevents-backup": "true"}) == set()
 
 
+def test_the_opposing_green_may_start_in_a_yellow_only_where_sumo_alone_backs_up(tmp_path):
+    def breaches(folder, **params):
+        signal = signals_of(turning_lanes(tmp_path / folder, nema(minRecall="2,6", **params))).by_id["c"]
+        rules = signal.control.running_rules(signal.junction)
+        states = {0: "r" * 12, 900: "r" * 9 + "GGg", 930: "rrrGGgrrryyy", 935: "rrrGGgrrrrrr", 960: "rrryyyrrrrrr"}
+        return {breach.rule for breach in check_recording(rules, lights_to_check(rules, list(states.items())))}
+
+    assert "intergreen" in breaches("backs-up")
+    assert breaches("prevented", **{"prevents-backup": "true"}) == set()
+
+
 @pytest.mark.slow
 def test_the_others_keep_the_cycle_of_a_coordinated_controller_that_is_left_alone(tmp_path):
     config, _ = built(synchro(tmp_path), growth=0.1, seconds=900)

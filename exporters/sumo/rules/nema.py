@@ -42,7 +42,13 @@ def running_rules(junction: Junction, rings: DualRing, *, is_stand_in: bool = Fa
         for pair in junction.permitted
         for is_trapped in [int(pair.group) in backing_up or not rings.is_last(int(pair.group))]
     )
-    return junction.model_copy(update={"groups": groups, "permitted": permitted, "rules": (), "kept_reds": ()})
+    intergreens = {ending: dict(row) for ending, row in junction.intergreens.items()}
+    for pair in junction.permitted:
+        # The last phase of a ring ends with the opposing one, unless it backs up; that trap may begin in its yellow.
+        if int(pair.group) in backing_up and rings.is_last(int(pair.group)):
+            intergreens.setdefault(pair.group, {})[pair.gives_way_to] = 0
+    changes = {"groups": groups, "permitted": permitted, "intergreens": intergreens}
+    return junction.model_copy(update=changes | {"rules": (), "kept_reds": ()})
 
 
 def _resting_side_by_side(rings: DualRing) -> set[int]:
