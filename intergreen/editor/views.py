@@ -178,7 +178,7 @@ def _figures(scores: Scores) -> list[_Figure]:
                     )
                 )
                 figures.append(
-                    _Figure("Time-dependent delay, s", "time-dependent delay", " s", 2, assessment.period_delay)
+                    _Figure("Time-dependent delay, s", "the time-dependent delay", " s", 2, assessment.period_delay)
                 )
     figures.append(_Figure("Highest model v/c", "the highest model v/c", "", 2, scores.highest_saturation))
     if (wait := scores.longest_pedestrian_wait) is not None:

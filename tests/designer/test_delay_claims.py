@@ -128,7 +128,7 @@ def test_plans_on_both_sides_of_capacity_are_compared_by_one_formula(tmp_path):
     printed = run("evaluate", *files, "--report", tmp_path / "report.html").stdout
     assert re.search(rf"60 +- +{old:.1f} ", printed) and re.search(rf"60 +{steady:.1f} +{new:.1f} ", printed)
     verdict = html.parse(tmp_path / "report.html").getroot().get_element_by_id("verdict").text_content()
-    assert f"goes from {old:.1f} to {new:.1f}" in verdict and "time-dependent" in verdict
+    assert f"goes from {old:.2f} to {new:.2f}" in verdict and "time-dependent" in verdict
 
 
 STUCK = {

@@ -348,7 +348,7 @@ def test_the_report_gives_the_controllers_offsets(tmp_path):
     text = html.parse(tmp_path / "r.html").getroot().text_content()
     assert re.findall(rf"After: cycle 98 s, offset (\d+) s\s*at the {REFERENCE}", text) == ["16", "35", "48"]
     assert "the offset goes from 20.5 to 35 s" in text
-    assert "Phases 2 + 6" in text and text.count("split (s), after") == 3
+    assert "Phases 2 + 6" in text and text.count("green in the split (s), after") == 3
 
 
 def test_the_xml_states_each_controller_and_its_pattern_and_refuses_a_contradiction(tmp_path):

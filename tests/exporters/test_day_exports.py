@@ -122,4 +122,4 @@ def test_a_signal_may_keep_todays_program_in_a_period(tmp_path):
         intergreen.export(network, day, tmp_path / "day.add.xml", to="sumo")
     export = intergreen.export(network, DayPlan(periods=periods[1:]), tmp_path / "day.add.xml", to="sumo")
     assert set(etree.parse(tmp_path / "day.add.xml").xpath("tlLogic/@id")) == {"2"}
-    assert "no programs for signal 1 and 3" in export.notes[0]
+    assert "no programs for signals 1 and 3" in export.notes[0]

@@ -236,7 +236,7 @@ def test_new_counts_replace_those_of_a_network(tmp_path):
     [
         ("Yellow", "Yelow", "row 1, column D: .*did you mean 'yellow'"),
         (",1900", ',"1,900"', "row 2, column E: '1,900' could be 1900 or 1,9"),
-        ("side,5,,", "side,,,", "row 7, column C: .*none in the other direction"),
+        ("side,5,,", "side,,,", "row 7, column C: .*is one-sided; add the one from side"),
         ("side,car,5", "side,car,five", "row 3, column C: expected a number"),
         ("7:30", "half past", "row 14, column A: expected a time"),
         ("time,Rué,side", "time,Rué,sid", "row 11, column C: .*did you mean 'side'"),

@@ -211,7 +211,7 @@ def test_a_network_with_trips_is_optimised_on_held_routes_and_says_so(page, tmp_
         page.keyboard.press("Shift+ArrowLeft")
         settled(page)
         optimise_here(page, editor, monkeypatch)
-        expect(message).to_contain_text("Once drivers have chosen new routes, delay")
+        expect(message).to_contain_text("Once drivers have chosen new routes, model delay")
 
 
 def test_a_swap_names_the_greens_that_it_cuts(page, tmp_path):

@@ -351,7 +351,7 @@ def test_chattanooga_matches_by_itself_and_has_synchros_speeds(tmp_path):
     assert list(result.signals.values()) == ["12", "2", "8", "9", "3", "10"]
     amin = ("12", "NB", "Amin Dr.", "speed", "52 mph (84 km/h)", "15 mph (24 km/h)", "Synchro")
     assert amin in result.differences
-    assert any("cannot call its phase in SUMO, at signal 12, 3;" in note for note in result.notes)
+    assert any("cannot call its phase in SUMO, at signals 12 and 3;" in note for note in result.notes)
     assert ("3", "NB", "Lifestyle Way", "lanes", "L|TR", "LT|R", "net") in result.differences
     # 1 + 1.47 * (40 + 7) / 20 = 4.5 s on the fastest road, where the net's 52 mph would ask for 5.4 s.
     faults = intergreen.audit(result.path, standard="us").violations

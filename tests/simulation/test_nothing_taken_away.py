@@ -108,9 +108,9 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
         assert min(lengths(states, left, "G")) >= 5
         assert min(gap(states, left, oncoming, "G"), gap(states, oncoming, left, "G")) >= 6
     cost = printed["protection_costs"]["c"]
-    assert cost["turns"] == ["the Main St westbound left (group 3)", "the Main St eastbound left (group 6)"]
+    assert cost["turns"] == ["the westbound left (group 3)", "the eastbound left (group 6)"]
     assert cost["arrows"] > 1
-    assert "protecting the Main St westbound left" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "protecting the westbound left" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
     actuated = tmp_path / "actuated.add.xml"
     network = intergreen.read_network(tmp_path / "network.toml")
@@ -127,7 +127,7 @@ def test_arrows_stay_and_their_cost_is_given(with_arrows, tmp_path):
 @pytest.mark.thorough
 def test_the_simulation_standard_lists_what_it_takes_and_validate_agrees(with_arrows, tmp_path):
     done = command("retime", with_arrows, "-o", tmp_path, "--runs", 14, "--standard", "simulation")
-    lost = "the Main St westbound left (group 3) has no protected green, but needs 5 s"
+    lost = "the westbound left (group 3) has no protected green, but needs 5 s"
     assert "The proposed timing takes away" in " ".join(done.stdout.splitlines()[-5:])
     assert lost in done.stdout
     assert lost in (tmp_path / "report.html").read_text(encoding="utf-8")
