@@ -1,8 +1,6 @@
 """How soon the editor's figures follow a move, in Chromium: from the key to the frame that shows them.
 
 Usage: python benchmarks/editor.py [NETWORK.toml PLAN.json]; by default a corridor of 20 eight-phase signals.
-
-A swap of two phases may need the solver, so each one that the plan offers is timed too, without the browser.
 """
 
 import re
@@ -11,7 +9,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from common import report
@@ -19,8 +16,6 @@ from generated import utdf_text
 from playwright.sync_api import sync_playwright
 
 import intergreen
-from designer.editing.edits import Edits
-from designer.editing.rules import Rules
 
 MOVES = 40
 PAUSE = 300  # milliseconds, in which the tables follow
@@ -51,23 +46,9 @@ def measure(files):
             editor.kill()
 
 
-def measure_swaps(network_file, plan_file):
-    network = intergreen.read_network(network_file)
-    plan, times = intergreen.read_plan(plan_file, network), []
-    edits = Edits(Rules(network, plan), plan)
-    for signal in plan.junctions:
-        for ring_place, ring in enumerate(edits.rings(signal)):
-            for place in (place for place, phase in enumerate(ring.phases) if phase.can_swap):
-                started = time.monotonic()
-                edits.swap(signal, ring_place, place)
-                times.append(1000 * (time.monotonic() - started))
-    report(move="swap", count=len(times), median_ms=statistics.median(times), most_ms=max(times))
-
-
 with tempfile.TemporaryDirectory() as folder:
     if not (files := sys.argv[1:]):
         Path(folder, "corridor.csv").write_text(utdf_text(20), encoding="utf-8")
         intergreen.import_files([Path(folder, "corridor.csv")]).save(folder)
         files = [Path(folder, "network.toml"), Path(folder, "plan.json")]
     measure(files)
-    measure_swaps(*files)
