@@ -20,7 +20,7 @@ from exporters.sumo.outputs.trips import read_routes, read_trips
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.case import Case
-from simulation.runs.lights import read_recordings
+from simulation.runs.lights import read_recordings, read_with_calls
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
@@ -49,10 +49,13 @@ class RoutedTrip:
 
 @dataclass(frozen=True)
 class Survey:
+    """`switches` has each signal's changes of state, and `with_calls` the same as the safety check needs them."""
+
     measures: RunMeasures
     trips: list[RoutedTrip]
     walkers: dict[str, float]
     switches: dict[str, Recording]
+    with_calls: dict[str, Recording]
 
     def light(self, connection: Connection, moment: float) -> tuple[str, float]:
         """The letter that a connection showed at a time, and since when it had shown that colour."""
@@ -110,7 +113,7 @@ def survey(
 
     def read(folder: Path, measures: RunMeasures) -> Survey:
         trips = _trips(folder, begin, end, step, modes)
-        return Survey(measures, trips, _walkers(folder, end), read_recordings(folder))
+        return Survey(measures, trips, _walkers(folder, end), read_recordings(folder), read_with_calls(folder))
 
     started = time.monotonic()
     found = runner.run(added, seed, label, WITH_ROUTES, read, deadline, case=case, kept_as=Survey)

@@ -276,7 +276,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         seen: RunMeasures | Survey
         if self._is_survey(entry):
             seen = survey(self.runner, self._roads, *run, deadline, case=case)
-            faults = self.faults_in(seen.switches) if self.faults_in else []
+            faults = self.faults_in(seen.with_calls) if self.faults_in else []
         else:
             seen, faults = self.runner.measure_and_check(*run, self.faults_in, deadline, case=case)
         entry.faults += [own for own in faults if own.junction not in self.held or own.junction in self._mended]

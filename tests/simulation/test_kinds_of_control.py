@@ -379,3 +379,16 @@ def test_lights_that_break_a_rule_in_sumo_are_never_called_better(tmp_path, monk
     assert result.comparison.is_better
     assert (result.verdict, result.is_new) == ("not-better", False)
     assert "its signals broke a safety rule in SUMO" in result.summary
+
+
+@pytest.mark.slow
+def test_a_long_red_that_nobody_waits_at_does_not_cost_a_signal_its_actuation(tmp_path):
+    flows = "".join(
+        f'<flow id="{a}{b}" from="{a}c" to="c{b}" end="600" period="{period}" departLane="best"/>'
+        for (a, b), period in {"we": 6, "ns": 12, "wn": 400}.items()
+    )
+    states = ("rrrrrGrrrrrG", "rrrGGrrrrGGr", NS)
+    phases = (phase for state in states for phase in ((20, state), (3, yellow(state)), (2, "r" * 12)))
+    config = turning_lanes(tmp_path, program(*phases), flows, step=1, end=600)
+    result = intergreen.retime(config, control="actuated", runs=10, exact_trips=True)
+    assert (result.is_new, result.skipped, list(result.plan.actuated)) == (True, {}, ["c"])
