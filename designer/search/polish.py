@@ -21,9 +21,11 @@ from designer.vehicles.tables import Lights
 class Polish:
     """Improves a safe `plan`. Each day that is run counts as one move."""
 
-    def __init__(self, space: SearchSpace, model: VehicleModel, plan: Plan, seed: int) -> None:
+    def __init__(
+        self, space: SearchSpace, model: VehicleModel, plan: Plan, seed: int, *, keeps_order: bool = False
+    ) -> None:
         self._space, self._model, self._rng = space, model, random.Random(seed)
-        merged, self._steps = space.linked.merge(plan), Steps(space, self._rng)
+        merged, self._steps = space.linked.merge(plan), Steps(space, self._rng, keeps_order=keeps_order)
         self._queue_costs = space.model.queue_costs(merged)  # the prices are shares of these
         self._parts = [part for part in space.in_step(merged) if any(map(self._steps.may_move, part[1].values()))]
         self.plan, self._lights = plan, model.lights(plan)

@@ -31,10 +31,10 @@ class Step(NamedTuple):
 
 
 class Steps:
-    """Draws steps within the rules and the restrictions of a `space`."""
+    """Draws steps within the rules and the restrictions of a `space`. With `keeps_order`, none changes an order."""
 
-    def __init__(self, space: SearchSpace, rng: random.Random) -> None:
-        self._space, self._rng = space, rng
+    def __init__(self, space: SearchSpace, rng: random.Random, *, keeps_order: bool = False) -> None:
+        self._space, self._rng, self._moves = space, rng, Neighbourhoods(order=not keeps_order)
         self._streets = nx.Graph([(link.stops[0].signal, link.stops[1].signal) for link in space.links])
 
     def may_move(self, schedule: Schedule) -> bool:
@@ -70,9 +70,7 @@ class Steps:
             return Step(cycle, self._one_side_shifted(schedules, schedule, rng.randrange(1, cycle)))
         signals = {schedule.cluster.signal, rng.choice([schedule.cluster.signal, *neighbours])}
         clusters = [cluster for cluster, own in schedules.items() if cluster.signal in signals and self.may_move(own)]
-        return Step(
-            cycle, self._annealing(cycle, schedules, Neighbourhoods()).reordered(clusters, ISOLATED.temperature)
-        )
+        return Step(cycle, self._annealing(cycle, schedules, self._moves).reordered(clusters, ISOLATED.temperature))
 
     def _any_of(self, schedules: Schedules) -> Schedule:
         return self._rng.choice([own for own in schedules.values() if self.may_move(own)])

@@ -371,16 +371,22 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             found += [Candidate(plan, origin) for plan in plans]
             found.append(Candidate(search.uncoordinated_plan(plans[0]), f"{origin}, uncoordinated"))
         found = new_cycles_first(sorted(_without_repeats(found), key=lambda own: models.cost(own.plan)))
+        in_order = None
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             longest = longest_cycle(found[0].plan)
-            if plan := search.search_in_todays_order(limit.share(1 / 3), self._old_plan, longest):
-                found.insert(1, Candidate(plan, f"{origin}, existing order"))
+            if in_order := search.search_in_todays_order(limit.share(1 / 3), self._old_plan, longest):
+                found.insert(1, Candidate(in_order, f"{origin}, existing order"))
         self.report("comparing candidate plans in SUMO")
         count = min(max(OPTIMISER.first_plans, self.budget.at_once), max(self.runs_left() // 2, OPTIMISER.first_plans))
         actuation = leaders[0].candidate.actuation if leaders else {}
         polishing = self.budget.polishing_limit().share(1 if leaders else 1 / 4)
         chosen = [replace(own, actuation=actuation) for own in _without_repeats(found)[:count]]
-        self.run_all([partial(polished, own, models, polishing, self._seed()) for own in chosen])
+        self.run_all(
+            [
+                partial(polished, own, models, polishing, self._seed(), keeps_order=own.plan == in_order)
+                for own in chosen
+            ]
+        )
 
     def _follow_caps(self) -> bool:
         """Makes stops dearer in the model along each corridor on which the leader breaks a cap. False if none."""

@@ -72,11 +72,14 @@ class Variants:
         return lambda: replace(old, origin="other gaps and maxima", actuation=settings)
 
 
-def polished(candidate: Candidate, models: Models, limit: SearchLimit, seed: int) -> Candidate:
+def polished(
+    candidate: Candidate, models: Models, limit: SearchLimit, seed: int, *, keeps_order: bool = False
+) -> Candidate:
     """Return it with the orders and times that the queue model of single vehicles finds best, if there is one."""
     if models.vehicles is None:
         return candidate
-    return replace(candidate, plan=Polish(models.space, models.vehicles, candidate.plan, seed).run(limit))
+    polish = Polish(models.space, models.vehicles, candidate.plan, seed, keeps_order=keeps_order)
+    return replace(candidate, plan=polish.run(limit))
 
 
 def in_todays_order(
@@ -86,7 +89,9 @@ def in_todays_order(
     search = NetworkSearch(models.space, Neighbourhoods(bands=False), seed, 1)
     plan = search.back_in_todays_order(old.plan, limit)
     plan = plan or search.search_in_todays_order(limit, today, longest_cycle(old.plan))
-    return polished(replace(old, plan=plan, origin="existing order"), models, polishing, seed) if plan else old
+    if plan is None:
+        return old
+    return polished(replace(old, plan=plan, origin="existing order"), models, polishing, seed, keeps_order=True)
 
 
 def _if_hopeful(old: Candidate, start: Plan, origin: str, models: Models, limit: SearchLimit, seed: int) -> Candidate:

@@ -85,7 +85,7 @@ def test_the_descent_ends_at_the_best_split_and_keeps_every_rule(surveyed):
     assert (intergreen.check(network, plan), plan.junctions["c"].cycle) == ([], 60)
 
 
-def test_the_descent_leaves_a_poor_order(surveyed):
+def test_the_descent_leaves_a_poor_order_unless_it_is_to_keep_it(surveyed):
     network, model = surveyed.network, surveyed.model
     best = min(model.cost(split(surveyed.today, seconds), 48) for seconds in range(5, 31))
     groups = network.junctions["c"].groups
@@ -94,6 +94,9 @@ def test_the_descent_leaves_a_poor_order(surveyed):
     plan = Polish(SearchSpace.of(network, 0, Restrictions()), model, start, 0).run(SearchLimit(1500))
     assert intergreen.check(network, start) == intergreen.check(network, plan) == []
     assert model.cost(plan, 48) < 1.03 * best
+    space = SearchSpace.of(network, 0, Restrictions().within(network.signals, start))
+    kept = Polish(space, model, start, 0, keeps_order=True).run(SearchLimit(500))
+    assert (space.reordered(plan), space.reordered(kept)) == (["c"], []) and kept != start
 
 
 @pytest.mark.parametrize(("delay", "share_seen", "is_taken"), [(0.5, 1, True), (2, 1, False), (0.5, 0.9, False)])
