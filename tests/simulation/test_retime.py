@@ -27,7 +27,7 @@ def assert_every_run_is_on_record(path, printed, log):
     raced = [row for row in rows if row["purpose"] == "race"]
     assert len(rows) == printed["runs"] == log.count("s of delay")
     assert len({row["plan"] for row in raced}) == printed["plans_tried"]
-    assert {"wide search 1", "polished"} <= {row["origin"] for row in raced}
+    assert {"wide search 1", "wide search 2"} <= {row["origin"] for row in raced}
     assert all(float(row["model_cost"]) > 0 and float(row["seconds"]) > 0 for row in raced)
     winner = [row for row in rows if row["purpose"] == "comparison" and row["plan"]]
     assert sorted(int(row["seed"]) for row in winner) == sorted(printed["comparison"]["seeds"])
