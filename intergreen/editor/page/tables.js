@@ -62,7 +62,10 @@ export function drawSignals() {
     ];
   });
   const styleOf = (k) => classes(signals[k].id === chosen.id && "chosen", signals[k].is_unsafe && "marked");
-  refill(byId("signals"), rowsOf(["signal (* edited)", "cycle", "offset", "model delay", "", "lock"], rows, 1, styleOf));
+  refill(
+    byId("signals"),
+    rowsOf(["signal (* edited)", "cycle", "offset", "model delay", "", "lock"], rows, 1, styleOf),
+  );
 }
 
 export async function drawCapacity() {
