@@ -20,7 +20,7 @@ from exporters.sumo.outputs.trips import read_routes, read_trips
 from exporters.sumo.read.net import Connection, Roads
 from simulation.calibration.parameters import SURVEY
 from simulation.runs.case import Case
-from simulation.runs.lights import read_recordings, read_with_calls
+from simulation.runs.lights import read_recordings, with_calls
 from simulation.runs.measures import RunMeasures
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import WITH_ROUTES, Runner
@@ -112,8 +112,8 @@ def survey(
     modes = scenario.modes  # `read` may go to another machine, and the scenario cannot
 
     def read(folder: Path, measures: RunMeasures) -> Survey:
-        trips = _trips(folder, begin, end, step, modes)
-        return Survey(measures, trips, _walkers(folder, end), read_recordings(folder), read_with_calls(folder))
+        trips, switches = _trips(folder, begin, end, step, modes), read_recordings(folder)
+        return Survey(measures, trips, _walkers(folder, end), switches, with_calls(folder, switches))
 
     started = time.monotonic()
     found = runner.run(added, seed, label, WITH_ROUTES, read, deadline, case=case, kept_as=Survey)

@@ -78,7 +78,12 @@ def read_recordings(folder: Path) -> dict[str, Recording]:
 
 def read_with_calls(folder: Path) -> dict[str, Recording]:
     """The same for the safety check, with each red marked at which the detectors show that nobody waits."""
-    recordings = read_recordings(folder)
+    return with_calls(folder, read_recordings(folder))
+
+
+def with_calls(folder: Path, switches: Mapping[str, Recording]) -> dict[str, Recording]:
+    """Return a run's `switches`, where they have been read already, with those marks."""
+    recordings = dict(switches)
     for path in folder.glob(_CALLS.format("*")):
         links = [
             [int(k) for k in name.removeprefix(CALL).split("_")] for name in root_of(path).get("conditions", "").split()

@@ -15,7 +15,7 @@ from exporters.sumo.outputs.lanes import SignalMeasures, signal_measures
 from exporters.sumo.outputs.passages import read_passages
 from exporters.sumo.outputs.trips import read_journeys, read_trips
 from simulation.runs.case import Case
-from simulation.runs.lights import read_recordings, read_with_calls
+from simulation.runs.lights import read_recordings, with_calls
 from simulation.runs.stops import STOP_MEASURES, TripStops
 from simulation.scenario.process import SumoError
 
@@ -123,6 +123,7 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
     for walk in walks:
         by_mode["pedestrian"].append(walk.delay)
         weighted_walks += walk.delay * (case.weights.of_walk(footways.get(walk.person, ())) if case.weights else 1)
+    switches = read_recordings(folder) if case.junctions or case.meter else {}
     measures = RunMeasures(
         trips=len(trips),
         delay=sum(trip.delay for trip in trips) / len(trips),
@@ -147,7 +148,7 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
         removed=sum(trip.is_removed for trip in trips),
         fixed_trips=sum(not _is_reactive(trip.vehicle, demand.reactive) for trip in trips),
         collided=tuple(each.get("lane", "") for each in stream(folder / "collisions.xml", "collision")),
-        stranded=case.junctions.stranded(folder, read_recordings(folder), case.step) if case.junctions else 0,
+        stranded=case.junctions.stranded(folder, switches, case.step) if case.junctions else 0,
         blocking=case.junctions.standing(folder) if case.junctions else 0,
     )
     if case.meter:  # cyclists have speeds of their own
@@ -158,7 +159,7 @@ def read_measures(folder: Path, case: Case, demand: DemandFacts) -> RunMeasures:
         drives = drives_of(case.meter, (traffic.vehicles.get(car, ()) for car in cars), starts)
         measures = replace(
             measures,
-            signals=signal_measures(case.meter, traffic, read_recordings(folder), read_with_calls(folder)),
+            signals=signal_measures(case.meter, traffic, switches, with_calls(folder, switches)),
             drives=drives,
         )
     if case.stops is None:

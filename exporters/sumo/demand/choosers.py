@@ -3,6 +3,7 @@
 import copy
 import random
 from collections import defaultdict
+from functools import cached_property
 from itertools import zip_longest
 
 from lxml import etree
@@ -39,16 +40,20 @@ class Choosers:
 
         The router takes a distribution for one trip's alternatives, and would send everybody to the nearest end.
         """
-        shares = {element.get("id"): self._shares(element) for element in self._free}
-        apart = {name: own for name, own in shares.items() if len({(edges[0], edges[-1]) for edges in own}) > 1}
         vehicles = list(etree.fromstring(routed.encode()).iter("vehicle"))
         for vehicle in vehicles:
             name = vehicle.attrib["id"]
-            if own := apart.get(name if name in shares else name.rpartition(".")[0]):
+            if own := self._destinations.get(name if name in self._destinations else name.rpartition(".")[0]):
                 [edges] = random.Random(f"{seed} {name}").choices(list(own), list(own.values()))
                 etree.strip_elements(vehicle, "routeDistribution", "route")
                 vehicle.insert(0, etree.Element("route", edges=" ".join(edges)))
         return text_of("routes", vehicles)
+
+    @cached_property
+    def _destinations(self) -> dict[str | None, dict[tuple[str, ...], float]]:
+        """The routes and weights of each vehicle and flow. There are none unless they start or end apart."""
+        shares = {element.get("id"): self._shares(element) for element in self._free}
+        return {name: own if len({(e[0], e[-1]) for e in own}) > 1 else {} for name, own in shares.items()}
 
     def _shares(self, element: Element) -> dict[tuple[str, ...], float]:
         """Return the weight of each route of a vehicle's or a flow's distribution, if it has one."""
