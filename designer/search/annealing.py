@@ -95,12 +95,17 @@ class SimulatedAnnealing:
     def align(self, limit: SearchLimit) -> Solution:
         """Gives each cluster in turn its best offset, twice round."""
         progress = limit.start(len(self.free))
-        scan = min(self.cycle // 4, ANNEALING.most_offsets_aligned)
         for cluster in self.free * 2:
-            if self.shift_chance and progress.done < 1:
-                self._anneal(cluster, self.schedules[cluster], scan=scan)
+            if progress.done < 1:
+                self._align(cluster)
         self._remember()
         return self.best
+
+    def aligned(self, clusters: Sequence[GroupCluster]) -> dict[GroupCluster, Schedule]:
+        """Return the schedules of these clusters at their best offsets."""
+        for cluster in [*clusters, *clusters]:
+            self._align(cluster)
+        return {cluster: self.schedules[cluster] for cluster in clusters}
 
     def reordered(self, clusters: Sequence[GroupCluster], temperature: float) -> dict[GroupCluster, Schedule]:
         """Return schedules for these clusters after a few tries at other orders, even if they cost a little more."""
@@ -129,6 +134,10 @@ class SimulatedAnnealing:
                     self._anneal(cluster, current)
         solution = self._remember()
         return solution if at_any_cost else self.best
+
+    def _align(self, cluster: GroupCluster) -> None:
+        if self.shift_chance:
+            self._anneal(cluster, self.schedules[cluster], scan=min(self.cycle // 4, ANNEALING.most_offsets_aligned))
 
     def _set_cycle(self, cycle: int) -> None:
         self.cycle = cycle

@@ -113,23 +113,6 @@ class OrderParameters:
 
 
 @dataclass(frozen=True)
-class PerturbationParameters:
-    """Small random steps, for SUMO to judge."""
-
-    steps_drawn: int = 6  # the model discards the worse half
-    cycle_chance: float = 0.2
-    cycle_factors: tuple[float, ...] = (0.8, 0.88, 0.94, 1.06, 1.13, 1.25)
-    shift_chance: float = 0.3
-    clusters_moved: tuple[int, ...] = (1, 2, 3)
-    # Clusters are drawn by their lanes' degree of saturation to a high power: the model errs most near capacity.
-    urgency_power: int = 8
-    highest_saturation: float = 1.2
-    least_urgency: float = 0.1
-    least_reach: int = 3  # seconds, and one more for each...
-    cycle_per_reach: int = 12  # ...so many seconds of the cycle
-
-
-@dataclass(frozen=True)
 class PolishParameters:
     """The descent in the queue model of single vehicles. Margins are in standard errors of a step's mean gain."""
 
@@ -138,6 +121,7 @@ class PolishParameters:
     patience: int = 150  # steps for each cluster without a gain, after which the descent ends
     reach_part: int = 8  # the longest small step is this part of the cycle
     order_tries: int = 2  # at each signal of a large step
+    cycle_factors: tuple[float, ...] = (0.8, 0.88, 0.94, 1.06, 1.13, 1.25)
     tuning_moves: int = 150  # for each cluster, at another cycle
     days_per_large_step: int = 12  # about what it takes to draw one
 
@@ -148,4 +132,3 @@ POLISH = PolishParameters()
 ISOLATED = IsolatedParameters()
 ANNEALING = AnnealingParameters()
 ORDERS = OrderParameters()
-PERTURBATION = PerturbationParameters()

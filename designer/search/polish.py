@@ -2,17 +2,24 @@
 
 A day's cost is noisy, so each step meets the present plan on the same days, one after another, until it is clear which
 is better. After each gain the days are others, so that the plan does not come to fit a few.
+
+Any change at all shakes a jam far away by more than a good step gains. So a step is judged at its own signals and
+their neighbours, unless it makes a clear difference beyond them.
 """
 
 import math
 import random
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
 
 from designer.model.plan import Plan
 from designer.search.parameters import POLISH, PRICES
 from designer.search.space import SearchSpace
 from designer.search.steps import Schedules, Step, Steps
+from designer.solvers.arrays import Flags, Floats
 from designer.solvers.limits import SearchLimit, SearchProgress
 from designer.vehicles.model import VehicleModel
 from designer.vehicles.tables import Lights
@@ -29,13 +36,17 @@ class Polish:
         self._queue_costs = space.model.queue_costs(merged)  # the prices are shares of these
         self._parts = [part for part in space.in_step(merged) if any(map(self._steps.may_move, part[1].values()))]
         self.plan, self._lights = plan, model.lights(plan)
-        self._day, self._costs = self._rng.randrange(len(model.days)), dict[int, float]()
+        self._day, self._costs = self._rng.randrange(len(model.days)), dict[int, Floats]()
         self._prices: dict[frozenset[str], float] = {}  # of the present plan, at each set of signals
 
-    def run(self, limit: SearchLimit) -> Plan:
-        """Take large steps for half of the limit, and then small ones."""
-        self._descend(limit.share(1 / 2), self._steps.large, POLISH.days_per_large_step)
-        self._descend(limit.share(1 / 2), self._steps.small, 0)
+    def run(self, limit: SearchLimit, others: Sequence[Plan] = ()) -> Plan:
+        """Borrow from any other plans, then take large steps, and then small ones, each for an equal part."""
+        space, part = self._space, limit.share(1 / (3 if others else 2))
+        if others:
+            lenders = [space.schedules(space.linked.merge(plan), space.clusters) for plan in others]
+            self._descend(part, partial(self._steps.borrowed, lenders), POLISH.most_days)
+        self._descend(part, self._steps.large, POLISH.days_per_large_step)
+        self._descend(part, self._steps.small, 0)
         return self.plan
 
     def _descend(self, limit: SearchLimit, draw: Callable[[int, Schedules], Step], days_to_draw: int) -> None:
@@ -65,7 +76,8 @@ class Polish:
         lights = self._model.lights(timings, self._lights)
         if signals not in self._prices:
             self._prices[signals] = self._price(self.plan, signals)
-        if not self._wins(lights, self._price(plan, signals) - self._prices[signals], progress):
+        is_near = self._model.is_at(self._steps.reached_by(signals))
+        if not self._wins(lights, self._price(plan, signals) - self._prices[signals], is_near, progress):
             return False
         self._parts, self.plan, self._lights = parts, plan, lights
         self._day, self._costs, self._prices = self._day + POLISH.most_days, {}, {}
@@ -77,16 +89,29 @@ class Polish:
         for_change = PRICES.other_times * prices.cost_at(changed, self._queue_costs) if changed else 0
         return prices.of_plan(merged, self._queue_costs, signals) + for_change
 
-    def _wins(self, lights: Lights, price: float, progress: SearchProgress) -> bool:
+    def _wins(self, lights: Lights, price: float, is_near: Flags, progress: SearchProgress) -> bool:
         """Return whether these lights are clearly better than the present ones. A poor start ends the trial."""
-        gains = []
+        near, far = [], []
         for day in range(self._day, self._day + POLISH.most_days):
             progress.moves += 1 + (day not in self._costs)
             if day not in self._costs:
-                self._costs[day] = max(self._model.cost_on(self._lights, day), 1e-9)
-            gains.append(1 - (self._model.cost_on(lights, day) + price) / self._costs[day])
-            count, mean = len(gains), statistics.fmean(gains)
-            error = math.sqrt(POLISH.usual_noise**2 + sum((gain - mean) ** 2 for gain in gains)) / count
-            if mean < error * (2 * count / POLISH.most_days - 1):  # it may lose one error at first, and must gain it
+                self._costs[day] = self._model.costs_on(self._lights, day)
+            present = self._costs[day]
+            gains = present - self._model.costs_on(lights, day)
+            near.append(gains[is_near].sum() - price)
+            far.append(gains[~is_near].sum())
+            mean, error = _mean_and_error(far, 2 * present[~is_near].sum())
+            if abs(mean) > 2 * error:
+                mean, error = _mean_and_error(np.add(near, far).tolist(), present.sum())
+            else:
+                mean, error = _mean_and_error(near, present[is_near].sum())
+            # It may lose one error at first, and must gain one in the end.
+            if mean <= error * (2 * len(near) / POLISH.most_days - 1):
                 return False
         return True
+
+
+def _mean_and_error(gains: Sequence[float], cost: float) -> tuple[float, float]:
+    """Return the mean of some days' gains in a cost, and its standard error."""
+    mean = statistics.fmean(gains)
+    return mean, math.hypot(POLISH.usual_noise * cost, *(gain - mean for gain in gains)) / len(gains)

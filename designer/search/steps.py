@@ -1,12 +1,13 @@
 """Steps from the schedules of signals that run in step, for the queue model of single vehicles to judge.
 
 A small step moves a few times by a few seconds. A large one is another order or cycle, with the times and offsets that
-the flow profiles find for it: they are quick, but rate too many such plans alike to choose among them.
+the flow profiles find for it: they are quick, but rate too many such plans alike to choose among them. A borrowed
+one takes a signal's greens from another good plan, as searches from different starts each get other signals right.
 """
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from designer.schedules.kernels import random_neighbour
 from designer.schedules.schedule import GroupCluster, Schedule, has_offsets
 from designer.search.annealing import Neighbourhoods, SimulatedAnnealing, Solution
 from designer.search.cycles import cycle_step, nearby_cycle, rounded_cycle
-from designer.search.parameters import ANNEALING, ISOLATED, PERTURBATION, POLISH
+from designer.search.parameters import ANNEALING, ISOLATED, POLISH
 from designer.search.space import SearchSpace
 from designer.solvers.limits import SearchLimit
 
@@ -43,10 +44,15 @@ class Steps:
         is_fixed = signal in space.restrictions.locked or space.preferences.has_free_cycle(signal)
         return bool(schedule.owners) and not is_fixed
 
+    def reached_by(self, signals: Collection[str]) -> set[str]:
+        """Return these signals and their neighbours, by the names that the user's network has for them."""
+        near = {other for signal in signals for other in (signal, *self._streets.adj.get(signal, ()))}
+        return {name for signal in near for name in self._space.linked.members[signal]}
+
     def small(self, cycle: int, schedules: Schedules) -> Step:
         """Return a step of a few seconds in the cycle, in the offset along one street, or in one cluster's times."""
         space, rng = self._space, self._rng
-        if rng.random() < ANNEALING.cycle_chance:
+        if self._is_for_the_cycle(schedules):
             other = nearby_cycle(cycle, schedules, rng)
             return Step(other, space.rescaled(schedules, cycle, other) if 0 < other != cycle else {})
         schedule = self._any_of(schedules)
@@ -62,15 +68,32 @@ class Steps:
     def large(self, cycle: int, schedules: Schedules) -> Step:
         """Return a step to another cycle, to any offset along one street, or to other orders at one or two signals."""
         rng = self._rng
-        if rng.random() < ANNEALING.cycle_chance:
+        if self._is_for_the_cycle(schedules):
             return self._at_other_cycle(cycle, schedules)
         schedule = self._any_of(schedules)
         neighbours = self._neighbours(schedule)
         if rng.random() < ANNEALING.shift_chance and neighbours:
             return Step(cycle, self._one_side_shifted(schedules, schedule, rng.randrange(1, cycle)))
-        signals = {schedule.cluster.signal, rng.choice([schedule.cluster.signal, *neighbours])}
-        clusters = [cluster for cluster, own in schedules.items() if cluster.signal in signals and self.may_move(own)]
+        clusters = self._at_or_beside(schedule, schedules)
         return Step(cycle, self._annealing(cycle, schedules, self._moves).reordered(clusters, ISOLATED.temperature))
+
+    def borrowed(self, others: Sequence[Schedules], cycle: int, schedules: Schedules) -> Step:
+        """Return a step to the greens that one of the others has at one or two signals, with offsets to suit."""
+        other, clusters = self._rng.choice(others), self._at_or_beside(self._any_of(schedules), schedules)
+        scaled = {cluster: other[cluster].at(schedules[cluster].cycle) for cluster in clusters if cluster in other}
+        if not (taken := {cluster: own for cluster, own in scaled.items() if own}):
+            return Step(cycle, {})
+        return Step(cycle, self._annealing(cycle, {**schedules, **taken}, self._moves).aligned(list(taken)))
+
+    def _at_or_beside(self, schedule: Schedule, schedules: Schedules) -> list[GroupCluster]:
+        """Return the clusters that may move at a schedule's signal, and maybe at one of its neighbours."""
+        signal = schedule.cluster.signal
+        signals = {signal, self._rng.choice([signal, *self._neighbours(schedule)])}
+        return [cluster for cluster, own in schedules.items() if cluster.signal in signals and self.may_move(own)]
+
+    def _is_for_the_cycle(self, schedules: Schedules) -> bool:
+        """The more signals share a cycle, the dearer a step in it is, and the more other steps there are to try."""
+        return self._rng.random() < 1 / (1 / ANNEALING.cycle_chance + len(schedules))
 
     def _any_of(self, schedules: Schedules) -> Schedule:
         return self._rng.choice([own for own in schedules.values() if self.may_move(own)])
@@ -88,7 +111,7 @@ class Steps:
     def _at_other_cycle(self, cycle: int, schedules: Schedules) -> Step:
         """Where some signals run at half the cycle, the others may join them."""
         halves = {cluster: own for cluster, own in schedules.items() if own.cycle != cycle}
-        factor = self._rng.choice(PERTURBATION.cycle_factors + (0.5, 0.5) * bool(halves))
+        factor = self._rng.choice(POLISH.cycle_factors + (0.5, 0.5) * bool(halves))
         other = cycle // 2 if factor == 0.5 else rounded_cycle(cycle * factor, cycle_step(schedules))
         kept = halves if factor == 0.5 else {}
         moved = self._space.rescaled({key: own for key, own in schedules.items() if key not in kept}, cycle, other)

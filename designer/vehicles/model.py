@@ -1,7 +1,7 @@
 """What a plan costs on a day, by the queue model of single vehicles."""
 
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from designer.model.plan import Plan
-from designer.solvers.arrays import Floats
+from designer.solvers.arrays import Flags, Floats
 from designer.traffic.model_arrays import LEAST_STARVED
 from designer.traffic.profiles import BEARABLE
 from designer.traffic.traffic_model import TrafficModel
@@ -63,19 +63,29 @@ class VehicleModel:
         """Return the rows of `run_day`."""
         return run_day(self.ways, self.trips, day, lights, self.driving)
 
-    def cost_on(self, lights: Lights, day: int) -> float:
-        """Return the weighted vehicles delayed, as in the traffic model. Any number stands for one of the days."""
+    def costs_on(self, lights: Lights, day: int) -> Floats:
+        """Return each lane's weighted vehicles delayed, as in the traffic model. Any number stands for a day."""
         result, lane = self.run(lights, self.days[day % len(self.days)]), self.ways.lane
         seconds = self.delay_weights * result[WEIGHTED_DELAY] + self.stop_weights * result[STOPS]
         delay, passed = (np.bincount(lane, result[row] * self._has_light) for row in (DELAY, PASSED))
         too_long = np.maximum(delay / np.maximum(passed, 1) - BEARABLE, 0)
-        starved = too_long @ np.maximum(LEAST_STARVED * self.period / 3600 - passed, 0)
-        return float(seconds.sum() + starved + STRANDED_PRICE * result[STRANDED].sum()) / self.period
+        starved = too_long * np.maximum(LEAST_STARVED * self.period / 3600 - passed, 0)
+        costs: Floats = np.bincount(lane, seconds + STRANDED_PRICE * result[STRANDED]) + starved
+        return costs / self.period
+
+    def is_at(self, signals: Collection[str]) -> Flags:
+        """Return whether each lane of the costs leads to one of these signals. With all signals, all lanes count."""
+        are_all = self.groups.keys() <= set(signals)
+        return np.array([are_all or signal in signals for signal, _ in self.names[: self.ways.lane.max() + 1]])
 
     def cost(self, plan: Plan, days: int) -> float:
-        """Return the mean over the first so many days."""
+        """Return the mean over the first so many days, or over all if there are fewer."""
         lights = self.lights(plan)
-        return statistics.fmean(self.cost_on(lights, day) for day in range(days))
+        return statistics.fmean(self.costs_on(lights, day).sum() for day in range(min(days, len(self.days))))
+
+    @property
+    def trips_a_day(self) -> int:
+        return max(len(self.days[0].due), 1)
 
     @cached_property
     def _has_light(self) -> Floats:

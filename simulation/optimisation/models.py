@@ -3,12 +3,14 @@
 import math
 import statistics
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from scipy.stats import spearmanr
 
 from designer.model.plan import Plan
 from designer.search.space import SearchSpace
+from designer.solvers.threads import mapped
 from designer.vehicles.model import VehicleModel
 from simulation.optimisation.parameters import OPTIMISER
 
@@ -35,23 +37,25 @@ class Models:
         """Return the weighted vehicles delayed, and the price of the plan's changes, phases and cycles."""
         cost, price = self.space.cost_and_price(plan)
         if self.vehicles and self.judge == VEHICLES:
-            cost = self.vehicles.cost(plan, OPTIMISER.days_judged)
+            cost = self.vehicles.cost(plan, math.ceil(OPTIMISER.trips_judged / self.vehicles.trips_a_day))
         return cost, price
 
-    def cost(self, plan: Plan) -> float:
-        return sum(self.cost_and_price(plan))
+    def costs_and_prices(self, plans: Sequence[Plan], workers: int) -> list[tuple[float, float]]:
+        with ThreadPoolExecutor(workers) as pool:
+            return mapped(pool, self.cost_and_price, plans)
 
 
-def better_judge(both: Models, plans: Sequence[Plan], seen: Sequence[float]) -> tuple[Models, list[float]]:
+def better_judge(
+    both: Models, plans: Sequence[Plan], seen: Sequence[float], workers: int
+) -> tuple[Models, list[float]]:
     """Return the models that rank these plans more as SUMO did, with their costs.
 
     The single vehicles mostly do, so they give way only to a lead that chance hardly explains.
     """
     profiles = replace(both, rank_better=True)
-    costs, others = ([models.cost_and_price(plan)[0] for plan in plans] for models in (both, profiles))
+    costs, others = ([cost for cost, _ in models.costs_and_prices(plans, workers)] for models in (both, profiles))
     error = 1 / math.sqrt(max(len(plans) - 1, 1))  # of a rank correlation
-    lead = _agreement(others, seen) - _agreement(costs, seen) if len(plans) >= OPTIMISER.plans_to_rank else 0
-    if lead > OPTIMISER.lead * error:
+    if len(plans) >= OPTIMISER.plans_to_rank and _agreement(others, seen) - _agreement(costs, seen) > 2 * error:
         return profiles, others
     return both, costs
 

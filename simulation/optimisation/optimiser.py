@@ -94,7 +94,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self._is_edited, self._vehicles, self._controllers = edited is not None, vehicles, controllers
         self._is_surveying, self._surveyed = True, set[_Entry]()  # those whose first run has detectors
         self._rng = random.Random(race.seeds[0])
-        self._variants = Variants(self._rng, list(controllers.of_kind(Actuated)))
+        self._variants = Variants(self._rng, list(controllers.of_kind(Actuated)), have_same_trips=case.days is None)
         self._surveys = self._surveys_fitted = self._searches_done = 0
         self._aim, self.cycle_scan = aim, cast(CycleScan | None, None)
         self._models = Models(self._space(self.network))
@@ -180,8 +180,8 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         has_new_demand = self._models.vehicles and self._vehicles.has_new_demand
         if self._follow_caps() or has_new_demand or self._surveys >= max(2 * self._surveys_fitted, 1):
             self._calibrate()
-        best = min(self.race.ranking(), key=lambda entry: (bool(entry.faults), entry.score()))
-        return self._variants.next(best, self._models, self.budget)
+        ranking = sorted(self.race.ranking(), key=lambda entry: (bool(entry.faults), entry.score()))
+        return self._variants.next(ranking, self._models, self.budget)
 
     def entry(self, candidate: Candidate, number: int) -> _Entry:
         """A candidate with its programs, and with what the record says of it. Raises StoppedError if it has none."""
@@ -257,6 +257,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _hold(self, held: dict[str, str]) -> None:
         """The model can follow only an old program that is a safe fixed plan. For any other, SUMO alone corrects it."""
         self.held |= held
+        self._variants.spares = []  # they have other timings at those signals
         old = {name: timing for name, timing in self._old_plan.junctions.items() if name in held}
         is_whole = old.keys() == held.keys() and all(timing.in_whole_seconds for timing in old.values())
         faults = [fault for fault in check(self.network, Plan(junctions=old)) if fault.junction in held]
@@ -333,7 +334,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         both = replace(self._models, vehicles=self._vehicles.model(traffic, self.runner.workers))
         seen = self.race.seen()
         plans, means = [entry.candidate.plan for entry in seen], list(map(statistics.fmean, seen.values()))
-        self._models, costs = better_judge(both, plans, means)
+        self._models, costs = better_judge(both, plans, means, self.runner.workers)
         for entry, cost in zip(seen, costs, strict=True):
             entry.model_cost = cost
 
@@ -370,7 +371,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
             self.cycle_scan, origin = CycleScan.of(space), f"wide search {number + 1}"
             found += [Candidate(plan, origin) for plan in plans]
             found.append(Candidate(search.uncoordinated_plan(plans[0]), f"{origin}, uncoordinated"))
-        found = new_cycles_first(sorted(_without_repeats(found), key=lambda own: models.cost(own.plan)))
+        found = _without_repeats(found)
+        costs = list(map(sum, models.costs_and_prices([own.plan for own in found], self.runner.workers)))
+        found = new_cycles_first([found[k] for k in sorted(range(len(found)), key=costs.__getitem__)])
         in_order = None
         if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             longest = longest_cycle(found[0].plan)
@@ -379,8 +382,9 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
         self.report("comparing candidate plans in SUMO")
         count = min(max(OPTIMISER.first_plans, self.budget.at_once), max(self.runs_left() // 2, OPTIMISER.first_plans))
         actuation = leaders[0].candidate.actuation if leaders else {}
-        polishing = self.budget.polishing_limit().share(1 if leaders else 1 / 4)
-        chosen = [replace(own, actuation=actuation) for own in _without_repeats(found)[:count]]
+        polishing = self.budget.polishing_limit().share(1 / 2 if leaders else 1 / 4)
+        found = [replace(own, actuation=actuation) for own in _without_repeats(found)]
+        chosen, self._variants.spares = found[:count], found[count:]
         self.run_all(
             [
                 partial(polished, own, models, polishing, self._seed(), keeps_order=own.plan == in_order)

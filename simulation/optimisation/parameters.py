@@ -5,16 +5,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RaceParameters:
-    """How runs are shared between new candidates and more days for old ones. A z is in standard errors."""
+    """How runs are shared between new candidates and more days for old ones."""
 
     search_seeds: int = 12  # the most that any candidate gets; the comparison has seeds of its own
-    usual_noise: float = 0.04  # of the delay, between plans on one day; it stands in until candidates have several
+    screening_seeds: int = 3  # the most while new candidates are still made
+    noise_of_a_trip: float = 2  # over the root of a day's trips, it is the share by which chance parts two plans
     least_model_error: float = 0.015  # of the delay; no model is trusted further
-    plans_to_trust: int = 3  # before the model's error can be told
     rivals: int = 3  # that get more days beside the leader
-    runs_per_screening_seed: int = 30  # a larger budget gives rivals more days while new candidates are still made...
-    screening_z: float = 0.3  # ...if they are this close
-    final_z: float = 1.5  # at the end, all do that may well be the best
     final_part: int = 6  # one run in so many is kept for choosing the winner
     least_gain: float = 0.005  # of the leader's delay; less is no progress
     patience: int = 12  # new plans without progress that end a search, for each signal and for two more
@@ -40,13 +37,8 @@ class OptimiserParameters:
     low_margin: float = 0.2  # of the flow profiles' margins against a jam; the single vehicles judge whether it comes
     new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
     other_cycles: tuple[float, ...] = (1.25, 0.8, 1.55)  # times the leader's; each is tried once
-    variant_temperature: float = 0.01
-    # Shares of a polishing, each with the share of the leader's cost by which a plan may then be behind.
-    polishing_stages: tuple[tuple[float, float], ...] = ((0.25, 0.12), (0.75, 0.04))
-    profiles_tolerance: float = 6  # times those, where only the flow profiles judge
-    days_judged: int = 12  # by the single vehicles
-    plans_to_rank: int = 8  # before the flow profiles can become the judge...
-    lead: float = 1.5  # ...by a rank correlation that is so many standard errors higher
+    trips_judged: int = 120_000  # by the single vehicles, for a plan's cost to be within about 0.6%
+    plans_to_rank: int = 8  # before the flow profiles can become the judge
     most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them
     runs_at_own_step: int = 150  # a budget that buys fewer races at a coarser step, if the scenario's is fine
 

@@ -64,7 +64,6 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
     def refine(self, total_runs: int, signals: int) -> None:
         """Races variants of the leaders, until they stop gaining, or only the runs for choosing the winner are left."""
         patience, best, made_then, failures = RACE.patience * (signals + 2), self.race.leader, self._made, 0
-        seeds = min(max(total_runs // RACE.runs_per_screening_seed, 2), RACE.search_seeds // 2)
         while self.runs_left() > total_runs // RACE.final_part and failures <= self.budget.at_once + len(
             self.race.entries
         ):
@@ -79,7 +78,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
                 self.stalled_for = patience
                 break
             else:
-                again = self._waiting(self.race.contenders(seeds, RACE.screening_z))
+                again = self._waiting(self.race.contenders(RACE.screening_seeds))
                 is_turn = sum(bool(own.costs) for own in self.running) < max(self.budget.at_once - 1, 1)
                 self._start(again[0] if again and is_turn else self.variant())
 
@@ -87,7 +86,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
         """Gives seeds to all that may be the best, until the leader stands alone or the runs are used up."""
         failures = 0
         while True:
-            contenders = self.race.contenders(len(self.race.seeds), RACE.final_z)
+            contenders = self.race.contenders(len(self.race.seeds))
             may_start = self.runs_left() and failures < self.budget.at_once
             if may_start and len(self._under_way) < self.budget.at_once and (again := self._waiting(contenders)):
                 self._start(again[0])

@@ -16,6 +16,7 @@ from simulation.runs.record import RunLabel
 CandidateType = TypeVar("CandidateType")
 
 _SPREAD_OF_MEDIAN = 1.48  # a normal law's standard deviation, in median deviations
+_FEWEST_FOR_A_MEDIAN = 3
 _LEAST_COST = 1e-6
 
 
@@ -100,12 +101,12 @@ class Race(Generic[CandidateType]):
         """The first of the ranking, once there is one."""
         return next(iter(self.ranking()), None)
 
-    def contenders(self, most_seeds: int, z: float) -> list[RaceEntry[CandidateType]]:
-        """The leader and its nearest rivals within z standard errors, if they may have a seed; who has fewest first."""
+    def contenders(self, most_seeds: int) -> list[RaceEntry[CandidateType]]:
+        """The leader and the nearest rivals whose errors reach its own, if they may have a seed; the fewest first."""
         if not (ranking := self.ranking()):
             return []
-        rivals = [own for own in ranking[1:] if own.score(-z) < ranking[0].score() and not own.faults]
-        nearest = [ranking[0], *sorted(rivals, key=lambda entry: entry.score(-z))[: RACE.rivals]]
+        rivals = [own for own in ranking[1:] if own.score(-1) < ranking[0].score(1) and not own.faults]
+        nearest = [ranking[0], *sorted(rivals, key=lambda entry: entry.score(-1))[: RACE.rivals]]
         limit = min(most_seeds, len(self.seeds), most_seeds if rivals else 2)
         return sorted((entry for entry in nearest if len(entry.costs) < limit), key=lambda entry: len(entry.costs))
 
@@ -114,7 +115,7 @@ class Race(Generic[CandidateType]):
         seen = {entry: entry.costs[:1] for entry in self.entries.values()}
         for day in range(1, max((len(entry.costs) for entry in seen), default=0)):
             ratios = {own: own.costs[day] / statistics.fmean(seen[own]) for own in seen if day < len(own.costs)}
-            if weight := _weight_of_day(list(ratios.values())):
+            if weight := _weight_of_day(list(ratios.values()), self._least_noise):
                 for entry in ratios:
                     seen[entry].append(entry.costs[day] / weight)
         return seen
@@ -123,7 +124,12 @@ class Race(Generic[CandidateType]):
     def noise(self) -> float:
         """What chance adds to one plan's cost on one day, as a share."""
         spreads = [statistics.stdev(own) / statistics.fmean(own) for own in self.seen().values() if len(own) > 1]
-        return max(statistics.median([*spreads, RACE.usual_noise]), RACE.usual_noise / 2)
+        return max(statistics.median(spreads or [0]), self._least_noise)
+
+    @property
+    def _least_noise(self) -> float:
+        """The plans with several days are mostly much alike, so they show less noise than there is between others."""
+        return RACE.noise_of_a_trip / math.sqrt(max(self.old.trips + self.old.walks, 1))
 
     def _estimate(self) -> None:
         """One run cannot rank near neighbours, so each mean is drawn towards the model's, as far as that was right."""
@@ -131,7 +137,7 @@ class Race(Generic[CandidateType]):
         for entry, costs in seen.items():
             entry.mean, entry.error = statistics.fmean(costs), noise / math.sqrt(len(costs))
         misses = {entry: math.log(entry.mean / entry.model_cost) for entry in seen if entry.model_cost}
-        if len(misses) < RACE.plans_to_trust:
+        if len(misses) < _FEWEST_FOR_A_MEDIAN:
             return
         usual = statistics.median(misses.values())
         spread = _SPREAD_OF_MEDIAN * statistics.median(abs(miss - usual) for miss in misses.values())
@@ -143,12 +149,12 @@ class Race(Generic[CandidateType]):
             entry.error *= math.sqrt(1 - by_chance)
 
 
-def _weight_of_day(ratios: list[float]) -> float | None:
+def _weight_of_day(ratios: list[float], noise: float) -> float | None:
     """Return how heavy a day was, from each plan's cost on it over its usual cost. One plan's jam is not the day's.
 
     A day that only one plan had says nothing of it, unless it jammed.
     """
     if len(ratios) == 1:
         return JAMMED if ratios[0] > JAMMED else None
-    by_chance = min(ratios) * (1 + 3 * RACE.usual_noise)
+    by_chance = min(ratios) * (1 + 3 * noise)
     return statistics.median(min(ratio, by_chance) for ratio in ratios)

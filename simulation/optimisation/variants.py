@@ -1,14 +1,15 @@
-"""New candidates from the leader of a race."""
+"""New candidates from the leaders of a race."""
 
 import itertools
 import random
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
 from designer.model.actuation import Actuation
 from designer.model.plan import Plan
 from designer.search.annealing import Neighbourhoods
+from designer.search.parameters import ISOLATED
 from designer.search.polish import Polish
 from designer.search.search import NetworkSearch
 from designer.search.variation import perturb_plan
@@ -16,70 +17,98 @@ from designer.solvers.limits import SearchLimit
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.cycles import CycleTrials, longest_cycle
 from simulation.optimisation.models import VEHICLES, Models
-from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.standings import RaceEntry
 from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
 from simulation.runs.record import RANDOM_STEP
 
-_STEPS = 4  # in a row; they take no time in a model, and only they can find what the models do not know
-
+_Entry = RaceEntry[Candidate]
 _Maker = Callable[[], Candidate]  # it holds nothing of the race, so it can run on another machine
 
 
 class Variants:
-    """By turns: the leader improved by the model that judges; at another cycle or order; and random steps from it.
+    """By turns, a plan from another start, and the best plan improved with what it can borrow from the others.
 
-    A model flatters its own plans, and may be wrong about a small step, so the choice is left to SUMO.
-    `actuated` signals also get other settings.
+    `spares` are starts that a wide search found, the best first. Over varied days, the queue model of single vehicles
+    judges a small step better than several SUMO runs do. So SUMO gets random steps only where that model does not
+    judge, or where all runs `have_same_trips`. `actuated` signals also get other settings.
     """
 
-    def __init__(self, rng: random.Random, actuated: Collection[str]) -> None:
-        self._rng, self._actuated, self._cycles = rng, actuated, CycleTrials()
-        retuned = [self._retuned] if actuated else []  # first and twice as often, as only SUMO can judge them
-        turns = [*retuned, self._improved, self._elsewhere, *retuned, *[self._stepped] * (1 if actuated else _STEPS)]
-        self._turns = itertools.cycle(turns)
+    def __init__(self, rng: random.Random, actuated: Collection[str], *, have_same_trips: bool) -> None:
+        self._rng, self._actuated, self._have_same_trips = rng, actuated, have_same_trips
+        self.spares: list[Candidate] = []
+        self._cycles, self._improved_already = CycleTrials(), set[_Entry]()
+        retuned = [self._retuned] if actuated else []  # first and most often, as only SUMO can judge them
+        steps = [self._stepped] * (1 if actuated else 2)
+        starts = (self._from_a_spare, self._at_another_cycle)
+        self._turns = itertools.cycle(
+            [turn for start in starts for turn in (*retuned, start, *steps, *retuned, self._improved, *steps)]
+        )
 
-    def next(self, leader: RaceEntry[Candidate], models: Models, budget: Budget) -> _Maker:
-        """Return what makes the next one. If the model sees no hope in that, it makes the leader again."""
-        old = replace(leader.candidate, parent=leader.label.plan)
-        return next(self._turns)(old, models, budget, self._rng.getrandbits(31))
+    def next(self, ranking: Sequence[_Entry], models: Models, budget: Budget) -> _Maker:
+        """Return what makes the next one from these plans, of which the best comes first."""
+        has_steps = self._have_same_trips or models.judge != VEHICLES
+        turn = next(turn for turn in self._turns if has_steps or turn != self._stepped)
+        return turn(ranking, models, budget, self._rng.getrandbits(31))
 
-    def _improved(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
+    def _improved(self, ranking: Sequence[_Entry], models: Models, budget: Budget, seed: int) -> _Maker:
+        best = next((entry for entry in ranking if entry not in self._improved_already), ranking[0])
+        self._improved_already.add(best)
         if models.judge == VEHICLES:
-            return partial(polished, replace(old, origin="polished"), models, budget.polishing_limit(), seed)
-        search = NetworkSearch(models.space, Neighbourhoods(order=False, bands=False), seed, 1)
-        improve = partial(search.improve, old.plan, budget.search_limit_in_runs(1), OPTIMISER.variant_temperature)
-        return lambda: replace(old, plan=improve(), origin="other times")
+            others = [entry.candidate.plan for entry in ranking if entry is not best]
+            return partial(polished, _child_of(best, "polished"), models, budget.polishing_limit(), seed, others)
+        moves = Neighbourhoods(order=False, bands=False)
+        return _annealed(_child_of(ranking[0], "other times"), moves, models, budget, seed)
 
-    def _elsewhere(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
-        stretched = self._cycles.next_start(models.space, old.plan)
-        moves, origin = Neighbourhoods(cycle=not stretched, bands=False), "other cycle" if stretched else "other orders"
-        search, limit = NetworkSearch(models.space, moves, seed, 1), budget.search_limit_in_runs(1)
-        polishing = budget.polishing_limit()
+    def _from_a_spare(self, ranking: Sequence[_Entry], models: Models, budget: Budget, seed: int) -> _Maker:
+        if not self.spares or models.judge != VEHICLES:
+            return self._at_another_cycle(ranking, models, budget, seed)
+        start = replace(self.spares.pop(0), actuation=ranking[0].candidate.actuation)
+        return partial(polished, start, models, budget.polishing_limit().share(1 / 2), seed)
 
-        def make() -> Candidate:
-            start = search.improve(stretched or old.plan, limit, OPTIMISER.variant_temperature)
-            return _if_hopeful(old, start, origin, models, polishing, seed)
+    def _at_another_cycle(self, ranking: Sequence[_Entry], models: Models, budget: Budget, seed: int) -> _Maker:
+        """Once the cycles beside the leader's have been tried, it looks for other orders."""
+        if stretched := self._cycles.next_start(models.space, ranking[0].candidate.plan):
+            start = replace(_child_of(ranking[0], "other cycle"), plan=stretched)
+        else:
+            start = _child_of(ranking[0], "other orders")
+        annealed = _annealed(start, Neighbourhoods(cycle=not stretched, bands=False), models, budget, seed)
+        limit = budget.polishing_limit().share(1 / 2)
+        return lambda: polished(annealed(), models, limit, seed)
 
-        return make
+    def _stepped(self, ranking: Sequence[_Entry], models: Models, budget: Budget, seed: int) -> _Maker:
+        old = _child_of(ranking[0], RANDOM_STEP)
+        return lambda: replace(old, plan=perturb_plan(models.space, old.plan, random.Random(seed)))
 
-    def _stepped(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
-        return lambda: replace(old, plan=perturb_plan(models.space, old.plan, random.Random(seed)), origin=RANDOM_STEP)
-
-    def _retuned(self, old: Candidate, models: Models, budget: Budget, seed: int) -> _Maker:
+    def _retuned(self, ranking: Sequence[_Entry], models: Models, budget: Budget, seed: int) -> _Maker:
+        old = _child_of(ranking[0], "other gaps and maxima")
         settings = mutated_settings(dict.fromkeys(self._actuated, Actuation()) | old.actuation, random.Random(seed))
-        return lambda: replace(old, origin="other gaps and maxima", actuation=settings)
+        return partial(replace, old, actuation=settings)
+
+
+def _child_of(entry: _Entry, origin: str) -> Candidate:
+    return replace(entry.candidate, origin=origin, parent=entry.label.plan)
+
+
+def _annealed(start: Candidate, moves: Neighbourhoods, models: Models, budget: Budget, seed: int) -> _Maker:
+    search, limit = NetworkSearch(models.space, moves, seed, 1), budget.search_limit_in_runs(1)
+    return lambda: replace(start, plan=search.improve(start.plan, limit, ISOLATED.temperature / 2))
 
 
 def polished(
-    candidate: Candidate, models: Models, limit: SearchLimit, seed: int, *, keeps_order: bool = False
+    candidate: Candidate,
+    models: Models,
+    limit: SearchLimit,
+    seed: int,
+    others: Sequence[Plan] = (),
+    *,
+    keeps_order: bool = False,
 ) -> Candidate:
     """Return it with the orders and times that the queue model of single vehicles finds best, if there is one."""
     if models.vehicles is None:
         return candidate
     polish = Polish(models.space, models.vehicles, candidate.plan, seed, keeps_order=keeps_order)
-    return replace(candidate, plan=polish.run(limit))
+    return replace(candidate, plan=polish.run(limit, others))
 
 
 def in_todays_order(
@@ -92,14 +121,3 @@ def in_todays_order(
     if plan is None:
         return old
     return polished(replace(old, plan=plan, origin="existing order"), models, polishing, seed, keeps_order=True)
-
-
-def _if_hopeful(old: Candidate, start: Plan, origin: str, models: Models, limit: SearchLimit, seed: int) -> Candidate:
-    """A plan is dropped half-way if it is still far behind, and at the end if SUMO is unlikely to prefer it."""
-    cost, new = models.cost(old.plan), replace(old, plan=start, origin=origin)
-    doubt = 1 if models.judge == VEHICLES else OPTIMISER.profiles_tolerance
-    for share, tolerance in OPTIMISER.polishing_stages:
-        new = polished(new, models, limit.share(share), seed)
-        if models.cost(new.plan) > cost * (1 + tolerance * doubt):
-            return old
-    return new

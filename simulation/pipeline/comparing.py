@@ -1,5 +1,6 @@
 """A stretch's programs against the existing ones, on seeds that no search has seen."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -149,7 +150,8 @@ class Baseline:
 
     def _seeds_for(self, runs: int) -> int:
         if self._stretch.is_one_window:
-            return COMPARISON.seeds_for(runs)
+            at_once = self._budget.at_once if self._budget.is_timed else 1  # a core that would wait adds a day for free
+            return math.ceil(COMPARISON.seeds_for(runs) / at_once) * at_once
         affordable = max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
         if not self._study.day:
             return affordable

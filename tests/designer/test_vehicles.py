@@ -125,7 +125,7 @@ def test_a_turner_who_is_still_inside_holds_up_the_next_green_and_is_priced(star
     result = model.run(lights, model.days[0])
     assert result[DELAY, 3] == pytest.approx(max(start, 35) - 10, abs=1.01)
     assert result[STRANDED, 1] == pytest.approx(5 * is_stranded, abs=is_stranded)
-    assert model.cost_on(lights, 0) * 3600 == pytest.approx(result[DELAY].sum() + 20 * result[STRANDED].sum())
+    assert model.costs_on(lights, 0).sum() * 3600 == pytest.approx(result[DELAY].sum() + 20 * result[STRANDED].sum())
 
 
 def test_the_fit_finds_the_lane_that_is_slower_than_assumed():

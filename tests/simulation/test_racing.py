@@ -26,8 +26,9 @@ from simulation.runs.record import RunLabel
 from simulation.scenario.process import StoppedError
 
 
-def run_with(delay, teleports=0, **more):
-    return RunMeasures(100, delay, 1, 1, 0, 0, 0, teleports, 0, 0, 0, 60, **more)
+def run_with(delay, teleports=0, trips=2500, **more):
+    """With 2500 trips, a race takes the noise of one run as 4% at the least."""
+    return RunMeasures(trips, delay, 1, 1, 0, 0, 0, teleports, 0, 0, 0, 60, **more)
 
 
 def race_of(**delays):
@@ -44,10 +45,19 @@ def names(entries):
 
 
 def test_one_lucky_seed_does_not_take_the_lead():
-    # The noise is held at 2%: 99.5 * 1.02 is more than 100 * 1.01.
+    # 98.5 * 1.04 is more than 100 * 1.02.
     others = {"steady": [100] * 4, "poor": [120] * 4}
-    assert names(race_of(lucky=[99.5], **others).ranking())[:2] == ["steady", "lucky"]
-    assert names(race_of(better=[98.5], **others).ranking())[:2] == ["better", "steady"]
+    assert names(race_of(lucky=[98.5], **others).ranking())[:2] == ["steady", "lucky"]
+    assert names(race_of(better=[97.5], **others).ranking())[:2] == ["better", "steady"]
+
+
+def test_the_more_trips_a_day_has_the_further_one_run_is_trusted():
+    def error(trips):
+        race = Race(range(4), run_with(200, trips=trips))
+        race.record(RaceEntry("only", "only", RunLabel("race")), run_with(100, trips=trips))
+        return race.leader.error
+
+    assert [error(400), error(40_000)] == pytest.approx([0.1, 0.01])
 
 
 def test_a_jam_counts_against_its_plan_and_not_for_the_others():
@@ -72,8 +82,10 @@ def test_one_run_counts_for_less_than_a_model_that_has_ranked_the_others_well():
 
 
 def test_the_causes_of_a_lock_up_count_against_an_entry():
-    race = race_of(clear=[100], stranded=[run_with(100, stranded=5)], standing=[run_with(100, blocking=150)])
-    assert [entry.mean for entry in race.ranking()] == pytest.approx([100, 100 + 5 * 20 / 100, 100 + 150 * 2 / 100])
+    race = race_of(clear=[100], stranded=[run_with(100, stranded=125)], standing=[run_with(100, blocking=3750)])
+    assert [entry.mean for entry in race.ranking()] == pytest.approx(
+        [100, 100 + 125 * 20 / 2500, 100 + 3750 * 2 / 2500]
+    )
 
 
 def test_each_part_of_a_network_gets_the_timings_that_clearly_lost_least_there():
@@ -91,15 +103,15 @@ def test_each_part_of_a_network_gets_the_timings_that_clearly_lost_least_there()
 def test_a_plan_that_changes_more_must_gain_its_price():
     race = race_of(new_order=[98], todays_order=[100])
     assert race.leader.candidate == "new_order"
-    race.leader.price = 300  # vehicle-seconds, which are 3 s for each of the 100 trips
+    race.leader.price = 7500  # vehicle-seconds, which are 3 s for each trip
     assert race.leader.candidate == "todays_order"
 
 
-def test_contenders_lie_within_so_many_standard_errors_of_the_leader():
-    race = race_of(far=[110], near=[103], nearest=[101], leader=[100])  # a standard error is 4% here
-    assert names(race.contenders(4, z=0.3)) == ["leader", "nearest"]
-    assert names(race.contenders(4, z=1.5)) == ["leader", "nearest", "near"]
-    assert names(race_of(leader=[100, 100], rival=[100.5]).contenders(2, z=1)) == ["rival"]
+def test_the_contenders_are_the_nearest_three_whose_errors_reach_the_leaders():
+    race = race_of(far=[109], near=[108], leader=[100])  # 108 * 0.96 is below 100 * 1.04, and 109 * 0.96 is not
+    assert names(race.contenders(4)) == ["leader", "near"]
+    assert names(race_of(d=[104], c=[103], b=[102], a=[101], leader=[100]).contenders(4)) == ["leader", "a", "b", "c"]
+    assert names(race_of(leader=[100, 100], rival=[100.5]).contenders(2)) == ["rival"]
 
 
 def test_teleports_beyond_the_old_programs_count_against_an_entry_and_weights_decide():
@@ -196,7 +208,7 @@ def test_a_search_that_gains_nothing_ends_by_itself(gain, stalled_for):
 
 
 def test_collisions_and_losing_drivers_count_against_an_entry():
-    walkers = {"walks": 100, "walk_delay": 0}
+    walkers = {"walks": 2500, "walk_delay": 0}
     race = race_of(
         colliding=[replace(run_with(100), collisions=2)],
         fair=[replace(run_with(150), **walkers)],

@@ -1,5 +1,6 @@
 """The queue model of single vehicles as a scenario's survey gives it, against SUMO; and the descent in it."""
 
+import random
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -20,7 +21,11 @@ from exporters.sumo.write.static import programs_text
 from simulation.calibration.network import Calibration
 from simulation.calibration.survey import survey
 from simulation.calibration.vehicles import VehicleCalibration
+from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.models import Models, better_judge
+from simulation.optimisation.standings import RaceEntry
+from simulation.optimisation.variants import Variants
+from simulation.runs.budget import Budget
 from simulation.runs.case import Case, days_of
 from simulation.runs.record import RunLabel
 from simulation.runs.runner import running
@@ -99,6 +104,33 @@ def test_the_descent_leaves_a_poor_order_unless_it_is_to_keep_it(surveyed):
     assert (space.reordered(plan), space.reordered(kept)) == (["c"], []) and kept != start
 
 
+def test_the_descent_borrows_from_a_better_plan_and_not_from_a_worse(surveyed):
+    space, model = SearchSpace.of(surveyed.network, 0, Restrictions(cycle=60)), surveyed.model
+    good = min((split(surveyed.today, seconds) for seconds in range(5, 31)), key=lambda plan: model.cost(plan, 48))
+    poor = split(surveyed.today, 40)
+    for start, other in ((poor, good), (good, poor)):
+        plan = Polish(space, model, start, 0, keeps_order=True).run(SearchLimit(3), [other])
+        assert model.cost(plan, 48) < 1.03 * model.cost(good, 48)
+
+
+@pytest.mark.parametrize(
+    ("have_same_trips", "profiles_judge", "steps"), [(False, False, 0), (True, False, 8), (False, True, 8)]
+)
+def test_sumo_gets_random_steps_only_where_the_queue_model_cannot_judge_them(
+    surveyed, have_same_trips, profiles_judge, steps
+):
+    models = Models(SearchSpace.of(surveyed.network, 0, Restrictions()), surveyed.model, profiles_judge)
+    variants = Variants(random.Random(0), [], have_same_trips=have_same_trips)
+    variants.spares = [Candidate(split(surveyed.today, 12), "spare")]
+    ranking = [RaceEntry(Candidate(split(surveyed.today, 9 * k), ""), "", RunLabel("race", k)) for k in (2, 3)]
+    budget = Budget(SimpleNamespace(workers=1, durations=[]), 0, 60, 1)
+    made = [variants.next(ranking, models, budget)() for _ in range(4 + steps)]
+    assert [own.origin for own in made].count("random step") == steps
+    if not steps:  # the leader has been improved, so the next best gets its turn
+        origins = [("spare", None), ("polished", 2), ("other cycle", 2), ("polished", 3)]
+        assert [(own.origin, own.parent) for own in made] == origins
+
+
 @pytest.mark.parametrize(("delay", "share_seen", "is_taken"), [(0.5, 1, True), (2, 1, False), (0.5, 0.9, False)])
 def test_the_routes_are_those_of_the_survey_with_the_least_delay(surveyed, delay, share_seen, is_taken):
     first = surveyed.survey
@@ -142,6 +174,6 @@ def test_the_flow_profiles_judge_only_where_they_rank_the_raced_plans_clearly_be
     model = surveyed.model
     swapped = dict(zip(model.groups["c"], reversed(model.groups["c"].values()), strict=True))
     right, wrong = Models(space, model), Models(space, replace(model, groups={"c": swapped}))
-    assert better_judge(right, plans, seen)[0].judge == "single vehicles"
-    assert better_judge(wrong, plans, seen)[0].judge == "flow profiles"
-    assert better_judge(wrong, plans[:7], seen[:7])[0].judge == "single vehicles"
+    assert better_judge(right, plans, seen, 2)[0].judge == "single vehicles"
+    assert better_judge(wrong, plans, seen, 2)[0].judge == "flow profiles"
+    assert better_judge(wrong, plans[:7], seen[:7], 2)[0].judge == "single vehicles"
