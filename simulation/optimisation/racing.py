@@ -64,6 +64,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
     def refine(self, total_runs: int, signals: int) -> None:
         """Races variants of the leaders, until they stop gaining, or only the runs for choosing the winner are left."""
         patience, best, made_then, failures = RACE.patience * (signals + 2), self.race.leader, self._made, 0
+        repeats_earned = 0  # by new candidates, so that a small budget does not all go on the first ones
         while self.runs_left() > total_runs // RACE.final_part and failures <= self.budget.at_once + len(
             self.race.entries
         ):
@@ -80,7 +81,12 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
             else:
                 again = self._waiting(self.race.contenders(RACE.screening_seeds))
                 is_turn = sum(bool(own.costs) for own in self.running) < max(self.budget.at_once - 1, 1)
-                self._start(again[0] if again and is_turn else self.variant())
+                if again and is_turn and repeats_earned:
+                    repeats_earned -= 1
+                    self._start(again[0])
+                else:
+                    repeats_earned += RACE.screening_seeds - 1
+                    self._start(self.variant())
 
     def choose_winner(self) -> None:
         """Gives seeds to all that may be the best, until the leader stands alone or the runs are used up."""

@@ -159,6 +159,15 @@ def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor
     assert search.budget.runs_left() >= 4
 
 
+def test_close_first_plans_do_not_use_up_a_small_budget():
+    search = Scripted(11, **{f"first {k}": [100 + k] * 4 for k in range(4)}, variant=[80] * 4)
+    search.run_all([search.variant() for _ in range(4)])
+    search.budget.at_once, search.reserved_runs = 1, 3
+    search.refine(search.runs_left(), signals=1)
+    search.choose_winner()
+    assert search.race.leader.candidate == "variant"
+
+
 def test_the_same_programs_are_run_once_and_a_run_that_fails_is_left_out():
     search = Scripted(12, a=[100] * 4, failing=[None] * 4)
     search.run_all([search.variant(), search.variant(), lambda: "a"])
