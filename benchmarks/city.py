@@ -1,4 +1,4 @@
-"""`retime` on generated cities: time and memory at 10 and 100 signals, and one worker against two. Needs psutil.
+"""`retime` on generated cities: time and memory at 10 and 100 signals. Needs psutil.
 
 Usage: python benchmarks/city.py OUT_FOLDER [small|large]
 """
@@ -74,8 +74,6 @@ def retimed(config: Path, *options: object) -> dict:
 
 
 if "large" not in sys.argv[2:]:
-    small = city(Path(sys.argv[1], "small"), 5, 2)
-    for workers in (1, 2):
-        report(signals=10, workers=workers, **retimed(small, "--runs", 24, "--workers", workers))
+    report(signals=10, **retimed(city(Path(sys.argv[1], "small"), 5, 2), "--runs", 24))
 if "small" not in sys.argv[2:]:
     report(signals=100, **retimed(city(Path(sys.argv[1], "large"), 10, 10), "--budget", 900))

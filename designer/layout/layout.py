@@ -28,7 +28,7 @@ from designer.model.ground.shape import Shape
 from designer.model.junction import Junction
 from designer.model.network import LONE_JUNCTION, Network
 from designer.model.plan import Plan
-from designer.model.wording.names import joined
+from designer.model.wording.names import distance_from_best, joined
 from designer.solvers.compiled import Compilation
 from designer.solvers.milp import check_model_file
 from designer.solvers.solving import HIGHS, check_solver
@@ -457,9 +457,7 @@ def plan_heading(result: Layout, period: str) -> str:
         return f"Minimum-delay plan{of_period}"
     if found.status == "overloaded":
         return f"Best plan found{of_period} (overloaded)"
-    if found.gap and found.gap < 1:
-        return f"Best plan found{of_period} (within {max(found.gap, 0.001):.1%} of the minimum delay)"
-    return f"Best plan found{of_period} (time ran out, so its distance from the minimum delay is unknown)"
+    return f"Best plan found{of_period} (time ran out; {distance_from_best(found.gap)})"
 
 
 def _longer(first: Junction, second: Junction) -> Junction:

@@ -100,7 +100,7 @@ class Polish:
             gains = present - self._model.costs_on(lights, day)
             near.append(gains[is_near].sum() - price)
             far.append(gains[~is_near].sum())
-            mean, error = _mean_and_error(far, 2 * present[~is_near].sum())
+            mean, error = _mean_and_error(far, 2 * present[~is_near].sum())  # a jam swings more than most queues
             if abs(mean) > 2 * error:
                 mean, error = _mean_and_error(np.add(near, far).tolist(), present.sum())
             else:

@@ -269,7 +269,10 @@ def test_a_plan_that_was_cut_short_is_the_best_found_and_the_report_has_each_per
     page = html.parse(tmp_path / "report.html").getroot()
     verdict = page.get_element_by_id("verdict").text_content()
     assert (result.status, "It is proven" in verdict) == ("feasible", False)
-    assert "Minimum-delay plan in period AM" in verdict and "Best plan found in period PM (within 20.0%" in verdict
+    assert (
+        "Minimum-delay plan in period AM" in verdict
+        and "Best plan found in period PM (time ran out; this is at most 20.0%" in verdict
+    )
     parts = [part.text_content()[-11:] for part in page.xpath("//section[table[contains(@class, 'timing')]]/h2")]
     assert parts == ["(period AM)", "(period PM)"]
 
