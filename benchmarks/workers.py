@@ -5,13 +5,17 @@ With a fixed number of runs, both retimings do the same work and give the same p
 Usage: python benchmarks/workers.py SCENARIO RUNS
 """
 
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from common import config_of, json_from, report
-from score import score
+
+from simulation.scenario.installation import sumo_program
 
 config, runs = config_of(sys.argv[1]), sys.argv[2]
 
@@ -21,9 +25,18 @@ def retime(workers: int) -> None:
         json_from("-m", "intergreen", "retime", config, "-o", out, "--runs", runs, "--workers", workers, "--json")
 
 
+def run_sumo(seed: int) -> None:
+    sumo, environment = sumo_program("sumo")
+    with tempfile.TemporaryDirectory() as folder:  # a scenario's detectors write beside its files
+        shutil.copytree(config.parent, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        Path(folder).chmod(0o700)
+        line = [sumo, "-c", config.name, "--seed", str(seed)]
+        subprocess.run(line, cwd=folder, env=environment, capture_output=True, check=True)
+
+
 def plain_sumo(workers: int) -> None:
     with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(score, [config] * 4))
+        list(pool.map(run_sumo, range(20)))
 
 
 def seconds(work, workers: int) -> float:
