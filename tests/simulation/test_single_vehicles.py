@@ -13,6 +13,7 @@ from designer.model.plan import Plan
 from designer.schedules.restrictions import Restrictions
 from designer.search.polish import Polish
 from designer.search.space import SearchSpace
+from designer.search.steps import Step, Steps
 from designer.solvers.limits import SearchLimit
 from designer.traffic.traffic_model import TrafficModel
 from designer.vehicles.kernel import PASSED
@@ -104,7 +105,9 @@ def test_the_descent_leaves_a_poor_order_unless_it_is_to_keep_it(surveyed):
     assert (space.reordered(plan), space.reordered(kept)) == (["c"], []) and kept != start
 
 
-def test_the_descent_borrows_from_a_better_plan_and_not_from_a_worse(surveyed):
+def test_the_descent_borrows_from_a_better_plan_and_not_from_a_worse(surveyed, monkeypatch):
+    for other_kind in ("large", "small"):  # either would find the good plan too
+        monkeypatch.setattr(Steps, other_kind, lambda self, cycle, schedules: Step(cycle, {}))
     space, model = SearchSpace.of(surveyed.network, 0, Restrictions(cycle=60)), surveyed.model
     good = min((split(surveyed.today, seconds) for seconds in range(5, 31)), key=lambda plan: model.cost(plan, 48))
     poor = split(surveyed.today, 40)
