@@ -34,7 +34,7 @@ class Polish:
         self._space, self._model, self._rng = space, model, random.Random(seed)
         merged, self._steps = space.linked.merge(plan), Steps(space, self._rng, keeps_order=keeps_order)
         self._queue_costs = space.model.queue_costs(merged)  # the prices are shares of these
-        self._parts = [part for part in space.in_step(merged) if any(map(self._steps.may_move, part[1].values()))]
+        self._parts = self._steps.movable(space.in_step(merged))
         self.plan, self._lights = plan, model.lights(plan)
         self._day, self._costs = self._rng.randrange(len(model.days)), dict[int, Floats]()
         self._prices: dict[frozenset[str], float] = {}  # of the present plan, at each set of signals

@@ -44,6 +44,10 @@ class Steps:
         is_fixed = signal in space.restrictions.locked or space.preferences.has_free_cycle(signal)
         return bool(schedule.owners) and not is_fixed
 
+    def movable(self, parts: Sequence[tuple[int, Schedules]]) -> list[tuple[int, Schedules]]:
+        """Return those sets of signals in step, each with its cycle, in which a step can change something."""
+        return [(cycle, schedules) for cycle, schedules in parts if any(map(self.may_move, schedules.values()))]
+
     def reached_by(self, signals: Collection[str]) -> set[str]:
         """Return these signals and their neighbours, by the names that the user's network has for them."""
         near = {other for signal in signals for other in (signal, *self._streets.adj.get(signal, ()))}

@@ -14,7 +14,7 @@ def perturb_plan(space: SearchSpace, plan: Plan, rng: random.Random) -> Plan:
     """Return a safe plan a few seconds away. Of two such steps, the model discards the worse."""
     steps, parts, found = Steps(space, rng), space.in_step(space.linked.merge(plan)), list[Plan]()
     present = {cluster: own for _, schedules in parts for cluster, own in schedules.items()}
-    free = [part for part in parts if any(map(steps.may_move, part[1].values()))]
+    free = steps.movable(parts)
     for _ in range(_TRIES if free else 0):
         if len(found) < 2 and (changed := steps.small(*rng.choice(free)).changed):
             found.append(space.for_each_signal(space.plan({**present, **changed}.values())))

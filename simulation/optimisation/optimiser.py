@@ -257,7 +257,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _hold(self, held: dict[str, str]) -> None:
         """The model can follow only an old program that is a safe fixed plan. For any other, SUMO alone corrects it."""
         self.held |= held
-        self._variants.spares = []  # they have other timings at those signals
+        self._variants.spares = []  # they have new timings at the held signals, so they cannot be raced
         old = {name: timing for name, timing in self._old_plan.junctions.items() if name in held}
         is_whole = old.keys() == held.keys() and all(timing.in_whole_seconds for timing in old.values())
         faults = [fault for fault in check(self.network, Plan(junctions=old)) if fault.junction in held]

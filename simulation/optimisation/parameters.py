@@ -9,7 +9,7 @@ class RaceParameters:
 
     search_seeds: int = 12  # the most that any candidate gets; the comparison has seeds of its own
     screening_seeds: int = 3  # the most while new candidates are still made
-    noise_of_a_trip: float = 2  # over the root of a day's trips, it is the share by which chance parts two plans
+    noise_of_a_trip: float = 2  # over the root of a day's trips: chance parts two plans by 4% at 2500 trips
     least_model_error: float = 0.015  # of the delay; no model is trusted further
     rivals: int = 3  # that get more days beside the leader
     final_part: int = 6  # one run in so many is kept for choosing the winner
@@ -37,6 +37,7 @@ class OptimiserParameters:
     low_margin: float = 0.2  # of the flow profiles' margins against a jam; the single vehicles judge whether it comes
     new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
     other_cycles: tuple[float, ...] = (1.25, 0.8, 1.55)  # times the leader's; each is tried once
+    variant_temperature: float = 0.01  # low, so that the annealing stays near the plan that it starts from
     trips_judged: int = 120_000  # by the single vehicles, for a plan's cost to be within about 0.6%
     plans_to_rank: int = 8  # before the flow profiles can become the judge
     most_surveys_at_once: int = 4  # one thread takes them all in, however many cores run them

@@ -9,7 +9,6 @@ from functools import partial
 from designer.model.actuation import Actuation
 from designer.model.plan import Plan
 from designer.search.annealing import Neighbourhoods
-from designer.search.parameters import ISOLATED
 from designer.search.polish import Polish
 from designer.search.search import NetworkSearch
 from designer.search.variation import perturb_plan
@@ -17,6 +16,7 @@ from designer.solvers.limits import SearchLimit
 from simulation.optimisation.candidates import Candidate
 from simulation.optimisation.cycles import CycleTrials, longest_cycle
 from simulation.optimisation.models import VEHICLES, Models
+from simulation.optimisation.parameters import OPTIMISER
 from simulation.optimisation.standings import RaceEntry
 from simulation.optimisation.tuning import mutated_settings
 from simulation.runs.budget import Budget
@@ -92,7 +92,7 @@ def _child_of(entry: _Entry, origin: str) -> Candidate:
 
 def _annealed(start: Candidate, moves: Neighbourhoods, models: Models, budget: Budget, seed: int) -> _Maker:
     search, limit = NetworkSearch(models.space, moves, seed, 1), budget.search_limit_in_runs(1)
-    return lambda: replace(start, plan=search.improve(start.plan, limit, ISOLATED.temperature / 2))
+    return lambda: replace(start, plan=search.improve(start.plan, limit, OPTIMISER.variant_temperature))
 
 
 def polished(
