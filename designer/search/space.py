@@ -214,6 +214,8 @@ class SearchSpace:
             return self.in_todays_order(cluster, current.cycle)
         if kind < ORDERS.neighbour:
             return self.phases[cluster].neighbour(current, rng)
+        # A signal's clusters share one cycle, even where that happens to be half of the common one.
+        may_double = may_double and len(self.clusters[cluster.signal]) == 1
         cycle = rng.choice(self.cycles_within(cluster, common)) if may_double else current.cycle
         if kind < ORDERS.isolated_best:
             return self.nearest_isolated(cluster, cycle)

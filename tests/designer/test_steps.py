@@ -97,3 +97,24 @@ def test_a_step_is_judged_nearby_unless_it_clearly_loses_further_off(today, far_
     )
     space = SearchSpace.of(CORRIDOR, 0, Restrictions(locked=frozenset(row[1:])).within(CORRIDOR.signals, today))
     assert (Polish(space, model, today, 0).run(SearchLimit(60)) != today) == is_moved
+
+
+def test_the_clusters_of_a_signal_keep_one_cycle_where_that_is_half_of_the_neighbours(tmp_path):
+    """Mill also controls a crossing round the corner, which has no conflict with its other groups."""
+    corner = """groups.lane = {}
+groups.across = { mode = "pedestrian" }
+intergreens.lane = { across = 5 }
+intergreens.across = { lane = 8 }
+queues.lane.movements = [{ group = "lane", flow = 900 }]
+"""
+    text = (SAMPLES / "corridor.toml").read_text(encoding="utf-8")
+    (tmp_path / "street.toml").write_text(text.replace("[junctions.Mill]\n", f"[junctions.Mill]\n{corner}"))
+    network = intergreen.read_network(tmp_path / "street.toml")
+    space = SearchSpace.of(network, 0, Restrictions())
+    short = space.schedules(intergreen.coordinate(network, cycle=50, moves=20).plan, network.signals)
+    plan = space.plan(own if cluster.signal == "Mill" else own.at(100) for cluster, own in short.items())
+    (cycle, schedules), *_ = space.in_step(plan)
+    assert (cycle, len(space.clusters["Mill"])) == (100, 2)
+    rng = random.Random(0)
+    others = [space.other_order(schedules[own], cycle, rng, True) for own in space.clusters["Mill"] * 30]
+    assert {own.cycle for own in others if own} == {50}
