@@ -2,8 +2,12 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -14,6 +18,15 @@ BUDGETS = {"cologne1": 60, "ingolstadt1": 60, "cologne3": 150, "ingolstadt7": 30
 
 def config_of(scenario: str) -> Path:
     return next((SHARED / "data/scenarios" / scenario).glob("*.sumocfg"))
+
+
+@contextmanager
+def scenario_copy(config: Path) -> Iterator[Path]:
+    """Yield a copy of a scenario's folder, as its detectors write beside its files."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(config.parent, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        Path(folder).chmod(0o700)
+        yield Path(folder)
 
 
 def json_from(*arguments: object) -> dict:

@@ -6,14 +6,12 @@ Each run goes on for an hour after the scenario's end, so that the trips in a qu
 Usage: python benchmarks/score.py SCENARIO.sumocfg [PROGRAMS.add.xml]
 """
 
-import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from common import report
+from common import report, scenario_copy
 from lxml import etree
 
 from simulation.scenario.installation import sumo_program
@@ -35,12 +33,10 @@ def score(config: Path, programs: Path | None = None) -> dict[str, float]:
     line = [sumo, "-c", config.name, "--end", str(float(settings.get("end", 3600)) + 3600), *OUTPUTS]
     line += ["--additional-files", ",".join(loaded)] * bool(loaded)
     trips = []
-    with tempfile.TemporaryDirectory() as folder:  # a scenario's detectors write beside its files
-        shutil.copytree(config.parent, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
-        Path(folder).chmod(0o700)
+    with scenario_copy(config) as folder:
         for seed in SEEDS:
             subprocess.run([*line, "--seed", str(seed)], cwd=folder, env=environment, capture_output=True, check=True)
-            trips += [dict(trip.attrib) for trip in etree.parse(Path(folder, "scored.xml")).iter("tripinfo")]
+            trips += [dict(trip.attrib) for trip in etree.parse(folder / "scored.xml").iter("tripinfo")]
     delays = [(trip["vType"], float(trip["timeLoss"]) + float(trip["departDelay"])) for trip in trips]
     buses = [delay for kind, delay in delays if "bus" in kind.lower()]
     figures = {"delay": fmean(delay for _, delay in delays), "stops": fmean(int(t["waitingCount"]) for t in trips)}

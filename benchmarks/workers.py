@@ -5,15 +5,13 @@ With a fixed number of runs, both retimings do the same work and give the same p
 Usage: python benchmarks/workers.py SCENARIO RUNS
 """
 
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
-from common import config_of, json_from, report
+from common import config_of, json_from, report, scenario_copy
 
 from simulation.scenario.installation import sumo_program
 
@@ -27,9 +25,7 @@ def retime(workers: int) -> None:
 
 def run_sumo(seed: int) -> None:
     sumo, environment = sumo_program("sumo")
-    with tempfile.TemporaryDirectory() as folder:  # a scenario's detectors write beside its files
-        shutil.copytree(config.parent, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
-        Path(folder).chmod(0o700)
+    with scenario_copy(config) as folder:
         line = [sumo, "-c", config.name, "--seed", str(seed)]
         subprocess.run(line, cwd=folder, env=environment, capture_output=True, check=True)
 
