@@ -3,6 +3,7 @@
 import logging
 import random
 import statistics
+import time
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -103,7 +104,7 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
 
     def run(self, reserved_runs: int) -> None:
         """Leaves the best plan at the head of the race."""
-        self.reserved_runs = reserved_runs
+        self.budget.reserved_runs = reserved_runs
         total_runs = self.runs_left()
         self.budget.expect_other_runs()
         if self.budget.is_timed:  # with a fixed number of runs, the same search meets the kept runs by itself
@@ -348,19 +349,23 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
     def _search_widely(self, number: int) -> None:
         """Search the flow profiles from scratch, and race the plans that the judge likes best.
 
-        Their margins against a jam are a guess, so the second search is made once more with narrow ones.
+        Their margins against a jam are a guess, so the second search starts with narrow ones. It is made once more with
+        the usual ones if there is time, as even the shortest search has to scan each signal's cycles.
         """
         self._follow_caps()
         self._calibrate()
         step, models, leaders = "searching in the traffic model", self._models, self.race.ranking()[:2]
         self.report(step)
         _log.info("%s, round %d", step, number + 1)
-        spaces = [models.space]
+        spaces, origin = [models.space], f"wide search {number + 1}"
         if number:
-            spaces.append(models.space.with_model(models.space.model.with_margins(OPTIMISER.low_margin)))
+            spaces.insert(0, models.space.with_model(models.space.model.with_margins(OPTIMISER.low_margin)))
         limit = self.budget.search_limit(OPTIMISER.wide_searches[number] / len(spaces))
         known, found = [*self._starts, *(entry.candidate.plan for entry in leaders)], list[Candidate]()
-        for space in spaces[::-1]:  # the scan of cycles is that of the last
+        started = time.monotonic()
+        for space in spaces:
+            if found and time.monotonic() - started > self.budget.longest_search:
+                break
             # In so short a search, the bands' MILPs take a third of the time for no gain.
             moves, workers = Neighbourhoods(bands=False), self.runner.workers
             search = NetworkSearch(space, moves, self._seed(), workers, lambda _: self.report(step))
@@ -368,19 +373,19 @@ class SimulationOptimiser(RacingSearch[Candidate, RunMeasures | Survey]):
                 plans = search.search(limit, known)
             except NoPlanError as error:
                 raise InputError(why_no_plan(space, str(error))) from error
-            self.cycle_scan, origin = CycleScan.of(space), f"wide search {number + 1}"
+            self.cycle_scan = CycleScan.of(space) if space is models.space else self.cycle_scan
             found += [Candidate(plan, origin) for plan in plans]
             found.append(Candidate(search.uncoordinated_plan(plans[0]), f"{origin}, uncoordinated"))
         found = _without_repeats(found)
         costs = list(map(sum, models.costs_and_prices([own.plan for own in found], self.runner.workers)))
         found = new_cycles_first([found[k] for k in sorted(range(len(found)), key=costs.__getitem__)])
-        in_order = None
-        if not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
+        affordable = max(self.runs_left() // 4, self.budget.runs_in_a_turn)
+        in_order, count = None, min(max(OPTIMISER.first_plans, self.budget.at_once), affordable)
+        if count > 1 and not leaders and self.network.signals.keys() - self._restrictions.orders.keys():
             longest = longest_cycle(found[0].plan)
             if in_order := search.search_in_todays_order(limit.share(1 / 3), self._old_plan, longest):
                 found.insert(1, Candidate(in_order, f"{origin}, existing order"))
         self.report("comparing candidate plans in SUMO")
-        count = min(max(OPTIMISER.first_plans, self.budget.at_once), max(self.runs_left() // 2, OPTIMISER.first_plans))
         actuation = leaders[0].candidate.actuation if leaders else {}
         polishing = self.budget.polishing_limit().share(1 / 2 if leaders else 1 / 4)
         found = [replace(own, actuation=actuation) for own in _without_repeats(found)]

@@ -32,8 +32,8 @@ class OptimiserParameters:
 
     # Of the budget. The first only has to find plans that are good enough to measure.
     wide_searches: tuple[float, float] = (0.04, 0.12)
-    runs_for_second_search: int = 6
-    first_plans: int = 2  # of each wide search
+    runs_for_second_search: int = 3  # it gains more than any variant, and needs only one plan raced
+    first_plans: int = 2  # of each wide search, unless they would take over a quarter of the runs that are left
     low_margin: float = 0.2  # of the flow profiles' margins against a jam; the single vehicles judge whether it comes
     new_cycle: float = 0.08  # a cycle this share away is worth racing before a second plan at a known one
     other_cycles: tuple[float, ...] = (1.25, 0.8, 1.55)  # times the leader's; each is tried once

@@ -21,13 +21,12 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     As soon as one piece of work ends, the next is chosen, so no core waits for another. With a fixed number of runs,
     results are taken in the order of their starts, so that neither the clock nor the cores change a choice.
-    `reserved_runs` are left over for the comparison that follows. `stalled_for` is the number of new plans in a row
-    without progress, if that ended the search.
+    `stalled_for` is the number of new plans in a row without progress, if that ended the search.
     """
 
     def __init__(self, runner: Runner, race: Race[CandidateType], budget: Budget, progress: Progress) -> None:
         self.runner, self.race, self.budget, self.progress = runner, race, budget, progress
-        self.reserved_runs = self.stalled_for = self._made = 0
+        self.stalled_for = self._made = 0
         # The work under way, oldest first: the run of an entry, or the making of the candidate with this number.
         self._under_way: dict[Future[Any], RaceEntry[CandidateType] | int] = {}
 
@@ -49,7 +48,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
 
     def runs_left(self) -> int:
         """Those that the search may still use."""
-        return max(self.budget.runs_left() - self.reserved_runs, 0)
+        return max(self.budget.runs_left() - self.budget.reserved_runs, 0)
 
     def report(self, step: str) -> None:
         """Tells the user the step, and the leader's delay."""
@@ -125,7 +124,7 @@ class RacingSearch(ABC, Generic[CandidateType, Observation]):
             self._under_way[self.runner.pool.submit(self.runner.call, work)] = self.next_number()
 
     def _run(self, entry: RaceEntry[CandidateType]) -> None:
-        deadline = self.budget.deadline_reserving(self.reserved_runs, is_needed=not self.race.entries)
+        deadline = self.budget.deadline_of_race(is_needed=not self.race.entries)
         self._under_way[self.runner.pool.submit(self.observe, entry, deadline)] = entry
 
     def _take_next(self, *, may_review: bool = True) -> bool:

@@ -61,7 +61,7 @@ class Tuner(RacingSearch[Settings, RunMeasures]):
         final = FinalComparison(self.runner, self.budget, self._validation_seeds)
         final.run_old(partial(self._measure, self.first, "comparison"), COMPARISON.seeds_for)
         self._collisions.allow(run.collided for run in (self.race.old, *final.old.values()) if run)
-        self.reserved_runs = len(final.old)
+        self.budget.reserved_runs = len(final.old)
         self.refine(self.runs_left(), len(self.first.candidate))
         self.choose_winner()
         self.progress(self.budget.spent, "comparing in independent runs")

@@ -150,8 +150,8 @@ class Baseline:
 
     def _seeds_for(self, runs: int) -> int:
         if self._stretch.is_one_window:
-            at_once = self._budget.at_once if self._budget.is_timed else 1  # a core that would wait adds a day for free
-            return math.ceil(COMPARISON.seeds_for(runs) / at_once) * at_once
+            turn = self._budget.runs_in_a_turn
+            return math.ceil(COMPARISON.seeds_for(runs) / turn) * turn
         affordable = max(int(ROUNDS.day_share * runs), COMPARISON.fewest_seeds)
         if not self._study.day:
             return affordable

@@ -222,7 +222,9 @@ class Search:
 
     def _race(self, optimiser: SimulationOptimiser, baseline: Baseline | None) -> None:
         runner, budget, case, controllers = self._runner, self._budget, self._case, self._period.signals.controllers
-        reserved = len(baseline.runs) + bool(optimiser.network.corridors) if baseline else 0  # and for trajectories
+        # The run for the trajectories is so short that the margin of a timed comparison covers it.
+        trajectories = bool(optimiser.network.corridors) and not budget.is_timed
+        reserved = len(baseline.runs) + trajectories if baseline else 0
         is_dear = budget.is_timed and budget.runs_left() < OPTIMISER.runs_at_own_step
         is_coarse = is_dear and case.step <= COARSE_STEP / 2 and "load-state" not in runner.scenario.options
         rules = controllers.running_rules(optimiser.network.junctions)

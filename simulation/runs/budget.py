@@ -68,7 +68,10 @@ def check_budget(seconds: float, runs: int | None = None) -> None:
 
 
 class Budget:
-    """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores."""
+    """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores.
+
+    `reserved_runs` are left over by a search, for the comparison that follows it.
+    """
 
     def __init__(
         self,
@@ -83,7 +86,7 @@ class Budget:
         self._equal_parts, self._reserved_seconds = 1.0, 0.0  # the whole pays for so many like this one, and for these
         self._lent_seconds = 0.0  # beyond the deadline, by the whole
         self._withheld_seconds = 0.0  # for model searches that follow the race
-        self.counted = self._first_run = self._first_timed_run = 0
+        self.counted = self.reserved_runs = self._first_run = self._first_timed_run = 0
         self.is_timed = not runs
         self.stop = threading.Event()
         usual = min(seconds, BUDGET.usual_range[1])
@@ -225,14 +228,20 @@ class Budget:
         durations = known[self._first_timed_run :] or known[self._first_run :] or known
         return statistics.median(durations[-2 * max(self.at_once, BUDGET.at_once) :] or [1])
 
+    @property
+    def runs_in_a_turn(self) -> int:
+        """So many runs cost no more than one, as the other cores would only wait."""
+        return self.at_once if self.is_timed else 1
+
     def runs_left(self) -> int:
         """Those that can still finish before the deadline, on all workers."""
         if self.deadline is None:
             return (self._runs or 0) - self.counted
         return self.runs_left_beside(Reserve(0, 0))
 
-    def deadline_reserving(self, runs: int, *, is_needed: bool = False) -> float | None:
-        """The moment after which this many runs would no longer fit. Work that is needed may overrun, as pairs may."""
+    def deadline_of_race(self, *, is_needed: bool = False) -> float | None:
+        """The moment after which the reserved runs would no longer fit. Needed work may overrun, as pairs may."""
+        runs = self.reserved_runs
         deadline = self.deadline_before(Reserve(runs, self.run_seconds * math.ceil(runs / self._runner.workers)))
         return deadline + self._overrun if is_needed and deadline is not None else deadline
 
@@ -251,7 +260,13 @@ class Budget:
         return SearchLimit(BUDGET.most_polishing_days, self._seconds_for(BUDGET.polishing_share), self.stop)
 
     def _seconds_for(self, share: float) -> float:
-        return min(self._seconds * share, ((self.deadline or 0) - self._clock()) * BUDGET.search_share_of_rest)
+        return min(self._seconds * share, self.longest_search)
+
+    @property
+    def longest_search(self) -> float:
+        """The seconds that a model search may take from now, and still leave time to race its plans."""
+        deadline = self.deadline_of_race()
+        return math.inf if deadline is None else max(deadline - self._clock(), 0) * BUDGET.search_share_of_rest
 
     def reserve(self, share: float) -> SearchLimit:
         """A share of the whole budget, taken off its end for a model search that follows the race."""

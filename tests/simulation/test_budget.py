@@ -40,7 +40,8 @@ def test_old_programs_that_jam_set_the_pace_only_until_a_plan_has_run():
 
 def test_the_comparison_and_the_report_get_their_time():
     budget, _ = budget_of()
-    assert budget.deadline_reserving(5) == pytest.approx(98 - 3 * 4 * 1.35)
+    budget.reserved_runs = 5
+    assert budget.deadline_of_race() == pytest.approx(98 - 3 * 4 * 1.35)
     budget.set_aside(6)
     assert (budget.reserve(0.05).seconds, budget.deadline) == (5, 87)
     budget.set_aside(1000)
@@ -60,6 +61,10 @@ def test_a_late_model_search_leaves_time_to_race_its_plans():
     assert budget.search_limit(0.06).seconds == 6
     clock.now = 90
     assert budget.search_limit(0.06).seconds == pytest.approx(8 / 3)  # a third of the 8 s to the deadline
+    budget.reserved_runs = 2
+    assert budget.polishing_limit().seconds == pytest.approx((8 - 4 * 1.35) / 3)  # the comparison takes a turn of 4 s
+    clock.now = 95
+    assert budget.search_limit(0.06).seconds == 0
 
 
 @pytest.mark.parametrize("workers", [1, 16])
@@ -67,7 +72,7 @@ def test_with_a_number_of_runs_neither_the_clock_nor_the_cores_count(workers):
     budget, clock = budget_of(runs=40, workers=workers)
     budget.count(10)
     clock.now = 10_000
-    assert (budget.runs_left(), budget.spent, budget.at_once, budget.deadline_reserving(4)) == (30, 0.25, 4, None)
+    assert (budget.runs_left(), budget.spent, budget.at_once, budget.deadline_of_race()) == (30, 0.25, 4, None)
     assert (budget.search_limit(0.1).moves, budget.search_limit(0.1).seconds) == (2400, float("inf"))
     assert (budget.part(2, Reserve(4, 99)).runs_left(), budget.part(9, Reserve(4, 99)).runs_left()) == (13, 10)
 
@@ -102,7 +107,8 @@ def test_a_first_plan_and_its_pairs_may_use_all_but_the_final_comparisons_time()
     part = whole.part(1, final + settling, at_least=final)
     assert part.deadline < 44
     assert (part.deadline_of_pair(2), part.deadline_of_pair(3)) == (84.5, part.deadline)
-    assert part.deadline_reserving(2, is_needed=True) == pytest.approx(84.5 - 4 * 1.35)
+    part.reserved_runs = 2
+    assert part.deadline_of_race(is_needed=True) == pytest.approx(84.5 - 4 * 1.35)
     clock.now = 9
     part.leave_out(5)
     assert part.deadline_of_pair(0) == 89.5

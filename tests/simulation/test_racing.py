@@ -151,7 +151,7 @@ class Scripted(RacingSearch):
 
 def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor_one():
     search = Scripted(24, lucky=[95, 106, 107, 108], best=[96, 99, 98, 97], poor=[150] * 4, worse=[170] * 4)
-    search.reserved_runs = 4
+    search.budget.reserved_runs = 4
     search.refine(search.runs_left() * 4, signals=1)  # so half the runs are kept for choosing the winner
     search.choose_winner()
     assert search.race.leader.candidate == "best"
@@ -162,7 +162,7 @@ def test_the_loop_finds_the_best_behind_a_lucky_one_and_wastes_no_seed_on_a_poor
 def test_close_first_plans_do_not_use_up_a_small_budget():
     search = Scripted(11, **{f"first {k}": [100 + k] * 4 for k in range(4)}, variant=[80] * 4)
     search.run_all([search.variant() for _ in range(4)])
-    search.budget.at_once, search.reserved_runs = 1, 3
+    search.budget.at_once, search.budget.reserved_runs = 1, 3
     search.refine(search.runs_left(), signals=1)
     search.choose_winner()
     assert search.race.leader.candidate == "variant"

@@ -10,7 +10,9 @@ from helpers import ROOT, SHARED, command, needs_shared, own_process
 from scenarios import crossroads, two_phases
 
 from designer.analysis.change import Change
+from designer.search.search import NetworkSearch
 from intergreen import InputError, check, read_network, read_plan, retime, validate
+from simulation.runs.budget import Budget
 from simulation.runs.comparison import Comparison
 from simulation.runs.measures import RunMeasures
 
@@ -53,6 +55,22 @@ def test_a_poor_program_is_beaten_and_a_seed_always_gives_the_same_plan(poorly_t
     assert checked.comparison.change("co2").high < 0
     trips = {scale: other.change("trips").after for scale, other in checked.other_demands.items()}
     assert trips[1.15] / trips[0.85] == pytest.approx(1.15 / 0.85, rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_calibrated_search_is_raced_even_with_few_runs_and_little_time(poorly_timed, tmp_path, monkeypatch):
+    searches, search = [], NetworkSearch.search
+
+    def counted(self, *arguments, **options):
+        searches.extend([self] * (not self.moves.bands))  # the wide searches go without bands
+        return search(self, *arguments, **options)
+
+    monkeypatch.setattr(NetworkSearch, "search", counted)
+    monkeypatch.setattr(Budget, "longest_search", 0)
+    assert command("retime", poorly_timed, "-o", tmp_path, "--runs", 12).returncode == 0
+    rows = csv.DictReader((tmp_path / "runs.csv").read_text(encoding="utf-8").splitlines())
+    first, second, *_ = (row["origin"].split(",")[0] for row in rows if row["purpose"] == "race")
+    assert (first, second, len(searches)) == ("wide search 1", "wide search 2", 2)
 
 
 @pytest.mark.slow

@@ -122,7 +122,8 @@ def test_a_fault_that_only_the_whole_day_shows_costs_only_its_signal(tmp_path, m
 @pytest.mark.usefixtures("_short_periods")
 def test_a_days_veto_is_named_and_each_period_keeps_its_plan(tmp_path, monkeypatch):
     monkeypatch.setattr(Comparison, "has_same_trips", False)
-    result = intergreen.retime(crossroads(tmp_path, two_phases(), routes=ALL_DAY), runs=10, periods=[0, 300])
+    config = crossroads(tmp_path, two_phases(north_south=80, east_west=10), routes=ALL_DAY)
+    result = intergreen.retime(config, runs=10, periods=[0, 300])
     assert (result.is_new, "the two sides cannot be compared" in result.summary) == (False, True)
     assert result.periods[300].is_new and result.day_plan is None
 
