@@ -40,10 +40,18 @@ def headline(
     if veto:
         return f"The best plan found is rejected, so the existing timing stays: {veto}."
     if verdict is Verdict.NOT_BETTER:
-        return "The best plan found is not clearly better, so the existing timing stays."
+        return f"The best plan found is not clearly better, so the existing timing stays.{_want_of_runs(comparison)}"
     if is_out_of_time:
         return "The budget ran out before a plan could be compared, so the existing timing stays. Raise --budget."
     return "SUMO finished too few runs to compare a plan, so the existing timing stays."
+
+
+def _want_of_runs(comparison: Comparison | None) -> str:
+    """A plan that gained in every run is probably better, and the user can find out."""
+    if not comparison or comparison.has_gain or not comparison.gains_in_every_run:
+        return ""
+    runs = len(comparison.seeds)
+    return f" It gained in all {runs} runs, but so few cannot rule out chance; a larger budget gives more."
 
 
 def headline_of_periods(periods: Mapping[int, tuple[Verdict, Comparison | None]], shown: int) -> str:

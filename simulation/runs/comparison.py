@@ -132,16 +132,20 @@ class Comparison:
         return self.objective.high < 0
 
     @property
+    def gains_in_every_run(self) -> bool:
+        pairs = zip(self.before, self.after, strict=True)
+        return all(self._objective_of(new) < self._objective_of(old) for old, new in pairs)
+
+    @property
     def objective(self) -> Change:
         """The change in what decides."""
+        return Change.by_ratio(*(list(map(self._objective_of, runs)) for runs in (self.before, self.after)))
 
-        def objective(run: RunMeasures) -> float:
-            if self.by == "cost":
-                return run.objective
-            for_stops = 0 if run.cost_with_stops is None else run.cost_with_stops - run.cost
-            return float(getattr(run, self.by)) + for_stops
-
-        return Change.by_ratio(*(list(map(objective, runs)) for runs in (self.before, self.after)))
+    def _objective_of(self, run: RunMeasures) -> float:
+        if self.by == "cost":
+            return run.objective
+        for_stops = 0 if run.cost_with_stops is None else run.cost_with_stops - run.cost
+        return float(getattr(run, self.by)) + for_stops
 
     @property
     def stops_get_worse(self) -> bool:

@@ -1,5 +1,7 @@
 """The one judgement of a retiming, from a table."""
 
+from dataclasses import replace
+
 import pytest
 
 from simulation.results.decision import EXISTING, PROPOSED, REPAIRED, Evidence, Verdict, Written, decide
@@ -70,3 +72,13 @@ def test_the_old_programs_have_one_delay_although_the_repair_had_other_days():
 def test_a_fit_plan_that_clearly_costs_delay_says_so():
     said = [headline(Verdict.MADE_FIT, True, "", compared(delay), "", False) for delay in (50, 30)]
     assert ["at the cost of more delay" in sentence for sentence in said] == [True, False]
+
+
+@pytest.mark.parametrize(("delays", "is_told"), [((29, 30, 10), True), ((29, 32, 10), False)])
+def test_a_plan_that_gains_in_each_of_too_few_runs_is_worth_a_larger_budget(delays, is_told):
+    """The existing timing has 30, 31 and 32 s."""
+    runs = compared(30)
+    runs = replace(runs, after=tuple(replace(run, delay=own) for run, own in zip(runs.after, delays, strict=True)))
+    sentence = headline(decide(Evidence(new=runs, **PLAN)).verdict, False, "", runs, "", False)
+    assert sentence.startswith("The best plan found is not clearly better")
+    assert ("gained in all 3 runs" in sentence) == is_told
