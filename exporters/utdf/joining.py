@@ -11,6 +11,8 @@ from designer.model.traffic import Link, Queue
 from exporters.utdf.roads import Roads, Stretch
 from exporters.utdf.signal import Signal, storage_of
 
+_NO_NAME = "street"
+
 
 def joined_signals(signals: Mapping[str, Signal], roads: Roads) -> tuple[dict[str, Junction], dict[str, Corridor]]:
     """Link each movement to the lanes ahead, in proportion to their flows."""
@@ -32,12 +34,15 @@ def joined_signals(signals: Mapping[str, Signal], roads: Roads) -> tuple[dict[st
             links = _links(target, lanes, road, sum(leaving))
             queues[name] = {key: _leading_on(queue, leg, links) for key, queue in queues[name].items()}
             if name != target:
-                streets[spellings.setdefault(road.name.lower(), road.name or "street")].add_edge(name, target)
+                streets[spellings.setdefault(road.name.lower(), road.name or _NO_NAME)].add_edge(name, target)
     junctions = {
         name: signal.junction.model_copy(update={"legs": legs[name], "queues": queues[name]})
         for name, signal in signals.items()
     }
     paths = sorted(((street, _longest_path(graph)) for street, graph in streets.items()), key=lambda p: -len(p[1]))
+    named = [set(path) for street, path in paths if street != _NO_NAME]
+    # A link whose name was left blank in one direction is no street of its own.
+    paths = [(street, path) for street, path in paths if street != _NO_NAME or not any(own >= {*path} for own in named)]
     return junctions, {street: Corridor(junctions=tuple(path)) for street, path in paths}
 
 

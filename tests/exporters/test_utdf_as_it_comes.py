@@ -296,3 +296,9 @@ def test_a_real_file_goes_out_unchanged_and_runs_in_sumo(name, signals, tmp_path
 
     found = round_trip(SHARED / f"data/utdf/arizona/{name}.csv", tmp_path, Warnings())
     assert (found["signals"], found["left_out"], found["is_unchanged"], found["runs"]) == (signals, {}, True, True)
+
+
+@needs_shared
+def test_a_link_without_a_name_along_a_street_is_no_corridor_of_its_own():
+    network = intergreen.import_files(SHARED / "data/utdf/arizona/sedona.csv").network
+    assert {name: len(own.junctions) for name, own in network.corridors.items()} == {"SR 89A": 8}
