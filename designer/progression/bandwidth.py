@@ -105,6 +105,22 @@ def followed(network: Network) -> list[str]:
     return names
 
 
+def with_corridors_as_followed(network: Network) -> Network:
+    """Cut each corridor to the longest part that traffic follows, as where an outer signal has no counts."""
+    links, corridors = routes(network) if network.corridors else [], {}
+    for name, corridor in network.corridors.items():
+        first, last = 0, 2
+        while last <= len(corridor.junctions):  # only a part longer than the best so far is worth trying
+            part = corridor.model_copy(update={"junctions": corridor.junctions[first:last]})
+            try:
+                corridor_paths(network.model_copy(update={"corridors": {name: part}}), name, links)
+                corridors[name] = part
+            except InputError:
+                first += 1
+            last += 1
+    return network.model_copy(update={"corridors": corridors})
+
+
 def _path(network: Network, chain: Sequence[LinkFlow], weight: float) -> BandPath:
     def stop(signal: str, movement: Movement, time: float, distance: float) -> Stop:
         junction = network.junctions[signal]

@@ -7,7 +7,7 @@ from designer.analysis.change import Change
 from designer.assignment.loading import with_flows
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan
-from designer.progression.bandwidth import followed
+from designer.progression.bandwidth import with_corridors_as_followed
 from designer.progression.main_street import MainStreetBand, main_street_bands
 from designer.progression.time_space import TimeSpace
 
@@ -43,12 +43,13 @@ class Street:
 def streets_of(
     network: Network, before: Plan | None, after: Plan, corridors: Mapping[str, Corridor] | None = None
 ) -> list[Street]:
-    """Return the longest of these corridors, or of the network's own, that traffic follows from end to end."""
+    """Return the longest of these corridors, or of the network's own, as far as traffic follows them."""
     given = network.corridors if corridors is None else corridors
     given = {name: own for name, own in given.items() if network.signals.keys() >= set(own.junctions)}
     is_whole = after.junctions.keys() == network.signals.keys()
     network = with_flows(network, after if is_whole else None).model_copy(update={"corridors": given})
-    names = sorted(followed(network), key=lambda name: -len(given[name].junctions))[:_MOST_STREETS]
+    network = with_corridors_as_followed(network)
+    names = sorted(network.corridors, key=lambda name: -len(network.corridors[name].junctions))[:_MOST_STREETS]
     bands, streets = main_street_bands(network, before, after) if names else [], []
     for name in names:
         diagram, own = TimeSpace(network, name), tuple(band for band in bands if band.corridor == name)

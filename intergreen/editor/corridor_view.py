@@ -10,7 +10,7 @@ from designer.editing.scores import Scores
 from designer.model.errors import InputError
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan, Timing
-from designer.progression.bandwidth import BandPath, followed, widest_band
+from designer.progression.bandwidth import BandPath, widest_band, with_corridors_as_followed
 from designer.progression.time_space import Outline, TimeSpace
 from designer.traffic.routes import routes
 from intergreen.editor.behind import Behind
@@ -23,7 +23,8 @@ class CorridorViews:
     """`names` has the file's corridors that traffic follows."""
 
     def __init__(self, network: Network, behind: Behind) -> None:
-        self._network, self._behind, self.names = network, behind, followed(network)
+        self._network, self._behind = with_corridors_as_followed(network), behind
+        self.names = list(self._network.corridors)
         self._roads = nx.Graph()
         self._roads.add_nodes_from(network.signals)
         self._roads.add_weighted_edges_from((*link.ends, link.time) for link in routes(network))

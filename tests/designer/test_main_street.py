@@ -12,6 +12,7 @@ from designer.model.plan import Timing
 from designer.progression.main_street import TwoWayBand, main_street_bands, sections
 from designer.search import preferences, wider_bands
 from designer.search.parameters import PRICES
+from exporters.report.streets import streets_of
 from intergreen import Network, Plan
 
 DRIVE = 20  # seconds between signals
@@ -90,3 +91,14 @@ def test_of_plans_that_nearly_tie_the_wider_band_wins(monkeypatch):
     monkeypatch.setattr(preferences, "PRICES", replace(PRICES, band=0))
     least_delay, its_band = searched()
     assert band > its_band and least_delay < delay < 1.01 * least_delay
+
+
+@pytest.mark.parametrize(("uncounted", "drawn"), [("A", "BCD"), ("D", "ABC"), ("", "ABCD"), ("ABCD", None)])
+def test_a_street_is_drawn_as_far_as_traffic_follows_it(uncounted, drawn):
+    """No traffic is known to leave a signal without counts, or to use its lanes."""
+    whole = two_way(4).model_dump()
+    for name, junction in whole["junctions"].items():
+        for movement in (own for queue in junction["queues"].values() for own in queue["movements"]):
+            movement["onward"] = [link for link in movement["onward"] if not {name, link["junction"]} & {*uncounted}]
+    streets = streets_of(Network.model_validate(whole), None, offsets(0, 20, 40, 0))
+    assert ["".join(street.signals) for street in streets] == [drawn] * bool(drawn)
