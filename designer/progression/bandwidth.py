@@ -11,7 +11,7 @@ from pulp import lpSum
 
 from designer.analysis.greens import where
 from designer.model.errors import InputError, suggestion
-from designer.model.network import Network
+from designer.model.network import Corridor, Network
 from designer.model.plan import Plan, Timing
 from designer.model.traffic import Movement
 from designer.solvers.milp import Expression, Milp
@@ -95,14 +95,16 @@ def corridor_paths(network: Network, name: str, links: Sequence[LinkFlow] = ()) 
     return paths
 
 
+def paths_along(network: Network, corridor: Corridor, links: Sequence[LinkFlow] = ()) -> list[BandPath]:
+    """Return the paths of a corridor that the network need not name, or none if no traffic follows all of it."""
+    with suppress(InputError):
+        return corridor_paths(network.model_copy(update={"corridors": {"": corridor}}), "", links)
+    return []
+
+
 def followed(network: Network) -> list[str]:
     """The corridors that traffic follows from end to end."""
-    names = []
-    for name in network.corridors:
-        with suppress(InputError):
-            if corridor_paths(network, name):
-                names.append(name)
-    return names
+    return [name for name, corridor in network.corridors.items() if paths_along(network, corridor)]
 
 
 def with_corridors_as_followed(network: Network) -> Network:
@@ -112,10 +114,9 @@ def with_corridors_as_followed(network: Network) -> Network:
         first, last = 0, 2
         while last <= len(corridor.junctions):  # only a part longer than the best so far is worth trying
             part = corridor.model_copy(update={"junctions": corridor.junctions[first:last]})
-            try:
-                corridor_paths(network.model_copy(update={"corridors": {name: part}}), name, links)
+            if paths_along(network, part, links):
                 corridors[name] = part
-            except InputError:
+            else:
                 first += 1
             last += 1
     return network.model_copy(update={"corridors": corridors})

@@ -5,16 +5,14 @@ Bands are at full splits, so they hold in every cycle. An actuated controller of
 
 import itertools
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 from designer.model.control.pattern import with_settings_of
-from designer.model.errors import InputError
 from designer.model.network import Corridor, Network
 from designer.model.plan import Plan
-from designer.progression.bandwidth import BandPath, corridor_paths, widest_band
+from designer.progression.bandwidth import BandPath, paths_along, widest_band
 from designer.traffic.in_step import are_in_step
-from designer.traffic.routes import LinkFlow, routes
+from designer.traffic.routes import routes
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,8 @@ def sections(network: Network, plan: Plan | None) -> list[Section]:
     found, links = [], routes(network) if network.corridors else []
     for name, corridor in network.corridors.items():
         for signals in _rows_in_step(network, plan, corridor):
-            found += _followed(network, name, corridor.model_copy(update={"junctions": signals}), links)
+            if paths := paths_along(network, corridor.model_copy(update={"junctions": signals}), links):
+                found.append(Section(name, signals, tuple(paths)))
     return found
 
 
@@ -110,11 +109,3 @@ def _rows_in_step(network: Network, plan: Plan | None, corridor: Corridor) -> It
     for cycle, row in itertools.groupby(corridor.junctions, common.get):
         if len(signals := tuple(row)) > 1 and cycle:
             yield signals
-
-
-def _followed(network: Network, name: str, part: Corridor, links: list[LinkFlow]) -> list[Section]:
-    """Return a part of a corridor as a section, unless no traffic follows it from end to end."""
-    with suppress(InputError):
-        paths = corridor_paths(network.model_copy(update={"corridors": {name: part}}), name, links)
-        return [Section(name, part.junctions, tuple(paths))]
-    return []

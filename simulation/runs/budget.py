@@ -70,7 +70,7 @@ def check_budget(seconds: float, runs: int | None = None) -> None:
 class Budget:
     """Counts in SUMO runs either way. With `runs`, no decision depends on the clock or on the cores.
 
-    `reserved_runs` are left over by a search, for the comparison that follows it.
+    A search leaves `reserved_runs` unused, for the comparison that follows it.
     """
 
     def __init__(
@@ -230,7 +230,7 @@ class Budget:
 
     @property
     def runs_in_a_turn(self) -> int:
-        """So many runs cost no more than one, as the other cores would only wait."""
+        """How many runs the budget buys for the price of one: one on each core, if it is in seconds."""
         return self.at_once if self.is_timed else 1
 
     def runs_left(self) -> int:
